@@ -13,6 +13,8 @@
   <description>Compares layouts, settings, and the pipelines with the same jobs written by hand.</description>
 
   <properties>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+    <maven.source.skip>true</maven.source.skip>
     <brings.engine>true</brings.engine>
     <bench>layouts,shuffle,files,wine,streaming,food</bench>
     <bench.size>20MB</bench.size>

@@ -4,9 +4,10 @@ import dev.lakehouse.app.internal.run.LakeView;
 import dev.lakehouse.app.internal.run.PipelineCheck;
 import dev.lakehouse.app.internal.run.RunObserver;
 import dev.lakehouse.app.internal.run.Runner;
-import dev.lakehouse.core.internal.loader.LocalPaths;
 import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.store.StoreSettings;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
@@ -40,15 +41,23 @@ public final class Lakehouse {
     return new Lakehouse(file, pipeline.withLake(lake));
   }
 
+  /** The same, for a path or an {@code s3a://} or {@code abfss://} address. */
+  public Lakehouse withLake(String lake) {
+    return withLake(UserPaths.require(lake));
+  }
+
   /** The same pipeline, with a source read from another file, folder or glob. */
   public Lakehouse withInput(String source, String files) {
-    return new Lakehouse(file, pipeline.withInput(source, List.of(LocalPaths.pattern(files))));
+    return new Lakehouse(file, pipeline.withInput(source, List.of(UserPaths.pattern(files))));
   }
 
   /** Brings the lake up to date. A blocked run returns normally, with its reasons. */
   public RunResult run(SparkSession spark) {
+    StoreSettings.use(spark);
     RunResult result;
-    try (Runner runner = new Runner(file, pipeline, () -> spark, RunObserver.SILENT)) {
+    try (Runner runner =
+        new Runner(
+            file, pipeline, () -> spark, !spark.sparkContext().isLocal(), RunObserver.SILENT)) {
       result = new RunResult(runner.catchUp(false));
     }
     if (result.status() != RunResult.Status.BLOCKED) {
@@ -62,6 +71,7 @@ public final class Lakehouse {
    * database}. A run does this itself. Without a {@code database} it does nothing.
    */
   public void register(SparkSession spark) {
+    StoreSettings.use(spark);
     if (pipeline.database().isPresent()) {
       LakeView.latest(pipeline).register(spark);
     }
@@ -79,6 +89,7 @@ public final class Lakehouse {
 
   /** A table, a quarantine or a bronze source, as of the last published run. */
   public Dataset<Row> table(SparkSession spark, String name) {
+    StoreSettings.use(spark);
     return LakeView.latest(pipeline).read(spark, name);
   }
 

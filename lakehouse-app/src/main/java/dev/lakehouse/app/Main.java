@@ -17,7 +17,9 @@ public final class Main {
     // Spark and the libraries below it consult both in places, and tables must not depend on them.
     Locale.setDefault(Locale.US);
     TimeZone.setDefault(TimeZone.getTimeZone(ZoneOffset.UTC));
-    EngineLog.keepOffTheConsole();
+    if (!HostedJvm.isSparkSubmit()) {
+      EngineLog.keepOffTheConsole();
+    }
 
     int exitCode;
     try (EmbeddedSpark spark = new EmbeddedSpark()) {
@@ -26,8 +28,8 @@ public final class Main {
     if (HostedJvm.isHosted()) {
       HostedJvm.runOwnShutdownHooks();
     }
-    // Inside Maven's JVM, success is left for Maven to report.
-    if (exitCode != 0 || !HostedJvm.isHosted()) {
+    // Success is left for the host to report: YARN takes any exit for a failure.
+    if (exitCode != 0 || !(HostedJvm.isHosted() || HostedJvm.isSparkSubmit())) {
       System.exit(exitCode);
     }
   }

@@ -19,9 +19,9 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Calls the command line inside the test's JVM, on its shared Spark. */
-record Terminal(int exitCode, String out, String err, boolean startedSpark) {
+public record Terminal(int exitCode, String out, String err, boolean startedSpark) {
 
-  static Terminal call(Object... arguments) {
+  public static Terminal call(Object... arguments) {
     return call(false, arguments);
   }
 
@@ -51,16 +51,16 @@ record Terminal(int exitCode, String out, String err, boolean startedSpark) {
     return new Terminal(exitCode, out.toString(), err.toString(), started.get());
   }
 
-  Terminal exits(int expected) {
+  public Terminal exits(int expected) {
     assertThat(exitCode).as("exit code after%n%s%s", out, err).isEqualTo(expected);
     return this;
   }
 
-  List<String> lines() {
+  public List<String> lines() {
     return exits(0).out.lines().toList();
   }
 
-  JsonNode json() {
+  public JsonNode json() {
     return Iterables.getOnlyElement(jsonLines());
   }
 

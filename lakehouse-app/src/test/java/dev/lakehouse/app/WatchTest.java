@@ -178,7 +178,7 @@ class WatchTest implements Watch.Listener {
 
   private Watch watch(Shop shop) {
     PipelineFile file = PipelineFile.read(shop.folder(), Map.of());
-    runner = new Runner(file, file.pipeline(), TestSpark::session, RunObserver.SILENT);
+    runner = new Runner(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT);
     return new Watch(runner, false, this, () -> now);
   }
 }

@@ -1,5 +1,6 @@
 package dev.lakehouse.core;
 
+import dev.lakehouse.core.internal.text.Secrets;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +21,7 @@ public final class LakehouseException extends RuntimeException {
   private final Kind kind;
 
   private LakehouseException(Kind kind, String message, @Nullable Throwable cause) {
-    super(message, cause);
+    super(Secrets.hide(message), cause);
     this.kind = kind;
   }
 

@@ -5,7 +5,6 @@ import com.google.common.collect.ListMultimap;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
 import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.text.Words;
-import java.nio.file.Files;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -36,7 +35,7 @@ final class Admission {
         ledger.latest(file.name()).filter(entry -> entry.stamp().equals(file.stamp()));
     known.ifPresent(this::noteIfRetracted);
     return known.isPresent()
-        && (known.get().state() == State.RETRACTED || Files.exists(ledger.copyOf(known.get())));
+        && (known.get().state() == State.RETRACTED || ledger.hasCopy(known.get()));
   }
 
   /** Whether the file was skipped before, is untouched since, and still has its twin. */

@@ -17,6 +17,7 @@ final class Copier extends InputStream {
   private final LongConsumer progress;
   private final Hasher hash = Hashing.sha256().newHasher();
   private long size;
+  private boolean ended;
 
   Copier(InputStream in, OutputStream out, LongConsumer progress) {
     this.in = in;
@@ -35,12 +36,16 @@ final class Copier extends InputStream {
     if (Thread.currentThread().isInterrupted()) {
       throw new InterruptedIOException("landing was cancelled");
     }
-    int read = in.read(buffer, offset, length);
+    int read = ended ? -1 : in.read(buffer, offset, length);
     if (read > 0) {
       hash.putBytes(buffer, offset, read);
       out.write(buffer, offset, read);
       size += read;
       progress.accept(read);
+    } else if (read < 0) {
+      // A survey may go on to read the copy, and an object is there only once it is closed.
+      out.close();
+      ended = true;
     }
     return read;
   }

@@ -2,8 +2,13 @@ package dev.lakehouse.bronze.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.StoreAttributes;
 import java.io.IOException;
+import java.io.Serializable;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Map;
@@ -14,9 +19,18 @@ import java.util.Map;
  * @param name its path below the source's folder, which is its identity in the ledger
  * @param stamp changes whenever the content may have, so an untouched file need not be read
  */
-record InputFile(String name, Path path, long size, Instant modified, String stamp) {
-
+record InputFile(String name, String address, long size, Instant modified, String stamp)
+    implements Serializable {
   static InputFile of(String name, Path path) throws IOException {
+    if (Store.holds(path)) {
+      StoreAttributes object = Files.readAttributes(path, StoreAttributes.class);
+      return new InputFile(
+          name,
+          path.toString(),
+          object.size(),
+          object.lastModifiedTime().toInstant(),
+          object.size() + " " + object.lastModifiedTime() + " " + object.etag());
+    }
     // The change time catches a rewrite that kept the size and restored the modification time.
     boolean unix = path.getFileSystem().supportedFileAttributeViews().contains("unix");
     Map<String, Object> facts =
@@ -25,14 +39,22 @@ record InputFile(String name, Path path, long size, Instant modified, String sta
     long size = (Long) requireNonNull(facts.get("size"));
     return new InputFile(
         name,
-        path,
+        path.toString(),
         size,
         ((java.nio.file.attribute.FileTime) requireNonNull(facts.get("lastModifiedTime")))
             .toInstant(),
         size + " " + facts.get("lastModifiedTime") + " " + facts.getOrDefault("ctime", ""));
   }
 
+  Path path() {
+    return Addresses.path(address);
+  }
+
   boolean isUntouched() throws IOException {
-    return Files.exists(path) && of(name, path).stamp.equals(stamp);
+    try {
+      return of(name, path()).stamp.equals(stamp);
+    } catch (NoSuchFileException gone) {
+      return false;
+    }
   }
 }

@@ -1,8 +1,11 @@
 package dev.lakehouse.bronze.internal;
 
+import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.Serializable;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collection;
@@ -15,16 +18,25 @@ import java.util.Optional;
 public final class Integrity {
   private Integrity() {}
 
-  /** The files whose copies are missing or damaged, each with a sentence. It uses every core. */
-  public static List<String> problems(Collection<BronzeFile> files) {
-    Map<Path, BronzeFile> byCopy = new LinkedHashMap<>();
-    files.forEach(file -> byCopy.putIfAbsent(file.copy(), file));
-    return List.copyOf(byCopy.values()).parallelStream()
-        .flatMap(
-            file ->
-                damage(file)
-                    .map(cause -> explain(file.name(), file.copy().toString(), cause))
-                    .stream())
+  private record Copy(String name, String place, String sha256) implements Serializable {}
+
+  /** The files whose copies are missing or damaged, each with a sentence. */
+  public static List<String> problems(Collection<BronzeFile> files, Crew crew) throws IOException {
+    Map<Path, Copy> byPlace = new LinkedHashMap<>();
+    files.forEach(
+        file ->
+            byPlace.putIfAbsent(
+                file.copy(),
+                new Copy(file.name(), file.copy().toString(), file.origin().sha256())));
+    return crew
+        .map(
+            List.copyOf(byPlace.values()),
+            (copy, progress) ->
+                damage(copy).map(cause -> explain(copy.name(), copy.place(), cause)).stream()
+                    .toList(),
+            bytes -> {})
+        .stream()
+        .flatMap(List::stream)
         .toList();
   }
 
@@ -38,15 +50,17 @@ public final class Integrity {
         + " from a backup; or remove it and put the file back in the input; or retract the file.";
   }
 
-  private static Optional<String> damage(BronzeFile file) {
+  private static Optional<String> damage(Copy copy) {
     try (Copier in =
         new Copier(
-            Files.newInputStream(file.copy()), OutputStream.nullOutputStream(), bytes -> {})) {
+            Files.newInputStream(Addresses.path(copy.place())),
+            OutputStream.nullOutputStream(),
+            bytes -> {})) {
       byte[] buffer = new byte[256 << 10];
       while (in.read(buffer) >= 0) {
         // Reading is what hashes.
       }
-      return in.sha256().equals(file.origin().sha256())
+      return in.sha256().equals(copy.sha256())
           ? Optional.empty()
           : Optional.of("its SHA-256 is not the one that it landed with");
     } catch (IOException e) {

@@ -7,25 +7,30 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Comparator.comparing;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Interner;
+import com.google.common.collect.Interners;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
@@ -45,11 +50,18 @@ import org.slf4j.LoggerFactory;
  */
 public final class Landing {
   private static final Logger LOG = LoggerFactory.getLogger(Landing.class);
+
+  /**
+   * Files that a crew takes at once. Their surveys come back together, and their copies wait
+   * together.
+   */
+  private static final int BATCH = 5_000;
+
   private static final Pattern EXTENSION = Pattern.compile("\\.[A-Za-z0-9]{1,8}$");
 
   private final Source source;
   private final Ledger ledger;
-  private final Surveyor surveyor;
+
   private final Admission admission;
   private final long run;
   private final List<InputFile> touched;
@@ -59,13 +71,14 @@ public final class Landing {
 
   private final StagedCopies staged = new StagedCopies();
   private final Set<String> present = new HashSet<>();
+  private final Interner<List<String>> headers = Interners.newStrongInterner();
 
   /** Lists the input, and throws if it is missing and bronze cannot stand in for it. */
   public Landing(Source source, Lake lake, Set<Path> excluded) {
     this.source = source;
     ledger = Ledger.of(lake, source.name());
     notes = new LandingNotes(source, ledger);
-    surveyor = new Surveyor(source.options());
+
     Inbox inbox = Inbox.of(source, Sets.union(excluded, Set.of(lake.root())));
     skipped = new TreeMap<>(inbox.skipped());
     admission = new Admission(source, ledger, skipped);
@@ -123,69 +136,100 @@ public final class Landing {
   }
 
   /** Copies, hashes and surveys the new and changed files. */
-  public void stage(Path folder, LongConsumer progress) throws IOException {
-    take(Optional.of(Files.createDirectories(folder)), progress);
+  public void stage(Path folder, Crew crew, LongConsumer progress) throws IOException {
+    if (!touched.isEmpty()) {
+      Files.createDirectories(folder);
+    }
+    take(new Fetch(source.name(), source.options(), folder.toString()), crew, progress);
   }
 
   /**
    * Does as {@link #stage} does, but reads the files where they lie. It writes nothing, and cannot
    * be committed.
    */
-  public void preview(LongConsumer progress) throws IOException {
-    take(Optional.empty(), progress);
+  public void preview(Crew crew) throws IOException {
+    take(new Fetch(source.name(), source.options(), null), crew, bytes -> {});
   }
 
-  private void take(Optional<Path> folder, LongConsumer progress) throws IOException {
+  private void take(Fetch fetch, Crew crew, LongConsumer progress) throws IOException {
     Drift drift = new Drift();
     ledger.files().forEach(file -> drift.add(file.header()));
     Set<Long> fresh = new HashSet<>();
-    for (InputFile file : touched) {
-      Optional<Path> copy = folder.map(staging -> staging.resolve("incoming"));
-      Optional<LedgerEntry> read =
-          admission.isStillATwin(file) ? Optional.empty() : copy(file, copy, progress);
-      if (read.isEmpty()) {
-        continue;
-      }
-      LedgerEntry entry = read.get();
-      boolean isNew = admission.admit(entry);
-      if (isNew) {
-        fresh.add(entry.sequence());
-        landed.add(entry.name());
-        notes.warnIfRenamed(entry.name(), present);
-        LOG.info(
-            "Landed {} of source {}: {}, {}",
-            quote(entry.name()),
-            source.name(),
-            Words.bytes(entry.size()),
-            count(entry.surveys().stream().mapToLong(Survey::records).sum(), "record"));
-      }
-      // A known file whose copy has been lost is copied again.
-      if (isNew
-          || (ledger.latest(entry.name()).isPresent() && !Files.exists(ledger.copyOf(entry)))) {
-        if (copy.isPresent()) {
-          staged.keep(copy.get(), ledger.copyOf(entry));
-        } else {
-          staged.standIn(file.path(), ledger.copyOf(entry));
+    for (List<InputFile> batch : Lists.partition(touched, crew.isAlone() ? 1 : BATCH)) {
+      List<InputFile> unread = batch.stream().filter(file -> arrival(file).isPresent()).toList();
+      Iterator<Fetch.Result> results = crew.map(unread, fetch, progress).iterator();
+      Map<InputFile, Fetch.Result> fetched = Maps.toMap(unread, file -> results.next());
+      for (InputFile file : batch) {
+        if (!admission.isStillATwin(file)) {
+          // A file that has just lost its twin is the only kind that is still unread.
+          Fetch.Result read = fetched.get(file);
+          enter(
+                  file,
+                  read != null ? read : crew.map(List.of(file), fetch, progress).get(0),
+                  fetch.staging() != null)
+              .ifPresent(fresh::add);
         }
       }
     }
-
-    for (LedgerEntry entry : ledger.current()) {
-      if (!entry.options().equals(source.options().signature())) {
-        try {
-          ledger.put(
-              entry.surveyed(
-                  source.options().signature(), surveyor.survey(entry.name(), whereIs(entry))));
-          fresh.add(entry.sequence());
-        } catch (UnreadableFile e) {
-          throw notes.unreadable(entry.name(), e);
-        }
-      }
-    }
+    fresh.addAll(surveyAgain(crew));
     ledger.current().stream()
         .filter(entry -> fresh.contains(entry.sequence()))
         .flatMap(this::filesOf)
         .forEach(file -> notes.report(file, drift));
+  }
+
+  /**
+   * Takes a file that has been read to the ledger. Gives its sequence number if it is a new
+   * landing.
+   */
+  private Optional<Long> enter(InputFile file, Fetch.Result read, boolean isCopy)
+      throws IOException {
+    LedgerEntry entry = entryFor(file, read);
+    boolean isWhole = !read.surveys().isEmpty();
+    boolean isNew = isWhole && admission.admit(entry);
+    if (!isWhole) {
+      skipped.put(file.name(), "it is still being written, and is left for the next run");
+    } else if (isNew) {
+      landed.add(entry.name());
+      notes.warnIfRenamed(entry.name(), present);
+      LOG.info(
+          "Landed {} of source {}: {}, {}",
+          quote(entry.name()),
+          source.name(),
+          Words.bytes(entry.size()),
+          count(entry.surveys().stream().mapToLong(Survey::records).sum(), "record"));
+    }
+    // A known file whose copy has been lost is copied again.
+    boolean isWanted =
+        isNew || (isWhole && ledger.latest(entry.name()).isPresent() && !ledger.hasCopy(entry));
+    Path place = Addresses.path(read.place());
+    if (isWanted && isCopy) {
+      staged.keep(place, ledger.copyOf(entry), ledger.hasCopy(entry));
+    } else if (isWanted) {
+      staged.standIn(place, ledger.copyOf(entry));
+    } else if (isCopy) {
+      staged.drop(place);
+    }
+    return isNew ? Optional.of(entry.sequence()) : Optional.empty();
+  }
+
+  /**
+   * Surveys the files that were landed with other read options, and gives their sequence numbers.
+   */
+  private List<Long> surveyAgain(Crew crew) throws IOException {
+    String signature = source.options().signature();
+    List<LedgerEntry> stale =
+        ledger.current().stream().filter(entry -> !entry.options().equals(signature)).toList();
+    for (List<LedgerEntry> batch : Lists.partition(stale, BATCH)) {
+      List<Resurvey.Copy> copies =
+          batch.stream()
+              .map(entry -> new Resurvey.Copy(entry.name(), whereIs(entry).toString()))
+              .toList();
+      Iterator<List<Survey>> surveys =
+          crew.map(copies, new Resurvey(source.name(), source.options()), bytes -> {}).iterator();
+      batch.forEach(entry -> ledger.put(entry.surveyed(signature, shared(surveys.next()))));
+    }
+    return Lists.transform(stale, LedgerEntry::sequence);
   }
 
   /** The source's files as they will be after the commit, in the order in which they landed. */
@@ -265,50 +309,26 @@ public final class Landing {
     return entry.files(whereIs(entry));
   }
 
-  private Optional<LedgerEntry> copy(InputFile file, Optional<Path> copy, LongConsumer progress)
-      throws IOException {
-    try (InputStream in = open(file);
-        OutputStream out =
-            copy.isPresent()
-                ? Files.newOutputStream(copy.get())
-                : OutputStream.nullOutputStream()) {
-      Copier copier = new Copier(in, out, progress);
-      List<Survey> surveys = List.of();
-      try (InputStream bytes = copier.ahead(file.size())) {
-        surveys = surveyor.survey(file.name(), bytes, copy.orElse(file.path()));
-      } catch (UnreadableFile e) {
-        // Half of an archive or a workbook looks damaged.
-        if (file.isUntouched()) {
-          throw notes.unreadable(file.name(), e);
-        }
-      }
-      if (surveys.isEmpty() || copier.size() != file.size() || !file.isUntouched()) {
-        skipped.put(file.name(), "it is still being written, and is left for the next run");
-        return Optional.empty();
-      }
-      String sha256 = copier.sha256();
-      Matcher extension = EXTENSION.matcher(file.name());
-      return Optional.of(
-          new LedgerEntry(
-              ledger.nextSequence(),
-              run,
-              file.name(),
-              sha256,
-              file.size(),
-              "files/" + sha256 + (extension.find() ? extension.group() : ""),
-              Instant.now().truncatedTo(ChronoUnit.MILLIS).toString(),
-              State.CURRENT,
-              file.stamp(),
-              source.options().signature(),
-              surveys));
-    }
+  private LedgerEntry entryFor(InputFile file, Fetch.Result read) {
+    Matcher extension = EXTENSION.matcher(file.name());
+    return new LedgerEntry(
+        ledger.nextSequence(),
+        run,
+        file.name(),
+        read.sha256(),
+        file.size(),
+        "files/" + read.sha256() + (extension.find() ? extension.group() : ""),
+        Instant.now().truncatedTo(ChronoUnit.MILLIS).toString(),
+        State.CURRENT,
+        file.stamp(),
+        source.options().signature(),
+        shared(read.surveys()));
   }
 
-  private InputStream open(InputFile file) {
-    try {
-      return Files.newInputStream(file.path());
-    } catch (IOException e) {
-      throw notes.cannotRead(file.name(), Words.cause(e) + ". Check the file, then run again.", e);
-    }
+  /** Most files have the same header, which is then kept in memory once. */
+  private List<Survey> shared(List<Survey> surveys) {
+    return surveys.stream()
+        .map(survey -> survey.withHeader(headers.intern(survey.header())))
+        .toList();
   }
 }

@@ -8,6 +8,7 @@ import dev.lakehouse.bronze.internal.LedgerEntry.State;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -68,13 +69,13 @@ final class LandingNotes {
     }
   }
 
-  LakehouseException unreadable(String name, UnreadableFile cause) {
-    return cannotRead(name, String.valueOf(cause.getMessage()), cause);
+  static LakehouseException unreadable(String source, String name, UnreadableFile cause) {
+    return cannotRead(source, name, String.valueOf(cause.getMessage()), cause);
   }
 
-  LakehouseException cannotRead(String name, String why, IOException cause) {
+  static LakehouseException cannotRead(String source, String name, String why, IOException cause) {
     return LakehouseException.failed(
-        "Cannot read " + quote(name) + " of source " + quote(source.name()) + ": " + why, cause);
+        "Cannot read " + quote(name) + " of source " + quote(source) + ": " + why, cause);
   }
 
   /** Warns of a pattern without files, or throws if bronze cannot stand in for them. */
@@ -84,7 +85,9 @@ final class LandingNotes {
             + Words.printable(pattern.text())
             + "\" of source "
             + quote(source.name())
-            + (Path.of(pattern.text()).isAbsolute() ? "" : " in " + pattern.relativeTo());
+            + (Addresses.resolve(Path.of(""), pattern.text()).isAbsolute()
+                ? ""
+                : " in " + pattern.relativeTo());
     if (ledger.isEmpty() || (pattern.mustExist() && !Selection.of(pattern).exists())) {
       String passedOver =
           skipped.entrySet().stream()

@@ -11,7 +11,10 @@ import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.StoreFiles;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -23,9 +26,11 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Every file that was ever landed for one source. Changes stay in memory until {@link #save}. */
 public final class Ledger {
@@ -46,6 +51,7 @@ public final class Ledger {
   private final SortedSetMultimap<String, Long> byName = TreeMultimap.create();
   private final Map<String, Twin> twins = new TreeMap<>();
   private boolean changed;
+  private @Nullable Set<String> listedCopies;
 
   private Ledger(Path folder) {
     this.folder = folder;
@@ -53,7 +59,7 @@ public final class Ledger {
 
   public static Ledger of(Lake lake, String source) {
     Ledger ledger = new Ledger(lake.bronze(source));
-    if (Files.exists(ledger.folder.resolve(FILE))) {
+    if (Documents.exists(ledger.folder.resolve(FILE))) {
       Stored stored = Documents.read(ledger.folder.resolve(FILE), Stored.class);
       stored
           .entries()
@@ -169,6 +175,24 @@ public final class Ledger {
 
   Path copyOf(LedgerEntry entry) {
     return folder.resolve(entry.copy());
+  }
+
+  /**
+   * Whether bronze held the entry's copy when this run first asked. A store is asked for one
+   * listing.
+   */
+  boolean hasCopy(LedgerEntry entry) {
+    if (!Store.holds(folder)) {
+      return Files.exists(copyOf(entry));
+    }
+    if (listedCopies == null) {
+      try {
+        listedCopies = StoreFiles.filesBelow(folder);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+    return listedCopies.contains(copyOf(entry).toUri().getPath());
   }
 
   /** Adds an entry, or updates the one with its sequence number. */

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.CharMatcher;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
+import dev.lakehouse.core.internal.store.Addresses;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.PathMatcher;
@@ -20,8 +21,8 @@ record Selection(Path folder, int depth, PathMatcher matcher, boolean exists) {
   private static final CharMatcher GLOB = CharMatcher.anyOf("*?[{");
 
   static Selection of(FilePattern pattern) {
-    Path literal = pattern.relativeTo().resolve(pattern.text()).normalize();
-    if (Files.isDirectory(literal)) {
+    Path literal = pattern.literal();
+    if (literal.getParent() == null || Files.isDirectory(literal)) {
       return new Selection(literal, Integer.MAX_VALUE, any -> true, true);
     }
     int wildcard = GLOB.indexIn(pattern.text());
@@ -33,7 +34,8 @@ record Selection(Path folder, int depth, PathMatcher matcher, boolean exists) {
           Files.exists(literal));
     }
     int split = pattern.text().lastIndexOf('/', wildcard) + 1;
-    Path folder = pattern.relativeTo().resolve(pattern.text().substring(0, split)).normalize();
+    Path folder =
+        Addresses.resolve(pattern.relativeTo(), pattern.text().substring(0, split)).normalize();
     String glob = CharMatcher.is('/').trimTrailingFrom(pattern.text().substring(split));
     try {
       // Java's "**/" needs at least one folder; users expect it to match none as well.

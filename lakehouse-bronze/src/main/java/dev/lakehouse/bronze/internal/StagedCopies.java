@@ -2,9 +2,12 @@ package dev.lakehouse.bronze.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ImmutableBiMap;
 import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -24,17 +27,34 @@ final class StagedCopies {
   private final Map<Path, Path> places = new HashMap<>();
 
   private final Set<Path> waiting = new HashSet<>();
+  private final Set<Path> spare = new HashSet<>();
 
   /** Waiting for the disk takes no core, so it goes on while the tables are built. */
   private CompletableFuture<?> synced = CompletableFuture.completedFuture(true);
 
-  /** Sets a finished copy aside, for the place {@code inBronze}. */
-  void keep(Path copy, Path inBronze) throws IOException {
-    Path place = copy.resolveSibling(Integer.toString(waiting.size()));
-    Folders.move(copy, place);
-    synced = synced.thenRunAsync(() -> sync(place), ForkJoinPool.commonPool());
-    waiting.add(place);
-    places.put(inBronze, place);
+  /**
+   * Sets a finished copy aside, for the place {@code inBronze}, which may be {@code taken} by an
+   * equal one.
+   */
+  void keep(Path copy, Path inBronze, boolean taken) {
+    synced = synced.thenRunAsync(() -> sync(copy), ForkJoinPool.commonPool());
+    waiting.add(copy);
+    places.put(inBronze, copy);
+    // A store replaces a file by deleting it first, and a crash then would lose a copy that is in
+    // use.
+    if (taken && Store.holds(inBronze)) {
+      spare.add(inBronze);
+    }
+  }
+
+  /**
+   * Frees the disk of a copy that is not wanted. In a store it goes with the staging folder, in
+   * fewer requests.
+   */
+  void drop(Path copy) throws IOException {
+    if (!Store.holds(copy)) {
+      Files.delete(copy);
+    }
   }
 
   /** Lets an input file stand in for its copy, in a preview that is never committed. */
@@ -60,11 +80,12 @@ final class StagedCopies {
       }
       throw e;
     }
-    for (Map.Entry<Path, Path> copy : places.entrySet()) {
-      // A copy is named by its hash, so one that is already there has these same bytes.
-      Folders.move(copy.getValue(), copy.getKey());
-      if (!copy.getKey().toFile().setReadOnly()) {
-        LOG.warn("Could not make {} read-only", copy.getKey());
+    // A copy is named by its hash, so one that is already there has these same bytes.
+    places.keySet().removeAll(spare);
+    Folders.moveAll(ImmutableBiMap.copyOf(places).inverse());
+    for (Path copy : places.keySet()) {
+      if (!Store.holds(copy) && !copy.toFile().setReadOnly()) {
+        LOG.warn("Could not make {} read-only", copy);
       }
     }
     places.clear();

@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Throwables;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 
@@ -20,6 +21,8 @@ public final class UnreadableFile extends IOException {
 
   /** For whatever a library throws at bytes that are not what their signature promised. */
   public static UnreadableFile damaged(String what, Exception cause) {
+    // A store that does not answer says nothing about the file.
+    Throwables.throwIfInstanceOf(cause, LakehouseException.class);
     if (cause instanceof UnreadableFile known) {
       return known;
     }

@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -33,7 +34,7 @@ public record TestBronze(Path folder) {
     try (Workspace workspace = Workspace.open(lake())) {
       Landing landing =
           new Landing(file.pipeline().sources().get(0), lake(), Set.of(file.pipeline().file()));
-      landing.stage(workspace.staging(), progress);
+      landing.stage(workspace.staging(), Crew.ofThreads(1), progress);
       workspace.establish();
       landing.commit();
       return landing;

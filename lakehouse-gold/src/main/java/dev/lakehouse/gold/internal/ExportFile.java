@@ -5,32 +5,17 @@ import static java.util.Objects.requireNonNull;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.Export;
-import dev.lakehouse.core.internal.pipeline.GoldTable;
-import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.rows.Lines;
-import dev.lakehouse.core.internal.rows.Rows;
-import dev.lakehouse.core.internal.rows.SparkRows;
-import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.SparkTable;
+import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.table.TableFiles;
-import dev.lakehouse.core.internal.table.TableRows;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
-import java.io.Writer;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
-import java.util.List;
-import java.util.function.Function;
-import java.util.stream.Stream;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.RowOrdering;
-import org.apache.spark.sql.functions;
-import org.jspecify.annotations.Nullable;
 
 /** A table's export, written beside its final path until the run is published. */
 public final class ExportFile implements AutoCloseable {
@@ -42,37 +27,40 @@ public final class ExportFile implements AutoCloseable {
     partial = export.path().resolveSibling("." + export.path().getFileName() + ".part");
   }
 
-  /** A file's size and time, which a rename keeps; empty if there is no such file. */
-  public static String stampOf(Path file) {
+  /**
+   * Whether the file is the one that {@link #write} gave this stamp for. A rename on a disk keeps a
+   * file's time. In a store it is a copy, so there any later time will do.
+   */
+  public static boolean bears(Path file, String stamp) {
     try {
-      return Files.size(file) + " " + Files.getLastModifiedTime(file);
+      if (!Store.holds(file)) {
+        return stampOf(file).equals(stamp);
+      }
+      BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
+      return stamp.startsWith(found.size() + " ")
+          && !found
+              .lastModifiedTime()
+              .toInstant()
+              .isBefore(Instant.parse(stamp.substring(stamp.indexOf(' ') + 1)));
     } catch (IOException missing) {
-      return "";
+      return false;
     }
   }
 
   /**
-   * Writes the rows in an order that depends on nothing but their values, and returns the stamp.
+   * Writes the rows, and returns the stamp. A cluster's executors write to {@code staging} first.
    */
-  public String write(SparkSession spark, Table table, TableFiles files) {
-    Storage storage = table.storage();
-    boolean ordered = table instanceof GoldTable gold && new SqlMart(gold).keepsItsOwnOrder();
-    try (Rows rows =
-        ordered
-            ? TableRows.all(files)
-            : new SparkRows(sorted(SparkTable.read(spark, files), storage))) {
+  public String write(SparkSession spark, Table table, TableFiles files, Path staging) {
+    ExportText text = new ExportText(spark, table, files, export.format());
+    try {
       if (Files.isDirectory(export.path())) {
         throw new IOException("a folder is in the way");
       }
       Files.createDirectories(requireNonNull(partial.getParent()));
-      try (Writer out = Files.newBufferedWriter(partial)) {
-        boolean csv = export.format() == Export.Format.CSV;
-        Function<List<@Nullable Object>, String> line =
-            csv ? Lines::csv : Lines.json(rows.columns());
-        out.write(csv ? Lines.csv(rows.columns()) + "\r\n" : "");
-        for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
-          out.append(line.apply(row)).append(csv ? "\r\n" : "\n");
-        }
+      if (spark.sparkContext().isLocal()) {
+        text.writeTo(partial);
+      } else {
+        bring(text.writeOnAnExecutor(staging));
       }
       Folders.sync(partial);
       return stampOf(partial);
@@ -81,7 +69,20 @@ public final class ExportFile implements AutoCloseable {
     }
   }
 
-  /** Replaces the file at the export's path in one step. */
+  /** A path on a disk may be one that only the driver has, so the bytes go there through it. */
+  private void bring(Path staged) throws IOException {
+    if (Store.holds(partial) && partial.getFileSystem().equals(staged.getFileSystem())) {
+      Folders.move(staged, partial);
+    } else {
+      try (OutputStream out = Files.newOutputStream(partial)) {
+        Files.copy(staged, out);
+      }
+    }
+  }
+
+  /**
+   * Replaces the file at the export's path: on a disk in one step, in a store after deleting it.
+   */
   public void publish() {
     try {
       Folders.move(partial, export.path());
@@ -97,20 +98,8 @@ public final class ExportFile implements AutoCloseable {
     }
   }
 
-  private static Dataset<Row> sorted(Dataset<Row> rows, Storage storage) {
-    // After a rollback the table may be from before a layout's column existed.
-    Stream<Column> layout =
-        Stream.concat(storage.layout().partitionBy().stream(), storage.layout().sortBy().stream())
-            .filter(name -> SqlTypes.indexOf(rows.schema(), name).isPresent())
-            .map(SqlTypes::column);
-    Stream<Column> rest =
-        Arrays.stream(rows.schema().fields())
-            .map(
-                field ->
-                    RowOrdering.isOrderable(field.dataType())
-                        ? SqlTypes.column(field.name())
-                        : functions.to_json(SqlTypes.column(field.name())));
-    return rows.sort(Stream.concat(layout, rest).toArray(Column[]::new));
+  private static String stampOf(Path file) throws IOException {
+    return Files.size(file) + " " + Files.getLastModifiedTime(file);
   }
 
   private LakehouseException unwritable(IOException cause) {

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import dev.lakehouse.app.internal.measure.Advice;
 import dev.lakehouse.app.internal.measure.Advisor;
 import dev.lakehouse.app.internal.print.AdvicePrinter;
-import dev.lakehouse.core.internal.loader.LocalPaths;
+import dev.lakehouse.core.internal.loader.UserPaths;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -54,7 +54,7 @@ final class AdviseCommand implements Runnable {
               target.pipeline(target.load(context)),
               table,
               queries,
-              LocalPaths.require(scratch),
+              UserPaths.requireOnDisk(scratch),
               spark.sessions(context),
               progress.observer());
     }

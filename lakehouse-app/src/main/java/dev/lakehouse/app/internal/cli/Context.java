@@ -38,7 +38,8 @@ public record Context(
         utf8(FileDescriptor.err, true),
         System.getenv(),
         Boolean.getBoolean("lakehouse.terminal"),
-        System.getProperty("lakehouse.command", "./lakehouse"),
+        System.getProperty(
+            "lakehouse.command", HostedJvm.isSparkSubmit() ? "lakehouse" : "./lakehouse"),
         spark::start,
         Context::handleSignals);
   }

@@ -1,13 +1,20 @@
 package dev.lakehouse.app.internal.cli;
 
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Splitter;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.text.Secrets;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.Utils;
@@ -20,6 +27,11 @@ public final class EmbeddedSpark implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger(EmbeddedSpark.class);
   private static final String LOOPBACK = "127.0.0.1";
+
+  /** What executors need beyond Spark's own jars. */
+  private static final Pattern NOT_IN_SPARK =
+      Pattern.compile(
+          "(lakehouse|delta-kernel|delta-storage|jackson-datatype-jdk8|fastexcel|aalto|stax2)-.*\\.jar");
 
   private @Nullable SparkSession session;
   private @Nullable Path scratch;
@@ -50,17 +62,40 @@ public final class EmbeddedSpark implements AutoCloseable {
     }
   }
 
+  /** Whether tasks would run in this JVM. spark-submit passes its master as a system property. */
+  static boolean isLocal(Map<String, String> settings) {
+    return master(settings).matches("local(\\[.*)?");
+  }
+
+  private static String master(Map<String, String> settings) {
+    return settings.getOrDefault("spark.master", System.getProperty("spark.master", "local[*]"));
+  }
+
+  private static String withOwnJars(String users) {
+    return Stream.concat(
+            Splitter.on(',').omitEmptyStrings().splitToStream(users),
+            Splitter.on(File.pathSeparatorChar)
+                .splitToStream(System.getProperty("java.class.path"))
+                .map(File::new)
+                .filter(jar -> NOT_IN_SPARK.matcher(jar.getName()).matches())
+                .map(jar -> jar.toURI().toString()))
+        .collect(joining(","));
+  }
+
   private SparkConf configuration(Map<String, String> settings) throws IOException {
-    String master =
-        settings.getOrDefault("spark.master", System.getProperty("spark.master", "local[*]"));
-    boolean local = master.startsWith("local");
+    boolean local = isLocal(settings);
     if (local) {
       // Before any other Spark class looks up the machine's name, which can hang or fail.
       Utils.setCustomHostname(LOOPBACK);
     }
     SparkConf configuration =
-        new SparkConf().setMaster(master).setIfMissing("spark.app.name", "lakehouse");
+        new SparkConf().setMaster(master(settings)).setIfMissing("spark.app.name", "lakehouse");
     settings.forEach(configuration::set);
+    // Spark's own pattern misses Azure's keys, which its UI and event log would then show.
+    configuration.setIfMissing("spark.redaction.regex", Secrets.NAMES);
+    if (!local && !HostedJvm.isSparkSubmit()) {
+      configuration.set("spark.jars", withOwnJars(configuration.get("spark.jars", "")));
+    }
     if (local) {
       scratch = Files.createTempDirectory("lakehouse-");
       scratch.toFile().deleteOnExit();

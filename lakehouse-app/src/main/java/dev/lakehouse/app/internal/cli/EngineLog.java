@@ -1,13 +1,20 @@
 package dev.lakehouse.app.internal.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.common.base.Throwables;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Workspace;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.text.Secrets;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -24,7 +31,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sends log lines to the day's file in the lake. Until the run may write to the lake they wait in
- * memory, so a run that is refused leaves nothing behind.
+ * memory, so a run that is refused leaves nothing behind. An object cannot be appended to, so in a
+ * store they go on waiting, and leave in a new file now and then and at the end.
  */
 public final class EngineLog extends AbstractAppender implements AutoCloseable {
   private static final DateTimeFormatter TIME =
@@ -32,14 +40,19 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
           .withZone(ZoneOffset.UTC);
   private static final int MOST_WAITING_CHARACTERS = 10_000_000;
 
+  private static final Duration BETWEEN_UPLOADS = Duration.ofMinutes(10);
+
   private final Consumer<String> console;
+  private final Consumer<String> problems;
   private final StringBuilder waiting = new StringBuilder();
   private @Nullable PrintWriter file;
   private @Nullable Path path;
+  private Instant lastUpload = Instant.now();
 
-  private EngineLog(Consumer<String> console) {
+  private EngineLog(Consumer<String> console, Consumer<String> problems) {
     super("lake", null, null, true, Property.EMPTY_ARRAY);
     this.console = console;
+    this.problems = problems;
   }
 
   /** Call it before anything logs. Spark adds a console appender if it finds none at all. */
@@ -47,17 +60,57 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
     System.setProperty(
         "log4j2.configurationFile", "classpath:dev/lakehouse/app/internal/cli/log4j2.properties");
     System.setProperty("log4j2.shutdownHookEnabled", "false");
+    // The AWS SDK has an SLF4J of its own, which complains in three lines that it has no back end.
+    System.setErr(
+        new PrintStream(System.err, true) {
+          @Override
+          public void println(@Nullable String line) {
+            if (line == null || !line.startsWith("SLF4J: ")) {
+              super.println(line);
+            }
+          }
+        });
   }
 
   /** Starts to collect. The library's own lines, but not Spark's, also go to {@code console}. */
-  static EngineLog attach(Consumer<String> console) {
-    EngineLog log = new EngineLog(console);
+  static EngineLog attach(Consumer<String> console, Consumer<String> problems) {
+    EngineLog log = new EngineLog(console, problems);
     log.start();
     root().addAppender(log);
     return log;
   }
 
-  synchronized void writeTo(Lake lake) {
+  void writeTo(Lake lake) {
+    if (!Store.holds(lake.root())) {
+      appendTo(lake);
+    } else if (path().isEmpty() || lastUpload.plus(BETWEEN_UPLOADS).isBefore(Instant.now())) {
+      upload();
+      lastUpload = Instant.now();
+      synchronized (this) {
+        path =
+            lake.logs().resolve("lakehouse-" + TIME.format(lastUpload).replace(":", "") + ".log");
+      }
+    }
+  }
+
+  /** It holds no lock while it writes, because the connector's threads log too. */
+  private void upload() {
+    Optional<Path> object = path().filter(Store::holds);
+    if (object.isPresent()) {
+      String text;
+      synchronized (this) {
+        text = waiting.toString();
+        waiting.setLength(0);
+      }
+      try {
+        Files.write(object.get(), text.getBytes(UTF_8));
+      } catch (IOException | LakehouseException e) {
+        problems.accept("Warning: the log could not be saved. " + e.getMessage());
+      }
+    }
+  }
+
+  private synchronized void appendTo(Lake lake) {
     try {
       Path today =
           Files.createDirectories(lake.logs())
@@ -94,7 +147,7 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
             TIME.format(Instant.ofEpochMilli(event.getTimeMillis())),
             event.getLevel(),
             logger.substring(logger.lastIndexOf('.') + 1),
-            event.getMessage().getFormattedMessage());
+            Secrets.hide(event.getMessage().getFormattedMessage()));
     if (logger.startsWith("dev.lakehouse") && event.getLevel().isMoreSpecificThan(Level.INFO)) {
       console.accept(line);
     }
@@ -103,7 +156,7 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
             + "\n"
             + (event.getThrown() == null
                 ? ""
-                : Throwables.getStackTraceAsString(event.getThrown()));
+                : Secrets.hide(Throwables.getStackTraceAsString(event.getThrown())));
     if (file != null) {
       file.append(entry).flush();
     } else if (waiting.length() < MOST_WAITING_CHARACTERS) {
@@ -114,6 +167,7 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
   @Override
   public void close() {
     root().removeAppender(this);
+    upload();
     synchronized (this) {
       if (file != null) {
         file.close();

@@ -9,7 +9,7 @@ import dev.lakehouse.app.internal.generate.FileSeries;
 import dev.lakehouse.app.internal.generate.Generator;
 import dev.lakehouse.app.internal.run.RunObserver;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.loader.LocalPaths;
+import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.text.Sizes;
 import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Words;
@@ -73,7 +73,7 @@ final class GenerateCommand implements Runnable {
   public void run() {
     Generator generator = Generator.named(example);
     long bytes = bytes(size);
-    Path folder = LocalPaths.require(output);
+    Path folder = UserPaths.requireOnDisk(output);
     Duration pace = pace(generator);
     try (Progress progress = new Progress(context);
         RunObserver.Activity activity = progress.begin("Generating " + example, bytes)) {

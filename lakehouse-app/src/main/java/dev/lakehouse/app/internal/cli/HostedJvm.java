@@ -3,17 +3,20 @@ package dev.lakehouse.app.internal.cli;
 import java.lang.reflect.Field;
 import java.util.List;
 import java.util.Map;
-import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A JVM that belongs to another program, as under {@code mvn exec:java}. */
 public final class HostedJvm {
-  private static final Logger LOG = LoggerFactory.getLogger(HostedJvm.class);
 
   private HostedJvm() {}
 
   public static boolean isHosted() {
     return Boolean.getBoolean("lakehouse.hosted");
+  }
+
+  /** Whether spark-submit started the program. It sets this property for the driver. */
+  public static boolean isSparkSubmit() {
+    return System.getProperty("spark.submit.deployMode") != null;
   }
 
   /**
@@ -33,7 +36,9 @@ public final class HostedJvm {
         }
       }
     } catch (ReflectiveOperationException | java.lang.reflect.InaccessibleObjectException e) {
-      LOG.warn("The shutdown hooks are left to the JVM's exit", e);
+      // No field holds the logger, because this class is used before logging is set up.
+      LoggerFactory.getLogger(HostedJvm.class)
+          .warn("The shutdown hooks are left to the JVM's exit", e);
     }
   }
 }

@@ -8,7 +8,7 @@ import dev.lakehouse.app.internal.init.TableDraft;
 import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.loader.LocalPaths;
+import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -61,9 +61,9 @@ final class InitCommand implements Runnable {
 
   @Override
   public void run() {
-    boolean isFolder = output.endsWith("/") || Files.isDirectory(LocalPaths.require(output));
+    boolean isFolder = Files.isDirectory(UserPaths.requireOnDisk(output)) || output.endsWith("/");
     Path shown = isFolder ? Path.of(output, "pipeline.yaml") : Path.of(output);
-    Path target = LocalPaths.require(shown.toString());
+    Path target = UserPaths.require(shown.toString());
     if (Files.exists(target, LinkOption.NOFOLLOW_LINKS)) {
       throw LakehouseException.invalid(
           shown + " exists already, and init overwrites nothing. Name another file with --output.");
@@ -73,9 +73,9 @@ final class InitCommand implements Runnable {
     Map<Path, Set<Path>> folders = new LinkedHashMap<>();
     for (String argument : arguments) {
       SortedMap<String, Path> found = ReadingOptions.filesOf(argument);
-      boolean inFolder = Files.isDirectory(LocalPaths.require(argument));
+      boolean inFolder = Files.isDirectory(UserPaths.require(argument));
       if (inFolder) {
-        folders.put(LocalPaths.require(argument), Set.copyOf(found.values()));
+        folders.put(UserPaths.require(argument), Set.copyOf(found.values()));
       }
       found.forEach(
           (name, path) -> {

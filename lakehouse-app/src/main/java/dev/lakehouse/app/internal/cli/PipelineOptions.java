@@ -2,9 +2,10 @@ package dev.lakehouse.app.internal.cli;
 
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.run.PipelineCheck;
-import dev.lakehouse.core.internal.loader.LocalPaths;
 import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.store.Addresses;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
@@ -27,8 +28,8 @@ final class PipelineOptions {
   private @Nullable String lake;
 
   Path path() {
-    Path absolute = LocalPaths.require(path);
-    return Path.of(path).isAbsolute() ? absolute : Path.of(path);
+    Path absolute = UserPaths.require(path);
+    return Addresses.path(path).isAbsolute() ? absolute : Path.of(path);
   }
 
   PipelineFile load(Context context) {
@@ -36,7 +37,7 @@ final class PipelineOptions {
   }
 
   Pipeline pipeline(PipelineFile file) {
-    return lake == null ? file.pipeline() : file.pipeline().withLake(LocalPaths.require(lake));
+    return lake == null ? file.pipeline() : file.pipeline().withLake(UserPaths.require(lake));
   }
 
   /** Another command on the same pipeline and lake. */

@@ -3,9 +3,10 @@ package dev.lakehouse.app.internal.cli;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSortedMap;
 import dev.lakehouse.bronze.internal.Inbox;
-import dev.lakehouse.core.internal.loader.LocalPaths;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
+import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.store.Addresses;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -52,15 +53,16 @@ final class ReadingOptions {
    * behind a glob.
    */
   static SortedMap<String, Path> filesOf(String argument) {
-    Path path = LocalPaths.require(argument);
+    Path path = UserPaths.require(argument);
     SortedMap<String, Path> files = new TreeMap<>();
     if (Files.isDirectory(path) || !Files.exists(path)) {
       Path here = Path.of("").toAbsolutePath();
-      Inbox.find(LocalPaths.pattern(argument))
+      Inbox.find(UserPaths.pattern(argument))
           .forEach(
               file ->
                   files.put(
-                      (Path.of(argument).isAbsolute() ? file : here.relativize(file)).toString(),
+                      (Addresses.path(argument).isAbsolute() ? file : here.relativize(file))
+                          .toString(),
                       file));
     }
     return files.isEmpty() ? ImmutableSortedMap.of(argument, path) : files;

@@ -83,13 +83,19 @@ final class RunCommand implements Callable<Integer> {
   /** Empty after a watch, which has said all that there is to say. */
   private Optional<Outcome> run() {
     try (Progress progress = new Progress(context);
-        EngineLog log = EngineLog.attach(verbose ? progress::println : line -> {})) {
+        EngineLog log =
+            EngineLog.attach(verbose ? progress::println : line -> {}, progress::println)) {
       try {
         PipelineFile file = target.load(context);
         Pipeline pipeline = work.withInputs(target.pipeline(file));
         WatchReport report = new WatchReport(context, progress, json);
         try (Runner runner =
-            new Runner(file, pipeline, spark.sessions(context), observer(progress, log, report))) {
+            new Runner(
+                file,
+                pipeline,
+                spark.sessions(context),
+                spark.onCluster(),
+                observer(progress, log, report))) {
           if (!watch) {
             return Optional.of(runner.catchUp(work.fullRefresh()));
           }

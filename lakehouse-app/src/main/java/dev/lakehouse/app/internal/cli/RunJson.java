@@ -8,6 +8,7 @@ import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.internal.text.Secrets;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -81,7 +82,9 @@ final class RunJson {
   static String failed(OptionalLong run, RuntimeException failure) {
     ObjectNode json = head(run, "failed");
     json.putObject("tables");
-    String.valueOf(failure.getMessage()).lines().forEach(json.putArray("problems")::add);
+    Secrets.hide(String.valueOf(failure.getMessage()))
+        .lines()
+        .forEach(json.putArray("problems")::add);
     return json.toString();
   }
 

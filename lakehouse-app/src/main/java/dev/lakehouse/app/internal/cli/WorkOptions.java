@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.loader.LocalPaths;
+import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.text.Words;
@@ -40,7 +40,7 @@ final class WorkOptions {
       }
       patterns.put(
           pipeline.requireSource(input.substring(0, equals)).name(),
-          LocalPaths.pattern(input.substring(equals + 1)));
+          UserPaths.pattern(input.substring(equals + 1)));
     }
     Pipeline result = pipeline;
     for (String source : patterns.keySet()) {

@@ -8,6 +8,7 @@ import com.google.common.collect.Multiset;
 import dev.lakehouse.app.internal.init.TableDraft.Column;
 import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.text.Names;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -115,6 +116,9 @@ public final class PipelineDraft {
 
   /** Relative where the two could move together, and where no link makes ".." lead elsewhere. */
   private String relative(Path path) {
+    if (Store.holds(path)) {
+      return path.toString();
+    }
     Path relative = folder.relativize(path);
     if (relative.startsWith(Path.of("..", "..", ".."))
         || (relative.startsWith("..") && !folder.getName(0).equals(path.getName(0)))) {

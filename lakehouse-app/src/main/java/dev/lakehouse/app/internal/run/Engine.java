@@ -32,19 +32,33 @@ final class Engine implements AutoCloseable {
   private final PipelineFile file;
   private final Pipeline pipeline;
   private final Supplier<SparkSession> sessions;
+  private final boolean onCluster;
   private final RunObserver observer;
   private final Map<String, WindowStream> streams = new HashMap<>();
   private @Nullable Started started;
 
   Engine(
-      PipelineFile file, Pipeline pipeline, Supplier<SparkSession> sessions, RunObserver observer) {
+      PipelineFile file,
+      Pipeline pipeline,
+      Supplier<SparkSession> sessions,
+      boolean onCluster,
+      RunObserver observer) {
+    this.onCluster = onCluster;
     this.file = file;
     this.pipeline = pipeline;
     this.sessions = sessions;
     this.observer = observer;
   }
 
-  boolean isStarted() {
+  boolean isOnCluster() {
+    return onCluster;
+  }
+
+  Crews crews() {
+    return onCluster ? Crews.onExecutors(pipeline, this::spark) : Crews.inThisProcess(pipeline);
+  }
+
+  synchronized boolean isStarted() {
     return started != null;
   }
 
@@ -72,7 +86,10 @@ final class Engine implements AutoCloseable {
     PipelineCheck.check(file, SqlAnalyzer.of(spark()), sources);
   }
 
-  /** Whether the user has left the number of shuffle partitions to us. */
+  /**
+   * Whether the number of shuffle partitions is ours to choose: not on a cluster, nor if the user
+   * has set it.
+   */
   boolean choosesPartitions() {
     return started().choosesPartitions();
   }
@@ -82,7 +99,7 @@ final class Engine implements AutoCloseable {
     streams.values().forEach(WindowStream::close);
   }
 
-  private Started started() {
+  private synchronized Started started() {
     if (started == null) {
       try (RunObserver.Activity unused = observer.begin("Starting Spark", 0)) {
         SparkSession spark = Sessions.workingCopy(sessions.get());
@@ -95,10 +112,11 @@ final class Engine implements AutoCloseable {
             new Started(
                 spark,
                 PipelineCheck.check(file, SqlAnalyzer.of(spark), Map.of()),
-                !Sessions.classic(spark)
-                    .sessionState()
-                    .conf()
-                    .contains(TableBuilder.SHUFFLE_PARTITIONS));
+                !onCluster
+                    && !Sessions.classic(spark)
+                        .sessionState()
+                        .conf()
+                        .contains(TableBuilder.SHUFFLE_PARTITIONS));
       }
     }
     return started;

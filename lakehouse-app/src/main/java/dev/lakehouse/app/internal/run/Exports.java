@@ -45,8 +45,10 @@ final class Exports implements AutoCloseable {
     for (Table table : tables) {
       for (Export export : table.storage().exports()) {
         Due candidate = new Due(table, export);
-        String stamp = ExportFile.stampOf(export.path());
-        if (unchanged.contains(table.name()) && stamp.equals(published.get(candidate.key()))) {
+        String stamp = published.get(candidate.key());
+        if (unchanged.contains(table.name())
+            && stamp != null
+            && ExportFile.bears(export.path(), stamp)) {
           stamps.put(candidate.key(), stamp);
         } else {
           due.add(candidate);
@@ -94,14 +96,15 @@ final class Exports implements AutoCloseable {
     return due.isEmpty();
   }
 
-  void write(SparkSession spark, Function<String, TableFiles> files, RunObserver observer) {
+  void write(
+      SparkSession spark, Function<String, TableFiles> files, Path staging, RunObserver observer) {
     for (Due each : due) {
       ExportFile file = new ExportFile(each.export());
       written.add(file);
       String name = each.table().name();
       LOG.info("Exporting {}", name);
       try (RunObserver.Activity unused = observer.begin("Exporting " + name, 0)) {
-        stamps.put(each.key(), file.write(spark, each.table(), files.apply(name)));
+        stamps.put(each.key(), file.write(spark, each.table(), files.apply(name), staging));
       } catch (Exception e) {
         throw Failures.explain("Cannot export table " + quote(name), e);
       }

@@ -32,7 +32,8 @@ public record Forecast(
   public static Forecast of(Pipeline pipeline, boolean fullRefresh) {
     Lake lake = Lake.at(pipeline.lake());
     Exports.checkPaths(pipeline, lake);
-    try (Intake intake = Intake.list(pipeline, lake, RunObserver.SILENT)) {
+    try (Intake intake =
+        Intake.list(pipeline, lake, Crews.inThisProcess(pipeline), RunObserver.SILENT)) {
       intake.preview();
       Plan plan = new Planner(pipeline, lake, intake).plan(fullRefresh);
       List<String> warnings = new ArrayList<>(intake.warnings());

@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.run;
 import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.base.Throwables;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import com.google.common.util.concurrent.Uninterruptibles;
@@ -24,18 +23,17 @@ import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -49,22 +47,26 @@ final class Intake implements AutoCloseable {
   private final ImmutableMap<String, Landing> landings;
   private final FutureTask<Boolean> staging;
   private final Thread thread;
+  private final Crews crews;
   private final Set<Path> verified = new HashSet<>();
 
-  private Intake(ImmutableMap<String, Landing> landings, Path folder, RunObserver observer) {
+  private Intake(
+      ImmutableMap<String, Landing> landings, Path folder, Crews crews, RunObserver observer) {
     this.landings = landings;
-    staging = new FutureTask<>(() -> stage(landings.values(), folder, observer), true);
+    this.crews = crews;
+    staging = new FutureTask<>(() -> stage(folder, observer));
     thread = new Thread(staging, "lakehouse-landing");
   }
 
   /** Lists the input, and throws if it is missing. */
-  static Intake list(Pipeline pipeline, Lake lake, RunObserver observer) {
+  static Intake list(Pipeline pipeline, Lake lake, Crews crews, RunObserver observer) {
     return new Intake(
         pipeline.sources().stream()
             .collect(
                 toImmutableMap(
                     Source::name, source -> new Landing(source, lake, Set.of(pipeline.file())))),
         lake.staging().resolve("_bronze"),
+        crews,
         observer);
   }
 
@@ -102,19 +104,7 @@ final class Intake implements AutoCloseable {
 
   /** Returns once every file is staged. The methods below need that. */
   void await() throws IOException {
-    try {
-      staging.get();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw LakehouseException.failed(
-          "The run was interrupted while it was landing files. Run again.", e);
-    } catch (ExecutionException e) {
-      if (e.getCause() instanceof UncheckedIOException io) {
-        throw requireNonNull(io.getCause());
-      }
-      Throwables.throwIfUnchecked(requireNonNull(e.getCause()));
-      throw new IllegalStateException(e);
-    }
+    Crew.await(staging);
   }
 
   /**
@@ -123,7 +113,7 @@ final class Intake implements AutoCloseable {
    */
   void preview() throws IOException {
     for (Landing landing : landings.values()) {
-      landing.preview(bytes -> {});
+      landing.preview(crews.landing());
     }
   }
 
@@ -159,7 +149,7 @@ final class Intake implements AutoCloseable {
   /** Throws if a copy that an earlier run made is not as it landed. */
   synchronized void verify(List<BronzeFile> files) {
     List<String> problems =
-        Integrity.problems(
+        damageIn(
             files.stream()
                 .filter(
                     file ->
@@ -168,6 +158,15 @@ final class Intake implements AutoCloseable {
                 .toList());
     if (!problems.isEmpty()) {
       throw LakehouseException.failed(String.join("\n", problems));
+    }
+  }
+
+  /** A sentence for each of the files whose copy is missing or damaged. */
+  List<String> damageIn(List<BronzeFile> files) {
+    try {
+      return Integrity.problems(files, crews.hashing());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 
@@ -252,15 +251,14 @@ final class Intake implements AutoCloseable {
     return requireNonNull(landings.get(source));
   }
 
-  private static void stage(Collection<Landing> landings, Path folder, RunObserver observer) {
-    for (Landing landing : landings) {
+  private boolean stage(Path folder, RunObserver observer) throws IOException {
+    for (Landing landing : landings.values()) {
       long bytes = landing.bytesToStage();
       try (RunObserver.Activity activity =
           (bytes > 0 ? observer : RunObserver.SILENT).begin("Landing " + landing.name(), bytes)) {
-        landing.stage(folder.resolve(landing.name()), activity::advance);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
+        landing.stage(folder.resolve(landing.name()), crews.landing(), activity::advance);
       }
     }
+    return true;
   }
 }

@@ -13,6 +13,7 @@ import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.table.TableStore;
 import dev.lakehouse.core.internal.table.TableVersion;
+import dev.lakehouse.core.internal.text.Secrets;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -110,11 +111,11 @@ final class Publisher {
 
   /** Notes a failure if the lake still takes a write. The failure itself matters more. */
   void fail(RuntimeException failure) {
-    if (lake.runs().find(run).isPresent()) {
-      // The run was recorded before it failed, and its tables stand.
-      return;
-    }
     try {
+      if (lake.runs().find(run).isPresent()) {
+        // The run was recorded before it failed, and its tables stand.
+        return;
+      }
       record(
           Status.FAILED,
           null,
@@ -125,7 +126,7 @@ final class Publisher {
               failure instanceof LakehouseException
                   ? String.valueOf(failure.getMessage())
                   : failure.toString()));
-    } catch (IOException e) {
+    } catch (IOException | LakehouseException e) {
       failure.addSuppressed(e);
     }
   }
@@ -171,7 +172,7 @@ final class Publisher {
 
   /** A lake can be moved, so what it records does not say where it was. */
   private String portable(String message) {
-    return message
+    return Secrets.hide(message)
         .replace(lake.root().toString(), "<lake>")
         .replace(requireNonNull(pipeline.file().getParent()) + "/", "")
         .replace(" in " + pipeline.file().getParent() + ".", ".");

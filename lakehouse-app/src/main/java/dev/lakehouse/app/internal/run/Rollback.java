@@ -74,6 +74,7 @@ public final class Rollback {
         exports.write(
             Sessions.workingCopy(sessions.get()),
             name -> requireNonNull(files.get(name)),
+            workspace.staging(),
             RunObserver.SILENT);
       }
       Map<String, TableRecord> tables = new LinkedHashMap<>();

@@ -63,9 +63,13 @@ final class Run {
 
   Outcome execute(Predicate<Arrival> takes, boolean fullRefresh) throws IOException {
     LOG.info("Running pipeline {} with lakehouse {}", quote(pipeline.name()), Release.VERSION);
-    try (Intake intake = Intake.list(pipeline, lake, observer)) {
+    try (Intake intake = Intake.list(pipeline, lake, engine.crews(), observer)) {
       intake.takeOnly(takes);
       boolean sureOfWork = intake.bringsNewContentTo(pipeline.tables());
+      if (sureOfWork && engine.isOnCluster()) {
+        // The landing needs the executors, so it cannot overlap their start.
+        engine.spark();
+      }
       intake.begin();
       if (sureOfWork) {
         engine.spark();
@@ -156,7 +160,7 @@ final class Run {
         TableBuilder builder = builder(plan, intake);
         candidates.addAll(build(plan, builder, gate));
         if (gate.objections().isEmpty()) {
-          exports.write(engine.spark(), builder::filesOf, observer);
+          exports.write(engine.spark(), builder::filesOf, workspace.staging(), observer);
         }
       }
       if (!gate.objections().isEmpty()) {

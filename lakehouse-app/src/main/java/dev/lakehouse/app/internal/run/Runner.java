@@ -26,15 +26,22 @@ public final class Runner implements AutoCloseable {
   private Map<String, Map<String, String>> listing = Map.of();
   private List<Arrival> arrivals = List.of();
 
-  /** {@code sessions} is asked only if there is a table to build. */
+  /**
+   * {@code sessions} is asked only if there is a table to build or, {@code onCluster}, a file to
+   * read.
+   */
   public Runner(
-      PipelineFile file, Pipeline pipeline, Supplier<SparkSession> sessions, RunObserver observer) {
+      PipelineFile file,
+      Pipeline pipeline,
+      Supplier<SparkSession> sessions,
+      boolean onCluster,
+      RunObserver observer) {
     this.pipeline = pipeline;
     this.observer = observer;
     Lake lake = Lake.at(pipeline.lake());
     Exports.checkPaths(pipeline, lake);
     workspace = Workspace.open(lake);
-    engine = new Engine(file, pipeline, sessions, observer);
+    engine = new Engine(file, pipeline, sessions, onCluster, observer);
   }
 
   /**
@@ -69,16 +76,16 @@ public final class Runner implements AutoCloseable {
     }
   }
 
-  /** Whether Spark has stopped, so that no further run can succeed. */
+  /** Whether Spark has stopped or the lock has run out, so that no further run can succeed. */
   public boolean isBroken() {
-    return engine.isStarted() && engine.spark().sparkContext().isStopped();
+    return workspace.isLost() || (engine.isStarted() && engine.spark().sparkContext().isStopped());
   }
 
   /** The new and changed files, oldest first. It reads no ledger while the input stays the same. */
   public List<Arrival> arrivals() {
     Map<String, Map<String, String>> now = Intake.stamps(pipeline, workspace.lake());
     if (!now.equals(listing)) {
-      arrivals = Intake.list(pipeline, workspace.lake(), observer).arrivals();
+      arrivals = Intake.list(pipeline, workspace.lake(), engine.crews(), observer).arrivals();
       listing = now;
     }
     return arrivals;
@@ -86,7 +93,8 @@ public final class Runner implements AutoCloseable {
 
   /** Whether files have landed, and a run would have work to do without taking any more. */
   public boolean isBehind(boolean fullRefresh) {
-    try (Intake intake = Intake.list(pipeline, workspace.lake(), RunObserver.SILENT)) {
+    try (Intake intake =
+        Intake.list(pipeline, workspace.lake(), engine.crews(), RunObserver.SILENT)) {
       intake.takeOnly(any -> false);
       intake.preview();
       Plan plan = new Planner(pipeline, workspace.lake(), intake).plan(fullRefresh);

@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.run;
 
 import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.bronze.internal.Changes;
-import dev.lakehouse.bronze.internal.Integrity;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.table.TableFiles;
@@ -62,7 +61,7 @@ final class SilverStep {
 
   Staged update(SilverIncrement.Committed base) throws IOException {
     // A file that leaves need not be whole: retracting it is one way to be rid of a damaged copy.
-    if (Integrity.problems(changes.went()).isEmpty()) {
+    if (intake.damageIn(changes.went()).isEmpty()) {
       Result came =
           changes.came().isEmpty()
               ? SilverBuild.none(spark, table, staging.resolve("_came"))

@@ -10,7 +10,6 @@ import dev.lakehouse.core.internal.spark.Failures;
 import dev.lakehouse.core.internal.table.Garbage;
 import dev.lakehouse.core.internal.table.TableVersion;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -76,9 +75,7 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
         ImmutableList.<Path>builder().addAll(Garbage.find(lake, needed)).addAll(staged).build();
     long bytes = 0;
     for (Path path : paths) {
-      try (Stream<Path> files = Files.walk(path)) {
-        bytes += files.filter(Files::isRegularFile).mapToLong(file -> file.toFile().length()).sum();
-      }
+      bytes += Folders.size(path);
     }
     return new Vacuum(paths, bytes, oldestRun);
   }

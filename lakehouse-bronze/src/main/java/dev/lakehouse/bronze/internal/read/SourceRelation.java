@@ -1,6 +1,7 @@
 package dev.lakehouse.bronze.internal.read;
 
 import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.store.StoreSettings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Iterator;
@@ -59,7 +60,14 @@ final class SourceRelation extends BaseRelation implements PrunedScan {
   JavaRDD<InternalRow> rows(List<String> columns) {
     JavaSparkContext context = Sessions.context(spark);
     List<List<Split>> tasks = scan.tasks(columns, context.defaultParallelism());
-    return context.parallelize(tasks, Math.max(1, tasks.size())).flatMap(SourceRelation::read);
+    StoreSettings.ForTasks stores = StoreSettings.forTasks(spark, scan.copies());
+    return context
+        .parallelize(tasks, Math.max(1, tasks.size()))
+        .flatMap(
+            splits -> {
+              stores.install();
+              return read(splits);
+            });
   }
 
   @Override

@@ -11,6 +11,7 @@ import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.spark.Sessions;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -145,6 +146,10 @@ public final class SourceScan {
   public Rows rows() {
     return new SourceRows(
         columnNames(), new SplitReader(splits(columnNames(), Long.MAX_VALUE), bytes -> {}));
+  }
+
+  Stream<Path> copies() {
+    return files.stream().map(BronzeFile::copy);
   }
 
   /** The work of each task: large files are cut at their marks, and small ones share a task. */

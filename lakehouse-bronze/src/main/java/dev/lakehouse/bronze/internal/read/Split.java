@@ -8,10 +8,10 @@ import dev.lakehouse.bronze.internal.scan.Records;
 import dev.lakehouse.bronze.internal.scan.Stretch;
 import dev.lakehouse.bronze.internal.scan.TreeRecords;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Names;
 import java.io.IOException;
 import java.io.Serializable;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Predicate;
@@ -68,7 +68,11 @@ record Split(
             column -> wanted.stream().anyMatch(path -> path.startsWith(Names.loose(column) + "."));
         yield new TreeRecords(
             ColumnarRows.open(
-                Path.of(stretch.file()), format, isWanted, stretch.start().offset(), stretch.end()),
+                Addresses.path(stretch.file()),
+                format,
+                isWanted,
+                stretch.start().offset(),
+                stretch.end()),
             paths);
       }
     };

@@ -6,11 +6,11 @@ import com.google.common.collect.AbstractIterator;
 import dev.lakehouse.bronze.internal.Integrity;
 import dev.lakehouse.bronze.internal.scan.Records;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.LongConsumer;
@@ -80,7 +80,7 @@ final class SplitReader extends AbstractIterator<InternalRow> implements Closeab
 
   private void open(Split next) throws IOException {
     split = next;
-    if (Files.size(Path.of(next.stretch().file())) != next.size()) {
+    if (Files.size(Addresses.path(next.stretch().file())) != next.size()) {
       throw damaged("its size has changed");
     }
     records = next.open();

@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal.scan;
 
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
+import dev.lakehouse.core.internal.store.Addresses;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -36,7 +37,7 @@ public record Stretch(
 
   /** The text from the start to the end of the file. */
   InputStream open() throws IOException {
-    return envelope.open(Path.of(file), start.offset(), limits);
+    return envelope.open(Addresses.path(file), start.offset(), limits);
   }
 
   ByteWindow window(InputStream opened) {

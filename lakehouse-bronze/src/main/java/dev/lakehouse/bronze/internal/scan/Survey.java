@@ -6,6 +6,7 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
+import java.io.Serializable;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +29,8 @@ public record Survey(
     long records,
     List<Mark> marks,
     Map<String, Verdict> verdicts,
-    List<String> notes) {
+    List<String> notes)
+    implements Serializable {
   public Survey withHeader(List<String> other) {
     return new Survey(envelope, dialect, limits, other, records, marks, verdicts, notes);
   }

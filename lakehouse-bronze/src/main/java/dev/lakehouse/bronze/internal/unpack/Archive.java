@@ -7,7 +7,9 @@ import dev.lakehouse.core.internal.text.Words;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.channels.SeekableByteChannel;
 import java.nio.file.FileSystems;
+import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.nio.file.PathMatcher;
@@ -40,9 +42,11 @@ public final class Archive implements Closeable {
   }
 
   public static Archive open(Path file) throws IOException {
+    SeekableByteChannel bytes = Files.newByteChannel(file);
     try {
-      return new Archive(ZipFile.builder().setPath(file).get());
+      return new Archive(ZipFile.builder().setSeekableByteChannel(bytes).get());
     } catch (IOException | RuntimeException e) {
+      bytes.close();
       throw UnreadableFile.damaged(KIND, e);
     }
   }

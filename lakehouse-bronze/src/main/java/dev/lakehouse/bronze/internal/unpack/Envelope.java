@@ -8,7 +8,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
 import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -69,7 +68,7 @@ public record Envelope(Packing packing, String part, String encoding, boolean re
   /** The text from {@code offset} on. */
   public InputStream open(Path file, long offset, ReadLimits limits) throws IOException {
     if (splits()) {
-      return endLines(Channels.newInputStream(FileChannel.open(file).position(offset)));
+      return endLines(Channels.newInputStream(Files.newByteChannel(file).position(offset)));
     }
     InputStream text = endLines(decode(unpack(file, limits, note -> {})));
     try {

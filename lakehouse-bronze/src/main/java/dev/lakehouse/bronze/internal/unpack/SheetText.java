@@ -42,7 +42,7 @@ public final class SheetText extends ChunkStream {
       throws IOException {
     ReadableWorkbook workbook;
     try {
-      workbook = new ReadableWorkbook(file.toFile(), new ReadingOptions(true, true));
+      workbook = Workbook.open(file, new ReadingOptions(true, true));
     } catch (RuntimeException e) {
       throw UnreadableFile.damaged(Workbook.KIND, e);
     }

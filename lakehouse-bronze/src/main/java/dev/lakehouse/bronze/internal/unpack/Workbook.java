@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal.unpack;
 import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
@@ -15,6 +16,7 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.apache.commons.compress.archivers.zip.ZipArchiveEntry;
 import org.dhatim.fastexcel.reader.ReadableWorkbook;
+import org.dhatim.fastexcel.reader.ReadingOptions;
 import org.dhatim.fastexcel.reader.Sheet;
 import org.dhatim.fastexcel.reader.SheetVisibility;
 
@@ -33,7 +35,7 @@ public final class Workbook {
       throws IOException {
     checkSizes(file, options.limits());
     List<Sheet> sheets;
-    try (ReadableWorkbook workbook = new ReadableWorkbook(file.toFile())) {
+    try (ReadableWorkbook workbook = open(file, ReadingOptions.DEFAULT_READING_OPTIONS)) {
       sheets = workbook.getSheets().toList();
     } catch (IOException | RuntimeException e) {
       throw UnreadableFile.damaged(KIND, e);
@@ -68,6 +70,16 @@ public final class Workbook {
               + ". \"sheet\" chooses one.");
     }
     return visible.get(0);
+  }
+
+  /** The library reads a workbook that is not on a disk into memory, packed. */
+  static ReadableWorkbook open(Path file, ReadingOptions options) throws IOException {
+    if (!Store.holds(file)) {
+      return new ReadableWorkbook(file.toFile(), options);
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      return new ReadableWorkbook(in, options);
+    }
   }
 
   /** Unpacks every part once, because the sizes that an archive states need not be true. */

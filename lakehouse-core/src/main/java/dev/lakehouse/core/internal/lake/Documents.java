@@ -8,9 +8,10 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.StoreFiles;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** The JSON files that describe a lake. Fields added by a later release are ignored. */
@@ -27,7 +28,7 @@ public final class Documents {
 
   public static <T> T read(Path file, Class<T> type) {
     try {
-      return JSON.readValue(Files.readAllBytes(file), type);
+      return JSON.readValue(StoreFiles.read(file), type);
     } catch (IOException e) {
       throw LakehouseException.failed(
           "Cannot read "
@@ -39,8 +40,32 @@ public final class Documents {
     }
   }
 
+  public static boolean exists(Path file) {
+    return StoreFiles.exists(file);
+  }
+
+  /** A reader gets the old document or the new, wherever the writer stops. */
   public static void write(Path file, Object document) throws IOException {
-    byte[] bytes = (JSON.writeValueAsString(document) + "\n").getBytes(UTF_8);
-    Folders.replace(file, out -> out.write(bytes));
+    byte[] bytes = bytesOf(document);
+    if (Store.holds(file)) {
+      StoreFiles.replace(file, bytes);
+    } else {
+      Folders.replace(file, out -> out.write(bytes));
+    }
+  }
+
+  /**
+   * For a document that is written once. In a store, where a lock can run out, that is enforced.
+   */
+  static void create(Path file, Object document) throws IOException {
+    if (Store.holds(file)) {
+      StoreFiles.create(file, bytesOf(document));
+    } else {
+      write(file, document);
+    }
+  }
+
+  private static byte[] bytesOf(Object document) throws IOException {
+    return (JSON.writeValueAsString(document) + "\n").getBytes(UTF_8);
   }
 }

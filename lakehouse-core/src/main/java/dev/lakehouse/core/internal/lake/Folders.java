@@ -5,6 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
+import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.StoreFiles;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -21,31 +24,63 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** File operations that the lake's safety rests on. */
+/**
+ * File operations that the lake's safety rests on. {@link StoreFiles} says what they promise in an
+ * object store.
+ */
 public final class Folders {
+  /** Requests to a store spend their time waiting. */
+  private static final int MOVES_AT_ONCE = 32;
+
   private Folders() {}
 
   /** Deletes a folder and its content, if it exists. Links are not followed. */
   public static void delete(Path folder) throws IOException {
-    if (Files.exists(folder, LinkOption.NOFOLLOW_LINKS)) {
+    if (Store.holds(folder)) {
+      StoreFiles.delete(folder);
+    } else if (Files.exists(folder, LinkOption.NOFOLLOW_LINKS)) {
       MoreFiles.deleteRecursively(folder, RecursiveDeleteOption.ALLOW_INSECURE);
     }
   }
 
-  /** Renames in one step, making the target's folder if need be. A file there is replaced. */
+  /**
+   * Renames, on a disk in one step, making the target's folder if need be. A file there is
+   * replaced.
+   */
   public static void move(Path from, Path to) throws IOException {
+    if (Store.holds(to)) {
+      StoreFiles.move(from, to);
+      return;
+    }
     Files.createDirectories(requireNonNull(to.getParent()));
     Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
   }
 
+  /** Moves each file to its target, in any order. */
+  public static void moveAll(Map<Path, Path> targets) throws IOException {
+    boolean inStore = targets.keySet().stream().anyMatch(Store::holds);
+    Crew.ofThreads(inStore ? MOVES_AT_ONCE : 1)
+        .map(
+            List.copyOf(targets.keySet()),
+            (from, progress) -> {
+              move(from, requireNonNull(targets.get(from)));
+              return true;
+            },
+            bytes -> {});
+  }
+
   /** Returns once the file's bytes are on the disk. */
   public static void sync(Path file) throws IOException {
+    if (Store.holds(file)) {
+      // Closing its stream has waited for the store.
+      return;
+    }
     try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
       channel.force(true);
     }
   }
 
-  /** Writes a file so that a reader sees the old content or the new, never a part. */
+  /** Writes a file on a disk so that a reader sees the old content or the new, never a part. */
   public static void replace(Path file, Content content) throws IOException {
     Path partial =
         Files.createDirectories(requireNonNull(file.toAbsolutePath().getParent()))
@@ -77,8 +112,12 @@ public final class Folders {
     }
   }
 
-  /** Gives a file a second name, or copies it where the disk has no hard links. */
+  /** Gives a file a second name, or copies it where there are no hard links. */
   public static void link(Path existing, Path link) throws IOException {
+    if (Store.holds(link)) {
+      Files.copy(existing, link);
+      return;
+    }
     Files.createDirectories(requireNonNull(link.getParent()));
     try {
       Files.createLink(link, existing);
@@ -87,7 +126,7 @@ public final class Folders {
     }
   }
 
-  /** The bytes in all files below a folder. Hard links count once. */
+  /** The bytes in a file, or in all files below a folder. Hard links count once. */
   public static long size(Path folder) throws IOException {
     Map<Object, Long> sizes = new HashMap<>();
     try (Stream<Path> files =

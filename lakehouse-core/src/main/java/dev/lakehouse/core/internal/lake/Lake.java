@@ -99,7 +99,7 @@ public final class Lake {
 
   void mark() throws IOException {
     if (!exists()) {
-      Documents.write(marker(), new Marker(FORMAT_VERSION));
+      Documents.create(marker(), new Marker(FORMAT_VERSION));
     }
   }
 

@@ -72,7 +72,7 @@ public final class RunLog {
   }
 
   public void add(RunRecord record) throws IOException {
-    Documents.write(file(record.run()), record);
+    Documents.create(file(record.run()), record);
   }
 
   private Path file(long run) {

@@ -50,7 +50,7 @@ final class PipelineLoader {
     Section section = top.section("the pipeline file", KEYS);
     String name = section.require("pipeline", "sales").text().orElse("");
     Path lake =
-        LocalPaths.resolve(
+        UserPaths.resolve(
                 folder, section.get("lake").text().orElse("lake"), section.get("lake")::report)
             .orElse(folder);
 

@@ -130,7 +130,7 @@ final class PublishingLoader {
       Setting setting = section.get(format.key());
       setting
           .text()
-          .flatMap(text -> LocalPaths.resolve(folder, text, setting::report))
+          .flatMap(text -> UserPaths.resolve(folder, text, setting::report))
           .ifPresent(
               path -> {
                 if (setting.text().orElseThrow().endsWith("/") || folder.startsWith(path)) {

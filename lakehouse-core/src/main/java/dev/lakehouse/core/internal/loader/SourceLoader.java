@@ -24,9 +24,12 @@ final class SourceLoader {
     Setting files = section.require("files", "data/*.csv");
     ImmutableList<FilePattern> patterns =
         files.texts().stream()
-            .filter(text -> LocalPaths.resolve(folder, text, files::report).isPresent())
+            .filter(text -> UserPaths.resolve(folder, text, files::report).isPresent())
             .map(text -> new FilePattern(text, folder, false))
             .collect(toImmutableList());
+    if (!FilePattern.shareAStore(patterns)) {
+      files.report(FilePattern.NOT_IN_ONE_STORE);
+    }
     boolean loadsSameContent =
         section.get("same_content").choice("skip", "load").filter("load"::equals).isPresent();
     return new Source(

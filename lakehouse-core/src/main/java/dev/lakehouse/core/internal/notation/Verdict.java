@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.notation;
 
 import dev.lakehouse.core.internal.text.Words;
+import java.io.Serializable;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -11,9 +12,10 @@ import org.jspecify.annotations.Nullable;
  *     open
  * @param date likewise for a date
  */
-public record Verdict(Notation notation, @Nullable Example number, @Nullable Example date) {
+public record Verdict(Notation notation, @Nullable Example number, @Nullable Example date)
+    implements Serializable {
   /** A value, and where it stands. */
-  public record Example(String text, long line) {}
+  public record Example(String text, long line) implements Serializable {}
 
   /** The verdict once the user has named the decimal mark. */
   public Verdict given(char mark) {

@@ -1,6 +1,8 @@
 package dev.lakehouse.core.internal.pipeline;
 
+import dev.lakehouse.core.internal.store.Addresses;
 import java.nio.file.Path;
+import java.util.List;
 
 /**
  * A file, folder or glob as the user wrote it.
@@ -8,4 +10,18 @@ import java.nio.file.Path;
  * @param relativeTo the folder that a relative pattern starts from; its name is never a glob
  * @param mustExist whether the path is an error when missing, even if bronze holds earlier files
  */
-public record FilePattern(String text, Path relativeTo, boolean mustExist) {}
+public record FilePattern(String text, Path relativeTo, boolean mustExist) {
+  public static final String NOT_IN_ONE_STORE =
+      "the files of one source must all be on disks, or all in one bucket or container. Make a source for each; a table can read several.";
+
+  /** The pattern's text as a path, with no regard to wildcards. */
+  public Path literal() {
+    return Addresses.resolve(relativeTo, text).normalize();
+  }
+
+  /** Files are named from a folder that their source's patterns have in common. */
+  public static boolean shareAStore(List<FilePattern> patterns) {
+    return patterns.stream().map(pattern -> pattern.literal().getFileSystem()).distinct().count()
+        <= 1;
+  }
+}

@@ -65,6 +65,9 @@ public record Pipeline(
   /** Reads {@code sourceName} from {@code files} in place of the files that the pipeline names. */
   public Pipeline withInput(String sourceName, List<FilePattern> files) {
     Source old = requireSource(sourceName);
+    if (!FilePattern.shareAStore(files)) {
+      throw LakehouseException.invalid("Cannot use that input: " + FilePattern.NOT_IN_ONE_STORE);
+    }
     Source replaced = old.withFiles(files);
     return new Pipeline(
         name,

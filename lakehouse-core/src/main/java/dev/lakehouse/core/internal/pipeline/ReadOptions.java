@@ -1,8 +1,13 @@
 package dev.lakehouse.core.internal.pipeline;
 
+import static java.util.Optional.ofNullable;
+
 import com.google.common.collect.ImmutableList;
+import java.io.Serializable;
 import java.nio.charset.Charset;
+import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How a source's files are to be read. What is empty is detected for each file.
@@ -21,7 +26,8 @@ public record ReadOptions(
     Lines lines,
     Optional<Character> decimal,
     ReadLimits limits,
-    String signature) {
+    String signature)
+    implements Serializable {
 
   /**
    * How delimited text is split.
@@ -51,4 +57,69 @@ public record ReadOptions(
       ImmutableList<String> columnNames,
       Optional<Boolean> padsShortRows,
       boolean loadsExtraRows) {}
+
+  /** Options travel to executors, and neither Optional nor Charset serializes. */
+  private Object writeReplace() {
+    return new Sent(
+        format.orElse(null),
+        encoding.map(Charset::name).orElse(null),
+        member.orElse(null),
+        sheet.orElse(null),
+        syntax.delimiter.orElse(null),
+        syntax.quote.orElse(null),
+        syntax.backslash.orElse(null),
+        syntax.spaced.orElse(null),
+        syntax.returnsEndLines.orElse(null),
+        lines.skipped.orElse(null),
+        lines.hasHeader.orElse(null),
+        lines.columnNames,
+        lines.padsShortRows.orElse(null),
+        lines.loadsExtraRows,
+        decimal.orElse(null),
+        limits,
+        signature);
+  }
+
+  private record Sent(
+      @Nullable String format,
+      @Nullable String encoding,
+      @Nullable String member,
+      @Nullable String sheet,
+      @Nullable Character delimiter,
+      @Nullable String quote,
+      @Nullable Boolean backslash,
+      @Nullable Boolean spaced,
+      @Nullable Boolean returnsEndLines,
+      @Nullable Integer skipped,
+      @Nullable Boolean hasHeader,
+      List<String> columnNames,
+      @Nullable Boolean padsShortRows,
+      boolean loadsExtraRows,
+      @Nullable Character decimal,
+      ReadLimits limits,
+      String signature)
+      implements Serializable {
+    private Object readResolve() {
+      return new ReadOptions(
+          ofNullable(format),
+          ofNullable(encoding).map(Charset::forName),
+          ofNullable(member),
+          ofNullable(sheet),
+          new Syntax(
+              ofNullable(delimiter),
+              ofNullable(quote),
+              ofNullable(backslash),
+              ofNullable(spaced),
+              ofNullable(returnsEndLines)),
+          new Lines(
+              ofNullable(skipped),
+              ofNullable(hasHeader),
+              ImmutableList.copyOf(columnNames),
+              ofNullable(padsShortRows),
+              loadsExtraRows),
+          ofNullable(decimal),
+          limits,
+          signature);
+    }
+  }
 }

@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.rows;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.math.RoundingMode;
 import java.net.URI;
@@ -49,7 +50,7 @@ public record OrcValues(BiFunction<TypeDescription, Object, Object> simple) {
     return OrcFile.createReader(
         new org.apache.hadoop.fs.Path(file.toUri()),
         OrcFile.readerOptions(configuration)
-            .filesystem(disk)
+            .filesystem(Store.holds(file) ? Store.of(file).hadoop(file) : disk)
             .useUTCTimestamp(true)
             .convertToProlepticGregorian(true));
   }

@@ -18,8 +18,13 @@ public final class SparkRows implements Rows {
 
   /** The dataset's session must give {@code java.time} values. */
   public SparkRows(Dataset<Row> dataset) {
-    columns = List.of(dataset.columns());
-    rows = dataset.toLocalIterator();
+    this(List.of(dataset.columns()), dataset.toLocalIterator());
+  }
+
+  /** The rows of one task. */
+  public SparkRows(List<String> columns, Iterator<Row> rows) {
+    this.columns = columns;
+    this.rows = rows;
   }
 
   @Override

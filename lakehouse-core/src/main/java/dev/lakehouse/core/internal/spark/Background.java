@@ -1,14 +1,9 @@
 package dev.lakehouse.core.internal.spark;
 
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.lakehouse.core.LakehouseException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 
 /**
@@ -28,16 +23,9 @@ public final class Background<T> implements AutoCloseable {
   /** Waits for the result, or throws what the work threw. */
   public T get() {
     try {
-      return task.get();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw LakehouseException.failed("The run was interrupted. Run again.", e);
-    } catch (ExecutionException e) {
-      Throwable cause = requireNonNull(e.getCause());
-      Throwables.throwIfUnchecked(cause);
-      throw cause instanceof IOException io
-          ? new UncheckedIOException(io)
-          : new IllegalStateException(cause);
+      return Crew.await(task);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 

@@ -8,7 +8,8 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import java.nio.file.Path;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.StoreSettings;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -105,8 +106,9 @@ public final class CatalogSource implements RelationProvider {
             TableFormat.valueOf(options.apply("table_format")),
             options.apply("table_folder"),
             Long.parseLong(options.apply("table_version")));
+    StoreSettings.use(context.sparkSession());
     return new Relation(
-        context, new TableStore(Lake.at(Path.of(options.apply("lake")))).read(version));
+        context, new TableStore(Lake.at(Addresses.path(options.apply("lake")))).read(version));
   }
 
   private static Optional<Map<String, String>> ours(

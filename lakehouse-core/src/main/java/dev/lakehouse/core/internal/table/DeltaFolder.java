@@ -1,12 +1,13 @@
 package dev.lakehouse.core.internal.table;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static dev.lakehouse.core.internal.table.Kernel.ENGINE;
 import static java.util.Comparator.comparing;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Lease;
 import io.delta.kernel.Operation;
 import io.delta.kernel.Snapshot;
 import io.delta.kernel.TableManager;
@@ -14,6 +15,7 @@ import io.delta.kernel.Transaction;
 import io.delta.kernel.TransactionCommitResult;
 import io.delta.kernel.data.FilteredColumnarBatch;
 import io.delta.kernel.data.Row;
+import io.delta.kernel.engine.Engine;
 import io.delta.kernel.exceptions.KernelException;
 import io.delta.kernel.expressions.Column;
 import io.delta.kernel.hook.PostCommitHook;
@@ -84,7 +86,7 @@ record DeltaFolder(Path path) {
   TableFiles read(long version) throws IOException {
     try {
       Snapshot snapshot =
-          TableManager.loadSnapshot(LocalDisk.address(path)).atVersion(version).build(ENGINE);
+          TableManager.loadSnapshot(Addresses.of(path)).atVersion(version).build(engine());
       List<DataFile> files =
           liveFiles(snapshot).stream()
               .map(
@@ -137,14 +139,17 @@ record DeltaFolder(Path path) {
                     !unchanged.contains(nameOf(old)), Optional.of(Instant.now().toEpochMilli()))));
       }
       missing.values().forEach(file -> actions.add(add(file.path(), file, true)));
+      Map<Path, Path> moves = new LinkedHashMap<>();
       for (DataFile file : staged.files()) {
         String relative = PartitionValues.deltaFolder(staged, file) + file.path();
-        Folders.move(staged.folder().resolve(file.path()), path.resolve(relative));
+        moves.put(staged.folder().resolve(file.path()), path.resolve(relative));
         actions.add(add(relative, file, !unchanged.contains(file.name())));
       }
+      Folders.moveAll(moves);
+      Lease.requireHeld(path);
       TransactionCommitResult result =
           transaction.commit(
-              ENGINE,
+              engine(),
               CloseableIterable.inMemoryIterable(Utils.toCloseableIterator(actions.iterator())));
       Folders.sync(commitFile(result.getVersion()));
       checkpointIfDue(result);
@@ -182,18 +187,18 @@ record DeltaFolder(Path path) {
             ? DataLayoutSpec.noDataLayout()
             : DataLayoutSpec.partitioned(staged.partitionBy().stream().map(Column::new).toList());
     if (latestVersion() < 0) {
-      return TableManager.buildCreateTableTransaction(LocalDisk.address(path), schema, WRITER)
+      return TableManager.buildCreateTableTransaction(Addresses.of(path), schema, WRITER)
           .withDataLayoutSpec(layout)
-          .build(ENGINE);
+          .build(engine());
     }
     SnapshotImpl head =
-        (SnapshotImpl) TableManager.loadSnapshot(LocalDisk.address(path)).build(ENGINE);
+        (SnapshotImpl) TableManager.loadSnapshot(Addresses.of(path)).build(engine());
     if (!head.getSchema().equals(schema)
         || !head.getPartitionColumnNames().equals(staged.partitionBy())) {
       return head.buildReplaceTableTransaction(schema, WRITER)
           .withDataLayoutSpec(layout)
           .withTableProperties(head.getTableProperties())
-          .build(ENGINE);
+          .build(engine());
     }
     // A replacement would give the table a new id, which stops streams that read it.
     for (AddFile old : liveFiles(head)) {
@@ -201,7 +206,7 @@ record DeltaFolder(Path path) {
         going.add(old);
       }
     }
-    return head.buildUpdateTableTransaction(WRITER, Operation.WRITE).build(ENGINE);
+    return head.buildUpdateTableTransaction(WRITER, Operation.WRITE).build(engine());
   }
 
   private static String pathOf(AddFile file) {
@@ -230,11 +235,11 @@ record DeltaFolder(Path path) {
     return SingleAction.createAddFileSingleAction(new GenericRow(AddFile.FULL_SCHEMA, fields));
   }
 
-  private static List<AddFile> liveFiles(Snapshot snapshot) throws IOException {
+  private List<AddFile> liveFiles(Snapshot snapshot) throws IOException {
     List<AddFile> files = new ArrayList<>();
     try (CloseableIterator<FilteredColumnarBatch> batches =
         ((io.delta.kernel.internal.ScanImpl) snapshot.getScanBuilder().build())
-            .getScanFiles(ENGINE, true)) {
+            .getScanFiles(engine(), true)) {
       while (batches.hasNext()) {
         try (CloseableIterator<Row> rows = batches.next().getRows()) {
           rows.forEachRemaining(
@@ -249,7 +254,7 @@ record DeltaFolder(Path path) {
     for (PostCommitHook hook : result.getPostCommitHooks()) {
       if (hook.getType() == PostCommitHook.PostCommitHookType.CHECKPOINT) {
         try {
-          hook.threadSafeInvoke(ENGINE);
+          hook.threadSafeInvoke(engine());
         } catch (IOException | RuntimeException e) {
           LOG.warn(
               "Could not checkpoint {}; the commit stands, and reading its log is slower", path, e);
@@ -260,5 +265,9 @@ record DeltaFolder(Path path) {
 
   private Path commitFile(long version) {
     return path.resolve("_delta_log").resolve(String.format(Locale.ROOT, "%020d.json", version));
+  }
+
+  private Engine engine() {
+    return Kernel.engineFor(path);
   }
 }

@@ -3,6 +3,7 @@ package dev.lakehouse.core.internal.table;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.rows.OrcValues;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.store.Addresses;
 import io.delta.kernel.defaults.engine.hadoopio.HadoopFileIO;
 import io.delta.kernel.defaults.internal.parquet.ParquetStatsReader;
 import io.delta.kernel.expressions.Column;
@@ -67,7 +68,7 @@ final class Footers {
         name.endsWith(DataFile.ORC)
             ? ofOrc(path)
             : ParquetStatsReader.readDataFileStatistics(
-                new HadoopFileIO(configuration).newInputFile(LocalDisk.address(path), bytes),
+                new HadoopFileIO(configuration).newInputFile(Addresses.of(path), bytes),
                 schema,
                 columns);
     return new DataFile(

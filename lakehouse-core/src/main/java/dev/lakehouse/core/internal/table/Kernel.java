@@ -1,15 +1,27 @@
 package dev.lakehouse.core.internal.table;
 
+import dev.lakehouse.core.internal.store.Store;
 import io.delta.kernel.defaults.engine.DefaultEngine;
 import io.delta.kernel.engine.Engine;
 import io.delta.storage.LocalLogStore;
+import java.nio.file.Path;
 import org.apache.hadoop.conf.Configuration;
 
 /** Delta Kernel's engine, which reads and writes Delta logs and Parquet files without Spark. */
 final class Kernel {
-  static final Engine ENGINE = DefaultEngine.create(configuration());
+  private static final Engine ON_DISK = DefaultEngine.create(configuration());
 
   private Kernel() {}
+
+  /**
+   * In a store it commits with Delta's own log store for that scheme. The one for S3 is safe for
+   * one driver at a time, which the lake's lock sees to.
+   */
+  static Engine engineFor(Path table) {
+    return Store.holds(table)
+        ? DefaultEngine.create(Store.of(table).hadoop(table).getConf())
+        : ON_DISK;
+  }
 
   private static Configuration configuration() {
     Configuration configuration = LocalDisk.use(new Configuration());

@@ -31,11 +31,6 @@ public final class LocalDisk extends RawLocalFileSystem {
     return configuration;
   }
 
-  /** A path for Hadoop's text-based APIs, in which nothing is percent-encoded. */
-  public static String address(java.nio.file.Path path) {
-    return "file:" + path.toAbsolutePath();
-  }
-
   @Override
   public String getScheme() {
     return "file";

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.rows.Condition;
+import dev.lakehouse.core.internal.rows.ParquetInput;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import java.io.IOException;
@@ -37,7 +38,6 @@ import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.ParquetMetadata;
 import org.apache.parquet.io.ColumnIOFactory;
 import org.apache.parquet.io.InputFile;
-import org.apache.parquet.io.LocalInputFile;
 import org.apache.parquet.io.RecordReader;
 import org.apache.parquet.io.api.Binary;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
@@ -62,7 +62,7 @@ final class ParquetFileRows implements Rows {
 
   ParquetFileRows(Path file, List<String> columns, List<Condition> conditions) throws IOException {
     this.columns = columns;
-    InputFile input = new LocalInputFile(file);
+    InputFile input = ParquetInput.of(file);
     ParquetMetadata footer;
     try (ParquetFileReader probe =
         ParquetFileReader.open(input, ParquetReadOptions.builder(SETTINGS).build())) {

@@ -1,11 +1,14 @@
 package dev.lakehouse.core.internal.table;
 
+import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -46,9 +49,12 @@ record PlainVersion(Path folder) {
   void keep(TableFiles staged) throws IOException {
     // A folder that is there already is from a run that died before it was recorded.
     Folders.delete(folder);
-    for (DataFile file : staged.files()) {
-      Folders.move(staged.folder().resolve(file.path()), folder.resolve(file.path()));
-    }
+    Folders.moveAll(
+        staged.files().stream()
+            .collect(
+                toImmutableMap(
+                    file -> staged.folder().resolve(file.path()),
+                    file -> folder.resolve(file.path()))));
     Documents.write(
         folder.resolve(MANIFEST),
         new Manifest(staged.schemaJson(), staged.partitionBy(), staged.files()));
@@ -65,25 +71,50 @@ record PlainVersion(Path folder) {
 
   /** Lays staged files out in {@code view} as readers of plain files expect them. */
   void link(TableFiles staged, Path view, TableFormat format) throws IOException {
-    Files.writeString(
-        Files.createDirectories(view).resolve(STAMP), folder.getFileName().toString());
+    stamp(Files.createDirectories(view), !Store.holds(view));
     for (DataFile file : staged.files()) {
       Path link =
           partitionFolder(view, PartitionValues.hiveFolder(staged, file)).resolve(file.path());
       Path target = staged.folder().resolve(file.path());
       Folders.link(target, link);
     }
-    if (staged.files().isEmpty() && format == TableFormat.ORC) {
-      Writer writer =
-          OrcFile.createWriter(
-              new org.apache.hadoop.fs.Path(
-                  LocalDisk.address(view.resolve("part-00000-empty.orc"))),
-              OrcFile.writerOptions(LocalDisk.use(new Configuration()))
-                  .setSchema(OrcUtils.orcTypeDescription(staged.schema())));
-      writer.close();
-    } else if (staged.files().isEmpty()) {
-      writeEmpty(staged.schema(), view.resolve("part-00000-empty.parquet"));
+    if (staged.files().isEmpty()) {
+      try (Draft draft = new Draft(view.resolve("part-00000-empty." + format.key()))) {
+        if (format == TableFormat.ORC) {
+          Writer writer =
+              OrcFile.createWriter(
+                  Addresses.forHadoop(draft.onDisk()),
+                  OrcFile.writerOptions(LocalDisk.use(new Configuration()))
+                      .setSchema(OrcUtils.orcTypeDescription(staged.schema())));
+          writer.close();
+        } else {
+          writeEmpty(staged.schema(), draft.onDisk());
+        }
+        draft.keep();
+      }
     }
+  }
+
+  /**
+   * Puts a view from {@link #link} in the place of what other engines read now, which goes to
+   * {@code away}. A store moves a folder file by file, so there it has no valid stamp meanwhile.
+   */
+  void show(Path view, Path home, Path away) throws IOException {
+    boolean inSteps = Store.holds(home);
+    if (Files.exists(home) && inSteps) {
+      stamp(home, false);
+      Folders.delete(home);
+    } else if (Files.exists(home)) {
+      Folders.move(home, away);
+    }
+    Folders.move(view, home);
+    if (inSteps) {
+      stamp(home, true);
+    }
+  }
+
+  private void stamp(Path view, boolean valid) throws IOException {
+    Files.writeString(view.resolve(STAMP), valid ? folder.getFileName().toString() : "");
   }
 
   private static Path partitionFolder(Path view, String name) throws IOException {

@@ -3,6 +3,7 @@ package dev.lakehouse.core.internal.table;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import dev.lakehouse.core.internal.rows.ValueKind;
+import dev.lakehouse.core.internal.store.Addresses;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -111,8 +112,7 @@ public final class SparkTable implements FileIndex {
 
   @Override
   public Seq<Path> rootPaths() {
-    return CollectionConverters.asScala(List.of(new Path(LocalDisk.address(table.folder()))))
-        .toSeq();
+    return CollectionConverters.asScala(List.of(new Path(Addresses.of(table.folder())))).toSeq();
   }
 
   @Override

@@ -1,12 +1,17 @@
 package dev.lakehouse.core.internal.table;
 
 import com.google.common.collect.Lists;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.StoreFiles;
 import java.io.File;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
@@ -28,9 +33,13 @@ public record TableFiles(
     return files.stream().mapToLong(DataFile::rows).sum();
   }
 
-  /** Whether every file is on the disk. */
-  public boolean exist() {
-    return files.stream().allMatch(file -> new File(locate(file).toUri().getPath()).exists());
+  /** Whether every file is there. A store is asked for one listing, not for each file. */
+  public boolean exist() throws IOException {
+    Predicate<String> isThere =
+        Store.holds(folder)
+            ? StoreFiles.filesBelow(folder)::contains
+            : path -> new File(path).exists();
+    return files.stream().map(file -> locate(file).toUri().getPath()).allMatch(isThere);
   }
 
   boolean isSameAs(TableFiles other) {
@@ -57,6 +66,9 @@ public record TableFiles(
    * The same as {@code folder.resolve}, for paths that another writer spelled outside ASCII too.
    */
   org.apache.hadoop.fs.Path locate(DataFile file) {
+    if (Store.holds(folder)) {
+      return Addresses.forHadoop(folder.resolve(file.path()));
+    }
     return new org.apache.hadoop.fs.Path(
         "file", null, file.path().startsWith("/") ? file.path() : folder + "/" + file.path());
   }

@@ -4,6 +4,7 @@ import static com.google.common.collect.ImmutableMap.toImmutableMap;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.Search;
@@ -83,6 +84,8 @@ public final class TableRows implements Rows {
   public @Nullable List<@Nullable Object> next() throws IOException {
     try {
       return read();
+    } catch (LakehouseException e) {
+      throw e;
     } catch (IOException | RuntimeException e) {
       throw new IOException(
           path
@@ -126,7 +129,7 @@ public final class TableRows implements Rows {
         column ->
             template.add(
                 partitionValue(next.partition().get(column.getName()), column.getDataType())));
-    path = Path.of(table.locate(next).toUri().getPath());
+    path = table.folder().getFileSystem().getPath(table.locate(next).toUri().getPath());
     List<String> names = stored.stream().map(StructField::getName).toList();
     file =
         next.isOrc()

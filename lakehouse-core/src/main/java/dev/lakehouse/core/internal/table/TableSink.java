@@ -1,12 +1,16 @@
 package dev.lakehouse.core.internal.table;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
+import dev.lakehouse.core.internal.spark.Cluster;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.StoreSettings;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.Serializable;
@@ -23,6 +27,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.hadoop.mapreduce.Job;
 import org.apache.hadoop.mapreduce.TaskAttemptContext;
 import org.apache.hadoop.mapreduce.TaskAttemptID;
@@ -65,10 +70,12 @@ public final class TableSink implements Serializable {
   private final long created = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
   private final OutputWriterFactory writers;
   private final Broadcast<SerializableConfiguration> configuration;
+  private final StoreSettings.ForTasks stores;
 
   public TableSink(SparkSession spark, StructType columns, Storage storage, Path folder)
       throws IOException {
     this.folder = Files.createDirectories(folder).toString();
+    stores = StoreSettings.forTasks(spark, Stream.of(folder));
     format = storage.format();
     schema = withoutMetadata(columns.asNullable());
     partitionOrdinals =
@@ -123,7 +130,7 @@ public final class TableSink implements Serializable {
   public StagedTable staged(List<DataFile> written) {
     List<String> partitionBy =
         Arrays.stream(partitionOrdinals).mapToObj(i -> schema.fields()[i].name()).toList();
-    TableFiles files = new TableFiles(Path.of(folder), schema.json(), partitionBy, written);
+    TableFiles files = new TableFiles(Addresses.path(folder), schema.json(), partitionBy, written);
     return StagedTable.of(format, files, files.rows());
   }
 
@@ -151,12 +158,14 @@ public final class TableSink implements Serializable {
     private final @Nullable OrcTimes orcTimes =
         format == TableFormat.ORC ? new OrcTimes(dataSchema) : null;
     private @Nullable OutputWriter file;
-    private String name = "";
+    private @Nullable Draft draft;
 
     private @Nullable Footers footers;
     private long rows;
 
     private Writer() {
+      stores.install();
+      Cluster.requireShared(Addresses.path(folder));
       if (format == TableFormat.ORC) {
         FileFormats.requireUtcFor(dataSchema);
       }
@@ -185,7 +194,14 @@ public final class TableSink implements Serializable {
     }
 
     @Override
-    public void close() {
+    public void close() throws IOException {
+      try (Draft unused = draft) {
+        draft = null;
+        closeFile();
+      }
+    }
+
+    private void closeFile() {
       OutputWriter open = file;
       file = null;
       if (open != null) {
@@ -198,12 +214,12 @@ public final class TableSink implements Serializable {
       // target.
       return fileSize != Long.MAX_VALUE
           && ++rows % ROWS_BETWEEN_SIZE_CHECKS == 0
-          && Path.of(folder, name).toFile().length() >= fileSize - fileSize / 8;
+          && requireNonNull(draft).onDisk().toFile().length() >= fileSize - fileSize / 8;
     }
 
-    private OutputWriter startFile() {
+    private OutputWriter startFile() throws IOException {
       // Names sort in the order of the rows, then by age, and no two attempts at a task share one.
-      name =
+      String name =
           String.format(
               Locale.ROOT,
               "part-%05d-%04d-%s%s",
@@ -211,16 +227,17 @@ public final class TableSink implements Serializable {
               written.size(),
               new UUID(created << 8, UUID.randomUUID().getLeastSignificantBits()),
               writers.getFileExtension(context));
-      return writers.newInstance(LocalDisk.address(Path.of(folder, name)), dataSchema, context);
+      draft = new Draft(Addresses.path(folder).resolve(name));
+      return writers.newInstance(Addresses.of(draft.onDisk()), dataSchema, context);
     }
 
     private void finishFile() throws IOException {
       if (file == null) {
         return;
       }
-      close();
-      Path path = Path.of(folder, name);
-      Folders.sync(path);
+      closeFile();
+      Draft finished = requireNonNull(draft);
+      finished.keep();
 
       Map<String, @Nullable String> values = new LinkedHashMap<>();
       for (int i = 0; i < partition.length; i++) {
@@ -230,7 +247,8 @@ public final class TableSink implements Serializable {
       if (footers == null) {
         footers = new Footers(context.getConfiguration(), dataSchema, ordering);
       }
-      written.add(footers.describe(path, values));
+      written.add(footers.describe(finished.onDisk(), values));
+      close();
     }
 
     private boolean isInPartition(InternalRow row) {

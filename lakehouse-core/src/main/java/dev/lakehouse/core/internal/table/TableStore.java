@@ -8,6 +8,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Failures;
+import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -63,7 +64,7 @@ public final class TableStore {
                     : Optional.empty();
             case PARQUET, ORC -> plain.exists() ? Optional.of(plain.read()) : Optional.empty();
           };
-      return files.filter(TableFiles::exist);
+      return files.isPresent() && files.get().exist() ? files : Optional.empty();
     } catch (IOException e) {
       throw Failures.explain("Cannot read " + version.location(), e);
     }
@@ -92,6 +93,7 @@ public final class TableStore {
    * prepares every table before it commits the first.
    */
   public Commit prepare(String location, StagedTable table, long run) throws IOException {
+    requireSameKindInStore(location, table.format());
     Path discarded = Files.createDirectories(table.files().folder()).resolve("_replaced");
     return switch (table.format()) {
       case DELTA ->
@@ -110,16 +112,31 @@ public final class TableStore {
         plain(location, run).link(whole, view, table.format());
         yield () -> {
           plain(location, run).keep(whole);
-          if (Files.exists(home(location))) {
-            Folders.move(
-                home(location),
-                delta(location).exists() ? parkedDelta(location).path() : discarded);
-          }
-          Folders.move(view, home(location));
+          plain(location, run)
+              .show(
+                  view,
+                  home(location),
+                  delta(location).exists() ? parkedDelta(location).path() : discarded);
           return new TableVersion(table.format(), location, run);
         };
       }
     };
+  }
+
+  /**
+   * Between Delta and plain files a table's folder changes places, which a crash could cut short in
+   * a store.
+   */
+  private void requireSameKindInStore(String location, TableFormat format) {
+    if (Store.holds(lake.root())
+        && (format == TableFormat.DELTA
+            ? Files.exists(home(location).resolve("_version"))
+            : delta(location).exists())) {
+      throw LakehouseException.failed(
+          "In an object store "
+              + location
+              + " cannot change between delta and another format. Give the table a new name, or keep its format.");
+    }
   }
 
   /** Keeps a staged table readable by its version, without showing it to other engines. */

@@ -113,7 +113,7 @@ class PipelineFileTest {
       gold: [a]                                                                | must be a mapping
       gold: &a { a: *a }                                                       | its aliases refer to themselves
       gold: { a: { sql: select 1 }                                             | this is not valid YAML
-      lake: s3a://key:secret@bucket/lake                                       | s3a:// addresses are not supported
+      lake: s3a://key:secret@bucket/lake                                       | Credentials go into --conf or the environment
       silver: { t: { from: raw } }                                             | table "t" has no "columns"
       silver: { t: { from: raw, columns: { a: int }, latest_by: a } }          | there is no "key"
       silver: { t: { from: raw, columns: { a: text } } }                       | Did you mean "string"?

@@ -7,6 +7,7 @@ import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.table.LocalDisk;
 import dev.lakehouse.core.internal.table.StagedTable;
 import dev.lakehouse.core.internal.table.TableFiles;
@@ -205,7 +206,7 @@ public final class WindowStream implements AutoCloseable {
               .aggregate(assigned, functions.col(EXPIRY))
               .writeStream()
               .outputMode("update")
-              .option("checkpointLocation", LocalDisk.address(checkpoint.spark(from)))
+              .option("checkpointLocation", Addresses.of(checkpoint.spark(from)))
               .foreachBatch(write)
               .start());
     } catch (TimeoutException e) {

@@ -1,0 +1,81 @@
+# shellcheck shell=sh disable=SC2154
+# How the JVM starts, for bin/lakehouse and for the checkout's launcher. Before they call "start" they set
+# root (it has sample-data), options (a file of JVM options), libraries and modules (class paths),
+# and state (a folder for the class-data archive).
+
+fail() {
+  printf '%s\n' "$1" >&2
+  exit 1
+}
+
+java=${JAVA_HOME:+$JAVA_HOME/bin/}java
+command -v "$java" >/dev/null || fail "lakehouse needs Java 17 or later. Install it, or set JAVA_HOME."
+
+# Java takes the encoding of file names and arguments from the locale.
+if [ "$(locale charmap 2>/dev/null)" != UTF-8 ]; then
+  export LC_ALL=C.UTF-8
+fi
+
+# Loading Spark's classes takes a third of a short run. A run of the sample shows which ones to archive.
+make_archive() {
+  rm -rf "$state/training" && mkdir "$state/training" || return 1
+  for command in "run" "show nutrition_by_year"; do
+    # shellcheck disable=SC2086 # The command has several words.
+    set -- $command
+    SPARK_LOCAL_IP=127.0.0.1 "$java" $opens -XX:TieredStopAtLevel=1 "-XX:DumpLoadedClassList=$state/training/$1.list" \
+      -cp "$classpath" dev.lakehouse.app.Main "$1" "$root/sample-data/food" ${2:-} --lake "$state/training/lake" || return 1
+  done
+  # Janino's signed classes cannot be archived. Archived lambda forms crash Java 17 under the flight recorder.
+  cat "$state"/training/*.list | grep -v -e dev/lakehouse -e org/codehaus -e ' source: ' -e @lambda-form-invoker | sed 's/ id: .*//' | awk '!seen[$0]++' >"$state/training/classes"
+  "$java" -Xshare:dump "-XX:SharedClassListFile=$state/training/classes" "-XX:SharedArchiveFile=$state/training/archive" -cp "$libraries" &&
+    mv "$state/training/archive" "$archive"
+}
+
+start() {
+  # The libraries come first, so that an archive of their classes stays valid when only our sources change.
+  classpath=$libraries:$modules
+
+  # The compiler's lines are for the build, and a JRE would warn of each.
+  opens=$(grep -v jdk.compiler "$options")
+
+  terminal=false
+  if [ -t 2 ] && [ "${TERM:-dumb}" != dumb ]; then terminal=true; fi
+
+  # Spark's UI, if asked for, listens on every address unless this is set. A cluster must reach the driver.
+  case " $* " in
+    *" --master "[!l]* | *" --master="[!l]* | *"spark.master="[!l]*) ;;
+    *) export SPARK_LOCAL_IP="${SPARK_LOCAL_IP:-127.0.0.1}" ;;
+  esac
+
+  # The JVM refuses two collectors, so a choice of the user's wins.
+  collector=-XX:+UseParallelGC
+  case "${JAVA_OPTS:-} ${JAVA_TOOL_OPTIONS:-} ${JDK_JAVA_OPTIONS:-} ${_JAVA_OPTIONS:-}" in
+    *-XX:+Use*GC*) collector= ;;
+  esac
+
+  archive=$state/classes-$({ ls -lLi "$(command -v "$java")"; printf '%s' "$libraries"; } | cksum | cut -d ' ' -f 1).jsa
+  if [ "${LAKEHOUSE_ARCHIVE:-}" = off ]; then
+    archive=
+  elif [ "${LAKEHOUSE_ARCHIVE:-}" = on ] && [ ! -f "$archive.log" ] && mkdir -p "$state" 2>/dev/null && [ -w "$state" ]; then
+    (
+      if command -v flock >/dev/null; then flock 9; fi
+      if [ ! -f "$archive.log" ]; then
+        echo "Making a class-data archive, once, so that later commands start faster." >&2
+        make_archive </dev/null >"$state/archive.log" 2>&1 || echo "That failed, so they will do without. See $archive.log" >&2
+        rm -rf "$state/training"
+        mv "$state/archive.log" "$archive.log"
+      fi
+    ) 9>"$state/lock"
+  fi
+  [ -f "$archive" ] || archive=
+
+  # Planning a query runs much code a few thousand times. With the usual thresholds, optimizing it takes a core from the rows.
+  compiler="-XX:Tier4InvocationThreshold=100000 -XX:Tier4MinInvocationThreshold=20000 -XX:Tier4CompileThreshold=300000 -XX:Tier4BackEdgeThreshold=400000"
+
+  set -f
+  # shellcheck disable=SC2086 # The variables hold several options.
+  exec "$java" $opens $collector $compiler -XX:MetaspaceSize=256m \
+    -Xlog:disable '-Xlog:all=warning,cds*=off,class+path=off:stderr' ${archive:+"-XX:SharedArchiveFile=$archive"} ${JAVA_OPTS:-} \
+    "-Dlakehouse.terminal=$terminal" "-Dlakehouse.command=$0" \
+    -cp "$classpath${LAKEHOUSE_CLASSPATH:+:$LAKEHOUSE_CLASSPATH}" dev.lakehouse.app.Main "$@"
+}

@@ -1,0 +1,44 @@
+package dev.lakehouse.app.internal.run;
+
+import dev.lakehouse.core.internal.pipeline.FilePattern;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.spark.Cluster;
+import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.store.Store;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * Who reads the bytes of files outside Spark's queries: to land them, and to check their copies.
+ */
+record Crews(Crew landing, Crew hashing) {
+  /** Enough to hide a store's latency, and few enough for a laptop's memory. */
+  private static final int STREAMS_FROM_A_STORE = 8;
+
+  /** On a disk one thread lands, which leaves the other cores to Spark's start. */
+  static Crews inThisProcess(Pipeline pipeline) {
+    int cores = Runtime.getRuntime().availableProcessors();
+    return places(pipeline).stream().anyMatch(Store::holds)
+        ? new Crews(
+            Crew.ofThreads(STREAMS_FROM_A_STORE),
+            Crew.ofThreads(Math.max(cores, STREAMS_FROM_A_STORE)))
+        : new Crews(Crew.ofThreads(1), Crew.ofThreads(cores));
+  }
+
+  static Crews onExecutors(Pipeline pipeline, Supplier<SparkSession> sessions) {
+    Crew executors = new Cluster(sessions, places(pipeline));
+    return new Crews(executors, executors);
+  }
+
+  private static List<Path> places(Pipeline pipeline) {
+    return Stream.concat(
+            Stream.of(pipeline.lake()),
+            pipeline.sources().stream()
+                .flatMap(source -> source.files().stream())
+                .map(FilePattern::literal))
+        .toList();
+  }
+}

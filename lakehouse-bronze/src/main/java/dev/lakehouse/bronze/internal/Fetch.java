@@ -1,0 +1,75 @@
+package dev.lakehouse.bronze.internal;
+
+import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.spark.Cluster;
+import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.Serializable;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.LongConsumer;
+import org.apache.spark.TaskContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The part of landing that reads a file: it copies, hashes and surveys it in one pass. On a cluster
+ * it runs on executors.
+ *
+ * @param staging the folder for the copies; null to survey files where they lie
+ */
+record Fetch(String source, ReadOptions options, @Nullable String staging)
+    implements Crew.Work<InputFile, Fetch.Result> {
+  /**
+   * What a file holds.
+   *
+   * @param place where its bytes are now
+   * @param surveys none if the file is still being written
+   */
+  record Result(String place, String sha256, List<Survey> surveys) implements Serializable {}
+
+  @Override
+  public Result apply(InputFile file, LongConsumer progress) throws IOException {
+    Path place = file.path();
+    if (staging != null) {
+      Cluster.requireShared(Addresses.path(staging));
+      // No two attempts at a task share a name.
+      place = Addresses.path(staging).resolve(UUID.randomUUID().toString());
+    }
+    try (InputStream in = open(file);
+        OutputStream out =
+            staging == null ? OutputStream.nullOutputStream() : Files.newOutputStream(place)) {
+      Copier copier = new Copier(in, out, progress);
+      List<Survey> surveys = List.of();
+      try (InputStream bytes = copier.ahead(file.size())) {
+        surveys = new Surveyor(options).survey(file.name(), bytes, place);
+      } catch (UnreadableFile e) {
+        // Half of an archive or a workbook looks damaged.
+        if (file.isUntouched()) {
+          throw LandingNotes.unreadable(source, file.name(), e);
+        }
+      }
+      boolean isWhole = copier.size() == file.size() && file.isUntouched();
+      return new Result(place.toString(), copier.sha256(), isWhole ? surveys : List.of());
+    }
+  }
+
+  private InputStream open(InputFile file) {
+    try {
+      return Files.newInputStream(file.path());
+    } catch (IOException e) {
+      if (TaskContext.get() != null) {
+        Cluster.requireShared(file.path());
+      }
+      throw LandingNotes.cannotRead(
+          source, file.name(), Words.cause(e) + ". Check the file, then run again.", e);
+    }
+  }
+}

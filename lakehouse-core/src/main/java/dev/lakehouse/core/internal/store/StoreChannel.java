@@ -1,0 +1,102 @@
+package dev.lakehouse.core.internal.store;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.NonWritableChannelException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Path;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.util.functional.FutureIO;
+
+/** An object, open for reading. */
+final class StoreChannel implements SeekableByteChannel {
+  private final Path path;
+  private final FSDataInputStream in;
+  private final long size;
+  private long position;
+  private boolean open = true;
+
+  private StoreChannel(Path path, FSDataInputStream in, long size) {
+    this.path = path;
+    this.in = in;
+    this.size = size;
+  }
+
+  static StoreChannel open(Path path) throws IOException {
+    return Store.of(path)
+        .read(
+            path,
+            (files, at) -> {
+              FileStatus status = files.getFileStatus(at);
+              return new StoreChannel(
+                  path,
+                  FutureIO.awaitFuture(files.openFile(at).withFileStatus(status).build()),
+                  status.getLen());
+            });
+  }
+
+  @Override
+  public int read(ByteBuffer target) {
+    if (position >= size) {
+      return -1;
+    }
+    ByteBuffer heap = target.hasArray() ? target.slice() : ByteBuffer.allocate(target.remaining());
+    try {
+      if (in.getPos() != position) {
+        in.seek(position);
+      }
+      int count = in.read(heap.array(), heap.arrayOffset(), heap.remaining());
+      if (count < 0) {
+        throw new IOException("it ended after " + position + " of " + size + " bytes");
+      }
+      position += count;
+      if (target.hasArray()) {
+        target.position(target.position() + count);
+      } else {
+        target.put(heap.limit(count));
+      }
+      return count;
+    } catch (IOException e) {
+      // Readers take an IOException for a fault in the file's content.
+      throw Store.of(path).explain(path, e);
+    }
+  }
+
+  @Override
+  public long position() {
+    return position;
+  }
+
+  @Override
+  public SeekableByteChannel position(long other) {
+    position = other;
+    return this;
+  }
+
+  @Override
+  public long size() {
+    return size;
+  }
+
+  @Override
+  public boolean isOpen() {
+    return open;
+  }
+
+  @Override
+  public void close() throws IOException {
+    open = false;
+    in.close();
+  }
+
+  @Override
+  public int write(ByteBuffer source) {
+    throw new NonWritableChannelException();
+  }
+
+  @Override
+  public SeekableByteChannel truncate(long length) {
+    throw new NonWritableChannelException();
+  }
+}

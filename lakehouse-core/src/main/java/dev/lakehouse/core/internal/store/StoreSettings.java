@@ -1,0 +1,108 @@
+package dev.lakehouse.core.internal.store;
+
+import com.google.common.base.Suppliers;
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.text.Secrets;
+import java.io.Serializable;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.util.SerializableConfiguration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The Hadoop settings with which this JVM connects to stores. They are one for the JVM, as Hadoop's
+ * own cache of connections is, and are read only when a store is first used.
+ */
+public final class StoreSettings {
+  private static final String FOR_HADOOP = "spark.hadoop.";
+
+  private static volatile StoreSettings current =
+      new StoreSettings(
+          () -> {
+            scala.Option<SparkSession> running = SparkSession.getDefaultSession();
+            return running.isDefined()
+                ? of(running.get())
+                : withoutSpark(Map.of(), System.getenv());
+          });
+
+  private final Supplier<Configuration> hadoop;
+
+  private StoreSettings(Supplier<Configuration> source) {
+    hadoop =
+        Suppliers.memoize(
+            () -> {
+              Configuration configuration = source.get();
+              configuration.forEach(entry -> Secrets.learn(entry.getKey(), entry.getValue()));
+              return configuration;
+            });
+  }
+
+  /** Uses what a session with these Spark settings would have, without starting one. */
+  public static void use(Map<String, String> settings, Map<String, String> environment) {
+    current = new StoreSettings(() -> withoutSpark(settings, environment));
+  }
+
+  public static void use(SparkSession spark) {
+    current = new StoreSettings(() -> of(spark));
+  }
+
+  /** The driver's settings, for tasks that use these paths. */
+  public static ForTasks forTasks(SparkSession spark, Stream<Path> paths) {
+    return new ForTasks(
+        paths.anyMatch(Store::holds)
+            ? Sessions.context(spark).broadcast(new SerializableConfiguration(current.hadoop()))
+            : null);
+  }
+
+  /** Settings on their way to executors, which do not get those that were made in a session. */
+  public record ForTasks(@Nullable Broadcast<SerializableConfiguration> settings)
+      implements Serializable {
+    /** Call it in the task, before it touches a path. */
+    public void install() {
+      Broadcast<SerializableConfiguration> sent = settings;
+      if (sent != null && !SparkEnv.get().executorId().equals("driver")) {
+        Configuration received = sent.value().value();
+        current = new StoreSettings(() -> received);
+      }
+    }
+  }
+
+  static StoreSettings current() {
+    return current;
+  }
+
+  Configuration hadoop() {
+    return hadoop.get();
+  }
+
+  private static Configuration of(SparkSession spark) {
+    return Sessions.classic(spark).sessionState().newHadoopConf();
+  }
+
+  private static Configuration withoutSpark(
+      Map<String, String> settings, Map<String, String> environment) {
+    Configuration configuration = new Configuration();
+    // Spark does the same with this variable. The connector reads those with credentials itself.
+    String endpoint = environment.get("AWS_ENDPOINT_URL");
+    if (endpoint != null) {
+      configuration.set("fs.s3a.endpoint", endpoint);
+    }
+    Map<String, String> all = new HashMap<>(Maps.fromProperties(System.getProperties()));
+    all.putAll(settings);
+    all.forEach(
+        (key, value) -> {
+          if (key.startsWith(FOR_HADOOP)) {
+            configuration.set(key.substring(FOR_HADOOP.length()), value);
+          }
+        });
+    return configuration;
+  }
+}

@@ -1,0 +1,124 @@
+package dev.lakehouse.gold.internal;
+
+import dev.lakehouse.core.internal.pipeline.Export;
+import dev.lakehouse.core.internal.pipeline.GoldTable;
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.rows.Lines;
+import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.internal.rows.SparkRows;
+import dev.lakehouse.core.internal.spark.Cluster;
+import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.StoreSettings;
+import dev.lakehouse.core.internal.table.DataFile;
+import dev.lakehouse.core.internal.table.SparkTable;
+import dev.lakehouse.core.internal.table.TableFiles;
+import dev.lakehouse.core.internal.table.TableRows;
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.functions;
+import org.jspecify.annotations.Nullable;
+
+/** A table's rows as CSV or JSON lines, in an order that depends on nothing but their values. */
+record ExportText(SparkSession spark, Table table, TableFiles files, Export.Format format) {
+  void writeTo(Path file) throws IOException {
+    if (isInOrder()) {
+      write(TableRows.all(files), format, file);
+    } else {
+      Dataset<Row> rows = SparkTable.read(spark, files);
+      write(new SparkRows(rows.sort(order(rows, table.storage()))), format, file);
+    }
+  }
+
+  /** One task writes a new file in {@code folder}, so that no row comes to the driver. */
+  Path writeOnAnExecutor(Path folder) throws IOException {
+    String target = folder.toString();
+    Export.Format kind = format;
+    if (isInOrder()) {
+      String home = files.folder().toString();
+      String schema = files.schemaJson();
+      List<String> partitionBy = List.copyOf(files.partitionBy());
+      Crew.Work<List<DataFile>, String> work =
+          (all, progress) ->
+              writeNew(
+                  TableRows.all(new TableFiles(Addresses.path(home), schema, partitionBy, all)),
+                  kind,
+                  target);
+      Crew executors = new Cluster(() -> spark, List.of(folder));
+      return Addresses.path(
+          executors.map(List.of(List.copyOf(files.files())), work, bytes -> {}).get(0));
+    }
+    StoreSettings.ForTasks stores = StoreSettings.forTasks(spark, Stream.of(folder));
+    Dataset<Row> rows = SparkTable.read(spark, files);
+    List<String> columns = List.of(rows.columns());
+    List<String> written =
+        rows.repartition(1)
+            .sortWithinPartitions(order(rows, table.storage()))
+            .javaRDD()
+            .mapPartitions(
+                all -> {
+                  stores.install();
+                  return List.of(writeNew(new SparkRows(columns, all), kind, target)).iterator();
+                })
+            .collect();
+    // Spark plans no task at all for a table without files.
+    return Addresses.path(
+        written.isEmpty()
+            ? writeNew(new SparkRows(columns, Collections.emptyIterator()), kind, target)
+            : written.get(0));
+  }
+
+  private boolean isInOrder() {
+    return table instanceof GoldTable gold && new SqlMart(gold).keepsItsOwnOrder();
+  }
+
+  private static String writeNew(Rows rows, Export.Format format, String folder)
+      throws IOException {
+    Path file = Addresses.path(folder).resolve("_export-" + UUID.randomUUID());
+    write(rows, format, file);
+    return file.toString();
+  }
+
+  private static void write(Rows rows, Export.Format format, Path file) throws IOException {
+    try (rows;
+        Writer out = Files.newBufferedWriter(file)) {
+      boolean csv = format == Export.Format.CSV;
+      Function<List<@Nullable Object>, String> line = csv ? Lines::csv : Lines.json(rows.columns());
+      out.write(csv ? Lines.csv(rows.columns()) + "\r\n" : "");
+      for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
+        out.append(line.apply(row)).append(csv ? "\r\n" : "\n");
+      }
+    }
+  }
+
+  private static Column[] order(Dataset<Row> rows, Storage storage) {
+    // After a rollback the table may be from before a layout's column existed.
+    Stream<Column> layout =
+        Stream.concat(storage.layout().partitionBy().stream(), storage.layout().sortBy().stream())
+            .filter(name -> SqlTypes.indexOf(rows.schema(), name).isPresent())
+            .map(SqlTypes::column);
+    Stream<Column> rest =
+        Arrays.stream(rows.schema().fields())
+            .map(
+                field ->
+                    RowOrdering.isOrderable(field.dataType())
+                        ? SqlTypes.column(field.name())
+                        : functions.to_json(SqlTypes.column(field.name())));
+    return Stream.concat(layout, rest).toArray(Column[]::new);
+  }
+}
