@@ -210,6 +210,8 @@
                       <artifact>*:*</artifact>
                       <excludes>
                         <exclude>**/module-info.class</exclude>
+                        <!-- Delta's storage has one class in a package of Spark's, for catalogs. -->
+                        <exclude>org/apache/spark/**</exclude>
                         <exclude>META-INF/MANIFEST.MF</exclude>
                         <exclude>META-INF/maven/**</exclude>
                         <exclude>META-INF/proguard/**</exclude>

@@ -13,12 +13,7 @@ import java.util.Map;
  * namespace.
  */
 final class AzureServer extends StoreServer {
-  /**
-   * Never looked up. The connector finds the account before ".dfs.", and takes the Blob endpoint
-   * for ".blob.".
-   */
-  private static final String HOST = "account.dfs.blob.localhost";
-
+  static final String HOST = "account.blob.localhost";
   private static final String PASSWORD = "for-tests";
 
   private final int port = Program.freePort();
@@ -29,8 +24,7 @@ final class AzureServer extends StoreServer {
     Files.deleteIfExists(certificate);
     Program.run(
         Path.of(Program.JAVA).resolveSibling("keytool"),
-        List.of(
-            "-genkeypair", "-keyalg", "RSA", "-dname", "CN=localhost", "-ext", "san=ip:127.0.0.1"),
+        List.of("-genkeypair", "-keyalg", "RSA", "-dname", "CN=" + HOST, "-ext", "san=dns:" + HOST),
         List.of("-keystore", certificate, "-storetype", "PKCS12", "-storepass", PASSWORD));
     System.setProperty("javax.net.ssl.trustStore", certificate.toString());
     System.setProperty("javax.net.ssl.trustStorePassword", PASSWORD);
@@ -54,22 +48,23 @@ final class AzureServer extends StoreServer {
   }
 
   @Override
-  String root(String container) {
-    return "abfss://" + container + "@" + HOST;
+  String root(String container, int at) {
+    return "abfss://" + container + "@" + HOST + ":" + at;
   }
 
   @Override
   Map<String, String> settings(int at, String secret) {
     return Map.of(
-        "fs.azure.abfs.endpoint",
-        "127.0.0.1:" + at,
         "fs.azure.account.hns.enabled",
+        "false",
+        // They would go to the DFS endpoint, which Azurite does not have.
+        "fs.azure.metrics.collection.enabled",
         "false",
         "fs.azure.ssl.channel.mode",
         "Default_JSSE",
         "fs.azure.account.auth.type",
         "SharedKey",
-        "fs.azure.account.key." + HOST,
+        "fs.azure.account.key",
         secret);
   }
 

@@ -25,7 +25,7 @@ final class Installation {
   static synchronized Path home() throws Exception {
     if (home == null) {
       String machine = Program.run("uname", "-n").out().strip();
-      Files.writeString(HOSTS, "127.0.0.1 localhost " + machine + "\n");
+      Files.writeString(HOSTS, "127.0.0.1 localhost " + machine + " " + AzureServer.HOST + "\n");
       Path folder = Program.TARGET.resolve("deployment/an installation");
       Folders.delete(folder);
       Program.run(

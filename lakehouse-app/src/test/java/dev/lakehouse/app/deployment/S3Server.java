@@ -51,7 +51,7 @@ final class S3Server extends StoreServer {
   }
 
   @Override
-  String root(String bucket) {
+  String root(String bucket, int at) {
     return "s3a://" + bucket;
   }
 

@@ -192,19 +192,15 @@ abstract class StoreChecks {
 
   @Test
   void aMissingBucketIsNamed(@TempDir Path folder) throws Exception {
-    assertThat(failure(folder, store.root("absent") + "/lake", store.conf()))
+    assertThat(failure(folder, store.root("absent", store.port()) + "/lake", store.conf()))
         .containsPattern("absent.*: the (bucket|container) does not exist");
   }
 
   @Test
   void anEndpointThatRefusesOrNeverAnswersIsNamed(@TempDir Path folder) throws Exception {
-    assertThat(
-            failure(folder, store.address("lake"), store.conf(Program.freePort(), store.secret())))
-        .contains("the store cannot be reached");
+    assertThat(failureAt(folder, Program.freePort())).contains("the store cannot be reached");
     try (ServerSocket silent = new ServerSocket(0, 50, InetAddress.getLoopbackAddress())) {
-      assertThat(
-              failure(
-                  folder, store.address("lake"), store.conf(silent.getLocalPort(), store.secret())))
+      assertThat(failureAt(folder, silent.getLocalPort()))
           .containsPattern("the store (did not answer|cannot be reached)");
     }
   }
@@ -237,6 +233,10 @@ abstract class StoreChecks {
         .doesNotContain("\tat ")
         .doesNotContain("SLF4J");
     return run.out() + run.err();
+  }
+
+  private String failureAt(Path folder, int port) throws Exception {
+    return failure(folder, store.root("data", port) + "/lake", store.conf(port, store.secret()));
   }
 
   private Path connected(String path) {

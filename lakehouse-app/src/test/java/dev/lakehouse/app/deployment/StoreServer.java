@@ -18,7 +18,7 @@ abstract class StoreServer implements AutoCloseable {
   private FileSystem files;
 
   /** The address of a bucket or container. The one named "data" exists. */
-  abstract String root(String bucket);
+  abstract String root(String bucket, int port);
 
   /** The connector's settings, with fixed credentials, so that it looks for no others. */
   abstract Map<String, String> settings(int port, String secret);
@@ -34,7 +34,7 @@ abstract class StoreServer implements AutoCloseable {
   }
 
   String address(String path) {
-    return root("data") + "/" + path;
+    return root("data", port()) + "/" + path;
   }
 
   List<String> conf() {

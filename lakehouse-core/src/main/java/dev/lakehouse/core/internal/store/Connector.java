@@ -19,9 +19,14 @@ enum Connector {
   /** By default the connectors try again for many minutes before they say what is wrong. */
   static final ImmutableMap<String, String> IMPATIENT =
       ImmutableMap.of(
-          "fs.s3a.retry.limit", "1",
-          "fs.s3a.attempts.maximum", "1",
-          "fs.azure.io.retry.max.retries", "1");
+          "fs.s3a.retry.limit",
+          "1",
+          "fs.s3a.attempts.maximum",
+          "1",
+          "fs.azure.io.retry.max.retries",
+          "1",
+          "fs.azure.metrics.collection.enabled",
+          "false");
 
   private final String profile;
   private final String artifact;

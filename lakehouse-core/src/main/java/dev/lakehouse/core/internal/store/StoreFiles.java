@@ -133,7 +133,7 @@ public final class StoreFiles {
         .write(
             file,
             (files, at) -> {
-              FSDataOutputStreamBuilder<?, ?> builder = files.createFile(at);
+              FSDataOutputStreamBuilder<?, ?> builder = files.createFile(at).recursive();
               // A server that ignores the condition would overwrite without a word.
               if (files.exists(at)) {
                 throw new org.apache.hadoop.fs.FileAlreadyExistsException();
