@@ -42,21 +42,51 @@ final class RerunBenchmark {
     return List.of(result);
   }
 
+  /**
+   * What each file costs apart from its bytes: first and unchanged runs over two numbers of tiny
+   * files.
+   */
+  static List<Comparison> many(Bench bench) throws IOException {
+    Processes processes = new Processes(bench);
+    List<String> lines = Files.readAllLines(Folders.list(bench.input("food", 60_000_000)).get(0));
+    Comparison first = new Comparison("A first run over many files");
+    Comparison again = new Comparison("Nothing to do, over the same files");
+    for (int files : bench.isFullSize() ? List.of(2_000, 20_000) : List.of(20, 200)) {
+      Path input = tinyFiles(bench, lines, files, 1);
+      Path lake = bench.scratch().resolve("lake-" + files);
+      first.with(
+          Words.count(files, "file"),
+          () ->
+              processes
+                  .runFood(input, bench.fresh("lake-" + files), "published")
+                  .and(
+                      "ledger bytes", Files.size(lake.resolve("bronze/raw_products/ledger.json"))));
+      again.with(Words.count(files, "file"), () -> processes.runFood(input, lake, "unchanged"));
+    }
+    return List.of(first.measure(0, bench.rounds()), again.measure(0, bench.rounds()));
+  }
+
   static List<Comparison> unchanged(Bench bench) throws IOException {
     Processes processes = new Processes(bench);
     List<String> lines = Files.readAllLines(Folders.list(bench.input("food", 60_000_000)).get(0));
     Comparison result = new Comparison("Nothing to do, over many files");
     for (int files : List.of(50, 5000)) {
-      Path input = Files.createDirectory(bench.fresh("input-" + files));
-      for (int i = 0; i < files; i++) {
-        Files.write(
-            input.resolve(i + ".tsv"),
-            Iterables.concat(lines.subList(0, 1), lines.subList(1 + 5 * i, 6 + 5 * i)));
-      }
+      Path input = tinyFiles(bench, lines, files, 5);
       Path lake = bench.fresh("lake-" + files);
       processes.runFood(input, lake, "published");
       result.with(Words.count(files, "file"), () -> processes.runFood(input, lake, "unchanged"));
     }
     return List.of(result.measure(0, 2 * bench.rounds() + 1));
+  }
+
+  private static Path tinyFiles(Bench bench, List<String> lines, int files, int rows)
+      throws IOException {
+    Path input = Files.createDirectory(bench.fresh("input-" + files));
+    for (int i = 0; i < files; i++) {
+      Files.write(
+          input.resolve(i + ".tsv"),
+          Iterables.concat(lines.subList(0, 1), lines.subList(1 + rows * i, 1 + rows * (i + 1))));
+    }
+    return input;
   }
 }

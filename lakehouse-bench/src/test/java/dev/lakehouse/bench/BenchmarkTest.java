@@ -46,7 +46,8 @@ class BenchmarkTest {
             "scale",
             "soak",
             "increment",
-            "unchanged");
+            "unchanged",
+            "many");
   }
 
   @AfterAll
@@ -145,6 +146,15 @@ class BenchmarkTest {
   void unchanged() throws Exception {
     assertThat(run("unchanged", RerunBenchmark::unchanged).get(0).variants())
         .containsExactly("50 files", "5,000 files");
+  }
+
+  @Test
+  void many() throws Exception {
+    Comparison first = run("many", RerunBenchmark::many).get(0);
+    assertThat(first.median(first.variants().get(1), "ledger bytes"))
+        .isBetween(
+            first.median(first.variants().get(0), "ledger bytes"),
+            11 * first.median(first.variants().get(0), "ledger bytes"));
   }
 
   private static List<Comparison> run(String name, Benchmark benchmark) throws Exception {

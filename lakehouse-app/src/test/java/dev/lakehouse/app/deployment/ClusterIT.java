@@ -19,6 +19,8 @@ import org.junit.jupiter.api.io.TempDir;
 class ClusterIT {
   private static final Pattern FINISHED =
       Pattern.compile("Finished task .*\\(executor ([0-9]+)\\)");
+  private static final List<String> FEW_PARTITIONS =
+      List.of("--conf", "spark.sql.shuffle.partitions=3");
   private static SparkCluster cluster;
 
   @TempDir Path folder;
@@ -65,9 +67,14 @@ class ClusterIT {
         store.upload(file, "cluster/data/" + file.getFileName());
       }
 
-      Terminal run = cluster.submit(store.conf(), "run", store.address("cluster")).end().exits(0);
+      Terminal run =
+          cluster
+              .submit(store.conf(), "run", store.address("cluster"), FEW_PARTITIONS)
+              .end()
+              .exits(0);
 
       assertThat(run.out() + run.err()).doesNotContain(store.secret());
+      assertThat(run.err()).as("the user's setting is in force").doesNotContain("with 200 tasks");
       assertThat(
               Tables.of(
                   recipes,
@@ -88,7 +95,9 @@ class ClusterIT {
     List<String> lake = List.of("--lake", folder.resolve("on the cluster").toString());
 
     Installation.call("run", flights).exits(0);
-    Installation.call("run", flights, lake, "--master", cluster.url(), cluster.conf()).exits(0);
+    Installation.call(
+            "run", flights, lake, "--master", cluster.url(), cluster.conf(), FEW_PARTITIONS)
+        .exits(0);
 
     assertThat(Tables.of(flights, lake)).isEqualTo(Tables.of(flights, List.of()));
   }
@@ -111,10 +120,11 @@ class ClusterIT {
         .as("executors that built tables")
         .hasSize(2);
 
-    try (Program running = cluster.submit(List.of(), "run", pipeline, hit)) {
+    try (Program running = cluster.submit(List.of(), "run", pipeline, hit, FEW_PARTITIONS)) {
       cluster.killWorkerOf(
           running.await(phase + ".*?Starting task [^\\n]*executor ([0-9]+)").group(1));
-      assertThat(running.end().exits(0).err()).containsPattern("Lost task .*ExecutorLostFailure");
+      assertThat(running.end().exits(0).err())
+          .containsSubsequence("Lost executor", "Finished task", "Publishing");
     }
     assertThat(Tables.of(pipeline, hit)).isEqualTo(expected);
   }

@@ -1,13 +1,16 @@
 package dev.lakehouse.app.deployment;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lakehouse.app.Terminal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import org.junit.jupiter.api.Test;
@@ -58,6 +61,26 @@ class PackagesIT {
                 .filter(name -> name.matches("META-INF/services/.+")))
         .allMatch(
             name -> name.matches(".*/(dev\\.lakehouse\\..*|.*SparkSessionExtensionsProvider)"));
+  }
+
+  /**
+   * A serializable lambda names its types in text, which relocation misses, and then fails on
+   * executors.
+   */
+  @Test
+  void noClassOfOursNamesARelocatedTypeByItsOldName() throws IOException {
+    try (ZipFile jar = new ZipFile(Installation.SPARK_JAR.toFile())) {
+      List<String> stale = new ArrayList<>();
+      for (String name : entries(Installation.SPARK_JAR)) {
+        String bytes =
+            new String(jar.getInputStream(jar.getEntry(name)).readAllBytes(), ISO_8859_1);
+        if (!name.contains("/shaded/")
+            && Stream.of("Lcom/google/common/", "Lio/delta/").anyMatch(bytes::contains)) {
+          stale.add(name);
+        }
+      }
+      assertThat(stale).isEmpty();
+    }
   }
 
   @Test

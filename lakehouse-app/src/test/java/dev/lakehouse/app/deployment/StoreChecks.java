@@ -157,7 +157,8 @@ abstract class StoreChecks {
   @Test
   void aDeadWritersLockEndsByTheStoresClockAndALiveOnesDoesNot() throws Exception {
     Path lake = connected("expiry");
-    Duration term = Duration.ofSeconds(5);
+    Duration term = Duration.ofSeconds(10);
+    assertThat(Files.exists(lake)).isFalse();
     store.files().create(store.at("expiry/locks/dead")).close();
 
     assertThatThrownBy(() -> Lease.take(lake, lake.resolve("locks"), term))

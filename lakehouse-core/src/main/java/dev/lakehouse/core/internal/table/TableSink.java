@@ -106,7 +106,9 @@ public final class TableSink implements Serializable {
 
   /** Writes all of a dataset's rows, in one job. */
   public StagedTable stage(Dataset<Row> rows, String jobName) {
-    List<ImmutableList<DataFile>> written =
+    // Relocating Guava for spark-submit would break a lambda that has one of its types in its
+    // signature.
+    List<ArrayList<DataFile>> written =
         Tasks.run(
             rows,
             jobName,
@@ -115,7 +117,7 @@ public final class TableSink implements Serializable {
                 while (task.hasNext()) {
                   writer.write(task.next());
                 }
-                return writer.finish();
+                return new ArrayList<>(writer.finish());
               }
             });
     return staged(written.stream().flatMap(List::stream).toList());
