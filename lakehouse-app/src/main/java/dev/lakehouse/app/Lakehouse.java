@@ -36,6 +36,11 @@ public final class Lakehouse {
     return new Lakehouse(file, file.pipeline());
   }
 
+  /** The same, for a path or an {@code s3a://} or {@code abfss://} address. */
+  public static Lakehouse load(String path) {
+    return load(UserPaths.require(path));
+  }
+
   /** The same pipeline on another lake. */
   public Lakehouse withLake(Path lake) {
     return new Lakehouse(file, pipeline.withLake(lake));

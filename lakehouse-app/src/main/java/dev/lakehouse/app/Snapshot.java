@@ -1,6 +1,7 @@
 package dev.lakehouse.app;
 
 import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.core.internal.store.StoreSettings;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -20,6 +21,7 @@ public final class Snapshot {
 
   /** A table, a quarantine or a bronze source. */
   public Dataset<Row> table(SparkSession spark, String name) {
+    StoreSettings.use(spark);
     return view.read(spark, name);
   }
 

@@ -168,6 +168,18 @@ class ObjectStoreTest {
   }
 
   @Test
+  void anExportToAStoreThatCannotBeUsedStopsTheRunBeforeAnyWork() {
+    Shop shop = Shop.in(folder);
+    shop.define(Shop.YAML + "    export: { csv: 's3a://for-exports/totals.csv' }\n");
+
+    Terminal run = shop.call("run", "--conf", "fs.s3a.impl=not.Installed").exits(1);
+
+    assertThat(run.err())
+        .contains("Cannot use s3a://for-exports/totals.csv: the connector hadoop-aws");
+    assertThat(shop.lake()).doesNotExist();
+  }
+
+  @Test
   void aSecretInAMistypedCallIsNotRepeated() {
     Terminal run =
         Shop.in(folder)

@@ -285,4 +285,20 @@ class RunCommandTest {
     assertThat(run.err())
         .contains("Warning: No JSON record has the key \"item\"", "Did you mean \"itme\"?");
   }
+
+  @Test
+  void aFileWhoseNameIsNotUtf8Lands(@TempDir Path parent) throws Exception {
+    Shop other = Shop.in(parent);
+    Process writer =
+        new ProcessBuilder(
+                "sh", "-c", "printf 'id,item,price\\n9,jam,1\\n' > \"$(printf 'caf\\351.csv')\"")
+            .directory(other.folder().resolve("data").toFile())
+            .start();
+    assertThat(writer.waitFor()).isZero();
+
+    other.call("plan").exits(0);
+    other.call("run").exits(0);
+
+    assertThat(other.rows("totals")).contains("jam,5.0");
+  }
 }

@@ -2,6 +2,7 @@ package dev.lakehouse.app.deployment;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Lists;
 import dev.lakehouse.app.Terminal;
 import dev.lakehouse.core.internal.lake.Folders;
 import java.nio.file.Files;
@@ -67,9 +68,24 @@ class ClusterIT {
         store.upload(file, "cluster/data/" + file.getFileName());
       }
 
+      // Only the driver is given the keys, and the connector comes with the job.
+      List<String> options = Lists.newArrayList("--jars", connector());
+      store.settings(store.port(), "").entrySet().stream()
+          .filter(setting -> !setting.getKey().endsWith(".key"))
+          .forEach(setting -> options.addAll(List.of("--conf", "spark.hadoop." + setting)));
+
       Terminal run =
           cluster
-              .submit(store.conf(), "run", store.address("cluster"), FEW_PARTITIONS)
+              .submit(
+                  Map.of(
+                      "AWS_ACCESS_KEY_ID",
+                      S3Server.IDENTITY,
+                      "AWS_SECRET_ACCESS_KEY",
+                      store.secret()),
+                  options,
+                  "run",
+                  store.address("cluster"),
+                  FEW_PARTITIONS)
               .end()
               .exits(0);
 
@@ -109,7 +125,7 @@ class ClusterIT {
     List<String> whole = List.of("--lake", folder.resolve("whole").toString());
     List<String> hit = List.of("--lake", folder.resolve("hit").toString());
 
-    Terminal run = cluster.submit(List.of(), "run", pipeline, whole).end().exits(0);
+    Terminal run = cluster.submit(Map.of(), List.of(), "run", pipeline, whole).end().exits(0);
 
     assertThat(Tables.of(pipeline, whole)).isEqualTo(expected);
     int silver = run.err().indexOf("Building silver table");
@@ -120,7 +136,8 @@ class ClusterIT {
         .as("executors that built tables")
         .hasSize(2);
 
-    try (Program running = cluster.submit(List.of(), "run", pipeline, hit, FEW_PARTITIONS)) {
+    try (Program running =
+        cluster.submit(Map.of(), List.of(), "run", pipeline, hit, FEW_PARTITIONS)) {
       cluster.killWorkerOf(
           running.await(phase + ".*?Starting task [^\\n]*executor ([0-9]+)").group(1));
       assertThat(running.end().exits(0).err())
@@ -131,5 +148,18 @@ class ClusterIT {
 
   private static List<String> executorsIn(String log) {
     return FINISHED.matcher(log).results().map(task -> task.group(1)).distinct().toList();
+  }
+
+  private static String connector() throws Exception {
+    return String.join(
+        ",",
+        Folders.list(Installation.home().resolve("lib")).stream()
+            .filter(
+                jar ->
+                    jar.getFileName()
+                        .toString()
+                        .matches("(hadoop-aws|bundle|analyticsaccelerator)-.*"))
+            .map(jar -> jar.toUri().toString())
+            .toList());
   }
 }

@@ -19,7 +19,7 @@ import java.util.Map;
 
 /** S3Proxy, with its objects in memory. */
 final class S3Server extends StoreServer {
-  private static final String IDENTITY = "TESTIDENTITY";
+  static final String IDENTITY = "TESTIDENTITY";
 
   private final int port = Program.freePort();
 

@@ -6,6 +6,7 @@ import dev.lakehouse.core.internal.lake.Folders;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -15,7 +16,7 @@ import java.util.stream.Stream;
 final class SparkCluster implements AutoCloseable {
   private static final Pattern NOT_SPARKS =
       Pattern.compile(
-          "(lakehouse|delta|unitycatalog|picocli|fastexcel|aalto|stax2|jspecify|jackson-datatype-jdk8)-.*");
+          "(hadoop-aws|bundle|analyticsaccelerator|lakehouse|delta|unitycatalog|picocli|fastexcel|aalto|stax2|jspecify|jackson-datatype-jdk8)-.*");
 
   private final Path home = Program.TARGET.resolve("deployment/spark");
   private final int port = Program.freePort();
@@ -30,7 +31,8 @@ final class SparkCluster implements AutoCloseable {
       }
     }
     Files.createFile(home.resolve("RELEASE"));
-    master = start("master.Master", "--host", "127.0.0.1", "--port", port, "--webui-port", 0);
+    master =
+        start(Map.of(), "master.Master", "--host", "127.0.0.1", "--port", port, "--webui-port", 0);
     master.await("I have been elected leader");
   }
 
@@ -44,6 +46,7 @@ final class SparkCluster implements AutoCloseable {
     while (workers.size() < 2) {
       workers.add(
           start(
+              Map.of(),
               "worker.Worker",
               List.of("--host", "127.0.0.1", "--webui-port", 0, "--cores", 1, "--memory", "1g"),
               url()));
@@ -69,8 +72,10 @@ final class SparkCluster implements AutoCloseable {
   }
 
   /** As bin/spark-submit does, which starts this same class. */
-  Program submit(List<String> sparkOptions, Object... arguments) throws Exception {
+  Program submit(Map<String, String> environment, List<String> sparkOptions, Object... arguments)
+      throws Exception {
     return start(
+        environment,
         "SparkSubmit",
         "--master",
         url(),
@@ -107,9 +112,12 @@ final class SparkCluster implements AutoCloseable {
     master.close();
   }
 
-  private Program start(String main, Object... arguments) throws Exception {
+  private Program start(Map<String, String> variables, String main, Object... arguments)
+      throws Exception {
+    Map<String, String> environment = new HashMap<>(variables);
+    environment.putAll(Map.of("SPARK_HOME", home.toString(), "SPARK_SCALA_VERSION", "2.13"));
     return new Program(
-        Map.of("SPARK_HOME", home.toString(), "SPARK_SCALA_VERSION", "2.13"),
+        environment,
         Program.JAVA,
         "@" + Installation.home().resolve("bin/jvm.config"),
         List.of(Installation.JVM_OPTIONS.split(" ", 2)),

@@ -19,14 +19,15 @@ import java.util.Map;
  * @param name its path below the source's folder, which is its identity in the ledger
  * @param stamp changes whenever the content may have, so an untouched file need not be read
  */
-record InputFile(String name, String address, long size, Instant modified, String stamp)
+record InputFile(String name, Path path, long size, Instant modified, String stamp)
     implements Serializable {
   static InputFile of(String name, Path path) throws IOException {
     if (Store.holds(path)) {
       StoreAttributes object = Files.readAttributes(path, StoreAttributes.class);
+      // Normalizing drops what the listing said, so that later questions go to the store.
       return new InputFile(
           name,
-          path.toString(),
+          path.normalize(),
           object.size(),
           object.lastModifiedTime().toInstant(),
           object.size() + " " + object.lastModifiedTime() + " " + object.etag());
@@ -39,22 +40,30 @@ record InputFile(String name, String address, long size, Instant modified, Strin
     long size = (Long) requireNonNull(facts.get("size"));
     return new InputFile(
         name,
-        path.toString(),
+        path,
         size,
         ((java.nio.file.attribute.FileTime) requireNonNull(facts.get("lastModifiedTime")))
             .toInstant(),
         size + " " + facts.get("lastModifiedTime") + " " + facts.getOrDefault("ctime", ""));
   }
 
-  Path path() {
-    return Addresses.path(address);
-  }
-
   boolean isUntouched() throws IOException {
     try {
-      return of(name, path()).stamp.equals(stamp);
+      return of(name, path).stamp.equals(stamp);
     } catch (NoSuchFileException gone) {
       return false;
+    }
+  }
+
+  /** Only for executors does the path become text, which cannot hold every name that a disk can. */
+  private Object writeReplace() {
+    return new Sent(name, path.toString(), size, modified, stamp);
+  }
+
+  private record Sent(String name, String address, long size, Instant modified, String stamp)
+      implements Serializable {
+    private Object readResolve() {
+      return new InputFile(name, Addresses.path(address), size, modified, stamp);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.lakehouse.bronze.internal;
 
+import dev.lakehouse.core.internal.spark.Cluster;
 import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
@@ -13,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apache.spark.TaskContext;
 
 /** Holds bronze copies to the hashes that they landed with. */
 public final class Integrity {
@@ -51,11 +53,13 @@ public final class Integrity {
   }
 
   private static Optional<String> damage(Copy copy) {
+    Path place = Addresses.path(copy.place());
+    if (TaskContext.get() != null) {
+      // The source's folder, which has the ledger.
+      Cluster.requireShared(place.resolve("../..").normalize());
+    }
     try (Copier in =
-        new Copier(
-            Files.newInputStream(Addresses.path(copy.place())),
-            OutputStream.nullOutputStream(),
-            bytes -> {})) {
+        new Copier(Files.newInputStream(place), OutputStream.nullOutputStream(), bytes -> {})) {
       byte[] buffer = new byte[256 << 10];
       while (in.read(buffer) >= 0) {
         // Reading is what hashes.

@@ -202,7 +202,7 @@ public final class Landing {
     // A known file whose copy has been lost is copied again.
     boolean isWanted =
         isNew || (isWhole && ledger.latest(entry.name()).isPresent() && !ledger.hasCopy(entry));
-    Path place = Addresses.path(read.place());
+    Path place = isCopy ? Addresses.path(read.place()) : file.path();
     if (isWanted && isCopy) {
       staged.keep(place, ledger.copyOf(entry), ledger.hasCopy(entry));
     } else if (isWanted) {

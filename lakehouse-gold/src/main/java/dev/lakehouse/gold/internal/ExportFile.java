@@ -6,6 +6,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.store.Lease;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.table.TableFiles;
 import dev.lakehouse.core.internal.text.Words;
@@ -20,9 +21,12 @@ import org.apache.spark.sql.SparkSession;
 /** A table's export, written beside its final path until the run is published. */
 public final class ExportFile implements AutoCloseable {
   private final Export export;
+  private final Path staging;
   private final Path partial;
 
-  public ExportFile(Export export) {
+  /** {@code staging} is the lake's. Its lease guards the export too, wherever that lies. */
+  public ExportFile(Export export, Path staging) {
+    this.staging = staging;
     this.export = export;
     partial = export.path().resolveSibling("." + export.path().getFileName() + ".part");
   }
@@ -48,9 +52,11 @@ public final class ExportFile implements AutoCloseable {
   }
 
   /**
-   * Writes the rows, and returns the stamp. A cluster's executors write to {@code staging} first.
+   * Writes the rows, and returns the stamp. A cluster's executors write to the staging folder
+   * first.
    */
-  public String write(SparkSession spark, Table table, TableFiles files, Path staging) {
+  public String write(SparkSession spark, Table table, TableFiles files) {
+    Lease.requireHeld(staging);
     ExportText text = new ExportText(spark, table, files, export.format());
     try {
       if (Files.isDirectory(export.path())) {
@@ -84,6 +90,7 @@ public final class ExportFile implements AutoCloseable {
    * Replaces the file at the export's path: on a disk in one step, in a store after deleting it.
    */
   public void publish() {
+    Lease.requireHeld(staging);
     try {
       Folders.move(partial, export.path());
     } catch (IOException e) {
@@ -94,6 +101,7 @@ public final class ExportFile implements AutoCloseable {
   @Override
   public void close() throws IOException {
     if (Files.exists(partial)) {
+      Lease.requireHeld(staging);
       Files.delete(partial);
     }
   }

@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.Failures;
+import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.table.TableFiles;
 import dev.lakehouse.gold.internal.ExportFile;
 import java.io.IOException;
@@ -64,10 +65,17 @@ final class Exports implements AutoCloseable {
         plan.published().map(RunRecord::exports).orElse(Map.of()));
   }
 
-  /** Refuses an export that would overwrite input or a part of the lake, or be read as input. */
+  /**
+   * Refuses an export that would overwrite input or a part of the lake, be read as input, or go to
+   * a store that cannot be used.
+   */
   static void checkPaths(Pipeline pipeline, Lake lake) {
     for (Table table : pipeline.tables()) {
       for (Export export : table.storage().exports()) {
+        if (Store.holds(export.path())) {
+          // Connects now, and not after all the work.
+          Store.of(export.path()).hadoop(export.path());
+        }
         Optional<String> owner =
             pipeline.sources().stream()
                 .filter(source -> Landing.wouldRead(source, export.path(), lake))
@@ -99,12 +107,12 @@ final class Exports implements AutoCloseable {
   void write(
       SparkSession spark, Function<String, TableFiles> files, Path staging, RunObserver observer) {
     for (Due each : due) {
-      ExportFile file = new ExportFile(each.export());
+      ExportFile file = new ExportFile(each.export(), staging);
       written.add(file);
       String name = each.table().name();
       LOG.info("Exporting {}", name);
       try (RunObserver.Activity unused = observer.begin("Exporting " + name, 0)) {
-        stamps.put(each.key(), file.write(spark, each.table(), files.apply(name), staging));
+        stamps.put(each.key(), file.write(spark, each.table(), files.apply(name)));
       } catch (Exception e) {
         throw Failures.explain("Cannot export table " + quote(name), e);
       }

@@ -4,6 +4,7 @@ import com.google.common.collect.ImmutableMap;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.apache.hadoop.util.VersionInfo;
+import org.apache.spark.TaskContext;
 
 /** Hadoop's connectors that a lake is known to be safe on. */
 enum Connector {
@@ -79,7 +80,11 @@ enum Connector {
   String howToInstall() {
     return "the connector "
         + artifact
-        + ", or a library that it needs, is not installed. Build the archive with mvn package -P"
+        + ", or a library that it needs, is not installed"
+        + (TaskContext.get() == null
+            ? ""
+            : " on the executors, whose jars folder or spark.jars must have it")
+        + ". Build the archive with mvn package -P"
         + profile
         + "; or set LAKEHOUSE_STORES="
         + profile

@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.store;
 
 import com.google.common.base.Suppliers;
+import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.text.Secrets;
@@ -8,6 +9,7 @@ import java.io.Serializable;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
@@ -24,14 +26,19 @@ import org.jspecify.annotations.Nullable;
 public final class StoreSettings {
   private static final String FOR_HADOOP = "spark.hadoop.";
 
-  private static volatile StoreSettings current =
-      new StoreSettings(
-          () -> {
-            scala.Option<SparkSession> running = SparkSession.getDefaultSession();
-            return running.isDefined()
-                ? of(running.get())
-                : withoutSpark(Map.of(), System.getenv());
-          });
+  /** The variables that Spark turns into settings, so that they reach executors. */
+  private static final ImmutableMap<String, String> FROM_VARIABLES =
+      ImmutableMap.of(
+          "AWS_ACCESS_KEY_ID", "fs.s3a.access.key",
+          "AWS_SECRET_ACCESS_KEY", "fs.s3a.secret.key",
+          "AWS_SESSION_TOKEN", "fs.s3a.session.token",
+          "AWS_ENDPOINT_URL", "fs.s3a.endpoint");
+
+  private static final StoreSettings UNTOLD =
+      new StoreSettings(() -> withoutSpark(Map.of(), System.getenv()));
+
+  private static volatile StoreSettings current = UNTOLD;
+  private static volatile @Nullable Configuration installed;
 
   private final Supplier<Configuration> hadoop;
 
@@ -58,7 +65,7 @@ public final class StoreSettings {
   public static ForTasks forTasks(SparkSession spark, Stream<Path> paths) {
     return new ForTasks(
         paths.anyMatch(Store::holds)
-            ? Sessions.context(spark).broadcast(new SerializableConfiguration(current.hadoop()))
+            ? Sessions.context(spark).broadcast(new SerializableConfiguration(current().hadoop()))
             : null);
   }
 
@@ -70,12 +77,19 @@ public final class StoreSettings {
       Broadcast<SerializableConfiguration> sent = settings;
       if (sent != null && !SparkEnv.get().executorId().equals("driver")) {
         Configuration received = sent.value().value();
-        current = new StoreSettings(() -> received);
+        if (received != installed) {
+          current = new StoreSettings(() -> received);
+          installed = received;
+        }
       }
     }
   }
 
+  /** Until it is told of others, it takes those of Spark's default session, once there is one. */
   static StoreSettings current() {
+    if (current == UNTOLD && SparkSession.getDefaultSession().isDefined()) {
+      use(SparkSession.getDefaultSession().get());
+    }
     return current;
   }
 
@@ -90,11 +104,10 @@ public final class StoreSettings {
   private static Configuration withoutSpark(
       Map<String, String> settings, Map<String, String> environment) {
     Configuration configuration = new Configuration();
-    // Spark does the same with this variable. The connector reads those with credentials itself.
-    String endpoint = environment.get("AWS_ENDPOINT_URL");
-    if (endpoint != null) {
-      configuration.set("fs.s3a.endpoint", endpoint);
-    }
+    FROM_VARIABLES.forEach(
+        (variable, key) ->
+            Optional.ofNullable(environment.get(variable))
+                .ifPresent(value -> configuration.set(key, value)));
     Map<String, String> all = new HashMap<>(Maps.fromProperties(System.getProperties()));
     all.putAll(settings);
     all.forEach(
