@@ -15,7 +15,7 @@
   <properties>
     <brings.engine>true</brings.engine>
     <exec.args>run sample-data/food</exec.args>
-    <excludedGroups>real-data</excludedGroups>
+    <excludedGroups>real-data,browser</excludedGroups>
   </properties>
 
   <dependencies>
@@ -38,6 +38,14 @@
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.samskivert</groupId>
+      <artifactId>jmustache</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>chart.js</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.spark</groupId>
@@ -73,6 +81,11 @@
       <artifactId>commons-csv</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.networknt</groupId>
+      <artifactId>json-schema-validator</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -80,6 +93,15 @@
       <resource>
         <directory>src/main/resources</directory>
         <filtering>true</filtering>
+        <includes>
+          <include>**/version.txt</include>
+        </includes>
+      </resource>
+      <resource>
+        <directory>src/main/resources</directory>
+        <excludes>
+          <exclude>**/version.txt</exclude>
+        </excludes>
       </resource>
     </resources>
     <plugins>
@@ -161,6 +183,8 @@
                       <include>com.google.guava:failureaccess</include>
                       <include>org.yaml:snakeyaml</include>
                       <include>info.picocli:picocli</include>
+                      <include>com.samskivert:jmustache</include>
+                      <include>org.webjars.npm:chart.js</include>
                       <include>org.dhatim:fastexcel-reader</include>
                       <include>com.fasterxml:aalto-xml</include>
                       <include>org.codehaus.woodstox:stax2-api</include>
@@ -193,6 +217,10 @@
                       <shadedPattern>dev.lakehouse.shaded.picocli</shadedPattern>
                     </relocation>
                     <relocation>
+                      <pattern>com.samskivert</pattern>
+                      <shadedPattern>dev.lakehouse.shaded.com.samskivert</shadedPattern>
+                    </relocation>
+                    <relocation>
                       <pattern>org.dhatim</pattern>
                       <shadedPattern>dev.lakehouse.shaded.org.dhatim</shadedPattern>
                     </relocation>
@@ -206,6 +234,13 @@
                     </relocation>
                   </relocations>
                   <filters>
+                    <filter>
+                      <artifact>org.webjars.npm:chart.js</artifact>
+                      <includes>
+                        <include>**/chart.umd.min.js</include>
+                        <include>**/LICENSE.md</include>
+                      </includes>
+                    </filter>
                     <filter>
                       <artifact>*:*</artifact>
                       <excludes>
@@ -356,6 +391,15 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+
+    <!-- Runs only the tests that open pages. It needs chromium and chromedriver on the PATH. -->
+    <profile>
+      <id>browser</id>
+      <properties>
+        <groups>browser</groups>
+        <excludedGroups/>
+      </properties>
     </profile>
 
     <!-- Runs only the tests on real exports. -Dreal.data names the folder that holds data/ and expected/. -->

@@ -38,3 +38,4 @@ gold:
     window: { time: event_time, size: 10m, slide: 5m, watermark: 5m }
     group_by: [icao24]
     aggregates: { observations: count(*), avg_velocity: avg(velocity), max_baroaltitude: max(baroaltitude) }
+    chart: { title: "How busy is the sky?", type: line, x: window_start, y: observations, combine: sum }

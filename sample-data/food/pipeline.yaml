@@ -46,6 +46,7 @@ gold:
       where country != ''
       group by country, year
     layout: { partition_by: [country], sort_by: [year] }
+    chart: { title: "Which country's products are fattest?", type: bar, x: country, y: avg_fat, weight: products, sort: y }
 
   nutrition_by_nutriscore:
     sql: |
@@ -55,6 +56,7 @@ gold:
       where nutriscore in ('a', 'b', 'c', 'd', 'e')
       group by nutriscore
     layout: { sort_by: [nutriscore] }
+    chart: { title: "How do grades A and E differ?", type: bar, x: nutriscore, y: [avg_fat, avg_sugars, avg_salt] }
 
   nutrition_by_year:
     sql: |
@@ -64,6 +66,7 @@ gold:
       where year is not null
       group by year
     layout: { sort_by: [year] }
+    chart: { title: "Are products getting sweeter?", type: line, x: year, y: avg_sugars }
 
 objectives:
   small_gold: { size: gold, max: 60% }

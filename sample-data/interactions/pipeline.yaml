@@ -44,6 +44,7 @@ gold:
       from interactions
       group by day
     layout: { sort_by: [day] }
+    chart: { title: "How many users come each day?", type: line, x: day, y: users }
 
   monthly_active_users:
     sql: |
@@ -75,6 +76,7 @@ gold:
       from visits
       group by day
     layout: { sort_by: [day] }
+    chart: { title: "How long is a visit?", type: line, x: day, y: avg_seconds }
 
   activity_by_segment:
     sql: |
@@ -85,6 +87,7 @@ gold:
       from per_user left join users using (user_id)
       group by country, subscription_type
     layout: { sort_by: [country, subscription_type] }
+    chart: { title: "Who is most active?", type: bar, x: country, y: actions, series: subscription_type, sort: y }
 
 objectives:
   small_silver: { size: silver, max: 60% }

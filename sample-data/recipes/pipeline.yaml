@@ -51,6 +51,7 @@ gold:
       unpivot (minutes for measure in (cook, prep))
       group by file, measure
     layout: { sort_by: [file, measure] }
+    chart: { title: "Do the files agree on the usual time?", type: bar, x: file, y: p50, series: measure }
 
   beef_difficulty:
     sql: |
@@ -64,3 +65,4 @@ gold:
       group by difficulty
     layout: { sort_by: [difficulty] }
     export: { csv: out/beef_difficulty.csv }
+    chart: { title: "How long does beef take?", type: bar, x: difficulty, y: avg_total_cooking_time, sort: y }

@@ -43,6 +43,7 @@ gold:
       from wines
       group by wine_type, quality
     layout: { sort_by: [wine_type, quality] }
+    chart: { title: "Does good wine have more alcohol?", type: line, x: quality, y: avg_alcohol, series: wine_type }
 
   # Each type is aggregated before the join. Joining the samples would pair every red with every white.
   wine_quality_compare:
@@ -53,6 +54,7 @@ gold:
              coalesce(white.wines, 0) as white_count, coalesce(red.wines, 0) as red_count
       from white full join red using (quality)
     layout: { sort_by: [quality] }
+    chart: { title: "How rare is good wine?", type: bar, x: quality, y: [red_count, white_count] }
 
   wine_summary_by_type:
     sql: |

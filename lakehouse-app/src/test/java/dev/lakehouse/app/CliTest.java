@@ -2,7 +2,12 @@ package dev.lakehouse.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Lists;
+import dev.lakehouse.core.testing.TestFiles;
 import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -82,5 +87,21 @@ class CliTest {
     assertThat(
             Terminal.call("generate", "food", "--size", "big", "--output", folder).exits(2).err())
         .contains("is not a size");
+  }
+
+  @Test
+  void bashCompletesCommandsAndFlags(@TempDir Path folder) throws Exception {
+    Path script =
+        TestFiles.write(folder.resolve("completion"), Terminal.call("completion").exits(0).out());
+    String ask =
+        "source \"$1\"; shift; COMP_LINE=\"$*\"; COMP_WORDS=(\"$@\"); COMP_CWORD=$(($# - 1)); _complete_lakehouse; echo \"${COMPREPLY[@]}\"";
+
+    for (Map.Entry<String, String> typed :
+        Map.of("rep", "report", "run --full", "--full-refresh").entrySet()) {
+      List<String> command =
+          Lists.newArrayList("bash", "-c", ask, "bash", script.toString(), "lakehouse");
+      Collections.addAll(command, typed.getKey().split(" "));
+      assertThat(new ProcessBuilder(command).start().getInputStream()).hasContent(typed.getValue());
+    }
   }
 }

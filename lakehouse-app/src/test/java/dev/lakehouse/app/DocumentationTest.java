@@ -74,7 +74,7 @@ class DocumentationTest {
     assertThat(exitCode).as(errors.toString(UTF_8)).isZero();
   }
 
-  private static List<String> blocks(String language) throws IOException {
+  static List<String> blocks(String language) throws IOException {
     Pattern block = Pattern.compile("```" + language + "\n(.*?)```", Pattern.DOTALL);
     List<String> found = new ArrayList<>();
     try (Stream<Path> docs = Files.list(TestFiles.checkout().resolve("docs"))) {

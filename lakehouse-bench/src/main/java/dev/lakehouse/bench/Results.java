@@ -1,4 +1,12 @@
 package dev.lakehouse.bench;
+import dev.lakehouse.app.internal.report.Cell;
+import com.google.common.collect.ImmutableList;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import com.google.common.base.Joiner;
+import dev.lakehouse.app.internal.report.Page;
+import dev.lakehouse.app.internal.report.Grid;
+import dev.lakehouse.app.internal.report.Chart;
 
 import static java.util.stream.Collectors.joining;
 
@@ -18,8 +26,13 @@ import java.util.Locale;
 import java.util.Map;
 import org.apache.spark.SparkBuildInfo;
 
-/** Writes comparisons as {@code results.json} and {@code results.md}. */
+/** Writes comparisons as {@code results.json}, {@code results.md} and {@code results.html}. */
 final class Results {
+private static final String METHOD = "Each figure is a median, with its range where the trials differ. The ratio is of the first figure, to the first row.";
+
+/** A comparison on the HTML page. */
+private record Section(String title, Chart chart, Grid figures) {}
+
   private Results() {}
 
   /** Returns the Markdown without its plans. */
@@ -51,9 +64,8 @@ final class Results {
 
     StringBuilder page = new StringBuilder("# Benchmark\n\n");
     setting.forEach((key, value) -> page.append("- " + key + ": " + value + "\n"));
-    page.append(
-        "\nEach figure is a median, with its range where the trials differ. The ratio is of the first figure, to the first row.\n");
-    comparisons.forEach(comparison -> page.append(table(comparison)));
+    page.append("\n" + METHOD + "\n");
+comparisons.forEach(comparison -> page.append(table(comparison)));
     String tables = page.toString();
     page.append("\n# Plans\n");
     comparisons.forEach(
@@ -71,7 +83,8 @@ final class Results {
                                 + comparison.plan(variant).strip()
                                 + "\n```\n")));
     Files.writeString(folder.resolve("results.md"), page);
-    return tables;
+    Files.writeString(folder.resolve("results.html"), Page.of("Benchmark", "/dev/lakehouse/bench/results.html", Map.of("setting", Joiner.on(" · ").withKeyValueSeparator(": ").join(setting), "method", METHOD, "comparisons", Lists.transform(comparisons, Results::section))));
+return tables;
   }
 
   private static Map<String, Object> json(Comparison comparison) {
@@ -103,30 +116,27 @@ final class Results {
   }
 
   private static String table(Comparison comparison) {
-    List<String> figures = comparison.figures();
-    return "\n## "
-        + comparison.title()
-        + "\n\n| variant | "
-        + String.join(" | ", figures)
-        + " | ratio |\n"
-        + "|---".repeat(figures.size() + 2)
-        + "|\n"
-        + comparison.variants().stream()
-            .map(
-                variant ->
-                    "| "
-                        + variant
-                        + " | "
-                        + figures.stream()
-                            .map(figure -> cell(comparison.samples(variant, figure)))
-                            .collect(joining(" | "))
-                        + " | "
-                        + number(comparison.ratio(variant))
-                        + " |\n")
-            .collect(joining());
-  }
+List<String> head = head(comparison);
+return "\n## " + comparison.title() + "\n\n| " + String.join(" | ", head) + " |\n" + "|---".repeat(head.size()) + "|\n"
+ + comparison.variants().stream().map(variant -> figures(comparison, variant).collect(joining(" | ", "| " + variant + " | ", " |\n"))).collect(joining());
+}
 
-  private static String cell(List<Double> samples) {
+private static Section section(Comparison comparison) {
+String first = comparison.figures().get(0);
+List<String> variants = comparison.variants();
+return new Section(comparison.title(), Chart.simple(first, Chart.Shape.BARS, "", "", variants, variants.stream().<@Nullable Double>map(variant -> comparison.median(variant, first)).toList()),
+  Grid.of(head(comparison), variants.stream().map(variant -> Stream.concat(Stream.of(Cell.text(variant)), figures(comparison, variant).map(Cell::number)).toList()).toList()));
+}
+
+private static List<String> head(Comparison comparison) {
+return ImmutableList.<String>builder().add("variant").addAll(comparison.figures()).add("ratio").build();
+}
+
+private static Stream<String> figures(Comparison comparison, String variant) {
+return Stream.concat(comparison.figures().stream().map(figure -> cell(comparison.samples(variant, figure))), Stream.of(number(comparison.ratio(variant))));
+}
+
+private static String cell(List<Double> samples) {
     if (samples.isEmpty()) {
       return "";
     }

@@ -1,4 +1,5 @@
 package dev.lakehouse.bench;
+import java.nio.file.Files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -53,6 +54,7 @@ class BenchmarkTest {
   @AfterAll
   static void report() throws IOException {
     System.out.println(Results.write(bench, RESULTS, Path.of("target", "bench")));
+assertThat(Files.readString(Path.of("target", "bench", "results.html")).split("<canvas role")).hasSize(RESULTS.size() + 1);
   }
 
   @Test

@@ -16,9 +16,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /** Words the warnings and errors of one source's landing. */
 final class LandingNotes {
+  /** What was taken for a title, like what was taken for a header, may be a record. */
+  private static final Pattern QUOTED_TITLE = Pattern.compile(", from \".*\" on;");
+
   private final Source source;
   private final Ledger ledger;
   private final List<String> warnings = new ArrayList<>();
@@ -34,15 +38,23 @@ final class LandingNotes {
 
   void report(BronzeFile file, Drift drift) {
     String subject = "File " + quote(file.name()) + " of source " + quote(source.name());
-    file.survey().notes().forEach(note -> warnings.add(subject + ": " + note));
+    file.survey()
+        .notes()
+        .forEach(
+            note ->
+                warnings.add(
+                    subject
+                        + ": "
+                        + (source.isSensitive()
+                            ? QUOTED_TITLE.matcher(note).replaceFirst(";")
+                            : note)));
     List<String> added = drift.add(file.header());
     if (!added.isEmpty()) {
       warnings.add(
           subject
               + " has "
               + count(added.size(), "new column")
-              + ": "
-              + Words.some(added)
+              + (source.isSensitive() ? "" : ": " + Words.some(added))
               + ". Bronze keeps every column, and a contract reads those that it names.");
     }
   }

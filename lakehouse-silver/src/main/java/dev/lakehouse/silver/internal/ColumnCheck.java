@@ -53,7 +53,10 @@ final class ColumnCheck implements Serializable {
             limits.oneOf().stream()
                 .flatMap(text -> literal(column, text, "one_of", subject, spot).stream())
                 .toList());
-    choices = clip(String.join(", ", limits.oneOf()), 100);
+    choices =
+        column.sensitive().orElse(false)
+            ? "its allowed values"
+            : clip(String.join(", ", limits.oneOf()), 100);
     if (min != null && max != null && compare(min, max) > 0) {
       spot.at("min")
           .report(

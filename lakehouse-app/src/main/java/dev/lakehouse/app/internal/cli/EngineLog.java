@@ -47,6 +47,7 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
   private final StringBuilder waiting = new StringBuilder();
   private @Nullable PrintWriter file;
   private @Nullable Path path;
+  private boolean isDiscreet;
   private Instant lastUpload = Instant.now();
 
   private EngineLog(Consumer<String> console, Consumer<String> problems) {
@@ -78,6 +79,11 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
     log.start();
     root().addAppender(log);
     return log;
+  }
+
+  /** From now on it leaves out what Spark and other libraries say, which may quote any value. */
+  synchronized void beDiscreet() {
+    isDiscreet = true;
   }
 
   void writeTo(Lake lake) {
@@ -140,6 +146,8 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
   @Override
   public synchronized void append(LogEvent event) {
     String logger = event.getLoggerName();
+    boolean isOwn = logger.startsWith("dev.lakehouse");
+    boolean isShown = isOwn || !isDiscreet;
     String line =
         String.format(
             Locale.ROOT,
@@ -147,14 +155,16 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
             TIME.format(Instant.ofEpochMilli(event.getTimeMillis())),
             event.getLevel(),
             logger.substring(logger.lastIndexOf('.') + 1),
-            Secrets.hide(event.getMessage().getFormattedMessage()));
-    if (logger.startsWith("dev.lakehouse") && event.getLevel().isMoreSpecificThan(Level.INFO)) {
+            isShown
+                ? Secrets.hide(event.getMessage().getFormattedMessage())
+                : "[left out, because the pipeline has sensitive columns]");
+    if (isOwn && event.getLevel().isMoreSpecificThan(Level.INFO)) {
       console.accept(line);
     }
     String entry =
         line
             + "\n"
-            + (event.getThrown() == null
+            + (event.getThrown() == null || !isShown
                 ? ""
                 : Secrets.hide(Throwables.getStackTraceAsString(event.getThrown())));
     if (file != null) {

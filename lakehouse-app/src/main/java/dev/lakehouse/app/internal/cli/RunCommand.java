@@ -1,18 +1,26 @@
 package dev.lakehouse.app.internal.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Stopwatch;
+import dev.lakehouse.app.internal.report.Report;
 import dev.lakehouse.app.internal.run.Outcome;
 import dev.lakehouse.app.internal.run.RunObserver;
 import dev.lakehouse.app.internal.run.Runner;
 import dev.lakehouse.app.internal.watch.Watch;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.text.Spans;
+import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
@@ -39,6 +47,9 @@ final class RunCommand implements Callable<Integer> {
       description = "Prints the result as one JSON object; with --watch, one for each batch.")
   private boolean json;
 
+  @Option(names = "--report", description = "Writes the report afterwards, however the run ends.")
+  private boolean writesReport;
+
   @Option(
       names = {"-v", "--verbose"},
       description = "Prints the log's lines as they are written.")
@@ -47,6 +58,7 @@ final class RunCommand implements Callable<Integer> {
   @Mixin private final SparkOptions spark = new SparkOptions();
 
   private OptionalLong run = OptionalLong.empty();
+  private @Nullable Pipeline loaded;
 
   RunCommand(Context context) {
     this.context = context;
@@ -62,22 +74,54 @@ final class RunCommand implements Callable<Integer> {
       if (json) {
         context.out().println(RunJson.failed(run, failure));
       }
+      if (writesReport) {
+        reportDespite(failure);
+      }
       throw failure;
     }
-    if (result.isEmpty()) {
-      return Cli.DONE;
+    result.ifPresent(outcome -> print(outcome, time.elapsed()));
+    boolean isBlocked =
+        result.filter(outcome -> outcome.status() == Outcome.Status.BLOCKED).isPresent();
+    PrintWriter end = json || isBlocked || result.isEmpty() ? context.err() : context.out();
+    if (writesReport) {
+      end.println("\nWrote " + report());
+    } else if (!json) {
+      end.println(
+          "\nSee it all on one page: " + work.inputs().commands(context, target).line("report"));
     }
-    Outcome outcome = result.get();
+    return isBlocked ? Cli.BLOCKED : Cli.DONE;
+  }
+
+  private void print(Outcome outcome, Duration time) {
     RunSummary summary = new RunSummary(outcome, context, target);
     summary.printSkippedFiles();
     if (json) {
       context.out().println(RunJson.of(outcome));
     } else {
-      summary.printResult(time.elapsed());
+      summary.printResult(time);
     }
     context.out().flush();
     summary.printProblems();
-    return outcome.status() == Outcome.Status.BLOCKED ? Cli.BLOCKED : Cli.DONE;
+  }
+
+  private Path report() {
+    Pipeline pipeline = requireNonNull(loaded);
+    Path file = Report.usualPlace(pipeline);
+    Report.write(pipeline, file, spark.sessions(context), work.inputs().commands(context, target));
+    return file;
+  }
+
+  /** There is a page to write unless the call or the pipeline file was wrong. */
+  private void reportDespite(RuntimeException failure) {
+    if (loaded != null
+        && failure instanceof LakehouseException known
+        && known.kind() == LakehouseException.Kind.FAILED) {
+      try {
+        context.err().println("Wrote " + report());
+      } catch (LakehouseException unwritten) {
+        context.err().println("There is no report. " + unwritten.getMessage());
+      }
+    }
   }
 
   /** Empty after a watch, which has said all that there is to say. */
@@ -87,7 +131,11 @@ final class RunCommand implements Callable<Integer> {
             EngineLog.attach(verbose ? progress::println : line -> {}, progress::println)) {
       try {
         PipelineFile file = target.load(context);
-        Pipeline pipeline = work.withInputs(target.pipeline(file));
+        Pipeline pipeline = work.inputs().applyTo(target.pipeline(file));
+        loaded = pipeline;
+        if (pipeline.hasSensitiveColumns()) {
+          log.beDiscreet();
+        }
         WatchReport report = new WatchReport(context, progress, json);
         try (Runner runner =
             new Runner(
@@ -111,7 +159,7 @@ final class RunCommand implements Callable<Integer> {
   }
 
   private void watch(Runner runner, Duration interval, Progress progress, WatchReport report) {
-    Watch watcher = new Watch(runner, work.fullRefresh(), report, java.time.InstantSource.system());
+    Watch watcher = new Watch(runner, work.fullRefresh(), report, InstantSource.system());
     context
         .onStop()
         .accept(

@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.run;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
 
-import dev.lakehouse.bronze.internal.Landing;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -76,16 +75,7 @@ final class Exports implements AutoCloseable {
           // Connects now, and not after all the work.
           Store.of(export.path()).hadoop(export.path());
         }
-        Optional<String> owner =
-            pipeline.sources().stream()
-                .filter(source -> Landing.wouldRead(source, export.path(), lake))
-                .map(source -> "an input of source " + quote(source.name()))
-                .findFirst()
-                .or(() -> Optional.of("a part of the lake").filter(any -> lake.owns(export.path())))
-                .or(
-                    () ->
-                        Optional.of("the pipeline file")
-                            .filter(any -> export.path().equals(pipeline.file())));
+        Optional<String> owner = OutputPaths.owner(pipeline, lake, export.path());
         if (owner.isPresent()) {
           throw LakehouseException.invalid(
               "The export of table "

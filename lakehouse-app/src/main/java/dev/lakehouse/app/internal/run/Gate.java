@@ -2,18 +2,20 @@ package dev.lakehouse.app.internal.run;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.Check;
 import dev.lakehouse.core.internal.pipeline.Expectations.Allowance;
 import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
 import dev.lakehouse.core.internal.pipeline.Expectations.Rules;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.silver.internal.SilverBuild.Result;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -21,6 +23,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Holds tables to their {@code expect}, and gathers a sentence for each rule that is missed. */
 final class Gate {
@@ -28,6 +31,10 @@ final class Gate {
   private final Instant now;
   private final Consumer<String> warnings;
   private final List<String> objections = new ArrayList<>();
+  private final List<Check> checks = new ArrayList<>();
+
+  /** A rule, and how it is missed, if it is. */
+  private record Result(String rule, Optional<String> miss) {}
 
   Gate(Plan plan, Instant now, Consumer<String> warnings) {
     this.plan = plan;
@@ -38,6 +45,18 @@ final class Gate {
   /** Why the run cannot publish. */
   List<String> objections() {
     return List.copyOf(objections);
+  }
+
+  /** Every rule that was checked. For a table that is kept, the other rules' results still hold. */
+  List<Check> checks() {
+    Map<List<Object>, Check> latest = new LinkedHashMap<>();
+    Stream<Check> earlier =
+        plan.published().stream()
+            .flatMap(run -> run.checks().stream())
+            .filter(check -> plan.kept().containsKey(check.table()));
+    Stream.concat(earlier, checks.stream())
+        .forEach(check -> latest.put(List.of(check.table(), check.rule(), check.blocks()), check));
+    return List.copyOf(latest.values());
   }
 
   /** A table grows old while no run touches it. */
@@ -52,14 +71,32 @@ final class Gate {
   boolean admits(Candidate candidate) {
     return check(
         candidate.step().table(),
-        rules ->
-            Streams.concat(
-                rules.maxQuarantined().flatMap(most -> quarantined(most, candidate)).stream(),
-                rows(rules, candidate),
-                rules.maxNull().entrySet().stream()
-                    .flatMap(rule -> nulls(rule.getKey(), rule.getValue(), candidate).stream()),
-                repeats(rules.unique(), candidate).stream(),
-                ages(rules, candidate.measures().newest())));
+        rules -> {
+          List<Result> results = new ArrayList<>();
+          rules
+              .maxQuarantined()
+              .ifPresent(
+                  most ->
+                      results.add(
+                          new Result("max_quarantined: " + most, quarantined(most, candidate))));
+          results.addAll(rows(rules, candidate));
+          rules
+              .maxNull()
+              .forEach(
+                  (column, most) ->
+                      results.add(
+                          new Result(
+                              "max_null of " + column + ": " + most,
+                              nulls(column, most, candidate))));
+          if (!rules.unique().isEmpty()) {
+            results.add(
+                new Result(
+                    "unique: " + String.join(", ", rules.unique()),
+                    repeats(rules.unique(), candidate)));
+          }
+          results.addAll(ages(rules, candidate.measures().newest()));
+          return results;
+        });
   }
 
   /** {@code failure} runs an assertion, and tells how it fails. */
@@ -68,30 +105,34 @@ final class Gate {
         table,
         rules ->
             rules.assertions().stream()
-                .flatMap(
+                .map(
                     assertion ->
-                        failure
-                            .apply(assertion)
-                            .map(
-                                how ->
-                                    "the assertion "
-                                        + Words.quote(assertion.name())
-                                        + " "
-                                        + how
-                                        + ".")
-                            .stream()));
+                        new Result(
+                            "assert: " + assertion.name(),
+                            failure
+                                .apply(assertion)
+                                .map(
+                                    how ->
+                                        "the assertion "
+                                            + Words.quote(assertion.name())
+                                            + " "
+                                            + how
+                                            + ".")))
+                .toList());
   }
 
-  private boolean check(Table table, Function<Rules, Stream<String>> misses) {
+  private boolean check(Table table, Function<Rules, List<Result>> results) {
     String subject = "Table " + Words.quote(table.name());
-    misses
-        .apply(table.expectations().warning())
-        .forEach(miss -> warnings.accept(subject + ": " + miss));
-    return !objections.addAll(
-        misses
-            .apply(table.expectations().blocking())
-            .map(miss -> subject + " is blocked: " + miss)
-            .toList());
+    int before = objections.size();
+    for (Result result : results.apply(table.expectations().warning())) {
+      checks.add(new Check(table.name(), result.rule(), false, result.miss().orElse(null)));
+      result.miss().ifPresent(miss -> warnings.accept(subject + ": " + miss));
+    }
+    for (Result result : results.apply(table.expectations().blocking())) {
+      checks.add(new Check(table.name(), result.rule(), true, result.miss().orElse(null)));
+      result.miss().ifPresent(miss -> objections.add(subject + " is blocked: " + miss));
+    }
+    return objections.size() == before;
   }
 
   private static Optional<String> quarantined(Allowance most, Candidate candidate) {
@@ -118,32 +159,40 @@ final class Gate {
                     + ".");
   }
 
-  private Stream<String> rows(Rules rules, Candidate candidate) {
+  private List<Result> rows(Rules rules, Candidate candidate) {
     long rows = candidate.staged().rows();
     long before = plan.last(candidate.name()).map(RunRecord.TableRecord::rows).orElse(0L);
-    String would = "it would have " + Words.count(rows, "row");
-    return Streams.concat(
-        rules
-            .minRows()
-            .filter(least -> rows < least)
-            .map(least -> would + ", and min_rows is " + Words.number(least) + ".")
-            .stream(),
-        rules
-            .maxRows()
-            .filter(most -> rows > most)
-            .map(most -> would + ", and max_rows is " + Words.number(most) + ".")
-            .stream(),
-        rules
-            .maxDrop()
-            .filter(most -> most.isExceededBy(before - rows, before))
-            .map(
-                most ->
-                    "it would lose "
-                        + share(before - rows, before, "row")
-                        + ", and max_drop is "
-                        + most
-                        + ". If that is meant, raise it for one run.")
-            .stream());
+    List<Result> results = new ArrayList<>();
+    rules.minRows().ifPresent(least -> results.add(bound("min_rows", least, rows, rows < least)));
+    rules.maxRows().ifPresent(most -> results.add(bound("max_rows", most, rows, rows > most)));
+    rules
+        .maxDrop()
+        .ifPresent(most -> results.add(new Result("max_drop: " + most, drop(most, before, rows))));
+    return results;
+  }
+
+  private static Result bound(String key, long limit, long rows, boolean isMissed) {
+    String miss =
+        "it would have "
+            + Words.count(rows, "row")
+            + ", and "
+            + key
+            + " is "
+            + Words.number(limit)
+            + ".";
+    return new Result(
+        key + ": " + Words.number(limit), isMissed ? Optional.of(miss) : Optional.empty());
+  }
+
+  private static Optional<String> drop(Allowance most, long before, long rows) {
+    return most.isExceededBy(before - rows, before)
+        ? Optional.of(
+            "it would lose "
+                + share(before - rows, before, "row")
+                + ", and max_drop is "
+                + most
+                + ". If that is meant, raise it for one run.")
+        : Optional.empty();
   }
 
   private static Optional<String> nulls(String column, Allowance most, Candidate candidate) {
@@ -186,29 +235,26 @@ final class Gate {
                     + ".");
   }
 
-  private Stream<String> ages(Rules rules, Map<String, String> newest) {
+  private List<Result> ages(Rules rules, Map<String, String> newest) {
     return rules.maxAge().entrySet().stream()
-        .flatMap(
-            rule -> {
-              String limit =
-                  ", and max_age is "
-                      + Spans.text(rule.getValue())
-                      + ". See whether new files still arrive.";
-              String time = newest.get(rule.getKey());
-              if (time == null) {
-                return Stream.of(Words.quote(rule.getKey()) + " has no value up to now" + limit);
-              }
-              return Stream.of(Duration.between(Instant.parse(time), now))
-                  .filter(age -> age.compareTo(rule.getValue()) > 0)
-                  .map(
-                      age ->
-                          "its newest "
-                              + Words.quote(rule.getKey())
-                              + " is "
-                              + Spans.text(age)
-                              + " old"
-                              + limit);
-            });
+        .map(
+            rule ->
+                new Result(
+                    "max_age of " + rule.getKey() + ": " + Spans.text(rule.getValue()),
+                    age(rule.getKey(), rule.getValue(), newest.get(rule.getKey()))))
+        .toList();
+  }
+
+  private Optional<String> age(String column, Duration most, @Nullable String newest) {
+    String limit = ", and max_age is " + Spans.text(most) + ". See whether new files still arrive.";
+    if (newest == null) {
+      return Optional.of(Words.quote(column) + " has no value up to now" + limit);
+    }
+    Duration age = Duration.between(Instant.parse(newest), now);
+    return age.compareTo(most) > 0
+        ? Optional.of(
+            "its newest " + Words.quote(column) + " is " + Spans.text(age) + " old" + limit)
+        : Optional.empty();
   }
 
   private static String share(long part, long whole, String noun) {

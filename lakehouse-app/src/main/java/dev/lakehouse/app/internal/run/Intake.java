@@ -20,6 +20,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -48,10 +49,16 @@ final class Intake implements AutoCloseable {
   private final FutureTask<Boolean> staging;
   private final Thread thread;
   private final Crews crews;
+  private final SensitiveColumns sensitive;
   private final Set<Path> verified = new HashSet<>();
 
   private Intake(
-      ImmutableMap<String, Landing> landings, Path folder, Crews crews, RunObserver observer) {
+      ImmutableMap<String, Landing> landings,
+      SensitiveColumns sensitive,
+      Path folder,
+      Crews crews,
+      RunObserver observer) {
+    this.sensitive = sensitive;
     this.landings = landings;
     this.crews = crews;
     staging = new FutureTask<>(() -> stage(folder, observer));
@@ -65,6 +72,7 @@ final class Intake implements AutoCloseable {
             .collect(
                 toImmutableMap(
                     Source::name, source -> new Landing(source, lake, Set.of(pipeline.file())))),
+        pipeline.sensitiveColumns(),
         lake.staging().resolve("_bronze"),
         crews,
         observer);
@@ -177,7 +185,9 @@ final class Intake implements AutoCloseable {
       if (step.table() instanceof SilverTable table) {
         SourceScan scan = scan(table, files(table));
         scan.bindingWarnings().forEach(warnings);
-        scan.bindingProblems()
+        (table.inputs().stream().anyMatch(sensitive::comeFrom)
+                ? scan.bindingProblemsWithoutValues()
+                : scan.bindingProblems())
             .forEach(
                 problem ->
                     problems.add("Table " + Words.quote(table.name()) + " is blocked. " + problem));

@@ -32,6 +32,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * The tables of one run, all at the versions that it recorded, and its sources with the files that
@@ -63,6 +64,10 @@ public final class LakeView {
                         "Nothing has been published in "
                             + lake.root()
                             + " yet. Run the pipeline first, or name another lake with --lake.")));
+  }
+
+  public static LakeView of(Pipeline pipeline, RunRecord run) {
+    return new LakeView(pipeline, Lake.at(pipeline.lake()), run);
   }
 
   public static LakeView ofRun(Pipeline pipeline, long number) {
@@ -102,7 +107,12 @@ public final class LakeView {
   }
 
   /** A table or a source that can be read without Spark. */
-  public record Searchable(String name, Search everything, Function<Search, Rows> reader) {}
+  public record Searchable(String name, Search everything, Function<Search, Rows> reader) {
+    /** These columns of every row. */
+    public Rows read(List<String> columns) {
+      return reader.apply(everything.select(columns));
+    }
+  }
 
   public Searchable searchable(String name) {
     Optional<SourceScan> source = source(name);
@@ -165,6 +175,10 @@ public final class LakeView {
     return source(name)
         .map(scan -> scan.read(spark))
         .orElseGet(() -> SparkTable.read(spark, files(name)));
+  }
+
+  public StructType schema(String name) {
+    return source(name).map(SourceScan::schema).orElseGet(() -> files(name).schema());
   }
 
   /** Enters this run's tables in Spark's catalog, if the pipeline names a database. */

@@ -88,6 +88,14 @@ public final class PipelineCheck {
         schemas.putAll(query.schemas());
       }
     }
+    file.pipeline()
+        .charts()
+        .forEach(
+            (table, chart) -> {
+              if (schemas.containsKey(table)) {
+                ChartCheck.run(chart, table, schemas.get(table), top.at("gold", table, "chart"));
+              }
+            });
     for (Table table : file.pipeline().tables()) {
       Spot expect = top.at(table.layer(), table.name(), "expect");
       ExpectationCheck check = new ExpectationCheck(table.name(), schemas, analyzer);

@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.run;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
@@ -11,6 +12,8 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.Status;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.table.TableStore;
 import dev.lakehouse.core.internal.table.TableVersion;
 import dev.lakehouse.core.internal.text.Secrets;
@@ -40,9 +43,17 @@ final class Publisher {
   private final TableStore store;
   private final long run;
   private final List<String> warnings;
+  private final Gate gate;
 
   /** {@code warnings} may grow until the run is recorded. */
-  Publisher(Pipeline pipeline, Lake lake, Intake intake, Instant started, List<String> warnings) {
+  Publisher(
+      Pipeline pipeline,
+      Lake lake,
+      Intake intake,
+      Instant started,
+      Gate gate,
+      List<String> warnings) {
+    this.gate = gate;
     this.warnings = warnings;
     this.pipeline = pipeline;
     this.lake = lake;
@@ -84,8 +95,8 @@ final class Publisher {
   }
 
   /** Commits no table. The rejects are kept for inspection. */
-  RunRecord block(List<Candidate> candidates, List<String> objections, boolean landsFiles)
-      throws IOException {
+  RunRecord block(List<Candidate> candidates, boolean landsFiles) throws IOException {
+    List<String> objections = gate.objections();
     if (landsFiles) {
       intake.commit();
     }
@@ -150,13 +161,29 @@ final class Publisher {
             elapsed(),
             pace,
             sources,
-            tables,
+            withoutSensitiveFills(tables),
             exports,
             Lists.transform(problems, this::portable),
-            Lists.transform(warnings, this::portable));
+            Lists.transform(warnings, this::portable),
+            status == Status.FAILED ? List.of() : gate.checks(),
+            pipeline.concealment());
     lake.runs().add(record);
     LOG.info("Run {} {} after {} ms", run, status.key(), record.millis());
     return record;
+  }
+
+  private Map<String, TableRecord> withoutSensitiveFills(Map<String, TableRecord> tables) {
+    SensitiveColumns sensitive = pipeline.sensitiveColumns();
+    Map<String, TableRecord> concealed = new LinkedHashMap<>(tables);
+    for (SilverTable silver : Iterables.filter(pipeline.tables(), SilverTable.class)) {
+      concealed.computeIfPresent(
+          silver.name(),
+          (name, table) ->
+              table.with(
+                  requireNonNull(table.account())
+                      .withoutFills(column -> sensitive.coverFillsOf(silver, column))));
+    }
+    return concealed;
   }
 
   private long elapsed() {

@@ -143,8 +143,16 @@ final class Run {
   }
 
   private Outcome rehearse(Plan plan, Intake intake, Gate gate) {
-    build(plan, builder(plan, intake), gate);
+    try {
+      build(plan, builder(plan, intake), gate);
+    } catch (RuntimeException e) {
+      throw discreet(e);
+    }
     return Outcome.unrecorded(gate.objections(), warnings);
+  }
+
+  private RuntimeException discreet(RuntimeException failure) {
+    return pipeline.hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
   }
 
   private TableBuilder builder(Plan plan, Intake intake) {
@@ -152,7 +160,7 @@ final class Run {
   }
 
   private Outcome conclude(Plan plan, Intake intake, Gate gate, Exports exports) {
-    Publisher publisher = new Publisher(pipeline, lake, intake, started, warnings);
+    Publisher publisher = new Publisher(pipeline, lake, intake, started, gate, warnings);
     observer.recording(lake, publisher.run());
     try (exports) {
       List<Candidate> candidates = new ArrayList<>();
@@ -164,8 +172,7 @@ final class Run {
         }
       }
       if (!gate.objections().isEmpty()) {
-        return Outcome.of(
-            publisher.block(candidates, gate.objections(), mode == Mode.ONCE), List.of(), warnings);
+        return Outcome.of(publisher.block(candidates, mode == Mode.ONCE), List.of(), warnings);
       }
       try (RunObserver.Activity unused = observer.begin("Publishing", 0)) {
         RunRecord record = publisher.publish(candidates, plan, exports.stamps());
@@ -178,7 +185,7 @@ final class Run {
       RuntimeException failure =
           e instanceof IOException io
               ? Workspace.unwritable(lake, io)
-              : Failures.explain("Cannot publish", e);
+              : discreet(Failures.explain("Cannot publish", e));
       publisher.fail(failure);
       throw failure;
     }

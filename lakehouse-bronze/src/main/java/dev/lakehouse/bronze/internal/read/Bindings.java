@@ -40,13 +40,15 @@ final class Bindings {
     return codes.toString();
   }
 
-  List<String> problems(List<BronzeFile> files) {
+  /** If the files are sensitive, none of their values is quoted. */
+  List<String> problems(List<BronzeFile> files, boolean isSensitive) {
     ListMultimap<String, String> filesByProblem = LinkedListMultimap.create();
     Map<List<Object>, List<String>> byHeader = new HashMap<>();
     for (BronzeFile file : files) {
       if (!file.isJson() && !file.header().isEmpty()) {
         byHeader
-            .computeIfAbsent(List.of(file.header(), file.hasPaths()), key -> missing(file))
+            .computeIfAbsent(
+                List.of(file.header(), file.hasPaths()), key -> missing(file, isSensitive))
             .forEach(problem -> filesByProblem.put(problem, file.name()));
       }
     }
@@ -66,7 +68,9 @@ final class Bindings {
         columns.stream()
             .flatMap(
                 column ->
-                    files.stream().flatMap(file -> unsettled(file, column).stream()).limit(1));
+                    files.stream()
+                        .flatMap(file -> unsettled(file, column, isSensitive).stream())
+                        .limit(1));
     return Stream.concat(missing, unsettled.limit(MOST_UNSETTLED)).toList();
   }
 
@@ -96,17 +100,21 @@ final class Bindings {
         .toList();
   }
 
-  private List<String> missing(BronzeFile file) {
+  private List<String> missing(BronzeFile file, boolean isSensitive) {
     Header header = header(file.header());
     return columns.stream()
         .filter(
             column ->
                 !column.isRecordColumn() && !(file.hasPaths() && header.startsAPathOf(column)))
-        .flatMap(column -> header.problemWith(column).stream())
+        .flatMap(column -> header.problemWith(column, isSensitive).stream())
         .toList();
   }
 
-  private Optional<String> unsettled(BronzeFile file, WantedColumn column) {
+  private Optional<String> unsettled(BronzeFile file, WantedColumn column, boolean isSensitive) {
+    String unquoted =
+        "values that could be read in two ways. Set "
+            + (column.needs() == WantedColumn.Needs.DATE_ORDER ? "\"format\"" : "\"decimal\"")
+            + " on the column.";
     return verdict(file, column)
         .flatMap(
             verdict ->
@@ -123,7 +131,7 @@ final class Bindings {
                     + ", column "
                     + Words.quote(column.name())
                     + " has "
-                    + problem);
+                    + (isSensitive ? unquoted : problem));
   }
 
   private Optional<Verdict> verdict(BronzeFile file, WantedColumn column) {

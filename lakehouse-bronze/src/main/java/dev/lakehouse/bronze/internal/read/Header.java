@@ -45,7 +45,7 @@ final class Header {
   }
 
   /** Why the file cannot supply the column, as the rest of a sentence that starts with the file. */
-  Optional<String> problemWith(WantedColumn column) {
+  Optional<String> problemWith(WantedColumn column, boolean isSensitive) {
     List<Integer> found = find(column.from());
     String wanted = column.from().stream().map(Words::quote).collect(joining(" or "));
     if (found.size() > 1) {
@@ -60,13 +60,23 @@ final class Header {
       return Optional.of(
           "has no column "
               + wanted
-              + ". Its nearest header is "
-              + quote(Suggestions.nearest(column.from().get(0), names).orElse(""))
+              + nearest(column, isSensitive)
               + ". Name the right header with \"from\", or set may_be_absent: true on "
               + quote(column.name())
               + ".");
     }
     return Optional.empty();
+  }
+
+  /**
+   * A file without a header has its first record here, so only a name much like the wanted one is
+   * safe to quote.
+   */
+  private String nearest(WantedColumn column, boolean isSensitive) {
+    String wanted = column.from().get(0);
+    return (isSensitive ? Suggestions.close(wanted, names) : Suggestions.nearest(wanted, names))
+        .map(name -> ". Its nearest header is " + quote(name))
+        .orElse("");
   }
 
   /** Whether a JSON file's top-level keys hold the start of one of the column's paths. */

@@ -88,7 +88,12 @@ public final class SourceScan {
    * ways.
    */
   public List<String> bindingProblems() {
-    return bindings.problems(files);
+    return bindings.problems(files, false);
+  }
+
+  /** The same, for files whose values must stay out of logs. */
+  public List<String> bindingProblemsWithoutValues() {
+    return bindings.problems(files, true);
   }
 
   /** A sentence for each column that no JSON record has. It is null, which is seldom meant. */

@@ -1,7 +1,5 @@
 package dev.lakehouse.core.internal.lake;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -11,6 +9,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.store.StoreFiles;
 import dev.lakehouse.core.internal.text.Words;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -46,12 +45,7 @@ public final class Documents {
 
   /** A reader gets the old document or the new, wherever the writer stops. */
   public static void write(Path file, Object document) throws IOException {
-    byte[] bytes = bytesOf(document);
-    if (Store.holds(file)) {
-      StoreFiles.replace(file, bytes);
-    } else {
-      Folders.replace(file, out -> out.write(bytes));
-    }
+    Folders.replace(file, bytesOf(document));
   }
 
   /**
@@ -66,6 +60,10 @@ public final class Documents {
   }
 
   private static byte[] bytesOf(Object document) throws IOException {
-    return (JSON.writeValueAsString(document) + "\n").getBytes(UTF_8);
+    // A string could hold only half as long a ledger.
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    JSON.writeValue(bytes, document);
+    bytes.write('\n');
+    return bytes.toByteArray();
   }
 }

@@ -96,6 +96,15 @@ public final class Folders {
     }
   }
 
+  /** The same, on a disk or in a store. */
+  public static void replace(Path file, byte[] bytes) throws IOException {
+    if (Store.holds(file)) {
+      StoreFiles.replace(file, bytes);
+    } else {
+      replace(file, out -> out.write(bytes));
+    }
+  }
+
   /** The bytes of a file that is being written. */
   @FunctionalInterface
   public interface Content {

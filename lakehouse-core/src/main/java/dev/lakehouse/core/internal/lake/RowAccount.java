@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -59,6 +60,15 @@ public record RowAccount(
         unreadable,
         cappedRows,
         fillings);
+  }
+
+  /** The same counts, without the fill values of some columns. */
+  public RowAccount withoutFills(Predicate<String> columns) {
+    Map<String, Filling> kept = new LinkedHashMap<>(imputed);
+    kept.replaceAll(
+        (column, filling) ->
+            columns.test(column) ? new Filling(filling.rows(), List.of()) : filling);
+    return afterFilling(accepted, capped, kept);
   }
 
   /** A reason without the values that caused it, and how many rows have it as their first. */

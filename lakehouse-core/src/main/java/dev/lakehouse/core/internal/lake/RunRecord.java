@@ -1,5 +1,7 @@
 package dev.lakehouse.core.internal.lake;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.table.TableVersion;
@@ -18,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param tables for a published run every table of the pipeline; otherwise those that were built
  * @param exports the size and time of each exported file, by table and format
  * @param problems why the run was blocked, or failed
+ * @param checks the expectations of its tables, from the run that last checked each
+ * @param concealment that of the pipeline as it was then, if it had sensitive columns
  */
 public record RunRecord(
     long run,
@@ -32,7 +36,21 @@ public record RunRecord(
     Map<String, TableRecord> tables,
     Map<String, String> exports,
     List<String> problems,
-    List<String> warnings) {
+    List<String> warnings,
+    List<Check> checks,
+    @Nullable String concealment) {
+  public RunRecord {
+    // A record need not have any.
+    checks = requireNonNullElse(checks, List.of());
+  }
+
+  /**
+   * One rule of a table's {@code expect}, and how the table fared.
+   *
+   * @param rule as people would write it, such as {@code min_rows: 1}
+   * @param miss null if the rule is met
+   */
+  public record Check(String table, String rule, boolean blocks, @Nullable String miss) {}
 
   /** How a run ended. A run with nothing to do is not recorded. */
   public enum Status {
@@ -74,7 +92,9 @@ public record RunRecord(
         tables,
         exports,
         List.of(),
-        List.of());
+        List.of(),
+        earlier.checks(),
+        earlier.concealment());
   }
 
   /** Whether it only moved rows between files. */
@@ -138,6 +158,21 @@ public record RunRecord(
           files,
           bytes,
           account,
+          window,
+          newest);
+    }
+
+    public TableRecord with(RowAccount other) {
+      return new TableRecord(
+          version,
+          basis,
+          builtInRun,
+          optimizedInRun,
+          millis,
+          rows,
+          files,
+          bytes,
+          other,
           window,
           newest);
     }

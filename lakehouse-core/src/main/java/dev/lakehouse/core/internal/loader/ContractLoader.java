@@ -29,7 +29,17 @@ final class ContractLoader {
       ImmutableList.<String>builder()
           .add("type")
           .addAll(READING_KEYS)
-          .add("backfill", "sql", "required", "min", "max", "matches", "one_of", "cap", "impute")
+          .add(
+              "backfill",
+              "sql",
+              "required",
+              "min",
+              "max",
+              "matches",
+              "one_of",
+              "cap",
+              "impute",
+              "sensitive")
           .build();
   private static final List<String> TYPES =
       List.of(
@@ -111,6 +121,7 @@ final class ContractLoader {
           Optional.empty(),
           none,
           Optional.empty(),
+          Optional.empty(),
           Optional.empty());
     }
     Section column = entry.section("column " + quote(name) + " of " + table, COLUMN_KEYS);
@@ -137,7 +148,8 @@ final class ContractLoader {
             column.get("matches").text(),
             column.get("one_of").texts()),
         GapLoader.cap(column.get("cap"), column.description()),
-        GapLoader.imputation(column.get("impute"), column.description()));
+        GapLoader.imputation(column.get("impute"), column.description()),
+        column.get("sensitive").choice("true", "false").map(Boolean::parseBoolean));
   }
 
   private static Reading reading(String name, Section column) {

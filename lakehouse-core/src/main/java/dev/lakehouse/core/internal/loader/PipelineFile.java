@@ -1,10 +1,14 @@
 package dev.lakehouse.core.internal.loader;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.io.Resources;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -56,6 +60,19 @@ public final class PipelineFile {
     Setting top = new Setting(mistakes, "pipeline", "the file", root.position(), root);
     return new PipelineFile(
         PipelineLoader.load(top, file.toAbsolutePath().normalize()), root, mistakes);
+  }
+
+  /**
+   * The JSON Schema that editors check a pipeline file with. The loader does not use it, and knows
+   * more.
+   */
+  public static String schema() {
+    try {
+      return Resources.toString(
+          Resources.getResource(PipelineFile.class, "pipeline.schema.json"), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** The model. It lacks the parts that were refused, unless {@link #isSound}. */

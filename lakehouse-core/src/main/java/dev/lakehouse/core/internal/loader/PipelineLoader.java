@@ -7,10 +7,13 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
+import dev.lakehouse.core.internal.pipeline.ChartRule;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.pipeline.Storage;
@@ -35,13 +38,14 @@ final class PipelineLoader {
       ImmutableList.copyOf(
           Iterables.concat(List.of("from"), ContractLoader.KEYS, PublishingLoader.KEYS));
   private static final List<String> GOLD_KEYS =
-      ImmutableList.copyOf(Iterables.concat(List.of("sql"), PublishingLoader.KEYS));
+      ImmutableList.copyOf(Iterables.concat(List.of("sql", "chart"), PublishingLoader.KEYS));
 
   private static final List<String> WINDOW_KEYS =
-      ImmutableList.copyOf(Iterables.concat(WindowLoader.KEYS, PublishingLoader.KEYS));
+      ImmutableList.copyOf(
+          Iterables.concat(WindowLoader.KEYS, List.of("chart"), PublishingLoader.KEYS));
 
   /** Keys that can change without a rebuild, but for the partitions, which the planner sees to. */
-  private static final Set<String> BESIDE_THE_ROWS = Set.of("expect", "export", "layout");
+  private static final Set<String> BESIDE_THE_ROWS = Set.of("expect", "export", "layout", "chart");
 
   private PipelineLoader() {}
 
@@ -66,11 +70,17 @@ final class PipelineLoader {
     List<SilverTable> contracts =
         silver.stream().map(entry -> silver(entry, names, publishing)).toList();
     List<Table> marts = new ArrayList<>();
+    ImmutableMap.Builder<String, ChartRule> charts = ImmutableMap.builder();
     for (Setting entry : gold) {
-      (TableNames.isWindow(entry)
-              ? window(entry, contracts, names, publishing)
-              : gold(entry, names, publishing))
-          .ifPresent(marts::add);
+      boolean isWindow = TableNames.isWindow(entry);
+      Section table =
+          entry.section("table " + quote(entry.key()), isWindow ? WINDOW_KEYS : GOLD_KEYS);
+      if (isWindow) {
+        window(entry.key(), table, contracts, names, publishing).ifPresent(marts::add);
+      } else {
+        gold(entry.key(), table, names, publishing).ifPresent(marts::add);
+      }
+      ChartLoader.load(table).ifPresent(chart -> charts.put(entry.key(), chart));
     }
     Set<String> traced =
         marts.stream()
@@ -83,15 +93,20 @@ final class PipelineLoader {
                     .map(table -> traced.contains(table.name()) ? table.withTrace() : table),
                 marts.stream())
             .toList();
+    SensitiveColumns sensitive = SensitiveColumns.of(tables);
+    SensitiveCheck.run(tables, sensitive, top.spot());
     return new Pipeline(
         name,
         file,
         lake,
         TableNames.database(section.get("database")),
         WindowLoader.streaming(section.get("streaming")),
-        sources,
+        sources.stream()
+            .map(source -> sensitive.comeFrom(source.name()) ? source.asSensitive() : source)
+            .collect(toImmutableList()),
         inBuildOrder(tables, top.spot()),
-        ObjectiveLoader.load(section.get("objectives"), names));
+        ObjectiveLoader.load(section.get("objectives"), names),
+        charts.buildOrThrow());
   }
 
   private static SilverTable silver(Setting entry, TableNames names, PublishingLoader publishing) {
@@ -121,24 +136,27 @@ final class PipelineLoader {
   }
 
   private static Optional<WindowTable> window(
-      Setting entry, List<SilverTable> silver, TableNames names, PublishingLoader publishing) {
-    Section section = entry.section("table " + quote(entry.key()), WINDOW_KEYS);
+      String name,
+      Section section,
+      List<SilverTable> silver,
+      TableNames names,
+      PublishingLoader publishing) {
     return WindowLoader.load(
-        entry.key(),
+        name,
         section,
         silver,
         publishing.storage(section),
-        new ExpectationLoader(entry.key(), false, names).load(section.get("expect")),
+        new ExpectationLoader(name, false, names).load(section.get("expect")),
         section.digestWithout(BESIDE_THE_ROWS));
   }
 
   private static Optional<GoldTable> gold(
-      Setting entry, TableNames names, PublishingLoader publishing) {
-    Section section = entry.section("table " + quote(entry.key()), GOLD_KEYS);
+      String name, Section section, TableNames names, PublishingLoader publishing) {
     Setting sql = section.require("sql", "select * from TABLE");
     Storage storage = publishing.storage(section);
     Expectations expectations =
-        new ExpectationLoader(entry.key(), false, names).load(section.get("expect"));
+        new ExpectationLoader(name, false, names).load(section.get("expect"));
+    String digest = section.digestWithout(BESIDE_THE_ROWS);
     return sql.text()
         .flatMap(
             text ->
@@ -146,13 +164,7 @@ final class PipelineLoader {
                     .inputsOf(text, sql, section.description())
                     .map(
                         inputs ->
-                            new GoldTable(
-                                entry.key(),
-                                text,
-                                inputs,
-                                storage,
-                                expectations,
-                                section.digestWithout(BESIDE_THE_ROWS))));
+                            new GoldTable(name, text, inputs, storage, expectations, digest)));
   }
 
   private static ImmutableList<Table> inBuildOrder(List<Table> tables, Spot top) {

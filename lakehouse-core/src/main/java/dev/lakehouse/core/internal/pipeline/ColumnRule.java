@@ -9,6 +9,7 @@ import org.apache.spark.sql.types.DataType;
  *
  * @param type the column's type; {@code void} stands in for one that the loader refused
  * @param reading empty for a column that is computed by {@code sql}
+ * @param sensitive as written; {@link SensitiveColumns} decides for a column that does not say
  */
 public record ColumnRule(
     String name,
@@ -18,7 +19,8 @@ public record ColumnRule(
     Optional<String> backfill,
     Limits limits,
     Optional<Cap> cap,
-    Optional<Imputation> impute) {
+    Optional<Imputation> impute,
+    Optional<Boolean> sensitive) {
 
   /** The column that is true where this one was capped. */
   public String cappedFlag() {

@@ -2,18 +2,24 @@ package dev.lakehouse.core.internal.pipeline;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
 import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.hash.Hashing;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a pipeline file says.
  *
  * @param tables silver and gold tables, each after the tables that it reads
+ * @param charts by the name of their table
  */
 public record Pipeline(
     String name,
@@ -23,7 +29,8 @@ public record Pipeline(
     Streaming streaming,
     ImmutableList<Source> sources,
     ImmutableList<Table> tables,
-    ImmutableList<Objective> objectives) {
+    ImmutableList<Objective> objectives,
+    ImmutableMap<String, ChartRule> charts) {
 
   public Optional<Source> source(String name) {
     return sources.stream().filter(source -> source.name().equalsIgnoreCase(name)).findFirst();
@@ -36,6 +43,31 @@ public record Pipeline(
 
   public ImmutableList<String> sourceNames() {
     return sources.stream().map(Source::name).collect(toImmutableList());
+  }
+
+  public boolean hasSensitiveColumns() {
+    return !sensitiveColumns().isEmpty();
+  }
+
+  public SensitiveColumns sensitiveColumns() {
+    return SensitiveColumns.of(tables);
+  }
+
+  /**
+   * Null without sensitive columns. Otherwise it changes with every definition, since any may move
+   * their values.
+   */
+  public @Nullable String concealment() {
+    return hasSensitiveColumns()
+        ? Hashing.sha256()
+            .hashString(
+                tables.stream()
+                    .map(table -> table.name() + " " + table.digest())
+                    .sorted()
+                    .collect(joining(" ")),
+                UTF_8)
+            .toString()
+        : null;
   }
 
   /** The source of that name, or an error for the user who typed it. */
@@ -59,7 +91,8 @@ public record Pipeline(
         streaming,
         sources,
         tables,
-        objectives);
+        objectives,
+        charts);
   }
 
   /** Reads {@code sourceName} from {@code files} in place of the files that the pipeline names. */
@@ -79,6 +112,7 @@ public record Pipeline(
             .map(source -> source.equals(old) ? replaced : source)
             .collect(toImmutableList()),
         tables,
-        objectives);
+        objectives,
+        charts);
   }
 }

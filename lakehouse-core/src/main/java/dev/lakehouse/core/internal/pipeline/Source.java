@@ -8,15 +8,36 @@ import java.util.List;
  *
  * @param loadsSameContent whether a file is loaded although another name has the same bytes
  * @param appendsOnChange whether a known name with new content keeps its earlier rows too
+ * @param isSensitive whether a sensitive column comes from it, so that no message may quote its
+ *     files
  */
 public record Source(
     String name,
     ImmutableList<FilePattern> files,
     ReadOptions options,
     boolean loadsSameContent,
-    boolean appendsOnChange) {
+    boolean appendsOnChange,
+    boolean isSensitive) {
+  public Source(
+      String name,
+      ImmutableList<FilePattern> files,
+      ReadOptions options,
+      boolean loadsSameContent,
+      boolean appendsOnChange) {
+    this(name, files, options, loadsSameContent, appendsOnChange, false);
+  }
+
+  public Source asSensitive() {
+    return new Source(name, files, options, loadsSameContent, appendsOnChange, true);
+  }
+
   public Source withFiles(List<FilePattern> others) {
     return new Source(
-        name, ImmutableList.copyOf(others), options, loadsSameContent, appendsOnChange);
+        name,
+        ImmutableList.copyOf(others),
+        options,
+        loadsSameContent,
+        appendsOnChange,
+        isSensitive);
   }
 }

@@ -11,6 +11,7 @@ import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Optional;
 import org.apache.spark.SparkThrowable;
+import org.apache.spark.sql.AnalysisException;
 
 /** Finds the user's problem inside what Spark throws. */
 public final class Failures {
@@ -38,6 +39,37 @@ public final class Failures {
     return failure instanceof RuntimeException bug
         ? bug
         : new IllegalStateException(doing, failure);
+  }
+
+  /**
+   * The same failure without what Spark said, which often quotes the value that it failed on.
+   * Failures that no row can have caused stay as they are.
+   */
+  public static RuntimeException withoutValues(RuntimeException failure) {
+    List<Throwable> chain = Throwables.getCausalChain(failure);
+    if (chain.stream()
+        .noneMatch(
+            cause -> cause instanceof SparkThrowable && !(cause instanceof AnalysisException))) {
+      return failure;
+    }
+    if (!(failure instanceof LakehouseException)) {
+      Throwable root = Throwables.getRootCause(failure);
+      RuntimeException bug = new IllegalStateException(root.getClass().getName());
+      bug.setStackTrace(root.getStackTrace());
+      return bug;
+    }
+    String message = String.valueOf(failure.getMessage());
+    for (Throwable cause : chain) {
+      if (cause instanceof SparkThrowable spark) {
+        message =
+            message.replace(
+                SqlProblem.sentence(cause),
+                "Spark reports "
+                    + spark.getCondition()
+                    + ". Its words are left out, because they may quote a sensitive value; run the SQL with query to read them.");
+      }
+    }
+    return LakehouseException.failed(message);
   }
 
   private static Optional<String> explanation(Throwable cause) {

@@ -1,0 +1,18 @@
+package dev.lakehouse.app.internal.cli;
+
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import picocli.CommandLine.Command;
+
+@Command(name = "schema", description = "Prints the JSON Schema of the pipeline file, for editors.")
+final class SchemaCommand implements Runnable {
+  private final Context context;
+
+  SchemaCommand(Context context) {
+    this.context = context;
+  }
+
+  @Override
+  public void run() {
+    context.out().print(PipelineFile.schema());
+  }
+}

@@ -1,0 +1,66 @@
+package dev.lakehouse.app.internal.report;
+
+import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.internal.text.Words;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** Text on the page. {@code style} is its class in the style sheet. */
+public record Cell(String text, String style) {
+  static final Cell HIDDEN = new Cell("hidden", "absent");
+
+  private static final int LONGEST_VALUE = 120;
+  private static final int LONGEST_SENTENCE = 1000;
+
+  public static Cell text(String text) {
+    return new Cell(sentence(text), "text");
+  }
+
+  public static Cell number(String text) {
+    return new Cell(text, "number");
+  }
+
+  static Cell number(long number) {
+    return number(Words.number(number));
+  }
+
+  /** A value from a table. */
+  static Cell value(@Nullable Object value) {
+    if (value == null) {
+      return new Cell("null", "absent");
+    }
+    return new Cell(label(value, LONGEST_VALUE), value instanceof Number ? "number" : "value");
+  }
+
+  static String label(@Nullable Object value, int longest) {
+    return value == null ? "null" : Words.printable(Words.clip(Cells.shortText(value), longest));
+  }
+
+  static String sentence(String text) {
+    return Words.printable(Words.clip(text, LONGEST_SENTENCE));
+  }
+
+  /** A share that is neither none nor all never reads as one of them. */
+  static String share(long part, long whole) {
+    if (part == 0 || part == whole) {
+      return part == 0 ? "0%" : "100%";
+    }
+    double percent = 100.0 * part / whole;
+    if (percent < 0.1 || percent > 99.9) {
+      return percent < 0.1 ? "<0.1%" : ">99.9%";
+    }
+    return String.format(Locale.ROOT, "%.1f%%", percent);
+  }
+
+  static String seconds(long millis) {
+    return String.format(Locale.ROOT, "%,.1f s", millis / 1000.0);
+  }
+
+  static String time(String instant) {
+    return DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss 'UTC'", Locale.ROOT)
+        .format(Instant.parse(instant).atOffset(ZoneOffset.UTC));
+  }
+}

@@ -1,0 +1,64 @@
+package dev.lakehouse.app.internal.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Hashing;
+import com.google.common.io.Resources;
+import com.samskivert.mustache.Mustache;
+import dev.lakehouse.app.internal.run.Release;
+import java.io.IOException;
+import java.io.StringReader;
+import java.io.UncheckedIOException;
+import java.util.Base64;
+import java.util.Map;
+
+/** Makes an HTML page that holds its own style and scripts, and is forbidden to fetch anything. */
+public final class Page {
+  /** The version is that of the POM. */
+  private static final String CHART_LIBRARY =
+      "/META-INF/resources/webjars/chart.js/4.5.1/dist/chart.umd.min.js";
+
+  private static final Mustache.Compiler TEMPLATES =
+      Mustache.compiler()
+          .nullValue("")
+          .emptyStringIsFalse(true)
+          .withLoader(name -> new StringReader(resource(name + ".html")));
+
+  private Page() {}
+
+  /**
+   * {@code template} names a resource, which shows {@code content} and can use the parts {@code
+   * grid} and {@code chart}.
+   */
+  public static String of(String title, String template, Object content) {
+    String script =
+        resource(CHART_LIBRARY).replaceFirst("//# sourceMappingURL=.*", "") + resource("page.js");
+    return TEMPLATES
+        .compile(resource("page.html"))
+        .execute(
+            Map.of(
+                "title",
+                title,
+                "style",
+                resource("page.css"),
+                "script",
+                script,
+                "scriptHash",
+                Base64.getEncoder()
+                    .encodeToString(Hashing.sha256().hashString(script, UTF_8).asBytes()),
+                "body",
+                TEMPLATES.compile(resource(template)).execute(content),
+                "release",
+                Release.VERSION));
+  }
+
+  /** A browser hashes a script after it has made the line ends alike. */
+  private static String resource(String name) {
+    try {
+      return Resources.toString(Resources.getResource(Page.class, name), UTF_8)
+          .replace("\r\n", "\n");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,32 @@
+package dev.lakehouse.app.internal.report;
+
+import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import java.util.Optional;
+
+/** A run whose tables the page reads. */
+record ShownRun(LakeView lake, Concealment concealment) {
+  static ShownRun of(Pipeline pipeline, RunRecord run) {
+    LakeView lake = LakeView.of(pipeline, run);
+    return new ShownRun(lake, new Concealment(pipeline, lake));
+  }
+
+  RunRecord record() {
+    return lake.record();
+  }
+
+  Optional<TableRecord> table(String name) {
+    return Optional.ofNullable(record().tables().get(name));
+  }
+
+  /** A path in the cause may hold a partition's value, so it is left to {@code show}. */
+  String unreadable(String table) {
+    return "The rows of "
+        + table
+        + " in run "
+        + record().run()
+        + " cannot be read. The command show says why.";
+  }
+}

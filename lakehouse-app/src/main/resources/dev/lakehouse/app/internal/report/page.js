@@ -1,0 +1,121 @@
+
+(() => {
+  'use strict';
+
+  const color = name => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+  const number = new Intl.NumberFormat('en', { maximumSignificantDigits: 7 });
+  const shorten = (text, most) => (text.length > most ? text.slice(0, most - 1) + '…' : text);
+
+  /** The axis of the labels. With positions it is to scale, and has ticks at some of the points. */
+  function labelAxis(chart) {
+    const axis = {
+      title: { display: chart.shape !== 'BARS' && chart.xTitle !== '', text: chart.xTitle },
+      grid: { display: false },
+      ticks: {
+        maxRotation: 0,
+        autoSkip: chart.shape !== 'BARS',
+        autoSkipPadding: 20,
+        callback(index) { return shorten(chart.labels[index], Math.max(16, Math.floor(this.chart.width / 20))); },
+      },
+    };
+    if (chart.positions.length === 0) return axis;
+    const first = chart.positions[0];
+    const last = chart.positions.at(-1);
+    const longest = Math.max(...chart.labels.map(label => label.length));
+    return {
+      ...axis,
+      type: 'linear',
+      bounds: 'data',
+      offset: first === last,
+      ticks: { maxRotation: 0, autoSkip: false, callback: position => chart.labels[chart.positions.indexOf(position)] },
+      afterBuildTicks(scale) {
+        const gap = (last - first) * (8 * longest + 30) / Math.max(1, scale.chart.width - 80);
+        scale.ticks = [];
+        for (const value of chart.positions) {
+          if (scale.ticks.length === 0 || value - scale.ticks.at(-1).value >= gap) scale.ticks.push({ value });
+        }
+      },
+    };
+  }
+
+  function drawChart(canvas) {
+    const chart = JSON.parse(canvas.dataset.chart);
+    const isLine = chart.shape === 'LINES';
+    const isLying = chart.shape === 'BARS';
+    if (isLying) canvas.parentElement.style.height = 80 + chart.labels.length * (12 + 12 * chart.series.length) + 'px';
+    const values = {
+      title: { display: chart.series.length === 1 && chart.yTitle !== '', text: chart.yTitle },
+      beginAtZero: true,
+      border: { display: false },
+      grid: { color: color('--line') },
+      ticks: { maxTicksLimit: 7, maxRotation: 0 },
+    };
+    Chart.getChart(canvas)?.destroy();
+    new Chart(canvas, {
+      type: isLine ? 'line' : 'bar',
+      data: {
+        labels: chart.positions.length === 0 ? chart.labels : chart.positions,
+        datasets: chart.series.map((series, index) => ({
+          label: series.name,
+          data: series.values,
+          backgroundColor: color('--series-' + (index % 8)),
+          borderColor: color('--series-' + (index % 8)),
+          borderWidth: isLine ? 2 : 0,
+          borderRadius: 2,
+          maxBarThickness: 56,
+          pointRadius: chart.labels.length > 40 && !series.values.includes(null) ? 0 : 2.5,
+        })),
+      },
+      options: {
+        animation: false,
+        maintainAspectRatio: false,
+        locale: 'en',
+        skipNull: true,
+        indexAxis: isLying ? 'y' : 'x',
+        interaction: { mode: 'index', intersect: false, axis: isLying ? 'y' : 'x' },
+        scales: isLying ? { x: values, y: labelAxis(chart) } : { x: labelAxis(chart), y: values },
+        plugins: {
+          legend: { display: chart.series.length > 1, align: 'start', labels: { boxWidth: 10, boxHeight: 10 } },
+          tooltip: {
+            filter: item => item.raw !== null,
+            callbacks: {
+              title: items => (items.length === 0 ? '' : chart.labels[items[0].dataIndex]),
+              label: item => (item.dataset.label + ' ' + number.format(item.raw)).trim(),
+            },
+          },
+        },
+      },
+    });
+  }
+
+  function drawCharts() {
+    Chart.defaults.color = color('--faint');
+    Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
+    document.querySelectorAll('canvas[data-chart]').forEach(drawChart);
+  }
+
+  /** A curve to each box of the lineage from those that it reads. */
+  function drawLineage(svg) {
+    const origin = svg.getBoundingClientRect();
+    const curves = [];
+    for (const box of document.querySelectorAll('.box')) {
+      const to = box.getBoundingClientRect();
+      for (const input of box.dataset.inputs.split(' ').filter(Boolean)) {
+        const from = document.getElementById('box-' + input).getBoundingClientRect();
+        const [x1, y1] = [from.right - origin.left, from.top + from.height / 2 - origin.top];
+        const [x2, y2] = [to.left - origin.left, to.top + to.height / 2 - origin.top];
+        const curve = document.createElementNS(svg.namespaceURI, 'path');
+        curve.setAttribute('d', `M${x1} ${y1} C${(x1 + x2) / 2} ${y1} ${(x1 + x2) / 2} ${y2} ${x2} ${y2}`);
+        curves.push(curve);
+      }
+    }
+    svg.replaceChildren(...curves);
+  }
+
+  drawCharts();
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', drawCharts);
+  for (const svg of document.querySelectorAll('.lineage svg')) {
+    drawLineage(svg);
+    new ResizeObserver(() => drawLineage(svg)).observe(svg.parentElement);
+  }
+})();

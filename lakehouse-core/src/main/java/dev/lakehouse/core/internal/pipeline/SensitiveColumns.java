@@ -1,0 +1,105 @@
+package dev.lakehouse.core.internal.pipeline;
+
+import com.google.common.collect.Iterables;
+import com.google.common.collect.LinkedHashMultimap;
+import com.google.common.collect.SetMultimap;
+import dev.lakehouse.core.internal.text.Names;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/**
+ * The silver columns whose values stay out of reports and logs: those marked {@code sensitive},
+ * those that read the same field of the same source, and those computed from any of them.
+ */
+public final class SensitiveColumns {
+  /** A star in SQL that stands for all columns, and not for a product. */
+  private static final Pattern ALL_COLUMNS = Pattern.compile("[(,]\\s*\\*");
+
+  private final SetMultimap<String, String> columnsByTable = LinkedHashMultimap.create();
+  private final SetMultimap<String, String> fieldsBySource = LinkedHashMultimap.create();
+
+  private SensitiveColumns() {}
+
+  public static SensitiveColumns of(List<Table> tables) {
+    SensitiveColumns found = new SensitiveColumns();
+    int before;
+    do {
+      before = found.columnsByTable.size();
+      Iterables.filter(tables, SilverTable.class).forEach(found::spreadIn);
+    } while (found.columnsByTable.size() > before);
+    return found;
+  }
+
+  public boolean isEmpty() {
+    return columnsByTable.isEmpty();
+  }
+
+  public boolean contains(String table, String column) {
+    return columnsByTable.get(table).stream().anyMatch(column::equalsIgnoreCase);
+  }
+
+  public boolean comeFrom(String source) {
+    return fieldsBySource.containsKey(source);
+  }
+
+  /** Whether a column's fill values, or the groups that they are for, would give values away. */
+  public boolean coverFillsOf(SilverTable table, String name) {
+    return contains(table.name(), name)
+        || table.contract().columns().stream()
+            .filter(column -> column.name().equals(name))
+            .flatMap(column -> column.impute().stream())
+            .flatMap(impute -> impute.by().stream())
+            .anyMatch(group -> contains(table.name(), group));
+  }
+
+  /** Whether a piece of a contract's SQL may use one. It goes by words, so it errs towards yes. */
+  public boolean areUsedBy(String table, String sql) {
+    Set<String> columns = columnsByTable.get(table);
+    return !columns.isEmpty()
+        && (ALL_COLUMNS.matcher(sql).find()
+            || columns.stream()
+                .anyMatch(
+                    column ->
+                        Pattern.compile(
+                                "(?iu)(?<!\\w)"
+                                    + Pattern.quote(column.replace("`", "``"))
+                                    + "(?!\\w)")
+                            .matcher(sql)
+                            .find()));
+  }
+
+  private void spreadIn(SilverTable table) {
+    for (ColumnRule column : table.contract().columns()) {
+      if (column.sensitive().orElseGet(() -> inherits(table, column))) {
+        columnsByTable.put(table.name(), column.name());
+        // The empty name stands for a column that is computed from fields which are not sensitive.
+        table
+            .inputs()
+            .forEach(
+                source ->
+                    fieldsBySource.putAll(
+                        source, column.reading().isPresent() ? fieldsOf(column) : List.of("")));
+      }
+    }
+  }
+
+  private boolean inherits(SilverTable table, ColumnRule column) {
+    return column.sql().or(column::backfill).filter(sql -> areUsedBy(table.name(), sql)).isPresent()
+        || table.inputs().stream()
+            .flatMap(source -> fieldsBySource.get(source).stream())
+            .anyMatch(known -> fieldsOf(column).stream().anyMatch(field -> overlap(known, field)));
+  }
+
+  private static List<String> fieldsOf(ColumnRule column) {
+    return column.reading().stream()
+        .flatMap(reading -> reading.from().stream())
+        .map(Names::loose)
+        .toList();
+  }
+
+  /** In JSON, {@code user} holds {@code user.email}. */
+  private static boolean overlap(String left, String right) {
+    return (left + ".").startsWith(right + ".") || (right + ".").startsWith(left + ".");
+  }
+}
