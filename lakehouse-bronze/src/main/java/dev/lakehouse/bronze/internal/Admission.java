@@ -11,14 +11,14 @@ import java.util.stream.Stream;
 
 /**
  * Decides what an input file means for its source's ledger: nothing new, a new landing, or a twin
- * to skip.
+ * to skip. A twin is a new name with the same bytes as a file that has landed.
  */
 final class Admission {
   private final Source source;
   private final Ledger ledger;
   private final Map<String, String> skipped;
 
-  /** For each content, the entries whose rows count or were retracted. */
+  /** For each SHA-256, the sequence numbers of the entries that have it, in any state. */
   private final ListMultimap<String, Long> byContent = ArrayListMultimap.create();
 
   /** Each file that is left out is entered in {@code skipped}, with the reason. */
@@ -40,29 +40,29 @@ final class Admission {
 
   /** Whether the file was skipped before, is untouched since, and still has its twin. */
   boolean isStillATwin(InputFile file) {
-    return ledger
-        .twin(file.name())
-        .filter(
-            seen -> seen.stamp().equals(file.stamp()) && skipsAsTwin(file.name(), seen.sha256()))
-        .isPresent();
+    Optional<Ledger.Twin> seen = ledger.twin(file.name());
+    return seen.isPresent()
+        && seen.get().stamp().equals(file.stamp())
+        && skipIfTwin(file.name(), seen.get().sha256());
   }
 
   /** Enters a file that has been read, and says whether it is a new landing. */
   boolean admit(LedgerEntry entry) {
     Optional<LedgerEntry> known = ledger.latest(entry.name());
-    if (known.isPresent()
-        && (known.get().sha256().equals(entry.sha256())
-            || (source.appendsOnChange() && !source.loadsSameContent() && isAppended(entry)))) {
-      ledger.put(known.get().seenAs(entry.stamp()));
-      noteIfRetracted(known.get());
-      if (!known.get().sha256().equals(entry.sha256())) {
-        skipped.put(
-            entry.name(),
-            "it has had this content before; same_content: load would append it again");
+    if (known.isPresent()) {
+      boolean unchanged = known.get().sha256().equals(entry.sha256());
+      if (unchanged || repeatsAppendedContent(entry)) {
+        ledger.put(known.get().seenAs(entry.stamp()));
+        noteIfRetracted(known.get());
+        if (!unchanged) {
+          skipped.put(
+              entry.name(),
+              "it has had this content before; same_content: load would append it again");
+        }
+        return false;
       }
-      return false;
     }
-    if (known.isEmpty() && skipsAsTwin(entry.name(), entry.sha256())) {
+    if (known.isEmpty() && skipIfTwin(entry.name(), entry.sha256())) {
       ledger.putTwin(entry.name(), new Ledger.Twin(entry.sha256(), entry.stamp()));
       return false;
     }
@@ -75,27 +75,30 @@ final class Admission {
   }
 
   /** A file that returns to an earlier content has nothing new to append. */
-  private boolean isAppended(LedgerEntry entry) {
-    return withContent(entry.sha256())
-        .anyMatch(
-            earlier -> earlier.name().equals(entry.name()) && earlier.state() == State.CURRENT);
+  private boolean repeatsAppendedContent(LedgerEntry entry) {
+    return source.appendsOnChange()
+        && !source.loadsSameContent()
+        && withContent(entry.sha256())
+            .anyMatch(
+                earlier -> earlier.name().equals(entry.name()) && earlier.state() == State.CURRENT);
   }
 
-  private boolean skipsAsTwin(String name, String sha256) {
-    Optional<LedgerEntry> twin =
-        withContent(sha256)
-            .filter(entry -> !source.loadsSameContent() && entry.state() != State.REPLACED)
-            .findFirst();
-    twin.ifPresent(
-        entry ->
-            skipped.put(
-                name,
-                "the same content as "
-                    + Words.quote(entry.name())
-                    + (entry.state() == State.RETRACTED
-                        ? ", which was retracted"
-                        : "; same_content: load would load both")));
-    return twin.isPresent();
+  /** Enters the file as skipped if it is a twin, and says whether it is. */
+  private boolean skipIfTwin(String name, String sha256) {
+    if (source.loadsSameContent()) {
+      return false;
+    }
+    Optional<LedgerEntry> original =
+        withContent(sha256).filter(entry -> entry.state() != State.REPLACED).findFirst();
+    if (original.isEmpty()) {
+      return false;
+    }
+    String remark =
+        original.get().state() == State.RETRACTED
+            ? ", which was retracted"
+            : "; same_content: load would load both";
+    skipped.put(name, "the same content as " + Words.quote(original.get().name()) + remark);
+    return true;
   }
 
   private Stream<LedgerEntry> withContent(String sha256) {

@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.util.function.LongConsumer;
+import org.apache.commons.io.input.ReadAheadInputStream;
 
 /** Copies a file while it is being read, so that landing takes one pass over the bytes. */
 final class Copier extends InputStream {
@@ -57,10 +58,7 @@ final class Copier extends InputStream {
   InputStream ahead(long expected) throws IOException {
     return expected < 8L * AHEAD
         ? this
-        : org.apache.commons.io.input.ReadAheadInputStream.builder()
-            .setInputStream(this)
-            .setBufferSize(AHEAD)
-            .get();
+        : ReadAheadInputStream.builder().setInputStream(this).setBufferSize(AHEAD).get();
   }
 
   long size() {

@@ -33,7 +33,17 @@ record Fetch(String source, ReadOptions options, @Nullable String staging)
    * @param place where its bytes are now
    * @param surveys none if the file is still being written
    */
-  record Result(String place, String sha256, List<Survey> surveys) implements Serializable {}
+  record Result(String place, String sha256, List<Survey> surveys) implements Serializable {
+    /** False if the file was still being written. */
+    boolean isWhole() {
+      return !surveys.isEmpty();
+    }
+  }
+
+  /** False in a preview. */
+  boolean makesCopies() {
+    return staging != null;
+  }
 
   @Override
   public Result apply(InputFile file, LongConsumer progress) throws IOException {

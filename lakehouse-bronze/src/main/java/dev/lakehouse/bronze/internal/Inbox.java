@@ -78,8 +78,8 @@ public final class Inbox {
             pattern.text(),
             ImmutableList.of(pattern),
             ReadOptionsLoader.of(Map.of()),
-            false,
-            false);
+            /* loadsSameContent= */ false,
+            /* appendsOnChange= */ false);
     return of(source, Set.of()).files().stream().map(InputFile::path).toList();
   }
 
@@ -107,55 +107,19 @@ public final class Inbox {
     return common;
   }
 
+  /** Adds the selection's files, and says whether it has any. */
   private boolean search(Selection selection) throws IOException {
-    List<Path> found = new ArrayList<>();
+    Walk walk = new Walk(selection);
     Files.walkFileTree(
-        selection.folder(),
-        EnumSet.of(FileVisitOption.FOLLOW_LINKS),
-        Integer.MAX_VALUE,
-        new SimpleFileVisitor<>() {
-          @Override
-          public FileVisitResult preVisitDirectory(Path directory, BasicFileAttributes attributes) {
-            boolean enter =
-                directory.equals(selection.folder())
-                    || (selection.enters(directory)
-                        && !excluded.contains(directory)
-                        && !Files.exists(directory.resolve("_lakehouse"))
-                        && !skipIfArtifact(directory));
-            return enter ? FileVisitResult.CONTINUE : FileVisitResult.SKIP_SUBTREE;
-          }
-
-          @Override
-          public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
-            if (!excluded.contains(file)
-                && (selection.takes(file) || selection.takesOwnerOf(file))
-                && !skipIfArtifact(file)) {
-              if (!attributes.isRegularFile()) {
-                skipped.put(nameOf(file), "a broken link, or not a regular file");
-              } else if (attributes.size() == 0) {
-                skipped.put(nameOf(file), "an empty file");
-              } else {
-                found.add(file);
-              }
-            }
-            return FileVisitResult.CONTINUE;
-          }
-
-          @Override
-          public FileVisitResult visitFileFailed(Path file, IOException failure)
-              throws IOException {
-            if (failure instanceof NoSuchFileException
-                || failure instanceof FileSystemLoopException
-                || !selection.enters(file)) {
-              return FileVisitResult.CONTINUE;
-            }
-            throw failure;
-          }
-        });
-    for (Path file : found) {
+        selection.folder(), EnumSet.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, walk);
+    for (Path file : walk.found) {
       files.put(nameOf(file), InputFile.of(nameOf(file), file));
     }
-    return !found.isEmpty();
+    return !walk.found.isEmpty();
+  }
+
+  private static boolean isLake(Path directory) {
+    return Files.exists(directory.resolve("_lakehouse"));
   }
 
   private boolean skipIfArtifact(Path path) {
@@ -166,5 +130,53 @@ public final class Inbox {
 
   private String nameOf(Path path) {
     return Streams.stream(folder.relativize(path)).map(Path::toString).collect(joining("/"));
+  }
+
+  /** Collects the files of one selection, and notes those that are skipped. */
+  private final class Walk extends SimpleFileVisitor<Path> {
+    private final Selection selection;
+    private final List<Path> found = new ArrayList<>();
+
+    Walk(Selection selection) {
+      this.selection = selection;
+    }
+
+    @Override
+    public FileVisitResult preVisitDirectory(Path directory, BasicFileAttributes attributes) {
+      boolean enter =
+          directory.equals(selection.folder())
+              || (selection.enters(directory)
+                  && !excluded.contains(directory)
+                  && !isLake(directory)
+                  && !skipIfArtifact(directory));
+      return enter ? FileVisitResult.CONTINUE : FileVisitResult.SKIP_SUBTREE;
+    }
+
+    @Override
+    public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
+      boolean selected =
+          !excluded.contains(file) && (selection.takes(file) || selection.takesOwnerOf(file));
+      if (!selected || skipIfArtifact(file)) {
+        return FileVisitResult.CONTINUE;
+      }
+      if (!attributes.isRegularFile()) {
+        skipped.put(nameOf(file), "a broken link, or not a regular file");
+      } else if (attributes.size() == 0) {
+        skipped.put(nameOf(file), "an empty file");
+      } else {
+        found.add(file);
+      }
+      return FileVisitResult.CONTINUE;
+    }
+
+    @Override
+    public FileVisitResult visitFileFailed(Path file, IOException failure) throws IOException {
+      if (failure instanceof NoSuchFileException
+          || failure instanceof FileSystemLoopException
+          || !selection.enters(file)) {
+        return FileVisitResult.CONTINUE;
+      }
+      throw failure;
+    }
   }
 }

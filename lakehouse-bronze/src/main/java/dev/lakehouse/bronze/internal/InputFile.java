@@ -10,6 +10,7 @@ import java.io.Serializable;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.Map;
 
@@ -42,8 +43,7 @@ record InputFile(String name, Path path, long size, Instant modified, String sta
         name,
         path,
         size,
-        ((java.nio.file.attribute.FileTime) requireNonNull(facts.get("lastModifiedTime")))
-            .toInstant(),
+        ((FileTime) requireNonNull(facts.get("lastModifiedTime"))).toInstant(),
         size + " " + facts.get("lastModifiedTime") + " " + facts.getOrDefault("ctime", ""));
   }
 

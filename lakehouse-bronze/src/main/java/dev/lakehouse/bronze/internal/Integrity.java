@@ -25,21 +25,14 @@ public final class Integrity {
   /** The files whose copies are missing or damaged, each with a sentence. */
   public static List<String> problems(Collection<BronzeFile> files, Crew crew) throws IOException {
     Map<Path, Copy> byPlace = new LinkedHashMap<>();
-    files.forEach(
-        file ->
-            byPlace.putIfAbsent(
-                file.copy(),
-                new Copy(file.name(), file.copy().toString(), file.origin().sha256())));
-    return crew
-        .map(
-            List.copyOf(byPlace.values()),
-            (copy, progress) ->
-                damage(copy).map(cause -> explain(copy.name(), copy.place(), cause)).stream()
-                    .toList(),
-            bytes -> {})
-        .stream()
-        .flatMap(List::stream)
-        .toList();
+    for (BronzeFile file : files) {
+      // The members of an archive share one copy.
+      byPlace.putIfAbsent(
+          file.copy(), new Copy(file.name(), file.copy().toString(), file.origin().sha256()));
+    }
+    List<List<String>> problems =
+        crew.map(List.copyOf(byPlace.values()), (copy, progress) -> problemsOf(copy), bytes -> {});
+    return problems.stream().flatMap(List::stream).toList();
   }
 
   public static String explain(String name, String copy, String cause) {
@@ -50,6 +43,11 @@ public final class Integrity {
         + ". Restore "
         + copy
         + " from a backup; or remove it and put the file back in the input; or retract the file.";
+  }
+
+  /** None or one. It is a list because an executor cannot send an {@code Optional} back. */
+  private static List<String> problemsOf(Copy copy) {
+    return damage(copy).map(cause -> explain(copy.name(), copy.place(), cause)).stream().toList();
   }
 
   private static Optional<String> damage(Copy copy) {

@@ -17,6 +17,7 @@ import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
@@ -27,6 +28,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
@@ -61,14 +63,15 @@ public final class Landing {
 
   private final Source source;
   private final Ledger ledger;
-
   private final Admission admission;
   private final long run;
+
+  /** The input files that the ledger does not have as they are now. */
   private final List<InputFile> touched;
+
   private final SortedMap<String, String> skipped;
   private final LandingNotes notes;
   private final List<String> landed = new ArrayList<>();
-
   private final StagedCopies staged = new StagedCopies();
   private final Set<String> present = new HashSet<>();
   private final Interner<List<String>> headers = Interners.newStrongInterner();
@@ -95,15 +98,17 @@ public final class Landing {
 
   /** Whether a file at this path would be landed, if there were one. */
   public static boolean wouldRead(Source source, Path file, Lake lake) {
-    return source.files().stream()
-        .map(Selection::of)
-        .anyMatch(
-            selection ->
-                file.startsWith(selection.folder())
-                    && !file.equals(selection.folder())
-                    && selection.takes(file)
-                    && !(file.startsWith(lake.root())
-                        && !selection.folder().startsWith(lake.root())));
+    for (FilePattern pattern : source.files()) {
+      Selection selection = Selection.of(pattern);
+      Path folder = selection.folder();
+      boolean isBelowFolder = file.startsWith(folder) && !file.equals(folder);
+      // A search that starts outside the lake never enters it.
+      boolean isHiddenInLake = file.startsWith(lake.root()) && !folder.startsWith(lake.root());
+      if (isBelowFolder && !isHiddenInLake && selection.takes(file)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   public String name() {
@@ -111,7 +116,8 @@ public final class Landing {
   }
 
   /**
-   * The files that are new or have changed. A known twin is none, as it is looked at by every run.
+   * The files that are new or have changed. An untouched twin is not among them, although every run
+   * checks that it still is one.
    */
   public List<Arrival> arrivals() {
     return touched.stream().flatMap(file -> arrival(file).stream()).toList();
@@ -156,19 +162,19 @@ public final class Landing {
     ledger.files().forEach(file -> drift.add(file.header()));
     Set<Long> fresh = new HashSet<>();
     for (List<InputFile> batch : Lists.partition(touched, crew.isAlone() ? 1 : BATCH)) {
-      List<InputFile> unread = batch.stream().filter(file -> arrival(file).isPresent()).toList();
+      List<InputFile> unread = batch.stream().filter(file -> !isUntouchedTwin(file)).toList();
       Iterator<Fetch.Result> results = crew.map(unread, fetch, progress).iterator();
       Map<InputFile, Fetch.Result> fetched = Maps.toMap(unread, file -> results.next());
       for (InputFile file : batch) {
-        if (!admission.isStillATwin(file)) {
-          // A file that has just lost its twin is the only kind that is still unread.
-          Fetch.Result read = fetched.get(file);
-          enter(
-                  file,
-                  read != null ? read : crew.map(List.of(file), fetch, progress).get(0),
-                  fetch.staging() != null)
-              .ifPresent(fresh::add);
+        if (admission.isStillATwin(file)) {
+          continue;
         }
+        Fetch.Result read = fetched.get(file);
+        if (read == null) {
+          // A file that has just lost its twin is the only kind that is still unread.
+          read = crew.map(List.of(file), fetch, progress).get(0);
+        }
+        enter(file, read, fetch).ifPresent(fresh::add);
       }
     }
     fresh.addAll(surveyAgain(crew));
@@ -182,35 +188,41 @@ public final class Landing {
    * Takes a file that has been read to the ledger. Gives its sequence number if it is a new
    * landing.
    */
-  private Optional<Long> enter(InputFile file, Fetch.Result read, boolean isCopy)
-      throws IOException {
+  private Optional<Long> enter(InputFile file, Fetch.Result read, Fetch fetch) throws IOException {
     LedgerEntry entry = entryFor(file, read);
-    boolean isWhole = !read.surveys().isEmpty();
-    boolean isNew = isWhole && admission.admit(entry);
-    if (!isWhole) {
+    boolean isNew = read.isWhole() && admission.admit(entry);
+    if (!read.isWhole()) {
       skipped.put(file.name(), "it is still being written, and is left for the next run");
     } else if (isNew) {
-      landed.add(entry.name());
-      notes.warnIfRenamed(entry.name(), present);
-      LOG.info(
-          "Landed {} of source {}: {}, {}",
-          quote(entry.name()),
-          source.name(),
-          Words.bytes(entry.size()),
-          count(entry.surveys().stream().mapToLong(Survey::records).sum(), "record"));
+      announce(entry);
     }
-    // A known file whose copy has been lost is copied again.
-    boolean isWanted =
-        isNew || (isWhole && ledger.latest(entry.name()).isPresent() && !ledger.hasCopy(entry));
-    Path place = isCopy ? Addresses.path(read.place()) : file.path();
-    if (isWanted && isCopy) {
-      staged.keep(place, ledger.copyOf(entry), ledger.hasCopy(entry));
+    boolean isWanted = isNew || (read.isWhole() && hasLostItsCopy(entry));
+    if (fetch.makesCopies()) {
+      Path copy = Addresses.path(read.place());
+      if (isWanted) {
+        staged.keep(copy, ledger.copyOf(entry), ledger.hasCopy(entry));
+      } else {
+        staged.drop(copy);
+      }
     } else if (isWanted) {
-      staged.standIn(place, ledger.copyOf(entry));
-    } else if (isCopy) {
-      staged.drop(place);
+      staged.standIn(file.path(), ledger.copyOf(entry));
     }
     return isNew ? Optional.of(entry.sequence()) : Optional.empty();
+  }
+
+  private void announce(LedgerEntry entry) {
+    landed.add(entry.name());
+    notes.warnIfRenamed(entry.name(), present);
+    LOG.info(
+        "Landed {} of source {}: {}, {}",
+        quote(entry.name()),
+        source.name(),
+        Words.bytes(entry.size()),
+        count(entry.surveys().stream().mapToLong(Survey::records).sum(), "record"));
+  }
+
+  private boolean hasLostItsCopy(LedgerEntry entry) {
+    return ledger.latest(entry.name()).isPresent() && !ledger.hasCopy(entry);
   }
 
   /**
@@ -227,44 +239,38 @@ public final class Landing {
               .toList();
       Iterator<List<Survey>> surveys =
           crew.map(copies, new Resurvey(source.name(), source.options()), bytes -> {}).iterator();
-      batch.forEach(entry -> ledger.put(entry.surveyed(signature, shared(surveys.next()))));
+      batch.forEach(
+          entry -> ledger.put(entry.surveyed(signature, withSharedHeaders(surveys.next()))));
     }
     return Lists.transform(stale, LedgerEntry::sequence);
   }
 
   /** The source's files as they will be after the commit, in the order in which they landed. */
   public ImmutableList<BronzeFile> files() {
-    return ledger.current().stream().flatMap(this::filesOf).collect(toImmutableList());
+    return filesOfAll(ledger.current());
   }
 
   /** How the files differ from those of an earlier run, if there was one with this source. */
   public Changes changesSince(Optional<RunRecord.SourceRecord> earlier) {
     Optional<List<LedgerEntry>> before = earlier.flatMap(ledger::entriesIn);
-    Set<Long> had =
-        before.orElse(List.of()).stream().map(LedgerEntry::sequence).collect(toImmutableSet());
-    List<LedgerEntry> went =
-        before.orElse(List.of()).stream().filter(entry -> entry.state() != State.CURRENT).toList();
-    return new Changes(
-        ledger.current().stream()
-            .filter(entry -> had.contains(entry.sequence()))
-            .flatMap(this::filesOf)
-            .toList(),
-        ledger.current().stream()
-            .filter(entry -> !had.contains(entry.sequence()))
-            .flatMap(this::filesOf)
-            .toList(),
-        went.stream().flatMap(this::filesOf).toList(),
+    List<LedgerEntry> had = before.orElse(List.of());
+    Set<Long> hadNumbers = had.stream().map(LedgerEntry::sequence).collect(toImmutableSet());
+    Predicate<LedgerEntry> wasThere = entry -> hadNumbers.contains(entry.sequence());
+    List<LedgerEntry> stayed = ledger.current().stream().filter(wasThere).toList();
+    List<LedgerEntry> came = ledger.current().stream().filter(wasThere.negate()).toList();
+    List<LedgerEntry> went = had.stream().filter(entry -> entry.state() != State.CURRENT).toList();
+    boolean known =
         before.isPresent()
             && went.stream()
-                .allMatch(entry -> entry.options().equals(source.options().signature())));
+                .allMatch(entry -> entry.options().equals(source.options().signature()));
+    return new Changes(filesOfAll(stayed), filesOfAll(came), filesOfAll(went), known);
   }
 
   /** The source as SQL sees it. One whose files have all been retracted keeps their columns. */
   public SourceScan view() {
     List<BronzeFile> files = files();
     return files.isEmpty()
-        ? SourceScan.text(
-            files, SourceScan.view(ledger.all().stream().flatMap(this::filesOf).toList()).columns())
+        ? SourceScan.text(files, SourceScan.view(filesOfAll(ledger.all())).columns())
         : SourceScan.view(files);
   }
 
@@ -283,8 +289,8 @@ public final class Landing {
     return new RunRecord.SourceRecord(
         current.size(),
         current.stream().mapToLong(LedgerEntry::size).sum(),
-        Landings.ranges(current),
-        Landings.content(current),
+        EntrySets.ranges(current),
+        EntrySets.contentHash(current),
         List.copyOf(landed),
         new TreeMap<>(skipped));
   }
@@ -296,9 +302,13 @@ public final class Landing {
   }
 
   private Optional<Arrival> arrival(InputFile file) {
-    return ledger.twin(file.name()).filter(twin -> twin.stamp().equals(file.stamp())).isPresent()
+    return isUntouchedTwin(file)
         ? Optional.empty()
         : Optional.of(new Arrival(source.name(), file.name(), file.modified(), file.stamp()));
+  }
+
+  private boolean isUntouchedTwin(InputFile file) {
+    return ledger.twin(file.name()).filter(twin -> twin.stamp().equals(file.stamp())).isPresent();
   }
 
   private Path whereIs(LedgerEntry entry) {
@@ -307,6 +317,10 @@ public final class Landing {
 
   private Stream<BronzeFile> filesOf(LedgerEntry entry) {
     return entry.files(whereIs(entry));
+  }
+
+  private ImmutableList<BronzeFile> filesOfAll(Collection<LedgerEntry> entries) {
+    return entries.stream().flatMap(this::filesOf).collect(toImmutableList());
   }
 
   private LedgerEntry entryFor(InputFile file, Fetch.Result read) {
@@ -322,11 +336,11 @@ public final class Landing {
         State.CURRENT,
         file.stamp(),
         source.options().signature(),
-        shared(read.surveys()));
+        withSharedHeaders(read.surveys()));
   }
 
   /** Most files have the same header, which is then kept in memory once. */
-  private List<Survey> shared(List<Survey> surveys) {
+  private List<Survey> withSharedHeaders(List<Survey> surveys) {
     return surveys.stream()
         .map(survey -> survey.withHeader(headers.intern(survey.header())))
         .toList();

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.SortedSetMultimap;
+import com.google.common.collect.Streams;
 import com.google.common.collect.TreeMultimap;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
 import dev.lakehouse.bronze.internal.scan.Survey;
@@ -39,6 +40,7 @@ public final class Ledger {
   /** Most files of a source share a header, so each distinct one is stored once. */
   record Stored(List<List<String>> headers, List<StoredEntry> entries, Map<String, Twin> twins) {}
 
+  /** An entry without its headers. For each survey, {@code headers} has an index into the list. */
   record StoredEntry(List<Integer> headers, LedgerEntry file) {}
 
   /**
@@ -61,13 +63,9 @@ public final class Ledger {
     Ledger ledger = new Ledger(lake.bronze(source));
     if (Documents.exists(ledger.folder.resolve(FILE))) {
       Stored stored = Documents.read(ledger.folder.resolve(FILE), Stored.class);
-      stored
-          .entries()
-          .forEach(
-              entry ->
-                  ledger.put(
-                      withHeaders(
-                          entry.file(), i -> stored.headers().get(entry.headers().get(i)))));
+      for (StoredEntry entry : stored.entries()) {
+        ledger.put(withHeaders(entry.file(), i -> stored.headers().get(entry.headers().get(i))));
+      }
       ledger.twins.putAll(stored.twins());
       ledger.changed = false;
     }
@@ -75,7 +73,7 @@ public final class Ledger {
   }
 
   /** The files whose rows count, in the order in which they landed. */
-  public ImmutableList<LedgerEntry> current() {
+  ImmutableList<LedgerEntry> current() {
     return inState(State.CURRENT);
   }
 
@@ -100,18 +98,16 @@ public final class Ledger {
   public boolean retract(String name, OptionalLong run) {
     List<LedgerEntry> going = select(name, State.CURRENT, run);
     going.forEach(entry -> put(entry.with(State.RETRACTED)));
-    if (run.isPresent()
-        && !going.isEmpty()
-        && select(name, State.CURRENT, OptionalLong.empty()).isEmpty()) {
-      select(name, State.REPLACED, OptionalLong.empty()).stream()
-          .filter(entry -> entry.sequence() < going.get(0).sequence())
-          .reduce((earlier, later) -> later)
-          .ifPresent(entry -> put(entry.with(State.CURRENT)));
+    if (run.isPresent() && !going.isEmpty() && select(name, State.CURRENT).isEmpty()) {
+      bringBackPredecessorOf(going.get(0));
     }
     return !going.isEmpty();
   }
 
-  /** Undoes {@link #retract}. The rows rank as they did before. */
+  /**
+   * Undoes {@link #retract}. The rows rank as they did before. Unless the source {@code appends},
+   * they replace those that the name has now.
+   */
   public boolean reinstate(String name, OptionalLong run, boolean appends) {
     List<LedgerEntry> returning = select(name, State.RETRACTED, run);
     for (LedgerEntry entry : returning) {
@@ -150,11 +146,11 @@ public final class Ledger {
 
   Optional<List<LedgerEntry>> entriesIn(RunRecord.SourceRecord run) {
     List<LedgerEntry> entries =
-        Landings.numbers(run.landings())
+        EntrySets.numbers(run.landings())
             .mapToObj(bySequence::get)
             .filter(Objects::nonNull)
             .toList();
-    return Optional.of(entries).filter(found -> Landings.content(found).equals(run.content()));
+    return Optional.of(entries).filter(found -> EntrySets.contentHash(found).equals(run.content()));
   }
 
   Collection<LedgerEntry> all() {
@@ -205,8 +201,7 @@ public final class Ledger {
 
   /** Ends the rows of a name, in favour of other content. */
   void replace(String name) {
-    select(name, State.CURRENT, OptionalLong.empty())
-        .forEach(entry -> put(entry.with(State.REPLACED)));
+    select(name, State.CURRENT).forEach(entry -> put(entry.with(State.REPLACED)));
   }
 
   Optional<Twin> twin(String name) {
@@ -217,10 +212,23 @@ public final class Ledger {
     changed |= !twin.equals(twins.put(name, twin));
   }
 
-  private List<LedgerEntry> select(String name, State state, OptionalLong run) {
+  private void bringBackPredecessorOf(LedgerEntry retracted) {
+    Streams.findLast(
+            select(retracted.name(), State.REPLACED).stream()
+                .filter(entry -> entry.sequence() < retracted.sequence()))
+        .ifPresent(entry -> put(entry.with(State.CURRENT)));
+  }
+
+  private List<LedgerEntry> select(String name, State state) {
     return byName.get(name).stream()
         .map(this::entry)
-        .filter(entry -> entry.state() == state && entry.run() == run.orElse(entry.run()))
+        .filter(entry -> entry.state() == state)
+        .toList();
+  }
+
+  private List<LedgerEntry> select(String name, State state, OptionalLong run) {
+    return select(name, state).stream()
+        .filter(entry -> run.isEmpty() || entry.run() == run.getAsLong())
         .toList();
   }
 

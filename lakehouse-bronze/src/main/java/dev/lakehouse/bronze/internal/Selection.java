@@ -10,15 +10,20 @@ import dev.lakehouse.core.internal.store.Addresses;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.PathMatcher;
+import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
 /**
  * One pattern of a source, split into the folder to search and the names to take there.
  *
+ * @param depth the most names that a matching path has below the folder
  * @param exists whether the file or folder that the pattern starts from is there
  */
 record Selection(Path folder, int depth, PathMatcher matcher, boolean exists) {
   private static final CharMatcher GLOB = CharMatcher.anyOf("*?[{");
+
+  /** Outside braces, since Java's globs cannot nest them. */
+  private static final Pattern ANY_FOLDERS = Pattern.compile("\\*\\*/(?![^{]*})");
 
   static Selection of(FilePattern pattern) {
     Path literal = pattern.literal();
@@ -39,7 +44,8 @@ record Selection(Path folder, int depth, PathMatcher matcher, boolean exists) {
     String glob = CharMatcher.is('/').trimTrailingFrom(pattern.text().substring(split));
     try {
       // Java's "**/" needs at least one folder; users expect it to match none as well.
-      PathMatcher deep = folder.getFileSystem().getPathMatcher("glob:" + glob);
+      String optional = ANY_FOLDERS.matcher(glob).replaceAll("{**/,}");
+      PathMatcher deep = folder.getFileSystem().getPathMatcher("glob:" + optional);
       PathMatcher flat = folder.getFileSystem().getPathMatcher("glob:" + glob.replace("**/", ""));
       int depth = glob.contains("**") ? Integer.MAX_VALUE : CharMatcher.is('/').countIn(glob) + 1;
       return new Selection(

@@ -27,14 +27,16 @@ final class StagedCopies {
   private final Map<Path, Path> places = new HashMap<>();
 
   private final Set<Path> waiting = new HashSet<>();
-  private final Set<Path> spare = new HashSet<>();
+
+  /** Places in a store that hold the right bytes already, and that the commit leaves alone. */
+  private final Set<Path> alreadyStored = new HashSet<>();
 
   /** Waiting for the disk takes no core, so it goes on while the tables are built. */
   private CompletableFuture<?> synced = CompletableFuture.completedFuture(true);
 
   /**
-   * Sets a finished copy aside, for the place {@code inBronze}, which may be {@code taken} by an
-   * equal one.
+   * Sets a finished copy aside for the place {@code inBronze}. {@code taken} says that an equal
+   * copy is there already.
    */
   void keep(Path copy, Path inBronze, boolean taken) {
     synced = synced.thenRunAsync(() -> sync(copy), ForkJoinPool.commonPool());
@@ -43,7 +45,7 @@ final class StagedCopies {
     // A store replaces a file by deleting it first, and a crash then would lose a copy that is in
     // use.
     if (taken && Store.holds(inBronze)) {
-      spare.add(inBronze);
+      alreadyStored.add(inBronze);
     }
   }
 
@@ -81,7 +83,7 @@ final class StagedCopies {
       throw e;
     }
     // A copy is named by its hash, so one that is already there has these same bytes.
-    places.keySet().removeAll(spare);
+    places.keySet().removeAll(alreadyStored);
     Folders.moveAll(ImmutableBiMap.copyOf(places).inverse());
     for (Path copy : places.keySet()) {
       if (!Store.holds(copy) && !copy.toFile().setReadOnly()) {

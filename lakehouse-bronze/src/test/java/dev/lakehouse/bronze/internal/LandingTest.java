@@ -71,6 +71,9 @@ class LandingTest {
           """
       data/*.csv                   | a.csv
       data/**/*.csv                | a.csv b/a.csv b/c/d.csv
+      data/**/b/**/*.csv           | b/a.csv b/c/d.csv
+      data/**/c/**/*.csv           | b/c/d.csv
+      "data/{**/a,x}.csv"          | a.csv b/a.csv
       data/*/*.csv                 | b/a.csv
       data/b*                      | b/a.csv b/c/d.csv
       "data/{a,e*}.*"          | a.csv e[1].tsv

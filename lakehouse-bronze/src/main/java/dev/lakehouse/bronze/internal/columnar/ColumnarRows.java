@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.base.Utf8;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.scan.Records;
@@ -85,13 +87,11 @@ public abstract class ColumnarRows implements Trees {
 
   /** Bytes as text if they are UTF-8, as old writers store text, and otherwise in Base64. */
   static JsonNode binary(byte[] bytes) {
-    return Cells.json(
-        com.google.common.base.Utf8.isWellFormed(bytes) ? new String(bytes, UTF_8) : bytes);
+    return Cells.json(Utf8.isWellFormed(bytes) ? new String(bytes, UTF_8) : bytes);
   }
 
   /** A number in plain notation, as a contract's whole numbers and codes need it. */
   static JsonNode number(Number value) {
-    return JsonNodeFactory.instance.rawValueNode(
-        new com.fasterxml.jackson.databind.util.RawValue(Cells.text(value)));
+    return JsonNodeFactory.instance.rawValueNode(new RawValue(Cells.text(value)));
   }
 }

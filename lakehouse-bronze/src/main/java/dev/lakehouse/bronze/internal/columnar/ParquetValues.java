@@ -1,6 +1,7 @@
 package dev.lakehouse.bronze.internal.columnar;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.core.internal.rows.Cells;
@@ -87,33 +88,38 @@ final class ParquetValues {
 
   private static JsonNode nested(Group group, @Nullable LogicalTypeAnnotation logical) {
     if (logical instanceof MapLogicalTypeAnnotation) {
-      ObjectNode map = JsonNodeFactory.instance.objectNode();
-      for (int i = 0; i < group.getFieldRepetitionCount(0); i++) {
-        Group entry = group.getGroup(0, i);
-        JsonNode key = field(entry, 0);
-        map.set(
-            key.isTextual() ? key.textValue() : key.toString(),
-            field(entry, entry.getType().getFieldCount() - 1));
-      }
-      return map;
+      return map(group);
     }
-    if (!(logical instanceof ListLogicalTypeAnnotation)) {
-      return object(group);
+    return logical instanceof ListLogicalTypeAnnotation ? list(group) : object(group);
+  }
+
+  /** A map's only field repeats a group of key and value. */
+  private static JsonNode map(Group group) {
+    ObjectNode map = JsonNodeFactory.instance.objectNode();
+    for (int i = 0; i < group.getFieldRepetitionCount(0); i++) {
+      Group entry = group.getGroup(0, i);
+      JsonNode key = field(entry, 0);
+      JsonNode value = field(entry, entry.getType().getFieldCount() - 1);
+      map.set(key.isTextual() ? key.textValue() : key.toString(), value);
     }
+    return map;
+  }
+
+  private static JsonNode list(Group group) {
     // Older writers repeat the element itself, and newer ones a group around it.
     Type repeated = group.getType().getType(0);
     boolean wrapped =
         repeated instanceof GroupType wrapper
             && wrapper.getFieldCount() == 1
             && !wrapper.getName().matches("array|.*_tuple");
-    return wrapped
-        ? JsonNodeFactory.instance
-            .arrayNode()
-            .addAll(
-                IntStream.range(0, group.getFieldRepetitionCount(0))
-                    .mapToObj(i -> field(group.getGroup(0, i), 0))
-                    .toList())
-        : field(group, 0);
+    if (!wrapped) {
+      return field(group, 0);
+    }
+    ArrayNode list = JsonNodeFactory.instance.arrayNode();
+    for (int i = 0; i < group.getFieldRepetitionCount(0); i++) {
+      list.add(field(group.getGroup(0, i), 0));
+    }
+    return list;
   }
 
   private static JsonNode whole(long value, @Nullable LogicalTypeAnnotation logical) {

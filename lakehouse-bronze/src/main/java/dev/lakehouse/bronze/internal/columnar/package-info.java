@@ -1,4 +1,7 @@
-/** Parquet and ORC as sources, read without Spark. */
+/**
+ * Parquet and ORC as sources, read without Spark. Start reading at {@link
+ * dev.lakehouse.bronze.internal.columnar.ColumnarRows}.
+ */
 @NullMarked
 package dev.lakehouse.bronze.internal.columnar;
 

@@ -29,7 +29,7 @@ final class ColumnarSurvey {
       }
       return new Survey(
           Envelope.PLAIN,
-          Dialect.of(format, 0),
+          Dialect.of(format, /* indent= */ 0),
           limits,
           rows.columns(),
           records,

@@ -52,6 +52,7 @@ final class FieldEvidence {
     int from = record.startOf(0);
     for (int i = 0; i < columns.length; i++) {
       int to = record.endOf(i);
+      // Digits, signs, quotes and the bytes outside ASCII, which are negative, all sort below 'A'.
       if (to - from > 1 && bytes[from] < 'A') {
         add(columns[i], bytes, from, to, record.line());
       }
@@ -76,6 +77,7 @@ final class FieldEvidence {
     }
     int digits = from < to && bytes[from] == '-' ? from + 1 : from;
     int mark = pastDigits(bytes, digits, to);
+    // A whole number, a long text and a date that starts with its year say nothing of notation.
     if (mark == to
         || to - from > ColumnEvidence.LONGEST
         || (mark - from == 4 && (bytes[mark] == '-' || bytes[mark] == '/'))) {
@@ -83,6 +85,7 @@ final class FieldEvidence {
     }
     boolean comma = bytes[mark] == ',';
     if ((comma || bytes[mark] == '.') && mark + 1 < to && pastDigits(bytes, mark + 1, to) == to) {
+      // As in 1,234, where the mark could also group thousands.
       boolean ambiguous =
           to - mark == 4 && mark > digits && mark - digits <= 3 && bytes[digits] != '0';
       if (typed && !comma) {
@@ -97,7 +100,7 @@ final class FieldEvidence {
     }
   }
 
-  /** Whether a mark comes before any letter. */
+  /** Whether a comma, dash, point or slash comes before any letter. */
   private static boolean mayBeNumberOrDate(byte[] bytes, int from, int to) {
     for (int i = from; i < to && bytes[i] < 'A'; i++) {
       if (bytes[i] >= ',' && bytes[i] <= '/') {

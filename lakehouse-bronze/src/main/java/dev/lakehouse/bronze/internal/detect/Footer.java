@@ -4,6 +4,8 @@ import dev.lakehouse.bronze.internal.scan.CellKind;
 import dev.lakehouse.bronze.internal.scan.RecordScanner;
 import dev.lakehouse.bronze.internal.scan.TableScanner;
 import java.nio.charset.Charset;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
@@ -13,14 +15,27 @@ import java.util.regex.Pattern;
 final class Footer {
   private static final Pattern TOTAL =
       Pattern.compile("(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|gesamt)(?: ?[:(].*)?");
+
+  /** The letters that {@link #TOTAL} can start with, which spare most records the pattern. */
+  private static final String TOTAL_INITIALS = "gst";
+
   private static final Pattern NOTE =
       Pattern.compile(
           "(?:sources?|notes?|quelle|copyright|©|\\*+|(?:generated|exported|created) (?:on|by|at))(?!\\p{L}).*");
 
+  private static final int MOST_TOTALS = 5;
+
   private final Charset charset;
-  private long data;
+  private long dataRecords;
+
   private long totals;
+
+  /** The labels of the totals since the last record of data. */
+  private final Set<String> lastLabels = new HashSet<>();
+
   private long expectedLine;
+
+  /** Where the totals and notes since the last record of data start, or 0. */
   private long start;
 
   Footer(Charset charset) {
@@ -29,15 +44,20 @@ final class Footer {
 
   void add(TableScanner table) {
     RecordScanner record = table.record();
-    boolean afterGap = record.line() > expectedLine && data > 0;
+    boolean afterGap = record.line() > expectedLine && dataRecords > 0;
     expectedLine = record.line() + record.lines();
     String label = table.label();
     boolean isTotal =
         !label.isEmpty()
-            && "gst".indexOf(label.charAt(0)) >= 0
+            && TOTAL_INITIALS.indexOf(label.charAt(0)) >= 0
             && TOTAL.matcher(label).matches()
             && record.cells(charset).stream().map(CellKind::of).anyMatch(CellKind.NUMBER::equals);
-    totals += isTotal ? 1 : 0;
+    if (isTotal) {
+      totals++;
+      if (lastLabels.size() < MOST_TOTALS) {
+        lastLabels.add(label);
+      }
+    }
     boolean isNote =
         !isTotal
             && table.hasOnlyItsLabel()
@@ -45,13 +65,16 @@ final class Footer {
     if (isTotal || isNote) {
       start = start > 0 ? start : record.line();
     } else {
+      if (start > 0) {
+        lastLabels.clear();
+      }
       start = 0;
-      data++;
+      dataRecords++;
     }
   }
 
   /** The footer's first line, or 0. A label that other records have too is a value. */
   long line() {
-    return data > 1 && totals <= 1 ? start : 0;
+    return dataRecords > 1 && (totals <= 1 || totals == lastLabels.size()) ? start : 0;
   }
 }

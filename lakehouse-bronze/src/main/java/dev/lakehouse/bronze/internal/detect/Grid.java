@@ -28,11 +28,19 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
   private static final int MOST_CELLS = 200_000;
   private static final int LEAST_ROWS = 5;
 
+  /** A wider row counts for more towards the usual width, up to this many fields. */
+  private static final int FULL_WEIGHT_WIDTH = 12;
+
+  /** An empty line sets a table off from the notes above it. */
+  private static final int WEIGHT_AFTER_BLANK = 3;
+
   /**
    * One record.
    *
    * @param width the number of fields, of which {@code cells} may hold fewer
    * @param literalWidth the fields of its first line if quotes mean nothing
+   * @param afterBlank whether a line without text stands just above it
+   * @param mended whether its quotes were broken, so that {@code cells} is a guess
    */
   record Row(
       Mark start,
@@ -87,8 +95,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
               scanner.literalFields(),
               scanner.quotes(),
               at.line() > expectedLine,
-              false);
-
+              /* mended= */ false);
       if (!row.isBlankFrom(0)) {
         rows.add(row);
         cells += fields.size();
@@ -129,7 +136,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
                     row.literalWidth(),
                     Quotes.ENCLOSING,
                     row.afterBlank(),
-                    true))
+                    /* mended= */ true))
         .orElse(row);
   }
 
@@ -143,7 +150,14 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
               Iterables.concat(row.cells(), Collections.nCopies(width - row.cells().size(), "")));
       padded.add(
           new Row(
-              row.start(), row.end(), cells, width, width, row.quotes(), row.afterBlank(), false));
+              row.start(),
+              row.end(),
+              cells,
+              width,
+              width,
+              row.quotes(),
+              row.afterBlank(),
+              /* mended= */ false));
     }
     return new Grid(syntax, padded, cut);
   }
@@ -153,16 +167,15 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
     Multiset<Integer> widths = LinkedHashMultiset.create();
     rows.stream().filter(row -> row.width() > 1).forEach(row -> widths.add(row.width()));
     int best = 1;
-    long most = -1;
+    long bestWeight = -1;
     for (int width : widths.elementSet()) {
-      // An empty line sets a table off from the notes above it.
       long weight =
           (widths.count(width) - 1L)
-              * Math.min(width, 12)
-              * (rows.get(firstOfWidth(width)).afterBlank() ? 3 : 1);
-      if (weight > most) {
+              * Math.min(width, FULL_WEIGHT_WIDTH)
+              * (rows.get(firstOfWidth(width)).afterBlank() ? WEIGHT_AFTER_BLANK : 1);
+      if (weight > bestWeight) {
         best = width;
-        most = weight;
+        bestWeight = weight;
       }
     }
     return best;
@@ -176,15 +189,15 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
     return rows.subList(Math.min(index, rows.size()), rows.size());
   }
 
+  /** The cells of the sound rows of this width, from {@code index} on. */
+  List<List<String>> recordsFrom(int index, int width) {
+    return from(index).stream().filter(row -> row.isSound(width)).map(Row::cells).toList();
+  }
+
   /** What the rows below say about the row at {@code index}. */
   HeaderEvidence evidenceOn(int index) {
     Row row = rows.get(index);
-    return HeaderEvidence.of(
-        row.cells(),
-        from(index + 1).stream()
-            .filter(other -> other.isSound(row.width()))
-            .map(Row::cells)
-            .toList());
+    return HeaderEvidence.of(row.cells(), recordsFrom(index + 1, row.width()));
   }
 
   /** Whether the row reads as a sentence or a name, with a space after each comma. */

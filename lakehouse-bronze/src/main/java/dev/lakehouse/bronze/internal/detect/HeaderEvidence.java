@@ -30,10 +30,9 @@ enum HeaderEvidence {
     List<List<String>> body =
         below.stream().filter(other -> !other.equals(row)).limit(ROWS_COMPARED).toList();
     if (body.isEmpty()) {
-      return row.stream().map(CellKind::of).noneMatch(CellKind.TEXT::equals)
-              && row.stream().map(CellKind::of).anyMatch(kind -> kind != CellKind.EMPTY)
-          ? VALUES
-          : NONE;
+      List<CellKind> kinds =
+          row.stream().map(CellKind::of).filter(kind -> kind != CellKind.EMPTY).toList();
+      return kinds.isEmpty() || kinds.contains(CellKind.TEXT) ? NONE : VALUES;
     }
     boolean numbered = isSeries(row) && !body.stream().limit(3).allMatch(HeaderEvidence::isSeries);
     int names = 0;
@@ -42,20 +41,9 @@ enum HeaderEvidence {
       int index = i;
       String cell = Cell.strip(row.get(i));
       List<String> column = body.stream().map(other -> Cell.strip(other.get(index))).toList();
-      CellKind kind = CellKind.of(cell);
-      CellKind usual = usualKind(column);
-      if (kind == CellKind.EMPTY) {
-        values += !cell.isEmpty() && usual != CellKind.TEXT ? 1 : 0;
-      } else if (usual == CellKind.TEXT) {
-        values += Collections.frequency(column, cell) > 1 || isCodeLike(cell, column) ? 1 : 0;
-      } else if (kind != usual
-          || numbered
-          || (YEAR.matcher(cell).matches()
-              && column.stream().noneMatch(HeaderEvidence::isNearAYear))) {
-        names++;
-      } else {
-        values++;
-      }
+      HeaderEvidence vote = ofCell(cell, column, numbered);
+      names += vote == NAMES ? 1 : 0;
+      values += vote == VALUES ? 1 : 0;
     }
     if (names > 0 && names >= 2 * values) {
       return NAMES;
@@ -65,23 +53,36 @@ enum HeaderEvidence {
     return values > 2 * names ? VALUES : NONE;
   }
 
+  /** What one column says. {@code numbered} is whether the cell's row numbers the columns. */
+  private static HeaderEvidence ofCell(String cell, List<String> column, boolean numbered) {
+    CellKind kind = CellKind.of(cell);
+    CellKind usual = usualKind(column);
+    if (kind == CellKind.EMPTY) {
+      boolean isNullMarker = !cell.isEmpty();
+      return isNullMarker && usual != CellKind.TEXT ? VALUES : NONE;
+    }
+    if (usual == CellKind.TEXT) {
+      return Collections.frequency(column, cell) > 1 || isCodeLike(cell, column) ? VALUES : NONE;
+    }
+    boolean isLoneYear =
+        YEAR.matcher(cell).matches() && column.stream().noneMatch(HeaderEvidence::isNearAYear);
+    return kind != usual || numbered || isLoneYear ? NAMES : VALUES;
+  }
+
   /** The row's words that stand above columns of values, and nowhere among them. */
   static List<String> labels(List<String> row, List<List<String>> below) {
     return IntStream.range(0, Math.min(row.size(), COLUMNS_COMPARED))
-        .filter(
-            i -> {
-              List<String> column = Lists.transform(below, other -> other.get(i));
-              return CellKind.of(row.get(i)) == CellKind.TEXT
-                  && !column.contains(row.get(i))
-                  && column.stream()
-                      .limit(ROWS_COMPARED)
-                      .map(CellKind::of)
-                      .noneMatch(CellKind.TEXT::equals)
-                  && usualKind(column.subList(0, Math.min(column.size(), ROWS_COMPARED)))
-                      != CellKind.TEXT;
-            })
+        .filter(i -> isLabel(row.get(i), Lists.transform(below, other -> other.get(i))))
         .mapToObj(row::get)
         .toList();
+  }
+
+  private static boolean isLabel(String cell, List<String> column) {
+    List<String> top = column.subList(0, Math.min(column.size(), ROWS_COMPARED));
+    return CellKind.of(cell) == CellKind.TEXT
+        && !column.contains(cell)
+        && top.stream().map(CellKind::of).noneMatch(CellKind.TEXT::equals)
+        && usualKind(top) != CellKind.TEXT;
   }
 
   /**

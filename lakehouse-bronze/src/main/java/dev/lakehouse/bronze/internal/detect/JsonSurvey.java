@@ -5,8 +5,8 @@ import com.google.common.collect.ImmutableList;
 import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.bronze.internal.scan.ByteWindow;
 import dev.lakehouse.bronze.internal.scan.Dialect;
+import dev.lakehouse.bronze.internal.scan.JsonRecordParser;
 import dev.lakehouse.bronze.internal.scan.JsonScanner;
-import dev.lakehouse.bronze.internal.scan.JsonTree;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
@@ -55,7 +55,7 @@ final class JsonSurvey {
         lines.stream().filter(line -> line.startsWith("{") && line.endsWith("}")).count();
     if (options.format().equals(Optional.of("jsonl"))
         || (!opensArray(text) && lines.size() > 1 && 2 * wholeObjects >= lines.size())) {
-      return Optional.of(Dialect.of(Dialect.Format.JSON_LINES, 0));
+      return Optional.of(Dialect.of(Dialect.Format.JSON_LINES, /* indent= */ 0));
     }
     int indent =
         lines.stream()
@@ -77,27 +77,16 @@ final class JsonSurvey {
             new ByteWindow(text, start.offset(), limits.recordSize()),
             start.line(),
             dialect,
-            new JsonTree(sample.charset(), limits));
+            new JsonRecordParser(sample.charset(), limits));
     Set<String> keys = new LinkedHashSet<>();
     Set<String> looseKeys = new HashSet<>();
     List<String> notes = List.of();
     TreeEvidence evidence = new TreeEvidence(limits.columns());
     while (scanner.next()) {
-      marks.count(scanner.offset(), scanner.line());
+      marks.addRecord(scanner.offset(), scanner.line());
       ObjectNode object = scanner.object();
       if (object != null) {
-        // Another spelling of a known key is the same column, unless one record has both.
-        List<String> own = ImmutableList.copyOf(object.fieldNames());
-        own.stream()
-            .filter(
-                key ->
-                    !keys.contains(key)
-                        && (looseKeys.add(Names.loose(key))
-                            || own.stream()
-                                    .filter(other -> Names.loose(other).equals(Names.loose(key)))
-                                    .count()
-                                > 1))
-            .forEach(keys::add);
+        addKeys(object, keys, looseKeys);
         notes = marks.records() == 1 ? wrapperNote(object) : List.of();
         evidence.add(object, scanner.line());
       }
@@ -126,6 +115,22 @@ final class JsonSurvey {
         notes);
   }
 
+  /** Another spelling of a known key is the same column, unless one record has both. */
+  private static void addKeys(ObjectNode record, Set<String> keys, Set<String> looseKeys) {
+    List<String> own = ImmutableList.copyOf(record.fieldNames());
+    for (String key : own) {
+      if (keys.contains(key)) {
+        continue;
+      }
+      String loose = Names.loose(key);
+      if (looseKeys.add(loose)
+          || own.stream().map(Names::loose).filter(loose::equals).count() > 1) {
+        keys.add(key);
+      }
+    }
+  }
+
+  /** A note if the file's only record wraps what look like the real ones. */
   private static List<String> wrapperNote(ObjectNode only) {
     return only.properties().stream()
         .filter(field -> field.getValue().size() > 1 && field.getValue().path(0).isObject())

@@ -29,6 +29,9 @@ final class Layout {
    */
   private static final int HABIT = 3;
 
+  /** The records from which the {@link Shapes} of the columns are taken. */
+  private static final int SHAPE_RECORDS = 100;
+
   private final Grid grid;
   private final ReadOptions options;
   private final List<String> notes = new ArrayList<>();
@@ -55,52 +58,25 @@ final class Layout {
     }
     TableStart start = start(grid, options.lines());
     Row first = grid.rows().get(start.row());
-    int further =
+    int furtherHeaderRows =
         start.isHeader() && !options.lines().loadsExtraRows()
             ? TableStart.furtherHeaderRows(grid, start.row())
             : 0;
-    List<Row> body = grid.from(start.row() + further + (start.isHeader() ? 1 : 0));
-    int usual = Math.max(new Grid(grid.syntax(), body, false).usualWidth(), 1);
-    List<String> names = start.isHeader() ? names(first, body, usual) : givenNames(usual);
+    List<Row> body = grid.from(start.row() + furtherHeaderRows + (start.isHeader() ? 1 : 0));
+    int usualWidth = Math.max(new Grid(grid.syntax(), body, /* cut= */ false).usualWidth(), 1);
+    List<String> names = start.isHeader() ? names(first, body, usualWidth) : givenNames(usualWidth);
     if (Math.max(names.size(), first.width()) > options.limits().columns()) {
       throw UnreadableFile.pastLimit(
           "it has more than " + Words.count(options.limits().columns(), "column"), "columns");
     }
     header = HeaderNames.distinct(names);
-    int trailing = hasTrailingDelimiters(body, names.size(), usual) ? usual - names.size() : 0;
-    Predicate<Row> endsEmpty =
-        row -> row.isSound(names.size()) && row.isBlankFrom(names.size() - 1);
-    boolean spare =
-        start.isHeader()
-            && trailing == 0
-            && grid.syntax().lineEnd() == '\n'
-            && names.size() > 1
-            && !names.get(names.size() - 2).isBlank()
-            && names.get(names.size() - 1).isBlank()
-            && count(body, endsEmpty) > Math.max(1, body.size() / 2);
-    Shapes shapes =
-        Shapes.of(
-            body.stream()
-                .filter(spare ? endsEmpty : row -> row.isSound(names.size() + trailing))
-                .limit(100)
-                .map(Row::cells)
-                .toList(),
-            names.size());
-    long lastHeaderLine = further > 0 ? grid.rows().get(start.row() + further).start().line() : 0;
-    form =
-        new TableForm(
-            first.start().line(),
-            start.isHeader(),
-            lastHeaderLine,
-            0,
-            trailing,
-            spare,
-            shortRows(body, shapes, names.size()),
-            shapes.letters());
+    long lastHeaderLine =
+        furtherHeaderRows > 0 ? grid.rows().get(start.row() + furtherHeaderRows).start().line() : 0;
+    form = formOf(start, lastHeaderLine, names, body, usualWidth);
     firstRecord = Optional.of(start.isHeader() ? first.end() : first.start());
     headerIsQuoted = start.isHeader() && first.quotes() == Quotes.ENCLOSING;
     noteStart(start, first);
-    if (trailing > 0) {
+    if (form.trailing() > 0) {
       notes.add(
           "its records end with a delimiter that the header lacks, which is dropped. If the header lacks a name instead, mend it.");
     }
@@ -137,6 +113,37 @@ final class Layout {
     return new TableStart(found.row(), given.hasHeader().orElse(found.isHeader()));
   }
 
+  private TableForm formOf(
+      TableStart start, long lastHeaderLine, List<String> names, List<Row> body, int usualWidth) {
+    int width = names.size();
+    int trailing = hasTrailingDelimiters(body, width, usualWidth) ? usualWidth - width : 0;
+    Predicate<Row> endsEmpty = row -> row.isSound(width) && row.isBlankFrom(width - 1);
+    boolean lastIsSpare =
+        start.isHeader()
+            && trailing == 0
+            && grid.syntax().lineEnd() == '\n'
+            && endsWithOneBlank(names)
+            && count(body, endsEmpty) > Math.max(1, body.size() / 2);
+    Predicate<Row> isTypical = lastIsSpare ? endsEmpty : row -> row.isSound(width + trailing);
+    Shapes shapes =
+        Shapes.of(
+            body.stream().filter(isTypical).limit(SHAPE_RECORDS).map(Row::cells).toList(), width);
+    return new TableForm(
+        grid.rows().get(start.row()).start().line(),
+        start.isHeader(),
+        lastHeaderLine,
+        /* footerLine= */ 0,
+        trailing,
+        lastIsSpare,
+        shortRows(body, shapes, width),
+        shapes.letters());
+  }
+
+  private static boolean endsWithOneBlank(List<String> names) {
+    int last = names.size() - 1;
+    return last > 0 && names.get(last).isBlank() && !names.get(last - 1).isBlank();
+  }
+
   private void noteStart(TableStart start, Row first) {
     if (start.row() > 0) {
       notes.add(
@@ -161,14 +168,14 @@ final class Layout {
     }
   }
 
-  private List<String> givenNames(int usual) {
+  private List<String> givenNames(int usualWidth) {
     return options.lines().columnNames().isEmpty()
-        ? Collections.nCopies(usual, "")
+        ? Collections.nCopies(usualWidth, "")
         : options.lines().columnNames();
   }
 
   /** The header's cells, made to fit the records where it is plain how. */
-  private List<String> names(Row row, List<Row> body, int usual) {
+  private List<String> names(Row row, List<Row> body, int usualWidth) {
     List<String> cells =
         row.quotes() == Quotes.BROKEN
             ? row.cells().stream()
@@ -178,25 +185,24 @@ final class Layout {
     if (body.isEmpty() || count(body, other -> other.width() == cells.size()) > 0) {
       return cells;
     }
-    if (cells.size() > usual) {
+    if (cells.size() > usualWidth) {
       List<String> named = cells.stream().filter(cell -> !cell.isBlank()).toList();
-      if (row.isBlankFrom(usual)) {
-        return cells.subList(0, usual);
+      if (row.isBlankFrom(usualWidth)) {
+        return cells.subList(0, usualWidth);
       }
-      return named.size() == usual ? named : cells;
+      return named.size() == usualWidth ? named : cells;
     }
     // A quote in a name shows where a delimiter between two names was lost.
     boolean joined =
         row.quotes() != Quotes.NONE
             && cells.stream().anyMatch(cell -> cell.contains(grid.syntax().quote()));
-    if (count(body, other -> other.width() == usual) < HABIT
-        || (!joined && hasTrailingDelimiters(body, cells.size(), usual))) {
+    if (count(body, other -> other.width() == usualWidth) < HABIT
+        || (!joined && hasTrailingDelimiters(body, cells.size(), usualWidth))) {
       return cells;
     }
-    if (usual == cells.size() + 1
+    if (usualWidth == cells.size() + 1
         && row.quotes() == Quotes.ENCLOSING
-        && IntStream.range(0, HABIT)
-            .allMatch(i -> body.get(i).cells().get(0).equals(Integer.toString(i + 1)))) {
+        && startsWithRowNumbers(body)) {
       notes.add(
           "its records start with a row number that the header does not name, as R writes them. It is read as column_1.");
       return ImmutableList.<String>builder().add("").addAll(cells).build();
@@ -208,16 +214,22 @@ final class Layout {
         "its header has "
             + Words.count(cells.size(), "name")
             + " and its records have "
-            + Words.number(usual)
+            + Words.number(usualWidth)
             + " fields, so the columns are named column_1, column_2 and so on. Mend the header, or pass over it with \"skip_lines\" and list the names in \"header\".");
-    return Collections.nCopies(usual, "");
+    return Collections.nCopies(usualWidth, "");
   }
 
-  private static boolean hasTrailingDelimiters(List<Row> body, int width, int usual) {
-    long wider = count(body, row -> row.width() == usual);
-    long empty = count(body, row -> row.width() == usual && row.isBlankFrom(width));
+  private static boolean startsWithRowNumbers(List<Row> body) {
+    return IntStream.range(0, HABIT)
+        .allMatch(i -> body.get(i).cells().get(0).equals(Integer.toString(i + 1)));
+  }
+
+  /** Whether the usual record is wider than the header, but nine in ten only by empty fields. */
+  private static boolean hasTrailingDelimiters(List<Row> body, int width, int usualWidth) {
+    long wider = count(body, row -> row.width() == usualWidth);
+    long empty = count(body, row -> row.width() == usualWidth && row.isBlankFrom(width));
     // One record with an empty last field may have a delimiter too many anywhere.
-    return usual > width
+    return usualWidth > width
         && empty > 1
         && 10 * empty >= 9 * wider
         && empty > count(body, row -> row.width() == width);

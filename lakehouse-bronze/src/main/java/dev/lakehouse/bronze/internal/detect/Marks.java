@@ -15,7 +15,7 @@ final class Marks {
     this.spacing = spacing;
   }
 
-  void count(long offset, long line) {
+  void addRecord(long offset, long line) {
     records++;
     if (offset >= nextMark) {
       marks.add(new Mark(offset, line));

@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal.detect;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.common.base.CharMatcher;
+import com.google.common.primitives.Bytes;
 import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
@@ -16,6 +17,7 @@ import java.nio.charset.Charset;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.commons.io.input.CloseShieldInputStream;
 
 /** The first bytes of a text, from which its syntax and its header are found. */
 final class Sample {
@@ -23,6 +25,10 @@ final class Sample {
   private static final int ENOUGH_LINES = 40;
   private static final int ENOUGH_BYTES = 2 << 20;
   private static final int EXAMINED = 4096;
+
+  /** That of UTF-8, as {@link #latin1} shows it. */
+  private static final String BYTE_ORDER_MARK = "\u00ef\u00bb\u00bf";
+
   private static final Pattern SEPARATOR_LINE =
       Pattern.compile(
           "\"?sep=([\\x01-\\x7f&&[^\"\\r\\n]])\"?[,;\\t]*[\\r\\n]", Pattern.CASE_INSENSITIVE);
@@ -34,7 +40,10 @@ final class Sample {
   private final char lineEnd;
   private final ReadOptions options;
   private byte[] original;
+
+  /** The original bytes, or those with line feeds for lone carriage returns. */
   private byte[] bytes;
+
   private boolean complete;
 
   Sample(InputStream in, Charset charset, char lineEnd, ReadOptions options) throws IOException {
@@ -61,7 +70,7 @@ final class Sample {
       }
       byte[] more = rest.readNBytes(original.length);
       complete = more.length < original.length;
-      original = com.google.common.primitives.Bytes.concat(original, more);
+      original = Bytes.concat(original, more);
     }
     bytes = original;
   }
@@ -69,8 +78,7 @@ final class Sample {
   /** The whole text, sample and rest, with its carriage returns as they were. */
   InputStream whole() {
     return new SequenceInputStream(
-        new ByteArrayInputStream(original),
-        org.apache.commons.io.input.CloseShieldInputStream.wrap(rest));
+        new ByteArrayInputStream(original), CloseShieldInputStream.wrap(rest));
   }
 
   /** Chooses how the methods below see a carriage return that stands alone. */
@@ -154,8 +162,8 @@ final class Sample {
         CharMatcher.inRange('\0', '\u001d')
             .and(CharMatcher.noneOf("\t\n\r\f\u0001\u001a\u001b"))
             .countIn(start);
-    boolean inFirstLine = start.lines().findFirst().orElse("").indexOf('\0') >= 0;
-    if (inFirstLine
+    boolean zeroInFirstLine = start.lines().findFirst().orElse("").indexOf('\0') >= 0;
+    if (zeroInFirstLine
         || controls > 4 + start.length() / 25
         || (start.isEmpty() && bytes.length > textStart())) {
       throw new UnreadableFile(
@@ -171,8 +179,8 @@ final class Sample {
 
   private int textStart() {
     int start = 0;
-    while (latin1(start, 3).equals("\u00ef\u00bb\u00bf")) {
-      start += 3;
+    while (latin1(start, BYTE_ORDER_MARK.length()).equals(BYTE_ORDER_MARK)) {
+      start += BYTE_ORDER_MARK.length();
     }
     return start;
   }

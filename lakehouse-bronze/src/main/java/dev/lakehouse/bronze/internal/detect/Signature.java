@@ -15,9 +15,12 @@ enum Signature {
   BZIP2("compressed with bzip2", "425a683.(314159|177245)"),
   ZIP("a zip archive or a workbook", "504b(0304|0506)"),
   PARQUET("a Parquet file", "5041523115"),
-  ORC("an ORC file", "4f5243(..)*?0[0-8]");
+  /** Text can start with "ORC" too, but its only low control byte is 01, as a delimiter. */
+  ORC("an ORC file", "4f5243(..)*?0[02-8]");
 
   private static final int EXAMINED = 300;
+
+  /** From a pattern like {@link #hexStart} to what such a file is, and the remedy. */
   private static final ImmutableMap<String, String> REFUSED =
       ImmutableMap.of(
           "d0cf11e0",
@@ -30,11 +33,13 @@ enum Signature {
           "53514c69746520666f726d6174203300", "an SQLite database. Export its table as CSV.");
 
   private final String description;
-  private final String start;
 
-  Signature(String description, String start) {
+  /** A regular expression for the first bytes, written in hexadecimal. */
+  private final String hexStart;
+
+  Signature(String description, String hexStart) {
     this.description = description;
-    this.start = start;
+    this.hexStart = hexStart;
   }
 
   static Signature of(byte[] head) throws UnreadableFile {
@@ -45,7 +50,7 @@ enum Signature {
       }
     }
     return Arrays.stream(values())
-        .filter(kind -> kind != TEXT && Pattern.compile(kind.start).matcher(hex).lookingAt())
+        .filter(kind -> kind != TEXT && Pattern.compile(kind.hexStart).matcher(hex).lookingAt())
         .findFirst()
         .orElse(TEXT);
   }

@@ -15,9 +15,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -27,6 +25,7 @@ import java.util.stream.IntStream;
 public final class Surveyor {
   private static final long MARK_SPACING = 8L << 20;
   private static final int HEAD = 64 << 10;
+  private static final List<String> TEXT_FORMATS = List.of("csv", "tsv", "json", "jsonl");
 
   private final ReadOptions options;
   private final long markSpacing;
@@ -57,52 +56,68 @@ public final class Surveyor {
     byte[] head = in.readNBytes(HEAD);
     Signature signature = Signature.of(head);
     List<String> notes = new ArrayList<>();
-    List<Survey> surveys;
-    if (signature == Signature.TEXT) {
-      require(signature, "csv", "tsv", "json", "jsonl");
-      surveys =
-          List.of(new TextSurvey(name, copy, Envelope.PLAIN, options, markSpacing).run(head, in));
-    } else {
+    if (signature != Signature.TEXT) {
+      // The copy is whole only once the stream has ended.
       in.transferTo(OutputStream.nullOutputStream());
-      surveys = surveyPacked(name, copy, signature, notes);
     }
+    List<Survey> surveys =
+        switch (signature) {
+          case TEXT -> List.of(surveyText(name, copy, head, in));
+          case PARQUET, ORC -> List.of(surveyColumnar(copy, signature));
+          case GZIP, ZSTD, BZIP2 -> List.of(surveyCompressed(name, copy, signature, notes));
+          case ZIP -> surveyZip(name, copy, notes);
+        };
+    // Notes about the file as a whole go with its first member.
     return IntStream.range(0, surveys.size())
         .mapToObj(
             index -> surveys.get(index).amended(index == 0 ? notes : List.of(), options.decimal()))
         .toList();
   }
 
-  private List<Survey> surveyPacked(String name, Path file, Signature signature, List<String> notes)
+  private Survey surveyText(String name, Path file, byte[] head, InputStream rest)
       throws IOException {
-    if (signature == Signature.PARQUET || signature == Signature.ORC) {
-      require(signature, signature.name().toLowerCase(Locale.ROOT));
-      return List.of(
-          ColumnarSurvey.run(file, Dialect.Format.valueOf(signature.name()), options.limits()));
-    }
-    if (signature != Signature.ZIP) {
-      require(signature, "csv", "tsv", "json", "jsonl");
-      String inner = name.replaceFirst("(?i)\\.(gz|gzip|zst|zstd|bz2)$", "");
-      return List.of(
-          unpack(inner, file, Envelope.of(Packing.valueOf(signature.name()), ""), notes));
-    }
-    List<String> members = List.of();
+    requireFormat(Signature.TEXT, TEXT_FORMATS);
+    return new TextSurvey(name, file, Envelope.PLAIN, options, markSpacing).run(head, rest);
+  }
+
+  private Survey surveyColumnar(Path file, Signature signature) throws IOException {
+    Dialect.Format format = Dialect.Format.valueOf(signature.name());
+    requireFormat(signature, List.of(format.key()));
+    return ColumnarSurvey.run(file, format, options.limits());
+  }
+
+  private Survey surveyCompressed(String name, Path file, Signature signature, List<String> notes)
+      throws IOException {
+    requireFormat(signature, TEXT_FORMATS);
+    String inner = name.replaceFirst("(?i)\\.(gz|gzip|zst|zstd|bz2)$", "");
+    return unpack(inner, file, Envelope.of(Packing.valueOf(signature.name()), ""), notes);
+  }
+
+  private List<Survey> surveyZip(String name, Path file, List<String> notes) throws IOException {
+    boolean isWorkbook;
+    List<String> members;
     try (Archive archive = Archive.open(file)) {
-      if (!archive.isWorkbook()) {
-        members =
-            archive.members(
-                options.member(), options.limits().unpackedSizeOf(Files.size(file)), notes::add);
-      }
+      isWorkbook = archive.isWorkbook();
+      members =
+          isWorkbook
+              ? List.of()
+              : archive.members(
+                  options.member(), options.limits().unpackedSizeOf(Files.size(file)), notes::add);
     }
-    if (members.isEmpty()) {
-      require(signature, "xlsx");
-      return List.of(
-          unpack(
-              name,
-              file,
-              Envelope.of(Packing.WORKBOOK, Workbook.sheet(file, options, notes::add)),
-              notes));
-    }
-    require(signature, "csv", "tsv", "json", "jsonl");
+    return isWorkbook
+        ? List.of(surveyWorkbook(name, file, notes))
+        : surveyMembers(file, members, notes);
+  }
+
+  private Survey surveyWorkbook(String name, Path file, List<String> notes) throws IOException {
+    requireFormat(Signature.ZIP, List.of("xlsx"));
+    String sheet = Workbook.sheet(file, options, notes::add);
+    return unpack(name, file, Envelope.of(Packing.WORKBOOK, sheet), notes);
+  }
+
+  private List<Survey> surveyMembers(Path file, List<String> members, List<String> notes)
+      throws IOException {
+    requireFormat(Signature.ZIP, TEXT_FORMATS);
     List<Survey> surveys = new ArrayList<>();
     for (String member : members) {
       try {
@@ -132,9 +147,9 @@ public final class Surveyor {
     }
   }
 
-  private void require(Signature found, String... formats) throws UnreadableFile {
-    Optional<String> other =
-        options.format().filter(format -> !Arrays.asList(formats).contains(format));
+  /** Refuses the file if the source names a format, and it is none of these. */
+  private void requireFormat(Signature found, List<String> formats) throws UnreadableFile {
+    Optional<String> other = options.format().filter(format -> !formats.contains(format));
     if (other.isPresent()) {
       throw new UnreadableFile(
           "it is "

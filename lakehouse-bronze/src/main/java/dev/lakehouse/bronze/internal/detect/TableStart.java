@@ -5,7 +5,6 @@ import dev.lakehouse.bronze.internal.scan.CellKind;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 
 /**
  * Where a table begins below its titles and notes.
@@ -25,7 +24,7 @@ record TableStart(int row, boolean isHeader) {
       return at(grid, 0);
     }
     if (startsWithATable(grid)) {
-      return new TableStart(0, true);
+      return new TableStart(0, /* isHeader= */ true);
     }
     int first = grid.firstOfWidth(width);
     int start = belowTitles(grid, first, width);
@@ -41,7 +40,9 @@ record TableStart(int row, boolean isHeader) {
         && isTabular(grid, grid.rows().get(top - 1), width)) {
       top--;
     }
-    return top == start ? at(grid, start) : new TableStart(top, hasOnlyWords(grid.rows().get(top)));
+    return top == start
+        ? at(grid, start)
+        : new TableStart(top, hasMostlyWords(grid.rows().get(top)));
   }
 
   static TableStart at(Grid grid, int row) {
@@ -53,34 +54,31 @@ record TableStart(int row, boolean isHeader) {
    * values.
    */
   static int furtherHeaderRows(Grid grid, int header) {
+    List<Row> rows = grid.rows();
+    int width = rows.get(header).width();
     int end = header + 1;
-    while (end < Math.min(grid.rows().size(), header + MOST_HEADER_ROWS)
-        && grid.rows().get(end).isSound(grid.rows().get(header).width())
-        && grid.rows().get(end).width() > 1
-        && grid.rows().get(end).cells().stream()
-            .map(CellKind::of)
-            .allMatch(kind -> kind == CellKind.TEXT || kind == CellKind.EMPTY)) {
+    while (end < Math.min(rows.size(), header + MOST_HEADER_ROWS)
+        && width > 1
+        && rows.get(end).isSound(width)
+        && countValues(rows.get(end)) == 0) {
       end++;
     }
-    List<Row> words = grid.rows().subList(header + 1, end);
-    if (!words.isEmpty()
-        && words.get(0).filled() > 1
-        && RULE.matcher(String.join("", words.get(0).cells())).matches()) {
+    List<Row> words = rows.subList(header + 1, end);
+    if (!words.isEmpty() && isRule(words.get(0))) {
       return 1;
     }
-    // One word among numbers is a bad value, and one that comes again is a null marker.
-    List<List<String>> below =
-        grid.from(end).stream()
-            .filter(row -> row.isSound(grid.rows().get(header).width()))
-            .map(Row::cells)
-            .toList();
+    List<List<String>> below = grid.recordsFrom(end, width);
     List<List<String>> labels =
         words.stream().map(row -> HeaderEvidence.labels(row.cells(), below)).toList();
-    return below.size() > words.size()
-            && labels.stream().noneMatch(List::isEmpty)
-            && labels.stream().flatMap(List::stream).distinct().count() > 1
-        ? words.size()
-        : 0;
+    // One word among numbers is a bad value, and one that comes again is a null marker.
+    boolean areLabels =
+        labels.stream().noneMatch(List::isEmpty)
+            && labels.stream().flatMap(List::stream).distinct().count() > 1;
+    return areLabels && below.size() > words.size() ? words.size() : 0;
+  }
+
+  private static boolean isRule(Row row) {
+    return row.filled() > 1 && RULE.matcher(String.join("", row.cells())).matches();
   }
 
   /** Of several tables in one file the first is read, although it may be the smaller. */
@@ -111,21 +109,19 @@ record TableStart(int row, boolean isHeader) {
       next++;
     }
     int start = next < end && next > first && isBelowTitles(grid, first, next) ? next : first;
-    boolean couldBeHeader = rows.get(start).filled() == fullest && hasOnlyWords(rows.get(start));
+    boolean couldBeHeader = rows.get(start).filled() == fullest && hasMostlyWords(rows.get(start));
     // Notes such as "Exported,2024-01-31" can fill a row, but an empty line sets them off.
-    return IntStream.range(start + 1, end)
-        .filter(
-            i ->
-                rows.get(i).afterBlank()
-                    && rows.get(i).width() == width
-                    && rows.get(i).filled() == fullest
-                    && hasOnlyWords(rows.get(i))
-                    && grid.evidenceOn(i) == HeaderEvidence.NAMES)
-        .findFirst()
-        .stream()
-        .filter(i -> !couldBeHeader || areNotes(grid, start, i))
-        .findFirst()
-        .orElse(start);
+    for (int i = start + 1; i < end; i++) {
+      Row row = rows.get(i);
+      if (row.afterBlank()
+          && row.width() == width
+          && row.filled() == fullest
+          && hasMostlyWords(row)
+          && grid.evidenceOn(i) == HeaderEvidence.NAMES) {
+        return !couldBeHeader || areNotes(grid, start, i) ? i : start;
+      }
+    }
+    return start;
   }
 
   /**
@@ -134,15 +130,11 @@ record TableStart(int row, boolean isHeader) {
    */
   private static boolean areNotes(Grid grid, int from, int header) {
     Row names = grid.rows().get(header);
-    List<List<String>> below =
-        grid.from(header + 1).stream()
-            .filter(row -> row.isSound(names.width()))
-            .map(Row::cells)
-            .toList();
+    List<List<String>> below = grid.recordsFrom(header + 1, names.width());
     return header - from > 1
         && header - from <= MOST_HEADER_ROWS
         && below.size() > 1
-        && grid.rows().subList(from + 1, header).stream().anyMatch(TableStart::hasOnlyWords)
+        && grid.rows().subList(from + 1, header).stream().anyMatch(TableStart::hasMostlyWords)
         && Set.copyOf(HeaderEvidence.labels(names.cells(), below)).size() > 1;
   }
 
@@ -151,7 +143,7 @@ record TableStart(int row, boolean isHeader) {
     return index + 1 < grid.rows().size()
         && grid.isProse(grid.rows().get(index))
         && !grid.isProse(grid.rows().get(index + 1))
-        && hasOnlyWords(grid.rows().get(index + 1))
+        && hasMostlyWords(grid.rows().get(index + 1))
         && grid.evidenceOn(index + 1) == HeaderEvidence.NAMES;
   }
 
@@ -172,19 +164,23 @@ record TableStart(int row, boolean isHeader) {
     return switch (grid.evidenceOn(next)) {
       case NAMES -> true;
       case NONE ->
-          hasOnlyWords(row)
+          hasMostlyWords(row)
               && (row.afterBlank()
                   || above.stream().allMatch(title -> title.filled() == 1 || isComment(title)));
       case VALUES ->
-          above.stream()
-                  .allMatch(
-                      title ->
-                          isComment(title)
-                              || (title.filled() == 1 && row.filled() > 2 && hasOnlyWords(title)))
-              && !(above.size() == 1
-                  && isComment(above.get(0))
-                  && above.get(0).filled() == row.width());
+          !isCommentedHeader(above, row)
+              && above.stream().allMatch(title -> isTitleOfValues(title, row));
     };
+  }
+
+  /** One comment with a word for each column is the header. */
+  private static boolean isCommentedHeader(List<Row> above, Row values) {
+    return above.size() == 1 && isComment(above.get(0)) && above.get(0).filled() == values.width();
+  }
+
+  private static boolean isTitleOfValues(Row title, Row values) {
+    return isComment(title)
+        || (title.filled() == 1 && values.filled() > 2 && hasMostlyWords(title));
   }
 
   private static boolean isTabular(Grid grid, Row row, int width) {
@@ -196,12 +192,16 @@ record TableStart(int row, boolean isHeader) {
     return first.startsWith("# ") || first.startsWith("##") || first.startsWith("//");
   }
 
-  private static boolean hasOnlyWords(Row row) {
-    long values =
-        row.cells().stream()
-            .map(CellKind::of)
-            .filter(kind -> kind != CellKind.TEXT && kind != CellKind.EMPTY)
-            .count();
-    return 4 * values < row.filled();
+  /** Whether under a quarter of the filled cells are values. */
+  private static boolean hasMostlyWords(Row row) {
+    return 4 * countValues(row) < row.filled();
+  }
+
+  /** The cells that are numbers, dates and the like. */
+  private static long countValues(Row row) {
+    return row.cells().stream()
+        .map(CellKind::of)
+        .filter(kind -> kind != CellKind.TEXT && kind != CellKind.EMPTY)
+        .count();
   }
 }

@@ -22,11 +22,11 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One pass over all records of a table in delimited text. */
 final class TableSurvey {
-
   private final Envelope envelope;
   private final Dialect.Format format;
   private final Layout layout;
@@ -34,7 +34,11 @@ final class TableSurvey {
   private final Multiset<Event> events = EnumMultiset.create(Event.class);
   private final Map<Event, Long> firstLines = new EnumMap<>(Event.class);
   private @Nullable TableScanner table;
+
+  /** Whether there would be other records if quotes were text. */
   private boolean quotesMatter;
+
+  /** The first record that two stray quotes may have joined from several, or 0. */
   private long suspectLine;
 
   /**
@@ -68,22 +72,21 @@ final class TableSurvey {
           new TableScanner(
               window,
               start.line(),
-              new Dialect(format, syntax, layout.form(), 0),
+              new Dialect(format, syntax, layout.form(), /* indent= */ 0),
               header,
               envelope.scannedAs(),
-              this::note);
+              this::count);
       table = scanner;
       while (scanner.next()) {
-        marks.count(scanner.record().offset(), scanner.record().line());
+        marks.addRecord(scanner.record().offset(), scanner.record().line());
         quotesMatter |= scanner.record().lines() > 1;
         quotes.add(scanner);
         if (scanner.problem() == null) {
           fields.add(scanner);
           footer.add(scanner);
-          suspectLine =
-              suspectLine == 0 && quotes.mayJoinRecords(scanner.record())
-                  ? scanner.record().line()
-                  : suspectLine;
+          if (suspectLine == 0 && quotes.mayJoinRecords(scanner.record())) {
+            suspectLine = scanner.record().line();
+          }
         }
       }
     }
@@ -98,7 +101,7 @@ final class TableSurvey {
             format,
             quotesAreText ? syntax.withQuote("") : syntax,
             layout.form().withFooterFrom(options.lines().loadsExtraRows() ? 0 : footer.line()),
-            0);
+            /* indent= */ 0);
     return new Pass(
         new Survey(
             envelope,
@@ -113,7 +116,7 @@ final class TableSurvey {
             && (quotesMatter || header.stream().anyMatch(name -> name.contains(syntax.quote()))));
   }
 
-  private void note(Event event) {
+  private void count(Event event) {
     RecordScanner record = requireNonNull(table).record();
     events.add(event);
     firstLines.putIfAbsent(event, record.line());
@@ -130,32 +133,33 @@ final class TableSurvey {
               + Words.number(suspectLine)
               + " spans lines that each look like a record. It is read as one value; \"quote\" settles it.");
     }
-    firstLines.forEach(
-        (event, line) -> {
-          int times = events.count(event);
-          String where = (times > 1 ? ", first on line " : ", on line ") + Words.number(line) + ".";
-          String records = Words.count(times, "record");
-          String note =
-              switch (event) {
-                case EMPTY_ROW -> "";
-                case REPEATED_HEADER ->
-                    "passed over " + Words.count(times, "repeated header") + where;
-                case MENDED_QUOTES ->
-                    quotesAreText ? "" : "read stray quotes as text in " + records + where;
-                case DROPPED_FIELDS -> "dropped empty surplus fields from " + records + where;
-                case PADDED ->
-                    layout.form().shortRows() == TableForm.ShortRows.PAD
-                        ? ""
-                        : "took the last fields of "
-                            + Words.count(times, "short record")
-                            + " to be empty"
-                            + where
-                            + " \"short_rows\" settles it.";
-              };
-          if (!note.isEmpty()) {
-            notes.add(note);
-          }
-        });
+    firstLines.forEach((event, line) -> noteOn(event, line, quotesAreText).ifPresent(notes::add));
     return notes;
+  }
+
+  /** Empty for an event that needs no mention. */
+  private Optional<String> noteOn(Event event, long firstLine, boolean quotesAreText) {
+    int times = events.count(event);
+    String where = (times > 1 ? ", first on line " : ", on line ") + Words.number(firstLine) + ".";
+    String records = Words.count(times, "record");
+    return switch (event) {
+      case EMPTY_ROW -> Optional.empty();
+      case REPEATED_HEADER ->
+          Optional.of("passed over " + Words.count(times, "repeated header") + where);
+      case MENDED_QUOTES ->
+          quotesAreText
+              ? Optional.empty()
+              : Optional.of("read stray quotes as text in " + records + where);
+      case DROPPED_FIELDS -> Optional.of("dropped empty surplus fields from " + records + where);
+      case PADDED ->
+          layout.form().shortRows() == TableForm.ShortRows.PAD
+              ? Optional.empty()
+              : Optional.of(
+                  "took the last fields of "
+                      + Words.count(times, "short record")
+                      + " to be empty"
+                      + where
+                      + " \"short_rows\" settles it.");
+    };
   }
 }

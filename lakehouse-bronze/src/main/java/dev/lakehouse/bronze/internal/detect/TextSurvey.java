@@ -19,12 +19,33 @@ import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import org.apache.commons.io.input.CloseShieldInputStream;
 
 /**
  * Surveys one text. It is read once, unless its end contradicts what its start suggested about
  * encoding or quotes.
  */
 final class TextSurvey {
+  /**
+   * For text that tasks cannot share: only its first record is marked. Offsets can be added to it.
+   */
+  private static final long ONE_MARK_ONLY = Long.MAX_VALUE / 2;
+
+  private static final Syntax SHEET =
+      new Syntax(
+          SheetText.DELIMITER,
+          /* quote= */ "",
+          /* backslash= */ false,
+          /* spaced= */ false,
+          SheetText.LINE_END);
+
+  private enum Quoting {
+    /** As the sample suggests. */
+    DETECTED,
+    /** Quotes are ordinary text. */
+    NONE
+  }
+
   private final String name;
   private final Path file;
   private final Envelope packed;
@@ -42,23 +63,21 @@ final class TextSurvey {
   /** Reads {@code rest}, which follows {@code head}, to its end. */
   Survey run(byte[] head, InputStream rest) throws IOException {
     InputStream whole =
-        new SequenceInputStream(
-            new ByteArrayInputStream(head),
-            org.apache.commons.io.input.CloseShieldInputStream.wrap(rest));
+        new SequenceInputStream(new ByteArrayInputStream(head), CloseShieldInputStream.wrap(rest));
     Optional<Charset> known =
         isWorkbook() ? Optional.of(UTF_8) : Encodings.known(head, options.encoding());
     EncodingEvidence evidence = new EncodingEvidence(whole);
     InputStream in = known.isPresent() ? whole : evidence;
     Charset expected = known.isPresent() ? known.get() : EncodingEvidence.guess(head);
 
-    TableSurvey.Pass pass = pass(in, expected, true);
+    TableSurvey.Pass pass = pass(in, expected, Quoting.DETECTED);
     in.transferTo(OutputStream.nullOutputStream());
     Charset charset = known.orElseGet(evidence::verdict);
     if (!charset.equals(expected)) {
-      pass = passAgain(charset, true);
+      pass = passAgain(charset, Quoting.DETECTED);
     }
     if (pass.misledByQuotes()) {
-      pass = passAgain(charset, false);
+      pass = passAgain(charset, Quoting.NONE);
     }
     if (known.isPresent() || charset.equals(UTF_8)) {
       return pass.survey();
@@ -72,48 +91,56 @@ final class TextSurvey {
             Optional.empty());
   }
 
-  private TableSurvey.Pass passAgain(Charset charset, boolean withQuotes) throws IOException {
+  private TableSurvey.Pass passAgain(Charset charset, Quoting quoting) throws IOException {
     try (InputStream in = packed.unpack(file, options.limits(), note -> {})) {
-      return pass(in, charset, withQuotes);
+      return pass(in, charset, quoting);
     }
   }
 
-  private TableSurvey.Pass pass(InputStream unpacked, Charset charset, boolean withQuotes)
+  private TableSurvey.Pass pass(InputStream unpacked, Charset charset, Quoting quoting)
       throws IOException {
-    InputStream decoded = packed.in(charset).decode(unpacked);
+    Envelope envelope = packed.in(charset);
     Sample sample =
         new Sample(
-            decoded,
-            packed.in(charset).scannedAs(),
+            envelope.decode(unpacked),
+            envelope.scannedAs(),
             isWorkbook() ? SheetText.LINE_END : '\n',
             options);
-    Marks marks = new Marks(packed.in(charset).splits() ? markSpacing : Long.MAX_VALUE / 2);
+    Marks marks = new Marks(envelope.splits() ? markSpacing : ONE_MARK_ONLY);
     if (isWorkbook()) {
-      sample.grow();
-      Grid grid =
-          Grid.of(sample, new Syntax(SheetText.DELIMITER, "", false, false, SheetText.LINE_END))
-              .padded();
-      return new TableSurvey(packed, Dialect.Format.XLSX, new Layout(grid, options), options)
-          .run(sample.whole(), marks);
+      return sheetPass(sample, marks);
     }
     sample.refuseIfNoText();
     Optional<Dialect> json = JsonSurvey.dialect(sample, name, options);
-    if (json.isPresent()) {
-      Envelope envelope =
-          packed
-              .in(charset)
-              .withReturnsEndingLines(
-                  options.syntax().returnsEndLines().orElse(sample.hasLoneReturns()));
-      sample.endLinesAtReturns(envelope.returnsEndLines());
-      return new TableSurvey.Pass(
-          JsonSurvey.run(sample, envelope, json.get(), options.limits(), marks), false);
-    }
+    return json.isPresent()
+        ? jsonPass(sample, envelope, json.get(), marks)
+        : delimitedPass(sample, envelope, quoting, marks);
+  }
+
+  private TableSurvey.Pass sheetPass(Sample sample, Marks marks) throws IOException {
+    sample.grow();
+    Layout layout = new Layout(Grid.of(sample, SHEET).padded(), options);
+    return new TableSurvey(packed, Dialect.Format.XLSX, layout, options).run(sample.whole(), marks);
+  }
+
+  private TableSurvey.Pass jsonPass(Sample sample, Envelope decoded, Dialect dialect, Marks marks)
+      throws IOException {
+    boolean returnsEndLines = options.syntax().returnsEndLines().orElse(sample.hasLoneReturns());
+    sample.endLinesAtReturns(returnsEndLines);
+    Envelope envelope = decoded.withReturnsEndingLines(returnsEndLines);
+    Survey survey = JsonSurvey.run(sample, envelope, dialect, options.limits(), marks);
+    return new TableSurvey.Pass(survey, /* misledByQuotes= */ false);
+  }
+
+  private TableSurvey.Pass delimitedPass(
+      Sample sample, Envelope decoded, Quoting quoting, Marks marks) throws IOException {
     sample.grow();
     SyntaxSearch.Found found = new SyntaxSearch(sample, name, options.syntax()).run();
     sample.endLinesAtReturns(found.returnsEndLines());
-    Grid grid = Grid.of(sample, withQuotes ? found.syntax() : found.syntax().withQuote(""));
-    Envelope envelope = packed.in(charset).withReturnsEndingLines(found.returnsEndLines());
-    return new TableSurvey(envelope, Dialect.Format.DELIMITED, new Layout(grid, options), options)
+    Envelope envelope = decoded.withReturnsEndingLines(found.returnsEndLines());
+    Syntax syntax = quoting == Quoting.NONE ? found.syntax().withQuote("") : found.syntax();
+    Layout layout = new Layout(Grid.of(sample, syntax), options);
+    return new TableSurvey(envelope, Dialect.Format.DELIMITED, layout, options)
         .run(envelope.endLines(sample.whole()), marks);
   }
 

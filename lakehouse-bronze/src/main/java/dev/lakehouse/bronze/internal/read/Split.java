@@ -21,6 +21,7 @@ import java.util.function.Predicate;
  *
  * @param size of the whole file
  * @param bytes about how many of those the stretch takes
+ * @param order the file's place among those of the scan
  * @param notations a code for each wanted column
  */
 record Split(
@@ -50,7 +51,11 @@ record Split(
     }
   }
 
-  /** An output column. A {@code VALUE} is at {@code position} in a header, or at a path. */
+  /**
+   * An output column. A {@code VALUE} is at {@code position} in a header, or at a path.
+   *
+   * @param asText whether a line or a file order is wanted as text, not as a number
+   */
   record Field(Kind kind, int position, List<String> paths, boolean asText)
       implements Serializable {}
 
@@ -61,20 +66,22 @@ record Split(
       case DELIMITED, XLSX ->
           new DelimitedRecords(stretch, fields.stream().mapToInt(Field::position).toArray());
       case JSON, JSON_LINES -> new TreeRecords(new JsonTrees(stretch), paths);
-      case PARQUET, ORC -> {
-        List<String> wanted =
-            paths.stream().flatMap(List::stream).map(path -> Names.loose(path) + ".").toList();
-        Predicate<String> isWanted =
-            column -> wanted.stream().anyMatch(path -> path.startsWith(Names.loose(column) + "."));
-        yield new TreeRecords(
-            ColumnarRows.open(
-                Addresses.path(stretch.file()),
-                format,
-                isWanted,
-                stretch.start().offset(),
-                stretch.end()),
-            paths);
-      }
+      case PARQUET, ORC ->
+          new TreeRecords(
+              ColumnarRows.open(
+                  Addresses.path(stretch.file()),
+                  format,
+                  startsOneOf(paths),
+                  stretch.start().offset(),
+                  stretch.end()),
+              paths);
     };
+  }
+
+  /** Accepts the top-level columns that the paths lead into. */
+  private static Predicate<String> startsOneOf(List<List<String>> paths) {
+    List<String> wanted =
+        paths.stream().flatMap(List::stream).map(path -> Names.loose(path) + ".").toList();
+    return column -> wanted.stream().anyMatch(path -> path.startsWith(Names.loose(column) + "."));
   }
 }

@@ -1,4 +1,7 @@
-/** Binds landed files to columns, and reads their records with or without Spark. */
+/**
+ * Binds landed files to columns, and reads their records with or without Spark. Start reading at
+ * {@link dev.lakehouse.bronze.internal.read.SourceScan}.
+ */
 @NullMarked
 package dev.lakehouse.bronze.internal.read;
 

@@ -22,7 +22,7 @@ public final class JsonScanner {
   private final ByteWindow window;
   private final boolean inLines;
   private final int indent;
-  private final JsonTree parser;
+  private final JsonRecordParser parser;
 
   private int end;
   private long line;
@@ -32,7 +32,7 @@ public final class JsonScanner {
   private @Nullable ObjectNode object;
   private @Nullable String problem;
 
-  public JsonScanner(ByteWindow window, long line, Dialect dialect, JsonTree parser) {
+  public JsonScanner(ByteWindow window, long line, Dialect dialect, JsonRecordParser parser) {
     this.parser = parser;
     this.window = window;
     followingLine = line;
@@ -103,6 +103,7 @@ public final class JsonScanner {
     return false;
   }
 
+  /** Scans a record of JSON Lines, or returns false if it may go on past the bytes at hand. */
   private boolean scanLine() throws IOException {
     int lineEnd = lineEnd(window.start());
     if (lineEnd == window.limit() && !window.isAtEndOfFile()) {
@@ -112,6 +113,7 @@ public final class JsonScanner {
     return true;
   }
 
+  /** Likewise, for a record that may span lines. */
   private boolean scanDocument() throws IOException {
     int close = valueEnd();
     if (close == NEEDS_MORE) {
@@ -151,6 +153,7 @@ public final class JsonScanner {
     }
   }
 
+  /** Ends a record that does not fit into the window. */
   private void cutShort() throws IOException {
     int next = inLines ? NOT_FOUND : nextRecordStart();
     if (next != NOT_FOUND) {
@@ -177,7 +180,7 @@ public final class JsonScanner {
     try {
       object = parser.parse(raw(Integer.MAX_VALUE));
       problem = null;
-    } catch (JsonTree.Broken broken) {
+    } catch (BrokenRecord broken) {
       object = null;
       problem = broken.getMessage();
     }
@@ -210,9 +213,10 @@ public final class JsonScanner {
         return NOT_FOUND;
       }
     }
-    return !window.isAtEndOfFile()
-        ? NEEDS_MORE
-        : depth == 0 && !inString ? window.limit() : NOT_FOUND;
+    if (!window.isAtEndOfFile()) {
+      return NEEDS_MORE;
+    }
+    return depth == 0 && !inString ? window.limit() : NOT_FOUND;
   }
 
   /** The next "{" that starts a line at the records' indentation, alone or after "}," or ",". */
@@ -246,6 +250,7 @@ public final class JsonScanner {
   }
 
   private static boolean isSpace(byte next) {
+    // DOS ends a file with 0x1A.
     return next == ' ' || next == '\n' || next == '\r' || next == '\t' || next == 0x1a;
   }
 }

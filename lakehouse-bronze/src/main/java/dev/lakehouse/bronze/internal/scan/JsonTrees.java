@@ -22,7 +22,7 @@ public final class JsonTrees implements Trees {
             stretch.window(in),
             stretch.start().line(),
             stretch.dialect(),
-            new JsonTree(charset, stretch.limits()));
+            new JsonRecordParser(charset, stretch.limits()));
   }
 
   @Override

@@ -59,7 +59,6 @@ public final class QuoteMender {
 
   private Optional<List<String>> split(String line, Closing closing) {
     List<String> fields = new ArrayList<>();
-    boolean unclosed = false;
     for (int from = 0; from <= line.length(); ) {
       int start = pastSpaces(line, from);
       int delimiter = line.indexOf(syntax.delimiter(), from);
@@ -71,16 +70,15 @@ public final class QuoteMender {
         fields.add(plain);
       } else {
         int close = closingQuote(line, start + 1, closing);
-        unclosed = close < 0;
-        if (unclosed) {
-          break;
+        if (close < 0) {
+          return Optional.empty();
         }
         fields.add(unescape(line.substring(start + 1, close), closing));
         end = pastSpaces(line, close + 1);
       }
       from = end + 1;
     }
-    return unclosed ? Optional.empty() : Optional.of(fields);
+    return Optional.of(fields);
   }
 
   private boolean startsWithQuotedWords(String field) {

@@ -54,7 +54,9 @@ public final class RecordScanner {
   /** Where each field ends, for as many fields as are kept. */
   private final int[] ends;
 
+  /** Where the next record starts in the window. */
   private int following;
+
   private long followingLine;
   private boolean skipRestOfLine;
 
@@ -196,7 +198,7 @@ public final class RecordScanner {
     return following == window.limit();
   }
 
-  public boolean isTooLong() {
+  boolean isTooLong() {
     return tooLong;
   }
 
@@ -264,6 +266,7 @@ public final class RecordScanner {
     quotes = Quotes.BROKEN;
   }
 
+  /** Ends a record that does not fit into the window: at its first line, if that fits. */
   private void cutShort() {
     if (scanLine()) {
       quotes = Quotes.BROKEN;

@@ -55,7 +55,7 @@ final class SurplusFields {
                     && shapes.fits(i, fields.get(i) + delimiter + fields.get(i + 1)));
   }
 
-  /** The fields before the fault are in their columns. */
+  /** The first field that does not fit its column. The surplus one cannot come after it. */
   private static int firstMisfit(List<String> fields, Shapes shapes) {
     int index = 0;
     while (index < shapes.letters().length() && shapes.fits(index, fields.get(index))) {
@@ -64,7 +64,10 @@ final class SurplusFields {
     return index;
   }
 
-  /** Those after it are one too far right. */
+  /**
+   * The index from which on every field fits the column to its left, as those after the surplus one
+   * do.
+   */
   private static int shiftedFrom(List<String> fields, Shapes shapes) {
     int index = shapes.letters().length() + 1;
     while (index > 1 && shapes.fits(index - 2, fields.get(index - 1))) {

@@ -30,9 +30,13 @@ import org.jspecify.annotations.Nullable;
 public final class TableScanner {
   private static final int LONGEST_LABEL = 200;
   private static final int LABEL_COLUMNS = 3;
-  private static final String SPILLS =
+
+  /** Stands in for the label of a record that is too long to have fields. */
+  private static final String UNREAD_LABEL = "-";
+
+  private static final String VALUE_PAST_LAST_COLUMN =
       "the record has a value past the last named column, so another may hold a delimiter";
-  private static final CharMatcher BARE = CharMatcher.anyOf("\"' \ufeff");
+  private static final CharMatcher WRAPPING = CharMatcher.anyOf("\"' \ufeff");
 
   private final RecordScanner scanner;
   private final Syntax syntax;
@@ -77,7 +81,7 @@ public final class TableScanner {
 
   public boolean next() throws IOException {
     while (scanner.next()) {
-      label = scanner.isTooLong() ? "-" : labelIn(0);
+      label = scanner.isTooLong() ? UNREAD_LABEL : labelIn(0);
       if (label.isEmpty() && isEmptyRow()) {
         events.accept(Event.EMPTY_ROW);
       } else if (repeatsHeader()) {
@@ -105,6 +109,8 @@ public final class TableScanner {
 
   /** Whether a record of several fields has text in the first alone. */
   public boolean hasOnlyItsLabel() {
+    // A blank field takes three bytes at most as a rule, so the length rules out most records
+    // unread.
     return scanner.fields() > 1
         && scanner.holdsAllFields()
         && scanner.endOf(scanner.fields() - 1) - scanner.endOf(0) < 3 * scanner.fields()
@@ -121,6 +127,7 @@ public final class TableScanner {
     return mended;
   }
 
+  /** Sets the problem or the mended fields of the current record. */
   private void judge() {
     mended = null;
     problem = scanner.problem();
@@ -137,10 +144,10 @@ public final class TableScanner {
           scanner.cells(charset),
           new Shapes(form.shapes().substring(0, width - 1)),
           syntax.delimiter())) {
-        problem = SPILLS;
+        problem = VALUE_PAST_LAST_COLUMN;
       }
     } else if (problem != null || !isBlankFrom(width)) {
-      problem = requireNonNullElse(problem, SPILLS);
+      problem = requireNonNullElse(problem, VALUE_PAST_LAST_COLUMN);
       mended = mend().orElse(null);
       problem = mended == null ? problem : null;
     }
@@ -148,6 +155,7 @@ public final class TableScanner {
 
   private Optional<List<String>> mend() {
     String line = text(scanner.raw(Integer.MAX_VALUE));
+    // Bytes that could not be decoded must not be mended into text.
     if (line.indexOf('\ufffd') >= 0) {
       return Optional.empty();
     }
@@ -164,7 +172,10 @@ public final class TableScanner {
     if (fields.isPresent() || broken || !scanner.holdsAllFields()) {
       return fields;
     }
-    List<String> cells = scanner.cells(charset);
+    return mendWidth(scanner.cells(charset));
+  }
+
+  private Optional<List<String>> mendWidth(List<String> cells) {
     if (cells.size() > width) {
       return noting(Event.DROPPED_FIELDS, SurplusFields.drop(cells, shapes, syntax.delimiter()));
     }
@@ -180,13 +191,13 @@ public final class TableScanner {
               cells.size() > 1 && !label.startsWith("#") && shapes.allows(cells);
           case PAD -> true;
         };
-    return pads
-        ? noting(
-            Event.PADDED,
-            Optional.of(
-                ImmutableList.copyOf(
-                    Iterables.concat(cells, Collections.nCopies(width - cells.size(), "")))))
-        : Optional.empty();
+    if (!pads) {
+      return Optional.empty();
+    }
+    events.accept(Event.PADDED);
+    return Optional.of(
+        ImmutableList.copyOf(
+            Iterables.concat(cells, Collections.nCopies(width - cells.size(), ""))));
   }
 
   private boolean suits(List<String> fields) {
@@ -248,7 +259,7 @@ public final class TableScanner {
 
   /** A header in mid-file may have a byte-order mark before its first quote. */
   private static String bare(String cell) {
-    return cell.startsWith("\ufeff") ? BARE.trimFrom(cell) : Cell.strip(cell);
+    return cell.startsWith("\ufeff") ? WRAPPING.trimFrom(cell) : Cell.strip(cell);
   }
 
   private static List<String> lowerCase(List<String> texts) {

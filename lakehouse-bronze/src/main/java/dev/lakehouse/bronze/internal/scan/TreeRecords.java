@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal.scan;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Strings;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,7 +34,7 @@ public final class TreeRecords implements Records {
       for (int i = 0; object != null && i < wanted.size(); i++) {
         values.add(first(object, wanted.get(i)));
       }
-    } catch (JsonTree.Broken broken) {
+    } catch (BrokenRecord broken) {
       problem = broken.getMessage();
     }
     return true;
@@ -51,9 +52,7 @@ public final class TreeRecords implements Records {
 
   @Override
   public @Nullable UTF8String value(int index) {
-    return problem == null
-        ? UTF8String.fromString(com.google.common.base.Strings.emptyToNull(values.get(index)))
-        : null;
+    return problem == null ? UTF8String.fromString(Strings.emptyToNull(values.get(index))) : null;
   }
 
   @Override
@@ -66,12 +65,11 @@ public final class TreeRecords implements Records {
     trees.close();
   }
 
-  private static @Nullable String first(ObjectNode object, List<String> paths)
-      throws JsonTree.Broken {
+  private static @Nullable String first(ObjectNode object, List<String> paths) throws BrokenRecord {
     for (String path : paths) {
-      JsonNode found = JsonTree.find(object, path);
+      JsonNode found = TreeValues.find(object, path);
       if (found != null) {
-        return JsonTree.text(found);
+        return TreeValues.text(found);
       }
     }
     return null;

@@ -1,6 +1,7 @@
 package dev.lakehouse.bronze.internal.unpack;
 
 import com.google.common.base.Splitter;
+import com.google.common.math.LongMath;
 import dev.lakehouse.bronze.internal.Artifacts;
 import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.core.internal.text.Words;
@@ -51,10 +52,10 @@ public final class Archive implements Closeable {
     }
   }
 
-  static InputStream openMember(Path file, String name, long most) throws IOException {
+  static InputStream openMember(Path file, String name, long mostBytes) throws IOException {
     Archive archive = open(file);
     try {
-      return archive.read(archive.zip.getEntry(name), archive, most);
+      return archive.read(archive.zip.getEntry(name), archive, mostBytes);
     } catch (IOException e) {
       archive.close();
       throw e;
@@ -74,7 +75,7 @@ public final class Archive implements Closeable {
   }
 
   /** The members to read, in the order of their names. {@code notes} hears of the others. */
-  public List<String> members(Optional<String> glob, long most, Consumer<String> notes)
+  public List<String> members(Optional<String> glob, long mostBytes, Consumer<String> notes)
       throws UnreadableFile {
     Predicate<String> wanted =
         glob.map(Archive::matcher).orElse(NO_DATA.asMatchPredicate().negate());
@@ -93,11 +94,11 @@ public final class Archive implements Closeable {
         throw new UnreadableFile(
             "it holds two files named " + Words.quote(name) + ". Pack it again with one.");
       } else {
-        size = com.google.common.math.LongMath.saturatedAdd(size, entry.getSize());
+        size = LongMath.saturatedAdd(size, entry.getSize());
       }
     }
-    if (size > most) {
-      throw Unpacked.tooLarge(most);
+    if (size > mostBytes) {
+      throw Unpacked.tooLarge(mostBytes);
     }
     if (members.isEmpty()) {
       throw new UnreadableFile(
@@ -127,7 +128,7 @@ public final class Archive implements Closeable {
   }
 
   /** A member's bytes, checked against its stated size and checksum. */
-  InputStream read(ZipArchiveEntry entry, Closeable owner, long most) throws UnreadableFile {
+  InputStream read(ZipArchiveEntry entry, Closeable owner, long mostBytes) throws UnreadableFile {
     if (entry.getGeneralPurposeBit().usesEncryption()) {
       throw new UnreadableFile("it is protected by a password. Unpack it first.");
     }
@@ -139,7 +140,7 @@ public final class Archive implements Closeable {
               .setExpectedChecksumValue(entry.getCrc())
               .setCountThreshold(entry.getSize())
               .get();
-      return new Unpacked(checked, owner, KIND, most);
+      return new Unpacked(checked, owner, KIND, mostBytes);
     } catch (IOException | RuntimeException e) {
       throw UnreadableFile.damaged(KIND, e);
     }

@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.PrimitiveIterator;
+import java.util.function.IntPredicate;
 import java.util.regex.Pattern;
 import org.dhatim.fastexcel.reader.Cell;
 
@@ -22,16 +23,28 @@ import org.dhatim.fastexcel.reader.Cell;
  * leading zeros.
  */
 final class CellText {
+  /** The parts of a format whose letters say nothing about dates: quoted text, escapes, colours. */
   private static final Pattern LITERALS =
       Pattern.compile(
           "\"[^\"]*+\"|[\\\\_*].|\\[(?![hms]+])[^]]*+]|general", Pattern.CASE_INSENSITIVE);
+
   private static final Pattern CODE = Pattern.compile("0[0-]*0");
   private static final int DIGITS_KEPT = 15;
   private static final double MILLIS_PER_DAY = 86_400_000;
+
+  /** 31 December 9999, the last day that spreadsheets show. */
   private static final int LAST_DAY = 2_958_465;
 
   /** Spreadsheets count a 29 February 1900, which there was not. */
   private static final int FIRST_OF_MARCH_1900 = 61;
+
+  // The built-in formats, by their numbers in ECMA-376.
+  private static final IntPredicate DATE_IDS =
+      between(14, 17).or(between(27, 31)).or(between(34, 36)).or(between(50, 58));
+  private static final IntPredicate TIME_IDS =
+      between(18, 21).or(between(32, 33)).or(id -> id == 45 || id == 47);
+  private static final int TIMESTAMP_ID = 22;
+  private static final int ELAPSED_ID = 46;
 
   private final boolean from1904;
   private final Map<Integer, Meaning> meanings = new HashMap<>();
@@ -67,29 +80,30 @@ final class CellText {
         .replace("_x005F_", "_");
   }
 
-  /** The built-in formats are known by their numbers in ECMA-376, and others by their letters. */
+  /** The built-in formats are known by their numbers, and others by their letters. */
   private static Meaning meaning(int id, String format) {
-    if ((id >= 14 && id <= 17)
-        || (id >= 27 && id <= 31)
-        || (id >= 34 && id <= 36)
-        || (id >= 50 && id <= 58)) {
+    if (DATE_IDS.test(id)) {
       return Meaning.DATE;
     }
-    if ((id >= 18 && id <= 21) || id == 32 || id == 33 || id == 45 || id == 47) {
+    if (TIME_IDS.test(id)) {
       return Meaning.TIME;
     }
     String letters = LITERALS.matcher(format).replaceAll("").toLowerCase(Locale.ROOT);
-    if (id == 46 || letters.contains("[")) {
+    if (id == ELAPSED_ID || letters.contains("[")) {
       return Meaning.ELAPSED;
     }
     boolean time = CharMatcher.anyOf("hs").matchesAnyOf(letters);
-    if (id == 22 || (time && CharMatcher.anyOf("yd").matchesAnyOf(letters))) {
+    if (id == TIMESTAMP_ID || (time && CharMatcher.anyOf("yd").matchesAnyOf(letters))) {
       return Meaning.TIMESTAMP;
     }
     if (time) {
       return Meaning.TIME;
     }
     return CharMatcher.anyOf("ydm").matchesAnyOf(letters) ? Meaning.DATE : Meaning.NUMBER;
+  }
+
+  private static IntPredicate between(int first, int last) {
+    return id -> id >= first && id <= last;
   }
 
   private static String number(BigDecimal stored, String format) {
@@ -106,6 +120,11 @@ final class CellText {
       // tell.
       return String.format(Locale.ROOT, "%." + (value.precision() - 1) + "E", value);
     }
+    return withLeadingZeros(value, format);
+  }
+
+  /** The number in a format such as {@code 00000} or {@code 000-000}, and plainly in any other. */
+  private static String withLeadingZeros(BigDecimal value, String format) {
     String digits = value.toPlainString();
     String outline = CharMatcher.anyOf("\\\"").removeFrom(format);
     int places = CharMatcher.is('0').countIn(outline);

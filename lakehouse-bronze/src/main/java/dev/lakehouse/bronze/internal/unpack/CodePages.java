@@ -37,7 +37,12 @@ final class CodePages {
 
   private static final CharMatcher INSIDE_WORDS = CharMatcher.anyOf("\u00a0\u00ad’‘´–—…・、。，");
   private static final CharMatcher RARE = CharMatcher.anyOf("ƒ†‡ˆ‰˜‚¤¦¨¬¯¸¶ÿŸ");
+
+  /** A character that no text has counts as this many odd ones. */
   private static final int IMPOSSIBLE = 5;
+
+  /** On ICU's scale, which ends at 100. */
+  private static final int LEAST_CONFIDENCE = 10;
 
   /**
    * Western text is the commonest by far, and keeps its place unless more than one character in
@@ -51,29 +56,33 @@ final class CodePages {
     Charset best = Charset.forName(WESTERN);
     String western = new String(excerpts, best);
     int fewest = oddities(western);
-    int unusual = CharMatcher.ascii().negate().countIn(western);
+    int nonAscii = CharMatcher.ascii().negate().countIn(western);
     // One byte is no evidence for anything else.
-    if (fewest * TOLERANCE <= unusual || unusual == 1) {
+    if (fewest * TOLERANCE <= nonAscii || nonAscii == 1) {
       return best;
     }
-    Stream<String> ranked =
-        Arrays.stream(new CharsetDetector().setText(excerpts).detectAll())
-            .filter(match -> match.getConfidence() > 10)
-            .map(CharsetMatch::getName);
-    for (String name :
-        Stream.concat(ranked, COMMON.stream())
-            .map(found -> SUPERSETS.getOrDefault(found, found))
-            .distinct()
-            .toList()) {
-      if (!name.matches("UTF.*|IBM42.*|ISO-2022.*") && Charset.isSupported(name)) {
-        int odd = oddities(new String(excerpts, Charset.forName(name)));
-        if (odd < fewest) {
-          best = Charset.forName(name);
-          fewest = odd;
-        }
+    for (Charset candidate : candidates(excerpts)) {
+      int odd = oddities(new String(excerpts, candidate));
+      if (odd < fewest) {
+        best = candidate;
+        fewest = odd;
       }
     }
     return best;
+  }
+
+  /** Those that ICU finds likely, and then the common ones. */
+  private static List<Charset> candidates(byte[] excerpts) {
+    Stream<String> ranked =
+        Arrays.stream(new CharsetDetector().setText(excerpts).detectAll())
+            .filter(match -> match.getConfidence() > LEAST_CONFIDENCE)
+            .map(CharsetMatch::getName);
+    return Stream.concat(ranked, COMMON.stream())
+        .map(name -> SUPERSETS.getOrDefault(name, name))
+        .distinct()
+        .filter(name -> !name.matches("UTF.*|IBM42.*|ISO-2022.*") && Charset.isSupported(name))
+        .map(Charset::forName)
+        .toList();
   }
 
   private static int oddities(String decoded) {

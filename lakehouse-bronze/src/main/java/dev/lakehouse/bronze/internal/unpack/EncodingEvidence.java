@@ -25,12 +25,16 @@ public final class EncodingEvidence extends InputStream {
 
   private final InputStream in;
   private final ByteArrayOutputStream excerpts = new ByteArrayOutputStream();
+
+  // A good character is valid UTF-8 outside ASCII, and a bad byte is not valid UTF-8.
   private long good;
   private long bad;
   private long goodLines;
   private long badLines;
   private boolean lineIsGood;
   private boolean lineIsBad;
+
+  /** The continuation bytes that the current character still lacks. */
   private int awaited;
 
   public EncodingEvidence(InputStream in) {
@@ -124,6 +128,7 @@ public final class EncodingEvidence extends InputStream {
       return false;
     }
     boolean cutShort = awaited > 0;
+    // A first byte starts with as many one bits as its character has bytes.
     awaited = next >= 0xc2 && next <= 0xf4 ? Integer.numberOfLeadingZeros(~next << 24) - 1 : 0;
     return cutShort || (next >= 0x80 && awaited == 0);
   }

@@ -13,18 +13,16 @@ import java.util.Optional;
 
 /** What a file's first bytes say for sure about its encoding. */
 public final class Encodings {
+  /** In hexadecimal, and tried in order: the mark of UTF-32LE starts like that of UTF-16LE. */
   private static final ImmutableMap<String, String> BYTE_ORDER_MARKS =
-      ImmutableMap.of(
-          "efbbbf",
-          "UTF-8",
-          "fffe0000",
-          "UTF-32LE",
-          "0000feff",
-          "UTF-32BE",
-          "fffe",
-          "UTF-16LE",
-          "feff",
-          "UTF-16BE");
+      ImmutableMap.<String, String>builder()
+          .put("efbbbf", "UTF-8")
+          .put("fffe0000", "UTF-32LE")
+          .put("0000feff", "UTF-32BE")
+          .put("fffe", "UTF-16LE")
+          .put("feff", "UTF-16BE")
+          .buildOrThrow();
+
   private static final String SYNTAX = "\t\n\r \"',;|\\{}[]:09AZaz";
 
   private Encodings() {}
@@ -32,6 +30,7 @@ public final class Encodings {
   /** A byte-order mark wins over {@code given}, so that one source can hold both kinds of file. */
   public static Optional<Charset> known(byte[] head, Optional<Charset> given) {
     String start = HexFormat.of().formatHex(head, 0, Math.min(head.length, 4));
+    // A given "UTF-16" leaves the byte order open, so the bytes are asked first.
     return BYTE_ORDER_MARKS.entrySet().stream()
         .filter(mark -> start.startsWith(mark.getKey()))
         .findFirst()
@@ -51,15 +50,16 @@ public final class Encodings {
 
   /** In UTF-16 every separator and digit has a zero byte, and always on the same side. */
   private static Optional<Charset> utf16(byte[] head) {
-    int[] ascii = new int[2];
+    int littleEndian = 0;
+    int bigEndian = 0;
     for (int i = 0; i + 1 < head.length; i += 2) {
-      ascii[0] += head[i] >= '\t' && head[i + 1] == 0 ? 1 : 0;
-      ascii[1] += head[i] == 0 && head[i + 1] >= '\t' ? 1 : 0;
+      littleEndian += head[i] >= '\t' && head[i + 1] == 0 ? 1 : 0;
+      bigEndian += head[i] == 0 && head[i + 1] >= '\t' ? 1 : 0;
     }
-    int most = Math.max(ascii[0], ascii[1]);
-    if (most < 2 || most * 40 < head.length || most < 5 * Math.min(ascii[0], ascii[1])) {
+    int most = Math.max(littleEndian, bigEndian);
+    if (most < 2 || most * 40 < head.length || most < 5 * Math.min(littleEndian, bigEndian)) {
       return Optional.empty();
     }
-    return Optional.of(ascii[0] > ascii[1] ? UTF_16LE : UTF_16BE);
+    return Optional.of(littleEndian > bigEndian ? UTF_16LE : UTF_16BE);
   }
 }

@@ -85,14 +85,14 @@ public record Envelope(Packing packing, String part, String encoding, boolean re
    */
   public InputStream unpack(Path file, ReadLimits limits, Consumer<String> notes)
       throws IOException {
-    long most = limits.unpackedSizeOf(Files.size(file));
+    long mostBytes = limits.unpackedSizeOf(Files.size(file));
     return switch (packing) {
       case NONE -> Files.newInputStream(file);
       case GZIP ->
           Unpacked.of(
               file,
               "gzip",
-              most,
+              mostBytes,
               in ->
                   GzipCompressorInputStream.builder()
                       .setInputStream(in)
@@ -102,12 +102,12 @@ public record Envelope(Packing packing, String part, String encoding, boolean re
           Unpacked.of(
               file,
               "zstd",
-              most,
+              mostBytes,
               in -> new ZstdCompressorInputStream(new LastByteApart(in, Files.size(file))));
       case BZIP2 ->
-          Unpacked.of(file, "bzip2", most, in -> new BZip2CompressorInputStream(in, true));
-      case ZIP -> Archive.openMember(file, part, most);
-      case WORKBOOK -> SheetText.open(file, part, most, notes);
+          Unpacked.of(file, "bzip2", mostBytes, in -> new BZip2CompressorInputStream(in, true));
+      case ZIP -> Archive.openMember(file, part, mostBytes);
+      case WORKBOOK -> SheetText.open(file, part, mostBytes, notes);
     };
   }
 

@@ -23,6 +23,9 @@ public final class SheetText extends ChunkStream {
   public static final char DELIMITER = '\u001f';
   public static final char LINE_END = '\u001e';
 
+  /** No sheet has more rows than this, whatever a damaged one says. */
+  private static final int MOST_ROWS = 1 << 20;
+
   private final ReadableWorkbook workbook;
   private final Iterator<Row> rows;
   private final CellText cells;
@@ -38,11 +41,14 @@ public final class SheetText extends ChunkStream {
     cells = new CellText(workbook.isDate1904());
   }
 
-  static InputStream open(Path file, String sheet, long most, Consumer<String> notes)
+  static InputStream open(Path file, String sheet, long mostBytes, Consumer<String> notes)
       throws IOException {
     ReadableWorkbook workbook;
     try {
-      workbook = Workbook.open(file, new ReadingOptions(true, true));
+      workbook =
+          Workbook.open(
+              file,
+              new ReadingOptions(/* withCellFormat= */ true, /* cellInErrorIfParseError= */ true));
     } catch (RuntimeException e) {
       throw UnreadableFile.damaged(Workbook.KIND, e);
     }
@@ -50,7 +56,7 @@ public final class SheetText extends ChunkStream {
       SheetText text =
           new SheetText(
               workbook, workbook.findSheet(sheet).orElseThrow().openStream().iterator(), notes);
-      return new Unpacked(text, workbook, Workbook.KIND, most);
+      return new Unpacked(text, workbook, Workbook.KIND, mostBytes);
     } catch (IOException | RuntimeException e) {
       workbook.close();
       throw UnreadableFile.damaged(Workbook.KIND, e);
@@ -68,22 +74,24 @@ public final class SheetText extends ChunkStream {
     }
     Row row = rows.next();
     StringBuilder text = new StringBuilder();
-    // Rows without cells are not stored. No sheet has more rows than this, whatever a damaged one
-    // says.
-    for (line++; line < Math.min(row.getRowNum(), 1 << 20); line++) {
+    // Rows without cells are not stored.
+    for (line++; line < Math.min(row.getRowNum(), MOST_ROWS); line++) {
       text.append(LINE_END);
     }
-    int end = text.length();
+    int endOfLastValue = text.length();
     for (Cell cell : row) {
       if (cell != null) {
         sawFormula |= cell.getFormula() != null;
         sawResult |= cell.getFormula() != null && cell.getValue() != null;
         String value = cells.of(cell);
-        end = value.isEmpty() ? end : text.append(value).length();
+        if (!value.isEmpty()) {
+          text.append(value);
+          endOfLastValue = text.length();
+        }
       }
       text.append(DELIMITER);
     }
-    text.setLength(end);
+    text.setLength(endOfLastValue);
     return ByteBuffer.wrap(text.append(LINE_END).toString().getBytes(UTF_8));
   }
 

@@ -16,7 +16,7 @@ final class Unpacked extends ChunkStream {
   private final InputStream in;
   private final Closeable owner;
   private final String kind;
-  private final long most;
+  private final long mostBytes;
   private final byte[] bytes = new byte[CHUNK];
   private long size;
 
@@ -26,27 +26,27 @@ final class Unpacked extends ChunkStream {
   }
 
   /** {@code owner} is closed with the stream. */
-  Unpacked(InputStream in, Closeable owner, String kind, long most) {
+  Unpacked(InputStream in, Closeable owner, String kind, long mostBytes) {
     this.in = in;
     this.owner = owner;
     this.kind = kind;
-    this.most = most;
+    this.mostBytes = mostBytes;
   }
 
-  static InputStream of(Path file, String kind, long most, Decompressor decompressor)
+  static InputStream of(Path file, String kind, long mostBytes, Decompressor decompressor)
       throws IOException {
     InputStream packed = new BufferedInputStream(Files.newInputStream(file), CHUNK);
     try {
-      return new Unpacked(decompressor.wrap(packed), packed, kind, most);
+      return new Unpacked(decompressor.wrap(packed), packed, kind, mostBytes);
     } catch (IOException e) {
       packed.close();
       throw UnreadableFile.damaged(kind, e);
     }
   }
 
-  static UnreadableFile tooLarge(long most) {
+  static UnreadableFile tooLarge(long mostBytes) {
     return UnreadableFile.pastLimit(
-        "it unpacks to more than " + Words.bytes(most), "unpacked_size");
+        "it unpacks to more than " + Words.bytes(mostBytes), "unpacked_size");
   }
 
   @Override
@@ -58,8 +58,8 @@ final class Unpacked extends ChunkStream {
       throw UnreadableFile.damaged(kind, e);
     }
     size += count;
-    if (size > most) {
-      throw tooLarge(most);
+    if (size > mostBytes) {
+      throw tooLarge(mostBytes);
     }
     return count == 0 ? null : ByteBuffer.wrap(bytes, 0, count);
   }

@@ -1,5 +1,6 @@
 package dev.lakehouse.bronze.internal.unpack;
 
+import com.google.common.primitives.Bytes;
 import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
@@ -84,7 +85,7 @@ public final class Workbook {
 
   /** Unpacks every part once, because the sizes that an archive states need not be true. */
   private static void checkSizes(Path file, ReadLimits limits) throws IOException {
-    long most = limits.unpackedSizeOf(Files.size(file));
+    long mostBytes = limits.unpackedSizeOf(Files.size(file));
     long total = 0;
     long held = 0;
     byte[] bytes = new byte[ChunkStream.CHUNK];
@@ -93,16 +94,14 @@ public final class Workbook {
         boolean isHeld = HELD.matcher(entry.getName()).matches();
         boolean isXml = entry.getName().endsWith(".xml");
         long sinceTag = 0;
-        try (InputStream in = archive.read(entry, () -> {}, most)) {
+        try (InputStream in = archive.read(entry, () -> {}, mostBytes)) {
           for (int count = in.read(bytes); count > 0; count = in.read(bytes)) {
             total += count;
             held += isHeld ? count : 0;
-            sinceTag =
-                isXml && com.google.common.primitives.Bytes.indexOf(bytes, (byte) '<') < 0
-                    ? sinceTag + count
-                    : 0;
-            if (total > most) {
-              throw Unpacked.tooLarge(most);
+            // XML without a "<" is all one cell's text.
+            sinceTag = isXml && Bytes.indexOf(bytes, (byte) '<') < 0 ? sinceTag + count : 0;
+            if (total > mostBytes) {
+              throw Unpacked.tooLarge(mostBytes);
             }
             if (held > limits.workbookText()) {
               throw UnreadableFile.pastLimit(

@@ -199,4 +199,18 @@ class DetectionTest {
   private static String typed(String text) {
     return text.replace('⏎', '\n').replace('␍', '\r').replace('→', '\t');
   }
+
+  @Test
+  void aSubtotalAndATotalAtTheEndAreBothFooter() throws IOException {
+    assertThat(TestReader.of(typed("item,n⏎tea,1⏎jam,2⏎Subtotal,3⏎Total,3"), Map.of()).table())
+        .isEqualTo("item|n / tea|1 / jam|2 / ! / !");
+    assertThat(TestReader.of(typed("item,n⏎tea,1⏎jam,2⏎Total,3⏎Total,4"), Map.of()).table())
+        .endsWith("Total|3 / Total|4");
+  }
+
+  @Test
+  void textThatStartsLikeAnOrcFileIsText() throws IOException {
+    assertThat(TestReader.of("ORCID\u0001n\na\u00011\nb\u00012\n", Map.of()).table())
+        .isEqualTo("ORCID|n / a|1 / b|2");
+  }
 }

@@ -1,7 +1,6 @@
 package dev.lakehouse.bronze.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.Range;
@@ -10,26 +9,27 @@ import com.google.common.collect.TreeRangeSet;
 import com.google.common.hash.Hasher;
 import com.google.common.hash.Hashing;
 import java.util.List;
+import java.util.StringJoiner;
 import java.util.stream.LongStream;
 
-/** Sets of ledger entries, as the run log names them. */
-final class Landings {
-  private Landings() {}
+/** How the run log names a set of ledger entries: by their sequence numbers, and by a hash. */
+final class EntrySets {
+  private EntrySets() {}
 
-  /** The numbers of entries that are in order, as in {@code 1-40,42}. */
+  /** The sequence numbers, as in {@code 1-40,42}. */
   static String ranges(List<LedgerEntry> entries) {
     RangeSet<Long> numbers = TreeRangeSet.create();
     entries.forEach(entry -> numbers.add(Range.closedOpen(entry.sequence(), entry.sequence() + 1)));
-    return numbers.asRanges().stream()
-        .map(
-            range ->
-                range.lowerEndpoint()
-                    + (range.upperEndpoint() - range.lowerEndpoint() > 1
-                        ? "-" + (range.upperEndpoint() - 1)
-                        : ""))
-        .collect(joining(","));
+    StringJoiner ranges = new StringJoiner(",");
+    for (Range<Long> range : numbers.asRanges()) {
+      long first = range.lowerEndpoint();
+      long last = range.upperEndpoint() - 1;
+      ranges.add(first == last ? Long.toString(first) : first + "-" + last);
+    }
+    return ranges.toString();
   }
 
+  /** The reverse of {@link #ranges}. */
   static LongStream numbers(String ranges) {
     return Splitter.on(',')
         .omitEmptyStrings()
@@ -41,7 +41,8 @@ final class Landings {
                     Long.parseLong(ends.get(0)), Long.parseLong(ends.get(ends.size() - 1))));
   }
 
-  static String content(List<LedgerEntry> entries) {
+  /** Tells these entries from those that another ledger has under the same numbers. */
+  static String contentHash(List<LedgerEntry> entries) {
     Hasher hasher = Hashing.sha256().newHasher();
     entries.forEach(
         entry ->

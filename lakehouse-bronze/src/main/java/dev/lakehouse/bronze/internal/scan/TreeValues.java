@@ -1,0 +1,57 @@
+package dev.lakehouse.bronze.internal.scan;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.POJONode;
+import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.collect.ImmutableList;
+import dev.lakehouse.core.internal.text.Names;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Finds values by their paths in a record of JSON, Parquet or ORC. */
+final class TreeValues {
+  private static final Pattern INDEX = Pattern.compile("[0-9]{1,9}");
+
+  private TreeValues() {}
+
+  /**
+   * The value at a path such as {@code ts.$date} or {@code tags.0}, or null if there is none. A key
+   * that holds dots itself is tried first.
+   */
+  static @Nullable JsonNode find(JsonNode node, String path) throws BrokenRecord {
+    JsonNode whole = child(node, path);
+    for (int dot = path.indexOf('.'); whole == null && dot > 0; dot = path.indexOf('.', dot + 1)) {
+      JsonNode parent = child(node, path.substring(0, dot));
+      whole = parent == null ? null : find(parent, path.substring(dot + 1));
+    }
+    return whole;
+  }
+
+  /** A string's content, and any other value as JSON. */
+  static @Nullable String text(JsonNode value) {
+    if (value instanceof POJONode raw) {
+      return ((RawValue) raw.getPojo()).rawValue().toString();
+    }
+    return value.isNull() ? null : value.isTextual() ? value.textValue() : value.toString();
+  }
+
+  private static @Nullable JsonNode child(JsonNode node, String key) throws BrokenRecord {
+    if (node.isArray()) {
+      return INDEX.matcher(key).matches() ? node.get(Integer.parseInt(key)) : null;
+    }
+    if (node.has(key)) {
+      return node.get(key);
+    }
+    List<String> alike = Names.matching(key, ImmutableList.copyOf(node.fieldNames()));
+    if (alike.size() > 1) {
+      throw new BrokenRecord(
+          "the record has several keys that "
+              + quote(key)
+              + " could mean; spell one exactly in \"from\"");
+    }
+    return alike.isEmpty() ? null : node.get(alike.get(0));
+  }
+}
