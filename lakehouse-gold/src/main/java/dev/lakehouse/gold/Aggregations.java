@@ -84,14 +84,8 @@ public final class Aggregations {
         sameKey = sameKey.and(fromLeft.eqNullSafe(fromRight));
         output.add(functions.coalesce(fromLeft, fromRight).as(fields[i].name()));
       } else {
-        // Of Spark's aggregates that give a long, only the counts can never be null.
-        boolean isCount = !fields[i].nullable() && fields[i].dataType().equals(DataTypes.LongType);
-        output.add(
-            (isCount ? functions.coalesce(fromLeft, lit(0L)) : fromLeft)
-                .as(leftName + "_" + fields[i].name()));
-        output.add(
-            (isCount ? functions.coalesce(fromRight, lit(0L)) : fromRight)
-                .as(rightName + "_" + fields[i].name()));
+        output.add(zeroIfAbsentCount(fromLeft, fields[i]).as(leftName + "_" + fields[i].name()));
+        output.add(zeroIfAbsentCount(fromRight, fields[i]).as(rightName + "_" + fields[i].name()));
       }
     }
     return sorted(
@@ -107,6 +101,13 @@ public final class Aggregations {
         aggregates.length > 0, "A summary needs an aggregate, such as count(\"*\").as(\"rows\").");
     return rows.groupBy(columns(groupBy))
         .agg(aggregates[0], Arrays.copyOfRange(aggregates, 1, aggregates.length));
+  }
+
+  /** Where a side lacks a key, its counts are 0. */
+  private static Column zeroIfAbsentCount(Column value, StructField aggregate) {
+    // Of Spark's aggregates that give a long, only the counts can never be null.
+    boolean isCount = !aggregate.nullable() && aggregate.dataType().equals(DataTypes.LongType);
+    return isCount ? functions.coalesce(value, lit(0L)) : value;
   }
 
   private static Dataset<Row> numbered(Dataset<Row> rows, String prefix) {

@@ -1,6 +1,7 @@
 package dev.lakehouse.silver;
 
 import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.LakehouseException;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;
@@ -59,6 +60,9 @@ public final class Impute {
   }
 
   private static String nameOf(double percent) {
+    if (!(percent >= 0 && percent <= 100)) {
+      throw LakehouseException.invalid("A percentile is from 0 to 100, not " + percent + ".");
+    }
     return "p" + BigDecimal.valueOf(percent).stripTrailingZeros().toPlainString();
   }
 }

@@ -72,4 +72,10 @@ class ContractTest {
             "Did you mean \"price\"?")
         .hasMessageNotContaining(":0:");
   }
+
+  @Test
+  void aPercentileIsFromZeroToAHundred() {
+    assertThatThrownBy(() -> Impute.percentile(Double.NaN))
+        .hasMessage("A percentile is from 0 to 100, not NaN.");
+  }
 }

@@ -66,7 +66,7 @@ public final class ExportFile implements AutoCloseable {
       if (spark.sparkContext().isLocal()) {
         text.writeTo(partial);
       } else {
-        bring(text.writeOnAnExecutor(staging));
+        fetchToPartial(text.writeOnAnExecutor(staging));
       }
       Folders.sync(partial);
       return stampOf(partial);
@@ -76,7 +76,7 @@ public final class ExportFile implements AutoCloseable {
   }
 
   /** A path on a disk may be one that only the driver has, so the bytes go there through it. */
-  private void bring(Path staged) throws IOException {
+  private void fetchToPartial(Path staged) throws IOException {
     if (Store.holds(partial) && partial.getFileSystem().equals(staged.getFileSystem())) {
       Folders.move(staged, partial);
     } else {
@@ -106,6 +106,7 @@ public final class ExportFile implements AutoCloseable {
     }
   }
 
+  /** The file's size and time, with a space between them. */
   private static String stampOf(Path file) throws IOException {
     return Files.size(file) + " " + Files.getLastModifiedTime(file);
   }

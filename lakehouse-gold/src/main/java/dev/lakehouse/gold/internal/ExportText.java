@@ -47,22 +47,30 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
 
   /** One task writes a new file in {@code folder}, so that no row comes to the driver. */
   Path writeOnAnExecutor(Path folder) throws IOException {
+    return isInOrder() ? copyInOneTask(folder) : sortInOneTask(folder);
+  }
+
+  private Path copyInOneTask(Path folder) throws IOException {
+    // A task must not capture this record, which cannot be serialized.
     String target = folder.toString();
     Export.Format kind = format;
-    if (isInOrder()) {
-      String home = files.folder().toString();
-      String schema = files.schemaJson();
-      List<String> partitionBy = List.copyOf(files.partitionBy());
-      Crew.Work<List<DataFile>, String> work =
-          (all, progress) ->
-              writeNew(
-                  TableRows.all(new TableFiles(Addresses.path(home), schema, partitionBy, all)),
-                  kind,
-                  target);
-      Crew executors = new Cluster(() -> spark, List.of(folder));
-      return Addresses.path(
-          executors.map(List.of(List.copyOf(files.files())), work, bytes -> {}).get(0));
-    }
+    String home = files.folder().toString();
+    String schema = files.schemaJson();
+    List<String> partitionBy = List.copyOf(files.partitionBy());
+    Crew.Work<List<DataFile>, String> work =
+        (all, progress) ->
+            writeNew(
+                TableRows.all(new TableFiles(Addresses.path(home), schema, partitionBy, all)),
+                kind,
+                target);
+    Crew executors = new Cluster(() -> spark, List.of(folder));
+    return Addresses.path(
+        executors.map(List.of(List.copyOf(files.files())), work, bytes -> {}).get(0));
+  }
+
+  private Path sortInOneTask(Path folder) throws IOException {
+    String target = folder.toString();
+    Export.Format kind = format;
     StoreSettings.ForTasks stores = StoreSettings.forTasks(spark, Stream.of(folder));
     Dataset<Row> rows = SparkTable.read(spark, files);
     List<String> columns = List.of(rows.columns());
@@ -99,9 +107,12 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
         Writer out = Files.newBufferedWriter(file)) {
       boolean csv = format == Export.Format.CSV;
       Function<List<@Nullable Object>, String> line = csv ? Lines::csv : Lines.json(rows.columns());
-      out.write(csv ? Lines.csv(rows.columns()) + "\r\n" : "");
+      String lineEnd = csv ? "\r\n" : "\n";
+      if (csv) {
+        out.append(Lines.csv(rows.columns())).append(lineEnd);
+      }
       for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
-        out.append(line.apply(row)).append(csv ? "\r\n" : "\n");
+        out.append(line.apply(row)).append(lineEnd);
       }
     }
   }

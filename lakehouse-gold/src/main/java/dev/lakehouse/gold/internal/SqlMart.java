@@ -70,28 +70,7 @@ public final class SqlMart {
               "the SQL of table " + quote(table.name()) + " is wrong: " + problem.getMessage());
       return Optional.empty();
     }
-    // An input column without a type has had its mistake reported where it is defined.
-    boolean typesKnown =
-        inputs.values().stream()
-            .flatMap(input -> Arrays.stream(input.fields()))
-            .noneMatch(field -> field.dataType().equals(DataTypes.NullType));
-    Set<String> names = new HashSet<>();
-    for (StructField field : schema.fields()) {
-      String subject = "column " + quote(field.name()) + " of table " + quote(table.name());
-      if (!SqlTypes.isStorableName(field.name())) {
-        spot.at("sql")
-            .report(subject + " has a name that cannot be stored. Give it a plain one with AS.");
-      } else if (!names.add(field.name().toLowerCase(Locale.ROOT))) {
-        spot.at("sql").report(subject + " is selected twice. Rename one with AS.");
-      } else if (typesKnown && !SqlTypes.isStorable(field.dataType())) {
-        spot.at("sql")
-            .report(
-                subject
-                    + " has the type "
-                    + field.dataType().simpleString()
-                    + ", which cannot be stored. Cast it to another.");
-      }
-    }
+    checkColumns(schema, inputs, spot.at("sql"));
     Layouts.check(table.storage().layout(), schema, table.name(), spot.at("layout"));
     return Optional.of(schema);
   }
@@ -126,6 +105,29 @@ public final class SqlMart {
   public boolean keepsItsOwnOrder() {
     TableLayout layout = table.storage().layout();
     return query.isOrdered() && layout.partitionBy().isEmpty() && !layout.ordersRows();
+  }
+
+  private void checkColumns(StructType schema, Map<String, StructType> inputs, Spot sql) {
+    // An input column without a type has had its mistake reported where it is defined.
+    boolean typesKnown =
+        inputs.values().stream()
+            .flatMap(input -> Arrays.stream(input.fields()))
+            .noneMatch(field -> field.dataType().equals(DataTypes.NullType));
+    Set<String> names = new HashSet<>();
+    for (StructField field : schema.fields()) {
+      String subject = "column " + quote(field.name()) + " of table " + quote(table.name());
+      if (!SqlTypes.isStorableName(field.name())) {
+        sql.report(subject + " has a name that cannot be stored. Give it a plain one with AS.");
+      } else if (!names.add(field.name().toLowerCase(Locale.ROOT))) {
+        sql.report(subject + " is selected twice. Rename one with AS.");
+      } else if (typesKnown && !SqlTypes.isStorable(field.dataType())) {
+        sql.report(
+            subject
+                + " has the type "
+                + field.dataType().simpleString()
+                + ", which cannot be stored. Cast it to another.");
+      }
+    }
   }
 
   /** Without a layout or an order, rebalancing keeps a small result from taking a file per task. */

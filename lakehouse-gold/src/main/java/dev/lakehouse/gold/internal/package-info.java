@@ -1,4 +1,4 @@
-/** Checks and builds tables that are defined by SQL. */
+/** Checks and builds tables that are defined by SQL, and writes exports. */
 @NullMarked
 package dev.lakehouse.gold.internal;
 

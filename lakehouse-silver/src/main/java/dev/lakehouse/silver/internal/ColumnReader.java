@@ -22,7 +22,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Step 1 for one column: from a cell's text to its value.
  *
- * @param nullStarts a bit for the first character of each of {@code nullValues}, modulo 64
+ * @param rule the key that a cell fails if it cannot be read
+ * @param nullStarts a bit for the first character of each of {@code nullValues}, modulo 64, so that
+ *     most cells are known to be none of them without being decoded
  */
 record ColumnReader(
     ValueReader reader,
@@ -61,10 +63,7 @@ record ColumnReader(
               reader,
               rule,
               nulls,
-              nulls.stream()
-                  .filter(text -> !text.isEmpty())
-                  .mapToLong(text -> 1L << text.charAt(0))
-                  .reduce(0, (all, bit) -> all | bit),
+              firstCharacterBits(nulls),
               reading.decimal().orElse(null),
               isText,
               reading.trims() || !isText,
@@ -77,12 +76,8 @@ record ColumnReader(
 
   /** The value may share the cell's bytes. */
   @Nullable Object read(UTF8String cell, Notation notation) throws Unreadable {
-    int length = cell.numBytes();
-    if (length > 0
-        && Cell.isPlain(cell.getByte(0))
-        && Cell.isPlain(cell.getByte(length - 1))
-        && ((nullStarts >>> cell.getByte(0)) & 1) == 0) {
-      Object value = reader.readBytes(cell, decimal == null ? notation : notation.given(decimal));
+    if (canSkipDecoding(cell)) {
+      Object value = reader.readBytes(cell, withGivenDecimal(notation));
       if (value != null) {
         return value;
       }
@@ -90,11 +85,34 @@ record ColumnReader(
     return read(cell.toString(), notation);
   }
 
-  @Nullable Object read(String cell, Notation notation) throws Unreadable {
+  private @Nullable Object read(String cell, Notation notation) throws Unreadable {
     String text = Cell.strip(cell);
     if (text.isEmpty() || nullValues.contains(text) || (!isText && Cell.meansMissing(text))) {
       return null;
     }
-    return reader.read(trims ? text : cell, decimal == null ? notation : notation.given(decimal));
+    return reader.read(trims ? text : cell, withGivenDecimal(notation));
+  }
+
+  /** Whether the cell surely has nothing to strip, and is none of the null values. */
+  private boolean canSkipDecoding(UTF8String cell) {
+    int length = cell.numBytes();
+    return length > 0
+        && Cell.isPlain(cell.getByte(0))
+        && Cell.isPlain(cell.getByte(length - 1))
+        && ((nullStarts >>> cell.getByte(0)) & 1) == 0;
+  }
+
+  private Notation withGivenDecimal(Notation notation) {
+    return decimal == null ? notation : notation.given(decimal);
+  }
+
+  private static long firstCharacterBits(Iterable<String> texts) {
+    long bits = 0;
+    for (String text : texts) {
+      if (!text.isEmpty()) {
+        bits |= 1L << text.charAt(0);
+      }
+    }
+    return bits;
   }
 }

@@ -27,7 +27,6 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
@@ -92,10 +91,7 @@ public final class ContractPlan {
 
   /** What the contract's SQL can see: its columns, then the record's file and line. */
   StructType rowSchema() {
-    return rules
-        .schema()
-        .add(RecordColumns.FILE, DataTypes.StringType)
-        .add(RecordColumns.LINE, DataTypes.LongType);
+    return RecordColumns.withTrace(rules.schema());
   }
 
   /** The steps in the form that tasks run, for records with the given columns. */
@@ -110,16 +106,16 @@ public final class ContractPlan {
     checks.forEach(
         (name, formula) ->
             conditions.add(new Steps.Condition(name, formula.compile(standIn), formula.reads())));
+    List<Steps.Compute> computes = new ArrayList<>();
+    for (Computation step : computations) {
+      computes.add(
+          new Steps.Compute(step.index(), step.backfill(), step.formula().compile(standIn)));
+    }
     return new Steps(
         rowSchema(),
         records,
         reads,
-        computations.stream()
-            .map(
-                step ->
-                    new Steps.Compute(
-                        step.index(), step.backfill(), step.formula().compile(standIn)))
-            .toList(),
+        computes,
         where.map(formula -> formula.compile(standIn)).orElse(null),
         columnChecks,
         conditions);
@@ -137,13 +133,17 @@ public final class ContractPlan {
     }
     columnChecks.add(new ColumnCheck(column, inKey, subject, at));
     new GapCheck(rules, column, subject, at).run(rowSchema());
-    String key = column.sql().isPresent() ? "sql" : "backfill";
-    column
-        .sql()
-        .or(column::backfill)
-        .flatMap(
-            sql -> formula(sql, column.type(), false, quote(key) + " of " + subject, at.at(key)))
-        .ifPresent(formula -> written.add(new Computation(index, column.sql().isEmpty(), formula)));
+    Optional<String> sql = column.sql().or(column::backfill);
+    if (sql.isPresent()) {
+      boolean backfill = column.sql().isEmpty();
+      String key = backfill ? "backfill" : "sql";
+      try {
+        Formula formula = Formula.value(sql.get(), column.type(), rowSchema(), analyzer);
+        written.add(new Computation(index, backfill, formula));
+      } catch (SqlProblem problem) {
+        report(problem, quote(key) + " of " + subject, at.at(key));
+      }
+    }
   }
 
   /** A column is computed after those it uses. Backfills may use each other, as salt and sodium. */
@@ -154,21 +154,23 @@ public final class ContractPlan {
             written.stream()
                 .filter(other -> step.formula().reads().contains(other.index()))
                 .toList(),
-        cycle ->
-            cycle.stream()
-                .filter(step -> !step.backfill())
-                .findFirst()
-                .ifPresent(
-                    step ->
-                        spot.at("columns", nameOf(step.index()), "sql")
-                            .report(
-                                "these columns of "
-                                    + table
-                                    + " are computed from each other in a cycle: "
-                                    + cycle.stream()
-                                        .map(member -> nameOf(member.index()))
-                                        .collect(joining(" -> "))
-                                    + ". \"sql\" sees the contract's columns, not the file's: read the text into a column of another name, and compute from that.")));
+        this::reportCycle);
+  }
+
+  /** A cycle of backfills alone is no mistake. */
+  private void reportCycle(List<Computation> cycle) {
+    Optional<Computation> computed = cycle.stream().filter(step -> !step.backfill()).findFirst();
+    if (computed.isEmpty()) {
+      return;
+    }
+    String names = cycle.stream().map(step -> nameOf(step.index())).collect(joining(" -> "));
+    spot.at("columns", nameOf(computed.get().index()), "sql")
+        .report(
+            "these columns of "
+                + table
+                + " are computed from each other in a cycle: "
+                + names
+                + ". \"sql\" sees the contract's columns, not the file's: read the text into a column of another name, and compute from that.");
   }
 
   private void checkNames() {
@@ -202,17 +204,16 @@ public final class ContractPlan {
   }
 
   private Optional<Formula> condition(String sql, String subject, Spot at) {
-    return formula(sql, DataTypes.BooleanType, true, subject, at);
-  }
-
-  private Optional<Formula> formula(
-      String sql, DataType type, boolean condition, String subject, Spot at) {
     try {
-      return Optional.of(Formula.of(sql, type, condition, rowSchema(), analyzer));
+      return Optional.of(Formula.condition(sql, rowSchema(), analyzer));
     } catch (SqlProblem problem) {
-      at.report(problem.line(), subject + " is wrong: " + problem.getMessage());
+      report(problem, subject, at);
       return Optional.empty();
     }
+  }
+
+  private static void report(SqlProblem problem, String subject, Spot at) {
+    at.report(problem.line(), subject + " is wrong: " + problem.getMessage());
   }
 
   private String nameOf(int index) {

@@ -52,33 +52,23 @@ public final class DatasetContract {
         new ContractPlan(rules, "the contract", SqlAnalyzer.of(input.sparkSession()), spot);
     List<Column> records = new ArrayList<>();
     for (ColumnRule column : rules.columns()) {
-      column
-          .reading()
-          .ifPresent(
-              reading ->
-                  records.add(
-                      bind(column.name(), reading, input.schema(), spot).as(column.name())));
+      if (column.reading().isPresent()) {
+        Column text = bind(column.name(), column.reading().get(), input.schema(), spot);
+        records.add(text.as(column.name()));
+      }
     }
     spot.throwIfAnyMistake();
-    records.add(own(RecordColumns.FILE, input).cast(DataTypes.StringType).as(RecordColumns.FILE));
-    records.add(own(RecordColumns.LINE, input).try_cast(DataTypes.LongType).as(RecordColumns.LINE));
-    records.add(functions.monotonically_increasing_id().as(RecordColumns.FILE_ORDER));
-    records.add(
-        own(RecordColumns.PROBLEM, input).cast(DataTypes.StringType).as(RecordColumns.PROBLEM));
-    records.add(
-        functions
-            .substring(functions.to_json(functions.struct(col("*"))), 1, RAW_CHARACTERS)
-            .as(RecordColumns.RAW));
+    records.addAll(recordColumns(input));
     judged = SilverBuild.judge(plan, input.select(records.toArray(Column[]::new)));
   }
 
   public Dataset<Row> accepted() {
     return new Gaps(rules, statistics -> statistics)
-        .close(with(Outcome.ACCEPTED), rules.tableSchema());
+        .close(rowsThatAre(Outcome.ACCEPTED), rules.tableSchema());
   }
 
   public Dataset<Row> quarantined() {
-    return with(Outcome.QUARANTINED).select(Judged.REJECT + ".*");
+    return rowsThatAre(Outcome.QUARANTINED).select(Judged.REJECT + ".*");
   }
 
   public RowCounts counts() {
@@ -98,11 +88,22 @@ public final class DatasetContract {
         count.applyAsLong(Outcome.DUPLICATE));
   }
 
-  private Dataset<Row> with(Outcome outcome) {
+  private Dataset<Row> rowsThatAre(Outcome outcome) {
     return judged.where(col(Judged.OUTCOME).equalTo(outcome.code()));
   }
 
-  private static Column own(String name, Dataset<Row> input) {
+  /** What bronze would add to each record. */
+  private static List<Column> recordColumns(Dataset<Row> input) {
+    Column json = functions.to_json(functions.struct(col("*")));
+    return List.of(
+        orNull(RecordColumns.FILE, input).cast(DataTypes.StringType).as(RecordColumns.FILE),
+        orNull(RecordColumns.LINE, input).try_cast(DataTypes.LongType).as(RecordColumns.LINE),
+        functions.monotonically_increasing_id().as(RecordColumns.FILE_ORDER),
+        orNull(RecordColumns.PROBLEM, input).cast(DataTypes.StringType).as(RecordColumns.PROBLEM),
+        functions.substring(json, 1, RAW_CHARACTERS).as(RecordColumns.RAW));
+  }
+
+  private static Column orNull(String name, Dataset<Row> input) {
     return List.of(input.columns()).contains(name) ? col(name) : lit(null);
   }
 
@@ -142,10 +143,10 @@ public final class DatasetContract {
       return Optional.of(asText(field.apply(names.get(0)), schema.apply(names.get(0)).dataType()));
     }
     int dot = path.indexOf('.');
-    for (String parent :
-        dot < 0
-            ? List.<String>of()
-            : Names.matching(path.substring(0, dot), List.of(schema.fieldNames()))) {
+    if (dot < 0) {
+      return Optional.empty();
+    }
+    for (String parent : Names.matching(path.substring(0, dot), List.of(schema.fieldNames()))) {
       if (schema.apply(parent).dataType() instanceof StructType inner) {
         return find(path.substring(dot + 1), inner, field.apply(parent)::getField, spot);
       }

@@ -11,6 +11,8 @@ import java.util.Set;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.expressions.Window;
+import org.apache.spark.sql.expressions.WindowSpec;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 
@@ -40,19 +42,19 @@ final class Distribution {
   }
 
   /**
-   * One row for each series and group, with a column {@code nameOf} each statistic.
+   * One row for each series and group, with its rows as "total", and each statistic under its
+   * {@link #nameOf name}.
    *
    * @param counted has a series, a group, a double value that is not null, and its number of rows
    */
   static Dataset<Row> statistics(Dataset<Row> counted, Set<Statistic> statistics) {
-    org.apache.spark.sql.expressions.WindowSpec ordered =
-        org.apache.spark.sql.expressions.Window.partitionBy(SERIES, GROUP).orderBy(VALUE);
-    org.apache.spark.sql.expressions.WindowSpec all =
-        ordered.rowsBetween(Long.MIN_VALUE, Long.MAX_VALUE);
+    WindowSpec ordered = Window.partitionBy(SERIES, GROUP).orderBy(VALUE);
+    WindowSpec all = ordered.rowsBetween(Window.unboundedPreceding(), Window.unboundedFollowing());
+    WindowSpec soFar = ordered.rowsBetween(Window.unboundedPreceding(), Window.currentRow());
     Dataset<Row> ranked =
         counted.select(
             col("*"),
-            functions.sum(ROWS).over(ordered.rowsBetween(Long.MIN_VALUE, 0)).as("up_to"),
+            functions.sum(ROWS).over(soFar).as("up_to"),
             functions.sum(ROWS).over(all).as("total"),
             functions.sum(col(VALUE).multiply(col(ROWS))).over(all).as("sum"));
     Column[] columns =
@@ -67,6 +69,11 @@ final class Distribution {
     return statistic instanceof Statistic.Percentile percentile
         ? "p" + percentile.percent().toPlainString().replace('.', '_')
         : "mean";
+  }
+
+  /** The aggregate that counts the rows behind the counted values that meet the condition. */
+  static Column rowsWhere(Column condition) {
+    return functions.sum(functions.when(condition, col(ROWS)).otherwise(0));
   }
 
   private static Column aggregate(Statistic statistic) {

@@ -21,9 +21,11 @@ import org.apache.spark.sql.catalyst.expressions.SubqueryExpression$;
 import org.apache.spark.sql.catalyst.parser.CatalystSqlParser$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.trees.TreePattern;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import scala.Option;
 import scala.jdk.javaapi.CollectionConverters;
 
 /**
@@ -35,9 +37,37 @@ import scala.jdk.javaapi.CollectionConverters;
 record Formula(
     Expression parsed, DataType type, ImmutableSortedSet<Integer> reads, boolean repeatable) {
 
-  /** Checks SQL against a row's columns. A condition must be true or false without a cast. */
-  static Formula of(
-      String sql, DataType type, boolean condition, StructType row, SqlAnalyzer analyzer)
+  /** SQL whose result can be cast to a column's type. */
+  static Formula value(String sql, DataType type, StructType row, SqlAnalyzer analyzer)
+      throws SqlProblem {
+    Formula formula = analyze(sql, row, analyzer);
+    DataType found = formula.type();
+    if (!found.equals(DataTypes.NullType)
+        && !type.equals(DataTypes.NullType)
+        && !Cast$.MODULE$.canAnsiCast(found, type)) {
+      throw new SqlProblem(
+          "It gives "
+              + found.simpleString()
+              + ", which cannot become "
+              + type.simpleString()
+              + ". Change the type or the SQL.");
+    }
+    return formula.as(type);
+  }
+
+  /** SQL that is true or false without a cast. */
+  static Formula condition(String sql, StructType row, SqlAnalyzer analyzer) throws SqlProblem {
+    Formula formula = analyze(sql, row, analyzer);
+    DataType found = formula.type();
+    if (!found.equals(DataTypes.NullType) && !found.equals(DataTypes.BooleanType)) {
+      throw new SqlProblem(
+          "It gives " + found.simpleString() + ", not true or false. Write a comparison.");
+    }
+    return formula.as(DataTypes.BooleanType);
+  }
+
+  /** The formula with the type that Spark finds for it. */
+  private static Formula analyze(String sql, StructType row, SqlAnalyzer analyzer)
       throws SqlProblem {
     Expression parsed = SqlProblem.catching(() -> CatalystSqlParser$.MODULE$.parseExpression(sql));
     if (SubqueryExpression$.MODULE$.hasSubquery(parsed)) {
@@ -49,37 +79,20 @@ record Formula(
         && project.projectList().size() == 1)) {
       throw notOfOneRow();
     }
-    DataType found = project.schema().fields()[0].dataType();
-    boolean fits =
-        condition
-            ? found.equals(DataTypes.BooleanType)
-            : type.equals(DataTypes.NullType) || Cast$.MODULE$.canAnsiCast(found, type);
-    if (!fits && !found.equals(DataTypes.NullType)) {
-      throw new SqlProblem(
-          "It gives "
-              + found.simpleString()
-              + (condition
-                  ? ", not true or false. Write a comparison."
-                  : ", which cannot become "
-                      + type.simpleString()
-                      + ". Change the type or the SQL."));
-    }
     List<Attribute> columns = asJava(table.output());
     return new Formula(
         parsed,
-        type,
+        project.schema().fields()[0].dataType(),
         ImmutableSortedSet.copyOf(
             IntStream.range(0, columns.size())
                 .filter(i -> project.references().contains(columns.get(i)))
                 .iterator()),
-        project.deterministic()
-            && !project.containsPattern(
-                org.apache.spark.sql.catalyst.trees.TreePattern.CURRENT_LIKE()));
+        project.deterministic() && !project.containsPattern(TreePattern.CURRENT_LIKE()));
   }
 
   /** Has Spark optimize it, over an empty stand-in for the rows, into a form that tasks can run. */
   RowExpression compile(Dataset<Row> standIn) {
-    Expression typed = new Cast(parsed, type, scala.Option.empty(), EvalMode.ANSI());
+    Expression typed = new Cast(parsed, type, Option.empty(), EvalMode.ANSI());
     return RowExpression.of(
         Sessions.dataset(standIn.sparkSession(), select(typed, standIn.queryExecution().analyzed()))
             .queryExecution()
@@ -87,8 +100,12 @@ record Formula(
         type);
   }
 
+  private Formula as(DataType wanted) {
+    return new Formula(parsed, wanted, reads, repeatable);
+  }
+
   private static Project select(Expression expression, LogicalPlan table) {
-    NamedExpression named = new UnresolvedAlias(expression, scala.Option.empty());
+    NamedExpression named = new UnresolvedAlias(expression, Option.empty());
     return new Project(CollectionConverters.asScala(List.of(named)).toSeq(), table);
   }
 

@@ -23,7 +23,6 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.ToLongFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -36,6 +35,7 @@ final class GapPass {
   record Result(
       StagedTable table, Map<String, RowAccount.Filling> imputed, Map<String, Long> capped) {}
 
+  /** What one task wrote, and how many of its rows have each flag. */
   private record Part(ImmutableList<DataFile> files, Map<String, Long> flagged)
       implements Serializable {}
 
@@ -61,23 +61,17 @@ final class GapPass {
               table.name(),
               task -> write(task, sink, schema, firstFlag));
 
-      ToLongFunction<String> flagged =
-          flag -> parts.stream().mapToLong(part -> part.flagged().getOrDefault(flag, 0L)).sum();
       Map<String, RowAccount.Filling> imputed = new LinkedHashMap<>();
       Map<String, Long> capped = new LinkedHashMap<>();
       for (ColumnRule column : table.contract().columns()) {
-        column
-            .impute()
-            .ifPresent(
-                impute ->
-                    imputed.put(
-                        column.name(),
-                        new RowAccount.Filling(
-                            flagged.applyAsLong(column.imputedFlag()),
-                            fills(requireNonNull(gaps.fills().get(column.name()))))));
-        column
-            .cap()
-            .ifPresent(cap -> capped.put(column.name(), flagged.applyAsLong(column.cappedFlag())));
+        if (column.impute().isPresent()) {
+          List<RowAccount.Fill> fills = fills(requireNonNull(gaps.fills().get(column.name())));
+          imputed.put(
+              column.name(), new RowAccount.Filling(flagged(parts, column.imputedFlag()), fills));
+        }
+        if (column.cap().isPresent()) {
+          capped.put(column.name(), flagged(parts, column.cappedFlag()));
+        }
       }
       return new Result(
           sink.staged(parts.stream().flatMap(part -> part.files().stream()).toList()),
@@ -105,6 +99,10 @@ final class GapPass {
       }
       return new Part(writer.finish(), flagged);
     }
+  }
+
+  private static long flagged(List<Part> parts, String flag) {
+    return parts.stream().mapToLong(part -> part.flagged().getOrDefault(flag, 0L)).sum();
   }
 
   private static List<RowAccount.Fill> fills(Dataset<Row> groups) {

@@ -12,6 +12,9 @@ import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Imputation;
 import dev.lakehouse.core.internal.pipeline.Statistic;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.silver.internal.values.Unreadable;
+import dev.lakehouse.silver.internal.values.ValueReaders;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,8 +25,11 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.classic.ExpressionUtils;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.StructType;
@@ -33,9 +39,20 @@ final class Gaps {
   private static final String LOOKUP = Judged.PREFIX + "lookup_";
   private static final String KEY = Judged.PREFIX + "key_";
 
-  /** The statistics that one column needs in one of the two passes. */
+  /**
+   * What one column needs to be capped, or to be filled.
+   *
+   * @param value what enters the statistics; null where a row stays out of them
+   */
   private record Series(
-      ColumnRule column, List<String> by, Column value, List<Statistic> statistics) {}
+      ColumnRule column, List<String> by, Column value, List<Statistic> statistics) {
+    /** The statistics that are found from the rows. */
+    List<Statistic> measured() {
+      return statistics.stream()
+          .filter(statistic -> !(statistic instanceof Statistic.Constant))
+          .toList();
+    }
+  }
 
   private final ContractRules rules;
   private final UnaryOperator<Dataset<Row>> keep;
@@ -58,30 +75,19 @@ final class Gaps {
     return fills;
   }
 
+  static List<Statistic> statisticsOf(Cap cap) {
+    return Stream.concat(cap.min().stream(), cap.max().stream()).toList();
+  }
+
+  static List<Statistic> statisticsOf(Imputation impute) {
+    return Stream.concat(Stream.of(impute.with()), impute.fallback().stream()).toList();
+  }
+
   private Dataset<Row> cap(Dataset<Row> input) {
-    List<Series> all =
-        rules.columns().stream()
-            .flatMap(
-                column ->
-                    column.cap().stream()
-                        .map(
-                            cap -> {
-                              Column known =
-                                  column
-                                      .impute()
-                                      .map(
-                                          impute ->
-                                              functions.when(
-                                                  functions.not(isMissing(column, impute)),
-                                                  valueOf(column)))
-                                      .orElse(valueOf(column));
-                              return new Series(
-                                  column,
-                                  cap.by(),
-                                  known,
-                                  Stream.concat(cap.min().stream(), cap.max().stream()).toList());
-                            }))
-            .toList();
+    List<Series> all = new ArrayList<>();
+    for (ColumnRule column : rules.columns()) {
+      column.cap().ifPresent(cap -> all.add(seriesOf(column, cap)));
+    }
     Optional<Dataset<Row>> statistics = statistics(input, all);
     Dataset<Row> rows = withKeys(input, all);
     for (Series series : all) {
@@ -101,49 +107,18 @@ final class Gaps {
   }
 
   private Dataset<Row> fill(Dataset<Row> input) {
-    List<Series> all =
-        rules.columns().stream()
-            .flatMap(
-                column ->
-                    column.impute().stream()
-                        .map(
-                            impute ->
-                                new Series(
-                                    column,
-                                    impute.by(),
-                                    functions
-                                        .when(
-                                            functions.not(isMissing(column, impute)),
-                                            valueOf(column))
-                                        .otherwise(
-                                            impute.countsMissingAsZero() ? lit(0) : lit(null)),
-                                    Stream.concat(
-                                            Stream.of(impute.with()), impute.fallback().stream())
-                                        .toList())))
-            .toList();
+    List<Series> all = new ArrayList<>();
+    for (ColumnRule column : rules.columns()) {
+      column.impute().ifPresent(impute -> all.add(seriesOf(column, impute)));
+    }
     Optional<Dataset<Row>> statistics = statistics(input, all);
     Dataset<Row> rows = withKeys(input, all);
     for (Series series : all) {
       ColumnRule column = series.column();
       Imputation impute = column.impute().orElseThrow();
-      Column first = typed(impute.with(), column);
-      Column value =
-          impute
-              .fallback()
-              .map(
-                  fallback ->
-                      functions
-                          .when(first.isNull().or(first.equalTo(0)), typed(fallback, column))
-                          .otherwise(first))
-              .orElse(first);
+      Column value = fillValue(column, impute);
       Dataset<Row> groups =
-          groups(series, statistics)
-              .orElseGet(
-                  () ->
-                      input
-                          .sparkSession()
-                          .range(1)
-                          .select(lit("").as(LOOKUP + Distribution.GROUP)));
+          groups(series, statistics).orElseGet(() -> oneGroup(input.sparkSession()));
       fills.put(
           column.name(),
           groups.select(col(LOOKUP + Distribution.GROUP), value.cast(DataTypes.StringType)));
@@ -155,6 +130,34 @@ final class Gaps {
               column.imputedFlag());
     }
     return rows;
+  }
+
+  /** A value that will be filled is neither capped nor part of a percentile. */
+  private static Series seriesOf(ColumnRule column, Cap cap) {
+    Column value =
+        column.impute().map(impute -> unlessMissing(column, impute)).orElse(valueOf(column));
+    return new Series(column, cap.by(), value, statisticsOf(cap));
+  }
+
+  private static Series seriesOf(ColumnRule column, Imputation impute) {
+    Column value =
+        unlessMissing(column, impute).otherwise(impute.countsMissingAsZero() ? lit(0) : lit(null));
+    return new Series(column, impute.by(), value, statisticsOf(impute));
+  }
+
+  private static Column fillValue(ColumnRule column, Imputation impute) {
+    Column preferred = typed(impute.with(), column);
+    if (impute.fallback().isEmpty()) {
+      return preferred;
+    }
+    return functions
+        .when(preferred.isNull().or(preferred.equalTo(0)), typed(impute.fallback().get(), column))
+        .otherwise(preferred);
+  }
+
+  /** The groups of a column that is filled with a constant. */
+  private static Dataset<Row> oneGroup(SparkSession spark) {
+    return spark.range(1).select(lit("").as(LOOKUP + Distribution.GROUP));
   }
 
   /** Each row's groups are noted before any value changes, since a column that forms them may. */
@@ -175,7 +178,7 @@ final class Gaps {
   private Optional<Dataset<Row>> statistics(Dataset<Row> rows, List<Series> all) {
     Column[] cells =
         all.stream()
-            .filter(series -> !measured(series).isEmpty())
+            .filter(series -> !series.measured().isEmpty())
             .map(
                 series ->
                     functions.struct(
@@ -196,21 +199,22 @@ final class Gaps {
             Distribution.statistics(
                 counted,
                 all.stream()
-                    .flatMap(series -> measured(series).stream())
+                    .flatMap(series -> series.measured().stream())
                     .collect(toImmutableSet()))));
   }
 
+  /** The series' statistics for each group, under names that no column of a contract has. */
   private static Optional<Dataset<Row>> groups(Series series, Optional<Dataset<Row>> statistics) {
-    return statistics
-        .filter(any -> !measured(series).isEmpty())
-        .map(
-            found ->
-                found
-                    .where(col(Distribution.SERIES).equalTo(series.column().name()))
-                    .select(
-                        Arrays.stream(found.columns())
-                            .map(name -> col(name).as(LOOKUP + name))
-                            .toArray(Column[]::new)));
+    if (statistics.isEmpty() || series.measured().isEmpty()) {
+      return Optional.empty();
+    }
+    Dataset<Row> found = statistics.get();
+    Column[] renamed =
+        Arrays.stream(found.columns())
+            .map(name -> col(name).as(LOOKUP + name))
+            .toArray(Column[]::new);
+    return Optional.of(
+        found.where(col(Distribution.SERIES).equalTo(series.column().name())).select(renamed));
   }
 
   private static Dataset<Row> lookUp(
@@ -240,12 +244,24 @@ final class Gaps {
   /** A statistic as a value of the column's type. For whole numbers it is rounded half up. */
   private static Column typed(Statistic statistic, ColumnRule column) {
     if (statistic instanceof Statistic.Constant constant) {
-      return org.apache.spark.sql.classic.ExpressionUtils.column(
-          new Literal(GapCheck.valueOf(constant, column), column.type()));
+      return literal(constant, column.type());
     }
     Column value = col(LOOKUP + Distribution.nameOf(statistic));
     return (column.type() instanceof IntegralType ? functions.round(value) : value)
         .cast(column.type());
+  }
+
+  /** {@link GapCheck} has made sure that the constant can be read. */
+  private static Column literal(Statistic.Constant constant, DataType type) {
+    try {
+      return ExpressionUtils.column(new Literal(ValueReaders.of(type).read(constant.text()), type));
+    } catch (Unreadable e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static Column unlessMissing(ColumnRule column, Imputation impute) {
+    return functions.when(functions.not(isMissing(column, impute)), valueOf(column));
   }
 
   private static Column isMissing(ColumnRule column, Imputation impute) {
@@ -256,11 +272,5 @@ final class Gaps {
 
   private static Column valueOf(ColumnRule column) {
     return SqlTypes.column(column.name());
-  }
-
-  private static List<Statistic> measured(Series series) {
-    return series.statistics().stream()
-        .filter(statistic -> !(statistic instanceof Statistic.Constant))
-        .toList();
   }
 }

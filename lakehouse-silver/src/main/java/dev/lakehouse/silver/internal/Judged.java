@@ -26,11 +26,23 @@ record Judged(int width) implements Serializable {
   static final String PREFIX = "__lakehouse_";
   static final String OUTCOME = PREFIX + "outcome";
   static final String ORDER = PREFIX + "order";
+
+  /** In the one row that stands for a task's filtered records, it holds their number. */
   static final String LINE = RecordColumns.LINE;
 
   static final String REJECT = PREFIX + "reject";
 
   private static final int LONGEST_VALUE = 1000;
+
+  // Positions after the contract's columns, in the order of schema().
+  private static final int FILE_AT = 0;
+  private static final int LINE_AT = 1;
+  private static final int OUTCOME_AT = 2;
+  private static final int ORDER_AT = 3;
+  private static final int NOTES_AT = 4;
+  private static final int SUMMARY_AT = 5;
+  private static final int REJECT_AT = 6;
+  private static final int ADDED_COLUMNS = 7;
 
   /** Where a record goes. */
   enum Outcome {
@@ -52,7 +64,8 @@ record Judged(int width) implements Serializable {
     BACKFILLED,
     UNREADABLE;
 
-    int of(int column) {
+    /** One number for this note on this column. */
+    int codeFor(int column) {
       return 2 * column + (this == BACKFILLED ? 0 : 1);
     }
   }
@@ -68,34 +81,23 @@ record Judged(int width) implements Serializable {
 
   /** {@code values} holds the contract's columns, then file and line. */
   InternalRow accepted(Object[] values, long order, List<Integer> notes) {
-    Object[] row = verdict(Outcome.ACCEPTED, order, values[width + 1]);
-    System.arraycopy(values, 0, row, 0, width + 1);
-    row[width + 4] = notes.isEmpty() ? null : new GenericArrayData(notes.toArray());
+    Object[] row = verdict(Outcome.ACCEPTED, order, values[width + LINE_AT]);
+    System.arraycopy(values, 0, row, 0, width);
+    row[width + FILE_AT] = values[width + FILE_AT];
+    row[width + NOTES_AT] = notes.isEmpty() ? null : new GenericArrayData(notes.toArray());
     return new GenericInternalRow(row);
   }
 
   InternalRow quarantined(Object[] values, long order, List<Problem> problems, UTF8String raw) {
     String reason = problems.stream().map(Problem::sentence).collect(joining("; "));
-    Object[] details =
-        problems.stream()
-            .map(
-                problem ->
-                    new GenericInternalRow(
-                        new Object[] {
-                          UTF8String.fromString(problem.column()),
-                          UTF8String.fromString(problem.rule()),
-                          problem.value() == null
-                              ? null
-                              : UTF8String.fromString(clip(problem.value(), LONGEST_VALUE))
-                        }))
-            .toArray();
-    Object[] row = verdict(Outcome.QUARANTINED, order, values[width + 1]);
-    row[width + 5] = UTF8String.fromString(problems.get(0).summary());
-    row[width + 6] =
+    Object[] details = problems.stream().map(Judged::detailsOf).toArray();
+    Object[] row = verdict(Outcome.QUARANTINED, order, values[width + LINE_AT]);
+    row[width + SUMMARY_AT] = UTF8String.fromString(problems.get(0).summary());
+    row[width + REJECT_AT] =
         new GenericInternalRow(
             new Object[] {
-              values[width],
-              values[width + 1],
+              values[width + FILE_AT],
+              values[width + LINE_AT],
               UTF8String.fromString(reason),
               new GenericArrayData(details),
               raw.makeValid()
@@ -109,34 +111,46 @@ record Judged(int width) implements Serializable {
   }
 
   Outcome outcome(InternalRow row) {
-    return Outcome.ALL.get(row.getInt(width + 2));
+    return Outcome.ALL.get(row.getInt(width + OUTCOME_AT));
   }
 
   long order(InternalRow row) {
-    return row.getLong(width + 3);
+    return row.getLong(width + ORDER_AT);
   }
 
   long filteredCount(InternalRow row) {
-    return row.getLong(width + 1);
+    return row.getLong(width + LINE_AT);
   }
 
   int[] notes(InternalRow row) {
-    return row.isNullAt(width + 4) ? new int[0] : row.getArray(width + 4).toIntArray();
+    return row.isNullAt(width + NOTES_AT)
+        ? new int[0]
+        : row.getArray(width + NOTES_AT).toIntArray();
   }
 
   String summary(InternalRow row) {
-    return row.getString(width + 5);
+    return row.getString(width + SUMMARY_AT);
   }
 
   InternalRow reject(InternalRow row) {
-    return row.getStruct(width + 6, SilverBuild.QUARANTINE.size());
+    return row.getStruct(width + REJECT_AT, SilverBuild.QUARANTINE.size());
+  }
+
+  private static InternalRow detailsOf(Problem problem) {
+    String value = problem.value() == null ? null : clip(problem.value(), LONGEST_VALUE);
+    return new GenericInternalRow(
+        new Object[] {
+          UTF8String.fromString(problem.column()),
+          UTF8String.fromString(problem.rule()),
+          UTF8String.fromString(value)
+        });
   }
 
   private Object[] verdict(Outcome outcome, long order, @Nullable Object line) {
-    Object[] row = new Object[width + 7];
-    row[width + 1] = line;
-    row[width + 2] = outcome.code();
-    row[width + 3] = order;
+    Object[] row = new Object[width + ADDED_COLUMNS];
+    row[width + LINE_AT] = line;
+    row[width + OUTCOME_AT] = outcome.code();
+    row[width + ORDER_AT] = order;
     return row;
   }
 }

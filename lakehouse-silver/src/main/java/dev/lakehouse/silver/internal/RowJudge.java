@@ -88,9 +88,7 @@ final class RowJudge extends AbstractIterator<InternalRow> {
     if (problems.isEmpty()) {
       compute();
     }
-    if (problems.isEmpty()
-        && !Boolean.TRUE.equals(evaluate(where, null, "where"))
-        && problems.isEmpty()) {
+    if (problems.isEmpty() && isFiltered()) {
       return false;
     }
     if (problems.isEmpty()) {
@@ -111,7 +109,7 @@ final class RowJudge extends AbstractIterator<InternalRow> {
           values[step.index()] = step.reader().read(text, notationOf(record, step.inputIndex()));
         } catch (Unreadable e) {
           if (step.reader().keepsRowOnError()) {
-            notes.add(Judged.Note.UNREADABLE.of(step.index()));
+            notes.add(Judged.Note.UNREADABLE.codeFor(step.index()));
           } else {
             problems.add(
                 Problem.withValue(
@@ -122,7 +120,7 @@ final class RowJudge extends AbstractIterator<InternalRow> {
     }
   }
 
-  /** Only records from bronze come with evidence. */
+  /** Only records from bronze say how their file writes numbers and dates. */
   private Notation notationOf(InternalRow record, int column) {
     return notationIndex < 0
         ? Notation.UNSEEN
@@ -140,11 +138,17 @@ final class RowJudge extends AbstractIterator<InternalRow> {
               Problem.withValue(
                   nameOf(step.index()), rule, "comes out as no finite number", value.toString()));
         } else if (value != null && step.backfill()) {
-          notes.add(Judged.Note.BACKFILLED.of(step.index()));
+          notes.add(Judged.Note.BACKFILLED.codeFor(step.index()));
         }
         values[step.index()] = value;
       }
     }
+  }
+
+  /** A row for which {@code where} cannot be computed is quarantined, not filtered. */
+  private boolean isFiltered() {
+    Object selected = evaluate(where, null, "where");
+    return !Boolean.TRUE.equals(selected) && problems.isEmpty();
   }
 
   private void check() {
@@ -183,9 +187,13 @@ final class RowJudge extends AbstractIterator<InternalRow> {
               rule,
               null,
               (column == null ? quote(rule) : column) + " cannot be computed",
-              SqlProblem.sentence(e).split("\\.( |$)", 2)[0]));
+              firstSentence(SqlProblem.sentence(e))));
       return null;
     }
+  }
+
+  private static String firstSentence(String text) {
+    return text.split("\\.( |$)", 2)[0];
   }
 
   private String display(int index) {

@@ -2,6 +2,7 @@ package dev.lakehouse.silver.internal;
 
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
@@ -13,11 +14,14 @@ import dev.lakehouse.core.internal.table.Layouts;
 import dev.lakehouse.core.internal.table.Rewrite;
 import dev.lakehouse.core.internal.table.SparkTable;
 import dev.lakehouse.core.internal.table.StagedTable;
+import dev.lakehouse.core.internal.table.TableFiles;
 import dev.lakehouse.core.internal.table.TableSink;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -44,8 +48,8 @@ public final class SilverBuild {
           .add("raw", DataTypes.StringType);
 
   /**
-   * The two staged tables, and an account that has been verified. {@code byFile} goes by the files'
-   * order.
+   * The two staged tables, and an account that has been verified. The keys of {@code byFile} are
+   * the values of {@link RecordColumns#FILE_ORDER}.
    */
   public record Result(
       StagedTable table,
@@ -75,22 +79,10 @@ public final class SilverBuild {
             twoPasses ? RecordColumns.withTrace(columns) : table.stored(columns),
             storage,
             folder.resolve(table.name() + (arrangedLater ? ".plain" : "")));
-    TableSink rejects =
-        new TableSink(
-            spark,
-            QUARANTINE,
-            Storage.plain(table.storage().format()),
-            folder.resolve(table.quarantine()));
+    TableSink rejects = quarantineSink(spark, table, folder);
     Judged judged = new Judged(columns.size());
 
-    // The nulls of an imputed column are gone by the time that it is published.
-    List<String> watched =
-        table.expectations().nullColumns().stream()
-            .filter(
-                name ->
-                    SqlTypes.indexOf(columns, name).stream()
-                        .anyMatch(i -> table.contract().columns().get(i).impute().isEmpty()))
-            .toList();
+    List<String> watched = watchedForNulls(table);
     int[] positions =
         watched.stream().mapToInt(name -> SqlTypes.indexOf(columns, name).orElseThrow()).toArray();
     Tally total = new Tally();
@@ -100,29 +92,14 @@ public final class SilverBuild {
             task -> Tally.route(task, judged, positions, rows, rejects))
         .forEach(total::add);
     Result result = total.result(read, columns, watched, rows, rejects);
-    if (twoPasses) {
-      GapPass.Result closed =
-          GapPass.stage(
-              table, SparkTable.read(spark, result.table().files()), folder.resolve(table.name()));
-      Folders.delete(result.table().files().folder());
+    if (arrangedLater) {
+      TableFiles plain = result.table().files();
+      Path target = folder.resolve(table.name());
       result =
-          new Result(
-              closed.table(),
-              result.quarantine(),
-              result
-                  .account()
-                  .afterFilling(closed.table().rows(), closed.capped(), closed.imputed()),
-              result.byFile());
-    } else if (arrangedLater) {
-      StagedTable arranged =
-          Rewrite.of(spark, result.table().files(), table.storage(), folder.resolve(table.name()));
-      Folders.delete(result.table().files().folder());
-      result =
-          new Result(
-              arranged,
-              result.quarantine(),
-              result.account().afterFilling(arranged.rows(), Map.of(), Map.of()),
-              result.byFile());
+          twoPasses
+              ? closeGaps(spark, table, result, target)
+              : arrange(spark, table, result, target);
+      Folders.delete(plain.folder());
     }
     result.account().verify(table.name());
     return result;
@@ -137,12 +114,7 @@ public final class SilverBuild {
                 table.storage(),
                 folder.resolve(table.name()))
             .staged(List.of()),
-        new TableSink(
-                spark,
-                QUARANTINE,
-                Storage.plain(table.storage().format()),
-                folder.resolve(table.quarantine()))
-            .staged(List.of()),
+        quarantineSink(spark, table, folder).staged(List.of()),
         RowAccount.NONE,
         Map.of());
   }
@@ -155,5 +127,43 @@ public final class SilverBuild {
     return Duplicates.mark(
         Sessions.dataset(records.sparkSession(), judged, Judged.schema(contract.rules().schema())),
         contract.rules());
+  }
+
+  private static Result closeGaps(SparkSession spark, SilverTable table, Result plain, Path target)
+      throws IOException {
+    GapPass.Result closed =
+        GapPass.stage(table, SparkTable.read(spark, plain.table().files()), target);
+    RowAccount account =
+        plain.account().afterFilling(closed.table().rows(), closed.capped(), closed.imputed());
+    return new Result(closed.table(), plain.quarantine(), account, plain.byFile());
+  }
+
+  private static Result arrange(SparkSession spark, SilverTable table, Result plain, Path target)
+      throws IOException {
+    StagedTable arranged = Rewrite.of(spark, plain.table().files(), table.storage(), target);
+    RowAccount account = plain.account().afterFilling(arranged.rows(), Map.of(), Map.of());
+    return new Result(arranged, plain.quarantine(), account, plain.byFile());
+  }
+
+  /** The columns of {@code max_null}, less the imputed ones, whose nulls are never published. */
+  private static List<String> watchedForNulls(SilverTable table) {
+    ContractRules rules = table.contract();
+    List<String> watched = new ArrayList<>();
+    for (String name : table.expectations().nullColumns()) {
+      OptionalInt index = SqlTypes.indexOf(rules.schema(), name);
+      if (index.isPresent() && rules.columns().get(index.getAsInt()).impute().isEmpty()) {
+        watched.add(name);
+      }
+    }
+    return watched;
+  }
+
+  private static TableSink quarantineSink(SparkSession spark, SilverTable table, Path folder)
+      throws IOException {
+    return new TableSink(
+        spark,
+        QUARANTINE,
+        Storage.plain(table.storage().format()),
+        folder.resolve(table.quarantine()));
   }
 }

@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
@@ -45,6 +46,9 @@ public final class SilverIncrement {
   /** A table as a run published it. */
   public record Committed(TableFiles table, TableFiles quarantine, RowAccount account) {}
 
+  /** Keys that both an old and a new row have. */
+  private record Clashes(long all, long wonByOld) {}
+
   /** Every file that came must rank after all that stay. */
   public SilverIncrement(
       SparkSession spark, SilverTable table, Committed base, Result came, Optional<Result> went) {
@@ -60,8 +64,7 @@ public final class SilverIncrement {
   public Optional<Result> stage(Path folder) throws IOException {
     RowAccount gone = went.map(Result::account).orElse(RowAccount.NONE);
     // A row that goes may have displaced another, which only bronze still has. That cannot matter
-    // if no key was ever
-    // in two files, or if a new row displaces each row that goes.
+    // if no key was ever in two files, or if a new row displaces each row that goes.
     boolean subtracts = gone.accepted() > 0 && base.account().duplicates() == gone.duplicates();
     if (gone.accepted() > 0 && !subtracts && !newRowsDisplaceAllThatWent()) {
       return Optional.empty();
@@ -75,33 +78,31 @@ public final class SilverIncrement {
             (old, added) -> merge(remaining.apply(old), added, clashes),
             folder.resolve(table.name()));
 
-    TableEdit rejects =
-        new TableEdit(
-            spark, base.quarantine(), came.quarantine(), Storage.plain(table.storage().format()));
-    UnaryOperator<Dataset<Row>> remainingRejects =
-        gone.quarantined() > 0
-            ? subtract(rejects, went.orElseThrow().quarantine(), List.of())
-            : UnaryOperator.identity();
-    StagedTable quarantine =
-        rejects.stage(
-            (old, added) -> remainingRejects.apply(old).union(added),
-            folder.resolve(table.quarantine()));
+    StagedTable quarantine = stageQuarantine(gone, folder);
 
     RowAccount sum = base.account().plus(gone, -1).plus(came.account(), 1);
     // Rows that went but were not taken out are among the clashes, and are no duplicates.
     long duplicates = sum.duplicates() + clashes.all() - (subtracts ? 0 : gone.accepted());
     RowAccount account = sum.withRows(staged.rows(), quarantine.rows(), duplicates);
     if (went.isPresent() && !(account.addsUp() && quarantine.rows() == sum.quarantined())) {
-      // The contract does not judge the old files as it once did, as after a change to a parser of
-      // the user's.
+      // The contract does not judge the old files as it once did, as when a user's parser changed.
       return Optional.empty();
     }
     account.verify(table.name());
     return Optional.of(new Result(staged, quarantine, account, came.byFile()));
   }
 
-  /** Keys that both an old and a new row have. */
-  private record Clashes(long all, long wonByOld) {}
+  private StagedTable stageQuarantine(RowAccount gone, Path folder) throws IOException {
+    TableEdit rejects =
+        new TableEdit(
+            spark, base.quarantine(), came.quarantine(), Storage.plain(table.storage().format()));
+    UnaryOperator<Dataset<Row>> remaining =
+        gone.quarantined() > 0
+            ? subtract(rejects, went.orElseThrow().quarantine(), List.of())
+            : UnaryOperator.identity();
+    return rejects.stage(
+        (old, added) -> remaining.apply(old).union(added), folder.resolve(table.quarantine()));
+  }
 
   private boolean newRowsDisplaceAllThatWent() {
     Dataset<Row> gone = SparkTable.read(spark, went.orElseThrow().table().files());
@@ -109,7 +110,12 @@ public final class SilverIncrement {
         && gone.join(newRanks(), sameKey().and(otherIsLater()), "left_anti").isEmpty();
   }
 
-  /** Marks the files that hold rows which went, and returns the step that takes those out. */
+  /**
+   * Marks the files that hold rows which went, and returns the step that takes those out.
+   *
+   * @param identity the columns that tell rows apart. Without any, each row that went takes out one
+   *     equal row
+   */
   private UnaryOperator<Dataset<Row>> subtract(
       TableEdit edit, StagedTable gone, List<String> identity) {
     Dataset<Row> rows = SparkTable.read(spark, gone.files());
@@ -177,17 +183,10 @@ public final class SilverIncrement {
     if (latestBy.isEmpty()) {
       return functions.lit(true);
     }
-    Column[] own =
-        IntStream.range(0, latestBy.size())
-            .mapToObj(i -> SqlTypes.column(latestBy.get(i)).as("c" + i))
-            .toArray(Column[]::new);
-    Column[] other =
-        IntStream.range(0, latestBy.size())
-            .mapToObj(i -> col(OTHER + (key.size() + i)).as("c" + i))
-            .toArray(Column[]::new);
-    return functions.struct(other).geq(functions.struct(own));
+    return otherStruct(key.size(), latestBy.size()).geq(ownStruct(latestBy));
   }
 
+  /** These columns, named by their position, so that the sides of a join share no name. */
   private static Dataset<Row> asOther(Dataset<Row> rows, List<String> columns) {
     return rows.select(
         IntStream.range(0, columns.size())
@@ -196,17 +195,24 @@ public final class SilverIncrement {
   }
 
   private static Column allEqual(List<String> columns) {
-    Column[] own =
-        IntStream.range(0, columns.size())
-            .mapToObj(i -> SqlTypes.column(columns.get(i)).as("c" + i))
-            .toArray(Column[]::new);
-    Column[] other =
-        IntStream.range(0, columns.size())
-            .mapToObj(i -> col(OTHER + i).as("c" + i))
-            .toArray(Column[]::new);
     // Inside a struct null equals null, and a wide table makes no deep expression.
     return columns.size() == 1
         ? SqlTypes.column(columns.get(0)).eqNullSafe(col(OTHER + 0))
-        : functions.struct(own).equalTo(functions.struct(other));
+        : ownStruct(columns).equalTo(otherStruct(0, columns.size()));
+  }
+
+  private static Column ownStruct(List<String> columns) {
+    return struct(columns.size(), i -> SqlTypes.column(columns.get(i)));
+  }
+
+  /** {@code size} of the columns that {@link #asOther} gives, from position {@code first} on. */
+  private static Column otherStruct(int first, int size) {
+    return struct(size, i -> col(OTHER + (first + i)));
+  }
+
+  /** The fields get the same names on both sides, so that the structs have one type. */
+  private static Column struct(int size, IntFunction<Column> field) {
+    return functions.struct(
+        IntStream.range(0, size).mapToObj(i -> field.apply(i).as("c" + i)).toArray(Column[]::new));
   }
 }

@@ -10,7 +10,6 @@ import dev.lakehouse.silver.internal.Judged.Note;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -23,17 +22,37 @@ import org.apache.spark.sql.types.StructType;
 final class Tally implements Serializable {
   private static final long serialVersionUID = 1L;
 
+  /** One input file's {@link FileCounts} while they grow. */
+  private static final class FileTally implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    private final long[] nulls;
+    private long quarantined;
+    private long passed;
+
+    FileTally(int watchedColumns) {
+      nulls = new long[watchedColumns];
+    }
+
+    void add(FileTally other) {
+      quarantined += other.quarantined;
+      passed += other.passed;
+      for (int i = 0; i < nulls.length; i++) {
+        nulls[i] += other.nulls[i];
+      }
+    }
+
+    FileCounts counts(List<String> watched) {
+      return new FileCounts(
+          quarantined, passed, Maps.toMap(watched, column -> nulls[watched.indexOf(column)]));
+    }
+  }
+
   private final List<DataFile> accepted = new ArrayList<>();
   private final List<DataFile> quarantined = new ArrayList<>();
   private final Map<String, Long> reasons = new HashMap<>();
   private final Map<Integer, Long> notes = new HashMap<>();
-
-  /**
-   * By the file's order: quarantined rows, rows that passed, and then the nulls of each watched
-   * column.
-   */
-  private final Map<Long, long[]> byFile = new HashMap<>();
-
+  private final Map<Long, FileTally> byFileOrder = new HashMap<>();
   private long filtered;
   private long duplicates;
 
@@ -57,7 +76,7 @@ final class Tally implements Serializable {
           }
           case QUARANTINED -> {
             rejected.write(judged.reject(row));
-            tally.countsOf(judged.order(row), watched.length)[0]++;
+            tally.ofFile(judged.order(row), watched.length).quarantined++;
             tally.reasons.merge(judged.summary(row), 1L, Long::sum);
           }
           case DUPLICATE -> {
@@ -78,11 +97,7 @@ final class Tally implements Serializable {
     quarantined.addAll(other.quarantined);
     other.reasons.forEach((reason, rows) -> reasons.merge(reason, rows, Long::sum));
     other.notes.forEach((note, rows) -> notes.merge(note, rows, Long::sum));
-    other.byFile.forEach(
-        (order, counts) -> {
-          long[] sum = countsOf(order, counts.length - 2);
-          Arrays.setAll(sum, i -> sum[i] + counts[i]);
-        });
+    other.byFileOrder.forEach((order, file) -> ofFile(order, file.nulls.length).add(file));
     filtered += other.filtered;
     duplicates += other.duplicates;
   }
@@ -93,14 +108,7 @@ final class Tally implements Serializable {
     StagedTable rows = table.staged(accepted);
     StagedTable rejects = quarantine.staged(quarantined);
     Map<Long, FileCounts> files =
-        ImmutableMap.copyOf(
-            Maps.transformValues(
-                byFile,
-                counts ->
-                    new FileCounts(
-                        counts[0],
-                        counts[1],
-                        Maps.toMap(watched, column -> counts[2 + watched.indexOf(column)]))));
+        ImmutableMap.copyOf(Maps.transformValues(byFileOrder, file -> file.counts(watched)));
     return new SilverBuild.Result(
         rows,
         rejects,
@@ -123,22 +131,22 @@ final class Tally implements Serializable {
       notes.merge(note, 1L, Long::sum);
     }
     if (watched.length > 0) {
-      long[] counts = countsOf(judged.order(row), watched.length);
-      counts[1]++;
+      FileTally file = ofFile(judged.order(row), watched.length);
+      file.passed++;
       for (int i = 0; i < watched.length; i++) {
-        counts[2 + i] += row.isNullAt(watched[i]) ? 1 : 0;
+        file.nulls[i] += row.isNullAt(watched[i]) ? 1 : 0;
       }
     }
   }
 
-  private long[] countsOf(long order, int watched) {
-    return byFile.computeIfAbsent(order, any -> new long[2 + watched]);
+  private FileTally ofFile(long order, int watchedColumns) {
+    return byFileOrder.computeIfAbsent(order, any -> new FileTally(watchedColumns));
   }
 
   private Map<String, Long> byColumn(Note note, StructType columns) {
     Map<String, Long> counts = new LinkedHashMap<>();
     for (int i = 0; i < columns.size(); i++) {
-      Long rows = notes.get(note.of(i));
+      Long rows = notes.get(note.codeFor(i));
       if (rows != null) {
         counts.put(columns.fields()[i].name(), rows);
       }

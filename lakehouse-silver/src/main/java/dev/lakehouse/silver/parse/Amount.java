@@ -50,12 +50,8 @@ record Amount(double value, int end) {
     if (!tokens.at(and).isIn(AND)) {
       return this;
     }
-    int part = tokens.skip(tokens.skip(tokens.skip(tokens.skip(and + 1, "-"), "a"), "one"), "-");
-    Token word = tokens.at(part);
-    double fraction =
-        word.isIn(HALF)
-            ? 0.5
-            : word.is("quarter") ? 0.25 : word.kind() == Token.Kind.FRACTION ? word.value() : 0;
+    int part = tokens.skipEach(and + 1, "-", "a", "one", "-");
+    double fraction = fractionOf(tokens.at(part));
     return fraction == 0 ? this : new Amount(value + fraction * unit, part + 1);
   }
 
@@ -68,15 +64,38 @@ record Amount(double value, int end) {
     return past == end && tokens.at(end).isIn(RANGE) ? end + 1 : past;
   }
 
+  /** 0 for a token that is no fraction. */
+  private static double fractionOf(Token token) {
+    if (token.isIn(HALF)) {
+      return 0.5;
+    }
+    if (token.is("quarter")) {
+      return 0.25;
+    }
+    return token.kind() == Token.Kind.FRACTION ? token.value() : 0;
+  }
+
   private static @Nullable Amount inWords(Tokens tokens, int index) {
+    Amount thousands = belowThousand(tokens, index);
+    if (thousands == null || !tokens.at(thousands.end).is("thousand")) {
+      return thousands;
+    }
+    Amount rest = belowThousand(tokens, tokens.skip(thousands.end + 1, "and"));
+    return rest == null
+        ? new Amount(thousands.value * 1000, thousands.end + 1)
+        : new Amount(thousands.value * 1000 + rest.value, rest.end);
+  }
+
+  private static @Nullable Amount belowThousand(Tokens tokens, int index) {
     Amount low =
         tokens.at(index).is("a") && tokens.at(index + 1).is("hundred")
             ? new Amount(1, index + 1)
             : belowHundred(tokens, index);
-    if (low == null || !tokens.at(low.end).is("hundred")) {
-      return low != null && tokens.at(low.end).is("thousand")
-          ? new Amount(low.value * 1000, low.end + 1)
-          : low;
+    if (low == null) {
+      return null;
+    }
+    if (!tokens.at(low.end).is("hundred")) {
+      return low;
     }
     Amount rest = belowHundred(tokens, tokens.skip(low.end + 1, "and"));
     return rest == null

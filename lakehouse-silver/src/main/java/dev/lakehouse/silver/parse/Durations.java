@@ -1,5 +1,6 @@
 package dev.lakehouse.silver.parse;
 
+import com.google.common.base.Ascii;
 import com.google.common.base.CharMatcher;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -14,6 +15,8 @@ public final class Durations {
   private static final Pattern ISO_START =
       Pattern.compile("[+-]?P(?:T|[+-]?[0-9.,]).*", Pattern.DOTALL);
   private static final Pattern ISO_CLOCK = Pattern.compile("P0000-00-([0-9]{2})T([0-9:.]{5,20})");
+  private static final Pattern SPACE_BETWEEN_DIGITS = Pattern.compile("[0-9][\\s\\h]++[0-9]");
+  private static final int MINUTES_PER_DAY = 1440;
   private static final BigDecimal MINUTE = BigDecimal.valueOf(60);
 
   private Durations() {}
@@ -26,8 +29,7 @@ public final class Durations {
     if (text == null) {
       return OptionalDouble.empty();
     }
-    String compact =
-        com.google.common.base.Ascii.toUpperCase(CharMatcher.whitespace().removeFrom(text));
+    String compact = Ascii.toUpperCase(CharMatcher.whitespace().removeFrom(text));
     double minutes =
         ISO_START.matcher(compact).matches()
             ? iso(compact, CharMatcher.whitespace().trimFrom(text))
@@ -40,11 +42,12 @@ public final class Durations {
   private static double iso(String compact, String text) {
     Matcher clock = ISO_CLOCK.matcher(compact);
     if (clock.matches()) {
-      return Integer.parseInt(clock.group(1)) * 1440 + ProseDuration.seconds(clock.group(2)) / 60;
+      return Integer.parseInt(clock.group(1)) * MINUTES_PER_DAY
+          + ProseDuration.seconds(clock.group(2)) / 60;
     }
     // Without its space, "PT1 5M" would pass for fifteen minutes.
     Optional<BigDecimal> seconds =
-        hasSpaceBetweenDigits(text) ? Optional.empty() : IsoDuration.seconds(compact);
+        SPACE_BETWEEN_DIGITS.matcher(text).find() ? Optional.empty() : IsoDuration.seconds(compact);
     if (seconds.isPresent()) {
       return seconds.get().divide(MINUTE, MathContext.DECIMAL128).doubleValue();
     }
@@ -53,9 +56,5 @@ public final class Durations {
     return !typed.isEmpty() && !Character.isLetter(typed.charAt(0))
         ? ProseDuration.seconds(typed.replaceFirst("(?<=[a-z]{3})[MH]$", "")) / 60
         : Double.NaN;
-  }
-
-  private static boolean hasSpaceBetweenDigits(String text) {
-    return Pattern.compile("[0-9][\\s\\h]++[0-9]").matcher(text).find();
   }
 }

@@ -17,13 +17,15 @@ import org.jspecify.annotations.Nullable;
  * Other words may surround it, but no other number: a text with two durations has none.
  */
 final class ProseDuration {
+  private static final double SECOND = 1;
+  private static final double MINUTE = 60;
   private static final double HOUR = 3600;
   private static final ImmutableMap<String, Double> UNITS =
       units(
           Map.of(
-              1.0,
+              SECOND,
               "s sec secs second seconds sek sekunde sekunden seconde secondes secondi segundo segundos сек секунд 秒 초",
-              60.0,
+              MINUTE,
               "m mn min mins minute minutes minuti minuto minutos minuten minuter minutter minut minuty minuuttia dakika dk perc menit phút λεπτά мин минут минуты минута 分 分間 分钟 分鐘 분",
               HOUR,
               "h hr hrs hour hours std stunde stunden heure heures ora ore hora horas uur uren timme timmar tim godz godzina godziny godzin saat óra ч час часа часов 時間 小时 小時 시간",
@@ -82,11 +84,12 @@ final class ProseDuration {
 
   private @Nullable Amount duration(int index) {
     Amount low = span(index);
-    Amount high =
-        low == null || low.pastRangeSign(tokens) == low.end()
-            ? null
-            : span(low.pastRangeSign(tokens));
-    return low == null || high == null ? low : midpoint(low, high);
+    if (low == null) {
+      return null;
+    }
+    int next = low.pastRangeSign(tokens);
+    Amount high = next == low.end() ? null : span(next);
+    return high == null ? low : midpoint(low, high);
   }
 
   private @Nullable Amount span(int index) {
@@ -101,17 +104,14 @@ final class ProseDuration {
       if (amount == null) {
         return total;
       }
-      int unitAt = tokens.skip(tokens.skip(amount.end(), "+"), "-");
+      int unitAt = tokens.skipEach(amount.end(), "+", "-");
       Double unit = UNITS.get(tokens.at(unitAt).text());
       if (total != null
-          && unit == null
           && lastUnit == HOUR
           && next == total.end()
-          && amount.value() < 60
-          && amount.value() == Math.rint(amount.value())
-          && !tokens.at(amount.end()).isWord()) {
-        // "1h30"
-        return new Amount(total.value() + 60 * amount.value(), amount.end());
+          && unit == null
+          && canBeBareMinutes(amount)) {
+        return new Amount(total.value() + MINUTE * amount.value(), amount.end());
       }
       if (unit == null || unit >= lastUnit) {
         return total;
@@ -126,26 +126,39 @@ final class ProseDuration {
     }
   }
 
+  /** The 30 of "1h30". */
+  private boolean canBeBareMinutes(Amount amount) {
+    return amount.value() < 60
+        && amount.value() == Math.rint(amount.value())
+        && !tokens.at(amount.end()).isWord();
+  }
+
   /** Hours and minutes, with or without seconds: 1:30, 01:30:00. "1:30 min" has no hours. */
   private @Nullable Amount clock(int index) {
-    double total = tokens.at(index).value();
+    Token first = tokens.at(index);
+    double total = first.value();
+    int parts = 1;
     int end = index + 1;
-    for (; end < index + 5 && tokens.at(end).is(":") && tokens.at(end + 1).isNumeric(); end += 2) {
+    while (parts < 3 && tokens.at(end).is(":") && tokens.at(end + 1).isNumeric()) {
       Token part = tokens.at(end + 1);
       total =
           part.value() < 60 && part.text().length() >= 2 ? total * 60 + part.value() : Double.NaN;
+      parts++;
+      end += 2;
     }
-    if (end == index + 1 || !tokens.at(index).isNumeric()) {
+    if (parts == 1 || !first.isNumeric()) {
       return null;
     }
     Double unit = UNITS.get(tokens.at(end).text());
-    double scale =
-        end == index + 5
-            ? 1
-            : unit == null || unit == HOUR
-                ? 60
-                : unit == 60 && tokens.at(index).value() > 0 ? 1 : Double.NaN;
-    return new Amount(total * scale, unit == null ? end : end + 1);
+    double lastPartUnit;
+    if (parts == 3) {
+      lastPartUnit = SECOND;
+    } else if (unit == null || unit == HOUR) {
+      lastPartUnit = MINUTE;
+    } else {
+      lastPartUnit = unit == MINUTE && first.value() > 0 ? SECOND : Double.NaN;
+    }
+    return new Amount(total * lastPartUnit, unit == null ? end : end + 1);
   }
 
   private @Nullable Amount amountOrRange(int index) {
@@ -181,7 +194,7 @@ final class ProseDuration {
   }
 
   private int pastArticle(int index) {
-    return tokens.skip(tokens.skip(index, "a"), "an");
+    return tokens.skipEach(index, "a", "an");
   }
 
   private int pastJoiners(int index) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
+import com.google.common.primitives.Doubles;
 import dev.lakehouse.silver.parse.Token.Kind;
 import java.text.Normalizer;
 import java.util.ArrayList;
@@ -58,7 +59,9 @@ final class Tokens {
     return tokens.size();
   }
 
-  /** The index past these tokens if they stand at {@code index}, and otherwise {@code index}. */
+  /**
+   * The index past these tokens if they all stand at {@code index}, and otherwise {@code index}.
+   */
   int skip(int index, String... texts) {
     for (int i = 0; i < texts.length; i++) {
       if (!at(index + i).is(texts[i])) {
@@ -66,6 +69,17 @@ final class Tokens {
       }
     }
     return index + texts.length;
+  }
+
+  /** The index past those of these tokens that stand there, in this order. Any may be missing. */
+  int skipEach(int index, String... texts) {
+    int next = index;
+    for (String optional : texts) {
+      if (at(next).is(optional)) {
+        next++;
+      }
+    }
+    return next;
   }
 
   private Token read(int start, boolean spaced) {
@@ -78,11 +92,7 @@ final class Tokens {
     if (!Character.isLetter(first)) {
       return new Token(Kind.SIGN, text.substring(start, end), Double.NaN, spaced);
     }
-    while (end < text.length()
-        && (Character.isLetter(text.charAt(end))
-            || (text.charAt(end) == '\''
-                && end + 1 < text.length()
-                && Character.isLetter(text.charAt(end + 1))))) {
+    while (isLetter(end) || (isLetter(end + 1) && text.charAt(end) == '\'')) {
       end++;
     }
     return new Token(Kind.WORD, text.substring(start, end), Double.NaN, spaced);
@@ -109,7 +119,11 @@ final class Tokens {
     }
     String plain =
         THOUSANDS.matcher(digits).matches() ? digits.replace(",", "") : digits.replace(',', '.');
-    return requireNonNullElse(com.google.common.primitives.Doubles.tryParse(plain), Double.NaN);
+    return requireNonNullElse(Doubles.tryParse(plain), Double.NaN);
+  }
+
+  private boolean isLetter(int index) {
+    return index < text.length() && Character.isLetter(text.charAt(index));
   }
 
   private boolean isDigit(int index) {
@@ -120,32 +134,30 @@ final class Tokens {
   private static String plain(String written) {
     String decoded =
         ENTITY.matcher(written).replaceAll(entity -> Matcher.quoteReplacement(decode(entity)));
+    String spacedFractions = SMALL_NUMBER.matcher(decoded).replaceAll(" $0");
     StringBuilder plain = new StringBuilder();
     // Character by character: normalizing a long run of combining marks takes quadratic time.
-    SMALL_NUMBER
-        .matcher(decoded)
-        .replaceAll(" $0")
-        .chars()
-        .forEach(
-            c ->
-                plain.append(
-                    switch (c) {
-                      case '‐', '‑', '‒', '–', '—', '―', '−' -> "-";
-                      case '“', '”', '″' -> "\"";
-                      case '‘', '’', '′' -> "'";
-                      case '〜' -> "~";
-                      case '×' -> "x";
-                      default ->
-                          c < 0x80
-                              ? Character.toString(c)
-                              : Normalizer.normalize(Character.toString(c), Normalizer.Form.NFKC)
-                                  .replace('⁄', '/');
-                    }));
-    return plain
-        .chars()
-        .map(Character::toLowerCase)
-        .collect(StringBuilder::new, StringBuilder::appendCodePoint, StringBuilder::append)
-        .toString();
+    for (int i = 0; i < spacedFractions.length(); i++) {
+      plain.append(usualSpelling(spacedFractions.charAt(i)));
+    }
+    for (int i = 0; i < plain.length(); i++) {
+      plain.setCharAt(i, Character.toLowerCase(plain.charAt(i)));
+    }
+    return plain.toString();
+  }
+
+  private static String usualSpelling(char c) {
+    return switch (c) {
+      case '‐', '‑', '‒', '–', '—', '―', '−' -> "-";
+      case '“', '”', '″' -> "\"";
+      case '‘', '’', '′' -> "'";
+      case '〜' -> "~";
+      case '×' -> "x";
+      default ->
+          c < 0x80
+              ? Character.toString(c)
+              : Normalizer.normalize(Character.toString(c), Normalizer.Form.NFKC).replace('⁄', '/');
+    };
   }
 
   private static String decode(MatchResult entity) {

@@ -140,7 +140,7 @@ final class YieldGrammar {
       return null;
     }
     int at = tokens.skip(tokens.skip(amount.end(), "-"), "or", "so");
-    int bakers = tokens.skip(tokens.skip(at, "baker's"), "bakers");
+    int bakers = tokens.skipEach(at, "baker's", "bakers");
     if (!tokens.at(bakers).isIn(DOZEN)) {
       return amount;
     }
@@ -150,10 +150,10 @@ final class YieldGrammar {
 
   /** The 1 of "a dozen" and the half of "half a dozen". "A few dozen" has no number. */
   private @Nullable Amount dozensInWords(int index) {
-    int half = tokens.skip(tokens.skip(index, "a"), "half");
+    int half = tokens.skipEach(index, "a", "half");
     boolean isHalf = tokens.at(half - 1).is("half") && half > index;
-    int at = isHalf ? tokens.skip(tokens.skip(tokens.skip(half, "-"), "a"), "-") : half;
-    Token word = tokens.at(tokens.skip(tokens.skip(at, "baker's"), "bakers"));
+    int at = isHalf ? tokens.skipEach(half, "-", "a", "-") : half;
+    Token word = tokens.at(tokens.skipEach(at, "baker's", "bakers"));
     boolean vague = at == index && tokens.at(index - 1).isWord() && lead(index) == Lead.OTHER;
     return word.is("dozen") && !vague ? new Amount(isHalf ? 0.5 : 1, at) : null;
   }
@@ -164,17 +164,8 @@ final class YieldGrammar {
     if (tokens.at(at - 1).isIn(DOZEN)) {
       return at;
     }
-    int dimensions = at;
-    for (int i = 0; i < 3; i++) {
-      int sign =
-          tokens.skip(tokens.at(dimensions).isIn(LENGTHS) ? dimensions + 1 : dimensions, "-");
-      Amount other =
-          tokens.at(sign).is("x") || tokens.at(sign).is("by") || tokens.at(sign).is("*")
-              ? Amount.read(tokens, tokens.skip(sign + 1, "-"))
-              : null;
-      dimensions = other == null ? dimensions : other.end();
-    }
-    int unit = tokens.skip(tokens.skip(tokens.skip(dimensions, "+"), "-"), "ish");
+    int dimensions = pastDimensions(at);
+    int unit = tokens.skipEach(dimensions, "+", "-", "ish");
     for (int i = 0; i < 2 && tokens.at(unit).isIn(MEASURE_ADJECTIVES); i++) {
       unit = tokens.skip(unit + 1, "-");
     }
@@ -190,18 +181,39 @@ final class YieldGrammar {
         || word.isIn(MEASURES)
         || word.isIn(OTHER_UNITS)
         || (ProseDuration.isUnit(word) && !word.is("s"))) {
-      int end = tokens.skip(tokens.skip(unit + 1, "'"), "oz");
+      int end = tokens.skipEach(unit + 1, "'", "oz");
       return tokens.at(end).is(".") && word.text().length() <= 3 && !word.is("cup") ? end + 1 : end;
     }
-    // A number tied to a word describes the item: "2-layer", "3-cookie servings".
-    boolean tied =
-        tokens.at(at).is("-")
-            && !tokens.at(at).spaced()
-            && tokens.at(at + 1).isWord()
-            && !tokens.at(at + 1).spaced()
-            && !tokens.at(at + 1).is("ish")
-            && !meansServings(tokens.at(at + 1));
-    return tied ? at + 2 : dimensions;
+    return isTiedToWord(at) ? at + 2 : dimensions;
+  }
+
+  /** The index past the "x 13" of "9 x 13", or the "by 5 by 3" of "9 by 5 by 3". */
+  private int pastDimensions(int from) {
+    int end = from;
+    for (int i = 0; i < 3; i++) {
+      int sign = tokens.skip(tokens.at(end).isIn(LENGTHS) ? end + 1 : end, "-");
+      Amount other =
+          tokens.at(sign).is("x") || tokens.at(sign).is("by") || tokens.at(sign).is("*")
+              ? Amount.read(tokens, tokens.skip(sign + 1, "-"))
+              : null;
+      if (other == null) {
+        break;
+      }
+      end = other.end();
+    }
+    return end;
+  }
+
+  /** A number tied to a word describes the item: "2-layer", "3-cookie servings". */
+  private boolean isTiedToWord(int numberEnd) {
+    Token hyphen = tokens.at(numberEnd);
+    Token word = tokens.at(numberEnd + 1);
+    return hyphen.is("-")
+        && !hyphen.spaced()
+        && word.isWord()
+        && !word.spaced()
+        && !word.is("ish")
+        && !meansServings(word);
   }
 
   /**
@@ -227,11 +239,13 @@ final class YieldGrammar {
     double other = tokens.at(start + 2).value();
     boolean counts;
     if (second.kind() == Token.Kind.FRACTION) {
+      // "12 1/2-cup servings" are twelve, but "2 1/2-inch cookies" have only a size.
       counts =
           describesItem
               && (item.servings()
                   || (plural && first.value() >= 6 && !(unit.isIn(LENGTHS) && first.value() < 12)));
     } else if (second.is("x")) {
+      // "2 x 9 inch pies" are two, but "9 x 13 inch cake" has only a size.
       counts =
           unit.isIn(MEASURES)
               || (unit.isIn(LENGTHS)
@@ -239,6 +253,7 @@ final class YieldGrammar {
                   && other >= 7
                   && item.name().isPresent());
     } else {
+      // "1-9 inch pie" is one, but "8-9 inch pie" has a range of sizes.
       counts =
           second.is("-")
               && (lead(start) == Lead.SERVES
@@ -254,15 +269,11 @@ final class YieldGrammar {
       if (token.is("size")) {
         return Lead.SERVING_SIZE;
       }
-      // In "4 servings. 12 cookies" the word belongs to the number before it.
       if (token.isIn(SERVES) || (token.isIn(YieldWords.SERVINGS) && tokens.at(at + 1).is(":"))) {
-        boolean taken =
-            !token.is("serves")
-                && !tokens.at(at + 1).is(":")
-                && (tokens.at(at + 1).is(".")
-                    || (tokens.at(at + 1).is("(") && !tokens.at(at + 2).is("s"))
-                    || tokens.at(at - 1).isNumeric());
-        return tokens.at(at - 1).is("per") ? Lead.SERVING_SIZE : taken ? Lead.OTHER : Lead.SERVES;
+        if (tokens.at(at - 1).is("per")) {
+          return Lead.SERVING_SIZE;
+        }
+        return belongsToEarlierNumber(at) ? Lead.OTHER : Lead.SERVES;
       }
       if (token.isIn(MAKES)) {
         return Lead.MAKES;
@@ -278,6 +289,17 @@ final class YieldGrammar {
       }
     }
     return Lead.OTHER;
+  }
+
+  /** In "4 servings. 12 cookies" the word belongs to the number before it. */
+  private boolean belongsToEarlierNumber(int wordAt) {
+    Token next = tokens.at(wordAt + 1);
+    if (tokens.at(wordAt).is("serves") || next.is(":")) {
+      return false;
+    }
+    return next.is(".")
+        || (next.is("(") && !tokens.at(wordAt + 2).is("s"))
+        || tokens.at(wordAt - 1).isNumeric();
   }
 
   /** The colon of "Cookies: 24". A label that says more about the number is left to the caller. */
@@ -298,29 +320,29 @@ final class YieldGrammar {
     int at =
         tokens.skip(
             tokens.skip(tokens.skip(tokens.skip(from, "+"), "or", "so"), "or", "more"), "x");
-    int open = 0;
+    int openBrackets = 0;
     while (at < from + 2 * REACH) {
       Token token = tokens.at(at);
       Amount size = quantity(at);
       if (size != null
           && pastSize(size) > size.end()
-          && (name.isEmpty() || open > 0 || !name.get().endsWith("s"))) {
+          && (name.isEmpty() || openBrackets > 0 || !name.get().endsWith("s"))) {
         at = pastSize(size);
       } else if (namesServings(at, from)) {
         return new Item(Optional.of(token.text()), true, Token.END);
-      } else if ((token.is("(") && name.isEmpty()) || (token.is(")") && open > 0)) {
-        open += token.is("(") ? 1 : -1;
+      } else if ((token.is("(") && name.isEmpty()) || (token.is(")") && openBrackets > 0)) {
+        openBrackets += token.is("(") ? 1 : -1;
         at++;
-      } else if (size == null && token.isWord() && (open > 0 || !token.isIn(STOPS))) {
-        name = open > 0 || token.is("ish") ? name : Optional.of(token.text());
+      } else if (size == null && token.isWord() && (openBrackets > 0 || !token.isIn(STOPS))) {
+        name = openBrackets > 0 || token.is("ish") ? name : Optional.of(token.text());
         at++;
-      } else if (size == null && continuesItem(at, name, open)) {
+      } else if (size == null && continuesItem(at, name, openBrackets)) {
         at++;
       } else {
         break;
       }
     }
-    return new Item(name, false, open > 0 ? Token.END : tokens.at(at));
+    return new Item(name, false, openBrackets > 0 ? Token.END : tokens.at(at));
   }
 
   /** In "1 pie serves 8" and "1 pie servings: 8" the word belongs to the number after it. */
@@ -332,7 +354,7 @@ final class YieldGrammar {
   }
 
   /** Hyphens in words, and commas between adjectives: "tiny, bite-sized cookies". */
-  private boolean continuesItem(int at, Optional<String> name, int open) {
+  private boolean continuesItem(int at, Optional<String> name, int openBrackets) {
     Token token = tokens.at(at);
     boolean afterAdjective =
         name.filter(
@@ -342,7 +364,7 @@ final class YieldGrammar {
                         || word.equals("large")
                         || word.equals("small"))
             .isPresent();
-    return (open > 0 && token.kind() == Token.Kind.SIGN)
+    return (openBrackets > 0 && token.kind() == Token.Kind.SIGN)
         || (token.is("-") && (!token.spaced() || name.isEmpty()))
         || (token.is(",") && afterAdjective);
   }

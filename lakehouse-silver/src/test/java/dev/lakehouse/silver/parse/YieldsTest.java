@@ -40,6 +40,8 @@ class YieldsTest {
       twenty-four squares                         | 24   | squares
       twenty four-inch pancakes                   | 20   | pancakes
       two hundred and fifty drops                 | 250  | drops
+      two thousand five hundred cookies           | 2500 | cookies
+      one thousand and one nuts                   | 1001 | nuts
       1,000 sprinkles                             | 1000 | sprinkles
       half a dozen eggs                           | 6    | eggs
       1/2 dozen                                   | 6    |

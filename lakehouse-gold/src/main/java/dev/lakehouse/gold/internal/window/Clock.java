@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.api.java.UDF0;
 import org.apache.spark.sql.functions;
@@ -62,13 +61,23 @@ final class Clock {
   record Verdict(@Nullable Long clock, @Nullable Long unconfirmed, RangeSet<Long> wrong) {}
 
   /**
-   * The rows after a gap in a file's times. {@code usual} is the longest gap in the newer half of
-   * those before it.
+   * A gap in a file's times.
+   *
+   * @param usual the longest gap among the newer half of the rows before it
+   * @param before the number of rows before it
+   * @param after the number of rows after it
    */
-  private record Leap(long length, long usual, long before, long after) {}
+  private record Leap(long length, long usual, long before, long after) {
+    boolean hasFewAfter(int oneIn) {
+      return after * oneIn <= before + after;
+    }
+  }
 
   private final long maxAhead;
+
+  /** A gap up to this long raises no doubt. */
   private final long harmless;
+
   private final long now;
 
   Clock(Window window, Instant now) {
@@ -94,35 +103,41 @@ final class Clock {
     return harmless / WRONG_LEAP;
   }
 
+  /**
+   * Judges a batch.
+   *
+   * @param before the clock before it; null until a row has set it
+   * @param unconfirmed that of the last verdict
+   */
   Verdict judge(Collection<Timeline> files, @Nullable Long before, @Nullable Long unconfirmed) {
     long floor = before == null ? EARLIEST : before;
-    // Files of one row are each other's company.
+    // A file of one row has nothing to be held against, so all such files are judged as one.
     Timeline singles = new Timeline(resolution());
     files.stream().filter(file -> file.rows() == 1).forEach(singles::addAll);
+    List<Timeline> comparable = new ArrayList<>(files);
+    comparable.add(singles);
+    comparable.removeIf(file -> file.rows() <= 1);
+
     RangeSet<Long> wrong = TreeRangeSet.create();
+    // A time near the clock, or near the trusted rows of any file, is wrong in none.
     RangeSet<Long> vouched = TreeRangeSet.create(List.of(Range.atMost(floor + maxAhead)));
     long clock = floor;
-    for (Timeline file :
-        Stream.concat(files.stream(), Stream.of(singles))
-            .filter(each -> each.rows() > 1)
-            .toList()) {
+    for (Timeline file : comparable) {
       List<Stretch> stretches = file.stretches();
       List<Leap> leaps = leaps(stretches, floor);
       int firstWrong = firstAfter(file, leaps, this::isWrong);
-      clock =
-          Math.max(
-              clock,
-              stretches
-                  .get(Math.min(firstWrong, firstAfter(file, leaps, this::isDoubtful)) - 1)
-                  .last());
+      int firstDoubtful = Math.min(firstWrong, firstAfter(file, leaps, this::isDoubtful));
+      clock = Math.max(clock, stretches.get(firstDoubtful - 1).last());
       vouched.add(
           Range.closed(
               stretches.get(0).first() - maxAhead,
               stretches.get(firstWrong - 1).last() + maxAhead));
-      stretches
-          .subList(firstWrong, stretches.size())
-          .forEach(stretch -> wrong.add(Range.closed(stretch.first(), stretch.last())));
+      for (Stretch stretch : stretches.subList(firstWrong, stretches.size())) {
+        wrong.add(Range.closed(stretch.first(), stretch.last()));
+      }
     }
+
+    // A lone row always counts. Far ahead, it waits for another before it moves the clock.
     Long waiting = null;
     if (singles.rows() == 1) {
       long time = singles.stretches().get(0).last();
@@ -137,25 +152,22 @@ final class Clock {
       }
     }
     wrong.removeAll(vouched);
-    return new Verdict(
-        clock == EARLIEST ? before : Long.valueOf(Math.max(floor, Math.min(clock, now))),
-        waiting,
-        wrong);
+    Long after = clock == EARLIEST ? before : Long.valueOf(Math.max(floor, Math.min(clock, now)));
+    return new Verdict(after, waiting, wrong);
   }
 
   private boolean isWrong(Leap leap) {
     return leap.length > maxAhead
         && leap.length / WRONG_LEAP > leap.usual
         && leap.after < leap.before
-        && (leap.after == 1 || leap.after * WRONG_SHARE <= leap.before + leap.after);
+        && (leap.after == 1 || leap.hasFewAfter(WRONG_SHARE));
   }
 
   private boolean isDoubtful(Leap leap) {
     return leap.length > harmless
         && leap.length / DOUBTFUL_LEAP > leap.usual
-        && (leap.after * DOUBTFUL_SHARE <= leap.before + leap.after
-            || (leap.length > OTHER_ZONE
-                && leap.after * OTHER_ZONE_SHARE <= leap.before + leap.after)
+        && (leap.hasFewAfter(DOUBTFUL_SHARE)
+            || (leap.length > OTHER_ZONE && leap.hasFewAfter(OTHER_ZONE_SHARE))
             || (leap.length > maxAhead && leap.after <= leap.before));
   }
 

@@ -34,7 +34,7 @@ final class Counting {
   /** {@code checkpoint} is the stamp after the batch. */
   record Counted(WindowFiles files, WindowStream.Changed stream, Checkpoint.Stamp checkpoint) {}
 
-  /** The rows that count, and the watermarks before and after them. */
+  /** The rows that count, their number, and the watermarks before and after them. */
   record Batch(Dataset<Row> rows, long size, long from, long to) {}
 
   private final WindowStream stream;

@@ -8,8 +8,10 @@ import java.util.List;
 import java.util.Locale;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedFunction;
+import org.apache.spark.sql.catalyst.analysis.UnresolvedFunction$;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.parser.CatalystSqlParser$;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -43,25 +45,33 @@ final class DistinctAggregates {
   }
 
   private static Expression overSet(UnresolvedFunction call, Types types) throws SqlProblem {
+    return substitute(
+        CatalystSqlParser$.MODULE$.parseExpression(template(call, types)), collectSet(call));
+  }
+
+  /** SQL for the aggregate, in which "items" stands for the set of distinct values. */
+  private static String template(UnresolvedFunction call, Types types) throws SqlProblem {
     String name = call.nameParts().last().toLowerCase(Locale.ROOT);
-    String template =
-        switch (name) {
-          case "count" -> "cast(size(items) as bigint)";
-          case "sum" -> "if(size(items) = 0, null, " + SUM.formatted(types.of(call).sql()) + ")";
-          case "avg", "mean" ->
-              "cast(try_divide("
-                  + SUM.formatted(types.of(call("sum", call.arguments().head())).sql())
-                  + ", size(items)) as "
-                  + types.of(call).sql()
-                  + ")";
-          case "min", "max" -> "array_" + name + "(items)";
-          case "collect_list", "collect_set", "array_agg" -> "items";
-          default ->
-              throw new SqlProblem(
-                  "In a window, "
-                      + name
-                      + " cannot take DISTINCT. Compute it from collect_set(...), which gives the distinct values.");
-        };
+    return switch (name) {
+      case "count" -> "cast(size(items) as bigint)";
+      case "sum" -> "if(size(items) = 0, null, " + SUM.formatted(types.of(call).sql()) + ")";
+      case "avg", "mean" ->
+          "cast(try_divide("
+              + SUM.formatted(types.of(call("sum", call.arguments().head())).sql())
+              + ", size(items)) as "
+              + types.of(call).sql()
+              + ")";
+      case "min", "max" -> "array_" + name + "(items)";
+      case "collect_list", "collect_set", "array_agg" -> "items";
+      default ->
+          throw new SqlProblem(
+              "In a window, "
+                  + name
+                  + " cannot take DISTINCT. Compute it from collect_set(...), which gives the distinct values.");
+    };
+  }
+
+  private static Expression collectSet(UnresolvedFunction call) {
     // As in SQL, a row with a null among several arguments does not count.
     List<Expression> arguments = asJava(call.arguments());
     Expression value =
@@ -71,21 +81,19 @@ final class DistinctAggregates {
                 "if",
                 arguments.stream()
                     .map(argument -> call("isnull", argument))
-                    .reduce(org.apache.spark.sql.catalyst.expressions.Or::new)
+                    .reduce(Or::new)
                     .orElseThrow(),
                 Literal.create(null, DataTypes.NullType),
                 call("struct", arguments.toArray(Expression[]::new)));
     UnresolvedFunction set = (UnresolvedFunction) call("collect_set", value);
-    return substitute(
-        CatalystSqlParser$.MODULE$.parseExpression(template),
-        set.copy(
-            set.nameParts(),
-            set.arguments(),
-            false,
-            call.filter(),
-            set.ignoreNulls(),
-            set.orderingWithinGroup(),
-            false));
+    return set.copy(
+        set.nameParts(),
+        set.arguments(),
+        /* isDistinct= */ false,
+        call.filter(),
+        set.ignoreNulls(),
+        set.orderingWithinGroup(),
+        /* isInternal= */ false);
   }
 
   private static Expression substitute(Expression template, Expression set) {
@@ -95,7 +103,9 @@ final class DistinctAggregates {
   }
 
   private static Expression call(String function, Expression... arguments) {
-    return org.apache.spark.sql.catalyst.analysis.UnresolvedFunction$.MODULE$.apply(
-        function, CollectionConverters.asScala(List.of(arguments)).toSeq(), false);
+    return UnresolvedFunction$.MODULE$.apply(
+        function,
+        CollectionConverters.asScala(List.of(arguments)).toSeq(),
+        /* isDistinct= */ false);
   }
 }

@@ -17,6 +17,7 @@ import org.apache.spark.sql.execution.streaming.Source;
 import org.apache.spark.sql.execution.streaming.runtime.LongOffset;
 import org.apache.spark.sql.sources.StreamSourceProvider;
 import org.apache.spark.sql.types.StructType;
+import scala.Option;
 import scala.Tuple2;
 
 /**
@@ -57,15 +58,13 @@ final class Feed implements Source {
   }
 
   @Override
-  public scala.Option<Offset> getOffset() {
-    return last.number() == 0
-        ? scala.Option.empty()
-        : scala.Option.apply(new LongOffset(last.number()));
+  public Option<Offset> getOffset() {
+    return last.number() == 0 ? Option.empty() : Option.apply(new LongOffset(last.number()));
   }
 
   /** After a restart Spark asks for the last finished batch again, and does not read it. */
   @Override
-  public Dataset<Row> getBatch(scala.Option<Offset> start, Offset end) {
+  public Dataset<Row> getBatch(Option<Offset> start, Offset end) {
     Batch batch = last;
     JavaRDD<InternalRow> rows =
         end.json().equals(Long.toString(batch.number()))
@@ -84,7 +83,7 @@ final class Feed implements Source {
     @Override
     public Tuple2<String, StructType> sourceSchema(
         SQLContext context,
-        scala.Option<StructType> schema,
+        Option<StructType> schema,
         String provider,
         scala.collection.immutable.Map<String, String> options) {
       return new Tuple2<>("lakehouse", feed(options).schema());
@@ -94,7 +93,7 @@ final class Feed implements Source {
     public Source createSource(
         SQLContext context,
         String metadata,
-        scala.Option<StructType> schema,
+        Option<StructType> schema,
         String provider,
         scala.collection.immutable.Map<String, String> options) {
       return feed(options);

@@ -10,7 +10,6 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -25,6 +24,7 @@ import org.apache.spark.sql.types.StructType;
 final class Strays {
   private static final String COPY = WindowQuery.PREFIX + "copy";
   private static final String KEY = WindowQuery.PREFIX + "key";
+  private static final String EXACT_TIME = "yyyy-MM-dd'T'HH:mm:ss.SSSSSS";
 
   private final WindowQuery query;
   private final Column watermark;
@@ -79,37 +79,35 @@ final class Strays {
       Dataset<Row> late,
       Dataset<Row> setAside,
       long since) {
-    Function<Dataset<Row>, Dataset<Row>> numbered =
-        rows ->
-            rows.where(query.time().geq(Clock.instant(since)))
-                // JSON stands in for maps, which cannot be compared.
-                .withColumn(
-                    KEY,
-                    functions.to_json(
-                        functions.struct(query.used()),
-                        Map.of(
-                            "timestampFormat",
-                            "yyyy-MM-dd'T'HH:mm:ss.SSSSSS",
-                            "timestampNTZFormat",
-                            "yyyy-MM-dd'T'HH:mm:ss.SSSSSS")))
-                .withColumn(
-                    COPY, functions.row_number().over(Window.partitionBy(KEY).orderBy(KEY)));
-    Function<Dataset<Row>, Dataset<Row>> asSource =
-        strays ->
-            strays
-                .select(
-                    Arrays.stream(strays.columns())
-                        .limit(query.source().size())
-                        .map(SqlTypes::column)
-                        .toArray(Column[]::new))
-                .toDF(query.source().fieldNames());
-    return numbered
-        .apply(traced.select(query.used()))
+    Dataset<Row> strays = asSource(query, late).union(asSource(query, setAside));
+    return numberCopies(query, traced.select(query.used()), since)
         .join(
-            numbered.apply(asSource.apply(late).union(asSource.apply(setAside))).select(KEY, COPY),
+            numberCopies(query, strays, since).select(KEY, COPY),
             new String[] {KEY, COPY},
             "left_anti")
         .select(query.used());
+  }
+
+  /** The rows from {@code since} on, each with its values as a key, and its number among equals. */
+  private static Dataset<Row> numberCopies(WindowQuery query, Dataset<Row> rows, long since) {
+    // JSON stands in for maps, which cannot be compared.
+    Column key =
+        functions.to_json(
+            functions.struct(query.used()),
+            Map.of("timestampFormat", EXACT_TIME, "timestampNTZFormat", EXACT_TIME));
+    return rows.where(query.time().geq(Clock.instant(since)))
+        .withColumn(KEY, key)
+        .withColumn(COPY, functions.row_number().over(Window.partitionBy(KEY).orderBy(KEY)));
+  }
+
+  /** Undoes {@link #extend}. */
+  private static Dataset<Row> asSource(WindowQuery query, Dataset<Row> strays) {
+    Column[] columns =
+        Arrays.stream(strays.columns())
+            .limit(query.source().size())
+            .map(SqlTypes::column)
+            .toArray(Column[]::new);
+    return strays.select(columns).toDF(query.source().fieldNames());
   }
 
   /** A source's column that has one of the added names gets a number after its own. */
@@ -139,19 +137,12 @@ final class Strays {
       return isAmong(ranges.subList(0, ranges.size() / 2))
           .or(isAmong(ranges.subList(ranges.size() / 2, ranges.size())));
     }
-    return ranges.stream()
-        .findFirst()
-        .map(
-            range ->
-                query
-                    .time()
-                    .between(
-                        Clock.instant(
-                            range.lowerEndpoint()
-                                + (range.lowerBoundType() == BoundType.OPEN ? 1 : 0)),
-                        Clock.instant(
-                            range.upperEndpoint()
-                                - (range.upperBoundType() == BoundType.OPEN ? 1 : 0))))
-        .orElse(functions.lit(false));
+    if (ranges.isEmpty()) {
+      return functions.lit(false);
+    }
+    Range<Long> range = ranges.get(0);
+    long first = range.lowerEndpoint() + (range.lowerBoundType() == BoundType.OPEN ? 1 : 0);
+    long last = range.upperEndpoint() - (range.upperBoundType() == BoundType.OPEN ? 1 : 0);
+    return query.time().between(Clock.instant(first), Clock.instant(last));
   }
 }

@@ -18,6 +18,10 @@ import org.apache.spark.unsafe.types.UTF8String;
 final class TimeSurvey implements Serializable {
   private static final long serialVersionUID = 1L;
 
+  // The columns that a task is given.
+  private static final int FILE_AT = 0;
+  private static final int TIME_AT = 1;
+
   private final Map<String, Timeline> byFile = new HashMap<>();
   private long late;
   private long impossible;
@@ -63,13 +67,13 @@ final class TimeSurvey implements Serializable {
     Timeline timeline = null;
     while (rows.hasNext()) {
       InternalRow row = rows.next();
-      long time = row.isNullAt(1) ? Long.MAX_VALUE : row.getLong(1);
+      long time = row.isNullAt(TIME_AT) ? Long.MAX_VALUE : row.getLong(TIME_AT);
       if (time > latest || time < Clock.EARLIEST) {
         survey.impossible++;
         continue;
       }
-      if (timeline == null || !row.getUTF8String(0).equals(file)) {
-        file = row.getUTF8String(0).copy();
+      if (timeline == null || !row.getUTF8String(FILE_AT).equals(file)) {
+        file = row.getUTF8String(FILE_AT).copy();
         timeline = survey.byFile.computeIfAbsent(file.toString(), any -> new Timeline(resolution));
       }
       timeline.add(time);

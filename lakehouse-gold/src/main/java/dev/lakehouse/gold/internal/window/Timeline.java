@@ -91,11 +91,9 @@ final class Timeline implements Serializable {
   }
 
   private void add(Stretch stretch) {
-    for (Map.Entry<Long, Stretch> near;
-        (near = byFirst.floorEntry(stretch.last + resolution)) != null
-            && near.getValue().last >= stretch.first - resolution; ) {
-      stretch.absorb(near.getValue());
-      byFirst.remove(near.getKey());
+    for (Stretch near = touching(stretch); near != null; near = touching(stretch)) {
+      byFirst.remove(near.first);
+      stretch.absorb(near);
     }
     byFirst.put(stretch.first, stretch);
     recent = stretch;
@@ -106,5 +104,13 @@ final class Timeline implements Serializable {
       hasJoined = true;
       recent = null;
     }
+  }
+
+  /** The newest stretch that lies within the resolution of this one. */
+  private @Nullable Stretch touching(Stretch stretch) {
+    Map.Entry<Long, Stretch> entry = byFirst.floorEntry(stretch.last + resolution);
+    return entry != null && entry.getValue().last >= stretch.first - resolution
+        ? entry.getValue()
+        : null;
   }
 }

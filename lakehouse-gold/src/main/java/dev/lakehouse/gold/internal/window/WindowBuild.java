@@ -22,7 +22,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -83,74 +82,74 @@ public final class WindowBuild {
     Clock.Verdict verdict = clock.judge(times.files(), position.clock(), position.unconfirmed());
     Strays strays = new Strays(query, from, clock.latest(), verdict.wrong());
 
-    StagedTable setAside =
-        stageStrays(
-            table.setAside(),
-            times.hasImpossibleTimes() || !verdict.wrong().isEmpty(),
-            () -> strays.setAside(rows));
+    StagedTable newSetAside =
+        times.hasImpossibleTimes() || !verdict.wrong().isEmpty()
+            ? stageStrays(table.setAside(), strays.setAside(rows))
+            : noStrays(table.setAside());
 
-    long size = added.rows() - times.lateRows() - setAside.rows();
+    long size = added.rows() - times.lateRows() - newSetAside.rows();
     TableSink sink =
         new TableSink(spark, query.schema(), table.storage(), staging.resolve(table.name()));
     StagedTable late;
-    Optional<Counting.Counted> counted;
+    Optional<Counting.Counted> counted = Optional.empty();
     try (Background<StagedTable> lateRows =
-        new Background<>(
-            () ->
-                append(
-                    base.map(Committed::late),
-                    stageStrays(table.late(), times.lateRows() > 0, () -> strays.late(rows))))) {
-      counted =
-          size == 0
-              ? Optional.empty()
-              : Optional.of(
-                  count(
-                      new Counting.Batch(
-                          strays.counted(rows).select(query.used()),
-                          size,
-                          from,
-                          watermarkAt(verdict.clock())),
-                      sink));
+        new Background<>(() -> stageLate(times, strays, rows))) {
+      if (size != 0) {
+        Dataset<Row> counting = strays.counted(rows).select(query.used());
+        long to = watermarkAt(verdict.clock());
+        counted = Optional.of(count(new Counting.Batch(counting, size, from, to), sink));
+      }
       late = lateRows.get();
     }
-    List<StagedTable> tables =
-        List.of(
-            stageWindows(counted.map(Counting.Counted::files), sink),
-            late,
-            append(base.map(Committed::setAside), setAside));
+    StagedTable windows = stageWindows(counted.map(Counting.Counted::files), sink);
+    StagedTable setAside = append(base.map(Committed::setAside), newSetAside);
 
     Position next = counted.map(done -> after(done, verdict)).orElse(position);
     WindowAccount account =
         new WindowAccount(
             accepted,
-            last.map(WindowAccount::windowed).orElse(0L)
-                + counted.map(done -> done.files().rows() - position.openRows()).orElse(0L),
-            tables.get(1).rows(),
-            tables.get(2).rows(),
-            counted
-                .map(done -> done.files().openWindows())
-                .or(() -> last.map(WindowAccount::open))
-                .orElse(0L),
+            windowedRows(counted),
+            late.rows(),
+            setAside.rows(),
+            openWindows(counted),
             next.clock() == null ? null : Clock.instant(watermarkAt(next.clock())).toString(),
-            batch(added.rows(), times.lateRows(), setAside.rows(), counted),
+            batch(added.rows(), times.lateRows(), newSetAside.rows(), counted),
             next);
     account.verify(table.name());
-    if (setAside.rows() > 0) {
-      warnings.accept(
-          "Table "
-              + Words.quote(table.name())
-              + " has set aside "
-              + Words.count(setAside.rows(), "row")
-              + " with a missing or unlikely "
-              + Words.quote(table.window().time())
-              + ". See "
-              + table.setAside()
-              + ". If the times are right, raise max_ahead.");
+    if (newSetAside.rows() > 0) {
+      warnOfSetAside(newSetAside.rows());
     }
     if (counted.isPresent()) {
       stream.checkpoint().stamp(counted.get().checkpoint());
     }
-    return new Result(tables, account);
+    return new Result(List.of(windows, late, setAside), account);
+  }
+
+  private void warnOfSetAside(long rows) {
+    warnings.accept(
+        "Table "
+            + Words.quote(table.name())
+            + " has set aside "
+            + Words.count(rows, "row")
+            + " with a missing or unlikely "
+            + Words.quote(table.window().time())
+            + ". See "
+            + table.setAside()
+            + ". If the times are right, raise max_ahead.");
+  }
+
+  /**
+   * The windows that were written hold the rows of those that were open, which have been counted.
+   */
+  private long windowedRows(Optional<Counting.Counted> counted) {
+    long before = last.map(WindowAccount::windowed).orElse(0L);
+    return counted.isEmpty() ? before : before + counted.get().files().rows() - position.openRows();
+  }
+
+  private long openWindows(Optional<Counting.Counted> counted) {
+    return counted.isPresent()
+        ? counted.get().files().openWindows()
+        : last.map(WindowAccount::open).orElse(0L);
   }
 
   /** A batch in which no row counts leaves the state as it was. */
@@ -183,19 +182,21 @@ public final class WindowBuild {
   private Counting.Counted count(Counting.Batch batch, TableSink sink) throws IOException {
     Counting counting = new Counting(stream, position, sink, staging.resolve(table.name()));
     Optional<Counting.Counted> resumed = counting.resume(batch, warnings);
-    return resumed.isPresent()
-        ? resumed.get()
-        : counting.restart(
-            batch,
-            base.map(
-                committed ->
-                    Strays.countedEarlier(
-                        query,
-                        traced(committed.source()),
-                        SparkTable.read(spark, committed.late()),
-                        SparkTable.read(spark, committed.setAside()),
-                        Math.max(
-                            Clock.EARLIEST, batch.from() - Clock.micros(table.window().size())))));
+    if (resumed.isPresent()) {
+      return resumed.get();
+    }
+    return counting.restart(
+        batch, base.map(committed -> rowsOfOpenWindows(committed, batch.from())));
+  }
+
+  /** The counted rows that can lie in a window which is open at this watermark. */
+  private Dataset<Row> rowsOfOpenWindows(Committed committed, long watermark) {
+    return Strays.countedEarlier(
+        query,
+        traced(committed.source()),
+        SparkTable.read(spark, committed.late()),
+        SparkTable.read(spark, committed.setAside()),
+        Math.max(Clock.EARLIEST, watermark - Clock.micros(table.window().size())));
   }
 
   /** The files of closed windows stay, and those of open ones are replaced. */
@@ -212,26 +213,33 @@ public final class WindowBuild {
     if (base.isPresent()) {
       TableFiles before = base.get().table();
       Set<String> wereOpen = Set.copyOf(position.openFiles());
-      closed =
-          new TableEdit(
-                  spark,
-                  before.with(
-                      before.files().stream()
-                          .filter(file -> !wereOpen.contains(file.name()))
-                          .toList()),
-                  closed,
-                  table.storage())
-              .append();
+      List<DataFile> kept =
+          before.files().stream().filter(file -> !wereOpen.contains(file.name())).toList();
+      closed = new TableEdit(spark, before.with(kept), closed, table.storage()).append();
     }
     return closed.plus(sink.staged(written.get().open()).files());
   }
 
-  private StagedTable stageStrays(String name, boolean any, Supplier<Dataset<Row>> rows)
+  private StagedTable stageLate(TimeSurvey times, Strays strays, Dataset<Row> rows)
       throws IOException {
-    StructType schema = requireNonNull(query.schemas().get(name));
-    return any
-        ? new TableSink(spark, schema, plain(), staging.resolve(name)).stage(rows.get(), name)
-        : StagedTable.empty(table.storage().format(), schema, staging.resolve(name));
+    StagedTable added =
+        times.lateRows() > 0
+            ? stageStrays(table.late(), strays.late(rows))
+            : noStrays(table.late());
+    return append(base.map(Committed::late), added);
+  }
+
+  private StagedTable stageStrays(String name, Dataset<Row> rows) throws IOException {
+    return new TableSink(spark, schemaOf(name), plain(), staging.resolve(name)).stage(rows, name);
+  }
+
+  /** Takes no job. */
+  private StagedTable noStrays(String name) throws IOException {
+    return StagedTable.empty(table.storage().format(), schemaOf(name), staging.resolve(name));
+  }
+
+  private StructType schemaOf(String name) {
+    return requireNonNull(query.schemas().get(name));
   }
 
   private StagedTable append(Optional<TableFiles> before, StagedTable added) throws IOException {

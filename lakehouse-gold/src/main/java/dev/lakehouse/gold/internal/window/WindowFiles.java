@@ -39,18 +39,14 @@ record WindowFiles(
       long watermark,
       TableSink table,
       TableSink checkpoint) {
-    int width = query.schema().size();
+    int closedAt = query.schema().fieldIndex(WindowQuery.CLOSED);
+    Column isClosed = functions.col(WindowQuery.END).leq(Clock.parameter(watermark));
     // The table's writer takes the first columns of a row, and the checkpoint's takes all.
     Dataset<Row> rows =
         aggregated.select(
             Stream.concat(
-                    Arrays.stream(aggregated.columns()).limit(width - 1L).map(SqlTypes::column),
-                    Stream.of(
-                        functions
-                            .col(WindowQuery.END)
-                            .leq(Clock.parameter(watermark))
-                            .as(WindowQuery.CLOSED),
-                        functions.col(WindowQuery.ROWS)))
+                    Arrays.stream(aggregated.columns()).limit(closedAt).map(SqlTypes::column),
+                    Stream.of(isClosed.as(WindowQuery.CLOSED), functions.col(WindowQuery.ROWS)))
                 .toArray(Column[]::new));
     TableLayout layout = query.table().storage().forPart().layout();
     boolean showsOpen = query.table().showsOpen();
@@ -60,7 +56,7 @@ record WindowFiles(
                 ? Layouts.arrange(rows, layout)
                 : rows.sortWithinPartitions(query.key()),
             query.table().name(),
-            task -> route(task, width, showsOpen, table, checkpoint));
+            task -> route(task, closedAt, showsOpen, table, checkpoint));
     return new WindowFiles(
         parts.stream().flatMap(part -> part.closed.stream()).toList(),
         parts.stream().flatMap(part -> part.open.stream()).toList(),
@@ -84,11 +80,12 @@ record WindowFiles(
 
   private static WindowFiles route(
       Iterator<InternalRow> windows,
-      int width,
+      int closedAt,
       boolean showsOpen,
       TableSink table,
       TableSink checkpoint)
       throws IOException {
+    int rowsAt = closedAt + 1;
     long rows = 0;
     long openRows = 0;
     try (TableSink.Writer closed = table.open();
@@ -96,11 +93,11 @@ record WindowFiles(
         TableSink.Writer saved = checkpoint.open()) {
       while (windows.hasNext()) {
         InternalRow window = windows.next();
-        rows += window.getLong(width);
-        if (window.getBoolean(width - 1)) {
+        rows += window.getLong(rowsAt);
+        if (window.getBoolean(closedAt)) {
           closed.write(window);
         } else {
-          openRows += window.getLong(width);
+          openRows += window.getLong(rowsAt);
           saved.write(window);
           if (showsOpen) {
             open.write(window);

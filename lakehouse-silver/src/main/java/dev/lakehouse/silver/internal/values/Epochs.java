@@ -13,23 +13,33 @@ final class Epochs {
   private static final Pattern NUMBER = Pattern.compile("[+-]?[0-9]{1,18}(?:\\.[0-9]{0,18})?");
 
   /** This many digits of seconds fit a long as microseconds. */
-  private static final int SHORT = 12;
+  private static final int SAFE_DIGITS = 12;
+
+  // From seconds and from milliseconds to microseconds.
+  private static final int PLACES_FOR_SECONDS = 6;
+  private static final int PLACES_FOR_MILLIS = 3;
 
   private Epochs() {}
 
-  /** {@code digits} is 0 for seconds and 3 for milliseconds. */
-  static Optional<Instant> parse(String text, int digits) {
-    Long whole = digits == 0 && text.length() <= SHORT ? Longs.tryParse(text) : null;
-    if (whole != null) {
-      return Optional.of(Instant.ofEpochSecond(whole));
-    }
+  static Optional<Instant> ofSeconds(String text) {
+    Long whole = text.length() <= SAFE_DIGITS ? Longs.tryParse(text) : null;
+    return whole != null
+        ? Optional.of(Instant.ofEpochSecond(whole))
+        : parse(text, PLACES_FOR_SECONDS);
+  }
+
+  static Optional<Instant> ofMillis(String text) {
+    return parse(text, PLACES_FOR_MILLIS);
+  }
+
+  private static Optional<Instant> parse(String text, int placesToMicros) {
     if (!NUMBER.matcher(text).matches()) {
       return Optional.empty();
     }
     try {
       long micros =
           new BigDecimal(text)
-              .movePointRight(6 - digits)
+              .movePointRight(placesToMicros)
               .setScale(0, RoundingMode.FLOOR)
               .longValueExact();
       return Optional.of(Instant.EPOCH.plus(micros, ChronoUnit.MICROS));

@@ -24,12 +24,7 @@ final class Numbers {
 
   static ValueReader reader(DataType type) {
     if (type.equals(DataTypes.DoubleType)) {
-      ValueReader any = (text, notation) -> finite(Double.parseDouble(plain(text, notation)), type);
-      return any.with(
-          (cell, notation) -> {
-            double value = quickly(cell, notation);
-            return Double.isNaN(value) ? null : Double.valueOf(value);
-          });
+      return doubleReader(type);
     }
     if (type.equals(DataTypes.FloatType)) {
       return (text, notation) -> finite(Float.parseFloat(plain(text, notation)), type);
@@ -37,12 +32,26 @@ final class Numbers {
     if (type instanceof DecimalType decimal) {
       return (text, notation) -> decimal(exact(plain(text, notation), type), decimal);
     }
+    return wholeReader(type);
+  }
+
+  private static ValueReader doubleReader(DataType type) {
+    ValueReader general =
+        (text, notation) -> finite(Double.parseDouble(plain(text, notation)), type);
+    return general.withShortCut(
+        (cell, notation) -> {
+          double value = shortNumber(cell, notation);
+          return Double.isNaN(value) ? null : Double.valueOf(value);
+        });
+  }
+
+  private static ValueReader wholeReader(DataType type) {
     boolean isLong = type.equals(DataTypes.LongType);
     boolean isInt = type.equals(DataTypes.IntegerType);
-    ValueReader any = (text, notation) -> whole(text, notation, type);
-    return any.with(
+    ValueReader general = (text, notation) -> whole(text, notation, type);
+    return general.withShortCut(
         (cell, notation) -> {
-          double value = quickly(cell, notation);
+          double value = shortNumber(cell, notation);
           if (isLong && value == (double) (long) value) {
             return Long.valueOf((long) value);
           }
@@ -50,7 +59,8 @@ final class Numbers {
         });
   }
 
-  private static double quickly(UTF8String cell, Notation notation) {
+  /** NaN leaves the cell to the general reader. */
+  private static double shortNumber(UTF8String cell, Notation notation) {
     return notation.decimal().mark() == '.' ? ShortNumbers.parse(cell) : Double.NaN;
   }
 

@@ -5,6 +5,8 @@ import dev.lakehouse.core.LakehouseException;
 import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.catalyst.encoders.ExpressionEncoder;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -13,6 +15,7 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 import scala.Function1;
+import scala.Option;
 import scala.collection.immutable.Seq;
 import scala.jdk.javaapi.CollectionConverters;
 
@@ -27,7 +30,7 @@ public record ParserCall(String name)
   }
 
   public Column of(Column text) {
-    org.apache.spark.sql.api.java.UDF1<@Nullable String, @Nullable Object> function = this::apply;
+    UDF1<@Nullable String, @Nullable Object> function = this::apply;
     return functions
         .udf(function, Parsers.typeOf(Parsers.named(name)))
         .withName(name)
@@ -41,19 +44,16 @@ public record ParserCall(String name)
           name + " takes one argument, the text to read, but has " + arguments.size() + ".");
     }
     Expression text =
-        new Cast(arguments.head(), DataTypes.StringType, scala.Option.empty(), EvalMode.ANSI());
+        new Cast(arguments.head(), DataTypes.StringType, Option.empty(), EvalMode.ANSI());
+    List<Option<ExpressionEncoder<?>>> noEncoders = List.of();
     return new ScalaUDF(
         this,
         Parsers.typeOf(Parsers.named(name)),
         CollectionConverters.asScala(List.of(text)).toSeq(),
-        CollectionConverters.asScala(
-                List
-                    .<scala.Option<org.apache.spark.sql.catalyst.encoders.ExpressionEncoder<?>>>
-                        of())
-            .toSeq(),
-        scala.Option.empty(),
-        scala.Option.apply(name),
-        true,
-        true);
+        CollectionConverters.asScala(noEncoders).toSeq(),
+        /* outputEncoder= */ Option.empty(),
+        Option.apply(name),
+        /* nullable= */ true,
+        /* udfDeterministic= */ true);
   }
 }

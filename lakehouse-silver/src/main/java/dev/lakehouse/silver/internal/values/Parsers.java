@@ -63,8 +63,8 @@ public final class Parsers {
           new BuiltIn<>("yield_count", Double.class, text -> Yields.parse(text).map(Yield::count)),
           new BuiltIn<>(
               "yield_unit", String.class, text -> Yields.parse(text).flatMap(Yield::unit)),
-          new BuiltIn<>("epoch_seconds", Instant.class, text -> Epochs.parse(text, 0)),
-          new BuiltIn<>("epoch_millis", Instant.class, text -> Epochs.parse(text, 3)));
+          new BuiltIn<>("epoch_seconds", Instant.class, Epochs::ofSeconds),
+          new BuiltIn<>("epoch_millis", Instant.class, Epochs::ofMillis));
 
   private static final Supplier<ImmutableMap<String, Parser<?>>> ALL =
       Suppliers.memoize(() -> index(ServiceLoader.load(Parser.class)));
@@ -76,7 +76,7 @@ public final class Parsers {
   }
 
   /** Throws an {@link IllegalArgumentException} with a suggestion if there is none. */
-  public static Parser<?> named(String name) {
+  static Parser<?> named(String name) {
     Parser<?> parser = all().get(name);
     if (parser == null) {
       throw new IllegalArgumentException(
@@ -85,7 +85,7 @@ public final class Parsers {
     return parser;
   }
 
-  public static DataType typeOf(Parser<?> parser) {
+  static DataType typeOf(Parser<?> parser) {
     return requireNonNull(TYPES.get(parser.type()));
   }
 

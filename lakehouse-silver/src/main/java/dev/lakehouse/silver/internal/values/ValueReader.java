@@ -25,7 +25,7 @@ public interface ValueReader extends Serializable {
   }
 
   /** The same reader with such a short cut. */
-  default ValueReader with(ShortCut shortCut) {
+  default ValueReader withShortCut(ShortCut shortCut) {
     ValueReader whole = this;
     return new ValueReader() {
       private static final long serialVersionUID = 1L;

@@ -38,6 +38,10 @@ public final class ValueReaders {
   private static final ImmutableSet<String> FALSE =
       ImmutableSet.of(
           "false", "f", "no", "n", "0", "0.0", "off", "falsch", "nein", "faux", "non", "falso");
+  private static final int LOWER_CASE_BIT = 0x20;
+
+  /** A number with more decimals or trailing zeros than this is shown with an exponent. */
+  private static final int MOST_PLAIN_PLACES = 20;
 
   private ValueReaders() {}
 
@@ -48,12 +52,12 @@ public final class ValueReaders {
         "text cannot be read as %s. Read it as a string, and compute another column from it with \"sql\".",
         type.simpleString());
     if (type.equals(DataTypes.StringType)) {
-      ValueReader any = (text, notation) -> UTF8String.fromString(text);
-      return any.with((cell, notation) -> Cell.isValid(cell) ? cell : null);
+      ValueReader general = (text, notation) -> UTF8String.fromString(text);
+      return general.withShortCut((cell, notation) -> Cell.isValid(cell) ? cell : null);
     }
     if (type.equals(DataTypes.BooleanType)) {
-      ValueReader any = (text, notation) -> truthValue(text);
-      return any.with(
+      ValueReader general = (text, notation) -> truthValue(text);
+      return general.withShortCut(
           (cell, notation) ->
               spells(cell, "true") ? Boolean.TRUE : spells(cell, "false") ? Boolean.FALSE : null);
     }
@@ -119,7 +123,9 @@ public final class ValueReaders {
     if ((value instanceof Double || value instanceof Float)
         && Double.isFinite(((Number) value).doubleValue())) {
       BigDecimal number = new BigDecimal(value.toString()).stripTrailingZeros();
-      return Math.abs(number.scale()) > 20 ? number.toString() : number.toPlainString();
+      return Math.abs(number.scale()) > MOST_PLAIN_PLACES
+          ? number.toString()
+          : number.toPlainString();
     }
     return value.toString();
   }
@@ -128,7 +134,7 @@ public final class ValueReaders {
   private static boolean spells(UTF8String cell, String word) {
     boolean same = cell.numBytes() == word.length();
     for (int i = 0; same && i < word.length(); i++) {
-      same = (cell.getByte(i) | 0x20) == word.charAt(i);
+      same = (cell.getByte(i) | LOWER_CASE_BIT) == word.charAt(i);
     }
     return same;
   }

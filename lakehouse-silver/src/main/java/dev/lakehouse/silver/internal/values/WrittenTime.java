@@ -3,6 +3,7 @@ package dev.lakehouse.silver.internal.values;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.CharMatcher;
+import com.google.common.base.Strings;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.notation.Notation.DateOrder;
 import dev.lakehouse.core.internal.notation.NumericDate;
@@ -50,8 +51,8 @@ final class WrittenTime {
   private static final Pattern TIME =
       pattern(
           "(?:[t:_]|,? (?:at )?)(?<hour>[0-9]{1,2})(?:(?::|(?<=t[0-9]{2}))(?<minute>[0-9]{2})(?::?(?<second>[0-9]{2})(?:[.,](?<fraction>[0-9]{1,9}))?)?)?"
-              + "(?: ?(?<half>[ap])\\.?m\\.?)? ?(?:z|utc|gmt)?(?<offset>[+-][0-9]{1,2}(?::?[0-9]{2}){0,2})?(?: utc|\\[[a-z_/+-]{1,40}])?");
-  private static final Pattern OFFSET = Pattern.compile("^([+-])([0-9]):");
+              + "(?: ?(?<half>[ap])\\.?m\\.?)? ?(?<utc>z|utc|gmt)?(?<offset>[+-][0-9]{1,2}(?::?[0-9]{2}){0,2})?(?: utc|\\[utc]|(?<region>\\[[a-z_/+-]{1,40}]))?");
+  private static final Pattern ONE_DIGIT_OFFSET = Pattern.compile("^(?<sign>[+-])(?<hour>[0-9]):");
   private static final Pattern SHORT_YEAR =
       pattern("[0-9]{1,2}([-/. ])(?:[0-9]{1,2}|[a-z]{3})\\1[0-9]{2}" + END);
   private static final Pattern SERIAL = Pattern.compile("[1-6][0-9]{4}(?:[.,][0-9]+)?");
@@ -60,7 +61,7 @@ final class WrittenTime {
 
   private WrittenTime() {}
 
-  /** Throws a {@link DateTimeException} for a time that is well spelled but does not exist. */
+  /** Throws a {@code DateTimeException} for a time that is well spelled but does not exist. */
   static ZonedDateTime read(String cell, DateOrder order, String noun) throws Unreadable {
     if (cell.length() <= LONGEST) {
       String text = CharMatcher.whitespace().collapseFrom(cell, ' ');
@@ -107,7 +108,11 @@ final class WrittenTime {
     }
     Matcher time = TIME.matcher(rest);
     if (!time.matches() || (time.group("minute") == null && time.group("half") == null)) {
-      throw unknown("", noun);
+      throw unusual(noun);
+    }
+    if (time.group("region") != null && time.group("offset") == null && time.group("utc") == null) {
+      // Without its offset, a region's time is in doubt when the clocks change.
+      throw unusual(noun);
     }
     int hour = number(time, "hour");
     if (time.group("half") != null) {
@@ -116,12 +121,11 @@ final class WrittenTime {
               + (time.group("half").equalsIgnoreCase("p") ? 12 : 0);
     }
     int nanos =
-        Integer.parseInt(
-            com.google.common.base.Strings.padEnd(
-                requireNonNullElse(time.group("fraction"), ""), 9, '0'));
+        Integer.parseInt(Strings.padEnd(requireNonNullElse(time.group("fraction"), ""), 9, '0'));
     String offset = requireNonNullElse(time.group("offset"), "Z");
+    String paddedOffset = ONE_DIGIT_OFFSET.matcher(offset).replaceFirst("${sign}0${hour}:");
     return date.atTime(hour, number(time, "minute"), number(time, "second"), nanos)
-        .atZone(ZoneOffset.of(OFFSET.matcher(offset).replaceFirst("$10$2:")));
+        .atZone(ZoneOffset.of(paddedOffset));
   }
 
   private static Unreadable unknown(String text, String noun) {
@@ -133,10 +137,15 @@ final class WrittenTime {
       return new Unreadable(
           "is a number, perhaps a spreadsheet's count of days; save the column as dates");
     }
-    return new Unreadable(
-        EPOCH.matcher(text).matches()
-            ? "is a number; if it counts from 1970, set \"parse\" to epoch_seconds or epoch_millis"
-            : "is not a " + noun + " in a usual form; name its form with \"format\"");
+    if (EPOCH.matcher(text).matches()) {
+      return new Unreadable(
+          "is a number; if it counts from 1970, set \"parse\" to epoch_seconds or epoch_millis");
+    }
+    return unusual(noun);
+  }
+
+  private static Unreadable unusual(String noun) {
+    return new Unreadable("is not a " + noun + " in a usual form; name its form with \"format\"");
   }
 
   /** The month's number, or -1 for a word that names none. */

@@ -140,12 +140,14 @@ class ValueReadersTest {
           UNSEEN      | 03.04.2021, 10:20                | 2021-04-03T10:20:00Z
           UNSEEN      | 2021/4/3                         | 2021-04-03T00:00:00Z
           UNSEEN      | 20210403T102030Z                 | 2021-04-03T10:20:30Z
+          UNSEEN      | 2021-03-01T12:00+01:00[Europe/Paris] | 2021-03-01T11:00:00Z
           UNSEEN      | 3-APR-2021                       | 2021-04-03T00:00:00Z
           UNSEEN      | April 3rd, 2021 at 5 pm          | 2021-04-03T17:00:00Z
           UNSEEN      | Sat, 03 Apr 2021 10:20:30 GMT    | 2021-04-03T10:20:30Z
           UNSEEN      | 03/Apr/2021:10:20:30 -0700       | 2021-04-03T17:20:30Z
           UNSEEN      | 2021-04-03 10:20:30,5 UTC+5:30   | 2021-04-03T04:50:30.500Z
           UNSEEN      | 2021-04-03 10:20 CST             | ! is not a timestamp in a usual form
+          UNSEEN      | 2021-03-01T12:00[Europe/Paris]   | ! is not a timestamp in a usual form
           UNSEEN      | 2021-04-03 13:20 PM              | ! is not a timestamp that exists
           UNSEEN      | 13/04/21                         | ! has a year of two digits
           UNSEEN      | 44289                            | ! is a number, perhaps a spreadsheet
