@@ -111,7 +111,7 @@ class ReportTest {
             "sales 4 rows blocked, 3 published",
             "totals 2 rows as published",
             "sales held back",
-            "bad.csv 2 -1.0",
+            "bad.csv 2 -1",
             "These are the published rows, of run 1",
             "tea 3.5",
             "blocks sales max_quarantined: 40%",

@@ -42,7 +42,7 @@ class SensitiveTest {
         by_email:
           sql: select shout as who, age from people
           chart: { type: bar, x: who, y: age }
-        straight: { sql: select * from raw }
+        straight: { sql: "select city, email, _file from raw" }
         rejects:  { sql: select * from people_quarantine }
       """;
 

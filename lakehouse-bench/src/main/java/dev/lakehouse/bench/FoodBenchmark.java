@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -41,6 +40,12 @@ final class FoodBenchmark {
     // launcher.
     result.measure(bench.isFullSize() ? 1 : 0, bench.isFullSize() ? bench.rounds() : 1);
 
+    food.requireSameGold();
+    return List.of(result);
+  }
+
+  /** Throws unless the three jobs have left the same gold tables. */
+  private void requireSameGold() {
     SparkSession spark = bench.tunedSpark();
     for (String table :
         List.of("nutrition_by_country_year", "nutrition_by_nutriscore", "nutrition_by_year")) {
@@ -48,34 +53,20 @@ final class FoodBenchmark {
           Lakehouse.load(bench.checkout().resolve("sample-data/food"))
               .withLake(bench.scratch().resolve("lake"))
               .table(spark, table);
-      Function<Class<?>, String> folder =
-          job ->
-              bench
-                  .scratch()
-                  .resolve(job.getSimpleName())
-                  .resolve("gold")
-                  .resolve(table)
-                  .toString();
-      Bench.requireEqual(
-          table + " on stock Spark",
-          ours,
-          spark
-              .read()
-              .format("delta")
-              .load(folder.apply(HandWrittenFoodJob.class))
-              .selectExpr(ours.columns()));
-      Bench.requireEqual(
-          table + " on DuckDB",
-          ours,
-
-          // Spark would misread the accents in the names of DuckDB's partition folders.
+      Dataset<Row> stock = spark.read().format("delta").load(gold(HandWrittenFoodJob.class, table));
+      Bench.requireEqual(table + " on stock Spark", ours, stock.selectExpr(ours.columns()));
+      // Spark would misread the accents in the names of DuckDB's partition folders.
+      Dataset<Row> duckDb =
           spark
               .read()
               .option("recursiveFileLookup", true)
-              .parquet(folder.apply(DuckDbFoodJob.class))
-              .selectExpr(ours.columns()));
+              .parquet(gold(DuckDbFoodJob.class, table));
+      Bench.requireEqual(table + " on DuckDB", ours, duckDb.selectExpr(ours.columns()));
     }
-    return List.of(result);
+  }
+
+  private String gold(Class<?> job, String table) {
+    return bench.scratch().resolve(job.getSimpleName()).resolve("gold").resolve(table).toString();
   }
 
   /**
@@ -93,21 +84,17 @@ final class FoodBenchmark {
               .with(OURS, () -> food.alone(() -> food.ours(input)))
               .measure(sizes.isEmpty() ? 1 : 0, bench.rounds()));
     }
+    Comparison small = sizes.get(0);
+    Comparison large = sizes.get(1);
+    double furtherGigabytes = 9 * bench.bytes() / 1e9;
     Comparison further = new Comparison("Each further GB");
     for (String variant : List.of(DUCKDB, OURS)) {
-      sizes
-          .get(1)
-          .samples(variant, "seconds")
-          .forEach(
-              seconds ->
-                  further.add(
-                      variant,
-                      Trial.of(
-                          "seconds",
-                          (seconds - sizes.get(0).median(variant, "seconds"))
-                              / (9 * bench.bytes() / 1e9))));
+      double base = small.median(variant, "seconds");
+      for (double seconds : large.samples(variant, "seconds")) {
+        further.add(variant, Trial.of("seconds", (seconds - base) / furtherGigabytes));
+      }
     }
-    return List.of(sizes.get(0), sizes.get(1), further);
+    return List.of(small, large, further);
   }
 
   /**

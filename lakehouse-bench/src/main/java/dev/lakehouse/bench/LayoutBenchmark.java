@@ -82,29 +82,22 @@ final class LayoutBenchmark {
             Storage.plain(TableFormat.DELTA),
             table.expectations(),
             "");
-    Supplier<Dataset<Row>> all = () -> SparkTable.read(spark, products);
-    return compare(
-        table.name(),
-        requireNonNull(FILTERS.get(table.name())),
-        ImmutableMap.of(
-            "naive",
-            folder -> new SqlMart(naive).stage(spark, Map.of("products", all.get()), folder),
-            "projected early, " + table.storage().layout().yaml(),
-            folder ->
-                new SqlMart(table)
-                    .stage(
-                        spark,
-                        Map.of(
-                            "products",
-                            all.get()
-                                .select(
-                                    "countries",
-                                    "year",
-                                    "nutriscore",
-                                    "fat_100g",
-                                    "sugars_100g",
-                                    "salt_100g")),
-                        folder)));
+
+    Map<String, Turns.Trial<Path, StagedTable>> writers = new LinkedHashMap<>();
+    writers.put("naive", folder -> stage(naive, SparkTable.read(spark, products), folder));
+    writers.put(
+        "projected early, " + table.storage().layout().yaml(),
+        folder -> stage(table, usedColumnsOfProducts(), folder));
+    return compare(table.name(), requireNonNull(FILTERS.get(table.name())), writers);
+  }
+
+  private Dataset<Row> usedColumnsOfProducts() {
+    return SparkTable.read(spark, products)
+        .select("countries", "year", "nutriscore", "fat_100g", "sugars_100g", "salt_100g");
+  }
+
+  private StagedTable stage(GoldTable table, Dataset<Row> input, Path folder) throws IOException {
+    return new SqlMart(table).stage(spark, Map.of("products", input), folder);
   }
 
   private List<Comparison> silver() throws IOException {
@@ -158,38 +151,32 @@ final class LayoutBenchmark {
     String table = "nutrition_by_country_year";
     String filter = requireNonNull(FILTERS.get(table));
     Lakehouse lakehouse = Lakehouse.load(project);
+    String folder = project.resolve("lake/gold").resolve(table).toString();
     return new Comparison("A filtered gold read from Java")
         .with(
             "tuned Spark, through Lakehouse.table",
-            () -> rows(() -> lakehouse.table(spark, table).where(filter).collectAsList()))
+            timed(() -> lakehouse.table(spark, table).where(filter).collectAsList()))
         .with(
             "tuned Spark, through Delta's reader",
-            () ->
-                rows(
-                    () ->
-                        spark
-                            .read()
-                            .format("delta")
-                            .load(project.resolve("lake/gold").resolve(table).toString())
-                            .where(filter)
-                            .collectAsList()))
+            timed(() -> spark.read().format("delta").load(folder).where(filter).collectAsList()))
         .with(
             "Lakehouse.lookup",
-            () ->
-                rows(
-                    () ->
-                        lakehouse
-                            .lookup(table)
-                            .where("country", "France")
-                            .between("year", 2018, null)
-                            .rows()))
+            timed(
+                () ->
+                    lakehouse
+                        .lookup(table)
+                        .where("country", "France")
+                        .between("year", 2018, null)
+                        .rows()))
         .measure(10 * bench.warmUps(), 5 * bench.rounds());
   }
 
-  private static Trial rows(Supplier<List<?>> read) {
-    Stopwatch time = Stopwatch.createStarted();
-    int rows = read.get().size();
-    return Trial.of("ms", time.elapsed().toNanos() / 1e6).and("rows", rows);
+  private static Comparison.Variant timed(Supplier<List<?>> read) {
+    return () -> {
+      Stopwatch time = Stopwatch.createStarted();
+      int rows = read.get().size();
+      return Trial.of("ms", time.elapsed().toNanos() / 1e6).and("rows", rows);
+    };
   }
 
   private Comparison sizes() throws IOException {

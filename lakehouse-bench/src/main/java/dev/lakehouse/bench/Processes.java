@@ -1,12 +1,14 @@
 package dev.lakehouse.bench;
 
 import com.google.common.base.Stopwatch;
-import com.google.common.collect.ObjectArrays;
 import dev.lakehouse.app.Main;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -18,21 +20,11 @@ record Processes(Bench bench, String heap) {
 
   /** Runs the food pipeline, and fails unless it ends with the given status. */
   Trial runFood(Path input, Path lake, String status, String... flags) throws IOException {
-    Trial trial =
-        time(
-            lakehouse(
-                ObjectArrays.concat(
-                    new Object[] {
-                      "run",
-                      bench.checkout().resolve("sample-data/food"),
-                      "--json",
-                      "--input",
-                      "raw_products=" + input,
-                      "--lake",
-                      lake
-                    },
-                    flags,
-                    Object.class)));
+    List<Object> arguments = new ArrayList<>();
+    Collections.addAll(arguments, "run", bench.checkout().resolve("sample-data/food"), "--json");
+    Collections.addAll(arguments, "--input", "raw_products=" + input, "--lake", lake);
+    arguments.addAll(List.of(flags));
+    Trial trial = time(lakehouse(arguments.toArray()));
     if (!Files.readString(output()).contains("\"status\":\"" + status + "\"")) {
       throw new IOException("The run was not " + status + ":\n" + Files.readString(output()));
     }
@@ -71,16 +63,10 @@ record Processes(Bench bench, String heap) {
     ProcessBuilder process =
         new ProcessBuilder(
             Stream.concat(program, Arrays.stream(arguments)).map(Object::toString).toList());
-    process
-        .environment()
-        .putAll(
-            Map.of(
-                "JAVA_OPTS",
-                heap,
-                "JAVA_HOME",
-                System.getProperty("java.home"),
-                "SPARK_LOCAL_IP",
-                "127.0.0.1"));
+    Map<String, String> environment = process.environment();
+    environment.put("JAVA_OPTS", heap);
+    environment.put("JAVA_HOME", System.getProperty("java.home"));
+    environment.put("SPARK_LOCAL_IP", "127.0.0.1");
     return process;
   }
 

@@ -1,37 +1,38 @@
 package dev.lakehouse.bench;
-import dev.lakehouse.app.internal.report.Cell;
-import com.google.common.collect.ImmutableList;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import com.google.common.base.Joiner;
-import dev.lakehouse.app.internal.report.Page;
-import dev.lakehouse.app.internal.report.Grid;
-import dev.lakehouse.app.internal.report.Chart;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Joiner;
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
-import com.google.common.collect.Maps;
 import com.sun.management.OperatingSystemMXBean;
 import dev.lakehouse.app.internal.measure.Spread;
+import dev.lakehouse.app.internal.report.Cell;
+import dev.lakehouse.app.internal.report.Chart;
+import dev.lakehouse.app.internal.report.Grid;
+import dev.lakehouse.app.internal.report.Page;
 import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.spark.SparkBuildInfo;
+import org.jspecify.annotations.Nullable;
 
 /** Writes comparisons as {@code results.json}, {@code results.md} and {@code results.html}. */
 final class Results {
-private static final String METHOD = "Each figure is a median, with its range where the trials differ. The ratio is of the first figure, to the first row.";
+  private static final String METHOD =
+      "Each figure is a median, with its range where the trials differ. The ratio is of the first figure, to the first row.";
 
-/** A comparison on the HTML page. */
-private record Section(String title, Chart chart, Grid figures) {}
+  /** A comparison on the HTML page. */
+  private record Section(String title, Chart chart, Grid figures) {}
 
   private Results() {}
 
@@ -65,26 +66,38 @@ private record Section(String title, Chart chart, Grid figures) {}
     StringBuilder page = new StringBuilder("# Benchmark\n\n");
     setting.forEach((key, value) -> page.append("- " + key + ": " + value + "\n"));
     page.append("\n" + METHOD + "\n");
-comparisons.forEach(comparison -> page.append(table(comparison)));
+    comparisons.forEach(comparison -> page.append(table(comparison)));
     String tables = page.toString();
     page.append("\n# Plans\n");
-    comparisons.forEach(
-        comparison ->
-            comparison.variants().stream()
-                .filter(variant -> !comparison.plan(variant).isEmpty())
-                .forEach(
-                    variant ->
-                        page.append(
-                            "\n## "
-                                + comparison.title()
-                                + ": "
-                                + variant
-                                + "\n\n```\n"
-                                + comparison.plan(variant).strip()
-                                + "\n```\n")));
+    for (Comparison comparison : comparisons) {
+      for (String variant : comparison.variants()) {
+        String plan = comparison.plan(variant);
+        if (!plan.isEmpty()) {
+          page.append(
+              "\n## "
+                  + comparison.title()
+                  + ": "
+                  + variant
+                  + "\n\n```\n"
+                  + plan.strip()
+                  + "\n```\n");
+        }
+      }
+    }
     Files.writeString(folder.resolve("results.md"), page);
-    Files.writeString(folder.resolve("results.html"), Page.of("Benchmark", "/dev/lakehouse/bench/results.html", Map.of("setting", Joiner.on(" · ").withKeyValueSeparator(": ").join(setting), "method", METHOD, "comparisons", Lists.transform(comparisons, Results::section))));
-return tables;
+    Files.writeString(
+        folder.resolve("results.html"),
+        Page.of(
+            "Benchmark",
+            "/dev/lakehouse/bench/results.html",
+            Map.of(
+                "setting",
+                Joiner.on(" · ").withKeyValueSeparator(": ").join(setting),
+                "method",
+                METHOD,
+                "comparisons",
+                Lists.transform(comparisons, Results::section))));
+    return tables;
   }
 
   private static Map<String, Object> json(Comparison comparison) {
@@ -92,51 +105,86 @@ return tables;
         "title",
         comparison.title(),
         "variants",
-        Lists.transform(
-            comparison.variants(),
-            variant ->
-                ImmutableMap.of(
-                    "name",
-                    variant,
-                    "ratio",
-                    comparison.ratio(variant),
-                    "plan",
-                    comparison.plan(variant),
-                    "figures",
-                    Maps.toMap(
-                        comparison.figures().stream()
-                            .filter(figure -> !comparison.samples(variant, figure).isEmpty())
-                            .toList(),
-                        figure ->
-                            ImmutableMap.of(
-                                "spread",
-                                Spread.of(comparison.samples(variant, figure)),
-                                "samples",
-                                comparison.samples(variant, figure))))));
+        Lists.transform(comparison.variants(), variant -> json(comparison, variant)));
+  }
+
+  private static Map<String, Object> json(Comparison comparison, String variant) {
+    Map<String, Object> figures = new LinkedHashMap<>();
+    for (String figure : comparison.figures()) {
+      List<Double> samples = comparison.samples(variant, figure);
+      if (!samples.isEmpty()) {
+        figures.put(figure, ImmutableMap.of("spread", Spread.of(samples), "samples", samples));
+      }
+    }
+    return ImmutableMap.of(
+        "name",
+        variant,
+        "ratio",
+        comparison.ratio(variant),
+        "plan",
+        comparison.plan(variant),
+        "figures",
+        figures);
   }
 
   private static String table(Comparison comparison) {
-List<String> head = head(comparison);
-return "\n## " + comparison.title() + "\n\n| " + String.join(" | ", head) + " |\n" + "|---".repeat(head.size()) + "|\n"
- + comparison.variants().stream().map(variant -> figures(comparison, variant).collect(joining(" | ", "| " + variant + " | ", " |\n"))).collect(joining());
-}
+    List<String> head = head(comparison);
+    return "\n## "
+        + comparison.title()
+        + "\n\n| "
+        + String.join(" | ", head)
+        + " |\n"
+        + "|---".repeat(head.size())
+        + "|\n"
+        + comparison.variants().stream()
+            .map(
+                variant ->
+                    figures(comparison, variant)
+                        .collect(joining(" | ", "| " + variant + " | ", " |\n")))
+            .collect(joining());
+  }
 
-private static Section section(Comparison comparison) {
-String first = comparison.figures().get(0);
-List<String> variants = comparison.variants();
-return new Section(comparison.title(), Chart.simple(first, Chart.Shape.BARS, "", "", variants, variants.stream().<@Nullable Double>map(variant -> comparison.median(variant, first)).toList()),
-  Grid.of(head(comparison), variants.stream().map(variant -> Stream.concat(Stream.of(Cell.text(variant)), figures(comparison, variant).map(Cell::number)).toList()).toList()));
-}
+  private static Section section(Comparison comparison) {
+    String first = comparison.figures().get(0);
+    List<String> variants = comparison.variants();
+    return new Section(
+        comparison.title(),
+        Chart.simple(
+            first,
+            Chart.Shape.BARS,
+            "",
+            "",
+            variants,
+            variants.stream()
+                .<@Nullable Double>map(variant -> comparison.median(variant, first))
+                .toList()),
+        Grid.of(
+            head(comparison),
+            variants.stream()
+                .map(
+                    variant ->
+                        Stream.concat(
+                                Stream.of(Cell.text(variant)),
+                                figures(comparison, variant).map(Cell::number))
+                            .toList())
+                .toList()));
+  }
 
-private static List<String> head(Comparison comparison) {
-return ImmutableList.<String>builder().add("variant").addAll(comparison.figures()).add("ratio").build();
-}
+  private static List<String> head(Comparison comparison) {
+    return ImmutableList.<String>builder()
+        .add("variant")
+        .addAll(comparison.figures())
+        .add("ratio")
+        .build();
+  }
 
-private static Stream<String> figures(Comparison comparison, String variant) {
-return Stream.concat(comparison.figures().stream().map(figure -> cell(comparison.samples(variant, figure))), Stream.of(number(comparison.ratio(variant))));
-}
+  private static Stream<String> figures(Comparison comparison, String variant) {
+    return Stream.concat(
+        comparison.figures().stream().map(figure -> cell(comparison.samples(variant, figure))),
+        Stream.of(number(comparison.ratio(variant))));
+  }
 
-private static String cell(List<Double> samples) {
+  private static String cell(List<Double> samples) {
     if (samples.isEmpty()) {
       return "";
     }

@@ -57,24 +57,9 @@ final class SoakBenchmark {
               Trial.of("batch ms", batch.at("/batch/millis").asDouble())
                   .and("state rows", batch.at("/tables/aircraft_windows/state_rows").asLong())
                   .and("state bytes", batch.at("/tables/aircraft_windows/state_bytes").asLong());
+          boolean endsStretch = file.equals(files.get(first + STRETCH - 1));
           result.add(
-              name,
-              file.equals(files.get(first + STRETCH - 1))
-                  ? trial
-                      .and("live heap MB", liveHeap(watch) / 1e6)
-                      .and("checkpoint bytes", Folders.size(project.resolve("lake/checkpoints")))
-                      .and(
-                          "data files",
-                          Lake.at(project.resolve("lake"))
-                              .runs()
-                              .last()
-                              .orElseThrow()
-                              .tables()
-                              .values()
-                              .stream()
-                              .mapToLong(RunRecord.TableRecord::files)
-                              .sum())
-                  : trial);
+              name, endsStretch ? withFootprint(trial, watch, project.resolve("lake")) : trial);
         }
       }
     } finally {
@@ -82,6 +67,16 @@ final class SoakBenchmark {
       watch.waitFor();
     }
     return List.of(result);
+  }
+
+  /** Adds the figures that would grow if a watch leaked. */
+  private static Trial withFootprint(Trial trial, Process watch, Path lake) throws IOException {
+    RunRecord last = Lake.at(lake).runs().last().orElseThrow();
+    long files = last.tables().values().stream().mapToLong(RunRecord.TableRecord::files).sum();
+    return trial
+        .and("live heap MB", liveHeap(watch) / 1e6)
+        .and("checkpoint bytes", Folders.size(lake.resolve("checkpoints")))
+        .and("data files", files);
   }
 
   /** A class histogram collects the garbage first, and ends with the total. */

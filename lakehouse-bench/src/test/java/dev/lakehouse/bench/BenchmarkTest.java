@@ -1,5 +1,4 @@
 package dev.lakehouse.bench;
-import java.nio.file.Files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -7,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.lakehouse.core.internal.text.Sizes;
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,7 +54,8 @@ class BenchmarkTest {
   @AfterAll
   static void report() throws IOException {
     System.out.println(Results.write(bench, RESULTS, Path.of("target", "bench")));
-assertThat(Files.readString(Path.of("target", "bench", "results.html")).split("<canvas role")).hasSize(RESULTS.size() + 1);
+    assertThat(Files.readString(Path.of("target", "bench", "results.html")).split("<canvas role"))
+        .hasSize(RESULTS.size() + 1);
   }
 
   @Test

@@ -13,6 +13,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.util.SignalUtils;
 
 /**
  * What a command gets from the process around it.
@@ -48,7 +49,7 @@ public record Context(
   private static void handleSignals(Runnable action) {
     AtomicBoolean seen = new AtomicBoolean();
     for (String signal : List.of("INT", "TERM")) {
-      org.apache.spark.util.SignalUtils.register(
+      SignalUtils.register(
           signal,
           () -> {
             boolean isFirst = !seen.getAndSet(true);

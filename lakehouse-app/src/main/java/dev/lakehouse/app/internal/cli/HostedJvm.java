@@ -1,6 +1,8 @@
 package dev.lakehouse.app.internal.cli;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import java.lang.reflect.Field;
+import java.lang.reflect.InaccessibleObjectException;
 import java.util.List;
 import java.util.Map;
 import org.slf4j.LoggerFactory;
@@ -32,10 +34,10 @@ public final class HostedJvm {
         if (HostedJvm.class.getClassLoader().equals(hook.getContextClassLoader())
             && Runtime.getRuntime().removeShutdownHook(hook)) {
           hook.start();
-          com.google.common.util.concurrent.Uninterruptibles.joinUninterruptibly(hook);
+          Uninterruptibles.joinUninterruptibly(hook);
         }
       }
-    } catch (ReflectiveOperationException | java.lang.reflect.InaccessibleObjectException e) {
+    } catch (ReflectiveOperationException | InaccessibleObjectException e) {
       // No field holds the logger, because this class is used before logging is set up.
       LoggerFactory.getLogger(HostedJvm.class)
           .warn("The shutdown hooks are left to the JVM's exit", e);

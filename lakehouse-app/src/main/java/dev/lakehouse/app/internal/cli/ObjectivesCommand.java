@@ -1,6 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.internal.measure.Attainment;
 import dev.lakehouse.app.internal.print.TextTable;
 import dev.lakehouse.core.LakehouseException;
@@ -39,33 +40,32 @@ final class ObjectivesCommand implements Callable<Integer> {
     }
     List<Attainment> all = Attainment.of(pipeline, spark.sessions(context));
     if (json) {
-      all.forEach(
-          each ->
-              context
-                  .out()
-                  .println(
-                      JsonNodeFactory.instance
-                          .objectNode()
-                          .put("objective", each.objective().name())
-                          .put("met", each.isMet())
-                          .put("unit", each.objective() instanceof Objective.Size ? "bytes" : "ms")
-                          .put("value", Math.round(each.value()))
-                          .put("max", (long) each.max())));
+      all.forEach(each -> context.out().println(json(each)));
     } else {
       new TextTable(
               List.of("objective", "result", "measured", "at most"),
-              all.stream()
-                  .map(
-                      each ->
-                          List.of(
-                              Words.printable(each.objective().name()),
-                              each.isMet() ? "met" : "missed",
-                              each.text(),
-                              each.limit()))
-                  .toList(),
+              all.stream().map(ObjectivesCommand::row).toList(),
               column -> false)
           .print(context.out());
     }
     return all.stream().allMatch(Attainment::isMet) ? Cli.DONE : Cli.BLOCKED;
+  }
+
+  private static ObjectNode json(Attainment found) {
+    return JsonNodeFactory.instance
+        .objectNode()
+        .put("objective", found.objective().name())
+        .put("met", found.isMet())
+        .put("unit", found.objective() instanceof Objective.Size ? "bytes" : "ms")
+        .put("value", Math.round(found.value()))
+        .put("max", (long) found.max());
+  }
+
+  private static List<String> row(Attainment found) {
+    return List.of(
+        Words.printable(found.objective().name()),
+        found.isMet() ? "met" : "missed",
+        found.text(),
+        found.limit());
   }
 }

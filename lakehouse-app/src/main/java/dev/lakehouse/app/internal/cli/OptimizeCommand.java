@@ -1,12 +1,9 @@
 package dev.lakehouse.app.internal.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.internal.print.TextTable;
 import dev.lakehouse.app.internal.run.Optimization;
-import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,54 +43,57 @@ final class OptimizeCommand implements Runnable {
               spark.sessions(context),
               progress.observer());
     }
-    result
-        .skipped()
-        .forEach(
-            name ->
-                context
-                    .err()
-                    .println(
-                        "Skipped " + name + ": only a run can give it its new format or layout."));
+    for (String name : result.skipped()) {
+      context
+          .err()
+          .println("Skipped " + name + ": only a run can give it its new format or layout.");
+    }
+    if (json) {
+      context.out().println(json(result));
+    } else if (result.after().isEmpty()) {
+      context.out().println("There is nothing to optimize.");
+    } else {
+      print(result);
+    }
+  }
+
+  private static ObjectNode json(Optimization result) {
     ObjectNode summary =
         JsonNodeFactory.instance
             .objectNode()
             .put("run", result.after().orElse(result.before()).run())
             .put("status", result.after().isPresent() ? "published" : "unchanged");
-    ObjectNode figures = summary.putObject("tables");
-    List<List<String>> lines = new ArrayList<>();
-    result
-        .changed()
-        .forEach(
-            (name, after) -> {
-              RunRecord.TableRecord before = requireNonNull(result.before().tables().get(name));
-              figures
-                  .putObject(name)
-                  .put("rows", after.rows())
-                  .put("files_before", before.files())
-                  .put("files", after.files())
-                  .put("bytes_before", before.bytes())
-                  .put("bytes", after.bytes());
-              lines.add(
-                  List.of(
-                      name,
-                      Words.number(after.rows()),
-                      Words.number(before.files()) + " -> " + Words.number(after.files()),
-                      Words.bytes(before.bytes()) + " -> " + Words.bytes(after.bytes())));
-            });
-    if (json) {
-      context.out().println(summary);
-    } else if (result.after().isEmpty()) {
-      context.out().println("There is nothing to optimize.");
-    } else {
-      new TextTable(List.of("table", "rows", "files", "size"), lines, column -> column > 0)
-          .print(context.out());
-      context
-          .out()
-          .println(
-              "\nRun "
-                  + result.after().get().run()
-                  + " published the same rows in these files. The old ones stay until: "
-                  + target.suggest(context, "vacuum"));
+    ObjectNode tables = summary.putObject("tables");
+    for (Optimization.Change table : result.changes()) {
+      tables
+          .putObject(table.name())
+          .put("rows", table.after().rows())
+          .put("files_before", table.before().files())
+          .put("files", table.after().files())
+          .put("bytes_before", table.before().bytes())
+          .put("bytes", table.after().bytes());
     }
+    return summary;
+  }
+
+  private void print(Optimization result) {
+    List<List<String>> lines = new ArrayList<>();
+    for (Optimization.Change table : result.changes()) {
+      lines.add(
+          List.of(
+              table.name(),
+              Words.number(table.after().rows()),
+              Words.number(table.before().files()) + " -> " + Words.number(table.after().files()),
+              Words.bytes(table.before().bytes()) + " -> " + Words.bytes(table.after().bytes())));
+    }
+    new TextTable(List.of("table", "rows", "files", "size"), lines, column -> column > 0)
+        .print(context.out());
+    context
+        .out()
+        .println(
+            "\nRun "
+                + result.after().orElseThrow().run()
+                + " published the same rows in these files. The old ones stay until: "
+                + target.suggest(context, "vacuum"));
   }
 }

@@ -6,6 +6,7 @@ import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -53,27 +54,20 @@ final class RetractCommand implements Runnable {
     Pipeline pipeline = target.pipeline(target.load(context));
     List<String> sources =
         source == null ? pipeline.sourceNames() : List.of(pipeline.requireSource(source).name());
-    Retraction.apply(
+    Map<String, String> sourceOfFile =
+        Retraction.apply(
             pipeline,
             sources,
             new LinkedHashSet<>(files),
             run == null ? OptionalLong.empty() : OptionalLong.of(run),
-            undo)
-        .forEach(
-            (file, from) ->
-                context
-                    .out()
-                    .println(
-                        undo
-                            ? "Put "
-                                + Words.printable(file)
-                                + " back into "
-                                + from
-                                + ". The next run adds its rows."
-                            : "Retracted "
-                                + Words.printable(file)
-                                + " from "
-                                + from
-                                + ". The next run takes its rows out."));
+            undo);
+    sourceOfFile.forEach(
+        (file, from) -> context.out().println(sentence(Words.printable(file), from)));
+  }
+
+  private String sentence(String file, String from) {
+    return undo
+        ? "Put " + file + " back into " + from + ". The next run adds its rows."
+        : "Retracted " + file + " from " + from + ". The next run takes its rows out.";
   }
 }

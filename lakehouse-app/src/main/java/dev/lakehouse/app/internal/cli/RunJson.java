@@ -7,9 +7,12 @@ import dev.lakehouse.app.internal.run.Outcome;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 
@@ -39,41 +42,16 @@ final class RunJson {
   private static ObjectNode tree(Outcome outcome) {
     ObjectNode json = head(outcome.run(), outcome.status().name().toLowerCase(Locale.ROOT));
     ObjectNode tables = json.putObject("tables");
-    outcome
-        .tables()
-        .forEach(
-            (name, table) -> {
-              RowAccount account = table.account();
-              if (account != null) {
-                tables
-                    .putObject(name)
-                    .put("read", account.read())
-                    .put("accepted", account.accepted())
-                    .put("quarantined", account.quarantined())
-                    .put("filtered", account.filtered())
-                    .put("duplicates", account.duplicates());
-              } else if (!RunSummary.isQuarantine(name, outcome)) {
-                ObjectNode counts = tables.putObject(name).put("rows", table.rows());
-                Optional.ofNullable(table.window())
-                    .ifPresent(
-                        window ->
-                            counts.setAll((ObjectNode) Cells.json(HistoryRows.figures(window))));
-              }
-            });
+    for (Map.Entry<String, TableRecord> table : outcome.tables().entrySet()) {
+      if (!RunSummary.isQuarantine(table.getKey(), outcome)) {
+        putCounts(tables.putObject(table.getKey()), table.getValue());
+      }
+    }
     outcome
         .sources()
         .forEach(
             (source, record) ->
-                record
-                    .skipped()
-                    .forEach(
-                        (file, why) ->
-                            json.withArrayProperty("skipped")
-                                .addObject()
-                                .put("source", source)
-                                .put("file", file)
-                                .put("reason", why)));
-
+                record.skipped().forEach((file, why) -> addSkipped(json, source, file, why)));
     outcome.warnings().forEach(warning -> json.withArrayProperty("warnings").add(warning));
     outcome.problems().forEach(problem -> json.withArrayProperty("problems").add(problem));
     return json;
@@ -91,11 +69,7 @@ final class RunJson {
   static String held(Arrival file, String reason) {
     ObjectNode json = head(OptionalLong.empty(), "blocked");
     json.putObject("tables");
-    json.putArray("skipped")
-        .addObject()
-        .put("source", file.source())
-        .put("file", file.name())
-        .put("reason", "it is held back");
+    addSkipped(json, file.source(), file.name(), "it is held back");
     json.putArray("problems").add(reason);
     return json.toString();
   }
@@ -105,5 +79,31 @@ final class RunJson {
         .objectNode()
         .put("run", run.isPresent() ? Long.valueOf(run.getAsLong()) : null)
         .put("status", status);
+  }
+
+  private static void putCounts(ObjectNode counts, TableRecord table) {
+    RowAccount account = table.account();
+    if (account != null) {
+      counts
+          .put("read", account.read())
+          .put("accepted", account.accepted())
+          .put("quarantined", account.quarantined())
+          .put("filtered", account.filtered())
+          .put("duplicates", account.duplicates());
+      return;
+    }
+    counts.put("rows", table.rows());
+    WindowAccount window = table.window();
+    if (window != null) {
+      counts.setAll((ObjectNode) Cells.json(HistoryRows.figures(window)));
+    }
+  }
+
+  private static void addSkipped(ObjectNode json, String source, String file, String reason) {
+    json.withArrayProperty("skipped")
+        .addObject()
+        .put("source", source)
+        .put("file", file)
+        .put("reason", reason);
   }
 }

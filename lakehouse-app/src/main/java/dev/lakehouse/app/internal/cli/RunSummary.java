@@ -3,12 +3,15 @@ package dev.lakehouse.app.internal.cli;
 import static dev.lakehouse.core.internal.text.Words.count;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Strings;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.print.TextTable;
 import dev.lakehouse.app.internal.run.Outcome;
 import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.text.Words;
@@ -18,7 +21,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Stream;
+import java.util.Map;
 
 /** The end of a run, for people. */
 record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
@@ -32,34 +35,20 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
   }
 
   void printSkippedFiles() {
-    outcome
-        .sources()
-        .forEach(
-            (source, record) -> {
-              record.skipped().entrySet().stream()
-                  .limit(MOST_SKIPPED)
-                  .forEach(
-                      file ->
-                          context
-                              .err()
-                              .println(
-                                  "Skipped "
-                                      + Words.printable(file.getKey())
-                                      + " in "
-                                      + source
-                                      + ": "
-                                      + file.getValue()));
-              if (record.skipped().size() > MOST_SKIPPED) {
-                context
-                    .err()
-                    .println(
-                        "Skipped "
-                            + count(record.skipped().size() - (long) MOST_SKIPPED, "more file")
-                            + " in "
-                            + source
-                            + "; --json lists them all");
-              }
-            });
+    outcome.sources().forEach((source, record) -> printSkipped(source, record.skipped()));
+  }
+
+  private void printSkipped(String source, Map<String, String> reasons) {
+    PrintWriter err = context.err();
+    for (Map.Entry<String, String> file : Iterables.limit(reasons.entrySet(), MOST_SKIPPED)) {
+      err.println(
+          "Skipped " + Words.printable(file.getKey()) + " in " + source + ": " + file.getValue());
+    }
+    long others = reasons.size() - (long) MOST_SKIPPED;
+    if (others > 0) {
+      err.println(
+          "Skipped " + count(others, "more file") + " in " + source + "; --json lists them all");
+    }
   }
 
   void printResult(Duration time) {
@@ -82,7 +71,10 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
                       + ". No table was changed; these are the counts that it held back.";
             });
     printCounts();
-    outcome.accounts().forEach(this::printDetails);
+    for (Map.Entry<String, RowAccount> table : outcome.accounts().entrySet()) {
+      printChanges(table.getKey(), table.getValue());
+      printRejects(table.getKey(), table.getValue());
+    }
     outcome.windows().forEach(this::printWindow);
     if (!outcome.exported().isEmpty()) {
       context.out().println();
@@ -120,27 +112,23 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
 
   private void printCounts() {
     List<List<String>> rows = new ArrayList<>();
-    outcome
-        .tables()
-        .forEach(
-            (name, table) -> {
-              RowAccount account = table.account();
-              if (account != null) {
-                rows.add(
-                    Stream.concat(
-                            Stream.of(name),
-                            Stream.of(
-                                    table.rows(),
-                                    account.read(),
-                                    account.quarantined(),
-                                    account.filtered(),
-                                    account.duplicates())
-                                .map(Words::number))
-                        .toList());
-              } else if (!isQuarantine(name, outcome)) {
-                rows.add(List.of(name, Words.number(table.rows()), "", "", "", ""));
-              }
-            });
+    for (Map.Entry<String, TableRecord> entry : outcome.tables().entrySet()) {
+      String name = entry.getKey();
+      String size = Words.number(entry.getValue().rows());
+      RowAccount account = entry.getValue().account();
+      if (account != null) {
+        rows.add(
+            List.of(
+                name,
+                size,
+                Words.number(account.read()),
+                Words.number(account.quarantined()),
+                Words.number(account.filtered()),
+                Words.number(account.duplicates())));
+      } else if (!isQuarantine(name, outcome)) {
+        rows.add(List.of(name, size, "", "", "", ""));
+      }
+    }
     if (!rows.isEmpty()) {
       context.out().println();
       new TextTable(
@@ -151,7 +139,7 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
     }
   }
 
-  private void printDetails(String table, RowAccount account) {
+  private void printChanges(String table, RowAccount account) {
     PrintWriter out = context.out();
     ListMultimap<String, String> changes = LinkedListMultimap.create();
     account
@@ -173,22 +161,23 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
         .asMap()
         .forEach(
             (column, what) -> out.println(table + "." + column + ": " + String.join(", ", what)));
+  }
+
+  private void printRejects(String table, RowAccount account) {
     if (account.quarantined() == 0) {
       return;
     }
+    PrintWriter out = context.out();
     out.println();
     out.println("Quarantined from " + table + ":");
     int width = Words.number(account.reasons().get(0).rows()).length();
-    account.reasons().stream()
-        .limit(MOST_REASONS)
-        .forEach(
-            reason ->
-                out.println(
-                    "  "
-                        + com.google.common.base.Strings.padStart(
-                            Words.number(reason.rows()), width, ' ')
-                        + "  "
-                        + reason.summary()));
+    for (RowAccount.Reason reason : Iterables.limit(account.reasons(), MOST_REASONS)) {
+      out.println(
+          "  "
+              + Strings.padStart(Words.number(reason.rows()), width, ' ')
+              + "  "
+              + reason.summary());
+    }
     List<String> arguments =
         Lists.newArrayList(SilverTable.quarantineOf(table), "--columns", "file,line,reason");
     if (outcome.status() == Outcome.Status.BLOCKED) {

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.google.common.cache.CacheBuilder;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.run.Outcome;
@@ -25,10 +26,7 @@ final class WatchReport implements Watch.Listener {
   private final boolean json;
   private final Set<String> said =
       Collections.newSetFromMap(
-          com.google.common.cache.CacheBuilder.newBuilder()
-              .maximumSize(MOST_REMEMBERED)
-              .<String, Boolean>build()
-              .asMap());
+          CacheBuilder.newBuilder().maximumSize(MOST_REMEMBERED).<String, Boolean>build().asMap());
   private long batches;
 
   WatchReport(Context context, Progress progress, boolean json) {

@@ -9,8 +9,8 @@ final class Flight {
   /** Seconds between two reports. */
   static final int STEP = 10;
 
-  private static final int TAXI = 300;
-  private static final double CLIMB = 9;
+  private static final int TAXI_SECONDS = 300;
+  private static final double CLIMB_METRES_A_SECOND = 9;
   private static final double METRES_IN_A_DEGREE = 111_000;
 
   private final Dice dice;
@@ -22,12 +22,21 @@ final class Flight {
   private final double ceiling;
   private final double cruise;
   private int elapsed;
-  private int silence;
+  private int silentSteps;
   private double latitude;
   private double longitude;
   private double heading;
 
-  Flight(Dice dice, boolean underWay) {
+  static Flight departing(Dice dice) {
+    return new Flight(dice, false);
+  }
+
+  /** One at a random point of its way. */
+  static Flight underWay(Dice dice) {
+    return new Flight(dice, true);
+  }
+
+  private Flight(Dice dice, boolean underWay) {
     this.dice = dice;
     // Some addresses look like numbers, as 00e123 does.
     address =
@@ -70,8 +79,12 @@ final class Flight {
         degrees
             * StrictMath.sin(StrictMath.toRadians(heading))
             / StrictMath.cos(StrictMath.toRadians(latitude));
-    silence = silence > 0 ? silence - 1 : dice.chance(0.003) ? dice.between(3, 40) : 0;
-    if (silence > 0) {
+    if (silentSteps > 0) {
+      silentSteps--;
+    } else if (dice.chance(0.003)) {
+      silentSteps = dice.between(3, 40);
+    }
+    if (silentSteps > 0) {
       return Optional.empty();
     }
     boolean placed = !dice.chance(0.04);
@@ -100,7 +113,11 @@ final class Flight {
   }
 
   private double altitude() {
-    return Math.max(0, Math.min(ceiling, CLIMB * (Math.min(elapsed, duration - elapsed) - TAXI)));
+    return Math.max(
+        0,
+        Math.min(
+            ceiling,
+            CLIMB_METRES_A_SECOND * (Math.min(elapsed, duration - elapsed) - TAXI_SECONDS)));
   }
 
   private String number(boolean known, double value, int decimals) {

@@ -42,7 +42,7 @@ final class FlightGenerator implements FileSeries {
       throws IOException {
     Dice dice = new Dice(seed);
     List<Flight> fleet =
-        Stream.generate(() -> new Flight(dice, true))
+        Stream.generate(() -> Flight.underWay(dice))
             .limit(Math.max(1, bytes / files / BYTES_IN_A_REPORT / REPORTS_IN_A_FILE))
             .collect(Collectors.toCollection(ArrayList::new));
     PriorityQueue<Delayed> delayed =
@@ -71,13 +71,10 @@ final class FlightGenerator implements FileSeries {
     StringBuilder lines = new StringBuilder();
     for (int i = 0; i < fleet.size(); i++) {
       if (fleet.get(i).isOver()) {
-        fleet.set(i, new Flight(dice, false));
+        fleet.set(i, Flight.departing(dice));
       }
       Optional<String> report = fleet.get(i).advance(time);
-      int delay =
-          dice.chance(0.002)
-              ? dice.between(900, 1800)
-              : dice.chance(0.03) ? dice.between(10, 120) : 0;
+      int delay = delaySeconds(dice);
       if (report.isPresent() && delay > 0) {
         delayed.add(new Delayed(time + delay, time * fleet.size() + i, report.get()));
       } else {
@@ -88,5 +85,12 @@ final class FlightGenerator implements FileSeries {
       lines.append(delayed.remove().line());
     }
     return lines.toString();
+  }
+
+  private static int delaySeconds(Dice dice) {
+    if (dice.chance(0.002)) {
+      return dice.between(900, 1800);
+    }
+    return dice.chance(0.03) ? dice.between(10, 120) : 0;
   }
 }

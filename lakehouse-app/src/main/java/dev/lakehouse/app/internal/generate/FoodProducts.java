@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
+import com.google.common.base.Strings;
 import com.google.common.io.Resources;
 import java.io.IOException;
 import java.time.Instant;
@@ -77,16 +78,20 @@ final class FoodProducts {
     made++;
     // Some products come again, edited at another time.
     long product = dice.chance(0.02) ? Math.max(1, made - dice.between(1, 100_000) % made) : made;
-    String code =
-        com.google.common.base.Strings.padStart(
-            Long.toString(product * 2_654_435_761L % 9_999_999_999_971L), 13, '0');
+    String code = barcode(product);
     Kind kind = dice.pick(KINDS);
-    double age = Math.max(dice.between(0, 1299), dice.between(0, 1299)) / 100.0;
-    describe(code, kind, YEAR_2012 + (long) (age * YEAR_SECONDS) + dice.between(0, 86_399));
+    double yearsAfter2012 = Math.max(dice.between(0, 1299), dice.between(0, 1299)) / 100.0;
+    describe(
+        code, kind, YEAR_2012 + (long) (yearsAfter2012 * YEAR_SECONDS) + dice.between(0, 86_399));
     if (dice.chance(0.72)) {
-      nourish(kind, age);
+      nourish(kind, yearsAfter2012);
     }
     return damage();
+  }
+
+  /** Scatters the products' numbers over thirteen digits. */
+  private static String barcode(long product) {
+    return Strings.padStart(Long.toString(product * 2_654_435_761L % 9_999_999_999_971L), 13, '0');
   }
 
   private void describe(String code, Kind kind, long created) {
@@ -126,30 +131,15 @@ final class FoodProducts {
     set("completeness", Dice.format(dice.between(1, 16) / 16.0, 4));
     for (String image :
         List.of("image", "image_ingredients", "image_nutrition").subList(0, dice.between(1, 3))) {
-      set(
-          image + "_url",
-          "https://images.food.example/products/"
-              + code
-              + "/"
-              + image
-              + "."
-              + dice.between(1, 99)
-              + ".400.jpg");
-      set(
-          image + "_small_url",
-          "https://images.food.example/products/"
-              + code
-              + "/"
-              + image
-              + "."
-              + dice.between(1, 99)
-              + ".200.jpg");
+      String start = "https://images.food.example/products/" + code + "/" + image + ".";
+      set(image + "_url", start + dice.between(1, 99) + ".400.jpg");
+      set(image + "_small_url", start + dice.between(1, 99) + ".200.jpg");
     }
   }
 
-  private void nourish(Kind kind, double age) {
+  private void nourish(Kind kind, double yearsAfter2012) {
     double fat = grams(kind.fat());
-    double sugars = grams(kind.sugars() * (0.9 + age / 65));
+    double sugars = grams(kind.sugars() * (0.9 + yearsAfter2012 / 65));
     double salt = grams(kind.salt());
     set("fat_100g", Dice.format(fat, 1));
     set("saturated-fat_100g", Dice.format(fat * 0.4, 1));
@@ -198,19 +188,16 @@ final class FoodProducts {
   /** The export has most lists up to three times: as typed, as tags, and in English. */
   private void setList(String name, List<String> items) {
     String text = String.join(",", items);
-    Map.of(
-            name,
-            text,
-            name + "_en",
-            text,
-            name + "_tags",
-            items.stream().map(item -> "en:" + tag(item)).collect(joining(",")))
-        .forEach(
-            (column, value) -> {
-              if (positions.containsKey(column)) {
-                set(column, value);
-              }
-            });
+    setIfPresent(name, text);
+    setIfPresent(name + "_en", text);
+    setIfPresent(
+        name + "_tags", items.stream().map(item -> "en:" + tag(item)).collect(joining(",")));
+  }
+
+  private void setIfPresent(String column, String value) {
+    if (positions.containsKey(column)) {
+      set(column, value);
+    }
   }
 
   private void set(String column, String value) {

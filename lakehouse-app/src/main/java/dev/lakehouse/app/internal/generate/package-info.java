@@ -1,4 +1,7 @@
-/** Seeded generators of synthetic input for the examples. */
+/**
+ * Seeded generators of synthetic input for the examples. Start at {@code Generator}. The bytes
+ * depend on the order of the calls to {@code Dice}, so moving one changes the output.
+ */
 @NullMarked
 package dev.lakehouse.app.internal.generate;
 

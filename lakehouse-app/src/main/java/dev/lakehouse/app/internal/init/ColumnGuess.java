@@ -34,9 +34,15 @@ final class ColumnGuess {
       ImmutableSet.of(
           "m", "-", "--", "---", "–", "—", "?", ".", "..", "n.a.", "n.a", "n/d", "nd", "nan", "nil",
           "missing", "unknown", "(null)", "#null!");
+
+  /**
+   * Digits that a number would not keep as they are: a leading zero, a phone number, more digits
+   * than a long or a double holds, 12E3, an IP address, a footnote such as (1).
+   */
   private static final Pattern CODE =
       Pattern.compile(
           "[+-]?0[0-9].*|\\+[0-9 ]{8,}|-?[0-9]{19,}|-?[0-9]{14,}[.,][0-9]{2,}|[0-9]+E[0-9]+|(?:[12][0-9]{2}\\.){3}[12][0-9]{2}|\\([0-9]\\)");
+
   private static final Pattern CODE_NAME =
       Pattern.compile(
           "(?:.*_)?(?:zip|zipcode|postcode|phone|tel|fax|code|barcode|ean|gtin|upc|isbn|sku)");
@@ -47,6 +53,10 @@ final class ColumnGuess {
   private static final ValueReader TIMES = ValueReaders.of(DataTypes.TimestampType);
   private static final ValueReader TRUTHS = ValueReaders.of(DataTypes.BooleanType);
   private static final int MOST_CATEGORIES = 50;
+  private static final int LONGEST_MARKER = 7;
+
+  /** Past this many texts, a column that is mostly text has no further value parsed. */
+  private static final int TEXTS_THAT_SETTLE = 100;
 
   private final Multiset<Kind> kinds = EnumMultiset.create(Kind.class);
   private final Map<Kind, String> examples = new EnumMap<>(Kind.class);
@@ -76,17 +86,16 @@ final class ColumnGuess {
     onlyObjects &= text.startsWith("{");
     commaIsDecimal |= notation.decimal().mark() == ',';
     if (Cell.meansMissing(text)
-        || (text.length() < 8 && MARKERS.contains(text.toLowerCase(Locale.ROOT)))) {
+        || (text.length() <= LONGEST_MARKER && MARKERS.contains(text.toLowerCase(Locale.ROOT)))) {
       markers.add(text);
       return;
     }
     if (categories.size() <= MOST_CATEGORIES) {
       categories.add(Words.clip(text, 100));
     }
-    Kind kind =
-        kinds.count(Kind.TEXT) > 100 && 2 * kinds.count(Kind.TEXT) > kinds.size()
-            ? Kind.TEXT
-            : kindOf(text, notation);
+    int texts = kinds.count(Kind.TEXT);
+    boolean isSurelyText = texts > TEXTS_THAT_SETTLE && 2 * texts > kinds.size();
+    Kind kind = isSurelyText ? Kind.TEXT : kindOf(text, notation);
     if (kinds.size() < Integer.MAX_VALUE) {
       kinds.add(kind);
     }
@@ -95,18 +104,19 @@ final class ColumnGuess {
 
   /** The type for a column of this name. */
   String type(String name) {
-    if (are(Kind.LONG)) {
+    if (hasOnly(Kind.LONG)) {
       return CODE_NAME.matcher(name).matches() ? "string" : "long";
     }
     // As numbers, version 1.10 and October 2021.10 would lose their last digit.
-    if (are(Kind.LONG, Kind.DOUBLE)) {
+    if (hasOnly(Kind.LONG, Kind.DOUBLE)) {
       return LABEL_NAME.matcher(name).matches() ? "string" : "double";
     }
-    if (are(Kind.DATE, Kind.TIMESTAMP)) {
-      return are(Kind.DATE) ? "date" : "timestamp";
+    if (hasOnly(Kind.DATE, Kind.TIMESTAMP)) {
+      return hasOnly(Kind.DATE) ? "date" : "timestamp";
     }
     // A column of F alone, or of N alone, need not be about truth.
-    return are(Kind.BOOLEAN) && (categories.size() > 1 || categories.iterator().next().length() > 2)
+    return hasOnly(Kind.BOOLEAN)
+            && (categories.size() > 1 || categories.iterator().next().length() > 2)
         ? "boolean"
         : "string";
   }
@@ -133,7 +143,7 @@ final class ColumnGuess {
 
   /** Anything else that a reader of the draft should know. */
   Optional<String> remark() {
-    if (are(Kind.LONG, Kind.DOUBLE)
+    if (hasOnly(Kind.LONG, Kind.DOUBLE)
         && kinds.contains(Kind.DOUBLE)
         && example(Kind.DOUBLE).matches(".*,[0-9]*\"")
         && commaIsDecimal) {
@@ -142,12 +152,12 @@ final class ColumnGuess {
     if (kinds.contains(Kind.CODE) && !kinds.contains(Kind.TEXT)) {
       return Optional.of("a number would not keep " + example(Kind.CODE) + " as it is");
     }
-    if (are(Kind.TEXT)
+    if (hasOnly(Kind.TEXT)
         && categories.stream().allMatch(value -> CellKind.of(value) == CellKind.NUMBER)) {
       return Optional.of(
           "numbers with a unit, such as " + example(Kind.TEXT) + ", need a column with sql");
     }
-    if (are(Kind.TEXT)
+    if (hasOnly(Kind.TEXT)
         && categories.stream()
             .allMatch(value -> CellKind.of(value) == CellKind.TIME && value.matches("[^:]{6}.*"))) {
       return Optional.of(
@@ -165,11 +175,11 @@ final class ColumnGuess {
 
   /** Whether a letter such as M could be a value here, as it is beside F. */
   boolean hasSingleLetters() {
-    return categories.stream()
-                .filter(value -> value.length() == 1 && Character.isLetter(value.charAt(0)))
-                .count()
-            * 2
-        > categories.size();
+    long letters =
+        categories.stream()
+            .filter(value -> value.length() == 1 && Character.isLetter(value.charAt(0)))
+            .count();
+    return 2 * letters > categories.size();
   }
 
   boolean isEmpty() {
@@ -195,7 +205,7 @@ final class ColumnGuess {
         .map(kind -> "mostly " + noun + ", but also " + example(kind));
   }
 
-  private boolean are(Kind... allowed) {
+  private boolean hasOnly(Kind... allowed) {
     return !kinds.isEmpty() && Set.of(allowed).containsAll(kinds.elementSet());
   }
 
@@ -208,7 +218,7 @@ final class ColumnGuess {
       return Kind.CUT_CODE;
     }
     if (notation.decimal() == Notation.Decimal.UNSETTLED
-        && text.indexOf(',') + text.indexOf('.') > -2
+        && (text.indexOf(',') >= 0 || text.indexOf('.') >= 0)
         && Numeral.of(text).isNumber()) {
       return Kind.UNSETTLED_NUMBER;
     }

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.init;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Strings;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
@@ -38,6 +39,7 @@ public record FileGroup(List<BronzeFile> files, boolean isPartOfAnArchive) {
         whole.addAll(members);
       }
     }
+    // The members of an archive that is not split go where its first one goes.
     ListMultimap<Integer, BronzeFile> byKind = LinkedListMultimap.create();
     List<List<BronzeFile>> kinds = alike(whole);
     for (BronzeFile file : whole) {
@@ -54,19 +56,20 @@ public record FileGroup(List<BronzeFile> files, boolean isPartOfAnArchive) {
    */
   String name() {
     String common =
-        files.stream()
-            .map(
-                file ->
-                    file.name()
-                        .substring(file.name().lastIndexOf('/') + 1)
-                        .replaceFirst("(\\.[A-Za-z][A-Za-z0-9]{1,6})+$", ""))
-            .reduce(com.google.common.base.Strings::commonPrefix)
-            .orElseThrow();
-    String stem = files.size() > 1 ? common.replaceFirst("[^\\p{L}]+$", "") : common;
+        files.stream().map(FileGroup::baseName).reduce(Strings::commonPrefix).orElseThrow();
+    if (files.size() == 1) {
+      return common;
+    }
+    String stem = common.replaceFirst("[^\\p{L}]+$", "");
+    boolean saysNothing = stem.length() < 3 || stem.equals("part");
     Path folder = requireNonNull(files.get(0).copy().getParent()).getFileName();
-    return (files.size() > 1 && (stem.length() < 3 || stem.equals("part"))) && folder != null
-        ? folder.toString()
-        : stem;
+    return saysNothing && folder != null ? folder.toString() : stem;
+  }
+
+  /** Without folders and extensions. */
+  private static String baseName(BronzeFile file) {
+    String name = file.name().substring(file.name().lastIndexOf('/') + 1);
+    return name.replaceFirst("(\\.[A-Za-z][A-Za-z0-9]{1,6})+$", "");
   }
 
   private static List<List<BronzeFile>> alike(List<BronzeFile> files) {

@@ -35,24 +35,28 @@ final class NestedPaths {
     SetMultimap<String, String> paths = LinkedHashMultimap.create();
     for (BronzeFile file : files.stream().filter(BronzeFile::hasPaths).toList()) {
       try (Rows rows = SourceScan.text(List.of(file), keys).rows()) {
-        int read = 0;
-        for (List<@Nullable Object> row; read++ < RECORDS_READ && (row = rows.next()) != null; ) {
+        for (int read = 0; read < RECORDS_READ; read++) {
+          List<@Nullable Object> row = rows.next();
+          if (row == null) {
+            break;
+          }
           for (int i = 0; i < keys.size(); i++) {
             String key = keys.get(i).from().get(0);
-            if (row.get(i) instanceof String text
-                && text.startsWith("{")
-                && paths.get(key).size() <= MOST_PATHS) {
-              parse(text)
-                  .forEach(
-                      field ->
-                          collect(key + "." + field.getKey(), field.getValue(), 1, paths.get(key)));
-            }
+            collectBelow(key, row.get(i), paths.get(key));
           }
         }
       }
     }
     paths.asMap().values().removeIf(found -> found.size() > MOST_PATHS);
     return paths;
+  }
+
+  private static void collectBelow(String key, @Nullable Object cell, Set<String> into) {
+    if (cell instanceof String text && text.startsWith("{") && into.size() <= MOST_PATHS) {
+      for (Map.Entry<String, JsonNode> field : parse(text)) {
+        collect(key + "." + field.getKey(), field.getValue(), 1, into);
+      }
+    }
   }
 
   private static Set<Map.Entry<String, JsonNode>> parse(String text) {

@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.init;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableMultiset;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
@@ -82,6 +83,7 @@ public final class PipelineDraft {
   }
 
   private void addSource(String name, FileGroup group) {
+    // A folder stands for its files if the group has all of them.
     Set<Path> left = new LinkedHashSet<>(Lists.transform(group.files(), BronzeFile::copy));
     List<Path> paths = new ArrayList<>();
     inputFolders.forEach(
@@ -97,21 +99,21 @@ public final class PipelineDraft {
     }
     Map<String, Object> keys = new LinkedHashMap<>(settings);
     if (group.isPartOfAnArchive()) {
-      keys.put(
-          "member",
-          group.files().stream()
-              .map(
-                  file -> file.survey().envelope().part().replaceAll("[*?\\[\\]{},\\\\]", "\\\\$0"))
-              .collect(
-                  joining(
-                      ",",
-                      group.files().size() > 1 ? "{" : "",
-                      group.files().size() > 1 ? "}" : "")));
+      keys.put("member", memberGlob(group.files()));
     }
     keys.forEach(
         (key, value) ->
             bronze.append("\n    ").append(key).append(": ").append(YamlText.value(value)));
     bronze.append('\n');
+  }
+
+  /** A glob that matches exactly these members of an archive. */
+  private static String memberGlob(List<BronzeFile> members) {
+    String names =
+        members.stream()
+            .map(file -> file.survey().envelope().part().replaceAll("[*?\\[\\]{},\\\\]", "\\\\$0"))
+            .collect(joining(","));
+    return members.size() > 1 ? "{" + names + "}" : names;
   }
 
   /** Relative where the two could move together, and where no link makes ".." lead elsewhere. */
@@ -144,9 +146,11 @@ public final class PipelineDraft {
             .collect(ImmutableMultiset.toImmutableMultiset());
     for (Column column : table.columns()) {
       Map<String, Object> keys = new LinkedHashMap<>(Map.of("type", column.type()));
-      if (!column.from().equals(column.name())
-          && (!Names.loose(column.from()).equals(column.name())
-              || headers.count(column.name()) > 1)) {
+      boolean isFoundByName =
+          column.from().equals(column.name())
+              || (Names.loose(column.from()).equals(column.name())
+                  && headers.count(column.name()) <= 1);
+      if (!isFoundByName) {
         keys.put("from", column.from());
       }
       if (column.mayBeAbsent()) {
@@ -155,49 +159,27 @@ public final class PipelineDraft {
       if (!column.nullValues().isEmpty()) {
         keys.put("null_values", column.nullValues());
       }
+      Optional<String> note = column.guess().doubt().or(column.guess()::remark);
       silver
           .append("      ")
-          .append(com.google.common.base.Strings.padEnd(column.name() + ":", width + 1, ' '))
+          .append(Strings.padEnd(column.name() + ":", width + 1, ' '))
           .append(' ')
           .append(keys.size() == 1 ? column.type() : YamlText.value(keys))
-          .append(
-              column
-                  .guess()
-                  .doubt()
-                  .or(column.guess()::remark)
-                  .map(text -> "  " + YamlText.comment(text))
-                  .orElse(""))
+          .append(note.map(text -> "  " + YamlText.comment(text)).orElse(""))
           .append('\n');
     }
     silver.append("    expect: { max_quarantined: ").append(table.allowedRejects()).append("% }\n");
   }
 
   private void addSummary(String name, List<Column> columns) {
-    Optional<String> category =
-        columns.stream()
-            .filter(
-                column -> column.guess().isCategory() && !column.type().matches("double|timestamp"))
-            .min(Comparator.comparing(column -> !column.type().equals("string")))
-            .map(Column::name);
+    Optional<String> category = columnToGroupBy(columns);
     SafeNames aliases = new SafeNames();
-    List<String> selected =
-        Lists.newArrayList(category.map(aliases::take).map(PipelineDraft::inSql).stream().toList());
+    List<String> selected = new ArrayList<>();
+    category.ifPresent(column -> selected.add(inSql(aliases.take(column))));
     selected.add("count(*) as " + aliases.take("row_count"));
-    columns.stream()
-        .filter(
-            column ->
-                column.type().matches("double|long")
-                    && !category.equals(Optional.of(column.name()))
-                    && !column.name().matches("(.*_)?(id|year|lat|lon|latitude|longitude)"))
-        .sorted(Comparator.comparing(column -> !column.type().equals("double")))
-        .limit(MOST_AVERAGES)
-        .forEach(
-            column ->
-                selected.add(
-                    "avg("
-                        + inSql(column.name())
-                        + ") as "
-                        + aliases.take("avg_" + column.name())));
+    for (String column : columnsToAverage(columns, category)) {
+      selected.add("avg(" + inSql(column) + ") as " + aliases.take("avg_" + column));
+    }
     gold.append("  ")
         .append(name)
         .append("_summary:\n    sql: |\n      select ")
@@ -212,6 +194,26 @@ public final class PipelineDraft {
                 .append("\n    layout: { sort_by: [")
                 .append(column)
                 .append("] }\n"));
+  }
+
+  /** The first column with a few values that repeat; one of text if there is any. */
+  private static Optional<String> columnToGroupBy(List<Column> columns) {
+    return columns.stream()
+        .filter(column -> column.guess().isCategory() && !column.type().matches("double|timestamp"))
+        .min(Comparator.comparing(column -> !column.type().equals("string")))
+        .map(Column::name);
+  }
+
+  /** A few columns of numbers whose average means something, those with fractions first. */
+  private static List<String> columnsToAverage(List<Column> columns, Optional<String> category) {
+    return columns.stream()
+        .filter(column -> column.type().matches("double|long"))
+        .sorted(Comparator.comparing(column -> !column.type().equals("double")))
+        .map(Column::name)
+        .filter(name -> !category.equals(Optional.of(name)))
+        .filter(name -> !name.matches("(.*_)?(id|year|lat|lon|latitude|longitude)"))
+        .limit(MOST_AVERAGES)
+        .toList();
   }
 
   private static String inSql(String name) {

@@ -20,7 +20,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A contract for a group of files, from all of their values. */
@@ -30,6 +29,9 @@ public final class TableDraft {
    * too.
    */
   private static final int COLUMNS_THAT_MAKE_A_MARKER = 3;
+
+  /** The share of rejects that a draft allows beyond those that it has seen. */
+  private static final int USUAL_REJECTS_PERCENT = 5;
 
   private final FileGroup group;
   private final Map<String, ColumnGuess> guesses = new LinkedHashMap<>();
@@ -69,37 +71,27 @@ public final class TableDraft {
           .removeIf(
               column -> column.getKey().matches("column_[0-9]+") && column.getValue().isEmpty());
     }
-    name();
+    draftColumns();
   }
 
   /** What the user should look into. */
   public List<String> doubts() {
     String files = " of " + Words.quote(group.files().get(0).name());
-    return Stream.concat(
-            Stream.of(
-                    Words.number(rejects)
-                        + " of the "
-                        + Words.count(records, "record")
-                        + files
-                        + (group.files().size() > 1 ? " and its like" : "")
-                        + " cannot be read, and max_quarantined allows for that. See why with peek.")
-                .filter(any -> 20 * rejects > records),
-            columns.stream()
-                .flatMap(
-                    column ->
-                        column
-                            .guess()
-                            .doubt()
-                            .map(
-                                doubt ->
-                                    "Column "
-                                        + column.name()
-                                        + files
-                                        + " stays text, as "
-                                        + doubt
-                                        + ".")
-                            .stream()))
-        .toList();
+    List<String> doubts = new ArrayList<>();
+    if (100 * rejects > USUAL_REJECTS_PERCENT * records) {
+      doubts.add(
+          Words.number(rejects)
+              + " of the "
+              + Words.count(records, "record")
+              + files
+              + (group.files().size() > 1 ? " and its like" : "")
+              + " cannot be read, and max_quarantined allows for that. See why with peek.");
+    }
+    for (Column column : columns) {
+      String subject = "Column " + column.name() + files;
+      column.guess().doubt().ifPresent(why -> doubts.add(subject + " stays text, as " + why + "."));
+    }
+    return doubts;
   }
 
   FileGroup group() {
@@ -112,7 +104,7 @@ public final class TableDraft {
 
   /** In percent, with room above the broken records that there are now. */
   long allowedRejects() {
-    return Math.min(100, 5 + 100 * rejects / Math.max(1, records));
+    return Math.min(100, USUAL_REJECTS_PERCENT + 100 * rejects / Math.max(1, records));
   }
 
   private void read(BronzeFile file) throws IOException {
@@ -127,6 +119,7 @@ public final class TableDraft {
     try (Rows rows = scan.rows()) {
       for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
         records++;
+        // A scan's last column is the record's problem.
         rejects += row.get(row.size() - 1) == null ? 0 : 1;
         for (int i = 0; i < inOrder.size(); i++) {
           if (row.get(i) instanceof String text) {
@@ -148,32 +141,36 @@ public final class TableDraft {
     }
   }
 
-  private void name() {
+  private void draftColumns() {
     Multiset<String> markers = HashMultiset.create();
     guesses.values().stream()
         .filter(guess -> !guess.type("").equals("string"))
         .forEach(guess -> markers.addAll(guess.markers()));
     SafeNames names = new SafeNames();
-    guesses.forEach(
-        (from, guess) -> {
-          String name = names.take(SafeNames.of(from, "column"));
-          String type = guess.type(name);
-          List<String> nullValues =
-              guess.markers().stream()
-                  .filter(
-                      marker ->
-                          !type.equals("string")
-                              || (markers.count(marker) >= COLUMNS_THAT_MAKE_A_MARKER
-                                  && !guess.hasSingleLetters()))
-                  .toList();
-          SourceScan required =
-              SourceScan.text(
-                  group.files(),
-                  List.of(
-                      new WantedColumn(name, List.of(from), false, WantedColumn.Needs.NOTHING)));
-          columns.add(
-              new Column(
-                  name, from, type, !required.bindingProblems().isEmpty(), nullValues, guess));
-        });
+    for (Map.Entry<String, ColumnGuess> column : guesses.entrySet()) {
+      String from = column.getKey();
+      ColumnGuess guess = column.getValue();
+      String name = names.take(SafeNames.of(from, "column"));
+      String type = guess.type(name);
+      List<String> nullValues =
+          type.equals("string") ? nullValuesOfText(guess, markers) : List.copyOf(guess.markers());
+      columns.add(new Column(name, from, type, isAbsentSomewhere(name, from), nullValues, guess));
+    }
+  }
+
+  /** {@code markers} counts the typed columns that use each. */
+  private static List<String> nullValuesOfText(ColumnGuess guess, Multiset<String> markers) {
+    if (guess.hasSingleLetters()) {
+      return List.of();
+    }
+    return guess.markers().stream()
+        .filter(marker -> markers.count(marker) >= COLUMNS_THAT_MAKE_A_MARKER)
+        .toList();
+  }
+
+  private boolean isAbsentSomewhere(String name, String from) {
+    WantedColumn required =
+        new WantedColumn(name, List.of(from), false, WantedColumn.Needs.NOTHING);
+    return !SourceScan.text(group.files(), List.of(required)).bindingProblems().isEmpty();
   }
 }

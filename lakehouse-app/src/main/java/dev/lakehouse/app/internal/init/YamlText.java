@@ -39,16 +39,14 @@ final class YamlText {
   private static String visible(String text) {
     return text.codePoints()
         .mapToObj(
-            c ->
-                Character.isISOControl(c)
-                        || c == 0x2028
-                        || c == 0x2029
-                        || c == 0xfeff
-                        || c == 0xfffe
-                        || c == 0xffff
-                        || Character.getType(c) == Character.SURROGATE
-                    ? String.format(Locale.ROOT, "\\u%04x", c)
-                    : Character.toString(c))
+            c -> needsEscape(c) ? String.format(Locale.ROOT, "\\u%04x", c) : Character.toString(c))
         .collect(joining());
+  }
+
+  private static boolean needsEscape(int c) {
+    boolean endsLine = c == 0x2028 || c == 0x2029;
+    boolean isNoText =
+        c == 0xfeff || c == 0xfffe || c == 0xffff || Character.getType(c) == Character.SURROGATE;
+    return Character.isISOControl(c) || endsLine || isNoText;
   }
 }

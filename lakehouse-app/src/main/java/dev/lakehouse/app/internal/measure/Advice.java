@@ -41,7 +41,7 @@ public record Advice(List<Measured> layouts) {
   }
 
   /** Of 11 rounds, chance wins all but one less than once in a hundred times. */
-  public boolean beatsPresent(Measured other) {
+  private boolean beatsPresent(Measured other) {
     long lost =
         IntStream.range(0, other.readSeconds().size())
             .filter(i -> other.readSeconds().get(i) >= present().readSeconds().get(i))

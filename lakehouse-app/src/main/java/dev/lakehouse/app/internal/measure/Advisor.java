@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.measure;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.run.LakeQuery;
 import dev.lakehouse.app.internal.run.LakeView;
 import dev.lakehouse.app.internal.run.RunObserver;
@@ -25,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -46,6 +44,9 @@ public final class Advisor {
   private final TableFiles table;
   private final List<LakeQuery> queries;
   private final RunObserver observer;
+
+  /** The table's files in one layout, and the median time that it takes to write them. */
+  private record Variant(TableLayout layout, TableFiles files, double writeSeconds) {}
 
   private Advisor(
       SparkSession spark,
@@ -105,16 +106,14 @@ public final class Advisor {
 
   private static List<LakeQuery> queries(
       Pipeline pipeline, LakeView lake, String table, List<String> given) {
-    Stream<String> objectives =
-        pipeline.objectives().stream()
-            .flatMap(
-                objective ->
-                    objective instanceof Objective.Latency latency
-                            && latency.inputs().contains(table)
-                        ? Stream.of(latency.query())
-                        : Stream.empty());
+    List<String> objectives = new ArrayList<>();
+    for (Objective objective : pipeline.objectives()) {
+      if (objective instanceof Objective.Latency latency && latency.inputs().contains(table)) {
+        objectives.add(latency.query());
+      }
+    }
     List<LakeQuery> queries = new ArrayList<>();
-    for (String sql : given.isEmpty() ? objectives.toList() : given) {
+    for (String sql : given.isEmpty() ? objectives : given) {
       LakeQuery query = new LakeQuery(lake, sql);
       queries.add(query);
       if (!query.names(table)) {
@@ -136,71 +135,75 @@ public final class Advisor {
   }
 
   private Advice measure(Path scratch) throws IOException {
-    List<TableLayout> layouts =
-        new ArrayList<>(
-            Candidates.of(
-                spark,
-                table,
-                storage.layout(),
-                queries.stream().map(query -> query.in(spark)).toList()));
-    Map<TableLayout, TableFiles> written = new HashMap<>();
-    Map<TableLayout, List<Double>> writes;
-    try (RunObserver.Activity unused =
-        observer.begin("Writing " + Words.count(layouts.size(), "layout"), 0)) {
-      Turns.Trial<TableLayout, Double> write =
-          layout -> {
-            Path folder = scratch.resolve(Integer.toString(layouts.indexOf(layout)));
-            Folders.delete(folder);
-            return Cost.of(
-                    spark,
-                    () ->
-                        written.put(
-                            layout, Rewrite.of(spark, table, storage.with(layout), folder).files()))
-                .seconds();
-          };
-      write.run(layouts.get(layouts.size() - 1));
-      writes = Turns.take(layouts, 0, table.bytes() < LARGE ? WRITE_ROUNDS : 1, write);
-    }
-
+    List<Dataset<Row>> planned = queries.stream().map(query -> query.in(spark)).toList();
+    List<Variant> written = write(Candidates.of(spark, table, storage.layout(), planned), scratch);
     // The table as it is comes first. Its layout written anew is a candidate too, if optimize would
     // change it.
-    List<TableFiles> forms = Lists.newArrayList(table);
+    Variant anew = written.get(0);
+    List<Variant> variants = new ArrayList<>();
+    variants.add(new Variant(anew.layout(), table, anew.writeSeconds()));
     if (!Rewrite.untidy(table, storage.layout()).isEmpty()
-        && requireNonNull(written.get(storage.layout())).files().size() < table.files().size()) {
-      layouts.add(0, storage.layout());
+        && anew.files().files().size() < table.files().size()) {
+      variants.add(anew);
     }
-    layouts.stream().skip(1).map(written::get).forEach(forms::add);
-    List<List<Supplier<Dataset<Row>>>> bound =
-        forms.stream()
-            .map(
-                form ->
-                    queries.stream().map(query -> query.bind(spark, Map.of(name, form))).toList())
-            .toList();
+    variants.addAll(written.subList(1, written.size()));
+    return new Advice(read(variants));
+  }
+
+  private List<Variant> write(List<TableLayout> layouts, Path scratch) throws IOException {
+    Map<TableLayout, TableFiles> written = new HashMap<>();
+    Turns.Trial<TableLayout, Double> write =
+        layout -> {
+          Path folder = scratch.resolve(Integer.toString(layouts.indexOf(layout)));
+          Folders.delete(folder);
+          Cost.Work work =
+              () ->
+                  written.put(
+                      layout, Rewrite.of(spark, table, storage.with(layout), folder).files());
+          return Cost.of(spark, work).seconds();
+        };
+    Map<TableLayout, List<Double>> seconds;
+    try (RunObserver.Activity unused =
+        observer.begin("Writing " + Words.count(layouts.size(), "layout"), 0)) {
+      // One write warms up for all.
+      write.run(layouts.get(layouts.size() - 1));
+      seconds = Turns.take(layouts, 0, table.bytes() < LARGE ? WRITE_ROUNDS : 1, write);
+    }
+    List<Variant> variants = new ArrayList<>();
+    for (TableLayout layout : layouts) {
+      double median = Spread.of(requireNonNull(seconds.get(layout))).median();
+      variants.add(new Variant(layout, requireNonNull(written.get(layout)), median));
+    }
+    return variants;
+  }
+
+  private List<Advice.Measured> read(List<Variant> variants) throws IOException {
+    List<List<Supplier<Dataset<Row>>>> bound = new ArrayList<>();
+    for (Variant variant : variants) {
+      bound.add(
+          queries.stream().map(query -> query.bind(spark, Map.of(name, variant.files()))).toList());
+    }
+    List<Integer> positions = IntStream.range(0, variants.size()).boxed().toList();
     Map<Integer, List<Cost>> reads;
     try (RunObserver.Activity unused =
         observer.begin("Reading each " + READ_ROUNDS + " times", 0)) {
-      reads =
-          Turns.take(
-              IntStream.range(0, forms.size()).boxed().toList(),
-              WARM_UP_ROUNDS,
-              READ_ROUNDS,
-              form -> readAll(bound.get(form)));
+      reads = Turns.take(positions, WARM_UP_ROUNDS, READ_ROUNDS, i -> readAll(bound.get(i)));
     }
-    return new Advice(
-        IntStream.range(0, forms.size())
-            .mapToObj(
-                i -> {
-                  List<Cost> costs = requireNonNull(reads.get(i));
-                  return new Advice.Measured(
-                      layouts.get(i),
-                      forms.get(i).files().size(),
-                      forms.get(i).bytes(),
-                      Spread.of(requireNonNull(writes.get(layouts.get(i)))).median(),
-                      costs.stream().map(Cost::seconds).toList(),
-                      costs.get(0).files(),
-                      costs.get(0).bytes());
-                })
-            .toList());
+    List<Advice.Measured> measured = new ArrayList<>();
+    for (int i : positions) {
+      Variant variant = variants.get(i);
+      List<Cost> costs = requireNonNull(reads.get(i));
+      measured.add(
+          new Advice.Measured(
+              variant.layout(),
+              variant.files().files().size(),
+              variant.files().bytes(),
+              variant.writeSeconds(),
+              costs.stream().map(Cost::seconds).toList(),
+              costs.get(0).files(),
+              costs.get(0).bytes()));
+    }
+    return measured;
   }
 
   private Cost readAll(List<Supplier<Dataset<Row>>> all) throws IOException {

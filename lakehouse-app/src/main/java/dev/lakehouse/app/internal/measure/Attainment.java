@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.measure;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.run.LakeQuery;
 import dev.lakehouse.app.internal.run.LakeView;
 import dev.lakehouse.core.LakehouseException;
@@ -17,6 +16,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
 
@@ -62,25 +62,7 @@ public record Attainment(Objective objective, double value, double max, String t
         objective.of().stream()
             .map(part -> Objective.PARTS.contains(part) ? part : lake.resolve(part))
             .toList();
-    long bytes =
-        named.contains("lake")
-            ? Folders.size(pipeline.lake())
-            : Maps.filterKeys(
-                        run.sources(), source -> named.contains(source) || named.contains("bronze"))
-                    .values()
-                    .stream()
-                    .mapToLong(RunRecord.SourceRecord::bytes)
-                    .sum()
-                + run.tables().entrySet().stream()
-                    .filter(
-                        table ->
-                            named.contains(table.getKey())
-                                || named.contains(
-                                    requireNonNull(table.getValue().version())
-                                        .location()
-                                        .replaceFirst("/.*", "")))
-                    .mapToLong(table -> table.getValue().bytes())
-                    .sum();
+    long bytes = named.contains("lake") ? Folders.size(pipeline.lake()) : bytesOf(named, run);
     long raw = run.sources().values().stream().mapToLong(RunRecord.SourceRecord::bytes).sum();
     Expectations.Allowance max = objective.max();
     return new Attainment(
@@ -94,6 +76,23 @@ public record Attainment(Objective objective, double value, double max, String t
             100.0 * bytes / Math.max(1, raw),
             Words.bytes(raw)),
         max.isPercentage() ? max.toString() : Words.bytes(max.amount().longValue()));
+  }
+
+  /** A source or table counts once, whether it is named or its layer is. */
+  private static long bytesOf(List<String> named, RunRecord run) {
+    long bytes = 0;
+    for (Map.Entry<String, RunRecord.SourceRecord> source : run.sources().entrySet()) {
+      if (named.contains(source.getKey()) || named.contains("bronze")) {
+        bytes += source.getValue().bytes();
+      }
+    }
+    for (Map.Entry<String, RunRecord.TableRecord> table : run.tables().entrySet()) {
+      if (named.contains(table.getKey())
+          || named.contains(requireNonNull(table.getValue().version()).layer())) {
+        bytes += table.getValue().bytes();
+      }
+    }
+    return bytes;
   }
 
   private static Attainment latency(Objective.Latency objective, LakeView lake, SparkSession spark)

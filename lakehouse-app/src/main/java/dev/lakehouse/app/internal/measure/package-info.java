@@ -1,4 +1,8 @@
-/** Measures what queries and layouts cost. */
+/**
+ * Measures what queries and layouts cost. Start at {@code Advisor} for {@code advise}, and at
+ * {@code Attainment} for {@code objectives}. Both take a {@code Cost} in {@code Turns}, as the
+ * benchmark does.
+ */
 @NullMarked
 package dev.lakehouse.app.internal.measure;
 

@@ -90,11 +90,18 @@ public record AdvicePrinter(String table, Advice advice) {
   private List<String> cells(int index) {
     Measured each = advice.layouts().get(index);
     String layout = each.layout().yaml().isEmpty() ? "none" : Words.printable(each.layout().yaml());
-    OptionalLong reads = advice.readsToPay(each);
+    String paysAfter = "";
+    if (index == 0) {
+      layout = "present: " + layout;
+    } else {
+      if (each.layout().equals(advice.present().layout())) {
+        layout = "present, optimized";
+      }
+      OptionalLong reads = advice.readsToPay(each);
+      paysAfter = reads.isPresent() ? Words.count(reads.getAsLong(), "read") : "no clear gain";
+    }
     return List.of(
-        index == 0
-            ? "present: " + layout
-            : each.layout().equals(advice.present().layout()) ? "present, optimized" : layout,
+        layout,
         Words.number(each.files()),
         Words.bytes(each.bytes()),
         String.format(Locale.ROOT, "%.2f s", each.writeSeconds()),
@@ -106,9 +113,7 @@ public record AdvicePrinter(String table, Advice advice) {
             millis(each.read().most())),
         Words.number(each.filesRead()),
         Words.bytes(each.bytesRead()),
-        index == 0
-            ? ""
-            : reads.isPresent() ? Words.count(reads.getAsLong(), "read") : "no clear gain");
+        paysAfter);
   }
 
   private static long millis(double seconds) {

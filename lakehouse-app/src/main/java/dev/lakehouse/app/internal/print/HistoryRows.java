@@ -26,6 +26,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The run log as rows, newest first. */
 public final class HistoryRows implements Rows {
+  private static final int WIDEST_CHANGES = 50;
+  private static final int WIDEST_PROBLEMS = 70;
+
   private final Iterator<RunRecord> runs;
   private final boolean whole;
 
@@ -76,21 +79,7 @@ public final class HistoryRows implements Rows {
     RunRecord run = runs.next();
     List<String> landed =
         run.sources().values().stream().flatMap(source -> source.landed().stream()).toList();
-    Set<String> quarantines =
-        run.tables().keySet().stream().map(SilverTable::quarantineOf).collect(toImmutableSet());
-    Map<String, Long> changed = new LinkedHashMap<>();
-    run.tables()
-        .forEach(
-            (name, table) -> {
-              boolean isQuarantine = quarantines.contains(name) && table.account() == null;
-              if (run.status() == RunRecord.Status.PUBLISHED
-                  && !isQuarantine
-                  && (table.builtInRun() == run.run()
-                      || run.restores() != null
-                      || Objects.equals(table.optimizedInRun(), run.run()))) {
-                changed.put(name, table.rows());
-              }
-            });
+    Map<String, Long> changed = changedTables(run);
     Optional<RunRecord.Pace> pace = Optional.ofNullable(run.pace());
     return Arrays.<@Nullable Object>asList(
             run.run(),
@@ -98,19 +87,9 @@ public final class HistoryRows implements Rows {
             Instant.parse(run.started()).truncatedTo(ChronoUnit.SECONDS),
             BigDecimal.valueOf(run.millis() / 100, 1),
             run.restores(),
-            whole
-                ? landed
-                : (landed.size() > 1
-                    ? Words.count(landed.size(), "file")
-                    : String.join("", landed)),
-            whole
-                ? changed
-                : Words.clip(
-                    changed.entrySet().stream()
-                        .map(table -> table.getKey() + " " + Words.number(table.getValue()))
-                        .collect(joining(", ")),
-                    50),
-            whole ? run.problems() : Words.clip(String.join(" ", run.problems()), 70),
+            whole ? landed : filesInBrief(landed),
+            whole ? changed : tablesInBrief(changed),
+            whole ? run.problems() : Words.clip(String.join(" ", run.problems()), WIDEST_PROBLEMS),
             pace.map(RunRecord.Pace::rows).orElse(null),
             pace.map(RunRecord.Pace::rowsPerSecond).orElse(null),
             Maps.transformValues(
@@ -121,4 +100,38 @@ public final class HistoryRows implements Rows {
 
   @Override
   public void close() {}
+
+  /** The rows of each table that the run published anew, without the quarantines. */
+  private static Map<String, Long> changedTables(RunRecord run) {
+    Map<String, Long> changed = new LinkedHashMap<>();
+    if (run.status() != RunRecord.Status.PUBLISHED) {
+      return changed;
+    }
+    Set<String> quarantines =
+        run.tables().keySet().stream().map(SilverTable::quarantineOf).collect(toImmutableSet());
+    for (Map.Entry<String, RunRecord.TableRecord> entry : run.tables().entrySet()) {
+      RunRecord.TableRecord table = entry.getValue();
+      boolean isQuarantine = quarantines.contains(entry.getKey()) && table.account() == null;
+      boolean isNew =
+          table.builtInRun() == run.run()
+              || run.restores() != null
+              || Objects.equals(table.optimizedInRun(), run.run());
+      if (isNew && !isQuarantine) {
+        changed.put(entry.getKey(), table.rows());
+      }
+    }
+    return changed;
+  }
+
+  private static String filesInBrief(List<String> files) {
+    return files.size() > 1 ? Words.count(files.size(), "file") : String.join("", files);
+  }
+
+  private static String tablesInBrief(Map<String, Long> rowsByTable) {
+    String all =
+        rowsByTable.entrySet().stream()
+            .map(table -> table.getKey() + " " + Words.number(table.getValue()))
+            .collect(joining(", "));
+    return Words.clip(all, WIDEST_CHANGES);
+  }
 }

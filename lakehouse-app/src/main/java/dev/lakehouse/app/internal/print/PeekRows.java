@@ -49,10 +49,16 @@ final class PeekRows implements Rows {
   public @Nullable List<@Nullable Object> next() throws IOException {
     // A view's columns end with file, line and problem.
     int line = header.size() + 1;
-    for (List<@Nullable Object> record; left > 0 && (record = records.next()) != null; ) {
-      if ((record.get(line + 1) != null) == rejects) {
+    int problem = line + 1;
+    while (left > 0) {
+      List<@Nullable Object> record = records.next();
+      if (record == null) {
+        return null;
+      }
+      boolean isRejected = record.get(problem) != null;
+      if (isRejected == rejects) {
         left--;
-        return rejects ? record.subList(line, line + 2) : record.subList(0, header.size());
+        return rejects ? record.subList(line, problem + 1) : record.subList(0, header.size());
       }
     }
     return null;

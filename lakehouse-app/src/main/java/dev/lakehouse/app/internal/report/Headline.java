@@ -2,12 +2,14 @@ package dev.lakehouse.app.internal.report;
 
 import dev.lakehouse.app.internal.run.Forecast;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -137,29 +139,17 @@ record Headline(
   private static List<Step> remedies(RunRecord run, Report.Commands commands) {
     String number = Long.toString(run.run());
     List<Step> steps = new ArrayList<>();
-    run.tables()
-        .forEach(
-            (name, table) -> {
-              boolean isBlocked =
-                  run.checks().stream()
-                      .anyMatch(
-                          check ->
-                              check.table().equals(name) && check.blocks() && check.miss() != null);
-              if (isBlocked && table.account() != null && table.account().quarantined() > 0) {
-                steps.add(
-                    new Step(
-                        "Look at the rejected rows of "
-                            + name
-                            + ": some are below, and this lists all.",
-                        commands.line(
-                            "show",
-                            SilverTable.quarantineOf(name),
-                            "--run",
-                            number,
-                            "--limit",
-                            "0")));
-              }
-            });
+    for (Map.Entry<String, RunRecord.TableRecord> table : run.tables().entrySet()) {
+      String name = table.getKey();
+      RowAccount account = table.getValue().account();
+      if (run.wasBlockedBy(name) && account != null && account.quarantined() > 0) {
+        steps.add(
+            new Step(
+                "Look at the rejected rows of " + name + ": some are below, and this lists all.",
+                commands.line(
+                    "show", SilverTable.quarantineOf(name), "--run", number, "--limit", "0")));
+      }
+    }
     steps.add(
         new Step(
             "Correct the file under its own name, or change the contract or \"expect\". Then run again.",
@@ -181,15 +171,15 @@ record Headline(
       return List.of();
     }
     List<String> warnings = new ArrayList<>(run.warnings());
-    run.sources()
-        .forEach(
-            (name, source) ->
-                source
-                    .skipped()
-                    .forEach(
-                        (file, why) ->
-                            warnings.add(
-                                "Skipped " + Words.quote(file) + " in " + name + ": " + why)));
+    for (Map.Entry<String, RunRecord.SourceRecord> source : run.sources().entrySet()) {
+      source
+          .getValue()
+          .skipped()
+          .forEach(
+              (file, why) ->
+                  warnings.add(
+                      "Skipped " + Words.quote(file) + " in " + source.getKey() + ": " + why));
+    }
     return some(warnings);
   }
 

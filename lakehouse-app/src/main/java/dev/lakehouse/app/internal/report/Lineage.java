@@ -128,11 +128,7 @@ record Lineage(List<Stage> stages) {
       Pipeline pipeline, Table table, ShownRun run, Optional<ShownRun> published) {
     Optional<TableRecord> built = run.table(table.name());
     Optional<TableRecord> live = published.flatMap(last -> last.table(table.name()));
-    boolean isBlocked =
-        run.record().checks().stream()
-            .anyMatch(
-                check ->
-                    check.table().equals(table.name()) && check.blocks() && check.miss() != null);
+    boolean isBlocked = run.record().wasBlockedBy(table.name());
     String detail;
     if (run.record().status() == RunRecord.Status.PUBLISHED) {
       detail =

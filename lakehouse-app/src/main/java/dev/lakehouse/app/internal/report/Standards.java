@@ -89,8 +89,7 @@ record Standards(Grid expectations, Grid objectives, String note, Grid sizes) {
                 rows.add(
                     List.of(
                         Cell.value(name),
-                        Cell.text(
-                            requireNonNull(table.version()).location().replaceFirst("/.*", "")),
+                        Cell.text(requireNonNull(table.version()).layer()),
                         Cell.number(table.rows()),
                         Cell.number(table.files()),
                         Cell.number(Words.bytes(table.bytes())))));

@@ -18,6 +18,7 @@ import dev.lakehouse.gold.internal.SqlMart;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
@@ -54,10 +55,7 @@ record Arrangement(Table table, String name, TableRecord record, TableFiles file
         && String.join(",", layout.partitionBy())
             .equalsIgnoreCase(String.join(",", files.partitionBy()))
         && Stream.concat(layout.sortBy().stream(), layout.clusterBy().stream())
-            .allMatch(
-                column ->
-                    SqlTypes.indexOf(files.schema(), column).stream()
-                        .anyMatch(i -> SqlTypes.isSimple(files.schema().fields()[i].dataType())))
+            .allMatch(this::canOrderBy)
         && !(isEdited() && comesFromQuery(table));
   }
 
@@ -65,8 +63,7 @@ record Arrangement(Table table, String name, TableRecord record, TableFiles file
   List<DataFile> filesToRewrite() {
     Set<String> open =
         record.window() == null ? Set.of() : Set.copyOf(record.window().position().openFiles());
-    TableFiles settled =
-        files.with(files.files().stream().filter(file -> !open.contains(file.name())).toList());
+    TableFiles settled = files.without(open);
     if (isEdited()) {
       return settled.files();
     }
@@ -80,6 +77,12 @@ record Arrangement(Table table, String name, TableRecord record, TableFiles file
     TableFiles stored = record.basis().traced() ? files.as(RecordColumns.withTrace(shown)) : files;
     return Rewrite.replacing(spark, stored, filesToRewrite(), storage(), staging.resolve(name))
         .showing(shown.size());
+  }
+
+  private boolean canOrderBy(String column) {
+    StructType schema = files.schema();
+    OptionalInt index = SqlTypes.indexOf(schema, column);
+    return index.isPresent() && SqlTypes.isSimple(schema.fields()[index.getAsInt()].dataType());
   }
 
   private Storage storage() {

@@ -17,6 +17,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DatetimeType;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -31,10 +32,7 @@ record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyz
       rules.maxNull().keySet().forEach(column -> find(column, schema, "max_null", spot));
       for (String column : rules.maxAge().keySet()) {
         find(column, schema, "max_age", spot)
-            .filter(
-                type ->
-                    !(type instanceof org.apache.spark.sql.types.DatetimeType)
-                        && !type.equals(DataTypes.NullType))
+            .filter(type -> !(type instanceof DatetimeType) && !type.equals(DataTypes.NullType))
             .ifPresent(
                 type ->
                     spot.at("max_age", column)

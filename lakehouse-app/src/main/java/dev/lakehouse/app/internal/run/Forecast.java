@@ -15,6 +15,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * What a run would do. Making it writes nothing, takes no lock and starts no Spark.
@@ -43,16 +44,12 @@ public record Forecast(
       List<String> problems =
           Lists.newArrayList(
               Iterables.concat(intake.bindingProblems(plan, warnings::add), gate.objections()));
-      lake.runs()
-          .last()
-          .filter(last -> last.status() == RunRecord.Status.BLOCKED)
-          .ifPresent(
-              last ->
-                  last.problems()
-                      .forEach(
-                          problem ->
-                              warnings.add(
-                                  "The last run, " + last.run() + ", was blocked. " + problem)));
+      Optional<RunRecord> last = lake.runs().last();
+      if (last.isPresent() && last.get().status() == RunRecord.Status.BLOCKED) {
+        for (String problem : last.get().problems()) {
+          warnings.add("The last run, " + last.get().run() + ", was blocked. " + problem);
+        }
+      }
       return new Forecast(
           plan,
           Maps.toMap(

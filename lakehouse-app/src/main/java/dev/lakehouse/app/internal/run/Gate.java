@@ -69,34 +69,7 @@ final class Gate {
 
   /** Checks all but the assertions, and says whether the candidate may be published. */
   boolean admits(Candidate candidate) {
-    return check(
-        candidate.step().table(),
-        rules -> {
-          List<Result> results = new ArrayList<>();
-          rules
-              .maxQuarantined()
-              .ifPresent(
-                  most ->
-                      results.add(
-                          new Result("max_quarantined: " + most, quarantined(most, candidate))));
-          results.addAll(rows(rules, candidate));
-          rules
-              .maxNull()
-              .forEach(
-                  (column, most) ->
-                      results.add(
-                          new Result(
-                              "max_null of " + column + ": " + most,
-                              nulls(column, most, candidate))));
-          if (!rules.unique().isEmpty()) {
-            results.add(
-                new Result(
-                    "unique: " + String.join(", ", rules.unique()),
-                    repeats(rules.unique(), candidate)));
-          }
-          results.addAll(ages(rules, candidate.measures().newest()));
-          return results;
-        });
+    return check(candidate.step().table(), rules -> results(rules, candidate));
   }
 
   /** {@code failure} runs an assertion, and tells how it fails. */
@@ -105,20 +78,36 @@ final class Gate {
         table,
         rules ->
             rules.assertions().stream()
-                .map(
-                    assertion ->
-                        new Result(
-                            "assert: " + assertion.name(),
-                            failure
-                                .apply(assertion)
-                                .map(
-                                    how ->
-                                        "the assertion "
-                                            + Words.quote(assertion.name())
-                                            + " "
-                                            + how
-                                            + ".")))
+                .map(assertion -> result(assertion, failure.apply(assertion)))
                 .toList());
+  }
+
+  private static Result result(Assertion assertion, Optional<String> failure) {
+    return new Result(
+        "assert: " + assertion.name(),
+        failure.map(how -> "the assertion " + Words.quote(assertion.name()) + " " + how + "."));
+  }
+
+  private List<Result> results(Rules rules, Candidate candidate) {
+    List<Result> results = new ArrayList<>();
+    if (rules.maxQuarantined().isPresent()) {
+      Allowance most = rules.maxQuarantined().get();
+      results.add(new Result("max_quarantined: " + most, quarantined(most, candidate)));
+    }
+    results.addAll(rows(rules, candidate));
+    for (Map.Entry<String, Allowance> rule : rules.maxNull().entrySet()) {
+      results.add(
+          new Result(
+              "max_null of " + rule.getKey() + ": " + rule.getValue(),
+              nulls(rule.getKey(), rule.getValue(), candidate)));
+    }
+    if (!rules.unique().isEmpty()) {
+      results.add(
+          new Result(
+              "unique: " + String.join(", ", rules.unique()), repeats(rules.unique(), candidate)));
+    }
+    results.addAll(ages(rules, candidate.measures().newest()));
+    return results;
   }
 
   private boolean check(Table table, Function<Rules, List<Result>> results) {

@@ -202,21 +202,18 @@ final class Intake implements AutoCloseable {
 
   /** The columns that a contract reads from some files. */
   static SourceScan scan(SilverTable table, List<BronzeFile> files) {
-    List<WantedColumn> columns =
-        table.contract().columns().stream()
-            .flatMap(
-                column ->
-                    column
-                        .reading()
-                        .map(
-                            reading ->
-                                new WantedColumn(
-                                    column.name(),
-                                    reading.from(),
-                                    reading.mayBeAbsent(),
-                                    needs(column.type(), reading)))
-                        .stream())
-            .toList();
+    List<WantedColumn> columns = new ArrayList<>();
+    for (ColumnRule column : table.contract().columns()) {
+      if (column.reading().isPresent()) {
+        ColumnRule.Reading reading = column.reading().get();
+        columns.add(
+            new WantedColumn(
+                column.name(),
+                reading.from(),
+                reading.mayBeAbsent(),
+                needs(column.type(), reading)));
+      }
+    }
     return SourceScan.of(files, columns);
   }
 

@@ -207,42 +207,39 @@ public final class LakeView {
     return names().stream()
         .filter(name::equalsIgnoreCase)
         .findFirst()
-        .orElseThrow(
-            () -> {
-              if (Stream.concat(pipeline.sourceNames().stream(), pipeline.outputs().stream())
-                  .noneMatch(name::equalsIgnoreCase)) {
-                return LakehouseException.invalid(
-                    "There is no table " + quote(name) + ". " + Suggestions.among(name, names()));
-              }
-              return LakehouseException.failed(
-                  "Table "
-                      + quote(name)
-                      + " has not been published: run "
-                      + run.run()
-                      + (run.status() == Status.PUBLISHED
-                          ? " did not have it. Run the pipeline again."
-                          : " is recorded as "
-                              + run.status().key()
-                              + ". Mend the cause, and run again."));
-            });
+        .orElseThrow(() -> absent(name));
+  }
+
+  private LakehouseException absent(String name) {
+    if (Stream.concat(pipeline.sourceNames().stream(), pipeline.outputs().stream())
+        .noneMatch(name::equalsIgnoreCase)) {
+      return LakehouseException.invalid(
+          "There is no table " + quote(name) + ". " + Suggestions.among(name, names()));
+    }
+    String why =
+        run.status() == Status.PUBLISHED
+            ? " did not have it. Run the pipeline again."
+            : " is recorded as " + run.status().key() + ". Mend the cause, and run again.";
+    return LakehouseException.failed(
+        "Table " + quote(name) + " has not been published: run " + run.run() + why);
   }
 
   private Optional<SourceScan> source(String name) {
     String source = resolve(name);
-    return Optional.ofNullable(run.sources().get(source))
-        .map(
-            record ->
-                SourceScan.view(
-                    Ledger.of(lake, source)
-                        .filesIn(record)
-                        .orElseThrow(
-                            () ->
-                                LakehouseException.failed(
-                                    "The ledger of source "
-                                        + quote(source)
-                                        + " no longer has the files of run "
-                                        + run.run()
-                                        + ". Restore it from a backup, or run the pipeline again."))));
+    RunRecord.SourceRecord record = run.sources().get(source);
+    if (record == null) {
+      return Optional.empty();
+    }
+    Optional<SourceScan> scan = Ledger.of(lake, source).filesIn(record).map(SourceScan::view);
+    if (scan.isEmpty()) {
+      throw LakehouseException.failed(
+          "The ledger of source "
+              + quote(source)
+              + " no longer has the files of run "
+              + run.run()
+              + ". Restore it from a backup, or run the pipeline again.");
+    }
+    return scan;
   }
 
   public TableFiles files(String name) {

@@ -14,16 +14,13 @@ import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.silver.internal.FileCounts;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -47,6 +44,15 @@ record Measures(
   /** The files that one run landed, if the last published table does not have them. */
   record Batch(
       List<String> files, long read, long quarantined, long passed, Map<String, Long> nulls) {}
+
+  /** One content of one name. */
+  private record Landed(String name, BronzeFile.Origin origin) {
+    static Landed of(BronzeFile file) {
+      return new Landed(file.name(), file.origin());
+    }
+  }
+
+  private record Counted(BronzeFile file, FileCounts counts) {}
 
   /** Takes one job, or none if no expectation asks for it. */
   static Measures of(
@@ -96,35 +102,36 @@ record Measures(
    */
   static List<Batch> batches(
       List<BronzeFile> scanned, Map<Long, FileCounts> counts, List<BronzeFile> came) {
-    Set<List<Object>> isNew =
-        came.stream()
-            .map(file -> List.<Object>of(file.name(), file.origin()))
-            .collect(toImmutableSet());
-    ListMultimap<Long, Integer> byRun = LinkedListMultimap.create();
-    IntStream.range(0, scanned.size())
-        .filter(
-            i -> isNew.contains(List.<Object>of(scanned.get(i).name(), scanned.get(i).origin())))
-        .forEach(i -> byRun.put(scanned.get(i).origin().run(), i));
-    List<Batch> batches = new ArrayList<>();
-    for (List<Integer> positions : Multimaps.asMap(byRun).values()) {
-      Function<Integer, FileCounts> of =
-          i -> counts.getOrDefault((long) i, new FileCounts(0, 0, Map.of()));
-      List<FileCounts> each = positions.stream().map(of).toList();
-      Map<String, Long> nulls = new HashMap<>();
-      each.forEach(
-          file -> file.nulls().forEach((column, rows) -> nulls.merge(column, rows, Long::sum)));
-      batches.add(
-          new Batch(
-              positions.stream()
-                  .sorted(Comparator.comparingLong(i -> -of.apply(i).quarantined()))
-                  .map(i -> scanned.get(i).name())
-                  .toList(),
-              positions.stream().mapToLong(i -> scanned.get(i).survey().records()).sum(),
-              each.stream().mapToLong(FileCounts::quarantined).sum(),
-              each.stream().mapToLong(FileCounts::passed).sum(),
-              nulls));
+    Set<Landed> isNew = came.stream().map(Landed::of).collect(toImmutableSet());
+    ListMultimap<Long, Counted> byRun = LinkedListMultimap.create();
+    for (int i = 0; i < scanned.size(); i++) {
+      BronzeFile file = scanned.get(i);
+      if (isNew.contains(Landed.of(file))) {
+        FileCounts found = counts.getOrDefault((long) i, new FileCounts(0, 0, Map.of()));
+        byRun.put(file.origin().run(), new Counted(file, found));
+      }
     }
-    return batches;
+    return Multimaps.asMap(byRun).values().stream().map(Measures::batch).toList();
+  }
+
+  /** It names the files with the most quarantined rows first, since a message shows only a few. */
+  private static Batch batch(List<Counted> files) {
+    long read = 0;
+    long quarantined = 0;
+    long passed = 0;
+    Map<String, Long> nulls = new HashMap<>();
+    for (Counted each : files) {
+      read += each.file().survey().records();
+      quarantined += each.counts().quarantined();
+      passed += each.counts().passed();
+      each.counts().nulls().forEach((column, rows) -> nulls.merge(column, rows, Long::sum));
+    }
+    List<String> names =
+        files.stream()
+            .sorted(Comparator.comparingLong(each -> -each.counts().quarantined()))
+            .map(each -> each.file().name())
+            .toList();
+    return new Batch(names, read, quarantined, passed, nulls);
   }
 
   /** As in SQL, a row with a null among the columns repeats no other. */

@@ -9,6 +9,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.Failures;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.table.StagedTable;
@@ -41,7 +42,8 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
       RunObserver observer) {
     Instant started = Instant.now();
     Lake lake = Lake.at(pipeline.lake());
-    List<String> wanted = names.stream().map(LakeView.latest(pipeline)::resolveTable).toList();
+    LakeView latest = LakeView.latest(pipeline);
+    List<String> wanted = names.stream().map(latest::resolveTable).toList();
     try (Workspace workspace = Workspace.open(lake)) {
       RunRecord last =
           lake.runs()
@@ -52,30 +54,15 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
                           "No run has published tables in "
                               + lake.root()
                               + ". Run the pipeline first."));
-      TableStore store = new TableStore(lake);
-      List<Arrangement> all =
-          pipeline.tables().stream()
-              .flatMap(
-                  table ->
-                      table.outputs().stream()
-                          .filter(
-                              name ->
-                                  last.tables().containsKey(name)
-                                      && (wanted.isEmpty() || wanted.contains(name)))
-                          .map(
-                              name -> {
-                                TableRecord record = requireNonNull(last.tables().get(name));
-                                return new Arrangement(table, name, record, store.read(record));
-                              }))
-              .toList();
-      List<String> skipped =
-          all.stream().filter(table -> !table.isPossible()).map(Arrangement::name).toList();
-      List<Arrangement> due =
-          all.stream()
-              .filter(
-                  table ->
-                      table.isPossible() && (table.isEdited() || !table.filesToRewrite().isEmpty()))
-              .toList();
+      List<String> skipped = new ArrayList<>();
+      List<Arrangement> due = new ArrayList<>();
+      for (Arrangement table : arrangements(pipeline, new TableStore(lake), last, wanted)) {
+        if (!table.isPossible()) {
+          skipped.add(table.name());
+        } else if (table.isEdited() || !table.filesToRewrite().isEmpty()) {
+          due.add(table);
+        }
+      }
       if (due.isEmpty()) {
         return new Optimization(last, Optional.empty(), skipped);
       }
@@ -98,14 +85,38 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
     }
   }
 
-  /** The tables that were written again. */
-  public Map<String, TableRecord> changed() {
-    return after
-        .map(
-            run ->
-                Maps.filterValues(
-                    run.tables(), table -> Objects.equals(table.optimizedInRun(), run.run())))
-        .orElse(Map.of());
+  /** A table that was written again. */
+  public record Change(String name, TableRecord before, TableRecord after) {}
+
+  public List<Change> changes() {
+    List<Change> changes = new ArrayList<>();
+    if (after.isPresent()) {
+      for (Map.Entry<String, TableRecord> table : after.get().tables().entrySet()) {
+        if (Objects.equals(table.getValue().optimizedInRun(), after.get().run())) {
+          changes.add(
+              new Change(
+                  table.getKey(),
+                  requireNonNull(before.tables().get(table.getKey())),
+                  table.getValue()));
+        }
+      }
+    }
+    return changes;
+  }
+
+  /** The published tables that are wanted; all of them if none is named. */
+  private static List<Arrangement> arrangements(
+      Pipeline pipeline, TableStore store, RunRecord last, List<String> wanted) {
+    List<Arrangement> all = new ArrayList<>();
+    for (Table table : pipeline.tables()) {
+      for (String name : table.outputs()) {
+        TableRecord record = last.tables().get(name);
+        if (record != null && (wanted.isEmpty() || wanted.contains(name))) {
+          all.add(new Arrangement(table, name, record, store.read(record)));
+        }
+      }
+    }
+    return all;
   }
 
   /** Stages every table before it commits the first. */

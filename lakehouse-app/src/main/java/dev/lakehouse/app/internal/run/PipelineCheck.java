@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.ChartRule;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Objective;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
@@ -23,6 +24,7 @@ import dev.lakehouse.silver.internal.SqlFunctions;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.StructType;
 
 /** Finds the mistakes that take Spark's analyzer to see, and reports them with the loader's. */
@@ -88,14 +90,12 @@ public final class PipelineCheck {
         schemas.putAll(query.schemas());
       }
     }
-    file.pipeline()
-        .charts()
-        .forEach(
-            (table, chart) -> {
-              if (schemas.containsKey(table)) {
-                ChartCheck.run(chart, table, schemas.get(table), top.at("gold", table, "chart"));
-              }
-            });
+    for (Map.Entry<String, ChartRule> chart : file.pipeline().charts().entrySet()) {
+      String table = chart.getKey();
+      if (schemas.containsKey(table)) {
+        ChartCheck.run(chart.getValue(), table, schemas.get(table), top.at("gold", table, "chart"));
+      }
+    }
     for (Table table : file.pipeline().tables()) {
       Spot expect = top.at(table.layer(), table.name(), "expect");
       ExpectationCheck check = new ExpectationCheck(table.name(), schemas, analyzer);
@@ -105,25 +105,27 @@ public final class PipelineCheck {
     for (Objective objective : file.pipeline().objectives()) {
       if (objective instanceof Objective.Latency latency
           && schemas.keySet().containsAll(latency.inputs())) {
-        try {
-          analyzer.analyze(
-              SqlQuery.parse(latency.query())
-                  .over(
-                      Maps.toMap(
-                          latency.inputs(),
-                          name -> SqlAnalyzer.tableOf(requireNonNull(schemas.get(name))))));
-        } catch (SqlProblem problem) {
-          top.at("objectives", latency.name(), "query")
-              .report(
-                  problem.line(),
-                  "the SQL of objective "
-                      + quote(latency.name())
-                      + " is wrong: "
-                      + problem.getMessage());
-        }
+        checkQuery(latency, schemas, analyzer, top.at("objectives", latency.name(), "query"));
       }
     }
     top.throwIfAnyMistake();
     return new Plans(contracts, windows);
+  }
+
+  private static void checkQuery(
+      Objective.Latency objective,
+      Map<String, StructType> schemas,
+      SqlAnalyzer analyzer,
+      Spot spot) {
+    Map<String, LogicalPlan> tables =
+        Maps.toMap(
+            objective.inputs(), name -> SqlAnalyzer.tableOf(requireNonNull(schemas.get(name))));
+    try {
+      analyzer.analyze(SqlQuery.parse(objective.query()).over(tables));
+    } catch (SqlProblem problem) {
+      spot.report(
+          problem.line(),
+          "the SQL of objective " + quote(objective.name()) + " is wrong: " + problem.getMessage());
+    }
   }
 }

@@ -8,6 +8,7 @@ import com.google.common.collect.Lists;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -17,7 +18,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * What a run does to each table.
@@ -69,18 +69,19 @@ public record Plan(
       List<Step> wave = waves.isEmpty() ? List.of() : waves.get(waves.size() - 1);
       if (!wave.isEmpty()
           && wave.size() < WIDEST_WAVE
-          && step.table() instanceof GoldTable
-          && wave.stream()
-              .allMatch(
-                  other ->
-                      other.table() instanceof GoldTable
-                          && !step.table().inputs().contains(other.table().name()))) {
+          && wave.stream().allMatch(earlier -> canRunBeside(step.table(), earlier.table()))) {
         wave.add(step);
       } else {
         waves.add(Lists.newArrayList(step));
       }
     }
     return waves;
+  }
+
+  private static boolean canRunBeside(Table table, Table earlier) {
+    return table instanceof GoldTable
+        && earlier instanceof GoldTable
+        && !table.inputs().contains(earlier.name());
   }
 
   /** The tables of the last published run that the pipeline no longer has. */
@@ -100,45 +101,37 @@ public record Plan(
             .filter(step -> step.action() == Action.BUILD)
             .map(step -> step.table().name())
             .collect(toImmutableSet());
-    Stream<String> frozen =
-        pipeline.tables().stream()
-            .map(Table::name)
-            .filter(name -> !rebuilt.contains(name))
-            .flatMap(
-                name ->
-                    last(name)
-                        .map(TableRecord::window)
-                        .flatMap(
-                            window ->
-                                WindowStream.frozenSetting(
-                                    name,
-                                    lake.checkpoint(name),
-                                    window,
-                                    pipeline.streaming().statePartitions()))
-                        .stream());
-    return Stream.concat(renamedSources(pipeline.sourceNames()).stream(), frozen).toList();
+    List<String> warnings = new ArrayList<>(renamedSources(pipeline.sourceNames()));
+    Optional<Integer> partitions = pipeline.streaming().statePartitions();
+    for (Table table : pipeline.tables()) {
+      String name = table.name();
+      Optional<WindowAccount> window = last(name).map(TableRecord::window);
+      if (window.isPresent() && !rebuilt.contains(name)) {
+        WindowStream.frozenSetting(name, lake.checkpoint(name), window.get(), partitions)
+            .ifPresent(warnings::add);
+      }
+    }
+    return warnings;
   }
 
   /** A sentence for each source that may have been renamed, which would leave its ledger behind. */
   private List<String> renamedSources(List<String> sources) {
     Set<String> before = published.map(run -> run.sources().keySet()).orElse(Set.of());
-    return sources.stream()
-        .filter(name -> !before.contains(name))
-        .limit(1)
-        .flatMap(
-            added ->
-                before.stream()
-                    .filter(name -> !sources.contains(name))
-                    .map(
-                        gone ->
-                            "Source "
-                                + Words.quote(gone)
-                                + " is gone, and "
-                                + Words.quote(added)
-                                + " is new. If it was renamed, rename the folder bronze/"
-                                + gone
-                                + " in the lake too: it holds the files that have left the input, and the retractions."))
-        .toList();
+    Optional<String> added = sources.stream().filter(name -> !before.contains(name)).findFirst();
+    List<String> sentences = new ArrayList<>();
+    for (String gone : before) {
+      if (added.isPresent() && !sources.contains(gone)) {
+        sentences.add(
+            "Source "
+                + Words.quote(gone)
+                + " is gone, and "
+                + Words.quote(added.get())
+                + " is new. If it was renamed, rename the folder bronze/"
+                + gone
+                + " in the lake too: it holds the files that have left the input, and the retractions.");
+      }
+    }
+    return sentences;
   }
 
   /** A table or quarantine of the last published run. */

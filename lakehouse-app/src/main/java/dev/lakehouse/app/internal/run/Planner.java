@@ -29,7 +29,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.RowOrdering;
 
@@ -42,10 +41,16 @@ final class Planner {
   private final Intake intake;
   private final TableStore store;
   private final Optional<RunRecord> published;
+
+  /** By source and table, as {@link RunRecord.Basis} describes them. */
   private final Map<String, String> definitions = new HashMap<>();
+
   private final Map<String, String> fingerprints = new HashMap<>();
+
+  /** The tables planned so far whose rows will change. */
   private final Set<String> changed = new HashSet<>();
 
+  /** Those of them that are updated, and not built anew. */
   private final Set<String> updated = new HashSet<>();
 
   private record Decision(Action action, String reason) {}
@@ -90,23 +95,35 @@ final class Planner {
       Optional<Decision> decision =
           fullRefresh ? build("a full refresh was asked for") : decide(table, last);
       if (decision.isEmpty()) {
-        IntStream.range(0, last.size()).forEach(i -> kept.put(table.outputs().get(i), last.get(i)));
-      } else {
-        steps.add(
-            new Plan.Step(
-                table,
-                decision.get().action(),
-                decision.get().reason(),
-                requireNonNull(definitions.get(table.name())),
-                requireNonNull(fingerprints.get(table.name())),
-                expectationsOf(table)));
-        changed.addAll(decision.get().action().keepsRows() ? List.of() : table.outputs());
-        updated.addAll(decision.get().action() == Action.UPDATE ? table.outputs() : List.of());
+        for (int i = 0; i < last.size(); i++) {
+          kept.put(table.outputs().get(i), last.get(i));
+        }
+        continue;
+      }
+      Action action = decision.get().action();
+      steps.add(
+          new Plan.Step(
+              table,
+              action,
+              decision.get().reason(),
+              requireNonNull(definitions.get(table.name())),
+              requireNonNull(fingerprints.get(table.name())),
+              expectationsOf(table)));
+      if (!action.keepsRows()) {
+        changed.addAll(table.outputs());
+      }
+      if (action == Action.UPDATE) {
+        updated.addAll(table.outputs());
       }
     }
     return new Plan(steps.build(), kept.buildOrThrow(), published);
   }
 
+  /**
+   * Empty if the table stays as it is.
+   *
+   * @param last the published records of its outputs, of which its own is the first
+   */
   private Optional<Decision> decide(Table table, List<TableRecord> last) {
     if (last.size() < table.outputs().size()) {
       return build("it has not been published");
@@ -154,11 +171,15 @@ final class Planner {
     if (table instanceof WindowTable window) {
       return Optional.of(advance(window));
     }
+    return Optional.of(updateOrBuild((SilverTable) table, last.get(0)));
+  }
+
+  private Decision updateOrBuild(SilverTable table, TableRecord last) {
     Changes changes = intake.changesSince(published, table);
     String what = describe(changes);
-    return obstacle((SilverTable) table, last.get(0), changes)
-        .flatMap(why -> build(what + ", and " + why))
-        .or(() -> Optional.of(new Decision(Action.UPDATE, what)));
+    return obstacle(table, last, changes)
+        .map(why -> new Decision(Action.BUILD, what + ", and " + why))
+        .orElse(new Decision(Action.UPDATE, what));
   }
 
   /** A stream can only add rows. After any other change to its source, the windows start over. */
@@ -203,13 +224,13 @@ final class Planner {
     if (changes.went().isEmpty()) {
       return Optional.empty();
     }
-    if (keyed) {
-      return Optional.of("the rows that go may have displaced others")
-          .filter(
-              any -> changes.came().isEmpty() && requireNonNull(last.account()).duplicates() > 0);
+    if (keyed && changes.came().isEmpty() && requireNonNull(last.account()).duplicates() > 0) {
+      return Optional.of("the rows that go may have displaced others");
     }
-    return Optional.of("rows that hold maps cannot be matched")
-        .filter(any -> !RowOrdering.isOrderable(contract.schema()));
+    if (!keyed && !RowOrdering.isOrderable(contract.schema())) {
+      return Optional.of("rows that hold maps cannot be matched");
+    }
+    return Optional.empty();
   }
 
   private static boolean sharesNames(Changes changes) {

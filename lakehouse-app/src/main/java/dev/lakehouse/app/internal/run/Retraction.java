@@ -40,9 +40,11 @@ public final class Retraction {
       changed.forEach(
           (file, source) -> {
             Ledger ledger = requireNonNull(ledgers.get(source));
-            if (!(undo
-                ? ledger.reinstate(file, run, pipeline.requireSource(source).appendsOnChange())
-                : ledger.retract(file, run))) {
+            boolean found =
+                undo
+                    ? ledger.reinstate(file, run, pipeline.requireSource(source).appendsOnChange())
+                    : ledger.retract(file, run);
+            if (!found) {
               throw LakehouseException.invalid(
                   "No "
                       + (undo ? "retracted" : "present")

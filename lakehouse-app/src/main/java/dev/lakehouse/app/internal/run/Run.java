@@ -87,10 +87,9 @@ final class Run {
               .last()
               .filter(
                   last ->
-                      !last.onlyOptimized()
-                          || lake.runs().lastAttempt().orElseThrow().status()
-                              == RunRecord.Status.PUBLISHED)
-              .filter(last -> exports.areUpToDate() && changesNothing(plan, intake, last));
+                      !followsSetback(last)
+                          && exports.areUpToDate()
+                          && changesNothing(plan, intake, last));
       if (standing.isPresent()) {
         if (mode != Mode.REHEARSAL) {
           intake.commit();
@@ -109,6 +108,12 @@ final class Run {
           ? rehearse(plan, intake, gate)
           : conclude(plan, intake, gate, exports);
     }
+  }
+
+  /** A run of {@code optimize} does not settle the blocked or failed run before it. */
+  private boolean followsSetback(RunRecord last) {
+    return last.onlyOptimized()
+        && lake.runs().lastAttempt().orElseThrow().status() != RunRecord.Status.PUBLISHED;
   }
 
   private static boolean changesNothing(Plan plan, Intake intake, RunRecord last) {

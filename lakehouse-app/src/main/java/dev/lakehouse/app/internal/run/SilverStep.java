@@ -61,28 +61,31 @@ final class SilverStep {
 
   Staged update(SilverIncrement.Committed base) throws IOException {
     // A file that leaves need not be whole: retracting it is one way to be rid of a damaged copy.
-    if (intake.damageIn(changes.went()).isEmpty()) {
-      Result came =
-          changes.came().isEmpty()
-              ? SilverBuild.none(spark, table, staging.resolve("_came"))
-              : apply(table.forPart(), changes.came(), staging.resolve("_came"));
-      Optional<Result> went =
-          changes.went().isEmpty()
-              ? Optional.empty()
-              : Optional.of(apply(table.forPart(), changes.went(), staging.resolve("_went")));
-      Optional<Result> updated =
-          new SilverIncrement(spark, table, base, came, went).stage(staging.resolve("_merged"));
-      if (updated.isPresent()) {
-        return new Staged(
-            updated.get(),
-            came.table().files(),
-            Measures.batches(changes.came(), came.byFile(), changes.came()));
-      }
+    Optional<Staged> updated =
+        intake.damageIn(changes.went()).isEmpty() ? increment(base) : Optional.empty();
+    if (updated.isPresent()) {
+      return updated.get();
     }
     LOG.info(
         "Rebuilding {}, because the files that went cannot be taken out of it exactly",
         table.name());
     return build();
+  }
+
+  /** Empty if the result would not be exact. */
+  private Optional<Staged> increment(SilverIncrement.Committed base) throws IOException {
+    Result came =
+        changes.came().isEmpty()
+            ? SilverBuild.none(spark, table, staging.resolve("_came"))
+            : apply(table.forPart(), changes.came(), staging.resolve("_came"));
+    Optional<Result> went =
+        changes.went().isEmpty()
+            ? Optional.empty()
+            : Optional.of(apply(table.forPart(), changes.went(), staging.resolve("_went")));
+    List<Measures.Batch> batches = Measures.batches(changes.came(), came.byFile(), changes.came());
+    return new SilverIncrement(spark, table, base, came, went)
+        .stage(staging.resolve("_merged"))
+        .map(result -> new Staged(result, came.table().files(), batches));
   }
 
   private Result apply(SilverTable form, List<BronzeFile> files, Path folder) throws IOException {

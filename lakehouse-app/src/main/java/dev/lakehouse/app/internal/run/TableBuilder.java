@@ -58,6 +58,8 @@ final class TableBuilder {
   private final RunObserver observer;
   private final Consumer<String> warnings;
   private final Map<String, TableFiles> published = new ConcurrentHashMap<>();
+
+  /** The tables that this run has staged so far. */
   private final Map<String, TableFiles> files = new ConcurrentHashMap<>();
 
   /** The rows that this run has added to each silver table. */
@@ -118,14 +120,7 @@ final class TableBuilder {
         observer.begin(
             doing + table.name(),
             table instanceof SilverTable && !step.action().keepsRows() ? bytes : 0)) {
-      SparkListener progress =
-          new SparkListener() {
-            @Override
-            public void onTaskEnd(SparkListenerTaskEnd task) {
-              activity.advance(
-                  task.taskMetrics() == null ? 0 : task.taskMetrics().inputMetrics().bytesRead());
-            }
-          };
+      SparkListener progress = reportingTo(activity);
       spark.sparkContext().addSparkListener(progress);
       try {
         candidates = candidates(step, Stopwatch.createStarted());
@@ -139,13 +134,7 @@ final class TableBuilder {
       files.put(candidate.name(), candidate.staged().all());
       // An update says it only when the table has doubled its files, so that a watch does not
       // repeat it.
-      if (step.action() == Plan.Action.BUILD
-          || plan.last(candidate.name())
-              .filter(
-                  last ->
-                      Long.highestOneBit(last.files())
-                          < Long.highestOneBit(filesOf(candidate.name()).files().size()))
-              .isPresent()) {
+      if (step.action() == Plan.Action.BUILD || filesPassPowerOfTwo(candidate.name())) {
         Layouts.overPartitioning(candidate.name(), filesOf(candidate.name())).ifPresent(warnings);
       }
       LOG.info(
@@ -157,6 +146,24 @@ final class TableBuilder {
           candidate.millis());
     }
     return candidates;
+  }
+
+  private static SparkListener reportingTo(RunObserver.Activity activity) {
+    return new SparkListener() {
+      @Override
+      public void onTaskEnd(SparkListenerTaskEnd task) {
+        activity.advance(
+            task.taskMetrics() == null ? 0 : task.taskMetrics().inputMetrics().bytesRead());
+      }
+    };
+  }
+
+  /** Whether this run takes the number of a table's files to the next power of two, or beyond. */
+  private boolean filesPassPowerOfTwo(String table) {
+    Optional<TableRecord> last = plan.last(table);
+    return last.isPresent()
+        && Long.highestOneBit(last.get().files())
+            < Long.highestOneBit(filesOf(table).files().size());
   }
 
   /** A source, or a table as this run would publish it. */
@@ -258,13 +265,16 @@ final class TableBuilder {
                 base.isPresent() ? requireNonNull(added.get(table.from())) : filesOf(table.from()),
                 filesOf(table.from()).rows(),
                 Instant.now());
-    Measures measures = measure(table, built.tables().get(0), List.of());
+    StagedTable windows = built.tables().get(0);
+    StagedTable late = built.tables().get(1);
+    StagedTable setAside = built.tables().get(2);
+    Measures measures = measure(table, windows, List.of());
     long millis = time.elapsed().toMillis();
     return List.of(
-        Candidate.of(table.name(), step, built.tables().get(0), false, millis)
+        Candidate.of(table.name(), step, windows, false, millis)
             .with(measures, null, built.account()),
-        Candidate.of(table.late(), step, built.tables().get(1), false, millis),
-        Candidate.of(table.setAside(), step, built.tables().get(2), false, millis));
+        Candidate.of(table.late(), step, late, false, millis),
+        Candidate.of(table.setAside(), step, setAside, false, millis));
   }
 
   private Candidate unchanged(String name, Plan.Step step, Stopwatch time) throws IOException {
@@ -297,20 +307,24 @@ final class TableBuilder {
   }
 
   private long bytesToRead(Plan.Step step) {
-    if (step.action() == Plan.Action.BUILD) {
-      return step.table().inputs().stream()
-          .mapToLong(
-              input ->
-                  intake.isSource(input) ? bytesOf(intake.files(input)) : filesOf(input).bytes())
-          .sum();
-    }
-    if (step.action().keepsRows()) {
-      return step.action() == Plan.Action.CHECK ? 0 : published(step.table().name()).bytes();
-    }
-    if (step.table() instanceof WindowTable window) {
+    Table table = step.table();
+    return switch (step.action()) {
+      case BUILD -> table.inputs().stream().mapToLong(this::bytesOfInput).sum();
+      case UPDATE -> bytesOfChanges(table);
+      case CHECK -> 0;
+      case ARRANGE -> published(table.name()).bytes();
+    };
+  }
+
+  private long bytesOfInput(String name) {
+    return intake.isSource(name) ? bytesOf(intake.files(name)) : filesOf(name).bytes();
+  }
+
+  private long bytesOfChanges(Table table) {
+    if (table instanceof WindowTable window) {
       return requireNonNull(added.get(window.from())).bytes();
     }
-    Changes changes = intake.changesSince(plan.published(), step.table());
+    Changes changes = intake.changesSince(plan.published(), table);
     return bytesOf(changes.came()) + bytesOf(changes.went());
   }
 

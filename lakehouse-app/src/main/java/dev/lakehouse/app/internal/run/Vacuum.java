@@ -62,13 +62,15 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
     long oldestRun = 0;
     // A published run is needed while it was the current one at any time since the cutoff.
     for (RunRecord run : (Iterable<RunRecord>) lake.runs().newestFirst()::iterator) {
-      boolean published = run.status() == RunRecord.Status.PUBLISHED;
-      if (published || run.ended().isAfter(cutoff)) {
+      boolean isRecent = run.ended().isAfter(cutoff);
+      if (run.status() == RunRecord.Status.PUBLISHED) {
         needed.addAll(versionsOf(run));
-      }
-      oldestRun = published ? run.run() : oldestRun;
-      if (published && !run.ended().isAfter(cutoff)) {
-        break;
+        oldestRun = run.run();
+        if (!isRecent) {
+          break;
+        }
+      } else if (isRecent) {
+        needed.addAll(versionsOf(run));
       }
     }
     List<Path> paths =

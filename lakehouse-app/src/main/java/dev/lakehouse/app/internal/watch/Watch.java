@@ -107,25 +107,32 @@ public final class Watch {
         waiting.stream()
             .filter(file -> Duration.between(file.modified(), now).abs().compareTo(SETTLING) >= 0)
             .toList();
-    if (isFirstLook
-        && ready.size() < waiting.size()
-        && waiting.stream().noneMatch(file -> file.modified().isAfter(started))) {
-      // A backlog that was just copied goes in whole, or its rest could be late.
+    // A backlog that was just copied goes in whole, or its rest could be late.
+    boolean backlogIsSettling =
+        isFirstLook
+            && ready.size() < waiting.size()
+            && waiting.stream().noneMatch(file -> file.modified().isAfter(started));
+    if (backlogIsSettling) {
       return;
     }
     List<Arrival> fresh = fullRefresh ? ready : runner.nextBatch(ready);
-    if (!fresh.isEmpty()) {
-      List<Arrival> together = Stream.concat(held.undecided().stream(), fresh.stream()).toList();
-      take(together.size() > fresh.size() && rehearse(together).isEmpty() ? together : fresh);
-    } else {
-      take(passing(held.due(now)));
-    }
+    take(fresh.isEmpty() ? passing(held.due(now)) : withUndecided(fresh));
     if ((isFirstLook && waiting.isEmpty()) || owesARun(now)) {
       Optional<String> failure = publish(List.of());
       failure.ifPresent(listener::trouble);
       catchingUp = failure.isPresent() ? Backoff.after(catchingUp, now) : null;
     }
     isFirstLook = false;
+  }
+
+  /** Adds the held files that may be good, if they pass together with the new ones. */
+  private List<Arrival> withUndecided(List<Arrival> fresh) {
+    List<Arrival> undecided = held.undecided();
+    if (undecided.isEmpty()) {
+      return fresh;
+    }
+    List<Arrival> together = Stream.concat(undecided.stream(), fresh.stream()).toList();
+    return rehearse(together).isEmpty() ? together : fresh;
   }
 
   private boolean owesARun(Instant now) {
@@ -140,9 +147,12 @@ public final class Watch {
     return mayBeBehind;
   }
 
+  /** Publishes as many of the files as can be, and holds the others. */
   private void take(List<Arrival> files) {
-    Optional<String> failure = files.isEmpty() ? Optional.empty() : publish(files);
-    List<Arrival> good = failure.map(reason -> sift(files, reason)).orElse(List.of());
+    if (files.isEmpty()) {
+      return;
+    }
+    List<Arrival> good = publish(files).map(reason -> sift(files, reason)).orElse(List.of());
     if (!good.isEmpty() && publish(good).isPresent()) {
       // They pass apart but not together, as files do that repeat a unique value.
       good.stream()
@@ -165,16 +175,19 @@ public final class Watch {
         .toList();
   }
 
+  /** Those that pass a rehearsal. The others are held. */
   private List<Arrival> passing(List<Arrival> files) {
     return files.isEmpty() || isStopping()
         ? List.of()
         : rehearse(files).map(reason -> sift(files, reason)).orElse(files);
   }
 
+  /** Why the files would fail; empty if they would not. */
   private Optional<String> rehearse(List<Arrival> files) {
     return failureOf(() -> runner.rehearse(files, fullRefresh));
   }
 
+  /** Why the run failed; empty if it did not. */
   private Optional<String> publish(List<Arrival> files) {
     Optional<String> failure =
         failureOf(

@@ -97,6 +97,14 @@ public record RunRecord(
         earlier.concealment());
   }
 
+  /**
+   * Whether the table itself missed a blocking rule, and was not just held back with the others.
+   */
+  public boolean wasBlockedBy(String table) {
+    return checks.stream()
+        .anyMatch(check -> check.table().equals(table) && check.blocks() && check.miss() != null);
+  }
+
   /** Whether it only moved rows between files. */
   public boolean onlyOptimized() {
     return status == Status.PUBLISHED && pace == null && restores == null;

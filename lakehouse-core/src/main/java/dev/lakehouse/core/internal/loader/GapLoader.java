@@ -63,31 +63,28 @@ final class GapLoader {
   }
 
   private static Optional<Statistic> statistic(Setting setting) {
-    return setting
-        .text()
-        .flatMap(
-            text -> {
-              Matcher percentile = PERCENTILE.matcher(text);
-              if (text.equals("mean")) {
-                return Optional.of(new Statistic.Mean());
-              }
-              if (text.equals("median") || percentile.matches()) {
-                return Optional.of(
-                    new Statistic.Percentile(
-                        new BigDecimal(text.equals("median") ? "50" : percentile.group(1))));
-              }
-              if (NUMBER.matcher(text).matches()) {
-                return Optional.of(new Statistic.Constant(text));
-              }
-              setting.refuse(
-                  "cannot be "
-                      + quote(text)
-                      + ". "
-                      + Suggestions.close(text, List.of("median", "mean"))
-                          .map(meant -> "Did you mean " + quote(meant) + "?")
-                          .orElse(
-                              "Give median, mean, a percentile such as p75, or a number; fill with text as impute: { value: TEXT }."));
-              return Optional.empty();
-            });
+    return setting.text().flatMap(text -> statistic(text, setting));
+  }
+
+  private static Optional<Statistic> statistic(String text, Setting setting) {
+    if (text.equals("mean")) {
+      return Optional.of(new Statistic.Mean());
+    }
+    Matcher percentile = PERCENTILE.matcher(text.equals("median") ? "p50" : text);
+    if (percentile.matches()) {
+      return Optional.of(new Statistic.Percentile(new BigDecimal(percentile.group(1))));
+    }
+    if (NUMBER.matcher(text).matches()) {
+      return Optional.of(new Statistic.Constant(text));
+    }
+    setting.refuse(
+        "cannot be "
+            + quote(text)
+            + ". "
+            + Suggestions.close(text, List.of("median", "mean"))
+                .map(meant -> "Did you mean " + quote(meant) + "?")
+                .orElse(
+                    "Give median, mean, a percentile such as p75, or a number; fill with text as impute: { value: TEXT }."));
+    return Optional.empty();
   }
 }

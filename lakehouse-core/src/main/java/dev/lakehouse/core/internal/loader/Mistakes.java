@@ -43,18 +43,15 @@ public final class Mistakes {
               .sorted(
                   Comparator.<Mistake>comparingInt(mistake -> mistake.position().line())
                       .thenComparingInt(mistake -> mistake.position().column()))
-              .map(
-                  mistake ->
-                      (file == null
-                              ? ""
-                              : file
-                                  + ":"
-                                  + mistake.position().line()
-                                  + ":"
-                                  + mistake.position().column()
-                                  + ": ")
-                          + mistake.message())
+              .map(this::withItsPlace)
               .collect(joining("\n")));
     }
+  }
+
+  private String withItsPlace(Mistake mistake) {
+    Position at = mistake.position();
+    return file == null
+        ? mistake.message()
+        : file + ":" + at.line() + ":" + at.column() + ": " + mistake.message();
   }
 }

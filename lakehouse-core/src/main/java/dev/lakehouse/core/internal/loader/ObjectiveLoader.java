@@ -42,38 +42,34 @@ final class ObjectiveLoader {
         section.require("query", "select * from TABLE. Or bound a size, as in size: gold");
     Optional<Duration> max =
         query.isPresent() ? section.require("max", "500ms").span() : Optional.empty();
-    return query
-        .text()
-        .flatMap(
-            sql ->
-                names
-                    .inputsOf(sql, query, section.description())
-                    .flatMap(
-                        inputs ->
-                            max.map(
-                                time -> new Objective.Latency(entry.key(), sql, inputs, time))));
+    Optional<String> sql = query.text();
+    Optional<ImmutableList<String>> inputs =
+        sql.flatMap(text -> names.inputsOf(text, query, section.description()));
+    return inputs.isEmpty() || max.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            new Objective.Latency(entry.key(), sql.orElseThrow(), inputs.get(), max.get()));
   }
 
   private static ImmutableList<String> parts(Setting size, TableNames names) {
     ImmutableList.Builder<String> parts = ImmutableList.builder();
     for (String given : size.texts()) {
-      Objective.PARTS.stream()
-          .filter(given::equalsIgnoreCase)
-          .findFirst()
-          .or(() -> names.declared(given))
-          .ifPresentOrElse(
-              parts::add,
-              () ->
-                  size.refuse(
-                      "names "
-                          + Words.quote(given)
-                          + ", which is no table, layer or \"lake\". "
-                          + Suggestions.among(
-                              given,
-                              ImmutableList.<String>builder()
-                                  .addAll(Objective.PARTS)
-                                  .addAll(names.all())
-                                  .build())));
+      Optional<String> part =
+          Objective.PARTS.stream()
+              .filter(given::equalsIgnoreCase)
+              .findFirst()
+              .or(() -> names.declared(given));
+      if (part.isPresent()) {
+        parts.add(part.get());
+      } else {
+        List<String> choices =
+            ImmutableList.<String>builder().addAll(Objective.PARTS).addAll(names.all()).build();
+        size.refuse(
+            "names "
+                + Words.quote(given)
+                + ", which is no table, layer or \"lake\". "
+                + Suggestions.among(given, choices));
+      }
     }
     return parts.build();
   }

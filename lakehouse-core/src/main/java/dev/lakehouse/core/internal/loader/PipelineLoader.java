@@ -27,7 +27,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /** Loads the top level of a pipeline file, and ties its tables to their inputs. */
 final class PipelineLoader {
@@ -82,17 +81,8 @@ final class PipelineLoader {
       }
       ChartLoader.load(table).ifPresent(chart -> charts.put(entry.key(), chart));
     }
-    Set<String> traced =
-        marts.stream()
-            .filter(WindowTable.class::isInstance)
-            .flatMap(table -> table.inputs().stream())
-            .collect(toImmutableSet());
     List<Table> tables =
-        Stream.concat(
-                contracts.stream()
-                    .map(table -> traced.contains(table.name()) ? table.withTrace() : table),
-                marts.stream())
-            .toList();
+        ImmutableList.copyOf(Iterables.concat(tracedForWindows(contracts, marts), marts));
     SensitiveColumns sensitive = SensitiveColumns.of(tables);
     SensitiveCheck.run(tables, sensitive, top.spot());
     return new Pipeline(
@@ -107,6 +97,19 @@ final class PipelineLoader {
         inBuildOrder(tables, top.spot()),
         ObjectiveLoader.load(section.get("objectives"), names),
         charts.buildOrThrow());
+  }
+
+  /** A table that a window reads keeps each row's file and line. */
+  private static List<SilverTable> tracedForWindows(
+      List<SilverTable> contracts, List<Table> marts) {
+    Set<String> read =
+        marts.stream()
+            .filter(WindowTable.class::isInstance)
+            .flatMap(table -> table.inputs().stream())
+            .collect(toImmutableSet());
+    return contracts.stream()
+        .map(table -> read.contains(table.name()) ? table.withTrace() : table)
+        .toList();
   }
 
   private static SilverTable silver(Setting entry, TableNames names, PublishingLoader publishing) {

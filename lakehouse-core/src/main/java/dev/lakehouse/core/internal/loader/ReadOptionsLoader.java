@@ -3,6 +3,7 @@ package dev.lakehouse.core.internal.loader;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.text.Words;
@@ -124,10 +125,7 @@ public final class ReadOptionsLoader {
   private static ReadOptions.Lines lines(Section source) {
     Setting header = source.get("header");
     return new ReadOptions.Lines(
-        source
-            .get("skip_lines")
-            .wholeNumber()
-            .map(com.google.common.primitives.Ints::saturatedCast),
+        source.get("skip_lines").wholeNumber().map(Ints::saturatedCast),
         header.isList()
             ? Optional.of(false)
             : header.choice("true", "false").map(Boolean::parseBoolean),

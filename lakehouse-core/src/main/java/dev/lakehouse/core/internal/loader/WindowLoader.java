@@ -72,21 +72,21 @@ final class WindowLoader {
             .choice("all", "closed")
             .filter("closed"::equals)
             .isEmpty();
-    return window(window)
-        .flatMap(
-            rule ->
-                from.map(
-                    source ->
-                        new WindowTable(
-                            name,
-                            source,
-                            rule,
-                            groupBy,
-                            aggregates.buildOrThrow(),
-                            showsOpen,
-                            storage,
-                            expectations,
-                            digest)));
+    Optional<Window> rule = window(window);
+    if (rule.isEmpty() || from.isEmpty()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new WindowTable(
+            name,
+            from.get(),
+            rule.get(),
+            groupBy,
+            aggregates.buildOrThrow(),
+            showsOpen,
+            storage,
+            expectations,
+            digest));
   }
 
   private static Optional<Window> window(Section section) {

@@ -4,6 +4,7 @@ import static com.google.common.collect.ImmutableList.toImmutableList;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.primitives.Ints;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
@@ -177,7 +178,7 @@ final class YamlReader {
 
   private static int limit(Map<String, String> environment, String variable, long usual) {
     String given = environment.get(variable);
-    return com.google.common.primitives.Ints.saturatedCast(
+    return Ints.saturatedCast(
         given == null
             ? usual
             : Sizes.parse(given)

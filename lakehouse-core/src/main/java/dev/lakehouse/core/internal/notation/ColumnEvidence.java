@@ -28,7 +28,7 @@ public final class ColumnEvidence {
   private long monthFirst;
   private @Nullable Example ambiguousDate;
 
-  /** The evidence for one decimal mark. */
+  /** The evidence for one decimal mark. A comma is certain in 1,5 and ambiguous in 1,234. */
   private static final class Mark {
     private long certain;
     private long ambiguous;
@@ -81,6 +81,7 @@ public final class ColumnEvidence {
         columns.values().stream()
             .filter(column -> column.commas.certain > column.points.certain)
             .count();
+    // The verdict on a column whose only evidence is numbers such as 1.234 rests on the others.
     Decimal loneThreeDigits;
     if (withComma > withPoint || (commaLikely && withComma == withPoint)) {
       loneThreeDigits = Decimal.UNSETTLED;

@@ -54,17 +54,10 @@ public record Numeral(@Nullable String withPoint, @Nullable String withComma) {
     String thousands = "[1-9][0-9]{0,2}([" + other + " '])[0-9]{3}(?:\\1[0-9]{3})*";
     String lakhs = other.equals(",") ? "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" : "";
     String fraction = mark + "[0-9]+";
-    return Pattern.compile(
-        "[+-]?(?:(?:"
-            + thousands
-            + lakhs
-            + ")(?:"
-            + fraction
-            + ")?|(?:[0-9]+(?:"
-            + fraction
-            + ")?|"
-            + fraction
-            + ")(?:[eE][+-]?[0-9]{1,4})?)");
+    String grouped = "(?:" + thousands + lakhs + ")(?:" + fraction + ")?";
+    String ungrouped = "(?:[0-9]+(?:" + fraction + ")?|" + fraction + ")";
+    String exponent = "(?:[eE][+-]?[0-9]{1,4})?";
+    return Pattern.compile("[+-]?(?:" + grouped + "|" + ungrouped + exponent + ")");
   }
 
   private static String inAscii(String text) {

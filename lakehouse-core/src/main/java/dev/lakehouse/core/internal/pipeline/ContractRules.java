@@ -2,7 +2,6 @@ package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Streams;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -50,26 +49,22 @@ public record ContractRules(
 
   /** Whether a row's filled values can change when other files come or go. */
   public boolean fillsAcrossFiles() {
-    return columns.stream()
-        .anyMatch(
-            column ->
-                column
-                        .cap()
-                        .filter(
-                            cap ->
-                                spansFiles(
-                                    cap.by(),
-                                    Streams.concat(cap.min().stream(), cap.max().stream())))
-                        .isPresent()
-                    || column
-                        .impute()
-                        .filter(
-                            impute ->
-                                spansFiles(
-                                    impute.by(),
-                                    Stream.concat(
-                                        Stream.of(impute.with()), impute.fallback().stream())))
-                        .isPresent());
+    for (ColumnRule column : columns) {
+      if (column.cap().filter(ContractRules::spansFiles).isPresent()
+          || column.impute().filter(ContractRules::spansFiles).isPresent()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean spansFiles(Cap cap) {
+    return spansFiles(cap.by(), Stream.concat(cap.min().stream(), cap.max().stream()));
+  }
+
+  private static boolean spansFiles(Imputation impute) {
+    return spansFiles(
+        impute.by(), Stream.concat(Stream.of(impute.with()), impute.fallback().stream()));
   }
 
   private static boolean spansFiles(List<String> by, Stream<Statistic> statistics) {

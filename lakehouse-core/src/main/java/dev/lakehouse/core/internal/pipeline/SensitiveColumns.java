@@ -58,15 +58,12 @@ public final class SensitiveColumns {
     Set<String> columns = columnsByTable.get(table);
     return !columns.isEmpty()
         && (ALL_COLUMNS.matcher(sql).find()
-            || columns.stream()
-                .anyMatch(
-                    column ->
-                        Pattern.compile(
-                                "(?iu)(?<!\\w)"
-                                    + Pattern.quote(column.replace("`", "``"))
-                                    + "(?!\\w)")
-                            .matcher(sql)
-                            .find()));
+            || columns.stream().anyMatch(column -> mentions(sql, column)));
+  }
+
+  private static boolean mentions(String sql, String column) {
+    String word = Pattern.quote(column.replace("`", "``"));
+    return Pattern.compile("(?iu)(?<!\\w)" + word + "(?!\\w)").matcher(sql).find();
   }
 
   private void spreadIn(SilverTable table) {
@@ -74,12 +71,8 @@ public final class SensitiveColumns {
       if (column.sensitive().orElseGet(() -> inherits(table, column))) {
         columnsByTable.put(table.name(), column.name());
         // The empty name stands for a column that is computed from fields which are not sensitive.
-        table
-            .inputs()
-            .forEach(
-                source ->
-                    fieldsBySource.putAll(
-                        source, column.reading().isPresent() ? fieldsOf(column) : List.of("")));
+        List<String> fields = column.reading().isPresent() ? fieldsOf(column) : List.of("");
+        table.inputs().forEach(source -> fieldsBySource.putAll(source, fields));
       }
     }
   }

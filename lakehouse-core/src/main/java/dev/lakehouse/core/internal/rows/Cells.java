@@ -77,7 +77,7 @@ public final class Cells {
     return Double.isFinite(number.doubleValue());
   }
 
-  public static BigDecimal exact(Number number) {
+  private static BigDecimal exact(Number number) {
     return new BigDecimal(number.toString());
   }
 }

@@ -25,6 +25,16 @@ public record Condition(
     return new Condition(column, kind, from, to, true, false);
   }
 
+  /** Every row. */
+  public static Condition any(String column, ValueKind kind) {
+    return new Condition(column, kind, null, null, true, true);
+  }
+
+  /** Null or empty text. */
+  static Condition isBlank(String column) {
+    return new Condition(column, ValueKind.TEXT, "", "", true, true);
+  }
+
   public boolean accepts(@Nullable Object value) {
     return value == null ? nulls : overlaps(value, value);
   }

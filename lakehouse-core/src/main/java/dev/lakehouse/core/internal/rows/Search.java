@@ -39,9 +39,7 @@ public record Search(
 
   /** Null or empty text, which print alike. */
   public Search whereBlank(String name) {
-    return kindOf(name) == ValueKind.TEXT
-        ? and(new Condition(resolve(name), ValueKind.TEXT, "", "", true, true))
-        : whereNull(name);
+    return kindOf(name) == ValueKind.TEXT ? and(Condition.isBlank(resolve(name))) : whereNull(name);
   }
 
   /** No names leave it as it is. */
@@ -77,12 +75,7 @@ public record Search(
       @Override
       public @Nullable List<@Nullable Object> next() throws IOException {
         for (List<@Nullable Object> row = source.next(); row != null; row = source.next()) {
-          int passed = 0;
-          while (passed < tested.length
-              && conditions.get(passed).accepts(row.get(tested[passed]))) {
-            passed++;
-          }
-          if (passed == tested.length) {
+          if (acceptsRow(row, tested)) {
             return Arrays.stream(kept).mapToObj(row::get).toList();
           }
         }
@@ -94,6 +87,16 @@ public record Search(
         source.close();
       }
     };
+  }
+
+  /** {@code positions} has the place in the row of each condition's column. */
+  private boolean acceptsRow(List<@Nullable Object> row, int[] positions) {
+    for (int i = 0; i < positions.length; i++) {
+      if (!conditions.get(i).accepts(row.get(positions[i]))) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private Search and(Condition condition) {

@@ -1,4 +1,7 @@
-/** Rows as plain Java values, and as lines of CSV or JSON. */
+/**
+ * Rows as plain Java values. Start at {@code Rows}: a {@code Search} narrows them, and {@code
+ * Cells} and {@code Lines} turn them into text, CSV or JSON.
+ */
 @NullMarked
 package dev.lakehouse.core.internal.rows;
 

@@ -26,6 +26,8 @@ import org.apache.spark.sql.catalyst.expressions.aggregate.CountIf;
 import org.apache.spark.sql.catalyst.expressions.aggregate.HyperLogLogPlusPlus;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
+import org.apache.spark.sql.catalyst.plans.logical.Expand;
+import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LocalRelation;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Range;
@@ -86,18 +88,19 @@ public final class ColumnFlow {
       definitions.put(definition.id(), definition);
     } else if (plan instanceof CTERelationRef reference
         && definitions.containsKey(reference.cteId())) {
-      markByPosition(requireNonNull(definitions.get(reference.cteId())), output);
+      markByPosition(asJava(requireNonNull(definitions.get(reference.cteId())).output()), output);
     } else if (plan instanceof Union) {
-      children.forEach(child -> markByPosition(child, output));
+      children.forEach(child -> markByPosition(asJava(child.output()), output));
+    } else if (plan instanceof Expand expand) {
+      asJava(expand.projections()).forEach(row -> markByPosition(asJava(row), output));
     } else if (!(plan instanceof Range)) {
       markNewColumns(plan, children);
     }
   }
 
-  private void markByPosition(LogicalPlan input, List<Attribute> output) {
-    List<Attribute> columns = asJava(input.output());
+  private void markByPosition(List<? extends Expression> values, List<Attribute> output) {
     IntStream.range(0, output.size())
-        .filter(i -> isMarked(columns.get(i)))
+        .filter(i -> carries(values.get(i)))
         .mapToObj(output::get)
         .forEach(this::add);
   }
@@ -112,9 +115,12 @@ public final class ColumnFlow {
         marked.add(alias.exprId());
       }
     }
-    // What explode, unpivot and the like make. A plan without children is the loop of a recursive
-    // query.
-    boolean mayCarry = children.isEmpty() || expressions.stream().anyMatch(this::carries);
+    // Explode and its like say what they read. Any other step that makes columns may use all its
+    // input, and one without input is the loop of a recursive query.
+    boolean readsMarked =
+        !(plan instanceof Generate) && children.stream().anyMatch(this::givesMarked);
+    boolean mayCarry =
+        readsMarked || children.isEmpty() || expressions.stream().anyMatch(this::carries);
     if (mayCarry) {
       asJava(plan.output()).stream()
           .filter(column -> !known.contains(column.exprId()))
@@ -129,8 +135,7 @@ public final class ColumnFlow {
     if (expression instanceof OuterReference outer) {
       return marked.contains(outer.exprId());
     }
-    if (expression instanceof SubqueryExpression subquery
-        && asJava(subquery.plan().output()).stream().anyMatch(this::isMarked)) {
+    if (expression instanceof SubqueryExpression subquery && givesMarked(subquery.plan())) {
       return true;
     }
     boolean passesNoValue =
@@ -139,6 +144,10 @@ public final class ColumnFlow {
             || expression instanceof HyperLogLogPlusPlus
             || expression instanceof WindowSpecDefinition;
     return !passesNoValue && asJava(expression.children()).stream().anyMatch(this::carries);
+  }
+
+  private boolean givesMarked(LogicalPlan plan) {
+    return asJava(plan.output()).stream().anyMatch(this::isMarked);
   }
 
   private boolean isMarked(Attribute column) {

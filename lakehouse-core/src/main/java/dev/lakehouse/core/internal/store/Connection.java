@@ -84,6 +84,11 @@ public final class Connection {
     return read(path, request);
   }
 
+  /** For lock files, which are written and removed while no lease is held. */
+  <T> T writeWithoutLease(Path path, Request<T> request) throws IOException {
+    return read(path, request);
+  }
+
   LakehouseException explain(Path path, Throwable failure) {
     return LakehouseException.failed(
         "Cannot use " + path + ": " + Diagnosis.of(failure, connector), failure);

@@ -19,15 +19,12 @@ enum Connector {
 
   /** By default the connectors try again for many minutes before they say what is wrong. */
   static final ImmutableMap<String, String> IMPATIENT =
-      ImmutableMap.of(
-          "fs.s3a.retry.limit",
-          "1",
-          "fs.s3a.attempts.maximum",
-          "1",
-          "fs.azure.io.retry.max.retries",
-          "1",
-          "fs.azure.metrics.collection.enabled",
-          "false");
+      ImmutableMap.<String, String>builder()
+          .put("fs.s3a.retry.limit", "1")
+          .put("fs.s3a.attempts.maximum", "1")
+          .put("fs.azure.io.retry.max.retries", "1")
+          .put("fs.azure.metrics.collection.enabled", "false")
+          .buildOrThrow();
 
   private final String profile;
   private final String artifact;

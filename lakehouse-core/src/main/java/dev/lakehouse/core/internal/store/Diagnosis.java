@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.base.Throwables;
 import dev.lakehouse.core.internal.text.Secrets;
 import dev.lakehouse.core.internal.text.Words;
+import java.util.concurrent.TimeoutException;
 import java.util.regex.Pattern;
 
 /**
@@ -30,13 +31,13 @@ final class Diagnosis {
   private Diagnosis() {}
 
   static boolean isMissingContainer(Throwable failure) {
-    return NO_CONTAINER.matcher(whole(failure)).find();
+    return NO_CONTAINER.matcher(causesAsText(failure)).find();
   }
 
   static String of(Throwable failure, Connector connector) {
-    String text = whole(failure);
+    String text = causesAsText(failure);
     if (NO_CONNECTOR.matcher(text).find()) {
-      return connector.howToInstall() + said(failure);
+      return connector.howToInstall() + rootCause(failure);
     }
     if (isMissingContainer(failure)) {
       return "the %s does not exist. Create it, or correct the address."
@@ -44,30 +45,31 @@ final class Diagnosis {
     }
     if (NO_CREDENTIALS.matcher(text).find()) {
       return "there are no usable credentials for it. Give them with --conf, or as the connector's providers expect them."
-          + said(failure);
+          + rootCause(failure);
     }
     if (REFUSED.matcher(text).find()) {
       // The store's own words are left out: they can repeat the key's id and the signature.
       return "access was denied. Check the credentials, and that they may list, read and write there.";
     }
-    if (failure instanceof java.util.concurrent.TimeoutException) {
+    if (failure instanceof TimeoutException) {
       return "the store did not answer within %s seconds. Check %s and the network."
           .formatted(Connection.PROBE_SECONDS, connector.endpoint());
     }
     if (UNREACHABLE.matcher(text).find()) {
       return "the store cannot be reached. Check %s and the network.%s"
-          .formatted(connector.endpoint(), said(failure));
+          .formatted(connector.endpoint(), rootCause(failure));
     }
-    return "the request failed. Check the connector's settings, then try again." + said(failure);
+    return "the request failed. Check the connector's settings, then try again."
+        + rootCause(failure);
   }
 
-  private static String whole(Throwable failure) {
+  private static String causesAsText(Throwable failure) {
     return Throwables.getCausalChain(failure).stream()
         .map(cause -> cause.getClass().getName() + ": " + cause.getMessage())
         .collect(joining("\n"));
   }
 
-  private static String said(Throwable failure) {
+  private static String rootCause(Throwable failure) {
     Throwable root = Throwables.getRootCause(failure);
     String words = root.getClass().getSimpleName() + ": " + root.getMessage();
     return " (" + Words.printable(Words.clip(Secrets.hide(words), 300)) + ")";

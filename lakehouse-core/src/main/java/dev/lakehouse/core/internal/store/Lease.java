@@ -37,6 +37,7 @@ public final class Lease implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(Lease.class);
   private static final Set<Lease> OPEN = ConcurrentHashMap.newKeySet();
   private static final int ATTEMPTS = 3;
+  private static final int RENEWALS_IN_A_TERM = 12;
 
   /** Before Spark stops, and before Hadoop closes its connections. */
   private static final int SHUTDOWN_PRIORITY = 200;
@@ -86,7 +87,7 @@ public final class Lease implements Closeable {
                 + " seconds, or when you delete "
                 + rival.get().file());
       }
-      // Both may have stepped back.
+      // Both may have stepped back. A random wait lets one of them come first next time.
       Uninterruptibles.sleepUninterruptibly(
           Duration.ofMillis(ThreadLocalRandom.current().nextLong(50, 500)));
     }
@@ -127,6 +128,7 @@ public final class Lease implements Closeable {
     }
   }
 
+  /** Empty if the lease is now ours. Otherwise it steps back, and gives the writer in the way. */
   private Optional<Rival> claim() throws IOException {
     boolean taken = false;
     try {
@@ -156,7 +158,7 @@ public final class Lease implements Closeable {
   }
 
   private void keepRenewing() {
-    while (!Uninterruptibles.awaitUninterruptibly(ended, term.dividedBy(12))) {
+    while (!Uninterruptibles.awaitUninterruptibly(ended, term.dividedBy(RENEWALS_IN_A_TERM))) {
       try {
         synchronized (this) {
           if (Files.exists(file) && isHeld()) {
@@ -173,7 +175,8 @@ public final class Lease implements Closeable {
 
   private void renew() throws IOException {
     Moment started = Moment.now();
-    try (OutputStream out = Store.of(file).read(file, (files, at) -> files.create(at, true))) {
+    try (OutputStream out =
+        Store.of(file).writeWithoutLease(file, (files, at) -> files.create(at, true))) {
       out.write(("process " + ProcessHandle.current().pid() + "\n").getBytes(UTF_8));
     }
     // A renewal that came too late must not bring the lease back.
@@ -194,6 +197,6 @@ public final class Lease implements Closeable {
   }
 
   private static void remove(Path lock) throws IOException {
-    Store.of(lock).read(lock, (files, at) -> files.delete(at, false));
+    Store.of(lock).writeWithoutLease(lock, (files, at) -> files.delete(at, false));
   }
 }

@@ -56,8 +56,8 @@ public final class StoreFiles {
               folder,
               (files, at) -> {
                 Set<String> found = new HashSet<>();
-                for (RemoteIterator<LocatedFileStatus> all = files.listFiles(at, true);
-                    all.hasNext(); ) {
+                RemoteIterator<LocatedFileStatus> all = files.listFiles(at, true);
+                while (all.hasNext()) {
                   found.add(all.next().getPath().toUri().getPath());
                 }
                 return found;
@@ -118,6 +118,7 @@ public final class StoreFiles {
 
   /** Whether {@link #read} would find a file. */
   public static boolean exists(Path file) {
+    // The same three looks as in read: a writer can end both renames between two of them.
     return Files.exists(file) || Files.exists(beside(file, "old")) || Files.exists(file);
   }
 

@@ -2,7 +2,6 @@ package dev.lakehouse.core.internal.table;
 
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
-import com.google.common.collect.Iterables;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
@@ -10,6 +9,7 @@ import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.StoreSettings;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,6 +21,8 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.TableIdentifier;
+import org.apache.spark.sql.catalyst.catalog.CatalogTable;
+import org.apache.spark.sql.catalyst.catalog.SessionCatalog;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
@@ -34,6 +36,7 @@ import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.CatalystScan;
 import org.apache.spark.sql.sources.RelationProvider;
 import org.apache.spark.sql.types.StructType;
+import scala.Option;
 import scala.collection.immutable.Seq;
 import scala.jdk.javaapi.CollectionConverters;
 
@@ -44,16 +47,15 @@ import scala.jdk.javaapi.CollectionConverters;
 public final class CatalogSource implements RelationProvider {
   private static final String PROVIDER = CatalogSource.class.getName();
 
-  /** Makes {@code database.table} this version. A table that someone else made is left alone. */
+  /** Makes each {@code database.table} its given version. Throws as {@link #requireFree} does. */
   public static void register(
       SparkSession spark, String database, Lake lake, Map<String, TableVersion> tables) {
-    org.apache.spark.sql.catalyst.catalog.SessionCatalog catalog =
-        Sessions.classic(spark).sessionState().catalog();
+    SessionCatalog catalog = Sessions.classic(spark).sessionState().catalog();
     requireFree(spark, database, tables.keySet());
     // Both names have been checked to hold only letters, digits and underscores.
     spark.sql("create database if not exists spark_catalog.`" + database + "`");
     for (TableIdentifier existing : asJava(catalog.listTables(database, "*", false))) {
-      Map<String, String> options = ours(catalog, existing).orElse(Map.of());
+      Map<String, String> options = optionsIfOurs(catalog, existing).orElse(Map.of());
       if (lake.root().toString().equals(options.get("lake"))
           || tables.keySet().stream().anyMatch(existing.table()::equalsIgnoreCase)) {
         // Dropping alone would leave the old version in the session's cache of relations.
@@ -61,33 +63,20 @@ public final class CatalogSource implements RelationProvider {
         catalog.dropTable(existing, true, false);
       }
     }
-    tables.forEach(
-        (name, version) ->
-            spark
-                .catalog()
-                .createTable(
-                    "spark_catalog.`" + database + "`.`" + name + "`",
-                    PROVIDER,
-                    Map.of(
-                        "lake",
-                        lake.root().toString(),
-                        "table_format",
-                        version.format().name(),
-                        "table_folder",
-                        version.location(),
-                        "table_version",
-                        Long.toString(version.number()))));
+    for (Map.Entry<String, TableVersion> table : tables.entrySet()) {
+      String name = "spark_catalog.`" + database + "`.`" + table.getKey() + "`";
+      spark.catalog().createTable(name, PROVIDER, optionsFor(lake, table.getValue()));
+    }
   }
 
   /** Throws if one of the names belongs to a table that was not registered from a lake. */
   public static void requireFree(SparkSession spark, String database, Collection<String> tables) {
-    org.apache.spark.sql.catalyst.catalog.SessionCatalog catalog =
-        Sessions.classic(spark).sessionState().catalog();
+    SessionCatalog catalog = Sessions.classic(spark).sessionState().catalog();
     for (String table : tables) {
-      TableIdentifier name = new TableIdentifier(table, scala.Option.apply(database));
+      TableIdentifier name = new TableIdentifier(table, Option.apply(database));
       if (catalog.databaseExists(database)
           && catalog.tableExists(name)
-          && ours(catalog, name).isEmpty()) {
+          && optionsIfOurs(catalog, name).isEmpty()) {
         throw LakehouseException.failed(
             "Spark's catalog has a table "
                 + database
@@ -111,10 +100,19 @@ public final class CatalogSource implements RelationProvider {
         context, new TableStore(Lake.at(Addresses.path(options.apply("lake")))).read(version));
   }
 
-  private static Optional<Map<String, String>> ours(
-      org.apache.spark.sql.catalyst.catalog.SessionCatalog catalog, TableIdentifier name) {
+  /** What the catalog stores, and gives back to {@link #createRelation}. */
+  private static Map<String, String> optionsFor(Lake lake, TableVersion version) {
+    return Map.of(
+        "lake", lake.root().toString(),
+        "table_format", version.format().name(),
+        "table_folder", version.location(),
+        "table_version", Long.toString(version.number()));
+  }
+
+  private static Optional<Map<String, String>> optionsIfOurs(
+      SessionCatalog catalog, TableIdentifier name) {
     try {
-      org.apache.spark.sql.catalyst.catalog.CatalogTable table = catalog.getTableMetadata(name);
+      CatalogTable table = catalog.getTableMetadata(name);
       return table.provider().contains(PROVIDER)
           ? Optional.of(asJava(table.storage().properties()))
           : Optional.empty();
@@ -163,26 +161,9 @@ public final class CatalogSource implements RelationProvider {
                   filter ->
                       filter.deterministic() && !SubqueryExpression$.MODULE$.hasSubquery(filter))
               .toList();
-      Map<ExprId, NamedExpression> renamed = new LinkedHashMap<>();
-      for (Attribute wanted :
-          Iterables.concat(
-              asJava(columns),
-              pushed.stream()
-                  .flatMap(filter -> asJava(filter.references().toSeq()).stream())
-                  .toList())) {
-        Attribute found =
-            scan.output().apply(SqlTypes.indexOf(schema(), wanted.name()).orElseThrow());
-        renamed.put(
-            wanted.exprId(),
-            new Alias(
-                found,
-                wanted.name(),
-                wanted.exprId(),
-                seq(List.of()),
-                scala.Option.empty(),
-                seq(List.of())));
-      }
-      LogicalPlan plan = new Project(seq(List.copyOf(renamed.values())), scan);
+      List<Attribute> needed = new ArrayList<>(asJava(columns));
+      pushed.forEach(filter -> needed.addAll(asJava(filter.references().toSeq())));
+      LogicalPlan plan = underCallersIds(scan, needed);
       for (Expression filter : pushed) {
         plan = new Filter(filter, plan);
       }
@@ -192,6 +173,25 @@ public final class CatalogSource implements RelationProvider {
                       context.sparkSession(), new Project(seq(List.copyOf(asJava(columns))), plan)))
               .rdd();
       return (RDD<Row>) rows;
+    }
+
+    /** The caller's expressions know columns by id, and a new scan gives them other ids. */
+    private LogicalPlan underCallersIds(LogicalPlan scan, List<Attribute> columns) {
+      Map<ExprId, NamedExpression> aliases = new LinkedHashMap<>();
+      for (Attribute wanted : columns) {
+        Attribute found =
+            scan.output().apply(SqlTypes.indexOf(schema(), wanted.name()).orElseThrow());
+        aliases.put(
+            wanted.exprId(),
+            new Alias(
+                found,
+                wanted.name(),
+                wanted.exprId(),
+                seq(List.of()),
+                Option.empty(),
+                seq(List.of())));
+      }
+      return new Project(seq(List.copyOf(aliases.values())), scan);
     }
 
     private static <T> Seq<T> seq(List<T> items) {

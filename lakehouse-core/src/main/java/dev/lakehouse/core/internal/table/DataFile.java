@@ -35,8 +35,11 @@ public record DataFile(
     return path.endsWith(ORC);
   }
 
-  /** The same for all files that were written together; see {@link TableSink}. */
-  String write() {
+  /**
+   * The same for all files that one {@link TableSink} wrote: the first half of the UUID in the
+   * name, which is the sink's time of creation.
+   */
+  String writeId() {
     return name().replaceFirst("^part-[0-9]+-[0-9]+-(.{18}).*", "$1");
   }
 }

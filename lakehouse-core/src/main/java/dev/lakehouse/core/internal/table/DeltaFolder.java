@@ -20,6 +20,7 @@ import io.delta.kernel.exceptions.KernelException;
 import io.delta.kernel.expressions.Column;
 import io.delta.kernel.hook.PostCommitHook;
 import io.delta.kernel.internal.InternalScanFileUtils;
+import io.delta.kernel.internal.ScanImpl;
 import io.delta.kernel.internal.SnapshotImpl;
 import io.delta.kernel.internal.actions.AddFile;
 import io.delta.kernel.internal.actions.SingleAction;
@@ -57,8 +58,20 @@ record DeltaFolder(Path path) {
   private static final String WRITER = "lakehouse";
   private static final Pattern COMMIT = Pattern.compile("[0-9]{20}\\.json");
 
+  /**
+   * A commit that has begun.
+   *
+   * @param going the table's files that it must remove
+   * @param returning the kept files that the table lacks, which it must add again
+   */
+  private record Begun(Transaction transaction, List<AddFile> going, List<DataFile> returning) {}
+
   boolean exists() {
-    return Files.isDirectory(path.resolve("_delta_log"));
+    return Files.isDirectory(log());
+  }
+
+  Path log() {
+    return path.resolve("_delta_log");
   }
 
   /** Whether {@code version} is the one that other engines see. */
@@ -75,7 +88,7 @@ record DeltaFolder(Path path) {
 
   /** -1 if there is no commit: a crash before the first one can leave an empty log folder. */
   long latestVersion() throws IOException {
-    return Folders.list(path.resolve("_delta_log")).stream()
+    return Folders.list(log()).stream()
         .map(file -> file.getFileName().toString())
         .filter(COMMIT.asMatchPredicate())
         .mapToLong(name -> Long.parseLong(name.substring(0, name.indexOf('.'))))
@@ -89,14 +102,7 @@ record DeltaFolder(Path path) {
           TableManager.loadSnapshot(Addresses.of(path)).atVersion(version).build(engine());
       List<DataFile> files =
           liveFiles(snapshot).stream()
-              .map(
-                  add ->
-                      new DataFile(
-                          pathOf(add),
-                          add.getSize(),
-                          add.getNumRecords().orElse(0L),
-                          VectorUtils.toJavaMap(add.getPartitionValues()),
-                          add.getStatsJson().orElse(null)))
+              .map(DeltaFolder::dataFile)
               .sorted(comparing(DataFile::path))
               .toList();
       return new TableFiles(
@@ -126,19 +132,18 @@ record DeltaFolder(Path path) {
       return latest;
     }
     List<Row> actions = new ArrayList<>();
-    Map<String, DataFile> missing =
-        new LinkedHashMap<>(Maps.uniqueIndex(table.kept().files(), DataFile::path));
     try {
-      List<AddFile> going = new ArrayList<>();
-      Transaction transaction = begin(staged, missing.keySet(), going);
-      Set<String> unchanged = unchangedRows(table, going);
-      for (AddFile old : going) {
+      Begun begun = begin(staged, table.kept());
+      Set<String> unchanged = onlyMerged(table, begun.going());
+      for (AddFile old : begun.going()) {
         actions.add(
             SingleAction.createRemoveFileSingleAction(
                 old.toRemoveFileRow(
                     !unchanged.contains(nameOf(old)), Optional.of(Instant.now().toEpochMilli()))));
       }
-      missing.values().forEach(file -> actions.add(add(file.path(), file, true)));
+      begun
+          .returning()
+          .forEach(file -> actions.add(add(file.path(), file, /* changesRows= */ true)));
       Map<Path, Path> moves = new LinkedHashMap<>();
       for (DataFile file : staged.files()) {
         String relative = PartitionValues.deltaFolder(staged, file) + file.path();
@@ -148,9 +153,12 @@ record DeltaFolder(Path path) {
       Folders.moveAll(moves);
       Lease.requireHeld(path);
       TransactionCommitResult result =
-          transaction.commit(
-              engine(),
-              CloseableIterable.inMemoryIterable(Utils.toCloseableIterator(actions.iterator())));
+          begun
+              .transaction()
+              .commit(
+                  engine(),
+                  CloseableIterable.inMemoryIterable(
+                      Utils.toCloseableIterator(actions.iterator())));
       Folders.sync(commitFile(result.getVersion()));
       checkpointIfDue(result);
       return result.getVersion();
@@ -166,10 +174,10 @@ record DeltaFolder(Path path) {
   }
 
   /**
-   * Files were only merged if all the small ones are in the table now, which a crash can have
-   * changed.
+   * The names of the files whose coming or going changes no row. A merge counts as one only if all
+   * its small files are in the table now, which a crash can have changed.
    */
-  private static Set<String> unchangedRows(StagedTable table, List<AddFile> going) {
+  private static Set<String> onlyMerged(StagedTable table, List<AddFile> going) {
     Set<String> known =
         Stream.concat(
                 going.stream().map(DeltaFolder::nameOf),
@@ -178,35 +186,42 @@ record DeltaFolder(Path path) {
     return known.containsAll(table.merged()) ? table.merged() : Set.of();
   }
 
-  /** Lists each file that goes, and removes from {@code wanted} each that is there already. */
-  private Transaction begin(TableFiles staged, Set<String> wanted, List<AddFile> going)
-      throws IOException {
+  private Begun begin(TableFiles staged, TableFiles kept) throws IOException {
     StructType schema = DataTypeJsonSerDe.deserializeStructType(staged.schemaJson());
     DataLayoutSpec layout =
         staged.partitionBy().isEmpty()
             ? DataLayoutSpec.noDataLayout()
             : DataLayoutSpec.partitioned(staged.partitionBy().stream().map(Column::new).toList());
     if (latestVersion() < 0) {
-      return TableManager.buildCreateTableTransaction(Addresses.of(path), schema, WRITER)
-          .withDataLayoutSpec(layout)
-          .build(engine());
+      Transaction create =
+          TableManager.buildCreateTableTransaction(Addresses.of(path), schema, WRITER)
+              .withDataLayoutSpec(layout)
+              .build(engine());
+      return new Begun(create, List.of(), kept.files());
     }
     SnapshotImpl head =
         (SnapshotImpl) TableManager.loadSnapshot(Addresses.of(path)).build(engine());
     if (!head.getSchema().equals(schema)
         || !head.getPartitionColumnNames().equals(staged.partitionBy())) {
-      return head.buildReplaceTableTransaction(schema, WRITER)
-          .withDataLayoutSpec(layout)
-          .withTableProperties(head.getTableProperties())
-          .build(engine());
+      // A replacement removes every file by itself.
+      Transaction replace =
+          head.buildReplaceTableTransaction(schema, WRITER)
+              .withDataLayoutSpec(layout)
+              .withTableProperties(head.getTableProperties())
+              .build(engine());
+      return new Begun(replace, List.of(), kept.files());
     }
     // A replacement would give the table a new id, which stops streams that read it.
+    Map<String, DataFile> missing =
+        new LinkedHashMap<>(Maps.uniqueIndex(kept.files(), DataFile::path));
+    List<AddFile> going = new ArrayList<>();
     for (AddFile old : liveFiles(head)) {
-      if (!wanted.remove(pathOf(old))) {
+      if (missing.remove(pathOf(old)) == null) {
         going.add(old);
       }
     }
-    return head.buildUpdateTableTransaction(WRITER, Operation.WRITE).build(engine());
+    Transaction update = head.buildUpdateTableTransaction(WRITER, Operation.WRITE).build(engine());
+    return new Begun(update, going, List.copyOf(missing.values()));
   }
 
   private static String pathOf(AddFile file) {
@@ -238,8 +253,8 @@ record DeltaFolder(Path path) {
   private List<AddFile> liveFiles(Snapshot snapshot) throws IOException {
     List<AddFile> files = new ArrayList<>();
     try (CloseableIterator<FilteredColumnarBatch> batches =
-        ((io.delta.kernel.internal.ScanImpl) snapshot.getScanBuilder().build())
-            .getScanFiles(engine(), true)) {
+        ((ScanImpl) snapshot.getScanBuilder().build())
+            .getScanFiles(engine(), /* includeStats= */ true)) {
       while (batches.hasNext()) {
         try (CloseableIterator<Row> rows = batches.next().getRows()) {
           rows.forEachRemaining(
@@ -264,10 +279,19 @@ record DeltaFolder(Path path) {
   }
 
   private Path commitFile(long version) {
-    return path.resolve("_delta_log").resolve(String.format(Locale.ROOT, "%020d.json", version));
+    return log().resolve(String.format(Locale.ROOT, "%020d.json", version));
   }
 
   private Engine engine() {
     return Kernel.engineFor(path);
+  }
+
+  private static DataFile dataFile(AddFile add) {
+    return new DataFile(
+        pathOf(add),
+        add.getSize(),
+        add.getNumRecords().orElse(0L),
+        VectorUtils.toJavaMap(add.getPartitionValues()),
+        add.getStatsJson().orElse(null));
   }
 }

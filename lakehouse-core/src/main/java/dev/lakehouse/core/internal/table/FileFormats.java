@@ -31,6 +31,11 @@ final class FileFormats {
   private static final long USUAL_GROUP_BYTES = 128L << 20;
 
   /**
+   * A column that fills a dictionary of this size seldom gains from one, and filling it is slow.
+   */
+  private static final int DICTIONARY_BYTES = 256 << 10;
+
+  /**
    * A file's size shows only when a group has been written, so this is how near it gets to its
    * target.
    */
@@ -41,34 +46,12 @@ final class FileFormats {
   static OutputWriterFactory writers(
       SparkSession spark, Job job, Storage storage, StructType columns) {
     TableLayout layout = storage.layout();
-    Configuration settings = job.getConfiguration();
-    Optional<String> groupBytes =
-        layout
-            .rowGroupSize()
-            .or(
-                () ->
-                    layout
-                        .fileSize()
-                        .map(size -> Math.min(USUAL_GROUP_BYTES, size / LEAST_GROUPS_IN_A_FILE)))
-            .map(String::valueOf);
     boolean isOrc = storage.format() == TableFormat.ORC;
-    groupBytes.ifPresent(
-        bytes -> settings.set(isOrc ? "orc.stripe.size" : "parquet.block.size", bytes));
     if (isOrc) {
       requireUtcFor(columns);
-      // Padding to the blocks of HDFS would fill small files with zeros.
-      settings.setIfUnset("orc.block.padding", "false");
+      configureOrc(job.getConfiguration(), layout);
     } else {
-      // A column that fills a dictionary of this size seldom gains from one, and filling it is
-      // slow.
-      settings.setIfUnset("parquet.dictionary.page.size", Integer.toString(256 << 10));
-      if (layout.ordersRows()) {
-        settings.setIfUnset("parquet.page.row.count.limit", Integer.toString(ORDERED_PAGE_ROWS));
-        if (layout.rowGroupSize().isEmpty()) {
-          settings.setIfUnset(
-              "parquet.block.row.count.limit", Integer.toString(ORDERED_GROUP_ROWS));
-        }
-      }
+      configureParquet(job.getConfiguration(), layout);
     }
     String codec =
         switch (layout.compression()) {
@@ -105,6 +88,33 @@ final class FileFormats {
               + ZoneId.systemDefault()
               + ". Start Java with -Duser.timezone=UTC, or use another format.");
     }
+  }
+
+  private static void configureOrc(Configuration settings, TableLayout layout) {
+    groupBytes(layout).ifPresent(bytes -> settings.setLong("orc.stripe.size", bytes));
+    // Padding to the blocks of HDFS would fill small files with zeros.
+    settings.setIfUnset("orc.block.padding", "false");
+  }
+
+  private static void configureParquet(Configuration settings, TableLayout layout) {
+    groupBytes(layout).ifPresent(bytes -> settings.setLong("parquet.block.size", bytes));
+    settings.setIfUnset("parquet.dictionary.page.size", Integer.toString(DICTIONARY_BYTES));
+    if (layout.ordersRows()) {
+      settings.setIfUnset("parquet.page.row.count.limit", Integer.toString(ORDERED_PAGE_ROWS));
+      if (layout.rowGroupSize().isEmpty()) {
+        settings.setIfUnset("parquet.block.row.count.limit", Integer.toString(ORDERED_GROUP_ROWS));
+      }
+    }
+  }
+
+  /** The size of a row group or stripe; empty to leave it to the format. */
+  private static Optional<Long> groupBytes(TableLayout layout) {
+    if (layout.rowGroupSize().isPresent()) {
+      return layout.rowGroupSize();
+    }
+    return layout
+        .fileSize()
+        .map(size -> Math.min(USUAL_GROUP_BYTES, size / LEAST_GROUPS_IN_A_FILE));
   }
 
   private static FileFormat of(boolean isOrc) {

@@ -46,8 +46,8 @@ public final class Garbage {
       Long run = Longs.tryParse(version.getFileName().toString());
       if (run == null) {
         searchDelta(new DeltaFolder(version), location);
-      } else if (Stream.of(TableFormat.PARQUET, TableFormat.ORC)
-              .noneMatch(format -> needed.contains(new TableVersion(format, location, run)))
+      } else if (!needed.contains(new TableVersion(TableFormat.PARQUET, location, run))
+          && !needed.contains(new TableVersion(TableFormat.ORC, location, run))
           && !new PlainVersion(version).isShownBy(lake.root().resolve(location))) {
         found.add(version);
       }
@@ -75,15 +75,16 @@ public final class Garbage {
       }
     }
     try (Stream<Path> files = Files.walk(table.path())) {
-      files
-          .filter(
-              file -> {
-                String name = file.getFileName().toString();
-                return file.startsWith(table.path().resolve("_delta_log"))
-                    ? name.startsWith(".") && name.endsWith(".tmp")
-                    : name.startsWith("part-") && name.endsWith(".parquet") && !live.contains(name);
-              })
-          .forEach(found::add);
+      files.filter(file -> isLeftOver(file, table, live)).forEach(found::add);
     }
+  }
+
+  /** An unfinished commit in the log, or a data file of ours that is not {@code live}. */
+  private static boolean isLeftOver(Path file, DeltaFolder table, Set<String> live) {
+    String name = file.getFileName().toString();
+    if (file.startsWith(table.log())) {
+      return name.startsWith(".") && name.endsWith(".tmp");
+    }
+    return name.startsWith("part-") && name.endsWith(".parquet") && !live.contains(name);
   }
 }

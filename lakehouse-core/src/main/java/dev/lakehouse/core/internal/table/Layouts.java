@@ -26,11 +26,12 @@ import org.apache.spark.sql.types.StructType;
 
 /** Checks a table's layout, and arranges rows for it. */
 public final class Layouts {
-  private Layouts() {}
 
   private static final String CURVE = "__lakehouse_curve";
   private static final int MANY_PARTITIONS = 1000;
   private static final long TINY_PARTITION = 1L << 20;
+
+  private Layouts() {}
 
   /**
    * Groups rows by partition and orders them. Unless the layout counts its files, the number of
@@ -110,22 +111,21 @@ public final class Layouts {
   }
 
   /** Reports layout columns that the table lacks, or that cannot serve. */
-  public static void check(TableLayout columns, StructType schema, String table, Spot layout) {
+  public static void check(TableLayout layout, StructType schema, String table, Spot spot) {
     Set<Integer> partitions =
         check(
-            columns.partitionBy(),
+            layout.partitionBy(),
             schema,
             "\"partition_by\" of table " + quote(table),
-            layout.at("partition_by"));
-    check(columns.sortBy(), schema, "\"sort_by\" of table " + quote(table), layout.at("sort_by"));
+            spot.at("partition_by"));
+    check(layout.sortBy(), schema, "\"sort_by\" of table " + quote(table), spot.at("sort_by"));
     check(
-        columns.clusterBy(),
+        layout.clusterBy(),
         schema,
         "\"cluster_by\" of table " + quote(table),
-        layout.at("cluster_by"));
+        spot.at("cluster_by"));
     if (!partitions.isEmpty() && partitions.size() == schema.size()) {
-      layout
-          .at("partition_by")
+      spot.at("partition_by")
           .report(
               "table "
                   + quote(table)

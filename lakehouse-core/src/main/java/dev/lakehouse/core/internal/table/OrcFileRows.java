@@ -108,8 +108,8 @@ final class OrcFileRows implements Rows {
         all.between(
             condition.column(),
             PredicateLeaf.Type.LONG,
-            from == null ? Long.MIN_VALUE : ParquetFileRows.whole(from),
-            to == null ? Long.MAX_VALUE : ParquetFileRows.whole(to));
+            from == null ? Long.MIN_VALUE : ParquetFileRows.asLong(from),
+            to == null ? Long.MAX_VALUE : ParquetFileRows.asLong(to));
       } else if (category == TypeDescription.Category.STRING
           && from instanceof String text
           && text.equals(to)

@@ -58,7 +58,7 @@ final class ParquetFileRows implements Rows {
   private final ParquetFileReader reader;
   private final MessageType schema;
   private @Nullable RecordReader<Group> records;
-  private long left;
+  private long leftInGroup;
 
   ParquetFileRows(Path file, List<String> columns, List<Condition> conditions) throws IOException {
     this.columns = columns;
@@ -76,20 +76,7 @@ final class ParquetFileRows implements Rows {
             columns.isEmpty()
                 ? List.of(all.getType(0))
                 : columns.stream().map(all::getType).toList());
-    FilterCompat.Filter filter =
-        conditions.stream()
-            // Parquet takes a dot for a step into a struct.
-            .filter(
-                condition ->
-                    condition.kind() != ValueKind.OTHER
-                        && !condition.nulls()
-                        && !condition.column().contains("."))
-            .flatMap(
-                condition ->
-                    predicates(condition, all.getType(condition.column()).asPrimitiveType()))
-            .reduce(FilterApi::and)
-            .map(FilterCompat::get)
-            .orElse(FilterCompat.NOOP);
+    FilterCompat.Filter filter = filter(conditions, all);
     reader =
         ParquetFileReader.open(
             input,
@@ -109,18 +96,18 @@ final class ParquetFileRows implements Rows {
 
   @Override
   public @Nullable List<@Nullable Object> next() throws IOException {
-    while (left == 0) {
+    while (leftInGroup == 0) {
       PageReadStore pages = reader.readNextFilteredRowGroup();
       if (pages == null) {
         return null;
       }
-      left = pages.getRowCount();
+      leftInGroup = pages.getRowCount();
       records =
           new ColumnIOFactory()
               .getColumnIO(schema)
               .getRecordReader(pages, new GroupRecordConverter(schema));
     }
-    left--;
+    leftInGroup--;
     Group row = requireNonNull(records).read();
     List<@Nullable Object> values = new ArrayList<>(columns.size());
     for (int i = 0; i < columns.size(); i++) {
@@ -132,6 +119,18 @@ final class ParquetFileRows implements Rows {
   @Override
   public void close() throws IOException {
     reader.close();
+  }
+
+  private static FilterCompat.Filter filter(List<Condition> conditions, MessageType schema) {
+    List<FilterPredicate> all = new ArrayList<>();
+    for (Condition condition : conditions) {
+      String column = condition.column();
+      // Parquet takes a dot for a step into a struct.
+      if (condition.kind() != ValueKind.OTHER && !condition.nulls() && !column.contains(".")) {
+        predicates(condition, schema.getType(column).asPrimitiveType()).forEach(all::add);
+      }
+    }
+    return all.stream().reduce(FilterApi::and).map(FilterCompat::get).orElse(FilterCompat.NOOP);
   }
 
   /**
@@ -146,8 +145,8 @@ final class ParquetFileRows implements Rows {
     }
     return switch (type.getPrimitiveTypeName()) {
       case INT32 ->
-          bounds(FilterApi.intColumn(name), condition, value -> Ints.saturatedCast(whole(value)));
-      case INT64 -> bounds(FilterApi.longColumn(name), condition, ParquetFileRows::whole);
+          bounds(FilterApi.intColumn(name), condition, value -> Ints.saturatedCast(asLong(value)));
+      case INT64 -> bounds(FilterApi.longColumn(name), condition, ParquetFileRows::asLong);
       case BINARY ->
           bounds(
               FilterApi.binaryColumn(name), condition, value -> Binary.fromString((String) value));
@@ -162,8 +161,11 @@ final class ParquetFileRows implements Rows {
         Stream.ofNullable(condition.to()).map(to -> FilterApi.ltEq(column, stored.apply(to))));
   }
 
-  /** A neighbouring whole number will do for either bound. */
-  static long whole(Object bound) {
+  /**
+   * A bound as files store it: a date in days, a time in microseconds. A fraction is cut off, since
+   * a neighbouring whole number will do for either bound.
+   */
+  static long asLong(Object bound) {
     if (bound instanceof LocalDate date) {
       return date.toEpochDay();
     }

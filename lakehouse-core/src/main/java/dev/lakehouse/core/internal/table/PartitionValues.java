@@ -2,10 +2,12 @@ package dev.lakehouse.core.internal.table;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.net.URLEncoder;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.Literal;
@@ -13,6 +15,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
+import scala.Option;
 
 /** Partition values as the text that Delta's log holds, and as folder names. */
 final class PartitionValues {
@@ -48,16 +51,14 @@ final class PartitionValues {
         table,
         file,
         name -> {
-          String encoded =
-              java.net.URLEncoder.encode(name, UTF_8).replace("*", "%2A").replace("+", "%20");
+          String encoded = URLEncoder.encode(name, UTF_8).replace("*", "%2A").replace("+", "%20");
           return encoded.substring(0, Math.min(encoded.length(), LONGEST_DELTA_FOLDER));
         });
   }
 
   /** Readers of plain Parquet take the values from these names. */
   static String hiveFolder(TableFiles table, DataFile file) {
-    return folder(
-        table, file, org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils::escapePathName);
+    return folder(table, file, ExternalCatalogUtils::escapePathName);
   }
 
   private static String folder(TableFiles table, DataFile file, UnaryOperator<String> escape) {
@@ -73,7 +74,6 @@ final class PartitionValues {
   }
 
   private static Object cast(Literal value, DataType type) {
-    return new Cast(value, type, scala.Option.apply("UTC"), EvalMode.ANSI())
-        .eval(InternalRow.empty());
+    return new Cast(value, type, Option.apply("UTC"), EvalMode.ANSI()).eval(InternalRow.empty());
   }
 }

@@ -29,13 +29,19 @@ import org.apache.spark.sql.types.StructType;
 
 /**
  * One version of a table that has no log of its own: a folder of files that never changes, and a
- * manifest. Other engines read a second folder, of hard links to the current version's files.
+ * manifest. Other engines read a second folder, the view, of hard links to the current version's
+ * files. A stamp in the view names that version.
  */
 record PlainVersion(Path folder) {
   private static final String MANIFEST = "_manifest.json";
   private static final String STAMP = "_version";
 
   record Manifest(String schema, List<String> partitionBy, List<DataFile> files) {}
+
+  /** Whether a folder is the view of any version. */
+  static boolean isView(Path view) {
+    return Files.exists(view.resolve(STAMP));
+  }
 
   boolean exists() {
     return Files.exists(folder.resolve(MANIFEST));
@@ -71,7 +77,12 @@ record PlainVersion(Path folder) {
 
   /** Lays staged files out in {@code view} as readers of plain files expect them. */
   void link(TableFiles staged, Path view, TableFormat format) throws IOException {
-    stamp(Files.createDirectories(view), !Store.holds(view));
+    Files.createDirectories(view);
+    if (Store.holds(view)) {
+      blankStamp(view);
+    } else {
+      stamp(view);
+    }
     for (DataFile file : staged.files()) {
       Path link =
           partitionFolder(view, PartitionValues.hiveFolder(staged, file)).resolve(file.path());
@@ -79,16 +90,12 @@ record PlainVersion(Path folder) {
       Folders.link(target, link);
     }
     if (staged.files().isEmpty()) {
+      // Without a file, a reader of the folder would find no columns and fail.
       try (Draft draft = new Draft(view.resolve("part-00000-empty." + format.key()))) {
         if (format == TableFormat.ORC) {
-          Writer writer =
-              OrcFile.createWriter(
-                  Addresses.forHadoop(draft.onDisk()),
-                  OrcFile.writerOptions(LocalDisk.use(new Configuration()))
-                      .setSchema(OrcUtils.orcTypeDescription(staged.schema())));
-          writer.close();
+          writeEmptyOrc(staged.schema(), draft.onDisk());
         } else {
-          writeEmpty(staged.schema(), draft.onDisk());
+          writeEmptyParquet(staged.schema(), draft.onDisk());
         }
         draft.keep();
       }
@@ -102,19 +109,24 @@ record PlainVersion(Path folder) {
   void show(Path view, Path home, Path away) throws IOException {
     boolean inSteps = Store.holds(home);
     if (Files.exists(home) && inSteps) {
-      stamp(home, false);
+      blankStamp(home);
       Folders.delete(home);
     } else if (Files.exists(home)) {
       Folders.move(home, away);
     }
     Folders.move(view, home);
     if (inSteps) {
-      stamp(home, true);
+      stamp(home);
     }
   }
 
-  private void stamp(Path view, boolean valid) throws IOException {
-    Files.writeString(view.resolve(STAMP), valid ? folder.getFileName().toString() : "");
+  private void stamp(Path view) throws IOException {
+    Files.writeString(view.resolve(STAMP), folder.getFileName().toString());
+  }
+
+  /** The folder still counts as a view, but of no version. */
+  private static void blankStamp(Path view) throws IOException {
+    Files.writeString(view.resolve(STAMP), "");
   }
 
   private static Path partitionFolder(Path view, String name) throws IOException {
@@ -129,8 +141,16 @@ record PlainVersion(Path folder) {
     }
   }
 
-  /** Without a file, a reader of the folder would find no columns and fail. */
-  private static void writeEmpty(StructType schema, Path file) throws IOException {
+  private static void writeEmptyOrc(StructType schema, Path file) throws IOException {
+    Writer writer =
+        OrcFile.createWriter(
+            Addresses.forHadoop(file),
+            OrcFile.writerOptions(LocalDisk.use(new Configuration()))
+                .setSchema(OrcUtils.orcTypeDescription(schema)));
+    writer.close();
+  }
+
+  private static void writeEmptyParquet(StructType schema, Path file) throws IOException {
     SQLConf settings = new SQLConf();
     settings.setConfString("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
     ParquetWriter<Group> writer =

@@ -25,6 +25,8 @@ public final class Rewrite {
   /** Large enough that opening a file costs little, and small enough for one task. */
   private static final long USUAL_FILE_BYTES = 128L << 20;
 
+  private static final long MOST_BYTES_FOR_A_TASK = 4 * USUAL_FILE_BYTES;
+
   private Rewrite() {}
 
   /** All of {@code rows}, as a new table in {@code folder}. */
@@ -41,20 +43,23 @@ public final class Rewrite {
    * appends have broken.
    */
   public static List<DataFile> untidy(TableFiles table, TableLayout layout) {
-    long small = layout.fileSize().orElse(USUAL_FILE_BYTES) / 2;
     return table.partitions().stream()
-        .filter(
-            files -> {
-              boolean appended = files.stream().map(DataFile::write).distinct().count() > 1;
-              return (appended && layout.ordersRows())
-                  || layout
-                      .files()
-                      .map(count -> files.size() > count || (appended && files.size() < count))
-                      .orElseGet(
-                          () -> files.stream().filter(file -> file.bytes() < small).count() > 1);
-            })
+        .filter(partition -> isUntidy(partition, layout))
         .flatMap(List::stream)
         .toList();
+  }
+
+  private static boolean isUntidy(List<DataFile> partition, TableLayout layout) {
+    boolean appended = partition.stream().map(DataFile::writeId).distinct().count() > 1;
+    if (appended && layout.ordersRows()) {
+      return true;
+    }
+    if (layout.files().isPresent()) {
+      int wanted = layout.files().get();
+      return partition.size() > wanted || (appended && partition.size() < wanted);
+    }
+    long small = layout.fileSize().orElse(USUAL_FILE_BYTES) / 2;
+    return partition.stream().filter(file -> file.bytes() < small).count() > 1;
   }
 
   /**
@@ -76,14 +81,13 @@ public final class Rewrite {
         Stream.concat(old.stream(), written.files().files().stream())
             .map(DataFile::name)
             .collect(toImmutableSet());
-    TableFiles kept =
-        table.with(table.files().stream().filter(file -> !names.contains(file.name())).toList());
+    TableFiles kept = table.without(names);
     return new StagedTable(
         storage.format(), written.files(), kept, kept.rows() + written.rows(), names);
   }
 
   /** Here the size of the rows is known, so the number of files need not be left to Spark. */
-  public static TableLayout sized(TableLayout layout, TableFiles rows) {
+  private static TableLayout sized(TableLayout layout, TableFiles rows) {
     if (layout.files().isPresent()) {
       return layout;
     }
@@ -94,8 +98,8 @@ public final class Rewrite {
     // One task for each partition, unless that is too much for a task.
     boolean fits =
         rows.partitions().stream()
-            .allMatch(files -> rows.with(files).bytes() <= 4 * USUAL_FILE_BYTES);
-    return layout.withFiles(Optional.of(1).filter(one -> fits), Optional.of(target));
+            .allMatch(files -> rows.with(files).bytes() <= MOST_BYTES_FOR_A_TASK);
+    return layout.withFiles(fits ? Optional.of(1) : Optional.empty(), Optional.of(target));
   }
 
   /** The same for any order of the same rows. */

@@ -59,7 +59,7 @@ final class Skipping {
         bound("minValues", condition), most instanceof Instant time ? time.plusMillis(1) : most);
   }
 
-  /** The same for one of Spark's filters. */
+  /** {@link #mayHold} for one of Spark's filters. One that it does not understand skips nothing. */
   static Predicate<Skipping> of(Expression filter, Map<String, ValueKind> kinds) {
     if (filter instanceof And and) {
       return of(and.left(), kinds).and(of(and.right(), kinds));
@@ -87,7 +87,7 @@ final class Skipping {
               Stream.of(Condition.between(column, kind, null, values.get(0)));
           case "GreaterThan", "GreaterThanOrEqual" ->
               Stream.of(Condition.between(column, kind, values.get(0), null));
-          default -> Stream.of(new Condition(column, kind, null, null, true, true));
+          default -> Stream.of(Condition.any(column, kind));
         };
     List<Condition> alternatives = conditions.toList();
     return file -> alternatives.stream().anyMatch(file::mayHold);
@@ -96,7 +96,7 @@ final class Skipping {
   private static @Nullable Object constant(Expression operand, ValueKind kind) {
     return operand instanceof Literal literal
         ? Optional.ofNullable(PartitionValues.toText(literal.value(), literal.dataType()))
-            .filter(Skipping::isWhole)
+            .filter(Skipping::wasUtf8)
             .flatMap(kind::parse)
             .orElse(null)
         : null;
@@ -104,13 +104,13 @@ final class Skipping {
 
   private @Nullable Object bound(String side, Condition condition) {
     JsonNode value = statistics().path(side).path(condition.column());
-    return value.isValueNode() && !value.isNull() && isWhole(value.asText())
+    return value.isValueNode() && !value.isNull() && wasUtf8(value.asText())
         ? condition.kind().parse(value.asText()).orElse(null)
         : null;
   }
 
   /** Bytes that are not UTF-8 lose their order when they are decoded. */
-  private static boolean isWhole(String text) {
+  private static boolean wasUtf8(String text) {
     return text.indexOf('\uFFFD') < 0;
   }
 

@@ -1,19 +1,17 @@
 package dev.lakehouse.core.internal.table;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.BinaryOperator;
-import java.util.stream.Collectors;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -30,6 +28,8 @@ public final class TableEdit {
 
   /** Merging larger files would stall a batch for little gain, and is left to optimize. */
   private static final long SMALL = 2L << 20;
+
+  private static final long BYTES_FOR_A_MERGING_TASK = 4 * SMALL;
 
   private final SparkSession spark;
   private final TableFiles base;
@@ -67,14 +67,10 @@ public final class TableEdit {
       return append();
     }
     Set<String> rewritten = Sets.union(touched, crowded());
-    Map<Boolean, List<DataFile>> parts =
-        base.files().stream()
-            .collect(Collectors.partitioningBy(file -> rewritten.contains(file.name())));
-    TableFiles kept = base.with(requireNonNull(parts.get(false)));
+    TableFiles kept = base.without(rewritten);
     Dataset<Row> rows =
         combine.apply(
-            SparkTable.read(spark, base.with(requireNonNull(parts.get(true)))),
-            SparkTable.read(spark, added.files()));
+            SparkTable.read(spark, base.only(rewritten)), SparkTable.read(spark, added.files()));
     StagedTable written =
         new TableSink(spark, base.schema(), storage, folder)
             .stage(
@@ -87,19 +83,17 @@ public final class TableEdit {
   /** Stages the old rows and the new ones, in the folder of the new ones. */
   public StagedTable append() throws IOException {
     Set<String> crowded = crowded();
-    TableFiles kept =
-        base.with(base.files().stream().filter(file -> !crowded.contains(file.name())).toList());
+    TableFiles kept = base.without(crowded);
     if (crowded.isEmpty()) {
       return new StagedTable(added.format(), added.files(), kept, kept.rows() + added.rows());
     }
-    TableFiles small =
-        base.with(base.files().stream().filter(file -> crowded.contains(file.name())).toList());
+    TableFiles small = base.only(crowded);
     Dataset<Row> rows = SparkTable.read(spark, small);
     TableFiles merged =
         new TableSink(spark, base.schema(), storage, added.files().folder())
             .stage(
                 Layouts.arrange(
-                    rows.coalesce(1 + (int) (small.bytes() / (4 * SMALL))),
+                    rows.coalesce(1 + (int) (small.bytes() / BYTES_FOR_A_MERGING_TASK)),
                     storage.forPart().layout()),
                 "merging small files")
             .files();
@@ -109,10 +103,7 @@ public final class TableEdit {
         .plus(merged);
   }
 
-  /**
-   * A file that outweighs all smaller ones together stays, so that a row is rewritten only a few
-   * times in its life.
-   */
+  /** The names of the files to merge, in each partition that has gathered too many small ones. */
   private Set<String> crowded() {
     Set<String> names = new HashSet<>();
     long limit = Math.min(SMALL, storage.layout().fileSize().orElse(Long.MAX_VALUE) / 2);
@@ -124,16 +115,27 @@ public final class TableEdit {
               .limit(Math.max(0, files.size() - storage.layout().files().orElse(0)))
               .filter(file -> file.bytes() < limit)
               .toList();
-      long merged = 0;
-      for (int i = 0;
-          small.size() >= MOST_SMALL_FILES
-              && i < small.size()
-              && (i < MOST_SMALL_FILES / 2 || small.get(i).bytes() <= merged);
-          i++) {
-        merged += small.get(i).bytes();
-        names.add(small.get(i).name());
+      if (small.size() >= MOST_SMALL_FILES) {
+        worthMerging(small).forEach(file -> names.add(file.name()));
       }
     }
     return names;
+  }
+
+  /**
+   * The smallest few, and then each next one up to a file that outweighs all smaller ones together.
+   * That one stays, so that a row is rewritten only a few times in its life.
+   */
+  private static List<DataFile> worthMerging(List<DataFile> smallestFirst) {
+    List<DataFile> chosen = new ArrayList<>();
+    long bytes = 0;
+    for (DataFile file : smallestFirst) {
+      if (chosen.size() >= MOST_SMALL_FILES / 2 && file.bytes() > bytes) {
+        break;
+      }
+      chosen.add(file);
+      bytes += file.bytes();
+    }
+    return chosen;
   }
 }

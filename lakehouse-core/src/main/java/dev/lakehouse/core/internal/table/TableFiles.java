@@ -58,6 +58,16 @@ public record TableFiles(
     return new TableFiles(folder, schemaJson, partitionBy, others);
   }
 
+  /** Only the files of these {@link DataFile#name names}. */
+  TableFiles only(Set<String> names) {
+    return with(files.stream().filter(file -> names.contains(file.name())).toList());
+  }
+
+  /** All but the files of these {@link DataFile#name names}. */
+  public TableFiles without(Set<String> names) {
+    return with(files.stream().filter(file -> !names.contains(file.name())).toList());
+  }
+
   public long bytes() {
     return files.stream().mapToLong(DataFile::bytes).sum();
   }

@@ -64,7 +64,7 @@ public final class TableRows implements Rows {
   }
 
   /** Those that a search cannot skip. */
-  public static List<DataFile> filesFor(TableFiles table, Search search) {
+  static List<DataFile> filesFor(TableFiles table, Search search) {
     return table.files().stream()
         .filter(file -> search.conditions().stream().allMatch(new Skipping(file)::mayHold))
         .toList();

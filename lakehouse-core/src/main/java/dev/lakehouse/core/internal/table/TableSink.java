@@ -163,7 +163,7 @@ public final class TableSink implements Serializable {
     private @Nullable Draft draft;
 
     private @Nullable Footers footers;
-    private long rows;
+    private long rowsSeen;
 
     private Writer() {
       stores.install();
@@ -212,15 +212,16 @@ public final class TableSink implements Serializable {
     }
 
     private boolean isFull() {
-      // It grows by a row group at a time, so stopping a little short centres the sizes on the
-      // target.
+      // A file grows by a row group at a time, so stopping an eighth short centres the sizes on
+      // the target.
       return fileSize != Long.MAX_VALUE
-          && ++rows % ROWS_BETWEEN_SIZE_CHECKS == 0
+          && ++rowsSeen % ROWS_BETWEEN_SIZE_CHECKS == 0
           && requireNonNull(draft).onDisk().toFile().length() >= fileSize - fileSize / 8;
     }
 
     private OutputWriter startFile() throws IOException {
       // Names sort in the order of the rows, then by age, and no two attempts at a task share one.
+      // DataFile.writeId reads the first half of the UUID.
       String name =
           String.format(
               Locale.ROOT,

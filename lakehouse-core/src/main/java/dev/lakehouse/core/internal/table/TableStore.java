@@ -96,30 +96,37 @@ public final class TableStore {
     requireSameKindInStore(location, table.format());
     Path discarded = Files.createDirectories(table.files().folder()).resolve("_replaced");
     return switch (table.format()) {
-      case DELTA ->
-          () -> {
-            if (!delta(location).exists() && Files.exists(home(location).resolve("_version"))) {
-              Folders.move(home(location), discarded);
-            }
-            if (!Files.exists(home(location)) && parkedDelta(location).exists()) {
-              Folders.move(parkedDelta(location).path(), home(location));
-            }
-            return new TableVersion(TableFormat.DELTA, location, delta(location).commit(table));
-          };
-      case PARQUET, ORC -> {
-        Path view = table.files().folder().resolve("_view");
-        TableFiles whole = gather(table);
-        plain(location, run).link(whole, view, table.format());
-        yield () -> {
-          plain(location, run).keep(whole);
-          plain(location, run)
-              .show(
-                  view,
-                  home(location),
-                  delta(location).exists() ? parkedDelta(location).path() : discarded);
-          return new TableVersion(table.format(), location, run);
-        };
-      }
+      case DELTA -> () -> commitDelta(location, table, discarded);
+      case PARQUET, ORC -> preparePlain(location, table, run, discarded);
+    };
+  }
+
+  /**
+   * If the table has had another format since, its view makes way and its Delta history returns.
+   */
+  private TableVersion commitDelta(String location, StagedTable table, Path discarded)
+      throws IOException {
+    Path home = home(location);
+    if (!delta(location).exists() && PlainVersion.isView(home)) {
+      Folders.move(home, discarded);
+    }
+    if (!Files.exists(home) && parkedDelta(location).exists()) {
+      Folders.move(parkedDelta(location).path(), home);
+    }
+    return new TableVersion(TableFormat.DELTA, location, delta(location).commit(table));
+  }
+
+  private Commit preparePlain(String location, StagedTable table, long run, Path discarded)
+      throws IOException {
+    PlainVersion version = plain(location, run);
+    Path view = table.files().folder().resolve("_view");
+    TableFiles whole = gather(table);
+    version.link(whole, view, table.format());
+    return () -> {
+      version.keep(whole);
+      Path away = delta(location).exists() ? parkedDelta(location).path() : discarded;
+      version.show(view, home(location), away);
+      return new TableVersion(table.format(), location, run);
     };
   }
 
@@ -130,7 +137,7 @@ public final class TableStore {
   private void requireSameKindInStore(String location, TableFormat format) {
     if (Store.holds(lake.root())
         && (format == TableFormat.DELTA
-            ? Files.exists(home(location).resolve("_version"))
+            ? PlainVersion.isView(home(location))
             : delta(location).exists())) {
       throw LakehouseException.failed(
           "In an object store "
