@@ -83,7 +83,7 @@ class BrowserTest {
   @Test
   void hostileValuesHeadersAndFileNamesAreShownAsText() throws Exception {
     String value = "</script><img src=x onerror=alert(1)>'&amp;{{title}}";
-    String header = "<script>alert(2)</script>";
+    String header = "<script>alert`2`</script>";
     String file = "<svg onload=alert(3)>.csv";
     Shop shop = new Shop(folder);
     shop.define(

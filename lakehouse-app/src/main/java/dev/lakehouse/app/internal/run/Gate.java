@@ -11,7 +11,6 @@ import dev.lakehouse.core.internal.pipeline.Expectations.Rules;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Words;
-import dev.lakehouse.silver.internal.SilverBuild.Result;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
