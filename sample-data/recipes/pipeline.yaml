@@ -51,7 +51,7 @@ gold:
       unpivot (minutes for measure in (cook, prep))
       group by file, measure
     layout: { sort_by: [file, measure] }
-    chart: { title: "Do the files agree on the usual time?", type: bar, x: file, y: p50, series: measure }
+    chart: { title: "Do the files agree on the mean time?", type: bar, x: file, y: mean, series: measure }
 
   beef_difficulty:
     sql: |

@@ -79,7 +79,10 @@ class DocumentationTest {
     List<String> found = new ArrayList<>();
     try (Stream<Path> docs = Files.list(TestFiles.checkout().resolve("docs"))) {
       for (Path page :
-          Stream.concat(Stream.of(TestFiles.checkout().resolve("README.md")), docs).toList()) {
+          Stream.concat(
+                  Stream.of(TestFiles.checkout().resolve("README.md")),
+                  docs.filter(file -> file.toString().endsWith(".md")))
+              .toList()) {
         block.matcher(Files.readString(page)).results().forEach(match -> found.add(match.group(1)));
       }
     }

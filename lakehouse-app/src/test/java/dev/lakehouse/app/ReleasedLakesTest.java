@@ -6,6 +6,7 @@ import dev.lakehouse.core.testing.TestFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import org.apache.commons.io.FileUtils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -13,7 +14,7 @@ import org.junit.jupiter.api.io.TempDir;
 class ReleasedLakesTest {
   @Test
   void formatOneOpensWholeAndCanBeExtended(@TempDir Path folder) throws IOException {
-    org.apache.commons.io.FileUtils.copyDirectory(
+    FileUtils.copyDirectory(
         TestFiles.checkout().resolve("lakehouse-app/src/test/lakes/format-1").toFile(),
         folder.toFile());
     Shop shop = new Shop(folder);

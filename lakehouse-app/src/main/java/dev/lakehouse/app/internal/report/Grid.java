@@ -1,18 +1,36 @@
 package dev.lakehouse.app.internal.report;
 
+import com.google.common.collect.Lists;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A table on the page. A heading is aligned as its column is. */
+/** A table on the page. */
 public record Grid(List<Cell> head, List<List<Cell>> rows) {
+  private static final Cell NO_REMARK = Cell.text("");
+
+  /** A heading or a null is aligned as its column is. A column of empty remarks is left out. */
   public static Grid of(List<String> headings, List<List<Cell>> rows) {
     List<Cell> head = new ArrayList<>();
-    for (String heading : headings) {
-      int column = head.size();
-      boolean isNumber = rows.stream().anyMatch(row -> row.get(column).style().equals("number"));
-      head.add(new Cell(Cell.value(heading).text(), isNumber ? "number" : "text"));
+    List<List<Cell>> shown = rows.stream().<List<Cell>>map(row -> new ArrayList<>()).toList();
+    for (int column = 0; column < headings.size(); column++) {
+      int at = column;
+      List<Cell> cells = Lists.transform(rows, row -> row.get(at));
+      if (cells.stream().allMatch(NO_REMARK::equals)) {
+        continue;
+      }
+      boolean isNumber = cells.stream().anyMatch(cell -> cell.style().equals("number"));
+      head.add(new Cell(Cell.value(headings.get(column)).text(), isNumber ? "number" : "text"));
+      for (int row = 0; row < rows.size(); row++) {
+        Cell cell = cells.get(row);
+        shown
+            .get(row)
+            .add(
+                isNumber && cell.style().equals("absent")
+                    ? new Cell(cell.text(), "absent number")
+                    : cell);
+      }
     }
-    return new Grid(head, rows);
+    return new Grid(head, shown);
   }
 
   boolean hasRows() {

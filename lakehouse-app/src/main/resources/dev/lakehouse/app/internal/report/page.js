@@ -43,12 +43,15 @@
     const isLine = chart.shape === 'LINES';
     const isLying = chart.shape === 'BARS';
     if (isLying) canvas.parentElement.style.height = 80 + chart.labels.length * (12 + 12 * chart.series.length) + 'px';
+    const legendSaysY = chart.series.length > 1 && chart.yTitle === chart.series.map(series => series.name).join(', ');
+    const isWhole = chart.series.every(series => series.values.every(value => value === null || Number.isInteger(value)));
+    const oneBarEach = chart.labels.every((label, at) => chart.series.filter(series => series.values[at] !== null).length <= 1);
     const values = {
-      title: { display: chart.series.length === 1 && chart.yTitle !== '', text: chart.yTitle },
-      beginAtZero: true,
+      title: { display: !legendSaysY && chart.yTitle !== '', text: chart.yTitle },
+      beginAtZero: !isLine,
       border: { display: false },
       grid: { color: color('--line') },
-      ticks: { maxTicksLimit: 7, maxRotation: 0 },
+      ticks: { maxTicksLimit: 7, maxRotation: 0, precision: isWhole ? 0 : undefined },
     };
     Chart.getChart(canvas)?.destroy();
     new Chart(canvas, {
@@ -70,7 +73,7 @@
         animation: false,
         maintainAspectRatio: false,
         locale: 'en',
-        skipNull: true,
+        skipNull: oneBarEach,
         indexAxis: isLying ? 'y' : 'x',
         interaction: { mode: 'index', intersect: false, axis: isLying ? 'y' : 'x' },
         scales: isLying ? { x: values, y: labelAxis(chart) } : { x: labelAxis(chart), y: values },
@@ -94,26 +97,43 @@
     document.querySelectorAll('canvas[data-chart]').forEach(drawChart);
   }
 
+  const inputsOf = box => box.dataset.inputs.split(' ').filter(Boolean).map(id => document.getElementById('box-' + id));
+  const skipsAStage = (input, box) => input.closest('.stage').nextElementSibling !== box.closest('.stage');
+
   /** A curve to each box of the lineage from those that it reads. */
   function drawLineage(svg) {
     const origin = svg.getBoundingClientRect();
     const curves = [];
     for (const box of document.querySelectorAll('.box')) {
       const to = box.getBoundingClientRect();
-      for (const input of box.dataset.inputs.split(' ').filter(Boolean)) {
-        const from = document.getElementById('box-' + input).getBoundingClientRect();
+      for (const input of inputsOf(box)) {
+        const from = input.getBoundingClientRect();
         const [x1, y1] = [from.right - origin.left, from.top + from.height / 2 - origin.top];
         const [x2, y2] = [to.left - origin.left, to.top + to.height / 2 - origin.top];
         const curve = document.createElementNS(svg.namespaceURI, 'path');
         curve.setAttribute('d', `M${x1} ${y1} C${(x1 + x2) / 2} ${y1} ${(x1 + x2) / 2} ${y2} ${x2} ${y2}`);
+        curve.classList.toggle('far', skipsAStage(input, box));
         curves.push(curve);
       }
     }
     svg.replaceChildren(...curves);
   }
 
+  /** Puts the decimal points of each column below each other. A digit is one ch wide, and a point about half that. */
+  function alignPoints(table) {
+    const rows = [...table.tBodies[0].rows];
+    for (const heading of table.tHead.rows[0].cells) {
+      const cells = rows.map(row => row.cells[heading.cellIndex]).filter(cell => cell.className === 'number');
+      const tails = cells.map(cell => cell.textContent.split('.')[1]).map(digits => (digits ? digits.length + 0.5 : 0));
+      cells.forEach((cell, at) => { cell.firstElementChild.style.marginRight = Math.max(...tails) - tails[at] + 'ch'; });
+    }
+  }
+
+  document.querySelectorAll('.gold table').forEach(alignPoints);
   drawCharts();
   matchMedia('(prefers-color-scheme: dark)').addEventListener('change', drawCharts);
+  // Such a curve passes behind other boxes, so its box names its inputs too.
+  for (const box of document.querySelectorAll('.box')) box.classList.toggle('far', inputsOf(box).some(input => skipsAStage(input, box)));
   for (const svg of document.querySelectorAll('.lineage svg')) {
     drawLineage(svg);
     new ResizeObserver(() => drawLineage(svg)).observe(svg.parentElement);
