@@ -47,6 +47,7 @@ class InitTest {
             "organic: boolean",
             "rain: string # mostly numbers, but also \"T\"",
             "order: long",
+            "chart: { type: bar, x: product_name, y: row_count, sort: y }",
             "cena: { type: long, from: \"Цена\", null_values: [NA] }",
             "new: { type: string, may_be_absent: true }",
             "user_home_town: { type: string, from: user.homeTown }",
@@ -120,5 +121,15 @@ class InitTest {
                 .err())
         .contains("absent.csv does not exist");
     assertThat(folder.resolve("pipeline.yaml")).doesNotExist();
+  }
+
+  @Test
+  void aColumnWithoutValuesSaysThatItsTypeIsUnknown() throws IOException {
+    Path file = TestFiles.write(folder.resolve("a.csv"), "id,snow\n1,\n2,\n");
+
+    Terminal.call("init", file, "--output", folder).exits(0);
+
+    assertThat(Files.readString(folder.resolve("pipeline.yaml")))
+        .contains("snow: string  # no value shows its type");
   }
 }

@@ -14,10 +14,7 @@ import org.junit.jupiter.api.io.TempDir;
 class ReleasedLakesTest {
   @Test
   void formatOneOpensWholeAndCanBeExtended(@TempDir Path folder) throws IOException {
-    FileUtils.copyDirectory(
-        TestFiles.checkout().resolve("lakehouse-app/src/test/lakes/format-1").toFile(),
-        folder.toFile());
-    Shop shop = new Shop(folder);
+    Shop shop = copyOf("format-1", folder);
     List<String> sales =
         List.of("1,Café,9.0,2021-04-15", "2,tea,1000.5,2021-04-03", "3,jam,4.0,2021-04-14");
 
@@ -43,5 +40,32 @@ class ReleasedLakesTest {
     shop.call("rollback", "--to", 2).exits(0);
     shop.call("vacuum", "--retain", "0", "--force").exits(0);
     assertThat(shop.rows("sales")).containsExactlyInAnyOrderElementsOf(sales);
+  }
+
+  @Test
+  void formatOneKeepsItsOpenWindowsItsChecksAndWhatItHides(@TempDir Path folder)
+      throws IOException {
+    Shop shop = copyOf("format-1-windows", folder);
+
+    assertThat(ReportTest.textOf(ReportTest.html(shop)))
+        .contains("warns visits max_rows: 2", "seconds imputed 1 10", "2024-01-01T14:00:00Z")
+        .doesNotContain("secret");
+    assertThat(shop.rows("visits")).hasSize(5);
+    assertThat(shop.rows("total")).containsExactly("25");
+
+    shop.put("c.csv", "at,who,seconds\n2024-01-01T14:30:00Z,secret6,3\n");
+    shop.call("run").exits(0);
+
+    assertThat(shop.rows("hours"))
+        .contains("2024-01-01T14:00:00Z,2024-01-01T15:00:00Z,3,15,false")
+        .hasSize(2);
+    assertThat(shop.rows("hours_set_aside")).hasSize(1);
+  }
+
+  private static Shop copyOf(String lake, Path folder) throws IOException {
+    FileUtils.copyDirectory(
+        TestFiles.checkout().resolve("lakehouse-app/src/test/lakes").resolve(lake).toFile(),
+        folder.toFile());
+    return new Shop(folder);
   }
 }

@@ -114,7 +114,9 @@ class ReportTest {
             "bad.csv 2 -1",
             "These are the published rows, of run 1",
             "tea 3.5",
-            "blocks sales max_quarantined: 40%").as("a table that was not built was not checked").doesNotContain("max_rows");
+            "blocks sales max_quarantined: 40%")
+        .as("a table that was not built was not checked")
+        .doesNotContain("max_rows");
     assertThat(charts(html).get(1).get("series"))
         .hasToString(
             "[{\"name\":\"published\",\"values\":[1.0,null]},{\"name\":\"blocked\",\"values\":[null,3.0]}]");

@@ -143,6 +143,9 @@ final class ColumnGuess {
 
   /** Anything else that a reader of the draft should know. */
   Optional<String> remark() {
+    if (kinds.isEmpty()) {
+      return Optional.of("no value shows its type");
+    }
     if (hasOnly(Kind.LONG, Kind.DOUBLE)
         && kinds.contains(Kind.DOUBLE)
         && example(Kind.DOUBLE).matches(".*,[0-9]*\"")

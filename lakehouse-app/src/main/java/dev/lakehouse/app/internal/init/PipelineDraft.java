@@ -176,7 +176,8 @@ public final class PipelineDraft {
     SafeNames aliases = new SafeNames();
     List<String> selected = new ArrayList<>();
     category.ifPresent(column -> selected.add(inSql(aliases.take(column))));
-    selected.add("count(*) as " + aliases.take("row_count"));
+    String rowCount = aliases.take("row_count");
+    selected.add("count(*) as " + rowCount);
     for (String column : columnsToAverage(columns, category)) {
       selected.add("avg(" + inSql(column) + ") as " + aliases.take("avg_" + column));
     }
@@ -187,13 +188,12 @@ public final class PipelineDraft {
         .append("\n      from ")
         .append(inSql(name))
         .append('\n');
-    category.ifPresent(
-        column ->
-            gold.append("      group by ")
-                .append(inSql(column))
-                .append("\n    layout: { sort_by: [")
-                .append(column)
-                .append("] }\n"));
+    if (category.isPresent()) {
+      String column = category.get();
+      gold.append("      group by " + inSql(column) + "\n");
+      gold.append("    layout: { sort_by: [" + column + "] }\n");
+      gold.append("    chart: { type: bar, x: " + column + ", y: " + rowCount + ", sort: y }\n");
+    }
   }
 
   /** The first column with a few values that repeat; one of text if there is any. */

@@ -8,6 +8,7 @@ import com.google.common.primitives.Longs;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
@@ -82,6 +83,9 @@ record Histogram(List<Bar> bins, String from, String to, List<Bar> commonest, St
   }
 
   private static Histogram ofPositions(Axis axis, double[] sorted) {
+    if (sorted[0] == sorted[sorted.length - 1]) {
+      return ofText(Collections.nCopies(sorted.length, axis.label(sorted[0])));
+    }
     int tail = (int) (sorted.length * TAIL);
     double reach = sorted[sorted.length - 1 - tail] - sorted[tail];
     double[] near =
@@ -123,7 +127,6 @@ record Histogram(List<Bar> bins, String from, String to, List<Bar> commonest, St
                 + axis.label(sorted[0])
                 + " to "
                 + axis.label(sorted[sorted.length - 1]);
-    return new Histogram(
-        bins, axis.label(low), high > low ? axis.label(high) : "", List.of(), beyond);
+    return new Histogram(bins, axis.label(low), axis.label(high), List.of(), beyond);
   }
 }

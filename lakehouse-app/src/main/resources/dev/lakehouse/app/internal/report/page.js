@@ -124,6 +124,7 @@
     const rows = [...table.tBodies[0].rows];
     for (const heading of table.tHead.rows[0].cells) {
       const cells = rows.map(row => row.cells[heading.cellIndex]).filter(cell => cell.className === 'number');
+      if (cells.some(cell => cell.textContent.includes(' '))) continue;
       const tails = cells.map(cell => cell.textContent.split('.')[1]).map(digits => (digits ? digits.length + 0.5 : 0));
       cells.forEach((cell, at) => { cell.firstElementChild.style.marginRight = Math.max(...tails) - tails[at] + 'ch'; });
     }

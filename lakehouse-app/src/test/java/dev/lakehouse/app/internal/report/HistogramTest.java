@@ -33,11 +33,11 @@ class HistogramTest {
   void everyValueIsInABinAtAnyScale() {
     for (List<Object> values :
         List.<List<Object>>of(
-            List.of(0.5),
+            List.of(0.5, 0.6),
             List.of(-Double.MAX_VALUE, Double.MAX_VALUE),
             List.of(Double.MIN_VALUE, 0.0),
             List.of(Long.MIN_VALUE, Long.MAX_VALUE),
-            List.of(1e300, 1e300),
+            List.of(1e300, Math.nextUp(1e300)),
             List.of(LocalDate.of(1, 1, 1), LocalDate.of(9999, 12, 31)),
             List.of(Instant.EPOCH, Instant.ofEpochMilli(1)))) {
       assertThat(Histogram.of(values).bins().stream().mapToLong(Histogram.Bar::count).sum())
@@ -49,5 +49,12 @@ class HistogramTest {
   @Test
   void aFirstValueThatIsNoNumberDoesNotMakeTheColumnText() {
     assertThat(Histogram.of(List.of("NaN", 1.0, 2.0)).bins()).hasSize(2);
+  }
+
+  @Test
+  void aSingleValueIsNamedAndNotBinned() {
+    assertThat(Histogram.of(List.of(0.5, 0.5)).commonest())
+        .extracting(bar -> bar.label() + " " + bar.share())
+        .containsExactly("0.5 100%");
   }
 }
