@@ -156,23 +156,16 @@ public record RunRecord(
       @Nullable WindowAccount window,
       Map<String, String> newest) {
     public TableRecord at(TableVersion other) {
-      return new TableRecord(
-          other,
-          basis,
-          builtInRun,
-          optimizedInRun,
-          millis,
-          rows,
-          files,
-          bytes,
-          account,
-          window,
-          newest);
+      return copy(other, account);
     }
 
     public TableRecord with(RowAccount other) {
+      return copy(version, other);
+    }
+
+    private TableRecord copy(@Nullable TableVersion itsVersion, @Nullable RowAccount itsAccount) {
       return new TableRecord(
-          version,
+          itsVersion,
           basis,
           builtInRun,
           optimizedInRun,
@@ -180,7 +173,7 @@ public record RunRecord(
           rows,
           files,
           bytes,
-          other,
+          itsAccount,
           window,
           newest);
     }
