@@ -88,7 +88,11 @@ abstract class StoreChecks {
                 Files.readString(
                     store.download("recipes/out/beef_difficulty.csv", folder.resolve("export")))))
         .isEqualTo(Tables.rounded(Files.readString(local.resolve("out/beef_difficulty.csv"))));
+    call("report", pipeline, "--output", lake + "/report.html").exits(0);
     Path copy = store.download("recipes/my lake", folder.resolve("copy"));
+    assertThat(Files.readString(copy.resolve("report.html")))
+        .contains("Run 2 published", "How long does beef take?")
+        .doesNotContain("cannot be read");
     assertThat(Tables.of(local, List.of("--lake", copy.toString()))).isEqualTo(expected);
     assertThat(Folders.list(copy.resolve("logs"))).hasSize(2);
     try (Stream<Path> written =
