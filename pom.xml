@@ -5,7 +5,7 @@
 
   <groupId>dev.lakehouse</groupId>
   <artifactId>lakehouse-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>lakehouse</name>
   <description>Bronze, silver and gold tables from folders of messy files, on Spark and Delta Lake.</description>
@@ -94,6 +94,11 @@
         <groupId>com.google.guava</groupId>
         <artifactId>guava</artifactId>
         <version>33.6.0-jre</version>
+      </dependency>
+      <dependency>
+        <groupId>com.google.re2j</groupId>
+        <artifactId>re2j</artifactId>
+        <version>1.8</version>
       </dependency>
       <dependency>
         <groupId>org.slf4j</groupId>
@@ -233,7 +238,7 @@
           <version>3.5.4</version>
           <configuration>
             <!-- The odd locale and time zone catch code that depends on the machine's. -->
-            <argLine>"@${checkout}/.mvn/jvm.config" -Xmx2g -XX:+UseParallelGC -XX:TieredStopAtLevel=1 -Duser.language=tr -Duser.country=TR -Duser.timezone=Asia/Tokyo</argLine>
+            <argLine>"@${checkout}/.mvn/jvm.config" -Xmx2g -XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -Duser.language=tr -Duser.country=TR -Duser.timezone=Asia/Tokyo</argLine>
             <environmentVariables>
               <LC_ALL>C.UTF-8</LC_ALL>
               <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>

@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.lakehouse</groupId>
     <artifactId>lakehouse-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>lakehouse-app</artifactId>
@@ -15,7 +15,7 @@
   <properties>
     <brings.engine>true</brings.engine>
     <exec.args>run sample-data/food</exec.args>
-    <excludedGroups>real-data,browser</excludedGroups>
+    <excludedGroups>real-data,browser,engines</excludedGroups>
   </properties>
 
   <dependencies>
@@ -181,6 +181,7 @@
                       <include>com.fasterxml.jackson.datatype:jackson-datatype-jdk8</include>
                       <include>com.google.guava:guava</include>
                       <include>com.google.guava:failureaccess</include>
+                      <include>com.google.re2j:re2j</include>
                       <include>org.yaml:snakeyaml</include>
                       <include>info.picocli:picocli</include>
                       <include>com.samskivert:jmustache</include>
@@ -207,6 +208,10 @@
                     <relocation>
                       <pattern>com.google.thirdparty</pattern>
                       <shadedPattern>dev.lakehouse.shaded.com.google.thirdparty</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>com.google.re2j</pattern>
+                      <shadedPattern>dev.lakehouse.shaded.com.google.re2j</shadedPattern>
                     </relocation>
                     <relocation>
                       <pattern>org.yaml.snakeyaml</pattern>
@@ -398,6 +403,20 @@
       <id>browser</id>
       <properties>
         <groups>browser</groups>
+        <excludedGroups/>
+      </properties>
+    </profile>
+
+    <!-- Runs only the tests with delta-rs, Polars and PyArrow. -Dengines.python names a Python that has them. -->
+    <profile>
+      <id>engines</id>
+      <activation>
+        <property>
+          <name>engines.python</name>
+        </property>
+      </activation>
+      <properties>
+        <groups>engines</groups>
         <excludedGroups/>
       </properties>
     </profile>

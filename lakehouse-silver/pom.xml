@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.lakehouse</groupId>
     <artifactId>lakehouse-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>lakehouse-silver</artifactId>
@@ -16,6 +16,10 @@
     <dependency>
       <groupId>dev.lakehouse</groupId>
       <artifactId>lakehouse-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.re2j</groupId>
+      <artifactId>re2j</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.spark</groupId>

@@ -27,6 +27,8 @@ class CliTest {
         "history",
         "rollback",
         "vacuum",
+        "verify",
+        "repair",
         "show",
         "query",
         "profile",
@@ -41,7 +43,7 @@ class CliTest {
 
   @Test
   void knowsItsVersionAndSuggestsACommand() {
-    assertThat(Terminal.call("--version").lines()).containsExactly("lakehouse 0.1.0");
+    assertThat(Terminal.call("--version").lines()).containsExactly("lakehouse 0.2.0");
     assertThat(Terminal.call("valdate").exits(2).err())
         .contains("Did you mean: lakehouse validate");
     assertThat(Terminal.call().exits(2).err()).contains("Usage: lakehouse");
@@ -97,7 +99,7 @@ class CliTest {
         "source \"$1\"; shift; COMP_LINE=\"$*\"; COMP_WORDS=(\"$@\"); COMP_CWORD=$(($# - 1)); _complete_lakehouse; echo \"${COMPREPLY[@]}\"";
 
     for (Map.Entry<String, String> typed :
-        Map.of("rep", "report", "run --full", "--full-refresh").entrySet()) {
+        Map.of("repo", "report", "run --full", "--full-refresh").entrySet()) {
       List<String> command =
           Lists.newArrayList("bash", "-c", ask, "bash", script.toString(), "lakehouse");
       Collections.addAll(command, typed.getKey().split(" "));

@@ -96,7 +96,7 @@ class LookupTest {
                 .lines())
         .containsExactly("id", "5");
     assertThat(damaged.call("show", "sales", "--where", "item=jam").exits(1).err())
-        .contains("Cannot read table \"sales\"", "is damaged. run --full-refresh");
+        .contains(".parquet", "repair");
   }
 
   private static List<Object> ids(Lookup lookup) {

@@ -2,13 +2,20 @@ package dev.lakehouse.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.apache.commons.io.FileUtils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Lakes as earlier releases wrote them. Never write one again to make this pass: migrate it. */
 class ReleasedLakesTest {
@@ -62,7 +69,71 @@ class ReleasedLakesTest {
     assertThat(shop.rows("hours_set_aside")).hasSize(1);
   }
 
-  private static Shop copyOf(String lake, Path folder) throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"format-1", "format-1-windows"})
+  void anUpgradeRebuildsNothingAndGivesTheLakeItsSecondCopies(String lake, @TempDir Path folder)
+      throws IOException {
+    Shop shop = copyOf(lake, folder);
+    Map<String, String> before = TestFiles.contentOf(shop.lake());
+    shop.call("verify", "--deep").exits(0);
+
+    assertThat(shop.call("plan", "--json").json().get("status").asText()).isEqualTo("unchanged");
+    Terminal run = shop.call("run", "--json").exits(0);
+    assertThat(run.json().get("status").asText()).isEqualTo("unchanged");
+    assertThat(run.startedSpark()).isFalse();
+    assertThat(TestFiles.contentOf(shop.lake())).containsAllEntriesOf(before);
+
+    for (String path : before.keySet()) {
+      if (path.matches("runs|bronze/raw/ledger.json|.*/_delta_log")) {
+        Folders.delete(shop.lake().resolve(path));
+      }
+    }
+    shop.call("repair").exits(0);
+    assertThat(TestFiles.contentOf(shop.lake()))
+        .containsAllEntriesOf(Maps.filterKeys(before, path -> !path.endsWith(".crc")));
+  }
+
+  @Test
+  void aLedgerWithoutASecondCopyIsMadeAgainFromTheRunLog(@TempDir Path folder) throws IOException {
+    Shop shop = copyOf("format-1-windows", folder);
+    List<String> records = shop.rows("raw");
+    Files.delete(shop.lake().resolve("bronze/raw/ledger.json"));
+
+    assertThat(shop.call("run").exits(1).err()).contains("ledger.json is missing", "repair");
+    shop.call("repair").exits(0);
+
+    assertThat(shop.rows("raw")).isEqualTo(records);
+    assertThat(shop.call("run", "--json").json().get("status").asText()).isEqualTo("unchanged");
+  }
+
+  @Test
+  void onlyATableWhoseMeaningHasChangedIsRebuiltAndOptimizeMendsTheOthers(@TempDir Path folder)
+      throws IOException {
+    Shop shop = copyOf("format-1-statistics", folder);
+    List<String> notes = shop.deltaRows("silver/notes");
+
+    JsonNode plan = shop.call("plan", "--json").json().get("tables");
+    assertThat(plan.findValuesAsText("action")).containsExactly("keep", "build", "keep", "keep");
+    assertThat(plan.at("/codes/reason").asText()).contains("since 0.2.0", "matches");
+    shop.call("run").exits(0);
+    assertThat(shop.rows("codes")).hasSize(4);
+
+    Terminal optimize = shop.call("optimize", "--json").exits(0);
+    assertThat(optimize.json().get("tables").fieldNames())
+        .toIterable()
+        .contains("notes", "odd", "plain");
+    assertThat(shop.lake().resolve("silver/notes/_delta_log/00000000000000000001.json"))
+        .content()
+        .contains("zzz{", "town=Acme%2520Inc%252E")
+        .doesNotContain("\"dataChange\":true");
+    assertThat(shop.deltaRows("silver/notes")).containsExactlyInAnyOrderElementsOf(notes);
+    assertThat(shop.call("optimize").out()).contains("nothing to optimize");
+    shop.call("vacuum", "--retain", "0", "--force").exits(0);
+    shop.call("verify", "--deep").exits(0);
+    assertThat(shop.call("run", "--json").json().get("status").asText()).isEqualTo("unchanged");
+  }
+
+  static Shop copyOf(String lake, Path folder) throws IOException {
     FileUtils.copyDirectory(
         TestFiles.checkout().resolve("lakehouse-app/src/test/lakes").resolve(lake).toFile(),
         folder.toFile());

@@ -204,7 +204,7 @@ class RunCommandTest {
     assertThat(
             Maps.filterKeys(
                 contentOf(shop.lake()),
-                path -> !path.startsWith("logs/") && !path.equals("runs/000002.json")))
+                path -> !path.startsWith("logs/") && !path.endsWith("runs/000002.json")))
         .isEqualTo(Maps.filterKeys(before, path -> !path.startsWith("logs/")));
     assertThat(shop.lake().resolve("runs/000002.json"))
         .content()
@@ -226,6 +226,7 @@ class RunCommandTest {
     shop.define(Shop.YAML.replace("sum(price)", "max(price)"));
     shop.call("run").exits(0);
     Files.delete(shop.lake().resolve("runs/000002.json"));
+    Files.delete(shop.lake().resolve("_lakehouse/spare/runs/000002.json"));
     shop.define(Shop.YAML);
 
     assertThat(shop.rows("totals")).contains("tea,3.5");

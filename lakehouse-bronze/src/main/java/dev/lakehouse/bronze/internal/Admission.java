@@ -74,6 +74,16 @@ final class Admission {
     return true;
   }
 
+  /** Another name whose rows count, and that has this entry's bytes. */
+  Optional<String> repeatedBy(LedgerEntry entry) {
+    return source.loadsSameContent()
+        ? Optional.empty()
+        : withContent(entry.sha256())
+            .filter(other -> other.state() == State.CURRENT && other.sequence() < entry.sequence())
+            .map(LedgerEntry::name)
+            .findFirst();
+  }
+
   /** A file that returns to an earlier content has nothing new to append. */
   private boolean repeatsAppendedContent(LedgerEntry entry) {
     return source.appendsOnChange()

@@ -1,5 +1,7 @@
 package dev.lakehouse.bronze.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lakehouse.bronze.internal.detect.Surveyor;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
@@ -7,11 +9,13 @@ import dev.lakehouse.core.internal.spark.Cluster;
 import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.Serializable;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
@@ -31,9 +35,13 @@ record Fetch(String source, ReadOptions options, @Nullable String staging)
    * What a file holds.
    *
    * @param place where its bytes are now
-   * @param surveys none if the file is still being written
+   * @param surveys none if the file is still being written, or is gone
    */
   record Result(String place, String sha256, List<Survey> surveys) implements Serializable {
+    boolean isGone() {
+      return sha256.isEmpty();
+    }
+
     /** False if the file was still being written. */
     boolean isWhole() {
       return !surveys.isEmpty();
@@ -53,6 +61,21 @@ record Fetch(String source, ReadOptions options, @Nullable String staging)
       // No two attempts at a task share a name.
       place = Addresses.path(staging).resolve(UUID.randomUUID().toString());
     }
+    try {
+      return read(file, place, progress);
+    } catch (NoSuchFileException | FileNotFoundException e) {
+      if (Files.exists(file.path())) {
+        throw e;
+      }
+      if (TaskContext.get() != null) {
+        // An executor that lacks the whole folder may never have seen the file.
+        Cluster.requireShared(requireNonNull(file.path().getParent()));
+      }
+      return new Result(place.toString(), "", List.of());
+    }
+  }
+
+  private Result read(InputFile file, Path place, LongConsumer progress) throws IOException {
     try (InputStream in = open(file);
         OutputStream out =
             staging == null ? OutputStream.nullOutputStream() : Files.newOutputStream(place)) {
@@ -71,13 +94,12 @@ record Fetch(String source, ReadOptions options, @Nullable String staging)
     }
   }
 
-  private InputStream open(InputFile file) {
+  private InputStream open(InputFile file) throws IOException {
     try {
       return Files.newInputStream(file.path());
+    } catch (NoSuchFileException | FileNotFoundException gone) {
+      throw gone;
     } catch (IOException e) {
-      if (TaskContext.get() != null) {
-        Cluster.requireShared(file.path());
-      }
       throw LandingNotes.cannotRead(
           source, file.name(), Words.cause(e) + ". Check the file, then run again.", e);
     }

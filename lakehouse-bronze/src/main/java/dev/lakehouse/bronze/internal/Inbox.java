@@ -8,6 +8,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.Source;
@@ -26,6 +27,7 @@ import java.util.Collection;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
@@ -33,6 +35,8 @@ import java.util.TreeMap;
 
 /** The files that a source's patterns find right now. */
 public final class Inbox {
+  static final String REMOVED = "it was removed before it could be read";
+
   private final SortedMap<String, InputFile> files = new TreeMap<>();
   private final SortedMap<String, String> skipped = new TreeMap<>();
   private final List<FilePattern> unmatched = new ArrayList<>();
@@ -64,6 +68,11 @@ public final class Inbox {
       }
     }
     return inbox;
+  }
+
+  /** For a landing that takes nothing in. */
+  static Inbox none() {
+    return new Inbox(Path.of(""), Set.of());
   }
 
   /** For each of a source's files, text that changes whenever the file may have. */
@@ -113,13 +122,26 @@ public final class Inbox {
     Files.walkFileTree(
         selection.folder(), EnumSet.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, walk);
     for (Path file : walk.found) {
-      files.put(nameOf(file), InputFile.of(nameOf(file), file));
+      try {
+        files.put(nameOf(file), InputFile.of(nameOf(file), file));
+      } catch (NoSuchFileException gone) {
+        skipped.put(nameOf(file), REMOVED);
+      }
     }
     return !walk.found.isEmpty();
   }
 
-  private static boolean isLake(Path directory) {
+  static boolean isLake(Path directory) {
     return Files.exists(directory.resolve("_lakehouse"));
+  }
+
+  /** Also where a link in the input's path leads to it. */
+  private boolean isExcluded(Path file) {
+    return excluded.stream()
+        .anyMatch(
+            other ->
+                Objects.equals(other.getFileName(), file.getFileName())
+                    && RealPaths.of(other).equals(RealPaths.of(file)));
   }
 
   private boolean skipIfArtifact(Path path) {
@@ -155,7 +177,7 @@ public final class Inbox {
     @Override
     public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
       boolean selected =
-          !excluded.contains(file) && (selection.takes(file) || selection.takesOwnerOf(file));
+          !isExcluded(file) && (selection.takes(file) || selection.takesOwnerOf(file));
       if (!selected || skipIfArtifact(file)) {
         return FileVisitResult.CONTINUE;
       }

@@ -1,10 +1,12 @@
 package dev.lakehouse.bronze.internal;
 
+import dev.lakehouse.core.internal.lake.Damage;
 import dev.lakehouse.core.internal.spark.Cluster;
 import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.Serializable;
 import java.nio.file.Files;
@@ -40,9 +42,10 @@ public final class Integrity {
         + Words.quote(name)
         + " is damaged: "
         + cause
-        + ". Restore "
+        + ". It is "
         + copy
-        + " from a backup; or remove it and put the file back in the input; or retract the file.";
+        + ". Put the file back in the input, or retract it. "
+        + Damage.REMEDY;
   }
 
   /** None or one. It is a list because an executor cannot send an {@code Optional} back. */
@@ -56,17 +59,23 @@ public final class Integrity {
       // The source's folder, which has the ledger.
       Cluster.requireShared(place.resolve("../..").normalize());
     }
-    try (Copier in =
-        new Copier(Files.newInputStream(place), OutputStream.nullOutputStream(), bytes -> {})) {
-      byte[] buffer = new byte[256 << 10];
-      while (in.read(buffer) >= 0) {
-        // Reading is what hashes.
-      }
-      return in.sha256().equals(copy.sha256())
+    try {
+      return sha256(place).equals(copy.sha256())
           ? Optional.empty()
           : Optional.of("its SHA-256 is not the one that it landed with");
     } catch (IOException e) {
       return Optional.of(Words.cause(e));
+    }
+  }
+
+  static String sha256(Path file) throws IOException {
+    try (InputStream bytes = Files.newInputStream(file);
+        Copier in = new Copier(bytes, OutputStream.nullOutputStream(), done -> {})) {
+      byte[] buffer = new byte[256 << 10];
+      while (in.read(buffer) >= 0) {
+        // Reading is what hashes.
+      }
+      return in.sha256();
     }
   }
 }

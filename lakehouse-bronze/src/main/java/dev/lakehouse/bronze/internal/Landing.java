@@ -5,6 +5,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.count;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Interner;
@@ -17,7 +18,6 @@ import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
@@ -29,18 +29,19 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -59,8 +60,6 @@ public final class Landing {
    */
   private static final int BATCH = 5_000;
 
-  private static final Pattern EXTENSION = Pattern.compile("\\.[A-Za-z0-9]{1,8}$");
-
   private final Source source;
   private final Ledger ledger;
   private final Admission admission;
@@ -74,18 +73,35 @@ public final class Landing {
   private final List<String> landed = new ArrayList<>();
   private final StagedCopies staged = new StagedCopies();
   private final Set<String> present = new HashSet<>();
+
+  /** The names that are new in this run, and what each was skipped as until now. */
+  private final Map<String, Optional<Ledger.Twin>> newNames = new HashMap<>();
+
   private final Interner<List<String>> headers = Interners.newStrongInterner();
 
   /** Lists the input, and throws if it is missing and bronze cannot stand in for it. */
   public Landing(Source source, Lake lake, Set<Path> excluded) {
-    this.source = source;
-    ledger = Ledger.of(lake, source.name());
-    notes = new LandingNotes(source, ledger);
+    this(
+        source,
+        lake.runs().nextNumber(),
+        LedgerCheck.trusted(lake, source.name()),
+        Inbox.of(source, Sets.union(excluded, Set.of(lake.root()))));
+  }
 
-    Inbox inbox = Inbox.of(source, Sets.union(excluded, Set.of(lake.root())));
+  /** The source with the files that a run had, and no input. It must not be committed. */
+  public static Landing asOf(RunRecord run, Source source, Lake lake) {
+    Ledger ledger = Ledger.of(lake, source.name());
+    Optional.ofNullable(run.sources().get(source.name())).ifPresent(ledger::rewindTo);
+    return new Landing(source, run.run(), ledger, Inbox.none());
+  }
+
+  private Landing(Source source, long run, Ledger ledger, Inbox inbox) {
+    this.source = source;
+    this.run = run;
+    this.ledger = ledger;
+    notes = new LandingNotes(source, ledger);
     skipped = new TreeMap<>(inbox.skipped());
     admission = new Admission(source, ledger, skipped);
-    run = lake.runs().nextNumber();
     inbox.unmatched().forEach(pattern -> notes.reportUnmatched(pattern, skipped));
     inbox.files().forEach(file -> present.add(file.name()));
     // Known names go first, so that a new name is compared with their present content.
@@ -94,21 +110,6 @@ public final class Landing {
             .filter(file -> !admission.isSettled(file))
             .sorted(comparing(file -> ledger.latest(file.name()).isEmpty()))
             .collect(Collectors.toCollection(ArrayList::new));
-  }
-
-  /** Whether a file at this path would be landed, if there were one. */
-  public static boolean wouldRead(Source source, Path file, Lake lake) {
-    for (FilePattern pattern : source.files()) {
-      Selection selection = Selection.of(pattern);
-      Path folder = selection.folder();
-      boolean isBelowFolder = file.startsWith(folder) && !file.equals(folder);
-      // A search that starts outside the lake never enters it.
-      boolean isHiddenInLake = file.startsWith(lake.root()) && !folder.startsWith(lake.root());
-      if (isBelowFolder && !isHiddenInLake && selection.takes(file)) {
-        return true;
-      }
-    }
-    return false;
   }
 
   public String name() {
@@ -177,11 +178,26 @@ public final class Landing {
         enter(file, read, fetch).ifPresent(fresh::add);
       }
     }
+    Set<Long> arrived = Set.copyOf(fresh);
     fresh.addAll(surveyAgain(crew));
+    reportDoubles(
+        ledger.current().stream().filter(entry -> arrived.contains(entry.sequence())).toList());
     ledger.current().stream()
         .filter(entry -> fresh.contains(entry.sequence()))
         .flatMap(this::filesOf)
         .forEach(file -> notes.report(file, drift));
+  }
+
+  private void reportDoubles(List<LedgerEntry> arrived) throws IOException {
+    MovedFiles moved = new MovedFiles(source, ledger, present, this::filesOf);
+    for (LedgerEntry entry : arrived) {
+      admission.repeatedBy(entry).ifPresent(original -> notes.reportRepeat(entry.name(), original));
+      if (newNames.containsKey(entry.name())) {
+        moved
+            .of(entry, newNames.get(entry.name()))
+            .ifPresent(old -> notes.reportMove(entry.name(), old));
+      }
+    }
   }
 
   /**
@@ -189,6 +205,14 @@ public final class Landing {
    * landing.
    */
   private Optional<Long> enter(InputFile file, Fetch.Result read, Fetch fetch) throws IOException {
+    if (read.isGone()) {
+      skipped.put(file.name(), Inbox.REMOVED);
+      present.remove(file.name());
+      return Optional.empty();
+    }
+    if (ledger.latest(file.name()).isEmpty()) {
+      newNames.put(file.name(), ledger.twin(file.name()));
+    }
     LedgerEntry entry = entryFor(file, read);
     boolean isNew = read.isWhole() && admission.admit(entry);
     if (!read.isWhole()) {
@@ -212,7 +236,7 @@ public final class Landing {
 
   private void announce(LedgerEntry entry) {
     landed.add(entry.name());
-    notes.warnIfRenamed(entry.name(), present);
+
     LOG.info(
         "Landed {} of source {}: {}, {}",
         quote(entry.name()),
@@ -235,7 +259,8 @@ public final class Landing {
     for (List<LedgerEntry> batch : Lists.partition(stale, BATCH)) {
       List<Resurvey.Copy> copies =
           batch.stream()
-              .map(entry -> new Resurvey.Copy(entry.name(), whereIs(entry).toString()))
+              .map(
+                  entry -> new Resurvey.Copy(entry.name(), whereIs(entry).toString(), entry.size()))
               .toList();
       Iterator<List<Survey>> surveys =
           crew.map(copies, new Resurvey(source.name(), source.options()), bytes -> {}).iterator();
@@ -284,6 +309,41 @@ public final class Landing {
     return notes.warnings();
   }
 
+  /** Why the rows of some new files would count twice. */
+  public List<String> problems() {
+    return notes.problems();
+  }
+
+  /**
+   * The files by which this source differs from an {@code earlier} one that it may stand for: those
+   * that it lacks, ranks otherwise, or has back from a retraction.
+   */
+  public List<String> differencesFrom(Ledger earlier) {
+    Function<LedgerEntry, List<String>> identity = entry -> List.of(entry.name(), entry.sha256());
+    Map<List<String>, Long> ranks = new HashMap<>();
+    Map<String, Long> ranksOfTwins = new HashMap<>();
+    for (LedgerEntry entry : ledger.current()) {
+      ranks.put(identity.apply(entry), entry.sequence());
+      ranksOfTwins.put(entry.sha256(), entry.sequence());
+    }
+    Set<String> names = new LinkedHashSet<>();
+    long last = 0;
+    for (LedgerEntry entry : earlier.current()) {
+      Long rank = ranks.getOrDefault(identity.apply(entry), ranksOfTwins.get(entry.sha256()));
+      // A file that has been edited since takes its own place.
+      boolean isEdited =
+          !source.appendsOnChange() && rank == null && ledger.latest(entry.name()).isPresent();
+      if (!isEdited && (rank == null || rank < last)) {
+        names.add(entry.name());
+      }
+      last = Math.max(last, requireNonNullElse(rank, 0L));
+    }
+    earlier.inState(State.RETRACTED).stream()
+        .filter(entry -> ranks.containsKey(identity.apply(entry)))
+        .forEach(entry -> names.add(entry.name()));
+    return List.copyOf(names);
+  }
+
   public RunRecord.SourceRecord summary() {
     List<LedgerEntry> current = ledger.current();
     return new RunRecord.SourceRecord(
@@ -324,14 +384,14 @@ public final class Landing {
   }
 
   private LedgerEntry entryFor(InputFile file, Fetch.Result read) {
-    Matcher extension = EXTENSION.matcher(file.name());
+
     return new LedgerEntry(
         ledger.nextSequence(),
         run,
         file.name(),
         read.sha256(),
         file.size(),
-        "files/" + read.sha256() + (extension.find() ? extension.group() : ""),
+        LedgerEntry.copyFor(file.name(), read.sha256()),
         Instant.now().truncatedTo(ChronoUnit.MILLIS).toString(),
         State.CURRENT,
         file.stamp(),
@@ -342,7 +402,11 @@ public final class Landing {
   /** Most files have the same header, which is then kept in memory once. */
   private List<Survey> withSharedHeaders(List<Survey> surveys) {
     return surveys.stream()
-        .map(survey -> survey.withHeader(headers.intern(survey.header())))
+        .map(
+            survey ->
+                survey.withNames(
+                    headers.intern(survey.header()),
+                    survey.paths() == null ? null : headers.intern(survey.paths())))
         .toList();
   }
 }

@@ -4,7 +4,6 @@ import static dev.lakehouse.core.internal.text.Words.count;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
-import dev.lakehouse.bronze.internal.LedgerEntry.State;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.Source;
@@ -15,8 +14,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Words the warnings and errors of one source's landing. */
 final class LandingNotes {
@@ -26,6 +25,8 @@ final class LandingNotes {
   private final Source source;
   private final Ledger ledger;
   private final List<String> warnings = new ArrayList<>();
+  private final FileNotes files = new FileNotes();
+  private final List<String> problems = new ArrayList<>();
 
   LandingNotes(Source source, Ledger ledger) {
     this.source = source;
@@ -33,26 +34,26 @@ final class LandingNotes {
   }
 
   List<String> warnings() {
-    return List.copyOf(warnings);
+    return Stream.concat(
+            warnings.stream(), files.sentences(" of source " + quote(source.name())).stream())
+        .toList();
+  }
+
+  List<String> problems() {
+    return List.copyOf(problems);
   }
 
   void report(BronzeFile file, Drift drift) {
-    String subject = "File " + quote(file.name()) + " of source " + quote(source.name());
-    file.survey()
-        .notes()
-        .forEach(
-            note ->
-                warnings.add(
-                    subject
-                        + ": "
-                        + (source.isSensitive()
-                            ? QUOTED_TITLE.matcher(note).replaceFirst(";")
-                            : note)));
+    for (String note : file.survey().notes()) {
+      files.add(
+          file.name(),
+          ": " + (source.isSensitive() ? QUOTED_TITLE.matcher(note).replaceFirst(";") : note));
+    }
     List<String> added = drift.add(file.header());
     if (!added.isEmpty()) {
-      warnings.add(
-          subject
-              + " has "
+      files.add(
+          file.name(),
+          " has "
               + count(added.size(), "new column")
               + (source.isSensitive() ? "" : ": " + Words.some(added))
               + ". Bronze keeps every column, and a contract reads those that it names.");
@@ -60,25 +61,40 @@ final class LandingNotes {
   }
 
   /**
-   * Names start at the folder that a source's patterns share, so one more pattern can change them
+   * Names start at the folder that a source's patterns share, so one more pattern can move them
    * all.
    */
-  void warnIfRenamed(String name, Set<String> present) {
-    for (int slash = name.indexOf('/'); slash >= 0; slash = name.indexOf('/', slash + 1)) {
-      ledger
-          .latest(name.substring(slash + 1))
-          .filter(old -> old.state() == State.CURRENT && !present.contains(old.name()))
-          .ifPresent(
-              old ->
-                  warnings.add(
-                      "File "
-                          + quote(name)
-                          + " of source "
-                          + quote(source.name())
-                          + " may be "
-                          + quote(old.name())
-                          + " under a new name, whose rows stay too. If so, retract that one."));
+  void reportMove(String name, MovedFiles.Suspect old) {
+    if (old.isLikely()) {
+      problems.add(
+          "File "
+              + quote(name)
+              + " of source "
+              + quote(source.name())
+              + " seems to be "
+              + quote(old.name())
+              + " under a new name, and the rows of both would count. If it is, retract "
+              + quote(old.name())
+              + " and run again. If it is another file, run once with --adopt.");
+    } else {
+      files.add(
+          name,
+          " may be "
+              + quote(old.name())
+              + " under a new name, whose rows stay too. If so, retract that one.");
     }
+  }
+
+  /**
+   * A known name is never skipped as a twin: its old rows would go, and nothing would take their
+   * place.
+   */
+  void reportRepeat(String name, String original) {
+    files.add(
+        name,
+        " now has the same content as "
+            + quote(original)
+            + ", so those rows count twice. Retract one of them, or leave it out of \"files\"; same_content: load says that both are meant.");
   }
 
   static LakehouseException unreadable(String source, String name, UnreadableFile cause) {

@@ -2,16 +2,17 @@ package dev.lakehouse.bronze.internal;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.SortedSetMultimap;
 import com.google.common.collect.Streams;
 import com.google.common.collect.TreeMultimap;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
-import dev.lakehouse.bronze.internal.scan.Survey;
-import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.core.internal.lake.Damage;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.SparedDocument;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.store.StoreFiles;
 import java.io.IOException;
@@ -29,19 +30,43 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Every file that was ever landed for one source. Changes stay in memory until {@link #save}. */
 public final class Ledger {
-  private static final String FILE = "ledger.json";
+  private static final int NONE = -1;
 
-  /** Most files of a source share a header, so each distinct one is stored once. */
-  record Stored(List<List<String>> headers, List<StoredEntry> entries, Map<String, Twin> twins) {}
+  /**
+   * Most files of a source share a header, so each distinct one is stored once.
+   *
+   * @param lost the copies, and the {@code content} hashes of runs, that a repair has given up
+   */
+  record Stored(
+      List<List<String>> headers,
+      List<StoredEntry> entries,
+      Map<String, Twin> twins,
+      @Nullable List<String> lost) {
+    Stored {
+      requireNonNull(headers);
+      requireNonNull(entries);
+      requireNonNull(twins);
+    }
+  }
 
-  /** An entry without its headers. For each survey, {@code headers} has an index into the list. */
-  record StoredEntry(List<Integer> headers, LedgerEntry file) {}
+  /**
+   * An entry without its names. For each survey, {@code headers} and {@code paths} have an index
+   * into the list.
+   */
+  record StoredEntry(List<Integer> headers, @Nullable List<Integer> paths, LedgerEntry file) {
+    StoredEntry {
+      requireNonNull(headers);
+      requireNonNull(file);
+    }
+  }
 
   /**
    * A file that was skipped for its content. It is remembered so that it is not read on every run.
@@ -52,6 +77,7 @@ public final class Ledger {
   private final NavigableMap<Long, LedgerEntry> bySequence = new TreeMap<>();
   private final SortedSetMultimap<String, Long> byName = TreeMultimap.create();
   private final Map<String, Twin> twins = new TreeMap<>();
+  private final Set<String> lost = new TreeSet<>();
   private boolean changed;
   private @Nullable Set<String> listedCopies;
 
@@ -59,17 +85,65 @@ public final class Ledger {
     this.folder = folder;
   }
 
+  /** Throws if the ledger was written, and is now missing or damaged. */
   public static Ledger of(Lake lake, String source) {
-    Ledger ledger = new Ledger(lake.bronze(source));
-    if (Documents.exists(ledger.folder.resolve(FILE))) {
-      Stored stored = Documents.read(ledger.folder.resolve(FILE), Stored.class);
-      for (StoredEntry entry : stored.entries()) {
-        ledger.put(withHeaders(entry.file(), i -> stored.headers().get(entry.headers().get(i))));
-      }
-      ledger.twins.putAll(stored.twins());
-      ledger.changed = false;
+    Ledger ledger = empty(lake, source);
+    return ledger.document().exists() ? ledger.load(ledger.document().read()) : ledger;
+  }
+
+  static Ledger empty(Lake lake, String source) {
+    return new Ledger(lake.bronze(source));
+  }
+
+  /** Fills an empty ledger. */
+  Ledger load(Stored stored) {
+    IntFunction<@Nullable List<String>> names =
+        index -> index == NONE ? null : stored.headers().get(index);
+    for (StoredEntry entry : stored.entries()) {
+      List<Integer> paths = entry.paths();
+      put(
+          withNames(
+              entry.file(),
+              i -> stored.headers().get(entry.headers().get(i)),
+              i -> paths == null ? null : names.apply(paths.get(i))));
     }
-    return ledger;
+    twins.putAll(stored.twins());
+    lost.addAll(requireNonNullElse(stored.lost(), List.of()));
+    changed = false;
+    return this;
+  }
+
+  /** The spare lies beside it, so that both move with the source's folder. */
+  SparedDocument<Stored> document() {
+    return new SparedDocument<>(
+        folder.resolve("ledger.json"), folder.resolve("spare-ledger.json"), Stored.class);
+  }
+
+  /** Whether it has the files that a run had, or a repair has said that they are lost. */
+  boolean accountsFor(RunRecord.SourceRecord run) {
+    return lost.contains(run.content()) || entriesIn(run).isPresent();
+  }
+
+  /** What is wrong with a ledger that does not account for a run. */
+  public Damage behind(long run) {
+    return document().exists()
+        ? new Damage(document().file(), "lacks the files of run " + run)
+        : Damage.missing(document().file());
+  }
+
+  void giveUp(String copyOrContent) {
+    changed |= lost.add(copyOrContent);
+  }
+
+  boolean hasGivenUp(LedgerEntry entry) {
+    return lost.contains(entry.copy());
+  }
+
+  /** Makes current, in memory, exactly the files that a run had. */
+  void rewindTo(RunRecord.SourceRecord run) {
+    List<LedgerEntry> then = entriesIn(run).orElse(List.of());
+    current().forEach(entry -> put(entry.with(State.REPLACED)));
+    then.forEach(entry -> put(entry.with(State.CURRENT)));
   }
 
   /** The files whose rows count, in the order in which they landed. */
@@ -121,19 +195,29 @@ public final class Ledger {
 
   public void save() throws IOException {
     if (changed) {
-      Map<List<String>, Integer> headers = new LinkedHashMap<>();
+      Map<List<String>, Integer> lists = new LinkedHashMap<>();
+      Function<@Nullable List<String>, Integer> index =
+          names -> names == null ? NONE : lists.computeIfAbsent(names, any -> lists.size());
       List<StoredEntry> entries = new ArrayList<>();
       for (LedgerEntry entry : all()) {
-        List<Integer> numbers = new ArrayList<>();
-        for (Survey survey : entry.surveys()) {
-          int next = headers.size();
-          numbers.add(headers.computeIfAbsent(survey.header(), header -> next));
-        }
-        entries.add(new StoredEntry(numbers, withHeaders(entry, any -> List.of())));
+        entries.add(
+            new StoredEntry(
+                entry.surveys().stream().map(survey -> index.apply(survey.header())).toList(),
+                entry.surveys().stream().allMatch(survey -> survey.paths() == null)
+                    ? null
+                    : entry.surveys().stream().map(survey -> index.apply(survey.paths())).toList(),
+                withNames(entry, any -> List.of(), any -> null)));
       }
-      Documents.write(
-          folder.resolve(FILE), new Stored(List.copyOf(headers.keySet()), entries, twins));
+      document()
+          .write(
+              new Stored(
+                  List.copyOf(lists.keySet()),
+                  entries,
+                  twins,
+                  lost.isEmpty() ? null : List.copyOf(lost)));
       changed = false;
+    } else if (!isEmpty()) {
+      document().keepSpare();
     }
   }
 
@@ -183,7 +267,7 @@ public final class Ledger {
     }
     if (listedCopies == null) {
       try {
-        listedCopies = StoreFiles.filesBelow(folder);
+        listedCopies = StoreFiles.sizesBelow(folder).keySet();
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
@@ -236,11 +320,14 @@ public final class Ledger {
     return entries.stream().flatMap(entry -> entry.files(copyOf(entry))).collect(toImmutableList());
   }
 
-  private static LedgerEntry withHeaders(LedgerEntry entry, IntFunction<List<String>> headers) {
+  private static LedgerEntry withNames(
+      LedgerEntry entry,
+      IntFunction<List<String>> headers,
+      IntFunction<@Nullable List<String>> paths) {
     return entry.surveyed(
         entry.options(),
         IntStream.range(0, entry.surveys().size())
-            .mapToObj(i -> entry.surveys().get(i).withHeader(headers.apply(i)))
+            .mapToObj(i -> entry.surveys().get(i).withNames(headers.apply(i), paths.apply(i)))
             .toList());
   }
 }

@@ -1,10 +1,15 @@
 package dev.lakehouse.bronze.internal;
 
+import static com.google.common.base.Preconditions.checkArgument;
+
 import com.fasterxml.jackson.annotation.JsonValue;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -29,6 +34,20 @@ public record LedgerEntry(
     String stamp,
     String options,
     List<Survey> surveys) {
+
+  private static final Pattern EXTENSION = Pattern.compile("\\.[A-Za-z0-9]{1,8}$");
+
+  public LedgerEntry {
+    checkArgument(
+        Stream.of(name, sha256, copy, state, stamp, options, surveys).allMatch(Objects::nonNull),
+        "a part of the entry is missing");
+  }
+
+  /** Where the copy of a file with this name and hash belongs. */
+  static String copyFor(String name, String sha256) {
+    Matcher extension = EXTENSION.matcher(name);
+    return "files/" + sha256 + (extension.find() ? extension.group() : "");
+  }
 
   /** Whether the entry's rows are in the tables, and if not, why. */
   public enum State {

@@ -2,23 +2,36 @@ package dev.lakehouse.bronze.internal;
 
 import dev.lakehouse.bronze.internal.detect.Surveyor;
 import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
 import java.io.IOException;
 import java.io.Serializable;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.function.LongConsumer;
 
 /** Surveys a bronze copy again, after its source's read options have changed. */
 record Resurvey(String source, ReadOptions options)
     implements Crew.Work<Resurvey.Copy, List<Survey>> {
-  record Copy(String name, String place) implements Serializable {}
+  record Copy(String name, String place, long size) implements Serializable {}
 
   @Override
   public List<Survey> apply(Copy copy, LongConsumer progress) throws IOException {
+    Path place = Addresses.path(copy.place());
     try {
-      return new Surveyor(options).survey(copy.name(), Addresses.path(copy.place()));
+      // A damaged copy could well be read, and its survey would then vouch for it.
+      if (copy.size() != Files.size(place)) {
+        throw LakehouseException.failed(
+            Integrity.explain(copy.name(), copy.place(), "its size has changed"));
+      }
+      return new Surveyor(options).survey(copy.name(), place);
+    } catch (NoSuchFileException e) {
+      throw LakehouseException.failed(
+          Integrity.explain(copy.name(), copy.place(), "it is missing"), e);
     } catch (UnreadableFile e) {
       throw LandingNotes.unreadable(source, copy.name(), e);
     }

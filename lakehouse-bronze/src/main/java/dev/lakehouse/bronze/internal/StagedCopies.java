@@ -85,12 +85,14 @@ final class StagedCopies {
     // A copy is named by its hash, so one that is already there has these same bytes.
     places.keySet().removeAll(alreadyStored);
     Folders.moveAll(ImmutableBiMap.copyOf(places).inverse());
-    for (Path copy : places.keySet()) {
-      if (!Store.holds(copy) && !copy.toFile().setReadOnly()) {
-        LOG.warn("Could not make {} read-only", copy);
-      }
-    }
+    places.keySet().forEach(StagedCopies::protect);
     places.clear();
+  }
+
+  static void protect(Path copy) {
+    if (!Store.holds(copy) && !copy.toFile().setReadOnly()) {
+      LOG.warn("Could not make {} read-only", copy);
+    }
   }
 
   private static void sync(Path file) {

@@ -176,4 +176,16 @@ class LandingTest {
     assertThatThrownBy(() -> bronze.land(DATA))
         .hasMessageStartingWith("Cannot read \"photo.png\" of source \"raw\": it is binary");
   }
+
+  @Test
+  void aFileThatIsRemovedBetweenListingAndReadingIsLeftOut() throws IOException {
+    bronze.put("data/a.csv", "id\n1\n");
+    Path second = bronze.put("data/b.csv", "id\n2\n");
+
+    Landing landing = bronze.land("files: data", bytes -> second.toFile().delete());
+
+    assertThat(bronze.names()).containsExactly("a.csv");
+    assertThat(landing.summary().skipped())
+        .containsEntry("b.csv", "it was removed before it could be read");
+  }
 }

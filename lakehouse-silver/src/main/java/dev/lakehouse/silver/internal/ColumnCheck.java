@@ -16,7 +16,6 @@ import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -33,7 +32,7 @@ final class ColumnCheck implements Serializable {
   private final boolean inKey;
   private final @Nullable Object min;
   private final @Nullable Object max;
-  private final @Nullable Pattern matches;
+  private final @Nullable TextPattern matches;
   private final ImmutableSortedSet<Object> oneOf;
   private final String choices;
 
@@ -106,19 +105,17 @@ final class ColumnCheck implements Serializable {
   /** Cut codes are refused as keys even without a pattern: different things would be merged. */
   private void checkText(Object value, List<Problem> problems) {
     String text = ValueReaders.display(value, type);
-    try {
-      if (matches != null && matches.matcher(text).matches()) {
-        return;
-      }
-    } catch (StackOverflowError tooDeep) {
+    TextPattern.Result result = matches == null ? TextPattern.Result.DIFFERS : matches.test(text);
+    if (result == TextPattern.Result.UNDECIDED) {
       problems.add(problem("matches", "is too long for its pattern to be tried", value));
+    }
+    if (result != TextPattern.Result.DIFFERS) {
       return;
     }
     if (CutDigits.areIn(text)) {
       problems.add(problem(matches == null ? "key" : "matches", CutDigits.PREDICATE, value));
     } else if (matches != null) {
-      problems.add(
-          problem("matches", "does not match " + Words.printable(matches.pattern()), value));
+      problems.add(problem("matches", "does not match " + Words.printable(matches.text()), value));
     }
   }
 
@@ -171,9 +168,9 @@ final class ColumnCheck implements Serializable {
     return Optional.empty();
   }
 
-  private static Optional<Pattern> pattern(String regex, String subject, Spot spot) {
+  private static Optional<TextPattern> pattern(String regex, String subject, Spot spot) {
     try {
-      return Optional.of(Pattern.compile(regex));
+      return Optional.of(new TextPattern(regex));
     } catch (PatternSyntaxException e) {
       spot.at("matches")
           .report(

@@ -1,5 +1,6 @@
 package dev.lakehouse.silver.internal;
 
+
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.collect.ImmutableSortedSet;
@@ -18,7 +19,6 @@ import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression$;
-import org.apache.spark.sql.catalyst.parser.CatalystSqlParser$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.trees.TreePattern;
@@ -69,7 +69,7 @@ record Formula(
   /** The formula with the type that Spark finds for it. */
   private static Formula analyze(String sql, StructType row, SqlAnalyzer analyzer)
       throws SqlProblem {
-    Expression parsed = SqlProblem.catching(() -> CatalystSqlParser$.MODULE$.parseExpression(sql));
+    Expression parsed = analyzer.parse(sql);
     if (SubqueryExpression$.MODULE$.hasSubquery(parsed)) {
       throw notOfOneRow();
     }

@@ -35,7 +35,10 @@ record RowExpression(List<Layer> layers, DataType type) implements Serializable 
     LogicalPlan plan = optimized;
     while (plan instanceof Project project) {
       List<Expression> outputs =
-          asJava(project.projectList()).stream().map(Expression.class::cast).toList();
+          asJava(project.projectList()).stream()
+              .map(Expression.class::cast)
+              .map(BoundedRlike::within)
+              .toList();
       layers.add(
           0, new Layer(CollectionConverters.asScala(outputs).toSeq(), project.child().output()));
       plan = project.child();

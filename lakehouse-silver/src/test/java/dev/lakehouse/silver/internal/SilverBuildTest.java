@@ -232,4 +232,25 @@ class SilverBuildTest {
   private TestContract contract(String yaml) {
     return new TestContract(folder, yaml);
   }
+
+  @Test
+  void aPatternThatBacktracksWithoutEndCostsOneRow() throws IOException {
+    String name = "International Business Machines Corporation of North America";
+    TestContract.Applied result =
+        new TestContract(
+                folder,
+                """
+                columns:
+                  name: { type: string, matches: '([A-Za-z]+ ?){1,30}' }
+                  other: string
+                checks: { plain: "other rlike '^([A-Za-z]+ ?){1,30}$' and other rlike 'Mach'" }
+                """)
+            .apply(name + "|" + name, name + ".|" + name, name + "|" + name + ".", name + "|");
+
+    assertThat(result.counts()).containsExactly(4L, 2L, 2L, 0L, 0L);
+    assertThat(result.reasons())
+        .satisfiesExactly(
+            reason -> assertThat(reason).contains("2: name", "does not match"),
+            reason -> assertThat(reason).contains("3: the check plain fails"));
+  }
 }

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import com.google.common.base.Throwables;
 import dev.lakehouse.app.internal.run.Release;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.spark.Failures;
 import dev.lakehouse.core.internal.store.StoreSettings;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.io.PrintWriter;
@@ -92,6 +93,8 @@ public final class Cli {
             .addSubcommand(new OptimizeCommand(context))
             .addSubcommand(new ObjectivesCommand(context))
             .addSubcommand(new VacuumCommand(context))
+            .addSubcommand(new VerifyCommand(context))
+            .addSubcommand(new RepairCommand(context))
             .addSubcommand(new GenerateCommand(context))
             .addSubcommand(new SchemaCommand(context))
             .addSubcommand(new CompletionCommand())
@@ -105,6 +108,8 @@ public final class Cli {
                 (failure, command, parsed) -> explain(failure, context.err()));
     try {
       return commands.execute(arguments);
+    } catch (StackOverflowError e) {
+      return explain(Failures.explain("The command failed", e), context.err());
     } catch (OutOfMemoryError e) {
       context.err().println("Memory ran out. Give Java a larger heap, as in JAVA_OPTS=-Xmx8g.");
       return FAILED;

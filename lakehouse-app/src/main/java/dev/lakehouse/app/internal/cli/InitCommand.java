@@ -6,6 +6,7 @@ import dev.lakehouse.app.internal.init.FileGroup;
 import dev.lakehouse.app.internal.init.PipelineDraft;
 import dev.lakehouse.app.internal.init.TableDraft;
 import dev.lakehouse.bronze.internal.BronzeFile;
+import dev.lakehouse.bronze.internal.FileNotes;
 import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.UserPaths;
@@ -40,6 +41,7 @@ final class InitCommand implements Runnable {
       Pattern.compile("(?is)(read_?me|licen[cs]e|notice|copying)\\b.*");
 
   private final Context context;
+  private final FileNotes notes = new FileNotes();
 
   @Parameters(
       arity = "1..*",
@@ -92,6 +94,7 @@ final class InitCommand implements Runnable {
             }
           });
     }
+    notes.sentences("").forEach(sentence -> context.err().println("Warning: " + sentence));
     List<TableDraft> tables = FileGroup.of(files).stream().map(TableDraft::new).toList();
     if (tables.isEmpty()) {
       throw LakehouseException.failed(
@@ -113,13 +116,7 @@ final class InitCommand implements Runnable {
     try {
       List<BronzeFile> files = BronzeFile.inPlace(name, path, options);
       for (BronzeFile file : files) {
-        file.survey()
-            .notes()
-            .forEach(
-                note ->
-                    context
-                        .err()
-                        .println("Warning: File " + Words.quote(file.name()) + ": " + note));
+        file.survey().notes().forEach(note -> notes.add(file.name(), ": " + note));
         if (file.header().isEmpty()) {
           context.err().println("Skipped " + Words.printable(file.name()) + ": it has no columns");
         }

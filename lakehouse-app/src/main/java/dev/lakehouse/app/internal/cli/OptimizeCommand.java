@@ -43,6 +43,10 @@ final class OptimizeCommand implements Runnable {
               spark.sessions(context),
               progress.observer());
     }
+    result
+        .after()
+        .ifPresent(
+            run -> run.warnings().forEach(warning -> context.err().println("Warning: " + warning)));
     for (String name : result.skipped()) {
       context
           .err()

@@ -29,7 +29,7 @@ final class PlanCommand implements Runnable {
   public void run() {
     PipelineFile file = PipelineFile.read(target.path(), context.environment());
     PipelineCheck.validate(file);
-    Pipeline pipeline = work.inputs().applyTo(target.pipeline(file));
+    Pipeline pipeline = work.applyTo(target.pipeline(file));
     PlanPrinter printer = new PlanPrinter(pipeline, Forecast.of(pipeline, work.fullRefresh()));
     if (json) {
       context.out().println(printer.json());

@@ -31,6 +31,7 @@ final class RollbackCommand implements Runnable {
   public void run() {
     RunRecord record =
         Rollback.apply(target.pipeline(target.load(context)), to, spark.sessions(context));
+    record.warnings().forEach(warning -> context.err().println("Warning: " + warning));
     context.out().println("Run " + record.run() + " brought back the tables of run " + to + ".");
     context
         .out()

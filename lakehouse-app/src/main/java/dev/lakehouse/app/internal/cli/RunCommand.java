@@ -70,7 +70,7 @@ final class RunCommand implements Callable<Integer> {
     Optional<Outcome> result;
     try {
       result = run();
-    } catch (RuntimeException failure) {
+    } catch (RuntimeException | Error failure) {
       if (json) {
         context.out().println(RunJson.failed(run, failure));
       }
@@ -112,7 +112,7 @@ final class RunCommand implements Callable<Integer> {
   }
 
   /** There is a page to write unless the call or the pipeline file was wrong. */
-  private void reportDespite(RuntimeException failure) {
+  private void reportDespite(Throwable failure) {
     if (loaded != null
         && failure instanceof LakehouseException known
         && known.kind() == LakehouseException.Kind.FAILED) {
@@ -131,7 +131,7 @@ final class RunCommand implements Callable<Integer> {
             EngineLog.attach(verbose ? progress::println : line -> {}, progress::println)) {
       try {
         PipelineFile file = target.load(context);
-        Pipeline pipeline = work.inputs().applyTo(target.pipeline(file));
+        Pipeline pipeline = work.applyTo(target.pipeline(file));
         loaded = pipeline;
         if (pipeline.hasSensitiveColumns()) {
           log.beDiscreet();
@@ -150,7 +150,7 @@ final class RunCommand implements Callable<Integer> {
           watch(runner, pipeline.streaming().triggerInterval(), progress, report);
           return Optional.empty();
         }
-      } catch (RuntimeException failure) {
+      } catch (RuntimeException | Error failure) {
         LOG.error("The run failed: {}", failure.getMessage(), failure);
         log.path().ifPresent(path -> progress.println("The run failed. Its log is " + path));
         throw failure;

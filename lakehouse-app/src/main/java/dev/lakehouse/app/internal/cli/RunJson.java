@@ -57,7 +57,7 @@ final class RunJson {
     return json;
   }
 
-  static String failed(OptionalLong run, RuntimeException failure) {
+  static String failed(OptionalLong run, Throwable failure) {
     ObjectNode json = head(run, "failed");
     json.putObject("tables");
     Secrets.hide(String.valueOf(failure.getMessage()))

@@ -169,7 +169,8 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
     }
     PrintWriter out = context.out();
     out.println();
-    out.println("Quarantined from " + table + ":");
+    out.println(
+        "Quarantined from " + table + (account.accepted() == 0 ? ", which leaves it EMPTY:" : ":"));
     int width = Words.number(account.reasons().get(0).rows()).length();
     for (RowAccount.Reason reason : Iterables.limit(account.reasons(), MOST_REASONS)) {
       out.println(

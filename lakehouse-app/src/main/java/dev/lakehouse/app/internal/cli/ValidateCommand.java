@@ -6,6 +6,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import dev.lakehouse.app.internal.run.PipelineCheck;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.table.Layouts;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -26,6 +27,9 @@ final class ValidateCommand implements Runnable {
     PipelineFile file = PipelineFile.read(target.path(), context.environment());
     PipelineCheck.validate(file);
     Pipeline pipeline = target.pipeline(file);
+    pipeline.tables().stream()
+        .flatMap(table -> Layouts.hiddenPartitions(table).stream())
+        .forEach(warning -> context.err().println("Warning: " + warning));
     context
         .out()
         .println(

@@ -1,8 +1,9 @@
 package dev.lakehouse.app.internal.run;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
+import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
@@ -11,6 +12,7 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.DataFile;
+import dev.lakehouse.core.internal.table.Refit;
 import dev.lakehouse.core.internal.table.Rewrite;
 import dev.lakehouse.core.internal.table.StagedTable;
 import dev.lakehouse.core.internal.table.TableFiles;
@@ -18,6 +20,7 @@ import dev.lakehouse.gold.internal.SqlMart;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -32,11 +35,9 @@ import org.apache.spark.sql.types.StructType;
 record Arrangement(Table table, String name, TableRecord record, TableFiles files) {
   /** Whether the pipeline's layout is another than that of a table's files. */
   static boolean isEdited(Table table, TableRecord record) {
-    return !table
-        .storage()
-        .layout()
-        .arrangement()
-        .equals(requireNonNullElse(record.basis().arrangement(), ""));
+    // A record without one has its layout in its definition.
+    String recorded = record.basis().arrangement();
+    return recorded != null && !recorded.equals(table.storage().layout().arrangement());
   }
 
   /** Whether the table has the order of its query, which only the query can give. */
@@ -70,6 +71,25 @@ record Arrangement(Table table, String name, TableRecord record, TableFiles file
     return record.optimizedInRun() != null || comesFromQuery(table)
         ? List.of()
         : Rewrite.untidy(settled, storage().layout());
+  }
+
+  /** Whether any rows are to be written again. */
+  boolean needsRewrite() {
+    return isEdited() || !filesToRewrite().isEmpty();
+  }
+
+  /**
+   * The files that stay, described anew where an earlier release wrote them; empty if there are
+   * none such.
+   */
+  Optional<StagedTable> refit(Lake lake, Path staging) throws IOException {
+    Set<String> rewritten = filesToRewrite().stream().map(DataFile::name).collect(toImmutableSet());
+    return Refit.of(
+        lake,
+        requireNonNull(record.version()),
+        files.without(rewritten),
+        storage().layout(),
+        staging.resolve(name));
   }
 
   StagedTable stage(SparkSession spark, Path staging) throws IOException {

@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.run;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.table.StagedTable;
 import dev.lakehouse.core.internal.table.TableFiles;
 import dev.lakehouse.core.internal.table.TableVersion;
@@ -56,7 +55,8 @@ record Candidate(
             step.expectations(),
             repeatable,
             step.table().storage().layout().arrangement(),
-            !holdsRejects() && step.table() instanceof SilverTable silver && silver.traced()),
+            !holdsRejects() && step.table().traced(),
+            Revisions.CURRENT),
         earlier.map(RunRecord.TableRecord::builtInRun).orElse(run),
         null,
         millis,

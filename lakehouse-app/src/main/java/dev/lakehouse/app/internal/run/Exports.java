@@ -4,6 +4,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
@@ -13,8 +14,10 @@ import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.table.TableFiles;
 import dev.lakehouse.gold.internal.ExportFile;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +31,9 @@ import org.slf4j.LoggerFactory;
 /** A run's exports. They are written before its commit, and move into place only after it. */
 final class Exports implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Exports.class);
+
+  /** After a crash or an optimize, a file can be that of a run before the last. */
+  private static final int RUNS_WITH_STAMPS = 5;
 
   /** One export that is out of date, missing, or was changed by someone else. */
   record Due(Table table, Export export) {
@@ -69,13 +75,17 @@ final class Exports implements AutoCloseable {
    * a store that cannot be used.
    */
   static void checkPaths(Pipeline pipeline, Lake lake) {
+    Set<Path> taken = new HashSet<>();
     for (Table table : pipeline.tables()) {
       for (Export export : table.storage().exports()) {
         if (Store.holds(export.path())) {
           // Connects now, and not after all the work.
           Store.of(export.path()).hadoop(export.path());
         }
-        Optional<String> owner = OutputPaths.owner(pipeline, lake, export.path());
+        Optional<String> owner =
+            taken.add(RealPaths.of(export.path()))
+                ? OutputPaths.owner(pipeline, lake, export.path())
+                : Optional.of("the file of another export");
         if (owner.isPresent()) {
           throw LakehouseException.invalid(
               "The export of table "
@@ -87,6 +97,60 @@ final class Exports implements AutoCloseable {
                   + ". Export to another folder.");
         }
       }
+    }
+  }
+
+  /** A sentence for each due export that replaces a file which is not this lake's alone. */
+  List<String> overwritten(Pipeline pipeline, Lake lake) {
+    List<Due> existing = due.stream().filter(each -> Files.exists(each.export().path())).toList();
+    if (existing.isEmpty()) {
+      return List.of();
+    }
+    Set<String> ofOwnLake =
+        RealPaths.of(pipeline.declaredLake()).equals(RealPaths.of(lake.root()))
+            ? Set.of()
+            : exportsOf(pipeline.declaredLake());
+    List<RunRecord> recent =
+        lake.runs()
+            .survivors()
+            .filter(run -> !run.exports().isEmpty())
+            .limit(RUNS_WITH_STAMPS)
+            .toList();
+    List<String> sentences = new ArrayList<>();
+    for (Due each : existing) {
+      Path path = each.export().path();
+      if (ofOwnLake.contains(each.key())) {
+        sentences.add(
+            "This run overwrites "
+                + path
+                + ", which is also the export of the pipeline's own lake, "
+                + pipeline.declaredLake()
+                + ". The next run there writes it again. To keep them apart, put a ${VARIABLE} in the export's path.");
+      } else if (recent.stream()
+          .flatMap(run -> run.exports().values().stream())
+          .noneMatch(stamp -> ExportFile.bears(path, stamp))) {
+        sentences.add(
+            "This run overwrites the export "
+                + path
+                + ", which another lake or program has written.");
+      }
+    }
+    return sentences;
+  }
+
+  /** The run is on another lake, and must not fail for this one. */
+  private static Set<String> exportsOf(Path lake) {
+    try {
+      return Lake.possiblyDamaged(lake)
+          .runs()
+          .survivors()
+          .filter(run -> run.status() == RunRecord.Status.PUBLISHED)
+          .findFirst()
+          .map(run -> run.exports().keySet())
+          .orElse(Set.of());
+    } catch (LakehouseException e) {
+      LOG.warn("Cannot look at the pipeline's own lake: {}", e.getMessage());
+      return Set.of();
     }
   }
 

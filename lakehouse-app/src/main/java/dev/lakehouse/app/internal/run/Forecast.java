@@ -33,17 +33,24 @@ public record Forecast(
   public static Forecast of(Pipeline pipeline, boolean fullRefresh) {
     Lake lake = Lake.at(pipeline.lake());
     Exports.checkPaths(pipeline, lake);
+    Ownership.require(pipeline, lake);
     try (Intake intake =
         Intake.list(pipeline, lake, Crews.inThisProcess(pipeline), RunObserver.SILENT)) {
+      PublishedTables.requireSoundLogs(pipeline, lake);
       intake.preview();
       Plan plan = new Planner(pipeline, lake, intake).plan(fullRefresh);
       List<String> warnings = new ArrayList<>(intake.warnings());
-      warnings.addAll(plan.warnings(pipeline, lake));
+      Exports exports = Exports.after(pipeline, plan);
+      Hazards hazards = Hazards.of(pipeline, lake, intake, plan, exports);
+      warnings.addAll(hazards.warnings());
       Gate gate = new Gate(plan, Instant.now(), warnings::add);
       gate.checkKept(pipeline.tables());
       List<String> problems =
           Lists.newArrayList(
-              Iterables.concat(intake.bindingProblems(plan, warnings::add), gate.objections()));
+              Iterables.concat(
+                  hazards.problems(),
+                  intake.bindingProblems(plan, warnings::add),
+                  gate.objections()));
       Optional<RunRecord> last = lake.runs().last();
       if (last.isPresent() && last.get().status() == RunRecord.Status.BLOCKED) {
         for (String problem : last.get().problems()) {
@@ -55,7 +62,7 @@ public record Forecast(
           Maps.toMap(
               pipeline.sourceNames(), source -> intake.changesSince(plan.published(), source)),
           intake.summaries(),
-          Exports.after(pipeline, plan).paths(),
+          exports.paths(),
           problems,
           warnings);
     } catch (IOException e) {

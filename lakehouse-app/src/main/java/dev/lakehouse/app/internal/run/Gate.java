@@ -62,13 +62,59 @@ final class Gate {
   void checkKept(List<Table> tables) {
     for (Table table : tables) {
       Optional.ofNullable(plan.kept().get(table.name()))
-          .ifPresent(kept -> check(table, rules -> ages(rules, kept.newest())));
+          .ifPresent(
+              kept -> {
+                check(table, rules -> ages(rules, kept.newest()));
+                warnOfTotalLoss(table, kept.account(), List.of());
+              });
     }
   }
 
   /** Checks all but the assertions, and says whether the candidate may be published. */
   boolean admits(Candidate candidate) {
-    return check(candidate.step().table(), rules -> results(rules, candidate));
+    Table table = candidate.step().table();
+    boolean isAdmitted = check(table, rules -> results(rules, candidate));
+    if (isAdmitted) {
+      warnOfTotalLoss(table, candidate.account(), candidate.measures().batches());
+    }
+    return isAdmitted;
+  }
+
+  /** Without {@code max_quarantined} nothing stops a contract that fits none of the records. */
+  private void warnOfTotalLoss(
+      Table table, @Nullable RowAccount account, List<Measures.Batch> batches) {
+    if (account == null || account.quarantined() == 0) {
+      return;
+    }
+    String remedy = " To stop such a run, add expect: { max_quarantined: 5% } to the table.";
+    if (account.accepted() == 0) {
+      warnings.accept(
+          "Table "
+              + Words.quote(table.name())
+              + " is EMPTY: "
+              + (account.filtered() == 0
+                  ? "every record is quarantined"
+                  : "every record is quarantined or filtered")
+              + " ("
+              + share(account.quarantined(), account.read(), "row")
+              + "). The commonest reason: "
+              + account.reasons().get(0).summary()
+              + "."
+              + remedy);
+      return;
+    }
+    batches.stream()
+        .filter(batch -> batch.read() > 0 && batch.quarantined() == batch.read())
+        .findFirst()
+        .ifPresent(
+            batch ->
+                warnings.accept(
+                    "Table "
+                        + Words.quote(table.name())
+                        + " gains no row from "
+                        + Words.some(batch.files())
+                        + ": every new record is quarantined."
+                        + remedy));
   }
 
   /** {@code failure} runs an assertion, and tells how it fails. */

@@ -12,6 +12,7 @@ import dev.lakehouse.bronze.internal.Changes;
 import dev.lakehouse.bronze.internal.Inbox;
 import dev.lakehouse.bronze.internal.Integrity;
 import dev.lakehouse.bronze.internal.Landing;
+import dev.lakehouse.bronze.internal.Ledger;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.read.WantedColumn;
 import dev.lakehouse.core.LakehouseException;
@@ -78,6 +79,20 @@ final class Intake implements AutoCloseable {
         observer);
   }
 
+  /**
+   * The sources as a run had them, to build its tables again. It takes in nothing, and must not be
+   * committed.
+   */
+  static Intake asOf(RunRecord run, Pipeline pipeline, Lake lake, Crews crews) {
+    return new Intake(
+        pipeline.sources().stream()
+            .collect(toImmutableMap(Source::name, source -> Landing.asOf(run, source, lake))),
+        pipeline.sensitiveColumns(),
+        lake.staging().resolve("_bronze"),
+        crews,
+        RunObserver.SILENT);
+  }
+
   /** Equal for two listings of an input that has not changed. */
   static Map<String, Map<String, String>> stamps(Pipeline pipeline, Lake lake) {
     return pipeline.sources().stream()
@@ -127,6 +142,14 @@ final class Intake implements AutoCloseable {
 
   List<String> warnings() {
     return landings.values().stream().flatMap(landing -> landing.warnings().stream()).toList();
+  }
+
+  List<String> problems() {
+    return landings.values().stream().flatMap(landing -> landing.problems().stream()).toList();
+  }
+
+  List<String> differencesFrom(Ledger earlier, String source) {
+    return landing(source).differencesFrom(earlier);
   }
 
   List<BronzeFile> files(String source) {
@@ -184,10 +207,16 @@ final class Intake implements AutoCloseable {
     for (Plan.Step step : plan.steps()) {
       if (step.table() instanceof SilverTable table) {
         SourceScan scan = scan(table, files(table));
-        scan.bindingWarnings().forEach(warnings);
-        (table.inputs().stream().anyMatch(sensitive::comeFrom)
-                ? scan.bindingProblemsWithoutValues()
-                : scan.bindingProblems())
+        boolean isSensitive = table.inputs().stream().anyMatch(sensitive::comeFrom);
+        boolean isRedefined =
+            !plan.last(table.name())
+                .map(last -> last.basis().definition())
+                .equals(Optional.of(step.definition()));
+        scan.bindingWarnings(
+                isRedefined ? files(table) : changesSince(plan.published(), table).came(),
+                isSensitive)
+            .forEach(warnings);
+        (isSensitive ? scan.bindingProblemsWithoutValues() : scan.bindingProblems())
             .forEach(
                 problem ->
                     problems.add("Table " + Words.quote(table.name()) + " is blocked. " + problem));

@@ -79,8 +79,16 @@ public final class LakeView {
     return run.run();
   }
 
-  /** What a reader should know if a later run than this one did not publish. */
+  /**
+   * What a reader should know if the lake is another pipeline's, or a later run than this one did
+   * not publish.
+   */
   public Optional<String> caveat() {
+    Optional<String> other = Ownership.otherOwner(pipeline, lake);
+    if (other.isPresent()) {
+      return Optional.of(
+          "Warning: These are the tables of another pipeline, " + quote(other.get()) + ".");
+    }
     return lake.runs()
         .lastAttempt()
         .filter(
@@ -216,10 +224,32 @@ public final class LakeView {
       return LakehouseException.invalid(
           "There is no table " + quote(name) + ". " + Suggestions.among(name, names()));
     }
+    Optional<RunRecord> standing =
+        run.status() == Status.PUBLISHED
+            ? Optional.empty()
+            : lake.runs()
+                .newestFirst()
+                .filter(
+                    earlier -> earlier.run() < run.run() && earlier.status() == Status.PUBLISHED)
+                .findFirst();
+    if (standing.isPresent()
+        && LakeView.of(pipeline, standing.get()).names().stream()
+            .anyMatch(name::equalsIgnoreCase)) {
+      return LakehouseException.failed(
+          "Run "
+              + run.run()
+              + (run.status() == Status.BLOCKED ? " was blocked" : " failed")
+              + ", and published no version of "
+              + quote(name)
+              + ". To read the one that stayed, use --run "
+              + standing.get().run()
+              + ".");
+    }
     String why =
         run.status() == Status.PUBLISHED
             ? " did not have it. Run the pipeline again."
-            : " is recorded as " + run.status().key() + ". Mend the cause, and run again.";
+            : (run.status() == Status.BLOCKED ? " was blocked" : " failed")
+                + ". Mend the cause, and run again.";
     return LakehouseException.failed(
         "Table " + quote(name) + " has not been published: run " + run.run() + why);
   }
@@ -232,12 +262,14 @@ public final class LakeView {
     }
     Optional<SourceScan> scan = Ledger.of(lake, source).filesIn(record).map(SourceScan::view);
     if (scan.isEmpty()) {
-      throw LakehouseException.failed(
-          "The ledger of source "
-              + quote(source)
-              + " no longer has the files of run "
-              + run.run()
-              + ". Restore it from a backup, or run the pipeline again.");
+      throw pipeline.source(source).isPresent()
+          ? Ledger.of(lake, source).behind(run.run()).stop()
+          : LakehouseException.failed(
+              "Source "
+                  + quote(source)
+                  + " of run "
+                  + run.run()
+                  + " is no longer in the lake under that name. Read a later run.");
     }
     return scan;
   }

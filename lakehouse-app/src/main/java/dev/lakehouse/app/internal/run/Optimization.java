@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.run;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Suppliers;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -19,6 +20,7 @@ import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -44,7 +46,7 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
     Lake lake = Lake.at(pipeline.lake());
     LakeView latest = LakeView.latest(pipeline);
     List<String> wanted = names.stream().map(latest::resolveTable).toList();
-    try (Workspace workspace = Workspace.open(lake)) {
+    try (Workspace workspace = Ownership.open(pipeline, lake)) {
       RunRecord last =
           lake.runs()
               .last(RunRecord.Status.PUBLISHED)
@@ -55,11 +57,18 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
                               + lake.root()
                               + ". Run the pipeline first."));
       List<String> skipped = new ArrayList<>();
+      PublishedTables.requireSoundLogs(pipeline, lake);
       List<Arrangement> due = new ArrayList<>();
+      Map<String, StagedTable> refitted = new HashMap<>();
       for (Arrangement table : arrangements(pipeline, new TableStore(lake), last, wanted)) {
         if (!table.isPossible()) {
           skipped.add(table.name());
-        } else if (table.isEdited() || !table.filesToRewrite().isEmpty()) {
+          continue;
+        }
+        table
+            .refit(lake, workspace.staging())
+            .ifPresent(staged -> refitted.put(table.name(), staged));
+        if (table.needsRewrite() || refitted.containsKey(table.name())) {
           due.add(table);
         }
       }
@@ -67,8 +76,21 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
         return new Optimization(last, Optional.empty(), skipped);
       }
       long run = lake.runs().nextNumber();
+      List<String> warnings =
+          new PublishedTables(
+                  lake,
+                  Optional.of(last),
+                  name -> due.stream().anyMatch(table -> table.name().equals(name)))
+              .outsideChanges();
       Map<String, TableRecord> tables = new LinkedHashMap<>(last.tables());
-      tables.putAll(rewrite(due, Sessions.workingCopy(sessions.get()), workspace, run, observer));
+      tables.putAll(
+          rewrite(
+              due,
+              refitted,
+              Suppliers.memoize(() -> Sessions.workingCopy(sessions.get())),
+              workspace,
+              run,
+              observer));
       // An export is sorted by its table's layout, so the next run writes it again.
       Map<String, String> exports =
           Maps.filterKeys(
@@ -77,7 +99,15 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
                   due.stream()
                       .noneMatch(table -> table.isEdited() && key.startsWith(table.name() + ".")));
       RunRecord record =
-          RunRecord.withoutInput(run, last, null, started, tables, exports, Release.VERSION);
+          RunRecord.withoutInput(
+              run,
+              last,
+              null,
+              started,
+              tables,
+              exports,
+              Publisher.portable(warnings, pipeline),
+              Release.VERSION);
       lake.runs().add(record);
       return new Optimization(last, Optional.of(record), skipped);
     } catch (IOException e) {
@@ -122,7 +152,8 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
   /** Stages every table before it commits the first. */
   private static Map<String, TableRecord> rewrite(
       List<Arrangement> due,
-      SparkSession spark,
+      Map<String, StagedTable> refitted,
+      Supplier<SparkSession> spark,
       Workspace workspace,
       long run,
       RunObserver observer)
@@ -131,7 +162,12 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
     List<TableStore.Commit> commits = new ArrayList<>();
     for (Arrangement table : due) {
       try (RunObserver.Activity unused = observer.begin("Optimizing " + table.name(), 0)) {
-        staged.add(table.stage(spark, workspace.staging()));
+        Optional<StagedTable> refit = Optional.ofNullable(refitted.get(table.name()));
+        StagedTable rows =
+            table.needsRewrite()
+                ? table.stage(spark.get(), workspace.staging())
+                : refit.orElseThrow();
+        staged.add(table.needsRewrite() ? refit.map(rows::keepingAs).orElse(rows) : rows);
       } catch (Exception e) {
         throw Failures.explain("Cannot optimize table " + Words.quote(table.name()), e);
       }

@@ -12,7 +12,7 @@ import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.internal.table.Layouts;
 import dev.lakehouse.gold.internal.window.WindowStream;
 import java.util.ArrayList;
 import java.util.List;
@@ -101,10 +101,11 @@ public record Plan(
             .filter(step -> step.action() == Action.BUILD)
             .map(step -> step.table().name())
             .collect(toImmutableSet());
-    List<String> warnings = new ArrayList<>(renamedSources(pipeline.sourceNames()));
+    List<String> warnings = new ArrayList<>();
     Optional<Integer> partitions = pipeline.streaming().statePartitions();
     for (Table table : pipeline.tables()) {
       String name = table.name();
+      warnings.addAll(Layouts.hiddenPartitions(table));
       Optional<WindowAccount> window = last(name).map(TableRecord::window);
       if (window.isPresent() && !rebuilt.contains(name)) {
         WindowStream.frozenSetting(name, lake.checkpoint(name), window.get(), partitions)
@@ -112,26 +113,6 @@ public record Plan(
       }
     }
     return warnings;
-  }
-
-  /** A sentence for each source that may have been renamed, which would leave its ledger behind. */
-  private List<String> renamedSources(List<String> sources) {
-    Set<String> before = published.map(run -> run.sources().keySet()).orElse(Set.of());
-    Optional<String> added = sources.stream().filter(name -> !before.contains(name)).findFirst();
-    List<String> sentences = new ArrayList<>();
-    for (String gone : before) {
-      if (added.isPresent() && !sources.contains(gone)) {
-        sentences.add(
-            "Source "
-                + Words.quote(gone)
-                + " is gone, and "
-                + Words.quote(added.get())
-                + " is new. If it was renamed, rename the folder bronze/"
-                + gone
-                + " in the lake too: it holds the files that have left the input, and the retractions.");
-      }
-    }
-    return sentences;
   }
 
   /** A table or quarantine of the last published run. */

@@ -37,6 +37,11 @@ import org.apache.spark.sql.catalyst.expressions.RowOrdering;
  * give.
  */
 final class Planner {
+  static final String FILES_GONE = "its files are gone";
+
+  /** Spark's plan for matching whole rows grows with their width, until it overflows the stack. */
+  private static final int WIDEST_MATCHED_ROW = 300;
+
   private final Pipeline pipeline;
   private final Intake intake;
   private final TableStore store;
@@ -68,20 +73,34 @@ final class Planner {
               fingerprints.put(name, source.content() + definitions.get(name));
             });
     for (Table table : pipeline.tables()) {
-      String definition =
-          hash(
-              String.join(
-                  " ",
-                  Release.VERSION,
-                  table.layer(),
-                  table.digest(),
-                  table.storage().layout().partitionBy().toString()),
-              table.inputs().stream().filter(intake::isSource),
-              definitions);
+      String definition = definitionOf(table);
       String fingerprint = hash(definition, table.inputs().stream(), fingerprints);
       definitions.put(table.name(), definition);
       table.outputs().forEach(output -> fingerprints.put(output, fingerprint));
     }
+  }
+
+  /**
+   * The earliest lakes of format 1 hashed the whole layout. A table keeps that hash for as long as
+   * it fits.
+   */
+  private String definitionOf(Table table) {
+    List<String> sources = table.inputs().stream().filter(intake::isSource).toList();
+    String start = Revisions.FIRST + " " + table.layer() + " ";
+    String early =
+        hash(start + pipeline.digestsWithLayout().get(table.name()), sources.stream(), definitions);
+    boolean isEarly =
+        published
+            .map(run -> run.tables().get(table.name()))
+            .map(TableRecord::basis)
+            .filter(basis -> basis.definition().equals(early) && basis.traced() == table.traced())
+            .isPresent();
+    return isEarly
+        ? early
+        : hash(
+            start + table.digest() + " " + table.storage().layout().partitionBy(),
+            sources.stream(),
+            definitions);
   }
 
   Plan plan(boolean fullRefresh) {
@@ -120,6 +139,29 @@ final class Planner {
   }
 
   /**
+   * The step that builds a table again with the rows that it was published with; empty if the
+   * pipeline or bronze no longer gives those.
+   */
+  Optional<Plan.Step> rebuild(Table table, String reason) {
+    return published
+        .map(run -> run.tables().get(table.name()))
+        .filter(
+            last ->
+                last.basis().fingerprint().equals(fingerprints.get(table.name()))
+                    && Revisions.since(last).isEmpty())
+        .map(TableRecord::basis)
+        .map(
+            basis ->
+                new Plan.Step(
+                    table,
+                    Action.BUILD,
+                    reason,
+                    basis.definition(),
+                    basis.fingerprint(),
+                    basis.expectations()));
+  }
+
+  /**
    * Empty if the table stays as it is.
    *
    * @param last the published records of its outputs, of which its own is the first
@@ -130,10 +172,11 @@ final class Planner {
     }
     RunRecord.Basis basis = last.get(0).basis();
     if (!basis.definition().equals(definitions.get(table.name()))) {
-      return build(
-          published.orElseThrow().release().equals(Release.VERSION)
-              ? "its definition, or how its source is read, has changed"
-              : "another release built it");
+      return build("its definition, or how its source is read, has changed");
+    }
+    Optional<String> revision = Revisions.since(last.get(0));
+    if (revision.isPresent()) {
+      return build(revision.get());
     }
     boolean sameInput =
         basis.fingerprint().equals(fingerprints.get(table.name()))
@@ -158,7 +201,7 @@ final class Planner {
               .collect(joining(", ", "its input changes: ", "")));
     }
     if (last.stream().anyMatch(output -> store.find(output).isEmpty())) {
-      return build("its files are gone");
+      return build(FILES_GONE);
     }
     if (sameInput) {
       return Optional.of(
@@ -229,6 +272,9 @@ final class Planner {
     }
     if (!keyed && !RowOrdering.isOrderable(contract.schema())) {
       return Optional.of("rows that hold maps cannot be matched");
+    }
+    if (!keyed && contract.columns().size() > WIDEST_MATCHED_ROW) {
+      return Optional.of("rows this wide take longer to match than to build");
     }
     return Optional.empty();
   }

@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.run;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Iterables;
-import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -121,22 +120,33 @@ final class Publisher {
   }
 
   /** Notes a failure if the lake still takes a write. The failure itself matters more. */
-  void fail(RuntimeException failure) {
+  static void fail(
+      Pipeline pipeline,
+      Lake lake,
+      long run,
+      Instant started,
+      List<String> warnings,
+      Throwable failure) {
     try {
       if (lake.runs().find(run).isPresent()) {
         // The run was recorded before it failed, and its tables stand.
         return;
       }
-      record(
-          Status.FAILED,
-          null,
-          Map.of(),
-          Map.of(),
-          Map.of(),
-          List.of(
-              failure instanceof LakehouseException
-                  ? String.valueOf(failure.getMessage())
-                  : failure.toString()));
+      String problem =
+          failure instanceof LakehouseException
+              ? String.valueOf(failure.getMessage())
+              : failure.toString();
+      lake.runs()
+          .add(
+              RunRecord.failed(
+                  run,
+                  pipeline.name(),
+                  Release.VERSION,
+                  started,
+                  portable(problem, pipeline),
+                  portable(warnings, pipeline),
+                  pipeline.concealment()));
+      LOG.info("Run {} failed", run);
     } catch (IOException | LakehouseException e) {
       failure.addSuppressed(e);
     }
@@ -161,18 +171,19 @@ final class Publisher {
             elapsed(),
             pace,
             sources,
-            withoutSensitiveFills(tables),
+            withoutSensitiveFills(tables, pipeline),
             exports,
-            Lists.transform(problems, this::portable),
-            Lists.transform(warnings, this::portable),
-            status == Status.FAILED ? List.of() : gate.checks(),
+            portable(problems, pipeline),
+            portable(warnings, pipeline),
+            gate.checks(),
             pipeline.concealment());
     lake.runs().add(record);
     LOG.info("Run {} {} after {} ms", run, status.key(), record.millis());
     return record;
   }
 
-  private Map<String, TableRecord> withoutSensitiveFills(Map<String, TableRecord> tables) {
+  static Map<String, TableRecord> withoutSensitiveFills(
+      Map<String, TableRecord> tables, Pipeline pipeline) {
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
     Map<String, TableRecord> concealed = new LinkedHashMap<>(tables);
     for (SilverTable silver : Iterables.filter(pipeline.tables(), SilverTable.class)) {
@@ -198,9 +209,13 @@ final class Publisher {
   }
 
   /** A lake can be moved, so what it records does not say where it was. */
-  private String portable(String message) {
+  static List<String> portable(List<String> messages, Pipeline pipeline) {
+    return messages.stream().map(message -> portable(message, pipeline)).toList();
+  }
+
+  private static String portable(String message, Pipeline pipeline) {
     return Secrets.hide(message)
-        .replace(lake.root().toString(), "<lake>")
+        .replace(pipeline.lake().toString(), "<lake>")
         .replace(requireNonNull(pipeline.file().getParent()) + "/", "")
         .replace(" in " + pipeline.file().getParent() + ".", ".");
   }

@@ -6,6 +6,7 @@ import com.google.common.collect.LinkedHashMultimap;
 import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.bronze.internal.LedgerCheck;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -27,8 +28,9 @@ public final class Retraction {
   public static Map<String, String> apply(
       Pipeline pipeline, List<String> sources, Set<String> files, OptionalLong run, boolean undo) {
     Lake lake = Lake.at(pipeline.lake());
-    try (Workspace unused = Workspace.open(lake)) {
-      Map<String, Ledger> ledgers = Maps.toMap(sources, source -> Ledger.of(lake, source));
+    try (Workspace unused = Ownership.open(pipeline, lake)) {
+      Map<String, Ledger> ledgers =
+          Maps.toMap(sources, source -> LedgerCheck.trusted(lake, source));
       SetMultimap<String, String> sourcesByFile = LinkedHashMultimap.create();
       ledgers.forEach(
           (source, ledger) ->

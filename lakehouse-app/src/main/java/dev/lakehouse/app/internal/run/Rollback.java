@@ -3,6 +3,8 @@ package dev.lakehouse.app.internal.run;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -18,6 +20,7 @@ import dev.lakehouse.core.internal.table.TableVersion;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -44,7 +47,7 @@ public final class Rollback {
               + ", and published no tables. Choose a published one from history.");
     }
     Exports.checkPaths(pipeline, lake);
-    try (Workspace workspace = Workspace.open(lake);
+    try (Workspace workspace = Ownership.open(pipeline, lake);
         Exports exports =
             new Exports(
                 pipeline.tables().stream()
@@ -52,6 +55,13 @@ public final class Rollback {
                     .toList(),
                 Set.of(),
                 Map.of())) {
+      PublishedTables standing =
+          new PublishedTables(
+              lake, lake.runs().last(RunRecord.Status.PUBLISHED), target.tables()::containsKey);
+      standing.requireSoundLogs();
+      List<String> warnings =
+          Lists.newArrayList(
+              Iterables.concat(standing.outsideChanges(), exports.overwritten(pipeline, lake)));
       TableStore store = new TableStore(lake);
       long run = lake.runs().nextNumber();
       Map<String, TableFiles> files =
@@ -85,7 +95,14 @@ public final class Rollback {
       }
       RunRecord record =
           RunRecord.withoutInput(
-              run, target, number, started, tables, exports.stamps(), Release.VERSION);
+              run,
+              target,
+              number,
+              started,
+              tables,
+              exports.stamps(),
+              Publisher.portable(warnings, pipeline),
+              Release.VERSION);
       lake.runs().add(record);
       exports.publish();
       return record;

@@ -3,8 +3,10 @@ package dev.lakehouse.app.internal.run;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
+import com.google.common.base.Throwables;
 import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
@@ -51,6 +53,7 @@ final class Run {
   private final RunObserver observer;
   private final Instant started = Instant.now();
   private final List<String> warnings = new ArrayList<>();
+  private int fileWarnings;
 
   Run(Pipeline pipeline, Workspace workspace, Engine engine, Mode mode, RunObserver observer) {
     this.pipeline = pipeline;
@@ -62,6 +65,27 @@ final class Run {
   }
 
   Outcome execute(Predicate<Arrival> takes, boolean fullRefresh) throws IOException {
+    long number = lake.runs().nextNumber();
+    try {
+      return attempt(takes, fullRefresh);
+    } catch (Error e) {
+      RuntimeException failure = discreet(Failures.explain("The run failed", e));
+      if (mode != Mode.REHEARSAL && lake.exists()) {
+        observer.recording(lake, number);
+        Publisher.fail(
+            pipeline,
+            lake,
+            number,
+            started,
+            warnings,
+            failure instanceof LakehouseException ? failure : e);
+      }
+      Throwables.throwIfInstanceOf(failure, LakehouseException.class);
+      throw e;
+    }
+  }
+
+  private Outcome attempt(Predicate<Arrival> takes, boolean fullRefresh) throws IOException {
     LOG.info("Running pipeline {} with lakehouse {}", quote(pipeline.name()), Release.VERSION);
     try (Intake intake = Intake.list(pipeline, lake, engine.crews(), observer)) {
       intake.takeOnly(takes);
@@ -75,11 +99,15 @@ final class Run {
         engine.spark();
       }
       intake.await();
-      intake.warnings().forEach(this::warn);
+      intake.warnings().forEach(this::warnOfFiles);
 
       Plan plan = new Planner(pipeline, lake, intake).plan(fullRefresh);
-      plan.warnings(pipeline, lake).forEach(this::warn);
       Exports exports = Exports.after(pipeline, plan);
+      Hazards hazards = Hazards.of(pipeline, lake, intake, plan, exports);
+      if (!hazards.problems().isEmpty()) {
+        return Outcome.unrecorded(hazards.problems(), warnings);
+      }
+      hazards.warnings().forEach(this::warn);
       Gate gate = new Gate(plan, started, this::warn);
       gate.checkKept(pipeline.tables());
       Optional<RunRecord> standing =
@@ -93,12 +121,13 @@ final class Run {
       if (standing.isPresent()) {
         if (mode != Mode.REHEARSAL) {
           intake.commit();
+          settle(plan);
         }
         return gate.objections().isEmpty()
             ? Outcome.unchanged(standing.get().run(), intake.summaries(), plan.kept(), warnings)
             : Outcome.unrecorded(gate.objections(), warnings);
       }
-      List<String> unreadableColumns = intake.bindingProblems(plan, this::warn);
+      List<String> unreadableColumns = intake.bindingProblems(plan, this::warnOfFiles);
       if (!unreadableColumns.isEmpty()) {
         return Outcome.unrecorded(unreadableColumns, warnings);
       }
@@ -108,6 +137,16 @@ final class Run {
           ? rehearse(plan, intake, gate)
           : conclude(plan, intake, gate, exports);
     }
+  }
+
+  /**
+   * Records whose lake it is, and makes up for the second copies that a crash or an earlier release
+   * left out.
+   */
+  private void settle(Plan plan) throws IOException {
+    Ownership.claim(pipeline, lake);
+    lake.runs().keepSpares();
+    new PublishedTables(lake, plan.published(), plan.kept()::containsKey).keepSpares();
   }
 
   /** A run of {@code optimize} does not settle the blocked or failed run before it. */
@@ -176,6 +215,7 @@ final class Run {
           exports.write(engine.spark(), builder::filesOf, workspace.staging(), observer);
         }
       }
+      settle(plan);
       if (!gate.objections().isEmpty()) {
         return Outcome.of(publisher.block(candidates, mode == Mode.ONCE), List.of(), warnings);
       }
@@ -191,7 +231,7 @@ final class Run {
           e instanceof IOException io
               ? Workspace.unwritable(lake, io)
               : discreet(Failures.explain("Cannot publish", e));
-      publisher.fail(failure);
+      Publisher.fail(pipeline, lake, publisher.run(), started, warnings, failure);
       throw failure;
     }
   }
@@ -230,9 +270,18 @@ final class Run {
   private synchronized void warn(String message) {
     LOG.warn(message);
     warnings.add(message);
-    if (warnings.size() <= MOST_WARNINGS_SHOWN) {
-      observer.warning(message);
-    } else if (warnings.size() == MOST_WARNINGS_SHOWN + 1) {
+    observer.warning(message);
+  }
+
+  /** There can be one for each file, and they must not bury those about tables. */
+  private synchronized void warnOfFiles(String message) {
+    if (++fileWarnings <= MOST_WARNINGS_SHOWN) {
+      warn(message);
+      return;
+    }
+    LOG.warn(message);
+    warnings.add(message);
+    if (fileWarnings == MOST_WARNINGS_SHOWN + 1) {
       observer.warning("There are more warnings. The run's log and --json have them all.");
     }
   }

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.run;
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.bronze.internal.LedgerCheck;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.loader.PipelineFile;
@@ -25,6 +26,7 @@ public final class Runner implements AutoCloseable {
   private final Engine engine;
   private Map<String, Map<String, String>> listing = Map.of();
   private List<Arrival> arrivals = List.of();
+  private boolean hasCheckedLogs;
 
   /**
    * {@code sessions} is asked only if there is a table to build or, {@code onCluster}, a file to
@@ -40,7 +42,7 @@ public final class Runner implements AutoCloseable {
     this.observer = observer;
     Lake lake = Lake.at(pipeline.lake());
     Exports.checkPaths(pipeline, lake);
-    workspace = Workspace.open(lake);
+    workspace = Ownership.open(pipeline, lake);
     engine = new Engine(file, pipeline, sessions, onCluster, observer);
   }
 
@@ -69,8 +71,17 @@ public final class Runner implements AutoCloseable {
     return standing.withWarnings(List.copyOf(warnings));
   }
 
-  /** Starts Spark, and throws for any mistake in the pipeline that this shows. */
+  /**
+   * Starts Spark, and throws for any mistake in the pipeline that this shows, and for a lake that
+   * no batch could be added to.
+   */
   public void warmUp() {
+    try {
+      requireSoundLogs();
+    } catch (IOException e) {
+      throw Workspace.unwritable(workspace.lake(), e);
+    }
+    pipeline.sourceNames().forEach(source -> LedgerCheck.trusted(workspace.lake(), source));
     if (!pipeline.tables().isEmpty()) {
       engine.spark();
     }
@@ -141,6 +152,7 @@ public final class Runner implements AutoCloseable {
     listing = Map.of();
     try {
       workspace.clear();
+      requireSoundLogs();
       return new Run(
               pipeline,
               workspace,
@@ -150,6 +162,14 @@ public final class Runner implements AutoCloseable {
           .execute(takes, fullRefresh);
     } catch (IOException e) {
       throw Workspace.unwritable(workspace.lake(), e);
+    }
+  }
+
+  /** Once is enough: the lock keeps other runs out, and reading a log finds what breaks later. */
+  private void requireSoundLogs() throws IOException {
+    if (!hasCheckedLogs) {
+      PublishedTables.requireSoundLogs(pipeline, workspace.lake());
+      hasCheckedLogs = true;
     }
   }
 

@@ -127,7 +127,7 @@ final class TableBuilder {
       } finally {
         spark.sparkContext().removeSparkListener(progress);
       }
-    } catch (Exception e) {
+    } catch (Exception | StackOverflowError | OutOfMemoryError e) {
       throw Failures.explain("Cannot build table " + Words.quote(table.name()), e);
     }
     for (Candidate candidate : candidates) {
@@ -137,6 +137,7 @@ final class TableBuilder {
       if (step.action() == Plan.Action.BUILD || filesPassPowerOfTwo(candidate.name())) {
         Layouts.overPartitioning(candidate.name(), filesOf(candidate.name())).ifPresent(warnings);
       }
+      Layouts.longPartitions(candidate.name(), candidate.staged()).ifPresent(warnings);
       LOG.info(
           "Built {}: {} in {}, of which {} new, {} ms",
           candidate.name(),
@@ -173,6 +174,13 @@ final class TableBuilder {
       return intake.view(name).read(spark);
     }
     return SparkTable.read(spark, filesOf(name));
+  }
+
+  /**
+   * Has later steps read a table from these files, as they must once its staged ones are committed.
+   */
+  void use(String table, TableFiles committed) {
+    files.put(table, committed);
   }
 
   TableFiles filesOf(String table) {

@@ -1,7 +1,6 @@
 package dev.lakehouse.app.internal.run;
 
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -38,8 +37,7 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
    * named.
    */
   public static Vacuum run(Lake lake, Duration retention) {
-    requireLake(lake);
-    try (Workspace unused = Workspace.open(lake)) {
+    try (Workspace unused = Workspace.open(lake.requireWritten())) {
       Vacuum found = search(lake, retention, List.of());
       for (Path path : found.paths()) {
         Folders.delete(path);
@@ -52,7 +50,12 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
 
   private static Vacuum search(Lake lake, Duration retention, List<Path> staged)
       throws IOException {
-    requireLake(lake);
+    // What a damaged table no longer lists may be what a repair needs.
+    PublishedTables current =
+        new PublishedTables(
+            lake.requireWritten(), lake.runs().last(RunRecord.Status.PUBLISHED), any -> true);
+    current.requireSoundLogs();
+    current.requireFiles();
     Instant cutoff = Instant.now().minus(retention);
     Set<TableVersion> needed = new HashSet<>();
     lake.runs()
@@ -86,14 +89,5 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
     return run.tables().values().stream()
         .flatMap(table -> Stream.ofNullable(table.version()))
         .toList();
-  }
-
-  private static void requireLake(Lake lake) {
-    if (!lake.exists()) {
-      throw LakehouseException.failed(
-          "There is no lake at "
-              + lake.root()
-              + ". Run the pipeline first, or name another lake with --lake.");
-    }
   }
 }

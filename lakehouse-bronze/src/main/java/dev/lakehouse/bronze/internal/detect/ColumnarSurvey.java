@@ -32,6 +32,7 @@ final class ColumnarSurvey {
           Dialect.of(format, /* indent= */ 0),
           limits,
           rows.columns(),
+          evidence.nestedPaths(),
           records,
           rows.marks(),
           evidence.verdicts(),

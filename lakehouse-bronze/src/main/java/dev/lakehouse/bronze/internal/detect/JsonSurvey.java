@@ -109,6 +109,7 @@ final class JsonSurvey {
         dialect,
         limits,
         List.copyOf(keys),
+        evidence.nestedPaths(),
         marks.records(),
         marks.all(),
         evidence.verdicts(),

@@ -108,6 +108,7 @@ final class TableSurvey {
             dialect,
             options.limits(),
             header,
+            /* paths= */ null,
             marks.records(),
             marks.all(),
             fields.verdicts(),

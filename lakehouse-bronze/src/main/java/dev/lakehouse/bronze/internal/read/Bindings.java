@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -74,7 +75,7 @@ final class Bindings {
     return Stream.concat(missing, unsettled.limit(MOST_UNSETTLED)).toList();
   }
 
-  List<String> warnings(List<BronzeFile> files) {
+  List<String> warnings(List<BronzeFile> files, List<BronzeFile> fresh, boolean isSensitive) {
     List<String> keys =
         files.stream()
             .filter(BronzeFile::isJson)
@@ -82,22 +83,25 @@ final class Bindings {
             .distinct()
             .toList();
     Header header = new Header(keys);
-    return columns.stream()
-        .filter(
-            column ->
-                !keys.isEmpty()
-                    && !column.mayBeAbsent()
-                    && !column.isRecordColumn()
-                    && !header.startsAPathOf(column))
-        .map(
-            column ->
-                "No JSON record has the key "
-                    + Words.quote(column.from().get(0))
-                    + ", so "
-                    + Words.quote(column.name())
-                    + " is null in them. "
-                    + Suggestions.among(column.from().get(0), keys))
-        .toList();
+    AbsentPaths absent = new AbsentPaths(columns, files, fresh);
+    List<String> warnings = new ArrayList<>();
+    for (WantedColumn column : columns) {
+      if (column.mayBeAbsent() || column.isRecordColumn()) {
+        continue;
+      }
+      if (!keys.isEmpty() && !header.startsAPathOf(column)) {
+        warnings.add(
+            "No JSON record has the key "
+                + Words.quote(column.from().get(0))
+                + ", so "
+                + Words.quote(column.name())
+                + " is null in them. "
+                + Suggestions.among(column.from().get(0), keys));
+      } else {
+        absent.warning(column, isSensitive).ifPresent(warnings::add);
+      }
+    }
+    return warnings;
   }
 
   private List<String> missing(BronzeFile file, boolean isSensitive) {

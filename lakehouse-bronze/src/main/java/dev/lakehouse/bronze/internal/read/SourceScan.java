@@ -96,9 +96,12 @@ public final class SourceScan {
     return bindings.problems(files, true);
   }
 
-  /** A sentence for each column that no JSON record has. It is null, which is seldom meant. */
-  public List<String> bindingWarnings() {
-    return bindings.warnings(files);
+  /**
+   * A sentence for each column that no JSON record has, or that one of the {@code fresh} files
+   * lacks. It is null, which is seldom meant.
+   */
+  public List<String> bindingWarnings(List<BronzeFile> fresh, boolean isSensitive) {
+    return bindings.warnings(files, fresh, isSensitive);
   }
 
   /** How each wanted column is written in one of the files. */

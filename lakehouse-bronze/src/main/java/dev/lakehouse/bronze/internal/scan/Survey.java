@@ -11,11 +11,14 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one pass over a file, or over a member of an archive, found. This is the stored form.
  *
  * @param header for JSON, the top-level keys of all records
+ * @param paths those below the top level, with {@code #} for a position in an array; null if they
+ *     are too many, or were not noted
  * @param records sound and broken ones; titles, headers and blank lines are not records
  * @param marks the first record, and then one every few megabytes; none if there are no records
  * @param verdicts by column or JSON path, where the notation matters
@@ -26,13 +29,20 @@ public record Survey(
     Dialect dialect,
     ReadLimits limits,
     List<String> header,
+    @Nullable List<String> paths,
     long records,
     List<Mark> marks,
     Map<String, Verdict> verdicts,
     List<String> notes)
     implements Serializable {
-  public Survey withHeader(List<String> other) {
-    return new Survey(envelope, dialect, limits, other, records, marks, verdicts, notes);
+  public Survey withNames(List<String> otherHeader, @Nullable List<String> otherPaths) {
+    return new Survey(
+        envelope, dialect, limits, otherHeader, otherPaths, records, marks, verdicts, notes);
+  }
+
+  /** A path as {@link #paths} has it. */
+  public static String withoutPositions(String path) {
+    return path.replaceAll("\\.[0-9]+(?=\\.|$)", ".#");
   }
 
   /**
@@ -44,6 +54,7 @@ public record Survey(
         dialect,
         limits,
         header,
+        paths,
         records,
         marks,
         ImmutableMap.copyOf(

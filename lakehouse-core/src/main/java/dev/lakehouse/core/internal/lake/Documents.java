@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.lake;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.core.JacksonException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
@@ -10,8 +11,12 @@ import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.store.StoreFiles;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.ByteArrayOutputStream;
+import java.io.CharConversionException;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.Optional;
 
 /** The JSON files that describe a lake. Fields added by a later release are ignored. */
 public final class Documents {
@@ -21,22 +26,31 @@ public final class Documents {
           .setDefaultPropertyInclusion(
               JsonInclude.Value.construct(JsonInclude.Include.NON_NULL, JsonInclude.Include.ALWAYS))
           .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+          .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
           .enable(SerializationFeature.INDENT_OUTPUT);
 
   private Documents() {}
 
+  /** Throws if the document is missing or damaged. */
   public static <T> T read(Path file, Class<T> type) {
+    return ifSound(file, type)
+        .orElseThrow(() -> (exists(file) ? Damage.unreadable(file) : Damage.missing(file)).stop());
+  }
+
+  /** Empty if the document is missing or damaged. A disk or store that refuses it is an error. */
+  public static <T> Optional<T> ifSound(Path file, Class<T> type) {
     try {
-      return JSON.readValue(StoreFiles.read(file), type);
+      return Optional.ofNullable(JSON.readValue(StoreFiles.read(file), type));
+    } catch (NoSuchFileException | JacksonException | CharConversionException damaged) {
+      return Optional.empty();
     } catch (IOException e) {
       throw LakehouseException.failed(
-          "Cannot read "
-              + file
-              + ": "
-              + Words.cause(e).lines().findFirst().orElse("")
-              + ". Restore the file from a backup, or build a new lake with --lake.",
-          e);
+          "Cannot read " + file + ": " + Words.cause(e) + ". Check the lake's permissions.", e);
     }
+  }
+
+  static long size(Path file) throws IOException {
+    return Files.exists(file) ? Files.size(file) : StoreFiles.read(file).length;
   }
 
   public static boolean exists(Path file) {
@@ -59,7 +73,7 @@ public final class Documents {
     }
   }
 
-  private static byte[] bytesOf(Object document) throws IOException {
+  static byte[] bytesOf(Object document) throws IOException {
     // A string could hold only half as long a ledger.
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     JSON.writeValue(bytes, document);

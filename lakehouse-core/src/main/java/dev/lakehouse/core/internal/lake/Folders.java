@@ -12,6 +12,7 @@ import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -20,8 +21,10 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -45,28 +48,59 @@ public final class Folders {
 
   /**
    * Renames, on a disk in one step, making the target's folder if need be. A file there is
-   * replaced.
+   * replaced. The new name survives a power cut.
    */
   public static void move(Path from, Path to) throws IOException {
-    if (Store.holds(to)) {
-      StoreFiles.move(from, to);
-      return;
-    }
-    Files.createDirectories(requireNonNull(to.getParent()));
-    Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
+    moveAll(Map.of(from, to));
   }
 
   /** Moves each file to its target, in any order. */
   public static void moveAll(Map<Path, Path> targets) throws IOException {
-    boolean inStore = targets.keySet().stream().anyMatch(Store::holds);
-    Crew.ofThreads(inStore ? MOVES_AT_ONCE : 1)
-        .map(
-            List.copyOf(targets.keySet()),
-            (from, progress) -> {
-              move(from, requireNonNull(targets.get(from)));
-              return true;
-            },
-            bytes -> {});
+    if (targets.values().stream().anyMatch(Store::holds)) {
+      Crew.ofThreads(MOVES_AT_ONCE)
+          .map(
+              List.copyOf(targets.keySet()),
+              (from, progress) -> {
+                StoreFiles.move(from, requireNonNull(targets.get(from)));
+                return true;
+              },
+              bytes -> {});
+      return;
+    }
+    Set<Path> changed = new LinkedHashSet<>();
+    for (Map.Entry<Path, Path> move : targets.entrySet()) {
+      changed.add(create(requireNonNull(move.getValue().getParent())));
+      Files.move(move.getKey(), move.getValue(), StandardCopyOption.ATOMIC_MOVE);
+    }
+    for (Path folder : changed) {
+      syncFolder(folder);
+    }
+  }
+
+  /** Makes a folder on a disk, and those above it, so that they survive a power cut. */
+  public static Path create(Path folder) throws IOException {
+    if (!Files.isDirectory(folder)) {
+      Path parent = create(requireNonNull(folder.toAbsolutePath().getParent()));
+      Files.createDirectories(folder);
+      syncFolder(parent);
+    }
+    return folder;
+  }
+
+  /** Returns once the names in a folder are on the disk. */
+  public static void syncFolder(Path folder) throws IOException {
+    if (Store.holds(folder)) {
+      return;
+    }
+    try (FileChannel channel = FileChannel.open(folder, StandardOpenOption.READ)) {
+      channel.force(true);
+    } catch (IOException e) {
+      // Windows cannot open a folder, and some network file systems cannot sync one.
+      if (!(e instanceof AccessDeniedException)
+          && !String.valueOf(e.getMessage()).matches(".*(Invalid argument|not supported).*")) {
+        throw e;
+      }
+    }
   }
 
   /** Returns once the file's bytes are on the disk. */
@@ -82,15 +116,15 @@ public final class Folders {
 
   /** Writes a file on a disk so that a reader sees the old content or the new, never a part. */
   public static void replace(Path file, Content content) throws IOException {
-    Path partial =
-        Files.createDirectories(requireNonNull(file.toAbsolutePath().getParent()))
-            .resolve("." + file.getFileName() + ".part");
+    Path folder = create(requireNonNull(file.toAbsolutePath().getParent()));
+    Path partial = folder.resolve("." + file.getFileName() + ".part");
     try {
       try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(partial), 1 << 16)) {
         content.writeTo(out);
       }
       sync(partial);
       Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
+      syncFolder(folder);
     } finally {
       Files.deleteIfExists(partial);
     }

@@ -1,10 +1,13 @@
 package dev.lakehouse.core.internal.lake;
 
+import static com.google.common.base.Preconditions.checkArgument;
+
 import dev.lakehouse.core.LakehouseException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Where things are in a lake. No file in a lake holds an absolute path. */
@@ -16,7 +19,11 @@ public final class Lake {
   private static final List<String> FOLDERS =
       List.of("bronze", "silver", "gold", "runs", "checkpoints");
 
-  record Marker(int formatVersion) {}
+  record Marker(int formatVersion) {
+    Marker {
+      checkArgument(formatVersion > 0, "no format version");
+    }
+  }
 
   private final Path root;
 
@@ -26,9 +33,22 @@ public final class Lake {
 
   /** The lake in a folder, which need not exist yet. Nothing is written. */
   public static Lake at(Path root) {
+    Lake lake = possiblyDamaged(root);
+    Optional<Finding> marker = lake.inspectMarker();
+    if (marker.isPresent()) {
+      throw marker.get().damage().stop();
+    }
+    return lake;
+  }
+
+  /** The same, but for a repair: the lake's own marker may be lost. */
+  public static Lake possiblyDamaged(Path root) {
     Lake lake = new Lake(root.toAbsolutePath().normalize());
     if (lake.exists()) {
-      int version = Documents.read(lake.marker(), Marker.class).formatVersion();
+      int version =
+          Documents.ifSound(lake.marker(), Marker.class)
+              .map(Marker::formatVersion)
+              .orElse(FORMAT_VERSION);
       if (version != FORMAT_VERSION) {
         throw LakehouseException.failed(
             "The lake at "
@@ -39,7 +59,8 @@ public final class Lake {
                 + FORMAT_VERSION
                 + ". Use the release that wrote it, or a later one.");
       }
-    } else if (FOLDERS.stream().anyMatch(folder -> Files.exists(lake.root.resolve(folder)))) {
+    } else if (FOLDERS.stream().anyMatch(folder -> Files.exists(lake.root.resolve(folder)))
+        && !lake.hasLostItsMarker()) {
       throw LakehouseException.failed(
           lake.root
               + " has a folder named like a lake's ("
@@ -51,16 +72,39 @@ public final class Lake {
     return lake;
   }
 
-  public boolean exists() {
-    return Files.exists(marker());
+  /** Damage to the file that makes the folder a lake. */
+  public Optional<Finding> inspectMarker() {
+    if (exists() ? Documents.ifSound(marker(), Marker.class).isPresent() : !hasLostItsMarker()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new Finding(
+            exists() ? Damage.unreadable(marker()) : Damage.missing(marker()),
+            "writes it again",
+            salvage -> {
+              salvage.setAside(marker());
+              mark();
+            }));
   }
 
-  /** Whether a path is one that the lake keeps for itself. */
-  public boolean owns(Path path) {
-    return Stream.concat(
-                FOLDERS.stream().map(root::resolve), Stream.of(marker(), logs(), internal()))
-            .anyMatch(path::startsWith)
-        || root.startsWith(path);
+  /** Throws for a folder in which no run has left anything. */
+  public Lake requireWritten() {
+    if (!exists() && !hasLostItsMarker()) {
+      throw LakehouseException.failed(
+          "There is no lake at "
+              + root
+              + ". Run the pipeline first, or name another lake with --lake.");
+    }
+    return this;
+  }
+
+  /** Other programs have folders named runs too, but not with our records in them. */
+  private boolean hasLostItsMarker() {
+    return Files.exists(owner()) || runs().survivors().findAny().isPresent();
+  }
+
+  public boolean exists() {
+    return Files.exists(marker());
   }
 
   public Path root() {
@@ -85,12 +129,28 @@ public final class Lake {
   }
 
   public RunLog runs() {
-    return new RunLog(root.resolve("runs"));
+    return new RunLog(root.resolve("runs"), spare("runs"));
+  }
+
+  /** Where the second copies of the run log, or of a table's Delta log, are. */
+  public Path spare(String location) {
+    return internal().resolve("spare").resolve(location);
+  }
+
+  /** The folders and files that the lake keeps for itself. */
+  public List<Path> parts() {
+    return Stream.concat(
+            FOLDERS.stream().map(root::resolve), Stream.of(marker(), logs(), internal()))
+        .toList();
   }
 
   /** Where a run writes until it commits. */
   public Path staging() {
     return internal().resolve("staging");
+  }
+
+  Path owner() {
+    return internal().resolve("owner.json");
   }
 
   Path internal() {

@@ -140,7 +140,7 @@ public record RowAccount(
       throw LakehouseException.failed(
           String.format(
               Locale.ROOT,
-              "The rows of table \"%s\" do not add up, so nothing was published: bronze holds %,d records, but %,d were accepted, %,d quarantined, %,d filtered and %,d duplicates. If no file in the lake's bronze folder was changed, this is a bug: please report it.",
+              "The rows of table \"%s\" do not add up, so nothing was published: bronze holds %,d records, but %,d were accepted, %,d quarantined, %,d filtered and %,d duplicates. If \"lakehouse verify --deep\" finds no damage for repair to mend, this is a bug: please report it.",
               table,
               read,
               accepted,

@@ -1,14 +1,19 @@
 package dev.lakehouse.core.internal.lake;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -21,9 +26,11 @@ public final class RunLog {
   private static final Pattern NAME = Pattern.compile("([0-9]{6,18})\\.json");
 
   private final Path folder;
+  private final Path spares;
 
-  RunLog(Path folder) {
+  RunLog(Path folder, Path spares) {
     this.folder = folder;
+    this.spares = spares;
   }
 
   public long nextNumber() {
@@ -31,9 +38,7 @@ public final class RunLog {
   }
 
   public Optional<RunRecord> find(long run) {
-    return Files.exists(file(run))
-        ? Optional.of(Documents.read(file(run), RunRecord.class))
-        : Optional.empty();
+    return Optional.of(document(run)).filter(SparedDocument::exists).map(SparedDocument::read);
   }
 
   public Optional<RunRecord> last(RunRecord.Status status) {
@@ -42,7 +47,14 @@ public final class RunLog {
 
   /** Each record is read only when the stream comes to it. */
   public Stream<RunRecord> newestFirst() {
-    return numbersNewestFirst().stream().map(run -> Documents.read(file(run), RunRecord.class));
+    return numbersNewestFirst().stream().map(run -> document(run).read());
+  }
+
+  /** The same for a lake that may be damaged: the records of which either copy is left. */
+  public Stream<RunRecord> survivors() {
+    return numbersNewestFirst().stream()
+        .map(run -> document(run).surviving())
+        .flatMap(Optional::stream);
   }
 
   /** The run that a user has named. */
@@ -73,23 +85,73 @@ public final class RunLog {
 
   public void add(RunRecord record) throws IOException {
     Documents.create(file(record.run()), record);
+    document(record.run()).keepSpare();
   }
 
-  private Path file(long run) {
+  /** Makes up for the second copies that a crash or an earlier release left out. */
+  public void keepSpares() throws IOException {
+    for (long run : Sets.difference(numbersIn(folder), numbersIn(spares))) {
+      if (document(run).surviving().isPresent()) {
+        document(run).keepSpare();
+      }
+    }
+  }
+
+  /**
+   * Checks every record.
+   *
+   * @param leastRuns how many runs the rest of the lake shows to have ended
+   * @param pipeline the name for a record that takes the place of a lost one
+   */
+  public List<Finding> inspect(long leastRuns, String pipeline) {
+    List<Finding> findings = new ArrayList<>();
+    long last = Math.max(leastRuns, nextNumber() - 1);
+    for (long run = 1; run <= last; run++) {
+      SparedDocument<RunRecord> document = document(run);
+      RunRecord stub = RunRecord.lost(run, pipeline);
+      if (document.surviving().isPresent()) {
+        document.inspect().ifPresent(findings::add);
+      } else {
+        // Files rank by the run that landed them, so a number must not be used again.
+        findings.add(
+            new Finding(
+                document.damage(),
+                "enters the run as failed, since no copy of its record is left. If it was the last one, the next run does its work again",
+                salvage -> {
+                  document.setAside(salvage);
+                  add(stub);
+                }));
+      }
+    }
+    return findings;
+  }
+
+  public Path file(long run) {
     return folder.resolve(String.format(Locale.ROOT, "%06d.json", run));
   }
 
+  private SparedDocument<RunRecord> document(long run) {
+    return new SparedDocument<>(
+        file(run), spares.resolve(file(run).getFileName().toString()), RunRecord.class);
+  }
+
+  /** A run that has only a spare left is among them, so that its loss is not taken for a crash. */
   private List<Long> numbersNewestFirst() {
+    return Sets.union(numbersIn(folder), numbersIn(spares)).stream()
+        .sorted(Comparator.reverseOrder())
+        .toList();
+  }
+
+  private static Set<Long> numbersIn(Path folder) {
     if (!Files.isDirectory(folder)) {
-      return List.of();
+      return Set.of();
     }
     try (Stream<Path> files = Files.list(folder)) {
       return files
           .map(file -> NAME.matcher(file.getFileName().toString()))
           .filter(Matcher::matches)
           .map(name -> Long.parseLong(name.group(1)))
-          .sorted(Comparator.reverseOrder())
-          .toList();
+          .collect(toImmutableSet());
     } catch (IOException e) {
       throw LakehouseException.failed(
           "Cannot list the run log: " + Words.cause(e) + ". Check the lake's permissions.", e);

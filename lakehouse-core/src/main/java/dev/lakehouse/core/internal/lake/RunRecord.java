@@ -1,5 +1,6 @@
 package dev.lakehouse.core.internal.lake;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonValue;
@@ -11,6 +12,8 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,6 +45,43 @@ public record RunRecord(
   public RunRecord {
     // A record need not have any.
     checks = requireNonNullElse(checks, List.of());
+    checkArgument(
+        Stream.of(pipeline, status, started, sources, tables, exports, problems, warnings)
+            .allMatch(Objects::nonNull),
+        "a part of the record is missing");
+  }
+
+  /** Stands in for a run of which no record is left. */
+  static RunRecord lost(long run, String pipeline) {
+    return failed(
+        run, pipeline, "", Instant.now(), "The record of this run was lost.", List.of(), null);
+  }
+
+  /** A run that has just failed. */
+  public static RunRecord failed(
+      long run,
+      String pipeline,
+      String release,
+      Instant started,
+      String problem,
+      List<String> warnings,
+      @Nullable String concealment) {
+    return new RunRecord(
+        run,
+        pipeline,
+        release,
+        Status.FAILED,
+        null,
+        started.truncatedTo(ChronoUnit.MILLIS).toString(),
+        Duration.between(started, Instant.now()).toMillis(),
+        null,
+        Map.of(),
+        Map.of(),
+        Map.of(),
+        List.of(problem),
+        warnings,
+        List.of(),
+        concealment);
   }
 
   /**
@@ -78,6 +118,7 @@ public record RunRecord(
       Instant started,
       Map<String, TableRecord> tables,
       Map<String, String> exports,
+      List<String> warnings,
       String release) {
     return new RunRecord(
         run,
@@ -92,7 +133,7 @@ public record RunRecord(
         tables,
         exports,
         List.of(),
-        List.of(),
+        warnings,
         earlier.checks(),
         earlier.concealment());
   }
@@ -105,7 +146,7 @@ public record RunRecord(
         .anyMatch(check -> check.table().equals(table) && check.blocks() && check.miss() != null);
   }
 
-  /** Whether it only moved rows between files. */
+  /** Whether it only moved rows between files, as {@code optimize} and {@code repair} do. */
   public boolean onlyOptimized() {
     return status == Status.PUBLISHED && pace == null && restores == null;
   }
@@ -189,7 +230,8 @@ public record RunRecord(
               basis.expectations(),
               basis.repeatable(),
               arrangement,
-              basis.traced()),
+              basis.traced(),
+              basis.revision()),
           builtInRun,
           run,
           millis,
@@ -205,12 +247,13 @@ public record RunRecord(
   /**
    * What a table was made from, as hashes.
    *
-   * @param definition the release, the table's keys and the read options of its sources
+   * @param definition the table's keys and the read options of its sources
    * @param fingerprint the definition and the content of all inputs
    * @param expectations the rules that it has passed
    * @param repeatable whether its contract gives the same row for a record whenever it is applied
    * @param arrangement its layout, but for the partitions
    * @param traced whether its files also hold each row's file and line
+   * @param revision how many changes of meaning its release knew of; 0 for the first release
    */
   public record Basis(
       String definition,
@@ -218,5 +261,6 @@ public record RunRecord(
       String expectations,
       boolean repeatable,
       @Nullable String arrangement,
-      boolean traced) {}
+      boolean traced,
+      int revision) {}
 }

@@ -54,7 +54,7 @@ public record WindowAccount(
       throw LakehouseException.failed(
           String.format(
               Locale.ROOT,
-              "The rows of table \"%s\" do not add up, so nothing was published: its source has %,d rows, but %,d are in windows, %,d late and %,d set aside. run --full-refresh rebuilds it. If no file in the lake was changed, this is a bug: please report it.",
+              "The rows of table \"%s\" do not add up, so nothing was published: its source has %,d rows, but %,d are in windows, %,d late and %,d set aside. run --full-refresh rebuilds it. If \"lakehouse verify --deep\" finds no damage for repair to mend, this is a bug: please report it.",
               table,
               accepted,
               windowed,

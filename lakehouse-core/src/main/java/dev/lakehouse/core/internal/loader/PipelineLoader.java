@@ -9,6 +9,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.pipeline.ChartRule;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
@@ -66,8 +67,13 @@ final class PipelineLoader {
     ImmutableList<Source> sources =
         bronze.stream().map(entry -> SourceLoader.load(entry, folder)).collect(toImmutableList());
     PublishingLoader publishing = new PublishingLoader(folder);
-    List<SilverTable> contracts =
-        silver.stream().map(entry -> silver(entry, names, publishing)).toList();
+    ImmutableMap.Builder<String, String> digestsWithLayout = ImmutableMap.builder();
+    List<SilverTable> contracts = new ArrayList<>();
+    for (Setting entry : silver) {
+      Section table = entry.section("table " + quote(entry.key()), SILVER_KEYS);
+      contracts.add(silver(entry.key(), table, names, publishing));
+      digestsWithLayout.put(entry.key(), digestWithLayout(table));
+    }
     List<Table> marts = new ArrayList<>();
     ImmutableMap.Builder<String, ChartRule> charts = ImmutableMap.builder();
     for (Setting entry : gold) {
@@ -79,6 +85,7 @@ final class PipelineLoader {
       } else {
         gold(entry.key(), table, names, publishing).ifPresent(marts::add);
       }
+      digestsWithLayout.put(entry.key(), digestWithLayout(table));
       ChartLoader.load(table).ifPresent(chart -> charts.put(entry.key(), chart));
     }
     List<Table> tables =
@@ -96,7 +103,10 @@ final class PipelineLoader {
             .collect(toImmutableList()),
         inBuildOrder(tables, top.spot()),
         ObjectiveLoader.load(section.get("objectives"), names),
-        charts.buildOrThrow());
+        charts.buildOrThrow(),
+        digestsWithLayout.buildKeepingLast(),
+        lake,
+        /* adopts= */ false);
   }
 
   /** A table that a window reads keeps each row's file and line. */
@@ -112,8 +122,12 @@ final class PipelineLoader {
         .toList();
   }
 
-  private static SilverTable silver(Setting entry, TableNames names, PublishingLoader publishing) {
-    Section section = entry.section("table " + quote(entry.key()), SILVER_KEYS);
+  private static String digestWithLayout(Section table) {
+    return table.digestWithout(Sets.difference(BESIDE_THE_ROWS, Set.of("layout")));
+  }
+
+  private static SilverTable silver(
+      String name, Section section, TableNames names, PublishingLoader publishing) {
     Setting from = section.require("from", "NAME_OF_A_BRONZE_SOURCE");
     Set<String> inputs = new LinkedHashSet<>();
     for (String given : from.texts()) {
@@ -129,11 +143,11 @@ final class PipelineLoader {
       }
     }
     return new SilverTable(
-        entry.key(),
+        name,
         ImmutableList.copyOf(inputs),
         ContractLoader.load(section),
         publishing.storage(section),
-        new ExpectationLoader(entry.key(), true, names).load(section.get("expect")),
+        new ExpectationLoader(name, true, names).load(section.get("expect")),
         section.digestWithout(BESIDE_THE_ROWS),
         false);
   }

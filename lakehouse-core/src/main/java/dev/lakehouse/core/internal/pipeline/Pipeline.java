@@ -20,6 +20,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param tables silver and gold tables, each after the tables that it reads
  * @param charts by the name of their table
+ * @param digestsWithLayout by table, what {@link Table#digest} was in the earliest lakes of format
+ *     1
+ * @param declaredLake the file's own, in whose place the caller may have put another {@code lake}
+ * @param adopts whether the caller takes the lake as it is, whichever pipeline and sources wrote it
  */
 public record Pipeline(
     String name,
@@ -30,7 +34,10 @@ public record Pipeline(
     ImmutableList<Source> sources,
     ImmutableList<Table> tables,
     ImmutableList<Objective> objectives,
-    ImmutableMap<String, ChartRule> charts) {
+    ImmutableMap<String, ChartRule> charts,
+    ImmutableMap<String, String> digestsWithLayout,
+    Path declaredLake,
+    boolean adopts) {
 
   public Optional<Source> source(String name) {
     return sources.stream().filter(source -> source.name().equalsIgnoreCase(name)).findFirst();
@@ -92,7 +99,26 @@ public record Pipeline(
         sources,
         tables,
         objectives,
-        charts);
+        charts,
+        digestsWithLayout,
+        declaredLake,
+        adopts);
+  }
+
+  public Pipeline adopting() {
+    return new Pipeline(
+        name,
+        file,
+        lake,
+        database,
+        streaming,
+        sources,
+        tables,
+        objectives,
+        charts,
+        digestsWithLayout,
+        declaredLake,
+        true);
   }
 
   /** Reads {@code sourceName} from {@code files} in place of the files that the pipeline names. */
@@ -113,6 +139,9 @@ public record Pipeline(
             .collect(toImmutableList()),
         tables,
         objectives,
-        charts);
+        charts,
+        digestsWithLayout,
+        declaredLake,
+        adopts);
   }
 }

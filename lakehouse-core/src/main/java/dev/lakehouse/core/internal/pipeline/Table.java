@@ -24,4 +24,9 @@ public sealed interface Table permits SilverTable, GoldTable, WindowTable {
 
   /** The names of the tables that building it writes. */
   ImmutableList<String> outputs();
+
+  /** Whether its data files also hold {@link RecordColumns#TRACE}. */
+  default boolean traced() {
+    return false;
+  }
 }

@@ -1,13 +1,20 @@
 package dev.lakehouse.core.internal.spark;
 
 import com.google.common.base.Throwables;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Damage;
 import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import org.apache.spark.SparkThrowable;
@@ -23,12 +30,21 @@ public final class Failures {
    *
    * @param doing the start of a sentence, such as {@code Cannot build table "products"}
    */
-  public static RuntimeException explain(String doing, Exception failure) {
+  public static RuntimeException explain(String doing, Throwable failure) {
     List<Throwable> chain = Throwables.getCausalChain(failure);
     for (Throwable cause : chain) {
       if (cause instanceof LakehouseException explained) {
         return explained;
       }
+    }
+    Optional<Path> unreadable = unreadableFile(chain);
+    if (unreadable.isPresent()) {
+      Damage damage =
+          Files.exists(unreadable.get())
+              ? Damage.unreadable(unreadable.get())
+              : Damage.missing(unreadable.get());
+      return LakehouseException.failed(
+          doing + ": " + damage.sentence() + " " + Damage.REMEDY, failure);
     }
     for (Throwable cause : Lists.reverse(chain)) {
       Optional<String> explanation = explanation(cause);
@@ -72,14 +88,38 @@ public final class Failures {
     return LakehouseException.failed(message);
   }
 
+  /** The data file that Spark could not decode. Its own message blames the query. */
+  private static Optional<Path> unreadableFile(List<Throwable> chain) {
+    if (chain.stream()
+        .anyMatch(
+            cause ->
+                cause instanceof VirtualMachineError || cause instanceof InterruptedIOException)) {
+      return Optional.empty();
+    }
+    for (SparkThrowable spark : Iterables.filter(chain, SparkThrowable.class)) {
+      String path = spark.getMessageParameters().get("path");
+      if (path != null && String.valueOf(spark.getCondition()).startsWith("FAILED_READ_FILE")) {
+        URI file = URI.create(path);
+        return Optional.of(
+            Addresses.path(
+                file.getAuthority() == null
+                    ? file.getPath()
+                    : file.getScheme() + "://" + file.getAuthority() + file.getPath()));
+      }
+    }
+    return Optional.empty();
+  }
+
   private static Optional<String> explanation(Throwable cause) {
     if (cause instanceof OutOfMemoryError) {
       return Optional.of("memory ran out. Give Java a larger heap, as in JAVA_OPTS=-Xmx8g.");
     }
-    if (cause instanceof FileNotFoundException || cause instanceof NoSuchFileException) {
+    if (cause instanceof StackOverflowError) {
       return Optional.of(
-          Words.cause((IOException) cause)
-              + ". If files were removed from the lake, rebuild its tables with run --full-refresh.");
+          "Java ran out of stack, as it can on very many columns or deeply nested SQL. Give it more, as in JAVA_OPTS=-Xss64m.");
+    }
+    if (cause instanceof FileNotFoundException || cause instanceof NoSuchFileException) {
+      return Optional.of(Words.cause((IOException) cause) + ". " + Damage.REMEDY);
     }
     if (cause instanceof IOException io) {
       return Optional.of(

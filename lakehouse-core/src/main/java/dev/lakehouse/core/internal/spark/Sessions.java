@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.spark;
 
-import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.sql.SqlSettings;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
@@ -14,26 +14,16 @@ import org.apache.spark.sql.types.StructType;
 
 /** Sessions for the library's own work, and ways between plans, rows and datasets. */
 public final class Sessions {
-  /** Settings that the tables' content depends on, whoever runs the pipeline. */
-  private static final ImmutableMap<String, String> FIXED =
-      ImmutableMap.<String, String>builder()
-          .put("spark.sql.session.timeZone", "UTC")
-          .put("spark.sql.caseSensitive", "false")
-          .put("spark.sql.variable.substitute", "false")
-          .put("spark.sql.datetime.java8API.enabled", "true")
-          .put("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS")
-          .put("spark.sql.parquet.datetimeRebaseModeInWrite", "CORRECTED")
-          .put("spark.sql.parquet.writeLegacyFormat", "false")
-          .put("spark.sql.files.ignoreMissingFiles", "false")
-          .put("spark.sql.files.ignoreCorruptFiles", "false")
-          .buildOrThrow();
 
   private Sessions() {}
 
-  /** A copy of the caller's session, with its functions, whose settings can change freely. */
+  /**
+   * A copy of the caller's session, with its functions, whose settings can change freely. They
+   * start as {@link SqlSettings} has them.
+   */
   public static SparkSession workingCopy(SparkSession spark) {
     SparkSession copy = classic(spark).cloneSession();
-    FIXED.forEach((key, value) -> copy.conf().set(key, value));
+    SqlSettings.fix(classic(copy).sessionState().conf());
     return copy;
   }
 

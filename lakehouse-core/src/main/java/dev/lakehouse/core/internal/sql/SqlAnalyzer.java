@@ -2,6 +2,7 @@ package dev.lakehouse.core.internal.sql;
 
 import dev.lakehouse.core.internal.spark.Sessions;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.SparkConf;
@@ -27,13 +28,18 @@ import scala.collection.immutable.Seq;
 public final class SqlAnalyzer {
   private final UnaryOperator<LogicalPlan> analyzer;
 
-  private SqlAnalyzer(UnaryOperator<LogicalPlan> analyzer) {
+  private final Function<String, Expression> parser;
+
+  private SqlAnalyzer(Function<String, Expression> parser, UnaryOperator<LogicalPlan> analyzer) {
+    this.parser = parser;
     this.analyzer = analyzer;
   }
 
   /** Knows the functions that are registered in the session. */
   public static SqlAnalyzer of(SparkSession spark) {
-    return new SqlAnalyzer(plan -> Sessions.dataset(spark, plan).queryExecution().analyzed());
+    return new SqlAnalyzer(
+        sql -> SqlParser.expression(sql, Sessions.classic(spark).sessionState().conf()),
+        plan -> Sessions.dataset(spark, plan).queryExecution().analyzed());
   }
 
   public static boolean isBuiltIn(String function) {
@@ -57,7 +63,12 @@ public final class SqlAnalyzer {
             RelationCache.empty(),
             scala.Option.empty());
     return new SqlAnalyzer(
-        plan -> analyzer.executeAndCheck(plan, new QueryPlanningTracker(scala.Option.empty())));
+        SqlParser::expression,
+        plan ->
+            SqlSettings.during(
+                () ->
+                    analyzer.executeAndCheck(
+                        plan, new QueryPlanningTracker(scala.Option.empty()))));
   }
 
   /** A stand-in for a table of which only the columns are known. */
@@ -65,7 +76,17 @@ public final class SqlAnalyzer {
     return LocalRelation$.MODULE$.apply(schema);
   }
 
+  /** Parses under the settings that {@link #analyze} works with. */
+  public Expression parse(String expression) throws SqlProblem {
+    return SqlProblem.catching(() -> parser.apply(expression));
+  }
+
+  /**
+   * For a pipeline's SQL, over tables from {@link #tableOf}. It refuses what {@link SqlGuard} does.
+   */
   public LogicalPlan analyze(LogicalPlan plan) throws SqlProblem {
-    return SqlProblem.catching(() -> analyzer.apply(plan));
+    LogicalPlan analyzed = SqlProblem.catching(() -> analyzer.apply(plan));
+    SqlGuard.checkPipeline(analyzed);
+    return analyzed;
   }
 }

@@ -17,7 +17,6 @@ import org.apache.spark.sql.catalyst.expressions.Ascending$;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NullsFirst$;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
-import org.apache.spark.sql.catalyst.parser.CatalystSqlParser$;
 import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -46,7 +45,7 @@ public final class SqlQuery {
         "(?is)\\s*(insert|update|delete|merge|create|drop|alter|truncate|set|cache)\\b.*")) {
       throw new SqlProblem("Only a query that reads is allowed. Start with SELECT or WITH.");
     }
-    return new SqlQuery(SqlProblem.catching(() -> CatalystSqlParser$.MODULE$.parseQuery(text)));
+    return new SqlQuery(SqlProblem.catching(() -> SqlParser.query(text)));
   }
 
   /** The tables that it reads, in subqueries too. Its own WITH names are left out. */

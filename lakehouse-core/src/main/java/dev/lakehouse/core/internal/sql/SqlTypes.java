@@ -7,7 +7,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
-import org.apache.spark.sql.catalyst.parser.CatalystSqlParser$;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.CharType;
@@ -38,7 +37,7 @@ public final class SqlTypes {
 
   public static Optional<DataType> parse(String text) {
     try {
-      return Optional.of(SqlProblem.catching(() -> CatalystSqlParser$.MODULE$.parseDataType(text)));
+      return Optional.of(SqlProblem.catching(() -> SqlParser.type(text)));
     } catch (SqlProblem unknown) {
       return Optional.empty();
     }

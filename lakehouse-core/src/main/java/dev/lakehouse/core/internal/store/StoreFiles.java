@@ -10,8 +10,8 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.HashSet;
-import java.util.Set;
+import java.util.HashMap;
+import java.util.Map;
 import org.apache.hadoop.fs.CommonPathCapabilities;
 import org.apache.hadoop.fs.FSDataOutputStreamBuilder;
 import org.apache.hadoop.fs.LocatedFileStatus;
@@ -48,22 +48,23 @@ public final class StoreFiles {
     rename(from, to);
   }
 
-  /** The paths of all files below a folder, without scheme and bucket. */
-  public static Set<String> filesBelow(Path folder) throws IOException {
+  /** The sizes of all files below a folder, by their paths without scheme and bucket. */
+  public static Map<String, Long> sizesBelow(Path folder) throws IOException {
     try {
       return Store.of(folder)
           .read(
               folder,
               (files, at) -> {
-                Set<String> found = new HashSet<>();
+                Map<String, Long> found = new HashMap<>();
                 RemoteIterator<LocatedFileStatus> all = files.listFiles(at, true);
                 while (all.hasNext()) {
-                  found.add(all.next().getPath().toUri().getPath());
+                  LocatedFileStatus file = all.next();
+                  found.put(file.getPath().toUri().getPath(), file.getLen());
                 }
                 return found;
               });
     } catch (NoSuchFileException missing) {
-      return Set.of();
+      return Map.of();
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.lakehouse.core.internal.table;
 
+
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import dev.lakehouse.core.LakehouseException;
@@ -119,6 +120,11 @@ public final class CatalogSource implements RelationProvider {
     } catch (AnalysisException gone) {
       return Optional.empty();
     }
+  }
+
+  /** Whether a relation is a lake's table in the catalog. */
+  public static boolean provides(BaseRelation relation) {
+    return relation instanceof Relation;
   }
 
   private static final class Relation extends BaseRelation implements CatalystScan {

@@ -3,11 +3,17 @@ package dev.lakehouse.core.internal.table;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Comparator.comparing;
 
+import com.google.common.base.Throwables;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Damage;
+import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.Lease;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.text.Words;
 import io.delta.kernel.Operation;
 import io.delta.kernel.Snapshot;
 import io.delta.kernel.TableManager;
@@ -23,12 +29,15 @@ import io.delta.kernel.internal.InternalScanFileUtils;
 import io.delta.kernel.internal.ScanImpl;
 import io.delta.kernel.internal.SnapshotImpl;
 import io.delta.kernel.internal.actions.AddFile;
+import io.delta.kernel.internal.actions.Metadata;
 import io.delta.kernel.internal.actions.SingleAction;
 import io.delta.kernel.internal.data.GenericRow;
+import io.delta.kernel.internal.tablefeatures.TableFeatures;
 import io.delta.kernel.internal.types.DataTypeJsonSerDe;
 import io.delta.kernel.internal.util.Utils;
 import io.delta.kernel.internal.util.VectorUtils;
 import io.delta.kernel.transaction.DataLayoutSpec;
+import io.delta.kernel.types.StringType;
 import io.delta.kernel.types.StructType;
 import io.delta.kernel.utils.CloseableIterable;
 import io.delta.kernel.utils.CloseableIterator;
@@ -42,36 +51,45 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One Delta table, listed and committed to through Delta Kernel. */
-record DeltaFolder(Path path) {
+record DeltaFolder(Path path, Path spares) {
   private static final Logger LOG = LoggerFactory.getLogger(DeltaFolder.class);
-  private static final String WRITER = "lakehouse";
-  private static final Pattern COMMIT = Pattern.compile("[0-9]{20}\\.json");
+  private static final String WRITER = DeltaLog.WRITER;
+
+  /** The run that began the log. A table that is made anew uses its version numbers again. */
+  private static final String FIRST_RUN = "lakehouse.firstRun";
 
   /**
    * A commit that has begun.
    *
    * @param going the table's files that it must remove
    * @param returning the kept files that the table lacks, which it must add again
+   * @param redefinition the actions that give the table another schema or other partitions
    */
-  private record Begun(Transaction transaction, List<AddFile> going, List<DataFile> returning) {}
-
-  boolean exists() {
-    return Files.isDirectory(log());
+  private record Begun(
+      Transaction transaction,
+      List<AddFile> going,
+      List<DataFile> returning,
+      List<Row> redefinition) {
+    boolean changesNothing() {
+      return going.isEmpty() && returning.isEmpty() && redefinition.isEmpty();
+    }
   }
 
-  Path log() {
-    return path.resolve("_delta_log");
+  boolean exists() {
+    return Files.isDirectory(log().folder());
+  }
+
+  DeltaLog log() {
+    return new DeltaLog(path.resolve("_delta_log"), spares);
   }
 
   /** Whether {@code version} is the one that other engines see. */
@@ -80,43 +98,49 @@ record DeltaFolder(Path path) {
   }
 
   /**
-   * Whether the log still has this version's commit. Delta drops those of more than 30 days ago.
+   * Whether the log still has this version's commit. Those of more than 30 days ago can be cleaned.
    */
   boolean hasVersion(long version) {
     return Files.exists(commitFile(version));
   }
 
-  /** -1 if there is no commit: a crash before the first one can leave an empty log folder. */
-  long latestVersion() throws IOException {
-    return Folders.list(log()).stream()
-        .map(file -> file.getFileName().toString())
-        .filter(COMMIT.asMatchPredicate())
-        .mapToLong(name -> Long.parseLong(name.substring(0, name.indexOf('.'))))
-        .max()
-        .orElse(-1);
+  TableFiles read(long version) throws IOException {
+    return find(version, Long.MAX_VALUE).orElseThrow();
   }
 
-  TableFiles read(long version) throws IOException {
+  /** A version whose rows this run built; empty if the log is younger than that. */
+  Optional<TableFiles> find(long version, long builtInRun) throws IOException {
     try {
       Snapshot snapshot =
           TableManager.loadSnapshot(Addresses.of(path)).atVersion(version).build(engine());
+      if (firstRun(snapshot) > builtInRun) {
+        return Optional.empty();
+      }
       List<DataFile> files =
           liveFiles(snapshot).stream()
               .map(DeltaFolder::dataFile)
               .sorted(comparing(DataFile::path))
               .toList();
-      return new TableFiles(
-          path, snapshot.getSchema().toJson(), snapshot.getPartitionColumnNames(), files);
-    } catch (KernelException e) {
-      throw LakehouseException.failed(
-          "Cannot read version "
-              + version
-              + " of the Delta table at "
-              + path
-              + ": "
-              + e.getMessage()
-              + " Rebuild the table with run --full-refresh.",
-          e);
+      return Optional.of(
+          new TableFiles(
+              path, snapshot.getSchema().toJson(), snapshot.getPartitionColumnNames(), files));
+    } catch (RuntimeException e) {
+      // Kernel has no one exception for a log that it cannot read. A store that fails is no damage.
+      Throwables.getCausalChain(e)
+          .forEach(cause -> Throwables.throwIfInstanceOf(cause, LakehouseException.class));
+      throw new DeltaLogCheck(log())
+          .from(version).stream()
+              .map(Finding::damage)
+              .findFirst()
+              .orElse(
+                  new Damage(
+                      log().folder(),
+                      "does not give version "
+                          + version
+                          + " ("
+                          + Words.printable(Words.clip(String.valueOf(e.getMessage()), 200))
+                          + ")"))
+              .stop(e);
     }
   }
 
@@ -125,31 +149,41 @@ record DeltaFolder(Path path) {
    * commit. That goes by what the table holds now, which after a crash or a rollback is not the
    * version that the kept files come from.
    */
-  long commit(StagedTable table) throws IOException {
+  long commit(StagedTable table, long run) throws IOException {
     TableFiles staged = table.files();
-    long latest = latestVersion();
-    if (staged.files().isEmpty() && latest >= 0 && read(latest).isSameAs(table.kept())) {
-      return latest;
-    }
-    List<Row> actions = new ArrayList<>();
+    long latest = log().latestVersion();
     try {
-      Begun begun = begin(staged, table.kept());
+      Begun begun = latest < 0 ? create(table, run) : update(table, run);
+      if (latest >= 0 && staged.files().isEmpty() && begun.changesNothing()) {
+        log().keepSpares();
+        return latest;
+      }
+      List<Row> actions = new ArrayList<>(begun.redefinition());
       Set<String> unchanged = onlyMerged(table, begun.going());
+      Map<String, DataFile> coming =
+          Maps.uniqueIndex(
+              staged.files(), file -> PartitionValues.deltaFolder(staged, file) + file.path());
       for (AddFile old : begun.going()) {
-        actions.add(
-            SingleAction.createRemoveFileSingleAction(
-                old.toRemoveFileRow(
-                    !unchanged.contains(nameOf(old)), Optional.of(Instant.now().toEpochMilli()))));
+        // Adding a path again replaces its statistics, and one commit may not also remove it.
+        if (!coming.containsKey(pathOf(old)) || old.getDeletionVector().isPresent()) {
+          actions.add(
+              SingleAction.createRemoveFileSingleAction(
+                  old.toRemoveFileRow(
+                      !unchanged.contains(nameOf(old)),
+                      Optional.of(Instant.now().toEpochMilli()))));
+        }
       }
       begun
           .returning()
           .forEach(file -> actions.add(add(file.path(), file, /* changesRows= */ true)));
       Map<Path, Path> moves = new LinkedHashMap<>();
-      for (DataFile file : staged.files()) {
-        String relative = PartitionValues.deltaFolder(staged, file) + file.path();
-        moves.put(staged.folder().resolve(file.path()), path.resolve(relative));
-        actions.add(add(relative, file, !unchanged.contains(file.name())));
-      }
+      coming.forEach(
+          (relative, file) -> {
+            actions.add(add(relative, file, !unchanged.contains(file.name())));
+            if (!table.merged().contains(file.name()) || !Files.exists(path.resolve(relative))) {
+              moves.put(staged.folder().resolve(file.path()), path.resolve(relative));
+            }
+          });
       Folders.moveAll(moves);
       Lease.requireHeld(path);
       TransactionCommitResult result =
@@ -159,16 +193,16 @@ record DeltaFolder(Path path) {
                   engine(),
                   CloseableIterable.inMemoryIterable(
                       Utils.toCloseableIterator(actions.iterator())));
-      Folders.sync(commitFile(result.getVersion()));
       checkpointIfDue(result);
+      log().keepSpares();
       return result.getVersion();
-    } catch (KernelException e) {
+    } catch (KernelException | UnsupportedOperationException e) {
       throw LakehouseException.failed(
           "Cannot commit to the Delta table at "
               + path
               + ": "
               + e.getMessage()
-              + " If another program changed the table, move its folder away and run again.",
+              + " If another program changed the table, undo that. Or else run \"lakehouse repair\" on the pipeline, or move the table's folder away and run again.",
           e);
     }
   }
@@ -183,45 +217,94 @@ record DeltaFolder(Path path) {
                 going.stream().map(DeltaFolder::nameOf),
                 table.files().files().stream().map(DataFile::name))
             .collect(toImmutableSet());
-    return known.containsAll(table.merged()) ? table.merged() : Set.of();
+    return known.containsAll(table.merged())
+            && going.stream().allMatch(file -> file.getDeletionVector().isEmpty())
+        ? table.merged()
+        : Set.of();
   }
 
-  private Begun begin(TableFiles staged, TableFiles kept) throws IOException {
-    StructType schema = DataTypeJsonSerDe.deserializeStructType(staged.schemaJson());
-    DataLayoutSpec layout =
-        staged.partitionBy().isEmpty()
-            ? DataLayoutSpec.noDataLayout()
-            : DataLayoutSpec.partitioned(staged.partitionBy().stream().map(Column::new).toList());
-    if (latestVersion() < 0) {
-      Transaction create =
-          TableManager.buildCreateTableTransaction(Addresses.of(path), schema, WRITER)
-              .withDataLayoutSpec(layout)
-              .build(engine());
-      return new Begun(create, List.of(), kept.files());
+  private Begun create(StagedTable table, long run) throws IOException {
+    // These would be the spares of a table that was deleted.
+    Folders.delete(spares);
+    if (!Store.holds(path)) {
+      Folders.create(log().folder());
     }
+    List<String> partitions = table.files().partitionBy();
+    Transaction create =
+        TableManager.buildCreateTableTransaction(Addresses.of(path), schemaOf(table), WRITER)
+            .withDataLayoutSpec(
+                partitions.isEmpty()
+                    ? DataLayoutSpec.noDataLayout()
+                    : DataLayoutSpec.partitioned(partitions.stream().map(Column::new).toList()))
+            .withTableProperties(Map.of(FIRST_RUN, Long.toString(run)))
+            .build(engine());
+    return new Begun(create, List.of(), table.kept().files(), List.of());
+  }
+
+  /**
+   * Kernel's own way to change a schema gives the table a new id, which stops streams that read it
+   * and loses its place in catalogs.
+   */
+  private Begun update(StagedTable table, long run) throws IOException {
     SnapshotImpl head =
         (SnapshotImpl) TableManager.loadSnapshot(Addresses.of(path)).build(engine());
-    if (!head.getSchema().equals(schema)
-        || !head.getPartitionColumnNames().equals(staged.partitionBy())) {
-      // A replacement removes every file by itself.
-      Transaction replace =
-          head.buildReplaceTableTransaction(schema, WRITER)
-              .withDataLayoutSpec(layout)
-              .withTableProperties(head.getTableProperties())
-              .build(engine());
-      return new Begun(replace, List.of(), kept.files());
+    if (!head.getTableProperties()
+        .getOrDefault("delta.columnMapping.mode", "none")
+        .equals("none")) {
+      throw new KernelException("It has column mapping, which lakehouse does not write.");
     }
-    // A replacement would give the table a new id, which stops streams that read it.
+    List<Row> redefinition = redefinition(head, schemaOf(table), table.files().partitionBy(), run);
     Map<String, DataFile> missing =
-        new LinkedHashMap<>(Maps.uniqueIndex(kept.files(), DataFile::path));
+        new LinkedHashMap<>(Maps.uniqueIndex(table.kept().files(), DataFile::path));
     List<AddFile> going = new ArrayList<>();
     for (AddFile old : liveFiles(head)) {
-      if (missing.remove(pathOf(old)) == null) {
+      // With a deletion vector, which only another engine writes, a file is no longer the kept one.
+      if (old.getDeletionVector().isPresent() || missing.remove(pathOf(old)) == null) {
         going.add(old);
       }
     }
     Transaction update = head.buildUpdateTableTransaction(WRITER, Operation.WRITE).build(engine());
-    return new Begun(update, going, List.copyOf(missing.values()));
+    return new Begun(update, going, List.copyOf(missing.values()), redefinition);
+  }
+
+  private static List<Row> redefinition(
+      SnapshotImpl head, StructType schema, List<String> partitions, long run) {
+    // A run log that was lost whole can count from an earlier number again.
+    boolean isFromTheFuture = firstRun(head) > run;
+    if (head.getSchema().equals(schema)
+        && head.getPartitionColumnNames().equals(partitions)
+        && !isFromTheFuture) {
+      return List.of();
+    }
+    Metadata old =
+        isFromTheFuture
+            ? head.getMetadata().withMergedConfiguration(Map.of(FIRST_RUN, Long.toString(run)))
+            : head.getMetadata();
+    Metadata metadata =
+        new Metadata(
+            old.getId(),
+            old.getName(),
+            old.getDescription(),
+            old.getFormat(),
+            schema.toJson(),
+            schema,
+            VectorUtils.buildArrayValue(partitions, StringType.STRING),
+            old.getCreatedTime(),
+            old.getConfigurationMapValue());
+    List<Row> actions =
+        Lists.newArrayList(SingleAction.createMetadataSingleAction(metadata.toRow()));
+    TableFeatures.autoUpgradeProtocolBasedOnMetadata(metadata, List.of(), head.getProtocol())
+        .ifPresent(
+            upgrade -> actions.add(SingleAction.createProtocolSingleAction(upgrade._1.toRow())));
+    return actions;
+  }
+
+  private static long firstRun(Snapshot snapshot) {
+    return Long.parseLong(snapshot.getTableProperties().getOrDefault(FIRST_RUN, "0"));
+  }
+
+  private static StructType schemaOf(StagedTable table) {
+    return DataTypeJsonSerDe.deserializeStructType(table.files().schemaJson());
   }
 
   private static String pathOf(AddFile file) {
@@ -279,7 +362,7 @@ record DeltaFolder(Path path) {
   }
 
   private Path commitFile(long version) {
-    return log().resolve(String.format(Locale.ROOT, "%020d.json", version));
+    return log().commitFile(version);
   }
 
   private Engine engine() {

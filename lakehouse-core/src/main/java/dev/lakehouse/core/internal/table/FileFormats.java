@@ -98,6 +98,8 @@ final class FileFormats {
 
   private static void configureParquet(Configuration settings, TableLayout layout) {
     groupBytes(layout).ifPresent(bytes -> settings.setLong("parquet.block.size", bytes));
+    // Parquet drops the statistics of a column whose bounds are long.
+    settings.setInt("parquet.statistics.truncate.length", 4 * FileStatistics.LONGEST_TEXT);
     settings.setIfUnset("parquet.dictionary.page.size", Integer.toString(DICTIONARY_BYTES));
     if (layout.ordersRows()) {
       settings.setIfUnset("parquet.page.row.count.limit", Integer.toString(ORDERED_PAGE_ROWS));

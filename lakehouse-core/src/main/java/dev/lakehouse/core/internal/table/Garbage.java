@@ -1,15 +1,18 @@
 package dev.lakehouse.core.internal.table;
 
 import com.google.common.primitives.Longs;
+import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -32,7 +35,10 @@ public final class Garbage {
     Garbage garbage = new Garbage(lake, needed);
     for (String layer : List.of("silver", "gold")) {
       for (Path home : Folders.list(lake.root().resolve(layer))) {
-        garbage.searchDelta(new DeltaFolder(home), layer + "/" + home.getFileName());
+        garbage.searchDelta(home, layer + "/" + home.getFileName());
+      }
+      for (Path spares : Folders.list(lake.spare(layer))) {
+        garbage.searchSpares(spares, layer + "/" + spares.getFileName());
       }
       for (Path table : Folders.list(lake.versions(layer))) {
         garbage.searchVersions(table, layer + "/" + table.getFileName());
@@ -41,11 +47,19 @@ public final class Garbage {
     return garbage.found;
   }
 
+  /** The second copy of a log goes once its table has left the pipeline and been deleted. */
+  private void searchSpares(Path spares, String location) {
+    if (!Files.exists(new TableStore(lake).deltaOrParked(location).path())
+        && needed.stream().noneMatch(version -> version.location().equals(location))) {
+      found.add(spares);
+    }
+  }
+
   private void searchVersions(Path table, String location) throws IOException {
     for (Path version : Folders.list(table)) {
       Long run = Longs.tryParse(version.getFileName().toString());
       if (run == null) {
-        searchDelta(new DeltaFolder(version), location);
+        searchDelta(version, location);
       } else if (!needed.contains(new TableVersion(TableFormat.PARQUET, location, run))
           && !needed.contains(new TableVersion(TableFormat.ORC, location, run))
           && !new PlainVersion(version).isShownBy(lake.root().resolve(location))) {
@@ -54,11 +68,13 @@ public final class Garbage {
     }
   }
 
-  private void searchDelta(DeltaFolder table, String location) throws IOException {
+  private void searchDelta(Path home, String location) throws IOException {
+    DeltaFolder table = new DeltaFolder(home, lake.spare(location));
     if (!table.exists()) {
       return;
     }
-    long head = table.latestVersion();
+    DeltaLog log = table.log();
+    long head = log.latestVersion();
     long oldest =
         needed.stream()
             .filter(
@@ -67,12 +83,23 @@ public final class Garbage {
             .mapToLong(TableVersion::number)
             .min()
             .orElse(head);
-    // Other engines may have seen the versions in between, although no run recorded them.
+    Optional<Finding> damaged = new DeltaLogCheck(log).from(head).stream().findFirst();
+    if (damaged.isPresent()) {
+      // The files of a lost commit would look like those of a crash.
+      throw damaged.get().damage().stop();
+    }
     Set<String> live = new HashSet<>();
-    for (long version = Math.max(0, Math.min(oldest, head)); version <= head; version++) {
-      if (table.hasVersion(version)) {
-        table.read(version).files().forEach(file -> live.add(file.name()));
+    if (head >= 0) {
+      long first = log.firstReadableFrom(Math.min(oldest, head));
+      table.read(first).files().forEach(file -> live.add(file.name()));
+      // Other engines may have seen the versions in between, although no run recorded them.
+      for (long version = first + 1; version <= head; version++) {
+        log.commit(version)
+            .added()
+            .keySet()
+            .forEach(path -> live.add(path.substring(path.lastIndexOf('/') + 1)));
       }
+      found.addAll(log.expired(first, Instant.now()));
     }
     try (Stream<Path> files = Files.walk(table.path())) {
       files.filter(file -> isLeftOver(file, table, live)).forEach(found::add);
@@ -82,7 +109,7 @@ public final class Garbage {
   /** An unfinished commit in the log, or a data file of ours that is not {@code live}. */
   private static boolean isLeftOver(Path file, DeltaFolder table, Set<String> live) {
     String name = file.getFileName().toString();
-    if (file.startsWith(table.log())) {
+    if (file.startsWith(table.log().folder())) {
       return name.startsWith(".") && name.endsWith(".tmp");
     }
     return name.startsWith("part-") && name.endsWith(".parquet") && !live.contains(name);

@@ -25,6 +25,7 @@ final class Kernel {
 
   private static Configuration configuration() {
     Configuration configuration = LocalDisk.use(new Configuration());
+    configuration.set("fs.file.impl", LocalDisk.Durable.class.getName());
     // The default store starts several processes for each commit. This one does not guard against a
     // second writer, which the lake's lock does.
     configuration.set("io.delta.kernel.logStore.file.impl", LocalLogStore.class.getName());

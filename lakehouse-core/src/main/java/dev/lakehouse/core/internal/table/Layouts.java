@@ -5,6 +5,8 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.text.Suggestions;
@@ -108,6 +110,35 @@ public final class Layouts {
             + " on average, which makes it slow to write and to read. Move "
             + Words.some(table.partitionBy())
             + " from partition_by to sort_by, or partition by something coarser.");
+  }
+
+  /**
+   * A sentence if other engines would take wrong values from the names of a Delta table's folders.
+   */
+  public static Optional<String> longPartitions(String name, StagedTable table) {
+    return Optional.of(PartitionValues.tooLong(table.files()))
+        .filter(columns -> table.format() == TableFormat.DELTA && !columns.isEmpty())
+        .map(
+            columns ->
+                "Table "
+                    + quote(name)
+                    + " has values of "
+                    + Words.some(columns)
+                    + " that are too long for a folder's name. Polars reads partition values from those names, and will fail or give null for them. Move the column from partition_by to sort_by.");
+  }
+
+  /** A sentence for each partition column whose folders readers of plain files pass over. */
+  public static List<String> hiddenPartitions(Table table) {
+    return table.storage().layout().partitionBy().stream()
+        .filter(column -> table.storage().format() != TableFormat.DELTA && column.matches("[_.].*"))
+        .map(
+            column ->
+                "Table "
+                    + quote(table.name())
+                    + " is partitioned by "
+                    + quote(column)
+                    + ". PyArrow and pandas pass over folders whose names start with \"_\" or \".\", and will find no rows. Rename the column, or use format: delta.")
+        .toList();
   }
 
   /** Reports layout columns that the table lacks, or that cannot serve. */

@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.table;
 
 import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.internal.lake.Folders;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -20,7 +21,7 @@ import org.apache.hadoop.fs.permission.FsPermission;
  * process that it starts for every file when its native library is missing. Files get the user's
  * umask. It is public only because Hadoop creates it by name.
  */
-public final class LocalDisk extends RawLocalFileSystem {
+public class LocalDisk extends RawLocalFileSystem {
   /** Selects this file system for one read or write, and not for the rest of the JVM. */
   public static final ImmutableMap<String, String> OPTIONS =
       ImmutableMap.of(
@@ -50,5 +51,19 @@ public final class LocalDisk extends RawLocalFileSystem {
         VectoredReadUtils.readVectored((PositionedReadable) file, ranges, allocate);
       }
     };
+  }
+
+  /**
+   * The same for Delta's log, whose files are written under another name and then renamed. A commit
+   * is on the disk before it has its name, and its name before the run goes on.
+   */
+  public static final class Durable extends LocalDisk {
+    @Override
+    public boolean rename(Path from, Path to) throws IOException {
+      Folders.sync(pathToFile(from).toPath());
+      boolean done = super.rename(from, to);
+      Folders.syncFolder(pathToFile(to.getParent()).toPath());
+      return done;
+    }
   }
 }

@@ -63,11 +63,7 @@ final class ParquetFileRows implements Rows {
   ParquetFileRows(Path file, List<String> columns, List<Condition> conditions) throws IOException {
     this.columns = columns;
     InputFile input = ParquetInput.of(file);
-    ParquetMetadata footer;
-    try (ParquetFileReader probe =
-        ParquetFileReader.open(input, ParquetReadOptions.builder(SETTINGS).build())) {
-      footer = probe.getFooter();
-    }
+    ParquetMetadata footer = footer(input);
     MessageType all = footer.getFileMetaData().getSchema();
     // Parquet counts rows only while it reads a column.
     schema =
@@ -84,9 +80,37 @@ final class ParquetFileRows implements Rows {
             ParquetReadOptions.builder(SETTINGS)
                 .withRecordFilter(filter)
                 .useDictionaryFilter(false)
+                .usePageChecksumVerification(true)
                 .build(),
             input.newStream());
     reader.setRequestedSchema(schema);
+  }
+
+  static ParquetMetadata footer(InputFile input) throws IOException {
+    try (ParquetFileReader probe =
+        ParquetFileReader.open(input, ParquetReadOptions.builder(SETTINGS).build())) {
+      return probe.getFooter();
+    }
+  }
+
+  /**
+   * Reads every page, without decoding it, and throws if one fails its checksum. Gives the number
+   * of rows.
+   */
+  static long checkPages(Path file) throws IOException {
+    long rows = 0;
+    try (ParquetFileReader pages =
+        ParquetFileReader.open(
+            ParquetInput.of(file),
+            ParquetReadOptions.builder(SETTINGS).usePageChecksumVerification(true).build())) {
+      for (PageReadStore group = pages.readNextRowGroup();
+          group != null;
+          group = pages.readNextRowGroup()) {
+        rows += group.getRowCount();
+        group.close();
+      }
+    }
+    return rows;
   }
 
   @Override
@@ -219,6 +243,11 @@ final class ParquetFileRows implements Rows {
           case DOUBLE -> parent.getDouble(field, 0);
           case BINARY, FIXED_LEN_BYTE_ARRAY, INT96 -> parent.getBinary(field, 0).getBytes();
         };
+    return meaningOf(stored, type);
+  }
+
+  /** A stored number, or some bytes, as the Java value that they stand for. */
+  static Object meaningOf(Object stored, PrimitiveType type) {
     LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
     if (meaning instanceof LogicalTypeAnnotation.StringLogicalTypeAnnotation) {
       return new String((byte[]) stored, UTF_8);

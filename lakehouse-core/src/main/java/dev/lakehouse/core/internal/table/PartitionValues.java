@@ -1,11 +1,24 @@
 package dev.lakehouse.core.internal.table;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
+import com.google.common.hash.Hashing;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.text.Words;
 import java.net.URLEncoder;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BinaryOperator;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
 import org.apache.spark.sql.catalyst.expressions.Cast;
@@ -13,6 +26,8 @@ import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
@@ -20,7 +35,9 @@ import scala.Option;
 /** Partition values as the text that Delta's log holds, and as folder names. */
 final class PartitionValues {
   private static final String NULL_FOLDER = "__HIVE_DEFAULT_PARTITION__";
-  private static final int LONGEST_DELTA_FOLDER = 100;
+
+  /** The bytes that disks allow in one name. */
+  private static final int LONGEST_NAME = 255;
 
   private PartitionValues() {}
 
@@ -45,32 +62,95 @@ final class PartitionValues {
         : cast(new Literal(UTF8String.fromString(text), DataTypes.StringType), type);
   }
 
-  /** Delta reads values from its log, so its folders can be short ASCII that any disk accepts. */
+  /** Other engines cannot read a table with such a partition at all. */
+  static void requireInCalendar(StructField column, @Nullable Object value) {
+    if (value instanceof Number number && column.dataType() instanceof DatetimeType) {
+      LocalDateTime time =
+          LocalDate.EPOCH
+              .atStartOfDay()
+              .plus(
+                  number.longValue(),
+                  value instanceof Integer ? ChronoUnit.DAYS : ChronoUnit.MICROS);
+      if (!FileStatistics.isInCalendar(time)) {
+        throw LakehouseException.failed(
+            "The partition column "
+                + Words.quote(column.name())
+                + " has a value outside the years 1 to 9999, which other engines cannot read. Keep such rows out with \"max\" or \"where\", or move the column to sort_by.");
+      }
+    }
+  }
+
+  /** Delta has the values in its log, but Polars takes them from these names. */
   static String deltaFolder(TableFiles table, DataFile file) {
     return folder(
         table,
         file,
-        name -> {
-          String encoded = URLEncoder.encode(name, UTF_8).replace("*", "%2A").replace("+", "%20");
-          return encoded.substring(0, Math.min(encoded.length(), LONGEST_DELTA_FOLDER));
-        });
+        (column, value) ->
+            deltaName(column, value)
+                .orElseGet(
+                    () -> "partition-" + Hashing.sha256().hashString(column + "=" + value, UTF_8)));
   }
 
   /** Readers of plain Parquet take the values from these names. */
   static String hiveFolder(TableFiles table, DataFile file) {
-    return folder(table, file, ExternalCatalogUtils::escapePathName);
+    return folder(
+        table, file, (column, value) -> name(column, value, ExternalCatalogUtils::escapePathName));
   }
 
-  private static String folder(TableFiles table, DataFile file, UnaryOperator<String> escape) {
-    StringBuilder path = new StringBuilder();
-    for (String column : table.partitionBy()) {
-      String value = file.partition().get(column);
-      path.append(escape.apply(column))
-          .append('=')
-          .append(value == null ? NULL_FOLDER : escape.apply(value))
-          .append('/');
+  /**
+   * The partition columns of which some value is too long for the name of a Delta table's folder.
+   */
+  static List<String> tooLong(TableFiles table) {
+    return table.partitionBy().stream()
+        .filter(
+            column ->
+                table.files().stream()
+                    .anyMatch(file -> deltaName(column, valueOf(file, column)).isEmpty()))
+        .toList();
+  }
+
+  /**
+   * ASCII, which any disk and locale accept. Where that is too long, letters outside it stay as
+   * they are.
+   */
+  private static Optional<String> deltaName(String column, String value) {
+    return Stream.<UnaryOperator<String>>of(
+            PartitionValues::encode,
+            text ->
+                text.codePoints()
+                    .mapToObj(Character::toString)
+                    .map(letter -> letter.charAt(0) > 0xA0 ? letter : encode(letter))
+                    .collect(joining()))
+        .map(escape -> name(column, value, escape))
+        .filter(name -> name.getBytes(UTF_8).length <= LONGEST_NAME && isPath(name))
+        .findFirst();
+  }
+
+  private static String encode(String text) {
+    return URLEncoder.encode(text, UTF_8).replace("*", "%2A").replace("+", "%20");
+  }
+
+  private static boolean isPath(String name) {
+    try {
+      return Path.of(name).getNameCount() == 1;
+    } catch (InvalidPathException outsideTheLocale) {
+      return false;
     }
-    return path.toString();
+  }
+
+  /** Azure refuses a name that ends in a dot. */
+  private static String name(String column, String value, UnaryOperator<String> escape) {
+    return escape.apply(column) + "=" + escape.apply(value).replaceFirst("\\.\\z", "%2E");
+  }
+
+  private static String valueOf(DataFile file, String column) {
+    return requireNonNullElse(file.partition().get(column), NULL_FOLDER);
+  }
+
+  private static String folder(TableFiles table, DataFile file, BinaryOperator<String> name) {
+    return table.partitionBy().stream()
+        .map(column -> name.apply(column, valueOf(file, column)) + "/")
+        .collect(joining());
   }
 
   private static Object cast(Literal value, DataType type) {

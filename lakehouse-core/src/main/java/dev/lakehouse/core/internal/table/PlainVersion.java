@@ -2,9 +2,13 @@ package dev.lakehouse.core.internal.table;
 
 import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Damage;
 import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.store.Addresses;
@@ -14,7 +18,12 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.orc.OrcFile;
 import org.apache.orc.Writer;
@@ -30,17 +39,46 @@ import org.apache.spark.sql.types.StructType;
 /**
  * One version of a table that has no log of its own: a folder of files that never changes, and a
  * manifest. Other engines read a second folder, the view, of hard links to the current version's
- * files. A stamp in the view names that version.
+ * files. A stamp in the view names that version. It is an empty file, since Polars fails on any
+ * other beside the data.
  */
 record PlainVersion(Path folder) {
   private static final String MANIFEST = "_manifest.json";
-  private static final String STAMP = "_version";
+  private static final String STAMP = "_version_";
 
-  record Manifest(String schema, List<String> partitionBy, List<DataFile> files) {}
+  /** The first release had the number inside the file. */
+  private static final String OLD_STAMP = "_version";
+
+  private static final String EMPTY = "part-00000-empty.";
+
+  record Manifest(String schema, List<String> partitionBy, List<DataFile> files) {
+    Manifest {
+      requireNonNull(schema);
+      requireNonNull(partitionBy);
+      requireNonNull(files);
+    }
+  }
 
   /** Whether a folder is the view of any version. */
-  static boolean isView(Path view) {
-    return Files.exists(view.resolve(STAMP));
+  static boolean isView(Path view) throws IOException {
+    return !stampsIn(view).isEmpty();
+  }
+
+  /** Whether a view is as the first release laid it out. */
+  static boolean hasOldStamp(Path view) {
+    return Files.exists(view.resolve(OLD_STAMP));
+  }
+
+  /** Damage to the list of the version's files. Without it the folder is of no use. */
+  Optional<Finding> inspect() {
+    Path file = folder.resolve(MANIFEST);
+    return exists() && Documents.ifSound(file, Manifest.class).isEmpty()
+        ? Optional.of(Finding.settingAside(Damage.unreadable(file), folder))
+        : Optional.empty();
+  }
+
+  Path manifest() {
+    return folder.resolve(MANIFEST);
   }
 
   boolean exists() {
@@ -69,10 +107,47 @@ record PlainVersion(Path folder) {
   boolean isShownBy(Path view) {
     try {
       return exists()
-          && Files.readString(view.resolve(STAMP)).equals(folder.getFileName().toString());
+          && (Files.exists(stampIn(view))
+              || Files.readString(view.resolve(OLD_STAMP)).equals(folder.getFileName().toString()));
     } catch (IOException missing) {
       return false;
     }
+  }
+
+  /**
+   * The files by which a view of this version differs from it: in their names and sizes or, in
+   * {@code depth}, their bytes.
+   */
+  List<Damage> changesIn(Path view, boolean depth) throws IOException {
+    TableFiles table = read();
+    Map<String, DataFile> expected =
+        new LinkedHashMap<>(Maps.uniqueIndex(table.files(), DataFile::name));
+    List<Damage> changes = new ArrayList<>();
+    try (Stream<Path> files =
+        Files.find(view, Integer.MAX_VALUE, (file, attributes) -> attributes.isRegularFile())) {
+      for (Path file : (Iterable<Path>) files::iterator) {
+        String name = file.getFileName().toString();
+        DataFile known = expected.remove(name);
+        if (known != null) {
+          Optional<Damage> size = Damage.ofSize(file, known.bytes());
+          size.ifPresent(changes::add);
+          Path original = table.pathOf(known);
+          if (size.isEmpty()
+              && depth
+              && Files.exists(original)
+              && Files.mismatch(file, original) >= 0) {
+            changes.add(new Damage(file, "differs from " + original));
+          }
+        } else if (name.matches("[^_.].*\\.(parquet|orc)") && !name.startsWith(EMPTY)) {
+          changes.add(new Damage(file, "is no file of the table"));
+        }
+      }
+    }
+    for (DataFile file : expected.values()) {
+      changes.add(
+          Damage.missing(view.resolve(PartitionValues.hiveFolder(table, file) + file.name())));
+    }
+    return changes;
   }
 
   /** Lays staged files out in {@code view} as readers of plain files expect them. */
@@ -91,13 +166,21 @@ record PlainVersion(Path folder) {
     }
     if (staged.files().isEmpty()) {
       // Without a file, a reader of the folder would find no columns and fail.
-      try (Draft draft = new Draft(view.resolve("part-00000-empty." + format.key()))) {
+      try (Draft draft = new Draft(view.resolve(EMPTY + format.key()))) {
         if (format == TableFormat.ORC) {
           writeEmptyOrc(staged.schema(), draft.onDisk());
         } else {
           writeEmptyParquet(staged.schema(), draft.onDisk());
         }
         draft.keep();
+      }
+    }
+    if (!Store.holds(view)) {
+      try (Stream<Path> folders =
+          Files.find(view, Integer.MAX_VALUE, (file, attributes) -> attributes.isDirectory())) {
+        for (Path each : (Iterable<Path>) folders::iterator) {
+          Folders.syncFolder(each);
+        }
       }
     }
   }
@@ -121,12 +204,31 @@ record PlainVersion(Path folder) {
   }
 
   private void stamp(Path view) throws IOException {
-    Files.writeString(view.resolve(STAMP), folder.getFileName().toString());
+    restamp(view, stampIn(view));
+  }
+
+  private Path stampIn(Path view) {
+    return view.resolve(STAMP + folder.getFileName());
   }
 
   /** The folder still counts as a view, but of no version. */
   private static void blankStamp(Path view) throws IOException {
-    Files.writeString(view.resolve(STAMP), "");
+    restamp(view, view.resolve(STAMP));
+  }
+
+  private static void restamp(Path view, Path stamp) throws IOException {
+    Files.write(stamp, new byte[0]);
+    for (Path other : stampsIn(view)) {
+      if (!other.getFileName().equals(stamp.getFileName())) {
+        Files.delete(other);
+      }
+    }
+  }
+
+  private static List<Path> stampsIn(Path view) throws IOException {
+    return Folders.list(view).stream()
+        .filter(file -> file.getFileName().toString().matches(OLD_STAMP + "(_[0-9]*)?"))
+        .toList();
   }
 
   private static Path partitionFolder(Path view, String name) throws IOException {

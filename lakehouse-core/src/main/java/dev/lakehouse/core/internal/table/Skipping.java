@@ -110,7 +110,7 @@ final class Skipping {
   }
 
   /** Bytes that are not UTF-8 lose their order when they are decoded. */
-  private static boolean wasUtf8(String text) {
+  static boolean wasUtf8(String text) {
     return text.indexOf('\uFFFD') < 0;
   }
 

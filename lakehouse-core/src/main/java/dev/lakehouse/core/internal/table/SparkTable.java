@@ -2,6 +2,7 @@ package dev.lakehouse.core.internal.table;
 
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
+import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.store.Addresses;
 import java.util.ArrayList;
@@ -37,6 +38,13 @@ import scala.jdk.javaapi.CollectionConverters;
 public final class SparkTable implements FileIndex {
   private static final long BLOCK_SIZE = 128L << 20;
 
+  /** With checksums, a page whose bytes have changed fails, in place of giving other values. */
+  private static final ImmutableMap<String, String> READING =
+      ImmutableMap.<String, String>builder()
+          .putAll(LocalDisk.OPTIONS)
+          .put("parquet.page.verify-checksum.enabled", "true")
+          .buildOrThrow();
+
   private final TableFiles table;
   private final StructType partitionSchema;
 
@@ -57,7 +65,7 @@ public final class SparkTable implements FileIndex {
             schema,
             Option.empty(),
             FileFormats.reader(table),
-            scala.collection.immutable.Map.from(CollectionConverters.asScala(LocalDisk.OPTIONS)),
+            scala.collection.immutable.Map.from(CollectionConverters.asScala(READING)),
             spark));
   }
 

@@ -1,5 +1,6 @@
 package dev.lakehouse.core.internal.table;
 
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -57,6 +58,16 @@ public record StagedTable(
         kept,
         rows + more.rows(),
         merged);
+  }
+
+  /** With the files that it keeps exchanged for another form of them, from the same folder. */
+  public StagedTable keepingAs(StagedTable other) {
+    return new StagedTable(
+        format,
+        files.with(Stream.concat(files.files().stream(), other.files().files().stream()).toList()),
+        other.kept(),
+        rows,
+        Sets.union(merged, other.merged()));
   }
 
   /** The whole table, for reading. */

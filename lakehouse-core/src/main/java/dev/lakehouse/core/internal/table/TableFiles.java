@@ -1,17 +1,20 @@
 package dev.lakehouse.core.internal.table;
 
-import com.google.common.collect.Lists;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Damage;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.store.StoreFiles;
-import java.io.File;
 import java.io.IOException;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
@@ -33,20 +36,31 @@ public record TableFiles(
     return files.stream().mapToLong(DataFile::rows).sum();
   }
 
-  /** Whether every file is there. A store is asked for one listing, not for each file. */
-  public boolean exist() throws IOException {
-    Predicate<String> isThere =
-        Store.holds(folder)
-            ? StoreFiles.filesBelow(folder)::contains
-            : path -> new File(path).exists();
-    return files.stream().map(file -> locate(file).toUri().getPath()).allMatch(isThere);
+  /**
+   * The files that are missing or have another size. A store is asked for one listing, not for each
+   * file.
+   */
+  public List<Damage> damage() throws IOException {
+    Map<String, Long> listed = Store.holds(folder) ? StoreFiles.sizesBelow(folder) : Map.of();
+    List<Damage> found = new ArrayList<>();
+    for (DataFile file : files) {
+      if (!Objects.equals(listed.get(locate(file).toUri().getPath()), file.bytes())) {
+        Damage.ofSize(pathOf(file), file.bytes()).ifPresent(found::add);
+      }
+    }
+    return found;
   }
 
-  boolean isSameAs(TableFiles other) {
-    return schema().equals(other.schema())
-        && partitionBy.equals(other.partitionBy)
-        && Set.copyOf(Lists.transform(files, DataFile::path))
-            .equals(Set.copyOf(Lists.transform(other.files, DataFile::path)));
+  Path pathOf(DataFile file) {
+    try {
+      return folder.getFileSystem().getPath(locate(file).toUri().getPath());
+    } catch (InvalidPathException e) {
+      throw LakehouseException.failed(
+          "A file of the table at "
+              + folder
+              + " has a name outside ASCII, which needs a UTF-8 locale such as LC_ALL=C.UTF-8.",
+          e);
+    }
   }
 
   /** The same files, read for other columns. A file may hold more columns than its table shows. */

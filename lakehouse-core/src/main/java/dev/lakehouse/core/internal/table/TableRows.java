@@ -5,6 +5,7 @@ import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Damage;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.Search;
@@ -87,12 +88,9 @@ public final class TableRows implements Rows {
     } catch (LakehouseException e) {
       throw e;
     } catch (IOException | RuntimeException e) {
-      throw new IOException(
-          path
-              + (Files.exists(path)
-                  ? " is damaged. run --full-refresh rebuilds the table"
-                  : " is gone: it was vacuumed, or removed by hand. Read a later run"),
-          e);
+      throw Files.exists(path)
+          ? Damage.unreadable(path).stop(e)
+          : TableStore.gone(Damage.missing(path));
     }
   }
 
@@ -129,7 +127,7 @@ public final class TableRows implements Rows {
         column ->
             template.add(
                 partitionValue(next.partition().get(column.getName()), column.getDataType())));
-    path = table.folder().getFileSystem().getPath(table.locate(next).toUri().getPath());
+    path = table.pathOf(next);
     List<String> names = stored.stream().map(StructField::getName).toList();
     file =
         next.isOrc()

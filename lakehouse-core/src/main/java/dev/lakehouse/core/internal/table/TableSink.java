@@ -65,7 +65,7 @@ public final class TableSink implements Serializable {
   private final int[] partitionOrdinals;
   private final int[] dataOrdinals;
   private final StructType dataSchema;
-  private final ImmutableList<String> ordering;
+  private final Footers footers;
   private final long fileSize;
   private final long created = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
   private final OutputWriterFactory writers;
@@ -93,11 +93,7 @@ public final class TableSink implements Serializable {
                 .toArray(StructField[]::new));
     Job job =
         Job.getInstance(LocalDisk.use(Sessions.classic(spark).sessionState().newHadoopConf()));
-    ordering =
-        ImmutableList.<String>builder()
-            .addAll(storage.layout().sortBy())
-            .addAll(storage.layout().clusterBy())
-            .build();
+    footers = new Footers(dataSchema, storage.layout());
     fileSize = storage.layout().fileSize().orElse(Long.MAX_VALUE);
     writers = FileFormats.writers(spark, job, storage, dataSchema);
     configuration =
@@ -162,7 +158,6 @@ public final class TableSink implements Serializable {
     private @Nullable OutputWriter file;
     private @Nullable Draft draft;
 
-    private @Nullable Footers footers;
     private long rowsSeen;
 
     private Writer() {
@@ -245,11 +240,10 @@ public final class TableSink implements Serializable {
       Map<String, @Nullable String> values = new LinkedHashMap<>();
       for (int i = 0; i < partition.length; i++) {
         StructField field = schema.fields()[partitionOrdinals[i]];
+        PartitionValues.requireInCalendar(field, partition[i]);
         values.put(field.name(), PartitionValues.toText(partition[i], field.dataType()));
       }
-      if (footers == null) {
-        footers = new Footers(context.getConfiguration(), dataSchema, ordering);
-      }
+
       written.add(footers.describe(finished.onDisk(), values));
       close();
     }

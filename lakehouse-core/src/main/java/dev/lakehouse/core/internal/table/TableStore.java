@@ -3,12 +3,14 @@ package dev.lakehouse.core.internal.table;
 import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Damage;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Failures;
 import dev.lakehouse.core.internal.store.Store;
+import io.delta.kernel.exceptions.KernelException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,51 +34,75 @@ public final class TableStore {
 
   /** A version's files, or an error if they are gone. */
   public TableFiles read(TableVersion version) {
-    return find(version).orElseThrow(() -> gone(version));
-  }
-
-  /**
-   * The files that a run recorded, or empty if they are gone. A table that was deleted uses its
-   * numbers again.
-   */
-  public Optional<TableFiles> find(RunRecord.TableRecord table) {
-    return Optional.ofNullable(table.version())
-        .flatMap(this::find)
-        .filter(files -> files.bytes() == table.bytes() && files.rows() == table.rows());
+    return whole(version, listed(version, Long.MAX_VALUE));
   }
 
   public TableFiles read(RunRecord.TableRecord table) {
-    return find(table).orElseThrow(() -> gone(requireNonNull(table.version())));
+    return whole(requireNonNull(table.version()), listed(table));
   }
 
-  private Optional<TableFiles> find(TableVersion version) {
-    DeltaFolder delta =
-        delta(version.location()).exists()
-            ? delta(version.location())
-            : parkedDelta(version.location());
+  /** The files that a run recorded, or empty if any is gone. */
+  public Optional<TableFiles> find(RunRecord.TableRecord table) {
+    return listed(table).filter(files -> damageTo(files).isEmpty());
+  }
+
+  /**
+   * What the log or manifest lists, if that is what the run recorded. The files need not be there.
+   */
+  Optional<TableFiles> listed(RunRecord.TableRecord table) {
+    return Optional.ofNullable(table.version())
+        .flatMap(version -> listed(version, table.builtInRun()))
+        .filter(files -> files.bytes() == table.bytes() && files.rows() == table.rows());
+  }
+
+  private Optional<TableFiles> listed(TableVersion version, long builtInRun) {
+    DeltaFolder delta = deltaOrParked(version.location());
     PlainVersion plain = plain(version.location(), version.number());
     try {
-      Optional<TableFiles> files =
-          switch (version.format()) {
-            case DELTA ->
-                delta.hasVersion(version.number())
-                    ? Optional.of(delta.read(version.number()))
-                    : Optional.empty();
-            case PARQUET, ORC -> plain.exists() ? Optional.of(plain.read()) : Optional.empty();
-          };
-      return files.isPresent() && files.get().exist() ? files : Optional.empty();
+      return switch (version.format()) {
+        case DELTA ->
+            delta.hasVersion(version.number())
+                ? delta.find(version.number(), builtInRun)
+                : Optional.empty();
+        case PARQUET, ORC -> plain.exists() ? Optional.of(plain.read()) : Optional.empty();
+      };
     } catch (IOException e) {
       throw Failures.explain("Cannot read " + version.location(), e);
     }
   }
 
-  private static LakehouseException gone(TableVersion version) {
+  private TableFiles whole(TableVersion version, Optional<TableFiles> listed) {
+    List<Damage> damage = damageTo(listed.orElseThrow(() -> gone(unlisted(version))));
+    if (!damage.isEmpty()) {
+      throw gone(damage.get(0));
+    }
+    return listed.get();
+  }
+
+  private static List<Damage> damageTo(TableFiles files) {
+    try {
+      return files.damage();
+    } catch (IOException e) {
+      throw Failures.explain("Cannot read " + files.folder(), e);
+    }
+  }
+
+  /** What is wrong with a version that {@link #listed} does not find. */
+  Damage unlisted(TableVersion version) {
+    Path list =
+        version.format() == TableFormat.DELTA
+            ? deltaOrParked(version.location()).log().commitFile(version.number())
+            : plain(version.location(), version.number()).manifest();
+    return Files.exists(list)
+        ? new Damage(list, "does not list the files that its run recorded")
+        : Damage.missing(list);
+  }
+
+  static LakehouseException gone(Damage damage) {
     return LakehouseException.failed(
-        "The files of version "
-            + version.number()
-            + " of "
-            + version.location()
-            + " are gone: they were vacuumed, or removed by hand. Choose a later run. If this is the last one, run --full-refresh rebuilds it from bronze.");
+        damage.sentence()
+            + " The files of this version are gone: they were vacuumed, or removed by hand. Choose a later run. If this is the last one, the lake is damaged. "
+            + Damage.REMEDY);
   }
 
   /** Whether other engines see this version. After a crash between two commits they may not. */
@@ -84,8 +110,36 @@ public final class TableStore {
     return switch (version.format()) {
       case DELTA -> delta(version.location()).isAt(version.number());
       case PARQUET, ORC ->
-          plain(version.location(), version.number()).isShownBy(home(version.location()));
+          plain(version.location(), version.number()).isShownBy(home(version.location()))
+              && changesInView(version, /* depth= */ false).isEmpty();
     };
+  }
+
+  /**
+   * How the folder that other engines read differs from the plain version that it is stamped with.
+   */
+  List<Damage> changesInView(TableVersion version, boolean depth) {
+    PlainVersion plain = plain(version.location(), version.number());
+    Path view = home(version.location());
+    try {
+      return plain.isShownBy(view) ? plain.changesIn(view, depth) : List.of();
+    } catch (IOException e) {
+      throw Failures.explain("Cannot read " + version.location(), e);
+    }
+  }
+
+  /**
+   * Whether a commit failed because Delta does not let us write to the table as another program has
+   * left it.
+   */
+  public static boolean isRefusal(LakehouseException failure) {
+    return failure.getCause() instanceof KernelException
+        || failure.getCause() instanceof UnsupportedOperationException;
+  }
+
+  /** Makes up for the second copies of a Delta log that a crash or an earlier release left out. */
+  public void keepSpares(String location) throws IOException {
+    deltaOrParked(location).log().keepSpares();
   }
 
   /**
@@ -96,7 +150,7 @@ public final class TableStore {
     requireSameKindInStore(location, table.format());
     Path discarded = Files.createDirectories(table.files().folder()).resolve("_replaced");
     return switch (table.format()) {
-      case DELTA -> () -> commitDelta(location, table, discarded);
+      case DELTA -> () -> commitDelta(location, table, run, discarded);
       case PARQUET, ORC -> preparePlain(location, table, run, discarded);
     };
   }
@@ -104,7 +158,7 @@ public final class TableStore {
   /**
    * If the table has had another format since, its view makes way and its Delta history returns.
    */
-  private TableVersion commitDelta(String location, StagedTable table, Path discarded)
+  private TableVersion commitDelta(String location, StagedTable table, long run, Path discarded)
       throws IOException {
     Path home = home(location);
     if (!delta(location).exists() && PlainVersion.isView(home)) {
@@ -113,7 +167,7 @@ public final class TableStore {
     if (!Files.exists(home) && parkedDelta(location).exists()) {
       Folders.move(parkedDelta(location).path(), home);
     }
-    return new TableVersion(TableFormat.DELTA, location, delta(location).commit(table));
+    return new TableVersion(TableFormat.DELTA, location, delta(location).commit(table, run));
   }
 
   private Commit preparePlain(String location, StagedTable table, long run, Path discarded)
@@ -134,7 +188,7 @@ public final class TableStore {
    * Between Delta and plain files a table's folder changes places, which a crash could cut short in
    * a store.
    */
-  private void requireSameKindInStore(String location, TableFormat format) {
+  private void requireSameKindInStore(String location, TableFormat format) throws IOException {
     if (Store.holds(lake.root())
         && (format == TableFormat.DELTA
             ? PlainVersion.isView(home(location))
@@ -164,20 +218,26 @@ public final class TableStore {
     return table.files().with(files);
   }
 
-  private Path home(String location) {
+  Path home(String location) {
     return lake.root().resolve(location);
   }
 
   private DeltaFolder delta(String location) {
-    return new DeltaFolder(home(location));
+    return new DeltaFolder(home(location), lake.spare(location));
+  }
+
+  DeltaFolder deltaOrParked(String location) {
+    return delta(location).exists() || !parkedDelta(location).exists()
+        ? delta(location)
+        : parkedDelta(location);
   }
 
   /** Where a Delta table and its history wait while the table's format is another. */
   private DeltaFolder parkedDelta(String location) {
-    return new DeltaFolder(lake.versions(location).resolve("delta"));
+    return new DeltaFolder(lake.versions(location).resolve("delta"), lake.spare(location));
   }
 
-  private PlainVersion plain(String location, long run) {
+  PlainVersion plain(String location, long run) {
     return new PlainVersion(lake.versions(location).resolve(Long.toString(run)));
   }
 }

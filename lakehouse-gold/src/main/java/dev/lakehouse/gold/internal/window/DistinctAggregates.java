@@ -2,6 +2,7 @@ package dev.lakehouse.gold.internal.window;
 
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
+import dev.lakehouse.core.internal.sql.SqlParser;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,7 +13,6 @@ import org.apache.spark.sql.catalyst.analysis.UnresolvedFunction$;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Or;
-import org.apache.spark.sql.catalyst.parser.CatalystSqlParser$;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import scala.jdk.javaapi.CollectionConverters;
@@ -45,8 +45,7 @@ final class DistinctAggregates {
   }
 
   private static Expression overSet(UnresolvedFunction call, Types types) throws SqlProblem {
-    return substitute(
-        CatalystSqlParser$.MODULE$.parseExpression(template(call, types)), collectSet(call));
+    return substitute(SqlParser.expression(template(call, types)), collectSet(call));
   }
 
   /** SQL for the aggregate, in which "items" stands for the set of distinct values. */

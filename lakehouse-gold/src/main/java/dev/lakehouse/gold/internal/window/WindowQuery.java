@@ -7,6 +7,7 @@ import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.Window;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.SqlParser;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.Layouts;
@@ -29,7 +30,6 @@ import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression$;
-import org.apache.spark.sql.catalyst.parser.CatalystSqlParser$;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.trees.TreePattern;
@@ -219,8 +219,7 @@ public final class WindowQuery {
 
   private void addAggregate(String name, String sql, Spot spot) {
     try {
-      Expression parsed =
-          SqlProblem.catching(() -> CatalystSqlParser$.MODULE$.parseExpression(sql));
+      Expression parsed = SqlProblem.catching(() -> SqlParser.expression(sql));
       Aggregate plan = analyze(parsed);
       DataType type = plan.schema().fields()[0].dataType();
       if (!SqlTypes.isStorable(type)

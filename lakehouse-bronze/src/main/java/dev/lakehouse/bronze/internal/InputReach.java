@@ -1,0 +1,127 @@
+package dev.lakehouse.bronze.internal;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RealPaths;
+import dev.lakehouse.core.internal.pipeline.FilePattern;
+import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.store.Store;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.FileVisitOption;
+import java.nio.file.FileVisitResult;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.SimpleFileVisitor;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Tells which places a source reads from. */
+public final class InputReach {
+  private InputReach() {}
+
+  /**
+   * Whether a file at this path would be landed, if there were one, by its own name or through a
+   * link.
+   */
+  public static boolean covers(Source source, Path file, Lake lake) {
+    Path real = RealPaths.of(file);
+    for (FilePattern pattern : source.files()) {
+      Selection selection = Selection.of(pattern);
+      List<Path> names = new ArrayList<>(List.of(file));
+      for (Path door : doors(selection, file)) {
+        Path target = RealPaths.of(door);
+        if (real.startsWith(target)) {
+          names.add(door.resolve(target.relativize(real)));
+        }
+      }
+      if (names.stream().anyMatch(name -> takes(selection, name, lake))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Whether the input has a file that the ledger has.
+   *
+   * @param orACopy whether equal bytes under the same name will do, or no file at all
+   */
+  public static boolean hasLandedFile(Source source, Lake lake, boolean orACopy)
+      throws IOException {
+    Ledger empty = Ledger.empty(lake, source.name());
+    Ledger ledger = empty.document().surviving().map(empty::load).orElse(empty);
+    Collection<InputFile> files = Inbox.of(source, Set.of(lake.root())).files();
+    for (InputFile file : files) {
+      Optional<LedgerEntry> known = ledger.latest(file.name());
+      if (known.isPresent()
+          && (known.get().stamp().equals(file.stamp())
+              || (orACopy
+                  && known.get().size() == file.size()
+                  && Integrity.sha256(file.path()).equals(known.get().sha256())))) {
+        return true;
+      }
+    }
+    return orACopy && files.isEmpty() && !ledger.isEmpty();
+  }
+
+  private static boolean takes(Selection selection, Path file, Lake lake) {
+    Path folder = selection.folder();
+    Path root = RealPaths.of(lake.root());
+    // A search that starts outside the lake never enters it.
+    boolean isHiddenInLake =
+        RealPaths.of(requireNonNullElse(file.getParent(), file)).startsWith(root)
+            && !RealPaths.of(folder).startsWith(root);
+    return file.startsWith(folder)
+        && !file.equals(folder)
+        && !isHiddenInLake
+        && selection.takes(file);
+  }
+
+  /** The selection's folder, and the links that its search comes to. */
+  private static List<Path> doors(Selection selection, Path file) {
+    List<Path> doors = new ArrayList<>(List.of(selection.folder()));
+    if (Store.holds(file) || Store.holds(selection.folder())) {
+      return doors;
+    }
+    try {
+      Files.walkFileTree(
+          selection.folder(),
+          EnumSet.of(FileVisitOption.FOLLOW_LINKS),
+          Integer.MAX_VALUE,
+          new SimpleFileVisitor<>() {
+            @Override
+            public FileVisitResult preVisitDirectory(
+                Path directory, BasicFileAttributes attributes) {
+              visitFile(directory, attributes);
+              return directory.equals(selection.folder())
+                      || (selection.enters(directory) && !Inbox.isLake(directory))
+                  ? FileVisitResult.CONTINUE
+                  : FileVisitResult.SKIP_SUBTREE;
+            }
+
+            @Override
+            public FileVisitResult visitFile(Path path, BasicFileAttributes attributes) {
+              if (Files.isSymbolicLink(path)) {
+                doors.add(path);
+              }
+              return FileVisitResult.CONTINUE;
+            }
+
+            @Override
+            public FileVisitResult visitFileFailed(Path path, IOException failure) {
+              return FileVisitResult.CONTINUE;
+            }
+          });
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return doors;
+  }
+}

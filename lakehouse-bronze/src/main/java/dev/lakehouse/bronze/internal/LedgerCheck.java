@@ -1,0 +1,238 @@
+package dev.lakehouse.bronze.internal;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+
+import com.google.common.base.Suppliers;
+import com.google.common.collect.ListMultimap;
+import com.google.common.collect.Multimaps;
+import dev.lakehouse.core.internal.lake.Damage;
+import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.core.internal.lake.Finding;
+import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.Salvage;
+import dev.lakehouse.core.internal.lake.SparedDocument;
+import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.store.Store;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Holds a source's ledger to the run log, and its bronze copies to the ledger. */
+public final class LedgerCheck {
+  private final Lake lake;
+  private final String name;
+  private final Optional<Source> source;
+  private final Ledger ledger;
+  private final Optional<Finding> damage;
+
+  /**
+   * {@code source} is empty for a folder in bronze that the pipeline no longer names. No run relies
+   * on that one.
+   */
+  public LedgerCheck(Lake lake, String name, Optional<Source> source) {
+    this.lake = lake;
+    this.name = name;
+    this.source = source;
+    SparedDocument<Ledger.Stored> document = Ledger.empty(lake, name).document();
+    List<RunRecord> runs = source.isPresent() ? standing(lake.runs().survivors()) : List.of();
+    Optional<Ledger> first = document.surviving().map(this::load);
+    Ledger found = first.orElse(Ledger.empty(lake, name));
+    Optional<Long> unmet = firstUnmet(found, name, runs);
+    Optional<Ledger> spare =
+        unmet
+            .flatMap(any -> Documents.ifSound(document.spare(), document.type()))
+            .map(this::load)
+            .filter(other -> firstUnmet(other, name, runs).isEmpty());
+    ledger = spare.orElse(found);
+    if (spare.isPresent()) {
+      damage = Optional.of(Finding.restoring(found.behind(unmet.orElseThrow()), document.spare()));
+    } else if (unmet.isPresent() || (first.isEmpty() && document.exists())) {
+      damage =
+          Optional.of(
+              withoutSpare(
+                  first.isPresent() ? found.behind(unmet.orElseThrow()) : document.damage()));
+    } else {
+      damage = document.inspect();
+    }
+  }
+
+  /**
+   * A source's ledger, for a run. Throws unless it and the run log have each other's entries: a run
+   * from what is left would drop files, or rank them wrongly.
+   */
+  public static Ledger trusted(Lake lake, String source) {
+    Ledger ledger = Ledger.of(lake, source);
+    Optional<Long> unmet = firstUnmet(ledger, source, standing(lake.runs().newestFirst()));
+    if (unmet.isPresent()) {
+      throw ledger.behind(unmet.get()).stop();
+    }
+    if (endedRuns(ledger) >= lake.runs().nextNumber()) {
+      throw Damage.missing(lake.runs().file(endedRuns(ledger))).stop();
+    }
+    return ledger;
+  }
+
+  /**
+   * How many runs the ledger shows to have ended. The one that landed its last file may have
+   * crashed.
+   */
+  public long endedRuns() {
+    return endedRuns(ledger);
+  }
+
+  /** Damage to the ledger or its spare. */
+  public Optional<Finding> ledger() {
+    return damage;
+  }
+
+  /**
+   * Damage to the copies. With a {@code crew} they are held to their hashes, and otherwise to their
+   * sizes.
+   */
+  public List<Finding> copies(Optional<Crew> crew) throws IOException {
+    ListMultimap<String, LedgerEntry> byCopy = Multimaps.index(ledger.all(), LedgerEntry::copy);
+    List<List<LedgerEntry>> copies = List.copyOf(Multimaps.asMap(byCopy).values());
+    List<Optional<Damage>> damages =
+        crew.orElse(Crew.ofThreads(Store.holds(lake.root()) ? 8 : 1))
+            .map(
+                copies,
+                (entries, progress) -> damageTo(entries.get(0), crew.isPresent()),
+                bytes -> {});
+    Supplier<Collection<InputFile>> input =
+        Suppliers.memoize(
+            () ->
+                source
+                    .map(known -> Inbox.of(known, Set.of(lake.root())).files())
+                    .orElse(List.of()));
+    List<Finding> findings = new ArrayList<>();
+    for (int i = 0; i < copies.size(); i++) {
+      Optional<LedgerEntry> counting =
+          copies.get(i).stream()
+              .filter(entry -> source.isPresent() && entry.state() == LedgerEntry.State.CURRENT)
+              .findFirst();
+      LedgerEntry entry = counting.orElse(copies.get(i).get(0));
+      boolean isForgotten =
+          counting.isEmpty() && ledger.hasGivenUp(entry) && !ledger.hasCopy(entry);
+      if (damages.get(i).isPresent() && !isForgotten) {
+        findings.add(findingFor(entry, damages.get(i).get(), counting.isPresent(), input.get()));
+      }
+    }
+    return findings;
+  }
+
+  private Finding withoutSpare(Damage lost) {
+    return source
+        .map(
+            known ->
+                new Finding(
+                    lost,
+                    "makes it again from the run log and the bronze copies, since it has no sound second copy",
+                    salvage -> new LedgerRecovery(lake, known).run(salvage)))
+        .orElse(
+            new Finding(
+                lost,
+                "sets it aside, since the pipeline no longer has the source",
+                Ledger.empty(lake, name).document()::setAside));
+  }
+
+  private Optional<Damage> damageTo(LedgerEntry entry, boolean hashes) throws IOException {
+    Path copy = ledger.copyOf(entry);
+    Optional<Damage> size = Damage.ofSize(copy, entry.size());
+    return size.isEmpty() && hashes && !Integrity.sha256(copy).equals(entry.sha256())
+        ? Optional.of(new Damage(copy, "does not have the SHA-256 that it landed with"))
+        : size;
+  }
+
+  private Finding findingFor(
+      LedgerEntry entry, Damage damaged, boolean counts, Collection<InputFile> input)
+      throws IOException {
+    Damage named =
+        new Damage(
+            damaged.file(),
+            "(the bronze copy of " + quote(entry.name()) + ") " + damaged.problem());
+    for (InputFile file : input) {
+      if (file.size() == entry.size() && Integrity.sha256(file.path()).equals(entry.sha256())) {
+        return new Finding(
+            named,
+            "copies it again from " + quote(file.name()) + " in the input",
+            salvage -> copyAgain(file.path(), damaged.file(), salvage));
+      }
+    }
+    String loss =
+        "No file in the input has the content that "
+            + quote(entry.name())
+            + " landed with in run "
+            + entry.run()
+            + ". "
+            + (counts
+                ? "No table can be built again from source "
+                    + quote(name)
+                    + " until you put it back and repair again, or retract it."
+                : "Its rows no longer count, but it cannot be brought back.");
+    return new Finding(
+        named,
+        "cannot recover it from the input as it is now",
+        salvage -> {
+          salvage.setAside(damaged.file());
+          salvage.lose(loss);
+          Ledger mended = Ledger.of(lake, name);
+          mended.giveUp(entry.copy());
+          mended.save();
+        });
+  }
+
+  private void copyAgain(Path input, Path copy, Salvage salvage) throws IOException {
+    Path staged = lake.staging().resolve(copy.getFileName().toString());
+    try (OutputStream out = Files.newOutputStream(staged)) {
+      Files.copy(input, out);
+    }
+    Folders.sync(staged);
+    salvage.setAside(copy);
+    Folders.move(staged, copy);
+    StagedCopies.protect(copy);
+  }
+
+  private Ledger load(Ledger.Stored stored) {
+    return Ledger.empty(lake, name).load(stored);
+  }
+
+  private static long endedRuns(Ledger ledger) {
+    return ledger.all().stream().mapToLong(LedgerEntry::run).max().orElse(0) - 1;
+  }
+
+  /** The last published run, and those after it. */
+  private static List<RunRecord> standing(Stream<RunRecord> newestFirst) {
+    List<RunRecord> runs = new ArrayList<>();
+    for (RunRecord run : (Iterable<RunRecord>) newestFirst::iterator) {
+      if (run.status() == RunRecord.Status.PUBLISHED) {
+        runs.add(run);
+        break;
+      }
+      // The last one that landed files has all that the others had.
+      if (runs.isEmpty() && !run.sources().isEmpty()) {
+        runs.add(run);
+      }
+    }
+    return runs;
+  }
+
+  private static Optional<Long> firstUnmet(Ledger ledger, String source, List<RunRecord> runs) {
+    return runs.stream()
+        .filter(
+            run ->
+                run.sources().containsKey(source) && !ledger.accountsFor(run.sources().get(source)))
+        .map(RunRecord::run)
+        .findFirst();
+  }
+}

@@ -1,0 +1,30 @@
+package dev.lakehouse.core.internal.lake;
+
+import java.io.IOException;
+import java.nio.file.Path;
+
+/**
+ * Damage that a check of the whole lake has found, and how to mend it.
+ *
+ * @param remedy what mending does, as the rest of a sentence that starts with "repair"
+ */
+public record Finding(Damage damage, String remedy, Mend mend) {
+  /** The work of mending. */
+  @FunctionalInterface
+  public interface Mend {
+    void apply(Salvage salvage) throws IOException;
+  }
+
+  /** A file whose second copy is sound. */
+  public static Finding restoring(Damage damage, Path copy) {
+    return new Finding(
+        damage,
+        "restores it from its second copy",
+        salvage -> salvage.restore(damage.file(), copy));
+  }
+
+  /** A file or folder that the lake can do without. */
+  public static Finding settingAside(Damage damage, Path path) {
+    return new Finding(damage, "sets it aside", salvage -> salvage.setAside(path));
+  }
+}
