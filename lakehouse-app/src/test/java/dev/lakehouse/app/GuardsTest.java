@@ -130,6 +130,7 @@ class GuardsTest {
       value = {
         "select transform(id) using 'cat' from sales | 2",
         "select reflect('java.lang.System', 'getProperty', id) as x from sales | 2",
+        "select reflect('org.apache.commons.lang3.SystemUtils', 'getHostName') as x from sales | 2",
         "select reflect('java.net.URLDecoder', 'decode', item, 'UTF-8') as x from sales | 0"
       })
   void aPipelinesOwnSqlMayStillCallJavaToCompute(String sql, int exitCode) {
@@ -213,7 +214,7 @@ class GuardsTest {
             "File \"b.json\" has no \"after.mrr\", so \"mrr\" is null there. No column reads \"after.amount\".",
             "from: [after.mrr, after.amount]",
             "has no \"id\"",
-            "\"lines.#.code\"")
+            "\"lines.0.code\"")
         .doesNotContain("after.note");
   }
 

@@ -7,6 +7,7 @@ import dev.lakehouse.core.testing.TestFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
@@ -14,6 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Pipelines, sources and files are known by name. What happens when names and things part. */
 class IdentityTest {
@@ -63,6 +65,36 @@ class IdentityTest {
     other.call("run").exits(0);
     Files.delete(shop.folder().resolve("data/a.csv"));
     shop.call("run").exits(2);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anotherPipelineIsRefusedEvenIfItsInputOverlaps(boolean ofTheFirstRelease)
+      throws IOException {
+    Files.setLastModifiedTime(
+        TestFiles.write(shop.folder().resolve("data/sub/other.txt"), "id\n9\n"),
+        FileTime.fromMillis(0));
+    shop.define(YAML.replace("files: data", "files: data/*.csv"));
+    shop.call("run").exits(0);
+    if (ofTheFirstRelease) {
+      Files.delete(shop.lake().resolve("_lakehouse/owner.json"));
+    }
+    shop.define(YAML.replace("pipeline: shop", "pipeline: world"));
+
+    shop.call("run").exits(2);
+
+    shop.define(
+        YAML.replace("pipeline: shop", "pipeline: store")
+            .replace("files: data", "files: data/*.csv"));
+    shop.call("run").exits(0);
+  }
+
+  @Test
+  void anUnrelatedFileWithTheNameOfOneThatLeftOnlyDrawsAWarning() throws IOException {
+    Files.delete(shop.folder().resolve("data/a.csv"));
+    shop.put("2025/a.csv", "id,item\n3,tea\n");
+
+    assertThat(shop.call("run").exits(0).err()).contains("may be \"a.csv\" under a new name");
   }
 
   @Test

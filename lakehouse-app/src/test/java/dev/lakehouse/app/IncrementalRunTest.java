@@ -142,16 +142,17 @@ class IncrementalRunTest {
   }
 
   @Test
-  void editsThatChangeWhatFilesAreCalledDrawWarnings() {
+  void planSaysWhatEditsThatRenameFilesOrSourcesWouldDo() {
     shop.call("run").exits(0);
     shop.put("a.csv", "id,item,price\n1,tea,9\n");
     shop.define(Shop.YAML.replace("files: data", "files: [data, other]"));
-    assertThat(shop.call("plan").exits(0).err())
-        .contains("\"data/a.csv\" of source \"raw\" may be \"a.csv\" under a new name");
+    assertThat(shop.call("plan").exits(0).out())
+        .contains(
+            "The run would stop. File \"data/a.csv\" of source \"raw\" seems to be \"a.csv\" under a new name");
 
     shop.define(Shop.YAML.substring(0, Shop.YAML.indexOf("gold:")).replace("raw", "input"));
     Terminal plan = shop.call("plan").exits(0);
-    assertThat(plan.err()).contains("rename the folder bronze/raw");
+    assertThat(plan.out()).doesNotContain("would stop");
     assertThat(plan.out()).containsPattern("totals +drop");
   }
 

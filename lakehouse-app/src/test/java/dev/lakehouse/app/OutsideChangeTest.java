@@ -32,7 +32,7 @@ class OutsideChangeTest {
     assertThat(shop.call("verify").exits(1).out()).contains("\"DELETE\"");
     assertThat(shop.call("plan").exits(0).err()).contains("\"sales\" was changed from outside");
     assertThat(shop.call("run").exits(0).err())
-        .contains("\"sales\" was changed from outside", "undoes");
+        .contains("\"sales\" was changed from outside", "restores the rows");
 
     assertThat(shop.deltaRows("silver/sales")).containsExactlyInAnyOrderElementsOf(SALES);
     assertThat(shop.call("run", "--json").json().has("warnings")).isFalse();
@@ -57,6 +57,25 @@ class OutsideChangeTest {
     shop.call("run").exits(0);
     org.apache.spark.sql.delta.DeltaLog.clearCache();
     assertThat(shop.deltaRows("silver/sales")).containsExactlyInAnyOrderElementsOf(SALES);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"delta.enableChangeDataFeed", "delta.appendOnly"})
+  void aPropertyThatForbidsReplacingRowsIsFoundAndTurnedOff(String property) {
+    Shop shop = Shop.in(folder);
+    shop.call("run").exits(0);
+    sql(shop, "alter table %s set tblproperties ('" + property + "' = true)");
+    shop.call("run").exits(0);
+    shop.put("b.csv", "id,item,price\n1,tea,9\n");
+
+    assertThat(shop.call("run").exits(1).err()).contains("repair");
+    assertThat(shop.call("verify").exits(1).out()).contains(property);
+    shop.call("repair").exits(0);
+
+    shop.call("run").exits(0);
+    assertThat(shop.deltaRows("silver/sales")).contains("1|tea|9.0").hasSize(3);
+    assertThat(shop.call("show", "sales", "--run", 1).lines())
+        .anyMatch(line -> line.contains("2.5"));
   }
 
   @Test

@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
@@ -15,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.SimpleFileVisitor;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.EnumSet;
@@ -49,26 +51,33 @@ public final class InputReach {
   }
 
   /**
-   * Whether the input has a file that the ledger has.
-   *
-   * @param orACopy whether equal bytes under the same name will do, or no file at all
+   * Whether the ledger seems to have been landed from this input: that has one of its files or none
+   * at all, and no other file that was there to be landed then.
    */
-  public static boolean hasLandedFile(Source source, Lake lake, boolean orACopy)
-      throws IOException {
+  public static boolean fitsLedger(Source source, Lake lake) throws IOException {
     Ledger empty = Ledger.empty(lake, source.name());
     Ledger ledger = empty.document().surviving().map(empty::load).orElse(empty);
+    if (ledger.isEmpty()) {
+      return false;
+    }
+    Instant lastLanding = Instant.parse(Iterables.getLast(ledger.all()).landedAt());
     Collection<InputFile> files = Inbox.of(source, Set.of(lake.root())).files();
+    boolean sharesAFile = files.isEmpty();
     for (InputFile file : files) {
       Optional<LedgerEntry> known = ledger.latest(file.name());
-      if (known.isPresent()
-          && (known.get().stamp().equals(file.stamp())
-              || (orACopy
-                  && known.get().size() == file.size()
-                  && Integrity.sha256(file.path()).equals(known.get().sha256())))) {
-        return true;
+      if (known.isEmpty()
+          && ledger.twin(file.name()).isEmpty()
+          && file.modified().isBefore(lastLanding)) {
+        return false;
       }
+      sharesAFile =
+          sharesAFile
+              || (known.isPresent()
+                  && known.get().size() == file.size()
+                  && (known.get().stamp().equals(file.stamp())
+                      || Integrity.sha256(file.path()).equals(known.get().sha256())));
     }
-    return orACopy && files.isEmpty() && !ledger.isEmpty();
+    return sharesAFile;
   }
 
   private static boolean takes(Selection selection, Path file, Lake lake) {

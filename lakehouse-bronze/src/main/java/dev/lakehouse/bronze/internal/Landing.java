@@ -5,7 +5,6 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.count;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Comparator.comparing;
-import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Interner;
@@ -32,14 +31,12 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -314,34 +311,16 @@ public final class Landing {
     return notes.problems();
   }
 
-  /**
-   * The files by which this source differs from an {@code earlier} one that it may stand for: those
-   * that it lacks, ranks otherwise, or has back from a retraction.
-   */
+  /** Whether a repair has given up some of the files that a run had. */
+  public boolean hasLostFilesOf(RunRecord run) {
+    return Optional.ofNullable(run.sources().get(source.name()))
+        .filter(had -> ledger.entriesIn(had).isEmpty())
+        .isPresent();
+  }
+
+  /** See {@link MovedFiles#betweenSources}. */
   public List<String> differencesFrom(Ledger earlier) {
-    Function<LedgerEntry, List<String>> identity = entry -> List.of(entry.name(), entry.sha256());
-    Map<List<String>, Long> ranks = new HashMap<>();
-    Map<String, Long> ranksOfTwins = new HashMap<>();
-    for (LedgerEntry entry : ledger.current()) {
-      ranks.put(identity.apply(entry), entry.sequence());
-      ranksOfTwins.put(entry.sha256(), entry.sequence());
-    }
-    Set<String> names = new LinkedHashSet<>();
-    long last = 0;
-    for (LedgerEntry entry : earlier.current()) {
-      Long rank = ranks.getOrDefault(identity.apply(entry), ranksOfTwins.get(entry.sha256()));
-      // A file that has been edited since takes its own place.
-      boolean isEdited =
-          !source.appendsOnChange() && rank == null && ledger.latest(entry.name()).isPresent();
-      if (!isEdited && (rank == null || rank < last)) {
-        names.add(entry.name());
-      }
-      last = Math.max(last, requireNonNullElse(rank, 0L));
-    }
-    earlier.inState(State.RETRACTED).stream()
-        .filter(entry -> ranks.containsKey(identity.apply(entry)))
-        .forEach(entry -> names.add(entry.name()));
-    return List.copyOf(names);
+    return MovedFiles.betweenSources(earlier, ledger, source.appendsOnChange());
   }
 
   public RunRecord.SourceRecord summary() {

@@ -153,7 +153,8 @@ final class LedgerRecovery {
         choices.push(candidates(unknown.get(depth), run, name, unknown.subList(0, depth)));
       } else {
         work += numbers.size() + 1;
-        if (EntrySets.contentHash(Lists.transform(numbers, found::get)).equals(record.content())) {
+        if (EntrySets.contentHash(numbers.stream().map(found::get).toList())
+            .equals(record.content())) {
           return true;
         }
       }

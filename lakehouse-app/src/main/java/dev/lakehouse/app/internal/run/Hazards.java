@@ -41,6 +41,12 @@ record Hazards(List<String> problems, List<String> warnings) {
     warnings.addAll(
         new PublishedTables(lake, plan.published(), written::contains).outsideChanges());
     warnings.addAll(lostFiles(lake, plan));
+    for (String source : plan.published().map(intake::sourcesThatLostFilesOf).orElse(List.of())) {
+      warnings.add(
+          "The ledger of source "
+              + quote(source)
+              + " was lost, and repair could not name all its files. The rows of those that have left the input go with this run.");
+    }
     warnings.addAll(exports.overwritten(pipeline, lake));
     if (!pipeline.adopts()) {
       return new Hazards(doubts, warnings);
@@ -67,7 +73,7 @@ record Hazards(List<String> problems, List<String> warnings) {
                 .ifPresent(
                     damage ->
                         sentences.add(
-                            damage.sentence()
+                            damage.sentenceWithoutValues()
                                 + " Table "
                                 + quote(step.table().name())
                                 + " is built anew. \"lakehouse verify\" finds any other damage, and repair mends it."));

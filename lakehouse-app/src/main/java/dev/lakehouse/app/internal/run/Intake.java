@@ -148,6 +148,13 @@ final class Intake implements AutoCloseable {
     return landings.values().stream().flatMap(landing -> landing.problems().stream()).toList();
   }
 
+  List<String> sourcesThatLostFilesOf(RunRecord run) {
+    return landings.values().stream()
+        .filter(landing -> landing.hasLostFilesOf(run))
+        .map(Landing::name)
+        .toList();
+  }
+
   List<String> differencesFrom(Ledger earlier, String source) {
     return landing(source).differencesFrom(earlier);
   }

@@ -142,7 +142,7 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
       for (String name : table.outputs()) {
         TableRecord record = last.tables().get(name);
         if (record != null && (wanted.isEmpty() || wanted.contains(name))) {
-          all.add(new Arrangement(table, name, record, store.read(record)));
+          all.add(new Arrangement(table, name, record, store.readWhole(record)));
         }
       }
     }

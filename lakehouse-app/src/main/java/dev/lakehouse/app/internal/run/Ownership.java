@@ -84,10 +84,12 @@ public final class Ownership {
     boolean sharesAnInput = false;
     for (Source source : pipeline.sources()) {
       String input = inputOf(source, lake);
-      if (input.equals(owner.inputs().get(source.name()))
-          || InputReach.hasLandedFile(source, lake, owner.inputs().isEmpty())) {
+      // The first release did not record its inputs.
+      if (owner.inputs().isEmpty()
+          ? InputReach.fitsLedger(source, lake)
+          : input.equals(owner.inputs().get(source.name()))) {
         sharesAnInput = true;
-      } else if (Files.exists(lake.bronze(source.name())) && !owner.inputs().containsValue(input)) {
+      } else if (Files.exists(lake.bronze(source.name()))) {
         return false;
       } else {
         sharesAnInput |= owner.inputs().containsValue(input);

@@ -86,14 +86,14 @@ final class PublishedTables {
             "Table "
                 + quote(table.getKey())
                 + " was changed from outside: "
-                + changes.get(0).sentence()
+                + changes.get(0).sentenceWithoutValues()
                 + (changes.size() > 1
                     ? " There "
                         + (changes.size() == 2 ? "is " : "are ")
                         + Words.count(changes.size() - 1L, "more change")
                         + "."
                     : "")
-                + " This run undoes that: it restores the rows that bronze and the pipeline give. To keep rows out, use \"where\" or retract.");
+                + " This run restores the rows that bronze and the pipeline give. To keep rows out, use \"where\" or retract.");
       }
     }
     return sentences;

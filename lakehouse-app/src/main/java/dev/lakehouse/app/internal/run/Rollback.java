@@ -65,7 +65,7 @@ public final class Rollback {
       TableStore store = new TableStore(lake);
       long run = lake.runs().nextNumber();
       Map<String, TableFiles> files =
-          ImmutableMap.copyOf(Maps.transformValues(target.tables(), store::read));
+          ImmutableMap.copyOf(Maps.transformValues(target.tables(), store::readWhole));
       Map<String, TableStore.Commit> commits = new LinkedHashMap<>();
       for (Map.Entry<String, TableFiles> table : files.entrySet()) {
         TableVersion version =

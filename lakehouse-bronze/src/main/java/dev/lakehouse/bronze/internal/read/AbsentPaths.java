@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal.read;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Splitter;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
@@ -128,7 +129,14 @@ final class AbsentPaths {
             .findFirst();
     List<String> added =
         unread.stream().filter(path -> earlier.isPresent() && !has(earlier.get(), path)).toList();
-    return added.isEmpty() ? unread : added;
+    String position =
+        Splitter.on('.')
+            .splitToStream(wanted)
+            .filter(step -> step.matches("[0-9]+"))
+            .findFirst()
+            .orElse("0");
+    return (added.isEmpty() ? unread : added)
+        .stream().map(path -> path.replace(".#", "." + position)).toList();
   }
 
   private String comparable(String path) {

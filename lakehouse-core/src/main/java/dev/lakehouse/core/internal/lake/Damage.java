@@ -41,8 +41,23 @@ public record Damage(Path file, String problem) {
     }
   }
 
+  public boolean isMissing() {
+    return equals(missing(file));
+  }
+
   public String sentence() {
     return Words.printable(file.toString()) + " " + problem + ".";
+  }
+
+  /**
+   * For the run log and the report: the name of a partition's folder holds a value, which may be
+   * sensitive.
+   */
+  public String sentenceWithoutValues() {
+    return Words.printable(file.toString().replaceAll("(/[^/=]+=)[^/]*(?=/)", "$1…"))
+        + " "
+        + problem
+        + ".";
   }
 
   /** The error for a command that cannot go on without the file. */

@@ -28,11 +28,13 @@ public final class SqlGuard {
           "UnionLoopRef");
 
   /**
-   * The classes that a pipeline may call: its owner's, and those of Java's own that only compute.
+   * The classes that a pipeline may call: its owner's, and those of Java and its libraries that
+   * only compute.
    */
   private static final Pattern COMPUTES =
       Pattern.compile(
-          "(?!java\\.).*|java\\.(lang\\.(Math|StrictMath|String|Character|Boolean|Byte|Short|Integer|Long|Float|Double)"
+          "(?!(javax?|jdk|sun|com\\.(sun|google|fasterxml)|scala|org\\.apache|io\\.(delta|netty)|dev\\.lakehouse)\\.).*"
+              + "|org\\.apache\\.commons\\.(codec\\..*|lang3\\.StringUtils)|java\\.(lang\\.(Math|StrictMath|String|Character|Boolean|Byte|Short|Integer|Long|Float|Double)"
               + "|net\\.(URLDecoder|URLEncoder|URI|IDN)|util\\.(UUID|Objects|regex\\.\\w+)|(math|text|time)\\..*)");
 
   private SqlGuard() {}

@@ -91,6 +91,7 @@ public final class SparkTable implements FileIndex {
                   .toArray());
       if (filters.stream().allMatch(filter -> filter.eval(values))
           && statistics.test(new Skipping(file))) {
+        table.requireSize(file);
         selected.add(
             PartitionDirectory.apply(
                 values,

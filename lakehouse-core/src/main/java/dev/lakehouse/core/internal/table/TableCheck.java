@@ -82,8 +82,12 @@ public final class TableCheck {
         .filter(version -> version.format() == TableFormat.DELTA)
         .forEach(version -> needed.put(version.location(), version.number()));
     for (Map.Entry<String, Long> table : needed.entrySet()) {
-      findings.addAll(
-          new DeltaLogCheck(store.deltaOrParked(table.getKey()).log()).whole(table.getValue()));
+      List<Finding> damage =
+          new DeltaLogCheck(store.deltaOrParked(table.getKey()).log()).whole(table.getValue());
+      findings.addAll(damage);
+      if (damage.isEmpty() && table.getValue() >= 0) {
+        hindrance(table.getKey()).ifPresent(findings::add);
+      }
     }
     return findings;
   }
@@ -102,6 +106,33 @@ public final class TableCheck {
         }
       }
     }
+  }
+
+  /**
+   * A property that another program has set, and that would fail the next run which replaces a row.
+   */
+  private Optional<Finding> hindrance(String location) throws IOException {
+    DeltaFolder delta = store.deltaOrParked(location);
+    if (delta.log().latestVersion() < 0 || !canReadHead(location)) {
+      return Optional.empty();
+    }
+    DeltaCommit commit = new DeltaCommit(delta);
+    return Optional.of(commit.hindrances())
+        .filter(properties -> !properties.isEmpty())
+        .map(
+            properties ->
+                new Finding(
+                    new Damage(
+                        delta.log().folder(),
+                        "has "
+                            + String.join(" and ", properties)
+                            + " turned on, under which no run can replace a row"),
+                    "turns that off",
+                    salvage -> {
+                      if (!commit.turnOff(properties)) {
+                        abandonLog(location, salvage);
+                      }
+                    }));
   }
 
   private boolean canReadHead(String location) throws IOException {

@@ -6,6 +6,7 @@ import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.store.StoreFiles;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -14,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.types.DataType;
@@ -49,6 +51,22 @@ public record TableFiles(
       }
     }
     return found;
+  }
+
+  /**
+   * Throws if a file on a disk has another size than it was written with. It might still be read,
+   * as other rows.
+   */
+  void requireSize(DataFile file) {
+    try {
+      Optional<Damage> damage =
+          Store.holds(folder) ? Optional.empty() : Damage.ofSize(pathOf(file), file.bytes());
+      if (damage.isPresent()) {
+        throw damage.get().isMissing() ? TableStore.gone(damage.get()) : damage.get().stop();
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   Path pathOf(DataFile file) {

@@ -128,6 +128,7 @@ public final class TableRows implements Rows {
             template.add(
                 partitionValue(next.partition().get(column.getName()), column.getDataType())));
     path = table.pathOf(next);
+    table.requireSize(next);
     List<String> names = stored.stream().map(StructField::getName).toList();
     file =
         next.isOrc()

@@ -10,13 +10,17 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Failures;
 import dev.lakehouse.core.internal.store.Store;
+import io.delta.kernel.exceptions.CommitStateUnknownException;
+import io.delta.kernel.exceptions.ConcurrentWriteException;
 import io.delta.kernel.exceptions.KernelException;
+import io.delta.kernel.exceptions.MaxCommitRetryLimitReachedException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** The committed tables of a lake, in any format. */
 public final class TableStore {
@@ -34,11 +38,19 @@ public final class TableStore {
 
   /** A version's files, or an error if they are gone. */
   public TableFiles read(TableVersion version) {
-    return whole(version, listed(version, Long.MAX_VALUE));
+    return without(Damage::isMissing, version, listed(version, Long.MAX_VALUE));
   }
 
+  /** A file of another size is an error only for the reader that needs it. */
   public TableFiles read(RunRecord.TableRecord table) {
-    return whole(requireNonNull(table.version()), listed(table));
+    return without(Damage::isMissing, requireNonNull(table.version()), listed(table));
+  }
+
+  /**
+   * The same for a version that is to be published again, whose files must all have their sizes.
+   */
+  public TableFiles readWhole(RunRecord.TableRecord table) {
+    return without(any -> true, requireNonNull(table.version()), listed(table));
   }
 
   /** The files that a run recorded, or empty if any is gone. */
@@ -71,12 +83,14 @@ public final class TableStore {
     }
   }
 
-  private TableFiles whole(TableVersion version, Optional<TableFiles> listed) {
-    List<Damage> damage = damageTo(listed.orElseThrow(() -> gone(unlisted(version))));
-    if (!damage.isEmpty()) {
-      throw gone(damage.get(0));
+  private TableFiles without(
+      Predicate<Damage> fatal, TableVersion version, Optional<TableFiles> listed) {
+    TableFiles files = listed.orElseThrow(() -> gone(unlisted(version)));
+    Optional<Damage> damage = damageTo(files).stream().filter(fatal).findFirst();
+    if (damage.isPresent()) {
+      throw gone(damage.get());
     }
-    return listed.get();
+    return files;
   }
 
   private static List<Damage> damageTo(TableFiles files) {
@@ -101,7 +115,7 @@ public final class TableStore {
   static LakehouseException gone(Damage damage) {
     return LakehouseException.failed(
         damage.sentence()
-            + " The files of this version are gone: they were vacuumed, or removed by hand. Choose a later run. If this is the last one, the lake is damaged. "
+            + " The files of this version are gone: they were vacuumed, or removed by hand, or the table has started a new log. Choose a later run. If this is the last one, the lake is damaged. "
             + Damage.REMEDY);
   }
 
@@ -133,8 +147,13 @@ public final class TableStore {
    * left it.
    */
   public static boolean isRefusal(LakehouseException failure) {
-    return failure.getCause() instanceof KernelException
-        || failure.getCause() instanceof UnsupportedOperationException;
+    Throwable cause = failure.getCause();
+    boolean mayPass =
+        cause instanceof ConcurrentWriteException
+            || cause instanceof MaxCommitRetryLimitReachedException
+            || cause instanceof CommitStateUnknownException;
+    return !mayPass
+        && (cause instanceof KernelException || cause instanceof UnsupportedOperationException);
   }
 
   /** Makes up for the second copies of a Delta log that a crash or an earlier release left out. */
@@ -167,7 +186,8 @@ public final class TableStore {
     if (!Files.exists(home) && parkedDelta(location).exists()) {
       Folders.move(parkedDelta(location).path(), home);
     }
-    return new TableVersion(TableFormat.DELTA, location, delta(location).commit(table, run));
+    return new TableVersion(
+        TableFormat.DELTA, location, new DeltaCommit(delta(location)).apply(table, run));
   }
 
   private Commit preparePlain(String location, StagedTable table, long run, Path discarded)

@@ -11,6 +11,7 @@ import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.testing.TestSpark;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
@@ -21,6 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TableStoreTest {
   private final SparkSession spark = Sessions.workingCopy(TestSpark.session());
@@ -78,19 +80,22 @@ class TableStoreTest {
     assertThat(lines(TableRows.all(store.read(version)))).containsExactly(expected);
   }
 
-  @Test
-  void statisticsNeverMakeDeltaSkipARowThatMatches() throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"NaN", "Infinity"})
+  void statisticsNeverMakeDeltaSkipARowThatMatches(String largest) throws IOException {
     commit(
         TableFormat.DELTA,
         """
         select * from values
-          (double('NaN'), float(0.1), 12345678901234567890.123456789, timestamp'1969-12-31 23:59:59.999999', '😀', double('-Infinity')),
+          (double('%s'), float(0.1), 12345678901234567890.123456789, timestamp'1969-12-31 23:59:59.999999', '😀', double('-Infinity')),
           (1d, float(0.7), 12345678901234567890.123456788, timestamp'2024-01-01 00:00:00.000999', 'a', 0d)
-        t(d, f, m, t, s, i)""");
+        t(d, f, m, t, s, i)"""
+            .formatted(largest));
 
     for (String condition :
         List.of(
             "d > 5",
+            "d = double('" + largest + "')",
             "f = float(0.7)",
             "f = float(0.1)",
             "m = 12345678901234567890.123456789",
@@ -102,9 +107,10 @@ class TableStoreTest {
           .as(condition)
           .hasSize(1);
     }
-    assertThat(home().resolve("_delta_log/00000000000000000000.json"))
-        .content()
-        .contains("minValues", "maxValues");
+    assertThat(
+            Files.readString(home().resolve("_delta_log/00000000000000000000.json"))
+                .contains("maxValues"))
+        .isEqualTo(!largest.equals("NaN"));
   }
 
   @Test
