@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal;
 
 import static java.util.Objects.requireNonNullElse;
 
-import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
@@ -60,7 +59,7 @@ public final class InputReach {
     if (ledger.isEmpty()) {
       return false;
     }
-    Instant lastLanding = Instant.parse(Iterables.getLast(ledger.all()).landedAt());
+    Instant lastLanding = Instant.parse(ledger.entry(ledger.nextSequence() - 1).landedAt());
     Collection<InputFile> files = Inbox.of(source, Set.of(lake.root())).files();
     boolean sharesAFile = files.isEmpty();
     for (InputFile file : files) {

@@ -1,6 +1,5 @@
 package dev.lakehouse.silver.internal;
 
-
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.collect.ImmutableSortedSet;

@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.table;
 
-
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import dev.lakehouse.core.LakehouseException;
