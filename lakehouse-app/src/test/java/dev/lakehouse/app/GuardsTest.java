@@ -87,6 +87,16 @@ class GuardsTest {
   }
 
   @Test
+  void aLakeInTheInputFolderDoesNotFeedItself() throws IOException {
+    Shop shop = Shop.in(folder);
+    Path link = Files.createSymbolicLink(folder.resolve("link"), shop.folder().resolve("data"));
+    shop.call("run", "--lake", link, "--report").exits(0);
+
+    assertThat(shop.call("run", "--lake", link, "--json").json().get("status").asText())
+        .isEqualTo("unchanged");
+  }
+
+  @Test
   void aQueryRunsNoProgramAndReadsOnlyTheLake() {
     Shop shop = Shop.in(folder);
     shop.call("run").exits(0);

@@ -94,6 +94,21 @@ class ReleasedLakesTest {
   }
 
   @Test
+  void theSecondCopiesOfFormatOneStayOfUse(@TempDir Path folder) throws IOException {
+    Shop shop = copyOf("format-1-spares", folder);
+    for (String path : List.of("runs", "bronze/raw/ledger.json", "silver/sales/_delta_log")) {
+      Folders.delete(shop.lake().resolve(path));
+    }
+
+    shop.call("repair").exits(0);
+
+    assertThat(shop.call("run", "--json").json().get("status").asText()).isEqualTo("unchanged");
+    assertThat(shop.rows("totals")).containsExactly("jam,4.0", "tea,9.0");
+    assertThat(shop.call("show", "totals", "--run", 1, "--format", "csv").lines())
+        .contains("tea,2.5");
+  }
+
+  @Test
   void aLedgerWithoutASecondCopyIsMadeAgainFromTheRunLog(@TempDir Path folder) throws IOException {
     Shop shop = copyOf("format-1-windows", folder);
     List<String> records = shop.rows("raw");

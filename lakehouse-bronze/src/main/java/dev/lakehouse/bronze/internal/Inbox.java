@@ -8,6 +8,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
@@ -159,8 +160,18 @@ public final class Inbox {
     private final Selection selection;
     private final List<Path> found = new ArrayList<>();
 
+    /** Whether the input folder is itself a lake, by its name or through a link. */
+    private final boolean startsInALake;
+
     Walk(Selection selection) {
       this.selection = selection;
+      startsInALake = isLake(selection.folder());
+    }
+
+    private boolean isPartOfALake(Path path) {
+      return startsInALake
+          && selection.folder().equals(path.getParent())
+          && Lake.isPart(path.getFileName().toString());
     }
 
     @Override
@@ -170,6 +181,7 @@ public final class Inbox {
               || (selection.enters(directory)
                   && !excluded.contains(directory)
                   && !isLake(directory)
+                  && !isPartOfALake(directory)
                   && !skipIfArtifact(directory));
       return enter ? FileVisitResult.CONTINUE : FileVisitResult.SKIP_SUBTREE;
     }
@@ -177,7 +189,9 @@ public final class Inbox {
     @Override
     public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
       boolean selected =
-          !isExcluded(file) && (selection.takes(file) || selection.takesOwnerOf(file));
+          !isExcluded(file)
+              && !isPartOfALake(file)
+              && (selection.takes(file) || selection.takesOwnerOf(file));
       if (!selected || skipIfArtifact(file)) {
         return FileVisitResult.CONTINUE;
       }

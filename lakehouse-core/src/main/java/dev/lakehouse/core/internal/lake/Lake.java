@@ -137,6 +137,12 @@ public final class Lake {
     return internal().resolve("spare").resolve(location);
   }
 
+  /** Whether a file or folder of this name, directly in a lake, is the lake's own. */
+  public static boolean isPart(String name) {
+    return name.equals("report.html")
+        || new Lake(Path.of("")).parts().stream().anyMatch(part -> part.toString().equals(name));
+  }
+
   /** The folders and files that the lake keeps for itself. */
   public List<Path> parts() {
     return Stream.concat(
