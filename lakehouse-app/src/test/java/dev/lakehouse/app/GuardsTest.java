@@ -90,7 +90,7 @@ class GuardsTest {
   void aLakeInTheInputFolderDoesNotFeedItself() throws IOException {
     Shop shop = Shop.in(folder);
     Path link = Files.createSymbolicLink(folder.resolve("link"), shop.folder().resolve("data"));
-    shop.call("run", "--lake", link, "--report").exits(0);
+    shop.call("run", "--lake", link).exits(0);
 
     assertThat(shop.call("run", "--lake", link, "--json").json().get("status").asText())
         .isEqualTo("unchanged");

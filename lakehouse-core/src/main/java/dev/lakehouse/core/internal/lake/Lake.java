@@ -139,8 +139,7 @@ public final class Lake {
 
   /** Whether a file or folder of this name, directly in a lake, is the lake's own. */
   public static boolean isPart(String name) {
-    return name.equals("report.html")
-        || new Lake(Path.of("")).parts().stream().anyMatch(part -> part.toString().equals(name));
+    return new Lake(Path.of("")).parts().stream().anyMatch(part -> part.toString().equals(name));
   }
 
   /** The folders and files that the lake keeps for itself. */
