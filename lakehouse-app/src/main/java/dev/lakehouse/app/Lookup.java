@@ -3,10 +3,10 @@ package dev.lakehouse.app;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.Search;
-import dev.lakehouse.core.internal.spark.Failures;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;

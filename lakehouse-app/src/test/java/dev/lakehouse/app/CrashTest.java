@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.table.TableStore;
+import dev.lakehouse.core.internal.table.committing.TableStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.core.internal.table.Layouts;
+import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.testing.TestFiles;
 import dev.lakehouse.core.testing.TestSpark;
 import java.io.IOException;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lakehouse.app.internal.run.LakeView;
 import dev.lakehouse.app.internal.run.PipelineCheck;
-import dev.lakehouse.core.internal.table.DataFile;
-import dev.lakehouse.core.internal.table.TableFiles;
+import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.TableFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

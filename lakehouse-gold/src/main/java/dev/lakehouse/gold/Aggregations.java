@@ -5,6 +5,7 @@ import static org.apache.spark.sql.functions.lit;
 
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -124,6 +125,7 @@ public final class Aggregations {
   }
 
   private static void require(boolean condition, String message) {
+    SparkSupport.require();
     if (!condition) {
       throw LakehouseException.invalid(message);
     }

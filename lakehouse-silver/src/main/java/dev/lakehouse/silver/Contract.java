@@ -4,6 +4,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.ContractDefinition;
+import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.silver.internal.DatasetContract;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -24,6 +25,7 @@ public final class Contract {
   }
 
   public static Builder builder() {
+    SparkSupport.require();
     return new Builder();
   }
 

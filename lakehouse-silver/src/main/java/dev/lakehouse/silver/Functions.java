@@ -1,7 +1,8 @@
 package dev.lakehouse.silver;
 
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.silver.internal.SqlFunctions;
+import dev.lakehouse.core.internal.spark.SparkSupport;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import dev.lakehouse.silver.internal.values.ParserCall;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.SparkSession;
@@ -33,6 +34,7 @@ public final class Functions {
 
   /** Any {@link dev.lakehouse.silver.parse.Parser}, by its name. */
   public static Column parse(String parser, Column text) {
+    SparkSupport.require();
     try {
       return new ParserCall(parser).of(text);
     } catch (IllegalArgumentException unknown) {
@@ -50,6 +52,7 @@ public final class Functions {
    * path has them already.
    */
   public static void register(SparkSession spark) {
+    SparkSupport.require();
     SqlFunctions.register(spark);
   }
 }

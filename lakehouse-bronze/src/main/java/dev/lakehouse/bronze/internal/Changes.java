@@ -1,5 +1,6 @@
 package dev.lakehouse.bronze.internal;
 
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;

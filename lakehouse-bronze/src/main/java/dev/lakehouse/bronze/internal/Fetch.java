@@ -4,9 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.bronze.internal.detect.Surveyor;
 import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.internal.parallel.ClusterWorkers;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
-import dev.lakehouse.core.internal.spark.Cluster;
-import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.FileNotFoundException;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * @param staging the folder for the copies; null to survey files where they lie
  */
 record Fetch(String source, ReadOptions options, @Nullable String staging)
-    implements Crew.Work<InputFile, Fetch.Result> {
+    implements Workers.Work<InputFile, Fetch.Result> {
   /**
    * What a file holds.
    *
@@ -57,7 +58,7 @@ record Fetch(String source, ReadOptions options, @Nullable String staging)
   public Result apply(InputFile file, LongConsumer progress) throws IOException {
     Path place = file.path();
     if (staging != null) {
-      Cluster.requireShared(Addresses.path(staging));
+      ClusterWorkers.requireShared(Addresses.path(staging));
       // No two attempts at a task share a name.
       place = Addresses.path(staging).resolve(UUID.randomUUID().toString());
     }
@@ -69,7 +70,7 @@ record Fetch(String source, ReadOptions options, @Nullable String staging)
       }
       if (TaskContext.get() != null) {
         // An executor that lacks the whole folder may never have seen the file.
-        Cluster.requireShared(requireNonNull(file.path().getParent()));
+        ClusterWorkers.requireShared(requireNonNull(file.path().getParent()));
       }
       return new Result(place.toString(), "", List.of());
     }

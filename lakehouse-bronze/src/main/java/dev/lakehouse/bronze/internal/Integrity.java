@@ -1,8 +1,8 @@
 package dev.lakehouse.bronze.internal;
 
-import dev.lakehouse.core.internal.lake.Damage;
-import dev.lakehouse.core.internal.spark.Cluster;
-import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.core.internal.parallel.ClusterWorkers;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -25,7 +25,8 @@ public final class Integrity {
   private record Copy(String name, String place, String sha256) implements Serializable {}
 
   /** The files whose copies are missing or damaged, each with a sentence. */
-  public static List<String> problems(Collection<BronzeFile> files, Crew crew) throws IOException {
+  public static List<String> problems(Collection<BronzeFile> files, Workers workers)
+      throws IOException {
     Map<Path, Copy> byPlace = new LinkedHashMap<>();
     for (BronzeFile file : files) {
       // The members of an archive share one copy.
@@ -33,31 +34,22 @@ public final class Integrity {
           file.copy(), new Copy(file.name(), file.copy().toString(), file.origin().sha256()));
     }
     List<List<String>> problems =
-        crew.map(List.copyOf(byPlace.values()), (copy, progress) -> problemsOf(copy), bytes -> {});
+        workers.map(
+            List.copyOf(byPlace.values()), (copy, progress) -> problemsOf(copy), bytes -> {});
     return problems.stream().flatMap(List::stream).toList();
-  }
-
-  public static String explain(String name, String copy, String cause) {
-    return "The bronze copy of "
-        + Words.quote(name)
-        + " is damaged: "
-        + cause
-        + ". It is "
-        + copy
-        + ". Put the file back in the input, or retract it. "
-        + Damage.REMEDY;
   }
 
   /** None or one. It is a list because an executor cannot send an {@code Optional} back. */
   private static List<String> problemsOf(Copy copy) {
-    return damage(copy).map(cause -> explain(copy.name(), copy.place(), cause)).stream().toList();
+    return damage(copy).map(cause -> BronzeFile.damaged(copy.name(), copy.place(), cause)).stream()
+        .toList();
   }
 
   private static Optional<String> damage(Copy copy) {
     Path place = Addresses.path(copy.place());
     if (TaskContext.get() != null) {
       // The source's folder, which has the ledger.
-      Cluster.requireShared(place.resolve("../..").normalize());
+      ClusterWorkers.requireShared(place.resolve("../..").normalize());
     }
     try {
       return sha256(place).equals(copy.sha256())

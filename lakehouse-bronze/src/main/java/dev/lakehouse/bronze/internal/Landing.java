@@ -13,12 +13,13 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.Source;
-import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -52,7 +53,7 @@ public final class Landing {
   private static final Logger LOG = LoggerFactory.getLogger(Landing.class);
 
   /**
-   * Files that a crew takes at once. Their surveys come back together, and their copies wait
+   * Files that the workers take at once. Their surveys come back together, and their copies wait
    * together.
    */
   private static final int BATCH = 5_000;
@@ -140,28 +141,28 @@ public final class Landing {
   }
 
   /** Copies, hashes and surveys the new and changed files. */
-  public void stage(Path folder, Crew crew, LongConsumer progress) throws IOException {
+  public void stage(Path folder, Workers workers, LongConsumer progress) throws IOException {
     if (!touched.isEmpty()) {
       Files.createDirectories(folder);
     }
-    take(new Fetch(source.name(), source.options(), folder.toString()), crew, progress);
+    take(new Fetch(source.name(), source.options(), folder.toString()), workers, progress);
   }
 
   /**
    * Does as {@link #stage} does, but reads the files where they lie. It writes nothing, and cannot
    * be committed.
    */
-  public void preview(Crew crew) throws IOException {
-    take(new Fetch(source.name(), source.options(), null), crew, bytes -> {});
+  public void preview(Workers workers) throws IOException {
+    take(new Fetch(source.name(), source.options(), null), workers, bytes -> {});
   }
 
-  private void take(Fetch fetch, Crew crew, LongConsumer progress) throws IOException {
+  private void take(Fetch fetch, Workers workers, LongConsumer progress) throws IOException {
     Drift drift = new Drift();
     ledger.files().forEach(file -> drift.add(file.header()));
     Set<Long> fresh = new HashSet<>();
-    for (List<InputFile> batch : Lists.partition(touched, crew.isAlone() ? 1 : BATCH)) {
+    for (List<InputFile> batch : Lists.partition(touched, workers.isAlone() ? 1 : BATCH)) {
       List<InputFile> unread = batch.stream().filter(file -> !isUntouchedTwin(file)).toList();
-      Iterator<Fetch.Result> results = crew.map(unread, fetch, progress).iterator();
+      Iterator<Fetch.Result> results = workers.map(unread, fetch, progress).iterator();
       Map<InputFile, Fetch.Result> fetched = Maps.toMap(unread, file -> results.next());
       for (InputFile file : batch) {
         if (admission.isStillATwin(file)) {
@@ -170,13 +171,13 @@ public final class Landing {
         Fetch.Result read = fetched.get(file);
         if (read == null) {
           // A file that has just lost its twin is the only kind that is still unread.
-          read = crew.map(List.of(file), fetch, progress).get(0);
+          read = workers.map(List.of(file), fetch, progress).get(0);
         }
         enter(file, read, fetch).ifPresent(fresh::add);
       }
     }
     Set<Long> arrived = Set.copyOf(fresh);
-    fresh.addAll(surveyAgain(crew));
+    fresh.addAll(surveyAgain(workers));
     reportDoubles(
         ledger.current().stream().filter(entry -> arrived.contains(entry.sequence())).toList());
     ledger.current().stream()
@@ -249,7 +250,7 @@ public final class Landing {
   /**
    * Surveys the files that were landed with other read options, and gives their sequence numbers.
    */
-  private List<Long> surveyAgain(Crew crew) throws IOException {
+  private List<Long> surveyAgain(Workers workers) throws IOException {
     String signature = source.options().signature();
     List<LedgerEntry> stale =
         ledger.current().stream().filter(entry -> !entry.options().equals(signature)).toList();
@@ -260,7 +261,9 @@ public final class Landing {
                   entry -> new Resurvey.Copy(entry.name(), whereIs(entry).toString(), entry.size()))
               .toList();
       Iterator<List<Survey>> surveys =
-          crew.map(copies, new Resurvey(source.name(), source.options()), bytes -> {}).iterator();
+          workers
+              .map(copies, new Resurvey(source.name(), source.options()), bytes -> {})
+              .iterator();
       batch.forEach(
           entry -> ledger.put(entry.surveyed(signature, withSharedHeaders(surveys.next()))));
     }

@@ -5,7 +5,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Multimaps;
-import dev.lakehouse.core.internal.lake.Damage;
+import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
@@ -13,8 +13,8 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Salvage;
 import dev.lakehouse.core.internal.lake.SparedDocument;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.Source;
-import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -97,17 +97,18 @@ public final class LedgerCheck {
   }
 
   /**
-   * Damage to the copies. With a {@code crew} they are held to their hashes, and otherwise to their
-   * sizes.
+   * Damage to the copies. With a {@code workers} they are held to their hashes, and otherwise to
+   * their sizes.
    */
-  public List<Finding> copies(Optional<Crew> crew) throws IOException {
+  public List<Finding> copies(Optional<Workers> workers) throws IOException {
     ListMultimap<String, LedgerEntry> byCopy = Multimaps.index(ledger.all(), LedgerEntry::copy);
     List<List<LedgerEntry>> copies = List.copyOf(Multimaps.asMap(byCopy).values());
     List<Optional<Damage>> damages =
-        crew.orElse(Crew.ofThreads(Store.holds(lake.root()) ? 8 : 1))
+        workers
+            .orElse(Workers.ofThreads(Store.holds(lake.root()) ? 8 : 1))
             .map(
                 copies,
-                (entries, progress) -> damageTo(entries.get(0), crew.isPresent()),
+                (entries, progress) -> damageTo(entries.get(0), workers.isPresent()),
                 bytes -> {});
     Supplier<Collection<InputFile>> input =
         Suppliers.memoize(

@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import com.fasterxml.jackson.annotation.JsonValue;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import java.nio.file.Path;
 import java.util.List;

@@ -1,10 +1,12 @@
 package dev.lakehouse.bronze.internal;
 
 import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
-import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Addresses;
 import java.io.IOException;
 import java.io.Serializable;
@@ -16,7 +18,7 @@ import java.util.function.LongConsumer;
 
 /** Surveys a bronze copy again, after its source's read options have changed. */
 record Resurvey(String source, ReadOptions options)
-    implements Crew.Work<Resurvey.Copy, List<Survey>> {
+    implements Workers.Work<Resurvey.Copy, List<Survey>> {
   record Copy(String name, String place, long size) implements Serializable {}
 
   @Override
@@ -26,12 +28,12 @@ record Resurvey(String source, ReadOptions options)
       // A damaged copy could well be read, and its survey would then vouch for it.
       if (copy.size() != Files.size(place)) {
         throw LakehouseException.failed(
-            Integrity.explain(copy.name(), copy.place(), "its size has changed"));
+            BronzeFile.damaged(copy.name(), copy.place(), "its size has changed"));
       }
       return new Surveyor(options).survey(copy.name(), place);
     } catch (NoSuchFileException e) {
       throw LakehouseException.failed(
-          Integrity.explain(copy.name(), copy.place(), "it is missing"), e);
+          BronzeFile.damaged(copy.name(), copy.place(), "it is missing"), e);
     } catch (UnreadableFile e) {
       throw LandingNotes.unreadable(source, copy.name(), e);
     }

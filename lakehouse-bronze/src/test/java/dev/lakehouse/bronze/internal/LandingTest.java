@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.collect.Iterables;
 import com.google.common.hash.Hashing;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,9 +1,10 @@
 package dev.lakehouse.bronze.internal;
 
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -34,7 +35,7 @@ public record TestBronze(Path folder) {
     try (Workspace workspace = Workspace.open(lake())) {
       Landing landing =
           new Landing(file.pipeline().sources().get(0), lake(), Set.of(file.pipeline().file()));
-      landing.stage(workspace.staging(), Crew.ofThreads(1), progress);
+      landing.stage(workspace.staging(), Workers.ofThreads(1), progress);
       workspace.establish();
       landing.commit();
       return landing;

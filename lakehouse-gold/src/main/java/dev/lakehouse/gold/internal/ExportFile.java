@@ -8,7 +8,7 @@ import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.store.Lease;
 import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.table.TableFiles;
+import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.OutputStream;

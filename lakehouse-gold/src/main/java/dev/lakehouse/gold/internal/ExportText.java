@@ -1,5 +1,7 @@
 package dev.lakehouse.gold.internal;
 
+import dev.lakehouse.core.internal.parallel.ClusterWorkers;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
@@ -7,15 +9,14 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Lines;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.SparkRows;
-import dev.lakehouse.core.internal.spark.Cluster;
-import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.StoreSettings;
-import dev.lakehouse.core.internal.table.DataFile;
-import dev.lakehouse.core.internal.table.SparkTable;
-import dev.lakehouse.core.internal.table.TableFiles;
-import dev.lakehouse.core.internal.table.TableRows;
+import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.TableRows;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Files;
@@ -30,7 +31,6 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.RowOrdering;
 import org.apache.spark.sql.functions;
 import org.jspecify.annotations.Nullable;
 
@@ -57,13 +57,13 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
     String home = files.folder().toString();
     String schema = files.schemaJson();
     List<String> partitionBy = List.copyOf(files.partitionBy());
-    Crew.Work<List<DataFile>, String> work =
+    Workers.Work<List<DataFile>, String> work =
         (all, progress) ->
             writeNew(
                 TableRows.all(new TableFiles(Addresses.path(home), schema, partitionBy, all)),
                 kind,
                 target);
-    Crew executors = new Cluster(() -> spark, List.of(folder));
+    Workers executors = new ClusterWorkers(() -> spark, List.of(folder));
     return Addresses.path(
         executors.map(List.of(List.copyOf(files.files())), work, bytes -> {}).get(0));
   }
@@ -127,7 +127,7 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
         Arrays.stream(rows.schema().fields())
             .map(
                 field ->
-                    RowOrdering.isOrderable(field.dataType())
+                    SparkValues.isOrderable(field.dataType())
                         ? SqlTypes.column(field.name())
                         : functions.to_json(SqlTypes.column(field.name())));
     return Stream.concat(layout, rest).toArray(Column[]::new);

@@ -2,23 +2,21 @@ package dev.lakehouse.gold.internal;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
 
-import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
-import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.sql.SqlAnalyzer;
+import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
-import dev.lakehouse.core.internal.sql.SqlQuery;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.Layouts;
-import dev.lakehouse.core.internal.table.Rewrite;
-import dev.lakehouse.core.internal.table.StagedTable;
-import dev.lakehouse.core.internal.table.TableFiles;
-import dev.lakehouse.core.internal.table.TableSink;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.Layouts;
+import dev.lakehouse.core.internal.table.layout.Rewrite;
+import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -32,8 +30,6 @@ import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.RowOrdering;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -61,8 +57,7 @@ public final class SqlMart {
       Map<String, StructType> inputs, SqlAnalyzer analyzer, Spot spot) {
     StructType schema;
     try {
-      schema =
-          analyzer.analyze(query.over(Maps.transformValues(inputs, SqlAnalyzer::tableOf))).schema();
+      schema = analyzer.schemaOf(query, inputs);
     } catch (SqlProblem problem) {
       spot.at("sql")
           .report(
@@ -78,12 +73,9 @@ public final class SqlMart {
   /** Runs the query, and writes its result into {@code folder}. */
   public StagedTable stage(SparkSession spark, Map<String, Dataset<Row>> inputs, Path folder)
       throws IOException {
-    Map<String, LogicalPlan> tables =
-        ImmutableMap.copyOf(
-            Maps.transformValues(inputs, input -> input.queryExecution().analyzed()));
-    Dataset<Row> rows = Sessions.dataset(spark, query.over(tables));
+    Dataset<Row> rows = query.in(spark, inputs);
     if (query.isOrdered()) {
-      rows = withTiesBroken(rows, tables);
+      rows = withTiesBroken(rows, inputs);
     }
     Storage storage = table.storage();
     Path target = folder.resolve(table.name());
@@ -141,17 +133,16 @@ public final class SqlMart {
   }
 
   /** Makes the order, and so the rows that a LIMIT keeps, the same on every run. */
-  private Dataset<Row> withTiesBroken(Dataset<Row> rows, Map<String, LogicalPlan> tables) {
+  private Dataset<Row> withTiesBroken(Dataset<Row> rows, Map<String, Dataset<Row>> tables) {
     StructField[] fields = rows.schema().fields();
     List<Integer> ordinals =
         IntStream.range(0, fields.length)
-            .filter(i -> RowOrdering.isOrderable(fields[i].dataType()))
+            .filter(i -> SparkValues.isOrderable(fields[i].dataType()))
             .mapToObj(i -> i + 1)
             .toList();
     try {
       return SqlProblem.catching(
-          () ->
-              Sessions.dataset(rows.sparkSession(), query.withTiesBrokenBy(ordinals).over(tables)));
+          () -> query.withTiesBrokenBy(ordinals).in(rows.sparkSession(), tables));
     } catch (SqlProblem orderByAll) {
       // ORDER BY ALL takes no further columns, and leaves no ties.
       return rows;

@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.pipeline.ColumnRule.Limits;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.values.CutDigits;
+import dev.lakehouse.silver.internal.values.TextPattern;
 import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.io.Serializable;

@@ -11,6 +11,7 @@ import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Imputation;
 import dev.lakehouse.core.internal.pipeline.Statistic;
+import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
@@ -26,8 +27,6 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.classic.ExpressionUtils;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -254,7 +253,7 @@ final class Gaps {
   /** {@link GapCheck} has made sure that the constant can be read. */
   private static Column literal(Statistic.Constant constant, DataType type) {
     try {
-      return ExpressionUtils.column(new Literal(ValueReaders.of(type).read(constant.text()), type));
+      return SparkValues.literal(ValueReaders.of(type).read(constant.text()), type);
     } catch (Unreadable e) {
       throw new IllegalStateException(e);
     }

@@ -5,11 +5,10 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.spark.SparkValues;
 import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.catalyst.util.GenericArrayData;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -84,8 +83,8 @@ record Judged(int width) implements Serializable {
     Object[] row = verdict(Outcome.ACCEPTED, order, values[width + LINE_AT]);
     System.arraycopy(values, 0, row, 0, width);
     row[width + FILE_AT] = values[width + FILE_AT];
-    row[width + NOTES_AT] = notes.isEmpty() ? null : new GenericArrayData(notes.toArray());
-    return new GenericInternalRow(row);
+    row[width + NOTES_AT] = notes.isEmpty() ? null : SparkValues.array(notes.toArray());
+    return SparkValues.row(row);
   }
 
   InternalRow quarantined(Object[] values, long order, List<Problem> problems, UTF8String raw) {
@@ -94,20 +93,20 @@ record Judged(int width) implements Serializable {
     Object[] row = verdict(Outcome.QUARANTINED, order, values[width + LINE_AT]);
     row[width + SUMMARY_AT] = UTF8String.fromString(problems.get(0).summary());
     row[width + REJECT_AT] =
-        new GenericInternalRow(
+        SparkValues.row(
             new Object[] {
               values[width + FILE_AT],
               values[width + LINE_AT],
               UTF8String.fromString(reason),
-              new GenericArrayData(details),
+              SparkValues.array(details),
               raw.makeValid()
             });
-    return new GenericInternalRow(row);
+    return SparkValues.row(row);
   }
 
   /** The count takes the place of the line. */
   InternalRow filtered(long count) {
-    return new GenericInternalRow(verdict(Outcome.FILTERED, -1, count));
+    return SparkValues.row(verdict(Outcome.FILTERED, -1, count));
   }
 
   Outcome outcome(InternalRow row) {
@@ -138,7 +137,7 @@ record Judged(int width) implements Serializable {
 
   private static InternalRow detailsOf(Problem problem) {
     String value = problem.value() == null ? null : clip(problem.value(), LONGEST_VALUE);
-    return new GenericInternalRow(
+    return SparkValues.row(
         new Object[] {
           UTF8String.fromString(problem.column()),
           UTF8String.fromString(problem.rule()),

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.AbstractIterator;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
@@ -16,7 +17,6 @@ import java.util.List;
 import java.util.function.Function;
 import org.apache.spark.TaskKilledException;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +36,7 @@ final class RowJudge extends AbstractIterator<InternalRow> {
   private final int notationIndex;
 
   private final Object[] values;
-  private final GenericInternalRow row;
+  private final InternalRow row;
   private final List<Problem> problems = new ArrayList<>();
   private final List<Integer> notes = new ArrayList<>();
   private long filtered;
@@ -55,7 +55,7 @@ final class RowJudge extends AbstractIterator<InternalRow> {
     rawIndex = steps.records().fieldIndex(RecordColumns.RAW);
     notationIndex = List.of(steps.records().fieldNames()).indexOf(RecordColumns.NOTATION);
     values = new Object[steps.row().size()];
-    row = new GenericInternalRow(values);
+    row = SparkValues.row(values);
   }
 
   /** A row for each record that is not filtered, and at the end one row that counts those. */

@@ -1,5 +1,6 @@
 package dev.lakehouse.silver.internal;
 
+import dev.lakehouse.silver.internal.spark.RowExpression;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Set;

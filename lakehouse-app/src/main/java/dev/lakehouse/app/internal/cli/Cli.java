@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import com.google.common.base.Throwables;
 import dev.lakehouse.app.internal.run.Release;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.spark.Failures;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.store.StoreSettings;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.io.PrintWriter;

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import dev.lakehouse.core.internal.spark.SparkProcess;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
@@ -13,7 +14,6 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.util.SignalUtils;
 
 /**
  * What a command gets from the process around it.
@@ -49,7 +49,7 @@ public record Context(
   private static void handleSignals(Runnable action) {
     AtomicBoolean seen = new AtomicBoolean();
     for (String signal : List.of("INT", "TERM")) {
-      SignalUtils.register(
+      SparkProcess.onSignal(
           signal,
           () -> {
             boolean isFirst = !seen.getAndSet(true);

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.base.Splitter;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.spark.SparkProcess;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.io.File;
@@ -17,7 +18,6 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.util.Utils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -86,7 +86,7 @@ public final class EmbeddedSpark implements AutoCloseable {
     boolean local = isLocal(settings);
     if (local) {
       // Before any other Spark class looks up the machine's name, which can hang or fail.
-      Utils.setCustomHostname(LOOPBACK);
+      SparkProcess.setHostName(LOOPBACK);
     }
     SparkConf configuration =
         new SparkConf().setMaster(master(settings)).setIfMissing("spark.app.name", "lakehouse");

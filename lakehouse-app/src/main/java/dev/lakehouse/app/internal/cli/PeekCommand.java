@@ -2,8 +2,8 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.internal.print.PeekPrinter;
 import dev.lakehouse.app.internal.print.RowFormat;
-import dev.lakehouse.bronze.internal.BronzeFile;
-import dev.lakehouse.bronze.internal.UnreadableFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.io.IOException;

@@ -5,7 +5,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import dev.lakehouse.app.internal.print.ProfilePrinter;
 import dev.lakehouse.app.internal.run.LakeView;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.spark.Failures;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.text.Suggestions;

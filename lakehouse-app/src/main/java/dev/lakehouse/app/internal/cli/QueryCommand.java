@@ -2,9 +2,9 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.internal.run.LakeQuery;
 import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.SparkRows;
-import dev.lakehouse.core.internal.spark.Failures;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;

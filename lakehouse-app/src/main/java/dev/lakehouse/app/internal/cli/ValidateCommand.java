@@ -6,7 +6,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import dev.lakehouse.app.internal.run.PipelineCheck;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.table.Layouts;
+import dev.lakehouse.core.internal.table.layout.Layouts;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 

@@ -10,7 +10,7 @@ import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
 import com.google.common.collect.Sets;
-import dev.lakehouse.bronze.internal.BronzeFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.text.Names;
 import java.nio.file.Path;
 import java.util.ArrayList;

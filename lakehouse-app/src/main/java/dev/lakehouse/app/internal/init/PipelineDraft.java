@@ -7,7 +7,7 @@ import com.google.common.collect.ImmutableMultiset;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
 import dev.lakehouse.app.internal.init.TableDraft.Column;
-import dev.lakehouse.bronze.internal.BronzeFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.text.Names;

@@ -6,14 +6,15 @@ import dev.lakehouse.app.internal.run.LakeQuery;
 import dev.lakehouse.app.internal.run.LakeView;
 import dev.lakehouse.app.internal.run.RunObserver;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.Objective;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
-import dev.lakehouse.core.internal.spark.Failures;
-import dev.lakehouse.core.internal.table.Rewrite;
-import dev.lakehouse.core.internal.table.TableFiles;
+import dev.lakehouse.core.internal.spark.SparkProcess;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.Rewrite;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -27,7 +28,6 @@ import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.util.ShutdownHookManager;
 
 /** Writes a table in several layouts, outside the lake, and measures queries on each. */
 public final class Advisor {
@@ -85,7 +85,7 @@ public final class Advisor {
       Path folder =
           Files.createTempDirectory(Files.createDirectories(scratch), "lakehouse-advise-");
       // For Ctrl-C.
-      ShutdownHookManager.registerShutdownDeleteDir(folder.toFile());
+      SparkProcess.deleteOnExit(folder);
       try {
         return advisor.measure(folder);
       } finally {

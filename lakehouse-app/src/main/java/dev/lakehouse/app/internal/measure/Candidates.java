@@ -1,23 +1,19 @@
 package dev.lakehouse.app.internal.measure;
 
-import static scala.jdk.javaapi.CollectionConverters.asJava;
-
 import com.google.common.collect.LinkedHashMultiset;
 import com.google.common.collect.Multiset;
 import com.google.common.collect.Multisets;
+import dev.lakehouse.app.internal.measure.spark.Scans;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.SparkTable;
-import dev.lakehouse.core.internal.table.TableFiles;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 
 /** Proposes layouts for a table, from the columns by which queries filter it. */
 final class Candidates {
@@ -59,23 +55,7 @@ final class Candidates {
   /** The columns in the filters that Spark pushes down to the table, the commonest first. */
   private static List<String> filtered(TableFiles table, List<Dataset<Row>> queries) {
     Multiset<String> uses = LinkedHashMultiset.create();
-    for (Dataset<Row> query : queries) {
-      Cost.scans(query.queryExecution().sparkPlan())
-          .filter(
-              scan -> scan.relation().location() instanceof SparkTable files && files.isOf(table))
-          .flatMap(
-              scan ->
-                  Stream.concat(
-                      asJava(scan.partitionFilters()).stream(),
-                      asJava(scan.dataFilters()).stream()))
-          // Spark adds this one to every join key.
-          .filter(filter -> !(filter instanceof IsNotNull))
-          .flatMap(filter -> asJava(filter.references().toSeq()).stream())
-          .filter(column -> SqlTypes.isSimple(column.dataType()))
-          .map(Attribute::name)
-          .distinct()
-          .forEach(uses::add);
-    }
+    queries.forEach(query -> Scans.filteredColumns(query, table).forEach(uses::add));
     return Multisets.copyHighestCountFirst(uses).elementSet().stream().limit(MOST_COLUMNS).toList();
   }
 

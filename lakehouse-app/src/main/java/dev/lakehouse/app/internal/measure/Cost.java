@@ -1,26 +1,20 @@
 package dev.lakehouse.app.internal.measure;
 
-import static scala.jdk.javaapi.CollectionConverters.asJava;
-
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Iterators;
+import dev.lakehouse.app.internal.measure.spark.Scans;
+import dev.lakehouse.core.internal.spark.SparkProcess;
 import dev.lakehouse.core.internal.spark.Tasks;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.execution.FileSourceScanExec;
-import org.apache.spark.sql.execution.SparkPlan;
-import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
-import org.apache.spark.sql.execution.adaptive.QueryStageExec;
 
 /**
  * What a piece of work took in Spark. Nothing else may run in the session meanwhile.
@@ -53,13 +47,13 @@ public record Cost(
             }
           }
         };
-    drain(spark);
+    SparkProcess.awaitListeners(spark);
     spark.sparkContext().addSparkListener(listener);
     try {
       Stopwatch time = Stopwatch.createStarted();
       work.run();
       double seconds = time.elapsed().toNanos() / 1e9;
-      drain(spark);
+      SparkProcess.awaitListeners(spark);
       return new Cost(seconds, tasks.get(), shuffled.get(), 0, read.get(), "");
     } finally {
       spark.sparkContext().removeSparkListener(listener);
@@ -76,14 +70,13 @@ public record Cost(
               planned.add(query.get());
               Tasks.run(planned.get(0), "measuring", Iterators::size);
             });
-    SparkPlan plan = planned.get(0).queryExecution().executedPlan();
     return new Cost(
         cost.seconds,
         cost.tasks,
         cost.shuffleBytes,
-        scans(plan).mapToLong(scan -> scan.metrics().apply("numFiles").value()).sum(),
+        Scans.filesRead(planned.get(0)),
         cost.bytes,
-        plan.toString());
+        Scans.planOf(planned.get(0)));
   }
 
   Cost plus(Cost other) {
@@ -94,27 +87,5 @@ public record Cost(
         files + other.files,
         bytes + other.bytes,
         plan + other.plan);
-  }
-
-  static Stream<FileSourceScanExec> scans(SparkPlan plan) {
-    if (plan instanceof AdaptiveSparkPlanExec adaptive) {
-      return scans(adaptive.executedPlan());
-    }
-    if (plan instanceof QueryStageExec stage) {
-      return scans(stage.plan());
-    }
-    return plan instanceof FileSourceScanExec scan
-        ? Stream.of(scan)
-        : Stream.concat(asJava(plan.children()).stream(), asJava(plan.subqueries()).stream())
-            .flatMap(Cost::scans);
-  }
-
-  /** Spark tells its listeners on another thread. */
-  private static void drain(SparkSession spark) {
-    try {
-      spark.sparkContext().listenerBus().waitUntilEmpty();
-    } catch (TimeoutException e) {
-      throw new IllegalStateException(e);
-    }
   }
 }

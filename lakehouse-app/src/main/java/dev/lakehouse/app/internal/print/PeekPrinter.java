@@ -1,5 +1,6 @@
 package dev.lakehouse.app.internal.print;
 
+import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonFactory;
@@ -7,7 +8,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Streams;
-import dev.lakehouse.bronze.internal.BronzeFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.scan.Syntax;

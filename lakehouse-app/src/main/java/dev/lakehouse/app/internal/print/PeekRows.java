@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.print;
 
-import dev.lakehouse.bronze.internal.BronzeFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;

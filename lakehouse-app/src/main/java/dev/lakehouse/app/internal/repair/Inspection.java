@@ -7,18 +7,18 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.run.Restoration.Harm;
 import dev.lakehouse.bronze.internal.LedgerCheck;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.Damage;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.spark.Crew;
-import dev.lakehouse.core.internal.spark.Failures;
-import dev.lakehouse.core.internal.table.TableCheck;
-import dev.lakehouse.core.internal.table.TableStore;
-import dev.lakehouse.core.internal.table.TableVersion;
+import dev.lakehouse.core.internal.table.committing.TableCheck;
+import dev.lakehouse.core.internal.table.committing.TableStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -35,7 +35,7 @@ public final class Inspection {
   private final Pipeline pipeline;
   private final Lake lake;
   private final TableCheck check;
-  private final Optional<Crew> deep;
+  private final Optional<Workers> deep;
 
   /**
    * All that is wrong with a lake.
@@ -80,7 +80,8 @@ public final class Inspection {
     check = new TableCheck(lake);
     this.deep =
         deep
-            ? Optional.of(Crew.ofThreads(Math.max(2, Runtime.getRuntime().availableProcessors())))
+            ? Optional.of(
+                Workers.ofThreads(Math.max(2, Runtime.getRuntime().availableProcessors())))
             : Optional.empty();
   }
 

@@ -83,7 +83,7 @@ record Headline(
                         + pipeline.lake()
                         + " has no run to report on. Run the pipeline first, or name another lake with --lake."));
     List<String> problems =
-        Concealment.isStale(pipeline, run) && !run.problems().isEmpty()
+        Redaction.isStale(pipeline, run) && !run.problems().isEmpty()
             ? List.of("The reasons may quote sensitive values. The command history has them.")
             : some(run.problems());
     String status = run.status().key();
@@ -167,7 +167,7 @@ record Headline(
   }
 
   private static List<String> warningsOf(Pipeline pipeline, RunRecord run) {
-    if (Concealment.isStale(pipeline, run)) {
+    if (Redaction.isStale(pipeline, run)) {
       return List.of();
     }
     List<String> warnings = new ArrayList<>(run.warnings());

@@ -97,7 +97,7 @@ record Rejects(List<Reason> reasons, String note) {
 
   /** The value that failed or, where there is none, the record. */
   private static Cell valueOf(
-      SilverTable table, List<@Nullable Object> row, Concealment concealment) {
+      SilverTable table, List<@Nullable Object> row, Redaction concealment) {
     Map<?, ?> problem =
         (Map<?, ?>) ((List<?>) requireNonNull(row.get(COLUMNS.indexOf("problems")))).get(0);
     Object value = problem.get("value");

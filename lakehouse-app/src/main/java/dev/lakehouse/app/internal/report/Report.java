@@ -122,7 +122,7 @@ public final class Report {
     return new Content(
         pipeline.name(),
         headline,
-        newestFirst.stream().anyMatch(run -> Concealment.isStale(pipeline, run.record())),
+        newestFirst.stream().anyMatch(run -> Redaction.isStale(pipeline, run.record())),
         latest.map(run -> Lineage.of(pipeline, run, published)).orElse(null),
         silver,
         gold,

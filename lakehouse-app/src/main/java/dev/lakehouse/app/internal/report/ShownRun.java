@@ -7,10 +7,10 @@ import dev.lakehouse.core.internal.pipeline.Pipeline;
 import java.util.Optional;
 
 /** A run whose tables the page reads. */
-record ShownRun(LakeView lake, Concealment concealment) {
+record ShownRun(LakeView lake, Redaction concealment) {
   static ShownRun of(Pipeline pipeline, RunRecord run) {
     LakeView lake = LakeView.of(pipeline, run);
-    return new ShownRun(lake, new Concealment(pipeline, lake));
+    return new ShownRun(lake, new Redaction(pipeline, lake));
   }
 
   RunRecord record() {

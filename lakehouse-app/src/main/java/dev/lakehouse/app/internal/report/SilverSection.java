@@ -48,7 +48,7 @@ record SilverSection(
             .orElse(ColumnSummaries.NONE));
   }
 
-  private static Grid changes(SilverTable table, RowAccount account, Concealment concealment) {
+  private static Grid changes(SilverTable table, RowAccount account, Redaction concealment) {
     List<List<Cell>> rows = new ArrayList<>();
     Cell nothing = Cell.text("");
     account

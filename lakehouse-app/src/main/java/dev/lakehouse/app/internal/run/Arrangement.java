@@ -11,11 +11,11 @@ import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.DataFile;
-import dev.lakehouse.core.internal.table.Refit;
-import dev.lakehouse.core.internal.table.Rewrite;
-import dev.lakehouse.core.internal.table.StagedTable;
-import dev.lakehouse.core.internal.table.TableFiles;
+import dev.lakehouse.core.internal.table.committing.MetadataRepair;
+import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.Rewrite;
 import dev.lakehouse.gold.internal.SqlMart;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -84,7 +84,7 @@ record Arrangement(Table table, String name, TableRecord record, TableFiles file
    */
   Optional<StagedTable> refit(Lake lake, Path staging) throws IOException {
     Set<String> rewritten = filesToRewrite().stream().map(DataFile::name).collect(toImmutableSet());
-    return Refit.of(
+    return MetadataRepair.of(
         lake,
         requireNonNull(record.version()),
         files.without(rewritten),

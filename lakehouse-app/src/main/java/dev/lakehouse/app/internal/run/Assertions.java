@@ -1,18 +1,15 @@
 package dev.lakehouse.app.internal.run;
 
 import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
-import dev.lakehouse.core.internal.spark.Failures;
-import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.sql.SqlProblem;
-import dev.lakehouse.core.internal.sql.SqlQuery;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.Optional;
 import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 
@@ -20,18 +17,13 @@ import org.apache.spark.sql.types.DataTypes;
 final class Assertions {
   private Assertions() {}
 
-  static LogicalPlan plan(Assertion assertion, Function<String, LogicalPlan> tables)
-      throws SqlProblem {
-    return SqlQuery.parse(assertion.query()).over(Maps.toMap(assertion.inputs(), tables::apply));
-  }
-
   /** How it fails, as the rest of a sentence that names it. */
   static Optional<String> failure(
       SparkSession spark, Assertion assertion, Function<String, Dataset<Row>> tables) {
     try {
       Dataset<Row> result =
-          Sessions.dataset(
-              spark, plan(assertion, name -> tables.apply(name).queryExecution().analyzed()));
+          SqlQuery.parse(assertion.query())
+              .in(spark, Maps.toMap(assertion.inputs(), tables::apply));
       if (result.schema().size() == 1
           && result.schema().fields()[0].dataType().equals(DataTypes.BooleanType)) {
         Row counts =

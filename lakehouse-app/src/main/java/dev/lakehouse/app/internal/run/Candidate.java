@@ -2,10 +2,10 @@ package dev.lakehouse.app.internal.run;
 
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.table.StagedTable;
-import dev.lakehouse.core.internal.table.TableFiles;
-import dev.lakehouse.core.internal.table.TableVersion;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 

@@ -6,7 +6,7 @@ import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.ChartRule;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.Layouts;
+import dev.lakehouse.core.internal.table.layout.Layouts;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.types.NumericType;

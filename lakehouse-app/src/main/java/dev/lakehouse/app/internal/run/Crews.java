@@ -1,9 +1,9 @@
 package dev.lakehouse.app.internal.run;
 
+import dev.lakehouse.core.internal.parallel.ClusterWorkers;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.spark.Cluster;
-import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.store.Store;
 import java.nio.file.Path;
 import java.util.List;
@@ -14,7 +14,7 @@ import org.apache.spark.sql.SparkSession;
 /**
  * Who reads the bytes of files outside Spark's queries: to land them, and to check their copies.
  */
-record Crews(Crew landing, Crew hashing) {
+record Crews(Workers landing, Workers hashing) {
   /** Enough to hide a store's latency, and few enough for a laptop's memory. */
   private static final int STREAMS_FROM_A_STORE = 8;
 
@@ -23,13 +23,13 @@ record Crews(Crew landing, Crew hashing) {
     int cores = Runtime.getRuntime().availableProcessors();
     return places(pipeline).stream().anyMatch(Store::holds)
         ? new Crews(
-            Crew.ofThreads(STREAMS_FROM_A_STORE),
-            Crew.ofThreads(Math.max(cores, STREAMS_FROM_A_STORE)))
-        : new Crews(Crew.ofThreads(1), Crew.ofThreads(cores));
+            Workers.ofThreads(STREAMS_FROM_A_STORE),
+            Workers.ofThreads(Math.max(cores, STREAMS_FROM_A_STORE)))
+        : new Crews(Workers.ofThreads(1), Workers.ofThreads(cores));
   }
 
   static Crews onExecutors(Pipeline pipeline, Supplier<SparkSession> sessions) {
-    Crew executors = new Cluster(sessions, places(pipeline));
+    Workers executors = new ClusterWorkers(sessions, places(pipeline));
     return new Crews(executors, executors);
   }
 

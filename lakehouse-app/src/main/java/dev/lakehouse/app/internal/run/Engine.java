@@ -8,11 +8,11 @@ import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.sql.SqlAnalyzer;
-import dev.lakehouse.core.internal.table.CatalogSource;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
 import dev.lakehouse.gold.internal.window.WindowStream;
 import dev.lakehouse.silver.internal.ContractPlan;
-import dev.lakehouse.silver.internal.SqlFunctions;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -107,16 +107,12 @@ final class Engine implements AutoCloseable {
         SqlFunctions.register(spark);
         pipeline
             .database()
-            .ifPresent(database -> CatalogSource.requireFree(spark, database, pipeline.outputs()));
+            .ifPresent(database -> CatalogTables.requireFree(spark, database, pipeline.outputs()));
         started =
             new Started(
                 spark,
                 PipelineCheck.check(file, SqlAnalyzer.of(spark), Map.of()),
-                !onCluster
-                    && !Sessions.classic(spark)
-                        .sessionState()
-                        .conf()
-                        .contains(TableBuilder.SHUFFLE_PARTITIONS));
+                !onCluster && !Sessions.isSet(spark, TableBuilder.SHUFFLE_PARTITIONS));
       }
     }
     return started;

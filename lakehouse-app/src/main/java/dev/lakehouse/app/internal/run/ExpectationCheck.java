@@ -1,14 +1,14 @@
 package dev.lakehouse.app.internal.run;
 
-import static java.util.Objects.requireNonNull;
-
+import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
-import dev.lakehouse.core.internal.sql.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.Layouts;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.List;
@@ -67,9 +67,9 @@ record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyz
 
   private void analyze(Assertion assertion, Spot spot) {
     try {
-      analyzer.analyze(
-          Assertions.plan(
-              assertion, name -> SqlAnalyzer.tableOf(requireNonNull(schemas.get(name)))));
+      analyzer.schemaOf(
+          SqlQuery.parse(assertion.query()),
+          Maps.filterKeys(schemas, assertion.inputs()::contains));
     } catch (SqlProblem problem) {
       spot.report(
           problem.line(),

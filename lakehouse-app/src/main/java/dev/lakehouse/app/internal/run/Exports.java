@@ -3,15 +3,15 @@ package dev.lakehouse.app.internal.run;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.spark.Failures;
 import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.table.TableFiles;
+import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.gold.internal.ExportFile;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -11,7 +11,7 @@ import dev.lakehouse.bronze.internal.Ledger;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.table.TableCheck;
+import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -7,25 +7,25 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.lakehouse.bronze.internal.Arrival;
-import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.bronze.internal.Changes;
 import dev.lakehouse.bronze.internal.Inbox;
 import dev.lakehouse.bronze.internal.Integrity;
 import dev.lakehouse.bronze.internal.Landing;
 import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.read.WantedColumn;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.spark.Crew;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -127,7 +127,7 @@ final class Intake implements AutoCloseable {
 
   /** Returns once every file is staged. The methods below need that. */
   void await() throws IOException {
-    Crew.await(staging);
+    Workers.await(staging);
   }
 
   /**

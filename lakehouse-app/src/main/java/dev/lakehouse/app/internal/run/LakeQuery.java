@@ -1,31 +1,24 @@
 package dev.lakehouse.app.internal.run;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.collect.ImmutableSet;
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
-import com.google.common.collect.Sets;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.sql.SqlGuard;
 import dev.lakehouse.core.internal.sql.SqlProblem;
-import dev.lakehouse.core.internal.sql.SqlQuery;
-import dev.lakehouse.core.internal.table.CatalogSource;
-import dev.lakehouse.core.internal.table.SparkTable;
-import dev.lakehouse.core.internal.table.TableFiles;
-import dev.lakehouse.silver.internal.SqlFunctions;
+import dev.lakehouse.core.internal.sql.spark.SqlGuard;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.execution.datasources.LogicalRelation;
-import org.apache.spark.sql.sources.BaseRelation;
 
 /** A user's query over the tables of one run. Its mistakes are thrown as errors for the user. */
 public final class LakeQuery {
@@ -75,29 +68,17 @@ public final class LakeQuery {
     if (query.tables().stream().anyMatch(table -> table.name().contains("."))) {
       lake.register(session);
     }
-    Map<String, LogicalPlan> plans =
+    Map<String, Dataset<Row>> inputs =
         Maps.toMap(
             tables,
             table ->
-                (replaced.containsKey(table)
-                        ? SparkTable.read(session, replaced.get(table))
-                        : lake.read(session, table))
-                    .queryExecution()
-                    .analyzed());
-    LogicalPlan plan = query.over(plans);
-    Set<BaseRelation> ours = Sets.newIdentityHashSet();
-    for (LogicalPlan table : plans.values()) {
-      Iterables.filter(asJava(table.collectLeaves()), LogicalRelation.class)
-          .forEach(leaf -> ours.add(leaf.relation()));
-    }
+                replaced.containsKey(table)
+                    ? SparkTable.read(session, replaced.get(table))
+                    : lake.read(session, table));
     return () -> {
       try {
-        Dataset<Row> rows = SqlProblem.catching(() -> Sessions.dataset(session, plan));
-        SqlGuard.checkQuery(
-            rows.queryExecution().analyzed(),
-            leaf ->
-                leaf instanceof LogicalRelation read
-                    && (ours.contains(read.relation()) || CatalogSource.provides(read.relation())));
+        Dataset<Row> rows = SqlProblem.catching(() -> query.in(session, inputs));
+        SqlGuard.checkQuery(rows, inputs.values(), CatalogTables::provides);
         return rows;
       } catch (SqlProblem problem) {
         throw wrong(problem);

@@ -10,6 +10,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.Status;
+import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Storage;
@@ -17,12 +18,11 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.rows.ValueKind;
-import dev.lakehouse.core.internal.table.CatalogSource;
-import dev.lakehouse.core.internal.table.SparkTable;
-import dev.lakehouse.core.internal.table.TableFiles;
-import dev.lakehouse.core.internal.table.TableRows;
-import dev.lakehouse.core.internal.table.TableStore;
-import dev.lakehouse.core.internal.table.TableVersion;
+import dev.lakehouse.core.internal.table.committing.TableStore;
+import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.TableRows;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.util.List;
 import java.util.Map;
@@ -197,7 +197,7 @@ public final class LakeView {
             table -> requireNonNull(table.version()));
     pipeline
         .database()
-        .ifPresent(database -> CatalogSource.register(spark, database, lake, versions));
+        .ifPresent(database -> CatalogTables.register(spark, database, lake, versions));
   }
 
   /** A name in SQL without the pipeline's database, if it starts with that. */

@@ -8,7 +8,7 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Multimaps;
 import com.google.common.collect.Streams;
-import dev.lakehouse.bronze.internal.BronzeFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.silver.internal.FileCounts;

@@ -12,19 +12,18 @@ import dev.lakehouse.core.internal.pipeline.Objective;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
-import dev.lakehouse.core.internal.sql.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.SqlProblem;
-import dev.lakehouse.core.internal.sql.SqlQuery;
-import dev.lakehouse.core.internal.table.Layouts;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.gold.internal.SqlMart;
 import dev.lakehouse.gold.internal.window.WindowQuery;
 import dev.lakehouse.silver.internal.ContractPlan;
 import dev.lakehouse.silver.internal.SilverBuild;
-import dev.lakehouse.silver.internal.SqlFunctions;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.StructType;
 
 /** Finds the mistakes that take Spark's analyzer to see, and reports them with the loader's. */
@@ -45,7 +44,7 @@ public final class PipelineCheck {
 
   /** Throws every mistake that shows without input files and without starting Spark. */
   public static void validate(PipelineFile file) {
-    check(file, SqlAnalyzer.standalone(SqlFunctions.all()), Map.of());
+    check(file, SqlFunctions.analyzer(), Map.of());
   }
 
   /**
@@ -117,11 +116,10 @@ public final class PipelineCheck {
       Map<String, StructType> schemas,
       SqlAnalyzer analyzer,
       Spot spot) {
-    Map<String, LogicalPlan> tables =
-        Maps.toMap(
-            objective.inputs(), name -> SqlAnalyzer.tableOf(requireNonNull(schemas.get(name))));
     try {
-      analyzer.analyze(SqlQuery.parse(objective.query()).over(tables));
+      analyzer.schemaOf(
+          SqlQuery.parse(objective.query()),
+          Maps.filterKeys(schemas, objective.inputs()::contains));
     } catch (SqlProblem problem) {
       spot.report(
           problem.line(),

@@ -12,7 +12,7 @@ import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.table.Layouts;
+import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.gold.internal.window.WindowStream;
 import java.util.ArrayList;
 import java.util.List;

@@ -9,8 +9,8 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.app.internal.run.Plan.Action;
-import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.bronze.internal.Changes;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -20,7 +20,8 @@ import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
-import dev.lakehouse.core.internal.table.TableStore;
+import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.Collections;
 import java.util.HashMap;
@@ -30,7 +31,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.expressions.RowOrdering;
 
 /**
  * Decides, without Spark, on the least work that gives the tables that a rebuild from bronze would
@@ -270,7 +270,7 @@ final class Planner {
     if (keyed && changes.came().isEmpty() && requireNonNull(last.account()).duplicates() > 0) {
       return Optional.of("the rows that go may have displaced others");
     }
-    if (!keyed && !RowOrdering.isOrderable(contract.schema())) {
+    if (!keyed && !SparkValues.isOrderable(contract.schema())) {
       return Optional.of("rows that hold maps cannot be matched");
     }
     if (!keyed && contract.columns().size() > WIDEST_MATCHED_ROW) {

@@ -1,10 +1,10 @@
 package dev.lakehouse.app.internal.run;
 
-import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.bronze.internal.Changes;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.table.TableFiles;
+import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.ContractPlan;
 import dev.lakehouse.silver.internal.SilverBuild;

@@ -1,13 +1,13 @@
 package dev.lakehouse.app.internal.run;
 
 import com.google.common.collect.ImmutableList;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.spark.Failures;
-import dev.lakehouse.core.internal.table.Garbage;
-import dev.lakehouse.core.internal.table.TableVersion;
+import dev.lakehouse.core.internal.table.committing.UnusedFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -77,7 +77,7 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
       }
     }
     List<Path> paths =
-        ImmutableList.<Path>builder().addAll(Garbage.find(lake, needed)).addAll(staged).build();
+        ImmutableList.<Path>builder().addAll(UnusedFiles.find(lake, needed)).addAll(staged).build();
     long bytes = 0;
     for (Path path : paths) {
       bytes += Folders.size(path);

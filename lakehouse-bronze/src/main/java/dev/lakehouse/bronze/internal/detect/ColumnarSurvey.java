@@ -1,10 +1,10 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.bronze.internal.columnar.ColumnarRows;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;

@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal.detect;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.bronze.internal.scan.ByteWindow;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.JsonRecordParser;
@@ -10,6 +9,7 @@ import dev.lakehouse.bronze.internal.scan.JsonScanner;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.text.Names;

@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal.detect;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.bronze.internal.detect.Grid.Row;
 import dev.lakehouse.bronze.internal.scan.HeaderNames;
 import dev.lakehouse.bronze.internal.scan.Mark;
@@ -12,6 +11,7 @@ import dev.lakehouse.bronze.internal.scan.Syntax;
 import dev.lakehouse.bronze.internal.scan.TableForm;
 import dev.lakehouse.bronze.internal.scan.TableForm.ShortRows;
 import dev.lakehouse.bronze.internal.unpack.SheetText;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.primitives.Bytes;
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.io.ByteArrayInputStream;

@@ -1,7 +1,7 @@
 package dev.lakehouse.bronze.internal.detect;
 
 import com.google.common.collect.ImmutableMap;
-import dev.lakehouse.bronze.internal.UnreadableFile;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Map;

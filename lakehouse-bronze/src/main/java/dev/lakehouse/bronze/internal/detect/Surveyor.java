@@ -1,11 +1,11 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.unpack.Archive;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.bronze.internal.unpack.Envelope.Packing;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.bronze.internal.unpack.Workbook;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.text.Words;

@@ -8,7 +8,6 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
-import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.internal.text.Words;

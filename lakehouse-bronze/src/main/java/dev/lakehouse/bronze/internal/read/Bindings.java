@@ -3,7 +3,6 @@ package dev.lakehouse.bronze.internal.read;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Multimaps;
-import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.notation.Verdict;

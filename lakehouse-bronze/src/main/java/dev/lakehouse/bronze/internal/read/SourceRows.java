@@ -4,9 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.List;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +18,9 @@ record SourceRows(List<String> columns, SplitReader reader) implements Rows {
     if (!reader.hasNext()) {
       return null;
     }
-    return Arrays.stream(((GenericInternalRow) requireNonNull(reader.next())).values())
+    InternalRow row = requireNonNull(reader.next());
+    return IntStream.range(0, row.numFields())
+        .mapToObj(i -> row.get(i, DataTypes.NullType))
         .map(value -> value instanceof UTF8String ? value.toString() : value)
         .toList();
   }

@@ -4,7 +4,6 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
-import dev.lakehouse.bronze.internal.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.scan.Stretch;
 import dev.lakehouse.core.internal.notation.Notation;

@@ -3,9 +3,9 @@ package dev.lakehouse.bronze.internal.read;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.AbstractIterator;
-import dev.lakehouse.bronze.internal.Integrity;
 import dev.lakehouse.bronze.internal.scan.Records;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.Closeable;
@@ -15,7 +15,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.function.LongConsumer;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +26,7 @@ final class SplitReader extends AbstractIterator<InternalRow> implements Closeab
   private @Nullable Records records;
   private UTF8String file = UTF8String.EMPTY_UTF8;
   private UTF8String notations = UTF8String.EMPTY_UTF8;
-  private GenericInternalRow row = new GenericInternalRow(0);
+  private InternalRow row = InternalRow.empty();
 
   SplitReader(List<Split> splits, LongConsumer bytesRead) {
     this.splits = splits.iterator();
@@ -86,11 +85,11 @@ final class SplitReader extends AbstractIterator<InternalRow> implements Closeab
     records = next.open();
     notations = UTF8String.fromString(next.notations());
     file = UTF8String.fromString(next.name());
-    row = new GenericInternalRow(next.fields().size());
+    row = SparkValues.row(new Object[next.fields().size()]);
   }
 
   private LakehouseException damaged(String cause) {
     Split at = requireNonNull(split);
-    return LakehouseException.failed(Integrity.explain(at.name(), at.stretch().file(), cause));
+    return LakehouseException.failed(BronzeFile.damaged(at.name(), at.stretch().file(), cause));
   }
 }

@@ -1,7 +1,7 @@
 package dev.lakehouse.bronze.internal.scan;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.lakehouse.bronze.internal.UnreadableFile;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -7,7 +7,7 @@ import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.UnreadableFile;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;

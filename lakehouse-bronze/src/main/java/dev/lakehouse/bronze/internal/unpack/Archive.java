@@ -2,8 +2,6 @@ package dev.lakehouse.bronze.internal.unpack;
 
 import com.google.common.base.Splitter;
 import com.google.common.math.LongMath;
-import dev.lakehouse.bronze.internal.Artifacts;
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.Closeable;
 import java.io.IOException;

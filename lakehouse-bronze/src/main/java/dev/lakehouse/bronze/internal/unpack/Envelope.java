@@ -88,16 +88,7 @@ public record Envelope(Packing packing, String part, String encoding, boolean re
     long mostBytes = limits.unpackedSizeOf(Files.size(file));
     return switch (packing) {
       case NONE -> Files.newInputStream(file);
-      case GZIP ->
-          Unpacked.of(
-              file,
-              "gzip",
-              mostBytes,
-              in ->
-                  GzipCompressorInputStream.builder()
-                      .setInputStream(in)
-                      .setDecompressConcatenated(true)
-                      .get());
+      case GZIP -> Unpacked.of(file, "gzip", mostBytes, Envelope::gunzip);
       case ZSTD ->
           Unpacked.of(
               file,
@@ -120,5 +111,11 @@ public record Envelope(Packing packing, String part, String encoding, boolean re
   /** The last step, which keeps every offset. */
   public InputStream endLines(InputStream decoded) {
     return returnsEndLines ? new LoneReturns(decoded) : decoded;
+  }
+
+  // The Commons Compress of Spark 4.0 has no builder.
+  @SuppressWarnings("deprecation")
+  private static InputStream gunzip(InputStream in) throws IOException {
+    return new GzipCompressorInputStream(in, /* decompressConcatenated= */ true);
   }
 }

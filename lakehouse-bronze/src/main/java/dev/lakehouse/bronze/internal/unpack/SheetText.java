@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal.unpack;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;

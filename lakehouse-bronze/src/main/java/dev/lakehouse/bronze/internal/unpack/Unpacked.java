@@ -1,6 +1,5 @@
 package dev.lakehouse.bronze.internal.unpack;
 
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.BufferedInputStream;
 import java.io.Closeable;

@@ -1,7 +1,6 @@
 package dev.lakehouse.bronze.internal.unpack;
 
 import com.google.common.primitives.Bytes;
-import dev.lakehouse.bronze.internal.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.store.Store;

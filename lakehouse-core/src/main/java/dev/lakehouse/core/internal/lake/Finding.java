@@ -1,5 +1,6 @@
 package dev.lakehouse.core.internal.lake;
 
+import dev.lakehouse.core.internal.failure.Damage;
 import java.io.IOException;
 import java.nio.file.Path;
 

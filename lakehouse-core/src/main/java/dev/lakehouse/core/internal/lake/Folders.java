@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
-import dev.lakehouse.core.internal.spark.Crew;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.store.StoreFiles;
 import java.io.BufferedOutputStream;
@@ -57,7 +57,7 @@ public final class Folders {
   /** Moves each file to its target, in any order. */
   public static void moveAll(Map<Path, Path> targets) throws IOException {
     if (targets.values().stream().anyMatch(Store::holds)) {
-      Crew.ofThreads(MOVES_AT_ONCE)
+      Workers.ofThreads(MOVES_AT_ONCE)
           .map(
               List.copyOf(targets.keySet()),
               (from, progress) -> {

@@ -3,6 +3,7 @@ package dev.lakehouse.core.internal.lake;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Damage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.pipeline.ColumnRule.Limits;
 import dev.lakehouse.core.internal.pipeline.ColumnRule.Reading;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.SqlParser;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.util.List;
 import java.util.Locale;
@@ -170,7 +171,7 @@ final class ContractLoader {
     if (given.isEmpty()) {
       return DataTypes.NullType;
     }
-    Optional<DataType> type = SqlTypes.parse(given.get()).filter(SqlTypes::isStorable);
+    Optional<DataType> type = SqlParser.type(given.get()).filter(SqlTypes::isStorable);
     if (type.isEmpty()) {
       String meant = FOREIGN_TYPES.getOrDefault(given.get().toLowerCase(Locale.ROOT), given.get());
       setting.refuse(

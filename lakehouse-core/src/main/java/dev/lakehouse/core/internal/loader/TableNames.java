@@ -8,7 +8,7 @@ import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
-import dev.lakehouse.core.internal.sql.SqlQuery;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -51,7 +51,7 @@ final class TableNames {
         .filter(TableNames::isWindow)
         .forEach(
             entry ->
-                WindowTable.straysOf(entry.key())
+                WindowTable.excludedOf(entry.key())
                     .forEach(name -> declareBeside(entry, "some rows", name)));
   }
 

@@ -23,16 +23,16 @@ public record WindowTable(
   /**
    * The tables beside a window's own: that of its late rows, and that of the rows it sets aside.
    */
-  public static ImmutableList<String> straysOf(String table) {
+  public static ImmutableList<String> excludedOf(String table) {
     return ImmutableList.of(table + "_late", table + "_set_aside");
   }
 
   public String late() {
-    return straysOf(name).get(0);
+    return excludedOf(name).get(0);
   }
 
   public String setAside() {
-    return straysOf(name).get(1);
+    return excludedOf(name).get(1);
   }
 
   @Override

@@ -1,13 +1,17 @@
 package dev.lakehouse.core.internal.spark;
 
+import static scala.jdk.javaapi.CollectionConverters.asJava;
+
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.sql.SqlSettings;
+import java.util.Set;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.analysis.FunctionRegistry$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.LogicalRDD;
 import org.apache.spark.sql.types.StructType;
@@ -55,5 +59,18 @@ public final class Sessions {
     }
     throw LakehouseException.invalid(
         "A Spark Connect session cannot run a pipeline. Use a classic SparkSession.");
+  }
+
+  public static Configuration hadoopSettings(SparkSession spark) {
+    return classic(spark).sessionState().newHadoopConf();
+  }
+
+  /** Whether someone has given a setting a value, be it the default one. */
+  public static boolean isSet(SparkSession spark, String key) {
+    return classic(spark).sessionState().conf().contains(key);
+  }
+
+  public static Set<String> builtInFunctions() {
+    return asJava(FunctionRegistry$.MODULE$.expressions().keySet());
   }
 }

@@ -1,5 +1,4 @@
-/** The few places where the library reaches below Spark's public Dataset API. */
-@NullMarked
+/**
+ * Sessions, rows and values through Spark's unstable API, and what differs between its versions.
+ */
 package dev.lakehouse.core.internal.spark;
-
-import org.jspecify.annotations.NullMarked;

@@ -3,10 +3,10 @@ package dev.lakehouse.core.internal.sql;
 import static dev.lakehouse.core.internal.text.Words.clip;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Objects.requireNonNullElse;
-import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.base.Splitter;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.List;
@@ -15,8 +15,6 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.AnalysisException;
-import org.apache.spark.sql.catalyst.FunctionIdentifier;
-import org.apache.spark.sql.catalyst.analysis.FunctionRegistry$;
 
 /** Something wrong with a piece of SQL. The caller knows where the SQL came from, and says so. */
 public final class SqlProblem extends Exception {
@@ -78,11 +76,7 @@ public final class SqlProblem extends Exception {
   }
 
   private static String unknownFunction(String name) {
-    List<String> known =
-        asJava(FunctionRegistry$.MODULE$.builtin().listFunction()).stream()
-            .map(FunctionIdentifier::funcName)
-            .sorted()
-            .toList();
+    List<String> known = Sessions.builtInFunctions().stream().sorted().toList();
     return "There is no function "
         + quote(name)
         + ". "

@@ -1,9 +1,9 @@
 package dev.lakehouse.core.internal.sql;
 
+
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableSet;
 import java.util.Arrays;
-import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
@@ -35,14 +35,6 @@ public final class SqlTypes {
 
   private SqlTypes() {}
 
-  public static Optional<DataType> parse(String text) {
-    try {
-      return Optional.of(SqlProblem.catching(() -> SqlParser.type(text)));
-    } catch (SqlProblem unknown) {
-      return Optional.empty();
-    }
-  }
-
   /** Text, a number, a truth value, a date or a timestamp. */
   public static boolean isSimple(DataType type) {
     return (SIMPLE.contains(type) && !(type instanceof CharType || type instanceof VarcharType))
@@ -72,7 +64,12 @@ public final class SqlTypes {
 
   /** The column of exactly this name, whatever characters the name holds. */
   public static Column column(String name) {
-    return functions.col("`" + name.replace("`", "``") + "`");
+    return functions.col(identifier(name));
+  }
+
+  /** A name as SQL, whatever characters it holds. */
+  public static String identifier(String name) {
+    return "`" + name.replace("`", "``") + "`";
   }
 
   /** The position of a column, in any letter case. */

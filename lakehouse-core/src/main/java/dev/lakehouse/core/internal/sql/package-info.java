@@ -1,5 +1,2 @@
-/** Parses and analyzes users' Spark SQL, with or without a running Spark. */
-@NullMarked
+/** SQL's types and errors. */
 package dev.lakehouse.core.internal.sql;
-
-import org.jspecify.annotations.NullMarked;

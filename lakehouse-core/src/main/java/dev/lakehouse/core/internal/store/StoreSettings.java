@@ -4,6 +4,7 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.spark.SparkProcess;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.io.Serializable;
 import java.nio.file.Path;
@@ -13,7 +14,6 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.spark.SparkEnv;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.SerializableConfiguration;
@@ -58,7 +58,7 @@ public final class StoreSettings {
   }
 
   public static void use(SparkSession spark) {
-    current = new StoreSettings(() -> of(spark));
+    current = new StoreSettings(() -> Sessions.hadoopSettings(spark));
   }
 
   /** The driver's settings, for tasks that use these paths. */
@@ -75,7 +75,7 @@ public final class StoreSettings {
     /** Call it in the task, before it touches a path. */
     public void install() {
       Broadcast<SerializableConfiguration> sent = settings;
-      if (sent != null && !SparkEnv.get().executorId().equals("driver")) {
+      if (sent != null && SparkProcess.isExecutor()) {
         Configuration received = sent.value().value();
         if (received != installed) {
           current = new StoreSettings(() -> received);
@@ -95,10 +95,6 @@ public final class StoreSettings {
 
   Configuration hadoop() {
     return hadoop.get();
-  }
-
-  private static Configuration of(SparkSession spark) {
-    return Sessions.classic(spark).sessionState().newHadoopConf();
   }
 
   private static Configuration withoutSpark(

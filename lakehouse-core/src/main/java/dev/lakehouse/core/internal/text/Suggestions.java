@@ -4,11 +4,11 @@ import static dev.lakehouse.core.internal.text.Words.clip;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.primitives.Ints;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Locale;
 import java.util.Optional;
-import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 
 /** Finds the name that was probably meant. */
 public final class Suggestions {
@@ -45,8 +45,32 @@ public final class Suggestions {
                     <= Math.max(1, Math.max(given.length(), choice.length()) / 3));
   }
 
-  private static int distance(String left, String right) {
-    return new DamerauLevenshteinDistance().apply(comparable(left), comparable(right));
+  /**
+   * The letters to add, drop, change or swap with a neighbour. The Commons Text of Spark 4.0 and
+   * 4.1 cannot count swaps.
+   */
+  private static int distance(String given, String choice) {
+    String left = comparable(given);
+    String right = comparable(choice);
+    int[][] edits = new int[left.length() + 1][right.length() + 1];
+    for (int i = 0; i <= left.length(); i++) {
+      for (int j = 0; j <= right.length(); j++) {
+        if (i == 0 || j == 0) {
+          edits[i][j] = i + j;
+          continue;
+        }
+        int change = left.charAt(i - 1) == right.charAt(j - 1) ? 0 : 1;
+        edits[i][j] =
+            Ints.min(edits[i - 1][j] + 1, edits[i][j - 1] + 1, edits[i - 1][j - 1] + change);
+        if (i > 1
+            && j > 1
+            && left.charAt(i - 1) == right.charAt(j - 2)
+            && left.charAt(i - 2) == right.charAt(j - 1)) {
+          edits[i][j] = Math.min(edits[i][j], edits[i - 2][j - 2] + 1);
+        }
+      }
+    }
+    return edits[left.length()][right.length()];
   }
 
   private static String comparable(String name) {

@@ -5,7 +5,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.table.DataFile;
+import dev.lakehouse.core.internal.table.files.DataFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -4,16 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.lake.WindowAccount.Position;
+import dev.lakehouse.core.internal.parallel.Background;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
-import dev.lakehouse.core.internal.spark.Background;
-import dev.lakehouse.core.internal.table.DataFile;
-import dev.lakehouse.core.internal.table.SparkTable;
-import dev.lakehouse.core.internal.table.StagedTable;
-import dev.lakehouse.core.internal.table.TableEdit;
-import dev.lakehouse.core.internal.table.TableFiles;
-import dev.lakehouse.core.internal.table.TableSink;
+import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.TableEdit;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -80,7 +80,7 @@ public final class WindowBuild {
     Clock clock = new Clock(table.window(), now);
     TimeSurvey times = TimeSurvey.of(rows, query.time(), clock, from);
     Clock.Verdict verdict = clock.judge(times.files(), position.clock(), position.unconfirmed());
-    Strays strays = new Strays(query, from, clock.latest(), verdict.wrong());
+    ExcludedRows strays = new ExcludedRows(query, from, clock.latest(), verdict.wrong());
 
     StagedTable newSetAside =
         times.hasImpossibleTimes() || !verdict.wrong().isEmpty()
@@ -191,7 +191,7 @@ public final class WindowBuild {
 
   /** The counted rows that can lie in a window which is open at this watermark. */
   private Dataset<Row> rowsOfOpenWindows(Committed committed, long watermark) {
-    return Strays.countedEarlier(
+    return ExcludedRows.countedEarlier(
         query,
         traced(committed.source()),
         SparkTable.read(spark, committed.late()),
@@ -220,7 +220,7 @@ public final class WindowBuild {
     return closed.plus(sink.staged(written.get().open()).files());
   }
 
-  private StagedTable stageLate(TimeSurvey times, Strays strays, Dataset<Row> rows)
+  private StagedTable stageLate(TimeSurvey times, ExcludedRows strays, Dataset<Row> rows)
       throws IOException {
     StagedTable added =
         times.lateRows() > 0

@@ -1,18 +1,16 @@
 package dev.lakehouse.gold.internal.window;
 
-import static scala.jdk.javaapi.CollectionConverters.asJava;
-
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.Window;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
-import dev.lakehouse.core.internal.sql.SqlAnalyzer;
-import dev.lakehouse.core.internal.sql.SqlParser;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.Layouts;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.gold.internal.window.spark.WindowAggregate;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -25,22 +23,11 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.catalyst.analysis.UnresolvedAlias;
-import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
-import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.expressions.SubqueryExpression$;
-import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.trees.TreePattern;
-import org.apache.spark.sql.classic.ExpressionUtils;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import scala.Option;
-import scala.jdk.javaapi.CollectionConverters;
 
 /**
  * A window table's aggregation, checked against its source's columns. One plan serves streams and
@@ -60,9 +47,9 @@ public final class WindowQuery {
 
   private final WindowTable table;
   private final StructType source;
-  private final LogicalPlan standIn;
+
   private final SqlAnalyzer analyzer;
-  private final Map<String, Expression> aggregates = new LinkedHashMap<>();
+  private final Map<String, Column> aggregates = new LinkedHashMap<>();
   private final Set<String> used = new LinkedHashSet<>();
   private StructType columns =
       new StructType().add(START, DataTypes.TimestampType).add(END, DataTypes.TimestampType);
@@ -75,7 +62,7 @@ public final class WindowQuery {
     this.table = table;
     this.source = source;
     this.analyzer = analyzer;
-    standIn = SqlAnalyzer.tableOf(source);
+
     checkTime(spot.at("window", "time"));
     Layouts.check(
         table.groupBy(),
@@ -100,9 +87,9 @@ public final class WindowQuery {
         table.name(),
         schema(),
         table.late(),
-        Strays.lateSchema(source),
+        ExcludedRows.lateSchema(source),
         table.setAside(),
-        Strays.setAsideSchema(source));
+        ExcludedRows.setAsideSchema(source));
   }
 
   WindowTable table() {
@@ -169,10 +156,7 @@ public final class WindowQuery {
         .agg(
             functions.count_if(isLast).as(ROWS),
             aggregates.entrySet().stream()
-                .map(
-                    entry ->
-                        ExpressionUtils.column(entry.getValue())
-                            .as(PREFIX + "of_" + entry.getKey()))
+                .map(entry -> entry.getValue().as(PREFIX + "of_" + entry.getKey()))
                 .toArray(Column[]::new))
         .select(
             Streams.concat(
@@ -219,23 +203,15 @@ public final class WindowQuery {
 
   private void addAggregate(String name, String sql, Spot spot) {
     try {
-      Expression parsed = SqlProblem.catching(() -> SqlParser.expression(sql));
-      Aggregate plan = analyze(parsed);
-      DataType type = plan.schema().fields()[0].dataType();
-      if (!SqlTypes.isStorable(type)
-          && plan.references().forall(column -> !column.dataType().equals(DataTypes.NullType))) {
-        throw new SqlProblem(
-            "It gives "
-                + type.simpleString()
-                + ", which cannot be stored. Cast it to another type.");
-      }
-      aggregates.put(
-          name,
-          DistinctAggregates.rewrite(
-              parsed, part -> analyze(part).schema().fields()[0].dataType()));
-      asJava(plan.references().toSeq())
-          .forEach(column -> used.add(field(column.name()).orElseThrow().name()));
-      addColumn(name, type, spot);
+      List<String> groups =
+          table.groupBy().stream()
+              .flatMap(group -> field(group).stream())
+              .map(StructField::name)
+              .toList();
+      WindowAggregate aggregate = WindowAggregate.of(sql, source, groups, analyzer);
+      aggregates.put(name, aggregate.value());
+      aggregate.reads().forEach(column -> used.add(field(column).orElseThrow().name()));
+      addColumn(name, aggregate.type(), spot);
     } catch (SqlProblem problem) {
       spot.report(
           problem.line(),
@@ -247,31 +223,6 @@ public final class WindowQuery {
               + problem.getMessage());
       addColumn(name, DataTypes.NullType, spot);
     }
-  }
-
-  private Aggregate analyze(Expression aggregate) throws SqlProblem {
-    List<Expression> groups =
-        table.groupBy().stream()
-            .flatMap(name -> field(name).stream())
-            .<Expression>map(field -> UnresolvedAttribute.quoted(field.name()))
-            .toList();
-    NamedExpression named = new UnresolvedAlias(aggregate, Option.empty());
-    if (!SubqueryExpression$.MODULE$.hasSubquery(aggregate)
-        && analyzer.analyze(
-                new Aggregate(
-                    CollectionConverters.asScala(groups).toSeq(),
-                    CollectionConverters.asScala(List.of(named)).toSeq(),
-                    standIn,
-                    Option.empty()))
-            instanceof Aggregate plan
-        && plan.child().equals(standIn)
-        && plan.schema().size() == 1
-        && plan.deterministic()
-        && !plan.containsPattern(TreePattern.CURRENT_LIKE())) {
-      return plan;
-    }
-    throw new SqlProblem(
-        "It must follow from the window's rows alone, as avg(price) does. Move subqueries, OVER, the clock and random numbers to a table with \"sql\" that reads this one.");
   }
 
   private void addColumn(String name, DataType type, Spot spot) {

@@ -7,12 +7,14 @@ import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.table.LocalDisk;
-import dev.lakehouse.core.internal.table.StagedTable;
-import dev.lakehouse.core.internal.table.TableFiles;
-import dev.lakehouse.core.internal.table.TableSink;
+import dev.lakehouse.core.internal.table.files.LocalDisk;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.gold.internal.window.spark.Feed;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -23,7 +25,6 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.execution.streaming.checkpointing.FileSystemBasedCheckpointFileManager;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.streaming.StateOperatorProgress;
 import org.apache.spark.sql.streaming.StreamingQuery;
@@ -48,9 +49,7 @@ public final class WindowStream implements AutoCloseable {
   private static final ImmutableMap<String, String> SETTINGS =
       ImmutableMap.<String, String>builder()
           .putAll(LocalDisk.OPTIONS)
-          .put(
-              "spark.sql.streaming.checkpointFileManagerClass",
-              FileSystemBasedCheckpointFileManager.class.getName())
+          .put("spark.sql.streaming.checkpointFileManagerClass", SparkVersions.checkpointManager())
           .put("spark.sql.adaptive.enabled", "false")
           // The table's "closed" follows from the watermark alone, so evicting can wait for the
           // next batch.

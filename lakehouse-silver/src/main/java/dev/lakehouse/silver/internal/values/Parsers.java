@@ -8,7 +8,6 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.sql.SqlAnalyzer;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.silver.parse.Durations;
 import dev.lakehouse.silver.parse.Parser;
@@ -22,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.sql.types.DataType;
@@ -76,7 +76,7 @@ public final class Parsers {
   }
 
   /** Throws an {@link IllegalArgumentException} with a suggestion if there is none. */
-  static Parser<?> named(String name) {
+  public static Parser<?> named(String name) {
     Parser<?> parser = all().get(name);
     if (parser == null) {
       throw new IllegalArgumentException(
@@ -85,7 +85,7 @@ public final class Parsers {
     return parser;
   }
 
-  static DataType typeOf(Parser<?> parser) {
+  public static DataType typeOf(Parser<?> parser) {
     return requireNonNull(TYPES.get(parser.type()));
   }
 
@@ -105,13 +105,8 @@ public final class Parsers {
                   + ".");
         }
         if (!parser.name().matches("[a-z][a-z0-9_]*")
-            || byName.putIfAbsent(parser.name(), parser) != null
-            || SqlAnalyzer.isBuiltIn(parser.name())) {
-          throw LakehouseException.invalid(
-              subject
-                  + " cannot be named "
-                  + quote(parser.name())
-                  + ". Use lower-case letters, digits and underscores, and a name that no other parser or Spark function has.");
+            || byName.putIfAbsent(parser.name(), parser) != null) {
+          throw misnamed(parser);
         }
       }
     } catch (ServiceConfigurationError e) {
@@ -122,5 +117,23 @@ public final class Parsers {
           e);
     }
     return ImmutableMap.copyOf(byName);
+  }
+
+  /** Throws if a parser has one of these names. */
+  public static void requireOtherThan(Map<String, Parser<?>> parsers, Set<String> taken) {
+    for (Parser<?> parser : parsers.values()) {
+      if (taken.contains(parser.name())) {
+        throw misnamed(parser);
+      }
+    }
+  }
+
+  private static LakehouseException misnamed(Parser<?> parser) {
+    return LakehouseException.invalid(
+        "The parser "
+            + parser.getClass().getName()
+            + " cannot be named "
+            + quote(parser.name())
+            + ". Use lower-case letters, digits and underscores, and a name that no other parser or Spark function has.");
   }
 }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lakehouse.core.internal.notation.Notation;
-import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.SqlParser;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -170,6 +170,6 @@ class ValueReadersTest {
   }
 
   private static DataType typeOf(String name) {
-    return SqlTypes.parse(name).orElseThrow();
+    return SqlParser.type(name).orElseThrow();
   }
 }

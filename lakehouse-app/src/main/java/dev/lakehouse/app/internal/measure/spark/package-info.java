@@ -1,0 +1,2 @@
+/** Reads Spark's physical plans. */
+package dev.lakehouse.app.internal.measure.spark;

@@ -1,0 +1,132 @@
+package dev.lakehouse.app.internal.report;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Suppliers;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.pipeline.GoldTable;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.pipeline.WindowTable;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Which values of one run may not be shown. */
+final class Redaction {
+
+  private final Pipeline pipeline;
+  private final LakeView lake;
+  private final SensitiveColumns sensitive;
+  private final boolean isStale;
+  private final Map<String, Predicate<String>> hidden = new HashMap<>();
+  private final Supplier<SqlAnalyzer> analyzer = Suppliers.memoize(SqlFunctions::analyzer);
+
+  Redaction(Pipeline pipeline, LakeView lake) {
+    this.pipeline = pipeline;
+    this.lake = lake;
+    sensitive = pipeline.sensitiveColumns();
+    isStale = isStale(pipeline, lake.record());
+  }
+
+  /**
+   * Whether the run had other definitions, so that sensitive values may be in any column and any
+   * message.
+   */
+  static boolean isStale(Pipeline pipeline, RunRecord run) {
+    return !Objects.equals(pipeline.concealment(), run.concealment());
+  }
+
+  boolean hides(String table, String column) {
+    return isStale || (!sensitive.isEmpty() && columnsOf(table).test(column));
+  }
+
+  boolean hidesFills(SilverTable table, String column) {
+    return isStale || sensitive.coverFillsOf(table, column);
+  }
+
+  /** Whether whole records of the table's sources are hidden. */
+  boolean hidesRecords(SilverTable table) {
+    return isStale || table.inputs().stream().anyMatch(sensitive::comeFrom);
+  }
+
+  boolean hidesWhatIsUsedBy(SilverTable table, String sql) {
+    return isStale || sensitive.areUsedBy(table.name(), sql);
+  }
+
+  private Predicate<String> columnsOf(String name) {
+    if (!hidden.containsKey(name)) {
+      hidden.put(
+          name,
+          pipeline.tables().stream()
+              .filter(table -> table.outputs().contains(name))
+              .findFirst()
+              .map(table -> columnsOf(table, name))
+              .orElse(column -> sensitive.comeFrom(name) && !RecordColumns.TRACE.contains(column)));
+    }
+    return requireNonNull(hidden.get(name));
+  }
+
+  private Predicate<String> columnsOf(Table table, String output) {
+    boolean isItself = output.equals(table.name());
+    if (table instanceof SilverTable silver) {
+      return isItself
+          ? column -> sensitive.contains(output, column)
+          : column -> hidesRecords(silver) && !column.equals("file") && !column.equals("line");
+    }
+    if (table instanceof WindowTable window) {
+      // Among the excluded rows, a source's column may have a number after its name.
+      return isItself
+          ? resultOf(queryOf(window), window.inputs())
+          : column ->
+              sensitive.contains(window.from(), column)
+                  || sensitive.contains(window.from(), column.replaceFirst("_[0-9]+$", ""));
+    }
+    return resultOf(((GoldTable) table).sql(), table.inputs());
+  }
+
+  private Predicate<String> resultOf(String sql, List<String> inputs) {
+    try {
+      Set<String> marked =
+          ColumnFlow.markedIn(
+              SqlQuery.parse(sql),
+              Maps.toMap(inputs, input -> ColumnFlow.mark(lake.schema(input), columnsOf(input))),
+              analyzer.get());
+      return column -> marked.stream().anyMatch(column::equalsIgnoreCase);
+    } catch (SqlProblem | LakehouseException unknown) {
+      // It may use a function that only the session which ran it has.
+      return column -> true;
+    }
+  }
+
+  private static String queryOf(WindowTable window) {
+    List<String> groups = Lists.transform(window.groupBy(), SqlTypes::identifier);
+    Stream<String> aggregates =
+        window.aggregates().entrySet().stream()
+            .map(
+                column ->
+                    "(" + column.getValue() + "\n) as " + SqlTypes.identifier(column.getKey()));
+    return Stream.concat(groups.stream(), aggregates)
+            .collect(joining(", ", "select ", " from " + SqlTypes.identifier(window.from())))
+        + (groups.isEmpty() ? "" : " group by " + String.join(", ", groups));
+  }
+}

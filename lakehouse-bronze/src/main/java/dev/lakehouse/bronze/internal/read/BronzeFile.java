@@ -1,0 +1,86 @@
+package dev.lakehouse.bronze.internal.read;
+
+import static com.google.common.collect.ImmutableList.toImmutableList;
+
+import com.google.common.collect.ImmutableList;
+import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.scan.Dialect;
+import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * A file, or a member of an archive, and where its bytes can be read right now.
+ *
+ * @param name for one of several members, the archive's name and then the member's
+ * @param size of the whole copy
+ * @param bytes its share of that
+ */
+public record BronzeFile(
+    String name, Path copy, long size, long bytes, Origin origin, Survey survey) {
+  /** The run that landed a file, and its hash then. */
+  public record Origin(long run, String sha256) {}
+
+  public static ImmutableList<BronzeFile> of(
+      String name, Path copy, long size, Origin origin, List<Survey> surveys) {
+    return surveys.stream()
+        .map(
+            survey ->
+                new BronzeFile(
+                    surveys.size() > 1 ? name + "/" + survey.envelope().part() : name,
+                    copy,
+                    size,
+                    size / surveys.size(),
+                    origin,
+                    survey))
+        .collect(toImmutableList());
+  }
+
+  /** Surveys a file where it lies, without landing it. */
+  public static ImmutableList<BronzeFile> inPlace(String name, Path file, ReadOptions options)
+      throws IOException {
+    if (Files.exists(file) && !Files.isRegularFile(file)) {
+      throw new UnreadableFile(
+          Files.isDirectory(file)
+              ? "it is a folder without files to read. Check the path."
+              : "it is not a regular file. Save it as one first.");
+    }
+    return of(
+        name, file, Files.size(file), new Origin(0, ""), new Surveyor(options).survey(name, file));
+  }
+
+  public List<String> header() {
+    return survey.header();
+  }
+
+  public Dialect.Format format() {
+    return survey.dialect().format();
+  }
+
+  public boolean isJson() {
+    return format() == Dialect.Format.JSON || format() == Dialect.Format.JSON_LINES;
+  }
+
+  /** Whether its records can nest, so that a column's name may be a path. */
+  public boolean hasPaths() {
+    return survey.dialect().table() == null;
+  }
+
+  /** What to say of a copy that is not as it landed. */
+  public static String damaged(String name, String copy, String cause) {
+    return "The bronze copy of "
+        + Words.quote(name)
+        + " is damaged: "
+        + cause
+        + ". It is "
+        + copy
+        + ". Put the file back in the input, or retract it. "
+        + Damage.REMEDY;
+  }
+}

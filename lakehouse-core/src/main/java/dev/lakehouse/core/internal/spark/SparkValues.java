@@ -1,0 +1,49 @@
+package dev.lakehouse.core.internal.spark;
+
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.EvalMode;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.catalyst.util.GenericArrayData;
+import org.apache.spark.sql.classic.ExpressionUtils;
+import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
+import scala.Option;
+
+/** Values in the form that Spark's rows hold them. */
+public final class SparkValues {
+  private SparkValues() {}
+
+  /** A row that shows later changes to the array. */
+  public static InternalRow row(@Nullable Object[] values) {
+    return new GenericInternalRow(values);
+  }
+
+  public static ArrayData array(Object[] values) {
+    return new GenericArrayData(values);
+  }
+
+  public static Column literal(Object value, DataType type) {
+    return ExpressionUtils.column(new Literal(value, type));
+  }
+
+  /** As SQL's CAST does, in UTC. */
+  public static Object cast(Object value, DataType from, DataType to) {
+    return new Cast(new Literal(value, from), to, Option.apply("UTC"), EvalMode.ANSI())
+        .eval(InternalRow.empty());
+  }
+
+  public static boolean isOrderable(DataType type) {
+    return RowOrdering.isOrderable(type);
+  }
+
+  /** As Spark and Hive spell it in the name of a partition's folder. */
+  public static String escapeForPath(String text) {
+    return ExternalCatalogUtils.escapePathName(text);
+  }
+}

@@ -1,0 +1,94 @@
+package dev.lakehouse.core.internal.sql.spark;
+
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.spark.SparkVersions;
+import dev.lakehouse.core.internal.spark.SqlSettings;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.SparkConf;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.QueryPlanningTracker;
+import org.apache.spark.sql.catalyst.analysis.Analyzer;
+import org.apache.spark.sql.catalyst.analysis.FunctionRegistry;
+import org.apache.spark.sql.catalyst.analysis.FunctionRegistry$;
+import org.apache.spark.sql.catalyst.analysis.TableFunctionRegistry$;
+import org.apache.spark.sql.catalyst.catalog.InMemoryCatalog;
+import org.apache.spark.sql.catalyst.catalog.SessionCatalog;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.plans.logical.LocalRelation$;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructType;
+import scala.collection.immutable.Seq;
+
+/** Resolves the names and types in a plan, as Spark does before it runs one. */
+public final class SqlAnalyzer {
+  private final UnaryOperator<LogicalPlan> analyzer;
+
+  private final Function<String, Expression> parser;
+
+  private SqlAnalyzer(Function<String, Expression> parser, UnaryOperator<LogicalPlan> analyzer) {
+    this.parser = parser;
+    this.analyzer = analyzer;
+  }
+
+  /** Knows the functions that are registered in the session. */
+  public static SqlAnalyzer of(SparkSession spark) {
+    return new SqlAnalyzer(
+        sql -> SqlParser.expression(sql, Sessions.classic(spark).sessionState().conf()),
+        plan -> Sessions.dataset(spark, plan).queryExecution().analyzed());
+  }
+
+  /** Knows Spark's built-in functions and the given ones, and starts no Spark. */
+  public static SqlAnalyzer standalone(
+      Map<String, scala.Function1<Seq<Expression>, Expression>> functions) {
+    FunctionRegistry registry = FunctionRegistry$.MODULE$.builtin().clone();
+    functions.forEach(
+        (name, builder) -> registry.createOrReplaceTempFunction(name, builder, "java_udf"));
+    SessionCatalog catalog =
+        new SessionCatalog(
+            new InMemoryCatalog(new SparkConf(false), new Configuration(false)),
+            registry,
+            TableFunctionRegistry$.MODULE$.builtin());
+    Analyzer analyzer = SparkVersions.analyzer(catalog);
+    return new SqlAnalyzer(
+        SqlParser::expression,
+        plan ->
+            SqlSettings.during(
+                () ->
+                    analyzer.executeAndCheck(
+                        plan, new QueryPlanningTracker(scala.Option.empty()))));
+  }
+
+  /** A stand-in for a table of which only the columns are known. */
+  public static LogicalPlan tableOf(StructType schema) {
+    return LocalRelation$.MODULE$.apply(schema);
+  }
+
+  /** The columns of a pipeline's query, given those of its tables. */
+  public StructType schemaOf(SqlQuery query, Map<String, StructType> tables) throws SqlProblem {
+    return analyze(query, tables).schema();
+  }
+
+  LogicalPlan analyze(SqlQuery query, Map<String, StructType> tables) throws SqlProblem {
+    return analyze(query.over(Maps.transformValues(tables, SqlAnalyzer::tableOf)));
+  }
+
+  /** Parses under the settings that {@link #analyze} works with. */
+  public Expression parse(String expression) throws SqlProblem {
+    return SqlProblem.catching(() -> parser.apply(expression));
+  }
+
+  /**
+   * For a pipeline's SQL, over tables from {@link #tableOf}. It refuses what {@link SqlGuard} does.
+   */
+  public LogicalPlan analyze(LogicalPlan plan) throws SqlProblem {
+    LogicalPlan analyzed = SqlProblem.catching(() -> analyzer.apply(plan));
+    SqlGuard.checkPipeline(analyzed);
+    return analyzed;
+  }
+}

@@ -1,0 +1,153 @@
+package dev.lakehouse.core.internal.sql.spark;
+
+import static scala.jdk.javaapi.CollectionConverters.asJava;
+
+import com.google.common.base.CharMatcher;
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.analysis.UnresolvedOrdinal;
+import org.apache.spark.sql.catalyst.analysis.UnresolvedRelation;
+import org.apache.spark.sql.catalyst.expressions.Ascending$;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NullsFirst$;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
+import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
+import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Offset;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias$;
+import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
+import scala.Tuple3;
+import scala.jdk.javaapi.CollectionConverters;
+
+/** A parsed query. Statements that change anything do not parse as one. */
+public final class SqlQuery {
+  /** A table that a query reads, and the line of the query that names it. */
+  public record TableReference(String name, int line) {}
+
+  private final LogicalPlan plan;
+
+  private SqlQuery(LogicalPlan plan) {
+    this.plan = plan;
+  }
+
+  public static SqlQuery parse(String sql) throws SqlProblem {
+    String text = CharMatcher.whitespace().or(CharMatcher.is(';')).trimTrailingFrom(sql);
+    if (text.matches(
+        "(?is)\\s*(insert|update|delete|merge|create|drop|alter|truncate|set|cache)\\b.*")) {
+      throw new SqlProblem("Only a query that reads is allowed. Start with SELECT or WITH.");
+    }
+    return new SqlQuery(SqlProblem.catching(() -> SqlParser.query(text)));
+  }
+
+  /** The tables that it reads, in subqueries too. Its own WITH names are left out. */
+  public ImmutableList<TableReference> tables() {
+    ImmutableList.Builder<TableReference> found = ImmutableList.builder();
+    collect(plan, Set.of(), found);
+    return found.build();
+  }
+
+  /** Whether it ends in an ORDER BY. */
+  public boolean isOrdered() {
+    LogicalPlan top = plan;
+    while (wrapsOrder(top)) {
+      top = top.children().head();
+    }
+    return top instanceof Sort;
+  }
+
+  /** The query with its ORDER BY extended by these columns of its result, numbered from 1. */
+  public SqlQuery withTiesBrokenBy(List<Integer> ordinals) {
+    return new SqlQuery(breakTies(plan, ordinals));
+  }
+
+  private static LogicalPlan breakTies(LogicalPlan plan, List<Integer> ordinals) {
+    if (plan instanceof Sort sort) {
+      List<SortOrder> order = new ArrayList<>(asJava(sort.order()));
+      ordinals.forEach(
+          ordinal ->
+              order.add(
+                  new SortOrder(
+                      new UnresolvedOrdinal(ordinal),
+                      Ascending$.MODULE$,
+                      NullsFirst$.MODULE$,
+                      CollectionConverters.asScala(List.<Expression>of()).toSeq())));
+      return new Sort(
+          CollectionConverters.asScala(order).toSeq(), sort.global(), sort.child(), sort.hint());
+    }
+    return wrapsOrder(plan)
+        ? plan.withNewChildren(
+            CollectionConverters.asScala(List.of(breakTies(plan.children().head(), ordinals)))
+                .toSeq())
+        : plan;
+  }
+
+  private static boolean wrapsOrder(LogicalPlan plan) {
+    return plan instanceof UnresolvedWith
+        || plan instanceof GlobalLimit
+        || plan instanceof LocalLimit
+        || plan instanceof Offset;
+  }
+
+  /** The query's rows, read from these tables. */
+  public Dataset<Row> in(SparkSession spark, Map<String, Dataset<Row>> tables) {
+    return Sessions.dataset(
+        spark, over(Maps.transformValues(tables, table -> table.queryExecution().analyzed())));
+  }
+
+  /**
+   * The query with its tables bound to the given plans. They are bound as WITH names, so nothing is
+   * left in a catalog, and nothing in a catalog can stand in for one of them.
+   */
+  LogicalPlan over(Map<String, LogicalPlan> tables) {
+    List<Tuple3<String, SubqueryAlias, scala.Option<Object>>> names = new ArrayList<>();
+    tables.forEach(
+        (name, table) ->
+            names.add(
+                new Tuple3<>(
+                    name, SubqueryAlias$.MODULE$.apply(name, table), scala.Option.empty())));
+    return names.isEmpty()
+        ? plan
+        : new UnresolvedWith(plan, CollectionConverters.asScala(names).toSeq(), false);
+  }
+
+  private static void collect(
+      LogicalPlan plan, Set<String> local, ImmutableList.Builder<TableReference> found) {
+    if (plan instanceof UnresolvedRelation relation) {
+      String name = String.join(".", asJava(relation.multipartIdentifier()));
+      if (!local.contains(name.toLowerCase(Locale.ROOT))) {
+        scala.Option<Object> line = relation.origin().line();
+        found.add(new TableReference(name, line.isDefined() ? (Integer) line.get() : 1));
+      }
+    } else if (plan instanceof UnresolvedWith with) {
+      Set<String> visible = new HashSet<>(local);
+      for (Tuple3<String, SubqueryAlias, scala.Option<Object>> definition :
+          asJava(with.cteRelations())) {
+        String name = definition._1().toLowerCase(Locale.ROOT);
+        collect(
+            definition._2(),
+            with.allowRecursion() ? Sets.union(visible, Set.of(name)) : visible,
+            found);
+        visible.add(name);
+      }
+      collect(with.child(), visible, found);
+    } else {
+      asJava(plan.children()).forEach(child -> collect(child, local, found));
+      asJava(plan.subqueries()).forEach(subquery -> collect(subquery, local, found));
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package dev.lakehouse.core.internal.table.committing;
+
+import static java.util.Comparator.comparing;
+
+import com.google.common.base.Throwables;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.lake.Finding;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.text.Words;
+import io.delta.kernel.Snapshot;
+import io.delta.kernel.TableManager;
+import io.delta.kernel.data.FilteredColumnarBatch;
+import io.delta.kernel.data.Row;
+import io.delta.kernel.engine.Engine;
+import io.delta.kernel.internal.InternalScanFileUtils;
+import io.delta.kernel.internal.ScanImpl;
+import io.delta.kernel.internal.actions.AddFile;
+import io.delta.kernel.internal.util.VectorUtils;
+import io.delta.kernel.utils.CloseableIterator;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** One Delta table, listed through Delta Kernel. */
+record DeltaFolder(Path path, Path spares) {
+  /** The run that began the log. A table that is made anew uses its version numbers again. */
+  static final String FIRST_RUN = "lakehouse.firstRun";
+
+  boolean exists() {
+    return Files.isDirectory(log().folder());
+  }
+
+  DeltaLog log() {
+    return new DeltaLog(path.resolve("_delta_log"), spares);
+  }
+
+  /** Whether {@code version} is the one that other engines see. */
+  boolean isAt(long version) {
+    return Files.exists(commitFile(version)) && !Files.exists(commitFile(version + 1));
+  }
+
+  /**
+   * Whether the log still has this version's commit. Those of more than 30 days ago can be cleaned.
+   */
+  boolean hasVersion(long version) {
+    return Files.exists(commitFile(version));
+  }
+
+  TableFiles read(long version) throws IOException {
+    return find(version, Long.MAX_VALUE).orElseThrow();
+  }
+
+  /** A version whose rows this run built; empty if the log is younger than that. */
+  Optional<TableFiles> find(long version, long builtInRun) throws IOException {
+    try {
+      Snapshot snapshot =
+          TableManager.loadSnapshot(Addresses.of(path)).atVersion(version).build(engine());
+      if (firstRun(snapshot) > builtInRun) {
+        return Optional.empty();
+      }
+      List<DataFile> files =
+          liveFiles(snapshot).stream()
+              .map(DeltaFolder::dataFile)
+              .sorted(comparing(DataFile::path))
+              .toList();
+      return Optional.of(
+          new TableFiles(
+              path, snapshot.getSchema().toJson(), snapshot.getPartitionColumnNames(), files));
+    } catch (RuntimeException e) {
+      // Kernel has no one exception for a log that it cannot read. A store that fails is no damage.
+      Throwables.getCausalChain(e)
+          .forEach(cause -> Throwables.throwIfInstanceOf(cause, LakehouseException.class));
+      throw new DeltaLogCheck(log())
+          .from(version).stream()
+              .map(Finding::damage)
+              .findFirst()
+              .orElse(
+                  new Damage(
+                      log().folder(),
+                      "does not give version "
+                          + version
+                          + " ("
+                          + Words.printable(Words.clip(String.valueOf(e.getMessage()), 200))
+                          + ")"))
+              .stop(e);
+    }
+  }
+
+  static long firstRun(Snapshot snapshot) {
+    return Long.parseLong(snapshot.getTableProperties().getOrDefault(FIRST_RUN, "0"));
+  }
+
+  static String pathOf(AddFile file) {
+    return URI.create(file.getPath()).getPath();
+  }
+
+  List<AddFile> liveFiles(Snapshot snapshot) throws IOException {
+    List<AddFile> files = new ArrayList<>();
+    try (CloseableIterator<FilteredColumnarBatch> batches =
+        ((ScanImpl) snapshot.getScanBuilder().build())
+            .getScanFiles(engine(), /* includeStats= */ true)) {
+      while (batches.hasNext()) {
+        try (CloseableIterator<Row> rows = batches.next().getRows()) {
+          rows.forEachRemaining(
+              row -> files.add(new AddFile(row.getStruct(InternalScanFileUtils.ADD_FILE_ORDINAL))));
+        }
+      }
+    }
+    return files;
+  }
+
+  private Path commitFile(long version) {
+    return log().commitFile(version);
+  }
+
+  Engine engine() {
+    return Kernel.engineFor(path);
+  }
+
+  private static DataFile dataFile(AddFile add) {
+    return new DataFile(
+        pathOf(add),
+        add.getSize(),
+        add.getNumRecords().orElse(0L),
+        VectorUtils.toJavaMap(add.getPartitionValues()),
+        add.getStatsJson().orElse(null));
+  }
+}

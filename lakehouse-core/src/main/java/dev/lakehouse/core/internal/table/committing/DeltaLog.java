@@ -1,0 +1,252 @@
+package dev.lakehouse.core.internal.table.committing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JacksonException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.MappingIterator;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Sets;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.lake.Folders;
+import java.io.CharConversionException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+
+/**
+ * A Delta table's log as files, and the second copy of each. It answers without Kernel what would
+ * take Kernel a second to start on, or a replay for each version.
+ */
+record DeltaLog(Path folder, Path spares) {
+  /** Delta's own default. Streams and time travel in other engines count on it. */
+  static final Duration RETENTION = Duration.ofDays(30);
+
+  static final String WRITER = "lakehouse";
+
+  private static final Pattern ENTRY = Pattern.compile("[0-9]{20}\\.(json|checkpoint\\..*)");
+  private static final Pattern VERSIONED = Pattern.compile("\\.?([0-9]{20})\\..*");
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  /**
+   * What one commit did.
+   *
+   * @param added the size of each file, by its path in the table
+   * @param definesTable whether it holds the table's schema
+   */
+  record Commit(
+      String engine,
+      String operation,
+      Map<String, Long> added,
+      Set<String> removed,
+      boolean definesTable) {
+    boolean isOurs() {
+      return engine.endsWith("/" + WRITER);
+    }
+  }
+
+  Path commitFile(long version) {
+    return folder.resolve(String.format(Locale.ROOT, "%020d.json", version));
+  }
+
+  Path spareOf(Path entry) {
+    return spares.resolve(entry.getFileName().toString());
+  }
+
+  /** -1 if there is no commit: a crash before the first one can leave an empty log folder. */
+  long latestVersion() throws IOException {
+    return entries(folder).stream()
+        .filter(DeltaLog::isCommit)
+        .mapToLong(DeltaLog::versionOf)
+        .max()
+        .orElse(-1);
+  }
+
+  /** The last version up to this one that has a checkpoint, or -1. A reader starts there. */
+  long checkpointUpTo(long version) throws IOException {
+    return entries(folder).stream()
+        .filter(name -> !isCommit(name) && versionOf(name) <= version)
+        .mapToLong(DeltaLog::versionOf)
+        .max()
+        .orElse(-1);
+  }
+
+  /**
+   * The first version from this one on that can be read, after old entries have been cleaned or
+   * lost.
+   */
+  long firstReadableFrom(long version) throws IOException {
+    long start = Math.max(0, checkpointUpTo(version));
+    return LongStream.rangeClosed(start, version).allMatch(each -> Files.exists(commitFile(each)))
+        ? version
+        : entries(folder).stream()
+            .filter(name -> !isCommit(name) && versionOf(name) > version)
+            .mapToLong(DeltaLog::versionOf)
+            .min()
+            .orElse(version);
+  }
+
+  /** Throws if it is missing or damaged. */
+  Commit commit(long version) throws IOException {
+    Path file = commitFile(version);
+    return parse(file)
+        .orElseThrow(
+            () -> (Files.exists(file) ? Damage.unreadable(file) : Damage.missing(file)).stop());
+  }
+
+  /**
+   * The files that the commits since the last checkpoint added and that a version still has, with
+   * their sizes. Without a checkpoint, these are all its files.
+   */
+  Map<String, Long> recentFiles(long version) throws IOException {
+    Map<String, Long> files = new LinkedHashMap<>();
+    for (long each = Math.max(0, checkpointUpTo(version)); each <= version; each++) {
+      Commit commit = commit(each);
+      files.keySet().removeAll(commit.removed());
+      files.putAll(commit.added());
+    }
+    return files;
+  }
+
+  /** Makes a second copy of each sound entry that has none. */
+  void keepSpares() throws IOException {
+    for (String name : Sets.difference(entries(folder), entries(spares))) {
+      if (isWhole(folder.resolve(name))) {
+        Folders.replace(spares.resolve(name), Files.readAllBytes(folder.resolve(name)));
+      }
+    }
+  }
+
+  /**
+   * The files, spares first, that are past {@link #RETENTION} and that no version from {@code
+   * oldest} on needs.
+   */
+  List<Path> expired(long oldest, Instant now) throws IOException {
+    long firstKept = oldest;
+    for (Path file : Folders.list(folder)) {
+      String name = file.getFileName().toString();
+      if (ENTRY.matcher(name).matches()
+          && isCommit(name)
+          && Files.getLastModifiedTime(file).toInstant().isAfter(now.minus(RETENTION))) {
+        firstKept = Math.min(oldest, versionOf(name));
+        break;
+      }
+    }
+    long checkpoint = checkpointUpTo(firstKept);
+    List<Path> expired = new ArrayList<>();
+    for (Path file : Iterables.concat(Folders.list(spares), Folders.list(folder))) {
+      Matcher name = VERSIONED.matcher(file.getFileName().toString());
+      if (name.matches()
+          && Long.parseLong(name.group(1)) < checkpoint
+          && !name.group().contains("compacted")) {
+        expired.add(file);
+      }
+    }
+    return expired;
+  }
+
+  /** The names of the commits and checkpoints in a folder, oldest first. */
+  static SortedSet<String> entries(Path folder) throws IOException {
+    return Folders.list(folder).stream()
+        .map(file -> file.getFileName().toString())
+        .filter(ENTRY.asMatchPredicate())
+        .collect(Collectors.toCollection(TreeSet::new));
+  }
+
+  static boolean isCommit(String entry) {
+    return !entry.contains("checkpoint");
+  }
+
+  static long versionOf(String entry) {
+    return Long.parseLong(entry.substring(0, entry.indexOf('.')));
+  }
+
+  /**
+   * Whether an entry is there, and has the form of one. A cut between two of a commit's lines
+   * passes, unless too little is left.
+   */
+  static boolean isWhole(Path entry) throws IOException {
+    String name = entry.getFileName().toString();
+    if (isCommit(name)) {
+      return parse(entry)
+          .filter(commit -> versionOf(name) > 0 || commit.definesTable())
+          .isPresent();
+    }
+    return Files.exists(entry) && (!name.endsWith(".parquet") || endsAsParquet(entry));
+  }
+
+  private static boolean endsAsParquet(Path file) throws IOException {
+    byte[] magic = "PAR1".getBytes(UTF_8);
+    long size = Files.size(file);
+    try (InputStream in = Files.newInputStream(file)) {
+      in.skipNBytes(Math.max(0, size - magic.length));
+      return size > 2L * magic.length && Arrays.equals(in.readNBytes(magic.length), magic);
+    }
+  }
+
+  private static Optional<Commit> parse(Path file) throws IOException {
+    List<JsonNode> actions;
+    try (MappingIterator<JsonNode> lines =
+        JSON.readerFor(JsonNode.class).readValues(Files.readAllBytes(file))) {
+      actions = lines.readAll();
+    } catch (NoSuchFileException | JacksonException | CharConversionException damaged) {
+      return Optional.empty();
+    }
+    if (actions.isEmpty()
+        || !actions.stream().allMatch(action -> action != null && action.isObject())) {
+      return Optional.empty();
+    }
+    JsonNode info =
+        actions.stream()
+            .filter(action -> action.has("commitInfo"))
+            .findFirst()
+            .orElse(actions.get(0))
+            .path("commitInfo");
+    Map<String, Long> added = new LinkedHashMap<>();
+    Set<String> removed = new HashSet<>();
+    try {
+      for (JsonNode action : actions) {
+        if (action.has("add")) {
+          added.put(pathIn(action.path("add")), action.path("add").path("size").asLong());
+        } else if (action.has("remove")) {
+          removed.add(pathIn(action.path("remove")));
+        }
+      }
+    } catch (URISyntaxException damaged) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new Commit(
+            info.path("engineInfo").asText(),
+            info.path("operation").asText("WRITE"),
+            added,
+            removed,
+            actions.stream().anyMatch(action -> action.has("metaData"))));
+  }
+
+  private static String pathIn(JsonNode action) throws URISyntaxException {
+    return String.valueOf(new URI(action.path("path").asText()).getPath());
+  }
+}

@@ -1,0 +1,35 @@
+package dev.lakehouse.core.internal.table.committing;
+
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.table.files.LocalDisk;
+import io.delta.kernel.defaults.engine.DefaultEngine;
+import io.delta.kernel.engine.Engine;
+import io.delta.storage.LocalLogStore;
+import java.nio.file.Path;
+import org.apache.hadoop.conf.Configuration;
+
+/** Delta Kernel's engine, which reads and writes Delta logs and Parquet files without Spark. */
+final class Kernel {
+  private static final Engine ON_DISK = DefaultEngine.create(configuration());
+
+  private Kernel() {}
+
+  /**
+   * In a store it commits with Delta's own log store for that scheme. The one for S3 is safe for
+   * one driver at a time, which the lake's lock sees to.
+   */
+  static Engine engineFor(Path table) {
+    return Store.holds(table)
+        ? DefaultEngine.create(Store.of(table).hadoop(table).getConf())
+        : ON_DISK;
+  }
+
+  private static Configuration configuration() {
+    Configuration configuration = LocalDisk.use(new Configuration());
+    configuration.set("fs.file.impl", LocalDisk.Durable.class.getName());
+    // The default store starts several processes for each commit. This one does not guard against a
+    // second writer, which the lake's lock does.
+    configuration.set("io.delta.kernel.logStore.file.impl", LocalLogStore.class.getName());
+    return configuration;
+  }
+}

@@ -1,0 +1,260 @@
+package dev.lakehouse.core.internal.table.committing;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import io.delta.kernel.exceptions.CommitStateUnknownException;
+import io.delta.kernel.exceptions.ConcurrentWriteException;
+import io.delta.kernel.exceptions.KernelException;
+import io.delta.kernel.exceptions.MaxCommitRetryLimitReachedException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/** The committed tables of a lake, in any format. */
+public final class TableStore {
+  private final Lake lake;
+
+  public TableStore(Lake lake) {
+    this.lake = lake;
+  }
+
+  /** The step that makes a prepared version visible. */
+  @FunctionalInterface
+  public interface Commit {
+    TableVersion complete() throws IOException;
+  }
+
+  /** A version's files, or an error if they are gone. */
+  public TableFiles read(TableVersion version) {
+    return without(Damage::isMissing, version, listed(version, Long.MAX_VALUE));
+  }
+
+  /** A file of another size is an error only for the reader that needs it. */
+  public TableFiles read(RunRecord.TableRecord table) {
+    return without(Damage::isMissing, requireNonNull(table.version()), listed(table));
+  }
+
+  /**
+   * The same for a version that is to be published again, whose files must all have their sizes.
+   */
+  public TableFiles readWhole(RunRecord.TableRecord table) {
+    return without(any -> true, requireNonNull(table.version()), listed(table));
+  }
+
+  /** The files that a run recorded, or empty if any is gone. */
+  public Optional<TableFiles> find(RunRecord.TableRecord table) {
+    return listed(table).filter(files -> damageTo(files).isEmpty());
+  }
+
+  /**
+   * What the log or manifest lists, if that is what the run recorded. The files need not be there.
+   */
+  Optional<TableFiles> listed(RunRecord.TableRecord table) {
+    return Optional.ofNullable(table.version())
+        .flatMap(version -> listed(version, table.builtInRun()))
+        .filter(files -> files.bytes() == table.bytes() && files.rows() == table.rows());
+  }
+
+  private Optional<TableFiles> listed(TableVersion version, long builtInRun) {
+    DeltaFolder delta = deltaOrParked(version.location());
+    PlainVersion plain = plain(version.location(), version.number());
+    try {
+      return switch (version.format()) {
+        case DELTA ->
+            delta.hasVersion(version.number())
+                ? delta.find(version.number(), builtInRun)
+                : Optional.empty();
+        case PARQUET, ORC -> plain.exists() ? Optional.of(plain.read()) : Optional.empty();
+      };
+    } catch (IOException e) {
+      throw Failures.explain("Cannot read " + version.location(), e);
+    }
+  }
+
+  private TableFiles without(
+      Predicate<Damage> fatal, TableVersion version, Optional<TableFiles> listed) {
+    TableFiles files = listed.orElseThrow(() -> TableFiles.gone(unlisted(version)));
+    Optional<Damage> damage = damageTo(files).stream().filter(fatal).findFirst();
+    if (damage.isPresent()) {
+      throw TableFiles.gone(damage.get());
+    }
+    return files;
+  }
+
+  private static List<Damage> damageTo(TableFiles files) {
+    try {
+      return files.damage();
+    } catch (IOException e) {
+      throw Failures.explain("Cannot read " + files.folder(), e);
+    }
+  }
+
+  /** What is wrong with a version that {@link #listed} does not find. */
+  Damage unlisted(TableVersion version) {
+    Path list =
+        version.format() == TableFormat.DELTA
+            ? deltaOrParked(version.location()).log().commitFile(version.number())
+            : plain(version.location(), version.number()).manifest();
+    return Files.exists(list)
+        ? new Damage(list, "does not list the files that its run recorded")
+        : Damage.missing(list);
+  }
+
+  /** Whether other engines see this version. After a crash between two commits they may not. */
+  public boolean isCurrent(TableVersion version) {
+    return switch (version.format()) {
+      case DELTA -> delta(version.location()).isAt(version.number());
+      case PARQUET, ORC ->
+          plain(version.location(), version.number()).isShownBy(home(version.location()))
+              && changesInView(version, /* depth= */ false).isEmpty();
+    };
+  }
+
+  /**
+   * How the folder that other engines read differs from the plain version that it is stamped with.
+   */
+  List<Damage> changesInView(TableVersion version, boolean depth) {
+    PlainVersion plain = plain(version.location(), version.number());
+    Path view = home(version.location());
+    try {
+      return plain.isShownBy(view) ? plain.changesIn(view, depth) : List.of();
+    } catch (IOException e) {
+      throw Failures.explain("Cannot read " + version.location(), e);
+    }
+  }
+
+  /**
+   * Whether a commit failed because Delta does not let us write to the table as another program has
+   * left it.
+   */
+  public static boolean isRefusal(LakehouseException failure) {
+    Throwable cause = failure.getCause();
+    boolean mayPass =
+        cause instanceof ConcurrentWriteException
+            || cause instanceof MaxCommitRetryLimitReachedException
+            || cause instanceof CommitStateUnknownException;
+    return !mayPass
+        && (cause instanceof KernelException || cause instanceof UnsupportedOperationException);
+  }
+
+  /** Makes up for the second copies of a Delta log that a crash or an earlier release left out. */
+  public void keepSpares(String location) throws IOException {
+    deltaOrParked(location).log().keepSpares();
+  }
+
+  /**
+   * Does all that the data could make fail, and changes nothing outside the staging folder. A run
+   * prepares every table before it commits the first.
+   */
+  public Commit prepare(String location, StagedTable table, long run) throws IOException {
+    requireSameKindInStore(location, table.format());
+    Path discarded = Files.createDirectories(table.files().folder()).resolve("_replaced");
+    return switch (table.format()) {
+      case DELTA -> () -> commitDelta(location, table, run, discarded);
+      case PARQUET, ORC -> preparePlain(location, table, run, discarded);
+    };
+  }
+
+  /**
+   * If the table has had another format since, its view makes way and its Delta history returns.
+   */
+  private TableVersion commitDelta(String location, StagedTable table, long run, Path discarded)
+      throws IOException {
+    Path home = home(location);
+    if (!delta(location).exists() && PlainVersion.isView(home)) {
+      Folders.move(home, discarded);
+    }
+    if (!Files.exists(home) && parkedDelta(location).exists()) {
+      Folders.move(parkedDelta(location).path(), home);
+    }
+    return new TableVersion(
+        TableFormat.DELTA, location, new DeltaCommit(delta(location)).apply(table, run));
+  }
+
+  private Commit preparePlain(String location, StagedTable table, long run, Path discarded)
+      throws IOException {
+    PlainVersion version = plain(location, run);
+    Path view = table.files().folder().resolve("_view");
+    TableFiles whole = gather(table);
+    version.link(whole, view, table.format());
+    return () -> {
+      version.keep(whole);
+      Path away = delta(location).exists() ? parkedDelta(location).path() : discarded;
+      version.show(view, home(location), away);
+      return new TableVersion(table.format(), location, run);
+    };
+  }
+
+  /**
+   * Between Delta and plain files a table's folder changes places, which a crash could cut short in
+   * a store.
+   */
+  private void requireSameKindInStore(String location, TableFormat format) throws IOException {
+    if (Store.holds(lake.root())
+        && (format == TableFormat.DELTA
+            ? PlainVersion.isView(home(location))
+            : delta(location).exists())) {
+      throw LakehouseException.failed(
+          "In an object store "
+              + location
+              + " cannot change between delta and another format. Give the table a new name, or keep its format.");
+    }
+  }
+
+  /** Keeps a staged table readable by its version, without showing it to other engines. */
+  public TableVersion keepAside(String location, StagedTable table, long run) throws IOException {
+    plain(location, run).keep(gather(table));
+    return new TableVersion(TableFormat.PARQUET, location, run);
+  }
+
+  /** Links the kept files into the staging folder, for a version that has a folder of its own. */
+  private static TableFiles gather(StagedTable table) throws IOException {
+    List<DataFile> files = new ArrayList<>();
+    for (DataFile file : table.kept().files()) {
+      Folders.link(
+          table.kept().folder().resolve(file.path()), table.files().folder().resolve(file.name()));
+      files.add(file.at(file.name()));
+    }
+    files.addAll(table.files().files());
+    return table.files().with(files);
+  }
+
+  Path home(String location) {
+    return lake.root().resolve(location);
+  }
+
+  private DeltaFolder delta(String location) {
+    return new DeltaFolder(home(location), lake.spare(location));
+  }
+
+  DeltaFolder deltaOrParked(String location) {
+    return delta(location).exists() || !parkedDelta(location).exists()
+        ? delta(location)
+        : parkedDelta(location);
+  }
+
+  /** Where a Delta table and its history wait while the table's format is another. */
+  private DeltaFolder parkedDelta(String location) {
+    return new DeltaFolder(lake.versions(location).resolve("delta"), lake.spare(location));
+  }
+
+  PlainVersion plain(String location, long run) {
+    return new PlainVersion(lake.versions(location).resolve(Long.toString(run)));
+  }
+}

@@ -1,0 +1,118 @@
+package dev.lakehouse.core.internal.table.committing;
+
+import com.google.common.primitives.Longs;
+import dev.lakehouse.core.internal.lake.Finding;
+import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Finds the files of a lake's tables that nothing needs any more. It looks at no other folder. */
+public final class UnusedFiles {
+  private final Lake lake;
+  private final Set<TableVersion> needed;
+  private final List<Path> found = new ArrayList<>();
+
+  private UnusedFiles(Lake lake, Set<TableVersion> needed) {
+    this.lake = lake;
+    this.needed = needed;
+  }
+
+  /**
+   * Files and folders that belong to none of the needed versions, and not to what other engines see
+   * now.
+   */
+  public static List<Path> find(Lake lake, Set<TableVersion> needed) throws IOException {
+    UnusedFiles garbage = new UnusedFiles(lake, needed);
+    for (String layer : List.of("silver", "gold")) {
+      for (Path home : Folders.list(lake.root().resolve(layer))) {
+        garbage.searchDelta(home, layer + "/" + home.getFileName());
+      }
+      for (Path spares : Folders.list(lake.spare(layer))) {
+        garbage.searchSpares(spares, layer + "/" + spares.getFileName());
+      }
+      for (Path table : Folders.list(lake.versions(layer))) {
+        garbage.searchVersions(table, layer + "/" + table.getFileName());
+      }
+    }
+    return garbage.found;
+  }
+
+  /** The second copy of a log goes once its table has left the pipeline and been deleted. */
+  private void searchSpares(Path spares, String location) {
+    if (!Files.exists(new TableStore(lake).deltaOrParked(location).path())
+        && needed.stream().noneMatch(version -> version.location().equals(location))) {
+      found.add(spares);
+    }
+  }
+
+  private void searchVersions(Path table, String location) throws IOException {
+    for (Path version : Folders.list(table)) {
+      Long run = Longs.tryParse(version.getFileName().toString());
+      if (run == null) {
+        searchDelta(version, location);
+      } else if (!needed.contains(new TableVersion(TableFormat.PARQUET, location, run))
+          && !needed.contains(new TableVersion(TableFormat.ORC, location, run))
+          && !new PlainVersion(version).isShownBy(lake.root().resolve(location))) {
+        found.add(version);
+      }
+    }
+  }
+
+  private void searchDelta(Path home, String location) throws IOException {
+    DeltaFolder table = new DeltaFolder(home, lake.spare(location));
+    if (!table.exists()) {
+      return;
+    }
+    DeltaLog log = table.log();
+    long head = log.latestVersion();
+    long oldest =
+        needed.stream()
+            .filter(
+                version ->
+                    version.format() == TableFormat.DELTA && version.location().equals(location))
+            .mapToLong(TableVersion::number)
+            .min()
+            .orElse(head);
+    Optional<Finding> damaged = new DeltaLogCheck(log).from(head).stream().findFirst();
+    if (damaged.isPresent()) {
+      // The files of a lost commit would look like those of a crash.
+      throw damaged.get().damage().stop();
+    }
+    Set<String> live = new HashSet<>();
+    if (head >= 0) {
+      long first = log.firstReadableFrom(Math.min(oldest, head));
+      table.read(first).files().forEach(file -> live.add(file.name()));
+      // Other engines may have seen the versions in between, although no run recorded them.
+      for (long version = first + 1; version <= head; version++) {
+        log.commit(version)
+            .added()
+            .keySet()
+            .forEach(path -> live.add(path.substring(path.lastIndexOf('/') + 1)));
+      }
+      found.addAll(log.expired(first, Instant.now()));
+    }
+    try (Stream<Path> files = Files.walk(table.path())) {
+      files.filter(file -> isLeftOver(file, table, live)).forEach(found::add);
+    }
+  }
+
+  /** An unfinished commit in the log, or a data file of ours that is not {@code live}. */
+  private static boolean isLeftOver(Path file, DeltaFolder table, Set<String> live) {
+    String name = file.getFileName().toString();
+    if (file.startsWith(table.log().folder())) {
+      return name.startsWith(".") && name.endsWith(".tmp");
+    }
+    return name.startsWith("part-") && name.endsWith(".parquet") && !live.contains(name);
+  }
+}

@@ -1,0 +1,211 @@
+package dev.lakehouse.core.internal.table.committing.spark;
+
+import static scala.jdk.javaapi.CollectionConverters.asJava;
+
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.StoreSettings;
+import dev.lakehouse.core.internal.table.committing.TableStore;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SQLContext;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.TableIdentifier;
+import org.apache.spark.sql.catalyst.catalog.CatalogTable;
+import org.apache.spark.sql.catalyst.catalog.SessionCatalog;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression$;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.sources.BaseRelation;
+import org.apache.spark.sql.sources.CatalystScan;
+import org.apache.spark.sql.types.StructType;
+import scala.Option;
+import scala.collection.immutable.Seq;
+import scala.jdk.javaapi.CollectionConverters;
+
+/**
+ * A lake's tables in Spark's catalog: one run's version of each, read-only. Unlike Delta's entries
+ * they need no session extension, and cannot mix runs.
+ */
+public final class CatalogTables {
+  private static final String PROVIDER = "dev.lakehouse.core.internal.table.CatalogSource";
+
+  private CatalogTables() {}
+
+  /** Makes each {@code database.table} its given version. Throws as {@link #requireFree} does. */
+  public static void register(
+      SparkSession spark, String database, Lake lake, Map<String, TableVersion> tables) {
+    SessionCatalog catalog = Sessions.classic(spark).sessionState().catalog();
+    requireFree(spark, database, tables.keySet());
+    // Both names have been checked to hold only letters, digits and underscores.
+    spark.sql("create database if not exists spark_catalog.`" + database + "`");
+    for (TableIdentifier existing : asJava(catalog.listTables(database, "*", false))) {
+      Map<String, String> options = optionsIfOurs(catalog, existing).orElse(Map.of());
+      if (lake.root().toString().equals(options.get("lake"))
+          || tables.keySet().stream().anyMatch(existing.table()::equalsIgnoreCase)) {
+        // Dropping alone would leave the old version in the session's cache of relations.
+        catalog.refreshTable(existing);
+        catalog.dropTable(existing, true, false);
+      }
+    }
+    for (Map.Entry<String, TableVersion> table : tables.entrySet()) {
+      String name = "spark_catalog.`" + database + "`.`" + table.getKey() + "`";
+      spark.catalog().createTable(name, PROVIDER, optionsFor(lake, table.getValue()));
+    }
+  }
+
+  /** Throws if one of the names belongs to a table that was not registered from a lake. */
+  public static void requireFree(SparkSession spark, String database, Collection<String> tables) {
+    SessionCatalog catalog = Sessions.classic(spark).sessionState().catalog();
+    for (String table : tables) {
+      TableIdentifier name = new TableIdentifier(table, Option.apply(database));
+      if (catalog.databaseExists(database)
+          && catalog.tableExists(name)
+          && optionsIfOurs(catalog, name).isEmpty()) {
+        throw LakehouseException.failed(
+            "Spark's catalog has a table "
+                + database
+                + "."
+                + table
+                + " that is not from a lake. Drop it, or change \"database\".");
+      }
+    }
+  }
+
+  /** The table that an entry stands for. */
+  public static BaseRelation relation(
+      SQLContext context, scala.collection.immutable.Map<String, String> options) {
+    TableVersion version =
+        new TableVersion(
+            TableFormat.valueOf(options.apply("table_format")),
+            options.apply("table_folder"),
+            Long.parseLong(options.apply("table_version")));
+    StoreSettings.use(context.sparkSession());
+    return new Relation(
+        context, new TableStore(Lake.at(Addresses.path(options.apply("lake")))).read(version));
+  }
+
+  /** What the catalog stores, and gives back to {@link #relation}. */
+  private static Map<String, String> optionsFor(Lake lake, TableVersion version) {
+    return Map.of(
+        "lake", lake.root().toString(),
+        "table_format", version.format().name(),
+        "table_folder", version.location(),
+        "table_version", Long.toString(version.number()));
+  }
+
+  private static Optional<Map<String, String>> optionsIfOurs(
+      SessionCatalog catalog, TableIdentifier name) {
+    try {
+      CatalogTable table = catalog.getTableMetadata(name);
+      return table.provider().contains(PROVIDER)
+          ? Optional.of(asJava(table.storage().properties()))
+          : Optional.empty();
+    } catch (AnalysisException gone) {
+      return Optional.empty();
+    }
+  }
+
+  /** Whether a relation is a lake's table in the catalog. */
+  public static boolean provides(BaseRelation relation) {
+    return relation instanceof Relation;
+  }
+
+  private static final class Relation extends BaseRelation implements CatalystScan {
+    private final SQLContext context;
+    private final TableFiles files;
+
+    Relation(SQLContext context, TableFiles files) {
+      this.context = context;
+      this.files = files;
+    }
+
+    @Override
+    public SQLContext sqlContext() {
+      return context;
+    }
+
+    @Override
+    public StructType schema() {
+      return files.schema();
+    }
+
+    @Override
+    public long sizeInBytes() {
+      return files.bytes();
+    }
+
+    @Override
+    public boolean needConversion() {
+      return false;
+    }
+
+    /** Passes columns and filters on to the Parquet scan, so that partitions are still skipped. */
+    @Override
+    @SuppressWarnings("unchecked")
+    public RDD<Row> buildScan(Seq<Attribute> columns, Seq<Expression> filters) {
+      LogicalPlan scan = SparkTable.read(context.sparkSession(), files).queryExecution().analyzed();
+      List<Expression> pushed =
+          asJava(filters).stream()
+              .filter(
+                  filter ->
+                      filter.deterministic() && !SubqueryExpression$.MODULE$.hasSubquery(filter))
+              .toList();
+      List<Attribute> needed = new ArrayList<>(asJava(columns));
+      pushed.forEach(filter -> needed.addAll(asJava(filter.references().toSeq())));
+      LogicalPlan plan = underCallersIds(scan, needed);
+      for (Expression filter : pushed) {
+        plan = new Filter(filter, plan);
+      }
+      RDD<?> rows =
+          Sessions.rows(
+                  Sessions.dataset(
+                      context.sparkSession(), new Project(seq(List.copyOf(asJava(columns))), plan)))
+              .rdd();
+      return (RDD<Row>) rows;
+    }
+
+    /** The caller's expressions know columns by id, and a new scan gives them other ids. */
+    private LogicalPlan underCallersIds(LogicalPlan scan, List<Attribute> columns) {
+      Map<ExprId, NamedExpression> aliases = new LinkedHashMap<>();
+      for (Attribute wanted : columns) {
+        Attribute found =
+            scan.output().apply(SqlTypes.indexOf(schema(), wanted.name()).orElseThrow());
+        aliases.put(
+            wanted.exprId(),
+            new Alias(
+                found,
+                wanted.name(),
+                wanted.exprId(),
+                seq(List.of()),
+                Option.empty(),
+                seq(List.of())));
+      }
+      return new Project(seq(List.copyOf(aliases.values())), scan);
+    }
+
+    private static <T> Seq<T> seq(List<T> items) {
+      return CollectionConverters.asScala(items).toSeq();
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** A lake's tables in Spark's catalog. */
+package dev.lakehouse.core.internal.table.committing.spark;

@@ -1,0 +1,79 @@
+package dev.lakehouse.core.internal.table.files;
+
+import com.google.common.collect.Sets;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * A table's next version, written but not committed.
+ *
+ * @param files the new files, in the staging folder
+ * @param kept the files of a committed version that stay in the table
+ * @param rows in all of them, as the files' own footers count them
+ * @param merged the names of small files that go and of the new ones that have their same rows,
+ *     which are no change to a stream that reads the table
+ */
+public record StagedTable(
+    TableFormat format, TableFiles files, TableFiles kept, long rows, Set<String> merged) {
+  public StagedTable(TableFormat format, TableFiles files, TableFiles kept, long rows) {
+    this(format, files, kept, rows, Set.of());
+  }
+
+  public static StagedTable of(TableFormat format, TableFiles files, long rows) {
+    return new StagedTable(format, files, files.with(List.of()), rows);
+  }
+
+  /** A table without rows or partitions, which takes no job. */
+  public static StagedTable empty(TableFormat format, StructType columns, Path folder) {
+    return of(format, new TableFiles(folder, columns.asNullable().json(), List.of(), List.of()), 0);
+  }
+
+  /**
+   * A committed version, to be committed again. {@code folder} is its place in the staging folder.
+   */
+  public static StagedTable keeping(TableFormat format, TableFiles version, Path folder) {
+    return new StagedTable(
+        format,
+        new TableFiles(folder, version.schemaJson(), version.partitionBy(), List.of()),
+        version,
+        version.rows());
+  }
+
+  /** The same table without its last columns, which stay in the files. */
+  public StagedTable showing(int columns) {
+    StructType shown = new StructType(Arrays.copyOf(files.schema().fields(), columns));
+    return new StagedTable(format, files.as(shown), kept.as(shown), rows, merged);
+  }
+
+  /** With more new files, from the same folder. */
+  public StagedTable plus(TableFiles more) {
+    return new StagedTable(
+        format,
+        files.with(Stream.concat(files.files().stream(), more.files().stream()).toList()),
+        kept,
+        rows + more.rows(),
+        merged);
+  }
+
+  /** With the files that it keeps exchanged for another form of them, from the same folder. */
+  public StagedTable keepingAs(StagedTable other) {
+    return new StagedTable(
+        format,
+        files.with(Stream.concat(files.files().stream(), other.files().files().stream()).toList()),
+        other.kept(),
+        rows,
+        Sets.union(merged, other.merged()));
+  }
+
+  /** The whole table, for reading. */
+  public TableFiles all() {
+    Stream<DataFile> old =
+        kept.files().stream().map(file -> file.at(kept.locate(file).toUri().getPath()));
+    return files.with(Stream.concat(old, files.files().stream()).toList());
+  }
+}

@@ -1,0 +1,134 @@
+package dev.lakehouse.core.internal.table.files;
+
+
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.StoreFiles;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * The files that make up a table, staged or committed.
+ *
+ * @param schemaJson in the form that Spark and Delta share; it includes the partition columns,
+ *     which the files leave out
+ */
+public record TableFiles(
+    Path folder, String schemaJson, List<String> partitionBy, List<DataFile> files) {
+
+  public StructType schema() {
+    return (StructType) DataType.fromJson(schemaJson);
+  }
+
+  public long rows() {
+    return files.stream().mapToLong(DataFile::rows).sum();
+  }
+
+  /**
+   * The files that are missing or have another size. A store is asked for one listing, not for each
+   * file.
+   */
+  public List<Damage> damage() throws IOException {
+    Map<String, Long> listed = Store.holds(folder) ? StoreFiles.sizesBelow(folder) : Map.of();
+    List<Damage> found = new ArrayList<>();
+    for (DataFile file : files) {
+      if (!Objects.equals(listed.get(locate(file).toUri().getPath()), file.bytes())) {
+        Damage.ofSize(pathOf(file), file.bytes()).ifPresent(found::add);
+      }
+    }
+    return found;
+  }
+
+  /**
+   * Throws if a file on a disk has another size than it was written with. It might still be read,
+   * as other rows.
+   */
+  public void requireSize(DataFile file) {
+    try {
+      Optional<Damage> damage =
+          Store.holds(folder) ? Optional.empty() : Damage.ofSize(pathOf(file), file.bytes());
+      if (damage.isPresent()) {
+        throw damage.get().isMissing() ? TableFiles.gone(damage.get()) : damage.get().stop();
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public Path pathOf(DataFile file) {
+    try {
+      return folder.getFileSystem().getPath(locate(file).toUri().getPath());
+    } catch (InvalidPathException e) {
+      throw LakehouseException.failed(
+          "A file of the table at "
+              + folder
+              + " has a name outside ASCII, which needs a UTF-8 locale such as LC_ALL=C.UTF-8.",
+          e);
+    }
+  }
+
+  /** The same files, read for other columns. A file may hold more columns than its table shows. */
+  public TableFiles as(StructType columns) {
+    return new TableFiles(folder, columns.json(), partitionBy, files);
+  }
+
+  public TableFiles with(List<DataFile> others) {
+    return new TableFiles(folder, schemaJson, partitionBy, others);
+  }
+
+  /** Only the files of these {@link DataFile#name names}. */
+  public TableFiles only(Set<String> names) {
+    return with(files.stream().filter(file -> names.contains(file.name())).toList());
+  }
+
+  /** All but the files of these {@link DataFile#name names}. */
+  public TableFiles without(Set<String> names) {
+    return with(files.stream().filter(file -> !names.contains(file.name())).toList());
+  }
+
+  public long bytes() {
+    return files.stream().mapToLong(DataFile::bytes).sum();
+  }
+
+  /**
+   * The same as {@code folder.resolve}, for paths that another writer spelled outside ASCII too.
+   */
+  public org.apache.hadoop.fs.Path locate(DataFile file) {
+    if (Store.holds(folder)) {
+      return Addresses.forHadoop(folder.resolve(file.path()));
+    }
+    return new org.apache.hadoop.fs.Path(
+        "file", null, file.path().startsWith("/") ? file.path() : folder + "/" + file.path());
+  }
+
+  /** The files of each partition. */
+  public Collection<List<DataFile>> partitions() {
+    return files.stream()
+        .collect(
+            Collectors.groupingBy(DataFile::partition, LinkedHashMap::new, Collectors.toList()))
+        .values();
+  }
+
+  /** The error for a version whose files cannot all be found. */
+  public static LakehouseException gone(Damage damage) {
+    return LakehouseException.failed(
+        damage.sentence()
+            + " The files of this version are gone: they were vacuumed, or removed by hand, or the table has started a new log. Choose a later run. If this is the last one, the lake is damaged. "
+            + Damage.REMEDY);
+  }
+}

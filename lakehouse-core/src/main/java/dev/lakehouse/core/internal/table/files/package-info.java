@@ -1,0 +1,2 @@
+/** A table as a list of data files, staged or committed. */
+package dev.lakehouse.core.internal.table.files;

@@ -1,0 +1,129 @@
+package dev.lakehouse.core.internal.table.layout;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.TableLayout;
+import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.table.writing.spark.TableSink;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+
+/** Writes a table's own rows again, in a layout. */
+public final class Rewrite {
+  /** Large enough that opening a file costs little, and small enough for one task. */
+  private static final long USUAL_FILE_BYTES = 128L << 20;
+
+  private static final long MOST_BYTES_FOR_A_TASK = 4 * USUAL_FILE_BYTES;
+
+  private Rewrite() {}
+
+  /** All of {@code rows}, as a new table in {@code folder}. */
+  public static StagedTable of(SparkSession spark, TableFiles rows, Storage storage, Path folder)
+      throws IOException {
+    return new TableSink(spark, rows.schema(), storage, folder)
+        .stage(
+            Layouts.arrange(SparkTable.read(spark, rows), storage.layout()),
+            "arranging " + folder.getFileName());
+  }
+
+  /**
+   * The files of the partitions that are in more pieces than their layout asks for, or whose order
+   * appends have broken.
+   */
+  public static List<DataFile> untidy(TableFiles table, TableLayout layout) {
+    return table.partitions().stream()
+        .filter(partition -> isUntidy(partition, layout))
+        .flatMap(List::stream)
+        .toList();
+  }
+
+  private static boolean isUntidy(List<DataFile> partition, TableLayout layout) {
+    boolean appended = partition.stream().map(DataFile::writeId).distinct().count() > 1;
+    if (appended && layout.ordersRows()) {
+      return true;
+    }
+    if (layout.files().isPresent()) {
+      int wanted = layout.files().get();
+      return partition.size() > wanted || (appended && partition.size() < wanted);
+    }
+    long small = layout.fileSize().orElse(USUAL_FILE_BYTES) / 2;
+    return partition.stream().filter(file -> file.bytes() < small).count() > 1;
+  }
+
+  /**
+   * The same table with some files written again, after a check that their rows are the same. To a
+   * stream that reads it, nothing changes.
+   */
+  public static StagedTable replacing(
+      SparkSession spark, TableFiles table, List<DataFile> old, Storage storage, Path folder)
+      throws IOException {
+    TableFiles before = table.with(old);
+    StagedTable written = of(spark, before, storage.with(sized(storage.layout(), before)), folder);
+    if (!digest(spark, before).equals(digest(spark, written.files()))) {
+      throw LakehouseException.failed(
+          "The rows of table "
+              + Words.quote(folder.getFileName())
+              + " came out different in their new files, so nothing was published. This is a bug: please report it.");
+    }
+    Set<String> names =
+        Stream.concat(old.stream(), written.files().files().stream())
+            .map(DataFile::name)
+            .collect(toImmutableSet());
+    TableFiles kept = table.without(names);
+    return new StagedTable(
+        storage.format(), written.files(), kept, kept.rows() + written.rows(), names);
+  }
+
+  /** Here the size of the rows is known, so the number of files need not be left to Spark. */
+  private static TableLayout sized(TableLayout layout, TableFiles rows) {
+    if (layout.files().isPresent()) {
+      return layout;
+    }
+    long target = layout.fileSize().orElse(USUAL_FILE_BYTES);
+    if (layout.partitionBy().isEmpty()) {
+      return layout.withFiles(Optional.of((int) (rows.bytes() / target) + 1), layout.fileSize());
+    }
+    // One task for each partition, unless that is too much for a task.
+    boolean fits =
+        rows.partitions().stream()
+            .allMatch(files -> rows.with(files).bytes() <= MOST_BYTES_FOR_A_TASK);
+    return layout.withFiles(fits ? Optional.of(1) : Optional.empty(), Optional.of(target));
+  }
+
+  /** The same for any order of the same rows. */
+  private static Row digest(SparkSession spark, TableFiles table) {
+    // A hash passes over nulls, so where they are is hashed too.
+    Column[] values =
+        Arrays.stream(table.schema().fields())
+            .flatMap(
+                field -> {
+                  Column column = SqlTypes.column(field.name());
+                  return Stream.of(
+                      column.isNull(),
+                      SparkValues.isOrderable(field.dataType())
+                          ? column
+                          : functions.to_json(column));
+                })
+            .toArray(Column[]::new);
+    return SparkTable.read(spark, table)
+        .agg(functions.count("*"), functions.sum(functions.xxhash64(values).cast("decimal(20,0)")))
+        .head();
+  }
+}

@@ -1,0 +1,146 @@
+package dev.lakehouse.core.internal.table.layout;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
+import com.google.common.collect.Sets;
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.table.writing.spark.TableSink;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.BinaryOperator;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * Changes a committed table by rewriting as few of its files as it can, and merges small ones on
+ * the way.
+ */
+public final class TableEdit {
+  /**
+   * A partition may gather this many small files. An hourly append would otherwise leave thousands.
+   */
+  private static final int MOST_SMALL_FILES = 16;
+
+  /** Merging larger files would stall a batch for little gain, and is left to optimize. */
+  private static final long SMALL = 2L << 20;
+
+  private static final long BYTES_FOR_A_MERGING_TASK = 4 * SMALL;
+
+  private final SparkSession spark;
+  private final TableFiles base;
+  private final StagedTable added;
+  private final Storage storage;
+  private final Set<String> touched = new HashSet<>();
+
+  /** {@code added} holds the new rows, staged as a table of their own. */
+  public TableEdit(SparkSession spark, TableFiles base, StagedTable added, Storage storage) {
+    this.spark = spark;
+    this.base = base;
+    this.added = added;
+    this.storage = storage;
+  }
+
+  /** The committed rows, with the name of each one's data file in one more column. */
+  public Dataset<Row> baseWithFile(String column) {
+    Dataset<Row> rows = SparkTable.read(spark, base);
+    return rows.withColumn(column, rows.metadataColumn("_metadata").getField("file_name"));
+  }
+
+  /** Marks a data file as holding rows that change. */
+  public void touch(String fileName) {
+    touched.add(fileName);
+  }
+
+  /**
+   * Stages the new version in {@code folder}.
+   *
+   * @param combine makes the rows to write from those of some old files, among them all touched
+   *     ones, and the new rows
+   */
+  public StagedTable stage(BinaryOperator<Dataset<Row>> combine, Path folder) throws IOException {
+    if (touched.isEmpty()) {
+      return append();
+    }
+    Set<String> rewritten = Sets.union(touched, crowded());
+    TableFiles kept = base.without(rewritten);
+    Dataset<Row> rows =
+        combine.apply(
+            SparkTable.read(spark, base.only(rewritten)), SparkTable.read(spark, added.files()));
+    StagedTable written =
+        new TableSink(spark, base.schema(), storage, folder)
+            .stage(
+                Layouts.arrange(
+                    rows, (kept.files().isEmpty() ? storage : storage.forPart()).layout()),
+                folder.getFileName().toString());
+    return new StagedTable(written.format(), written.files(), kept, kept.rows() + written.rows());
+  }
+
+  /** Stages the old rows and the new ones, in the folder of the new ones. */
+  public StagedTable append() throws IOException {
+    Set<String> crowded = crowded();
+    TableFiles kept = base.without(crowded);
+    if (crowded.isEmpty()) {
+      return new StagedTable(added.format(), added.files(), kept, kept.rows() + added.rows());
+    }
+    TableFiles small = base.only(crowded);
+    Dataset<Row> rows = SparkTable.read(spark, small);
+    TableFiles merged =
+        new TableSink(spark, base.schema(), storage, added.files().folder())
+            .stage(
+                Layouts.arrange(
+                    rows.coalesce(1 + (int) (small.bytes() / BYTES_FOR_A_MERGING_TASK)),
+                    storage.forPart().layout()),
+                "merging small files")
+            .files();
+    Set<String> names =
+        Sets.union(crowded, merged.files().stream().map(DataFile::name).collect(toImmutableSet()));
+    return new StagedTable(added.format(), added.files(), kept, kept.rows() + added.rows(), names)
+        .plus(merged);
+  }
+
+  /** The names of the files to merge, in each partition that has gathered too many small ones. */
+  private Set<String> crowded() {
+    Set<String> names = new HashSet<>();
+    long limit = Math.min(SMALL, storage.layout().fileSize().orElse(Long.MAX_VALUE) / 2);
+    for (List<DataFile> files : base.partitions()) {
+      // The files that the layout asks for are left alone.
+      List<DataFile> small =
+          files.stream()
+              .sorted(Comparator.comparingLong(DataFile::bytes))
+              .limit(Math.max(0, files.size() - storage.layout().files().orElse(0)))
+              .filter(file -> file.bytes() < limit)
+              .toList();
+      if (small.size() >= MOST_SMALL_FILES) {
+        worthMerging(small).forEach(file -> names.add(file.name()));
+      }
+    }
+    return names;
+  }
+
+  /**
+   * The smallest few, and then each next one up to a file that outweighs all smaller ones together.
+   * That one stays, so that a row is rewritten only a few times in its life.
+   */
+  private static List<DataFile> worthMerging(List<DataFile> smallestFirst) {
+    List<DataFile> chosen = new ArrayList<>();
+    long bytes = 0;
+    for (DataFile file : smallestFirst) {
+      if (chosen.size() >= MOST_SMALL_FILES / 2 && file.bytes() > bytes) {
+        break;
+      }
+      chosen.add(file);
+      bytes += file.bytes();
+    }
+    return chosen;
+  }
+}

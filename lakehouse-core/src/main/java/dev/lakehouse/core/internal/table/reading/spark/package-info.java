@@ -1,0 +1,2 @@
+/** Gives Spark a table's files to scan. */
+package dev.lakehouse.core.internal.table.reading.spark;

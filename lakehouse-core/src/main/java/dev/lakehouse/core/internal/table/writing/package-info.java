@@ -1,0 +1,2 @@
+/** Writes one data file, and describes it from its footer. */
+package dev.lakehouse.core.internal.table.writing;

@@ -1,0 +1,116 @@
+package dev.lakehouse.silver.internal.spark;
+
+import static scala.jdk.javaapi.CollectionConverters.asJava;
+
+import com.google.common.collect.ImmutableSortedSet;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.analysis.UnresolvedAlias;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Cast$;
+import org.apache.spark.sql.catalyst.expressions.EvalMode;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression$;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.trees.TreePattern;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import scala.Option;
+import scala.jdk.javaapi.CollectionConverters;
+
+/**
+ * A piece of a contract's SQL that is known to give one value from one row.
+ *
+ * @param reads the positions of the columns that it uses
+ * @param repeatable false if it reads the clock, or is random
+ */
+public record Formula(
+    Expression parsed, DataType type, ImmutableSortedSet<Integer> reads, boolean repeatable) {
+
+  /** SQL whose result can be cast to a column's type. */
+  public static Formula value(String sql, DataType type, StructType row, SqlAnalyzer analyzer)
+      throws SqlProblem {
+    Formula formula = analyze(sql, row, analyzer);
+    DataType found = formula.type();
+    if (!found.equals(DataTypes.NullType)
+        && !type.equals(DataTypes.NullType)
+        && !Cast$.MODULE$.canAnsiCast(found, type)) {
+      throw new SqlProblem(
+          "It gives "
+              + found.simpleString()
+              + ", which cannot become "
+              + type.simpleString()
+              + ". Change the type or the SQL.");
+    }
+    return formula.as(type);
+  }
+
+  /** SQL that is true or false without a cast. */
+  public static Formula condition(String sql, StructType row, SqlAnalyzer analyzer)
+      throws SqlProblem {
+    Formula formula = analyze(sql, row, analyzer);
+    DataType found = formula.type();
+    if (!found.equals(DataTypes.NullType) && !found.equals(DataTypes.BooleanType)) {
+      throw new SqlProblem(
+          "It gives " + found.simpleString() + ", not true or false. Write a comparison.");
+    }
+    return formula.as(DataTypes.BooleanType);
+  }
+
+  /** The formula with the type that Spark finds for it. */
+  private static Formula analyze(String sql, StructType row, SqlAnalyzer analyzer)
+      throws SqlProblem {
+    Expression parsed = analyzer.parse(sql);
+    if (SubqueryExpression$.MODULE$.hasSubquery(parsed)) {
+      throw notOfOneRow();
+    }
+    LogicalPlan table = SqlAnalyzer.tableOf(row);
+    if (!(analyzer.analyze(select(parsed, table)) instanceof Project project
+        && project.child().equals(table)
+        && project.projectList().size() == 1)) {
+      throw notOfOneRow();
+    }
+    List<Attribute> columns = asJava(table.output());
+    return new Formula(
+        parsed,
+        project.schema().fields()[0].dataType(),
+        ImmutableSortedSet.copyOf(
+            IntStream.range(0, columns.size())
+                .filter(i -> project.references().contains(columns.get(i)))
+                .iterator()),
+        project.deterministic() && !project.containsPattern(TreePattern.CURRENT_LIKE()));
+  }
+
+  /** Has Spark optimize it, over an empty stand-in for the rows, into a form that tasks can run. */
+  public RowExpression compile(Dataset<Row> standIn) {
+    Expression typed = new Cast(parsed, type, Option.empty(), EvalMode.ANSI());
+    return RowExpression.of(
+        Sessions.dataset(standIn.sparkSession(), select(typed, standIn.queryExecution().analyzed()))
+            .queryExecution()
+            .optimizedPlan(),
+        type);
+  }
+
+  private Formula as(DataType wanted) {
+    return new Formula(parsed, wanted, reads, repeatable);
+  }
+
+  private static Project select(Expression expression, LogicalPlan table) {
+    NamedExpression named = new UnresolvedAlias(expression, Option.empty());
+    return new Project(CollectionConverters.asScala(List.of(named)).toSeq(), table);
+  }
+
+  private static SqlProblem notOfOneRow() {
+    return new SqlProblem(
+        "A contract sees one row at a time. Move aggregates, windows, subqueries and explode to a gold table.");
+  }
+}
