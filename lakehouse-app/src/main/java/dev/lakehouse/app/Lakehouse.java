@@ -1,9 +1,9 @@
 package dev.lakehouse.app;
 
-import dev.lakehouse.app.internal.run.LakeView;
-import dev.lakehouse.app.internal.run.PipelineCheck;
-import dev.lakehouse.app.internal.run.RunObserver;
-import dev.lakehouse.app.internal.run.Runner;
+import dev.lakehouse.app.internal.checking.PipelineCheck;
+import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.Pipeline;

@@ -2,7 +2,7 @@ package dev.lakehouse.app;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.Rows;

@@ -2,7 +2,7 @@ package dev.lakehouse.app;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
-import dev.lakehouse.app.internal.run.Outcome;
+import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.core.RowCounts;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.lakehouse.app;
 
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.store.StoreSettings;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.measure.Cost;
-import dev.lakehouse.app.internal.run.LakeView;
-import dev.lakehouse.app.internal.run.PipelineCheck;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.testing.TestSpark;

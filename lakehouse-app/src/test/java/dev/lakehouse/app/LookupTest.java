@@ -3,8 +3,8 @@ package dev.lakehouse.app;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.lakehouse.app.internal.run.LakeView;
-import dev.lakehouse.app.internal.run.PipelineCheck;
+import dev.lakehouse.app.internal.checking.PipelineCheck;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import java.io.IOException;

@@ -2,9 +2,9 @@ package dev.lakehouse.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.app.internal.run.Outcome;
-import dev.lakehouse.app.internal.run.RunObserver;
-import dev.lakehouse.app.internal.run.Runner;
+import dev.lakehouse.app.internal.running.Outcome;
+import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.app.internal.watch.Watch;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.internal.lake.Folders;

@@ -24,17 +24,17 @@ public record TestBronze(Path folder) {
   }
 
   /** Lands a source, given as the inside of its YAML mapping. */
-  public Landing land(String keys) throws IOException {
+  public FileLanding land(String keys) throws IOException {
     return land(keys, bytes -> {});
   }
 
-  public Landing land(String keys, LongConsumer progress) throws IOException {
+  public FileLanding land(String keys, LongConsumer progress) throws IOException {
     PipelineFile file =
         TestFiles.pipeline(folder, "pipeline: p\nbronze: { raw: { " + keys + " } }");
     file.inspect().throwIfAnyMistake();
     try (Workspace workspace = Workspace.open(lake())) {
-      Landing landing =
-          new Landing(file.pipeline().sources().get(0), lake(), Set.of(file.pipeline().file()));
+      FileLanding landing =
+          new FileLanding(file.pipeline().sources().get(0), lake(), Set.of(file.pipeline().file()));
       landing.stage(workspace.staging(), Workers.ofThreads(1), progress);
       workspace.establish();
       landing.commit();

@@ -3,7 +3,6 @@ package dev.lakehouse.gold.internal;
 import dev.lakehouse.core.internal.parallel.ClusterWorkers;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.Export;
-import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Lines;
@@ -37,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 /** A table's rows as CSV or JSON lines, in an order that depends on nothing but their values. */
 record ExportText(SparkSession spark, Table table, TableFiles files, Export.Format format) {
   void writeTo(Path file) throws IOException {
-    if (isInOrder()) {
+    if (table.keepsItsOwnOrder()) {
       write(TableRows.all(files), format, file);
     } else {
       Dataset<Row> rows = SparkTable.read(spark, files);
@@ -47,7 +46,7 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
 
   /** One task writes a new file in {@code folder}, so that no row comes to the driver. */
   Path writeOnAnExecutor(Path folder) throws IOException {
-    return isInOrder() ? copyInOneTask(folder) : sortInOneTask(folder);
+    return table.keepsItsOwnOrder() ? copyInOneTask(folder) : sortInOneTask(folder);
   }
 
   private Path copyInOneTask(Path folder) throws IOException {
@@ -89,10 +88,6 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
         written.isEmpty()
             ? writeNew(new SparkRows(columns, Collections.emptyIterator()), kind, target)
             : written.get(0));
-  }
-
-  private boolean isInOrder() {
-    return table instanceof GoldTable gold && new SqlMart(gold).keepsItsOwnOrder();
   }
 
   private static String writeNew(Rows rows, Export.Format format, String folder)

@@ -39,14 +39,9 @@ public final class SqlMart {
   private final GoldTable table;
   private final SqlQuery query;
 
-  /** The loader has parsed the table's SQL already, so it does not fail here. */
   public SqlMart(GoldTable table) {
     this.table = table;
-    try {
-      query = SqlQuery.parse(table.sql());
-    } catch (SqlProblem problem) {
-      throw new IllegalArgumentException(problem);
-    }
+    query = table.parsed();
   }
 
   /**
@@ -93,12 +88,6 @@ public final class SqlMart {
     return new TableSink(spark, rows.schema(), storage, target).stage(arrange(rows), table.name());
   }
 
-  /** Whether the table's files hold its rows in the order of the query's ORDER BY. */
-  public boolean keepsItsOwnOrder() {
-    TableLayout layout = table.storage().layout();
-    return query.isOrdered() && layout.partitionBy().isEmpty() && !layout.ordersRows();
-  }
-
   private void checkColumns(StructType schema, Map<String, StructType> inputs, Spot sql) {
     // An input column without a type has had its mistake reported where it is defined.
     boolean typesKnown =
@@ -125,7 +114,7 @@ public final class SqlMart {
   /** Without a layout or an order, rebalancing keeps a small result from taking a file per task. */
   private Dataset<Row> arrange(Dataset<Row> rows) {
     TableLayout layout = table.storage().layout();
-    if (keepsItsOwnOrder()) {
+    if (table.keepsItsOwnOrder()) {
       // Merging tasks can mix their order, which a single task cannot.
       return layout.files().isPresent() ? rows.coalesce(1) : rows;
     }

@@ -124,9 +124,10 @@ public final class SilverBuild {
     Steps steps = contract.compile(records.sparkSession(), records.schema());
     JavaRDD<InternalRow> judged =
         Sessions.rows(records).mapPartitions(task -> new RowJudge(steps, task));
-    return Duplicates.mark(
-        Sessions.dataset(records.sparkSession(), judged, Judged.schema(contract.rules().schema())),
-        contract.rules());
+    return MergeRule.of(contract.rules())
+        .mark(
+            Sessions.dataset(
+                records.sparkSession(), judged, Judged.schema(contract.rules().schema())));
   }
 
   private static Result closeGaps(SparkSession spark, SilverTable table, Result plain, Path target)

@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
 import com.google.common.base.Throwables;
-import dev.lakehouse.app.internal.run.Release;
+import dev.lakehouse.app.internal.running.Release;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.store.StoreSettings;

@@ -7,7 +7,7 @@ import com.google.common.base.Stopwatch;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.lakehouse.app.internal.generate.FileSeries;
 import dev.lakehouse.app.internal.generate.Generator;
-import dev.lakehouse.app.internal.run.RunObserver;
+import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.text.Sizes;

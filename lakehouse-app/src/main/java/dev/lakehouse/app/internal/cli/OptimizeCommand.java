@@ -2,8 +2,8 @@ package dev.lakehouse.app.internal.cli;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.app.internal.maintenance.Optimization;
 import dev.lakehouse.app.internal.print.TextTable;
-import dev.lakehouse.app.internal.run.Optimization;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
 import com.google.common.collect.Lists;
-import dev.lakehouse.app.internal.run.PipelineCheck;
+import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.Pipeline;

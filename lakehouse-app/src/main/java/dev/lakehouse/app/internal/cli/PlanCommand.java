@@ -1,8 +1,8 @@
 package dev.lakehouse.app.internal.cli;
 
+import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.print.PlanPrinter;
-import dev.lakehouse.app.internal.run.Forecast;
-import dev.lakehouse.app.internal.run.PipelineCheck;
+import dev.lakehouse.app.internal.running.Forecast;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import picocli.CommandLine.Command;

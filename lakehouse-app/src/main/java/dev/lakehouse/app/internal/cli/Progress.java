@@ -4,7 +4,7 @@ import static dev.lakehouse.core.internal.text.Words.clip;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Stopwatch;
-import dev.lakehouse.app.internal.run.RunObserver;
+import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.run.LakeQuery;
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeQuery;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.SparkRows;

@@ -1,8 +1,8 @@
 package dev.lakehouse.app.internal.cli;
 
+import dev.lakehouse.app.internal.maintenance.Inspection;
+import dev.lakehouse.app.internal.maintenance.Repair;
 import dev.lakehouse.app.internal.print.DamagePrinter;
-import dev.lakehouse.app.internal.repair.Inspection;
-import dev.lakehouse.app.internal.repair.Repair;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Pipeline;

@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.run.Retraction;
+import dev.lakehouse.app.internal.maintenance.Retraction;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;

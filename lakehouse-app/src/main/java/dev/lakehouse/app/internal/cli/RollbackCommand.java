@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.run.Rollback;
+import dev.lakehouse.app.internal.maintenance.Rollback;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Stopwatch;
 import dev.lakehouse.app.internal.report.Report;
-import dev.lakehouse.app.internal.run.Outcome;
-import dev.lakehouse.app.internal.run.RunObserver;
-import dev.lakehouse.app.internal.run.Runner;
+import dev.lakehouse.app.internal.running.Outcome;
+import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.app.internal.watch.Watch;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.internal.print.HistoryRows;
-import dev.lakehouse.app.internal.run.Outcome;
+import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;

@@ -9,7 +9,7 @@ import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.print.TextTable;
-import dev.lakehouse.app.internal.run.Outcome;
+import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;

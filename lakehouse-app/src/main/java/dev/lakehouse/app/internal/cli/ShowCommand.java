@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.app.internal.print.LimitedRows;
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.rows.Rows;

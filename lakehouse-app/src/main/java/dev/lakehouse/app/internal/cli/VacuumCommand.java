@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.run.Vacuum;
+import dev.lakehouse.app.internal.maintenance.Vacuum;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.text.Spans;

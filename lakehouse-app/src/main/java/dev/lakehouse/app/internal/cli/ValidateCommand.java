@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import static dev.lakehouse.core.internal.text.Words.count;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
-import dev.lakehouse.app.internal.run.PipelineCheck;
+import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.table.layout.Layouts;

@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
+import dev.lakehouse.app.internal.maintenance.Inspection;
 import dev.lakehouse.app.internal.print.DamagePrinter;
-import dev.lakehouse.app.internal.repair.Inspection;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;

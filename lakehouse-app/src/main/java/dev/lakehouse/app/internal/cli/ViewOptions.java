@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.internal.print.RowFormat;
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.cache.CacheBuilder;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
-import dev.lakehouse.app.internal.run.Outcome;
+import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.watch.Watch;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.internal.lake.RunRecord;

@@ -2,9 +2,9 @@ package dev.lakehouse.app.internal.measure;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lakehouse.app.internal.run.LakeQuery;
-import dev.lakehouse.app.internal.run.LakeView;
-import dev.lakehouse.app.internal.run.RunObserver;
+import dev.lakehouse.app.internal.reading.LakeQuery;
+import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;

@@ -2,8 +2,8 @@ package dev.lakehouse.app.internal.measure;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lakehouse.app.internal.run.LakeQuery;
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeQuery;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;

@@ -9,14 +9,14 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
-import dev.lakehouse.app.internal.run.Forecast;
-import dev.lakehouse.app.internal.run.Plan;
-import dev.lakehouse.bronze.internal.Changes;
-import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.running.Forecast;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.internal.step.Segment;
+import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -109,14 +109,14 @@ public record PlanPrinter(Pipeline pipeline, Forecast forecast) {
   }
 
   private List<Entry> files(String source) {
-    Changes changes = requireNonNull(forecast.changes().get(source));
+    SegmentChanges changes = requireNonNull(forecast.changes().get(source));
     RunRecord.SourceRecord record = requireNonNull(forecast.sources().get(source));
-    Set<String> came = changes.came().stream().map(BronzeFile::name).collect(toImmutableSet());
-    Set<String> went = changes.went().stream().map(BronzeFile::name).collect(toImmutableSet());
-    long nextRun = changes.came().stream().mapToLong(file -> file.origin().run()).max().orElse(0);
+    Set<String> came = changes.came().stream().map(Segment::name).collect(toImmutableSet());
+    Set<String> went = changes.went().stream().map(Segment::name).collect(toImmutableSet());
+    long nextRun = changes.came().stream().mapToLong(file -> file.run()).max().orElse(0);
     List<Entry> entries = new ArrayList<>();
-    for (BronzeFile file : changes.came()) {
-      boolean landedEarlier = record.landed().isEmpty() || file.origin().run() < nextRun;
+    for (Segment file : changes.came()) {
+      boolean landedEarlier = record.landed().isEmpty() || file.run() < nextRun;
       entries.add(
           new Entry(
               file.name(),
@@ -135,16 +135,16 @@ public record PlanPrinter(Pipeline pipeline, Forecast forecast) {
   }
 
   private List<Entry> tables() {
-    Map<String, Plan.Step> steps =
+    Map<String, Plan.Entry> steps =
         Maps.uniqueIndex(forecast.plan().steps(), step -> step.table().name());
     List<Entry> entries = new ArrayList<>();
     for (Table table : pipeline.tables()) {
-      Plan.Step step = steps.get(table.name());
+      Plan.Entry step = steps.get(table.name());
       if (step == null) {
         entries.add(new Entry(table.name(), "keep", "it is up to date"));
       } else {
-        String action = step.action().name().toLowerCase(Locale.ROOT);
-        entries.add(new Entry(table.name(), action, step.reason()));
+        String action = step.step().action().name().toLowerCase(Locale.ROOT);
+        entries.add(new Entry(table.name(), action, step.step().reason()));
       }
     }
     for (String name : forecast.plan().dropped()) {

@@ -9,7 +9,7 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.math.IntMath;
 import dev.lakehouse.app.internal.print.LimitedRows;
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.pipeline.ChartRule;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.text.Words;

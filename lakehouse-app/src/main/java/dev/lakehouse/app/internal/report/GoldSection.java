@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.report;
 
 import dev.lakehouse.app.internal.print.LimitedRows;
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;

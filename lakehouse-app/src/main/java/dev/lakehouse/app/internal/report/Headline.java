@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.report;
 
-import dev.lakehouse.app.internal.run.Forecast;
+import dev.lakehouse.app.internal.running.Forecast;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;

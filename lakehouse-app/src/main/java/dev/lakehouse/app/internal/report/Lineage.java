@@ -11,7 +11,6 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
@@ -79,7 +78,7 @@ record Lineage(List<Stage> stages) {
     ListMultimap<Integer, Box> byDepth = MultimapBuilder.treeKeys().arrayListValues().build();
     for (Table table : pipeline.tables()) {
       int depth =
-          table instanceof SilverTable
+          table.withContract().isPresent()
               ? 0
               : 1
                   + table.inputs().stream()
@@ -155,7 +154,8 @@ record Lineage(List<Stage> stages) {
                         .orElse(input))
             .distinct()
             .toList();
-    boolean hasSection = live.isPresent() || (built.isPresent() && table instanceof SilverTable);
+    boolean hasSection =
+        live.isPresent() || (built.isPresent() && table.withContract().isPresent());
     return new Box(
         table.name(),
         table.name(),

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.hash.Hashing;
 import com.google.common.io.Resources;
 import com.samskivert.mustache.Mustache;
-import dev.lakehouse.app.internal.run.Release;
+import dev.lakehouse.app.internal.running.Release;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;

@@ -1,23 +1,18 @@
 package dev.lakehouse.app.internal.report;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Suppliers;
-import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
@@ -26,10 +21,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /** Which values of one run may not be shown. */
 final class Redaction {
@@ -88,20 +83,23 @@ final class Redaction {
 
   private Predicate<String> columnsOf(Table table, String output) {
     boolean isItself = output.equals(table.name());
-    if (table instanceof SilverTable silver) {
+    Optional<SilverTable> silver = table.withContract();
+    if (silver.isPresent()) {
       return isItself
           ? column -> sensitive.contains(output, column)
-          : column -> hidesRecords(silver) && !column.equals("file") && !column.equals("line");
-    }
-    if (table instanceof WindowTable window) {
-      // Among the excluded rows, a source's column may have a number after its name.
-      return isItself
-          ? resultOf(queryOf(window), window.inputs())
           : column ->
-              sensitive.contains(window.from(), column)
-                  || sensitive.contains(window.from(), column.replaceFirst("_[0-9]+$", ""));
+              hidesRecords(silver.get()) && !column.equals("file") && !column.equals("line");
     }
-    return resultOf(((GoldTable) table).sql(), table.inputs());
+    if (isItself) {
+      return table.query().map(sql -> resultOf(sql, table.inputs())).orElse(column -> true);
+    }
+    // A table beside it holds rows of its input, whose columns may have a number after their names.
+    return column ->
+        table.inputs().stream()
+            .anyMatch(
+                input ->
+                    sensitive.contains(input, column)
+                        || sensitive.contains(input, column.replaceFirst("_[0-9]+$", "")));
   }
 
   private Predicate<String> resultOf(String sql, List<String> inputs) {
@@ -116,17 +114,5 @@ final class Redaction {
       // It may use a function that only the session which ran it has.
       return column -> true;
     }
-  }
-
-  private static String queryOf(WindowTable window) {
-    List<String> groups = Lists.transform(window.groupBy(), SqlTypes::identifier);
-    Stream<String> aggregates =
-        window.aggregates().entrySet().stream()
-            .map(
-                column ->
-                    "(" + column.getValue() + "\n) as " + SqlTypes.identifier(column.getKey()));
-    return Stream.concat(groups.stream(), aggregates)
-            .collect(joining(", ", "select ", " from " + SqlTypes.identifier(window.from())))
-        + (groups.isEmpty() ? "" : " group by " + String.join(", ", groups));
   }
 }

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.ListMultimap;
 import dev.lakehouse.app.internal.print.LimitedRows;
-import dev.lakehouse.app.internal.run.LakeView;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.pipeline.SilverTable;

@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.report;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.lakehouse.app.internal.run.OutputPaths;
+import dev.lakehouse.app.internal.checking.OutputPaths;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -104,7 +104,8 @@ public final class Report {
     List<SilverSection> silver = new ArrayList<>();
     List<GoldSection> gold = new ArrayList<>();
     for (Table table : pipeline.tables()) {
-      if (table instanceof SilverTable contract) {
+      if (table.withContract().isPresent()) {
+        SilverTable contract = table.withContract().get();
         newestFirst.stream()
             .filter(run -> run.table(table.name()).map(TableRecord::account).isPresent())
             .findFirst()

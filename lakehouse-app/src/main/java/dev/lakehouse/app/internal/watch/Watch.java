@@ -2,8 +2,8 @@ package dev.lakehouse.app.internal.watch;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Lists;
-import dev.lakehouse.app.internal.run.Outcome;
-import dev.lakehouse.app.internal.run.Runner;
+import dev.lakehouse.app.internal.running.Outcome;
+import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.text.Words;

@@ -9,6 +9,7 @@ import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,7 +24,8 @@ import java.util.List;
  * @param bytes its share of that
  */
 public record BronzeFile(
-    String name, Path copy, long size, long bytes, Origin origin, Survey survey) {
+    String name, Path copy, long size, long bytes, Origin origin, Survey survey)
+    implements Segment {
   /** The run that landed a file, and its hash then. */
   public record Origin(long run, String sha256) {}
 
@@ -53,6 +55,21 @@ public record BronzeFile(
     }
     return of(
         name, file, Files.size(file), new Origin(0, ""), new Surveyor(options).survey(name, file));
+  }
+
+  @Override
+  public long run() {
+    return origin.run();
+  }
+
+  @Override
+  public String sha256() {
+    return origin.sha256();
+  }
+
+  @Override
+  public long records() {
+    return survey.records();
   }
 
   public List<String> header() {

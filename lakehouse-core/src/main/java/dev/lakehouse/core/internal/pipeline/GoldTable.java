@@ -1,6 +1,9 @@
 package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import java.util.Optional;
 
 /** The result of a query over other tables. */
 public record GoldTable(
@@ -20,5 +23,26 @@ public record GoldTable(
   @Override
   public ImmutableList<String> outputs() {
     return ImmutableList.of(name);
+  }
+
+  @Override
+  public Optional<String> query() {
+    return Optional.of(sql);
+  }
+
+  /** That of its ORDER BY, unless the layout asks for another. */
+  @Override
+  public boolean keepsItsOwnOrder() {
+    TableLayout layout = storage.layout();
+    return layout.partitionBy().isEmpty() && !layout.ordersRows() && parsed().isOrdered();
+  }
+
+  /** The loader has parsed it already, so it does not fail here. */
+  public SqlQuery parsed() {
+    try {
+      return SqlQuery.parse(sql);
+    } catch (SqlProblem problem) {
+      throw new IllegalArgumentException(problem);
+    }
   }
 }

@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.pipeline;
 
-import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedHashMultimap;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.core.internal.text.Names;
@@ -26,7 +25,7 @@ public final class SensitiveColumns {
     int before;
     do {
       before = found.columnsByTable.size();
-      Iterables.filter(tables, SilverTable.class).forEach(found::spreadIn);
+      tables.forEach(table -> table.withContract().ifPresent(found::spreadIn));
     } while (found.columnsByTable.size() > before);
     return found;
   }

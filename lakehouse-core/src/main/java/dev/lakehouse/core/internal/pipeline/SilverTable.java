@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
+import java.util.Optional;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -49,5 +50,10 @@ public record SilverTable(
   /** The table that some of its files make up. */
   public SilverTable forPart() {
     return new SilverTable(name, inputs, contract, storage.forPart(), expectations, digest, traced);
+  }
+
+  @Override
+  public Optional<SilverTable> withContract() {
+    return Optional.of(this);
   }
 }

@@ -1,9 +1,10 @@
 package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
+import java.util.Optional;
 
 /** A table that a run builds. */
-public sealed interface Table permits SilverTable, GoldTable, WindowTable {
+public interface Table {
   String name();
 
   /** "silver" or "gold": the table's section in the pipeline file and its folder in the lake. */
@@ -27,6 +28,24 @@ public sealed interface Table permits SilverTable, GoldTable, WindowTable {
 
   /** Whether its data files also hold {@link RecordColumns#TRACE}. */
   default boolean traced() {
+    return false;
+  }
+
+  /** The table itself, if it takes its sources' records through a contract. */
+  default Optional<SilverTable> withContract() {
+    return Optional.empty();
+  }
+
+  /**
+   * A query whose columns are made from its inputs as the table's are, to follow sensitive values
+   * by.
+   */
+  default Optional<String> query() {
+    return Optional.empty();
+  }
+
+  /** Whether its files hold its rows in an order that only building it can give. */
+  default boolean keepsItsOwnOrder() {
     return false;
   }
 }

@@ -1,7 +1,14 @@
 package dev.lakehouse.core.internal.pipeline;
 
+import static java.util.stream.Collectors.joining;
+
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Lists;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Aggregates of a silver table's rows for each window of event time.
@@ -48,5 +55,19 @@ public record WindowTable(
   @Override
   public ImmutableList<String> outputs() {
     return ImmutableList.of(name, late(), setAside());
+  }
+
+  @Override
+  public Optional<String> query() {
+    List<String> groups = Lists.transform(groupBy, SqlTypes::identifier);
+    Stream<String> values =
+        aggregates.entrySet().stream()
+            .map(
+                column ->
+                    "(" + column.getValue() + "\n) as " + SqlTypes.identifier(column.getKey()));
+    return Optional.of(
+        Stream.concat(groups.stream(), values)
+                .collect(joining(", ", "select ", " from " + SqlTypes.identifier(from)))
+            + (groups.isEmpty() ? "" : " group by " + String.join(", ", groups)));
   }
 }

@@ -36,7 +36,7 @@ public final class TableStore {
 
   /** The step that makes a prepared version visible. */
   @FunctionalInterface
-  public interface Commit {
+  interface Commit {
     TableVersion complete() throws IOException;
   }
 
@@ -162,7 +162,7 @@ public final class TableStore {
    * Does all that the data could make fail, and changes nothing outside the staging folder. A run
    * prepares every table before it commits the first.
    */
-  public Commit prepare(String location, StagedTable table, long run) throws IOException {
+  Commit prepare(String location, StagedTable table, long run) throws IOException {
     requireSameKindInStore(location, table.format());
     Path discarded = Files.createDirectories(table.files().folder()).resolve("_replaced");
     return switch (table.format()) {
@@ -218,7 +218,7 @@ public final class TableStore {
   }
 
   /** Keeps a staged table readable by its version, without showing it to other engines. */
-  public TableVersion keepAside(String location, StagedTable table, long run) throws IOException {
+  TableVersion keepAside(String location, StagedTable table, long run) throws IOException {
     plain(location, run).keep(gather(table));
     return new TableVersion(TableFormat.PARQUET, location, run);
   }

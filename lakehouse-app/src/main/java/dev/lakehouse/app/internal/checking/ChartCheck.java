@@ -1,0 +1,52 @@
+package dev.lakehouse.app.internal.checking;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+
+import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.ChartRule;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.table.layout.Layouts;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+/** Finds the columns of a {@code chart} that its table lacks, or that cannot be drawn. */
+final class ChartCheck {
+  private ChartCheck() {}
+
+  static void run(ChartRule chart, String table, StructType schema, Spot spot) {
+    Map<String, List<String>> columns =
+        ImmutableMap.of(
+            "x",
+            List.of(chart.x()),
+            "y",
+            chart.y(),
+            "series",
+            chart.series().stream().toList(),
+            "weight",
+            chart.weight().stream().toList());
+    columns.forEach(
+        (key, names) -> {
+          String subject = quote(key) + " in the chart of table " + quote(table);
+          for (int position : Layouts.check(names, schema, subject, spot.at(key))) {
+            StructField field = schema.fields()[position];
+            boolean isMeasure = key.equals("y") || key.equals("weight");
+            if (isMeasure
+                && SqlTypes.isSimple(field.dataType())
+                && !(field.dataType() instanceof NumericType)) {
+              spot.at(key)
+                  .report(
+                      subject
+                          + " names "
+                          + quote(field.name())
+                          + ", which is "
+                          + field.dataType().simpleString()
+                          + ". Name a column of numbers.");
+            }
+          }
+        });
+  }
+}

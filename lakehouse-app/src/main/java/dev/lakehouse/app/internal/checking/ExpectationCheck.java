@@ -1,0 +1,88 @@
+package dev.lakehouse.app.internal.checking;
+
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.Expectations;
+import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.table.layout.Layouts;
+import dev.lakehouse.core.internal.text.Suggestions;
+import dev.lakehouse.core.internal.text.Words;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * Finds the mistakes in a table's {@code expect}. A table whose columns are not in {@code schemas}
+ * is passed over.
+ */
+record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyzer analyzer) {
+  void run(Expectations.Rules rules, Spot spot) {
+    StructType schema = schemas.get(table);
+    if (schema != null) {
+      Layouts.check(rules.unique(), schema, subject("unique"), spot.at("unique"));
+      rules.maxNull().keySet().forEach(column -> find(column, schema, "max_null", spot));
+      for (String column : rules.maxAge().keySet()) {
+        find(column, schema, "max_age", spot)
+            .filter(type -> !(type instanceof DatetimeType) && !type.equals(DataTypes.NullType))
+            .ifPresent(
+                type ->
+                    spot.at("max_age", column)
+                        .report(
+                            subject("max_age")
+                                + " names "
+                                + Words.quote(column)
+                                + ", which is "
+                                + type.simpleString()
+                                + ". Name a date or a timestamp."));
+      }
+    }
+    rules.assertions().stream()
+        .filter(assertion -> schemas.keySet().containsAll(assertion.inputs()))
+        .forEach(assertion -> analyze(assertion, spot.at("assert", assertion.name())));
+  }
+
+  private Optional<DataType> find(String column, StructType schema, String key, Spot spot) {
+    OptionalInt index = SqlTypes.indexOf(schema, column);
+    if (index.isEmpty()) {
+      spot.at(key, column)
+          .report(
+              subject(key)
+                  + " names "
+                  + Words.quote(column)
+                  + ", which is not one of its columns. "
+                  + Suggestions.among(column, List.of(schema.fieldNames())));
+      return Optional.empty();
+    }
+    return Optional.of(schema.fields()[index.getAsInt()].dataType());
+  }
+
+  private void analyze(Assertion assertion, Spot spot) {
+    try {
+      analyzer.schemaOf(
+          SqlQuery.parse(assertion.query()),
+          Maps.filterKeys(schemas, assertion.inputs()::contains));
+    } catch (SqlProblem problem) {
+      spot.report(
+          problem.line(),
+          "assertion "
+              + Words.quote(assertion.name())
+              + " of table "
+              + Words.quote(table)
+              + " is wrong: "
+              + problem.getMessage());
+    }
+  }
+
+  private String subject(String key) {
+    return Words.quote(key) + " of table " + Words.quote(table);
+  }
+}

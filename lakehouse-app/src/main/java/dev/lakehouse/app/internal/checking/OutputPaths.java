@@ -1,0 +1,46 @@
+package dev.lakehouse.app.internal.checking;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.lakehouse.bronze.internal.InputReach;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RealPaths;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Source;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Keeps the files that are written for users away from those that a pipeline needs, whichever links
+ * lead there.
+ */
+public final class OutputPaths {
+  private OutputPaths() {}
+
+  /** What a file at this path would be to the pipeline, if anything. */
+  public static Optional<String> owner(Pipeline pipeline, Lake lake, Path path) {
+    for (Source source : pipeline.sources()) {
+      if (InputReach.covers(source, path, lake)) {
+        return Optional.of("an input of source " + quote(source.name()));
+      }
+    }
+    // Writing replaces a link, but a link in the lake is the lake's too.
+    List<Path> names =
+        List.of(
+            RealPaths.of(path),
+            RealPaths.of(requireNonNullElse(path.getParent(), path))
+                .resolve(String.valueOf(path.getFileName())));
+    if (lake.parts().stream()
+        .map(RealPaths::of)
+        .anyMatch(
+            part ->
+                names.stream().anyMatch(name -> name.startsWith(part) || part.startsWith(name)))) {
+      return Optional.of("a part of the lake");
+    }
+    return names.contains(RealPaths.of(pipeline.file()))
+        ? Optional.of("the pipeline file")
+        : Optional.empty();
+  }
+}

@@ -1,0 +1,119 @@
+package dev.lakehouse.app.internal.checking;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.hash.Hashing;
+import dev.lakehouse.bronze.internal.InputReach;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Owner;
+import dev.lakehouse.core.internal.lake.Workspace;
+import dev.lakehouse.core.internal.pipeline.FilePattern;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Source;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/**
+ * Keeps a lake to one pipeline. Two that share a lake would mix the files of sources with the same
+ * name, and drop each other's tables. A pipeline is known by its name or, once that changes, by
+ * reading the same input.
+ */
+public final class Ownership {
+  private Ownership() {}
+
+  /** Takes the lake's lock, unless the lake is another pipeline's. */
+  public static Workspace open(Pipeline pipeline, Lake lake) {
+    Workspace workspace = Workspace.open(lake);
+    boolean isOurs = false;
+    try {
+      require(pipeline, lake);
+      isOurs = true;
+      return workspace;
+    } finally {
+      if (!isOurs) {
+        workspace.close();
+      }
+    }
+  }
+
+  public static void require(Pipeline pipeline, Lake lake) {
+    Optional<String> other = pipeline.adopts() ? Optional.empty() : otherOwner(pipeline, lake);
+    if (other.isPresent()) {
+      throw LakehouseException.invalid(
+          "The lake at "
+              + lake.root()
+              + " belongs to pipeline "
+              + quote(other.get())
+              + ", which reads other input than "
+              + quote(pipeline.name())
+              + ". Give this one a lake of its own, with \"lake\" or --lake. To take the lake over, with the files that it holds, run once with --adopt.");
+    }
+  }
+
+  /** The name of the pipeline that the lake belongs to, if it is not this one. */
+  public static Optional<String> otherOwner(Pipeline pipeline, Lake lake) {
+    try {
+      Optional<Owner> owner =
+          Owner.of(lake).filter(found -> !found.pipeline().equals(pipeline.name()));
+      return owner.isEmpty() || isRenamed(pipeline, owner.get(), lake)
+          ? Optional.empty()
+          : owner.map(Owner::pipeline);
+    } catch (IOException e) {
+      throw Failures.explain("Cannot read the input", e);
+    }
+  }
+
+  public static void claim(Pipeline pipeline, Lake lake) throws IOException {
+    Map<String, String> inputs = new TreeMap<>();
+    pipeline.sources().forEach(source -> inputs.put(source.name(), inputOf(source, lake)));
+    new Owner(pipeline.name(), inputs).claim(lake);
+  }
+
+  /**
+   * Whether some source reads what the owner's did, and none would bring other files into one of
+   * the owner's.
+   */
+  private static boolean isRenamed(Pipeline pipeline, Owner owner, Lake lake) throws IOException {
+    boolean sharesAnInput = false;
+    for (Source source : pipeline.sources()) {
+      String input = inputOf(source, lake);
+      // The first release did not record its inputs.
+      if (owner.inputs().isEmpty()
+          ? InputReach.fitsLedger(source, lake)
+          : input.equals(owner.inputs().get(source.name()))) {
+        sharesAnInput = true;
+      } else if (Files.exists(lake.bronze(source.name()))) {
+        return false;
+      } else {
+        sharesAnInput |= owner.inputs().containsValue(input);
+      }
+    }
+    // A first run that failed has left nothing to protect.
+    return sharesAnInput || !Files.exists(lake.root().resolve("bronze"));
+  }
+
+  /** Seen from the lake, so that it stays the same when a project is moved. */
+  private static String inputOf(Source source, Lake lake) {
+    return Hashing.sha256()
+        .hashString(
+            source.files().stream()
+                .map(FilePattern::literal)
+                .map(
+                    path ->
+                        (path.getFileSystem().equals(lake.root().getFileSystem())
+                                ? lake.root().relativize(path)
+                                : path)
+                            .toString())
+                .sorted()
+                .collect(joining("\0")),
+            UTF_8)
+        .toString();
+  }
+}

@@ -1,0 +1,106 @@
+package dev.lakehouse.app.internal.checking;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.planning.TableKinds;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.ChartRule;
+import dev.lakehouse.core.internal.pipeline.Objective;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.spark.SparkSupport;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.step.TableBuilder;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import org.apache.spark.sql.types.StructType;
+
+/** Finds the mistakes that take Spark's analyzer to see, and reports them with the loader's. */
+public final class PipelineCheck {
+
+  private PipelineCheck() {}
+
+  /** A pipeline file in which the loader found no mistake. If it found any, all are thrown. */
+  public static PipelineFile load(Path path, Map<String, String> environment) {
+    SparkSupport.require();
+    PipelineFile file = PipelineFile.read(path, environment);
+    if (!file.isSound()) {
+      validate(file);
+    }
+    return file;
+  }
+
+  /** Throws every mistake that shows without input files and without starting Spark. */
+  public static void validate(PipelineFile file) {
+    check(file, file.pipeline(), SqlFunctions.analyzer(), Map.of());
+  }
+
+  /**
+   * Throws every mistake, or gives each table's builder by its name.
+   *
+   * @param pipeline that of {@code file}, on the lake that the caller has chosen
+   * @param sources the columns of bronze sources; SQL over a source that is not here is passed over
+   */
+  public static Map<String, TableBuilder> check(
+      PipelineFile file, Pipeline pipeline, SqlAnalyzer analyzer, Map<String, StructType> sources) {
+    Spot top = file.inspect();
+    Map<String, StructType> schemas = new HashMap<>(sources);
+    Map<String, TableBuilder> builders = new HashMap<>();
+    for (Table table : file.pipeline().tables()) {
+      TableKinds.of(table, pipeline)
+          .check(
+              schemas,
+              name -> requireNonNull(builders.get(name)).isRepeatable(),
+              analyzer,
+              top.at(table.layer(), table.name()))
+          .ifPresent(
+              builder -> {
+                builders.put(table.name(), builder);
+                schemas.putAll(builder.schemas());
+              });
+    }
+    for (Map.Entry<String, ChartRule> chart : file.pipeline().charts().entrySet()) {
+      String table = chart.getKey();
+      if (schemas.containsKey(table)) {
+        ChartCheck.run(chart.getValue(), table, schemas.get(table), top.at("gold", table, "chart"));
+      }
+    }
+    for (Table table : file.pipeline().tables()) {
+      Spot expect = top.at(table.layer(), table.name(), "expect");
+      ExpectationCheck check = new ExpectationCheck(table.name(), schemas, analyzer);
+      check.run(table.expectations().blocking(), expect);
+      check.run(table.expectations().warning(), expect.at("warn"));
+    }
+    for (Objective objective : file.pipeline().objectives()) {
+      if (objective instanceof Objective.Latency latency
+          && schemas.keySet().containsAll(latency.inputs())) {
+        checkQuery(latency, schemas, analyzer, top.at("objectives", latency.name(), "query"));
+      }
+    }
+    top.throwIfAnyMistake();
+    return builders;
+  }
+
+  private static void checkQuery(
+      Objective.Latency objective,
+      Map<String, StructType> schemas,
+      SqlAnalyzer analyzer,
+      Spot spot) {
+    try {
+      analyzer.schemaOf(
+          SqlQuery.parse(objective.query()),
+          Maps.filterKeys(schemas, objective.inputs()::contains));
+    } catch (SqlProblem problem) {
+      spot.report(
+          problem.line(),
+          "the SQL of objective " + quote(objective.name()) + " is wrong: " + problem.getMessage());
+    }
+  }
+}

@@ -1,0 +1,176 @@
+package dev.lakehouse.app.internal.maintenance;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Suppliers;
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.PublishedTables;
+import dev.lakehouse.app.internal.planning.Arrangement;
+import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.internal.running.Publisher;
+import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.Workspace;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.table.committing.TableStore;
+import dev.lakehouse.core.internal.table.committing.Transaction;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * What compacting and ordering the published tables came to. Their rows stay as they are.
+ *
+ * @param after empty if there was nothing to do
+ * @param skipped the tables whose layout only a run can give them
+ */
+public record Optimization(RunRecord before, Optional<RunRecord> after, List<String> skipped) {
+  /** No {@code names} mean all tables. {@code sessions} is asked only if there is one to write. */
+  public static Optimization run(
+      Pipeline pipeline,
+      List<String> names,
+      Supplier<SparkSession> sessions,
+      RunObserver observer) {
+    Instant started = Instant.now();
+    Lake lake = Lake.at(pipeline.lake());
+    LakeView latest = LakeView.latest(pipeline);
+    List<String> wanted = names.stream().map(latest::resolveTable).toList();
+    try (Workspace workspace = Ownership.open(pipeline, lake)) {
+      RunRecord last =
+          lake.runs()
+              .last(RunRecord.Status.PUBLISHED)
+              .orElseThrow(
+                  () ->
+                      LakehouseException.failed(
+                          "No run has published tables in "
+                              + lake.root()
+                              + ". Run the pipeline first."));
+      List<String> skipped = new ArrayList<>();
+      PublishedTables.requireSoundLogs(pipeline, lake);
+      List<Arrangement> due = new ArrayList<>();
+      Map<String, StagedTable> refitted = new HashMap<>();
+      for (Arrangement table : arrangements(pipeline, new TableStore(lake), last, wanted)) {
+        if (!table.isPossible()) {
+          skipped.add(table.name());
+          continue;
+        }
+        table
+            .refit(lake, workspace.staging())
+            .ifPresent(staged -> refitted.put(table.name(), staged));
+        if (table.needsRewrite() || refitted.containsKey(table.name())) {
+          due.add(table);
+        }
+      }
+      if (due.isEmpty()) {
+        return new Optimization(last, Optional.empty(), skipped);
+      }
+      Transaction transaction = new Transaction(lake);
+      List<String> warnings =
+          new PublishedTables(
+                  lake,
+                  Optional.of(last),
+                  name -> due.stream().anyMatch(table -> table.name().equals(name)))
+              .outsideChanges();
+      Supplier<SparkSession> spark = Suppliers.memoize(() -> Sessions.workingCopy(sessions.get()));
+      for (Arrangement table : due) {
+        StagedTable staged =
+            rewrite(
+                table, Optional.ofNullable(refitted.get(table.name())), spark, workspace, observer);
+        TableFiles files = staged.all();
+        transaction.add(
+            table.name(),
+            requireNonNull(table.record().version()).location(),
+            staged,
+            version ->
+                table
+                    .record()
+                    .optimized(
+                        transaction.run(),
+                        version,
+                        files.files().size(),
+                        files.bytes(),
+                        table.table().storage().layout().arrangement()));
+      }
+      // An export is sorted by its table's layout, so the next run writes it again.
+      Map<String, String> exports =
+          Maps.filterKeys(
+              last.exports(),
+              key ->
+                  due.stream()
+                      .noneMatch(table -> table.isEdited() && key.startsWith(table.name() + ".")));
+      RunRecord record =
+          new Publisher(pipeline, transaction, started, warnings).republish(last, null, exports);
+      return new Optimization(last, Optional.of(record), skipped);
+    } catch (IOException e) {
+      throw Workspace.unwritable(lake, e);
+    }
+  }
+
+  /** A table that was written again. */
+  public record Change(String name, TableRecord before, TableRecord after) {}
+
+  public List<Change> changes() {
+    List<Change> changes = new ArrayList<>();
+    if (after.isPresent()) {
+      for (Map.Entry<String, TableRecord> table : after.get().tables().entrySet()) {
+        if (Objects.equals(table.getValue().optimizedInRun(), after.get().run())) {
+          changes.add(
+              new Change(
+                  table.getKey(),
+                  requireNonNull(before.tables().get(table.getKey())),
+                  table.getValue()));
+        }
+      }
+    }
+    return changes;
+  }
+
+  /** The published tables that are wanted; all of them if none is named. */
+  private static List<Arrangement> arrangements(
+      Pipeline pipeline, TableStore store, RunRecord last, List<String> wanted) {
+    List<Arrangement> all = new ArrayList<>();
+    for (Table table : pipeline.tables()) {
+      for (String name : table.outputs()) {
+        TableRecord record = last.tables().get(name);
+        if (record != null && (wanted.isEmpty() || wanted.contains(name))) {
+          all.add(new Arrangement(table, name, record, store.readWhole(record)));
+        }
+      }
+    }
+    return all;
+  }
+
+  private static StagedTable rewrite(
+      Arrangement table,
+      Optional<StagedTable> refit,
+      Supplier<SparkSession> spark,
+      Workspace workspace,
+      RunObserver observer) {
+    try (RunObserver.Activity unused = observer.begin("Optimizing " + table.name(), 0)) {
+      if (!table.needsRewrite()) {
+        return refit.orElseThrow();
+      }
+      StagedTable rows = table.stage(spark.get(), workspace.staging());
+      return refit.map(rows::keepingAs).orElse(rows);
+    } catch (Exception e) {
+      throw Failures.explain("Cannot optimize table " + Words.quote(table.name()), e);
+    }
+  }
+}

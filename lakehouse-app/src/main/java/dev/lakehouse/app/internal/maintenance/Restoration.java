@@ -1,0 +1,263 @@
+package dev.lakehouse.app.internal.maintenance;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Planner;
+import dev.lakehouse.app.internal.running.Candidate;
+import dev.lakehouse.app.internal.running.Engine;
+import dev.lakehouse.app.internal.running.Ingestion;
+import dev.lakehouse.app.internal.running.Publisher;
+import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.internal.running.Stager;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.Salvage;
+import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.lake.Workspace;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
+import dev.lakehouse.core.internal.table.committing.TableCheck;
+import dev.lakehouse.core.internal.table.committing.TableStore;
+import dev.lakehouse.core.internal.table.committing.Transaction;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * Gives damaged tables the rows of the last published run again, as a new run. It takes in no new
+ * file and no edit of the pipeline, so it works after a rollback and while runs are blocked.
+ */
+public final class Restoration {
+  /**
+   * What is wrong with one table.
+   *
+   * @param files what only a rebuild can mend
+   * @param view how other engines see something else
+   */
+  public record Harm(List<Damage> files, List<Damage> view) {}
+
+  /**
+   * What came of it.
+   *
+   * @param run empty if no table could be restored
+   * @param rebuilt the tables that were built again, and not just committed again
+   */
+  public record Result(Optional<RunRecord> run, List<String> rebuilt) {}
+
+  private final Pipeline pipeline;
+  private final Workspace workspace;
+  private final Lake lake;
+  private final Salvage salvage;
+  private final RunRecord last;
+  private final Map<String, Harm> harm;
+  private final Transaction transaction;
+  private final Instant started = Instant.now();
+
+  private final Set<String> toRebuild = new HashSet<>();
+
+  /** The rebuilt tables that may have other rows than before: their SQL may read the clock. */
+  private final Set<String> changed = new HashSet<>();
+
+  private final List<String> rebuilt = new ArrayList<>();
+  private final List<String> warnings = new ArrayList<>();
+
+  /** {@code harm} is by the name of a table of {@code last}. */
+  public Restoration(
+      Pipeline pipeline,
+      Workspace workspace,
+      Salvage salvage,
+      RunRecord last,
+      Map<String, Harm> harm) {
+    this.pipeline = pipeline;
+    this.workspace = workspace;
+    this.salvage = salvage;
+    this.last = last;
+    this.harm = harm;
+    lake = workspace.lake();
+    transaction = new Transaction(lake);
+  }
+
+  /** {@code sessions} is asked only if there is a table to build. */
+  public Result apply(
+      PipelineFile file, Supplier<SparkSession> sessions, boolean onCluster, RunObserver observer)
+      throws IOException {
+    for (Map.Entry<String, Harm> table : harm.entrySet()) {
+      if (!table.getValue().files().isEmpty() || !commitAgain(table.getKey())) {
+        toRebuild.add(table.getKey());
+      }
+    }
+    if (!toRebuild.isEmpty()) {
+      try (Engine engine = new Engine(file, pipeline, sessions, onCluster, observer);
+          Ingestion ingestion = Ingestion.asOf(last, pipeline, lake, engine.workers())) {
+        rebuild(engine, ingestion, observer);
+      }
+    }
+    if (transaction.commitTables().isEmpty()) {
+      return new Result(Optional.empty(), rebuilt);
+    }
+
+    // The next run writes the exports of the changed tables again.
+
+    Map<String, String> exports =
+        Maps.filterKeys(
+            last.exports(), key -> !changed.contains(key.substring(0, key.lastIndexOf('.'))));
+    RunRecord record =
+        new Publisher(pipeline, transaction, started, List.copyOf(warnings))
+            .republish(last, null, exports);
+    return new Result(Optional.of(record), rebuilt);
+  }
+
+  /** False if the table's log takes no commit of ours, and has been set aside. */
+  private boolean commitAgain(String name) throws IOException {
+    TableRecord table = recordOf(name);
+    TableVersion version = requireNonNull(table.version());
+    transaction.add(
+        name,
+        version.location(),
+        StagedTable.keeping(
+            version.format(),
+            new TableStore(lake).read(table),
+            workspace.staging().resolve("_again").resolve(name)),
+        table::at);
+    setViewAside(version);
+    try {
+      transaction.commitTables();
+      return true;
+    } catch (LakehouseException e) {
+      if (!TableStore.isRefusal(e)) {
+        throw e;
+      }
+      warnings.add(
+          "The Delta log of table "
+              + quote(name)
+              + " is set aside, and the table starts a new one: another program has given it features that lakehouse does not write.");
+      new TableCheck(lake).abandonLog(version.location(), salvage);
+      return false;
+    }
+  }
+
+  private void rebuild(Engine engine, Ingestion ingestion, RunObserver observer)
+      throws IOException {
+    Plan plan = Planner.plan(pipeline, ingestion.state(Optional.of(last)), /* fullRefresh= */ true);
+    Stager stager = new Stager(engine, ingestion.reader(), plan, lake, observer, warnings::add);
+    Set<String> lost = new HashSet<>();
+    for (Table table : pipeline.tables()) {
+      boolean isDamaged = !Collections.disjoint(table.outputs(), toRebuild);
+      if (!isDamaged && Collections.disjoint(table.inputs(), changed)) {
+        continue;
+      }
+      Optional<Plan.Entry> step =
+          Planner.rebuild(
+              plan, table, isDamaged ? "its files are damaged" : "its input is built anew");
+      Optional<String> obstacle;
+      if (!Collections.disjoint(table.inputs(), lost)) {
+        obstacle = Optional.of("It reads a table that could not be restored.");
+      } else if (step.isEmpty()) {
+        obstacle =
+            Optional.of(
+                "The pipeline or bronze has changed since. Run the pipeline, which builds it anew.");
+      } else {
+        obstacle = build(step.get(), stager);
+      }
+      if (obstacle.isPresent()) {
+        lost.addAll(table.outputs());
+        salvage.lose(
+            "Table "
+                + quote(table.name())
+                + " cannot be built as run "
+                + last.run()
+                + " had it. "
+                + obstacle.get());
+      }
+    }
+  }
+
+  /** Builds and commits one table, or says why it cannot. */
+  private Optional<String> build(Plan.Entry step, Stager stager) throws IOException {
+    // A Spark that does not start is no fault of this table.
+    stager.spark();
+    List<Candidate> candidates;
+    try {
+      candidates = stager.stage(List.of(step));
+    } catch (LakehouseException e) {
+      return Optional.of(
+          String.valueOf(
+              (pipeline.hasSensitiveColumns() ? Failures.withoutValues(e) : e).getMessage()));
+    }
+    boolean hasSameRows = candidates.get(0).repeatable();
+    if (hasSameRows
+        && candidates.stream()
+            .anyMatch(
+                candidate -> candidate.staged().rows() != recordOf(candidate.name()).rows())) {
+      return Optional.of(
+          "Its contract now gives other rows, as it does when a parser has changed. Use run --full-refresh.");
+    }
+    TableStore store = new TableStore(lake);
+    for (Candidate candidate : candidates) {
+      // A table whose quarantine alone is damaged keeps its version, and its streams go on.
+      if (hasSameRows && !toRebuild.contains(candidate.name())) {
+        stager.use(candidate.name(), store.read(recordOf(candidate.name())));
+        continue;
+      }
+      transaction.add(
+          candidate.name(),
+          candidate.location(),
+          candidate.staged(),
+          version ->
+              Publisher.withoutSensitiveFills(
+                  candidate.name(), candidate.record(transaction.run(), version), pipeline));
+      setFilesAside(candidate.name());
+      TableRecord record = requireNonNull(transaction.commitTables().get(candidate.name()));
+      stager.use(candidate.name(), store.read(record));
+      rebuilt.add(candidate.name());
+    }
+    if (!hasSameRows) {
+      changed.addAll(step.table().outputs());
+    }
+    return Optional.empty();
+  }
+
+  private void setFilesAside(String name) throws IOException {
+    Harm found = harm.get(name);
+    if (found != null) {
+      for (Damage damage : found.files()) {
+        if (damage.file().getFileName().toString().startsWith("part-")) {
+          salvage.setAside(damage.file());
+        }
+      }
+      setViewAside(requireNonNull(recordOf(name).version()));
+    }
+  }
+
+  /** A commit would discard the folder of a plain table, and it may hold somebody's file. */
+  private void setViewAside(TableVersion version) throws IOException {
+    Path view = lake.root().resolve(version.location());
+    if (version.format() != TableFormat.DELTA && !Files.exists(view.resolve("_delta_log"))) {
+      salvage.setAside(view);
+    }
+  }
+
+  private TableRecord recordOf(String name) {
+    return requireNonNull(last.tables().get(name));
+  }
+}

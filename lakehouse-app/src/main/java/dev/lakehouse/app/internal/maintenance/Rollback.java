@@ -1,0 +1,100 @@
+package dev.lakehouse.app.internal.maintenance;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.PublishedTables;
+import dev.lakehouse.app.internal.running.Exports;
+import dev.lakehouse.app.internal.running.Publisher;
+import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.lake.Workspace;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.table.committing.TableStore;
+import dev.lakehouse.core.internal.table.committing.Transaction;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * Publishes the tables of an earlier run again, as a new run. No data is copied, and bronze stays
+ * as it is.
+ */
+public final class Rollback {
+  private Rollback() {}
+
+  /** {@code sessions} is asked only if there are exports to write. */
+  public static RunRecord apply(Pipeline pipeline, long number, Supplier<SparkSession> sessions) {
+    Instant started = Instant.now();
+    Lake lake = Lake.at(pipeline.lake());
+    RunRecord target = lake.runs().require(number);
+    if (target.status() != RunRecord.Status.PUBLISHED) {
+      throw LakehouseException.invalid(
+          "Run "
+              + number
+              + " is recorded as "
+              + target.status().key()
+              + ", and published no tables. Choose a published one from history.");
+    }
+    Exports.checkPaths(pipeline, lake);
+    try (Workspace workspace = Ownership.open(pipeline, lake);
+        Exports exports =
+            new Exports(
+                pipeline.tables().stream()
+                    .filter(table -> target.tables().containsKey(table.name()))
+                    .toList(),
+                Set.of(),
+                Map.of())) {
+      PublishedTables standing =
+          new PublishedTables(
+              lake, lake.runs().last(RunRecord.Status.PUBLISHED), target.tables()::containsKey);
+      standing.requireSoundLogs();
+      List<String> warnings =
+          Lists.newArrayList(
+              Iterables.concat(standing.outsideChanges(), exports.overwritten(pipeline, lake)));
+      TableStore store = new TableStore(lake);
+      Transaction transaction = new Transaction(lake);
+      Map<String, TableFiles> files =
+          ImmutableMap.copyOf(Maps.transformValues(target.tables(), store::readWhole));
+      for (Map.Entry<String, TableRecord> table : target.tables().entrySet()) {
+        String name = table.getKey();
+        TableVersion version = requireNonNull(table.getValue().version());
+        StagedTable again =
+            StagedTable.keeping(
+                version.format(),
+                requireNonNull(files.get(name)),
+                workspace.staging().resolve(name));
+        transaction.add(name, version.location(), again, table.getValue()::at);
+      }
+      if (!exports.areUpToDate()) {
+        exports.write(
+            Sessions.workingCopy(sessions.get()),
+            name -> requireNonNull(files.get(name)),
+            workspace.staging(),
+            RunObserver.SILENT);
+      }
+      RunRecord record =
+          new Publisher(pipeline, transaction, started, warnings)
+              .republish(target, number, exports.stamps());
+      exports.publish();
+      return record;
+    } catch (IOException e) {
+      throw Workspace.unwritable(lake, e);
+    }
+  }
+}

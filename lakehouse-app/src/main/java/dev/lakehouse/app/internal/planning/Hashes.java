@@ -1,0 +1,77 @@
+package dev.lakehouse.app.internal.planning;
+
+import static com.google.common.collect.ImmutableMap.toImmutableMap;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.Maps;
+import com.google.common.hash.Hashing;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** What a table would be made from now. {@link RunRecord.Basis} describes the three. */
+public record Hashes(String definition, String fingerprint, String expectations) {
+  /** Those of every table, by its name. */
+  static Map<String, Hashes> of(Pipeline pipeline, LakeState lake) {
+    Map<String, String> options =
+        Maps.toMap(
+            lake.sources().keySet(), name -> pipeline.requireSource(name).options().signature());
+    Map<String, String> fingerprints = new HashMap<>();
+    lake.sources()
+        .forEach((name, source) -> fingerprints.put(name, source.content() + options.get(name)));
+    Map<String, String> definitions = new HashMap<>();
+    for (Table table : pipeline.tables()) {
+      String definition = definitionOf(table, pipeline, lake, options);
+      String fingerprint = hash(definition, table.inputs(), fingerprints);
+      definitions.put(table.name(), definition);
+      table.outputs().forEach(output -> fingerprints.put(output, fingerprint));
+    }
+    return pipeline.tables().stream()
+        .collect(
+            toImmutableMap(
+                Table::name,
+                table ->
+                    new Hashes(
+                        requireNonNull(definitions.get(table.name())),
+                        requireNonNull(fingerprints.get(table.name())),
+                        hash(
+                            table.expectations().digest(),
+                            table.expectations().assertionInputs(),
+                            fingerprints))));
+  }
+
+  /**
+   * The earliest lakes of format 1 hashed the whole layout. A table keeps that hash for as long as
+   * it fits.
+   */
+  private static String definitionOf(
+      Table table, Pipeline pipeline, LakeState lake, Map<String, String> options) {
+    List<String> sources = table.inputs().stream().filter(options::containsKey).toList();
+    String start = Revisions.FIRST + " " + table.layer() + " ";
+    String early = hash(start + pipeline.digestsWithLayout().get(table.name()), sources, options);
+    boolean isEarly =
+        lake.last(table.name())
+            .map(TableRecord::basis)
+            .filter(basis -> basis.definition().equals(early) && basis.traced() == table.traced())
+            .isPresent();
+    return isEarly
+        ? early
+        : hash(
+            start + table.digest() + " " + table.storage().layout().partitionBy(),
+            sources,
+            options);
+  }
+
+  private static String hash(String start, Collection<String> names, Map<String, String> values) {
+    return Hashing.sha256()
+        .hashString(names.stream().map(values::get).collect(joining("\0", start + "\0", "")), UTF_8)
+        .toString();
+  }
+}

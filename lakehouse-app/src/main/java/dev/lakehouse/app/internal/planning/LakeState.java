@@ -1,0 +1,72 @@
+package dev.lakehouse.app.internal.planning;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
+import dev.lakehouse.bronze.internal.Landing;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.table.committing.TableCheck;
+import dev.lakehouse.core.internal.table.committing.TableStore;
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * All that planning needs to know of a lake.
+ *
+ * @param sources as they are once the new input has landed
+ * @param segments for each source, against the last published run
+ * @param incomplete the published tables that have lost a file
+ * @param superseded the published tables of which other engines see something else
+ */
+public record LakeState(
+    Optional<RunRecord> published,
+    Map<String, SourceRecord> sources,
+    Map<String, SegmentChanges> segments,
+    Set<String> incomplete,
+    Set<String> superseded) {
+
+  /** Takes the tables to be whole and current. */
+  public static LakeState of(Optional<RunRecord> published, Map<String, Landing> landings) {
+    return new LakeState(
+        published,
+        ImmutableMap.copyOf(Maps.transformValues(landings, Landing::summary)),
+        ImmutableMap.copyOf(
+            Maps.transformEntries(
+                landings,
+                (name, landing) ->
+                    landing.changesSince(published.map(run -> run.sources().get(name))))),
+        Set.of(),
+        Set.of());
+  }
+
+  /** The same, after a look at the files of the pipeline's tables. */
+  public LakeState inspecting(Pipeline pipeline, Lake lake) throws IOException {
+    Set<String> lacking = new HashSet<>();
+    Set<String> hidden = new HashSet<>();
+    for (String name : pipeline.outputs()) {
+      Optional<TableRecord> table = last(name);
+      if (table.isPresent() && !new TableCheck(lake).files(table.get()).isEmpty()) {
+        lacking.add(name);
+      }
+      if (table.isPresent()
+          && !new TableStore(lake).isCurrent(requireNonNull(table.get().version()))) {
+        hidden.add(name);
+      }
+    }
+    return new LakeState(published, sources, segments, Set.copyOf(lacking), Set.copyOf(hidden));
+  }
+
+  /** A table or quarantine of the last published run. */
+  public Optional<TableRecord> last(String name) {
+    return published.map(run -> run.tables().get(name));
+  }
+}

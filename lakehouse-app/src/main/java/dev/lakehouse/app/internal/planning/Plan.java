@@ -1,0 +1,89 @@
+package dev.lakehouse.app.internal.planning;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Lists;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.Change;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.step.Step;
+import dev.lakehouse.core.internal.step.TableKind;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * What a run does to each table.
+ *
+ * @param steps in build order
+ * @param kept the tables that stay as the last published run has them
+ * @param changes of every source and table
+ * @param lake what it was planned from
+ */
+public record Plan(
+    ImmutableList<Entry> steps,
+    ImmutableMap<String, TableRecord> kept,
+    ImmutableMap<String, Change> changes,
+    LakeState lake) {
+  private static final int WIDEST_WAVE = 3;
+
+  /** One table that has work. */
+  public record Entry(Table table, TableKind kind, Step step, Hashes hashes) {}
+
+  /** The steps in groups that can be done side by side. */
+  public List<List<Entry>> waves() {
+    List<List<Entry>> waves = new ArrayList<>();
+    for (Entry step : steps) {
+      List<Entry> wave = waves.isEmpty() ? List.of() : waves.get(waves.size() - 1);
+      if (!wave.isEmpty()
+          && wave.size() < WIDEST_WAVE
+          && wave.stream().allMatch(earlier -> canRunBeside(step, earlier))) {
+        wave.add(step);
+      } else {
+        waves.add(Lists.newArrayList(step));
+      }
+    }
+    return waves;
+  }
+
+  private static boolean canRunBeside(Entry step, Entry earlier) {
+    return step.kind().sharesTheSession()
+        && earlier.kind().sharesTheSession()
+        && Collections.disjoint(step.table().inputs(), earlier.table().outputs());
+  }
+
+  /** The tables of the last published run that the pipeline no longer has. */
+  public List<String> dropped() {
+    Set<String> built =
+        steps.stream().flatMap(step -> step.table().outputs().stream()).collect(toImmutableSet());
+    return published().stream()
+        .flatMap(run -> run.tables().keySet().stream())
+        .filter(name -> !kept.containsKey(name) && !built.contains(name))
+        .toList();
+  }
+
+  public Optional<RunRecord> published() {
+    return lake.published();
+  }
+
+  /** A table or quarantine of the last published run. */
+  public Optional<TableRecord> last(String name) {
+    return lake.last(name);
+  }
+
+  public boolean isSource(String name) {
+    return lake.sources().containsKey(name);
+  }
+
+  /** Those of a source, or of the sources that a table reads itself. */
+  public SegmentChanges segmentsOf(String name) {
+    return requireNonNull(changes.get(name)).segments();
+  }
+}

@@ -1,0 +1,139 @@
+package dev.lakehouse.app.internal.planning;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.Change;
+import dev.lakehouse.core.internal.step.Step;
+import dev.lakehouse.core.internal.step.TableKind;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Decides on the least work that gives the tables that a rebuild from bronze would give. It reads
+ * nothing.
+ */
+public final class Planner {
+  public static final String FILES_GONE = "its files are gone";
+
+  private Planner() {}
+
+  public static Plan plan(Pipeline pipeline, LakeState lake, boolean fullRefresh) {
+    Map<String, Hashes> hashes = Hashes.of(pipeline, lake);
+    Map<String, Change> changes =
+        new HashMap<>(Maps.toMap(lake.sources().keySet(), source -> changeOf(source, lake)));
+    ImmutableList.Builder<Plan.Entry> steps = ImmutableList.builder();
+    ImmutableMap.Builder<String, TableRecord> kept = ImmutableMap.builder();
+    for (Table table : pipeline.tables()) {
+      TableKind kind = TableKinds.of(table, pipeline);
+      Hashes now = requireNonNull(hashes.get(table.name()));
+      Map<String, Change> inputs =
+          Maps.toMap(table.inputs(), input -> requireNonNull(changes.get(input)));
+      Optional<Step> step =
+          fullRefresh
+              ? build("a full refresh was asked for")
+              : decide(table, kind, now, inputs, lake);
+      Change change =
+          new Change(
+              step.map(work -> work.action().change()).orElse(Change.Kind.UNCHANGED),
+              Change.segmentsOf(Maps.filterKeys(inputs, lake.sources()::containsKey).values()));
+      table.outputs().forEach(output -> changes.put(output, change));
+      step.ifPresentOrElse(
+          work -> steps.add(new Plan.Entry(table, kind, work, now)),
+          () ->
+              table.outputs().forEach(output -> kept.put(output, lake.last(output).orElseThrow())));
+    }
+    return new Plan(steps.build(), kept.buildOrThrow(), ImmutableMap.copyOf(changes), lake);
+  }
+
+  /**
+   * The work that gives a table the rows that it was published with; empty if the pipeline or
+   * bronze no longer gives those.
+   */
+  public static Optional<Plan.Entry> rebuild(Plan fullRefresh, Table table, String reason) {
+    Plan.Entry entry = Iterables.find(fullRefresh.steps(), each -> each.table().equals(table));
+    return fullRefresh
+        .last(table.name())
+        .filter(
+            last ->
+                last.basis().fingerprint().equals(entry.hashes().fingerprint())
+                    && Revisions.since(last).isEmpty())
+        .map(TableRecord::basis)
+        .map(
+            basis ->
+                new Plan.Entry(
+                    table,
+                    entry.kind(),
+                    Step.build(reason),
+                    new Hashes(basis.definition(), basis.fingerprint(), basis.expectations())));
+  }
+
+  private static Change changeOf(String source, LakeState lake) {
+    boolean isSame =
+        lake.published()
+            .map(run -> run.sources().get(source))
+            .map(SourceRecord::content)
+            .equals(Optional.of(requireNonNull(lake.sources().get(source)).content()));
+    return new Change(
+        isSame ? Change.Kind.UNCHANGED : Change.Kind.UPDATED,
+        requireNonNull(lake.segments().get(source)));
+  }
+
+  /** Empty if the table stays as it is. */
+  private static Optional<Step> decide(
+      Table table, TableKind kind, Hashes now, Map<String, Change> inputs, LakeState lake) {
+    if (table.outputs().stream().anyMatch(output -> lake.last(output).isEmpty())) {
+      return build("it has not been published");
+    }
+    TableRecord last = lake.last(table.name()).orElseThrow();
+    if (!last.basis().definition().equals(now.definition())) {
+      return build("its definition, or how its source is read, has changed");
+    }
+    Optional<String> revision = Revisions.since(last);
+    if (revision.isPresent()) {
+      return build(revision.get());
+    }
+    // The fingerprint has the sources' content. A table can be built anew with the same one.
+    boolean sameInput =
+        last.basis().fingerprint().equals(now.fingerprint())
+            && Maps.filterKeys(inputs, input -> !lake.sources().containsKey(input))
+                .values()
+                .stream()
+                .allMatch(input -> input.kind() == Change.Kind.UNCHANGED);
+    boolean isWhole = Collections.disjoint(table.outputs(), lake.incomplete());
+    if (Arrangement.isEdited(table, last)) {
+      boolean sameRows = sameInput && isWhole && !table.keepsItsOwnOrder();
+      return Optional.of(
+          new Step(sameRows ? Step.Action.ARRANGE : Step.Action.BUILD, "its layout has changed"));
+    }
+    boolean isShown = Collections.disjoint(table.outputs(), lake.superseded());
+    if (sameInput && isShown && last.basis().expectations().equals(now.expectations())) {
+      return Optional.empty();
+    }
+    if (!isWhole) {
+      return build(FILES_GONE);
+    }
+    if (!sameInput) {
+      return Optional.of(kind.plan(last, inputs));
+    }
+    return Optional.of(
+        new Step(
+            Step.Action.CHECK,
+            isShown
+                ? "its expectations, or the tables that they read, have changed"
+                : "other engines see a version that no run has published"));
+  }
+
+  private static Optional<Step> build(String reason) {
+    return Optional.of(Step.build(reason));
+  }
+}

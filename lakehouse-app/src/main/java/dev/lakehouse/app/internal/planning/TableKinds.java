@@ -1,0 +1,30 @@
+package dev.lakehouse.app.internal.planning;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.internal.pipeline.GoldTable;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.pipeline.WindowTable;
+import dev.lakehouse.core.internal.step.TableKind;
+import dev.lakehouse.gold.internal.SqlKind;
+import dev.lakehouse.gold.internal.window.WindowKind;
+import dev.lakehouse.silver.internal.SilverKind;
+import java.util.function.BiFunction;
+
+/** Joins each kind of table in the pipeline's model to the class that plans and builds it. */
+public final class TableKinds {
+  private static final ImmutableMap<Class<?>, BiFunction<Table, Pipeline, TableKind>> ALL =
+      ImmutableMap.of(
+          SilverTable.class, (table, pipeline) -> new SilverKind((SilverTable) table),
+          GoldTable.class, (table, pipeline) -> new SqlKind((GoldTable) table),
+          WindowTable.class, (table, pipeline) -> new WindowKind((WindowTable) table, pipeline));
+
+  private TableKinds() {}
+
+  public static TableKind of(Table table, Pipeline pipeline) {
+    return requireNonNull(ALL.get(table.getClass())).apply(table, pipeline);
+  }
+}

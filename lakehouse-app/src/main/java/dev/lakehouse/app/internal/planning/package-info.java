@@ -1,0 +1,2 @@
+/** Decides what a run does to each table. */
+package dev.lakehouse.app.internal.planning;

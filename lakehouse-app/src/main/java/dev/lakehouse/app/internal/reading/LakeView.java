@@ -1,0 +1,282 @@
+package dev.lakehouse.app.internal.reading;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.planning.Arrangement;
+import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.bronze.internal.read.SourceScan;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.Status;
+import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.internal.rows.Search;
+import dev.lakehouse.core.internal.rows.ValueKind;
+import dev.lakehouse.core.internal.table.committing.TableStore;
+import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.TableRows;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.text.Suggestions;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * The tables of one run, all at the versions that it recorded, and its sources with the files that
+ * they had.
+ */
+public final class LakeView {
+  private final Pipeline pipeline;
+  private final Lake lake;
+  private final RunRecord run;
+
+  private LakeView(Pipeline pipeline, Lake lake, RunRecord run) {
+    this.pipeline = pipeline;
+    this.lake = lake;
+    this.run = run;
+  }
+
+  /** The last published run or, while there is none, the last blocked one with its rejects. */
+  public static LakeView latest(Pipeline pipeline) {
+    Lake lake = Lake.at(pipeline.lake());
+    return new LakeView(
+        pipeline,
+        lake,
+        lake.runs()
+            .last(Status.PUBLISHED)
+            .or(() -> lake.runs().last(Status.BLOCKED))
+            .orElseThrow(
+                () ->
+                    LakehouseException.failed(
+                        "Nothing has been published in "
+                            + lake.root()
+                            + " yet. Run the pipeline first, or name another lake with --lake.")));
+  }
+
+  public static LakeView of(Pipeline pipeline, RunRecord run) {
+    return new LakeView(pipeline, Lake.at(pipeline.lake()), run);
+  }
+
+  public static LakeView ofRun(Pipeline pipeline, long number) {
+    Lake lake = Lake.at(pipeline.lake());
+    return new LakeView(pipeline, lake, lake.runs().require(number));
+  }
+
+  public long run() {
+    return run.run();
+  }
+
+  /**
+   * What a reader should know if the lake is another pipeline's, or a later run than this one did
+   * not publish.
+   */
+  public Optional<String> caveat() {
+    Optional<String> other = Ownership.otherOwner(pipeline, lake);
+    if (other.isPresent()) {
+      return Optional.of(
+          "Warning: These are the tables of another pipeline, " + quote(other.get()) + ".");
+    }
+    return lake.runs()
+        .lastAttempt()
+        .filter(
+            last ->
+                (last.run() > run.run() || run.onlyOptimized())
+                    && last.status() != Status.PUBLISHED)
+        .map(
+            last ->
+                "These are the tables of run "
+                    + run.run()
+                    + ". Run "
+                    + last.run()
+                    + (last.status() == Status.BLOCKED
+                        ? " was blocked; --run " + last.run() + " reads its quarantine."
+                        : " failed."));
+  }
+
+  /** Every name that can be read. */
+  public List<String> names() {
+    return Stream.concat(
+            run.sources().keySet().stream(),
+            Maps.filterValues(run.tables(), table -> table.version() != null).keySet().stream())
+        .toList();
+  }
+
+  /** A table or a source that can be read without Spark. */
+  public record Searchable(String name, Search everything, Function<Search, Rows> reader) {
+    /** These columns of every row. */
+    public Rows read(List<String> columns) {
+      return reader.apply(everything.select(columns));
+    }
+  }
+
+  public Searchable searchable(String name) {
+    Optional<SourceScan> source = source(name);
+    if (source.isPresent()) {
+      return new Searchable(
+          name,
+          Search.all(
+              Maps.toMap(
+                  source.get().columnNames(),
+                  column -> column.equals(RecordColumns.LINE) ? ValueKind.EXACT : ValueKind.TEXT)),
+          search -> search.over(source.get().rows()));
+    }
+    TableFiles files = files(name);
+    return new Searchable(
+        name, Search.all(TableRows.kinds(files)), search -> TableRows.of(files, search));
+  }
+
+  public RunRecord record() {
+    return run;
+  }
+
+  /** Like {@link #resolve}, but not for a source. */
+  public String resolveTable(String name) {
+    String table = resolve(name);
+    if (run.sources().containsKey(table)) {
+      throw LakehouseException.invalid(
+          quote(table)
+              + " is a bronze source, whose files stay as they came. Name a silver or gold table.");
+    }
+    return table;
+  }
+
+  /**
+   * How a table of the pipeline is stored. It throws if the pipeline has been edited in that since.
+   */
+  public Storage storage(String name) {
+    Table table =
+        pipeline.tables().stream()
+            .filter(each -> each.name().equals(name))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    LakehouseException.invalid(
+                        quote(name)
+                            + " has no layout of its own. Name a table of the pipeline file."));
+    Arrangement arrangement =
+        new Arrangement(table, name, requireNonNull(run.tables().get(name)), files(name));
+    if (arrangement.isEdited() || !arrangement.isPossible()) {
+      throw LakehouseException.failed(
+          "The layout or format of table "
+              + quote(name)
+              + " has been edited since run "
+              + run.run()
+              + ". Run the pipeline first.");
+    }
+    return table.storage();
+  }
+
+  public Dataset<Row> read(SparkSession spark, String name) {
+    return source(name)
+        .map(scan -> scan.read(spark))
+        .orElseGet(() -> SparkTable.read(spark, files(name)));
+  }
+
+  public StructType schema(String name) {
+    return source(name).map(SourceScan::schema).orElseGet(() -> files(name).schema());
+  }
+
+  /** Enters this run's tables in Spark's catalog, if the pipeline names a database. */
+  public void register(SparkSession spark) {
+    Map<String, TableVersion> versions =
+        Maps.transformValues(
+            Maps.filterValues(run.tables(), table -> table.version() != null),
+            table -> requireNonNull(table.version()));
+    pipeline
+        .database()
+        .ifPresent(database -> CatalogTables.register(spark, database, lake, versions));
+  }
+
+  /** A name in SQL without the pipeline's database, if it starts with that. */
+  public String unqualified(String name) {
+    return pipeline
+        .database()
+        .map(database -> database + ".")
+        .filter(prefix -> name.regionMatches(true, 0, prefix, 0, prefix.length()))
+        .map(prefix -> name.substring(prefix.length()))
+        .orElse(name);
+  }
+
+  /** The recorded spelling of a name that can be read, or an error that says why it cannot. */
+  public String resolve(String name) {
+    return names().stream()
+        .filter(name::equalsIgnoreCase)
+        .findFirst()
+        .orElseThrow(() -> absent(name));
+  }
+
+  private LakehouseException absent(String name) {
+    if (Stream.concat(pipeline.sourceNames().stream(), pipeline.outputs().stream())
+        .noneMatch(name::equalsIgnoreCase)) {
+      return LakehouseException.invalid(
+          "There is no table " + quote(name) + ". " + Suggestions.among(name, names()));
+    }
+    Optional<RunRecord> standing =
+        run.status() == Status.PUBLISHED
+            ? Optional.empty()
+            : lake.runs()
+                .newestFirst()
+                .filter(
+                    earlier -> earlier.run() < run.run() && earlier.status() == Status.PUBLISHED)
+                .findFirst();
+    if (standing.isPresent()
+        && LakeView.of(pipeline, standing.get()).names().stream()
+            .anyMatch(name::equalsIgnoreCase)) {
+      return LakehouseException.failed(
+          "Run "
+              + run.run()
+              + (run.status() == Status.BLOCKED ? " was blocked" : " failed")
+              + ", and published no version of "
+              + quote(name)
+              + ". To read the one that stayed, use --run "
+              + standing.get().run()
+              + ".");
+    }
+    String why =
+        run.status() == Status.PUBLISHED
+            ? " did not have it. Run the pipeline again."
+            : (run.status() == Status.BLOCKED ? " was blocked" : " failed")
+                + ". Mend the cause, and run again.";
+    return LakehouseException.failed(
+        "Table " + quote(name) + " has not been published: run " + run.run() + why);
+  }
+
+  private Optional<SourceScan> source(String name) {
+    String source = resolve(name);
+    RunRecord.SourceRecord record = run.sources().get(source);
+    if (record == null) {
+      return Optional.empty();
+    }
+    Optional<SourceScan> scan = Ledger.of(lake, source).filesIn(record).map(SourceScan::view);
+    if (scan.isEmpty()) {
+      throw pipeline.source(source).isPresent()
+          ? Ledger.of(lake, source).behind(run.run()).stop()
+          : LakehouseException.failed(
+              "Source "
+                  + quote(source)
+                  + " of run "
+                  + run.run()
+                  + " is no longer in the lake under that name. Read a later run.");
+    }
+    return scan;
+  }
+
+  public TableFiles files(String name) {
+    return new TableStore(lake).read(requireNonNull(run.tables().get(resolve(name))));
+  }
+}

@@ -1,0 +1,2 @@
+/** Reads the tables of a recorded run. */
+package dev.lakehouse.app.internal.reading;

@@ -1,0 +1,110 @@
+package dev.lakehouse.app.internal.running;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lakehouse.app.internal.checking.PipelineCheck;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.step.TableBuilder;
+import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Spark, started on first use, and all that outlasts one run in it. */
+public final class Engine implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
+
+  private record Started(
+      SparkSession spark, Map<String, TableBuilder> builders, boolean choosesPartitions) {}
+
+  private final PipelineFile file;
+  private final Pipeline pipeline;
+  private final Supplier<SparkSession> sessions;
+  private final boolean onCluster;
+  private final RunObserver observer;
+
+  private @Nullable Started started;
+
+  public Engine(
+      PipelineFile file,
+      Pipeline pipeline,
+      Supplier<SparkSession> sessions,
+      boolean onCluster,
+      RunObserver observer) {
+    this.onCluster = onCluster;
+    this.file = file;
+    this.pipeline = pipeline;
+    this.sessions = sessions;
+    this.observer = observer;
+  }
+
+  boolean isOnCluster() {
+    return onCluster;
+  }
+
+  public FileWorkers workers() {
+    return onCluster
+        ? FileWorkers.onExecutors(pipeline, this::spark)
+        : FileWorkers.inThisProcess(pipeline);
+  }
+
+  synchronized boolean isStarted() {
+    return started != null;
+  }
+
+  SparkSession spark() {
+    return started().spark();
+  }
+
+  TableBuilder builder(Table table) {
+    return requireNonNull(started().builders().get(table.name()));
+  }
+
+  /** Throws for the mistakes in SQL that show only with the columns of these sources. */
+  void checkSql(Map<String, StructType> sources) {
+    PipelineCheck.check(file, pipeline, SqlAnalyzer.of(spark()), sources);
+  }
+
+  /**
+   * Whether the number of shuffle partitions is ours to choose: not on a cluster, nor if the user
+   * has set it.
+   */
+  boolean choosesPartitions() {
+    return started().choosesPartitions();
+  }
+
+  @Override
+  public synchronized void close() {
+    if (started != null) {
+      started.builders().values().forEach(TableBuilder::close);
+    }
+  }
+
+  private synchronized Started started() {
+    if (started == null) {
+      try (RunObserver.Activity unused = observer.begin("Starting Spark", 0)) {
+        SparkSession spark = Sessions.workingCopy(sessions.get());
+        LOG.info("Spark {} is ready on {}", spark.version(), spark.sparkContext().master());
+        SqlFunctions.register(spark);
+        pipeline
+            .database()
+            .ifPresent(database -> CatalogTables.requireFree(spark, database, pipeline.outputs()));
+        started =
+            new Started(
+                spark,
+                PipelineCheck.check(file, pipeline, SqlAnalyzer.of(spark), Map.of()),
+                !onCluster && !Sessions.isSet(spark, Stager.SHUFFLE_PARTITIONS));
+      }
+    }
+    return started;
+  }
+}

@@ -1,0 +1,80 @@
+package dev.lakehouse.app.internal.running;
+
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
+import dev.lakehouse.app.internal.checking.Gate;
+import dev.lakehouse.app.internal.checking.GateResult;
+import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.PublishedTables;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Planner;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What a run would do. Making it writes nothing, takes no lock and starts no Spark.
+ *
+ * @param changes for each source, against the last published run
+ * @param problems what would block the run, as far as that shows without building
+ */
+public record Forecast(
+    Plan plan,
+    Map<String, SegmentChanges> changes,
+    Map<String, RunRecord.SourceRecord> sources,
+    List<Path> exports,
+    List<String> problems,
+    List<String> warnings) {
+  public static Forecast of(Pipeline pipeline, boolean fullRefresh) {
+    Lake lake = Lake.at(pipeline.lake());
+    Exports.checkPaths(pipeline, lake);
+    Ownership.require(pipeline, lake);
+    try (Ingestion ingestion =
+        Ingestion.list(pipeline, lake, FileWorkers.inThisProcess(pipeline), RunObserver.SILENT)) {
+      PublishedTables.requireSoundLogs(pipeline, lake);
+      ingestion.preview();
+      Plan plan = Planner.plan(pipeline, ingestion.state(pipeline, lake, fullRefresh), fullRefresh);
+      List<String> warnings = new ArrayList<>(ingestion.warnings());
+      Exports exports = Exports.after(pipeline, plan);
+      Preflight preflight = Preflight.of(pipeline, lake, ingestion, plan, exports);
+      warnings.addAll(preflight.warnings());
+      GateResult gate = new Gate(Instant.now()).judgeKept(pipeline.tables(), plan.kept());
+      warnings.addAll(gate.warnings());
+      List<String> problems =
+          Lists.newArrayList(
+              Iterables.concat(
+                  preflight.problems(),
+                  ingestion.bindingProblems(plan, warnings::add),
+                  gate.objections()));
+      Optional<RunRecord> last = lake.runs().last();
+      if (last.isPresent() && last.get().status() == RunRecord.Status.BLOCKED) {
+        for (String problem : last.get().problems()) {
+          warnings.add("The last run, " + last.get().run() + ", was blocked. " + problem);
+        }
+      }
+      return new Forecast(
+          plan, plan.lake().segments(), plan.lake().sources(), exports.paths(), problems, warnings);
+    } catch (IOException e) {
+      throw LakehouseException.failed(
+          "Cannot read the input: " + Words.cause(e) + ". Check its permissions.", e);
+    }
+  }
+
+  public boolean hasWork() {
+    return !plan.steps().isEmpty()
+        || !plan.dropped().isEmpty()
+        || !exports.isEmpty()
+        || changes.values().stream()
+            .anyMatch(source -> !source.came().isEmpty() || !source.went().isEmpty());
+  }
+}

@@ -1,0 +1,223 @@
+package dev.lakehouse.app.internal.running;
+
+import static com.google.common.collect.ImmutableMap.toImmutableMap;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.lakehouse.app.internal.planning.LakeState;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.bronze.internal.BronzeReader;
+import dev.lakehouse.bronze.internal.Inbox;
+import dev.lakehouse.bronze.internal.Landing;
+import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.bronze.internal.read.SourceScan;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.parallel.Workers;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.step.SegmentReader;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.FutureTask;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+
+/** Lands every source of a pipeline on a thread of its own, so that Spark can start meanwhile. */
+public final class Ingestion implements AutoCloseable {
+  private final ImmutableMap<String, Landing> landings;
+  private final FutureTask<Boolean> staging;
+  private final Thread thread;
+  private final FileWorkers workers;
+  private final SensitiveColumns sensitive;
+
+  private Ingestion(
+      ImmutableMap<String, Landing> landings,
+      SensitiveColumns sensitive,
+      Path folder,
+      FileWorkers workers,
+      RunObserver observer) {
+    this.sensitive = sensitive;
+    this.landings = landings;
+    this.workers = workers;
+    staging = new FutureTask<>(() -> stage(folder, observer));
+    thread = new Thread(staging, "lakehouse-landing");
+  }
+
+  /** Lists the input, and throws if it is missing. */
+  static Ingestion list(Pipeline pipeline, Lake lake, FileWorkers workers, RunObserver observer) {
+    return new Ingestion(
+        pipeline.sources().stream()
+            .collect(
+                toImmutableMap(
+                    Source::name, source -> Landing.of(source, lake, Set.of(pipeline.file())))),
+        pipeline.sensitiveColumns(),
+        lake.staging().resolve("_bronze"),
+        workers,
+        observer);
+  }
+
+  /**
+   * The sources as a run had them, to build its tables again. It takes in nothing, and must not be
+   * committed.
+   */
+  public static Ingestion asOf(RunRecord run, Pipeline pipeline, Lake lake, FileWorkers workers) {
+    return new Ingestion(
+        pipeline.sources().stream()
+            .collect(toImmutableMap(Source::name, source -> Landing.asOf(run, source, lake))),
+        pipeline.sensitiveColumns(),
+        lake.staging().resolve("_bronze"),
+        workers,
+        RunObserver.SILENT);
+  }
+
+  /** Equal for two listings of an input that has not changed. */
+  static Map<String, Map<String, String>> stamps(Pipeline pipeline, Lake lake) {
+    return pipeline.sources().stream()
+        .collect(
+            toImmutableMap(
+                Source::name,
+                source -> Inbox.stamps(source, Set.of(pipeline.file(), lake.root()))));
+  }
+
+  List<Arrival> arrivals() {
+    return landings.values().stream()
+        .flatMap(landing -> landing.arrivals().stream())
+        .sorted(Arrival.ORDER)
+        .toList();
+  }
+
+  void takeOnly(Predicate<Arrival> taken) {
+    landings.values().forEach(landing -> landing.takeOnly(taken));
+  }
+
+  /** Whether tables will surely be rebuilt. Ask before {@link #begin}. */
+  boolean bringsNewContentTo(List<Table> tables) {
+    return tables.stream()
+        .flatMap(table -> table.inputs().stream())
+        .filter(landings::containsKey)
+        .anyMatch(source -> landing(source).bringsNewContent());
+  }
+
+  void begin() {
+    thread.start();
+  }
+
+  /** Returns once every file is staged. The methods below need that. */
+  void await() throws IOException {
+    Workers.await(staging);
+  }
+
+  /**
+   * In place of {@link #begin} and {@link #await}: reads the new files where they lie, and writes
+   * nothing.
+   */
+  void preview() throws IOException {
+    for (Landing landing : landings.values()) {
+      landing.preview(workers.landing());
+    }
+  }
+
+  List<String> warnings() {
+    return landings.values().stream().flatMap(landing -> landing.warnings().stream()).toList();
+  }
+
+  List<String> problems() {
+    return landings.values().stream().flatMap(landing -> landing.problems().stream()).toList();
+  }
+
+  List<String> sourcesThatLostFilesOf(RunRecord run) {
+    return landings.values().stream()
+        .filter(landing -> landing.hasLostFilesOf(run))
+        .map(Landing::name)
+        .toList();
+  }
+
+  List<String> differencesFrom(Ledger earlier, String source) {
+    return landing(source).differencesFrom(earlier);
+  }
+
+  /** The sources against the last published run, and the state of that run's tables. */
+  LakeState state(Pipeline pipeline, Lake lake, boolean fullRefresh) throws IOException {
+    LakeState state = state(lake.runs().last(RunRecord.Status.PUBLISHED));
+    return fullRefresh ? state : state.inspecting(pipeline, lake);
+  }
+
+  public LakeState state(Optional<RunRecord> published) {
+    return LakeState.of(published, landings);
+  }
+
+  public SegmentReader reader() {
+    return new BronzeReader(landings, workers.hashing());
+  }
+
+  /** A sentence for each column that a file cannot supply to a table of the plan. */
+  List<String> bindingProblems(Plan plan, Consumer<String> warnings) {
+    List<String> problems = new ArrayList<>();
+    for (Plan.Entry step : plan.steps()) {
+      if (step.table().withContract().isPresent()) {
+        SilverTable table = step.table().withContract().get();
+        SegmentChanges segments = plan.segmentsOf(table.name());
+        SourceScan scan = BronzeReader.scan(table.contract(), segments.current());
+        boolean isSensitive = table.inputs().stream().anyMatch(sensitive::comeFrom);
+        boolean isRedefined =
+            !plan.last(table.name())
+                .map(last -> last.basis().definition())
+                .equals(Optional.of(step.hashes().definition()));
+        scan.bindingWarnings(
+                BronzeReader.filesOf(isRedefined ? segments.current() : segments.came()),
+                isSensitive)
+            .forEach(warnings);
+        (isSensitive ? scan.bindingProblemsWithoutValues() : scan.bindingProblems())
+            .forEach(
+                problem ->
+                    problems.add("Table " + Words.quote(table.name()) + " is blocked. " + problem));
+      }
+    }
+    return problems;
+  }
+
+  SourceScan view(String source) {
+    return landing(source).view();
+  }
+
+  void commit() throws IOException {
+    for (Landing landing : landings.values()) {
+      landing.commit();
+    }
+  }
+
+  /** Stops the landing if it is still under way, so that its folder can be cleared. */
+  @Override
+  public void close() {
+    thread.interrupt();
+    Uninterruptibles.joinUninterruptibly(thread);
+  }
+
+  private Landing landing(String source) {
+    return requireNonNull(landings.get(source));
+  }
+
+  private boolean stage(Path folder, RunObserver observer) throws IOException {
+    for (Landing landing : landings.values()) {
+      long bytes = landing.bytesToStage();
+      try (RunObserver.Activity activity =
+          (bytes > 0 ? observer : RunObserver.SILENT).begin("Landing " + landing.name(), bytes)) {
+        landing.stage(folder.resolve(landing.name()), workers.landing(), activity::advance);
+      }
+    }
+    return true;
+  }
+}

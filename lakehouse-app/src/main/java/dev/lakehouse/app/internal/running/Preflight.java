@@ -1,0 +1,167 @@
+package dev.lakehouse.app.internal.running;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
+import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.PublishedTables;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Planner;
+import dev.lakehouse.app.internal.planning.TableKinds;
+import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.Change;
+import dev.lakehouse.core.internal.table.committing.TableCheck;
+import dev.lakehouse.core.internal.table.layout.Layouts;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * What would make a planned run give wrong tables, or surprise its user. {@code run} and {@code
+ * plan} say the same.
+ *
+ * @param problems the run stops for these, and leaves the lake as it is
+ */
+record Preflight(List<String> problems, List<String> warnings) {
+  /** Throws if a table that the plan keeps has lost a file. */
+  static Preflight of(Pipeline pipeline, Lake lake, Ingestion ingestion, Plan plan, Exports exports)
+      throws IOException {
+    new PublishedTables(
+            lake,
+            plan.published(),
+            Sets.intersection(plan.kept().keySet(), plan.lake().incomplete())::contains)
+        .requireFiles();
+    List<String> doubts = new ArrayList<>(ingestion.problems());
+    doubts.addAll(renamedSources(pipeline, lake, ingestion, plan));
+    List<String> warnings = new ArrayList<>(caveats(pipeline, plan));
+    Set<String> written =
+        plan.steps().stream()
+            .flatMap(step -> step.table().outputs().stream())
+            .collect(toImmutableSet());
+    warnings.addAll(
+        new PublishedTables(lake, plan.published(), written::contains).outsideChanges());
+    warnings.addAll(lostFiles(lake, plan));
+    for (String source :
+        plan.published().map(ingestion::sourcesThatLostFilesOf).orElse(List.of())) {
+      warnings.add(
+          "The ledger of source "
+              + quote(source)
+              + " was lost, and repair could not name all its files. The rows of those that have left the input go with this run.");
+    }
+    warnings.addAll(exports.overwritten(pipeline, lake));
+    if (!pipeline.adopts()) {
+      return new Preflight(doubts, warnings);
+    }
+    Ownership.otherOwner(pipeline, lake)
+        .ifPresent(
+            other ->
+                warnings.add(
+                    "This pipeline takes over the lake of "
+                        + quote(other)
+                        + ". The files that were landed for a source of the same name keep their rows."));
+    doubts.forEach(doubt -> warnings.add("--adopt goes on despite this: " + doubt));
+    return new Preflight(List.of(), warnings);
+  }
+
+  private static List<String> caveats(Pipeline pipeline, Plan plan) {
+    List<String> warnings = new ArrayList<>();
+    for (Table table : pipeline.tables()) {
+      warnings.addAll(Layouts.hiddenPartitions(table));
+      plan.last(table.name())
+          .filter(
+              last ->
+                  requireNonNull(plan.changes().get(table.name())).kind() != Change.Kind.REPLACED)
+          .flatMap(TableKinds.of(table, pipeline)::caveat)
+          .ifPresent(warnings::add);
+    }
+    return warnings;
+  }
+
+  private static List<String> lostFiles(Lake lake, Plan plan) throws IOException {
+    List<String> sentences = new ArrayList<>();
+    for (Plan.Entry step : plan.steps()) {
+      for (String name :
+          step.step().reason().equals(Planner.FILES_GONE)
+              ? step.table().outputs()
+              : List.<String>of()) {
+        new TableCheck(lake)
+            .files(plan.last(name).orElseThrow()).stream()
+                .findFirst()
+                .ifPresent(
+                    damage ->
+                        sentences.add(
+                            damage.sentenceWithoutValues()
+                                + " Table "
+                                + quote(step.table().name())
+                                + " is built anew. \"lakehouse verify\" finds any other damage, and repair mends it."));
+      }
+    }
+    return sentences;
+  }
+
+  /**
+   * A source's files are in the lake under its name. Under a new name it starts from the input
+   * alone.
+   */
+  private static List<String> renamedSources(
+      Pipeline pipeline, Lake lake, Ingestion ingestion, Plan plan) {
+    Set<String> before =
+        lake.runs()
+            .newestFirst()
+            .map(RunRecord::sources)
+            .filter(sources -> !sources.isEmpty())
+            .findFirst()
+            .orElse(Map.of())
+            .keySet();
+    List<String> added =
+        pipeline.tables().stream()
+            .filter(
+                table ->
+                    plan.last(table.name()).isPresent()
+                        || !plan.dropped().isEmpty()
+                        || plan.published().isEmpty())
+            .flatMap(table -> table.inputs().stream())
+            .filter(name -> plan.isSource(name) && !before.contains(name))
+            .distinct()
+            .toList();
+    List<String> sentences = new ArrayList<>();
+    for (String gone : Sets.difference(before, Set.copyOf(pipeline.sourceNames()))) {
+      if (added.isEmpty()) {
+        break;
+      }
+      Ledger ledger = Ledger.of(lake, gone);
+      Map<String, List<String>> differences =
+          Maps.toMap(added, name -> ingestion.differencesFrom(ledger, name));
+      String heir =
+          Collections.min(added, comparing(name -> requireNonNull(differences.get(name)).size()));
+      List<String> files = requireNonNull(differences.get(heir));
+      if (!files.isEmpty()) {
+        sentences.add(
+            "Source "
+                + quote(gone)
+                + " is gone, and "
+                + quote(heir)
+                + " is new. Its input alone would lose, reorder or bring back the rows of "
+                + Words.some(files)
+                + ". If it was renamed, rename the folder bronze/"
+                + gone
+                + " in the lake to bronze/"
+                + heir
+                + ", and run again. If it is another source, run once with --adopt.");
+      }
+    }
+    return sentences;
+  }
+}

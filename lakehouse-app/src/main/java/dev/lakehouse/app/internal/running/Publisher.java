@@ -1,0 +1,211 @@
+package dev.lakehouse.app.internal.running;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.checking.GateResult;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.Status;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.Segment;
+import dev.lakehouse.core.internal.table.committing.Transaction;
+import dev.lakehouse.core.internal.text.Secrets;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Ends a run: it fills the run's transaction, and describes the run for the run log. */
+public record Publisher(
+    Pipeline pipeline, Transaction transaction, Instant started, List<String> warnings) {
+
+  RunRecord publish(
+      Plan plan, List<Candidate> candidates, GateResult gate, Map<String, String> exports)
+      throws IOException {
+    for (Candidate table : candidates) {
+      transaction.add(
+          table.name(),
+          table.location(),
+          table.staged(),
+          version -> table.record(transaction.run(), version));
+    }
+    return transaction.commit(
+        committed -> {
+          Map<String, TableRecord> tables =
+              Maps.toMap(
+                  pipeline.outputs(),
+                  name -> requireNonNull(committed.getOrDefault(name, plan.kept().get(name))));
+          return record(
+              Status.PUBLISHED,
+              pace(plan, tables),
+              plan.lake().sources(),
+              tables,
+              exports,
+              List.of(),
+              gate.checksAfter(plan));
+        });
+  }
+
+  /** Publishes no table. The rejects are kept for inspection. */
+  RunRecord block(
+      Plan plan, List<Candidate> candidates, GateResult gate, Map<String, SourceRecord> sources)
+      throws IOException {
+    Map<String, TableRecord> tables = new LinkedHashMap<>();
+    for (Candidate table : candidates) {
+      tables.put(table.name(), table.record(transaction.run(), null));
+      if (table.holdsRejects()) {
+        transaction.addUnpublished(
+            table.name(),
+            table.location(),
+            table.staged(),
+            version -> table.record(transaction.run(), version));
+      }
+    }
+    return transaction.commit(
+        rejects ->
+            record(
+                Status.BLOCKED,
+                null,
+                sources,
+                updated(tables, rejects),
+                Map.of(),
+                gate.objections(),
+                gate.checksAfter(plan)));
+  }
+
+  /**
+   * Publishes the transaction's tables with the sources, and the other tables, of an {@code
+   * earlier} run.
+   */
+  public RunRecord republish(
+      RunRecord earlier, @Nullable Long restores, Map<String, String> exports) throws IOException {
+    return transaction.commit(
+        committed ->
+            RunRecord.withoutInput(
+                transaction.run(),
+                earlier,
+                restores,
+                started,
+                updated(earlier.tables(), committed),
+                exports,
+                portable(warnings),
+                Release.VERSION));
+  }
+
+  /** The transaction must be empty. */
+  void fail(Throwable failure) throws IOException {
+    String problem =
+        failure instanceof LakehouseException
+            ? String.valueOf(failure.getMessage())
+            : failure.toString();
+    transaction.commit(
+        none ->
+            RunRecord.failed(
+                transaction.run(),
+                pipeline.name(),
+                Release.VERSION,
+                started,
+                portable(problem),
+                portable(warnings),
+                pipeline.concealment()));
+  }
+
+  /** A table's record, less the filled-in values that would give sensitive ones away. */
+  public static TableRecord withoutSensitiveFills(
+      String name, TableRecord table, Pipeline pipeline) {
+    SensitiveColumns sensitive = pipeline.sensitiveColumns();
+    return pipeline.tables().stream()
+        .filter(each -> each.name().equals(name))
+        .findFirst()
+        .flatMap(Table::withContract)
+        .map(
+            silver ->
+                table.with(
+                    requireNonNull(table.account())
+                        .withoutFills(column -> sensitive.coverFillsOf(silver, column))))
+        .orElse(table);
+  }
+
+  private RunRecord record(
+      Status status,
+      RunRecord.@Nullable Pace pace,
+      Map<String, SourceRecord> sources,
+      Map<String, TableRecord> tables,
+      Map<String, String> exports,
+      List<String> problems,
+      List<RunRecord.Check> checks) {
+    return new RunRecord(
+        transaction.run(),
+        pipeline.name(),
+        Release.VERSION,
+        status,
+        null,
+        started.truncatedTo(ChronoUnit.MILLIS).toString(),
+        elapsed(),
+        pace,
+        sources,
+        ImmutableMap.copyOf(
+            Maps.transformEntries(
+                tables, (name, table) -> withoutSensitiveFills(name, table, pipeline))),
+        exports,
+        portable(problems),
+        portable(warnings),
+        checks,
+        pipeline.concealment());
+  }
+
+  private RunRecord.Pace pace(Plan plan, Map<String, TableRecord> tables) {
+    long rows =
+        plan.lake().segments().values().stream()
+            .flatMap(source -> source.came().stream())
+            .mapToLong(Segment::records)
+            .sum();
+    long quarantined =
+        quarantined(tables) - plan.published().map(last -> quarantined(last.tables())).orElse(0L);
+    return new RunRecord.Pace(rows, rows * 1000 / Math.max(1, elapsed()), Math.max(0, quarantined));
+  }
+
+  private long elapsed() {
+    return Duration.between(started, Instant.now()).toMillis();
+  }
+
+  private static Map<String, TableRecord> updated(
+      Map<String, TableRecord> tables, Map<String, TableRecord> newer) {
+    return ImmutableMap.<String, TableRecord>builder()
+        .putAll(tables)
+        .putAll(newer)
+        .buildKeepingLast();
+  }
+
+  private static long quarantined(Map<String, TableRecord> tables) {
+    return tables.values().stream()
+        .flatMap(table -> Stream.ofNullable(table.account()))
+        .mapToLong(RowAccount::quarantined)
+        .sum();
+  }
+
+  /** A lake can be moved, so what it records does not say where it was. */
+  private List<String> portable(List<String> messages) {
+    return messages.stream().map(this::portable).toList();
+  }
+
+  private String portable(String message) {
+    return Secrets.hide(message)
+        .replace(pipeline.lake().toString(), "<lake>")
+        .replace(requireNonNull(pipeline.file().getParent()) + "/", "")
+        .replace(" in " + pipeline.file().getParent() + ".", ".");
+  }
+}

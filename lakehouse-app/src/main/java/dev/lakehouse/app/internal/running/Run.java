@@ -1,0 +1,317 @@
+package dev.lakehouse.app.internal.running;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static dev.lakehouse.core.internal.text.Words.quote;
+
+import com.google.common.base.Throwables;
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.checking.Assertions;
+import dev.lakehouse.app.internal.checking.Gate;
+import dev.lakehouse.app.internal.checking.GateResult;
+import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.PublishedTables;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Planner;
+import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.Workspace;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.step.SegmentReader;
+import dev.lakehouse.core.internal.table.committing.Transaction;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One run. It publishes every table or none, and until its commit it writes only to the staging
+ * folder.
+ */
+final class Run {
+  private static final Logger LOG = LoggerFactory.getLogger(Run.class);
+
+  /** What a run leaves in the lake. */
+  enum Mode {
+    /** Its files land even if it is blocked. */
+    ONCE,
+    /** Its files land only if it publishes, so that they cannot block the next run. */
+    WATCH,
+    /** Nothing. */
+    REHEARSAL
+  }
+
+  /** {@code blocked} are the tables that miss a rule, and those left out because they read one. */
+  private record Staged(List<Candidate> candidates, Set<String> blocked, Stager tables) {}
+
+  private final Pipeline pipeline;
+  private final Workspace workspace;
+  private final Lake lake;
+  private final Engine engine;
+  private final Mode mode;
+  private final RunObserver observer;
+  private final long number;
+  private final Warnings warnings;
+  private final Instant started = Instant.now();
+  private final Gate gate = new Gate(started);
+  private boolean isStaging;
+
+  Run(Pipeline pipeline, Workspace workspace, Engine engine, Mode mode, RunObserver observer) {
+    this.pipeline = pipeline;
+    this.workspace = workspace;
+    this.engine = engine;
+    this.mode = mode;
+    this.observer = observer;
+    lake = workspace.lake();
+    number = lake.runs().nextNumber();
+    warnings = new Warnings(observer);
+  }
+
+  Outcome execute(Predicate<Arrival> takes, boolean fullRefresh) {
+    LOG.info("Running pipeline {} with lakehouse {}", quote(pipeline.name()), Release.VERSION);
+    try (Ingestion sources = Ingestion.list(pipeline, lake, engine.workers(), observer)) {
+      land(sources, takes);
+      Plan plan = Planner.plan(pipeline, sources.state(pipeline, lake, fullRefresh), fullRefresh);
+      Exports exports = Exports.after(pipeline, plan);
+      Optional<Outcome> withoutWork = endEarly(plan, sources, exports);
+      if (withoutWork.isPresent()) {
+        return withoutWork.get();
+      }
+      Staged staged = stage(plan, sources.reader());
+      GateResult result = check(plan, staged);
+      return mode == Mode.REHEARSAL
+          ? Outcome.unrecorded(result.objections(), warnings.soFar())
+          : commit(plan, sources, staged, result, exports);
+    } catch (IOException e) {
+      throw failed(Workspace.unwritable(lake, e));
+    } catch (RuntimeException e) {
+      throw isStaging ? failed(discreet(Failures.explain("Cannot publish", e))) : e;
+    } catch (Error e) {
+      RuntimeException failure = discreet(Failures.explain("The run failed", e));
+      if (mode != Mode.REHEARSAL && lake.exists()) {
+        observer.recording(lake, number);
+        recordFailure(failure instanceof LakehouseException ? failure : e);
+      }
+      Throwables.throwIfInstanceOf(failure, LakehouseException.class);
+      throw e;
+    }
+  }
+
+  private void land(Ingestion sources, Predicate<Arrival> takes) throws IOException {
+    sources.takeOnly(takes);
+    boolean sureOfWork = sources.bringsNewContentTo(pipeline.tables());
+    if (sureOfWork && engine.isOnCluster()) {
+      // The landing needs the executors, so it cannot overlap their start.
+      engine.spark();
+    }
+    sources.begin();
+    if (sureOfWork) {
+      engine.spark();
+    }
+    sources.await();
+    sources.warnings().forEach(warnings::addOfFile);
+  }
+
+  /** The outcome of a run that has nothing to do, or that must not begin. */
+  private Optional<Outcome> endEarly(Plan plan, Ingestion sources, Exports exports)
+      throws IOException {
+    Preflight preflight = Preflight.of(pipeline, lake, sources, plan, exports);
+    if (!preflight.problems().isEmpty()) {
+      return Optional.of(Outcome.unrecorded(preflight.problems(), warnings.soFar()));
+    }
+    preflight.warnings().forEach(warnings::add);
+    GateResult kept = gate.judgeKept(pipeline.tables(), plan.kept());
+    kept.warnings().forEach(warnings::add);
+    Optional<RunRecord> standing =
+        lake.runs()
+            .last()
+            .filter(
+                last ->
+                    !followsSetback(last) && exports.areUpToDate() && changesNothing(plan, last));
+    if (standing.isPresent()) {
+      if (mode != Mode.REHEARSAL) {
+        // The ledgers may know more of files that bring no rows.
+        Transaction ledgers = new Transaction(lake);
+        ledgers.add(sources::commit);
+        ledgers.commitTables();
+        settle(plan);
+      }
+      return Optional.of(
+          kept.passes()
+              ? Outcome.unchanged(
+                  standing.get().run(), plan.lake().sources(), plan.kept(), warnings.soFar())
+              : Outcome.unrecorded(kept.objections(), warnings.soFar()));
+    }
+    List<String> unreadableColumns = sources.bindingProblems(plan, warnings::addOfFile);
+    if (!unreadableColumns.isEmpty()) {
+      return Optional.of(Outcome.unrecorded(unreadableColumns, warnings.soFar()));
+    }
+    checkSql(plan, sources);
+    return Optional.empty();
+  }
+
+  /** Does every step that does not read a blocked table. */
+  private Staged stage(Plan plan, SegmentReader bronze) throws IOException {
+    workspace.establish();
+    isStaging = true;
+    observer.recording(lake, number);
+    Stager stager = new Stager(engine, bronze, plan, lake, observer, warnings::add);
+    List<Candidate> candidates = new ArrayList<>();
+    Set<String> blocked = new HashSet<>();
+    for (List<Plan.Entry> wave : plan.waves()) {
+      List<Plan.Entry> possible =
+          wave.stream()
+              .filter(step -> Collections.disjoint(step.table().inputs(), blocked))
+              .toList();
+      wave.forEach(step -> blocked.addAll(step.table().outputs()));
+      for (Candidate candidate : stager.stage(possible)) {
+        candidates.add(candidate);
+        if (!candidate.holdsRejects() && judge(candidate, plan).passes()) {
+          candidate.step().table().outputs().forEach(blocked::remove);
+        }
+      }
+    }
+    return new Staged(candidates, blocked, stager);
+  }
+
+  /** Assertions come last, because they may read any table. */
+  private GateResult check(Plan plan, Staged staged) {
+    List<GateResult> results = new ArrayList<>();
+    for (Candidate candidate : staged.candidates()) {
+      if (!candidate.holdsRejects()) {
+        results.add(judge(candidate, plan));
+      }
+    }
+    for (Plan.Entry step : plan.steps()) {
+      if (Collections.disjoint(step.table().expectations().assertionInputs(), staged.blocked())) {
+        results.add(
+            gate.judgeAssertions(
+                step.table(),
+                assertion -> Assertions.failure(engine.spark(), assertion, staged.tables()::read)));
+      }
+    }
+    GateResult.of(results).warnings().forEach(warnings::add);
+    results.add(0, gate.judgeKept(pipeline.tables(), plan.kept()));
+    return GateResult.of(results);
+  }
+
+  private Outcome commit(
+      Plan plan, Ingestion sources, Staged staged, GateResult result, Exports exports)
+      throws IOException {
+    try (exports) {
+      if (result.passes() && !exports.areUpToDate()) {
+        exports.write(engine.spark(), staged.tables()::filesOf, workspace.staging(), observer);
+      }
+      settle(plan);
+      Transaction transaction = new Transaction(lake);
+      boolean landsFiles = result.passes() || mode == Mode.ONCE;
+      if (landsFiles) {
+        transaction.add(sources::commit);
+      }
+      Publisher publisher = new Publisher(pipeline, transaction, started, warnings.soFar());
+      if (!result.passes()) {
+        result.objections().forEach(LOG::error);
+        RunRecord record =
+            publisher.block(
+                plan, staged.candidates(), result, landsFiles ? plan.lake().sources() : Map.of());
+        return Outcome.of(record, List.of(), warnings.soFar());
+      }
+      try (RunObserver.Activity unused = observer.begin("Publishing", 0)) {
+        RunRecord record = publisher.publish(plan, staged.candidates(), result, exports.stamps());
+        if (engine.isStarted()) {
+          LakeView.latest(pipeline).register(engine.spark());
+        }
+        return Outcome.of(record, exports.publish(), warnings.soFar());
+      }
+    }
+  }
+
+  private GateResult judge(Candidate table, Plan plan) {
+    long rowsBefore = plan.last(table.name()).map(TableRecord::rows).orElse(0L);
+    return gate.judge(
+        table.step().table(),
+        new Gate.Figures(table.staged().rows(), rowsBefore, table.account(), table.measures()));
+  }
+
+  /**
+   * Records whose lake it is, and makes up for the second copies that a crash or an earlier release
+   * left out.
+   */
+  private void settle(Plan plan) throws IOException {
+    Ownership.claim(pipeline, lake);
+    lake.runs().keepSpares();
+    new PublishedTables(lake, plan.published(), plan.kept()::containsKey).keepSpares();
+  }
+
+  /** A run of {@code optimize} does not settle the blocked or failed run before it. */
+  private boolean followsSetback(RunRecord last) {
+    return last.onlyOptimized()
+        && lake.runs().lastAttempt().orElseThrow().status() != RunRecord.Status.PUBLISHED;
+  }
+
+  private static boolean changesNothing(Plan plan, RunRecord last) {
+    return last.status() == RunRecord.Status.PUBLISHED
+        && plan.steps().isEmpty()
+        && plan.dropped().isEmpty()
+        && contents(plan.lake().sources()).equals(contents(last.sources()));
+  }
+
+  private static Map<String, String> contents(Map<String, SourceRecord> sources) {
+    return Maps.transformValues(sources, SourceRecord::content);
+  }
+
+  /** Throws for the mistakes in SQL that show only with the files' headers. */
+  private void checkSql(Plan plan, Ingestion sources) {
+    Set<String> queried =
+        pipeline.tables().stream()
+            .flatMap(
+                table ->
+                    Stream.concat(
+                        table.withContract().isEmpty() ? table.inputs().stream() : Stream.empty(),
+                        table.expectations().assertionInputs().stream()))
+            .filter(plan::isSource)
+            .collect(toImmutableSet());
+    if (!plan.steps().isEmpty() && !queried.isEmpty()) {
+      engine.checkSql(Maps.toMap(queried, source -> sources.view(source).schema()));
+    }
+  }
+
+  private RuntimeException discreet(RuntimeException failure) {
+    return pipeline.hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
+  }
+
+  /** A run that has not begun to stage leaves no trace. */
+  private RuntimeException failed(RuntimeException failure) {
+    if (isStaging && mode != Mode.REHEARSAL) {
+      recordFailure(failure);
+    }
+    return failure;
+  }
+
+  /** Notes a failure if the lake still takes a write. The failure itself matters more. */
+  private void recordFailure(Throwable failure) {
+    try {
+      Transaction transaction = new Transaction(lake);
+      // A run that was recorded before it failed keeps its tables.
+      if (transaction.run() == number) {
+        new Publisher(pipeline, transaction, started, warnings.soFar()).fail(failure);
+      }
+    } catch (IOException | LakehouseException e) {
+      failure.addSuppressed(e);
+    }
+  }
+}

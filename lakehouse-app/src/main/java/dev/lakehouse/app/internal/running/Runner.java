@@ -1,0 +1,188 @@
+package dev.lakehouse.app.internal.running;
+
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
+import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.PublishedTables;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Planner;
+import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.bronze.internal.LedgerCheck;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Workspace;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import java.io.IOException;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.apache.spark.sql.SparkSession;
+
+/** A pipeline's one writer. It holds the lake's lock and Spark from its first run to its last. */
+public final class Runner implements AutoCloseable {
+  private final Pipeline pipeline;
+  private final RunObserver observer;
+  private final Workspace workspace;
+  private final Engine engine;
+  private Map<String, Map<String, String>> listing = Map.of();
+  private List<Arrival> arrivals = List.of();
+  private boolean hasCheckedLogs;
+
+  /**
+   * {@code sessions} is asked only if there is a table to build or, {@code onCluster}, a file to
+   * read.
+   */
+  public Runner(
+      PipelineFile file,
+      Pipeline pipeline,
+      Supplier<SparkSession> sessions,
+      boolean onCluster,
+      RunObserver observer) {
+    this.pipeline = pipeline;
+    this.observer = observer;
+    Lake lake = Lake.at(pipeline.lake());
+    Exports.checkPaths(pipeline, lake);
+    workspace = Ownership.open(pipeline, lake);
+    engine = new Engine(file, pipeline, sessions, onCluster, observer);
+  }
+
+  /**
+   * Takes all the files that are there now: in one run, or in one for each {@code
+   * files_per_trigger}. The outcome is that of the last run that did something, with the warnings
+   * of all.
+   */
+  public Outcome catchUp(boolean fullRefresh) {
+    List<Arrival> waiting =
+        fullRefresh || pipeline.streaming().filesPerTrigger().isEmpty() ? List.of() : arrivals();
+    if (nextBatch(waiting).size() == waiting.size()) {
+      return run(any -> true, fullRefresh, Run.Mode.ONCE);
+    }
+    Set<String> warnings = new LinkedHashSet<>();
+    Outcome standing = null;
+    do {
+      Set<Arrival> batch = Set.copyOf(nextBatch(waiting));
+      waiting = waiting.stream().filter(file -> !batch.contains(file)).toList();
+      Outcome outcome = run(among(batch), false, Run.Mode.ONCE);
+      warnings.addAll(outcome.warnings());
+      standing =
+          standing == null || outcome.status() != Outcome.Status.UNCHANGED ? outcome : standing;
+      observer.batch(outcome);
+    } while (!waiting.isEmpty() && standing.status() != Outcome.Status.BLOCKED);
+    return standing.withWarnings(List.copyOf(warnings));
+  }
+
+  /**
+   * Starts Spark, and throws for any mistake in the pipeline that this shows, and for a lake that
+   * no batch could be added to.
+   */
+  public void warmUp() {
+    try {
+      requireSoundLogs();
+    } catch (IOException e) {
+      throw Workspace.unwritable(workspace.lake(), e);
+    }
+    pipeline.sourceNames().forEach(source -> LedgerCheck.trusted(workspace.lake(), source));
+    if (!pipeline.tables().isEmpty()) {
+      engine.spark();
+    }
+  }
+
+  /** Whether Spark has stopped or the lock has run out, so that no further run can succeed. */
+  public boolean isBroken() {
+    return workspace.isLost() || (engine.isStarted() && engine.spark().sparkContext().isStopped());
+  }
+
+  /** The new and changed files, oldest first. It reads no ledger while the input stays the same. */
+  public List<Arrival> arrivals() {
+    Map<String, Map<String, String>> now = Ingestion.stamps(pipeline, workspace.lake());
+    if (!now.equals(listing)) {
+      arrivals = Ingestion.list(pipeline, workspace.lake(), engine.workers(), observer).arrivals();
+      listing = now;
+    }
+    return arrivals;
+  }
+
+  /** Whether files have landed, and a run would have work to do without taking any more. */
+  public boolean isBehind(boolean fullRefresh) {
+    try (Ingestion ingestion =
+        Ingestion.list(pipeline, workspace.lake(), engine.workers(), RunObserver.SILENT)) {
+      ingestion.takeOnly(any -> false);
+      ingestion.preview();
+      Plan plan =
+          Planner.plan(
+              pipeline, ingestion.state(pipeline, workspace.lake(), fullRefresh), fullRefresh);
+      return plan.published().isPresent()
+          ? !plan.steps().isEmpty()
+              || !plan.dropped().isEmpty()
+              || !Exports.after(pipeline, plan).areUpToDate()
+          : plan.lake().sources().values().stream().anyMatch(source -> source.files() > 0);
+    } catch (IOException e) {
+      throw Workspace.unwritable(workspace.lake(), e);
+    }
+  }
+
+  /** The first files of each source, as many as one trigger takes. */
+  public List<Arrival> nextBatch(List<Arrival> waiting) {
+    int most = pipeline.streaming().filesPerTrigger().orElse(Integer.MAX_VALUE);
+    return pipeline.sourceNames().stream()
+        .flatMap(
+            source -> waiting.stream().filter(file -> file.source().equals(source)).limit(most))
+        .toList();
+  }
+
+  /** A run that takes only these files, and leaves them outside the lake unless it publishes. */
+  public Outcome publish(Collection<Arrival> files, boolean fullRefresh) {
+    return run(among(files), fullRefresh, Run.Mode.WATCH);
+  }
+
+  /**
+   * The same run up to its checks. It is neither published nor recorded, and is blocked or else
+   * unchanged.
+   */
+  public Outcome rehearse(Collection<Arrival> files, boolean fullRefresh) {
+    return run(among(files), fullRefresh, Run.Mode.REHEARSAL);
+  }
+
+  @Override
+  public void close() {
+    try (workspace) {
+      engine.close();
+    }
+  }
+
+  private Outcome run(Predicate<Arrival> takes, boolean fullRefresh, Run.Mode mode) {
+    listing = Map.of();
+    try {
+      workspace.clear();
+      requireSoundLogs();
+      return new Run(
+              pipeline,
+              workspace,
+              engine,
+              mode,
+              mode == Run.Mode.REHEARSAL ? RunObserver.SILENT : observer)
+          .execute(takes, fullRefresh);
+    } catch (IOException e) {
+      throw Workspace.unwritable(workspace.lake(), e);
+    }
+  }
+
+  /** Once is enough: the lock keeps other runs out, and reading a log finds what breaks later. */
+  private void requireSoundLogs() throws IOException {
+    if (!hasCheckedLogs) {
+      PublishedTables.requireSoundLogs(pipeline, workspace.lake());
+      hasCheckedLogs = true;
+    }
+  }
+
+  /** By name, since a file may have grown after it was listed. */
+  private static Predicate<Arrival> among(Collection<Arrival> files) {
+    SetMultimap<String, String> names = HashMultimap.create();
+    files.forEach(file -> names.put(file.source(), file.name()));
+    return file -> names.containsEntry(file.source(), file.name());
+  }
+}

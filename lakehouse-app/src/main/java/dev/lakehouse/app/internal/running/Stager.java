@@ -1,0 +1,285 @@
+package dev.lakehouse.app.internal.running;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Stopwatch;
+import dev.lakehouse.app.internal.checking.Measures;
+import dev.lakehouse.app.internal.planning.Arrangement;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.parallel.Background;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.Change;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.step.SegmentReader;
+import dev.lakehouse.core.internal.step.Step;
+import dev.lakehouse.core.internal.step.StepContext;
+import dev.lakehouse.core.internal.step.StepResult;
+import dev.lakehouse.core.internal.step.TableBuilder;
+import dev.lakehouse.core.internal.table.committing.TableStore;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.Layouts;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Does a plan's steps in Spark, which it starts only if there is one. A step reads what the steps
+ * before it have staged.
+ */
+public final class Stager implements StepContext {
+  private static final Logger LOG = LoggerFactory.getLogger(Stager.class);
+  static final String SHUFFLE_PARTITIONS = "spark.sql.shuffle.partitions";
+  private static final long INPUT_BYTES_PER_PARTITION = 256L << 20;
+
+  private final Engine engine;
+  private final SegmentReader bronze;
+  private final Plan plan;
+  private final Lake lake;
+  private final RunObserver observer;
+  private final Consumer<String> warnings;
+  private final Map<String, TableFiles> previous = new ConcurrentHashMap<>();
+  private final Map<String, TableFiles> staged = new ConcurrentHashMap<>();
+  private final Map<String, Change> changes;
+
+  public Stager(
+      Engine engine,
+      SegmentReader bronze,
+      Plan plan,
+      Lake lake,
+      RunObserver observer,
+      Consumer<String> warnings) {
+    this.engine = engine;
+    this.bronze = bronze;
+    this.plan = plan;
+    this.lake = lake;
+    this.observer = observer;
+    this.warnings = warnings;
+    changes = new ConcurrentHashMap<>(plan.changes());
+  }
+
+  /** For some steps that do not read each other: each one's table, followed by those beside it. */
+  public List<Candidate> stage(List<Plan.Entry> wave) {
+    if (engine.choosesPartitions()) {
+      long bytes = wave.stream().mapToLong(this::bytesToRead).max().orElse(0);
+      spark()
+          .conf()
+          .set(
+              SHUFFLE_PARTITIONS,
+              Math.max(
+                  spark().sparkContext().defaultParallelism(), bytes / INPUT_BYTES_PER_PARTITION));
+    }
+    if (wave.size() == 1) {
+      return stageOne(wave.get(0));
+    }
+    List<Background<List<Candidate>>> started =
+        wave.stream().map(step -> new Background<>(() -> stageOne(step))).toList();
+    try {
+      return started.stream().flatMap(work -> work.get().stream()).toList();
+    } finally {
+      started.forEach(Background::close);
+    }
+  }
+
+  /**
+   * Has later steps read a table from these files, as they must once its staged ones are committed.
+   */
+  public void use(String table, TableFiles committed) {
+    staged.put(table, committed);
+  }
+
+  @Override
+  public SparkSession spark() {
+    return engine.spark();
+  }
+
+  @Override
+  public Path staging() {
+    return lake.staging();
+  }
+
+  @Override
+  public SegmentReader bronze() {
+    return bronze;
+  }
+
+  @Override
+  public Change changeOf(String name) {
+    return requireNonNull(changes.get(name));
+  }
+
+  @Override
+  public Dataset<Row> read(String name) {
+    return plan.isSource(name)
+        ? bronze.source(spark(), name)
+        : SparkTable.read(spark(), filesOf(name));
+  }
+
+  @Override
+  public TableFiles filesOf(String table) {
+    return staged.containsKey(table) ? staged.get(table) : previousFiles(table);
+  }
+
+  @Override
+  public Optional<TableRecord> previous(String table) {
+    return plan.last(table);
+  }
+
+  @Override
+  public TableFiles previousFiles(String table) {
+    return previous.computeIfAbsent(
+        table, name -> new TableStore(lake).read(plan.last(name).orElseThrow()));
+  }
+
+  @Override
+  public void warn(String message) {
+    warnings.accept(message);
+  }
+
+  private List<Candidate> stageOne(Plan.Entry entry) {
+    Table table = entry.table();
+    Step.Action action = entry.step().action();
+    String doing =
+        switch (action) {
+          case BUILD -> "Building ";
+          case UPDATE -> "Updating ";
+          case CHECK -> "Checking ";
+          case ARRANGE -> "Arranging ";
+        };
+    LOG.info("{}{} table {}: {}", doing, table.layer(), table.name(), entry.step().reason());
+    // Only a contract reads all its bytes, and just once.
+    long bytes = table.withContract().isPresent() && !action.keepsRows() ? bytesToRead(entry) : 0;
+    List<Candidate> candidates;
+    try (RunObserver.Activity activity = observer.begin(doing + table.name(), bytes)) {
+      SparkListener progress = reportingTo(activity);
+      spark().sparkContext().addSparkListener(progress);
+      try {
+        candidates = candidates(entry);
+      } finally {
+        spark().sparkContext().removeSparkListener(progress);
+      }
+    } catch (Exception | StackOverflowError | OutOfMemoryError e) {
+      throw Failures.explain("Cannot build table " + Words.quote(table.name()), e);
+    }
+    for (Candidate candidate : candidates) {
+      staged.put(candidate.name(), candidate.staged().all());
+      // An update says it only when the table has doubled its files, so that a watch does not
+      // repeat it.
+      if (action == Step.Action.BUILD || filesPassPowerOfTwo(candidate.name())) {
+        Layouts.overPartitioning(candidate.name(), filesOf(candidate.name())).ifPresent(warnings);
+      }
+      Layouts.longPartitions(candidate.name(), candidate.staged()).ifPresent(warnings);
+      LOG.info(
+          "Built {}: {} in {}, of which {} new, {} ms",
+          candidate.name(),
+          Words.count(candidate.staged().rows(), "row"),
+          Words.count(candidate.staged().all().files().size(), "file"),
+          candidate.staged().files().files().size(),
+          candidate.millis());
+    }
+    return candidates;
+  }
+
+  private List<Candidate> candidates(Plan.Entry entry) throws IOException {
+    Stopwatch time = Stopwatch.createStarted();
+    Table table = entry.table();
+    boolean keepsRows = entry.step().action().keepsRows();
+    TableBuilder builder = engine.builder(table);
+    StepResult result = keepsRows ? sameRows(table) : builder.stage(entry.step(), this);
+    changes.put(table.name(), result.change());
+    Measures measures =
+        Measures.of(
+            table.expectations(),
+            () -> SparkTable.read(spark(), result.outputs().get(0).all()),
+            result.batches(),
+            Instant.now());
+    List<Candidate> candidates = new ArrayList<>();
+    for (String name : table.outputs()) {
+      boolean isItself = candidates.isEmpty();
+      Optional<TableRecord> earlier = plan.last(name).filter(any -> keepsRows);
+      candidates.add(
+          new Candidate(
+              name,
+              entry,
+              result.outputs().get(candidates.size()),
+              isItself ? result.account() : null,
+              isItself ? result.window() : null,
+              isItself ? measures : Measures.NONE,
+              earlier.map(last -> last.basis().repeatable()).orElse(builder.isRepeatable()),
+              earlier,
+              time.elapsed().toMillis()));
+    }
+    return candidates;
+  }
+
+  /** The published rows of a table of any kind, in the layout that it has now. */
+  private StepResult sameRows(Table table) throws IOException {
+    List<StagedTable> outputs = new ArrayList<>();
+    for (String name : table.outputs()) {
+      TableRecord last = plan.last(name).orElseThrow();
+      Arrangement arrangement = new Arrangement(table, name, last, previousFiles(name));
+      outputs.add(
+          arrangement.isEdited()
+              ? arrangement.stage(spark(), staging())
+              : StagedTable.keeping(
+                  requireNonNull(last.version()).format(),
+                  previousFiles(name),
+                  staging().resolve(name)));
+    }
+    TableRecord last = plan.last(table.name()).orElseThrow();
+    return new StepResult(
+        outputs, changeOf(table.name()), last.account(), last.window(), List.of());
+  }
+
+  private static SparkListener reportingTo(RunObserver.Activity activity) {
+    return new SparkListener() {
+      @Override
+      public void onTaskEnd(SparkListenerTaskEnd task) {
+        activity.advance(
+            task.taskMetrics() == null ? 0 : task.taskMetrics().inputMetrics().bytesRead());
+      }
+    };
+  }
+
+  /** Whether this run takes the number of a table's files to the next power of two, or beyond. */
+  private boolean filesPassPowerOfTwo(String table) {
+    Optional<TableRecord> last = plan.last(table);
+    return last.isPresent()
+        && Long.highestOneBit(last.get().files())
+            < Long.highestOneBit(filesOf(table).files().size());
+  }
+
+  private long bytesToRead(Plan.Entry entry) {
+    List<String> inputs = entry.table().inputs();
+    return switch (entry.step().action()) {
+      case BUILD -> inputs.stream().mapToLong(this::bytesOf).sum();
+      case UPDATE -> inputs.stream().mapToLong(input -> changeOf(input).bytes()).sum();
+      case CHECK -> 0;
+      case ARRANGE -> previousFiles(entry.table().name()).bytes();
+    };
+  }
+
+  private long bytesOf(String input) {
+    return plan.isSource(input)
+        ? SegmentChanges.bytesOf(plan.segmentsOf(input).current())
+        : filesOf(input).bytes();
+  }
+}

@@ -1,0 +1,2 @@
+/** A run: land, plan, stage, check and commit. */
+package dev.lakehouse.app.internal.running;

@@ -1,0 +1,118 @@
+package dev.lakehouse.bronze.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.bronze.internal.read.SourceScan;
+import dev.lakehouse.bronze.internal.read.WantedColumn;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.parallel.Workers;
+import dev.lakehouse.core.internal.pipeline.ColumnRule;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.step.Segment;
+import dev.lakehouse.core.internal.step.SegmentReader;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.IntegralType;
+import org.apache.spark.sql.types.NumericType;
+
+/** Reads the segments of one run's landings, and checks each older copy's hash once. */
+public final class BronzeReader implements SegmentReader {
+  private final Map<String, Landing> landings;
+  private final Workers workers;
+  private final Set<Path> verified = new HashSet<>();
+
+  public BronzeReader(Map<String, Landing> landings, Workers workers) {
+    this.landings = landings;
+    this.workers = workers;
+  }
+
+  @Override
+  public Dataset<Row> records(SparkSession spark, List<Segment> segments, ContractRules contract) {
+    verify(filesOf(segments));
+    return scan(contract, segments).readWhole(spark);
+  }
+
+  @Override
+  public Dataset<Row> source(SparkSession spark, String name) {
+    Landing landing = requireNonNull(landings.get(name));
+    verify(landing.files());
+    return landing.view().read(spark);
+  }
+
+  @Override
+  public boolean areWhole(List<Segment> segments) {
+    return damageIn(filesOf(segments)).isEmpty();
+  }
+
+  /** The columns that a contract reads from some segments. */
+  public static SourceScan scan(ContractRules contract, List<Segment> segments) {
+    List<WantedColumn> columns = new ArrayList<>();
+    for (ColumnRule column : contract.columns()) {
+      if (column.reading().isPresent()) {
+        ColumnRule.Reading reading = column.reading().get();
+        columns.add(
+            new WantedColumn(
+                column.name(),
+                reading.from(),
+                reading.mayBeAbsent(),
+                needs(column.type(), reading)));
+      }
+    }
+    return SourceScan.of(filesOf(segments), columns);
+  }
+
+  /** Every kind of source lands its segments as files. */
+  public static List<BronzeFile> filesOf(List<Segment> segments) {
+    return segments.stream().map(BronzeFile.class::cast).toList();
+  }
+
+  private synchronized void verify(List<BronzeFile> files) {
+    List<String> problems =
+        damageIn(
+            files.stream()
+                .filter(
+                    file ->
+                        landings.values().stream().noneMatch(landing -> landing.hasCopied(file))
+                            && verified.add(file.copy()))
+                .toList());
+    if (!problems.isEmpty()) {
+      throw LakehouseException.failed(String.join("\n", problems));
+    }
+  }
+
+  private List<String> damageIn(List<BronzeFile> files) {
+    try {
+      return Integrity.problems(files, workers);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static WantedColumn.Needs needs(DataType type, ColumnRule.Reading reading) {
+    if (reading.parser().isPresent()
+        || reading.format().isPresent()
+        || reading.decimal().isPresent()) {
+      return WantedColumn.Needs.NOTHING;
+    }
+    if (type instanceof NumericType) {
+      return type instanceof IntegralType
+          ? WantedColumn.Needs.THOUSANDS_MARK
+          : WantedColumn.Needs.DECIMAL_MARK;
+    }
+    return type instanceof DatetimeType
+        ? WantedColumn.Needs.DATE_ORDER
+        : WantedColumn.Needs.NOTHING;
+  }
+}

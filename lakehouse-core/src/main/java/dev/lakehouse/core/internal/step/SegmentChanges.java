@@ -1,0 +1,60 @@
+package dev.lakehouse.core.internal.step;
+
+import dev.lakehouse.core.internal.text.Words;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Function;
+
+/**
+ * How the segments of some sources differ from those that an earlier run had. Each list is in the
+ * order in which they rank.
+ *
+ * @param current those that stayed and those that came
+ * @param known whether the ledger still has the earlier ones, as that run read them
+ */
+public record SegmentChanges(
+    List<Segment> current,
+    List<Segment> stayed,
+    List<Segment> came,
+    List<Segment> went,
+    boolean known) {
+  /**
+   * Segments rank by the run that landed them, then by the order of their sources, then by the
+   * order of landing.
+   */
+  public static SegmentChanges of(Collection<SegmentChanges> sources) {
+    return new SegmentChanges(
+        ranked(sources, SegmentChanges::current),
+        ranked(sources, SegmentChanges::stayed),
+        ranked(sources, SegmentChanges::came),
+        ranked(sources, SegmentChanges::went),
+        sources.stream().allMatch(SegmentChanges::known));
+  }
+
+  /** Whether none that came ranks before one that stayed. */
+  public boolean cameLast() {
+    return stayed.isEmpty()
+        || came.isEmpty()
+        || came.get(0).run() > stayed.get(stayed.size() - 1).run();
+  }
+
+  /** For {@code plan}. */
+  public String describe() {
+    return Words.count(came.size(), "file")
+        + " to add"
+        + (went.isEmpty() ? "" : " and " + Words.number(went.size()) + " to take out");
+  }
+
+  public static long bytesOf(List<Segment> segments) {
+    return segments.stream().mapToLong(Segment::bytes).sum();
+  }
+
+  private static List<Segment> ranked(
+      Collection<SegmentChanges> sources, Function<SegmentChanges, List<Segment>> part) {
+    return sources.stream()
+        .flatMap(source -> part.apply(source).stream())
+        .sorted(Comparator.comparingLong(Segment::run))
+        .toList();
+  }
+}

@@ -1,0 +1,45 @@
+package dev.lakehouse.core.internal.step;
+
+/**
+ * The work on one table.
+ *
+ * @param reason for {@code plan} and the log
+ */
+public record Step(Action action, String reason) {
+  /** What is done to the table. */
+  public enum Action {
+    /** Makes it anew from all its input. */
+    BUILD(Change.Kind.REPLACED),
+    /** Reads only what its inputs gained or lost. */
+    UPDATE(Change.Kind.UPDATED),
+    /**
+     * Keeps its rows, holds them to its expectations, and commits them again if other engines see
+     * something else.
+     */
+    CHECK(Change.Kind.UNCHANGED),
+    /** Keeps its rows, and writes them again in a new layout. */
+    ARRANGE(Change.Kind.UNCHANGED);
+
+    private final Change.Kind change;
+
+    Action(Change.Kind change) {
+      this.change = change;
+    }
+
+    public Change.Kind change() {
+      return change;
+    }
+
+    public boolean keepsRows() {
+      return change == Change.Kind.UNCHANGED;
+    }
+  }
+
+  public static Step build(String reason) {
+    return new Step(Action.BUILD, reason);
+  }
+
+  public static Step update(String reason) {
+    return new Step(Action.UPDATE, reason);
+  }
+}

@@ -1,0 +1,36 @@
+package dev.lakehouse.core.internal.step;
+
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
+/** What a step can see of its run. */
+public interface StepContext {
+  SparkSession spark();
+
+  Path staging();
+
+  SegmentReader bronze();
+
+  /**
+   * What a source or table does in this run. Until a table is staged, that is what the plan says.
+   */
+  Change changeOf(String name);
+
+  /** A source, or a table as this run would publish it. */
+  Dataset<Row> read(String name);
+
+  /** A table as this run would publish it. */
+  TableFiles filesOf(String table);
+
+  /** A table in the last published run. */
+  Optional<TableRecord> previous(String table);
+
+  TableFiles previousFiles(String table);
+
+  void warn(String message);
+}

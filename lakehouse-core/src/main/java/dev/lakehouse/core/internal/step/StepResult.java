@@ -1,0 +1,25 @@
+package dev.lakehouse.core.internal.step;
+
+import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.internal.lake.WindowAccount;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a step has staged.
+ *
+ * @param outputs in the order of {@link Table#outputs}
+ */
+public record StepResult(
+    List<StagedTable> outputs,
+    Change change,
+    @Nullable RowAccount account,
+    @Nullable WindowAccount window,
+    List<Batch> batches) {
+  /** The segments that one run landed, if the last published table does not have them. */
+  public record Batch(
+      List<String> files, long read, long quarantined, long passed, Map<String, Long> nulls) {}
+}

@@ -1,0 +1,101 @@
+package dev.lakehouse.core.internal.table.committing;
+
+import static com.google.common.base.Preconditions.checkArgument;
+
+import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Queue;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The only code that commits: for a run, a rollback, an optimize and a repair alike. Use it while
+ * the lake's lock is held.
+ *
+ * <p>Adding a table does all that its data could make fail, and changes nothing outside the staging
+ * folder. The commit then writes the sources, the tables, and last the run's record, which is what
+ * makes the new versions the current ones. After a crash before that, readers still go by the
+ * record before.
+ */
+public final class Transaction {
+  private static final Logger LOG = LoggerFactory.getLogger(Transaction.class);
+
+  /** Keeps what a source has landed. */
+  @FunctionalInterface
+  public interface SourceCommit {
+    void apply() throws IOException;
+  }
+
+  private record Pending(
+      String name, TableStore.Commit commit, Function<TableVersion, TableRecord> record) {}
+
+  private final Lake lake;
+  private final TableStore store;
+  private final long run;
+  private final Queue<SourceCommit> sources = new ArrayDeque<>();
+  private final Queue<Pending> pending = new ArrayDeque<>();
+  private final Map<String, TableRecord> committed = new LinkedHashMap<>();
+
+  public Transaction(Lake lake) {
+    this.lake = lake;
+    store = new TableStore(lake);
+    run = lake.runs().nextNumber();
+  }
+
+  /** The number that the run's record must have. */
+  public long run() {
+    return run;
+  }
+
+  public void add(SourceCommit source) {
+    sources.add(source);
+  }
+
+  /** {@code record} describes the table, once its version is known. */
+  public void add(
+      String name, String location, StagedTable table, Function<TableVersion, TableRecord> record)
+      throws IOException {
+    pending.add(new Pending(name, store.prepare(location, table, run), record));
+  }
+
+  /** The same for a table that only this run's record leads to. Other engines do not see it. */
+  public void addUnpublished(
+      String name, String location, StagedTable table, Function<TableVersion, TableRecord> record) {
+    pending.add(new Pending(name, () -> store.keepAside(location, table, run), record));
+  }
+
+  /**
+   * Commits what was added so far, for a caller that goes on to read it, and gives all tables that
+   * are committed. A table that fails is not tried again.
+   */
+  public ImmutableMap<String, TableRecord> commitTables() throws IOException {
+    while (!sources.isEmpty()) {
+      sources.remove().apply();
+    }
+    while (!pending.isEmpty()) {
+      Pending table = pending.remove();
+      TableVersion version = table.commit().complete();
+      committed.put(table.name(), table.record().apply(version));
+      LOG.info("Committed {} as version {}", version.location(), version.number());
+    }
+    return ImmutableMap.copyOf(committed);
+  }
+
+  /** {@code record} makes the run's record from the tables that were added. */
+  public RunRecord commit(Function<Map<String, TableRecord>, RunRecord> record) throws IOException {
+    RunRecord done = record.apply(commitTables());
+    checkArgument(done.run() == run, "the record is that of another run");
+    lake.runs().add(done);
+    LOG.info("Run {} {} after {} ms", run, done.status().key(), done.millis());
+    return done;
+  }
+}

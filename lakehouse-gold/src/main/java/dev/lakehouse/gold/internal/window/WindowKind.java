@@ -1,0 +1,144 @@
+package dev.lakehouse.gold.internal.window;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNull;
+
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.WindowAccount;
+import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.WindowTable;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.step.Change;
+import dev.lakehouse.core.internal.step.Step;
+import dev.lakehouse.core.internal.step.StepContext;
+import dev.lakehouse.core.internal.step.StepResult;
+import dev.lakehouse.core.internal.step.TableBuilder;
+import dev.lakehouse.core.internal.step.TableKind;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** A table of aggregates for each window of event time, kept up to date by a stream. */
+public record WindowKind(WindowTable table, Pipeline pipeline) implements TableKind {
+  /** A stream can only add rows. After any other change to its input, the windows start over. */
+  @Override
+  public Step plan(TableRecord previous, Map<String, Change> inputs) {
+    Change input = requireNonNull(inputs.get(table.from()));
+    if (!input.segments().went().isEmpty()) {
+      return Step.build("a file whose rows it has counted was changed or retracted");
+    }
+    if (!input.segments().cameLast()) {
+      return Step.build("a retracted file returns");
+    }
+    return input.kind() == Change.Kind.UPDATED
+        ? Step.update(input.segments().describe())
+        : Step.build("its input is built anew: " + table.from());
+  }
+
+  @Override
+  public Optional<TableBuilder> check(
+      Map<String, StructType> schemas,
+      Predicate<String> isRepeatable,
+      SqlAnalyzer analyzer,
+      Spot spot) {
+    StructType source = schemas.get(table.from());
+    if (source == null) {
+      return Optional.empty();
+    }
+    WindowQuery query = new WindowQuery(table, source, analyzer, spot);
+    if (!isRepeatable.test(table.from())) {
+      spot.at("from")
+          .report(
+              "table "
+                  + quote(table.name())
+                  + " reads "
+                  + quote(table.from())
+                  + ", whose rows can change: its contract reads the clock or is random, and a window cannot take back a row that it has counted. Remove that; the window itself sets aside rows from the future.");
+    }
+    return Optional.of(new Builder(query));
+  }
+
+  @Override
+  public Optional<String> caveat(TableRecord previous) {
+    return Optional.ofNullable(previous.window())
+        .flatMap(
+            account ->
+                WindowStream.frozenSetting(
+                    table.name(), checkpoint(), account, pipeline.streaming().statePartitions()));
+  }
+
+  private Path checkpoint() {
+    return Lake.at(pipeline.lake()).checkpoint(table.name());
+  }
+
+  /** Its stream runs on from batch to batch. */
+  private final class Builder implements TableBuilder {
+    private final WindowQuery query;
+    private @Nullable WindowStream stream;
+
+    Builder(WindowQuery query) {
+      this.query = query;
+    }
+
+    @Override
+    public Map<String, StructType> schemas() {
+      return query.schemas();
+    }
+
+    @Override
+    public StepResult stage(Step step, StepContext context) throws IOException {
+      Optional<WindowAccount> last = context.previous(table.name()).map(TableRecord::window);
+      Optional<WindowBuild.Committed> base =
+          last.filter(any -> step.action() == Step.Action.UPDATE)
+              .map(account -> committed(account, context));
+      if (base.isEmpty()
+          && last.filter(account -> account.late() > 0 || !table.showsOpen()).isPresent()) {
+        context.warn(
+            "Table "
+                + quote(table.name())
+                + " is built anew, because "
+                + step.reason()
+                + ". Its late rows now count, and closed windows can change.");
+      }
+      if (stream == null) {
+        stream =
+            new WindowStream(
+                context.spark(), query, checkpoint(), pipeline.streaming().statePartitions());
+      }
+      TableFiles input = context.filesOf(table.from());
+      WindowBuild.Result built =
+          new WindowBuild(stream, base, context.staging(), context::warn)
+              .stage(
+                  base.isPresent() ? context.changeOf(table.from()).added().orElseThrow() : input,
+                  input.rows(),
+                  Instant.now());
+      return new StepResult(
+          built.tables(), context.changeOf(table.name()), null, built.account(), List.of());
+    }
+
+    @Override
+    public void close() {
+      if (stream != null) {
+        stream.close();
+      }
+    }
+
+    private WindowBuild.Committed committed(WindowAccount account, StepContext context) {
+      return new WindowBuild.Committed(
+          context.previousFiles(table.from()),
+          context.previousFiles(table.name()),
+          context.previousFiles(table.late()),
+          context.previousFiles(table.setAside()),
+          account);
+    }
+  }
+}

@@ -1,0 +1,170 @@
+package dev.lakehouse.silver.internal;
+
+import static dev.lakehouse.silver.internal.RowMatching.FILE;
+import static dev.lakehouse.silver.internal.RowMatching.allEqual;
+import static dev.lakehouse.silver.internal.RowMatching.asOther;
+import static dev.lakehouse.silver.internal.RowMatching.otherStruct;
+import static dev.lakehouse.silver.internal.RowMatching.ownStruct;
+import static org.apache.spark.sql.functions.col;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
+import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.layout.TableEdit;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.silver.internal.Judged.Outcome;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.expressions.Window;
+import org.apache.spark.sql.expressions.WindowSpec;
+import org.apache.spark.sql.functions;
+
+/** One row for each key: that of its latest record. */
+final class LatestByKey implements MergeRule {
+  private final List<String> key;
+  private final List<String> latestBy;
+  private final boolean closesGaps;
+
+  /** Keys that both an old and a new row have. */
+  private record Clashes(long all, long wonByOld) {}
+
+  LatestByKey(ContractRules contract) {
+    key = contract.key();
+    latestBy = contract.latestBy();
+    closesGaps = contract.closesGaps();
+  }
+
+  /** Marks all but the latest row of each key. Ties go to the later file, then the later line. */
+  @Override
+  public Dataset<Row> mark(Dataset<Row> judged) {
+    Column passed = col(Judged.OUTCOME).equalTo(Outcome.ACCEPTED.code());
+    // Rows that did not pass have no key. Their place in the input spreads them over the tasks.
+    Stream<Column> place =
+        Stream.of(
+            functions.when(functions.not(passed), col(Judged.ORDER)),
+            functions.when(functions.not(passed), col(Judged.LINE)));
+    WindowSpec latestFirst =
+        Window.partitionBy(
+                Stream.concat(key.stream().map(SqlTypes::column), place).toArray(Column[]::new))
+            .orderBy(
+                Stream.concat(latestBy.stream(), Stream.of(Judged.ORDER, Judged.LINE))
+                    .map(name -> SqlTypes.column(name).desc_nulls_last())
+                    .toArray(Column[]::new));
+    return judged.withColumn(
+        Judged.OUTCOME,
+        functions
+            .when(
+                passed.and(functions.row_number().over(latestFirst).gt(1)),
+                Outcome.DUPLICATE.code())
+            .otherwise(col(Judged.OUTCOME)));
+  }
+
+  @Override
+  public Optional<String> obstacle(RowAccount previous, SegmentChanges segments) {
+    if (!segments.cameLast()) {
+      return Optional.of("a file that returns ranks before others");
+    }
+    if (closesGaps) {
+      return Optional.of(SilverKind.DEPENDS_ON_ALL_ROWS);
+    }
+    return !segments.went().isEmpty() && segments.came().isEmpty() && previous.duplicates() > 0
+        ? Optional.of("the rows that go may have displaced others")
+        : Optional.empty();
+  }
+
+  @Override
+  public Optional<Merged> merge(SilverIncrement increment, Path folder) throws IOException {
+    RowAccount gone = increment.gone();
+    // A row that goes may have displaced another, which only bronze still has. That cannot matter
+    // if no key was ever in two files, or if a new row displaces each row that goes.
+    boolean subtracts =
+        gone.accepted() > 0 && increment.base().account().duplicates() == gone.duplicates();
+    if (gone.accepted() > 0 && !subtracts && !newRowsDisplaceAllThatWent(increment)) {
+      return Optional.empty();
+    }
+    TableEdit edit = increment.edit();
+    UnaryOperator<Dataset<Row>> remaining =
+        subtracts
+            ? RowMatching.subtract(
+                increment.spark(), edit, increment.went().orElseThrow().table(), key)
+            : UnaryOperator.identity();
+    Clashes clashes = findClashes(increment, edit, remaining);
+    StagedTable rows =
+        edit.stage(
+            (old, added) -> winners(increment, remaining.apply(old), added, clashes), folder);
+    // Rows that went but were not taken out are among the clashes, and are no duplicates.
+    return Optional.of(new Merged(rows, clashes.all() - (subtracts ? 0 : gone.accepted())));
+  }
+
+  private boolean newRowsDisplaceAllThatWent(SilverIncrement increment) {
+    Dataset<Row> gone =
+        SparkTable.read(increment.spark(), increment.went().orElseThrow().table().files());
+    return increment.came().table().rows() > 0
+        && gone.join(newRanks(increment), sameKey().and(otherIsLater()), "left_anti").isEmpty();
+  }
+
+  private Clashes findClashes(
+      SilverIncrement increment, TableEdit edit, UnaryOperator<Dataset<Row>> remaining) {
+    if (increment.came().table().rows() == 0) {
+      return new Clashes(0, 0);
+    }
+    long all = 0;
+    long wonByOld = 0;
+    for (Row file :
+        remaining
+            .apply(edit.baseWithFile(FILE))
+            .join(newRanks(increment), sameKey())
+            .groupBy(FILE)
+            .agg(functions.count("*"), functions.count_if(functions.not(otherIsLater())))
+            .collectAsList()) {
+      edit.touch(file.getString(0));
+      all += file.getLong(1);
+      wonByOld += file.getLong(2);
+    }
+    return new Clashes(all, wonByOld);
+  }
+
+  private Dataset<Row> winners(
+      SilverIncrement increment, Dataset<Row> old, Dataset<Row> added, Clashes clashes) {
+    Dataset<Row> survivors =
+        clashes.all() > clashes.wonByOld()
+            ? old.join(newRanks(increment), sameKey().and(otherIsLater()), "left_anti")
+            : old;
+    if (clashes.wonByOld() == 0) {
+      return survivors.union(added);
+    }
+    Dataset<Row> winners =
+        old.join(newRanks(increment), sameKey().and(functions.not(otherIsLater())), "left_semi");
+    return survivors.union(added.join(asOther(winners, key), sameKey(), "left_anti"));
+  }
+
+  /** The key and the {@code latest_by} columns of the new rows, under other names. */
+  private Dataset<Row> newRanks(SilverIncrement increment) {
+    return asOther(
+        SparkTable.read(increment.spark(), increment.came().table().files()),
+        ImmutableList.copyOf(Iterables.concat(key, latestBy)));
+  }
+
+  private Column sameKey() {
+    return allEqual(key);
+  }
+
+  /** Structs compare as {@code latest_by} does, with null lowest. A tie goes to the later file. */
+  private Column otherIsLater() {
+    if (latestBy.isEmpty()) {
+      return functions.lit(true);
+    }
+    return otherStruct(key.size(), latestBy.size()).geq(ownStruct(latestBy));
+  }
+}
