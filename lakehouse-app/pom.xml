@@ -15,7 +15,7 @@
   <properties>
     <brings.engine>true</brings.engine>
     <exec.args>run sample-data/food</exec.args>
-    <excludedGroups>real-data,browser,engines</excludedGroups>
+    <excludedGroups>sweep,real-data,browser,engines</excludedGroups>
   </properties>
 
   <dependencies>
@@ -105,6 +105,13 @@
       </resource>
     </resources>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- A small run is mostly the driver's work, on one core. -->
+          <forkCount>2</forkCount>
+        </configuration>
+      </plugin>
       <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>exec-maven-plugin</artifactId>
@@ -320,7 +327,7 @@
       </dependencies>
     </profile>
 
-    <!-- Runs only the tests of the packages, on a cluster and on object stores. It needs the profiles s3 and azure, and npm. -->
+    <!-- Runs only the tests of the packages: on other versions of Spark, on a cluster and on object stores. It needs the profiles s3 and azure, and npm. -->
     <profile>
       <id>deployment</id>
       <build>
@@ -396,6 +403,15 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+
+    <!-- Runs only the tests that repeat a run for every fault, or in processes of their own. -->
+    <profile>
+      <id>sweeps</id>
+      <properties>
+        <groups>sweep</groups>
+        <excludedGroups/>
+      </properties>
     </profile>
 
     <!-- Runs only the tests that open pages. It needs chromium and chromedriver on the PATH. -->

@@ -48,6 +48,7 @@
           <!-- The JVM as it comes, unlike that of the other tests. -->
           <argLine>"@${checkout}/.mvn/jvm.config" -Xmx2g -Duser.timezone=UTC</argLine>
           <systemPropertyVariables>
+            <bench.build>${session.topLevelProject.artifactId} ${session.request.selectedProjects}</bench.build>
             <bench>${bench}</bench>
             <bench.size>${bench.size}</bench.size>
             <bench.rounds>${bench.rounds}</bench.rounds>

@@ -7,6 +7,7 @@ import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.store.StoreSettings;
 import java.nio.file.Path;
 import java.util.List;
@@ -38,6 +39,7 @@ public final class Lakehouse {
 
   /** The same, for a path or an {@code s3a://} or {@code abfss://} address. */
   public static Lakehouse load(String path) {
+    SparkSupport.require();
     return load(UserPaths.require(path));
   }
 

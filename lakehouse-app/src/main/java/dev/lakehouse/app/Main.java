@@ -5,6 +5,8 @@ import dev.lakehouse.app.internal.cli.Context;
 import dev.lakehouse.app.internal.cli.EmbeddedSpark;
 import dev.lakehouse.app.internal.cli.EngineLog;
 import dev.lakehouse.app.internal.cli.HostedJvm;
+import dev.lakehouse.app.internal.cli.UnsupportedSpark;
+import dev.lakehouse.core.internal.spark.SparkSupport;
 import java.time.ZoneOffset;
 import java.util.Locale;
 import java.util.TimeZone;
@@ -14,6 +16,10 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
+    if (SparkSupport.problem().isPresent()) {
+      // The commands' classes might not load.
+      System.exit(UnsupportedSpark.report());
+    }
     // Spark and the libraries below it consult both in places, and tables must not depend on them.
     Locale.setDefault(Locale.US);
     TimeZone.setDefault(TimeZone.getTimeZone(ZoneOffset.UTC));

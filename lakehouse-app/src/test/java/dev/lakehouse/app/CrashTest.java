@@ -6,14 +6,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -25,6 +27,7 @@ import org.mockito.Mockito;
  * Folders}, or a Delta commit between two of them, and all but those in the staging folder are made
  * by the command's own thread.
  */
+@Tag("sweep")
 class CrashTest {
   private static final String YAML =
       Shop.YAML + "    format: parquet\n    export: { csv: out/totals.csv }\n";
@@ -105,16 +108,20 @@ class CrashTest {
     return scene.equals("rollback") ? shop.call("rollback", "--to", 1) : shop.call("run");
   }
 
+  /** Only a lake in which nothing is published may have no table to show. */
   private static List<String> visible(Shop shop) {
-    return Stream.of("raw", "sales", "sales_quarantine", "totals")
-        .map(
-            table ->
-                shop.call("show", table, "--format", "csv")
-                    .out()
-                    .lines()
-                    .sorted()
-                    .collect(joining("\n")))
-        .toList();
+    boolean isEmpty = Lake.at(shop.lake()).runs().last(RunRecord.Status.PUBLISHED).isEmpty();
+    List<String> tables = new ArrayList<>();
+    for (String table : List.of("raw", "sales", "sales_quarantine", "totals")) {
+      Terminal show = shop.call("show", table, "--format", "csv");
+      if (isEmpty) {
+        assertThat(show.exits(1).err()).contains("Nothing has been published");
+      } else {
+        assertThat(show.lines()).as("%s has a header and rows", table).hasSizeGreaterThan(1);
+        tables.add(show.lines().stream().sorted().collect(joining("\n")));
+      }
+    }
+    return tables;
   }
 
   /** Also what other engines see, by Delta Kernel's latest version, and the export. */

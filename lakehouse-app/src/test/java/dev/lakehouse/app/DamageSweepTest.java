@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -24,6 +25,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /**
  * Deletes or cuts short each kind of file in a lake in turn. The seed picks the file and the cut.
  */
+@Tag("sweep")
 class DamageSweepTest {
   private static final long SEED = Long.getLong("damage.seed", 1);
   private static final String YAML =

@@ -200,12 +200,10 @@ class IncrementalRunTest {
       delimiter = '|',
       textBlock =
           """
-      impute: median                      | build  | depend on all rows
-      impute: { with: median, by: _file } | update | 1 file to add
       backfill: year(current_date())      | build  | reads the clock
       backfill: rand()                    | build  | is random
       """)
-  void whatNoIncrementGivesExactlyIsRecomputed(String rule, String action, String reason) {
+  void aContractThatDoesNotRepeatIsRecomputed(String rule, String action, String reason) {
     shop.define(KEYLESS.replace("min: 0", rule));
     shop.call("run").exits(0);
     shop.put("b.csv", "id,item,price\n5,tea,\n");

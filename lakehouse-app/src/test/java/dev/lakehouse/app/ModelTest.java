@@ -23,6 +23,7 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -31,6 +32,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * Plays random histories. After each run the tables must equal a full refresh of a copy, and a
  * model in plain Java.
  */
+@Tag("sweep")
 class ModelTest {
   private static final List<String> TABLES =
       List.of("latest", "latest_quarantine", "every", "every_quarantine", "totals");

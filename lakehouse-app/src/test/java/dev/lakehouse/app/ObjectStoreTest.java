@@ -15,12 +15,14 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Pipelines on a store that is made to fail. The real connectors run in the deployment profile. */
+@Tag("sweep")
 class ObjectStoreTest {
   /** All that a run writes outside its staging folder and its lock. */
   private static final String COMMITTING = "/lake/(?!_lakehouse/(staging|locks)|logs)";

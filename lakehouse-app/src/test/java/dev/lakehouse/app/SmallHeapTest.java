@@ -16,10 +16,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.zip.GZIPOutputStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Starts the command line in a JVM whose heap is much smaller than the input. */
+@Tag("sweep")
 class SmallHeapTest {
   private static final int MEGABYTE = 1_000_000;
 

@@ -13,12 +13,17 @@ import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
  * Runs the comparisons that -Dbench names. Each checks that its variants give equal results. No
  * time is asserted.
  */
+@DisabledIfSystemProperty(
+    named = "bench.build",
+    matches = "lakehouse-parent \\[]",
+    disabledReason = "it runs when the module is named: mvn -pl lakehouse-bench verify")
 class BenchmarkTest {
   private static final List<Comparison> RESULTS = new ArrayList<>();
   private static Bench bench;

@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
@@ -26,6 +27,7 @@ final class TestContract {
   private final Path folder;
   private final SilverTable table;
   private final ContractPlan plan;
+  private int builds;
 
   TestContract(Path folder, String yaml) {
     PipelineFile file =
@@ -70,7 +72,21 @@ final class TestContract {
     }
     return new Applied(
         SilverBuild.stage(
-            table, plan, spark.createDataFrame(records, schema), read, folder.resolve("staging")));
+            table,
+            plan,
+            spark.createDataFrame(records, schema),
+            read,
+            folder.resolve("staging" + ++builds)));
+  }
+
+  /** Empty if the table would have to be rebuilt. */
+  Optional<SilverBuild.Result> update(Applied base, Applied came, Optional<Applied> went)
+      throws IOException {
+    SilverBuild.Result old = base.result();
+    SilverIncrement.Committed committed =
+        new SilverIncrement.Committed(old.table().files(), old.quarantine().files(), old.account());
+    return new SilverIncrement(spark, table, committed, came.result(), went.map(Applied::result))
+        .stage(folder.resolve("merged"));
   }
 
   record Applied(SilverBuild.Result result) {

@@ -65,16 +65,16 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
       List<String> skipped = new ArrayList<>();
       PublishedTables.requireSoundLogs(pipeline, lake);
       List<Arrangement> due = new ArrayList<>();
-      Map<String, StagedTable> refitted = new HashMap<>();
+      Map<String, StagedTable> repaired = new HashMap<>();
       for (Arrangement table : arrangements(pipeline, new TableStore(lake), last, wanted)) {
         if (!table.isPossible()) {
           skipped.add(table.name());
           continue;
         }
         table
-            .refit(lake, workspace.staging())
-            .ifPresent(staged -> refitted.put(table.name(), staged));
-        if (table.needsRewrite() || refitted.containsKey(table.name())) {
+            .repairMetadata(lake, workspace.staging())
+            .ifPresent(staged -> repaired.put(table.name(), staged));
+        if (table.needsRewrite() || repaired.containsKey(table.name())) {
           due.add(table);
         }
       }
@@ -92,7 +92,7 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
       for (Arrangement table : due) {
         StagedTable staged =
             rewrite(
-                table, Optional.ofNullable(refitted.get(table.name())), spark, workspace, observer);
+                table, Optional.ofNullable(repaired.get(table.name())), spark, workspace, observer);
         TableFiles files = staged.all();
         transaction.add(
             table.name(),
@@ -159,16 +159,16 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
 
   private static StagedTable rewrite(
       Arrangement table,
-      Optional<StagedTable> refit,
+      Optional<StagedTable> repaired,
       Supplier<SparkSession> spark,
       Workspace workspace,
       RunObserver observer) {
     try (RunObserver.Activity unused = observer.begin("Optimizing " + table.name(), 0)) {
       if (!table.needsRewrite()) {
-        return refit.orElseThrow();
+        return repaired.orElseThrow();
       }
       StagedTable rows = table.stage(spark.get(), workspace.staging());
-      return refit.map(rows::keepingAs).orElse(rows);
+      return repaired.map(rows::keepingAs).orElse(rows);
     } catch (Exception e) {
       throw Failures.explain("Cannot optimize table " + Words.quote(table.name()), e);
     }

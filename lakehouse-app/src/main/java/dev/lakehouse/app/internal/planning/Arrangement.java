@@ -75,7 +75,7 @@ public record Arrangement(Table table, String name, TableRecord record, TableFil
    * The files that stay, described anew where an earlier release wrote them; empty if there are
    * none such.
    */
-  public Optional<StagedTable> refit(Lake lake, Path staging) throws IOException {
+  public Optional<StagedTable> repairMetadata(Lake lake, Path staging) throws IOException {
     Set<String> rewritten = filesToRewrite().stream().map(DataFile::name).collect(toImmutableSet());
     return MetadataRepair.of(
         lake,

@@ -23,8 +23,8 @@ public final class SparkSupport {
     }
   }
 
-  public static boolean holds() {
-    return PROBLEM.isEmpty();
+  public static Optional<String> problem() {
+    return PROBLEM;
   }
 
   /** A Spark that does not tell its version is given a try. */
@@ -38,7 +38,7 @@ public final class SparkSupport {
     return hasRecentGuava
         ? Optional.empty()
         : Optional.of(
-            "lakehouse needs Guava 32 or later, but an older one comes first on the class path, as it does on a Spark 4.0 cluster. Relocate com.google.common in your job's jar, or pass lakehouse's own jar for spark-submit with --jars.");
+            "lakehouse needs Guava 32 or later, but an older one comes first on the class path. Relocate com.google.common in your job's jar, or pass lakehouse's own jar for spark-submit with --jars.");
   }
 
   private static Optional<String> version() {

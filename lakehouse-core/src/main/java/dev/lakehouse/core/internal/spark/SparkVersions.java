@@ -1,9 +1,11 @@
 package dev.lakehouse.core.internal.spark;
 
 import static java.util.Objects.requireNonNull;
+import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.base.Throwables;
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.InvocationTargetException;
 import java.util.ArrayList;
@@ -11,18 +13,31 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import org.apache.commons.lang3.reflect.ConstructorUtils;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.ParquetMetadata;
 import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.SeekableInputStream;
+import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.spark.sql.catalyst.analysis.Analyzer;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedFunction;
 import org.apache.spark.sql.catalyst.catalog.SessionCatalog;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias$;
+import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
 import org.apache.spark.sql.execution.datasources.v2.V2SessionCatalog;
+import org.apache.xbean.asm9.ClassWriter;
+import org.apache.xbean.asm9.Opcodes;
 import scala.Option;
+import scala.Product;
+import scala.Tuple2;
+import scala.Tuple3;
+import scala.collection.immutable.Seq;
+import scala.jdk.javaapi.CollectionConverters;
 
 /** What differs between the supported versions of Spark and of the libraries that come with it. */
 public final class SparkVersions {
@@ -61,6 +76,34 @@ public final class SparkVersions {
     return call.makeCopy(parts);
   }
 
+  /** A query under some WITH names. Since 4.1 each has a depth of recursion too. */
+  @SuppressWarnings("unchecked")
+  public static LogicalPlan with(Map<String, LogicalPlan> tables, LogicalPlan query) {
+    boolean hasDepth =
+        UnresolvedWith.class.getConstructors()[0].toGenericString().contains("Tuple3");
+    List<Product> names = new ArrayList<>();
+    tables.forEach(
+        (name, table) -> {
+          SubqueryAlias alias = SubqueryAlias$.MODULE$.apply(name, table);
+          names.add(
+              hasDepth ? new Tuple3<>(name, alias, Option.empty()) : new Tuple2<>(name, alias));
+        });
+    Seq<?> all = CollectionConverters.asScala(names).toSeq();
+    return new UnresolvedWith(
+        query, (Seq<Tuple3<String, SubqueryAlias, Option<Object>>>) all, false);
+  }
+
+  /** The WITH names of a query, in order. */
+  public static List<Map.Entry<String, LogicalPlan>> definitionsOf(UnresolvedWith with) {
+    List<?> all = asJava(with.cteRelations());
+    return all.stream()
+        .map(Product.class::cast)
+        .map(
+            each ->
+                Map.entry((String) each.productElement(0), (LogicalPlan) each.productElement(1)))
+        .toList();
+  }
+
   /** The checkpoint manager that uses Hadoop's {@code FileSystem}. It moved in 4.1. */
   public static String checkpointManager() {
     String streaming = "org.apache.spark.sql.execution.streaming.";
@@ -87,6 +130,36 @@ public final class SparkVersions {
       Throwable cause = requireNonNull(e.getCause());
       Throwables.throwIfUnchecked(cause);
       throw (IOException) cause;
+    }
+  }
+
+  /**
+   * Delta Kernel's code for checkpoints names two types of Parquet 1.16, and Java will not load it
+   * without them. Spark 4.0 has Parquet 1.15, so there they are defined, empty. No checkpoint has a
+   * column of either, and so nothing ever runs in them.
+   */
+  public static synchronized void completeParquetForKernel() {
+    Class<?> parent = LogicalTypeAnnotation.class;
+    for (String kind : List.of("Geometry", "Geography")) {
+      String name = parent.getName() + "$" + kind + "LogicalTypeAnnotation";
+      try {
+        Class.forName(name, false, parent.getClassLoader());
+      } catch (ClassNotFoundException older) {
+        ClassWriter type = new ClassWriter(0);
+        type.visit(
+            Opcodes.V1_8,
+            Opcodes.ACC_PUBLIC | Opcodes.ACC_ABSTRACT,
+            name.replace('.', '/'),
+            null,
+            parent.getName().replace('.', '/'),
+            null);
+        try {
+          MethodHandles.privateLookupIn(parent, MethodHandles.lookup())
+              .defineClass(type.toByteArray());
+        } catch (IllegalAccessException e) {
+          throw new LinkageError("Cannot define " + name, e);
+        }
+      }
     }
   }
 

@@ -70,8 +70,8 @@ final class ExcludedRows {
 
   /**
    * The rows from {@code since} on that earlier batches counted: the source's, less those in the
-   * two tables of strays. Equal rows can have had different fates, so each stray takes out one
-   * copy.
+   * two tables beside the window. Equal rows can have had different fates, so each of theirs takes
+   * out one copy.
    */
   static Dataset<Row> countedEarlier(
       WindowQuery query,
@@ -79,10 +79,10 @@ final class ExcludedRows {
       Dataset<Row> late,
       Dataset<Row> setAside,
       long since) {
-    Dataset<Row> strays = asSource(query, late).union(asSource(query, setAside));
+    Dataset<Row> excluded = asSource(query, late).union(asSource(query, setAside));
     return numberCopies(query, traced.select(query.used()), since)
         .join(
-            numberCopies(query, strays, since).select(KEY, COPY),
+            numberCopies(query, excluded, since).select(KEY, COPY),
             new String[] {KEY, COPY},
             "left_anti")
         .select(query.used());
@@ -101,13 +101,13 @@ final class ExcludedRows {
   }
 
   /** Undoes {@link #extend}. */
-  private static Dataset<Row> asSource(WindowQuery query, Dataset<Row> strays) {
+  private static Dataset<Row> asSource(WindowQuery query, Dataset<Row> excluded) {
     Column[] columns =
-        Arrays.stream(strays.columns())
+        Arrays.stream(excluded.columns())
             .limit(query.source().size())
             .map(SqlTypes::column)
             .toArray(Column[]::new);
-    return strays.select(columns).toDF(query.source().fieldNames());
+    return excluded.select(columns).toDF(query.source().fieldNames());
   }
 
   /** A source's column that has one of the added names gets a number after its own. */

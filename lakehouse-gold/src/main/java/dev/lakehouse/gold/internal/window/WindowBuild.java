@@ -80,11 +80,11 @@ public final class WindowBuild {
     Clock clock = new Clock(table.window(), now);
     TimeSurvey times = TimeSurvey.of(rows, query.time(), clock, from);
     Clock.Verdict verdict = clock.judge(times.files(), position.clock(), position.unconfirmed());
-    ExcludedRows strays = new ExcludedRows(query, from, clock.latest(), verdict.wrong());
+    ExcludedRows excluded = new ExcludedRows(query, from, clock.latest(), verdict.wrong());
 
     StagedTable newSetAside =
         times.hasImpossibleTimes() || !verdict.wrong().isEmpty()
-            ? stageStrays(table.setAside(), strays.setAside(rows))
+            ? stageExcluded(table.setAside(), excluded.setAside(rows))
             : noStrays(table.setAside());
 
     long size = added.rows() - times.lateRows() - newSetAside.rows();
@@ -93,9 +93,9 @@ public final class WindowBuild {
     StagedTable late;
     Optional<Counting.Counted> counted = Optional.empty();
     try (Background<StagedTable> lateRows =
-        new Background<>(() -> stageLate(times, strays, rows))) {
+        new Background<>(() -> stageLate(times, excluded, rows))) {
       if (size != 0) {
-        Dataset<Row> counting = strays.counted(rows).select(query.used());
+        Dataset<Row> counting = excluded.counted(rows).select(query.used());
         long to = watermarkAt(verdict.clock());
         counted = Optional.of(count(new Counting.Batch(counting, size, from, to), sink));
       }
@@ -220,16 +220,16 @@ public final class WindowBuild {
     return closed.plus(sink.staged(written.get().open()).files());
   }
 
-  private StagedTable stageLate(TimeSurvey times, ExcludedRows strays, Dataset<Row> rows)
+  private StagedTable stageLate(TimeSurvey times, ExcludedRows excluded, Dataset<Row> rows)
       throws IOException {
     StagedTable added =
         times.lateRows() > 0
-            ? stageStrays(table.late(), strays.late(rows))
+            ? stageExcluded(table.late(), excluded.late(rows))
             : noStrays(table.late());
     return append(base.map(Committed::late), added);
   }
 
-  private StagedTable stageStrays(String name, Dataset<Row> rows) throws IOException {
+  private StagedTable stageExcluded(String name, Dataset<Row> rows) throws IOException {
     return new TableSink(spark, schemaOf(name), plain(), staging.resolve(name)).stage(rows, name);
   }
 

@@ -31,7 +31,7 @@ import scala.runtime.BoxedUnit;
 public final class SqlFunctions implements SparkSessionExtensionsProvider {
   @Override
   public BoxedUnit apply(SparkSessionExtensions extensions) {
-    if (!SparkSupport.holds()) {
+    if (SparkSupport.problem().isPresent()) {
       // The session is not ours to fail. The first use of the library says what is wrong.
       return BoxedUnit.UNIT;
     }

@@ -7,6 +7,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -28,10 +29,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Offset;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
-import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
-import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias$;
 import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
-import scala.Tuple3;
 import scala.jdk.javaapi.CollectionConverters;
 
 /** A parsed query. Statements that change anything do not parse as one. */
@@ -114,15 +112,7 @@ public final class SqlQuery {
    * left in a catalog, and nothing in a catalog can stand in for one of them.
    */
   LogicalPlan over(Map<String, LogicalPlan> tables) {
-    List<Tuple3<String, SubqueryAlias, scala.Option<Object>>> names = new ArrayList<>();
-    tables.forEach(
-        (name, table) ->
-            names.add(
-                new Tuple3<>(
-                    name, SubqueryAlias$.MODULE$.apply(name, table), scala.Option.empty())));
-    return names.isEmpty()
-        ? plan
-        : new UnresolvedWith(plan, CollectionConverters.asScala(names).toSeq(), false);
+    return tables.isEmpty() ? plan : SparkVersions.with(tables, plan);
   }
 
   private static void collect(
@@ -135,11 +125,10 @@ public final class SqlQuery {
       }
     } else if (plan instanceof UnresolvedWith with) {
       Set<String> visible = new HashSet<>(local);
-      for (Tuple3<String, SubqueryAlias, scala.Option<Object>> definition :
-          asJava(with.cteRelations())) {
-        String name = definition._1().toLowerCase(Locale.ROOT);
+      for (Map.Entry<String, LogicalPlan> definition : SparkVersions.definitionsOf(with)) {
+        String name = definition.getKey().toLowerCase(Locale.ROOT);
         collect(
-            definition._2(),
+            definition.getValue(),
             with.allowRecursion() ? Sets.union(visible, Set.of(name)) : visible,
             found);
         visible.add(name);

@@ -1,5 +1,6 @@
 package dev.lakehouse.core.internal.table.committing;
 
+import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.table.files.LocalDisk;
 import io.delta.kernel.defaults.engine.DefaultEngine;
@@ -11,6 +12,10 @@ import org.apache.hadoop.conf.Configuration;
 /** Delta Kernel's engine, which reads and writes Delta logs and Parquet files without Spark. */
 final class Kernel {
   private static final Engine ON_DISK = DefaultEngine.create(configuration());
+
+  static {
+    SparkVersions.completeParquetForKernel();
+  }
 
   private Kernel() {}
 

@@ -53,22 +53,22 @@ public final class MetadataRepair {
                     .filter(field -> !table.partitionBy().contains(field.name()))
                     .toArray(StructField[]::new)),
             layout);
-    List<DataFile> refitted = new ArrayList<>();
+    List<DataFile> repaired = new ArrayList<>();
     for (DataFile file : table.files()) {
       DataFile described = describe(footers, table.pathOf(file), file);
       if (!Objects.equals(described.statistics(), file.statistics())
           || !file.path().equals(PartitionValues.deltaFolder(table, file) + file.name())) {
         Folders.link(table.pathOf(file), folder.resolve(file.name()));
-        refitted.add(described);
+        repaired.add(described);
       }
     }
-    Set<String> names = refitted.stream().map(DataFile::name).collect(toImmutableSet());
-    return refitted.isEmpty()
+    Set<String> names = repaired.stream().map(DataFile::name).collect(toImmutableSet());
+    return repaired.isEmpty()
         ? Optional.empty()
         : Optional.of(
             new StagedTable(
                 version.format(),
-                same.files().with(refitted),
+                same.files().with(repaired),
                 table.without(names),
                 table.rows(),
                 names));

@@ -15,7 +15,8 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class GateTest {
+/** The figures behind {@code expect}, on real runs. {@code GateTest} has the rules' bounds. */
+class ExpectTest {
   private Shop shop;
 
   @BeforeEach
@@ -29,8 +30,6 @@ class GateTest {
       quoteCharacter = '`',
       textBlock =
           """
-      max_quarantined: 0                                       | 1 of 4 rows (25.0%) are quarantined, and max_quarantined is 0
-      min_rows: 4                                              | it would have 3 rows, and min_rows is 4
       unique: [item]                                           | "item" should be unique, but would repeat in 1 row
       assert: { cheap: price < 2 }                             | the assertion "cheap" is not true for 2 rows
       assert: { sum: sum(price) > 100 }                        | the assertion "sum" is not true.

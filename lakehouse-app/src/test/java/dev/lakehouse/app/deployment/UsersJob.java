@@ -1,0 +1,73 @@
+package dev.lakehouse.app.deployment;
+
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.RunResult;
+import dev.lakehouse.gold.Aggregations;
+import dev.lakehouse.silver.Checked;
+import dev.lakehouse.silver.Contract;
+import dev.lakehouse.silver.Functions;
+import dev.lakehouse.silver.Impute;
+import java.util.List;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+
+/**
+ * Someone's own Spark job. It uses only the public API, and runs the pipelines that it is given.
+ */
+public final class UsersJob {
+  static final List<String> EXPECTED =
+      List.of(
+          "[buns,120.0,24.0,true]",
+          "[stew,120.0,5.0,false]",
+          "[1,90.0]",
+          "[buns,24.0]",
+          "[stew,5.0]",
+          "[7]");
+
+  private static final String RAW =
+      """
+      select * from values ('stew', 'PT2H', 'Serves 4 to 6'), ('buns', '', '2 dozen'), ('ham', '2 days', '8')
+      t(name, cook, yield)""";
+
+  private UsersJob() {}
+
+  public static void main(String[] arguments) {
+    SparkSession spark =
+        SparkSession.builder()
+            .master("local[2]")
+            .config("spark.driver.host", "127.0.0.1")
+            .config("spark.ui.enabled", "false")
+            .config("spark.sql.shuffle.partitions", "2")
+            .getOrCreate();
+    Checked checked =
+        Contract.builder()
+            .column("name", "string", column -> column.required().matches("[a-z]+"))
+            .column("minutes", "double", column -> column.max(1440).impute(Impute.median()))
+            .column("servings", "double")
+            .where("name rlike '^[a-z]'")
+            .key("name")
+            .build()
+            .apply(
+                spark
+                    .sql(RAW)
+                    .withColumn("minutes", Functions.durationMinutes(functions.col("cook")))
+                    .withColumn("servings", Functions.yieldCount(functions.col("yield"))));
+    print(checked.accepted().sort("name"));
+    print(checked.quarantined().selectExpr("count(*)", "duration_minutes('1 hour 30 mins')"));
+    print(Aggregations.summarize(checked.accepted(), List.of("name"), functions.max("servings")));
+    // Spark loads every data source on the class path for this, Delta's too.
+    spark.range(7).write().mode("overwrite").parquet(arguments[0]);
+    print(spark.read().parquet(arguments[0]).selectExpr("count(*)"));
+    for (String pipeline : List.of(arguments).subList(1, arguments.length)) {
+      RunResult result = Lakehouse.load(pipeline).run(spark);
+      System.out.println(result.status());
+    }
+    spark.stop();
+  }
+
+  private static void print(Dataset<Row> rows) {
+    rows.collectAsList().forEach(System.out::println);
+  }
+}

@@ -1,0 +1,313 @@
+package dev.lakehouse.app.internal.planning;
+
+import static com.google.common.collect.ImmutableMap.toImmutableMap;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.Segment;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.testing.TestFiles;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Plans from values: no lake, no input files and no Spark. */
+class PlannerTest {
+  private static final String YAML =
+      """
+      pipeline: shop
+      bronze:
+        raw: { files: data }
+        other: { files: other }
+      silver:
+        sales:
+          from: raw
+          columns: { id: string, at: timestamp, price: { type: double, min: 0 } }
+          expect: { min_rows: 1 }
+        items:
+          from: other
+          columns: { id: string, price: { type: double, max: 9 } }
+          key: id
+      gold:
+        hourly:
+          from: sales
+          window: { time: at, size: 1h, watermark: 1h }
+          aggregates: { n: count(*) }
+        both: { sql: select count(*) n from sales join items using (id) }
+        top: { sql: select n from both order by n }
+        lines: { sql: select count(*) n from raw }
+      """;
+
+  /** A letter names a file, and a digit is the run that landed it. */
+  private record File(String name, long run, String sha256, long bytes, long records)
+      implements Segment {}
+
+  @TempDir Path folder;
+  private String published = YAML;
+  private String yaml = YAML;
+  private final Map<String, String> files = new HashMap<>(Map.of("raw", "a1 b2", "other", "a1 b2"));
+  private Set<String> incomplete = Set.of();
+  private Set<String> superseded = Set.of();
+  private RowAccount account = RowAccount.NONE;
+  private boolean repeatable = true;
+  private boolean known = true;
+  private int revision = Revisions.CURRENT;
+
+  @Test
+  void aNewLakeBuildsEverythingAndAnUnchangedOneNothing() {
+    assertThat(steps(Planner.plan(pipeline(YAML), state(Optional.empty()), false)).values())
+        .hasSize(6)
+        .containsOnly("BUILD: it has not been published");
+    assertThat(plan(false).steps()).isEmpty();
+    assertThat(plan(false).kept()).containsOnlyKeys(pipeline(YAML).outputs());
+    assertThat(steps(plan(true)).values())
+        .hasSize(6)
+        .containsOnly("BUILD: a full refresh was asked for");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          raw   | a1 b2 c3 | sales  | UPDATE: 1 file to add
+          raw   | a1 b2 c3 | hourly | UPDATE: 1 file to add
+          raw   | a1 b2 c3 | both   | BUILD: its input changes: sales
+          raw   | a1 b2 c3 | top    | BUILD: its input changes: both
+          raw   | a1 b2 c3 | lines  | BUILD: its input changes: raw
+          raw   | a1 b2 c3 | items  |
+          raw   | a1 b3    | sales  | UPDATE: 1 file to add and 1 to take out
+          raw   | a1 b3    | hourly | BUILD: a file whose rows it has counted was changed or retracted
+          raw   | z0 a1 b2 | sales  | UPDATE: 1 file to add
+          raw   | z0 a1 b2 | hourly | BUILD: a retracted file returns
+          raw   | c3       | sales  | BUILD: 1 file to add and 2 to take out, and no earlier file stays
+          other | z0 a1 b2 | items  | BUILD: 1 file to add, and a file that returns ranks before others
+          other | a1       | items  | UPDATE: 0 files to add and 1 to take out
+          other | a1       | both   | BUILD: its input changes: items
+          other | a1       | hourly |
+          """)
+  void aChangeOfInputReachesOnlyItsReaders(String source, String now, String table, String step) {
+    files.put(source, now);
+
+    assertThat(steps(plan(false)).get(table)).isEqualTo(step);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          max: 9 | impute: median                      | other | a1 b2 c3 | items | depend on all rows
+          min: 0 | impute: { with: median, by: _file } | raw   | a1 b2 c3 | sales | UPDATE
+          min: 0 | impute: { with: median, by: _file } | raw   | a1 b2 b3 | sales | depend on all rows
+          max: 9 | impute: { with: median, by: _file } | other | a1 b2 c3 | items | depend on all rows
+          at: timestamp | at: timestamp, m: { type: "map<int,int>", sql: "map(1, 2)" } | raw | a1 | sales | maps cannot be matched
+          at: timestamp | at: timestamp, m: { type: "map<int,int>", sql: "map(1, 2)" } | raw | a1 b2 c3 | sales | UPDATE
+          """)
+  void aContractCanRuleOutAnUpdate(
+      String old, String rule, String source, String now, String table, String step) {
+    yaml = YAML.replace(old, rule);
+    published = yaml;
+    files.put(source, now);
+
+    assertThat(steps(plan(false)).get(table)).contains(step);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          min: 0      | min: 1                              | sales hourly both top | BUILD: its definition
+          files: other | files: other, delimiter: ";"       | items both top        | BUILD: its definition
+          min_rows: 1 | min_rows: 2                         | sales                 | CHECK: its expectations
+          key: id     | key: id\\n    layout: { sort_by: id } | items               | ARRANGE: its layout has changed
+          key: id     | key: id\\n    layout: { partition_by: id } | items both top | BUILD: its definition
+          order by n  | order by n, layout: { compression: gzip } | top             | BUILD: its layout has changed
+          """)
+  void anEditCostsNoMoreThanItMust(String old, String edited, String tables, String firstStep) {
+    yaml = YAML.replace(old, edited.replace("\\n", "\n"));
+
+    Map<String, String> steps = steps(plan(false));
+
+    assertThat(steps.keySet()).containsExactlyInAnyOrder(tables.split(" "));
+    assertThat(steps.values().iterator().next()).startsWith(firstStep);
+  }
+
+  @Test
+  void whatThePublishedTableCannotTellIsBuiltAgain() {
+    files.put("other", "a1");
+    account = RowAccount.NONE.withRows(0, 0, 1);
+    assertThat(steps(plan(false)).get("items"))
+        .startsWith("BUILD")
+        .endsWith("may have displaced others");
+
+    repeatable = false;
+    assertThat(steps(plan(false)).get("items"))
+        .startsWith("BUILD")
+        .endsWith("reads the clock or is random");
+
+    known = false;
+    files.put("raw", "a1 b2 c3");
+    assertThat(steps(plan(false)).get("sales"))
+        .startsWith("BUILD")
+        .contains("the ledger no longer matches");
+    assertThat(steps(plan(false)).get("hourly")).isEqualTo("BUILD: its input is built anew: sales");
+  }
+
+  @Test
+  void aTableThatOtherEnginesDoNotSeeIsCommittedAgainOrRebuiltWithItsReaders() {
+    superseded = Set.of("items_quarantine");
+    assertThat(steps(plan(false)))
+        .isEqualTo(Map.of("items", "CHECK: other engines see a version that no run has published"));
+
+    incomplete = superseded;
+    assertThat(steps(plan(false)))
+        .containsOnlyKeys("items", "both", "top")
+        .containsEntry("items", "BUILD: its files are gone");
+  }
+
+  @Test
+  void anUpgradeRebuildsOnlyTheTablesWhoseMeaningHasChanged() {
+    revision = 0;
+    assertThat(plan(false).steps()).isEmpty();
+
+    List<RowAccount.Reason> reasons =
+        List.of(new RowAccount.Reason("id is too long for its pattern to be tried", 1));
+    account = new RowAccount(1, 0, 1, 0, 0, reasons, Map.of(), Map.of(), Map.of(), Map.of());
+    assertThat(steps(plan(false)).get("sales")).startsWith("BUILD: since 0.2.0");
+  }
+
+  @Test
+  void aRemovedTableIsDroppedAndOnlyQueriesThatDoNotReadEachOtherShareAWave() {
+    assertThat(plan(true).waves())
+        .extracting(wave -> wave.stream().map(step -> step.table().name()).collect(joining(" ")))
+        .containsExactly("sales", "items", "hourly", "both", "top lines");
+
+    yaml = YAML.substring(0, YAML.indexOf("  lines:"));
+    assertThat(plan(false).dropped()).containsExactly("lines");
+  }
+
+  private static Map<String, String> steps(Plan plan) {
+    return plan.steps().stream()
+        .collect(
+            toImmutableMap(
+                entry -> entry.table().name(),
+                entry -> entry.step().action() + ": " + entry.step().reason()));
+  }
+
+  private Plan plan(boolean fullRefresh) {
+    Map<String, SourceRecord> sources = Maps.toMap(files.keySet(), source -> source("a1 b2"));
+    Plan first =
+        Planner.plan(
+            pipeline(published),
+            new LakeState(
+                Optional.empty(),
+                sources,
+                Maps.toMap(files.keySet(), source -> changes("a1 b2")),
+                Set.of(),
+                Set.of()),
+            false);
+    Map<String, TableRecord> tables = new HashMap<>();
+    first
+        .steps()
+        .forEach(step -> step.table().outputs().forEach(name -> tables.put(name, record(step))));
+    RunRecord run =
+        new RunRecord(
+            2,
+            "shop",
+            "",
+            RunRecord.Status.PUBLISHED,
+            null,
+            "",
+            0,
+            null,
+            sources,
+            tables,
+            Map.of(),
+            List.of(),
+            List.of(),
+            List.of(),
+            null);
+    return Planner.plan(pipeline(yaml), state(Optional.of(run)), fullRefresh);
+  }
+
+  private TableRecord record(Plan.Entry step) {
+    Hashes hashes = step.hashes();
+    Table table = step.table();
+    RunRecord.Basis basis =
+        new RunRecord.Basis(
+            hashes.definition(),
+            hashes.fingerprint(),
+            hashes.expectations(),
+            repeatable,
+            table.storage().layout().arrangement(),
+            table.traced(),
+            revision);
+    return new TableRecord(
+        null,
+        basis,
+        2,
+        null,
+        0,
+        0,
+        0,
+        0,
+        table.withContract().isPresent() ? account : null,
+        null,
+        Map.of());
+  }
+
+  private LakeState state(Optional<RunRecord> last) {
+    return new LakeState(
+        last,
+        Maps.transformValues(files, PlannerTest::source),
+        Maps.transformValues(files, this::changes),
+        incomplete,
+        superseded);
+  }
+
+  private static SourceRecord source(String content) {
+    return new SourceRecord(0, 0, "", content, List.of(), Map.of());
+  }
+
+  private SegmentChanges changes(String now) {
+    List<Segment> before = segments("a1 b2");
+    List<Segment> current = segments(now);
+    return new SegmentChanges(
+        current,
+        current.stream().filter(before::contains).toList(),
+        current.stream().filter(file -> !before.contains(file)).toList(),
+        before.stream().filter(file -> !current.contains(file)).toList(),
+        known);
+  }
+
+  private static List<Segment> segments(String names) {
+    return Stream.of(names.split(" "))
+        .<Segment>map(
+            name -> new File(name.substring(0, 1), Long.parseLong(name.substring(1)), name, 1, 1))
+        .toList();
+  }
+
+  private Pipeline pipeline(String text) {
+    PipelineFile file = TestFiles.pipeline(folder, text);
+    file.inspect().throwIfAnyMistake();
+    return file.pipeline();
+  }
+}
