@@ -60,7 +60,7 @@ public final class Lakehouse {
 
   /** Brings the lake up to date. A blocked run returns normally, with its reasons. */
   public RunResult run(SparkSession spark) {
-    StoreSettings.use(spark);
+    StoreSettings.use(spark, pipeline.places());
     RunResult result;
     try (Runner runner =
         new Runner(
@@ -78,7 +78,7 @@ public final class Lakehouse {
    * database}. A run does this itself. Without a {@code database} it does nothing.
    */
   public void register(SparkSession spark) {
-    StoreSettings.use(spark);
+    StoreSettings.use(spark, pipeline.places());
     if (pipeline.database().isPresent()) {
       LakeView.latest(pipeline).register(spark);
     }
@@ -96,7 +96,7 @@ public final class Lakehouse {
 
   /** A table, a quarantine or a bronze source, as of the last published run. */
   public Dataset<Row> table(SparkSession spark, String name) {
-    StoreSettings.use(spark);
+    StoreSettings.use(spark, pipeline.places());
     return LakeView.latest(pipeline).read(spark, name);
   }
 

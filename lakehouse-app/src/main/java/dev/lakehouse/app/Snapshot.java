@@ -2,6 +2,7 @@ package dev.lakehouse.app;
 
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.store.StoreSettings;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -21,7 +22,7 @@ public final class Snapshot {
 
   /** A table, a quarantine or a bronze source. */
   public Dataset<Row> table(SparkSession spark, String name) {
-    StoreSettings.use(spark);
+    StoreSettings.use(spark, Stream.of(view.folder()));
     return view.read(spark, name);
   }
 

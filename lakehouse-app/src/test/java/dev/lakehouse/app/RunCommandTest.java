@@ -65,7 +65,7 @@ class RunCommandTest {
 
     assertThat(run.err())
         .containsPattern("\r\033\\[K\\d+ s  Building sales: \\d+ B of 51 B")
-        .contains("INFO  TableBuilder: Built totals")
+        .contains("INFO  Stager: Built totals")
         .endsWith("\r\033[K");
   }
 

@@ -26,6 +26,7 @@ import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.TableRows;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.text.Suggestions;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -75,6 +76,10 @@ public final class LakeView {
   public static LakeView ofRun(Pipeline pipeline, long number) {
     Lake lake = Lake.at(pipeline.lake());
     return new LakeView(pipeline, lake, lake.runs().require(number));
+  }
+
+  public Path folder() {
+    return lake.root();
   }
 
   public long run() {

@@ -2,13 +2,9 @@ package dev.lakehouse.app.internal.running;
 
 import dev.lakehouse.core.internal.parallel.ClusterWorkers;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
 import dev.lakehouse.core.internal.store.Store;
-import java.nio.file.Path;
-import java.util.List;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 
 /**
@@ -21,7 +17,7 @@ record FileWorkers(Workers landing, Workers hashing) {
   /** On a disk one thread lands, which leaves the other cores to Spark's start. */
   static FileWorkers inThisProcess(Pipeline pipeline) {
     int cores = Runtime.getRuntime().availableProcessors();
-    return places(pipeline).stream().anyMatch(Store::holds)
+    return pipeline.inputsAndLake().stream().anyMatch(Store::holds)
         ? new FileWorkers(
             Workers.ofThreads(STREAMS_FROM_A_STORE),
             Workers.ofThreads(Math.max(cores, STREAMS_FROM_A_STORE)))
@@ -29,16 +25,7 @@ record FileWorkers(Workers landing, Workers hashing) {
   }
 
   static FileWorkers onExecutors(Pipeline pipeline, Supplier<SparkSession> sessions) {
-    Workers executors = new ClusterWorkers(sessions, places(pipeline));
+    Workers executors = new ClusterWorkers(sessions, pipeline.inputsAndLake());
     return new FileWorkers(executors, executors);
-  }
-
-  private static List<Path> places(Pipeline pipeline) {
-    return Stream.concat(
-            Stream.of(pipeline.lake()),
-            pipeline.sources().stream()
-                .flatMap(source -> source.files().stream())
-                .map(FilePattern::literal))
-        .toList();
   }
 }

@@ -13,6 +13,7 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,6 +51,20 @@ public record Pipeline(
 
   public ImmutableList<String> sourceNames() {
     return sources.stream().map(Source::name).collect(toImmutableList());
+  }
+
+  public List<Path> inputsAndLake() {
+    return Stream.concat(
+            Stream.of(lake),
+            sources.stream().flatMap(source -> source.files().stream()).map(FilePattern::literal))
+        .toList();
+  }
+
+  /** Everywhere that a run reads or writes. */
+  public Stream<Path> places() {
+    return Stream.concat(
+        inputsAndLake().stream(),
+        tables.stream().flatMap(table -> table.storage().exports().stream()).map(Export::path));
   }
 
   public boolean hasSensitiveColumns() {

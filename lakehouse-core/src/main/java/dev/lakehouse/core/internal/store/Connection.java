@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.store;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.lakehouse.core.LakehouseException;
 import java.io.FileNotFoundException;
@@ -37,16 +38,25 @@ public final class Connection {
   private final Connector connector;
   private final URI root;
   private @Nullable Connected connected;
+  private volatile @Nullable StoreSettings own;
 
   Connection(Connector connector, String address) {
     this.connector = connector;
     root = URI.create(address + "/");
   }
 
+  void use(@Nullable StoreSettings settings) {
+    own = settings;
+  }
+
+  StoreSettings settings() {
+    return requireNonNullElseGet(own, StoreSettings::current);
+  }
+
   /** Hadoop's own view of the store, for libraries that read {@code path} through it. */
   public synchronized FileSystem hadoop(Path path) {
-    StoreSettings settings = StoreSettings.current();
-    if (connected == null || !connected.settings().equals(settings)) {
+    StoreSettings settings = settings();
+    if (connected == null || connected.settings().hadoop() != settings.hadoop()) {
       try {
         if (connected == null && TaskContext.get() == null) {
           probe(path, new Configuration(settings.hadoop()));

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 
 /** One bucket or container, as the file system of its paths. It connects on first use. */
 public final class Store extends FileSystem {
@@ -28,6 +29,10 @@ public final class Store extends FileSystem {
 
   static Store at(Connector connector, String address) {
     return KNOWN.computeIfAbsent(address, any -> new Store(connector, address));
+  }
+
+  static Stream<Connection> connections() {
+    return KNOWN.values().stream().map(store -> store.connection);
   }
 
   /** Whether a path is in a store, and not on a disk. */

@@ -9,6 +9,7 @@ import dev.lakehouse.core.internal.text.Secrets;
 import java.io.Serializable;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -20,8 +21,9 @@ import org.apache.spark.util.SerializableConfiguration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The Hadoop settings with which this JVM connects to stores. They are one for the JVM, as Hadoop's
- * own cache of connections is, and are read only when a store is first used.
+ * The Hadoop settings for connecting to stores, which are read only when a store is first used. A
+ * bucket has those of the pipeline that uses it, so pipelines with other buckets can have other
+ * credentials. One that no pipeline has named gets the settings that were given last.
  */
 public final class StoreSettings {
   private static final String FOR_HADOOP = "spark.hadoop.";
@@ -38,7 +40,6 @@ public final class StoreSettings {
       new StoreSettings(() -> withoutSpark(Map.of(), System.getenv()));
 
   private static volatile StoreSettings current = UNTOLD;
-  private static volatile @Nullable Configuration installed;
 
   private final Supplier<Configuration> hadoop;
 
@@ -55,32 +56,41 @@ public final class StoreSettings {
   /** Uses what a session with these Spark settings would have, without starting one. */
   public static void use(Map<String, String> settings, Map<String, String> environment) {
     current = new StoreSettings(() -> withoutSpark(settings, environment));
+    Store.connections().forEach(connection -> connection.use(null));
   }
 
-  public static void use(SparkSession spark) {
-    current = new StoreSettings(() -> Sessions.hadoopSettings(spark));
+  /** Uses a session's settings for the stores that hold these paths. */
+  public static void use(SparkSession spark, Stream<Path> places) {
+    new StoreSettings(() -> Sessions.hadoopSettings(spark)).applyTo(places);
+  }
+
+  private void applyTo(Stream<Path> places) {
+    current = this;
+    places.filter(Store::holds).forEach(path -> Store.of(path).use(this));
   }
 
   /** The driver's settings, for tasks that use these paths. */
   public static ForTasks forTasks(SparkSession spark, Stream<Path> paths) {
+    List<Path> stores = paths.filter(Store::holds).map(Path::getRoot).distinct().toList();
     return new ForTasks(
-        paths.anyMatch(Store::holds)
-            ? Sessions.context(spark).broadcast(new SerializableConfiguration(current().hadoop()))
-            : null);
+        stores.isEmpty()
+            ? null
+            : Sessions.context(spark)
+                .broadcast(
+                    new SerializableConfiguration(Store.of(stores.get(0)).settings().hadoop())),
+        stores.stream().map(Addresses::of).toList());
   }
 
   /** Settings on their way to executors, which do not get those that were made in a session. */
-  public record ForTasks(@Nullable Broadcast<SerializableConfiguration> settings)
+  public record ForTasks(
+      @Nullable Broadcast<SerializableConfiguration> settings, List<String> stores)
       implements Serializable {
     /** Call it in the task, before it touches a path. */
     public void install() {
       Broadcast<SerializableConfiguration> sent = settings;
       if (sent != null && SparkProcess.isExecutor()) {
         Configuration received = sent.value().value();
-        if (received != installed) {
-          current = new StoreSettings(() -> received);
-          installed = received;
-        }
+        new StoreSettings(() -> received).applyTo(stores.stream().map(Addresses::path));
       }
     }
   }
@@ -88,7 +98,7 @@ public final class StoreSettings {
   /** Until it is told of others, it takes those of Spark's default session, once there is one. */
   static StoreSettings current() {
     if (current == UNTOLD && SparkSession.getDefaultSession().isDefined()) {
-      use(SparkSession.getDefaultSession().get());
+      use(SparkSession.getDefaultSession().get(), Stream.empty());
     }
     return current;
   }

@@ -13,12 +13,14 @@ import dev.lakehouse.core.internal.store.StoreSettings;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Row;
@@ -100,9 +102,9 @@ public final class CatalogTables {
             TableFormat.valueOf(options.apply("table_format")),
             options.apply("table_folder"),
             Long.parseLong(options.apply("table_version")));
-    StoreSettings.use(context.sparkSession());
-    return new Relation(
-        context, new TableStore(Lake.at(Addresses.path(options.apply("lake")))).read(version));
+    Path lake = Addresses.path(options.apply("lake"));
+    StoreSettings.use(context.sparkSession(), Stream.of(lake));
+    return new Relation(context, new TableStore(Lake.at(lake)).read(version));
   }
 
   /** What the catalog stores, and gives back to {@link #relation}. */
