@@ -123,6 +123,17 @@ class ExpectTest {
   }
 
   @Test
+  void aWarningIsGivenEvenIfALaterTableFails() {
+    shop.define(
+        Shop.YAML
+            .replace("max_quarantined: 40%", "warn: { min_rows: 4 }")
+            .replace("sum(price)", "sum(int(item))"));
+
+    assertThat(shop.call("run").exits(1).err())
+        .contains("min_rows is 4", "Cannot build table \"totals\"");
+  }
+
+  @Test
   void mistakesInRulesAreFoundWithoutData() {
     expect(
         "unique: idd, max_age: { price: 1h, id: soon }, warn: { assert: { a: prize > 0, b: select * from sale } }");

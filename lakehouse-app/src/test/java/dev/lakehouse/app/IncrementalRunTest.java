@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -212,6 +213,23 @@ class IncrementalRunTest {
 
     assertThat(step.get("action").asText()).isEqualTo(action);
     assertThat(step.get("reason").asText()).contains(reason);
+  }
+
+  @Test
+  void aTableWhoseRebuildWasNeverRecordedIsBuiltAgainAndNotUpdated() throws IOException {
+    shop.call("run").exits(0);
+    Folders.delete(shop.lake().resolve("silver/sales"));
+    shop.call("run").exits(0);
+    try (Stream<Path> files = Files.walk(shop.lake())) {
+      for (Path record : files.filter(file -> file.endsWith("000002.json")).toList()) {
+        Files.delete(record);
+      }
+    }
+    shop.put("b.csv", "id,item,price\n5,jam,1\n");
+
+    assertThat(shop.call("plan").out()).containsPattern("sales +build +its files are gone");
+    shop.call("run").exits(0);
+    assertThat(shop.rows("totals")).containsExactly("jam,5.0", "tea,3.5");
   }
 
   @Test

@@ -11,6 +11,7 @@ import dev.lakehouse.core.internal.step.SegmentChanges;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongConsumer;
@@ -30,6 +31,11 @@ public interface Landing {
   /** The source with the segments that a run had, and no input. It must not be committed. */
   static Landing asOf(RunRecord run, Source source, Lake lake) {
     return FileLanding.asOf(run, source, lake);
+  }
+
+  /** Equal for two looks at an input that has not changed. A watch calls it often. */
+  static Map<String, String> stamps(Source source, Set<Path> excluded) {
+    return Inbox.stamps(source, excluded);
   }
 
   String name();

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.Landing;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -15,6 +16,7 @@ import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import java.io.IOException;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -63,6 +65,11 @@ public record LakeState(
       }
     }
     return new LakeState(published, sources, segments, Set.copyOf(lacking), Set.copyOf(hidden));
+  }
+
+  public LakeState lacking(List<String> tables) {
+    return new LakeState(
+        published, sources, segments, Sets.union(incomplete, Set.copyOf(tables)), superseded);
   }
 
   /** A table or quarantine of the last published run. */

@@ -46,7 +46,15 @@ public final class Planner {
           new Change(
               step.map(work -> work.action().change()).orElse(Change.Kind.UNCHANGED),
               Change.segmentsOf(Maps.filterKeys(inputs, lake.sources()::containsKey).values()));
-      table.outputs().forEach(output -> changes.put(output, change));
+      // A step tells only of the table's own rows, and not of those beside it.
+      boolean hasSameRows = change.kind() == Change.Kind.UNCHANGED;
+      table
+          .outputs()
+          .forEach(
+              output ->
+                  changes.put(
+                      output,
+                      hasSameRows || output.equals(table.name()) ? change : change.replaced()));
       step.ifPresentOrElse(
           work -> steps.add(new Plan.Entry(table, kind, work, now)),
           () ->

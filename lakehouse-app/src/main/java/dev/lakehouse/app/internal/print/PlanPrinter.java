@@ -109,8 +109,8 @@ public record PlanPrinter(Pipeline pipeline, Forecast forecast) {
   }
 
   private List<Entry> files(String source) {
-    SegmentChanges changes = requireNonNull(forecast.changes().get(source));
-    RunRecord.SourceRecord record = requireNonNull(forecast.sources().get(source));
+    SegmentChanges changes = requireNonNull(forecast.plan().lake().segments().get(source));
+    RunRecord.SourceRecord record = requireNonNull(forecast.plan().lake().sources().get(source));
     Set<String> came = changes.came().stream().map(Segment::name).collect(toImmutableSet());
     Set<String> went = changes.went().stream().map(Segment::name).collect(toImmutableSet());
     long nextRun = changes.came().stream().mapToLong(file -> file.run()).max().orElse(0);

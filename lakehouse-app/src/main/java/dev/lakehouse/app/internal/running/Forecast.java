@@ -7,34 +7,26 @@ import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /**
  * What a run would do. Making it writes nothing, takes no lock and starts no Spark.
  *
- * @param changes for each source, against the last published run
  * @param problems what would block the run, as far as that shows without building
  */
 public record Forecast(
-    Plan plan,
-    Map<String, SegmentChanges> changes,
-    Map<String, RunRecord.SourceRecord> sources,
-    List<Path> exports,
-    List<String> problems,
-    List<String> warnings) {
+    Plan plan, List<Path> exports, List<String> problems, List<String> warnings) {
+
   public static Forecast of(Pipeline pipeline, boolean fullRefresh) {
     Lake lake = Lake.at(pipeline.lake());
     Exports.checkPaths(pipeline, lake);
@@ -43,7 +35,7 @@ public record Forecast(
         Ingestion.list(pipeline, lake, FileWorkers.inThisProcess(pipeline), RunObserver.SILENT)) {
       PublishedTables.requireSoundLogs(pipeline, lake);
       ingestion.preview();
-      Plan plan = Planner.plan(pipeline, ingestion.state(pipeline, lake, fullRefresh), fullRefresh);
+      Plan plan = ingestion.plan(pipeline, lake, fullRefresh);
       List<String> warnings = new ArrayList<>(ingestion.warnings());
       Exports exports = Exports.after(pipeline, plan);
       Preflight preflight = Preflight.of(pipeline, lake, ingestion, plan, exports);
@@ -62,8 +54,7 @@ public record Forecast(
           warnings.add("The last run, " + last.get().run() + ", was blocked. " + problem);
         }
       }
-      return new Forecast(
-          plan, plan.lake().segments(), plan.lake().sources(), exports.paths(), problems, warnings);
+      return new Forecast(plan, exports.paths(), problems, warnings);
     } catch (IOException e) {
       throw LakehouseException.failed(
           "Cannot read the input: " + Words.cause(e) + ". Check its permissions.", e);
@@ -74,7 +65,7 @@ public record Forecast(
     return !plan.steps().isEmpty()
         || !plan.dropped().isEmpty()
         || !exports.isEmpty()
-        || changes.values().stream()
+        || plan.lake().segments().values().stream()
             .anyMatch(source -> !source.came().isEmpty() || !source.went().isEmpty());
   }
 }

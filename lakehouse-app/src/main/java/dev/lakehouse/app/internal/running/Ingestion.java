@@ -7,9 +7,9 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.lakehouse.app.internal.planning.LakeState;
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.bronze.internal.BronzeReader;
-import dev.lakehouse.bronze.internal.Inbox;
 import dev.lakehouse.bronze.internal.Landing;
 import dev.lakehouse.bronze.internal.Ledger;
 import dev.lakehouse.bronze.internal.read.SourceScan;
@@ -23,6 +23,8 @@ import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.SegmentReader;
+import dev.lakehouse.core.internal.step.Step;
+import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -89,7 +91,7 @@ public final class Ingestion implements AutoCloseable {
         .collect(
             toImmutableMap(
                 Source::name,
-                source -> Inbox.stamps(source, Set.of(pipeline.file(), lake.root()))));
+                source -> Landing.stamps(source, Set.of(pipeline.file(), lake.root()))));
   }
 
   List<Arrival> arrivals() {
@@ -149,10 +151,25 @@ public final class Ingestion implements AutoCloseable {
     return landing(source).differencesFrom(earlier);
   }
 
-  /** The sources against the last published run, and the state of that run's tables. */
-  LakeState state(Pipeline pipeline, Lake lake, boolean fullRefresh) throws IOException {
+  /**
+   * Plans from the sources as they have landed, and the last published run's tables as they are.
+   */
+  Plan plan(Pipeline pipeline, Lake lake, boolean fullRefresh) throws IOException {
     LakeState state = state(lake.runs().last(RunRecord.Status.PUBLISHED));
-    return fullRefresh ? state : state.inspecting(pipeline, lake);
+    if (fullRefresh) {
+      return Planner.plan(pipeline, state, true);
+    }
+    Plan plan = Planner.plan(pipeline, state.inspecting(pipeline, lake), false);
+    // A closer look costs a read of the log, so only the tables to be built upon get one.
+    List<String> unreadable =
+        plan.steps().stream()
+            .filter(entry -> entry.step().action() != Step.Action.BUILD)
+            .flatMap(entry -> entry.table().outputs().stream())
+            .filter(name -> new TableStore(lake).find(plan.last(name).orElseThrow()).isEmpty())
+            .toList();
+    return unreadable.isEmpty()
+        ? plan
+        : Planner.plan(pipeline, plan.lake().lacking(unreadable), false);
   }
 
   public LakeState state(Optional<RunRecord> published) {

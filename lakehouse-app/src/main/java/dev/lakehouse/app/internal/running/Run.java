@@ -4,6 +4,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.base.Throwables;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.Assertions;
 import dev.lakehouse.app.internal.checking.Gate;
@@ -11,7 +12,6 @@ import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.LakehouseException;
@@ -56,7 +56,8 @@ final class Run {
   }
 
   /** {@code blocked} are the tables that miss a rule, and those left out because they read one. */
-  private record Staged(List<Candidate> candidates, Set<String> blocked, Stager tables) {}
+  private record Staged(
+      List<Candidate> candidates, List<GateResult> results, Set<String> blocked, Stager tables) {}
 
   private final Pipeline pipeline;
   private final Workspace workspace;
@@ -85,7 +86,7 @@ final class Run {
     LOG.info("Running pipeline {} with lakehouse {}", quote(pipeline.name()), Release.VERSION);
     try (Ingestion sources = Ingestion.list(pipeline, lake, engine.workers(), observer)) {
       land(sources, takes);
-      Plan plan = Planner.plan(pipeline, sources.state(pipeline, lake, fullRefresh), fullRefresh);
+      Plan plan = sources.plan(pipeline, lake, fullRefresh);
       Exports exports = Exports.after(pipeline, plan);
       Optional<Outcome> withoutWork = endEarly(plan, sources, exports);
       if (withoutWork.isPresent()) {
@@ -134,8 +135,7 @@ final class Run {
       return Optional.of(Outcome.unrecorded(preflight.problems(), warnings.soFar()));
     }
     preflight.warnings().forEach(warnings::add);
-    GateResult kept = gate.judgeKept(pipeline.tables(), plan.kept());
-    kept.warnings().forEach(warnings::add);
+    GateResult kept = warnOf(gate.judgeKept(pipeline.tables(), plan.kept()));
     Optional<RunRecord> standing =
         lake.runs()
             .last()
@@ -145,9 +145,7 @@ final class Run {
     if (standing.isPresent()) {
       if (mode != Mode.REHEARSAL) {
         // The ledgers may know more of files that bring no rows.
-        Transaction ledgers = new Transaction(lake);
-        ledgers.add(sources::commit);
-        ledgers.commitTables();
+        sources.commit();
         settle(plan);
       }
       return Optional.of(
@@ -164,13 +162,14 @@ final class Run {
     return Optional.empty();
   }
 
-  /** Does every step that does not read a blocked table. */
+  /** Judges each table as soon as it is staged, so that nothing is built on one that is blocked. */
   private Staged stage(Plan plan, SegmentReader bronze) throws IOException {
     workspace.establish();
     isStaging = true;
     observer.recording(lake, number);
     Stager stager = new Stager(engine, bronze, plan, lake, observer, warnings::add);
     List<Candidate> candidates = new ArrayList<>();
+    List<GateResult> results = new ArrayList<>();
     Set<String> blocked = new HashSet<>();
     for (List<Plan.Entry> wave : plan.waves()) {
       List<Plan.Entry> possible =
@@ -180,32 +179,33 @@ final class Run {
       wave.forEach(step -> blocked.addAll(step.table().outputs()));
       for (Candidate candidate : stager.stage(possible)) {
         candidates.add(candidate);
-        if (!candidate.holdsRejects() && judge(candidate, plan).passes()) {
-          candidate.step().table().outputs().forEach(blocked::remove);
+        if (!candidate.holdsRejects()) {
+          GateResult result = judge(candidate, plan);
+          results.add(result);
+          if (result.passes()) {
+            candidate.step().table().outputs().forEach(blocked::remove);
+          }
         }
       }
     }
-    return new Staged(candidates, blocked, stager);
+    return new Staged(candidates, results, blocked, stager);
   }
 
   /** Assertions come last, because they may read any table. */
   private GateResult check(Plan plan, Staged staged) {
-    List<GateResult> results = new ArrayList<>();
-    for (Candidate candidate : staged.candidates()) {
-      if (!candidate.holdsRejects()) {
-        results.add(judge(candidate, plan));
-      }
-    }
+    List<GateResult> results = Lists.newArrayList(gate.judgeKept(pipeline.tables(), plan.kept()));
+    results.addAll(staged.results());
     for (Plan.Entry step : plan.steps()) {
       if (Collections.disjoint(step.table().expectations().assertionInputs(), staged.blocked())) {
         results.add(
-            gate.judgeAssertions(
-                step.table(),
-                assertion -> Assertions.failure(engine.spark(), assertion, staged.tables()::read)));
+            warnOf(
+                gate.judgeAssertions(
+                    step.table(),
+                    assertion ->
+                        Assertions.failure(engine.spark(), assertion, staged.tables()::read))));
       }
     }
-    GateResult.of(results).warnings().forEach(warnings::add);
-    results.add(0, gate.judgeKept(pipeline.tables(), plan.kept()));
+
     return GateResult.of(results);
   }
 
@@ -242,9 +242,16 @@ final class Run {
 
   private GateResult judge(Candidate table, Plan plan) {
     long rowsBefore = plan.last(table.name()).map(TableRecord::rows).orElse(0L);
-    return gate.judge(
-        table.step().table(),
-        new Gate.Figures(table.staged().rows(), rowsBefore, table.account(), table.measures()));
+    return warnOf(
+        gate.judge(
+            table.step().table(),
+            new Gate.Figures(
+                table.staged().rows(), rowsBefore, table.account(), table.measures())));
+  }
+
+  private GateResult warnOf(GateResult result) {
+    result.warnings().forEach(warnings::add);
+    return result;
   }
 
   /**

@@ -5,7 +5,6 @@ import com.google.common.collect.SetMultimap;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.bronze.internal.LedgerCheck;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -112,9 +111,7 @@ public final class Runner implements AutoCloseable {
         Ingestion.list(pipeline, workspace.lake(), engine.workers(), RunObserver.SILENT)) {
       ingestion.takeOnly(any -> false);
       ingestion.preview();
-      Plan plan =
-          Planner.plan(
-              pipeline, ingestion.state(pipeline, workspace.lake(), fullRefresh), fullRefresh);
+      Plan plan = ingestion.plan(pipeline, workspace.lake(), fullRefresh);
       return plan.published().isPresent()
           ? !plan.steps().isEmpty()
               || !plan.dropped().isEmpty()
