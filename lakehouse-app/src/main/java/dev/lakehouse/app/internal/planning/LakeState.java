@@ -1,5 +1,6 @@
 package dev.lakehouse.app.internal.planning;
 
+import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
@@ -41,11 +42,13 @@ public record LakeState(
     return new LakeState(
         published,
         ImmutableMap.copyOf(Maps.transformValues(landings, Landing::summary)),
-        ImmutableMap.copyOf(
-            Maps.transformEntries(
-                landings,
-                (name, landing) ->
-                    landing.changesSince(published.map(run -> run.sources().get(name))))),
+        landings.values().stream()
+            .collect(
+                toImmutableMap(
+                    Landing::name,
+                    landing ->
+                        landing.changesSince(
+                            published.map(run -> run.sources().get(landing.name()))))),
         Set.of(),
         Set.of());
   }

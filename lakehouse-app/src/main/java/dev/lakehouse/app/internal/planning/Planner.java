@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -68,7 +67,11 @@ public final class Planner {
    * bronze no longer gives those.
    */
   public static Optional<Plan.Entry> rebuild(Plan fullRefresh, Table table, String reason) {
-    Plan.Entry entry = Iterables.find(fullRefresh.steps(), each -> each.table().equals(table));
+    Plan.Entry entry =
+        fullRefresh.steps().stream()
+            .filter(each -> each.table().equals(table))
+            .findFirst()
+            .orElseThrow();
     return fullRefresh
         .last(table.name())
         .filter(

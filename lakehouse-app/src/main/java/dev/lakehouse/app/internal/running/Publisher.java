@@ -157,9 +157,9 @@ public record Publisher(
         elapsed(),
         pace,
         sources,
-        ImmutableMap.copyOf(
-            Maps.transformEntries(
-                tables, (name, table) -> withoutSensitiveFills(name, table, pipeline))),
+        Maps.toMap(
+            tables.keySet(),
+            name -> withoutSensitiveFills(name, requireNonNull(tables.get(name)), pipeline)),
         exports,
         portable(problems),
         portable(warnings),

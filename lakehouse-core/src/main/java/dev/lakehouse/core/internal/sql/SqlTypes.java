@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.sql;
 
-
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableSet;
 import java.util.Arrays;

@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.table.files;
 
-
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.store.Addresses;
