@@ -53,6 +53,15 @@
     </dependency>
     <dependency>
       <groupId>io.delta</groupId>
+      <artifactId>delta-kernel-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.delta</groupId>
+      <artifactId>delta-kernel-defaults</artifactId>
+    </dependency>
+    <!-- Only users' own code needs it. They may exclude it, and keep Kernel. -->
+    <dependency>
+      <groupId>io.delta</groupId>
       <artifactId>delta-spark_2.13</artifactId>
     </dependency>
     <dependency>

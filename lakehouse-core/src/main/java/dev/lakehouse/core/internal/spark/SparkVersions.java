@@ -29,9 +29,11 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias$;
 import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
+import org.apache.spark.sql.connector.catalog.TableProvider;
 import org.apache.spark.sql.execution.datasources.v2.V2SessionCatalog;
 import org.apache.xbean.asm9.ClassWriter;
 import org.apache.xbean.asm9.Opcodes;
+import org.apache.xbean.asm9.Type;
 import scala.Option;
 import scala.Product;
 import scala.Tuple2;
@@ -135,30 +137,53 @@ public final class SparkVersions {
 
   /**
    * Delta Kernel's code for checkpoints names two types of Parquet 1.16, and Java will not load it
-   * without them. Spark 4.0 has Parquet 1.15, so there they are defined, empty. No checkpoint has a
-   * column of either, and so nothing ever runs in them.
+   * without them. Spark 4.0 has Parquet 1.15. No checkpoint has a column of either type, so empty
+   * stand-ins do.
    */
-  public static synchronized void completeParquetForKernel() {
+  public static void completeParquetForKernel() {
     Class<?> parent = LogicalTypeAnnotation.class;
-    for (String kind : List.of("Geometry", "Geography")) {
-      String name = parent.getName() + "$" + kind + "LogicalTypeAnnotation";
-      try {
-        Class.forName(name, false, parent.getClassLoader());
-      } catch (ClassNotFoundException older) {
-        ClassWriter type = new ClassWriter(0);
+    defineIfMissing(parent, parent.getName() + "$GeometryLogicalTypeAnnotation");
+    defineIfMissing(parent, parent.getName() + "$GeographyLogicalTypeAnnotation");
+  }
+
+  /**
+   * lakehouse-app brings Delta's connector for Spark 4.2, whose data source implements an interface
+   * that Spark 4.0 lacks. Spark loads every data source to find any, so without a stand-in no job
+   * that depends on us could read a file there.
+   */
+  public static void tolerateDeltaConnector() {
+    if (SparkVersions.class.getResource("/org/apache/spark/sql/delta/sources/DeltaDataSource.class")
+        != null) {
+      defineIfMissing(
+          TableProvider.class,
+          TableProvider.class.getPackageName() + ".SupportsV1OverwriteWithSaveAsTable");
+    }
+  }
+
+  /** An empty class or interface that extends {@code parent}, and is in its package. */
+  private static synchronized void defineIfMissing(Class<?> parent, String name) {
+    try {
+      Class.forName(name, false, SparkVersions.class.getClassLoader());
+    } catch (ClassNotFoundException older) {
+      String[] above = {Type.getInternalName(parent)};
+      int access = Opcodes.ACC_PUBLIC | Opcodes.ACC_ABSTRACT;
+      ClassWriter type = new ClassWriter(0);
+      if (parent.isInterface()) {
         type.visit(
             Opcodes.V1_8,
-            Opcodes.ACC_PUBLIC | Opcodes.ACC_ABSTRACT,
+            access | Opcodes.ACC_INTERFACE,
             name.replace('.', '/'),
             null,
-            parent.getName().replace('.', '/'),
-            null);
-        try {
-          MethodHandles.privateLookupIn(parent, MethodHandles.lookup())
-              .defineClass(type.toByteArray());
-        } catch (IllegalAccessException e) {
-          throw new LinkageError("Cannot define " + name, e);
-        }
+            "java/lang/Object",
+            above);
+      } else {
+        type.visit(Opcodes.V1_8, access, name.replace('.', '/'), null, above[0], null);
+      }
+      try {
+        MethodHandles.privateLookupIn(parent, MethodHandles.lookup())
+            .defineClass(type.toByteArray());
+      } catch (IllegalAccessException e) {
+        throw new LinkageError("Cannot define " + name, e);
       }
     }
   }
