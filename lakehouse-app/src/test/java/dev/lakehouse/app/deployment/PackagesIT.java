@@ -32,7 +32,7 @@ class PackagesIT {
     Path link =
         Files.createSymbolicLink(
             folder.resolve("lakehouse"), Installation.home().resolve("bin/lakehouse"));
-    String before = Program.run("ls", "-lR", "--full-time", Installation.home()).out();
+    String before = listing();
 
     Terminal run =
         new Program(
@@ -46,8 +46,7 @@ class PackagesIT {
 
     assertThat(run.out()).startsWith("Run 1 published");
     assertThat(run.err()).doesNotContain("WARNING");
-    assertThat(Program.run("ls", "-lR", "--full-time", Installation.home()).out())
-        .isEqualTo(before);
+    assertThat(listing()).isEqualTo(before);
     assertThat(folder.resolve("nowhere")).doesNotExist();
   }
 
@@ -98,6 +97,13 @@ class PackagesIT {
           .doesNotContain(
               "<parent>", "<profiles>", "<build>", "<repositories>", "${", "<scope>test");
     }
+  }
+
+  /** Without the totals of blocks, which change while a disk writes new files back. */
+  private static String listing() throws Exception {
+    return Program.run("ls", "-lR", "--full-time", Installation.home())
+        .out()
+        .replaceAll("(?m)^total .*", "");
   }
 
   private static List<String> entries(Path jar) throws IOException {
