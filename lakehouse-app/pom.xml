@@ -391,9 +391,7 @@
             <version>3.5.4</version>
             <configuration>
               <!-- The tests write this file. No name outside it can be looked up. -->
-              <argLine>"@${checkout}/.mvn/jvm.config" "-Djdk.net.hosts.file=${project.build.directory}/servers/hosts-${surefire.forkNumber}" -XX:TieredStopAtLevel=1</argLine>
-              <forkCount>2</forkCount>
-              <reuseForks>false</reuseForks>
+              <argLine>"@${checkout}/.mvn/jvm.config" "-Djdk.net.hosts.file=${project.build.directory}/servers/hosts" -XX:TieredStopAtLevel=1</argLine>
               <environmentVariables>
                 <LC_ALL>C.UTF-8</LC_ALL>
                 <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
@@ -401,7 +399,6 @@
               <systemPropertyVariables>
                 <checkout>${checkout}</checkout>
                 <release>${project.version}</release>
-                <fork>of fork ${surefire.forkNumber}</fork>
               </systemPropertyVariables>
             </configuration>
             <executions>

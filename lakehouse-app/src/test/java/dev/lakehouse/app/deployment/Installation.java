@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 
-/** The archive that the build has just made, unpacked once for all tests of a JVM. */
+/** The archive that the build has just made, unpacked once for all tests. */
 final class Installation {
   static final String NAME = "lakehouse-" + System.getProperty("release");
   static final Path SPARK_JAR = Program.TARGET.resolve(NAME + "-spark.jar");
@@ -26,7 +26,7 @@ final class Installation {
     if (home == null) {
       String machine = Program.run("uname", "-n").out().strip();
       Files.writeString(HOSTS, "127.0.0.1 localhost " + machine + " " + AzureServer.HOST + "\n");
-      Path folder = Program.TARGET.resolve("deployment/installation " + System.getProperty("fork"));
+      Path folder = Program.TARGET.resolve("deployment/an installation");
       Folders.delete(folder);
       Program.run(
           "tar",

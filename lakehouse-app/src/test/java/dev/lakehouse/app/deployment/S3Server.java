@@ -27,7 +27,7 @@ final class S3Server extends StoreServer {
     Installation.home();
     Path settings =
         Files.writeString(
-            Program.TARGET.resolve("servers/s3proxy-" + port + ".properties"),
+            Program.TARGET.resolve("servers/s3proxy.properties"),
             """
             s3proxy.endpoint=http://127.0.0.1:%s
             s3proxy.authorization=aws-v2-or-v4

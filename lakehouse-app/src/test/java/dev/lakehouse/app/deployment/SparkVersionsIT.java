@@ -211,6 +211,8 @@ class SparkVersionsIT {
         Program.JAVA,
         "@" + Installation.home().resolve("bin/jvm.config"),
         List.of(Installation.JVM_OPTIONS.split(" ", 2)),
+        // The quick compiler's own cache fills up, which Java reports on standard output.
+        "-XX:ReservedCodeCacheSize=256m",
         "-cp",
         jars.stream().map(Path::toString).collect(joining(File.pathSeparator)),
         List.of(arguments));
