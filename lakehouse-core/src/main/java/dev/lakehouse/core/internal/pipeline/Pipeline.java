@@ -105,35 +105,11 @@ public record Pipeline(
   }
 
   public Pipeline withLake(Path otherLake) {
-    return new Pipeline(
-        name,
-        file,
-        otherLake.toAbsolutePath().normalize(),
-        database,
-        streaming,
-        sources,
-        tables,
-        objectives,
-        charts,
-        digestsWithLayout,
-        declaredLake,
-        adopts);
+    return copy(otherLake.toAbsolutePath().normalize(), sources, adopts);
   }
 
   public Pipeline adopting() {
-    return new Pipeline(
-        name,
-        file,
-        lake,
-        database,
-        streaming,
-        sources,
-        tables,
-        objectives,
-        charts,
-        digestsWithLayout,
-        declaredLake,
-        true);
+    return copy(lake, sources, true);
   }
 
   /** Reads {@code sourceName} from {@code files} in place of the files that the pipeline names. */
@@ -143,20 +119,27 @@ public record Pipeline(
       throw LakehouseException.invalid("Cannot use that input: " + FilePattern.NOT_IN_ONE_STORE);
     }
     Source replaced = old.withFiles(files);
-    return new Pipeline(
-        name,
-        file,
+    return copy(
         lake,
-        database,
-        streaming,
         sources.stream()
             .map(source -> source.equals(old) ? replaced : source)
             .collect(toImmutableList()),
+        adopts);
+  }
+
+  private Pipeline copy(Path itsLake, ImmutableList<Source> itsSources, boolean isAdopting) {
+    return new Pipeline(
+        name,
+        file,
+        itsLake,
+        database,
+        streaming,
+        itsSources,
         tables,
         objectives,
         charts,
         digestsWithLayout,
         declaredLake,
-        adopts);
+        isAdopting);
   }
 }
