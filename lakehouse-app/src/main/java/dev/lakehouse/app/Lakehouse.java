@@ -7,7 +7,7 @@ import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.store.StoreSettings;
 import java.nio.file.Path;
@@ -25,9 +25,9 @@ import org.apache.spark.sql.SparkSession;
  */
 public final class Lakehouse {
   private final PipelineFile file;
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
 
-  private Lakehouse(PipelineFile file, Pipeline pipeline) {
+  private Lakehouse(PipelineFile file, PipelineSpec pipeline) {
     this.file = file;
     this.pipeline = pipeline;
   }

@@ -11,7 +11,7 @@ import dev.lakehouse.app.internal.measure.Turns;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
@@ -48,7 +48,7 @@ final class LayoutBenchmark {
   private final Bench bench;
   private final SparkSession spark;
   private final Path project;
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final TableFiles products;
 
   private LayoutBenchmark(Bench bench) throws IOException {

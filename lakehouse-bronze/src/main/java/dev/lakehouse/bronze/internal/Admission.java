@@ -8,7 +8,7 @@ import com.google.common.collect.ListMultimap;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
 import dev.lakehouse.bronze.internal.scan.Surveys;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.FolderValues;
 import dev.lakehouse.core.internal.text.PathDates;
 import dev.lakehouse.core.internal.text.Words;
@@ -27,7 +27,7 @@ import java.util.stream.Stream;
  * to skip. A twin is a new name with the same bytes as a file that has landed.
  */
 final class Admission {
-  private final Source source;
+  private final SourceSpec source;
   private final Ledger ledger;
   private final Map<String, String> skipped;
 
@@ -35,7 +35,7 @@ final class Admission {
   private final Supplier<ListMultimap<String, Long>> byHash = Suppliers.memoize(this::hashes);
 
   /** Each file that is left out is entered in {@code skipped}, with the reason. */
-  Admission(Source source, Ledger ledger, Map<String, String> skipped) {
+  Admission(SourceSpec source, Ledger ledger, Map<String, String> skipped) {
     this.source = source;
     this.ledger = ledger;
     this.skipped = skipped;
@@ -177,7 +177,7 @@ final class Admission {
    * It may as well be a copy, and a table without a key would then have its rows twice.
    */
   void refuseTwinsInDoubt() {
-    if (source.repeats() != Source.Repeats.ARE_IN_DOUBT) {
+    if (source.repeats() != SourceSpec.Repeats.ARE_IN_DOUBT) {
       return;
     }
     for (String name : new TreeSet<>(skipped.keySet())) {

@@ -15,7 +15,7 @@ import dev.lakehouse.core.internal.database.Unreachable;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.io.IOException;
@@ -40,7 +40,7 @@ final class ExtractLanding extends LedgerLanding {
   private boolean reads = true;
 
   ExtractLanding(
-      Source source, Upstream upstream, Lake lake, Intent intent, Suppression suppression) {
+      SourceSpec source, Upstream upstream, Lake lake, Intent intent, Suppression suppression) {
     super(source, lake.runs().nextNumber(), LedgerCheck.trusted(lake, source.name()), suppression);
     this.upstream = upstream;
     this.intent = intent;

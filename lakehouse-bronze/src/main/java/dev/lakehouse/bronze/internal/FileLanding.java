@@ -10,7 +10,7 @@ import dev.lakehouse.bronze.internal.extract.Position;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.Addresses;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -46,7 +46,7 @@ final class FileLanding extends LedgerLanding {
   private final Map<String, Optional<Ledger.Twin>> newNames = new HashMap<>();
 
   /** Lists the input, and throws if it is missing and bronze cannot stand in for it. */
-  FileLanding(Source source, Lake lake, Set<Path> excluded, Suppression suppression) {
+  FileLanding(SourceSpec source, Lake lake, Set<Path> excluded, Suppression suppression) {
     this(
         source,
         lake.runs().nextNumber(),
@@ -57,7 +57,7 @@ final class FileLanding extends LedgerLanding {
   }
 
   /** The source with the files that a run had, and no input. It must not be committed. */
-  static FileLanding asOf(RunRecord run, Source source, Lake lake) {
+  static FileLanding asOf(RunRecord run, SourceSpec source, Lake lake) {
     Ledger ledger = Ledger.of(lake, source.name());
     Optional.ofNullable(run.sources().get(source.name())).ifPresent(ledger::rewindTo);
     return new FileLanding(
@@ -65,7 +65,7 @@ final class FileLanding extends LedgerLanding {
   }
 
   private FileLanding(
-      Source source,
+      SourceSpec source,
       long run,
       Ledger ledger,
       Inbox inbox,

@@ -14,7 +14,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.NameOrder;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -53,7 +53,7 @@ public final class Inbox {
   }
 
   /** Lists the input. {@code excluded} keeps a lake inside the input folder from feeding itself. */
-  static Inbox of(Source source, Set<Path> excluded) {
+  static Inbox of(SourceSpec source, Set<Path> excluded) {
     if (source.files().isEmpty()) {
       return none();
     }
@@ -84,14 +84,14 @@ public final class Inbox {
   }
 
   /** For each of a source's files, text that changes whenever the file may have. */
-  public static Map<String, String> stamps(Source source, Set<Path> excluded) {
+  public static Map<String, String> stamps(SourceSpec source, Set<Path> excluded) {
     return Map.copyOf(Maps.transformValues(of(source, excluded).files, InputFile::stamp));
   }
 
   /** The files that a source with this one pattern would land, by their names there. */
   public static SortedMap<String, Path> find(FilePattern pattern) {
-    Source source =
-        new Source(
+    SourceSpec source =
+        new SourceSpec(
             pattern.text(),
             ImmutableList.of(pattern),
             ReadOptionsLoader.of(Map.of()),

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -31,7 +31,7 @@ public final class InputReach {
    * Whether a file at this path would be landed, if there were one, by its own name or through a
    * link.
    */
-  public static boolean covers(Source source, Path file, Lake lake) {
+  public static boolean covers(SourceSpec source, Path file, Lake lake) {
     Path real = RealPaths.of(file);
     if (source.upstream().isPresent()) {
       return source.places().map(RealPaths::of).anyMatch(real::startsWith);
@@ -56,7 +56,7 @@ public final class InputReach {
    * Whether the ledger seems to have been landed from this input: that has one of its files or none
    * at all, and no other file that was there to be landed then.
    */
-  public static boolean fitsLedger(Source source, Lake lake) throws IOException {
+  public static boolean fitsLedger(SourceSpec source, Lake lake) throws IOException {
     Ledger empty = Ledger.empty(lake, source.name());
     Ledger ledger =
         empty

@@ -6,7 +6,7 @@ import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ public interface Landing {
    * server yet.
    */
   static Landing of(
-      Source source, Lake lake, Set<Path> excluded, Intent intent, Suppression suppression) {
+      SourceSpec source, Lake lake, Set<Path> excluded, Intent intent, Suppression suppression) {
     LedgerLanding landing =
         source.upstream().isPresent()
             ? new ExtractLanding(source, source.upstream().get(), lake, intent, suppression)
@@ -47,12 +47,12 @@ public interface Landing {
   }
 
   /** The source with the segments that a run had, and no input. It must not be committed. */
-  static Landing asOf(RunRecord run, Source source, Lake lake) {
+  static Landing asOf(RunRecord run, SourceSpec source, Lake lake) {
     return FileLanding.asOf(run, source, lake);
   }
 
   /** Equal for two looks at an input that has not changed. A watch calls it often. */
-  static Map<String, String> stamps(Source source, Set<Path> excluded) {
+  static Map<String, String> stamps(SourceSpec source, Set<Path> excluded) {
     return Inbox.stamps(source, excluded);
   }
 

@@ -8,7 +8,7 @@ import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -24,13 +24,13 @@ final class LandingNotes {
   /** What was taken for a title, like what was taken for a header, may be a record. */
   private static final Pattern QUOTED_TITLE = Pattern.compile(", from \".*\" on;");
 
-  private final Source source;
+  private final SourceSpec source;
   private final Ledger ledger;
   private final List<String> warnings = new ArrayList<>();
   private final FileNotes files = new FileNotes();
   private final List<String> problems = new ArrayList<>();
 
-  LandingNotes(Source source, Ledger ledger) {
+  LandingNotes(SourceSpec source, Ledger ledger) {
     this.source = source;
     this.ledger = ledger;
   }

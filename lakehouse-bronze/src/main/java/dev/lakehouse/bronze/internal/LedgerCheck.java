@@ -19,7 +19,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Salvage;
 import dev.lakehouse.core.internal.lake.SparedDocument;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -38,7 +38,7 @@ import java.util.stream.Stream;
 public final class LedgerCheck {
   private final Lake lake;
   private final String name;
-  private final Optional<Source> source;
+  private final Optional<SourceSpec> source;
   private final Ledger ledger;
   private final List<Finding> damage;
 
@@ -46,7 +46,7 @@ public final class LedgerCheck {
    * {@code source} is empty for a folder in bronze that the pipeline no longer names. No run relies
    * on that one.
    */
-  public LedgerCheck(Lake lake, String name, Optional<Source> source) {
+  public LedgerCheck(Lake lake, String name, Optional<SourceSpec> source) {
     this.lake = lake;
     this.name = name;
     this.source = source;
@@ -200,7 +200,7 @@ public final class LedgerCheck {
             + " landed with in run "
             + entry.run()
             + ". "
-            + (counts && source.flatMap(Source::upstream).isPresent()
+            + (counts && source.flatMap(SourceSpec::upstream).isPresent()
                 ? "No table can be built again from source "
                     + quote(name)
                     + " until you run once with --reread "
@@ -264,7 +264,7 @@ public final class LedgerCheck {
   }
 
   /** The indexes still have all else that a lost segment had. */
-  private void surveyAgain(SparedDocument<?> segment, Source known, Salvage salvage)
+  private void surveyAgain(SparedDocument<?> segment, SourceSpec known, Salvage salvage)
       throws IOException {
     Ledger mended = Ledger.of(lake, name);
     for (long sequence : mended.storage().entriesIn(segment)) {
@@ -290,7 +290,7 @@ public final class LedgerCheck {
     mended.save(/* toIndex= */ true);
   }
 
-  private Optional<List<Survey>> survey(LedgerEntry entry, Source known) throws IOException {
+  private Optional<List<Survey>> survey(LedgerEntry entry, SourceSpec known) throws IOException {
     try {
       return damageTo(entry, /* hashes= */ true).isPresent()
           ? Optional.empty()

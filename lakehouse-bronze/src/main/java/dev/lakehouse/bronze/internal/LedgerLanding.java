@@ -19,7 +19,7 @@ import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.scan.Surveys;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -49,7 +49,7 @@ abstract class LedgerLanding implements Landing {
 
   private static final Logger LOG = LoggerFactory.getLogger(Landing.class);
 
-  final Source source;
+  final SourceSpec source;
   final Ledger ledger;
   final long run;
   final LandingNotes notes;
@@ -61,7 +61,7 @@ abstract class LedgerLanding implements Landing {
   private long erased;
   private boolean upgrades;
 
-  LedgerLanding(Source source, long run, Ledger ledger, Suppression suppression) {
+  LedgerLanding(SourceSpec source, long run, Ledger ledger, Suppression suppression) {
     this.suppression = suppression;
     this.source = source;
     this.run = run;

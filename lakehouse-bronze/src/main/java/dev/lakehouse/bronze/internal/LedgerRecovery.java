@@ -13,7 +13,7 @@ import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Salvage;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -53,7 +53,7 @@ final class LedgerRecovery {
   private record Content(String sha256, Path place) {}
 
   private final Lake lake;
-  private final Source source;
+  private final SourceSpec source;
   private final Ledger ledger;
 
   /** Oldest first, which is the order of landing unless the lake was copied. */
@@ -64,7 +64,7 @@ final class LedgerRecovery {
   private final Map<String, Path> places = new HashMap<>();
   private long work;
 
-  LedgerRecovery(Lake lake, Source source) {
+  LedgerRecovery(Lake lake, SourceSpec source) {
     this.lake = lake;
     this.source = source;
     ledger = Ledger.empty(lake, source.name());

@@ -8,7 +8,7 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -41,7 +41,7 @@ final class MovedFiles {
   /** A landed file, and whether the run must not go on as if it were another one. */
   record Suspect(String name, boolean isLikely) {}
 
-  private final Source source;
+  private final SourceSpec source;
   private final Function<LedgerEntry, Stream<BronzeFile>> files;
 
   /** The files whose rows count though they have left the input, by the last part of their name. */
@@ -50,7 +50,7 @@ final class MovedFiles {
   private int compared;
 
   MovedFiles(
-      Source source,
+      SourceSpec source,
       Ledger ledger,
       Set<String> present,
       Function<LedgerEntry, Stream<BronzeFile>> files) {

@@ -14,7 +14,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Mentions;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -51,11 +51,12 @@ public final class SourceErasure {
   private boolean hasLostCopies;
 
   /** {@code source} is empty for a folder that the pipeline no longer names. */
-  public SourceErasure(Lake lake, String name, Optional<Source> source, Suppression suppression) {
+  public SourceErasure(
+      Lake lake, String name, Optional<SourceSpec> source, Suppression suppression) {
     this.lake = lake;
     this.name = name;
     this.suppression = suppression;
-    options = source.map(Source::options).orElseGet(() -> ReadOptionsLoader.of(Map.of()));
+    options = source.map(SourceSpec::options).orElseGet(() -> ReadOptionsLoader.of(Map.of()));
     // An unfinished erasure may have renamed files in the ledger, and not yet in the run log.
     ledger =
         source.isEmpty() || ErasedSubjects.isUnfinished(lake)
@@ -146,7 +147,7 @@ public final class SourceErasure {
   }
 
   /** The source as a run had it, with the copies that {@link #prepare} has staged. */
-  public Landing landingAsOf(RunRecord run, Source source) {
+  public Landing landingAsOf(RunRecord run, SourceSpec source) {
     FileLanding landing = FileLanding.asOf(run, source, lake);
     for (LedgerEntry old : landing.ledger.current()) {
       LedgerEntry now = ledger.entry(old.sequence());

@@ -17,7 +17,7 @@ import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.FolderValues;
 import dev.lakehouse.core.internal.text.PathDates;
 import java.io.IOException;
@@ -44,7 +44,7 @@ public final class Suppression {
 
   private final List<ErasedSubjects> subjects;
   private final Scrubber scrubber;
-  private final List<Source> identifying;
+  private final List<SourceSpec> identifying;
   private final KeyStore keyStore;
   private final Map<String, Set<Path>> inputs = new HashMap<>();
 
@@ -62,7 +62,7 @@ public final class Suppression {
       List<ErasedSubjects> subjects,
       List<Identifier> identifiers,
       List<KeyedTable> tables,
-      List<Source> sources,
+      List<SourceSpec> sources,
       KeyStore keyStore) {
     this.subjects = subjects;
     this.keyStore = keyStore;
@@ -100,7 +100,7 @@ public final class Suppression {
   }
 
   /** Whether a source's input has a file. It is listed once. */
-  Predicate<Source> readersOf(Path file) {
+  Predicate<SourceSpec> readersOf(Path file) {
     return source ->
         inputs
             .computeIfAbsent(
@@ -124,7 +124,7 @@ public final class Suppression {
       ReadOptions options,
       LedgerEntry entry,
       Path place,
-      Predicate<Source> alsoHas,
+      Predicate<SourceSpec> alsoHas,
       boolean mayRename,
       Path folder)
       throws IOException {
@@ -135,7 +135,7 @@ public final class Suppression {
       refuseOpaqueRecords(source, entry, place);
     }
     List<Scrubber.Reading> others = new ArrayList<>();
-    for (Source other : identifying) {
+    for (SourceSpec other : identifying) {
       if (!other.name().equals(source) && alsoHas.test(other)) {
         try {
           others.add(

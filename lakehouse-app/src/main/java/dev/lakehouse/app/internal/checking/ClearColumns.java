@@ -8,7 +8,7 @@ import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.core.internal.loader.Spot;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -33,7 +33,7 @@ final class ClearColumns {
   private ClearColumns() {}
 
   static void check(
-      Pipeline pipeline, Map<String, StructType> schemas, SqlAnalyzer analyzer, Spot top) {
+      PipelineSpec pipeline, Map<String, StructType> schemas, SqlAnalyzer analyzer, Spot top) {
     SensitiveColumns masked = SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources());
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
     boolean followsAges =

@@ -9,7 +9,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Export;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.gold.internal.ExportFile;
@@ -28,7 +28,7 @@ import java.util.TreeMap;
  * Keeps each exported file to one lake, which a hidden file beside it names. Where that is missing,
  * the stamps in the run logs tell who wrote it.
  */
-public record ExportedFiles(Pipeline pipeline, Lake lake) {
+public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
   /** After a crash or an optimize, a file can be that of a run before the last. */
   private static final int RUNS_WITH_STAMPS = 5;
 
@@ -48,7 +48,7 @@ public record ExportedFiles(Pipeline pipeline, Lake lake) {
   }
 
   /** The lake that the pipeline file names, unless that is this one or cannot be read. */
-  public static Optional<Lake> declaredInsteadOf(Pipeline pipeline, Lake lake) {
+  public static Optional<Lake> declaredInsteadOf(PipelineSpec pipeline, Lake lake) {
     try {
       return RealPaths.of(pipeline.declaredLake()).equals(RealPaths.of(lake.root()))
           ? Optional.empty()

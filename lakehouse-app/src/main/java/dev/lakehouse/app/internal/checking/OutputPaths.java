@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.lakehouse.bronze.internal.InputReach;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -20,8 +20,8 @@ public final class OutputPaths {
   private OutputPaths() {}
 
   /** What a file at this path would be to the pipeline, if anything. */
-  public static Optional<String> owner(Pipeline pipeline, Lake lake, Path path) {
-    for (Source source : pipeline.sources()) {
+  public static Optional<String> owner(PipelineSpec pipeline, Lake lake, Path path) {
+    for (SourceSpec source : pipeline.sources()) {
       if (InputReach.covers(source, path, lake)) {
         return Optional.of("an input of source " + quote(source.name()));
       }

@@ -11,8 +11,8 @@ import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Owner;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -30,7 +30,7 @@ public final class Ownership {
   private Ownership() {}
 
   /** Takes the lake's lock, unless the lake is another pipeline's. */
-  public static Workspace open(Pipeline pipeline, Lake lake) {
+  public static Workspace open(PipelineSpec pipeline, Lake lake) {
     Workspace workspace = Workspace.open(lake);
     boolean isOurs = false;
     try {
@@ -44,7 +44,7 @@ public final class Ownership {
     }
   }
 
-  public static void require(Pipeline pipeline, Lake lake) {
+  public static void require(PipelineSpec pipeline, Lake lake) {
     Optional<String> other = pipeline.adopts() ? Optional.empty() : otherOwner(pipeline, lake);
     if (other.isPresent()) {
       throw LakehouseException.invalid(
@@ -59,7 +59,7 @@ public final class Ownership {
   }
 
   /** The name of the pipeline that the lake belongs to, if it is not this one. */
-  public static Optional<String> otherOwner(Pipeline pipeline, Lake lake) {
+  public static Optional<String> otherOwner(PipelineSpec pipeline, Lake lake) {
     try {
       Optional<Owner> owner =
           Owner.of(lake).filter(found -> !found.pipeline().equals(pipeline.name()));
@@ -71,7 +71,7 @@ public final class Ownership {
     }
   }
 
-  public static void claim(Pipeline pipeline, Lake lake) throws IOException {
+  public static void claim(PipelineSpec pipeline, Lake lake) throws IOException {
     Map<String, String> inputs = new TreeMap<>();
     pipeline.sources().forEach(source -> inputs.put(source.name(), inputOf(source, lake)));
     new Owner(pipeline.name(), inputs, pipeline.environment().orElse(null)).claim(lake);
@@ -82,9 +82,10 @@ public final class Ownership {
    * Whether some source reads what the owner's did, and none would bring other files into one of
    * the owner's.
    */
-  private static boolean isRenamed(Pipeline pipeline, Owner owner, Lake lake) throws IOException {
+  private static boolean isRenamed(PipelineSpec pipeline, Owner owner, Lake lake)
+      throws IOException {
     boolean sharesAnInput = false;
-    for (Source source : pipeline.sources()) {
+    for (SourceSpec source : pipeline.sources()) {
       String input = inputOf(source, lake);
       // The first release did not record its inputs.
       if (owner.inputs().isEmpty()
@@ -102,7 +103,7 @@ public final class Ownership {
   }
 
   /** Seen from the lake, so that it stays the same when a project is moved. */
-  private static String inputOf(Source source, Lake lake) {
+  private static String inputOf(SourceSpec source, Lake lake) {
     return Hashing.sha256()
         .hashString(
             Stream.concat(

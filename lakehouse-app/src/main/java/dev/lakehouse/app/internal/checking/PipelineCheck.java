@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.ChartRule;
 import dev.lakehouse.core.internal.pipeline.Objective;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.sql.SqlProblem;
@@ -60,7 +60,10 @@ public final class PipelineCheck {
    * @param sources the columns of bronze sources; SQL over a source that is not here is passed over
    */
   public static Map<String, TableBuilder> check(
-      PipelineFile file, Pipeline pipeline, SqlAnalyzer analyzer, Map<String, StructType> sources) {
+      PipelineFile file,
+      PipelineSpec pipeline,
+      SqlAnalyzer analyzer,
+      Map<String, StructType> sources) {
     Spot top = file.inspect();
     Map<String, StructType> schemas = new HashMap<>(sources);
     Map<String, TableBuilder> builders = new HashMap<>();

@@ -9,7 +9,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.TableVersion;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
@@ -44,7 +44,7 @@ public final class PublishedTables {
    * Throws if one of a pipeline's tables, published or not, has a Delta log that no commit should
    * be added to.
    */
-  public static void requireSoundLogs(Pipeline pipeline, Lake lake) throws IOException {
+  public static void requireSoundLogs(PipelineSpec pipeline, Lake lake) throws IOException {
     PublishedTables published =
         new PublishedTables(
             lake,

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.checking;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.core.internal.pipeline.Expansion;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.table.layout.Layouts;
@@ -14,7 +14,7 @@ import java.util.List;
 public final class Traps {
   private Traps() {}
 
-  public static List<String> of(Pipeline pipeline) {
+  public static List<String> of(PipelineSpec pipeline) {
     List<String> warnings = new ArrayList<>();
     for (Table table : pipeline.tables()) {
       warnings.addAll(Layouts.hiddenPartitions(table));

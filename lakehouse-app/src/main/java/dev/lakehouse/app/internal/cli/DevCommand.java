@@ -4,7 +4,7 @@ import dev.lakehouse.app.internal.dev.DevLoop;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.UUID;
@@ -46,7 +46,7 @@ final class DevCommand implements Runnable {
               }
 
               @Override
-              public Pipeline pipeline(PipelineFile file) {
+              public PipelineSpec pipeline(PipelineFile file) {
                 return inputs.applyTo(target.pipeline(file));
               }
 

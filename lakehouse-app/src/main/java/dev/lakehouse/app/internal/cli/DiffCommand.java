@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -82,7 +82,7 @@ final class DiffCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     PipelineFile file = target.load(context);
-    Pipeline pipeline = work.applyTo(target.pipeline(file));
+    PipelineSpec pipeline = work.applyTo(target.pipeline(file));
     Set<String> named = new HashSet<>();
     for (String given : tables) {
       String name = pipeline.requireOutput(given);
@@ -108,7 +108,7 @@ final class DiffCommand implements Callable<Integer> {
     return checks && !diff.problems().isEmpty() ? Cli.BLOCKED : Cli.DONE;
   }
 
-  private Diff ofNextRun(PipelineFile file, Pipeline pipeline, Predicate<String> wanted) {
+  private Diff ofNextRun(PipelineFile file, PipelineSpec pipeline, Predicate<String> wanted) {
     try (Progress progress = new Progress(context);
         DryRun next =
             new DryRun(
@@ -122,7 +122,7 @@ final class DiffCommand implements Callable<Integer> {
     }
   }
 
-  private Diff ofRuns(Pipeline pipeline, Predicate<String> wanted) {
+  private Diff ofRuns(PipelineSpec pipeline, Predicate<String> wanted) {
     RunLog log = Lake.at(pipeline.lake()).runs();
     RunRecord later = run == null ? LakeView.latest(pipeline).record() : log.require(run);
     Optional<RunRecord> earlier =

@@ -14,7 +14,7 @@ import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -75,7 +75,7 @@ final class EraseCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     PipelineFile file = target.load(context);
-    Pipeline pipeline = target.pipeline(file);
+    PipelineSpec pipeline = target.pipeline(file);
     Request request =
         Request.of(
             pipeline,

@@ -7,7 +7,7 @@ import dev.lakehouse.app.internal.report.Report;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -23,7 +23,7 @@ final class InputOptions {
       description = "Reads a source from this file, folder or glob. Repeatable.")
   private List<String> inputs = new ArrayList<>();
 
-  Pipeline applyTo(Pipeline pipeline) {
+  PipelineSpec applyTo(PipelineSpec pipeline) {
     ListMultimap<String, FilePattern> patterns = LinkedListMultimap.create();
     for (String input : inputs) {
       int equals = input.indexOf('=');
@@ -39,7 +39,7 @@ final class InputOptions {
           pipeline.requireSource(input.substring(0, equals)).name(),
           UserPaths.pattern(input.substring(equals + 1)));
     }
-    Pipeline result = pipeline;
+    PipelineSpec result = pipeline;
     for (String source : patterns.keySet()) {
       result = result.withInput(source, patterns.get(source));
     }

@@ -6,7 +6,7 @@ import dev.lakehouse.app.internal.measure.Attainment;
 import dev.lakehouse.app.internal.print.TextTable;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.Objective;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -33,7 +33,7 @@ final class ObjectivesCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Pipeline pipeline = target.pipeline(target.load(context));
+    PipelineSpec pipeline = target.pipeline(target.load(context));
     if (pipeline.objectives().isEmpty()) {
       throw LakehouseException.invalid(
           "The pipeline has no objectives. Add some, as in objectives: { small: { size: gold, max: 60% } }");

@@ -5,7 +5,7 @@ import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.running.Release;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.store.Addresses;
 import java.nio.file.Path;
 import java.util.Collections;
@@ -47,8 +47,8 @@ final class PipelineOptions {
         Optional.of(new PipelineFile.Shortcut(Release.VERSION, this::lakeFor)));
   }
 
-  Pipeline pipeline(PipelineFile file) {
-    Pipeline pipeline =
+  PipelineSpec pipeline(PipelineFile file) {
+    PipelineSpec pipeline =
         lake == null ? file.pipeline() : file.pipeline().withLake(UserPaths.require(lake));
     return environment == null ? pipeline : pipeline.in(environment);
   }
@@ -68,6 +68,6 @@ final class PipelineOptions {
 
   private Path lakeFor(Path own) {
     Path usual = lake == null ? own : UserPaths.require(lake);
-    return environment == null ? usual : Pipeline.lakeOf(environment, usual);
+    return environment == null ? usual : PipelineSpec.lakeOf(environment, usual);
   }
 }

@@ -11,7 +11,7 @@ import dev.lakehouse.bronze.internal.BronzeReader;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.util.Set;
 import java.util.concurrent.Callable;
@@ -48,7 +48,7 @@ final class PlanCommand implements Callable<Integer> {
     if (!file.isChecked()) {
       PipelineCheck.validate(file);
     }
-    Pipeline pipeline = work.applyTo(target.pipeline(file));
+    PipelineSpec pipeline = work.applyTo(target.pipeline(file));
     Forecast forecast =
         checks ? tried(file, pipeline) : Forecast.of(pipeline, work.refresh(pipeline));
     if (pipeline.queriesMaskedSource()) {
@@ -77,7 +77,7 @@ final class PlanCommand implements Callable<Integer> {
     return checks && !forecast.problems().isEmpty() ? Cli.BLOCKED : Cli.DONE;
   }
 
-  private Forecast tried(PipelineFile file, Pipeline pipeline) {
+  private Forecast tried(PipelineFile file, PipelineSpec pipeline) {
     try (DryRun run =
         new DryRun(
             file,

@@ -5,7 +5,7 @@ import dev.lakehouse.app.internal.maintenance.Repair;
 import dev.lakehouse.app.internal.print.DamagePrinter;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
@@ -36,7 +36,7 @@ final class RepairCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     PipelineFile file = target.load(context);
-    Pipeline pipeline = inputs.applyTo(target.pipeline(file));
+    PipelineSpec pipeline = inputs.applyTo(target.pipeline(file));
     if (dryRun) {
       Map<Damage, String> remedies = new Inspection(pipeline, /* deep= */ true).run().remedies();
       DamagePrinter.print(remedies, context.out());

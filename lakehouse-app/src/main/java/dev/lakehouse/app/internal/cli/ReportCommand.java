@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.internal.report.Report;
 import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -31,7 +31,7 @@ final class ReportCommand implements Runnable {
 
   @Override
   public void run() {
-    Pipeline pipeline = inputs.applyTo(target.pipeline(target.load(context)));
+    PipelineSpec pipeline = inputs.applyTo(target.pipeline(target.load(context)));
     Path file = output == null ? Report.usualPlace(pipeline) : UserPaths.require(output);
     Report.write(pipeline, file, spark.sessions(context), inputs.commands(context, target));
     context.out().println("Wrote " + file);

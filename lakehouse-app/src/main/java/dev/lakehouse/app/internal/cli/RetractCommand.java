@@ -5,7 +5,7 @@ import dev.lakehouse.app.internal.running.Engine;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -66,7 +66,7 @@ final class RetractCommand implements Runnable {
   @Override
   public void run() {
     PipelineFile definition = target.load(context);
-    Pipeline pipeline = target.pipeline(definition);
+    PipelineSpec pipeline = target.pipeline(definition);
     List<String> sources =
         source == null ? pipeline.sourceNames() : List.of(pipeline.requireSource(source).name());
     if (undo && purge) {

@@ -12,7 +12,7 @@ import dev.lakehouse.app.internal.watch.Watch;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Spans;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -64,7 +64,7 @@ final class RunCommand implements Callable<Integer> {
   @Mixin private final SparkOptions spark = new SparkOptions();
 
   private OptionalLong run = OptionalLong.empty();
-  private @Nullable Pipeline loaded;
+  private @Nullable PipelineSpec loaded;
 
   RunCommand(Context context) {
     this.context = context;
@@ -118,7 +118,7 @@ final class RunCommand implements Callable<Integer> {
   }
 
   private Path report() {
-    Pipeline pipeline = requireNonNull(loaded);
+    PipelineSpec pipeline = requireNonNull(loaded);
     Path file = Report.usualPlace(pipeline);
     Report.write(pipeline, file, spark.sessions(context), work.inputs().commands(context, target));
     return file;
@@ -144,7 +144,7 @@ final class RunCommand implements Callable<Integer> {
             EngineLog.attach(verbose ? progress::println : line -> {}, progress::println)) {
       try {
         PipelineFile file = target.load(context);
-        Pipeline pipeline = work.applyTo(target.pipeline(file));
+        PipelineSpec pipeline = work.applyTo(target.pipeline(file));
         Refresh refresh = work.refresh(pipeline);
         loaded = pipeline;
         if (pipeline.hasSensitiveColumns()) {

@@ -12,7 +12,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.ProjectTests;
 import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.ProjectTest;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
@@ -63,7 +63,7 @@ final class TestCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     PipelineFile file = target.load(context);
-    Pipeline pipeline = target.pipeline(file);
+    PipelineSpec pipeline = target.pipeline(file);
     Optional<Path> xml = Optional.ofNullable(junit).map(UserPaths::require);
     xml.flatMap(path -> OutputPaths.owner(pipeline, Lake.possiblyDamaged(pipeline.lake()), path))
         .ifPresent(

@@ -15,7 +15,7 @@ import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.spark.FixedClock;
@@ -65,7 +65,7 @@ final class TraceCommand implements Runnable {
   @Override
   public void run() {
     PipelineFile file = target.load(context);
-    Pipeline pipeline = target.pipeline(file);
+    PipelineSpec pipeline = target.pipeline(file);
     Table table = pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow();
     if (table.withContract().isEmpty() && !table.name().equalsIgnoreCase(name)) {
       throw LakehouseException.invalid(

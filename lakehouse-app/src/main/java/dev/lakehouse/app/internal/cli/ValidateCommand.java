@@ -6,7 +6,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.checking.Traps;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -26,7 +26,7 @@ final class ValidateCommand implements Runnable {
   public void run() {
     PipelineFile file = PipelineFile.read(target.path(), context.environment());
     PipelineCheck.validate(file);
-    Pipeline pipeline = target.pipeline(file);
+    PipelineSpec pipeline = target.pipeline(file);
     Traps.of(pipeline).forEach(warning -> context.err().println("Warning: " + warning));
     context
         .out()

@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.internal.print.RowFormat;
 import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -24,7 +24,7 @@ final class ViewOptions {
     return format;
   }
 
-  LakeView view(Pipeline pipeline, Context context) {
+  LakeView view(PipelineSpec pipeline, Context context) {
     if (run != null) {
       return LakeView.ofRun(pipeline, run);
     }

@@ -5,8 +5,8 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Mixin;
@@ -38,11 +38,11 @@ final class WorkOptions {
           "Reads this database, topic or Delta table from its start, in place of what has landed. Repeatable.")
   private List<String> reread = new ArrayList<>();
 
-  Pipeline applyTo(Pipeline pipeline) {
+  PipelineSpec applyTo(PipelineSpec pipeline) {
     return inputs.applyTo(adopts ? pipeline.adopting() : pipeline);
   }
 
-  Refresh refresh(Pipeline pipeline) {
+  Refresh refresh(PipelineSpec pipeline) {
     return new Refresh(
         fullRefresh,
         refreshed.stream()
@@ -57,7 +57,7 @@ final class WorkOptions {
     return inputs;
   }
 
-  private static String rereadable(Source source) {
+  private static String rereadable(SourceSpec source) {
     if (source.upstream().isEmpty()) {
       throw LakehouseException.invalid(
           "Source "

@@ -16,9 +16,9 @@ import dev.lakehouse.app.internal.testing.TestSuite;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.ProjectTests;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.ProjectTest;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import java.io.PrintWriter;
@@ -54,7 +54,7 @@ public final class DevLoop {
     PipelineFile read();
 
     /** On the lake and the input that the user has chosen. */
-    Pipeline pipeline(PipelineFile file);
+    PipelineSpec pipeline(PipelineFile file);
 
     /** Prints a failure as any command would. */
     void explain(RuntimeException failure);
@@ -70,7 +70,7 @@ public final class DevLoop {
   private Map<Object, TestResult> results = Map.of();
 
   /** The pipeline of the last diff. */
-  private @Nullable Pipeline shown;
+  private @Nullable PipelineSpec shown;
 
   /** {@code main} is the pipeline file. */
   public DevLoop(Path main, Setup setup, Supplier<SparkSession> sessions, PrintWriter out) {
@@ -126,7 +126,7 @@ public final class DevLoop {
           PipelineFile file = setup.read();
           watch(file.pipeline().project().files().stream());
           PipelineCheck.check(file, file.pipeline(), SqlAnalyzer.of(sessions.get()), Map.of());
-          Pipeline pipeline = setup.pipeline(file);
+          PipelineSpec pipeline = setup.pipeline(file);
           despiteFailure(() -> test(file));
           despiteFailure(() -> diff(file, pipeline));
         });
@@ -157,8 +157,8 @@ public final class DevLoop {
     }
   }
 
-  private void diff(PipelineFile file, Pipeline pipeline) {
-    Pipeline before = shown;
+  private void diff(PipelineFile file, PipelineSpec pipeline) {
+    PipelineSpec before = shown;
     Set<String> reached =
         pipeline.downstreamOf(before == null ? pipeline.outputs() : edited(before, pipeline));
     Predicate<String> wanted = name -> reached.contains(name) || !pipeline.outputs().contains(name);
@@ -176,14 +176,14 @@ public final class DevLoop {
     shown = pipeline;
   }
 
-  private static List<String> edited(Pipeline before, Pipeline now) {
+  private static List<String> edited(PipelineSpec before, PipelineSpec now) {
     if (!before.lake().equals(now.lake())) {
       return now.outputs();
     }
     return Stream.concat(
             now.sources().stream()
                 .filter(source -> !before.sources().contains(source))
-                .map(Source::name),
+                .map(SourceSpec::name),
             now.tables().stream()
                 .filter(table -> !before.tables().contains(table))
                 .map(Table::name))

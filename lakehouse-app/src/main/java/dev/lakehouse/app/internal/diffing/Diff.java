@@ -9,7 +9,7 @@ import dev.lakehouse.app.internal.running.Rehearsal;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
@@ -40,7 +40,7 @@ public record Diff(
    * the pipeline has lost.
    */
   public static Diff ofNextRun(
-      Pipeline pipeline, DryRun next, Predicate<String> wanted, boolean checksAll) {
+      PipelineSpec pipeline, DryRun next, Predicate<String> wanted, boolean checksAll) {
     Plan plan = next.forecast().plan();
     List<TableDiff> tables = new ArrayList<>();
     if (next.forecast().canBuild()) {
@@ -95,7 +95,7 @@ public record Diff(
    * to compare.
    */
   public static Diff ofRuns(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Optional<RunRecord> earlier,
       RunRecord later,
       Predicate<String> wanted,
@@ -143,7 +143,7 @@ public record Diff(
   }
 
   private static TableDiff compare(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       String name,
       Optional<TableDiff.Version> before,
       Optional<TableDiff.Version> after,
@@ -169,7 +169,7 @@ public record Diff(
    * @param isJudgedAnew whether the other version tells what the present pipeline hides
    */
   private static Optional<TableDiff.Version> version(
-      Pipeline pipeline, RunRecord run, String name, boolean isJudgedAnew) {
+      PipelineSpec pipeline, RunRecord run, String name, boolean isJudgedAnew) {
     return committed(run, name)
         .map(
             table -> {
@@ -192,7 +192,7 @@ public record Diff(
             });
   }
 
-  private static boolean isPartial(Pipeline pipeline, Predicate<String> wanted) {
+  private static boolean isPartial(PipelineSpec pipeline, Predicate<String> wanted) {
     return !pipeline.outputs().stream().allMatch(wanted.or(Table::isInternal));
   }
 

@@ -16,7 +16,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,7 +29,7 @@ import org.apache.spark.sql.SparkSession;
 /** Takes subjects out of a pipeline's lake and those of its environments. */
 public final class Erasure {
   private final PipelineFile file;
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Supplier<SparkSession> sessions;
   private final boolean onCluster;
   private final RunObserver observer;
@@ -37,7 +37,7 @@ public final class Erasure {
   /** {@code sessions} is asked only if there is a table to build. */
   public Erasure(
       PipelineFile file,
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Supplier<SparkSession> sessions,
       boolean onCluster,
       RunObserver observer) {
@@ -53,7 +53,7 @@ public final class Erasure {
     try (Closer held = Closer.create()) {
 
       List<ReceiptDraft> lakes = new ArrayList<>();
-      for (Pipeline each : pipelines()) {
+      for (PipelineSpec each : pipelines()) {
         Scratch scratch = Scratch.of(lakeOf(each), onCluster);
         held.register(scratch::close);
         lakes.add(prepared(each, scratch.make(each), request, held));
@@ -71,7 +71,7 @@ public final class Erasure {
     }
     try (Closer held = Closer.create()) {
       List<ReceiptDraft> lakes = new ArrayList<>();
-      for (Pipeline each : pipelines()) {
+      for (PipelineSpec each : pipelines()) {
         Workspace workspace = Workspace.openToErase(lakeOf(each));
         held.register(workspace::close);
         finishAnother(each, workspace, request);
@@ -135,7 +135,7 @@ public final class Erasure {
   /**
    * New subjects are checked against the published tables, which a killed erasure may have deleted.
    */
-  private void finishAnother(Pipeline its, Workspace workspace, Request request)
+  private void finishAnother(PipelineSpec its, Workspace workspace, Request request)
       throws IOException {
     ErasedSubjects known = ErasedSubjects.of(workspace.lake());
     if (known.unfinished() != null
@@ -148,7 +148,7 @@ public final class Erasure {
     }
   }
 
-  private ReceiptDraft prepared(Pipeline its, Lake lake, Request request, Closer held)
+  private ReceiptDraft prepared(PipelineSpec its, Lake lake, Request request, Closer held)
       throws IOException {
     Engine engine = new Engine(file, its, sessions, onCluster, observer);
     held.register(engine::close);
@@ -159,14 +159,14 @@ public final class Erasure {
     return new ReceiptDraft(its, lake, request.mentions(), erasure);
   }
 
-  private static Lake lakeOf(Pipeline its) {
+  private static Lake lakeOf(PipelineSpec its) {
     Lake lake = Lake.at(its.lake()).requireWritten();
     Ownership.require(its, lake);
     return lake;
   }
 
   /** The pipeline, and the same in each environment that has a lake of its. */
-  private List<Pipeline> pipelines() throws IOException {
+  private List<PipelineSpec> pipelines() throws IOException {
     return Stream.concat(Stream.of(pipeline), Environments.of(pipeline).stream()).toList();
   }
 

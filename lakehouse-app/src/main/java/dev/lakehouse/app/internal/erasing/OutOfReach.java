@@ -5,7 +5,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import dev.lakehouse.app.internal.running.Identifiers;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.bronze.internal.erase.Identifier;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Mentions;
 import dev.lakehouse.core.internal.text.Words;
 import java.nio.file.Path;
@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Set;
 
 /** Words what an erasure leaves, and what to do about it. */
-record OutOfReach(Pipeline pipeline, Mentions values) {
+record OutOfReach(PipelineSpec pipeline, Mentions values) {
   List<String> ofSource(String name, SourceErasure source) {
     List<String> sentences = new ArrayList<>();
     if (!source.mentioning().isEmpty()) {

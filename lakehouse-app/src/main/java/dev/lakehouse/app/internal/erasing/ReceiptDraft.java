@@ -8,7 +8,7 @@ import dev.lakehouse.app.internal.running.LakeErasure;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Mentions;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -21,12 +21,12 @@ import java.util.stream.Stream;
 
 /** The part of a receipt that is about one lake. Make it before the erasure is applied. */
 final class ReceiptDraft {
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Mentions values;
   private final LakeErasure erasure;
   private final Receipt.OfLake planned;
 
-  ReceiptDraft(Pipeline pipeline, Lake lake, Mentions values, LakeErasure erasure)
+  ReceiptDraft(PipelineSpec pipeline, Lake lake, Mentions values, LakeErasure erasure)
       throws IOException {
     this.pipeline = pipeline;
     this.values = values;

@@ -11,7 +11,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Mentions;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
@@ -33,7 +33,7 @@ public record Request(int count, Multimap<String, String> values, Mentions menti
    * Each subject is written as {@code KIND=VALUE}. Without {@code isStrict}, no column need have
    * that kind.
    */
-  public static Request of(Pipeline pipeline, Collection<String> subjects, boolean isStrict) {
+  public static Request of(PipelineSpec pipeline, Collection<String> subjects, boolean isStrict) {
     List<Identifier> identifiers = Identifiers.of(pipeline);
     SetMultimap<String, String> values = LinkedHashMultimap.create();
     Set<List<String>> given = new HashSet<>();

@@ -18,7 +18,7 @@ import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import java.io.IOException;
@@ -34,7 +34,7 @@ import java.util.Set;
 
 /** Checks the parts of a lake against each other. It starts no Spark, and writes nothing. */
 public final class Inspection {
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Lake lake;
   private final TableCheck check;
   private final Optional<Workers> deep;
@@ -76,7 +76,7 @@ public final class Inspection {
    * If {@code deep}, every bronze copy and every data file of the last published run is read
    * through.
    */
-  public Inspection(Pipeline pipeline, boolean deep) {
+  public Inspection(PipelineSpec pipeline, boolean deep) {
     this.pipeline = pipeline;
     lake = Lake.possiblyDamaged(pipeline.lake()).requireWritten();
     check = new TableCheck(lake);

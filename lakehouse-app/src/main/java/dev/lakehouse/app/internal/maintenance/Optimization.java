@@ -16,7 +16,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.table.committing.TableStore;
@@ -44,7 +44,7 @@ import org.apache.spark.sql.SparkSession;
 public record Optimization(RunRecord before, Optional<RunRecord> after, List<String> skipped) {
   /** No {@code names} mean all tables. {@code sessions} is asked only if there is one to write. */
   public static Optimization run(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       List<String> names,
       Supplier<SparkSession> sessions,
       RunObserver observer) {
@@ -144,7 +144,7 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
 
   /** The published tables that are wanted; all of them if none is named. */
   private static List<Arrangement> arrangements(
-      Pipeline pipeline, TableStore store, RunRecord last, List<String> wanted) {
+      PipelineSpec pipeline, TableStore store, RunRecord last, List<String> wanted) {
     List<Arrangement> all = new ArrayList<>();
     for (Table table : pipeline.tables()) {
       for (String name : table.outputs()) {

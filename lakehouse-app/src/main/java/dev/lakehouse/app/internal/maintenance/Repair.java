@@ -12,7 +12,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Salvage;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -40,7 +40,7 @@ public record Repair(
   /** {@code sessions} is asked only if there is a table to build. */
   public static Repair run(
       PipelineFile file,
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Supplier<SparkSession> sessions,
       boolean onCluster,
       RunObserver observer) {

@@ -23,7 +23,7 @@ import dev.lakehouse.core.internal.lake.Salvage;
 import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
@@ -65,7 +65,7 @@ public final class Restoration {
    */
   public record Result(Optional<RunRecord> run, List<String> rebuilt) {}
 
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Workspace workspace;
   private final Lake lake;
   private final Salvage salvage;
@@ -84,7 +84,7 @@ public final class Restoration {
 
   /** {@code harm} is by the name of a table of {@code last}. */
   public Restoration(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Workspace workspace,
       Salvage salvage,
       RunRecord last,

@@ -21,8 +21,8 @@ import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -62,7 +62,7 @@ public record Retraction(
 
   /** Changes all of {@code files} or none. Only a purge starts the {@code engine}. */
   public static Retraction apply(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       List<String> sources,
       Set<String> files,
       OptionalLong run,
@@ -109,7 +109,7 @@ public record Retraction(
                 run,
                 goal -> new LakeErasure(pipeline, lake, goal, engine, observer));
         Set<String> environments = new TreeSet<>();
-        for (Pipeline environment : Environments.of(pipeline)) {
+        for (PipelineSpec environment : Environments.of(pipeline)) {
           changed.forEach(
               (file, source) -> {
                 Ledger usual = requireNonNull(ledgers.get(source));
@@ -132,7 +132,7 @@ public record Retraction(
 
   /** Says whether the environment had the file. */
   private static boolean purgeIn(
-      Pipeline environment,
+      PipelineSpec environment,
       String source,
       String file,
       Ledger usual,
@@ -182,7 +182,7 @@ public record Retraction(
    * those that {@code run} landed in the {@code usual} ledger.
    */
   private static List<OptionalLong> landingsIn(
-      Pipeline environment, String source, String file, Ledger usual, OptionalLong run) {
+      PipelineSpec environment, String source, String file, Ledger usual, OptionalLong run) {
     Lake lake = Lake.at(environment.lake());
     Set<String> contents =
         usual.purgeable(file, run).map(LedgerEntry::sha256).collect(toImmutableSet());
@@ -232,7 +232,7 @@ public record Retraction(
   }
 
   private static void change(
-      Ledger ledger, Source source, String file, OptionalLong run, Kind kind) {
+      Ledger ledger, SourceSpec source, String file, OptionalLong run, Kind kind) {
 
     boolean found =
         kind == Kind.UNDO

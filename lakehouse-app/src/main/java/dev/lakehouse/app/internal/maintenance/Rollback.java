@@ -19,7 +19,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.committing.Transaction;
@@ -42,7 +42,8 @@ public final class Rollback {
   private Rollback() {}
 
   /** {@code sessions} is asked only if there are exports to write. */
-  public static RunRecord apply(Pipeline pipeline, long number, Supplier<SparkSession> sessions) {
+  public static RunRecord apply(
+      PipelineSpec pipeline, long number, Supplier<SparkSession> sessions) {
     Instant started = Instant.now();
     Lake lake = Lake.at(pipeline.lake());
     RunRecord target = lake.runs().require(number);

@@ -9,7 +9,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.Objective;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.spark.SparkProcess;
@@ -68,7 +68,7 @@ public final class Advisor {
    * {@code scratch}.
    */
   public static Advice advise(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       String table,
       List<String> sql,
       Path scratch,
@@ -105,7 +105,7 @@ public final class Advisor {
   }
 
   private static List<LakeQuery> queries(
-      Pipeline pipeline, LakeView lake, String table, List<String> given) {
+      PipelineSpec pipeline, LakeView lake, String table, List<String> given) {
     List<String> objectives = new ArrayList<>();
     for (Objective objective : pipeline.objectives()) {
       if (objective instanceof Objective.Latency latency && latency.inputs().contains(table)) {

@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.Objective;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -31,7 +31,7 @@ public record Attainment(Objective objective, double value, double max, String t
   private static final int ROUNDS = 7;
 
   /** {@code sessions} is asked only if there is a query. */
-  public static List<Attainment> of(Pipeline pipeline, Supplier<SparkSession> sessions) {
+  public static List<Attainment> of(PipelineSpec pipeline, Supplier<SparkSession> sessions) {
     LakeView lake = LakeView.latest(pipeline);
     List<Attainment> all = new ArrayList<>();
     for (Objective objective : pipeline.objectives()) {
@@ -51,7 +51,7 @@ public record Attainment(Objective objective, double value, double max, String t
     return value <= max;
   }
 
-  private static Attainment size(Objective.Size objective, LakeView lake, Pipeline pipeline)
+  private static Attainment size(Objective.Size objective, LakeView lake, PipelineSpec pipeline)
       throws IOException {
     RunRecord run = lake.record();
     if (run.status() != RunRecord.Status.PUBLISHED) {

@@ -12,7 +12,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.util.Collection;
@@ -36,7 +36,7 @@ public record Hashes(String definition, String fingerprint, String expectations)
   }
 
   /** Those of every table, by its name. */
-  static Map<String, Hashes> of(Pipeline pipeline, LakeState lake) {
+  static Map<String, Hashes> of(PipelineSpec pipeline, LakeState lake) {
     Map<String, String> options =
         Maps.toMap(
             lake.sources().keySet(), name -> pipeline.requireSource(name).options().signature());
@@ -69,7 +69,7 @@ public record Hashes(String definition, String fingerprint, String expectations)
    * of the earliest lakes, which hashed the whole layout.
    */
   private static String definitionOf(
-      Table table, Pipeline pipeline, LakeState lake, Map<String, String> options) {
+      Table table, PipelineSpec pipeline, LakeState lake, Map<String, String> options) {
     List<String> sources = table.inputs().stream().filter(options::containsKey).toList();
     Optional<ContractRules> rules = table.withContract().map(SilverTable::contract);
     String start =
@@ -110,7 +110,7 @@ public record Hashes(String definition, String fingerprint, String expectations)
   }
 
   /** Like a new expectation, a new description commits the same rows again. */
-  private static String descriptionsOf(Table table, Pipeline pipeline) {
+  private static String descriptionsOf(Table table, PipelineSpec pipeline) {
     Descriptions described = pipeline.project().descriptionsOf(table.name());
     return described.isEmpty()
         ? ""

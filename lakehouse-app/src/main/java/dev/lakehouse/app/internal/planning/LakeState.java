@@ -12,7 +12,7 @@ import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.internal.table.committing.TableStore;
@@ -64,7 +64,7 @@ public record LakeState(
   }
 
   /** The same, after a look at the files of the pipeline's tables. */
-  public LakeState inspecting(Pipeline pipeline, Lake lake) throws IOException {
+  public LakeState inspecting(PipelineSpec pipeline, Lake lake) throws IOException {
     Set<String> lacking = new HashSet<>();
     Set<String> hidden = new HashSet<>();
     for (String name : pipeline.outputs()) {

@@ -8,7 +8,7 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.step.Step;
@@ -30,7 +30,7 @@ public final class Planner {
 
   private Planner() {}
 
-  public static Plan plan(Pipeline pipeline, LakeState lake, Refresh refresh) {
+  public static Plan plan(PipelineSpec pipeline, LakeState lake, Refresh refresh) {
     Map<String, Hashes> hashes = Hashes.of(pipeline, lake);
     Map<String, Change> changes =
         new HashMap<>(Maps.toMap(lake.sources().keySet(), source -> changeOf(source, lake)));
@@ -123,7 +123,7 @@ public final class Planner {
 
   /** Empty if the table stays as it is. */
   private static Optional<Step> decide(
-      Pipeline pipeline, Table table, Hashes now, Map<String, Change> inputs, LakeState lake) {
+      PipelineSpec pipeline, Table table, Hashes now, Map<String, Change> inputs, LakeState lake) {
     if (lake.last(table.name()).isEmpty()) {
       return build("it has not been published");
     }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
@@ -16,7 +16,7 @@ import java.util.function.BiFunction;
 
 /** Joins each kind of table in the pipeline's model to the class that plans and builds it. */
 public final class TableKinds {
-  private static final ImmutableMap<Class<?>, BiFunction<Table, Pipeline, TableKind>> ALL =
+  private static final ImmutableMap<Class<?>, BiFunction<Table, PipelineSpec, TableKind>> ALL =
       ImmutableMap.of(
           SilverTable.class, (table, pipeline) -> new SilverKind((SilverTable) table),
           GoldTable.class,
@@ -26,7 +26,7 @@ public final class TableKinds {
   private TableKinds() {}
 
   /** A table that no pipeline file can have, such as the rows of a test, is its own kind. */
-  public static TableKind of(Table table, Pipeline pipeline) {
+  public static TableKind of(Table table, PipelineSpec pipeline) {
     return table instanceof TableKind own
         ? own
         : requireNonNull(ALL.get(table.getClass())).apply(table, pipeline);

@@ -12,7 +12,7 @@ import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.running.Forecast;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.step.Segment;
@@ -31,7 +31,7 @@ import java.util.Set;
  *
  * @param republishes why the run would publish even if no table had work
  */
-public record PlanPrinter(Pipeline pipeline, Forecast forecast, Optional<String> republishes) {
+public record PlanPrinter(PipelineSpec pipeline, Forecast forecast, Optional<String> republishes) {
   private static final int MOST_FILES = 20;
 
   /** What the run would do with one file or table. A file's reason may be empty. */

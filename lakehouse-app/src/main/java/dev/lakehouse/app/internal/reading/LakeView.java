@@ -13,7 +13,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.Status;
 import dev.lakehouse.core.internal.lake.TableVersion;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -42,18 +42,18 @@ import org.apache.spark.sql.types.StructType;
  * they had.
  */
 public final class LakeView {
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Lake lake;
   private final RunRecord run;
 
-  private LakeView(Pipeline pipeline, Lake lake, RunRecord run) {
+  private LakeView(PipelineSpec pipeline, Lake lake, RunRecord run) {
     this.pipeline = pipeline;
     this.lake = lake;
     this.run = run;
   }
 
   /** The last published run or, while there is none, the last blocked one with its rejects. */
-  public static LakeView latest(Pipeline pipeline) {
+  public static LakeView latest(PipelineSpec pipeline) {
     Lake lake = Lake.at(pipeline.lake());
     return new LakeView(
         pipeline,
@@ -69,11 +69,11 @@ public final class LakeView {
                             + " yet. Run the pipeline first, or name another lake with --lake.")));
   }
 
-  public static LakeView of(Pipeline pipeline, RunRecord run) {
+  public static LakeView of(PipelineSpec pipeline, RunRecord run) {
     return new LakeView(pipeline, Lake.at(pipeline.lake()), run);
   }
 
-  public static LakeView ofRun(Pipeline pipeline, long number) {
+  public static LakeView ofRun(PipelineSpec pipeline, long number) {
     Lake lake = Lake.at(pipeline.lake());
     return new LakeView(pipeline, lake, lake.runs().require(number));
   }

@@ -6,7 +6,7 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
@@ -30,7 +30,7 @@ import org.apache.spark.sql.types.StructType;
 /** Which values of one run may not be shown. */
 public final class Redaction {
 
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Function<String, StructType> schemas;
   private final SensitiveColumns sensitive;
   private final boolean isStale;
@@ -38,7 +38,7 @@ public final class Redaction {
   private final Map<String, Predicate<String>> hidden = new HashMap<>();
   private final Supplier<SqlAnalyzer> analyzer;
 
-  public Redaction(Pipeline pipeline, LakeView lake) {
+  public Redaction(PipelineSpec pipeline, LakeView lake) {
     this(pipeline, lake::schema, SqlFunctions::analyzer, isStale(pipeline, lake.record()));
   }
 
@@ -47,12 +47,12 @@ public final class Redaction {
    * source or table.
    */
   public Redaction(
-      Pipeline pipeline, Function<String, StructType> schemas, Supplier<SqlAnalyzer> analyzer) {
+      PipelineSpec pipeline, Function<String, StructType> schemas, Supplier<SqlAnalyzer> analyzer) {
     this(pipeline, schemas, analyzer, false);
   }
 
   private Redaction(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Function<String, StructType> schemas,
       Supplier<SqlAnalyzer> analyzer,
       boolean isStale) {
@@ -68,7 +68,7 @@ public final class Redaction {
    * Whether the run had other definitions, so that sensitive values may be in any column and any
    * message.
    */
-  public static boolean isStale(Pipeline pipeline, RunRecord run) {
+  public static boolean isStale(PipelineSpec pipeline, RunRecord run) {
     return !Objects.equals(pipeline.concealment(), run.concealment());
   }
 

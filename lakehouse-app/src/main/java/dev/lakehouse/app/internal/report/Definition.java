@@ -9,7 +9,7 @@ import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
@@ -36,7 +36,7 @@ record Definition(String description, String sql, Grid columns) {
   private static final int LONGEST_SQL = 20_000;
 
   static Definition of(
-      Table table, Pipeline pipeline, ShownRun run, Supplier<SqlAnalyzer> analyzer) {
+      Table table, PipelineSpec pipeline, ShownRun run, Supplier<SqlAnalyzer> analyzer) {
     Descriptions described = pipeline.project().descriptionsOf(table.name());
     Map<String, String> origins =
         table
@@ -65,7 +65,7 @@ record Definition(String description, String sql, Grid columns) {
         Grid.of(List.of("column", "comes from", "description"), rows));
   }
 
-  private static Map<String, String> fieldsOf(SilverTable table, Pipeline pipeline) {
+  private static Map<String, String> fieldsOf(SilverTable table, PipelineSpec pipeline) {
     String source = table.sources().size() == 1 ? table.sources().get(0) + "." : "";
     Map<String, String> origins = new LinkedHashMap<>();
     for (ColumnRule column : table.contract().columns()) {

@@ -5,7 +5,7 @@ import dev.lakehouse.app.internal.running.Forecast;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
@@ -36,7 +36,7 @@ record Headline(
    * first.
    */
   static Headline of(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Optional<RunRecord> attempt,
       Optional<RunRecord> published,
       Report.Commands commands) {
@@ -167,7 +167,7 @@ record Headline(
     return steps;
   }
 
-  private static List<String> warningsOf(Pipeline pipeline, RunRecord run) {
+  private static List<String> warningsOf(PipelineSpec pipeline, RunRecord run) {
     if (Redaction.isStale(pipeline, run)) {
       return List.of();
     }

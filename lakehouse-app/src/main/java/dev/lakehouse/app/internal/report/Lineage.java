@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Words;
@@ -46,7 +46,7 @@ record Lineage(List<Stage> stages) {
     }
   }
 
-  static Lineage of(Pipeline pipeline, ShownRun run, Optional<ShownRun> published) {
+  static Lineage of(PipelineSpec pipeline, ShownRun run, Optional<ShownRun> published) {
     List<Box> files = new ArrayList<>();
     List<Box> sources = new ArrayList<>();
     for (String source : pipeline.sourceNames()) {
@@ -125,7 +125,7 @@ record Lineage(List<Stage> stages) {
   }
 
   private static Box tableBox(
-      Pipeline pipeline, Table table, ShownRun run, Optional<ShownRun> published) {
+      PipelineSpec pipeline, Table table, ShownRun run, Optional<ShownRun> published) {
     Optional<TableRecord> built = run.table(table.name());
     Optional<TableRecord> live = published.flatMap(last -> last.table(table.name()));
     boolean isBlocked = run.record().wasBlockedBy(table.name());

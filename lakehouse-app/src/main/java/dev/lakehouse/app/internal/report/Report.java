@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
@@ -58,7 +58,7 @@ public final class Report {
   private Report() {}
 
   /** In the lake, unless that is in a store, where no browser could open it. */
-  public static Path usualPlace(Pipeline pipeline) {
+  public static Path usualPlace(PipelineSpec pipeline) {
     return Store.holds(pipeline.lake())
         ? Path.of(Lake.REPORT).toAbsolutePath()
         : pipeline.lake().resolve(Lake.REPORT);
@@ -66,7 +66,7 @@ public final class Report {
 
   /** {@code sessions} is asked only if an objective has a query. */
   public static void write(
-      Pipeline pipeline, Path file, Supplier<SparkSession> sessions, Commands commands) {
+      PipelineSpec pipeline, Path file, Supplier<SparkSession> sessions, Commands commands) {
     Lake lake = Lake.at(pipeline.lake());
     Optional<String> owner =
         Files.isDirectory(file) ? Optional.of("a folder") : OutputPaths.owner(pipeline, lake, file);
@@ -93,7 +93,7 @@ public final class Report {
   }
 
   private static Content content(
-      Pipeline pipeline, RunLog log, Supplier<SparkSession> sessions, Commands commands) {
+      PipelineSpec pipeline, RunLog log, Supplier<SparkSession> sessions, Commands commands) {
     Optional<RunRecord> attempt = log.lastAttempt();
     Optional<ShownRun> published =
         log.last(RunRecord.Status.PUBLISHED).map(run -> ShownRun.of(pipeline, run));

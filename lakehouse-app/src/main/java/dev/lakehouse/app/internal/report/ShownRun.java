@@ -4,12 +4,12 @@ import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.util.Optional;
 
 /** A run whose tables the page reads. */
 record ShownRun(LakeView lake, Redaction concealment) {
-  static ShownRun of(Pipeline pipeline, RunRecord run) {
+  static ShownRun of(PipelineSpec pipeline, RunRecord run) {
     LakeView lake = LakeView.of(pipeline, run);
     return new ShownRun(lake, new Redaction(pipeline, lake));
   }

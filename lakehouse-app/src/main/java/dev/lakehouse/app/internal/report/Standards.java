@@ -7,7 +7,7 @@ import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.measure.Attainment;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -20,7 +20,7 @@ import org.apache.spark.sql.SparkSession;
 record Standards(Grid expectations, Grid objectives, String note, Grid sizes) {
   /** {@code sessions} is asked only if an objective has a query. */
   static Standards of(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Optional<ShownRun> run,
       Optional<ShownRun> published,
       Supplier<SparkSession> sessions) {

@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Mentions;
 import java.io.IOException;
 import java.io.Reader;
@@ -32,7 +32,7 @@ import java.util.TreeSet;
  * Finds the tables that may hold a subject in any of their versions. They are given by location, as
  * in {@code silver/sales}.
  */
-record AffectedTables(Pipeline pipeline, Lake lake) {
+record AffectedTables(PipelineSpec pipeline, Lake lake) {
   /**
    * Those that are built from the sources, or may once have been. Today's pipeline does not say
    * what a table read before it was edited or dropped.

@@ -12,7 +12,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.SettledMasks;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.rows.Rows;
@@ -31,7 +31,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the tables with a mask whose clear values the lake may still hold outside bronze. */
-record ClearVersions(Pipeline pipeline, Lake lake) {
+record ClearVersions(PipelineSpec pipeline, Lake lake) {
   /** A column is masked in all rows of a version or in none, so a few tell. */
   private static final int SAMPLE = 1000;
 

@@ -16,7 +16,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.DatabaseExport;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.text.Secrets;
 import dev.lakehouse.core.internal.text.Words;
@@ -41,7 +41,7 @@ import org.slf4j.LoggerFactory;
  * Brings the exports to databases up to the last published run. They follow its commit, so the run
  * log cannot say whether they succeeded: the lake keeps a receipt for each.
  */
-public record DatabaseExports(Pipeline pipeline, Lake lake) {
+public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
   private static final Logger LOG = LoggerFactory.getLogger(DatabaseExports.class);
 
   /** By table, a hash of where which version of it went. This is the stored form. */

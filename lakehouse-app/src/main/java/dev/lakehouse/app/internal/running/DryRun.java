@@ -7,7 +7,7 @@ import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Expectations;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ import org.apache.spark.sql.SparkSession;
  */
 public final class DryRun implements AutoCloseable {
 
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Engine engine;
   private final RunObserver observer;
   private final Scratch scratch;
@@ -38,7 +38,7 @@ public final class DryRun implements AutoCloseable {
   /** Plans the run. {@code sessions} is asked only if there is a table to stage. */
   public DryRun(
       PipelineFile file,
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Supplier<SparkSession> sessions,
       boolean onCluster,
       Refresh refresh,

@@ -8,7 +8,7 @@ import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
@@ -33,7 +33,7 @@ public final class Engine implements AutoCloseable {
       SparkSession spark, Map<String, TableBuilder> builders, boolean choosesPartitions) {}
 
   private final PipelineFile file;
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Supplier<SparkSession> sessions;
   private final boolean onCluster;
   private final RunObserver observer;
@@ -42,7 +42,7 @@ public final class Engine implements AutoCloseable {
 
   public Engine(
       PipelineFile file,
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Supplier<SparkSession> sessions,
       boolean onCluster,
       RunObserver observer) {
@@ -54,11 +54,11 @@ public final class Engine implements AutoCloseable {
   }
 
   /** An engine on the same Spark, for the pipeline in another environment. */
-  public Engine in(Pipeline environment) {
+  public Engine in(PipelineSpec environment) {
     return new Engine(file, environment, sessions, onCluster, observer);
   }
 
-  Pipeline pipeline() {
+  PipelineSpec pipeline() {
     return pipeline;
   }
 

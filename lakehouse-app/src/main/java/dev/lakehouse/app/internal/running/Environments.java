@@ -4,7 +4,7 @@ import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Owner;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -14,25 +14,25 @@ public final class Environments {
   private Environments() {}
 
   /** The pipeline in each environment that has a lake of its. None, for an environment. */
-  public static List<Pipeline> of(Pipeline pipeline) throws IOException {
+  public static List<PipelineSpec> of(PipelineSpec pipeline) throws IOException {
     return namedLikeOne(pipeline).stream().filter(Environments::isOne).toList();
   }
 
   /** The lakes that only look like an environment's, as a backup may. */
-  public static List<Path> lookalikesOf(Pipeline pipeline) throws IOException {
+  public static List<Path> lookalikesOf(PipelineSpec pipeline) throws IOException {
     return namedLikeOne(pipeline).stream()
         .filter(other -> !isOne(other))
-        .map(Pipeline::lake)
+        .map(PipelineSpec::lake)
         .toList();
   }
 
-  private static boolean isOne(Pipeline other) {
+  private static boolean isOne(PipelineSpec other) {
     Lake lake = Lake.at(other.lake());
     return Owner.of(lake).map(Owner::environment).equals(other.environment())
         && Ownership.otherOwner(other, lake).isEmpty();
   }
 
-  private static List<Pipeline> namedLikeOne(Pipeline pipeline) throws IOException {
+  private static List<PipelineSpec> namedLikeOne(PipelineSpec pipeline) throws IOException {
     Path parent = pipeline.lake().getParent();
     if (parent == null || pipeline.environment().isPresent()) {
       return List.of();
@@ -42,7 +42,7 @@ public final class Environments {
         .filter(
             folder -> String.valueOf(folder.getFileName()).startsWith(start) && Lake.isAt(folder))
         .map(folder -> String.valueOf(folder.getFileName()).substring(start.length()))
-        .filter(Pipeline::canNameAnEnvironment)
+        .filter(PipelineSpec::canNameAnEnvironment)
         .map(pipeline::in)
         .toList();
   }

@@ -11,7 +11,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.table.committing.TableStore;
@@ -133,7 +133,7 @@ record ErasureCheck(
     return new Scratch(lake, lake.staging().resolve(folder)).make(pipeline());
   }
 
-  private Pipeline pipeline() {
+  private PipelineSpec pipeline() {
     return engine.pipeline();
   }
 }

@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Export;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -53,7 +53,10 @@ public final class Exports implements AutoCloseable {
    * that is not this lake's is left alone, unless the pipeline adopts it.
    */
   public Exports(
-      Pipeline pipeline, List<Table> tables, Set<String> unchanged, Map<String, String> published) {
+      PipelineSpec pipeline,
+      List<Table> tables,
+      Set<String> unchanged,
+      Map<String, String> published) {
     owners = new ExportedFiles(pipeline, Lake.at(pipeline.lake()));
     for (Table table : tables) {
       for (Export export : pipeline.exportsOf(table)) {
@@ -77,11 +80,11 @@ public final class Exports implements AutoCloseable {
   }
 
   /** Throws for an export that belongs to another lake, unless the pipeline adopts it. */
-  static void requireOwn(Pipeline pipeline, Lake lake) {
+  static void requireOwn(PipelineSpec pipeline, Lake lake) {
     new Exports(pipeline, pipeline.tables(), Set.of(), Map.of()).overwritten(pipeline, lake);
   }
 
-  static Exports after(Pipeline pipeline, Plan plan) {
+  static Exports after(PipelineSpec pipeline, Plan plan) {
     return new Exports(
         pipeline,
         pipeline.tables(),
@@ -93,7 +96,7 @@ public final class Exports implements AutoCloseable {
    * Refuses an export that would overwrite input or a part of the lake, be read as input, or go to
    * a store that cannot be used.
    */
-  public static void checkPaths(Pipeline pipeline, Lake lake) {
+  public static void checkPaths(PipelineSpec pipeline, Lake lake) {
     Set<Path> taken = new HashSet<>();
     for (Table table : pipeline.tables()) {
       for (Export export : pipeline.exportsOf(table)) {
@@ -123,7 +126,7 @@ public final class Exports implements AutoCloseable {
    * A sentence for each export that is taken over, or that someone has edited. Throws for a file or
    * a database's table that belongs to another lake, unless the pipeline adopts it.
    */
-  public List<String> overwritten(Pipeline pipeline, Lake lake) {
+  public List<String> overwritten(PipelineSpec pipeline, Lake lake) {
     List<String> sentences = new ArrayList<>();
     ofOthers.forEach(
         (each, owner) ->
@@ -157,7 +160,7 @@ public final class Exports implements AutoCloseable {
   }
 
   /** The warning that an export changes hands. Throws unless the pipeline adopts it. */
-  static String takeOver(Pipeline pipeline, String table, String place, String owner) {
+  static String takeOver(PipelineSpec pipeline, String table, String place, String owner) {
     if (!pipeline.adopts()) {
       throw LakehouseException.invalid(
           "The export of table "

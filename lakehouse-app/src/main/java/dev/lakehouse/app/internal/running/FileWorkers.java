@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.running;
 
 import dev.lakehouse.core.internal.parallel.ClusterWorkers;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.store.Store;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
@@ -15,7 +15,7 @@ record FileWorkers(Workers landing, Workers hashing) {
   private static final int STREAMS_FROM_A_STORE = 8;
 
   /** On a disk one thread lands, which leaves the other cores to Spark's start. */
-  static FileWorkers inThisProcess(Pipeline pipeline) {
+  static FileWorkers inThisProcess(PipelineSpec pipeline) {
     int cores = Runtime.getRuntime().availableProcessors();
     return pipeline.inputsAndLake().stream().anyMatch(Store::holds)
         ? new FileWorkers(
@@ -24,7 +24,7 @@ record FileWorkers(Workers landing, Workers hashing) {
         : new FileWorkers(Workers.ofThreads(1), Workers.ofThreads(cores));
   }
 
-  static FileWorkers onExecutors(Pipeline pipeline, Supplier<SparkSession> sessions) {
+  static FileWorkers onExecutors(PipelineSpec pipeline, Supplier<SparkSession> sessions) {
     Workers executors = new ClusterWorkers(sessions, pipeline.inputsAndLake());
     return new FileWorkers(executors, executors);
   }

@@ -16,7 +16,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.Closeable;
 import java.io.IOException;
@@ -41,7 +41,7 @@ public record Forecast(
     List<String> problems,
     List<String> warnings,
     boolean canBuild) {
-  public static Forecast of(Pipeline pipeline, Refresh refresh) {
+  public static Forecast of(PipelineSpec pipeline, Refresh refresh) {
     return of(pipeline, refresh, any -> true);
   }
 
@@ -49,11 +49,11 @@ public record Forecast(
    * Whether even a look at the input needs a folder: for what servers send, or for files without
    * erased subjects.
    */
-  static boolean stagesInput(Pipeline pipeline) {
+  static boolean stagesInput(PipelineSpec pipeline) {
     return pipeline.asksServers() || !pipeline.subjectKinds().isEmpty();
   }
 
-  private static Forecast of(Pipeline pipeline, Refresh refresh, Predicate<Arrival> takes) {
+  private static Forecast of(PipelineSpec pipeline, Refresh refresh, Predicate<Arrival> takes) {
     if (!stagesInput(pipeline)) {
       return of(pipeline, Lake.at(pipeline.lake()), refresh, takes);
     }
@@ -72,25 +72,25 @@ public record Forecast(
   }
 
   /** As if no server had anything new. */
-  public static Forecast ofFiles(Pipeline pipeline) {
+  public static Forecast ofFiles(PipelineSpec pipeline) {
     return of(pipeline, Refresh.NONE, arrival -> !arrival.isPoll());
   }
 
   private static Forecast of(
-      Pipeline pipeline, Lake lake, Refresh refresh, Predicate<Arrival> takes) {
+      PipelineSpec pipeline, Lake lake, Refresh refresh, Predicate<Arrival> takes) {
     try (Ingestion ingestion = list(pipeline, lake, refresh, FileWorkers.inThisProcess(pipeline))) {
       ingestion.takeOnly(takes);
       return of(pipeline, lake, ingestion, refresh);
     }
   }
 
-  static Ingestion list(Pipeline pipeline, Lake lake, Refresh refresh, FileWorkers workers) {
+  static Ingestion list(PipelineSpec pipeline, Lake lake, Refresh refresh, FileWorkers workers) {
     Exports.checkPaths(pipeline, lake);
     Ownership.require(pipeline, lake);
     return Ingestion.list(pipeline, lake, refresh, workers, RunObserver.SILENT);
   }
 
-  static Forecast of(Pipeline pipeline, Lake lake, Ingestion ingestion, Refresh refresh) {
+  static Forecast of(PipelineSpec pipeline, Lake lake, Ingestion ingestion, Refresh refresh) {
     try {
       PublishedTables.requireSoundLogs(pipeline, lake);
       ingestion.preview();

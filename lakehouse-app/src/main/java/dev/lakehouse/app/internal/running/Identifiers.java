@@ -15,9 +15,9 @@ import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.Expansion;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.silver.internal.Spelling;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ public final class Identifiers {
   /**
    * Keeps out those whom the lake has erased and, for an environment, those of the lake beside it.
    */
-  static Suppression suppression(Pipeline pipeline, Lake lake) {
+  static Suppression suppression(PipelineSpec pipeline, Lake lake) {
     Optional<ErasedSubjects> usual =
         pipeline.usualLake().map(Lake::possiblyDamaged).flatMap(ErasedSubjects::ifAny);
     Optional<ErasedSubjects> own = ErasedSubjects.ifAny(lake);
@@ -65,7 +65,7 @@ public final class Identifiers {
   }
 
   static Suppression suppression(
-      Pipeline pipeline, List<ErasedSubjects> subjects, Suppression.KeyStore keyStore) {
+      PipelineSpec pipeline, List<ErasedSubjects> subjects, Suppression.KeyStore keyStore) {
     List<Identifier> identifiers = subjects.isEmpty() ? List.of() : of(pipeline);
     return new Suppression(
         subjects,
@@ -78,7 +78,7 @@ public final class Identifiers {
   /**
    * Whether files that have landed may show erased subjects, or their keys, that a search missed.
    */
-  static boolean needSearching(Pipeline pipeline, Lake lake) {
+  static boolean needSearching(PipelineSpec pipeline, Lake lake) {
     return ErasedSubjects.ifAny(lake)
         .filter(list -> !list.hashes().isEmpty())
         .filter(
@@ -88,7 +88,7 @@ public final class Identifiers {
   }
 
   /** A sentence for each source that has lost the mark by which erased subjects were kept out. */
-  static List<String> unguarded(Pipeline pipeline, Lake lake) {
+  static List<String> unguarded(PipelineSpec pipeline, Lake lake) {
     Optional<ErasedSubjects> erased = ErasedSubjects.ifAny(lake);
     List<String> sentences = new ArrayList<>();
     for (String source : erased.isEmpty() ? List.<String>of() : pipeline.sourceNames()) {
@@ -114,10 +114,10 @@ public final class Identifiers {
    * For each source, the kinds that it identifies and a hash of all that decides whom its records
    * name. Release 0.2.0 wrote only a hash and found less, so its lakes are searched again.
    */
-  static Map<String, String> readings(Pipeline pipeline) {
+  static Map<String, String> readings(PipelineSpec pipeline) {
     Map<String, String> readings = new TreeMap<>();
     List<Identifier> identifiers = of(pipeline);
-    for (Source source : pipeline.sources()) {
+    for (SourceSpec source : pipeline.sources()) {
       List<Identifier> own =
           identifiers.stream().filter(each -> each.source().equals(source.name())).toList();
       String fields =
@@ -150,7 +150,7 @@ public final class Identifiers {
                 .split(reading.substring(0, Math.max(0, reading.indexOf('#')))));
   }
 
-  public static List<Identifier> of(Pipeline pipeline) {
+  public static List<Identifier> of(PipelineSpec pipeline) {
     Map<List<Object>, Identifier> distinct = new LinkedHashMap<>();
     for (SilverTable table :
         pipeline.tables().stream().flatMap(each -> each.withContract().stream()).toList()) {

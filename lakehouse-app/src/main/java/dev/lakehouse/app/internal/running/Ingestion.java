@@ -22,10 +22,10 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.loader.ProjectTests;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
@@ -77,7 +77,11 @@ public final class Ingestion implements AutoCloseable {
 
   /** Lists the input, and throws if it is missing. */
   static Ingestion list(
-      Pipeline pipeline, Lake lake, Refresh refresh, FileWorkers workers, RunObserver observer) {
+      PipelineSpec pipeline,
+      Lake lake,
+      Refresh refresh,
+      FileWorkers workers,
+      RunObserver observer) {
     Set<Path> ownFiles = ownFiles(pipeline);
     Suppression suppression = Identifiers.suppression(pipeline, lake);
     boolean upgrades =
@@ -86,7 +90,7 @@ public final class Ingestion implements AutoCloseable {
         pipeline.sources().stream()
             .collect(
                 toImmutableMap(
-                    Source::name,
+                    SourceSpec::name,
                     source ->
                         Landing.of(
                             source,
@@ -108,14 +112,15 @@ public final class Ingestion implements AutoCloseable {
    * The sources as a run had them, to build its tables again. It takes in nothing, and must not be
    * committed.
    */
-  public static Ingestion asOf(RunRecord run, Pipeline pipeline, Lake lake, FileWorkers workers) {
+  public static Ingestion asOf(
+      RunRecord run, PipelineSpec pipeline, Lake lake, FileWorkers workers) {
     return asOf(run, pipeline, lake, workers, Map.of());
   }
 
   /** The sources of a run, with the copies that some {@code erasures} have staged for them. */
   static Ingestion asOf(
       RunRecord run,
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Lake lake,
       FileWorkers workers,
       Map<String, SourceErasure> erasures) {
@@ -123,7 +128,7 @@ public final class Ingestion implements AutoCloseable {
         pipeline.sources().stream()
             .collect(
                 toImmutableMap(
-                    Source::name,
+                    SourceSpec::name,
                     source ->
                         erasures.containsKey(source.name())
                             ? erasures.get(source.name()).landingAsOf(run, source)
@@ -135,10 +140,10 @@ public final class Ingestion implements AutoCloseable {
   }
 
   /** Equal for two listings of an input that has not changed. */
-  static Map<String, Map<String, String>> stamps(Pipeline pipeline, Lake lake) {
+  static Map<String, Map<String, String>> stamps(PipelineSpec pipeline, Lake lake) {
     Set<Path> excluded = Sets.union(ownFiles(pipeline), Set.of(lake.root()));
     return pipeline.sources().stream()
-        .collect(toImmutableMap(Source::name, source -> Landing.stamps(source, excluded)));
+        .collect(toImmutableMap(SourceSpec::name, source -> Landing.stamps(source, excluded)));
   }
 
   List<Arrival> arrivals() {
@@ -201,7 +206,7 @@ public final class Ingestion implements AutoCloseable {
   /**
    * Plans from the sources as they have landed, and the last published run's tables as they are.
    */
-  Plan plan(Pipeline pipeline, Lake lake, Refresh refresh) throws IOException {
+  Plan plan(PipelineSpec pipeline, Lake lake, Refresh refresh) throws IOException {
     LakeState state = state(lake.runs().last(RunRecord.Status.PUBLISHED));
     if (refresh.isFull()) {
       return Planner.plan(pipeline, state, refresh);
@@ -287,7 +292,7 @@ public final class Ingestion implements AutoCloseable {
    * The project's own files and its tests are no input, even where a source reads the project's
    * folder.
    */
-  private static Set<Path> ownFiles(Pipeline pipeline) {
+  private static Set<Path> ownFiles(PipelineSpec pipeline) {
     return ProjectTests.filesOf(pipeline.file()).isEmpty()
         ? pipeline.ownFiles()
         : Sets.union(

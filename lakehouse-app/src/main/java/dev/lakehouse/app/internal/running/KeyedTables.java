@@ -11,7 +11,7 @@ import dev.lakehouse.bronze.internal.erase.KeyedTable;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.text.Names;
@@ -25,7 +25,7 @@ import java.util.TreeSet;
 final class KeyedTables {
   private KeyedTables() {}
 
-  static List<KeyedTable> of(Pipeline pipeline, List<Identifier> identifiers) {
+  static List<KeyedTable> of(PipelineSpec pipeline, List<Identifier> identifiers) {
     List<SilverTable> tables =
         pipeline.tables().stream()
             .flatMap(table -> table.withContract().stream())

@@ -16,8 +16,8 @@ import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -39,7 +39,7 @@ import java.util.TreeSet;
  */
 public final class LakeErasure {
 
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Lake lake;
   private final ErasureGoal goal;
   private final Engine engine;
@@ -52,7 +52,7 @@ public final class LakeErasure {
   private Rebuild.Early early = Rebuild.Early.NONE;
 
   public LakeErasure(
-      Pipeline pipeline, Lake lake, ErasureGoal goal, Engine engine, RunObserver observer) {
+      PipelineSpec pipeline, Lake lake, ErasureGoal goal, Engine engine, RunObserver observer) {
     this.pipeline = pipeline;
     this.lake = lake.withClock(InstantSource.fixed(lake.now()));
     this.goal = goal;
@@ -73,7 +73,7 @@ public final class LakeErasure {
   }
 
   /** Does the rest of an unfinished erasure or purge. The caller holds the lake's lock. */
-  public static void finish(Pipeline pipeline, Lake lake, Engine engine, RunObserver observer)
+  public static void finish(PipelineSpec pipeline, Lake lake, Engine engine, RunObserver observer)
       throws IOException {
     LakeErasure rest =
         new LakeErasure(
@@ -263,7 +263,7 @@ public final class LakeErasure {
     return new Rebuild(pipeline, lake, engine, observer);
   }
 
-  private Optional<Source> sourceOf(String folder) {
+  private Optional<SourceSpec> sourceOf(String folder) {
     return pipeline.source(folder).filter(source -> source.name().equals(folder));
   }
 

@@ -18,7 +18,7 @@ import dev.lakehouse.bronze.internal.Ledger;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
@@ -40,7 +40,8 @@ record Preflight(List<String> problems, List<String> warnings) {
   static final String ADOPTED = "--adopt goes on despite this: ";
 
   /** Throws if a table that the plan keeps has lost a file. */
-  static Preflight of(Pipeline pipeline, Lake lake, Ingestion ingestion, Plan plan, Exports exports)
+  static Preflight of(
+      PipelineSpec pipeline, Lake lake, Ingestion ingestion, Plan plan, Exports exports)
       throws IOException {
     new PublishedTables(
             lake,
@@ -85,7 +86,7 @@ record Preflight(List<String> problems, List<String> warnings) {
     return new Preflight(leaks, warnings);
   }
 
-  private static List<String> caveats(Pipeline pipeline, Plan plan) {
+  private static List<String> caveats(PipelineSpec pipeline, Plan plan) {
     List<String> warnings = new ArrayList<>(Traps.of(pipeline));
     for (Table table : pipeline.tables()) {
 
@@ -101,7 +102,7 @@ record Preflight(List<String> problems, List<String> warnings) {
   }
 
   /** Hashes that others have kept or joined would no longer match. */
-  private static List<String> changedMaskKey(Pipeline pipeline, Plan plan) {
+  private static List<String> changedMaskKey(PipelineSpec pipeline, Plan plan) {
     List<String> tables =
         pipeline.tables().stream()
             .flatMap(table -> table.withContract().stream())
@@ -150,7 +151,7 @@ record Preflight(List<String> problems, List<String> warnings) {
    * alone.
    */
   private static List<String> renamedSources(
-      Pipeline pipeline, Lake lake, Ingestion ingestion, Plan plan) {
+      PipelineSpec pipeline, Lake lake, Ingestion ingestion, Plan plan) {
     Set<String> before =
         lake.runs()
             .newestFirst()

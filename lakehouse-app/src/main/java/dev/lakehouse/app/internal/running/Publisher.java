@@ -13,7 +13,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.Status;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Segment;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Ends a run: it fills the run's transaction, and describes the run for the run log. */
 public record Publisher(
-    Pipeline pipeline, Transaction transaction, Instant started, List<String> warnings) {
+    PipelineSpec pipeline, Transaction transaction, Instant started, List<String> warnings) {
 
   RunRecord publish(
       Plan plan, List<Candidate> candidates, GateResult gate, Map<String, String> exports)
@@ -153,7 +153,7 @@ public record Publisher(
 
   /** A table's record, less the filled-in values that would give sensitive ones away. */
   public static TableRecord withoutSensitiveFills(
-      String name, TableRecord table, Pipeline pipeline) {
+      String name, TableRecord table, PipelineSpec pipeline) {
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
     return pipeline.tables().stream()
         .filter(each -> each.name().equals(name))

@@ -11,10 +11,10 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.SettledMasks;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Source;
 import dev.lakehouse.core.internal.pipeline.SourceOverlap;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -29,7 +29,7 @@ import java.util.stream.Stream;
  * got a mask, and landed records that have turned out to be an erased subject's. Whether that is
  * due shows in the lake, so after a kill the next run does it.
  */
-record Purges(Pipeline pipeline, Workspace workspace, Engine engine, RunObserver observer) {
+record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObserver observer) {
   /**
    * Ends the name of a mask in {@link SettledMasks}, once the environments are rid of its values.
    */
@@ -49,7 +49,7 @@ record Purges(Pipeline pipeline, Workspace workspace, Engine engine, RunObserver
   }
 
   /** What a plan should say of the purge that would end its run. */
-  static List<String> foreseen(Pipeline pipeline, Lake lake) {
+  static List<String> foreseen(PipelineSpec pipeline, Lake lake) {
     List<String> tables =
         new ClearVersions(pipeline, lake)
             .tables().stream().map(SilverTable::name).sorted().toList();
@@ -98,7 +98,7 @@ record Purges(Pipeline pipeline, Workspace workspace, Engine engine, RunObserver
     }
     if (lake().exists() && !SettledMasks.of(lake()).columns().containsAll(masksEverywhere())) {
       new SettledMasks(masks()).save(lake());
-      for (Pipeline environment : Environments.of(pipeline)) {
+      for (PipelineSpec environment : Environments.of(pipeline)) {
         purgeEnvironment(environment, notices);
       }
       new SettledMasks(masksEverywhere()).save(lake());
@@ -108,7 +108,7 @@ record Purges(Pipeline pipeline, Workspace workspace, Engine engine, RunObserver
   }
 
   /** Its tables are built by this pipeline, as {@code erase} builds them. */
-  private void purgeEnvironment(Pipeline environment, List<String> notices) throws IOException {
+  private void purgeEnvironment(PipelineSpec environment, List<String> notices) throws IOException {
     Lake lake = Lake.at(environment.lake());
     if (new ClearVersions(environment, lake).tables().isEmpty()) {
       return;
@@ -172,7 +172,7 @@ record Purges(Pipeline pipeline, Workspace workspace, Engine engine, RunObserver
                             other ->
                                 SourceOverlap.of(pipeline.requireSource(masked), other)
                                     != SourceOverlap.NONE))
-            .map(Source::name)
+            .map(SourceSpec::name)
             .collect(toImmutableSet());
   }
 

@@ -15,7 +15,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.table.committing.Transaction;
 import dev.lakehouse.core.internal.text.Words;
@@ -38,7 +38,7 @@ public final class Rebuild {
     static final Early NONE = new Early(List.of(), List.of());
   }
 
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Lake lake;
   private final Engine engine;
   private final RunObserver observer;
@@ -46,7 +46,7 @@ public final class Rebuild {
   private final Warnings warnings;
 
   /** The caller holds the lake's lock, to {@link #publish}. */
-  public Rebuild(Pipeline pipeline, Lake lake, Engine engine, RunObserver observer) {
+  public Rebuild(PipelineSpec pipeline, Lake lake, Engine engine, RunObserver observer) {
     this.pipeline = pipeline;
     this.lake = lake;
     this.engine = engine;

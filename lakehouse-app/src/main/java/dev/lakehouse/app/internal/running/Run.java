@@ -19,7 +19,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.table.committing.Transaction;
 import java.io.IOException;
 import java.time.Instant;
@@ -55,7 +55,7 @@ final class Run {
   private record Staged(
       List<Candidate> candidates, List<GateResult> results, Set<String> blocked, Stager tables) {}
 
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Workspace workspace;
   private final Lake lake;
   private final Engine engine;
@@ -67,7 +67,7 @@ final class Run {
   private final Gate gate = new Gate(started);
   private boolean isStaging;
 
-  Run(Pipeline pipeline, Workspace workspace, Engine engine, Mode mode, RunObserver observer) {
+  Run(PipelineSpec pipeline, Workspace workspace, Engine engine, Mode mode, RunObserver observer) {
     this.pipeline = pipeline;
     this.workspace = workspace;
     this.engine = engine;

@@ -12,7 +12,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A pipeline's one writer. It holds the lake's lock and Spark from its first run to its last. */
 public final class Runner implements AutoCloseable {
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final RunObserver observer;
   private final Workspace workspace;
   private final Engine engine;
@@ -47,7 +47,7 @@ public final class Runner implements AutoCloseable {
    */
   public Runner(
       PipelineFile file,
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Supplier<SparkSession> sessions,
       boolean onCluster,
       RunObserver observer) {
@@ -57,7 +57,7 @@ public final class Runner implements AutoCloseable {
   /** A runner whose SQL sees another clock than the machine's. */
   public Runner(
       PipelineFile file,
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Supplier<SparkSession> sessions,
       boolean onCluster,
       RunObserver observer,

@@ -9,7 +9,7 @@ import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.table.committing.Transaction;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One run of a test, on a temporary lake that nobody else knows. */
 public final class SandboxRun implements AutoCloseable {
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Lake lake;
   private final Engine engine;
   private final Ingestion sources;
@@ -37,7 +37,7 @@ public final class SandboxRun implements AutoCloseable {
   /** Without {@code now}, the clock runs. */
   public SandboxRun(
       PipelineFile file,
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       Supplier<SparkSession> sessions,
       Optional<Instant> now) {
     this.pipeline = pipeline;

@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.running;
 
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
@@ -36,7 +36,7 @@ public record Scratch(Lake real, Path folder) implements AutoCloseable {
   }
 
   /** Creates the folder, unless it is there, and gives {@link #lake}. */
-  public Lake make(Pipeline pipeline) throws IOException {
+  public Lake make(PipelineSpec pipeline) throws IOException {
     if (!Files.exists(folder)
         && !folder.startsWith(real.root())
         && folder.getFileSystem().supportedFileAttributeViews().contains("posix")) {

@@ -4,10 +4,10 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.step.Segment;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,11 +23,11 @@ final class SharedContents {
   private SharedContents() {}
 
   /** A sentence for each such pair of sources. */
-  static List<String> problems(Pipeline pipeline, Plan plan) {
+  static List<String> problems(PipelineSpec pipeline, Plan plan) {
     SensitiveColumns masked = SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources());
     List<String> problems = new ArrayList<>();
-    for (Source one : pipeline.sources()) {
-      for (Source other : pipeline.sources()) {
+    for (SourceSpec one : pipeline.sources()) {
+      for (SourceSpec other : pipeline.sources()) {
         if (masked.comeFrom(one.name()) && !one.equals(other) && !one.files().isEmpty()) {
           sharedFile(plan, one, other)
               .filter(any -> wouldShowMore(pipeline, other, one))
@@ -49,7 +49,7 @@ final class SharedContents {
     return problems;
   }
 
-  private static Optional<String> sharedFile(Plan plan, Source one, Source other) {
+  private static Optional<String> sharedFile(Plan plan, SourceSpec one, SourceSpec other) {
     Set<String> contents =
         plan.segmentsOf(other.name()).current().stream()
             .map(Segment::sha256)
@@ -64,8 +64,8 @@ final class SharedContents {
    * Whether the tables of {@code other} would have to hide more, if it named the files of {@code
    * one}.
    */
-  private static boolean wouldShowMore(Pipeline pipeline, Source other, Source one) {
-    Pipeline joined = pipeline.withInput(other.name(), one.files());
+  private static boolean wouldShowMore(PipelineSpec pipeline, SourceSpec other, SourceSpec one) {
+    PipelineSpec joined = pipeline.withInput(other.name(), one.files());
     SensitiveColumns more = SensitiveColumns.ofMasks(joined.tables(), joined.sources());
     return more.comeFrom(other.name())
         && pipeline.tables().stream()

@@ -6,7 +6,7 @@ import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.util.Map;
 import java.util.Optional;
 
@@ -15,7 +15,7 @@ public final class Standstill {
   private Standstill() {}
 
   /** Why the last run's record cannot stand, although its tables can. Empty if it can. */
-  public static Optional<String> obstacle(Pipeline pipeline, RunLog runs, Plan plan) {
+  public static Optional<String> obstacle(PipelineSpec pipeline, RunLog runs, Plan plan) {
     Optional<RunRecord> found = runs.last();
     if (found.isEmpty()) {
       return Optional.of("the lake has no run yet");

@@ -16,11 +16,11 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.ProjectTests;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.ProjectTest;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.text.Words;
@@ -46,7 +46,7 @@ import org.jspecify.annotations.Nullable;
  * is empty.
  */
 final class TestInput {
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final ProjectTest test;
   private final Function<String, Optional<StructType>> schemas;
   private final Path folder;
@@ -56,7 +56,7 @@ final class TestInput {
 
   /** {@code wanted} are the tables to build, and {@code folder} is empty. */
   TestInput(
-      Pipeline pipeline,
+      PipelineSpec pipeline,
       ProjectTest test,
       Set<String> wanted,
       Function<String, Optional<StructType>> schemas,
@@ -69,9 +69,9 @@ final class TestInput {
   }
 
   /** Adds what a step gives to what the steps before it gave. */
-  Pipeline after(int number) throws IOException {
+  PipelineSpec after(int number) throws IOException {
     for (Map.Entry<String, ProjectTest.Given> given : test.steps().get(number).given().entrySet()) {
-      Optional<Source> source = pipeline.source(given.getKey());
+      Optional<SourceSpec> source = pipeline.source(given.getKey());
       if (source.isPresent()) {
         deliver(source.get(), given.getValue(), number + 1);
       } else {
@@ -131,9 +131,9 @@ final class TestInput {
   }
 
   /** A step may give the same rows as an earlier one, and they count again. */
-  private Source fed(Source source) {
+  private SourceSpec fed(SourceSpec source) {
     ReadOptions reading = options.get(source.name());
-    return new Source(
+    return new SourceSpec(
         source.name(),
         reading == null
             ? ImmutableList.of()
@@ -147,7 +147,7 @@ final class TestInput {
         Optional.empty());
   }
 
-  private void deliver(Source source, ProjectTest.Given given, int run) throws IOException {
+  private void deliver(SourceSpec source, ProjectTest.Given given, int run) throws IOException {
     if (given.rows().isEmpty() && given.files().isEmpty()) {
       return;
     }
@@ -193,7 +193,7 @@ final class TestInput {
   }
 
   /** Rows are records already, so of a source's keys only those that concern values still hold. */
-  private static ReadOptions forRows(Source source, List<ObjectNode> rows) {
+  private static ReadOptions forRows(SourceSpec source, List<ObjectNode> rows) {
     Map<String, Object> keys = new HashMap<>(Map.of("format", "jsonl"));
     source.options().decimal().ifPresent(mark -> keys.put("decimal", mark));
     if (source.options().unwrapsDebezium()

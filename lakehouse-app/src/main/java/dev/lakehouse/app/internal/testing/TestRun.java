@@ -16,7 +16,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.ProjectTest;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Rows;
@@ -108,7 +108,7 @@ final class TestRun {
   }
 
   private List<String> reached() {
-    Pipeline pipeline = suite.pipeline();
+    PipelineSpec pipeline = suite.pipeline();
     Set<String> reached = pipeline.downstreamOf(test.given());
     return pipeline.tables().stream()
         .filter(table -> Collections.disjoint(table.outputs(), test.given()))

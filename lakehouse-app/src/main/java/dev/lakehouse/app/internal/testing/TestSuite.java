@@ -8,7 +8,7 @@ import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.ProjectTest;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.text.Words;
@@ -73,7 +73,7 @@ public final class TestSuite {
     return file;
   }
 
-  Pipeline pipeline() {
+  PipelineSpec pipeline() {
     return file.pipeline();
   }
 

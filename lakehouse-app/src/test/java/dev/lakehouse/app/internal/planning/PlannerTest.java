@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
@@ -417,7 +417,7 @@ class PlannerTest {
         .toList();
   }
 
-  private Pipeline pipeline(String text) {
+  private PipelineSpec pipeline(String text) {
     PipelineFile file = TestFiles.pipeline(folder, text);
     file.inspect().throwIfAnyMistake();
     return file.pipeline();

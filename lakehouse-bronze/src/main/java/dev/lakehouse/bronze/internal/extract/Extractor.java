@@ -2,7 +2,7 @@ package dev.lakehouse.bronze.internal.extract;
 
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.database.Unreachable;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -62,7 +62,7 @@ public interface Extractor {
    */
   Extraction read(Earlier earlier, Path folder) throws IOException;
 
-  static Extractor of(Source source, Upstream upstream) throws Unreachable {
+  static Extractor of(SourceSpec source, Upstream upstream) throws Unreachable {
     if (upstream instanceof Upstream.Jdbc jdbc) {
       return new JdbcExtractor(source, jdbc);
     }

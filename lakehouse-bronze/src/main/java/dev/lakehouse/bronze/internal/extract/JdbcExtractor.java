@@ -7,7 +7,7 @@ import dev.lakehouse.bronze.internal.scan.ExtractHead;
 import dev.lakehouse.core.internal.database.Connections;
 import dev.lakehouse.core.internal.database.JdbcColumn;
 import dev.lakehouse.core.internal.database.Vendor;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import dev.lakehouse.core.internal.text.Spans;
 import java.io.IOException;
@@ -24,7 +24,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a table or a query. One statement fetches all rows, so they are one consistent view. */
-record JdbcExtractor(Source source, Upstream.Jdbc jdbc) implements Extractor {
+record JdbcExtractor(SourceSpec source, Upstream.Jdbc jdbc) implements Extractor {
   private static final int FIRST_FETCH = 16;
   private static final int MOST_IN_A_FETCH = 10_000;
   private static final int BYTES_IN_A_FETCH = 8 << 20;

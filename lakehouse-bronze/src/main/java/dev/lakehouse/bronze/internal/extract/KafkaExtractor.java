@@ -8,7 +8,7 @@ import com.google.common.base.Throwables;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.bronze.internal.scan.ExtractHead;
 import dev.lakehouse.core.internal.database.Unreachable;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Words;
@@ -56,11 +56,11 @@ final class KafkaExtractor implements Extractor {
           "max.poll.records", "10000",
           "enable.metrics.push", "false");
 
-  private final Source source;
+  private final SourceSpec source;
   private final Upstream.Kafka kafka;
   private final Map<String, Object> settings = new HashMap<>(DEFAULTS);
 
-  private KafkaExtractor(Source source, Upstream.Kafka kafka) {
+  private KafkaExtractor(SourceSpec source, Upstream.Kafka kafka) {
     this.source = source;
     this.kafka = kafka;
     settings.putAll(kafka.properties());
@@ -68,7 +68,7 @@ final class KafkaExtractor implements Extractor {
   }
 
   /** Loads Kafka's classes, which a cluster may lack. */
-  static Extractor of(Source source, Upstream.Kafka kafka) {
+  static Extractor of(SourceSpec source, Upstream.Kafka kafka) {
     return new KafkaExtractor(source, kafka);
   }
 

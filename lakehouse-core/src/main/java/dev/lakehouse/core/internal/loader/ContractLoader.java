@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.pipeline.ColumnRule.Reading;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Mask;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.SqlParser;
@@ -106,7 +106,7 @@ final class ContractLoader {
 
   private ContractLoader() {}
 
-  static ContractRules load(Section table, List<Source> sources, Parents parents) {
+  static ContractRules load(Section table, List<SourceSpec> sources, Parents parents) {
     List<Setting> entries =
         table
             .require("columns", "{ id: long, name: string }")

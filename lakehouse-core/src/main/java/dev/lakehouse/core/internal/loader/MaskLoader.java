@@ -8,10 +8,10 @@ import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.Imputation;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.util.List;
 import java.util.Optional;
@@ -25,7 +25,7 @@ final class MaskLoader {
 
   /** A quarantined record holds every field of its source, whichever its own table reads. */
   static List<SilverTable> apply(
-      List<SilverTable> tables, List<Source> sources, MaskKey key, Spot top) {
+      List<SilverTable> tables, List<SourceSpec> sources, MaskKey key, Spot top) {
     tables.forEach(
         table ->
             table
@@ -49,7 +49,7 @@ final class MaskLoader {
   }
 
   /** Refuses each column and query that would publish the clear value of a masked column. */
-  static void refuseClearValues(Pipeline pipeline, Spot top) {
+  static void refuseClearValues(PipelineSpec pipeline, Spot top) {
     SensitiveColumns masked = SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources());
     for (Table table : pipeline.tables()) {
       Spot spot = top.at(table.layer(), table.name());

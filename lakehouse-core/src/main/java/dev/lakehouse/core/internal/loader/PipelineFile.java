@@ -7,7 +7,7 @@ import com.google.common.io.Resources;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -36,7 +36,7 @@ public final class PipelineFile {
    */
   public record Shortcut(String release, UnaryOperator<Path> lake) {}
 
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final String digest;
   private final Map<String, List<String>> inputs = new TreeMap<>();
   private final boolean isChecked;
@@ -129,7 +129,7 @@ public final class PipelineFile {
   }
 
   /** The model. It lacks the parts that were refused, unless {@link #isSound}. */
-  public Pipeline pipeline() {
+  public PipelineSpec pipeline() {
     return pipeline;
   }
 

@@ -15,10 +15,10 @@ import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
@@ -70,7 +70,7 @@ final class PipelineLoader {
   /**
    * {@code inputs} gives, for the lake that the file names, a map as {@link TableNames} takes it.
    */
-  static Pipeline load(
+  static PipelineSpec load(
       Setting top,
       ImmutableList<Path> files,
       MaskKey maskKey,
@@ -91,7 +91,7 @@ final class PipelineLoader {
     List<Setting> gold = section.get("gold").entries("\"gold\"");
     TableNames names = new TableNames(bronze, silver, gold, inputs.apply(lake));
 
-    ImmutableList<Source> sources =
+    ImmutableList<SourceSpec> sources =
         bronze.stream()
             .map(entry -> SourceLoader.load(entry, folder, project))
             .collect(toImmutableList());
@@ -127,7 +127,7 @@ final class PipelineLoader {
                 marts));
     SensitiveColumns sensitive = SensitiveColumns.of(tables, sources);
     SensitiveCheck.run(tables, sensitive, top.spot());
-    return new Pipeline(
+    return new PipelineSpec(
         name,
         file,
         lake,
@@ -165,7 +165,7 @@ final class PipelineLoader {
   private static SilverTable silver(
       String name,
       Section section,
-      List<Source> sources,
+      List<SourceSpec> sources,
       TableNames names,
       PublishingLoader publishing) {
     Setting from = section.require("from", "NAME_OF_A_BRONZE_SOURCE");

@@ -13,7 +13,7 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.ProjectTest;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.ValueKind;
@@ -44,10 +44,10 @@ public final class ProjectTests {
       List.of("rows", "read", "accepted", "quarantined", "filtered", "duplicates", "deleted");
   private static final Pattern NUMBER = Pattern.compile("-?(0|[1-9][0-9]*)(\\.[0-9]+)?");
 
-  private final Pipeline pipeline;
+  private final PipelineSpec pipeline;
   private final Mistakes mistakes;
 
-  private ProjectTests(Pipeline pipeline) {
+  private ProjectTests(PipelineSpec pipeline) {
     this.pipeline = pipeline;
     mistakes = new Mistakes(pipeline.file().toString());
   }
@@ -65,7 +65,7 @@ public final class ProjectTests {
   }
 
   /** Throws every mistake in them. {@code pipelineFile} is the path as the user spelled it. */
-  public static List<ProjectTest> load(Pipeline pipeline, Path pipelineFile) {
+  public static List<ProjectTest> load(PipelineSpec pipeline, Path pipelineFile) {
     ProjectTests loader = new ProjectTests(pipeline);
     List<ProjectTest> tests =
         filesOf(pipelineFile).stream().flatMap(file -> loader.read(file).stream()).toList();

@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Source;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.nio.file.Path;
 import java.util.List;
@@ -31,8 +31,8 @@ final class SourceLoader {
    * The source as its tables need it, where its own keys do not say. A snapshot counts although its
    * bytes were seen before, and although a later one takes its file's name.
    */
-  static Source servingTables(
-      Setting entry, Source source, List<SilverTable> tables, List<Table> marts) {
+  static SourceSpec servingTables(
+      Setting entry, SourceSpec source, List<SilverTable> tables, List<Table> marts) {
     List<ContractRules> readers =
         tables.stream()
             .filter(table -> table.sources().contains(source.name()))
@@ -55,7 +55,7 @@ final class SourceLoader {
     }
     boolean isQueried = marts.stream().anyMatch(mart -> mart.inputs().contains(source.name()));
     boolean byName = readers.stream().anyMatch(SourceLoader::mayDateByName);
-    return new Source(
+    return new SourceSpec(
         source.name(),
         source.files(),
         source.options(),
@@ -67,14 +67,16 @@ final class SourceLoader {
         source.upstream().map(upstream -> upstream.readBy(readers, isQueried)));
   }
 
-  private static Source.Repeats repeats(Setting entry, List<ContractRules> readers) {
+  private static SourceSpec.Repeats repeats(Setting entry, List<ContractRules> readers) {
     if (readers.stream().noneMatch(ContractRules::isOrderedByFile)) {
-      return Source.Repeats.ARE_COPIES;
+      return SourceSpec.Repeats.ARE_COPIES;
     }
     if (readers.stream().noneMatch(rules -> rules.key().isEmpty())) {
-      return Source.Repeats.MATTER;
+      return SourceSpec.Repeats.MATTER;
     }
-    return entry.has("same_content") ? Source.Repeats.ARE_COPIES : Source.Repeats.ARE_IN_DOUBT;
+    return entry.has("same_content")
+        ? SourceSpec.Repeats.ARE_COPIES
+        : SourceSpec.Repeats.ARE_IN_DOUBT;
   }
 
   /** Whether {@code as_of} may be made from the file's name. */
@@ -89,7 +91,7 @@ final class SourceLoader {
                     || column.reads(RecordColumns.FILE));
   }
 
-  static Source load(Setting entry, Path home, ProjectLoader project) {
+  static SourceSpec load(Setting entry, Path home, ProjectLoader project) {
     Section section = entry.section("source " + quote(entry.key()), KEYS);
     project.source(entry.key(), section);
     Path folder = entry.folderOr(home);
@@ -108,14 +110,14 @@ final class SourceLoader {
     boolean loadsSameContent =
         section.get("same_content").choice("skip", "load").filter("load"::equals).isPresent();
     ReadOptions options = ReadOptionsLoader.load(section);
-    return new Source(
+    return new SourceSpec(
         entry.key(),
         patterns,
         options,
         loadsSameContent,
         section.get("on_change").choice("replace", "append").filter("append"::equals).isPresent(),
         /* differsByDate= */ false,
-        Source.Repeats.ARE_COPIES,
+        SourceSpec.Repeats.ARE_COPIES,
         /* isSensitive= */ false,
         UpstreamLoader.load(section, options, folder));
   }

@@ -23,15 +23,15 @@ public final class SensitiveColumns {
   private final SetMultimap<String, String> columnsByTable = LinkedHashMultimap.create();
   private final SetMultimap<String, Field> fieldsBySource = LinkedHashMultimap.create();
   private final Set<String> reachedSources = new HashSet<>();
-  private final List<Source> sources;
+  private final List<SourceSpec> sources;
   private final Function<ColumnRule, Optional<Boolean>> said;
 
-  private SensitiveColumns(List<Source> sources, Function<ColumnRule, Optional<Boolean>> said) {
+  private SensitiveColumns(List<SourceSpec> sources, Function<ColumnRule, Optional<Boolean>> said) {
     this.sources = sources;
     this.said = said;
   }
 
-  public static SensitiveColumns of(List<? extends Table> tables, List<Source> sources) {
+  public static SensitiveColumns of(List<? extends Table> tables, List<SourceSpec> sources) {
     return of(
         tables,
         sources,
@@ -44,7 +44,7 @@ public final class SensitiveColumns {
   }
 
   /** Only the masked columns, and those that would hold their clear values. */
-  public static SensitiveColumns ofMasks(List<? extends Table> tables, List<Source> sources) {
+  public static SensitiveColumns ofMasks(List<? extends Table> tables, List<SourceSpec> sources) {
     return of(
         tables,
         sources,
@@ -53,7 +53,7 @@ public final class SensitiveColumns {
 
   private static SensitiveColumns of(
       List<? extends Table> tables,
-      List<Source> sources,
+      List<SourceSpec> sources,
       Function<ColumnRule, Optional<Boolean>> said) {
     SensitiveColumns found = new SensitiveColumns(sources, said);
     int before;
@@ -131,8 +131,8 @@ public final class SensitiveColumns {
 
   private void mark(String name, List<Field> fields) {
     fieldsBySource.putAll(name, fields);
-    for (Source own : Iterables.filter(sources, source -> source.name().equals(name))) {
-      for (Source other : sources) {
+    for (SourceSpec own : Iterables.filter(sources, source -> source.name().equals(name))) {
+      for (SourceSpec other : sources) {
         SourceOverlap overlap = SourceOverlap.of(own, other);
         if (overlap != SourceOverlap.NONE) {
           reachedSources.add(other.name());

@@ -26,7 +26,7 @@ public enum SourceOverlap {
   private static final Pattern CHOICE = Pattern.compile("\\{([^{}]*)}");
   private static final String WILDCARD = "[*?\\[\\]{}]";
 
-  public static SourceOverlap of(Source one, Source other) {
+  public static SourceOverlap of(SourceSpec one, SourceSpec other) {
     if (one.name().equals(other.name())) {
       return SAME_FIELDS;
     }
@@ -68,7 +68,7 @@ public enum SourceOverlap {
     return one.isPresent() && other.isPresent() && !meet.test(one.get(), other.get());
   }
 
-  private static boolean shareInput(Source one, Source other) {
+  private static boolean shareInput(SourceSpec one, SourceSpec other) {
     if (one.upstream().orElse(null) instanceof Upstream.Jdbc left
         && other.upstream().orElse(null) instanceof Upstream.Jdbc right) {
       return left.database().url().equals(right.database().url())

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
@@ -26,7 +26,7 @@ class PipelineFileTest {
 
   @Test
   void readsEveryKeyAndKeepsScalarsAsTheyWereWritten() {
-    Pipeline pipeline =
+    PipelineSpec pipeline =
         sound(
             """
         pipeline: food
@@ -137,7 +137,7 @@ class PipelineFileTest {
 
   @Test
   void ordersTablesByWhatTheirSqlReads() {
-    Pipeline pipeline =
+    PipelineSpec pipeline =
         sound(
             HEAD
                 + """
@@ -205,7 +205,7 @@ class PipelineFileTest {
         .hasMessageContaining("pipeline.yaml does not exist. Name a YAML file");
   }
 
-  private Pipeline sound(String yaml) {
+  private PipelineSpec sound(String yaml) {
     PipelineFile file = TestFiles.pipeline(folder, yaml);
     file.inspect().throwIfAnyMistake();
     return file.pipeline();

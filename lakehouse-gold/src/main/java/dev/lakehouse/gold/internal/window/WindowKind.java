@@ -7,7 +7,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.loader.Spot;
-import dev.lakehouse.core.internal.pipeline.Pipeline;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.rows.Rows;
@@ -36,7 +36,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** A table of aggregates for each window of event time, kept up to date by a stream. */
-public record WindowKind(WindowTable table, Pipeline pipeline) implements TableKind {
+public record WindowKind(WindowTable table, PipelineSpec pipeline) implements TableKind {
   /** A stream can only add rows. After any other change to its input, the windows start over. */
   @Override
   public Step plan(TableRecord previous, Map<String, Change> inputs) {

@@ -17,7 +17,7 @@ import java.util.stream.Stream;
  * @param isSensitive whether a sensitive column comes from it, so that no message may quote its
  *     files
  */
-public record Source(
+public record SourceSpec(
     String name,
     ImmutableList<FilePattern> files,
     ReadOptions options,
@@ -37,7 +37,7 @@ public record Source(
     ARE_IN_DOUBT
   }
 
-  public Source(
+  public SourceSpec(
       String name,
       ImmutableList<FilePattern> files,
       ReadOptions options,
@@ -59,8 +59,8 @@ public record Source(
     return repeats == Repeats.MATTER;
   }
 
-  public Source asSensitive() {
-    return new Source(
+  public SourceSpec asSensitive() {
+    return new SourceSpec(
         name,
         files,
         options,
@@ -72,8 +72,8 @@ public record Source(
         upstream);
   }
 
-  public Source withFiles(List<FilePattern> others) {
-    return new Source(
+  public SourceSpec withFiles(List<FilePattern> others) {
+    return new SourceSpec(
         name,
         ImmutableList.copyOf(others),
         options,

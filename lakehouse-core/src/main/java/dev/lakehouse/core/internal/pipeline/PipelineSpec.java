@@ -36,13 +36,13 @@ import org.jspecify.annotations.Nullable;
  * @param environment what {@code --env} names
  * @param adopts whether the caller takes the lake as it is, whichever pipeline and sources wrote it
  */
-public record Pipeline(
+public record PipelineSpec(
     String name,
     Path file,
     Path lake,
     Optional<String> database,
     Streaming streaming,
-    ImmutableList<Source> sources,
+    ImmutableList<SourceSpec> sources,
     ImmutableList<Table> tables,
     ImmutableList<Objective> objectives,
     ImmutableMap<String, ChartRule> charts,
@@ -52,7 +52,7 @@ public record Pipeline(
     Optional<String> environment,
     boolean adopts) {
 
-  public Optional<Source> source(String name) {
+  public Optional<SourceSpec> source(String name) {
     return sources.stream().filter(source -> source.name().equalsIgnoreCase(name)).findFirst();
   }
 
@@ -62,7 +62,7 @@ public record Pipeline(
   }
 
   public ImmutableList<String> sourceNames() {
-    return sources.stream().map(Source::name).collect(toImmutableList());
+    return sources.stream().map(SourceSpec::name).collect(toImmutableList());
   }
 
   /** Whether a source reads something other than files. */
@@ -71,7 +71,7 @@ public record Pipeline(
   }
 
   public List<Path> inputsAndLake() {
-    return Stream.concat(Stream.of(lake), sources.stream().flatMap(Source::places)).toList();
+    return Stream.concat(Stream.of(lake), sources.stream().flatMap(SourceSpec::places)).toList();
   }
 
   /** Everywhere that a run reads or writes. */
@@ -232,7 +232,7 @@ public record Pipeline(
   }
 
   /** The source of that name, or an error for the user who typed it. */
-  public Source requireSource(String name) {
+  public SourceSpec requireSource(String name) {
     return source(name)
         .orElseThrow(
             () ->
@@ -244,20 +244,20 @@ public record Pipeline(
   }
 
   /** An environment's own lake then lies beside the one that is given. */
-  public Pipeline withLake(Path otherLake) {
+  public PipelineSpec withLake(Path otherLake) {
     Path usual = otherLake.toAbsolutePath().normalize();
     return environment.isPresent() ? in(environment.get(), usual) : copy(usual, sources, adopts);
   }
 
   /** The same pipeline with a lake beside its own, and with exports and a database of its own. */
-  public Pipeline in(String other) {
+  public PipelineSpec in(String other) {
     return in(other, usualLake().orElse(lake));
   }
 
-  private Pipeline in(String other, Path usual) {
+  private PipelineSpec in(String other, Path usual) {
     Path own = lakeOf(other, usual);
     int oldSuffix = environment.map(old -> old.length() + 1).orElse(0);
-    return new Pipeline(
+    return new PipelineSpec(
         name,
         file,
         own,
@@ -296,8 +296,8 @@ public record Pipeline(
   }
 
   /** Some sources and tables on a lake of their own, for a test. */
-  public Pipeline part(Path itsLake, List<Source> itsSources, List<Table> itsTables) {
-    return new Pipeline(
+  public PipelineSpec part(Path itsLake, List<SourceSpec> itsSources, List<Table> itsTables) {
+    return new PipelineSpec(
         name,
         file,
         itsLake,
@@ -314,17 +314,17 @@ public record Pipeline(
         false);
   }
 
-  public Pipeline adopting() {
+  public PipelineSpec adopting() {
     return copy(lake, sources, true);
   }
 
   /** Reads {@code sourceName} from {@code files} in place of the files that the pipeline names. */
-  public Pipeline withInput(String sourceName, List<FilePattern> files) {
-    Source old = requireSource(sourceName);
+  public PipelineSpec withInput(String sourceName, List<FilePattern> files) {
+    SourceSpec old = requireSource(sourceName);
     if (!FilePattern.shareAStore(files)) {
       throw LakehouseException.invalid("Cannot use that input: " + FilePattern.NOT_IN_ONE_STORE);
     }
-    Source replaced = old.withFiles(files);
+    SourceSpec replaced = old.withFiles(files);
     return copy(
         lake,
         sources.stream()
@@ -333,8 +333,9 @@ public record Pipeline(
         adopts);
   }
 
-  private Pipeline copy(Path itsLake, ImmutableList<Source> itsSources, boolean isAdopting) {
-    return new Pipeline(
+  private PipelineSpec copy(
+      Path itsLake, ImmutableList<SourceSpec> itsSources, boolean isAdopting) {
+    return new PipelineSpec(
         name,
         file,
         itsLake,
