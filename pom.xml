@@ -121,6 +121,11 @@
         <artifactId>delta-kernel-api</artifactId>
         <version>${delta.version}</version>
         <exclusions>
+          <!-- Only Delta's connector for Spark commits through Unity Catalog. -->
+          <exclusion>
+            <groupId>io.unitycatalog</groupId>
+            <artifactId>*</artifactId>
+          </exclusion>
           <exclusion>
             <groupId>com.fasterxml.jackson.core</groupId>
             <artifactId>*</artifactId>
@@ -136,6 +141,10 @@
         <artifactId>delta-kernel-defaults</artifactId>
         <version>${delta.version}</version>
         <exclusions>
+          <exclusion>
+            <groupId>io.unitycatalog</groupId>
+            <artifactId>*</artifactId>
+          </exclusion>
           <exclusion>
             <groupId>com.fasterxml.jackson.core</groupId>
             <artifactId>*</artifactId>

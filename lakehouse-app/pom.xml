@@ -35,9 +35,29 @@
       <groupId>dev.lakehouse</groupId>
       <artifactId>lakehouse-gold</artifactId>
     </dependency>
+    <!-- The command line has these four. A job that depends on this module names those that it needs. -->
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.kafka</groupId>
+      <artifactId>kafka-clients</artifactId>
+      <scope>runtime</scope>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+      <scope>runtime</scope>
+      <optional>true</optional>
+    </dependency>
+    <!-- Only users' own code calls it. It comes before Kernel, whose exclusions would otherwise apply to it. -->
+    <dependency>
+      <groupId>io.delta</groupId>
+      <artifactId>delta-spark_2.13</artifactId>
+      <optional>true</optional>
     </dependency>
     <!-- The version of the oldest Spark's Jackson, which works with the later ones. -->
     <dependency>
@@ -70,16 +90,6 @@
     <dependency>
       <groupId>io.delta</groupId>
       <artifactId>delta-kernel-defaults</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.postgresql</groupId>
-      <artifactId>postgresql</artifactId>
-      <scope>runtime</scope>
-    </dependency>
-    <!-- Only users' own code needs it. They may exclude it, and keep Kernel. -->
-    <dependency>
-      <groupId>io.delta</groupId>
-      <artifactId>delta-spark_2.13</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.lakehouse</groupId>

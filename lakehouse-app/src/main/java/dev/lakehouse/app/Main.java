@@ -7,9 +7,12 @@ import dev.lakehouse.app.internal.cli.EngineLog;
 import dev.lakehouse.app.internal.cli.HostedJvm;
 import dev.lakehouse.app.internal.cli.SharedDriver;
 import dev.lakehouse.app.internal.cli.UnsupportedSpark;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.OptionalLibrary;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import java.time.ZoneOffset;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.TimeZone;
 import java.util.stream.Stream;
 
@@ -26,6 +29,15 @@ public final class Main {
       }
       // The commands' classes might not load.
       System.exit(UnsupportedSpark.report());
+    }
+    Optional<String> missing = OptionalLibrary.PICOCLI.problem();
+    if (missing.isPresent()) {
+      String message = "The command line cannot start, because " + missing.get();
+      if (isCalled) {
+        throw LakehouseException.invalid(message);
+      }
+      System.err.println(message);
+      System.exit(2);
     }
     if (isCalled && SharedDriver.isPresent()) {
       SharedDriver.execute(arguments);

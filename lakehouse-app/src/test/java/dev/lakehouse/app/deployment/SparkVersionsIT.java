@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.ImmutableList;
+import dev.lakehouse.app.OptionalLibrariesTest;
 import dev.lakehouse.app.Terminal;
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.File;
@@ -69,6 +70,7 @@ class SparkVersionsIT {
   @MethodSource("versions")
   void asALibraryItGivesTheSameTables(String version) throws Exception {
     List<Path> classPath = resolve(version, "-Dlakehouse.version=" + System.getProperty("release"));
+    assertThat(classPath).noneMatch(OptionalLibrariesTest::isOptional);
     List<Path> samples = samples();
 
     Terminal job =

@@ -9,6 +9,7 @@ import com.google.common.hash.Hashing;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.database.Connections;
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.database.Unreachable;
 import dev.lakehouse.core.internal.lake.Documents;
@@ -49,6 +50,20 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
     Receipts {
       requireNonNull(tables);
     }
+  }
+
+  /** Throws for an export whose driver is missing, which would otherwise show after the commit. */
+  void requireDrivers() {
+    all()
+        .forEach(
+            (name, export) -> {
+              try {
+                Connections.driverFor(export.database());
+              } catch (Unreachable missing) {
+                throw LakehouseException.failed(
+                    "Cannot export table " + quote(name) + ": " + missing.getMessage(), missing);
+              }
+            });
   }
 
   /** Where a planned run would export to. It asks no server. */

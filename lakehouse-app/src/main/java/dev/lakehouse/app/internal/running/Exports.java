@@ -94,9 +94,10 @@ public final class Exports implements AutoCloseable {
 
   /**
    * Refuses an export that would overwrite input or a part of the lake, be read as input, or go to
-   * a store that cannot be used.
+   * a store that cannot be used or a database that has no driver.
    */
   public static void checkPaths(PipelineSpec pipeline, Lake lake) {
+    new DatabaseExports(pipeline, lake).requireDrivers();
     Set<Path> taken = new HashSet<>();
     for (Table table : pipeline.tables()) {
       for (Export export : pipeline.exportsOf(table)) {

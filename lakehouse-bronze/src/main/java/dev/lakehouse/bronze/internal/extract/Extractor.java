@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal.extract;
 
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.database.Unreachable;
+import dev.lakehouse.core.internal.failure.OptionalLibrary;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import java.io.IOException;
@@ -69,11 +70,10 @@ public interface Extractor {
     if (upstream instanceof Upstream.Delta delta) {
       return new DeltaExtractor(delta);
     }
-    try {
-      return KafkaExtractor.of(source, (Upstream.Kafka) upstream);
-    } catch (NoClassDefFoundError absent) {
-      throw new Unreachable(
-          "Kafka's client is not on the class path. Add org.apache.kafka:kafka-clients; with spark-submit, use --packages.");
+    Optional<String> missing = OptionalLibrary.KAFKA.problem();
+    if (missing.isPresent()) {
+      throw new Unreachable(missing.get());
     }
+    return KafkaExtractor.of(source, (Upstream.Kafka) upstream);
   }
 }

@@ -143,7 +143,7 @@ public final class Connections {
   }
 
   /** DriverManager alone does not see the jars that spark-submit adds. */
-  private static Driver driverFor(Database database) throws Unreachable {
+  public static Driver driverFor(Database database) throws Unreachable {
     for (Driver driver :
         Iterables.concat(
             Collections.list(DriverManager.getDrivers()), ServiceLoader.load(Driver.class))) {
@@ -161,6 +161,6 @@ public final class Connections {
             + database
             + ". Check the URL, or put the driver's jar"
             + (DRIVERS.containsKey(kind) ? ", " + DRIVERS.get(kind) + "," : "")
-            + " on LAKEHOUSE_CLASSPATH. With spark-submit, use --packages.");
+            + " among your job's dependencies or on LAKEHOUSE_CLASSPATH. With spark-submit, use --packages.");
   }
 }
