@@ -53,6 +53,11 @@ public final class ColumnRules {
     return set("trim", trims);
   }
 
+  /** Overrides the contract's {@link Contract.Builder#exact}. */
+  public ColumnRules exact(boolean isExact) {
+    return set("exact", isExact);
+  }
+
   /** {@code on_error: keep}: unreadable text becomes null, and its row stays. */
   public ColumnRules keepOnError() {
     return set("on_error", "keep");

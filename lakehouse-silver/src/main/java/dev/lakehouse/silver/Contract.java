@@ -58,6 +58,12 @@ public final class Contract {
       return add(columns, "column", name, column.keys());
     }
 
+    /** Quarantines a value that its column's type would round, cut or strip of a leading zero. */
+    public Builder exact() {
+      keys.put("exact", true);
+      return this;
+    }
+
     /** SQL for the rows that the table is about. The others are filtered, not quarantined. */
     public Builder where(String condition) {
       keys.put("where", condition);

@@ -95,16 +95,20 @@ record ColumnReader(
   private static ValueReader readerFor(Reading reading, DataType type) {
     ZoneId zone = reading.zone().orElse(null);
     if (reading.parser().isPresent()) {
-      return ValueReaders.parsed(type, reading.parser().get(), zone);
+      return ValueReaders.parsed(type, reading.parser().get(), zone, reading.isExact());
     }
     if (NestedValues.isNested(type) && reading.format().isEmpty()) {
-      return new NestedValues(type, zone);
+      return new NestedValues(type, zone, reading.isExact());
     }
     if (reading.format().isPresent() || zone != null) {
       return ValueReaders.timed(
-          type, reading.format().orElse(null), zone, reading.firstYear().orElse(null));
+          type,
+          reading.format().orElse(null),
+          zone,
+          reading.firstYear().orElse(null),
+          reading.isExact());
     }
-    return ValueReaders.of(type);
+    return ValueReaders.of(type, reading.isExact());
   }
 
   /** The value may share the cell's bytes, and may be a {@link Remarked}. */

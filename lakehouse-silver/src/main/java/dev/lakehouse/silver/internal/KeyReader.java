@@ -1,7 +1,6 @@
 package dev.lakehouse.silver.internal;
 
 import com.google.common.base.Suppliers;
-import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -140,20 +139,10 @@ public final class KeyReader {
     }
     DataType type = row.fields()[index].dataType();
     if (index >= columns.size()) {
-      ImmutableList<String> own = ImmutableList.of(row.fields()[index].name());
       read(
           index,
-          new ColumnRule.Reading(
-              own,
-              true,
-              Optional.empty(),
-              Optional.empty(),
-              Optional.empty(),
-              ImmutableList.of(),
-              false,
-              false,
-              Optional.empty(),
-              Optional.empty()));
+          ColumnRule.Reading.of(
+              row.fields()[index].name(), /* trims= */ false, /* isExact= */ false));
       return;
     }
     ColumnRule column = columns.get(index);

@@ -177,6 +177,7 @@ public final class StoredValue extends ValueNode {
 
   private static @Nullable Long micros(Instant time) {
     return isUsual(Math.floorDiv(time.getEpochSecond(), SECONDS_OF_A_DAY))
+            && time.getNano() % 1000 == 0
         ? Long.valueOf(time.getEpochSecond() * 1_000_000 + time.get(ChronoField.MICRO_OF_SECOND))
         : null;
   }

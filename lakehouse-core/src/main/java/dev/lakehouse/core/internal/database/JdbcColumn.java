@@ -284,6 +284,6 @@ public record JdbcColumn(
   }
 
   private static @Nullable String textOf(@Nullable Object value) {
-    return value == null ? null : Cells.text(value);
+    return value == null ? null : Cells.exactText(value);
   }
 }

@@ -30,7 +30,7 @@ import org.apache.spark.sql.types.DataTypes;
 final class ContractLoader {
   static final List<String> KEYS =
       ImmutableList.<String>builder()
-          .add("explode", "unpivot", "columns", "where", "checks", "key", "latest_by")
+          .add("explode", "unpivot", "columns", "exact", "where", "checks", "key", "latest_by")
           .addAll(ChangeLoader.KEYS)
           .build();
 
@@ -45,6 +45,7 @@ final class ContractLoader {
           "decimal",
           "null_values",
           "trim",
+          "exact",
           "on_error");
   private static final List<String> COLUMN_KEYS =
       ImmutableList.<String>builder()
@@ -111,9 +112,10 @@ final class ContractLoader {
         table
             .require("columns", "{ id: long, name: string }")
             .entries("the columns of " + table.description());
+    boolean isExact = table.get("exact").flag(false);
     ImmutableList<ColumnRule> columns =
         entries.stream()
-            .map(entry -> column(entry, table.description(), parents))
+            .map(entry -> column(entry, table.description(), isExact, parents))
             .collect(toImmutableList());
     ImmutableMap.Builder<String, String> checks = ImmutableMap.builder();
     for (Setting check : table.get("checks").entries("the checks of " + table.description())) {
@@ -153,21 +155,10 @@ final class ContractLoader {
         .collect(toImmutableList());
   }
 
-  private static ColumnRule column(Setting entry, String table, Parents parents) {
+  private static ColumnRule column(Setting entry, String table, boolean isExact, Parents parents) {
     String name = entry.key();
     if (entry.isText()) {
-      Reading reading =
-          new Reading(
-              ImmutableList.of(name),
-              false,
-              Optional.empty(),
-              Optional.empty(),
-              Optional.empty(),
-              ImmutableList.of(),
-              true,
-              false,
-              Optional.empty(),
-              Optional.empty());
+      Reading reading = Reading.of(name, /* trims= */ true, isExact);
       Limits none =
           new Limits(
               false,
@@ -203,7 +194,7 @@ final class ContractLoader {
     return new ColumnRule(
         name,
         type(column.require("type", "string")),
-        computed ? Optional.empty() : Optional.of(reading(name, column)),
+        computed ? Optional.empty() : Optional.of(reading(name, column, isExact)),
         column.get("sql").text(),
         column.get("backfill").text(),
         new Limits(
@@ -251,7 +242,7 @@ final class ContractLoader {
         .map(table -> new ColumnRule.Reference(table, text.substring(dot + 1)));
   }
 
-  private static Reading reading(String name, Section column) {
+  private static Reading reading(String name, Section column, boolean isExact) {
     ImmutableList<String> from = column.get("from").texts();
     return new Reading(
         from.isEmpty() ? ImmutableList.of(name) : from,
@@ -263,7 +254,8 @@ final class ContractLoader {
         column.get("trim").flag(true),
         column.get("on_error").choice("quarantine", "keep").filter("keep"::equals).isPresent(),
         zone(column.get("timezone")),
-        column.get("first_year").count(LAST_FIRST_YEAR));
+        column.get("first_year").count(LAST_FIRST_YEAR),
+        column.get("exact").flag(isExact));
   }
 
   private static DataType type(Setting setting) {

@@ -51,6 +51,7 @@ public record ColumnRule(
    * @param keepsRowOnError whether unreadable text gives a null rather than a quarantined row
    * @param zone that of times which name none
    * @param firstYear the first of the hundred years that two digits can mean
+   * @param isExact whether a value that the type would change is unreadable
    */
   public record Reading(
       ImmutableList<String> from,
@@ -62,7 +63,25 @@ public record ColumnRule(
       boolean trims,
       boolean keepsRowOnError,
       Optional<ZoneId> zone,
-      Optional<Integer> firstYear) {
+      Optional<Integer> firstYear,
+      boolean isExact) {
+
+    /** Reads the field of this name by its column's type alone. */
+    public static Reading of(String name, boolean trims, boolean isExact) {
+      return new Reading(
+          ImmutableList.of(name),
+          false,
+          Optional.empty(),
+          Optional.empty(),
+          Optional.empty(),
+          ImmutableList.of(),
+          trims,
+          false,
+          Optional.empty(),
+          Optional.empty(),
+          isExact);
+    }
+
     /** Whether the type alone says how to read a value. */
     public boolean isPlain() {
       return parser.isEmpty() && format.isEmpty() && zone.isEmpty() && nullValues.isEmpty();

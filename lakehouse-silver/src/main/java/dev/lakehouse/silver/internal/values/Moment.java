@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.time.Instant;
 import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoField;
@@ -29,9 +30,12 @@ record Moment(LocalDateTime time, @Nullable ZoneId zone) {
    * In Spark's form. A date is the day as it was written, and a timestamp_ntz the time as it was
    * written, unless it names a zone and the column has another.
    */
-  Object as(DataType type, @Nullable ZoneId ofColumn) throws Unreadable {
+  Object as(DataType type, @Nullable ZoneId ofColumn, boolean isExact) throws Unreadable {
     if (time.getYear() < 1 || time.getYear() > LAST_YEAR) {
       throw new Unreadable(OUT_OF_RANGE);
+    }
+    if (isExact) {
+      requireRoom(type, ofColumn);
     }
     if (type.equals(DataTypes.TimestampType)) {
       return zone == null && ofColumn != null
@@ -46,6 +50,21 @@ record Moment(LocalDateTime time, @Nullable ZoneId zone) {
       return (int) local.toLocalDate().toEpochDay();
     }
     return micros(local.toInstant(ZoneOffset.UTC));
+  }
+
+  private void requireRoom(DataType type, @Nullable ZoneId ofColumn) throws Unreadable {
+    if (type.equals(DataTypes.DateType) && !time.toLocalTime().equals(LocalTime.MIDNIGHT)) {
+      throw Unreadable.inexact("has a time of day", type);
+    }
+    if (time.getNano() % 1000 != 0) {
+      throw Unreadable.inexact("has decimals after the sixth", type);
+    }
+    if (type.equals(DataTypes.TimestampNTZType)
+        && ofColumn == null
+        && zone != null
+        && !zone.normalized().equals(ZoneOffset.UTC)) {
+      throw Unreadable.inexact("has an offset", type);
+    }
   }
 
   /** Of the hour that comes twice, the first is taken. */

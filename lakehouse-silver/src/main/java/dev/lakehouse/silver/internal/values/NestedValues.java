@@ -34,8 +34,10 @@ import org.jspecify.annotations.Nullable;
  * one that is absent is null.
  *
  * @param zone that of the times inside which name none
+ * @param isExact whether a value that would lose a digit or a key is refused
  */
-public record NestedValues(DataType type, @Nullable ZoneId zone) implements ValueReader {
+public record NestedValues(DataType type, @Nullable ZoneId zone, boolean isExact)
+    implements ValueReader {
   private static final JsonFactory JSON =
       JsonFactory.builder()
           .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
@@ -142,6 +144,9 @@ public record NestedValues(DataType type, @Nullable ZoneId zone) implements Valu
       json.nextToken();
       List<String> meant = Names.matching(key, names);
       if (meant.isEmpty()) {
+        if (isExact && json.currentToken() != JsonToken.VALUE_NULL) {
+          throw Unreadable.inexact("has a key", struct);
+        }
         hasOthers = true;
         json.skipChildren();
       } else if (found.add(meant.get(0))) {
@@ -175,7 +180,9 @@ public record NestedValues(DataType type, @Nullable ZoneId zone) implements Valu
     }
     try {
       Object value =
-          (Times.isTime(wanted) ? new Times(wanted, null, zone, null) : ValueReaders.of(wanted))
+          (Times.isTime(wanted)
+                  ? new Times(wanted, null, zone, null, isExact)
+                  : ValueReaders.of(wanted, isExact))
               .read(text, notation);
       if (value instanceof Remarked remarked) {
         source.remarks().add(remarked.remark());

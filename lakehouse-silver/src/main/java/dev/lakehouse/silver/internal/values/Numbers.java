@@ -108,6 +108,11 @@ final class Numbers {
     return plain;
   }
 
+  /** Returns every digit of a number that a reader has taken. */
+  static BigDecimal written(String text, Notation notation) throws Unreadable {
+    return exact(plain(text, notation), DataTypes.DoubleType);
+  }
+
   private static BigDecimal exact(String text, DataType type) throws Unreadable {
     if (text.length() > LONGEST_EXACT) {
       throw outOfRange(type);

@@ -11,7 +11,9 @@ import org.jspecify.annotations.Nullable;
  * their quotient is rounded once.
  */
 final class ShortNumbers {
-  private static final int MOST_DIGITS = 15;
+  /** A double keeps any number of this many digits. */
+  static final int MOST_DIGITS = 15;
+
   private static final double[] POWERS = {
     1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15
   };

@@ -73,7 +73,8 @@ public final class TimeFormats {
                       DataTypes.TimestampType,
                       format,
                       null,
-                      hasShortYear(format) ? Times.USUAL_FIRST_YEAR : null))
+                      hasShortYear(format) ? Times.USUAL_FIRST_YEAR : null,
+                      /* isExact= */ false))
           .read(text);
       return true;
     } catch (Unreadable other) {

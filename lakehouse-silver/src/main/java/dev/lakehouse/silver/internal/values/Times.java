@@ -51,6 +51,7 @@ final class Times implements ValueReader {
   private final @Nullable String pattern;
   private final @Nullable ZoneId zone;
   private final int firstYear;
+  private final boolean isExact;
 
   /** A later year may be one of the century before. */
   private final int lastLikelyYear;
@@ -59,11 +60,16 @@ final class Times implements ValueReader {
 
   /** Throws an {@link IllegalArgumentException} that says what is wrong with a bad pattern. */
   Times(
-      DataType type, @Nullable String pattern, @Nullable ZoneId zone, @Nullable Integer firstYear) {
+      DataType type,
+      @Nullable String pattern,
+      @Nullable ZoneId zone,
+      @Nullable Integer firstYear,
+      boolean isExact) {
     boolean hasShortYear = pattern != null && shortYearIn(pattern) >= 0;
     checkArgument(
         hasShortYear || firstYear == null, "\"first_year\" needs a year of two digits, yy");
     this.zone = zone;
+    this.isExact = isExact;
     this.firstYear = requireNonNullElse(firstYear, USUAL_FIRST_YEAR);
     lastLikelyYear = hasShortYear && firstYear == null ? LAST_LIKELY_YEAR : Integer.MAX_VALUE;
     this.type = type;
@@ -88,7 +94,7 @@ final class Times implements ValueReader {
         throw new Unreadable(
             "has a year that could be in either century; \"first_year\" settles it, as in first_year: 1950");
       }
-      return moment.as(type, zone);
+      return moment.as(type, zone, isExact);
     } catch (DateTimeException e) {
       throw new Unreadable(
           "is not a "
@@ -103,7 +109,7 @@ final class Times implements ValueReader {
   public @Nullable Object readBytes(UTF8String cell, Notation notation) {
     Moment moment = pattern == null ? IsoTimes.parse(cell) : null;
     try {
-      return moment == null ? null : moment.as(type, zone);
+      return moment == null ? null : moment.as(type, zone, isExact);
     } catch (Unreadable leftToTheGeneralReader) {
       return null;
     }

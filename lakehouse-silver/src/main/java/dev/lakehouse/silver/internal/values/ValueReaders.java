@@ -52,6 +52,11 @@ public final class ValueReaders {
 
   /** The reader for a type's usual spelling. */
   public static ValueReader of(DataType type) {
+    return of(type, /* isExact= */ false);
+  }
+
+  /** An exact reader refuses a value that the type would round, cut or strip of a leading zero. */
+  public static ValueReader of(DataType type, boolean isExact) {
     if (type.equals(DataTypes.BinaryType)) {
       return (text, notation) -> bytes(text);
     }
@@ -69,7 +74,10 @@ public final class ValueReaders {
           (cell, notation) ->
               spells(cell, "true") ? Boolean.TRUE : spells(cell, "false") ? Boolean.FALSE : null);
     }
-    return Times.isTime(type) ? new Times(type, null, null, null) : Numbers.reader(type);
+    if (Times.isTime(type)) {
+      return new Times(type, null, null, null, isExact);
+    }
+    return isExact ? new ExactNumbers(Numbers.reader(type), type) : Numbers.reader(type);
   }
 
   /**
@@ -77,13 +85,17 @@ public final class ValueReaders {
    * Remarked}.
    */
   public static ValueReader timed(
-      DataType type, @Nullable String pattern, @Nullable ZoneId zone, @Nullable Integer firstYear) {
+      DataType type,
+      @Nullable String pattern,
+      @Nullable ZoneId zone,
+      @Nullable Integer firstYear,
+      boolean isExact) {
     checkArgument(
         Times.isTime(type),
         "\"%s\" is for dates and timestamps. Remove it, or change the type.",
         pattern == null ? "timezone" : "format");
     try {
-      return new Times(type, pattern, zone, firstYear);
+      return new Times(type, pattern, zone, firstYear, isExact);
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(
           quote(String.valueOf(pattern))
@@ -100,7 +112,8 @@ public final class ValueReaders {
   }
 
   /** The reader for {@code parse}. It may give a {@link Remarked}. */
-  public static ValueReader parsed(DataType type, String name, @Nullable ZoneId zone) {
+  public static ValueReader parsed(
+      DataType type, String name, @Nullable ZoneId zone, boolean isExact) {
     DataType gives = Parsers.typeOf(Parsers.named(name));
     boolean isText = gives.equals(DataTypes.StringType) || type.equals(DataTypes.StringType);
     checkArgument(
@@ -115,7 +128,7 @@ public final class ValueReaders {
     checkArgument(
         zone == null || (Times.isTime(gives) && Times.isTime(type)),
         "\"timezone\" is for dates and timestamps. Remove it, or change the type.");
-    ValueReader plain = of(type);
+    ValueReader plain = of(type, isExact);
     if (heedsDecimal(name)) {
       Amounts kind = Amounts.named(name).orElseThrow();
       return (text, notation) -> {
@@ -132,7 +145,7 @@ public final class ValueReaders {
       Object value = parse(name, text);
       if (value instanceof Instant instant && Times.isTime(type)) {
         Moment moment = Moment.of(instant);
-        return (isLocal ? new Moment(moment.time(), null) : moment).as(type, zone);
+        return (isLocal ? new Moment(moment.time(), null) : moment).as(type, zone, isExact);
       }
       return plain.read(value.toString());
     };

@@ -35,7 +35,7 @@ class ShortCutsTest {
         Times.isTime(type)
             ? List.of(
                 ValueReaders.of(type),
-                ValueReaders.timed(type, null, ZoneId.of("Europe/Berlin"), null))
+                ValueReaders.timed(type, null, ZoneId.of("Europe/Berlin"), null, false))
             : List.of(ValueReaders.of(type))) {
       for (int i = 0; i < 20_000; i++) {
         StringBuilder text = new StringBuilder(sample);

@@ -9,6 +9,7 @@ import dev.lakehouse.core.internal.sql.spark.SqlParser;
 import java.time.ZoneId;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -68,13 +69,13 @@ class ValueReadersTest {
       timestamp | M/d/yyyy h:mm a     | 4/3/2021 1:05 PM    | 2021-04-03T13:05:00Z
       """)
   void readsAFormat(String type, String format, String text, String expected) {
-    assertReads(ValueReaders.timed(typeOf(type), format, null, null), type, text, expected);
+    assertReads(ValueReaders.timed(typeOf(type), format, null, null, false), type, text, expected);
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"YYYY-MM-dd", "yyyy-mm-dd", "yyyy-MM-dd hh:mm", "HH:mm", "%Y-%m-%d", "{"})
   void refusesAFormatThatWouldMisread(String format) {
-    assertThatThrownBy(() -> ValueReaders.timed(DataTypes.TimestampType, format, null, null))
+    assertThatThrownBy(() -> ValueReaders.timed(DataTypes.TimestampType, format, null, null, false))
         .hasMessageContaining("is not a usable format");
   }
 
@@ -92,7 +93,7 @@ class ValueReadersTest {
       """)
   void readsEpochsInUtcWhateverTheMachinesZone(
       String type, String parser, String text, String expected) {
-    assertReads(ValueReaders.parsed(typeOf(type), parser, null), type, text, expected);
+    assertReads(ValueReaders.parsed(typeOf(type), parser, null, false), type, text, expected);
   }
 
   @ParameterizedTest
@@ -204,7 +205,7 @@ class ValueReadersTest {
           """)
   void aParserTakesOffWhatStandsBesideAValue(
       String type, String parser, String text, String expected) {
-    assertReads(ValueReaders.parsed(typeOf(type), parser, null), type, text, expected);
+    assertReads(ValueReaders.parsed(typeOf(type), parser, null, false), type, text, expected);
   }
 
   @ParameterizedTest
@@ -228,7 +229,7 @@ class ValueReadersTest {
   void aTimeIsReadInItsColumnsZoneAndCentury(
       String type, String format, Integer firstYear, String text, String expected) {
     assertReads(
-        ValueReaders.timed(typeOf(type), format, ZoneId.of("Europe/Berlin"), firstYear),
+        ValueReaders.timed(typeOf(type), format, ZoneId.of("Europe/Berlin"), firstYear, false),
         type,
         text,
         expected);
@@ -273,11 +274,48 @@ class ValueReadersTest {
   void jsonIsReadAsANestedType(String type, String text, String expected) {
     assertReads(
         NestedValues.isNested(typeOf(type))
-            ? new NestedValues(typeOf(type), null)
+            ? new NestedValues(typeOf(type), null, false)
             : ValueReaders.of(typeOf(type)),
         type,
         text,
         expected);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+          long            | 012                         | ! has a leading zero that the type bigint would drop
+          double          | -01.5                       | ! has a leading zero
+          long            | 0                           | 0
+          double          | 0.5                         | 0.5
+          double          | 0.10000000000000001         | 0.1
+          double          | 5.684341886080802e-14       | 5.6843418860808015E-14
+          double          | 9007199254740993            | ! has digits that the type double would drop
+          double          | 1e-400                      | ! has digits
+          float           | 0.1                         | 0.1
+          float           | 1234567.89                  | ! has digits
+          decimal(10,2)   | 1.2300                      | 1.23
+          decimal(10,2)   | 1.235                       | ! has digits
+          date            | 2024-01-02 00:00            | 2024-01-02
+          date            | 2024-01-02 10:20            | ! has a time of day
+          timestamp       | 2024-01-02T10:20:30.1234567 | ! has decimals after the sixth
+          timestamp_ntz   | 2024-01-02T10:20+02:00      | ! has an offset
+          array<float>    | [0.123456789]               | ! holds a value that has digits
+          struct<a:int>   | {"a": 1, "b": null}         | [1]
+          struct<a:int>   | {"a": 1, "b": 2}            | ! has a key
+          """)
+  void anExactColumnRefusesWhatItsTypeWouldDrop(String type, String text, String expected) {
+    ValueReader reader =
+        NestedValues.isNested(typeOf(type))
+            ? new NestedValues(typeOf(type), null, true)
+            : ValueReaders.of(typeOf(type), true);
+    assertReads(reader, type, text, expected);
+    if (expected.startsWith("!")) {
+      assertThat(reader.readBytes(UTF8String.fromString(text), Notation.UNSEEN)).isNull();
+    }
   }
 
   private static void assertReads(ValueReader reader, String type, String text, String expected) {
