@@ -1,6 +1,5 @@
 package dev.lakehouse.silver;
 
-import com.google.common.collect.ImmutableMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +14,7 @@ public final class ColumnRules {
 
   /** Input columns, or paths into structs. The first that the dataset has wins. */
   public ColumnRules from(String... names) {
-    return set("from", List.of(names));
+    return set("from", names.length == 1 ? names[0] : List.of(names));
   }
 
   public ColumnRules mayBeAbsent() {
@@ -97,7 +96,7 @@ public final class ColumnRules {
     return set("one_of", List.of(values));
   }
 
-  /** A column of a table or view in the dataset's session, as in "customers.id". */
+  /** A column of a table of the pipeline, or of the dataset's session, as in "customers.id". */
   public ColumnRules references(String column) {
     return set("references", column);
   }
@@ -121,8 +120,28 @@ public final class ColumnRules {
     return cap("by", List.of(columns));
   }
 
-  Map<String, Object> keys() {
-    return ImmutableMap.copyOf(keys);
+  public ColumnRules description(String text) {
+    return set("description", text);
+  }
+
+  /** Keeps the values out of messages and reports. Only for a pipeline. */
+  public ColumnRules sensitive(boolean isSensitive) {
+    return set("sensitive", isSensitive);
+  }
+
+  /** "hash", "redact" or "last4". Only for a pipeline. */
+  public ColumnRules mask(String kind) {
+    return set("mask", kind);
+  }
+
+  /** The kind of subject that {@code erase} finds by this column. */
+  public ColumnRules identifies(String subject) {
+    return set("identifies", subject);
+  }
+
+  /** The column as a pipeline file would have it. */
+  Object keys() {
+    return keys.size() == 1 ? keys.values().iterator().next() : new LinkedHashMap<>(keys);
   }
 
   private ColumnRules cap(String key, Object value) {

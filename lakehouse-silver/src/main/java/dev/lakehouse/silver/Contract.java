@@ -1,27 +1,26 @@
 package dev.lakehouse.silver;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
-
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.ContractDefinition;
+import dev.lakehouse.core.internal.loader.Keys;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.silver.internal.DatasetContract;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Rules that turn raw rows into typed and checked ones. They are those of a silver table in a
  * pipeline file, and mean the same. A contract is immutable.
  */
 public final class Contract {
-  private final ContractDefinition definition;
+  private final Keys keys;
 
-  private Contract(ContractDefinition definition) {
-    this.definition = definition;
+  private Contract(Keys keys) {
+    this.keys = keys;
   }
 
   public static Builder builder() {
@@ -36,14 +35,17 @@ public final class Contract {
    * @throws LakehouseException with every mistake in the contract, and every column that is missing
    */
   public Checked apply(Dataset<Row> raw) {
-    return new Checked(new DatasetContract(definition, raw));
+    return new Checked(new DatasetContract(new ContractDefinition(keys()), raw));
+  }
+
+  /** The keys that this contract would have in a pipeline file. */
+  public Map<String, @Nullable Object> keys() {
+    return keys.map();
   }
 
   /** Puts a contract together. */
   public static final class Builder {
-    private final Map<String, Object> columns = new LinkedHashMap<>();
-    private final Map<String, Object> checks = new LinkedHashMap<>();
-    private final Map<String, Object> keys = new LinkedHashMap<>();
+    private Keys keys = Keys.NONE;
 
     private Builder() {}
 
@@ -55,46 +57,42 @@ public final class Contract {
     public Builder column(String name, String type, Consumer<ColumnRules> rules) {
       ColumnRules column = new ColumnRules(type);
       rules.accept(column);
-      return add(columns, "column", name, column.keys());
+      keys = keys.named("columns", name, column.keys());
+      return this;
     }
 
     /** Quarantines a value that its column's type would round, cut or strip of a leading zero. */
     public Builder exact() {
-      keys.put("exact", true);
-      return this;
+      return set("exact", true);
     }
 
     /** SQL for the rows that the table is about. The others are filtered, not quarantined. */
     public Builder where(String condition) {
-      keys.put("where", condition);
-      return this;
+      return set("where", condition);
     }
 
     /** SQL that quarantines the rows for which it is false. */
     public Builder check(String name, String condition) {
-      return add(checks, "check", name, condition);
+      keys = keys.named("checks", name, condition);
+      return this;
     }
 
     public Builder key(String... names) {
-      keys.put("key", List.of(names));
-      return this;
+      return set("key", names);
     }
 
     public Builder latestBy(String... names) {
-      keys.put("latest_by", List.of(names));
-      return this;
+      return set("latest_by", names);
     }
 
     /** SQL that is true for the rows that delete their key. */
     public Builder deleteWhen(String condition) {
-      keys.put("delete_when", condition);
-      return this;
+      return set("delete_when", condition);
     }
 
     /** SQL for the rows that are filtered, and leave the row of their key as it is. */
     public Builder ignoreWhen(String condition) {
-      keys.put("ignore_when", condition);
-      return this;
+      return set("ignore_when", condition);
     }
 
     /**
@@ -102,8 +100,7 @@ public final class Contract {
      * lacks.
      */
     public Builder snapshot(String asOf) {
-      keys.put("snapshot", Map.of("as_of", asOf));
-      return this;
+      return set("snapshot", Map.of("as_of", asOf));
     }
 
     /**
@@ -111,24 +108,42 @@ public final class Contract {
      * columns changes. Without any, those are all but the ones that order rows or mark deletes.
      */
     public Builder history(String... track) {
-      keys.put("history", track.length == 0 ? true : Map.of("track", List.of(track)));
-      return this;
+      return set("history", track.length == 0 ? true : Map.of("track", List.of(track)));
     }
 
+    /** A field that a record lacks keeps its value. Only for a pipeline. */
+    public Builder partial() {
+      return set("partial", true);
+    }
+
+    /** Makes a row of each element of an array, such as "order.lines". Only for a pipeline. */
+    public Builder explode(String path) {
+      return set("explode", path);
+    }
+
+    public Builder explode(String path, boolean mayBeAbsent) {
+      return set("explode", Keys.NONE.with("path", path).with("may_be_absent", mayBeAbsent).map());
+    }
+
+    /** The latest record with these values has all their exploded rows. With none, rows stay. */
+    public Builder replaceBy(String... names) {
+      return set("replace_by", names);
+    }
+
+    /** Makes a row of each column that one of the patterns matches. Only for a pipeline. */
+    public Builder unpivot(String name, String value, String... patterns) {
+      return set(
+          "unpivot",
+          Keys.NONE.withTexts("columns", patterns).with("name", name).with("value", value).map());
+    }
+
+    /** Its mistakes are reported when it is applied, or when its pipeline is built. */
     public Contract build() {
-      Map<String, Object> all = new LinkedHashMap<>(keys);
-      all.put("columns", columns);
-      if (!checks.isEmpty()) {
-        all.put("checks", checks);
-      }
-      return new Contract(new ContractDefinition(all));
+      return new Contract(keys);
     }
 
-    private Builder add(Map<String, Object> into, String kind, String name, Object definition) {
-      if (into.putIfAbsent(name, definition) != null) {
-        throw LakehouseException.invalid(
-            "The contract has the " + kind + " " + quote(name) + " already. Remove or rename one.");
-      }
+    private Builder set(String key, Object value) {
+      keys = keys.with(key, value);
       return this;
     }
   }

@@ -19,7 +19,6 @@ import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
@@ -69,7 +68,7 @@ public final class Redaction {
    * message.
    */
   public static boolean isStale(PipelineSpec pipeline, RunRecord run) {
-    return !Objects.equals(pipeline.concealment(), run.concealment());
+    return !pipeline.concealsAs(run.concealment());
   }
 
   public boolean hides(String table, String column) {

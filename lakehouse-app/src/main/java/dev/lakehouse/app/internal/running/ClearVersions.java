@@ -24,7 +24,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -125,7 +124,7 @@ record ClearVersions(PipelineSpec pipeline, Lake lake) {
   }
 
   private boolean hasTodaysPipeline(RunRecord run) {
-    return Objects.equals(run.concealment(), pipeline.concealment());
+    return pipeline.concealsAs(run.concealment());
   }
 
   private static List<TableRecord> publishedIn(List<RunRecord> runs, SilverTable table) {

@@ -60,13 +60,16 @@ public final class CodeHash {
     return HASHES.get(type);
   }
 
-  /** Looks where Spark's {@code reflect} does. A class that is not there has an empty hash. */
+  /** Finds users' classes and resources where Spark's {@code reflect} does. */
+  public static ClassLoader loader() {
+    return requireNonNullElse(
+        Thread.currentThread().getContextClassLoader(), CodeHash.class.getClassLoader());
+  }
+
+  /** A class that is not there has an empty hash. */
   public static String ofClassNamed(String name) {
-    ClassLoader loader =
-        requireNonNullElse(
-            Thread.currentThread().getContextClassLoader(), CodeHash.class.getClassLoader());
     try {
-      return of(Class.forName(name, false, loader));
+      return of(Class.forName(name, false, loader()));
     } catch (ClassNotFoundException gone) {
       return "";
     }

@@ -1,29 +1,39 @@
 package dev.lakehouse.core.internal.loader;
 
+import static dev.lakehouse.core.internal.text.Words.quote;
+
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/**
- * A contract that was put together in Java. It goes through the pipeline file's loader, so that
- * both mean the same and report the same mistakes.
- */
+/** A contract that is applied to a dataset, outside any pipeline. */
 public final class ContractDefinition {
 
   private final ContractRules rules;
   private final YamlNode root;
   private final Mistakes mistakes = new Mistakes(null);
 
-  /** Takes the keys of a silver table, as nested maps, lists and values. */
-  public ContractDefinition(Map<String, Object> keys) {
-    root = YamlNode.of(keys);
-    rules =
-        ContractLoader.load(
-            new Setting(mistakes, "contract", "the call", YamlNode.NOWHERE, root)
-                .section("the contract", ContractLoader.KEYS),
-            List.of(),
-            (table, setting) -> Optional.of(table));
+  public ContractDefinition(Map<String, @Nullable Object> keys) {
+    root = new Keys(keys).node(mistakes);
+    Section contract =
+        new Setting(mistakes, "contract", "the call", YamlNode.NOWHERE, root)
+            .section("the contract", ContractLoader.KEYS);
+    rules = ContractLoader.load(contract, List.of(), (table, setting) -> Optional.of(table));
+    Stream.concat(
+            Stream.of("explode", "unpivot", "partial", "replace_by").map(contract::get),
+            contract.get("columns").entries("the columns of the contract").stream()
+                .filter(column -> !column.isText())
+                .flatMap(column -> column.entries("column " + quote(column.key())).stream())
+                .filter(key -> Set.of("mask", "sensitive").contains(key.key())))
+        .filter(Setting::isPresent)
+        .forEach(
+            key ->
+                key.refuse(
+                    "works only in a pipeline. Remove it, or make the contract a silver table."));
   }
 
   public ContractRules rules() {

@@ -1,8 +1,10 @@
 package dev.lakehouse.core.internal.loader;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
@@ -10,6 +12,8 @@ import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -26,6 +30,19 @@ final class Digests {
 
   private static final Set<String> BESIDE_THE_VALUES = Set.of("description", "identifies");
 
+  /** The mappings whose keys are the user's names, and whose order counts. */
+  private static final Set<String> NAMED = Set.of("columns", "checks", "aggregates");
+
+  /** A mapping with no other key than this one means what the key's value does alone. */
+  private static final Map<String, String> SHORTHANDS =
+      Map.of("columns", "type", "impute", "with", "explode", "path");
+
+  /** The values that say what the absence of their key does. */
+  private static final Pattern DEFAULTS =
+      Pattern.compile(
+          "(?i)format=delta|emit=all|on_error=quarantine"
+              + "|(may_be_absent|partial|history|snapshot|zero_is_missing|count_missing_as_zero)=false");
+
   /** Which columns that have only a type are hashed as {@code name: type}. */
   private enum Shortened {
     DESCRIBED,
@@ -35,7 +52,69 @@ final class Digests {
 
   private Digests() {}
 
+  /** Equal for all spellings of one definition, in YAML and in Java. */
   static String of(Section table) {
+    Map<String, String> keys = new TreeMap<>();
+    table
+        .fields()
+        .forEach(
+            (key, field) -> {
+              if (!ignoredIn(table).contains(key)) {
+                addNormal(key, field.value(), keys);
+              }
+            });
+    return CheckedSql.hash(keys.toString());
+  }
+
+  private static void addNormal(String key, YamlNode value, Map<String, String> keys) {
+    if (value instanceof YamlNode.Text text
+        && DEFAULTS.matcher(key + "=" + text.value()).matches()) {
+      return;
+    }
+    if (value instanceof Mapping mapping && key.equals("window")) {
+      // "emit" may stand in the window or beside it.
+      mapping.fields().forEach((inner, field) -> addNormal(inner, field.value(), keys));
+    } else if (value instanceof Mapping mapping && NAMED.contains(key)) {
+      keys.put(
+          key,
+          mapping.fields().entrySet().stream()
+              .map(entry -> normal(entry.getKey()) + normal(key, entry.getValue().value()))
+              .collect(joining(",", "{", "}")));
+    } else {
+      keys.put(key, normal(key, value));
+    }
+  }
+
+  private static String normal(String key, YamlNode value) {
+    if (value instanceof Mapping mapping) {
+      Map<String, String> keys = new TreeMap<>();
+      mapping.fields().forEach((inner, field) -> addNormal(inner, field.value(), keys));
+      keys.keySet().removeAll(BESIDE_THE_VALUES);
+      return keys.size() == 1 && keys.containsKey(SHORTHANDS.getOrDefault(key, ""))
+          ? Iterables.getOnlyElement(keys.values())
+          : keys.toString();
+    }
+    if (value instanceof YamlNode.Sequence list && list.items().size() == 1) {
+      return normal(key, list.items().get(0));
+    }
+    if (value instanceof YamlNode.Text text) {
+      return normal(
+          switch (key) {
+            case "decimal" -> text.value().replace("point", ".").replace("comma", ",");
+            case "sql", "where", "checks", "aggregates", "backfill", "delete_when", "ignore_when" ->
+                text.value().strip();
+            default -> text.value();
+          });
+    }
+    return value.canonical();
+  }
+
+  private static String normal(String text) {
+    return text.length() + ":" + text;
+  }
+
+  /** The hash of a definition as it is spelled, which lakes before format 3 have. */
+  static String asSpelled(Section table) {
     return table.digestWithout(ignoredIn(table), key -> canonical(key, Shortened.DESCRIBED));
   }
 
@@ -63,7 +142,9 @@ final class Digests {
                     ignoredIn(table),
                     key ->
                         key.key().equals("sql") && key.isText()
-                            ? YamlNode.of(key.text().orElseThrow().strip() + end).canonical()
+                            ? YamlNode.text(
+                                    YamlNode.NOWHERE, key.text().orElseThrow().strip() + end)
+                                .canonical()
                             : key.canonical()))
         .toList();
   }

@@ -4,8 +4,11 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
+import dev.lakehouse.core.internal.text.Words;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +20,10 @@ public final class Mistakes {
   private final @Nullable String file;
   private final Set<Mistake> found = new LinkedHashSet<>();
 
-  /** Without a file, mistakes are listed without positions. */
+  /** The sources and tables of a pipeline in Java. Their numbers, from 1, stand in for lines. */
+  private final List<String> tables = new ArrayList<>();
+
+  /** Without a file, a mistake names its table in place of its position. */
   Mistakes(@Nullable String file) {
     this.file = file;
   }
@@ -25,7 +31,13 @@ public final class Mistakes {
   Mistakes copy() {
     Mistakes copy = new Mistakes(file);
     copy.found.addAll(found);
+    copy.tables.addAll(tables);
     return copy;
+  }
+
+  Position placeFor(String table) {
+    tables.add(table);
+    return new Position(tables.size(), 0, null);
   }
 
   void add(Position position, String message) {
@@ -53,13 +65,17 @@ public final class Mistakes {
 
   private String withItsPlace(Mistake mistake) {
     Position at = mistake.position();
-    return file == null
-        ? mistake.message()
-        : placeOf(at) + ":" + at.column() + ": " + mistake.message();
+    if (file != null || at.file() != null) {
+      return placeOf(at) + ":" + at.column() + ": " + mistake.message();
+    }
+    return (at.line() == 0 ? "" : Words.printable(tables.get(at.line() - 1)) + ": ")
+        + mistake.message();
   }
 
   /** The file and the line, as in {@code pipeline.yaml:14}. */
   String placeOf(Position at) {
-    return Objects.toString(at.file(), file) + ":" + at.line();
+    return file == null && at.file() == null
+        ? "the builder"
+        : Objects.toString(at.file(), file) + ":" + at.line();
   }
 }

@@ -1,10 +1,11 @@
 package dev.lakehouse.core.internal.loader;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.io.Resources;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.external.CodeHash;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -13,12 +14,19 @@ import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.net.JarURLConnection;
+import java.net.URISyntaxException;
+import java.net.URL;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystemNotFoundException;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
 
@@ -28,6 +36,12 @@ import java.util.function.UnaryOperator;
  */
 public final class PipelineFile {
   private static final String DEFAULT_NAME = "pipeline.yaml";
+
+  /** Starts the name of a pipeline file that is a resource. */
+  public static final String CLASS_PATH = "classpath:";
+
+  /** The jars that pipelines were read from. They stay open, since tests are read later. */
+  private static final Map<Path, FileSystem> JARS = new ConcurrentHashMap<>();
 
   /**
    * Whose check of the SQL counts.
@@ -44,11 +58,13 @@ public final class PipelineFile {
   private final Mistakes mistakes;
 
   private PipelineFile(
-      ImmutableList<Path> files,
-      YamlNode root,
+      ProjectFiles files,
+      YamlNode.Mapping document,
+      Optional<Path> home,
       Mistakes mistakes,
       Optional<Shortcut> shortcut,
       MaskKey maskKey) {
+    root = files.join(document);
     Setting top = new Setting(mistakes, "pipeline", "the file", root.position(), root);
     digest =
         CheckedSql.hash(
@@ -57,7 +73,8 @@ public final class PipelineFile {
     pipeline =
         PipelineLoader.load(
             top,
-            files,
+            files.named(),
+            home,
             maskKey,
             lake -> {
               Optional<CheckedSql> checked =
@@ -70,7 +87,7 @@ public final class PipelineFile {
 
     MaskLoader.refuseClearValues(pipeline, top.spot());
     isChecked = found.get() && mistakes.isEmpty();
-    this.root = root;
+
     this.mistakes = mistakes;
   }
 
@@ -84,9 +101,64 @@ public final class PipelineFile {
     return Files.isDirectory(path) ? path.resolve(DEFAULT_NAME) : path;
   }
 
-  /** The same, but with a shortcut it parses no SQL if a run has checked this very pipeline. */
+  /** Reads a pipeline file. With a shortcut, it parses no SQL that a run has checked. */
   public static PipelineFile read(
       Path path, Map<String, String> environment, Optional<Shortcut> shortcut) {
+    return read(path, Optional.empty(), environment, shortcut);
+  }
+
+  /** Reads a pipeline file from the class path. Its data lies in the working folder. */
+  public static PipelineFile ofResource(String name, Map<String, String> environment) {
+    String resource = name.replaceFirst("^/", "");
+    URL found =
+        CodeHash.loader()
+            .getResource(
+                resource.matches(".*\\.ya?ml")
+                    ? resource
+                    : (resource + "/" + DEFAULT_NAME).replaceFirst("^/|(?<=/)/", ""));
+    if (found == null) {
+      throw LakehouseException.invalid(
+          "The class path has no pipeline file "
+              + Words.quote(name)
+              + ". Name a YAML file, or a folder that holds "
+              + DEFAULT_NAME
+              + ".");
+    }
+    try {
+      Path file;
+      if (found.openConnection() instanceof JarURLConnection entry) {
+        Path jar = Path.of(entry.getJarFileURL().toURI());
+        if (!JARS.containsKey(jar)) {
+          JARS.put(jar, FileSystems.newFileSystem(jar));
+        }
+        file = requireNonNull(JARS.get(jar)).getPath("/", entry.getEntryName());
+      } else {
+        file = Path.of(found.toURI());
+      }
+      return read(file, Optional.of(Path.of("").toAbsolutePath()), environment, Optional.empty());
+    } catch (IOException | URISyntaxException | FileSystemNotFoundException e) {
+      throw LakehouseException.failed(
+          "Cannot read " + found + ". Put the pipeline into a folder or a plain jar.", e);
+    }
+  }
+
+  /** A pipeline that was put together in Java, as if it were a file in {@code folder}. */
+  public static PipelineFile of(Keys keys, Path folder, Map<String, String> environment) {
+    Mistakes mistakes = new Mistakes(null);
+    return new PipelineFile(
+        new ProjectFiles(folder.resolve("Pipeline.java"), mistakes, environment),
+        (YamlNode.Mapping) keys.node(mistakes),
+        Optional.empty(),
+        mistakes,
+        Optional.empty(),
+        MaskKey.in(environment));
+  }
+
+  private static PipelineFile read(
+      Path path,
+      Optional<Path> home,
+      Map<String, String> environment,
+      Optional<Shortcut> shortcut) {
     Path file = locate(path);
     Mistakes mistakes = new Mistakes(file.toString());
     Optional<YamlNode> document;
@@ -110,9 +182,13 @@ public final class PipelineFile {
     if (document.isEmpty()) {
       mistakes.throwIfAny();
     }
-    ProjectFiles files = new ProjectFiles(file, mistakes, environment);
-    YamlNode root = files.join((YamlNode.Mapping) document.orElseThrow());
-    return new PipelineFile(files.named(), root, mistakes, shortcut, MaskKey.in(environment));
+    return new PipelineFile(
+        new ProjectFiles(file, mistakes, environment),
+        (YamlNode.Mapping) document.orElseThrow(),
+        home,
+        mistakes,
+        shortcut,
+        MaskKey.in(environment));
   }
 
   /**

@@ -69,15 +69,18 @@ final class PipelineLoader {
 
   /**
    * {@code inputs} gives, for the lake that the file names, a map as {@link TableNames} takes it.
+   * With a {@code home}, the paths of data start there, and not beside the file that names them.
    */
   static PipelineSpec load(
       Setting top,
       ImmutableList<Path> files,
+      Optional<Path> home,
       MaskKey maskKey,
       Function<Path, Map<String, List<String>>> inputs) {
     Path file = files.get(0);
     ProjectLoader project = new ProjectLoader();
-    Path folder = requireNonNull(file.getParent());
+    Path folder = home.orElse(requireNonNull(file.getParent()));
+    Function<Setting, Path> folders = setting -> home.orElse(setting.folderOr(folder));
     Section section = top.section("the pipeline file", KEYS);
     String name = section.require("pipeline", "sales").text().orElse("");
     Path lake =
@@ -93,9 +96,9 @@ final class PipelineLoader {
 
     ImmutableList<SourceSpec> sources =
         bronze.stream()
-            .map(entry -> SourceLoader.load(entry, folder, project))
+            .map(entry -> SourceLoader.load(entry, folders.apply(entry), project))
             .collect(toImmutableList());
-    PublishingLoader publishing = new PublishingLoader(folder);
+    PublishingLoader publishing = new PublishingLoader(folders);
     ImmutableMap.Builder<String, String> digestsWithLayout = ImmutableMap.builder();
     List<SilverTable> contracts = new ArrayList<>();
     for (Setting entry : silver) {
@@ -143,7 +146,7 @@ final class PipelineLoader {
         ObjectiveLoader.load(section.get("objectives"), names),
         charts.buildOrThrow(),
         digestsWithLayout.buildKeepingLast(),
-        project.project(files, top.node().orElseThrow()),
+        project.project(files, folder, top.node().orElseThrow()),
         lake,
         Optional.empty(),
         /* adopts= */ false);

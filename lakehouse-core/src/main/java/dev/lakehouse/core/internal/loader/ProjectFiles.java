@@ -40,7 +40,7 @@ import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
  * still know where they stand.
  */
 final class ProjectFiles {
-  private static final List<String> SECTIONS = List.of("bronze", "silver", "gold");
+  static final List<String> SECTIONS = List.of("bronze", "silver", "gold");
   private static final CharMatcher GLOB = CharMatcher.anyOf("*?[{");
   private static final int MOST_SQL_BYTES = 3_000_000;
 

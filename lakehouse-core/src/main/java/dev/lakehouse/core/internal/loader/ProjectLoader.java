@@ -71,6 +71,7 @@ final class ProjectLoader {
   }
 
   private void table(String name, Section section) {
+    equalDigests.put(name, Digests.asSpelled(section));
     equalDigests.putAll(name, Digests.ofOtherSpellings(section));
     Setting setting = section.get("refresh");
     setting
@@ -105,10 +106,11 @@ final class ProjectLoader {
     }
   }
 
-  Project project(ImmutableList<Path> files, YamlNode root) {
+  Project project(ImmutableList<Path> files, Path folder, YamlNode root) {
     noteVariables(root, /* isSql= */ false);
     return new Project(
         files,
+        folder,
         ImmutableMap.copyOf(descriptions),
         ImmutableTable.copyOf(sensitivity),
         ImmutableMap.copyOf(refresh),

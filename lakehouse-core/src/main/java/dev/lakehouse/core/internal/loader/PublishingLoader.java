@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -38,13 +39,13 @@ final class PublishingLoader {
 
   static final List<String> KEYS = List.of("expect", "layout", "format", "export");
 
-  private final Path folder;
+  private final Function<Setting, Path> folders;
   private final Set<Path> exported = new HashSet<>();
   private final Set<List<Object>> exportedTables = new HashSet<>();
 
-  /** {@code folder} is that of the pipeline file. */
-  PublishingLoader(Path folder) {
-    this.folder = folder;
+  /** {@code folders} says where the path of a key starts. */
+  PublishingLoader(Function<Setting, Path> folders) {
+    this.folders = folders;
   }
 
   /** {@code isKeyed} says whether it is a silver table with a key. */
@@ -172,11 +173,11 @@ final class PublishingLoader {
       Setting setting = section.get(format.key());
       setting
           .text()
-          .flatMap(text -> UserPaths.resolve(setting.folderOr(folder), text, setting::report))
+          .flatMap(text -> UserPaths.resolve(folders.apply(setting), text, setting::report))
           .ifPresent(
               path -> {
                 if (setting.text().orElseThrow().endsWith("/")
-                    || setting.folderOr(folder).startsWith(path)) {
+                    || folders.apply(setting).startsWith(path)) {
                   setting.refuse(
                       "names a folder. Name the file, as in out/table." + format.key() + ".");
                 } else if (!exported.add(path)) {

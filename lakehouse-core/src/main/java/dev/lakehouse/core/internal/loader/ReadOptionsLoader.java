@@ -13,6 +13,7 @@ import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.text.Words;
 import java.nio.charset.Charset;
 import java.nio.file.FileSystems;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -68,7 +69,7 @@ public final class ReadOptionsLoader {
             "options",
             "the call",
             YamlNode.NOWHERE,
-            keys.isEmpty() ? null : YamlNode.of(keys));
+            keys.isEmpty() ? null : new Keys(Collections.unmodifiableMap(keys)).node(mistakes));
     ReadOptions options = load(given.section("the options", KEYS));
     mistakes.throwIfAny();
     return options;

@@ -102,7 +102,7 @@ final class Section {
                 !keys.contains(given) && Suggestions.close(given, keys).equals(Optional.of(key)));
   }
 
-  private ImmutableMap<String, Field> fields() {
+  ImmutableMap<String, Field> fields() {
     return mapping.map(YamlNode.Mapping::fields).orElse(ImmutableMap.of());
   }
 }

@@ -91,10 +91,10 @@ final class SourceLoader {
                     || column.reads(RecordColumns.FILE));
   }
 
-  static SourceSpec load(Setting entry, Path home, ProjectLoader project) {
+  static SourceSpec load(Setting entry, Path folder, ProjectLoader project) {
     Section section = entry.section("source " + quote(entry.key()), KEYS);
     project.source(entry.key(), section);
-    Path folder = entry.folderOr(home);
+
     Setting files =
         UpstreamLoader.isAsked(section)
             ? section.get("files")

@@ -1,14 +1,10 @@
 package dev.lakehouse.core.internal.loader;
 
-import static com.google.common.collect.ImmutableList.toImmutableList;
-import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
 
@@ -72,21 +68,8 @@ sealed interface YamlNode {
 
   record Field(Position keyPosition, YamlNode value) {}
 
-  /** The node for nested maps, lists and values. */
-  static YamlNode of(Object value) {
-    if (value instanceof Map<?, ?> map) {
-      return new Mapping(
-          NOWHERE,
-          map.entrySet().stream()
-              .collect(
-                  toImmutableMap(
-                      entry -> entry.getKey().toString(),
-                      entry -> new Field(NOWHERE, of(entry.getValue())))),
-          false);
-    }
-    if (value instanceof List<?> list) {
-      return new Sequence(NOWHERE, list.stream().map(YamlNode::of).collect(toImmutableList()));
-    }
-    return new Text(NOWHERE, value.toString(), value.toString(), ScalarStyle.PLAIN);
+  /** A scalar that is taken as it is. */
+  static YamlNode text(Position position, String value) {
+    return new Text(position, value, value, ScalarStyle.PLAIN);
   }
 }

@@ -20,8 +20,10 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -219,11 +221,26 @@ public record PipelineSpec(
    * their values.
    */
   public @Nullable String concealment() {
+    return concealment(Table::digest);
+  }
+
+  /** Whether a run that has recorded this {@link #concealment} had today's definitions. */
+  public boolean concealsAs(@Nullable String recorded) {
+    return Objects.equals(recorded, concealment())
+        || Objects.equals(
+            recorded,
+            concealment(
+                table ->
+                    Iterables.getFirst(project.equalDigests().get(table.name()), "")
+                        + (table.traced() ? " traced" : "")));
+  }
+
+  private @Nullable String concealment(Function<Table, String> digest) {
     return hasSensitiveColumns()
         ? Hashing.sha256()
             .hashString(
                 tables.stream()
-                    .map(table -> table.name() + " " + table.digest())
+                    .map(table -> table.name() + " " + digest.apply(table))
                     .sorted()
                     .collect(joining(" ")),
                 UTF_8)

@@ -17,15 +17,17 @@ import java.util.Optional;
  *
  * @param files the pipeline file, those that it names, and the folders that its {@code include}
  *     searches
+ * @param folder where the relative paths of data start
  * @param descriptions by source, table or history
  * @param sensitivity by gold table and column, what {@code sensitive} says
  * @param refresh by table, the least time between two builds for the sake of the clock
- * @param equalDigests by table, what {@link Table#digest} is for other spellings of the same
- *     definition
+ * @param equalDigests by table, what {@link Table#digest} was before format 3: first for the
+ *     definition as it is spelled, and then for other spellings
  * @param writtenSql by each piece of SQL that has variables, the same before they were expanded
  */
 public record Project(
     ImmutableList<Path> files,
+    Path folder,
     ImmutableMap<String, Descriptions> descriptions,
     ImmutableTable<String, String, Boolean> sensitivity,
     ImmutableMap<String, Duration> refresh,

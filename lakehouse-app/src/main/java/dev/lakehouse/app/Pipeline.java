@@ -1,0 +1,163 @@
+package dev.lakehouse.app;
+
+import dev.lakehouse.app.internal.checking.PipelineCheck;
+import dev.lakehouse.bronze.Source;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.loader.Keys;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.loader.UserPaths;
+import dev.lakehouse.core.internal.spark.SparkSupport;
+import dev.lakehouse.gold.Windows;
+import dev.lakehouse.silver.Contract;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * The sources and tables of one lake. It is immutable, and {@link Lakehouse#of} runs it. A table
+ * means the same here as in a pipeline file, so moving it between the two rebuilds nothing.
+ */
+public final class Pipeline {
+  private final PipelineFile file;
+
+  private Pipeline(PipelineFile file) {
+    this.file = file;
+  }
+
+  public static Builder builder(String name) {
+    SparkSupport.require();
+    return new Builder(name);
+  }
+
+  PipelineFile file() {
+    return file;
+  }
+
+  /**
+   * Puts a pipeline together. Each method sets the pipeline key of its name. Text is taken as it
+   * is, with no variables expanded.
+   */
+  public static final class Builder {
+    private Keys keys;
+    private String folder = ".";
+
+    private Builder(String name) {
+      keys = Keys.NONE.with("pipeline", name);
+    }
+
+    /**
+     * Where relative paths start, and where {@code tests} is. The default is the working folder.
+     */
+    public Builder folder(Path home) {
+      folder = home.toString();
+      return this;
+    }
+
+    public Builder lake(String pathOrAddress) {
+      return set("lake", pathOrAddress);
+    }
+
+    public Builder lake(Path path) {
+      return lake(path.toString());
+    }
+
+    public Builder database(String name) {
+      return set("database", name);
+    }
+
+    /** YAML files with further sources and tables. */
+    public Builder include(String... files) {
+      return set("include", files);
+    }
+
+    public Builder triggerInterval(String span) {
+      return set("streaming.trigger_interval", span);
+    }
+
+    public Builder filesPerTrigger(int count) {
+      return set("streaming.files_per_trigger", count);
+    }
+
+    public Builder statePartitions(int count) {
+      return set("streaming.state_partitions", count);
+    }
+
+    public Builder bronze(String name, Source source) {
+      return add("bronze", name, source.keys());
+    }
+
+    public Builder silver(String name, String from, Contract contract) {
+      return silver(name, from, contract, options -> {});
+    }
+
+    public Builder silver(
+        String name, String from, Contract contract, Consumer<TableOptions> options) {
+      return silver(name, List.of(from), contract, options);
+    }
+
+    /** A silver table that reads several sources. */
+    public Builder silver(
+        String name, List<String> from, Contract contract, Consumer<TableOptions> options) {
+      Keys table = new Keys(contract.keys()).withTexts("from", from.toArray(String[]::new));
+      return add("silver", name, TableOptions.keysOf(table, options));
+    }
+
+    /** The result of a query. */
+    public Builder gold(String name, String sql) {
+      return gold(name, sql, options -> {});
+    }
+
+    public Builder gold(String name, String sql, Consumer<TableOptions> options) {
+      return add("gold", name, TableOptions.keysOf(Keys.NONE.with("sql", sql), options));
+    }
+
+    /** The result of the query in a file. */
+    public Builder gold(String name, Path sqlFile) {
+      return gold(name, sqlFile, options -> {});
+    }
+
+    public Builder gold(String name, Path sqlFile, Consumer<TableOptions> options) {
+      return add("gold", name, TableOptions.keysOf(Keys.NONE.with("sql_file", sqlFile), options));
+    }
+
+    /** Aggregates for each window of event time. */
+    public Builder gold(String name, Windows windows) {
+      return gold(name, windows, options -> {});
+    }
+
+    public Builder gold(String name, Windows windows, Consumer<TableOptions> options) {
+      return add("gold", name, TableOptions.keysOf(new Keys(windows.keys()), options));
+    }
+
+    /** An objective for the size of some tables, layers or the "lake". */
+    public Builder sizeObjective(String name, String max, String... parts) {
+      return add("objectives", name, Keys.NONE.with("size", parts).with("max", max).map());
+    }
+
+    /** An objective for the time that a query takes. */
+    public Builder queryObjective(String name, String max, String sql) {
+      return add("objectives", name, Keys.NONE.with("query", sql).with("max", max).map());
+    }
+
+    /**
+     * Checks all that shows without the input and without starting Spark.
+     *
+     * @throws LakehouseException with every mistake, each on a line that starts with its table
+     */
+    public Pipeline build() {
+      PipelineFile file = PipelineFile.of(keys, UserPaths.require(folder), System.getenv());
+      PipelineCheck.validate(file);
+      return new Pipeline(file);
+    }
+
+    private Builder set(String path, Object value) {
+      keys = keys.with(path, value);
+      return this;
+    }
+
+    private Builder add(String section, String name, Object definition) {
+      keys = keys.named(section, name, definition);
+      return this;
+    }
+  }
+}
