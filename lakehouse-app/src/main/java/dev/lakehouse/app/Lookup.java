@@ -3,14 +3,10 @@ package dev.lakehouse.app;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.text.Words;
-import java.io.IOException;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +41,11 @@ public final class Lookup {
         : between(column, value, value);
   }
 
+  /** Only the rows in which this column is null or empty text. */
+  public Lookup whereBlank(String column) {
+    return new Lookup(table, search.whereBlank(column), limit);
+  }
+
   /** Only the rows with a value in this range, both ends included. A null end is open. */
   public Lookup between(String column, @Nullable Object from, @Nullable Object to) {
     return new Lookup(table, search.between(column, text(from), text(to)), limit);
@@ -63,19 +64,23 @@ public final class Lookup {
 
   /** Reads the rows into memory, in the order of the table's files. A struct is a map. */
   public List<Map<String, @Nullable Object>> rows() {
-    List<Map<String, @Nullable Object>> found = new ArrayList<>();
-    try (Rows rows = table.reader().apply(search)) {
-      for (List<@Nullable Object> row; found.size() < limit && (row = rows.next()) != null; ) {
-        Map<String, @Nullable Object> values = new LinkedHashMap<>();
-        for (int i = 0; i < row.size(); i++) {
-          values.put(search.shown().get(i), row.get(i));
-        }
-        found.add(values);
-      }
-    } catch (IOException | RuntimeException e) {
-      throw Failures.explain("Cannot read table " + Words.quote(table.name()), e);
+    try (ExplainedRows rows = open()) {
+      return rows.toMaps();
     }
-    return found;
+  }
+
+  /**
+   * Reads the rows one at a time, for a result that may not fit into memory. Close it when done.
+   */
+  public Rows read() {
+    return open();
+  }
+
+  private ExplainedRows open() {
+    return new ExplainedRows(
+        "Cannot read table " + Words.quote(table.name()),
+        () -> table.reader().apply(search),
+        limit);
   }
 
   private static @Nullable String text(@Nullable Object value) {

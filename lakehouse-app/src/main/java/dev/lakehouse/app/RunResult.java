@@ -4,9 +4,14 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.core.RowCounts;
+import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.WindowAccount;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 
 /** What a run did. */
@@ -20,6 +25,17 @@ public final class RunResult {
     /** A contract or an expectation was not met, and every table keeps its last version. */
     BLOCKED
   }
+
+  /** An input file that the run passed over, and why. */
+  public record Skipped(String source, String file, String reason) {}
+
+  /**
+   * How fast a published run went.
+   *
+   * @param rows the records in the files that it added
+   * @param quarantined by how many rows the quarantines grew
+   */
+  public record Batch(long rows, Duration time, long rowsPerSecond, long quarantined) {}
 
   private final Outcome outcome;
 
@@ -57,6 +73,71 @@ public final class RunResult {
                     account.filtered(),
                     account.duplicates(),
                     account.deleted())));
+  }
+
+  /**
+   * For each silver table, its counts in detail: the reasons for quarantine, and what was filled
+   * in.
+   */
+  public Map<String, RowAccount> accounts() {
+    return outcome.accounts();
+  }
+
+  /** For each window table, where its source's rows went and where its stream stands. */
+  public Map<String, WindowAccount> windows() {
+    return outcome.windows();
+  }
+
+  /** The tables whose rows this run built or updated. */
+  public List<String> built() {
+    return outcome.record().stream()
+        .flatMap(
+            run ->
+                Maps.filterValues(outcome.tables(), table -> table.builtInRun() == run.run())
+                    .keySet()
+                    .stream())
+        .toList();
+  }
+
+  /** The names of the files that the run landed. */
+  public List<String> landed() {
+    return outcome.sources().values().stream().flatMap(source -> source.landed().stream()).toList();
+  }
+
+  public List<Skipped> skipped() {
+    List<Skipped> all = new ArrayList<>();
+    outcome
+        .sources()
+        .forEach(
+            (source, record) ->
+                record.skipped().forEach((file, why) -> all.add(new Skipped(source, file, why))));
+    return List.copyOf(all);
+  }
+
+  /** The records of erased subjects that the run kept from landing. */
+  public long erased() {
+    return outcome.record().map(RunRecord::erased).orElse(0L);
+  }
+
+  /** The files and database tables that the run exported to. */
+  public List<String> exported() {
+    return List.copyOf(outcome.exported());
+  }
+
+  /** Empty unless the run published. */
+  public Optional<Batch> batch() {
+    return outcome
+        .record()
+        .flatMap(
+            run ->
+                Optional.ofNullable(run.pace())
+                    .map(
+                        pace ->
+                            new Batch(
+                                pace.rows(),
+                                Duration.ofMillis(run.millis()),
+                                pace.rowsPerSecond(),
+                                pace.quarantined())));
   }
 
   /** Why the run was blocked, and what to do about it. */

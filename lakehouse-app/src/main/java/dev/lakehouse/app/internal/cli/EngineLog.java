@@ -4,13 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Throwables;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -86,22 +85,21 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
     isDiscreet = true;
   }
 
-  void writeTo(Lake lake) {
-    if (!Store.holds(lake.root())) {
-      appendTo(lake);
+  void writeTo(Path logs) {
+    if (isOnDisk(logs)) {
+      appendTo(logs);
     } else if (path().isEmpty() || lastUpload.plus(BETWEEN_UPLOADS).isBefore(Instant.now())) {
       upload();
       lastUpload = Instant.now();
       synchronized (this) {
-        path =
-            lake.logs().resolve("lakehouse-" + TIME.format(lastUpload).replace(":", "") + ".log");
+        path = logs.resolve("lakehouse-" + TIME.format(lastUpload).replace(":", "") + ".log");
       }
     }
   }
 
   /** It holds no lock while it writes, because the connector's threads log too. */
   private void upload() {
-    Optional<Path> object = path().filter(Store::holds);
+    Optional<Path> object = path().filter(place -> !isOnDisk(place));
     if (object.isPresent()) {
       String text;
       synchronized (this) {
@@ -116,10 +114,10 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
     }
   }
 
-  private synchronized void appendTo(Lake lake) {
+  private synchronized void appendTo(Path logs) {
     try {
       Path today =
-          Files.createDirectories(lake.logs())
+          Files.createDirectories(logs)
               .resolve("lakehouse-" + LocalDate.now(ZoneOffset.UTC) + ".log");
       // A purge deletes the logs.
       if (today.equals(path) && Files.exists(today)) {
@@ -136,8 +134,18 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
         yesterday.close();
       }
     } catch (IOException e) {
-      throw Workspace.unwritable(lake, e);
+      throw LakehouseException.failed(
+          "Cannot write to the lake at "
+              + logs
+              + ": "
+              + Words.cause(e)
+              + ". Check its permissions and the disk's free space, or choose another folder with --lake.",
+          e);
     }
+  }
+
+  private static boolean isOnDisk(Path place) {
+    return place.getFileSystem().equals(FileSystems.getDefault());
   }
 
   synchronized Optional<Path> path() {

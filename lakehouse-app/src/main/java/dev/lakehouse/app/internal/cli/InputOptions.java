@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.report.Report;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.UserPaths;
@@ -22,6 +23,30 @@ final class InputOptions {
       paramLabel = "SOURCE=PATH",
       description = "Reads a source from this file, folder or glob. Repeatable.")
   private List<String> inputs = new ArrayList<>();
+
+  Lakehouse applyTo(Lakehouse lakehouse) {
+    ListMultimap<String, String> files = LinkedListMultimap.create();
+    for (String input : inputs) {
+      int equals = input.indexOf('=');
+      if (equals < 1) {
+        throw LakehouseException.invalid(
+            "--input "
+                + Words.quote(input)
+                + " does not name a source. Write --input SOURCE=PATH, where SOURCE is one of: "
+                + String.join(", ", lakehouse.sources())
+                + ".");
+      }
+      String source = input.substring(0, equals);
+      files.put(
+          lakehouse.sources().stream().filter(source::equalsIgnoreCase).findFirst().orElse(source),
+          input.substring(equals + 1));
+    }
+    Lakehouse result = lakehouse;
+    for (String source : files.keySet()) {
+      result = result.withInput(source, files.get(source));
+    }
+    return result;
+  }
 
   PipelineSpec applyTo(PipelineSpec pipeline) {
     ListMultimap<String, FilePattern> patterns = LinkedListMultimap.create();

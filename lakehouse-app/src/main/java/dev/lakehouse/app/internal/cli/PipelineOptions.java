@@ -1,6 +1,8 @@
 package dev.lakehouse.app.internal.cli;
 
 import com.google.common.collect.Lists;
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.LoadOptions;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.running.Release;
 import dev.lakehouse.core.internal.loader.PipelineFile;
@@ -34,6 +36,21 @@ final class PipelineOptions {
       paramLabel = "NAME",
       description = "Works on a lake and exports of this name's own, beside the usual lake.")
   private @Nullable String environment;
+
+  /** The pipeline on the lake that these arguments name. */
+  Lakehouse lakehouse(Context context) {
+    return Lakehouse.load(path, options(context).reuseChecks());
+  }
+
+  String text() {
+    return path;
+  }
+
+  LoadOptions options(Context context) {
+    LoadOptions options = LoadOptions.defaults().variables(context.environment());
+    options = lake == null ? options : options.lake(lake);
+    return environment == null ? options : options.env(environment);
+  }
 
   Path path() {
     Path absolute = UserPaths.require(path);

@@ -4,6 +4,7 @@ import static dev.lakehouse.core.internal.text.Words.clip;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Stopwatch;
+import dev.lakehouse.app.RunListener;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
@@ -14,7 +15,7 @@ import java.util.TimerTask;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Shows work under way: on a terminal as one line that is redrawn, otherwise as plain lines. */
-final class Progress implements AutoCloseable {
+final class Progress implements RunListener, AutoCloseable {
   private static final String ERASE_LINE = "\r\033[K";
   private static final int WIDTH = 79;
 
@@ -43,7 +44,8 @@ final class Progress implements AutoCloseable {
     }
   }
 
-  synchronized RunObserver.Activity begin(String label, long bytes) {
+  @Override
+  public synchronized Entry begin(String label, long bytes) {
     Entry entry = new Entry(label, bytes);
     active.add(entry);
     if (!terminal) {
@@ -91,7 +93,7 @@ final class Progress implements AutoCloseable {
     }
   }
 
-  private final class Entry implements RunObserver.Activity {
+  final class Entry implements Activity, RunObserver.Activity {
     private final String label;
     private final long total;
     private final AtomicLong done = new AtomicLong();

@@ -1,14 +1,9 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.reading.LakeQuery;
-import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.app.Snapshot;
 import dev.lakehouse.core.internal.rows.Rows;
-import dev.lakehouse.core.internal.rows.SparkRows;
-import java.util.function.Supplier;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
+import java.io.IOException;
+import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -16,7 +11,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "query",
     description = "Runs read-only Spark SQL over the lake, and prints all its rows.")
-final class QueryCommand implements Runnable {
+final class QueryCommand implements Callable<Integer> {
   private final Context context;
 
   @Mixin private final PipelineOptions target = new PipelineOptions();
@@ -35,14 +30,11 @@ final class QueryCommand implements Runnable {
   }
 
   @Override
-  public void run() {
-    Supplier<SparkSession> sessions = spark.sessions(context);
-    LakeView lake = view.view(target.pipeline(target.load(context)), context);
-    Dataset<Row> result = new LakeQuery(lake, sql).in(LakeQuery.session(sessions.get()));
-    try (Rows rows = new SparkRows(result)) {
+  public Integer call() throws IOException {
+    Snapshot lake = view.snapshot(spark.applyTo(target.lakehouse(context), context), context);
+    try (Rows rows = lake.queryRows(sql)) {
       view.format().print(rows, context.out());
-    } catch (Exception e) {
-      throw Failures.explain("The query failed", e);
     }
+    return Cli.DONE;
   }
 }

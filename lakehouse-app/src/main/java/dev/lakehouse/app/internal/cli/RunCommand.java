@@ -1,26 +1,18 @@
 package dev.lakehouse.app.internal.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.base.Stopwatch;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.RunResult;
 import dev.lakehouse.app.internal.report.Report;
-import dev.lakehouse.app.internal.running.Outcome;
-import dev.lakehouse.app.internal.running.RunObserver;
-import dev.lakehouse.app.internal.running.Runner;
-import dev.lakehouse.app.internal.watch.Watch;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.text.Spans;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.InstantSource;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -64,7 +56,7 @@ final class RunCommand implements Callable<Integer> {
   @Mixin private final SparkOptions spark = new SparkOptions();
 
   private OptionalLong run = OptionalLong.empty();
-  private @Nullable PipelineSpec loaded;
+  private @Nullable Lakehouse loaded;
 
   RunCommand(Context context) {
     this.context = context;
@@ -73,7 +65,7 @@ final class RunCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Stopwatch time = Stopwatch.createStarted();
-    Optional<Outcome> result;
+    Optional<RunResult> result;
     try {
       result = run();
     } catch (RuntimeException | Error failure) {
@@ -87,7 +79,7 @@ final class RunCommand implements Callable<Integer> {
     }
     result.ifPresent(outcome -> print(outcome, time.elapsed()));
     boolean isBlocked =
-        result.filter(outcome -> outcome.status() == Outcome.Status.BLOCKED).isPresent();
+        result.filter(outcome -> outcome.status() == RunResult.Status.BLOCKED).isPresent();
     PrintWriter end = json || isBlocked || result.isEmpty() ? context.err() : context.out();
     boolean speaks = !quiet || isBlocked;
     if (writesReport) {
@@ -102,9 +94,9 @@ final class RunCommand implements Callable<Integer> {
     return isBlocked ? Cli.BLOCKED : Cli.DONE;
   }
 
-  private void print(Outcome outcome, Duration time) {
+  private void print(RunResult outcome, Duration time) {
     RunSummary summary = new RunSummary(outcome, context, target);
-    boolean speaks = !quiet || outcome.status() == Outcome.Status.BLOCKED;
+    boolean speaks = !quiet || outcome.status() == RunResult.Status.BLOCKED;
     if (speaks) {
       summary.printSkippedFiles();
     }
@@ -118,7 +110,7 @@ final class RunCommand implements Callable<Integer> {
   }
 
   private Path report() {
-    PipelineSpec pipeline = requireNonNull(loaded);
+    PipelineSpec pipeline = work.applyTo(target.pipeline(target.load(context)));
     Path file = Report.usualPlace(pipeline);
     Report.write(pipeline, file, spark.sessions(context), work.inputs().commands(context, target));
     return file;
@@ -138,32 +130,34 @@ final class RunCommand implements Callable<Integer> {
   }
 
   /** Empty after a watch, which has said all that there is to say. */
-  private Optional<Outcome> run() {
+  private Optional<RunResult> run() {
     try (Progress progress = new Progress(context);
         EngineLog log =
             EngineLog.attach(verbose ? progress::println : line -> {}, progress::println)) {
       try {
-        PipelineFile file = target.load(context);
-        PipelineSpec pipeline = work.applyTo(target.pipeline(file));
-        Refresh refresh = work.refresh(pipeline);
-        loaded = pipeline;
-        if (pipeline.hasSensitiveColumns()) {
+        loaded = spark.applyTo(work.inputs().applyTo(target.lakehouse(context)), context);
+        if (loaded.hasSensitiveColumns()) {
           log.beDiscreet();
         }
-        WatchReport report = new WatchReport(context, progress, json, quiet);
-        try (Runner runner =
-            new Runner(
-                file,
-                pipeline,
-                spark.sessions(context),
-                spark.onCluster(),
-                observer(progress, log, report))) {
-          if (!watch) {
-            return Optional.of(runner.catchUp(refresh));
-          }
-          watch(runner, refresh, pipeline.streaming().triggerInterval(), progress, report);
-          return Optional.empty();
+        WatchReport report =
+            new WatchReport(context, progress, json, quiet) {
+              @Override
+              public Activity begin(String label, long bytes) {
+                return watch || quiet ? super.begin(label, bytes) : progress.begin(label, bytes);
+              }
+
+              @Override
+              public void recording(long number, Path logs) {
+                run = OptionalLong.of(number);
+                log.writeTo(logs);
+              }
+            };
+        Lakehouse lakehouse = loaded.withListener(report);
+        if (!watch) {
+          return Optional.of(lakehouse.run(work.options()));
         }
+        report.stopped(lakehouse.watch(work.options(), stopSignal(progress)));
+        return Optional.empty();
       } catch (RuntimeException | Error failure) {
         LOG.error("The run failed: {}", failure.getMessage(), failure);
         log.path().ifPresent(path -> progress.println("The run failed. Its log is " + path));
@@ -172,55 +166,16 @@ final class RunCommand implements Callable<Integer> {
     }
   }
 
-  private void watch(
-      Runner runner, Refresh refresh, Duration interval, Progress progress, WatchReport report) {
-    Watch watcher = new Watch(runner, refresh, report, InstantSource.system());
+  private CompletableFuture<Boolean> stopSignal(Progress progress) {
+    CompletableFuture<Boolean> stop = new CompletableFuture<>();
     context
         .onStop()
         .accept(
             () -> {
-              watcher.stop();
+              stop.complete(true);
               progress.println(
                   "Stopping once the batch under way is done. Press Ctrl-C again to stop at once, which is safe too.");
             });
-    runner.warmUp();
-    report.status(
-        "Watching for "
-            + (requireNonNull(loaded).asksServers() ? "input" : "files")
-            + " every "
-            + Spans.text(interval)
-            + ". Ctrl-C stops.");
-    watcher.run(interval);
-    report.stopped(watcher.heldFiles());
-  }
-
-  private RunObserver observer(Progress progress, EngineLog log, WatchReport report) {
-    return new RunObserver() {
-      @Override
-      public Activity begin(String label, long bytes) {
-        return watch || quiet
-            ? RunObserver.SILENT.begin(label, bytes)
-            : progress.begin(label, bytes);
-      }
-
-      @Override
-      public void recording(Lake lake, long number) {
-        run = OptionalLong.of(number);
-        log.writeTo(lake);
-      }
-
-      @Override
-      public void warning(String message) {
-        report.once("Warning: " + message);
-      }
-
-      @Override
-      public void batch(Outcome outcome) {
-        outcome
-            .record()
-            .filter(record -> record.pace() != null && !quiet)
-            .ifPresent(record -> progress.println(WatchReport.line(record)));
-      }
-    };
+    return stop;
   }
 }

@@ -2,63 +2,58 @@ package dev.lakehouse.app.internal.cli;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.app.RunResult;
 import dev.lakehouse.app.internal.print.HistoryRows;
-import dev.lakehouse.app.internal.running.Outcome;
-import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 
 /** The object that {@code run --json} prints. Programs depend on its fields: only add to them. */
 final class RunJson {
   private RunJson() {}
 
-  static String of(Outcome outcome) {
-    return tree(outcome).toString();
+  static String of(RunResult result) {
+    return tree(result).toString();
   }
 
   /** A line of a watch also says how fast its batch went. */
-  static String ofBatch(Outcome outcome) {
-    ObjectNode json = tree(outcome);
-    RunRecord record = outcome.record().orElseThrow();
-    Optional.ofNullable(record.pace())
+  static String ofBatch(RunResult result) {
+    ObjectNode json = tree(result);
+    result
+        .batch()
         .ifPresent(
-            pace ->
+            batch ->
                 json.putObject("batch")
-                    .put("rows", pace.rows())
-                    .put("millis", record.millis())
-                    .put("rows_per_second", pace.rowsPerSecond())
-                    .put("quarantined", pace.quarantined()));
+                    .put("rows", batch.rows())
+                    .put("millis", batch.time().toMillis())
+                    .put("rows_per_second", batch.rowsPerSecond())
+                    .put("quarantined", batch.quarantined()));
     return json.toString();
   }
 
-  private static ObjectNode tree(Outcome outcome) {
-    ObjectNode json = head(outcome.run(), outcome.status().name().toLowerCase(Locale.ROOT));
+  private static ObjectNode tree(RunResult result) {
+    ObjectNode json = head(result.run(), result.status().name().toLowerCase(Locale.ROOT));
     ObjectNode tables = json.putObject("tables");
-    for (Map.Entry<String, TableRecord> table : outcome.tables().entrySet()) {
-      if (!RunSummary.isQuarantine(table.getKey(), outcome)) {
-        putCounts(tables.putObject(table.getKey()), table.getValue());
-      }
-    }
-    outcome
-        .sources()
+    Map<String, RowAccount> accounts = result.accounts();
+    Map<String, WindowAccount> windows = result.windows();
+    RunSummary.withoutQuarantines(result)
         .forEach(
-            (source, record) ->
-                record.skipped().forEach((file, why) -> addSkipped(json, source, file, why)));
-    outcome
-        .record()
-        .map(RunRecord::erased)
-        .filter(records -> records > 0)
-        .ifPresent(records -> json.put("erased", records));
-    outcome.warnings().forEach(warning -> json.withArrayProperty("warnings").add(warning));
-    outcome.problems().forEach(problem -> json.withArrayProperty("problems").add(problem));
+            (name, rows) ->
+                putCounts(tables.putObject(name), rows, accounts.get(name), windows.get(name)));
+    result
+        .skipped()
+        .forEach(skipped -> addSkipped(json, skipped.source(), skipped.file(), skipped.reason()));
+    if (result.erased() > 0) {
+      json.put("erased", result.erased());
+    }
+    result.warnings().forEach(warning -> json.withArrayProperty("warnings").add(warning));
+    result.problems().forEach(problem -> json.withArrayProperty("problems").add(problem));
     return json;
   }
 
@@ -71,7 +66,7 @@ final class RunJson {
     return json.toString();
   }
 
-  static String held(Arrival file, String reason) {
+  static String held(WatchResult.Held file, String reason) {
     ObjectNode json = head(OptionalLong.empty(), "blocked");
     json.putObject("tables");
     addSkipped(json, file.source(), file.name(), "it is held back");
@@ -86,14 +81,13 @@ final class RunJson {
         .put("status", status);
   }
 
-  private static void putCounts(ObjectNode counts, TableRecord table) {
-    RowAccount account = table.account();
+  private static void putCounts(
+      ObjectNode counts, long rows, @Nullable RowAccount account, @Nullable WindowAccount window) {
     if (account != null) {
       HistoryRows.figures(account).forEach(counts::put);
       return;
     }
-    counts.put("rows", table.rows());
-    WindowAccount window = table.window();
+    counts.put("rows", rows);
     if (window != null) {
       counts.setAll((ObjectNode) Cells.json(HistoryRows.figures(window)));
     }

@@ -8,43 +8,54 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
+import com.google.common.collect.Multimaps;
+import dev.lakehouse.app.RunResult;
 import dev.lakehouse.app.internal.print.TextTable;
-import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
 /** The end of a run, for people. */
-record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
+record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
   private static final int MOST_REASONS = 5;
   private static final int MOST_SKIPPED = 20;
+  private static final String QUARANTINE = "_quarantine";
 
-  static boolean isQuarantine(String name, Outcome outcome) {
-    return outcome.accounts().keySet().stream()
-        .map(SilverTable::quarantineOf)
-        .anyMatch(name::equals);
+  /** The rows of each table, but for the quarantines, whose rows are in their tables' counts. */
+  static Map<String, Long> withoutQuarantines(RunResult result) {
+    Map<String, Long> rows = new LinkedHashMap<>(result.rows());
+    result.accounts().keySet().forEach(table -> rows.remove(table + QUARANTINE));
+    return rows;
+  }
+
+  static String line(RunResult.Skipped skipped) {
+    return "Skipped "
+        + Words.printable(skipped.file())
+        + " in "
+        + skipped.source()
+        + ": "
+        + skipped.reason();
   }
 
   void printSkippedFiles() {
-    outcome.sources().forEach((source, record) -> printSkipped(source, record.skipped()));
+    Multimaps.index(outcome.skipped(), RunResult.Skipped::source)
+        .asMap()
+        .forEach(this::printSkipped);
   }
 
-  private void printSkipped(String source, Map<String, String> reasons) {
+  private void printSkipped(String source, Collection<RunResult.Skipped> files) {
     PrintWriter err = context.err();
-    for (Map.Entry<String, String> file : Iterables.limit(reasons.entrySet(), MOST_SKIPPED)) {
-      err.println(
-          "Skipped " + Words.printable(file.getKey()) + " in " + source + ": " + file.getValue());
-    }
-    long others = reasons.size() - (long) MOST_SKIPPED;
+    files.stream().limit(MOST_SKIPPED).forEach(file -> err.println(line(file)));
+    long others = files.size() - (long) MOST_SKIPPED;
     if (others > 0) {
       err.println(
           "Skipped " + count(others, "more file") + " in " + source + "; --json lists them all");
@@ -83,7 +94,7 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
   }
 
   void printProblems() {
-    if (outcome.status() != Outcome.Status.BLOCKED) {
+    if (outcome.status() != RunResult.Status.BLOCKED) {
       return;
     }
     context.err().println();
@@ -96,8 +107,7 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
         .err()
         .println(
             "Correct the file under its own name, or change the contract or \"expect\", and run again.");
-    List<String> landed =
-        outcome.sources().values().stream().flatMap(source -> source.landed().stream()).toList();
+    List<String> landed = outcome.landed();
     context
         .err()
         .println(
@@ -119,10 +129,11 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
                 ? 0
                 : 1);
     List<List<String>> rows = new ArrayList<>();
-    for (Map.Entry<String, TableRecord> entry : outcome.tables().entrySet()) {
+    Map<String, RowAccount> accounts = outcome.accounts();
+    for (Map.Entry<String, Long> entry : withoutQuarantines(outcome).entrySet()) {
       String name = entry.getKey();
-      String size = Words.number(entry.getValue().rows());
-      RowAccount account = entry.getValue().account();
+      String size = Words.number(entry.getValue());
+      RowAccount account = accounts.get(name);
       if (account != null) {
         rows.add(
             List.of(
@@ -134,7 +145,7 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
                     Words.number(account.duplicates()),
                     Words.number(account.deleted()))
                 .subList(0, shown));
-      } else if (!isQuarantine(name, outcome)) {
+      } else {
         rows.add(List.of(name, size, "", "", "", "", "").subList(0, shown));
       }
     }
@@ -191,8 +202,8 @@ record RunSummary(Outcome outcome, Context context, PipelineOptions target) {
               + reason.summary());
     }
     List<String> arguments =
-        Lists.newArrayList(SilverTable.quarantineOf(table), "--columns", "file,line,reason");
-    if (outcome.status() == Outcome.Status.BLOCKED) {
+        Lists.newArrayList(table + QUARANTINE, "--columns", "file,line,reason");
+    if (outcome.status() == RunResult.Status.BLOCKED) {
       Collections.addAll(arguments, "--run", Long.toString(outcome.run().orElseThrow()));
     }
     out.println("See them: " + target.suggest(context, "show", arguments.toArray(String[]::new)));

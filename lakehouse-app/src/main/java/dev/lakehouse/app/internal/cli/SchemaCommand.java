@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.app.Lakehouse;
 import picocli.CommandLine.Command;
 
 @Command(name = "schema", description = "Prints the JSON Schema of the pipeline file, for editors.")
@@ -13,6 +13,6 @@ final class SchemaCommand implements Runnable {
 
   @Override
   public void run() {
-    context.out().print(PipelineFile.schema());
+    context.out().print(Lakehouse.schema());
   }
 }

@@ -2,16 +2,15 @@ package dev.lakehouse.app.internal.cli;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
 
+import dev.lakehouse.app.Lookup;
 import dev.lakehouse.app.internal.print.LimitedRows;
-import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.rows.Rows;
-import dev.lakehouse.core.internal.rows.Search;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -20,7 +19,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "show",
     description = "Prints rows of a table, a quarantine or a bronze source. Starts no Spark.")
-final class ShowCommand implements Runnable {
+final class ShowCommand implements Callable<Integer> {
   private final Context context;
 
   @Mixin private final PipelineOptions target = new PipelineOptions();
@@ -49,23 +48,23 @@ final class ShowCommand implements Runnable {
   }
 
   @Override
-  public void run() {
+  public Integer call() throws IOException {
     long most = limit.most();
-    LakeView lake = view.view(target.pipeline(target.load(context)), context);
-    LakeView.Searchable found = lake.searchable(table);
-    Search search = found.everything().select(columns);
+    Lookup lookup =
+        view.snapshot(target.lakehouse(context), context)
+            .lookup(table)
+            .select(columns.toArray(String[]::new));
     for (String condition : conditions) {
-      search = narrow(search, condition);
+      lookup = narrow(lookup, condition);
     }
-    try (Rows all = found.reader().apply(search)) {
+    try (Rows all = lookup.read()) {
       LimitedRows rows = new LimitedRows(all, most);
       view.format().print(rows, context.out());
       if (rows.hasMore()) {
         limit.noteMore(context);
       }
-    } catch (IOException | RuntimeException e) {
-      throw Failures.explain("Cannot read table " + quote(table), e);
     }
+    return Cli.DONE;
   }
 
   /** The column and the value of a {@code --where}. */
@@ -80,9 +79,9 @@ final class ShowCommand implements Runnable {
     return Map.entry(condition.substring(0, equals), condition.substring(equals + 1));
   }
 
-  private static Search narrow(Search search, String condition) {
+  private static Lookup narrow(Lookup lookup, String condition) {
     String column = split(condition).getKey();
     String value = split(condition).getValue();
-    return value.isEmpty() ? search.whereBlank(column) : search.between(column, value, value);
+    return value.isEmpty() ? lookup.whereBlank(column) : lookup.where(column, value);
   }
 }

@@ -1,5 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.LakehouseException;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -19,6 +20,11 @@ final class SparkOptions {
 
   @Spec(Spec.Target.MIXEE)
   private CommandSpec command;
+
+  /** Has the commands of {@code lakehouse} start Spark when they need it. */
+  Lakehouse applyTo(Lakehouse lakehouse, Context context) {
+    return lakehouse.withSpark(sessions(context), onCluster());
+  }
 
   /** Starts Spark when it is asked for. */
   Supplier<SparkSession> sessions(Context context) {

@@ -3,10 +3,8 @@ package dev.lakehouse.app.internal.cli;
 import static dev.lakehouse.core.internal.text.Words.count;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
-import dev.lakehouse.app.internal.checking.PipelineCheck;
-import dev.lakehouse.app.internal.checking.Traps;
-import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.result.ValidateResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -24,19 +22,17 @@ final class ValidateCommand implements Runnable {
 
   @Override
   public void run() {
-    PipelineFile file = PipelineFile.read(target.path(), context.environment());
-    PipelineCheck.validate(file);
-    PipelineSpec pipeline = target.pipeline(file);
-    Traps.of(pipeline).forEach(warning -> context.err().println("Warning: " + warning));
+    ValidateResult result = Lakehouse.load(target.text(), target.options(context)).validate();
+    result.warnings().forEach(warning -> context.err().println("Warning: " + warning));
     context
         .out()
         .println(
             "Pipeline "
-                + quote(pipeline.name())
+                + quote(result.pipeline())
                 + " is valid: "
-                + count(pipeline.sources().size(), "source")
+                + count(result.sources().size(), "source")
                 + " and "
-                + count(pipeline.tables().size(), "table")
+                + count(result.tables().size(), "table")
                 + ".");
   }
 }

@@ -1,5 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.Snapshot;
 import dev.lakehouse.app.internal.print.RowFormat;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -22,6 +24,15 @@ final class ViewOptions {
 
   RowFormat format() {
     return format;
+  }
+
+  Snapshot snapshot(Lakehouse lakehouse, Context context) {
+    if (run != null) {
+      return lakehouse.snapshot(run);
+    }
+    Snapshot snapshot = lakehouse.snapshot();
+    snapshot.caveat().ifPresent(context.err()::println);
+    return snapshot;
   }
 
   LakeView view(PipelineSpec pipeline, Context context) {

@@ -1,24 +1,22 @@
 package dev.lakehouse.app.internal.cli;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.cache.CacheBuilder;
 import com.google.common.collect.Lists;
-import com.google.common.collect.Maps;
-import dev.lakehouse.app.internal.running.Outcome;
-import dev.lakehouse.app.internal.watch.Watch;
-import dev.lakehouse.bronze.internal.Arrival;
-import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.lake.WindowAccount;
+import dev.lakehouse.app.RunListener;
+import dev.lakehouse.app.RunResult;
+import dev.lakehouse.app.result.WatchResult;
+import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Words;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-/** What {@code run --watch} prints: a line for each batch, and each problem once. */
-final class WatchReport implements Watch.Listener {
+/** What {@code run} prints as it goes: a line for each batch, and each problem once. */
+class WatchReport implements RunListener {
   private static final int MOST_REMEMBERED = 1000;
 
   private final Context context;
@@ -28,7 +26,6 @@ final class WatchReport implements Watch.Listener {
   private final Set<String> said =
       Collections.newSetFromMap(
           CacheBuilder.newBuilder().maximumSize(MOST_REMEMBERED).<String, Boolean>build().asMap());
-  private long batches;
 
   WatchReport(Context context, Progress progress, boolean json, boolean quiet) {
     this.quiet = quiet;
@@ -38,28 +35,23 @@ final class WatchReport implements Watch.Listener {
   }
 
   /** A published run in one line. */
-  static String line(RunRecord run) {
-    RunRecord.Pace pace = requireNonNull(run.pace());
+  private static String line(RunResult run) {
+    RunResult.Batch batch = run.batch().orElseThrow();
     StringBuilder line =
         new StringBuilder(
             String.format(
                 Locale.ROOT,
                 "Run %d: %s, %s in %.1f s (%,d rows/s), %,d quarantined",
-                run.run(),
-                Words.count(
-                    run.sources().values().stream()
-                        .mapToLong(source -> source.landed().size())
-                        .sum(),
-                    "file"),
-                Words.count(pace.rows(), "row"),
-                run.millis() / 1000.0,
-                pace.rowsPerSecond(),
-                pace.quarantined()));
-    run.tables()
+                run.run().orElseThrow(),
+                Words.count(run.landed().size(), "file"),
+                Words.count(batch.rows(), "row"),
+                batch.time().toMillis() / 1000.0,
+                batch.rowsPerSecond(),
+                batch.quarantined()));
+    run.windows()
         .forEach(
-            (name, table) -> {
-              WindowAccount window = table.window();
-              if (window != null && table.builtInRun() == run.run()) {
+            (name, window) -> {
+              if (run.built().contains(name)) {
                 line.append(
                     String.format(
                         Locale.ROOT,
@@ -77,32 +69,42 @@ final class WatchReport implements Watch.Listener {
   }
 
   @Override
-  public void published(Outcome outcome) {
-    batches++;
+  public void warning(String message) {
+    once("Warning: " + message);
+  }
+
+  @Override
+  public void batch(RunResult result) {
+    if (result.batch().isPresent()) {
+      status(line(result));
+    }
+  }
+
+  @Override
+  public void watching(Duration interval, boolean asksServers) {
+    status(
+        "Watching for "
+            + (asksServers ? "input" : "files")
+            + " every "
+            + Spans.text(interval)
+            + ". Ctrl-C stops.");
+  }
+
+  @Override
+  public void published(RunResult result) {
     if (quiet && !json) {
       return;
     }
     // A hidden file is most often one that is being written, under a name that will not come again.
-    outcome
-        .sources()
-        .forEach(
-            (source, record) ->
-                Maps.filterKeys(record.skipped(), name -> !("/" + name).contains("/."))
-                    .forEach(
-                        (file, why) ->
-                            once(
-                                "Skipped "
-                                    + Words.printable(file)
-                                    + " in "
-                                    + source
-                                    + ": "
-                                    + why)));
-    context.out().println(json ? RunJson.ofBatch(outcome) : line(outcome.record().orElseThrow()));
+    result.skipped().stream()
+        .filter(skipped -> !("/" + skipped.file()).contains("/."))
+        .forEach(skipped -> once(RunSummary.line(skipped)));
+    context.out().println(json ? RunJson.ofBatch(result) : line(result));
     context.out().flush();
   }
 
   @Override
-  public void held(Arrival file, String reason) {
+  public void held(WatchResult.Held file, String reason) {
     progress.println(
         (file.isPoll()
                 ? "Holding back source "
@@ -121,30 +123,33 @@ final class WatchReport implements Watch.Listener {
   }
 
   @Override
-  public void trouble(String message) {
+  public void waiting(String message) {
     once("Waiting: " + message);
   }
 
-  synchronized void once(String line) {
+  private synchronized void once(String line) {
     if (said.add(line)) {
       progress.println(line);
     }
   }
 
   /** A line that reports no problem. */
-  void status(String line) {
+  private void status(String line) {
     if (!quiet) {
       progress.println(line);
     }
   }
 
-  void stopped(List<Arrival> held) {
+  void stopped(WatchResult result) {
+    List<WatchResult.Held> held = result.held();
     status(
         "Stopped after "
-            + Words.count(batches, "run")
+            + Words.count(result.runs(), "run")
             + "."
             + (held.isEmpty()
                 ? ""
-                : " Still held back: " + Words.some(Lists.transform(held, Arrival::name)) + "."));
+                : " Still held back: "
+                    + Words.some(Lists.transform(held, WatchResult.Held::name))
+                    + "."));
   }
 }

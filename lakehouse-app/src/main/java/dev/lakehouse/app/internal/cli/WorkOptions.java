@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
+import dev.lakehouse.app.RunOptions;
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -37,6 +38,15 @@ final class WorkOptions {
       description =
           "Reads this database, topic or Delta table from its start, in place of what has landed. Repeatable.")
   private List<String> reread = new ArrayList<>();
+
+  RunOptions options() {
+    RunOptions options =
+        RunOptions.defaults()
+            .refresh(refreshed.toArray(String[]::new))
+            .reread(reread.toArray(String[]::new));
+    options = fullRefresh ? options.fullRefresh() : options;
+    return adopts ? options.adopt() : options;
+  }
 
   PipelineSpec applyTo(PipelineSpec pipeline) {
     return inputs.applyTo(adopts ? pipeline.adopting() : pipeline);

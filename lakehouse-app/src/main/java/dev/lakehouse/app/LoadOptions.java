@@ -1,0 +1,97 @@
+package dev.lakehouse.app;
+
+import dev.lakehouse.app.internal.checking.PipelineCheck;
+import dev.lakehouse.app.internal.running.Release;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.loader.UserPaths;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.store.Addresses;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How {@link Lakehouse#load(String, LoadOptions)} reads a pipeline file. Each method gives a
+ * changed copy.
+ */
+public final class LoadOptions {
+  private Map<String, String> variables = System.getenv();
+  private @Nullable String lake;
+  private @Nullable String environment;
+  private boolean reusesChecks;
+
+  private LoadOptions() {}
+
+  public static LoadOptions defaults() {
+    return new LoadOptions();
+  }
+
+  /**
+   * Takes {@code ${NAME}} and the mask key from these values, in place of the process's
+   * environment.
+   */
+  public LoadOptions variables(Map<String, String> values) {
+    return with(copy -> copy.variables = Map.copyOf(values));
+  }
+
+  /** Works on this lake, as {@code --lake} does. */
+  public LoadOptions lake(String path) {
+    return with(copy -> copy.lake = path);
+  }
+
+  /** Works on a lake and exports of this name's own, as {@code --env} does. */
+  public LoadOptions env(String name) {
+    return with(copy -> copy.environment = name);
+  }
+
+  /**
+   * Parses no SQL if the lake says that a run has checked this very pipeline. A new process loads
+   * faster so.
+   */
+  public LoadOptions reuseChecks() {
+    return with(copy -> copy.reusesChecks = true);
+  }
+
+  /** A relative path stays relative, so that mistakes name the file as the caller did. */
+  static Path pathOf(String text) {
+    Path absolute = UserPaths.require(text);
+    return Addresses.path(text).isAbsolute() ? absolute : Path.of(text);
+  }
+
+  /** Throws for the loader's mistakes. */
+  PipelineFile load(Path path) {
+    return PipelineCheck.load(
+        path,
+        variables,
+        reusesChecks
+            ? Optional.of(new PipelineFile.Shortcut(Release.VERSION, this::lakeFor))
+            : Optional.empty());
+  }
+
+  /** Reads as far as it can, whatever mistakes the file has. */
+  PipelineFile read(Path path) {
+    return PipelineFile.read(path, variables);
+  }
+
+  PipelineSpec applyTo(PipelineSpec own) {
+    PipelineSpec pipeline = lake == null ? own : own.withLake(UserPaths.require(lake));
+    return environment == null ? pipeline : pipeline.in(environment);
+  }
+
+  private Path lakeFor(Path own) {
+    Path usual = lake == null ? own : UserPaths.require(lake);
+    return environment == null ? usual : PipelineSpec.lakeOf(environment, usual);
+  }
+
+  private LoadOptions with(Consumer<LoadOptions> change) {
+    LoadOptions copy = new LoadOptions();
+    copy.variables = variables;
+    copy.lake = lake;
+    copy.environment = environment;
+    copy.reusesChecks = reusesChecks;
+    change.accept(copy);
+    return copy;
+  }
+}

@@ -1,0 +1,88 @@
+package dev.lakehouse.app;
+
+import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.running.Invocation;
+import dev.lakehouse.app.internal.running.Outcome;
+import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.internal.running.Runner;
+import dev.lakehouse.app.internal.watch.Watch;
+import dev.lakehouse.app.result.WatchResult;
+import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.core.internal.lake.Lake;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.concurrent.CompletionStage;
+
+/** Passes the engine's events on to the caller's listener, in the API's types. */
+final class Relay implements RunObserver, Watch.Listener {
+  private final RunListener listener;
+  private long published;
+
+  Relay(RunListener listener) {
+    this.listener = listener;
+  }
+
+  /** Publishes what arrives, until {@code stop} completes. */
+  WatchResult watch(Invocation call, Refresh refresh, CompletionStage<?> stop) {
+    Duration interval = call.pipeline().streaming().triggerInterval();
+    try (Runner runner = call.runner()) {
+      Watch watch = new Watch(runner, refresh, this, InstantSource.system());
+      stop.whenComplete((value, failure) -> watch.stop());
+      runner.warmUp();
+      listener.watching(interval, call.pipeline().asksServers());
+      watch.run(interval);
+      return new WatchResult(published, watch.heldFiles().stream().map(Relay::asHeld).toList());
+    }
+  }
+
+  @Override
+  public Activity begin(String label, long bytes) {
+    RunListener.Activity activity = listener.begin(label, bytes);
+    return new Activity() {
+      @Override
+      public void advance(long done) {
+        activity.advance(done);
+      }
+
+      @Override
+      public void close() {
+        activity.close();
+      }
+    };
+  }
+
+  @Override
+  public void recording(Lake lake, long run) {
+    listener.recording(run, lake.logs());
+  }
+
+  @Override
+  public void warning(String message) {
+    listener.warning(message);
+  }
+
+  @Override
+  public void batch(Outcome outcome) {
+    listener.batch(new RunResult(outcome));
+  }
+
+  @Override
+  public void published(Outcome outcome) {
+    published++;
+    listener.published(new RunResult(outcome));
+  }
+
+  @Override
+  public void held(Arrival file, String reason) {
+    listener.held(asHeld(file), reason);
+  }
+
+  @Override
+  public void trouble(String message) {
+    listener.waiting(message);
+  }
+
+  private static WatchResult.Held asHeld(Arrival file) {
+    return new WatchResult.Held(file.source(), file.name(), file.isPoll());
+  }
+}

@@ -1,0 +1,33 @@
+package dev.lakehouse.app.internal.running;
+
+import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import java.util.function.Supplier;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * What a command works with.
+ *
+ * @param pipeline that of {@code file}, on the lake and the input that the caller has chosen
+ * @param sessions is asked only when there is work for Spark
+ */
+public record Invocation(
+    PipelineFile file,
+    PipelineSpec pipeline,
+    Supplier<SparkSession> sessions,
+    boolean onCluster,
+    RunObserver observer) {
+  public Engine engine() {
+    return new Engine(file, pipeline, sessions, onCluster, observer);
+  }
+
+  /** Takes the lake's lock. */
+  public Runner runner() {
+    return new Runner(file, pipeline, sessions, onCluster, observer);
+  }
+
+  public DryRun dryRun(Refresh refresh) {
+    return new DryRun(file, pipeline, sessions, onCluster, refresh, observer);
+  }
+}

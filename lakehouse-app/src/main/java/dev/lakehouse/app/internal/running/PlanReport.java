@@ -1,0 +1,121 @@
+package dev.lakehouse.app.internal.running;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
+import dev.lakehouse.app.internal.checking.PipelineCheck;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.result.PlanResult;
+import dev.lakehouse.app.result.PlanResult.FileStep;
+import dev.lakehouse.app.result.PlanResult.TableStep;
+import dev.lakehouse.bronze.internal.BronzeReader;
+import dev.lakehouse.bronze.internal.read.SourceScan;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.Segment;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+
+/** Tells what a run would do, for {@code plan}. */
+public final class PlanReport {
+  private PlanReport() {}
+
+  /** Only if it {@code checks} does it start Spark, to try the tables that could block the run. */
+  public static PlanResult of(Invocation call, Refresh refresh, boolean checks) {
+    PipelineSpec pipeline = call.pipeline();
+    if (!call.file().isChecked()) {
+      PipelineCheck.validate(call.file());
+    }
+    Forecast forecast = checks ? tried(call, refresh) : Forecast.of(pipeline, refresh);
+    Plan plan = forecast.plan();
+    if (pipeline.queriesMaskedSource()) {
+      // Which of its columns a query gives away shows only with the files' headers.
+      PipelineCheck.check(
+          call.file(),
+          pipeline,
+          SqlFunctions.analyzer(),
+          Maps.toMap(
+              pipeline.sourceNames(),
+              source ->
+                  SourceScan.view(BronzeReader.filesOf(plan.segmentsOf(source).current()))
+                      .schema()));
+    }
+    return new PlanResult(
+        plan.published().stream().mapToLong(RunRecord::run).findFirst(),
+        plan.published().map(RunRecord::restores).stream().mapToLong(run -> run).findFirst(),
+        forecast.hasWork(),
+        Standstill.obstacle(pipeline, Lake.at(pipeline.lake()).runs(), plan),
+        pipeline.sourceNames().stream().flatMap(source -> files(source, plan).stream()).toList(),
+        tables(pipeline, plan),
+        forecast.exports(),
+        forecast.problems(),
+        forecast.warnings());
+  }
+
+  private static Forecast tried(Invocation call, Refresh refresh) {
+    try (DryRun run = call.dryRun(refresh)) {
+      Forecast forecast = run.forecast();
+      if (forecast.problems().isEmpty()) {
+        run.stage(Set.of(), /* checksAll= */ true);
+      }
+      return new Forecast(
+          forecast.plan(), forecast.exports(), run.problems(), run.warnings(), forecast.canBuild());
+    }
+  }
+
+  private static List<FileStep> files(String source, Plan plan) {
+    SegmentChanges changes = requireNonNull(plan.lake().segments().get(source));
+    RunRecord.SourceRecord record = requireNonNull(plan.lake().sources().get(source));
+    Set<String> came = changes.came().stream().map(Segment::name).collect(toImmutableSet());
+    Set<String> went = changes.went().stream().map(Segment::name).collect(toImmutableSet());
+    long nextRun = changes.came().stream().mapToLong(file -> file.run()).max().orElse(0);
+    List<FileStep> entries = new ArrayList<>();
+    for (Segment file : changes.came()) {
+      boolean landedEarlier = record.landed().isEmpty() || file.run() < nextRun;
+      entries.add(
+          new FileStep(
+              source,
+              file.name(),
+              went.contains(file.name()) ? "replace" : "add",
+              landedEarlier ? "in bronze, but not in the tables" : ""));
+    }
+    for (String name : Sets.difference(went, came)) {
+      entries.add(new FileStep(source, name, "remove", ""));
+    }
+    for (Map.Entry<String, String> skipped : record.skipped().entrySet()) {
+      if (!went.contains(skipped.getKey())) {
+        entries.add(new FileStep(source, skipped.getKey(), "skip", skipped.getValue()));
+      }
+    }
+    return entries;
+  }
+
+  private static List<TableStep> tables(PipelineSpec pipeline, Plan plan) {
+    Map<String, Plan.Entry> steps = Maps.uniqueIndex(plan.steps(), step -> step.table().name());
+    List<TableStep> entries = new ArrayList<>();
+    for (Table table : pipeline.tables()) {
+      Plan.Entry step = steps.get(table.name());
+      if (step == null) {
+        entries.add(new TableStep(table.name(), "keep", "it is up to date"));
+      } else {
+        String action = step.step().action().name().toLowerCase(Locale.ROOT);
+        entries.add(new TableStep(table.name(), action, step.step().reason()));
+      }
+    }
+    for (String name : Iterables.filter(plan.dropped(), each -> !Table.isInternal(each))) {
+      entries.add(new TableStep(name, "drop", "the pipeline no longer has it; its folder stays"));
+    }
+    return entries;
+  }
+}
