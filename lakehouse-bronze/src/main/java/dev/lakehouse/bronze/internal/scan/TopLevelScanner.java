@@ -1,12 +1,9 @@
 package dev.lakehouse.bronze.internal.scan;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the records of a JSON file that has nothing around them, and has Jackson parse each on its
@@ -15,74 +12,39 @@ import org.jspecify.annotations.Nullable;
  * <p>A broken record in JSON Lines is its line. Elsewhere it ends at its closing brace if it is on
  * one line, and otherwise where the indentation shows that the next record starts.
  */
-final class TopLevelScanner implements JsonScanner {
-  private static final int NOT_FOUND = -1;
-  private static final int NEEDS_MORE = -2;
-
-  private final ByteWindow window;
+final class TopLevelScanner extends WindowScanner {
   private final boolean inLines;
   private final int indent;
-  private final JsonRecordParser parser;
 
-  private int end;
-  private long line;
-  private long followingLine;
   private boolean skipRestOfLine;
   private boolean sawClosingBracket;
-  private @Nullable ObjectNode object;
-  private @Nullable String problem;
 
   TopLevelScanner(ByteWindow window, long line, Dialect dialect, JsonRecordParser parser) {
-    this.parser = parser;
-    this.window = window;
-    followingLine = line;
-    end = window.start();
+    super(window, line, parser);
     inLines = dialect.format() == Dialect.Format.JSON_LINES;
     indent = dialect.indent();
   }
 
   @Override
   public boolean next() throws IOException {
-    window.startAt(end);
+    passRecord();
     if (skipRestOfLine) {
       window.skipPast((byte) '\n');
-      followingLine++;
+      line++;
       skipRestOfLine = false;
     }
     if (!skipToRecord()) {
       return false;
     }
-    line = followingLine;
+
     while (!(inLines ? scanLine() : scanDocument())) {
       if (!window.extend()) {
         cutShort();
         break;
       }
     }
-    for (int i = window.start(); i < end; i++) {
-      followingLine += window.bytes()[i] == '\n' ? 1 : 0;
-    }
+
     return true;
-  }
-
-  @Override
-  public long offset() {
-    return window.offset();
-  }
-
-  @Override
-  public long line() {
-    return line;
-  }
-
-  @Override
-  public @Nullable ObjectNode object() {
-    return object;
-  }
-
-  @Override
-  public @Nullable String problem() {
-    return problem;
   }
 
   @Override
@@ -103,11 +65,6 @@ final class TopLevelScanner implements JsonScanner {
     return true;
   }
 
-  @Override
-  public ByteBuffer raw(int most) {
-    return ByteBuffer.wrap(window.bytes(), window.start(), Math.min(most, end - window.start()));
-  }
-
   private boolean skipToRecord() throws IOException {
     sawClosingBracket = false;
     for (; window.hasBytes(); window.startAt(window.start() + 1)) {
@@ -115,7 +72,7 @@ final class TopLevelScanner implements JsonScanner {
       if (!JsonScanner.isSpace(next) && (inLines || (next != '[' && next != ',' && next != ']'))) {
         return true;
       }
-      followingLine += next == '\n' ? 1 : 0;
+      line += next == '\n' ? 1 : 0;
       sawClosingBracket |= next == ']';
     }
     return false;
@@ -131,7 +88,7 @@ final class TopLevelScanner implements JsonScanner {
     return true;
   }
 
-  /** Likewise, for a record that may span lines. */
+  /** Scans a record that may span lines, or returns false if it may go on. */
   private boolean scanDocument() throws IOException {
     int close = valueEnd();
     if (close == NEEDS_MORE) {
@@ -207,34 +164,20 @@ final class TopLevelScanner implements JsonScanner {
   /** Where the value at the window's start ends, going by its brackets and quotes alone. */
   private int valueEnd() {
     byte[] bytes = window.bytes();
-    int depth = 0;
-    boolean inString = false;
+    Brackets brackets = new Brackets();
     for (int i = window.start(); i < window.limit(); i++) {
       byte next = bytes[i];
-      if (inString) {
-        if (next == '\n') {
-          return NOT_FOUND;
-        }
-        inString = next != '"';
-        i += next == '\\' ? 1 : 0;
-      } else if (depth == 0
-          && i > window.start()
-          && (next == ',' || next == ']' || next == '{' || next == '\n')) {
+      if (brackets.isOutside() && i > window.start() && ",]{\n".indexOf(next) >= 0) {
         return i;
-      } else if (next == '"') {
-        inString = true;
-      } else if (next == '{' || next == '[') {
-        depth++;
-      } else if ((next == '}' || next == ']') && --depth < 0) {
-        return NOT_FOUND;
-      } else if (next == ':' && depth == 0) {
+      }
+      if ((brackets.isOutside() && next == ':') || !brackets.accept(next)) {
         return NOT_FOUND;
       }
     }
     if (!window.isAtEndOfFile()) {
       return NEEDS_MORE;
     }
-    return depth == 0 && !inString ? window.limit() : NOT_FOUND;
+    return brackets.isOutside() ? window.limit() : NOT_FOUND;
   }
 
   /** The next "{" that starts a line at the records' indentation, alone or after "}," or ",". */

@@ -184,15 +184,16 @@ final class Unwrapper {
    * over it.
    */
   private long skipValue() throws IOException {
-    long nesting = 0;
+    Brackets brackets = new Brackets();
     long hash = 0;
     do {
       byte next = take();
       if (next == '"') {
         hash = 31 * hash + text().hashCode();
+      } else if (!brackets.accept(next)) {
+        throw broken();
       }
-      nesting += next == '{' || next == '[' ? 1 : next == '}' || next == ']' ? -1 : 0;
-    } while (nesting > 0);
+    } while (!brackets.isOutside());
     return hash;
   }
 

@@ -7,8 +7,6 @@ import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -16,29 +14,18 @@ import org.jspecify.annotations.Nullable;
  * Finds the records inside JSON documents. One whose brackets do not pair up leaves no way to find
  * the next, and refuses the file. A document without records counts as one broken record.
  */
-final class WrappedScanner implements JsonScanner {
-  private static final int NOT_FOUND = -1;
-  private static final int NEEDS_MORE = -2;
-
-  private final ByteWindow window;
-  private final JsonRecordParser parser;
+final class WrappedScanner extends WindowScanner {
   private final Unwrapper documents;
   private final String path;
   private final @Nullable List<String> names;
-  private int end;
-  private long line;
+
   private boolean isOtherDocument;
-  private @Nullable ObjectNode object;
-  private @Nullable String problem;
 
   WrappedScanner(ByteWindow window, long line, Dialect.Wrapper wrapper, JsonRecordParser parser) {
-    this.window = window;
-    this.line = line;
-    this.parser = parser;
+    super(window, line, parser);
     documents = new Unwrapper(window, wrapper, parser.charset());
     path = wrapper.path();
     names = wrapper.names();
-    end = window.start();
   }
 
   @Override
@@ -50,35 +37,15 @@ final class WrappedScanner implements JsonScanner {
     return found;
   }
 
-  /** For a document without records, that of its last byte. */
+  /** A document without records has the offset of its last byte. */
   @Override
   public long offset() {
     return window.offset() - (isOtherDocument ? 1 : 0);
   }
 
   @Override
-  public long line() {
-    return line;
-  }
-
-  @Override
   public boolean isAtMark() {
     return !isOtherDocument;
-  }
-
-  @Override
-  public @Nullable ObjectNode object() {
-    return object;
-  }
-
-  @Override
-  public @Nullable String problem() {
-    return problem;
-  }
-
-  @Override
-  public ByteBuffer raw(int most) {
-    return ByteBuffer.wrap(window.bytes(), window.start(), Math.min(most, end - window.start()));
   }
 
   @Override
@@ -94,10 +61,7 @@ final class WrappedScanner implements JsonScanner {
   }
 
   private boolean scan() throws IOException {
-    for (int i = window.start(); i < end; i++) {
-      line += window.bytes()[i] == '\n' ? 1 : 0;
-    }
-    window.startAt(end);
+    passRecord();
     Unwrapper.Stop stop = documents.seek(line);
     line = documents.line();
     end = window.start();
@@ -160,29 +124,18 @@ final class WrappedScanner implements JsonScanner {
   /** Where the element or member at the window's start ends. */
   private int elementEnd() {
     byte[] bytes = window.bytes();
-    Deque<Byte> closings = new ArrayDeque<>();
-    boolean inString = false;
+    Brackets brackets = new Brackets();
     for (int i = window.start(); i < window.limit(); i++) {
       byte next = bytes[i];
-      if (inString) {
-        if (next == '\n') {
-          return NOT_FOUND;
-        }
-        inString = next != '"';
-        i += next == '\\' ? 1 : 0;
-      } else if (closings.isEmpty() && (next == ',' || next == '}' || next == ']')) {
+      boolean closes = next == '}' || next == ']';
+      if (brackets.isOutside() && (closes || next == ',')) {
         return i;
-      } else if (next == '{' || next == '[') {
-        closings.push((byte) (next == '{' ? '}' : ']'));
-      } else if (next == '}' || next == ']') {
-        if (closings.pop() != next) {
-          return NOT_FOUND;
-        }
-        if (closings.isEmpty()) {
-          return i + 1;
-        }
-      } else {
-        inString = next == '"';
+      }
+      if (!brackets.accept(next) || !brackets.isPaired()) {
+        return NOT_FOUND;
+      }
+      if (closes && brackets.isOutside()) {
+        return i + 1;
       }
     }
     return NEEDS_MORE;
