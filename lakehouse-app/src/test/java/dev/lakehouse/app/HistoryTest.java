@@ -167,11 +167,11 @@ class HistoryTest {
       }
     }
 
-    TestFiles.write(moved.resolve("lake.json"), "{\"format_version\": 3}");
+    TestFiles.write(moved.resolve("lake.json"), "{\"format_version\": 4}");
     Map<String, String> before = TestFiles.contentOf(moved);
     for (String command : List.of("run", "plan", "history", "vacuum")) {
       assertThat(shop.call(command, "--lake", moved).exits(1).err())
-          .contains("has format version 3");
+          .contains("has format version 4");
     }
     assertThat(TestFiles.contentOf(moved)).isEqualTo(before);
   }

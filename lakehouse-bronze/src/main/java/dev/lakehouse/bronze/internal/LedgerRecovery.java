@@ -11,6 +11,7 @@ import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Operation;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Salvage;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
@@ -84,7 +85,7 @@ final class LedgerRecovery {
       List<Long> numbers = EntrySets.numbers(record.landings()).boxed().toList();
       List<Long> unknown = numbers.stream().filter(number -> !found.containsKey(number)).toList();
       // A rollback, an optimize and a repair record the files of an earlier run.
-      boolean sawInput = run.restores() == null && !run.onlyOptimized();
+      boolean sawInput = run.operation() == Operation.RUN;
       if (fits(run, record, numbers, unknown) && sawInput) {
         current = Set.copyOf(numbers);
       }

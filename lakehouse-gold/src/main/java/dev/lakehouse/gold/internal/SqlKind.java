@@ -1,5 +1,7 @@
 package dev.lakehouse.gold.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Suppliers;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
@@ -49,8 +51,7 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
 
   @Override
   public Step plan(TableRecord previous, Map<String, Change> inputs) {
-    Set<String> changed =
-        Maps.filterValues(inputs, input -> input.kind() != Change.Kind.UNCHANGED).keySet();
+    Set<String> changed = Maps.filterValues(inputs, input -> !input.isUnchanged()).keySet();
     String reason = "its input changes: " + String.join(", ", changed);
     Map<String, String> verdicts = previous.basis().obstacles();
     if (verdicts == null || changed.isEmpty()) {
@@ -58,6 +59,9 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
     }
     if (changed.size() > 1) {
       return Step.build(reason + ", and only a change of one table can be followed");
+    }
+    if (inputs.values().stream().anyMatch(input -> input.kind() == Change.Kind.UNKNOWN)) {
+      return Step.build(reason + ", and the version that it read is gone");
     }
     String obstacle = verdicts.get(changed.iterator().next());
     if (obstacle == null) {
@@ -136,7 +140,7 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
     public StepResult stage(Step step, StepContext context) throws IOException {
       Optional<StagedTable> updated = step.followsInput() ? update(context) : Optional.empty();
       StagedTable rows = updated.isPresent() ? updated.get() : build(context);
-      return new StepResult(List.of(rows), context.changeOf(table.name()), null, null);
+      return new StepResult(List.of(rows), null, null);
     }
 
     @Override
@@ -185,10 +189,10 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
     }
 
     private Optional<StagedTable> update(StepContext context) throws IOException {
+      Map<String, Change> changes =
+          Maps.toMap(table.inputs(), input -> context.changeOf(table.name(), input));
       List<String> changed =
-          table.inputs().stream()
-              .filter(input -> context.changeOf(input).kind() != Change.Kind.UNCHANGED)
-              .toList();
+          List.copyOf(Maps.filterValues(changes, change -> !change.isUnchanged()).keySet());
       TableFiles published = context.previousFiles(table.name());
       if (changed.isEmpty()) {
         return Optional.of(
@@ -196,7 +200,7 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
                 table.storage().format(), published, context.staging().resolve(table.name())));
       }
       String input = changed.get(0);
-      Optional<FileChange> change = context.fileChangeOf(input);
+      Optional<FileChange> change = requireNonNull(changes.get(input)).files();
       if (changed.size() > 1 || change.isEmpty() || !NO_OBSTACLE.equals(obstacles().get(input))) {
         return Optional.empty();
       }

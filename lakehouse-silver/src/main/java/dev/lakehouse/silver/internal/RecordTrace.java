@@ -79,7 +79,7 @@ final class RecordTrace {
     this.parents = parents;
     rules = table.contract();
     traced = RecordColumns.withTrace(rules.schema());
-    segments = FileOrder.ranked(rules, context.changeOf(table.name()).segments().current());
+    segments = FileOrder.ranked(rules, context.segmentsOf(table.name()).current());
     key = positions(rules.key());
   }
 

@@ -9,7 +9,6 @@ import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.Step;
@@ -61,25 +60,20 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
   @Override
   public StepResult stage(Step step, StepContext context) throws IOException {
     StepResult result = buildOrUpdate(step, context);
-    new OverwrittenSnapshots(table, context.changeOf(table.name()).segments())
-        .checkHistory(result, context);
+    new OverwrittenSnapshots(table, context.segmentsOf(table.name())).checkHistory(result, context);
     return result;
   }
 
   private StepResult buildOrUpdate(Step step, StepContext context) throws IOException {
-    Change change = context.changeOf(table.name());
+    SegmentChanges segments = context.segmentsOf(table.name());
     new OrderConflicts(table, contract, context, parents(context))
         .check(
-            change.segments().current(),
-            hasUnjudgedFiles(step, context)
-                ? any -> true
-                : change.segments().withNewName()::contains);
+            segments.current(),
+            hasUnjudgedFiles(step, context) ? any -> true : segments.withNewName()::contains);
     if (step.action() == Step.Action.UPDATE) {
       // A file that leaves need not be whole: retracting it is one way to be rid of a damaged copy.
       Optional<StepResult> updated =
-          context.bronze().areWhole(change.segments().went())
-              ? update(change, context)
-              : Optional.empty();
+          context.bronze().areWhole(segments.went()) ? update(segments, context) : Optional.empty();
       if (updated.isPresent()) {
         return updated.get();
       }
@@ -87,13 +81,13 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
           "Rebuilding {}, because the files that went cannot be taken out of it exactly",
           table.name());
     }
-    List<Segment> all = FileOrder.ranked(table.contract(), change.segments().current());
+    List<Segment> all = FileOrder.ranked(table.contract(), segments.current());
     Result judged = apply(table, all, parents(context), context, context.staging());
     Result built =
         MergeRule.of(table.contract())
-            .complete(target(change.segments(), context), judged, context.staging());
+            .complete(target(segments, context), judged, context.staging());
     RemarkWarnings.of(table, built.account(), built.account()).forEach(context::warn);
-    return resultOf(built, all, change.replaced(), context);
+    return resultOf(built, all, context);
   }
 
   @Override
@@ -113,16 +107,16 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
   }
 
   /** Empty if the result would not be exact. */
-  private Optional<StepResult> update(Change change, StepContext context) throws IOException {
+  private Optional<StepResult> update(SegmentChanges changed, StepContext context)
+      throws IOException {
     RowAccount published = requireNonNull(context.previous(table.name()).orElseThrow().account());
-    SegmentChanges segments =
-        change.segments().again(judgedOtherwise(change.segments().stayed(), context));
+    SegmentChanges segments = changed.again(judgedOtherwise(changed.stayed(), context));
     if (segments.stayed().isEmpty()
         || MergeRule.of(table.contract()).obstacle(published, segments).isPresent()) {
       return Optional.empty();
     }
     if (segments.came().isEmpty() && segments.went().isEmpty() && !table.parents().isEmpty()) {
-      return Optional.of(asPublished(published, segments, context));
+      return Optional.of(asPublished(published, context));
     }
     Path staging = context.staging();
     Result came =
@@ -150,14 +144,8 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
     updated.ifPresent(
         merged ->
             RemarkWarnings.of(table, merged.account(), came.account()).forEach(context::warn));
-    boolean addsItsRecords = !table.contract().keepsEvents() && table.parents().isEmpty();
-    return updated.map(
-        merged ->
-            resultOf(
-                merged,
-                segments.came(),
-                addsItsRecords ? change.adding(came.table().files()) : change.replaced(),
-                context));
+
+    return updated.map(merged -> resultOf(merged, segments.came(), context));
   }
 
   /** The segments that refer to a value which has come into a parent, or left it. */
@@ -166,15 +154,16 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
         table.contract().referring().stream()
             .filter(
                 column ->
-                    context.changeOf(column.limits().references().orElseThrow().table()).kind()
-                        != Change.Kind.UNCHANGED)
+                    !context
+                        .changeOf(table.name(), column.limits().references().orElseThrow().table())
+                        .isUnchanged())
             .toList();
     return columns.isEmpty()
         ? List.of()
         : index(context).affected(segments, columns, parents(context));
   }
 
-  private StepResult asPublished(RowAccount account, SegmentChanges segments, StepContext context) {
+  private StepResult asPublished(RowAccount account, StepContext context) {
     return new StepResult(
         table.outputs().stream()
             .map(
@@ -184,29 +173,27 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
                         context.previousFiles(name),
                         context.staging().resolve(name)))
             .toList(),
-        new Change(Change.Kind.UNCHANGED, segments),
         account,
         null);
   }
 
-  private StepResult resultOf(
-      Result built, List<Segment> scanned, Change change, StepContext context) {
+  private StepResult resultOf(Result built, List<Segment> scanned, StepContext context) {
+    SegmentChanges segments = context.segmentsOf(table.name());
     Optional<RunRecord.TableRecord> published = context.previous(table.name());
     Map<String, StagedTable> outputs = new HashMap<>(built.beside());
     outputs.put(table.name(), built.table().showing(table.contract().tableSchema().size()));
     outputs.put(table.quarantine(), built.quarantine());
     return new StepResult(
         table.outputs().stream().map(name -> requireNonNull(outputs.get(name))).toList(),
-        change,
         built.account(),
         null,
-        Batches.of(scanned, built.byFile(), change.segments().came(), published.isEmpty()),
+        Batches.of(scanned, built.byFile(), segments.came(), published.isEmpty()),
         Stream.concat(
                 built.drops().stream(),
                 published.stream()
                     .flatMap(
                         last ->
-                            new OverwrittenSnapshots(table, change.segments())
+                            new OverwrittenSnapshots(table, segments)
                                 .drops(last.rows(), built.table().rows()).stream()))
             .toList());
   }

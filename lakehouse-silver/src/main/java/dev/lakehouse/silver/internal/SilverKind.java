@@ -32,7 +32,7 @@ public record SilverKind(SilverTable table) implements TableKind {
         Change.segmentsOf(Maps.filterKeys(inputs, table.sources()::contains).values());
     List<String> parents =
         table.parents().stream()
-            .filter(parent -> requireNonNull(inputs.get(parent)).kind() != Change.Kind.UNCHANGED)
+            .filter(parent -> !requireNonNull(inputs.get(parent)).isUnchanged())
             .toList();
     String reason =
         segments.describe()

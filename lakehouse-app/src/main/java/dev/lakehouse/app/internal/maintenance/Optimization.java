@@ -13,6 +13,7 @@ import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Operation;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
@@ -116,7 +117,8 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
                   due.stream()
                       .noneMatch(table -> table.isEdited() && key.startsWith(table.name() + ".")));
       RunRecord record =
-          new Publisher(pipeline, transaction, started, warnings).republish(last, null, exports);
+          new Publisher(pipeline, transaction, started, warnings)
+              .republish(Operation.OPTIMIZE, last, exports);
       return new Optimization(last, Optional.of(record), skipped);
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);

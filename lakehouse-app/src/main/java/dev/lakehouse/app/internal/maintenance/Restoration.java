@@ -17,6 +17,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Operation;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.Salvage;
@@ -124,7 +125,7 @@ public final class Restoration {
             last.exports(), key -> !changed.contains(key.substring(0, key.lastIndexOf('.'))));
     RunRecord record =
         new Publisher(pipeline, transaction, started, List.copyOf(warnings))
-            .republish(last, null, exports);
+            .republish(Operation.REPAIR, last, exports);
     return new Result(Optional.of(record), rebuilt);
   }
 

@@ -15,6 +15,7 @@ import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Operation;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.TableVersion;
@@ -114,7 +115,7 @@ public final class Rollback {
       }
       RunRecord record =
           new Publisher(pipeline, transaction, started, warnings)
-              .republish(target, number, exports.stamps());
+              .republish(Operation.ROLLBACK, target, exports.stamps());
       exports.publish();
       new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, RunObserver.SILENT);
       return record;

@@ -44,7 +44,7 @@ record BuiltTable(TableRecord record, Table table, SegmentChanges segments, Lake
             file -> file.format() == Dialect.Format.XLSX || file.format() == Dialect.Format.PARQUET)
         .findFirst()
         .filter(
-            oldest -> Set.of(Revisions.FIRST, "").contains(lake.releaseOf().apply(oldest.run())))
+            oldest -> Set.of(Revisions.FIRST, "").contains(lake.history().releaseOf(oldest.run())))
         .isPresent();
   }
 

@@ -8,7 +8,6 @@ import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.Landing;
 import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -23,17 +22,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.LongFunction;
 
 /**
  * All that planning needs to know of a lake.
  *
  * @param sources as they are once the new input has landed
  * @param segments for each source, against the last published run
+ * @param history answers what lies further back
  * @param incomplete the published tables that have lost a file
  * @param superseded the published tables of which other engines see something else
  * @param now the one time of the run
- * @param releaseOf which release made a run; empty if its record is lost
  */
 public record LakeState(
     Optional<RunRecord> published,
@@ -42,11 +40,48 @@ public record LakeState(
     Set<String> incomplete,
     Set<String> superseded,
     Instant now,
-    LongFunction<String> releaseOf) {
+    History history) {
+  /**
+   * What a lake has from before its last published run. Only a table that was left behind, or that
+   * an earlier release built, needs it.
+   */
+  public interface History {
+    /** Returns a source's segments against those that it once had. */
+    SegmentChanges segmentsSince(String source, SourceRecord earlier);
+
+    /**
+     * Returns a table as a run built it, or empty if that run's record or the table's files are
+     * gone.
+     */
+    Optional<TableRecord> table(String name, long builtInRun);
+
+    /** Returns the release that made a run, or an empty text if its record is lost. */
+    String releaseOf(long run);
+  }
+
+  private record LakeHistory(Map<String, Landing> landings, Lake lake) implements History {
+    @Override
+    public SegmentChanges segmentsSince(String source, SourceRecord earlier) {
+      return requireNonNull(landings.get(source)).changesSince(Optional.of(earlier));
+    }
+
+    @Override
+    public Optional<TableRecord> table(String name, long builtInRun) {
+      return lake.runs()
+          .find(builtInRun)
+          .map(run -> run.tables().get(name))
+          .filter(table -> new TableStore(lake).find(table).isPresent());
+    }
+
+    @Override
+    public String releaseOf(long run) {
+      return lake.runs().find(run).map(RunRecord::release).orElse("");
+    }
+  }
 
   /** Takes the tables to be whole and current. */
   public static LakeState of(
-      Optional<RunRecord> published, Map<String, Landing> landings, Instant now, RunLog runs) {
+      Optional<RunRecord> published, Map<String, Landing> landings, Instant now, Lake lake) {
     return new LakeState(
         published,
         ImmutableMap.copyOf(Maps.transformValues(landings, Landing::summary)),
@@ -60,10 +95,10 @@ public record LakeState(
         Set.of(),
         Set.of(),
         now,
-        run -> runs.find(run).map(RunRecord::release).orElse(""));
+        new LakeHistory(landings, lake));
   }
 
-  /** The same, after a look at the files of the pipeline's tables. */
+  /** Returns this state after a look at the files of the pipeline's tables. */
   public LakeState inspecting(PipelineSpec pipeline, Lake lake) throws IOException {
     Set<String> lacking = new HashSet<>();
     Set<String> hidden = new HashSet<>();
@@ -78,7 +113,7 @@ public record LakeState(
       }
     }
     return new LakeState(
-        published, sources, segments, Set.copyOf(lacking), Set.copyOf(hidden), now, releaseOf);
+        published, sources, segments, Set.copyOf(lacking), Set.copyOf(hidden), now, history);
   }
 
   public LakeState lacking(List<String> tables) {
@@ -89,7 +124,7 @@ public record LakeState(
         Sets.union(incomplete, Set.copyOf(tables)),
         superseded,
         now,
-        releaseOf);
+        history);
   }
 
   /** A table or quarantine of the last published run. */

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -24,13 +25,13 @@ import java.util.Set;
  *
  * @param steps in build order
  * @param kept the tables that stay as the last published run has them
- * @param changes of every source and table
+ * @param changes by table, how each of its inputs differs from the version that it has recorded
  * @param lake what it was planned from
  */
 public record Plan(
     ImmutableList<Entry> steps,
     ImmutableMap<String, TableRecord> kept,
-    ImmutableMap<String, Change> changes,
+    ImmutableMap<String, ImmutableMap<String, Change>> changes,
     LakeState lake) {
   private static final int WIDEST_WAVE = 3;
 
@@ -82,8 +83,26 @@ public record Plan(
     return lake.sources().containsKey(name);
   }
 
-  /** Those of a source, or of the sources that a table reads itself. */
+  /**
+   * Returns the segments of a source against the last published run, or those of a table's sources
+   * against what it has recorded.
+   */
   public SegmentChanges segmentsOf(String name) {
-    return requireNonNull(changes.get(name)).segments();
+    return isSource(name)
+        ? requireNonNull(lake.segments().get(name))
+        : Change.segmentsOf(
+            Maps.filterKeys(requireNonNull(changes.get(name)), this::isSource).values());
+  }
+
+  /** Returns what the plan expects of an input. Only staging tells its files. */
+  public Change changeOf(String table, String input) {
+    return requireNonNull(requireNonNull(changes.get(table)).get(input));
+  }
+
+  /** Whether the table is made anew from all its input. */
+  public boolean builds(Table table) {
+    return steps.stream()
+        .anyMatch(
+            entry -> entry.table().equals(table) && entry.step().action() == Step.Action.BUILD);
   }
 }

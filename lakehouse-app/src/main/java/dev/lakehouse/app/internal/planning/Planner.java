@@ -6,7 +6,6 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.Externals;
-import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -32,38 +31,25 @@ public final class Planner {
 
   public static Plan plan(PipelineSpec pipeline, LakeState lake, Refresh refresh) {
     Map<String, Hashes> hashes = Hashes.of(pipeline, lake);
-    Map<String, Change> changes =
-        new HashMap<>(Maps.toMap(lake.sources().keySet(), source -> changeOf(source, lake)));
+    InputChanges changes = new InputChanges(lake);
+    ImmutableMap.Builder<String, ImmutableMap<String, Change>> inputsOf = ImmutableMap.builder();
     Map<String, Step> decided = new HashMap<>();
     for (Table table : pipeline.tables()) {
       Hashes now = requireNonNull(hashes.get(table.name()));
-      Map<String, Change> inputs =
-          Maps.toMap(table.inputs(), input -> requireNonNull(changes.get(input)));
+      ImmutableMap<String, Change> inputs = changes.of(table);
+      inputsOf.put(table.name(), inputs);
       Optional<Step> step =
           refresh.isFull() || refresh.tables().contains(table.name())
               ? build(refresh.isFull() ? "a full refresh was asked for" : "a refresh was asked for")
               : decide(pipeline, table, now, inputs, lake);
-      Change change =
-          new Change(
-              step.map(work -> work.action().change()).orElse(Change.Kind.UNCHANGED),
-              Change.segmentsOf(Maps.filterKeys(inputs, lake.sources()::containsKey).values()));
-      // A step tells only of the table's own rows, and not of those beside it.
-      boolean hasSameRows = change.kind() == Change.Kind.UNCHANGED;
-      table
-          .outputs()
-          .forEach(
-              output ->
-                  changes.put(
-                      output,
-                      hasSameRows || output.equals(table.name()) ? change : change.replaced()));
+      changes.plan(table, step);
       step.ifPresent(work -> decided.put(table.name(), work));
     }
     ImmutableList.Builder<Plan.Entry> steps = ImmutableList.builder();
     ImmutableMap.Builder<String, TableRecord> kept = ImmutableMap.builder();
     for (Table table : pipeline.tables()) {
       // An assertion may read a later table, which the clock or its code can change unhashed.
-      if (table.expectations().assertionInputs().stream()
-          .anyMatch(input -> requireNonNull(changes.get(input)).kind() != Change.Kind.UNCHANGED)) {
+      if (table.expectations().assertionInputs().stream().anyMatch(changes::changesNow)) {
         decided.putIfAbsent(table.name(), new Step(Step.Action.CHECK, EXPECTATIONS_CHANGED));
       }
       Step step = decided.get(table.name());
@@ -78,7 +64,7 @@ public final class Planner {
                 requireNonNull(hashes.get(table.name()))));
       }
     }
-    return new Plan(steps.build(), kept.buildOrThrow(), ImmutableMap.copyOf(changes), lake);
+    return new Plan(steps.build(), kept.buildOrThrow(), inputsOf.buildOrThrow(), lake);
   }
 
   /**
@@ -110,17 +96,6 @@ public final class Planner {
                     new Hashes(basis.definition(), basis.fingerprint(), basis.expectations())));
   }
 
-  private static Change changeOf(String source, LakeState lake) {
-    boolean isSame =
-        lake.published()
-            .map(run -> run.sources().get(source))
-            .map(SourceRecord::content)
-            .equals(Optional.of(requireNonNull(lake.sources().get(source)).content()));
-    return new Change(
-        isSame ? Change.Kind.UNCHANGED : Change.Kind.UPDATED,
-        requireNonNull(lake.segments().get(source)));
-  }
-
   /** Empty if the table stays as it is. */
   private static Optional<Step> decide(
       PipelineSpec pipeline, Table table, Hashes now, Map<String, Change> inputs, LakeState lake) {
@@ -134,6 +109,9 @@ public final class Planner {
     if (table.outputs().stream().anyMatch(output -> lake.last(output).isEmpty())) {
       return build("a table beside it has not been published");
     }
+    if (!last.inputs().covers(table.inputs())) {
+      return build("its record does not say which versions of its inputs it read");
+    }
     Optional<String> revision =
         Revisions.since(
             table,
@@ -142,13 +120,9 @@ public final class Planner {
     if (revision.isPresent()) {
       return Optional.of(Step.build(revision.get()).causedBy(Step.Cause.UPGRADE));
     }
-    // The fingerprint has the sources' content. A table can be built anew with the same one.
     boolean sameInput =
         last.basis().fingerprint().equals(now.fingerprint())
-            && Maps.filterKeys(inputs, input -> !lake.sources().containsKey(input))
-                .values()
-                .stream()
-                .allMatch(input -> input.kind() == Change.Kind.UNCHANGED);
+            && inputs.values().stream().allMatch(Change::isUnchanged);
     boolean isWhole = Collections.disjoint(table.outputs(), lake.incomplete());
     Externals externals = last.externals();
     Optional<String> due =

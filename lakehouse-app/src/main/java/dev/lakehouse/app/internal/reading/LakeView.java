@@ -100,7 +100,7 @@ public final class LakeView {
         .lastAttempt()
         .filter(
             last ->
-                (last.run() > run.run() || run.onlyOptimized())
+                (last.run() > run.run() || run.operation().isMaintenance())
                     && last.status() != Status.PUBLISHED)
         .map(
             last ->

@@ -6,6 +6,7 @@ import dev.lakehouse.app.internal.checking.Measures;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Revisions;
 import dev.lakehouse.core.internal.external.Externals;
+import dev.lakehouse.core.internal.lake.InputVersions;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.TableVersion;
@@ -77,6 +78,7 @@ public record Candidate(
             obstacles,
             sensitive,
             externals),
+        earlier.map(RunRecord.TableRecord::inputs).orElse(InputVersions.NONE),
         earlier.map(RunRecord.TableRecord::builtInRun).orElse(run),
         null,
         millis,

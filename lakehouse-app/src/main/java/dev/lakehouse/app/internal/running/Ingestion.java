@@ -233,7 +233,7 @@ public final class Ingestion implements AutoCloseable {
   }
 
   public LakeState state(Optional<RunRecord> published) {
-    return LakeState.of(published, landings, started, lake.runs());
+    return LakeState.of(published, landings, started, lake);
   }
 
   public SegmentReader reader() {

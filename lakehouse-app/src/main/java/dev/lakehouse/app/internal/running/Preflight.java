@@ -20,7 +20,6 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -91,9 +90,7 @@ record Preflight(List<String> problems, List<String> warnings) {
     for (Table table : pipeline.tables()) {
 
       plan.last(table.name())
-          .filter(
-              last ->
-                  requireNonNull(plan.changes().get(table.name())).kind() != Change.Kind.REPLACED)
+          .filter(last -> !plan.builds(table))
           .flatMap(TableKinds.of(table, pipeline)::caveat)
           .ifPresent(warnings::add);
     }

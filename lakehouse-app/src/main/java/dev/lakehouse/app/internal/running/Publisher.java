@@ -8,6 +8,8 @@ import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Revisions;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.InputVersions;
+import dev.lakehouse.core.internal.lake.Operation;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
@@ -26,6 +28,8 @@ import java.time.temporal.ChronoUnit;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,19 +37,25 @@ import org.jspecify.annotations.Nullable;
 public record Publisher(
     PipelineSpec pipeline, Transaction transaction, Instant started, List<String> warnings) {
 
+  /**
+   * A table that the plan neither keeps nor has a candidate for is left behind: it keeps its last
+   * record, if it has one.
+   */
   RunRecord publish(
       Plan plan, List<Candidate> candidates, GateResult gate, Map<String, String> exports)
       throws IOException {
     addAll(candidates);
     return transaction.commit(
         committed -> {
-          Map<String, TableRecord> tables =
-              Maps.toMap(
-                  pipeline.outputs(),
-                  name ->
-                      requireNonNull(committed.getOrDefault(name, plan.kept().get(name)))
-                          .atRevision(Revisions.CURRENT));
+          Map<String, TableRecord> tables = new LinkedHashMap<>();
+          for (String name : pipeline.outputs()) {
+            Optional.ofNullable(committed.getOrDefault(name, plan.kept().get(name)))
+                .map(table -> table.atRevision(Revisions.CURRENT))
+                .or(() -> plan.last(name))
+                .ifPresent(table -> tables.put(name, table));
+          }
           return record(
+              Operation.RUN,
               Status.PUBLISHED,
               pace(plan, tables),
               plan.lake().sources(),
@@ -74,6 +84,7 @@ public record Publisher(
     return transaction.commit(
         rejects ->
             record(
+                Operation.RUN,
                 Status.BLOCKED,
                 null,
                 sources,
@@ -87,19 +98,70 @@ public record Publisher(
    * Publishes the transaction's tables with the sources, and the other tables, of an {@code
    * earlier} run.
    */
-  public RunRecord republish(
-      RunRecord earlier, @Nullable Long restores, Map<String, String> exports) throws IOException {
+  public RunRecord republish(Operation operation, RunRecord earlier, Map<String, String> exports)
+      throws IOException {
     return transaction.commit(
         committed ->
-            RunRecord.withoutInput(
+            new RunRecord(
                 transaction.run(),
-                earlier,
-                restores,
-                started,
-                updated(earlier.tables(), committed),
+                earlier.pipeline(),
+                Release.VERSION,
+                operation,
+                Status.PUBLISHED,
+                operation == Operation.ROLLBACK ? earlier.run() : null,
+                started.truncatedTo(ChronoUnit.MILLIS).toString(),
+                elapsed(),
+                null,
+                Maps.transformValues(earlier.sources(), SourceRecord::idle),
+                withInputs(
+                    earlier.sources(),
+                    followingRepairs(earlier, updated(earlier.tables(), committed))),
                 exports,
+                List.of(),
                 portable(warnings),
-                Release.VERSION));
+                earlier.checks(),
+                earlier.concealment()));
+  }
+
+  /**
+   * A table that a repair has built again with the rows that it had is no change to its readers.
+   */
+  private Map<String, TableRecord> followingRepairs(
+      RunRecord earlier, Map<String, TableRecord> tables) {
+    BiFunction<String, Long, Long> follow =
+        (input, read) -> {
+          TableRecord was = earlier.tables().get(input);
+          TableRecord now = tables.get(input);
+          return was != null
+                  && now != null
+                  && was.builtInRun() == read
+                  && now.basis().repeatable()
+                  && was.externals().opaque().isEmpty()
+              ? now.builtInRun()
+              : read;
+        };
+    return Maps.transformValues(tables, table -> table.reading(table.inputs().withTables(follow)));
+  }
+
+  /** Gives each table that this run has built the versions that the run has of its inputs. */
+  private Map<String, TableRecord> withInputs(
+      Map<String, SourceRecord> sources, Map<String, TableRecord> tables) {
+    Map<String, TableRecord> all = new LinkedHashMap<>(tables);
+    for (Table writer : pipeline.tables()) {
+      List<String> inputs = writer.inputs();
+      for (String output : writer.outputs()) {
+        all.computeIfPresent(
+            output,
+            (name, table) ->
+                table.builtInRun() == transaction.run()
+                    ? table.reading(InputVersions.of(inputs, sources, tables))
+                    : table.reading(
+                        table.inputs().covers(inputs)
+                            ? table.inputs().only(inputs)
+                            : table.inputs()));
+      }
+    }
+    return all;
   }
 
   /**
@@ -120,6 +182,7 @@ public record Publisher(
     return transaction.commit(
         committed ->
             record(
+                Operation.ERASE,
                 Status.PUBLISHED,
                 null,
                 Maps.toMap(
@@ -178,6 +241,7 @@ public record Publisher(
   }
 
   private RunRecord record(
+      Operation operation,
       Status status,
       RunRecord.@Nullable Pace pace,
       Map<String, SourceRecord> sources,
@@ -189,15 +253,18 @@ public record Publisher(
         transaction.run(),
         pipeline.name(),
         Release.VERSION,
+        operation,
         status,
         null,
         started.truncatedTo(ChronoUnit.MILLIS).toString(),
         elapsed(),
         pace,
         sources,
-        Maps.toMap(
-            tables.keySet(),
-            name -> withoutSensitiveFills(name, requireNonNull(tables.get(name)), pipeline)),
+        withInputs(
+            sources,
+            Maps.toMap(
+                tables.keySet(),
+                name -> withoutSensitiveFills(name, requireNonNull(tables.get(name)), pipeline))),
         exports,
         portable(problems),
         portable(warnings),

@@ -27,13 +27,13 @@ record RunErasure(
 
   RunRecord withoutValues(RunRecord run) {
     Map<String, RunRecord.SourceRecord> renamed = new LinkedHashMap<>(run.sources());
-    sources.forEach(
-        (name, source) -> renamed.computeIfPresent(name, (any, files) -> source.renamedIn(files)));
+    renamed.replaceAll(this::renamed);
+    Map<String, TableRecord> tables = new LinkedHashMap<>(run.tables());
+    tables.replaceAll((name, table) -> table.reading(table.inputs().withSources(this::renamed)));
     if (!hasFoundAny
         && Stream.concat(run.problems().stream(), run.warnings().stream()).noneMatch(values::in)) {
-      return run.with(renamed, run.tables(), run.problems(), run.warnings(), run.checks());
+      return run.with(renamed, tables, run.problems(), run.warnings(), run.checks());
     }
-    Map<String, TableRecord> tables = new LinkedHashMap<>(run.tables());
     tables.replaceAll(
         (name, table) ->
             table.version() == null || goes.test(table) ? table.withoutValues() : table);
@@ -49,5 +49,10 @@ record RunErasure(
                         ? check
                         : new RunRecord.Check(check.table(), check.rule(), check.blocks(), ERASED))
             .toList());
+  }
+
+  private RunRecord.SourceRecord renamed(String source, RunRecord.SourceRecord files) {
+    SourceErasure erasure = sources.get(source);
+    return erasure == null ? files : erasure.renamedIn(files);
   }
 }

@@ -1,7 +1,5 @@
 package dev.lakehouse.app.internal.running;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -18,7 +16,6 @@ import dev.lakehouse.core.internal.step.SegmentReader;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.internal.table.committing.TableStore;
-import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
@@ -28,6 +25,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
@@ -57,7 +55,7 @@ public final class Stager implements StepContext {
   private final Consumer<String> warnings;
   private final Map<String, TableFiles> previous = new ConcurrentHashMap<>();
   private final Map<String, TableFiles> staged = new ConcurrentHashMap<>();
-  private final Map<String, Change> changes;
+  private final Map<String, Set<String>> merged = new ConcurrentHashMap<>();
   private final List<String> doubts = new CopyOnWriteArrayList<>();
 
   public Stager(
@@ -74,7 +72,6 @@ public final class Stager implements StepContext {
     this.lake = lake;
     this.observer = observer;
     this.warnings = warnings;
-    changes = new ConcurrentHashMap<>(plan.changes());
   }
 
   /** For some steps that do not read each other: each one's table, followed by those beside it. */
@@ -134,8 +131,27 @@ public final class Stager implements StepContext {
   }
 
   @Override
-  public Change changeOf(String name) {
-    return requireNonNull(changes.get(name));
+  public Change changeOf(String table, String input) {
+    Change planned = plan.changeOf(table, input);
+    Long read = plan.last(table).map(last -> last.inputs().tables().get(input)).orElse(null);
+    if (read == null || planned.isUnchanged() || planned.kind() == Change.Kind.UNKNOWN) {
+      return planned;
+    }
+    TableFiles after = filesOf(input);
+    Optional<TableFiles> before =
+        plan.last(input).filter(last -> last.builtInRun() == read).isEmpty()
+            ? plan.lake().history().table(input, read).map(new TableStore(lake)::read)
+            : Optional.of(input)
+                .filter(name -> !plan.lake().incomplete().contains(name))
+                .map(
+                    name ->
+                        previousFiles(name).merging(merged.getOrDefault(name, Set.of()), after));
+    return before.map(files -> planned.between(files, after)).orElse(planned);
+  }
+
+  @Override
+  public SegmentChanges segmentsOf(String table) {
+    return plan.segmentsOf(table);
   }
 
   @Override
@@ -159,15 +175,6 @@ public final class Stager implements StepContext {
   public TableFiles previousFiles(String table) {
     return previous.computeIfAbsent(
         table, name -> new TableStore(lake).read(plan.last(name).orElseThrow()));
-  }
-
-  @Override
-  public Optional<FileChange> fileChangeOf(String name) {
-    return plan.isSource(name)
-            || plan.last(name).isEmpty()
-            || plan.lake().incomplete().contains(name)
-        ? Optional.empty()
-        : FileChange.between(previousFiles(name), filesOf(name));
   }
 
   @Override
@@ -216,7 +223,7 @@ public final class Stager implements StepContext {
       SparkListener progress = reportingTo(activity);
       spark().sparkContext().addSparkListener(progress);
       try {
-        candidates = new StepWork(engine, plan, this, changes).candidates(entry);
+        candidates = new StepWork(engine, plan, this).candidates(entry);
       } finally {
         spark().sparkContext().removeSparkListener(progress);
       }
@@ -225,6 +232,7 @@ public final class Stager implements StepContext {
     }
     for (Candidate candidate : candidates) {
       staged.put(candidate.name(), candidate.staged().all());
+      merged.put(candidate.name(), candidate.staged().merged());
       // An update says it only when the table has doubled its files, so that a watch does not
       // repeat it.
       if (action == Step.Action.BUILD || filesPassPowerOfTwo(candidate.name())) {
@@ -268,7 +276,10 @@ public final class Stager implements StepContext {
       case UPDATE ->
           inputs.stream()
               .mapToLong(
-                  input -> entry.kind().mayReadAll() ? bytesOf(input) : changeOf(input).bytes())
+                  input ->
+                      entry.kind().mayReadAll()
+                          ? bytesOf(input)
+                          : plan.changeOf(entry.table().name(), input).bytes())
               .sum();
       case CHECK -> 0;
       case ARRANGE -> previousFiles(entry.table().name()).bytes();

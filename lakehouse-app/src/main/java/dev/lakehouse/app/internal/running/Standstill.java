@@ -22,7 +22,7 @@ public final class Standstill {
     }
     RunRecord last = found.get();
     // A run of optimize does not settle the blocked or failed run before it.
-    RunRecord attempt = last.onlyOptimized() ? runs.lastAttempt().orElseThrow() : last;
+    RunRecord attempt = last.operation().isMaintenance() ? runs.lastAttempt().orElseThrow() : last;
     if (attempt.status() != RunRecord.Status.PUBLISHED) {
       return Optional.of("run " + attempt.run() + " did not publish");
     }

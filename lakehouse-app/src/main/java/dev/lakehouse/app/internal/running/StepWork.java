@@ -15,28 +15,21 @@ import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlExternals;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
-import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.step.TableBuilder;
-import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.layout.SameRows;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Does one step of a plan, and describes what it has staged for the run log.
- *
- * @param changes gets the change of the step's table, for the steps that read it
- */
-record StepWork(Engine engine, Plan plan, Stager stager, Map<String, Change> changes) {
+/** Does one step of a plan, and describes what it has staged for the run log. */
+record StepWork(Engine engine, Plan plan, Stager stager) {
   /** The step's table, followed by those beside it. */
   List<Candidate> candidates(Plan.Entry entry) throws IOException, SqlProblem {
     Stopwatch time = Stopwatch.createStarted();
@@ -44,7 +37,7 @@ record StepWork(Engine engine, Plan plan, Stager stager, Map<String, Change> cha
     boolean keepsRows = entry.step().action().keepsRows();
     TableBuilder builder = engine.builder(table);
     StepResult result = keepsRows ? sameRows(table) : builder.stage(entry.step(), stager);
-    changes.put(table.name(), result.change());
+
     List<StagedTable> outputs =
         entry.step().mayGiveSameRows() && !table.traced() && result.window() == null
             ? withoutSameRows(table, result)
@@ -77,24 +70,15 @@ record StepWork(Engine engine, Plan plan, Stager stager, Map<String, Change> cha
     return candidates;
   }
 
-  /**
-   * Keeps the published files where they have the same rows, and tells readers if that is all of
-   * them.
-   */
+  /** Keeps the published files where they have the same rows, so that readers see no change. */
   private List<StagedTable> withoutSameRows(Table table, StepResult result) throws IOException {
     List<StagedTable> outputs = new ArrayList<>();
     for (String name : table.outputs()) {
       StagedTable built = result.outputs().get(outputs.size());
-      StagedTable rows =
+      outputs.add(
           Table.isInternal(name)
               ? built
-              : SameRows.kept(stager.previousFiles(name), built, table.keepsItsOwnOrder());
-      if (FileChange.between(stager.previousFiles(name), rows.all())
-          .filter(FileChange::isEmpty)
-          .isPresent()) {
-        changes.put(name, new Change(Change.Kind.UNCHANGED, result.change().segments()));
-      }
-      outputs.add(rows);
+              : SameRows.kept(stager.previousFiles(name), built, table.keepsItsOwnOrder()));
     }
     return outputs;
   }
@@ -114,7 +98,7 @@ record StepWork(Engine engine, Plan plan, Stager stager, Map<String, Change> cha
                   stager.staging().resolve(name)));
     }
     TableRecord last = plan.last(table.name()).orElseThrow();
-    return new StepResult(outputs, stager.changeOf(table.name()), last.account(), last.window());
+    return new StepResult(outputs, last.account(), last.window());
   }
 
   /** A step that builds on the published rows keeps their time and their code. */

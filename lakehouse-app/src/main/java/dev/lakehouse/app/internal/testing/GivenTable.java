@@ -118,7 +118,7 @@ record GivenTable(String name, String layer, StructType schema, List<ObjectNode>
                   name)
               .showing(schema.size());
     }
-    return new StepResult(List.of(staged), context.changeOf(name), null, null);
+    return new StepResult(List.of(staged), null, null);
   }
 
   private InternalRow rowAt(int index) {

@@ -183,7 +183,7 @@ class GateTest {
         Map.of(
             "t",
             new TableRecord(
-                null, null, 1, null, 0, 0, 0, 0, null, null, FIGURES.measures().newest()));
+                null, null, null, 1, null, 0, 0, 0, 0, null, null, FIGURES.measures().newest()));
 
     assertThat(GATE.judgeKept(List.of(table), kept).passes()).isTrue();
     assertThat(new Gate(NOW.plusSeconds(7200)).judgeKept(List.of(table), kept).objections())

@@ -1,100 +1,70 @@
 package dev.lakehouse.app.internal.planning;
 
-import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.Externals;
+import dev.lakehouse.core.internal.lake.InputVersions;
 import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
-import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.step.Segment;
-import dev.lakehouse.core.internal.step.SegmentChanges;
-import dev.lakehouse.core.testing.TestFiles;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Plans from values: no lake, no input files and no Spark. */
-class PlannerTest {
-  private static final String YAML =
-      """
-      pipeline: shop
-      bronze:
-        raw: { files: data }
-        other: { files: other }
-      silver:
-        sales:
-          from: raw
-          columns: { id: string, at: timestamp, price: { type: double, min: 0 } }
-          expect: { min_rows: 1 }
-        items:
-          from: other
-          columns: { id: string, price: { type: double, max: 9 } }
-          key: id
-      gold:
-        hourly:
-          from: sales
-          window: { time: at, size: 1h, watermark: 1h }
-          aggregates: { n: count(*) }
-        both: { sql: select count(*) n from sales join items using (id) }
-        top: { sql: select n from both order by n }
-        lines: { sql: select count(*) n from raw }
-      """;
+class PlannerTest extends PlannedLake {
+  @Test
+  void aTableThatWasLeftBehindGoesOnFromTheSegmentsThatItRecorded() {
+    behind =
+        tables ->
+            Map.of(
+                "items",
+                tables
+                    .get("items")
+                    .reading(new InputVersions(Map.of("other", source("a1")), Map.of())));
+    assertThat(steps(plan(false)))
+        .containsOnlyKeys("items", "both", "top")
+        .containsEntry("items", "UPDATE: 1 file to add");
 
-  /** A letter names a file, and a digit is the run that landed it. */
-  private record File(String name, long run, String sha256, long bytes, long records)
-      implements Segment {
-    @Override
-    public String source() {
-      return "raw";
-    }
-
-    @Override
-    public long number() {
-      return run;
-    }
-
-    @Override
-    public Instant landed() {
-      return Instant.EPOCH;
-    }
-
-    @Override
-    public Map<String, String> constants() {
-      return Map.of();
-    }
+    files.put("other", "a1 b2 c3");
+    assertThat(steps(plan(false))).containsEntry("items", "UPDATE: 2 files to add");
   }
 
-  @TempDir Path folder;
-  private String published = YAML;
-  private String yaml = YAML;
-  private final Map<String, String> files = new HashMap<>(Map.of("raw", "a1 b2", "other", "a1 b2"));
-  private Set<String> incomplete = Set.of();
-  private Set<String> superseded = Set.of();
-  private RowAccount account = RowAccount.NONE;
-  private boolean repeatable = true;
-  private boolean known = true;
-  private Map<String, String> obstacles;
-  private int revision = Revisions.CURRENT;
-  private final Map<String, Externals> externals = new HashMap<>();
-  private Instant now = Instant.parse("2025-03-01T23:00:00Z");
+  @Test
+  void aReaderThatWasLeftBehindIsUpdatedUnlessTheVersionThatItReadIsGone() {
+    obstacles = Map.of("sales", "");
+    behind =
+        tables ->
+            Map.of(
+                "hourly",
+                    tables.get("hourly").reading(new InputVersions(Map.of(), Map.of("sales", 1L))),
+                "both",
+                    tables
+                        .get("both")
+                        .reading(new InputVersions(Map.of(), Map.of("sales", 1L, "items", 2L))));
+    Plan gone = plan(false);
+    assertThat(gone.published().orElseThrow().staleTables())
+        .isEqualTo(
+            Map.of("hourly", List.of("sales"), "both", List.of("sales"), "top", List.of("both")));
+    assertThat(steps(gone))
+        .containsEntry("hourly", "BUILD: the version of sales that it has counted is gone")
+        .containsEntry(
+            "both", "BUILD: its input changes: sales, and the version that it read is gone");
+
+    earlierSales =
+        gone.last("sales")
+            .map(sales -> sales.reading(new InputVersions(Map.of("raw", source("a1")), Map.of())));
+    files.put("raw", "a1 b2 c3");
+    assertThat(steps(plan(false)))
+        .containsEntry("sales", "UPDATE: 1 file to add")
+        .containsEntry("hourly", "UPDATE: 2 files to add")
+        .containsEntry("both", "UPDATE: its input changes: sales");
+  }
 
   @Test
   void aNewLakeBuildsEverythingAndAnUnchangedOneNothing() {
@@ -306,120 +276,5 @@ class PlannerTest {
 
     yaml = YAML.substring(0, YAML.indexOf("  lines:"));
     assertThat(plan(false).dropped()).containsExactly("lines");
-  }
-
-  private static Map<String, String> steps(Plan plan) {
-    return plan.steps().stream()
-        .collect(
-            toImmutableMap(
-                entry -> entry.table().name(),
-                entry -> entry.step().action() + ": " + entry.step().reason()));
-  }
-
-  private Plan plan(boolean fullRefresh) {
-    Map<String, SourceRecord> sources = Maps.toMap(files.keySet(), source -> source("a1 b2"));
-    Plan first =
-        Planner.plan(
-            pipeline(published),
-            new LakeState(
-                Optional.empty(),
-                sources,
-                Maps.toMap(files.keySet(), source -> changes("a1 b2")),
-                Set.of(),
-                Set.of(),
-                now,
-                run -> "0.2.0"),
-            Refresh.NONE);
-    Map<String, TableRecord> tables = new HashMap<>();
-    first
-        .steps()
-        .forEach(step -> step.table().outputs().forEach(name -> tables.put(name, record(step))));
-    RunRecord run =
-        new RunRecord(
-            2,
-            "shop",
-            "",
-            RunRecord.Status.PUBLISHED,
-            null,
-            "",
-            0,
-            null,
-            sources,
-            tables,
-            Map.of(),
-            List.of(),
-            List.of(),
-            List.of(),
-            null);
-    return Planner.plan(
-        pipeline(yaml), state(Optional.of(run)), fullRefresh ? Refresh.FULL : Refresh.NONE);
-  }
-
-  private TableRecord record(Plan.Entry step) {
-    Hashes hashes = step.hashes();
-    Table table = step.table();
-    RunRecord.Basis basis =
-        new RunRecord.Basis(
-            hashes.definition(),
-            hashes.fingerprint(),
-            hashes.expectations(),
-            repeatable,
-            table.storage().layout().arrangement(),
-            table.traced(),
-            revision,
-            obstacles,
-            null,
-            externals.get(table.name()));
-    return new TableRecord(
-        null,
-        basis,
-        2,
-        null,
-        0,
-        0,
-        0,
-        0,
-        table.withContract().isPresent() ? account : null,
-        null,
-        Map.of());
-  }
-
-  private LakeState state(Optional<RunRecord> last) {
-    return new LakeState(
-        last,
-        Maps.transformValues(files, PlannerTest::source),
-        Maps.transformValues(files, this::changes),
-        incomplete,
-        superseded,
-        now,
-        run -> "0.2.0");
-  }
-
-  private static SourceRecord source(String content) {
-    return new SourceRecord(0, 0, "", content, List.of(), Map.of(), 0);
-  }
-
-  private SegmentChanges changes(String now) {
-    List<Segment> before = segments("a1 b2");
-    List<Segment> current = segments(now);
-    return new SegmentChanges(
-        current,
-        current.stream().filter(before::contains).toList(),
-        current.stream().filter(file -> !before.contains(file)).toList(),
-        before.stream().filter(file -> !current.contains(file)).toList(),
-        known);
-  }
-
-  private static List<Segment> segments(String names) {
-    return Stream.of(names.split(" "))
-        .<Segment>map(
-            name -> new File(name.substring(0, 1), Long.parseLong(name.substring(1)), name, 1, 1))
-        .toList();
-  }
-
-  private PipelineSpec pipeline(String text) {
-    PipelineFile file = TestFiles.pipeline(folder, text);
-    file.inspect().throwIfAnyMistake();
-    return file.pipeline();
   }
 }

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.migration.UpgradeModule;
 import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.store.StoreFiles;
 import dev.lakehouse.core.internal.text.Words;
@@ -23,6 +24,7 @@ import java.util.Optional;
 public final class Documents {
   private static final ObjectMapper JSON =
       new ObjectMapper()
+          .registerModule(UpgradeModule.create())
           .setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
           .setDefaultPropertyInclusion(
               JsonInclude.Value.construct(JsonInclude.Include.NON_NULL, JsonInclude.Include.ALWAYS))

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Where things are in a lake. No file in a lake holds an absolute path. */
 public final class Lake {
   /** Raised by a release that changes what is stored in a way that earlier ones cannot read. */
-  public static final int FORMAT_VERSION = 2;
+  public static final int FORMAT_VERSION = 3;
 
   /** The page that is written into a lake, unless the user names another place. */
   public static final String REPORT = "report.html";
@@ -244,8 +244,8 @@ public final class Lake {
   }
 
   /**
-   * Makes the folder a lake of the present format, before anything of that format is written.
-   * Whatever format 1 holds is valid in format 2, so a kill cannot leave a lake between the two.
+   * Makes the folder a lake of the present format, before anything of that format is written. Older
+   * documents are upgraded as they are read, so a kill cannot leave a lake between two formats.
    */
   public void mark() throws IOException {
     if (!exists()) {

@@ -72,7 +72,7 @@ public final class RunLog {
         .map(SparedDocument::read);
   }
 
-  /** The same for a lake that may be damaged: the records of which either copy is left. */
+  /** For a lake that may be damaged: returns the records of which either copy is left. */
   public Stream<RunRecord> survivors() {
     return numbersNewestFirst().stream()
         .map(run -> document(run).surviving())
@@ -102,7 +102,7 @@ public final class RunLog {
 
   /** The last run that was to change rows, however it ended. */
   public Optional<RunRecord> lastAttempt() {
-    return newestFirst().filter(record -> !record.onlyOptimized()).findFirst();
+    return newestFirst().filter(record -> !record.operation().isMaintenance()).findFirst();
   }
 
   public void add(RunRecord record) throws IOException {

@@ -5,15 +5,21 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonValue;
+import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.Externals;
+import dev.lakehouse.core.internal.migration.Upgrade;
+import dev.lakehouse.core.internal.migration.Upgraded;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,10 +33,12 @@ import org.jspecify.annotations.Nullable;
  * @param checks the expectations of its tables, from the run that last checked each
  * @param concealment that of the pipeline as it was then, if it had sensitive columns
  */
+@Upgraded(Upgrade.RUN_RECORD)
 public record RunRecord(
     long run,
     String pipeline,
     String release,
+    Operation operation,
     Status status,
     @Nullable Long restores,
     String started,
@@ -47,7 +55,8 @@ public record RunRecord(
     // A record need not have any.
     checks = requireNonNullElse(checks, List.of());
     checkArgument(
-        Stream.of(pipeline, status, started, sources, tables, exports, problems, warnings)
+        Stream.of(
+                pipeline, operation, status, started, sources, tables, exports, problems, warnings)
             .allMatch(Objects::nonNull),
         "a part of the record is missing");
   }
@@ -71,6 +80,7 @@ public record RunRecord(
         run,
         pipeline,
         release,
+        Operation.RUN,
         Status.FAILED,
         null,
         started.truncatedTo(ChronoUnit.MILLIS).toString(),
@@ -111,34 +121,6 @@ public record RunRecord(
    */
   public record Pace(long rows, long rowsPerSecond, long quarantined) {}
 
-  /** A published run that has just ended, and that has the sources of an {@code earlier} one. */
-  public static RunRecord withoutInput(
-      long run,
-      RunRecord earlier,
-      @Nullable Long restores,
-      Instant started,
-      Map<String, TableRecord> tables,
-      Map<String, String> exports,
-      List<String> warnings,
-      String release) {
-    return new RunRecord(
-        run,
-        earlier.pipeline(),
-        release,
-        Status.PUBLISHED,
-        restores,
-        started.truncatedTo(ChronoUnit.MILLIS).toString(),
-        Duration.between(started, Instant.now()).toMillis(),
-        null,
-        Maps.transformValues(earlier.sources(), SourceRecord::idle),
-        tables,
-        exports,
-        List.of(),
-        warnings,
-        earlier.checks(),
-        earlier.concealment());
-  }
-
   /**
    * Whether the table itself missed a blocking rule, and was not just held back with the others.
    */
@@ -147,7 +129,7 @@ public record RunRecord(
         .anyMatch(check -> check.table().equals(table) && check.blocks() && check.miss() != null);
   }
 
-  /** The same run, with other accounts of what it had and found. */
+  /** Returns this run with other accounts of what it had and found. */
   public RunRecord with(
       Map<String, SourceRecord> itsSources,
       Map<String, TableRecord> itsTables,
@@ -158,6 +140,7 @@ public record RunRecord(
         run,
         pipeline,
         release,
+        operation,
         status,
         restores,
         started,
@@ -177,16 +160,42 @@ public record RunRecord(
   }
 
   /**
-   * Whether it took in no input and no edit, as {@code optimize}, {@code repair} and {@code erase}
-   * do.
+   * Returns the tables that were left behind, each with the inputs that have moved on since it was
+   * made, or that are stale themselves.
    */
-  public boolean onlyOptimized() {
-    return status == Status.PUBLISHED && pace == null && restores == null;
+  public Map<String, List<String>> staleTables() {
+    Set<String> moved = new HashSet<>();
+    Map<String, List<String>> stale = new LinkedHashMap<>();
+    // A table comes after those that it reads, unless the pipeline was edited while it was stale.
+    do {
+      tables.forEach((name, record) -> stale.put(name, movedInputs(record.inputs(), moved)));
+    } while (moved.addAll(Maps.filterValues(stale, inputs -> !inputs.isEmpty()).keySet()));
+    return ImmutableMap.copyOf(Maps.filterKeys(stale, moved::contains));
+  }
+
+  private List<String> movedInputs(InputVersions read, Set<String> staleTables) {
+    return Stream.concat(
+            read.sources().entrySet().stream()
+                .filter(
+                    source ->
+                        sources.containsKey(source.getKey())
+                            && !sources
+                                .get(source.getKey())
+                                .content()
+                                .equals(source.getValue().content())),
+            read.tables().entrySet().stream()
+                .filter(
+                    input ->
+                        staleTables.contains(input.getKey())
+                            || (tables.containsKey(input.getKey())
+                                && tables.get(input.getKey()).builtInRun() != input.getValue())))
+        .map(Map.Entry::getKey)
+        .toList();
   }
 
   /** Whether it took records out of bronze, and so the earlier versions out of their tables. */
   public boolean wasErasure() {
-    return onlyOptimized() && erased() > 0;
+    return operation == Operation.ERASE && erased() > 0;
   }
 
   public Instant ended() {
@@ -209,12 +218,12 @@ public record RunRecord(
       List<String> landed,
       Map<String, String> skipped,
       @JsonInclude(JsonInclude.Include.NON_DEFAULT) long erased) {
-    /** The same files, in a run that did not look at the input. */
+    /** Returns these files for a run that did not look at the input. */
     public SourceRecord idle() {
       return erasing(0);
     }
 
-    /** The same files, in a run that has erased so many of their records. */
+    /** Returns these files for a run that has erased so many of their records. */
     public SourceRecord erasing(long records) {
       return new SourceRecord(files, bytes, landings, content, List.of(), Map.of(), records);
     }
@@ -224,7 +233,8 @@ public record RunRecord(
    * A table after the run.
    *
    * @param version null if the table was built but not committed
-   * @param builtInRun an earlier run if this one had no reason to change the table's rows
+   * @param builtInRun an earlier run if this one had no reason to change the table's rows. Two
+   *     versions with the same one have the same rows
    * @param optimizedInRun the run that last wrote the table, if that was one of {@code optimize}
    * @param account for a silver table, where its records went
    * @param newest the latest time in each column that {@code max_age} names, so that its age is
@@ -233,6 +243,7 @@ public record RunRecord(
   public record TableRecord(
       @Nullable TableVersion version,
       Basis basis,
+      InputVersions inputs,
       long builtInRun,
       @Nullable Long optimizedInRun,
       long millis,
@@ -242,17 +253,25 @@ public record RunRecord(
       @Nullable RowAccount account,
       @Nullable WindowAccount window,
       Map<String, String> newest) {
+    public TableRecord {
+      inputs = requireNonNullElse(inputs, InputVersions.NONE);
+    }
+
     public TableRecord at(TableVersion other) {
-      return copy(other, basis, account);
+      return copy(other, basis, inputs, account);
+    }
+
+    public TableRecord reading(InputVersions others) {
+      return copy(version, basis, others, account);
     }
 
     public TableRecord with(RowAccount other) {
-      return copy(version, basis, other);
+      return copy(version, basis, inputs, other);
     }
 
     /** For a table that none of the changes of meaning up to this one has touched. */
     public TableRecord atRevision(int revision) {
-      return copy(version, basis.with(basis.arrangement(), revision), account);
+      return copy(version, basis.with(basis.arrangement(), revision), inputs, account);
     }
 
     public Externals externals() {
@@ -264,6 +283,7 @@ public record RunRecord(
       return new TableRecord(
           version,
           basis,
+          inputs,
           builtInRun,
           optimizedInRun,
           millis,
@@ -276,10 +296,14 @@ public record RunRecord(
     }
 
     private TableRecord copy(
-        @Nullable TableVersion itsVersion, Basis itsBasis, @Nullable RowAccount itsAccount) {
+        @Nullable TableVersion itsVersion,
+        Basis itsBasis,
+        InputVersions itsInputs,
+        @Nullable RowAccount itsAccount) {
       return new TableRecord(
           itsVersion,
           itsBasis,
+          itsInputs,
           builtInRun,
           optimizedInRun,
           millis,
@@ -291,12 +315,13 @@ public record RunRecord(
           newest);
     }
 
-    /** The same rows in other files. */
+    /** Returns the record of these rows in other files. */
     public TableRecord optimized(
         long run, TableVersion other, long newFiles, long newBytes, String arrangement) {
       return new TableRecord(
           other,
           basis.with(arrangement, basis.revision()),
+          inputs,
           builtInRun,
           run,
           millis,

@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.step;
 
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -23,10 +22,11 @@ public interface StepContext {
 
   SegmentReader bronze();
 
-  /**
-   * What a source or table does in this run. Until a table is staged, that is what the plan says.
-   */
-  Change changeOf(String name);
+  /** How one of a table's inputs differs from the version that the table has recorded. */
+  Change changeOf(String table, String input);
+
+  /** The segments of a table's sources, against those that it has recorded. */
+  SegmentChanges segmentsOf(String table);
 
   /** A source, or a table as this run would publish it. */
   Dataset<Row> read(String name);
@@ -38,12 +38,6 @@ public interface StepContext {
   Optional<TableRecord> previous(String table);
 
   TableFiles previousFiles(String table);
-
-  /**
-   * What this run does to a table's files. Empty for a source, or if the published ones are of no
-   * use.
-   */
-  Optional<FileChange> fileChangeOf(String name);
 
   void warn(String message);
 

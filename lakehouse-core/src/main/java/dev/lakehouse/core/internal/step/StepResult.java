@@ -15,17 +15,14 @@ import org.jspecify.annotations.Nullable;
  */
 public record StepResult(
     List<StagedTable> outputs,
-    Change change,
     @Nullable RowAccount account,
     @Nullable WindowAccount window,
     List<Batch> batches,
     List<Drop> drops) {
   public StepResult(
-      List<StagedTable> outputs,
-      Change change,
-      @Nullable RowAccount account,
-      @Nullable WindowAccount window) {
-    this(outputs, change, account, window, List.of(), List.of());
+      List<StagedTable> outputs, @Nullable RowAccount account, @Nullable WindowAccount window) {
+
+    this(outputs, account, window, List.of(), List.of());
   }
 
   /**

@@ -41,10 +41,10 @@ class LakeTest {
     try (Workspace workspace = Workspace.open(Lake.at(folder))) {
       workspace.lake().mark();
     }
-    assertThat(folder.resolve("lake.json")).content().contains("\"format_version\" : 2");
+    assertThat(folder.resolve("lake.json")).content().contains("\"format_version\" : 3");
 
-    TestFiles.write(folder.resolve("lake.json"), "{\"format_version\": 3}");
-    assertThatThrownBy(() -> Lake.at(folder)).hasMessageContaining("has format version 3");
+    TestFiles.write(folder.resolve("lake.json"), "{\"format_version\": 4}");
+    assertThatThrownBy(() -> Lake.at(folder)).hasMessageContaining("has format version 4");
   }
 
   @Test

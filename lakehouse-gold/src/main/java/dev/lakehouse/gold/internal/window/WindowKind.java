@@ -9,6 +9,8 @@ import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.SparkRows;
@@ -21,8 +23,12 @@ import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.step.TableKind;
 import dev.lakehouse.core.internal.step.Trace;
+import dev.lakehouse.core.internal.table.files.FileChange;
+import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
@@ -31,6 +37,7 @@ import java.util.function.Predicate;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +48,9 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
   @Override
   public Step plan(TableRecord previous, Map<String, Change> inputs) {
     Change input = requireNonNull(inputs.get(table.from()));
+    if (input.kind() == Change.Kind.UNKNOWN) {
+      return Step.build("the version of " + table.from() + " that it has counted is gone");
+    }
     if (!input.segments().went().isEmpty()) {
       return Step.build("a file whose rows it has counted was changed or retracted");
     }
@@ -105,16 +115,23 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
     @Override
     public StepResult stage(Step step, StepContext context) throws IOException {
       Optional<WindowAccount> last = context.previous(table.name()).map(TableRecord::window);
+      Optional<Change.Versions> versions =
+          step.action() == Step.Action.UPDATE
+              ? context.changeOf(table.name(), table.from()).versions()
+              : Optional.empty();
+      Optional<TableFiles> added =
+          versions.isPresent() ? addedRows(versions.get(), context) : Optional.empty();
       Optional<WindowBuild.Committed> base =
-          last.filter(any -> step.action() == Step.Action.UPDATE)
-              .map(account -> committed(account, context));
+          added.map(any -> committed(versions.orElseThrow().before(), last.orElseThrow(), context));
       if (base.isEmpty()
           && last.filter(account -> account.late() > 0 || !table.showsOpen()).isPresent()) {
         context.warn(
             "Table "
                 + quote(table.name())
                 + " is built anew, because "
-                + step.reason()
+                + (step.action() == Step.Action.UPDATE
+                    ? "the rows that it has counted cannot be told from the new ones"
+                    : step.reason())
                 + ". Its late rows now count, and closed windows can change.");
       }
       if (stream == null) {
@@ -128,11 +145,8 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
       TableFiles input = context.filesOf(table.from());
       WindowBuild.Result built =
           new WindowBuild(stream, base, context.staging(), context::warn)
-              .stage(
-                  base.isPresent() ? context.changeOf(table.from()).added().orElseThrow() : input,
-                  input.rows(),
-                  context.now());
-      return new StepResult(built.tables(), context.changeOf(table.name()), null, built.account());
+              .stage(added.orElse(input), input.rows(), context.now());
+      return new StepResult(built.tables(), null, built.account());
     }
 
     /**
@@ -174,9 +188,41 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
       }
     }
 
-    private WindowBuild.Committed committed(WindowAccount account, StepContext context) {
+    /**
+     * Returns the rows that the input has gained, or empty if it has lost any. While the table was
+     * left behind, rows that it has counted may have moved to other files.
+     */
+    private Optional<TableFiles> addedRows(Change.Versions input, StepContext context)
+        throws IOException {
+      StructType columns = RecordColumns.withTrace(input.after().schema());
+      Optional<FileChange> files =
+          FileChange.between(input.before().as(columns), input.after().as(columns));
+      if (files.isEmpty() || files.get().removed().files().isEmpty()) {
+        return files.map(FileChange::added);
+      }
+      if (RowMatching.obstacle(columns).isPresent()) {
+        return Optional.empty();
+      }
+      SparkSession spark = context.spark();
+      StagedTable rows =
+          new TableSink(
+                  spark,
+                  columns,
+                  Storage.plain(TableFormat.PARQUET),
+                  context.staging().resolve("_added").resolve(table.name()))
+              .stage(
+                  RowMatching.subtract(
+                      SparkTable.read(spark, files.get().added()),
+                      SparkTable.read(spark, files.get().removed())),
+                  table.name());
+      return Optional.of(rows.files())
+          .filter(any -> rows.rows() == input.after().rows() - input.before().rows());
+    }
+
+    private WindowBuild.Committed committed(
+        TableFiles source, WindowAccount account, StepContext context) {
       return new WindowBuild.Committed(
-          context.previousFiles(table.from()),
+          source,
           context.previousFiles(table.name()),
           context.previousFiles(table.late()),
           context.previousFiles(table.setAside()),

@@ -18,6 +18,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 
@@ -101,6 +102,19 @@ public record TableFiles(
   /** All but the files of these {@link DataFile#name names}. */
   public TableFiles without(Set<String> names) {
     return with(files.stream().filter(file -> !names.contains(file.name())).toList());
+  }
+
+  /**
+   * Returns these rows in the files that a later version has them in, as far as its {@link
+   * StagedTable#merged} tells.
+   */
+  public TableFiles merging(Set<String> merged, TableFiles later) {
+    return with(
+        Stream.concat(
+                without(merged).files().stream(),
+                later.only(merged).files().stream()
+                    .map(file -> file.at(later.locate(file).toUri().getPath())))
+            .toList());
   }
 
   public long bytes() {

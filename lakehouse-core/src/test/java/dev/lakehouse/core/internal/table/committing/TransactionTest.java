@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.lake.InputVersions;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Operation;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.TableVersion;
@@ -156,7 +158,8 @@ class TransactionTest {
   }
 
   private static TableRecord describe(TableVersion version, long run, long rows) {
-    return new TableRecord(version, BASIS, run, null, 0, rows, 1, 4, null, null, Map.of());
+    return new TableRecord(
+        version, BASIS, InputVersions.NONE, run, null, 0, rows, 1, 4, null, null, Map.of());
   }
 
   private static RunRecord record(long run, Map<String, TableRecord> tables) {
@@ -164,6 +167,7 @@ class TransactionTest {
         run,
         "p",
         "",
+        Operation.RUN,
         RunRecord.Status.PUBLISHED,
         null,
         Instant.EPOCH.toString(),
