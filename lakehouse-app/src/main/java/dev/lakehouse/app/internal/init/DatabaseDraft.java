@@ -3,8 +3,8 @@ package dev.lakehouse.app.internal.init;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.base.Strings;
-import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
+import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Catalog;
 import dev.lakehouse.core.internal.database.Connections;
@@ -12,16 +12,15 @@ import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.database.JdbcColumn;
 import dev.lakehouse.core.internal.database.TableName;
 import dev.lakehouse.core.internal.database.Unreachable;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
@@ -62,7 +61,8 @@ public final class DatabaseDraft {
                   ? new TableName(Optional.empty(), table.name())
                   : table,
               catalog.columnsOf(table),
-              catalog.keyOf(table));
+              catalog.keyOf(table),
+              catalog.zeroFilledIn(table));
         } catch (SQLException refused) {
           connection.rollback(before);
           draft.warnings.add(
@@ -109,18 +109,14 @@ public final class DatabaseDraft {
         .formatted(name, bronze, silver);
   }
 
-  private void add(TableName table, List<JdbcColumn> columns, List<String> key) {
+  private void add(
+      TableName table, List<JdbcColumn> columns, List<String> key, Set<String> zeroFilled) {
     if (columns.isEmpty()) {
       warnings.add("Table " + quote(table.toString()) + " is left out: it has no columns.");
       return;
     }
     tables++;
-    String own =
-        names.take(
-            SafeNames.of(table.toString(), "data"),
-            taken ->
-                List.of(
-                    "raw_" + taken, SilverTable.quarantineOf(taken), SilverTable.historyOf(taken)));
+    String own = names.takeTable(table.toString());
     bronze.append(
         "  raw_"
             + own
@@ -139,61 +135,40 @@ public final class DatabaseDraft {
         .ifPresent(
             column -> bronze.append("      # cursor: " + YamlText.value(column.name()) + "\n"));
 
-    silver.append("  " + own + ":\n    from: raw_" + own + "\n    columns:\n");
     SafeNames taken = new SafeNames();
+    List<DraftColumn> drafted = new ArrayList<>();
     Map<String, String> named = new HashMap<>();
     for (JdbcColumn column : columns) {
-      String safe = taken.take(SafeNames.of(column.name(), "column"));
-      named.put(column.name(), safe);
-      // A key cannot be binary, and its Base64 tells rows apart as well.
-      String type =
-          column.kind() == JdbcColumn.Kind.BYTES && key.contains(column.name())
-              ? "string"
-              : column.type();
-      Map<String, Object> keys = new LinkedHashMap<>(Map.of("type", type));
-      if (!safe.equals(column.name())) {
-        keys.put("from", column.name());
-      }
-      if (column.kind() == JdbcColumn.Kind.TEXT) {
-        keys.put("trim", false);
-      }
-      silver.append(
-          "      "
-              + safe
-              + ": "
-              + (keys.size() == 1 ? type : YamlText.value(keys))
-              + remarkOn(column)
-              + "\n");
-    }
-    for (JdbcColumn column : columns) {
-      if (column.hasNanoseconds()) {
-        String whole = taken.take(named.get(column.name()) + "_text");
-        named.put(column.name(), whole);
-        silver.append(
-            "      "
-                + whole
-                + ": "
-                + YamlText.value(ImmutableMap.of("type", "string", "from", column.name()))
-                + "  # a timestamp keeps only six decimals\n");
+      String from = column.name();
+      for (DraftColumn one :
+          DraftColumn.declared(
+              SafeNames.of(from, "column"),
+              from,
+              typeOf(column),
+              key.contains(from),
+              /* isCategory= */ false,
+              taken)) {
+        drafted.add(zeroFilled.contains(from) ? one.with(one.typing().with("exact", false)) : one);
+        // A time with nine decimals is told apart only by its text, which comes last.
+        named.put(from, one.name());
       }
     }
+    silver.append(
+        "  " + own + ":\n    from: raw_" + own + "\n" + DraftColumn.yaml(drafted, drafted));
     if (!key.isEmpty()) {
       silver.append(
           "    key: "
               + YamlText.value(Lists.transform(key, column -> named.getOrDefault(column, column)))
               + "\n");
     }
-    silver.append("    expect: { max_quarantined: 0% }\n");
+    silver.append(PipelineDraft.GATE + "0% }\n");
   }
 
-  private static String remarkOn(JdbcColumn column) {
-    return switch (column.kind()) {
-      case EXACT ->
-          column.type().equals("string")
-              ? "  # numbers of any size; a decimal type would round them"
-              : "";
-      case JSON, ARRAY -> "  # JSON";
-      default -> "";
-    };
+  private static DeclaredType typeOf(JdbcColumn column) {
+    if (column.hasNanoseconds()) {
+      return DeclaredType.timestamp(column.kind() == JdbcColumn.Kind.INSTANT, /* hasNanos= */ true);
+    }
+    boolean isUnsized = column.kind() == JdbcColumn.Kind.EXACT && column.type().equals("string");
+    return isUnsized ? DeclaredType.ANY_NUMBER : DeclaredType.of(column.type());
   }
 }

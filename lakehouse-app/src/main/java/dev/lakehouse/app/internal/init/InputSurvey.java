@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.detect.Surveyor;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
@@ -17,6 +16,7 @@ import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -36,23 +36,22 @@ public final class InputSurvey {
         options.records().isEmpty()
             && options.format().orElse("json").matches("jsonl?|xml")
             && !options.syntax().splitsFields();
-    Map<String, List<String>> arrays =
-        Maps.toMap(
-            files.keySet(),
-            name ->
-                mayWrap
-                    ? explained(
-                        name,
-                        () -> new Surveyor(options).recordPaths(requireNonNull(files.get(name))))
-                    : List.of());
-    Set<String> known = arrays.values().stream().flatMap(List::stream).collect(toImmutableSet());
+    Map<String, List<String>> arrays = new LinkedHashMap<>();
     List<BronzeFile> found = new ArrayList<>();
-    files.forEach(
-        (name, path) ->
-            found.addAll(
-                explained(
-                    name,
-                    () -> survey(name, path, keys, requireNonNull(arrays.get(name)), known))));
+    String name = "";
+    try {
+      for (Map.Entry<String, Path> file : files.entrySet()) {
+        name = file.getKey();
+        arrays.put(name, mayWrap ? new Surveyor(options).recordPaths(file.getValue()) : List.of());
+      }
+      Set<String> known = arrays.values().stream().flatMap(List::stream).collect(toImmutableSet());
+      for (Map.Entry<String, Path> file : files.entrySet()) {
+        name = file.getKey();
+        found.addAll(survey(name, file.getValue(), keys, requireNonNull(arrays.get(name)), known));
+      }
+    } catch (IOException e) {
+      throw LakehouseException.failed(UnreadableFile.explain(name, e), e);
+    }
     return found;
   }
 
@@ -114,17 +113,5 @@ public final class InputSurvey {
   private static ReadOptions with(Map<String, Object> keys, String key, String value) {
     return ReadOptionsLoader.of(
         ImmutableMap.<String, Object>builder().putAll(keys).put(key, value).buildKeepingLast());
-  }
-
-  private interface Reading<T> {
-    T get() throws IOException;
-  }
-
-  private static <T> T explained(String name, Reading<T> reading) {
-    try {
-      return reading.get();
-    } catch (IOException e) {
-      throw LakehouseException.failed(UnreadableFile.explain(name, e), e);
-    }
   }
 }

@@ -1,16 +1,11 @@
 package dev.lakehouse.app.internal.init;
 
-import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.ImmutableMultiset;
 import com.google.common.collect.Lists;
-import com.google.common.collect.Multiset;
-import dev.lakehouse.app.internal.init.TableDraft.Column;
 import dev.lakehouse.bronze.internal.read.DeclaredTypes;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.text.Names;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -24,7 +19,10 @@ import java.util.regex.Pattern;
 /** The text of a pipeline file. */
 public final class PipelineDraft {
   private static final int MOST_AVERAGES = 3;
-  private static final int WIDEST_ALIGNED = 28;
+
+  /** Ends each contract, before its share of rejects. */
+  static final String GATE =
+      "    exact: true  # a later value that its type would change is quarantined\n    expect: { max_quarantined: ";
 
   /** Names that Spark reads as something other than a column or a table, unless they are quoted. */
   private static final Pattern RESERVED =
@@ -60,7 +58,7 @@ public final class PipelineDraft {
           table.explode().isPresent()
               ? parent + "_" + table.explode().get().path()
               : table.group().name();
-      String name = takeTableName(wanted, names);
+      String name = names.takeTable(wanted);
       if (table.explode().isEmpty()) {
         parent = name;
         addSource(name, table.group());
@@ -76,36 +74,26 @@ public final class PipelineDraft {
   public String yamlOfDelta(List<Path> tables) {
     SafeNames names = new SafeNames();
     for (Path table : tables) {
-      String name = takeTableName(String.valueOf(table.getFileName()), names);
+      String name = names.takeTable(String.valueOf(table.getFileName()));
       SafeNames taken = new SafeNames();
-      List<Column> columns = new ArrayList<>();
+      List<DraftColumn> columns = new ArrayList<>();
       DeclaredTypes.ofDelta(table)
           .forEach(
               (from, type) ->
-                  columns.add(
-                      new Column(
-                          taken.take(SafeNames.of(from, "column")),
+                  columns.addAll(
+                      DraftColumn.declared(
+                          SafeNames.of(from, "column"),
                           from,
-                          Typing.of(type, from),
-                          type.remark())));
+                          type,
+                          /* isKey= */ false,
+                          /* isCategory= */ false,
+                          taken)));
       bronze.append("  raw_" + name + ":\n    delta: " + YamlText.value(relative(table)) + "\n");
-      silver.append("  " + name + ":\n    from: raw_" + name + "\n    columns:\n");
-      silver.append(columns(columns, columns)).append("    expect: { max_quarantined: 0% }\n");
+      silver.append("  " + name + ":\n    from: raw_" + name + "\n");
+      silver.append(DraftColumn.yaml(columns, columns)).append(GATE + "0% }\n");
       addSummary(name, columns);
     }
     return text(String.valueOf(tables.get(0).getFileName()));
-  }
-
-  private static String takeTableName(String wanted, SafeNames names) {
-    return names.take(
-        SafeNames.of(wanted, "data"),
-        taken ->
-            List.of(
-                "raw_" + taken,
-                SilverTable.quarantineOf(taken),
-                SilverTable.historyOf(taken),
-                taken + "_summary",
-                taken + "_long"));
   }
 
   private String text(String name) {
@@ -156,42 +144,28 @@ public final class PipelineDraft {
   }
 
   private void addContract(String name, String source, TableDraft table) {
-    silver.append("  ").append(name).append(":\n    from: raw_").append(source).append('\n');
-    table
-        .explode()
-        .ifPresent(
-            explode ->
-                silver
-                    .append("    explode: ")
-                    .append(
-                        YamlText.value(
-                            explode.mayBeAbsent()
-                                ? ImmutableMap.of("path", explode.path(), "may_be_absent", true)
-                                : explode.path()))
-                    .append('\n'));
-    List<Column> columns =
+    silver.append("  " + name + ":\n    from: raw_" + source + "\n");
+    if (table.explode().isPresent()) {
+      Expansion.Explode explode = table.explode().get();
+      Object value =
+          explode.mayBeAbsent()
+              ? ImmutableMap.of("path", explode.path(), "may_be_absent", true)
+              : explode.path();
+      silver.append("    explode: " + YamlText.value(value) + "\n");
+    }
+    List<DraftColumn> columns =
         table
             .changes()
             .filter(ChangeGuess::isFeed)
             .flatMap(ChangeGuess::flat)
             .map(feed -> asNeededBy(feed, table.columns()))
             .orElse(table.columns());
-    List<String> key = table.changes().map(ChangeGuess::key).orElse(List.of());
-    // Bytes cannot be a key, but their Base64 can.
-    columns =
-        columns.stream()
-            .map(
-                column ->
-                    key.contains(column.from()) && column.type().equals("binary")
-                        ? column.with(Typing.TEXT)
-                        : column)
-            .toList();
-    silver.append("    columns:\n").append(columns(columns, columns));
+    silver.append(DraftColumn.yaml(columns, columns));
     table
         .changes()
         .filter(guess -> !guess.key().isEmpty())
         .ifPresent(guess -> addChanges(guess, table.columns()));
-    silver.append("    expect: { max_quarantined: ").append(table.allowedRejects());
+    silver.append(GATE).append(table.allowedRejects());
     table
         .changes()
         .ifPresent(
@@ -200,7 +174,7 @@ public final class PipelineDraft {
     silver.append("% }\n");
   }
 
-  private static List<Column> asNeededBy(FlatFeed feed, List<Column> columns) {
+  private static List<DraftColumn> asNeededBy(FlatFeed feed, List<DraftColumn> columns) {
     return columns.stream()
         .map(
             column ->
@@ -209,7 +183,7 @@ public final class PipelineDraft {
         .toList();
   }
 
-  private static String nameOf(String path, List<Column> columns) {
+  private static String nameOf(String path, List<DraftColumn> columns) {
     return columns.stream()
         .filter(column -> column.from().equals(path))
         .findFirst()
@@ -217,7 +191,7 @@ public final class PipelineDraft {
         .name();
   }
 
-  private void addChanges(ChangeGuess guess, List<Column> columns) {
+  private void addChanges(ChangeGuess guess, List<DraftColumn> columns) {
     UnaryOperator<String> name = path -> nameOf(path, columns);
     SafeNames names = new SafeNames();
     columns.forEach(column -> names.take(column.name()));
@@ -261,7 +235,7 @@ public final class PipelineDraft {
   }
 
   private void suggestUnpivot(String source, TableDraft table, Periods periods) {
-    List<Column> kept =
+    List<DraftColumn> kept =
         new ArrayList<>(
             table.columns().stream().filter(column -> !periods.matches(column.from())).toList());
     SafeNames names = new SafeNames();
@@ -269,8 +243,8 @@ public final class PipelineDraft {
     String name = names.take(periods.noun());
     String value = names.take("value");
     Typing ofName = periods.pattern().equals("\\d{4}") ? Typing.of("int") : Typing.TEXT;
-    kept.add(new Column(name, name, ofName, Optional.empty()));
-    kept.add(new Column(value, value, table.typingOfPeriods(), Optional.empty()));
+    kept.add(new DraftColumn(name, name, ofName, Optional.empty(), false));
+    kept.add(new DraftColumn(value, value, table.typingOfPeriods(), Optional.empty(), false));
     String text =
         source
             + "_long:\n  from: raw_"
@@ -278,8 +252,8 @@ public final class PipelineDraft {
             + "\n  unpivot: "
             + YamlText.value(
                 ImmutableMap.of("columns", periods.pattern(), "name", name, "value", value))
-            + "\n  columns:\n"
-            + columns(kept, table.columns()).replaceAll("(?m)^  ", "");
+            + "\n  exact: true\n"
+            + DraftColumn.yaml(kept, table.columns()).replaceAll("(?m)^  ", "");
     silver
         .append("  # To have a row for each ")
         .append(periods.noun())
@@ -287,45 +261,7 @@ public final class PipelineDraft {
     text.lines().forEach(line -> silver.append("  # ").append(line).append('\n'));
   }
 
-  /** {@code all} are those whose headers could be mistaken for each other. */
-  private static String columns(List<Column> columns, List<Column> all) {
-    int width =
-        Math.min(
-            WIDEST_ALIGNED,
-            columns.stream().mapToInt(column -> column.name().length()).max().orElse(0));
-    Multiset<String> headers =
-        all.stream()
-            .map(Column::from)
-            .distinct()
-            .map(Names::loose)
-            .collect(ImmutableMultiset.toImmutableMultiset());
-    StringBuilder text = new StringBuilder();
-    for (Column column : columns) {
-      Map<String, Object> keys = new LinkedHashMap<>(Map.of("type", column.type()));
-      boolean isFoundByName =
-          column.from().equals(column.name())
-              || (Names.loose(column.from()).equals(column.name())
-                  && headers.count(column.name()) <= 1);
-      if (!isFoundByName) {
-        keys.put("from", column.from());
-      }
-      keys.putAll(column.typing().keys());
-      text.append("      ")
-          .append(Strings.padEnd(column.name() + ":", width + 1, ' '))
-          .append(' ')
-          .append(keys.size() == 1 ? column.type() : YamlText.value(keys))
-          .append(
-              column
-                  .doubt()
-                  .or(column::remark)
-                  .map(note -> "  " + YamlText.comment(note))
-                  .orElse(""))
-          .append('\n');
-    }
-    return text.toString();
-  }
-
-  private void addSummary(String name, List<Column> columns) {
+  private void addSummary(String name, List<DraftColumn> columns) {
     Optional<String> category = columnToGroupBy(columns);
     SafeNames aliases = new SafeNames();
     List<String> selected = new ArrayList<>();
@@ -351,26 +287,29 @@ public final class PipelineDraft {
   }
 
   /** The first column with a few values that repeat; one of text if there is any. */
-  private static Optional<String> columnToGroupBy(List<Column> columns) {
+  private static Optional<String> columnToGroupBy(List<DraftColumn> columns) {
     return columns.stream()
         .filter(
-            column ->
-                column.guess().isCategory()
-                    && column.type().matches("string|long|int|date|boolean"))
+            column -> column.isCategory() && column.type().matches("string|long|int|date|boolean"))
         .min(Comparator.comparing(column -> !column.type().equals("string")))
-        .map(Column::name);
+        .map(DraftColumn::name);
   }
 
   /** A few columns of numbers whose average means something, those with fractions first. */
-  private static List<String> columnsToAverage(List<Column> columns, Optional<String> category) {
+  private static List<String> columnsToAverage(
+      List<DraftColumn> columns, Optional<String> category) {
     return columns.stream()
         .filter(
             column ->
                 // The average of a wider decimal can overflow.
                 column.type().matches("double|float|long|int|decimal\\([12]?[0-9],.*")
-                    && !column.guess().hasSeveralCurrencies())
+                    && columns.stream()
+                        .noneMatch(
+                            other ->
+                                other.from().equals(column.from())
+                                    && other.typing().equals(Typing.CURRENCY)))
         .sorted(Comparator.comparing(column -> column.type().matches("long|int")))
-        .map(Column::name)
+        .map(DraftColumn::name)
         .filter(name -> !category.equals(Optional.of(name)))
         .filter(name -> !name.matches("(.*_)?(id|position|year|lat|lon|latitude|longitude)"))
         .limit(MOST_AVERAGES)

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.init;
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Suppliers;
 import com.ibm.icu.text.Transliterator;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -41,21 +42,31 @@ final class SafeNames {
     return Character.isDigit(name.charAt(0)) ? noun + "_" + name : name;
   }
 
-  /** A free name, whose {@code relatives} are free too. All of them are then taken. */
-  String take(String wanted, Function<String, List<String>> relatives) {
-    String name = wanted;
-    for (int n = 2;
-        taken.contains(name) || !Collections.disjoint(taken, relatives.apply(name));
-        n++) {
-      name = wanted + "_" + n;
-    }
-    taken.add(name);
-    taken.addAll(relatives.apply(name));
-    return name;
+  String take(String wanted) {
+    return take(wanted, List::of);
   }
 
-  String take(String wanted) {
-    return take(wanted, any -> List.of());
+  /** Takes a safe name for a table, with those of its source and of the tables beside it. */
+  String takeTable(String wanted) {
+    return take(
+        of(wanted, "data"),
+        name ->
+            List.of(
+                name,
+                "raw_" + name,
+                SilverTable.quarantineOf(name),
+                SilverTable.historyOf(name),
+                name + "_summary",
+                name + "_long"));
+  }
+
+  private String take(String wanted, Function<String, List<String>> family) {
+    String name = wanted;
+    for (int n = 2; !Collections.disjoint(taken, family.apply(name)); n++) {
+      name = wanted + "_" + n;
+    }
+    taken.addAll(family.apply(name));
+    return name;
   }
 
   /** The safe name for one of some things: "Orders" gives "order". */

@@ -15,6 +15,7 @@ import dev.lakehouse.bronze.internal.read.WantedColumn;
 import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import dev.lakehouse.bronze.internal.scan.TreeValues;
 import dev.lakehouse.bronze.internal.scan.XmlPaths;
+import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -286,11 +287,10 @@ final class Shape {
     if (literal.equals("true") || literal.equals("false")) {
       return "boolean";
     }
+    boolean fitsADouble = TextKind.EXACT_DOUBLES.tryRead(literal, Notation.TYPED).isPresent();
     if (Longs.tryParse(literal) != null) {
-      return ColumnGuess.fitsADouble(literal, '.') ? "int" : "long";
+      return fitsADouble ? "int" : "long";
     }
-    return CharMatcher.anyOf(".eE").matchesAnyOf(literal) && ColumnGuess.fitsADouble(literal, '.')
-        ? "double"
-        : "string";
+    return fitsADouble && CharMatcher.anyOf(".eE").matchesAnyOf(literal) ? "double" : "string";
   }
 }

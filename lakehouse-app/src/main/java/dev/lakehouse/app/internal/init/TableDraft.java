@@ -3,9 +3,7 @@ package dev.lakehouse.app.internal.init;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Maps;
-import com.google.common.collect.Multiset;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
@@ -20,7 +18,6 @@ import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.text.Words;
-import dev.lakehouse.silver.internal.values.Amounts;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -33,15 +30,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A contract for a group of files, or for the elements of an array in their records, from all of
- * their values.
+ * Finds the fields of a group of files, or of the elements of an array in their records, and reads
+ * all their values.
  */
 public final class TableDraft {
-  /**
-   * A marker that this many typed columns use is the file's own, and applies to its text columns
-   * too.
-   */
-  private static final int COLUMNS_THAT_MAKE_A_MARKER = 3;
 
   /** The share of rejects that a draft allows beyond those that it has seen. */
   private static final int USUAL_REJECTS_PERCENT = 5;
@@ -53,10 +45,11 @@ public final class TableDraft {
   private final FileGroup group;
   private final Optional<String> array;
   private final Map<String, Field> fields = new LinkedHashMap<>();
-  private final List<Column> columns = new ArrayList<>();
+  private final List<DraftColumn> columns = new ArrayList<>();
   private final List<TableDraft> children = new ArrayList<>();
   private final Optional<Periods> periods;
   private final Optional<ChangeGuess> changes;
+  private final List<String> doubts = new ArrayList<>();
   private final ColumnGuess cells = new ColumnGuess();
   private long records;
   private long rejects;
@@ -65,42 +58,6 @@ public final class TableDraft {
   private long hopeless;
 
   private long withoutArray;
-
-  /** What is read from one path. Without a {@code type}, its values must tell. */
-  private record Field(
-      String name, Optional<DeclaredType> type, boolean isString, ColumnGuess guess) {
-    Field(String name, String type) {
-      this(name, Optional.of(DeclaredType.of(type)), false, new ColumnGuess());
-    }
-
-    Field named(String other) {
-      return new Field(other, type, isString, new ColumnGuess());
-    }
-  }
-
-  /** One column of the contract. {@code from} is its header or path. */
-  record Column(
-      String name,
-      String from,
-      Typing typing,
-      Optional<String> doubt,
-      Optional<String> remark,
-      ColumnGuess guess) {
-    /** A column whose values have not been looked at. */
-    Column(String name, String from, Typing typing, Optional<String> remark) {
-      this(name, from, typing, Optional.empty(), remark, new ColumnGuess());
-    }
-
-    String type() {
-      return typing.type();
-    }
-
-    Column with(Typing other) {
-      return other.equals(typing)
-          ? this
-          : new Column(name, from, other, Optional.empty(), Optional.empty(), guess);
-    }
-  }
 
   /** The table of a group's records, and those of the arrays in them. */
   public static List<TableDraft> of(FileGroup group) {
@@ -166,6 +123,8 @@ public final class TableDraft {
               field ->
                   field.getKey().matches("column_[0-9]+|#") && field.getValue().guess().isEmpty());
     }
+    changes.ifPresent(guess -> doubts.addAll(guess.doubts()));
+    doubtRejects();
     draftColumns();
     Map<String, Field> ownersBelow = new LinkedHashMap<>(owners);
     if (array.isPresent()) {
@@ -191,29 +150,26 @@ public final class TableDraft {
 
   /** What the user should look into. */
   public List<String> doubts() {
-    String files = " of " + Words.quote(group.files().get(0).name());
-    List<String> doubts = new ArrayList<>();
-    changes.ifPresent(guess -> doubts.addAll(guess.doubts()));
+    return doubts;
+  }
+
+  private void doubtRejects() {
     if (hopeless > 0 || 100 * rejects > USUAL_REJECTS_PERCENT * records) {
       doubts.add(
           Words.number(rejects)
               + " of the "
               + Words.count(records, array.isPresent() ? "element" : "record")
-              + files
+              + ofFirstFile()
               + (group.files().size() > 1 ? " and its like" : "")
               + (hopeless > 0
                   ? " cannot be read. That is most of a file, for which max_quarantined makes no room."
                   : " cannot be read, and max_quarantined allows for that.")
               + " See why with peek.");
     }
-    for (Column column : columns) {
-      column
-          .doubt()
-          .ifPresent(
-              why ->
-                  doubts.add("Column " + column.name() + files + " stays text, as " + why + "."));
-    }
-    return doubts;
+  }
+
+  private String ofFirstFile() {
+    return " of " + Words.quote(group.files().get(0).name());
   }
 
   FileGroup group() {
@@ -225,7 +181,7 @@ public final class TableDraft {
     return array.map(path -> new Expansion.Explode(path, withoutArray > 0));
   }
 
-  List<Column> columns() {
+  List<DraftColumn> columns() {
     return columns;
   }
 
@@ -350,89 +306,26 @@ public final class TableDraft {
         fields.values().stream()
             .flatMap(field -> field.guess().usualFlags().stream())
             .collect(toImmutableSet());
-    Multiset<String> markers = HashMultiset.create();
-    fields.values().stream()
-        .map(Field::guess)
-        .filter(guess -> !guess.typing("", flags).isText())
-        .forEach(guess -> markers.addAll(guess.markers()));
     SafeNames names = new SafeNames();
     fields.forEach(
         (from, field) -> {
-          ColumnGuess guess = field.guess();
-          String name = names.take(field.name());
-          // A key cannot be binary.
           boolean isKey = changes.filter(found -> found.key().contains(from)).isPresent();
-          Optional<DeclaredType> declared =
-              field
-                  .type()
-                  .map(type -> isKey && type.name().equals("binary") ? DeclaredType.TEXT : type);
-          Typing typing =
-              declared
-                  .map(type -> Typing.of(type, from))
-                  .orElseGet(() -> typingOf(from, field, flags));
-          boolean isPlain = field.type().isEmpty();
-          Optional<String> doubt =
-              isPlain && typing.isText()
-                  ? new ColumnAdvice(guess).doubt(field.name())
-                  : Optional.empty();
-          Optional<String> remark =
-              isPlain
-                  ? new ColumnAdvice(guess).remark(field.name(), typing)
-                  : declared.flatMap(DeclaredType::remark);
-          typing = isAbsentSomewhere(name, from) ? typing.with("may_be_absent", true) : typing;
-          List<String> nulls =
-              !isPlain
-                  ? List.of()
-                  : typing.isText()
-                      ? nullValuesOfText(guess, markers)
-                      : List.copyOf(guess.markers());
-          typing = nulls.isEmpty() ? typing : typing.with("null_values", nulls);
-          columns.add(new Column(name, from, typing, doubt, remark, guess));
-          if (isPlain && guess.hasSeveralCurrencies() && !typing.isText()) {
-            Typing currency = Typing.TEXT.with("parse", "currency");
-            addBeside(names.take(name + "_currency"), currency, Optional.empty());
-          } else if (field
-              .type()
-              .map(DeclaredType::hasNanos)
-              .orElse(guess.hasNanos() && !typing.isText())) {
-            addBeside(
-                names.take(name + "_text"),
-                Typing.TEXT,
-                Optional.of("all nine decimals, of which a timestamp holds six"));
-          }
+          List<DraftColumn> made = field.columns(from, isKey, flags, names);
+          String name = made.get(0).name();
+          boolean mayBeAbsent = isAbsentSomewhere(name, from);
+          made.forEach(
+              column ->
+                  columns.add(
+                      mayBeAbsent
+                          ? column.with(column.typing().with("may_be_absent", true))
+                          : column));
+          field
+              .doubt(flags)
+              .ifPresent(
+                  why ->
+                      doubts.add(
+                          "Column " + name + ofFirstFile() + " stays text, as " + why + "."));
         });
-  }
-
-  /** Reads the last column's field once more. */
-  private void addBeside(String name, Typing typing, Optional<String> remark) {
-    String from = columns.get(columns.size() - 1).from();
-    Typing own = isAbsentSomewhere(name, from) ? typing.with("may_be_absent", true) : typing;
-    columns.add(new Column(name, from, own, remark));
-  }
-
-  /** A period without values is like the others. */
-  private Typing typingOf(String from, Field field, Set<String> flags) {
-
-    boolean isEmptyPeriod =
-        field.guess().showsNoType() && periods.filter(run -> run.matches(from)).isPresent();
-    Typing typing = (isEmptyPeriod ? cells : field.guess()).typing(field.name(), flags);
-    // JSON has numbers and truth values of its own, but no times, and no amounts with a unit.
-    boolean hasNoUnit =
-        typing.keys().isEmpty() || typing.keys().containsValue(Amounts.FLAGGED_NUMBER.key());
-    return field.isString() && hasNoUnit && !typing.type().matches("date|timestamp")
-        ? Typing.TEXT
-        : typing;
-  }
-
-  /** {@code markers} counts the typed columns that use each. */
-  private static List<String> nullValuesOfText(ColumnGuess guess, Multiset<String> markers) {
-    return guess.markers().stream()
-        .filter(
-            marker ->
-                marker.matches("\\\\N|NULL")
-                    || (!guess.hasSingleLetters()
-                        && markers.count(marker) >= COLUMNS_THAT_MAKE_A_MARKER))
-        .toList();
   }
 
   private boolean isAbsentSomewhere(String name, String from) {

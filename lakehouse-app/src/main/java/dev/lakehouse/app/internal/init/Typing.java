@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 /** A column's type, and the other keys that reading it takes. */
 record Typing(String type, Map<String, Object> keys) {
   static final Typing TEXT = of("string");
+  static final Typing CURRENCY = TEXT.with("parse", "currency");
 
   static Typing of(String type) {
     return new Typing(type, Map.of());
@@ -17,13 +18,7 @@ record Typing(String type, Map<String, Object> keys) {
 
   /** Text is taken as it is stored. */
   static Typing of(DeclaredType declared, String path) {
-    Typing plain = of(declared.column());
-    Typing typing =
-        declared
-            .zone()
-            .filter(any -> plain.type.contains("timestamp"))
-            .map(zone -> plain.with("timezone", zone))
-            .orElse(plain);
+    Typing typing = of(declared.column());
     return path.endsWith(".$date")
         ? typing.with("parse", "mongo_date")
         : declared.equals(DeclaredType.TEXT) ? typing.with("trim", false) : typing;

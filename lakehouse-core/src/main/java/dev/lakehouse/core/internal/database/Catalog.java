@@ -112,6 +112,22 @@ public final class Catalog {
     }
   }
 
+  /** Returns the numbers that MySQL sends with leading zeros, which are no part of the value. */
+  public Set<String> zeroFilledIn(TableName table) throws SQLException {
+    Set<String> names = new HashSet<>();
+    if (Vendor.of(meta.getURL()) == Vendor.MYSQL) {
+      try (Statement statement = connection.createStatement();
+          ResultSet found =
+              statement.executeQuery(
+                  "show columns from " + table.sql(connection) + " where type like '%zerofill'")) {
+        while (found.next()) {
+          names.add(found.getString(1));
+        }
+      }
+    }
+    return names;
+  }
+
   private List<Entry> list(Optional<String> schema, String pattern, String @Nullable [] types)
       throws SQLException {
     List<Entry> entries = new ArrayList<>();

@@ -2,6 +2,7 @@ package dev.lakehouse.silver.internal.values;
 
 import dev.lakehouse.core.internal.notation.Notation;
 import java.io.Serializable;
+import java.util.Optional;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +17,15 @@ public interface ValueReader extends Serializable {
     return read(text, Notation.UNSEEN);
   }
 
+  /** Returns nothing for text that cannot be read. */
+  default Optional<Object> tryRead(String text, Notation notation) {
+    try {
+      return Optional.of(read(text, notation));
+    } catch (Unreadable e) {
+      return Optional.empty();
+    }
+  }
+
   /**
    * A short cut for the commonest spellings, which saves decoding them. Null leaves the cell to
    * {@link #read}.
@@ -24,7 +34,7 @@ public interface ValueReader extends Serializable {
     return null;
   }
 
-  /** The same reader with such a short cut. */
+  /** Returns this reader with a short cut for {@link #readBytes}. */
   default ValueReader withShortCut(ShortCut shortCut) {
     ValueReader whole = this;
     return new ValueReader() {
