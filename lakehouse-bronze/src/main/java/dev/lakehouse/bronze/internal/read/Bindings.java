@@ -196,6 +196,7 @@ final class Bindings {
         absent.warning(isXml ? column.inXml() : column, isSensitive).ifPresent(warnings::add);
       }
     }
+    NewKeys.warning(columns, files, fresh, isSensitive).ifPresent(warnings::add);
     return warnings;
   }
 
