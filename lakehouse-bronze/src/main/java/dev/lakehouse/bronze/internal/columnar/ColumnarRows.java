@@ -52,7 +52,7 @@ public abstract class ColumnarRows implements Trees {
   /** All top-level columns of the file. */
   public abstract List<String> columns();
 
-  /** A struct of those columns. */
+  /** Returns a struct of the top-level columns. */
   public abstract DeclaredType type() throws IOException;
 
   /** The start of each row group, stripe or block, once all rows have been read. */
@@ -66,6 +66,12 @@ public abstract class ColumnarRows implements Trees {
     write(target, erased.plus(going).toString(), () -> !going.contains(erased.lineOf(++position)));
   }
 
+  /**
+   * Lets the rows leave out the columns that hold no text and no nested value. They are still
+   * checked for damage.
+   */
+  public void passOverTypedColumns() {}
+
   /** From the file's metadata. */
   abstract @Nullable String property(String key);
 
@@ -75,7 +81,9 @@ public abstract class ColumnarRows implements Trees {
    */
   abstract void write(Path target, String erasedRows, BooleanSupplier stays) throws IOException;
 
-  /** The next row, or null after the last. */
+  /**
+   * Returns the next row, or null after the last. It may be the last row's object, with new values.
+   */
   abstract @Nullable ObjectNode read() throws IOException;
 
   @Override

@@ -21,6 +21,7 @@ import org.apache.parquet.column.page.PageReader;
 import org.apache.parquet.column.values.RequiresPreviousReader;
 import org.apache.parquet.column.values.ValuesReader;
 import org.apache.parquet.column.values.rle.RunLengthBitPackingHybridDecoder;
+import org.apache.parquet.schema.LogicalTypeAnnotation.DecimalLogicalTypeAnnotation;
 import org.apache.parquet.schema.PrimitiveType;
 import org.apache.parquet.schema.PrimitiveType.PrimitiveTypeName;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +46,7 @@ final class FlatColumn {
   private Levels levels = () -> 0;
   private ValuesReader reader = new PlainNumbers(0);
   private boolean isKnown;
+  private boolean hasChecksum;
   private int left;
 
   FlatColumn(ColumnDescriptor column, PageReader pages, ParquetValues values) throws IOException {
@@ -75,9 +77,31 @@ final class FlatColumn {
   }
 
   void skip(long rows) throws IOException {
-    for (long row = 0; row < rows; row++) {
+    for (long row = 1; row <= rows; row++) {
       if (nextHasValue()) {
         reader.skip();
+      }
+      if (left <= rows - row && !(reader instanceof RequiresPreviousReader)) {
+        row += left;
+        left = 0;
+      }
+    }
+  }
+
+  boolean mayBeText() {
+    PrimitiveTypeName stored = column.getPrimitiveType().getPrimitiveTypeName();
+    return (stored == PrimitiveTypeName.BINARY || stored == PrimitiveTypeName.FIXED_LEN_BYTE_ARRAY)
+        && !(column.getPrimitiveType().getLogicalTypeAnnotation()
+            instanceof DecimalLogicalTypeAnnotation);
+  }
+
+  /** Throws if the column is damaged. Of a page whose checksum has held, one value is decoded. */
+  void check(long rows) throws IOException {
+    for (long row = 1; row <= rows; row++) {
+      read();
+      if (hasChecksum && !(reader instanceof RequiresPreviousReader)) {
+        row += left;
+        left = 0;
       }
     }
   }
@@ -91,6 +115,7 @@ final class FlatColumn {
   }
 
   private void open(@Nullable DataPage page) throws IOException {
+    hasChecksum = page != null && page.getCrc().isPresent();
     if (page instanceof DataPageV1 first) {
       left = first.getValueCount();
       ByteBufferInputStream in = first.getBytes().toInputStream();

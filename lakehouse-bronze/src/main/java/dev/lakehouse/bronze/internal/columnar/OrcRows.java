@@ -14,6 +14,7 @@ import dev.lakehouse.core.internal.rows.OrcValues;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -35,12 +36,21 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads ORC a batch at a time. */
 final class OrcRows extends ColumnarRows {
+  private static final String TYPE_IN_SPARK = "spark.sql.catalyst.type";
+
+  /** Keeps the first writer's zone in a copy that {@code erase} has written. */
+  private static final String FIRST_ZONE = "lakehouse.zone";
+
   private final Reader reader;
   private final RecordReader batches;
   private final VectorizedRowBatch batch;
   private final TypeDescription schema;
   private final boolean[] included;
-  private final OrcValues values = new OrcValues(OrcRows::simple);
+  private final OrcValues values = new OrcValues(this::simple);
+
+  /** The zone of the writer, unless that is UTC. */
+  private final @Nullable ZoneId zone;
+
   private int index;
 
   OrcRows(Path file, Predicate<String> wanted, long start, long end) throws IOException {
@@ -49,6 +59,15 @@ final class OrcRows extends ColumnarRows {
     included = OrcValues.included(schema, wanted);
     batches = reader.rows(reader.options().include(included).range(start, end - start));
     batch = schema.createRowBatch();
+    String name = property(FIRST_ZONE);
+    if (name == null && !reader.getStripes().isEmpty()) {
+      name =
+          ((RecordReaderImpl) batches)
+              .readStripeFooter(reader.getStripes().get(0))
+              .getWriterTimezone();
+    }
+    TimeZone ofWriter = TimeZone.getTimeZone(requireNonNullElse(name, "UTC"));
+    zone = ofWriter.hasSameRules(TimeZone.getTimeZone("UTC")) ? null : ofWriter.toZoneId();
   }
 
   @Override
@@ -57,14 +76,8 @@ final class OrcRows extends ColumnarRows {
   }
 
   @Override
-  public DeclaredType type() throws IOException {
-    String zone =
-        reader.getStripes().isEmpty()
-            ? "UTC"
-            : ((RecordReaderImpl) batches)
-                .readStripeFooter(reader.getStripes().get(0))
-                .getWriterTimezone();
-    return typeOf(schema, TimeZone.getTimeZone(zone));
+  public DeclaredType type() {
+    return typeOf(schema);
   }
 
   @Override
@@ -119,6 +132,9 @@ final class OrcRows extends ColumnarRows {
                 .useUTCTimestamp(true)
                 .setProlepticGregorian(true))) {
       writer.addUserMetadata(ErasedRows.KEY, UTF_8.encode(erasedRows));
+      if (zone != null) {
+        writer.addUserMetadata(FIRST_ZONE, UTF_8.encode(zone.getId()));
+      }
       while (batches.nextBatch(batch)) {
         int kept = 0;
         for (int row = 0; row < batch.size; row++) {
@@ -141,18 +157,22 @@ final class OrcRows extends ColumnarRows {
     }
   }
 
-  private static JsonNode simple(TypeDescription type, Object value) {
+  private JsonNode simple(TypeDescription type, Object value) {
+    if (type.getCategory() == TypeDescription.Category.TIMESTAMP
+        && type.getAttributeValue(TYPE_IN_SPARK) != null) {
+      return new StoredValue(value, zone);
+    }
     return value instanceof byte[] bytes && type.getCategory() != TypeDescription.Category.BINARY
         ? StoredValue.ofText(bytes)
         : new StoredValue(value);
   }
 
-  private static DeclaredType typeOf(TypeDescription type, TimeZone ofWriter) {
+  private static DeclaredType typeOf(TypeDescription type) {
     List<DeclaredType> parts =
         requireNonNullElse(type.getChildren(), List.<TypeDescription>of()).stream()
-            .map(part -> typeOf(part, ofWriter))
+            .map(OrcRows::typeOf)
             .toList();
-    String inSpark = type.getAttributeValue("spark.sql.catalyst.type");
+    String inSpark = type.getAttributeValue(TYPE_IN_SPARK);
     return switch (type.getCategory()) {
       case STRUCT ->
           DeclaredType.struct(
@@ -165,9 +185,7 @@ final class OrcRows extends ColumnarRows {
       case DECIMAL -> DeclaredType.decimal(type.getPrecision(), type.getScale());
       // Spark stores its instants as the time on the writer's clock, to the microsecond.
       case TIMESTAMP ->
-          inSpark == null
-              ? DeclaredType.timestamp(/* hasZone= */ false, /* hasNanos= */ true)
-              : DeclaredType.instantOnTheClockOf(ofWriter);
+          DeclaredType.timestamp(/* hasZone= */ inSpark != null, /* hasNanos= */ inSpark == null);
       case TIMESTAMP_INSTANT -> DeclaredType.timestamp(/* hasZone= */ true, /* hasNanos= */ true);
       case LONG -> DeclaredType.of("timestamp_ntz".equals(inSpark) ? "timestamp_ntz" : "long");
       case BOOLEAN, BYTE, SHORT, INT, FLOAT, DOUBLE, DATE, BINARY ->

@@ -47,6 +47,7 @@ final class ParquetRows extends ColumnarRows {
   private @Nullable RowGroup group;
   private final ParquetValues values;
   private long left;
+  private boolean passesOverTyped;
 
   ParquetRows(Path file, Predicate<String> wanted, long start, long end) throws IOException {
     this.start = start;
@@ -98,6 +99,11 @@ final class ParquetRows extends ColumnarRows {
   }
 
   @Override
+  public void passOverTypedColumns() {
+    passesOverTyped = true;
+  }
+
+  @Override
   @Nullable ObjectNode read() throws IOException {
     while (left == 0) {
       if (++index >= reader.getRowGroups().size()) {
@@ -105,7 +111,7 @@ final class ParquetRows extends ColumnarRows {
       }
       left = rowsBefore(end, index) - rowsBefore(start, index);
       if (left > 0) {
-        group = new RowGroup(pages(index), projection, schema, values);
+        group = new RowGroup(pages(index), projection, schema, values, passesOverTyped);
         group.skip(rowsBefore(start, index));
       }
     }

@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.spark.WrittenCalendar;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
-import java.time.Duration;
+import java.nio.ByteOrder;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
@@ -21,7 +21,6 @@ import java.util.UUID;
 import java.util.stream.IntStream;
 import org.apache.parquet.column.values.ValuesReader;
 import org.apache.parquet.example.data.Group;
-import org.apache.parquet.example.data.simple.NanoTime;
 import org.apache.parquet.io.api.Binary;
 import org.apache.parquet.schema.GroupType;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
@@ -41,6 +40,7 @@ import org.jspecify.annotations.Nullable;
 /** Parquet's values by their logical types, with dates and times in ISO 8601. */
 final class ParquetValues {
   private static final long JULIAN_DAY_OF_1970 = 2_440_588;
+  private static final long SECONDS_OF_A_DAY = 86_400;
   private static final long MICROS_OF_A_DAY = 86_400_000_000L;
 
   private final WrittenCalendar calendar;
@@ -103,17 +103,17 @@ final class ParquetValues {
   }
 
   private JsonNode int96(Binary bytes) {
-    NanoTime time = NanoTime.fromBinary(bytes);
-    long days = time.getJulianDay() - JULIAN_DAY_OF_1970;
-    long nanos = time.getTimeOfDayNanos();
+    ByteBuffer time = ByteBuffer.wrap(bytes.getBytesUnsafe()).order(ByteOrder.LITTLE_ENDIAN);
+    long nanos = time.getLong();
+    long days = time.getInt() - JULIAN_DAY_OF_1970;
     // Spark's count of microseconds overflows after the year 287564, and does so again to come
     // back.
     Instant instant =
-        time.getJulianDay() < 0
+        days < -JULIAN_DAY_OF_1970
             ? Instant.EPOCH
                 .plus(days * MICROS_OF_A_DAY + nanos / 1000, ChronoUnit.MICROS)
                 .plusNanos(nanos % 1000)
-            : Instant.EPOCH.plus(Duration.ofDays(days)).plusNanos(nanos);
+            : Instant.ofEpochSecond(days * SECONDS_OF_A_DAY, nanos);
     return new StoredValue(calendar.instant(instant, /* isInt96= */ true));
   }
 

@@ -2,11 +2,13 @@ package dev.lakehouse.bronze.internal.columnar;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.example.data.Group;
@@ -22,29 +24,43 @@ import org.jspecify.annotations.Nullable;
  * records, which takes several times as long as reading a column.
  */
 final class RowGroup {
-  private final List<Type> fields;
   private final ParquetValues values;
 
-  /** For each field, unless it is nested. */
-  private final @Nullable FlatColumn[] columns;
+  /** One object serves all rows: filling a new map takes longer than decoding its values. */
+  private final ObjectNode row = JsonNodeFactory.instance.objectNode();
+
+  private final List<Map.Entry<String, JsonNode>> cells;
+
+  /** For each cell, unless it is nested. */
+  private final List<@Nullable FlatColumn> columns = new ArrayList<>();
 
   private final @Nullable RecordReader<Group> nested;
 
-  RowGroup(PageReadStore pages, MessageType wanted, MessageType all, ParquetValues values)
+  RowGroup(
+      PageReadStore pages,
+      MessageType wanted,
+      MessageType all,
+      ParquetValues values,
+      boolean passesOverTyped)
       throws IOException {
     this.values = values;
-    fields = wanted.getFields();
-    columns = new FlatColumn[fields.size()];
     List<Type> others = new ArrayList<>();
-    for (int i = 0; i < columns.length; i++) {
-      Type field = fields.get(i);
+    for (Type field : wanted.getFields()) {
+      FlatColumn column = null;
       if (field.isPrimitive() && !field.isRepetition(Type.Repetition.REPEATED)) {
-        ColumnDescriptor column = wanted.getColumnDescription(new String[] {field.getName()});
-        columns[i] = new FlatColumn(column, pages.getPageReader(column), values);
+        ColumnDescriptor descriptor = wanted.getColumnDescription(new String[] {field.getName()});
+        column = new FlatColumn(descriptor, pages.getPageReader(descriptor), values);
       } else {
         others.add(field);
       }
+      if (passesOverTyped && column != null && !column.mayBeText()) {
+        column.check(pages.getRowCount());
+      } else {
+        row.putNull(field.getName());
+        columns.add(column);
+      }
     }
+    cells = new ArrayList<>(row.properties());
     nested = others.isEmpty() ? null : records(pages, new MessageType(all.getName(), others), all);
   }
 
@@ -55,14 +71,14 @@ final class RowGroup {
   }
 
   ObjectNode read() throws IOException {
-    ObjectNode row = JsonNodeFactory.instance.objectNode();
     Group group = nested == null ? null : nested.read();
     int inGroup = 0;
-    for (int i = 0; i < columns.length; i++) {
-      FlatColumn column = columns[i];
-      row.set(
-          fields.get(i).getName(),
-          column == null ? values.field(requireNonNull(group), inGroup++) : column.read());
+    for (int i = 0; i < cells.size(); i++) {
+      FlatColumn column = columns.get(i);
+      cells
+          .get(i)
+          .setValue(
+              column == null ? values.field(requireNonNull(group), inGroup++) : column.read());
     }
     return row;
   }
@@ -73,7 +89,7 @@ final class RowGroup {
         column.skip(rows);
       }
     }
-    for (long row = 0; nested != null && row < rows; row++) {
+    for (long done = 0; nested != null && done < rows; done++) {
       nested.read();
     }
   }

@@ -13,7 +13,7 @@ import java.nio.file.Path;
 import java.util.List;
 
 /**
- * Surveys Parquet, ORC or Avro. Every row is read, so that a damaged file is refused before it
+ * Surveys Parquet, ORC or Avro. Every row is checked, so that a damaged file is refused before it
  * lands.
  */
 final class ColumnarSurvey {
@@ -27,6 +27,7 @@ final class ColumnarSurvey {
             "it has more than " + Words.count(limits.columns(), "column"), "columns");
       }
       TreeEvidence evidence = new TreeEvidence(limits.columns());
+      rows.passOverTypedColumns();
       long records = 0;
       while (rows.next()) {
         records++;

@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TimeZone;
 import java.util.function.Function;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
@@ -34,7 +33,7 @@ public record DeclaredType(String name, Map<String, DeclaredType> parts) {
   public static final DeclaredType ANY_NUMBER = of("number");
 
   private static final String NANOS = "(9)";
-  private static final String IN_ZONE = "timestamp in ";
+
   private static final List<String> WHOLE = List.of("byte", "short", "int", "long");
   private static final List<Integer> WHOLE_DIGITS = List.of(3, 5, 10, 19);
 
@@ -67,12 +66,6 @@ public record DeclaredType(String name, Map<String, DeclaredType> parts) {
     return of((hasZone ? "timestamp" : "timestamp_ntz") + (hasNanos ? NANOS : ""));
   }
 
-  /** An instant that is stored as the time on a zone's clock. */
-  public static DeclaredType instantOnTheClockOf(TimeZone zone) {
-    return of(
-        zone.hasSameRules(TimeZone.getTimeZone("UTC")) ? "timestamp" : IN_ZONE + zone.toZoneId());
-  }
-
   public static DeclaredType array(DeclaredType element) {
     return new DeclaredType("array", Map.of("element", element));
   }
@@ -97,10 +90,7 @@ public record DeclaredType(String name, Map<String, DeclaredType> parts) {
       other.parts.forEach((key, part) -> both.merge(key, part, DeclaredType::and));
       return new DeclaredType(name, both);
     }
-    if (name.startsWith(IN_ZONE) || other.name.startsWith(IN_ZONE)) {
-      // No one zone reads both.
-      return onItsClock().and(other.onItsClock());
-    }
+
     if (WHOLE.contains(name) && WHOLE.contains(other.name)) {
       return WHOLE.indexOf(name) > WHOLE.indexOf(other.name) ? this : other;
     }
@@ -129,13 +119,6 @@ public record DeclaredType(String name, Map<String, DeclaredType> parts) {
     return hasNanos() ? name.replace(NANOS, "") : exact();
   }
 
-  /** The {@code timezone} that the {@link #column} needs. */
-  public Optional<String> zone() {
-    return name.startsWith(IN_ZONE)
-        ? Optional.of(name.substring(IN_ZONE.length()))
-        : parts.values().stream().flatMap(part -> part.zone().stream()).findFirst();
-  }
-
   /** What a draft should say beside the {@link #column}. */
   public Optional<String> remark() {
     return equals(ANY_NUMBER)
@@ -154,15 +137,8 @@ public record DeclaredType(String name, Map<String, DeclaredType> parts) {
                   .map(part -> inSql(part.getKey()) + ":" + part.getValue().exact())
                   .collect(joining(",", "struct<", ">"))
               : TEXT.name;
-      default ->
-          hasNanos() || equals(ANY_NUMBER)
-              ? TEXT.name
-              : name.startsWith(IN_ZONE) ? "timestamp" : name;
+      default -> hasNanos() || equals(ANY_NUMBER) ? TEXT.name : name;
     };
-  }
-
-  private DeclaredType onItsClock() {
-    return name.equals("timestamp") || name.startsWith(IN_ZONE) ? of("timestamp_ntz") : this;
   }
 
   private boolean hasStorableFields() {

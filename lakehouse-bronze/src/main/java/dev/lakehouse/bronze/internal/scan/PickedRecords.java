@@ -3,11 +3,12 @@ package dev.lakehouse.bronze.internal.scan;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ContainerNode;
 import com.google.common.base.Strings;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -48,8 +49,10 @@ abstract class PickedRecords implements Records {
     if (stored != null) {
       return stored;
     }
-    if (value instanceof ContainerNode<?> tree && SqlTypes.holdsBytes(type)) {
-      value = StoredValue.inBase64(tree);
+    if ((value instanceof StoredValue || value instanceof ContainerNode)
+        && type.existsRecursively(
+            part -> part instanceof BinaryType || part instanceof TimestampType)) {
+      value = StoredValue.spelledFor(type, (JsonNode) value);
     }
     return UTF8String.fromString(textOf(value));
   }

@@ -13,13 +13,16 @@ import com.fasterxml.jackson.databind.node.ValueNode;
 import com.google.common.base.Utf8;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.internal.sql.SqlTypes;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoField;
+import java.util.List;
 import java.util.Objects;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
@@ -50,10 +53,19 @@ public final class StoredValue extends ValueNode {
   private static final long SECONDS_OF_A_DAY = 86_400;
 
   private final Object value;
+  private final @Nullable ZoneId zone;
 
   /** Every whole number of up to 64 bits is a {@code Long}. */
   public StoredValue(Object value) {
+    this(value, null);
+  }
+
+  /**
+   * With a {@code zone}, the value is an instant that is stored as the time on that zone's clock.
+   */
+  public StoredValue(Object value, @Nullable ZoneId zone) {
     this.value = value;
+    this.zone = zone;
   }
 
   /** Text that is not UTF-8 is given in Base64. */
@@ -77,6 +89,11 @@ public final class StoredValue extends ValueNode {
     if (value instanceof Instant time) {
       return type instanceof TimestampType ? micros(time) : null;
     }
+    if (value instanceof LocalDateTime time && zone != null && type instanceof TimestampType) {
+      // The contract warns of the hour that comes twice.
+      List<ZoneOffset> offsets = zone.getRules().getValidOffsets(time);
+      return offsets.size() == 1 ? micros(time.toInstant(offsets.get(0))) : null;
+    }
     if (value instanceof LocalDateTime time) {
       return type instanceof TimestampNTZType || type instanceof TimestampType
           ? micros(time.toInstant(ZoneOffset.UTC))
@@ -94,17 +111,28 @@ public final class StoredValue extends ValueNode {
     return fits ? value : null;
   }
 
-  /** The tree with all its bytes in Base64, even those that could be text. */
-  static JsonNode inBase64(JsonNode tree) {
+  /**
+   * Returns a tree as a column of this type must read it: with bytes in Base64 even if they could
+   * be text, and with the zone after the time on a clock.
+   */
+  static JsonNode spelledFor(DataType type, JsonNode tree) {
     if (tree.isArray()) {
-      return Cells.json(Streams.stream(tree).map(StoredValue::inBase64).toList());
+      return Cells.json(Streams.stream(tree).map(element -> spelledFor(type, element)).toList());
     }
     if (tree instanceof ObjectNode object) {
       ObjectNode copy = object.objectNode();
-      object.properties().forEach(field -> copy.set(field.getKey(), inBase64(field.getValue())));
+      object
+          .properties()
+          .forEach(field -> copy.set(field.getKey(), spelledFor(type, field.getValue())));
       return copy;
     }
-    return tree instanceof StoredValue stored && stored.isBytes() ? Cells.json(stored.value) : tree;
+    if (!(tree instanceof StoredValue stored)) {
+      return tree;
+    }
+    if (stored.zone != null && type.existsRecursively(TimestampType.class::isInstance)) {
+      return TextNode.valueOf(stored.asText() + "[" + stored.zone + "]");
+    }
+    return stored.isBytes() && SqlTypes.holdsBytes(type) ? Cells.json(stored.value) : tree;
   }
 
   @Override

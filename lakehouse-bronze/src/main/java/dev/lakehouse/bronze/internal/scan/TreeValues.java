@@ -45,8 +45,9 @@ public final class TreeValues {
     if (node.isArray()) {
       return INDEX.matcher(key).matches() ? node.get(Integer.parseInt(key)) : null;
     }
-    if (node.has(key)) {
-      return node.get(key);
+    JsonNode exact = node.get(key);
+    if (exact != null) {
+      return exact;
     }
     List<String> alike = Names.matching(key, ImmutableList.copyOf(node.fieldNames()));
     if (alike.size() > 1) {

@@ -201,11 +201,15 @@ final class CellText {
     Duration elapsed = Duration.ofMillis(Math.round(days * MILLIS_PER_DAY));
     if (meaning == Meaning.ELAPSED || (meaning == Meaning.TIME && days >= 1 && days < 366)) {
       return String.format(
-          Locale.ROOT,
-          "%d:%02d:%02d",
-          elapsed.toHours(),
-          elapsed.toMinutesPart(),
-          elapsed.toSecondsPart());
+              Locale.ROOT,
+              "%d:%02d:%02d",
+              elapsed.toHours(),
+              elapsed.toMinutesPart(),
+              elapsed.toSecondsPart())
+          + BigDecimal.valueOf(elapsed.toMillisPart(), 3)
+              .stripTrailingZeros()
+              .toPlainString()
+              .substring(1);
     }
     LocalDate dayZero =
         from1904

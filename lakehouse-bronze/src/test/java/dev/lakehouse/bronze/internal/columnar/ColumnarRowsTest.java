@@ -225,6 +225,30 @@ class ColumnarRowsTest {
     assertThat(read).isEqualTo(15_000);
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aDamagedPageOfNumbersDoesNotLand(boolean hasChecksums, @TempDir Path own)
+      throws IOException {
+    TestSpark.session()
+        .sql("select id % 5 as n from range(0, 5000, 1, 1)")
+        .write()
+        .option("compression", "none")
+        .option("parquet.page.write-checksum.enabled", hasChecksums)
+        .parquet(own.resolve("out").toString());
+    byte[] bytes =
+        Files.readAllBytes(
+            Folders.list(own.resolve("out")).stream()
+                .filter(part -> part.toString().endsWith(".parquet"))
+                .findFirst()
+                .orElseThrow());
+    // Three bits of ones are beyond the dictionary.
+    Arrays.fill(bytes, 1000, 1004, (byte) 0xff);
+    TestFiles.write(bronze.folder().resolve("data/bad"), bytes);
+
+    assertThatThrownBy(() -> bronze.land("files: data"))
+        .hasMessageContainingAll("\"bad\"", "damaged or cut short");
+  }
+
   @Test
   void brotliIsUnpacked() throws IOException {
     // One block that holds "abc" as it is, and an empty last one.

@@ -91,6 +91,7 @@ class OtherWorkbooksTest {
       o:value-type='percentage' o:value='0.25'   | <p>25%</p>        | 0.25
       o:value-type='date' o:date-value='2021-04-03' | <p>3/4/21</p>  | 2021-04-03
       o:value-type='time' o:time-value='PT14H30M00S' | <p>2 PM</p>   | 14:30:00
+      o:value-type='time' o:time-value='PT36H0M0.25S'| <p>12:00</p>  | 36:00:00.25
       o:value-type='time' o:time-value='PT30H00M00S' | <p>6:00</p>   | 30:00:00
       o:value-type='boolean' o:boolean-value='true' | <p>WAHR</p>    | true
       o:value-type='float' o:value='0' o:formula='1/0' | <p>#DIV/0!</p> | #DIV/0!

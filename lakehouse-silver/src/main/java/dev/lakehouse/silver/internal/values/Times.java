@@ -20,6 +20,7 @@ import java.time.temporal.TemporalQueries;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -43,6 +44,9 @@ final class Times implements ValueReader {
   /** As ISO 8601 writes a year before 0 or after 9999. */
   private static final Pattern SIGNED_YEAR =
       Pattern.compile("(?:-[0-9]{4,}|\\+[0-9]{5,})-[0-9]{2}-[0-9]{2}");
+
+  /** An instant that a typed source stores as the time on a zone's clock. */
+  private static final Pattern ON_A_CLOCK = Pattern.compile("(.+T[0-9:.]+)\\[(.+)]");
 
   /** Quoted text, or a run of letters for the year. */
   private static final Pattern YEAR_LETTERS = Pattern.compile("'[^']*'|y+|u+");
@@ -89,6 +93,14 @@ final class Times implements ValueReader {
   public Object read(String text, Notation notation) throws Unreadable {
     String noun = type.equals(DataTypes.DateType) ? "date" : "timestamp";
     try {
+      Matcher clock =
+          text.endsWith("]") && notation.equals(Notation.DECLARED)
+              ? ON_A_CLOCK.matcher(text)
+              : null;
+      if (clock != null && clock.matches()) {
+        return moment(clock.group(1), notation, noun)
+            .as(type, requireNonNullElse(zone, ZoneId.of(clock.group(2))), isExact);
+      }
       Moment moment = moment(text, notation, noun);
       if (moment.time().getYear() > lastLikelyYear) {
         throw new Unreadable(
