@@ -204,6 +204,7 @@ class DatabaseTypesServersTest {
           "insert into items (id, naive) values (1, null), (2, '0000-00-00 00:00:00'), (3, '2024-02-00 00:00:00')",
           "insert into items (id, instant) values (4, '0000-00-00 00:00:00')",
           "insert into items (id, day) values (5, '0000-00-00'), (6, '2024-00-00')");
+      sql.run("create table padded (n int(5) zerofill)", "insert into padded values (12)");
       Shop shop = drafted(sql.url().replace("mariadb", "mysql"), "mysql");
       shop.define(Files.readString(shop.folder().resolve("pipeline.yaml")).replace(" 0%", " 100%"));
       shop.call("run").exits(0);
@@ -213,6 +214,7 @@ class DatabaseTypesServersTest {
               "18446744073709551615|1500-03-01T02:30:00.000001|2024-03-31T02:30:00Z|1582-10-10|1234567.5|1E-30|5",
               "1" + "|null".repeat(6));
       assertThat(shop.rows("items_quarantine")).hasSize(5);
+      assertThat(shop.rows("padded")).containsExactly("12");
     }
   }
 
@@ -228,14 +230,16 @@ class DatabaseTypesServersTest {
       shop.call("run").exits(0);
       sql.run(
           "insert into items values (2, 1234567.89, 1700000000000, 'true', 1.005, 'a', 'hi', '2024-01-01 12:00:01')",
-          "insert into items values (3, 0.1 + 0.2, null, 0, 9007199254740993, 2.5, null, '2024-01-01T12:00:02')");
+          "insert into items values (3, 0.1 + 0.2, null, 0, 9007199254740993, 2.5, null, '2024-01-01T12:00:02')",
+          "insert into items (id, loose, changed) values (4, -0.0, '2024-01-01 12:00:03')");
       shop.call("run").exits(0);
 
       assertThat(shop.rows("items"))
           .containsExactlyInAnyOrder(
               "1,1.5,1,true,1,1,AP8=,2024-01-01T12:00:00",
               "2,1234567.89,1700000000000,true,1.005,a,aGk=,2024-01-01T12:00:01",
-              "3,0.30000000000000004,,false,9007199254740993,2.5,,2024-01-01T12:00:02");
+              "3,0.30000000000000004,,false,9007199254740993,2.5,,2024-01-01T12:00:02",
+              "4,,,,,'-0.0,,2024-01-01T12:00:03");
     }
   }
 

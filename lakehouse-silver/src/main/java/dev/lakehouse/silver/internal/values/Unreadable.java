@@ -19,7 +19,7 @@ public final class Unreadable extends Exception {
         has
             + " that the type "
             + type.simpleString()
-            + " would drop; widen the type, or set exact: false");
+            + " would drop; change the type, or set exact: false");
   }
 
   public String predicate() {
