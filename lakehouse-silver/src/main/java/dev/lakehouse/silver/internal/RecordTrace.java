@@ -23,7 +23,6 @@ import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
@@ -224,7 +223,7 @@ final class RecordTrace {
     }
 
     Iterator<InternalRow> find(Iterator<InternalRow> records) {
-      RowJudge judge = new RowJudge(steps, Collections.emptyIterator());
+      RowJudge judge = new RowJudge(steps);
       List<InternalRow> found = new ArrayList<>();
       int width = steps.width() + RecordColumns.TRACE.size();
       while (records.hasNext() && found.size() <= MOST_RECORDS) {
@@ -256,7 +255,7 @@ final class RecordTrace {
         boolean isWanted = match.accepts(record, values, steps);
         if (!steps.masks().columns().isEmpty()) {
           // The table and its parents hold masked values, and a user may ask for either.
-          judge.mask();
+          judge.mask(values);
           isWanted |= match.accepts(record, values, steps);
         }
         if (isWanted

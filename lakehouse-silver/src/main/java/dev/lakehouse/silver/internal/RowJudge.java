@@ -2,27 +2,20 @@ package dev.lakehouse.silver.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.AbstractIterator;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.silver.internal.Judged.Outcome;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
-/** Takes one task's records through steps 1 to 4 of a contract. */
-final class RowJudge extends AbstractIterator<InternalRow> {
+/** Decides what becomes of each record, by steps 1 to 4 of a contract. */
+final class RowJudge {
   private final Steps steps;
-  private final Iterator<InternalRow> records;
+
   private final Judged judged;
   private final ContractRow row;
   private final List<Problem> problems;
@@ -32,9 +25,8 @@ final class RowJudge extends AbstractIterator<InternalRow> {
   private final Consumer<Object[]> masks;
   private final @Nullable FeedJudge feed;
   private final int lineIndex;
-  private final int orderIndex;
+
   private final int problemIndex;
-  private final int rawIndex;
 
   /**
    * Negative unless records are expanded. The others of {@link RecordColumns#OF_EXPANSION} follow
@@ -43,25 +35,15 @@ final class RowJudge extends AbstractIterator<InternalRow> {
   private final int ordinalIndex;
 
   private boolean isTombstone;
-  private long filtered;
-
-  /** The rows of the last record that are still to be given. */
-  private final Deque<InternalRow> ready = new ArrayDeque<>();
-
-  /** With {@code replace_by}, the last replacement of the present record. */
-  private @Nullable InternalRow replacement;
 
   private String whyFiltered = "";
-
-  /** For each file, the rows beyond the first of each record. */
-  private final NavigableMap<Long, Long> expanded = new TreeMap<>();
 
   private long lastLine = -1;
   private long onLine;
 
-  RowJudge(Steps steps, Iterator<InternalRow> records) {
+  RowJudge(Steps steps) {
     this.steps = steps;
-    this.records = records;
+
     judged = steps.judged();
     row = new ContractRow(steps);
     problems = row.problems();
@@ -73,44 +55,8 @@ final class RowJudge extends AbstractIterator<InternalRow> {
 
     ordinalIndex = List.of(steps.records().fieldNames()).indexOf(RecordColumns.ORDINAL);
     lineIndex = steps.records().fieldIndex(RecordColumns.LINE);
-    orderIndex = steps.records().fieldIndex(RecordColumns.FILE_ORDER);
-    problemIndex = steps.records().fieldIndex(RecordColumns.PROBLEM);
-    rawIndex = steps.records().fieldIndex(RecordColumns.RAW);
-  }
 
-  /** A row for each record that is not filtered, and at the end the rows that hold counts. */
-  @Override
-  protected @Nullable InternalRow computeNext() {
-    while (ready.isEmpty() && records.hasNext()) {
-      InternalRow record = records.next();
-      if (judged.expands() && record.getLong(ordinalIndex) > 0) {
-        expanded.merge(record.getLong(orderIndex), 1L, Long::sum);
-      }
-      Outcome outcome = judge(record);
-      if (feed != null && feed.follows() && outcome != Outcome.IGNORED && hasOrder()) {
-        addDeparture(feed, record);
-      }
-      if (!judged.group().isEmpty() && outcome != Outcome.TRUNCATE) {
-        addReplacement(outcome, record);
-      }
-      if (outcome == Outcome.FILTERED || (outcome == Outcome.IGNORED && !showsItsKey())) {
-        filtered++;
-      } else if (ready.isEmpty()) {
-        return placed(rowFor(outcome, record), record);
-      } else {
-        ready.add(placed(rowFor(outcome, record), record));
-      }
-    }
-    if (!ready.isEmpty()) {
-      return ready.remove();
-    }
-    Map.Entry<Long, Long> file = expanded.pollFirstEntry();
-    if (file != null) {
-      return judged.expanded(file.getKey(), file.getValue());
-    }
-    long count = filtered;
-    filtered = 0;
-    return count > 0 ? judged.filtered(count) : endOfData();
+    problemIndex = steps.records().fieldIndex(RecordColumns.PROBLEM);
   }
 
   /** The record that was judged last. */
@@ -123,9 +69,12 @@ final class RowJudge extends AbstractIterator<InternalRow> {
     return whyFiltered;
   }
 
-  /** Masks the values of the record that was judged last. */
-  void mask() {
-    masks.accept(row.values());
+  @Nullable FeedJudge feed() {
+    return feed;
+  }
+
+  void mask(Object[] values) {
+    masks.accept(values);
   }
 
   /** The first step that finds problems is the last. */
@@ -225,66 +174,11 @@ final class RowJudge extends AbstractIterator<InternalRow> {
     return problems.isEmpty() ? Outcome.TRUNCATE : Outcome.QUARANTINED;
   }
 
-  /** An update that changes the key, or the group, ends the rows of the old one. */
-  private void addDeparture(FeedJudge envelope, InternalRow record) {
-    boolean replaces = !judged.group().isEmpty();
-    Object[] old =
-        envelope.withEarlier(replaces ? judged.group() : judged.key(), row.values(), record);
-    if (old != null) {
-      masks.accept(old);
-      long order = record.getLong(orderIndex);
-      ready.add(
-          placed(
-              replaces
-                  ? judged.ofRecord(Outcome.REPLACEMENT, old, order)
-                  : judged.ending(Outcome.DEPARTURE, old, order, /* keepsValues= */ false),
-              record));
-      if (!replaces && row.unchanged() != null) {
-        envelope.markAsMove();
-      }
-    }
-  }
-
-  /** Goes before a record's first row, and again where nested arrays lead to another group. */
-  private void addReplacement(Outcome outcome, InternalRow record) {
-    if (record.getLong(ordinalIndex) == 0) {
-      replacement = null;
-    }
-    if (outcome == Outcome.IGNORED || !hasPlace(record)) {
-      return;
-    }
-    if (replacement == null || !judged.isOf(replacement, row.values(), steps.row())) {
-      replacement = judged.ofRecord(Outcome.REPLACEMENT, row.values(), 0).copy();
-      ready.add(ofRecord(Outcome.REPLACEMENT, record));
-    }
-    if (outcome == Outcome.QUARANTINED && (!hasKey() || !record.isNullAt(problemIndex))) {
-      ready.add(ofRecord(Outcome.GAP, record));
-    }
-  }
-
-  private InternalRow ofRecord(Outcome outcome, InternalRow record) {
-    Object[] values = row.values().clone();
-    masks.accept(values);
-    return placed(judged.ofRecord(outcome, values, record.getLong(orderIndex)), record);
-  }
-
   /** Whether the record says which group it is of, and where it stands among that group's. */
-  private boolean hasPlace(InternalRow record) {
+  boolean hasPlace(InternalRow record) {
     return hasOrder()
         && hasParts(judged.group())
         && (record.isNullAt(problemIndex) || hasAny(judged.group()));
-  }
-
-  private InternalRow placed(InternalRow result, InternalRow record) {
-    return judged.keepsEvents()
-        ? judged.asEvent(
-            result,
-            positionOf(record),
-            row.unchanged(),
-            feed != null && feed.follows()
-                ? feed.text()
-                : steps.tombstones() == null ? null : steps.tombstones().timeOf(record))
-        : result;
   }
 
   private boolean isDelete(List<Integer> key) {
@@ -302,13 +196,7 @@ final class RowJudge extends AbstractIterator<InternalRow> {
     return row.isIgnored(feed != null && feed.endsRows());
   }
 
-  /** Whether an ignored record must be kept, to show that its snapshot does not lack the key. */
-  private boolean showsItsKey() {
-    Steps.Changes changes = steps.changes();
-    return changes != null && changes.hasSnapshots() && hasKey() && hasOrder();
-  }
-
-  private boolean hasOrder() {
+  boolean hasOrder() {
     return (feed == null || feed.whyUnplaced().isEmpty())
         && neededOrder().stream().allMatch(column -> row.values()[column] != null);
   }
@@ -376,35 +264,7 @@ final class RowJudge extends AbstractIterator<InternalRow> {
     }
   }
 
-  private InternalRow rowFor(Outcome outcome, InternalRow record) {
-    long order = record.getLong(orderIndex);
-    if (outcome == Outcome.QUARANTINED && (!hasKey() || !record.isNullAt(problemIndex))) {
-      judged.key().forEach(column -> row.values()[column] = null);
-    }
-    mask();
-    if (outcome == Outcome.ACCEPTED) {
-      InternalRow accepted = judged.accepted(row.values(), order, row.notes());
-      return steps.refers()
-          ? judged.withRaw(accepted, partOf(record), steps.masks().rawOf(record, rawIndex))
-          : accepted;
-    }
-    if (outcome != Outcome.QUARANTINED) {
-      return judged.ending(
-          outcome,
-          row.values(),
-          order,
-          /* keepsValues= */ outcome == Outcome.ENDED && judged.changes());
-    }
-
-    return judged.quarantined(
-        row.values(),
-        order,
-        partOf(record),
-        steps.masks().shown(problems),
-        steps.masks().rawOf(record, rawIndex));
-  }
-
-  private boolean hasKey() {
+  boolean hasKey() {
     return hasParts(judged.key()) && hasAny(judged.key());
   }
 

@@ -132,7 +132,7 @@ final class SilverBuild {
     ContractRules rules = contract.rules();
     Steps steps = contract.compile(records.sparkSession(), records.schema());
     JavaRDD<InternalRow> rows =
-        Tasks.map(Sessions.rows(records), task -> new RowJudge(steps, task));
+        Tasks.map(Sessions.rows(records), task -> new JudgedRows(steps, task));
     Dataset<Row> judged =
         Sessions.dataset(records.sparkSession(), rows, steps.judged().schema(rules.schema()));
     return MergeRule.of(rules).mark(ReferenceJudge.apply(rules, judged, parents));
