@@ -154,17 +154,17 @@ public final class BronzeReader implements SegmentReader {
   }
 
   private synchronized void verify(List<BronzeFile> files) {
+    Set<Path> seen = new HashSet<>();
     List<String> problems =
         damageIn(
             files.stream()
-                .filter(
-                    file ->
-                        landings.values().stream().noneMatch(landing -> landing.hasCopied(file))
-                            && verified.add(file.copy()))
+                .filter(file -> landings.values().stream().noneMatch(each -> each.hasCopied(file)))
+                .filter(file -> !verified.contains(file.copy()) && seen.add(file.copy()))
                 .toList());
     if (!problems.isEmpty()) {
       throw LakehouseException.failed(String.join("\n", problems));
     }
+    verified.addAll(seen);
   }
 
   private List<String> damageIn(List<BronzeFile> files) {

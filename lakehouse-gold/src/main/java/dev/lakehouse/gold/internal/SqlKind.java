@@ -101,12 +101,6 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
             Suppliers.memoize(() -> obstacles(inputs, analyzer))));
   }
 
-  /** Planning a small query takes as long as running it, and only one core. */
-  @Override
-  public boolean sharesTheSession() {
-    return true;
-  }
-
   /** {@code inputs} has the columns of the tables that it reads, but not of sources. */
   private Map<String, String> obstacles(Map<String, StructType> inputs, SqlAnalyzer analyzer) {
     if (!inputs.keySet().containsAll(table.inputs())) {

@@ -5,7 +5,7 @@ import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.app.internal.running.DryRun;
-import dev.lakehouse.app.internal.running.Rehearsal;
+import dev.lakehouse.app.internal.running.Execution;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -48,7 +48,7 @@ public record Diff(
           Stream.concat(pipeline.outputs().stream(), plan.dropped().stream())
               .filter(name -> !Table.isInternal(name) && wanted.test(name))
               .toList();
-      Rehearsal staged = next.stage(Set.copyOf(names), checksAll);
+      Execution staged = next.stage(Set.copyOf(names), checksAll);
       Redaction redaction = staged.redaction();
       for (String name : Iterables.filter(names, staged::isBuilt)) {
         if (plan.kept().containsKey(name)) {

@@ -9,13 +9,12 @@ import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.app.internal.running.Candidate;
 import dev.lakehouse.app.internal.running.Engine;
+import dev.lakehouse.app.internal.running.Execution;
 import dev.lakehouse.app.internal.running.Ingestion;
 import dev.lakehouse.app.internal.running.Publisher;
 import dev.lakehouse.app.internal.running.RunObserver;
-import dev.lakehouse.app.internal.running.Stager;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
-import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Operation;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -38,6 +37,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -161,25 +161,31 @@ public final class Restoration {
   private void rebuild(Engine engine, Ingestion ingestion, RunObserver observer)
       throws IOException {
     Plan plan = Planner.plan(pipeline, ingestion.state(Optional.of(last)), Refresh.FULL);
-    Stager stager = new Stager(engine, ingestion, plan, lake, observer, warnings::add);
+    Map<String, Plan.Entry> steps = stepsOf(plan, engine);
+    Execution staged =
+        new Execution(
+                engine,
+                lake,
+                ingestion,
+                plan.withSteps(List.copyOf(steps.values())),
+                Execution.Policy.SALVAGE,
+                observer)
+            .stage(warnings::add);
     Set<String> lost = new HashSet<>();
     for (Table table : pipeline.tables()) {
-      boolean isDamaged = !Collections.disjoint(table.outputs(), toRebuild);
-      if (!isDamaged && Collections.disjoint(table.inputs(), changed)) {
+      if (!isDamaged(table) && Collections.disjoint(table.inputs(), changed)) {
         continue;
       }
-      Optional<Plan.Entry> step =
-          Planner.rebuild(
-              plan, table, isDamaged ? "its files are damaged" : "its input is built anew");
       Optional<String> obstacle;
-      if (!Collections.disjoint(table.inputs(), lost)) {
+      if (!Collections.disjoint(table.inputs(), lost)
+          || !table.inputs().stream().allMatch(staged::isBuilt)) {
         obstacle = Optional.of("It reads a table that could not be restored.");
-      } else if (step.isEmpty()) {
+      } else if (!steps.containsKey(table.name())) {
         obstacle =
             Optional.of(
                 "The pipeline or bronze has changed since. Run the pipeline, which builds it anew.");
       } else {
-        obstacle = build(step.get(), stager);
+        obstacle = commit(table, staged, hasSameRows(table, engine));
       }
       if (obstacle.isPresent()) {
         lost.addAll(table.outputs());
@@ -194,32 +200,51 @@ public final class Restoration {
     }
   }
 
-  /** Builds and commits one table, or says why it cannot. */
-  private Optional<String> build(Plan.Entry step, Stager stager) throws IOException {
-    // A Spark that does not start is no fault of this table.
-    stager.spark();
-    List<Candidate> candidates;
-    try {
-      candidates = stager.stage(List.of(step));
-    } catch (LakehouseException e) {
-      return Optional.of(
-          String.valueOf(
-              (pipeline.hasSensitiveColumns() ? Failures.withoutValues(e) : e).getMessage()));
+  /** The damaged tables, and the readers of those whose rows may come out otherwise. */
+  private Map<String, Plan.Entry> stepsOf(Plan fullRefresh, Engine engine) {
+    Map<String, Plan.Entry> steps = new LinkedHashMap<>();
+    Set<String> changing = new HashSet<>();
+    for (Table table : pipeline.tables()) {
+      if (isDamaged(table) || !Collections.disjoint(table.inputs(), changing)) {
+        Planner.rebuild(
+                fullRefresh,
+                table,
+                isDamaged(table) ? "its files are damaged" : "its input is built anew")
+            .ifPresent(step -> steps.put(table.name(), step));
+        if (steps.containsKey(table.name()) && !hasSameRows(table, engine)) {
+          changing.addAll(table.outputs());
+        }
+      }
     }
-    boolean hasSameRows =
-        candidates.get(0).repeatable()
-            && recordOf(step.table().name()).externals().opaque().isEmpty();
+    return steps;
+  }
+
+  private boolean isDamaged(Table table) {
+    return !Collections.disjoint(table.outputs(), toRebuild);
+  }
+
+  private boolean hasSameRows(Table table, Engine engine) {
+    return engine.builder(table).isRepeatable()
+        && recordOf(table.name()).externals().opaque().isEmpty();
+  }
+
+  /** Commits one staged table, or says why it cannot. */
+  private Optional<String> commit(Table table, Execution staged, boolean hasSameRows)
+      throws IOException {
+    if (!staged.isBuilt(table.name())) {
+      return staged.failureOf(table).map(failure -> String.valueOf(failure.getMessage()));
+    }
+    List<Candidate> candidates = staged.candidatesOf(table);
     if (hasSameRows
         && candidates.stream()
             .anyMatch(
                 candidate -> candidate.staged().rows() != recordOf(candidate.name()).rows())) {
       return Optional.of("Its contract now gives other rows. Use run --full-refresh.");
     }
-    TableStore store = new TableStore(lake);
     for (Candidate candidate : candidates) {
       // A table whose quarantine alone is damaged keeps its version, and its streams go on.
       if (hasSameRows && !toRebuild.contains(candidate.name())) {
-        stager.use(candidate.name(), store.read(recordOf(candidate.name())));
+
         continue;
       }
       transaction.add(
@@ -230,12 +255,11 @@ public final class Restoration {
               Publisher.withoutSensitiveFills(
                   candidate.name(), candidate.record(transaction.run(), version), pipeline));
       setFilesAside(candidate.name());
-      TableRecord record = requireNonNull(transaction.commitTables().get(candidate.name()));
-      stager.use(candidate.name(), store.read(record));
+      transaction.commitTables();
       rebuilt.add(candidate.name());
     }
     if (!hasSameRows) {
-      changed.addAll(step.table().outputs());
+      changed.addAll(table.outputs());
     }
     return Optional.empty();
   }

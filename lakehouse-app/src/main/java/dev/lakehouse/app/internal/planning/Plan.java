@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -14,8 +13,6 @@ import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.step.TableKind;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -33,31 +30,12 @@ public record Plan(
     ImmutableMap<String, TableRecord> kept,
     ImmutableMap<String, ImmutableMap<String, Change>> changes,
     LakeState lake) {
-  private static final int WIDEST_WAVE = 3;
 
   /** One table that has work. */
   public record Entry(Table table, TableKind kind, Step step, Hashes hashes) {}
 
-  /** The steps in groups that can be done side by side. */
-  public List<List<Entry>> waves() {
-    List<List<Entry>> waves = new ArrayList<>();
-    for (Entry step : steps) {
-      List<Entry> wave = waves.isEmpty() ? List.of() : waves.get(waves.size() - 1);
-      if (!wave.isEmpty()
-          && wave.size() < WIDEST_WAVE
-          && wave.stream().allMatch(earlier -> canRunBeside(step, earlier))) {
-        wave.add(step);
-      } else {
-        waves.add(Lists.newArrayList(step));
-      }
-    }
-    return waves;
-  }
-
-  private static boolean canRunBeside(Entry step, Entry earlier) {
-    return step.kind().sharesTheSession()
-        && earlier.kind().sharesTheSession()
-        && Collections.disjoint(step.table().inputs(), earlier.table().outputs());
+  public Plan withSteps(List<Entry> others) {
+    return new Plan(ImmutableList.copyOf(others), kept, changes, lake);
   }
 
   /** The tables of the last published run that the pipeline no longer has. */

@@ -77,7 +77,7 @@ public final class DryRun implements AutoCloseable {
    * Stages these outputs, and holds them to their expectations. Call it once, if {@link
    * Forecast#canBuild}.
    */
-  public Rehearsal stage(Set<String> outputs, boolean checksAll) {
+  public Execution stage(Set<String> outputs, boolean checksAll) {
     // To check all takes every table that could block the run.
     Set<String> wanted = new HashSet<>(outputs);
     pipeline.tables().stream()
@@ -89,9 +89,10 @@ public final class DryRun implements AutoCloseable {
         .forEach(table -> wanted.add(table.name()));
     try {
       scratch.make(pipeline);
-      Rehearsal rehearsal =
-          new Rehearsal(engine, lake, sources, forecast.plan(), wanted, observer, warnings::add);
-      GateResult result = rehearsal.judge();
+      Execution staged =
+          Execution.preview(
+              engine, lake, sources, forecast.plan(), wanted, observer, warnings::add);
+      GateResult result = staged.judge();
       problems.addAll(result.objections());
       warnings.addAll(result.warnings());
       long most = pipeline.streaming().filesPerTrigger().orElse(Integer.MAX_VALUE);
@@ -103,7 +104,7 @@ public final class DryRun implements AutoCloseable {
       if (lake.runs().nextNumber() != number) {
         warnings.add("A run has ended meanwhile, so this is out of date. Ask again.");
       }
-      return rehearsal;
+      return staged;
     } catch (IOException e) {
       throw LakehouseException.failed(
           "Cannot stage the tables in "
@@ -113,7 +114,7 @@ public final class DryRun implements AutoCloseable {
               + ". Check its permissions and free space.",
           e);
     } catch (RuntimeException e) {
-      throw pipeline.hasSensitiveColumns() ? Failures.withoutValues(e) : e;
+      throw engine.discreet(e);
     }
   }
 

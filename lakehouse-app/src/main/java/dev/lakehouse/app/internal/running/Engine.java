@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -82,6 +83,11 @@ public final class Engine implements AutoCloseable {
 
   public TableBuilder builder(Table table) {
     return requireNonNull(started().builders().get(table.name()));
+  }
+
+  /** A failure, without what Spark said if that may quote a sensitive value. */
+  RuntimeException discreet(RuntimeException failure) {
+    return pipeline.hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
   }
 
   /** Spares later commands the checks that the start of Spark has made, if it has started. */

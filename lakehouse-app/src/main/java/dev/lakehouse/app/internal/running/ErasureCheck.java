@@ -94,8 +94,8 @@ record ErasureCheck(
     try (Ingestion old = Ingestion.asOf(last, pipeline(), forOld, engine.workers());
         Ingestion erased = Ingestion.asOf(last, pipeline(), forNew, engine.workers(), sources)) {
       // This builds nothing, unless an edit, an upgrade or damage has outdated a published table.
-      Rehearsal before =
-          new Rehearsal(
+      Execution before =
+          Execution.preview(
               engine,
               forOld,
               old,
@@ -104,7 +104,8 @@ record ErasureCheck(
               observer,
               any -> {});
       Plan plan = new Rebuild(pipeline(), forNew, engine, observer).planOf(erased, last, rebuilt);
-      Rehearsal after = new Rehearsal(engine, forNew, erased, plan, names, observer, warnings::add);
+      Execution after =
+          Execution.preview(engine, forNew, erased, plan, names, observer, warnings::add);
       for (SilverTable table : keyed) {
         new RevivalCheck(table, engine, after.redaction(), subjects)
             .require(
@@ -113,6 +114,7 @@ record ErasureCheck(
                 table.sources().stream().anyMatch(this::losesRecords),
                 pipeline().downstreamOf(rebuilt));
       }
+      pipeline().outputs().forEach(after::requireBuilt);
       // Gold is built again, since a window's checkpoint would be in the wrong folder.
       return new Rebuild.Early(
           after.candidates().stream()
@@ -120,8 +122,7 @@ record ErasureCheck(
               .toList(),
           warnings);
     } catch (RuntimeException e) {
-      RuntimeException failure = Failures.explain("Cannot build the tables again", e);
-      throw pipeline().hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
+      throw engine.discreet(Failures.explain("Cannot build the tables again", e));
     }
   }
 

@@ -22,7 +22,6 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -37,6 +36,7 @@ import java.util.stream.Stream;
  */
 public record Forecast(
     Plan plan,
+    Work work,
     List<String> exports,
     List<String> problems,
     List<String> warnings,
@@ -100,7 +100,7 @@ public record Forecast(
       Preflight preflight = Preflight.of(pipeline, lake, ingestion, plan, exports);
       warnings.addAll(preflight.warnings());
       warnings.addAll(Purges.foreseen(pipeline, lake));
-      GateResult gate = new Gate(Instant.now()).judgeKept(pipeline.tables(), plan.kept());
+      GateResult gate = new Gate(plan.lake().now()).judgeKept(pipeline.tables(), plan.kept());
       warnings.addAll(gate.warnings());
       List<String> problems =
           Lists.newArrayList(
@@ -122,6 +122,7 @@ public record Forecast(
       }
       return new Forecast(
           plan,
+          Work.of(pipeline, lake.runs(), plan, exports),
           Stream.concat(
                   exports.paths().stream().map(Path::toString),
                   new DatabaseExports(pipeline, lake).dueAfter(plan).stream())
@@ -136,10 +137,6 @@ public record Forecast(
   }
 
   public boolean hasWork() {
-    return !plan.steps().isEmpty()
-        || !plan.dropped().isEmpty()
-        || !exports.isEmpty()
-        || plan.lake().segments().values().stream()
-            .anyMatch(source -> !source.came().isEmpty() || !source.went().isEmpty());
+    return work.isPending() || !exports.isEmpty();
   }
 }

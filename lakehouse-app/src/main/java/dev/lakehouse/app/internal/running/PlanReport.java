@@ -14,7 +14,6 @@ import dev.lakehouse.app.result.PlanResult.FileStep;
 import dev.lakehouse.app.result.PlanResult.TableStep;
 import dev.lakehouse.bronze.internal.BronzeReader;
 import dev.lakehouse.bronze.internal.read.SourceScan;
-import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -55,7 +54,7 @@ public final class PlanReport {
         plan.published().stream().mapToLong(RunRecord::run).findFirst(),
         plan.published().map(RunRecord::restores).stream().mapToLong(run -> run).findFirst(),
         forecast.hasWork(),
-        Standstill.obstacle(pipeline, Lake.at(pipeline.lake()).runs(), plan),
+        forecast.work().republishes(),
         pipeline.sourceNames().stream().flatMap(source -> files(source, plan).stream()).toList(),
         tables(pipeline, plan),
         forecast.exports(),
@@ -70,7 +69,12 @@ public final class PlanReport {
         run.stage(Set.of(), /* checksAll= */ true);
       }
       return new Forecast(
-          forecast.plan(), forecast.exports(), run.problems(), run.warnings(), forecast.canBuild());
+          forecast.plan(),
+          forecast.work(),
+          forecast.exports(),
+          run.problems(),
+          run.warnings(),
+          forecast.canBuild());
     }
   }
 

@@ -1,11 +1,8 @@
 package dev.lakehouse.app.internal.running;
 
-import static com.google.common.collect.ImmutableList.toImmutableList;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Lists;
-import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.internal.planning.Plan;
@@ -21,7 +18,6 @@ import dev.lakehouse.core.internal.table.committing.Transaction;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -89,23 +85,13 @@ public final class Rebuild {
       throws IOException {
     try (Ingestion sources = sourcesOf(last)) {
       Plan plan = planOf(sources, last, tables);
-      Stager stager = new Stager(engine, sources, plan, lake, observer, warnings::add);
+
       early.warnings().forEach(warnings::add);
-      List<Candidate> candidates = new ArrayList<>(early.tables());
-      candidates.forEach(table -> stager.use(table.name(), table.staged().all()));
-      Set<String> done = candidates.stream().map(Candidate::name).collect(toImmutableSet());
-      for (List<Plan.Entry> wave : plan.waves()) {
-        candidates.addAll(
-            stager.stage(
-                wave.stream().filter(step -> !done.contains(step.table().name())).toList()));
-      }
-      Gate gate = new Gate(started);
-      GateResult judged =
-          GateResult.of(
-              candidates.stream()
-                  .filter(table -> !table.isBeside())
-                  .map(table -> table.judge(gate, plan))
-                  .toList());
+      Execution staged =
+          new Execution(engine, lake, sources, plan, Execution.Policy.FORCE, observer)
+              .reusing(early.tables())
+              .stage(warnings::add);
+      GateResult judged = staged.verdicts();
       judged
           .objections()
           .forEach(objection -> warnings.add("It is published despite this: " + objection));
@@ -114,19 +100,19 @@ public final class Rebuild {
               pipeline, Lists.transform(plan.steps(), Plan.Entry::table), Set.of(), Map.of())) {
         exports.leftAlone().forEach(warnings::add);
         if (!exports.areUpToDate()) {
-          exports.write(engine.spark(), stager::filesOf, lake.staging(), observer);
+          exports.write(engine.spark(), staged::filesOf, lake.staging(), observer);
         }
         clearing.apply();
         Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
         RunRecord record =
             new Publisher(pipeline, transaction, started, warnings.soFar())
-                .publishErasure(last, candidates, erased, judged.checks(), exports.stamps());
+                .publishErasure(
+                    last, staged.candidates(), erased, judged.checks(), exports.stamps());
         exports.publish();
         return record;
       }
     } catch (RuntimeException e) {
-      RuntimeException failure = Failures.explain("Cannot build the tables again", e);
-      throw pipeline.hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
+      throw engine.discreet(Failures.explain("Cannot build the tables again", e));
     }
   }
 
@@ -134,7 +120,7 @@ public final class Rebuild {
   Plan planOf(Ingestion sources, RunRecord last, Set<String> tables) {
     Plan all = Planner.plan(pipeline, sources.state(Optional.of(last)), Refresh.FULL);
     Set<String> upstream = pipeline.upstreamOf(tables);
-    ImmutableList<Plan.Entry> steps =
+    return all.withSteps(
         all.steps().stream()
             .filter(
                 step ->
@@ -142,8 +128,7 @@ public final class Rebuild {
                         || (upstream.contains(step.table().name())
                             && all.last(step.table().name()).isEmpty()))
             .map(step -> withEarlierExpectations(step, all))
-            .collect(toImmutableList());
-    return new Plan(steps, all.kept(), all.changes(), all.lake());
+            .toList());
   }
 
   private Ingestion sourcesOf(RunRecord last) {

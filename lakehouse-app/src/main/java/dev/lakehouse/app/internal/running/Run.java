@@ -3,8 +3,6 @@ package dev.lakehouse.app.internal.running;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.base.Throwables;
-import com.google.common.collect.Lists;
-import dev.lakehouse.app.internal.checking.Assertions;
 import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.checking.Ownership;
@@ -23,13 +21,9 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.table.committing.Transaction;
 import java.io.IOException;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,10 +45,6 @@ final class Run {
     REHEARSAL
   }
 
-  /** {@code blocked} are the tables that miss a rule, and those left out because they read one. */
-  private record Staged(
-      List<Candidate> candidates, List<GateResult> results, Set<String> blocked, Stager tables) {}
-
   private final PipelineSpec pipeline;
   private final Workspace workspace;
   private final Lake lake;
@@ -64,7 +54,7 @@ final class Run {
   private final long number;
   private final Warnings warnings;
   private final Instant started = Instant.now();
-  private final Gate gate = new Gate(started);
+
   private boolean isStaging;
 
   Run(PipelineSpec pipeline, Workspace workspace, Engine engine, Mode mode, RunObserver observer) {
@@ -91,20 +81,21 @@ final class Run {
       if (withoutWork.isPresent()) {
         return withoutWork.get();
       }
-      Staged staged = stage(plan, sources);
-      if (!staged.tables().doubts().isEmpty()) {
-        return Outcome.unrecorded(staged.tables().doubts(), warnings.soFar());
+      Execution staged = stage(plan, sources);
+      if (!staged.doubts().isEmpty()) {
+        return Outcome.unrecorded(staged.doubts(), warnings.soFar());
       }
-      GateResult result = check(plan, staged);
+      GateResult asserted = warnOf(GateResult.of(List.copyOf(staged.assertions().values())));
+      GateResult result = GateResult.of(List.of(staged.judgeKept(), staged.verdicts(), asserted));
       return mode == Mode.REHEARSAL
           ? Outcome.unrecorded(result.objections(), warnings.soFar())
           : commit(plan, sources, staged, result, exports);
     } catch (IOException e) {
       throw failed(Workspace.unwritable(lake, e));
     } catch (RuntimeException e) {
-      throw isStaging ? failed(discreet(Failures.explain("Cannot publish", e))) : e;
+      throw isStaging ? failed(engine.discreet(Failures.explain("Cannot publish", e))) : e;
     } catch (Error e) {
-      RuntimeException failure = discreet(Failures.explain("The run failed", e));
+      RuntimeException failure = engine.discreet(Failures.explain("The run failed", e));
       if (mode != Mode.REHEARSAL && lake.exists()) {
         observer.recording(lake, number);
         recordFailure(failure instanceof LakehouseException ? failure : e);
@@ -137,17 +128,8 @@ final class Run {
       return Optional.of(Outcome.unrecorded(preflight.problems(), warnings.soFar()));
     }
     preflight.warnings().forEach(warnings::add);
-    GateResult kept = warnOf(gate.judgeKept(pipeline.tables(), plan.kept()));
-    Optional<RunRecord> standing =
-        lake.runs()
-            .last()
-            .filter(
-                last ->
-                    exports.areUpToDate()
-                        && plan.steps().isEmpty()
-                        && plan.dropped().isEmpty()
-                        && Standstill.obstacle(pipeline, lake.runs(), plan).isEmpty());
-    if (standing.isPresent()) {
+    GateResult kept = warnOf(new Gate(plan.lake().now()).judgeKept(pipeline.tables(), plan.kept()));
+    if (Work.of(pipeline, lake.runs(), plan, exports).isNone()) {
       engine.checkSql(plan, sources);
       if (mode != Mode.REHEARSAL) {
         // The ledgers may know more of files that bring no rows.
@@ -157,7 +139,10 @@ final class Run {
       return Optional.of(
           kept.passes()
               ? Outcome.unchanged(
-                  standing.get().run(), plan.lake().sources(), plan.kept(), warnings.soFar())
+                  plan.published().orElseThrow().run(),
+                  plan.lake().sources(),
+                  plan.kept(),
+                  warnings.soFar())
               : Outcome.unrecorded(kept.objections(), warnings.soFar()));
     }
     List<String> unreadableColumns = sources.bindingProblems(plan, warnings::addOfFile);
@@ -168,59 +153,20 @@ final class Run {
     return Optional.empty();
   }
 
-  /** Judges each table as soon as it is staged, so that nothing is built on one that is blocked. */
-  private Staged stage(Plan plan, Ingestion sources) throws IOException {
+  private Execution stage(Plan plan, Ingestion sources) throws IOException {
     lake.mark();
     isStaging = true;
     observer.recording(lake, number);
-    Stager stager = new Stager(engine, sources, plan, lake, observer, warnings::add);
-    List<Candidate> candidates = new ArrayList<>();
-    List<GateResult> results = new ArrayList<>();
-    Set<String> blocked = new HashSet<>();
-    for (List<Plan.Entry> wave : plan.waves()) {
-      List<Plan.Entry> possible =
-          wave.stream()
-              .filter(step -> Collections.disjoint(step.table().inputs(), blocked))
-              .toList();
-      wave.forEach(step -> blocked.addAll(step.table().outputs()));
-      for (Candidate candidate : stager.stage(possible)) {
-        candidates.add(candidate);
-        if (!candidate.isBeside()) {
-          GateResult result = warnOf(candidate.judge(gate, plan));
-          results.add(result);
-          if (result.passes()) {
-            candidate.step().table().outputs().forEach(blocked::remove);
-          }
-        }
-      }
-    }
-    return new Staged(candidates, results, blocked, stager);
-  }
-
-  /** Assertions come last, because they may read any table. */
-  private GateResult check(Plan plan, Staged staged) {
-    List<GateResult> results = Lists.newArrayList(gate.judgeKept(pipeline.tables(), plan.kept()));
-    results.addAll(staged.results());
-    for (Plan.Entry step : plan.steps()) {
-      if (Collections.disjoint(step.table().expectations().assertionInputs(), staged.blocked())) {
-        results.add(
-            warnOf(
-                gate.judgeAssertions(
-                    step.table(),
-                    assertion ->
-                        Assertions.failure(engine.spark(), assertion, staged.tables()::read))));
-      }
-    }
-
-    return GateResult.of(results);
+    return new Execution(engine, lake, sources, plan, Execution.Policy.ALL_OR_NOTHING, observer)
+        .stage(warnings::add);
   }
 
   private Outcome commit(
-      Plan plan, Ingestion sources, Staged staged, GateResult result, Exports exports)
+      Plan plan, Ingestion sources, Execution staged, GateResult result, Exports exports)
       throws IOException {
     try (exports) {
       if (result.passes() && !exports.areUpToDate()) {
-        exports.write(engine.spark(), staged.tables()::filesOf, workspace.staging(), observer);
+        exports.write(engine.spark(), staged::filesOf, workspace.staging(), observer);
       }
       settle(plan);
       Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
@@ -260,10 +206,6 @@ final class Run {
     Ownership.claim(pipeline, lake);
     lake.runs().keepSpares();
     new PublishedTables(lake, plan.published(), plan.kept()::containsKey).keepSpares();
-  }
-
-  private RuntimeException discreet(RuntimeException failure) {
-    return pipeline.hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
   }
 
   /** A run that has not begun to stage leaves no trace. */

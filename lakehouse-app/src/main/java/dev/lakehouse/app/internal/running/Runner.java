@@ -157,9 +157,8 @@ public final class Runner implements AutoCloseable {
       ingestion.preview();
       Plan plan = ingestion.plan(pipeline, workspace.lake(), refresh);
       return plan.published().isPresent()
-          ? !plan.steps().isEmpty()
-              || !plan.dropped().isEmpty()
-              || !Exports.after(pipeline, plan).areUpToDate()
+          ? Work.of(pipeline, workspace.lake().runs(), plan, Exports.after(pipeline, plan))
+                  .isPending()
               || purges.areDue()
           : plan.lake().sources().values().stream().anyMatch(source -> source.files() > 0);
     } catch (IOException e) {

@@ -59,8 +59,8 @@ public final class SandboxRun implements AutoCloseable {
     return sources.bindingProblems(plan, warnings::add);
   }
 
-  public Rehearsal stage() {
-    return new Rehearsal(
+  public Execution stage() {
+    return Execution.preview(
         engine,
         lake,
         sources,
@@ -77,12 +77,13 @@ public final class SandboxRun implements AutoCloseable {
   /**
    * Lets a later run go on from this one: from its files, and from its tables unless it is blocked.
    */
-  public void commit(Optional<Rehearsal> published) throws IOException {
+  public void commit(Optional<Execution> published) throws IOException {
     Transaction transaction = new Transaction(lake, any -> Descriptions.NONE);
     transaction.add(sources::commit);
     Publisher publisher = new Publisher(pipeline, transaction, Instant.now(), List.of());
     Plan done = requireNonNull(plan);
     if (published.isPresent()) {
+      pipeline.outputs().forEach(published.get()::requireBuilt);
       publisher.publish(done, published.get().candidates(), GateResult.of(List.of()), Map.of());
     } else {
       publisher.block(done, List.of(), GateResult.of(List.of()), done.lake().sources());

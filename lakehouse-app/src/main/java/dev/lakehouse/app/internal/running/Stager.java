@@ -5,7 +5,6 @@ import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.parallel.Background;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.FixedClock;
@@ -22,14 +21,20 @@ import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.text.Words;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Consumer;
 import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerStageSubmitted;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -39,13 +44,20 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Does a plan's steps in Spark, which it starts only if there is one. A step reads what the steps
- * before it have staged.
+ * Does a plan's steps in Spark, from any thread. A step reads what the steps before it have staged.
  */
 public final class Stager implements StepContext {
   private static final Logger LOG = LoggerFactory.getLogger(Stager.class);
   static final String SHUFFLE_PARTITIONS = "spark.sql.shuffle.partitions";
   private static final long INPUT_BYTES_PER_PARTITION = 256L << 20;
+  private static final String STEP_PROPERTY = "lakehouse.step";
+
+  /** What a step has to say, kept until the steps before it have had their turn. */
+  record Notes(List<String> warnings, List<String> doubts) {
+    Notes() {
+      this(new CopyOnWriteArrayList<>(), new CopyOnWriteArrayList<>());
+    }
+  }
 
   private final Engine engine;
   private final SegmentReader bronze;
@@ -53,10 +65,14 @@ public final class Stager implements StepContext {
   private final Lake lake;
   private final RunObserver observer;
   private final Consumer<String> warnings;
-  private final Map<String, TableFiles> previous = new ConcurrentHashMap<>();
-  private final Map<String, TableFiles> staged = new ConcurrentHashMap<>();
-  private final Map<String, Set<String>> merged = new ConcurrentHashMap<>();
-  private final List<String> doubts = new CopyOnWriteArrayList<>();
+  private final Map<String, TableFiles> previous;
+  private final Map<String, TableFiles> staged;
+  private final Map<String, Set<String>> merged;
+  private final List<String> doubts;
+  private final Path folder;
+
+  /** Steps share the session, but for one that needs other settings. */
+  private final ReadWriteLock session;
 
   public Stager(
       Engine engine,
@@ -67,42 +83,58 @@ public final class Stager implements StepContext {
       Consumer<String> warnings) {
     this.engine = engine;
     bronze = sources.reader();
-    previous.putAll(sources.listed());
+    previous = new ConcurrentHashMap<>(sources.listed());
+    staged = new ConcurrentHashMap<>();
     this.plan = plan;
     this.lake = lake;
     this.observer = observer;
     this.warnings = warnings;
+    merged = new ConcurrentHashMap<>();
+    doubts = new ArrayList<>();
+    folder = lake.staging();
+    session = new ReentrantReadWriteLock(/* fair= */ true);
   }
 
-  /** For some steps that do not read each other: each one's table, followed by those beside it. */
-  public List<Candidate> stage(List<Plan.Entry> wave) {
-    FixedClock.set(spark(), plan.lake().now());
-    if (engine.choosesPartitions()) {
-      long bytes = wave.stream().mapToLong(this::bytesToRead).max().orElse(0);
-      spark()
-          .conf()
-          .set(
-              SHUFFLE_PARTITIONS,
-              Math.max(
-                  spark().sparkContext().defaultParallelism(), bytes / INPUT_BYTES_PER_PARTITION));
-    }
-    if (wave.size() == 1) {
-      return stageOne(wave.get(0));
-    }
-    List<Background<List<Candidate>>> started =
-        wave.stream().map(step -> new Background<>(() -> stageOne(step))).toList();
-    try {
-      return started.stream().flatMap(work -> work.get().stream()).toList();
-    } finally {
-      started.forEach(Background::close);
-    }
+  /** One step's view of the run, with a folder and notes of its own. */
+  private Stager(Stager run, Table table, Notes notes) {
+    engine = run.engine;
+    bronze = run.bronze;
+    plan = run.plan;
+    lake = run.lake;
+    observer = run.observer;
+    previous = run.previous;
+    staged = run.staged;
+    merged = run.merged;
+    session = run.session;
+    warnings = notes.warnings()::add;
+    doubts = notes.doubts();
+    folder = run.folder.resolve(table.name());
   }
 
   /**
-   * Has later steps read a table from these files, as they must once its staged ones are committed.
+   * Returns the step's table, followed by those beside it. A step that needs more shuffle
+   * partitions than there are cores has the session, and so the heap, to itself.
    */
-  public void use(String table, TableFiles committed) {
-    staged.put(table, committed);
+  List<Candidate> stage(Plan.Entry step, Notes notes) {
+    FixedClock.set(spark(), plan.lake().now());
+    long cores = spark().sparkContext().defaultParallelism();
+    long partitions =
+        engine.choosesPartitions() ? bytesToRead(step) / INPUT_BYTES_PER_PARTITION : 0;
+    Lock turn = partitions > cores ? session.writeLock() : session.readLock();
+    turn.lock();
+    try {
+      if (engine.choosesPartitions()) {
+        spark().conf().set(SHUFFLE_PARTITIONS, Math.max(cores, partitions));
+      }
+      return new Stager(this, step.table(), notes).stageOne(step);
+    } finally {
+      turn.unlock();
+    }
+  }
+
+  /** Has steps read a table from these files. */
+  void use(String table, TableFiles files) {
+    staged.put(table, files);
   }
 
   @Override
@@ -112,7 +144,7 @@ public final class Stager implements StepContext {
 
   @Override
   public Path staging() {
-    return lake.staging();
+    return folder;
   }
 
   @Override
@@ -191,11 +223,6 @@ public final class Stager implements StepContext {
     }
   }
 
-  /** Why a run must not publish what has been staged, nor land its files. */
-  List<String> doubts() {
-    return List.copyOf(doubts);
-  }
-
   /** For the tables as this run would publish them. */
   Redaction redaction() {
     return new Redaction(engine.pipeline(), this::schemaOf, () -> SqlAnalyzer.of(spark()));
@@ -220,12 +247,14 @@ public final class Stager implements StepContext {
     long bytes = table.withContract().isPresent() && !action.keepsRows() ? bytesToRead(entry) : 0;
     List<Candidate> candidates;
     try (RunObserver.Activity activity = observer.begin(doing + table.name(), bytes)) {
-      SparkListener progress = reportingTo(activity);
+      SparkListener progress = reportingTo(activity, table.name());
+      spark().sparkContext().setLocalProperty(STEP_PROPERTY, table.name());
       spark().sparkContext().addSparkListener(progress);
       try {
         candidates = new StepWork(engine, plan, this).candidates(entry);
       } finally {
         spark().sparkContext().removeSparkListener(progress);
+        spark().sparkContext().setLocalProperty(STEP_PROPERTY, null);
       }
     } catch (Exception | StackOverflowError | OutOfMemoryError e) {
       throw Failures.explain("Cannot build table " + Words.quote(table.name()), e);
@@ -250,12 +279,23 @@ public final class Stager implements StepContext {
     return candidates;
   }
 
-  private static SparkListener reportingTo(RunObserver.Activity activity) {
+  /** Counts the bytes that the step of one table reads. */
+  private static SparkListener reportingTo(RunObserver.Activity activity, String table) {
     return new SparkListener() {
+      private final Set<Integer> stages = new HashSet<>();
+
+      @Override
+      public void onStageSubmitted(SparkListenerStageSubmitted stage) {
+        if (stage.properties() != null && table.equals(stage.properties().get(STEP_PROPERTY))) {
+          stages.add(stage.stageInfo().stageId());
+        }
+      }
+
       @Override
       public void onTaskEnd(SparkListenerTaskEnd task) {
-        activity.advance(
-            task.taskMetrics() == null ? 0 : task.taskMetrics().inputMetrics().bytesRead());
+        if (stages.contains(task.stageId()) && task.taskMetrics() != null) {
+          activity.advance(task.taskMetrics().inputMetrics().bytesRead());
+        }
       }
     };
   }

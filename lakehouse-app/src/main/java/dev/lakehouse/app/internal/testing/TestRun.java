@@ -10,7 +10,7 @@ import com.google.common.base.Stopwatch;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Streams;
 import dev.lakehouse.app.internal.checking.GateResult;
-import dev.lakehouse.app.internal.running.Rehearsal;
+import dev.lakehouse.app.internal.running.Execution;
 import dev.lakehouse.app.internal.running.SandboxRun;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -119,7 +119,7 @@ final class TestRun {
 
   private void play(ProjectTest.Step step, SandboxRun run, boolean isLast) throws IOException {
     List<String> problems = new ArrayList<>(run.land());
-    Optional<Rehearsal> staged = problems.isEmpty() ? Optional.of(run.stage()) : Optional.empty();
+    Optional<Execution> staged = problems.isEmpty() ? Optional.of(run.stage()) : Optional.empty();
     if (step.blocked().isPresent()) {
       staged.ifPresent(
           tables ->
@@ -169,7 +169,7 @@ final class TestRun {
   }
 
   private void check(
-      String name, ProjectTest.Expected expected, Rehearsal staged, ObjectNode result)
+      String name, ProjectTest.Expected expected, Execution staged, ObjectNode result)
       throws IOException {
     TableFiles table = staged.filesOf(name);
     Set<String> columns =
@@ -210,7 +210,7 @@ final class TestRun {
   }
 
   /** A row that is missing was often quarantined, or given under another name. */
-  private List<String> hints(Rehearsal staged, SandboxRun run) throws IOException {
+  private List<String> hints(Execution staged, SandboxRun run) throws IOException {
     List<String> hints = new ArrayList<>();
     for (Table table : suite.pipeline().tables()) {
       if (staged.accountOf(table.name()).filter(account -> account.quarantined() > 0).isPresent()) {

@@ -1,6 +1,5 @@
 package dev.lakehouse.app.internal.planning;
 
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lakehouse.core.internal.external.Externals;
@@ -269,10 +268,7 @@ class PlannerTest extends PlannedLake {
   }
 
   @Test
-  void aRemovedTableIsDroppedAndOnlyQueriesThatDoNotReadEachOtherShareAWave() {
-    assertThat(plan(true).waves())
-        .extracting(wave -> wave.stream().map(step -> step.table().name()).collect(joining(" ")))
-        .containsExactly("sales", "items", "hourly", "both", "top lines");
+  void aRemovedTableIsDropped() {
 
     yaml = YAML.substring(0, YAML.indexOf("  lines:"));
     assertThat(plan(false).dropped()).containsExactly("lines");

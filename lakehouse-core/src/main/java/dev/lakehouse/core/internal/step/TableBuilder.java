@@ -31,7 +31,10 @@ public interface TableBuilder extends AutoCloseable {
     return null;
   }
 
-  /** Builds or updates the table, and writes only to the staging folder. */
+  /**
+   * Builds or updates the table, and writes only to the staging folder. Other tables are staged
+   * meanwhile in the same session, so it must change none of the session's settings.
+   */
   StepResult stage(Step step, StepContext context) throws IOException;
 
   /**

@@ -31,11 +31,6 @@ public interface TableKind {
       SqlAnalyzer analyzer,
       Spot spot);
 
-  /** Whether it can be staged beside other such tables, on a thread of its own. */
-  default boolean sharesTheSession() {
-    return false;
-  }
-
   /** Whether even an update may have to read all of its input. */
   default boolean mayReadAll() {
     return false;

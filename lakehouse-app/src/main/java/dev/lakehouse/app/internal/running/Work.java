@@ -10,12 +10,28 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.util.Map;
 import java.util.Optional;
 
-/** Decides whether a run without work on any table still publishes. Both plan and run ask it. */
-public final class Standstill {
-  private Standstill() {}
+/**
+ * Whether a planned run has anything to do. {@code run}, {@code plan} and a watch all go by it.
+ *
+ * @param isPending whether a table, an exported file or the files of a source change
+ * @param republishes why the last run's record cannot stand, even if its tables can
+ */
+public record Work(boolean isPending, Optional<String> republishes) {
+  static Work of(PipelineSpec pipeline, RunLog runs, Plan plan, Exports exports) {
+    return new Work(
+        !plan.steps().isEmpty()
+            || !plan.dropped().isEmpty()
+            || !exports.areUpToDate()
+            || plan.lake().segments().values().stream()
+                .anyMatch(source -> !source.came().isEmpty() || !source.went().isEmpty()),
+        outdated(pipeline, runs, plan));
+  }
 
-  /** Why the last run's record cannot stand, although its tables can. Empty if it can. */
-  public static Optional<String> obstacle(PipelineSpec pipeline, RunLog runs, Plan plan) {
+  boolean isNone() {
+    return !isPending && republishes.isEmpty();
+  }
+
+  private static Optional<String> outdated(PipelineSpec pipeline, RunLog runs, Plan plan) {
     Optional<RunRecord> found = runs.last();
     if (found.isEmpty()) {
       return Optional.of("the lake has no run yet");

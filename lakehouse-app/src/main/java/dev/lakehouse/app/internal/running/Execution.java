@@ -1,0 +1,277 @@
+package dev.lakehouse.app.internal.running;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Lists;
+import dev.lakehouse.app.internal.checking.Assertions;
+import dev.lakehouse.app.internal.checking.Gate;
+import dev.lakehouse.app.internal.checking.GateResult;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.reading.Redaction;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.text.Words;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stages and judges the steps of a plan, for every command that builds tables. The commands differ
+ * only in their {@link Policy}, and in what they do with the result.
+ */
+public final class Execution {
+  /** What becomes of a table that misses its expectations or fails, and of its readers. */
+  public enum Policy {
+    /** Nothing is built on a blocked table, and a failure is thrown. */
+    ALL_OR_NOTHING,
+    /** Nothing is built on a blocked or failed table, and the other tables go on. */
+    KEEP_GOING,
+    /** The readers of a blocked table are built too, and left out with a warning if they fail. */
+    PREVIEW,
+    /** Expectations hold nothing back, and a failure is thrown. */
+    FORCE,
+    /** Expectations hold nothing back, and a failure only the table's readers. */
+    SALVAGE
+  }
+
+  /** What one step has come to. Only the step's own thread writes it. */
+  private static final class Attempt {
+    final Plan.Entry step;
+    final Stager.Notes notes = new Stager.Notes();
+    List<Candidate> candidates = List.of();
+    GateResult verdict = GateResult.of(List.of());
+    @Nullable RuntimeException failure;
+
+    Attempt(Plan.Entry step) {
+      this.step = step;
+    }
+  }
+
+  private final Engine engine;
+  private final Plan plan;
+  private final Policy policy;
+  private final Stager stager;
+  private final Gate gate;
+  private final Map<String, Attempt> attempts = new LinkedHashMap<>();
+
+  /** The outputs of the tables that miss a rule, and of their readers. */
+  private final Set<String> blocked = ConcurrentHashMap.newKeySet();
+
+  /** The outputs of the tables that have failed and of their readers, with the failure. */
+  private final Map<String, RuntimeException> unbuilt = new ConcurrentHashMap<>();
+
+  public Execution(
+      Engine engine, Lake lake, Ingestion sources, Plan plan, Policy policy, RunObserver observer) {
+    this.engine = engine;
+    this.plan = plan;
+    this.policy = policy;
+    gate = new Gate(plan.lake().now());
+    stager = new Stager(engine, sources, plan, lake, observer, any -> {});
+    plan.steps().forEach(step -> attempts.put(step.table().name(), new Attempt(step)));
+  }
+
+  /** Stages the {@code wanted} outputs, and what they and their assertions read. */
+  static Execution preview(
+      Engine engine,
+      Lake lake,
+      Ingestion sources,
+      Plan plan,
+      Set<String> wanted,
+      RunObserver observer,
+      Consumer<String> warnings) {
+    Set<String> needed = engine.pipeline().upstreamOf(wanted);
+    Plan part =
+        plan.withSteps(
+            plan.steps().stream().filter(step -> needed.contains(step.table().name())).toList());
+    if (!part.steps().isEmpty()) {
+      engine.checkSql(plan, sources);
+    }
+    return new Execution(engine, lake, sources, part, Policy.PREVIEW, observer).stage(warnings);
+  }
+
+  /** Takes over tables that another execution has staged from the same records. */
+  Execution reusing(List<Candidate> staged) {
+    staged.forEach(table -> stager.use(table.name(), table.staged().all()));
+    attempts
+        .values()
+        .forEach(
+            attempt ->
+                attempt.candidates =
+                    staged.stream()
+                        .filter(table -> attempt.step.table().outputs().contains(table.name()))
+                        .toList());
+    return this;
+  }
+
+  /** Does the steps. Their warnings come in the plan's order, in a run with those of the gates. */
+  public Execution stage(Consumer<String> warnings) {
+    if (!attempts.isEmpty()) {
+      // A Spark that does not start is no table's fault.
+      engine.spark();
+    }
+    new StepQueue(Lists.transform(plan.steps(), Plan.Entry::table), table -> run(attemptOf(table)))
+        .run(
+            table -> {
+              attemptOf(table).notes.warnings().forEach(warnings);
+              if (sparesReaders()) {
+                attemptOf(table).verdict.warnings().forEach(warnings);
+              }
+            });
+    return this;
+  }
+
+  private void run(Attempt attempt) {
+    Table table = attempt.step.table();
+    boolean readsBlocked = !Collections.disjoint(table.inputs(), blocked);
+    if (readsBlocked) {
+      blocked.addAll(table.outputs());
+      if (sparesReaders()) {
+        return;
+      }
+    }
+    try {
+      table.inputs().forEach(this::requireBuilt);
+      if (attempt.candidates.isEmpty()) {
+        attempt.candidates = stager.stage(attempt.step, attempt.notes);
+      }
+    } catch (LakehouseException e) {
+      fail(attempt, e, readsBlocked);
+      return;
+    }
+    attempt.verdict = attempt.candidates.get(0).judge(gate, plan);
+    if (!attempt.verdict.passes()) {
+      blocked.addAll(table.outputs());
+    }
+  }
+
+  private void fail(Attempt attempt, LakehouseException cause, boolean readsBlocked) {
+    boolean goesOn =
+        switch (policy) {
+          case ALL_OR_NOTHING, FORCE -> false;
+          case PREVIEW -> readsBlocked;
+          case KEEP_GOING, SALVAGE -> true;
+        };
+    if (!goesOn || Thread.currentThread().isInterrupted()) {
+      throw cause;
+    }
+    Table table = attempt.step.table();
+    RuntimeException failure = engine.discreet(cause);
+    if (table.inputs().stream().allMatch(this::isBuilt)) {
+      attempt.failure = failure;
+    }
+    table.outputs().forEach(output -> unbuilt.put(output, failure));
+    if (policy == Policy.PREVIEW) {
+      attempt
+          .notes
+          .warnings()
+          .add(
+              "Table "
+                  + Words.quote(table.name())
+                  + " is left out. It reads a blocked table, and then: "
+                  + failure.getMessage());
+    }
+  }
+
+  private boolean sparesReaders() {
+    return policy == Policy.ALL_OR_NOTHING || policy == Policy.KEEP_GOING;
+  }
+
+  private Attempt attemptOf(Table table) {
+    return requireNonNull(attempts.get(table.name()));
+  }
+
+  /** Throws the failure that has kept a table from being built, if one has. */
+  void requireBuilt(String table) {
+    if (!isBuilt(table)) {
+      throw requireNonNull(unbuilt.get(table));
+    }
+  }
+
+  public boolean isBuilt(String table) {
+    return !unbuilt.containsKey(table);
+  }
+
+  /** Why a table's own step has failed. */
+  public Optional<RuntimeException> failureOf(Table table) {
+    return Optional.ofNullable(attemptOf(table).failure);
+  }
+
+  /** A table as the run would publish it. */
+  public TableFiles filesOf(String table) {
+    requireBuilt(table);
+    return stager.filesOf(table);
+  }
+
+  /** The staged tables, in the plan's order. */
+  List<Candidate> candidates() {
+    return attempts.values().stream().flatMap(attempt -> attempt.candidates.stream()).toList();
+  }
+
+  /** A staged table, followed by those beside it. */
+  public List<Candidate> candidatesOf(Table table) {
+    return attemptOf(table).candidates;
+  }
+
+  /** Where the records of a silver table would go. */
+  public Optional<RowAccount> accountOf(String table) {
+    return plan.kept().containsKey(table)
+        ? plan.last(table).map(TableRecord::account)
+        : candidates().stream()
+            .filter(each -> each.name().equals(table))
+            .findFirst()
+            .map(Candidate::account);
+  }
+
+  public Redaction redaction() {
+    return stager.redaction();
+  }
+
+  /** Why a run must not publish what has been staged, nor land its files. */
+  List<String> doubts() {
+    return attempts.values().stream().flatMap(attempt -> attempt.notes.doubts().stream()).toList();
+  }
+
+  /** How the staged tables have fared against all their expectations but the assertions. */
+  GateResult verdicts() {
+    return GateResult.of(attempts.values().stream().map(attempt -> attempt.verdict).toList());
+  }
+
+  /** Tries the assertions, once all is staged, and returns the results by table. */
+  Map<String, GateResult> assertions() {
+    Map<String, GateResult> results = new LinkedHashMap<>();
+    for (Plan.Entry step : plan.steps()) {
+      if (step.table().expectations().assertionInputs().stream()
+          .allMatch(input -> isBuilt(input) && !(sparesReaders() && blocked.contains(input)))) {
+        results.put(
+            step.table().name(),
+            gate.judgeAssertions(
+                step.table(),
+                assertion -> Assertions.failure(engine.spark(), assertion, stager::read)));
+      }
+    }
+    return results;
+  }
+
+  /** Holds the staged tables to all their expectations. */
+  public GateResult judge() {
+    List<GateResult> results =
+        Lists.newArrayList(new GateResult(List.of(), doubts(), List.of()), verdicts());
+    results.addAll(assertions().values());
+    return GateResult.of(results);
+  }
+
+  /** Holds the tables that stay as they are to their {@code max_age}. */
+  public GateResult judgeKept() {
+    return gate.judgeKept(engine.pipeline().tables(), plan.kept());
+  }
+}

@@ -1,0 +1,105 @@
+package dev.lakehouse.app.internal.running;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.lakehouse.core.internal.pipeline.Expectations;
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+@Timeout(60)
+class StepQueueTest {
+  private final List<String> reported = new ArrayList<>();
+
+  @Test
+  void aReaderStartsWhileAnUnrelatedStepStillRunsAndReportsKeepTheirOrder() {
+    CountDownLatch readerEnded = new CountDownLatch(1);
+    List<String> ended = new CopyOnWriteArrayList<>();
+    run(
+        List.of(
+            table("slow"),
+            table("quick"),
+            table("reader", "quick"),
+            table("both", "slow", "reader")),
+        table -> {
+          if (table.name().equals("slow")) {
+            Uninterruptibles.awaitUninterruptibly(readerEnded);
+          }
+          ended.add(table.name());
+          if (table.name().equals("reader")) {
+            readerEnded.countDown();
+          }
+        });
+
+    assertThat(ended).containsExactly("quick", "reader", "slow", "both");
+    assertThat(reported).containsExactly("slow", "quick", "reader", "both");
+  }
+
+  @Test
+  void theFirstFailureInTheTablesOrderIsThrownWhicheverComesFirst() {
+    CountDownLatch laterFailed = new CountDownLatch(1);
+    Set<String> started = ConcurrentHashMap.newKeySet();
+    Consumer<Table> work =
+        table -> {
+          started.add(table.name());
+          switch (table.name()) {
+            case "first" -> Uninterruptibles.awaitUninterruptibly(laterFailed);
+            case "later" -> {
+              laterFailed.countDown();
+              throw new IllegalStateException("later");
+            }
+            default -> throw new IllegalStateException(table.name());
+          }
+        };
+
+    assertThatThrownBy(
+            () ->
+                run(
+                    List.of(
+                        table("first"),
+                        table("second", "first"),
+                        table("later"),
+                        table("last", "later")),
+                    work))
+        .hasMessage("second");
+    assertThat(started).containsExactlyInAnyOrder("first", "second", "later");
+    assertThat(reported).containsExactly("first", "second");
+  }
+
+  private void run(List<Table> tables, Consumer<Table> work) {
+    new StepQueue(tables, work).run(table -> reported.add(table.name()));
+  }
+
+  private static Table table(String name, String... inputs) {
+    return new Node(
+        name,
+        ImmutableList.copyOf(inputs),
+        ImmutableList.of(name),
+        "gold",
+        "",
+        Storage.plain(TableFormat.DELTA),
+        new Expectations(Expectations.Rules.NONE, Expectations.Rules.NONE, ""));
+  }
+
+  private record Node(
+      String name,
+      ImmutableList<String> inputs,
+      ImmutableList<String> outputs,
+      String layer,
+      String digest,
+      Storage storage,
+      Expectations expectations)
+      implements Table {}
+}
