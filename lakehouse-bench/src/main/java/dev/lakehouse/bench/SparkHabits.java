@@ -7,7 +7,7 @@ import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.measure.Cost;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
-import dev.lakehouse.core.internal.table.files.LocalDisk;
+import dev.lakehouse.core.internal.store.LocalDisk;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;

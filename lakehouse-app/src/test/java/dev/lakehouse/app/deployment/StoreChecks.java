@@ -7,10 +7,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.lakehouse.app.Terminal;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.store.Lease;
-import dev.lakehouse.core.internal.store.StoreFiles;
-import dev.lakehouse.core.internal.store.StoreSettings;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.testing.TestServer;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -183,9 +182,9 @@ abstract class StoreChecks {
   @Test
   void aRunsRecordIsNeverOverwritten() throws Exception {
     Path record = connected("once/runs/000001.json");
-    StoreFiles.create(record, "first".getBytes(UTF_8));
+    FileIO.of(record).create(record, "first".getBytes(UTF_8));
 
-    assertThatThrownBy(() -> StoreFiles.create(record, "second".getBytes(UTF_8)))
+    assertThatThrownBy(() -> FileIO.of(record).create(record, "second".getBytes(UTF_8)))
         .isInstanceOf(FileAlreadyExistsException.class);
     assertThat(Files.readString(record)).isEqualTo("first");
   }
@@ -254,8 +253,7 @@ abstract class StoreChecks {
     store
         .settings(store.port(), store.secret())
         .forEach((key, value) -> settings.put("spark.hadoop." + key, value));
-    StoreSettings.use(settings, Map.of());
-    return Addresses.path(store.address(path));
+    return Stores.of(settings, Map.of()).path(store.address(path));
   }
 
   private static Path bronzeOnly(Path folder) throws IOException {

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.lakehouse.bronze.internal.detect.Surveyor;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
-import dev.lakehouse.core.internal.parallel.ClusterWorkers;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
-import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.FileNotFoundException;
 import java.io.IOException;
@@ -30,15 +30,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param staging the folder for the copies; null to survey files where they lie
  */
-record Fetch(String source, ReadOptions options, @Nullable String staging)
+record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
     implements Workers.Work<InputFile, Fetch.Result> {
   /**
    * What a file holds.
    *
-   * @param place where its bytes are now
+   * @param copy the name of its copy in the staging folder
    * @param surveys none if the file is still being written, or is gone
    */
-  record Result(String place, String sha256, List<Survey> surveys) implements Serializable {
+  record Result(String copy, String sha256, List<Survey> surveys) implements Serializable {
     boolean isGone() {
       return sha256.isEmpty();
     }
@@ -54,29 +54,34 @@ record Fetch(String source, ReadOptions options, @Nullable String staging)
     return staging != null;
   }
 
+  /** Where the bytes of a file are once it has been read. */
+  Path placeOf(InputFile file, String copy) {
+    return staging == null ? file.path() : staging.path().resolve(copy);
+  }
+
   @Override
   public Result apply(InputFile file, LongConsumer progress) throws IOException {
-    Path place = file.path();
     if (staging != null) {
-      ClusterWorkers.requireShared(Addresses.path(staging));
-      // No two attempts at a task share a name.
-      place = Addresses.path(staging).resolve(UUID.randomUUID().toString());
+      FileIO.of(staging.path()).requireShared(staging.path());
     }
+    // No two attempts at a task share a name.
+    String copy = UUID.randomUUID().toString();
     try {
-      return read(file, place, progress);
+      return read(file, copy, progress);
     } catch (NoSuchFileException | FileNotFoundException e) {
       if (Files.exists(file.path())) {
         throw e;
       }
       if (TaskContext.get() != null) {
         // An executor that lacks the whole folder may never have seen the file.
-        ClusterWorkers.requireShared(requireNonNull(file.path().getParent()));
+        FileIO.of(file.path()).requireShared(requireNonNull(file.path().getParent()));
       }
-      return new Result(place.toString(), "", List.of());
+      return new Result(copy, "", List.of());
     }
   }
 
-  private Result read(InputFile file, Path place, LongConsumer progress) throws IOException {
+  private Result read(InputFile file, String copy, LongConsumer progress) throws IOException {
+    Path place = placeOf(file, copy);
     try (InputStream in = open(file);
         OutputStream out =
             staging == null ? OutputStream.nullOutputStream() : Files.newOutputStream(place)) {
@@ -91,7 +96,7 @@ record Fetch(String source, ReadOptions options, @Nullable String staging)
         }
       }
       boolean isWhole = copier.size() == file.size() && file.isUntouched();
-      return new Result(place.toString(), copier.sha256(), isWhole ? surveys : List.of());
+      return new Result(copy, copier.sha256(), isWhole ? surveys : List.of());
     }
   }
 

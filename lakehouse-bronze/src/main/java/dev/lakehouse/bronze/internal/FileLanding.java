@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
-import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.PortablePath;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -119,7 +119,11 @@ final class FileLanding extends LedgerLanding {
     if (!touched.isEmpty()) {
       Files.createDirectories(folder);
     }
-    take(new Fetch(source.name(), source.options(), folder.toString()), folder, workers, progress);
+    take(
+        new Fetch(source.name(), source.options(), new PortablePath(folder)),
+        folder,
+        workers,
+        progress);
   }
 
   @Override
@@ -203,7 +207,7 @@ final class FileLanding extends LedgerLanding {
     }
     LedgerEntry entry =
         entryFor(file.name(), read.sha256(), file.size(), file.stamp(), read.surveys());
-    Path place = fetch.makesCopies() ? Addresses.path(read.place()) : file.path();
+    Path place = fetch.placeOf(file, read.copy());
     Optional<Suppression.Cleaned> cleaned =
         read.isWhole()
             ? suppression.clean(

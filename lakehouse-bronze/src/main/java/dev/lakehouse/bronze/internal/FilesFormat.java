@@ -16,9 +16,9 @@ import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.spark.SparkSupport;
-import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.store.StoreSettings;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.PortablePath;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.Serializable;
@@ -30,7 +30,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.LongConsumer;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.sources.BaseRelation;
@@ -46,15 +45,15 @@ import org.slf4j.LoggerFactory;
 public final class FilesFormat implements RelationProvider, DataSourceRegister {
   private static final Logger LOG = LoggerFactory.getLogger(FilesFormat.class);
 
-  private record Place(String name, String address) implements Serializable {}
+  private record Place(String name, PortablePath address) implements Serializable {}
 
   private record Surveyed(long size, List<Survey> surveys) implements Serializable {}
 
   private record SurveyInPlace(ReadOptions options) implements Workers.Work<Place, Surveyed> {
     @Override
     public Surveyed apply(Place file, LongConsumer progress) {
-      Path path = Addresses.path(file.address());
-      ClusterWorkers.requireShared(path);
+      Path path = file.address().path();
+      FileIO.of(path).requireShared(path);
       try {
         return new Surveyed(Files.size(path), new Surveyor(options).survey(file.name(), path));
       } catch (IOException e) {
@@ -81,13 +80,10 @@ public final class FilesFormat implements RelationProvider, DataSourceRegister {
           "lakehouse-files reads one file, folder or glob, as in load(\"data/{a,b}.csv\").");
     }
     ReadOptions options = ReadOptionsLoader.of(ReadOptionsLoader.nest(keys));
-    FilePattern pattern = UserPaths.pattern(path);
-    if (Store.holds(pattern.literal())) {
-      StoreSettings.use(spark, Stream.of(pattern.literal()));
-    }
+    FilePattern pattern = UserPaths.pattern(path).on(Stores.of(spark));
     List<Place> places =
         Inbox.find(pattern).entrySet().stream()
-            .map(file -> new Place(file.getKey(), file.getValue().toString()))
+            .map(file -> new Place(file.getKey(), new PortablePath(file.getValue())))
             .toList();
     if (places.isEmpty()) {
       throw LakehouseException.failed(
@@ -96,7 +92,7 @@ public final class FilesFormat implements RelationProvider, DataSourceRegister {
     Workers workers =
         spark.sparkContext().isLocal()
             ? Workers.ofThreads(spark.sparkContext().defaultParallelism())
-            : new ClusterWorkers(() -> spark, List.of(pattern.literal()));
+            : new ClusterWorkers(() -> spark);
     try {
       return SourceScan.view(
               filesOf(places, workers.map(places, new SurveyInPlace(options), bytes -> {})))
@@ -112,7 +108,7 @@ public final class FilesFormat implements RelationProvider, DataSourceRegister {
       files.addAll(
           BronzeFile.of(
               places.get(i).name(),
-              Addresses.path(places.get(i).address()),
+              places.get(i).address().path(),
               surveyed.get(i).size(),
               BronzeFile.Origin.NOT_LANDED,
               surveyed.get(i).surveys()));

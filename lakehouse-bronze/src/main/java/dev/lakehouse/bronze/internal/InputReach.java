@@ -6,7 +6,8 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
@@ -22,6 +23,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Tells which places a source reads from. */
 public final class InputReach {
@@ -103,7 +105,8 @@ public final class InputReach {
   /** The selection's folder, and the links that its search comes to. */
   private static List<Path> doors(Selection selection, Path file) {
     List<Path> doors = new ArrayList<>(List.of(selection.folder()));
-    if (Store.holds(file) || Store.holds(selection.folder())) {
+    if (!Stream.of(file, selection.folder())
+        .allMatch(path -> FileIO.of(path).has(Capability.SYMBOLIC_LINKS))) {
       return doors;
     }
     try {

@@ -1,9 +1,9 @@
 package dev.lakehouse.bronze.internal;
 
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.core.internal.parallel.ClusterWorkers;
 import dev.lakehouse.core.internal.parallel.Workers;
-import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
@@ -22,7 +22,7 @@ import org.apache.spark.TaskContext;
 public final class Integrity {
   private Integrity() {}
 
-  private record Copy(String name, String place, String sha256) implements Serializable {}
+  private record Copy(String name, PortablePath place, String sha256) implements Serializable {}
 
   /** The files whose copies are missing or damaged, each with a sentence. */
   public static List<String> problems(Collection<BronzeFile> files, Workers workers)
@@ -31,7 +31,8 @@ public final class Integrity {
     for (BronzeFile file : files) {
       // The members of an archive share one copy.
       byPlace.putIfAbsent(
-          file.copy(), new Copy(file.name(), file.copy().toString(), file.origin().sha256()));
+          file.copy(),
+          new Copy(file.name(), new PortablePath(file.copy()), file.origin().sha256()));
     }
     List<List<String>> problems =
         workers.map(
@@ -41,15 +42,17 @@ public final class Integrity {
 
   /** None or one. It is a list because an executor cannot send an {@code Optional} back. */
   private static List<String> problemsOf(Copy copy) {
-    return damage(copy).map(cause -> BronzeFile.damaged(copy.name(), copy.place(), cause)).stream()
+    return damage(copy)
+        .map(cause -> BronzeFile.damaged(copy.name(), copy.place().toString(), cause))
+        .stream()
         .toList();
   }
 
   private static Optional<String> damage(Copy copy) {
-    Path place = Addresses.path(copy.place());
+    Path place = copy.place().path();
     if (TaskContext.get() != null) {
       // The source's folder, which has the ledger.
-      ClusterWorkers.requireShared(place.resolve("../..").normalize());
+      FileIO.of(place).requireShared(place.resolve("../..").normalize());
     }
     try {
       return sha256(place).equals(copy.sha256())

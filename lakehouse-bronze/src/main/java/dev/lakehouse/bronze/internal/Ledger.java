@@ -16,11 +16,8 @@ import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.SparedDocument;
-import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.store.StoreFiles;
+import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -67,7 +64,7 @@ public final class Ledger {
   private LedgerFiles.Scope recent = new LedgerFiles.Scope();
 
   private boolean changed;
-  private @Nullable Set<String> listedCopies;
+  private FileIO.@Nullable Sizes copies;
 
   private Ledger(Lake lake, String source) {
     this.lake = lake;
@@ -313,17 +310,10 @@ public final class Ledger {
    * listing.
    */
   boolean hasCopy(LedgerEntry entry) {
-    if (!Store.holds(folder)) {
-      return Files.exists(copyOf(entry));
+    if (copies == null) {
+      copies = FileIO.of(folder).sizesBelow(folder);
     }
-    if (listedCopies == null) {
-      try {
-        listedCopies = StoreFiles.sizesBelow(folder).keySet();
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-    }
-    return listedCopies.contains(copyOf(entry).toUri().getPath());
+    return copies.of(copyOf(entry)).isPresent();
   }
 
   /** Adds an entry, or updates the one with its sequence number. */

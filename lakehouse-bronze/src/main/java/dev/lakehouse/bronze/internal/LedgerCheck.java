@@ -20,7 +20,7 @@ import dev.lakehouse.core.internal.lake.Salvage;
 import dev.lakehouse.core.internal.lake.SparedDocument;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -120,7 +120,7 @@ public final class LedgerCheck {
     List<List<LedgerEntry>> copies = List.copyOf(Multimaps.asMap(byCopy).values());
     List<Optional<Damage>> damages =
         workers
-            .orElse(Workers.ofThreads(Store.holds(lake.root()) ? 8 : 1))
+            .orElse(Workers.ofThreads(FileIO.of(lake.root()).concurrency()))
             .map(
                 copies,
                 (entries, progress) -> damageTo(entries.get(0), workers.isPresent()),

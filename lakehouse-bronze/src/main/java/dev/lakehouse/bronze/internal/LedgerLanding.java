@@ -21,6 +21,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -252,7 +253,7 @@ abstract class LedgerLanding implements Landing {
                   entry ->
                       new Resurvey.Copy(
                           entry.name(),
-                          whereIs(entry).toString(),
+                          new PortablePath(whereIs(entry)),
                           entry.size(),
                           entry.options().equals(signature)
                               ? entry.surveys().stream().map(Survey::envelope).toList()

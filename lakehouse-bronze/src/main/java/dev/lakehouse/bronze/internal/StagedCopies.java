@@ -4,7 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableBiMap;
 import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -44,7 +45,7 @@ final class StagedCopies {
     places.put(inBronze, copy);
     // A store replaces a file by deleting it first, and a crash then would lose a copy that is in
     // use.
-    if (taken && Store.holds(inBronze)) {
+    if (taken && !FileIO.of(inBronze).has(Capability.ATOMIC_RENAME)) {
       alreadyStored.add(inBronze);
     }
   }
@@ -54,7 +55,7 @@ final class StagedCopies {
    * fewer requests.
    */
   void drop(Path copy) throws IOException {
-    if (!Store.holds(copy)) {
+    if (FileIO.of(copy).has(Capability.CHEAP_LOOKUPS)) {
       Files.delete(copy);
     }
   }
@@ -90,7 +91,7 @@ final class StagedCopies {
   }
 
   static void protect(Path copy) {
-    if (!Store.holds(copy) && !copy.toFile().setReadOnly()) {
+    if (!FileIO.of(copy).protect(copy)) {
       LOG.warn("Could not make {} read-only", copy);
     }
   }

@@ -10,6 +10,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CommonPathCapabilities;
@@ -29,6 +30,9 @@ import org.apache.hadoop.util.Progressable;
  * appears when it is closed. Under abfss it is there, empty, from its creation.
  */
 public final class TestStore extends RawLocalFileSystem {
+  /** A folder named {@code only-for-NAME} admits only those who connect with that key. */
+  public static final String KEY = "fs.s3a.test.user";
+
   private static final AtomicInteger WRITES_LEFT = new AtomicInteger(Integer.MAX_VALUE);
   private static volatile String counted = "";
 
@@ -85,6 +89,7 @@ public final class TestStore extends RawLocalFileSystem {
   @Override
   public FileStatus getFileStatus(org.apache.hadoop.fs.Path path) throws IOException {
     answer();
+    admit(path);
     File file = pathToFile(path);
     if (!file.exists()) {
       throw new FileNotFoundException(path.toString());
@@ -114,6 +119,7 @@ public final class TestStore extends RawLocalFileSystem {
       long block,
       Progressable progress)
       throws IOException {
+    admit(path);
     if (!overwrite && exists(path)) {
       throw new FileAlreadyExistsException(path.toString());
     }
@@ -154,6 +160,13 @@ public final class TestStore extends RawLocalFileSystem {
 
   @Override
   public void setPermission(org.apache.hadoop.fs.Path path, FsPermission permission) {}
+
+  private void admit(org.apache.hadoop.fs.Path path) throws IOException {
+    Matcher owner = Pattern.compile("/only-for-(\\w+)").matcher(path.toString());
+    if (owner.find() && !owner.group(1).equals(getConf().get(KEY))) {
+      throw new java.nio.file.AccessDeniedException(path.toString());
+    }
+  }
 
   private static void copy(File from, File to) throws IOException {
     if (from.isFile()) {

@@ -6,12 +6,11 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.store.Lease;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -37,7 +36,7 @@ public final class ExportFile implements AutoCloseable {
    */
   public static boolean bears(Path file, String stamp) {
     try {
-      if (!Store.holds(file)) {
+      if (FileIO.of(file).has(Capability.ATOMIC_RENAME)) {
         return stampOf(file).equals(stamp);
       }
       BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
@@ -56,7 +55,7 @@ public final class ExportFile implements AutoCloseable {
    * first.
    */
   public String write(SparkSession spark, Table table, TableFiles files) {
-    Lease.requireHeld(staging);
+    FileIO.of(staging).requireLock(staging);
     ExportText text = new ExportText(spark, table, files, export.format());
     try {
       if (Files.isDirectory(export.path())) {
@@ -66,7 +65,8 @@ public final class ExportFile implements AutoCloseable {
       if (spark.sparkContext().isLocal()) {
         text.writeTo(partial);
       } else {
-        fetchToPartial(text.writeOnAnExecutor(staging));
+        // A path on a disk may be one that only the driver has.
+        FileIO.of(partial).take(text.writeOnAnExecutor(staging), partial);
       }
       Folders.sync(partial);
       return stampOf(partial);
@@ -75,22 +75,11 @@ public final class ExportFile implements AutoCloseable {
     }
   }
 
-  /** A path on a disk may be one that only the driver has, so the bytes go there through it. */
-  private void fetchToPartial(Path staged) throws IOException {
-    if (Store.holds(partial) && partial.getFileSystem().equals(staged.getFileSystem())) {
-      Folders.move(staged, partial);
-    } else {
-      try (OutputStream out = Files.newOutputStream(partial)) {
-        Files.copy(staged, out);
-      }
-    }
-  }
-
   /**
    * Replaces the file at the export's path: on a disk in one step, in a store after deleting it.
    */
   public void publish() {
-    Lease.requireHeld(staging);
+    FileIO.of(staging).requireLock(staging);
     try {
       Folders.move(partial, export.path());
     } catch (IOException e) {
@@ -101,7 +90,7 @@ public final class ExportFile implements AutoCloseable {
   @Override
   public void close() throws IOException {
     if (Files.exists(partial)) {
-      Lease.requireHeld(staging);
+      FileIO.of(staging).requireLock(staging);
       Files.delete(partial);
     }
   }

@@ -10,7 +10,6 @@ import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.Store;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -59,7 +58,8 @@ public record ExportOwner(String id, String host, String lake) {
     String id = idOf(root).orElse("");
     return folder != null && folder.getFileSystem().equals(root.getFileSystem())
         ? new ExportOwner(id, "", folder.relativize(root).toString())
-        : new ExportOwner(id, Store.holds(root) ? "" : HOST.get(), root.toString());
+        : new ExportOwner(
+            id, Addresses.isAddress(root.toString()) ? "" : HOST.get(), root.toString());
   }
 
   /** Gives a lake its id, unless it has one. The caller holds the lake's lock. */

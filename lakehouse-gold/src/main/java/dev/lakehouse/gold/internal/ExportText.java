@@ -11,8 +11,7 @@ import dev.lakehouse.core.internal.rows.SparkRows;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.spark.SqlSettings;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.StoreSettings;
+import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.TableRows;
@@ -55,26 +54,24 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
 
   private Path copyInOneTask(Path folder) throws IOException {
     // A task must not capture this record, which cannot be serialized.
-    String target = folder.toString();
+    PortablePath target = new PortablePath(folder);
     Export.Format kind = format;
-    String home = files.folder().toString();
+    PortablePath home = new PortablePath(files.folder());
     String schema = files.schemaJson();
     List<String> partitionBy = List.copyOf(files.partitionBy());
     Workers.Work<List<DataFile>, String> work =
         (all, progress) ->
             writeNew(
-                TableRows.all(new TableFiles(Addresses.path(home), schema, partitionBy, all)),
-                kind,
-                target);
-    Workers executors = new ClusterWorkers(() -> spark, List.of(folder));
-    return Addresses.path(
+                TableRows.all(new TableFiles(home.path(), schema, partitionBy, all)), kind, target);
+    Workers executors = new ClusterWorkers(() -> spark);
+    return folder.resolve(
         executors.map(List.of(List.copyOf(files.files())), work, bytes -> {}).get(0));
   }
 
   private Path sortInOneTask(Path folder) throws IOException {
-    String target = folder.toString();
+    PortablePath target = new PortablePath(folder);
     Export.Format kind = format;
-    StoreSettings.ForTasks stores = StoreSettings.forTasks(spark, Stream.of(folder));
+
     List<String> columns = List.of(files.schema().fieldNames());
     List<String> written =
         inSession(
@@ -83,13 +80,10 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
                         .sortWithinPartitions(order(rows, table.storage()))
                         .javaRDD())
             .mapPartitions(
-                all -> {
-                  stores.install();
-                  return List.of(writeNew(new SparkRows(columns, all), kind, target)).iterator();
-                })
+                all -> List.of(writeNew(new SparkRows(columns, all), kind, target)).iterator())
             .collect();
     // Spark plans no task at all for a table without files.
-    return Addresses.path(
+    return folder.resolve(
         written.isEmpty()
             ? writeNew(new SparkRows(columns, Collections.emptyIterator()), kind, target)
             : written.get(0));
@@ -103,11 +97,11 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
     return SqlSettings.during(spark, () -> reading.apply(SparkTable.read(spark, files)));
   }
 
-  private static String writeNew(Rows rows, Export.Format format, String folder)
+  private static String writeNew(Rows rows, Export.Format format, PortablePath folder)
       throws IOException {
-    Path file = Addresses.path(folder).resolve("_export-" + UUID.randomUUID());
+    Path file = folder.path().resolve("_export-" + UUID.randomUUID());
     write(rows, format, file);
-    return file.toString();
+    return file.getFileName().toString();
   }
 
   private static void write(Rows rows, Export.Format format, Path file) throws IOException {

@@ -5,7 +5,6 @@ import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.read.DeclaredTypes;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.Expansion;
-import dev.lakehouse.core.internal.store.Store;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -132,7 +131,7 @@ public final class PipelineDraft {
 
   /** Relative where the two could move together, and where no link makes ".." lead elsewhere. */
   private String relative(Path path) {
-    if (Store.holds(path)) {
+    if (!path.getFileSystem().equals(folder.getFileSystem())) {
       return path.toString();
     }
     Path relative = folder.relativize(path);

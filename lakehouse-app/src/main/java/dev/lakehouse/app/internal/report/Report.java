@@ -15,7 +15,8 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.io.IOException;
@@ -59,9 +60,9 @@ public final class Report {
 
   /** In the lake, unless that is in a store, where no browser could open it. */
   public static Path usualPlace(PipelineSpec pipeline) {
-    return Store.holds(pipeline.lake())
-        ? Path.of(Lake.REPORT).toAbsolutePath()
-        : pipeline.lake().resolve(Lake.REPORT);
+    return FileIO.of(pipeline.lake()).has(Capability.PLAIN_PATHS)
+        ? pipeline.lake().resolve(Lake.REPORT)
+        : Path.of(Lake.REPORT).toAbsolutePath();
   }
 
   /** {@code sessions} is asked only if an objective has a query. */

@@ -13,7 +13,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.gold.internal.ExportFile;
 import java.io.IOException;
@@ -101,10 +101,7 @@ public final class Exports implements AutoCloseable {
     Set<Path> taken = new HashSet<>();
     for (Table table : pipeline.tables()) {
       for (Export export : pipeline.exportsOf(table)) {
-        if (Store.holds(export.path())) {
-          // Connects now, and not after all the work.
-          Store.of(export.path()).hadoop(export.path());
-        }
+        FileIO.of(export.path()).requireUsable(export.path());
         Optional<String> owner =
             taken.add(RealPaths.of(export.path()))
                 ? OutputPaths.owner(pipeline, lake, export.path())

@@ -4,7 +4,6 @@ import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,12 +21,10 @@ public record Scratch(Lake real, Path folder) implements AutoCloseable {
    * on one kind of storage, and in the executors' reach.
    */
   public static Scratch of(Lake real, boolean onCluster) {
-    return new Scratch(
-        real,
-        onCluster || Store.holds(real.root())
-            ? real.newScratch()
-            : Path.of(System.getProperty("java.io.tmpdir"), "lakehouse-" + UUID.randomUUID())
-                .toAbsolutePath());
+    Path temporary =
+        Path.of(System.getProperty("java.io.tmpdir"), "lakehouse-" + UUID.randomUUID());
+    boolean isBeside = !onCluster && temporary.getFileSystem().equals(real.root().getFileSystem());
+    return new Scratch(real, isBeside ? temporary.toAbsolutePath() : real.newScratch());
   }
 
   /** The lake, staging in this folder. */

@@ -14,7 +14,6 @@ import com.google.common.collect.Streams;
 import dev.lakehouse.app.internal.print.YamlLine;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
@@ -65,9 +64,7 @@ public final class TestRecorder {
       String old = Files.readString(file.getKey());
       String recorded = new TestRecorder(old).with(file.getValue());
       if (!recorded.equals(old)) {
-        Folders.replace(
-            Store.holds(file.getKey()) ? file.getKey() : file.getKey().toRealPath(),
-            recorded.getBytes(UTF_8));
+        Folders.replace(file.getKey().toRealPath(), recorded.getBytes(UTF_8));
         changed.add(file.getKey());
       }
     }

@@ -22,6 +22,7 @@ import dev.lakehouse.bronze.internal.scan.Syntax;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.EOFException;
 import java.io.IOException;
@@ -104,7 +105,7 @@ final class ExtractSurvey {
     try (Messages messages =
         new Messages(
             new Stretch(
-                file.toString(),
+                new PortablePath(file),
                 envelope,
                 dialect,
                 options.limits(),

@@ -17,6 +17,7 @@ import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.bronze.internal.unpack.Xml;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -121,7 +122,8 @@ final class XmlSurvey {
     Dialect dialect = Dialect.ofXml(options.records());
     Mark start = new Mark(0, 1);
     Stretch whole =
-        new Stretch(file.toString(), envelope, dialect, limits, List.of(), start, Long.MAX_VALUE);
+        new Stretch(
+            new PortablePath(file), envelope, dialect, limits, List.of(), start, Long.MAX_VALUE);
     List<String> notes = new ArrayList<>();
     long records = 0;
     try (XmlTrees trees = new XmlTrees(whole, List.of())) {

@@ -13,10 +13,8 @@ import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.unpack.Archive;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.bronze.internal.unpack.WorkbookCopy;
-import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.table.writing.PendingFile;
 import java.io.BufferedOutputStream;
-import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -91,8 +89,7 @@ final class FileCopy {
 
   /** The writers of these formats need a disk. */
   private void writeRows(Cuts going, Path target) throws IOException {
-    Path folder = Store.holds(target) ? Files.createTempDirectory("lakehouse-erase-") : null;
-    try (Closeable unused = folder == null ? () -> {} : () -> Folders.delete(folder);
+    try (PendingFile draft = new PendingFile(target);
         ColumnarRows rows =
             ColumnarRows.open(
                 file,
@@ -100,13 +97,9 @@ final class FileCopy {
                 any -> true,
                 new Mark(0, 1),
                 Long.MAX_VALUE)) {
-      Path onDisk = folder == null ? target : folder.resolve("rows");
-      rows.copyTo(onDisk, ImmutableRangeSet.copyOf(going.lines).asSet(DiscreteDomain.longs()));
-      if (folder != null) {
-        try (OutputStream out = Files.newOutputStream(target)) {
-          Files.copy(onDisk, out);
-        }
-      }
+      rows.copyTo(
+          draft.onDisk(), ImmutableRangeSet.copyOf(going.lines).asSet(DiscreteDomain.longs()));
+      draft.keep();
     }
   }
 

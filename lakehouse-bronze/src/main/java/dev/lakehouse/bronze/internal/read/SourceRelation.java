@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal.read;
 
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.Tasks;
-import dev.lakehouse.core.internal.store.StoreSettings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Collections;
@@ -62,13 +61,10 @@ final class SourceRelation extends BaseRelation implements PrunedScan {
   JavaRDD<InternalRow> rows(List<String> columns) {
     JavaSparkContext context = Sessions.context(spark);
     List<List<Split>> tasks = scan.tasks(columns, context.defaultParallelism());
-    StoreSettings.ForTasks stores = StoreSettings.forTasks(spark, scan.copies());
+
     return Tasks.map(
         context.parallelize(tasks, Math.max(1, tasks.size())),
-        own -> {
-          stores.install();
-          return own.hasNext() ? read(own.next()) : Collections.emptyIterator();
-        });
+        own -> own.hasNext() ? read(own.next()) : Collections.emptyIterator());
   }
 
   @Override

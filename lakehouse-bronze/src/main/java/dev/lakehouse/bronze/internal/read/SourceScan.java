@@ -14,7 +14,6 @@ import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.spark.Sessions;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -213,10 +212,6 @@ public final class SourceScan {
     return new RecordCursor(
         new SplitReader(splits(columnNames(), Long.MAX_VALUE), bytes -> {}),
         columnNames().indexOf(RecordColumns.NOTATION));
-  }
-
-  Stream<Path> copies() {
-    return files.stream().map(BronzeFile::copy);
   }
 
   /** The work of each task: large files are cut at their marks, and small ones share a task. */

@@ -18,7 +18,6 @@ import dev.lakehouse.bronze.internal.scan.Trees;
 import dev.lakehouse.bronze.internal.scan.XmlTrees;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Names;
 import java.io.IOException;
 import java.io.Serializable;
@@ -178,11 +177,7 @@ record Split(
                   stretch, read.stream().map(Names::loose).anyMatch(Messages.TOMBSTONE::equals));
           default ->
               ColumnarRows.open(
-                  Addresses.path(stretch.file()),
-                  format,
-                  startsOneOf(read),
-                  stretch.start(),
-                  stretch.end());
+                  stretch.path(), format, startsOneOf(read), stretch.start(), stretch.end());
         };
     return explode == null
         ? new TreeRecords(trees, paths)

@@ -8,7 +8,6 @@ import dev.lakehouse.bronze.internal.scan.Records;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.spark.SparkValues;
-import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.Closeable;
 import java.io.IOException;
@@ -103,7 +102,7 @@ final class SplitReader extends AbstractIterator<InternalRow> implements Closeab
 
   private void open(Split next) throws IOException {
     split = next;
-    if (Files.size(Addresses.path(next.stretch().file())) != next.size()) {
+    if (Files.size(next.stretch().path()) != next.size()) {
       throw damaged("its size has changed");
     }
     records = next.open();
@@ -118,7 +117,7 @@ final class SplitReader extends AbstractIterator<InternalRow> implements Closeab
     Split at = requireNonNull(split);
     return LakehouseException.failed(
         at.isLanded()
-            ? BronzeFile.damaged(at.name(), at.stretch().file(), cause)
+            ? BronzeFile.damaged(at.name(), at.stretch().file().toString(), cause)
             : "Cannot read "
                 + at.stretch().file()
                 + " any more: "

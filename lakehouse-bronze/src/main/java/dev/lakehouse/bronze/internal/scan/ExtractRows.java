@@ -7,7 +7,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Names;
 import java.io.IOException;
 import java.util.List;
@@ -49,8 +48,7 @@ public final class ExtractRows implements Trees {
       wanted[i] = entered[i] || loose.contains(name);
     }
     lineBefore = stretch.start().line() - 1;
-    lines =
-        new ExtractLines(Addresses.path(stretch.file()), stretch.start().offset(), stretch.end());
+    lines = new ExtractLines(stretch.path(), stretch.start().offset(), stretch.end());
   }
 
   /**

@@ -11,7 +11,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Joiner;
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -75,8 +74,7 @@ public final class Messages implements Trees {
     utf8Parser = new JsonRecordParser(UTF_8, stretch.limits());
     names = stretch.header().subList(0, Math.max(0, stretch.header().size() - OWN.size()));
     Arrays.fill(all, true);
-    lines =
-        new ExtractLines(Addresses.path(stretch.file()), stretch.start().offset(), stretch.end());
+    lines = new ExtractLines(stretch.path(), stretch.start().offset(), stretch.end());
   }
 
   /** All records of an extract, with its tombstones. */

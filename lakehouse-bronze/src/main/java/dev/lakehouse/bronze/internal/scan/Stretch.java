@@ -2,7 +2,7 @@ package dev.lakehouse.bronze.internal.scan;
 
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
-import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.PortablePath;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -12,11 +12,9 @@ import java.util.List;
 /**
  * The records of a file that start from {@code start} up to the offset {@code end}, with all it
  * takes to read them.
- *
- * @param file a path, as text so that it can travel to a task
  */
 public record Stretch(
-    String file,
+    PortablePath file,
     Envelope envelope,
     Dialect dialect,
     ReadLimits limits,
@@ -26,7 +24,7 @@ public record Stretch(
     implements Serializable {
   public static Stretch of(Path file, Survey survey, Mark start, long end) {
     return new Stretch(
-        file.toString(),
+        new PortablePath(file),
         survey.envelope(),
         survey.dialect(),
         survey.limits(),
@@ -35,9 +33,13 @@ public record Stretch(
         end);
   }
 
+  public Path path() {
+    return file.path();
+  }
+
   /** The text from the start to the end of the file. */
   InputStream open() throws IOException {
-    return envelope.open(Addresses.path(file), start.offset(), start.line(), limits);
+    return envelope.open(path(), start.offset(), start.line(), limits);
   }
 
   ByteWindow window(InputStream opened) {

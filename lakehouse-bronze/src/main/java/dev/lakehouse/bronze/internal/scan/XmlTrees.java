@@ -12,7 +12,6 @@ import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.bronze.internal.unpack.Xml;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
-import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -64,7 +63,7 @@ public final class XmlTrees implements Trees {
     Envelope envelope = stretch.envelope();
     xml =
         Xml.ofFile(
-            envelope.unpack(Addresses.path(stretch.file()), limits, note -> {}),
+            envelope.unpack(stretch.path(), limits, note -> {}),
             Charset.forName(envelope.encoding()),
             limits);
   }

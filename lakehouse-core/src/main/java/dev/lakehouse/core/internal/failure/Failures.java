@@ -11,7 +11,6 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.URI;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
@@ -39,9 +38,9 @@ public final class Failures {
     Optional<Path> unreadable = unreadableFile(chain);
     if (unreadable.isPresent()) {
       Damage damage =
-          Files.exists(unreadable.get())
-              ? Damage.unreadable(unreadable.get())
-              : Damage.missing(unreadable.get());
+          chain.stream().anyMatch(Failures::saysMissing)
+              ? Damage.missing(unreadable.get())
+              : Damage.unreadable(unreadable.get());
       return LakehouseException.failed(
           doing + ": " + damage.sentence() + " " + Damage.REMEDY, failure);
     }
@@ -85,6 +84,13 @@ public final class Failures {
       }
     }
     return LakehouseException.failed(message);
+  }
+
+  /** Java's streams also call a file "not found" that may not be read. */
+  private static boolean saysMissing(Throwable cause) {
+    return cause instanceof NoSuchFileException
+        || (cause instanceof FileNotFoundException
+            && !String.valueOf(cause.getMessage()).contains("denied"));
   }
 
   /** The data file that Spark could not decode. Its own message blames the query. */

@@ -9,8 +9,7 @@ import com.fasterxml.jackson.databind.SerializationFeature;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.migration.UpgradeModule;
-import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.store.StoreFiles;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.ByteArrayOutputStream;
 import java.io.CharConversionException;
@@ -46,7 +45,7 @@ public final class Documents {
   /** Empty if the document is missing or damaged. A disk or store that refuses it is an error. */
   public static <T> Optional<T> ifSound(Path file, Class<T> type) {
     try {
-      return Optional.ofNullable(JSON.readValue(StoreFiles.read(file), type));
+      return Optional.ofNullable(JSON.readValue(bytesIn(file), type));
     } catch (NoSuchFileException | JacksonException | CharConversionException damaged) {
       return Optional.empty();
     } catch (IOException e) {
@@ -56,11 +55,25 @@ public final class Documents {
   }
 
   static long size(Path file) throws IOException {
-    return Files.exists(file) ? Files.size(file) : StoreFiles.read(file).length;
+    return Files.exists(file) ? Files.size(file) : bytesIn(file).length;
+  }
+
+  /** What was last written to a file, even if a store is between the renames of a replacement. */
+  static byte[] bytesIn(Path file) throws IOException {
+    try {
+      return Files.readAllBytes(file);
+    } catch (NoSuchFileException betweenRenames) {
+      try {
+        return Files.readAllBytes(FileIO.replaced(file));
+      } catch (NoSuchFileException afterBoth) {
+        return Files.readAllBytes(file);
+      }
+    }
   }
 
   public static boolean exists(Path file) {
-    return StoreFiles.exists(file);
+    // A writer can end both of its renames between two looks.
+    return Files.exists(file) || Files.exists(FileIO.replaced(file)) || Files.exists(file);
   }
 
   /** A reader gets the old document or the new, wherever the writer stops. */
@@ -72,11 +85,7 @@ public final class Documents {
    * For a document that is written once. In a store, where a lock can run out, that is enforced.
    */
   static void create(Path file, Object document) throws IOException {
-    if (Store.holds(file)) {
-      StoreFiles.create(file, bytesOf(document));
-    } else {
-      write(file, document);
-    }
+    FileIO.of(file).create(file, bytesOf(document));
   }
 
   static byte[] bytesOf(Object document) throws IOException {

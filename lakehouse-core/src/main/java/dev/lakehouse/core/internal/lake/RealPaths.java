@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.lake;
 
-import dev.lakehouse.core.internal.store.Store;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,7 +13,7 @@ public final class RealPaths {
 
   /** The real path of a file that need not exist yet. A link to nothing counts as its target. */
   public static Path of(Path path) {
-    return Store.holds(path) ? path : follow(path.toAbsolutePath(), MOST_LINKS);
+    return follow(path.toAbsolutePath(), MOST_LINKS);
   }
 
   private static Path follow(Path path, int linksLeft) {

@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.lake;
 
-import dev.lakehouse.core.internal.store.StoreFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -43,7 +42,7 @@ public final class Salvage {
 
   /** Puts the bytes of {@code copy} in the place of a file. */
   public void restore(Path file, Path copy) throws IOException {
-    byte[] bytes = StoreFiles.read(copy);
+    byte[] bytes = Documents.bytesIn(copy);
     setAside(file);
     Folders.replace(file, bytes);
   }

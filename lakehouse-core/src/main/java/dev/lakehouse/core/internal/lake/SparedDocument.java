@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.lake;
 
 import dev.lakehouse.core.internal.failure.Damage;
-import dev.lakehouse.core.internal.store.StoreFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -39,7 +38,7 @@ public record SparedDocument<T>(Path file, Path spare, Class<T> type) {
    */
   public void keepSpare() throws IOException {
     if (!Files.exists(spare) || Files.size(spare) != Documents.size(file)) {
-      Folders.replace(spare, StoreFiles.read(file));
+      Folders.replace(spare, Documents.bytesIn(file));
     }
   }
 

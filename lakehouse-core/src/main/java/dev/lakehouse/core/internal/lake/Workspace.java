@@ -1,10 +1,8 @@
 package dev.lakehouse.core.internal.lake;
 
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.store.Lease;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.text.Words;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,9 +17,9 @@ public final class Workspace implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Workspace.class);
 
   private final Lake lake;
-  private final Closeable lock;
+  private final FileIO.Lock lock;
 
-  private Workspace(Lake lake, Closeable lock) {
+  private Workspace(Lake lake, FileIO.Lock lock) {
     this.lake = lake;
     this.lock = lock;
   }
@@ -31,12 +29,12 @@ public final class Workspace implements AutoCloseable {
     return open(lake, /* erases= */ false);
   }
 
-  /** The same for an erasure, which finishes any other. */
+  /** Takes the lock for an erasure, which finishes any other. */
   public static Workspace openToErase(Lake lake) {
     return open(lake, /* erases= */ true);
   }
 
-  /** The same for a purge, which finishes another purge but no erasure of subjects. */
+  /** Takes the lock for a purge, which finishes another purge but no erasure of subjects. */
   public static Workspace openToPurge(Lake lake) {
     return open(lake, ErasedSubjects.hasUnfinishedPurge(lake));
   }
@@ -54,10 +52,7 @@ public final class Workspace implements AutoCloseable {
     try {
       Workspace workspace =
           new Workspace(
-              lake,
-              Store.holds(lake.root())
-                  ? Lease.take(lake.root(), lake.internal().resolve("locks"), Lease.TERM)
-                  : DiskLock.take(lake));
+              lake, FileIO.of(lake.root()).lock(lake.root(), lake.internal(), lake::exists));
       boolean ready = false;
       try {
         if (!erases && ErasedSubjects.isUnfinished(lake)) {
@@ -103,7 +98,7 @@ public final class Workspace implements AutoCloseable {
 
   /** Whether the lock has run out, which can happen only in an object store. */
   public boolean isLost() {
-    return lock instanceof Lease lease && !lease.isHeld();
+    return !lock.isHeld();
   }
 
   @Override

@@ -6,7 +6,8 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,15 +33,19 @@ record CheckedSql(String release, String digest, Map<String, List<String>> input
   /** A store is not asked, since that takes longer than it saves. */
   static Optional<CheckedSql> in(Path lake, String release, String digest) {
     return Optional.of(lake)
-        .filter(root -> !Store.holds(root) && Files.isReadable(Lake.checkedSql(root)))
+        .filter(root -> isQuick(root) && Files.isReadable(Lake.checkedSql(root)))
         .flatMap(root -> Documents.ifSound(Lake.checkedSql(root), CheckedSql.class))
         .filter(checked -> checked.release().equals(release) && checked.digest().equals(digest));
   }
 
   void keepIn(Path lake) throws IOException {
-    if (!Store.holds(lake) && in(lake, release, digest).isEmpty()) {
+    if (isQuick(lake) && in(lake, release, digest).isEmpty()) {
       Documents.write(Lake.checkedSql(lake), this);
     }
+  }
+
+  private static boolean isQuick(Path lake) {
+    return FileIO.of(lake).has(Capability.CHEAP_LOOKUPS);
   }
 
   static String hash(String text) {

@@ -5,7 +5,8 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import java.io.File;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -60,7 +61,7 @@ public final class UserPaths {
   /** The path, for a place that an object store cannot be. */
   public static Path requireOnDisk(String text) {
     Path path = require(text);
-    if (Store.holds(path)) {
+    if (!FileIO.of(path).has(Capability.PLAIN_PATHS)) {
       throw LakehouseException.invalid("Cannot use " + path + " for this. Give a path on a disk.");
     }
     return path;

@@ -1,13 +1,8 @@
 package dev.lakehouse.core.internal.parallel;
 
-import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.store.StoreSettings;
 import java.io.IOException;
 import java.io.Serializable;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
@@ -27,24 +22,10 @@ public final class ClusterWorkers implements Workers {
   private record Done<R>(R result, long bytes) implements Serializable {}
 
   private final Supplier<SparkSession> sessions;
-  private final List<Path> places;
 
-  /**
-   * {@code places} are the folders that the work uses. {@code sessions} is asked only if there is
-   * any.
-   */
-  public ClusterWorkers(Supplier<SparkSession> sessions, List<Path> places) {
+  /** {@code sessions} is asked only if there is any work. */
+  public ClusterWorkers(Supplier<SparkSession> sessions) {
     this.sessions = sessions;
-    this.places = places;
-  }
-
-  /** Throws in a task whose machine does not have a path that the driver has. */
-  public static void requireShared(Path path) {
-    if (!Store.holds(path) && !Files.exists(path)) {
-      throw LakehouseException.failed(
-          path
-              + " is gone, or Spark's executors cannot see it. On a cluster, keep the input and the lake in an object store, or on a disk that every machine has mounted at the same path.");
-    }
   }
 
   @Override
@@ -54,14 +35,13 @@ public final class ClusterWorkers implements Workers {
       return List.of();
     }
     SparkSession spark = sessions.get();
-    StoreSettings.ForTasks settings = StoreSettings.forTasks(spark, places.stream());
+
     int tasks = Math.max(LEAST_TASKS, ROUNDS * spark.sparkContext().defaultParallelism());
     JavaFutureAction<List<Done<R>>> job =
         Sessions.context(spark)
             .parallelize(new ArrayList<>(items), Math.min(items.size(), tasks))
             .map(
                 item -> {
-                  settings.install();
                   LongAdder bytes = new LongAdder();
                   R result = work.apply(item, bytes::add);
                   return new Done<>(result, bytes.sum());

@@ -1,6 +1,9 @@
 package dev.lakehouse.core.internal.pipeline;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Stores;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -17,6 +20,12 @@ public record FilePattern(String text, Path relativeTo, boolean mustExist) {
   /** The pattern's text as a path, with no regard to wildcards. */
   public Path literal() {
     return Addresses.resolve(relativeTo, text).normalize();
+  }
+
+  /** Returns this pattern with paths that connect with other settings. */
+  public FilePattern on(Stores stores) {
+    Path from = Addresses.isAddress(text) ? requireNonNull(literal().getRoot()) : relativeTo;
+    return new FilePattern(text, stores.adopt(from), mustExist);
   }
 
   /** Files are named from a folder that their source's patterns have in common. */

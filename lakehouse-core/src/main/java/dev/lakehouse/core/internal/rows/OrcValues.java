@@ -1,10 +1,9 @@
 package dev.lakehouse.core.internal.rows;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
 import java.math.RoundingMode;
-import java.net.URI;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -19,7 +18,6 @@ import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.apache.hadoop.hive.ql.exec.vector.BytesColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.ColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.DecimalColumnVector;
@@ -44,13 +42,11 @@ import org.jspecify.annotations.Nullable;
 public record OrcValues(BiFunction<TypeDescription, Object, Object> simple) {
   /** A reader that depends neither on the JVM's time zone nor on the file's calendar. */
   public static Reader open(Path file) throws IOException {
-    Configuration configuration = new Configuration(false);
-    RawLocalFileSystem disk = new RawLocalFileSystem();
-    disk.initialize(URI.create("file:///"), configuration);
+
     return OrcFile.createReader(
         new org.apache.hadoop.fs.Path(file.toUri()),
-        OrcFile.readerOptions(configuration)
-            .filesystem(Store.holds(file) ? Store.of(file).hadoop(file) : disk)
+        OrcFile.readerOptions(new Configuration(false))
+            .filesystem(FileIO.of(file).hadoop(file))
             .useUTCTimestamp(true)
             .convertToProlepticGregorian(true));
   }

@@ -21,17 +21,22 @@ public final class Addresses {
 
   private Addresses() {}
 
-  /** The reverse of {@link Path#toString}, as for a path that has travelled to a task. */
+  /** The reverse of {@link Path#toString}. To use a path in a store, ask {@link Stores#path}. */
   public static Path path(String text) {
     return resolve(Path.of(""), text);
   }
 
   /**
-   * An address as it is, or a path from {@code folder} on.
+   * An address as it is, or a path from {@code folder} on. It connects as the folder does, or with
+   * the {@link Stores#standard} settings, until a pipeline {@link Stores#adopt adopts} it.
    *
    * @throws InvalidPathException whose reason is a sentence; for an address, it leaves the text out
    */
   public static Path resolve(Path folder, String text) {
+    return resolve(Stores.behind(folder).orElseGet(Stores::standard), folder, text);
+  }
+
+  static Path resolve(Stores stores, Path folder, String text) {
     Matcher address = (ADDRESS.matcher(text).matches() ? ADDRESS : SHORT_ADDRESS).matcher(text);
     if (!address.matches()) {
       return text.startsWith("/") ? Path.of(text) : folder.resolve(text);
@@ -58,7 +63,7 @@ public final class Addresses {
               + connector.form()
               + "/PATH. Credentials go into --conf or the environment, never into an address.");
     }
-    return Store.at(connector, scheme + "://" + address.group(2)).getPath("/", address.group(3));
+    return stores.bucket(scheme, address.group(2)).getPath("/", address.group(3));
   }
 
   /** Whether the text starts with a scheme. */
@@ -68,7 +73,7 @@ public final class Addresses {
 
   /** A path for the text-based APIs of Hadoop, Spark and Delta. */
   public static String of(Path path) {
-    return Store.holds(path) ? path.toString() : "file:" + path.toAbsolutePath();
+    return FileIO.of(path).address(path);
   }
 
   public static org.apache.hadoop.fs.Path forHadoop(Path path) {

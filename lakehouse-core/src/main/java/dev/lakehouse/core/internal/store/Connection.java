@@ -1,126 +1,122 @@
 package dev.lakehouse.core.internal.store;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElseGet;
 
+import com.google.common.hash.HashCode;
+import com.google.common.hash.Hashing;
 import dev.lakehouse.core.LakehouseException;
-import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.net.URI;
-import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.NoSuchFileException;
-import java.nio.file.Path;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.FilterFileSystem;
+import org.apache.hadoop.fs.Path;
 import org.apache.spark.TaskContext;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Requests to one store. Only "no such file" and "already there" come back as {@link IOException}s.
- * Every other failure is a {@link LakehouseException}, because {@code Files.exists} and its kin
- * would turn it into "no", and a ledger that cannot be reached must never pass for a missing one.
+ * Stands in for a store's connector, so that everyone connects with their own settings. Hadoop
+ * keeps one connection to each bucket, with the credentials of whoever came first; and without its
+ * cache, Spark would connect anew for every file. So Hadoop is told to make one of these for each
+ * use, and each finds the real connection in Hadoop's cache under a hash of bucket and settings.
+ *
+ * <p>It is public only because Hadoop creates it by name.
  */
-public final class Connection {
+public final class Connection extends FilterFileSystem {
   static final int PROBE_SECONDS = 30;
 
-  /** A call to the connector. */
-  @FunctionalInterface
-  interface Request<T> {
-    T send(FileSystem files, org.apache.hadoop.fs.Path at) throws IOException;
+  /** The scheme of the instances in Hadoop's cache, as in {@code lakehouse://HASH#ADDRESS}. */
+  private static final String CACHED = "lakehouse";
+
+  /** Followed by a scheme, it names the class that this one stands in for. */
+  private static final String CONNECTOR = "fs.lakehouse.connector.";
+
+  /** The settings that tell one connection from another. */
+  private static final String DISTINCT =
+      "^(fs\\.(?![^.]+\\.impl|lakehouse\\.)|hadoop\\.security\\.credential)";
+
+  private boolean ownsConnection;
+
+  /** The settings that put this class in the place of a scheme's connector. */
+  static Map<String, String> options(String scheme, Configuration settings) {
+    return Map.of(
+        implementation(scheme),
+        Connection.class.getName(),
+        implementation(scheme) + ".disable.cache",
+        "true",
+        implementation(CACHED),
+        Connection.class.getName(),
+        CONNECTOR + scheme,
+        settings.get(CONNECTOR + scheme, settings.get(implementation(scheme), "")));
   }
 
-  private record Connected(StoreSettings settings, FileSystem files) {}
-
-  private final Connector connector;
-  private final URI root;
-  private @Nullable Connected connected;
-  private volatile @Nullable StoreSettings own;
-
-  Connection(Connector connector, String address) {
-    this.connector = connector;
-    root = URI.create(address + "/");
-  }
-
-  void use(@Nullable StoreSettings settings) {
-    own = settings;
-  }
-
-  StoreSettings settings() {
-    return requireNonNullElseGet(own, StoreSettings::current);
-  }
-
-  /** Hadoop's own view of the store, for libraries that read {@code path} through it. */
-  public synchronized FileSystem hadoop(Path path) {
-    StoreSettings settings = settings();
-    if (connected == null || connected.settings().hadoop() != settings.hadoop()) {
-      try {
-        if (connected == null && TaskContext.get() == null) {
-          probe(path, new Configuration(settings.hadoop()));
-        }
-        connected = new Connected(settings, FileSystem.get(root, settings.hadoop()));
-      } catch (ExecutionException e) {
-        throw explain(path, requireNonNull(e.getCause()));
-      } catch (InterruptedException e) {
-        Thread.currentThread().interrupt();
-        throw LakehouseException.failed("The run was interrupted. Run again.", e);
-      } catch (IOException | TimeoutException | RuntimeException | NoClassDefFoundError e) {
-        throw explain(path, e);
-      }
+  @Override
+  public void initialize(URI uri, Configuration settings) throws IOException {
+    ownsConnection = uri.getScheme().equals(CACHED);
+    if (ownsConnection) {
+      fs = connect(URI.create(uri.getRawFragment()), settings);
+      return;
     }
-    return connected.files();
+    Map<String, String> distinct = new TreeMap<>(settings.getValByRegex(DISTINCT));
+    distinct.put(uri.resolve("/").toString(), settings.get(CONNECTOR + uri.getScheme()));
+    HashCode hash = Hashing.sha256().hashString(distinct.toString(), UTF_8);
+    URI cached = URI.create(CACHED + "://" + hash + "#" + uri);
+    fs = ((Connection) FileSystem.get(cached, settings)).getRawFileSystem();
   }
 
-  <T> T read(Path path, Request<T> request) throws IOException {
-    FileSystem files = hadoop(path);
+  @Override
+  public String getScheme() {
+    return getUri().getScheme();
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (ownsConnection && fs != null) {
+      super.close();
+    }
+  }
+
+  private static FileSystem connect(URI first, Configuration given) {
+    Configuration settings = new Configuration(given);
+    String connector = settings.get(CONNECTOR + first.getScheme(), "");
+    settings.unset(implementation(first.getScheme()));
+    if (!connector.isEmpty()) {
+      settings.set(implementation(first.getScheme()), connector);
+    }
     try {
-      return request.send(files, Addresses.forHadoop(path));
-    } catch (org.apache.hadoop.fs.FileAlreadyExistsException e) {
-      throw new FileAlreadyExistsException(path.toString());
-    } catch (IOException e) {
-      if (isMissingFile(e)) {
-        throw new NoSuchFileException(path.toString());
+      if (TaskContext.get() == null) {
+        probe(first, new Configuration(settings));
       }
-      throw explain(path, e);
+      return FileSystem.newInstance(first.resolve("/"), settings);
+    } catch (ExecutionException e) {
+      throw Diagnosis.explain(first, requireNonNull(e.getCause()));
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw LakehouseException.failed("The run was interrupted. Run again.", e);
+    } catch (IOException | TimeoutException | RuntimeException | NoClassDefFoundError e) {
+      throw Diagnosis.explain(first, e);
     }
-  }
-
-  /** The same for a change, which a writer may make only while its lease lasts. */
-  <T> T write(Path path, Request<T> request) throws IOException {
-    Lease.requireHeld(path);
-    return read(path, request);
-  }
-
-  /** For lock files, which are written and removed while no lease is held. */
-  <T> T writeWithoutLease(Path path, Request<T> request) throws IOException {
-    return read(path, request);
-  }
-
-  LakehouseException explain(Path path, Throwable failure) {
-    return LakehouseException.failed(
-        "Cannot use " + path + ": " + Diagnosis.of(failure, connector), failure);
-  }
-
-  private static boolean isMissingFile(IOException failure) {
-    return failure instanceof FileNotFoundException && !Diagnosis.isMissingContainer(failure);
   }
 
   /** One request with few retries and a deadline, so that a wrong setting shows at once. */
-  private void probe(Path path, Configuration configuration)
+  private static void probe(URI first, Configuration settings)
       throws ExecutionException, InterruptedException, TimeoutException {
-    Connector.IMPATIENT.forEach(configuration::set);
+    Connector.IMPATIENT.forEach(settings::set);
     FutureTask<Boolean> probe =
         new FutureTask<>(
             () -> {
-              try (FileSystem files = FileSystem.newInstance(root, configuration)) {
+              try (FileSystem files = FileSystem.newInstance(first.resolve("/"), settings)) {
                 // A bucket's root is taken to exist without a request.
-                files.getFileStatus(
-                    Addresses.forHadoop(path.getParent() == null ? path.resolve("_") : path));
+                Path path = new Path(first);
+                files.getFileStatus(path.isRoot() ? new Path(path, "_") : path);
               } catch (IOException e) {
-                if (!isMissingFile(e)) {
+                if (!Diagnosis.isMissingFile(e)) {
                   throw e;
                 }
               }
@@ -134,5 +130,9 @@ public final class Connection {
     } finally {
       probe.cancel(true);
     }
+  }
+
+  private static String implementation(String scheme) {
+    return "fs." + scheme + ".impl";
   }
 }

@@ -3,10 +3,15 @@ package dev.lakehouse.core.internal.store;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Throwables;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.text.Secrets;
 import dev.lakehouse.core.internal.text.Words;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.net.URI;
 import java.util.concurrent.TimeoutException;
 import java.util.regex.Pattern;
+import org.apache.hadoop.fs.Path;
 
 /**
  * Says what a connector's failure means, and the remedy. It goes by names and messages, because the
@@ -30,11 +35,24 @@ final class Diagnosis {
 
   private Diagnosis() {}
 
-  static boolean isMissingContainer(Throwable failure) {
+  static boolean isMissingFile(IOException failure) {
+    return failure instanceof FileNotFoundException && !isMissingContainer(failure);
+  }
+
+  static LakehouseException explain(URI place, Throwable failure) {
+    return LakehouseException.failed(
+        "Cannot use "
+            + new Path(place)
+            + ": "
+            + of(failure, Connector.of(place.getScheme()).orElseThrow()),
+        failure);
+  }
+
+  private static boolean isMissingContainer(Throwable failure) {
     return NO_CONTAINER.matcher(causesAsText(failure)).find();
   }
 
-  static String of(Throwable failure, Connector connector) {
+  private static String of(Throwable failure, Connector connector) {
     String text = causesAsText(failure);
     if (NO_CONNECTOR.matcher(text).find()) {
       return connector.howToInstall() + rootCause(failure);

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.lakehouse.core.LakehouseException;
-import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -13,9 +12,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
@@ -30,12 +27,12 @@ import org.slf4j.LoggerFactory;
  * least one sees the other and steps back. That takes no atomic rename and no conditional write,
  * only listings that show every finished write. Ages are read from the store's clock alone.
  */
-public final class Lease implements Closeable {
+public final class Lease implements FileIO.Lock {
   /** How long a file that is not renewed keeps other writers out. */
   public static final Duration TERM = Duration.ofMinutes(2);
 
   private static final Logger LOG = LoggerFactory.getLogger(Lease.class);
-  private static final Set<Lease> OPEN = ConcurrentHashMap.newKeySet();
+
   private static final int ATTEMPTS = 3;
   private static final int RENEWALS_IN_A_TERM = 12;
 
@@ -55,6 +52,7 @@ public final class Lease implements Closeable {
 
   private record Rival(Path file, Duration left) {}
 
+  private final HadoopFileIO io;
   private final Path guarded;
   private final Path folder;
   private final Path file;
@@ -64,6 +62,7 @@ public final class Lease implements Closeable {
   private volatile Moment renewed = Moment.now();
 
   private Lease(Path guarded, Path folder, Duration term) {
+    io = HadoopFileIO.of(guarded);
     this.guarded = guarded;
     this.folder = folder;
     this.term = term;
@@ -91,7 +90,7 @@ public final class Lease implements Closeable {
       Uninterruptibles.sleepUninterruptibly(
           Duration.ofMillis(ThreadLocalRandom.current().nextLong(50, 500)));
     }
-    OPEN.add(lease);
+    lease.io.leases().add(lease);
     ShutdownHookManager.get().addShutdownHook(lease.onExit, SHUTDOWN_PRIORITY);
     Thread renewing = new Thread(lease::keepRenewing, "lakehouse-lease");
     renewing.setDaemon(true);
@@ -99,19 +98,18 @@ public final class Lease implements Closeable {
     return lease;
   }
 
-  /** Throws if the path is under a lease of this process that has run out or was taken away. */
-  public static void requireHeld(Path path) {
-    for (Lease lease : OPEN) {
-      if (path.startsWith(lease.guarded) && !lease.isHeld()) {
-        throw LakehouseException.failed(
-            "This run has lost its lock on the lake at "
-                + lease.guarded
-                + ": the lock was deleted, or could not be renewed in time. The run writes nothing more. Run again.");
-      }
+  /** Throws if the path is under this lease, and that has run out or was taken away. */
+  void requireHeldFor(Path path) {
+    if (path.startsWith(guarded) && !isHeld()) {
+      throw LakehouseException.failed(
+          "This run has lost its lock on the lake at "
+              + guarded
+              + ": the lock was deleted, or could not be renewed in time. The run writes nothing more. Run again.");
     }
   }
 
   /** It stops a quarter of the term early, so that requests under way end within the term. */
+  @Override
   public boolean isHeld() {
     if (renewed.isOlderThan(term.multipliedBy(3).dividedBy(4))) {
       ended.countDown();
@@ -124,7 +122,7 @@ public final class Lease implements Closeable {
     release();
     if (!ShutdownHookManager.get().isShutdownInProgress()) {
       ShutdownHookManager.get().removeShutdownHook(onExit);
-      OPEN.remove(this);
+      io.leases().remove(this);
     }
   }
 
@@ -175,12 +173,11 @@ public final class Lease implements Closeable {
 
   private void renew() throws IOException {
     Moment started = Moment.now();
-    try (OutputStream out =
-        Store.of(file).writeWithoutLease(file, (files, at) -> files.create(at, true))) {
+    try (OutputStream out = io.send(file, (files, at) -> files.create(at, true))) {
       out.write(("process " + ProcessHandle.current().pid() + "\n").getBytes(UTF_8));
     }
     // A renewal that came too late must not bring the lease back.
-    if (!OPEN.contains(this) || isHeld()) {
+    if (!io.leases().contains(this) || isHeld()) {
       renewed = started;
     }
   }
@@ -196,7 +193,7 @@ public final class Lease implements Closeable {
     }
   }
 
-  private static void remove(Path lock) throws IOException {
-    Store.of(lock).writeWithoutLease(lock, (files, at) -> files.delete(at, false));
+  private void remove(Path lock) throws IOException {
+    io.send(lock, (files, at) -> files.delete(at, false));
   }
 }

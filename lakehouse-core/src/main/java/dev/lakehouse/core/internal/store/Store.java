@@ -9,40 +9,39 @@ import java.nio.file.WatchService;
 import java.nio.file.attribute.UserPrincipalLookupService;
 import java.nio.file.spi.FileSystemProvider;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** One bucket or container, as the file system of its paths. It connects on first use. */
+/** One bucket or container, as the file system of its paths. */
 public final class Store extends FileSystem {
-  private static final Map<String, Store> KNOWN = new ConcurrentHashMap<>();
+
   private static final FileSystemProvider PROVIDER = new StoreProvider();
 
   private final String address;
-  private final Connection connection;
+  private final HadoopFileIO io;
 
-  private Store(Connector connector, String address) {
+  Store(String address, HadoopFileIO io) {
     this.address = address;
-    connection = new Connection(connector, address);
+    this.io = io;
   }
 
-  static Store at(Connector connector, String address) {
-    return KNOWN.computeIfAbsent(address, any -> new Store(connector, address));
-  }
-
-  static Stream<Connection> connections() {
-    return KNOWN.values().stream().map(store -> store.connection);
-  }
-
-  /** Whether a path is in a store, and not on a disk. */
   public static boolean holds(Path path) {
     return path instanceof StorePath;
   }
 
-  /** The connection to the store that {@link #holds} a path. */
-  public static Connection of(Path path) {
-    return ((Store) path.getFileSystem()).connection;
+  HadoopFileIO io() {
+    return io;
+  }
+
+  /** Paths are equal by their addresses, whichever settings they connect with. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Store store && store.address.equals(address);
+  }
+
+  @Override
+  public int hashCode() {
+    return address.hashCode();
   }
 
   @Override

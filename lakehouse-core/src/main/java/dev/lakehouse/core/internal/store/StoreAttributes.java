@@ -14,8 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param lastModifiedTime by the store's clock, in whole seconds
  * @param etag changes with the content; empty if the store has none
  */
-public record StoreAttributes(
-    boolean isDirectory, long size, FileTime lastModifiedTime, String etag)
+record StoreAttributes(boolean isDirectory, long size, FileTime lastModifiedTime, String etag)
     implements BasicFileAttributes {
   static StoreAttributes of(FileStatus status) {
     return new StoreAttributes(

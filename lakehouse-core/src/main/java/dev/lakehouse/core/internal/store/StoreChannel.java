@@ -24,8 +24,8 @@ final class StoreChannel implements SeekableByteChannel {
   }
 
   static StoreChannel open(Path path) throws IOException {
-    return Store.of(path)
-        .read(
+    return HadoopFileIO.of(path)
+        .send(
             path,
             (files, at) -> {
               FileStatus status = files.getFileStatus(at);
@@ -59,7 +59,7 @@ final class StoreChannel implements SeekableByteChannel {
       return count;
     } catch (IOException e) {
       // Readers take an IOException for a fault in the file's content.
-      throw Store.of(path).explain(path, e);
+      throw Diagnosis.explain(path.toUri(), e);
     }
   }
 

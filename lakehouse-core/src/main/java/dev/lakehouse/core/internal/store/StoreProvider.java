@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What {@link Files} can do in a store: list, read, write whole files, copy and delete. There is no
- * move, because callers would take it for atomic; see {@link StoreFiles}.
+ * move, because callers would take it for atomic; see {@link FileIO}.
  */
 final class StoreProvider extends FileSystemProvider {
   @Override
@@ -54,14 +54,15 @@ final class StoreProvider extends FileSystemProvider {
       throw new UnsupportedOperationException("An object cannot be appended to");
     }
     boolean replaces = !List.of(options).contains(StandardOpenOption.CREATE_NEW);
-    return Store.of(path).write(path, (files, at) -> files.create(at, replaces));
+    return HadoopFileIO.of(path).write(path, (files, at) -> files.create(at, replaces));
   }
 
   @Override
   public DirectoryStream<Path> newDirectoryStream(
       Path folder, DirectoryStream.Filter<? super Path> filter) throws IOException {
     List<Path> entries = new ArrayList<>();
-    for (FileStatus status : Store.of(folder).read(folder, (files, at) -> files.listStatus(at))) {
+    for (FileStatus status :
+        HadoopFileIO.of(folder).send(folder, (files, at) -> files.listStatus(at))) {
       Path entry =
           ((StorePath) folder).child(status.getPath().getName(), StoreAttributes.of(status));
       if (filter.accept(entry)) {
@@ -81,12 +82,12 @@ final class StoreProvider extends FileSystemProvider {
 
   @Override
   public void createDirectory(Path folder, FileAttribute<?>... attributes) throws IOException {
-    Store.of(folder).write(folder, (files, at) -> files.mkdirs(at));
+    HadoopFileIO.of(folder).write(folder, (files, at) -> files.mkdirs(at));
   }
 
   @Override
   public void delete(Path path) throws IOException {
-    Store.of(path).write(path, (files, at) -> files.delete(at, false));
+    HadoopFileIO.of(path).write(path, (files, at) -> files.delete(at, false));
   }
 
   @Override
@@ -160,6 +161,6 @@ final class StoreProvider extends FileSystemProvider {
   }
 
   private static FileStatus status(Path path) throws IOException {
-    return Store.of(path).read(path, (files, at) -> files.getFileStatus(at));
+    return HadoopFileIO.of(path).send(path, (files, at) -> files.getFileStatus(at));
   }
 }

@@ -1,11 +1,11 @@
 /**
- * Object stores as {@link java.nio.file.Path}s, through Hadoop's connectors, so that one code path
- * serves disks and stores. The published NIO providers either bypass those connectors, and with
- * them the user's credentials, or are no longer kept up.
+ * Disks and object stores behind one interface, {@code FileIO}, which {@code LocalFileIO} and
+ * {@code HadoopFileIO} implement.
  *
- * <p>Start at {@code Addresses}, which makes such a path from text. {@code StoreProvider} serves
- * {@code Files} with it, {@code StoreFiles} has the writes that survive a crash, and {@code Lease}
- * is the writer's lock. Every request of these classes goes through a {@code Connection}.
+ * <p>A place in a store is a {@link java.nio.file.Path} too, so readers have one code path, and the
+ * path carries its {@code FileIO} and the settings of its pipeline's {@code Stores}. The published
+ * NIO providers either bypass Hadoop's connectors, and with them the user's credentials, or are no
+ * longer kept up.
  */
 @NullMarked
 package dev.lakehouse.core.internal.store;

@@ -9,7 +9,7 @@ import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.table.files.LocalDisk;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
@@ -48,7 +48,6 @@ public final class WindowStream implements AutoCloseable {
 
   private static final ImmutableMap<String, String> SETTINGS =
       ImmutableMap.<String, String>builder()
-          .putAll(LocalDisk.OPTIONS)
           .put("spark.sql.streaming.checkpointFileManagerClass", SparkVersions.checkpointManager())
           .put("spark.sql.adaptive.enabled", "false")
           // The table's "closed" follows from the watermark alone, so evicting can wait for the
@@ -183,6 +182,7 @@ public final class WindowStream implements AutoCloseable {
   private Running start(Checkpoint.Stamp from, StructType schema) throws IOException {
     SparkSession session = Sessions.workingCopy(spark);
     SETTINGS.forEach(session.conf()::set);
+    FileIO.of(checkpoint.spark(from)).sparkOptions().forEach(session.conf()::set);
     session.conf().set("spark.sql.shuffle.partitions", from.partitions());
     Feed feed = new Feed(session, schema, from.batches());
     Dataset<Row> rows = feed.open().withWatermark(WATERMARK, "0 seconds");

@@ -10,8 +10,7 @@ import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.Lease;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.DeletionVector;
 import dev.lakehouse.core.internal.table.files.PartitionValues;
@@ -56,8 +55,6 @@ import org.slf4j.LoggerFactory;
 record DeltaCommit(DeltaFolder folder) {
   private static final Logger LOG = LoggerFactory.getLogger(DeltaCommit.class);
   private static final String WRITER = DeltaLog.WRITER;
-
-  private static final int KERNELS_RETRIES = 200;
 
   /** It is set with a table's first deletion vector, and not before: some readers refuse it. */
   private static final String VECTORS = "delta.enableDeletionVectors";
@@ -123,7 +120,7 @@ record DeltaCommit(DeltaFolder folder) {
             }
           });
       Folders.moveAll(moves);
-      Lease.requireHeld(folder.path());
+      FileIO.of(folder.path()).requireLock(folder.path());
       TransactionCommitResult result =
           begun
               .transaction()
@@ -213,9 +210,7 @@ record DeltaCommit(DeltaFolder folder) {
   private Begun create(StagedTable table, Descriptions descriptions, long run) throws IOException {
     // These would be the spares of a table that was deleted.
     Folders.delete(folder.spares());
-    if (!Store.holds(folder.path())) {
-      Folders.create(folder.log().folder());
-    }
+    FileIO.of(folder.path()).createFolder(folder.log().folder());
     List<String> partitions = table.files().partitionBy();
     Map<String, String> properties =
         new HashMap<>(Map.of(DeltaFolder.FIRST_RUN, Long.toString(run)));
@@ -317,9 +312,8 @@ record DeltaCommit(DeltaFolder folder) {
     return actions;
   }
 
-  /** A disk that has failed once will fail again, and may have taken the commit. */
   private int retries() {
-    return Store.holds(folder.path()) ? KERNELS_RETRIES : 0;
+    return FileIO.of(folder.path()).retries();
   }
 
   private static boolean hasDeletedRows(StagedTable table) {

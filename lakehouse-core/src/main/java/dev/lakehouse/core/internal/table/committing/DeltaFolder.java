@@ -7,7 +7,8 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.DeletionVector;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -101,7 +102,7 @@ record DeltaFolder(Path path, Path spares) {
 
   /** For a version that is named, Kernel looks through the thousand before it for a checkpoint. */
   private Snapshot snapshot(long version) {
-    if (isAt(version) && !Store.holds(path) && log().hasSoundPointer()) {
+    if (isAt(version) && FileIO.of(path).has(Capability.CHEAP_LOOKUPS) && log().hasSoundPointer()) {
       Snapshot head = TableManager.loadSnapshot(Addresses.of(path)).build(engine());
       if (head.getVersion() == version) {
         return head;

@@ -52,11 +52,13 @@ import org.jspecify.annotations.Nullable;
  * may map its columns or use other features that our own tables do not.
  */
 public final class ForeignTable {
+  private final Path folder;
   private final Engine engine;
   private final SnapshotImpl snapshot;
 
   /** Throws what Kernel throws. */
   public ForeignTable(Path folder) {
+    this.folder = folder;
     engine = Kernel.engineFor(folder);
     snapshot = (SnapshotImpl) TableManager.loadSnapshot(Addresses.of(folder)).build(engine);
   }
@@ -127,7 +129,7 @@ public final class ForeignTable {
 
   /** Kernel takes a file's days as they are, in whichever calendar they were counted. */
   private UnaryOperator<Object> calendarOf(Row file) throws IOException {
-    Path path = Addresses.path(InternalScanFileUtils.getAddFileStatus(file).getPath());
+    Path path = Addresses.resolve(folder, InternalScanFileUtils.getAddFileStatus(file).getPath());
     FileMetaData footer = ParquetFileRows.footer(ParquetInput.of(path)).getFileMetaData();
     WrittenCalendar calendar = WrittenCalendar.of(footer.getKeyValueMetaData()::get);
     boolean isInt96 =

@@ -1,16 +1,13 @@
 package dev.lakehouse.core.internal.table.committing;
 
 import dev.lakehouse.core.internal.spark.SparkVersions;
-import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.table.files.LocalDisk;
+import dev.lakehouse.core.internal.store.FileIO;
 import io.delta.kernel.defaults.engine.DefaultEngine;
 import io.delta.kernel.engine.Engine;
 import java.nio.file.Path;
-import org.apache.hadoop.conf.Configuration;
 
 /** Delta Kernel's engine, which reads and writes Delta logs and Parquet files without Spark. */
 final class Kernel {
-  private static final Engine ON_DISK = DefaultEngine.create(configuration());
 
   static {
     SparkVersions.completeParquetForKernel();
@@ -23,17 +20,6 @@ final class Kernel {
    * one driver at a time, which the lake's lock sees to.
    */
   static Engine engineFor(Path table) {
-    return Store.holds(table)
-        ? DefaultEngine.create(Store.of(table).hadoop(table).getConf())
-        : ON_DISK;
-  }
-
-  private static Configuration configuration() {
-    Configuration configuration = LocalDisk.use(new Configuration());
-    configuration.set("fs.file.impl", LocalDisk.Durable.class.getName());
-    // The default store starts several processes for each commit. This one does not guard against a
-    // second writer, which the lake's lock does.
-    configuration.set("io.delta.kernel.logStore.file.impl", DiskLogStore.class.getName());
-    return configuration;
+    return DefaultEngine.create(FileIO.of(table).hadoopSettings(table));
   }
 }

@@ -12,9 +12,10 @@ import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
+import dev.lakehouse.core.internal.store.LocalDisk;
 import dev.lakehouse.core.internal.table.files.DataFile;
-import dev.lakehouse.core.internal.table.files.LocalDisk;
 import dev.lakehouse.core.internal.table.files.PartitionValues;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.files.spark.FileFormats;
@@ -25,10 +26,12 @@ import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.orc.OrcFile;
@@ -156,16 +159,19 @@ record PlainVersion(Path folder) {
   /** Lays staged files out in {@code view} as readers of plain files expect them. */
   void link(TableFiles staged, Path view, TableFormat format) throws IOException {
     Files.createDirectories(view);
-    if (Store.holds(view)) {
-      blankStamp(view);
-    } else {
+    if (FileIO.of(view).has(Capability.ATOMIC_RENAME)) {
       stamp(view);
+    } else {
+      blankStamp(view);
     }
+    Set<Path> folders = new HashSet<>(Set.of(view));
     for (DataFile file : staged.files()) {
       Path link =
           partitionFolder(view, PartitionValues.hiveFolder(staged, file)).resolve(file.path());
       Path target = staged.folder().resolve(file.path());
       Folders.link(target, link);
+      Stream.iterate(link.getParent(), each -> each.startsWith(view), Path::getParent)
+          .forEach(folders::add);
     }
     if (staged.files().isEmpty()) {
       // Without a file, a reader of the folder would find no columns and fail.
@@ -178,13 +184,8 @@ record PlainVersion(Path folder) {
         draft.keep();
       }
     }
-    if (!Store.holds(view)) {
-      try (Stream<Path> folders =
-          Files.find(view, Integer.MAX_VALUE, (file, attributes) -> attributes.isDirectory())) {
-        for (Path each : (Iterable<Path>) folders::iterator) {
-          Folders.syncFolder(each);
-        }
-      }
+    for (Path each : folders) {
+      Folders.sync(each);
     }
   }
 
@@ -193,7 +194,7 @@ record PlainVersion(Path folder) {
    * {@code away}. A store moves a folder file by file, so there it has no valid stamp meanwhile.
    */
   void show(Path view, Path home, Path away) throws IOException {
-    boolean inSteps = Store.holds(home);
+    boolean inSteps = !FileIO.of(home).has(Capability.ATOMIC_RENAME);
     if (Files.exists(home) && inSteps) {
       blankStamp(home);
       Folders.delete(home);

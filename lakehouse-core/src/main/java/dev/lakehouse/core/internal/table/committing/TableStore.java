@@ -12,7 +12,8 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -212,7 +213,7 @@ public final class TableStore {
    * a store.
    */
   private void requireSameKindInStore(String location, TableFormat format) throws IOException {
-    if (Store.holds(lake.root())
+    if (!FileIO.of(lake.root()).has(Capability.ATOMIC_RENAME)
         && (format == TableFormat.DELTA
             ? PlainVersion.isView(home(location))
             : delta(location).exists())) {

@@ -3,18 +3,17 @@ package dev.lakehouse.core.internal.table.files;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.Store;
-import dev.lakehouse.core.internal.store.StoreFiles;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.URI;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -44,10 +43,10 @@ public record TableFiles(
    * file.
    */
   public List<Damage> damage() throws IOException {
-    Map<String, Long> listed = Store.holds(folder) ? StoreFiles.sizesBelow(folder) : Map.of();
+    FileIO.Sizes sizes = FileIO.of(folder).sizesBelow(folder);
     List<Damage> found = new ArrayList<>();
     for (DataFile file : files) {
-      if (!Objects.equals(listed.get(locate(file).toUri().getPath()), file.bytes())) {
+      if (sizes.of(pathOf(file)).orElse(-1) != file.bytes()) {
         Damage.ofSize(pathOf(file), file.bytes()).ifPresent(found::add);
       }
       if (file.deleted() instanceof DeletionVector vector) {
@@ -64,7 +63,9 @@ public record TableFiles(
   public void requireSize(DataFile file) {
     try {
       Optional<Damage> damage =
-          Store.holds(folder) ? Optional.empty() : Damage.ofSize(pathOf(file), file.bytes());
+          FileIO.of(folder).has(Capability.CHEAP_LOOKUPS)
+              ? Damage.ofSize(pathOf(file), file.bytes())
+              : Optional.empty();
       if (damage.isPresent()) {
         throw damage.get().isMissing() ? TableFiles.gone(damage.get()) : damage.get().stop();
       }
@@ -121,15 +122,13 @@ public record TableFiles(
     return files.stream().mapToLong(DataFile::bytes).sum();
   }
 
-  /**
-   * The same as {@code folder.resolve}, for paths that another writer spelled outside ASCII too.
-   */
+  /** Resolves a file in the folder, even if another writer spelled it outside ASCII. */
   public org.apache.hadoop.fs.Path locate(DataFile file) {
-    if (Store.holds(folder)) {
-      return Addresses.forHadoop(folder.resolve(file.path()));
-    }
+    URI home = Addresses.forHadoop(folder).toUri();
     return new org.apache.hadoop.fs.Path(
-        "file", null, file.path().startsWith("/") ? file.path() : folder + "/" + file.path());
+        home.getScheme(),
+        home.getAuthority(),
+        file.path().startsWith("/") ? file.path() : home.getPath() + "/" + file.path());
   }
 
   /** The files of each partition. */

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.spark.SparkProcess;
-import dev.lakehouse.core.internal.store.Store;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.FileIO.Capability;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -22,10 +22,10 @@ public final class PendingFile implements Closeable {
   public PendingFile(Path target) throws IOException {
     this.target = target;
     onDisk =
-        Store.holds(target)
-            ? Files.createTempDirectory(SparkProcess.scratch(), "lakehouse-")
-                .resolve(target.getFileName().toString())
-            : target;
+        FileIO.of(target).has(Capability.PLAIN_PATHS)
+            ? target
+            : Files.createTempDirectory(SparkProcess.scratch(), "lakehouse-")
+                .resolve(target.getFileName().toString());
   }
 
   /** It has the target's name. */
@@ -35,17 +35,15 @@ public final class PendingFile implements Closeable {
 
   /** Returns once the finished file is safely at its target. */
   public void keep() throws IOException {
-    if (Store.holds(target)) {
-      try (OutputStream out = Files.newOutputStream(target)) {
-        Files.copy(onDisk, out);
-      }
+    if (!onDisk.equals(target)) {
+      FileIO.of(target).take(onDisk, target);
     }
     Folders.sync(target);
   }
 
   @Override
   public void close() throws IOException {
-    if (Store.holds(target)) {
+    if (!onDisk.equals(target)) {
       Folders.delete(requireNonNull(onDisk.getParent()));
     }
   }

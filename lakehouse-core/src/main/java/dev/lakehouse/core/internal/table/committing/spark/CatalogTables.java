@@ -11,8 +11,7 @@ import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.StoreSettings;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
@@ -26,7 +25,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Row;
@@ -120,8 +118,7 @@ public final class CatalogTables {
             TableFormat.valueOf(options.apply("table_format")),
             options.apply("table_folder"),
             Long.parseLong(options.apply("table_version")));
-    Path lake = Addresses.path(options.apply("lake"));
-    StoreSettings.use(context.sparkSession(), Stream.of(lake));
+    Path lake = Stores.of(context.sparkSession()).path(options.apply("lake"));
     ImmutableMap<String, String> comments =
         asJava(options).entrySet().stream()
             .filter(option -> option.getKey().startsWith(COMMENT))

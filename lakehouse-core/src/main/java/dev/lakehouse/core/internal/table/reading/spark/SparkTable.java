@@ -4,13 +4,12 @@ import static java.util.Objects.requireNonNull;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.files.DataFile;
-import dev.lakehouse.core.internal.table.files.LocalDisk;
 import dev.lakehouse.core.internal.table.files.PartitionValues;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.files.spark.FileFormats;
@@ -18,6 +17,7 @@ import dev.lakehouse.core.internal.table.reading.Skipping;
 import dev.lakehouse.core.internal.table.reading.TableRows;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -65,13 +65,6 @@ public final class SparkTable implements FileIndex {
   public static final String POSITION = "__lakehouse_position_in_file";
 
   private static final long BLOCK_SIZE = 128L << 20;
-
-  /** With checksums, a page whose bytes have changed fails, in place of giving other values. */
-  private static final ImmutableMap<String, String> READING =
-      ImmutableMap.<String, String>builder()
-          .putAll(LocalDisk.OPTIONS)
-          .put("parquet.page.verify-checksum.enabled", "true")
-          .buildOrThrow();
 
   private final TableFiles table;
   private final StructType partitionSchema;
@@ -141,6 +134,9 @@ public final class SparkTable implements FileIndex {
       SparkSession spark, TableFiles table, StructType schema, List<String> partitionBy) {
     StructType partitions =
         new StructType(partitionBy.stream().map(schema::apply).toArray(StructField[]::new));
+    Map<String, String> options = new HashMap<>(FileIO.of(table.folder()).sparkOptions());
+    // With checksums, a page whose bytes have changed fails, in place of giving other values.
+    options.put("parquet.page.verify-checksum.enabled", "true");
     // With the partition columns in the data schema too, Spark keeps them in their places.
     return spark.baseRelationToDataFrame(
         new HadoopFsRelation(
@@ -149,7 +145,7 @@ public final class SparkTable implements FileIndex {
             schema,
             Option.empty(),
             FileFormats.reader(table),
-            scala.collection.immutable.Map.from(CollectionConverters.asScala(READING)),
+            scala.collection.immutable.Map.from(CollectionConverters.asScala(options)),
             spark));
   }
 

@@ -3,16 +3,16 @@ package dev.lakehouse.core.internal.table.writing.spark;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.core.internal.parallel.ClusterWorkers;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.StoreSettings;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.LocalDisk;
+import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.internal.table.files.DataFile;
-import dev.lakehouse.core.internal.table.files.LocalDisk;
 import dev.lakehouse.core.internal.table.files.PartitionValues;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -38,7 +38,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.hadoop.mapred.JobConf;
 import org.apache.hadoop.mapreduce.Job;
 import org.apache.hadoop.mapreduce.TaskAttemptContext;
@@ -69,7 +68,7 @@ public final class TableSink implements Serializable {
 
   private static final int ROWS_BETWEEN_SIZE_CHECKS = 256;
 
-  private final String folder;
+  private final PortablePath folder;
   private final TableFormat format;
   private final StructType schema;
   private final int[] partitionOrdinals;
@@ -87,12 +86,9 @@ public final class TableSink implements Serializable {
    */
   private final Broadcast<HashMap<String, String>> settings;
 
-  private final StoreSettings.ForTasks stores;
-
   public TableSink(SparkSession spark, StructType columns, Storage storage, Path folder)
       throws IOException {
-    this.folder = Files.createDirectories(folder).toString();
-    stores = StoreSettings.forTasks(spark, Stream.of(folder));
+    this.folder = new PortablePath(Files.createDirectories(folder));
     format = storage.format();
     schema = SqlTypes.stored(columns);
     partitionOrdinals =
@@ -146,7 +142,7 @@ public final class TableSink implements Serializable {
   public StagedTable staged(List<DataFile> written) {
     List<String> partitionBy =
         Arrays.stream(partitionOrdinals).mapToObj(i -> schema.fields()[i].name()).toList();
-    TableFiles files = new TableFiles(Addresses.path(folder), schema.json(), partitionBy, written);
+    TableFiles files = new TableFiles(folder.path(), schema.json(), partitionBy, written);
     return StagedTable.of(format, files, files.rows());
   }
 
@@ -179,8 +175,7 @@ public final class TableSink implements Serializable {
     private @Nullable RawSize held;
 
     private Writer() {
-      stores.install();
-      ClusterWorkers.requireShared(Addresses.path(folder));
+      FileIO.of(folder.path()).requireShared(folder.path());
       if (format == TableFormat.ORC) {
         FileFormats.requireUtcFor(dataSchema);
       }
@@ -250,7 +245,7 @@ public final class TableSink implements Serializable {
               written.size(),
               new UUID(created << 8, UUID.randomUUID().getLeastSignificantBits()),
               writers.getFileExtension(context));
-      draft = new PendingFile(Addresses.path(folder).resolve(name));
+      draft = new PendingFile(folder.path().resolve(name));
       return writers.newInstance(Addresses.of(draft.onDisk()), dataSchema, context);
     }
 

@@ -1,7 +1,6 @@
-package dev.lakehouse.core.internal.lake;
+package dev.lakehouse.core.internal.store;
 
 import dev.lakehouse.core.LakehouseException;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -11,42 +10,39 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
 
 /** The writer's lock of a lake on a disk. The operating system frees it if the process dies. */
-final class DiskLock implements Closeable {
+final class DiskLock implements FileIO.Lock {
   /**
    * Closing any channel to a file drops the process's lock on it, so this JVM must not open two.
    */
   private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
 
-  private final Lake lake;
+  private final BooleanSupplier isLake;
+  private final List<Path> created = new ArrayList<>();
   private final Path file;
   private final FileChannel channel;
-  private final List<Path> created;
 
-  private DiskLock(Lake lake, Path file, FileChannel channel, List<Path> created) {
-    this.lake = lake;
-    this.file = file;
-    this.channel = channel;
-    this.created = created;
+  DiskLock(Path root, Path folder, BooleanSupplier isLake) throws IOException {
+    this.isLake = isLake;
+    for (Path each = folder; each != null && !Files.exists(each); each = each.getParent()) {
+      created.add(each);
+    }
+    file = Files.createDirectories(folder).toRealPath().resolve("lock");
+    channel = lock(root, file);
   }
 
-  static DiskLock take(Lake lake) throws IOException {
-    List<Path> created = new ArrayList<>();
-    for (Path folder = lake.internal();
-        folder != null && !Files.exists(folder);
-        folder = folder.getParent()) {
-      created.add(folder);
-    }
-    Path file = Files.createDirectories(lake.internal()).toRealPath().resolve("lock");
-    return new DiskLock(lake, file, lock(lake, file), created);
+  @Override
+  public boolean isHeld() {
+    return true;
   }
 
   /** If no lake came of it, the folders that were made for the lock go too. */
   @Override
   public void close() throws IOException {
     try (channel) {
-      if (!lake.exists() && !created.isEmpty()) {
+      if (!isLake.getAsBoolean() && !created.isEmpty()) {
         Files.delete(file);
         for (Path folder : created) {
           Files.delete(folder);
@@ -57,7 +53,7 @@ final class DiskLock implements Closeable {
     }
   }
 
-  private static FileChannel lock(Lake lake, Path file) throws IOException {
+  private static FileChannel lock(Path root, Path file) throws IOException {
     if (HELD.add(file)) {
       FileChannel channel = null;
       boolean locked = false;
@@ -77,8 +73,6 @@ final class DiskLock implements Closeable {
       }
     }
     throw LakehouseException.failed(
-        "Another run is writing to the lake at "
-            + lake.root()
-            + ". Wait for it to end, then try again.");
+        "Another run is writing to the lake at " + root + ". Wait for it to end, then try again.");
   }
 }

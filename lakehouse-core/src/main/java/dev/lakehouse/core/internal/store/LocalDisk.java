@@ -1,15 +1,16 @@
-package dev.lakehouse.core.internal.table.files;
+package dev.lakehouse.core.internal.store;
 
 import com.google.common.collect.ImmutableMap;
-import dev.lakehouse.core.internal.lake.Folders;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URI;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.IntFunction;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileRange;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.PositionedReadable;
 import org.apache.hadoop.fs.RawLocalFileSystem;
@@ -26,6 +27,12 @@ public class LocalDisk extends RawLocalFileSystem {
   public static final ImmutableMap<String, String> OPTIONS =
       ImmutableMap.of(
           "fs.file.impl", LocalDisk.class.getName(), "fs.file.impl.disable.cache", "true");
+
+  static FileSystem open() throws IOException {
+    FileSystem disk = new LocalDisk();
+    disk.initialize(URI.create("file:///"), new Configuration(/* loadDefaults= */ false));
+    return disk;
+  }
 
   public static Configuration use(Configuration configuration) {
     OPTIONS.forEach(configuration::set);
@@ -54,15 +61,24 @@ public class LocalDisk extends RawLocalFileSystem {
   }
 
   /**
-   * The same for Delta's log, whose files are written under another name and then renamed. A commit
+   * The disk for Delta's log, whose files are written under another name and then renamed. A commit
    * is on the disk before it has its name, and its name before the run goes on.
    */
   public static final class Durable extends LocalDisk {
+    static final Configuration SETTINGS = use(new Configuration());
+
+    static {
+      SETTINGS.set("fs.file.impl", Durable.class.getName());
+      // The default store starts several processes for each commit. This one does not guard against
+      // a second writer, which the lake's lock does.
+      SETTINGS.set("io.delta.kernel.logStore.file.impl", DiskLogStore.class.getName());
+    }
+
     @Override
     public boolean rename(Path from, Path to) throws IOException {
-      Folders.sync(pathToFile(from).toPath());
+      LocalFileIO.INSTANCE.sync(pathToFile(from).toPath());
       boolean done = super.rename(from, to);
-      Folders.syncFolder(pathToFile(to.getParent()).toPath());
+      LocalFileIO.INSTANCE.sync(pathToFile(to.getParent()).toPath());
       return done;
     }
   }
