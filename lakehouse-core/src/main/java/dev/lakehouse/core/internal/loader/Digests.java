@@ -26,7 +26,7 @@ final class Digests {
    * planner sees to.
    */
   private static final Set<String> BESIDE_THE_ROWS =
-      Set.of("expect", "export", "layout", "chart", "description", "refresh");
+      Set.of("expect", "export", "layout", "chart", "description", "refresh", "tags");
 
   private static final Set<String> BESIDE_THE_VALUES = Set.of("description", "identifies");
 

@@ -49,20 +49,20 @@ final class PipelineLoader {
   private static final List<String> SILVER_KEYS =
       ImmutableList.copyOf(
           Iterables.concat(
-              List.of("from", "description", "refresh"),
+              List.of("from", "description", "refresh", "tags"),
               ContractLoader.KEYS,
               PublishingLoader.KEYS));
   private static final List<String> GOLD_KEYS =
       ImmutableList.copyOf(
           Iterables.concat(
-              List.of("sql", "sql_file", "description", "columns", "chart", "refresh"),
+              List.of("sql", "sql_file", "description", "columns", "chart", "refresh", "tags"),
               PublishingLoader.KEYS));
 
   private static final List<String> WINDOW_KEYS =
       ImmutableList.copyOf(
           Iterables.concat(
               WindowLoader.KEYS,
-              List.of("description", "columns", "chart", "refresh"),
+              List.of("description", "columns", "chart", "refresh", "tags"),
               PublishingLoader.KEYS));
 
   private PipelineLoader() {}

@@ -29,6 +29,7 @@ final class ProjectLoader {
       ImmutableSetMultimap.builder();
 
   private final Map<String, Duration> refresh = new HashMap<>();
+  private final ImmutableSetMultimap.Builder<String, String> tags = ImmutableSetMultimap.builder();
   private final Map<String, String> written = new HashMap<>();
 
   void source(String name, Section source) {
@@ -73,6 +74,17 @@ final class ProjectLoader {
   private void table(String name, Section section) {
     equalDigests.put(name, Digests.asSpelled(section));
     equalDigests.putAll(name, Digests.ofOtherSpellings(section));
+    for (String tag : section.get("tags").texts()) {
+      if (!tag.matches("[\\p{L}\\p{N}_][\\p{L}\\p{N}_.-]*")) {
+        section
+            .get("tags")
+            .refuse(
+                "cannot have "
+                    + quote(tag)
+                    + ". Use letters, digits, _, - and ., and a list for several, as in [finance, daily].");
+      }
+      tags.put(name, tag);
+    }
     Setting setting = section.get("refresh");
     setting
         .text()
@@ -114,6 +126,7 @@ final class ProjectLoader {
         ImmutableMap.copyOf(descriptions),
         ImmutableTable.copyOf(sensitivity),
         ImmutableMap.copyOf(refresh),
+        tags.build(),
         equalDigests.build(),
         ImmutableMap.copyOf(written));
   }

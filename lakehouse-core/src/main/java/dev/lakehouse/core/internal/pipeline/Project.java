@@ -21,6 +21,7 @@ import java.util.Optional;
  * @param descriptions by source, table or history
  * @param sensitivity by gold table and column, what {@code sensitive} says
  * @param refresh by table, the least time between two builds for the sake of the clock
+ * @param tags by table, the words by which a run can select it
  * @param equalDigests by table, what {@link Table#digest} was before format 3: first for the
  *     definition as it is spelled, and then for other spellings
  * @param writtenSql by each piece of SQL that has variables, the same before they were expanded
@@ -31,6 +32,7 @@ public record Project(
     ImmutableMap<String, Descriptions> descriptions,
     ImmutableTable<String, String, Boolean> sensitivity,
     ImmutableMap<String, Duration> refresh,
+    ImmutableSetMultimap<String, String> tags,
     ImmutableSetMultimap<String, String> equalDigests,
     ImmutableMap<String, String> writtenSql) {
   public Descriptions descriptionsOf(String name) {
