@@ -26,7 +26,7 @@ record Append(ContractRules contract) implements MergeRule {
   @Override
   public Optional<String> obstacle(RowAccount previous, SegmentChanges segments) {
     if (contract.closesGaps() && sharesNames(segments)) {
-      return Optional.of(SilverKind.DEPENDS_ON_ALL_ROWS);
+      return Optional.of(DEPENDS_ON_ALL_ROWS);
     }
     return segments.went().isEmpty() ? Optional.empty() : RowMatching.obstacle(contract.schema());
   }

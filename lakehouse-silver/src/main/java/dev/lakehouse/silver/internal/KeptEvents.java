@@ -69,7 +69,7 @@ record KeptEvents(ContractRules contract) implements MergeRule {
 
   @Override
   public Optional<String> obstacle(RowAccount previous, SegmentChanges segments) {
-    return Optional.of(SilverKind.DEPENDS_ON_ALL_ROWS).filter(any -> contract.closesGaps());
+    return Optional.of(DEPENDS_ON_ALL_ROWS).filter(any -> contract.closesGaps());
   }
 
   @Override

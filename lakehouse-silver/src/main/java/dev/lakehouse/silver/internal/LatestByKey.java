@@ -186,7 +186,7 @@ final class LatestByKey implements MergeRule {
       return Optional.of("a file that returns ranks before others");
     }
     if (closesGaps) {
-      return Optional.of(SilverKind.DEPENDS_ON_ALL_ROWS);
+      return Optional.of(DEPENDS_ON_ALL_ROWS);
     }
     return !segments.went().isEmpty() && segments.came().isEmpty() && previous.duplicates() > 0
         ? Optional.of("the rows that go may have displaced others")

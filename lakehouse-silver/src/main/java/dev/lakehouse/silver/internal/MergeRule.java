@@ -20,6 +20,8 @@ import org.apache.spark.sql.SparkSession;
 
 /** Step 5: how the records that pass a contract become a table's rows. */
 interface MergeRule {
+  String DEPENDS_ON_ALL_ROWS = "its caps or filled values depend on all rows";
+
   /**
    * The table that is being built or updated.
    *

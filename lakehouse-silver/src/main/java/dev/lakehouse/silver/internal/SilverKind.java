@@ -24,7 +24,6 @@ import org.apache.spark.sql.types.StructType;
 
 /** A table of the bronze records that pass a contract. */
 public record SilverKind(SilverTable table) implements TableKind {
-  static final String DEPENDS_ON_ALL_ROWS = "its caps or filled values depend on all rows";
 
   @Override
   public Step plan(TableRecord previous, Map<String, Change> inputs) {
@@ -71,7 +70,7 @@ public record SilverKind(SilverTable table) implements TableKind {
       return Optional.of("its contract reads the clock or is random");
     }
     if (table.contract().fillsAcrossFiles()) {
-      return Optional.of(DEPENDS_ON_ALL_ROWS);
+      return Optional.of(MergeRule.DEPENDS_ON_ALL_ROWS);
     }
     return FileOrder.obstacle(table, segments)
         .or(

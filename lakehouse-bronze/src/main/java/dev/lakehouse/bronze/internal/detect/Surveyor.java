@@ -10,8 +10,8 @@ import dev.lakehouse.bronze.internal.unpack.EncodingSample;
 import dev.lakehouse.bronze.internal.unpack.Encodings;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.bronze.internal.unpack.Envelope.Packing;
+import dev.lakehouse.bronze.internal.unpack.SheetChoice;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
-import dev.lakehouse.bronze.internal.unpack.Workbook;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.BufferedInputStream;
@@ -223,7 +223,7 @@ public final class Surveyor {
     // Any of the three will do, since an erasure writes each as .xlsx.
     requireFormat(signature, List.of("xlsx", "xls", "ods"));
     List<Survey> surveys = new ArrayList<>();
-    for (Envelope sheet : Workbook.sheets(file, options, notes::add)) {
+    for (Envelope sheet : SheetChoice.of(file, options, notes::add)) {
       surveys.add(unpack(name, file, sheet, notes));
     }
     return surveys;

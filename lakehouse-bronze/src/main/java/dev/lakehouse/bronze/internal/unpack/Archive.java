@@ -72,7 +72,7 @@ public final class Archive implements Closeable {
   public boolean isWorkbook() throws IOException {
     if (has(CONTENT_TYPES)) {
       if (entries().stream().noneMatch(entry -> entry.getName().matches(WORKBOOK))) {
-        throw Workbook.isAnotherDocument();
+        throw UnreadableFile.isAnotherDocument();
       }
       return true;
     }
@@ -81,7 +81,7 @@ public final class Archive implements Closeable {
     }
     try (InputStream type = read(zip.getEntry("mimetype"), () -> {}, Long.MAX_VALUE)) {
       if (!new String(type.readNBytes(100), UTF_8).contains("opendocument.spreadsheet")) {
-        throw Workbook.isAnotherDocument();
+        throw UnreadableFile.isAnotherDocument();
       }
     }
     return true;

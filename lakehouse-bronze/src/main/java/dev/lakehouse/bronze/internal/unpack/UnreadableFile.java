@@ -50,4 +50,9 @@ public final class UnreadableFile extends IOException {
         + Words.cause(failure)
         + (failure instanceof UnreadableFile ? "" : ". Check the path and its permissions.");
   }
+
+  static UnreadableFile isAnotherDocument() {
+    return new UnreadableFile(
+        "it is an office document, but not an .xlsx, .xls or .ods workbook. Save it as .xlsx or CSV.");
+  }
 }

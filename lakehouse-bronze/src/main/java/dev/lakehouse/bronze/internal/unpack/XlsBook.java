@@ -79,7 +79,7 @@ final class XlsBook implements Book {
     } catch (OldExcelFormatException e) {
       throw new UnreadableFile("it is a workbook of Excel 95. Save it as .xlsx or CSV.");
     } catch (IllegalArgumentException e) {
-      throw Workbook.isAnotherDocument();
+      throw UnreadableFile.isAnotherDocument();
     }
     checkTexts(limits);
     try {
