@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal.columnar;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
+import dev.lakehouse.core.internal.rows.ParquetValues;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -60,9 +61,7 @@ final class FlatColumn {
         && dictionary.getMaxId() < MOST_KNOWN
         && type.getPrimitiveTypeName() == PrimitiveTypeName.BINARY) {
       for (int id = 0; id <= dictionary.getMaxId(); id++) {
-        known.add(
-            ParquetValues.bytes(
-                dictionary.decodeToBinary(id).getBytes(), type.getLogicalTypeAnnotation()));
+        known.add((JsonNode) values.decode(dictionary.decodeToBinary(id), type));
       }
     }
   }
@@ -73,7 +72,7 @@ final class FlatColumn {
     }
     return isKnown
         ? known.get(reader.readValueDictionaryId())
-        : values.value(reader, column.getPrimitiveType());
+        : (JsonNode) values.next(reader, column.getPrimitiveType());
   }
 
   void skip(long rows) throws IOException {

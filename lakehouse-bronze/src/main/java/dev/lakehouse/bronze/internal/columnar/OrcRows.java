@@ -10,7 +10,7 @@ import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.scan.StoredValue;
 import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.rows.OrcValues;
+import dev.lakehouse.core.internal.rows.OrcReader;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
@@ -27,7 +27,6 @@ import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.apache.hadoop.hive.ql.exec.vector.VectorizedRowBatch;
 import org.apache.orc.OrcFile;
 import org.apache.orc.Reader;
-import org.apache.orc.RecordReader;
 import org.apache.orc.StripeInformation;
 import org.apache.orc.TypeDescription;
 import org.apache.orc.Writer;
@@ -42,27 +41,26 @@ final class OrcRows extends ColumnarRows {
   private static final String FIRST_ZONE = "lakehouse.zone";
 
   private final Reader reader;
-  private final RecordReader batches;
-  private final VectorizedRowBatch batch;
+
   private final TypeDescription schema;
-  private final boolean[] included;
-  private final OrcValues values = new OrcValues(this::simple);
+  private final int[] positions;
+  private final OrcReader rows;
 
   /** The zone of the writer, unless that is UTC. */
   private final @Nullable ZoneId zone;
 
-  private int index;
-
   OrcRows(Path file, Predicate<String> wanted, long start, long end) throws IOException {
-    reader = OrcValues.open(file);
+    reader = OrcReader.open(file);
     schema = reader.getSchema();
-    included = OrcValues.included(schema, wanted);
-    batches = reader.rows(reader.options().include(included).range(start, end - start));
-    batch = schema.createRowBatch();
+    positions =
+        IntStream.range(0, columns().size())
+            .filter(i -> wanted.test(schema.getFieldNames().get(i)))
+            .toArray();
+    rows = new OrcReader(reader, reader.options().range(start, end - start), wanted, this::simple);
     String name = property(FIRST_ZONE);
     if (name == null && !reader.getStripes().isEmpty()) {
       name =
-          ((RecordReaderImpl) batches)
+          ((RecordReaderImpl) rows.batches())
               .readStripeFooter(reader.getStripes().get(0))
               .getWriterTimezone();
     }
@@ -93,21 +91,13 @@ final class OrcRows extends ColumnarRows {
 
   @Override
   @Nullable ObjectNode read() throws IOException {
-    if (index >= batch.size) {
-      if (!batches.nextBatch(batch)) {
-        return null;
-      }
-      index = 0;
+    if (!rows.next()) {
+      return null;
     }
     ObjectNode object = JsonNodeFactory.instance.objectNode();
-    for (int i = 0; i < batch.cols.length; i++) {
-      TypeDescription type = schema.getChildren().get(i);
-      if (included[type.getId()]) {
-        object.set(
-            schema.getFieldNames().get(i), Cells.json(values.at(type, batch.cols[i], index)));
-      }
+    for (int i : positions) {
+      object.set(schema.getFieldNames().get(i), Cells.json(rows.value(i)));
     }
-    index++;
     return object;
   }
 
@@ -135,7 +125,8 @@ final class OrcRows extends ColumnarRows {
       if (zone != null) {
         writer.addUserMetadata(FIRST_ZONE, UTF_8.encode(zone.getId()));
       }
-      while (batches.nextBatch(batch)) {
+      VectorizedRowBatch batch = schema.createRowBatch();
+      while (rows.batches().nextBatch(batch)) {
         int kept = 0;
         for (int row = 0; row < batch.size; row++) {
           if (stays.getAsBoolean()) {
@@ -152,9 +143,7 @@ final class OrcRows extends ColumnarRows {
 
   @Override
   public void close() throws IOException {
-    try (reader) {
-      batches.close();
-    }
+    rows.close();
   }
 
   private JsonNode simple(TypeDescription type, Object value) {

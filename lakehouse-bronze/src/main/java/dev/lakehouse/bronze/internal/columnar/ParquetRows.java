@@ -2,11 +2,15 @@ package dev.lakehouse.bronze.internal.columnar;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import dev.lakehouse.bronze.internal.scan.Mark;
+import dev.lakehouse.bronze.internal.scan.StoredValue;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.ParquetInput;
+import dev.lakehouse.core.internal.rows.ParquetValues;
 import dev.lakehouse.core.internal.spark.WrittenCalendar;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -28,6 +32,7 @@ import org.apache.parquet.hadoop.metadata.CompressionCodecName;
 import org.apache.parquet.io.LocalOutputFile;
 import org.apache.parquet.io.RecordReader;
 import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.PrimitiveType;
 import org.apache.parquet.schema.Type;
 import org.jspecify.annotations.Nullable;
 
@@ -61,7 +66,9 @@ final class ParquetRows extends ColumnarRows {
                 .build());
     schema = reader.getFileMetaData().getSchema();
     values =
-        new ParquetValues(WrittenCalendar.of(reader.getFileMetaData().getKeyValueMetaData()::get));
+        new ParquetValues(
+            WrittenCalendar.of(reader.getFileMetaData().getKeyValueMetaData()::get),
+            ParquetRows::simple);
     projection =
         new MessageType(
             schema.getName(),
@@ -138,7 +145,8 @@ final class ParquetRows extends ColumnarRows {
             .build()) {
       for (int i = 0; i < reader.getRowGroups().size(); i++) {
         long count = reader.getRowGroups().get(i).getRowCount();
-        RecordReader<Group> rows = count == 0 ? null : RowGroup.records(pages(i), schema, schema);
+        RecordReader<Group> rows =
+            count == 0 ? null : ParquetValues.records(pages(i), schema, schema);
         for (long done = 0; rows != null && done < count; done++) {
           Group row = rows.read();
           if (stays.getAsBoolean()) {
@@ -147,6 +155,13 @@ final class ParquetRows extends ColumnarRows {
         }
       }
     }
+  }
+
+  private static JsonNode simple(PrimitiveType type, Object value) {
+    if (value instanceof byte[] bytes && ParquetValues.isText(type.getLogicalTypeAnnotation())) {
+      return StoredValue.ofText(bytes);
+    }
+    return value instanceof String ? Cells.json(value) : new StoredValue(value);
   }
 
   /** How many of a group's rows count as starting before an offset in the file. */

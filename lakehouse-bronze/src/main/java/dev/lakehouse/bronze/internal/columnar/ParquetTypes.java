@@ -1,6 +1,7 @@
 package dev.lakehouse.bronze.internal.columnar;
 
 import dev.lakehouse.bronze.internal.scan.DeclaredType;
+import dev.lakehouse.core.internal.rows.ParquetValues;
 import org.apache.parquet.schema.GroupType;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.LogicalTypeAnnotation.DateLogicalTypeAnnotation;

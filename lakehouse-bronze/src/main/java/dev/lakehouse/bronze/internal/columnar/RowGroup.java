@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.internal.rows.ParquetValues;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,8 +14,6 @@ import java.util.Map;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.example.data.Group;
-import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
-import org.apache.parquet.io.ColumnIOFactory;
 import org.apache.parquet.io.RecordReader;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.Type;
@@ -61,13 +61,10 @@ final class RowGroup {
       }
     }
     cells = new ArrayList<>(row.properties());
-    nested = others.isEmpty() ? null : records(pages, new MessageType(all.getName(), others), all);
-  }
-
-  static RecordReader<Group> records(PageReadStore pages, MessageType wanted, MessageType all) {
-    return new ColumnIOFactory()
-        .getColumnIO(wanted, all)
-        .getRecordReader(pages, new GroupRecordConverter(wanted));
+    nested =
+        others.isEmpty()
+            ? null
+            : ParquetValues.records(pages, new MessageType(all.getName(), others), all);
   }
 
   ObjectNode read() throws IOException {
@@ -78,7 +75,9 @@ final class RowGroup {
       cells
           .get(i)
           .setValue(
-              column == null ? values.field(requireNonNull(group), inGroup++) : column.read());
+              column == null
+                  ? Cells.json(values.field(requireNonNull(group), inGroup++))
+                  : column.read());
     }
     return row;
   }

@@ -11,7 +11,8 @@ import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.Expansion;
-import dev.lakehouse.core.internal.spark.WrittenCalendar;
+import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.internal.rows.ParquetValues;
 import dev.lakehouse.core.testing.TestFiles;
 import dev.lakehouse.core.testing.TestSpark;
 import java.io.IOException;
@@ -157,12 +158,8 @@ class ColumnarRowsTest {
                     "message m { required fixed_len_byte_array(2) n (FLOAT16); }"))
             .append("n", Binary.fromConstantByteArray(new byte[] {bytes[1], bytes[0]}));
 
-    assertThat(
-            new ParquetValues(WrittenCalendar.of(key -> null))
-                .object(row)
-                .toString()
-                .replace(".0}", "}"))
-        .isEqualTo("{\"n\":" + number + "}");
+    assertThat(Cells.exactText(ParquetValues.OF_TABLES.field(row, 0)).replaceFirst("\\.0$", ""))
+        .isEqualTo(number);
   }
 
   @Test
@@ -175,8 +172,7 @@ class ColumnarRowsTest {
                 "at",
                 new NanoTime((int) (micros / 86_400_000_000L), micros % 86_400_000_000L * 1000));
 
-    assertThat(new ParquetValues(WrittenCalendar.of(key -> null)).object(row).get("at").asText())
-        .isEqualTo(time.toString());
+    assertThat(Cells.text(ParquetValues.OF_TABLES.field(row, 0))).isEqualTo(time.toString());
   }
 
   @ParameterizedTest

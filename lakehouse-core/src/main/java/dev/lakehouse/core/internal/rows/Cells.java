@@ -49,6 +49,9 @@ public final class Cells {
 
   /** The text that stands for a key of a map. */
   public static String key(@Nullable Object key) {
+    if (key instanceof JsonNode json && json.isTextual()) {
+      return json.textValue();
+    }
     return key instanceof byte[] || key instanceof List<?> || key instanceof Map<?, ?>
         ? text(key)
         : String.valueOf(key);

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.CharMatcher;
 import dev.lakehouse.core.internal.rows.Condition;
-import dev.lakehouse.core.internal.rows.OrcValues;
+import dev.lakehouse.core.internal.rows.OrcReader;
 import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -13,12 +13,10 @@ import java.time.ZoneOffset;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.hive.ql.exec.vector.VectorizedRowBatch;
 import org.apache.hadoop.hive.ql.io.sarg.PredicateLeaf;
 import org.apache.hadoop.hive.ql.io.sarg.SearchArgument;
 import org.apache.hadoop.hive.ql.io.sarg.SearchArgumentFactory;
 import org.apache.orc.Reader;
-import org.apache.orc.RecordReader;
 import org.apache.orc.TypeDescription;
 import org.jspecify.annotations.Nullable;
 
@@ -27,39 +25,22 @@ import org.jspecify.annotations.Nullable;
  * wanted row, but not single rows.
  */
 final class OrcFileRows implements Rows {
-  private static final OrcValues VALUES =
-      new OrcValues(
-          (type, value) ->
-              switch (type.getCategory()) {
-                case STRING -> new String((byte[]) value, UTF_8);
-                // It was written by a JVM in UTC.
-                case TIMESTAMP -> ((LocalDateTime) value).toInstant(ZoneOffset.UTC);
-                case BYTE -> ((Long) value).byteValue();
-                case SHORT -> ((Long) value).shortValue();
-                case INT -> ((Long) value).intValue();
-                default -> value;
-              });
-
   private final List<String> columns;
-  private final Reader reader;
   private final TypeDescription schema;
   private final int[] positions;
-  private final RecordReader batches;
-  private final VectorizedRowBatch batch;
-  private int row;
+  private final OrcReader rows;
 
   OrcFileRows(Path file, List<String> columns, List<Condition> conditions) throws IOException {
     this.columns = columns;
-    reader = OrcValues.open(file);
+    Reader reader = OrcReader.open(file);
     schema = reader.getSchema();
     positions = columns.stream().mapToInt(schema.getFieldNames()::indexOf).toArray();
-    batches =
-        reader.rows(
-            reader
-                .options()
-                .include(OrcValues.included(schema, columns::contains))
-                .searchArgument(search(conditions), new String[0]));
-    batch = schema.createRowBatch();
+    rows =
+        new OrcReader(
+            reader,
+            reader.options().searchArgument(search(conditions), new String[0]),
+            columns::contains,
+            OrcFileRows::cell);
   }
 
   @Override
@@ -69,23 +50,24 @@ final class OrcFileRows implements Rows {
 
   @Override
   public @Nullable List<@Nullable Object> next() throws IOException {
-    if (row >= batch.size) {
-      if (!batches.nextBatch(batch)) {
-        return null;
-      }
-      row = 0;
-    }
-    int current = row++;
-    return Arrays.stream(positions)
-        .mapToObj(i -> VALUES.at(schema.getChildren().get(i), batch.cols[i], current))
-        .toList();
+    return rows.next() ? Arrays.stream(positions).mapToObj(rows::value).toList() : null;
   }
 
   @Override
   public void close() throws IOException {
-    try (reader) {
-      batches.close();
-    }
+    rows.close();
+  }
+
+  private static Object cell(TypeDescription type, Object value) {
+    return switch (type.getCategory()) {
+      case STRING -> new String((byte[]) value, UTF_8);
+      // It was written by a JVM in UTC.
+      case TIMESTAMP -> ((LocalDateTime) value).toInstant(ZoneOffset.UTC);
+      case BYTE -> ((Long) value).byteValue();
+      case SHORT -> ((Long) value).shortValue();
+      case INT -> ((Long) value).intValue();
+      default -> value;
+    };
   }
 
   /**

@@ -1,31 +1,23 @@
 package dev.lakehouse.core.internal.table.reading;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.primitives.Ints;
-import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.ParquetInput;
+import dev.lakehouse.core.internal.rows.ParquetValues;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.spark.SparkVersions;
 import java.io.IOException;
 import java.math.BigDecimal;
-import java.math.BigInteger;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.LocalDate;
-import java.time.LocalDateTime;
-import java.time.ZoneOffset;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.PrimitiveIterator;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
@@ -33,21 +25,18 @@ import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.conf.HadoopParquetConfiguration;
 import org.apache.parquet.example.data.Group;
-import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
 import org.apache.parquet.filter2.compat.FilterCompat;
 import org.apache.parquet.filter2.predicate.FilterApi;
 import org.apache.parquet.filter2.predicate.FilterPredicate;
 import org.apache.parquet.filter2.predicate.Operators;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.ParquetMetadata;
-import org.apache.parquet.io.ColumnIOFactory;
 import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.RecordReader;
 import org.apache.parquet.io.api.Binary;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.PrimitiveType;
-import org.apache.parquet.schema.Type;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 
@@ -143,7 +132,7 @@ public final class ParquetFileRows implements Rows {
     } while (deleted.contains((int) (groupStart + positions.nextLong())));
     List<@Nullable Object> values = new ArrayList<>(columns.size());
     for (int i = 0; i < columns.size(); i++) {
-      values.add(value(row, i));
+      values.add(ParquetValues.OF_TABLES.field(row, i));
     }
     return values;
   }
@@ -156,10 +145,7 @@ public final class ParquetFileRows implements Rows {
     groupStart = deleted.isEmpty() ? 0 : pages.getRowIndexOffset().orElseThrow();
     positions =
         pages.getRowIndexes().orElseGet(() -> LongStream.range(0, pages.getRowCount()).iterator());
-    records =
-        new ColumnIOFactory()
-            .getColumnIO(schema)
-            .getRecordReader(pages, new GroupRecordConverter(schema));
+    records = ParquetValues.records(pages, schema, schema);
     return true;
   }
 
@@ -226,75 +212,5 @@ public final class ParquetFileRows implements Rows {
         .max(BigDecimal.valueOf(Long.MIN_VALUE))
         .min(BigDecimal.valueOf(Long.MAX_VALUE))
         .longValue();
-  }
-
-  private static @Nullable Object value(Group parent, int field) {
-    if (parent.getFieldRepetitionCount(field) == 0) {
-      return null;
-    }
-    Type type = parent.getType().getType(field);
-    if (type.isPrimitive()) {
-      return simple(parent, field, type.asPrimitiveType());
-    }
-    Group group = parent.getGroup(field, 0);
-    if (type.getLogicalTypeAnnotation()
-        instanceof LogicalTypeAnnotation.ListLogicalTypeAnnotation) {
-      return IntStream.range(0, group.getFieldRepetitionCount(0))
-          .mapToObj(i -> value(group.getGroup(0, i), 0))
-          .toList();
-    }
-    Map<String, @Nullable Object> entries = new LinkedHashMap<>();
-    if (type.getLogicalTypeAnnotation() instanceof LogicalTypeAnnotation.MapLogicalTypeAnnotation) {
-      for (int i = 0; i < group.getFieldRepetitionCount(0); i++) {
-        entries.put(Cells.key(value(group.getGroup(0, i), 0)), value(group.getGroup(0, i), 1));
-      }
-    } else {
-      for (int i = 0; i < group.getType().getFieldCount(); i++) {
-        entries.put(group.getType().getFieldName(i), value(group, i));
-      }
-    }
-    return entries;
-  }
-
-  private static Object simple(Group parent, int field, PrimitiveType type) {
-    Object stored =
-        switch (type.getPrimitiveTypeName()) {
-          case BOOLEAN -> parent.getBoolean(field, 0);
-          case INT32 -> parent.getInteger(field, 0);
-          case INT64 -> parent.getLong(field, 0);
-          case FLOAT -> parent.getFloat(field, 0);
-          case DOUBLE -> parent.getDouble(field, 0);
-          case BINARY, FIXED_LEN_BYTE_ARRAY, INT96 -> parent.getBinary(field, 0).getBytes();
-        };
-    return meaningOf(stored, type);
-  }
-
-  /** A stored number, or some bytes, as the Java value that they stand for. */
-  public static Object meaningOf(Object stored, PrimitiveType type) {
-    LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
-    if (meaning instanceof LogicalTypeAnnotation.StringLogicalTypeAnnotation) {
-      return new String((byte[]) stored, UTF_8);
-    }
-    if (meaning instanceof LogicalTypeAnnotation.DateLogicalTypeAnnotation) {
-      return LocalDate.ofEpochDay((Integer) stored);
-    }
-    if (meaning instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation time) {
-      Instant instant = Instant.EPOCH.plus((Long) stored, ChronoUnit.MICROS);
-      return time.isAdjustedToUTC() ? instant : LocalDateTime.ofInstant(instant, ZoneOffset.UTC);
-    }
-    if (meaning instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal) {
-      return new BigDecimal(
-          stored instanceof byte[] bytes
-              ? new BigInteger(bytes)
-              : BigInteger.valueOf(((Number) stored).longValue()),
-          decimal.getScale());
-    }
-    if (meaning instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation whole
-        && whole.getBitWidth() < Integer.SIZE) {
-      return whole.getBitWidth() == Byte.SIZE
-          ? (Object) ((Integer) stored).byteValue()
-          : (Object) ((Integer) stored).shortValue();
-    }
-    return stored;
   }
 }

@@ -6,8 +6,9 @@ import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
-import dev.lakehouse.core.internal.rows.OrcValues;
+import dev.lakehouse.core.internal.rows.OrcReader;
 import dev.lakehouse.core.internal.rows.ParquetInput;
+import dev.lakehouse.core.internal.rows.ParquetValues;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.sql.SqlTypes;
@@ -31,8 +32,6 @@ import org.apache.orc.StringColumnStatistics;
 import org.apache.parquet.column.statistics.Statistics;
 import org.apache.parquet.hadoop.metadata.BlockMetaData;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
-import org.apache.parquet.io.api.Binary;
-import org.apache.parquet.schema.PrimitiveType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.IntegralType;
@@ -124,8 +123,8 @@ public final class Footers implements Serializable {
     if (!all.hasNonNullValue()) {
       return;
     }
-    Object min = valueOf(all.genericGetMin(), all.type());
-    Object max = valueOf(all.genericGetMax(), all.type());
+    Object min = ParquetValues.OF_TABLES.decode(all.genericGetMin(), all.type());
+    Object max = ParquetValues.OF_TABLES.decode(all.genericGetMax(), all.type());
     // Bytes that are not UTF-8 lose their order when they are decoded.
     if (min instanceof String
         && !(Utf8.isWellFormed(all.getMinBytes()) && Utf8.isWellFormed(all.getMaxBytes()))) {
@@ -133,11 +132,6 @@ public final class Footers implements Serializable {
     } else {
       statistics.bounds(column, min, max);
     }
-  }
-
-  private static Object valueOf(Object stored, PrimitiveType type) {
-    return ParquetFileRows.meaningOf(
-        stored instanceof Binary bytes ? bytes.getBytes() : stored, type);
   }
 
   /** The footers of the first release have no bounds for a column with long text. */
@@ -172,7 +166,7 @@ public final class Footers implements Serializable {
    * other engine sees these.
    */
   private DataFile ofOrc(Path path, Map<String, @Nullable String> partition) throws IOException {
-    try (Reader reader = OrcValues.open(path)) {
+    try (Reader reader = OrcReader.open(path)) {
       long rows = reader.getNumberOfRows();
       FileStatistics statistics = new FileStatistics(rows);
       ColumnStatistics[] all = reader.getStatistics();

@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.rows;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.lakehouse.core.internal.store.FileIO;
+import java.io.Closeable;
 import java.io.IOException;
 import java.math.RoundingMode;
 import java.nio.file.Path;
@@ -28,18 +28,39 @@ import org.apache.hadoop.hive.ql.exec.vector.MapColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.StructColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.TimestampColumnVector;
 import org.apache.hadoop.hive.ql.exec.vector.UnionColumnVector;
+import org.apache.hadoop.hive.ql.exec.vector.VectorizedRowBatch;
 import org.apache.orc.OrcFile;
 import org.apache.orc.Reader;
+import org.apache.orc.RecordReader;
 import org.apache.orc.TypeDescription;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Takes values out of ORC's vectors, as lists and maps of simple values.
- *
- * @param simple has the last word on each simple value. It gets text as bytes, every whole number
- *     as a long, and ORC's plain timestamp as the time on the writer's clock
- */
-public record OrcValues(BiFunction<TypeDescription, Object, Object> simple) {
+/** Reads the rows of an ORC file, an input or a table's, as lists and maps of simple values. */
+public final class OrcReader implements Closeable {
+  private final Reader reader;
+  private final RecordReader batches;
+  private final VectorizedRowBatch batch;
+  private final BiFunction<TypeDescription, Object, Object> simple;
+  private int index;
+
+  /**
+   * Takes over a file that {@link #open} has opened.
+   *
+   * @param simple has the last word on each simple value. It gets text as bytes, every whole number
+   *     as a long, and ORC's plain timestamp as the time on the writer's clock
+   */
+  public OrcReader(
+      Reader reader,
+      Reader.Options options,
+      Predicate<String> wanted,
+      BiFunction<TypeDescription, Object, Object> simple)
+      throws IOException {
+    this.reader = reader;
+    this.simple = simple;
+    batches = reader.rows(options.include(included(reader.getSchema(), wanted)));
+    batch = reader.getSchema().createRowBatch();
+  }
+
   /** A reader that depends neither on the JVM's time zone nor on the file's calendar. */
   public static Reader open(Path file) throws IOException {
 
@@ -51,8 +72,32 @@ public record OrcValues(BiFunction<TypeDescription, Object, Object> simple) {
             .convertToProlepticGregorian(true));
   }
 
-  /** A choice of top-level columns, in the form that the reader takes. */
-  public static boolean[] included(TypeDescription schema, Predicate<String> wanted) {
+  public RecordReader batches() {
+    return batches;
+  }
+
+  /** Moves to the next row, or returns false after the last. */
+  public boolean next() throws IOException {
+    if (++index < batch.size) {
+      return true;
+    }
+    index = 0;
+    return batches.nextBatch(batch);
+  }
+
+  /** Returns the row's value in a wanted column, by its position among all of the file's. */
+  public @Nullable Object value(int column) {
+    return at(reader.getSchema().getChildren().get(column), batch.cols[column], index);
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (reader) {
+      batches.close();
+    }
+  }
+
+  private static boolean[] included(TypeDescription schema, Predicate<String> wanted) {
     boolean[] included = new boolean[schema.getMaximumId() + 1];
     included[0] = true;
     for (int i = 0; i < schema.getChildren().size(); i++) {
@@ -66,7 +111,7 @@ public record OrcValues(BiFunction<TypeDescription, Object, Object> simple) {
     return included;
   }
 
-  public @Nullable Object at(TypeDescription type, ColumnVector vector, int position) {
+  private @Nullable Object at(TypeDescription type, ColumnVector vector, int position) {
     int row = vector.isRepeating ? 0 : position;
     if (!vector.noNulls && vector.isNull[row]) {
       return null;
@@ -83,10 +128,7 @@ public record OrcValues(BiFunction<TypeDescription, Object, Object> simple) {
     if (vector instanceof MapColumnVector map) {
       Map<String, @Nullable Object> entries = new LinkedHashMap<>();
       for (int i = (int) map.offsets[row]; i < map.offsets[row] + map.lengths[row]; i++) {
-        Object key = at(parts.get(0), map.keys, i);
-        entries.put(
-            key instanceof JsonNode json && json.isTextual() ? json.textValue() : Cells.key(key),
-            at(parts.get(1), map.values, i));
+        entries.put(Cells.key(at(parts.get(0), map.keys, i)), at(parts.get(1), map.values, i));
       }
       return entries;
     }
