@@ -117,7 +117,7 @@ final class TableSurvey {
         Dialect.of(
             format,
             quotesAreText ? syntax.withQuote("") : syntax,
-            layout.form().withFooterFrom(options.lines().loadsExtraRows() ? 0 : end));
+            layout.form().withFooterLine(options.lines().loadsExtraRows() ? 0 : end));
     List<String> notes = notes(quotesAreText);
     if (fields.sawDumpedNull()
         && format == Dialect.Format.DELIMITED

@@ -6,6 +6,7 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.Serializable;
 import java.util.Collection;
 import java.util.List;
@@ -14,7 +15,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one pass over a file, or over a member of an archive, found. This is the stored form.
+ * What a pass over a file, or over a member of an archive, found. This is the stored form.
  *
  * @param header for JSON, the top-level keys of all records
  * @param paths those below the top level, with {@code #} for a position in an array; null if they
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param verdicts by column or JSON path, where the notation matters
  * @param notes each guess and repair, as the rest of a sentence that starts with the file's name
  */
+@RecordBuilder
 public record Survey(
     Envelope envelope,
     Dialect dialect,
@@ -34,13 +36,12 @@ public record Survey(
     List<Mark> marks,
     Map<String, Verdict> verdicts,
     List<String> notes)
-    implements Serializable {
+    implements Serializable, SurveyBuilder.With {
   /** The step of a path that stands for every element of an array. */
   public static final String ANY_POSITION = ".#";
 
   public Survey withNames(List<String> otherHeader, @Nullable List<String> otherPaths) {
-    return new Survey(
-        envelope, dialect, limits, otherHeader, otherPaths, records, marks, verdicts, notes);
+    return with().header(otherHeader).paths(otherPaths).build();
   }
 
   /** A path as {@link #paths} has it. */
@@ -52,16 +53,12 @@ public record Survey(
    * The same survey, with more notes before its own, and with the decimal mark that the user named.
    */
   public Survey amended(Collection<String> earlier, Optional<Character> decimal) {
-    return new Survey(
-        envelope,
-        dialect,
-        limits,
-        header,
-        paths,
-        records,
-        marks,
-        ImmutableMap.copyOf(
-            Maps.transformValues(verdicts, verdict -> decimal.map(verdict::given).orElse(verdict))),
-        ImmutableList.<String>builder().addAll(earlier).addAll(notes).build());
+    return with()
+        .verdicts(
+            ImmutableMap.copyOf(
+                Maps.transformValues(
+                    verdicts, verdict -> decimal.map(verdict::given).orElse(verdict))))
+        .notes(ImmutableList.<String>builder().addAll(earlier).addAll(notes).build())
+        .build();
   }
 }

@@ -1,11 +1,12 @@
 package dev.lakehouse.bronze.internal.scan;
 
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where the table is in delimited text, and what its records look like. This is the stored form.
+ * Where the table is in delimited text, and what its records look like. Ledgers store it.
  *
  * @param firstLine the header's line, or the first record's if there is no header
  * @param lastHeaderLine the line of the last row of units or further names below the header, or 0
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param aliases for a header of several rows, the names in the one row that the first release took
  *     for it
  */
+@RecordBuilder
 public record TableForm(
     long firstLine,
     boolean hasHeader,
@@ -26,7 +28,7 @@ public record TableForm(
     ShortRows shortRows,
     String shapes,
     @Nullable List<String> aliases)
-    implements Serializable {
+    implements Serializable, TableFormBuilder.With {
   public static final TableForm EMPTY =
       new TableForm(0, false, 0, 0, 0, false, ShortRows.QUARANTINE, "", null);
 
@@ -36,18 +38,5 @@ public record TableForm(
     /** Its last fields are empty, if those that it has suit their columns. */
     PAD_IF_PLAUSIBLE,
     PAD
-  }
-
-  public TableForm withFooterFrom(long line) {
-    return new TableForm(
-        firstLine,
-        hasHeader,
-        lastHeaderLine,
-        line,
-        trailing,
-        lastIsSpare,
-        shortRows,
-        shapes,
-        aliases);
   }
 }
