@@ -38,7 +38,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a ledger again when its spare is gone too, as it is in a lake of the first release.
+ * Makes a ledger again when its spare is gone too.
  *
  * <p>The run log has the names that each run landed, and a hash over the names and contents of all
  * files. The bronze copies have the contents, but no names. So it tries which copy goes with which

@@ -43,10 +43,7 @@ import org.apache.spark.sql.types.StructType;
  * @param sources the names of the pipeline's sources
  */
 public record SqlKind(GoldTable table, List<String> sources) implements TableKind {
-  /**
-   * The verdict on an input whose changes can be followed. Earlier releases recorded none for such
-   * an input, and were sometimes wrong.
-   */
+  /** The verdict on an input whose changes can be followed. */
   static final String NO_OBSTACLE = "";
 
   @Override

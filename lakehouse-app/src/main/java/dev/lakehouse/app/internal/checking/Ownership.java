@@ -87,7 +87,7 @@ public final class Ownership {
     boolean sharesAnInput = false;
     for (SourceSpec source : pipeline.sources()) {
       String input = inputOf(source, lake);
-      // The first release did not record its inputs.
+      // An owner whose file is lost has no inputs.
       if (owner.inputs().isEmpty()
           ? InputReach.fitsLedger(source, lake)
           : input.equals(owner.inputs().get(source.name()))) {

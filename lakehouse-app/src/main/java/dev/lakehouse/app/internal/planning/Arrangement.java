@@ -3,6 +3,8 @@ package dev.lakehouse.app.internal.planning;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
+import dev.lakehouse.app.internal.migration.MetadataRepair;
+import dev.lakehouse.app.internal.migration.OldLayouts;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
@@ -10,7 +12,6 @@ import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.committing.MetadataRepair;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -33,9 +34,7 @@ import org.apache.spark.sql.types.StructType;
 public record Arrangement(Table table, String name, TableRecord record, TableFiles files) {
   /** Whether the pipeline's layout is another than that of a table's files. */
   static boolean isEdited(Table table, TableRecord record) {
-    // A record without one has its layout in its definition.
-    String recorded = record.basis().arrangement();
-    return recorded != null && !recorded.equals(table.storage().layout().arrangement());
+    return !OldLayouts.arrangementOf(record, table).equals(table.storage().layout().arrangement());
   }
 
   public boolean isEdited() {
@@ -55,7 +54,9 @@ public record Arrangement(Table table, String name, TableRecord record, TableFil
         && !(isEdited() && table.keepsItsOwnOrder());
   }
 
-  /** Those of open windows are left out: the next batch replaces them, and knows them by name. */
+  /**
+   * The files of open windows are left out: the next batch replaces them, and knows them by name.
+   */
   List<DataFile> filesToRewrite() {
     Set<String> open =
         record.window() == null ? Set.of() : Set.copyOf(record.window().position().openFiles());
@@ -73,10 +74,7 @@ public record Arrangement(Table table, String name, TableRecord record, TableFil
     return isEdited() || !filesToRewrite().isEmpty();
   }
 
-  /**
-   * The files that stay, described anew where an earlier release wrote them; empty if there are
-   * none such.
-   */
+  /** Returns the files that stay, described anew where {@link MetadataRepair} finds that needed. */
   public Optional<StagedTable> repairMetadata(Lake lake, Path staging) throws IOException {
     Set<String> rewritten = filesToRewrite().stream().map(DataFile::name).collect(toImmutableSet());
     return MetadataRepair.of(

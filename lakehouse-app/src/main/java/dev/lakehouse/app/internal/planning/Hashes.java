@@ -8,6 +8,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.base.Splitter;
 import com.google.common.collect.Maps;
 import com.google.common.hash.Hashing;
+import dev.lakehouse.app.internal.migration.OldLayouts;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -27,6 +28,9 @@ import java.util.stream.Stream;
 public record Hashes(String definition, String fingerprint, String expectations) {
   private static final String KEY_MARK = "-";
 
+  /** Starts the text of every definition. Lakes store the hashes, so it never changes. */
+  private static final String SEED = "0.1.0";
+
   /**
    * The fingerprint of the key with which a table's columns were hashed. Its definition ends with
    * that.
@@ -35,7 +39,7 @@ public record Hashes(String definition, String fingerprint, String expectations)
     return Splitter.on(KEY_MARK).splitToStream(table.basis().definition()).skip(1).findFirst();
   }
 
-  /** Those of every table, by its name. */
+  /** Returns the hashes of every table, by its name. */
   static Map<String, Hashes> of(PipelineSpec pipeline, LakeState lake) {
     Map<String, String> options =
         Maps.toMap(
@@ -64,16 +68,13 @@ public record Hashes(String definition, String fingerprint, String expectations)
                             fingerprints))));
   }
 
-  /**
-   * A table keeps its hash for as long as that fits another spelling of its definition, or the form
-   * of the earliest lakes, which hashed the whole layout.
-   */
+  /** A table keeps its hash for as long as that fits another spelling of its definition. */
   private static String definitionOf(
       Table table, PipelineSpec pipeline, LakeState lake, Map<String, String> options) {
     List<String> sources = table.inputs().stream().filter(options::containsKey).toList();
     Optional<ContractRules> rules = table.withContract().map(SilverTable::contract);
     String start =
-        Revisions.FIRST
+        SEED
             + " "
             + table.layer()
             + (rules.filter(ContractRules::withholdsRecords).isPresent() ? " withholding " : " ");
@@ -95,7 +96,7 @@ public record Hashes(String definition, String fingerprint, String expectations)
             + (table.storage().layout().deletionVectors() ? " marked" : "");
     Stream<String> otherForms =
         Stream.concat(
-            Stream.ofNullable(pipeline.digestsWithLayout().get(table.name())),
+            OldLayouts.formOf(table, pipeline).stream(),
             pipeline.project().equalDigests().get(table.name()).stream()
                 .map(digest -> digest + (table.traced() ? " traced" : "") + end));
     return lake.last(table.name())

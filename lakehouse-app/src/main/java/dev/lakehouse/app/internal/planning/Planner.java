@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.migration.Revisions;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -84,7 +85,10 @@ public final class Planner {
                 last.basis().fingerprint().equals(entry.hashes().fingerprint())
                     && last.externals().changedCode(Parsers::hashOf).isEmpty()
                     && Revisions.since(
-                            table, fullRefresh.segmentsOf(table.name()), fullRefresh.lake())
+                            last,
+                            table,
+                            fullRefresh.segmentsOf(table.name()),
+                            fullRefresh.lake().history()::releaseOf)
                         .isEmpty())
         .map(TableRecord::basis)
         .map(
@@ -114,9 +118,10 @@ public final class Planner {
     }
     Optional<String> revision =
         Revisions.since(
+            last,
             table,
             Change.segmentsOf(Maps.filterKeys(inputs, lake.sources()::containsKey).values()),
-            lake);
+            lake.history()::releaseOf);
     if (revision.isPresent()) {
       return Optional.of(Step.build(revision.get()).causedBy(Step.Cause.UPGRADE));
     }

@@ -112,7 +112,7 @@ public final class Identifiers {
 
   /**
    * For each source, the kinds that it identifies and a hash of all that decides whom its records
-   * name. Release 0.2.0 wrote only a hash and found less, so its lakes are searched again.
+   * name. A lake that has noted another text is searched again.
    */
   static Map<String, String> readings(PipelineSpec pipeline) {
     Map<String, String> readings = new TreeMap<>();

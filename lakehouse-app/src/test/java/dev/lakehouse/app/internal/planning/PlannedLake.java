@@ -4,6 +4,7 @@ import static com.google.common.collect.ImmutableMap.toImmutableMap;
 
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
+import dev.lakehouse.app.internal.migration.Revisions;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.lake.InputVersions;
 import dev.lakehouse.core.internal.lake.Operation;

@@ -2,13 +2,14 @@ package dev.lakehouse.core.internal.lake;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Multimap;
 import com.google.common.hash.Hashing;
+import dev.lakehouse.core.internal.migration.Upgrade;
+import dev.lakehouse.core.internal.migration.Upgraded;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.util.HexFormat;
@@ -24,13 +25,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param longest at least the length of each value, so that one can be found inside a text
  * @param hashes by the kind of subject
- * @param fingerprints by hash, a few bits that are quick to compute for each stretch of a text.
- *     Release 0.2.0 kept none
+ * @param fingerprints by hash, a few bits that are quick to compute for each stretch of a text. A
+ *     hash need not have any
  * @param keys by the hash of a subject, those of the table keys that went with it
  * @param searched for each source, a hash of how it was read when it was last searched
  * @param lastPurge the last run before which tables lost their versions, or 0
  * @param unfinished null unless an erasure has begun and not ended
  */
+@Upgraded(Upgrade.ERASED_SUBJECTS)
 public record ErasedSubjects(
     String salt,
     int longest,
@@ -47,8 +49,8 @@ public record ErasedSubjects(
     requireNonNull(salt);
     requireNonNull(hashes);
     requireNonNull(searched);
-    fingerprints = requireNonNullElse(fingerprints, Map.of());
-    keys = requireNonNullElse(keys, Map.of());
+    requireNonNull(fingerprints);
+    requireNonNull(keys);
   }
 
   /**

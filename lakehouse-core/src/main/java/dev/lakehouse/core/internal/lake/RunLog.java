@@ -130,7 +130,7 @@ public final class RunLog {
     }
   }
 
-  /** Makes up for the second copies that a crash or an earlier release left out. */
+  /** Makes up for the second copies that are missing, as after a crash. */
   public void keepSpares() throws IOException {
     OptionalLong checkpoint = checkpoint();
     for (long run :

@@ -52,11 +52,11 @@ public record RunRecord(
     List<Check> checks,
     @Nullable String concealment) {
   public RunRecord {
-    // A record need not have any.
-    checks = requireNonNullElse(checks, List.of());
+
     checkArgument(
         Stream.of(
-                pipeline, operation, status, started, sources, tables, exports, problems, warnings)
+                pipeline, operation, status, started, sources, tables, exports, problems, warnings,
+                checks)
             .allMatch(Objects::nonNull),
         "a part of the record is missing");
   }
@@ -343,12 +343,12 @@ public record RunRecord(
    * @param repeatable whether its contract gives the same row for a record whenever it is applied
    * @param arrangement its layout, but for the partitions
    * @param traced whether its files also hold each row's file and line
-   * @param revision how many changes of meaning its release knew of; 0 for the first release
+   * @param revision how many changes of meaning its release knew of
    * @param obstacles for a query, by input, what in it keeps a change of that input from being
    *     followed; an empty text says that nothing does. It lets a plan do without analyzing the
    *     query
    * @param sensitive the columns whose values were hidden when it was built; null if its pipeline
-   *     had no sensitive column, or its release kept no such list
+   *     had no sensitive column, or the record does not say
    * @param externals null if it reads no clock and calls no code
    */
   public record Basis(

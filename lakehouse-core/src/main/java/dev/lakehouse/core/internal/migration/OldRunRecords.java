@@ -14,6 +14,7 @@ final class OldRunRecords {
       return;
     }
     run.put("operation", operationOf(run));
+    run.putIfAbsent("checks", run.arrayNode());
     // No table could be left behind, so each has read the versions that its run has. The record
     // does not say which it reads, so it gets all; the next record keeps only its own.
     ObjectNode sources = run.objectNode();

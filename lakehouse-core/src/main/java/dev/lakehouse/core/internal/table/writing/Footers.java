@@ -9,18 +9,14 @@ import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.rows.OrcReader;
 import dev.lakehouse.core.internal.rows.ParquetInput;
 import dev.lakehouse.core.internal.rows.ParquetValues;
-import dev.lakehouse.core.internal.rows.Rows;
-import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.FileStatistics;
 import dev.lakehouse.core.internal.table.reading.ParquetFileRows;
-import dev.lakehouse.core.internal.table.reading.Skipping;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +34,6 @@ import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import org.roaringbitmap.RoaringBitmap;
 
 /** Reads the row count and the statistics of a table's files. */
 public final class Footers implements Serializable {
@@ -63,10 +58,20 @@ public final class Footers implements Serializable {
     }
   }
 
+  /** Finds the bounds of a text column for which a Parquet footer has none. */
+  public interface TextScan {
+    void bound(Path file, List<String> column, FileStatistics statistics) throws IOException;
+  }
+
   public DataFile describe(Path path, Map<String, @Nullable String> partition) throws IOException {
+    return describe(path, partition, (file, column, statistics) -> statistics.unbounded());
+  }
+
+  public DataFile describe(Path path, Map<String, @Nullable String> partition, TextScan scan)
+      throws IOException {
     return path.getFileName().toString().endsWith(DataFile.ORC)
         ? ofOrc(path, partition)
-        : ofParquet(path, partition);
+        : ofParquet(path, partition, scan);
   }
 
   private void addLeaves(List<String> path, DataType type) {
@@ -79,7 +84,7 @@ public final class Footers implements Serializable {
     }
   }
 
-  private DataFile ofParquet(Path path, Map<String, @Nullable String> partition)
+  private DataFile ofParquet(Path path, Map<String, @Nullable String> partition, TextScan scan)
       throws IOException {
     List<BlockMetaData> groups = ParquetFileRows.footer(ParquetInput.of(path)).getBlocks();
     long rows = groups.stream().mapToLong(BlockMetaData::getRowCount).sum();
@@ -91,7 +96,7 @@ public final class Footers implements Serializable {
       List<ColumnChunkMetaData> parts = chunks.get(column.getKey());
       boolean isText = column.getValue().equals(DataTypes.StringType);
       if (isText && column.getKey().size() == 1 && !parts.stream().allMatch(Footers::isBounded)) {
-        scanText(path, column.getKey(), statistics);
+        scan.bound(path, column.getKey(), statistics);
       } else if (!parts.isEmpty()) {
         merge(parts, column.getKey(), statistics);
       }
@@ -130,33 +135,6 @@ public final class Footers implements Serializable {
         && !(Utf8.isWellFormed(all.getMinBytes()) && Utf8.isWellFormed(all.getMaxBytes()))) {
       statistics.unbounded();
     } else {
-      statistics.bounds(column, min, max);
-    }
-  }
-
-  /** The footers of the first release have no bounds for a column with long text. */
-  private static void scanText(Path path, List<String> column, FileStatistics statistics)
-      throws IOException {
-    Comparator<Object> order = ValueKind.TEXT::compare;
-    Object min = null;
-    Object max = null;
-    long nulls = 0;
-    try (Rows rows = new ParquetFileRows(path, column, List.of(), new RoaringBitmap())) {
-      for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
-        Object value = row.get(0);
-        if (value == null) {
-          nulls++;
-          continue;
-        }
-        min = min == null || order.compare(value, min) < 0 ? value : min;
-        max = max == null || order.compare(value, max) > 0 ? value : max;
-        if (!Skipping.wasUtf8((String) value)) {
-          statistics.unbounded();
-        }
-      }
-    }
-    statistics.nulls(column, nulls);
-    if (min != null && max != null) {
       statistics.bounds(column, min, max);
     }
   }

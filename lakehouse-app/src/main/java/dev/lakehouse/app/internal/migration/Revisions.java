@@ -1,4 +1,4 @@
-package dev.lakehouse.app.internal.planning;
+package dev.lakehouse.app.internal.migration;
 
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -6,6 +6,7 @@ import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import java.util.Optional;
+import java.util.function.LongFunction;
 import java.util.function.Predicate;
 
 /**
@@ -13,11 +14,6 @@ import java.util.function.Predicate;
  * touches: any other rebuild would fold late rows into closed windows and stop streams for nothing.
  */
 public final class Revisions {
-  /**
-   * Hashed into every table's definition, as the first release hashed its version. It never
-   * changes.
-   */
-  static final String FIRST = "0.1.0";
 
   /**
    * One change.
@@ -99,12 +95,17 @@ public final class Revisions {
         .anyMatch(table -> table.basis().revision() <= ALL.indexOf(TOPICS));
   }
 
-  /** Why this release would give a table other rows than the one that built it, if it would. */
-  static Optional<String> since(Table table, SegmentChanges segments, LakeState lake) {
-    TableRecord last = lake.last(table.name()).orElseThrow();
+  /**
+   * Returns why this release would give a table other rows than the one that built it, if it would.
+   *
+   * @param releaseOf gives the release that made a run, or an empty text if its record is lost
+   */
+  public static Optional<String> since(
+      TableRecord last, Table table, SegmentChanges segments, LongFunction<String> releaseOf) {
     return ALL.stream()
         .skip(last.basis().revision())
-        .filter(revision -> revision.touches().test(new BuiltTable(last, table, segments, lake)))
+        .filter(
+            revision -> revision.touches().test(new BuiltTable(last, table, segments, releaseOf)))
         .map(Revision::reason)
         .findFirst();
   }

@@ -1,4 +1,4 @@
-package dev.lakehouse.app.internal.planning;
+package dev.lakehouse.app.internal.migration;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
@@ -24,6 +24,7 @@ import dev.lakehouse.silver.internal.values.Parsers;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.LongFunction;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -31,7 +32,8 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 
 /** A table as an earlier release built it, and what {@link Revisions} asks of it. */
-record BuiltTable(TableRecord record, Table table, SegmentChanges segments, LakeState lake) {
+record BuiltTable(
+    TableRecord record, Table table, SegmentChanges segments, LongFunction<String> releaseOf) {
   /** What can tell apart values that one group holds, such as 0.0 and -0.0, or join two groups. */
   private static final Pattern UNSAFE_TO_UPDATE =
       Pattern.compile(
@@ -43,8 +45,7 @@ record BuiltTable(TableRecord record, Table table, SegmentChanges segments, Lake
         .filter(
             file -> file.format() == Dialect.Format.XLSX || file.format() == Dialect.Format.PARQUET)
         .findFirst()
-        .filter(
-            oldest -> Set.of(Revisions.FIRST, "").contains(lake.history().releaseOf(oldest.run())))
+        .filter(oldest -> Set.of("0.1.0", "").contains(releaseOf.apply(oldest.run())))
         .isPresent();
   }
 

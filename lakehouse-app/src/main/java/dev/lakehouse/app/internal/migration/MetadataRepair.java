@@ -1,4 +1,4 @@
-package dev.lakehouse.core.internal.table.committing;
+package dev.lakehouse.app.internal.migration;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
@@ -9,26 +9,35 @@ import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.TableVersion;
+import dev.lakehouse.core.internal.migration.OldStamps;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
+import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.FileStatistics;
 import dev.lakehouse.core.internal.table.files.PartitionValues;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.ParquetFileRows;
+import dev.lakehouse.core.internal.table.reading.Skipping;
 import dev.lakehouse.core.internal.table.writing.Footers;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.RoaringBitmap;
 
 /**
- * Brings the files that an earlier release wrote to the form that other engines read rightly: their
+ * Brings the files that release 0.1.0 wrote to the form that other engines read rightly: their
  * statistics, the names of their folders, and a plain table's stamp. The files themselves stay as
  * they are.
  */
@@ -45,7 +54,7 @@ public final class MetadataRepair {
     StagedTable same = StagedTable.keeping(version.format(), table, folder);
     if (version.format() != TableFormat.DELTA) {
       return Optional.of(same)
-          .filter(any -> PlainVersion.hasOldStamp(new TableStore(lake).home(version.location())));
+          .filter(any -> OldStamps.isIn(lake.root().resolve(version.location())));
     }
     Footers footers =
         new Footers(
@@ -55,7 +64,7 @@ public final class MetadataRepair {
                     .toArray(StructField[]::new)),
             layout);
     List<DataFile> repaired = new ArrayList<>();
-    // Only this release and later ones mark rows as deleted.
+    // Release 0.1.0 marked no rows as deleted.
     for (DataFile file : Iterables.filter(table.files(), each -> each.deleted() == null)) {
       DataFile described = describe(footers, table.pathOf(file), file);
       if (!Objects.equals(described.statistics(), file.statistics())
@@ -78,10 +87,37 @@ public final class MetadataRepair {
 
   private static DataFile describe(Footers footers, Path path, DataFile file) throws IOException {
     try {
-      return footers.describe(path, file.partition());
+      return footers.describe(path, file.partition(), MetadataRepair::scanText);
     } catch (RuntimeException e) {
       Throwables.throwIfInstanceOf(e, LakehouseException.class);
       throw Damage.unreadable(path).stop(e);
+    }
+  }
+
+  /** The footers of the first release have no bounds for a column with long text. */
+  private static void scanText(Path path, List<String> column, FileStatistics statistics)
+      throws IOException {
+    Comparator<Object> order = ValueKind.TEXT::compare;
+    Object min = null;
+    Object max = null;
+    long nulls = 0;
+    try (Rows rows = new ParquetFileRows(path, column, List.of(), new RoaringBitmap())) {
+      for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
+        Object value = row.get(0);
+        if (value == null) {
+          nulls++;
+          continue;
+        }
+        min = min == null || order.compare(value, min) < 0 ? value : min;
+        max = max == null || order.compare(value, max) > 0 ? value : max;
+        if (!Skipping.wasUtf8((String) value)) {
+          statistics.unbounded();
+        }
+      }
+    }
+    statistics.nulls(column, nulls);
+    if (min != null && max != null) {
+      statistics.bounds(column, min, max);
     }
   }
 }
