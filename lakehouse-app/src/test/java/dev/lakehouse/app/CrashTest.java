@@ -80,7 +80,7 @@ class CrashTest {
   /**
    * Lets writes succeed up to the given one, and from there on none. Says whether it came to that.
    */
-  private static boolean fails(Shop shop, String scene, int firstFault, boolean diskIsFull) {
+  static boolean fails(Shop shop, String scene, int firstFault, boolean diskIsFull) {
     AtomicInteger writes = new AtomicInteger();
     try (MockedStatic<Folders> unused =
         Mockito.mockStatic(

@@ -29,9 +29,13 @@ public interface Landing {
    * @param adopts to go on although it reads something else now, or records are lost
    * @param rereads to read from the start
    * @param rebuilds to do without the server if that is down
-   * @param upgrades to survey the files again that an earlier release may have misjudged
+   * @param resurveys the landed files whose surveys are to be made again, if any may be
    */
-  record Intent(boolean adopts, boolean rereads, boolean rebuilds, boolean upgrades) {}
+  record Intent(
+      boolean adopts,
+      boolean rereads,
+      boolean rebuilds,
+      Optional<Predicate<BronzeFile>> resurveys) {}
 
   /**
    * Looks at the input, and throws if it is missing and bronze cannot stand in for it. It asks no
@@ -43,7 +47,7 @@ public interface Landing {
         source.upstream().isPresent()
             ? new ExtractLanding(source, source.upstream().get(), lake, intent, suppression)
             : new FileLanding(source, lake, excluded, suppression);
-    return landing.upgrading(intent.upgrades());
+    return landing.resurveying(intent.resurveys());
   }
 
   /** The source with the segments that a run had, and no input. It must not be committed. */

@@ -99,7 +99,7 @@ public final class Ledger {
     new WholeEntries(head.headers(), head.entries()).files().forEach(this::put);
     head.twins().forEach(this::putTwin);
     lost.addAll(requireNonNullElse(head.lost(), List.of()));
-    // A ledger of format 1 has everything in its head, and the next save moves it.
+    // The next save moves the entries out of a head that has too many.
     changed = recent.size() > LedgerFiles.MOST_IN_THE_HEAD;
     return this;
   }

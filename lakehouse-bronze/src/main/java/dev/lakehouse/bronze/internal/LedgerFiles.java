@@ -43,7 +43,7 @@ final class LedgerFiles {
   private static final int MOST_IN_A_SEGMENT = 1000;
 
   /**
-   * Format 1 has no indexes, and all entries here.
+   * A short ledger has no indexes, and all its entries here.
    *
    * @param indexes oldest first. Later ones, and last the head, override what earlier ones say
    * @param lost the copies, and the {@code content} hashes of runs, that a repair has given up

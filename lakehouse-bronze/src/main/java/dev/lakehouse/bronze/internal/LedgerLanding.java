@@ -14,7 +14,6 @@ import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
-import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.Survey;
 import dev.lakehouse.bronze.internal.scan.Surveys;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -60,7 +59,7 @@ abstract class LedgerLanding implements Landing {
   private final List<String> landed = new ArrayList<>();
   private final Interner<List<String>> headers = Interners.newStrongInterner();
   private long erased;
-  private boolean upgrades;
+  private Optional<Predicate<BronzeFile>> resurveys = Optional.empty();
 
   LedgerLanding(SourceSpec source, long run, Ledger ledger, Suppression suppression) {
     this.suppression = suppression;
@@ -86,9 +85,9 @@ abstract class LedgerLanding implements Landing {
         .toList();
   }
 
-  /** See {@link Landing.Intent#upgrades}. */
-  Landing upgrading(boolean wanted) {
-    upgrades = wanted;
+  /** See {@link Landing.Intent#resurveys}. */
+  Landing resurveying(Optional<Predicate<BronzeFile>> wanted) {
+    resurveys = wanted;
     return this;
   }
 
@@ -239,12 +238,7 @@ abstract class LedgerLanding implements Landing {
             .filter(
                 entry ->
                     !entry.options().equals(signature)
-                        || (upgrades
-                            && filesOf(entry)
-                                .anyMatch(
-                                    file ->
-                                        file.mayEndEarly()
-                                            || file.format() == Dialect.Format.MESSAGES)))
+                        || resurveys.filter(which -> filesOf(entry).anyMatch(which)).isPresent())
             .toList();
     for (List<LedgerEntry> batch : Lists.partition(stale, BATCH)) {
       List<Resurvey.Copy> copies =

@@ -85,7 +85,19 @@ record BuiltTable(
   }
 
   boolean hasFileThatEndsEarly() {
-    return files().anyMatch(BronzeFile::mayEndEarly);
+    return files().anyMatch(BuiltTable::mayEndEarly);
+  }
+
+  /**
+   * Whether a second header or an unlabelled total was found. Before 0.3.0, those were only noted.
+   */
+  static boolean mayEndEarly(BronzeFile file) {
+    return file.outline().isTable()
+        && file.survey().notes().stream()
+            .anyMatch(
+                note ->
+                    note.contains("a header with other names")
+                        || note.contains("has the sums of those above it"));
   }
 
   /** Records in Confluent's wire format were quarantined, and Debezium's tombstones passed over. */

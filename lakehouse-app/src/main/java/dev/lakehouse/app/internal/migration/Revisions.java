@@ -1,6 +1,8 @@
 package dev.lakehouse.app.internal.migration;
 
 import com.google.common.collect.ImmutableList;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -88,11 +90,15 @@ public final class Revisions {
   private Revisions() {}
 
   /**
-   * Whether segments may have landed with surveys that count other records than this release does.
+   * Tells the files whose surveys may count other records than this release does. It is empty once
+   * every table is past those changes, so that a run need not read the surveys.
    */
-  public static boolean needNewSurveys(RunRecord published) {
+  public static Optional<Predicate<BronzeFile>> misjudgedFiles(RunRecord published) {
     return published.tables().values().stream()
-        .anyMatch(table -> table.basis().revision() <= ALL.indexOf(TOPICS));
+            .anyMatch(table -> table.basis().revision() <= ALL.indexOf(TOPICS))
+        ? Optional.of(
+            file -> BuiltTable.mayEndEarly(file) || file.format() == Dialect.Format.MESSAGES)
+        : Optional.empty();
   }
 
   /**

@@ -17,6 +17,7 @@ import dev.lakehouse.bronze.internal.Landing;
 import dev.lakehouse.bronze.internal.Ledger;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.bronze.internal.Suppression;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -84,8 +85,8 @@ public final class Ingestion implements AutoCloseable {
       RunObserver observer) {
     Set<Path> ownFiles = ownFiles(pipeline);
     Suppression suppression = Identifiers.suppression(pipeline, lake);
-    boolean upgrades =
-        lake.runs().last(RunRecord.Status.PUBLISHED).filter(Revisions::needNewSurveys).isPresent();
+    Optional<Predicate<BronzeFile>> resurveys =
+        lake.runs().last(RunRecord.Status.PUBLISHED).flatMap(Revisions::misjudgedFiles);
     return new Ingestion(
         pipeline.sources().stream()
             .collect(
@@ -100,7 +101,7 @@ public final class Ingestion implements AutoCloseable {
                                 pipeline.adopts(),
                                 refresh.reread().contains(source.name()),
                                 refresh.isFull() || !refresh.tables().isEmpty(),
-                                upgrades),
+                                resurveys),
                             suppression))),
         pipeline.sensitiveColumns(),
         lake,

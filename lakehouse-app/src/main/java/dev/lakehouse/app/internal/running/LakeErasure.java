@@ -19,6 +19,7 @@ import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.table.committing.Transaction;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -174,35 +175,21 @@ public final class LakeErasure {
 
   /** Returns the run that has published the rebuilt tables, if there are any. */
   public Optional<RunRecord> apply() throws IOException {
-    for (SourceErasure source : sources.values()) {
-      source.commit();
-    }
-    lake.runs()
-        .edit(new RunErasure(sources, this::goes, hasWork(), goal.mentions())::withoutValues);
-    for (Path leftover : leftovers()) {
-      Folders.delete(leftover);
-      if (goal.isPurge() && !leftover.startsWith(lake.root())) {
-        observer.warning(
-            "The export "
-                + leftover
-                + ", which the pipeline no longer names, is deleted with its table's earlier versions.");
-      }
-    }
-    if (work.clearing()) {
-      clearTables();
-    }
-    for (String location : work.tables()) {
-      Folders.delete(lake.checkpoint(AffectedTables.nameOf(location)));
-    }
+    Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
+    sources.values().forEach(source -> transaction.add(source::commit));
+    transaction.amend(
+        new RunErasure(sources, this::goes, hasWork(), goal.mentions())::withoutValues);
+    transaction.add(this::deleteLeftovers);
+    // The tables are built from what this leaves.
+    transaction.commitTables();
+    transaction.add(this::clearTables);
     Optional<RunRecord> last = published().filter(any -> hasWork());
     if (last.isEmpty()) {
-      clearTables();
+      transaction.commitTables();
       return Optional.empty();
     }
     RunRecord record =
-        rebuild()
-            .publish(
-                withoutWhatGoes(last.get()), rebuilt(), early, unrecorded(), this::clearTables);
+        rebuild().publish(withoutWhatGoes(last.get()), rebuilt(), early, unrecorded(), transaction);
     new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, observer);
     return Optional.of(record);
   }
@@ -343,6 +330,24 @@ public final class LakeErasure {
     paths.removeIf(lake.staging()::startsWith);
     paths.addAll(affected.abandonedExports(work.tables(), goal.mentions()));
     return paths;
+  }
+
+  private void deleteLeftovers() throws IOException {
+    for (Path leftover : leftovers()) {
+      Folders.delete(leftover);
+      if (goal.isPurge() && !leftover.startsWith(lake.root())) {
+        observer.warning(
+            "The export "
+                + leftover
+                + ", which the pipeline no longer names, is deleted with its table's earlier versions.");
+      }
+    }
+    if (work.clearing()) {
+      clearTables();
+    }
+    for (String location : work.tables()) {
+      Folders.delete(lake.checkpoint(AffectedTables.nameOf(location)));
+    }
   }
 
   private void clearTables() throws IOException {

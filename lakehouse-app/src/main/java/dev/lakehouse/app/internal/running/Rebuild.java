@@ -74,14 +74,15 @@ public final class Rebuild {
    *
    * @param last without the tables that are to go for good
    * @param erased the records, by source
-   * @param clearing deletes the old versions, once the new ones are staged
+   * @param transaction deletes the old versions as it commits, which is after the new ones are
+   *     staged
    */
   RunRecord publish(
       RunRecord last,
       Set<String> tables,
       Early early,
       Map<String, Long> erased,
-      Transaction.SourceCommit clearing)
+      Transaction transaction)
       throws IOException {
     try (Ingestion sources = sourcesOf(last)) {
       Plan plan = planOf(sources, last, tables);
@@ -102,8 +103,7 @@ public final class Rebuild {
         if (!exports.areUpToDate()) {
           exports.write(engine.spark(), staged::filesOf, lake.staging(), observer);
         }
-        clearing.apply();
-        Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
+
         RunRecord record =
             new Publisher(pipeline, transaction, started, warnings.soFar())
                 .publishErasure(

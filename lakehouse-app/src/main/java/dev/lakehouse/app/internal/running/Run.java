@@ -199,10 +199,11 @@ final class Run {
   }
 
   /**
-   * Records whose lake it is, and makes up for the second copies that a crash or an earlier release
-   * left out.
+   * Raises the lake to the present format, records whose it is, and makes up for missing second
+   * copies.
    */
   private void settle(Plan plan) throws IOException {
+    lake.mark();
     Ownership.claim(pipeline, lake);
     lake.runs().keepSpares();
     new PublishedTables(lake, plan.published(), plan.kept()::containsKey).keepSpares();

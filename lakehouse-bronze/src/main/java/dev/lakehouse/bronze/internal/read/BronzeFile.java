@@ -117,24 +117,12 @@ public record BronzeFile(
     return format() != Dialect.Format.ROWS && format() != Dialect.Format.MESSAGES;
   }
 
-  /**
-   * Whether a second header or an unlabelled total was found. Before 0.3.0, those were only noted.
-   */
-  public boolean mayEndEarly() {
-    return outline().isTable()
-        && survey().notes().stream()
-            .anyMatch(
-                note ->
-                    note.contains("a header with other names")
-                        || note.contains("has the sums of those above it"));
-  }
-
   /** For a file that landed long ago, this reads a part of the ledger. */
   public Survey survey() {
     return surveys.get(member);
   }
 
-  Outline outline() {
+  public Outline outline() {
     return surveys.members().get(member).outline();
   }
 

@@ -33,9 +33,7 @@ public record SparedDocument<T>(Path file, Path spare, Class<T> type) {
     Folders.replace(spare, bytes);
   }
 
-  /**
-   * Makes up for a spare that a crash or an earlier release left out. Call it for a sound document.
-   */
+  /** Makes up for a missing spare, as after a crash. Call it for a sound document. */
   public void keepSpare() throws IOException {
     if (!Files.exists(spare) || Files.size(spare) != Documents.size(file)) {
       Folders.replace(spare, Documents.bytesIn(file));

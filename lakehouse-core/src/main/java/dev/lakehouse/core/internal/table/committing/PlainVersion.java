@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.migration.OldStamps;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
@@ -52,9 +53,6 @@ record PlainVersion(Path folder) {
   private static final String MANIFEST = "_manifest.json";
   private static final String STAMP = "_version_";
 
-  /** The first release had the number inside the file. */
-  private static final String OLD_STAMP = "_version";
-
   private static final String EMPTY = "part-00000-empty.";
 
   record Manifest(String schema, List<String> partitionBy, List<DataFile> files) {
@@ -68,11 +66,6 @@ record PlainVersion(Path folder) {
   /** Whether a folder is the view of any version. */
   static boolean isView(Path view) throws IOException {
     return !stampsIn(view).isEmpty();
-  }
-
-  /** Whether a view is as the first release laid it out. */
-  static boolean hasOldStamp(Path view) {
-    return Files.exists(view.resolve(OLD_STAMP));
   }
 
   /** Damage to the list of the version's files. Without it the folder is of no use. */
@@ -114,7 +107,7 @@ record PlainVersion(Path folder) {
     try {
       return exists()
           && (Files.exists(stampIn(view))
-              || Files.readString(view.resolve(OLD_STAMP)).equals(folder.getFileName().toString()));
+              || OldStamps.names(view, folder.getFileName().toString()));
     } catch (IOException missing) {
       return false;
     }
@@ -231,7 +224,9 @@ record PlainVersion(Path folder) {
 
   private static List<Path> stampsIn(Path view) throws IOException {
     return Folders.list(view).stream()
-        .filter(file -> file.getFileName().toString().matches(OLD_STAMP + "(_[0-9]*)?"))
+        .filter(
+            file ->
+                OldStamps.isOne(file) || file.getFileName().toString().matches(STAMP + "[0-9]*"))
         .toList();
   }
 

@@ -156,7 +156,7 @@ public final class TableStore {
         && (cause instanceof KernelException || cause instanceof UnsupportedOperationException);
   }
 
-  /** Makes up for the second copies of a Delta log that a crash or an earlier release left out. */
+  /** Makes up for the missing second copies of a Delta log, as after a crash. */
   public void keepSpares(String location) throws IOException {
     deltaOrParked(location).log().keepSpares();
   }

@@ -15,24 +15,28 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Queue;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The only code that commits: for a run, a rollback, an optimize and a repair alike. Use it while
- * the lake's lock is held.
+ * The only code that commits: for a run, a rollback, an optimize, a repair and an erasure alike.
+ * Use it while the lake's lock is held.
  *
  * <p>Adding a table does all that its data could make fail, and changes nothing outside the staging
- * folder. The commit then writes the sources, the tables, and last the run's record, which is what
- * makes the new versions the current ones. After a crash before that, readers still go by the
- * record before.
+ * folder. The commit then makes the other writes in the order in which they were added, then
+ * commits the tables, and last the run's record, which is what makes the new versions the current
+ * ones. After a crash before that, readers still go by the record before.
  */
 public final class Transaction {
   private static final Logger LOG = LoggerFactory.getLogger(Transaction.class);
 
-  /** Keeps what a source has landed. */
+  /**
+   * A change to the lake that must come before the tables, such as keeping what a source has
+   * landed.
+   */
   @FunctionalInterface
-  public interface SourceCommit {
+  public interface Write {
     void apply() throws IOException;
   }
 
@@ -43,7 +47,7 @@ public final class Transaction {
   private final TableStore store;
   private final long run;
   private final Function<String, Descriptions> descriptions;
-  private final Queue<SourceCommit> sources = new ArrayDeque<>();
+  private final Queue<Write> writes = new ArrayDeque<>();
   private final Queue<Pending> pending = new ArrayDeque<>();
   private final Map<String, TableRecord> committed = new LinkedHashMap<>();
 
@@ -60,8 +64,13 @@ public final class Transaction {
     return run;
   }
 
-  public void add(SourceCommit source) {
-    sources.add(source);
+  public void add(Write write) {
+    writes.add(write);
+  }
+
+  /** Edits the records of all earlier runs. Doing it twice must change nothing. */
+  public void amend(UnaryOperator<RunRecord> edit) {
+    add(() -> lake.runs().edit(edit));
   }
 
   /** {@code record} describes the table, once its version is known. */
@@ -72,7 +81,7 @@ public final class Transaction {
         new Pending(name, store.prepare(location, table, descriptions.apply(name), run), record));
   }
 
-  /** The same for a table that only this run's record leads to. Other engines do not see it. */
+  /** Adds a table that only this run's record leads to. Other engines do not see it. */
   public void addUnpublished(
       String name, String location, StagedTable table, Function<TableVersion, TableRecord> record) {
     pending.add(new Pending(name, () -> store.keepAside(location, table, run), record));
@@ -84,8 +93,8 @@ public final class Transaction {
    */
   public ImmutableMap<String, TableRecord> commitTables() throws IOException {
     lake.mark();
-    while (!sources.isEmpty()) {
-      sources.remove().apply();
+    while (!writes.isEmpty()) {
+      writes.remove().apply();
     }
     while (!pending.isEmpty()) {
       Pending table = pending.remove();
