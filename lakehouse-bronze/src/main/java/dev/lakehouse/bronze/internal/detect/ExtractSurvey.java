@@ -27,7 +27,6 @@ import dev.lakehouse.core.internal.text.Words;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -38,15 +37,14 @@ import org.jspecify.annotations.Nullable;
 final class ExtractSurvey {
   private final Path file;
   private final ReadOptions options;
-  private final long markSpacing;
+
   private final TreeEvidence evidence;
-  private final List<Mark> marks = new ArrayList<>();
-  private long records;
+  private final Marks marks;
 
   ExtractSurvey(Path file, ReadOptions options, long markSpacing) {
     this.file = file;
     this.options = options;
-    this.markSpacing = markSpacing;
+    marks = new Marks(markSpacing);
     evidence = new TreeEvidence(options.limits().columns());
   }
 
@@ -68,7 +66,7 @@ final class ExtractSurvey {
     JsonRecordParser parser = new JsonRecordParser(UTF_8, options.limits());
     try (ExtractLines lines = new ExtractLines(file, 0, Long.MAX_VALUE)) {
       while (lines.nextRow()) {
-        count(lines.offset(), lines.rows());
+        marks.addRecord(lines.offset(), lines.rows());
         lines.read(wanted, cells);
         for (int i = 0; i < cells.length; i++) {
           String cell = cells[i];
@@ -114,7 +112,7 @@ final class ExtractSurvey {
                 Long.MAX_VALUE),
             /* takesTombstones= */ true)) {
       while (messages.next()) {
-        count(messages.offset(), records + 1);
+        marks.addRecord(messages.offset(), marks.records() + 1);
         ObjectNode record = messages.object();
         if (record != null) {
           evidence.add(record, messages.line());
@@ -134,7 +132,9 @@ final class ExtractSurvey {
         envelope,
         dialect,
         // Tombstones lack the fields of values, which must not look as if those had gone.
-        !names.isEmpty() ? withOwn(names) : records == tombstones ? List.of() : withOwn(keys),
+        !names.isEmpty()
+            ? withOwn(names)
+            : marks.records() == tombstones ? List.of() : withOwn(keys),
         events == 0
             ? List.of()
             : List.of(
@@ -155,13 +155,6 @@ final class ExtractSurvey {
     return ImmutableList.<String>builder().addAll(names).addAll(Messages.OWN).build();
   }
 
-  private void count(long offset, long line) {
-    records++;
-    if (marks.isEmpty() || offset - marks.get(marks.size() - 1).offset() >= markSpacing) {
-      marks.add(new Mark(offset, line));
-    }
-  }
-
   private Survey survey(
       Envelope envelope, Dialect dialect, List<String> header, List<String> notes) {
     return new Survey(
@@ -170,8 +163,8 @@ final class ExtractSurvey {
         options.limits(),
         header,
         evidence.nestedPaths(),
-        records,
-        marks,
+        marks.records(),
+        marks.all(),
         evidence.verdicts(),
         notes);
   }

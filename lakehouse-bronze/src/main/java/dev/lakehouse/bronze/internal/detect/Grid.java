@@ -11,6 +11,7 @@ import dev.lakehouse.bronze.internal.scan.RecordScanner;
 import dev.lakehouse.bronze.internal.scan.RecordScanner.Quotes;
 import dev.lakehouse.bronze.internal.scan.Syntax;
 import dev.lakehouse.core.internal.notation.Cell;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -42,6 +43,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
    * @param afterBlank whether a line without text stands just above it
    * @param mended whether its quotes were broken, so that {@code cells} is a guess
    */
+  @RecordBuilder
   record Row(
       Mark start,
       Mark end,
@@ -50,7 +52,16 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
       int literalWidth,
       Quotes quotes,
       boolean afterBlank,
-      boolean mended) {
+      boolean mended)
+      implements GridRowBuilder.With {
+    /** Returns this row with other cells, which are all that it has. */
+    Row holding(List<String> others) {
+      return withCells(others)
+          .withWidth(others.size())
+          .withLiteralWidth(others.size())
+          .withMended(false);
+    }
+
     int filled() {
       return (int) cells.stream().filter(cell -> !Cell.strip(cell).isEmpty()).count();
     }
@@ -128,15 +139,10 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
         .guess(String.join(String.valueOf(syntax.delimiter()), row.cells()))
         .map(
             cells ->
-                new Row(
-                    row.start(),
-                    row.end(),
-                    cells,
-                    cells.size(),
-                    row.literalWidth(),
-                    Quotes.ENCLOSING,
-                    row.afterBlank(),
-                    /* mended= */ true))
+                row.withCells(cells)
+                    .withWidth(cells.size())
+                    .withQuotes(Quotes.ENCLOSING)
+                    .withMended(true))
         .orElse(row);
   }
 
@@ -148,16 +154,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
       List<String> cells =
           ImmutableList.copyOf(
               Iterables.concat(row.cells(), Collections.nCopies(width - row.cells().size(), "")));
-      padded.add(
-          new Row(
-              row.start(),
-              row.end(),
-              cells,
-              width,
-              width,
-              row.quotes(),
-              row.afterBlank(),
-              /* mended= */ false));
+      padded.add(row.holding(cells));
     }
     return new Grid(syntax, padded, cut);
   }

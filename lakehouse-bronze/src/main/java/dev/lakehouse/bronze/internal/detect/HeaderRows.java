@@ -74,16 +74,7 @@ record HeaderRows(Grid grid, int top, int size) {
       }
       names.add(parts.stream().filter(part -> !part.isEmpty()).distinct().collect(joining("_")));
     }
-    Row header =
-        new Row(
-            block.get(0).start(),
-            last.end(),
-            names,
-            width,
-            width,
-            last.quotes(),
-            block.get(0).afterBlank(),
-            /* mended= */ false);
+    Row header = block.get(0).holding(names).withEnd(last.end()).withQuotes(last.quotes());
     return new Grid(
         grid.syntax(),
         ImmutableList.<Row>builder()

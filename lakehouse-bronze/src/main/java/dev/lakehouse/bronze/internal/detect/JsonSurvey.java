@@ -52,7 +52,7 @@ final class JsonSurvey {
       throw new UnreadableFile(
           "it is not JSON, but the source has \"unwrap\". Remove the key, or narrow \"files\".");
     }
-    return options.unwrapsDebezium() ? json.map(Dialect::ofDebezium) : json;
+    return json.map(dialect -> dialect.withDebezium(options.unwrapsDebezium()));
   }
 
   private static Optional<Dialect> plainDialect(

@@ -92,7 +92,7 @@ final class Sample {
     bytes =
         endLines
             ? Envelope.PLAIN
-                .withReturnsEndingLines(true)
+                .withReturnsEndLines(true)
                 .endLines(new ByteArrayInputStream(original))
                 .readAllBytes()
             : original;

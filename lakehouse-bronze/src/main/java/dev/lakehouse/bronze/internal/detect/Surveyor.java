@@ -96,14 +96,18 @@ public final class Surveyor {
     // Notes about the file as a whole go with its first member.
     return IntStream.range(0, surveys.size())
         .mapToObj(
-            index -> surveys.get(index).amended(index == 0 ? notes : List.of(), options.decimal()))
+            index ->
+                surveys
+                    .get(index)
+                    .noting(index == 0 ? notes : List.of())
+                    .withDecimal(options.decimal()))
         .toList();
   }
 
   /** The same as {@link #survey}, for a file that is known to be an extract. */
   public List<Survey> surveyExtract(Path file) throws IOException {
     return List.of(
-        new ExtractSurvey(file, options, markSpacing).run().amended(List.of(), options.decimal()));
+        new ExtractSurvey(file, options, markSpacing).run().withDecimal(options.decimal()));
   }
 
   /**

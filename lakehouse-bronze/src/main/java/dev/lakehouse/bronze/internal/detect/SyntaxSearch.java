@@ -135,7 +135,7 @@ final class SyntaxSearch {
     if (!text.contains(delimiter + " ") || (delimiter != ' ' && !best.isSpaced())) {
       return best;
     }
-    SyntaxTrial spaced = trial(best.syntax().withSpaces(true));
+    SyntaxTrial spaced = trial(best.syntax().withSpaced(true));
     return delimiter != ' ' || spaced.share() >= best.share() ? spaced : best;
   }
 

@@ -44,22 +44,7 @@ final class TableSurvey {
   private long suspectLine;
 
   private boolean misledByEscapes;
-
-  /**
-   * The result.
-   *
-   * @param misledByQuotes whether quotes proved to be text after they had decided what the records
-   *     are
-   */
-  record Pass(Survey survey, boolean misledByQuotes) {
-    Pass noting(List<String> notes) {
-      return new Pass(
-          survey.amended(
-              notes.stream().filter(note -> !survey.notes().contains(note)).toList(),
-              Optional.empty()),
-          misledByQuotes);
-    }
-  }
+  private boolean misledByQuotes;
 
   TableSurvey(Envelope envelope, Dialect.Format format, Layout layout, ReadOptions options) {
     this.envelope = envelope;
@@ -68,7 +53,7 @@ final class TableSurvey {
     this.options = options;
   }
 
-  Pass run(InputStream text, Marks marks) throws IOException {
+  Survey run(InputStream text, Marks marks) throws IOException {
     Syntax syntax = layout.syntax();
     List<String> header = layout.header();
     QuoteEvidence quotes =
@@ -128,19 +113,19 @@ final class TableSurvey {
     if (footer.otherTable() > 0 && layout.endLine() == 0 && !options.lines().loadsExtraRows()) {
       notes.add(anotherTable(footer.otherTable()));
     }
-    return new Pass(
-        new Survey(
-            envelope,
-            dialect,
-            options.limits(),
-            header,
-            /* paths= */ null,
-            marks.records(),
-            marks.all(),
-            fields.verdicts(),
-            notes),
+    misledByQuotes =
         quotesAreText
-            && (quotesMatter || header.stream().anyMatch(name -> name.contains(syntax.quote()))));
+            && (quotesMatter || header.stream().anyMatch(name -> name.contains(syntax.quote())));
+    return new Survey(
+        envelope,
+        dialect,
+        options.limits(),
+        header,
+        /* paths= */ null,
+        marks.records(),
+        marks.all(),
+        fields.verdicts(),
+        notes);
   }
 
   static String anotherTable(long line) {
@@ -152,6 +137,11 @@ final class TableSurvey {
   /** After {@link #run}: whether the text began like a dump, and proved to be none. */
   boolean wasMisledByEscapes() {
     return misledByEscapes;
+  }
+
+  /** After {@link #run}: whether quotes proved to be text after they had decided the records. */
+  boolean wasMisledByQuotes() {
+    return misledByQuotes;
   }
 
   private void count(Event event) {

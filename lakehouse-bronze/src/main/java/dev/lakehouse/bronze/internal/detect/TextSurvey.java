@@ -44,19 +44,14 @@ final class TextSurvey {
           SheetText.LINE_END,
           /* decodes= */ false);
 
-  private enum Quoting {
-    /** As the sample suggests. */
-    DETECTED,
-    /** Quotes are ordinary text. */
-    NONE
-  }
-
   private final String name;
   private final Path file;
   private final Envelope packed;
   private final ReadOptions options;
   private final long markSpacing;
   private boolean isNoDump;
+  private boolean wasMisledByQuotes;
+  private boolean quotesAreText;
 
   TextSurvey(String name, Path file, Envelope packed, ReadOptions options, long markSpacing) {
     this.name = name;
@@ -82,38 +77,36 @@ final class TextSurvey {
     byte[] early = EncodingSample.of(head, head.length < Surveyor.HEAD);
     Charset expected = settled.isPresent() ? settled.get() : Encodings.guess(early);
 
-    TableSurvey.Pass pass = pass(in, expected, Quoting.DETECTED);
+    Survey pass = pass(in, expected);
     in.transferTo(OutputStream.nullOutputStream());
     Charset charset =
         settled.isPresent() || Arrays.equals(early, sample.bytes())
             ? expected
             : Encodings.guess(sample.bytes());
     if (!charset.equals(expected) || isNoDump) {
-      pass = passAgain(charset, Quoting.DETECTED);
+      pass = passAgain(charset);
     }
-    if (pass.misledByQuotes()) {
-      pass = passAgain(charset, Quoting.NONE);
+    if (wasMisledByQuotes) {
+      quotesAreText = true;
+      pass = passAgain(charset);
     }
     if (known.isPresent() || charset.name().startsWith("UTF-")) {
-      return pass.survey();
+      return pass;
     }
-    return pass.survey()
-        .amended(
-            List.of(
-                "it is not UTF-8, and is read as "
-                    + charset.name()
-                    + ", which is a guess. \"encoding\" settles it."),
-            Optional.empty());
+    return pass.noting(
+        List.of(
+            "it is not UTF-8, and is read as "
+                + charset.name()
+                + ", which is a guess. \"encoding\" settles it."));
   }
 
-  private TableSurvey.Pass passAgain(Charset charset, Quoting quoting) throws IOException {
+  private Survey passAgain(Charset charset) throws IOException {
     try (InputStream in = packed.unpack(file, options.limits(), note -> {})) {
-      return pass(in, charset, quoting);
+      return pass(in, charset);
     }
   }
 
-  private TableSurvey.Pass pass(InputStream unpacked, Charset charset, Quoting quoting)
-      throws IOException {
+  private Survey pass(InputStream unpacked, Charset charset) throws IOException {
     Envelope envelope = packed.in(charset);
     Sample sample =
         new Sample(
@@ -128,19 +121,28 @@ final class TextSurvey {
     sample.refuseIfNoText();
     List<String> notes = new ArrayList<>();
     Optional<Dialect> json = JsonSurvey.dialect(sample, name, options, notes::add);
-    return json.isPresent()
-        ? jsonPass(sample, envelope, json.get(), marks).noting(notes)
-        : delimitedPass(sample, envelope, quoting, marks);
+    if (json.isEmpty()) {
+      return delimitedPass(sample, envelope, marks);
+    }
+    boolean returnsEndLines = options.syntax().returnsEndLines().orElse(sample.hasLoneReturns());
+    sample.endLinesAtReturns(returnsEndLines);
+    return JsonSurvey.run(
+            sample,
+            envelope.withReturnsEndLines(returnsEndLines),
+            json.get(),
+            options.limits(),
+            marks)
+        .noting(notes);
   }
 
-  private TableSurvey.Pass sheetPass(Sample sample, Marks marks) throws IOException {
+  private Survey sheetPass(Sample sample, Marks marks) throws IOException {
     sample.grow();
     Grid grid = Grid.of(sample, SHEET).padded();
-    TableSurvey.Pass pass =
+    Survey pass =
         new TableSurvey(packed, Dialect.Format.XLSX, new Layout(grid, options), options)
             .run(sample.whole(), marks);
     boolean isUnsplit =
-        pass.survey().header().size() == 1
+        pass.header().size() == 1
             && CutSearch.haveStructure(Lists.transform(grid.rows(), row -> row.cells().get(0)));
     return pass.noting(
         isUnsplit
@@ -149,32 +151,22 @@ final class TextSurvey {
             : List.of());
   }
 
-  private TableSurvey.Pass jsonPass(Sample sample, Envelope decoded, Dialect dialect, Marks marks)
-      throws IOException {
-    boolean returnsEndLines = options.syntax().returnsEndLines().orElse(sample.hasLoneReturns());
-    sample.endLinesAtReturns(returnsEndLines);
-    Envelope envelope = decoded.withReturnsEndingLines(returnsEndLines);
-    Survey survey = JsonSurvey.run(sample, envelope, dialect, options.limits(), marks);
-    return new TableSurvey.Pass(survey, /* misledByQuotes= */ false);
-  }
-
-  private TableSurvey.Pass delimitedPass(
-      Sample sample, Envelope decoded, Quoting quoting, Marks marks) throws IOException {
+  private Survey delimitedPass(Sample sample, Envelope decoded, Marks marks) throws IOException {
     sample.grow();
     SyntaxSearch.Found found = new SyntaxSearch(sample, name, options.syntax()).run();
     sample.endLinesAtReturns(found.returnsEndLines());
-    Envelope envelope = decoded.withReturnsEndingLines(found.returnsEndLines());
+    Envelope envelope = decoded.withReturnsEndLines(found.returnsEndLines());
     List<String> notes = new ArrayList<>();
     Optional<LineCuts> cuts = CutSearch.find(sample, found.trial(), options.syntax(), notes::add);
-    TableSurvey.Pass pass;
+    Survey pass;
     if (cuts.isPresent()) {
-      pass = cutPass(sample, envelope.with(cuts.get()), cuts.get(), quoting);
+      pass = cutPass(sample, envelope.withCuts(cuts.get()), cuts.get());
     } else {
       Syntax syntax =
           isNoDump
               ? found.trial().syntax()
               : DumpEscapes.apply(found.trial(), sample, options.syntax(), notes::add);
-      Grid grid = Grid.of(sample, quoting == Quoting.NONE ? syntax.withQuote("") : syntax);
+      Grid grid = Grid.of(sample, quotesAreText ? syntax.withQuote("") : syntax);
       // A line with parts is a record, and not the name of the only column.
       boolean startsWithARecord =
           syntax.delimiter() == Syntax.NO_DELIMITER
@@ -187,15 +179,12 @@ final class TextSurvey {
               startsWithARecord
                   ? Optional.of(new TableStart(0, /* isHeader= */ false))
                   : Optional.empty());
-      TableSurvey survey = new TableSurvey(envelope, Dialect.Format.DELIMITED, layout, options);
-      pass = survey.run(envelope.endLines(sample.whole()), marks);
-      isNoDump |= survey.wasMisledByEscapes();
+      pass = tablePass(envelope, layout, envelope.endLines(sample.whole()), marks);
     }
     return pass.noting(notes);
   }
 
-  private TableSurvey.Pass cutPass(Sample uncut, Envelope envelope, LineCuts cuts, Quoting quoting)
-      throws IOException {
+  private Survey cutPass(Sample uncut, Envelope envelope, LineCuts cuts) throws IOException {
     Sample sample =
         new Sample(
             envelope.cut(envelope.endLines(uncut.whole()), options.limits()),
@@ -223,15 +212,23 @@ final class TextSurvey {
         };
     Layout layout =
         new Layout(
-            Grid.of(sample, quoting == Quoting.NONE ? syntax.withQuote("") : syntax),
+            Grid.of(sample, quotesAreText ? syntax.withQuote("") : syntax),
             options,
             switch (cuts.kind()) {
               case DIRECTIVES -> Optional.of(new TableStart(0, /* isHeader= */ true));
               case ACCESS_LOG -> Optional.of(new TableStart(0, /* isHeader= */ false));
               default -> Optional.empty();
             });
-    return new TableSurvey(envelope, Dialect.Format.DELIMITED, layout, options)
-        .run(sample.whole(), new Marks(ONE_MARK_ONLY));
+    return tablePass(envelope, layout, sample.whole(), new Marks(ONE_MARK_ONLY));
+  }
+
+  private Survey tablePass(Envelope envelope, Layout layout, InputStream text, Marks marks)
+      throws IOException {
+    TableSurvey table = new TableSurvey(envelope, Dialect.Format.DELIMITED, layout, options);
+    Survey survey = table.run(text, marks);
+    isNoDump |= table.wasMisledByEscapes() && envelope.cuts() == null;
+    wasMisledByQuotes = table.wasMisledByQuotes();
+    return survey;
   }
 
   private boolean isWorkbook() {

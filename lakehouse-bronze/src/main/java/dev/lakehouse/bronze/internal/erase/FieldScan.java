@@ -99,19 +99,7 @@ record FieldScan(BronzeFile file, List<String> envelopes) {
 
   private static BronzeFile wrapped(BronzeFile file) {
     Survey survey = file.survey();
-    Dialect rows = survey.dialect();
-    Survey events =
-        new Survey(
-            survey.envelope(),
-            new Dialect(
-                rows.format(), rows.syntax(), rows.table(), rows.indent(), rows.wrapper(), false),
-            survey.limits(),
-            survey.header(),
-            survey.paths(),
-            survey.records(),
-            survey.marks(),
-            survey.verdicts(),
-            survey.notes());
+    Survey events = survey.withDialect(survey.dialect().withDebezium(false));
     return BronzeFile.of(file.name(), file.copy(), file.size(), file.origin(), List.of(events))
         .get(0);
   }

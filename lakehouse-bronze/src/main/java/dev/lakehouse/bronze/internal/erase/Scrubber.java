@@ -118,17 +118,7 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
       boolean isText = !old.dialect().format().isColumnar() && !old.dialect().format().isExtract();
       List<Mark> marks =
           isText ? copy.marksOf(old) : now.map(Survey::marks).orElseThrow(Scrubber::readsOtherwise);
-      Survey moved =
-          new Survey(
-              old.envelope(),
-              old.dialect(),
-              old.limits(),
-              old.header(),
-              old.paths(),
-              old.records(),
-              marks,
-              old.verdicts(),
-              List.of());
+      Survey moved = old.withMarks(marks).withNotes(List.of());
       Multiset<Long> gone = compare(member, filesOf(name, target, List.of(moved)).get(0), going);
       surveys.add(without(gone, moved, now));
       lines.addAll(gone);
@@ -213,16 +203,11 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
             });
     Survey named = hasOwnKeys ? now.orElseThrow() : old;
     long records = old.records() - gone.size();
-    return new Survey(
-        old.envelope(),
-        old.dialect(),
-        old.limits(),
-        named.header(),
-        named.paths(),
-        records,
-        records == 0 ? List.of() : old.marks(),
-        verdicts,
-        now.map(Survey::notes).orElse(List.of()));
+    return old.withNames(named.header(), named.paths())
+        .withRecords(records)
+        .withMarks(records == 0 ? List.of() : old.marks())
+        .withVerdicts(verdicts)
+        .withNotes(now.map(Survey::notes).orElse(List.of()));
   }
 
   private static boolean isReadAlike(Survey one, Survey other) {

@@ -19,6 +19,7 @@ import dev.lakehouse.bronze.internal.scan.XmlTrees;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.text.Names;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
@@ -39,6 +40,7 @@ import org.jspecify.annotations.Nullable;
  *     its columns
  * @param marksLacking see {@link SourceScan#markingLacking}
  */
+@RecordBuilder
 record Split(
     String name,
     boolean isLanded,
@@ -50,7 +52,7 @@ record Split(
     List<Field> fields,
     @Nullable Expansion expansion,
     boolean marksLacking)
-    implements Serializable {
+    implements Serializable, SplitBuilder.With {
   /** Where an output column comes from. */
   enum Kind {
     VALUE,
@@ -101,26 +103,7 @@ record Split(
 
   /** With the split that follows it in its file. */
   Split upTo(Split next) {
-    Stretch both =
-        new Stretch(
-            stretch.file(),
-            stretch.envelope(),
-            stretch.dialect(),
-            stretch.limits(),
-            stretch.header(),
-            stretch.start(),
-            next.stretch.end());
-    return new Split(
-        name,
-        isLanded,
-        size,
-        bytes + next.bytes,
-        order,
-        both,
-        notations,
-        fields,
-        expansion,
-        marksLacking);
+    return withStretch(stretch.withEnd(next.stretch.end())).withBytes(bytes + next.bytes);
   }
 
   Records open() throws IOException {

@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal.read;
 
 import dev.lakehouse.bronze.internal.scan.XmlPaths;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
@@ -13,13 +14,15 @@ import org.jspecify.annotations.Nullable;
  * @param type in which a contract takes the values that a file stores so; null for text alone
  * @param shape whether it takes one value or a list, which XML does not say; null for either
  */
+@RecordBuilder
 public record WantedColumn(
     String name,
     List<String> from,
     boolean mayBeAbsent,
     Needs needs,
     @Nullable DataType type,
-    @Nullable DataType shape) {
+    @Nullable DataType shape)
+    implements WantedColumnBuilder.With {
   public WantedColumn(
       String name, List<String> from, boolean mayBeAbsent, Needs needs, @Nullable DataType type) {
     this(name, from, mayBeAbsent, needs, type, type);
@@ -44,8 +47,7 @@ public record WantedColumn(
 
   /** With its paths as the survey of an XML file has them. */
   WantedColumn inXml() {
-    return new WantedColumn(
-        name, from.stream().map(XmlPaths::plain).toList(), mayBeAbsent, needs, type, shape);
+    return withFrom(from.stream().map(XmlPaths::plain).toList());
   }
 
   boolean isRecordColumn() {

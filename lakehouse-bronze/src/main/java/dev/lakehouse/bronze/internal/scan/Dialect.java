@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal.scan;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonValue;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Locale;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param table for delimited text and workbooks
  * @param indent for JSON that is not in lines, the indentation of the lines that start a record
  */
+@RecordBuilder
 public record Dialect(
     Format format,
     @Nullable Syntax syntax,
@@ -22,7 +24,7 @@ public record Dialect(
     int indent,
     @Nullable Wrapper wrapper,
     @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean debezium)
-    implements Serializable {
+    implements Serializable, DialectBuilder.With {
   /**
    * Where the records are inside documents of JSON or XML.
    *
@@ -83,17 +85,7 @@ public record Dialect(
 
   /** Without {@code records}, the document is one record. */
   public static Dialect ofXml(Optional<String> records) {
-    return new Dialect(
-        Format.XML,
-        null,
-        null,
-        0,
-        records.map(path -> new Wrapper(path, 0, null)).orElse(null),
-        false);
-  }
-
-  /** The same, with each record unwrapped from Debezium's envelope. */
-  public Dialect ofDebezium() {
-    return new Dialect(format, syntax, table, indent, wrapper, true);
+    return of(Format.XML, 0)
+        .withWrapper(records.map(path -> new Wrapper(path, 0, null)).orElse(null));
   }
 }

@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal.scan;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.store.PortablePath;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -13,6 +14,7 @@ import java.util.List;
  * The records of a file that start from {@code start} up to the offset {@code end}, with all it
  * takes to read them.
  */
+@RecordBuilder
 public record Stretch(
     PortablePath file,
     Envelope envelope,
@@ -21,7 +23,7 @@ public record Stretch(
     List<String> header,
     Mark start,
     long end)
-    implements Serializable {
+    implements Serializable, StretchBuilder.With {
   public static Stretch of(Path file, Survey survey, Mark start, long end) {
     return new Stretch(
         new PortablePath(file),

@@ -1,6 +1,5 @@
 package dev.lakehouse.bronze.internal.scan;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.unpack.Envelope;
@@ -8,10 +7,10 @@ import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.Serializable;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,16 +48,18 @@ public record Survey(
     return path.replaceAll("\\.[0-9]+(?=\\.|$)", ".#");
   }
 
-  /**
-   * The same survey, with more notes before its own, and with the decimal mark that the user named.
-   */
-  public Survey amended(Collection<String> earlier, Optional<Character> decimal) {
-    return with()
-        .verdicts(
-            ImmutableMap.copyOf(
-                Maps.transformValues(
-                    verdicts, verdict -> decimal.map(verdict::given).orElse(verdict))))
-        .notes(ImmutableList.<String>builder().addAll(earlier).addAll(notes).build())
-        .build();
+  /** Returns this survey with those of the notes that it lacks, before its own. */
+  public Survey noting(List<String> earlier) {
+    return withNotes(
+        Stream.concat(earlier.stream().filter(note -> !notes.contains(note)), notes.stream())
+            .toList());
+  }
+
+  /** Returns this survey with the decimal mark that the user named, if any. */
+  public Survey withDecimal(Optional<Character> decimal) {
+    return withVerdicts(
+        ImmutableMap.copyOf(
+            Maps.transformValues(
+                verdicts, verdict -> decimal.map(verdict::given).orElse(verdict))));
   }
 }

@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal.scan;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
 
@@ -16,6 +17,7 @@ import java.nio.ByteBuffer;
  * @param decodes whether a backslash escapes any character, as PostgreSQL and MySQL write their
  *     dumps
  */
+@RecordBuilder
 public record Syntax(
     char delimiter,
     String quote,
@@ -23,7 +25,7 @@ public record Syntax(
     boolean spaced,
     char lineEnd,
     @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean decodes)
-    implements Serializable {
+    implements Serializable, SyntaxBuilder.With {
   /** Letters after a backslash, and what each stands for. */
   public static final String ESCAPE_LETTERS = "ntrbfv0Z";
 
@@ -32,24 +34,8 @@ public record Syntax(
   public static final char NO_DELIMITER = '\0';
   public static final Syntax CSV = new Syntax(',', "\"", false, false, '\n', false);
 
-  public Syntax withDelimiter(char other) {
-    return new Syntax(other, quote, backslash, spaced, lineEnd, decodes);
-  }
-
-  public Syntax withQuote(String other) {
-    return new Syntax(delimiter, other, backslash, spaced, lineEnd, decodes);
-  }
-
-  public Syntax withBackslash(boolean escapes) {
-    return new Syntax(delimiter, quote, escapes, spaced, lineEnd, decodes);
-  }
-
-  public Syntax withSpaces(boolean skipped) {
-    return new Syntax(delimiter, quote, backslash, skipped, lineEnd, decodes);
-  }
-
   public Syntax decoding() {
-    return new Syntax(delimiter, quote, true, spaced, lineEnd, true);
+    return withBackslash(true).withDecodes(true);
   }
 
   /** Whether the byte at {@code index} is a backslash that escapes the one after it. */

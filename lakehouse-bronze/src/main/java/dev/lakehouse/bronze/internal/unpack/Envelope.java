@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonValue;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -27,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  * @param returnsEndLines whether a carriage return alone is read as a line feed
  * @param isAmongOthers whether a glob chose the sheet, so that its name tells its rows from others
  */
+@RecordBuilder
 public record Envelope(
     Packing packing,
     String part,
@@ -34,7 +36,7 @@ public record Envelope(
     boolean returnsEndLines,
     @Nullable LineCuts cuts,
     @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean isAmongOthers)
-    implements Serializable {
+    implements Serializable, EnvelopeBuilder.With {
   public static final Envelope PLAIN = of(Packing.NONE, "");
 
   /** What has to be opened to get at the text. */
@@ -57,19 +59,7 @@ public record Envelope(
   }
 
   public Envelope in(Charset charset) {
-    return new Envelope(packing, part, charset.name(), returnsEndLines, cuts, isAmongOthers);
-  }
-
-  public Envelope withReturnsEndingLines(boolean endLines) {
-    return new Envelope(packing, part, encoding, endLines, cuts, isAmongOthers);
-  }
-
-  public Envelope with(LineCuts lineCuts) {
-    return new Envelope(packing, part, encoding, returnsEndLines, lineCuts, isAmongOthers);
-  }
-
-  Envelope amongOthers() {
-    return new Envelope(packing, part, encoding, returnsEndLines, cuts, true);
+    return withEncoding(charset.name());
   }
 
   /** Whether offsets in the text are offsets in the file, so that several tasks can share it. */

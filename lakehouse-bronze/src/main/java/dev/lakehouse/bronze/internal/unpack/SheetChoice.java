@@ -44,7 +44,9 @@ public final class SheetChoice {
     List<Envelope> matching =
         sheets.stream()
             .filter(sheet -> sheet.isVisible() && matches(wanted, sheet.name()))
-            .map(sheet -> Envelope.of(Envelope.Packing.WORKBOOK, sheet.name()).amongOthers())
+            .map(
+                sheet ->
+                    Envelope.of(Envelope.Packing.WORKBOOK, sheet.name()).withIsAmongOthers(true))
             .toList();
     if (matching.isEmpty()) {
       throw new UnreadableFile(

@@ -104,7 +104,7 @@ class RecordScannerPropertyTest {
     Syntax syntax =
         Syntax.CSV
             .withBackslash(seed % 3 == 0)
-            .withSpaces(seed % 2 == 0)
+            .withSpaced(seed % 2 == 0)
             .withDelimiter(seed % 5 == 0 ? ' ' : ',');
     List<String> whole = scan(bytes, syntax, 1 << 12, 48);
 
