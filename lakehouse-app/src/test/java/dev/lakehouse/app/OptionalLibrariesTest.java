@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.spark.serializer.KryoSerializer;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -103,7 +104,9 @@ public class OptionalLibrariesTest {
         arguments);
   }
 
-  /** Runs each pipeline that it is given, and prints how that ended. */
+  /**
+   * Runs each pipeline that it is given, and prints how that ended. Like many jobs, it uses Kryo.
+   */
   public static final class Job {
     private Job() {}
 
@@ -113,6 +116,7 @@ public class OptionalLibrariesTest {
               .master("local[1]")
               .config("spark.driver.host", "127.0.0.1")
               .config("spark.ui.enabled", "false")
+              .config("spark.serializer", KryoSerializer.class.getName())
               .getOrCreate();
       for (String pipeline : pipelines) {
         String end;

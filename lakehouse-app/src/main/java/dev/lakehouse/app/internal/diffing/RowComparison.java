@@ -5,6 +5,7 @@ import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.rows.SparkRows;
+import dev.lakehouse.core.internal.spark.Parcel;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -99,9 +100,12 @@ record RowComparison(
                 diff.take(new ArrayList<@Nullable String>(row.<String>getList(2)), row.getLong(1));
               }
               diff.settle();
-              return List.of(diff).iterator();
+              return List.of(new Parcel<>(diff)).iterator();
             })
-        .collect();
+        .collect()
+        .stream()
+        .map(Parcel::content)
+        .toList();
   }
 
   private Dataset<Row> tagged(TableFiles files, long sign) {

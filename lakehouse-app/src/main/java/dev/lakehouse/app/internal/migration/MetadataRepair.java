@@ -78,11 +78,7 @@ public final class MetadataRepair {
         ? Optional.empty()
         : Optional.of(
             new StagedTable(
-                version.format(),
-                same.files().with(repaired),
-                table.without(names),
-                table.rows(),
-                names));
+                version.format(), same.files().with(repaired), table.without(names), names));
   }
 
   private static DataFile describe(Footers footers, Path path, DataFile file) throws IOException {

@@ -1,5 +1,6 @@
 package dev.lakehouse.bronze.internal.read;
 
+import dev.lakehouse.core.internal.spark.Parcel;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.Tasks;
 import java.io.IOException;
@@ -60,11 +61,12 @@ final class SourceRelation extends BaseRelation implements PrunedScan {
 
   JavaRDD<InternalRow> rows(List<String> columns) {
     JavaSparkContext context = Sessions.context(spark);
-    List<List<Split>> tasks = scan.tasks(columns, context.defaultParallelism());
+    List<Parcel<List<Split>>> tasks =
+        scan.tasks(columns, context.defaultParallelism()).stream().map(Parcel::new).toList();
 
     return Tasks.map(
         context.parallelize(tasks, Math.max(1, tasks.size())),
-        own -> own.hasNext() ? read(own.next()) : Collections.emptyIterator());
+        own -> own.hasNext() ? read(own.next().content()) : Collections.emptyIterator());
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.lakehouse.core.internal.parallel;
 
+import dev.lakehouse.core.internal.spark.Parcel;
 import dev.lakehouse.core.internal.spark.Sessions;
 import java.io.IOException;
 import java.io.Serializable;
@@ -19,7 +20,7 @@ public final class ClusterWorkers implements Workers {
   /** For when the executors are still to come, as with dynamic allocation. */
   private static final int LEAST_TASKS = 200;
 
-  private record Done<R>(R result, long bytes) implements Serializable {}
+  private record Done<R>(List<R> results, long bytes) implements Serializable {}
 
   private final Supplier<SparkSession> sessions;
 
@@ -37,20 +38,28 @@ public final class ClusterWorkers implements Workers {
     SparkSession spark = sessions.get();
 
     int tasks = Math.max(LEAST_TASKS, ROUNDS * spark.sparkContext().defaultParallelism());
-    JavaFutureAction<List<Done<R>>> job =
+    // A task's items share one parcel, and so one copy of the settings that their paths carry.
+    int count = Math.min(items.size(), tasks);
+    List<Parcel<List<T>>> shares = new ArrayList<>();
+    for (long i = 0; i < count; i++) {
+      int from = (int) (i * items.size() / count);
+      shares.add(
+          new Parcel<>(List.copyOf(items.subList(from, (int) ((i + 1) * items.size() / count)))));
+    }
+    JavaFutureAction<List<Parcel<Done<R>>>> job =
         Sessions.context(spark)
-            .parallelize(new ArrayList<>(items), Math.min(items.size(), tasks))
+            .parallelize(shares, count)
             .map(
-                item -> {
+                share -> {
                   LongAdder bytes = new LongAdder();
-                  R result = work.apply(item, bytes::add);
-                  return new Done<>(result, bytes.sum());
+                  List<R> results = Workers.ofThreads(1).map(share.content(), work, bytes::add);
+                  return new Parcel<>(new Done<>(results, bytes.sum()));
                 })
             .collectAsync();
     try {
-      List<Done<R>> all = Workers.await(job);
+      List<Done<R>> all = Workers.await(job).stream().map(Parcel::content).toList();
       all.forEach(done -> progress.accept(done.bytes()));
-      return all.stream().map(Done::result).toList();
+      return all.stream().flatMap(done -> done.results().stream()).toList();
     } finally {
       job.cancel(true);
     }

@@ -40,11 +40,6 @@ public final class SparkProcess {
     return spark != null && !spark.isStopped();
   }
 
-  /** In a task, whether the driver is another process. */
-  public static boolean isExecutor() {
-    return !SparkEnv.get().executorId().equals("driver");
-  }
-
   /** Spark tells its listeners on another thread. */
   public static void awaitListeners(SparkSession spark) {
     try {

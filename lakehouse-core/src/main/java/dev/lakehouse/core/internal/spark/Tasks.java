@@ -54,8 +54,9 @@ public final class Tasks {
   private static <R extends Serializable> List<R> collect(JavaRDD<InternalRow> rows, Work<R> work) {
     Object[] results =
         (Object[])
-            rows.context().runJob(rows.rdd(), new Job<>(work), ClassTag.<R>apply(Object.class));
-    return Arrays.stream(results).map(result -> (R) result).toList();
+            rows.context()
+                .runJob(rows.rdd(), new Job<>(work), ClassTag.<Parcel<R>>apply(Object.class));
+    return Arrays.stream(results).map(result -> ((Parcel<R>) result).content()).toList();
   }
 
   private record Mapping<T, R>(FlatMapFunction<Iterator<T>, R> work)
@@ -72,11 +73,12 @@ public final class Tasks {
   }
 
   private record Job<R extends Serializable>(Work<R> work)
-      implements Function2<TaskContext, scala.collection.Iterator<InternalRow>, R>, Serializable {
+      implements Function2<TaskContext, scala.collection.Iterator<InternalRow>, Parcel<R>>,
+          Serializable {
     @Override
-    public R apply(TaskContext task, scala.collection.Iterator<InternalRow> rows) {
+    public Parcel<R> apply(TaskContext task, scala.collection.Iterator<InternalRow> rows) {
       try {
-        return work.apply(CollectionConverters.asJava(rows));
+        return new Parcel<>(work.apply(CollectionConverters.asJava(rows)));
       } catch (IOException e) {
         throw ExceptionUtils.<RuntimeException>rethrow(e);
       }

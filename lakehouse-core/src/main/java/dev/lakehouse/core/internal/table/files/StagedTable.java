@@ -14,40 +14,44 @@ import org.apache.spark.sql.types.StructType;
  *
  * @param files the new files, in the staging folder
  * @param kept the files of a committed version that stay in the table
- * @param rows in all of them, as the files' own footers count them
  * @param merged the names of small files that go and of the new ones that have their same rows,
  *     which are no change to a stream that reads the table
  */
 public record StagedTable(
-    TableFormat format, TableFiles files, TableFiles kept, long rows, Set<String> merged) {
-  public StagedTable(TableFormat format, TableFiles files, TableFiles kept, long rows) {
-    this(format, files, kept, rows, Set.of());
-  }
-
-  public static StagedTable of(TableFormat format, TableFiles files, long rows) {
-    return new StagedTable(format, files, files.with(List.of()), rows);
+    TableFormat format, TableFiles files, TableFiles kept, Set<String> merged) {
+  /** A table of new files alone. */
+  public static StagedTable of(TableFormat format, TableFiles files) {
+    return new StagedTable(format, files, files.with(List.of()), Set.of());
   }
 
   /** A table without rows or partitions, which takes no job. */
   public static StagedTable empty(TableFormat format, StructType columns, Path folder) {
-    return of(format, new TableFiles(folder, columns.asNullable().json(), List.of(), List.of()), 0);
+    return of(format, new TableFiles(folder, columns.asNullable().json(), List.of(), List.of()));
   }
 
   /**
    * A committed version, to be committed again. {@code folder} is its place in the staging folder.
    */
   public static StagedTable keeping(TableFormat format, TableFiles version, Path folder) {
-    return new StagedTable(
-        format,
-        new TableFiles(folder, version.schemaJson(), version.partitionBy(), List.of()),
-        version,
-        version.rows());
+    return of(
+            format, new TableFiles(folder, version.schemaJson(), version.partitionBy(), List.of()))
+        .beside(version);
   }
 
-  /** The same table without its last columns, which stay in the files. */
+  /** The rows of all files, as their own footers count them. */
+  public long rows() {
+    return files.rows() + kept.rows();
+  }
+
+  /** The new files together with these committed ones. */
+  public StagedTable beside(TableFiles others) {
+    return new StagedTable(format, files, others, Set.of());
+  }
+
+  /** This table without its last columns, which stay in the files. */
   public StagedTable showing(int columns) {
     StructType shown = new StructType(Arrays.copyOf(files.schema().fields(), columns));
-    return new StagedTable(format, files.as(shown), kept.as(shown), rows, merged);
+    return new StagedTable(format, files.as(shown), kept.as(shown), merged);
   }
 
   /** With more new files, from the same folder. */
@@ -56,18 +60,13 @@ public record StagedTable(
         format,
         files.with(Stream.concat(files.files().stream(), more.files().stream()).toList()),
         kept,
-        rows + more.rows(),
         merged);
   }
 
   /** With the files that it keeps exchanged for another form of them, from the same folder. */
   public StagedTable keepingAs(StagedTable other) {
     return new StagedTable(
-        format,
-        files.with(Stream.concat(files.files().stream(), other.files().files().stream()).toList()),
-        other.kept(),
-        rows,
-        Sets.union(merged, other.merged()));
+        format, plus(other.files()).files(), other.kept(), Sets.union(merged, other.merged()));
   }
 
   /** The whole table, for reading. */

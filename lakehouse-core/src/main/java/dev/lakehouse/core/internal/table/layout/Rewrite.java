@@ -69,8 +69,8 @@ public final class Rewrite {
   }
 
   /**
-   * The same table with some files written again, after a check that their rows are the same. To a
-   * stream that reads it, nothing changes.
+   * Returns the table with some files written again, after a check that their rows are the same. To
+   * a stream that reads it, nothing changes.
    */
   public static StagedTable replacing(
       SparkSession spark, TableFiles table, List<DataFile> old, Storage storage, Path folder)
@@ -87,9 +87,7 @@ public final class Rewrite {
         Stream.concat(old.stream(), written.files().files().stream())
             .map(DataFile::name)
             .collect(toImmutableSet());
-    TableFiles kept = table.without(names);
-    return new StagedTable(
-        storage.format(), written.files(), kept, kept.rows() + written.rows(), names);
+    return new StagedTable(storage.format(), written.files(), table.without(names), names);
   }
 
   /** Here the size of the rows is known, so the number of files need not be left to Spark. */
@@ -108,7 +106,7 @@ public final class Rewrite {
     return layout.withFiles(fits ? Optional.of(1) : Optional.empty(), Optional.of(target));
   }
 
-  /** The same for any order of the same rows. */
+  /** A count and a hash of the rows that do not depend on their order. */
   private static Row digest(SparkSession spark, TableFiles table) {
     // A hash passes over nulls, so where they are is hashed too.
     Column[] values =

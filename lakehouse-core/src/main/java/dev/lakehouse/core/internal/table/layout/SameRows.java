@@ -66,8 +66,8 @@ public final class SameRows {
     }
     return written.size() == staged.files().files().size()
         ? staged
-        : new StagedTable(
-            staged.format(), staged.files().with(written), published.with(kept), staged.rows());
+        : StagedTable.of(staged.format(), staged.files().with(written))
+            .beside(published.with(kept));
   }
 
   private static boolean areSame(TableFiles left, TableFiles right, boolean inOrder)

@@ -70,7 +70,7 @@ public final class TableEdit {
     return found;
   }
 
-  /** The same edit, with other new rows. */
+  /** This edit with other new rows. */
   public TableEdit adding(StagedTable others) {
     TableEdit edit = new TableEdit(spark, base, others, storage);
     edit.touched.addAll(touched);
@@ -102,13 +102,11 @@ public final class TableEdit {
     Dataset<Row> rows =
         combine.apply(
             SparkTable.read(spark, base.only(rewritten)), SparkTable.read(spark, added.files()));
-    StagedTable written =
-        new TableSink(spark, base.schema(), storage, folder)
-            .stage(
-                Layouts.arrange(
-                    rows, (kept.files().isEmpty() ? storage : storage.forPart()).layout()),
-                folder.getFileName().toString());
-    return new StagedTable(written.format(), written.files(), kept, kept.rows() + written.rows());
+    return new TableSink(spark, base.schema(), storage, folder)
+        .stage(
+            Layouts.arrange(rows, (kept.files().isEmpty() ? storage : storage.forPart()).layout()),
+            folder.getFileName().toString())
+        .beside(kept);
   }
 
   /**
@@ -134,10 +132,9 @@ public final class TableEdit {
   private StagedTable rewriting(
       TableFiles table, Set<String> names, UnaryOperator<Dataset<Row>> remaining)
       throws IOException {
-    TableFiles kept = table.without(names);
-    StagedTable staged =
-        new StagedTable(added.format(), added.files(), kept, kept.rows() + added.rows());
-    if (kept.files().size() == table.files().size()) {
+
+    StagedTable staged = added.beside(table.without(names));
+    if (staged.kept().files().size() == table.files().size()) {
       return staged;
     }
     Path folder = added.files().folder();
@@ -152,9 +149,8 @@ public final class TableEdit {
   /** Stages the old rows and the new ones, in the folder of the new ones. */
   public StagedTable append() throws IOException {
     Set<String> crowded = crowded();
-    TableFiles kept = base.without(crowded);
     if (crowded.isEmpty()) {
-      return new StagedTable(added.format(), added.files(), kept, kept.rows() + added.rows());
+      return added.beside(base);
     }
     TableFiles small = base.only(crowded);
     Dataset<Row> rows = SparkTable.read(spark, small);
@@ -168,7 +164,7 @@ public final class TableEdit {
             .files();
     Set<String> names =
         Sets.union(crowded, merged.files().stream().map(DataFile::name).collect(toImmutableSet()));
-    return new StagedTable(added.format(), added.files(), kept, kept.rows() + added.rows(), names)
+    return new StagedTable(added.format(), added.files(), base.without(crowded), names)
         .plus(merged);
   }
 

@@ -154,7 +154,7 @@ class TransactionTest {
     Path staging = TestFiles.write(lake.staging().resolve(name).resolve(file), "rows").getParent();
     DataFile data = new DataFile(file, 4, rows, Map.of(), "{\"numRecords\":" + rows + "}");
     return StagedTable.of(
-        format, new TableFiles(staging, COLUMNS.json(), List.of(), List.of(data)), rows);
+        format, new TableFiles(staging, COLUMNS.json(), List.of(), List.of(data)));
   }
 
   private static TableRecord describe(TableVersion version, long run, long rows) {

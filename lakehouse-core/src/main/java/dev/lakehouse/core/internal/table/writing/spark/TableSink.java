@@ -142,8 +142,8 @@ public final class TableSink implements Serializable {
   public StagedTable staged(List<DataFile> written) {
     List<String> partitionBy =
         Arrays.stream(partitionOrdinals).mapToObj(i -> schema.fields()[i].name()).toList();
-    TableFiles files = new TableFiles(folder.path(), schema.json(), partitionBy, written);
-    return StagedTable.of(format, files, files.rows());
+    return StagedTable.of(
+        format, new TableFiles(folder.path(), schema.json(), partitionBy, written));
   }
 
   private JobConf configuration() {
