@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -70,14 +71,15 @@ public record ExportOwner(String id, String host, String lake) {
   }
 
   /** Whether {@code other} is this lake: in the same place, or moved and not copied. */
-  public boolean is(ExportOwner other, @Nullable Path folder) {
+  public boolean is(ExportOwner other, @Nullable Path folder, Stores stores) {
     if (lake.equals(other.lake) && (host.equals(other.host) || id.equals(other.id))) {
       return true;
     }
     try {
+      Path place = place(folder, stores);
       return id.equals(other.id)
-          && (RealPaths.of(place(folder)).equals(RealPaths.of(other.place(folder)))
-              || !idOf(place(folder)).equals(Optional.of(id)));
+          && (RealPaths.of(place).equals(RealPaths.of(other.place(folder, stores)))
+              || !idOf(place).equals(Optional.of(id)));
     } catch (LakehouseException | InvalidPathException outOfReach) {
       // It may still be where it was.
       return false;
@@ -117,10 +119,10 @@ public record ExportOwner(String id, String host, String lake) {
         .strip();
   }
 
-  private Path place(@Nullable Path folder) {
+  private Path place(@Nullable Path folder, Stores stores) {
     return isRelative(folder)
         ? requireNonNull(folder).resolve(lake).normalize()
-        : Addresses.path(lake);
+        : stores.path(lake);
   }
 
   private boolean isRelative(@Nullable Path folder) {

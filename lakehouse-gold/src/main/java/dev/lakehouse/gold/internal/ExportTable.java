@@ -74,8 +74,11 @@ public final class ExportTable implements AutoCloseable {
     return catalog.find(catalog.qualified(export.table())).map(Catalog.Entry::comment);
   }
 
-  /** Has the table's comment name its lake, if the user may change the comment. */
-  public void record(ExportOwner owner) throws SQLException {
+  /**
+   * Has the table's comment name its lake, if the user may change the comment. One who {@code
+   * takesOver} from a lake that it names must be able to.
+   */
+  public void record(ExportOwner owner, boolean takesOver) throws SQLException {
     String comment = comment().orElse("");
     Optional<ExportOwner> before = ExportOwner.inComment(comment);
     if (!before.equals(Optional.of(owner))) {
@@ -84,7 +87,7 @@ public final class ExportTable implements AutoCloseable {
             .setComment(owner.addedTo(comment));
         connection.commit();
       } catch (SQLException refused) {
-        if (before.filter(other -> !other.is(owner, null)).isPresent()) {
+        if (takesOver && before.isPresent()) {
           throw refused;
         }
         LOG.info("Cannot name this lake in the comment of {}", export.place());

@@ -68,7 +68,9 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
     ExportOwner us = ExportOwner.of(lake, folder);
     Optional<ExportOwner> recorded = Documents.ifSound(markOf(file), ExportOwner.class);
     if (recorded.isPresent()) {
-      return recorded.filter(owner -> !owner.is(us, folder)).map(owner -> owner.describe(folder));
+      return recorded
+          .filter(owner -> !owner.is(us, folder, pipeline.stores()))
+          .map(owner -> owner.describe(folder));
     }
     if (!Files.isRegularFile(file)) {
       return Optional.empty();
@@ -138,7 +140,7 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
             (place, table) -> {
               Path file =
                   Addresses.isAddress(place) || Path.of(place).isAbsolute()
-                      ? Addresses.path(place)
+                      ? pipeline.stores().path(place)
                       : lake.root().resolve(place).normalize();
               if (!named.contains(RealPaths.of(file))
                   && Files.isRegularFile(file)
@@ -156,7 +158,7 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
   private boolean isMarkedAsOurs(Path file) {
     Path folder = folderOf(file);
     return Documents.ifSound(markOf(file), ExportOwner.class)
-        .filter(owner -> owner.is(ExportOwner.of(lake, folder), folder))
+        .filter(owner -> owner.is(ExportOwner.of(lake, folder), folder, pipeline.stores()))
         .isPresent();
   }
 

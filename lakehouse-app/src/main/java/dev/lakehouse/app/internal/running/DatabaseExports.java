@@ -121,7 +121,7 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
           Documents.write(lake.exported(), new Receipts(receipts));
           written.add(export.place());
         }
-        target.record(ExportOwner.of(lake, null));
+        target.record(ExportOwner.of(lake, null), other.isPresent());
       } catch (SQLException | IOException e) {
         if (wasDone && e instanceof Unreachable) {
           observer.warning(
@@ -208,7 +208,7 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
     Optional<ExportOwner> recorded = ExportOwner.inComment(comment.get());
     if (recorded.isPresent()) {
       return recorded
-          .filter(owner -> !owner.is(ExportOwner.of(lake, null), null))
+          .filter(owner -> !owner.is(ExportOwner.of(lake, null), null, pipeline.stores()))
           .map(owner -> owner.describe(null));
     }
     Optional<Lake> declared =

@@ -22,6 +22,7 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -149,7 +150,8 @@ final class PipelineLoader {
         project.project(files, folder, top.node().orElseThrow()),
         lake,
         Optional.empty(),
-        /* adopts= */ false);
+        /* adopts= */ false,
+        Stores.standard());
   }
 
   /** A table that a window reads keeps each row's file and line. */

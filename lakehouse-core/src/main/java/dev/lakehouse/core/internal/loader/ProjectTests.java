@@ -158,6 +158,7 @@ public final class ProjectTests {
     for (String text : files.texts()) {
       Stream.of(files.folderOr(home), home)
           .flatMap(folder -> UserPaths.resolve(folder, text, files::report).stream())
+          .map(pipeline.stores()::adopt)
           .filter(Files::isRegularFile)
           .findFirst()
           .ifPresentOrElse(

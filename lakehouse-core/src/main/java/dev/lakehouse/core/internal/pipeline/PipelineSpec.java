@@ -13,7 +13,9 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Multiset;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Suggestions;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collection;
@@ -37,7 +39,9 @@ import org.jspecify.annotations.Nullable;
  * @param declaredLake the file's own, in whose place the caller may have put another {@code lake}
  * @param environment what {@code --env} names
  * @param adopts whether the caller takes the lake as it is, whichever pipeline and sources wrote it
+ * @param stores what every path that it gives out connects with
  */
+@RecordBuilder
 public record PipelineSpec(
     String name,
     Path file,
@@ -52,7 +56,15 @@ public record PipelineSpec(
     Project project,
     Path declaredLake,
     Optional<String> environment,
-    boolean adopts) {
+    boolean adopts,
+    Stores stores)
+    implements PipelineSpecBuilder.With {
+
+  public PipelineSpec {
+    lake = stores.adopt(lake);
+    declaredLake = stores.adopt(declaredLake);
+    sources = sources.stream().map(source -> source.on(stores)).collect(toImmutableList());
+  }
 
   public Optional<SourceSpec> source(String name) {
     return sources.stream().filter(source -> source.name().equalsIgnoreCase(name)).findFirst();
@@ -86,7 +98,9 @@ public record PipelineSpec(
   /** In an environment they go into its own lake, under their own names where those differ. */
   public List<Export> exportsOf(Table table) {
     if (environment.isEmpty()) {
-      return table.storage().exports();
+      return table.storage().exports().stream()
+          .map(export -> new Export(export.format(), stores.adopt(export.path())))
+          .toList();
     }
     Multiset<String> names = HashMultiset.create();
     tables.forEach(
@@ -261,9 +275,10 @@ public record PipelineSpec(
   }
 
   /** An environment's own lake then lies beside the one that is given. */
+  @Override
   public PipelineSpec withLake(Path otherLake) {
     Path usual = otherLake.toAbsolutePath().normalize();
-    return environment.isPresent() ? in(environment.get(), usual) : copy(usual, sources, adopts);
+    return environment.isPresent() ? in(environment.get(), usual) : with().lake(usual).build();
   }
 
   /** The same pipeline with a lake beside its own, and with exports and a database of its own. */
@@ -274,22 +289,11 @@ public record PipelineSpec(
   private PipelineSpec in(String other, Path usual) {
     Path own = lakeOf(other, usual);
     int oldSuffix = environment.map(old -> old.length() + 1).orElse(0);
-    return new PipelineSpec(
-        name,
-        file,
-        own,
+    Optional<String> itsDatabase =
         database.map(
-            each -> each.substring(0, each.length() - oldSuffix) + "_" + other.replace('-', '_')),
-        streaming,
-        sources,
-        tables,
-        objectives,
-        charts,
-        digestsWithLayout,
-        project,
-        own,
-        Optional.of(other),
-        adopts);
+            each -> each.substring(0, each.length() - oldSuffix) + "_" + other.replace('-', '_'));
+    return with(
+        it -> it.lake(own).declaredLake(own).database(itsDatabase).environment(Optional.of(other)));
   }
 
   public static boolean canNameAnEnvironment(String text) {
@@ -314,25 +318,21 @@ public record PipelineSpec(
 
   /** Some sources and tables on a lake of their own, for a test. */
   public PipelineSpec part(Path itsLake, List<SourceSpec> itsSources, List<Table> itsTables) {
-    return new PipelineSpec(
-        name,
-        file,
-        itsLake,
-        Optional.empty(),
-        streaming,
-        ImmutableList.copyOf(itsSources),
-        ImmutableList.copyOf(itsTables),
-        ImmutableList.of(),
-        ImmutableMap.of(),
-        digestsWithLayout,
-        project,
-        itsLake,
-        Optional.empty(),
-        false);
+    return with()
+        .lake(itsLake)
+        .declaredLake(itsLake)
+        .database(Optional.empty())
+        .sources(ImmutableList.copyOf(itsSources))
+        .tables(ImmutableList.copyOf(itsTables))
+        .objectives(ImmutableList.of())
+        .charts(ImmutableMap.of())
+        .environment(Optional.empty())
+        .adopts(false)
+        .build();
   }
 
   public PipelineSpec adopting() {
-    return copy(lake, sources, true);
+    return withAdopts(true);
   }
 
   /** Reads {@code sourceName} from {@code files} in place of the files that the pipeline names. */
@@ -342,30 +342,9 @@ public record PipelineSpec(
       throw LakehouseException.invalid("Cannot use that input: " + FilePattern.NOT_IN_ONE_STORE);
     }
     SourceSpec replaced = old.withFiles(files);
-    return copy(
-        lake,
+    return withSources(
         sources.stream()
             .map(source -> source.equals(old) ? replaced : source)
-            .collect(toImmutableList()),
-        adopts);
-  }
-
-  private PipelineSpec copy(
-      Path itsLake, ImmutableList<SourceSpec> itsSources, boolean isAdopting) {
-    return new PipelineSpec(
-        name,
-        file,
-        itsLake,
-        database,
-        streaming,
-        itsSources,
-        tables,
-        objectives,
-        charts,
-        digestsWithLayout,
-        project,
-        declaredLake,
-        environment,
-        isAdopting);
+            .collect(toImmutableList()));
   }
 }

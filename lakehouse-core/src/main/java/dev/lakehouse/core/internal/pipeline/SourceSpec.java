@@ -1,6 +1,10 @@
 package dev.lakehouse.core.internal.pipeline;
 
+import static com.google.common.collect.ImmutableList.toImmutableList;
+
 import com.google.common.collect.ImmutableList;
+import dev.lakehouse.core.internal.store.Stores;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -17,6 +21,7 @@ import java.util.stream.Stream;
  * @param isSensitive whether a sensitive column comes from it, so that no message may quote its
  *     files
  */
+@RecordBuilder
 public record SourceSpec(
     String name,
     ImmutableList<FilePattern> files,
@@ -26,7 +31,8 @@ public record SourceSpec(
     boolean differsByDate,
     Repeats repeats,
     boolean isSensitive,
-    Optional<Upstream> upstream) {
+    Optional<Upstream> upstream)
+    implements SourceSpecBuilder.With {
   /** What a content that has landed before can do to a source's tables. */
   public enum Repeats {
     /** Nothing but double their rows, or "same_content" has said what to do. */
@@ -60,29 +66,21 @@ public record SourceSpec(
   }
 
   public SourceSpec asSensitive() {
-    return new SourceSpec(
-        name,
-        files,
-        options,
-        loadsSameContent,
-        appendsOnChange,
-        differsByDate,
-        repeats,
-        true,
-        upstream);
+    return withIsSensitive(true);
   }
 
+  /** Returns this source with other files, also in the place of a system that it asks. */
   public SourceSpec withFiles(List<FilePattern> others) {
-    return new SourceSpec(
-        name,
-        ImmutableList.copyOf(others),
-        options,
-        loadsSameContent,
-        appendsOnChange,
-        differsByDate,
-        repeats,
-        isSensitive,
-        Optional.empty());
+    return with().files(ImmutableList.copyOf(others)).upstream(Optional.empty()).build();
+  }
+
+  /** Returns this source with paths that connect with other settings. */
+  SourceSpec on(Stores stores) {
+    return upstream.orElse(null) instanceof Upstream.Delta table
+        ? withUpstream(Optional.of(new Upstream.Delta(stores.adopt(table.folder()))))
+        : with()
+            .files(files.stream().map(each -> each.on(stores)).collect(toImmutableList()))
+            .build();
   }
 
   /** The paths that it reads: a lake knows its input by them, and nothing may be written there. */

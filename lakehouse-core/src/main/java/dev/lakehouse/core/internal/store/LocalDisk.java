@@ -69,9 +69,6 @@ public class LocalDisk extends RawLocalFileSystem {
 
     static {
       SETTINGS.set("fs.file.impl", Durable.class.getName());
-      // The default store starts several processes for each commit. This one does not guard against
-      // a second writer, which the lake's lock does.
-      SETTINGS.set("io.delta.kernel.logStore.file.impl", DiskLogStore.class.getName());
     }
 
     @Override

@@ -25,10 +25,6 @@ public final class Store extends FileSystem {
     this.io = io;
   }
 
-  public static boolean holds(Path path) {
-    return path instanceof StorePath;
-  }
-
   HadoopFileIO io() {
     return io;
   }

@@ -14,6 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.sql.SparkSession;
+import scala.jdk.javaapi.OptionConverters;
 
 /**
  * One pipeline's way into object stores: its Hadoop settings, which are read when a store is first
@@ -50,20 +51,28 @@ public final class Stores implements Serializable {
     return new Stores(() -> Sessions.hadoopSettings(classic));
   }
 
-  /** Connects as a session with these Spark settings would, without starting one. */
+  /**
+   * Connects as a session with these Spark settings would, without starting one. They are laid over
+   * those of a session that is running.
+   */
   public static Stores of(Map<String, String> settings, Map<String, String> environment) {
-    return new Stores(() -> withoutSpark(settings, environment));
+    return new Stores(
+        () -> {
+          Configuration all =
+              OptionConverters.toJava(SparkSession.getActiveSession())
+                  .or(() -> OptionConverters.toJava(SparkSession.getDefaultSession()))
+                  .map(Sessions::hadoopSettings)
+                  .orElseGet(() -> ofProcess(environment));
+          return apply(settings, all);
+        });
   }
 
-  /** Connects as Spark's default session does or, if there is none, as a new one would. */
+  /** Connects as the running session does or, if there is none, as a new one would. */
   public static Stores standard() {
     return new Stores(
         () ->
-            StoreSettings.given != null
-                ? StoreSettings.given.settings()
-                : SparkSession.getDefaultSession().isDefined()
-                    ? Sessions.hadoopSettings(SparkSession.getDefaultSession().get())
-                    : withoutSpark(Map.of(), System.getenv()));
+            (StoreSettings.given != null ? StoreSettings.given : of(Map.of(), System.getenv()))
+                .settings());
   }
 
   /** The stores that a path connects with; empty for one on a disk. */
@@ -108,21 +117,17 @@ public final class Stores implements Serializable {
     }
   }
 
-  private static Configuration withoutSpark(
-      Map<String, String> settings, Map<String, String> environment) {
-    Configuration configuration = new Configuration();
+  private static Configuration ofProcess(Map<String, String> environment) {
+    Configuration all = new Configuration();
     FROM_VARIABLES.forEach(
         (variable, key) ->
-            Optional.ofNullable(environment.get(variable))
-                .ifPresent(value -> configuration.set(key, value)));
-    Map<String, String> all = new HashMap<>(Maps.fromProperties(System.getProperties()));
-    all.putAll(settings);
-    all.forEach(
-        (key, value) -> {
-          if (key.startsWith(FOR_HADOOP)) {
-            configuration.set(key.substring(FOR_HADOOP.length()), value);
-          }
-        });
-    return configuration;
+            Optional.ofNullable(environment.get(variable)).ifPresent(value -> all.set(key, value)));
+    return apply(Maps.fromProperties(System.getProperties()), all);
+  }
+
+  private static Configuration apply(Map<String, String> sparkSettings, Configuration target) {
+    Maps.filterKeys(sparkSettings, key -> key.startsWith(FOR_HADOOP))
+        .forEach((key, value) -> target.set(key.substring(FOR_HADOOP.length()), value));
+    return target;
   }
 }

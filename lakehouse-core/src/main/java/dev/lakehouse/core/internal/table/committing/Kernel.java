@@ -5,6 +5,7 @@ import dev.lakehouse.core.internal.store.FileIO;
 import io.delta.kernel.defaults.engine.DefaultEngine;
 import io.delta.kernel.engine.Engine;
 import java.nio.file.Path;
+import org.apache.hadoop.conf.Configuration;
 
 /** Delta Kernel's engine, which reads and writes Delta logs and Parquet files without Spark. */
 final class Kernel {
@@ -20,6 +21,10 @@ final class Kernel {
    * one driver at a time, which the lake's lock sees to.
    */
   static Engine engineFor(Path table) {
-    return DefaultEngine.create(FileIO.of(table).hadoopSettings(table));
+    Configuration settings = new Configuration(FileIO.of(table).hadoopSettings(table));
+    // The default store starts several processes for each commit. This one does not guard against
+    // a second writer, which the lake's lock does.
+    settings.set("io.delta.kernel.logStore.file.impl", DiskLogStore.class.getName());
+    return DefaultEngine.create(settings);
   }
 }

@@ -1,4 +1,4 @@
-package dev.lakehouse.core.internal.store;
+package dev.lakehouse.core.internal.table.committing;
 
 import io.delta.storage.LocalLogStore;
 import java.io.File;
