@@ -2,16 +2,34 @@ package dev.lakehouse.app;
 
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.checking.Traps;
+import dev.lakehouse.app.internal.dev.DevLoop;
+import dev.lakehouse.app.internal.maintenance.Inspection;
+import dev.lakehouse.app.internal.maintenance.Optimization;
+import dev.lakehouse.app.internal.maintenance.Repair;
+import dev.lakehouse.app.internal.maintenance.Rollback;
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.PlanReport;
 import dev.lakehouse.app.internal.running.Release;
 import dev.lakehouse.app.internal.running.Runner;
+import dev.lakehouse.app.result.DevListener;
+import dev.lakehouse.app.result.DiffResult;
+import dev.lakehouse.app.result.EraseResult;
+import dev.lakehouse.app.result.ForgetResult;
+import dev.lakehouse.app.result.OptimizeResult;
 import dev.lakehouse.app.result.PlanResult;
+import dev.lakehouse.app.result.RepairResult;
+import dev.lakehouse.app.result.RetractResult;
+import dev.lakehouse.app.result.RollbackResult;
+import dev.lakehouse.app.result.TestReport;
+import dev.lakehouse.app.result.TraceResult;
+import dev.lakehouse.app.result.VacuumResult;
 import dev.lakehouse.app.result.ValidateResult;
+import dev.lakehouse.app.result.VerifyResult;
 import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -20,8 +38,10 @@ import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.store.StoreSettings;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
@@ -60,15 +80,18 @@ public final class Lakehouse {
     this.listener = listener;
   }
 
-  private Lakehouse(PipelineFile file, PipelineSpec pipeline) {
-    this(new Definition(file, pipeline), pipeline.lake(), SparkAccess::ambient, SILENT);
+  private Lakehouse(PipelineFile file) {
+    this(
+        new Definition(file, file.pipeline()),
+        file.pipeline().lake(),
+        SparkAccess::ambient,
+        SILENT);
   }
 
   /** Loads a YAML file, or the {@code pipeline.yaml} in a folder. */
   public static Lakehouse load(Path path) {
     SparkSupport.require();
-    PipelineFile file = LoadOptions.defaults().load(UserPaths.require(path));
-    return new Lakehouse(file, file.pipeline());
+    return new Lakehouse(LoadOptions.defaults().load(UserPaths.require(path)));
   }
 
   /** Loads a pipeline from a path, or from an {@code s3a://} or {@code abfss://} address. */
@@ -79,8 +102,7 @@ public final class Lakehouse {
 
   public static Lakehouse load(String path, LoadOptions options) {
     SparkSupport.require();
-    PipelineFile file = options.load(LoadOptions.pathOf(path));
-    return new Lakehouse(file, options.applyTo(file.pipeline()));
+    return options.applyTo(new Lakehouse(options.load(LoadOptions.pathOf(path))));
   }
 
   /** Opens a lake without its pipeline: to read its tables and its history, and to vacuum it. */
@@ -92,6 +114,47 @@ public final class Lakehouse {
   public static Lakehouse open(String lake) {
     SparkSupport.require();
     return open(UserPaths.require(lake));
+  }
+
+  /** Throws unless this release can run on the Spark and the Guava of the class path. */
+  public static void requireSupportedSpark() {
+    SparkSupport.require();
+  }
+
+  /**
+   * Sets how this process reaches object stores before it has a session.
+   *
+   * @param settings Spark's, such as {@code spark.hadoop.fs.s3a.endpoint}
+   * @param variables stand for the environment, whose {@code AWS_} variables count
+   */
+  public static void configureStores(Map<String, String> settings, Map<String, String> variables) {
+    StoreSettings.use(settings, variables);
+  }
+
+  /** Has this process reach object stores as a session does. */
+  public static void configureStores(SparkSession spark) {
+    StoreSettings.use(spark, Stream.empty());
+  }
+
+  /**
+   * Loads, tests and diffs a pipeline after each save, until {@code stop} completes. It publishes
+   * nothing, and a mistake in the pipeline goes to the listener.
+   */
+  public static void dev(
+      Supplier<SparkSession> sessions,
+      String path,
+      LoadOptions options,
+      DevListener listener,
+      CompletionStage<?> stop) {
+    SparkSupport.require();
+    Path main = PipelineFile.locate(LoadOptions.pathOf(path));
+    new DevLoop(
+            main,
+            () -> options.read(main),
+            file -> options.applyTo(new Lakehouse(file)).pipeline(),
+            sessions,
+            listener)
+        .run(stop);
   }
 
   /** This release's version. */
@@ -182,6 +245,10 @@ public final class Lakehouse {
     return withSpark(spark).run(options);
   }
 
+  public RunResult run() {
+    return run(RunOptions.defaults());
+  }
+
   public RunResult run(RunOptions options) {
     Refresh refresh = options.refreshOf(pipeline());
     RunResult result;
@@ -200,7 +267,7 @@ public final class Lakehouse {
   }
 
   public WatchResult watch(RunOptions options, CompletionStage<?> stop) {
-    return new Relay(listener).watch(call(options), options.refreshOf(pipeline()), stop);
+    return new ListenerAdapter(listener).watch(call(options), options.refreshOf(pipeline()), stop);
   }
 
   /** Says what a run would do, and why. It writes nothing, and starts no Spark. */
@@ -217,6 +284,101 @@ public final class Lakehouse {
     return PlanReport.of(call(options), options.refreshOf(pipeline()), /* checks= */ true);
   }
 
+  /** Shows what the next run would change in the rows. It publishes nothing. */
+  public DiffResult diff(SparkSession spark) {
+    return withSpark(spark).diff(DiffOptions.defaults());
+  }
+
+  public DiffResult diff(DiffOptions options) {
+    return options.diff(this);
+  }
+
+  /** Runs the tests in the folder {@code tests}. A failed test is in the result, and not thrown. */
+  public TestReport test(SparkSession spark) {
+    return withSpark(spark).test(TestOptions.defaults());
+  }
+
+  public TestReport test(TestOptions options) {
+    return options.test(call());
+  }
+
+  /** Shows what became of the records with these values, or the rows behind a gold row. */
+  public TraceResult trace(
+      SparkSession spark, String table, Map<String, ? extends @Nullable Object> where) {
+    return withSpark(spark).snapshot().trace(table, where, null);
+  }
+
+  /** Undoes the last run that took in input or an edit. Each further call goes one run back. */
+  public RollbackResult rollback() {
+    return rollback(Rollback.previous(Lake.at(pipeline().lake())));
+  }
+
+  /** Brings back the tables and exports of a published run, as a new run. */
+  public RollbackResult rollback(long run) {
+    return registered(Rollback.apply(pipeline(), run, spark().sessions()));
+  }
+
+  /** Takes landed files out of the tables, from the next run on. */
+  public RetractResult retract(String... files) {
+    return retract(RetractOptions.files(files));
+  }
+
+  public RetractResult retract(RetractOptions options) {
+    RetractResult result = options.retract(call());
+    return result.run().isPresent() ? registered(result) : result;
+  }
+
+  /** Takes subjects such as {@code customer=C0042} out of the lake for good, and keeps them out. */
+  public EraseResult erase(String... subjects) {
+    return erase(EraseOptions.subjects(subjects));
+  }
+
+  public EraseResult erase(EraseOptions options) {
+    return erase(options, found -> true).orElseThrow();
+  }
+
+  /** Erases only if the caller {@code agrees} to what would go. Otherwise the result is empty. */
+  public Optional<EraseResult> erase(EraseOptions options, Predicate<EraseResult> agrees) {
+    return options
+        .erase(call(), agrees)
+        .map(result -> result.lakes().get(0).run() == null ? result : registered(result));
+  }
+
+  /** Lets erased subjects land again, as {@code erase --forget} does. */
+  public ForgetResult forget(EraseOptions options) {
+    return options.forget(call());
+  }
+
+  /** Merges the small files of these tables, or of all, and puts rows in their layout's order. */
+  public OptimizeResult optimize(String... tables) {
+    return registered(Optimization.run(call(), List.of(tables)));
+  }
+
+  /** Frees the table versions that no run of the last 7 days needs. */
+  public VacuumResult vacuum() {
+    return vacuum(VacuumOptions.defaults());
+  }
+
+  public VacuumResult vacuum(VacuumOptions options) {
+    return options.vacuum(lake);
+  }
+
+  /** Checks the lake's files against each other, by their names and sizes. */
+  public VerifyResult verify() {
+    return new Inspection(pipeline(), /* deep= */ false).run();
+  }
+
+  /** Also reads every file through. The result says what {@link #repair} would do. */
+  public VerifyResult verifyDeep() {
+    return new Inspection(pipeline(), /* deep= */ true).run();
+  }
+
+  /** Mends a damaged lake from what survives. */
+  public RepairResult repair() {
+    RepairResult result = Repair.run(call());
+    return result.run().isPresent() ? registered(result) : result;
+  }
+
   /**
    * Enters the last published tables in the session's catalog, under the pipeline's {@code
    * database}. A run does this itself. Without a {@code database} it does nothing.
@@ -230,12 +392,12 @@ public final class Lakehouse {
 
   /** The last published run. Use it to read several tables while runs may go on. */
   public Snapshot snapshot() {
-    return new Snapshot(this, LakeView.latest(pipeline()));
+    return new Snapshot(this, LakeView.latest(lake, ifDefined()));
   }
 
   /** An earlier run, unless it has been vacuumed. */
   public Snapshot snapshot(long run) {
-    return new Snapshot(this, LakeView.ofRun(pipeline(), run));
+    return new Snapshot(this, LakeView.ofRun(lake, ifDefined(), run));
   }
 
   /** A table, a quarantine or a bronze source, as of the last published run. */
@@ -263,11 +425,15 @@ public final class Lakehouse {
   Invocation call() {
     SparkAccess spark = spark();
     return new Invocation(
-        definition().file(), pipeline(), spark.sessions(), spark.onCluster(), new Relay(listener));
+        definition().file(),
+        pipeline(),
+        spark.sessions(),
+        spark.onCluster(),
+        new ListenerAdapter(listener));
   }
 
   Invocation call(RunOptions options) {
-    return with(options.applyTo(pipeline())).call();
+    return call().in(options.applyTo(pipeline()));
   }
 
   PipelineSpec pipeline() {
@@ -298,7 +464,7 @@ public final class Lakehouse {
       throw LakehouseException.invalid(
           "This needs the pipeline, and the lake at "
               + lake
-              + " was opened without it. Use Lakehouse.load or Lakehouse.of, with withLake, in place of Lakehouse.open.");
+              + " was opened without it. Use Lakehouse.load or Lakehouse.of, and withLake, in place of Lakehouse.open.");
     }
     return definition;
   }

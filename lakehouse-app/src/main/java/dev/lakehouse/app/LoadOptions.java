@@ -10,6 +10,8 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +23,7 @@ public final class LoadOptions {
   private @Nullable String lake;
   private @Nullable String environment;
   private boolean reusesChecks;
+  private Function<Lakehouse, Lakehouse> then = Function.identity();
 
   private LoadOptions() {}
 
@@ -54,6 +57,11 @@ public final class LoadOptions {
     return with(copy -> copy.reusesChecks = true);
   }
 
+  /** Applies this to what was loaded. {@link Lakehouse#dev} does so after each save. */
+  public LoadOptions andThen(UnaryOperator<Lakehouse> change) {
+    return with(copy -> copy.then = then.andThen(change));
+  }
+
   /** A relative path stays relative, so that mistakes name the file as the caller did. */
   static Path pathOf(String text) {
     Path absolute = UserPaths.require(text);
@@ -75,9 +83,9 @@ public final class LoadOptions {
     return PipelineFile.read(path, variables);
   }
 
-  PipelineSpec applyTo(PipelineSpec own) {
-    PipelineSpec pipeline = lake == null ? own : own.withLake(UserPaths.require(lake));
-    return environment == null ? pipeline : pipeline.in(environment);
+  Lakehouse applyTo(Lakehouse loaded) {
+    Lakehouse placed = lake == null ? loaded : loaded.withLake(lake);
+    return then.apply(environment == null ? placed : placed.withEnv(environment));
   }
 
   private Path lakeFor(Path own) {
@@ -91,6 +99,7 @@ public final class LoadOptions {
     copy.lake = lake;
     copy.environment = environment;
     copy.reusesChecks = reusesChecks;
+    copy.then = then;
     change.accept(copy);
     return copy;
   }

@@ -6,13 +6,9 @@ import dev.lakehouse.app.internal.cli.EmbeddedSpark;
 import dev.lakehouse.app.internal.cli.EngineLog;
 import dev.lakehouse.app.internal.cli.HostedJvm;
 import dev.lakehouse.app.internal.cli.SharedDriver;
-import dev.lakehouse.app.internal.cli.UnsupportedSpark;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.failure.OptionalLibrary;
-import dev.lakehouse.core.internal.spark.SparkSupport;
 import java.time.ZoneOffset;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.TimeZone;
 import java.util.stream.Stream;
 
@@ -23,21 +19,19 @@ public final class Main {
   public static void main(String[] arguments) {
     // A process of our own has no session, and looking for one would slow the quick commands.
     boolean isCalled = StackWalker.getInstance().walk(Stream::count) > 1;
-    if (SparkSupport.problem().isPresent()) {
-      if (isCalled && HostedJvm.isDatabricks()) {
-        SparkSupport.require();
-      }
-      // The commands' classes might not load.
-      System.exit(UnsupportedSpark.report());
+    // Without either of the two, the commands' classes might not load.
+    try {
+      Lakehouse.requireSupportedSpark();
+    } catch (LakehouseException unsupported) {
+      refuse(unsupported, isCalled && HostedJvm.isDatabricks());
     }
-    Optional<String> missing = OptionalLibrary.PICOCLI.problem();
-    if (missing.isPresent()) {
-      String message = "The command line cannot start, because " + missing.get();
-      if (isCalled) {
-        throw LakehouseException.invalid(message);
-      }
-      System.err.println(message);
-      System.exit(2);
+    try {
+      Class.forName("picocli.CommandLine", false, Main.class.getClassLoader());
+    } catch (ClassNotFoundException absent) {
+      refuse(
+          LakehouseException.invalid(
+              "The command line cannot start, because picocli is not on the class path. Add info.picocli:picocli:4.7.7 to your job's dependencies; with spark-submit, use --packages."),
+          isCalled);
     }
     if (isCalled && SharedDriver.isPresent()) {
       SharedDriver.execute(arguments);
@@ -60,5 +54,13 @@ public final class Main {
     if (exitCode != 0 || !(HostedJvm.isHosted() || HostedJvm.isSparkSubmit())) {
       System.exit(exitCode);
     }
+  }
+
+  private static void refuse(LakehouseException problem, boolean isThrown) {
+    if (isThrown) {
+      throw problem;
+    }
+    System.err.println(problem.getMessage());
+    System.exit(Cli.INVALID);
   }
 }

@@ -1,15 +1,25 @@
 package dev.lakehouse.app;
 
+import static dev.lakehouse.core.internal.text.Words.quote;
+
+import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.internal.running.TracedRows;
+import dev.lakehouse.app.result.TraceResult;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.SparkRows;
+import dev.lakehouse.core.internal.step.Trace;
 import dev.lakehouse.core.internal.store.StoreSettings;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 
 /** The tables of one run. They stay the same, and fit together, whatever runs publish meanwhile. */
 public final class Snapshot {
@@ -51,10 +61,44 @@ public final class Snapshot {
     return new LakeQuery(view, sql).in(LakeQuery.session(spark));
   }
 
+  /**
+   * Shows what became of the records with some values, or the rows behind a gold row.
+   *
+   * @param where a value for each of some columns; null and empty text stand for null. A silver
+   *     table also has {@code _file} and {@code _line}
+   * @param from whose rows to show, if a gold table reads several
+   */
+  public TraceResult trace(
+      String table, Map<String, ? extends @Nullable Object> where, @Nullable String from) {
+    try (ExplainedRows rows = traced(table, where, from)) {
+      return new TraceResult(run(), rows.columns(), rows.toMaps());
+    }
+  }
+
+  /** Gives the rows of {@link #trace} one at a time. Close it when done. */
+  public Rows traceRows(
+      String table, Map<String, ? extends @Nullable Object> where, @Nullable String from) {
+    return traced(table, where, from);
+  }
+
   /** Runs a query, and fetches its rows as plain Java values, a partition at a time. */
   public Rows queryRows(String sql) {
     Dataset<Row> result =
         new LakeQuery(view, sql).in(LakeQuery.session(lakehouse.spark().sessions().get()));
     return new ExplainedRows("The query failed", () -> new SparkRows(result), Long.MAX_VALUE);
+  }
+
+  private ExplainedRows traced(
+      String table, Map<String, ? extends @Nullable Object> where, @Nullable String from) {
+    if (where.isEmpty()) {
+      throw LakehouseException.invalid("Give a column and a value to trace.");
+    }
+    ImmutableMap.Builder<String, String> texts = ImmutableMap.builder();
+    where.forEach((column, value) -> texts.put(column, value == null ? "" : Cells.text(value)));
+    Trace trace = new Trace(texts.buildOrThrow(), Optional.ofNullable(from));
+    return new ExplainedRows(
+        "Cannot trace table " + quote(table),
+        () -> new TracedRows(lakehouse.call(), view.record(), table, trace),
+        Long.MAX_VALUE);
   }
 }

@@ -15,8 +15,9 @@ import scala.jdk.javaapi.OptionConverters;
 record SparkAccess(
     Supplier<SparkSession> sessions, boolean onCluster, Optional<SparkSession> running) {
   static SparkAccess of(SparkSession spark) {
-    return new SparkAccess(
-        () -> spark, !Sessions.classic(spark).sparkContext().isLocal(), Optional.of(spark));
+    // Spark Connect is refused by name, before it fails for want of a context.
+    SparkSession classic = Sessions.classic(spark);
+    return new SparkAccess(() -> spark, !classic.sparkContext().isLocal(), Optional.of(spark));
   }
 
   /**

@@ -1,5 +1,8 @@
 package dev.lakehouse.app;
 
+import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
@@ -14,6 +17,9 @@ import com.tngtech.archunit.core.domain.JavaCodeUnit;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.library.GeneralCodingRules;
+import com.tngtech.archunit.library.dependencies.SliceAssignment;
+import com.tngtech.archunit.library.dependencies.SliceIdentifier;
+import dev.lakehouse.app.internal.cli.Cli;
 import dev.lakehouse.app.internal.planning.TableKinds;
 import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -28,6 +34,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Queue;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.spark.annotation.DeveloperApi;
 import org.junit.jupiter.api.Test;
 
@@ -35,8 +42,14 @@ class ArchitectureTest {
   private static final JavaClasses PRODUCT =
       new ClassFileImporter()
           .withImportOption(
-              location -> !location.contains("test-classes") && !location.contains("-tests.jar"))
+              location ->
+                  Stream.of("test-classes", "-tests.jar", "dev/lakehouse/bench/")
+                      .noneMatch(location::contains))
           .importPackages("dev.lakehouse");
+
+  /** Main lies beside the API only because users and their launchers know it by that name. */
+  private static final DescribedPredicate<JavaClass> COMMAND_LINE =
+      resideInAPackage("..app.internal.cli..").or(equivalentTo(Main.class));
 
   /** Spark's public API for data sources is written in terms of these. */
   private static final Set<String> ROW_FORMAT =
@@ -81,15 +94,13 @@ class ArchitectureTest {
   @Test
   void onlyTheCommandLineKnowsTheLoggingBackEndAndTheConsole() {
     classes()
-        .that()
-        .resideOutsideOfPackage("..app.internal.cli..")
+        .that(not(COMMAND_LINE))
         .should()
         .onlyDependOnClassesThat()
         .resideOutsideOfPackages("org.apache.logging..", "picocli..")
         .check(PRODUCT);
     noClasses()
-        .that()
-        .resideOutsideOfPackage("..app.internal.cli..")
+        .that(not(COMMAND_LINE))
         .should(GeneralCodingRules.ACCESS_STANDARD_STREAMS)
         .check(PRODUCT);
   }
@@ -118,7 +129,28 @@ class ArchitectureTest {
 
   @Test
   void noPackagesDependOnEachOtherInACycle() {
-    slices().matching("dev.lakehouse.(**)").should().beFreeOfCycles().check(PRODUCT);
+    slices()
+        .assignedFrom(
+            new SliceAssignment() {
+              @Override
+              public SliceIdentifier getIdentifierOf(JavaClass type) {
+                String home =
+                    type.isEquivalentTo(Main.class)
+                        ? Cli.class.getPackageName()
+                        : type.getPackageName();
+                return home.startsWith("dev.lakehouse")
+                    ? SliceIdentifier.of(home)
+                    : SliceIdentifier.ignore();
+              }
+
+              @Override
+              public String getDescription() {
+                return "packages, with Main in that of the command line";
+              }
+            })
+        .should()
+        .beFreeOfCycles()
+        .check(PRODUCT);
   }
 
   @Test

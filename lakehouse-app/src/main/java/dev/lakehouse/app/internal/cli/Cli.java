@@ -3,10 +3,8 @@ package dev.lakehouse.app.internal.cli;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Throwables;
-import dev.lakehouse.app.internal.running.Release;
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.failure.Failures;
-import dev.lakehouse.core.internal.store.StoreSettings;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -43,7 +41,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
 public final class Cli {
   static final int DONE = 0;
   static final int FAILED = 1;
-  static final int INVALID = 2;
+  public static final int INVALID = 2;
   static final int BLOCKED = 3;
 
   @Option(
@@ -78,7 +76,7 @@ public final class Cli {
     return execute(
         context,
         settings -> {
-          StoreSettings.use(settings, context.environment());
+          Lakehouse.configureStores(settings, context.environment());
           if (HostedJvm.isClusterDriver()) {
             requireNonNull(context.spark().apply(settings));
           }
@@ -111,7 +109,11 @@ public final class Cli {
     try {
       return commands.execute(arguments);
     } catch (StackOverflowError e) {
-      return explain(Failures.explain("The command failed", e), context.err());
+      context
+          .err()
+          .println(
+              "The command failed: Java ran out of stack, as it can on very many columns or deeply nested SQL. Give it more, as in JAVA_OPTS=-Xss64m.");
+      return FAILED;
     } catch (OutOfMemoryError e) {
       context.err().println("Memory ran out. Give Java a larger heap, as in JAVA_OPTS=-Xmx8g.");
       return FAILED;
@@ -189,7 +191,7 @@ public final class Cli {
     }
     err.println(
         "This is a bug in lakehouse "
-            + Release.VERSION
+            + Lakehouse.version()
             + ". Please report it with the lines below.");
     err.print(Secrets.hide(Throwables.getStackTraceAsString(failure)));
     return FAILED;
@@ -198,7 +200,7 @@ public final class Cli {
   static final class Version implements IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {"lakehouse " + Release.VERSION};
+      return new String[] {"lakehouse " + Lakehouse.version()};
     }
   }
 }

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.lakehouse.core.internal.spark.SparkProcess;
+import dev.lakehouse.app.internal.cli.spark.SparkHost;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
@@ -49,7 +49,7 @@ public record Context(
   private static void handleSignals(Runnable action) {
     AtomicBoolean seen = new AtomicBoolean();
     for (String signal : List.of("INT", "TERM")) {
-      SparkProcess.onSignal(
+      SparkHost.onSignal(
           signal,
           () -> {
             boolean isFirst = !seen.getAndSet(true);

@@ -1,21 +1,25 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.dev.DevLoop;
-import dev.lakehouse.app.internal.reading.LakeQuery;
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.internal.print.DiffPrinter;
+import dev.lakehouse.app.internal.print.TestPrinter;
+import dev.lakehouse.app.result.DevListener;
+import dev.lakehouse.app.result.DiffResult;
+import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.UUID;
-import org.apache.spark.sql.SparkSession;
+import java.time.Duration;
+import java.time.LocalTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
 @Command(
     name = "dev",
     description = "Stays warm, and after each save validates, tests and diffs. Never publishes.")
-final class DevCommand implements Runnable {
+final class DevCommand implements Runnable, DevListener {
   private final Context context;
   @Mixin private final PipelineOptions target = new PipelineOptions();
   @Mixin private final InputOptions inputs = new InputOptions();
@@ -27,46 +31,63 @@ final class DevCommand implements Runnable {
 
   @Override
   public void run() {
-    spark.requireLocal("dev");
-    Path main = PipelineFile.locate(target.path());
-    if (!Files.isRegularFile(main)) {
+    if (spark.onCluster()) {
+      // Before Spark would try to reach that master.
       throw LakehouseException.invalid(
-          "There is no pipeline file "
-              + main
-              + ". Name a YAML file, or a folder that holds pipeline.yaml.");
+          "dev runs on this machine alone. Leave out --master, or give it local[*].");
     }
-    SparkSession session = LakeQuery.session(spark.sessions(context).get());
-    DevLoop loop =
-        new DevLoop(
-            main,
-            new DevLoop.Setup() {
-              @Override
-              public PipelineFile read() {
-                return PipelineFile.read(main, context.environment());
-              }
+    CompletableFuture<Boolean> stop = new CompletableFuture<>();
+    context.onStop().accept(() -> stop.complete(true));
+    Lakehouse.dev(
+        spark.sessions(context),
+        target.text(),
+        target.options(context).andThen(inputs::applyTo),
+        this,
+        stop);
+  }
 
-              @Override
-              public PipelineSpec pipeline(PipelineFile file) {
-                return inputs.applyTo(target.pipeline(file));
-              }
+  @Override
+  public void began() {
+    say(
+        "\n== "
+            + LocalTime.now(ZoneOffset.UTC)
+                .format(DateTimeFormatter.ofPattern("HH:mm:ss 'UTC'", Locale.ROOT)));
+  }
 
-              @Override
-              public void explain(RuntimeException failure) {
-                Cli.explain(failure, context.out());
-              }
-            },
-            () -> session,
-            context.out());
-    // The threads of a round inherit the tag, and so their jobs can be cancelled.
-    String tag = "lakehouse-dev-" + UUID.randomUUID();
-    session.sparkContext().addJobTag(tag);
-    context
-        .onStop()
-        .accept(
-            () -> {
-              loop.stop();
-              session.sparkContext().cancelJobsWithTag(tag);
-            });
-    loop.run();
+  @Override
+  public void tested(TestReport report) {
+    TestPrinter.print(report, context.out(), /* namesThoseThatPass= */ false);
+    context.out().flush();
+  }
+
+  @Override
+  public void compared(DiffResult diff) {
+    diff.warnings().forEach(warning -> say("Warning: " + warning));
+    new DiffPrinter(diff).print(context.out());
+  }
+
+  @Override
+  public void unaffected() {
+    say("The edit reaches no table.");
+  }
+
+  @Override
+  public void failed(RuntimeException failure) {
+    Cli.explain(failure, context.out());
+    context.out().flush();
+  }
+
+  @Override
+  public void ended(Duration time) {
+    say(
+        String.format(
+            Locale.ROOT,
+            "%nDone in %.1f s. Waiting for a save; Ctrl-C stops.",
+            time.toMillis() / 1000.0));
+  }
+
+  private void say(String line) {
+    context.out().println(line);
+    context.out().flush();
   }
 }

@@ -1,24 +1,12 @@
 package dev.lakehouse.app.internal.cli;
 
-import com.google.common.base.Suppliers;
-import dev.lakehouse.app.internal.diffing.Diff;
+import dev.lakehouse.app.DiffOptions;
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.DiffPrinter;
-import dev.lakehouse.app.internal.reading.LakeQuery;
-import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.app.internal.running.DryRun;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RunLog;
-import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.app.result.DiffResult;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -81,23 +69,15 @@ final class DiffCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    PipelineFile file = target.load(context);
-    PipelineSpec pipeline = work.applyTo(target.pipeline(file));
-    Set<String> named = new HashSet<>();
-    for (String given : tables) {
-      String name = pipeline.requireOutput(given);
-      named.addAll(
-          pipeline
-              .writerOf(name)
-              .filter(table -> table.name().equals(name))
-              .<List<String>>map(Table::outputs)
-              .orElse(List.of(name)));
+    Lakehouse lakehouse = spark.applyTo(work.inputs().applyTo(target.lakehouse(context)), context);
+    DiffOptions options =
+        DiffOptions.defaults().tables(tables.toArray(String[]::new)).nextRun(work.options());
+    options = run == null ? options : options.run(run);
+    options = against == null ? options : options.against(against);
+    DiffResult diff;
+    try (Progress progress = new Progress(context)) {
+      diff = lakehouse.withListener(progress).diff(checks ? options.check() : options);
     }
-    Predicate<String> wanted = name -> named.isEmpty() || named.contains(name);
-    Diff diff =
-        run == null && against == null
-            ? ofNextRun(file, pipeline, wanted)
-            : ofRuns(pipeline, wanted);
     diff.warnings().forEach(warning -> context.err().println("Warning: " + warning));
     DiffPrinter printer = new DiffPrinter(diff);
     switch (json ? Format.JSON : markdown ? Format.MARKDOWN : format) {
@@ -106,37 +86,5 @@ final class DiffCommand implements Callable<Integer> {
       case JSON -> context.out().println(printer.json());
     }
     return checks && !diff.problems().isEmpty() ? Cli.BLOCKED : Cli.DONE;
-  }
-
-  private Diff ofNextRun(PipelineFile file, PipelineSpec pipeline, Predicate<String> wanted) {
-    try (Progress progress = new Progress(context);
-        DryRun next =
-            new DryRun(
-                file,
-                pipeline,
-                spark.sessions(context),
-                spark.onCluster(),
-                work.refresh(pipeline),
-                progress.observer())) {
-      return Diff.ofNextRun(pipeline, next, wanted, checks);
-    }
-  }
-
-  private Diff ofRuns(PipelineSpec pipeline, Predicate<String> wanted) {
-    RunLog log = Lake.at(pipeline.lake()).runs();
-    RunRecord later = run == null ? LakeView.latest(pipeline).record() : log.require(run);
-    Optional<RunRecord> earlier =
-        against == null
-            ? log.newestFirst()
-                .filter(
-                    each -> each.run() < later.run() && each.status() == RunRecord.Status.PUBLISHED)
-                .findFirst()
-            : Optional.of(log.require(against));
-    return Diff.ofRuns(
-        pipeline,
-        earlier,
-        later,
-        wanted,
-        Suppliers.memoize(() -> LakeQuery.session(spark.sessions(context).get())));
   }
 }

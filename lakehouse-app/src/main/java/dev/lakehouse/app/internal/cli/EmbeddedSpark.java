@@ -1,13 +1,15 @@
 package dev.lakehouse.app.internal.cli;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import dev.lakehouse.app.internal.cli.spark.SparkHost;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.spark.SparkProcess;
-import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.internal.text.Words;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -42,7 +44,7 @@ public final class EmbeddedSpark implements AutoCloseable {
         session = SparkSession.builder().config(configuration(settings)).getOrCreate();
       } catch (Exception e) {
         throw LakehouseException.failed(
-            "Spark did not start: " + SqlProblem.sentence(e) + " Check --master and --conf.", e);
+            "Spark did not start: " + sentence(e) + " Check --master and --conf.", e);
       }
     }
     return session;
@@ -55,7 +57,7 @@ public final class EmbeddedSpark implements AutoCloseable {
     }
     try {
       if (scratch != null) {
-        Folders.delete(scratch);
+        MoreFiles.deleteRecursively(scratch, RecursiveDeleteOption.ALLOW_INSECURE);
       }
     } catch (IOException e) {
       LOG.warn("Could not remove {}", scratch, e);
@@ -65,6 +67,16 @@ public final class EmbeddedSpark implements AutoCloseable {
   /** Whether tasks would run in this JVM. spark-submit passes its master as a system property. */
   static boolean isLocal(Map<String, String> settings) {
     return master(settings).matches("local(\\[.*)?");
+  }
+
+  private static String sentence(Exception failure) {
+    String line =
+        Words.clip(
+            requireNonNullElse(failure.getMessage(), failure.toString())
+                .replaceAll("\\s+", " ")
+                .strip(),
+            500);
+    return Words.printable(line.matches(".*[.?\\]]") ? line : line + ".");
   }
 
   private static String master(Map<String, String> settings) {
@@ -86,7 +98,7 @@ public final class EmbeddedSpark implements AutoCloseable {
     boolean local = isLocal(settings);
     if (local) {
       // Before any other Spark class looks up the machine's name, which can hang or fail.
-      SparkProcess.setHostName(LOOPBACK);
+      SparkHost.setHostName(LOOPBACK);
     }
     SparkConf configuration =
         new SparkConf().setMaster(master(settings)).setIfMissing("spark.app.name", "lakehouse");

@@ -3,23 +3,16 @@ package dev.lakehouse.app.internal.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Iterables;
-import dev.lakehouse.app.internal.erasing.Erasure;
-import dev.lakehouse.app.internal.erasing.Receipt;
-import dev.lakehouse.app.internal.erasing.Request;
+import dev.lakehouse.app.EraseOptions;
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.ReceiptPrinter;
+import dev.lakehouse.app.result.EraseResult;
+import dev.lakehouse.app.result.ForgetResult;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.ErasedSubjects;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
-import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -74,35 +67,21 @@ final class EraseCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    PipelineFile file = target.load(context);
-    PipelineSpec pipeline = target.pipeline(file);
-    Request request =
-        Request.of(
-            pipeline,
-            ImmutableList.copyOf(Iterables.concat(subjects, listed())),
-            /* isStrict= */ !forgets);
-    if (request.count() == 0
-        && (forgets || ErasedSubjects.ifAny(Lake.at(pipeline.lake())).isEmpty())) {
-      throw LakehouseException.invalid(
-          "Name a subject, as in customer=C0042, or a --file of them.");
+    Lakehouse lakehouse = spark.applyTo(target.lakehouse(context), context);
+    EraseOptions options = EraseOptions.subjects(subjects.toArray(String[]::new));
+    options = list == null ? options : options.file(list);
+    options = dryRun ? options.dryRun() : options;
+    if (forgets) {
+      print(lakehouse.forget(options));
+      return Cli.DONE;
     }
-    if (!dryRun && !yes && !forgets && !context.terminal()) {
+    if (!dryRun && !yes && !context.terminal()) {
       throw LakehouseException.invalid(
           "An erasure cannot be undone, and there is no terminal to ask on. See what would go with --dry-run, and then add --yes.");
     }
-    Optional<Receipt> receipt;
+    Optional<EraseResult> receipt;
     try (Progress progress = new Progress(context)) {
-      Erasure erasure =
-          new Erasure(
-              file, pipeline, spark.sessions(context), spark.onCluster(), progress.observer());
-      if (forgets) {
-        forget(erasure, request);
-        return Cli.DONE;
-      }
-      receipt =
-          dryRun
-              ? Optional.of(erasure.preview(request))
-              : erasure.run(request, found -> yes || asks(found));
+      receipt = lakehouse.withListener(progress).erase(options, found -> yes || asks(found));
     }
     if (receipt.isEmpty()) {
       context.err().println("Nothing was erased.");
@@ -116,8 +95,8 @@ final class EraseCommand implements Callable<Integer> {
     return Cli.DONE;
   }
 
-  private void forget(Erasure erasure, Request request) {
-    boolean knew = erasure.forget(request, !dryRun);
+  private void print(ForgetResult result) {
+    boolean knew = result.wereKeptOut();
     if (json) {
       context
           .out()
@@ -125,20 +104,20 @@ final class EraseCommand implements Callable<Integer> {
               JsonNodeFactory.instance
                   .objectNode()
                   .put("status", !knew ? "unknown" : dryRun ? "dry_run" : "forgotten")
-                  .put("subjects", request.count()));
+                  .put("subjects", result.subjects()));
     } else if (knew) {
       context
           .out()
           .println(
               (dryRun ? "The lake would no longer keep " : "The lake no longer keeps ")
-                  + request
+                  + Words.count(result.subjects(), "subject")
                   + " out. Their records land with any file that is new or changes.");
     } else {
       context.out().println("The lake keeps none of these subjects out.");
     }
   }
 
-  private boolean asks(Receipt found) {
+  private boolean asks(EraseResult found) {
     ReceiptPrinter.print(found, /* isDone= */ false, context.err());
     context.err().append("\nThis cannot be undone. Type yes to erase: ").flush();
     try {
@@ -146,26 +125,6 @@ final class EraseCommand implements Callable<Integer> {
       return answer != null && answer.strip().equalsIgnoreCase("yes");
     } catch (IOException unanswered) {
       return false;
-    }
-  }
-
-  private List<String> listed() {
-    if (list == null) {
-      return List.of();
-    }
-    try {
-      return Files.readString(UserPaths.require(list))
-          .replace("\ufeff", "")
-          .lines()
-          .filter(line -> !line.isBlank())
-          .toList();
-    } catch (IOException e) {
-      throw LakehouseException.invalid(
-          "Cannot read the subjects in "
-              + Words.printable(list)
-              + ": "
-              + Words.cause(e)
-              + ". It must be UTF-8 text.");
     }
   }
 }

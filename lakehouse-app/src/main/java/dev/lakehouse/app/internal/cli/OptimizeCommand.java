@@ -2,8 +2,8 @@ package dev.lakehouse.app.internal.cli;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.lakehouse.app.internal.maintenance.Optimization;
 import dev.lakehouse.app.internal.print.TextTable;
+import dev.lakehouse.app.result.OptimizeResult;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,19 +34,15 @@ final class OptimizeCommand implements Runnable {
 
   @Override
   public void run() {
-    Optimization result;
+    OptimizeResult result;
     try (Progress progress = new Progress(context)) {
       result =
-          Optimization.run(
-              target.pipeline(target.load(context)),
-              tables,
-              spark.sessions(context),
-              progress.observer());
+          spark
+              .applyTo(target.lakehouse(context), context)
+              .withListener(progress)
+              .optimize(tables.toArray(String[]::new));
     }
-    result
-        .after()
-        .ifPresent(
-            run -> run.warnings().forEach(warning -> context.err().println("Warning: " + warning)));
+    result.warnings().forEach(warning -> context.err().println("Warning: " + warning));
     for (String name : result.skipped()) {
       context
           .err()
@@ -54,41 +50,41 @@ final class OptimizeCommand implements Runnable {
     }
     if (json) {
       context.out().println(json(result));
-    } else if (result.after().isEmpty()) {
+    } else if (result.tables().isEmpty()) {
       context.out().println("There is nothing to optimize.");
     } else {
       print(result);
     }
   }
 
-  private static ObjectNode json(Optimization result) {
+  private static ObjectNode json(OptimizeResult result) {
     ObjectNode summary =
         JsonNodeFactory.instance
             .objectNode()
-            .put("run", result.after().orElse(result.before()).run())
-            .put("status", result.after().isPresent() ? "published" : "unchanged");
+            .put("run", result.run())
+            .put("status", result.tables().isEmpty() ? "unchanged" : "published");
     ObjectNode tables = summary.putObject("tables");
-    for (Optimization.Change table : result.changes()) {
+    for (OptimizeResult.Rewritten table : result.tables()) {
       tables
-          .putObject(table.name())
-          .put("rows", table.after().rows())
-          .put("files_before", table.before().files())
-          .put("files", table.after().files())
-          .put("bytes_before", table.before().bytes())
-          .put("bytes", table.after().bytes());
+          .putObject(table.table())
+          .put("rows", table.rows())
+          .put("files_before", table.filesBefore())
+          .put("files", table.files())
+          .put("bytes_before", table.bytesBefore())
+          .put("bytes", table.bytes());
     }
     return summary;
   }
 
-  private void print(Optimization result) {
+  private void print(OptimizeResult result) {
     List<List<String>> lines = new ArrayList<>();
-    for (Optimization.Change table : result.changes()) {
+    for (OptimizeResult.Rewritten table : result.tables()) {
       lines.add(
           List.of(
-              table.name(),
-              Words.number(table.after().rows()),
-              Words.number(table.before().files()) + " -> " + Words.number(table.after().files()),
-              Words.bytes(table.before().bytes()) + " -> " + Words.bytes(table.after().bytes())));
+              table.table(),
+              Words.number(table.rows()),
+              Words.number(table.filesBefore()) + " -> " + Words.number(table.files()),
+              Words.bytes(table.bytesBefore()) + " -> " + Words.bytes(table.bytes())));
     }
     new TextTable(List.of("table", "rows", "files", "size"), lines, column -> column > 0)
         .print(context.out());
@@ -96,7 +92,7 @@ final class OptimizeCommand implements Runnable {
         .out()
         .println(
             "\nRun "
-                + result.after().orElseThrow().run()
+                + result.run()
                 + " published the same rows in these files. The old ones stay until: "
                 + target.suggest(context, "vacuum"));
   }

@@ -1,14 +1,11 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.maintenance.Inspection;
-import dev.lakehouse.app.internal.maintenance.Repair;
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.DamagePrinter;
-import dev.lakehouse.core.internal.failure.Damage;
-import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.app.result.RepairResult;
+import dev.lakehouse.app.result.VerifyResult;
 import java.io.PrintWriter;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -35,10 +32,9 @@ final class RepairCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    PipelineFile file = target.load(context);
-    PipelineSpec pipeline = inputs.applyTo(target.pipeline(file));
+    Lakehouse lakehouse = spark.applyTo(inputs.applyTo(target.lakehouse(context)), context);
     if (dryRun) {
-      Map<Damage, String> remedies = new Inspection(pipeline, /* deep= */ true).run().remedies();
+      List<VerifyResult.Damaged> remedies = lakehouse.verifyDeep().damage();
       DamagePrinter.print(remedies, context.out());
       context
           .out()
@@ -48,17 +44,15 @@ final class RepairCommand implements Callable<Integer> {
                   : "\nNothing was changed. Leave out --dry-run to do this.");
       return Cli.DONE;
     }
-    Repair repair;
+    RepairResult repair;
     try (Progress progress = new Progress(context)) {
-      repair =
-          Repair.run(
-              file, pipeline, spark.sessions(context), spark.onCluster(), progress.observer());
+      repair = lakehouse.withListener(progress).repair();
     }
     print(repair);
     return repair.losses().isEmpty() ? Cli.DONE : Cli.FAILED;
   }
 
-  private void print(Repair repair) {
+  private void print(RepairResult repair) {
     PrintWriter out = context.out();
     if (repair.mended().isEmpty()) {
       out.println("There is nothing to repair.");
@@ -66,16 +60,15 @@ final class RepairCommand implements Callable<Integer> {
     }
     DamagePrinter.print(repair.mended(), out);
     out.println();
+    repair.warnings().forEach(warning -> context.err().println("Warning: " + warning));
     repair
-        .tables()
         .run()
         .ifPresent(
             run -> {
-              run.warnings().forEach(warning -> context.err().println("Warning: " + warning));
-              List<String> rebuilt = repair.tables().rebuilt();
+              List<String> rebuilt = repair.rebuilt();
               out.println(
                   "Run "
-                      + run.run()
+                      + run
                       + " published the mended tables."
                       + (rebuilt.isEmpty()
                           ? ""

@@ -1,19 +1,11 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.maintenance.Retraction;
-import dev.lakehouse.app.internal.running.Engine;
-import dev.lakehouse.app.internal.running.RunObserver;
-import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.app.RetractOptions;
+import dev.lakehouse.app.result.RetractResult;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.OptionalLong;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -65,43 +57,15 @@ final class RetractCommand implements Runnable {
 
   @Override
   public void run() {
-    PipelineFile definition = target.load(context);
-    PipelineSpec pipeline = target.pipeline(definition);
-    List<String> sources =
-        source == null ? pipeline.sourceNames() : List.of(pipeline.requireSource(source).name());
-    if (undo && purge) {
-      throw LakehouseException.invalid(
-          "--undo puts a file back, and --purge deletes it. Choose one.");
-    }
-    Retraction done;
-    Set<String> warnings = Collections.synchronizedSet(new LinkedHashSet<>());
-    try (Progress progress = new Progress(context);
-        Engine engine =
-            new Engine(
-                definition,
-                pipeline,
-                spark.sessions(context),
-                spark.onCluster(),
-                progress.observer())) {
+    RetractOptions options = RetractOptions.files(files.toArray(String[]::new));
+    options = source == null ? options : options.source(source);
+    options = run == null ? options : options.run(run);
+    options = undo ? options.undo() : options;
+    options = purge ? options.purge() : options;
+    RetractResult done;
+    try (Progress progress = new Progress(context)) {
       done =
-          Retraction.apply(
-              pipeline,
-              sources,
-              new LinkedHashSet<>(files),
-              run == null ? OptionalLong.empty() : OptionalLong.of(run),
-              undo ? Retraction.Kind.UNDO : purge ? Retraction.Kind.PURGE : Retraction.Kind.RETRACT,
-              engine,
-              new RunObserver() {
-                @Override
-                public Activity begin(String label, long bytes) {
-                  return progress.observer().begin(label, bytes);
-                }
-
-                @Override
-                public void warning(String message) {
-                  warnings.add(message);
-                }
-              });
+          spark.applyTo(target.lakehouse(context), context).withListener(progress).retract(options);
     }
     PrintWriter out = context.out();
     done.sourceOfFile()
@@ -111,7 +75,7 @@ final class RetractCommand implements Runnable {
     if (done.run().isPresent() && !done.rebuilt().isEmpty()) {
       out.println(
           "Run "
-              + done.run().get().run()
+              + done.run().getAsLong()
               + " built anew, without their earlier versions: "
               + String.join(", ", done.rebuilt()));
     }
@@ -121,7 +85,7 @@ final class RetractCommand implements Runnable {
     if (!done.environments().isEmpty()) {
       out.println("Purged in these environments too: " + String.join(", ", done.environments()));
     }
-    warnings.forEach(warning -> context.err().println("Warning: " + warning));
+    done.warnings().forEach(warning -> context.err().println("Warning: " + warning));
   }
 
   private String sentence(String file, String from, boolean isShared) {

@@ -1,7 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.maintenance.Rollback;
-import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.app.result.RollbackResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -29,10 +28,9 @@ final class RollbackCommand implements Runnable {
 
   @Override
   public void run() {
-    RunRecord record =
-        Rollback.apply(target.pipeline(target.load(context)), to, spark.sessions(context));
-    record.warnings().forEach(warning -> context.err().println("Warning: " + warning));
-    context.out().println("Run " + record.run() + " brought back the tables of run " + to + ".");
+    RollbackResult result = spark.applyTo(target.lakehouse(context), context).rollback(to);
+    result.warnings().forEach(warning -> context.err().println("Warning: " + warning));
+    context.out().println("Run " + result.run() + " brought back the tables of run " + to + ".");
     context
         .out()
         .println(

@@ -110,7 +110,7 @@ final class RunCommand implements Callable<Integer> {
   }
 
   private Path report() {
-    PipelineSpec pipeline = work.applyTo(target.pipeline(target.load(context)));
+    PipelineSpec pipeline = work.inputs().applyTo(target.pipeline(target.load(context)));
     Path file = Report.usualPlace(pipeline);
     Report.write(pipeline, file, spark.sessions(context), work.inputs().commands(context, target));
     return file;

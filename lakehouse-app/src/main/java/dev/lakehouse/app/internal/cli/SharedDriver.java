@@ -4,15 +4,13 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.Maps;
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.internal.cli.spark.SparkHost;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.spark.SparkProcess;
-import dev.lakehouse.core.internal.store.StoreSettings;
 import java.io.PrintWriter;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import scala.jdk.javaapi.OptionConverters;
 
@@ -28,7 +26,7 @@ public final class SharedDriver {
 
   public static boolean isPresent() {
     return !HostedJvm.isHosted()
-        && (HostedJvm.isDatabricks() || session().isPresent() || SparkProcess.isRunning());
+        && (HostedJvm.isDatabricks() || session().isPresent() || SparkHost.isRunning());
   }
 
   /** Throws in place of an exit code other than 0, which is how such a host learns of a failure. */
@@ -55,13 +53,13 @@ public final class SharedDriver {
   /** Stores are reached with the session's credentials, and work goes where its tasks go. */
   private static Map<String, String> adopt(Map<String, String> settings) {
     SparkSession spark = copyWith(settings);
-    StoreSettings.use(spark, Stream.empty());
+    Lakehouse.configureStores(spark);
     return Map.of(MASTER, spark.sparkContext().master());
   }
 
   private static SparkSession copyWith(Map<String, String> settings) {
     SparkSession copy =
-        Sessions.workingCopy(session().orElseGet(() -> SparkSession.builder().getOrCreate()));
+        SparkHost.copyOf(session().orElseGet(() -> SparkSession.builder().getOrCreate()));
     Maps.filterKeys(settings, key -> !key.equals(MASTER))
         .forEach(
             (key, value) -> {

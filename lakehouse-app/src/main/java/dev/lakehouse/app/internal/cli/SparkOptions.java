@@ -1,7 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.core.LakehouseException;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
@@ -33,14 +32,6 @@ final class SparkOptions {
 
   boolean onCluster() {
     return !EmbeddedSpark.isLocal(settings());
-  }
-
-  /** Tests keep their lakes in this machine's folder for temporary files. */
-  void requireLocal(String name) {
-    if (onCluster()) {
-      throw LakehouseException.invalid(
-          name + " runs on this machine alone. Leave out --master, or give it local[*].");
-    }
   }
 
   private Map<String, String> settings() {

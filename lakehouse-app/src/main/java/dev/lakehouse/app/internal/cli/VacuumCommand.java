@@ -1,8 +1,9 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.maintenance.Vacuum;
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.VacuumOptions;
+import dev.lakehouse.app.result.VacuumResult;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Words;
 import java.time.Duration;
@@ -15,8 +16,6 @@ import picocli.CommandLine.Option;
     description =
         "Frees old table versions and a crash's leftovers. Never touches bronze or the current run.")
 final class VacuumCommand implements Runnable {
-  /** A query that began before the last run may still be reading the run before it. */
-  private static final Duration SAFE = Duration.ofHours(1);
 
   private final Context context;
 
@@ -52,18 +51,18 @@ final class VacuumCommand implements Runnable {
                         "--retain "
                             + Words.quote(retain)
                             + " is not a length of time. Write one like 12h or 30d."));
-    if (retention.compareTo(SAFE) < 0 && !force && !dryRun) {
-      throw LakehouseException.invalid(
-          "A --retain of less than an hour can take files from under a running query. If none is running, add --force.");
-    }
-    Lake lake = Lake.at(target.pipeline(target.load(context)).lake());
-    Vacuum vacuum = dryRun ? Vacuum.find(lake, retention) : Vacuum.run(lake, retention);
+    VacuumOptions options = VacuumOptions.defaults().retain(retention);
+    options = dryRun ? options.dryRun() : options;
+    Lakehouse lakehouse = target.lakehouse(context);
+    VacuumResult vacuum = lakehouse.vacuum(force ? options.force() : options);
     if (dryRun) {
       vacuum
           .paths()
           .forEach(
               path ->
-                  context.out().println(Words.printable(lake.root().relativize(path).toString())));
+                  context
+                      .out()
+                      .println(Words.printable(lakehouse.lake().relativize(path).toString())));
     }
     context
         .out()

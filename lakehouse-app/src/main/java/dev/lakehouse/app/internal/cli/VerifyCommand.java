@@ -1,11 +1,10 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.maintenance.Inspection;
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.DamagePrinter;
-import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.app.result.VerifyResult;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -34,25 +33,24 @@ final class VerifyCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Inspection inspection = new Inspection(target.pipeline(target.load(context)), deep);
-    Inspection.Result result = inspection.run();
-    Map<Damage, String> remedies = result.remedies();
+    Lakehouse lakehouse = target.lakehouse(context);
+    VerifyResult result = deep ? lakehouse.verifyDeep() : lakehouse.verify();
     PrintWriter out = context.out();
     if (json) {
-      out.println(DamagePrinter.json(result, inspection.lake()));
-    } else if (remedies.isEmpty()) {
+      out.println(DamagePrinter.json(result, lakehouse.lake()));
+    } else if (result.isSound()) {
       result.notes().forEach(out::println);
       out.println(
           "The lake is sound"
               + (deep ? "." : ", by the names and sizes of its files. --deep reads them."));
     } else {
-      DamagePrinter.print(remedies, out);
+      DamagePrinter.print(result.damage(), out);
       out.println(
           "\nThe lake is damaged in "
-              + Words.count(remedies.size(), "place")
+              + Words.count(result.damage().size(), "place")
               + ". To mend it: "
               + target.suggest(context, "repair"));
     }
-    return remedies.isEmpty() ? Cli.DONE : Cli.FAILED;
+    return result.isSound() ? Cli.DONE : Cli.FAILED;
   }
 }

@@ -3,8 +3,6 @@ package dev.lakehouse.app.internal.cli;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.Snapshot;
 import dev.lakehouse.app.internal.print.RowFormat;
-import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -33,14 +31,5 @@ final class ViewOptions {
     Snapshot snapshot = lakehouse.snapshot();
     snapshot.caveat().ifPresent(context.err()::println);
     return snapshot;
-  }
-
-  LakeView view(PipelineSpec pipeline, Context context) {
-    if (run != null) {
-      return LakeView.ofRun(pipeline, run);
-    }
-    LakeView view = LakeView.latest(pipeline);
-    view.caveat().ifPresent(context.err()::println);
-    return view;
   }
 }

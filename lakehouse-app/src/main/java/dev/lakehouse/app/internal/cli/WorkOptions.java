@@ -1,13 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static dev.lakehouse.core.internal.text.Words.quote;
-
 import dev.lakehouse.app.RunOptions;
-import dev.lakehouse.app.internal.planning.Refresh;
-import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Mixin;
@@ -48,32 +41,7 @@ final class WorkOptions {
     return adopts ? options.adopt() : options;
   }
 
-  PipelineSpec applyTo(PipelineSpec pipeline) {
-    return inputs.applyTo(adopts ? pipeline.adopting() : pipeline);
-  }
-
-  Refresh refresh(PipelineSpec pipeline) {
-    return new Refresh(
-        fullRefresh,
-        refreshed.stream()
-            .map(name -> pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow().name())
-            .collect(toImmutableSet()),
-        reread.stream()
-            .map(name -> rereadable(pipeline.requireSource(name)))
-            .collect(toImmutableSet()));
-  }
-
   InputOptions inputs() {
     return inputs;
-  }
-
-  private static String rereadable(SourceSpec source) {
-    if (source.upstream().isEmpty()) {
-      throw LakehouseException.invalid(
-          "Source "
-              + quote(source.name())
-              + " reads files, which land whenever they change. To build its tables again, use --full-refresh.");
-    }
-    return source.name();
   }
 }

@@ -3,16 +3,19 @@ package dev.lakehouse.app.internal.dev;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Stopwatch;
+import com.google.common.base.Suppliers;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.diffing.Diff;
 import dev.lakehouse.app.internal.planning.Refresh;
-import dev.lakehouse.app.internal.print.DiffPrinter;
+import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.running.DryRun;
 import dev.lakehouse.app.internal.running.RunObserver;
-import dev.lakehouse.app.internal.testing.TestReport;
 import dev.lakehouse.app.internal.testing.TestResult;
 import dev.lakehouse.app.internal.testing.TestSuite;
+import dev.lakehouse.app.result.DevListener;
+import dev.lakehouse.app.result.TestReport;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.ProjectTests;
@@ -21,49 +24,38 @@ import dev.lakehouse.core.internal.pipeline.ProjectTest;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.LocalTime;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /**
- * After each save, prints a project's mistakes, its tests' results and the diff of the tables that
+ * After each save, finds a project's mistakes, its tests' results and the diff of the tables that
  * the edit reaches. It publishes nothing.
  */
 public final class DevLoop {
   private static final Duration BETWEEN_LOOKS = Duration.ofMillis(40);
 
-  /** How the command line reads the project. */
-  public interface Setup {
-    /** As far as it can be read, whatever mistakes it has. */
-    PipelineFile read();
-
-    /** On the lake and the input that the user has chosen. */
-    PipelineSpec pipeline(PipelineFile file);
-
-    /** Prints a failure as any command would. */
-    void explain(RuntimeException failure);
-  }
-
   private final Path main;
-  private final Setup setup;
+  private final Supplier<PipelineFile> reader;
+  private final Function<PipelineFile, PipelineSpec> placing;
   private final Supplier<SparkSession> sessions;
-  private final PrintWriter out;
+  private final DevListener listener;
   private final CountDownLatch stop = new CountDownLatch(1);
   private final Set<Path> watched = new HashSet<>();
   private final Map<Path, String> seen = new HashMap<>();
@@ -72,16 +64,43 @@ public final class DevLoop {
   /** The pipeline of the last diff. */
   private @Nullable PipelineSpec shown;
 
-  /** {@code main} is the pipeline file. */
-  public DevLoop(Path main, Setup setup, Supplier<SparkSession> sessions, PrintWriter out) {
+  /**
+   * A loop on the pipeline file {@code main}.
+   *
+   * @param reader reads it as far as it can, whatever mistakes it has
+   * @param placing puts its pipeline on the lake and the input that the caller has chosen
+   */
+  public DevLoop(
+      Path main,
+      Supplier<PipelineFile> reader,
+      Function<PipelineFile, PipelineSpec> placing,
+      Supplier<SparkSession> spark,
+      DevListener listener) {
+    if (!Files.isRegularFile(main)) {
+      throw LakehouseException.invalid(
+          "There is no pipeline file "
+              + main
+              + ". Name a YAML file, or a folder that holds pipeline.yaml.");
+    }
     this.main = main;
-    this.setup = setup;
-    this.sessions = sessions;
-    this.out = out;
+    this.reader = reader;
+    this.placing = placing;
+    this.listener = listener;
+    sessions = Suppliers.memoize(() -> LakeQuery.session(spark.get()));
   }
 
-  /** Returns after {@link #stop}. */
-  public void run() {
+  /** Returns once {@code until} has completed, which cancels the work under way. */
+  public void run(CompletionStage<?> until) {
+    SparkContext spark = sessions.get().sparkContext();
+    TestSuite.requireLocal("dev", !spark.isLocal());
+    // The threads of a round inherit the tag, and so their jobs can be cancelled.
+    String tag = "lakehouse-dev-" + UUID.randomUUID();
+    spark.addJobTag(tag);
+    until.whenComplete(
+        (value, failure) -> {
+          stop.countDown();
+          spark.cancelJobsWithTag(tag);
+        });
     watch(Stream.of(main, main.resolveSibling(ProjectTests.FOLDER)));
     try {
       do {
@@ -89,12 +108,9 @@ public final class DevLoop {
       } while (awaitSave());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    } finally {
+      spark.removeJobTag(tag);
     }
-  }
-
-  /** Any thread may call it. */
-  public void stop() {
-    stop.countDown();
   }
 
   /**
@@ -117,24 +133,17 @@ public final class DevLoop {
 
   private void round() {
     Stopwatch time = Stopwatch.createStarted();
-    out.println(
-        "\n== "
-            + LocalTime.now(ZoneOffset.UTC)
-                .format(DateTimeFormatter.ofPattern("HH:mm:ss 'UTC'", Locale.ROOT)));
+    listener.began();
     despiteFailure(
         () -> {
-          PipelineFile file = setup.read();
+          PipelineFile file = reader.get();
           watch(file.pipeline().project().files().stream());
           PipelineCheck.check(file, file.pipeline(), SqlAnalyzer.of(sessions.get()), Map.of());
-          PipelineSpec pipeline = setup.pipeline(file);
+          PipelineSpec pipeline = placing.apply(file);
           despiteFailure(() -> test(file));
           despiteFailure(() -> diff(file, pipeline));
         });
-    out.printf(
-        Locale.ROOT,
-        "%nDone in %.1f s. Waiting for a save; Ctrl-C stops.%n",
-        time.elapsed().toMillis() / 1000.0);
-    out.flush();
+    listener.ended(time.elapsed());
   }
 
   /** A test that nothing has changed for keeps its result. */
@@ -151,9 +160,12 @@ public final class DevLoop {
         .forEach(result -> known.put(bases.get(result.test()), result));
     results = known;
     if (!tests.isEmpty()) {
-      new TestReport(
-              tests.stream().map(test -> requireNonNull(known.get(bases.get(test)))).toList())
-          .print(out, /* namesThoseThatPass= */ false);
+      listener.tested(
+          new TestReport(
+              tests.stream()
+                  .map(test -> requireNonNull(known.get(bases.get(test))).asCase())
+                  .toList(),
+              List.of()));
     }
   }
 
@@ -163,15 +175,13 @@ public final class DevLoop {
         pipeline.downstreamOf(before == null ? pipeline.outputs() : edited(before, pipeline));
     Predicate<String> wanted = name -> reached.contains(name) || !pipeline.outputs().contains(name);
     if (before != null && reached.isEmpty() && pipeline.outputs().containsAll(before.outputs())) {
-      out.println("The edit reaches no table.");
+      listener.unaffected();
       return;
     }
     try (DryRun next =
         new DryRun(
             file, pipeline, sessions, /* onCluster= */ false, Refresh.NONE, RunObserver.SILENT)) {
-      Diff diff = Diff.ofNextRun(pipeline, next, wanted, /* checksAll= */ false);
-      diff.warnings().forEach(warning -> out.println("Warning: " + warning));
-      new DiffPrinter(diff).print(out);
+      listener.compared(Diff.ofNextRun(pipeline, next, wanted, /* checksAll= */ false));
     }
     shown = pipeline;
   }
@@ -203,11 +213,9 @@ public final class DevLoop {
         work.run();
       }
     } catch (RuntimeException | StackOverflowError | OutOfMemoryError e) {
-      out.flush();
       if (stop.getCount() > 0) {
-        setup.explain(Failures.explain("That failed", e));
+        listener.failed(Failures.explain("That failed", e));
       }
     }
-    out.flush();
   }
 }

@@ -6,6 +6,8 @@ import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.app.internal.running.DryRun;
 import dev.lakehouse.app.internal.running.Execution;
+import dev.lakehouse.app.result.DiffResult;
+import dev.lakehouse.app.result.TableDiff;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -15,31 +17,22 @@ import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 
-/**
- * How the tables differ between two runs, of which the later may be the next.
- *
- * @param against the earlier run; empty if nothing had been published
- * @param run the later run; empty for the next one
- * @param problems why the later run is, or would be, blocked
- */
-public record Diff(
-    Optional<Long> against,
-    Optional<Long> run,
-    List<TableDiff> tables,
-    boolean isPartial,
-    List<String> problems,
-    List<String> warnings) {
+/** Compares the tables of two runs, of which the later may be the next. */
+public final class Diff {
+  private Diff() {}
+
   /**
    * What the next run would change. {@code wanted} takes the name of an output, or of a table that
    * the pipeline has lost.
    */
-  public static Diff ofNextRun(
+  public static DiffResult ofNextRun(
       PipelineSpec pipeline, DryRun next, Predicate<String> wanted, boolean checksAll) {
     Plan plan = next.forecast().plan();
     List<TableDiff> tables = new ArrayList<>();
@@ -52,24 +45,16 @@ public record Diff(
       Redaction redaction = staged.redaction();
       for (String name : Iterables.filter(names, staged::isBuilt)) {
         if (plan.kept().containsKey(name)) {
-          tables.add(
-              new TableDiff(
-                  name,
-                  TableDiff.Presence.BOTH,
-                  List.of(),
-                  List.of(),
-                  List.of(),
-                  new RowDiff(0, new int[0]),
-                  Set.of()));
+          tables.add(TableComparison.ofKept(name));
           continue;
         }
         boolean stays = pipeline.outputs().contains(name);
-        Optional<TableDiff.Version> after =
+        Optional<TableComparison.Version> after =
             Optional.of(name)
                 .filter(any -> stays)
                 .map(
                     any ->
-                        new TableDiff.Version(
+                        new TableComparison.Version(
                             staged.filesOf(name), column -> redaction.hides(name, column)));
         tables.add(
             compare(
@@ -81,9 +66,9 @@ public record Diff(
                 next::spark));
       }
     }
-    return new Diff(
-        plan.published().map(RunRecord::run),
-        Optional.empty(),
+    return new DiffResult(
+        plan.published().stream().mapToLong(RunRecord::run).findFirst(),
+        OptionalLong.empty(),
         tables,
         isPartial(pipeline, wanted),
         next.problems(),
@@ -94,7 +79,7 @@ public record Diff(
    * What changed from one recorded run to another. Of a blocked run, only the quarantines are left
    * to compare.
    */
-  public static Diff ofRuns(
+  public static DiffResult ofRuns(
       PipelineSpec pipeline,
       Optional<RunRecord> earlier,
       RunRecord later,
@@ -127,9 +112,9 @@ public record Diff(
                         version(pipeline, later, name, /* isJudgedAnew= */ false),
                         sessions))
             .toList();
-    return new Diff(
-        earlier.map(RunRecord::run),
-        Optional.of(later.run()),
+    return new DiffResult(
+        earlier.stream().mapToLong(RunRecord::run).findFirst(),
+        OptionalLong.of(later.run()),
         tables,
         isPartial(pipeline, wanted),
         later.problems(),
@@ -145,8 +130,8 @@ public record Diff(
   private static TableDiff compare(
       PipelineSpec pipeline,
       String name,
-      Optional<TableDiff.Version> before,
-      Optional<TableDiff.Version> after,
+      Optional<TableComparison.Version> before,
+      Optional<TableComparison.Version> after,
       Supplier<SparkSession> sessions) {
     List<String> key =
         pipeline
@@ -156,7 +141,7 @@ public record Diff(
             .<List<String>>map(table -> table.contract().key())
             .orElse(List.of());
     try {
-      return TableDiff.of(name, before, after, key, sessions);
+      return TableComparison.of(name, before, after, key, sessions);
     } catch (Exception e) {
       RuntimeException failure = Failures.explain("Cannot compare table " + Words.quote(name), e);
       throw pipeline.hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
@@ -168,7 +153,7 @@ public record Diff(
    *
    * @param isJudgedAnew whether the other version tells what the present pipeline hides
    */
-  private static Optional<TableDiff.Version> version(
+  private static Optional<TableComparison.Version> version(
       PipelineSpec pipeline, RunRecord run, String name, boolean isJudgedAnew) {
     return committed(run, name)
         .map(
@@ -179,7 +164,7 @@ public record Diff(
                       ? List.of()
                       : table.basis().sensitive();
               Redaction now = new Redaction(pipeline, lake);
-              return new TableDiff.Version(
+              return new TableComparison.Version(
                   lake.files(name),
                   isJudgedAnew && then != null
                       ? column ->

@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
  * Counts how the rows of two versions of a table differ, and keeps a few examples. A row is its
  * cells as text.
  */
-public final class RowDiff implements Serializable {
+final class RowDiff implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final int MOST_EXAMPLES = 3;
 
   /** One key's row in both versions. */
-  public record Changed(List<@Nullable String> before, List<@Nullable String> after)
+  record Changed(List<@Nullable String> before, List<@Nullable String> after)
       implements Serializable {}
 
   private final int[] key;
@@ -52,36 +52,36 @@ public final class RowDiff implements Serializable {
     IntStream.range(0, columns).forEach(any -> changedExamples.add(new ArrayList<>()));
   }
 
-  public long added() {
+  long added() {
     return added;
   }
 
-  public long removed() {
+  long removed() {
     return removed;
   }
 
-  public long changed() {
+  long changed() {
     return changed;
   }
 
-  public long changedIn(int column) {
+  long changedIn(int column) {
     return changedCells[column];
   }
 
   /** Whether the added rows have other values in a column than the removed ones. */
-  public boolean differsIn(int column) {
+  boolean differsIn(int column) {
     return balance[column] != 0;
   }
 
-  public List<Changed> changedExamples(int column) {
+  List<Changed> changedExamples(int column) {
     return changedExamples.get(column);
   }
 
-  public List<List<@Nullable String>> addedExamples() {
+  List<List<@Nullable String>> addedExamples() {
     return addedExamples;
   }
 
-  public List<List<@Nullable String>> removedExamples() {
+  List<List<@Nullable String>> removedExamples() {
     return removedExamples;
   }
 

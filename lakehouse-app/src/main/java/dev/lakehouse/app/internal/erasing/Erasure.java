@@ -6,15 +6,16 @@ import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.running.Engine;
 import dev.lakehouse.app.internal.running.Environments;
 import dev.lakehouse.app.internal.running.ErasureGoal;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.LakeErasure;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Scratch;
+import dev.lakehouse.app.result.EraseResult;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.io.IOException;
@@ -22,39 +23,26 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.apache.spark.sql.SparkSession;
 
 /** Takes subjects out of a pipeline's lake and those of its environments. */
 public final class Erasure {
-  private final PipelineFile file;
+  private final Invocation call;
   private final PipelineSpec pipeline;
-  private final Supplier<SparkSession> sessions;
-  private final boolean onCluster;
-  private final RunObserver observer;
 
-  /** {@code sessions} is asked only if there is a table to build. */
-  public Erasure(
-      PipelineFile file,
-      PipelineSpec pipeline,
-      Supplier<SparkSession> sessions,
-      boolean onCluster,
-      RunObserver observer) {
-    this.file = file;
-    this.pipeline = pipeline;
-    this.sessions = sessions;
-    this.onCluster = onCluster;
-    this.observer = observer;
+  /** It starts Spark only if there is a table to build. */
+  public Erasure(Invocation call) {
+    this.call = call;
+    pipeline = call.pipeline();
   }
 
   /** Takes no lock, and leaves the lakes as they are. */
-  public Receipt preview(Request request) {
+  public EraseResult preview(Request request) {
     try (Closer held = Closer.create()) {
 
       List<ReceiptDraft> lakes = new ArrayList<>();
       for (PipelineSpec each : pipelines()) {
-        Scratch scratch = Scratch.of(lakeOf(each), onCluster);
+        Scratch scratch = Scratch.of(lakeOf(each), call.onCluster());
         held.register(scratch::close);
         lakes.add(prepared(each, scratch.make(each), request, held));
       }
@@ -65,7 +53,7 @@ public final class Erasure {
   }
 
   /** Empty, with nothing changed, unless the caller {@code agrees} to what would go. */
-  public Optional<Receipt> run(Request request, Predicate<Receipt> agrees) {
+  public Optional<EraseResult> run(Request request, Predicate<EraseResult> agrees) {
     if (pipeline.lacksMaskKey()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
     }
@@ -77,12 +65,12 @@ public final class Erasure {
         finishAnother(each, workspace, request);
         lakes.add(prepared(each, workspace.lake(), request, held));
       }
-      Receipt planned = receipt(request, lakes);
+      EraseResult planned = receipt(request, lakes);
       if (!agrees.test(planned)) {
         return Optional.empty();
       }
       lakes.forEach(lake -> lake.erasure().startSpark());
-      return Optional.of(new Receipt(planned.subjects(), apply(lakes), planned.outOfReach()));
+      return Optional.of(new EraseResult(planned.subjects(), apply(lakes), planned.outOfReach()));
     } catch (IOException e) {
       throw Workspace.unwritable(Lake.at(pipeline.lake()), e);
     }
@@ -113,14 +101,18 @@ public final class Erasure {
   }
 
   /** The pipeline's own lake is the first to say that it is unfinished, and the last to end. */
-  private static List<Receipt.OfLake> apply(List<ReceiptDraft> lakes) throws IOException {
+  private static List<EraseResult.OfLake> apply(List<ReceiptDraft> lakes) throws IOException {
     for (ReceiptDraft lake : lakes) {
       lake.erasure().begin();
     }
-    List<Receipt.OfLake> done = new ArrayList<>();
+    List<EraseResult.OfLake> done = new ArrayList<>();
     try {
       for (ReceiptDraft lake : lakes) {
-        done.add(lake.erasure().apply().map(lake.planned()::publishedAs).orElse(lake.planned()));
+        done.add(
+            lake.erasure()
+                .apply()
+                .map(run -> publishedAs(lake.planned(), run))
+                .orElse(lake.planned()));
       }
     } catch (LakehouseException e) {
       throw LakehouseException.failed(
@@ -132,6 +124,21 @@ public final class Erasure {
     return done;
   }
 
+  private static EraseResult.OfLake publishedAs(EraseResult.OfLake planned, RunRecord run) {
+    return new EraseResult.OfLake(
+        planned.lake(),
+        run.run(),
+        planned.records(),
+        planned.sources(),
+        planned.files(),
+        planned.rebuilt(),
+        planned.deleted(),
+        planned.exports(),
+        planned.cleared(),
+        planned.lostRuns(),
+        Stream.concat(planned.warnings().stream(), run.warnings().stream()).toList());
+  }
+
   /**
    * New subjects are checked against the published tables, which a killed erasure may have deleted.
    */
@@ -141,8 +148,8 @@ public final class Erasure {
     if (known.unfinished() != null
         && !request.values().entries().stream()
             .allMatch(subject -> known.has(subject.getKey(), subject.getValue()))) {
-      try (Engine engine = new Engine(file, its, sessions, onCluster, observer)) {
-        LakeErasure.finish(its, workspace.lake(), engine, observer);
+      try (Engine engine = call.engine().in(its)) {
+        LakeErasure.finish(its, workspace.lake(), engine, call.observer());
       }
       workspace.clear();
     }
@@ -150,11 +157,15 @@ public final class Erasure {
 
   private ReceiptDraft prepared(PipelineSpec its, Lake lake, Request request, Closer held)
       throws IOException {
-    Engine engine = new Engine(file, its, sessions, onCluster, observer);
+    Engine engine = call.engine().in(its);
     held.register(engine::close);
     LakeErasure erasure =
         new LakeErasure(
-            its, lake, ErasureGoal.erasing(request.values(), request.mentions()), engine, observer);
+            its,
+            lake,
+            ErasureGoal.erasing(request.values(), request.mentions()),
+            engine,
+            call.observer());
     erasure.prepare();
     return new ReceiptDraft(its, lake, request.mentions(), erasure);
   }
@@ -170,7 +181,7 @@ public final class Erasure {
     return Stream.concat(Stream.of(pipeline), Environments.of(pipeline).stream()).toList();
   }
 
-  private Receipt receipt(Request request, List<ReceiptDraft> lakes) throws IOException {
+  private EraseResult receipt(Request request, List<ReceiptDraft> lakes) throws IOException {
     List<String> outOfReach = new ArrayList<>();
     for (ReceiptDraft lake : lakes) {
       outOfReach.addAll(lake.outOfReach());
@@ -178,7 +189,7 @@ public final class Erasure {
     outOfReach.addAll(
         new OutOfReach(pipeline, request.mentions())
             .ofAnyLake(request.values().keySet(), Environments.lookalikesOf(pipeline)));
-    return new Receipt(
+    return new EraseResult(
         request.count(), lakes.stream().map(ReceiptDraft::planned).toList(), outOfReach);
   }
 }

@@ -5,6 +5,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.running.DatabaseExports;
 import dev.lakehouse.app.internal.running.LakeErasure;
+import dev.lakehouse.app.result.EraseResult;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -24,7 +25,7 @@ final class ReceiptDraft {
   private final PipelineSpec pipeline;
   private final Mentions values;
   private final LakeErasure erasure;
-  private final Receipt.OfLake planned;
+  private final EraseResult.OfLake planned;
 
   ReceiptDraft(PipelineSpec pipeline, Lake lake, Mentions values, LakeErasure erasure)
       throws IOException {
@@ -33,7 +34,7 @@ final class ReceiptDraft {
     this.erasure = erasure;
     Map<String, Long> records = erasure.erased();
     planned =
-        new Receipt.OfLake(
+        new EraseResult.OfLake(
             lake.root().toString(),
             null,
             records.values().stream().mapToLong(Long::longValue).sum(),
@@ -61,7 +62,7 @@ final class ReceiptDraft {
     return erasure;
   }
 
-  Receipt.OfLake planned() {
+  EraseResult.OfLake planned() {
     return planned;
   }
 

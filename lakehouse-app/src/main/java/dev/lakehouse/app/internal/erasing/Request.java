@@ -84,6 +84,7 @@ public record Request(int count, Multimap<String, String> values, Mentions menti
     return new Request(given.size(), values, new Mentions(texts));
   }
 
+  /** It leaves the subjects out. */
   @Override
   public String toString() {
     return Words.count(count, "subject");

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.maintenance.Restoration.Harm;
+import dev.lakehouse.app.result.VerifyResult;
+import dev.lakehouse.app.result.VerifyResult.Damaged;
 import dev.lakehouse.bronze.internal.LedgerCheck;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
@@ -25,6 +27,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -39,37 +42,27 @@ public final class Inspection {
   private final TableCheck check;
   private final Optional<Workers> deep;
 
-  /**
-   * All that is wrong with a lake.
-   *
-   * @param findings what mending files can put right
-   * @param tables by name, those that need a new version
-   * @param notes what is out of order, but no damage
-   */
-  public record Result(
-      Optional<RunRecord> published,
-      List<Finding> findings,
-      Map<String, Harm> tables,
-      List<String> notes) {
-    /** Each damaged file, and what {@code repair} does about it. */
-    public Map<Damage, String> remedies() {
-      Map<Damage, String> remedies = new LinkedHashMap<>();
-      findings.forEach(finding -> remedies.put(finding.damage(), finding.remedy()));
-      tables.forEach(
-          (name, harm) -> {
-            harm.files()
-                .forEach(damage -> remedies.put(damage, "builds table " + quote(name) + " again"));
-            harm.view()
-                .forEach(
-                    damage ->
-                        remedies.put(
-                            damage,
-                            "gives other engines the published rows of table "
-                                + quote(name)
-                                + " again"));
-          });
-      return remedies;
-    }
+  /** Each damaged file of these findings and tables, and what {@code repair} does about it. */
+  static List<Damaged> damageOf(Collection<Finding> findings, Map<String, Harm> tables) {
+    Map<Damage, String> remedies = new LinkedHashMap<>();
+    findings.forEach(finding -> remedies.put(finding.damage(), finding.remedy()));
+    tables.forEach(
+        (name, harm) -> {
+          harm.files()
+              .forEach(damage -> remedies.put(damage, "builds table " + quote(name) + " again"));
+          harm.view()
+              .forEach(
+                  damage ->
+                      remedies.put(
+                          damage,
+                          "gives other engines the published rows of table "
+                              + quote(name)
+                              + " again"));
+        });
+    return remedies.entrySet().stream()
+        .map(
+            found -> new Damaged(found.getKey().file(), found.getKey().problem(), found.getValue()))
+        .toList();
   }
 
   /**
@@ -87,11 +80,11 @@ public final class Inspection {
             : Optional.empty();
   }
 
-  public Lake lake() {
+  Lake lake() {
     return lake;
   }
 
-  public Result run() {
+  public VerifyResult run() {
     try {
       if (ErasedSubjects.isUnfinished(lake)) {
         throw LakehouseException.failed(Workspace.unfinishedErasure(lake));
@@ -109,7 +102,10 @@ public final class Inspection {
                   + " that no run has published, as they do after a crash. The next run puts that right.");
         }
       }
-      return new Result(published(), findings, tables, notes);
+      return new VerifyResult(
+          published().stream().mapToLong(RunRecord::run).findFirst(),
+          damageOf(findings, tables),
+          notes);
     } catch (IOException e) {
       throw Failures.explain("Cannot check the lake", e);
     }

@@ -8,8 +8,10 @@ import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.planning.Arrangement;
 import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Publisher;
 import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.result.OptimizeResult;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -36,33 +38,19 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
 
-/**
- * What compacting and ordering the published tables came to. Their rows stay as they are.
- *
- * @param after empty if there was nothing to do
- * @param skipped the tables whose layout only a run can give them
- */
-public record Optimization(RunRecord before, Optional<RunRecord> after, List<String> skipped) {
-  /** No {@code names} mean all tables. {@code sessions} is asked only if there is one to write. */
-  public static Optimization run(
-      PipelineSpec pipeline,
-      List<String> names,
-      Supplier<SparkSession> sessions,
-      RunObserver observer) {
+/** Compacts and orders the published tables. Their rows stay as they are. */
+public final class Optimization {
+  private Optimization() {}
+
+  /** No {@code names} mean all tables. Spark starts only if there is one to write. */
+  public static OptimizeResult run(Invocation call, List<String> names) {
+    PipelineSpec pipeline = call.pipeline();
     Instant started = Instant.now();
     Lake lake = Lake.at(pipeline.lake());
     LakeView latest = LakeView.latest(pipeline);
     List<String> wanted = names.stream().map(latest::resolveTable).toList();
     try (Workspace workspace = Ownership.open(pipeline, lake)) {
-      RunRecord last =
-          lake.runs()
-              .last(RunRecord.Status.PUBLISHED)
-              .orElseThrow(
-                  () ->
-                      LakehouseException.failed(
-                          "No run has published tables in "
-                              + lake.root()
-                              + ". Run the pipeline first."));
+      RunRecord last = lastPublished(lake);
       List<String> skipped = new ArrayList<>();
       PublishedTables.requireSoundLogs(pipeline, lake);
       List<Arrangement> due = new ArrayList<>();
@@ -80,7 +68,7 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
         }
       }
       if (due.isEmpty()) {
-        return new Optimization(last, Optional.empty(), skipped);
+        return new OptimizeResult(last.run(), List.of(), skipped, List.of());
       }
       Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
       List<String> warnings =
@@ -89,11 +77,16 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
                   Optional.of(last),
                   name -> due.stream().anyMatch(table -> table.name().equals(name)))
               .outsideChanges();
-      Supplier<SparkSession> spark = Suppliers.memoize(() -> Sessions.workingCopy(sessions.get()));
+      Supplier<SparkSession> spark =
+          Suppliers.memoize(() -> Sessions.workingCopy(call.sessions().get()));
       for (Arrangement table : due) {
         StagedTable staged =
             rewrite(
-                table, Optional.ofNullable(repaired.get(table.name())), spark, workspace, observer);
+                table,
+                Optional.ofNullable(repaired.get(table.name())),
+                spark,
+                workspace,
+                call.observer());
         TableFiles files = staged.all();
         transaction.add(
             table.name(),
@@ -119,29 +112,35 @@ public record Optimization(RunRecord before, Optional<RunRecord> after, List<Str
       RunRecord record =
           new Publisher(pipeline, transaction, started, warnings)
               .republish(Operation.OPTIMIZE, last, exports);
-      return new Optimization(last, Optional.of(record), skipped);
+      return new OptimizeResult(record.run(), rewritten(last, record), skipped, record.warnings());
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);
     }
   }
 
-  /** A table that was written again. */
-  public record Change(String name, TableRecord before, TableRecord after) {}
+  private static RunRecord lastPublished(Lake lake) {
+    return lake.runs()
+        .last(RunRecord.Status.PUBLISHED)
+        .orElseThrow(
+            () ->
+                LakehouseException.failed(
+                    "No run has published tables in " + lake.root() + ". Run the pipeline first."));
+  }
 
-  public List<Change> changes() {
-    List<Change> changes = new ArrayList<>();
-    if (after.isPresent()) {
-      for (Map.Entry<String, TableRecord> table : after.get().tables().entrySet()) {
-        if (Objects.equals(table.getValue().optimizedInRun(), after.get().run())) {
-          changes.add(
-              new Change(
-                  table.getKey(),
-                  requireNonNull(before.tables().get(table.getKey())),
-                  table.getValue()));
-        }
-      }
-    }
-    return changes;
+  private static List<OptimizeResult.Rewritten> rewritten(RunRecord before, RunRecord after) {
+    List<OptimizeResult.Rewritten> tables = new ArrayList<>();
+    after
+        .tables()
+        .forEach(
+            (name, now) -> {
+              if (Objects.equals(now.optimizedInRun(), after.run())) {
+                TableRecord then = requireNonNull(before.tables().get(name));
+                tables.add(
+                    new OptimizeResult.Rewritten(
+                        name, now.rows(), then.files(), now.files(), then.bytes(), now.bytes()));
+              }
+            });
+    return tables;
   }
 
   /** The published tables that are wanted; all of them if none is named. */

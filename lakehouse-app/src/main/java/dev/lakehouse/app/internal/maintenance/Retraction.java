@@ -10,8 +10,10 @@ import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.running.Engine;
 import dev.lakehouse.app.internal.running.Environments;
 import dev.lakehouse.app.internal.running.ErasureGoal;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.LakeErasure;
 import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.result.RetractResult;
 import dev.lakehouse.bronze.internal.Ledger;
 import dev.lakehouse.bronze.internal.LedgerCheck;
 import dev.lakehouse.bronze.internal.LedgerEntry;
@@ -26,31 +28,21 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/**
- * Takes landed files out of their sources, or puts them back.
- *
- * @param sharing the purged files whose copies stay, because another landing has the same bytes
- * @param run the one in which a purge has built the {@code rebuilt} tables anew
- * @param deleted the folders of the dropped tables that a purge has deleted
- * @param environments those from which a purge has taken the files too
- */
-public record Retraction(
-    Map<String, String> sourceOfFile,
-    Set<String> sharing,
-    Optional<RunRecord> run,
-    List<String> rebuilt,
-    List<String> deleted,
-    Set<String> environments) {
+/** Takes landed files out of their sources, or puts them back. */
+public final class Retraction {
+  private Retraction() {}
+
   /**
    * What is done to the files. Only a purge deletes their copies, and changes the tables itself.
    */
@@ -60,18 +52,16 @@ public record Retraction(
     UNDO
   }
 
-  /** Changes all of {@code files} or none. Only a purge starts the {@code engine}. */
-  public static Retraction apply(
-      PipelineSpec pipeline,
-      List<String> sources,
-      Set<String> files,
-      OptionalLong run,
-      Kind kind,
-      Engine engine,
-      RunObserver observer) {
+  /** Changes all of {@code files} or none. Only a purge starts Spark. */
+  public static RetractResult apply(
+      Invocation call, List<String> sources, Set<String> files, OptionalLong run, Kind kind) {
+    PipelineSpec pipeline = call.pipeline();
+    Set<String> warnings = Collections.synchronizedSet(new LinkedHashSet<>());
+    RunObserver observer = noting(warnings, call.observer());
     Lake lake = Lake.at(pipeline.lake());
-    try (Workspace unused =
-        kind == Kind.PURGE ? Workspace.openToPurge(lake) : Workspace.open(lake)) {
+    try (Engine engine = call.engine();
+        Workspace unused =
+            kind == Kind.PURGE ? Workspace.openToPurge(lake) : Workspace.open(lake)) {
       Ownership.require(pipeline, lake);
       Map<String, Ledger> ledgers =
           Maps.toMap(sources, source -> LedgerCheck.trusted(lake, source));
@@ -102,7 +92,7 @@ public record Retraction(
                   run,
                   kind));
       if (kind == Kind.PURGE) {
-        Retraction done =
+        RetractResult done =
             purge(
                 changed,
                 ledgers,
@@ -113,32 +103,53 @@ public record Retraction(
           changed.forEach(
               (file, source) -> {
                 Ledger usual = requireNonNull(ledgers.get(source));
-                if (purgeIn(environment, source, file, usual, run, engine, observer)) {
+                if (purgeIn(call.in(environment), source, file, usual, run, observer)) {
                   environments.add(environment.environment().orElseThrow());
                 }
               });
         }
-        return new Retraction(
-            changed, done.sharing(), done.run(), done.rebuilt(), done.deleted(), environments);
+        return new RetractResult(
+            changed,
+            done.sharing(),
+            done.run(),
+            done.rebuilt(),
+            done.deleted(),
+            environments,
+            List.copyOf(warnings));
       }
       for (Ledger ledger : ledgers.values()) {
         ledger.save();
       }
-      return new Retraction(changed, Set.of(), Optional.empty(), List.of(), List.of(), Set.of());
+      return new RetractResult(
+          changed, Set.of(), OptionalLong.empty(), List.of(), List.of(), Set.of(), List.of());
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);
     }
   }
 
+  private static RunObserver noting(Set<String> warnings, RunObserver observer) {
+    return new RunObserver() {
+      @Override
+      public Activity begin(String label, long bytes) {
+        return observer.begin(label, bytes);
+      }
+
+      @Override
+      public void warning(String message) {
+        warnings.add(message);
+      }
+    };
+  }
+
   /** Says whether the environment had the file. */
   private static boolean purgeIn(
-      PipelineSpec environment,
+      Invocation call,
       String source,
       String file,
       Ledger usual,
       OptionalLong run,
-      Engine engine,
       RunObserver observer) {
+    PipelineSpec environment = call.pipeline();
     String name = Words.quote(environment.environment().orElseThrow());
     if (environment.requireSource(source).upstream().filter(read -> !read.isWhole()).isPresent()) {
       // An extract's name has only its number in one lake.
@@ -159,8 +170,10 @@ public record Retraction(
     }
     List<OptionalLong> landings = landingsIn(environment, source, file, usual, run);
     for (OptionalLong landing : landings) {
-      try (Engine its = engine.in(environment)) {
-        apply(environment, List.of(source), Set.of(file), landing, Kind.PURGE, its, observer);
+      try {
+        apply(call, List.of(source), Set.of(file), landing, Kind.PURGE)
+            .warnings()
+            .forEach(observer::warning);
       } catch (LakehouseException e) {
         throw LakehouseException.failed(
             Words.quote(file)
@@ -199,7 +212,7 @@ public record Retraction(
   }
 
   /** The lake notes which tables must go before the ledgers forget the files. */
-  private static Retraction purge(
+  private static RetractResult purge(
       Map<String, String> sourceOfFile,
       Map<String, Ledger> ledgers,
       OptionalLong run,
@@ -227,8 +240,14 @@ public record Retraction(
     LakeErasure rest = erasures.apply(goal);
     rest.prepare();
     List<String> deleted = rest.deleted();
-    return new Retraction(
-        sourceOfFile, sharing, rest.complete(), rest.rebuiltOutputs(), deleted, Set.of());
+    return new RetractResult(
+        sourceOfFile,
+        sharing,
+        rest.complete().stream().mapToLong(RunRecord::run).findFirst(),
+        rest.rebuiltOutputs(),
+        deleted,
+        Set.of(),
+        List.of());
   }
 
   private static void change(

@@ -12,6 +12,7 @@ import dev.lakehouse.app.internal.running.DatabaseExports;
 import dev.lakehouse.app.internal.running.Exports;
 import dev.lakehouse.app.internal.running.Publisher;
 import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.result.RollbackResult;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -42,8 +43,34 @@ import org.apache.spark.sql.SparkSession;
 public final class Rollback {
   private Rollback() {}
 
+  /**
+   * The published run before the last one that took in input or an edit. A rollback counts as the
+   * run that it brought back, so each one goes a step further.
+   */
+  public static long previous(Lake lake) {
+    long undone = Long.MAX_VALUE;
+    boolean isFound = false;
+    for (RunRecord run : (Iterable<RunRecord>) lake.runs().newestFirst()::iterator) {
+      if (run.status() != RunRecord.Status.PUBLISHED || run.run() > undone) {
+        continue;
+      }
+      if (isFound) {
+        return run.run();
+      }
+      if (run.restores() != null) {
+        undone = run.restores();
+      } else {
+        isFound = !run.operation().isMaintenance();
+      }
+    }
+    throw LakehouseException.failed(
+        "The lake at "
+            + lake.root()
+            + " has no earlier published run to go back to. See its history.");
+  }
+
   /** {@code sessions} is asked only if there are exports to write. */
-  public static RunRecord apply(
+  public static RollbackResult apply(
       PipelineSpec pipeline, long number, Supplier<SparkSession> sessions) {
     Instant started = Instant.now();
     Lake lake = Lake.at(pipeline.lake());
@@ -118,7 +145,7 @@ public final class Rollback {
               .republish(Operation.ROLLBACK, target, exports.stamps());
       exports.publish();
       new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, RunObserver.SILENT);
-      return record;
+      return new RollbackResult(record.run(), number, record.warnings());
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);
     }

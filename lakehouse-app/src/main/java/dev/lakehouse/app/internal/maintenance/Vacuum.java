@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.maintenance;
 
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.app.internal.checking.PublishedTables;
+import dev.lakehouse.app.result.VacuumResult;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Folders;
@@ -19,14 +20,12 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/**
- * The files that can go, or went.
- *
- * @param oldestRun the earliest published run that can still be read
- */
-public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
-  /** Finds them, and changes nothing. */
-  public static Vacuum find(Lake lake, Duration retention) {
+/** Frees the table versions that no recent run needs, and what a crash has left. */
+public final class Vacuum {
+  private Vacuum() {}
+
+  /** Finds the files, and changes nothing. */
+  public static VacuumResult find(Lake lake, Duration retention) {
     try {
       return search(lake, retention, Folders.list(lake.staging()));
     } catch (IOException e) {
@@ -35,12 +34,12 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
   }
 
   /**
-   * Deletes them. It holds the writer's lock, so a file that no commit names is not about to be
-   * named.
+   * Deletes the files. It holds the writer's lock, so a file that no commit names is not about to
+   * be named.
    */
-  public static Vacuum run(Lake lake, Duration retention) {
+  public static VacuumResult run(Lake lake, Duration retention) {
     try (Workspace unused = Workspace.open(lake.requireWritten())) {
-      Vacuum found = search(lake, retention, List.of());
+      VacuumResult found = search(lake, retention, List.of());
       for (Path path : found.paths()) {
         Folders.delete(path);
       }
@@ -50,7 +49,7 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
     }
   }
 
-  private static Vacuum search(Lake lake, Duration retention, List<Path> staged)
+  private static VacuumResult search(Lake lake, Duration retention, List<Path> staged)
       throws IOException {
     // What a damaged table no longer lists may be what a repair needs.
     PublishedTables current =
@@ -87,7 +86,7 @@ public record Vacuum(List<Path> paths, long bytes, long oldestRun) {
     for (Path path : paths) {
       bytes += Folders.size(path);
     }
-    return new Vacuum(paths, bytes, oldestRun);
+    return new VacuumResult(paths, bytes, oldestRun);
   }
 
   private static List<TableVersion> versionsOf(RunRecord run) {

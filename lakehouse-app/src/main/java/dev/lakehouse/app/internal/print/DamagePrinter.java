@@ -4,13 +4,12 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Iterables;
-import dev.lakehouse.app.internal.maintenance.Inspection;
-import dev.lakehouse.core.internal.failure.Damage;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.app.result.VerifyResult;
+import dev.lakehouse.app.result.VerifyResult.Damaged;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
-import java.util.Map;
+import java.nio.file.Path;
+import java.util.List;
 
 /**
  * The findings of {@code verify} and {@code repair}. Programs depend on the JSON fields: only add
@@ -22,10 +21,10 @@ public final class DamagePrinter {
   private DamagePrinter() {}
 
   /** One line for each file, and one for what {@code repair} does about it. */
-  public static void print(Map<Damage, String> remedies, PrintWriter out) {
-    for (Map.Entry<Damage, String> found : Iterables.limit(remedies.entrySet(), MOST_LISTED)) {
-      out.println(found.getKey().sentence());
-      out.println("  repair " + found.getValue() + ".");
+  public static void print(List<Damaged> remedies, PrintWriter out) {
+    for (Damaged found : Iterables.limit(remedies, MOST_LISTED)) {
+      out.println(Words.printable(found.file().toString()) + " " + found.problem() + ".");
+      out.println("  repair " + found.remedy() + ".");
     }
     if (remedies.size() > MOST_LISTED) {
       out.println(
@@ -35,21 +34,22 @@ public final class DamagePrinter {
     }
   }
 
-  public static String json(Inspection.Result result, Lake lake) {
-    Map<Damage, String> remedies = result.remedies();
+  public static String json(VerifyResult result, Path lake) {
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
-            .put("status", remedies.isEmpty() ? "sound" : "damaged")
-            .put("run", result.published().map(RunRecord::run).orElse(null));
+            .put("status", result.isSound() ? "sound" : "damaged")
+            .put("run", result.run().isPresent() ? Long.valueOf(result.run().getAsLong()) : null);
     ArrayNode files = json.putArray("damage");
-    remedies.forEach(
-        (damage, remedy) ->
-            files
-                .addObject()
-                .put("file", lake.root().relativize(damage.file()).toString())
-                .put("problem", damage.problem())
-                .put("repair", remedy));
+    result
+        .damage()
+        .forEach(
+            damage ->
+                files
+                    .addObject()
+                    .put("file", lake.relativize(damage.file()).toString())
+                    .put("problem", damage.problem())
+                    .put("repair", damage.remedy()));
     result.notes().forEach(json.putArray("notes")::add);
     return json.toString();
   }

@@ -7,14 +7,16 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Lists;
-import dev.lakehouse.app.internal.diffing.Diff;
-import dev.lakehouse.app.internal.diffing.RowDiff;
-import dev.lakehouse.app.internal.diffing.TableDiff;
+import dev.lakehouse.app.result.DiffResult;
+import dev.lakehouse.app.result.TableDiff;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -25,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * A diff for a terminal, for a pull request, or as JSON. Programs depend on the fields: only add to
  * them.
  */
-public record DiffPrinter(Diff diff) {
+public record DiffPrinter(DiffResult diff) {
   private static final int LONGEST_CELL = 60;
   private static final int MOST_COLUMNS = 10;
 
@@ -106,14 +108,15 @@ public record DiffPrinter(Diff diff) {
     for (TableDiff table : diff.tables()) {
       tables
           .putObject(table.name())
-          .put("added", table.rows().added())
-          .put("removed", table.rows().removed())
-          .put("changed", table.rows().changed());
+          .put("added", table.added())
+          .put("removed", table.removed())
+          .put("changed", table.changed());
       if (!table.isEmpty()) {
         describe(table, details.putObject(table.name()));
       }
     }
-    json.put("run", diff.run().orElse(null)).put("against", diff.against().orElse(null));
+    json.put("run", boxed(diff.run()).orElse(null))
+        .put("against", boxed(diff.against()).orElse(null));
     json.set("problems", Cells.json(diff.problems()));
     json.set("warnings", Cells.json(diff.warnings()));
     return json.toString();
@@ -132,44 +135,39 @@ public record DiffPrinter(Diff diff) {
                     .put("column", change.column())
                     .put("before", change.before())
                     .put("after", change.after()));
-    json.set("changed_columns", Cells.json(table.changedColumns()));
+    json.set("changed_columns", Cells.json(changedColumns(table)));
     ArrayNode changed = json.putArray("changed");
-    for (String column : table.changedColumns()) {
-      for (RowDiff.Changed example :
-          table.rows().changedExamples(table.columns().indexOf(column))) {
-        ObjectNode cell =
-            changed
-                .addObject()
-                .put("column", column)
-                .put("before", table.shown(example.before(), column))
-                .put("after", table.shown(example.after(), column));
-        put(table, table.key(), example.after(), cell.putObject("key"));
+    for (TableDiff.ChangedColumn column : table.changedColumns()) {
+      for (TableDiff.ChangedCell example : column.examples()) {
+        changed
+            .addObject()
+            .put("column", column.column())
+            .put("before", example.before())
+            .put("after", example.after())
+            .set("key", Cells.json(example.key()));
       }
     }
-    ArrayNode added = json.putArray("added");
-    table
-        .rows()
-        .addedExamples()
-        .forEach(row -> put(table, table.columns(), row, added.addObject()));
-    ArrayNode removed = json.putArray("removed");
-    table
-        .rows()
-        .removedExamples()
-        .forEach(row -> put(table, table.columns(), row, removed.addObject()));
+    json.set("added", Cells.json(table.addedExamples()));
+    json.set("removed", Cells.json(table.removedExamples()));
   }
 
-  private static void put(
-      TableDiff table, List<String> columns, List<@Nullable String> row, ObjectNode json) {
-    columns.forEach(column -> json.put(column, table.shown(row, column)));
+  private static List<String> changedColumns(TableDiff table) {
+    return Lists.transform(table.changedColumns(), TableDiff.ChangedColumn::column);
+  }
+
+  private static Optional<Long> boxed(OptionalLong run) {
+    return run.stream().boxed().findFirst();
   }
 
   private void write(Page page) {
     List<TableDiff> changed = diff.tables().stream().filter(table -> !table.isEmpty()).toList();
     if (!diff.tables().isEmpty() || diff.problems().isEmpty()) {
       page.line(
-          diff.run().map(run -> "Run " + run + " changed ").orElse("The next run would change ")
+          boxed(diff.run())
+                  .map(run -> "Run " + run + " changed ")
+                  .orElse("The next run would change ")
               + (changed.isEmpty() ? "no row" : Words.count(changed.size(), "table"))
-              + diff.against()
+              + boxed(diff.against())
                   .map(run -> ", against run " + run + ".")
                   .orElse(". Nothing was published before.")
               + (diff.isPartial() ? " Only some tables were compared." : ""));
@@ -188,17 +186,16 @@ public record DiffPrinter(Diff diff) {
                   table ->
                       List.of(
                           table.name(),
-                          Words.number(table.rows().added()),
-                          Words.number(table.rows().removed()),
-                          Words.number(table.rows().changed())))
+                          Words.number(table.added()),
+                          Words.number(table.removed()),
+                          Words.number(table.changed())))
               .toList(),
           column -> column > 0);
     }
     changed.stream()
         .filter(
             table ->
-                table.presence() == TableDiff.Presence.BOTH
-                    || table.rows().added() + table.rows().removed() > 0)
+                table.presence() == TableDiff.Presence.BOTH || table.added() + table.removed() > 0)
         .forEach(table -> write(table, page));
   }
 
@@ -224,7 +221,7 @@ public record DiffPrinter(Diff diff) {
     if (table.key().isEmpty() && !table.changedColumns().isEmpty()) {
       page.line(
           "The added rows differ from the removed ones in: "
-              + String.join(", ", table.changedColumns())
+              + String.join(", ", changedColumns(table))
               + ".");
     } else if (!table.changedColumns().isEmpty()) {
       page.table(
@@ -234,15 +231,15 @@ public record DiffPrinter(Diff diff) {
     }
     // Of a wide table, the columns that tell rows apart come first.
     Set<String> some =
-        Stream.of(table.key(), table.changedColumns(), table.columns())
+        Stream.of(table.key(), changedColumns(table), table.columns())
             .flatMap(List::stream)
             .distinct()
             .limit(MOST_COLUMNS)
             .collect(toImmutableSet());
     List<String> columns = table.columns().stream().filter(some::contains).toList();
     List<List<String>> rows = new ArrayList<>();
-    table.rows().removedExamples().forEach(row -> rows.add(cells("-", table, columns, row)));
-    table.rows().addedExamples().forEach(row -> rows.add(cells("+", table, columns, row)));
+    table.removedExamples().forEach(row -> rows.add(cells("-", columns, row)));
+    table.addedExamples().forEach(row -> rows.add(cells("+", columns, row)));
     if (!rows.isEmpty()) {
       page.table(Stream.concat(Stream.of(""), columns.stream()).toList(), rows, column -> false);
     }
@@ -250,28 +247,27 @@ public record DiffPrinter(Diff diff) {
 
   private static List<List<String>> changedCells(TableDiff table) {
     List<List<String>> rows = new ArrayList<>();
-    for (String column : table.changedColumns()) {
-      int position = table.columns().indexOf(column);
-      for (RowDiff.Changed example : table.rows().changedExamples(position)) {
-        boolean isFirst = example.equals(table.rows().changedExamples(position).get(0));
+    for (TableDiff.ChangedColumn column : table.changedColumns()) {
+      int first = rows.size();
+      for (TableDiff.ChangedCell example : column.examples()) {
+        boolean isFirst = rows.size() == first;
         rows.add(
             List.of(
-                isFirst ? cell(column) : "",
-                isFirst ? Words.number(table.rows().changedIn(position)) : "",
+                isFirst ? cell(column.column()) : "",
+                isFirst ? Words.number(column.rows()) : "",
                 table.key().stream()
-                    .map(part -> cell(part) + "=" + cell(table.shown(example.after(), part)))
+                    .map(part -> cell(part) + "=" + cell(example.key().get(part)))
                     .collect(joining(", ")),
-                cell(table.shown(example.before(), column)),
-                cell(table.shown(example.after(), column))));
+                cell(example.before()),
+                cell(example.after())));
       }
     }
     return rows;
   }
 
   private static List<String> cells(
-      String sign, TableDiff table, List<String> columns, List<@Nullable String> row) {
-    return Stream.concat(
-            Stream.of(sign), columns.stream().map(column -> cell(table.shown(row, column))))
+      String sign, List<String> columns, Map<String, @Nullable String> row) {
+    return Stream.concat(Stream.of(sign), columns.stream().map(column -> cell(row.get(column))))
         .toList();
   }
 

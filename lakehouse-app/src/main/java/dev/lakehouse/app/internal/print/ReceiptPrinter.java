@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.print;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.lakehouse.app.internal.erasing.Receipt;
+import dev.lakehouse.app.result.EraseResult;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.util.List;
@@ -16,7 +16,7 @@ public final class ReceiptPrinter {
 
   private ReceiptPrinter() {}
 
-  public static String json(Receipt receipt, boolean isDone) {
+  public static String json(EraseResult receipt, boolean isDone) {
     ObjectMapper mapper =
         new ObjectMapper().setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE);
     ObjectNode json =
@@ -27,8 +27,8 @@ public final class ReceiptPrinter {
     return json.setAll(mapper.<ObjectNode>valueToTree(receipt)).toString();
   }
 
-  public static void print(Receipt receipt, boolean isDone, PrintWriter out) {
-    for (Receipt.OfLake lake : receipt.lakes()) {
+  public static void print(EraseResult receipt, boolean isDone, PrintWriter out) {
+    for (EraseResult.OfLake lake : receipt.lakes()) {
       out.println(
           (isDone ? "Erased " : "Would erase ")
               + Words.count(lake.records(), "record")

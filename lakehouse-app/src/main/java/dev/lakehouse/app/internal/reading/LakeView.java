@@ -42,11 +42,13 @@ import org.apache.spark.sql.types.StructType;
  * they had.
  */
 public final class LakeView {
-  private final PipelineSpec pipeline;
+  /** Empty for a lake that was opened without its pipeline. */
+  private final Optional<PipelineSpec> pipeline;
+
   private final Lake lake;
   private final RunRecord run;
 
-  private LakeView(PipelineSpec pipeline, Lake lake, RunRecord run) {
+  private LakeView(Optional<PipelineSpec> pipeline, Lake lake, RunRecord run) {
     this.pipeline = pipeline;
     this.lake = lake;
     this.run = run;
@@ -54,7 +56,11 @@ public final class LakeView {
 
   /** The last published run or, while there is none, the last blocked one with its rejects. */
   public static LakeView latest(PipelineSpec pipeline) {
-    Lake lake = Lake.at(pipeline.lake());
+    return latest(pipeline.lake(), Optional.of(pipeline));
+  }
+
+  public static LakeView latest(Path folder, Optional<PipelineSpec> pipeline) {
+    Lake lake = Lake.at(folder);
     return new LakeView(
         pipeline,
         lake,
@@ -70,11 +76,11 @@ public final class LakeView {
   }
 
   public static LakeView of(PipelineSpec pipeline, RunRecord run) {
-    return new LakeView(pipeline, Lake.at(pipeline.lake()), run);
+    return new LakeView(Optional.of(pipeline), Lake.at(pipeline.lake()), run);
   }
 
-  public static LakeView ofRun(PipelineSpec pipeline, long number) {
-    Lake lake = Lake.at(pipeline.lake());
+  public static LakeView ofRun(Path folder, Optional<PipelineSpec> pipeline, long number) {
+    Lake lake = Lake.at(folder);
     return new LakeView(pipeline, lake, lake.runs().require(number));
   }
 
@@ -91,7 +97,7 @@ public final class LakeView {
    * not publish.
    */
   public Optional<String> caveat() {
-    Optional<String> other = Ownership.otherOwner(pipeline, lake);
+    Optional<String> other = pipeline.flatMap(own -> Ownership.otherOwner(own, lake));
     if (other.isPresent()) {
       return Optional.of(
           "Warning: These are the tables of another pipeline, " + quote(other.get()) + ".");
@@ -162,7 +168,7 @@ public final class LakeView {
    */
   public Storage storage(String name) {
     Table table =
-        pipeline.tables().stream()
+        pipeline.orElseThrow().tables().stream()
             .filter(each -> each.name().equals(name))
             .findFirst()
             .orElseThrow(
@@ -198,17 +204,21 @@ public final class LakeView {
     Map<String, TableVersion> versions =
         Maps.transformValues(readable(), table -> requireNonNull(table.version()));
     pipeline
-        .database()
+        .flatMap(PipelineSpec::database)
         .ifPresent(
             database ->
                 CatalogTables.register(
-                    spark, database, lake, versions, pipeline.project()::descriptionsOf));
+                    spark,
+                    database,
+                    lake,
+                    versions,
+                    pipeline.orElseThrow().project()::descriptionsOf));
   }
 
   /** A name in SQL without the pipeline's database, if it starts with that. */
   public String unqualified(String name) {
     return pipeline
-        .database()
+        .flatMap(PipelineSpec::database)
         .map(database -> database + ".")
         .filter(prefix -> name.regionMatches(true, 0, prefix, 0, prefix.length()))
         .map(prefix -> name.substring(prefix.length()))
@@ -231,7 +241,8 @@ public final class LakeView {
 
   private LakehouseException absent(String name) {
     if (Table.isInternal(name)
-        || Stream.concat(pipeline.sourceNames().stream(), pipeline.outputs().stream())
+        || pipeline.stream()
+            .flatMap(own -> Stream.concat(own.sourceNames().stream(), own.outputs().stream()))
             .noneMatch(name::equalsIgnoreCase)) {
       return LakehouseException.invalid(
           "There is no table " + quote(name) + ". " + Suggestions.among(name, names()));
@@ -245,8 +256,8 @@ public final class LakeView {
                     earlier -> earlier.run() < run.run() && earlier.status() == Status.PUBLISHED)
                 .findFirst();
     if (standing.isPresent()
-        && LakeView.of(pipeline, standing.get()).names().stream()
-            .anyMatch(name::equalsIgnoreCase)) {
+        && new LakeView(pipeline, lake, standing.get())
+            .names().stream().anyMatch(name::equalsIgnoreCase)) {
       return LakehouseException.failed(
           "Run "
               + run.run()
@@ -274,7 +285,7 @@ public final class LakeView {
     }
     Optional<SourceScan> scan = Ledger.of(lake, source).filesIn(record).map(SourceScan::view);
     if (scan.isEmpty()) {
-      throw pipeline.source(source).isPresent()
+      throw pipeline.flatMap(own -> own.source(source)).isPresent()
           ? Ledger.of(lake, source).behind(run.run()).stop()
           : LakehouseException.failed(
               "Source "

@@ -22,6 +22,11 @@ public record Invocation(
     return new Engine(file, pipeline, sessions, onCluster, observer);
   }
 
+  /** This call on the same pipeline with another lake or other options. */
+  public Invocation in(PipelineSpec other) {
+    return new Invocation(file, other, sessions, onCluster, observer);
+  }
+
   /** Takes the lake's lock. */
   public Runner runner() {
     return new Runner(file, pipeline, sessions, onCluster, observer);

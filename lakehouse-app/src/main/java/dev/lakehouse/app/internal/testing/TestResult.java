@@ -1,6 +1,7 @@
 package dev.lakehouse.app.internal.testing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.core.internal.pipeline.ProjectTest;
 import java.time.Duration;
 import java.util.List;
@@ -16,5 +17,9 @@ public record TestResult(
     ProjectTest test, List<String> failures, Duration time, List<ObjectNode> results) {
   public boolean passed() {
     return failures.isEmpty();
+  }
+
+  public TestReport.Case asCase() {
+    return new TestReport.Case(test.name(), test.file(), failures, time);
   }
 }

@@ -43,6 +43,14 @@ public final class TestSuite {
             });
   }
 
+  /** Tests keep their lakes in this machine's folder for temporary files. */
+  public static void requireLocal(String command, boolean onCluster) {
+    if (onCluster) {
+      throw LakehouseException.invalid(
+          command + " runs on this machine alone. Leave out --master, or give it local[*].");
+    }
+  }
+
   /** The results, in the tests' order. It throws for a mistake in the pipeline. */
   public List<TestResult> run(List<ProjectTest> tests, boolean records) {
     if (!tests.isEmpty()) {

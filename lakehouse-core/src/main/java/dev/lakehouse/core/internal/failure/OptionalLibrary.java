@@ -4,7 +4,6 @@ import java.util.Optional;
 
 /** The libraries that the command line has, and that a job must add to its own dependencies. */
 public enum OptionalLibrary {
-  PICOCLI("picocli", "picocli.CommandLine", "info.picocli:picocli:4.7.7"),
   KAFKA(
       "Kafka's client",
       "org.apache.kafka.clients.consumer.KafkaConsumer",

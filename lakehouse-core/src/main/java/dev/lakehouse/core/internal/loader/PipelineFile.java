@@ -51,6 +51,7 @@ public final class PipelineFile {
   public record Shortcut(String release, UnaryOperator<Path> lake) {}
 
   private final PipelineSpec pipeline;
+  private final Path path;
   private final String digest;
   private final Map<String, List<String>> inputs = new TreeMap<>();
   private final boolean isChecked;
@@ -64,6 +65,7 @@ public final class PipelineFile {
       Mistakes mistakes,
       Optional<Shortcut> shortcut,
       MaskKey maskKey) {
+    path = files.main();
     root = files.join(document);
     Setting top = new Setting(mistakes, "pipeline", "the file", root.position(), root);
     digest =
@@ -94,6 +96,11 @@ public final class PipelineFile {
   /** Reads a YAML file, or the {@code pipeline.yaml} in a folder. Throws only if it is not YAML. */
   public static PipelineFile read(Path path, Map<String, String> environment) {
     return read(path, environment, Optional.empty());
+  }
+
+  /** Where this file is, as the caller spelled it. */
+  public Path path() {
+    return path;
   }
 
   /** The pipeline file that a path stands for. */

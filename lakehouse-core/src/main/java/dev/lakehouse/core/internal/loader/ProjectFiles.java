@@ -57,6 +57,10 @@ final class ProjectFiles {
     named.add(main);
   }
 
+  Path main() {
+    return main;
+  }
+
   /** Every file that was named, also one that is missing, and the folders that globs search. */
   ImmutableList<Path> named() {
     return named.stream().map(path -> path.toAbsolutePath().normalize()).collect(toImmutableList());

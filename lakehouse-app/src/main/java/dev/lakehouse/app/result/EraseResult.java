@@ -1,9 +1,7 @@
-package dev.lakehouse.app.internal.erasing;
+package dev.lakehouse.app.result;
 
-import dev.lakehouse.core.internal.lake.RunRecord;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param lakes the pipeline's, and then those of its environments
  * @param outOfReach in whole sentences
  */
-public record Receipt(int subjects, List<OfLake> lakes, List<String> outOfReach) {
+public record EraseResult(int subjects, List<OfLake> lakes, List<String> outOfReach) {
   /**
    * The part of one lake.
    *
@@ -37,24 +35,9 @@ public record Receipt(int subjects, List<OfLake> lakes, List<String> outOfReach)
       List<String> exports,
       List<String> cleared,
       List<Long> lostRuns,
-      List<String> warnings) {
-    OfLake publishedAs(RunRecord record) {
-      return new OfLake(
-          lake,
-          record.run(),
-          records,
-          sources,
-          files,
-          rebuilt,
-          deleted,
-          exports,
-          cleared,
-          lostRuns,
-          Stream.concat(warnings.stream(), record.warnings().stream()).toList());
-    }
-  }
+      List<String> warnings) {}
 
-  /** In the pipeline's own lake. */
+  /** The records in the pipeline's own lake. */
   public long records() {
     return lakes.get(0).records();
   }

@@ -4,9 +4,15 @@ import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.Sets;
+import dev.lakehouse.app.result.TableDiff;
+import dev.lakehouse.app.result.TableDiff.ChangedCell;
+import dev.lakehouse.app.result.TableDiff.ChangedColumn;
+import dev.lakehouse.app.result.TableDiff.ColumnChange;
+import dev.lakehouse.app.result.TableDiff.Presence;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -20,31 +26,11 @@ import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How two versions of one table differ.
+ * Compares two versions of a table. No hidden value leaves it.
  *
- * @param schema its columns that come, go or get another type
- * @param columns those that both versions have, in which the rows are compared
- * @param key empty unless it is a silver table whose key both versions have
- * @param hidden the columns whose values must not be shown
+ * @param columns those that both versions have
  */
-public record TableDiff(
-    String name,
-    Presence presence,
-    List<ColumnChange> schema,
-    List<String> columns,
-    List<String> key,
-    RowDiff rows,
-    Set<String> hidden) {
-  /** Which versions there are. */
-  public enum Presence {
-    BOTH,
-    NEW,
-    DROPPED
-  }
-
-  /** The types are null where a version lacks the column. */
-  public record ColumnChange(String column, @Nullable String before, @Nullable String after) {}
-
+record TableComparison(List<String> columns, List<String> key, RowDiff rows, Set<String> hidden) {
   /** One version, and which of its columns are hidden. */
   record Version(TableFiles files, Predicate<String> isHidden) {}
 
@@ -76,41 +62,71 @@ public record TableDiff(
                 RowComparison.USUAL_IN_MEMORY)
             .of(before.files(), after.files());
     boolean hasExamples = rows.added() + rows.removed() + rows.changed() > 0;
-    return new TableDiff(
+
+    TableComparison comparison =
+        new TableComparison(
+            columns,
+            usable,
+            rows,
+            columns.stream()
+                .filter(
+                    column -> hasExamples && before.isHidden().or(after.isHidden()).test(column))
+                .collect(toImmutableSet()));
+    return comparison.describe(
         name,
         earlier.isEmpty() ? Presence.NEW : later.isEmpty() ? Presence.DROPPED : Presence.BOTH,
+        schema);
+  }
+
+  static TableDiff ofKept(String name) {
+    return new TableComparison(List.of(), List.of(), new RowDiff(0, new int[0]), Set.of())
+        .describe(name, Presence.BOTH, List.of());
+  }
+
+  private TableDiff describe(String name, Presence presence, List<ColumnChange> schema) {
+    return new TableDiff(
+        name,
+        presence,
         schema,
         columns,
-        usable,
-        rows,
-        columns.stream()
-            .filter(column -> hasExamples && before.isHidden().or(after.isHidden()).test(column))
-            .collect(toImmutableSet()));
+        key,
+        rows.added(),
+        rows.removed(),
+        rows.changed(),
+        IntStream.range(0, columns.size())
+            .filter(
+                i ->
+                    key.isEmpty()
+                        ? rows.added() == rows.removed() && rows.differsIn(i)
+                        : rows.changedIn(i) > 0)
+            .mapToObj(this::changesIn)
+            .toList(),
+        rows.addedExamples().stream().map(row -> shown(row, columns)).toList(),
+        rows.removedExamples().stream().map(row -> shown(row, columns)).toList());
   }
 
-  public boolean isEmpty() {
-    return presence == Presence.BOTH
-        && schema.isEmpty()
-        && rows.added() + rows.removed() + rows.changed() == 0;
+  private ChangedColumn changesIn(int position) {
+    String column = columns.get(position);
+    return new ChangedColumn(
+        column,
+        rows.changedIn(position),
+        rows.changedExamples(position).stream()
+            .map(
+                row ->
+                    new ChangedCell(
+                        shown(row.after(), key),
+                        shown(row.before(), column),
+                        shown(row.after(), column)))
+            .toList());
   }
 
-  /**
-   * With a key, the columns in which a row changed. Without one, those that tell the added rows
-   * from as many removed ones.
-   */
-  public List<String> changedColumns() {
-    return IntStream.range(0, columns.size())
-        .filter(
-            i ->
-                key.isEmpty()
-                    ? rows.added() == rows.removed() && rows.differsIn(i)
-                    : rows.changedIn(i) > 0)
-        .mapToObj(columns::get)
-        .toList();
+  private Map<String, @Nullable String> shown(List<@Nullable String> row, List<String> some) {
+    Map<String, @Nullable String> cells = new LinkedHashMap<>();
+    some.forEach(column -> cells.put(column, shown(row, column)));
+    return cells;
   }
 
-  /** A cell of an example, as it may be shown. */
-  public @Nullable String shown(List<@Nullable String> row, String column) {
+  private @Nullable String shown(List<@Nullable String> row, String column) {
     return hidden.contains(column) ? "(hidden)" : row.get(columns.indexOf(column));
   }
 

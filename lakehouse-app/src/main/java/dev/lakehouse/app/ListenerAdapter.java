@@ -14,11 +14,11 @@ import java.time.InstantSource;
 import java.util.concurrent.CompletionStage;
 
 /** Passes the engine's events on to the caller's listener, in the API's types. */
-final class Relay implements RunObserver, Watch.Listener {
+final class ListenerAdapter implements RunObserver, Watch.Listener {
   private final RunListener listener;
   private long published;
 
-  Relay(RunListener listener) {
+  ListenerAdapter(RunListener listener) {
     this.listener = listener;
   }
 
@@ -31,7 +31,8 @@ final class Relay implements RunObserver, Watch.Listener {
       runner.warmUp();
       listener.watching(interval, call.pipeline().asksServers());
       watch.run(interval);
-      return new WatchResult(published, watch.heldFiles().stream().map(Relay::asHeld).toList());
+      return new WatchResult(
+          published, watch.heldFiles().stream().map(ListenerAdapter::asHeld).toList());
     }
   }
 

@@ -1,0 +1,99 @@
+package dev.lakehouse.app.internal.running;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+
+import com.google.common.io.Closer;
+import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Planner;
+import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.internal.spark.FixedClock;
+import dev.lakehouse.core.internal.step.Trace;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The answer of {@code trace}. It holds the run's sources and Spark's builders until it is closed.
+ */
+public final class TracedRows implements Rows {
+  private final Closer held = Closer.create();
+  private final Rows rows;
+
+  public TracedRows(Invocation call, RunRecord run, String name, Trace trace) throws IOException {
+    boolean isOpen = false;
+    try {
+      rows = held.register(open(call, run, name, trace));
+      isOpen = true;
+    } finally {
+      if (!isOpen) {
+        held.close();
+      }
+    }
+  }
+
+  @Override
+  public List<String> columns() {
+    return rows.columns();
+  }
+
+  @Override
+  public @Nullable List<@Nullable Object> next() throws IOException {
+    return rows.next();
+  }
+
+  @Override
+  public void close() throws IOException {
+    held.close();
+  }
+
+  private Rows open(Invocation call, RunRecord run, String name, Trace trace) throws IOException {
+    PipelineSpec pipeline = call.pipeline();
+    Table table = pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow();
+    if (table.withContract().isEmpty() && !table.name().equalsIgnoreCase(name)) {
+      throw LakehouseException.invalid(
+          "Each row of " + quote(name) + " has its own file and line. Read it with show.");
+    }
+
+    Lake lake = Lake.at(pipeline.lake());
+    Engine engine = call.engine();
+    held.register(engine::close);
+    Ingestion sources = Ingestion.asOf(run, pipeline, lake, engine.workers());
+    held.register(sources::close);
+    Plan plan = Planner.plan(pipeline, sources.state(Optional.of(run)), Refresh.FULL);
+    if (run.status() != RunRecord.Status.PUBLISHED
+        && (table.withContract().isEmpty()
+            || table.withContract().get().contract().keepsEvents()
+            || !table.withContract().get().parents().isEmpty())) {
+      throw LakehouseException.failed(
+          "Run "
+              + run.run()
+              + " published no table, and "
+              + quote(table.name())
+              + " cannot be traced without. Use show on its quarantine.");
+    }
+    if (Planner.rebuild(plan, table, "").isEmpty()) {
+      throw LakehouseException.failed(
+          "Run "
+              + run.run()
+              + " did not build table "
+              + quote(table.name())
+              + " as the pipeline defines it now. Run the pipeline first; diff shows what that would change.");
+    }
+    // SQL that reads the clock must see the time that it saw then.
+    Optional.ofNullable(plan.last(table.name()).orElseThrow().externals().asOf())
+        .ifPresent(then -> FixedClock.set(engine.spark(), Instant.parse(then)));
+    return engine
+        .builder(table)
+        .trace(
+            trace,
+            new Stager(engine, sources, plan, lake, RunObserver.SILENT, call.observer()::warning));
+  }
+}
