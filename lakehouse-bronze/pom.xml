@@ -85,16 +85,4 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
-  <build>
-    <plugins>
-      <!-- This module's classes are all internal so far, and are documented as they are. -->
-      <plugin>
-        <artifactId>maven-javadoc-plugin</artifactId>
-        <version>3.11.3</version>
-        <configuration>
-          <excludePackageNames combine.self="override">none</excludePackageNames>
-        </configuration>
-      </plugin>
-    </plugins>
-  </build>
 </project>

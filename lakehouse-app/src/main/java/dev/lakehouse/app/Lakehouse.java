@@ -88,21 +88,24 @@ public final class Lakehouse {
         SILENT);
   }
 
+  public static Lakehouse of(Pipeline pipeline) {
+    return new Lakehouse(pipeline.file());
+  }
+
   /** Loads a YAML file, or the {@code pipeline.yaml} in a folder. */
   public static Lakehouse load(Path path) {
     SparkSupport.require();
     return new Lakehouse(LoadOptions.defaults().load(UserPaths.require(path)));
   }
 
-  /** Loads a pipeline from a path, or from an {@code s3a://} or {@code abfss://} address. */
+  /** Loads a pipeline from a path, an object store's address, or {@code classpath:NAME}. */
   public static Lakehouse load(String path) {
-    SparkSupport.require();
-    return load(UserPaths.require(path));
+    return load(path, LoadOptions.defaults());
   }
 
   public static Lakehouse load(String path, LoadOptions options) {
     SparkSupport.require();
-    return options.applyTo(new Lakehouse(options.load(LoadOptions.pathOf(path))));
+    return options.applyTo(new Lakehouse(options.load(path)));
   }
 
   /** Opens a lake without its pipeline: to read its tables and its history, and to vacuum it. */

@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * changed copy.
  */
 public final class LoadOptions {
+  private static final String CLASS_PATH = "classpath:";
+
   private Map<String, String> variables = System.getenv();
   private @Nullable String lake;
   private @Nullable String environment;
@@ -66,6 +68,14 @@ public final class LoadOptions {
   static Path pathOf(String text) {
     Path absolute = UserPaths.require(text);
     return Addresses.path(text).isAbsolute() ? absolute : Path.of(text);
+  }
+
+  /** Loads a path, an address or a resource, and throws for the loader's mistakes. */
+  PipelineFile load(String path) {
+    return path.startsWith(CLASS_PATH)
+        ? PipelineCheck.sound(
+            PipelineFile.ofResource(path.substring(CLASS_PATH.length()), variables))
+        : load(pathOf(path));
   }
 
   /** Throws for the loader's mistakes. */

@@ -3,12 +3,15 @@ package dev.lakehouse.app;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.bronze.Source;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.loader.Keys;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.spark.SparkSupport;
+import dev.lakehouse.gold.Transform;
 import dev.lakehouse.gold.Windows;
 import dev.lakehouse.silver.Contract;
+import java.io.Serializable;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;
@@ -118,6 +121,34 @@ public final class Pipeline {
 
     public Builder gold(String name, Path sqlFile, Consumer<TableOptions> options) {
       return add("gold", name, TableOptions.keysOf(Keys.NONE.with("sql_file", sqlFile), options));
+    }
+
+    /** The rows that a transform gives. */
+    public Builder gold(String name, Transform transform) {
+      return gold(name, transform, options -> {});
+    }
+
+    public Builder gold(String name, Transform transform, Consumer<TableOptions> options) {
+      return add(
+          "gold",
+          name,
+          TableOptions.keysOf(Keys.NONE.with("transform", new JavaCode(transform)), options));
+    }
+
+    /**
+     * Declares a function for all SQL and transforms of the pipeline.
+     *
+     * @param udf one of Spark's {@code UDF0} to {@code UDF22}, whose result depends on its
+     *     arguments alone
+     * @param returns a Spark type, such as "decimal(16,2)"
+     * @param parameters the types that its arguments are cast to
+     */
+    public Builder function(String name, Serializable udf, String returns, String... parameters) {
+      Keys function = Keys.NONE.with("class", new JavaCode(udf)).with("returns", returns);
+      for (int i = 0; i < parameters.length; i++) {
+        function = function.named("parameters", String.valueOf(i + 1), parameters[i]);
+      }
+      return add("functions", name, function.map());
     }
 
     /** Aggregates for each window of event time. */

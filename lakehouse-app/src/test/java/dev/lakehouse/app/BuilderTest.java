@@ -2,6 +2,7 @@ package dev.lakehouse.app;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -49,8 +50,8 @@ class BuilderTest {
                   + " name=unpivot silver.value=unpivot export=exportCsv csv=exportCsv json=exportJson"
                   + " export.jdbc=exportJdbc export.url=exportJdbc sql_file=gold query.sql=gold columns=sensitive"
                   + " window=size time=from aggregates=aggregate chart.type=chart assert=assertion"
-                  + " functions=function function.class=function function.with=function parameters=parameter"
-                  + " transform=gold query.with=gold source.with=dataset");
+                  + " functions=function function.class=function function.with=function parameters=function"
+                  + " returns=function transform=gold query.with=gold source.with=dataset");
 
   private static final Map<String, List<Class<?>>> OWNERS =
       ImmutableMap.<String, List<Class<?>>>builder()
@@ -320,6 +321,40 @@ class BuilderTest {
             "project.writtenSql",
             "tables.sql")
         .isEqualTo(yaml);
+  }
+
+  @Test
+  void aClassThatYamlNamesWronglyIsAMistake() {
+    PipelineFile file =
+        TestFiles.pipeline(
+            folder,
+            """
+        pipeline: p
+        bronze: { raw: { files: in, with: { a: 1 } }, revenue: { dataset: java.lang.String } }
+        functions:
+          upper: { class: x, returns: int }
+          money: { class: %1$s$Times, with: { factor: 1 }, parameters: { n: long }, returns: lnog }
+          two: { class: %1$s$Times, parameters: { a: int, b: int }, returns: int }
+        gold:
+          gone: { transform: com.acme.Gone }
+          bare: { transform: %1$s$BestDays }
+          slip: { transform: %1$s$BestDays, with: { count: 1, cuont: 2 } }
+          word: { transform: %1$s$BestDays, with: { count: few } }
+        """
+                .formatted(TransformTest.class.getName()));
+
+    assertThat(catchThrowable(() -> PipelineCheck.validate(file)).getMessage().lines())
+        .satisfiesExactly(
+            line -> assertThat(line).contains("\"with\" in source \"raw\"", "there is none"),
+            line -> assertThat(line).contains("implements java.util.function.Function"),
+            line -> assertThat(line).contains("\"upper\" cannot name a function"),
+            line -> assertThat(line).contains("has the name of a parser"),
+            line -> assertThat(line).contains("\"returns\"", "has the unknown type"),
+            line -> assertThat(line).contains("implements org.apache.spark.sql.api.java.UDF2"),
+            line -> assertThat(line).contains("table \"gone\"", "LAKEHOUSE_CLASSPATH"),
+            line -> assertThat(line).contains("table \"bare\"", "count (int)"),
+            line -> assertThat(line).contains("table \"slip\"", "cuont"),
+            line -> assertThat(line).contains("table \"word\"", "few"));
   }
 
   @Test

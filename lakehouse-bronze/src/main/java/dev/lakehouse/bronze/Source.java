@@ -2,8 +2,13 @@ package dev.lakehouse.bronze;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
 
+import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.loader.Keys;
 import java.util.Map;
+import java.util.function.Function;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +39,16 @@ public final class Source {
   /** The folder of a Delta table that something else writes. */
   public static Source delta(String folder) {
     return new Source(Keys.NONE.with("delta", folder));
+  }
+
+  /** Whatever a Spark reader gives. It is read whole in each run, and lands if its rows differ. */
+  public static Source dataset(Function<SparkSession, Dataset<Row>> reader) {
+    return new Source(Keys.NONE.with("dataset", new JavaCode(reader)));
+  }
+
+  /** The rows of a dataset. One that reads files keeps to those that it listed when it was made. */
+  public static Source dataset(Dataset<Row> rows) {
+    return dataset(spark -> rows);
   }
 
   public Source description(String text) {

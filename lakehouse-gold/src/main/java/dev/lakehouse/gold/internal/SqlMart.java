@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.Query;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.table.files.StagedTable;
@@ -43,7 +44,7 @@ public final class SqlMart {
   private static final int DEEPEST_TYPE = 200;
 
   private final GoldTable table;
-  private final SqlQuery query;
+  private final Query query;
 
   public SqlMart(GoldTable table) {
     this.table = table;
@@ -60,6 +61,10 @@ public final class SqlMart {
     try {
       schema = SqlTypes.stored(analyzer.schemaOf(query, inputs));
     } catch (SqlProblem problem) {
+      if (table.transform().isPresent()) {
+        // It needs Spark to be checked, and fails its own step, as code that throws later would.
+        return Optional.empty();
+      }
       spot.at("sql")
           .report(
               problem.line(),
@@ -75,8 +80,8 @@ public final class SqlMart {
   public StagedTable stage(SparkSession spark, Map<String, Dataset<Row>> inputs, Path folder)
       throws IOException {
     Dataset<Row> rows = query.in(spark, inputs);
-    if (query.isOrdered()) {
-      rows = withTiesBroken(rows, inputs);
+    if (query instanceof SqlQuery sql && sql.isOrdered()) {
+      rows = withTiesBroken(sql, rows, inputs);
     }
     Storage storage = table.storage();
     Path target = folder.resolve(table.name());
@@ -157,7 +162,8 @@ public final class SqlMart {
   }
 
   /** Makes the order, and so the rows that a LIMIT keeps, the same on every run. */
-  private Dataset<Row> withTiesBroken(Dataset<Row> rows, Map<String, Dataset<Row>> tables) {
+  private Dataset<Row> withTiesBroken(
+      SqlQuery sql, Dataset<Row> rows, Map<String, Dataset<Row>> tables) {
     StructField[] fields = rows.schema().fields();
     List<Integer> ordinals =
         IntStream.range(0, fields.length)
@@ -166,7 +172,7 @@ public final class SqlMart {
             .toList();
     try {
       return SqlProblem.catching(
-          () -> query.withTiesBrokenBy(ordinals).in(rows.sparkSession(), tables));
+          () -> sql.withTiesBrokenBy(ordinals).in(rows.sparkSession(), tables));
     } catch (SqlProblem orderByAll) {
       // ORDER BY ALL takes no further columns, and leaves no ties.
       return rows;

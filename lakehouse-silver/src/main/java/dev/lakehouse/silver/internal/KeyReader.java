@@ -8,6 +8,7 @@ import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.silver.internal.spark.Formula;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
@@ -19,6 +20,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -44,8 +46,7 @@ public final class KeyReader {
 
   private record Computation(int column, Function<InternalRow, @Nullable Object> sql) {}
 
-  private static final Supplier<SqlAnalyzer> ANALYZER = Suppliers.memoize(SqlFunctions::analyzer);
-
+  private final Supplier<SqlAnalyzer> analyzer;
   private final List<ColumnRule> columns;
   private final StructType row;
   private final List<Integer> wanted;
@@ -56,7 +57,9 @@ public final class KeyReader {
   private final List<Computation> computations = new ArrayList<>();
 
   /** Throws for SQL that is wrong, or that calls a function which only a session has. */
-  public KeyReader(ContractRules rules, List<String> names) throws SqlProblem {
+  public KeyReader(ContractRules rules, List<String> names, Map<String, JavaFunction> functions)
+      throws SqlProblem {
+    analyzer = Suppliers.memoize(() -> SqlFunctions.analyzer().declare(functions));
     columns = rules.columns();
     optional = rules.optionalInKey();
     StructType traced = RecordColumns.withTrace(rules.schema());
@@ -149,12 +152,12 @@ public final class KeyReader {
     column.reading().ifPresent(reading -> read(index, reading));
     Optional<String> sql = column.sql().or(column::backfill);
     if (sql.isPresent()) {
-      Formula formula = Formula.value(sql.get(), type, row, ANALYZER.get());
+      Formula formula = Formula.value(sql.get(), type, row, analyzer.get());
       for (int input : formula.reads()) {
         plan(input);
       }
       computations.add(
-          new Computation(index, StandaloneFormula.compile(formula, row, ANALYZER.get()).open()));
+          new Computation(index, StandaloneFormula.compile(formula, row, analyzer.get()).open()));
     }
   }
 

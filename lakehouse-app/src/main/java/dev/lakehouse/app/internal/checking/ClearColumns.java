@@ -15,7 +15,6 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -93,7 +92,7 @@ final class ClearColumns {
       SqlAnalyzer analyzer) {
     try {
       return ColumnFlow.of(
-              SqlQuery.parse(table.query().orElseThrow()),
+              table.parsed(),
               Maps.toMap(
                   table.inputs(),
                   input ->

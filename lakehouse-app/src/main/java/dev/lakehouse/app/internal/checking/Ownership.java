@@ -73,7 +73,9 @@ public final class Ownership {
 
   public static void claim(PipelineSpec pipeline, Lake lake) throws IOException {
     Map<String, String> inputs = new TreeMap<>();
-    pipeline.sources().forEach(source -> inputs.put(source.name(), inputOf(source, lake)));
+    pipeline
+        .sources()
+        .forEach(source -> inputs.put(source.name(), inputOf(pipeline, source, lake)));
     new Owner(pipeline.name(), inputs, pipeline.environment().orElse(null)).claim(lake);
     new ExportedFiles(pipeline, lake).renewClaims();
   }
@@ -86,7 +88,7 @@ public final class Ownership {
       throws IOException {
     boolean sharesAnInput = false;
     for (SourceSpec source : pipeline.sources()) {
-      String input = inputOf(source, lake);
+      String input = inputOf(pipeline, source, lake);
       // An owner whose file is lost has no inputs.
       if (owner.inputs().isEmpty()
           ? InputReach.fitsLedger(source, lake)
@@ -103,7 +105,11 @@ public final class Ownership {
   }
 
   /** Seen from the lake, so that it stays the same when a project is moved. */
-  private static String inputOf(SourceSpec source, Lake lake) {
+  private static String inputOf(PipelineSpec pipeline, SourceSpec source, Lake lake) {
+    if (source.upstream().orElse(null) instanceof Upstream.Spark) {
+      // What a dataset reads cannot be seen, so no other pipeline is known to read the same.
+      return "dataset of " + pipeline.name();
+    }
     return Hashing.sha256()
         .hashString(
             Stream.concat(

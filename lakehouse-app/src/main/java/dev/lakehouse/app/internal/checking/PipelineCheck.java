@@ -12,6 +12,7 @@ import dev.lakehouse.core.internal.pipeline.ChartRule;
 import dev.lakehouse.core.internal.pipeline.Objective;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
@@ -19,12 +20,15 @@ import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
+import dev.lakehouse.silver.internal.values.Parsers;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
 
 /** Finds the mistakes that take Spark's analyzer to see, and reports them with the loader's. */
@@ -37,15 +41,29 @@ public final class PipelineCheck {
     return load(path, environment, Optional.empty());
   }
 
-  /** The same, perhaps without parsing its SQL. */
+  /** Loads a pipeline file, and with a shortcut perhaps without parsing its SQL. */
   public static PipelineFile load(
       Path path, Map<String, String> environment, Optional<PipelineFile.Shortcut> shortcut) {
     SparkSupport.require();
-    PipelineFile file = PipelineFile.read(path, environment, shortcut);
+    return sound(PipelineFile.read(path, environment, shortcut));
+  }
+
+  /** The file, unless the loader has found a mistake. */
+  public static PipelineFile sound(PipelineFile file) {
     if (!file.isSound()) {
       validate(file);
     }
     return file;
+  }
+
+  /** An analyzer for the pipeline's queries. It starts Spark only if a transform is among them. */
+  public static SqlAnalyzer analyzer(PipelineSpec pipeline, Supplier<SparkSession> sessions) {
+    if (pipeline.tables().stream().allMatch(table -> table.transform().isEmpty())) {
+      return SqlFunctions.analyzer().declare(pipeline.project().functions());
+    }
+    SparkSession session = Sessions.workingCopy(sessions.get());
+    SqlFunctions.register(session);
+    return SqlAnalyzer.of(session).declare(pipeline.project().functions());
   }
 
   /** Throws every mistake that shows without input files and without starting Spark. */
@@ -54,7 +72,8 @@ public final class PipelineCheck {
   }
 
   /**
-   * Throws every mistake, or gives each table's builder by its name.
+   * Throws every mistake, or gives each table's builder by its name. The analyzer and its session
+   * then have the pipeline's functions.
    *
    * @param pipeline that of {@code file}, on the lake that the caller has chosen
    * @param sources the columns of bronze sources; SQL over a source that is not here is passed over
@@ -65,6 +84,12 @@ public final class PipelineCheck {
       SqlAnalyzer analyzer,
       Map<String, StructType> sources) {
     Spot top = file.inspect();
+    analyzer.declare(pipeline.project().functions());
+    Sets.intersection(pipeline.project().functions().keySet(), Parsers.all().keySet())
+        .forEach(
+            name ->
+                top.at("functions", name)
+                    .report("function " + quote(name) + " has the name of a parser. Rename it."));
     Map<String, StructType> schemas = new HashMap<>(sources);
     Map<String, TableBuilder> builders = new HashMap<>();
     for (Table table : pipeline.tables()) {

@@ -207,6 +207,7 @@ public final class Restoration {
     for (Table table : pipeline.tables()) {
       if (isDamaged(table) || !Collections.disjoint(table.inputs(), changing)) {
         Planner.rebuild(
+                pipeline,
                 fullRefresh,
                 table,
                 isDamaged(table) ? "its files are damaged" : "its input is built anew")

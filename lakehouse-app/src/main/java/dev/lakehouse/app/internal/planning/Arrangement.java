@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.planning;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.lakehouse.app.internal.migration.MetadataRepair;
 import dev.lakehouse.app.internal.migration.OldLayouts;
@@ -19,6 +20,7 @@ import dev.lakehouse.core.internal.table.layout.Rewrite;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
@@ -64,7 +66,9 @@ public record Arrangement(Table table, String name, TableRecord record, TableFil
     if (isEdited()) {
       return settled.files();
     }
-    return record.optimizedInRun() != null || table.keepsItsOwnOrder()
+    // A transform's order shows only once it is applied, but a table that is updated has none.
+    boolean isUpdated = requireNonNullElse(record.basis().obstacles(), Map.of()).containsValue("");
+    return record.optimizedInRun() != null || (!isUpdated && table.keepsItsOwnOrder())
         ? List.of()
         : Rewrite.untidy(settled, storage().layout());
   }

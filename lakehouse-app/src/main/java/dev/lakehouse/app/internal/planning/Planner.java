@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.silver.internal.values.Parsers;
@@ -72,7 +73,8 @@ public final class Planner {
    * The work that gives a table the rows that it was published with; empty if the pipeline or
    * bronze no longer gives those.
    */
-  public static Optional<Plan.Entry> rebuild(Plan fullRefresh, Table table, String reason) {
+  public static Optional<Plan.Entry> rebuild(
+      PipelineSpec pipeline, Plan fullRefresh, Table table, String reason) {
     Plan.Entry entry =
         fullRefresh.steps().stream()
             .filter(each -> each.table().equals(table))
@@ -83,7 +85,7 @@ public final class Planner {
         .filter(
             last ->
                 last.basis().fingerprint().equals(entry.hashes().fingerprint())
-                    && last.externals().changedCode(Parsers::hashOf).isEmpty()
+                    && changedCode(last.externals(), pipeline).isEmpty()
                     && Revisions.since(
                             last,
                             table,
@@ -131,8 +133,7 @@ public final class Planner {
     boolean isWhole = Collections.disjoint(table.outputs(), lake.incomplete());
     Externals externals = last.externals();
     Optional<String> due =
-        externals
-            .changedCode(Parsers::hashOf)
+        changedCode(externals, pipeline)
             .or(() -> externals.dueAt(lake.now(), pipeline.project().refreshOf(table.name())));
     if (Arrangement.isEdited(table, last)) {
       boolean sameRows = sameInput && due.isEmpty() && isWhole && !table.keepsItsOwnOrder();
@@ -167,6 +168,15 @@ public final class Planner {
             isShown
                 ? (isDescribed ? "its descriptions, " : "") + EXPECTATIONS_CHANGED
                 : "other engines see a version that no run has published"));
+  }
+
+  private static Optional<String> changedCode(Externals externals, PipelineSpec pipeline) {
+    Map<String, JavaFunction> declared = pipeline.project().functions();
+    return externals.changedCode(
+        name ->
+            Optional.ofNullable(declared.get(name))
+                .map(JavaFunction::hash)
+                .orElseGet(() -> Parsers.hashOf(name)));
   }
 
   private static Optional<Step> build(String reason) {

@@ -7,6 +7,7 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlGuard;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
@@ -65,6 +66,7 @@ public final class LakeQuery {
    * may be replaced by other files.
    */
   public Supplier<Dataset<Row>> bind(SparkSession session, Map<String, TableFiles> replaced) {
+    SqlAnalyzer.of(session).declare(lake.functions());
     if (query.tables().stream().anyMatch(table -> table.name().contains("."))) {
       lake.register(session);
     }

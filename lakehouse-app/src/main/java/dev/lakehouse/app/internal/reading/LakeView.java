@@ -20,6 +20,7 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.rows.ValueKind;
+import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -197,6 +198,11 @@ public final class LakeView {
 
   public StructType schema(String name) {
     return source(name).map(SourceScan::schema).orElseGet(() -> files(name).schema());
+  }
+
+  /** The functions that the pipeline declares. */
+  Map<String, JavaFunction> functions() {
+    return pipeline.<Map<String, JavaFunction>>map(own -> own.project().functions()).orElse(Map.of());
   }
 
   /** Enters this run's tables in Spark's catalog, if the pipeline names a database. */

@@ -14,7 +14,6 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.util.HashMap;
 import java.util.List;
@@ -32,13 +31,19 @@ public final class Redaction {
   private final PipelineSpec pipeline;
   private final Function<String, StructType> schemas;
   private final SensitiveColumns sensitive;
+  private final Map<String, RunRecord.TableRecord> recorded;
   private final boolean isStale;
   private final boolean hasAny;
   private final Map<String, Predicate<String>> hidden = new HashMap<>();
   private final Supplier<SqlAnalyzer> analyzer;
 
   public Redaction(PipelineSpec pipeline, LakeView lake) {
-    this(pipeline, lake::schema, SqlFunctions::analyzer, isStale(pipeline, lake.record()));
+    this(
+        pipeline,
+        lake::schema,
+        () -> SqlFunctions.analyzer().declare(pipeline.project().functions()),
+        lake.record().tables(),
+        isStale(pipeline, lake.record()));
   }
 
   /**
@@ -47,17 +52,19 @@ public final class Redaction {
    */
   public Redaction(
       PipelineSpec pipeline, Function<String, StructType> schemas, Supplier<SqlAnalyzer> analyzer) {
-    this(pipeline, schemas, analyzer, false);
+    this(pipeline, schemas, analyzer, Map.of(), false);
   }
 
   private Redaction(
       PipelineSpec pipeline,
       Function<String, StructType> schemas,
       Supplier<SqlAnalyzer> analyzer,
+      Map<String, RunRecord.TableRecord> recorded,
       boolean isStale) {
     this.pipeline = pipeline;
     this.schemas = schemas;
     this.analyzer = Suppliers.memoize(analyzer::get);
+    this.recorded = recorded;
     this.isStale = isStale;
     sensitive = pipeline.sensitiveColumns();
     hasAny = pipeline.hasSensitiveColumns();
@@ -110,8 +117,7 @@ public final class Redaction {
               hidesRecords(silver.get()) && !column.equals("file") && !column.equals("line");
     }
     if (isItself) {
-      Predicate<String> inherited =
-          table.query().map(sql -> resultOf(sql, table.inputs())).orElse(column -> true);
+      Predicate<String> inherited = table.query().isPresent() ? resultOf(table) : column -> true;
       return column ->
           pipeline.project().isSensitive(output, column).orElseGet(() -> inherited.test(column));
     }
@@ -124,21 +130,24 @@ public final class Redaction {
                         || sensitive.contains(input, column.replaceFirst("_[0-9]+$", "")));
   }
 
-  private Predicate<String> resultOf(String sql, List<String> inputs) {
+  private Predicate<String> resultOf(Table table) {
     try {
       Set<String> marked =
           ColumnFlow.of(
-                  SqlQuery.parse(sql),
+                  table.parsed(),
                   Maps.toMap(
-                      inputs,
+                      table.inputs(),
                       input -> ColumnFlow.mark(input, schemas.apply(input), columnsOf(input))),
                   analyzer.get(),
                   /* followsCounts= */ false)
               .keySet();
       return column -> marked.stream().anyMatch(column::equalsIgnoreCase);
     } catch (SqlProblem | LakehouseException unknown) {
-      // It may use a function that only the session which ran it has.
-      return column -> true;
+      // A transform, or a function of a session, can be followed only in the run that builds it.
+      Optional<List<String>> known =
+          Optional.ofNullable(recorded.get(table.name())).map(last -> last.basis().sensitive());
+      return column ->
+          known.map(names -> names.stream().anyMatch(column::equalsIgnoreCase)).orElse(true);
     }
   }
 }

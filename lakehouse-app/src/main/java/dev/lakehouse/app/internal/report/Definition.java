@@ -15,7 +15,6 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.text.Secrets;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.LinkedHashMap;
@@ -91,7 +90,7 @@ record Definition(String description, String sql, Grid columns) {
       Stream.of(lake.schema(table.name()).fieldNames()).forEach(column -> origins.put(column, ""));
       SetMultimap<String, String> flow =
           ColumnFlow.of(
-              SqlQuery.parse(table.query().orElseThrow()),
+              table.parsed(),
               Maps.toMap(
                   table.inputs(), input -> ColumnFlow.mark(input, lake.schema(input), any -> true)),
               analyzer.get(),

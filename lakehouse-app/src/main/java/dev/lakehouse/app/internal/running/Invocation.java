@@ -18,6 +18,10 @@ public record Invocation(
     Supplier<SparkSession> sessions,
     boolean onCluster,
     RunObserver observer) {
+  public Invocation {
+    pipeline = pipeline.readIn(sessions);
+  }
+
   public Engine engine() {
     return new Engine(file, pipeline, sessions, onCluster, observer);
   }

@@ -49,6 +49,7 @@ final class KeyedTables {
                     Suppliers.memoize(
                         () ->
                             keyOf(
+                                pipeline,
                                 table,
                                 Lists.transform(
                                     keyColumnsOf(table.contract()), ColumnRule::name)))))
@@ -118,9 +119,10 @@ final class KeyedTables {
     return column.sql().orElseGet(() -> Names.loose(column.reading().orElseThrow().from().get(0)));
   }
 
-  private static KeyedTable.Key keyOf(SilverTable table, List<String> columns) {
+  private static KeyedTable.Key keyOf(
+      PipelineSpec pipeline, SilverTable table, List<String> columns) {
     try {
-      KeyReader reader = new KeyReader(table.contract(), columns);
+      KeyReader reader = new KeyReader(table.contract(), columns, pipeline.project().functions());
       return new KeyedTable.Key(
           reader.fields(),
           reader.types(),
@@ -131,7 +133,7 @@ final class KeyedTables {
               + quote(table.name())
               + " cannot be computed while files land, which keeps erased subjects out: "
               + e.getMessage()
-              + " Compute it with Spark's own functions and with parsers.");
+              + " Compute it with Spark's own functions, with parsers, and with functions that the pipeline declares.");
     }
   }
 }

@@ -19,7 +19,6 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
-import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -43,7 +42,7 @@ public final class PlanReport {
       PipelineCheck.check(
           call.file(),
           pipeline,
-          SqlFunctions.analyzer(),
+          PipelineCheck.analyzer(pipeline, call.sessions()),
           Maps.toMap(
               pipeline.sourceNames(),
               source ->

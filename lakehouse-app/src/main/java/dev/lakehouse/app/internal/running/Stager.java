@@ -1,7 +1,9 @@
 package dev.lakehouse.app.internal.running;
 
+import com.google.common.base.Throwables;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.reading.Redaction;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -257,7 +259,7 @@ public final class Stager implements StepContext {
         spark().sparkContext().setLocalProperty(STEP_PROPERTY, null);
       }
     } catch (Exception | StackOverflowError | OutOfMemoryError e) {
-      throw Failures.explain("Cannot build table " + Words.quote(table.name()), e);
+      throw explain(table, e);
     }
     for (Candidate candidate : candidates) {
       staged.put(candidate.name(), candidate.staged().all());
@@ -330,5 +332,22 @@ public final class Stager implements StepContext {
     return plan.isSource(input)
         ? SegmentChanges.bytesOf(plan.segmentsOf(input).current())
         : filesOf(input).bytes();
+  }
+
+  /**
+   * What a transform's lambda throws in a task is no bug of ours. Its message may quote a value.
+   */
+  private RuntimeException explain(Table table, Throwable failure) {
+    String doing = "Cannot build table " + Words.quote(table.name());
+    RuntimeException explained = Failures.explain(doing, failure);
+    if (explained instanceof LakehouseException || table.transform().isEmpty()) {
+      return explained;
+    }
+    Throwable root = Throwables.getRootCause(failure);
+    return engine.pipeline().hasSensitiveColumns()
+        ? LakehouseException.failed(
+            doing + ": its transform throws " + root.getClass().getName() + ".")
+        : LakehouseException.failed(
+            doing + ": its transform throws " + Words.printable(root.toString()), failure);
   }
 }

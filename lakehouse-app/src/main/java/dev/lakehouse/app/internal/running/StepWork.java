@@ -14,7 +14,6 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlExternals;
-import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.step.TableBuilder;
@@ -110,7 +109,7 @@ record StepWork(Engine engine, Plan plan, Stager stager) {
     Externals found =
         table.query().isPresent()
             ? SqlExternals.of(
-                SqlQuery.parse(table.query().orElseThrow()),
+                table.parsed(),
                 Maps.toMap(table.inputs(), stager::schemaOf),
                 SqlAnalyzer.of(stager.spark()))
             : engine.builder(table).externals();

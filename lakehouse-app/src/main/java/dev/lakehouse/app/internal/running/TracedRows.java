@@ -79,7 +79,7 @@ public final class TracedRows implements Rows {
               + quote(table.name())
               + " cannot be traced without. Use show on its quarantine.");
     }
-    if (Planner.rebuild(plan, table, "").isEmpty()) {
+    if (Planner.rebuild(pipeline, plan, table, "").isEmpty()) {
       throw LakehouseException.failed(
           "Run "
               + run.run()

@@ -5,7 +5,6 @@ import dev.lakehouse.bronze.internal.scan.ExtractHead;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Unreachable;
 import dev.lakehouse.core.internal.pipeline.Upstream;
-import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.table.committing.ForeignTable;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -14,7 +13,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** Reads the present version of a Delta table, unless that is the one that was read last. */
 record DeltaExtractor(Upstream.Delta delta) implements Extractor {
@@ -72,17 +70,8 @@ record DeltaExtractor(Upstream.Delta delta) implements Extractor {
                                     ? ExtractHead.Kind.TEXT
                                     : ExtractHead.Kind.TYPED))
                 .toList());
-    RowText row = new RowText();
-    @Nullable String[] cells = new String[head.columns().size()];
     try (ExtractWriter writer = new ExtractWriter(folder, head)) {
-      table.read(
-          values -> {
-            for (int i = 0; i < cells.length; i++) {
-              Object value = values.get(i);
-              cells[i] = value == null ? null : Cells.exactText(value);
-            }
-            writer.addToContent(row.set(cells));
-          });
+      table.read(writer::addToContent);
       return writer.finishWhole(
           new Position(
               Position.subjectOf(delta),

@@ -5,6 +5,7 @@ import com.google.common.hash.HashingOutputStream;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.ExtractHead;
 import dev.lakehouse.bronze.internal.scan.ExtractLines;
+import dev.lakehouse.core.internal.rows.Cells;
 import java.io.BufferedOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** Writes one extract, in the form that {@link ExtractHead} describes. */
 final class ExtractWriter implements Closeable {
@@ -29,6 +31,7 @@ final class ExtractWriter implements Closeable {
   private final OutputStream out;
   private final ByteBuffer hashes = ByteBuffer.allocate(HASHES_IN_A_LINE * RowHash.BYTES);
   private final ExtractHead head;
+  private final RowText text = new RowText();
   private long rows;
   private long sumOfHighs;
   private long sumOfLows;
@@ -49,12 +52,22 @@ final class ExtractWriter implements Closeable {
     rows++;
   }
 
-  /** The same, for a read whose {@link #content} is wanted. */
+  /** Adds a row of a read whose {@link #content} is wanted. */
   void addToContent(RowText row) throws IOException {
     RowHash hash = row.hash();
     sumOfHighs += hash.high();
     sumOfLows += hash.low();
     add(row);
+  }
+
+  /** Adds a row of plain Java values to the {@link #content}. */
+  void addToContent(List<@Nullable Object> values) throws IOException {
+    @Nullable String[] cells = new String[values.size()];
+    for (int i = 0; i < cells.length; i++) {
+      Object value = values.get(i);
+      cells[i] = value == null ? null : Cells.exactText(value);
+    }
+    addToContent(text.set(cells));
   }
 
   long rows() {

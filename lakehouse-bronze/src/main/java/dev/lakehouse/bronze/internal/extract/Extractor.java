@@ -67,6 +67,9 @@ public interface Extractor {
     if (upstream instanceof Upstream.Jdbc jdbc) {
       return new JdbcExtractor(source, jdbc);
     }
+    if (upstream instanceof Upstream.Spark spark) {
+      return new DatasetExtractor(spark);
+    }
     if (upstream instanceof Upstream.Delta delta) {
       return new DeltaExtractor(delta);
     }

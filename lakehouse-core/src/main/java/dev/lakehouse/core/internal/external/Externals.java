@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a table's rows depend on besides its input and its definition. This is a stored form.
  *
- * @param parsers the hash of each parser that it calls, by name
+ * @param parsers the hash of each parser and declared function that it calls, by name
  * @param classes the hash of each class that it calls through {@code reflect}, by name
  * @param opaque the functions whose code cannot be seen, such as those of a session
  * @param asOf the time of the run that last built the table whole; null until one has
@@ -33,6 +33,9 @@ public record Externals(
 
   /** The value of {@code refresh: never}. */
   public static final Duration NEVER = ChronoUnit.FOREVER.getDuration();
+
+  /** Starts the hash of a function that the pipeline declares. */
+  public static final String FUNCTION = "function ";
 
   /** How much of the clock is read, from least to most. */
   public enum Clock {
@@ -109,7 +112,12 @@ public record Externals(
       String kind, Map<String, String> hashes, UnaryOperator<String> hashNow) {
     return hashes.entrySet().stream()
         .filter(code -> !code.getValue().equals(hashNow.apply(code.getKey())))
-        .map(code -> "the code of " + kind + " " + Words.quote(code.getKey()) + " has changed")
+        .map(
+            code ->
+                "the code of "
+                    + (code.getValue().startsWith(FUNCTION) ? FUNCTION : kind + " ")
+                    + Words.quote(code.getKey())
+                    + " has changed")
         .findFirst();
   }
 

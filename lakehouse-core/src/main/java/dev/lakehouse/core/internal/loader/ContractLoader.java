@@ -258,7 +258,7 @@ final class ContractLoader {
         column.get("exact").flag(isExact));
   }
 
-  private static DataType type(Setting setting) {
+  static DataType type(Setting setting) {
     Optional<String> given = setting.text();
     if (given.isEmpty()) {
       return DataTypes.NullType;

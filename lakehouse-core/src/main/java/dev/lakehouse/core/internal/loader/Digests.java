@@ -149,9 +149,11 @@ final class Digests {
         .toList();
   }
 
-  /** The columns of a gold table only describe. */
+  /** The columns of a gold table only describe, and a transform has a hash of its own. */
   private static Set<String> ignoredIn(Section table) {
-    return table.takes("key") ? BESIDE_THE_ROWS : Sets.union(BESIDE_THE_ROWS, Set.of("columns"));
+    return table.takes("key")
+        ? BESIDE_THE_ROWS
+        : Sets.union(BESIDE_THE_ROWS, Set.of("columns", "transform", "with"));
   }
 
   private static String canonical(Setting key, Shortened form) {

@@ -5,6 +5,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.internal.external.JavaCode;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -89,6 +90,9 @@ public record Keys(Map<String, @Nullable Object> map) {
     if (value instanceof List<?> list) {
       return new YamlNode.Sequence(
           at, list.stream().map(item -> node(item, at, key, mistakes)).collect(toImmutableList()));
+    }
+    if (value instanceof JavaCode code) {
+      return new YamlNode.Code(at, code);
     }
     if (TWICE.equals(value)) {
       mistakes.add(at, quote(key) + " is given twice. Remove or rename one.");

@@ -37,9 +37,6 @@ import java.util.function.UnaryOperator;
 public final class PipelineFile {
   private static final String DEFAULT_NAME = "pipeline.yaml";
 
-  /** Starts the name of a pipeline file that is a resource. */
-  public static final String CLASS_PATH = "classpath:";
-
   /** The jars that pipelines were read from. They stay open, since tests are read later. */
   private static final Map<Path, FileSystem> JARS = new ConcurrentHashMap<>();
 

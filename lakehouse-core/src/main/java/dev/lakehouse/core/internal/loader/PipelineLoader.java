@@ -22,6 +22,8 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
+import dev.lakehouse.core.internal.sql.spark.TransformQuery;
+import dev.lakehouse.core.internal.sql.spark.Transforms;
 import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.nio.file.Path;
@@ -43,6 +45,7 @@ final class PipelineLoader {
           "lake",
           "database",
           "streaming",
+          "functions",
           "bronze",
           "silver",
           "gold",
@@ -56,7 +59,16 @@ final class PipelineLoader {
   private static final List<String> GOLD_KEYS =
       ImmutableList.copyOf(
           Iterables.concat(
-              List.of("sql", "sql_file", "description", "columns", "chart", "refresh", "tags"),
+              List.of(
+                  "sql",
+                  "sql_file",
+                  "transform",
+                  "with",
+                  "description",
+                  "columns",
+                  "chart",
+                  "refresh",
+                  "tags"),
               PublishingLoader.KEYS));
 
   private static final List<String> WINDOW_KEYS =
@@ -147,7 +159,11 @@ final class PipelineLoader {
         ObjectiveLoader.load(section.get("objectives"), names),
         charts.buildOrThrow(),
         digestsWithLayout.buildKeepingLast(),
-        project.project(files, folder, top.node().orElseThrow()),
+        project.project(
+            files,
+            folder,
+            CodeLoader.functions(section.get("functions")),
+            top.node().orElseThrow()),
         lake,
         Optional.empty(),
         /* adopts= */ false,
@@ -225,11 +241,35 @@ final class PipelineLoader {
 
   private static Optional<GoldTable> gold(
       String name, Section section, TableNames names, PublishingLoader publishing) {
-    Setting sql = section.require("sql", "select * from TABLE");
+
     Storage storage = publishing.storage(section, /* isKeyed= */ false);
     Expectations expectations =
         new ExpectationLoader(name, false, names).load(section.get("expect"));
     String digest = Digests.of(section);
+    CodeLoader.refuseIdleWith(section, "transform");
+    Setting transform = section.get("transform");
+    if (transform.isPresent()) {
+      if (section.get("sql").isPresent()) {
+        transform.refuse("stands beside SQL. Remove one.");
+      }
+      Transforms transforms = Transforms.find();
+      return CodeLoader.load(transform, section.get("with"), transforms.type())
+          .flatMap(
+              code ->
+                  names
+                      .inputsOf(() -> transforms.inputsOf(code.instance()), transform)
+                      .map(
+                          inputs ->
+                              new GoldTable(
+                                  name,
+                                  code.name(),
+                                  inputs,
+                                  storage,
+                                  expectations,
+                                  digest,
+                                  Optional.of(new TransformQuery(name, code, transforms)))));
+    }
+    Setting sql = section.require("sql", "select * from TABLE");
     return sql.text()
         .flatMap(
             text ->

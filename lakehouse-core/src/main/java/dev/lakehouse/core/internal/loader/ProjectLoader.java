@@ -11,6 +11,7 @@ import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.Project;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.text.Spans;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -118,11 +119,16 @@ final class ProjectLoader {
     }
   }
 
-  Project project(ImmutableList<Path> files, Path folder, YamlNode root) {
+  Project project(
+      ImmutableList<Path> files,
+      Path folder,
+      ImmutableMap<String, JavaFunction> functions,
+      YamlNode root) {
     noteVariables(root, /* isSql= */ false);
     return new Project(
         files,
         folder,
+        functions,
         ImmutableMap.copyOf(descriptions),
         ImmutableTable.copyOf(sensitivity),
         ImmutableMap.copyOf(refresh),

@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 final class SourceLoader {
   private static final List<String> KEYS =
       Streams.concat(
-              Stream.of("files", "description", "same_content", "on_change"),
+              Stream.of("files", "description", "same_content", "on_change", "with"),
               UpstreamLoader.KEYS.stream(),
               ReadOptionsLoader.KEYS.stream())
           .toList();

@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.text.Suggestions;
+import dev.lakehouse.core.internal.text.Words;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -18,6 +19,8 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 /**
@@ -71,7 +74,8 @@ final class TableNames {
    * Whether an entry of {@code gold} is meant to be a window, even if its keys are not all right.
    */
   static boolean isWindow(Setting entry) {
-    return entry.has("window") || (!entry.has("sql") && entry.has("aggregates"));
+    return entry.has("window")
+        || (!entry.has("sql") && !entry.has("transform") && entry.has("aggregates"));
   }
 
   static Optional<String> database(Setting setting) {
@@ -126,6 +130,34 @@ final class TableNames {
     return known == null
         ? parsedInputsOf(text, sql, table)
         : Optional.of(ImmutableList.copyOf(known));
+  }
+
+  /** The tables that a transform declares, in a fixed order, or empty after reporting why not. */
+  Optional<ImmutableList<String>> inputsOf(Supplier<Set<String>> declares, Setting transform) {
+    Set<String> given;
+    try {
+      given = new TreeSet<>(declares.get());
+    } catch (RuntimeException e) {
+      transform.refuse(
+          "does not give its inputs: "
+              + Words.printable(e.toString())
+              + ". Return their names from inputs().");
+      return Optional.empty();
+    }
+    List<String> unknown = given.stream().filter(name -> declared(name).isEmpty()).toList();
+    unknown.forEach(
+        name ->
+            transform.refuse(
+                "reads "
+                    + quote(name)
+                    + ", which the pipeline does not have. "
+                    + Suggestions.among(name, all())));
+    return Optional.of(
+            given.stream()
+                .flatMap(name -> declared(name).stream())
+                .distinct()
+                .collect(toImmutableList()))
+        .filter(any -> unknown.isEmpty());
   }
 
   private Optional<ImmutableList<String>> parsedInputsOf(String text, Setting sql, String table) {

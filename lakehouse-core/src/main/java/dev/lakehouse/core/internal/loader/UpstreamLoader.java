@@ -19,15 +19,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
 
 /**
- * Loads {@code jdbc}, {@code kafka} and {@code delta}. No message quotes an address, which may hold
- * a password.
+ * Loads {@code jdbc}, {@code kafka}, {@code delta} and {@code dataset}. No message quotes an
+ * address, which may hold a password.
  */
 final class UpstreamLoader {
-  static final List<String> KEYS = List.of("jdbc", "kafka", "delta");
+  static final List<String> KEYS = List.of("jdbc", "kafka", "delta", "dataset");
 
   private static final String REGISTRY = "schema_registry";
   private static final List<String> LOGIN_KEYS =
@@ -53,6 +55,7 @@ final class UpstreamLoader {
 
   /** Empty for a source of files, and after a mistake. */
   static Optional<Upstream> load(Section source, ReadOptions options, Path folder) {
+    CodeLoader.refuseIdleWith(source, "dataset");
     List<Setting> given = KEYS.stream().map(source::get).filter(Setting::isPresent).toList();
     if (given.isEmpty()) {
       return Optional.empty();
@@ -72,6 +75,8 @@ final class UpstreamLoader {
     return Stream.<Optional<Upstream>>of(
             jdbc(source),
             kafka(source, options),
+            CodeLoader.load(source.get("dataset"), source.get("with"), Function.class)
+                .map(reader -> new Upstream.Spark(reader, SparkSession::active)),
             delta
                 .text()
                 .flatMap(text -> UserPaths.resolve(folder, text, delta::report))

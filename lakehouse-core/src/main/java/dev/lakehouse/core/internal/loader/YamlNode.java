@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.internal.external.JavaCode;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
@@ -63,6 +64,14 @@ sealed interface YamlNode {
                       + field.getKey()
                       + field.getValue().value().canonical())
           .collect(joining(",", "{", "}"));
+    }
+  }
+
+  /** An object that the builder was given, where a file would name its class. */
+  record Code(Position position, JavaCode code) implements YamlNode {
+    @Override
+    public String canonical() {
+      return code.name();
     }
   }
 

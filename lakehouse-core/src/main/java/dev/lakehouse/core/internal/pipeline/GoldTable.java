@@ -3,19 +3,40 @@ package dev.lakehouse.core.internal.pipeline;
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.Query;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.Optional;
 
-/** The result of a query over other tables. */
+/**
+ * The result of a query over other tables.
+ *
+ * @param sql for a {@code transform}, the name of its class
+ */
 public record GoldTable(
     String name,
     String sql,
     ImmutableList<String> inputs,
     Storage storage,
     Expectations expectations,
-    String digest)
+    String digest,
+    Optional<TransformQuery> transform)
     implements Table {
+  public GoldTable(
+      String name,
+      String sql,
+      ImmutableList<String> inputs,
+      Storage storage,
+      Expectations expectations,
+      String digest) {
+    this(name, sql, inputs, storage, expectations, digest, Optional.empty());
+  }
+
+  @Override
+  public String digest() {
+    return digest + transform.map(query -> " " + query.code().hash()).orElse("");
+  }
 
   @Override
   public String layer() {
@@ -40,7 +61,11 @@ public record GoldTable(
   }
 
   /** The loader has parsed it already, so only a smaller stack makes it fail here. */
-  public SqlQuery parsed() {
+  @Override
+  public Query parsed() {
+    if (transform.isPresent()) {
+      return transform.get();
+    }
     try {
       return SqlQuery.parse(sql);
     } catch (SqlProblem problem) {

@@ -26,7 +26,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -329,6 +331,12 @@ public record PipelineSpec(
         .environment(Optional.empty())
         .adopts(false)
         .build();
+  }
+
+  /** This pipeline with the session that its {@code dataset} sources are read in. */
+  public PipelineSpec readIn(Supplier<SparkSession> sessions) {
+    return withSources(
+        sources.stream().map(source -> source.readIn(sessions)).collect(toImmutableList()));
   }
 
   public PipelineSpec adopting() {

@@ -6,6 +6,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSetMultimap;
 import com.google.common.collect.ImmutableTable;
+import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Comparator;
@@ -13,7 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What a pipeline's files say that decides no row.
+ * What a pipeline's files say beside its sources and tables.
  *
  * @param files the pipeline file, those that it names, and the folders that its {@code include}
  *     searches
@@ -29,6 +30,7 @@ import java.util.Optional;
 public record Project(
     ImmutableList<Path> files,
     Path folder,
+    ImmutableMap<String, JavaFunction> functions,
     ImmutableMap<String, Descriptions> descriptions,
     ImmutableTable<String, String, Boolean> sensitivity,
     ImmutableMap<String, Duration> refresh,

@@ -8,7 +8,9 @@ import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
 
 /**
  * A bronze source.
@@ -81,6 +83,13 @@ public record SourceSpec(
         : with()
             .files(files.stream().map(each -> each.on(stores)).collect(toImmutableList()))
             .build();
+  }
+
+  /** This source with the session that a {@code dataset} is read in. */
+  SourceSpec readIn(Supplier<SparkSession> sessions) {
+    return upstream.orElse(null) instanceof Upstream.Spark spark
+        ? withUpstream(Optional.of(new Upstream.Spark(spark.reader(), sessions)))
+        : this;
   }
 
   /** The paths that it reads: a lake knows its input by them, and nothing may be written there. */

@@ -1,6 +1,10 @@
 package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.Query;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import java.util.List;
 import java.util.Optional;
 
@@ -60,6 +64,16 @@ public interface Table {
    * by.
    */
   default Optional<String> query() {
+    return Optional.empty();
+  }
+
+  /** The {@link #query}, ready to be analyzed. */
+  default Query parsed() throws SqlProblem {
+    return SqlQuery.parse(query().orElseThrow());
+  }
+
+  /** The Java code that stands in for its SQL. Only a session can analyze it. */
+  default Optional<TransformQuery> transform() {
     return Optional.empty();
   }
 

@@ -4,6 +4,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.database.TableName;
+import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.text.Names;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -12,6 +13,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.spark.sql.SparkSession;
 
 /** The system that a source asks for its records, where it reads no files. */
 public sealed interface Upstream {
@@ -160,6 +163,23 @@ public sealed interface Upstream {
     @Override
     public String toString() {
       return subject();
+    }
+  }
+
+  /**
+   * Whatever a Spark reader gives.
+   *
+   * @param reader a function from a session to a dataset
+   */
+  record Spark(JavaCode reader, Supplier<SparkSession> sessions) implements Upstream {
+    @Override
+    public boolean isWhole() {
+      return true;
+    }
+
+    @Override
+    public String subject() {
+      return "dataset";
     }
   }
 

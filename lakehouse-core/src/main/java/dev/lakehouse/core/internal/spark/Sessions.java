@@ -41,6 +41,11 @@ public final class Sessions {
     return classic(spark).internalCreateDataFrame(rows.rdd(), schema, false);
   }
 
+  /** The rows of a dataset of any session, computed in {@code spark}. */
+  public static Dataset<Row> moved(Dataset<?> rows, SparkSession spark) {
+    return dataset(spark, rows.queryExecution().analyzed());
+  }
+
   /** The dataset's rows in Spark's own form. A row is valid only until the next one is taken. */
   public static JavaRDD<InternalRow> rows(Dataset<Row> dataset) {
     // Rows that come straight from an RDD need no plan, which would only copy each of them.

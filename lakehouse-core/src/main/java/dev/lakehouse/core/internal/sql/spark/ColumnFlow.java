@@ -23,6 +23,7 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.OuterReference;
@@ -88,7 +89,7 @@ public final class ColumnFlow {
    *     values
    */
   public static ImmutableSetMultimap<String, String> of(
-      SqlQuery query, Map<String, StructType> tables, SqlAnalyzer analyzer, boolean followsCounts)
+      Query query, Map<String, StructType> tables, SqlAnalyzer analyzer, boolean followsCounts)
       throws SqlProblem {
     LogicalPlan plan = analyzer.analyze(query, tables);
     ColumnFlow flow = new ColumnFlow(followsCounts);
@@ -104,8 +105,8 @@ public final class ColumnFlow {
    *
    * @param tables from {@link #mark}
    */
-  public static Set<String> used(
-      SqlQuery query, Map<String, StructType> tables, SqlAnalyzer analyzer) throws SqlProblem {
+  public static Set<String> used(Query query, Map<String, StructType> tables, SqlAnalyzer analyzer)
+      throws SqlProblem {
     LogicalPlan plan = analyzer.analyze(query, tables);
     ColumnFlow flow = new ColumnFlow(/* followsCounts= */ true);
     flow.visit(plan);
@@ -157,6 +158,10 @@ public final class ColumnFlow {
     for (Alias alias : Iterables.filter(expressions, Alias.class)) {
       known.add(alias.exprId());
       marks.putAll(alias.exprId(), carriedBy(alias));
+      // A typed lambda's result is read from an object, by position, and may hold any input.
+      if (alias.exists(BoundReference.class::isInstance)) {
+        marks.putAll(alias.exprId(), carriedBy(input));
+      }
     }
     List<Attribute> made =
         asJava(plan.output()).stream().filter(column -> !known.contains(column.exprId())).toList();

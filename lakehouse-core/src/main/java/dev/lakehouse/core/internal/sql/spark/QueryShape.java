@@ -6,6 +6,7 @@ import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Sets;
+import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
@@ -105,11 +106,14 @@ public final class QueryShape {
 
   /** By table, the construct that keeps its changes from being followed, if there is one. */
   public static ImmutableMap<String, String> obstacles(
-      SqlQuery query, Map<String, StructType> tables, SqlAnalyzer analyzer) throws SqlProblem {
+      Query query, Map<String, StructType> tables, SqlAnalyzer analyzer) throws SqlProblem {
     LogicalPlan plan = analyzer.analyze(query, tables);
     ImmutableMap.Builder<String, String> found = ImmutableMap.builder();
     for (String table : tables.keySet()) {
       try {
+        if (!query.externals(Externals.NONE).opaque().isEmpty()) {
+          throw new Obstacle("code that cannot be seen");
+        }
         SafePlan.require(plan);
         if (of(plan, table).flow.kind() == Kind.BY_GROUP && SafePlan.confusesZeros(plan)) {
           throw new Obstacle("an equality of floats, and an expression that tells 0.0 from -0.0");

@@ -3,6 +3,7 @@ package dev.lakehouse.core.internal.sql.spark;
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
+import dev.lakehouse.core.internal.external.HashedFunction;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.ScalaUDF;
 
@@ -11,7 +12,6 @@ import org.apache.spark.sql.catalyst.expressions.ScalaUDF;
  * clock or the session. They are listed by class name, since not every Spark has each class.
  */
 final class SafeExpressions {
-  private static final String PARSER = "dev.lakehouse.silver.internal.values.ParserCall";
 
   private static final String STRUCTURE =
       """
@@ -124,7 +124,9 @@ final class SafeExpressions {
   /** Judges the expression itself, and not its arguments. */
   static boolean contains(Expression expression) {
     if (expression instanceof ScalaUDF call) {
-      return call.function().getClass().getName().equals(PARSER);
+      return HashedFunction.behind(call.function())
+          .filter(ours -> ours.externals().opaque().isEmpty())
+          .isPresent();
     }
     Class<?> type = expression.getClass();
     return type.getName().startsWith("org.apache.spark.sql.") && ALL.contains(type.getSimpleName());

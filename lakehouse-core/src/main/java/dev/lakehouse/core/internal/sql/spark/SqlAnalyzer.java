@@ -7,6 +7,7 @@ import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.spark.SqlSettings;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.conf.Configuration;
@@ -32,7 +33,16 @@ public final class SqlAnalyzer {
 
   private final Function<String, Expression> parser;
 
-  private SqlAnalyzer(Function<String, Expression> parser, UnaryOperator<LogicalPlan> analyzer) {
+  private final Optional<SparkSession> session;
+  private final FunctionRegistry registry;
+
+  private SqlAnalyzer(
+      Optional<SparkSession> session,
+      FunctionRegistry registry,
+      Function<String, Expression> parser,
+      UnaryOperator<LogicalPlan> analyzer) {
+    this.session = session;
+    this.registry = registry;
     this.parser = parser;
     this.analyzer = analyzer;
   }
@@ -40,6 +50,8 @@ public final class SqlAnalyzer {
   /** Knows the functions that are registered in the session. */
   public static SqlAnalyzer of(SparkSession spark) {
     return new SqlAnalyzer(
+        Optional.of(spark),
+        Sessions.classic(spark).sessionState().functionRegistry(),
         sql -> SqlParser.expression(sql, Sessions.classic(spark).sessionState().conf()),
         plan -> Sessions.dataset(spark, plan).queryExecution().analyzed());
   }
@@ -57,6 +69,8 @@ public final class SqlAnalyzer {
             TableFunctionRegistry$.MODULE$.builtin());
     Analyzer analyzer = SparkVersions.analyzer(catalog);
     return new SqlAnalyzer(
+        Optional.empty(),
+        registry,
         SqlParser::expression,
         plan ->
             SqlSettings.during(
@@ -65,18 +79,29 @@ public final class SqlAnalyzer {
                         plan, new QueryPlanningTracker(scala.Option.empty()))));
   }
 
+  /** Adds a pipeline's functions to this analyzer, and so to its session if it has one. */
+  public SqlAnalyzer declare(Map<String, JavaFunction> functions) {
+    functions.forEach(
+        (name, function) -> registry.createOrReplaceTempFunction(name, function::call, "java_udf"));
+    return this;
+  }
+
   /** A stand-in for a table of which only the columns are known. */
   public static LogicalPlan tableOf(StructType schema) {
     return LocalRelation$.MODULE$.apply(schema);
   }
 
   /** The columns of a pipeline's query, given those of its tables. */
-  public StructType schemaOf(SqlQuery query, Map<String, StructType> tables) throws SqlProblem {
+  public StructType schemaOf(Query query, Map<String, StructType> tables) throws SqlProblem {
     return analyze(query, tables).schema();
   }
 
-  LogicalPlan analyze(SqlQuery query, Map<String, StructType> tables) throws SqlProblem {
-    return analyze(query.over(Maps.transformValues(tables, SqlAnalyzer::tableOf)));
+  SqlQuery bind(Query query, Map<String, StructType> tables) throws SqlProblem {
+    return query.bind(session, tables);
+  }
+
+  LogicalPlan analyze(Query query, Map<String, StructType> tables) throws SqlProblem {
+    return analyze(bind(query, tables).over(Maps.transformValues(tables, SqlAnalyzer::tableOf)));
   }
 
   /** Parses under the settings that {@link #analyze} works with. */

@@ -14,6 +14,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -41,9 +42,10 @@ public final class SqlExternals {
 
   private SqlExternals() {}
 
-  public static Externals of(SqlQuery query, Map<String, StructType> tables, SqlAnalyzer analyzer)
+  public static Externals of(Query query, Map<String, StructType> tables, SqlAnalyzer analyzer)
       throws SqlProblem {
-    return of(query.over(Map.of()), analyzer.analyze(query, tables));
+    SqlQuery bound = analyzer.bind(query, tables);
+    return query.externals(of(bound.over(Map.of()), analyzer.analyze(bound, tables)));
   }
 
   /**
@@ -81,8 +83,10 @@ public final class SqlExternals {
   }
 
   private static Externals ofNode(TreeNode<?> node) {
-    if (node instanceof ScalaUDF call && call.function() instanceof HashedFunction ours) {
-      return ours.externals();
+    Optional<HashedFunction> ours =
+        node instanceof ScalaUDF udf ? HashedFunction.behind(udf.function()) : Optional.empty();
+    if (ours.isPresent()) {
+      return ours.get().externals();
     }
     if (node instanceof UserDefinedExpression call) {
       return Externals.ofOpaque(call.name().toLowerCase(Locale.ROOT));

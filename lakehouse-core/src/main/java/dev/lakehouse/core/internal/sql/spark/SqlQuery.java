@@ -4,6 +4,7 @@ import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import com.google.common.collect.Streams;
@@ -16,6 +17,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -33,16 +35,17 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Offset;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
+import org.apache.spark.sql.types.StructType;
 import scala.jdk.javaapi.CollectionConverters;
 
 /** A parsed query. Statements that change anything do not parse as one. */
-public final class SqlQuery {
+public final class SqlQuery implements Query {
   /** A table that a query reads, and the line of the query that names it. */
   public record TableReference(String name, int line) {}
 
   private final LogicalPlan plan;
 
-  private SqlQuery(LogicalPlan plan) {
+  SqlQuery(LogicalPlan plan) {
     this.plan = plan;
   }
 
@@ -64,7 +67,12 @@ public final class SqlQuery {
     return found.build();
   }
 
-  /** Whether it names a column of this name. A star names none. */
+  @Override
+  public SqlQuery bind(Optional<SparkSession> spark, Map<String, StructType> tables) {
+    return this;
+  }
+
+  @Override
   public boolean names(String column) {
     return Streams.stream(SafePlan.PLANS.depthFirstPreOrder(plan))
         .anyMatch(step -> names(step, column));
@@ -84,7 +92,7 @@ public final class SqlQuery {
                             && name.nameParts().last().equalsIgnoreCase(column)));
   }
 
-  /** Whether it ends in an ORDER BY. */
+  @Override
   public boolean isOrdered() {
     LogicalPlan top = plan;
     while (wrapsOrder(top)) {
@@ -100,17 +108,7 @@ public final class SqlQuery {
 
   private static LogicalPlan breakTies(LogicalPlan plan, List<Integer> ordinals) {
     if (plan instanceof Sort sort) {
-      List<SortOrder> order = new ArrayList<>(asJava(sort.order()));
-      ordinals.forEach(
-          ordinal ->
-              order.add(
-                  new SortOrder(
-                      new UnresolvedOrdinal(ordinal),
-                      Ascending$.MODULE$,
-                      NullsFirst$.MODULE$,
-                      CollectionConverters.asScala(List.<Expression>of()).toSeq())));
-      return new Sort(
-          CollectionConverters.asScala(order).toSeq(), sort.global(), sort.child(), sort.hint());
+      return extended(sort, Lists.transform(ordinals, UnresolvedOrdinal::new));
     }
     return wrapsOrder(plan)
         ? plan.withNewChildren(
@@ -119,14 +117,28 @@ public final class SqlQuery {
         : plan;
   }
 
-  private static boolean wrapsOrder(LogicalPlan plan) {
+  static Sort extended(Sort sort, List<? extends Expression> values) {
+    List<SortOrder> order = new ArrayList<>(asJava(sort.order()));
+    values.forEach(
+        value ->
+            order.add(
+                new SortOrder(
+                    value,
+                    Ascending$.MODULE$,
+                    NullsFirst$.MODULE$,
+                    CollectionConverters.asScala(List.<Expression>of()).toSeq())));
+    return new Sort(
+        CollectionConverters.asScala(order).toSeq(), sort.global(), sort.child(), sort.hint());
+  }
+
+  static boolean wrapsOrder(LogicalPlan plan) {
     return plan instanceof UnresolvedWith
         || plan instanceof GlobalLimit
         || plan instanceof LocalLimit
         || plan instanceof Offset;
   }
 
-  /** The query's rows, read from these tables. */
+  @Override
   public Dataset<Row> in(SparkSession spark, Map<String, Dataset<Row>> tables) {
     return FixedClock.applyTo(
         Sessions.dataset(

@@ -1,0 +1,159 @@
+package dev.lakehouse.core.internal.loader;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JacksonException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.google.common.base.Throwables;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.external.CodeHash;
+import dev.lakehouse.core.internal.external.JavaCode;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.sql.spark.JavaFunction;
+import dev.lakehouse.core.internal.text.Words;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+
+/** Loads the keys that name Java code: a transform, a function, and the reader of a source. */
+final class CodeLoader {
+  private static final List<String> FUNCTION_KEYS =
+      List.of("class", "with", "parameters", "returns");
+
+  private CodeLoader() {}
+
+  /** The builder's object, or else an instance of the named class, made from {@code with}. */
+  static Optional<JavaCode> load(Setting setting, Setting with, Class<?> wanted) {
+    if (setting.node().orElse(null) instanceof YamlNode.Code given) {
+      return Optional.of(given.code())
+          .filter(code -> fits(code.instance().getClass(), wanted, setting));
+    }
+    return setting
+        .text()
+        .flatMap(name -> classNamed(name, setting))
+        .filter(type -> fits(type, wanted, setting))
+        .flatMap(
+            type ->
+                create(
+                    type,
+                    with.isPresent() ? with : setting,
+                    with.node().map(CodeLoader::plain).orElse(Map.of())))
+        .map(JavaCode::new);
+  }
+
+  /** Reports a {@code with} that has no class to go with. */
+  static void refuseIdleWith(Section section, String key) {
+    if (section.get("with").isPresent() && !section.get(key).isPresent()) {
+      section
+          .get("with")
+          .refuse("is for the class of a " + quote(key) + ", and there is none. Remove it.");
+    }
+  }
+
+  static ImmutableMap<String, JavaFunction> functions(Setting functions) {
+    ImmutableMap.Builder<String, JavaFunction> found = ImmutableMap.builder();
+    for (Setting entry : functions.entries("\"functions\"")) {
+      String name = entry.key();
+      Section function = entry.section("function " + quote(name), FUNCTION_KEYS);
+      if (!name.matches("[a-z][a-z0-9_]*") || Sessions.builtInFunctions().contains(name)) {
+        entry.report(
+            quote(name)
+                + " cannot name a function. Use lower-case letters, digits and underscores, and no name of Spark's.");
+        continue;
+      }
+      List<DataType> parameters =
+          function.get("parameters").entries("the parameters of " + function.description()).stream()
+              .map(ContractLoader::type)
+              .toList();
+      DataType returns = ContractLoader.type(function.require("returns", "string"));
+      Optional<Class<?>> wanted = JavaFunction.typeFor(parameters.size());
+      if (wanted.isEmpty()) {
+        function
+            .get("parameters")
+            .refuse("are more than the 22 that Spark allows. Put some into a struct.");
+      }
+      wanted
+          .flatMap(
+              type -> load(function.require("class", "com.acme.Euros"), function.get("with"), type))
+          .ifPresent(code -> found.put(name, new JavaFunction(name, code, parameters, returns)));
+    }
+    return found.buildOrThrow();
+  }
+
+  private static Optional<Class<?>> classNamed(String name, Setting setting) {
+    try {
+      return Optional.of(Class.forName(name, false, CodeHash.loader()));
+    } catch (ClassNotFoundException | LinkageError e) {
+      setting.refuse(
+          "names "
+              + quote(name)
+              + (e instanceof LinkageError
+                  ? ", which cannot be loaded: " + e
+                  : ", which is not on the class path")
+              + ". Put its jar into LAKEHOUSE_CLASSPATH, and write a nested class as Outer$Inner.");
+      return Optional.empty();
+    }
+  }
+
+  private static boolean fits(Class<?> type, Class<?> wanted, Setting setting) {
+    boolean fits = wanted.isAssignableFrom(type);
+    if (!fits) {
+      setting.refuse(
+          "is " + type.getName() + ". Give a class that implements " + wanted.getName() + ".");
+    }
+    return fits;
+  }
+
+  private static Optional<Object> create(Class<?> type, Setting setting, Object components) {
+    try {
+      return Optional.of(
+          JsonMapper.builder()
+              .findAndAddModules()
+              .enable(
+                  DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES,
+                  DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES,
+                  DeserializationFeature.ACCEPT_SINGLE_VALUE_AS_ARRAY)
+              .build()
+              .convertValue(components, type));
+    } catch (IllegalArgumentException | LinkageError e) {
+      Throwable cause = Throwables.getRootCause(e);
+      String why =
+          String.valueOf(
+              cause instanceof JacksonException json
+                  ? json.getOriginalMessage()
+                  : cause.getMessage());
+      setting.refuse(
+          "does not make a "
+              + type.getName()
+              + ": "
+              + Words.printable(why.replaceFirst("(?s)( \\((index|class)|; `).*|\\.$", ""))
+              + (type.isRecord()
+                  ? ". Its components, under \"with\", are: "
+                      + Stream.of(type.getRecordComponents())
+                          .map(part -> part.getName() + " (" + part.getType().getSimpleName() + ")")
+                          .collect(joining(", "))
+                      + "."
+                  : ". Make the class a record, whose components \"with\" names."));
+      return Optional.empty();
+    }
+  }
+
+  private static Object plain(YamlNode node) {
+    if (node instanceof YamlNode.Mapping mapping) {
+      return new LinkedHashMap<>(
+          Maps.transformValues(mapping.fields(), field -> plain(field.value())));
+    }
+    if (node instanceof YamlNode.Sequence list) {
+      return list.items().stream().map(CodeLoader::plain).toList();
+    }
+    return node instanceof YamlNode.Text text ? text.value() : NullNode.getInstance();
+  }
+}

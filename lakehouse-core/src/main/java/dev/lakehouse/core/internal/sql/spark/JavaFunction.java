@@ -1,0 +1,127 @@
+package dev.lakehouse.core.internal.sql.spark;
+
+import static java.util.Objects.requireNonNullElse;
+import static scala.jdk.javaapi.CollectionConverters.asScala;
+
+import com.google.common.base.Throwables;
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Lists;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.external.Externals;
+import dev.lakehouse.core.internal.external.HashedFunction;
+import dev.lakehouse.core.internal.external.JavaCode;
+import dev.lakehouse.core.internal.text.Words;
+import java.io.Serializable;
+import java.lang.reflect.Method;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.catalyst.encoders.ExpressionEncoder;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.CreateStruct$;
+import org.apache.spark.sql.catalyst.expressions.EvalMode;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.ScalaUDF;
+import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
+import scala.Function1;
+import scala.Option;
+import scala.collection.immutable.Seq;
+
+/** A function that a pipeline declares, and whose code is one of Spark's UDF0 to UDF22. */
+public final class JavaFunction
+    implements Function1<Row, @Nullable Object>, HashedFunction, Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final String name;
+  private final JavaCode code;
+  private final ImmutableList<DataType> parameters;
+  private final DataType returns;
+  private transient @Nullable Method method;
+
+  public JavaFunction(String name, JavaCode code, List<DataType> parameters, DataType returns) {
+    this.name = name;
+    this.code = code;
+    this.parameters = ImmutableList.copyOf(parameters);
+    this.returns = returns;
+  }
+
+  /** The interface of the functions with so many parameters, if Spark has one. */
+  public static Optional<Class<?>> typeFor(int parameters) {
+    try {
+      return Optional.of(Class.forName(UDF1.class.getPackageName() + ".UDF" + parameters));
+    } catch (ClassNotFoundException tooMany) {
+      return Optional.empty();
+    }
+  }
+
+  public String hash() {
+    return Externals.FUNCTION
+        + code.hash()
+        + Lists.transform(parameters, DataType::catalogString)
+        + returns.catalogString();
+  }
+
+  @Override
+  public Externals externals() {
+    return Externals.ofParser(name, hash())
+        .and(code.isVisible() ? Externals.NONE : Externals.ofOpaque(name));
+  }
+
+  /**
+   * The expression for a call in SQL. Its arguments travel as one struct, however many they are.
+   */
+  public Expression call(Seq<Expression> arguments) {
+    if (arguments.size() != parameters.size()) {
+      throw LakehouseException.invalid(
+          name
+              + " takes "
+              + Words.count(parameters.size(), "argument")
+              + ", but has "
+              + arguments.size()
+              + ".");
+    }
+    List<Expression> typed =
+        IntStream.range(0, parameters.size())
+            .<Expression>mapToObj(
+                i ->
+                    new Cast(
+                        arguments.apply(i), parameters.get(i), Option.empty(), EvalMode.ANSI()))
+            .toList();
+    return new ScalaUDF(
+        this,
+        returns,
+        asScala(List.<Expression>of(CreateStruct$.MODULE$.apply(asScala(typed).toSeq()))).toSeq(),
+        asScala(List.<Option<ExpressionEncoder<?>>>of()).toSeq(),
+        /* outputEncoder= */ Option.empty(),
+        Option.apply(name),
+        /* nullable= */ true,
+        /* udfDeterministic= */ true);
+  }
+
+  @Override
+  public @Nullable Object apply(Row arguments) {
+    if (method == null) {
+      method = typeFor(parameters.size()).orElseThrow().getMethods()[0];
+    }
+    try {
+      return method.invoke(
+          code.instance(),
+          IntStream.range(0, arguments.size()).mapToObj(i -> modern(arguments.get(i))).toArray());
+    } catch (ReflectiveOperationException e) {
+      Throwable cause = requireNonNullElse(e.getCause(), e);
+      Throwables.throwIfUnchecked(cause);
+      throw new IllegalStateException(cause.getMessage(), cause);
+    }
+  }
+
+  /** Outside a query, as in a contract, Spark gives the types of {@code java.sql}. */
+  private static @Nullable Object modern(@Nullable Object value) {
+    if (value instanceof java.sql.Date day) {
+      return day.toLocalDate();
+    }
+    return value instanceof java.sql.Timestamp time ? time.toInstant() : value;
+  }
+}

@@ -1,0 +1,253 @@
+package dev.lakehouse.core.internal.sql.spark;
+
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+import static scala.jdk.javaapi.CollectionConverters.asJava;
+import static scala.jdk.javaapi.CollectionConverters.asScala;
+
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.external.Externals;
+import dev.lakehouse.core.internal.external.JavaCode;
+import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.analysis.LocalTempView$;
+import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.plans.logical.Deduplicate;
+import org.apache.spark.sql.catalyst.plans.logical.Distinct;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+import org.apache.spark.sql.catalyst.plans.logical.View;
+import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.SparkStrategy;
+import org.apache.spark.sql.execution.command.CreateViewCommand;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import scala.Function$;
+import scala.Option;
+import scala.collection.immutable.Seq;
+
+/**
+ * A transform as a query. It is applied to empty stand-ins for its inputs, in a session that can
+ * run nothing. Its plan then gets the inputs' names in their place, and so is like parsed SQL.
+ */
+public final class TransformQuery implements Query {
+  private static final String STAND_IN = "__lakehouse_input_";
+
+  /** Spark's name for a function that has none. Only the transform's own code can have made it. */
+  private static final String UNNAMED = "udf";
+
+  private final String table;
+  private final JavaCode code;
+  private final Transforms transforms;
+
+  /** It shows only once the transform is applied. Keeping an order that is none does no harm. */
+  private volatile boolean mayBeOrdered = true;
+
+  public TransformQuery(String table, JavaCode code, Transforms transforms) {
+    this.table = table;
+    this.code = code;
+    this.transforms = transforms;
+  }
+
+  public JavaCode code() {
+    return code;
+  }
+
+  @Override
+  public SqlQuery bind(Optional<SparkSession> spark, Map<String, StructType> tables)
+      throws SqlProblem {
+    SparkSession session =
+        Sessions.workingCopy(
+            spark.orElseThrow(() -> new SqlProblem("It cannot be checked without Spark.")));
+    LogicalPlan plan = rewrite(apply(session, tables), TransformQuery::asSqlWouldBe);
+    SqlGuard.checkPipeline(plan);
+    Optional<LogicalPlan> ordered = withTiesBroken(plan);
+    mayBeOrdered = ordered.isPresent();
+    return new SqlQuery(rewrite(ordered.orElse(plan), TransformQuery::named));
+  }
+
+  @Override
+  public Dataset<Row> in(SparkSession spark, Map<String, Dataset<Row>> tables) {
+    try {
+      return bind(Optional.of(spark), Maps.transformValues(tables, Dataset::schema))
+          .in(spark, tables);
+    } catch (SqlProblem problem) {
+      throw LakehouseException.failed(
+          "The transform of table " + quote(table) + " has failed: " + problem.getMessage());
+    }
+  }
+
+  @Override
+  public boolean isOrdered() {
+    return mayBeOrdered;
+  }
+
+  @Override
+  public Externals externals(Externals ofThePlan) {
+    Stream<String> unseen = code.isVisible() ? Stream.empty() : Stream.of(code.name());
+    return new Externals(
+        ofThePlan.clock(),
+        ofThePlan.parsers(),
+        ofThePlan.classes(),
+        Stream.concat(ofThePlan.opaque().stream().filter(name -> !name.equals(UNNAMED)), unseen)
+            .toList(),
+        ofThePlan.asOf());
+  }
+
+  private LogicalPlan apply(SparkSession session, Map<String, StructType> tables)
+      throws SqlProblem {
+    Referee referee = new Referee();
+    Sessions.classic(session).sessionState().catalog().clearTempTables();
+    Sessions.classic(session).experimental().extraStrategies_$eq(seq(List.of(referee)));
+    Function<String, Dataset<Row>> standIns =
+        given -> {
+          String name =
+              tables.keySet().stream()
+                  .filter(each -> each.equalsIgnoreCase(given))
+                  .findFirst()
+                  .orElseThrow(
+                      () ->
+                          referee.refuse(
+                              "It reads "
+                                  + quote(String.valueOf(given))
+                                  + ", which is not among its inputs. Add it to inputs()."));
+          return Sessions.dataset(session, SqlAnalyzer.tableOf(requireNonNull(tables.get(name))))
+              .as(STAND_IN + name)
+              .as(name);
+        };
+    try {
+      Dataset<Row> rows = session.withActive(() -> transforms.apply(code.instance(), standIns));
+      if (referee.refusal == null && rows != null) {
+        return rows.queryExecution().analyzed();
+      }
+    } catch (Exception | LinkageError | AssertionError | StackOverflowError e) {
+      throw new SqlProblem(requireNonNullElse(referee.refusal, sentence(e)));
+    }
+    throw new SqlProblem(requireNonNullElse(referee.refusal, "It returns null. Return a Dataset."));
+  }
+
+  private String sentence(Throwable thrown) {
+    String place =
+        Stream.of(thrown.getStackTrace())
+            .filter(frame -> frame.getClassName().startsWith(code.name()))
+            .findFirst()
+            .map(frame -> " That is at " + frame + ".")
+            .orElse("");
+    return (thrown instanceof AnalysisException
+            ? ""
+            : "It throws " + thrown.getClass().getName() + ": ")
+        + SqlProblem.sentence(thrown)
+        + place;
+  }
+
+  /** Spark asks it to plan each action and each command, before any of that is done. */
+  private static final class Referee extends SparkStrategy {
+    /** It counts even if the transform catches the exception. */
+    private volatile @Nullable String refusal;
+
+    @Override
+    public Seq<SparkPlan> apply(LogicalPlan plan) {
+      if (plan.exists(
+          step ->
+              step instanceof CreateViewCommand view
+                  && view.viewType() instanceof LocalTempView$)) {
+        return seq(List.of());
+      }
+      throw refuse(
+          "It writes, reads a path, or runs a job, as count, collect, cache and a pivot without values do. Only return a Dataset that is made from its inputs.");
+    }
+
+    RuntimeException refuse(String why) {
+      refusal = why;
+      return LakehouseException.failed(why);
+    }
+  }
+
+  /** The session had no temporary views, so those in the plan are the transform's own. */
+  private static @Nullable LogicalPlan asSqlWouldBe(LogicalPlan step) {
+    if (step instanceof View view
+        && view.isTempView()
+        && view.desc().identifier().database().isEmpty()) {
+      return view.child();
+    }
+    return step instanceof Deduplicate unique && asJava(unique.keys()).equals(asJava(step.output()))
+        ? new Distinct(unique.child())
+        : null;
+  }
+
+  /** Extends a final sort by all other columns. It is empty if the plan ends in no sort. */
+  private static Optional<LogicalPlan> withTiesBroken(LogicalPlan plan) {
+    if (plan instanceof Sort sort && sort.global()) {
+      return Optional.of(
+          SqlQuery.extended(
+              sort,
+              asJava(sort.output()).stream()
+                  .filter(column -> SparkValues.isOrderable(column.dataType()))
+                  .toList()));
+    }
+    if (!(SqlQuery.wrapsOrder(plan)
+        || plan instanceof Project
+        || plan instanceof WithCTE
+        || plan instanceof SubqueryAlias)) {
+      return Optional.empty();
+    }
+    List<LogicalPlan> children = new ArrayList<>(asJava(plan.children()));
+    return withTiesBroken(children.remove(children.size() - 1))
+        .map(
+            last ->
+                plan.withNewChildren(
+                    seq(Stream.concat(children.stream(), Stream.of(last)).toList())));
+  }
+
+  /** Reads a table by its name in place of its stand-in, whose columns keep their identities. */
+  private static @Nullable LogicalPlan named(LogicalPlan step) {
+    if (!(step instanceof SubqueryAlias alias && alias.alias().startsWith(STAND_IN))) {
+      return null;
+    }
+    List<NamedExpression> columns = new ArrayList<>();
+    for (Attribute column : asJava(step.output())) {
+      columns.add(
+          new Alias(
+              UnresolvedAttribute.quoted(column.name()),
+              column.name(),
+              column.exprId(),
+              seq(List.of()),
+              Option.empty(),
+              seq(List.of())));
+    }
+    return new Project(
+        seq(columns),
+        SqlParser.query(
+            "table " + SqlTypes.identifier(alias.alias().substring(STAND_IN.length()))));
+  }
+
+  private static LogicalPlan rewrite(
+      LogicalPlan plan, Function<LogicalPlan, @Nullable LogicalPlan> rule) {
+    return plan.transformUpWithSubqueries(
+        Function$.MODULE$.unlift((LogicalPlan step) -> Option.apply(rule.apply(step))));
+  }
+
+  private static <T> Seq<T> seq(List<T> items) {
+    return asScala(items).toSeq();
+  }
+}
