@@ -620,6 +620,7 @@
               <configLocation>${checkout}/config/checkstyle.xml</configLocation>
               <sourceDirectories>
                 <sourceDirectory>src</sourceDirectory>
+                <sourceDirectory>examples/silver-job/src</sourceDirectory>
                 <sourceDirectory>examples/spark-job/src</sourceDirectory>
               </sourceDirectories>
               <consoleOutput>true</consoleOutput>

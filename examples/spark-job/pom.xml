@@ -3,7 +3,7 @@
          xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
   <modelVersion>4.0.0</modelVersion>
 
-  <!-- No parent: this is what a project of your own looks like. It has neither Delta nor the other modules. -->
+  <!-- No parent: this is what a project of your own looks like. -->
   <groupId>dev.lakehouse.example</groupId>
   <artifactId>spark-job</artifactId>
   <version>1</version>
@@ -11,18 +11,20 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
+    <!-- That of your cluster, from 4.0 to 4.3. -->
+    <spark.version>4.2.1</spark.version>
   </properties>
 
   <dependencies>
     <dependency>
       <groupId>dev.lakehouse</groupId>
-      <artifactId>lakehouse-silver</artifactId>
+      <artifactId>lakehouse-app</artifactId>
       <version>0.3.0</version>
     </dependency>
     <dependency>
       <groupId>org.apache.spark</groupId>
       <artifactId>spark-sql_2.13</artifactId>
-      <version>4.2.1</version>
+      <version>${spark.version}</version>
       <scope>provided</scope>
     </dependency>
     <dependency>

@@ -65,57 +65,8 @@ class BuilderTest {
           .put("export", List.of(TableOptions.JdbcExport.class, TableOptions.class))
           .buildOrThrow();
 
-  @TempDir Path folder;
-
-  @Test
-  void everyKeyOfTheSchemaHasItsMethod() throws IOException {
-    JsonNode schema = new ObjectMapper().readTree(PipelineFile.schema());
-    Map<String, JsonNode> parts = new HashMap<>(Map.of("top", schema.deepCopy()));
-    ((ObjectNode) parts.get("top")).remove("definitions");
-    schema
-        .get("definitions")
-        .properties()
-        .forEach(part -> parts.put(part.getKey(), part.getValue()));
-    List<String> lacking = new ArrayList<>();
-    parts.forEach(
-        (part, node) -> {
-          Set<String> methods =
-              Stream.concat(
-                      OWNERS.getOrDefault(part, List.of(TableOptions.class)).stream(),
-                      Stream.of(Pipeline.class, Pipeline.Builder.class, Contract.Builder.class)
-                          .filter(type -> type != Contract.Builder.class || part.equals("column")))
-                  .flatMap(type -> Stream.of(type.getMethods()))
-                  .map(Method::getName)
-                  .collect(toImmutableSet());
-          keysIn(node)
-              .filter(
-                  key ->
-                      !methods.contains(
-                          METHODS.getOrDefault(
-                              part + "." + key,
-                              METHODS.getOrDefault(
-                                  key,
-                                  CaseFormat.LOWER_UNDERSCORE.to(CaseFormat.LOWER_CAMEL, key)))))
-              .forEach(key -> lacking.add(part + "." + key));
-        });
-    assertThat(keysIn(parts.get("source"))).contains("overlap", "record_size");
-    assertThat(lacking).isEmpty();
-  }
-
-  private static Stream<String> keysIn(JsonNode node) {
-    return node.findValues("properties").stream()
-        .flatMap(keys -> keys.properties().stream())
-        .flatMap(key -> Stream.concat(Stream.of(key.getKey()), keysIn(key.getValue())));
-  }
-
-  @Test
-  void theBuilderAndAnySpellingInYamlMakeOneModel() {
-    TestFiles.write(folder.resolve("one.sql"), "select 1 as n\n");
-    PipelineSpec yaml =
-        PipelineCheck.load(
-                TestFiles.write(
-                    folder.resolve("pipeline.yaml"),
-                    """
+  private static final String SHOP =
+      """
         pipeline: shop
         lake: here
         database: shop
@@ -187,102 +138,156 @@ class BuilderTest {
         objectives:
           small: { size: gold, max: 60% }
           quick: { query: select * from one, max: 1s }
-        """),
-                Map.of())
+        """;
+
+  @TempDir Path folder;
+
+  @Test
+  void everyKeyOfTheSchemaHasItsMethod() throws IOException {
+    JsonNode schema = new ObjectMapper().readTree(PipelineFile.schema());
+    Map<String, JsonNode> parts = new HashMap<>(Map.of("top", schema.deepCopy()));
+    ((ObjectNode) parts.get("top")).remove("definitions");
+    schema
+        .get("definitions")
+        .properties()
+        .forEach(part -> parts.put(part.getKey(), part.getValue()));
+    List<String> lacking = new ArrayList<>();
+    parts.forEach(
+        (part, node) -> {
+          Set<String> methods =
+              Stream.concat(
+                      OWNERS.getOrDefault(part, List.of(TableOptions.class)).stream(),
+                      Stream.of(Pipeline.class, Pipeline.Builder.class, Contract.Builder.class)
+                          .filter(type -> type != Contract.Builder.class || part.equals("column")))
+                  .flatMap(type -> Stream.of(type.getMethods()))
+                  .map(Method::getName)
+                  .collect(toImmutableSet());
+          keysIn(node)
+              .filter(
+                  key ->
+                      !methods.contains(
+                          METHODS.getOrDefault(
+                              part + "." + key,
+                              METHODS.getOrDefault(
+                                  key,
+                                  CaseFormat.LOWER_UNDERSCORE.to(CaseFormat.LOWER_CAMEL, key)))))
+              .forEach(key -> lacking.add(part + "." + key));
+        });
+    assertThat(keysIn(parts.get("source"))).contains("overlap", "record_size");
+    assertThat(lacking).isEmpty();
+  }
+
+  private static Stream<String> keysIn(JsonNode node) {
+    return node.findValues("properties").stream()
+        .flatMap(keys -> keys.properties().stream())
+        .flatMap(key -> Stream.concat(Stream.of(key.getKey()), keysIn(key.getValue())));
+  }
+
+  private Pipeline.Builder withSources() {
+    return Pipeline.builder("shop")
+        .folder(folder)
+        .lake("here")
+        .database("shop")
+        .triggerInterval("5s")
+        .filesPerTrigger(3)
+        .statePartitions(2)
+        .bronze(
+            "raw",
+            Source.files("in/${x}/*.csv")
+                .description("Sales")
+                .format("csv")
+                .encoding("UTF-8")
+                .delimiter(";")
+                .quote("'")
+                .escape("backslash")
+                .spaceAfterDelimiter("skip")
+                .lineEnd("lf")
+                .skipLines(1)
+                .header("a", "b")
+                .shortRows("pad")
+                .extraRows("load")
+                .decimal("comma")
+                .limit("columns", 50)
+                .sameContent("load")
+                .onChange("append"))
+        .bronze(
+            "db",
+            Source.jdbc("jdbc:h2:mem:x")
+                .user("u")
+                .password("secret")
+                .timeout("5s")
+                .table("t")
+                .cursor("id")
+                .overlap("3"))
+        .bronze(
+            "topic",
+            Source.kafka("localhost:1", "t")
+                .property("client.id", "me")
+                .schemaRegistry("http://localhost:1")
+                .unwrap("debezium"))
+        .bronze("other", Source.delta("elsewhere"));
+  }
+
+  private static Pipeline.Builder withSilver(Pipeline.Builder builder) {
+    return builder
+        .silver(
+            "sales",
+            "raw",
+            Contract.builder()
+                .column("id", "string", column -> column.description("The number"))
+                .column("at", "timestamp", column -> column.from("when"))
+                .column(
+                    "price", "double", column -> column.decimal(',').min(0).impute(Impute.median()))
+                .column("mail", "string", column -> column.mask("redact"))
+                .key("id")
+                .latestBy("at")
+                .build(),
+            table ->
+                table
+                    .expect(
+                        rules ->
+                            rules
+                                .maxQuarantined("5%")
+                                .maxNull("price", "1%")
+                                .assertion("cheap", "price < 9"))
+                    .warn(rules -> rules.minRows(2))
+                    .layout(layout -> layout.sortBy("id").compression("gzip").fileSize("8MB"))
+                    .exportCsv("out/sales.csv"))
+        .silver(
+            "lines",
+            "db",
+            Contract.builder()
+                .explode("lines")
+                .column("id", "long")
+                .column("line", "long", column -> column.from("lines.id"))
+                .column("at", "timestamp")
+                .key("id", "line")
+                .latestBy("at")
+                .replaceBy()
+                .build())
+        .silver(
+            "years",
+            List.of("raw", "other"),
+            Contract.builder()
+                .unpivot("year", "amount", "\\d+")
+                .column("year", "int")
+                .column("amount", "double")
+                .build(),
+            table -> {})
+        .silver(
+            "clicks",
+            "other",
+            Contract.builder().column("at", "timestamp").column("page", "string").build());
+  }
+
+  @Test
+  void theBuilderAndAnySpellingInYamlMakeOneModel() {
+    TestFiles.write(folder.resolve("one.sql"), "select 1 as n\n");
+    PipelineSpec yaml =
+        PipelineCheck.load(TestFiles.write(folder.resolve("pipeline.yaml"), SHOP), Map.of())
             .pipeline();
     PipelineSpec java =
-        Pipeline.builder("shop")
-            .folder(folder)
-            .lake("here")
-            .database("shop")
-            .triggerInterval("5s")
-            .filesPerTrigger(3)
-            .statePartitions(2)
-            .bronze(
-                "raw",
-                Source.files("in/${x}/*.csv")
-                    .description("Sales")
-                    .format("csv")
-                    .encoding("UTF-8")
-                    .delimiter(";")
-                    .quote("'")
-                    .escape("backslash")
-                    .spaceAfterDelimiter("skip")
-                    .lineEnd("lf")
-                    .skipLines(1)
-                    .header("a", "b")
-                    .shortRows("pad")
-                    .extraRows("load")
-                    .decimal("comma")
-                    .limit("columns", 50)
-                    .sameContent("load")
-                    .onChange("append"))
-            .bronze(
-                "db",
-                Source.jdbc("jdbc:h2:mem:x")
-                    .user("u")
-                    .password("secret")
-                    .timeout("5s")
-                    .table("t")
-                    .cursor("id")
-                    .overlap("3"))
-            .bronze(
-                "topic",
-                Source.kafka("localhost:1", "t")
-                    .property("client.id", "me")
-                    .schemaRegistry("http://localhost:1")
-                    .unwrap("debezium"))
-            .bronze("other", Source.delta("elsewhere"))
-            .silver(
-                "sales",
-                "raw",
-                Contract.builder()
-                    .column("id", "string", column -> column.description("The number"))
-                    .column("at", "timestamp", column -> column.from("when"))
-                    .column(
-                        "price",
-                        "double",
-                        column -> column.decimal(',').min(0).impute(Impute.median()))
-                    .column("mail", "string", column -> column.mask("redact"))
-                    .key("id")
-                    .latestBy("at")
-                    .build(),
-                table ->
-                    table
-                        .expect(
-                            rules ->
-                                rules
-                                    .maxQuarantined("5%")
-                                    .maxNull("price", "1%")
-                                    .assertion("cheap", "price < 9"))
-                        .warn(rules -> rules.minRows(2))
-                        .layout(layout -> layout.sortBy("id").compression("gzip").fileSize("8MB"))
-                        .exportCsv("out/sales.csv"))
-            .silver(
-                "lines",
-                "db",
-                Contract.builder()
-                    .explode("lines")
-                    .column("id", "long")
-                    .column("line", "long", column -> column.from("lines.id"))
-                    .column("at", "timestamp")
-                    .key("id", "line")
-                    .latestBy("at")
-                    .replaceBy()
-                    .build())
-            .silver(
-                "years",
-                List.of("raw", "other"),
-                Contract.builder()
-                    .unpivot("year", "amount", "\\d+")
-                    .column("year", "int")
-                    .column("amount", "double")
-                    .build(),
-                table -> {})
-            .silver(
-                "clicks",
-                "other",
-                Contract.builder().column("at", "timestamp").column("page", "string").build())
+        withSilver(withSources())
             .gold(
                 "total",
                 "select id, '${x}' as text, sum(price) as total from sales group by id",

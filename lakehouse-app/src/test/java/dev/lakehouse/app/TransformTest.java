@@ -1,7 +1,6 @@
 package dev.lakehouse.app;
 
 import static com.google.common.collect.ImmutableMap.toImmutableMap;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.apache.spark.sql.functions.call_function;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.current_date;
@@ -22,7 +21,6 @@ import dev.lakehouse.app.result.PlanResult;
 import dev.lakehouse.bronze.Source;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
-import dev.lakehouse.core.internal.loader.ProjectTests;
 import dev.lakehouse.core.internal.sql.spark.Query;
 import dev.lakehouse.core.testing.TestFiles;
 import dev.lakehouse.core.testing.TestSpark;
@@ -30,20 +28,13 @@ import dev.lakehouse.gold.Tables;
 import dev.lakehouse.gold.Transform;
 import dev.lakehouse.silver.Contract;
 import dev.lakehouse.silver.Functions;
-import java.io.IOException;
 import java.io.Serializable;
-import java.net.URL;
-import java.net.URLClassLoader;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
-import java.util.jar.JarEntry;
-import java.util.jar.JarOutputStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.function.FilterFunction;
 import org.apache.spark.api.java.function.MapFunction;
@@ -145,6 +136,22 @@ class TransformTest {
         .collect(toImmutableMap(PlanResult.TableStep::table, PlanResult.TableStep::action));
   }
 
+  private static Dataset<Row> pairs(Tables tables) {
+    Dataset<Row> sales = tables.get("sales");
+    sales.createOrReplaceTempView("mine");
+    String top =
+        "with top as (select max(id) as id from mine) select id, (select count(*) from mine) from top";
+    return sales
+        .as("a")
+        .join(sales.as("b"), "day")
+        .select(col("a.id"), col("b.id").as("other"))
+        .union(sales.sparkSession().sql(top))
+        .distinct()
+        .orderBy(desc("other"))
+        .limit(2)
+        .select("id");
+  }
+
   private Lakehouse transforms(int best, long factor) {
     return Lakehouse.of(
         shop()
@@ -202,26 +209,7 @@ class TransformTest {
                                 udf((UDF1<Long, Long>) id -> -id, DataTypes.LongType)
                                     .apply(col("id"))
                                     .as("id"))))
-            .gold(
-                "pairs",
-                overSales(
-                    tables -> {
-                      Dataset<Row> sales = tables.get("sales");
-                      sales.createOrReplaceTempView("mine");
-                      return sales
-                          .as("a")
-                          .join(sales.as("b"), "day")
-                          .select(col("a.id"), col("b.id").as("other"))
-                          .union(
-                              sales
-                                  .sparkSession()
-                                  .sql(
-                                      "with top as (select max(id) as id from mine) select id, (select count(*) from mine) from top"))
-                          .distinct()
-                          .orderBy(desc("other"))
-                          .limit(2)
-                          .select("id");
-                    }))
+            .gold("pairs", overSales(TransformTest::pairs))
             .gold("lines", new Over(Set.of("raw"), tables -> tables.get("raw").select("_line")))
             .gold("doubled", "select times(sum(total)) as total from best")
             .build());
@@ -272,83 +260,11 @@ class TransformTest {
   }
 
   @Test
-  void theCommandsKnowATransformAndAFunctionFromYaml() throws IOException {
-    deliver("a.csv", "1,2024-01-01,5,a@x,\n2,2024-01-02,6,b@x,\n");
+  void codeThatCannotBeSeenIsBuiltInEveryRunAndTheClockIsFound() {
+    deliver("a.csv", "1,2024-01-01,5,a@x,\n");
     Transform dated = overSales(tables -> tables.get("sales").select(current_date().as("today")));
-    Pipeline.Builder java =
-        shop()
-            .function("times", new Times(2), "long", "long")
-            .gold("best", new BestDays(1))
-            .gold("doubled", "select times(total) as total from best");
-    Lakehouse.of(java.build()).run(spark);
-    Path project = folder.resolve("project");
-    TestFiles.write(
-        project.resolve("pipeline.yaml"),
-        """
-        pipeline: shop
-        lake: %1$s/lake
-        include: models/*.yaml
-        functions:
-          times: { class: %2$s$Times, with: { factor: 2 }, parameters: { n: long }, returns: long }
-        bronze: { raw: { files: %1$s/in/*.csv } }
-        silver:
-          sales:
-            from: raw
-            columns: { id: long, day: date, price: long, mail: { type: string, sensitive: true }, wait: string }
-            key: id
-        """
-            .formatted(folder, TransformTest.class.getName()));
-    TestFiles.write(
-        project.resolve("models/gold.yaml"),
-        """
-        gold:
-          revenue: { sql_file: revenue.sql }
-          best: { transform: %s$BestDays, with: { count: 1 } }
-          doubled: { sql: select times(total) as total from best }
-        """
-            .formatted(TransformTest.class.getName()));
-    TestFiles.write(
-        project.resolve("models/revenue.sql"),
-        "select day, sum(price) as total from sales group by day\n");
-    TestFiles.write(project.resolve("tests/days.csv"), "day,total\n2024-05-01,1\n2024-05-02,4\n");
-    TestFiles.write(
-        project.resolve("tests/best.yaml"),
-        "test: best\ngiven: { revenue: days.csv }\nexpect: { doubled: [{ total: 8 }] }\n");
-
-    assertThat(Terminal.call("validate", project).exits(0).startedSpark()).isFalse();
-    assertThat(Terminal.call("run", project, "--json").exits(0).json().get("status").asText())
-        .isEqualTo("unchanged");
-    Terminal.call("test", project).exits(0);
-    assertThat(Terminal.call("trace", project, "best", "--where", "total=6").exits(0).out())
-        .contains("2024-01-02")
-        .doesNotContain("2024-01-01");
-    Terminal.call("report", project, "--output", folder.resolve("report.html")).exits(0);
-    assertThat(folder.resolve("report.html")).content().contains("BestDays");
-
-    Path jar = folder.resolve("my job.jar");
-    try (JarOutputStream out = new JarOutputStream(Files.newOutputStream(jar));
-        Stream<Path> files = Files.walk(project)) {
-      for (Path file : files.filter(Files::isRegularFile).toList()) {
-        out.putNextEntry(new JarEntry(folder.relativize(file).toString()));
-        out.write(Files.readString(file).replaceFirst("lake: .*", "").getBytes(UTF_8));
-      }
-    }
-    ClassLoader usual = Thread.currentThread().getContextClassLoader();
-    try (URLClassLoader loader = new URLClassLoader(new URL[] {jar.toUri().toURL()}, usual)) {
-      Thread.currentThread().setContextClassLoader(loader);
-      Lakehouse packed = Lakehouse.load("classpath:project");
-      assertThat(packed.lake()).isEqualTo(Path.of("lake").toAbsolutePath());
-      assertThat(packed.withLake(folder.resolve("lake")).run(spark).status())
-          .isEqualTo(RunResult.Status.UNCHANGED);
-      assertThat(ProjectTests.load(packed.pipeline(), packed.pipeline().file())).hasSize(1);
-      assertThatThrownBy(() -> Lakehouse.load("classpath:nothing"))
-          .hasMessageContaining("no pipeline file \"nothing\"");
-    } finally {
-      Thread.currentThread().setContextClassLoader(usual);
-    }
-
     Lakehouse unseen =
-        Lakehouse.of(java.gold("counted", new Counting()).gold("dated", dated).build());
+        Lakehouse.of(shop().gold("counted", new Counting()).gold("dated", dated).build());
     unseen.run(spark);
     assertThat(actions(unseen)).containsOnlyKeys("counted");
     assertThat(
@@ -460,53 +376,5 @@ class TransformTest {
     assertThatThrownBy(builder::build)
         .hasMessageContaining("leak: ")
         .hasMessageContaining("masked values are clear");
-  }
-
-  @Test
-  void aDatasetLandsWithItsTypesAndOnlyWhenItsRowsDiffer() {
-    AtomicReference<String> ids = new AtomicReference<>("1, 2");
-    Contract contract =
-        Contract.builder()
-            .column("id", "long", column -> column.identifies("person"))
-            .column("at", "timestamp")
-            .column("amount", "decimal(20,3)")
-            .column("bytes", "binary")
-            .column("tags", "array<string>")
-            .column("n", "double", column -> column.from("inner.n"))
-            .build();
-    Lakehouse lakehouse =
-        Lakehouse.of(
-                Pipeline.builder("typed")
-                    .folder(folder)
-                    .bronze(
-                        "raw",
-                        Source.dataset(
-                            session ->
-                                session.sql(
-                                    "select explode(array("
-                                        + ids.get()
-                                        + ")) as id, timestamp'2024-03-04 05:06:07.123456' as at, 1.234 as amount,"
-                                        + " x'ff00' as bytes, array('a', null) as tags, struct(0.1d as n) as inner")))
-                    .silver("things", "raw", contract)
-                    .build())
-            .withSpark(spark);
-    assertThat(lakehouse.plan().status()).isEqualTo(PlanResult.Status.PENDING);
-    lakehouse.run(spark);
-    assertThat(
-            TestSpark.lines(
-                lakehouse.query(
-                    spark,
-                    "select id, string(at), amount, hex(bytes), to_json(tags), n from things where id = 1")))
-        .containsExactly("1|2024-03-04 05:06:07.123456|1.234|FF00|[\"a\",null]|0.1");
-
-    ids.set("2, 1");
-    assertThat(lakehouse.run(spark).status()).isEqualTo(RunResult.Status.UNCHANGED);
-    ids.set("1, 2, 3");
-    assertThat(lakehouse.run(spark).rows()).containsEntry("things", 3L);
-    // ERASE
-    ids.set("nothing");
-    assertThatThrownBy(() -> lakehouse.run(spark))
-        .hasMessageContaining("Cannot read source \"raw\"")
-        .hasMessageContaining("nothing");
   }
 }

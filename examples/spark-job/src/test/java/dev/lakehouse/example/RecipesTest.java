@@ -1,45 +1,77 @@
 package dev.lakehouse.example;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 
-import dev.lakehouse.silver.Checked;
+import dev.lakehouse.app.Lakehouse;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class RecipesTest {
-  private static final String RAW =
-      """
-      select * from values
-        ('stew', 'PT2H', 'Serves 4 to 6'), ('buns', '', '2 dozen'), ('ham', '2 days', '8')
-      t(name, cookTime, recipeYield)""";
+  private static final Path SAMPLE = Path.of("../../sample-data/recipes");
 
+  private final SparkSession spark =
+      SparkSession.builder()
+          .master("local[2]")
+          .config("spark.ui.enabled", "false")
+          .config("spark.sql.shuffle.partitions", "2")
+          .config("spark.sql.warehouse.dir", "target/warehouse")
+          .getOrCreate();
+
+  /** A transform is a plain function, so its test needs no lake. */
   @Test
-  void functionsAndContractsNeedOnlySpark() {
-    assertThrows(ClassNotFoundException.class, () -> Class.forName("io.delta.kernel.Table"));
-    SparkSession spark =
-        SparkSession.builder()
-            .master("local[2]")
-            .config("spark.ui.enabled", "false")
-            .config("spark.sql.warehouse.dir", "target/warehouse")
-            .getOrCreate();
+  void onlyBeefCountsAndAnHourIsStillMedium() {
+    Dataset<Row> recipes =
+        spark.sql(
+            """
+            select * from values ('Beef', 20d, 9d), ('beef, salt', 20d, 10d), ('ground beef', 50d, 10d), ('beefsteak tomato', 90d, 0d)
+            t(ingredients, cook_minutes, prep_minutes)""");
 
-    Checked checked = Recipes.clean(spark.sql(RAW));
+    Dataset<Row> result = new BeefDifficulty(30, 60).apply(Map.of("recipes", recipes)::get);
 
-    assertEquals(
-        List.of("buns|120.0|24.0|true", "stew|120.0|5.0|false"),
-        lines(checked.accepted().sort("name")));
-    assertEquals(
-        List.of("minutes is above its maximum of 1440 (it is \"2880\")"),
-        lines(checked.quarantined().select("reason")));
-    assertEquals(List.of("90.0"), lines(spark.sql("select duration_minutes('1½ hours')")));
-    spark.stop();
+    assertEquals(List.of("easy|29.0", "medium|45.0"), lines(result));
   }
 
+  @Test
+  void theTablesEqualThoseOfTheYamlSample(@TempDir Path folder) throws IOException {
+    Lakehouse java = Lakehouse.of(Recipes.pipeline(copyOfTheSample(folder.resolve("java"))));
+    Lakehouse yaml = Lakehouse.load(copyOfTheSample(folder.resolve("yaml")));
+
+    assertEquals(yaml.run(spark).rows(), java.run(spark).rows());
+
+    for (String table : List.of("recipes", "time_distribution", "beef_difficulty")) {
+      List<String> rows = lines(java.table(spark, table));
+      assertFalse(rows.isEmpty(), table);
+      assertEquals(yaml.table(spark, table).schema(), java.table(spark, table).schema());
+      assertEquals(lines(yaml.table(spark, table)), rows, table);
+    }
+  }
+
+  private static Path copyOfTheSample(Path folder) throws IOException {
+    Path data = Files.createDirectories(folder.resolve("data"));
+    Files.copy(SAMPLE.resolve("pipeline.yaml"), folder.resolve("pipeline.yaml"));
+    try (Stream<Path> files = Files.list(SAMPLE.resolve("data"))) {
+      for (Path file : files.toList()) {
+        Files.copy(file, data.resolve(file.getFileName()));
+      }
+    }
+    return folder;
+  }
+
+  /** Sorted, and without the digits of a double that depend on the order of a sum. */
   private static List<String> lines(Dataset<Row> rows) {
-    return rows.collectAsList().stream().map(row -> row.mkString("|")).toList();
+    return rows.collectAsList().stream()
+        .map(row -> row.mkString("|").replaceAll("(\\.\\d{8})\\d+", "$1"))
+        .sorted()
+        .toList();
   }
 }

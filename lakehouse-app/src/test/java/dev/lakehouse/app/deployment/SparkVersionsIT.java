@@ -4,10 +4,13 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Lists;
 import dev.lakehouse.app.OptionalLibrariesTest;
 import dev.lakehouse.app.Terminal;
+import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.File;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -15,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import javax.tools.ToolProvider;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -25,7 +29,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class SparkVersionsIT {
   private static final Path PROJECT = Path.of("src/test/spark/pom.xml").toAbsolutePath();
   private static final Path TEST_CLASSES = Program.TARGET.resolve("test-classes");
-  private static final List<String> SAMPLES = List.of("food", "flights", "batches");
+  private static final List<String> SAMPLES = List.of("food", "flights", "batches", "recipes");
 
   /**
    * Twelve runs take its tables past a Delta checkpoint, and it uses what differs between versions.
@@ -51,10 +55,30 @@ class SparkVersionsIT {
 
   private static final Map<String, Map<String, List<String>>> EXPECTED = new HashMap<>();
 
+  @TempDir static Path example;
+
   @TempDir Path folder;
 
   static List<String> versions() {
     return List.of("4.0.5", "4.1.4", "4.3.0");
+  }
+
+  @BeforeAll
+  static void compileTheExample() throws IOException {
+    Path sources =
+        TestFiles.checkout().resolve("examples/spark-job/src/main/java/dev/lakehouse/example");
+    List<Object> arguments =
+        Lists.newArrayList(
+            "-proc:none", "-d", example, "-cp", System.getProperty("java.class.path"));
+    arguments.addAll(Folders.list(sources));
+    assertThat(
+            ToolProvider.getSystemJavaCompiler()
+                .run(
+                    null,
+                    null,
+                    null,
+                    arguments.stream().map(String::valueOf).toArray(String[]::new)))
+        .isZero();
   }
 
   @BeforeAll
@@ -83,7 +107,7 @@ class SparkVersionsIT {
 
     assertThat(job.lines())
         .startsWith(UsersJob.EXPECTED.toArray(String[]::new))
-        .endsWith("PUBLISHED", "PUBLISHED", "PUBLISHED");
+        .endsWith("PUBLISHED", "PUBLISHED", "PUBLISHED", "PUBLISHED");
     assertSameTables(samples);
   }
 
@@ -108,7 +132,7 @@ class SparkVersionsIT {
                 UsersJob.class.getName(),
                 jobJar(),
                 folder.resolve("numbers"),
-                samples.get(2))) {
+                samples.subList(2, 4))) {
       food.end().exits(0);
       flights.end().exits(0);
       assertThat(job.end().lines()).containsSubsequence(UsersJob.EXPECTED);
@@ -174,7 +198,10 @@ class SparkVersionsIT {
         jar,
         "-C",
         TEST_CLASSES,
-        UsersJob.class.getName().replace('.', '/') + ".class");
+        UsersJob.class.getName().replace('.', '/') + ".class",
+        "-C",
+        example,
+        "dev");
     return jar;
   }
 

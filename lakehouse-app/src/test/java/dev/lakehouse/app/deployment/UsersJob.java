@@ -1,6 +1,7 @@
 package dev.lakehouse.app.deployment;
 
 import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.Pipeline;
 import dev.lakehouse.app.RunResult;
 import dev.lakehouse.gold.Aggregations;
 import dev.lakehouse.silver.Checked;
@@ -8,6 +9,7 @@ import dev.lakehouse.silver.Contract;
 import dev.lakehouse.silver.Functions;
 import dev.lakehouse.silver.Impute;
 import java.io.IOException;
+import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -37,7 +39,7 @@ public final class UsersJob {
 
   private UsersJob() {}
 
-  public static void main(String[] arguments) throws IOException {
+  public static void main(String[] arguments) throws IOException, ReflectiveOperationException {
     SparkSession spark =
         SparkSession.builder()
             .master("local[2]")
@@ -72,10 +74,20 @@ public final class UsersJob {
             .load(prices.toString())
             .selectExpr("money(price)", "_line"));
     for (String pipeline : List.of(arguments).subList(1, arguments.length)) {
-      RunResult result = Lakehouse.load(pipeline).run(spark);
+      RunResult result = load(pipeline).run(spark);
       System.out.println(result.status());
     }
     spark.stop();
+  }
+
+  /** The recipes are defined by examples/spark-job, which is compiled into the job's jar. */
+  private static Lakehouse load(String folder) throws ReflectiveOperationException {
+    if (!folder.endsWith("recipes")) {
+      return Lakehouse.load(folder);
+    }
+    Method pipeline =
+        Class.forName("dev.lakehouse.example.Recipes").getMethod("pipeline", Path.class);
+    return Lakehouse.of((Pipeline) pipeline.invoke(null, Path.of(folder)));
   }
 
   private static void print(Dataset<Row> rows) {

@@ -202,7 +202,9 @@ public final class LakeView {
 
   /** The functions that the pipeline declares. */
   Map<String, JavaFunction> functions() {
-    return pipeline.<Map<String, JavaFunction>>map(own -> own.project().functions()).orElse(Map.of());
+    return pipeline
+        .<Map<String, JavaFunction>>map(own -> own.project().functions())
+        .orElse(Map.of());
   }
 
   /** Enters this run's tables in Spark's catalog, if the pipeline names a database. */

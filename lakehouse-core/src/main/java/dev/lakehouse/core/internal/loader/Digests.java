@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
@@ -91,7 +90,7 @@ final class Digests {
       mapping.fields().forEach((inner, field) -> addNormal(inner, field.value(), keys));
       keys.keySet().removeAll(BESIDE_THE_VALUES);
       return keys.size() == 1 && keys.containsKey(SHORTHANDS.getOrDefault(key, ""))
-          ? Iterables.getOnlyElement(keys.values())
+          ? keys.values().iterator().next()
           : keys.toString();
     }
     if (value instanceof YamlNode.Sequence list && list.items().size() == 1) {

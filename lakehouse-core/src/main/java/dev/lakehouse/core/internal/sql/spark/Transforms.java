@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.sql.spark;
 
-import com.google.common.collect.Iterables;
 import java.util.ServiceLoader;
 import java.util.Set;
 import java.util.function.Function;
@@ -17,7 +16,8 @@ public interface Transforms {
   @Nullable Dataset<Row> apply(Object transform, Function<String, Dataset<Row>> tables);
 
   static Transforms find() {
-    return Iterables.getOnlyElement(
-        ServiceLoader.load(Transforms.class, Transforms.class.getClassLoader()));
+    return ServiceLoader.load(Transforms.class, Transforms.class.getClassLoader())
+        .findFirst()
+        .orElseThrow();
   }
 }
