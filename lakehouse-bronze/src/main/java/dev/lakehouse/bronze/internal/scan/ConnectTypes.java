@@ -1,12 +1,9 @@
 package dev.lakehouse.bronze.internal.scan;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Streams;
 import java.util.List;
-import java.util.Map;
 
 /** Decodes Kafka Connect's decimals, dates and times by a schema from a registry. */
 public final class ConnectTypes {
@@ -37,19 +34,14 @@ public final class ConnectTypes {
   private static JsonNode decodePart(JsonNode value, JsonNode given, JsonNode root) {
     JsonNode schema = resolved(given, root);
     String title = schema.path("title").asText();
-    if (value.isArray()) {
-      ArrayNode array = JsonNodeFactory.instance.arrayNode();
-      value.forEach(item -> array.add(decodePart(item, schema.path("items"), root)));
-      return array;
-    }
-    if (value.isObject() && !title.startsWith("io.debezium.data.")) {
-      ObjectNode object = JsonNodeFactory.instance.objectNode();
-      for (Map.Entry<String, JsonNode> field : value.properties()) {
-        object.set(
-            field.getKey(),
-            decodePart(field.getValue(), schema.path("properties").path(field.getKey()), root));
-      }
-      return object;
+    if (value.isArray() || (value.isObject() && !title.startsWith("io.debezium.data."))) {
+      return TreeValues.withParts(
+          value,
+          (key, part) ->
+              decodePart(
+                  part,
+                  value.isArray() ? schema.path("items") : schema.path("properties").path(key),
+                  root));
     }
     return title.isEmpty() ? value : decode(value, title, schema.path("connect.parameters"));
   }

@@ -4,10 +4,8 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.MissingNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import com.google.common.collect.Streams;
@@ -103,27 +101,12 @@ final class DebeziumValues {
       case CONNECT + "Time", TIME + "Time" -> time(value, ChronoUnit.MILLIS);
       case TIME + "MicroTime" -> time(value, ChronoUnit.MICROS);
       case TIME + "NanoTime" -> time(value, ChronoUnit.NANOS);
-      default -> withDecodedParts(value, schema);
+      default ->
+          TreeValues.withParts(
+              value,
+              (key, part) ->
+                  decoded(part, value.isArray() ? schema.path("items") : fieldOf(schema, key)));
     };
-  }
-
-  private static JsonNode withDecodedParts(JsonNode value, JsonNode schema) {
-    if (value instanceof ArrayNode array) {
-      ArrayNode copy = array.arrayNode();
-      array.forEach(element -> copy.add(decoded(element, schema.path("items"))));
-      return copy;
-    }
-    if (value instanceof ObjectNode object) {
-      ObjectNode copy = object.objectNode();
-      object
-          .properties()
-          .forEach(
-              field ->
-                  copy.set(
-                      field.getKey(), decoded(field.getValue(), fieldOf(schema, field.getKey()))));
-      return copy;
-    }
-    return value;
   }
 
   private static JsonNode decimal(JsonNode bytes, JsonNode scale) {

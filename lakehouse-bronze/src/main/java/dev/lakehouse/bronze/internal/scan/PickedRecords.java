@@ -45,7 +45,7 @@ abstract class PickedRecords implements Records {
   @Override
   public final @Nullable Object value(int index, DataType type) {
     Object value = problem == null ? values.get(index) : null;
-    Object stored = value instanceof StoredValue typed ? typed.as(type) : null;
+    Object stored = value instanceof JsonNode tree ? StoredValue.as(tree, type) : null;
     if (stored != null) {
       return stored;
     }

@@ -7,12 +7,13 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.SerializerProvider;
 import com.fasterxml.jackson.databind.node.JsonNodeType;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import com.fasterxml.jackson.databind.node.ValueNode;
 import com.google.common.base.Utf8;
+import com.google.common.collect.Iterators;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -24,6 +25,9 @@ import java.time.ZoneOffset;
 import java.time.temporal.ChronoField;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.ByteType;
@@ -35,9 +39,13 @@ import org.apache.spark.sql.types.DoubleType;
 import org.apache.spark.sql.types.FloatType;
 import org.apache.spark.sql.types.IntegerType;
 import org.apache.spark.sql.types.LongType;
+import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.ShortType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.TimestampNTZType;
 import org.apache.spark.sql.types.TimestampType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,7 +78,18 @@ public final class StoredValue extends ValueNode {
 
   /** Text that is not UTF-8 is given in Base64. */
   public static JsonNode ofText(byte[] bytes) {
-    return TextNode.valueOf(textOf(bytes));
+    return Utf8.isWellFormed(bytes) ? new Text(bytes) : Cells.json(bytes);
+  }
+
+  /** Text that keeps its bytes, so that they need not be encoded again. */
+  private static final class Text extends TextNode {
+    private static final long serialVersionUID = 1L;
+    private final UTF8String bytes;
+
+    Text(byte[] bytes) {
+      super(new String(bytes, UTF_8));
+      this.bytes = UTF8String.fromBytes(bytes);
+    }
   }
 
   /** Whether it may be text: old writers do not tell that from bytes. */
@@ -78,8 +97,53 @@ public final class StoredValue extends ValueNode {
     return value instanceof byte[];
   }
 
-  /** The value in Spark's form, or null unless the type holds it as it is. */
-  @Nullable Object as(DataType type) {
+  /** Returns a tree in Spark's form, or null unless the type holds all of it as it is. */
+  static @Nullable Object as(JsonNode tree, DataType type) {
+    if (tree instanceof StoredValue stored) {
+      return stored.as(type);
+    }
+    if (tree instanceof Text text) {
+      return type instanceof StringType ? text.bytes : null;
+    }
+    // Commands that search records take nested bytes in Base64.
+    if (tree.isEmpty() || SqlTypes.holdsBytes(type)) {
+      return null;
+    }
+    if (tree.isArray() && type instanceof ArrayType array) {
+      return parts(tree, i -> array.elementType(), SparkValues::array);
+    }
+    if (tree.isObject() && type instanceof MapType map && map.keyType() instanceof StringType) {
+      return parts(
+          tree,
+          i -> map.valueType(),
+          values ->
+              SparkValues.map(
+                  Streams.stream(tree.fieldNames()).map(UTF8String::fromString).toArray(), values));
+    }
+    return type instanceof StructType struct
+            && Iterators.elementsEqual(tree.fieldNames(), Iterators.forArray(struct.fieldNames()))
+        ? parts(tree, i -> struct.fields()[i].dataType(), SparkValues::row)
+        : null;
+  }
+
+  private static @Nullable Object parts(
+      JsonNode tree, IntFunction<DataType> types, Function<Object[], Object> whole) {
+    Object[] values = new Object[tree.size()];
+    int i = 0;
+    for (JsonNode part : tree) {
+      if (!part.isNull()) {
+        Object value = as(part, types.apply(i));
+        if (value == null) {
+          return null;
+        }
+        values[i] = value;
+      }
+      i++;
+    }
+    return whole.apply(values);
+  }
+
+  private @Nullable Object as(DataType type) {
     if (value instanceof Long whole) {
       return whole(whole, type);
     }
@@ -116,18 +180,8 @@ public final class StoredValue extends ValueNode {
    * be text, and with the zone after the time on a clock.
    */
   static JsonNode spelledFor(DataType type, JsonNode tree) {
-    if (tree.isArray()) {
-      return Cells.json(Streams.stream(tree).map(element -> spelledFor(type, element)).toList());
-    }
-    if (tree instanceof ObjectNode object) {
-      ObjectNode copy = object.objectNode();
-      object
-          .properties()
-          .forEach(field -> copy.set(field.getKey(), spelledFor(type, field.getValue())));
-      return copy;
-    }
     if (!(tree instanceof StoredValue stored)) {
-      return tree;
+      return TreeValues.withParts(tree, (key, part) -> spelledFor(type, part));
     }
     if (stored.zone != null && type.existsRecursively(TimestampType.class::isInstance)) {
       return TextNode.valueOf(stored.asText() + "[" + stored.zone + "]");

@@ -3,11 +3,15 @@ package dev.lakehouse.bronze.internal.scan;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.POJONode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Streams;
+import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.text.Names;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +43,23 @@ public final class TreeValues {
       return ((RawValue) raw.getPojo()).rawValue().toString();
     }
     return value.isNull() ? null : value.isTextual() ? value.textValue() : value.toString();
+  }
+
+  /**
+   * Returns a copy of an array or an object with each part changed, and any other value as it is.
+   * An element's key is empty.
+   */
+  static JsonNode withParts(JsonNode value, BiFunction<String, JsonNode, JsonNode> change) {
+    if (value instanceof ObjectNode object) {
+      ObjectNode copy = object.objectNode();
+      object
+          .properties()
+          .forEach(part -> copy.set(part.getKey(), change.apply(part.getKey(), part.getValue())));
+      return copy;
+    }
+    return value.isArray()
+        ? Cells.json(Streams.stream(value).map(part -> change.apply("", part)).toList())
+        : value;
   }
 
   static @Nullable JsonNode child(JsonNode node, String key) throws BrokenRecord {
