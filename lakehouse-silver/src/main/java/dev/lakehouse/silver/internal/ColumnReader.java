@@ -75,7 +75,10 @@ record ColumnReader(
         reader,
         ruleOf(reading),
         nulls,
-        firstCharacterBits(nulls),
+        nulls.stream()
+            .filter(text -> !text.isEmpty())
+            .mapToLong(text -> 1L << text.charAt(0))
+            .reduce(0, (all, bit) -> all | bit),
         reading.decimal().orElse(null),
         isText,
         reading.trims() || !isText,
@@ -155,15 +158,5 @@ record ColumnReader(
 
   private Notation withGivenDecimal(Notation notation) {
     return decimal == null ? notation : notation.given(decimal);
-  }
-
-  private static long firstCharacterBits(Iterable<String> texts) {
-    long bits = 0;
-    for (String text : texts) {
-      if (!text.isEmpty()) {
-        bits |= 1L << text.charAt(0);
-      }
-    }
-    return bits;
   }
 }

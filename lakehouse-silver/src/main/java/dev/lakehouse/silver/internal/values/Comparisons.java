@@ -1,6 +1,10 @@
 package dev.lakehouse.silver.internal.values;
 
+import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
@@ -14,6 +18,7 @@ import org.apache.spark.sql.types.IntegerType;
 import org.apache.spark.sql.types.LongType;
 import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -42,18 +47,9 @@ public final class Comparisons {
     if (left == null || right == null) {
       return left == null && right == null;
     }
-    if (type instanceof StructType struct) {
-      return sameFields((InternalRow) left, (InternalRow) right, struct);
-    }
-    if (type instanceof ArrayType array) {
-      return sameElements((ArrayData) left, (ArrayData) right, array.elementType());
-    }
-    if (type instanceof MapType map) {
-      return sameEntries((MapData) left, (MapData) right, map);
-    }
-    return left instanceof byte[] bytes
-        ? Arrays.equals(bytes, (byte[]) right)
-        : compare(left, right) == 0;
+    return left instanceof Comparable<?>
+        ? compare(left, right) == 0
+        : Objects.equals(plain(left, type), plain(right, type));
   }
 
   /** The usual types are read directly: {@code get} looks up Spark's settings for each value. */
@@ -78,45 +74,36 @@ public final class Comparisons {
         : row.get(index, type);
   }
 
-  private static boolean sameFields(InternalRow left, InternalRow right, StructType struct) {
-    return IntStream.range(0, struct.size())
-        .allMatch(
-            i -> {
-              DataType type = struct.fields()[i].dataType();
-              return same(field(left, i, type), field(right, i, type), type);
-            });
+  /** Returns a value that equals those which SQL takes for the same. */
+  private static @Nullable Object plain(@Nullable Object value, DataType type) {
+    if (value instanceof InternalRow row && type instanceof StructType struct) {
+      DataType[] types =
+          Arrays.stream(struct.fields()).map(StructField::dataType).toArray(DataType[]::new);
+      return IntStream.range(0, types.length)
+          .mapToObj(i -> plain(field(row, i, types[i]), types[i]))
+          .toList();
+    }
+    if (value instanceof ArrayData items && type instanceof ArrayType array) {
+      return IntStream.range(0, items.numElements())
+          .mapToObj(i -> element(items, i, array.elementType()))
+          .toList();
+    }
+    if (value instanceof MapData entries && type instanceof MapType map) {
+      Map<@Nullable Object, @Nullable Object> plain = new HashMap<>();
+      for (int i = 0; i < entries.numElements(); i++) {
+        plain.put(
+            element(entries.keyArray(), i, map.keyType()),
+            element(entries.valueArray(), i, map.valueType()));
+      }
+      return plain;
+    }
+    if (value instanceof Double || value instanceof Float) {
+      return ((Number) value).doubleValue() + 0.0;
+    }
+    return value instanceof byte[] bytes ? ByteBuffer.wrap(bytes) : value;
   }
 
-  private static boolean sameElements(ArrayData left, ArrayData right, DataType type) {
-    return left.numElements() == right.numElements()
-        && IntStream.range(0, left.numElements())
-            .allMatch(i -> sameElement(left, i, right, i, type));
-  }
-
-  private static boolean sameEntries(MapData left, MapData right, MapType type) {
-    int size = left.numElements();
-    // The search starts at the same position, where the entry nearly always is.
-    return size == right.numElements()
-        && IntStream.range(0, size)
-            .allMatch(
-                i ->
-                    IntStream.range(i, i + size)
-                        .map(j -> j % size)
-                        .anyMatch(
-                            j ->
-                                sameElement(left.keyArray(), i, right.keyArray(), j, type.keyType())
-                                    && sameElement(
-                                        left.valueArray(),
-                                        i,
-                                        right.valueArray(),
-                                        j,
-                                        type.valueType())));
-  }
-
-  private static boolean sameElement(ArrayData left, int i, ArrayData right, int j, DataType type) {
-    return same(
-        left.isNullAt(i) ? null : left.get(i, type),
-        right.isNullAt(j) ? null : right.get(j, type),
-        type);
+  private static @Nullable Object element(ArrayData items, int index, DataType type) {
+    return items.isNullAt(index) ? null : plain(items.get(index, type), type);
   }
 }

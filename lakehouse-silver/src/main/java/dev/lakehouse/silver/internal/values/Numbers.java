@@ -1,8 +1,10 @@
 package dev.lakehouse.silver.internal.values;
 
+import com.fasterxml.jackson.core.io.NumberOutput;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.notation.Numeral;
 import java.math.BigDecimal;
+import java.math.MathContext;
 import java.math.RoundingMode;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -10,13 +12,21 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.FloatType;
+import org.apache.spark.sql.types.IntegerType;
+import org.apache.spark.sql.types.LongType;
 import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Numbers, with the decimal mark of their column. NaN and infinities are numbers only where a
  * schema says so.
+ *
+ * @param isExact whether a number that would lose a digit is refused
  */
-final class Numbers {
+record Numbers(DataType type, boolean isExact) implements ValueReader {
+  private static final Pattern PADDED = Pattern.compile("[+-]?0[0-9]");
   private static final Pattern DECIMAL =
       Pattern.compile("[+-]?(?:[0-9]++\\.?+[0-9]*+|\\.[0-9]++)(?:[eE][+-]?[0-9]{1,4})?");
   static final String UNSETTLED =
@@ -25,62 +35,92 @@ final class Numbers {
   private static final int LONGEST_EXACT = 400;
   private static final Set<String> SPECIAL = Set.of("NaN", "Infinity", "-Infinity");
 
-  private Numbers() {}
-
-  static ValueReader reader(DataType type) {
-    if (type.equals(DataTypes.DoubleType)) {
-      return doubleReader(type);
+  @Override
+  public Object read(String text, Notation notation) throws Unreadable {
+    Object value = nearest(text, notation);
+    if (isExact && PADDED.matcher(text).lookingAt()) {
+      throw Unreadable.inexact("has a leading zero", type);
     }
-    if (type.equals(DataTypes.FloatType)) {
-      return (text, notation) ->
-          isSpecial(text, notation)
-              ? Float.valueOf(text)
-              : finite(Float.parseFloat(plain(text, notation)), type);
+    if (isExact && !keeps(value, text, notation)) {
+      throw Unreadable.inexact("has digits", type);
+    }
+    return value;
+  }
+
+  /** The short cuts never round. */
+  @Override
+  public @Nullable Object readBytes(UTF8String cell, Notation notation) {
+    if (notation.decimal().mark() != '.'
+        || type instanceof FloatType
+        || (isExact && isPadded(cell))) {
+      return null;
     }
     if (type instanceof DecimalType decimal) {
-      ValueReader general =
-          (text, notation) -> decimal(exact(plain(text, notation), type), decimal);
-      return general.withShortCut(
-          (cell, notation) ->
-              notation.decimal().mark() == '.' ? ShortNumbers.decimal(cell, decimal) : null);
+      return ShortNumbers.decimal(cell, decimal);
     }
-    return wholeReader(type);
+    double value = ShortNumbers.parse(cell);
+    if (type instanceof DoubleType) {
+      return Double.isNaN(value) ? null : Double.valueOf(value);
+    }
+    if (type instanceof LongType && value == (double) (long) value) {
+      return Long.valueOf((long) value);
+    }
+    return type instanceof IntegerType && value == (double) (int) value
+        ? Integer.valueOf((int) value)
+        : null;
   }
 
-  private static ValueReader doubleReader(DataType type) {
-    ValueReader general =
-        (text, notation) ->
-            isSpecial(text, notation)
-                ? Double.valueOf(text)
-                : finite(Double.parseDouble(plain(text, notation)), type);
-    return general.withShortCut(
-        (cell, notation) -> {
-          double value = shortNumber(cell, notation);
-          return Double.isNaN(value) ? null : Double.valueOf(value);
-        });
+  private static boolean isPadded(UTF8String cell) {
+    int first = cell.getByte(0) == '-' ? 1 : 0;
+    return cell.numBytes() > first + 1
+        && cell.getByte(first) == '0'
+        && cell.getByte(first + 1) != '.';
   }
 
-  private static ValueReader wholeReader(DataType type) {
-    boolean isLong = type.equals(DataTypes.LongType);
-    boolean isInt = type.equals(DataTypes.IntegerType);
-    ValueReader general = (text, notation) -> whole(text, notation, type);
-    return general.withShortCut(
-        (cell, notation) -> {
-          double value = shortNumber(cell, notation);
-          if (isLong && value == (double) (long) value) {
-            return Long.valueOf((long) value);
-          }
-          return isInt && value == (double) (int) value ? Integer.valueOf((int) value) : null;
-        });
+  private Object nearest(String text, Notation notation) throws Unreadable {
+    if (type instanceof DecimalType decimal) {
+      BigDecimal rounded = written(text, notation).setScale(decimal.scale(), RoundingMode.HALF_UP);
+      if (rounded.precision() > decimal.precision()) {
+        throw outOfRange();
+      }
+      return Decimal.apply(rounded, decimal.precision(), decimal.scale());
+    }
+    if (!(type instanceof DoubleType || type instanceof FloatType)) {
+      return whole(text, notation);
+    }
+    boolean isSpecial = notation.decimal() == Notation.Decimal.DECLARED && SPECIAL.contains(text);
+    String plain = isSpecial ? text : plain(text, notation);
+    Number value =
+        type instanceof FloatType ? (Number) Float.valueOf(plain) : (Number) Double.valueOf(plain);
+    if (!isSpecial && Double.isInfinite(value.doubleValue())) {
+      throw outOfRange();
+    }
+    return value;
   }
 
-  private static boolean isSpecial(String text, Notation notation) {
-    return notation.decimal() == Notation.Decimal.DECLARED && SPECIAL.contains(text);
-  }
-
-  /** NaN leaves the cell to the general reader. */
-  private static double shortNumber(UTF8String cell, Notation notation) {
-    return notation.decimal().mark() == '.' ? ShortNumbers.parse(cell) : Double.NaN;
+  private boolean keeps(Object value, String text, Notation notation) throws Unreadable {
+    if (value instanceof Decimal decimal) {
+      return written(text, notation).compareTo(decimal.toJavaBigDecimal()) == 0;
+    }
+    double binary = ((Number) value).doubleValue();
+    if (!(value instanceof Double || value instanceof Float) || !Double.isFinite(binary)) {
+      return true;
+    }
+    if (value instanceof Double
+        && text.length() <= ShortNumbers.MOST_DIGITS
+        && Math.abs(binary) >= Double.MIN_NORMAL) {
+      return true;
+    }
+    // Programs print a number's shortest form, or round it to some length: 0.10000000000000001.
+    BigDecimal written = written(text, notation);
+    String shortest =
+        value instanceof Float single
+            ? NumberOutput.toString(single, /* useFastWriter= */ true)
+            : NumberOutput.toString(binary, /* useFastWriter= */ true);
+    MathContext length = new MathContext(written.precision(), RoundingMode.HALF_EVEN);
+    return written.compareTo(new BigDecimal(shortest)) == 0
+        || written.compareTo(new BigDecimal(value.toString())) == 0
+        || written.compareTo(new BigDecimal(binary, length)) == 0;
   }
 
   /** The number as Java writes it. */
@@ -108,38 +148,20 @@ final class Numbers {
     return plain;
   }
 
-  /** Returns every digit of a number that a reader has taken. */
-  static BigDecimal written(String text, Notation notation) throws Unreadable {
-    return exact(plain(text, notation), DataTypes.DoubleType);
-  }
-
-  private static BigDecimal exact(String text, DataType type) throws Unreadable {
-    if (text.length() > LONGEST_EXACT) {
-      throw outOfRange(type);
+  /** Returns every digit of a number. */
+  private BigDecimal written(String text, Notation notation) throws Unreadable {
+    String plain = plain(text, notation);
+    if (plain.length() > LONGEST_EXACT) {
+      throw outOfRange();
     }
-    return new BigDecimal(text);
+    return new BigDecimal(plain);
   }
 
-  private static Number finite(Number value, DataType type) throws Unreadable {
-    if (Double.isInfinite(value.doubleValue())) {
-      throw outOfRange(type);
-    }
-    return value;
-  }
-
-  private static Decimal decimal(BigDecimal value, DecimalType type) throws Unreadable {
-    BigDecimal rounded = value.setScale(type.scale(), RoundingMode.HALF_UP);
-    if (rounded.precision() > type.precision()) {
-      throw outOfRange(type);
-    }
-    return Decimal.apply(rounded, type.precision(), type.scale());
-  }
-
-  private static Object whole(String text, Notation notation, DataType type) throws Unreadable {
+  private Object whole(String text, Notation notation) throws Unreadable {
     if (CutDigits.areIn(text)) {
       throw new Unreadable(CutDigits.PREDICATE);
     }
-    BigDecimal value = exact(plain(text, notation), type);
+    BigDecimal value = written(text, notation);
     if (value.scale() > 0 && value.stripTrailingZeros().scale() > 0) {
       throw new Unreadable("is not a whole number");
     }
@@ -155,11 +177,11 @@ final class Numbers {
       }
       return value.byteValueExact();
     } catch (ArithmeticException tooLarge) {
-      throw outOfRange(type);
+      throw outOfRange();
     }
   }
 
-  private static Unreadable outOfRange(DataType type) {
+  private Unreadable outOfRange() {
     return new Unreadable("does not fit the type " + type.simpleString());
   }
 }

@@ -33,28 +33,4 @@ public interface ValueReader extends Serializable {
   default @Nullable Object readBytes(UTF8String cell, Notation notation) {
     return null;
   }
-
-  /** Returns this reader with a short cut for {@link #readBytes}. */
-  default ValueReader withShortCut(ShortCut shortCut) {
-    ValueReader whole = this;
-    return new ValueReader() {
-      private static final long serialVersionUID = 1L;
-
-      @Override
-      public Object read(String text, Notation notation) throws Unreadable {
-        return whole.read(text, notation);
-      }
-
-      @Override
-      public @Nullable Object readBytes(UTF8String cell, Notation notation) {
-        return shortCut.read(cell, notation);
-      }
-    };
-  }
-
-  /** See {@link #readBytes}. */
-  @FunctionalInterface
-  interface ShortCut extends Serializable {
-    @Nullable Object read(UTF8String cell, Notation notation);
-  }
 }

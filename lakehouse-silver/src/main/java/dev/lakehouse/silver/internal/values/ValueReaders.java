@@ -6,6 +6,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import com.google.common.collect.ImmutableSet;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Money;
+import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.silver.parse.Parser;
@@ -48,6 +49,24 @@ public final class ValueReaders {
   /** A number with more decimals or trailing zeros than this is shown with an exponent. */
   private static final int MOST_PLAIN_PLACES = 20;
 
+  private enum Simple implements ValueReader {
+    TEXT,
+    TRUTH;
+
+    @Override
+    public Object read(String text, Notation notation) throws Unreadable {
+      return this == TEXT ? UTF8String.fromString(text) : truthValue(text);
+    }
+
+    @Override
+    public @Nullable Object readBytes(UTF8String cell, Notation notation) {
+      if (this == TEXT) {
+        return Cell.isValid(cell) ? cell : null;
+      }
+      return spells(cell, "true") ? Boolean.TRUE : spells(cell, "false") ? Boolean.FALSE : null;
+    }
+  }
+
   private ValueReaders() {}
 
   /** The reader for a type's usual spelling. */
@@ -64,20 +83,12 @@ public final class ValueReaders {
         SqlTypes.isSimple(type),
         "text cannot be read as %s. Read it as a string, and compute another column from it with \"sql\".",
         type.simpleString());
-    if (type.equals(DataTypes.StringType)) {
-      ValueReader general = (text, notation) -> UTF8String.fromString(text);
-      return general.withShortCut((cell, notation) -> Cell.isValid(cell) ? cell : null);
+    if (type.equals(DataTypes.StringType) || type.equals(DataTypes.BooleanType)) {
+      return type.equals(DataTypes.StringType) ? Simple.TEXT : Simple.TRUTH;
     }
-    if (type.equals(DataTypes.BooleanType)) {
-      ValueReader general = (text, notation) -> truthValue(text);
-      return general.withShortCut(
-          (cell, notation) ->
-              spells(cell, "true") ? Boolean.TRUE : spells(cell, "false") ? Boolean.FALSE : null);
-    }
-    if (Times.isTime(type)) {
-      return new Times(type, null, null, null, isExact);
-    }
-    return isExact ? new ExactNumbers(Numbers.reader(type), type) : Numbers.reader(type);
+    return Times.isTime(type)
+        ? new Times(type, null, null, null, isExact)
+        : new Numbers(type, isExact);
   }
 
   /**

@@ -9,8 +9,10 @@ import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.notation.Notation.DateOrder;
 import dev.lakehouse.core.internal.notation.NumericDate;
 import java.time.LocalDate;
+import java.time.Month;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoField;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -19,20 +21,6 @@ import java.util.regex.Pattern;
 
 /** Dates and times in the spellings that need no {@code format}. Months are named in English. */
 final class WrittenTime {
-  private static final List<String> MONTHS =
-      List.of(
-          "january",
-          "february",
-          "march",
-          "april",
-          "may",
-          "june",
-          "july",
-          "august",
-          "september",
-          "october",
-          "november",
-          "december");
   private static final String YEAR = "(?<year>[0-9]{4})";
   private static final String DAY = "(?<day>[0-9]{1,2})(?:st|nd|rd|th)?";
   private static final String MONTH = "(?<month>[0-9]{1,2})";
@@ -158,8 +146,9 @@ final class WrittenTime {
     if (Character.isDigit(text.charAt(0))) {
       return Integer.parseInt(text);
     }
-    String start = text.toLowerCase(Locale.ROOT);
-    int index = Iterables.indexOf(MONTHS, name -> name.startsWith(start));
+    String start = text.toUpperCase(Locale.ROOT);
+    int index =
+        Iterables.indexOf(EnumSet.allOf(Month.class), month -> month.name().startsWith(start));
     return index < 0 ? -1 : index + 1;
   }
 
