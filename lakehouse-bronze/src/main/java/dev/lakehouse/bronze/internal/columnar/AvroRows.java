@@ -5,10 +5,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.core.internal.spark.WrittenCalendar;
+import dev.lakehouse.core.internal.store.FileIO;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -20,11 +20,13 @@ import org.apache.avro.Schema;
 import org.apache.avro.file.CodecFactory;
 import org.apache.avro.file.DataFileReader;
 import org.apache.avro.file.DataFileWriter;
-import org.apache.avro.file.SeekableInput;
-import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericDatumWriter;
-import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.io.BinaryDecoder;
+import org.apache.avro.io.DatumReader;
+import org.apache.avro.io.Decoder;
+import org.apache.avro.io.DecoderFactory;
+import org.apache.avro.mapred.FsInput;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,52 +36,28 @@ import org.jspecify.annotations.Nullable;
 final class AvroRows extends ColumnarRows {
   private static final String VALUE = "value";
   private static final long MARK_SPACING = 1 << 20;
+  private static final int DEEPEST = 1000;
 
   private final long size;
-  private final DataFileReader<Object> reader;
+  private final DataFileReader<ObjectNode> reader;
   private final Predicate<String> wanted;
   private final long end;
-  private final AvroValues values;
+  private final WrittenCalendar calendar;
   private final List<Mark> marks = new ArrayList<>();
   private long rows;
   private long block = -1;
 
-  private record Input(SeekableByteChannel channel) implements SeekableInput {
+  private final class RowReader implements DatumReader<ObjectNode> {
     @Override
-    public void seek(long position) throws IOException {
-      channel.position(position);
-    }
+    public void setSchema(Schema schema) {}
 
     @Override
-    public long tell() throws IOException {
-      return channel.position();
-    }
-
-    @Override
-    public long length() throws IOException {
-      return channel.size();
-    }
-
-    @Override
-    public int read(byte[] bytes, int offset, int length) throws IOException {
-      return channel.read(ByteBuffer.wrap(bytes, offset, length));
-    }
-
-    @Override
-    public void close() throws IOException {
-      channel.close();
-    }
-  }
-
-  /** A schema can name a class for its texts, which a file from outside must not get to choose. */
-  private static final class PlainReader extends GenericDatumReader<Object> {
-    PlainReader() {
-      super(null, null, new GenericData().setFastReaderEnabled(false));
-    }
-
-    @Override
-    protected Class<?> findStringClass(Schema schema) {
-      return String.class;
+    public ObjectNode read(@Nullable ObjectNode reuse, Decoder block) throws IOException {
+      AvroValues values = new AvroValues((BinaryDecoder) block, calendar, /* isMessage= */ false);
+      Schema schema = reader.getSchema();
+      return schema.getType() == Schema.Type.RECORD
+          ? values.record(schema, wanted, DEEPEST)
+          : JsonNodeFactory.instance.objectNode().set(VALUE, values.read(schema, DEEPEST));
     }
   }
 
@@ -87,9 +65,10 @@ final class AvroRows extends ColumnarRows {
     this.wanted = wanted;
     this.end = end;
     size = Files.size(file);
-    Input input = new Input(Files.newByteChannel(file));
+    FsInput input =
+        new FsInput(new org.apache.hadoop.fs.Path(file.toUri()), FileIO.of(file).hadoop(file));
     try {
-      reader = new DataFileReader<>(input, new PlainReader());
+      reader = new DataFileReader<>(input, new RowReader());
       if (start > 0) {
         reader.seek(start);
       }
@@ -97,7 +76,7 @@ final class AvroRows extends ColumnarRows {
       input.close();
       throw e;
     }
-    values = new AvroValues(WrittenCalendar.of(reader::getMetaString));
+    calendar = WrittenCalendar.of(reader::getMetaString);
   }
 
   @Override
@@ -140,11 +119,7 @@ final class AvroRows extends ColumnarRows {
     }
     block = at;
     rows++;
-    Object record = reader.next();
-    Schema schema = reader.getSchema();
-    return schema.getType() == Schema.Type.RECORD
-        ? values.object((GenericRecord) record, wanted)
-        : JsonNodeFactory.instance.objectNode().set(VALUE, values.of(record, schema));
+    return reader.next();
   }
 
   @Override
@@ -162,9 +137,18 @@ final class AvroRows extends ColumnarRows {
           .setMeta(ErasedRows.KEY, erasedRows)
           .setCodec(CodecFactory.deflateCodec(CodecFactory.DEFAULT_DEFLATE_LEVEL));
       writer.create(reader.getSchema(), target.toFile());
-      for (Object row : reader) {
-        if (stays.getAsBoolean()) {
-          writer.append(row);
+      while (reader.hasNext()) {
+        ByteBuffer bytes = reader.nextBlock().slice();
+        BinaryDecoder rest =
+            DecoderFactory.get()
+                .binaryDecoder(bytes.array(), bytes.arrayOffset(), bytes.limit(), null);
+        for (long i = 0; i < reader.getBlockCount(); i++) {
+          int before = rest.inputStream().available();
+          GenericDatumReader.skip(reader.getSchema(), rest);
+          if (stays.getAsBoolean()) {
+            writer.appendEncoded(
+                bytes.slice(bytes.limit() - before, before - rest.inputStream().available()));
+          }
         }
       }
     }

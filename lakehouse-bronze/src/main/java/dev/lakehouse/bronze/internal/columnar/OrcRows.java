@@ -11,8 +11,8 @@ import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.scan.StoredValue;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.OrcReader;
+import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
-import java.net.URI;
 import java.nio.file.Path;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -23,7 +23,6 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.apache.hadoop.hive.ql.exec.vector.VectorizedRowBatch;
 import org.apache.orc.OrcFile;
 import org.apache.orc.Reader;
@@ -110,14 +109,11 @@ final class OrcRows extends ColumnarRows {
 
   @Override
   void write(Path target, String erasedRows, BooleanSupplier stays) throws IOException {
-    Configuration configuration = new Configuration(false);
-    RawLocalFileSystem disk = new RawLocalFileSystem();
-    disk.initialize(URI.create("file:///"), configuration);
     try (Writer writer =
         OrcFile.createWriter(
             new org.apache.hadoop.fs.Path(target.toUri()),
-            OrcFile.writerOptions(configuration)
-                .fileSystem(disk)
+            OrcFile.writerOptions(new Configuration(false))
+                .fileSystem(FileIO.of(target).hadoop(target))
                 .setSchema(schema)
                 .useUTCTimestamp(true)
                 .setProlepticGregorian(true))) {

@@ -9,9 +9,9 @@ import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.scan.StoredValue;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.rows.ParquetInput;
 import dev.lakehouse.core.internal.rows.ParquetValues;
 import dev.lakehouse.core.internal.spark.WrittenCalendar;
+import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -59,7 +59,7 @@ final class ParquetRows extends ColumnarRows {
     this.end = end;
     reader =
         ParquetFileReader.open(
-            ParquetInput.of(file),
+            FileIO.of(file).parquet(file),
             ParquetReadOptions.builder(new PlainParquetConfiguration())
                 .usePageChecksumVerification(true)
                 .withCodecFactory(new Codecs())

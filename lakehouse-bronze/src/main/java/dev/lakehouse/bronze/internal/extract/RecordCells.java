@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.TextNode;
 import com.google.common.base.Utf8;
-import dev.lakehouse.bronze.internal.columnar.AvroMessage;
+import dev.lakehouse.bronze.internal.columnar.AvroValues;
 import dev.lakehouse.bronze.internal.scan.ConnectTypes;
 import dev.lakehouse.bronze.internal.scan.JsonRecordParser;
 import dev.lakehouse.bronze.internal.scan.WireFormat;
@@ -153,7 +153,7 @@ final class RecordCells {
   private Optional<JsonNode> read(byte[] prefixed, Known schema) {
     byte[] payload = WireFormat.payload(prefixed);
     if (!schema.isJson() || !Utf8.isWellFormed(payload)) {
-      return schema.avro().flatMap(avro -> AvroMessage.decode(payload, avro, limits.jsonDepth()));
+      return schema.avro().flatMap(avro -> AvroValues.ofMessage(payload, avro, limits.jsonDepth()));
     }
     return json.tryValue(new String(payload, UTF_8))
         .map(

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Strings;
 import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.rows.ParquetInput;
 import dev.lakehouse.core.internal.spark.WrittenCalendar;
 import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.reading.ParquetFileRows;
 import io.delta.kernel.Scan;
 import io.delta.kernel.TableManager;
@@ -130,7 +130,7 @@ public final class ForeignTable {
   /** Kernel takes a file's days as they are, in whichever calendar they were counted. */
   private UnaryOperator<Object> calendarOf(Row file) throws IOException {
     Path path = Addresses.resolve(folder, InternalScanFileUtils.getAddFileStatus(file).getPath());
-    FileMetaData footer = ParquetFileRows.footer(ParquetInput.of(path)).getFileMetaData();
+    FileMetaData footer = ParquetFileRows.footer(FileIO.of(path).parquet(path)).getFileMetaData();
     WrittenCalendar calendar = WrittenCalendar.of(footer.getKeyValueMetaData()::get);
     boolean isInt96 =
         footer.getSchema().getColumns().stream()

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.rows.Condition;
-import dev.lakehouse.core.internal.rows.ParquetInput;
 import dev.lakehouse.core.internal.rows.ParquetValues;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.spark.SparkVersions;
+import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Path;
@@ -64,7 +64,7 @@ public final class ParquetFileRows implements Rows {
       throws IOException {
     this.deleted = deleted;
     this.columns = columns;
-    InputFile input = ParquetInput.of(file);
+    InputFile input = FileIO.of(file).parquet(file);
     ParquetMetadata footer = footer(input);
     MessageType all = footer.getFileMetaData().getSchema();
     // Parquet counts rows only while it reads a column.
@@ -102,7 +102,7 @@ public final class ParquetFileRows implements Rows {
     long rows = 0;
     try (ParquetFileReader pages =
         ParquetFileReader.open(
-            ParquetInput.of(file),
+            FileIO.of(file).parquet(file),
             ParquetReadOptions.builder(SETTINGS).usePageChecksumVerification(true).build())) {
       for (PageReadStore group = pages.readNextRowGroup();
           group != null;
