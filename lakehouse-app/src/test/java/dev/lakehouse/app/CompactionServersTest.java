@@ -2,6 +2,7 @@ package dev.lakehouse.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -36,7 +37,6 @@ class CompactionServersTest {
           key: id
           latest_by: at
           delete_when: gone
-        elsewhere: { from: plain, columns: { city: string }, key: city }
         lines: { from: plain, explode: lines, columns: { id: int, line: { type: int, from: lines.n } }, key: [id, line], replace_by: [id] }
       """;
   private static Broker broker;
@@ -90,9 +90,6 @@ class CompactionServersTest {
     broker.sendPairs("changes", key(2), change("c", 2, "Bern", 8));
     broker.sendPairs("plain", key(2), row(2, "Bern", 2999));
     shop.call("run").exits(0);
-    assertThat(shop.rows("elsewhere_quarantine"))
-        .hasSize(3)
-        .allMatch(row -> row.contains("from: [id, _key]"));
     List<String> history = shop.rows("by_time_history");
 
     for (String table : List.of("fed", "by_lsn", "by_key", "by_time", "asked", "lines")) {
@@ -130,6 +127,10 @@ class CompactionServersTest {
 
     assertThat(shop.call("run").exits(0).err()).doesNotContain("Warning");
     assertThat(shop.rows("fed")).containsExactly("2,Oslo");
+
+    shop.define(Files.readString(folder.resolve("pipeline.yaml")).replace("key: id", "key: city"));
+    assertThat(shop.call("run").exits(1).err())
+        .contains("is a tombstone", "does not give \"city\"", "from: [id, _key]");
   }
 
   private static String key(int id) {

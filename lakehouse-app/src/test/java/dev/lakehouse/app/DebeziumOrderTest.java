@@ -127,7 +127,7 @@ class DebeziumOrderTest {
   @Test
   void eachConnectorsEventsGiveTheTableHoweverTheyAreDealt() {
     Shop shop = new Shop(folder);
-    shop.define(YAML.formatted("", ", history: true"));
+    shop.define(YAML.formatted("", ", history: true, missing_in_snapshot: keep"));
     List<String> events = events(EVENTS);
     Collections.shuffle(events, new Random(Long.getLong("feeds.seed", 1)));
     int files = 0;

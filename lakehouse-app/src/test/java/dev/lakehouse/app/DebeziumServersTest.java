@@ -133,8 +133,7 @@ class DebeziumServersTest {
 
       try (Writers unused = new Writers(sql.url())) {
         Thread.sleep(500);
-        // A snapshot that is still being read would bring back rows from before the truncate.
-        sql.run("truncate table items", signal.formatted("second"));
+        sql.run(signal.formatted("second"), "truncate table items", signal.formatted("third"));
         Thread.sleep(1500);
       }
       List<String> later = eventsSoFar(capture, sql, 2);

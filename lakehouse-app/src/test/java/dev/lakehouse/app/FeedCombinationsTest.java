@@ -175,9 +175,13 @@ class FeedCombinationsTest {
         {"op": "u", "before": {"id": 1, "city": null}, "after": {"id": 1, "city": "Rome"}, "source": {"lsn": 2}}
         {"op": "c", "after": {"id": 2, "city": null}, "source": {"lsn": 3}}
         {"op": "u", "before": null, "after": {"id": 2, "city": "Bern"}, "source": {"lsn": 4}}
+        {"op": "c", "after": {"id": 3, "city": null}, "source": {"lsn": 5}}
+        {"op": "c", "after": {"id": 3, "city": "Linz"}, "source": {"lsn": 6}}
+        {"op": "u", "before": {"id": 3, "city": null}, "after": {"id": 4, "city": "Linz"}, "source": {"lsn": 7}}
         """);
     shop.call("run").exits(0);
-    assertThat(shop.rows("towns")).containsExactlyInAnyOrder("1,Rome", "2,", "2,Bern");
+    assertThat(shop.rows("towns"))
+        .containsExactlyInAnyOrder("1,Rome", "2,", "2,Bern", "3,Linz", "4,Linz");
   }
 
   private static void put(Shop shop, String name, String events) {

@@ -107,7 +107,7 @@ class FeedDraftTest {
 
     put(shop, "a.jsonl", event.formatted("{'id': 1, 'city': 'Oslo', 'price': 'BNI='}", 1));
     assertThat(Terminal.call("init", folder.resolve("data"), "--output", folder).exits(0).err())
-        .contains("as \"price\" may be", "decimal.handling.mode=string");
+        .contains("a decimal stays Base64", "decimal.handling.mode=string");
   }
 
   private static void put(Shop shop, String name, String json) {

@@ -116,6 +116,11 @@ public final class Contract {
       return set("partial", true);
     }
 
+    /** Whether a row that a later snapshot in a Debezium feed lacks is deleted, or else kept. */
+    public Builder deleteMissingInSnapshot(boolean deletes) {
+      return set("missing_in_snapshot", deletes ? "delete" : "keep");
+    }
+
     /** Makes a row of each element of an array, such as "order.lines". Only for a pipeline. */
     public Builder explode(String path) {
       return set("explode", path);

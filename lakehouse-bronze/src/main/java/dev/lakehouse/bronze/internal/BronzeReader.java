@@ -87,7 +87,7 @@ public final class BronzeReader implements SegmentReader {
                 reading.parser().isPresent() ? DataTypes.StringType : column.type()));
       }
     }
-    if (contract.followsFeed()) {
+    if (contract.followsFeed() && contract.readsDebezium()) {
       columns.add(
           new WantedColumn(
               Debezium.EVENT,
@@ -108,9 +108,16 @@ public final class BronzeReader implements SegmentReader {
                 WantedColumn.Needs.NOTHING,
                 SqlTypes.holdsBytes(column.type()) ? column.type() : null));
       }
-    } else if (contract.followsTombstones()) {
+    } else if (contract.followsTombstones() || (contract.followsFeed() && contract.readsTopic())) {
       ImmutableMap.of(
-              RecordColumns.IS_TOMBSTONE, RecordColumns.TOMBSTONE, RecordColumns.SENT, "_timestamp")
+              RecordColumns.IS_TOMBSTONE,
+              RecordColumns.TOMBSTONE,
+              RecordColumns.SENT,
+              "_timestamp",
+              RecordColumns.OFFSET,
+              "_offset",
+              RecordColumns.MESSAGE_KEY,
+              "_key")
           .forEach(
               (name, field) ->
                   columns.add(

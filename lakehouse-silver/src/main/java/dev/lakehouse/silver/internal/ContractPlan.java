@@ -219,7 +219,7 @@ public final class ContractPlan {
         !rules.referring().isEmpty(),
         rules.mayFilterDeletes(),
         rules.endsRows() ? changes(standIn) : null,
-        List.of(records.fieldNames()).contains(Debezium.EVENT)
+        List.of(records.fieldNames()).contains(Debezium.EVENT) || rules.flattenedFeed().isPresent()
             ? FeedJudge.Rules.of(rules, table, records, deleteWhen.map(Formula::reads))
             : null,
         Tombstones.of(rules, records),

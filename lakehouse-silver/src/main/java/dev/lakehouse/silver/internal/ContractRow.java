@@ -280,6 +280,11 @@ final class ContractRow {
     }
   }
 
+  /** The line and the file of the record, for a message. */
+  String origin() {
+    return values[steps.width() + 1] + " of " + quote(String.valueOf(values[steps.width()]));
+  }
+
   String nameOf(int index) {
     return steps.row().fields()[index].name();
   }

@@ -139,7 +139,8 @@ public final class DatasetContract {
     long filtered =
         count.applyAsLong(Outcome.FILTERED)
             + count.applyAsLong(Outcome.ENDED)
-            + count.applyAsLong(Outcome.IGNORED);
+            + count.applyAsLong(Outcome.IGNORED)
+            + count.applyAsLong(Outcome.TRUNCATE);
     if (folded == null) {
       return new RowCounts(
           read,

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.groupingBy;
 import com.google.common.base.Strings;
 import com.google.common.collect.Comparators;
 import com.google.common.collect.Lists;
+import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.core.internal.rows.Rows;
@@ -64,8 +65,6 @@ record Fates(ContractRules rules) {
       Comparator.comparingLong(Judgement::fileOrder)
           .thenComparingLong(Judgement::line)
           .thenComparingLong(Judgement::position);
-
-  private static final String MOVED_ON = "a later truncate or change of key ends its row";
 
   private record Fate(String name, String reason) {}
 
@@ -170,7 +169,7 @@ record Fates(ContractRules rules) {
       return new Fate(
           "deleted",
           "with the earlier values of its key, it fails where"
-              + (rules.followsFeed() ? ", or " + MOVED_ON : ""));
+              + (rules.followsFeed() ? ", or " + movedOn() : ""));
     }
     return record.hasLapsed()
         ? new Fate(
@@ -179,9 +178,16 @@ record Fates(ContractRules rules) {
                 ? "a later record with its "
                     + String.join(" and ", rules.changes().replaceBy().orElseThrow())
                     + " does not list it"
-                    + (rules.followsFeed() ? ", or " + MOVED_ON : "")
-                : rules.followsFeed() ? MOVED_ON : "a later snapshot lacks its key")
+                    + (rules.followsFeed() ? ", or " + movedOn() : "")
+                : rules.followsFeed() ? movedOn() : "a later snapshot lacks its key")
         : new Fate("accepted", "");
+  }
+
+  private String movedOn() {
+    return "a later truncate or change of key ends its row"
+        + (rules.changes().missingInSnapshot().equals(Optional.of(ChangeRules.Missing.DELETE))
+            ? ", or a snapshot lacks it"
+            : "");
   }
 
   private Comparator<Judgement> order() {

@@ -32,6 +32,7 @@ final class FeedJudge {
    * How a contract takes a feed.
    *
    * @param table as in {@code table "sales"}
+   * @param flattened null if the records have their event at {@code eventIndex}
    * @param follows false in a table that holds the events themselves
    * @param ordersItself false if the contract has {@code latest_by}
    * @param deletes whether a delete ends its row whatever {@code delete_when} says
@@ -42,6 +43,7 @@ final class FeedJudge {
   record Rules(
       String table,
       int eventIndex,
+      @Nullable FlattenedRecords flattened,
       boolean follows,
       boolean ordersItself,
       boolean needsTimes,
@@ -62,7 +64,11 @@ final class FeedJudge {
       boolean endsRows = marksDeletes.filter(Set::isEmpty).isEmpty();
       return new Rules(
           table,
-          records.fieldIndex(Debezium.EVENT),
+          List.of(records.fieldNames()).indexOf(Debezium.EVENT),
+          contract
+              .flattenedFeed()
+              .map(feed -> FlattenedRecords.of(feed, contract, records))
+              .orElse(null),
           follows,
           ordersItself,
           ordersItself && contract.changes().history().isPresent(),
@@ -72,10 +78,10 @@ final class FeedJudge {
                   .noneMatch(
                       i ->
                           i < contract.columns().size()
-                              && contract.columns().get(i).reads(Debezium.OP)),
+                              && Debezium.namesOperation(contract.columns().get(i))),
           endsRows,
           contract.keyInputs().stream()
-              .filter(any -> follows && endsRows)
+              .filter(any -> follows && endsRows && contract.readsDebezium())
               .map(ColumnRule::name)
               .collect(
                   toImmutableMap(
@@ -95,7 +101,7 @@ final class FeedJudge {
   private final Steps steps;
   private final ContractRow earlier;
   private UTF8String text = UTF8String.EMPTY_UTF8;
-  private FeedEvent event = FeedEvent.parse("");
+  private FeedEvent event = FeedEvent.NONE;
 
   FeedJudge(Rules rules, Steps steps) {
     this.rules = rules;
@@ -104,11 +110,16 @@ final class FeedJudge {
   }
 
   void start(InternalRow record) {
-    text =
-        record.isNullAt(rules.eventIndex())
-            ? UTF8String.EMPTY_UTF8
-            : record.getUTF8String(rules.eventIndex());
-    event = FeedEvent.parse(text.toString());
+    if (rules.flattened() != null) {
+      event = rules.flattened().eventOf(record);
+      text = UTF8String.fromString(event.text());
+    } else {
+      text =
+          record.isNullAt(rules.eventIndex())
+              ? UTF8String.EMPTY_UTF8
+              : record.getUTF8String(rules.eventIndex());
+      event = FeedEvent.parse(text.toString());
+    }
     if (rules.ordersItself()
         && !event.connector().isEmpty()
         && !event.isTombstone()
@@ -149,7 +160,9 @@ final class FeedJudge {
   }
 
   boolean isDelete() {
-    return rules.deletes() && event.isDelete();
+    // A flattened tombstone has no operation for delete_when to read.
+    return (rules.deletes() && event.isDelete())
+        || (rules.flattened() != null && rules.endsRows() && event.isTombstone());
   }
 
   /** Whether it only ends rows, in a table that keeps them. */
@@ -168,9 +181,9 @@ final class FeedJudge {
   Optional<Problem> whyUnplaced() {
     String reason = null;
     if (rules.ordersItself() && !event.connector().isEmpty() && !event.isPlaced()) {
-      reason = "the event's \"source\" has no position in the database's log";
+      reason = "the event has no position in the database's log";
     } else if (rules.needsTimes() && event.time() == 0 && !event.isTombstone()) {
-      reason = "the event's \"source\" has no time, from which its version would be valid";
+      reason = "the event has no time, from which its version would be valid";
     }
     return Optional.ofNullable(reason).map(why -> new Problem(null, "order", null, why, null));
   }
@@ -180,14 +193,13 @@ final class FeedJudge {
    * changed any of them.
    */
   Object @Nullable [] withEarlier(List<Integer> columns, Object[] values, InternalRow record) {
-    boolean changesAnInput = changesAnInput(record);
-    if (!changesAnInput && !fillsAPart(record)) {
+    if (!changesAnInput(record) && !fillsAPart(record)) {
       return null;
     }
     @Nullable Object[] cells = new Object[steps.records().size()];
     for (int i = 0; i < cells.length; i++) {
       int at = rules.before().getOrDefault(i, i);
-      boolean wasNull = !changesAnInput && rules.optional().contains(i) && record.isNullAt(at);
+      boolean wasNull = rules.optional().contains(i) && record.isNullAt(at);
       at = wasNull || isGiven(record, at) ? at : i;
       cells[i] =
           record.isNullAt(at) ? null : record.get(at, steps.records().fields()[at].dataType());

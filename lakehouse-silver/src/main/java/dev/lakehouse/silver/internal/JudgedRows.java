@@ -143,10 +143,14 @@ final class JudgedRows extends AbstractIterator<InternalRow> {
         : result;
   }
 
-  /** Whether an ignored record must be kept, to show that its snapshot does not lack the key. */
+  /** Whether an ignored record must be kept, as to show that its snapshot does not lack the key. */
   private boolean showsItsKey() {
     Steps.Changes changes = steps.changes();
-    return changes != null && changes.hasSnapshots() && judge.hasKey() && judge.hasOrder();
+    return changes != null
+        && (changes.hasSnapshots()
+            || (feed != null && feed.follows() && steps.ignoring().keeps(feed.event())))
+        && judge.hasKey()
+        && judge.hasOrder();
   }
 
   private InternalRow rowFor(Outcome outcome, InternalRow record) {

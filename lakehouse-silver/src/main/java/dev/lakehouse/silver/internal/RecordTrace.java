@@ -268,9 +268,7 @@ final class RecordTrace {
             UTF8String.fromString(outcome.name()),
             UTF8String.fromString(reason),
             isWanted,
-            steps.feed() == null
-                ? null
-                : Comparisons.field(record, steps.feed().eventIndex(), DataTypes.StringType)
+            judge.feed() == null ? null : judge.feed().text()
           };
           System.arraycopy(verdict, 0, row, width, verdict.length);
           found.add(SparkValues.row(row).copy());

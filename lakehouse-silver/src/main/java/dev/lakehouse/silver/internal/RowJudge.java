@@ -105,6 +105,13 @@ final class RowJudge {
       problems.clear();
       return Outcome.IGNORED;
     }
+    boolean hasOnlyAKey =
+        feed == null
+            ? tombstones != null && isTombstone && tombstones.hasMessageKey(record)
+            : feed.follows() && feed.event().isTombstone();
+    if (hasOnlyAKey && judged.group().isEmpty() && !hasKey() && isDelete(judged.key())) {
+      throw Tombstones.unmatched(row, judged);
+    }
     if (tombstones != null && isTombstone && isDelete(judged.key())) {
       tombstones.prepare(row, judged, hasKey());
       if (!tombstones.needNoOrder()) {

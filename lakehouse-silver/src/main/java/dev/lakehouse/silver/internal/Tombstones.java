@@ -1,7 +1,9 @@
 package dev.lakehouse.silver.internal;
 
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.text.Words;
 import java.io.Serializable;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
@@ -20,24 +22,27 @@ import org.jspecify.annotations.Nullable;
  * @param deleteUnasked false if {@code delete_when} decides
  * @param needNoOrder false in a history whose order is no time, where a version's end is unknown
  */
-record Tombstones(int flagIndex, int timeIndex, boolean deleteUnasked, boolean needNoOrder)
+record Tombstones(
+    int flagIndex, int timeIndex, int keyIndex, boolean deleteUnasked, boolean needNoOrder)
     implements Serializable {
   private static final Problem WITHOUT_KEY =
       new Problem(
           null,
           "key",
           null,
-          "the record is a tombstone, and its message's key does not give the table's. Read that from _key, as in from: [id, _key]",
+          "the record is a tombstone, and its message has no key that a row could have",
           null);
 
   /** Null unless the records tell which are tombstones. */
   static @Nullable Tombstones of(ContractRules rules, StructType records) {
-    if (!List.of(records.fieldNames()).contains(RecordColumns.IS_TOMBSTONE)) {
+    if (rules.followsFeed()
+        || !List.of(records.fieldNames()).contains(RecordColumns.IS_TOMBSTONE)) {
       return null;
     }
     return new Tombstones(
         records.fieldIndex(RecordColumns.IS_TOMBSTONE),
         records.fieldIndex(RecordColumns.SENT),
+        records.fieldIndex(RecordColumns.MESSAGE_KEY),
         !rules.reads(RecordColumns.TOMBSTONE),
         rules.changes().history().isEmpty()
             || rules
@@ -49,6 +54,20 @@ record Tombstones(int flagIndex, int timeIndex, boolean deleteUnasked, boolean n
 
   boolean isOne(InternalRow record) {
     return !record.isNullAt(flagIndex) && record.getString(flagIndex).equals("true");
+  }
+
+  boolean hasMessageKey(InternalRow record) {
+    return !record.isNullAt(keyIndex);
+  }
+
+  /** For a tombstone whose row cannot be found, and so would stay. */
+  static LakehouseException unmatched(ContractRow row, Judged judged) {
+    return LakehouseException.failed(
+        "Record "
+            + row.origin()
+            + " is a tombstone, and its message's key does not give "
+            + Words.some(judged.key().stream().map(row::nameOf).toList())
+            + ", so the row that it deletes would stay. Read the table's key from the message's, as in from: [id, _key]. If tombstones should delete nothing, write delete_when: false; name those of no concern in \"ignore_when\".");
   }
 
   /**
@@ -69,16 +88,19 @@ record Tombstones(int flagIndex, int timeIndex, boolean deleteUnasked, boolean n
 
   /** When a tombstone was sent, as microseconds since 1970. Null for any other record. */
   @Nullable UTF8String timeOf(InternalRow record) {
-    if (!isOne(record) || record.isNullAt(timeIndex)) {
-      return null;
-    }
+    long sent = isOne(record) ? sent(record, timeIndex) : 0;
+    return sent == 0 ? null : UTF8String.fromString(Long.toString(sent));
+  }
+
+  /** Returns the time at which a topic got a record, in microseconds, or 0 for a file's record. */
+  static long sent(InternalRow record, int timeIndex) {
     try {
-      return UTF8String.fromString(
-          Long.toString(
-              TimeUnit.MILLISECONDS.toMicros(
-                  Instant.parse(record.getString(timeIndex)).toEpochMilli())));
+      return record.isNullAt(timeIndex)
+          ? 0
+          : TimeUnit.MILLISECONDS.toMicros(
+              Instant.parse(record.getString(timeIndex)).toEpochMilli());
     } catch (DateTimeParseException ofAFile) {
-      return null;
+      return 0;
     }
   }
 }

@@ -19,21 +19,20 @@ import org.jspecify.annotations.Nullable;
  * The keys for a table whose files hold changes or full exports. Without a {@code key}, the files
  * look like such, and the table keeps every record all the same.
  *
- * @param key paths in the records, as are {@code order}
+ * @param key paths in the records
  * @param maxDrop in percent; only for full exports
  * @param ordersItself whether the table needs nothing of Debezium's envelope
  */
 record ChangeGuess(
     List<String> key,
-    List<String> order,
     OptionalLong maxDrop,
     List<String> doubts,
     Optional<FlatFeed> flat,
     boolean ordersItself) {
   private static final int MOST_CANDIDATES = 6;
 
-  ChangeGuess(List<String> key, List<String> order, OptionalLong maxDrop, String doubt) {
-    this(key, order, maxDrop, List.of(doubt), Optional.empty(), false);
+  ChangeGuess(List<String> key, OptionalLong maxDrop, String doubt) {
+    this(key, maxDrop, List.of(doubt), Optional.empty(), false);
   }
 
   /** {@code paths} are the plain values of the records. */
@@ -45,10 +44,6 @@ record ChangeGuess(
     return flat.isPresent()
         ? Optional.of(FeedGuess.of(flat.get(), group, paths))
         : ExportGuess.of(group, paths);
-  }
-
-  static ChangeGuess unsure(String doubt) {
-    return new ChangeGuess(List.of(), List.of(), OptionalLong.empty(), doubt);
   }
 
   /** The paths that could be a key, likeliest first. */

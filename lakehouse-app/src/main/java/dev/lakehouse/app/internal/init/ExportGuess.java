@@ -8,7 +8,6 @@ import com.google.common.collect.Multimaps;
 import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.text.PathDates;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -141,7 +140,9 @@ final class ExportGuess {
   private static ChangeGuess guess(Trial trial, String key, FileGroup group) {
     String subject = Words.quote(group.files().get(0).name()) + " and its like ";
     if (2 * trial.same < trial.shared) {
-      return ChangeGuess.unsure(
+      return new ChangeGuess(
+          List.of(),
+          OptionalLong.empty(),
           subject
               + "have the same values of "
               + Words.quote(key)
@@ -149,7 +150,6 @@ final class ExportGuess {
     }
     return new ChangeGuess(
         List.of(key),
-        List.of(RecordColumns.FILE_DATE),
         OptionalLong.of(
             trial.dropPercent < USUAL_DROP_PERCENT - ROOM_PERCENT / 2
                 ? USUAL_DROP_PERCENT

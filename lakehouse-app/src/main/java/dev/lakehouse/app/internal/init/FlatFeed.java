@@ -1,10 +1,9 @@
 package dev.lakehouse.app.internal.init;
 
-import java.util.ArrayList;
+import com.google.common.base.Splitter;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -14,78 +13,59 @@ import org.jspecify.annotations.Nullable;
  * A feed whose records are rows with a few fields more, which say what happened and when.
  *
  * @param operation the path of the field that tells a delete
- * @param order paths, most significant first
- * @param numbers those of them that hold whole numbers, even where these are written as text
+ * @param order the paths for {@code latest_by}. Debezium's records need none
  */
-record FlatFeed(Kind kind, String operation, List<String> order, Set<String> numbers) {
+record FlatFeed(Kind kind, String operation, List<String> order) {
   /** Each is told by its field. */
   enum Kind {
-    DEBEZIUM("__op"),
+    DEBEZIUM("__op", "string", " = 'd'", ""),
     /** Debezium's, if the transformation adds no operation. */
-    REWRITTEN("__deleted"),
-    AIRBYTE("_ab_cdc_deleted_at"),
-    DELTA("_change_type");
+    REWRITTEN("__deleted", "boolean", "", ""),
+    AIRBYTE(
+        "_ab_cdc_deleted_at",
+        "string",
+        " is not null",
+        "_ab_cdc_cursor _ab_cdc_lsn _ab_cdc_event_serial_no _ab_cdc_updated_at _ab_cdc_log_file _ab_cdc_log_pos"),
+    /** A pre-image as a delete ends a key that an update has left. */
+    DELTA(
+        "_change_type",
+        "string",
+        " in ('delete', 'update_preimage')",
+        "_commit_version _commit_timestamp");
 
     private final String field;
+    private final String type;
+    private final String deletes;
+    private final String order;
 
-    Kind(String field) {
+    Kind(String field, String type, String deletes, String order) {
       this.field = field;
+      this.type = type;
+      this.deletes = deletes;
+      this.order = order;
     }
   }
-
-  static final String OLD_IMAGE = "update_preimage";
-  static final String NEW_IMAGE = "update_postimage";
-
-  /** A binlog's position starts anew on another server, so there the time goes first. */
-  private static final List<String> DEBEZIUM_ORDER =
-      Stream.of(
-              "commit_lsn",
-              "change_lsn",
-              "event_serial_no",
-              "lsn",
-              "commit_scn",
-              "scn",
-              "source_ts_ms",
-              "ord",
-              "file",
-              "pos",
-              "row")
-          .flatMap(name -> Stream.of("__" + name, "__source_" + name))
-          .toList();
-
-  private static final List<String> AIRBYTE_ORDER =
-      Stream.of("cursor", "lsn", "event_serial_no", "updated_at", "log_file", "log_pos")
-          .map("_ab_cdc_"::concat)
-          .toList();
 
   private static final Pattern OWN =
       Pattern.compile(
           "schema\\..*|(.*\\.)?(__|_ab_cdc_|_airbyte_(?!data\\.)|_change_type$|_commit_(version|timestamp)$).*");
 
-  /** Its order has every field that could be part of it. */
   static Optional<FlatFeed> among(List<String> paths) {
     for (String prefix : List.of("", "payload.", "_airbyte_data.")) {
       for (Kind kind : Kind.values()) {
         // A sample may have no delete.
-        if (paths.contains(prefix + (kind == Kind.AIRBYTE ? "_ab_cdc_updated_at" : kind.field))
-            || paths.contains(prefix + kind.field)) {
-          List<String> fields =
-              switch (kind) {
-                case DEBEZIUM, REWRITTEN ->
-                    Stream.concat(DEBEZIUM_ORDER.stream(), Stream.of("__ts_ms")).toList();
-                case AIRBYTE -> AIRBYTE_ORDER;
-                case DELTA ->
-                    List.of(
-                        paths.contains("_commit_version")
-                            ? "_commit_version"
-                            : "_commit_timestamp");
-              };
+        if (paths.contains(prefix + kind.field)
+            || (kind == Kind.AIRBYTE && paths.contains(prefix + "_ab_cdc_updated_at"))) {
+          Stream<String> order =
+              Splitter.on(' ')
+                  .splitToStream(kind.order)
+                  .map(prefix::concat)
+                  .filter(paths::contains);
           return Optional.of(
               new FlatFeed(
                   kind,
                   prefix + kind.field,
-                  fields.stream().map(prefix::concat).filter(paths::contains).toList(),
-                  Set.of()));
+                  (kind == Kind.DELTA ? order.limit(1) : order).toList()));
         }
       }
     }
@@ -97,93 +77,54 @@ record FlatFeed(Kind kind, String operation, List<String> order, Set<String> num
     return OWN.matcher(path).matches();
   }
 
-  /**
-   * Returns Debezium's code for a record, one of Delta's images, or "?" for any row that is there.
-   */
+  boolean isDebezium() {
+    return kind.order.isEmpty();
+  }
+
+  /** Returns Debezium's code for a record, or "?" for any row that is there. */
   String codeOf(@Nullable Object value) {
     String text = Objects.toString(value, "").strip();
     return switch (kind) {
       case DEBEZIUM -> text;
       case REWRITTEN -> text.equalsIgnoreCase("true") ? "d" : "?";
       case AIRBYTE -> text.isEmpty() ? "?" : "d";
-      case DELTA -> text.equals("insert") ? "c" : text.equals("delete") ? "d" : text;
+      case DELTA -> text.matches("insert|update_postimage") ? "c" : "d";
     };
   }
 
-  /** Returns a column as the rules need it. {@code name} gives the column of a path. */
-  Typing typingOf(String path, Typing drafted, UnaryOperator<String> name) {
+  /** Returns a column as the rules need it. */
+  Typing typingOf(String path, Typing drafted) {
     if (path.equals(operation)) {
-      Typing typing =
-          kind == Kind.AIRBYTE && !drafted.isText()
-              ? drafted
-              : Typing.of(kind == Kind.REWRITTEN ? "boolean" : "string");
-      return kind == Kind.AIRBYTE ? typing.with("may_be_absent", true) : typing;
+      return kind == Kind.AIRBYTE
+          ? (drafted.isText() ? Typing.TEXT : drafted).with("may_be_absent", true)
+          : Typing.of(kind.type);
     }
-    Typing typing = numbers.contains(path) ? Typing.of("long") : drafted;
-    boolean mayLack =
-        kind == Kind.DEBEZIUM
-            && order.contains(path)
-            && !path.endsWith("ts_ms")
-            && typing.type().matches("long|string");
-    // A snapshot's row has no place in the log.
-    return mayLack
-        ? typing.with(
-            "backfill",
-            "case when "
-                + name.apply(operation)
-                + " = 'r' then "
-                + (typing.isText() ? "'0'" : "0")
-                + " end")
-        : typing;
+    if (path.matches(".*_ab_cdc_(event_serial_no|log_file|log_pos)")) {
+      // A snapshot's row has no place in the log.
+      return drafted.with("backfill", drafted.isText() ? "'0'" : "0");
+    }
+    return path.matches(".*__(source_)?snapshot") ? Typing.TEXT : drafted;
   }
 
-  /**
-   * SQL that is false for the records that go before others, if the order alone would not say so.
-   */
+  /** SQL that is false for the records that go before others of their version. */
   Optional<String> precedence(String column) {
-    return switch (kind) {
-      case DEBEZIUM -> Optional.of(column + " <> 'r'").filter(any -> !order.isEmpty());
-      case DELTA ->
-          Optional.of(column + " in ('insert', '" + NEW_IMAGE + "')")
-              .filter(any -> !order.isEmpty());
-      case REWRITTEN, AIRBYTE -> Optional.empty();
-    };
+    return Optional.of(column + " in ('insert', 'update_postimage')")
+        .filter(any -> kind == Kind.DELTA && !order.isEmpty());
   }
 
   /** Returns the keys after {@code key}. {@code flag} is the column of {@link #precedence}. */
   List<String> rules(UnaryOperator<String> name, Optional<String> flag) {
     String column = name.apply(operation);
-    List<String> latestBy = new ArrayList<>(order.stream().map(name).toList());
-    flag.ifPresent(each -> latestBy.add(kind == Kind.DELTA ? latestBy.size() : 0, each));
-    List<String> lines = new ArrayList<>();
-    if (!latestBy.isEmpty()) {
-      lines.add(
-          "latest_by: "
-              + YamlText.value(latestBy)
-              + (kind == Kind.DEBEZIUM ? "  # a snapshot goes before every change" : ""));
+    if (kind == Kind.DELTA && order.isEmpty()) {
+      // Only an order can put a pre-image first.
+      return List.of(
+          "delete_when: " + column + " = 'delete'",
+          "ignore_when: " + column + " = 'update_preimage'");
     }
-    lines.add(
-        "delete_when: "
-            + switch (kind) {
-              case DEBEZIUM -> column + " = 'd'";
-              case REWRITTEN -> column;
-              case AIRBYTE -> column + " is not null";
-              case DELTA ->
-                  column
-                      + (flag.isPresent() ? " in ('delete', '" + OLD_IMAGE + "')" : " = 'delete'");
-            });
-    if (kind == Kind.DELTA) {
-      // A pre-image as a delete ends a key that an update has left. Only an order can put it first.
-      lines.add(
-          (flag.isPresent()
-                  ? "# If no update changes a key, pre-images can be left out instead, with "
-                  : "")
-              + "ignore_when: "
-              + column
-              + " = '"
-              + OLD_IMAGE
-              + "'");
-    }
-    return lines;
+    String deletes = "delete_when: " + column + kind.deletes;
+    List<String> latestBy = Stream.concat(order.stream().map(name), flag.stream()).toList();
+    return order.isEmpty()
+        ? List.of(deletes)
+        : List.of("latest_by: " + YamlText.value(latestBy), deletes);
   }
 }

@@ -5,6 +5,7 @@ import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.read.DeclaredTypes;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.Expansion;
+import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -175,10 +176,7 @@ public final class PipelineDraft {
 
   private static List<DraftColumn> asNeededBy(FlatFeed feed, List<DraftColumn> columns) {
     return columns.stream()
-        .map(
-            column ->
-                column.with(
-                    feed.typingOf(column.from(), column.typing(), path -> nameOf(path, columns))))
+        .map(column -> column.with(feed.typingOf(column.from(), column.typing())))
         .toList();
   }
 
@@ -223,7 +221,7 @@ public final class PipelineDraft {
     }
     silver
         .append("    snapshot: ")
-        .append(YamlText.value(Map.of("as_of", name.apply(guess.order().get(0)))))
+        .append(YamlText.value(Map.of("as_of", name.apply(RecordColumns.FILE_DATE))))
         .append("  # a key that a later date lacks is deleted\n");
     if (columns.stream()
         .noneMatch(

@@ -183,6 +183,10 @@ record BuiltTable(
             && files().anyMatch(file -> file.survey().dialect().debezium()));
   }
 
+  boolean mayHaveKeptADeletedRow() {
+    return hasContract(ContractRules::followsFeed) || quarantinedFor("is a tombstone");
+  }
+
   boolean hasAnOptionalKeyPart() {
     return hasContract(rules -> !rules.optionalInKey().isEmpty());
   }

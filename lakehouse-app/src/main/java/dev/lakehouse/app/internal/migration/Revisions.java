@@ -83,7 +83,10 @@ public final class Revisions {
               "since 0.3.0, a typed source's NaN is a number, and \"trim: false\" keeps its empty text"),
           new Revision(
               BuiltTable::readsDebeziumOtherwise,
-              "since 0.3.0, a Debezium feed orders itself, and its truncates are applied"));
+              "since 0.3.0, a Debezium feed orders itself, and its truncates are applied"),
+          new Revision(
+              BuiltTable::mayHaveKeptADeletedRow,
+              "since 0.3.0, a row that a feed's snapshot lacks or a tombstone misses is noticed"));
 
   public static final int CURRENT = ALL.size();
 

@@ -3,8 +3,10 @@ package dev.lakehouse.bronze.internal.scan;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Strings;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
+import dev.lakehouse.core.internal.pipeline.LogPositions;
 import dev.lakehouse.core.internal.text.Words;
 import java.time.DateTimeException;
 import java.time.Instant;
@@ -82,12 +84,17 @@ public final class ChangedRow extends ObjectNode {
   }
 
   private FeedEvent place() {
-    FeedEvent place = LogPositions.of(event, op, offset);
+    FeedEvent place =
+        LogPositions.of(
+            op,
+            fieldsOf(event.path("source")),
+            name -> fieldsOf(event.has(name) ? event : event.path("transaction")).text(name),
+            offset);
     if (!op.equals(FeedEvent.TOMBSTONE)) {
       return place;
     }
     try {
-      return place.at(
+      return place.withTime(
           ChronoUnit.MICROS.between(Instant.EPOCH, Instant.parse(path("_timestamp").asText())));
     } catch (DateTimeException | ArithmeticException undated) {
       return place;
@@ -169,6 +176,10 @@ public final class ChangedRow extends ObjectNode {
   }
 
   private boolean isOfMongoDb() {
-    return LogPositions.connectorOf(event.path("source")).equals("mongodb");
+    return LogPositions.connectorOf(fieldsOf(event.path("source"))).equals("mongodb");
+  }
+
+  private static LogPositions.Fields fieldsOf(JsonNode object) {
+    return name -> object.has(name) ? Strings.nullToEmpty(TreeValues.text(object.get(name))) : null;
   }
 }

@@ -11,7 +11,14 @@ import java.util.Optional;
 /** Loads the keys that say what a record does to the row of its key. */
 final class ChangeLoader {
   static final List<String> KEYS =
-      List.of("delete_when", "snapshot", "history", "ignore_when", "replace_by", "partial");
+      List.of(
+          "delete_when",
+          "snapshot",
+          "history",
+          "ignore_when",
+          "replace_by",
+          "partial",
+          "missing_in_snapshot");
 
   private ChangeLoader() {}
 
@@ -27,7 +34,15 @@ final class ChangeLoader {
                 .map(track -> new ChangeRules.History(track.texts())),
             table.get("ignore_when").text(),
             replaceBy(table.get("replace_by")),
-            table.get("partial").flag(false));
+            table.get("partial").flag(false),
+            table
+                .get("missing_in_snapshot")
+                .choice("delete", "keep")
+                .map(
+                    word ->
+                        word.equals("keep")
+                            ? ChangeRules.Missing.KEEP
+                            : ChangeRules.Missing.DELETE));
     if (rules.isEmpty() && rules.ignoreWhen().isEmpty() && rules.replaceBy().isEmpty()) {
       return rules;
     }
@@ -51,7 +66,14 @@ final class ChangeLoader {
     return rules;
   }
 
+  /** Refuses the keys that need an order or a feed which the contract lacks. */
   static void requireInstants(ContractRules rules, Section table) {
+    if (rules.changes().missingInSnapshot().isPresent() && !rules.followsFeed()) {
+      table
+          .get("missing_in_snapshot")
+          .refuse(
+              "is only for a table with a \"key\" that follows a Debezium feed. Remove it; for full exports, use \"snapshot\".");
+    }
     if (rules.changes().history().isPresent()
         && rules.changes().snapshot().isEmpty()
         && table.get("key").isPresent()

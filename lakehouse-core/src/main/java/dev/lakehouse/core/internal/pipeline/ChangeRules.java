@@ -14,9 +14,16 @@ public record ChangeRules(
     Optional<History> history,
     Optional<String> ignoreWhen,
     Optional<ImmutableList<String>> replaceBy,
-    boolean isPartial) {
+    boolean isPartial,
+    Optional<Missing> missingInSnapshot) {
   public static final String VALID_FROM = "valid_from";
   public static final String VALID_TO = "valid_to";
+
+  /** What becomes of a row that a later snapshot in a Debezium feed lacks. */
+  public enum Missing {
+    DELETE,
+    KEEP
+  }
 
   /**
    * Records come as full exports.

@@ -105,7 +105,24 @@ public record ContractRules(
    * the log holds the events themselves.
    */
   public boolean followsFeed() {
-    return readsDebezium && !key.isEmpty() && changes.snapshot().isEmpty() && !holdsEvents();
+    return (readsDebezium && isKeyedByRow()) || flattenedFeed().isPresent();
+  }
+
+  /** The feed by which a table orders itself, if its records are Debezium's without an envelope. */
+  public Optional<FlattenedFeed> flattenedFeed() {
+    return !readsDebezium
+            && latestBy.isEmpty()
+            && changes.deleteWhen().isPresent()
+            && isKeyedByRow()
+        ? FlattenedFeed.among(
+            columns.stream()
+                .flatMap(column -> column.reading().stream())
+                .flatMap(reading -> reading.from().stream()))
+        : Optional.empty();
+  }
+
+  private boolean isKeyedByRow() {
+    return !key.isEmpty() && changes.snapshot().isEmpty() && !holdsEvents();
   }
 
   /**
@@ -115,9 +132,8 @@ public record ContractRules(
   public boolean followsTombstones() {
     return readsTopic
         && !readsDebezium
-        && !key.isEmpty()
-        && !holdsEvents()
-        && changes.snapshot().isEmpty()
+        && isKeyedByRow()
+        && !followsFeed()
         && (expansion.isEmpty() || changes.replaces())
         && changes
             .deleteWhen()

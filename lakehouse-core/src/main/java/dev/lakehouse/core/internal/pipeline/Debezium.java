@@ -35,10 +35,14 @@ public final class Debezium {
 
   private static final Pattern OF_EVENT =
       Pattern.compile(
-          "_op|_offset|_timestamp|_tombstone|_partition|_file|_line|_source(\\.(?!(name|db|schema|table|collection)$).*)?");
+          "_op|_offset|_timestamp|_tombstone|_partition|_file|_line|_source(\\.(?!(name|db|schema|table|collection)$).*)?"
+              + "|(payload\\.)?__(?!(source_)?(name|db|schema|table|collection)$)(op|deleted|ts_.s|source_.*|.*lsn|.*scn|file|pos|row|gtid|txId|snapshot|sequence|event_serial_no)");
 
   private static final Pattern PLACE_IN_LOG =
-      Pattern.compile("_op|_offset|_line|_ts_.s|_source\\.(.*lsn|pos|gtid|scn|ts_.s)");
+      Pattern.compile(
+          "_op|_offset|_line|_ts_.s|(_source\\.|(payload\\.)?__(source_)?)(op|.*lsn|pos|gtid|scn|ts_.s)");
+
+  private static final Pattern OPERATION = Pattern.compile("_op|(payload\\.)?__(op|deleted)");
 
   /** What the transformation ExtractNewRecordState adds to a row. */
   private static final Pattern FLATTENED =
@@ -62,6 +66,11 @@ public final class Debezium {
   /** Whether a column tells of the event and its delivery, and not of the row. */
   public static boolean describesEvent(ColumnRule column) {
     return reads(column, OF_EVENT);
+  }
+
+  /** Whether a column tells deletes from other events. */
+  public static boolean namesOperation(ColumnRule column) {
+    return reads(column, OPERATION);
   }
 
   static boolean tellsEventsApart(ColumnRule column) {

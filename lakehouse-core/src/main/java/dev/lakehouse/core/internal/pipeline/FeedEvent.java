@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.Serializable;
 import java.util.List;
 import java.util.stream.Stream;
@@ -23,7 +24,10 @@ import java.util.stream.Stream;
  * @param time of the commit, in microseconds; 0 if the event does not say
  * @param emitted when the connector gave the event out, in microseconds
  * @param offset in its topic, or -1
+ * @param snapshot how the connector marks a snapshot's row, such as {@code last}; may be empty
+ * @param isUndated whether a flattened record lacks {@code emitted}, for which the time stands in
  */
+@RecordBuilder
 public record FeedEvent(
     String op,
     String id,
@@ -36,8 +40,10 @@ public record FeedEvent(
     boolean isExact,
     long time,
     long emitted,
-    long offset)
-    implements Serializable {
+    long offset,
+    String snapshot,
+    boolean isUndated)
+    implements Serializable, FeedEventBuilder.With {
   /** A delete of which only a message's key is left. */
   public static final String TOMBSTONE = "x";
 
@@ -55,14 +61,25 @@ public record FeedEvent(
   public static final ImmutableSet<String> CONNECTORS =
       ImmutableSet.of("postgresql", "mysql", "mariadb", "sqlserver", "oracle", "mongodb");
 
-  private static final int PARTS = 12;
+  /** Stands for the connector and the log of a flattened record that has only a time. */
+  static final String CLOCK = "clock";
+
+  /** Marks the rows of a snapshot that is read in chunks, between changes. */
+  static final String INCREMENTAL = "incremental";
+
+  /** Marks a flattened row that may be of either kind of snapshot. */
+  public static final String UNMARKED = "unmarked";
+
+  public static final FeedEvent NONE =
+      new FeedEvent("u", "", "", "", "", "", "", "", false, 0, 0, -1, "", false);
+
+  private static final int PARTS = 14;
 
   /** Any other text is the {@code _op} of a record without an envelope, such as a test's row. */
   public static FeedEvent parse(String text) {
     List<String> parts = Splitter.on(SEPARATOR).splitToList(text);
     if (parts.size() != PARTS) {
-      return new FeedEvent(
-          text.matches("[dt]") ? text : "u", "", "", "", "", "", "", "", false, 0, 0, -1);
+      return NONE.withOp(text.matches("[dt]") ? text : "u");
     }
     return new FeedEvent(
         parts.get(0),
@@ -76,25 +93,22 @@ public record FeedEvent(
         Boolean.parseBoolean(parts.get(8)),
         Long.parseLong(parts.get(9)),
         Long.parseLong(parts.get(10)),
-        Long.parseLong(parts.get(11)));
+        Long.parseLong(parts.get(11)),
+        parts.get(12),
+        Boolean.parseBoolean(parts.get(13)));
   }
 
   public String text() {
     return Stream.<Object>of(
-            op, id, connector, server, table, log, position, mark, isExact, time, emitted, offset)
+            op, id, connector, server, table, log, position, mark, isExact, time, emitted, offset,
+            snapshot, isUndated)
         .map(part -> part.toString().replace(SEPARATOR, " "))
         .collect(joining(SEPARATOR));
   }
 
-  public FeedEvent at(long micros) {
-    return new FeedEvent(
-        op, id, connector, server, table, log, position, mark, isExact, micros, emitted, offset);
-  }
-
   /** Returns this update as the event that begins its new key. */
   public FeedEvent moving() {
-    return new FeedEvent(
-        MOVE, id, connector, server, table, log, position, mark, isExact, time, emitted, offset);
+    return withOp(MOVE);
   }
 
   public boolean isArrival() {
@@ -117,8 +131,17 @@ public record FeedEvent(
     return op.equals("r");
   }
 
+  public boolean isIncremental() {
+    return snapshot.equals(INCREMENTAL);
+  }
+
+  /** Whether it is a row of a snapshot that may have read its whole table. */
+  public boolean isOfFullSnapshot() {
+    return !snapshot.isEmpty() && !snapshot.equals("false") && !isIncremental();
+  }
+
   public boolean hasKnownConnector() {
-    return CONNECTORS.contains(connector);
+    return CONNECTORS.contains(connector) || connector.equals(CLOCK);
   }
 
   /** Whether the feed tells where it stands among the other events of its key. */

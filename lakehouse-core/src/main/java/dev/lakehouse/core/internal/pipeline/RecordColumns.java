@@ -6,15 +6,19 @@ import org.apache.spark.sql.types.StructType;
 
 /** The columns that bronze adds to every record, and that silver relies on. */
 public final class RecordColumns {
-  /** The file's path below its source's folder. */
+
   /** True for a topic's record without a value, which deletes its key from a compacted topic. */
   public static final String TOMBSTONE = "_tombstone";
 
-  /** That field and the record's time, for a contract that need not have columns for them. */
+  /** Four fields of a topic's record, for a contract that need not have columns for them. */
   public static final String IS_TOMBSTONE = "__lakehouse_tombstone";
 
   public static final String SENT = "__lakehouse_sent";
 
+  public static final String OFFSET = "__lakehouse_offset";
+  public static final String MESSAGE_KEY = "__lakehouse_message_key";
+
+  /** The file's path below its source's folder. */
   public static final String FILE = "_file";
 
   /** The line on which the record starts, from 1. */

@@ -52,7 +52,7 @@ public final class EventShape implements Serializable {
   static final String UNCHANGED = PREFIX + "unchanged";
   private static final String SINCE = PREFIX + "since";
   private static final String STALE = PREFIX + "stale";
-  private static final String SIDE = PREFIX + "side";
+  static final String SIDE = PREFIX + "side";
 
   // Positions after the contract's columns. A seed has two more than an event, and a fold adds one.
   private static final int LINE_AT = 1;
@@ -199,7 +199,8 @@ public final class EventShape implements Serializable {
     Column[] groups = group().stream().map(SqlTypes::column).toArray(Column[]::new);
     Column isOfKey =
         functions.not(functions.col(KIND).isin(EventKind.REPLACEMENT.code(), EventKind.GAP.code()));
-    return (inRanges ? rows.repartitionByRange(groups) : rows.repartition(groups))
+    Dataset<Row> ofKeys = rows.where(functions.col(KIND).notEqual(EventKind.TRUNCATE.code()));
+    return (inRanges ? ofKeys.repartitionByRange(groups) : ofKeys.repartition(groups))
         .sortWithinPartitions(
             Streams.concat(
                     Arrays.stream(groups),

@@ -31,7 +31,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -75,7 +74,10 @@ public final class EventTables {
   public Staged whole(TableFiles events, Snapshots snapshots) throws IOException {
     Dataset<Row> all = read(events, Side.CAME);
     FoldJob.Result folded =
-        fold(all, new Fold.Given(shape, snapshots, 0, factsOf(() -> all)), /* isWhole= */ true);
+        fold(
+            all,
+            new Fold.Given(shape, snapshots, 0, FeedFacts.of(table.name(), shape, () -> all)),
+            /* isWhole= */ true);
     return new Staged(
         named(folded, /* isWhole= */ true), folded.before(), folded.after(), Scope.ALL);
   }
@@ -92,7 +94,7 @@ public final class EventTables {
     FoldJob.Result folded =
         fold(
             events,
-            new Fold.Given(shape, snapshots, seen, factsOf(() -> events)),
+            new Fold.Given(shape, snapshots, seen, FeedFacts.of(table.name(), shape, () -> events)),
             /* isWhole= */ true);
     Map<String, StagedTable> tables = named(folded, /* isWhole= */ true);
     if (shape.hasHistory()) {
@@ -122,7 +124,9 @@ public final class EventTables {
       Function<String, TableFiles> published, Set<Long> went, TableFiles came, TableFiles all)
       throws IOException {
     FeedFacts facts =
-        factsOf(
+        FeedFacts.of(
+            table.name(),
+            shape,
             () ->
                 shape
                     .forFold(SparkTable.read(spark, published.apply(table.events())), sideOf(went))
@@ -189,12 +193,6 @@ public final class EventTables {
     return functions.when(Places.among(went), Side.WENT.literal()).otherwise(Side.STAYED.literal());
   }
 
-  private FeedFacts factsOf(Supplier<Dataset<Row>> events) {
-    return shape.followsFeed()
-        ? FeedFacts.of(table.name(), shape, events.get())
-        : new FeedFacts(table.name());
-  }
-
   private Dataset<Row> read(TableFiles events, Side side) {
     return shape.forFold(SparkTable.read(spark, events), side.literal());
   }
@@ -225,9 +223,8 @@ public final class EventTables {
     if (!isWhole) {
       sinks.put(Output.REMOVALS, sink(Removals.schema(shape), scratch, table.name() + ".removals"));
     }
-    Dataset<Row> ofKeys =
-        events.where(functions.col(EventShape.KIND).notEqual(EventKind.TRUNCATE.code()));
-    return new FoldJob(given, sinks).run(shape.sorted(ofKeys, isWhole), table.name());
+
+    return new FoldJob(given, sinks).run(shape.sorted(events, isWhole), table.name());
   }
 
   private Map<String, StagedTable> named(FoldJob.Result folded, boolean isWhole)

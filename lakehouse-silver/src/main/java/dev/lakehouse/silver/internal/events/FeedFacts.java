@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -32,8 +33,8 @@ import org.apache.spark.sql.functions;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the events of one key need to know of the rest of their feed: its truncates, and the rows
- * that a change of key has left, whose large values PostgreSQL does not send again.
+ * What the events of one key need to know of the rest of their feed: its truncates and snapshots,
+ * and the rows that a change of key has left, whose large values PostgreSQL does not send again.
  */
 final class FeedFacts implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -47,15 +48,20 @@ final class FeedFacts implements Serializable {
   /** The old key's last row, by the delete that begins a change of key. */
   private final HashMap<List<Object>, InternalRow> departed = new HashMap<>();
 
+  private FeedSnapshots snapshots = FeedSnapshots.NONE;
   private boolean isChanged;
 
-  FeedFacts(String table) {
+  private FeedFacts(String table) {
     this.table = table;
   }
 
-  /** {@code events} are all those that went, stayed and came, as a fold takes them. */
-  static FeedFacts of(String table, EventShape shape, Dataset<Row> events) {
+  /** {@code all} are the events that went, stayed and came, as a fold takes them. */
+  static FeedFacts of(String table, EventShape shape, Supplier<Dataset<Row>> all) {
     FeedFacts facts = new FeedFacts(table);
+    if (!shape.followsFeed()) {
+      return facts;
+    }
+    Dataset<Row> events = all.get();
     Column isTruncate = functions.col(EventShape.KIND).equalTo(EventKind.TRUNCATE.code());
     Column text = functions.col(Debezium.EVENT);
     List<Event> arrivals = new ArrayList<>();
@@ -87,6 +93,11 @@ final class FeedFacts implements Serializable {
               + quote(table)
               + " have changed their key, and Debezium has left out their large values. Set REPLICA IDENTITY FULL in the database, take a new snapshot, and retract the files before it.");
     }
+    if (shape.feed().heedsSnapshots()) {
+      FeedSnapshots.Change change = FeedSnapshots.in(events, shape, table);
+      facts.snapshots = change.will();
+      facts.isChanged |= !change.will().equals(change.was());
+    }
     if (!arrivals.isEmpty()) {
       facts.follow(arrivals, shape, events.where(functions.not(isTruncate)));
     }
@@ -95,6 +106,10 @@ final class FeedFacts implements Serializable {
 
   static List<String> tableOf(FeedEvent event) {
     return List.of(event.server(), event.table());
+  }
+
+  FeedSnapshots snapshots() {
+    return snapshots;
   }
 
   String table() {

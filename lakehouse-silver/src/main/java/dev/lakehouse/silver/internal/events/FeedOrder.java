@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.ListMultimap;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
+import dev.lakehouse.core.internal.pipeline.LogPositions;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -33,6 +34,15 @@ public final class FeedOrder {
 
   private static final Comparator<FeedEvent> BY_EMISSION =
       Comparator.comparingLong(FeedEvent::emitted).thenComparingLong(FeedEvent::offset);
+
+  /** Orders the rows of different snapshots. */
+  static final Comparator<FeedEvent> BY_READING =
+      Comparator.comparingLong(FeedEvent::emitted)
+          .thenComparingLong(FeedEvent::time)
+          .thenComparing(FeedEvent::mark);
+
+  /** In microseconds: how soon a connector gives out a chunk that it had read before a truncate. */
+  private static final long CHUNK_DELAY = TimeUnit.MINUTES.toMicros(1);
 
   /** The deliveries of one event, of which the first speaks for all. */
   private record Deliveries<T>(FeedEvent first, List<T> all) {}
@@ -62,12 +72,7 @@ public final class FeedOrder {
     List<Deliveries<T>> snapshots =
         distinct.values().stream()
             .filter(each -> each.first().isSnapshot())
-            .sorted(
-                comparing(
-                    Deliveries::first,
-                    Comparator.comparingLong(FeedEvent::emitted)
-                        .thenComparingLong(FeedEvent::time)
-                        .thenComparing(FeedEvent::mark)))
+            .sorted(comparing(Deliveries::first, BY_READING))
             .toList();
     List<Deliveries<T>> sorted = new ArrayList<>();
     int next = 0;
@@ -75,10 +80,30 @@ public final class FeedOrder {
       while (next < changes.size() && !mayFollow(changes.get(next).first(), snapshot.first())) {
         sorted.add(changes.get(next++));
       }
-      sorted.add(snapshot);
+      int at = sorted.size();
+      while (at > 0 && wasReadBefore(snapshot.first(), sorted.get(at - 1).first())) {
+        at--;
+      }
+      sorted.add(at, snapshot);
     }
     sorted.addAll(changes.subList(next, changes.size()));
     return withTombstones(sorted, landed, place);
+  }
+
+  /**
+   * An incremental snapshot holds a chunk back while the log catches up. A change takes its row out
+   * of the chunk, but a truncate does not. Nor does a delete that PostgreSQL had logged, and not
+   * yet shown to readers, when the chunk began. A row that no insert has brought back since is such
+   * a one.
+   */
+  private static boolean wasReadBefore(FeedEvent row, FeedEvent previous) {
+    long delay = row.emitted() - previous.emitted();
+    if (previous.isDelete() && row.connector().equals("postgresql")) {
+      return row.isIncremental() && row.isExact() && delay <= ONE_SECOND;
+    }
+    return previous.isTruncate()
+        && (row.isIncremental() || row.snapshot().equals(FeedEvent.UNMARKED))
+        && delay <= CHUNK_DELAY;
   }
 
   /**
@@ -141,7 +166,34 @@ public final class FeedOrder {
             && earlier.time() < event.time()
             && earlier.emitted() < event.emitted();
     return event.position().compareTo(earlier.position()) < 0
-        && (hasReturned || isLongAfter(event, earlier));
+        && (hasReturned || isLongAfter(event, earlier) || isOfAnotherServer(event, earlier));
+  }
+
+  /** Where events do not name their server, a later one that is files behind is another's. */
+  private static boolean isOfAnotherServer(FeedEvent event, FeedEvent earlier) {
+    return event.log().startsWith(":")
+        && event.time() > earlier.time()
+        && numberOfFile(earlier) - numberOfFile(event) > 1;
+  }
+
+  private static double numberOfFile(FeedEvent change) {
+    int end = change.mark().lastIndexOf(FeedEvent.FILE_END);
+    return Double.parseDouble(change.mark().substring(end - LogPositions.DIGITS, end));
+  }
+
+  /**
+   * Whether only the time of emission could tell a change that a snapshot has seen from one that
+   * was committed while the snapshot ran, and the records lack that time.
+   */
+  static boolean isInDoubt(FeedEvent change, FeedEvent snapshot) {
+    boolean lacksMark = change.mark().isEmpty() || snapshot.mark().isEmpty();
+    return snapshot.isUndated()
+        && change.time() <= snapshot.time()
+        && snapshot.time() - change.time() <= CLOCK_SLACK
+        && (lacksMark
+            || (!change.isExact()
+                && change.connector().matches("postgresql|oracle")
+                && change.mark().compareTo(snapshot.mark()) < 0));
   }
 
   private static boolean isLongAfter(FeedEvent event, FeedEvent other) {
@@ -169,7 +221,11 @@ public final class FeedOrder {
    * In doubt, a change follows a snapshot: a row that is placed too early does no harm, since the
    * changes after it lead to the same state.
    */
-  private static boolean mayFollow(FeedEvent change, FeedEvent snapshot) {
+  static boolean mayFollow(FeedEvent change, FeedEvent snapshot) {
+    if (isInDoubt(change, snapshot)) {
+      // The snapshot has the row, so a delete would have to come before an insert that follows it.
+      return !change.op().equals("c");
+    }
     boolean isEmittedLater = change.emitted() > snapshot.emitted();
     if (snapshot.mark().isEmpty() || !change.server().equals(snapshot.server())) {
       return isEmittedLater || change.time() >= snapshot.time();

@@ -1,6 +1,7 @@
 package dev.lakehouse.silver.internal.events;
 
 import com.google.common.primitives.Ints;
+import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
@@ -9,6 +10,7 @@ import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -32,6 +34,8 @@ final class FeedShape implements Serializable {
   private final int[] content;
 
   private final boolean mixesTableAndRow;
+  private final boolean stopsAtSnapshots;
+  private final boolean deletesAtSnapshots;
 
   FeedShape(ContractRules rules, StructType events, int[] key, int[] order) {
     types = Arrays.stream(events.fields()).map(StructField::dataType).toArray(DataType[]::new);
@@ -40,6 +44,12 @@ final class FeedShape implements Serializable {
     unchangedAt = events.fieldIndex(EventShape.UNCHANGED);
     this.key = key;
     this.order = order;
+    ChangeRules changes = rules.changes();
+    stopsAtSnapshots =
+        changes.missingInSnapshot().isEmpty()
+            && changes.deleteWhen().filter(sql -> sql.strip().equalsIgnoreCase("false")).isEmpty();
+    deletesAtSnapshots =
+        changes.missingInSnapshot().equals(Optional.of(ChangeRules.Missing.DELETE));
     mixesTableAndRow =
         Stream.concat(rules.where().stream(), rules.changes().ignoreWhen().stream())
             .anyMatch(
@@ -67,6 +77,23 @@ final class FeedShape implements Serializable {
   /** Whether a condition chooses among the feed's tables, but only together with other columns. */
   boolean mixesTableAndRow() {
     return mixesTableAndRow;
+  }
+
+  /** False if the table keeps the rows that a later snapshot lacks. */
+  boolean heedsSnapshots() {
+    return stopsAtSnapshots || deletesAtSnapshots;
+  }
+
+  boolean deletesAtSnapshots() {
+    return deletesAtSnapshots;
+  }
+
+  /** Returns a row of a fold that ends its key's row as a truncate does, and is of no record. */
+  InternalRow ending() {
+    @Nullable Object[] row = new Object[types.length + 3];
+    row[kindAt] = EventKind.TRUNCATE.code();
+    row[types.length + 2] = EventShape.Side.STAYED.code();
+    return SparkValues.row(row);
   }
 
   FeedEvent placeOf(InternalRow event) {

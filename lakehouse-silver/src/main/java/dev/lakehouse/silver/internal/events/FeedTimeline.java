@@ -36,8 +36,11 @@ final class FeedTimeline {
   List<Step> arrange(List<Event> events) {
     List<Step> steps = new ArrayList<>();
     List<Event> landed = new ArrayList<>();
+    List<Event> ignored = new ArrayList<>();
     for (Event event : events) {
-      if (isHeld(event)
+      if (shape.kind(event.row()) == EventKind.IGNORED) {
+        ignored.add(event);
+      } else if (isHeld(event)
           && (shape.feed().ordersItself()
               ? !event.place().isPlaced()
               : !shape.feed().hasOrder(event.row()))) {
@@ -50,8 +53,13 @@ final class FeedTimeline {
     landed.sort((left, right) -> shape.compareLanding(left.row(), right.row()));
     boolean isKnown = landed.stream().allMatch(event -> event.place().isPlaced());
     List<Event> sorted = isKnown ? FeedOrder.sort(landed, Event::place) : landed;
-    if (isKnown && checks) {
-      requireOneTable(ofItsTable(sorted, event -> event));
+    if (isKnown) {
+      sorted = withLapses(sorted, events);
+      if (checks) {
+        requireOneTable(ofItsTable(sorted, event -> event));
+        new FeedDoubts(shape, facts.table()).check(sorted, ignored);
+      }
+      sorted = sorted.stream().filter(event -> FeedDoubts.hasEffect(shape, event)).toList();
     }
     if (!shape.feed().ordersItself()) {
       List<Step> own = inOwnOrder(sorted);
@@ -70,6 +78,27 @@ final class FeedTimeline {
       steps.add(new Step(sorted.get(i), instants[i]));
     }
     return steps;
+  }
+
+  /**
+   * Puts a lapse, which ends the row, where a snapshot lacks the key. An update or a delete that
+   * comes next shows that the row was still there.
+   */
+  private List<Event> withLapses(List<Event> sorted, List<Event> all) {
+    List<Event> events = new ArrayList<>();
+    for (int i = 0; i < sorted.size(); i++) {
+      Event event = sorted.get(i);
+      events.add(event);
+      FeedEvent next = i + 1 < sorted.size() ? sorted.get(i + 1).place() : null;
+      for (FeedSnapshots.Snapshot snapshot : facts.snapshots().of(event.place())) {
+        if (!snapshot.precedes(event.place())
+            && (next == null || (snapshot.precedes(next) && !next.op().matches("u|d")))
+            && all.stream().noneMatch(each -> snapshot.has(each.place()))) {
+          events.add(new Event(shape.feed().ending(), snapshot.first()));
+        }
+      }
+    }
+    return events;
   }
 
   /** The feed settles ties, and an event without a row stays behind the one before it. */

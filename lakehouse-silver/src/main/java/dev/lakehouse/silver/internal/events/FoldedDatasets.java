@@ -24,14 +24,14 @@ public final class FoldedDatasets {
   /** For snapshots it takes a job, to find them. */
   public FoldedDatasets(EventShape shape, Dataset<Row> events) {
     this.shape = shape;
-    sorted =
-        shape.sorted(shape.forFold(events, EventShape.Side.CAME.literal()), /* inRanges= */ false);
+    Dataset<Row> all = shape.forFold(events, EventShape.Side.CAME.literal());
+    sorted = shape.sorted(all, /* inRanges= */ false);
     given =
         new Fold.Given(
             shape,
             shape.hasSnapshots() ? Snapshots.of(events, shape, Map.of()) : Snapshots.NONE,
             0,
-            new FeedFacts(""));
+            FeedFacts.of("dataset", shape, () -> all));
   }
 
   /** The event that gives each key its row. */

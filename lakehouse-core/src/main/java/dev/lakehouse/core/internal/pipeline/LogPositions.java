@@ -1,22 +1,32 @@
-package dev.lakehouse.bronze.internal.scan;
+package dev.lakehouse.core.internal.pipeline;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.base.Strings;
 import com.google.common.collect.Comparators;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.math.LongMath;
 import com.google.common.primitives.Longs;
-import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads the place of an event from its {@code source}, as each of Debezium's connectors writes it.
  */
-final class LogPositions {
-  private static final int DIGITS = 20;
+public final class LogPositions {
+  /** The fields of one object of an event. */
+  @FunctionalInterface
+  public interface Fields {
+    /** Returns null for a field that the object lacks, and an empty text for a null. */
+    @Nullable String text(String name);
+  }
+
+  private static final String UNNAMED = "unnamed";
+
+  /** The width of a number in a position or a mark. */
+  public static final int DIGITS = 20;
+
   private static final long LAST_MICROSECOND = 253_402_300_799_999_999L;
   private static final Pattern NUMBER = Pattern.compile("[0-9]{1,20}");
   private static final Pattern SEQUENCE = Pattern.compile("\\[\\s*\"?([0-9]{1,18})\"?\\s*,.*");
@@ -41,36 +51,42 @@ final class LogPositions {
     static final Place NONE = new Place("", "", "", "", false);
   }
 
-  private final JsonNode source;
+  private final Fields source;
   private final boolean isSnapshot;
   private final boolean isIncremental;
 
   /** A change of key is a delete and then a create, at one position. */
   private final String half;
 
-  private LogPositions(JsonNode source, String op) {
+  private LogPositions(Fields source, String op) {
     this.source = source;
     isSnapshot = op.equals("r");
-    isIncremental = isSnapshot && text("snapshot").equals("incremental");
+    isIncremental = isSnapshot && text("snapshot").equals(FeedEvent.INCREMENTAL);
     half = op.equals("d") ? ":0" : ":1";
   }
 
-  static String connectorOf(JsonNode source) {
-    return source.path("connector").isTextual()
-        ? source.path("connector").asText()
+  public static String connectorOf(Fields source) {
+    String named = textOf(source, "connector");
+    return !named.isEmpty()
+        ? named
         : CONNECTOR_BY_FIELD.entrySet().stream()
-            .filter(field -> source.has(field.getKey()))
+            .filter(field -> source.text(field.getKey()) != null)
             .map(Map.Entry::getValue)
             .findFirst()
-            .orElse("unnamed");
+            .orElse(UNNAMED);
   }
 
-  /** {@code op} is that of the result. */
-  static FeedEvent of(JsonNode event, String op, long offset) {
-    return new LogPositions(event.path("source"), op).read(event, op, offset);
+  /** {@code op} is that of the result. {@code envelope} also has the transaction's fields. */
+  public static FeedEvent of(String op, Fields source, Fields envelope, long offset) {
+    return new LogPositions(source, op).read(envelope, op, offset, /* isFlattened= */ false);
   }
 
-  private FeedEvent read(JsonNode event, String op, long offset) {
+  /** A flattened record may have any few of the fields. Without a position, its time orders it. */
+  static FeedEvent ofFlattened(String op, Fields source, Fields envelope, long offset) {
+    return new LogPositions(source, op).read(envelope, op, offset, /* isFlattened= */ true);
+  }
+
+  private FeedEvent read(Fields event, String op, long offset, boolean isFlattened) {
     String connector = connectorOf(source);
     // Oracle's ts_ms is the time of the change, and not of its commit.
     long committed = isSnapshot ? 0 : micros(source, "commit_ts");
@@ -83,13 +99,17 @@ final class LogPositions {
           case "mysql", "mariadb" -> binlog();
           case "sqlserver" -> sqlServer();
           case "oracle" -> oracle();
-          case "mongodb" -> mongoDb(committed, event.path("transaction"));
+          case "mongodb" -> mongoDb(committed, event);
           default -> Place.NONE;
         };
+    if (isFlattened && !isSnapshot && place.id().isEmpty() && time > 0) {
+      String position = padded(Long.toString(time)) + number("change_lsn");
+      place = new Place(position, FeedEvent.CLOCK, position, "", false);
+    }
     return new FeedEvent(
         op,
         isSnapshot ? "r" + place.mark() + ":" + time : place.id(),
-        connector,
+        isFlattened && connector.equals(UNNAMED) ? FeedEvent.CLOCK : connector,
         text("name"),
         String.join(".", text("db"), text("schema"), text("table") + text("collection")),
         place.log(),
@@ -99,7 +119,9 @@ final class LogPositions {
         time,
         // An incremental snapshot takes both times from the connector's clock.
         emitted == 0 || isIncremental ? Math.max(time, emitted) : emitted,
-        offset);
+        offset,
+        isSnapshot ? text("snapshot") : "",
+        isFlattened && emitted == 0);
   }
 
   /**
@@ -176,7 +198,7 @@ final class LogPositions {
   }
 
   /** The time and {@code ord} are the cluster's time, which all events of a transaction share. */
-  private Place mongoDb(long committed, JsonNode transaction) {
+  private Place mongoDb(long committed, Fields transaction) {
     if (committed == 0 || (!isSnapshot && number("ord").isEmpty())) {
       return Place.NONE;
     }
@@ -186,7 +208,7 @@ final class LogPositions {
   }
 
   /** Returns 0 unless the object has such a time, in microseconds or milliseconds. */
-  private static long micros(JsonNode object, String name) {
+  private static long micros(Fields object, String name) {
     Long micros = Longs.tryParse(textOf(object, name + "_us"));
     Long millis = Longs.tryParse(textOf(object, name + "_ms"));
     long time =
@@ -212,7 +234,7 @@ final class LogPositions {
     return textOf(source, field);
   }
 
-  private static String textOf(JsonNode object, String field) {
-    return object.has(field) ? Strings.nullToEmpty(TreeValues.text(object.get(field))) : "";
+  private static String textOf(Fields object, String field) {
+    return Strings.nullToEmpty(object.text(field));
   }
 }
