@@ -17,19 +17,12 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
 import org.apache.spark.sql.SparkSession;
 
-/** A table's export, written beside its final path until the run is published. */
-public final class ExportFile implements AutoCloseable {
-  private final Export export;
-  private final Path staging;
-  private final Path partial;
-
-  /** {@code staging} is the lake's. Its lease guards the export too, wherever that lies. */
-  public ExportFile(Export export, Path staging) {
-    this.staging = staging;
-    this.export = export;
-    partial = export.path().resolveSibling("." + export.path().getFileName() + ".part");
-  }
-
+/**
+ * A table's export, written beside its final path until the run is published.
+ *
+ * @param staging the lake's. Its lease guards the export too, wherever that lies
+ */
+public record ExportFile(Export export, Path staging) implements AutoCloseable {
   /**
    * Whether the file is the one that {@link #write} gave this stamp for. A rename on a disk keeps a
    * file's time. In a store it is a copy, so there any later time will do.
@@ -61,15 +54,15 @@ public final class ExportFile implements AutoCloseable {
       if (Files.isDirectory(export.path())) {
         throw new IOException("a folder is in the way");
       }
-      Files.createDirectories(requireNonNull(partial.getParent()));
+      Files.createDirectories(requireNonNull(partial().getParent()));
       if (spark.sparkContext().isLocal()) {
-        text.writeTo(partial);
+        text.writeTo(partial());
       } else {
         // A path on a disk may be one that only the driver has.
-        FileIO.of(partial).take(text.writeOnAnExecutor(staging), partial);
+        FileIO.of(partial()).take(text.writeOnAnExecutor(staging), partial());
       }
-      Folders.sync(partial);
-      return stampOf(partial);
+      Folders.sync(partial());
+      return stampOf(partial());
     } catch (IOException e) {
       throw unwritable(e);
     }
@@ -81,7 +74,7 @@ public final class ExportFile implements AutoCloseable {
   public void publish() {
     FileIO.of(staging).requireLock(staging);
     try {
-      Folders.move(partial, export.path());
+      Folders.move(partial(), export.path());
     } catch (IOException e) {
       throw unwritable(e);
     }
@@ -89,10 +82,14 @@ public final class ExportFile implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    if (Files.exists(partial)) {
+    if (Files.exists(partial())) {
       FileIO.of(staging).requireLock(staging);
-      Files.delete(partial);
+      Files.delete(partial());
     }
+  }
+
+  private Path partial() {
+    return export.path().resolveSibling("." + export.path().getFileName() + ".part");
   }
 
   /** The file's size and time, with a space between them. */

@@ -18,11 +18,8 @@ import dev.lakehouse.core.internal.table.reading.TableRows;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.StringJoiner;
@@ -70,8 +67,7 @@ public final class ExportTable implements AutoCloseable {
 
   /** Empty if the table is not there. */
   public Optional<String> comment() throws SQLException {
-    Catalog catalog = new Catalog(connection);
-    return catalog.find(catalog.qualified(export.table())).map(Catalog.Entry::comment);
+    return new Catalog(connection).find(table()).map(Catalog.Entry::comment);
   }
 
   /**
@@ -83,8 +79,7 @@ public final class ExportTable implements AutoCloseable {
     Optional<ExportOwner> before = ExportOwner.inComment(comment);
     if (!before.equals(Optional.of(owner))) {
       try {
-        definitionOf(new Catalog(connection).qualified(export.table()))
-            .setComment(owner.addedTo(comment));
+        definitionOf(table()).setComment(owner.addedTo(comment));
         connection.commit();
       } catch (SQLException refused) {
         if (takesOver && before.isPresent()) {
@@ -97,15 +92,9 @@ public final class ExportTable implements AutoCloseable {
 
   /** Whether the table is there, with this many rows. */
   public boolean holds(long rows) throws SQLException {
-    Catalog catalog = new Catalog(connection);
-    TableName table = catalog.qualified(export.table());
-    if (catalog.find(table).isEmpty()) {
-      return false;
-    }
-    try (Statement statement = connection.createStatement();
-        ResultSet count = statement.executeQuery("select count(*) from " + ownRows(table))) {
-      return count.next() && count.getLong(1) == rows;
-    }
+    return comment().isPresent()
+        && Connections.texts(connection, "select count(*) from " + ownRows(table()))
+            .contains(Long.toString(rows));
   }
 
   /**
@@ -116,7 +105,7 @@ public final class ExportTable implements AutoCloseable {
   public void replace(TableFiles files, ExportOwner owner, boolean adopts)
       throws SQLException, IOException {
     Catalog catalog = new Catalog(connection);
-    TableName table = catalog.qualified(export.table());
+    TableName table = table();
     String name = table.sql(connection);
     List<ExportColumn> columns =
         Arrays.stream(files.schema().fields())
@@ -124,16 +113,12 @@ public final class ExportTable implements AutoCloseable {
             .toList();
     TableDefinition definition = definitionOf(table);
     definition.requireWholeNames(columns);
-    Optional<Catalog.Entry> found = catalog.find(table);
+    Optional<String> found = comment();
+    String comment = found.orElse(mark);
     boolean isOurs =
-        found
-            .map(Catalog.Entry::comment)
-            .map(
-                comment ->
-                    comment.contains(mark)
-                        || (wasCreatedByAnExport(comment)
-                            && (adopts || ExportOwner.inComment(comment).isPresent())))
-            .orElse(true);
+        comment.contains(mark)
+            || (wasCreatedByAnExport(comment)
+                && (adopts || ExportOwner.inComment(comment).isPresent()));
     if (!isOurs && !export.overwrites()) {
       throw new Refusal(
           "that table exists, and this pipeline did not create it. Name another, or set overwrite: true to have its rows replaced.");
@@ -187,12 +172,11 @@ public final class ExportTable implements AutoCloseable {
 
   private void deleteRows(TableName table) throws SQLException {
     // MySQL hides the foreign keys of tables that the user may not see, and cascades all the same.
-    boolean turnsOffKeys = vendor == Vendor.MYSQL;
-    if (turnsOffKeys) {
+    if (vendor == Vendor.MYSQL) {
       execute("set foreign_key_checks = 0");
     }
     execute("delete from " + ownRows(table));
-    if (turnsOffKeys) {
+    if (vendor == Vendor.MYSQL) {
       execute("set foreign_key_checks = 1");
     }
   }
@@ -237,15 +221,10 @@ public final class ExportTable implements AutoCloseable {
     for (ExportColumn column : columns) {
       names.add(Connections.identifier(connection, column.name()));
     }
+    String values = " values (?" + ", ?".repeat(columns.size() - 1) + ")";
     try (Rows rows = TableRows.all(files);
         PreparedStatement insert =
-            connection.prepareStatement(
-                "insert into "
-                    + table
-                    + names
-                    + " values ("
-                    + String.join(", ", Collections.nCopies(columns.size(), "?"))
-                    + ")")) {
+            connection.prepareStatement("insert into " + table + names + values)) {
       int waiting = 0;
       long characters = 0;
       for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
@@ -266,6 +245,10 @@ public final class ExportTable implements AutoCloseable {
       }
       insert.executeBatch();
     }
+  }
+
+  private TableName table() throws SQLException {
+    return new Catalog(connection).qualified(export.table());
   }
 
   private TableDefinition definitionOf(TableName table) {

@@ -21,11 +21,11 @@ import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -39,54 +39,42 @@ import org.jspecify.annotations.Nullable;
 /** A table's rows as CSV or JSON lines, in an order that depends on nothing but their values. */
 record ExportText(SparkSession spark, Table table, TableFiles files, Export.Format format) {
   void writeTo(Path file) throws IOException {
-    if (table.keepsItsOwnOrder()) {
-      write(TableRows.all(files), format, file);
-    } else {
-      write(
-          inSession(rows -> new SparkRows(rows.sort(order(rows, table.storage())))), format, file);
-    }
+    Rows ordered =
+        table.keepsItsOwnOrder()
+            ? TableRows.all(files)
+            : inSession(rows -> new SparkRows(rows.sort(order(rows))));
+    write(ordered, format, file);
   }
 
   /** One task writes a new file in {@code folder}, so that no row comes to the driver. */
   Path writeOnAnExecutor(Path folder) throws IOException {
-    return table.keepsItsOwnOrder() ? copyInOneTask(folder) : sortInOneTask(folder);
-  }
-
-  private Path copyInOneTask(Path folder) throws IOException {
     // A task must not capture this record, which cannot be serialized.
     PortablePath target = new PortablePath(folder);
     Export.Format kind = format;
-    PortablePath home = new PortablePath(files.folder());
-    String schema = files.schemaJson();
-    List<String> partitionBy = List.copyOf(files.partitionBy());
-    Workers.Work<List<DataFile>, String> work =
-        (all, progress) ->
-            writeNew(
-                TableRows.all(new TableFiles(home.path(), schema, partitionBy, all)), kind, target);
-    Workers executors = new ClusterWorkers(() -> spark);
-    return folder.resolve(
-        executors.map(List.of(List.copyOf(files.files())), work, bytes -> {}).get(0));
-  }
-
-  private Path sortInOneTask(Path folder) throws IOException {
-    PortablePath target = new PortablePath(folder);
-    Export.Format kind = format;
-
+    // Spark plans no task at all for a table without rows.
+    if (table.keepsItsOwnOrder() || files.rows() == 0) {
+      PortablePath home = new PortablePath(files.folder());
+      String schema = files.schemaJson();
+      List<String> partitionBy = List.copyOf(files.partitionBy());
+      Workers.Work<List<DataFile>, String> work =
+          (all, progress) ->
+              writeNew(
+                  TableRows.all(new TableFiles(home.path(), schema, partitionBy, all)),
+                  kind,
+                  target);
+      Workers executors = new ClusterWorkers(() -> spark);
+      return folder.resolve(
+          executors.map(List.of(List.copyOf(files.files())), work, bytes -> {}).get(0));
+    }
     List<String> columns = List.of(files.schema().fieldNames());
-    List<String> written =
-        inSession(
-                rows ->
-                    rows.repartition(1)
-                        .sortWithinPartitions(order(rows, table.storage()))
-                        .javaRDD())
+    JavaRDD<Row> sorted =
+        inSession(rows -> rows.repartition(1).sortWithinPartitions(order(rows)).javaRDD());
+    return folder.resolve(
+        sorted
             .mapPartitions(
                 all -> List.of(writeNew(new SparkRows(columns, all), kind, target)).iterator())
-            .collect();
-    // Spark plans no task at all for a table without files.
-    return folder.resolve(
-        written.isEmpty()
-            ? writeNew(new SparkRows(columns, Collections.emptyIterator()), kind, target)
-            : written.get(0));
+            .collect()
+            .get(0));
   }
 
   /**
@@ -119,7 +107,8 @@ record ExportText(SparkSession spark, Table table, TableFiles files, Export.Form
     }
   }
 
-  private static Column[] order(Dataset<Row> rows, Storage storage) {
+  private Column[] order(Dataset<Row> rows) {
+    Storage storage = table.storage();
     // After a rollback the table may be from before a layout's column existed.
     Stream<Column> layout =
         Stream.concat(storage.layout().partitionBy().stream(), storage.layout().sortBy().stream())

@@ -10,8 +10,9 @@ import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -41,27 +42,19 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
         and (triggering_event like '%INSERT%' or triggering_event like '%DELETE%')
       """;
 
-  /**
-   * A table whose foreign key refers to the exported one.
-   *
-   * @param followsDeletes whether a delete there deletes or changes its rows
-   */
-  private record Referrer(TableName table, boolean followsDeletes) {}
-
   /** Refuses, before anything is written, what the database's catalog shows to be a danger. */
   void requireOutOfReach() throws SQLException, Refusal {
-    for (Referrer referrer : referrers()) {
-      if (referrer.followsDeletes()) {
+    for (Map.Entry<TableName, Boolean> referrer : referrers().entrySet()) {
+      String other = "table " + quote(referrer.getKey().toString());
+      if (referrer.getValue()) {
         throw new Refusal(
-            "table "
-                + quote(referrer.table().toString())
+            other
                 + " refers to it with ON DELETE CASCADE, SET NULL or SET DEFAULT, so replacing its rows would change that table's. Drop that foreign key, or export to another table.");
       }
-      if (vendor == Vendor.MYSQL && !referrer.table().equals(table)) {
+      if (vendor == Vendor.MYSQL && !referrer.getKey().equals(table)) {
         // The delete runs without checks of foreign keys.
         throw new Refusal(
-            "table "
-                + quote(referrer.table().toString())
+            other
                 + " refers to it, and could be left with rows that refer to none. Drop that foreign key, or export to another table.");
       }
     }
@@ -130,9 +123,12 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
     }
   }
 
-  /** As far as the user may see the database's tables. */
-  private List<Referrer> referrers() throws SQLException {
-    List<Referrer> referrers = new ArrayList<>();
+  /**
+   * The tables whose foreign keys refer to this one, as far as the user may see them. Each is true
+   * if a delete here deletes or changes its rows.
+   */
+  private Map<TableName, Boolean> referrers() throws SQLException {
+    Map<TableName, Boolean> referrers = new LinkedHashMap<>();
     try (ResultSet keys =
         connection.getMetaData().getExportedKeys(catalog(), schema(), table.name())) {
       while (keys.next()) {
@@ -145,12 +141,10 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
                     keys.getString(vendor == Vendor.MYSQL ? "FKTABLE_CAT" : "FKTABLE_SCHEM")),
                 keys.getString("FKTABLE_NAME"));
         int rule = keys.getInt("DELETE_RULE");
-        referrers.add(
-            new Referrer(
-                other,
-                !other.equals(table)
-                    && rule != DatabaseMetaData.importedKeyNoAction
-                    && rule != DatabaseMetaData.importedKeyRestrict));
+        boolean acts =
+            rule != DatabaseMetaData.importedKeyNoAction
+                && rule != DatabaseMetaData.importedKeyRestrict;
+        referrers.merge(other, acts && !other.equals(table), Boolean::logicalOr);
       }
     }
     return referrers;

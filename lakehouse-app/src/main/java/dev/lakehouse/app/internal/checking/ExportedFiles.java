@@ -86,11 +86,6 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
     return wasOurs || wrote(lake, file) ? Optional.empty() : Optional.of("another lake or program");
   }
 
-  /** Whether the file is as this lake wrote it. */
-  public boolean isUnedited(Path file) {
-    return wrote(lake, file);
-  }
-
   /** Records that a file is this lake's. The caller holds the lake's lock. */
   public void claim(Table table, Path file) throws IOException {
     if (!isInTheLake(file)) {
@@ -169,12 +164,11 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
   }
 
   private boolean isInTheLake(Path file) {
-    return file.getFileSystem().equals(lake.root().getFileSystem())
-        && pipeline.environment().isPresent()
-        && file.startsWith(lake.root());
+    return pipeline.environment().isPresent() && file.startsWith(lake.root());
   }
 
-  private static boolean wrote(Lake lake, Path file) {
+  /** Whether the file is as a lake wrote it. */
+  public static boolean wrote(Lake lake, Path file) {
     return recent(lake).stream()
         .flatMap(run -> run.exports().values().stream())
         .anyMatch(stamp -> ExportFile.bears(file, stamp));

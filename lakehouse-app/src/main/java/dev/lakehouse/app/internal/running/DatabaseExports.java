@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.planning.Plan;
@@ -18,6 +19,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.DatabaseExport;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.text.Secrets;
 import dev.lakehouse.core.internal.text.Words;
@@ -54,16 +56,14 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
 
   /** Throws for an export whose driver is missing, which would otherwise show after the commit. */
   void requireDrivers() {
-    all()
-        .forEach(
-            (name, export) -> {
-              try {
-                Connections.driverFor(export.database());
-              } catch (Unreachable missing) {
-                throw LakehouseException.failed(
-                    "Cannot export table " + quote(name) + ": " + missing.getMessage(), missing);
-              }
-            });
+    for (Map.Entry<String, DatabaseExport> each : all().entrySet()) {
+      try {
+        Connections.driverFor(each.getValue().database());
+      } catch (Unreachable missing) {
+        throw LakehouseException.failed(
+            "Cannot export table " + quote(each.getKey()) + ": " + missing.getMessage(), missing);
+      }
+    }
   }
 
   /** Where a planned run would export to. It asks no server. */
@@ -154,22 +154,20 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
   List<String> takenOver() {
     List<String> sentences = new ArrayList<>();
     Set<Database> down = new HashSet<>();
-    all()
-        .forEach(
-            (name, export) -> {
-              if (down.contains(export.database())) {
-                return;
-              }
-              try (ExportTable target = connect(name, export)) {
-                otherOwner(name, export, target)
-                    .map(owner -> Exports.takeOver(pipeline, name, export.place(), owner))
-                    .ifPresent(sentences::add);
-              } catch (Unreachable e) {
-                down.add(export.database());
-              } catch (SQLException e) {
-                LOG.info("Cannot ask whose export {} is", export.place());
-              }
-            });
+    for (Map.Entry<String, DatabaseExport> each : all().entrySet()) {
+      DatabaseExport export = each.getValue();
+      if (!down.contains(export.database())) {
+        try (ExportTable target = connect(each.getKey(), export)) {
+          otherOwner(each.getKey(), export, target)
+              .map(owner -> Exports.takeOver(pipeline, each.getKey(), export.place(), owner))
+              .ifPresent(sentences::add);
+        } catch (Unreachable e) {
+          down.add(export.database());
+        } catch (SQLException e) {
+          LOG.info("Cannot ask whose export {} is", export.place());
+        }
+      }
+    }
     return sentences;
   }
 
@@ -182,14 +180,11 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
 
   /** A sentence for each export that an environment leaves out. */
   List<String> leftOut() {
-    return pipeline.tables().stream()
-        .filter(
-            table ->
-                pipeline.environment().isPresent() && table.storage().databaseExport().isPresent())
+    return Sets.difference(declared().keySet(), all().keySet()).stream()
         .map(
             table ->
                 "Table "
-                    + quote(table.name())
+                    + quote(table)
                     + " is not exported to its database, since an environment writes only to its own lake.")
         .toList();
   }
@@ -252,16 +247,13 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
   }
 
   private Map<String, DatabaseExport> all() {
+    return pipeline.environment().isEmpty() ? declared() : Map.of();
+  }
+
+  private Map<String, DatabaseExport> declared() {
     Map<String, DatabaseExport> all = new LinkedHashMap<>();
-    if (pipeline.environment().isEmpty()) {
-      pipeline
-          .tables()
-          .forEach(
-              table ->
-                  table
-                      .storage()
-                      .databaseExport()
-                      .ifPresent(export -> all.put(table.name(), export)));
+    for (Table table : pipeline.tables()) {
+      table.storage().databaseExport().ifPresent(export -> all.put(table.name(), export));
     }
     return all;
   }

@@ -132,7 +132,9 @@ public final class Exports implements AutoCloseable {
                 takeOver(pipeline, each.table().name(), each.export().path().toString(), owner)));
     for (Due each : due) {
       Path path = each.export().path();
-      if (!ofOthers.containsKey(each) && Files.isRegularFile(path) && !owners.isUnedited(path)) {
+      if (!ofOthers.containsKey(each)
+          && Files.isRegularFile(path)
+          && !ExportedFiles.wrote(lake, path)) {
         sentences.add(
             "The export "
                 + path

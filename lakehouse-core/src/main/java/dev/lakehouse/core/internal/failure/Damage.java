@@ -27,7 +27,7 @@ public record Damage(Path file, String problem) {
   }
 
   /** How a file differs from one of this size, if it does. */
-  public static Optional<Damage> ofSize(Path file, long expected) throws IOException {
+  public static Optional<Damage> ofSize(Path file, long expected) {
     try {
       long size = Files.size(file);
       return size == expected
@@ -38,6 +38,8 @@ public record Damage(Path file, String problem) {
                   "has " + Words.count(size, "byte") + " in place of " + Words.number(expected)));
     } catch (NoSuchFileException gone) {
       return Optional.of(missing(file));
+    } catch (IOException e) {
+      throw Failures.explain("Cannot read " + file.getParent(), e);
     }
   }
 

@@ -29,7 +29,6 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias$;
 import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
-import org.apache.spark.sql.connector.catalog.TableProvider;
 import org.apache.spark.sql.execution.datasources.v2.V2SessionCatalog;
 import org.apache.xbean.asm9.ClassWriter;
 import org.apache.xbean.asm9.Opcodes;
@@ -141,49 +140,29 @@ public final class SparkVersions {
    * stand-ins do.
    */
   public static void completeParquetForKernel() {
-    Class<?> parent = LogicalTypeAnnotation.class;
-    defineIfMissing(parent, parent.getName() + "$GeometryLogicalTypeAnnotation");
-    defineIfMissing(parent, parent.getName() + "$GeographyLogicalTypeAnnotation");
+    define(LogicalTypeAnnotation.class, "$GeometryLogicalTypeAnnotation");
+    define(LogicalTypeAnnotation.class, "$GeographyLogicalTypeAnnotation");
   }
 
-  /**
-   * lakehouse-app brings Delta's connector for Spark 4.2, whose data source implements an interface
-   * that Spark 4.0 lacks. Spark loads every data source to find any, so without a stand-in no job
-   * that depends on us could read a file there.
-   */
-  public static void tolerateDeltaConnector() {
-    if (SparkVersions.class.getResource("/org/apache/spark/sql/delta/sources/DeltaDataSource.class")
-        != null) {
-      defineIfMissing(
-          TableProvider.class,
-          TableProvider.class.getPackageName() + ".SupportsV1OverwriteWithSaveAsTable");
-    }
-  }
-
-  /** An empty class or interface that extends {@code parent}, and is in its package. */
-  private static synchronized void defineIfMissing(Class<?> parent, String name) {
+  /** Gives {@code parent} an empty nested class that extends it, unless it has that one. */
+  private static synchronized void define(Class<?> parent, String nested) {
     try {
-      Class.forName(name, false, SparkVersions.class.getClassLoader());
+      Class.forName(parent.getName() + nested, false, SparkVersions.class.getClassLoader());
     } catch (ClassNotFoundException older) {
-      String[] above = {Type.getInternalName(parent)};
-      int access = Opcodes.ACC_PUBLIC | Opcodes.ACC_ABSTRACT;
+      String above = Type.getInternalName(parent);
       ClassWriter type = new ClassWriter(0);
-      if (parent.isInterface()) {
-        type.visit(
-            Opcodes.V1_8,
-            access | Opcodes.ACC_INTERFACE,
-            name.replace('.', '/'),
-            null,
-            "java/lang/Object",
-            above);
-      } else {
-        type.visit(Opcodes.V1_8, access, name.replace('.', '/'), null, above[0], null);
-      }
+      type.visit(
+          Opcodes.V1_8,
+          Opcodes.ACC_PUBLIC | Opcodes.ACC_ABSTRACT,
+          above + nested,
+          null,
+          above,
+          null);
       try {
         MethodHandles.privateLookupIn(parent, MethodHandles.lookup())
             .defineClass(type.toByteArray());
       } catch (IllegalAccessException e) {
-        throw new LinkageError("Cannot define " + name, e);
+        throw new LinkageError("Cannot define " + above + nested, e);
       }
     }
   }

@@ -55,7 +55,7 @@ public final class Addresses {
                     refused(
                         scheme
                             + ":// addresses are not supported. Give a path on a disk or a mounted folder, or an s3a:// or abfss:// address."));
-    if (!connector.isRoot(address.group(2)) || SIGNED.matcher(text).find()) {
+    if (!address.group(2).matches(connector.root()) || SIGNED.matcher(text).find()) {
       throw refused(
           "this is not of the form "
               + scheme

@@ -67,7 +67,11 @@ public final class Connection extends FilterFileSystem {
     distinct.put(uri.resolve("/").toString(), settings.get(CONNECTOR + uri.getScheme()));
     HashCode hash = Hashing.sha256().hashString(distinct.toString(), UTF_8);
     URI cached = URI.create(CACHED + "://" + hash + "#" + uri);
-    fs = ((Connection) FileSystem.get(cached, settings)).getRawFileSystem();
+    // Connecting holds two of Hadoop's 64 permits to make a file system. Were 64 tasks to take
+    // their first at once, each would wait for its second for ever.
+    synchronized (Connection.class) {
+      fs = ((Connection) FileSystem.get(cached, settings)).getRawFileSystem();
+    }
   }
 
   @Override

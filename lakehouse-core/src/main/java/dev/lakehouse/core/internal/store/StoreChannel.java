@@ -7,6 +7,7 @@ import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Path;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.util.functional.FutureIO;
 
 /** An object, open for reading. */
@@ -17,23 +18,15 @@ final class StoreChannel implements SeekableByteChannel {
   private long position;
   private boolean open = true;
 
-  private StoreChannel(Path path, FSDataInputStream in, long size) {
+  StoreChannel(Path path) throws IOException {
     this.path = path;
-    this.in = in;
-    this.size = size;
-  }
-
-  static StoreChannel open(Path path) throws IOException {
-    return HadoopFileIO.of(path)
-        .send(
+    HadoopFileIO io = HadoopFileIO.of(path);
+    FileStatus status = io.send(path, FileSystem::getFileStatus);
+    size = status.getLen();
+    in =
+        io.send(
             path,
-            (files, at) -> {
-              FileStatus status = files.getFileStatus(at);
-              return new StoreChannel(
-                  path,
-                  FutureIO.awaitFuture(files.openFile(at).withFileStatus(status).build()),
-                  status.getLen());
-            });
+            (files, at) -> FutureIO.awaitFuture(files.openFile(at).withFileStatus(status).build()));
   }
 
   @Override

@@ -45,7 +45,7 @@ final class StoreProvider extends FileSystemProvider {
     if (options.contains(StandardOpenOption.WRITE) || options.contains(StandardOpenOption.APPEND)) {
       throw new UnsupportedOperationException("An object is written as one stream");
     }
-    return StoreChannel.open(path);
+    return new StoreChannel(path);
   }
 
   @Override

@@ -1,8 +1,7 @@
 package dev.lakehouse.gold.internal.window;
 
-import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.pipeline.Storage;
-import dev.lakehouse.core.internal.pipeline.TableFormat;
+import dev.lakehouse.core.internal.lake.WindowAccount.Position;
+import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
@@ -20,8 +19,21 @@ import org.apache.spark.sql.functions;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Counts a batch's rows into the windows that were open before it, and into new ones. */
-final class Counting {
+/**
+ * Counts a batch's rows into the windows that were open before it, and into new ones.
+ *
+ * @param rows those that count, of which there are {@code size}
+ * @param from the watermark before the batch
+ * @param to the watermark after it
+ */
+record Counting(
+    WindowStream stream,
+    Dataset<Row> rows,
+    long size,
+    long from,
+    long to,
+    TableSink table,
+    Path scratch) {
   private static final Logger LOG = LoggerFactory.getLogger(Counting.class);
   private static final String AGE = WindowQuery.PREFIX + "age";
 
@@ -32,46 +44,33 @@ final class Counting {
   private static final long FEW_WINDOWS = 500_000;
 
   /** {@code checkpoint} is the stamp after the batch. */
-  record Counted(WindowFiles files, WindowStream.Changed stream, Checkpoint.Stamp checkpoint) {}
-
-  /** The rows that count, their number, and the watermarks before and after them. */
-  record Batch(Dataset<Row> rows, long size, long from, long to) {}
-
-  private final WindowStream stream;
-  private final WindowQuery query;
-  private final Checkpoint checkpoint;
-  private final WindowAccount.Position position;
-  private final TableSink table;
-  private final Path scratch;
-
-  Counting(WindowStream stream, WindowAccount.Position position, TableSink table, Path scratch) {
-    this.stream = stream;
-    this.position = position;
-    this.table = table;
-    this.scratch = scratch;
-    query = stream.windows();
-    checkpoint = stream.checkpoint();
+  record Counted(WindowFiles files, WindowStream.Changed stream, Checkpoint.Stamp checkpoint) {
+    Position position(Clock.Verdict verdict) {
+      List<String> open = files.open().stream().map(DataFile::name).toList();
+      return new Position(
+          verdict.clock(), verdict.unconfirmed(), files.openRows(), open, checkpoint.token());
+    }
   }
 
   /** Goes on from the checkpoint, or gives nothing if that cannot serve. */
-  Optional<Counted> resume(Batch batch, Consumer<String> warnings) throws IOException {
+  Optional<Counted> resume(Position position, Consumer<String> warnings) throws IOException {
+    Checkpoint checkpoint = stream.checkpoint();
     String mended = " It is made again from the tables, and no row is lost.";
-    String subject = "The checkpoint of table " + Words.quote(query.table().name());
+    String subject = "The checkpoint of table " + Words.quote(stream.windows().table().name());
     Optional<Checkpoint.Stamp> stamp = checkpoint.stampedWith(position.checkpoint());
     if (!checkpoint.exists() && !position.checkpoint().isEmpty()) {
       warnings.accept(subject + " is gone." + mended);
     }
     if (stamp.isEmpty()
-        || batch.size() > MOST_STREAMED_ROWS
+        || size > MOST_STREAMED_ROWS
         || (!stream.isRunning() && checkpoint.isSlowToLoad(stamp.get()))) {
       return Optional.empty();
     }
     try {
       WindowStream.Changed changed =
-          stream.feed(
-              stamp.get(), batch.rows(), batch.from(), batch.to(), scratch.resolve("_changed"));
-      Counted counted = write(merge(stamp.get(), changed.windows()), batch, changed, stamp.get());
-      if (counted.files().rows() == position.openRows() + batch.size()
+          stream.feed(stamp.get(), rows, from, to, scratch.resolve("_changed"));
+      Counted counted = write(merge(stamp.get(), changed.windows()), changed, stamp.get());
+      if (counted.files().rows() == position.openRows() + size
           && counted.files().windows() == changed.stateRows()) {
         return Optional.of(counted);
       }
@@ -89,25 +88,21 @@ final class Counting {
    *
    * @param earlier the counted rows of the windows that were open before the batch
    */
-  Counted restart(Batch batch, Optional<Dataset<Row>> earlier) throws IOException {
+  Counted restart(Optional<Dataset<Row>> earlier) throws IOException {
+    WindowQuery query = stream.windows();
     LOG.info("Starting a new checkpoint for {}", query.table().name());
-    Dataset<Row> rows = earlier.map(batch.rows()::union).orElse(batch.rows());
+    Dataset<Row> both = earlier.map(rows::union).orElse(rows);
     Checkpoint.Stamp fresh = stream.reset();
     Dataset<Row> recent =
-        rows.where(query.time().gt(Clock.instant(batch.to()).minus(query.table().window().size())));
-    WindowStream.Changed open =
-        stream.feed(fresh, recent, batch.to(), batch.to(), scratch.resolve("_open"));
+        both.where(query.time().gt(Clock.instant(to).minus(query.table().window().size())));
+    WindowStream.Changed open = stream.feed(fresh, recent, to, to, scratch.resolve("_open"));
     Column end = WindowQuery.ASSIGNED.getField("end");
     Dataset<Row> closed =
         query.aggregate(
-            query
-                .assign(rows)
-                .where(
-                    end.gt(Clock.instant(batch.from())).and(end.leq(Clock.instant(batch.to())))));
+            query.assign(both).where(end.gt(Clock.instant(from)).and(end.leq(Clock.instant(to)))));
     Dataset<Row> all = closed.union(SparkTable.read(stream.spark(), open.windows()));
     return write(
         query.table().storage().forPart().layout().arrangesRows() ? all : all.hint("rebalance"),
-        batch,
         open,
         fresh);
   }
@@ -116,30 +111,22 @@ final class Counting {
   private Dataset<Row> merge(Checkpoint.Stamp stamp, TableFiles changed) {
     TableFiles before =
         new TableFiles(
-            checkpoint.openWindows(),
-            query.aggregated().asNullable().json(),
-            List.of(),
-            stamp.open());
+            stream.checkpoint().openWindows(), changed.schemaJson(), List.of(), stamp.open());
     Dataset<Row> both =
         SparkTable.read(stream.spark(), changed)
             .withColumn(AGE, functions.lit(0))
             .union(SparkTable.read(stream.spark(), before).withColumn(AGE, functions.lit(1)));
     return (before.rows() + changed.rows() <= FEW_WINDOWS ? both.coalesce(1) : both)
-        .withColumn(AGE, functions.row_number().over(Window.partitionBy(query.key()).orderBy(AGE)))
+        .withColumn(
+            AGE,
+            functions.row_number().over(Window.partitionBy(stream.windows().key()).orderBy(AGE)))
         .where(functions.col(AGE).equalTo(1))
         .drop(AGE);
   }
 
-  private Counted write(
-      Dataset<Row> windows, Batch batch, WindowStream.Changed changed, Checkpoint.Stamp before)
+  private Counted write(Dataset<Row> windows, WindowStream.Changed changed, Checkpoint.Stamp before)
       throws IOException {
-    TableSink saved =
-        new TableSink(
-            stream.spark(),
-            WindowFiles.savedSchema(query),
-            Storage.plain(TableFormat.PARQUET),
-            checkpoint.openWindows());
-    WindowFiles files = WindowFiles.write(query, windows, batch.to(), table, saved);
+    WindowFiles files = WindowFiles.write(stream, windows, to, table);
     return new Counted(files, changed, before.next(files.saved()));
   }
 }

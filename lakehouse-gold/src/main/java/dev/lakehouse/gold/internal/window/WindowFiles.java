@@ -1,5 +1,7 @@
 package dev.lakehouse.gold.internal.window;
 
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
@@ -18,7 +20,6 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructType;
 
 /**
  * Windows written out by one job. Closed and open ones get files of their own, so that a closed
@@ -34,11 +35,15 @@ record WindowFiles(
     implements Serializable {
   /** The windows of {@code aggregated} have been through {@link WindowQuery#aggregate}. */
   static WindowFiles write(
-      WindowQuery query,
-      Dataset<Row> aggregated,
-      long watermark,
-      TableSink table,
-      TableSink checkpoint) {
+      WindowStream stream, Dataset<Row> aggregated, long watermark, TableSink table)
+      throws IOException {
+    WindowQuery query = stream.windows();
+    TableSink checkpoint =
+        new TableSink(
+            stream.spark(),
+            query.schema().add(WindowQuery.ROWS, DataTypes.LongType),
+            Storage.plain(TableFormat.PARQUET),
+            stream.checkpoint().openWindows());
     int closedAt = query.schema().fieldIndex(WindowQuery.CLOSED);
     Column isClosed = functions.col(WindowQuery.END).leq(Clock.parameter(watermark));
     // The table's writer takes the first columns of a row, and the checkpoint's takes all.
@@ -63,11 +68,6 @@ record WindowFiles(
         parts.stream().flatMap(part -> part.saved.stream()).toList(),
         parts.stream().mapToLong(WindowFiles::rows).sum(),
         parts.stream().mapToLong(WindowFiles::openRows).sum());
-  }
-
-  /** The columns of the {@code saved} files. */
-  static StructType savedSchema(WindowQuery query) {
-    return query.schema().add(WindowQuery.ROWS, DataTypes.LongType);
   }
 
   long openWindows() {

@@ -87,15 +87,18 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
 
   @Override
   public Optional<String> caveat(TableRecord previous) {
-    return Optional.ofNullable(previous.window())
-        .flatMap(
-            account ->
-                WindowStream.frozenSetting(
-                    table.name(), checkpoint(), account, pipeline.streaming().statePartitions()));
-  }
-
-  private Path checkpoint() {
-    return Lake.at(pipeline.lake()).checkpoint(table.name());
+    Optional<Integer> wanted = pipeline.streaming().statePartitions();
+    if (previous.window() == null || wanted.isEmpty()) {
+      return Optional.empty();
+    }
+    Path folder = Lake.at(pipeline.lake()).checkpoint(table.name());
+    return new Checkpoint(folder)
+        .stampedWith(previous.window().position().checkpoint())
+        .filter(stamp -> stamp.partitions() != wanted.get())
+        .map(
+            stamp ->
+                "state_partitions is %s, but the checkpoint of table %s is frozen at %s, which stays in use. To change it, delete %s: the next batch makes it again from the tables, and no row is lost."
+                    .formatted(wanted.get(), quote(table.name()), stamp.partitions(), folder));
   }
 
   /** Its stream runs on from batch to batch. */
@@ -121,9 +124,7 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
               : Optional.empty();
       Optional<TableFiles> added =
           versions.isPresent() ? addedRows(versions.get(), context) : Optional.empty();
-      Optional<WindowBuild.Committed> base =
-          added.map(any -> committed(versions.orElseThrow().before(), last.orElseThrow(), context));
-      if (base.isEmpty()
+      if (added.isEmpty()
           && last.filter(account -> account.late() > 0 || !table.showsOpen()).isPresent()) {
         context.warn(
             "Table "
@@ -142,11 +143,9 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
                 context.checkpoint(table.name()),
                 pipeline.streaming().statePartitions());
       }
-      TableFiles input = context.filesOf(table.from());
-      WindowBuild.Result built =
-          new WindowBuild(stream, base, context.staging(), context::warn)
-              .stage(added.orElse(input), input.rows(), context.now());
-      return new StepResult(built.tables(), null, built.account());
+      return new WindowBuild(
+              stream, context, added.flatMap(any -> versions).map(Change.Versions::before))
+          .stage(added.orElseGet(() -> context.filesOf(table.from())));
     }
 
     /**
@@ -217,16 +216,6 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
                   table.name());
       return Optional.of(rows.files())
           .filter(any -> rows.rows() == input.after().rows() - input.before().rows());
-    }
-
-    private WindowBuild.Committed committed(
-        TableFiles source, WindowAccount account, StepContext context) {
-      return new WindowBuild.Committed(
-          source,
-          context.previousFiles(table.name()),
-          context.previousFiles(table.late()),
-          context.previousFiles(table.setAside()),
-          account);
     }
   }
 }

@@ -33,7 +33,7 @@ import org.apache.spark.sql.types.StructType;
  * A window table's aggregation, checked against its source's columns. One plan serves streams and
  * batches.
  */
-public final class WindowQuery {
+final class WindowQuery {
   static final String START = "window_start";
   static final String END = "window_end";
   static final String CLOSED = "closed";
@@ -58,7 +58,7 @@ public final class WindowQuery {
    * Reports each mistake below {@code spot}, the table's place. It is complete only if there is
    * none.
    */
-  public WindowQuery(WindowTable table, StructType source, SqlAnalyzer analyzer, Spot spot) {
+  WindowQuery(WindowTable table, StructType source, SqlAnalyzer analyzer, Spot spot) {
     this.table = table;
     this.source = source;
     this.analyzer = analyzer;
@@ -69,20 +69,21 @@ public final class WindowQuery {
         source,
         "\"group_by\" of table " + Words.quote(table.name()),
         spot.at("group_by"));
-    table.groupBy().stream()
-        .flatMap(name -> field(name).stream())
-        .distinct()
-        .forEach(
-            field -> {
-              used.add(field.name());
-              addColumn(field.name(), field.dataType(), spot.at("group_by"));
-            });
-    table.aggregates().forEach((name, sql) -> addAggregate(name, sql, spot.at("aggregates", name)));
+    List<StructField> groups =
+        table.groupBy().stream().flatMap(name -> field(name).stream()).distinct().toList();
+    for (StructField group : groups) {
+      used.add(group.name());
+      addColumn(group.name(), group.dataType(), spot.at("group_by"));
+    }
+    List<String> names = groups.stream().map(StructField::name).toList();
+    table
+        .aggregates()
+        .forEach((name, sql) -> addAggregate(name, sql, names, spot.at("aggregates", name)));
     Layouts.check(table.storage().layout(), schema(), table.name(), spot.at("layout"));
   }
 
   /** The columns of the table, and of the two beside it, by their names. */
-  public Map<String, StructType> schemas() {
+  Map<String, StructType> schemas() {
     return Map.of(
         table.name(),
         schema(),
@@ -201,13 +202,8 @@ public final class WindowQuery {
     }
   }
 
-  private void addAggregate(String name, String sql, Spot spot) {
+  private void addAggregate(String name, String sql, List<String> groups, Spot spot) {
     try {
-      List<String> groups =
-          table.groupBy().stream()
-              .flatMap(group -> field(group).stream())
-              .map(StructField::name)
-              .toList();
       WindowAggregate aggregate = WindowAggregate.of(sql, source, groups, analyzer);
       aggregates.put(name, aggregate.value());
       aggregate.reads().forEach(column -> used.add(field(column).orElseThrow().name()));

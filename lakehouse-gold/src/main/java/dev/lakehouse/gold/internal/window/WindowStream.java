@@ -3,7 +3,6 @@ package dev.lakehouse.gold.internal.window;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
-import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
@@ -13,7 +12,6 @@ import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
-import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.gold.internal.window.spark.Feed;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -35,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * One window table's streaming query. It takes batch after batch until it is closed, and gives the
  * windows that each changed.
  */
-public final class WindowStream implements AutoCloseable {
+final class WindowStream implements AutoCloseable {
   private static final String FLOOR = WindowQuery.PREFIX + "floor";
   private static final String WATERMARK = WindowQuery.PREFIX + "watermark";
   private static final String EXPIRY = WindowQuery.PREFIX + "expiry";
@@ -75,36 +73,11 @@ public final class WindowStream implements AutoCloseable {
   private volatile @Nullable StagedTable written;
 
   /** Starts nothing yet. {@code folder} is the checkpoint's. */
-  public WindowStream(
-      SparkSession spark, WindowQuery windows, Path folder, Optional<Integer> partitions) {
+  WindowStream(SparkSession spark, WindowQuery windows, Path folder, Optional<Integer> partitions) {
     this.spark = spark;
     this.windows = windows;
     this.partitions = partitions;
     checkpoint = new Checkpoint(folder);
-  }
-
-  /**
-   * A sentence if the checkpoint that a run would go on from cannot follow {@code
-   * state_partitions}.
-   */
-  public static Optional<String> frozenSetting(
-      String table, Path folder, WindowAccount last, Optional<Integer> partitions) {
-    return partitions.flatMap(
-        wanted ->
-            new Checkpoint(folder)
-                .stampedWith(last.position().checkpoint())
-                .filter(stamp -> stamp.partitions() != wanted)
-                .map(
-                    stamp ->
-                        "state_partitions is "
-                            + wanted
-                            + ", but the checkpoint of table "
-                            + Words.quote(table)
-                            + " is frozen at "
-                            + stamp.partitions()
-                            + ", which stays in use. To change it, delete "
-                            + folder
-                            + ": the next batch makes it again from the tables, and no row is lost."));
   }
 
   SparkSession spark() {

@@ -4,7 +4,6 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SparkSupport;
-import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.silver.internal.values.ParserCall;
 import dev.lakehouse.silver.internal.values.Parsers;
@@ -36,7 +35,6 @@ public final class SqlFunctions implements SparkSessionExtensionsProvider {
       // The session is not ours to fail. The first use of the library says what is wrong.
       return BoxedUnit.UNIT;
     }
-    SparkVersions.tolerateDeltaConnector();
     all()
         .forEach(
             (name, builder) ->

@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.table.committing;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static dev.lakehouse.core.internal.table.committing.DeltaLog.WRITER;
 
 import com.google.common.base.Throwables;
 import com.google.common.collect.Lists;
@@ -54,7 +55,6 @@ import org.slf4j.LoggerFactory;
 /** Commits to one Delta table through Delta Kernel. */
 record DeltaCommit(DeltaFolder folder) {
   private static final Logger LOG = LoggerFactory.getLogger(DeltaCommit.class);
-  private static final String WRITER = DeltaLog.WRITER;
 
   /** It is set with a table's first deletion vector, and not before: some readers refuse it. */
   private static final String VECTORS = "delta.enableDeletionVectors";
@@ -121,23 +121,18 @@ record DeltaCommit(DeltaFolder folder) {
           });
       Folders.moveAll(moves);
       FileIO.of(folder.path()).requireLock(folder.path());
-      TransactionCommitResult result =
-          begun
-              .transaction()
-              .commit(
-                  folder.engine(),
-                  CloseableIterable.inMemoryIterable(
-                      Utils.toCloseableIterator(actions.iterator())));
+      CloseableIterable<Row> all =
+          CloseableIterable.inMemoryIterable(Utils.toCloseableIterator(actions.iterator()));
+      TransactionCommitResult result = begun.transaction().commit(folder.engine(), all);
       checkpointIfDue(result);
       folder.log().keepSparesOf(result.getVersion());
       // Kernel creates no table with a description, so a second commit adds it.
-      return latest < 0 && descriptions.table().isPresent()
-          ? apply(
-              StagedTable.keeping(
-                  table.format(), folder.read(result.getVersion()), staged.folder()),
-              descriptions,
-              run)
-          : result.getVersion();
+      if (latest < 0 && descriptions.table().isPresent()) {
+        TableFiles created = folder.read(result.getVersion());
+        return apply(
+            StagedTable.keeping(table.format(), created, staged.folder()), descriptions, run);
+      }
+      return result.getVersion();
     } catch (KernelException | UnsupportedOperationException e) {
       throw explain(e);
     }
@@ -160,7 +155,7 @@ record DeltaCommit(DeltaFolder folder) {
 
   /** The table's properties under which Kernel commits no change of rows, only additions. */
   List<String> hindrances() {
-    Map<String, String> properties = head().getTableProperties();
+    Map<String, String> properties = Kernel.head(folder.path()).getTableProperties();
     return Stream.of("delta.appendOnly", "delta.enableChangeDataFeed")
         .filter(name -> Boolean.parseBoolean(properties.get(name)))
         .toList();
@@ -169,10 +164,10 @@ record DeltaCommit(DeltaFolder folder) {
   /** False if Kernel takes no commit to the table at all. */
   boolean turnOff(List<String> properties) throws IOException {
     try {
-      head()
+      Kernel.head(folder.path())
           .buildUpdateTableTransaction(WRITER, Operation.MANUAL_UPDATE)
           .withTablePropertiesAdded(Maps.toMap(properties, any -> "false"))
-          .withMaxRetries(retries())
+          .withMaxRetries(FileIO.of(folder.path()).retries())
           .build(folder.engine())
           .commit(folder.engine(), CloseableIterable.emptyIterable());
     } catch (KernelException | UnsupportedOperationException e) {
@@ -184,11 +179,6 @@ record DeltaCommit(DeltaFolder folder) {
     }
     folder.log().keepSpares();
     return true;
-  }
-
-  private SnapshotImpl head() {
-    return (SnapshotImpl)
-        TableManager.loadSnapshot(Addresses.of(folder.path())).build(folder.engine());
   }
 
   /**
@@ -225,7 +215,7 @@ record DeltaCommit(DeltaFolder folder) {
                     ? DataLayoutSpec.noDataLayout()
                     : DataLayoutSpec.partitioned(partitions.stream().map(Column::new).toList()))
             .withTableProperties(properties)
-            .withMaxRetries(retries())
+            .withMaxRetries(FileIO.of(folder.path()).retries())
             .build(folder.engine());
     return new Begun(create, List.of(), table.kept().files(), List.of());
   }
@@ -235,7 +225,7 @@ record DeltaCommit(DeltaFolder folder) {
    * and loses its place in catalogs.
    */
   private Begun update(StagedTable table, Descriptions descriptions, long run) throws IOException {
-    SnapshotImpl head = head();
+    SnapshotImpl head = Kernel.head(folder.path());
     if (!head.getTableProperties()
         .getOrDefault("delta.columnMapping.mode", "none")
         .equals("none")) {
@@ -255,7 +245,7 @@ record DeltaCommit(DeltaFolder folder) {
     }
     Transaction update =
         head.buildUpdateTableTransaction(WRITER, Operation.WRITE)
-            .withMaxRetries(retries())
+            .withMaxRetries(FileIO.of(folder.path()).retries())
             .build(folder.engine());
     return new Begun(update, going, List.copyOf(missing.values()), redefinition);
   }
@@ -310,10 +300,6 @@ record DeltaCommit(DeltaFolder folder) {
         .ifPresent(
             upgrade -> actions.add(SingleAction.createProtocolSingleAction(upgrade._1.toRow())));
     return actions;
-  }
-
-  private int retries() {
-    return FileIO.of(folder.path()).retries();
   }
 
   private static boolean hasDeletedRows(StagedTable table) {

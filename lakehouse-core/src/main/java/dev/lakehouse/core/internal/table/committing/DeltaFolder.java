@@ -5,7 +5,6 @@ import static java.util.Comparator.comparing;
 import com.google.common.base.Throwables;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
-import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.store.FileIO.Capability;
@@ -13,14 +12,15 @@ import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.DeletionVector;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.text.Words;
+import io.delta.kernel.Scan;
 import io.delta.kernel.Snapshot;
 import io.delta.kernel.TableManager;
-import io.delta.kernel.data.FilteredColumnarBatch;
 import io.delta.kernel.data.Row;
 import io.delta.kernel.engine.Engine;
 import io.delta.kernel.internal.InternalScanFileUtils;
 import io.delta.kernel.internal.ScanImpl;
 import io.delta.kernel.internal.actions.AddFile;
+import io.delta.kernel.internal.util.Utils;
 import io.delta.kernel.internal.util.VectorUtils;
 import io.delta.kernel.types.FieldMetadata;
 import io.delta.kernel.types.StructType;
@@ -48,14 +48,14 @@ record DeltaFolder(Path path, Path spares) {
 
   /** Whether {@code version} is the one that other engines see. */
   boolean isAt(long version) {
-    return Files.exists(commitFile(version)) && !Files.exists(commitFile(version + 1));
+    return hasVersion(version) && !hasVersion(version + 1);
   }
 
   /**
    * Whether the log still has this version's commit. Those of more than 30 days ago can be cleaned.
    */
   boolean hasVersion(long version) {
-    return Files.exists(commitFile(version));
+    return Files.exists(log().commitFile(version));
   }
 
   TableFiles read(long version) throws IOException {
@@ -84,26 +84,19 @@ record DeltaFolder(Path path, Path spares) {
       // Kernel has no one exception for a log that it cannot read. A store that fails is no damage.
       Throwables.getCausalChain(e)
           .forEach(cause -> Throwables.throwIfInstanceOf(cause, LakehouseException.class));
+      String words = Words.printable(Words.clip(String.valueOf(e.getMessage()), 200));
       throw new DeltaLogCheck(log())
-          .from(version).stream()
-              .map(Finding::damage)
-              .findFirst()
-              .orElse(
-                  new Damage(
-                      log().folder(),
-                      "does not give version "
-                          + version
-                          + " ("
-                          + Words.printable(Words.clip(String.valueOf(e.getMessage()), 200))
-                          + ")"))
-              .stop(e);
+          .from(version)
+          .orElse(
+              new Damage(log().folder(), "does not give version " + version + " (" + words + ")"))
+          .stop(e);
     }
   }
 
   /** For a version that is named, Kernel looks through the thousand before it for a checkpoint. */
   private Snapshot snapshot(long version) {
     if (isAt(version) && FileIO.of(path).has(Capability.CHEAP_LOOKUPS) && log().hasSoundPointer()) {
-      Snapshot head = TableManager.loadSnapshot(Addresses.of(path)).build(engine());
+      Snapshot head = Kernel.head(path);
       if (head.getVersion() == version) {
         return head;
       }
@@ -137,21 +130,13 @@ record DeltaFolder(Path path, Path spares) {
 
   List<AddFile> liveFiles(Snapshot snapshot) throws IOException {
     List<AddFile> files = new ArrayList<>();
-    try (CloseableIterator<FilteredColumnarBatch> batches =
-        ((ScanImpl) snapshot.getScanBuilder().build())
-            .getScanFiles(engine(), /* includeStats= */ true)) {
-      while (batches.hasNext()) {
-        try (CloseableIterator<Row> rows = batches.next().getRows()) {
-          rows.forEachRemaining(
-              row -> files.add(new AddFile(row.getStruct(InternalScanFileUtils.ADD_FILE_ORDINAL))));
-        }
-      }
+    Scan scan = snapshot.getScanBuilder().build();
+    try (CloseableIterator<Row> rows =
+        Utils.intoRows(((ScanImpl) scan).getScanFiles(engine(), /* includeStats= */ true))) {
+      rows.forEachRemaining(
+          row -> files.add(new AddFile(row.getStruct(InternalScanFileUtils.ADD_FILE_ORDINAL))));
     }
     return files;
-  }
-
-  private Path commitFile(long version) {
-    return log().commitFile(version);
   }
 
   Engine engine() {

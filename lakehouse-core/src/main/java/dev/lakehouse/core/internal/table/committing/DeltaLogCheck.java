@@ -20,11 +20,13 @@ record DeltaLogCheck(DeltaLog log) {
   record Pointer(long version) {}
 
   /**
-   * Damage to the entries that are needed to read {@code version} and those after it. It compares
-   * sizes, and reads only those commits.
+   * The first damage to the entries that are needed to read {@code version} and those after it. It
+   * compares sizes, and reads only those commits.
    */
-  List<Finding> from(long version) throws IOException {
-    return check(log.checkpointUpTo(version), version, /* compareBytes= */ false);
+  Optional<Damage> from(long version) throws IOException {
+    return check(log.checkpointUpTo(version), version, /* compareBytes= */ false).stream()
+        .map(Finding::damage)
+        .findFirst();
   }
 
   /** Damage to any entry or spare. {@code version} is one that must be there, or -1. */

@@ -1,9 +1,12 @@
 package dev.lakehouse.core.internal.table.committing;
 
 import dev.lakehouse.core.internal.spark.SparkVersions;
+import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
+import io.delta.kernel.TableManager;
 import io.delta.kernel.defaults.engine.DefaultEngine;
 import io.delta.kernel.engine.Engine;
+import io.delta.kernel.internal.SnapshotImpl;
 import java.nio.file.Path;
 import org.apache.hadoop.conf.Configuration;
 
@@ -26,5 +29,10 @@ final class Kernel {
     // a second writer, which the lake's lock does.
     settings.set("io.delta.kernel.logStore.file.impl", DiskLogStore.class.getName());
     return DefaultEngine.create(settings);
+  }
+
+  /** The latest version of a table. */
+  static SnapshotImpl head(Path table) {
+    return (SnapshotImpl) TableManager.loadSnapshot(Addresses.of(table)).build(engineFor(table));
   }
 }

@@ -12,10 +12,8 @@ import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.migration.OldStamps;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
-import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.store.FileIO.Capability;
-import dev.lakehouse.core.internal.store.LocalDisk;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.PartitionValues;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -34,14 +32,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.orc.OrcFile;
-import org.apache.orc.Writer;
-import org.apache.parquet.example.data.Group;
-import org.apache.parquet.hadoop.ParquetWriter;
-import org.apache.parquet.hadoop.example.ExampleParquetWriter;
-import org.apache.parquet.io.LocalOutputFile;
-import org.apache.spark.sql.types.StructType;
 
 /**
  * One version of a table that has no log of its own: a folder of files that never changes, and a
@@ -70,7 +60,7 @@ record PlainVersion(Path folder) {
 
   /** Damage to the list of the version's files. Without it the folder is of no use. */
   Optional<Finding> inspect() {
-    Path file = folder.resolve(MANIFEST);
+    Path file = manifest();
     return exists() && Documents.ifSound(file, Manifest.class).isEmpty()
         ? Optional.of(Finding.settingAside(Damage.unreadable(file), folder))
         : Optional.empty();
@@ -81,11 +71,11 @@ record PlainVersion(Path folder) {
   }
 
   boolean exists() {
-    return Files.exists(folder.resolve(MANIFEST));
+    return Files.exists(manifest());
   }
 
   TableFiles read() {
-    Manifest manifest = Documents.read(folder.resolve(MANIFEST), Manifest.class);
+    Manifest manifest = Documents.read(manifest(), Manifest.class);
     return new TableFiles(folder, manifest.schema(), manifest.partitionBy(), manifest.files());
   }
 
@@ -99,8 +89,7 @@ record PlainVersion(Path folder) {
                     file -> staged.folder().resolve(file.path()),
                     file -> folder.resolve(file.path()))));
     Documents.write(
-        folder.resolve(MANIFEST),
-        new Manifest(staged.schemaJson(), staged.partitionBy(), staged.files()));
+        manifest(), new Manifest(staged.schemaJson(), staged.partitionBy(), staged.files()));
   }
 
   boolean isShownBy(Path view) {
@@ -152,11 +141,8 @@ record PlainVersion(Path folder) {
   /** Lays staged files out in {@code view} as readers of plain files expect them. */
   void link(TableFiles staged, Path view, TableFormat format) throws IOException {
     Files.createDirectories(view);
-    if (FileIO.of(view).has(Capability.ATOMIC_RENAME)) {
-      stamp(view);
-    } else {
-      blankStamp(view);
-    }
+    restamp(
+        view, FileIO.of(view).has(Capability.ATOMIC_RENAME) ? stampIn(view) : view.resolve(STAMP));
     Set<Path> folders = new HashSet<>(Set.of(view));
     for (DataFile file : staged.files()) {
       Path link =
@@ -169,11 +155,7 @@ record PlainVersion(Path folder) {
     if (staged.files().isEmpty()) {
       // Without a file, a reader of the folder would find no columns and fail.
       try (PendingFile draft = new PendingFile(view.resolve(EMPTY + format.key()))) {
-        if (format == TableFormat.ORC) {
-          writeEmptyOrc(staged.schema(), draft.onDisk());
-        } else {
-          writeEmptyParquet(staged.schema(), draft.onDisk());
-        }
+        FileFormats.writeEmpty(format, staged.schema(), draft.onDisk());
         draft.keep();
       }
     }
@@ -189,30 +171,22 @@ record PlainVersion(Path folder) {
   void show(Path view, Path home, Path away) throws IOException {
     boolean inSteps = !FileIO.of(home).has(Capability.ATOMIC_RENAME);
     if (Files.exists(home) && inSteps) {
-      blankStamp(home);
+      restamp(home, home.resolve(STAMP));
       Folders.delete(home);
     } else if (Files.exists(home)) {
       Folders.move(home, away);
     }
     Folders.move(view, home);
     if (inSteps) {
-      stamp(home);
+      restamp(home, stampIn(home));
     }
-  }
-
-  private void stamp(Path view) throws IOException {
-    restamp(view, stampIn(view));
   }
 
   private Path stampIn(Path view) {
     return view.resolve(STAMP + folder.getFileName());
   }
 
-  /** The folder still counts as a view, but of no version. */
-  private static void blankStamp(Path view) throws IOException {
-    restamp(view, view.resolve(STAMP));
-  }
-
+  /** With a stamp that has no number, the folder still counts as a view, but of no version. */
   private static void restamp(Path view, Path stamp) throws IOException {
     Files.write(stamp, new byte[0]);
     for (Path other : stampsIn(view)) {
@@ -240,23 +214,5 @@ record PlainVersion(Path folder) {
               + " of a Parquet or ORC table: its name is too long, or needs a UTF-8 locale such as LC_ALL=C.UTF-8. With format: delta any value works.",
           e);
     }
-  }
-
-  private static void writeEmptyOrc(StructType schema, Path file) throws IOException {
-    Writer writer =
-        OrcFile.createWriter(
-            Addresses.forHadoop(file),
-            OrcFile.writerOptions(LocalDisk.use(new Configuration()))
-                .setSchema(FileFormats.orcSchema(schema)));
-    writer.close();
-  }
-
-  private static void writeEmptyParquet(StructType schema, Path file) throws IOException {
-
-    ParquetWriter<Group> writer =
-        ExampleParquetWriter.builder(new LocalOutputFile(file))
-            .withType(FileFormats.parquetSchema(schema))
-            .build();
-    writer.close();
   }
 }

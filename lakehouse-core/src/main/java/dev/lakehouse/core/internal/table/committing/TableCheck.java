@@ -47,21 +47,17 @@ public final class TableCheck {
 
   /** Damage to the part of a Delta log that a recorded version needs. */
   public Optional<Damage> logOf(TableVersion version) throws IOException {
-    DeltaFolder delta = store.deltaOrParked(version.location());
     return version.format() != TableFormat.DELTA
         ? Optional.empty()
-        : new DeltaLogCheck(delta.log())
-            .from(version.number()).stream().map(Finding::damage).findFirst();
+        : logCheck(version.location()).from(version.number());
   }
 
   /**
-   * The same for a table of which no run has a version, and whose log the next commit would go on.
+   * Damage to the log of a table that no run has a version of, and that the next commit goes on.
    */
   public Optional<Damage> logAt(String location) throws IOException {
     DeltaFolder delta = store.deltaOrParked(location);
-    return delta.exists()
-        ? logOf(new TableVersion(TableFormat.DELTA, location, delta.log().latestVersion()))
-        : Optional.empty();
+    return delta.exists() ? logCheck(location).from(delta.log().latestVersion()) : Optional.empty();
   }
 
   /**
@@ -71,25 +67,21 @@ public final class TableCheck {
   public List<Finding> logs(Collection<TableVersion> published) throws IOException {
     Map<String, Long> needed = new TreeMap<>();
     List<Finding> findings = new ArrayList<>();
-    for (String layer : List.of("silver", "gold")) {
-      for (Path home : Folders.list(lake.root().resolve(layer))) {
-        String location = layer + "/" + home.getFileName();
-        if (store.deltaOrParked(location).exists()) {
-          needed.put(location, -1L);
-        }
+    for (String location : TableStore.locationsIn(lake.root()::resolve)) {
+      if (store.deltaOrParked(location).exists()) {
+        needed.put(location, -1L);
       }
-      for (Path table : Folders.list(lake.versions(layer))) {
-        for (Path version : Folders.list(table)) {
-          new PlainVersion(version).inspect().ifPresent(findings::add);
-        }
+    }
+    for (String location : TableStore.locationsIn(lake::versions)) {
+      for (Path version : Folders.list(lake.versions(location))) {
+        new PlainVersion(version).inspect().ifPresent(findings::add);
       }
     }
     published.stream()
         .filter(version -> version.format() == TableFormat.DELTA)
         .forEach(version -> needed.put(version.location(), version.number()));
     for (Map.Entry<String, Long> table : needed.entrySet()) {
-      List<Finding> damage =
-          new DeltaLogCheck(store.deltaOrParked(table.getKey()).log()).whole(table.getValue());
+      List<Finding> damage = logCheck(table.getKey()).whole(table.getValue());
       findings.addAll(damage);
       if (damage.isEmpty() && table.getValue() >= 0) {
         hindrance(table.getKey()).ifPresent(findings::add);
@@ -103,15 +95,16 @@ public final class TableCheck {
    * been mended. Its table starts a new one.
    */
   public void abandonBrokenLogs(Salvage salvage) throws IOException {
-    for (String layer : List.of("silver", "gold")) {
-      for (Path home : Folders.list(lake.root().resolve(layer))) {
-        String location = layer + "/" + home.getFileName();
-        DeltaLog log = store.deltaOrParked(location).log();
-        if (!new DeltaLogCheck(log).from(log.latestVersion()).isEmpty() || !canReadHead(location)) {
-          abandonLog(location, salvage);
-        }
+    for (String location : TableStore.locationsIn(lake.root()::resolve)) {
+      DeltaLogCheck check = logCheck(location);
+      if (check.from(check.log().latestVersion()).isPresent() || !canReadHead(location)) {
+        abandonLog(location, salvage);
       }
     }
+  }
+
+  private DeltaLogCheck logCheck(String location) {
+    return new DeltaLogCheck(store.deltaOrParked(location).log());
   }
 
   /**
@@ -123,22 +116,21 @@ public final class TableCheck {
       return Optional.empty();
     }
     DeltaCommit commit = new DeltaCommit(delta);
-    return Optional.of(commit.hindrances())
-        .filter(properties -> !properties.isEmpty())
-        .map(
-            properties ->
-                new Finding(
-                    new Damage(
-                        delta.log().folder(),
-                        "has "
-                            + String.join(" and ", properties)
-                            + " turned on, under which no run can replace a row"),
-                    "turns that off",
-                    salvage -> {
-                      if (!commit.turnOff(properties)) {
-                        abandonLog(location, salvage);
-                      }
-                    }));
+    List<String> properties = commit.hindrances();
+    String problem =
+        "has "
+            + String.join(" and ", properties)
+            + " turned on, under which no run can replace a row";
+    Finding finding =
+        new Finding(
+            new Damage(delta.log().folder(), problem),
+            "turns that off",
+            salvage -> {
+              if (!commit.turnOff(properties)) {
+                abandonLog(location, salvage);
+              }
+            });
+    return properties.isEmpty() ? Optional.empty() : Optional.of(finding);
   }
 
   private boolean canReadHead(String location) throws IOException {
@@ -181,7 +173,7 @@ public final class TableCheck {
         : List.of(store.unlisted(requireNonNull(table.version())));
   }
 
-  /** The same, and each file that is there is read through. */
+  /** Checks as {@link #files} does, and reads each file that is there through. */
   public List<Damage> filesInDepth(RunRecord.TableRecord table, Workers workers)
       throws IOException {
     Optional<TableFiles> listed = store.listed(table);

@@ -27,6 +27,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
 
 /** The committed tables of a lake, in any format. */
@@ -53,16 +54,24 @@ public final class TableStore {
     return without(Damage::isMissing, requireNonNull(table.version()), listed(table));
   }
 
-  /**
-   * The same for a version that is to be published again, whose files must all have their sizes.
-   */
+  /** Reads a version that is to be published again, whose files must all have their sizes. */
   public TableFiles readWhole(RunRecord.TableRecord table) {
     return without(any -> true, requireNonNull(table.version()), listed(table));
   }
 
   /** The files that a run recorded, or empty if any is gone. */
   public Optional<TableFiles> find(RunRecord.TableRecord table) {
-    return listed(table).filter(files -> damageTo(files).isEmpty());
+    return listed(table).filter(files -> files.damage().isEmpty());
+  }
+
+  /** The locations, such as {@code gold/totals}, that have a folder in that of their layer. */
+  static List<String> locationsIn(Function<String, Path> folderOfLayer) throws IOException {
+    List<String> locations = new ArrayList<>();
+    for (String layer : List.of("silver", "gold")) {
+      Folders.list(folderOfLayer.apply(layer))
+          .forEach(home -> locations.add(layer + "/" + home.getFileName()));
+    }
+    return locations;
   }
 
   /**
@@ -93,19 +102,11 @@ public final class TableStore {
   private TableFiles without(
       Predicate<Damage> fatal, TableVersion version, Optional<TableFiles> listed) {
     TableFiles files = listed.orElseThrow(() -> TableFiles.gone(unlisted(version)));
-    Optional<Damage> damage = damageTo(files).stream().filter(fatal).findFirst();
+    Optional<Damage> damage = files.damage().stream().filter(fatal).findFirst();
     if (damage.isPresent()) {
       throw TableFiles.gone(damage.get());
     }
     return files;
-  }
-
-  private static List<Damage> damageTo(TableFiles files) {
-    try {
-      return files.damage();
-    } catch (IOException e) {
-      throw Failures.explain("Cannot read " + files.folder(), e);
-    }
   }
 
   /** What is wrong with a version that {@link #listed} does not find. */

@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.table.committing;
 
 import com.google.common.primitives.Longs;
-import dev.lakehouse.core.internal.lake.Finding;
+import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.TableVersion;
@@ -36,30 +36,24 @@ public final class UnusedFiles {
    */
   public static List<Path> find(Lake lake, Set<TableVersion> needed) throws IOException {
     UnusedFiles garbage = new UnusedFiles(lake, needed);
-    for (String layer : List.of("silver", "gold")) {
-      for (Path home : Folders.list(lake.root().resolve(layer))) {
-        garbage.searchDelta(home, layer + "/" + home.getFileName());
+    for (String location : TableStore.locationsIn(lake.root()::resolve)) {
+      garbage.searchDelta(lake.root().resolve(location), location);
+    }
+    // The second copy of a log goes once its table has left the pipeline and been deleted.
+    for (String location : TableStore.locationsIn(lake::spare)) {
+      if (!Files.exists(new TableStore(lake).deltaOrParked(location).path())
+          && needed.stream().noneMatch(version -> version.location().equals(location))) {
+        garbage.found.add(lake.spare(location));
       }
-      for (Path spares : Folders.list(lake.spare(layer))) {
-        garbage.searchSpares(spares, layer + "/" + spares.getFileName());
-      }
-      for (Path table : Folders.list(lake.versions(layer))) {
-        garbage.searchVersions(table, layer + "/" + table.getFileName());
-      }
+    }
+    for (String location : TableStore.locationsIn(lake::versions)) {
+      garbage.searchVersions(location);
     }
     return garbage.found;
   }
 
-  /** The second copy of a log goes once its table has left the pipeline and been deleted. */
-  private void searchSpares(Path spares, String location) {
-    if (!Files.exists(new TableStore(lake).deltaOrParked(location).path())
-        && needed.stream().noneMatch(version -> version.location().equals(location))) {
-      found.add(spares);
-    }
-  }
-
-  private void searchVersions(Path table, String location) throws IOException {
-    for (Path version : Folders.list(table)) {
+  private void searchVersions(String location) throws IOException {
+    for (Path version : Folders.list(lake.versions(location))) {
       Long run = Longs.tryParse(version.getFileName().toString());
       if (run == null) {
         searchDelta(version, location);
@@ -86,10 +80,10 @@ public final class UnusedFiles {
             .mapToLong(TableVersion::number)
             .min()
             .orElse(head);
-    Optional<Finding> damaged = new DeltaLogCheck(log).from(head).stream().findFirst();
+    Optional<Damage> damaged = new DeltaLogCheck(log).from(head);
     if (damaged.isPresent()) {
       // The files of a lost commit would look like those of a crash.
-      throw damaged.get().damage().stop();
+      throw damaged.get().stop();
     }
     Set<String> live = new HashSet<>();
     if (head >= 0) {

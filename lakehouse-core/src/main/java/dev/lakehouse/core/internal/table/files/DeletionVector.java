@@ -97,13 +97,15 @@ public record DeletionVector(Path table, UUID id, int offset, int bytes, long co
   }
 
   /** What shows without reading the file. */
-  public Optional<Damage> damage() throws IOException {
+  public Optional<Damage> damage() {
     try {
       return Files.size(file()) < (long) offset + bytes + 2 * Integer.BYTES
           ? Optional.of(Damage.unreadable(file()))
           : Optional.empty();
     } catch (NoSuchFileException gone) {
       return Optional.of(Damage.missing(file()));
+    } catch (IOException e) {
+      throw Failures.explain("Cannot read " + table, e);
     }
   }
 

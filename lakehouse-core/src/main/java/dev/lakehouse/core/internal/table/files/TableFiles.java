@@ -5,8 +5,6 @@ import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.store.FileIO.Capability;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -42,7 +40,7 @@ public record TableFiles(
    * The files that are missing or have another size. A store is asked for one listing, not for each
    * file.
    */
-  public List<Damage> damage() throws IOException {
+  public List<Damage> damage() {
     FileIO.Sizes sizes = FileIO.of(folder).sizesBelow(folder);
     List<Damage> found = new ArrayList<>();
     for (DataFile file : files) {
@@ -61,16 +59,11 @@ public record TableFiles(
    * as other rows.
    */
   public void requireSize(DataFile file) {
-    try {
-      Optional<Damage> damage =
-          FileIO.of(folder).has(Capability.CHEAP_LOOKUPS)
-              ? Damage.ofSize(pathOf(file), file.bytes())
-              : Optional.empty();
+    if (FileIO.of(folder).has(Capability.CHEAP_LOOKUPS)) {
+      Optional<Damage> damage = Damage.ofSize(pathOf(file), file.bytes());
       if (damage.isPresent()) {
-        throw damage.get().isMissing() ? TableFiles.gone(damage.get()) : damage.get().stop();
+        throw damage.get().isMissing() ? gone(damage.get()) : damage.get().stop();
       }
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
   }
 
@@ -93,6 +86,10 @@ public record TableFiles(
 
   public TableFiles with(List<DataFile> others) {
     return new TableFiles(folder, schemaJson, partitionBy, others);
+  }
+
+  public Set<String> names() {
+    return files.stream().map(DataFile::name).collect(Collectors.toSet());
   }
 
   /** Only the files of these {@link DataFile#name names}. */

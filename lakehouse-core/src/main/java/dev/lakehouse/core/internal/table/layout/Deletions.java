@@ -30,21 +30,16 @@ final class Deletions {
             .apply(SparkTable.withPlaces(spark, files))
             .select(SparkTable.FILE, SparkTable.POSITION);
     List<DataFile> marked = new ArrayList<>(files.files());
-    Map<Integer, RoaringBitmap> byFile = new HashMap<>();
-    List<HashMap<Integer, RoaringBitmap>> tasks =
-        Tasks.run(going, "finding the rows that go", places -> new HashMap<>(gather(places)));
-    for (Map<Integer, RoaringBitmap> task : tasks) {
+    for (Map<Integer, RoaringBitmap> task :
+        Tasks.run(going, "finding the rows that go", places -> new HashMap<>(gather(places)))) {
       task.forEach(
-          (file, positions) ->
-              byFile
-                  .computeIfAbsent(file, any -> marked.get(file).deletedPositions().clone())
-                  .or(positions));
+          (number, positions) -> {
+            DataFile file = marked.get(number);
+            positions.or(file.deletedPositions());
+            positions.runOptimize();
+            marked.set(number, file.deleting(new DeletedRows.Marked(positions)));
+          });
     }
-    byFile.forEach(
-        (file, positions) -> {
-          positions.runOptimize();
-          marked.set(file, marked.get(file).deleting(new DeletedRows.Marked(positions)));
-        });
     return files.with(marked);
   }
 

@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.table.layout;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
@@ -83,10 +82,7 @@ public final class Rewrite {
               + Words.quote(folder.getFileName())
               + " came out different in their new files, so nothing was published. This is a bug: please report it.");
     }
-    Set<String> names =
-        Stream.concat(old.stream(), written.files().files().stream())
-            .map(DataFile::name)
-            .collect(toImmutableSet());
+    Set<String> names = Sets.union(before.names(), written.files().names());
     return new StagedTable(storage.format(), written.files(), table.without(names), names);
   }
 

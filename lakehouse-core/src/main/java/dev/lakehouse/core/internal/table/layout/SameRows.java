@@ -1,7 +1,5 @@
 package dev.lakehouse.core.internal.table.layout;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Multimaps;
@@ -56,7 +54,7 @@ public final class SameRows {
       boolean isCompared = before.rows() == after.rows() && after.rows() <= left;
       left -= isCompared ? after.rows() : 0;
       if (isCompared && areSame(before, after, inOrder)) {
-        Set<String> names = before.files().stream().map(DataFile::name).collect(toImmutableSet());
+        Set<String> names = before.names();
         // A file that was only to lose some rows is among the kept ones already.
         kept.removeIf(file -> names.contains(file.name()));
         kept.addAll(published.only(names).files());

@@ -4,6 +4,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -102,11 +103,8 @@ public final class TableEdit {
     Dataset<Row> rows =
         combine.apply(
             SparkTable.read(spark, base.only(rewritten)), SparkTable.read(spark, added.files()));
-    return new TableSink(spark, base.schema(), storage, folder)
-        .stage(
-            Layouts.arrange(rows, (kept.files().isEmpty() ? storage : storage.forPart()).layout()),
-            folder.getFileName().toString())
-        .beside(kept);
+    TableLayout layout = (kept.files().isEmpty() ? storage : storage.forPart()).layout();
+    return write(Layouts.arrange(rows, layout), folder).beside(kept);
   }
 
   /**
@@ -137,13 +135,13 @@ public final class TableEdit {
     if (staged.kept().files().size() == table.files().size()) {
       return staged;
     }
-    Path folder = added.files().folder();
-    return staged.plus(
-        new TableSink(spark, base.schema(), storage, folder)
-            .stage(
-                remaining.apply(SparkTable.read(spark, table.only(names))),
-                folder.getFileName().toString())
-            .files());
+    Dataset<Row> rows = remaining.apply(SparkTable.read(spark, table.only(names)));
+    return staged.plus(write(rows, added.files().folder()).files());
+  }
+
+  private StagedTable write(Dataset<Row> rows, Path folder) throws IOException {
+    return new TableSink(spark, base.schema(), storage, folder)
+        .stage(rows, folder.getFileName().toString());
   }
 
   /** Stages the old rows and the new ones, in the folder of the new ones. */
@@ -153,17 +151,14 @@ public final class TableEdit {
       return added.beside(base);
     }
     TableFiles small = base.only(crowded);
-    Dataset<Row> rows = SparkTable.read(spark, small);
+    int tasks = 1 + (int) (small.bytes() / BYTES_FOR_A_MERGING_TASK);
+    Dataset<Row> rows =
+        Layouts.arrange(SparkTable.read(spark, small).coalesce(tasks), storage.forPart().layout());
     TableFiles merged =
         new TableSink(spark, base.schema(), storage, added.files().folder())
-            .stage(
-                Layouts.arrange(
-                    rows.coalesce(1 + (int) (small.bytes() / BYTES_FOR_A_MERGING_TASK)),
-                    storage.forPart().layout()),
-                "merging small files")
+            .stage(rows, "merging small files")
             .files();
-    Set<String> names =
-        Sets.union(crowded, merged.files().stream().map(DataFile::name).collect(toImmutableSet()));
+    Set<String> names = Sets.union(crowded, merged.names());
     return new StagedTable(added.format(), added.files(), base.without(crowded), names)
         .plus(merged);
   }

@@ -22,7 +22,7 @@ import scala.jdk.javaapi.CollectionConverters;
  * Spark refuses DISTINCT in a stream's aggregates, but keeps a set in its state, from which the
  * same values follow.
  */
-public final class DistinctAggregates {
+final class DistinctAggregates {
   /** The type that an aggregate has in a batch. */
   @FunctionalInterface
   interface Types {
@@ -36,17 +36,13 @@ public final class DistinctAggregates {
 
   static Expression rewrite(Expression expression, Types types) throws SqlProblem {
     if (expression instanceof UnresolvedFunction call && call.isDistinct()) {
-      return overSet(call, types);
+      return substitute(SqlParser.expression(template(call, types)), collectSet(call));
     }
     List<Expression> children = new ArrayList<>();
     for (Expression child : asJava(expression.children())) {
       children.add(rewrite(child, types));
     }
     return expression.withNewChildren(CollectionConverters.asScala(children).toSeq());
-  }
-
-  private static Expression overSet(UnresolvedFunction call, Types types) throws SqlProblem {
-    return substitute(SqlParser.expression(template(call, types)), collectSet(call));
   }
 
   /** SQL for the aggregate, in which "items" stands for the set of distinct values. */

@@ -5,9 +5,13 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
+import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.LocalDisk;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.FileStatistics;
 import dev.lakehouse.core.internal.table.files.TableFiles;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.List;
@@ -15,7 +19,9 @@ import java.util.Map;
 import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.mapreduce.Job;
-import org.apache.orc.TypeDescription;
+import org.apache.orc.OrcFile;
+import org.apache.parquet.hadoop.example.ExampleParquetWriter;
+import org.apache.parquet.io.LocalOutputFile;
 import org.apache.parquet.schema.MessageType;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.datasources.FileFormat;
@@ -107,14 +113,20 @@ public final class FileFormats {
     }
   }
 
-  public static TypeDescription orcSchema(StructType columns) {
-    return OrcUtils.orcTypeDescription(columns);
-  }
-
-  public static MessageType parquetSchema(StructType columns) {
-    SQLConf settings = new SQLConf();
-    settings.setConfString("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
-    return new SparkToParquetSchemaConverter(settings).convert(columns);
+  /** Writes a file without rows to a disk, and needs no session. */
+  public static void writeEmpty(TableFormat format, StructType columns, Path file)
+      throws IOException {
+    if (format == TableFormat.ORC) {
+      OrcFile.WriterOptions options = OrcFile.writerOptions(LocalDisk.use(new Configuration()));
+      OrcFile.createWriter(
+              Addresses.forHadoop(file), options.setSchema(OrcUtils.orcTypeDescription(columns)))
+          .close();
+    } else {
+      SQLConf settings = new SQLConf();
+      settings.setConfString("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
+      MessageType schema = new SparkToParquetSchemaConverter(settings).convert(columns);
+      ExampleParquetWriter.builder(new LocalOutputFile(file)).withType(schema).build().close();
+    }
   }
 
   private static void configureOrc(Configuration settings, TableLayout layout) {
