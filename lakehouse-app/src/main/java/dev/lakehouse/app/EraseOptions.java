@@ -15,13 +15,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Whom {@code erase} and {@code forget} are about. Each method gives a changed copy. */
-public final class EraseOptions {
+public final class EraseOptions extends Options<EraseOptions> {
   private List<String> subjects = List.of();
   private @Nullable String list;
   private boolean isDryRun;
@@ -91,14 +90,5 @@ public final class EraseOptions {
               + Words.cause(e)
               + ". It must be UTF-8 text.");
     }
-  }
-
-  private EraseOptions with(Consumer<EraseOptions> change) {
-    EraseOptions copy = new EraseOptions();
-    copy.subjects = subjects;
-    copy.list = list;
-    copy.isDryRun = isDryRun;
-    change.accept(copy);
-    return copy;
   }
 }

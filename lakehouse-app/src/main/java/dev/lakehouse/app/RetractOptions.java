@@ -7,11 +7,10 @@ import dev.lakehouse.core.LakehouseException;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.OptionalLong;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Which landed files {@code retract} takes, and how. Each method gives a changed copy. */
-public final class RetractOptions {
+public final class RetractOptions extends Options<RetractOptions> {
   private List<String> files = List.of();
   private @Nullable String source;
   private OptionalLong run = OptionalLong.empty();
@@ -60,22 +59,8 @@ public final class RetractOptions {
     if (files.isEmpty()) {
       throw LakehouseException.invalid("Name a file to retract, as _file gives it.");
     }
-    return Retraction.apply(
-        call,
-        sources,
-        new LinkedHashSet<>(files),
-        run,
-        undoes ? Retraction.Kind.UNDO : purges ? Retraction.Kind.PURGE : Retraction.Kind.RETRACT);
-  }
-
-  private RetractOptions with(Consumer<RetractOptions> change) {
-    RetractOptions copy = new RetractOptions();
-    copy.files = files;
-    copy.source = source;
-    copy.run = run;
-    copy.undoes = undoes;
-    copy.purges = purges;
-    change.accept(copy);
-    return copy;
+    Retraction.Kind kind =
+        undoes ? Retraction.Kind.UNDO : purges ? Retraction.Kind.PURGE : Retraction.Kind.RETRACT;
+    return new Retraction(call, kind, run).apply(sources, new LinkedHashSet<>(files));
   }
 }

@@ -22,11 +22,10 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Which tests {@code test} runs, and what it writes. Each method gives a changed copy. */
-public final class TestOptions {
+public final class TestOptions extends Options<TestOptions> {
   private List<String> names = List.of();
   private boolean records;
   private @Nullable String junit;
@@ -110,14 +109,5 @@ public final class TestOptions {
     return test.name().toLowerCase(Locale.ROOT).contains(name.toLowerCase(Locale.ROOT))
         || file.replaceFirst("\\.ya?ml$", "").equals(name)
         || ("/" + name).endsWith("/" + file);
-  }
-
-  private TestOptions with(Consumer<TestOptions> change) {
-    TestOptions copy = new TestOptions();
-    copy.names = names;
-    copy.records = records;
-    copy.junit = junit;
-    change.accept(copy);
-    return copy;
   }
 }

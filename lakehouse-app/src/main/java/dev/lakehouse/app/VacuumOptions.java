@@ -6,10 +6,9 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.function.Consumer;
 
 /** What {@code vacuum} may free. Each method gives a changed copy. */
-public final class VacuumOptions {
+public final class VacuumOptions extends Options<VacuumOptions> {
   private Duration retention = Duration.ofDays(7);
   private boolean isDryRun;
   private boolean forces;
@@ -45,14 +44,5 @@ public final class VacuumOptions {
           "A --retain of less than an hour can take files from under a running query. If none is running, add --force.");
     }
     return Vacuum.run(Lake.at(lake), retention);
-  }
-
-  private VacuumOptions with(Consumer<VacuumOptions> change) {
-    VacuumOptions copy = new VacuumOptions();
-    copy.retention = retention;
-    copy.isDryRun = isDryRun;
-    copy.forces = forces;
-    change.accept(copy);
-    return copy;
   }
 }

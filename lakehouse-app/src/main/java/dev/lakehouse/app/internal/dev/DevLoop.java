@@ -9,7 +9,7 @@ import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.diffing.Diff;
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.app.internal.reading.LakeQuery;
-import dev.lakehouse.app.internal.running.DryRun;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.testing.TestResult;
 import dev.lakehouse.app.internal.testing.TestSuite;
@@ -178,11 +178,9 @@ public final class DevLoop {
       listener.unaffected();
       return;
     }
-    try (DryRun next =
-        new DryRun(
-            file, pipeline, sessions, /* onCluster= */ false, Refresh.NONE, RunObserver.SILENT)) {
-      listener.compared(Diff.ofNextRun(pipeline, next, wanted, /* checksAll= */ false));
-    }
+    Invocation call =
+        new Invocation(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT);
+    listener.compared(new Diff(call, wanted).ofNextRun(Refresh.NONE, /* checksAll= */ false));
     shown = pipeline;
   }
 

@@ -1,14 +1,21 @@
 package dev.lakehouse.app.internal.diffing;
 
+import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
+import dev.lakehouse.app.internal.diffing.TableComparison.Version;
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.app.internal.running.DryRun;
 import dev.lakehouse.app.internal.running.Execution;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.result.DiffResult;
 import dev.lakehouse.app.result.TableDiff;
 import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -23,116 +30,117 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 
-/** Compares the tables of two runs, of which the later may be the next. */
-public final class Diff {
-  private Diff() {}
-
-  /**
-   * What the next run would change. {@code wanted} takes the name of an output, or of a table that
-   * the pipeline has lost.
-   */
-  public static DiffResult ofNextRun(
-      PipelineSpec pipeline, DryRun next, Predicate<String> wanted, boolean checksAll) {
-    Plan plan = next.forecast().plan();
-    List<TableDiff> tables = new ArrayList<>();
-    if (next.forecast().canBuild()) {
-      List<String> names =
-          Stream.concat(pipeline.outputs().stream(), plan.dropped().stream())
-              .filter(name -> !Table.isInternal(name) && wanted.test(name))
-              .toList();
-      Execution staged = next.stage(Set.copyOf(names), checksAll);
-      Redaction redaction = staged.redaction();
-      for (String name : Iterables.filter(names, staged::isBuilt)) {
-        if (plan.kept().containsKey(name)) {
-          tables.add(TableComparison.ofKept(name));
-          continue;
-        }
-        boolean stays = pipeline.outputs().contains(name);
-        Optional<TableComparison.Version> after =
-            Optional.of(name)
-                .filter(any -> stays)
-                .map(
-                    any ->
-                        new TableComparison.Version(
-                            staged.filesOf(name), column -> redaction.hides(name, column)));
-        tables.add(
-            compare(
-                pipeline,
-                name,
-                plan.published()
-                    .flatMap(last -> version(pipeline, last, name, /* isJudgedAnew= */ stays)),
-                after,
-                next::spark));
-      }
+/**
+ * Compares the tables of two runs, of which the later may be the next.
+ *
+ * @param wanted takes the name of an output, or of a table that the pipeline has lost
+ */
+public record Diff(Invocation call, Predicate<String> wanted) {
+  /** What the next run would change. */
+  public DiffResult ofNextRun(Refresh refresh, boolean checksAll) {
+    try (DryRun next = call.dryRun(refresh)) {
+      Plan plan = next.forecast().plan();
+      List<TableDiff> tables =
+          next.forecast().canBuild() ? tablesOf(next, plan, checksAll) : List.of();
+      return result(
+          plan.published(), OptionalLong.empty(), tables, next.problems(), next.warnings());
     }
-    return new DiffResult(
-        plan.published().stream().mapToLong(RunRecord::run).findFirst(),
-        OptionalLong.empty(),
-        tables,
-        isPartial(pipeline, wanted),
-        next.problems(),
-        next.warnings());
+  }
+
+  private List<TableDiff> tablesOf(DryRun next, Plan plan, boolean checksAll) {
+    List<String> outputs = call.pipeline().outputs();
+    List<String> names = chosen(Stream.concat(outputs.stream(), plan.dropped().stream())).toList();
+    Execution staged = next.stage(Set.copyOf(names), checksAll);
+    Redaction redaction = staged.redaction();
+    List<TableDiff> tables = new ArrayList<>();
+    for (String name : Iterables.filter(names, staged::isBuilt)) {
+      if (plan.kept().containsKey(name)) {
+        tables.add(TableComparison.ofKept(name));
+        continue;
+      }
+      boolean stays = outputs.contains(name);
+      Optional<Version> before =
+          plan.published().flatMap(last -> version(last, name, /* isJudgedAnew= */ stays));
+      Version after =
+          stays ? new Version(staged.filesOf(name), column -> redaction.hides(name, column)) : null;
+      tables.add(compare(name, before, Optional.ofNullable(after), next::spark));
+    }
+    return tables;
   }
 
   /**
    * What changed from one recorded run to another. Of a blocked run, only the quarantines are left
    * to compare.
+   *
+   * @param run null for the last published one
+   * @param against null for the published one before that
    */
-  public static DiffResult ofRuns(
-      PipelineSpec pipeline,
-      Optional<RunRecord> earlier,
-      RunRecord later,
-      Predicate<String> wanted,
-      Supplier<SparkSession> sessions) {
+  public DiffResult ofRuns(@Nullable Long run, @Nullable Long against) {
+    RunLog log = Lake.at(call.pipeline().lake()).runs();
+    RunRecord later = run == null ? LakeView.latest(call.pipeline()).record() : log.require(run);
+    Optional<RunRecord> earlier =
+        against == null
+            ? log.newestFirst()
+                .filter(each -> each.run() < later.run() && isPublished(each))
+                .findFirst()
+            : Optional.of(log.require(against));
     List<RunRecord> runs = Stream.concat(Stream.of(later), earlier.stream()).toList();
-    List<RunRecord> unpublished =
-        runs.stream().filter(each -> each.status() != RunRecord.Status.PUBLISHED).toList();
-    List<TableDiff> tables =
-        runs.stream()
-            .flatMap(each -> each.tables().keySet().stream())
-            .distinct()
-            .filter(
-                name ->
-                    !Table.isInternal(name)
-                        && wanted.test(name)
-                        && unpublished.stream().allMatch(each -> committed(each, name).isPresent()))
-            .map(
-                name ->
-                    compare(
-                        pipeline,
-                        name,
-                        earlier.flatMap(
-                            each ->
-                                version(
-                                    pipeline,
-                                    each,
-                                    name,
-                                    /* isJudgedAnew= */ committed(later, name).isPresent())),
-                        version(pipeline, later, name, /* isJudgedAnew= */ false),
-                        sessions))
-            .toList();
-    return new DiffResult(
-        earlier.stream().mapToLong(RunRecord::run).findFirst(),
-        OptionalLong.of(later.run()),
-        tables,
-        isPartial(pipeline, wanted),
-        later.problems(),
+    List<RunRecord> unpublished = runs.stream().filter(each -> !isPublished(each)).toList();
+    Supplier<SparkSession> sessions =
+        Suppliers.memoize(() -> LakeQuery.session(call.sessions().get()));
+    List<TableDiff> tables = new ArrayList<>();
+    for (String name :
+        chosen(runs.stream().flatMap(each -> each.tables().keySet().stream()).distinct())
+            .toList()) {
+      if (unpublished.stream().allMatch(each -> committed(each, name).isPresent())) {
+        Optional<Version> after = version(later, name, /* isJudgedAnew= */ false);
+        Optional<Version> before = earlier.flatMap(each -> version(each, name, after.isPresent()));
+        tables.add(compare(name, before, after, sessions));
+      }
+    }
+    List<String> warnings =
         unpublished.stream()
             .map(
                 each ->
                     "Run "
                         + each.run()
                         + " published no table, so only what it rejected can be compared. Without --run, diff shows what the next run would change.")
-            .toList());
+            .toList();
+    return result(earlier, OptionalLong.of(later.run()), tables, later.problems(), warnings);
   }
 
-  private static TableDiff compare(
-      PipelineSpec pipeline,
+  private Stream<String> chosen(Stream<String> names) {
+    return names.filter(name -> !Table.isInternal(name) && wanted.test(name));
+  }
+
+  private DiffResult result(
+      Optional<RunRecord> against,
+      OptionalLong run,
+      List<TableDiff> tables,
+      List<String> problems,
+      List<String> warnings) {
+    boolean isPartial = !call.pipeline().outputs().stream().allMatch(wanted.or(Table::isInternal));
+    return new DiffResult(
+        against.stream().mapToLong(RunRecord::run).findFirst(),
+        run,
+        tables,
+        isPartial,
+        problems,
+        warnings);
+  }
+
+  private static boolean isPublished(RunRecord run) {
+    return run.status() == RunRecord.Status.PUBLISHED;
+  }
+
+  private TableDiff compare(
       String name,
-      Optional<TableComparison.Version> before,
-      Optional<TableComparison.Version> after,
+      Optional<Version> before,
+      Optional<Version> after,
       Supplier<SparkSession> sessions) {
+    PipelineSpec pipeline = call.pipeline();
     List<String> key =
         pipeline
             .writerOf(name)
@@ -153,8 +161,8 @@ public final class Diff {
    *
    * @param isJudgedAnew whether the other version tells what the present pipeline hides
    */
-  private static Optional<TableComparison.Version> version(
-      PipelineSpec pipeline, RunRecord run, String name, boolean isJudgedAnew) {
+  private Optional<Version> version(RunRecord run, String name, boolean isJudgedAnew) {
+    PipelineSpec pipeline = call.pipeline();
     return committed(run, name)
         .map(
             table -> {
@@ -164,7 +172,7 @@ public final class Diff {
                       ? List.of()
                       : table.basis().sensitive();
               Redaction now = new Redaction(pipeline, lake);
-              return new TableComparison.Version(
+              return new Version(
                   lake.files(name),
                   isJudgedAnew && then != null
                       ? column ->
@@ -175,10 +183,6 @@ public final class Diff {
                               || (pipeline.hasSensitiveColumns()
                                   && pipeline.writerOf(name).isEmpty()));
             });
-  }
-
-  private static boolean isPartial(PipelineSpec pipeline, Predicate<String> wanted) {
-    return !pipeline.outputs().stream().allMatch(wanted.or(Table::isInternal));
   }
 
   private static Optional<TableRecord> committed(RunRecord run, String name) {

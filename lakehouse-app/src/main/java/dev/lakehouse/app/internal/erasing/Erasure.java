@@ -39,7 +39,6 @@ public final class Erasure {
   /** Takes no lock, and leaves the lakes as they are. */
   public EraseResult preview(Request request) {
     try (Closer held = Closer.create()) {
-
       List<ReceiptDraft> lakes = new ArrayList<>();
       for (PipelineSpec each : pipelines()) {
         Scratch scratch = Scratch.of(lakeOf(each), call.onCluster());
@@ -86,9 +85,7 @@ public final class Erasure {
       boolean knewAny = false;
       for (Lake lake : Lists.reverse(lakes)) {
         ErasedSubjects known = ErasedSubjects.of(lake);
-        boolean knows =
-            request.values().entries().stream()
-                .anyMatch(subject -> known.has(subject.getKey(), subject.getValue()));
+        boolean knows = request.knownTo(known) > 0;
         if (knows && saves) {
           known.minus(request.values()).save(lake);
         }
@@ -145,11 +142,9 @@ public final class Erasure {
   private void finishAnother(PipelineSpec its, Workspace workspace, Request request)
       throws IOException {
     ErasedSubjects known = ErasedSubjects.of(workspace.lake());
-    if (known.unfinished() != null
-        && !request.values().entries().stream()
-            .allMatch(subject -> known.has(subject.getKey(), subject.getValue()))) {
-      try (Engine engine = call.engine().in(its)) {
-        LakeErasure.finish(its, workspace.lake(), engine, call.observer());
+    if (known.unfinished() != null && request.knownTo(known) < request.values().size()) {
+      try (Engine engine = call.in(its).engine()) {
+        LakeErasure.finish(engine, workspace.lake());
       }
       workspace.clear();
     }
@@ -157,17 +152,10 @@ public final class Erasure {
 
   private ReceiptDraft prepared(PipelineSpec its, Lake lake, Request request, Closer held)
       throws IOException {
-    Engine engine = call.engine().in(its);
+    Engine engine = call.in(its).engine();
     held.register(engine::close);
-    LakeErasure erasure =
-        new LakeErasure(
-            its,
-            lake,
-            ErasureGoal.erasing(request.values(), request.mentions()),
-            engine,
-            call.observer());
-    erasure.prepare();
-    return new ReceiptDraft(its, lake, request.mentions(), erasure);
+    ErasureGoal goal = ErasureGoal.erasing(request.values(), request.mentions());
+    return new ReceiptDraft(its, lake, request.mentions(), LakeErasure.prepare(engine, lake, goal));
   }
 
   private static Lake lakeOf(PipelineSpec its) {

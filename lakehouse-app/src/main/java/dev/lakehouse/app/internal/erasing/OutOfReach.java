@@ -3,11 +3,13 @@ package dev.lakehouse.app.internal.erasing;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.app.internal.running.Identifiers;
+import dev.lakehouse.app.internal.running.LakeErasure;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.bronze.internal.erase.Identifier;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Mentions;
 import dev.lakehouse.core.internal.text.Words;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,8 +17,14 @@ import java.util.Set;
 
 /** Words what an erasure leaves, and what to do about it. */
 record OutOfReach(PipelineSpec pipeline, Mentions values) {
-  List<String> ofSource(String name, SourceErasure source) {
+  List<String> ofLake(LakeErasure erasure) throws IOException {
     List<String> sentences = new ArrayList<>();
+    erasure.sources().forEach((name, source) -> addSource(name, source, sentences));
+    erasure.spared().forEach(location -> sentences.add(left(location, "table")));
+    return sentences;
+  }
+
+  private void addSource(String name, SourceErasure source, List<String> sentences) {
     if (!source.mentioning().isEmpty()) {
       sentences.add(
           "Source "
@@ -35,11 +43,6 @@ record OutOfReach(PipelineSpec pipeline, Mentions values) {
               + where()
               + " was once lost, and any copies that it does not name were not searched.");
     }
-    return sentences;
-  }
-
-  String ofDroppedTable(String location) {
-    return left(location, "table");
   }
 
   List<String> ofAnyLake(Set<String> kinds, List<Path> lakesBesideIt) {

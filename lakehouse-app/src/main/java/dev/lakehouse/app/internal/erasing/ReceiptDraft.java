@@ -68,11 +68,7 @@ final class ReceiptDraft {
 
   /** What stays in this lake, and may hold a subject. */
   List<String> outOfReach() throws IOException {
-    OutOfReach left = new OutOfReach(pipeline, values);
-    List<String> sentences = new ArrayList<>();
-    erasure.sources().forEach((name, source) -> sentences.addAll(left.ofSource(name, source)));
-    erasure.spared().forEach(location -> sentences.add(left.ofDroppedTable(location)));
-    return sentences;
+    return new OutOfReach(pipeline, values).ofLake(erasure);
   }
 
   private Map<String, Map<String, Long>> files() {

@@ -8,6 +8,7 @@ import com.google.common.collect.SetMultimap;
 import dev.lakehouse.app.internal.running.Identifiers;
 import dev.lakehouse.bronze.internal.erase.Identifier;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
@@ -82,6 +83,13 @@ public record Request(int count, Multimap<String, String> values, Mentions menti
                 List.copyOf(texts)
                     .forEach(value -> texts.add(key.hmac().hashString(value, UTF_8).toString())));
     return new Request(given.size(), values, new Mentions(texts));
+  }
+
+  /** How many of the {@link #values} a lake keeps out. */
+  long knownTo(ErasedSubjects known) {
+    return values.entries().stream()
+        .filter(each -> known.has(each.getKey(), each.getValue()))
+        .count();
   }
 
   /** It leaves the subjects out. */

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.maintenance;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.LinkedHashMultimap;
 import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
@@ -24,7 +25,6 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -36,86 +36,45 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Takes landed files out of their sources, or puts them back. */
-public final class Retraction {
-  private Retraction() {}
-
+/**
+ * Takes landed files out of their sources, or puts them back.
+ *
+ * @param run if present, only the contents that it landed
+ */
+public record Retraction(Invocation call, Kind kind, OptionalLong run) {
   /**
    * What is done to the files. Only a purge deletes their copies, and changes the tables itself.
    */
   public enum Kind {
-    RETRACT,
-    PURGE,
-    UNDO
+    RETRACT(State.CURRENT),
+    PURGE(State.values()),
+    UNDO(State.RETRACTED);
+
+    private final ImmutableList<State> takes;
+
+    Kind(State... takes) {
+      this.takes = ImmutableList.copyOf(takes);
+    }
   }
 
   /** Changes all of {@code files} or none. Only a purge starts Spark. */
-  public static RetractResult apply(
-      Invocation call, List<String> sources, Set<String> files, OptionalLong run, Kind kind) {
-    PipelineSpec pipeline = call.pipeline();
-    Set<String> warnings = Collections.synchronizedSet(new LinkedHashSet<>());
-    RunObserver observer = noting(warnings, call.observer());
-    Lake lake = Lake.at(pipeline.lake());
-    try (Engine engine = call.engine();
-        Workspace unused =
-            kind == Kind.PURGE ? Workspace.openToPurge(lake) : Workspace.open(lake)) {
-      Ownership.require(pipeline, lake);
+  public RetractResult apply(List<String> sources, Set<String> files) {
+    Lake lake = Lake.at(call.pipeline().lake());
+    try (Workspace unused =
+        kind == Kind.PURGE ? Workspace.openToPurge(lake) : Workspace.open(lake)) {
+      Ownership.require(call.pipeline(), lake);
       Map<String, Ledger> ledgers =
           Maps.toMap(sources, source -> LedgerCheck.trusted(lake, source));
-      List<State> states =
-          switch (kind) {
-            case RETRACT -> List.of(State.CURRENT);
-            case PURGE -> List.of(State.values());
-            case UNDO -> List.of(State.RETRACTED);
-          };
       SetMultimap<String, String> sourcesByFile = LinkedHashMultimap.create();
       ledgers.forEach(
           (source, ledger) ->
-              states.forEach(
-                  state ->
-                      ledger
-                          .inState(state)
-                          .forEach(entry -> sourcesByFile.put(entry.name(), source))));
-      Map<String, String> changed =
-          Maps.toMap(
-              files,
-              file -> onlySource(file, sourcesByFile, kind == Kind.UNDO ? "retracted" : "landed"));
-      changed.forEach(
-          (file, source) ->
-              change(
-                  requireNonNull(ledgers.get(source)),
-                  pipeline.requireSource(source),
-                  file,
-                  run,
-                  kind));
+              entriesOf(ledger).forEach(entry -> sourcesByFile.put(entry.name(), source)));
+      Map<String, String> changed = Maps.toMap(files, file -> onlySource(file, sourcesByFile));
+      changed.forEach((file, source) -> change(requireNonNull(ledgers.get(source)), source, file));
       if (kind == Kind.PURGE) {
-        RetractResult done =
-            purge(
-                changed,
-                ledgers,
-                run,
-                goal -> new LakeErasure(pipeline, lake, goal, engine, observer));
-        Set<String> environments = new TreeSet<>();
-        for (PipelineSpec environment : Environments.of(pipeline)) {
-          changed.forEach(
-              (file, source) -> {
-                Ledger usual = requireNonNull(ledgers.get(source));
-                if (purgeIn(call.in(environment), source, file, usual, run, observer)) {
-                  environments.add(environment.environment().orElseThrow());
-                }
-              });
-        }
-        return new RetractResult(
-            changed,
-            done.sharing(),
-            done.run(),
-            done.rebuilt(),
-            done.deleted(),
-            environments,
-            List.copyOf(warnings));
+        return purge(lake, changed, ledgers);
       }
       for (Ledger ledger : ledgers.values()) {
         ledger.save();
@@ -127,35 +86,87 @@ public final class Retraction {
     }
   }
 
-  private static RunObserver noting(Set<String> warnings, RunObserver observer) {
-    return new RunObserver() {
-      @Override
-      public Activity begin(String label, long bytes) {
-        return observer.begin(label, bytes);
-      }
-
-      @Override
-      public void warning(String message) {
-        warnings.add(message);
-      }
-    };
+  private Stream<LedgerEntry> entriesOf(Ledger ledger) {
+    return kind.takes.stream().flatMap(state -> ledger.inState(state).stream());
   }
 
-  /** Says whether the environment had the file. */
-  private static boolean purgeIn(
-      Invocation call,
-      String source,
-      String file,
-      Ledger usual,
-      OptionalLong run,
-      RunObserver observer) {
-    PipelineSpec environment = call.pipeline();
+  /** The lake notes which tables must go before the ledgers forget the files. */
+  private RetractResult purge(
+      Lake lake, Map<String, String> sourceOfFile, Map<String, Ledger> ledgers) throws IOException {
+    long since =
+        sourceOfFile.entrySet().stream()
+            .flatMap(
+                file -> requireNonNull(ledgers.get(file.getValue())).purgeable(file.getKey(), run))
+            .mapToLong(LedgerEntry::run)
+            .min()
+            .orElse(0);
+    ErasureGoal goal =
+        ErasureGoal.purging(Set.copyOf(sourceOfFile.values()), since, /* searches= */ false);
+    Set<String> warnings = Collections.synchronizedSet(new LinkedHashSet<>());
+    try (Engine engine = engineThatWarns(warnings)) {
+      LakeErasure planned = LakeErasure.prepare(engine, lake, goal);
+      planned.startSpark();
+      planned.begin();
+      Set<String> sharing = new HashSet<>();
+      for (String source : goal.sources()) {
+        sharing.addAll(
+            requireNonNull(ledgers.get(source))
+                .purge(Maps.filterValues(sourceOfFile, source::equals).keySet(), run));
+      }
+      LakeErasure rest = LakeErasure.prepare(engine, lake, goal);
+      List<String> deleted = rest.deleted();
+      OptionalLong published = rest.complete().stream().mapToLong(RunRecord::run).findFirst();
+      Set<String> environments = new TreeSet<>();
+      for (PipelineSpec environment : Environments.of(call.pipeline())) {
+        sourceOfFile.forEach(
+            (file, source) -> {
+              if (purgeIn(
+                  environment, source, file, requireNonNull(ledgers.get(source)), warnings)) {
+                environments.add(environment.environment().orElseThrow());
+              }
+            });
+      }
+      return new RetractResult(
+          sourceOfFile,
+          sharing,
+          published,
+          rest.rebuiltOutputs(),
+          deleted,
+          environments,
+          List.copyOf(warnings));
+    }
+  }
+
+  private Engine engineThatWarns(Set<String> warnings) {
+    RunObserver observer =
+        new RunObserver() {
+          @Override
+          public Activity begin(String label, long bytes) {
+            return call.observer().begin(label, bytes);
+          }
+
+          @Override
+          public void warning(String message) {
+            warnings.add(message);
+          }
+        };
+    return new Invocation(call.file(), call.pipeline(), call.sessions(), call.onCluster(), observer)
+        .engine();
+  }
+
+  /**
+   * Says whether the environment had the file. Its runs have other numbers, so the contents that
+   * {@code run} landed are looked up in the {@code usual} ledger.
+   */
+  private boolean purgeIn(
+      PipelineSpec environment, String source, String file, Ledger usual, Set<String> warnings) {
     String name = Words.quote(environment.environment().orElseThrow());
+    Lake lake = Lake.at(environment.lake());
+    List<LedgerEntry> entries = entriesOf(Ledger.of(lake, source)).toList();
     if (environment.requireSource(source).upstream().filter(read -> !read.isWhole()).isPresent()) {
       // An extract's name has only its number in one lake.
-      Ledger its = Ledger.of(Lake.at(environment.lake()), source);
-      if (Stream.of(State.values()).anyMatch(state -> !its.inState(state).isEmpty())) {
-        observer.warning(
+      if (!entries.isEmpty()) {
+        warnings.add(
             "Environment "
                 + name
                 + " has read source "
@@ -168,12 +179,22 @@ public final class Retraction {
       }
       return false;
     }
-    List<OptionalLong> landings = landingsIn(environment, source, file, usual, run);
+    Set<String> contents =
+        usual.purgeable(file, run).map(LedgerEntry::sha256).collect(toImmutableSet());
+    List<OptionalLong> landings =
+        entries.stream()
+            .filter(
+                entry ->
+                    entry.name().equals(file)
+                        && (run.isEmpty() || contents.contains(entry.sha256())))
+            .filter(entry -> !Ledger.isPurged(entry) || ErasedSubjects.hasUnfinishedPurge(lake))
+            .map(entry -> run.isEmpty() ? run : OptionalLong.of(entry.run()))
+            .distinct()
+            .toList();
     for (OptionalLong landing : landings) {
       try {
-        apply(call, List.of(source), Set.of(file), landing, Kind.PURGE)
-            .warnings()
-            .forEach(observer::warning);
+        Retraction there = new Retraction(call.in(environment), kind, landing);
+        warnings.addAll(there.apply(List.of(source), Set.of(file)).warnings());
       } catch (LakehouseException e) {
         throw LakehouseException.failed(
             Words.quote(file)
@@ -190,72 +211,10 @@ public final class Retraction {
     return !landings.isEmpty();
   }
 
-  /**
-   * What to purge of a file in an environment, whose runs have other numbers: all its contents, or
-   * those that {@code run} landed in the {@code usual} ledger.
-   */
-  private static List<OptionalLong> landingsIn(
-      PipelineSpec environment, String source, String file, Ledger usual, OptionalLong run) {
-    Lake lake = Lake.at(environment.lake());
-    Set<String> contents =
-        usual.purgeable(file, run).map(LedgerEntry::sha256).collect(toImmutableSet());
-    Ledger ledger = Ledger.of(lake, source);
-    return Stream.of(State.values())
-        .flatMap(state -> ledger.inState(state).stream())
-        .filter(
-            entry ->
-                entry.name().equals(file) && (run.isEmpty() || contents.contains(entry.sha256())))
-        .filter(entry -> !Ledger.isPurged(entry) || ErasedSubjects.hasUnfinishedPurge(lake))
-        .map(entry -> run.isEmpty() ? run : OptionalLong.of(entry.run()))
-        .distinct()
-        .toList();
-  }
-
-  /** The lake notes which tables must go before the ledgers forget the files. */
-  private static RetractResult purge(
-      Map<String, String> sourceOfFile,
-      Map<String, Ledger> ledgers,
-      OptionalLong run,
-      Function<ErasureGoal, LakeErasure> erasures)
-      throws IOException {
-    long since =
-        sourceOfFile.entrySet().stream()
-            .flatMap(
-                file -> requireNonNull(ledgers.get(file.getValue())).purgeable(file.getKey(), run))
-            .mapToLong(LedgerEntry::run)
-            .min()
-            .orElse(0);
-    ErasureGoal goal =
-        ErasureGoal.purging(Set.copyOf(sourceOfFile.values()), since, /* searches= */ false);
-    LakeErasure planned = erasures.apply(goal);
-    planned.prepare();
-    planned.startSpark();
-    planned.begin();
-    Set<String> sharing = new HashSet<>();
-    for (String source : goal.sources()) {
-      sharing.addAll(
-          requireNonNull(ledgers.get(source))
-              .purge(Maps.filterValues(sourceOfFile, source::equals).keySet(), run));
-    }
-    LakeErasure rest = erasures.apply(goal);
-    rest.prepare();
-    List<String> deleted = rest.deleted();
-    return new RetractResult(
-        sourceOfFile,
-        sharing,
-        rest.complete().stream().mapToLong(RunRecord::run).findFirst(),
-        rest.rebuiltOutputs(),
-        deleted,
-        Set.of(),
-        List.of());
-  }
-
-  private static void change(
-      Ledger ledger, SourceSpec source, String file, OptionalLong run, Kind kind) {
-
+  private void change(Ledger ledger, String source, String file) {
     boolean found =
         kind == Kind.UNDO
-            ? ledger.reinstate(file, run, source.appendsOnChange())
+            ? ledger.reinstate(file, run, call.pipeline().requireSource(source).appendsOnChange())
             : ledger.retract(file, run)
                 || (kind == Kind.PURGE && ledger.purgeable(file, run).findAny().isPresent());
     if (!found && kind == Kind.UNDO && ledger.purgeable(file, run).anyMatch(Ledger::isPurged)) {
@@ -275,13 +234,12 @@ public final class Retraction {
     }
   }
 
-  private static String onlySource(
-      String file, SetMultimap<String, String> sourcesByFile, String kind) {
+  private String onlySource(String file, SetMultimap<String, String> sourcesByFile) {
     Set<String> sources = sourcesByFile.get(file);
     if (sources.isEmpty()) {
       throw LakehouseException.invalid(
           "No "
-              + kind
+              + (kind == Kind.UNDO ? "retracted" : "landed")
               + " file is named "
               + Words.quote(file)
               + ". "

@@ -59,7 +59,11 @@ public final class Engine implements AutoCloseable {
     return new Engine(file, environment, sessions, onCluster, observer);
   }
 
-  PipelineSpec pipeline() {
+  RunObserver observer() {
+    return observer;
+  }
+
+  public PipelineSpec pipeline() {
     return pipeline;
   }
 

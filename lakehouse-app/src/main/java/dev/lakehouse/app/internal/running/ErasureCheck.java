@@ -37,8 +37,7 @@ record ErasureCheck(
     Lake lake,
     RunRecord last,
     Set<String> rebuilt,
-    Map<String, SourceErasure> sources,
-    RunObserver observer) {
+    Map<String, SourceErasure> sources) {
   /** Throws if the rebuild would publish one of the {@code edited} tables. */
   void requireUnedited(Set<String> edited) {
     Set<String> unreviewed = Sets.intersection(edited, rebuilt);
@@ -87,6 +86,7 @@ record ErasureCheck(
     if (keyed.isEmpty()) {
       return Rebuild.Early.NONE;
     }
+    RunObserver observer = engine.observer();
     Set<String> names = keyed.stream().map(Table::name).collect(toImmutableSet());
     Lake forOld = stagingIn("_before");
     Lake forNew = stagingIn("_after");

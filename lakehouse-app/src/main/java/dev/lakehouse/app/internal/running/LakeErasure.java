@@ -32,6 +32,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /**
  * Takes values out of one lake for good: records out of bronze, and earlier versions out of the
@@ -44,7 +45,6 @@ public final class LakeErasure {
   private final Lake lake;
   private final ErasureGoal goal;
   private final Engine engine;
-  private final RunObserver observer;
   private final AffectedTables affected;
   private final Map<String, SourceErasure> sources = new TreeMap<>();
   private final boolean resumes;
@@ -52,13 +52,11 @@ public final class LakeErasure {
   private Unfinished work;
   private Rebuild.Early early = Rebuild.Early.NONE;
 
-  public LakeErasure(
-      PipelineSpec pipeline, Lake lake, ErasureGoal goal, Engine engine, RunObserver observer) {
-    this.pipeline = pipeline;
+  private LakeErasure(Engine engine, Lake lake, ErasureGoal goal) {
+    pipeline = engine.pipeline();
     this.lake = lake.withClock(InstantSource.fixed(lake.now()));
     this.goal = goal;
     this.engine = engine;
-    this.observer = observer;
     affected = new AffectedTables(pipeline, lake);
     subjects = ErasedSubjects.of(lake).plus(goal.subjects());
     resumes = subjects.unfinished() != null;
@@ -74,24 +72,21 @@ public final class LakeErasure {
   }
 
   /** Does the rest of an unfinished erasure or purge. The caller holds the lake's lock. */
-  public static void finish(PipelineSpec pipeline, Lake lake, Engine engine, RunObserver observer)
-      throws IOException {
-    LakeErasure rest =
-        new LakeErasure(
-            pipeline,
-            lake,
-            ErasureGoal.purging(Set.of(), 0, /* searches= */ false),
-            engine,
-            observer);
-    rest.prepare();
-    rest.complete();
+  public static void finish(Engine engine, Lake lake) throws IOException {
+    prepare(engine, lake, ErasureGoal.purging(Set.of(), 0, /* searches= */ false)).complete();
   }
 
   /**
    * Finds all that must go, stages the new bronze copies, and throws for whatever is known to stand
    * in the way.
    */
-  public void prepare() throws IOException {
+  public static LakeErasure prepare(Engine engine, Lake lake, ErasureGoal goal) throws IOException {
+    LakeErasure erasure = new LakeErasure(engine, lake, goal);
+    erasure.findWork();
+    return erasure;
+  }
+
+  private void findWork() throws IOException {
     if (pipeline.lacksMaskKey() && goal.isPurge()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
     }
@@ -128,7 +123,7 @@ public final class LakeErasure {
       return;
     }
     ErasureCheck check =
-        new ErasureCheck(engine, lake, published().orElseThrow(), rebuilt(), sources, observer);
+        new ErasureCheck(engine, lake, published().orElseThrow(), rebuilt(), sources);
     check.requireUnedited(edited);
     check.requireInputs(this::goes);
     // Only a dry run gets here without the key of the masks.
@@ -146,7 +141,7 @@ public final class LakeErasure {
     }
     for (Map.Entry<String, SourceErasure> source : sources.entrySet()) {
       try (RunObserver.Activity activity =
-          observer.begin("Searching " + source.getKey(), source.getValue().bytes())) {
+          engine.observer().begin("Searching " + source.getKey(), source.getValue().bytes())) {
         source
             .getValue()
             .prepare(
@@ -190,7 +185,7 @@ public final class LakeErasure {
     }
     RunRecord record =
         rebuild().publish(withoutWhatGoes(last.get()), rebuilt(), early, unrecorded(), transaction);
-    new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, observer);
+    new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, engine.observer());
     return Optional.of(record);
   }
 
@@ -219,23 +214,21 @@ public final class LakeErasure {
 
   /** The outputs of the tables that are built again, without the internal ones. */
   public List<String> rebuiltOutputs() {
+    return allRebuiltOutputs().filter(name -> !Table.isInternal(name)).toList();
+  }
+
+  private Stream<String> allRebuiltOutputs() {
+    Set<String> rebuilt = rebuilt();
     return pipeline.tables().stream()
-        .filter(table -> rebuilt().contains(table.name()))
-        .flatMap(table -> table.outputs().stream())
-        .filter(name -> !Table.isInternal(name))
-        .toList();
+        .filter(table -> rebuilt.contains(table.name()))
+        .flatMap(table -> table.outputs().stream());
   }
 
   /**
    * Ask before {@link #apply}: the folders of tables that go for good, since no run publishes them.
    */
   public List<String> deleted() {
-    Set<String> rebuilt =
-        affected.locationsOf(
-            pipeline.tables().stream()
-                .filter(table -> rebuilt().contains(table.name()))
-                .flatMap(table -> table.outputs().stream())
-                .toList());
+    Set<String> rebuilt = affected.locationsOf(allRebuiltOutputs().toList());
     return Sets.difference(work.tables(), rebuilt).stream()
         .filter(location -> lake.foldersOf(location).stream().anyMatch(Files::exists))
         .toList();
@@ -247,7 +240,7 @@ public final class LakeErasure {
   }
 
   private Rebuild rebuild() {
-    return new Rebuild(pipeline, lake, engine, observer);
+    return new Rebuild(pipeline, lake, engine, engine.observer());
   }
 
   private Optional<SourceSpec> sourceOf(String folder) {
@@ -281,16 +274,10 @@ public final class LakeErasure {
   }
 
   private RunRecord withoutWhatGoes(RunRecord last) {
-    Set<String> rebuilt = rebuilt();
+    List<String> rebuilt = allRebuiltOutputs().toList();
     Map<String, RunRecord.TableRecord> tables =
         Maps.filterEntries(
-            last.tables(),
-            table ->
-                !goes(table.getValue())
-                    || pipeline
-                        .writerOf(table.getKey())
-                        .filter(writer -> rebuilt.contains(writer.name()))
-                        .isPresent());
+            last.tables(), table -> !goes(table.getValue()) || rebuilt.contains(table.getKey()));
     Map<String, RunRecord.SourceRecord> files = new LinkedHashMap<>(last.sources());
     sources.forEach(
         (name, source) -> files.computeIfPresent(name, (any, had) -> source.withoutPurged(had)));
@@ -336,10 +323,12 @@ public final class LakeErasure {
     for (Path leftover : leftovers()) {
       Folders.delete(leftover);
       if (goal.isPurge() && !leftover.startsWith(lake.root())) {
-        observer.warning(
-            "The export "
-                + leftover
-                + ", which the pipeline no longer names, is deleted with its table's earlier versions.");
+        engine
+            .observer()
+            .warning(
+                "The export "
+                    + leftover
+                    + ", which the pipeline no longer names, is deleted with its table's earlier versions.");
       }
     }
     if (work.clearing()) {

@@ -36,13 +36,13 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
   private static final String EVERYWHERE = " in environments";
 
   /** Finishes the purge of a run, or of {@code retract}, that was killed. It takes the lock. */
-  static void finishInterrupted(Lake lake, Engine engine, RunObserver observer) {
+  static void finishInterrupted(Lake lake, Engine engine) {
     if (!ErasedSubjects.hasUnfinishedPurge(lake)) {
       return;
     }
     Ownership.require(engine.pipeline(), lake);
     try (Workspace workspace = Workspace.openToPurge(lake)) {
-      LakeErasure.finish(engine.pipeline(), workspace.lake(), engine, observer);
+      LakeErasure.finish(engine, workspace.lake());
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);
     }
@@ -133,9 +133,7 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
       throws IOException {
     workspace.clear();
     LakeErasure erasure =
-        new LakeErasure(
-            pipeline, lake(), ErasureGoal.purging(exposed, 0, searches), engine, observer);
-    erasure.prepare();
+        LakeErasure.prepare(engine, lake(), ErasureGoal.purging(exposed, 0, searches));
     List<String> deleted = erasure.deleted();
     Optional<RunRecord> record = erasure.complete();
     if (record.isEmpty()) {

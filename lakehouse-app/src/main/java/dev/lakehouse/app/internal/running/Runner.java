@@ -67,7 +67,7 @@ public final class Runner implements AutoCloseable {
     Lake lake = Lake.at(pipeline.lake()).withClock(clock);
     Exports.checkPaths(pipeline, lake);
     engine = new Engine(file, pipeline, sessions, onCluster, observer);
-    Purges.finishInterrupted(lake, engine, observer);
+    Purges.finishInterrupted(lake, engine);
     workspace = Ownership.open(pipeline, lake);
     purges = new Purges(pipeline, workspace, engine, observer);
   }

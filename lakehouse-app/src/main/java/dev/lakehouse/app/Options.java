@@ -1,0 +1,17 @@
+package dev.lakehouse.app;
+
+import java.util.function.Consumer;
+
+/** Options that callers see as immutable: each method changes a copy. */
+abstract class Options<T extends Options<T>> implements Cloneable {
+  @SuppressWarnings("unchecked") // T is this object's own class.
+  final T with(Consumer<T> change) {
+    try {
+      T copy = (T) clone();
+      change.accept(copy);
+      return copy;
+    } catch (CloneNotSupportedException e) {
+      throw new AssertionError(e);
+    }
+  }
+}
