@@ -1,5 +1,6 @@
 package dev.lakehouse.app;
 
+import com.google.common.io.Closer;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;
@@ -7,22 +8,28 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 
 /** Rows whose failures are thrown as problems for the user. */
 final class ExplainedRows implements Rows {
+  /** Opens the rows. What it adds to {@code held} is closed after them. */
+  interface Source {
+    Rows open(Closer held) throws IOException;
+  }
+
+  private final Closer held = Closer.create();
   private final String doing;
   private final Rows rows;
   private long remaining;
 
   /** {@code doing} starts the sentence of a failure. */
-  ExplainedRows(String doing, Callable<Rows> source, long limit) {
+  ExplainedRows(String doing, Source source, long limit) {
     remaining = limit;
     this.doing = doing;
     try {
-      rows = source.call();
+      rows = held.register(source.open(held));
     } catch (Exception e) {
+      close();
       throw Failures.explain(doing, e);
     }
   }
@@ -58,7 +65,7 @@ final class ExplainedRows implements Rows {
   @Override
   public void close() {
     try {
-      rows.close();
+      held.close();
     } catch (IOException e) {
       throw Failures.explain(doing, e);
     }

@@ -79,7 +79,7 @@ public final class Lookup {
   private ExplainedRows open() {
     return new ExplainedRows(
         "Cannot read table " + Words.quote(table.name()),
-        () -> table.reader().apply(search),
+        held -> table.reader().apply(search),
         limit);
   }
 

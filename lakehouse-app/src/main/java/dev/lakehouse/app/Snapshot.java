@@ -85,7 +85,7 @@ public final class Snapshot {
   public Rows queryRows(String sql) {
     Dataset<Row> result =
         new LakeQuery(view, sql).in(LakeQuery.session(lakehouse.spark().sessions().get()));
-    return new ExplainedRows("The query failed", () -> new SparkRows(result), Long.MAX_VALUE);
+    return new ExplainedRows("The query failed", held -> new SparkRows(result), Long.MAX_VALUE);
   }
 
   private ExplainedRows traced(
@@ -98,7 +98,7 @@ public final class Snapshot {
     Trace trace = new Trace(texts.buildOrThrow(), Optional.ofNullable(from));
     return new ExplainedRows(
         "Cannot trace table " + quote(table),
-        () -> new TracedRows(lakehouse.call(), view.record(), table, trace),
+        held -> TracedRows.open(lakehouse.call(), view.record(), table, trace, held),
         Long.MAX_VALUE);
   }
 }

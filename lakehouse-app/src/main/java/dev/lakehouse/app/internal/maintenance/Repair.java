@@ -32,14 +32,13 @@ public final class Repair {
   /** It starts Spark only if there is a table to build. */
   public static RepairResult run(Invocation call) {
     PipelineSpec pipeline = call.pipeline();
-    RunObserver observer = call.observer();
     Inspection deep = new Inspection(pipeline, /* deep= */ true);
     Lake lake = deep.lake();
     try (Workspace workspace = Ownership.open(pipeline, lake)) {
       Salvage salvage = new Salvage(workspace);
       List<Finding> mended = new ArrayList<>();
       Map<String, Harm> harm;
-      try (RunObserver.Activity unused = observer.begin("Checking the lake", 0)) {
+      try (RunObserver.Activity unused = call.observer().begin("Checking the lake", 0)) {
         // Mending one file can bring others to light, as a ledger does its copies.
         List<Finding> findings = deep.files();
         while (mend(findings, mended, salvage)) {
@@ -48,20 +47,16 @@ public final class Repair {
         new TableCheck(lake).abandonBrokenLogs(salvage);
         harm = deep.tables(List.of());
       }
-      Optional<RunRecord> last = deep.published();
-
-      Restoration.Result tables =
-          last.isEmpty()
-              ? new Restoration.Result(Optional.empty(), List.of())
-              : new Restoration(pipeline, workspace, salvage, last.get(), harm)
-                  .apply(call.file(), call.sessions(), call.onCluster(), observer);
+      Optional<Restoration> tables =
+          deep.published().map(last -> new Restoration(call, workspace, salvage, last, harm));
+      Optional<RunRecord> run = tables.isEmpty() ? Optional.empty() : tables.get().apply();
       return new RepairResult(
           Inspection.damageOf(mended, harm),
-          tables.run().stream().mapToLong(RunRecord::run).findFirst(),
-          tables.rebuilt(),
+          run.stream().mapToLong(RunRecord::run).findFirst(),
+          tables.map(Restoration::rebuilt).orElse(List.of()),
           salvage.losses(),
           salvage.folder(),
-          tables.run().map(RunRecord::warnings).orElse(List.of()));
+          run.map(RunRecord::warnings).orElse(List.of()));
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);
     }

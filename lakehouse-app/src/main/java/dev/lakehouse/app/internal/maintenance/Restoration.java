@@ -11,8 +11,8 @@ import dev.lakehouse.app.internal.running.Candidate;
 import dev.lakehouse.app.internal.running.Engine;
 import dev.lakehouse.app.internal.running.Execution;
 import dev.lakehouse.app.internal.running.Ingestion;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Publisher;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -22,7 +22,6 @@ import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.Salvage;
 import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
@@ -42,30 +41,21 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Supplier;
-import org.apache.spark.sql.SparkSession;
 
 /**
  * Gives damaged tables the rows of the last published run again, as a new run. It takes in no new
  * file and no edit of the pipeline, so it works after a rollback and while runs are blocked.
  */
-public final class Restoration {
+final class Restoration {
   /**
    * What is wrong with one table.
    *
    * @param files what only a rebuild can mend
    * @param view how other engines see something else
    */
-  public record Harm(List<Damage> files, List<Damage> view) {}
+  record Harm(List<Damage> files, List<Damage> view) {}
 
-  /**
-   * What came of it.
-   *
-   * @param run empty if no table could be restored
-   * @param rebuilt the tables that were built again, and not just committed again
-   */
-  public record Result(Optional<RunRecord> run, List<String> rebuilt) {}
-
+  private final Invocation call;
   private final PipelineSpec pipeline;
   private final Workspace workspace;
   private final Lake lake;
@@ -84,13 +74,14 @@ public final class Restoration {
   private final List<String> warnings = new ArrayList<>();
 
   /** {@code harm} is by the name of a table of {@code last}. */
-  public Restoration(
-      PipelineSpec pipeline,
+  Restoration(
+      Invocation call,
       Workspace workspace,
       Salvage salvage,
       RunRecord last,
       Map<String, Harm> harm) {
-    this.pipeline = pipeline;
+    this.call = call;
+    pipeline = call.pipeline();
     this.workspace = workspace;
     this.salvage = salvage;
     this.last = last;
@@ -99,34 +90,35 @@ public final class Restoration {
     transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
   }
 
-  /** {@code sessions} is asked only if there is a table to build. */
-  public Result apply(
-      PipelineFile file, Supplier<SparkSession> sessions, boolean onCluster, RunObserver observer)
-      throws IOException {
+  /** The tables that were built again, and not just committed again. */
+  List<String> rebuilt() {
+    return rebuilt;
+  }
+
+  /** Empty if no table could be restored. Spark starts only if there is one to build. */
+  Optional<RunRecord> apply() throws IOException {
     for (Map.Entry<String, Harm> table : harm.entrySet()) {
       if (!table.getValue().files().isEmpty() || !commitAgain(table.getKey())) {
         toRebuild.add(table.getKey());
       }
     }
     if (!toRebuild.isEmpty()) {
-      try (Engine engine = new Engine(file, pipeline, sessions, onCluster, observer);
+      try (Engine engine = call.engine();
           Ingestion ingestion = Ingestion.asOf(last, pipeline, lake, engine.workers())) {
-        rebuild(engine, ingestion, observer);
+        rebuild(engine, ingestion);
       }
     }
     if (transaction.commitTables().isEmpty()) {
-      return new Result(Optional.empty(), rebuilt);
+      return Optional.empty();
     }
 
     // The next run writes the exports of the changed tables again.
-
     Map<String, String> exports =
         Maps.filterKeys(
             last.exports(), key -> !changed.contains(key.substring(0, key.lastIndexOf('.'))));
-    RunRecord record =
+    return Optional.of(
         new Publisher(pipeline, transaction, started, List.copyOf(warnings))
-            .republish(Operation.REPAIR, last, exports);
-    return new Result(Optional.of(record), rebuilt);
+            .republish(Operation.REPAIR, last, exports));
   }
 
   /** False if the table's log takes no commit of ours, and has been set aside. */
@@ -158,8 +150,7 @@ public final class Restoration {
     }
   }
 
-  private void rebuild(Engine engine, Ingestion ingestion, RunObserver observer)
-      throws IOException {
+  private void rebuild(Engine engine, Ingestion ingestion) throws IOException {
     Plan plan = Planner.plan(pipeline, ingestion.state(Optional.of(last)), Refresh.FULL);
     Map<String, Plan.Entry> steps = stepsOf(plan, engine);
     Execution staged =
@@ -169,7 +160,7 @@ public final class Restoration {
                 ingestion,
                 plan.withSteps(List.copyOf(steps.values())),
                 Execution.Policy.SALVAGE,
-                observer)
+                call.observer())
             .stage(warnings::add);
     Set<String> lost = new HashSet<>();
     for (Table table : pipeline.tables()) {
@@ -245,7 +236,6 @@ public final class Restoration {
     for (Candidate candidate : candidates) {
       // A table whose quarantine alone is damaged keeps its version, and its streams go on.
       if (hasSameRows && !toRebuild.contains(candidate.name())) {
-
         continue;
       }
       transaction.add(

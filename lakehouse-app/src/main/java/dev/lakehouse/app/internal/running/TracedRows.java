@@ -16,45 +16,15 @@ import dev.lakehouse.core.internal.spark.FixedClock;
 import dev.lakehouse.core.internal.step.Trace;
 import java.io.IOException;
 import java.time.Instant;
-import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
-/**
- * The answer of {@code trace}. It holds the run's sources and Spark's builders until it is closed.
- */
-public final class TracedRows implements Rows {
-  private final Closer held = Closer.create();
-  private final Rows rows;
+/** The answer of {@code trace}. */
+public final class TracedRows {
+  private TracedRows() {}
 
-  public TracedRows(Invocation call, RunRecord run, String name, Trace trace) throws IOException {
-    boolean isOpen = false;
-    try {
-      rows = held.register(open(call, run, name, trace));
-      isOpen = true;
-    } finally {
-      if (!isOpen) {
-        held.close();
-      }
-    }
-  }
-
-  @Override
-  public List<String> columns() {
-    return rows.columns();
-  }
-
-  @Override
-  public @Nullable List<@Nullable Object> next() throws IOException {
-    return rows.next();
-  }
-
-  @Override
-  public void close() throws IOException {
-    held.close();
-  }
-
-  private Rows open(Invocation call, RunRecord run, String name, Trace trace) throws IOException {
+  /** {@code held} gets the run's sources and Spark's builders, which must outlast the reading. */
+  public static Rows open(Invocation call, RunRecord run, String name, Trace trace, Closer held)
+      throws IOException {
     PipelineSpec pipeline = call.pipeline();
     Table table = pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow();
     if (table.withContract().isEmpty() && !table.name().equalsIgnoreCase(name)) {
