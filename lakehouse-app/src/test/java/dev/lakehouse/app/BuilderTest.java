@@ -320,6 +320,7 @@ class BuilderTest {
         .usingRecursiveComparison()
         .ignoringFields(
             "file",
+            "stores",
             "digestsWithLayout",
             "project.files",
             "project.equalDigests",

@@ -116,7 +116,7 @@ class JavaInPipelinesTest {
     Terminal.call("rollback", project, "--to", "1").exits(0);
     assertThat(total(project)).isEqualTo("12");
     Terminal.call("run", project).exits(0);
-    Terminal.call("erase", project, "person=d@x").exits(0);
+    Terminal.call("erase", project, "person=d@x", "--yes").exits(0);
     assertThat(total(project)).isEqualTo("12");
   }
 
