@@ -3,7 +3,6 @@ package dev.lakehouse.app;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.checking.Traps;
 import dev.lakehouse.app.internal.dev.DevLoop;
-import dev.lakehouse.app.internal.maintenance.Inspection;
 import dev.lakehouse.app.internal.maintenance.Optimization;
 import dev.lakehouse.app.internal.maintenance.Repair;
 import dev.lakehouse.app.internal.maintenance.Rollback;
@@ -11,7 +10,6 @@ import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.PlanReport;
-import dev.lakehouse.app.internal.running.Release;
 import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.app.result.DevListener;
 import dev.lakehouse.app.result.DiffResult;
@@ -26,7 +24,6 @@ import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.app.result.TraceResult;
 import dev.lakehouse.app.result.VacuumResult;
 import dev.lakehouse.app.result.ValidateResult;
-import dev.lakehouse.app.result.VerifyResult;
 import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -44,8 +41,6 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
@@ -59,7 +54,7 @@ import org.jspecify.annotations.Nullable;
  * if it has work for Spark. Problems that the user can mend are thrown as {@link
  * LakehouseException}.
  */
-public final class Lakehouse {
+public final class Lakehouse extends ReadOnlyLakehouse {
   private record Definition(PipelineFile file, PipelineSpec pipeline) {}
 
   private static final RunListener SILENT = new RunListener() {};
@@ -160,16 +155,6 @@ public final class Lakehouse {
         .run(stop);
   }
 
-  /** This release's version. */
-  public static String version() {
-    return Release.VERSION;
-  }
-
-  /** The JSON Schema of a pipeline file. */
-  public static String schema() {
-    return PipelineFile.schema();
-  }
-
   /** This pipeline on another lake. */
   public Lakehouse withLake(Path other) {
     return with(pipeline().withLake(UserPaths.require(other)));
@@ -194,6 +179,7 @@ public final class Lakehouse {
   }
 
   /** Works in this session, and keeps its catalog up to date with what is published. */
+  @Override
   public Lakehouse withSpark(SparkSession spark) {
     StoreSettings.use(spark, definition == null ? Stream.of(lake) : pipeline().places());
     return new Lakehouse(definition, lake, () -> SparkAccess.of(spark), listener);
@@ -215,18 +201,9 @@ public final class Lakehouse {
   }
 
   /** The lake's folder. */
+  @Override
   public Path lake() {
     return lake;
-  }
-
-  /** The names of the pipeline's bronze sources. */
-  public List<String> sources() {
-    return pipeline().sourceNames();
-  }
-
-  /** Whether the pipeline has values that must stay out of logs, where Spark may quote them. */
-  public boolean hasSensitiveColumns() {
-    return pipeline().hasSensitiveColumns();
   }
 
   /** Throws every mistake that shows without reading data. It starts no Spark. */
@@ -366,16 +343,6 @@ public final class Lakehouse {
     return options.vacuum(lake);
   }
 
-  /** Checks the lake's files against each other, by their names and sizes. */
-  public VerifyResult verify() {
-    return new Inspection(pipeline(), /* deep= */ false).run();
-  }
-
-  /** Also reads every file through. The result says what {@link #repair} would do. */
-  public VerifyResult verifyDeep() {
-    return new Inspection(pipeline(), /* deep= */ true).run();
-  }
-
   /** Mends a damaged lake from what survives. */
   public RepairResult repair() {
     RepairResult result = Repair.run(call());
@@ -393,38 +360,12 @@ public final class Lakehouse {
     }
   }
 
-  /** The last published run. Use it to read several tables while runs may go on. */
-  public Snapshot snapshot() {
-    return new Snapshot(this, LakeView.latest(lake, ifDefined()));
-  }
-
-  /** An earlier run, unless it has been vacuumed. */
-  public Snapshot snapshot(long run) {
-    return new Snapshot(this, LakeView.ofRun(lake, ifDefined(), run));
-  }
-
-  /** A table, a quarantine or a bronze source, as of the last published run. */
-  public Dataset<Row> table(SparkSession spark, String name) {
-    return withSpark(spark).snapshot().table(spark, name);
-  }
-
-  /**
-   * Reads a table without Spark, as {@code show} does. The lookup stays with the last published
-   * run.
-   */
-  public Lookup lookup(String name) {
-    return snapshot().lookup(name);
-  }
-
-  /** Read-only SQL over the tables and sources of the last published run. */
-  public Dataset<Row> query(SparkSession spark, String sql) {
-    return withSpark(spark).snapshot().query(spark, sql);
-  }
-
+  @Override
   SparkAccess spark() {
     return access.get();
   }
 
+  @Override
   Invocation call() {
     SparkAccess spark = spark();
     return new Invocation(
@@ -439,6 +380,7 @@ public final class Lakehouse {
     return call().in(options.applyTo(pipeline()));
   }
 
+  @Override
   PipelineSpec pipeline() {
     return definition().pipeline();
   }
@@ -458,7 +400,8 @@ public final class Lakehouse {
         new Definition(definition().file(), pipeline), pipeline.lake(), access, listener);
   }
 
-  private Optional<PipelineSpec> ifDefined() {
+  @Override
+  Optional<PipelineSpec> ifDefined() {
     return Optional.ofNullable(definition).map(Definition::pipeline);
   }
 

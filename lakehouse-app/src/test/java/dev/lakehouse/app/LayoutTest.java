@@ -11,7 +11,6 @@ import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.testing.TestSpark;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -301,13 +300,10 @@ class LayoutTest {
   }
 
   private long filesRead(String filter) {
-    try {
-      return Cost.ofQuery(
-              TestSpark.session(),
-              () -> Lakehouse.load(folder).table(TestSpark.session(), "sales").where(filter))
-          .files();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+
+    return Cost.ofQuery(
+            TestSpark.session(),
+            () -> Lakehouse.load(folder).table(TestSpark.session(), "sales").where(filter))
+        .files();
   }
 }

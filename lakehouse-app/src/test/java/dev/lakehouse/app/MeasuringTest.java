@@ -3,9 +3,9 @@ package dev.lakehouse.app;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.lakehouse.app.internal.measure.Advice;
-import dev.lakehouse.app.internal.measure.Advice.Measured;
 import dev.lakehouse.app.internal.print.AdvicePrinter;
+import dev.lakehouse.app.result.AdviceResult;
+import dev.lakehouse.app.result.AdviceResult.Measured;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.File;
@@ -25,8 +25,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** No test here depends on a time that was really measured. */
 class MeasuringTest {
-  private static final TableLayout SORTED =
-      TableLayout.NONE.withColumns(List.of(), List.of("day", "it's"), List.of());
+  private static final String SORTED =
+      TableLayout.NONE.withColumns(List.of(), List.of("day", "it's"), List.of()).yaml();
 
   @TempDir Path folder;
 
@@ -71,7 +71,7 @@ class MeasuringTest {
   void aClearGainGivesYamlAndTheReadsThatPayForIt() {
     assertThat(
             print(
-                measured(TableLayout.NONE, 1, round -> 1.0),
+                measured("", 1, round -> 1.0),
                 measured(SORTED, 3.2, round -> round == 4 ? 2.0 : 0.5)))
         .contains("5 reads", "2.0 times as fast", "    layout: { sort_by: [day, 'it''s'] }");
   }
@@ -80,7 +80,7 @@ class MeasuringTest {
   void aSmallOrUnsteadyGainIsNoise() {
     assertThat(
             print(
-                measured(TableLayout.NONE, 1, round -> 1.0),
+                measured("", 1, round -> 1.0),
                 measured(SORTED, 1, round -> 0.95),
                 measured(SORTED, 1, round -> round < 2 ? 1.1 : 0.5)))
         .contains("No layout beats the present one by more than the noise")
@@ -92,7 +92,7 @@ class MeasuringTest {
     Measured empty =
         new Measured(
             SORTED, 277, 1000, 1, IntStream.range(0, 11).mapToObj(round -> 0.1).toList(), 0, 0);
-    assertThat(print(measured(TableLayout.NONE, 1, round -> 1.0), empty))
+    assertThat(print(measured("", 1, round -> 1.0), empty))
         .contains("The queries match no row")
         .doesNotContain("layout: {");
   }
@@ -148,14 +148,14 @@ class MeasuringTest {
     assertThat(shop.call("validate").exits(2).err()).contains(message);
   }
 
-  private static Measured measured(TableLayout layout, double write, IntFunction<Double> read) {
+  private static Measured measured(String layout, double write, IntFunction<Double> read) {
     return new Measured(
         layout, 1, 1000, write, IntStream.range(0, 11).mapToObj(read).toList(), 1, 1000);
   }
 
   private static String print(Measured... layouts) {
     StringWriter out = new StringWriter();
-    new AdvicePrinter("sales", new Advice(List.of(layouts))).print(new PrintWriter(out));
+    new AdvicePrinter("sales", new AdviceResult(List.of(layouts))).print(new PrintWriter(out));
     return out.toString();
   }
 }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Verify;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -94,24 +93,24 @@ final class AgeBenchmark {
     result.add("the first run, in a 4 GB heap", roomy.time(roomy.lakehouse("run", project)));
 
     Path source = project.resolve("lake/bronze/raw");
-    long whole = Folders.size(source.resolve("ledger"));
-    for (Path part : Folders.list(source.resolve("ledger"))) {
+    long whole = Disk.size(source.resolve("ledger"));
+    for (Path part : Disk.list(source.resolve("ledger"))) {
       if (part.getFileName().toString().startsWith("segment")) {
         Files.delete(part);
       }
     }
-    List<Path> indexes = Folders.list(source.resolve("ledger"));
+    List<Path> indexes = Disk.list(source.resolve("ledger"));
     Processes small = new Processes(bench, "-Xmx1g");
     for (int round = 0; round < bench.rounds(); round++) {
       put(input, files + round);
       Trial trial = small.time(small.lakehouse("run", project));
-      Verify.verify(Folders.list(source.resolve("ledger")).equals(indexes), "an index was written");
+      Verify.verify(Disk.list(source.resolve("ledger")).equals(indexes), "an index was written");
       long head = Files.size(source.resolve("ledger.json"));
       result.add(
           "one more file",
           trial
               .and(WHOLE, whole + head)
-              .and("ledger bytes read", Folders.size(source.resolve("ledger")) + head)
+              .and("ledger bytes read", Disk.size(source.resolve("ledger")) + head)
               .and(WRITTEN, head));
       result.add("nothing to do", small.time(small.lakehouse("run", project)));
     }

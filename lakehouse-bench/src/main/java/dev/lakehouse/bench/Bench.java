@@ -1,19 +1,19 @@
 package dev.lakehouse.bench;
 
+import static java.util.Objects.requireNonNull;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.base.Verify;
+import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.app.internal.generate.Generator;
-import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.app.result.TableDescription;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -21,8 +21,13 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
-/** What the comparisons share. {@code bytes} is the size of the input. */
-record Bench(Path checkout, Path scratch, long bytes, int rounds) {
+/**
+ * What the comparisons share.
+ *
+ * @param bytes the size of the input
+ * @param against the checkout of another release, which then takes turns with this one
+ */
+record Bench(Path checkout, Path scratch, long bytes, int rounds, Optional<Path> against) {
   /** Below this the figures mean little, and the comparisons take short cuts. */
   boolean isFullSize() {
     return bytes >= 200_000_000;
@@ -51,7 +56,7 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds) {
 
   /** A session with the settings that suit one machine. */
   SparkSession tunedSpark() {
-    SparkSession spark = Sessions.workingCopy(spark());
+    SparkSession spark = spark();
     spark.conf().set("spark.sql.shuffle.partitions", spark.sparkContext().defaultParallelism());
     spark.conf().set("spark.databricks.delta.snapshotPartitions", 1);
     spark.conf().set("spark.sql.artifact.isolation.enabled", false);
@@ -71,18 +76,23 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds) {
     return scratch.resolve(example);
   }
 
+  /** A table of the food pipeline, which has run on the input. */
+  TableDescription foodTable(String name) throws IOException {
+    return requireNonNull(Lakehouse.load(built("food")).describe().tables().get(name));
+  }
+
   /** A folder with the example's synthetic input. It is made once. */
   Path input(String example, long size) throws IOException {
     Path folder = scratch.resolve(example + "-" + size);
     if (!Files.exists(folder)) {
-      Generator.named(example).write(folder, size, 1, done -> {});
+      Lakehouse.generate(example, folder, GenerateOptions.ofSize(size));
     }
     return folder;
   }
 
   /** A path at which there is nothing. */
   Path fresh(String name) throws IOException {
-    Folders.delete(scratch.resolve(name));
+    Disk.delete(scratch.resolve(name));
     return scratch.resolve(name);
   }
 
@@ -141,7 +151,7 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds) {
 
   private static List<List<Object>> sorted(Dataset<Row> table) {
     return table
-        .sort(Arrays.stream(table.columns()).map(SqlTypes::column).toArray(Column[]::new))
+        .sort(Arrays.stream(table.columns()).map(table::col).toArray(Column[]::new))
         .collectAsList()
         .stream()
         .map(row -> asJava(row.toSeq()))

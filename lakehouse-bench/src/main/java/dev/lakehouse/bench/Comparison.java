@@ -4,9 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
-import dev.lakehouse.app.internal.measure.Spread;
-import dev.lakehouse.app.internal.measure.Turns;
+import dev.lakehouse.app.result.Spread;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,15 +36,21 @@ final class Comparison {
 
   /**
    * The warm-up rounds are not counted, so that no variant pays for the compiler or the disk's
-   * cache.
+   * cache. Each round starts with another variant, so that a busy moment favours none.
    */
   Comparison measure(int warmUps, int rounds) throws IOException {
-    Turns.take(
-            List.copyOf(variants.keySet()),
-            warmUps,
-            rounds,
-            name -> requireNonNull(variants.get(name)).run())
-        .forEach(trials::putAll);
+    List<String> order = new ArrayList<>(variants.keySet());
+    ListMultimap<String, Trial> taken = LinkedListMultimap.create();
+    for (int round = -warmUps; round < rounds; round++) {
+      for (String name : order) {
+        Trial trial = requireNonNull(variants.get(name)).run();
+        if (round >= 0) {
+          taken.put(name, trial);
+        }
+      }
+      Collections.rotate(order, -1);
+    }
+    variants.keySet().forEach(name -> trials.putAll(name, taken.get(name)));
     return this;
   }
 

@@ -1,7 +1,6 @@
 package dev.lakehouse.bench;
 
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -114,6 +113,6 @@ final class FoodBenchmark {
 
   private Trial byHand(Class<?> job, Path input) throws IOException {
     return processes.time(
-        processes.java(job, Folders.list(input).get(0), bench.fresh(job.getSimpleName())));
+        processes.java(job, Disk.list(input).get(0), bench.fresh(job.getSimpleName())));
   }
 }

@@ -1,33 +1,20 @@
 package dev.lakehouse.bench;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
+import com.fasterxml.jackson.databind.node.TextNode;
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.LinkedListMultimap;
+import com.google.common.collect.ListMultimap;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.app.internal.checking.PipelineCheck;
-import dev.lakehouse.app.internal.measure.Cost;
-import dev.lakehouse.app.internal.measure.Turns;
-import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.pipeline.GoldTable;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.Storage;
-import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.pipeline.TableFormat;
-import dev.lakehouse.core.internal.pipeline.TableLayout;
-import dev.lakehouse.core.internal.table.files.StagedTable;
-import dev.lakehouse.core.internal.table.files.TableFiles;
-import dev.lakehouse.core.internal.table.layout.Rewrite;
-import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
-import dev.lakehouse.gold.internal.SqlMart;
+import dev.lakehouse.app.RunOptions;
+import dev.lakehouse.app.result.RecordedRun;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -45,105 +32,109 @@ final class LayoutBenchmark {
           "year >= 2018");
   private static final String ONE_WEEK = "created between date'2019-03-04' and date'2019-03-10'";
 
+  private static final String USED_COLUMNS =
+      "(select countries, year, nutriscore, fat_100g, sugars_100g, salt_100g from products)";
+
+  /** One way to write a table. It is built as a gold table, named {@code table}. */
+  private record Variant(String name, String table, String sql, String layout) {
+    String yaml() {
+      return "  "
+          + table
+          + ":\n    sql: "
+          + new TextNode(sql)
+          + (layout.isEmpty() ? "" : "\n    layout: " + layout)
+          + "\n";
+    }
+  }
+
   private final Bench bench;
   private final SparkSession spark;
   private final Path project;
-  private final PipelineSpec pipeline;
-  private final TableFiles products;
 
   private LayoutBenchmark(Bench bench) throws IOException {
     this.bench = bench;
     project = bench.built("food");
     spark = bench.tunedSpark();
-    pipeline = PipelineCheck.load(project, Map.of()).pipeline();
-    products = LakeView.latest(pipeline).files("products");
   }
 
   static List<Comparison> run(Bench bench) throws IOException {
     LayoutBenchmark benchmark = new LayoutBenchmark(bench);
+    ListMultimap<String, Variant> variants = benchmark.variants();
+    String food = bench.pipeline("food");
+    String yaml =
+        food.substring(0, food.indexOf("\ngold:"))
+            + "\ngold:\n"
+            + variants.values().stream().map(Variant::yaml).collect(joining());
+    Lakehouse lakehouse =
+        Lakehouse.load(bench.project("layouts", yaml, bench.input("food", bench.bytes())));
+    lakehouse.run(benchmark.spark);
     List<Comparison> results = new ArrayList<>();
-    for (Table table : benchmark.pipeline.tables()) {
-      if (table instanceof GoldTable gold) {
-        results.addAll(benchmark.gold(gold));
-      }
+    for (String table : variants.keySet()) {
+      results.addAll(benchmark.compare(lakehouse, table, variants.get(table)));
     }
-    results.addAll(benchmark.silver());
     results.add(benchmark.lookup());
     results.add(benchmark.sizes());
     return results;
   }
 
-  private List<Comparison> gold(GoldTable table) throws IOException {
-    GoldTable naive =
-        new GoldTable(
-            table.name(),
-            table.sql(),
-            table.inputs(),
-            Storage.plain(TableFormat.DELTA),
-            table.expectations(),
-            "");
+  /** The variants of each table of the food pipeline. */
+  private ListMultimap<String, Variant> variants() throws IOException {
+    ListMultimap<String, Variant> variants = LinkedListMultimap.create();
 
-    Map<String, Turns.Trial<Path, StagedTable>> writers = new LinkedHashMap<>();
-    writers.put("naive", folder -> stage(naive, SparkTable.read(spark, products), folder));
-    writers.put(
-        "projected early, " + table.storage().layout().yaml(),
-        folder -> stage(table, usedColumnsOfProducts(), folder));
-    return compare(table.name(), requireNonNull(FILTERS.get(table.name())), writers);
-  }
-
-  private Dataset<Row> usedColumnsOfProducts() {
-    return SparkTable.read(spark, products)
-        .select("countries", "year", "nutriscore", "fat_100g", "sugars_100g", "salt_100g");
-  }
-
-  private StagedTable stage(GoldTable table, Dataset<Row> input, Path folder) throws IOException {
-    return new SqlMart(table).stage(spark, Map.of("products", input), folder);
-  }
-
-  private List<Comparison> silver() throws IOException {
-    List<String> none = List.of();
-    Map<String, Turns.Trial<Path, StagedTable>> writers = new LinkedHashMap<>();
-    for (TableLayout layout :
-        List.of(
-            TableLayout.NONE,
-            TableLayout.NONE.withColumns(none, List.of("created"), none),
-            TableLayout.NONE.withColumns(none, none, List.of("created", "sugars_100g")))) {
-      writers.put(
-          layout.yaml().isEmpty() ? "unsorted" : layout.yaml(),
-          folder ->
-              Rewrite.of(spark, products, Storage.plain(TableFormat.DELTA).with(layout), folder));
+    for (String table : FILTERS.keySet()) {
+      String sql = bench.foodTable(table).sql().orElseThrow();
+      String layout = bench.foodTable(table).layout();
+      variants.put(table, new Variant("naive", "naive_" + table, sql, ""));
+      variants.put(
+          table,
+          new Variant(
+              "projected early, " + layout,
+              table,
+              sql.replace("from products", "from " + USED_COLUMNS),
+              layout));
     }
-    return compare("products", ONE_WEEK, writers);
+    for (String layout :
+        List.of("", "{ sort_by: [created] }", "{ cluster_by: [created, sugars_100g] }")) {
+      variants.put(
+          "products",
+          new Variant(
+              layout.isEmpty() ? "unsorted" : layout,
+              "products_" + variants.size(),
+              "select * from products",
+              layout));
+    }
+    return variants;
   }
 
-  private List<Comparison> compare(
-      String table, String filter, Map<String, Turns.Trial<Path, StagedTable>> writers)
+  private List<Comparison> compare(Lakehouse lakehouse, String table, List<Variant> variants)
       throws IOException {
-    Map<String, TableFiles> written = new LinkedHashMap<>();
+    String filter = requireNonNull(FILTERS.getOrDefault(table, ONE_WEEK));
     Comparison writes = new Comparison("Writing " + table);
-    Comparison reads = new Comparison("Reading " + table + " where " + filter);
-    Function<String, Dataset<Row>> read =
-        name -> SparkTable.read(spark, requireNonNull(written.get(name))).where(filter);
-    List<String> names = List.copyOf(writers.keySet());
-    writers.forEach(
-        (name, writer) -> {
-          writes.with(
-              name,
-              () -> {
-                Path folder = bench.fresh("layout-" + names.indexOf(name));
-                Trial trial =
-                    Trial.ofJob(
-                        Cost.of(spark, () -> written.put(name, writer.run(folder).files())));
-                TableFiles files = requireNonNull(written.get(name));
-                return trial.and("files", files.files().size()).and("bytes", files.bytes());
-              });
-          reads.with(name, () -> Trial.ofRead(Cost.ofQuery(spark, () -> read.apply(name))));
-        });
+    variants.forEach(
+        variant -> writes.with(variant.name(), () -> write(lakehouse, variant.table())));
     writes.measure(bench.warmUps(), bench.rounds());
-    names.stream()
-        .skip(1)
-        .forEach(name -> Bench.requireEqual(table, read.apply(names.get(0)), read.apply(name)));
+    Comparison reads = new Comparison("Reading " + table + " where " + filter);
+    Dataset<Row> first = lakehouse.table(spark, variants.get(0).table()).where(filter);
+    for (Variant variant : variants) {
+      Dataset<Row> rows = lakehouse.table(spark, variant.table());
+      Bench.requireEqual(table, first, rows.where(filter));
+      reads.with(variant.name(), () -> Jobs.read(spark, () -> rows.where(filter)));
+    }
     return List.of(writes, reads.measure(5 * bench.warmUps(), 5 * bench.rounds()));
+  }
+
+  /** The time is that of the table's build, without the rest of the run. */
+  private Trial write(Lakehouse lakehouse, String table) {
+    Supplier<RecordedRun.TableState> built =
+        () -> lakehouse.runs().findFirst().orElseThrow().table(table).orElseThrow();
+    return Jobs.count(
+            spark,
+            () -> {
+              lakehouse.run(spark, RunOptions.defaults().refresh(table));
+              return Trial.of("seconds", built.get().took().toMillis() / 1000.0);
+            })
+        .and("files", built.get().files())
+        .and("bytes", built.get().bytes());
   }
 
   /** Each turn finds the table's latest version anew, as a service would. */
@@ -184,11 +175,11 @@ final class LayoutBenchmark {
         new Comparison("The food lake on disk")
             .add(
                 "raw input",
-                Trial.of("bytes", (double) Folders.size(bench.input("food", bench.bytes()))));
+                Trial.of("bytes", (double) Disk.size(bench.input("food", bench.bytes()))));
     for (String part : List.of("gold", "silver", "")) {
       sizes.add(
           part.isEmpty() ? "whole lake" : part,
-          Trial.of("bytes", (double) Folders.size(project.resolve("lake").resolve(part))));
+          Trial.of("bytes", (double) Disk.size(project.resolve("lake").resolve(part))));
     }
     return sizes;
   }

@@ -1,10 +1,7 @@
 package dev.lakehouse.bench;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.base.Verify;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.Writer;
@@ -15,7 +12,6 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 
 /**
@@ -106,7 +102,7 @@ final class NarrowBenchmark {
 
     Comparison more = new Comparison("1% more orders");
     Path silver = project.resolve("lake/silver");
-    long size = bytesBelow(silver);
+    long size = Disk.size(silver);
     for (int round = 1; round <= bench.rounds(); round++) {
       Path file =
           shop.write(
@@ -114,7 +110,7 @@ final class NarrowBenchmark {
               count / 100 - count / 1000,
               count / 1000,
               shop.orders / 10);
-      long before = bytesBelow(silver);
+      long before = Disk.size(silver);
       more.add(
               ChangeBenchmark.MERGE,
               processes.time(processes.java(HandWrittenOrdersJob.class, file, byHand, "spark")))
@@ -122,7 +118,7 @@ final class NarrowBenchmark {
               FoodBenchmark.OURS,
               processes
                   .time(processes.lakehouse("run", project))
-                  .and(WRITTEN, (double) (bytesBelow(silver) - before) / size));
+                  .and(WRITTEN, (double) (Disk.size(silver) - before) / size));
     }
     for (String table : List.of("orders", "revenue")) {
       Bench.requireEqual(
@@ -199,7 +195,7 @@ final class NarrowBenchmark {
     shop.write(input.resolve("0.csv"), count, 0, count);
     processes.time(processes.lakehouse("run", project));
     Path silver = project.resolve("lake/silver");
-    long size = bytesBelow(silver);
+    long size = Disk.size(silver);
     return () -> {
       int changed = scatters ? usual / 100 : usual / 1000;
       shop.write(
@@ -207,26 +203,12 @@ final class NarrowBenchmark {
           usual / 100 - changed,
           changed,
           scatters ? count : usual / 10);
-      long before = bytesBelow(silver);
+      long before = Disk.size(silver);
       Trial trial = processes.time(processes.lakehouse("run", project));
-      long rows =
-          requireNonNull(
-                  Lake.at(project.resolve("lake"))
-                      .runs()
-                      .last()
-                      .orElseThrow()
-                      .tables()
-                      .get("orders"))
-              .rows();
+      long rows = Lakehouse.load(project).history().get(0).table("orders").orElseThrow().rows();
       Verify.verify(rows == shop.orders, "%s rows for %s orders", rows, shop.orders);
-      return trial.and(WRITTEN, (double) (bytesBelow(silver) - before) / size);
+      return trial.and(WRITTEN, (double) (Disk.size(silver) - before) / size);
     };
-  }
-
-  private static long bytesBelow(Path folder) throws IOException {
-    try (Stream<Path> files = Files.walk(folder)) {
-      return files.filter(Files::isRegularFile).mapToLong(file -> file.toFile().length()).sum();
-    }
   }
 
   /** Ids rise with time. The changed orders are among so many of the {@code newest}. */

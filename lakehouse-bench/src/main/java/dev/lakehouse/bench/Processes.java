@@ -10,18 +10,28 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Starts whole processes, and times them from start to exit. {@code heap} is a JVM option. */
-record Processes(Bench bench, String heap) {
+record Processes(Bench bench, String heap, Path checkout) {
   Processes(Bench bench) {
     this(bench, "-Xmx2g");
+  }
+
+  Processes(Bench bench, String heap) {
+    this(bench, heap, bench.checkout());
+  }
+
+  /** Starts the launcher of the checkout that {@code -Dbench.against} names. */
+  Optional<Processes> otherRelease() {
+    return bench.against().map(other -> new Processes(bench, heap, other));
   }
 
   /** Runs the food pipeline, and fails unless it ends with the given status. */
   Trial runFood(Path input, Path lake, String status, String... flags) throws IOException {
     List<Object> arguments = new ArrayList<>();
-    Collections.addAll(arguments, "run", bench.checkout().resolve("sample-data/food"), "--json");
+    Collections.addAll(arguments, "run", checkout.resolve("sample-data/food"), "--json");
     Collections.addAll(arguments, "--input", "raw_products=" + input, "--lake", lake);
     arguments.addAll(List.of(flags));
     Trial trial = time(lakehouse(arguments.toArray()));
@@ -31,10 +41,13 @@ record Processes(Bench bench, String heap) {
     return trial;
   }
 
-  /** At a small size it does without the launcher, which would first build itself. */
+  /**
+   * At a small size it does without the launcher, which would first build itself, unless two
+   * releases are compared.
+   */
   ProcessBuilder lakehouse(Object... arguments) {
-    return bench.isFullSize()
-        ? command(Stream.of(bench.checkout().resolve("lakehouse")), arguments)
+    return bench.isFullSize() || bench.against().isPresent()
+        ? command(Stream.of(checkout.resolve("lakehouse")), arguments)
         : java(Main.class, arguments);
   }
 

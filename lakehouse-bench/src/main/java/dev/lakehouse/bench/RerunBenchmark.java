@@ -1,8 +1,8 @@
 package dev.lakehouse.bench;
 
 import com.google.common.collect.Iterables;
-import dev.lakehouse.app.internal.generate.Generator;
-import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.app.GenerateOptions;
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -26,15 +26,18 @@ final class RerunBenchmark {
     Comparison result = new Comparison("Adding to a lake");
     for (int round = 0; round < bench.rounds(); round++) {
       Path input = bench.fresh("increment");
-      Folders.move(
-          Generator.named("food").write(input, bench.bytes() / 100, 2L + round, done -> {}).get(0),
+      Files.move(
+          Lakehouse.generate(
+                  "food", input, GenerateOptions.ofSize(bench.bytes() / 100).withSeed(2L + round))
+              .files()
+              .get(0),
           input.resolve("new-" + round + ".tsv"));
-      Folders.move(copies, hidden);
+      Files.move(copies, hidden);
       Trial adding = processes.runFood(input, lake, "published");
-      for (Path copy : Folders.list(hidden)) {
-        Folders.move(copy, copies.resolve(copy.getFileName()));
+      for (Path copy : Disk.list(hidden)) {
+        Files.move(copy, Files.createDirectories(copies).resolve(copy.getFileName()));
       }
-      Folders.delete(hidden);
+      Disk.delete(hidden);
       result
           .add("full refresh", processes.runFood(input, lake, "published", "--full-refresh"))
           .add("adding 1%", adding);
@@ -48,7 +51,7 @@ final class RerunBenchmark {
    */
   static List<Comparison> many(Bench bench) throws IOException {
     Processes processes = new Processes(bench);
-    List<String> lines = Files.readAllLines(Folders.list(bench.input("food", 60_000_000)).get(0));
+    List<String> lines = Files.readAllLines(Disk.list(bench.input("food", 60_000_000)).get(0));
     Comparison first = new Comparison("A first run over many files");
     Comparison again = new Comparison("Nothing to do, over the same files");
     for (int files : bench.isFullSize() ? List.of(2_000, 20_000) : List.of(20, 200)) {
@@ -61,8 +64,8 @@ final class RerunBenchmark {
                   .runFood(input, bench.fresh("lake-" + files), "published")
                   .and(
                       "ledger bytes",
-                      Folders.size(lake.resolve("bronze/raw_products"))
-                          - Folders.size(lake.resolve("bronze/raw_products/files"))));
+                      Disk.size(lake.resolve("bronze/raw_products"))
+                          - Disk.size(lake.resolve("bronze/raw_products/files"))));
       again.with(Words.count(files, "file"), () -> processes.runFood(input, lake, "unchanged"));
     }
     return List.of(first.measure(0, bench.rounds()), again.measure(0, bench.rounds()));
@@ -70,7 +73,7 @@ final class RerunBenchmark {
 
   static List<Comparison> unchanged(Bench bench) throws IOException {
     Processes processes = new Processes(bench);
-    List<String> lines = Files.readAllLines(Folders.list(bench.input("food", 60_000_000)).get(0));
+    List<String> lines = Files.readAllLines(Disk.list(bench.input("food", 60_000_000)).get(0));
     Comparison result = new Comparison("Nothing to do, over many files");
     for (int files : List.of(50, 5000)) {
       Path input = tinyFiles(bench, lines, files, 5);

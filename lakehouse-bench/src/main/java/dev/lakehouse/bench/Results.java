@@ -1,18 +1,17 @@
 package dev.lakehouse.bench;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.base.Joiner;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
+import com.google.common.io.Resources;
+import com.samskivert.mustache.Mustache;
 import com.sun.management.OperatingSystemMXBean;
-import dev.lakehouse.app.internal.measure.Spread;
-import dev.lakehouse.app.internal.report.Cell;
-import dev.lakehouse.app.internal.report.Chart;
-import dev.lakehouse.app.internal.report.Grid;
-import dev.lakehouse.app.internal.report.Page;
-import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.app.result.Spread;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -24,15 +23,18 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.SparkBuildInfo;
-import org.jspecify.annotations.Nullable;
 
 /** Writes comparisons as {@code results.json}, {@code results.md} and {@code results.html}. */
 final class Results {
   private static final String METHOD =
       "Each figure is a median, with its range where the trials differ. The ratio is of the first figure, to the first row.";
 
-  /** A comparison on the HTML page. */
-  private record Section(String title, Chart chart, Grid figures) {}
+  /** The version is that of the POM. */
+  private static final String CHART_LIBRARY =
+      "META-INF/resources/webjars/chart.js/4.5.1/dist/chart.umd.min.js";
+
+  /** A comparison on the HTML page. {@code chart} is JSON. */
+  private record Section(String title, String chart, List<String> head, List<List<String>> rows) {}
 
   private Results() {}
 
@@ -58,10 +60,12 @@ final class Results {
             Words.bytes(bench.bytes()),
             "launcher",
             bench.isFullSize());
-    Documents.write(
-        folder.resolve("results.json"),
-        ImmutableMap.of(
-            "setting", setting, "comparisons", Lists.transform(comparisons, Results::json)));
+    new ObjectMapper()
+        .writerWithDefaultPrettyPrinter()
+        .writeValue(
+            Files.createDirectories(folder).resolve("results.json").toFile(),
+            ImmutableMap.of(
+                "setting", setting, "comparisons", Lists.transform(comparisons, Results::json)));
 
     StringBuilder page = new StringBuilder("# Benchmark\n\n");
     setting.forEach((key, value) -> page.append("- " + key + ": " + value + "\n"));
@@ -87,16 +91,18 @@ final class Results {
     Files.writeString(folder.resolve("results.md"), page);
     Files.writeString(
         folder.resolve("results.html"),
-        Page.of(
-            "Benchmark",
-            "/dev/lakehouse/bench/results.html",
-            Map.of(
-                "setting",
-                Joiner.on(" · ").withKeyValueSeparator(": ").join(setting),
-                "method",
-                METHOD,
-                "comparisons",
-                Lists.transform(comparisons, Results::section))));
+        Mustache.compiler()
+            .compile(resource("dev/lakehouse/bench/results.html"))
+            .execute(
+                Map.of(
+                    "library",
+                    resource(CHART_LIBRARY),
+                    "setting",
+                    Joiner.on(" · ").withKeyValueSeparator(": ").join(setting),
+                    "method",
+                    METHOD,
+                    "comparisons",
+                    Lists.transform(comparisons, Results::section))));
     return tables;
   }
 
@@ -147,27 +153,25 @@ final class Results {
   private static Section section(Comparison comparison) {
     String first = comparison.figures().get(0);
     List<String> variants = comparison.variants();
+    Map<String, Object> bars =
+        Map.of(
+            "label",
+            first,
+            "data",
+            Lists.transform(variants, variant -> comparison.median(variant, first)));
     return new Section(
         comparison.title(),
-        Chart.simple(
-            first,
-            Chart.Shape.BARS,
-            "",
-            "",
+        new ObjectMapper()
+            .valueToTree(Map.of("labels", variants, "datasets", List.of(bars)))
+            .toString(),
+        head(comparison),
+        Lists.transform(
             variants,
-            variants.stream()
-                .<@Nullable Double>map(variant -> comparison.median(variant, first))
-                .toList()),
-        Grid.of(
-            head(comparison),
-            variants.stream()
-                .map(
-                    variant ->
-                        Stream.concat(
-                                Stream.of(Cell.text(variant)),
-                                figures(comparison, variant).map(Cell::number))
-                            .toList())
-                .toList()));
+            variant -> Stream.concat(Stream.of(variant), figures(comparison, variant)).toList()));
+  }
+
+  private static String resource(String name) throws IOException {
+    return Resources.toString(Resources.getResource(name), UTF_8);
   }
 
   private static List<String> head(Comparison comparison) {

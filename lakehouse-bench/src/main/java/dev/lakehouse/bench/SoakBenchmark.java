@@ -6,16 +6,13 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.base.Verify;
-import dev.lakehouse.app.internal.generate.FileSeries;
-import dev.lakehouse.app.internal.generate.Generator;
-import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.app.GenerateOptions;
+import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.result.RecordedRun;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -29,9 +26,10 @@ final class SoakBenchmark {
 
   static List<Comparison> run(Bench bench) throws IOException, InterruptedException {
     Path waiting = bench.fresh("waiting");
-    List<Path> files = new ArrayList<>();
-    ((FileSeries) Generator.named("flights"))
-        .write(waiting, BATCHES * 2_500_000L, BATCHES, 1, done -> {}, files::add);
+    List<Path> files =
+        Lakehouse.generate(
+                "flights", waiting, GenerateOptions.ofSize(BATCHES * 2_500_000L).withFiles(BATCHES))
+            .files();
     Path input = Files.createDirectories(bench.fresh("arriving"));
     Path project =
         bench.project(
@@ -49,7 +47,7 @@ final class SoakBenchmark {
       for (int first = 0; first < BATCHES; first += STRETCH) {
         String name = "batches " + (first + 1) + " to " + (first + STRETCH);
         for (Path file : files.subList(first, first + STRETCH)) {
-          Folders.move(file, input.resolve(file.getFileName()));
+          Files.move(file, input.resolve(file.getFileName()));
           JsonNode batch =
               new ObjectMapper().readTree(requireNonNull(lines.readLine(), "The watch has ended"));
           Verify.verify(batch.path("status").asText().equals("published"), "%s", batch);
@@ -71,11 +69,11 @@ final class SoakBenchmark {
 
   /** Adds the figures that would grow if a watch leaked. */
   private static Trial withFootprint(Trial trial, Process watch, Path lake) throws IOException {
-    RunRecord last = Lake.at(lake).runs().last().orElseThrow();
-    long files = last.tables().values().stream().mapToLong(RunRecord.TableRecord::files).sum();
+    RecordedRun last = Lakehouse.open(lake).runs().findFirst().orElseThrow();
+    long files = last.tables().values().stream().mapToLong(RecordedRun.TableState::files).sum();
     return trial
         .and("live heap MB", liveHeap(watch) / 1e6)
-        .and("checkpoint bytes", Folders.size(lake.resolve("checkpoints")))
+        .and("checkpoint bytes", Disk.size(lake.resolve("checkpoints")))
         .and("data files", files);
   }
 

@@ -3,11 +3,6 @@ package dev.lakehouse.bench;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.app.internal.checking.PipelineCheck;
-import dev.lakehouse.app.internal.measure.Cost;
-import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.pipeline.GoldTable;
-import dev.lakehouse.core.internal.store.LocalDisk;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -39,13 +34,7 @@ final class SparkHabits {
 
   static List<Comparison> shuffle(Bench bench) throws IOException {
     Path project = bench.built("food");
-    String sql =
-        ((GoldTable)
-                PipelineCheck.load(project, Map.of()).pipeline().tables().stream()
-                    .filter(table -> table.name().equals("nutrition_by_country_year"))
-                    .findFirst()
-                    .orElseThrow())
-            .sql();
+    String sql = bench.foodTable("nutrition_by_country_year").sql().orElseThrow();
     Map<String, Supplier<Dataset<Row>>> variants = new LinkedHashMap<>();
     for (boolean adaptive : List.of(false, true)) {
       SparkSession spark = bench.spark();
@@ -66,7 +55,7 @@ final class SparkHabits {
     Supplier<Dataset<Row>> small =
         () -> spark.read().schema(EVENTS).option("header", true).csv(csv.toString());
     tables.put("200 CSV files", small);
-    sizes.put("200 CSV files", Folders.size(csv));
+    sizes.put("200 CSV files", Disk.size(csv));
     for (String format : List.of("Parquet", "ORC")) {
       Path folder = bench.fresh(format);
       small
@@ -79,7 +68,7 @@ final class SparkHabits {
       tables.put(
           "4 " + format + " files",
           () -> spark.read().schema(EVENTS).format(format).load(folder.toString()));
-      sizes.put("4 " + format + " files", Folders.size(folder));
+      sizes.put("4 " + format + " files", Disk.size(folder));
     }
     Comparison onDisk = new Comparison("Interactions on disk");
     sizes.forEach((name, bytes) -> onDisk.add(name, Trial.of("bytes", (double) bytes)));
@@ -105,7 +94,7 @@ final class SparkHabits {
     lakehouse.run(bench.tunedSpark());
     String folder = bench.fresh("wines").toString();
     spark
-        .range(bench.bytes() / Folders.size(sample) + 1)
+        .range(bench.bytes() / Disk.size(sample) + 1)
         .crossJoin(functions.broadcast(lakehouse.table(spark, "wines")))
         .drop("id")
         .write()
@@ -155,7 +144,8 @@ final class SparkHabits {
   /** A session whose file system counts the bytes of every format. */
   private static SparkSession counting(Bench bench) {
     SparkSession spark = bench.spark();
-    LocalDisk.OPTIONS.forEach(spark.conf()::set);
+    spark.conf().set("fs.file.impl", CountingDisk.class.getName());
+    spark.conf().set("fs.file.impl.disable.cache", true);
     return spark;
   }
 
@@ -166,8 +156,7 @@ final class SparkHabits {
     queries.values().stream()
         .skip(1)
         .forEach(query -> Bench.requireEqual(title, first.get(), query.get()));
-    queries.forEach(
-        (name, query) -> result.with(name, () -> Trial.ofRead(Cost.ofQuery(bench.spark(), query))));
+    queries.forEach((name, query) -> result.with(name, () -> Jobs.read(bench.spark(), query)));
     return result.measure(bench.warmUps(), bench.rounds());
   }
 }

@@ -4,12 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Lists;
+import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.app.internal.generate.FileSeries;
-import dev.lakehouse.app.internal.generate.Generator;
-import dev.lakehouse.app.internal.measure.Spread;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.app.result.RecordedRun;
+import dev.lakehouse.app.result.Spread;
 import dev.lakehouse.core.internal.lake.WindowAccount;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -47,8 +45,8 @@ final class StreamingBenchmark {
     this.bench = bench;
     this.files = files;
     input = bench.fresh("states");
-    ((FileSeries) Generator.named("flights"))
-        .write(input, files * bytesEach, files, 1, done -> {}, file -> {});
+    Lakehouse.generate(
+        "flights", input, GenerateOptions.ofSize(files * bytesEach).withFiles(files));
   }
 
   static List<Comparison> run(Bench bench) throws IOException {
@@ -144,14 +142,14 @@ final class StreamingBenchmark {
                 functions.expr("avg(velocity) as b"),
                 functions.expr("max(baroaltitude) as c"))
             .select("window.start", "icao24", "a", "b", "c"));
-    List<RunRecord> runs = Lake.at(project.resolve("lake")).runs().newestFirst().toList();
+    List<RecordedRun> runs = lakehouse.history();
     WindowAccount.Batch last =
         requireNonNull(requireNonNull(runs.get(0).tables().get("aircraft_windows")).window())
             .batch();
     return trial(
-        runs.stream().mapToLong(run -> requireNonNull(run.pace()).rows()).sum(),
+        runs.stream().mapToLong(run -> requireNonNull(run.rows())).sum(),
         elapsed,
-        Lists.transform(runs, run -> (double) run.millis()),
+        Lists.transform(runs, run -> (double) run.took().toMillis()),
         last.stateRows(),
         last.stateBytes());
   }

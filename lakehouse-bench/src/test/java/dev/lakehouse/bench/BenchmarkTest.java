@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -41,7 +42,8 @@ class BenchmarkTest {
             TestFiles.checkout(),
             scratch,
             Sizes.parse(System.getProperty("bench.size")).orElseThrow(),
-            Integer.getInteger("bench.rounds"));
+            Integer.getInteger("bench.rounds"),
+            Optional.ofNullable(System.getProperty("bench.against")).map(Path::of));
     assertThat(List.of(System.getProperty("bench").split(",")))
         .as("-Dbench")
         .isSubsetOf(

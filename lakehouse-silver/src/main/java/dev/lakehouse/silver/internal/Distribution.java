@@ -23,11 +23,11 @@ import org.apache.spark.sql.types.DataTypes;
  * {@code avg} adds in whatever order rows arrive. Here the distinct values are counted and sorted,
  * which can spill to disk, and every sum runs in that order.
  */
-final class Distribution {
-  static final String SERIES = "series";
-  static final String GROUP = "group";
-  static final String VALUE = "value";
-  static final String ROWS = "rows";
+public final class Distribution {
+  public static final String SERIES = "series";
+  public static final String GROUP = "group";
+  public static final String VALUE = "value";
+  public static final String ROWS = "rows";
 
   private Distribution() {}
 
@@ -47,7 +47,7 @@ final class Distribution {
    *
    * @param counted has a series, a group, a double value that is not null, and its number of rows
    */
-  static Dataset<Row> statistics(Dataset<Row> counted, Set<Statistic> statistics) {
+  public static Dataset<Row> statistics(Dataset<Row> counted, Set<Statistic> statistics) {
     WindowSpec ordered = Window.partitionBy(SERIES, GROUP).orderBy(VALUE);
     WindowSpec all = ordered.rowsBetween(Window.unboundedPreceding(), Window.unboundedFollowing());
     WindowSpec soFar = ordered.rowsBetween(Window.unboundedPreceding(), Window.currentRow());
@@ -69,11 +69,6 @@ final class Distribution {
     return statistic instanceof Statistic.Percentile percentile
         ? "p" + percentile.percent().toPlainString().replace('.', '_')
         : "mean";
-  }
-
-  /** The aggregate that counts the rows behind the counted values that meet the condition. */
-  static Column rowsWhere(Column condition) {
-    return functions.sum(functions.when(condition, col(ROWS)).otherwise(0));
   }
 
   private static Column aggregate(Statistic statistic) {

@@ -3,8 +3,8 @@ package dev.lakehouse.app.internal.checking;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.ChartRule;
 import dev.lakehouse.core.internal.loader.Spot;
-import dev.lakehouse.core.internal.pipeline.ChartRule;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import java.util.List;

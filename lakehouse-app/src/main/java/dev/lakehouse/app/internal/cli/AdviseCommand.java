@@ -1,9 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.measure.Advice;
-import dev.lakehouse.app.internal.measure.Advisor;
 import dev.lakehouse.app.internal.print.AdvicePrinter;
-import dev.lakehouse.core.internal.loader.UserPaths;
+import dev.lakehouse.app.result.AdviceResult;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -47,16 +45,13 @@ final class AdviseCommand implements Runnable {
 
   @Override
   public void run() {
-    Advice advice;
+    AdviceResult advice;
     try (Progress progress = new Progress(context)) {
       advice =
-          Advisor.advise(
-              target.pipeline(target.load(context)),
-              table,
-              queries,
-              UserPaths.requireOnDisk(scratch),
-              spark.sessions(context),
-              progress.observer());
+          spark
+              .applyTo(target.lakehouse(context), context)
+              .withListener(progress)
+              .advise(table, queries, scratch);
     }
     AdvicePrinter printer = new AdvicePrinter(table, advice);
     if (json) {

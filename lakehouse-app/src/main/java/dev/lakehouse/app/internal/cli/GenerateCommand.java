@@ -1,22 +1,15 @@
 package dev.lakehouse.app.internal.cli;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
-import static java.util.Objects.requireNonNullElse;
 
-import com.google.common.base.Stopwatch;
-import com.google.common.util.concurrent.Uninterruptibles;
-import dev.lakehouse.app.internal.generate.FileSeries;
-import dev.lakehouse.app.internal.generate.Generator;
-import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.GenerateOptions;
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.text.Sizes;
 import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Words;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -71,83 +64,29 @@ final class GenerateCommand implements Runnable {
 
   @Override
   public void run() {
-    Generator generator = Generator.named(example);
-    long bytes = bytes(size);
-    Path folder = UserPaths.requireOnDisk(output);
-    Duration pace = pace(generator);
-    try (Progress progress = new Progress(context);
-        RunObserver.Activity activity = progress.begin("Generating " + example, bytes)) {
-      if (generator instanceof FileSeries series) {
-        int count = files == null ? series.usualFiles(bytes) : files;
-        Stopwatch time = Stopwatch.createStarted();
-        AtomicInteger done = new AtomicInteger();
-        series.write(
-            folder,
-            bytes,
-            count,
-            seed,
-            activity::advance,
-            file -> {
-              announce(file, progress);
-              if (done.incrementAndGet() < count) {
-                Uninterruptibles.sleepUninterruptibly(
-                    pace.multipliedBy(done.get()).minus(time.elapsed()));
-              }
-            });
-      } else {
-        generator
-            .write(folder, bytes, seed, activity::advance)
-            .forEach(file -> announce(file, progress));
-      }
-    } catch (IOException e) {
-      throw LakehouseException.failed(
-          "Cannot write to "
-              + folder
-              + ": "
-              + Words.cause(e)
-              + ". Check its permissions and the disk's free space, or choose another --output.",
-          e);
+    GenerateOptions options =
+        new GenerateOptions(bytes(size), seed, files, every == null ? null : pace(every));
+    try (Progress progress = new Progress(context)) {
+      Lakehouse.generate(
+          example, output, options, progress, file -> progress.around(() -> announce(file)));
     }
   }
 
-  private void announce(Path file, Progress progress) {
-    progress.around(
-        () -> {
-          context
-              .out()
-              .println(
-                  "Wrote " + Words.bytes(file.toFile().length()) + " of synthetic data to " + file);
-          context.out().flush();
-        });
+  private void announce(Path file) {
+    String size = Words.bytes(file.toFile().length());
+    context.out().println("Wrote " + size + " of synthetic data to " + file);
+    context.out().flush();
   }
 
-  private Duration pace(Generator generator) {
-    if ((files != null || every != null) && !(generator instanceof FileSeries)) {
-      throw LakehouseException.invalid(
-          "The example "
-              + quote(example)
-              + " has a fixed set of files. Leave out --files and --every.");
-    }
-    if (files != null && files < 1) {
-      throw LakehouseException.invalid("--files must be 1 or more.");
-    }
-    String text = requireNonNullElse(every, "0");
+  private static Duration pace(String text) {
+    String problem = " is not a length of time. Write one like 500ms or 2s.";
     return Spans.parse(text)
-        .orElseThrow(
-            () ->
-                LakehouseException.invalid(
-                    "--every "
-                        + quote(text)
-                        + " is not a length of time. Write one like 500ms or 2s."));
+        .orElseThrow(() -> LakehouseException.invalid("--every " + quote(text) + problem));
   }
 
   private static long bytes(String text) {
+    String problem = " is not a size. Write one like 500kB, 20MB or 1.1GB.";
     return Sizes.parse(text)
-        .orElseThrow(
-            () ->
-                LakehouseException.invalid(
-                    "--size "
-                        + quote(text)
-                        + " is not a size. Write one like 500kB, 20MB or 1.1GB."));
+        .orElseThrow(() -> LakehouseException.invalid("--size " + quote(text) + problem));
   }
 }

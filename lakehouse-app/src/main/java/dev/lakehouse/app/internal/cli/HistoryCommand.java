@@ -1,8 +1,9 @@
 package dev.lakehouse.app.internal.cli;
 
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.HistoryRows;
 import dev.lakehouse.app.internal.print.RowFormat;
-import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.app.result.RecordedRun;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -28,13 +29,13 @@ final class HistoryCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Lake lake = Lake.at(target.pipeline(target.load(context)).lake());
-    long runs = lake.runs().nextNumber() - 1;
+    Lakehouse lakehouse = target.lakehouse(context);
+    long runs = lakehouse.runs().findFirst().map(RecordedRun::run).orElse(0L);
     if (runs == 0) {
-      context.err().println("The lake at " + lake.root() + " has no runs yet.");
+      context.err().println("The lake at " + lakehouse.lake() + " has no runs yet.");
     } else {
       format.print(
-          new HistoryRows(lake.runs().newestFirst().limit(limit.most()), format == RowFormat.JSON),
+          new HistoryRows(lakehouse.runs().limit(limit.most()), format == RowFormat.JSON),
           context.out());
     }
     if (runs > limit.most()) {

@@ -4,16 +4,13 @@ import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.app.internal.report.Report;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.FilePattern;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiFunction;
 import picocli.CommandLine.Option;
 
 /** The argument that reads a source from elsewhere. */
@@ -48,33 +45,10 @@ final class InputOptions {
     return result;
   }
 
-  PipelineSpec applyTo(PipelineSpec pipeline) {
-    ListMultimap<String, FilePattern> patterns = LinkedListMultimap.create();
-    for (String input : inputs) {
-      int equals = input.indexOf('=');
-      if (equals < 1) {
-        throw LakehouseException.invalid(
-            "--input "
-                + Words.quote(input)
-                + " does not name a source. Write --input SOURCE=PATH, where SOURCE is one of: "
-                + String.join(", ", pipeline.sourceNames())
-                + ".");
-      }
-      patterns.put(
-          pipeline.requireSource(input.substring(0, equals)).name(),
-          UserPaths.pattern(input.substring(equals + 1)));
-    }
-    PipelineSpec result = pipeline;
-    for (String source : patterns.keySet()) {
-      result = result.withInput(source, patterns.get(source));
-    }
-    return result;
-  }
-
   /**
    * Words other commands on the same pipeline and lake. Those that look at the input get this one.
    */
-  Report.Commands commands(Context context, PipelineOptions target) {
+  BiFunction<String, List<String>, String> commands(Context context, PipelineOptions target) {
     return (command, arguments) -> {
       List<String> all = Lists.newArrayList(arguments);
       if (Set.of("run", "plan", "report").contains(command)) {

@@ -2,11 +2,9 @@ package dev.lakehouse.app.internal.cli;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.lakehouse.app.internal.measure.Attainment;
 import dev.lakehouse.app.internal.print.TextTable;
+import dev.lakehouse.app.result.ObjectiveResult;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.Objective;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -33,12 +31,12 @@ final class ObjectivesCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    PipelineSpec pipeline = target.pipeline(target.load(context));
-    if (pipeline.objectives().isEmpty()) {
+    List<ObjectiveResult> all = spark.applyTo(target.lakehouse(context), context).objectives();
+    if (all.isEmpty()) {
       throw LakehouseException.invalid(
           "The pipeline has no objectives. Add some, as in objectives: { small: { size: gold, max: 60% } }");
     }
-    List<Attainment> all = Attainment.of(pipeline, spark.sessions(context));
+
     if (json) {
       all.forEach(each -> context.out().println(json(each)));
     } else {
@@ -48,22 +46,22 @@ final class ObjectivesCommand implements Callable<Integer> {
               column -> false)
           .print(context.out());
     }
-    return all.stream().allMatch(Attainment::isMet) ? Cli.DONE : Cli.BLOCKED;
+    return all.stream().allMatch(ObjectiveResult::isMet) ? Cli.DONE : Cli.BLOCKED;
   }
 
-  private static ObjectNode json(Attainment found) {
+  private static ObjectNode json(ObjectiveResult found) {
     return JsonNodeFactory.instance
         .objectNode()
-        .put("objective", found.objective().name())
+        .put("objective", found.name())
         .put("met", found.isMet())
-        .put("unit", found.objective() instanceof Objective.Size ? "bytes" : "ms")
+        .put("unit", found.unit())
         .put("value", Math.round(found.value()))
         .put("max", (long) found.max());
   }
 
-  private static List<String> row(Attainment found) {
+  private static List<String> row(ObjectiveResult found) {
     return List.of(
-        Words.printable(found.objective().name()),
+        Words.printable(found.name()),
         found.isMet() ? "met" : "missed",
         found.text(),
         found.limit());

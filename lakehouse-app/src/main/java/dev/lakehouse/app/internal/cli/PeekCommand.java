@@ -1,15 +1,9 @@
 package dev.lakehouse.app.internal.cli;
 
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.PeekPrinter;
 import dev.lakehouse.app.internal.print.RowFormat;
-import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
-import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.ReadOptions;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -42,31 +36,8 @@ final class PeekCommand implements Callable<Integer> {
   @Override
   public Integer call() {
 
-    ReadOptions options = reading.options();
     PeekPrinter printer = new PeekPrinter(format, limit.most(), context.out(), context.err());
-    boolean allRead = true;
-    for (String argument : arguments) {
-      try {
-        for (Map.Entry<String, Path> file : ReadingOptions.filesOf(argument).entrySet()) {
-          allRead &= peek(file.getKey(), file.getValue(), options, printer);
-        }
-      } catch (LakehouseException e) {
-        printer.printError(argument, String.valueOf(e.getMessage()));
-        allRead = false;
-      }
-    }
-    return allRead ? Cli.DONE : Cli.FAILED;
-  }
-
-  private static boolean peek(String name, Path path, ReadOptions options, PeekPrinter printer) {
-    try {
-      for (BronzeFile file : BronzeFile.inPlace(name, path, options)) {
-        printer.print(file);
-      }
-      return true;
-    } catch (IOException e) {
-      printer.printError(name, UnreadableFile.explain(name, e));
-      return false;
-    }
+    Lakehouse.peek(arguments, reading.settings(), printer::print, printer::printFailure);
+    return printer.hasFailed() ? Cli.FAILED : Cli.DONE;
   }
 }

@@ -3,16 +3,8 @@ package dev.lakehouse.app.internal.cli;
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.LoadOptions;
-import dev.lakehouse.app.internal.checking.PipelineCheck;
-import dev.lakehouse.app.internal.running.Release;
-import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.store.Addresses;
-import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -52,24 +44,6 @@ final class PipelineOptions {
     return environment == null ? options : options.env(environment);
   }
 
-  Path path() {
-    Path absolute = UserPaths.require(path);
-    return Addresses.path(path).isAbsolute() ? absolute : Path.of(path);
-  }
-
-  PipelineFile load(Context context) {
-    return PipelineCheck.load(
-        path(),
-        context.environment(),
-        Optional.of(new PipelineFile.Shortcut(Release.VERSION, this::lakeFor)));
-  }
-
-  PipelineSpec pipeline(PipelineFile file) {
-    PipelineSpec pipeline =
-        lake == null ? file.pipeline() : file.pipeline().withLake(UserPaths.require(lake));
-    return environment == null ? pipeline : pipeline.in(environment);
-  }
-
   /** Another command on the same pipeline and lake. */
   String suggest(Context context, String command, String... rest) {
     List<String> arguments = Lists.newArrayList(command, path);
@@ -81,10 +55,5 @@ final class PipelineOptions {
       Collections.addAll(arguments, "--env", environment);
     }
     return context.commandLine(arguments);
-  }
-
-  private Path lakeFor(Path own) {
-    Path usual = lake == null ? own : UserPaths.require(lake);
-    return environment == null ? usual : PipelineSpec.lakeOf(environment, usual);
   }
 }

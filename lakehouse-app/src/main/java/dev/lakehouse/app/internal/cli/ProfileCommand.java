@@ -2,24 +2,14 @@ package dev.lakehouse.app.internal.cli;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
 
+import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.ProfilePrinter;
-import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.failure.Failures;
-import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.silver.internal.ColumnProfile;
-import dev.lakehouse.silver.internal.Profiler;
+import dev.lakehouse.app.result.ColumnProfile;
+import dev.lakehouse.app.result.ProfileResult;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.StructType;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -63,47 +53,21 @@ final class ProfileCommand implements Runnable {
 
   @Override
   public void run() {
-    Supplier<SparkSession> sessions = spark.sessions(context);
-    LakeView lake = LakeView.latest(target.pipeline(target.load(context)));
-    lake.caveat().ifPresent(context.err()::println);
-    String name = lake.resolve(table);
-    Dataset<Row> rows = lake.read(Sessions.workingCopy(sessions.get()), name);
-    StructType schema = rows.schema();
-    Optional<String> group = Optional.ofNullable(by).map(column -> field(schema, column).name());
-    List<StructField> fields =
-        columns.isEmpty()
-            ? List.of(schema.fields())
-            : columns.stream().map(column -> field(schema, column)).toList();
-    List<ColumnProfile> profiles;
-    try {
-      profiles = Profiler.profile(rows, fields, group);
-    } catch (Exception e) {
-      throw Failures.explain("Cannot profile table " + quote(name), e);
+
+    Lakehouse lakehouse = spark.applyTo(target.lakehouse(context), context);
+    lakehouse.snapshot().caveat().ifPresent(context.err()::println);
+    ProfileResult result = lakehouse.profile(table, columns, by);
+    if (result.columns().isEmpty()) {
+      context.err().println("Table " + quote(result.table()) + " has no rows.");
     }
-    if (profiles.isEmpty()) {
-      context.err().println("Table " + quote(name) + " has no rows.");
-    }
-    for (ColumnProfile profile : profiles) {
+    Predicate<ColumnProfile> isGroup = profile -> result.by().equals(Optional.of(profile.column()));
+    boolean showsGroup = !columns.isEmpty() || result.columns().stream().allMatch(isGroup);
+    for (ColumnProfile profile : result.columns()) {
       if (format == Format.JSON) {
-        context.out().println(ProfilePrinter.json(profile, group));
-      } else if (!columns.isEmpty()
-          || fields.size() == 1
-          || !group.equals(Optional.of(profile.column()))) {
-        ProfilePrinter.print(profile, group, context.out());
+        context.out().println(ProfilePrinter.json(profile, result.by()));
+      } else if (showsGroup || !isGroup.test(profile)) {
+        ProfilePrinter.print(profile, result.by(), context.out());
       }
     }
-  }
-
-  private static StructField field(StructType schema, String name) {
-    return schema
-        .fields()[
-        SqlTypes.indexOf(schema, name)
-            .orElseThrow(
-                () ->
-                    LakehouseException.invalid(
-                        "The table has no column "
-                            + quote(name)
-                            + ". "
-                            + Suggestions.among(name, List.of(schema.fieldNames()))))];
   }
 }

@@ -78,7 +78,7 @@ final class RepairCommand implements Callable<Integer> {
     if (repair.losses().isEmpty()) {
       out.println(
           "The lake is mended. To bring it up to date: "
-              + inputs.commands(context, target).line("run"));
+              + inputs.commands(context, target).apply("run", List.of()));
     } else {
       out.flush();
       context.err().println("Not everything could be recovered.");

@@ -1,8 +1,5 @@
 package dev.lakehouse.app.internal.cli;
 
-import dev.lakehouse.app.internal.report.Report;
-import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -31,9 +28,11 @@ final class ReportCommand implements Runnable {
 
   @Override
   public void run() {
-    PipelineSpec pipeline = inputs.applyTo(target.pipeline(target.load(context)));
-    Path file = output == null ? Report.usualPlace(pipeline) : UserPaths.require(output);
-    Report.write(pipeline, file, spark.sessions(context), inputs.commands(context, target));
+    Path file =
+        spark
+            .applyTo(inputs.applyTo(target.lakehouse(context)), context)
+            .report(output, inputs.commands(context, target))
+            .file();
     context.out().println("Wrote " + file);
   }
 }

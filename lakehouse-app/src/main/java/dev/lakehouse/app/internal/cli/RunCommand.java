@@ -1,14 +1,15 @@
 package dev.lakehouse.app.internal.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Stopwatch;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.RunResult;
-import dev.lakehouse.app.internal.report.Report;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.Callable;
@@ -89,7 +90,8 @@ final class RunCommand implements Callable<Integer> {
       }
     } else if (!json && speaks) {
       end.println(
-          "\nSee it all on one page: " + work.inputs().commands(context, target).line("report"));
+          "\nSee it all on one page: "
+              + work.inputs().commands(context, target).apply("report", List.of()));
     }
     return isBlocked ? Cli.BLOCKED : Cli.DONE;
   }
@@ -110,10 +112,7 @@ final class RunCommand implements Callable<Integer> {
   }
 
   private Path report() {
-    PipelineSpec pipeline = work.inputs().applyTo(target.pipeline(target.load(context)));
-    Path file = Report.usualPlace(pipeline);
-    Report.write(pipeline, file, spark.sessions(context), work.inputs().commands(context, target));
-    return file;
+    return requireNonNull(loaded).report(null, work.inputs().commands(context, target)).file();
   }
 
   /** There is a page to write unless the call or the pipeline file was wrong. */

@@ -27,16 +27,8 @@ final class Flight {
   private double longitude;
   private double heading;
 
-  static Flight departing(Dice dice) {
-    return new Flight(dice, false);
-  }
-
-  /** One at a random point of its way. */
-  static Flight underWay(Dice dice) {
-    return new Flight(dice, true);
-  }
-
-  private Flight(Dice dice, boolean underWay) {
+  /** A flight that is {@code underWay} is at a random point of its way. */
+  Flight(Dice dice, boolean underWay) {
     this.dice = dice;
     // Some addresses look like numbers, as 00e123 does.
     address =
@@ -109,7 +101,7 @@ final class Flight {
             number(placed, time - dice.between(0, 9000) / 1000.0, 3),
             number(true, time - dice.between(0, 999) / 1000.0, 3));
     // Now and then a receiver drops the end of a line.
-    return Optional.of((dice.chance(0.0003) ? line.substring(0, line.length() / 2) : line) + "\n");
+    return Optional.of(dice.chance(0.0003) ? line.substring(0, line.length() / 2) : line);
   }
 
   private double altitude() {

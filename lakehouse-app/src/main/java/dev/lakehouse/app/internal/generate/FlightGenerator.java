@@ -1,10 +1,5 @@
 package dev.lakehouse.app.internal.generate;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.lakehouse.core.internal.lake.Folders;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -12,9 +7,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.PriorityQueue;
-import java.util.function.Consumer;
-import java.util.function.LongConsumer;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -22,72 +14,65 @@ import java.util.stream.Stream;
  * in ten minutes. A larger size gives more aircraft. Some reports are lost, some come a little out
  * of order, and a few come very late.
  */
-final class FlightGenerator implements FileSeries {
+final class FlightGenerator {
   private static final String HEADER =
-      "time,icao24,lat,lon,velocity,heading,vertrate,callsign,onground,alert,spi,squawk,baroaltitude,geoaltitude,lastposupdate,lastcontact\n";
+      "time,icao24,lat,lon,velocity,heading,vertrate,callsign,onground,alert,spi,squawk,baroaltitude,geoaltitude,lastposupdate,lastcontact";
   private static final long START = Instant.parse("2025-06-02T06:00:00Z").getEpochSecond();
   private static final int REPORTS_IN_A_FILE = 60;
   private static final int BYTES_IN_A_REPORT = 118;
 
   private record Delayed(long arrival, long order, String line) {}
 
-  @Override
-  public int usualFiles(long bytes) {
-    return (int) Math.max(6, bytes / 100_000_000);
+  private final Dice dice;
+  private final List<Flight> fleet = new ArrayList<>();
+  private final PriorityQueue<Delayed> delayed =
+      new PriorityQueue<>(
+          Comparator.comparingLong(Delayed::arrival).thenComparingLong(Delayed::order));
+  private long time = START;
+
+  private FlightGenerator(Dice dice, long aircraft) {
+    this.dice = dice;
+    do {
+      fleet.add(new Flight(dice, /* underWay= */ true));
+    } while (fleet.size() < aircraft);
   }
 
-  @Override
-  public void write(
-      Path folder, long bytes, int files, long seed, LongConsumer progress, Consumer<Path> written)
-      throws IOException {
-    Dice dice = new Dice(seed);
-    List<Flight> fleet =
-        Stream.generate(() -> Flight.underWay(dice))
-            .limit(Math.max(1, bytes / files / BYTES_IN_A_REPORT / REPORTS_IN_A_FILE))
-            .collect(Collectors.toCollection(ArrayList::new));
-    PriorityQueue<Delayed> delayed =
-        new PriorityQueue<>(
-            Comparator.comparingLong(Delayed::arrival).thenComparingLong(Delayed::order));
-    for (int i = 0; i < files; i++) {
-      long start = START + (long) i * REPORTS_IN_A_FILE * Flight.STEP;
-      Path file = folder.resolve(String.format(Locale.ROOT, "synthetic-states-%05d.csv", i));
-      Folders.replace(
-          file,
-          out -> {
-            out.write(HEADER.getBytes(UTF_8));
-            for (int step = 0; step < REPORTS_IN_A_FILE; step++) {
-              byte[] lines =
-                  arriving(start + (long) step * Flight.STEP, fleet, delayed, dice).getBytes(UTF_8);
-              out.write(lines);
-              progress.accept(lines.length);
-            }
-          });
-      written.accept(file);
-    }
+  static void write(SyntheticFiles out) {
+    int files = out.seriesLength((int) Math.max(6, out.bytes / 100_000_000));
+    FlightGenerator sky =
+        new FlightGenerator(out.dice, out.bytes / files / BYTES_IN_A_REPORT / REPORTS_IN_A_FILE);
+    out.series(
+        files,
+        i ->
+            out.write(
+                String.format(Locale.ROOT, "synthetic-states-%05d.csv", i),
+                HEADER,
+                Stream.generate(sky::step).limit(REPORTS_IN_A_FILE).flatMap(List::stream)));
   }
 
-  private static String arriving(
-      long time, List<Flight> fleet, PriorityQueue<Delayed> delayed, Dice dice) {
-    StringBuilder lines = new StringBuilder();
+  /** Flies on, and returns the reports that arrive meanwhile. */
+  private List<String> step() {
+    List<String> lines = new ArrayList<>();
     for (int i = 0; i < fleet.size(); i++) {
       if (fleet.get(i).isOver()) {
-        fleet.set(i, Flight.departing(dice));
+        fleet.set(i, new Flight(dice, /* underWay= */ false));
       }
       Optional<String> report = fleet.get(i).advance(time);
-      int delay = delaySeconds(dice);
+      int delay = delaySeconds();
       if (report.isPresent() && delay > 0) {
         delayed.add(new Delayed(time + delay, time * fleet.size() + i, report.get()));
       } else {
-        report.ifPresent(lines::append);
+        report.ifPresent(lines::add);
       }
     }
     while (!delayed.isEmpty() && delayed.element().arrival() <= time) {
-      lines.append(delayed.remove().line());
+      lines.add(delayed.remove().line());
     }
-    return lines.toString();
+    time += Flight.STEP;
+    return lines;
   }
 
-  private static int delaySeconds(Dice dice) {
+  private int delaySeconds() {
     if (dice.chance(0.002)) {
       return dice.between(900, 1800);
     }

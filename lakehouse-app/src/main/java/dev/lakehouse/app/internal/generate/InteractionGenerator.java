@@ -1,12 +1,7 @@
 package dev.lakehouse.app.internal.generate;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.common.base.Strings;
 import com.google.common.collect.ContiguousSet;
-import dev.lakehouse.core.internal.lake.Folders;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -14,14 +9,12 @@ import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Consumer;
-import java.util.function.LongConsumer;
 
 /**
  * A product's events in many small files, and its users. A few users make most of the events, in
  * visits. About one user in twenty has a second, later row, and a few events are damaged.
  */
-final class InteractionGenerator implements FileSeries {
+final class InteractionGenerator {
   private static final LocalDate FIRST_DAY = LocalDate.of(2025, 1, 1);
   private static final int DAYS = 90;
   private static final int BYTES_FOR_A_USER = 4000;
@@ -36,62 +29,45 @@ final class InteractionGenerator implements FileSeries {
       List.of("iPhone", "Android Phone", "Windows", "Mac", "iPad");
   private static final List<String> PLANS = List.of("free", "basic", "premium", "enterprise");
 
-  @Override
-  public int usualFiles(long bytes) {
-    return 200;
-  }
+  private InteractionGenerator() {}
 
-  @Override
-  public void write(
-      Path folder, long bytes, int files, long seed, LongConsumer progress, Consumer<Path> written)
-      throws IOException {
-    Dice dice = new Dice(seed);
-    List<Integer> users =
-        ContiguousSet.closed(1, (int) Math.min(5_000_000, Math.max(20, bytes / BYTES_FOR_A_USER)))
-            .asList();
-    // It is no part of the series: the events come after it.
-    Path people = folder.resolve("users").resolve("synthetic-users.csv");
-    Folders.replace(
-        people,
-        out -> {
-          out.write("user_id,join_date,country,device_type,subscription_type\n".getBytes(UTF_8));
-          for (int user : users) {
-            out.write(rowsOf(user, dice).getBytes(UTF_8));
-          }
-        });
-
+  static void write(SyntheticFiles out) {
+    Dice dice = out.dice;
+    int count = (int) Math.min(5_000_000, Math.max(20, out.bytes / BYTES_FOR_A_USER));
+    List<Integer> users = ContiguousSet.closed(1, count).asList();
+    // The users are no part of the series: the events come after them.
+    out.store(
+        "users/synthetic-users.csv",
+        "user_id,join_date,country,device_type,subscription_type",
+        users.stream().map(user -> rowsOf(user, dice)),
+        Long.MAX_VALUE);
+    int files = out.seriesLength(200);
     double span = Duration.ofDays(DAYS).toSeconds() / (double) files;
-    for (int i = 0; i < files; i++) {
-      LocalDateTime start = FIRST_DAY.atStartOfDay().plusSeconds((long) (i * span));
-      Path file =
-          folder
-              .resolve("interactions")
-              .resolve(String.format(Locale.ROOT, "synthetic-interactions-%05d.csv", i));
-      Generator.writeLines(
-          file,
-          Math.max(BYTES_IN_A_VISIT, bytes / files),
-          "user_id,timestamp,action_type,page_id,duration_ms,app_version",
-          () -> visit(dice.pickSkewed(users), start.plusSeconds(dice.between(0, (int) span)), dice),
-          progress);
-      written.accept(file);
-    }
+    out.series(
+        files,
+        i -> {
+          LocalDateTime start = FIRST_DAY.atStartOfDay().plusSeconds((long) (i * span));
+          out.fill(
+              String.format(Locale.ROOT, "interactions/synthetic-interactions-%05d.csv", i),
+              Math.max(BYTES_IN_A_VISIT, out.bytes / files),
+              "user_id,timestamp,action_type,page_id,duration_ms,app_version",
+              () ->
+                  visit(
+                      dice.pickSkewed(users),
+                      start.plusSeconds(dice.between(0, (int) span)),
+                      dice));
+        });
   }
 
   private static String rowsOf(int user, Dice dice) {
     LocalDate joined = FIRST_DAY.minusDays(dice.between(100, 1500));
     String place = dice.pickSkewed(COUNTRIES) + "," + dice.pick(DEVICES);
-    String first =
-        String.join(",", id(user), joined.toString(), place, dice.pickSkewed(PLANS)) + "\n";
-    return dice.chance(0.05)
-        ? first
-            + String.join(
-                ",",
-                id(user),
-                joined.plusDays(dice.between(1, 99)).toString(),
-                place,
-                dice.pick(PLANS))
-            + "\n"
-        : first;
+    String rows = String.join(",", id(user), joined.toString(), place, dice.pickSkewed(PLANS));
+    if (dice.chance(0.05)) {
+      LocalDate later = joined.plusDays(dice.between(1, 99));
+      rows += "\n" + String.join(",", id(user), later.toString(), place, dice.pick(PLANS));
+    }
+    return rows;
   }
 
   private static String visit(int user, LocalDateTime start, Dice dice) {

@@ -4,18 +4,14 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.LocalDate;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 
 /** Three JSON Lines files in the shape of Open Recipes. Most recipes in the last have no times. */
-final class RecipeGenerator implements Generator {
+final class RecipeGenerator {
   private static final List<Double> SHARES_WITHOUT_TIMES = List.of(0.25, 0.05, 0.65);
   private static final List<String> MAINS =
       List.of(
@@ -56,22 +52,17 @@ final class RecipeGenerator implements Generator {
           "0",
           "");
 
-  @Override
-  public List<Path> write(Path folder, long bytes, long seed, LongConsumer progress)
-      throws IOException {
-    Dice dice = new Dice(seed);
-    List<Path> files = new ArrayList<>();
-    for (double withoutTimes : SHARES_WITHOUT_TIMES) {
-      Path file = folder.resolve("synthetic-recipes-00" + files.size() + ".json");
-      Generator.writeLines(
-          file,
-          bytes / SHARES_WITHOUT_TIMES.size(),
-          recipe(dice, withoutTimes),
-          () -> damaged(dice, recipe(dice, withoutTimes)),
-          progress);
-      files.add(file);
+  private RecipeGenerator() {}
+
+  static void write(SyntheticFiles out) {
+    for (int i = 0; i < SHARES_WITHOUT_TIMES.size(); i++) {
+      double withoutTimes = SHARES_WITHOUT_TIMES.get(i);
+      out.fill(
+          "synthetic-recipes-00" + i + ".json",
+          out.bytes / SHARES_WITHOUT_TIMES.size(),
+          recipe(out.dice, withoutTimes),
+          () -> damaged(out.dice, recipe(out.dice, withoutTimes)));
     }
-    return files;
   }
 
   private static String recipe(Dice dice, double withoutTimes) {

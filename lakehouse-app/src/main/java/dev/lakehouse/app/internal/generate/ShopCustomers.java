@@ -1,13 +1,8 @@
 package dev.lakehouse.app.internal.generate;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
-
+import com.google.common.base.Joiner;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.MultimapBuilder;
-import dev.lakehouse.core.internal.lake.Folders;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.LocalDate;
 import java.time.Month;
 import java.time.temporal.IsoFields;
@@ -15,8 +10,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.LongConsumer;
-import java.util.stream.Stream;
 
 /**
  * A shop's customers through one year, as full exports and as a feed of their subscriptions. The
@@ -30,6 +23,11 @@ final class ShopCustomers {
   private record Customer(String id, int joins, int leaves, int segment, int moves) {
     boolean isThere(int day) {
       return joins <= day && day < leaves;
+    }
+
+    String line(int day) {
+      String email = id.toLowerCase(Locale.ROOT) + "@example.org";
+      return String.join(",", id, email, SEGMENTS.get(segment + (day < moves ? 0 : 1)));
     }
   }
 
@@ -59,56 +57,34 @@ final class ShopCustomers {
     return (customer.isThere(day.getDayOfYear()) ? customer : customers.get(0)).id();
   }
 
-  List<Path> writeExports(Path folder, LongConsumer progress) throws IOException {
-    List<Path> files = new ArrayList<>();
+  void writeExports(SyntheticFiles out) {
     for (LocalDate date = LocalDate.of(year, 1, 1);
         date.getYear() == year;
         date = date.getMonth() == Month.DECEMBER ? date.plusDays(1) : date.plusMonths(1)) {
       int day = date.getDayOfYear();
-      files.add(
-          write(
-              folder.resolve("synthetic-customers-" + date + ".csv"),
-              "id,email,segment",
-              customers.stream()
-                  .filter(each -> each.isThere(day))
-                  .map(
-                      each ->
-                          each.id()
-                              + ","
-                              + each.id().toLowerCase(Locale.ROOT)
-                              + "@example.org,"
-                              + SEGMENTS.get(each.segment() + (day < each.moves() ? 0 : 1))),
-              progress));
+      out.write(
+          "customers/synthetic-customers-" + date + ".csv",
+          "id,email,segment",
+          customers.stream().filter(each -> each.isThere(day)).map(each -> each.line(day)));
     }
-    return files;
   }
 
   /** A file for each quarter. A few changes come a quarter late. */
-  List<Path> writeFeed(Path folder, LongConsumer progress) throws IOException {
+  void writeFeed(SyntheticFiles out) {
     ListMultimap<Integer, String> quarters = MultimapBuilder.treeKeys().arrayListValues().build();
-    int sequence = 0;
     for (Change change : changes()) {
       LocalDate date = LocalDate.ofYearDay(year, change.day());
+      int sequence = quarters.size() + 1;
       quarters.put(
           Math.min(4, date.get(IsoFields.QUARTER_OF_YEAR) + (dice.chance(0.1) ? 1 : 0)),
-          String.join(
-              ",",
-              date.toString(),
-              Integer.toString(++sequence),
-              change.op(),
-              change.customer(),
-              change.plan()));
+          Joiner.on(',').join(date, sequence, change.op(), change.customer(), change.plan()));
     }
-    List<Path> files = new ArrayList<>();
     for (int quarter : quarters.keySet()) {
-      files.add(
-          write(
-              folder.resolve("synthetic-subscriptions-q" + quarter + ".csv"),
-              "day,sequence,op,customer,plan",
-              quarters.get(quarter).stream(),
-              progress));
+      out.write(
+          "subscriptions/synthetic-subscriptions-q" + quarter + ".csv",
+          "day,sequence,op,customer,plan",
+          quarters.get(quarter).stream());
     }
-    return files;
   }
 
   private List<Change> changes() {
@@ -128,13 +104,5 @@ final class ShopCustomers {
     }
     changes.sort(Comparator.comparingInt(Change::day));
     return changes;
-  }
-
-  private static Path write(Path file, String header, Stream<String> lines, LongConsumer progress)
-      throws IOException {
-    byte[] bytes = lines.collect(joining("\n", header + "\n", "\n")).getBytes(UTF_8);
-    Folders.replace(file, bytes);
-    progress.accept(bytes.length);
-    return file;
   }
 }

@@ -1,26 +1,21 @@
 package dev.lakehouse.app.internal.generate;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.lakehouse.core.internal.lake.Folders;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.LocalDateTime;
 import java.time.YearMonth;
 import java.time.format.DateTimeFormatter;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /**
  * A shop's orders as its API gives them, a document for each month, and its budget as a spreadsheet
  * saves it, beside its customers. Times are those of Berlin. A few orders have no lines or an
  * unknown customer, and a few lines no price.
  */
-final class ShopGenerator implements Generator {
+final class ShopGenerator {
   private record Product(String sku, String category, int cents) {}
 
   private static final int YEAR = 2024;
@@ -42,68 +37,36 @@ final class ShopGenerator implements Generator {
           new Product("MAC-01", "machines", 8900),
           new Product("MAC-02", "machines", 124_900));
 
-  @Override
-  public List<Path> write(Path folder, long bytes, long seed, LongConsumer progress)
-      throws IOException {
-    Dice dice = new Dice(seed);
-    ShopCustomers customers =
-        new ShopCustomers(
-            YEAR, (int) Math.min(MOST_CUSTOMERS, 1 + bytes / BYTES_FOR_A_CUSTOMER), dice);
-    List<Path> files =
-        new ArrayList<>(customers.writeExports(folder.resolve("customers"), progress));
-    files.addAll(customers.writeFeed(folder.resolve("subscriptions"), progress));
-    long left = bytes - files.stream().mapToLong(file -> file.toFile().length()).sum();
-    long orders = Math.max(1, left / 12 / BYTES_IN_AN_ORDER);
+  private ShopGenerator() {}
+
+  static void write(SyntheticFiles out) {
+    Dice dice = out.dice;
+    int count = (int) Math.min(MOST_CUSTOMERS, 1 + out.bytes / BYTES_FOR_A_CUSTOMER);
+    ShopCustomers customers = new ShopCustomers(YEAR, count, dice);
+    customers.writeExports(out);
+    customers.writeFeed(out);
+    long orders = Math.max(1, out.bytesLeft() / 12 / BYTES_IN_AN_ORDER);
     List<YearMonth> months =
         IntStream.rangeClosed(1, 12).mapToObj(month -> YearMonth.of(YEAR, month)).toList();
     for (YearMonth month : months) {
-      Path file = folder.resolve("orders").resolve("synthetic-orders-" + month + ".json");
-      Folders.replace(
-          file,
-          out -> {
-            out.write(
-                ("{\"meta\": {\"month\": \""
-                        + month
-                        + "\", \"count\": "
-                        + orders
-                        + "}, \"orders\": [\n")
-                    .getBytes(UTF_8));
-            for (long i = 0; i < orders; i++) {
-              byte[] line =
-                  (order((month.getMonthValue() - 1) * orders + i + 1, month, customers, dice)
-                          + (i + 1 < orders ? ",\n" : "\n]}\n"))
-                      .getBytes(UTF_8);
-              out.write(line);
-              progress.accept(line.length);
-            }
-          });
-      files.add(file);
+      long last = month.getMonthValue() * orders;
+      out.write(
+          "orders/synthetic-orders-" + month + ".json",
+          "{\"meta\": {\"month\": \"" + month + "\", \"count\": " + orders + "}, \"orders\": [",
+          LongStream.rangeClosed(last - orders + 1, last)
+              .mapToObj(id -> order(id, month, customers, dice) + (id < last ? "," : "\n]}")));
     }
-    StringBuilder budget =
-        new StringBuilder(
-            months.stream()
-                .map(MONTH::format)
-                .collect(joining(";", "Synthetic budget\n\nCategory;", "\n")));
-    for (String category : CATEGORIES) {
-      double share = category.equals("machines") ? 0.8 : 0.1;
-      budget.append(
-          months.stream()
-              .map(
-                  month ->
-                      euros(
-                          Math.round(
-                                  orders
-                                      * share
-                                      * CENTS_IN_AN_ORDER
-                                      * dice.between(80, 120)
-                                      / 100_000)
-                              * 1000))
-              .collect(joining(";", category + ";", "\n")));
-    }
-    Path plan = folder.resolve("synthetic-budget.csv");
-    files.add(plan);
-    Folders.replace(plan, budget.toString().getBytes(UTF_8));
-    return files;
+    out.write(
+        "synthetic-budget.csv",
+        "Synthetic budget\n\nCategory;" + months.stream().map(MONTH::format).collect(joining(";")),
+        CATEGORIES.stream().map(category -> budget(category, orders, dice)));
+  }
+
+  private static String budget(String category, long orders, Dice dice) {
+    double usual = orders * (category.equals("machines") ? 0.8 : 0.1) * CENTS_IN_AN_ORDER;
+    return IntStream.range(0, 12)
+        .mapToObj(month -> euros(Math.round(usual * dice.between(80, 120) / 100_000) * 1000))
+        .collect(joining(";", category + ";", ""));
   }
 
   private static String order(long id, YearMonth month, ShopCustomers customers, Dice dice) {

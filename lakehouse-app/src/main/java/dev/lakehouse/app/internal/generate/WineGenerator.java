@@ -2,16 +2,14 @@ package dev.lakehouse.app.internal.generate;
 
 import static java.util.stream.Collectors.joining;
 
-import java.io.IOException;
-import java.nio.file.Path;
+import com.google.common.primitives.Longs;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 
 /** A red and a white file in the shape of the Wine Quality data. Like those, they repeat rows. */
-final class WineGenerator implements Generator {
+final class WineGenerator {
   private record Measure(String name, double red, double white, double spread, int decimals) {}
 
   private static final List<Measure> MEASURES =
@@ -26,44 +24,32 @@ final class WineGenerator implements Generator {
               new Measure("density", 0.9967, 0.994, 0.002, 4),
           new Measure("pH", 3.3, 3.2, 0.045, 2), new Measure("sulphates", 0.64, 0.48, 0.2, 2));
 
-  @Override
-  public List<Path> write(Path folder, long bytes, long seed, LongConsumer progress)
-      throws IOException {
-    Dice dice = new Dice(seed);
+  private WineGenerator() {}
+
+  static void write(SyntheticFiles out) {
+    Dice dice = out.dice;
     String header =
         Stream.concat(MEASURES.stream().map(Measure::name), Stream.of("alcohol", "quality"))
             .collect(joining("\";\"", "\"", "\""));
-    List<Path> files = new ArrayList<>();
     for (boolean red : List.of(true, false)) {
-      Path file = folder.resolve("synthetic-winequality-" + (red ? "red" : "white") + ".csv");
       AtomicReference<String> last = new AtomicReference<>(wine(dice, red));
-      Generator.writeLines(
-          file,
-          bytes * (red ? 1 : 3) / 4,
+      out.fill(
+          "synthetic-winequality-" + (red ? "red" : "white") + ".csv",
+          out.bytes * (red ? 1 : 3) / 4,
           header,
-          () -> last.updateAndGet(line -> dice.chance(0.15) ? line : wine(dice, red)),
-          progress);
-      files.add(file);
+          () -> last.updateAndGet(line -> dice.chance(0.15) ? line : wine(dice, red)));
     }
-    return files;
   }
 
   private static String wine(Dice dice, boolean red) {
     List<String> cells = new ArrayList<>();
-    MEASURES.forEach(
-        measure ->
-            cells.add(
-                Dice.format(
-                    (red ? measure.red() : measure.white())
-                        * StrictMath.exp(dice.around(0, measure.spread())),
-                    measure.decimals())));
+    for (Measure measure : MEASURES) {
+      double factor = StrictMath.exp(dice.around(0, measure.spread()));
+      cells.add(Dice.format((red ? measure.red() : measure.white()) * factor, measure.decimals()));
+    }
     double alcohol = Math.max(8, Math.min(14.9, dice.around(10.5, 1.2)));
-    long quality =
-        Math.max(
-            3,
-            Math.min(
-                red ? 8 : 9,
-                Math.round(dice.around((red ? 5.6 : 5.9) + (alcohol - 10.5) * 0.33, 0.75))));
+    double grade = dice.around((red ? 5.6 : 5.9) + (alcohol - 10.5) * 0.33, 0.75);
+    long quality = Longs.constrainToRange(Math.round(grade), 3, red ? 8 : 9);
     // A few samples have lost a decimal point or a grade.
     cells.add(Dice.format(dice.chance(0.002) ? alcohol * 10 : alcohol, 1));
     cells.add(dice.chance(0.001) ? "" : Long.toString(quality));

@@ -1,10 +1,12 @@
 package dev.lakehouse.app.internal.measure;
 
-import static java.util.Objects.requireNonNull;
-
+import com.google.common.base.Stopwatch;
+import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.result.AdviceResult;
+import dev.lakehouse.app.result.Spread;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
@@ -20,11 +22,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -48,56 +49,43 @@ public final class Advisor {
   /** The table's files in one layout, and the median time that it takes to write them. */
   private record Variant(TableLayout layout, TableFiles files, double writeSeconds) {}
 
-  private Advisor(
-      SparkSession spark,
-      String name,
-      Storage storage,
-      TableFiles table,
-      List<LakeQuery> queries,
-      RunObserver observer) {
-    this.spark = spark;
-    this.name = name;
-    this.storage = storage;
-    this.table = table;
-    this.queries = queries;
-    this.observer = observer;
+  /** One turn of the variant at an index. */
+  private interface Trial<R> {
+    R run(int variant) throws IOException;
   }
 
-  /**
-   * Without {@code sql} it takes the queries of the pipeline's objectives. It leaves nothing in
-   * {@code scratch}.
-   */
-  public static Advice advise(
+  /** Without {@code sql} it takes the queries of the pipeline's objectives. */
+  public Advisor(
       PipelineSpec pipeline,
       String table,
       List<String> sql,
-      Path scratch,
       Supplier<SparkSession> sessions,
       RunObserver observer) {
     LakeView lake = LakeView.latest(pipeline);
-    String name = lake.resolveTable(table);
-    Storage storage = lake.storage(name);
-    List<LakeQuery> queries = queries(pipeline, lake, name, sql);
-    Advisor advisor =
-        new Advisor(
-            LakeQuery.session(sessions.get()), name, storage, lake.files(name), queries, observer);
+    name = lake.resolveTable(table);
+    storage = lake.storage(name);
+    queries = queries(pipeline, lake, name, sql);
+    spark = LakeQuery.session(sessions.get());
+    this.table = lake.files(name);
+    this.observer = observer;
+  }
+
+  /** Leaves nothing in {@code scratch}. */
+  public AdviceResult advise(Path scratch) {
     try {
       Path folder =
           Files.createTempDirectory(Files.createDirectories(scratch), "lakehouse-advise-");
       // For Ctrl-C.
       SparkProcess.deleteOnExit(folder);
       try {
-        return advisor.measure(folder);
+        return measure(folder);
       } finally {
         Folders.delete(folder);
       }
     } catch (IOException e) {
       throw LakehouseException.failed(
-          "Cannot write to "
-              + scratch
-              + ": "
-              + Words.cause(e)
-              + ". Choose another folder with --scratch.",
+          "Cannot write to %s: %s. Choose another folder with --scratch."
+              .formatted(scratch, Words.cause(e)),
           e);
     } catch (Exception e) {
       throw Failures.explain("Cannot measure table " + Words.quote(name), e);
@@ -118,11 +106,8 @@ public final class Advisor {
       queries.add(query);
       if (!query.names(table)) {
         throw LakehouseException.invalid(
-            "The query "
-                + Words.quote(sql)
-                + " does not read "
-                + Words.quote(table)
-                + ". Name the table in it, without a database.");
+            "The query %s does not read %s. Name the table in it, without a database."
+                .formatted(Words.quote(sql), Words.quote(table)));
       }
     }
     if (queries.isEmpty()) {
@@ -134,7 +119,7 @@ public final class Advisor {
     return queries;
   }
 
-  private Advice measure(Path scratch) throws IOException {
+  private AdviceResult measure(Path scratch) throws IOException {
     List<Dataset<Row>> planned = queries.stream().map(query -> query.in(spark)).toList();
     List<Variant> written = write(Candidates.of(spark, table, storage.layout(), planned), scratch);
     // The table as it is comes first. Its layout written anew is a candidate too, if optimize would
@@ -147,70 +132,72 @@ public final class Advisor {
       variants.add(anew);
     }
     variants.addAll(written.subList(1, written.size()));
-    return new Advice(read(variants));
+    return new AdviceResult(read(variants));
   }
 
   private List<Variant> write(List<TableLayout> layouts, Path scratch) throws IOException {
-    Map<TableLayout, TableFiles> written = new HashMap<>();
-    Turns.Trial<TableLayout, Double> write =
-        layout -> {
-          Path folder = scratch.resolve(Integer.toString(layouts.indexOf(layout)));
+    Trial<Variant> write =
+        i -> {
+          Path folder = scratch.resolve(Integer.toString(i));
           Folders.delete(folder);
-          Cost.Work work =
-              () ->
-                  written.put(
-                      layout, Rewrite.of(spark, table, storage.with(layout), folder).files());
-          return Cost.of(spark, work).seconds();
+          Stopwatch time = Stopwatch.createStarted();
+          TableFiles files = Rewrite.of(spark, table, storage.with(layouts.get(i)), folder).files();
+          return new Variant(layouts.get(i), files, time.elapsed().toNanos() / 1e9);
         };
-    Map<TableLayout, List<Double>> seconds;
+    List<Variant> variants = new ArrayList<>();
     try (RunObserver.Activity unused =
         observer.begin("Writing " + Words.count(layouts.size(), "layout"), 0)) {
       // One write warms up for all.
-      write.run(layouts.get(layouts.size() - 1));
-      seconds = Turns.take(layouts, 0, table.bytes() < LARGE ? WRITE_ROUNDS : 1, write);
-    }
-    List<Variant> variants = new ArrayList<>();
-    for (TableLayout layout : layouts) {
-      double median = Spread.of(requireNonNull(seconds.get(layout))).median();
-      variants.add(new Variant(layout, requireNonNull(written.get(layout)), median));
+      write.run(layouts.size() - 1);
+      int rounds = table.bytes() < LARGE ? WRITE_ROUNDS : 1;
+      for (List<Variant> turns : inTurns(layouts.size(), rounds, write)) {
+        double median = Spread.of(Lists.transform(turns, Variant::writeSeconds)).median();
+        Variant last = turns.get(rounds - 1);
+        variants.add(new Variant(last.layout(), last.files(), median));
+      }
     }
     return variants;
   }
 
-  private List<Advice.Measured> read(List<Variant> variants) throws IOException {
+  private List<AdviceResult.Measured> read(List<Variant> variants) throws IOException {
     List<List<Supplier<Dataset<Row>>>> bound = new ArrayList<>();
     for (Variant variant : variants) {
       bound.add(
           queries.stream().map(query -> query.bind(spark, Map.of(name, variant.files()))).toList());
     }
-    List<Integer> positions = IntStream.range(0, variants.size()).boxed().toList();
-    Map<Integer, List<Cost>> reads;
+    Trial<Cost> readAll =
+        i -> bound.get(i).stream().map(it -> Cost.ofQuery(spark, it)).reduce(Cost.NONE, Cost::plus);
+    List<AdviceResult.Measured> measured = new ArrayList<>();
     try (RunObserver.Activity unused =
         observer.begin("Reading each " + READ_ROUNDS + " times", 0)) {
-      reads = Turns.take(positions, WARM_UP_ROUNDS, READ_ROUNDS, i -> readAll(bound.get(i)));
-    }
-    List<Advice.Measured> measured = new ArrayList<>();
-    for (int i : positions) {
-      Variant variant = variants.get(i);
-      List<Cost> costs = requireNonNull(reads.get(i));
-      measured.add(
-          new Advice.Measured(
-              variant.layout(),
-              variant.files().files().size(),
-              variant.files().bytes(),
-              variant.writeSeconds(),
-              costs.stream().map(Cost::seconds).toList(),
-              costs.get(0).files(),
-              costs.get(0).bytes()));
+      for (List<Cost> costs : inTurns(variants.size(), WARM_UP_ROUNDS + READ_ROUNDS, readAll)) {
+        Variant variant = variants.get(measured.size());
+        measured.add(
+            new AdviceResult.Measured(
+                variant.layout().yaml(),
+                variant.files().files().size(),
+                variant.files().bytes(),
+                variant.writeSeconds(),
+                costs.stream().skip(WARM_UP_ROUNDS).map(Cost::seconds).toList(),
+                costs.get(WARM_UP_ROUNDS).files(),
+                costs.get(WARM_UP_ROUNDS).bytes()));
+      }
     }
     return measured;
   }
 
-  private Cost readAll(List<Supplier<Dataset<Row>>> all) throws IOException {
-    Cost total = Cost.NONE;
-    for (Supplier<Dataset<Row>> query : all) {
-      total = total.plus(Cost.ofQuery(spark, query));
+  /**
+   * Returns each variant's results. Each round starts with another variant, so that neither a busy
+   * moment nor the compiler favours one.
+   */
+  private static <R> List<List<R>> inTurns(int variants, int rounds, Trial<R> trial)
+      throws IOException {
+    List<List<R>> results = Stream.<List<R>>generate(ArrayList::new).limit(variants).toList();
+    for (int round = 0; round < rounds; round++) {
+      for (int turn = round; turn < round + variants; turn++) {
+        results.get(turn % variants).add(trial.run(turn % variants));
+      }
     }
-    return total;
+    return results;
   }
 }

@@ -34,16 +34,13 @@ final class Candidates {
       layouts.add(present.withColumns(none, columns.subList(0, 2), none));
       layouts.add(present.withColumns(none, none, columns));
     }
-    columns.stream()
-        .filter(column -> canPartition(spark, table, column))
-        .findFirst()
-        .ifPresent(
-            column ->
-                layouts.add(
-                    present.withColumns(
-                        List.of(column),
-                        columns.stream().filter(other -> !other.equals(column)).limit(1).toList(),
-                        none)));
+    for (String column : columns) {
+      if (canPartition(spark, table, column)) {
+        List<String> next = columns.stream().filter(it -> !it.equals(column)).limit(1).toList();
+        layouts.add(present.withColumns(List.of(column), next, none));
+        break;
+      }
+    }
     layouts.add(
         present.withCompression(
             present.compression() == TableLayout.Compression.ZSTD

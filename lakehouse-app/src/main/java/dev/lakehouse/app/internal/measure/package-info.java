@@ -1,6 +1,6 @@
 /**
  * Measures what queries and layouts cost. Start at {@code Advisor} for {@code advise}, and at
- * {@code Attainment} for {@code objectives}. Both take a {@code Cost} in {@code Turns}, as the
+ * {@code Objectives} for {@code objectives}. Both take a {@code Cost} in {@code Turns}, as the
  * benchmark does.
  */
 @NullMarked

@@ -2,8 +2,8 @@ package dev.lakehouse.app.internal.print;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.lakehouse.app.internal.measure.Advice;
-import dev.lakehouse.app.internal.measure.Advice.Measured;
+import dev.lakehouse.app.result.AdviceResult;
+import dev.lakehouse.app.result.AdviceResult.Measured;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.OptionalLong;
 import java.util.stream.IntStream;
 
 /** Advice, for people or as JSON. Programs depend on the fields: only add to them. */
-public record AdvicePrinter(String table, Advice advice) {
+public record AdvicePrinter(String table, AdviceResult advice) {
   public void print(PrintWriter out) {
     new TextTable(
             List.of(
@@ -47,7 +47,7 @@ public record AdvicePrinter(String table, Advice advice) {
             Locale.ROOT,
             "The queries run %.1f times as fast",
             advice.present().read().median() / best.get().read().median());
-    String yaml = best.get().layout().yaml();
+    String yaml = best.get().layout();
     if (best.get().layout().equals(advice.present().layout())) {
       out.println(gain + " once the table's small files are merged. Run optimize.");
     } else if (yaml.isEmpty()) {
@@ -68,12 +68,12 @@ public record AdvicePrinter(String table, Advice advice) {
 
   public String json() {
     ObjectNode json = JsonNodeFactory.instance.objectNode().put("table", table);
-    json.put("advice", advice.best().map(best -> best.layout().yaml()).orElse(null));
+    json.put("advice", advice.best().map(best -> best.layout()).orElse(null));
     for (Measured each : advice.layouts()) {
       OptionalLong reads = advice.readsToPay(each);
       json.withArrayProperty("layouts")
           .addObject()
-          .put("layout", each.layout().yaml())
+          .put("layout", each.layout())
           .put("files", each.files())
           .put("bytes", each.bytes())
           .put("write_ms", millis(each.writeSeconds()))
@@ -89,7 +89,7 @@ public record AdvicePrinter(String table, Advice advice) {
 
   private List<String> cells(int index) {
     Measured each = advice.layouts().get(index);
-    String layout = each.layout().yaml().isEmpty() ? "none" : Words.printable(each.layout().yaml());
+    String layout = each.layout().isEmpty() ? "none" : Words.printable(each.layout());
     String paysAfter = "";
     if (index == 0) {
       layout = "present: " + layout;

@@ -1,28 +1,21 @@
 package dev.lakehouse.app.internal.print;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Maps;
+import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.text.Words;
 import java.math.BigDecimal;
-import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,11 +24,11 @@ public final class HistoryRows implements Rows {
   private static final int WIDEST_CHANGES = 50;
   private static final int WIDEST_PROBLEMS = 70;
 
-  private final Iterator<RunRecord> runs;
+  private final Iterator<RecordedRun> runs;
   private final boolean whole;
 
   /** If {@code whole}, lists stay lists and sentences are not cut. */
-  public HistoryRows(Stream<RunRecord> runs, boolean whole) {
+  public HistoryRows(Stream<RecordedRun> runs, boolean whole) {
     this.runs = runs.iterator();
     this.whole = whole;
   }
@@ -95,62 +88,40 @@ public final class HistoryRows implements Rows {
     if (!runs.hasNext()) {
       return null;
     }
-    RunRecord run = runs.next();
-    List<String> landed =
-        run.sources().values().stream().flatMap(source -> source.landed().stream()).toList();
-    Map<String, Long> changed = changedTables(run);
-    Optional<RunRecord.Pace> pace = Optional.ofNullable(run.pace());
+    RecordedRun run = runs.next();
+    List<String> landed = run.landed();
+    Map<String, Long> changed =
+        Maps.toMap(run.changed(), table -> run.table(table).orElseThrow().rows());
+    long erased = run.sources().values().stream().mapToLong(RecordedRun.SourceState::erased).sum();
     return Arrays.<@Nullable Object>asList(
             run.run(),
             run.status().key(),
-            Instant.parse(run.started()).truncatedTo(ChronoUnit.SECONDS),
-            BigDecimal.valueOf(run.millis() / 100, 1),
+            run.started().truncatedTo(ChronoUnit.SECONDS),
+            BigDecimal.valueOf(run.took().toMillis() / 100, 1),
             run.restores(),
             whole
                 ? landed
-                : landed.isEmpty() && run.erased() > 0
-                    ? Words.number(run.erased()) + " erased"
+                : landed.isEmpty() && erased > 0
+                    ? Words.number(erased) + " erased"
                     : filesInBrief(landed),
             whole ? changed : tablesInBrief(changed, run),
             whole ? run.problems() : Words.clip(String.join(" ", run.problems()), WIDEST_PROBLEMS),
-            pace.map(RunRecord.Pace::rows).orElse(null),
-            pace.map(RunRecord.Pace::rowsPerSecond).orElse(null),
+            run.rows(),
+            run.rowsPerSecond(),
             Maps.transformValues(
                 Maps.filterValues(run.tables(), table -> table.window() != null),
                 table -> figures(requireNonNull(table.window()))),
             Maps.transformValues(
                 Maps.filterValues(run.tables(), table -> table.account() != null),
                 table -> figures(requireNonNull(table.account()))),
-            run.erased())
+            erased)
         .subList(0, columns().size());
   }
 
   @Override
   public void close() {}
 
-  /** The rows of each table that the run published anew, without the quarantines. */
-  private static Map<String, Long> changedTables(RunRecord run) {
-    Map<String, Long> changed = new LinkedHashMap<>();
-    if (run.status() != RunRecord.Status.PUBLISHED) {
-      return changed;
-    }
-    Set<String> quarantines =
-        run.tables().keySet().stream().map(SilverTable::quarantineOf).collect(toImmutableSet());
-    for (Map.Entry<String, RunRecord.TableRecord> entry : run.tables().entrySet()) {
-      RunRecord.TableRecord table = entry.getValue();
-      boolean isQuarantine = quarantines.contains(entry.getKey()) && table.account() == null;
-      boolean isNew =
-          table.builtInRun() == run.run()
-              || run.restores() != null
-              || Objects.equals(table.optimizedInRun(), run.run());
-      if (isNew && !isQuarantine && !Table.isInternal(entry.getKey())) {
-        changed.put(entry.getKey(), table.rows());
-      }
-    }
-    return changed;
-  }
-
-  private static String deletedFrom(String table, RunRecord run) {
+  private static String deletedFrom(String table, RecordedRun run) {
     RowAccount account = requireNonNull(run.tables().get(table)).account();
     return account == null || account.deleted() == 0
         ? ""
@@ -161,7 +132,7 @@ public final class HistoryRows implements Rows {
     return files.size() > 1 ? Words.count(files.size(), "file") : String.join("", files);
   }
 
-  private static String tablesInBrief(Map<String, Long> rowsByTable, RunRecord run) {
+  private static String tablesInBrief(Map<String, Long> rowsByTable, RecordedRun run) {
     String all =
         rowsByTable.entrySet().stream()
             .map(

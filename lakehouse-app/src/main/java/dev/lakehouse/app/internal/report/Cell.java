@@ -1,25 +1,30 @@
 package dev.lakehouse.app.internal.report;
 
+import static java.util.stream.Collectors.joining;
+
+import dev.lakehouse.app.result.TableDescription;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.text.Words;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Text on the page. {@code style} is its class in the style sheet. */
-public record Cell(String text, String style) {
+record Cell(String text, String style) {
   static final Cell HIDDEN = new Cell("hidden", "absent");
 
   private static final int LONGEST_VALUE = 120;
   private static final int LONGEST_SENTENCE = 1000;
 
-  public static Cell text(String text) {
+  static Cell text(String text) {
     return new Cell(sentence(text), "text");
   }
 
-  public static Cell number(String text) {
+  static Cell number(String text) {
     return new Cell(text, "number");
   }
 
@@ -29,6 +34,9 @@ public record Cell(String text, String style) {
 
   /** A value from a table. */
   static Cell value(@Nullable Object value) {
+    if (value == TableDescription.Hidden.VALUE) {
+      return HIDDEN;
+    }
     if (value == null) {
       return new Cell("null", "absent");
     }
@@ -37,6 +45,10 @@ public record Cell(String text, String style) {
 
   static String label(@Nullable Object value, int longest) {
     return value == null ? "null" : Words.printable(Words.clip(Cells.shortText(value), longest));
+  }
+
+  static String some(List<String> texts, int most) {
+    return texts.stream().limit(most).collect(joining(", ", "", texts.size() > most ? ", …" : ""));
   }
 
   static String sentence(String text) {
@@ -55,12 +67,12 @@ public record Cell(String text, String style) {
     return String.format(Locale.ROOT, "%.1f%%", percent);
   }
 
-  static String seconds(long millis) {
-    return String.format(Locale.ROOT, "%,.1f s", millis / 1000.0);
+  static String seconds(Duration time) {
+    return String.format(Locale.ROOT, "%,.1f s", time.toMillis() / 1000.0);
   }
 
-  static String time(String instant) {
+  static String time(Instant instant) {
     return DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss 'UTC'", Locale.ROOT)
-        .format(Instant.parse(instant).atOffset(ZoneOffset.UTC));
+        .format(instant.atOffset(ZoneOffset.UTC));
   }
 }

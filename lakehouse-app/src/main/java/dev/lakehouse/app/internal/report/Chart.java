@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param positions where the labels lie on the axis; empty if they are evenly apart
  * @param note what a reader should know about how the rows became points
  */
-public record Chart(
+record Chart(
     String title,
     Shape shape,
     String xTitle,
@@ -21,26 +21,14 @@ public record Chart(
     List<Series> series,
     String note) {
   /** How the values are drawn. */
-  public enum Shape {
+  enum Shape {
     LINES,
     COLUMNS,
     BARS
   }
 
   /** A value for each label, which is null where there is none. */
-  public record Series(String name, List<@Nullable Double> values) {}
-
-  /** One series, whose labels are evenly apart. */
-  public static Chart simple(
-      String title,
-      Shape shape,
-      String xTitle,
-      String yTitle,
-      List<String> labels,
-      List<@Nullable Double> values) {
-    return new Chart(
-        title, shape, xTitle, yTitle, labels, List.of(), List.of(new Series(yTitle, values)), "");
-  }
+  record Series(String name, List<@Nullable Double> values) {}
 
   /** It goes into an attribute, so that no value is ever inside a script. */
   String json() {

@@ -8,12 +8,9 @@ import com.google.common.collect.Comparators;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.math.IntMath;
-import dev.lakehouse.app.internal.print.LimitedRows;
-import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.core.internal.pipeline.ChartRule;
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.app.result.TableDescription;
+import dev.lakehouse.core.ChartRule;
 import dev.lakehouse.core.internal.text.Words;
-import java.io.IOException;
 import java.math.RoundingMode;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -47,7 +44,7 @@ final class ChartPoints {
     }
   }
 
-  /** A value of x. Those with a place on an axis come first, in its order. */
+  /** A value of x. Values with a place on an axis come first, in its order. */
   private record X(String label, double position) {
     static final Comparator<X> ORDER =
         Comparator.comparingDouble(X::position).thenComparing(X::label);
@@ -63,14 +60,9 @@ final class ChartPoints {
     this.rule = rule;
   }
 
-  Chart read(LakeView.Searchable table, long rowCount) throws IOException {
-    try (Rows all = table.read(rule.columns());
-        Rows rows = new LimitedRows(all, MOST_ROWS)) {
-      for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
-        add(row);
-      }
-    }
-    if (rowCount > MOST_ROWS) {
+  Chart read(TableDescription.RedactedRows rows) {
+    rows.forEach(rule.columns(), MOST_ROWS, this::add);
+    if (rows.count() > MOST_ROWS) {
       notes.add("From the first " + Words.count(MOST_ROWS, "row") + " only.");
     }
     return chart();
@@ -188,7 +180,7 @@ final class ChartPoints {
         .collect(Comparators.least(MOST_BARS, highestFirst.thenComparing(X.ORDER)));
   }
 
-  /** Those with the most rows or weight, in the order that they have. */
+  /** The keys with the most rows or weight, in the order that they have. */
   private <T> List<T> heaviest(Map<T, Double> weights, int most, String column) {
     if (weights.size() > most) {
       notes.add(

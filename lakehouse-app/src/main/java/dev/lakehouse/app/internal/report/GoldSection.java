@@ -1,19 +1,17 @@
 package dev.lakehouse.app.internal.report;
 
-import dev.lakehouse.app.internal.print.LimitedRows;
-import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.result.RecordedRun;
+import dev.lakehouse.app.result.TableDescription;
+import dev.lakehouse.app.result.TableDescription.Column;
+import dev.lakehouse.app.result.TableDescription.RedactedRows;
+import dev.lakehouse.core.ChartRule;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.pipeline.ChartRule;
-import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.text.Words;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A gold table's chart and first rows, as readers get them. */
@@ -28,85 +26,63 @@ record GoldSection(
   private static final int MOST_ROWS = 10;
   private static final int MOST_COLUMNS = 30;
 
-  static GoldSection of(
-      Table table, Definition definition, Optional<ChartRule> rule, ShownRun run) {
-    TableRecord record = run.table(table.name()).orElseThrow();
+  static GoldSection of(TableDescription table, RecordedRun run) {
+    RecordedRun.TableState state = run.table(table.name()).orElseThrow();
+    WindowAccount window = state.window();
     String summary =
-        Words.count(record.rows(), "row")
+        Words.count(state.rows(), "row")
             + (table.inputs().isEmpty() ? "" : " from " + String.join(", ", table.inputs()))
-            + ", built in run "
-            + record.builtInRun()
-            + ".";
-    List<Fate> fates = List.of();
-    WindowAccount window = record.window();
-    if (window != null) {
-      fates = Fate.of(window);
-      summary += " " + Words.count(window.open(), "window") + " still open.";
-    }
+            + (", built in run " + state.builtInRun() + ".")
+            + (window == null ? "" : " " + Words.count(window.open(), "window") + " still open.");
+    Chart chart = null;
+    Grid firstRows = Grid.of(List.of(), List.of());
+    String note = state.rows() > MOST_ROWS ? "The first " + MOST_ROWS + " rows. " : "";
     try {
-      LakeView.Searchable rows = run.lake().searchable(table.name());
-      List<String> columns = rows.everything().shown();
-      Predicate<String> isHidden = column -> run.concealment().hides(table.name(), column);
-      Optional<String> obstacle = rule.flatMap(chart -> obstacle(chart, columns, isHidden));
-      Chart chart =
-          rule.isPresent() && obstacle.isEmpty() && record.rows() > 0
-              ? new ChartPoints(rule.get()).read(rows, record.rows())
-              : null;
-      String note =
-          (record.rows() > MOST_ROWS ? "The first " + MOST_ROWS + " rows. " : "")
-              + (columns.size() > MOST_COLUMNS
-                  ? "The first "
-                      + MOST_COLUMNS
-                      + " of "
-                      + Words.count(columns.size(), "column")
-                      + ". "
-                  : "")
-              + obstacle.orElse("");
-      return new GoldSection(
-          table.name(), definition, summary, fates, chart, firstRows(rows, isHidden), note);
-    } catch (IOException | LakehouseException e) {
-      return new GoldSection(
-          table.name(),
-          definition,
-          summary,
-          fates,
-          null,
-          Grid.of(List.of(), List.of()),
-          run.unreadable(table.name()));
+      RedactedRows rows = table.rows().get();
+      List<Column> columns = rows.columns();
+      firstRows = firstRows(rows, columns);
+      if (columns.size() > MOST_COLUMNS) {
+        note += "The first " + MOST_COLUMNS + " of " + Words.count(columns.size(), "column") + ". ";
+      }
+      Optional<String> obstacle = table.chart().flatMap(rule -> obstacle(rule, columns));
+      if (obstacle.isPresent()) {
+        note += "There is no chart, because " + obstacle.get() + ".";
+      } else if (table.chart().isPresent() && state.rows() > 0) {
+        chart = new ChartPoints(table.chart().get()).read(rows);
+      }
+    } catch (LakehouseException e) {
+      note = String.valueOf(e.getMessage());
     }
+    List<Fate> fates = window == null ? List.of() : Fate.of(window);
+    return new GoldSection(
+        table.name(), Definition.of(table), summary, fates, chart, firstRows, note);
   }
 
-  private static Optional<String> obstacle(
-      ChartRule chart, List<String> columns, Predicate<String> isHidden) {
+  private static Optional<String> obstacle(ChartRule chart, List<Column> columns) {
     for (String column : chart.columns()) {
-      if (columns.stream().noneMatch(column::equalsIgnoreCase)) {
-        return Optional.of(
-            "There is no chart, because the published table has no column "
-                + Words.quote(column)
-                + ".");
+      Optional<Column> found =
+          columns.stream().filter(each -> each.name().equalsIgnoreCase(column)).findFirst();
+      if (found.isEmpty()) {
+        return Optional.of("the published table has no column " + Words.quote(column));
       }
-      if (isHidden.test(column)) {
-        return Optional.of(
-            "There is no chart, because the values of " + Words.quote(column) + " are hidden.");
+      if (found.get().isHidden()) {
+        return Optional.of("the values of " + Words.quote(column) + " are hidden");
       }
     }
     return Optional.empty();
   }
 
-  private static Grid firstRows(LakeView.Searchable table, Predicate<String> isHidden)
-      throws IOException {
-    List<String> columns = table.everything().shown().stream().limit(MOST_COLUMNS).toList();
+  private static Grid firstRows(RedactedRows rows, List<Column> all) {
+    List<String> columns = all.stream().limit(MOST_COLUMNS).map(Column::name).toList();
     List<List<Cell>> cells = new ArrayList<>();
-    try (Rows all = table.read(columns);
-        Rows rows = new LimitedRows(all, MOST_ROWS)) {
-      for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
-        List<Cell> line = new ArrayList<>();
-        for (int i = 0; i < columns.size(); i++) {
-          line.add(isHidden.test(columns.get(i)) ? Cell.HIDDEN : Cell.value(row.get(i)));
-        }
-        cells.add(line);
-      }
-    }
+    rows.forEach(
+        columns,
+        MOST_ROWS,
+        row ->
+            cells.add(
+                IntStream.range(0, row.size())
+                    .mapToObj(i -> all.get(i).isHidden() ? Cell.HIDDEN : Cell.value(row.get(i)))
+                    .toList()));
     return Grid.of(columns, cells);
   }
 }

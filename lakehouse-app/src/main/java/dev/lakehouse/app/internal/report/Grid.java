@@ -5,11 +5,11 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** A table on the page. */
-public record Grid(List<Cell> head, List<List<Cell>> rows) {
+record Grid(List<Cell> head, List<List<Cell>> rows) {
   private static final Cell NO_REMARK = Cell.text("");
 
   /** A heading or a null is aligned as its column is. A column of empty remarks is left out. */
-  public static Grid of(List<String> headings, List<List<Cell>> rows) {
+  static Grid of(List<String> headings, List<List<Cell>> rows) {
     List<Cell> head = new ArrayList<>();
     List<List<Cell>> shown = rows.stream().<List<Cell>>map(row -> new ArrayList<>()).toList();
     for (int column = 0; column < headings.size(); column++) {

@@ -1,17 +1,14 @@
 package dev.lakehouse.app.internal.report;
 
-import dev.lakehouse.app.internal.reading.Redaction;
-import dev.lakehouse.app.internal.running.Forecast;
+import dev.lakehouse.app.result.LakeDescription;
+import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -35,87 +32,50 @@ record Headline(
    * A run that is refused before it builds leaves no record. So what would refuse one now comes
    * first.
    */
-  static Headline of(
-      PipelineSpec pipeline,
-      Optional<RunRecord> attempt,
-      Optional<RunRecord> published,
-      Report.Commands commands) {
+  static Headline of(Report report) {
+    LakeDescription lake = report.lake();
     String standing =
-        published
-            .map(
-                run ->
-                    "Readers get the tables of run "
-                        + run.run()
-                        + ", from "
-                        + Cell.time(run.started())
-                        + ".")
-            .orElse("Nothing has been published yet.");
-    List<String> warnings = attempt.map(run -> warningsOf(pipeline, run)).orElse(List.of());
-    Step again = new Step("Run again.", commands.line("run"));
+        lake.published().map(Headline::standing).orElse("Nothing has been published yet.");
+    List<String> warnings = some(lake.lastAttempt().map(Headline::warnings).orElse(List.of()));
+    Step again = new Step("Run again.", report.command("run"));
+    Function<String, List<Step>> andPlan =
+        text -> List.of(new Step(text + " Then check the result.", report.command("plan")), again);
     try {
-      List<String> problems = Forecast.ofFiles(pipeline).problems();
+      List<String> problems = some(report.inputProblems().get());
       if (!problems.isEmpty()) {
+        List<Step> steps =
+            andPlan.apply("Correct the input or the pipeline file, as it says above.");
         return new Headline(
             "blocked",
             "A run on the present input is blocked",
             standing,
-            some(problems),
-            List.of(
-                new Step(
-                    "Correct the input or the pipeline file, as it says above. Then check the result.",
-                    commands.line("plan")),
-                again),
+            problems,
+            steps,
             warnings);
       }
     } catch (LakehouseException failure) {
+      List<String> problems = some(List.of(String.valueOf(failure.getMessage())));
+      List<Step> steps = andPlan.apply("Mend the cause.");
       return new Headline(
-          "failed",
-          "A run on the present input fails",
-          standing,
-          some(List.of(String.valueOf(failure.getMessage()))),
-          List.of(new Step("Mend the cause. Then check the result.", commands.line("plan")), again),
-          warnings);
+          "failed", "A run on the present input fails", standing, problems, steps, warnings);
     }
-    RunRecord run =
-        attempt.orElseThrow(
-            () ->
-                LakehouseException.failed(
-                    "The lake at "
-                        + pipeline.lake()
-                        + " has no run to report on. Run the pipeline first, or name another lake with --lake."));
-    List<String> problems =
-        Redaction.isStale(pipeline, run) && !run.problems().isEmpty()
-            ? List.of("The reasons may quote sensitive values. The command history has them.")
-            : some(run.problems());
+    if (lake.lastAttempt().isEmpty()) {
+      throw LakehouseException.failed(
+          "The lake at "
+              + lake.lake()
+              + " has no run to report on. Run the pipeline first, or name another lake with --lake.");
+    }
+    RecordedRun run = lake.lastAttempt().get();
     String status = run.status().key();
-    return switch (run.status()) {
-      case PUBLISHED ->
-          new Headline(
-              status,
-              "Run " + run.run() + " published",
-              summary(run),
-              List.of(),
-              List.of(),
-              warnings);
-      case BLOCKED ->
-          new Headline(
-              status,
-              "Run " + run.run() + " was blocked",
-              "No table was changed. " + standing,
-              problems,
-              remedies(run, commands),
-              warnings);
-      case FAILED ->
-          new Headline(
-              status,
-              "Run " + run.run() + " failed",
-              "No table was changed. " + standing,
-              problems,
-              List.of(
-                  new Step("Mend the cause. The log in the lake's folder \"logs\" has more.", ""),
-                  again),
-              warnings);
-    };
+    boolean isBlocked = run.status() == RecordedRun.Status.BLOCKED;
+    String title = "Run " + run.run() + (isBlocked ? " was " : " ") + status;
+    if (run.status() == RecordedRun.Status.PUBLISHED) {
+      return new Headline(status, title, summary(run), List.of(), List.of(), warnings);
+    }
+    Step mend = new Step("Mend the cause. The log in the lake's folder \"logs\" has more.", "");
+    List<Step> steps = isBlocked ? remedies(run, report) : List.of(mend, again);
+    return new Headline(
+        status, title, "No table was changed. " + standing, some(run.problems()), steps, warnings);
   }
 
   boolean hasProblems() {
@@ -126,62 +86,55 @@ record Headline(
     return !warnings.isEmpty();
   }
 
-  private static String summary(RunRecord run) {
-    return "It started at "
+  private static String standing(RecordedRun run) {
+    return "Readers get the tables of run "
+        + run.run()
+        + ", from "
         + Cell.time(run.started())
-        + " and took "
-        + Cell.seconds(run.millis())
-        + "."
-        + (run.restores() == null
-            ? ""
-            : " It brought back the tables of run " + run.restores() + ".");
+        + ".";
   }
 
-  private static List<Step> remedies(RunRecord run, Report.Commands commands) {
+  private static List<String> warnings(RecordedRun run) {
+    List<String> warnings = new ArrayList<>(run.warnings());
+    for (Map.Entry<String, RecordedRun.SourceState> source : run.sources().entrySet()) {
+      Map<String, String> skipped = source.getValue().skipped();
+      String where = " in " + source.getKey() + ": ";
+      skipped.forEach((file, why) -> warnings.add("Skipped " + Words.quote(file) + where + why));
+    }
+    return warnings;
+  }
+
+  private static String summary(RecordedRun run) {
+    Long restores = run.restores();
+    return "It started at %s and took %s."
+            .formatted(Cell.time(run.started()), Cell.seconds(run.took()))
+        + (restores == null ? "" : " It brought back the tables of run " + restores + ".");
+  }
+
+  private static List<Step> remedies(RecordedRun run, Report report) {
     String number = Long.toString(run.run());
     List<Step> steps = new ArrayList<>();
-    for (Map.Entry<String, RunRecord.TableRecord> table : run.tables().entrySet()) {
+    for (Map.Entry<String, RecordedRun.TableState> table : run.tables().entrySet()) {
       String name = table.getKey();
       RowAccount account = table.getValue().account();
       if (run.wasBlockedBy(name) && account != null && account.quarantined() > 0) {
         steps.add(
             new Step(
                 "Look at the rejected rows of " + name + ": some are below, and this lists all.",
-                commands.line(
-                    "show", SilverTable.quarantineOf(name), "--run", number, "--limit", "0")));
+                report.command("show", name + "_quarantine", "--run", number, "--limit", "0")));
       }
     }
     steps.add(
         new Step(
             "Correct the file under its own name, or change the contract or \"expect\". Then run again.",
-            commands.line("run")));
-    List<String> landed =
-        run.sources().values().stream().flatMap(source -> source.landed().stream()).toList();
+            report.command("run")));
+    List<String> landed = run.landed();
     if (!landed.isEmpty()) {
-      steps.add(
-          new Step(
-              "Or take back what this run landed, and then run again.",
-              commands.line(
-                  "retract", landed.size() == 1 ? landed.get(0) : "FILE", "--run", number)));
+      String file = landed.size() == 1 ? landed.get(0) : "FILE";
+      String retract = report.command("retract", file, "--run", number);
+      steps.add(new Step("Or take back what this run landed, and then run again.", retract));
     }
     return steps;
-  }
-
-  private static List<String> warningsOf(PipelineSpec pipeline, RunRecord run) {
-    if (Redaction.isStale(pipeline, run)) {
-      return List.of();
-    }
-    List<String> warnings = new ArrayList<>(run.warnings());
-    for (Map.Entry<String, RunRecord.SourceRecord> source : run.sources().entrySet()) {
-      source
-          .getValue()
-          .skipped()
-          .forEach(
-              (file, why) ->
-                  warnings.add(
-                      "Skipped " + Words.quote(file) + " in " + source.getKey() + ": " + why));
-    }
-    return some(warnings);
   }
 
   private static List<String> some(List<String> sentences) {

@@ -1,22 +1,18 @@
 package dev.lakehouse.app.internal.report;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.MultimapBuilder;
-import dev.lakehouse.bronze.internal.Ledger;
-import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
-import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.app.result.LakeDescription;
+import dev.lakehouse.app.result.LakeDescription.LandedFile;
+import dev.lakehouse.app.result.RecordedRun;
+import dev.lakehouse.app.result.RecordedRun.TableState;
+import dev.lakehouse.app.result.TableDescription;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
@@ -28,8 +24,12 @@ record Lineage(List<Stage> stages) {
   private static final int MOST_FILES = 5;
   private static final int LONGEST_NAME = 80;
 
-  /** {@code layer} is a class in the style sheet. */
-  record Stage(String title, String layer, List<Box> boxes) {}
+  record Stage(String title, List<Box> boxes) {
+    /** The stage's class in the style sheet. */
+    String layer() {
+      return title.toLowerCase(Locale.ROOT);
+    }
+  }
 
   /** {@code link} is the section that has more, if there is one. */
   record Box(
@@ -46,69 +46,47 @@ record Lineage(List<Stage> stages) {
     }
   }
 
-  static Lineage of(PipelineSpec pipeline, ShownRun run, Optional<ShownRun> published) {
+  static Lineage of(LakeDescription lake, RecordedRun run) {
     List<Box> files = new ArrayList<>();
     List<Box> sources = new ArrayList<>();
-    for (String source : pipeline.sourceNames()) {
-      Optional<SourceRecord> record = Optional.ofNullable(run.record().sources().get(source));
-      List<BronzeFile> landed =
-          record
-              .flatMap(Ledger.of(Lake.at(pipeline.lake()), source)::filesIn)
-              .orElse(ImmutableList.of());
-      List<Box> boxes = fileBoxes(source, landed);
+    for (Map.Entry<String, List<LandedFile>> source : lake.sources().entrySet()) {
+      String name = source.getKey();
+      RecordedRun.SourceState state = run.sources().get(name);
+      List<Box> boxes = fileBoxes(name, source.getValue());
       files.addAll(boxes);
-      sources.add(
-          new Box(
-              source,
-              source,
-              "",
-              record.isEmpty() ? "not landed" : records(landed),
-              record
-                  .map(
-                      found ->
-                          Words.count(found.files(), "file") + ", " + Words.bytes(found.bytes()))
-                  .orElse(""),
-              Lists.transform(boxes, Box::id),
-              "",
-              false));
+      String rows = state == null ? "not landed" : records(source.getValue());
+      String size =
+          state == null
+              ? ""
+              : Words.count(state.files(), "file") + ", " + Words.bytes(state.bytes());
+      sources.add(new Box(name, name, "", rows, size, Lists.transform(boxes, Box::id), "", false));
     }
     List<Stage> stages =
-        Lists.newArrayList(
-            new Stage("Files", "files", files), new Stage("Bronze", "bronze", sources));
+        Lists.newArrayList(new Stage("Files", files), new Stage("Bronze", sources));
     Map<String, Integer> depths = new HashMap<>();
     ListMultimap<Integer, Box> byDepth = MultimapBuilder.treeKeys().arrayListValues().build();
-    for (Table table : pipeline.tables()) {
-      int depth =
-          table.withContract().isPresent()
-              ? 0
-              : 1
-                  + table.inputs().stream()
-                      .mapToInt(input -> depths.getOrDefault(input, 0))
-                      .max()
-                      .orElse(0);
+    for (TableDescription table : lake.tables().values()) {
+      int below =
+          table.inputs().stream().mapToInt(it -> depths.getOrDefault(it, 0)).max().orElse(0);
+      int depth = table.isSilver() ? 0 : below + 1;
       table.outputs().forEach(output -> depths.put(output, depth));
-      byDepth.put(depth, tableBox(pipeline, table, run, published));
+      byDepth.put(depth, tableBox(lake, table, run));
     }
-    byDepth
-        .keySet()
-        .forEach(
-            depth ->
-                stages.add(
-                    depth == 0
-                        ? new Stage("Silver", "silver", byDepth.get(depth))
-                        : new Stage("Gold", "gold", byDepth.get(depth))));
+    for (int depth : byDepth.keySet()) {
+      stages.add(new Stage(depth == 0 ? "Silver" : "Gold", byDepth.get(depth)));
+    }
     return new Lineage(stages.stream().filter(stage -> !stage.boxes().isEmpty()).toList());
   }
 
   /** The newest files by name, and the others as one box. */
-  private static List<Box> fileBoxes(String source, List<BronzeFile> landed) {
+  private static List<Box> fileBoxes(String source, List<LandedFile> landed) {
     int older = landed.size() <= MOST_FILES ? 0 : landed.size() - MOST_FILES / 2;
     List<Box> boxes = new ArrayList<>();
     if (older > 0) {
       boxes.add(
           fileBox(source + "-older", Words.count(older, "earlier file"), landed.subList(0, older)));
     }
-    for (BronzeFile file : landed.subList(older, landed.size())) {
+    for (LandedFile file : landed.subList(older, landed.size())) {
       boxes.add(
           fileBox(
               source + "-" + boxes.size(), Cell.label(file.name(), LONGEST_NAME), List.of(file)));
@@ -116,24 +94,23 @@ record Lineage(List<Stage> stages) {
     return boxes;
   }
 
-  private static Box fileBox(String id, String name, List<BronzeFile> files) {
+  private static Box fileBox(String id, String name, List<LandedFile> files) {
     return new Box(id, name, "", records(files), "", List.of(), "", false);
   }
 
-  private static String records(List<BronzeFile> files) {
-    return Words.count(files.stream().mapToLong(file -> file.survey().records()).sum(), "record");
+  private static String records(List<LandedFile> files) {
+    return Words.count(files.stream().mapToLong(LandedFile::records).sum(), "record");
   }
 
-  private static Box tableBox(
-      PipelineSpec pipeline, Table table, ShownRun run, Optional<ShownRun> published) {
-    Optional<TableRecord> built = run.table(table.name());
-    Optional<TableRecord> live = published.flatMap(last -> last.table(table.name()));
-    boolean isBlocked = run.record().wasBlockedBy(table.name());
+  private static Box tableBox(LakeDescription lake, TableDescription table, RecordedRun run) {
+    Optional<TableState> built = run.table(table.name());
+    Optional<TableState> live = lake.published().flatMap(last -> last.table(table.name()));
+    boolean isBlocked = run.wasBlockedBy(table.name());
     String detail;
-    if (run.record().status() == RunRecord.Status.PUBLISHED) {
+    if (run.status() == RecordedRun.Status.PUBLISHED) {
       detail =
           built
-              .map(TableRecord::account)
+              .map(TableState::account)
               .filter(account -> account.quarantined() > 0)
               .map(account -> Words.number(account.quarantined()) + " quarantined")
               .orElse("");
@@ -144,19 +121,13 @@ record Lineage(List<Stage> stages) {
     } else {
       detail = live.isPresent() ? "as published" : "";
     }
-    List<String> inputs =
-        table.withContract().map(SilverTable::sources).orElse(table.inputs()).stream()
-            .map(
-                input ->
-                    pipeline.tables().stream()
-                        .filter(other -> other.outputs().contains(input))
-                        .findFirst()
-                        .map(Table::name)
-                        .orElse(input))
-            .distinct()
-            .toList();
-    boolean hasSection =
-        live.isPresent() || (built.isPresent() && table.withContract().isPresent());
+    Map<String, String> writers = new HashMap<>();
+    for (TableDescription other : lake.tables().values()) {
+      other.outputs().forEach(output -> writers.put(output, other.name()));
+    }
+    List<String> read = table.isSilver() ? table.sources() : table.inputs();
+    List<String> inputs = read.stream().map(it -> writers.getOrDefault(it, it)).distinct().toList();
+    boolean hasSection = live.isPresent() || table.lastChecked().isPresent();
     return new Box(
         table.name(),
         table.name(),

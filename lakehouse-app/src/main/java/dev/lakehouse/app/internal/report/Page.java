@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.hash.Hashing;
 import com.google.common.io.Resources;
 import com.samskivert.mustache.Mustache;
-import dev.lakehouse.app.internal.running.Release;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
@@ -13,7 +12,7 @@ import java.util.Base64;
 import java.util.Map;
 
 /** Makes an HTML page that holds its own style and scripts, and is forbidden to fetch anything. */
-public final class Page {
+final class Page {
   /** The version is that of the POM. */
   private static final String CHART_LIBRARY =
       "/META-INF/resources/webjars/chart.js/4.5.1/dist/chart.umd.min.js";
@@ -26,11 +25,7 @@ public final class Page {
 
   private Page() {}
 
-  /**
-   * {@code template} names a resource, which shows {@code content} and can use the parts {@code
-   * grid} and {@code chart}.
-   */
-  public static String of(String title, String template, Object content) {
+  static String of(String title, String release, Object content) {
     String script =
         resource(CHART_LIBRARY).replaceFirst("//# sourceMappingURL=.*", "") + resource("page.js");
     return TEMPLATES
@@ -47,9 +42,9 @@ public final class Page {
                 Base64.getEncoder()
                     .encodeToString(Hashing.sha256().hashString(script, UTF_8).asBytes()),
                 "body",
-                TEMPLATES.compile(resource(template)).execute(content),
+                TEMPLATES.compile(resource("report.html")).execute(content),
                 "release",
-                Release.VERSION));
+                release));
   }
 
   /** A browser hashes a script after it has made the line ends alike. */

@@ -1,53 +1,35 @@
 package dev.lakehouse.app.internal.report;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.google.common.base.Suppliers;
-import dev.lakehouse.app.internal.checking.OutputPaths;
-import dev.lakehouse.app.internal.reading.Redaction;
-import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.Folders;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RunLog;
-import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.core.internal.store.FileIO;
-import dev.lakehouse.core.internal.store.FileIO.Capability;
-import dev.lakehouse.core.internal.text.Words;
-import dev.lakehouse.silver.internal.spark.SqlFunctions;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import dev.lakehouse.app.result.LakeDescription;
+import dev.lakehouse.app.result.ObjectiveResult;
+import dev.lakehouse.app.result.RecordedRun;
+import dev.lakehouse.app.result.TableDescription;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The page about a pipeline's lake. Each part reads a bounded number of rows, and shows a bounded
  * number of values.
+ *
+ * @param inputProblems finds what would block a run before it builds, and throws if one would fail
+ * @param commands words the command lines that the page suggests, from a command and its arguments
  */
-public final class Report {
-
-  /** Words the commands that the page suggests. */
-  @FunctionalInterface
-  public interface Commands {
-    /** A command on the same pipeline and lake. */
-    String line(String command, String... arguments);
-  }
-
+public record Report(
+    LakeDescription lake,
+    Stream<RecordedRun> runs,
+    Supplier<List<String>> inputProblems,
+    Supplier<List<ObjectiveResult>> objectives,
+    BiFunction<String, List<String>, String> commands) {
   /** What {@code report.html} shows. */
   private record Content(
-      String pipeline,
+      LakeDescription lake,
       Headline headline,
-      boolean isStale,
       @Nullable Lineage lineage,
       List<SilverSection> silver,
       List<GoldSection> gold,
@@ -56,95 +38,42 @@ public final class Report {
       boolean hasSilver,
       boolean hasGold) {}
 
-  private Report() {}
-
-  /** In the lake, unless that is in a store, where no browser could open it. */
-  public static Path usualPlace(PipelineSpec pipeline) {
-    return FileIO.of(pipeline.lake()).has(Capability.PLAIN_PATHS)
-        ? pipeline.lake().resolve(Lake.REPORT)
-        : Path.of(Lake.REPORT).toAbsolutePath();
+  /** A command line for a caller that does not say how its pipeline is named on one. */
+  public static String anyPipeline(String command, List<String> arguments) {
+    return Stream.concat(Stream.of("lakehouse", command, "PIPELINE"), arguments.stream())
+        .map(word -> word.matches("[\\w./-]+") ? word : "'" + word.replace("'", "'\\''") + "'")
+        .collect(Collectors.joining(" "));
   }
 
-  /** {@code sessions} is asked only if an objective has a query. */
-  public static void write(
-      PipelineSpec pipeline, Path file, Supplier<SparkSession> sessions, Commands commands) {
-    Lake lake = Lake.at(pipeline.lake());
-    Optional<String> owner =
-        Files.isDirectory(file) ? Optional.of("a folder") : OutputPaths.owner(pipeline, lake, file);
-    if (owner.isPresent()) {
-      throw LakehouseException.invalid(
-          "The report cannot go to "
-              + file
-              + ", which would be "
-              + owner.get()
-              + ". Name another file with report --output.");
-    }
-    byte[] page =
-        Page.of(pipeline.name(), Lake.REPORT, content(pipeline, lake.runs(), sessions, commands))
-            .getBytes(UTF_8);
-    try {
-      Folders.replace(file, page);
-    } catch (IOException e) {
-      throw LakehouseException.failed(
-          "Cannot write the report: "
-              + Words.cause(e)
-              + ". Name another file with report --output.",
-          e);
-    }
-  }
-
-  private static Content content(
-      PipelineSpec pipeline, RunLog log, Supplier<SparkSession> sessions, Commands commands) {
-    Optional<RunRecord> attempt = log.lastAttempt();
-    Optional<ShownRun> published =
-        log.last(RunRecord.Status.PUBLISHED).map(run -> ShownRun.of(pipeline, run));
-    Optional<ShownRun> latest =
-        attempt
-            .filter(run -> run.status() == RunRecord.Status.BLOCKED)
-            .map(run -> ShownRun.of(pipeline, run))
-            .or(() -> published);
-    Headline headline = Headline.of(pipeline, attempt, published.map(ShownRun::record), commands);
-    List<ShownRun> newestFirst = Stream.concat(latest.stream(), published.stream()).toList();
+  public String html(String release) {
+    Headline headline = Headline.of(this);
     List<SilverSection> silver = new ArrayList<>();
     List<GoldSection> gold = new ArrayList<>();
-    Supplier<SqlAnalyzer> analyzer = Suppliers.memoize(SqlFunctions::analyzer);
-    for (Table table : pipeline.tables()) {
-      if (table.withContract().isPresent()) {
-        SilverTable contract = table.withContract().get();
-        newestFirst.stream()
-            .filter(run -> run.table(table.name()).map(TableRecord::account).isPresent())
-            .findFirst()
-            .ifPresent(
-                run ->
-                    silver.add(
-                        SilverSection.of(
-                            contract,
-                            Definition.of(table, pipeline, run, analyzer),
-                            run,
-                            published)));
+    for (TableDescription table : lake.tables().values()) {
+      Optional<RecordedRun> published =
+          lake.published().filter(run -> run.table(table.name()).isPresent());
+      if (table.isSilver()) {
+        table.lastChecked().ifPresent(last -> silver.add(SilverSection.of(table, last, published)));
       } else {
-        published
-            .filter(run -> run.table(table.name()).isPresent())
-            .ifPresent(
-                run ->
-                    gold.add(
-                        GoldSection.of(
-                            table,
-                            Definition.of(table, pipeline, run, analyzer),
-                            Optional.ofNullable(pipeline.charts().get(table.name())),
-                            run)));
+        published.ifPresent(run -> gold.add(GoldSection.of(table, run)));
       }
     }
-    return new Content(
-        pipeline.name(),
-        headline,
-        newestFirst.stream().anyMatch(run -> Redaction.isStale(pipeline, run.record())),
-        latest.map(run -> Lineage.of(pipeline, run, published)).orElse(null),
-        silver,
-        gold,
-        Standards.of(pipeline, latest, published, sessions),
-        RunsSection.of(log),
-        !silver.isEmpty(),
-        !gold.isEmpty());
+    return Page.of(
+        lake.pipeline(),
+        release,
+        new Content(
+            lake,
+            headline,
+            lake.lastBuilt().map(run -> Lineage.of(lake, run)).orElse(null),
+            silver,
+            gold,
+            Standards.of(lake, objectives),
+            RunsSection.of(runs),
+            !silver.isEmpty(),
+            !gold.isEmpty()));
+  }
+
+  String command(String name, String... arguments) {
+    return commands.apply(name, List.of(arguments));
   }
 }

@@ -1,18 +1,15 @@
 package dev.lakehouse.app.internal.report;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
-import com.google.common.collect.Maps;
-import dev.lakehouse.app.internal.reading.Redaction;
+import com.google.common.collect.Lists;
+import dev.lakehouse.app.result.RecordedRun;
+import dev.lakehouse.app.result.TableDescription;
 import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.text.Words;
-import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where a silver table's records went, and what its columns hold.
@@ -27,90 +24,52 @@ record SilverSection(
     List<Fate> fates,
     Rejects rejects,
     Grid changes,
-    ColumnSummaries columns) {
+    @Nullable ColumnSummaries columns) {
   private static final int MOST_FILLS = 5;
   private static final int LONGEST_FILL = 40;
 
-  /** The counts are those of {@code run}, and the columns those that readers get. */
+  /** The counts are those of the contract's last run, and the columns those that readers get. */
   static SilverSection of(
-      SilverTable table, Definition definition, ShownRun run, Optional<ShownRun> published) {
+      TableDescription table, TableDescription.Checked checked, Optional<RecordedRun> published) {
+    RecordedRun run = checked.run();
     RowAccount account = requireNonNull(run.table(table.name()).orElseThrow().account());
-    boolean isHeldBack = run.record().status() != RunRecord.Status.PUBLISHED;
-    return new SilverSection(
-        table.name(),
-        definition,
+    boolean isHeldBack = run.status() != RecordedRun.Status.PUBLISHED;
+    String summary =
         Words.count(account.read(), "record")
             + " read from "
             + String.join(", ", table.sources())
-            + "."
-            + run.table(table.history())
-                .filter(any -> table.contract().changes().history().isPresent())
-                .map(
-                    history ->
-                        " "
-                            + table.history()
-                            + " has "
-                            + Words.count(history.rows(), "version")
-                            + ".")
-                .orElse("")
-            + (account.stale() == 0
-                ? ""
-                : " The last good row stays for "
-                    + Words.count(account.stale(), "key")
-                    + " with a later record in the quarantine."),
+            + ".";
+    Optional<Long> versions = table.history().flatMap(run::table).map(RecordedRun.TableState::rows);
+    if (versions.isPresent()) {
+      summary +=
+          " " + table.history().get() + " has " + Words.count(versions.get(), "version") + ".";
+    }
+    if (account.stale() != 0) {
+      summary +=
+          " The last good row stays for %s with a later record in the quarantine."
+              .formatted(Words.count(account.stale(), "key"));
+    }
+    return new SilverSection(
+        table.name(),
+        Definition.of(table),
+        summary,
         isHeldBack,
         Fate.of(account),
-        Rejects.of(table, account, run),
-        changes(table, account, run.concealment()),
-        published
-            .filter(last -> last.table(table.name()).isPresent())
-            .map(last -> ColumnSummaries.of(table, last, isHeldBack))
-            .orElse(ColumnSummaries.NONE));
+        Rejects.of(checked, account),
+        Grid.of(
+            List.of("column", "change", "rows", "filled with"),
+            Lists.transform(checked.valueChanges(), SilverSection::cells)),
+        published.map(last -> ColumnSummaries.of(table, last, isHeldBack)).orElse(null));
   }
 
-  private static Grid changes(SilverTable table, RowAccount account, Redaction concealment) {
-    List<List<Cell>> rows = new ArrayList<>();
-    Cell nothing = Cell.text("");
-    account
-        .unreadable()
-        .forEach(
-            (column, count) -> rows.add(change(column, "unreadable, so null", count, nothing)));
-    account
-        .backfilled()
-        .forEach((column, count) -> rows.add(change(column, "backfilled", count, nothing)));
-    Maps.filterKeys(account.remarks(), column -> !concealment.hides(table.name(), column))
-        .forEach(
-            (column, remarks) ->
-                remarks.forEach(
-                    (remark, count) -> rows.add(change(column, remark, count, nothing))));
-    account.capped().forEach((column, count) -> rows.add(change(column, "capped", count, nothing)));
-    account
-        .imputed()
-        .forEach(
-            (column, filling) ->
-                rows.add(
-                    change(
-                        column,
-                        "imputed",
-                        filling.rows(),
-                        concealment.hidesFills(table, column) ? Cell.HIDDEN : fills(filling))));
-    rows.sort(Comparator.comparing(row -> row.get(0).text()));
-    return Grid.of(List.of("column", "change", "rows", "filled with"), rows);
-  }
-
-  private static List<Cell> change(String column, String what, long rows, Cell values) {
-    return List.of(Cell.value(column), Cell.text(what), Cell.number(rows), values);
-  }
-
-  private static Cell fills(RowAccount.Filling filling) {
-    List<String> values =
-        filling.fills().stream()
-            .map(fill -> Cell.label(fill.value(), LONGEST_FILL))
-            .distinct()
-            .toList();
-    return Cell.text(
-        values.stream()
-            .limit(MOST_FILLS)
-            .collect(joining(", ", "", values.size() > MOST_FILLS ? ", …" : "")));
+  private static List<Cell> cells(TableDescription.ValueChange change) {
+    List<String> fills =
+        change.fills().stream().map(fill -> Cell.label(fill, LONGEST_FILL)).distinct().toList();
+    boolean isHidden = change.fills().contains(TableDescription.Hidden.VALUE);
+    return List.of(
+        Cell.value(change.column()),
+        Cell.text(change.change()),
+        Cell.number(change.rows()),
+        isHidden ? Cell.HIDDEN : Cell.text(Cell.some(fills, MOST_FILLS)));
   }
 }

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.report;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.core.internal.pipeline.ChartRule;
+import dev.lakehouse.core.ChartRule;
 import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;

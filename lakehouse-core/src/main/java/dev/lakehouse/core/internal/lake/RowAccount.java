@@ -94,6 +94,25 @@ public record RowAccount(
     return afterFilling(accepted, capped, kept);
   }
 
+  /** The same counts, without fill values and remarks, which tell of the rows' values. */
+  public RowAccount withoutValues() {
+    Map<String, Filling> counted = withoutFills(any -> true).imputed;
+    return new RowAccount(
+        read,
+        accepted,
+        quarantined,
+        filtered,
+        duplicates,
+        deleted,
+        stale,
+        reasons,
+        backfilled,
+        unreadable,
+        capped,
+        counted,
+        Map.of());
+  }
+
   /** A reason without the values that caused it, and how many rows have it as their first. */
   public record Reason(String summary, long rows) {
     private static final Pattern NO_PARENT = Pattern.compile("\\S+ is not in \\w+\\.\\S+");

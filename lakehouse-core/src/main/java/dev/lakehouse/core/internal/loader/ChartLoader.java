@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.loader;
 
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.core.internal.pipeline.ChartRule;
+import dev.lakehouse.core.ChartRule;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;

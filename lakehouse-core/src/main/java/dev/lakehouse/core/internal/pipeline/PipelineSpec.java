@@ -12,6 +12,7 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Multiset;
 import com.google.common.hash.Hashing;
+import dev.lakehouse.core.ChartRule;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Suggestions;

@@ -26,10 +26,6 @@ public final class Scans {
         .sum();
   }
 
-  public static String planOf(Dataset<Row> query) {
-    return query.queryExecution().executedPlan().toString();
-  }
-
   /** The columns in the filters that Spark pushes down to a table. */
   public static Stream<String> filteredColumns(Dataset<Row> query, TableFiles table) {
     return scans(query.queryExecution().sparkPlan())

@@ -1,6 +1,5 @@
-package dev.lakehouse.core.internal.pipeline;
+package dev.lakehouse.core;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Streams;
 import java.util.List;
 import java.util.Optional;
@@ -17,7 +16,7 @@ public record ChartRule(
     Type type,
     Optional<String> title,
     String x,
-    ImmutableList<String> y,
+    List<String> y,
     Optional<String> series,
     boolean sums,
     Optional<String> weight,

@@ -1,4 +1,4 @@
-package dev.lakehouse.app.internal.measure;
+package dev.lakehouse.app.result;
 
 import com.google.common.math.Quantiles;
 import java.util.Collection;

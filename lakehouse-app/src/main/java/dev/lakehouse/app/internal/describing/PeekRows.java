@@ -1,4 +1,4 @@
-package dev.lakehouse.app.internal.print;
+package dev.lakehouse.app.internal.describing;
 
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
@@ -14,25 +14,16 @@ final class PeekRows implements Rows {
   private final boolean rejects;
   private long left;
 
-  private PeekRows(BronzeFile file, boolean rejects, long limit) {
+  PeekRows(BronzeFile file, boolean rejects, long limit) {
     this.rejects = rejects;
     header = file.columns();
     records = SourceScan.view(List.of(file)).rows();
     left = limit;
   }
 
-  static Rows sound(BronzeFile file, long limit) {
-    return new PeekRows(file, false, limit);
-  }
-
-  /** Each as its line and its reason. */
-  static Rows rejected(BronzeFile file, long limit) {
-    return new PeekRows(file, true, limit);
-  }
-
   static long countRejected(BronzeFile file) throws IOException {
     long count = 0;
-    try (Rows rows = rejected(file, Long.MAX_VALUE)) {
+    try (Rows rows = new PeekRows(file, true, Long.MAX_VALUE)) {
       while (rows.next() != null) {
         count++;
       }

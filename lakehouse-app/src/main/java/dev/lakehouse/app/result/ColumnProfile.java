@@ -1,4 +1,4 @@
-package dev.lakehouse.silver.internal;
+package dev.lakehouse.app.result;
 
 import java.util.ArrayList;
 import java.util.List;

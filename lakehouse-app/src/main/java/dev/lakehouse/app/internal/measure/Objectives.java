@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.result.ObjectiveResult;
+import dev.lakehouse.app.result.Spread;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
@@ -20,20 +22,20 @@ import java.util.Map;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
 
-/**
- * One objective, measured on the last published run.
- *
- * @param value bytes or milliseconds, as is {@code max}
- * @param text the value for people, as {@code limit} is the maximum
- */
-public record Attainment(Objective objective, double value, double max, String text, String limit) {
+/** Measures a pipeline's objectives on the last published run. */
+public final class Objectives {
   private static final int WARM_UP_ROUNDS = 3;
   private static final int ROUNDS = 7;
 
+  private Objectives() {}
+
   /** {@code sessions} is asked only if there is a query. */
-  public static List<Attainment> of(PipelineSpec pipeline, Supplier<SparkSession> sessions) {
+  public static List<ObjectiveResult> of(PipelineSpec pipeline, Supplier<SparkSession> sessions) {
+    if (pipeline.objectives().isEmpty()) {
+      return List.of();
+    }
     LakeView lake = LakeView.latest(pipeline);
-    List<Attainment> all = new ArrayList<>();
+    List<ObjectiveResult> all = new ArrayList<>();
     for (Objective objective : pipeline.objectives()) {
       try {
         all.add(
@@ -47,12 +49,8 @@ public record Attainment(Objective objective, double value, double max, String t
     return all;
   }
 
-  public boolean isMet() {
-    return value <= max;
-  }
-
-  private static Attainment size(Objective.Size objective, LakeView lake, PipelineSpec pipeline)
-      throws IOException {
+  private static ObjectiveResult size(
+      Objective.Size objective, LakeView lake, PipelineSpec pipeline) throws IOException {
     RunRecord run = lake.record();
     if (run.status() != RunRecord.Status.PUBLISHED) {
       throw LakehouseException.failed(
@@ -65,8 +63,9 @@ public record Attainment(Objective objective, double value, double max, String t
     long bytes = named.contains("lake") ? Folders.size(pipeline.lake()) : bytesOf(named, run);
     long raw = run.sources().values().stream().mapToLong(RunRecord.SourceRecord::bytes).sum();
     Expectations.Allowance max = objective.max();
-    return new Attainment(
-        objective,
+    return new ObjectiveResult(
+        objective.name(),
+        "bytes",
         (double) bytes,
         max.amount().doubleValue() * (max.isPercentage() ? raw / 100.0 : 1),
         String.format(
@@ -95,21 +94,18 @@ public record Attainment(Objective objective, double value, double max, String t
     return bytes;
   }
 
-  private static Attainment latency(Objective.Latency objective, LakeView lake, SparkSession spark)
-      throws IOException {
+  private static ObjectiveResult latency(
+      Objective.Latency objective, LakeView lake, SparkSession spark) {
     LakeQuery query = new LakeQuery(lake, objective.query());
     // Listing the table's files is part of what a reader waits for.
-    Spread millis =
-        Spread.of(
-            requireNonNull(
-                Turns.take(
-                        List.of(query),
-                        WARM_UP_ROUNDS,
-                        ROUNDS,
-                        any -> 1000 * Cost.ofQuery(spark, () -> query.in(spark)).seconds())
-                    .get(query)));
-    return new Attainment(
-        objective,
+    List<Double> rounds = new ArrayList<>();
+    while (rounds.size() < WARM_UP_ROUNDS + ROUNDS) {
+      rounds.add(1000 * Cost.ofQuery(spark, () -> query.in(spark)).seconds());
+    }
+    Spread millis = Spread.of(rounds.subList(WARM_UP_ROUNDS, rounds.size()));
+    return new ObjectiveResult(
+        objective.name(),
+        "ms",
         millis.median(),
         (double) objective.max().toMillis(),
         String.format(

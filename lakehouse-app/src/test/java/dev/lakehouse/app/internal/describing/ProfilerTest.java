@@ -1,10 +1,11 @@
-package dev.lakehouse.silver.internal;
+package dev.lakehouse.app.internal.describing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.lakehouse.app.result.ColumnProfile;
 import dev.lakehouse.core.testing.TestSpark;
 import java.util.List;
 import java.util.Optional;

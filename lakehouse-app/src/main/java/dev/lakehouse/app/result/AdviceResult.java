@@ -1,6 +1,5 @@
-package dev.lakehouse.app.internal.measure;
+package dev.lakehouse.app.result;
 
-import dev.lakehouse.core.internal.pipeline.TableLayout;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -8,18 +7,19 @@ import java.util.OptionalLong;
 import java.util.stream.IntStream;
 
 /** What layouts of one table cost, for one set of queries. The first is the table as it is. */
-public record Advice(List<Measured> layouts) {
+public record AdviceResult(List<Measured> layouts) {
   /** A smaller gain is within what moving the same files to other places on a disk can do. */
   private static final double LEAST_GAIN = 0.1;
 
   /**
    * One layout.
    *
+   * @param layout as the key {@code layout} takes it; empty for none
    * @param readSeconds for each round, the time of all the queries together
    * @param filesRead by all the queries, as is {@code bytesRead}
    */
   public record Measured(
-      TableLayout layout,
+      String layout,
       long files,
       long bytes,
       double writeSeconds,

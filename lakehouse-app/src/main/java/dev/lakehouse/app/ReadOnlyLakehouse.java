@@ -1,0 +1,254 @@
+package dev.lakehouse.app;
+
+import dev.lakehouse.app.internal.describing.DescribedLake;
+import dev.lakehouse.app.internal.describing.History;
+import dev.lakehouse.app.internal.describing.Peek;
+import dev.lakehouse.app.internal.describing.Profiler;
+import dev.lakehouse.app.internal.describing.ReportFile;
+import dev.lakehouse.app.internal.generate.SyntheticFiles;
+import dev.lakehouse.app.internal.init.Init;
+import dev.lakehouse.app.internal.maintenance.Inspection;
+import dev.lakehouse.app.internal.measure.Advisor;
+import dev.lakehouse.app.internal.measure.Objectives;
+import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.internal.report.Report;
+import dev.lakehouse.app.internal.running.Forecast;
+import dev.lakehouse.app.internal.running.Invocation;
+import dev.lakehouse.app.internal.running.Release;
+import dev.lakehouse.app.result.AdviceResult;
+import dev.lakehouse.app.result.GenerateResult;
+import dev.lakehouse.app.result.InitResult;
+import dev.lakehouse.app.result.LakeDescription;
+import dev.lakehouse.app.result.ObjectiveResult;
+import dev.lakehouse.app.result.PeekResult;
+import dev.lakehouse.app.result.ProfileResult;
+import dev.lakehouse.app.result.RecordedRun;
+import dev.lakehouse.app.result.ReportResult;
+import dev.lakehouse.app.result.VerifyResult;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.loader.UserPaths;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/** The methods of {@link Lakehouse} that change no table: those that read, describe and measure. */
+public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
+  ReadOnlyLakehouse() {}
+
+  /** This release's version. */
+  public static String version() {
+    return Release.VERSION;
+  }
+
+  /** The JSON Schema of a pipeline file. */
+  public static String schema() {
+    return PipelineFile.schema();
+  }
+
+  /** Examines files, folders or globs with the reader that a run uses. It starts no Spark. */
+  public static List<PeekResult> peek(String... files) {
+    List<PeekResult> results = new ArrayList<>();
+    peek(
+        List.of(files),
+        Map.of(),
+        results::add,
+        (file, reason) -> {
+          throw LakehouseException.failed(reason);
+        });
+    return results;
+  }
+
+  /**
+   * Peeks with a source's keys. Gives each result as it comes, or the file and why it is
+   * unreadable.
+   */
+  public static void peek(
+      List<String> files,
+      Map<String, String> keys,
+      Consumer<PeekResult> results,
+      BiConsumer<String, String> failures) {
+    Peek.each(files, keys, results, failures);
+  }
+
+  /** Writes a working pipeline for these files to {@code output}, a new file or a folder. */
+  public static InitResult init(Path output, String... files) {
+    return init(output.toString(), List.of(files), Map.of(), warning -> {});
+  }
+
+  /** Drafts with a source's keys, and gives each warning as it comes. */
+  public static InitResult init(
+      String output, List<String> files, Map<String, String> keys, Consumer<String> warnings) {
+    return new Init(output, warnings).fromFiles(files, keys);
+  }
+
+  /** Drafts from a JDBC URL. The file names a variable of {@code environment} that holds it. */
+  public static InitResult initFromDatabase(
+      String output, String url, Map<String, String> environment) {
+    return new Init(output, warning -> {}).fromDatabase(url, environment);
+  }
+
+  /** Writes synthetic input for an example, such as "food", into a folder. */
+  public static GenerateResult generate(String example, Path folder, GenerateOptions options) {
+    return generate(example, folder.toString(), options, new RunListener() {}, file -> {});
+  }
+
+  /** Tells {@code listener} of the progress, and gives each file as it is done. */
+  public static GenerateResult generate(
+      String example,
+      String folder,
+      GenerateOptions options,
+      RunListener listener,
+      Consumer<Path> written) {
+    Path path = UserPaths.requireOnDisk(folder);
+    try (RunListener.Activity activity = listener.begin("Generating " + example, options.bytes())) {
+      return new GenerateResult(
+          new SyntheticFiles(
+                  path,
+                  options.bytes(),
+                  options.seed(),
+                  options.files(),
+                  options.every(),
+                  activity::advance,
+                  written)
+              .generate(example));
+    }
+  }
+
+  public abstract Lakehouse withSpark(SparkSession spark);
+
+  public abstract Path lake();
+
+  /** The names of the pipeline's bronze sources. */
+  public List<String> sources() {
+    return pipeline().sourceNames();
+  }
+
+  /** Whether the pipeline has values that must stay out of logs, where Spark may quote them. */
+  public boolean hasSensitiveColumns() {
+    return pipeline().hasSensitiveColumns();
+  }
+
+  /** Checks the lake's files against each other, by their names and sizes. */
+  public VerifyResult verify() {
+    return new Inspection(pipeline(), /* deep= */ false).run();
+  }
+
+  /** Also reads every file through. The result says what {@link Lakehouse#repair} would do. */
+  public VerifyResult verifyDeep() {
+    return new Inspection(pipeline(), /* deep= */ true).run();
+  }
+
+  /** The last published run. Use it to read several tables while runs may go on. */
+  public Snapshot snapshot() {
+    return new Snapshot((Lakehouse) this, LakeView.latest(lake(), ifDefined()));
+  }
+
+  /** An earlier run, unless it has been vacuumed. */
+  public Snapshot snapshot(long run) {
+    return new Snapshot((Lakehouse) this, LakeView.ofRun(lake(), ifDefined(), run));
+  }
+
+  /** A table, a quarantine or a bronze source, as of the last published run. */
+  public Dataset<Row> table(SparkSession spark, String name) {
+    return withSpark(spark).snapshot().table(spark, name);
+  }
+
+  /**
+   * Reads a table without Spark, as {@code show} does. The lookup stays with the last published
+   * run.
+   */
+  public Lookup lookup(String name) {
+    return snapshot().lookup(name);
+  }
+
+  /** Read-only SQL over the tables and sources of the last published run. */
+  public Dataset<Row> query(SparkSession spark, String sql) {
+    return withSpark(spark).snapshot().query(spark, sql);
+  }
+
+  /**
+   * The lake's runs, newest first. Their problems and warnings are those that {@code history}
+   * prints.
+   */
+  public List<RecordedRun> history() {
+    return runs().toList();
+  }
+
+  /** The runs of {@link #history}, each read only when the stream comes to it. */
+  public Stream<RecordedRun> runs() {
+    return History.newestFirst(lake());
+  }
+
+  /** The pipeline's tables, how they are made and what they hold. */
+  public LakeDescription describe() {
+    return new DescribedLake(pipeline()).describe();
+  }
+
+  /** Writes one HTML page about the last run and the tables, as {@code report.html} in the lake. */
+  public ReportResult report() {
+    return report(null, Report::anyPipeline);
+  }
+
+  public ReportResult report(Path file) {
+    return report(file.toString(), Report::anyPipeline);
+  }
+
+  /** {@code commands} words the command lines that the page suggests, from name and arguments. */
+  public ReportResult report(
+      @Nullable String file, BiFunction<String, List<String>, String> commands) {
+    Supplier<List<String>> problems = () -> Forecast.ofFiles(pipeline()).problems();
+    return ReportFile.write(
+        pipeline(),
+        file,
+        () -> new Report(describe(), runs(), problems, this::objectives, commands).html(version()));
+  }
+
+  /** Gives exact figures on the values in these columns of a table, or in all. */
+  public ProfileResult profile(String table, String... columns) {
+    return profile(table, List.of(columns), null);
+  }
+
+  /** Profiles the rows of each value of the column {@code by} separately. */
+  public ProfileResult profile(String table, List<String> columns, @Nullable String by) {
+    return Profiler.of(
+        LakeView.latest(lake(), ifDefined()), table, columns, by, spark().sessions());
+  }
+
+  /** Measures queries, or else those of the objectives, on several layouts of a table. */
+  public AdviceResult advise(String table, String... queries) {
+    return advise(table, List.of(queries), System.getProperty("java.io.tmpdir"));
+  }
+
+  /** {@code scratch} is a folder with room for about eight copies of the table. */
+  public AdviceResult advise(String table, List<String> queries, String scratch) {
+    Path folder = UserPaths.requireOnDisk(scratch);
+    return new Advisor(pipeline(), table, queries, spark().sessions(), call().observer())
+        .advise(folder);
+  }
+
+  /** Measures the pipeline's objectives, if it has any. */
+  public List<ObjectiveResult> objectives() {
+    return Objectives.of(pipeline(), () -> spark().sessions().get());
+  }
+
+  abstract SparkAccess spark();
+
+  abstract Invocation call();
+
+  abstract PipelineSpec pipeline();
+
+  abstract Optional<PipelineSpec> ifDefined();
+}

@@ -1,0 +1,181 @@
+package dev.lakehouse.app.internal.describing;
+
+import static com.google.common.collect.ImmutableMap.toImmutableMap;
+
+import com.google.common.base.CharMatcher;
+import com.google.common.base.Suppliers;
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Maps;
+import com.google.common.collect.SetMultimap;
+import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.internal.reading.Redaction;
+import dev.lakehouse.app.result.LakeDescription;
+import dev.lakehouse.app.result.LakeDescription.LandedFile;
+import dev.lakehouse.app.result.TableDescription;
+import dev.lakehouse.app.result.TableDescription.Origin;
+import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.pipeline.ColumnRule;
+import dev.lakehouse.core.internal.pipeline.Descriptions;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Describes a lake from its pipeline, run log and ledgers. */
+public final class DescribedLake {
+  private final PipelineSpec pipeline;
+  private final Lake lake;
+  private final Optional<RunRecord> attempt;
+  private final Optional<ShownRun> published;
+  private final Optional<ShownRun> built;
+  private final Supplier<SqlAnalyzer> analyzer = Suppliers.memoize(SqlFunctions::analyzer);
+
+  public DescribedLake(PipelineSpec pipeline) {
+    this.pipeline = pipeline;
+    lake = Lake.at(pipeline.lake());
+    attempt = lake.runs().lastAttempt();
+    published = lake.runs().last(RunRecord.Status.PUBLISHED).map(run -> ShownRun.of(pipeline, run));
+    built =
+        attempt
+            .filter(run -> run.status() == RunRecord.Status.BLOCKED)
+            .map(run -> ShownRun.of(pipeline, run))
+            .or(() -> published);
+  }
+
+  public LakeDescription describe() {
+    return new LakeDescription(
+        pipeline.name(),
+        pipeline.lake(),
+        attempt.map(run -> History.of(run, Redaction.isStale(pipeline, run))),
+        published.map(ShownRun::summary),
+        built.map(ShownRun::summary),
+        newestFirst().anyMatch(run -> Redaction.isStale(pipeline, run.lake().record())),
+        Maps.toMap(pipeline.sourceNames(), this::filesOf),
+        pipeline.tables().stream().collect(toImmutableMap(Table::name, this::describe)));
+  }
+
+  private TableDescription describe(Table table) {
+    String name = table.name();
+    Optional<SilverTable> silver = table.withContract();
+    Descriptions descriptions = pipeline.project().descriptionsOf(name);
+    List<Origin> lineage = new ArrayList<>();
+    silver
+        .map(this::fieldsOf)
+        .orElseGet(() -> originsInQuery(table))
+        .forEach((column, from) -> lineage.add(new Origin(column, from, descriptions.of(column))));
+    return new TableDescription(
+        name,
+        table.inputs(),
+        silver.<List<String>>map(SilverTable::sources).orElse(List.of()),
+        table.outputs().stream().filter(output -> !Table.isInternal(output)).toList(),
+        silver
+            .filter(it -> it.contract().changes().history().isPresent())
+            .map(SilverTable::history),
+        table.shownSql().map(sql -> Secrets.hide(pipeline.project().asWritten(sql)).strip()),
+        table.storage().layout().yaml(),
+        Optional.ofNullable(pipeline.charts().get(name)),
+        descriptions.table(),
+        lineage,
+        silver.flatMap(this::lastChecked),
+        () -> rowsOf(table));
+  }
+
+  private Stream<ShownRun> newestFirst() {
+    return Stream.concat(built.stream(), published.stream());
+  }
+
+  private List<LandedFile> filesOf(String source) {
+    return built
+        .map(run -> run.lake().record().sources().get(source))
+        .flatMap(Ledger.of(lake, source)::filesIn)
+        .stream()
+        .flatMap(List::stream)
+        .map(file -> new LandedFile(file.name(), file.survey().records()))
+        .toList();
+  }
+
+  private Optional<TableDescription.Checked> lastChecked(SilverTable table) {
+    for (ShownRun run : newestFirst().toList()) {
+      RunRecord.TableRecord record = run.lake().record().tables().get(table.name());
+      if (record != null && record.account() != null) {
+        return Optional.of(new ContractOutcome(table, run, record.account()));
+      }
+    }
+    return Optional.empty();
+  }
+
+  private ShownRun publisherOf(String table) {
+    String problem =
+        "Table " + Words.quote(table) + " has not been published. Run the pipeline first.";
+    return published
+        .filter(run -> run.summary().tables().containsKey(table))
+        .orElseThrow(() -> LakehouseException.failed(problem));
+  }
+
+  private RedactedFiles rowsOf(Table table) {
+    Set<String> flags = new HashSet<>();
+    for (ColumnRule column :
+        table.withContract().map(it -> it.contract().columns()).orElse(ImmutableList.of())) {
+      column.cap().ifPresent(any -> flags.add(column.cappedFlag()));
+      column.impute().ifPresent(any -> flags.add(column.imputedFlag()));
+    }
+    String name = table.name();
+    ShownRun run = publisherOf(name);
+    return new RedactedFiles(run, name, flags, run.read(name, () -> run.lake().files(name)));
+  }
+
+  private Map<String, List<String>> fieldsOf(SilverTable silver) {
+    String source = silver.sources().size() == 1 ? silver.sources().get(0) + "." : "";
+    Map<String, List<String>> origins = new LinkedHashMap<>();
+    for (ColumnRule column : silver.contract().columns()) {
+      Stream<String> fields =
+          column.reading().stream().flatMap(it -> it.from().stream()).map(source::concat);
+      Stream<String> sql =
+          column.sql().or(column::backfill).stream().map(pipeline.project()::asWritten);
+      origins.put(
+          column.name(),
+          Stream.concat(fields, sql)
+              .map(text -> CharMatcher.whitespace().trimAndCollapseFrom(Secrets.hide(text), ' '))
+              .toList());
+    }
+    return origins;
+  }
+
+  private Map<String, List<String>> originsInQuery(Table table) {
+    Map<String, List<String>> origins = new LinkedHashMap<>();
+    try {
+      LakeView view = publisherOf(table.name()).lake();
+      Stream.of(view.schema(table.name()).fieldNames())
+          .forEach(column -> origins.put(column, List.of()));
+      SetMultimap<String, String> flow =
+          ColumnFlow.of(
+              table.parsed(),
+              Maps.toMap(
+                  table.inputs(), input -> ColumnFlow.mark(input, view.schema(input), any -> true)),
+              analyzer.get(),
+              /* followsCounts= */ true);
+      origins.replaceAll((column, none) -> flow.get(column).stream().map(Secrets::hide).toList());
+    } catch (SqlProblem | LakehouseException unknown) {
+      // The query may have been edited since the run, or use a function that only the session which
+      // ran it has.
+    }
+    return origins;
+  }
+}
