@@ -9,7 +9,7 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Lists;
 import com.google.common.primitives.Booleans;
-import dev.lakehouse.bronze.internal.scan.DebeziumScanner;
+import dev.lakehouse.bronze.internal.scan.ChangedRow;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.ExtractHead;
 import dev.lakehouse.bronze.internal.scan.ExtractLines;
@@ -118,7 +118,7 @@ final class ExtractSurvey {
           evidence.add(record, messages.line());
           record.fieldNames().forEachRemaining(keys::add);
           tombstones += record.path(Messages.TOMBSTONE).asBoolean() ? 1 : 0;
-          events += DebeziumScanner.isEvent(record) ? 1 : 0;
+          events += ChangedRow.isEvent(record) ? 1 : 0;
         }
         if (keys.size() > options.limits().columns()) {
           throw UnreadableFile.pastLimit(

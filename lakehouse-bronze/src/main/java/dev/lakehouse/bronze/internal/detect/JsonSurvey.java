@@ -6,7 +6,6 @@ import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.bronze.internal.scan.ByteWindow;
 import dev.lakehouse.bronze.internal.scan.ChangedRow;
-import dev.lakehouse.bronze.internal.scan.DebeziumScanner;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.JsonRecordParser;
 import dev.lakehouse.bronze.internal.scan.JsonScanner;
@@ -140,7 +139,7 @@ final class JsonSurvey {
 
         evidence.add(object, scanner.line());
         isByColumn = marks.records() == 1 && holdsColumns(object);
-        isOfDebezium |= marks.records() == 1 && DebeziumScanner.isEvent(object);
+        isOfDebezium |= marks.records() == 1 && ChangedRow.isEvent(object);
       } else if (keys.isEmpty() && ChangedRow.AVRO.equals(scanner.problem())) {
         throw new UnreadableFile("on line " + scanner.line() + ", " + ChangedRow.AVRO + ".");
       }

@@ -1,6 +1,5 @@
 package dev.lakehouse.bronze.internal.erase;
 
-import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.RecordCursor;
 import dev.lakehouse.bronze.internal.read.WantedColumn;
 import dev.lakehouse.core.internal.pipeline.Expansion;
@@ -39,9 +38,4 @@ public record KeyedTable(
       List<List<String>> from,
       List<DataType> types,
       Function<RecordCursor, Optional<String>> read) {}
-
-  /** The rows of a file, for {@link Key#read}. */
-  public RecordCursor rowsOf(BronzeFile file) {
-    return FieldScan.of(file).open(key.get().from(), key.get().types(), expansion);
-  }
 }

@@ -46,11 +46,6 @@ public final class RecordCursor implements Closeable {
     return true;
   }
 
-  /** All the scan's columns. It is valid until the next row. */
-  public InternalRow row() {
-    return row;
-  }
-
   public Records record() {
     return reader.records();
   }

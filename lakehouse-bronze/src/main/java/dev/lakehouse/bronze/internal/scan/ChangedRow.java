@@ -34,11 +34,23 @@ public final class ChangedRow extends ObjectNode {
 
   private ChangedRow(ObjectNode record, long offset, JsonRecordParser parser) {
     super(JsonNodeFactory.instance);
-    event = DebeziumScanner.payloadOf(record);
+    event = payloadOf(record);
     schema = record.path("schema");
     op = event.path("op").asText();
     this.offset = offset;
     this.parser = parser;
+  }
+
+  /** Whether a record has the keys of a change event. */
+  public static boolean isEvent(JsonNode record) {
+    JsonNode event = payloadOf(record);
+    return event.path("op").isTextual()
+        && event.path("source").isObject()
+        && (event.has("before") || event.has("after") || event.path("op").asText().equals("t"));
+  }
+
+  static JsonNode payloadOf(JsonNode record) {
+    return record.has("payload") && !record.has("op") ? record.get("payload") : record;
   }
 
   /**

@@ -193,7 +193,7 @@ public final class Messages implements Trees {
     ObjectNode fields = fields();
     boolean isTombstone = fields == null;
     if (stretch.dialect().debezium()) {
-      isTombstone = fields == null || DebeziumScanner.payloadOf(fields).isNull();
+      isTombstone = fields == null || ChangedRow.payloadOf(fields).isNull();
       if (isTombstone
           && (key == null || (lines.rows() == rowAfterDelete && key.equals(deletedKey)))) {
         return false;
@@ -202,7 +202,7 @@ public final class Messages implements Trees {
       // delete.
       ObjectNode event = fields == null || isTombstone ? deleteOfTheKey() : fields;
       fields = ChangedRow.of(event, fieldsOfTheKey(keyTree()), line(), utf8Parser);
-      if (!isTombstone && DebeziumScanner.payloadOf(event).path("op").asText().equals("d")) {
+      if (!isTombstone && ChangedRow.payloadOf(event).path("op").asText().equals("d")) {
         rowAfterDelete = lines.rows() + 1;
         deletedKey = key;
       }

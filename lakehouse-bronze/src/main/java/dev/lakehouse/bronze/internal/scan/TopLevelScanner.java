@@ -12,7 +12,7 @@ import java.nio.charset.StandardCharsets;
  * <p>A broken record in JSON Lines is its line. Elsewhere it ends at its closing brace if it is on
  * one line, and otherwise where the indentation shows that the next record starts.
  */
-final class TopLevelScanner extends WindowScanner {
+final class TopLevelScanner extends JsonScanner {
   private final boolean inLines;
   private final int indent;
 
@@ -20,13 +20,13 @@ final class TopLevelScanner extends WindowScanner {
   private boolean sawClosingBracket;
 
   TopLevelScanner(ByteWindow window, long line, Dialect dialect, JsonRecordParser parser) {
-    super(window, line, parser);
+    super(window, line, dialect, parser);
     inLines = dialect.format() == Dialect.Format.JSON_LINES;
     indent = dialect.indent();
   }
 
   @Override
-  public boolean next() throws IOException {
+  boolean nextInFile() throws IOException {
     passRecord();
     if (skipRestOfLine) {
       window.skipPast((byte) '\n');
@@ -69,7 +69,7 @@ final class TopLevelScanner extends WindowScanner {
     sawClosingBracket = false;
     for (; window.hasBytes(); window.startAt(window.start() + 1)) {
       byte next = window.bytes()[window.start()];
-      if (!JsonScanner.isSpace(next) && (inLines || (next != '[' && next != ',' && next != ']'))) {
+      if (!isSpace(next) && (inLines || (next != '[' && next != ',' && next != ']'))) {
         return true;
       }
       line += next == '\n' ? 1 : 0;

@@ -1,5 +1,7 @@
 package dev.lakehouse.bronze.internal.scan;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Streams;
@@ -14,22 +16,23 @@ import org.jspecify.annotations.Nullable;
  * Finds the records inside JSON documents. One whose brackets do not pair up leaves no way to find
  * the next, and refuses the file. A document without records counts as one broken record.
  */
-final class WrappedScanner extends WindowScanner {
+final class WrappedScanner extends JsonScanner {
   private final Unwrapper documents;
   private final String path;
   private final @Nullable List<String> names;
 
   private boolean isOtherDocument;
 
-  WrappedScanner(ByteWindow window, long line, Dialect.Wrapper wrapper, JsonRecordParser parser) {
-    super(window, line, parser);
+  WrappedScanner(ByteWindow window, long line, Dialect dialect, JsonRecordParser parser) {
+    super(window, line, dialect, parser);
+    Dialect.Wrapper wrapper = requireNonNull(dialect.wrapper());
     documents = new Unwrapper(window, wrapper, parser.charset());
     path = wrapper.path();
     names = wrapper.names();
   }
 
   @Override
-  public boolean next() throws IOException {
+  boolean nextInFile() throws IOException {
     boolean found;
     do {
       found = scan();
