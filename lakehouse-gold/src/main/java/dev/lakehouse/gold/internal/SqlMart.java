@@ -39,17 +39,9 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
 /** A gold table's query. */
-public final class SqlMart {
+public record SqlMart(GoldTable table) {
   /** Delta keeps a schema as JSON, whose libraries take 1,000 levels. A struct needs three. */
   private static final int DEEPEST_TYPE = 200;
-
-  private final GoldTable table;
-  private final Query query;
-
-  public SqlMart(GoldTable table) {
-    this.table = table;
-    query = table.parsed();
-  }
 
   /**
    * The table's columns, given those of its inputs, or empty if the query has none. Mistakes are
@@ -59,7 +51,7 @@ public final class SqlMart {
       Map<String, StructType> inputs, SqlAnalyzer analyzer, Spot spot) {
     StructType schema;
     try {
-      schema = SqlTypes.stored(analyzer.schemaOf(query, inputs));
+      schema = SqlTypes.stored(analyzer.schemaOf(table.parsed(), inputs));
     } catch (SqlProblem problem) {
       if (table.transform().isPresent()) {
         // It needs Spark to be checked, and fails its own step, as code that throws later would.
@@ -79,6 +71,7 @@ public final class SqlMart {
   /** Runs the query, and writes its result into {@code folder}. */
   public StagedTable stage(SparkSession spark, Map<String, Dataset<Row>> inputs, Path folder)
       throws IOException {
+    Query query = table.parsed();
     Dataset<Row> rows = query.in(spark, inputs);
     if (query instanceof SqlQuery sql && sql.isOrdered()) {
       rows = withTiesBroken(sql, rows, inputs);

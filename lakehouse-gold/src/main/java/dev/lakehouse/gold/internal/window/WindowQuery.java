@@ -64,11 +64,7 @@ final class WindowQuery {
     this.analyzer = analyzer;
 
     checkTime(spot.at("window", "time"));
-    Layouts.check(
-        table.groupBy(),
-        source,
-        "\"group_by\" of table " + Words.quote(table.name()),
-        spot.at("group_by"));
+    Layouts.checkKey(table.groupBy(), "group_by", source, table.name(), spot);
     List<StructField> groups =
         table.groupBy().stream().flatMap(name -> field(name).stream()).distinct().toList();
     for (StructField group : groups) {

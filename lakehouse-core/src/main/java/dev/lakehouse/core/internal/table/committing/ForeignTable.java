@@ -9,7 +9,6 @@ import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.reading.ParquetFileRows;
 import io.delta.kernel.Scan;
-import io.delta.kernel.TableManager;
 import io.delta.kernel.data.ArrayValue;
 import io.delta.kernel.data.ColumnVector;
 import io.delta.kernel.data.FilteredColumnarBatch;
@@ -60,7 +59,7 @@ public final class ForeignTable {
   public ForeignTable(Path folder) {
     this.folder = folder;
     engine = Kernel.engineFor(folder);
-    snapshot = (SnapshotImpl) TableManager.loadSnapshot(Addresses.of(folder)).build(engine);
+    snapshot = Kernel.head(folder);
   }
 
   /** A table that is made anew has another. */
@@ -99,13 +98,9 @@ public final class ForeignTable {
   public void read(Reader reader) throws IOException {
     Scan scan = snapshot.getScanBuilder().build();
     Row state = scan.getScanState(engine);
-    try (CloseableIterator<FilteredColumnarBatch> batches = scan.getScanFiles(engine)) {
-      while (batches.hasNext()) {
-        try (CloseableIterator<Row> files = batches.next().getRows()) {
-          while (files.hasNext()) {
-            read(state, withNullPartitions(files.next()), reader);
-          }
-        }
+    try (CloseableIterator<Row> files = Utils.intoRows(scan.getScanFiles(engine))) {
+      while (files.hasNext()) {
+        read(state, withNullPartitions(files.next()), reader);
       }
     }
   }

@@ -172,18 +172,9 @@ public final class Layouts {
 
   /** Reports layout columns that the table lacks, or that cannot serve. */
   public static void check(TableLayout layout, StructType schema, String table, Spot spot) {
-    Set<Integer> partitions =
-        check(
-            layout.partitionBy(),
-            schema,
-            "\"partition_by\" of table " + quote(table),
-            spot.at("partition_by"));
-    check(layout.sortBy(), schema, "\"sort_by\" of table " + quote(table), spot.at("sort_by"));
-    check(
-        layout.clusterBy(),
-        schema,
-        "\"cluster_by\" of table " + quote(table),
-        spot.at("cluster_by"));
+    Set<Integer> partitions = checkKey(layout.partitionBy(), "partition_by", schema, table, spot);
+    checkKey(layout.sortBy(), "sort_by", schema, table, spot);
+    checkKey(layout.clusterBy(), "cluster_by", schema, table, spot);
     if (!partitions.isEmpty() && partitions.size() == schema.size()) {
       spot.at("partition_by")
           .report(
@@ -191,6 +182,12 @@ public final class Layouts {
                   + quote(table)
                   + " is partitioned by all its columns, which leaves nothing for its files. Remove one from \"partition_by\".");
     }
+  }
+
+  /** Checks the columns that {@code key}, which is below {@code spot}, names. */
+  public static Set<Integer> checkKey(
+      List<String> names, String key, StructType schema, String table, Spot spot) {
+    return check(names, schema, quote(key) + " of table " + quote(table), spot.at(key));
   }
 
   /** Checks a list of columns whose values get compared, and gives the positions of those found. */
