@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -62,7 +63,7 @@ public final class EraseOptions extends Options<EraseOptions> {
     Request request =
         Request.of(
             pipeline,
-            Stream.concat(subjects.stream(), listed().stream()).toList(),
+            Stream.concat(subjects.stream(), listed(pipeline.stores()).stream()).toList(),
             /* isStrict= */ !forgets);
     if (request.count() == 0
         && (forgets || ErasedSubjects.ifAny(Lake.at(pipeline.lake())).isEmpty())) {
@@ -72,12 +73,12 @@ public final class EraseOptions extends Options<EraseOptions> {
     return request;
   }
 
-  private List<String> listed() {
+  private List<String> listed(Stores stores) {
     if (list == null) {
       return List.of();
     }
     try {
-      return Files.readString(UserPaths.require(list))
+      return Files.readString(stores.adopt(UserPaths.require(list)))
           .replace("\ufeff", "")
           .lines()
           .filter(line -> !line.isBlank())

@@ -32,7 +32,7 @@ import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.SparkSupport;
-import dev.lakehouse.core.internal.store.StoreSettings;
+import dev.lakehouse.core.internal.store.Stores;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +40,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
@@ -120,21 +119,6 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   /**
-   * Sets how this process reaches object stores before it has a session.
-   *
-   * @param settings Spark's, such as {@code spark.hadoop.fs.s3a.endpoint}
-   * @param variables stand for the environment, whose {@code AWS_} variables count
-   */
-  public static void configureStores(Map<String, String> settings, Map<String, String> variables) {
-    StoreSettings.use(settings, variables);
-  }
-
-  /** Has this process reach object stores as a session does. */
-  public static void configureStores(SparkSession spark) {
-    StoreSettings.use(spark, Stream.empty());
-  }
-
-  /**
    * Loads, tests and diffs a pipeline after each save, until {@code stop} completes. It publishes
    * nothing, and a mistake in the pipeline goes to the listener.
    */
@@ -181,8 +165,10 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   /** Works in this session, and keeps its catalog up to date with what is published. */
   @Override
   public Lakehouse withSpark(SparkSession spark) {
-    StoreSettings.use(spark, definition == null ? Stream.of(lake) : pipeline().places());
-    return new Lakehouse(definition, lake, () -> SparkAccess.of(spark), listener);
+    Stores stores = Stores.of(spark);
+    Lakehouse bound =
+        new Lakehouse(definition, stores.adopt(lake), () -> SparkAccess.of(spark), listener);
+    return definition == null ? bound : bound.with(pipeline().withStores(stores));
   }
 
   /**
@@ -354,9 +340,8 @@ public final class Lakehouse extends ReadOnlyLakehouse {
    * database}. A run does this itself. Without a {@code database} it does nothing.
    */
   public void register(SparkSession spark) {
-    StoreSettings.use(spark, pipeline().places());
     if (pipeline().database().isPresent()) {
-      LakeView.latest(pipeline()).register(spark);
+      LakeView.latest(pipeline().withStores(Stores.of(spark))).register(spark);
     }
   }
 

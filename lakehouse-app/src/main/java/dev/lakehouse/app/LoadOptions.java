@@ -6,6 +6,7 @@ import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Stores;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
@@ -22,6 +23,7 @@ public final class LoadOptions {
   private static final String CLASS_PATH = "classpath:";
 
   private Map<String, String> variables = System.getenv();
+  private Map<String, String> settings = Map.of();
   private @Nullable String lake;
   private @Nullable String environment;
   private boolean reusesChecks;
@@ -39,6 +41,14 @@ public final class LoadOptions {
    */
   public LoadOptions variables(Map<String, String> values) {
     return with(copy -> copy.variables = Map.copyOf(values));
+  }
+
+  /**
+   * Reaches object stores with these settings of Spark ({@code spark.hadoop.fs.*}), as {@code
+   * --conf} does, while the pipeline has no session. One that is passed to it brings its own.
+   */
+  public LoadOptions settings(Map<String, String> values) {
+    return with(copy -> copy.settings = Map.copyOf(values));
   }
 
   /** Works on this lake, as {@code --lake} does. */
@@ -70,27 +80,32 @@ public final class LoadOptions {
     return Addresses.path(text).isAbsolute() ? absolute : Path.of(text);
   }
 
+  Stores stores() {
+    return Stores.of(settings, variables);
+  }
+
   /** Loads a path, an address or a resource, and throws for the loader's mistakes. */
   PipelineFile load(String path) {
     return path.startsWith(CLASS_PATH)
         ? PipelineCheck.sound(
-            PipelineFile.ofResource(path.substring(CLASS_PATH.length()), variables))
+            PipelineFile.ofResource(path.substring(CLASS_PATH.length()), variables, stores()))
         : load(pathOf(path));
   }
 
   /** Throws for the loader's mistakes. */
   PipelineFile load(Path path) {
-    return PipelineCheck.load(
-        path,
-        variables,
-        reusesChecks
-            ? Optional.of(new PipelineFile.Shortcut(Release.VERSION, this::lakeFor))
-            : Optional.empty());
+    return PipelineCheck.sound(read(path, reusesChecks));
   }
 
   /** Reads as far as it can, whatever mistakes the file has. */
   PipelineFile read(Path path) {
-    return PipelineFile.read(path, variables);
+    return read(path, /* takesShortcut= */ false);
+  }
+
+  private PipelineFile read(Path path, boolean takesShortcut) {
+    PipelineFile.Shortcut shortcut = new PipelineFile.Shortcut(Release.VERSION, this::lakeFor);
+    return PipelineFile.read(
+        path, variables, stores(), Optional.of(shortcut).filter(any -> takesShortcut));
   }
 
   Lakehouse applyTo(Lakehouse loaded) {
@@ -106,6 +121,7 @@ public final class LoadOptions {
   private LoadOptions with(Consumer<LoadOptions> change) {
     LoadOptions copy = new LoadOptions();
     copy.variables = variables;
+    copy.settings = settings;
     copy.lake = lake;
     copy.environment = environment;
     copy.reusesChecks = reusesChecks;

@@ -64,6 +64,7 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
     peek(
         List.of(files),
         Map.of(),
+        LoadOptions.defaults(),
         results::add,
         (file, reason) -> {
           throw LakehouseException.failed(reason);
@@ -72,26 +73,34 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
   }
 
   /**
-   * Peeks with a source's keys. Gives each result as it comes, or the file and why it is
-   * unreadable.
+   * Peeks with a source's keys, and reaches stores as {@code options} say. Gives each result as it
+   * comes, or the file and why it is unreadable.
    */
   public static void peek(
       List<String> files,
       Map<String, String> keys,
+      LoadOptions options,
       Consumer<PeekResult> results,
       BiConsumer<String, String> failures) {
-    Peek.each(files, keys, results, failures);
+    Peek.each(files, keys, options.stores(), results, failures);
   }
 
   /** Writes a working pipeline for these files to {@code output}, a new file or a folder. */
   public static InitResult init(Path output, String... files) {
-    return init(output.toString(), List.of(files), Map.of(), warning -> {});
+    return init(output.toString(), List.of(files), Map.of(), LoadOptions.defaults(), warning -> {});
   }
 
-  /** Drafts with a source's keys, and gives each warning as it comes. */
+  /**
+   * Drafts with a source's keys, reaches stores as {@code options} say, and gives each warning as
+   * it comes.
+   */
   public static InitResult init(
-      String output, List<String> files, Map<String, String> keys, Consumer<String> warnings) {
-    return new Init(output, warnings).fromFiles(files, keys);
+      String output,
+      List<String> files,
+      Map<String, String> keys,
+      LoadOptions options,
+      Consumer<String> warnings) {
+    return new Init(output, warnings).fromFiles(files, keys, options.stores());
   }
 
   /** Drafts from a JDBC URL. The file names a variable of {@code environment} that holds it. */

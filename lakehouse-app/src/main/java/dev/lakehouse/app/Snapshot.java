@@ -12,10 +12,8 @@ import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.SparkRows;
 import dev.lakehouse.core.internal.step.Trace;
-import dev.lakehouse.core.internal.store.StoreSettings;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -46,7 +44,6 @@ public final class Snapshot {
 
   /** A table, a quarantine or a bronze source. */
   public Dataset<Row> table(SparkSession spark, String name) {
-    StoreSettings.use(spark, Stream.of(view.folder()));
     return view.read(spark, name);
   }
 
@@ -57,7 +54,6 @@ public final class Snapshot {
 
   /** Read-only SQL over the run's tables and sources, with the library's functions. */
   public Dataset<Row> query(SparkSession spark, String sql) {
-    StoreSettings.use(spark, Stream.of(view.folder()));
     return new LakeQuery(view, sql).in(LakeQuery.session(spark));
   }
 

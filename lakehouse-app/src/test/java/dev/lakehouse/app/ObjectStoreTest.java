@@ -2,6 +2,7 @@ package dev.lakehouse.app;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.testing.TestFiles;
@@ -11,9 +12,11 @@ import dev.lakehouse.core.testing.TestStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -127,6 +130,54 @@ class ObjectStoreTest {
     assertThat(Terminal.call("history", at).exits(0).out()).contains("published");
     assertThat(shop.rows("totals")).isEqualTo(all);
     assertThat(shop.lake().resolve("_lakehouse/versions/gold/totals/1")).doesNotExist();
+  }
+
+  @Test
+  void twoPipelinesInOneJvmReachOneBucketWithTheirOwnCredentials() {
+    Map<String, Lakehouse> pipelines = new HashMap<>();
+    for (String user : List.of("east", "west")) {
+      Shop shop = Shop.in(folder.resolve("only-for-" + user));
+      shop.define(Shop.YAML + "    export: { csv: out/totals.csv }\n");
+      LoadOptions options =
+          LoadOptions.defaults().settings(Map.of("spark.hadoop." + TestStore.KEY, user));
+      pipelines.put(
+          user,
+          Lakehouse.load(TestStore.address("s3a", shop.folder()), options)
+              .withSpark(sessionOf(user)));
+    }
+
+    pipelines.values().forEach(pipeline -> pipeline.run(RunOptions.defaults()));
+
+    pipelines.forEach(
+        (user, pipeline) -> {
+          assertThat(pipeline.table(sessionOf(user), "totals").count()).isEqualTo(2);
+          assertThat(pipeline.verify().damage()).isEmpty();
+          assertThatThrownBy(() -> pipeline.run(sessionOf("north")))
+              .hasMessageContaining("access was denied");
+        });
+  }
+
+  @Test
+  void everyPathOfACommandIsReachedWithTheSettingsOfItsConf() {
+    Shop shop = Shop.in(folder.resolve("only-for-east"));
+    String at = TestStore.address("s3a", shop.folder());
+    shop.define(Shop.YAML.replace("files: data", "files: '" + at + "/data'"));
+    String conf = "--conf=" + TestStore.KEY + "=east";
+    assertThat(shop.call("plan").exits(1).err()).contains("access was denied");
+
+    assertThat(shop.call("plan", "--lake", at + "/lake", conf).exits(0).out()).contains("sales");
+    Terminal.call("validate", at, conf).exits(0);
+    Terminal.call("peek", at + "/data", conf).exits(0);
+    Terminal.call("init", at + "/data", "--output", folder.resolve("new.yaml"), conf).exits(0);
+    shop.call("run", conf).exits(0);
+    shop.call("report", "--output", at + "/page.html", conf).exits(0);
+    assertThat(shop.folder().resolve("page.html")).isNotEmptyFile();
+  }
+
+  private static SparkSession sessionOf(String user) {
+    SparkSession session = TestSpark.session().newSession();
+    session.conf().set(TestStore.KEY, user);
+    return session;
   }
 
   @Test

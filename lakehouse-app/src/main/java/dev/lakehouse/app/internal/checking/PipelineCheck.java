@@ -25,7 +25,6 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
@@ -38,14 +37,8 @@ public final class PipelineCheck {
 
   /** A pipeline file in which the loader found no mistake. If it found any, all are thrown. */
   public static PipelineFile load(Path path, Map<String, String> environment) {
-    return load(path, environment, Optional.empty());
-  }
-
-  /** Loads a pipeline file, and with a shortcut perhaps without parsing its SQL. */
-  public static PipelineFile load(
-      Path path, Map<String, String> environment, Optional<PipelineFile.Shortcut> shortcut) {
     SparkSupport.require();
-    return sound(PipelineFile.read(path, environment, shortcut));
+    return sound(PipelineFile.read(path, environment));
   }
 
   /** The file, unless the loader has found a mistake. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Throwables;
 import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.LoadOptions;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.io.PrintWriter;
@@ -17,6 +18,7 @@ import java.util.function.UnaryOperator;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
@@ -72,11 +74,16 @@ public final class Cli {
     return all;
   }
 
+  /** How a command reaches variables and object stores. */
+  static LoadOptions loadOptions(CommandSpec command, Context context) {
+    Cli cli = (Cli) command.root().userObject();
+    return LoadOptions.defaults().variables(context.environment()).settings(cli.settings());
+  }
+
   public static int execute(Context context, String... arguments) {
     return execute(
         context,
         settings -> {
-          Lakehouse.configureStores(settings, context.environment());
           if (HostedJvm.isClusterDriver()) {
             requireNonNull(context.spark().apply(settings));
           }

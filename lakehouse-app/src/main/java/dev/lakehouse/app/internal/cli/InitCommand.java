@@ -11,8 +11,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 
 @Command(
     name = "init",
@@ -40,6 +42,8 @@ final class InitCommand implements Runnable {
       description = "The file to write, or a folder for pipeline.yaml. Default: pipeline.yaml.")
   private String output = "pipeline.yaml";
 
+  @Spec private CommandSpec spec;
+
   @Mixin private final ReadingOptions reading = new ReadingOptions();
 
   InitCommand(Context context) {
@@ -54,7 +58,12 @@ final class InitCommand implements Runnable {
     }
     InitResult result =
         jdbc == null
-            ? Lakehouse.init(output, arguments, reading.settings(), context.err()::println)
+            ? Lakehouse.init(
+                output,
+                arguments,
+                reading.settings(),
+                Cli.loadOptions(spec, context),
+                context.err()::println)
             : Lakehouse.initFromDatabase(output, jdbc, context.environment());
     if (jdbc != null) {
       result.warnings().forEach(context.err()::println);

@@ -7,8 +7,10 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 
 @Command(
     name = "peek",
@@ -27,6 +29,8 @@ final class PeekCommand implements Callable<Integer> {
       description = "table (the default), csv, or json with one object for each file.")
   private RowFormat format = RowFormat.TABLE;
 
+  @Spec private CommandSpec spec;
+
   @Mixin private final ReadingOptions reading = new ReadingOptions();
 
   PeekCommand(Context context) {
@@ -37,7 +41,12 @@ final class PeekCommand implements Callable<Integer> {
   public Integer call() {
 
     PeekPrinter printer = new PeekPrinter(format, limit.most(), context.out(), context.err());
-    Lakehouse.peek(arguments, reading.settings(), printer::print, printer::printFailure);
+    Lakehouse.peek(
+        arguments,
+        reading.settings(),
+        Cli.loadOptions(spec, context),
+        printer::print,
+        printer::printFailure);
     return printer.hasFailed() ? Cli.FAILED : Cli.DONE;
   }
 }

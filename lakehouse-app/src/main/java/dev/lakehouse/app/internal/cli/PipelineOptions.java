@@ -6,8 +6,10 @@ import dev.lakehouse.app.LoadOptions;
 import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 
 /** The arguments of every command that works on a pipeline. */
 final class PipelineOptions {
@@ -29,6 +31,9 @@ final class PipelineOptions {
       description = "Works on a lake and exports of this name's own, beside the usual lake.")
   private @Nullable String environment;
 
+  @Spec(Spec.Target.MIXEE)
+  private CommandSpec spec;
+
   /** The pipeline on the lake that these arguments name. */
   Lakehouse lakehouse(Context context) {
     return Lakehouse.load(path, options(context).reuseChecks());
@@ -39,7 +44,7 @@ final class PipelineOptions {
   }
 
   LoadOptions options(Context context) {
-    LoadOptions options = LoadOptions.defaults().variables(context.environment());
+    LoadOptions options = Cli.loadOptions(spec, context);
     options = lake == null ? options : options.lake(lake);
     return environment == null ? options : options.env(environment);
   }

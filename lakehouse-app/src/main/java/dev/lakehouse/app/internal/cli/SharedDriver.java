@@ -4,7 +4,6 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.Maps;
-import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.cli.spark.SparkHost;
 import dev.lakehouse.core.LakehouseException;
 import java.io.PrintWriter;
@@ -50,11 +49,9 @@ public final class SharedDriver {
     }
   }
 
-  /** Stores are reached with the session's credentials, and work goes where its tasks go. */
+  /** Work goes where the session's tasks go. */
   private static Map<String, String> adopt(Map<String, String> settings) {
-    SparkSession spark = copyWith(settings);
-    Lakehouse.configureStores(spark);
-    return Map.of(MASTER, spark.sparkContext().master());
+    return Map.of(MASTER, copyWith(settings).sparkContext().master());
   }
 
   private static SparkSession copyWith(Map<String, String> settings) {

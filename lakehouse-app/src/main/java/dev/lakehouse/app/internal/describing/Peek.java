@@ -22,6 +22,7 @@ import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -46,12 +47,13 @@ public final class Peek {
   public static void each(
       List<String> arguments,
       Map<String, String> settings,
+      Stores stores,
       Consumer<PeekResult> action,
       BiConsumer<String, String> failures) {
     ReadOptions options = ReadOptionsLoader.of(ReadOptionsLoader.nest(settings));
     for (String argument : arguments) {
       try {
-        for (Map.Entry<String, Path> found : filesOf(argument).entrySet()) {
+        for (Map.Entry<String, Path> found : filesOf(argument, stores).entrySet()) {
           try {
             for (BronzeFile file : BronzeFile.inPlace(found.getKey(), found.getValue(), options)) {
               action.accept(resultOf(file));
@@ -70,13 +72,13 @@ public final class Peek {
    * The files that an argument stands for, by the names to show: itself, or those in a folder or
    * behind a glob.
    */
-  public static SortedMap<String, Path> filesOf(String argument) {
-    Path path = UserPaths.require(argument);
+  public static SortedMap<String, Path> filesOf(String argument, Stores stores) {
+    Path path = stores.adopt(UserPaths.require(argument));
     SortedMap<String, Path> files = new TreeMap<>();
     if (Files.isDirectory(path) || !Files.exists(path)) {
       Path here = Path.of("").toAbsolutePath();
       boolean isAbsolute = Addresses.path(argument).isAbsolute();
-      for (Path file : Inbox.find(UserPaths.pattern(argument)).values()) {
+      for (Path file : Inbox.find(UserPaths.pattern(argument).on(stores)).values()) {
         files.put((isAbsolute ? file : here.relativize(file)).toString(), file);
       }
     }

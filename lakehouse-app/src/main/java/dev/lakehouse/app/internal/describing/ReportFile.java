@@ -31,7 +31,7 @@ public final class ReportFile {
       PipelineSpec pipeline, @Nullable String output, Supplier<String> page) {
     Path file =
         output != null
-            ? UserPaths.require(output)
+            ? pipeline.stores().adopt(UserPaths.require(output))
             : FileIO.of(pipeline.lake()).has(Capability.PLAIN_PATHS)
                 ? pipeline.lake().resolve(Lake.REPORT)
                 : Path.of(Lake.REPORT).toAbsolutePath();

@@ -10,6 +10,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.loader.UserPaths;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -55,11 +56,11 @@ public final class Init {
     }
   }
 
-  public InitResult fromFiles(List<String> arguments, Map<String, String> settings) {
+  public InitResult fromFiles(List<String> arguments, Map<String, String> settings, Stores stores) {
     if (arguments.isEmpty()) {
       throw LakehouseException.invalid("Name the files to read, or a database with --jdbc URL.");
     }
-    int tables = draftFromFiles(arguments, ReadOptionsLoader.nest(settings));
+    int tables = draftFromFiles(arguments, ReadOptionsLoader.nest(settings), stores);
     return new InitResult(shown, tables, List.copyOf(warnings), Optional.empty());
   }
 
@@ -92,14 +93,14 @@ public final class Init {
     listener.accept(line);
   }
 
-  private int draftFromFiles(List<String> arguments, Map<String, Object> keys) {
+  private int draftFromFiles(List<String> arguments, Map<String, Object> keys, Stores stores) {
     List<Path> deltas =
         arguments.stream()
-            .map(UserPaths::require)
+            .map(argument -> stores.adopt(UserPaths.require(argument)))
             .filter(path -> Files.isDirectory(path.resolve("_delta_log")))
             .toList();
     if (deltas.isEmpty()) {
-      return draftFromPlainFiles(arguments, keys);
+      return draftFromPlainFiles(arguments, keys, stores);
     }
     if (deltas.size() < arguments.size() || !keys.isEmpty()) {
       throw LakehouseException.invalid(
@@ -110,15 +111,16 @@ public final class Init {
     return deltas.size();
   }
 
-  private int draftFromPlainFiles(List<String> arguments, Map<String, Object> keys) {
+  private int draftFromPlainFiles(List<String> arguments, Map<String, Object> keys, Stores stores) {
     Map<String, Path> chosen = new LinkedHashMap<>();
     Set<Path> seen = new HashSet<>();
     Map<Path, Set<Path>> folders = new LinkedHashMap<>();
     for (String argument : arguments) {
-      SortedMap<String, Path> found = Peek.filesOf(argument);
-      boolean inFolder = Files.isDirectory(UserPaths.require(argument));
+      SortedMap<String, Path> found = Peek.filesOf(argument, stores);
+      Path place = stores.adopt(UserPaths.require(argument));
+      boolean inFolder = Files.isDirectory(place);
       if (inFolder) {
-        folders.put(UserPaths.require(argument), Set.copyOf(found.values()));
+        folders.put(place, Set.copyOf(found.values()));
       }
       found.forEach(
           (name, path) -> {

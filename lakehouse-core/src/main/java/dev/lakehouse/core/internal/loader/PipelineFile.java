@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.spark.SparkSupport;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
@@ -71,18 +72,23 @@ public final class PipelineFile {
     AtomicBoolean found = new AtomicBoolean();
     pipeline =
         PipelineLoader.load(
-            top,
-            files.named(),
-            home,
-            maskKey,
-            lake -> {
-              Optional<CheckedSql> checked =
-                  shortcut.flatMap(
-                      way -> CheckedSql.in(way.lake().apply(lake), way.release(), digest));
-              checked.map(CheckedSql::inputs).ifPresent(inputs::putAll);
-              found.set(checked.isPresent());
-              return inputs;
-            });
+                top,
+                files.named(),
+                home,
+                maskKey,
+                lake -> {
+                  Optional<CheckedSql> checked =
+                      shortcut.flatMap(
+                          way ->
+                              CheckedSql.in(
+                                  files.stores().adopt(way.lake().apply(lake)),
+                                  way.release(),
+                                  digest));
+                  checked.map(CheckedSql::inputs).ifPresent(inputs::putAll);
+                  found.set(checked.isPresent());
+                  return inputs;
+                })
+            .withStores(files.stores());
 
     MaskLoader.refuseClearValues(pipeline, top.spot());
     isChecked = found.get() && mistakes.isEmpty();
@@ -92,7 +98,7 @@ public final class PipelineFile {
 
   /** Reads a YAML file, or the {@code pipeline.yaml} in a folder. Throws only if it is not YAML. */
   public static PipelineFile read(Path path, Map<String, String> environment) {
-    return read(path, environment, Optional.empty());
+    return read(path, environment, Stores.standard(), Optional.empty());
   }
 
   /** Where this file is, as the caller spelled it. */
@@ -107,12 +113,13 @@ public final class PipelineFile {
 
   /** Reads a pipeline file. With a shortcut, it parses no SQL that a run has checked. */
   public static PipelineFile read(
-      Path path, Map<String, String> environment, Optional<Shortcut> shortcut) {
-    return read(path, Optional.empty(), environment, shortcut);
+      Path path, Map<String, String> environment, Stores stores, Optional<Shortcut> shortcut) {
+    return read(stores.adopt(path), Optional.empty(), environment, stores, shortcut);
   }
 
   /** Reads a pipeline file from the class path. Its data lies in the working folder. */
-  public static PipelineFile ofResource(String name, Map<String, String> environment) {
+  public static PipelineFile ofResource(
+      String name, Map<String, String> environment, Stores stores) {
     String resource = name.replaceFirst("^/", "");
     URL found =
         CodeHash.loader()
@@ -139,7 +146,8 @@ public final class PipelineFile {
       } else {
         file = Path.of(found.toURI());
       }
-      return read(file, Optional.of(Path.of("").toAbsolutePath()), environment, Optional.empty());
+      return read(
+          file, Optional.of(Path.of("").toAbsolutePath()), environment, stores, Optional.empty());
     } catch (IOException | URISyntaxException | FileSystemNotFoundException e) {
       throw LakehouseException.failed(
           "Cannot read " + found + ". Put the pipeline into a folder or a plain jar.", e);
@@ -150,7 +158,7 @@ public final class PipelineFile {
   public static PipelineFile of(Keys keys, Path folder, Map<String, String> environment) {
     Mistakes mistakes = new Mistakes(null);
     return new PipelineFile(
-        new ProjectFiles(folder.resolve("Pipeline.java"), mistakes, environment),
+        new ProjectFiles(folder.resolve("Pipeline.java"), mistakes, environment, Stores.standard()),
         (YamlNode.Mapping) keys.node(mistakes),
         Optional.empty(),
         mistakes,
@@ -162,6 +170,7 @@ public final class PipelineFile {
       Path path,
       Optional<Path> home,
       Map<String, String> environment,
+      Stores stores,
       Optional<Shortcut> shortcut) {
     Path file = locate(path);
     Mistakes mistakes = new Mistakes(file.toString());
@@ -187,7 +196,7 @@ public final class PipelineFile {
       mistakes.throwIfAny();
     }
     return new PipelineFile(
-        new ProjectFiles(file, mistakes, environment),
+        new ProjectFiles(file, mistakes, environment, stores),
         (YamlNode.Mapping) document.orElseThrow(),
         home,
         mistakes,

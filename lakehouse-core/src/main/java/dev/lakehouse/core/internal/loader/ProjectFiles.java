@@ -14,6 +14,7 @@ import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
 import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
@@ -47,10 +48,12 @@ final class ProjectFiles {
   private final Path main;
   private final Mistakes mistakes;
   private final Map<String, String> environment;
+  private final Stores stores;
   private final Set<Path> named = new LinkedHashSet<>();
 
   /** {@code main} is the pipeline file, as the user spelled it. */
-  ProjectFiles(Path main, Mistakes mistakes, Map<String, String> environment) {
+  ProjectFiles(Path main, Mistakes mistakes, Map<String, String> environment, Stores stores) {
+    this.stores = stores;
     this.main = main;
     this.mistakes = mistakes;
     this.environment = environment;
@@ -64,6 +67,10 @@ final class ProjectFiles {
   /** Every file that was named, also one that is missing, and the folders that globs search. */
   ImmutableList<Path> named() {
     return named.stream().map(path -> path.toAbsolutePath().normalize()).collect(toImmutableList());
+  }
+
+  Stores stores() {
+    return stores;
   }
 
   Mapping join(Mapping root) {
@@ -279,7 +286,9 @@ final class ProjectFiles {
         UserPaths.resolve(requireNonNull(file.toAbsolutePath().getParent()), text, setting::report)
             .map(
                 absolute ->
-                    Addresses.isAddress(text) ? absolute : file.resolveSibling(text).normalize());
+                    Addresses.isAddress(text)
+                        ? stores.adopt(absolute)
+                        : file.resolveSibling(text).normalize());
     path.ifPresent(named::add);
     return path;
   }

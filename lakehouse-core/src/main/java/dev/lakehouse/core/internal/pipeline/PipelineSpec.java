@@ -91,13 +91,6 @@ public record PipelineSpec(
     return Stream.concat(Stream.of(lake), sources.stream().flatMap(SourceSpec::places)).toList();
   }
 
-  /** Everywhere that a run reads or writes. */
-  public Stream<Path> places() {
-    return Stream.concat(
-        inputsAndLake().stream(),
-        tables.stream().flatMap(table -> exportsOf(table).stream()).map(Export::path));
-  }
-
   /** In an environment they go into its own lake, under their own names where those differ. */
   public List<Export> exportsOf(Table table) {
     if (environment.isEmpty()) {

@@ -69,10 +69,7 @@ public final class Stores implements Serializable {
 
   /** Connects as the running session does or, if there is none, as a new one would. */
   public static Stores standard() {
-    return new Stores(
-        () ->
-            (StoreSettings.given != null ? StoreSettings.given : of(Map.of(), System.getenv()))
-                .settings());
+    return of(Map.of(), System.getenv());
   }
 
   /** The stores that a path connects with; empty for one on a disk. */
