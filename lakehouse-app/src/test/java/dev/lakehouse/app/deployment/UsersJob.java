@@ -63,7 +63,7 @@ public final class UsersJob {
     print(checked.accepted().sort("name"));
     print(checked.quarantined().selectExpr("count(*)", "duration_minutes('1 hour 30 mins')"));
     print(Aggregations.summarize(checked.accepted(), List.of("name"), functions.max("servings")));
-    // Spark loads every data source on the class path for this, Delta's too.
+    // Spark loads every data source on the class path for this, ours too.
     spark.range(7).write().mode("overwrite").parquet(arguments[0]);
     print(spark.read().parquet(arguments[0]).selectExpr("count(*)"));
     Path prices = Files.writeString(Path.of(arguments[0] + ".txt"), "item;price\ntea;2,50 EUR\n");

@@ -7,7 +7,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.table.files.DataFile;
@@ -93,6 +95,21 @@ class SqlMartTest {
         .isInstanceOf(LakehouseException.class)
         .hasMessageContaining(message)
         .hasMessageNotContaining("\n");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"n < 3, 0 1 2", "n < 3 order by n desc, 2 1 0", "n < 0, ''"})
+  void anExecutorExportsWhatTheDriverWould(String condition, String rows) throws IOException {
+    TableFiles files = stage("sql: select n from numbers where " + condition);
+    Table table = PipelineFile.read(folder, Map.of()).pipeline().tables().get(0);
+    ExportText text = new ExportText(spark, table, files, Export.Format.CSV);
+
+    text.writeTo(folder.resolve("by-driver.csv"));
+
+    assertThat(text.writeOnAnExecutor(folder))
+        .hasSameBinaryContentAs(folder.resolve("by-driver.csv"))
+        .content()
+        .isEqualToNormalizingWhitespace("n " + rows);
   }
 
   private TableFiles stage(String yaml) throws IOException {
