@@ -3,11 +3,6 @@
 <!-- Spotless owns the formatting. These rules are about what the code says. -->
 <module name="Checker">
   <module name="FileLength"><property name="max" value="450"/></module>
-  <!-- Lakehouse has a method for each command, and leaves the work to other classes. -->
-  <module name="SuppressionSingleFilter">
-    <property name="checks" value="FileLength"/>
-    <property name="files" value="[/\\]Lakehouse\.java$"/>
-  </module>
   <module name="TreeWalker">
     <module name="AvoidStarImport"/>
     <module name="UnusedImports"/>
