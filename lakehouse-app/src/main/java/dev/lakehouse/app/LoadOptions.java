@@ -10,7 +10,6 @@ import dev.lakehouse.core.internal.store.Stores;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * How {@link Lakehouse#load(String, LoadOptions)} reads a pipeline file. Each method gives a
  * changed copy.
  */
-public final class LoadOptions {
+public final class LoadOptions extends Options<LoadOptions> {
   private static final String CLASS_PATH = "classpath:";
 
   private Map<String, String> variables = System.getenv();
@@ -116,17 +115,5 @@ public final class LoadOptions {
   private Path lakeFor(Path own) {
     Path usual = lake == null ? own : UserPaths.require(lake);
     return environment == null ? usual : PipelineSpec.lakeOf(environment, usual);
-  }
-
-  private LoadOptions with(Consumer<LoadOptions> change) {
-    LoadOptions copy = new LoadOptions();
-    copy.variables = variables;
-    copy.settings = settings;
-    copy.lake = lake;
-    copy.environment = environment;
-    copy.reusesChecks = reusesChecks;
-    copy.then = then;
-    change.accept(copy);
-    return copy;
   }
 }

@@ -68,10 +68,8 @@ public final class TestOptions extends Options<TestOptions> {
     try {
       TestReport report =
           new TestReport(
-              results.stream().map(TestResult::asCase).toList(),
-              records
-                  ? TestRecorder.write(results.stream().filter(TestResult::passed).toList())
-                  : List.of());
+              results.stream().map(TestResult::outcome).toList(),
+              records ? TestRecorder.write(results) : List.of());
       if (xml.isPresent()) {
         Folders.replace(xml.get(), JUnitXml.of(report, pipeline.name()));
       }

@@ -1,7 +1,5 @@
 package dev.lakehouse.app.internal.dev;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.base.Stopwatch;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Maps;
@@ -11,7 +9,6 @@ import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.RunObserver;
-import dev.lakehouse.app.internal.testing.TestResult;
 import dev.lakehouse.app.internal.testing.TestSuite;
 import dev.lakehouse.app.result.DevListener;
 import dev.lakehouse.app.result.TestReport;
@@ -59,7 +56,7 @@ public final class DevLoop {
   private final CountDownLatch stop = new CountDownLatch(1);
   private final Set<Path> watched = new HashSet<>();
   private final Map<Path, String> seen = new HashMap<>();
-  private Map<Object, TestResult> results = Map.of();
+  private Map<Object, TestReport.Case> results = Map.of();
 
   /** The pipeline of the last diff. */
   private @Nullable PipelineSpec shown;
@@ -154,18 +151,15 @@ public final class DevLoop {
     Map<ProjectTest, Object> bases =
         Maps.toMap(
             tests, test -> List.of(suite.basisOf(test), ProjectStamps.of(test.givenFiles())));
-    Map<Object, TestResult> known = new HashMap<>(Maps.filterKeys(results, bases::containsValue));
+    Map<Object, TestReport.Case> known =
+        new HashMap<>(Maps.filterKeys(results, bases::containsValue));
     suite
         .run(tests.stream().filter(test -> !known.containsKey(bases.get(test))).toList(), false)
-        .forEach(result -> known.put(bases.get(result.test()), result));
+        .forEach(result -> known.put(bases.get(result.test()), result.outcome()));
     results = known;
     if (!tests.isEmpty()) {
       listener.tested(
-          new TestReport(
-              tests.stream()
-                  .map(test -> requireNonNull(known.get(bases.get(test))).asCase())
-                  .toList(),
-              List.of()));
+          new TestReport(tests.stream().map(bases::get).map(known::get).toList(), List.of()));
     }
   }
 

@@ -55,7 +55,7 @@ public final class ReceiptPrinter {
                 + (first == last ? "Run " + first : "Runs " + first + " to " + last)
                 + " can no longer be read for these tables, or rolled back to. The run log keeps no earlier warning or reason.");
       }
-      lake.warnings().stream().forEach(warning -> out.println("  Warning: " + warning));
+      lake.warnings().forEach(warning -> out.println("  Warning: " + warning));
       out.println();
     }
     if (receipt.subjects() > 0) {

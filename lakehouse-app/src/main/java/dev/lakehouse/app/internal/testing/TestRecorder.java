@@ -56,11 +56,12 @@ public final class TestRecorder {
     events = ImmutableList.copyOf(yaml().parse(new StringReader(text)));
   }
 
-  /** Takes the results of recorded tests that passed, and gives the files that have changed. */
+  /** Takes down the results of the tests that passed, and gives the files that have changed. */
   public static List<Path> write(List<TestResult> results) throws IOException {
     List<Path> changed = new ArrayList<>();
+    List<TestResult> passed = results.stream().filter(result -> result.outcome().passed()).toList();
     for (Map.Entry<Path, Collection<TestResult>> file :
-        Multimaps.index(results, result -> result.test().file()).asMap().entrySet()) {
+        Multimaps.index(passed, result -> result.test().file()).asMap().entrySet()) {
       String old = Files.readString(file.getKey());
       String recorded = new TestRecorder(old).with(file.getValue());
       if (!recorded.equals(old)) {

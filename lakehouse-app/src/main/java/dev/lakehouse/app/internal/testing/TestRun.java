@@ -12,6 +12,7 @@ import com.google.common.collect.Streams;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.running.Execution;
 import dev.lakehouse.app.internal.running.SandboxRun;
+import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
@@ -61,14 +62,16 @@ final class TestRun {
   TestResult play() throws IOException {
     Stopwatch time = Stopwatch.createStarted();
     if (!records && expectsNothing()) {
-      return new TestResult(
-          test,
-          List.of(
-              place
-                  + ": the test expects nothing. Add \"expect\", or have test --record write it."),
-          time.elapsed(),
-          results);
+      failures.add(
+          place + ": the test expects nothing. Add \"expect\", or have test --record write it.");
+    } else {
+      playSteps();
     }
+    return new TestResult(
+        test, new TestReport.Case(test.name(), test.file(), failures, time.elapsed()), results);
+  }
+
+  private void playSteps() throws IOException {
     Path folder = Files.createTempDirectory("lakehouse-test-");
     try {
       TestInput input = new TestInput(suite.pipeline(), test, wanted(), suite::schemaOf, folder);
@@ -89,7 +92,6 @@ final class TestRun {
     } finally {
       Folders.delete(folder);
     }
-    return new TestResult(test, failures, time.elapsed(), results);
   }
 
   /** The tables that it builds, with all that those read. */
