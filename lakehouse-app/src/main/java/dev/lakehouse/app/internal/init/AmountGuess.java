@@ -5,12 +5,16 @@ import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.notation.Numeral;
 import dev.lakehouse.silver.internal.values.Amounts;
 import dev.lakehouse.silver.internal.values.Unreadable;
+import dev.lakehouse.silver.internal.values.ValueReader;
+import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.math.BigDecimal;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
 import org.jspecify.annotations.Nullable;
 
 /** What a column's numbers have shown, with the currencies, percent signs and flags beside them. */
@@ -23,11 +27,18 @@ final class AmountGuess {
       Pattern.compile(
           "\\p{Sc}|[円元]|[.,][0-9]{2}(?![0-9])|(?:USD|EUR|GBP|CHF|JPY) [0-9]|[0-9] (?:[A-Z]{3}|zł|Kč|kr|Ft|lei|TL)|Rp ?[0-9]");
 
-  private final Set<String> currencies = new TreeSet<>();
-  private final Set<String> flags = new TreeSet<>();
+  static final ValueReader EXACT_DOUBLES =
+      ValueReaders.of(DataTypes.DoubleType, /* isExact= */ true);
+
+  final Set<String> currencies = new TreeSet<>();
+  final Set<String> flags = new TreeSet<>();
   private final Set<String> marks = new HashSet<>();
   private @Nullable String ambiguous;
-  private boolean isSurelyMoney;
+  boolean isSurelyMoney;
+
+  /** The first number with more digits than a double keeps, or than a decimal for money. */
+  @Nullable String tooLong;
+
   private int places;
   private int digits;
 
@@ -44,7 +55,10 @@ final class AmountGuess {
   }
 
   /** A plain number counts too, since it may stand among amounts. */
-  void addPlain(double value) {
+  void addPlain(String text, double value, Notation notation) {
+    if (tooLong == null && EXACT_DOUBLES.tryRead(text, notation).isEmpty()) {
+      tooLong = text;
+    }
     if (value != Math.rint(value) && places < MOST_PLACES) {
       places = Math.max(places, BigDecimal.valueOf(value).scale());
     }
@@ -63,6 +77,11 @@ final class AmountGuess {
       BigDecimal value = kind.read(text, notation);
       places = Math.max(places, value.scale());
       digits = Math.max(digits, value.precision() - value.scale());
+      boolean fits =
+          (kind == Amounts.PERCENT || kind == Amounts.FLAGGED_NUMBER)
+              ? EXACT_DOUBLES.tryRead(value.toPlainString(), Notation.TYPED).isPresent()
+              : places <= MOST_PLACES && digits + MOST_PLACES <= DecimalType.MAX_PRECISION();
+      tooLong = tooLong == null && !fits ? text : tooLong;
     } catch (Unreadable e) {
       ambiguous = text;
     }
@@ -86,17 +105,5 @@ final class AmountGuess {
   /** A value that no other settles. */
   Optional<String> doubt() {
     return Optional.ofNullable(marks.size() == 1 ? null : ambiguous);
-  }
-
-  boolean isSurelyMoney() {
-    return isSurelyMoney;
-  }
-
-  boolean hasSeveralCurrencies() {
-    return currencies.size() > 1;
-  }
-
-  Set<String> flags() {
-    return flags;
   }
 }

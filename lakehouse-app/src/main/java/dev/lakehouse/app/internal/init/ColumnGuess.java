@@ -2,27 +2,36 @@ package dev.lakehouse.app.internal.init;
 
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Ascii;
 import com.google.common.collect.EnumMultiset;
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Multiset;
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
+import dev.lakehouse.core.internal.notation.NumericDate;
 import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.values.Amounts;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
-/** Chooses a column's type from the kinds of its values, where no schema gives one. */
+/**
+ * Chooses a column's type where no schema gives one: that of the narrowest reader that takes all
+ * its values. A column that stays text gets advice, which can be typed in as it stands.
+ */
 final class ColumnGuess {
   /**
    * Besides any few signs, such as *** or an ellipsis: words, a spreadsheet's errors, and the marks
@@ -45,7 +54,7 @@ final class ColumnGuess {
   private static final int MOST_CATEGORIES = 50;
   private static final int LONGEST_MARKER = 9;
 
-  static final int MOST_ODD = 3;
+  private static final int MOST_ODD = 3;
 
   /** Past this many texts, a column that is mostly text has no further value parsed. */
   private static final int TEXTS_THAT_SETTLE = 100;
@@ -55,20 +64,14 @@ final class ColumnGuess {
   private final SortedSet<String> markers = new TreeSet<>();
   private final Set<String> categories = new HashSet<>();
   private final Set<String> odd = new LinkedHashSet<>();
-  private final AmountGuess amounts = new AmountGuess();
+  final AmountGuess amounts = new AmountGuess();
   private final TimeGuess times = new TimeGuess();
   private long marked;
 
-  /** Other than zero. */
-  private boolean hasPlainNumbers;
-
-  private boolean hasOtherDates;
-
   private boolean repeats;
-  private boolean hasNanos;
 
-  /** A number with more digits than a double keeps. */
-  private @Nullable String tooLong;
+  /** Whether a time has more decimals than the six of a timestamp. */
+  boolean hasNanos;
 
   void add(String cell, Notation notation) {
     String text = Cell.strip(cell);
@@ -76,13 +79,13 @@ final class ColumnGuess {
       return;
     }
 
-    if (Cell.meansMissing(text)
-        || (text.length() <= LONGEST_MARKER && MARKER.matcher(text).matches())) {
-      if (markers.size() < MOST_CATEGORIES) {
-        markers.add(text);
-        marked++;
-        return;
-      }
+    boolean isMarker =
+        Cell.meansMissing(text)
+            || (text.length() <= LONGEST_MARKER && MARKER.matcher(text).matches());
+    if (isMarker && markers.size() < MOST_CATEGORIES) {
+      markers.add(text);
+      marked++;
+      return;
     }
     if (categories.size() <= MOST_CATEGORIES) {
       repeats |= !categories.add(Words.clip(text, 100));
@@ -101,102 +104,61 @@ final class ColumnGuess {
   }
 
   /**
-   * How to read a column of this name. {@code flags} are those that stand among plain numbers in
-   * its table.
+   * Returns how to read a column of this name.
+   *
+   * @param isString whether it is JSON, and has only strings
+   * @param flags those that stand among plain numbers in its table
    */
-  Typing typing(String name, Set<String> flags) {
-    if (hasOnly(TextKind.LONG, TextKind.DOUBLE)) {
-      return isALabel(name) || lostDigits().isPresent()
-          ? Typing.TEXT
-          : times.ofNumbers(name).orElse(numbers());
-    }
-    if (hasOnly(TextKind.DATE, TextKind.TIMESTAMP)) {
-      return dates();
-    }
-    if (kinds.contains(TextKind.PROTECTED)) {
-      return Typing.TEXT.with("parse", "excel_text");
-    }
-    if (hasOnly(TextKind.DOT_NET_TIME)) {
-      return Typing.of("timestamp").with("parse", "dotnet_date");
-    }
-    // Some months have the same name in English.
-    if (kinds.contains(TextKind.NAMED_MONTH)
-        && hasOnly(TextKind.NAMED_MONTH, TextKind.DATE)
-        && !hasOtherDates) {
-      return Typing.of("date").with("parse", "named_month");
-    }
+  Typing typing(String name, boolean isString, Set<String> flags) {
+    Typing typing = choose(name, isString, flags);
+    // In text, only a database's spellings of null are surely no value.
+    List<String> nulls =
+        markers.stream()
+            .filter(marker -> !typing.isText() || marker.matches("\\\\N|NULL"))
+            .toList();
+    return nulls.isEmpty() ? typing : typing.with("null_values", nulls);
+  }
 
-    if (hasOnly(TextKind.FORMATTED_TIME)
-        && times.hasOneForm()
-        && times.typings(name).size() == 1
-        && !TimeGuess.isNoTime(name)
-        && !times.namesAZone()) {
-      return times.typings(name).get(0);
+  /**
+   * Returns why a column that is left as text nearly has a type, if that is for the user to settle.
+   */
+  Optional<String> doubt(String name) {
+    if (kinds.contains(TextKind.TEXT)) {
+      return Optional.empty();
     }
-    boolean areAmounts =
-        (hasOnly(TextKind.MONEY, TextKind.LONG, TextKind.DOUBLE, TextKind.UNSETTLED_NUMBER)
-                && amounts.isSurelyMoney())
-            || (hasOnly(TextKind.PERCENT, TextKind.LONG) && !hasPlainNumbers)
-            || hasOnly(TextKind.DEBIT_CREDIT)
-            || (hasOnly(TextKind.FLAGGED_NUMBER, TextKind.LONG, TextKind.DOUBLE)
-                && !ADDRESS_NAME.matcher(name).matches()
-                && (!usualFlags().isEmpty()
-                    || !markers.isEmpty()
-                    || amounts.flags().stream().noneMatch(flag -> flag.matches("[a-z]+"))
-                    || flags.containsAll(amounts.flags())));
-    if (areAmounts && amounts.doubt().isEmpty()) {
-      return numbers();
+    if (kinds.contains(TextKind.UNSETTLED_NUMBER) || amounts.doubt().isPresent()) {
+      String example =
+          amounts.doubt().map(Words::quote).orElseGet(() -> shown(TextKind.UNSETTLED_NUMBER));
+      Typing numbers =
+          typingOf(Collections.max(Sets.filter(kinds.elementSet(), TextKind::isNumber)), name);
+      return Optional.of(
+          example
+              + " can be read in two ways: for numbers, "
+              + numbers.advice()
+              + " and decimal: \".\" or \",\"");
     }
-    // A column of F alone, or of N alone, need not be about truth.
-    return hasOnly(TextKind.BOOLEAN)
-            && (categories.size() > 1 || categories.iterator().next().length() > 2)
-        ? Typing.of("boolean")
-        : Typing.TEXT;
+    String date = examples.get(TextKind.UNSETTLED_DATE);
+    if (date != null && readsAll(TextKind.UNSETTLED_DATE)) {
+      String readings = NumericDate.at(date).orElseThrow().readings(date);
+      String type = date.contains(":") ? "timestamp" : "date";
+      return Optional.of(
+          Words.quote(date) + " could be " + readings + ": set type: " + type + " and format");
+    }
+    if (readsAll(TextKind.FORMATTED_TIME) && times.hasOneForm() && times.typings(name).size() > 1) {
+      String ways = times.typings(name).stream().map(Typing::advice).collect(joining(", or "));
+      return Optional.of(shown(TextKind.FORMATTED_TIME) + " can be read in two ways: " + ways);
+    }
+    return kinds.contains(TextKind.CUT_CODE)
+        ? Optional.of("a spreadsheet may have cut the digits of " + shown(TextKind.CUT_CODE))
+        : Optional.empty();
   }
 
   /** Letters after most of its numbers are more likely units. */
   Set<String> usualFlags() {
-    return hasOnly(TextKind.FLAGGED_NUMBER, TextKind.LONG, TextKind.DOUBLE)
+    return readsAll(TextKind.FLAGGED_NUMBER)
             && 4 * kinds.count(TextKind.FLAGGED_NUMBER) <= 3 * kinds.size()
-        ? amounts.flags()
+        ? amounts.flags
         : Set.of();
-  }
-
-  /** A value of which the type of its {@link #numbers} would drop a digit. */
-  Optional<String> lostDigits() {
-    return kinds.contains(TextKind.CODE)
-        ? Optional.of(example(TextKind.CODE))
-        : Optional.ofNullable(tooLong).filter(any -> kinds.contains(TextKind.DOUBLE));
-  }
-
-  /** Whether a time has more decimals than the six of a timestamp. */
-  boolean hasNanos() {
-    return hasNanos;
-  }
-
-  SortedSet<String> markers() {
-    return markers;
-  }
-
-  Multiset<TextKind> kinds() {
-    return kinds;
-  }
-
-  AmountGuess amounts() {
-    return amounts;
-  }
-
-  TimeGuess times() {
-    return times;
-  }
-
-  String example(TextKind kind) {
-    return requireNonNull(examples.get(kind));
-  }
-
-  /** The first few that are text. */
-  Set<String> oddValues() {
-    return odd;
   }
 
   /** As far as its first values show. */
@@ -214,58 +176,145 @@ final class ColumnGuess {
     return values > 1 && values <= MOST_CATEGORIES && values < kinds.size() + marked;
   }
 
-  Typing numbers() {
-    return commonestAmount()
-        .map(amounts::typing)
-        .orElse(
-            Typing.of(
-                Collections.disjoint(
-                        kinds, Set.of(TextKind.DOUBLE, TextKind.CODE, TextKind.UNSETTLED_NUMBER))
-                    ? "long"
-                    : "double"));
+  private Typing choose(String name, boolean isString, Set<String> flags) {
+    if (kinds.isEmpty()) {
+      return Typing.TEXT.noting(Optional.of("no value shows its type"));
+    }
+    if (kinds.contains(TextKind.EXCEL_TEXT)) {
+      return typingOf(TextKind.EXCEL_TEXT, name);
+    }
+    TextKind kind = best();
+    Typing usual = typingOf(kind, name);
+    Typing typing = TextKind.DOUBLE.reads(kind) ? times.ofNumbers(name).orElse(usual) : usual;
+    String lost =
+        examples.getOrDefault(TextKind.CODE, usual.type().equals("long") ? null : amounts.tooLong);
+    // JSON has numbers and truth values of its own, but no times, and no amounts with a unit.
+    boolean isJsonText =
+        isString
+            && !typing.type().matches("date|timestamp")
+            && (typing.keys().isEmpty() || kind == TextKind.FLAGGED_NUMBER);
+    if (readsAll(kind)
+        && lost == null
+        && amounts.doubt().isEmpty()
+        && !isJsonText
+        && isLikely(kind, name, flags)) {
+      return typing.noting(remarkOn(kind));
+    }
+    Optional<String> loss =
+        Optional.ofNullable(kinds.contains(TextKind.TEXT) ? null : lost)
+            .map(text -> "a number would not keep " + shown(text) + " as it is");
+    return Typing.TEXT.noting(doubt(name).or(() -> loss).or(() -> advice(kind, usual)));
   }
 
-  Typing dates() {
-    return Typing.of(kinds.contains(TextKind.TIMESTAMP) ? "timestamp" : "date");
+  /**
+   * Whether values that a kind's reader takes are meant so. As numbers, version 1.10 and October
+   * 2021.10 would lose their last digit.
+   */
+  private boolean isLikely(TextKind kind, String name, Set<String> flags) {
+    return switch (kind) {
+      case ZERO, LONG -> !CODE_NAME.matcher(name).matches();
+      case DOUBLE -> !LABEL_NAME.matcher(name).matches();
+      case MONEY -> amounts.isSurelyMoney;
+      case FLAGGED_NUMBER ->
+          !kinds.contains(TextKind.UNSETTLED_NUMBER)
+              && !ADDRESS_NAME.matcher(name).matches()
+              && (!usualFlags().isEmpty()
+                  || !markers.isEmpty()
+                  || amounts.flags.stream().noneMatch(flag -> flag.matches("[a-z]+"))
+                  || flags.containsAll(amounts.flags));
+      case FORMATTED_TIME -> times.isSure(name);
+      // A column of F alone, or of N alone, need not be about truth.
+      case BOOLEAN -> categories.size() > 1 || categories.iterator().next().length() > 2;
+      case CODE, CUT_CODE, UNSETTLED_NUMBER, UNSETTLED_DATE, TEXT -> false;
+      default -> true;
+    };
   }
 
-  Optional<Amounts> commonestAmount() {
-    return Arrays.stream(Amounts.values())
-        .filter(kind -> kinds.contains(TextKind.of(kind)))
-        .max(comparing(kind -> kinds.count(TextKind.of(kind))));
+  private Typing typingOf(TextKind kind, String name) {
+    return switch (kind) {
+      case MONEY, PERCENT, DEBIT_CREDIT, FLAGGED_NUMBER ->
+          amounts.typing(Amounts.valueOf(kind.name()));
+      case FORMATTED_TIME -> times.typings(name).get(0);
+      case DOTNET_DATE, NAMED_MONTH, EXCEL_TEXT ->
+          Typing.of(kind.type).with("parse", Ascii.toLowerCase(kind.name()));
+      default -> Typing.of(kind.type);
+    };
   }
 
-  /** As numbers, version 1.10 and October 2021.10 would lose their last digit. */
-  private boolean isALabel(String name) {
-    return (hasOnly(TextKind.LONG) ? CODE_NAME : LABEL_NAME).matcher(name).matches();
+  private Optional<String> remarkOn(TextKind kind) {
+    if (markers.stream().anyMatch(marker -> marker.matches("(?i)[-+]?inf.*"))) {
+      return Optional.of("infinite values are read as null");
+    }
+    String flags = String.join(" ", amounts.flags);
+    return Optional.of("without the flags " + flags + ", which parse: number_flag reads")
+        .filter(any -> kind == TextKind.FLAGGED_NUMBER);
   }
 
-  boolean hasOnly(TextKind... allowed) {
-    return !kinds.isEmpty() && Set.of(allowed).containsAll(kinds.elementSet());
+  /** Returns how to read a column of text whose values are mostly of one kind. */
+  private Optional<String> advice(TextKind kind, Typing typing) {
+    if (typing.isText() || kind == TextKind.BOOLEAN || 2 * countReadBy(kind) <= kinds.size()) {
+      return Optional.empty();
+    }
+    String noun = kind.isNumber() ? "numbers" : "dates";
+    Typing lenient = typing.with("on_error", "keep");
+    if (readsAll(kind)) {
+      boolean mayFail =
+          kind == TextKind.FORMATTED_TIME
+              ? !times.hasOneForm()
+              : typing.keys().containsKey("parse");
+      return Optional.of(
+          "kept as written; for " + noun + ", " + (mayFail ? lenient : typing).advice());
+    }
+    TextKind other = Collections.min(Sets.filter(kinds.elementSet(), found -> !kind.reads(found)));
+    if (other == TextKind.TEXT
+        && odd.size() <= MOST_ODD
+        && odd.stream().allMatch(text -> text.length() < 30)) {
+      lenient = typing.with("null_values", ImmutableList.copyOf(Iterables.concat(markers, odd)));
+    }
+    return Optional.of(
+        "mostly "
+            + noun
+            + ", but also "
+            + shown(other)
+            + ": to read those as null, "
+            + lenient.advice());
+  }
+
+  /** Returns the narrowest kind whose reader takes the most values. */
+  private TextKind best() {
+    return Collections.max(EnumSet.allOf(TextKind.class), comparing(this::countReadBy));
+  }
+
+  private long countReadBy(TextKind reader) {
+    return kinds.elementSet().stream().filter(reader::reads).mapToLong(kinds::count).sum();
+  }
+
+  private boolean readsAll(TextKind reader) {
+    return countReadBy(reader) == kinds.size();
+  }
+
+  private String shown(TextKind kind) {
+    return shown(requireNonNull(examples.get(kind)));
+  }
+
+  private static String shown(String value) {
+    return Words.quote(Words.clip(value, 30));
   }
 
   /** Returns a value's kind, and notes what it says about amounts and times. */
   private TextKind gather(String text, Notation notation) {
     TextKind kind = TextKind.of(text, notation);
-    switch (kind) {
-      case LONG, DOUBLE -> {
-        double value = (Double) TextKind.DOUBLES.tryRead(text, notation).orElseThrow();
-        hasPlainNumbers |= !text.equals("0");
-        times.addNumber(text, value);
-        amounts.addPlain(value);
-        if (tooLong == null && TextKind.EXACT_DOUBLES.tryRead(text, notation).isEmpty()) {
-          tooLong = text;
-        }
-      }
-      case CODE, UNSETTLED_NUMBER -> amounts.addNumber(Amounts.MONEY, text, notation);
-      case DATE -> hasOtherDates = hasOtherDates || !TextKind.hasANamedMonth(text);
-      case TEXT -> {
-        return amounts
-            .add(text, notation)
-            .map(TextKind::of)
-            .orElseGet(() -> times.add(text) ? TextKind.FORMATTED_TIME : TextKind.TEXT);
-      }
-      default -> {}
+    if (TextKind.DOUBLE.reads(kind)) {
+      double value = (Double) TextKind.DOUBLES.tryRead(text, notation).orElseThrow();
+      times.addNumber(text, value);
+      amounts.addPlain(text, value, notation);
+    } else if (kind == TextKind.UNSETTLED_NUMBER) {
+      amounts.addNumber(Amounts.MONEY, text, notation);
+    } else if (kind == TextKind.TEXT) {
+      return amounts
+          .add(text, notation)
+          .map(amount -> TextKind.valueOf(amount.name()))
+          .orElseGet(() -> times.add(text) ? TextKind.FORMATTED_TIME : TextKind.TEXT);
     }
     return kind;
   }

@@ -1,9 +1,9 @@
 package dev.lakehouse.app.internal.init;
 
+import static dev.lakehouse.app.internal.init.YamlText.block;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.base.Strings;
-import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Catalog;
@@ -16,7 +16,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -100,13 +100,11 @@ public final class DatabaseDraft {
         pipeline: %s
 
         # Each run reads these tables whole, and so sees updates and deletes. A cursor reads only new rows, and sees no delete.
-        bronze:
         %s
         # Typed rows. Those that fail go to <table>_quarantine, with their reason.
         # To keep each version of a row, add snapshot: true and history: true to a table that has a key.
-        silver:
         %s"""
-        .formatted(name, bronze, silver);
+        .formatted(name, block("bronze", bronze), block("silver", silver));
   }
 
   private void add(
@@ -117,51 +115,23 @@ public final class DatabaseDraft {
     }
     tables++;
     String own = names.takeTable(table.toString());
-    bronze.append(
-        "  raw_"
-            + own
-            + ":\n    jdbc:\n      url: "
-            + url
-            + "\n      table: "
-            + YamlText.value(table.toString())
-            + "\n");
-    columns.stream()
-        .filter(
-            column ->
-                column.type().startsWith("timestamp")
-                    && TIME_OF_CHANGE.matcher(column.name()).matches()
-                    && !key.isEmpty())
-        .findFirst()
-        .ifPresent(
-            column -> bronze.append("      # cursor: " + YamlText.value(column.name()) + "\n"));
-
-    SafeNames taken = new SafeNames();
-    List<DraftColumn> drafted = new ArrayList<>();
-    Map<String, String> named = new HashMap<>();
-    for (JdbcColumn column : columns) {
-      String from = column.name();
-      for (DraftColumn one :
-          DraftColumn.declared(
-              SafeNames.of(from, "column"),
-              from,
-              typeOf(column),
-              key.contains(from),
-              /* isCategory= */ false,
-              taken)) {
-        drafted.add(zeroFilled.contains(from) ? one.with(one.typing().with("exact", false)) : one);
-        // A time with nine decimals is told apart only by its text, which comes last.
-        named.put(from, one.name());
-      }
-    }
+    String jdbc = "url: " + url + "\ntable: " + YamlText.value(table.toString());
+    String cursor =
+        columns.stream()
+            .filter(column -> column.type().startsWith("timestamp") && !key.isEmpty())
+            .map(JdbcColumn::name)
+            .filter(TIME_OF_CHANGE.asMatchPredicate())
+            .findFirst()
+            .map(column -> "\n# cursor: " + YamlText.value(column))
+            .orElse("");
+    bronze.append(block("raw_" + own, block("jdbc", jdbc + cursor)));
+    Map<String, DeclaredType> types = new LinkedHashMap<>();
+    columns.forEach(column -> types.put(column.name(), typeOf(column)));
+    List<DraftColumn> drafted = Field.declared(types, key);
+    drafted.replaceAll(one -> zeroFilled.contains(one.from()) ? one.with("exact", false) : one);
+    String keyLine = key.isEmpty() ? "" : DraftColumn.key(key, drafted) + "\n";
     silver.append(
-        "  " + own + ":\n    from: raw_" + own + "\n" + DraftColumn.yaml(drafted, drafted));
-    if (!key.isEmpty()) {
-      silver.append(
-          "    key: "
-              + YamlText.value(Lists.transform(key, column -> named.getOrDefault(column, column)))
-              + "\n");
-    }
-    silver.append(PipelineDraft.GATE + "0% }\n");
+        PipelineDraft.contract(own, own, DraftColumn.yaml(drafted, drafted) + keyLine, "0%"));
   }
 
   private static DeclaredType typeOf(JdbcColumn column) {

@@ -4,55 +4,54 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
-import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import dev.lakehouse.core.internal.text.Names;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /**
  * One column of a drafted contract.
  *
  * @param from its header or path
- * @param remark the comment beside it
  * @param isCategory whether grouping by it tells something
  */
-record DraftColumn(
-    String name, String from, Typing typing, Optional<String> remark, boolean isCategory) {
+record DraftColumn(String name, String from, Typing typing, boolean isCategory) {
   private static final int WIDEST_ALIGNED = 28;
 
-  /** Returns the columns that keep every value of a declared type. */
-  static List<DraftColumn> declared(
-      String name,
-      String from,
-      DeclaredType type,
-      boolean isKey,
-      boolean isCategory,
-      SafeNames names) {
-    // A key cannot be binary, and its Base64 tells rows apart as well.
-    DeclaredType held = isKey && type.name().equals("binary") ? DeclaredType.TEXT : type;
-    DraftColumn column =
-        new DraftColumn(names.take(name), from, Typing.of(held, from), held.remark(), isCategory);
-    return type.hasNanos() ? column.withAllDecimals(names) : List.of(column);
-  }
-
-  /** Returns this timestamp, and its text beside it. */
-  List<DraftColumn> withAllDecimals(SafeNames names) {
-    Optional<String> why = Optional.of("all nine decimals, of which a timestamp holds six");
-    return List.of(
-        with(typing.with("exact", false)),
-        new DraftColumn(names.take(name + "_text"), from, Typing.TEXT, why, false));
+  boolean isCurrency() {
+    return "currency".equals(typing.keys().get("parse"));
   }
 
   String type() {
     return typing.type();
   }
 
+  DraftColumn with(String key, Object value) {
+    return with(typing.with(key, value));
+  }
+
   DraftColumn with(Typing other) {
-    return new DraftColumn(
-        name, from, other, remark.filter(any -> other.type().equals(type())), isCategory);
+    return new DraftColumn(name, from, other, isCategory);
+  }
+
+  /** Returns a second column from the same field. */
+  DraftColumn beside(String suffix, Typing other, SafeNames names) {
+    return new DraftColumn(names.take(name + suffix), from, other, false);
+  }
+
+  /**
+   * Returns the line of a key. A time with nine decimals is told apart only by its text, which
+   * comes last.
+   */
+  static String key(List<String> paths, List<DraftColumn> columns) {
+    Map<String, String> names = new HashMap<>();
+    columns.stream()
+        .filter(column -> !column.isCurrency())
+        .forEach(column -> names.put(column.from, column.name));
+    return "key: " + YamlText.value(Lists.transform(paths, path -> names.getOrDefault(path, path)));
   }
 
   /**
@@ -60,16 +59,14 @@ record DraftColumn(
    * other.
    */
   static String yaml(List<DraftColumn> columns, List<DraftColumn> all) {
-    int width =
-        Math.min(
-            WIDEST_ALIGNED,
-            columns.stream().mapToInt(column -> column.name.length()).max().orElse(0));
+    int longest = columns.stream().mapToInt(column -> column.name.length()).max().orElse(0);
     Multiset<String> headers =
         HashMultiset.create(
             all.stream().map(DraftColumn::from).distinct().map(Names::loose).toList());
-    return columns.stream()
-        .map(column -> column.line(width, headers))
-        .collect(joining("", "    columns:\n", ""));
+    int width = Math.min(WIDEST_ALIGNED, longest);
+    return YamlText.block(
+        "columns",
+        columns.stream().map(column -> column.line(width, headers)).collect(joining("\n")));
   }
 
   private String line(int width, Multiset<String> headers) {
@@ -78,8 +75,8 @@ record DraftColumn(
       keys.put("from", from);
     }
     keys.putAll(typing.keys());
-    String note = remark.map(text -> "  " + YamlText.comment(text)).orElse("");
+    String note = typing.remark().map(text -> "  " + YamlText.comment(text)).orElse("");
     String value = keys.size() == 1 ? type() : YamlText.value(keys);
-    return "      " + Strings.padEnd(name + ":", width + 1, ' ') + " " + value + note + "\n";
+    return Strings.padEnd(name + ":", width + 1, ' ') + " " + value + note;
   }
 }

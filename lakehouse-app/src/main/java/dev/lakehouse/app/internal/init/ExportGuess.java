@@ -1,11 +1,8 @@
 package dev.lakehouse.app.internal.init;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.MultimapBuilder;
 import com.google.common.collect.Multimaps;
-import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.text.PathDates;
@@ -19,7 +16,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -61,24 +58,20 @@ final class ExportGuess {
     }
 
     void endDate() {
-      Set<Object> both = Sets.intersection(earlier.keySet(), rows.keySet()).immutableCopy();
       List<Integer> compared = varyingColumns();
+      long gone = 0;
+      for (Map.Entry<Object, List<@Nullable Object>> old : earlier.entrySet()) {
+        List<@Nullable Object> row = rows.get(old.getKey());
+        if (row == null) {
+          gone++;
+        } else if (compared.stream()
+            .allMatch(i -> Objects.equals(row.get(i), old.getValue().get(i)))) {
+          same++;
+        }
+      }
       before += earlier.size();
-      shared += both.size();
-      same +=
-          both.stream()
-              .filter(
-                  key ->
-                      compared.stream()
-                          .allMatch(
-                              i ->
-                                  Objects.equals(
-                                      requireNonNull(earlier.get(key)).get(i),
-                                      requireNonNull(rows.get(key)).get(i))))
-              .count();
-      dropPercent =
-          Math.max(
-              dropPercent, 100L * (earlier.size() - both.size()) / Math.max(1, earlier.size()));
+      shared += earlier.size() - gone;
+      dropPercent = Math.max(dropPercent, 100 * gone / Math.max(1, earlier.size()));
       earlier = rows;
       rows = new HashMap<>();
     }
@@ -89,16 +82,11 @@ final class ExportGuess {
 
     /** A column with one value for the whole export, such as its date, says nothing of a row. */
     private List<Integer> varyingColumns() {
-      return IntStream.range(0, rows.values().stream().findAny().map(List::size).orElse(0))
-          .filter(
-              i ->
-                  rows.size() == 1
-                      || rows.values().stream()
-                              .map(row -> Optional.ofNullable(row.get(i)))
-                              .distinct()
-                              .limit(2)
-                              .count()
-                          > 1)
+      List<@Nullable Object> some = rows.values().stream().findAny().orElse(List.of());
+      IntPredicate varies =
+          i -> rows.values().stream().anyMatch(row -> !Objects.equals(row.get(i), some.get(i)));
+      return IntStream.range(0, some.size())
+          .filter(i -> rows.size() == 1 || varies.test(i))
           .boxed()
           .toList();
     }

@@ -1,8 +1,9 @@
 package dev.lakehouse.app.internal.init;
 
 import dev.lakehouse.bronze.internal.scan.DeclaredType;
-import dev.lakehouse.silver.internal.values.Amounts;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -13,8 +14,23 @@ import java.util.Set;
  * @param isString whether it is JSON, and has only strings
  */
 record Field(String name, Optional<DeclaredType> type, boolean isString, ColumnGuess guess) {
-  Field(String name, String type) {
-    this(name, Optional.of(DeclaredType.of(type)), false, new ColumnGuess());
+  private static final Typing CURRENCY =
+      Typing.TEXT.with("parse", "currency").noting(Optional.of("do not add up across them"));
+
+  Field(String name, DeclaredType type) {
+    this(name, Optional.of(type), false, new ColumnGuess());
+  }
+
+  /** Returns the columns that keep every value of a table with a schema. */
+  static List<DraftColumn> declared(Map<String, DeclaredType> types, List<String> key) {
+    SafeNames names = new SafeNames();
+    List<DraftColumn> columns = new ArrayList<>();
+    types.forEach(
+        (from, type) -> {
+          Field field = new Field(SafeNames.of(from, "column"), type);
+          columns.addAll(field.columns(from, key.contains(from), Set.of(), names));
+        });
+    return columns;
   }
 
   /** Returns a field of this type that has seen no value. */
@@ -24,45 +40,19 @@ record Field(String name, Optional<DeclaredType> type, boolean isString, ColumnG
 
   /** {@code flags} are those that stand among plain numbers in its table. */
   List<DraftColumn> columns(String from, boolean isKey, Set<String> flags, SafeNames names) {
-    if (type.isPresent()) {
-      return DraftColumn.declared(name, from, type.get(), isKey, guess.isCategory(), names);
+    // A key cannot be binary, and its Base64 tells rows apart as well.
+    Typing typing =
+        type.map(held -> isKey && held.name().equals("binary") ? DeclaredType.TEXT : held)
+            .map(held -> Typing.of(held, from))
+            .orElseGet(() -> guess.typing(name, isString, flags));
+    DraftColumn column = new DraftColumn(names.take(name), from, typing, guess.isCategory());
+    if (type.map(DeclaredType::hasNanos).orElse(!typing.isText() && guess.hasNanos)) {
+      Typing text =
+          Typing.TEXT.noting(Optional.of("all nine decimals, of which a timestamp holds six"));
+      return List.of(column.with("exact", false), column.beside("_text", text, names));
     }
-    Typing typing = typing(flags);
-    Optional<String> remark = doubt(flags).or(() -> new ColumnAdvice(guess).remark(name, typing));
-    // In text, only a database's spellings of null are surely no value.
-    List<String> nulls =
-        guess.markers().stream()
-            .filter(marker -> !typing.isText() || marker.matches("\\\\N|NULL"))
-            .toList();
-    DraftColumn column =
-        new DraftColumn(
-            names.take(name),
-            from,
-            nulls.isEmpty() ? typing : typing.with("null_values", nulls),
-            remark,
-            guess.isCategory());
-    if (!typing.isText() && guess.amounts().hasSeveralCurrencies()) {
-      String beside = names.take(column.name() + "_currency");
-      return List.of(
-          column,
-          new DraftColumn(
-              beside, from, Typing.CURRENCY, Optional.of("do not add up across them"), false));
-    }
-    return !typing.isText() && guess.hasNanos() ? column.withAllDecimals(names) : List.of(column);
-  }
-
-  /** Returns why it stays text, if that is for the user to settle. */
-  Optional<String> doubt(Set<String> flags) {
-    return type.isEmpty() && typing(flags).isText()
-        ? new ColumnAdvice(guess).doubt(name)
-        : Optional.empty();
-  }
-
-  private Typing typing(Set<String> flags) {
-    Typing typing = guess.typing(name, flags);
-    // JSON has numbers and truth values of its own, but no times, and no amounts with a unit.
-    boolean hasNoUnit =
-        typing.keys().isEmpty() || typing.keys().containsValue(Amounts.FLAGGED_NUMBER.key());
-    return isString && hasNoUnit && !typing.type().matches("date|timestamp") ? Typing.TEXT : typing;
+    return !typing.isText() && guess.amounts.currencies.size() > 1
+        ? List.of(column, column.beside("_currency", CURRENCY, names))
+        : List.of(column);
   }
 }

@@ -1,10 +1,12 @@
 package dev.lakehouse.app.internal.init;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Collections.frequency;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
@@ -26,7 +28,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * Files that become one source: those with the same columns, and those with mostly the same whose
@@ -52,49 +53,31 @@ public record FileGroup(
     }
 
     BronzeFile leader() {
-      return files.stream()
-          .filter(file -> !file.header().isEmpty())
-          .findFirst()
-          .orElse(files.get(0));
+      return Iterables.tryFind(files, file -> !file.header().isEmpty()).or(files.get(0));
     }
   }
 
   /** {@code folders} are those that the user named, each with the files in it. */
   public static List<FileGroup> of(List<BronzeFile> files, Map<Path, Set<Path>> folders) {
-    ListMultimap<List<Object>, BronzeFile> byPath = LinkedListMultimap.create();
-    files.stream()
-        .filter(file -> !file.header().isEmpty() || !recordsOf(file).isEmpty())
-        .forEach(file -> byPath.put(List.of(file.copy(), recordsOf(file)), file));
-    List<Share> shares = new ArrayList<>();
-    for (List<BronzeFile> members : Multimaps.asMap(byPath).values()) {
-      List<Share> kinds =
-          merged(
-              members.stream()
-                  .map(file -> new Share(List.of(file), List.of(), FeedGuess.tablesIn(file)))
-                  .toList());
-      kinds.forEach(
-          kind ->
-              shares.add(
-                  new Share(
-                      kind.files(),
-                      kinds.size() > 1
-                          ? kind.files().stream()
-                              .map(file -> file.survey().envelope().part())
-                              .toList()
-                          : List.of(),
-                      kind.tables())));
+    ListMultimap<List<Object>, Share> byPath = LinkedListMultimap.create();
+    for (BronzeFile file : files) {
+      if (!file.header().isEmpty() || !recordsOf(file).isEmpty()) {
+        Share alone = new Share(List.of(file), List.of(), FeedGuess.tablesIn(file));
+        byPath.put(List.of(file.copy(), recordsOf(file)), alone);
+      }
     }
+    List<Share> shares = new ArrayList<>();
+    for (List<Share> members : Multimaps.asMap(byPath).values()) {
+      List<Share> kinds = merged(members);
+      for (Share kind : kinds) {
+        List<String> parts = kind.files().stream().map(FileGroup::partOf).toList();
+        shares.add(kinds.size() > 1 ? new Share(kind.files(), parts, kind.tables()) : kind);
+      }
+    }
+    List<Object> documents = byPath.keySet().stream().map(key -> key.get(0)).toList();
     return merged(shares).stream()
         .filter(share -> !share.leader().header().isEmpty())
-        .map(
-            share ->
-                groupOf(
-                    share,
-                    folders,
-                    byPath.keySet().stream()
-                            .filter(key -> key.get(0).equals(share.leader().copy()))
-                            .count()
-                        > 1))
+        .map(share -> groupOf(share, folders, frequency(documents, share.leader().copy()) > 1))
         .toList();
   }
 
@@ -109,20 +92,13 @@ public record FileGroup(
   private static List<Share> merged(List<Share> shares) {
     List<Share> kinds = new ArrayList<>();
     for (Share share : shares) {
-      kinds.stream()
-          .filter(share::isLike)
-          .findFirst()
-          .ifPresentOrElse(
-              kind -> {
-                kind.files().addAll(share.files());
-                kind.tables().addAll(share.tables());
-              },
-              () ->
-                  kinds.add(
-                      new Share(
-                          new ArrayList<>(share.files()),
-                          share.parts(),
-                          new HashSet<>(share.tables()))));
+      Share kind = Iterables.tryFind(kinds, share::isLike).orNull();
+      if (kind == null) {
+        kind = new Share(new ArrayList<>(), share.parts(), new HashSet<>());
+        kinds.add(kind);
+      }
+      kind.files().addAll(share.files());
+      kind.tables().addAll(share.tables());
     }
     return kinds;
   }
@@ -139,15 +115,10 @@ public record FileGroup(
           }
         });
     Optional<Path> glob = paths.isEmpty() ? DatedGlob.of(left, folders) : Optional.empty();
+    Iterable<Path> parents = Iterables.transform(left, file -> requireNonNull(file.getParent()));
     Path base =
         glob.map(DatedGlob::folderOf)
-            .orElseGet(
-                () ->
-                    commonFolder(
-                        Stream.concat(
-                                paths.stream(),
-                                left.stream().map(file -> requireNonNull(file.getParent())))
-                            .toList()));
+            .orElseGet(() -> commonFolder(Iterables.concat(paths, parents)));
     paths.addAll(glob.map(Set::of).orElse(left));
     Map<String, Object> keys = new LinkedHashMap<>();
     String records = recordsOf(share.leader());
@@ -174,14 +145,14 @@ public record FileGroup(
   }
 
   private static String nameBelow(Path base, BronzeFile file) {
-    String part = "/" + file.survey().envelope().part();
+    String part = "/" + partOf(file);
     return Streams.stream(base.relativize(file.copy()))
         .map(Path::toString)
         .collect(joining("/", "", file.name().endsWith(part) ? part : ""));
   }
 
-  private static Path commonFolder(List<Path> folders) {
-    Path common = folders.get(0);
+  private static Path commonFolder(Iterable<Path> folders) {
+    Path common = folders.iterator().next();
     for (Path folder : folders) {
       while (!folder.startsWith(common)) {
         common = requireNonNull(common.getParent());
@@ -204,13 +175,11 @@ public record FileGroup(
    * name.
    */
   private static String nameOf(Share share, boolean hasSheets, Path base) {
-    List<String> names =
-        share.files().stream()
-            .map(
-                file ->
-                    hasSheets && share.parts().size() != 1 ? file.copy().toString() : file.name())
-            .distinct()
-            .toList();
+    boolean isOfWorkbooks = hasSheets && share.parts().size() != 1;
+    Set<String> names =
+        Set.copyOf(
+            Lists.transform(
+                share.files(), file -> isOfWorkbooks ? file.copy().toString() : file.name()));
     String common =
         names.stream().map(FileGroup::baseName).reduce(Strings::commonPrefix).orElseThrow();
     if (names.size() == 1) {
@@ -261,6 +230,10 @@ public record FileGroup(
   }
 
   private static List<String> seriesOf(BronzeFile file) {
-    return SeriesName.of(file.copy() + "/" + file.survey().envelope().part());
+    return SeriesName.of(file.copy() + "/" + partOf(file));
+  }
+
+  private static String partOf(BronzeFile file) {
+    return file.survey().envelope().part();
   }
 }

@@ -1,10 +1,12 @@
 package dev.lakehouse.app.internal.init;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static dev.lakehouse.app.internal.init.YamlText.block;
+
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.read.DeclaredTypes;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
-import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -13,16 +15,13 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 
 /** The text of a pipeline file. */
 public final class PipelineDraft {
   private static final int MOST_AVERAGES = 3;
-
-  /** Ends each contract, before its share of rejects. */
-  static final String GATE =
-      "    exact: true  # a later value that its type would change is quarantined\n    expect: { max_quarantined: ";
 
   /** Names that Spark reads as something other than a column or a table, unless they are quoted. */
   private static final Pattern RESERVED =
@@ -33,6 +32,7 @@ public final class PipelineDraft {
   private final Path folder;
 
   private final Map<String, Object> settings;
+  private final SafeNames names = new SafeNames();
   private final StringBuilder bronze = new StringBuilder();
   private final StringBuilder silver = new StringBuilder();
   private final StringBuilder gold = new StringBuilder();
@@ -50,7 +50,6 @@ public final class PipelineDraft {
   }
 
   public String yaml(List<TableDraft> tables) {
-    SafeNames names = new SafeNames();
     String parent = "";
     for (TableDraft table : tables) {
       // The tables of a record's arrays follow its own.
@@ -72,25 +71,11 @@ public final class PipelineDraft {
 
   /** For the folders of Delta tables, which are read by their logs. */
   public String yamlOfDelta(List<Path> tables) {
-    SafeNames names = new SafeNames();
     for (Path table : tables) {
       String name = names.takeTable(String.valueOf(table.getFileName()));
-      SafeNames taken = new SafeNames();
-      List<DraftColumn> columns = new ArrayList<>();
-      DeclaredTypes.ofDelta(table)
-          .forEach(
-              (from, type) ->
-                  columns.addAll(
-                      DraftColumn.declared(
-                          SafeNames.of(from, "column"),
-                          from,
-                          type,
-                          /* isKey= */ false,
-                          /* isCategory= */ false,
-                          taken)));
-      bronze.append("  raw_" + name + ":\n    delta: " + YamlText.value(relative(table)) + "\n");
-      silver.append("  " + name + ":\n    from: raw_" + name + "\n");
-      silver.append(DraftColumn.yaml(columns, columns)).append(GATE + "0% }\n");
+      List<DraftColumn> columns = Field.declared(DeclaredTypes.ofDelta(table), List.of());
+      bronze.append(block("raw_" + name, "delta: " + relative(table)));
+      silver.append(contract(name, name, DraftColumn.yaml(columns, columns), "0%"));
       addSummary(name, columns);
     }
     return text(String.valueOf(tables.get(0).getFileName()));
@@ -101,161 +86,117 @@ public final class PipelineDraft {
         pipeline: %s
 
         # Byte-exact copies of the input. "files" also takes a folder or a glob, which picks up new files.
-        bronze:
         %s
         # Typed rows. Those that fail go to <table>_quarantine, with file, line and reason.
         # Add rules such as required, min, max and one_of to a column, and key to a table.
-        silver:
         %s
         # Spark SQL over the tables above.
-        gold:
         %s"""
-        .formatted(SafeNames.of(name, "data"), bronze, silver, gold);
+        .formatted(
+            SafeNames.of(name, "data"),
+            block("bronze", bronze),
+            block("silver", silver),
+            block("gold", gold));
+  }
+
+  /** Returns a silver table. {@code gate} is its share of rejects, and any limits after that. */
+  static String contract(String name, String source, String keys, String gate) {
+    String exact = "exact: true  # a later value that its type would change is quarantined\n";
+    String expect = "expect: { max_quarantined: " + gate + " }";
+    return block(name, "from: raw_" + source + "\n" + keys + exact + expect);
   }
 
   private void addSource(String name, FileGroup group) {
-    List<Path> paths = group.paths();
-    bronze.append("  raw_").append(name).append(":\n    files:");
-    for (Path path : paths) {
-      bronze.append(paths.size() == 1 ? " " : "\n      - ").append(YamlText.value(relative(path)));
-    }
+    StringBuilder lines = new StringBuilder("files:");
+    String before = group.paths().size() == 1 ? " " : "\n  - ";
+    group.paths().forEach(path -> lines.append(before).append(relative(path)));
     Map<String, Object> keys = new LinkedHashMap<>(settings);
     keys.putAll(group.keys());
-    keys.forEach(
-        (key, value) ->
-            bronze.append("\n    ").append(key).append(": ").append(YamlText.value(value)));
-    bronze.append(
-        group.keys().containsKey("records")
-            ? "  # what the documents hold beside this is not read\n"
-            : "\n");
+    keys.forEach((key, value) -> lines.append("\n" + key + ": " + YamlText.value(value)));
+    if (group.keys().containsKey("records")) {
+      lines.append("  # what the documents hold beside this is not read");
+    }
+    bronze.append(block("raw_" + name, lines));
   }
 
   /** Relative where the two could move together, and where no link makes ".." lead elsewhere. */
   private String relative(Path path) {
-    if (!path.getFileSystem().equals(folder.getFileSystem())) {
-      return path.toString();
+    Path shown =
+        path.getFileSystem().equals(folder.getFileSystem()) ? folder.relativize(path) : path;
+    if (shown.startsWith("../../..")
+        || (shown.startsWith("..") && !folder.getName(0).equals(path.getName(0)))) {
+      shown = path;
     }
-    Path relative = folder.relativize(path);
-    if (relative.startsWith(Path.of("..", "..", ".."))
-        || (relative.startsWith("..") && !folder.getName(0).equals(path.getName(0)))) {
-      return path.toString();
-    }
-    return relative.toString().isEmpty() ? "." : relative.toString();
+    return YamlText.value(shown.toString().isEmpty() ? "." : shown);
   }
 
   private void addContract(String name, String source, TableDraft table) {
-    silver.append("  " + name + ":\n    from: raw_" + source + "\n");
-    if (table.explode().isPresent()) {
-      Expansion.Explode explode = table.explode().get();
-      Object value =
-          explode.mayBeAbsent()
-              ? ImmutableMap.of("path", explode.path(), "may_be_absent", true)
-              : explode.path();
-      silver.append("    explode: " + YamlText.value(value) + "\n");
-    }
-    List<DraftColumn> columns =
+    List<DraftColumn> columns = table.columns();
+    String keys =
         table
             .changes()
-            .filter(ChangeGuess::isFeed)
-            .flatMap(ChangeGuess::flat)
-            .map(feed -> asNeededBy(feed, table.columns()))
-            .orElse(table.columns());
-    silver.append(DraftColumn.yaml(columns, columns));
-    table
-        .changes()
-        .filter(guess -> !guess.key().isEmpty())
-        .ifPresent(guess -> addChanges(guess, table.columns()));
-    silver.append(GATE).append(table.allowedRejects());
-    table
-        .changes()
-        .ifPresent(
-            guess ->
-                guess.maxDrop().ifPresent(most -> silver.append("%, max_drop: ").append(most)));
-    silver.append("% }\n");
-  }
-
-  private static List<DraftColumn> asNeededBy(FlatFeed feed, List<DraftColumn> columns) {
-    return columns.stream()
-        .map(column -> column.with(feed.typingOf(column.from(), column.typing())))
-        .toList();
-  }
-
-  private static String nameOf(String path, List<DraftColumn> columns) {
-    return columns.stream()
-        .filter(column -> column.from().equals(path))
-        .findFirst()
-        .orElseThrow()
-        .name();
-  }
-
-  private void addChanges(ChangeGuess guess, List<DraftColumn> columns) {
-    UnaryOperator<String> name = path -> nameOf(path, columns);
-    SafeNames names = new SafeNames();
-    columns.forEach(column -> names.take(column.name()));
-    Optional<String> precedence =
-        guess.flat().flatMap(feed -> feed.precedence(name.apply(feed.operation())));
-    Optional<String> flag = precedence.map(any -> names.take("goes_last"));
-    flag.ifPresent(
-        column ->
-            silver.append(
-                "      "
-                    + column
-                    + ": { type: boolean, sql: "
-                    + YamlText.value(precedence.orElseThrow())
-                    + " }\n"));
-    silver
-        .append("    key: ")
-        .append(YamlText.value(Lists.transform(guess.key(), name::apply)))
-        .append("  # a guess\n");
-    if (guess.isFeed()) {
-      guess
-          .flat()
-          .ifPresent(
-              feed -> feed.rules(name, flag).forEach(line -> silver.append("    " + line + "\n")));
-      guess.doubts().stream()
-          .skip(1)
-          .forEach(doubt -> silver.append("    " + YamlText.comment(doubt) + "\n"));
-      silver.append(
-          guess.ordersItself() ? "    # history: true  # keeps each version of a row\n" : "");
-      return;
+            .filter(guess -> !guess.key().isEmpty())
+            .map(guess -> keyed(guess, columns))
+            .orElseGet(() -> DraftColumn.yaml(columns, columns));
+    if (table.explode().isPresent()) {
+      String path = YamlText.value(table.explode().get().path());
+      String optional = "{ path: " + path + ", may_be_absent: true }";
+      keys = "explode: " + (table.explode().get().mayBeAbsent() ? optional : path) + "\n" + keys;
     }
-    silver
-        .append("    snapshot: ")
-        .append(YamlText.value(Map.of("as_of", name.apply(RecordColumns.FILE_DATE))))
-        .append("  # a key that a later date lacks is deleted\n");
-    if (columns.stream()
-        .noneMatch(
-            column ->
-                List.of(ChangeRules.VALID_FROM, ChangeRules.VALID_TO).contains(column.name()))) {
-      silver.append("    history: true\n");
+    silver.append(contract(name, source, keys, table.gate()));
+  }
+
+  /** Returns the columns and rules of a table whose files hold changes or full exports. */
+  private static String keyed(ChangeGuess guess, List<DraftColumn> drafted) {
+    List<DraftColumn> columns = new ArrayList<>(drafted);
+    List<String> paths = Lists.transform(drafted, DraftColumn::from);
+    UnaryOperator<String> name = path -> drafted.get(paths.indexOf(path)).name();
+    List<String> rules = Lists.newArrayList(DraftColumn.key(guess.key(), drafted) + "  # a guess");
+    if (guess.flat().isPresent()) {
+      FlatFeed feed = guess.flat().get();
+      columns.replaceAll(column -> column.with(feed.typingOf(column.from(), column.typing())));
+      Optional<String> flag =
+          feed.precedence(name.apply(feed.operation()))
+              .map(sql -> add(columns, "goes_last", Typing.of("boolean").with("sql", sql)));
+      rules.addAll(feed.rules(name, flag));
     }
+    guess.doubts().stream().skip(1).map(YamlText::comment).forEach(rules::add);
+    if (guess.ordersItself()) {
+      rules.add("# history: true  # keeps each version of a row");
+    } else if (guess.isSnapshot()) {
+      String date = name.apply(RecordColumns.FILE_DATE);
+      rules.add("snapshot: { as_of: " + date + " }  # a key that a later date lacks is deleted");
+      List<String> ofHistory = List.of(ChangeRules.VALID_FROM, ChangeRules.VALID_TO);
+      if (columns.stream().map(DraftColumn::name).noneMatch(ofHistory::contains)) {
+        rules.add("history: true");
+      }
+    }
+    return DraftColumn.yaml(columns, columns) + String.join("\n", rules) + "\n";
+  }
+
+  /** Adds a column that no field fills, and returns its name. */
+  private static String add(List<DraftColumn> columns, String wanted, Typing typing) {
+    SafeNames taken = new SafeNames();
+    columns.forEach(column -> taken.take(column.name()));
+    String name = taken.take(wanted);
+    columns.add(new DraftColumn(name, name, typing, false));
+    return name;
   }
 
   private void suggestUnpivot(String source, TableDraft table, Periods periods) {
-    List<DraftColumn> kept =
-        new ArrayList<>(
-            table.columns().stream().filter(column -> !periods.matches(column.from())).toList());
-    SafeNames names = new SafeNames();
-    kept.forEach(column -> names.take(column.name()));
-    String name = names.take(periods.noun());
-    String value = names.take("value");
+    List<DraftColumn> kept = new ArrayList<>(table.columns());
+    kept.removeIf(column -> periods.matches(column.from()));
     Typing ofName = periods.pattern().equals("\\d{4}") ? Typing.of("int") : Typing.TEXT;
-    kept.add(new DraftColumn(name, name, ofName, Optional.empty(), false));
-    kept.add(new DraftColumn(value, value, table.typingOfPeriods(), Optional.empty(), false));
-    String text =
-        source
-            + "_long:\n  from: raw_"
-            + source
-            + "\n  unpivot: "
-            + YamlText.value(
-                ImmutableMap.of("columns", periods.pattern(), "name", name, "value", value))
-            + "\n  exact: true\n"
-            + DraftColumn.yaml(kept, table.columns()).replaceAll("(?m)^  ", "");
-    silver
-        .append("  # To have a row for each ")
-        .append(periods.noun())
-        .append(" in place of a column, use this table:\n");
-    text.lines().forEach(line -> silver.append("  # ").append(line).append('\n'));
+    String name = add(kept, periods.noun(), ofName);
+    String value = add(kept, "value", table.typingOfPeriods());
+    String unpivot =
+        YamlText.value(ImmutableMap.of("columns", periods.pattern(), "name", name, "value", value));
+    String keys = "from: raw_" + source + "\nunpivot: " + unpivot + "\nexact: true\n";
+    silver.append(
+        "# To have a row for each " + periods.noun() + " in place of a column, use this table:\n");
+    block(source + "_long", keys + DraftColumn.yaml(kept, table.columns()))
+        .lines()
+        .forEach(line -> silver.append("# " + line + "\n"));
   }
 
   private void addSummary(String name, List<DraftColumn> columns) {
@@ -268,19 +209,13 @@ public final class PipelineDraft {
     for (String column : columnsToAverage(columns, category)) {
       selected.add("avg(" + inSql(column) + ") as " + aliases.take("avg_" + column));
     }
-    gold.append("  ")
-        .append(name)
-        .append("_summary:\n    sql: |\n      select ")
-        .append(String.join(", ", selected))
-        .append("\n      from ")
-        .append(inSql(name))
-        .append('\n');
+    String keys = "sql: |\n  select " + String.join(", ", selected) + "\n  from " + inSql(name);
     if (category.isPresent()) {
-      String column = category.get();
-      gold.append("      group by " + inSql(column) + "\n");
-      gold.append("    layout: { sort_by: [" + column + "] }\n");
-      gold.append("    chart: { type: bar, x: " + column + ", y: " + rowCount + ", sort: y }\n");
+      keys += "\n  group by " + inSql(category.get());
+      keys += "\nlayout: { sort_by: [" + category.get() + "] }";
+      keys += "\nchart: { type: bar, x: " + category.get() + ", y: " + rowCount + ", sort: y }";
     }
+    gold.append(block(name + "_summary", keys));
   }
 
   /** The first column with a few values that repeat; one of text if there is any. */
@@ -295,16 +230,15 @@ public final class PipelineDraft {
   /** A few columns of numbers whose average means something, those with fractions first. */
   private static List<String> columnsToAverage(
       List<DraftColumn> columns, Optional<String> category) {
+    Set<String> inCurrencies =
+        columns.stream()
+            .filter(DraftColumn::isCurrency)
+            .map(DraftColumn::from)
+            .collect(toImmutableSet());
     return columns.stream()
-        .filter(
-            column ->
-                // The average of a wider decimal can overflow.
-                column.type().matches("double|float|long|int|decimal\\([12]?[0-9],.*")
-                    && columns.stream()
-                        .noneMatch(
-                            other ->
-                                other.from().equals(column.from())
-                                    && other.typing().equals(Typing.CURRENCY)))
+        // The average of a wider decimal can overflow.
+        .filter(column -> column.type().matches("double|float|long|int|decimal\\([12]?[0-9],.*"))
+        .filter(column -> !inCurrencies.contains(column.from()))
         .sorted(Comparator.comparing(column -> column.type().matches("long|int")))
         .map(DraftColumn::name)
         .filter(name -> !category.equals(Optional.of(name)))

@@ -287,7 +287,7 @@ final class Shape {
     if (literal.equals("true") || literal.equals("false")) {
       return "boolean";
     }
-    boolean fitsADouble = TextKind.EXACT_DOUBLES.tryRead(literal, Notation.TYPED).isPresent();
+    boolean fitsADouble = AmountGuess.EXACT_DOUBLES.tryRead(literal, Notation.TYPED).isPresent();
     if (Longs.tryParse(literal) != null) {
       return fitsADouble ? "int" : "long";
     }

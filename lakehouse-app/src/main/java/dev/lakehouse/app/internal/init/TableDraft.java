@@ -3,20 +3,20 @@ package dev.lakehouse.app.internal.init;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.bronze.internal.read.RecordCursor;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.read.WantedColumn;
 import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import dev.lakehouse.bronze.internal.scan.ElementRecords;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -24,10 +24,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the fields of a group of files, or of the elements of an array in their records, and reads
@@ -39,6 +37,7 @@ public final class TableDraft {
   private static final int USUAL_REJECTS_PERCENT = 5;
 
   private static final int DEEPEST_ARRAY = 2;
+  private static final DeclaredType INT = DeclaredType.of("int");
   private static final List<String> IDENTITIES =
       List.of("_?id(\\.\\$\\w+)?|uuid|_key", ".+_(id|number|no|key)", "name|code|key", ".+");
 
@@ -46,7 +45,10 @@ public final class TableDraft {
   private final Optional<String> array;
   private final Map<String, Field> fields = new LinkedHashMap<>();
   private final List<DraftColumn> columns = new ArrayList<>();
-  private final List<TableDraft> children = new ArrayList<>();
+
+  /** This table, and then those of its arrays. */
+  private final List<TableDraft> family = Lists.newArrayList(this);
+
   private final Optional<Periods> periods;
   private final Optional<ChangeGuess> changes;
   private final List<String> doubts = new ArrayList<>();
@@ -62,9 +64,7 @@ public final class TableDraft {
   /** The table of a group's records, and those of the arrays in them. */
   public static List<TableDraft> of(FileGroup group) {
     try {
-      return new TableDraft(group, Optional.empty(), Shape.of(group.files()), Map.of(), 0)
-          .withChildren()
-          .toList();
+      return new TableDraft(group, Optional.empty(), Shape.of(group.files()), Map.of(), 0).family;
     } catch (IOException e) {
       throw LakehouseException.failed(UnreadableFile.explain(group.files().get(0).name(), e), e);
     }
@@ -81,7 +81,7 @@ public final class TableDraft {
     this.array = array;
     String prefix = array.map(path -> path + ".").orElse("");
     owners.forEach((path, owner) -> fields.put(path, owner.named(owner.name())));
-    array.ifPresent(any -> fields.put(RecordColumns.INDEX, new Field("position", "int")));
+    array.ifPresent(any -> fields.put(RecordColumns.INDEX, new Field("position", INT)));
     Map<String, Shape> parts = shape.columns();
     changes =
         array.isPresent()
@@ -93,21 +93,20 @@ public final class TableDraft {
     boolean isKeyed = changes.filter(guess -> !guess.key().isEmpty()).isPresent();
     Map<String, Shape> tables =
         Maps.filterValues(parts, part -> part.isTable() && depth < DEEPEST_ARRAY && !isKeyed);
+    BronzeFile first = group.files().get(0);
+    boolean hasOtherColumns = tables.size() < parts.size() + depth;
     parts.forEach(
         (path, part) -> {
-          if (!(tables.containsKey(path)
-              && part.isOnlyATable()
-              && tables.size() < parts.size() + depth)) {
+          // Only an array can hold elements of XML that come several times.
+          Optional<DeclaredType> type =
+              part.isTable() && first.isXml()
+                  ? Optional.of(DeclaredType.array(DeclaredType.TEXT))
+                  : part.type();
+          boolean isString = part.hasOnlyStrings() && first.isJson();
+          if (!(tables.containsKey(path) && part.isOnlyATable() && hasOtherColumns)) {
             fields.put(
                 prefix + path,
-                new Field(
-                    SafeNames.of(path, "column"),
-                    // Only an array can hold elements of XML that come several times.
-                    part.isTable() && group.files().get(0).isXml()
-                        ? Optional.of(DeclaredType.array(DeclaredType.of("string")))
-                        : part.type(),
-                    part.hasOnlyStrings() && group.files().get(0).isJson(),
-                    new ColumnGuess()));
+                new Field(SafeNames.of(path, "column"), type, isString, new ColumnGuess()));
           }
         });
     changes.ifPresent(this::fitFieldsTo);
@@ -115,13 +114,10 @@ public final class TableDraft {
     for (BronzeFile file : group.files()) {
       read(file);
     }
-    if (fields.values().stream().anyMatch(field -> !field.guess().isEmpty())) {
+    Map<String, Field> empty = Maps.filterValues(fields, field -> field.guess().isEmpty());
+    if (empty.size() < fields.size()) {
       // What a trailing delimiter leaves: no name, and no value.
-      fields
-          .entrySet()
-          .removeIf(
-              field ->
-                  field.getKey().matches("column_[0-9]+|#") && field.getValue().guess().isEmpty());
+      fields.keySet().removeIf(path -> path.matches("column_[0-9]+|#") && empty.containsKey(path));
     }
     changes.ifPresent(guess -> doubts.addAll(guess.doubts()));
     doubtRejects();
@@ -130,7 +126,7 @@ public final class TableDraft {
     if (array.isPresent()) {
       ownersBelow.put(
           prefix + RecordColumns.INDEX,
-          new Field(SafeNames.of(array.get(), "column") + "_position", "int"));
+          new Field(SafeNames.of(array.get(), "column") + "_position", INT));
     } else {
       identity(Sets.difference(parts.keySet(), tables.keySet()))
           .ifPresent(
@@ -138,13 +134,9 @@ public final class TableDraft {
                   ownersBelow.put(path, requireNonNull(fields.get(path)).named(ownerName(path))));
     }
     for (Map.Entry<String, Shape> table : tables.entrySet()) {
-      children.add(
-          new TableDraft(
-              group,
-              Optional.of(prefix + table.getKey()),
-              table.getValue().elements(),
-              ownersBelow,
-              depth + 1));
+      Optional<String> path = Optional.of(prefix + table.getKey());
+      family.addAll(
+          new TableDraft(group, path, table.getValue().elements(), ownersBelow, depth + 1).family);
     }
   }
 
@@ -195,20 +187,23 @@ public final class TableDraft {
 
   /** The columns that {@link #periods} match, as one. */
   Typing typingOfPeriods() {
-    Typing typing =
-        Maps.filterKeys(fields, periods.orElseThrow()::matches).values().stream()
-            .flatMap(field -> field.type().stream())
-            .reduce(DeclaredType::and)
-            .map(type -> Typing.of(type, ""))
-            .orElseGet(() -> cells.typing("value", Set.of()));
-    return typing.isText() || cells.markers().isEmpty()
-        ? typing
-        : typing.with("null_values", List.copyOf(cells.markers()));
+    return Maps.filterKeys(fields, periods.orElseThrow()::matches).values().stream()
+        .flatMap(field -> field.type().stream())
+        .reduce(DeclaredType::and)
+        .map(type -> Typing.of(type, ""))
+        .orElseGet(() -> cells.typing("value", /* isString= */ false, Set.of()));
   }
 
-  /** In percent, with room above the broken records that there are now. */
-  long allowedRejects() {
-    return Math.min(50, USUAL_REJECTS_PERCENT + 100 * (rejects - hopeless) / Math.max(1, records));
+  /**
+   * Returns its limits from {@code max_quarantined} on, with room above the broken records that
+   * there are now.
+   */
+  String gate() {
+    long allowed = USUAL_REJECTS_PERCENT + 100 * (rejects - hopeless) / Math.max(1, records);
+    OptionalLong drop = changes.map(ChangeGuess::maxDrop).orElse(OptionalLong.empty());
+    return Math.min(50, allowed)
+        + (drop.isPresent() ? "%, max_drop: " + drop.getAsLong() : "")
+        + "%";
   }
 
   /** Leaves out the envelope that a feed does not need, and adds what its rules read. */
@@ -221,31 +216,25 @@ public final class TableDraft {
       fields
           .keySet()
           .removeIf(path -> operation.startsWith("payload.") && path.startsWith("schema."));
-      fields.putIfAbsent(operation, new Field(SafeNames.of(operation, "column"), "string"));
+      fields.putIfAbsent(
+          operation, new Field(SafeNames.of(operation, "column"), DeclaredType.TEXT));
     }
     if (guess.isSnapshot()) {
-      fields.put(RecordColumns.FILE_DATE, new Field("export_date", "date"));
+      fields.put(RecordColumns.FILE_DATE, new Field("export_date", DeclaredType.of("date")));
     }
-  }
-
-  private Stream<TableDraft> withChildren() {
-    return Stream.concat(Stream.of(this), children.stream().flatMap(TableDraft::withChildren));
   }
 
   /** The likeliest name among the fields that differ from record to record, or else among all. */
   private Optional<String> identity(Set<String> paths) {
-    List<String> ranked =
-        IDENTITIES.stream()
-            .flatMap(
-                pattern ->
-                    paths.stream()
-                        .filter(
-                            path ->
-                                path.matches(pattern)
-                                    || (!path.contains(".")
-                                        && SafeNames.of(path, "column").matches(pattern))))
-            .filter(fields::containsKey)
-            .toList();
+    List<String> ranked = new ArrayList<>();
+    for (String pattern : IDENTITIES) {
+      for (String path : Sets.intersection(paths, fields.keySet())) {
+        if (path.matches(pattern)
+            || (!path.contains(".") && SafeNames.of(path, "column").matches(pattern))) {
+          ranked.add(path);
+        }
+      }
+    }
     return ranked.stream()
         .filter(
             path ->
@@ -264,33 +253,31 @@ public final class TableDraft {
   }
 
   private void read(BronzeFile file) throws IOException {
-    List<String> paths = List.copyOf(fields.keySet());
+    List<WantedColumn> wanted = new ArrayList<>();
+    fields.keySet().forEach(path -> wanted.add(WantedColumn.text("c" + wanted.size(), path)));
     List<Field> inOrder = List.copyOf(fields.values());
     List<Boolean> arePeriods =
-        paths.stream().map(path -> periods.filter(run -> run.matches(path)).isPresent()).toList();
-    List<WantedColumn> wanted =
-        IntStream.range(0, paths.size())
-            .mapToObj(i -> WantedColumn.text("c" + i, paths.get(i)))
+        fields.keySet().stream()
+            .map(path -> periods.filter(run -> run.matches(path)).isPresent())
             .toList();
-    SourceScan scan =
-        SourceScan.of(List.of(file), wanted, array.map(path -> new Expansion.Explode(path, false)));
-    List<Notation> notations = scan.notationsIn(file);
-    int problemAt = scan.columnNames().indexOf(RecordColumns.PROBLEM);
+    Optional<Expansion> elements = array.map(path -> new Expansion.Explode(path, false));
     long earlierRecords = records;
     long earlierRejects = rejects;
-    try (Rows rows = scan.rows()) {
-      for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
+    try (RecordCursor rows = SourceScan.of(List.of(file), wanted, elements).cursor()) {
+      while (rows.next()) {
         records++;
-        if (row.get(problemAt) instanceof String problem) {
-          boolean lacksArray = problem.endsWith(ElementRecords.ABSENT);
-          withoutArray += lacksArray ? 1 : 0;
-          rejects += lacksArray ? 0 : 1;
+        String problem = rows.record().problem();
+        if (problem != null && problem.endsWith(ElementRecords.ABSENT)) {
+          withoutArray++;
+        } else if (problem != null) {
+          rejects++;
         }
         for (int i = 0; i < inOrder.size(); i++) {
-          if (row.get(i) instanceof String text && !text.equals(Debezium.PLACEHOLDER)) {
-            inOrder.get(i).guess().add(text, notations.get(i));
+          String text = rows.value(i);
+          if (text != null && !text.equals(Debezium.PLACEHOLDER)) {
+            inOrder.get(i).guess().add(text, rows.notation(i));
             if (arePeriods.get(i)) {
-              cells.add(text, notations.get(i));
+              cells.add(text, rows.notation(i));
             }
           }
         }
@@ -314,17 +301,11 @@ public final class TableDraft {
           String name = made.get(0).name();
           boolean mayBeAbsent = isAbsentSomewhere(name, from);
           made.forEach(
-              column ->
-                  columns.add(
-                      mayBeAbsent
-                          ? column.with(column.typing().with("may_be_absent", true))
-                          : column));
-          field
-              .doubt(flags)
-              .ifPresent(
-                  why ->
-                      doubts.add(
-                          "Column " + name + ofFirstFile() + " stays text, as " + why + "."));
+              column -> columns.add(mayBeAbsent ? column.with("may_be_absent", true) : column));
+          if (field.type().isEmpty() && made.get(0).typing().isText()) {
+            String subject = "Column " + name + ofFirstFile() + " stays text, as ";
+            field.guess().doubt(field.name()).ifPresent(why -> doubts.add(subject + why + "."));
+          }
         });
   }
 

@@ -68,9 +68,15 @@ final class TimeGuess {
         areCompactDates && text.matches("(?:19|20)[0-9]{6}") && TimeFormats.reads("yyyyMMdd", text);
   }
 
-  /** Names such as CST have several meanings. */
-  boolean namesAZone() {
-    return readers.elementSet().stream().anyMatch(format -> format.endsWith("z"));
+  /**
+   * Whether one format alone fits. A season such as 2011-12 is no month, and names such as CST have
+   * several meanings.
+   */
+  boolean isSure(String name) {
+    return hasOneForm()
+        && typings(name).size() == 1
+        && !SEASON_NAME.matcher(name).matches()
+        && readers.elementSet().stream().noneMatch(format -> format.endsWith("z"));
   }
 
   /** Whether one format reads all values. */
@@ -86,11 +92,6 @@ final class TimeGuess {
     // A year changes less often than a day, so here it may well come first.
     return (starts.size() < ends.size() ? best : TimeFormats.likeliest(best))
         .stream().map(format -> typing(format, name)).toList();
-  }
-
-  /** Whether the name speaks against it, as that of a season such as 2011-12 does. */
-  static boolean isNoTime(String name) {
-    return SEASON_NAME.matcher(name).matches();
   }
 
   /** For a column of plain numbers whose name and range both say that they are times. */

@@ -5,20 +5,20 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.bronze.internal.scan.DeclaredType;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
-/** A column's type, and the other keys that reading it takes. */
-record Typing(String type, Map<String, Object> keys) {
+/** A column's type, the other keys that reading it takes, and the comment beside it. */
+record Typing(String type, Map<String, Object> keys, Optional<String> remark) {
   static final Typing TEXT = of("string");
-  static final Typing CURRENCY = TEXT.with("parse", "currency");
 
   static Typing of(String type) {
-    return new Typing(type, Map.of());
+    return new Typing(type, Map.of(), Optional.empty());
   }
 
   /** Text is taken as it is stored. */
   static Typing of(DeclaredType declared, String path) {
-    Typing typing = of(declared.column());
+    Typing typing = of(declared.column()).noting(declared.remark());
     return path.endsWith(".$date")
         ? typing.with("parse", "mongo_date")
         : declared.equals(DeclaredType.TEXT) ? typing.with("trim", false) : typing;
@@ -27,7 +27,12 @@ record Typing(String type, Map<String, Object> keys) {
   Typing with(String key, Object value) {
     return new Typing(
         type,
-        ImmutableMap.<String, Object>builder().putAll(keys).put(key, value).buildKeepingLast());
+        ImmutableMap.<String, Object>builder().putAll(keys).put(key, value).buildKeepingLast(),
+        remark);
+  }
+
+  Typing noting(Optional<String> comment) {
+    return new Typing(type, keys, comment);
   }
 
   boolean isText() {

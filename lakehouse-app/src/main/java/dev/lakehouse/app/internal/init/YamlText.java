@@ -3,14 +3,18 @@ package dev.lakehouse.app.internal.init;
 import static java.util.stream.Collectors.joining;
 
 import dev.lakehouse.app.internal.print.YamlLine;
+import java.util.HexFormat;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
 
 /** Users' text in a pipeline file, where it must stay text. */
 final class YamlText {
   private static final Pattern PLAIN = Pattern.compile("(?:[A-Za-z_/]|\\.\\.?/)[\\w./-]*");
+
+  /** What YAML forbids, or takes for a line end. */
+  private static final Pattern HIDDEN =
+      Pattern.compile("[\\p{Cc}\\p{Cs}\\u2028\\u2029\\ufeff\\ufffe\\uffff]");
 
   private YamlText() {}
 
@@ -40,18 +44,14 @@ final class YamlText {
     return "# " + visible(text);
   }
 
-  /** Escapes what YAML forbids, or takes for a line end. */
-  private static String visible(String text) {
-    return text.codePoints()
-        .mapToObj(
-            c -> needsEscape(c) ? String.format(Locale.ROOT, "\\u%04x", c) : Character.toString(c))
-        .collect(joining());
+  /** Returns a key with its lines below it. */
+  static String block(String key, CharSequence lines) {
+    return key + ":\n" + lines.toString().indent(2);
   }
 
-  private static boolean needsEscape(int c) {
-    boolean endsLine = c == 0x2028 || c == 0x2029;
-    boolean isNoText =
-        c == 0xfeff || c == 0xfffe || c == 0xffff || Character.getType(c) == Character.SURROGATE;
-    return Character.isISOControl(c) || endsLine || isNoText;
+  private static String visible(String text) {
+    return HIDDEN
+        .matcher(text)
+        .replaceAll(c -> "\\\\u" + HexFormat.of().toHexDigits(c.group().charAt(0)));
   }
 }

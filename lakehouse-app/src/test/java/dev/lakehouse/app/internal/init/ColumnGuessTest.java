@@ -30,6 +30,9 @@ class ColumnGuessTest {
           gdp       | 2850 d;:;12;…            | set type: long, parse: flagged_number
           gdp       | 2850 d;:                 | set type: long, parse: flagged_number
           gdp       | 12.5 1);45¹              | set type: double, parse: flagged_number
+          rate      | 33.333333333333336%;5%   | ? a number would not keep "33.333333333333336%"
+          gdp       | 0.123456789012345678 d;: | ? a number would not keep
+          n         | 1;2;3;5%                 | ? mostly numbers, but also "5%"
           rate      | %4,5                     | set type: double, parse: percent
           wait      | 5 d;30 s                 | ? kept as written
           house     | 4;5 b;6                  | ? kept as written
@@ -48,12 +51,11 @@ class ColumnGuessTest {
   void aColumnGetsItsReaderOrAdvice(String name, String values, String expected) {
     ColumnGuess column = new ColumnGuess();
     Splitter.on(';').split(values).forEach(value -> column.add(value, Notation.UNSEEN));
-    Typing typing = column.typing(name, Set.of());
-    ColumnAdvice advice = new ColumnAdvice(column);
+    Typing typing = column.typing(name, /* isString= */ false, Set.of());
 
     assertThat(
-            typing.equals(Typing.TEXT)
-                ? "? " + advice.doubt(name).or(() -> advice.remark(name, typing)).orElse("")
+            typing.isText() && typing.keys().isEmpty()
+                ? "? " + typing.remark().orElse("")
                 : typing.advice())
         .startsWith(expected);
   }

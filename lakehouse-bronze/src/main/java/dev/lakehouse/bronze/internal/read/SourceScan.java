@@ -8,7 +8,6 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.bronze.internal.scan.Stretch;
-import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
@@ -148,11 +147,6 @@ public final class SourceScan {
    */
   public List<String> bindingWarnings(List<BronzeFile> fresh, boolean isSensitive) {
     return bindings.warnings(files, fresh, isSensitive);
-  }
-
-  /** How each wanted column is written in one of the files. */
-  public List<Notation> notationsIn(BronzeFile file) {
-    return bindings.notations(file).get(0).chars().mapToObj(Notation::ofCode).toList();
   }
 
   /** The number of records, as counted when the files landed. */

@@ -92,8 +92,10 @@ class ExpansionTest {
             + "{\"n\": \"1,234.5\"}]}");
     land("b.json", "{\"id\": 1, \"lines\": [{\"n\": 1}]}");
     SourceScan scan = scan(new Expansion.Explode("items", false), "items.n");
-    assertThat(scan.notationsIn(bronze.files().get(0)).get(0).decimal())
-        .isEqualTo(Notation.Decimal.POINT);
+    try (RecordCursor rows = scan.cursor()) {
+      rows.next();
+      assertThat(rows.notation(0).decimal()).isEqualTo(Notation.Decimal.POINT);
+    }
     assertThat(scan.bindingWarnings(bronze.files(), false))
         .singleElement()
         .asString()
