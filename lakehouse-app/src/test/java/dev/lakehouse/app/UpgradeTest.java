@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.lakehouse.app.internal.running.Release;
 import dev.lakehouse.core.testing.TestFiles;
+import dev.lakehouse.core.testing.TestPacks;
 import dev.lakehouse.core.testing.TestSpark;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -68,6 +70,43 @@ class UpgradeTest {
     shop.call("verify", "--deep").exits(0);
     shop.call("rollback", "--to", 1).exits(0);
     assertThat(shop.rows("people")).hasSize(3);
+  }
+
+  @Test
+  @Tag("sweep")
+  void onlyTheColumnsThatTheLastReleaseMayHaveMisreadRebuildTheirTables() throws IOException {
+    Shop shop = new Shop(folder);
+    shop.define(
+        """
+        pipeline: p
+        bronze: { orc: { files: data/*.orc }, book: { files: book.xlsx } }
+        silver:
+          ids:    { from: orc, columns: { id: long } }
+          zeros:  { from: orc, columns: { level: double } }
+          times:  { from: orc, columns: { at: timestamp } }
+          names:  { from: book, columns: { name: string } }
+          spans:  { from: book, columns: { took: string } }
+        """);
+    TestSpark.session()
+        .sql("select 1 id, double('-0.0') level, timestamp'2024-01-01' at")
+        .write()
+        .orc(folder.resolve("data").toString());
+    String rows =
+        "<row>%s%s</row><row>%s<c s='3'><v>1.5000029</v></c></row>"
+            .formatted(
+                TestPacks.textCell("name"), TestPacks.textCell("took"), TestPacks.textCell("Ann"));
+    TestFiles.write(
+        folder.resolve("book.xlsx"), TestPacks.workbook(Map.of("a", rows), List.of(), false));
+    shop.call("run").exits(0);
+    Path record = shop.lake().resolve("runs/000001.json");
+    TestFiles.write(record, Files.readString(record).replaceAll("(\"revision\" : )[0-9]+", "$13"));
+
+    assertThat(shop.call("plan", "--json").json().get("tables").properties())
+        .filteredOn(table -> table.getValue().get("action").asText().equals("keep"))
+        .extracting(Map.Entry::getKey)
+        .containsExactlyInAnyOrder("ids", "names");
+    assertThat(shop.rows("spans")).containsExactly("36:00:00.251");
+    assertThat(shop.call("plan").out()).contains("keeps its sign", "writer's zone", "elapsed time");
   }
 
   @Test

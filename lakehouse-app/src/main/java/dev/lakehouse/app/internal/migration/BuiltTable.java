@@ -7,6 +7,8 @@ import com.google.common.collect.Streams;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.bronze.internal.scan.ElementRecords;
+import dev.lakehouse.bronze.internal.scan.Shapes;
+import dev.lakehouse.bronze.internal.scan.TableForm;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
@@ -24,9 +26,11 @@ import dev.lakehouse.silver.internal.values.Parsers;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiPredicate;
 import java.util.function.LongFunction;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -128,15 +132,54 @@ record BuiltTable(
   }
 
   boolean mayHaveLostDeclaredValues() {
-    return table.withContract().stream()
-            .flatMap(silver -> silver.contract().columns().stream())
-            .anyMatch(
-                column ->
-                    column
-                        .reading()
-                        .filter(reading -> mayHaveLost(column.type(), reading))
-                        .isPresent())
-        && files().anyMatch(BronzeFile::declaresTypes);
+    return reads(this::mayHaveLost) && files().anyMatch(BronzeFile::declaresTypes);
+  }
+
+  boolean mayHaveLostTheSignOfAZero() {
+    return reads((type, reading) -> SqlTypes.holdsFloats(type))
+        && files().anyMatch(file -> file.format().isColumnar());
+  }
+
+  /** The ledger does not have the zone of a file's writer. */
+  boolean readsInstantsFromOrc() {
+    return reads(
+            (type, reading) ->
+                reading.zone().isEmpty() && type.existsRecursively(DataTypes.TimestampType::equals))
+        && files().anyMatch(file -> file.format() == Dialect.Format.ORC);
+  }
+
+  boolean readsTimesOfAWorkbookAsText() {
+    return files()
+        .filter(file -> file.format() == Dialect.Format.XLSX)
+        .map(BuiltTable::columnsOfTimes)
+        .anyMatch(
+            times ->
+                reads(
+                    (type, reading) ->
+                        (type.equals(DataTypes.StringType) || reading.parser().isPresent())
+                            && reading.from().stream()
+                                .anyMatch(from -> !Names.matching(from, times).isEmpty())));
+  }
+
+  private static List<String> columnsOfTimes(BronzeFile file) {
+    TableForm form = file.survey().dialect().table();
+    return IntStream.range(0, file.header().size())
+        .filter(i -> form != null && new Shapes(form.shapes()).hasTimes(i))
+        .mapToObj(file.header()::get)
+        .toList();
+  }
+
+  /** Whether the contract reads such a column from the source. */
+  private boolean reads(BiPredicate<DataType, ColumnRule.Reading> which) {
+    return hasContract(
+        rules ->
+            rules.columns().stream()
+                .anyMatch(
+                    column ->
+                        column
+                            .reading()
+                            .filter(reading -> which.test(column.type(), reading))
+                            .isPresent()));
   }
 
   private boolean mayHaveLost(DataType type, ColumnRule.Reading reading) {

@@ -86,7 +86,16 @@ public final class Revisions {
               "since 0.3.0, a Debezium feed orders itself, and its truncates are applied"),
           new Revision(
               BuiltTable::mayHaveKeptADeletedRow,
-              "since 0.3.0, a row that a feed's snapshot lacks or a tombstone misses is noticed"));
+              "since 0.3.0, a row that a feed's snapshot lacks or a tombstone misses is noticed"),
+          new Revision(
+              BuiltTable::mayHaveLostTheSignOfAZero,
+              "since 0.3.0, -0.0 in Parquet, ORC and Avro keeps its sign"),
+          new Revision(
+              BuiltTable::readsInstantsFromOrc,
+              "since 0.3.0, Spark's timestamps in ORC are read by their writer's zone"),
+          new Revision(
+              BuiltTable::readsTimesOfAWorkbookAsText,
+              "since 0.3.0, a workbook's elapsed time keeps its fraction of a second"));
 
   public static final int CURRENT = ALL.size();
 

@@ -37,6 +37,11 @@ public record Shapes(String letters) {
     return new Shapes(letters.toString());
   }
 
+  public boolean hasTimes(int column) {
+    return column < letters.length()
+        && Character.toLowerCase(letters.charAt(column)) == CellKind.TIME.letter();
+  }
+
   boolean isAlwaysEmpty(int column) {
     return letters.charAt(column) == CellKind.EMPTY.letter();
   }
