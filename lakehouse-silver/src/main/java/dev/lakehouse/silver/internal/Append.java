@@ -6,22 +6,16 @@ import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.layout.RowMatching;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 
 /** Every accepted record is a row. */
 record Append(ContractRules contract) implements MergeRule {
-
-  @Override
-  public Dataset<Row> mark(Dataset<Row> judged) {
-    return judged;
-  }
 
   @Override
   public Optional<String> obstacle(RowAccount previous, SegmentChanges segments) {
@@ -32,15 +26,11 @@ record Append(ContractRules contract) implements MergeRule {
   }
 
   @Override
-  public Optional<Merged> merge(SilverIncrement increment, Path folder) throws IOException {
-    return Optional.of(
-        new Merged(
-            RowMatching.exchange(
-                increment.spark(),
-                increment.edit(),
-                increment.went().map(SilverBuild.Result::table),
-                folder),
-            0));
+  public Optional<SilverBuild.Result> merge(SilverIncrement increment, Path folder)
+      throws IOException {
+    Optional<StagedTable> gone = increment.went().map(SilverBuild.Result::table);
+    StagedTable rows = RowMatching.exchange(increment.spark(), increment.edit(), gone, folder);
+    return Optional.of(increment.merged(rows, 0));
   }
 
   private static boolean sharesNames(SegmentChanges segments) {

@@ -2,74 +2,64 @@ package dev.lakehouse.silver.internal;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
-import com.google.common.collect.LinkedListMultimap;
-import com.google.common.collect.ListMultimap;
-import com.google.common.collect.Multimaps;
+import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.StepResult.Batch;
+import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** What became of new files, so that a long history of good rows cannot hide a bad delivery. */
-final class Batches {
-  /** One content of one name. */
-  private record Landed(String name, long run, String sha256) {
-    static Landed of(Segment file) {
-      return new Landed(file.name(), file.run(), file.sha256());
-    }
-  }
-
-  private record Counted(Segment file, FileCounts counts) {}
-
-  private Batches() {}
-
+/**
+ * What became of new files, so that a long history of good rows cannot hide a bad delivery.
+ *
+ * @param counts by the position of their file in {@code scanned}
+ * @param watched the columns whose nulls they count
+ */
+record Batches(List<Segment> scanned, Map<Long, FileCounts> counts, List<String> watched) {
   /**
-   * Groups the new ones among {@code scanned}, whose positions are the keys of {@code counts}, by
-   * the run that landed them. To a table that {@code isNewTable}, the others are one more batch.
+   * Groups the files that came by the run that landed them. To a new table, the others are one more
+   * batch.
    */
-  static List<Batch> of(
-      List<Segment> scanned, Map<Long, FileCounts> counts, List<Segment> came, boolean isNewTable) {
-    Set<Landed> isNew = came.stream().map(Landed::of).collect(toImmutableSet());
-    ListMultimap<Long, Counted> byRun = LinkedListMultimap.create();
+  List<Batch> of(List<Segment> came, boolean isNewTable) {
+    Set<List<Object>> isNew = came.stream().map(Batches::contentOf).collect(toImmutableSet());
+    Map<Long, List<Integer>> byRun = new LinkedHashMap<>();
     for (int i = 0; i < scanned.size(); i++) {
-      Segment file = scanned.get(i);
-      boolean hasCome = isNew.contains(Landed.of(file));
+      boolean hasCome = isNew.contains(contentOf(scanned.get(i)));
       if (hasCome || isNewTable) {
-        FileCounts found = counts.getOrDefault((long) i, new FileCounts(0, 0, 0, 0, Map.of()));
-        byRun.put(hasCome ? file.run() : 0, new Counted(file, found));
+        byRun.computeIfAbsent(hasCome ? scanned.get(i).run() : 0, any -> new ArrayList<>()).add(i);
       }
     }
-    return Multimaps.asMap(byRun).values().stream().map(Batches::batch).toList();
+    return byRun.values().stream().map(this::batch).toList();
   }
 
-  /** It names the files with the most quarantined rows first, since a message shows only a few. */
-  private static Batch batch(List<Counted> files) {
+  /** Names the files with the most quarantined rows first, since a message shows only a few. */
+  private Batch batch(List<Integer> files) {
     long read = 0;
-    long quarantined = 0;
-    long failed = 0;
+    FileCounts sum = new FileCounts(watched.size());
     Map<String, Long> whollyFailed = new LinkedHashMap<>();
-    long passed = 0;
-    Map<String, Long> nulls = new HashMap<>();
-    for (Counted each : files) {
-      long rows = each.file().records() + each.counts().expanded();
+    for (int file : files) {
+      FileCounts own = countsOf(file);
+      long rows = scanned.get(file).records() + own.expanded;
       read += rows;
-      failed += each.counts().failed();
-      if (rows > 0 && each.counts().failed() == rows) {
-        whollyFailed.put(each.file().name(), rows);
+      sum.add(own);
+      if (rows > 0 && own.failed == rows) {
+        whollyFailed.put(scanned.get(file).name(), rows);
       }
-      quarantined += each.counts().quarantined();
-      passed += each.counts().passed();
-      each.counts().nulls().forEach((column, count) -> nulls.merge(column, count, Long::sum));
     }
-    List<String> names =
-        files.stream()
-            .sorted(Comparator.comparingLong(each -> -each.counts().quarantined()))
-            .map(each -> each.file().name())
-            .toList();
-    return new Batch(names, read, quarantined, failed, whollyFailed, passed, nulls);
+    files.sort(Comparator.comparingLong(file -> -countsOf(file).quarantined));
+    List<String> names = files.stream().map(file -> scanned.get(file).name()).toList();
+    Map<String, Long> nulls = Maps.toMap(watched, column -> sum.nulls[watched.indexOf(column)]);
+    return new Batch(names, read, sum.quarantined, sum.failed, whollyFailed, sum.passed, nulls);
+  }
+
+  private FileCounts countsOf(long file) {
+    return counts.getOrDefault(file, new FileCounts(watched.size()));
+  }
+
+  private static List<Object> contentOf(Segment file) {
+    return List.of(file.name(), file.run(), file.sha256());
   }
 }

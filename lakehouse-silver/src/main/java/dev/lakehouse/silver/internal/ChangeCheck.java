@@ -17,7 +17,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -28,17 +27,7 @@ import org.apache.spark.sql.types.StructType;
 /**
  * Checks {@code snapshot}, {@code history} and {@code references} against the contract's columns.
  */
-final class ChangeCheck {
-  private final ContractRules rules;
-  private final String table;
-  private final Spot spot;
-
-  ChangeCheck(ContractRules rules, String table, Spot spot) {
-    this.rules = rules;
-    this.table = table;
-    this.spot = spot;
-  }
-
+record ChangeCheck(ContractRules rules, String table, Spot spot) {
   /**
    * Reports the mistakes, and gives the positions of the columns whose change opens a version.
    *
@@ -63,31 +52,21 @@ final class ChangeCheck {
     }
     checkColumnsOfHistory();
     List<String> track = rules.changes().history().get().track();
-    Set<Integer> tracked = new HashSet<>();
-    if (track.isEmpty()) {
-      IntStream.range(0, rules.columns().size()).forEach(tracked::add);
-      rules
-          .order()
-          .forEach(name -> SqlTypes.indexOf(rules.schema(), name).ifPresent(tracked::remove));
-      tracked.removeAll(marksDeletes);
-      if (rules.followsFeed() && rules.latestBy().isEmpty()) {
-        tracked.removeIf(column -> Debezium.describesEvent(rules.columns().get(column)));
+    for (String name : track) {
+      if (rules.positionsOf(List.of(name)).isEmpty()) {
+        Layouts.check(
+            List.of(name), rules.schema(), "\"track\" of " + table, spot.at("history", "track"));
       }
     }
-    for (String name : track) {
-      SqlTypes.indexOf(rules.schema(), name)
-          .ifPresentOrElse(
-              tracked::add,
-              () ->
-                  spot.at("history", "track")
-                      .report(
-                          "\"track\" of "
-                              + table
-                              + " names "
-                              + quote(name)
-                              + ", which is not one of its columns. "
-                              + Suggestions.among(name, List.of(rules.schema().fieldNames()))));
+    if (!track.isEmpty()) {
+      return Set.copyOf(rules.positionsOf(track));
     }
+    boolean ordersItself = rules.followsFeed() && rules.latestBy().isEmpty();
+    Set<Integer> tracked =
+        new HashSet<>(
+            rules.positionsWhere(column -> !ordersItself || !Debezium.describesEvent(column)));
+    tracked.removeAll(rules.positionsOf(rules.order()));
+    tracked.removeAll(marksDeletes);
     return tracked;
   }
 

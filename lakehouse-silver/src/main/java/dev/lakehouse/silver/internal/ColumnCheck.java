@@ -1,27 +1,20 @@
 package dev.lakehouse.silver.internal;
 
 import static dev.lakehouse.core.internal.text.Words.clip;
-import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.collect.ImmutableSortedSet;
-import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ColumnRule.Limits;
 import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import dev.lakehouse.silver.internal.values.CutDigits;
 import dev.lakehouse.silver.internal.values.TextPattern;
-import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
-import java.util.regex.PatternSyntaxException;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -41,48 +34,29 @@ final class ColumnCheck implements Serializable {
   private final String choices;
 
   /** Reports limits that make no sense for the column, and leaves them out. */
-  ColumnCheck(ColumnRule column, boolean inKey, String subject, Spot spot) {
+  ColumnCheck(ColumnRule column, boolean inKey, ColumnLint lint) {
     Limits limits = column.limits();
     this.inKey = inKey;
     name = column.name();
     type = column.type();
     required = limits.required();
-    min = limits.min().flatMap(text -> literal(column, text, "min", subject, spot)).orElse(null);
-    max = limits.max().flatMap(text -> literal(column, text, "max", subject, spot)).orElse(null);
+    min = limits.min().flatMap(text -> lint.literal("min", text)).orElse(null);
+    max = limits.max().flatMap(text -> lint.literal("max", text)).orElse(null);
     mustBeFinite =
         min != null || max != null || column.cap().isPresent() || column.impute().isPresent();
-    if (column.identifies().isPresent() && SqlTypes.holdsBytes(type)) {
-      spot.at("identifies")
-          .report(
-              "\"identifies\" in "
-                  + subject
-                  + " needs text or a number to look for. Give the column the type string.");
-    }
-    matches = limits.matches().flatMap(regex -> pattern(regex, subject, spot)).orElse(null);
+
+    matches = limits.matches().flatMap(lint::pattern).orElse(null);
     oneOf =
         ImmutableSortedSet.copyOf(
             (Comparator<Object> & Serializable) Comparisons::compare,
             limits.oneOf().stream()
-                .flatMap(text -> literal(column, text, "one_of", subject, spot).stream())
+                .flatMap(text -> lint.literal("one_of", text).stream())
                 .toList());
     choices =
         column.sensitive().orElse(false)
             ? "its allowed values"
             : clip(String.join(", ", limits.oneOf()), 100);
-    if (min != null && max != null && Comparisons.compare(min, max) > 0) {
-      spot.at("min")
-          .report(
-              "\"min\" in "
-                  + subject
-                  + " is above \"max\", so no value could pass. Change one of them.");
-    }
-    if ((min != null || max != null) && type.equals(DataTypes.StringType)) {
-      spot.at(min != null ? "min" : "max")
-          .report(
-              "\"min\" and \"max\" in "
-                  + subject
-                  + " would compare text, where \"9\" is above \"10\". Give the column a number or date type, or write a rule under \"checks\".");
-    }
+    lint.checkLimits(min, max);
   }
 
   void check(@Nullable Object value, List<Problem> problems) {
@@ -92,10 +66,10 @@ final class ColumnCheck implements Serializable {
             new Problem(
                 name,
                 required ? "required" : "key",
-                null,
                 name
-                    + (required ? " is required, but missing" : " is part of the key, but missing"),
-                null));
+                    + (required
+                        ? " is required, but missing"
+                        : " is part of the key, but missing")));
       }
       return;
     }
@@ -154,52 +128,5 @@ final class ColumnCheck implements Serializable {
 
   private Problem problem(String rule, String predicate, Object value) {
     return Problem.withValue(name, rule, predicate, ValueReaders.display(value, type));
-  }
-
-  private static Optional<Object> literal(
-      ColumnRule column, String text, String key, String subject, Spot spot) {
-    if (column.type().equals(DataTypes.NullType)) {
-      return Optional.empty();
-    }
-    try {
-      if (SqlTypes.isSimple(column.type())) {
-        return Optional.of(ValueReaders.of(column.type()).read(text));
-      }
-      spot.at(key)
-          .report(
-              quote(key)
-                  + " in "
-                  + subject
-                  + " does not apply to "
-                  + column.type().simpleString()
-                  + ". Write a rule under \"checks\".");
-    } catch (Unreadable e) {
-      spot.at(key)
-          .report(
-              quote(key)
-                  + " in "
-                  + subject
-                  + " is "
-                  + quote(text)
-                  + ", which is no "
-                  + column.type().simpleString()
-                  + ". Write a value of the column's type, with dates as 2024-12-31.");
-    }
-    return Optional.empty();
-  }
-
-  private static Optional<TextPattern> pattern(String regex, String subject, Spot spot) {
-    try {
-      return Optional.of(new TextPattern(regex));
-    } catch (PatternSyntaxException e) {
-      spot.at("matches")
-          .report(
-              "\"matches\" in "
-                  + subject
-                  + " is not a regular expression: "
-                  + e.getDescription()
-                  + ". Write it in single quotes, as in '\\d+'.");
-      return Optional.empty();
-    }
   }
 }

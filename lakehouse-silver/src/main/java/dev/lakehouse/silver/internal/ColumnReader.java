@@ -125,6 +125,16 @@ record ColumnReader(
     return read(cell.toString(), notation);
   }
 
+  /** Returns a text's value without any remark, and nothing if it is null or unreadable. */
+  Optional<Object> tryRead(String text, Notation notation) {
+    try {
+      return Optional.ofNullable(read(UTF8String.fromString(text), notation))
+          .map(Remarked::valueOf);
+    } catch (Unreadable e) {
+      return Optional.empty();
+    }
+  }
+
   private @Nullable Object read(String cell, Notation notation) throws Unreadable {
     if (isVerbatim && notation.equals(Notation.DECLARED)) {
       return reader.read(cell, notation);

@@ -23,9 +23,8 @@ import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.silver.internal.events.EventShape;
 import dev.lakehouse.silver.internal.spark.Formula;
+import dev.lakehouse.silver.internal.spark.RowExpression;
 import dev.lakehouse.silver.internal.values.ParserCall;
-import dev.lakehouse.silver.internal.values.Remarked;
-import dev.lakehouse.silver.internal.values.Unreadable;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -36,7 +35,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -44,7 +42,6 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,7 +53,7 @@ public final class ContractPlan {
   record Computation(int index, boolean backfill, Formula formula) {}
 
   private final ContractRules rules;
-  private final StructType traced;
+  private final StructType row;
   private final String table;
   private final Spot spot;
   private final SqlAnalyzer analyzer;
@@ -76,37 +73,26 @@ public final class ContractPlan {
    */
   public ContractPlan(ContractRules rules, String table, SqlAnalyzer analyzer, Spot spot) {
     this.rules = rules;
-    traced = RecordColumns.withTrace(rules.schema());
+    row = rules.rowSchema();
     this.spot = spot;
     this.analyzer = analyzer;
     this.table = table;
     checkNames();
-    Set<Integer> key =
-        Layouts.check(rules.key(), rules.schema(), "\"key\" of " + table, spot.at("key"));
-    Layouts.check(
-        rules.latestBy(), rules.schema(), "\"latest_by\" of " + table, spot.at("latest_by"));
+    Set<Integer> key = Layouts.check(rules.key(), rules.schema(), subject("key"), spot.at("key"));
+    Layouts.check(rules.latestBy(), rules.schema(), subject("latest_by"), spot.at("latest_by"));
     List<Computation> written = new ArrayList<>();
     for (int i = 0; i < rules.columns().size(); i++) {
       planColumn(i, key.contains(i), written);
     }
     computations = inOrder(written);
-    where = rules.where().flatMap(sql -> condition(sql, "\"where\" of " + table, spot.at("where")));
-    rules
-        .checks()
-        .forEach(
-            (check, sql) ->
-                condition(sql, "check " + quote(check) + " of " + table, spot.at("checks", check))
-                    .ifPresent(formula -> checks.put(check, formula)));
-    deleteWhen =
-        rules
-            .changes()
-            .deleteWhen()
-            .flatMap(sql -> condition(sql, "\"delete_when\" of " + table, spot.at("delete_when")));
-    ignoreWhen =
-        rules
-            .changes()
-            .ignoreWhen()
-            .flatMap(sql -> condition(sql, "\"ignore_when\" of " + table, spot.at("ignore_when")));
+    where = condition("where", rules.where());
+    for (Map.Entry<String, String> check : rules.checks().entrySet()) {
+      String name = check.getKey();
+      condition(check.getValue(), "check " + subject(name), spot.at("checks", name))
+          .ifPresent(formula -> checks.put(name, formula));
+    }
+    deleteWhen = condition("delete_when", rules.changes().deleteWhen());
+    ignoreWhen = condition("ignore_when", rules.changes().ignoreWhen());
     patches = Patches.of(rules, where);
     patches.check(rules, computations, checks, table, spot);
     new ReplaceCheck(rules, table, spot).run(computations, ignoreWhen);
@@ -138,7 +124,7 @@ public final class ContractPlan {
     if (!rules.changes().isPartial()) {
       return events();
     }
-    return new EventShape(rules, tracked, new Patches.Completer(compile(spark, rowSchema())));
+    return new EventShape(rules, tracked, new Patches.Completer(compile(spark, row)));
   }
 
   /**
@@ -149,76 +135,48 @@ public final class ContractPlan {
     if (rules.changes().isByLanding()) {
       return Optional.of(ChronoUnit.MICROS.between(Instant.EPOCH, segment.landed()));
     }
-    int index =
-        SqlTypes.indexOf(rules.schema(), rules.changes().asOf().orElseThrow()).orElseThrow();
+    int index = rules.positionsOf(rules.order()).get(0);
     Map<String, String> constants = segment.constants();
-    Optional<String> text =
-        rules.columns().get(index).reading().stream()
-            .flatMap(reading -> reading.from().stream())
-            .flatMap(field -> Names.matching(field, constants.keySet()).stream())
-            .findFirst()
-            .map(constants::get);
-    try {
-      return text.isEmpty()
-          ? Optional.empty()
-          : Optional.ofNullable(
-                  requireNonNull(readers.get(index))
-                      .read(UTF8String.fromString(text.get()), Notation.UNSEEN))
-              .map(Remarked::valueOf);
-    } catch (Unreadable e) {
-      return Optional.empty();
-    }
+    return rules.columns().get(index).reading().stream()
+        .flatMap(given -> given.from().stream())
+        .flatMap(field -> Names.matching(field, constants.keySet()).stream())
+        .findFirst()
+        .map(constants::get)
+        .flatMap(text -> requireNonNull(readers.get(index)).tryRead(text, Notation.UNSEEN));
   }
 
   ContractRules rules() {
     return rules;
   }
 
-  /**
-   * What the contract's SQL can see: its columns, then the record's file and line, and an expanded
-   * row's index.
-   */
-  StructType rowSchema() {
-    StructType row = traced;
-    return rules.expansion().isPresent() && SqlTypes.indexOf(row, RecordColumns.INDEX).isEmpty()
-        ? row.add(RecordColumns.INDEX, DataTypes.LongType)
-        : row;
-  }
-
   /** The steps in the form that tasks run, for records with the given columns. */
   Steps compile(SparkSession spark, StructType records) {
     Dataset<Row> standIn =
-        Sessions.dataset(spark, Sessions.context(spark).<InternalRow>emptyRDD(), rowSchema());
+        Sessions.dataset(spark, Sessions.context(spark).<InternalRow>emptyRDD(), row);
     List<Steps.Read> reads = new ArrayList<>();
     readers.forEach(
         (index, reader) ->
             reads.add(new Steps.Read(index, records.fieldIndex(nameOf(index)), reader)));
-    List<Steps.Condition> conditions = new ArrayList<>();
-    checks.forEach(
-        (name, formula) ->
-            conditions.add(new Steps.Condition(name, formula.compile(standIn), formula.reads())));
-    List<Steps.Compute> computes = new ArrayList<>();
-    for (Computation step : computations) {
-      computes.add(
-          new Steps.Compute(
-              step.index(),
-              step.backfill(),
-              step.formula().compile(standIn),
-              step.formula().reads()));
-    }
     return new Steps(
-        rowSchema(),
+        row,
         records,
         reads,
-        computes,
-        where.map(formula -> formula.compile(standIn)).orElse(null),
-        Ignoring.of(rules, compile("ignore_when", ignoreWhen, standIn), where),
+        computations.stream()
+            .map(
+                step ->
+                    new Steps.Compute(
+                        step.index(), step.backfill(), step.formula().compile(standIn)))
+            .toList(),
+        compile(where, standIn),
+        compile(deleteWhen, standIn),
+        Ignoring.of(rules, compile(ignoreWhen, standIn), patches.whereReads()),
         columnChecks,
-        conditions,
+        checks.entrySet().stream()
+            .map(check -> new Steps.Check(check.getKey(), check.getValue().compile(standIn)))
+            .toList(),
         Judged.of(rules),
         !rules.referring().isEmpty(),
         rules.mayFilterDeletes(),
-        rules.endsRows() ? changes(standIn) : null,
         List.of(records.fieldNames()).contains(Debezium.EVENT) || rules.flattenedFeed().isPresent()
             ? FeedJudge.Rules.of(rules, table, records, deleteWhen.map(Formula::reads))
             : null,
@@ -228,22 +186,8 @@ public final class ContractPlan {
         Masks.of(rules));
   }
 
-  private static Steps.@Nullable Condition compile(
-      String key, Optional<Formula> condition, Dataset<Row> standIn) {
-    return condition
-        .map(formula -> new Steps.Condition(key, formula.compile(standIn), formula.reads()))
-        .orElse(null);
-  }
-
-  /** A snapshot may hold a key once, so there {@code latest_by} only settles a tie. */
-  private Steps.Changes changes(Dataset<Row> standIn) {
-    List<Integer> order = Judged.of(rules).order();
-    return new Steps.Changes(
-        compile("delete_when", deleteWhen, standIn),
-        rules.changes().snapshot().isEmpty()
-            ? order
-            : List.copyOf(order.subList(0, rules.changes().asOf().isPresent() ? 1 : 0)),
-        rules.changes().snapshot().isPresent());
+  private static @Nullable RowExpression compile(Optional<Formula> sql, Dataset<Row> standIn) {
+    return sql.map(formula -> formula.compile(standIn)).orElse(null);
   }
 
   /**
@@ -255,13 +199,10 @@ public final class ContractPlan {
     }
     Set<Integer> columns = new HashSet<>();
     if (rules.keepsEvents()) {
-      IntStream.range(0, rules.columns().size()).forEach(columns::add);
+      columns.addAll(rules.positionsWhere(column -> column.limits().references().isEmpty()));
       formulas().forEach(formula -> columns.removeAll(formula.reads()));
-      Streams.concat(
-              rules.key().stream(),
-              rules.order().stream(),
-              rules.referring().stream().map(ColumnRule::name))
-          .forEach(name -> SqlTypes.indexOf(rules.schema(), name).ifPresent(columns::remove));
+      columns.removeAll(rules.positionsOf(rules.key()));
+      columns.removeAll(rules.positionsOf(rules.order()));
     }
     return columns;
   }
@@ -285,16 +226,16 @@ public final class ContractPlan {
           .flatMap(reading -> ColumnReader.of(reading, column.type(), subject, at))
           .ifPresent(reader -> readers.put(index, reader));
     }
+    ColumnLint lint = new ColumnLint(rules, column, subject, at);
     columnChecks.add(
-        new ColumnCheck(
-            column, inKey && !rules.optionalInKey().contains(column.name()), subject, at));
-    new GapCheck(rules, column, subject, at).run(traced);
+        new ColumnCheck(column, inKey && !rules.optionalInKey().contains(column.name()), lint));
+    lint.checkGaps();
     Optional<String> sql = column.sql().or(column::backfill);
     if (sql.isPresent()) {
       boolean backfill = column.sql().isEmpty();
       String key = backfill ? "backfill" : "sql";
       try {
-        Formula formula = Formula.value(sql.get(), column.type(), rowSchema(), analyzer);
+        Formula formula = Formula.value(sql.get(), column.type(), row, analyzer);
         written.add(new Computation(index, backfill, formula));
       } catch (SqlProblem problem) {
         report(problem, quote(key) + " of " + subject, at.at(key));
@@ -359,9 +300,17 @@ public final class ContractPlan {
     }
   }
 
+  private String subject(String key) {
+    return quote(key) + " of " + table;
+  }
+
+  private Optional<Formula> condition(String key, Optional<String> sql) {
+    return sql.flatMap(text -> condition(text, subject(key), spot.at(key)));
+  }
+
   private Optional<Formula> condition(String sql, String subject, Spot at) {
     try {
-      return Optional.of(Formula.condition(sql, rowSchema(), analyzer));
+      return Optional.of(Formula.condition(sql, row, analyzer));
     } catch (SqlProblem problem) {
       report(problem, subject, at);
       return Optional.empty();

@@ -13,6 +13,7 @@ import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.silver.internal.spark.RowExpression;
 import dev.lakehouse.silver.internal.values.Remarked;
 import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
@@ -62,11 +63,11 @@ final class ContractRow {
 
   ContractRow(Steps steps) {
     this.steps = steps;
-    computations = steps.computations().stream().map(step -> step.expression().open()).toList();
-    checks = steps.checks().stream().map(check -> check.expression().open()).toList();
+    computations = steps.computations().stream().map(step -> step.sql().open()).toList();
+    checks = steps.checks().stream().map(check -> check.sql().open()).toList();
     where = steps.where() == null ? any -> true : steps.where().open();
-    Steps.Condition ignores = steps.ignoring().when();
-    ignoreWhen = ignores == null ? any -> false : ignores.expression().open();
+    RowExpression ignores = steps.ignoring().when();
+    ignoreWhen = ignores == null ? any -> false : ignores.open();
     fileIndex = steps.records().fieldIndex(RecordColumns.FILE);
     lineIndex = steps.records().fieldIndex(RecordColumns.LINE);
     notationIndex = List.of(steps.records().fieldNames()).indexOf(RecordColumns.NOTATION);
@@ -154,7 +155,7 @@ final class ContractRow {
       if (values[step.index()] != null || unchanged.get(step.index())) {
         continue;
       }
-      if (!waits(step.reads()) || !steps.patches().columns().contains(step.index())) {
+      if (!waits(step.sql().reads()) || !steps.patches().columns().contains(step.index())) {
         compute(i);
         continue;
       }
@@ -171,7 +172,7 @@ final class ContractRow {
 
   /** A null in a record that {@code endsRows} only means that the database has not sent a value. */
   boolean isIgnored(boolean endsRows) {
-    Steps.Condition ignores = steps.ignoring().when();
+    RowExpression ignores = steps.ignoring().when();
     return isOfAnotherTable()
         || (ignores != null
             && knows(ignores.reads())
@@ -205,7 +206,7 @@ final class ContractRow {
     System.arraycopy(merged, 0, values, 0, steps.width() + RecordColumns.TRACE.size());
     for (int i = 0; i < computations.size(); i++) {
       Steps.Compute step = steps.computations().get(i);
-      if (patches.isComputedAgain(step.index(), step.backfill(), step.reads())
+      if (patches.isComputedAgain(step.index(), step.backfill(), step.sql().reads())
           && (!step.backfill()
               || values[step.index()] == null
               || Ints.contains(neverGiven, step.index()))) {
@@ -230,7 +231,7 @@ final class ContractRow {
 
   private void compute(int number) {
     Steps.Compute step = steps.computations().get(number);
-    if (unknown.get(step.index()) || !knows(step.reads())) {
+    if (unknown.get(step.index()) || !knows(step.sql().reads())) {
       unknown.set(step.index());
       return;
     }
@@ -262,11 +263,11 @@ final class ContractRow {
       }
     }
     for (int i = 0; i < checks.size(); i++) {
-      Steps.Condition check = steps.checks().get(i);
-      if (!waits(check.reads())
+      Steps.Check check = steps.checks().get(i);
+      if (!waits(check.sql().reads())
           && Boolean.FALSE.equals(evaluate(checks.get(i), null, check.name()))) {
         String used =
-            check.reads().stream()
+            check.sql().reads().stream()
                 .map(index -> nameOf(index) + " is " + display(index))
                 .collect(joining(", "));
         problems.add(

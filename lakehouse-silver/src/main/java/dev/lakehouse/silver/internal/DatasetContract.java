@@ -22,9 +22,9 @@ import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.silver.internal.Judged.Outcome;
-import dev.lakehouse.silver.internal.events.EventKind;
 import dev.lakehouse.silver.internal.events.FoldedDatasets;
 import dev.lakehouse.silver.internal.events.KeyCounts;
+import dev.lakehouse.silver.internal.events.KeyCounts.Count;
 import dev.lakehouse.silver.internal.events.Rank;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -33,7 +33,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -89,10 +88,7 @@ public final class DatasetContract {
         SilverBuild.judge(
             plan,
             input.select(records.toArray(Column[]::new)),
-            column -> {
-              ColumnRule.Reference reference = column.limits().references().orElseThrow();
-              return spark.table(reference.table()).select(SqlTypes.column(reference.column()));
-            });
+            ReferenceJudge.Parents.in(spark::table));
     folded =
         rules.keepsEvents()
             ? Suppliers.memoize(() -> new FoldedDatasets(plan.events(), events(plan, judged)))
@@ -103,7 +99,7 @@ public final class DatasetContract {
     if (rules.mayFilterDeletes() && hasOvertakenRow()) {
       throw LakehouseException.failed(ChangeWarnings.ofOvertakenRow("the contract", "a record"));
     }
-    return new Gaps(rules, statistics -> statistics)
+    return new Gaps(rules, statistics -> {})
         .close(
             folded == null ? rowsThatAre(Outcome.ACCEPTED) : folded.get().rows(),
             rules.tableSchema());
@@ -129,35 +125,24 @@ public final class DatasetContract {
     Map<Integer, Long> byOutcome =
         judged.groupBy(Judged.OUTCOME).agg(functions.sum(rows)).collectAsList().stream()
             .collect(toImmutableMap(row -> row.getInt(0), row -> row.getLong(1)));
-    ToLongFunction<Outcome> count = outcome -> byOutcome.getOrDefault(outcome.code(), 0L);
-    long read =
-        Arrays.stream(Outcome.values())
-            .filter(outcome -> outcome != Outcome.REFERENCE)
-            .mapToLong(count)
-            .sum();
-    long quarantined = count.applyAsLong(Outcome.QUARANTINED);
+    long accepted = sum(byOutcome, Outcome.ACCEPTED);
+    long quarantined = sum(byOutcome, Outcome.QUARANTINED);
     long filtered =
-        count.applyAsLong(Outcome.FILTERED)
-            + count.applyAsLong(Outcome.ENDED)
-            + count.applyAsLong(Outcome.IGNORED)
-            + count.applyAsLong(Outcome.TRUNCATE);
-    if (folded == null) {
-      return new RowCounts(
-          read,
-          count.applyAsLong(Outcome.ACCEPTED),
-          quarantined,
-          filtered,
-          count.applyAsLong(Outcome.DUPLICATE),
-          0);
+        sum(byOutcome, Outcome.FILTERED, Outcome.ENDED, Outcome.IGNORED, Outcome.TRUNCATE);
+    long competing = accepted + sum(byOutcome, Outcome.DUPLICATE, Outcome.DELETE);
+    long deleted = 0;
+    if (folded != null) {
+      KeyCounts keys = folded.get().counts();
+      accepted = keys.of(Count.ALIVE);
+      deleted = keys.of(Count.DELETED);
     }
-    KeyCounts keys = folded.get().counts();
+    long read = competing + quarantined + filtered;
     return new RowCounts(
-        read,
-        keys.alive(),
-        quarantined,
-        filtered,
-        keys.competing() - keys.alive() - keys.deleted(),
-        keys.deleted());
+        read, accepted, quarantined, filtered, competing - accepted - deleted, deleted);
+  }
+
+  private static long sum(Map<Integer, Long> counts, Outcome... outcomes) {
+    return Arrays.stream(outcomes).mapToLong(each -> counts.getOrDefault(each.code(), 0L)).sum();
   }
 
   private boolean hasOvertakenRow() {
@@ -178,14 +163,7 @@ public final class DatasetContract {
         judged.sparkSession(),
         Sessions.rows(judged)
             .flatMap(
-                row -> {
-                  EventKind kind = maker.kindOf(row);
-                  return Stream.ofNullable(kind)
-                      .map(
-                          found ->
-                              maker.event(row, found, new Rank(maker.judged().order(row), 0, 0)))
-                      .iterator();
-                }),
+                row -> Stream.ofNullable(maker.eventOf(row, at -> new Rank(at, 0, 0))).iterator()),
         maker.shape().events());
   }
 

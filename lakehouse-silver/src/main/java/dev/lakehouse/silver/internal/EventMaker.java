@@ -7,29 +7,40 @@ import dev.lakehouse.silver.internal.events.EventKind;
 import dev.lakehouse.silver.internal.events.EventShape;
 import dev.lakehouse.silver.internal.events.Rank;
 import java.io.Serializable;
+import java.util.function.LongFunction;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the event of a judged record, if it has a say in some key's row. */
-record EventMaker(Judged judged, StructType traced, EventShape shape, boolean hasSnapshots)
-    implements Serializable {
+record EventMaker(Judged judged, StructType traced, EventShape shape) implements Serializable {
   static EventMaker of(ContractPlan contract) {
     ContractRules rules = contract.rules();
     return new EventMaker(
-        Judged.of(rules),
-        RecordColumns.withTrace(rules.schema()),
-        contract.events(),
-        rules.changes().snapshot().isPresent());
+        Judged.of(rules), RecordColumns.withTrace(rules.schema()), contract.events());
   }
 
-  @Nullable EventKind kindOf(InternalRow row) {
+  /** {@code ranks} gives that of a row's {@link Judged#order}. */
+  @Nullable InternalRow eventOf(InternalRow row, LongFunction<Rank> ranks) {
+    EventKind kind = kindOf(row);
+    return kind == null
+        ? null
+        : shape.event(
+            judged.values(row, traced),
+            kind,
+            ranks.apply(judged.order(row)),
+            judged.position(row),
+            judged.unchanged(row),
+            judged.inFeed(row));
+  }
+
+  private @Nullable EventKind kindOf(InternalRow row) {
     Outcome outcome = judged.outcome(row);
     if (outcome == Outcome.QUARANTINED && judged.changes()) {
       if (judged.hasKey(row)) {
         return EventKind.HELD;
       }
-      return hasSnapshots ? EventKind.UNREADABLE : null;
+      return judged.hasSnapshots() ? EventKind.UNREADABLE : null;
     }
     return switch (outcome) {
       case ACCEPTED -> EventKind.UPSERT;
@@ -42,15 +53,5 @@ record EventMaker(Judged judged, StructType traced, EventShape shape, boolean ha
       case IGNORED -> EventKind.IGNORED;
       default -> null;
     };
-  }
-
-  InternalRow event(InternalRow row, EventKind kind, Rank rank) {
-    return shape.event(
-        judged.values(row, traced),
-        kind,
-        rank,
-        judged.position(row),
-        judged.unchanged(row),
-        judged.inFeed(row));
   }
 }

@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.groupingBy;
 import com.google.common.base.Strings;
 import com.google.common.collect.Comparators;
 import com.google.common.collect.Lists;
-import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.core.internal.rows.Rows;
@@ -185,9 +184,7 @@ record Fates(ContractRules rules) {
 
   private String movedOn() {
     return "a later truncate or change of key ends its row"
-        + (rules.changes().missingInSnapshot().equals(Optional.of(ChangeRules.Missing.DELETE))
-            ? ", or a snapshot lacks it"
-            : "");
+        + (rules.changes().deletesMissing() ? ", or a snapshot lacks it" : "");
   }
 
   private Comparator<Judgement> order() {

@@ -15,6 +15,7 @@ import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.Serializable;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -74,11 +75,8 @@ final class FeedJudge {
           ordersItself && contract.changes().history().isPresent(),
           follows
               && endsRows
-              && marksDeletes.orElse(Set.of()).stream()
-                  .noneMatch(
-                      i ->
-                          i < contract.columns().size()
-                              && Debezium.namesOperation(contract.columns().get(i))),
+              && Collections.disjoint(
+                  marksDeletes.orElse(Set.of()), contract.positionsWhere(Debezium::namesOperation)),
           endsRows,
           contract.keyInputs().stream()
               .filter(any -> follows && endsRows && contract.readsDebezium())
@@ -185,7 +183,7 @@ final class FeedJudge {
     } else if (rules.needsTimes() && event.time() == 0 && !event.isTombstone()) {
       reason = "the event has no time, from which its version would be valid";
     }
-    return Optional.ofNullable(reason).map(why -> new Problem(null, "order", null, why, null));
+    return Optional.ofNullable(reason).map(why -> new Problem(null, "order", why));
   }
 
   /**

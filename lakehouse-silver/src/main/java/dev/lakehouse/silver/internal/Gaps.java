@@ -1,6 +1,5 @@
 package dev.lakehouse.silver.internal;
 
-import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.lit;
@@ -21,12 +20,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -42,9 +40,15 @@ final class Gaps {
    * What one column needs to be capped, or to be filled.
    *
    * @param value what enters the statistics; null where a row stays out of them
+   * @param replacement null where the row keeps its value
    */
   private record Series(
-      ColumnRule column, List<String> by, Column value, List<Statistic> statistics) {
+      ColumnRule column,
+      List<String> by,
+      Column value,
+      List<Statistic> statistics,
+      Column replacement,
+      String flag) {
     /** The statistics that are found from the rows. */
     List<Statistic> measured() {
       return statistics.stream()
@@ -54,18 +58,24 @@ final class Gaps {
   }
 
   private final ContractRules rules;
-  private final UnaryOperator<Dataset<Row>> keep;
+  private final Consumer<Dataset<Row>> keep;
   private final Map<String, Dataset<Row>> fills = new LinkedHashMap<>();
 
   /** {@code keep} may cache the statistics, which are read once for each column. */
-  Gaps(ContractRules rules, UnaryOperator<Dataset<Row>> keep) {
+  Gaps(ContractRules rules, Consumer<Dataset<Row>> keep) {
     this.rules = rules;
     this.keep = keep;
   }
 
   /** Takes the contract's columns and {@code _file}, and gives the table's columns. */
   Dataset<Row> close(Dataset<Row> accepted, StructType columns) {
-    return fill(cap(accepted))
+    List<Series> caps = new ArrayList<>();
+    List<Series> gaps = new ArrayList<>();
+    for (ColumnRule column : rules.columns()) {
+      column.cap().ifPresent(cap -> caps.add(seriesOf(column, cap)));
+      column.impute().ifPresent(impute -> gaps.add(seriesOf(column, impute)));
+    }
+    return replace(replace(accepted, caps), gaps)
         .select(Arrays.stream(columns.fieldNames()).map(SqlTypes::column).toArray(Column[]::new));
   }
 
@@ -82,51 +92,37 @@ final class Gaps {
     return Stream.concat(Stream.of(impute.with()), impute.fallback().stream()).toList();
   }
 
-  private Dataset<Row> cap(Dataset<Row> input) {
-    List<Series> all = new ArrayList<>();
-    for (ColumnRule column : rules.columns()) {
-      column.cap().ifPresent(cap -> all.add(seriesOf(column, cap)));
-    }
+  /** Sets each column where its replacement is not null, and flags those rows. */
+  private Dataset<Row> replace(Dataset<Row> input, List<Series> all) {
     Optional<Dataset<Row>> statistics = statistics(input, all);
-    Dataset<Row> rows = withKeys(input, all);
-    for (Series series : all) {
+    // Each row's groups are noted before any value changes, since a column that forms them may.
+    Map<String, Column> keys = new LinkedHashMap<>();
+    all.forEach(series -> keys.put(KEY + keys.size(), Distribution.groupOf(series.by())));
+    Dataset<Row> rows = input.withColumns(keys);
+    Column group = col(LOOKUP + Distribution.GROUP);
+    for (int i = 0; i < all.size(); i++) {
+      Series series = all.get(i);
       ColumnRule column = series.column();
-      Cap cap = column.cap().orElseThrow();
-      Column min = cap.min().map(bound -> typed(bound, column)).orElse(lit(null));
-      Column max = cap.max().map(bound -> typed(bound, column)).orElse(lit(null));
-      Column bound = functions.when(series.value().lt(min), min).when(series.value().gt(max), max);
-      rows =
-          replace(
-              lookUp(rows, series, key(all, series), statistics),
-              column,
-              bound,
-              column.cappedFlag());
-    }
-    return rows;
-  }
-
-  private Dataset<Row> fill(Dataset<Row> input) {
-    List<Series> all = new ArrayList<>();
-    for (ColumnRule column : rules.columns()) {
-      column.impute().ifPresent(impute -> all.add(seriesOf(column, impute)));
-    }
-    Optional<Dataset<Row>> statistics = statistics(input, all);
-    Dataset<Row> rows = withKeys(input, all);
-    for (Series series : all) {
-      ColumnRule column = series.column();
-      Imputation impute = column.impute().orElseThrow();
-      Column value = fillValue(column, impute);
       Dataset<Row> groups =
-          groups(series, statistics).orElseGet(() -> oneGroup(input.sparkSession()));
-      fills.put(
-          column.name(),
-          groups.select(col(LOOKUP + Distribution.GROUP), value.cast(DataTypes.StringType)));
+          input.sparkSession().range(1).select(lit("").as(LOOKUP + Distribution.GROUP));
+      if (!series.measured().isEmpty()) {
+        Dataset<Row> found = statistics.orElseThrow();
+        groups =
+            found
+                .where(col(Distribution.SERIES).equalTo(column.name()))
+                .toDF(Arrays.stream(found.columns()).map(LOOKUP::concat).toArray(String[]::new));
+        rows = rows.join(groups, col(KEY + i).equalTo(group), "left");
+      }
+      if (series.flag().equals(column.imputedFlag())) {
+        Column value = fillValue(column, column.impute().orElseThrow());
+        fills.put(column.name(), groups.select(group, value.cast(DataTypes.StringType)));
+      }
+      Column replaced = functions.coalesce(series.replacement(), valueOf(column));
       rows =
-          replace(
-              lookUp(rows, series, key(all, series), statistics),
-              column,
-              functions.when(isMissing(column, impute), value),
-              column.imputedFlag());
+          rows.withColumns(
+                  ImmutableMap.of(
+                      series.flag(), series.replacement().isNotNull(), column.name(), replaced))
+              .drop(groups.columns());
     }
     return rows;
   }
@@ -135,13 +131,17 @@ final class Gaps {
   private static Series seriesOf(ColumnRule column, Cap cap) {
     Column value =
         column.impute().map(impute -> unlessMissing(column, impute)).orElse(valueOf(column));
-    return new Series(column, cap.by(), value, statisticsOf(cap));
+    Column min = cap.min().map(bound -> typed(bound, column)).orElse(lit(null));
+    Column max = cap.max().map(bound -> typed(bound, column)).orElse(lit(null));
+    Column bound = functions.when(value.lt(min), min).when(value.gt(max), max);
+    return new Series(column, cap.by(), value, statisticsOf(cap), bound, column.cappedFlag());
   }
 
   private static Series seriesOf(ColumnRule column, Imputation impute) {
     Column value =
         unlessMissing(column, impute).otherwise(impute.countsMissingAsZero() ? lit(0) : lit(null));
-    return new Series(column, impute.by(), value, statisticsOf(impute));
+    Column fill = functions.when(isMissing(column, impute), fillValue(column, impute));
+    return new Series(column, impute.by(), value, statisticsOf(impute), fill, column.imputedFlag());
   }
 
   private static Column fillValue(ColumnRule column, Imputation impute) {
@@ -152,25 +152,6 @@ final class Gaps {
     return functions
         .when(preferred.isNull().or(preferred.equalTo(0)), typed(impute.fallback().get(), column))
         .otherwise(preferred);
-  }
-
-  /** The groups of a column that is filled with a constant. */
-  private static Dataset<Row> oneGroup(SparkSession spark) {
-    return spark.range(1).select(lit("").as(LOOKUP + Distribution.GROUP));
-  }
-
-  /** Each row's groups are noted before any value changes, since a column that forms them may. */
-  private static Dataset<Row> withKeys(Dataset<Row> rows, List<Series> all) {
-    return rows.withColumns(
-        all.stream()
-            .collect(
-                toImmutableMap(
-                    series -> KEY + all.indexOf(series),
-                    series -> Distribution.groupOf(series.by()))));
-  }
-
-  private static Column key(List<Series> all, Series series) {
-    return col(KEY + all.indexOf(series));
   }
 
   /** The statistics of every series, from one pass over the rows. */
@@ -193,51 +174,12 @@ final class Gaps {
             .where(col(Distribution.VALUE).isNotNull())
             .groupBy(Distribution.SERIES, Distribution.GROUP, Distribution.VALUE)
             .agg(functions.count(lit(1)).as(Distribution.ROWS));
-    return Optional.of(
-        keep.apply(
-            Distribution.statistics(
-                counted,
-                all.stream()
-                    .flatMap(series -> series.measured().stream())
-                    .collect(toImmutableSet()))));
-  }
-
-  /** The series' statistics for each group, under names that no column of a contract has. */
-  private static Optional<Dataset<Row>> groups(Series series, Optional<Dataset<Row>> statistics) {
-    if (statistics.isEmpty() || series.measured().isEmpty()) {
-      return Optional.empty();
-    }
-    Dataset<Row> found = statistics.get();
-    Column[] renamed =
-        Arrays.stream(found.columns())
-            .map(name -> col(name).as(LOOKUP + name))
-            .toArray(Column[]::new);
-    return Optional.of(
-        found.where(col(Distribution.SERIES).equalTo(series.column().name())).select(renamed));
-  }
-
-  private static Dataset<Row> lookUp(
-      Dataset<Row> rows, Series series, Column key, Optional<Dataset<Row>> statistics) {
-    return groups(series, statistics)
-        .map(groups -> rows.join(groups, key.equalTo(col(LOOKUP + Distribution.GROUP)), "left"))
-        .orElse(rows);
-  }
-
-  /**
-   * Sets the column where {@code replacement} is not null, flags those rows, and drops the lookup.
-   */
-  private static Dataset<Row> replace(
-      Dataset<Row> rows, ColumnRule column, Column replacement, String flag) {
-    return rows.withColumns(
-            ImmutableMap.of(
-                flag,
-                replacement.isNotNull(),
-                column.name(),
-                functions.coalesce(replacement, valueOf(column))))
-        .drop(
-            Arrays.stream(rows.columns())
-                .filter(name -> name.startsWith(LOOKUP))
-                .toArray(String[]::new));
+    Dataset<Row> statistics =
+        Distribution.statistics(
+            counted,
+            all.stream().flatMap(series -> series.measured().stream()).collect(toImmutableSet()));
+    keep.accept(statistics);
+    return Optional.of(statistics);
   }
 
   /** A statistic as a value of the column's type. For whole numbers it is rounded half up. */
@@ -250,7 +192,7 @@ final class Gaps {
         .cast(column.type());
   }
 
-  /** {@link GapCheck} has made sure that the constant can be read. */
+  /** {@link ColumnLint} has made sure that the constant can be read. */
   private static Column literal(Statistic.Constant constant, DataType type) {
     try {
       return SparkValues.literal(ValueReaders.of(type).read(constant.text()), type);

@@ -1,16 +1,13 @@
 package dev.lakehouse.silver.internal;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-
 import com.google.common.collect.ImmutableSet;
-import dev.lakehouse.core.internal.pipeline.ColumnRule;
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
-import dev.lakehouse.silver.internal.spark.Formula;
+import dev.lakehouse.silver.internal.spark.RowExpression;
 import java.io.Serializable;
-import java.util.List;
-import java.util.Optional;
+import java.util.Collections;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -23,37 +20,20 @@ import org.jspecify.annotations.Nullable;
  * @param readsRow whether {@code ignore_when} reads a value of the database's row
  */
 record Ignoring(
-    Steps.@Nullable Condition when,
-    boolean ofTables,
-    ImmutableSet<Integer> needed,
-    boolean readsRow)
+    @Nullable RowExpression when, boolean ofTables, ImmutableSet<Integer> needed, boolean readsRow)
     implements Serializable {
-
-  static Ignoring of(ContractRules rules, Steps.@Nullable Condition when, Optional<Formula> where) {
-    List<ColumnRule> columns = rules.columns();
+  static Ignoring of(ContractRules rules, @Nullable RowExpression when, Set<Integer> whereReads) {
     Set<Integer> reads = when == null ? Set.of() : when.reads();
+    Set<Integer> names = rules.positionsWhere(Debezium::namesItsTable);
+    Set<Integer> values =
+        Sets.intersection(reads, rules.positionsWhere(column -> !Debezium.describesEvent(column)));
+    boolean readsOperation =
+        !Collections.disjoint(reads, rules.positionsWhere(Debezium::namesOperation));
     return new Ignoring(
         when,
-        !rules.key().isEmpty()
-            && where
-                .map(Formula::reads)
-                .filter(all -> !all.isEmpty())
-                .filter(
-                    all ->
-                        all.stream()
-                            .allMatch(
-                                i -> i < columns.size() && Debezium.namesItsTable(columns.get(i))))
-                .isPresent(),
-        reads.stream().anyMatch(i -> i < columns.size() && Debezium.namesOperation(columns.get(i)))
-            ? ImmutableSet.of()
-            : reads.stream()
-                .filter(i -> i < columns.size() && !Debezium.describesEvent(columns.get(i)))
-                .collect(toImmutableSet()),
-        reads.stream()
-            .filter(i -> i < columns.size())
-            .map(columns::get)
-            .anyMatch(
-                column -> !Debezium.describesEvent(column) && !Debezium.namesItsTable(column)));
+        !rules.key().isEmpty() && !whereReads.isEmpty() && names.containsAll(whereReads),
+        readsOperation ? ImmutableSet.of() : ImmutableSet.copyOf(values),
+        !names.containsAll(values));
   }
 
   /**

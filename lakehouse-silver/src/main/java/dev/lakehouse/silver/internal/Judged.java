@@ -1,22 +1,20 @@
 package dev.lakehouse.silver.internal;
 
-import static com.google.common.collect.ImmutableList.toImmutableList;
 import static dev.lakehouse.core.internal.text.Words.clip;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
+import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.spark.SparkValues;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.DataType;
@@ -38,6 +36,8 @@ import org.jspecify.annotations.Nullable;
  * @param optional the positions of the key's columns that may be null
  * @param order the positions of the ordering columns. Records that give no row keep these and the
  *     key
+ * @param neededOrder those without which an event has no place. In a snapshot, {@code latest_by}
+ *     only settles a tie
  * @param group the positions of the columns in {@code replace_by}
  */
 record Judged(
@@ -45,9 +45,11 @@ record Judged(
     boolean expands,
     boolean keepsEvents,
     boolean changes,
+    boolean hasSnapshots,
     ImmutableList<Integer> key,
     ImmutableList<Integer> optional,
     ImmutableList<Integer> order,
+    ImmutableList<Integer> neededOrder,
     ImmutableList<Integer> group)
     implements Serializable {
   static final String PREFIX = "__lakehouse_";
@@ -147,20 +149,19 @@ record Judged(
 
   static Judged of(ContractRules rules) {
 
-    Function<List<String>, ImmutableList<Integer>> positions =
-        names ->
-            names.stream()
-                .flatMap(name -> SqlTypes.indexOf(rules.schema(), name).stream().boxed())
-                .collect(toImmutableList());
+    ChangeRules changes = rules.changes();
+    boolean hasSnapshots = changes.snapshot().isPresent();
     return new Judged(
         rules.columns().size(),
         rules.expansion().isPresent(),
         rules.keepsEvents(),
         rules.endsRows(),
-        positions.apply(rules.key()),
-        positions.apply(rules.optionalInKey()),
-        positions.apply(rules.order()),
-        positions.apply(rules.changes().replaceBy().orElse(ImmutableList.of())));
+        hasSnapshots,
+        rules.positionsOf(rules.key()),
+        rules.positionsOf(rules.optionalInKey()),
+        rules.positionsOf(rules.order()),
+        rules.positionsOf(hasSnapshots ? changes.asOf().stream().toList() : rules.order()),
+        rules.positionsOf(changes.replaceBy().orElse(ImmutableList.of())));
   }
 
   /** Whether a row of this class's making has a key. */
@@ -192,8 +193,7 @@ record Judged(
   /** {@code values} holds the contract's columns, then file and line. */
   InternalRow accepted(Object[] values, long order, List<Note> notes) {
     Object[] row = verdict(Outcome.ACCEPTED, order, values[width + LINE_AT]);
-    System.arraycopy(values, 0, row, 0, width);
-    row[width + FILE_AT] = values[width + FILE_AT];
+    System.arraycopy(values, 0, row, 0, width + FILE_AT + 1);
     row[width + NOTES_AT] =
         notes.isEmpty() ? null : SparkValues.array(notes.stream().map(Note::code).toArray());
 
@@ -295,13 +295,9 @@ record Judged(
         .collect(joining("; ", "", part.name() == null ? "" : "; in " + part.name()));
   }
 
-  /** The count takes the place of the line. */
-  InternalRow filtered(long count) {
-    return SparkValues.row(verdict(Outcome.FILTERED, -1, count));
-  }
-
-  InternalRow expanded(long order, long count) {
-    return SparkValues.row(verdict(Outcome.EXPANDED, order, count));
+  /** Returns a row that only holds a count, which takes the place of the line. */
+  InternalRow counting(Outcome outcome, long order, long count) {
+    return SparkValues.row(verdict(outcome, order, count));
   }
 
   Outcome outcome(InternalRow row) {

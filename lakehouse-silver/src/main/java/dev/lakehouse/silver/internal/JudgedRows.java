@@ -81,11 +81,11 @@ final class JudgedRows extends AbstractIterator<InternalRow> {
     }
     Map.Entry<Long, Long> file = expanded.pollFirstEntry();
     if (file != null) {
-      return judged.expanded(file.getKey(), file.getValue());
+      return judged.counting(Outcome.EXPANDED, file.getKey(), file.getValue());
     }
     long count = filtered;
     filtered = 0;
-    return count > 0 ? judged.filtered(count) : endOfData();
+    return count > 0 ? judged.counting(Outcome.FILTERED, -1, count) : endOfData();
   }
 
   /** An update that changes the key, or the group, ends the rows of the old one. */
@@ -120,7 +120,7 @@ final class JudgedRows extends AbstractIterator<InternalRow> {
       replacement = judged.ofRecord(Outcome.REPLACEMENT, row.values(), 0).copy();
       ready.add(ofRecord(Outcome.REPLACEMENT, record));
     }
-    if (outcome == Outcome.QUARANTINED && (!judge.hasKey() || !record.isNullAt(problemIndex))) {
+    if (mayBeOfAnyKey(outcome, record)) {
       ready.add(ofRecord(Outcome.GAP, record));
     }
   }
@@ -145,9 +145,7 @@ final class JudgedRows extends AbstractIterator<InternalRow> {
 
   /** Whether an ignored record must be kept, as to show that its snapshot does not lack the key. */
   private boolean showsItsKey() {
-    Steps.Changes changes = steps.changes();
-    return changes != null
-        && (changes.hasSnapshots()
+    return (judged.hasSnapshots()
             || (feed != null && feed.follows() && steps.ignoring().keeps(feed.event())))
         && judge.hasKey()
         && judge.hasOrder();
@@ -155,7 +153,7 @@ final class JudgedRows extends AbstractIterator<InternalRow> {
 
   private InternalRow rowFor(Outcome outcome, InternalRow record) {
     long order = record.getLong(orderIndex);
-    if (outcome == Outcome.QUARANTINED && (!judge.hasKey() || !record.isNullAt(problemIndex))) {
+    if (mayBeOfAnyKey(outcome, record)) {
       judged.key().forEach(column -> row.values()[column] = null);
     }
     judge.mask(row.values());
@@ -179,5 +177,9 @@ final class JudgedRows extends AbstractIterator<InternalRow> {
         judge.partOf(record),
         steps.masks().shown(row.problems()),
         steps.masks().rawOf(record, rawIndex));
+  }
+
+  private boolean mayBeOfAnyKey(Outcome outcome, InternalRow record) {
+    return outcome == Outcome.QUARANTINED && (!judge.hasKey() || !record.isNullAt(problemIndex));
   }
 }

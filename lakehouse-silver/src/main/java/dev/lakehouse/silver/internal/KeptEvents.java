@@ -11,14 +11,14 @@ import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
-import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.SilverBuild.Result;
 import dev.lakehouse.silver.internal.events.EventTables;
 import dev.lakehouse.silver.internal.events.KeyCounts;
+import dev.lakehouse.silver.internal.events.KeyCounts.Count;
 import dev.lakehouse.silver.internal.events.Places;
-import dev.lakehouse.silver.internal.events.Rank;
 import dev.lakehouse.silver.internal.events.Snapshots;
 import java.io.IOException;
+import java.lang.annotation.Target;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -27,38 +27,18 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 
 /**
  * Keeps every event beside the table, and folds each key's into its row and its versions. No event
  * is forgotten, so the order in which they come makes no difference.
  */
 record KeptEvents(ContractRules contract) implements MergeRule {
-  @Override
-  public Dataset<Row> mark(Dataset<Row> judged) {
-    return judged;
-  }
 
   @Override
   public Result complete(Target target, Result judged, Path folder) throws IOException {
     Snapshots snapshots = snapshotsIn(target, judged.table(), target.segments().current());
     EventTables.Staged staged = tables(target, folder).whole(judged.table().files(), snapshots);
-    Merged merged = merged(target, staged, judged.table(), snapshots, RowAccount.NONE, folder);
-    Map<String, StagedTable> beside = new HashMap<>(judged.beside());
-    beside.putAll(merged.beside());
-    RowAccount account =
-        judged
-            .account()
-            .withKeys(
-                merged.rows().rows(),
-                judged.account().quarantined(),
-                merged.duplicates(),
-                merged.deleted(),
-                merged.stale());
-    Result result =
-        new Result(
-            merged.rows(), judged.quarantine(), account, judged.byFile(), beside, merged.drops());
+    Result result = folded(target, staged, judged, snapshots, RowAccount.NONE, folder);
     result =
         contract.closesGaps()
             ? SilverBuild.secondPass(target.spark(), target.table(), result, folder)
@@ -73,7 +53,7 @@ record KeptEvents(ContractRules contract) implements MergeRule {
   }
 
   @Override
-  public Optional<Merged> merge(SilverIncrement increment, Path folder) throws IOException {
+  public Optional<Result> merge(SilverIncrement increment, Path folder) throws IOException {
     Target target = increment.target();
     SilverTable table = target.table();
     StagedTable came = increment.came().table();
@@ -87,12 +67,13 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     }
     EventTables tables = tables(target, folder);
     RowAccount earlier = increment.published();
+    Result judged = increment.merged(events, 0);
     if (contract.changes().snapshot().isEmpty()) {
       Optional<EventTables.Staged> staged =
           tables.touched(target.published(), went, came.files(), events.all());
       return staged.isEmpty()
           ? Optional.empty()
-          : Optional.of(merged(target, staged.get(), events, Snapshots.NONE, earlier, folder));
+          : Optional.of(folded(target, staged.get(), judged, Snapshots.NONE, earlier, folder));
     }
     Snapshots seen = Snapshots.read(target.spark(), target.published().apply(table.snapshots()));
     Snapshots fresh = snapshotsIn(target, came, target.segments().came());
@@ -102,14 +83,14 @@ record KeptEvents(ContractRules contract) implements MergeRule {
         follows
             ? tables.following(target.published(), came.files(), all, seen.size())
             : tables.whole(events.all(), all);
-    return Optional.of(merged(target, staged, events, all, earlier, folder));
+    return Optional.of(folded(target, staged, judged, all, earlier, folder));
   }
 
   /** The duplicates come from the fold's own count of events, so that the account checks it. */
-  private Merged merged(
+  private Result folded(
       Target target,
       EventTables.Staged staged,
-      StagedTable events,
+      Result judged,
       Snapshots snapshots,
       RowAccount earlier,
       Path folder)
@@ -117,7 +98,8 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     SilverTable table = target.table();
     Map<String, StagedTable> beside = new HashMap<>(staged.tables());
     StagedTable rows = requireNonNull(beside.remove(table.name()));
-    beside.put(table.events(), events);
+    beside.putAll(judged.beside());
+    beside.put(table.events(), judged.table());
     if (contract.changes().snapshot().isPresent()) {
       beside.put(
           table.snapshots(),
@@ -131,33 +113,26 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     KeyCounts after = staged.after();
     boolean allKeys = staged.scope() != EventTables.Scope.SOME_KEYS;
     long competing =
-        after.competing()
-            - before.competing()
+        after.of(Count.COMPETING)
+            - before.of(Count.COMPETING)
             + (staged.scope() == EventTables.Scope.ALL
                 ? 0
                 : earlier.accepted() + earlier.duplicates() + earlier.deleted());
-    long deleted = after.deleted() + (allKeys ? 0 : earlier.deleted() - before.deleted());
-    long stale = after.stale() + (allKeys ? 0 : earlier.stale() - before.stale());
-    ChangeWarnings.ofKeys(table, stale, after).forEach(target.warnings());
-    after
-        .overtaker()
-        .map(origin -> ChangeWarnings.ofOvertakenRow("table " + Words.quote(table.name()), origin))
-        .ifPresent(target.doubts());
-    after.fault().map(fault -> ChangeWarnings.ofFaultyRow(table, fault)).ifPresent(target.doubts());
-    ChangeWarnings.ofRepeatedSnapshot(table, after)
-        .filter(
-            any ->
-                target.segments().came().stream()
-                    .anyMatch(segment -> snapshots.isShared(placeOf(segment, target))))
-        .ifPresent(
-            after.alive() < RowAccount.FEWEST_FOR_A_SHARE ? target.warnings() : target.doubts());
-    return new Merged(
-        rows,
-        competing - rows.rows() - deleted - earlier.duplicates(),
-        deleted,
-        stale,
-        beside,
-        drops(target, snapshots, after, rows.rows()));
+    long deleted =
+        after.of(Count.DELETED) + (allKeys ? 0 : earlier.deleted() - before.of(Count.DELETED));
+    long stale = after.of(Count.STALE) + (allKeys ? 0 : earlier.stale() - before.of(Count.STALE));
+    ChangeWarnings.ofKeys(target, stale, after, snapshots);
+    RowAccount account =
+        judged
+            .account()
+            .withKeys(
+                rows.rows(),
+                judged.account().quarantined(),
+                competing - rows.rows() - deleted,
+                deleted,
+                stale);
+    List<StepResult.Drop> drops = drops(target, snapshots, after, rows.rows());
+    return new Result(rows, judged.quarantine(), account, judged.byFile(), beside, drops);
   }
 
   private Snapshots snapshotsIn(Target target, StagedTable events, List<Segment> segments) {
@@ -169,13 +144,12 @@ record KeptEvents(ContractRules contract) implements MergeRule {
       target
           .contract()
           .snapshotOf(segment)
-          .ifPresent(asOf -> byName.put(placeOf(segment, target), asOf));
+          .ifPresent(asOf -> byName.put(target.placeOf(segment), asOf));
     }
     Snapshots found =
         Snapshots.of(
             SparkTable.read(target.spark(), events.files()), target.contract().events(), byName);
-    ChangeWarnings.ofSnapshots(target.table(), segments, target.segments(), found)
-        .forEach(target.warnings());
+    ChangeWarnings.ofSnapshots(target, segments, found);
     return found;
   }
 
@@ -188,7 +162,7 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     Map<Integer, List<String>> files = new TreeMap<>();
     for (Segment segment : target.segments().came()) {
       snapshots
-          .at(placeOf(segment, target))
+          .at(target.placeOf(segment))
           .forEach(
               number ->
                   files.computeIfAbsent(number, any -> new ArrayList<>()).add(segment.name()));
@@ -204,10 +178,6 @@ record KeptEvents(ContractRules contract) implements MergeRule {
                   each.getValue(), shows ? deleted : Math.min(deleted, before - rows), before);
             })
         .toList();
-  }
-
-  private static long placeOf(Segment segment, Target target) {
-    return Rank.of(segment, target.table().sources()).place();
   }
 
   private static EventTables tables(Target target, Path folder) {

@@ -4,7 +4,6 @@ import com.google.common.base.Suppliers;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
-import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
@@ -12,9 +11,6 @@ import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.silver.internal.spark.Formula;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
-import dev.lakehouse.silver.internal.spark.StandaloneFormula;
-import dev.lakehouse.silver.internal.values.Remarked;
-import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -31,7 +27,6 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,11 +57,7 @@ public final class KeyReader {
     analyzer = Suppliers.memoize(() -> SqlFunctions.analyzer().declare(functions));
     columns = rules.columns();
     optional = rules.optionalInKey();
-    StructType traced = RecordColumns.withTrace(rules.schema());
-    row =
-        rules.expansion().isPresent() && SqlTypes.indexOf(traced, RecordColumns.INDEX).isEmpty()
-            ? traced.add(RecordColumns.INDEX, DataTypes.LongType)
-            : traced;
+    row = rules.rowSchema();
     wanted = names.stream().flatMap(name -> SqlTypes.indexOf(row, name).stream().boxed()).toList();
     for (int column : wanted) {
       plan(column);
@@ -92,23 +83,23 @@ public final class KeyReader {
   }
 
   private List<@Nullable Object> valuesOf(Texts record) {
-    Object[] values = new Object[row.size()];
+    @Nullable Object[] values = new Object[row.size()];
     for (int i = 0; i < reads.size(); i++) {
       String text = record.text().apply(i);
       Read read = reads.get(i);
-      try {
-        Object value =
-            text == null
-                ? null
-                : read.reader().read(UTF8String.fromString(text), record.notation().apply(i));
-        values[read.column()] = value == null ? null : Remarked.valueOf(value);
-      } catch (Unreadable e) {
-        values[read.column()] = null;
+      if (text != null) {
+        values[read.column()] =
+            read.reader().tryRead(text, record.notation().apply(i)).orElse(null);
       }
     }
-    for (Computation computation : computations) {
-      if (values[computation.column()] == null) {
-        values[computation.column()] = compute(computation, values);
+    for (Computation step : computations) {
+      try {
+        values[step.column()] =
+            values[step.column()] == null
+                ? step.sql().apply(SparkValues.row(values))
+                : values[step.column()];
+      } catch (Exception quarantined) {
+        values[step.column()] = null;
       }
     }
     return Arrays.asList(wanted.stream().map(column -> values[column]).toArray());
@@ -156,21 +147,12 @@ public final class KeyReader {
       for (int input : formula.reads()) {
         plan(input);
       }
-      computations.add(
-          new Computation(index, StandaloneFormula.compile(formula, row, analyzer.get()).open()));
+      computations.add(new Computation(index, formula.compile(row, analyzer.get()).open()));
     }
   }
 
   private void read(int index, ColumnRule.Reading reading) {
     fields.add(reading.from());
     reads.add(new Read(index, ColumnReader.of(reading, row.fields()[index].dataType())));
-  }
-
-  private static @Nullable Object compute(Computation computation, Object[] values) {
-    try {
-      return computation.sql().apply(SparkValues.row(values));
-    } catch (Exception quarantined) {
-      return null;
-    }
   }
 }

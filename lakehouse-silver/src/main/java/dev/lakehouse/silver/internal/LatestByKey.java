@@ -9,12 +9,12 @@ import static org.apache.spark.sql.functions.col;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Iterators;
+import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
-import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.step.SegmentChanges;
@@ -31,6 +31,7 @@ import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.Judged.Outcome;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.IOException;
+import java.lang.annotation.Target;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
@@ -49,7 +50,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One row for each key: that of its latest record. */
 final class LatestByKey implements MergeRule {
-  /** Names what {@link Routes#filtered} has taken. It is never published. */
+  /** Names what {@link Routes.To#FILTERED} has taken. It is never published. */
   static final String FILTERED = ".filtered";
 
   /** Orders the rows of one line, as in minified JSON or an exploded array. */
@@ -57,6 +58,7 @@ final class LatestByKey implements MergeRule {
 
   private final List<String> key;
   private final List<String> latestBy;
+  private final int[] positions;
   private final boolean closesGaps;
   private final boolean hasOptionalParts;
 
@@ -71,11 +73,8 @@ final class LatestByKey implements MergeRule {
     latestBy = contract.latestBy();
     closesGaps = contract.closesGaps();
     hasOptionalParts = !contract.optionalInKey().isEmpty();
-    keyColumn =
-        SqlTypes.indexOf(contract.schema(), key.get(0)).stream()
-            .mapToObj(i -> contract.columns().get(i).name())
-            .findFirst()
-            .orElse(key.get(0));
+    positions = Ints.toArray(contract.positionsOf(key));
+    keyColumn = positions.length == 0 ? key.get(0) : contract.columns().get(positions[0]).name();
   }
 
   /** Marks all but the latest row of each key. Ties go to the later file, then the later line. */
@@ -101,12 +100,8 @@ final class LatestByKey implements MergeRule {
             .sortWithinPartitions(
                 Stream.concat(group.stream(), latestFirst).toArray(Column[]::new));
     StructType schema = judged.schema();
-    int[] positions =
-        key.stream().mapToInt(name -> SqlTypes.indexOf(schema, name).orElseThrow()).toArray();
-    return Sessions.dataset(
-        judged.sparkSession(),
-        Tasks.map(Sessions.rows(sorted), rows -> markRepeats(rows, schema, positions)),
-        schema);
+    int[] ofKey = positions;
+    return Tasks.map(sorted, rows -> markRepeats(rows, schema, ofKey), schema);
   }
 
   /**
@@ -161,22 +156,15 @@ final class LatestByKey implements MergeRule {
     KeyFiles sought = new KeyFiles(filtered.files(), keyColumn, Optional.empty());
     TableFiles all = rows.all();
     List<String> columns = ImmutableList.copyOf(Iterables.concat(key, RecordColumns.TRACE));
+    Dataset<Row> newer = asOther(SparkTable.read(target.spark(), filtered.files()), columns);
     for (Row found :
         SparkTable.read(
                 target.spark(), all.with(all.files().stream().filter(sought::mayBeIn).toList()))
-            .join(
-                KeyFiles.joined(
-                    asOther(SparkTable.read(target.spark(), filtered.files()), columns),
-                    filtered.rows()),
-                sameKey())
+            .join(KeyFiles.joined(newer, filtered.rows()), allEqual(key))
             .select(RowMatching.other(key.size()), RowMatching.other(key.size() + 1))
             .takeAsList(1)) {
-      target
-          .doubts()
-          .accept(
-              ChangeWarnings.ofOvertakenRow(
-                  "table " + Words.quote(target.table().name()),
-                  "line " + found.getLong(1) + " of " + Words.quote(found.getString(0))));
+      String origin = "line " + found.getLong(1) + " of " + Words.quote(found.getString(0));
+      ChangeWarnings.doubtOvertakenRow(target, origin);
     }
   }
 
@@ -194,17 +182,26 @@ final class LatestByKey implements MergeRule {
   }
 
   @Override
-  public Optional<Merged> merge(SilverIncrement increment, Path folder) throws IOException {
+  public Optional<SilverBuild.Result> merge(SilverIncrement increment, Path folder)
+      throws IOException {
     RowAccount gone = increment.gone();
     // A row that goes may have displaced another, which only bronze still has. That cannot matter
     // if no key was ever in two files, or if a new row displaces each row that goes.
     boolean subtracts =
         gone.accepted() > 0 && increment.published().duplicates() == gone.duplicates();
-    if (gone.accepted() > 0 && !subtracts && !newRowsDisplaceAllThatWent(increment)) {
-      return Optional.empty();
-    }
     TableEdit edit = increment.edit();
-    Optional<Removal> went = subtracts ? Optional.of(subtract(increment, edit)) : Optional.empty();
+    Optional<Removal> went = Optional.empty();
+    if (gone.accepted() > 0) {
+      Dataset<Row> rows =
+          SparkTable.read(increment.spark(), increment.went().orElseThrow().table().files());
+      if (subtracts) {
+        RowMatching.touch(edit, rows, key);
+        went = Optional.of(Removal.matching(asOther(rows, key), allEqual(key)));
+      } else if (increment.came().table().rows() == 0
+          || !displaced(increment).remaining().apply(rows).isEmpty()) {
+        return Optional.empty();
+      }
+    }
     UnaryOperator<Dataset<Row>> remaining =
         went.map(Removal::remaining).orElse(UnaryOperator.identity());
     Clashes clashes = findClashes(increment, edit, remaining);
@@ -217,22 +214,7 @@ final class LatestByKey implements MergeRule {
                 (old, added) -> winners(increment, remaining.apply(old), added, clashes), folder);
     doubtOvertakenRows(increment.target(), increment.came(), rows);
     // Rows that went but were not taken out are among the clashes, and are no duplicates.
-    return Optional.of(new Merged(rows, clashes.all() - (subtracts ? 0 : gone.accepted())));
-  }
-
-  /** Marks the files that hold the keys which went. */
-  private Removal subtract(SilverIncrement increment, TableEdit edit) {
-    Dataset<Row> gone =
-        SparkTable.read(increment.spark(), increment.went().orElseThrow().table().files());
-    RowMatching.touch(edit, gone, key);
-    return Removal.matching(asOther(gone, key), sameKey());
-  }
-
-  private boolean newRowsDisplaceAllThatWent(SilverIncrement increment) {
-    Dataset<Row> gone =
-        SparkTable.read(increment.spark(), increment.went().orElseThrow().table().files());
-    return increment.came().table().rows() > 0
-        && gone.join(newRanks(increment), sameKey().and(otherIsLater()), "left_anti").isEmpty();
+    return Optional.of(increment.merged(rows, clashes.all() - (subtracts ? 0 : gone.accepted())));
   }
 
   private Clashes findClashes(
@@ -248,7 +230,7 @@ final class LatestByKey implements MergeRule {
             old ->
                 remaining
                     .apply(old)
-                    .join(newRanks(increment), sameKey())
+                    .join(newRanks(increment), allEqual(key))
                     .groupBy(SparkTable.FILE)
                     .agg(
                         functions.count("*"), functions.count_if(functions.not(otherIsLater()))))) {
@@ -292,12 +274,13 @@ final class LatestByKey implements MergeRule {
 
   private Dataset<Row> newWinners(SilverIncrement increment, Dataset<Row> old, Dataset<Row> added) {
     Dataset<Row> winners =
-        old.join(newRanks(increment), sameKey().and(functions.not(otherIsLater())), "left_semi");
-    return added.join(asOther(winners, key), sameKey(), "left_anti");
+        old.join(
+            newRanks(increment), allEqual(key).and(functions.not(otherIsLater())), "left_semi");
+    return added.join(asOther(winners, key), allEqual(key), "left_anti");
   }
 
   private Removal displaced(SilverIncrement increment) {
-    return Removal.matching(newRanks(increment), sameKey().and(otherIsLater()));
+    return Removal.matching(newRanks(increment), allEqual(key).and(otherIsLater()));
   }
 
   /** The key and the {@code latest_by} columns of the new rows, under other names. */
@@ -308,10 +291,6 @@ final class LatestByKey implements MergeRule {
             SparkTable.read(increment.spark(), came.files()),
             ImmutableList.copyOf(Iterables.concat(key, latestBy))),
         came.rows());
-  }
-
-  private Column sameKey() {
-    return allEqual(key);
   }
 
   /** Structs compare as {@code latest_by} does, with null lowest. A tie goes to the later file. */

@@ -3,6 +3,7 @@ package dev.lakehouse.silver.internal;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import com.google.common.hash.HashFunction;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -24,15 +25,11 @@ record Masks(ImmutableMap<Integer, Mask> columns, MaskKey key, boolean withholds
     if (rules.hashes() && !rules.maskKey().isSet()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
     }
-    ImmutableMap.Builder<Integer, Mask> columns = ImmutableMap.builder();
-    rules
-        .columns()
-        .forEach(
-            column ->
-                column
-                    .mask()
-                    .ifPresent(mask -> columns.put(rules.columns().indexOf(column), mask)));
-    return new Masks(columns.buildOrThrow(), rules.maskKey(), rules.withholdsRecords());
+    ImmutableMap<Integer, Mask> columns =
+        Maps.toMap(
+            rules.positionsWhere(column -> column.mask().isPresent()),
+            i -> rules.columns().get(i).mask().orElseThrow());
+    return new Masks(columns, rules.maskKey(), rules.withholdsRecords());
   }
 
   /** Masks a row's values where they are. Null stays null. */
@@ -58,8 +55,7 @@ record Masks(ImmutableMap<Integer, Mask> columns, MaskKey key, boolean withholds
   List<Problem> shown(List<Problem> problems) {
     return withholdsRecords
         ? Lists.transform(
-            problems,
-            problem -> new Problem(problem.column(), problem.rule(), null, problem.summary(), null))
+            problems, problem -> new Problem(problem.column(), problem.rule(), problem.summary()))
         : problems;
   }
 }

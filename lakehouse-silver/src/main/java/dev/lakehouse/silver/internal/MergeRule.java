@@ -3,14 +3,12 @@ package dev.lakehouse.silver.internal;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
-import dev.lakehouse.core.internal.step.StepResult;
-import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.silver.internal.events.Rank;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -35,23 +33,9 @@ interface MergeRule {
       SegmentChanges segments,
       Function<String, TableFiles> published,
       Consumer<String> warnings,
-      Consumer<String> doubts) {}
-
-  /**
-   * A table's next version.
-   *
-   * @param duplicates those that the merge finds, beyond the ones that each part has counted
-   * @param beside the other tables that the rule keeps, by name
-   */
-  record Merged(
-      StagedTable rows,
-      long duplicates,
-      long deleted,
-      long stale,
-      Map<String, StagedTable> beside,
-      List<StepResult.Drop> drops) {
-    Merged(StagedTable rows, long duplicates) {
-      this(rows, duplicates, 0, 0, Map.of(), List.of());
+      Consumer<String> doubts) {
+    long placeOf(Segment segment) {
+      return Rank.of(segment, table.sources()).place();
     }
   }
 
@@ -63,7 +47,9 @@ interface MergeRule {
   }
 
   /** In a build, changes the outcome of the records that give no row. */
-  Dataset<Row> mark(Dataset<Row> judged);
+  default Dataset<Row> mark(Dataset<Row> judged) {
+    return judged;
+  }
 
   /** In a build, makes the table of what the one pass over all records has staged. */
   default SilverBuild.Result complete(Target target, SilverBuild.Result judged, Path folder)
@@ -76,6 +62,9 @@ interface MergeRule {
    */
   Optional<String> obstacle(RowAccount previous, SegmentChanges segments);
 
-  /** In an update, stages the table. Empty if it turns out not to hold enough to tell. */
-  Optional<Merged> merge(SilverIncrement increment, Path folder) throws IOException;
+  /**
+   * In an update, stages the table, but not its quarantine. Empty if it turns out not to hold
+   * enough to tell.
+   */
+  Optional<SilverBuild.Result> merge(SilverIncrement increment, Path folder) throws IOException;
 }

@@ -21,8 +21,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 
 /** Finds whether a doubt about the order of files, as {@link FileOrder} has them, changes a row. */
-record OrderConflicts(
-    SilverTable table, ContractPlan contract, StepContext context, ReferenceJudge.Parents parents) {
+record OrderConflicts(SilverTable table, ContractPlan contract, StepContext context) {
   private static final String LANDED_LAST = Judged.PREFIX + "landed_last";
   private static final String NAMED_LAST = Judged.PREFIX + "named_last";
 
@@ -72,7 +71,9 @@ record OrderConflicts(
             .boxed()
             .toArray();
     return SilverBuild.judge(
-            contract, context.bronze().records(context.spark(), files, table.contract()), parents)
+            contract,
+            context.bronze().records(context.spark(), files, table.contract()),
+            ReferenceJudge.Parents.in(context::read))
         .where(
             col(Judged.OUTCOME)
                 .isin(

@@ -4,9 +4,9 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.notation.Verdict;
-import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.silver.internal.events.Completion;
@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,17 +32,11 @@ record Patches(
     implements Serializable {
 
   static Patches of(ContractRules rules, Optional<Formula> where) {
-    List<ColumnRule> all = rules.columns();
+    Set<Integer> index = Set.of(rules.columns().size() + RecordColumns.TRACE.size());
     return new Patches(
-        IntStream.range(0, all.size())
-            .filter(i -> rules.isPatched(all.get(i).name()))
-            .boxed()
-            .collect(toImmutableSet()),
-        IntStream.concat(
-                IntStream.range(0, all.size()).filter(i -> all.get(i).mask().isPresent()),
-                IntStream.of(all.size() + RecordColumns.TRACE.size()))
-            .boxed()
-            .collect(toImmutableSet()),
+        rules.positionsWhere(column -> rules.isPatched(column.name())),
+        Sets.union(rules.positionsWhere(column -> column.mask().isPresent()), index)
+            .immutableCopy(),
         where.stream().flatMap(formula -> formula.reads().stream()).collect(toImmutableSet()));
   }
 

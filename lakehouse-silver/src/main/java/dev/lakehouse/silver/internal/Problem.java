@@ -19,6 +19,11 @@ record Problem(
     String summary,
     @Nullable String detail) {
 
+  /** A problem with nothing particular to its record. */
+  Problem(@Nullable String column, String rule, String summary) {
+    this(column, rule, null, summary, null);
+  }
+
   static Problem withValue(String column, String rule, String predicate, String value) {
     return new Problem(column, rule, value, column + " " + predicate, "it is " + quote(value));
   }

@@ -9,7 +9,6 @@ import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.rows.Rows;
-import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
@@ -62,39 +61,31 @@ final class RecordTrace {
   private final ContractRules rules;
   private final ContractPlan contract;
   private final StepContext context;
-  private final ReferenceJudge.Parents parents;
+  private final Judged shape;
   private final StructType traced;
   private final List<Segment> segments;
-  private final int[] key;
 
-  RecordTrace(
-      SilverTable table,
-      ContractPlan contract,
-      StepContext context,
-      ReferenceJudge.Parents parents) {
+  RecordTrace(SilverTable table, ContractPlan contract, StepContext context) {
     this.table = table;
     this.contract = contract;
     this.context = context;
-    this.parents = parents;
     rules = table.contract();
+    shape = Judged.of(rules);
     traced = RecordColumns.withTrace(rules.schema());
     segments = FileOrder.ranked(rules, context.segmentsOf(table.name()).current());
-    key = positions(rules.key());
   }
 
   Rows of(Trace trace) {
     RecordMatch match = RecordMatch.of(trace, traced, table.name());
-    rules.columns().stream()
-        .filter(
-            column ->
-                (column.cap().isPresent() || column.impute().isPresent())
-                    && trace.where().keySet().stream().anyMatch(column.name()::equalsIgnoreCase))
-        .forEach(
-            column ->
-                context.warn(
-                    "A record is found by the value that it had before "
-                        + Words.quote(column.name())
-                        + " was capped or filled, which may not be the table's."));
+    for (ColumnRule column : rules.columns()) {
+      if ((column.cap().isPresent() || column.impute().isPresent())
+          && trace.where().keySet().stream().anyMatch(column.name()::equalsIgnoreCase)) {
+        context.warn(
+            "A record is found by the value that it had before "
+                + Words.quote(column.name())
+                + " was capped or filled, which may not be the table's.");
+      }
+    }
     List<Fates.Judgement> found = judge(match, new HashSet<>());
     Set<List<String>> keys = new HashSet<>();
     found.stream().filter(Fates.Judgement::hasASay).forEach(each -> keys.add(each.key()));
@@ -107,17 +98,17 @@ final class RecordTrace {
   /** The records that match, and all records of these keys. */
   private List<Fates.Judgement> judge(RecordMatch match, Set<List<String>> keys) {
     Dataset<Row> records = context.bronze().records(context.spark(), segments, rules);
-    Finder finder =
-        new Finder(contract.compile(context.spark(), records.schema()), match, key, keys);
+    Finder finder = new Finder(contract.compile(context.spark(), records.schema()), match, keys);
     StructType schema =
         new StructType(ObjectArrays.concat(traced.fields(), VERDICT.fields(), StructField.class));
-    Dataset<Row> judged =
-        Sessions.dataset(context.spark(), Tasks.map(Sessions.rows(records), finder::find), schema)
-            .limit(MOST_RECORDS + 1);
+    Dataset<Row> judged = Tasks.map(records, finder::find, schema).limit(MOST_RECORDS + 1);
     for (ColumnRule column : rules.referring()) {
       judged =
           ReferenceJudge.withParent(
-              judged, column, parents, Judged.PREFIX + "parent_" + judged.columns().length);
+              judged,
+              column,
+              ReferenceJudge.Parents.in(context::read),
+              Judged.PREFIX + "parent_" + judged.columns().length);
     }
     if (endsLackingKeys()) {
       judged = withPublishedKey(judged);
@@ -152,12 +143,7 @@ final class RecordTrace {
     for (ColumnRule column : rules.referring()) {
       Object value = valueAt(row, rules.columns().indexOf(column));
       if (row.isNullAt(parent++) && value != null && outcome == Outcome.ACCEPTED) {
-        orphans.add(
-            Problem.withValue(
-                column.name(),
-                "references",
-                "is not in " + column.limits().references().orElseThrow(),
-                ValueReaders.display(value, column.type())));
+        orphans.add(ReferenceJudge.Check.of(column, rules).orphan(value));
       }
     }
     return new Fates.Judgement(
@@ -168,10 +154,8 @@ final class RecordTrace {
         row.isNullAt(at + 2) ? null : row.getLong(at + 2),
         orphans.isEmpty() ? outcome : Outcome.QUARANTINED,
         orphans.isEmpty() ? reason : Judged.reasonOf(orphans, Judged.Part.WHOLE),
-        keyOf(i -> valueAt(row, i), key, traced),
-        Arrays.stream(positions(rules.order()))
-            .mapToObj(i -> Optional.ofNullable(valueAt(row, i)))
-            .toList(),
+        keyOf(i -> valueAt(row, i), shape.key(), traced),
+        shape.order().stream().map(i -> Optional.ofNullable(valueAt(row, i))).toList(),
         row.getBoolean(at + 5),
         endsLackingKeys() && row.isNullAt(parent),
         FeedEvent.parse(row.isNullAt(at + 6) ? "" : row.getString(at + 6)));
@@ -189,13 +173,9 @@ final class RecordTrace {
     return Comparisons.field(row, column, traced.fields()[column].dataType());
   }
 
-  private int[] positions(List<String> names) {
-    return names.stream().mapToInt(name -> SqlTypes.indexOf(traced, name).orElseThrow()).toArray();
-  }
-
   /** Empty if all of it is missing. */
   private static List<String> keyOf(
-      IntFunction<@Nullable Object> values, int[] key, StructType columns) {
+      IntFunction<@Nullable Object> values, List<Integer> key, StructType columns) {
     List<String> texts = new ArrayList<>();
     for (int column : key) {
       Object value = values.apply(column);
@@ -208,20 +188,8 @@ final class RecordTrace {
   }
 
   /** The work of a task. */
-  private static final class Finder implements Serializable {
-    private static final long serialVersionUID = 1L;
-    private final Steps steps;
-    private final RecordMatch match;
-    private final int[] key;
-    private final Set<List<String>> keys;
-
-    Finder(Steps steps, RecordMatch match, int[] key, Set<List<String>> keys) {
-      this.steps = steps;
-      this.match = match;
-      this.key = key;
-      this.keys = keys;
-    }
-
+  private record Finder(Steps steps, RecordMatch match, Set<List<String>> keys)
+      implements Serializable {
     Iterator<InternalRow> find(Iterator<InternalRow> records) {
       RowJudge judge = new RowJudge(steps);
       List<InternalRow> found = new ArrayList<>();
@@ -259,7 +227,8 @@ final class RecordTrace {
           isWanted |= match.accepts(record, values, steps);
         }
         if (isWanted
-            || (!keys.isEmpty() && keys.contains(keyOf(i -> values[i], key, steps.row())))) {
+            || (!keys.isEmpty()
+                && keys.contains(keyOf(i -> values[i], steps.judged().key(), steps.row())))) {
           @Nullable Object[] row = Arrays.copyOf(values, width + VERDICT.size());
           @Nullable Object[] verdict = {
             record.getLong(steps.records().fieldIndex(RecordColumns.FILE_ORDER)),

@@ -6,7 +6,6 @@ import com.google.common.collect.AbstractIterator;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.silver.internal.Judged.Outcome;
@@ -20,10 +19,11 @@ import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -39,9 +39,26 @@ final class ReferenceJudge extends AbstractIterator<InternalRow> {
   @FunctionalInterface
   interface Parents {
     Dataset<Row> of(ColumnRule column);
+
+    static Parents in(Function<String, Dataset<Row>> tables) {
+      return column -> {
+        ColumnRule.Reference reference = column.limits().references().orElseThrow();
+        return tables.apply(reference.table()).select(SqlTypes.column(reference.column()));
+      };
+    }
   }
 
-  private record Check(int column, String parent) implements Serializable {}
+  record Check(int column, String name, DataType type, String parent) implements Serializable {
+    static Check of(ColumnRule column, ContractRules rules) {
+      String parent = column.limits().references().orElseThrow().toString();
+      return new Check(rules.columns().indexOf(column), column.name(), column.type(), parent);
+    }
+
+    Problem orphan(Object value) {
+      return Problem.withValue(
+          name, "references", "is not in " + parent, ValueReaders.display(value, type));
+    }
+  }
 
   private record Told(long file, int column, Object value) {}
 
@@ -64,20 +81,16 @@ final class ReferenceJudge extends AbstractIterator<InternalRow> {
     List<Check> checks = new ArrayList<>();
     Dataset<Row> joined = judged;
     for (ColumnRule column : rules.referring()) {
-      ColumnRule.Reference reference = column.limits().references().orElseThrow();
       joined = withParent(joined, column, parents, Judged.PREFIX + "parent_" + checks.size());
-      checks.add(
-          new Check(rules.columns().indexOf(column), reference.table() + "." + reference.column()));
+      checks.add(Check.of(column, rules));
     }
     if (checks.isEmpty()) {
       return judged;
     }
     Judged shape = Judged.of(rules);
     StructType traced = RecordColumns.withTrace(rules.schema());
-    return Sessions.dataset(
-        judged.sparkSession(),
-        Tasks.map(Sessions.rows(joined), task -> new ReferenceJudge(shape, traced, checks, task)),
-        judged.schema());
+    return Tasks.map(
+        joined, task -> new ReferenceJudge(shape, traced, checks, task), judged.schema());
   }
 
   /**
@@ -106,20 +119,14 @@ final class ReferenceJudge extends AbstractIterator<InternalRow> {
     List<Problem> problems = new ArrayList<>();
     for (int i = 0; i < checks.size(); i++) {
       Check check = checks.get(i);
-      StructField field = traced.fields()[check.column()];
-      Object value =
-          InternalRow.copyValue(Comparisons.field(row, check.column(), field.dataType()));
+
+      Object value = InternalRow.copyValue(Comparisons.field(row, check.column(), check.type()));
       if (value == null) {
         continue;
       }
       boolean found = !row.isNullAt(row.numFields() - checks.size() + i);
       if (!found) {
-        problems.add(
-            Problem.withValue(
-                field.name(),
-                "references",
-                "is not in " + check.parent(),
-                ValueReaders.display(value, field.dataType())));
+        problems.add(check.orphan(value));
       }
       if (told.size() == MOST_REMEMBERED) {
         told.clear();

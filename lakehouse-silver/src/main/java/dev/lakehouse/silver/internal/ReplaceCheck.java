@@ -6,7 +6,6 @@ import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.silver.internal.spark.Formula;
 import java.util.Collections;
@@ -30,7 +29,7 @@ record ReplaceCheck(ContractRules rules, String table, Spot spot) {
     }
     Set<Integer> ofElement = ofElement(explode, computations);
     Predicate<String> isOfRecord =
-        name -> SqlTypes.indexOf(rules.schema(), name).stream().noneMatch(ofElement::contains);
+        name -> Collections.disjoint(rules.positionsOf(List.of(name)), ofElement);
     List<String> parent = rules.key().stream().filter(isOfRecord).toList();
     boolean hasSnapshots = rules.changes().snapshot().isPresent();
     if (rules.changes().replaceBy().isEmpty()) {
@@ -85,17 +84,14 @@ record ReplaceCheck(ContractRules rules, String table, Spot spot) {
   private Set<Integer> ofElement(
       Expansion.Explode explode, List<ContractPlan.Computation> computations) {
     Set<Integer> positions =
-        new HashSet<>(Set.of(rules.columns().size() + RecordColumns.TRACE.size()));
-    for (int i = 0; i < rules.columns().size(); i++) {
-      if (rules
-          .columns()
-          .get(i)
-          .reading()
-          .filter(reading -> reading.from().stream().anyMatch(explode::isOfElement))
-          .isPresent()) {
-        positions.add(i);
-      }
-    }
+        new HashSet<>(
+            rules.positionsWhere(
+                column ->
+                    column
+                        .reading()
+                        .filter(read -> read.from().stream().anyMatch(explode::isOfElement))
+                        .isPresent()));
+    positions.add(rules.columns().size() + RecordColumns.TRACE.size());
     for (ContractPlan.Computation step : computations) {
       if (!Collections.disjoint(step.formula().reads(), positions)) {
         positions.add(step.index());

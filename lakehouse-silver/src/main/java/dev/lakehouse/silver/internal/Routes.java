@@ -1,17 +1,18 @@
 package dev.lakehouse.silver.internal;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.silver.internal.Judged.Outcome;
-import dev.lakehouse.silver.internal.events.EventKind;
 import dev.lakehouse.silver.internal.events.Rank;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Function;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -20,57 +21,65 @@ import org.jspecify.annotations.Nullable;
  * Sends each judged row where it belongs.
  *
  * @param watched the positions of the columns whose nulls are counted
- * @param table takes the rows or, if {@code events} is given, the events
- * @param filtered takes the records that fail {@code where} and are the latest of their key; null
- *     if there is no such key, or if events tell
  * @param ranks by {@link Judged#order}; empty unless events or references are kept
  * @param referring the positions of the columns that have {@code references}
  */
 record Routes(
     Judged judged,
     List<Integer> watched,
-    TableSink table,
-    TableSink quarantine,
-    @Nullable TableSink references,
-    @Nullable TableSink filtered,
     @Nullable EventMaker events,
     List<Rank> ranks,
     StructType columns,
     List<Integer> referring)
     implements Serializable {
+  enum To {
+    /** Takes the rows or, if they are kept, the events. */
+    TABLE,
+    QUARANTINE,
+    REFERENCES,
+    /**
+     * Takes the records that fail {@code where} and are the latest of their key, unless events
+     * tell.
+     */
+    FILTERED
+  }
 
-  Tally route(Iterator<InternalRow> rows) throws IOException {
+  static Routes of(SilverTable table, ContractPlan contract, List<Segment> segments) {
+    ContractRules rules = table.contract();
+    boolean needsRanks = rules.keepsEvents() || !rules.referring().isEmpty();
+    return new Routes(
+        Judged.of(rules),
+        rules.positionsOf(watchedForNulls(table)),
+        rules.keepsEvents() ? EventMaker.of(contract) : null,
+        needsRanks ? Rank.inOrder(segments, table.sources()) : List.of(),
+        rules.schema(),
+        rules.positionsWhere(rules.referring()::contains).asList());
+  }
+
+  Tally route(Iterator<InternalRow> rows, Function<To, TableSink.Writer> writers)
+      throws IOException {
     Tally tally = new Tally(judged, watched);
-    try (TableSink.Writer accepted = table.open();
-        TableSink.Writer rejected = quarantine.open();
-        TableSink.Writer referred = references == null ? null : references.open();
-        TableSink.Writer leftOut = filtered == null ? null : filtered.open()) {
-      while (rows.hasNext()) {
-        InternalRow row = rows.next();
-        Outcome outcome = judged.outcome(row);
-        tally.count(outcome, row);
-        if (events != null) {
-          EventKind kind = events.kindOf(row);
-          if (kind != null) {
-            accepted.write(events.event(row, kind, rankOf(row)));
-            tally.countEvent(kind);
-          }
-        } else if (outcome == Outcome.ACCEPTED) {
-          accepted.write(row);
-        } else if (outcome == Outcome.ENDED) {
-          requireNonNull(leftOut).write(row);
+    TableSink.Writer table = writers.apply(To.TABLE);
+    while (rows.hasNext()) {
+      InternalRow row = rows.next();
+      Outcome outcome = judged.outcome(row);
+      tally.count(outcome, row);
+      if (events != null) {
+        InternalRow event = events.eventOf(row, this::rankOf);
+        if (event != null) {
+          table.write(event);
+          tally.countEvent(outcome);
         }
-        if (outcome == Outcome.QUARANTINED) {
-          rejected.write(judged.reject(row));
-        } else if (outcome == Outcome.REFERENCE) {
-          requireNonNull(referred).write(reference(row));
-        }
+      } else if (outcome == Outcome.ACCEPTED) {
+        table.write(row);
+      } else if (outcome == Outcome.ENDED) {
+        writers.apply(To.FILTERED).write(row);
       }
-      tally.wrote(
-          accepted.finish(),
-          rejected.finish(),
-          referred == null ? List.of() : referred.finish(),
-          leftOut == null ? List.of() : leftOut.finish());
+      if (outcome == Outcome.QUARANTINED) {
+        writers.apply(To.QUARANTINE).write(judged.reject(row));
+      } else if (outcome == Outcome.REFERENCE) {
+        writers.apply(To.REFERENCES).write(reference(row));
+      }
     }
     return tally;
   }
@@ -78,7 +87,7 @@ record Routes(
   /** A row of {@link ReferenceIndex#schema}. */
   private InternalRow reference(InternalRow row) {
     @Nullable Object[] values = new Object[2 + referring.size()];
-    values[0] = rankOf(row).place();
+    values[0] = rankOf(judged.order(row)).place();
     values[1] = judged.count(row) > 0;
     for (int i = 0; i < referring.size(); i++) {
       values[2 + i] =
@@ -87,7 +96,20 @@ record Routes(
     return SparkValues.row(values);
   }
 
-  private Rank rankOf(InternalRow row) {
-    return ranks.get((int) judged.order(row));
+  private Rank rankOf(long fileOrder) {
+    return ranks.get((int) fileOrder);
+  }
+
+  /** The columns of {@code max_null}, less the imputed ones, whose nulls are never published. */
+  static List<String> watchedForNulls(SilverTable table) {
+    ContractRules rules = table.contract();
+    return table.expectations().nullColumns().stream()
+        .filter(
+            name ->
+                rules.columns().stream()
+                    .anyMatch(
+                        column ->
+                            column.name().equalsIgnoreCase(name) && column.impute().isEmpty()))
+        .toList();
   }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.silver.internal.Judged.Outcome;
+import dev.lakehouse.silver.internal.spark.RowExpression;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -50,8 +51,7 @@ final class RowJudge {
     masks = steps.masks().open();
     feed = steps.feed() == null ? null : new FeedJudge(steps.feed(), steps);
 
-    Steps.Condition deletes = steps.changes() == null ? null : steps.changes().deleteWhen();
-    deleteWhen = deletes == null ? any -> false : deletes.expression().open();
+    deleteWhen = steps.deleteWhen() == null ? any -> false : steps.deleteWhen().open();
 
     ordinalIndex = List.of(steps.records().fieldNames()).indexOf(RecordColumns.ORDINAL);
     lineIndex = steps.records().fieldIndex(RecordColumns.LINE);
@@ -96,9 +96,8 @@ final class RowJudge {
       row.values()[steps.width() + 2] = record.getLong(ordinalIndex + 1);
     }
     row.read(record);
-    Steps.Changes changes = steps.changes();
     // Even a record with problems may be a delete, have a key, or be one to ignore.
-    if (problems.isEmpty() || changes != null || steps.ignoring().isOn()) {
+    if (problems.isEmpty() || judged.changes() || steps.ignoring().isOn()) {
       row.compute();
     }
     if (isIgnored()) {
@@ -119,7 +118,7 @@ final class RowJudge {
       }
       return problems.isEmpty() ? Outcome.DELETE : Outcome.QUARANTINED;
     }
-    if (changes != null) {
+    if (judged.changes()) {
       return judgeEvent(record);
     }
     if (problems.isEmpty() && row.isFiltered()) {
@@ -157,7 +156,7 @@ final class RowJudge {
       problems.clear();
     }
     if (isBroken) {
-      problems.add(new Problem(null, "record", null, record.getString(problemIndex), null));
+      problems.add(new Problem(null, "record", record.getString(problemIndex)));
     }
     return isBroken ? Outcome.QUARANTINED : Outcome.FILTERED;
   }
@@ -168,7 +167,7 @@ final class RowJudge {
             ? "the table keeps deleted rows"
             : "it is a truncate, and deletes the rows before it";
     if (!envelope.follows()) {
-      problems.add(new Problem(null, "record", null, FeedJudge.TRUNCATE, null));
+      problems.add(new Problem(null, "record", FeedJudge.TRUNCATE));
       return Outcome.QUARANTINED;
     }
     row.read(record);
@@ -193,7 +192,7 @@ final class RowJudge {
         || (isTombstone && requireNonNull(steps.tombstones()).deleteUnasked())) {
       return row.knows(Iterables.concat(key, judged.order()));
     }
-    Steps.Condition deletes = requireNonNull(steps.changes()).deleteWhen();
+    RowExpression deletes = steps.deleteWhen();
     return deletes != null
         && row.knows(Iterables.concat(deletes.reads(), key, judged.order()))
         && row.holds(deleteWhen, "delete_when");
@@ -209,9 +208,7 @@ final class RowJudge {
   }
 
   private List<Integer> neededOrder() {
-    return feed != null && feed.needsNoOrder()
-        ? List.of()
-        : requireNonNull(steps.changes()).needed();
+    return feed != null && feed.needsNoOrder() ? List.of() : judged.neededOrder();
   }
 
   private Outcome judgeEvent(InternalRow record) {
@@ -249,7 +246,7 @@ final class RowJudge {
     }
     judged.optional().forEach(this::checkAsKey);
     if (!hasAny(judged.key())) {
-      problems.add(new Problem(null, "key", null, "every part of the key is missing", null));
+      problems.add(new Problem(null, "key", "every part of the key is missing"));
     }
   }
 
@@ -264,9 +261,7 @@ final class RowJudge {
             new Problem(
                 row.nameOf(column),
                 "order",
-                null,
-                row.nameOf(column) + " orders the changes, but is missing",
-                null));
+                row.nameOf(column) + " orders the changes, but is missing"));
       }
     }
   }

@@ -1,5 +1,6 @@
 package dev.lakehouse.silver.internal;
 
+import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -8,9 +9,7 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
-import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.Tasks;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.table.files.StagedTable;
@@ -18,19 +17,18 @@ import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.table.layout.Rewrite;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.table.writing.spark.SideBySide;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
-import dev.lakehouse.silver.internal.events.Rank;
+import dev.lakehouse.silver.internal.Routes.To;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalInt;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
 
 /** Stages a silver table and its quarantine in one pass over the records. */
@@ -51,53 +49,46 @@ final class SilverBuild {
       Map<Long, FileCounts> byFile,
       Map<String, StagedTable> beside,
       List<StepResult.Drop> drops) {
-    Result with(StagedTable rows, RowAccount counted) {
-      return new Result(rows, quarantine, counted, byFile, beside, drops);
+    Result with(
+        StagedTable rows, Map<String, Long> capped, Map<String, RowAccount.Filling> imputed) {
+      RowAccount filled = account.afterFilling(rows.rows(), capped, imputed);
+      return new Result(rows, quarantine, filled, byFile, beside, drops);
     }
   }
 
-  /**
-   * What a contract is applied to.
-   *
-   * @param records a text column for each column that the contract reads, and {@link RecordColumns}
-   * @param read how many records there are, by a count that does not come from {@code records}
-   * @param segments those that the records are from
-   */
-  record Input(
-      Dataset<Row> records, long read, List<Segment> segments, ReferenceJudge.Parents parents) {}
-
   private SilverBuild() {}
 
-  /** Builds the table in {@code folder}. */
-  static Result stage(SilverTable table, ContractPlan contract, Input input, Path folder)
+  /**
+   * Builds the table in {@code folder}.
+   *
+   * @param judged the records of {@code segments}, after {@link #judge}
+   * @param read how many records there are, by a count that does not come from {@code judged}
+   */
+  static Result stage(
+      SilverTable table,
+      ContractPlan contract,
+      Dataset<Row> judged,
+      List<Segment> segments,
+      long read,
+      Path folder)
       throws IOException {
-    SparkSession spark = input.records().sparkSession();
+    SparkSession spark = judged.sparkSession();
     boolean keepsEvents = table.contract().keepsEvents();
-    boolean twoPasses = table.contract().closesGaps();
+
     boolean arrangedLater =
         !keepsEvents
-            && (twoPasses
+            && (table.contract().closesGaps()
                 || Layouts.needsStagedRows(table.storage().layout())
-                || wouldBeJudgedTwice(table, input));
-    StructType columns = table.contract().schema();
-    TableSink rows =
-        arrangedLater
-            ? new TableSink(
-                spark,
-                twoPasses ? RecordColumns.withTrace(columns) : table.stored(columns),
-                Storage.plain(TableFormat.PARQUET),
-                folder.resolve(table.name() + ".plain"))
-            : tableSink(spark, table, contract, folder);
-    Routes routes = routes(spark, table, contract, rows, input.segments(), folder);
-    Tally total = new Tally(routes.judged(), routes.watched());
-    Tasks.run(
-            Layouts.arrange(
-                judge(contract, input.records(), input.parents()),
-                keepsEvents || arrangedLater ? TableLayout.NONE : table.storage().layout()),
+                || wouldBeJudgedTwice(table, read));
+    TableLayout layout = keepsEvents || arrangedLater ? TableLayout.NONE : table.storage().layout();
+    Routes routes = Routes.of(table, contract, segments);
+    SideBySide<To, Tally> staged =
+        SideBySide.stage(
+            Layouts.arrange(judged, layout),
             table.name(),
-            routes::route)
-        .forEach(total::add);
-    Result result = total.result(input.read(), table, routes, watchedForNulls(table));
+            sinks(spark, table, contract, arrangedLater, folder),
+            routes::route);
+    Result result = resultOf(table, routes, staged, read);
     if (arrangedLater) {
       result = secondPass(spark, table, result, folder);
     }
@@ -109,21 +100,23 @@ final class SilverBuild {
    * Spark reads rows twice to sort them, first for a sample. A key's shuffle stands in between, and
    * for few records a second pass costs less than staging them.
    */
-  private static boolean wouldBeJudgedTwice(SilverTable table, Input input) {
+  private static boolean wouldBeJudgedTwice(SilverTable table, long read) {
     TableLayout layout = table.storage().layout();
     return layout.ordersRows()
         && layout.partitionBy().isEmpty()
         && table.contract().key().isEmpty()
-        && input.read() >= MANY_RECORDS;
+        && read >= MANY_RECORDS;
   }
 
   /** The result for no records at all, which takes no job. */
   static Result none(SparkSession spark, SilverTable table, ContractPlan contract, Path folder)
       throws IOException {
-    Routes routes =
-        routes(
-            spark, table, contract, tableSink(spark, table, contract, folder), List.of(), folder);
-    return new Tally(routes.judged(), routes.watched()).result(0, table, routes, List.of());
+    Map<To, StagedTable> empty =
+        Maps.transformValues(
+            sinks(spark, table, contract, /* isPlain= */ false, folder),
+            sink -> sink.staged(List.of()));
+    return resultOf(
+        table, Routes.of(table, contract, List.of()), new SideBySide<>(empty, List.of()), 0);
   }
 
   /** Steps 1 to 5. */
@@ -131,10 +124,9 @@ final class SilverBuild {
       ContractPlan contract, Dataset<Row> records, ReferenceJudge.Parents parents) {
     ContractRules rules = contract.rules();
     Steps steps = contract.compile(records.sparkSession(), records.schema());
-    JavaRDD<InternalRow> rows =
-        Tasks.map(Sessions.rows(records), task -> new JudgedRows(steps, task));
     Dataset<Row> judged =
-        Sessions.dataset(records.sparkSession(), rows, steps.judged().schema(rules.schema()));
+        Tasks.map(
+            records, task -> new JudgedRows(steps, task), steps.judged().schema(rules.schema()));
     return MergeRule.of(rules).mark(ReferenceJudge.apply(rules, judged, parents));
   }
 
@@ -146,79 +138,58 @@ final class SilverBuild {
       throws IOException {
     TableFiles files = plain.table().files();
     Path target = folder.resolve(table.name());
-    GapPass.Result done =
+    Result done =
         table.contract().closesGaps()
-            ? GapPass.stage(table, SparkTable.read(spark, files), target)
-            : new GapPass.Result(
-                Rewrite.of(spark, files, table.storage(), target), Map.of(), Map.of());
+            ? GapPass.stage(table, SparkTable.read(spark, files), plain, target)
+            : plain.with(Rewrite.of(spark, files, table.storage(), target), Map.of(), Map.of());
     Folders.delete(files.folder());
-    return plain.with(
-        done.table(),
-        plain.account().afterFilling(done.table().rows(), done.capped(), done.imputed()));
+    return done;
   }
 
-  private static TableSink tableSink(
-      SparkSession spark, SilverTable table, ContractPlan contract, Path folder)
-      throws IOException {
-    return table.contract().keepsEvents()
-        ? new TableSink(
-            spark,
-            contract.events().events(),
-            table.storageOf(table.events()),
-            folder.resolve(table.events()))
-        : new TableSink(
-            spark,
-            table.stored(table.contract().tableSchema()),
-            table.storageOf(table.name()),
-            folder.resolve(table.name()));
+  private static Result resultOf(
+      SilverTable table, Routes routes, SideBySide<To, Tally> staged, long read) {
+    Tally total = new Tally(routes.judged(), routes.watched());
+    staged.results().forEach(total::add);
+    StagedTable rows = staged.table(To.TABLE);
+    StagedTable rejects = staged.table(To.QUARANTINE);
+    Map<String, StagedTable> beside = new HashMap<>();
+    beside.computeIfAbsent(table.references(), any -> staged.tables().get(To.REFERENCES));
+    beside.computeIfAbsent(LatestByKey.FILTERED, any -> staged.tables().get(To.FILTERED));
+    RowAccount account = total.account(read, rows, rejects, routes.columns());
+    return new Result(rows, rejects, account, total.byFileOrder(), beside, List.of());
   }
 
-  private static Routes routes(
-      SparkSession spark,
-      SilverTable table,
-      ContractPlan contract,
-      TableSink rows,
-      List<Segment> segments,
-      Path folder)
+  /** {@code isPlain} says that a second pass gives the rows their layout. */
+  private static Map<To, TableSink> sinks(
+      SparkSession spark, SilverTable table, ContractPlan contract, boolean isPlain, Path folder)
       throws IOException {
     ContractRules rules = table.contract();
-    Judged judged = Judged.of(rules);
+    StructType traced = RecordColumns.withTrace(rules.schema());
+    Storage scratch = Storage.plain(TableFormat.PARQUET);
     Storage plain = Storage.plain(table.storage().format());
-    boolean refers = !rules.referring().isEmpty();
-    return new Routes(
-        judged,
-        watchedForNulls(table).stream()
-            .map(name -> SqlTypes.indexOf(rules.schema(), name).orElseThrow())
-            .toList(),
-        rows,
-        new TableSink(spark, judged.quarantine(), plain, folder.resolve(table.quarantine())),
-        refers
-            ? new TableSink(
-                spark, ReferenceIndex.schema(rules), plain, folder.resolve(table.references()))
-            : null,
-        !rules.mayFilterDeletes() || rules.keepsEvents()
-            ? null
-            : new TableSink(
-                spark,
-                RecordColumns.withTrace(rules.schema()),
-                Storage.plain(TableFormat.PARQUET),
-                folder.resolve(table.name() + LatestByKey.FILTERED)),
-        rules.keepsEvents() ? EventMaker.of(contract) : null,
-        refers || rules.keepsEvents() ? Rank.inOrder(segments, table.sources()) : List.of(),
-        rules.schema(),
-        rules.referring().stream().map(rules.columns()::indexOf).toList());
-  }
-
-  /** The columns of {@code max_null}, less the imputed ones, whose nulls are never published. */
-  private static List<String> watchedForNulls(SilverTable table) {
-    ContractRules rules = table.contract();
-    List<String> watched = new ArrayList<>();
-    for (String name : table.expectations().nullColumns()) {
-      OptionalInt index = SqlTypes.indexOf(rules.schema(), name);
-      if (index.isPresent() && rules.columns().get(index.getAsInt()).impute().isEmpty()) {
-        watched.add(name);
-      }
+    Map<To, TableSink> sinks = new EnumMap<>(To.class);
+    if (isPlain) {
+      StructType columns = rules.closesGaps() ? traced : table.stored(rules.schema());
+      sinks.put(
+          To.TABLE,
+          new TableSink(spark, columns, scratch, folder.resolve(table.name() + ".plain")));
+    } else {
+      String name = rules.keepsEvents() ? table.events() : table.name();
+      StructType columns =
+          rules.keepsEvents() ? contract.events().events() : table.stored(rules.tableSchema());
+      sinks.put(
+          To.TABLE, new TableSink(spark, columns, table.storageOf(name), folder.resolve(name)));
     }
-    return watched;
+    Path rejects = folder.resolve(table.quarantine());
+    sinks.put(To.QUARANTINE, new TableSink(spark, Judged.of(rules).quarantine(), plain, rejects));
+    if (!rules.referring().isEmpty()) {
+      Path index = folder.resolve(table.references());
+      sinks.put(To.REFERENCES, new TableSink(spark, ReferenceIndex.schema(rules), plain, index));
+    }
+    if (rules.mayFilterDeletes() && !rules.keepsEvents()) {
+      Path filtered = folder.resolve(table.name() + LatestByKey.FILTERED);
+      sinks.put(To.FILTERED, new TableSink(spark, traced, scratch, filtered));
+    }
+    return sinks;
   }
 }

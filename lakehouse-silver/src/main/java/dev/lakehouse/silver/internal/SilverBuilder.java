@@ -8,7 +8,6 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.rows.Rows;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.Step;
@@ -18,6 +17,7 @@ import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.step.Trace;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.silver.internal.ReferenceJudge.Parents;
 import dev.lakehouse.silver.internal.SilverBuild.Result;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -66,7 +66,7 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
 
   private StepResult buildOrUpdate(Step step, StepContext context) throws IOException {
     SegmentChanges segments = context.segmentsOf(table.name());
-    new OrderConflicts(table, contract, context, parents(context))
+    new OrderConflicts(table, contract, context)
         .check(
             segments.current(),
             hasUnjudgedFiles(step, context) ? any -> true : segments.withNewName()::contains);
@@ -82,7 +82,7 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
           table.name());
     }
     List<Segment> all = FileOrder.ranked(table.contract(), segments.current());
-    Result judged = apply(table, all, parents(context), context, context.staging());
+    Result judged = apply(table, all, Parents.in(context::read), context, context.staging());
     Result built =
         MergeRule.of(table.contract())
             .complete(target(segments, context), judged, context.staging());
@@ -92,7 +92,7 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
 
   @Override
   public Rows trace(Trace trace, StepContext context) {
-    return new RecordTrace(table, contract, context, parents(context)).of(trace);
+    return new RecordTrace(table, contract, context).of(trace);
   }
 
   /** A table that had no duplicates may have had no key, and has let no doubtful file win. */
@@ -125,7 +125,7 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
             : apply(
                 table.forPart(),
                 segments.came(),
-                parents(context),
+                Parents.in(context::read),
                 context,
                 staging.resolve("_came"));
     Optional<Result> went =
@@ -160,7 +160,7 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
             .toList();
     return columns.isEmpty()
         ? List.of()
-        : index(context).affected(segments, columns, parents(context));
+        : index(context).affected(segments, columns, Parents.in(context::read));
   }
 
   private StepResult asPublished(RowAccount account, StepContext context) {
@@ -187,7 +187,8 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
         table.outputs().stream().map(name -> requireNonNull(outputs.get(name))).toList(),
         built.account(),
         null,
-        Batches.of(scanned, built.byFile(), segments.came(), published.isEmpty()),
+        new Batches(scanned, built.byFile(), Routes.watchedForNulls(table))
+            .of(segments.came(), published.isEmpty()),
         Stream.concat(
                 built.drops().stream(),
                 published.stream()
@@ -199,11 +200,7 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
   }
 
   private Result apply(
-      SilverTable form,
-      List<Segment> segments,
-      ReferenceJudge.Parents parents,
-      StepContext context,
-      Path folder)
+      SilverTable form, List<Segment> segments, Parents parents, StepContext context, Path folder)
       throws IOException {
     Dataset<Row> records = context.bronze().records(context.spark(), segments, table.contract());
     LOG.info(
@@ -212,8 +209,8 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
         table.name(),
         Words.bytes(SegmentChanges.bytesOf(segments)));
     long read = segments.stream().mapToLong(Segment::records).sum();
-    return SilverBuild.stage(
-        form, contract, new SilverBuild.Input(records, read, segments, parents), folder);
+    Dataset<Row> judged = SilverBuild.judge(contract, records, parents);
+    return SilverBuild.stage(form, contract, judged, segments, read, folder);
   }
 
   private MergeRule.Target target(SegmentChanges segments, StepContext context) {
@@ -229,12 +226,5 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
 
   private ReferenceIndex index(StepContext context) {
     return new ReferenceIndex(context.spark(), table, context.previousFiles(table.references()));
-  }
-
-  private static ReferenceJudge.Parents parents(StepContext context) {
-    return column -> {
-      ColumnRule.Reference reference = column.limits().references().orElseThrow();
-      return context.read(reference.table()).select(SqlTypes.column(reference.column()));
-    };
   }
 }

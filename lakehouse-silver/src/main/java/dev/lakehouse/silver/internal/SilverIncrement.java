@@ -11,6 +11,7 @@ import dev.lakehouse.silver.internal.SilverBuild.Result;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.spark.sql.SparkSession;
@@ -27,12 +28,11 @@ record SilverIncrement(
   /** The new version, or empty if the table does not hold enough to tell, and must be rebuilt. */
   Optional<Result> stage(Path folder) throws IOException {
     SilverTable table = target.table();
-    Optional<MergeRule.Merged> found =
-        MergeRule.of(table.contract()).merge(this, folder.resolve(table.name()));
-    if (found.isEmpty()) {
+    Result merged =
+        MergeRule.of(table.contract()).merge(this, folder.resolve(table.name())).orElse(null);
+    if (merged == null) {
       return Optional.empty();
     }
-    MergeRule.Merged merged = found.get();
     StagedTable quarantine =
         RowMatching.exchange(
             spark(),
@@ -44,14 +44,10 @@ record SilverIncrement(
             went.map(Result::quarantine),
             folder.resolve(table.quarantine()));
 
-    RowAccount sum = published.plus(gone(), -1).plus(came.account(), 1);
+    RowAccount sum = merged.account();
     RowAccount account =
         sum.withKeys(
-            merged.rows().rows(),
-            quarantine.rows(),
-            sum.duplicates() + merged.duplicates(),
-            merged.deleted(),
-            merged.stale());
+            sum.accepted(), quarantine.rows(), sum.duplicates(), sum.deleted(), sum.stale());
     if (went.isPresent() && !(account.addsUp() && quarantine.rows() == sum.quarantined())) {
       // The contract does not judge the old files as it once did.
       return Optional.empty();
@@ -66,7 +62,15 @@ record SilverIncrement(
               .changed(target.segments().went(), references));
     }
     return Optional.of(
-        new Result(merged.rows(), quarantine, account, came.byFile(), beside, merged.drops()));
+        new Result(merged.table(), quarantine, account, came.byFile(), beside, merged.drops()));
+  }
+
+  /** Returns the table's next version, in which the merge has found so many more duplicates. */
+  Result merged(StagedTable rows, long duplicates) {
+    RowAccount sum = published.plus(gone(), -1).plus(came.account(), 1);
+    RowAccount account =
+        sum.withKeys(rows.rows(), sum.quarantined(), sum.duplicates() + duplicates, 0, 0);
+    return new Result(rows, came.quarantine(), account, came.byFile(), Map.of(), List.of());
   }
 
   SparkSession spark() {

@@ -3,12 +3,9 @@ package dev.lakehouse.silver.internal;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
-import dev.lakehouse.silver.internal.values.Remarked;
-import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.util.Optional;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.unsafe.types.UTF8String;
 
 /** Spells the values of a column in one way, however a file has written them. */
 public final class Spelling {
@@ -23,11 +20,8 @@ public final class Spelling {
 
   /** Empty for a text that gives no value. */
   public Optional<String> of(String text, Notation notation) {
-    try {
-      return Optional.ofNullable(reader.read(UTF8String.fromString(text), notation))
-          .map(value -> Cell.strip(ValueReaders.display(Remarked.valueOf(value), type)));
-    } catch (Unreadable e) {
-      return Optional.empty();
-    }
+    return reader
+        .tryRead(text, notation)
+        .map(value -> Cell.strip(ValueReaders.display(value, type)));
   }
 }

@@ -15,8 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param computations in the order in which they run
  * @param refers whether a later step checks {@code references}
  * @param mayFilterDeletes whether the keys of the records that fail {@code where} are looked at
- * @param changes null unless the table's rows can end
- * @param feed null unless a source has {@code unwrap: debezium}
+ * @param feed null unless the records are Debezium's
  * @param mayBeUnchanged the columns that can take their value from an earlier event, in place of
  *     Debezium's placeholder; null if that is not looked for
  */
@@ -26,36 +25,24 @@ record Steps(
     List<Read> reads,
     List<Compute> computations,
     @Nullable RowExpression where,
+    @Nullable RowExpression deleteWhen,
     Ignoring ignoring,
     List<ColumnCheck> columnChecks,
-    List<Condition> checks,
+    List<Check> checks,
     Judged judged,
     boolean refers,
     boolean mayFilterDeletes,
-    @Nullable Changes changes,
     FeedJudge.@Nullable Rules feed,
     @Nullable Tombstones tombstones,
     @Nullable Set<Integer> mayBeUnchanged,
     Patches patches,
     Masks masks)
     implements Serializable {
-
   record Read(int index, int inputIndex, ColumnReader reader) implements Serializable {}
 
-  record Compute(int index, boolean backfill, RowExpression expression, Set<Integer> reads)
-      implements Serializable {}
+  record Compute(int index, boolean backfill, RowExpression sql) implements Serializable {}
 
-  record Condition(String name, RowExpression expression, Set<Integer> reads)
-      implements Serializable {}
-
-  /**
-   * The rules by which rows end.
-   *
-   * @param needed the ordering columns without which an event has no place
-   * @param hasSnapshots whether a row ends when a later export lacks its key
-   */
-  record Changes(@Nullable Condition deleteWhen, List<Integer> needed, boolean hasSnapshots)
-      implements Serializable {}
+  record Check(String name, RowExpression sql) implements Serializable {}
 
   /** The number of the contract's own columns. */
   int width() {

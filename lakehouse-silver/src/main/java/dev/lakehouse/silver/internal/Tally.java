@@ -1,16 +1,10 @@
 package dev.lakehouse.silver.internal;
 
-import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Maps;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.silver.internal.Judged.Note;
-import dev.lakehouse.silver.internal.events.EventKind;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -24,47 +18,9 @@ import org.apache.spark.sql.types.StructType;
 final class Tally implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  /** One input file's {@link FileCounts} while they grow. */
-  private static final class FileTally implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    private final long[] nulls;
-    private long quarantined;
-    private long failed;
-    private long passed;
-    private long expanded;
-
-    FileTally(int watchedColumns) {
-      nulls = new long[watchedColumns];
-    }
-
-    void add(FileTally other) {
-      quarantined += other.quarantined;
-      failed += other.failed;
-      passed += other.passed;
-      expanded += other.expanded;
-      for (int i = 0; i < nulls.length; i++) {
-        nulls[i] += other.nulls[i];
-      }
-    }
-
-    FileCounts counts(List<String> watched) {
-      return new FileCounts(
-          expanded,
-          quarantined,
-          failed,
-          passed,
-          Maps.toMap(watched, column -> nulls[watched.indexOf(column)]));
-    }
-  }
-
-  private final List<DataFile> accepted = new ArrayList<>();
-  private final List<DataFile> quarantined = new ArrayList<>();
-  private final List<DataFile> references = new ArrayList<>();
-  private final List<DataFile> leftOut = new ArrayList<>();
   private final Map<String, Long> reasons = new HashMap<>();
   private final Map<String, Long> notes = new HashMap<>();
-  private final Map<Long, FileTally> byFileOrder = new HashMap<>();
+  private final Map<Long, FileCounts> byFileOrder = new HashMap<>();
   private long filtered;
   private long duplicates;
 
@@ -85,7 +41,7 @@ final class Tally implements Serializable {
       case ACCEPTED -> notePassed(row);
       case QUARANTINED -> {
         String summary = judged.summary(row);
-        FileTally file = ofFile(judged.order(row));
+        FileCounts file = ofFile(judged.order(row));
         file.quarantined++;
         file.failed += RowAccount.Reason.isWaiting(summary) ? 0 : 1;
         reasons.merge(summary, 1L, Long::sum);
@@ -101,20 +57,12 @@ final class Tally implements Serializable {
     }
   }
 
-  void countEvent(EventKind kind) {
-    marks += kind.competes() ? 0 : 1;
-  }
-
-  void wrote(
-      List<DataFile> rows, List<DataFile> rejects, List<DataFile> referred, List<DataFile> left) {
-    leftOut.addAll(left);
-    accepted.addAll(rows);
-    quarantined.addAll(rejects);
-    references.addAll(referred);
+  void countEvent(Judged.Outcome outcome) {
+    marks += outcome == Judged.Outcome.ACCEPTED || outcome == Judged.Outcome.DELETE ? 0 : 1;
   }
 
   void add(Tally other) {
-    wrote(other.accepted, other.quarantined, other.references, other.leftOut);
+
     marks += other.marks;
     other.reasons.forEach((reason, rows) -> reasons.merge(reason, rows, Long::sum));
     other.notes.forEach((note, rows) -> notes.merge(note, rows, Long::sum));
@@ -127,45 +75,31 @@ final class Tally implements Serializable {
    * The accepted and quarantined counts are those in the files' footers, not ones kept here. Where
    * events are kept, all that compete for a key count as accepted.
    */
-  SilverBuild.Result result(long read, SilverTable table, Routes routes, List<String> nullColumns) {
-    StructType columns = routes.columns();
-    StagedTable rows = routes.table().staged(accepted);
-    StagedTable rejects = routes.quarantine().staged(quarantined);
-    Map<Long, FileCounts> files =
-        ImmutableMap.copyOf(Maps.transformValues(byFileOrder, file -> file.counts(nullColumns)));
-    Map<String, StagedTable> beside = new HashMap<>();
-    if (routes.references() != null) {
-      beside.put(table.references(), routes.references().staged(references));
-    }
-    if (routes.filtered() != null) {
-      beside.put(LatestByKey.FILTERED, routes.filtered().staged(leftOut));
-    }
-    return new SilverBuild.Result(
-        rows,
-        rejects,
-        new RowAccount(
-            read + files.values().stream().mapToLong(FileCounts::expanded).sum(),
-            rows.rows() - marks,
-            rejects.rows(),
-            filtered,
-            duplicates,
-            0,
-            0,
-            RowAccount.commonest(reasons),
-            byColumn(Note.BACKFILLED, columns),
-            byColumn(Note.UNREADABLE, columns),
-            Map.of(),
-            Map.of(),
-            remarks(columns)),
-        files,
-        beside,
-        List.of());
+  RowAccount account(long read, StagedTable rows, StagedTable rejects, StructType columns) {
+    return new RowAccount(
+        read + byFileOrder.values().stream().mapToLong(file -> file.expanded).sum(),
+        rows.rows() - marks,
+        rejects.rows(),
+        filtered,
+        duplicates,
+        0,
+        0,
+        RowAccount.commonest(reasons),
+        byColumn(Note.BACKFILLED, columns),
+        byColumn(Note.UNREADABLE, columns),
+        Map.of(),
+        Map.of(),
+        remarks(columns));
+  }
+
+  Map<Long, FileCounts> byFileOrder() {
+    return byFileOrder;
   }
 
   private void notePassed(InternalRow row) {
     judged.forEachNote(row, note -> notes.merge(note, 1L, Long::sum));
     if (watched.length > 0) {
-      FileTally file = ofFile(judged.order(row));
+      FileCounts file = ofFile(judged.order(row));
       ArrayData unchanged = judged.unchanged(row);
       file.passed++;
       for (int i = 0; i < watched.length; i++) {
@@ -178,8 +112,8 @@ final class Tally implements Serializable {
     }
   }
 
-  private FileTally ofFile(long order) {
-    return byFileOrder.computeIfAbsent(order, any -> new FileTally(watched.length));
+  private FileCounts ofFile(long order) {
+    return byFileOrder.computeIfAbsent(order, any -> new FileCounts(watched.length));
   }
 
   private Map<String, Long> byColumn(String what, StructType columns) {

@@ -29,9 +29,7 @@ record Tombstones(
       new Problem(
           null,
           "key",
-          null,
-          "the record is a tombstone, and its message has no key that a row could have",
-          null);
+          "the record is a tombstone, and its message has no key that a row could have");
 
   /** Null unless the records tell which are tombstones. */
   static @Nullable Tombstones of(ContractRules rules, StructType records) {
@@ -46,9 +44,9 @@ record Tombstones(
         !rules.reads(RecordColumns.TOMBSTONE),
         rules.changes().history().isEmpty()
             || rules
-                .columns()
-                .get(Judged.of(rules).order().get(0))
-                .type()
+                .schema()
+                .fields()[rules.positionsOf(rules.order()).get(0)]
+                .dataType()
                 .equals(DataTypes.TimestampType));
   }
 

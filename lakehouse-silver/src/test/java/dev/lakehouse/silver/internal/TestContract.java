@@ -76,7 +76,9 @@ final class TestContract {
         SilverBuild.stage(
             table,
             plan,
-            new SilverBuild.Input(spark.createDataFrame(records, schema), read, List.of(), null),
+            SilverBuild.judge(plan, spark.createDataFrame(records, schema), null),
+            List.of(),
+            read,
             folder.resolve("staging" + ++builds)));
   }
 

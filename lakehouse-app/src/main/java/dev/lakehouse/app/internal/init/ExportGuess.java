@@ -9,6 +9,7 @@ import dev.lakehouse.core.internal.text.PathDates;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.time.LocalDate;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -16,7 +17,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -58,20 +58,24 @@ final class ExportGuess {
     }
 
     void endDate() {
-      List<Integer> compared = varyingColumns();
-      long gone = 0;
-      for (Map.Entry<Object, List<@Nullable Object>> old : earlier.entrySet()) {
-        List<@Nullable Object> row = rows.get(old.getKey());
-        if (row == null) {
-          gone++;
-        } else if (compared.stream()
-            .allMatch(i -> Objects.equals(row.get(i), old.getValue().get(i)))) {
-          same++;
-        }
+      List<@Nullable Object> any = rows.values().stream().findAny().orElse(List.of());
+      // A column with one value for the whole export, such as its date, says nothing of a row.
+      int[] compared =
+          IntStream.range(0, any.size())
+              .filter(
+                  i ->
+                      rows.size() == 1
+                          || rows.values().stream().anyMatch(row -> differ(row, any, i)))
+              .toArray();
+      long lacked = 0;
+      for (List<@Nullable Object> old : earlier.values()) {
+        List<@Nullable Object> row = rows.get(old.get(column));
+        lacked += row == null ? 1 : 0;
+        same += row != null && Arrays.stream(compared).noneMatch(i -> differ(old, row, i)) ? 1 : 0;
       }
       before += earlier.size();
-      shared += earlier.size() - gone;
-      dropPercent = Math.max(dropPercent, 100 * gone / Math.max(1, earlier.size()));
+      shared += earlier.size() - lacked;
+      dropPercent = Math.max(dropPercent, 100 * lacked / Math.max(1, earlier.size()));
       earlier = rows;
       rows = new HashMap<>();
     }
@@ -80,15 +84,9 @@ final class ExportGuess {
       return 20 * faults <= seen && shared > 0 && 2 * shared >= before;
     }
 
-    /** A column with one value for the whole export, such as its date, says nothing of a row. */
-    private List<Integer> varyingColumns() {
-      List<@Nullable Object> some = rows.values().stream().findAny().orElse(List.of());
-      IntPredicate varies =
-          i -> rows.values().stream().anyMatch(row -> !Objects.equals(row.get(i), some.get(i)));
-      return IntStream.range(0, some.size())
-          .filter(i -> rows.size() == 1 || varies.test(i))
-          .boxed()
-          .toList();
+    private static boolean differ(
+        List<@Nullable Object> one, List<@Nullable Object> other, int at) {
+      return !Objects.equals(one.get(at), other.get(at));
     }
   }
 
@@ -97,20 +95,18 @@ final class ExportGuess {
   static Optional<ChangeGuess> of(FileGroup group, List<String> paths) throws IOException {
     ListMultimap<LocalDate, BronzeFile> byDate =
         MultimapBuilder.treeKeys().arrayListValues().build();
-    group
-        .files()
-        .forEach(file -> PathDates.in(file.name()).ifPresent(date -> byDate.put(date, file)));
+    for (BronzeFile file : group.files()) {
+      PathDates.in(file.name()).ifPresent(date -> byDate.put(date, file));
+    }
     if (byDate.size() < group.files().size() || byDate.keySet().size() < 2) {
       return Optional.empty();
     }
     Collection<List<BronzeFile>> exports = Multimaps.asMap(byDate).values();
-    long oneIn =
-        1
-            + exports.stream()
-                    .mapToLong(files -> files.stream().mapToLong(BronzeFile::records).sum())
-                    .max()
-                    .orElseThrow()
-                / MOST_KEYS;
+    long largest = 0;
+    for (List<BronzeFile> files : exports) {
+      largest = Math.max(largest, files.stream().mapToLong(BronzeFile::records).sum());
+    }
+    long oneIn = 1 + largest / MOST_KEYS;
     List<Trial> trials =
         ChangeGuess.candidates(group, paths).stream()
             .map(path -> new Trial(paths.indexOf(path)))

@@ -55,6 +55,15 @@ public record ChangeRules(
     return replaceBy.filter(columns -> !columns.isEmpty()).isPresent();
   }
 
+  public boolean deletesMissing() {
+    return missingInSnapshot.equals(Optional.of(Missing.DELETE));
+  }
+
+  /** Whether it says {@code delete_when: false}. */
+  public boolean neverDeletes() {
+    return deleteWhen.filter(sql -> sql.strip().equalsIgnoreCase("false")).isPresent();
+  }
+
   public Optional<String> asOf() {
     return snapshot.flatMap(Snapshot::asOf);
   }

@@ -1,10 +1,16 @@
 package dev.lakehouse.core.internal.pipeline;
 
+import static com.google.common.collect.ImmutableList.toImmutableList;
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.ImmutableSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -135,10 +141,8 @@ public record ContractRules(
         && isKeyedByRow()
         && !followsFeed()
         && (expansion.isEmpty() || changes.replaces())
-        && changes
-            .deleteWhen()
-            .map(sql -> !sql.strip().equalsIgnoreCase("false"))
-            .orElse(!reads(RecordColumns.TOMBSTONE));
+        && !changes.neverDeletes()
+        && (changes.deleteWhen().isPresent() || !reads(RecordColumns.TOMBSTONE));
   }
 
   /** Whether the key tells Debezium's events apart, so that no row is replaced. */
@@ -176,6 +180,22 @@ public record ContractRules(
         && Stream.concat(key.stream(), order().stream()).noneMatch(column::equalsIgnoreCase);
   }
 
+  /** Returns the positions of the columns with these names, and passes over an unknown name. */
+  public ImmutableList<Integer> positionsOf(List<String> names) {
+    return names.stream()
+        .flatMap(
+            name ->
+                positionsWhere(column -> column.name().equalsIgnoreCase(name)).stream().limit(1))
+        .collect(toImmutableList());
+  }
+
+  public ImmutableSet<Integer> positionsWhere(Predicate<ColumnRule> which) {
+    return IntStream.range(0, columns.size())
+        .filter(i -> which.test(columns.get(i)))
+        .boxed()
+        .collect(toImmutableSet());
+  }
+
   /** Whether a column's {@code from} has this name. */
   public boolean reads(String field) {
     return columns.stream().anyMatch(column -> column.reads(field));
@@ -210,6 +230,17 @@ public record ContractRules(
       schema = schema.add(column.name(), column.type());
     }
     return schema;
+  }
+
+  /**
+   * What the contract's SQL can see: its columns, then the record's file and line, and an expanded
+   * row's index.
+   */
+  public StructType rowSchema() {
+    StructType row = RecordColumns.withTrace(schema());
+    return expansion.isPresent() && positionsOf(List.of(RecordColumns.INDEX)).isEmpty()
+        ? row.add(RecordColumns.INDEX, DataTypes.LongType)
+        : row;
   }
 
   /** Whether a row's filled values can change when other files come or go. */

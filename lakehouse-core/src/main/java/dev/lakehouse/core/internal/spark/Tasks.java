@@ -14,6 +14,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.execution.SQLExecution;
+import org.apache.spark.sql.types.StructType;
 import scala.Function1;
 import scala.Function2;
 import scala.jdk.javaapi.CollectionConverters;
@@ -83,6 +84,14 @@ public final class Tasks {
         throw ExceptionUtils.<RuntimeException>rethrow(e);
       }
     }
+  }
+
+  /** Returns the rows with this schema that each task makes of its own. */
+  public static Dataset<Row> map(
+      Dataset<Row> input,
+      FlatMapFunction<Iterator<InternalRow>, InternalRow> work,
+      StructType schema) {
+    return Sessions.dataset(input.sparkSession(), map(Sessions.rows(input), work), schema);
   }
 
   /** All rows of a small dataset, in Spark's own form. */

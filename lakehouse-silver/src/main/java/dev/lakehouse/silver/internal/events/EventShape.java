@@ -3,32 +3,22 @@ package dev.lakehouse.silver.internal.events;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Streams;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Debezium;
+import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.spark.SparkValues;
-import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.core.internal.text.Words;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
-import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
@@ -49,9 +39,9 @@ public final class EventShape implements Serializable {
   private static final String RUN = PREFIX + "run";
   private static final String POSITION = PREFIX + "position";
   private static final String LANDED = PREFIX + "landed";
-  static final String UNCHANGED = PREFIX + "unchanged";
-  private static final String SINCE = PREFIX + "since";
-  private static final String STALE = PREFIX + "stale";
+  private static final String UNCHANGED = PREFIX + "unchanged";
+  static final String SINCE = PREFIX + "since";
+  static final String STALE = PREFIX + "stale";
   static final String SIDE = PREFIX + "side";
 
   // Positions after the contract's columns. A seed has two more than an event, and a fold adds one.
@@ -76,10 +66,6 @@ public final class EventShape implements Serializable {
     SEED;
 
     private static final ImmutableList<Side> ALL = ImmutableList.copyOf(values());
-
-    Column literal() {
-      return functions.lit(code());
-    }
 
     int code() {
       return ALL.indexOf(this);
@@ -115,17 +101,17 @@ public final class EventShape implements Serializable {
     hasSnapshots = rules.changes().snapshot().isPresent();
     isByLanding = rules.changes().isByLanding();
     followsFeed = rules.followsFeed();
-    key = positions(rules.key()).toArray();
+    key = Ints.toArray(rules.positionsOf(rules.key()));
     replaces = rules.changes().replaces();
-    group = replaces ? positions(rules.changes().replaceBy().orElseThrow()).toArray() : key;
+    group =
+        replaces ? Ints.toArray(rules.positionsOf(rules.changes().replaceBy().orElseThrow())) : key;
     order =
-        IntStream.concat(
-                isByLanding ? IntStream.of(width + LANDED_AT) : IntStream.empty(),
-                positions(rules.order()))
-            .toArray();
-    this.tracked = tracked.stream().mapToInt(Integer::intValue).sorted().toArray();
+        Ints.concat(
+            isByLanding ? new int[] {width + LANDED_AT} : new int[0],
+            Ints.toArray(rules.positionsOf(rules.order())));
+    this.tracked = Ints.toArray(tracked);
     types = Arrays.stream(events().fields()).map(StructField::dataType).toArray(DataType[]::new);
-    feed = followsFeed ? new FeedShape(rules, events(), key, order) : null;
+    feed = followsFeed ? new FeedShape(rules, this, key, order) : null;
   }
 
   public StructType events() {
@@ -179,40 +165,7 @@ public final class EventShape implements Serializable {
     return SparkValues.row(row);
   }
 
-  /** Events or seeds as a fold takes them. Those that are of no key are left out. */
-  Dataset<Row> forFold(Dataset<Row> rows, Column side) {
-    Dataset<Row> keyed = rows.where(functions.col(KIND).notEqual(EventKind.UNREADABLE.code()));
-    return rows.schema().size() > width + SINCE_AT
-        ? keyed.withColumn(SIDE, side)
-        : keyed.select(
-            functions.col("*"),
-            functions.lit(null).cast(instantType()).as(SINCE),
-            functions.lit(false).as(STALE),
-            side.as(SIDE));
-  }
-
-  /**
-   * Brings the events of each key together, oldest first, after those that are of its whole group.
-   * Ranges give files narrow statistics.
-   */
-  Dataset<Row> sorted(Dataset<Row> rows, boolean inRanges) {
-    Column[] groups = group().stream().map(SqlTypes::column).toArray(Column[]::new);
-    Column isOfKey =
-        functions.not(functions.col(KIND).isin(EventKind.REPLACEMENT.code(), EventKind.GAP.code()));
-    Dataset<Row> ofKeys = rows.where(functions.col(KIND).notEqual(EventKind.TRUNCATE.code()));
-    return (inRanges ? ofKeys.repartitionByRange(groups) : ofKeys.repartition(groups))
-        .sortWithinPartitions(
-            Streams.concat(
-                    Arrays.stream(groups),
-                    replaces
-                        ? Stream.concat(Stream.of(isOfKey), key().stream().map(SqlTypes::column))
-                        : Stream.<Column>empty(),
-                    names(order).stream().map(SqlTypes::column),
-                    Stream.of(RUN, PLACE, RecordColumns.LINE, POSITION).map(SqlTypes::column))
-                .toArray(Column[]::new));
-  }
-
-  /** Compares two events of a group as {@link #sorted} does those of a key. */
+  /** Compares two events of a group as {@link EventDatasets#sorted} does those of a key. */
   int compare(InternalRow left, InternalRow right) {
     int by = compareOrder(left, right);
     return by == 0 ? compareLanding(left, right) : by;
@@ -234,13 +187,31 @@ public final class EventShape implements Serializable {
     return names(group);
   }
 
-  /** Joins events to those that {@link RowMatching#asOther} gives for their {@link #group}. */
-  Column sameGroup() {
-    return replaces ? RowMatching.allEqual(group()) : RowMatching.sameKey(key());
-  }
-
   List<String> key() {
     return names(key);
+  }
+
+  /**
+   * The columns that order a key's events. Those with one value in the first happen at one instant.
+   */
+  List<String> order() {
+    return ImmutableList.<String>builder()
+        .addAll(names(order))
+        .add(RUN, PLACE, RecordColumns.LINE, POSITION)
+        .build();
+  }
+
+  /** The number of the contract's columns. */
+  int width() {
+    return width;
+  }
+
+  boolean replaces() {
+    return replaces;
+  }
+
+  Completion completion() {
+    return requireNonNull(completion);
   }
 
   boolean hasHistory() {
@@ -257,11 +228,6 @@ public final class EventShape implements Serializable {
 
   boolean hasSnapshots() {
     return hasSnapshots;
-  }
-
-  /** The first ordering column. Events with the same value in it happen at one instant. */
-  String instantName() {
-    return names(order).get(0);
   }
 
   DataType instantType() {
@@ -291,6 +257,11 @@ public final class EventShape implements Serializable {
   /** When such a delete was sent, in microseconds; zero if that is not known. */
   long sent(InternalRow tombstone) {
     return tombstone.isNullAt(width + LANDED_AT) ? 0 : tombstone.getLong(width + LANDED_AT);
+  }
+
+  FeedEvent inFeed(InternalRow event) {
+    return FeedEvent.parse(
+        event.isNullAt(width + LANDED_AT) ? "" : event.getString(width + LANDED_AT));
   }
 
   EventKind kind(InternalRow event) {
@@ -350,58 +321,20 @@ public final class EventShape implements Serializable {
     return !event.isNullAt(width + UNCHANGED_AT);
   }
 
-  /**
-   * The event with its unchanged values taken from {@code earlier}, and still marked where that has
-   * none, or one that is {@code doubted}.
-   */
-  InternalRow completed(InternalRow event, InternalRow earlier, BitSet doubted) {
-    @Nullable Object[] row = values(event, types.length, types.length);
-    int[] lacking = unchanged(earlier);
-    List<Integer> stillLacking = new ArrayList<>();
-    for (int column : unchanged(event)) {
-      row[column] = doubted.get(column) ? null : value(earlier, column);
-      if (doubted.get(column) || Ints.contains(lacking, column)) {
-        stillLacking.add(column);
-      }
-    }
-    row[width + UNCHANGED_AT] =
-        stillLacking.isEmpty() ? null : SparkValues.array(stillLacking.toArray());
-    return SparkValues.row(row);
-  }
-
-  /** A partial event that has been {@link #completed}, and what its contract then makes of it. */
-  record Whole(InternalRow event, Completion.Verdict verdict) {}
-
-  Whole judged(InternalRow event) {
-    @Nullable Object[] row = values(event, types.length, types.length);
-    Completion.Verdict verdict = requireNonNull(completion).apply(row, unchanged(event));
-    return new Whole(SparkValues.row(row), verdict);
-  }
-
   int[] unchanged(InternalRow event) {
     return hasUnchanged(event) ? event.getArray(width + UNCHANGED_AT).toIntArray() : new int[0];
   }
 
-  /**
-   * Marks the columns that a quarantined event does not call unchanged. A seed cannot tell which
-   * those are.
-   */
-  void markChanged(InternalRow held, BitSet columns) {
-    int[] unchanged = hasSnapshots ? new int[0] : unchanged(held);
-    IntStream.range(0, width)
-        .filter(column -> !Ints.contains(unchanged, column))
-        .forEach(columns::set);
-  }
-
   InternalRow version(InternalRow event, Object from, @Nullable Object to) {
-    @Nullable Object[] row = values(event, width, width + 2);
+    @Nullable Object[] row = new Object[width + 2];
+    Arrays.setAll(row, i -> i < width ? value(event, i) : null);
     row[width] = from;
     row[width + 1] = to;
     return SparkValues.row(row);
   }
 
   InternalRow seed(InternalRow event, EventKind state, @Nullable Object since, boolean stale) {
-    @Nullable Object[] row = values(event, types.length, width + STALE_AT + 1);
+    @Nullable Object[] row = values(event, 2);
     row[width + KIND_AT] = state.code();
     row[width + SINCE_AT] = since;
     row[width + STALE_AT] = stale;
@@ -418,7 +351,7 @@ public final class EventShape implements Serializable {
     return SparkValues.row(row);
   }
 
-  private boolean same(InternalRow left, InternalRow right, int[] positions) {
+  boolean same(InternalRow left, InternalRow right, int[] positions) {
     for (int at : positions) {
       if (!Comparisons.same(value(left, at), value(right, at), types[at])) {
         return false;
@@ -427,20 +360,17 @@ public final class EventShape implements Serializable {
     return true;
   }
 
-  private @Nullable Object[] values(InternalRow event, int copied, int size) {
-    @Nullable Object[] row = new Object[size];
-    for (int i = 0; i < copied; i++) {
+  /** Returns the values of {@link #events}, and room for so many more. */
+  @Nullable Object[] values(InternalRow event, int more) {
+    @Nullable Object[] row = new Object[types.length + more];
+    for (int i = 0; i < types.length; i++) {
       row[i] = value(event, i);
     }
     return row;
   }
 
-  private @Nullable Object value(InternalRow event, int index) {
+  @Nullable Object value(InternalRow event, int index) {
     return Comparisons.field(event, index, types[index]);
-  }
-
-  private IntStream positions(List<String> names) {
-    return names.stream().flatMapToInt(name -> SqlTypes.indexOf(columns, name).stream());
   }
 
   private List<String> names(int[] positions) {

@@ -19,9 +19,11 @@ import dev.lakehouse.core.internal.table.layout.TableEdit;
 import dev.lakehouse.core.internal.table.reading.Skipping;
 import dev.lakehouse.core.internal.table.reading.TableRows;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.table.writing.spark.SideBySide;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.silver.internal.events.EventShape.Side;
-import dev.lakehouse.silver.internal.events.FoldJob.Output;
+import dev.lakehouse.silver.internal.events.Fold.Output;
+import dev.lakehouse.silver.internal.events.KeyCounts.Count;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.EnumMap;
@@ -31,6 +33,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -40,14 +43,17 @@ import org.apache.spark.sql.types.StructType;
 
 /** Stages a table's rows and its history from its events, whole or by what has changed. */
 public final class EventTables {
-
   /**
    * The next versions of the tables, by name.
    *
    * @param before the keys that were folded again, as they were published
    */
   public record Staged(
-      Map<String, StagedTable> tables, KeyCounts before, KeyCounts after, Scope scope) {}
+      Map<String, StagedTable> tables, KeyCounts before, KeyCounts after, Scope scope) {
+    private StagedTable get(String name) {
+      return requireNonNull(tables.get(name));
+    }
+  }
 
   /** What a fold has counted. */
   public enum Scope {
@@ -58,9 +64,13 @@ public final class EventTables {
     SOME_KEYS
   }
 
+  /** Names the table of {@link Removals}, which is never published. */
+  private static final String REMOVALS = ".removals";
+
   private final SparkSession spark;
   private final SilverTable table;
   private final EventShape shape;
+  private final EventDatasets datasets;
   private final Path folder;
 
   /** The table gets its layout only if its contract closes no gaps, which is a later pass. */
@@ -69,17 +79,12 @@ public final class EventTables {
     this.table = table;
     this.shape = shape;
     this.folder = folder;
+    datasets = new EventDatasets(shape);
   }
 
   public Staged whole(TableFiles events, Snapshots snapshots) throws IOException {
     Dataset<Row> all = read(events, Side.CAME);
-    FoldJob.Result folded =
-        fold(
-            all,
-            new Fold.Given(shape, snapshots, 0, FeedFacts.of(table.name(), shape, () -> all)),
-            /* isWhole= */ true);
-    return new Staged(
-        named(folded, /* isWhole= */ true), folded.before(), folded.after(), Scope.ALL);
+    return fold(all, new Fold.Given(shape, snapshots, 0, factsOf(() -> all)), Scope.ALL);
   }
 
   /**
@@ -91,16 +96,12 @@ public final class EventTables {
       throws IOException {
     Dataset<Row> events =
         read(published.apply(table.keys()), Side.SEED).union(read(came, Side.CAME));
-    FoldJob.Result folded =
-        fold(
-            events,
-            new Fold.Given(shape, snapshots, seen, FeedFacts.of(table.name(), shape, () -> events)),
-            /* isWhole= */ true);
-    Map<String, StagedTable> tables = named(folded, /* isWhole= */ true);
+    Staged staged =
+        fold(events, new Fold.Given(shape, snapshots, seen, factsOf(() -> events)), Scope.ALL_KEYS);
     if (shape.hasHistory()) {
       TableFiles base = published.apply(table.history());
       TableEdit edit =
-          new TableEdit(spark, base, folded.get(Output.VERSIONS), table.storageOf(table.history()));
+          new TableEdit(spark, base, staged.get(table.history()), table.storageOf(table.history()));
       Condition open =
           Condition.isNull(
               ChangeRules.VALID_TO,
@@ -108,11 +109,10 @@ public final class EventTables {
       base.files().stream()
           .filter(file -> new Skipping(file).mayHold(open))
           .forEach(file -> edit.touch(file.name()));
-      tables.put(
-          table.history(),
-          edit.removing(Removal.where(functions.col(ChangeRules.VALID_TO).isNull())));
+      Removal ofOpen = Removal.where(functions.col(ChangeRules.VALID_TO).isNull());
+      staged.tables().put(table.history(), edit.removing(ofOpen));
     }
-    return new Staged(tables, folded.before(), folded.after(), Scope.ALL_KEYS);
+    return staged;
   }
 
   /**
@@ -123,131 +123,116 @@ public final class EventTables {
   public Optional<Staged> touched(
       Function<String, TableFiles> published, Set<Long> went, TableFiles came, TableFiles all)
       throws IOException {
-    FeedFacts facts =
-        FeedFacts.of(
-            table.name(),
-            shape,
-            () ->
-                shape
-                    .forFold(SparkTable.read(spark, published.apply(table.events())), sideOf(went))
-                    .union(read(came, Side.CAME)));
+    TableFiles earlier = published.apply(table.events());
+    FeedFacts facts = factsOf(() -> sided(SparkTable.read(spark, earlier), went, came));
     if (facts.isChanged()) {
       return Optional.of(whole(all, Snapshots.NONE));
     }
-    FoldJob.Result folded =
-        fold(
-            earlierEvents(published.apply(table.events()), went, came).union(read(came, Side.CAME)),
-            new Fold.Given(shape, Snapshots.NONE, 0, facts),
-            /* isWhole= */ false);
-    Map<String, StagedTable> tables = named(folded, /* isWhole= */ false);
-    Removals removals = new Removals(spark, shape, folded.get(Output.REMOVALS).files());
-
+    Dataset<Row> events = sided(ofTouchedGroups(earlier, went, came), went, came);
+    Staged staged = fold(events, new Fold.Given(shape, Snapshots.NONE, 0, facts), Scope.SOME_KEYS);
+    Removals removals = new Removals(spark, shape, staged.get(REMOVALS).files());
     TableFiles shown = published.apply(table.name());
     TableFiles base = shown.as(table.stored(shown.schema()));
-    StagedTable added = requireNonNull(tables.get(table.name()));
+    StagedTable added = staged.get(table.name());
     StagedTable rows =
-        table.storage().layout().arrangesRows()
-            ? removals.fromArrangedRows(
-                base, added, table.storage(), folder.resolve("_merged").resolve(table.name()))
-            : removals.fromRows(base, added, table.storageOf(table.name()));
-    tables.put(table.name(), rows);
-    boolean isExact = rows.rows() == base.rows() - folded.before().rows() + added.rows();
+        removals.fromRows(base, added, table, folder.resolve("_merged").resolve(table.name()));
+    staged.tables().put(table.name(), rows);
+    boolean isExact = rows.rows() == base.rows() - staged.before().of(Count.ROWS) + added.rows();
     if (shape.hasHistory()) {
       TableFiles history = published.apply(table.history());
-      StagedTable versions =
-          removals.fromHistory(
-              history, folded.get(Output.VERSIONS), table.storageOf(table.history()));
-      tables.put(table.history(), versions);
+      StagedTable fresh = staged.get(table.history());
+      StagedTable versions = removals.fromHistory(history, fresh, table.storageOf(table.history()));
+      staged.tables().put(table.history(), versions);
       isExact &=
-          versions.rows()
-              == history.rows() - folded.before().versions() + folded.get(Output.VERSIONS).rows();
+          versions.rows() == history.rows() - staged.before().of(Count.VERSIONS) + fresh.rows();
     }
-    return isExact
-        ? Optional.of(new Staged(tables, folded.before(), folded.after(), Scope.SOME_KEYS))
-        : Optional.empty();
+    return isExact ? Optional.of(staged) : Optional.empty();
   }
 
   /** The published events of the groups that some new ones have, or some at these places. */
-  private Dataset<Row> earlierEvents(TableFiles base, Set<Long> went, TableFiles came)
+  private Dataset<Row> ofTouchedGroups(TableFiles base, Set<Long> went, TableFiles came)
       throws IOException {
     List<String> key = shape.group();
     Dataset<Row> keys = RowMatching.asOther(SparkTable.read(spark, came), key);
-    TableFiles sought = base;
-    if (went.isEmpty()) {
-      keys = KeyFiles.joined(keys, came.rows());
-      sought =
-          base.with(
-              base.files().stream()
-                  .filter(new KeyFiles(came, key.get(0), Optional.empty())::mayBeIn)
-                  .toList());
-    } else {
-      keys =
-          keys.union(
-              RowMatching.asOther(SparkTable.read(spark, base).where(Places.among(went)), key));
+    if (!went.isEmpty()) {
+      Dataset<Row> all = SparkTable.read(spark, base);
+      Dataset<Row> gone = SparkTable.read(spark, base).where(Places.among(went));
+      return datasets.ofGroups(all, keys.union(RowMatching.asOther(gone, key)));
     }
-    return shape.forFold(
-        SparkTable.read(spark, sought).join(keys, shape.sameGroup(), "left_semi"), sideOf(went));
+    KeyFiles sought = new KeyFiles(came, key.get(0), Optional.empty());
+    TableFiles files = base.with(base.files().stream().filter(sought::mayBeIn).toList());
+    return datasets.ofGroups(SparkTable.read(spark, files), KeyFiles.joined(keys, came.rows()));
   }
 
-  private static Column sideOf(Set<Long> went) {
-    return functions.when(Places.among(went), Side.WENT.literal()).otherwise(Side.STAYED.literal());
+  /** Returns published events and new ones as a fold takes them. */
+  private Dataset<Row> sided(Dataset<Row> published, Set<Long> went, TableFiles came) {
+    Column side =
+        functions.when(Places.among(went), Side.WENT.code()).otherwise(Side.STAYED.code());
+    return datasets.forFold(published, side).union(read(came, Side.CAME));
+  }
+
+  private FeedFacts factsOf(Supplier<Dataset<Row>> events) {
+    return FeedFacts.of(table.name(), shape, events);
   }
 
   private Dataset<Row> read(TableFiles events, Side side) {
-    return shape.forFold(SparkTable.read(spark, events), side.literal());
+    return datasets.forFold(SparkTable.read(spark, events), functions.lit(side.code()));
   }
 
-  private FoldJob.Result fold(Dataset<Row> events, Fold.Given given, boolean isWhole)
-      throws IOException {
-    StructType columns = table.contract().schema();
-    Storage scratch = Storage.plain(TableFormat.PARQUET);
-    Map<Output, TableSink> sinks = new EnumMap<>(Output.class);
-    boolean twoPasses = table.contract().closesGaps();
-    sinks.put(
-        Output.ROWS,
-        twoPasses || table.storage().layout().arrangesRows()
-            ? sink(
-                twoPasses ? RecordColumns.withTrace(columns) : table.stored(columns),
-                scratch,
-                table.name() + ".plain")
-            : sink(table.stored(columns), table.storageOf(table.name()), table.name()));
-    if (shape.hasHistory()) {
-      sinks.put(
-          Output.VERSIONS,
-          sink(shape.history(), table.storageOf(table.history()), table.history()));
-    }
-    if (shape.hasSnapshots()) {
-      sinks.put(
-          Output.SEEDS, sink(shape.seeds(), Storage.plain(table.storage().format()), table.keys()));
-    }
-    if (!isWhole) {
-      sinks.put(Output.REMOVALS, sink(Removals.schema(shape), scratch, table.name() + ".removals"));
-    }
-
-    return new FoldJob(given, sinks).run(shape.sorted(events, isWhole), table.name());
-  }
-
-  private Map<String, StagedTable> named(FoldJob.Result folded, boolean isWhole)
-      throws IOException {
-    StagedTable rows = folded.get(Output.ROWS);
+  private Staged fold(Dataset<Row> events, Fold.Given given, Scope scope) throws IOException {
+    boolean isWhole = scope != Scope.SOME_KEYS;
+    SideBySide<Output, Fold.Counts> folded =
+        SideBySide.stage(
+            datasets.sorted(events, isWhole),
+            table.name(),
+            sinks(isWhole),
+            (rows, to) ->
+                new Fold(given, rows, (output, row) -> to.apply(output).write(row)).allKeys());
+    StagedTable rows = folded.table(Output.ROW);
     if (table.storage().layout().arrangesRows() && !table.contract().closesGaps()) {
       TableFiles plain = rows.files();
-      rows =
-          Rewrite.of(
-              spark,
-              plain,
-              isWhole ? table.storage() : table.storage().forPart(),
-              folder.resolve(table.name()));
+      Storage storage = isWhole ? table.storage() : table.storage().forPart();
+      rows = Rewrite.of(spark, plain, storage, folder.resolve(table.name()));
       Folders.delete(plain.folder());
     }
     Map<String, StagedTable> tables = new HashMap<>(Map.of(table.name(), rows));
     if (shape.hasHistory()) {
-      tables.put(table.history(), folded.get(Output.VERSIONS));
+      TableFiles closed = folded.table(Output.CLOSED_VERSION).files();
+      tables.put(table.history(), folded.table(Output.OPEN_VERSION).plus(closed));
     }
     if (shape.hasSnapshots()) {
-      tables.put(table.keys(), folded.get(Output.SEEDS));
+      tables.put(table.keys(), folded.table(Output.SEED));
     }
-    return tables;
+    if (!isWhole) {
+      tables.put(REMOVALS, folded.table(Output.REMOVAL));
+    }
+    Fold.Counts counts = Fold.Counts.sum(folded.results(), given.snapshots());
+    return new Staged(tables, counts.before(), counts.after(), scope);
+  }
+
+  private Map<Output, TableSink> sinks(boolean isWhole) throws IOException {
+    boolean twoPasses = table.contract().closesGaps();
+    StructType own = table.contract().schema();
+    StructType columns = twoPasses ? RecordColumns.withTrace(own) : table.stored(own);
+    Storage scratch = Storage.plain(TableFormat.PARQUET);
+    Map<Output, TableSink> sinks = new EnumMap<>(Output.class);
+    sinks.put(
+        Output.ROW,
+        twoPasses || table.storage().layout().arrangesRows()
+            ? sink(columns, scratch, table.name() + ".plain")
+            : sink(columns, table.storageOf(table.name()), table.name()));
+    if (shape.hasHistory()) {
+      TableSink versions = sink(shape.history(), table.storageOf(table.history()), table.history());
+      sinks.putAll(Map.of(Output.OPEN_VERSION, versions, Output.CLOSED_VERSION, versions));
+    }
+    if (shape.hasSnapshots()) {
+      sinks.put(
+          Output.SEED, sink(shape.seeds(), Storage.plain(table.storage().format()), table.keys()));
+    }
+    if (!isWhole) {
+      sinks.put(Output.REMOVAL, sink(Removals.schema(shape), scratch, table.name() + REMOVALS));
+    }
+    return sinks;
   }
 
   private TableSink sink(StructType columns, Storage storage, String name) throws IOException {

@@ -30,7 +30,7 @@ final class FeedEvents extends AbstractIterator<InternalRow> {
   private final List<Event> ofGroup = new ArrayList<>();
   private final Deque<InternalRow> ready = new ArrayDeque<>();
 
-  /** {@code sorted} are in the order of {@link EventShape#sorted}. */
+  /** {@code sorted} are in the order of {@link EventDatasets#sorted}. */
   FeedEvents(EventShape shape, FeedFacts facts, Iterator<InternalRow> sorted) {
     this.shape = shape;
     this.facts = facts;
@@ -61,7 +61,7 @@ final class FeedEvents extends AbstractIterator<InternalRow> {
       if (!ofGroup.isEmpty() && !shape.sameGroup(ofGroup.get(0).row(), row)) {
         ofGroup.clear();
       }
-      (isOfGroup ? ofGroup : events).add(new Event(row, shape.feed().placeOf(row)));
+      (isOfGroup ? ofGroup : events).add(new Event(row, shape.inFeed(row)));
       rows.next();
     }
     events.addAll(events.isEmpty() ? List.of() : ofGroup);

@@ -62,7 +62,7 @@ final class FeedFacts implements Serializable {
       return facts;
     }
     Dataset<Row> events = all.get();
-    Column isTruncate = functions.col(EventShape.KIND).equalTo(EventKind.TRUNCATE.code());
+    Column isTruncate = EventDatasets.isAnyOf(EventKind.TRUNCATE);
     Column text = functions.col(Debezium.EVENT);
     List<Event> arrivals = new ArrayList<>();
     Dataset<Row> found =
@@ -70,7 +70,7 @@ final class FeedFacts implements Serializable {
             .where(isTruncate)
             .union(events.where(text.startsWith(FeedEvent.ARRIVAL)).limit(MOST_ARRIVALS + 1));
     for (InternalRow row : Tasks.collect(found, "truncates of " + table)) {
-      Event event = new Event(row, shape.feed().placeOf(row));
+      Event event = new Event(row, shape.inFeed(row));
       facts.isChanged |= shape.side(row) != Side.STAYED;
       if (shape.side(row) == Side.WENT) {
         continue;
@@ -99,7 +99,7 @@ final class FeedFacts implements Serializable {
       facts.isChanged |= !change.will().equals(change.was());
     }
     if (!arrivals.isEmpty()) {
-      facts.follow(arrivals, shape, events.where(functions.not(isTruncate)));
+      facts.follow(arrivals, shape, events);
     }
     return facts;
   }
@@ -152,7 +152,7 @@ final class FeedFacts implements Serializable {
         event.place().isArrival() && event.place().isPlaced() && shape.hasUnchanged(event.row())
             ? departed.get(List.of(tableOf(event.place()), event.place().departure()))
             : null;
-    return old == null ? event.row() : shape.completed(event.row(), old, new BitSet());
+    return old == null ? event.row() : Timeline.completed(shape, event.row(), old, new BitSet());
   }
 
   /** Follows the old keys up to their deletes, oldest first, since a row may move on. */
@@ -163,14 +163,13 @@ final class FeedFacts implements Serializable {
         functions.split_part(
             functions.col(Debezium.EVENT), functions.lit(FeedEvent.SEPARATOR), functions.lit(2));
     Dataset<Row> oldKeys = RowMatching.asOther(events.where(id.isInCollection(ids)), shape.group());
+    EventDatasets datasets = new EventDatasets(shape);
     FeedEvents keys =
         new FeedEvents(
             shape,
             this,
             Tasks.collect(
-                    shape.sorted(
-                        events.join(oldKeys, shape.sameGroup(), "left_semi"),
-                        /* inRanges= */ false),
+                    datasets.sorted(datasets.ofGroups(events, oldKeys), /* inRanges= */ false),
                     "old keys of " + table)
                 .iterator());
     record Departure(FeedEvent delete, List<Step> before) {}

@@ -4,18 +4,12 @@ import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Debezium;
-import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.spark.SparkValues;
-import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.Serializable;
 import java.util.Arrays;
-import java.util.Optional;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -23,10 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class FeedShape implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final DataType[] types;
-  private final int kindAt;
-  private final int placeAt;
-  private final int unchangedAt;
+  private final EventShape shape;
   private final int[] key;
   private final int[] order;
 
@@ -34,22 +25,17 @@ final class FeedShape implements Serializable {
   private final int[] content;
 
   private final boolean mixesTableAndRow;
-  private final boolean stopsAtSnapshots;
+  private final boolean heedsSnapshots;
   private final boolean deletesAtSnapshots;
 
-  FeedShape(ContractRules rules, StructType events, int[] key, int[] order) {
-    types = Arrays.stream(events.fields()).map(StructField::dataType).toArray(DataType[]::new);
-    kindAt = events.fieldIndex(EventShape.KIND);
-    placeAt = events.fieldIndex(Debezium.EVENT);
-    unchangedAt = events.fieldIndex(EventShape.UNCHANGED);
+  FeedShape(ContractRules rules, EventShape shape, int[] key, int[] order) {
+    this.shape = shape;
     this.key = key;
     this.order = order;
     ChangeRules changes = rules.changes();
-    stopsAtSnapshots =
-        changes.missingInSnapshot().isEmpty()
-            && changes.deleteWhen().filter(sql -> sql.strip().equalsIgnoreCase("false")).isEmpty();
-    deletesAtSnapshots =
-        changes.missingInSnapshot().equals(Optional.of(ChangeRules.Missing.DELETE));
+    deletesAtSnapshots = changes.deletesMissing();
+    heedsSnapshots =
+        changes.missingInSnapshot().isPresent() ? deletesAtSnapshots : !changes.neverDeletes();
     mixesTableAndRow =
         Stream.concat(rules.where().stream(), rules.changes().ignoreWhen().stream())
             .anyMatch(
@@ -61,12 +47,9 @@ final class FeedShape implements Serializable {
                             .count()
                         > 1);
     content =
-        IntStream.range(0, rules.columns().size())
-            .filter(
-                i ->
-                    rules.columns().get(i).reading().isPresent()
-                        && !Debezium.describesEvent(rules.columns().get(i)))
-            .toArray();
+        Ints.toArray(
+            rules.positionsWhere(
+                column -> column.reading().isPresent() && !Debezium.describesEvent(column)));
   }
 
   /** False if the contract has {@code latest_by}. */
@@ -81,7 +64,7 @@ final class FeedShape implements Serializable {
 
   /** False if the table keeps the rows that a later snapshot lacks. */
   boolean heedsSnapshots() {
-    return stopsAtSnapshots || deletesAtSnapshots;
+    return heedsSnapshots;
   }
 
   boolean deletesAtSnapshots() {
@@ -90,14 +73,11 @@ final class FeedShape implements Serializable {
 
   /** Returns a row of a fold that ends its key's row as a truncate does, and is of no record. */
   InternalRow ending() {
-    @Nullable Object[] row = new Object[types.length + 3];
-    row[kindAt] = EventKind.TRUNCATE.code();
-    row[types.length + 2] = EventShape.Side.STAYED.code();
+    StructType events = shape.events();
+    @Nullable Object[] row = new Object[events.size() + 3];
+    row[events.fieldIndex(EventShape.KIND)] = EventKind.TRUNCATE.code();
+    row[row.length - 1] = EventShape.Side.STAYED.code();
     return SparkValues.row(row);
-  }
-
-  FeedEvent placeOf(InternalRow event) {
-    return FeedEvent.parse(event.isNullAt(placeAt) ? "" : event.getString(placeAt));
   }
 
   boolean hasOrder(InternalRow event) {
@@ -105,48 +85,28 @@ final class FeedShape implements Serializable {
   }
 
   @Nullable Object firstInOrder(InternalRow event) {
-    return value(event, order[0]);
+    return shape.value(event, order[0]);
   }
 
   /** Whether a key has the same row after either event, or none after both. */
   boolean sameEffect(InternalRow left, InternalRow right) {
-    if (!isUpsert(left) || !isUpsert(right)) {
-      return isUpsert(left) == isUpsert(right);
-    }
-    return Arrays.stream(content)
-        .allMatch(
-            at ->
-                lacks(left, at)
-                    || lacks(right, at)
-                    || Comparisons.same(value(left, at), value(right, at), types[at]));
+    boolean hasRow = shape.kind(left) == EventKind.UPSERT;
+    int[] lacking = Ints.concat(shape.unchanged(left), shape.unchanged(right));
+    int[] given = Arrays.stream(content).filter(at -> !Ints.contains(lacking, at)).toArray();
+    return hasRow == (shape.kind(right) == EventKind.UPSERT)
+        && (!hasRow || shape.same(left, right, given));
   }
 
   /** Returns a row of a fold that is of the key in {@code ofKey}, with its instant and its side. */
   InternalRow arranged(
       InternalRow event, InternalRow ofKey, @Nullable Object instant, EventShape.Side side) {
-    @Nullable Object[] row = new Object[types.length + 3];
-    for (int at = 0; at < types.length; at++) {
-      row[at] = value(event, at);
-    }
+    @Nullable Object[] row = shape.values(event, 3);
     for (int at : key) {
-      row[at] = value(ofKey, at);
+      row[at] = shape.value(ofKey, at);
     }
-    row[types.length] = instant;
-    row[types.length + 1] = false;
-    row[types.length + 2] = side.code();
+    row[row.length - 3] = instant;
+    row[row.length - 2] = false;
+    row[row.length - 1] = side.code();
     return SparkValues.row(row);
-  }
-
-  private boolean isUpsert(InternalRow event) {
-    return event.getInt(kindAt) == EventKind.UPSERT.code();
-  }
-
-  private boolean lacks(InternalRow event, int column) {
-    return !event.isNullAt(unchangedAt)
-        && Ints.contains(event.getArray(unchangedAt).toIntArray(), column);
-  }
-
-  private @Nullable Object value(InternalRow event, int at) {
-    return Comparisons.field(event, at, types[at]);
   }
 }

@@ -1,5 +1,6 @@
 package dev.lakehouse.silver.internal.events;
 
+import dev.lakehouse.silver.internal.events.KeyCounts.Count;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -14,16 +15,36 @@ import org.jspecify.annotations.Nullable;
  * follows each key twice, as it was and as it will be, and gives only what differs.
  */
 final class Fold {
-  /** Where the results go. */
-  interface Outputs {
-    void row(InternalRow event) throws IOException;
-
-    void version(InternalRow version, boolean isOpen) throws IOException;
-
-    default void seed(InternalRow seed) throws IOException {}
-
+  /** What a fold gives. Open and closed versions get files of their own. */
+  enum Output {
+    ROW,
+    OPEN_VERSION,
+    CLOSED_VERSION,
+    SEED,
     /** A row of {@link Removals}. */
-    default void removal(InternalRow removal) throws IOException {}
+    REMOVAL
+  }
+
+  /** Where the results go. */
+  @FunctionalInterface
+  interface Outputs {
+    void add(Output output, InternalRow row) throws IOException;
+  }
+
+  /**
+   * What some tasks have counted.
+   *
+   * @param before of the published keys. Its rows and versions are only those that go
+   */
+  record Counts(KeyCounts before, KeyCounts after) implements Serializable {
+    static Counts sum(List<Counts> tasks, Snapshots snapshots) {
+      Counts sum = new Counts(new KeyCounts(snapshots.size()), new KeyCounts(snapshots.size()));
+      for (Counts task : tasks) {
+        sum.before.add(task.before);
+        sum.after.add(task.after);
+      }
+      return sum;
+    }
   }
 
   /**
@@ -65,13 +86,11 @@ final class Fold {
     advance();
   }
 
-  /** Of the published keys. Its rows and versions are only those that go. */
-  KeyCounts before() {
-    return before;
-  }
-
-  KeyCounts after() {
-    return after;
+  Counts allKeys() throws IOException {
+    while (nextKey()) {
+      // Its results have gone to the outputs.
+    }
+    return new Counts(before, after);
   }
 
   /** False if there is none left. */
@@ -85,7 +104,7 @@ final class Fold {
     losesClosed = false;
     Timeline was = new Timeline(shape, given.snapshots(), before, this::oldVersion);
     Timeline will = new Timeline(shape, given.snapshots(), after, this::newVersion);
-    long versionsGone = before.versions();
+    long versionsGone = before.of(Count.VERSIONS);
     differsFrom = null;
     int passed = 0;
     for (InternalRow event = first;
@@ -106,11 +125,10 @@ final class Fold {
       if (filtered != null && was.overtaker() == null) {
         after.noteOvertaker(shape.origin(filtered));
       }
-      if (was.row() != null) {
-        before.countRow();
-      }
-      if (was.row() != null || before.versions() > versionsGone) {
-        outputs.removal(shape.keyWith(first, was.row() != null, losesClosed, differsFrom));
+      before.countIf(was.row() != null, Count.ROWS);
+      if (was.row() != null || before.of(Count.VERSIONS) > versionsGone) {
+        outputs.add(
+            Output.REMOVAL, shape.keyWith(first, was.row() != null, losesClosed, differsFrom));
       }
     }
     return true;
@@ -170,24 +188,23 @@ final class Fold {
   private void give(Timeline key) throws IOException {
     InternalRow row = key.row();
     if (row != null) {
-      outputs.row(row);
+      outputs.add(Output.ROW, row);
     }
     InternalRow seed = shape.hasSnapshots() ? key.seed() : null;
     if (seed != null) {
-      outputs.seed(seed);
+      outputs.add(Output.SEED, seed);
     }
   }
 
   private void oldVersion(InternalRow event, Object from, @Nullable Object to) {
-    if (differs) {
-      before.countVersion();
-      losesClosed |= to != null;
-    }
+    before.countIf(differs, Count.VERSIONS);
+    losesClosed |= differs && to != null;
   }
 
   private void newVersion(InternalRow event, Object from, @Nullable Object to) throws IOException {
     if (differs) {
-      outputs.version(shape.version(event, from, to), to == null);
+      outputs.add(
+          to == null ? Output.OPEN_VERSION : Output.CLOSED_VERSION, shape.version(event, from, to));
     }
   }
 

@@ -6,17 +6,29 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What a fold made of its keys. */
+@SuppressWarnings("EnumOrdinal")
 public final class KeyCounts implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private long competing;
-  private long alive;
-  private long deleted;
-  private long stale;
-  private long incomplete;
-  private long versions;
-  private long rows;
-  private long repeats;
+  /** What is counted. */
+  public enum Count {
+    /** The events that are accepted, deleted or duplicates. */
+    COMPETING,
+    ALIVE,
+    DELETED,
+    /** The rows that are older than a quarantined record of their key. */
+    STALE,
+    /** The rows with a value that is said to be unchanged, but that no earlier event gave. */
+    INCOMPLETE,
+    /** How often two files of one snapshot have the same key. */
+    REPEATS,
+    /** The rows of the keys that an update changes. */
+    ROWS,
+    /** The versions of those keys. */
+    VERSIONS
+  }
+
+  private final long[] counts = new long[Count.values().length];
   private @Nullable String overtaker;
   private @Nullable String fault;
 
@@ -30,36 +42,8 @@ public final class KeyCounts implements Serializable {
     growth = new long[snapshots + 1];
   }
 
-  /** The events that are accepted, deleted or duplicates. */
-  public long competing() {
-    return competing;
-  }
-
-  public long alive() {
-    return alive;
-  }
-
-  public long deleted() {
-    return deleted;
-  }
-
-  /** The rows that are older than a quarantined record of their key. */
-  public long stale() {
-    return stale;
-  }
-
-  /** The rows with a value that is said to be unchanged, but that no earlier event gave. */
-  public long incomplete() {
-    return incomplete;
-  }
-
-  /** Of the keys that differ, as are the versions. */
-  long rows() {
-    return rows;
-  }
-
-  long versions() {
-    return versions;
+  public long of(Count what) {
+    return counts[what.ordinal()];
   }
 
   public long deletedBy(int snapshot) {
@@ -70,22 +54,9 @@ public final class KeyCounts implements Serializable {
     return Arrays.stream(growth, 0, snapshot + 1).sum();
   }
 
-  void countEvent() {
-    competing++;
-  }
-
-  /** How often two files of one snapshot have the same key. */
-  public long repeats() {
-    return repeats;
-  }
-
   /** The origin of one filtered record that is newer than its key's row, which stays. */
   public Optional<String> overtaker() {
     return Optional.ofNullable(overtaker);
-  }
-
-  void noteOvertaker(String origin) {
-    overtaker = overtaker == null ? origin : overtaker;
   }
 
   /** Why one row that partial records add up to breaks its contract, and after which record. */
@@ -93,27 +64,16 @@ public final class KeyCounts implements Serializable {
     return Optional.ofNullable(fault);
   }
 
+  void noteOvertaker(String origin) {
+    overtaker = overtaker == null ? origin : overtaker;
+  }
+
   void noteFault(String found) {
     fault = fault == null ? found : fault;
   }
 
-  void countRepeat() {
-    repeats++;
-  }
-
-  void countRow() {
-    rows++;
-  }
-
-  void countVersion() {
-    versions++;
-  }
-
-  void countKey(@Nullable EventKind state, boolean isStale, boolean isIncomplete) {
-    alive += state == EventKind.UPSERT ? 1 : 0;
-    deleted += state == EventKind.DELETE ? 1 : 0;
-    stale += isStale ? 1 : 0;
-    incomplete += isIncomplete ? 1 : 0;
+  void countIf(boolean holds, Count what) {
+    counts[what.ordinal()] += holds ? 1 : 0;
   }
 
   void countLapse(int snapshot) {
@@ -126,16 +86,9 @@ public final class KeyCounts implements Serializable {
   }
 
   void add(KeyCounts other) {
-    competing += other.competing;
-    alive += other.alive;
-    deleted += other.deleted;
-    stale += other.stale;
-    incomplete += other.incomplete;
-    versions += other.versions;
-    rows += other.rows;
-    repeats += other.repeats;
     other.fault().ifPresent(this::noteFault);
     other.overtaker().ifPresent(this::noteOvertaker);
+    Arrays.setAll(counts, i -> counts[i] + other.counts[i]);
     Arrays.setAll(lapses, i -> lapses[i] + other.lapses[i]);
     Arrays.setAll(growth, i -> growth[i] + other.growth[i]);
   }

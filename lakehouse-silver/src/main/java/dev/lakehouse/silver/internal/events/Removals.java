@@ -3,6 +3,7 @@ package dev.lakehouse.silver.internal.events;
 import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.ValueKind;
@@ -58,22 +59,17 @@ final class Removals {
         .add(FROM, shape.instantType());
   }
 
-  /** For a table whose files are in the order of the key. */
-  StagedTable fromRows(TableFiles base, StagedTable added, Storage storage) throws IOException {
-    TableEdit edit = new TableEdit(spark, base, added, storage);
-    base.files().stream().filter(withRow::mayBeIn).forEach(file -> edit.touch(file.name()));
-    return edit.removing(RowMatching.ofKeys(gone(), key));
-  }
-
-  /** For a table with a layout of its own, whose statistics may say nothing of the key. */
-  StagedTable fromArrangedRows(TableFiles base, StagedTable added, Storage storage, Path folder)
+  StagedTable fromRows(TableFiles base, StagedTable added, SilverTable table, Path folder)
       throws IOException {
-    TableEdit edit = new TableEdit(spark, base, added, storage);
-    if (removals.rows() > 0) {
+    TableEdit edit = new TableEdit(spark, base, added, table.storageOf(table.name()));
+    Removal removal = RowMatching.ofKeys(gone(), key);
+    if (table.isInKeyOrder()) {
+      base.files().stream().filter(withRow::mayBeIn).forEach(file -> edit.touch(file.name()));
+    } else if (removals.rows() > 0) {
+      // The statistics of a table with a layout of its own may say nothing of the key.
       RowMatching.touch(edit, gone(), key);
     }
-    Removal removal = RowMatching.ofKeys(gone(), key);
-    return storage.layout().deletionVectors()
+    return table.isInKeyOrder() || table.storage().layout().deletionVectors()
         ? edit.removing(removal)
         : edit.stage((rows, others) -> removal.remaining().apply(rows).union(others), folder);
   }

@@ -86,16 +86,14 @@ public final class Snapshots implements Serializable {
     List<InternalRow> rows =
         Tasks.collect(
             events
-                .groupBy(functions.col(EventShape.PLACE), SqlTypes.column(shape.instantName()))
-                .agg(
-                    functions.bool_or(
-                        functions.col(EventShape.KIND).equalTo(EventKind.UNREADABLE.code())))
+                .groupBy(functions.col(EventShape.PLACE), SqlTypes.column(shape.order().get(0)))
+                .agg(functions.bool_or(EventDatasets.isAnyOf(EventKind.UNREADABLE)))
                 .limit(MOST + 1),
             "finding snapshots");
     if (rows.size() > MOST) {
       throw LakehouseException.failed(
           "Column "
-              + Words.quote(shape.instantName())
+              + Words.quote(shape.order().get(0))
               + " has more than "
               + Words.number(MOST)
               + " values, and each would be a snapshot that deletes all other keys. Let as_of name the time of the whole export, as a column with from: _file_date does.");

@@ -2,6 +2,9 @@ package dev.lakehouse.silver.internal.events;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.primitives.Ints;
+import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.silver.internal.events.KeyCounts.Count;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -9,6 +12,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
@@ -78,7 +82,7 @@ final class Timeline {
     state = shape.kind(seed);
     isHeld = shape.isStale(seed);
     if (isHeld) {
-      shape.markChanged(seed, doubted);
+      doubtChanges(seed);
     }
     nextSnapshot = seen;
     if (state == EventKind.UPSERT) {
@@ -94,7 +98,7 @@ final class Timeline {
     Object at = shape.instant(event);
     if (shape.isTombstone(event)) {
       tombstones.add(event);
-      counts.countEvent();
+      counts.countIf(true, Count.COMPETING);
       return;
     }
     if (kind == EventKind.UPSERT || kind == EventKind.END) {
@@ -131,26 +135,24 @@ final class Timeline {
     overtaker = null;
     isHeld = kind == EventKind.HELD;
     if (isHeld) {
-      shape.markChanged(event, doubted);
+      doubtChanges(event);
       return;
     }
-    if (shape.hasSnapshots()
-        && last != null
-        && shape.place(last) != shape.place(event)
-        && Comparisons.same(shape.instant(last), at, shape.instantType())) {
-      counts.countRepeat();
-    }
+    counts.countIf(
+        shape.hasSnapshots()
+            && last != null
+            && shape.place(last) != shape.place(event)
+            && Comparisons.same(shape.instant(last), at, shape.instantType()),
+        Count.REPEATS);
     InternalRow earlier = shape.hasUnchanged(event) && state != EventKind.DELETE ? last : null;
     state = kind;
     if (shape.isPartial()) {
       patch(event, earlier);
     } else {
-      last = earlier == null ? event : shape.completed(event, earlier, doubted);
+      last = earlier == null ? event : completed(shape, event, earlier, doubted);
       doubted.clear();
     }
-    if (kind.competes()) {
-      counts.countEvent();
-    }
+    counts.countIf(kind.competes(), Count.COMPETING);
   }
 
   /**
@@ -163,17 +165,47 @@ final class Timeline {
       kept.clear();
     }
     doubted.and(kept);
-    last = earlier == null ? event : shape.completed(event, earlier, new BitSet());
+    last = earlier == null ? event : completed(shape, event, earlier, new BitSet());
     verdict = null;
     // An arrival has had its earlier values from its old key.
     if (state == EventKind.UPSERT
         && (shape.hasUnchanged(event)
-            || (shape.followsFeed() && shape.feed().placeOf(event).isArrival()))) {
-      EventShape.Whole whole = shape.judged(last);
-      last = whole.event();
-      verdict = whole.verdict();
+            || (shape.followsFeed() && shape.inFeed(event).isArrival()))) {
+      @Nullable Object[] values = shape.values(last, 0);
+      verdict = shape.completion().apply(values, shape.unchanged(last));
+      last = SparkValues.row(values);
       state = verdict.isFiltered() ? EventKind.END : state;
     }
+  }
+
+  /**
+   * Returns the event with its unchanged values taken from {@code earlier}, and still marked where
+   * that has none, or one that is {@code doubted}.
+   */
+  static InternalRow completed(
+      EventShape shape, InternalRow event, InternalRow earlier, BitSet doubted) {
+    @Nullable Object[] row = shape.values(event, 0);
+    int[] lacking = shape.unchanged(earlier);
+    List<Integer> stillLacking = new ArrayList<>();
+    for (int column : shape.unchanged(event)) {
+      row[column] = doubted.get(column) ? null : shape.value(earlier, column);
+      if (doubted.get(column) || Ints.contains(lacking, column)) {
+        stillLacking.add(column);
+      }
+    }
+    row[row.length - 1] = stillLacking.isEmpty() ? null : SparkValues.array(stillLacking.toArray());
+    return SparkValues.row(row);
+  }
+
+  /**
+   * Doubts the columns that a quarantined event does not call unchanged. A seed cannot tell which
+   * those are.
+   */
+  private void doubtChanges(InternalRow held) {
+    int[] unchanged = shape.hasSnapshots() ? new int[0] : shape.unchanged(held);
+    IntStream.range(0, shape.width())
+        .filter(column -> !Ints.contains(unchanged, column))
+        .forEach(doubted::set);
   }
 
   /** For a row that is published, in the table or in its history. */
@@ -214,10 +246,11 @@ final class Timeline {
     }
     InternalRow row = row();
     noteFault();
-    counts.countKey(
-        verdict != null && verdict.isFiltered() ? EventKind.DELETE : state,
-        isStale(),
-        row != null && shape.hasUnchanged(row) && !shape.isPartial());
+    EventKind end = verdict != null && verdict.isFiltered() ? EventKind.DELETE : state;
+    counts.countIf(end == EventKind.UPSERT, Count.ALIVE);
+    counts.countIf(end == EventKind.DELETE, Count.DELETED);
+    counts.countIf(isStale(), Count.STALE);
+    counts.countIf(row != null && shape.hasUnchanged(row) && !shape.isPartial(), Count.INCOMPLETE);
   }
 
   @Nullable InternalRow row() {

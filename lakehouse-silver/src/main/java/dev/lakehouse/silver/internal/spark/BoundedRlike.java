@@ -4,18 +4,13 @@ import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.lakehouse.silver.internal.values.TextPattern;
 import java.io.Serializable;
-import java.util.List;
 import java.util.regex.PatternSyntaxException;
-import org.apache.spark.sql.catalyst.encoders.ExpressionEncoder;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.RLike;
-import org.apache.spark.sql.catalyst.expressions.ScalaUDF;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 import scala.Function1;
-import scala.Option;
-import scala.jdk.javaapi.CollectionConverters;
 
 /**
  * {@code rlike} in a contract's SQL, by a {@link TextPattern}, so that it can no more hang than
@@ -35,16 +30,8 @@ record BoundedRlike(TextPattern pattern)
       return inner;
     }
     try {
-      List<Option<ExpressionEncoder<?>>> noEncoders = List.of();
-      return new ScalaUDF(
-          new BoundedRlike(TextPattern.anywhere(regex.value().toString())),
-          DataTypes.BooleanType,
-          CollectionConverters.asScala(List.of(rlike.left())).toSeq(),
-          CollectionConverters.asScala(noEncoders).toSeq(),
-          /* outputEncoder= */ Option.empty(),
-          Option.apply("rlike"),
-          /* nullable= */ true,
-          /* udfDeterministic= */ true);
+      BoundedRlike function = new BoundedRlike(TextPattern.anywhere(regex.value().toString()));
+      return SqlFunctions.call("rlike", function, rlike.left(), DataTypes.BooleanType);
     } catch (PatternSyntaxException leftForSparkToReport) {
       return inner;
     }

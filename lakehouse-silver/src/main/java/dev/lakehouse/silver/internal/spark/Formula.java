@@ -6,6 +6,7 @@ import com.google.common.collect.ImmutableSortedSet;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.spark.FixedClock;
 import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.spark.SqlSettings;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlExternals;
@@ -21,6 +22,9 @@ import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression$;
+import org.apache.spark.sql.catalyst.optimizer.ComputeCurrentTime$;
+import org.apache.spark.sql.catalyst.optimizer.ReplaceExpressions$;
+import org.apache.spark.sql.catalyst.optimizer.RewriteWithExpression$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.trees.TreePattern;
@@ -100,14 +104,28 @@ public record Formula(
 
   /** Has Spark optimize it, over an empty stand-in for the rows, into a form that tasks can run. */
   public RowExpression compile(Dataset<Row> standIn) {
-    Expression typed = new Cast(parsed, type, Option.empty(), EvalMode.ANSI());
+    LogicalPlan query = select(typed(), standIn.queryExecution().analyzed());
+    Dataset<Row> rows = FixedClock.applyTo(Sessions.dataset(standIn.sparkSession(), query));
+    return RowExpression.of(rows.queryExecution().optimizedPlan(), this);
+  }
+
+  /**
+   * Compiles it where there is no Spark session, as while files land. Of the optimizer, it applies
+   * only the rules without which some functions cannot be computed.
+   */
+  public RowExpression compile(StructType row, SqlAnalyzer analyzer) throws SqlProblem {
+    LogicalPlan analyzed = analyzer.analyze(select(typed(), SqlAnalyzer.tableOf(row)));
     return RowExpression.of(
-        FixedClock.applyTo(
-                Sessions.dataset(
-                    standIn.sparkSession(), select(typed, standIn.queryExecution().analyzed())))
-            .queryExecution()
-            .optimizedPlan(),
-        type);
+        SqlSettings.during(
+            () ->
+                ComputeCurrentTime$.MODULE$.apply(
+                    RewriteWithExpression$.MODULE$.apply(
+                        ReplaceExpressions$.MODULE$.apply(analyzed)))),
+        this);
+  }
+
+  private Expression typed() {
+    return new Cast(parsed, type, Option.empty(), EvalMode.ANSI());
   }
 
   private Formula as(DataType wanted) {

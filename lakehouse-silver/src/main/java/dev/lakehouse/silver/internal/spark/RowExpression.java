@@ -6,6 +6,7 @@ import dev.lakehouse.core.LakehouseException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Function;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -25,12 +26,14 @@ import scala.jdk.javaapi.CollectionConverters;
  * fails the whole job; here it can be caught, and costs only that row.
  *
  * @param layers the optimizer may split an expression into projections that feed each other
+ * @param reads the positions of the columns that it uses
  */
-public record RowExpression(List<Layer> layers, DataType type) implements Serializable {
+public record RowExpression(List<Layer> layers, DataType type, Set<Integer> reads)
+    implements Serializable {
 
   record Layer(Seq<Expression> outputs, Seq<Attribute> inputs) implements Serializable {}
 
-  static RowExpression of(LogicalPlan optimized, DataType type) {
+  static RowExpression of(LogicalPlan optimized, Formula formula) {
     List<Layer> layers = new ArrayList<>();
     LogicalPlan plan = optimized;
     while (plan instanceof Project project) {
@@ -47,7 +50,7 @@ public record RowExpression(List<Layer> layers, DataType type) implements Serial
       throw LakehouseException.invalid(
           "A contract uses a function that cannot be evaluated row by row. Move it to a gold table.");
     }
-    return new RowExpression(layers, type);
+    return new RowExpression(layers, formula.type(), formula.reads());
   }
 
   /** An evaluator for one task. */

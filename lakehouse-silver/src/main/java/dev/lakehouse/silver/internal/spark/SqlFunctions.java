@@ -19,6 +19,7 @@ import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.ExpressionInfo;
 import org.apache.spark.sql.catalyst.expressions.ScalaUDF;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import scala.Function1;
 import scala.Option;
@@ -75,10 +76,15 @@ public final class SqlFunctions implements SparkSessionExtensionsProvider {
     }
     Expression text =
         new Cast(arguments.head(), DataTypes.StringType, Option.empty(), EvalMode.ANSI());
+    return call(name, new ParserCall(name), text, Parsers.typeOf(Parsers.named(name)));
+  }
+
+  /** Returns the call of a Scala function that takes one text. */
+  static Expression call(String name, Object function, Expression text, DataType result) {
     List<Option<ExpressionEncoder<?>>> noEncoders = List.of();
     return new ScalaUDF(
-        new ParserCall(name),
-        Parsers.typeOf(Parsers.named(name)),
+        function,
+        result,
         CollectionConverters.asScala(List.of(text)).toSeq(),
         CollectionConverters.asScala(noEncoders).toSeq(),
         /* outputEncoder= */ Option.empty(),

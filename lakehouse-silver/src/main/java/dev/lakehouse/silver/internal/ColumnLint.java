@@ -8,27 +8,81 @@ import dev.lakehouse.core.internal.pipeline.Cap;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Imputation;
+import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Statistic;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.layout.Layouts;
+import dev.lakehouse.silver.internal.values.Comparisons;
+import dev.lakehouse.silver.internal.values.TextPattern;
 import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.math.BigDecimal;
 import java.util.List;
+import java.util.Optional;
+import java.util.regex.PatternSyntaxException;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
-import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
-/** Finds the mistakes in a column's {@code impute} and {@code cap}. */
-record GapCheck(ContractRules rules, ColumnRule column, String subject, Spot spot) {
-
-  void run(StructType row) {
-    column.impute().ifPresent(impute -> checkImpute(impute, row));
-    column.cap().ifPresent(cap -> checkCap(cap, row));
+/** Reports the mistakes in the rules of one column. */
+record ColumnLint(ContractRules rules, ColumnRule column, String subject, Spot spot) {
+  /** Returns the value of a limit, or nothing if it has none. */
+  Optional<Object> literal(String key, String text) {
+    String type = column.type().simpleString();
+    try {
+      if (SqlTypes.isSimple(column.type())) {
+        return Optional.of(ValueReaders.of(column.type()).read(text));
+      } else if (!column.type().equals(DataTypes.NullType)) {
+        report(key, "does not apply to " + type + ". Write a rule under \"checks\".");
+      }
+    } catch (Unreadable e) {
+      report(
+          key,
+          "is "
+              + quote(text)
+              + ", which is no "
+              + type
+              + ". Write a value of the column's type, with dates as 2024-12-31.");
+    }
+    return Optional.empty();
   }
 
-  private void checkImpute(Imputation impute, StructType row) {
-    checkEffects("impute", column.imputedFlag());
+  Optional<TextPattern> pattern(String regex) {
+    try {
+      return Optional.of(new TextPattern(regex));
+    } catch (PatternSyntaxException e) {
+      report(
+          "matches",
+          "is not a regular expression: "
+              + e.getDescription()
+              + ". Write it in single quotes, as in '\\d+'.");
+      return Optional.empty();
+    }
+  }
+
+  void checkLimits(@Nullable Object min, @Nullable Object max) {
+    if (column.identifies().isPresent() && SqlTypes.holdsBytes(column.type())) {
+      report("identifies", "needs text or a number to look for. Give the column the type string.");
+    }
+    if (min != null && max != null && Comparisons.compare(min, max) > 0) {
+      report("min", "is above \"max\", so no value could pass. Change one of them.");
+    }
+    if ((min != null || max != null) && column.type().equals(DataTypes.StringType)) {
+      spot.at(min != null ? "min" : "max")
+          .report(
+              "\"min\" and \"max\" in "
+                  + subject
+                  + " would compare text, where \"9\" is above \"10\". Give the column a number or date type, or write a rule under \"checks\".");
+    }
+  }
+
+  void checkGaps() {
+    column.impute().ifPresent(this::checkImpute);
+    column.cap().ifPresent(this::checkCap);
+  }
+
+  private void checkImpute(Imputation impute) {
+    checkEffects("impute", column.imputedFlag(), impute.by());
     boolean needsNumbers = !(impute.with() instanceof Statistic.Constant) || impute.zeroIsMissing();
     boolean typeFits =
         needsNumbers ? column.type() instanceof NumericType : SqlTypes.isSimple(column.type());
@@ -37,7 +91,6 @@ record GapCheck(ContractRules rules, ColumnRule column, String subject, Spot spo
     } else {
       reportType("impute");
     }
-    Layouts.check(impute.by(), row, "\"by\" in " + subject, spot.at("impute", "by"));
     if (column.limits().required() && !impute.zeroIsMissing()) {
       report(
           "impute",
@@ -45,14 +98,13 @@ record GapCheck(ContractRules rules, ColumnRule column, String subject, Spot spo
     }
   }
 
-  private void checkCap(Cap cap, StructType row) {
-    checkEffects("cap", column.cappedFlag());
+  private void checkCap(Cap cap) {
+    checkEffects("cap", column.cappedFlag(), cap.by());
     if (column.type() instanceof NumericType) {
       checkConstants("cap", Gaps.statisticsOf(cap));
     } else {
       reportType("cap");
     }
-    Layouts.check(cap.by(), row, "\"by\" in " + subject, spot.at("cap", "by"));
     if (cap.min().isPresent()
         && cap.max().isPresent()
         && isAbove(cap.min().get(), cap.max().get())) {
@@ -61,7 +113,9 @@ record GapCheck(ContractRules rules, ColumnRule column, String subject, Spot spo
   }
 
   /** Both keys add a flag to the table, and change the column's values. */
-  private void checkEffects(String key, String flag) {
+  private void checkEffects(String key, String flag, List<String> by) {
+    Layouts.check(
+        by, RecordColumns.withTrace(rules.schema()), "\"by\" in " + subject, spot.at(key, "by"));
     if (SqlTypes.indexOf(rules.schema(), flag).isPresent()) {
       report(
           key,
