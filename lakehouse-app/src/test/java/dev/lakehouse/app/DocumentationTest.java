@@ -6,8 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.testing.TestFiles;
+import dev.lakehouse.core.testing.TestSpark;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -15,6 +18,8 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -26,13 +31,20 @@ class DocumentationTest {
               "org.apache.spark.sql",
               "java.util",
               "java.nio.file",
+              "java.time",
               "dev.lakehouse.app",
+              "dev.lakehouse.app.result",
               "dev.lakehouse.core",
               "dev.lakehouse.silver",
               "dev.lakehouse.silver.parse",
+              "dev.lakehouse.bronze",
+              "org.apache.spark.sql.api.java",
               "dev.lakehouse.gold")
           .map(name -> "import " + name + ".*;\n")
           .collect(joining());
+
+  private static final String WRAPPER =
+      "public class %s { static Dataset<Row> raw, recipes, products, wines; static String id, secret; public static void run(SparkSession spark) {%n%s} }";
 
   @Test
   void everyPipelineInTheManualIsValid(@TempDir Path folder) throws IOException {
@@ -52,22 +64,57 @@ class DocumentationTest {
 
   @Test
   void everyJavaExampleInTheManualCompiles(@TempDir Path folder) throws IOException {
+    compile(blocks("java"), folder);
+  }
+
+  @Test
+  @Tag("sweep")
+  void theJavaExamplesOnTheShopRunInTheirOrder(@TempDir Path folder) throws Exception {
+    SparkSession spark = TestSpark.session();
+    TestFiles.write(folder.resolve("pipeline.yaml"), blocks("yaml").get(0));
+    TestFiles.write(
+        folder.resolve("data/sales-01.csv"),
+        "id,day,price\nA17,2024-01-03,4.5\nA18,2024-01-03,1\n");
+    TestFiles.write(folder.resolve("data/sales-02.csv"), "id,day,price\nA19,2024-02-03,2\n");
+    TestFiles.write(
+        folder.resolve("tests/one.yaml"),
+        "test: one\ngiven: { raw_sales: [{ id: a, day: 2024-01-01, price: 1 }] }\nexpect: { revenue: 1 }\n");
+    spark.range(3).write().parquet(folder.resolve("stores").toString());
+    List<String> examples =
+        blocks("java").stream().map(code -> code.replace("\"/shop", "\"" + folder)).toList();
+    compile(examples, folder.resolve("classes"));
+
+    try (URLClassLoader loader =
+        new URLClassLoader(
+            new URL[] {folder.resolve("classes").toUri().toURL()}, getClass().getClassLoader())) {
+      for (int i = 0; i < examples.size(); i++) {
+        if (examples.get(i).contains(folder.toString())
+            || examples.get(i).contains("new BestDays")) {
+          loader
+              .loadClass("Example" + i)
+              .getDeclaredMethod("run", SparkSession.class)
+              .invoke(null, spark);
+        }
+        if (i == 0) {
+          assertThat(Lakehouse.load(folder).run(spark).status())
+              .as("the README's YAML after its Java")
+              .isEqualTo(RunResult.Status.UNCHANGED);
+        }
+      }
+    }
+    assertThat(Lakehouse.open(folder.resolve("lake")).table(spark, "sales").count()).isEqualTo(2);
+  }
+
+  /** An example that is no type becomes the method {@code run} of a class with its number. */
+  private static void compile(List<String> examples, Path folder) {
     List<String> arguments =
         Lists.newArrayList(
             "-proc:none", "-d", folder.toString(), "-cp", System.getProperty("java.class.path"));
-    List<String> examples = blocks("java");
     for (String example : examples) {
-      Matcher type = Pattern.compile("public final class (\\w+)").matcher(example);
+      Matcher type = Pattern.compile("public (?:final class|record) (\\w+)").matcher(example);
       boolean isType = type.find();
       String name = isType ? type.group(1) : "Example" + examples.indexOf(example);
-      String source =
-          isType
-              ? example
-              : "class "
-                  + name
-                  + " { void run(SparkSession spark, Dataset<Row> raw, Dataset<Row> recipes, Dataset<Row> products, Dataset<Row> wines) {\n"
-                  + example
-                  + "} }";
+      String source = isType ? example : WRAPPER.formatted(name, example);
       arguments.add(TestFiles.write(folder.resolve(name + ".java"), IMPORTS + source).toString());
     }
     ByteArrayOutputStream errors = new ByteArrayOutputStream();
