@@ -203,7 +203,7 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
 
   /** The pipeline's tables, how they are made and what they hold. */
   public LakeDescription describe() {
-    return new DescribedLake(pipeline()).describe();
+    return new DescribedLake(pipeline(), () -> spark().sessions().get()).describe();
   }
 
   /** Writes one HTML page about the last run and the tables, as {@code report.html} in the lake. */

@@ -107,7 +107,7 @@ class JavaInPipelinesTest {
         .contains("2024-01-02")
         .doesNotContain("2024-01-01");
     Terminal.call("report", project, "--output", folder.resolve("report.html")).exits(0);
-    assertThat(folder.resolve("report.html")).content().contains("BestDays");
+    assertThat(folder.resolve("report.html")).content().contains("BestDays", "revenue.total");
 
     TestFiles.write(folder.resolve("in/b.csv"), "id,day,price,mail\n4,2024-01-04,70,d@x\n");
     assertThat(Terminal.call("diff", project).out()).contains("best", "140");
@@ -187,7 +187,9 @@ class JavaInPipelinesTest {
     assertThat(lakehouse.run(spark).status()).isEqualTo(RunResult.Status.UNCHANGED);
     ids.set("1, 2, 3");
     assertThat(lakehouse.run(spark).rows()).containsEntry("things", 3L);
-    assertThat(lakehouse.run(spark).status()).isEqualTo(RunResult.Status.UNCHANGED);
+    lakehouse.erase("person=3");
+    lakehouse.run(spark);
+    assertThat(lakehouse.table(spark, "raw").count()).isEqualTo(2);
     ids.set("nothing");
     assertThatThrownBy(() -> lakehouse.run(spark))
         .hasMessageContaining("Cannot read source \"raw\"")

@@ -42,11 +42,10 @@ record SqlInputs(GoldTable table, Map<String, Dataset<Row>> all, List<String> fi
       Set<String> used =
           ColumnFlow.used(
               table.parsed(),
-              Maps.toMap(
+              ColumnFlow.mark(
                   all.keySet(),
-                  name ->
-                      ColumnFlow.mark(
-                          name, requireNonNull(all.get(name)).schema(), PROBLEM::equals)),
+                  name -> requireNonNull(all.get(name)).schema(),
+                  (name, column) -> column.equals(PROBLEM)),
               SqlAnalyzer.of(context.spark()));
       return new SqlInputs(
           table,

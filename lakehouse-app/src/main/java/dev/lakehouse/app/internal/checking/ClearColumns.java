@@ -3,9 +3,9 @@ package dev.lakehouse.app.internal.checking;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Functions;
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.ImmutableSet;
-import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -38,11 +38,11 @@ final class ClearColumns {
     boolean followsAges =
         pipeline.hasSensitiveColumns()
             && pipeline.tables().stream()
-                .anyMatch(table -> table.query().isPresent() && !aged(table).isEmpty());
+                .anyMatch(table -> table.shownSql().isPresent() && !aged(table).isEmpty());
     SetMultimap<String, String> hidden = HashMultimap.create();
     for (Table table : pipeline.tables()) {
       // A table without a schema has a mistake, or reads a source that has not landed.
-      if (table.query().isEmpty() || !schemas.containsKey(table.name())) {
+      if (table.shownSql().isEmpty() || !schemas.containsKey(table.name())) {
         continue;
       }
       Spot spot = top.at(table.layer(), table.name());
@@ -91,18 +91,9 @@ final class ClearColumns {
       Map<String, StructType> schemas,
       SqlAnalyzer analyzer) {
     try {
-      return ColumnFlow.of(
-              table.parsed(),
-              Maps.toMap(
-                  table.inputs(),
-                  input ->
-                      ColumnFlow.mark(
-                          input,
-                          requireNonNull(schemas.get(input)),
-                          column -> marked.test(input, column))),
-              analyzer,
-              /* followsCounts= */ false)
-          .keySet();
+      Map<String, StructType> inputs =
+          ColumnFlow.mark(table.inputs(), Functions.forMap(schemas), marked);
+      return ColumnFlow.of(table.parsed(), inputs, analyzer, /* followsCounts= */ false).keySet();
     } catch (SqlProblem cannotTell) {
       return ImmutableSet.copyOf(requireNonNull(schemas.get(table.name())).fieldNames());
     }

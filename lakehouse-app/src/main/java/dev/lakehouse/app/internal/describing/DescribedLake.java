@@ -7,6 +7,7 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
+import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.app.result.LakeDescription;
@@ -27,7 +28,6 @@ import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.text.Secrets;
 import dev.lakehouse.core.internal.text.Words;
-import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -37,6 +37,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
 
 /** Describes a lake from its pipeline, run log and ledgers. */
 public final class DescribedLake {
@@ -45,9 +46,10 @@ public final class DescribedLake {
   private final Optional<RunRecord> attempt;
   private final Optional<ShownRun> published;
   private final Optional<ShownRun> built;
-  private final Supplier<SqlAnalyzer> analyzer = Suppliers.memoize(SqlFunctions::analyzer);
+  private final Supplier<SqlAnalyzer> analyzer;
 
-  public DescribedLake(PipelineSpec pipeline) {
+  public DescribedLake(PipelineSpec pipeline, Supplier<SparkSession> sessions) {
+    analyzer = Suppliers.memoize(() -> PipelineCheck.analyzer(pipeline, sessions));
     this.pipeline = pipeline;
     lake = Lake.at(pipeline.lake());
     attempt = lake.runs().lastAttempt();
@@ -167,8 +169,7 @@ public final class DescribedLake {
       SetMultimap<String, String> flow =
           ColumnFlow.of(
               table.parsed(),
-              Maps.toMap(
-                  table.inputs(), input -> ColumnFlow.mark(input, view.schema(input), any -> true)),
+              ColumnFlow.mark(table.inputs(), view::schema, (input, column) -> true),
               analyzer.get(),
               /* followsCounts= */ true);
       origins.replaceAll((column, none) -> flow.get(column).stream().map(Secrets::hide).toList());

@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.reading;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Suppliers;
-import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -117,7 +116,7 @@ public final class Redaction {
               hidesRecords(silver.get()) && !column.equals("file") && !column.equals("line");
     }
     if (isItself) {
-      Predicate<String> inherited = table.query().isPresent() ? resultOf(table) : column -> true;
+      Predicate<String> inherited = table.shownSql().isPresent() ? resultOf(table) : column -> true;
       return column ->
           pipeline.project().isSensitive(output, column).orElseGet(() -> inherited.test(column));
     }
@@ -132,14 +131,11 @@ public final class Redaction {
 
   private Predicate<String> resultOf(Table table) {
     try {
+      Map<String, StructType> inputs =
+          ColumnFlow.mark(
+              table.inputs(), schemas, (input, column) -> columnsOf(input).test(column));
       Set<String> marked =
-          ColumnFlow.of(
-                  table.parsed(),
-                  Maps.toMap(
-                      table.inputs(),
-                      input -> ColumnFlow.mark(input, schemas.apply(input), columnsOf(input))),
-                  analyzer.get(),
-                  /* followsCounts= */ false)
+          ColumnFlow.of(table.parsed(), inputs, analyzer.get(), /* followsCounts= */ false)
               .keySet();
       return column -> marked.stream().anyMatch(column::equalsIgnoreCase);
     } catch (SqlProblem | LakehouseException unknown) {

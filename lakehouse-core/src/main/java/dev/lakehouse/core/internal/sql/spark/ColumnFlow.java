@@ -9,17 +9,20 @@ import com.google.common.collect.ImmutableSetMultimap;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedHashMultimap;
 import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Predicate;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -64,21 +67,23 @@ public final class ColumnFlow {
   }
 
   /** The mark is metadata, which survives the new identities that a self-join gives to columns. */
-  public static StructType mark(String table, StructType schema, Predicate<String> columns) {
-    return new StructType(
-        Arrays.stream(schema.fields())
-            .map(
-                field ->
-                    new StructField(
-                        field.name(),
-                        field.dataType(),
-                        field.nullable(),
-                        columns.test(field.name())
-                            ? new MetadataBuilder()
-                                .putString(MARK, table + "." + field.name())
-                                .build()
-                            : Metadata.empty()))
-            .toArray(StructField[]::new));
+  public static Map<String, StructType> mark(
+      Collection<String> tables,
+      Function<String, StructType> schemas,
+      BiPredicate<String, String> isMarked) {
+    return Maps.toMap(
+        tables,
+        table ->
+            new StructType(
+                Arrays.stream(schemas.apply(table).fields())
+                    .map(field -> mark(table, field, isMarked.test(table, field.name())))
+                    .toArray(StructField[]::new)));
+  }
+
+  private static StructField mark(String table, StructField field, boolean isMarked) {
+    Metadata mark = new MetadataBuilder().putString(MARK, table + "." + field.name()).build();
+    return new StructField(
+        field.name(), field.dataType(), field.nullable(), isMarked ? mark : Metadata.empty());
   }
 
   /**

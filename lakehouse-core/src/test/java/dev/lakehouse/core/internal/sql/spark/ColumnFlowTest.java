@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -39,7 +40,11 @@ class ColumnFlowTest {
       })
   void exactlyTheColumnsThatAreMadeFromAMarkedOneAreMarked(String sql) throws SqlProblem {
     StructType table =
-        ColumnFlow.mark("t", StructType.fromDDL("city string, email string"), "email"::equals);
+        ColumnFlow.mark(
+                List.of("t"),
+                any -> StructType.fromDDL("city string, email string"),
+                (name, column) -> column.equals("email"))
+            .get("t");
     SqlQuery query = SqlQuery.parse(sql);
 
     assertThat(ColumnFlow.of(query, Map.of("t", table), ANALYZER, false).keySet())
