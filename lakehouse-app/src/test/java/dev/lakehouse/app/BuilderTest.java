@@ -51,7 +51,7 @@ class BuilderTest {
                   + " export.jdbc=exportJdbc export.url=exportJdbc sql_file=gold query.sql=gold columns=sensitive"
                   + " window=size time=from aggregates=aggregate chart.type=chart assert=assertion"
                   + " functions=function function.class=function function.with=function parameters=function"
-                  + " returns=function transform=gold query.with=gold source.with=dataset");
+                  + " missing_in_snapshot=deleteMissingInSnapshot returns=function transform=gold query.with=gold source.with=dataset");
 
   private static final Map<String, List<Class<?>>> OWNERS =
       ImmutableMap.<String, List<Class<?>>>builder()
@@ -321,7 +321,7 @@ class BuilderTest {
         .ignoringFields(
             "file",
             "stores",
-            "digestsWithLayout",
+            "project.digestsWithLayout",
             "project.files",
             "project.equalDigests",
             "project.writtenSql",

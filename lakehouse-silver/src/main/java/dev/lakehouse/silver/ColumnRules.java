@@ -1,15 +1,16 @@
 package dev.lakehouse.silver;
 
-import java.util.LinkedHashMap;
+import static java.util.Objects.requireNonNull;
+
+import dev.lakehouse.core.internal.loader.Keys;
 import java.util.List;
-import java.util.Map;
 
 /** The rules of one column of a {@link Contract}. Each method sets the pipeline key of its name. */
 public final class ColumnRules {
-  private final Map<String, Object> keys = new LinkedHashMap<>();
+  private Keys keys;
 
   ColumnRules(String type) {
-    keys.put("type", type);
+    keys = Keys.NONE.with("type", type);
   }
 
   /** Input columns, or paths into structs. The first that the dataset has wins. */
@@ -107,17 +108,17 @@ public final class ColumnRules {
 
   /** Raises low values to a number or a percentile, such as "0" or "p1". */
   public ColumnRules capMin(String bound) {
-    return cap("min", bound);
+    return set("cap.min", bound);
   }
 
   /** Lowers high values to a number or a percentile, such as "600" or "p99". */
   public ColumnRules capMax(String bound) {
-    return cap("max", bound);
+    return set("cap.max", bound);
   }
 
   /** Finds the percentiles of the caps within each group of these columns. */
   public ColumnRules capBy(String... columns) {
-    return cap("by", List.of(columns));
+    return set("cap.by", List.of(columns));
   }
 
   public ColumnRules description(String text) {
@@ -141,17 +142,11 @@ public final class ColumnRules {
 
   /** The column as a pipeline file would have it. */
   Object keys() {
-    return keys.size() == 1 ? keys.values().iterator().next() : new LinkedHashMap<>(keys);
-  }
-
-  private ColumnRules cap(String key, Object value) {
-    Map<Object, Object> cap = new LinkedHashMap<>((Map<?, ?>) keys.getOrDefault("cap", Map.of()));
-    cap.put(key, value);
-    return set("cap", cap);
+    return keys.map().size() == 1 ? requireNonNull(keys.map().get("type")) : keys.map();
   }
 
   private ColumnRules set(String key, Object value) {
-    keys.put(key, value);
+    keys = keys.with(key, value);
     return this;
   }
 }

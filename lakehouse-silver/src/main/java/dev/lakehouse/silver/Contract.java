@@ -35,7 +35,7 @@ public final class Contract {
    * @throws LakehouseException with every mistake in the contract, and every column that is missing
    */
   public Checked apply(Dataset<Row> raw) {
-    return new Checked(new DatasetContract(new ContractDefinition(keys()), raw));
+    return new Checked(new DatasetContract(ContractDefinition.of(keys), raw));
   }
 
   /** The keys that this contract would have in a pipeline file. */

@@ -141,7 +141,8 @@ class SqlUpdateModelTest {
                         ? pick(LAYOUTS)
                         : TableLayout.NONE),
             null,
-            "");
+            "",
+            Optional.empty());
     TableFiles sales = write(rows(40));
     for (int i = 0; i < 2; i++) {
       sales = exchange(sales, List.of(), write(rows(5)));

@@ -66,7 +66,7 @@ public final class DatasetContract {
           "A contract cannot be applied to a stream. Apply it to each batch, in foreachBatch.");
     }
     rules = definition.rules();
-    Spot spot = definition.inspect();
+    Spot spot = definition.spot();
     ContractPlan plan =
         new ContractPlan(rules, "the contract", SqlAnalyzer.of(input.sparkSession()), spot);
     List<Column> records = new ArrayList<>();

@@ -16,7 +16,7 @@ public final class OldLayouts {
 
   /** Returns what those lakes hashed in the place of a table's digest and partitions. */
   public static Optional<String> formOf(Table table, PipelineSpec pipeline) {
-    return Optional.ofNullable(pipeline.digestsWithLayout().get(table.name()));
+    return Optional.ofNullable(pipeline.project().digestsWithLayout().get(table.name()));
   }
 
   /**

@@ -107,7 +107,7 @@ record StepWork(Engine engine, Plan plan, Stager stager) {
       return plan.last(table.name()).orElseThrow().basis().externals();
     }
     Externals found =
-        table.query().isPresent()
+        table.shownSql().isPresent()
             ? SqlExternals.of(
                 table.parsed(),
                 Maps.toMap(table.inputs(), stager::schemaOf),

@@ -23,43 +23,31 @@ final class ChangeLoader {
   private ChangeLoader() {}
 
   static ChangeRules load(Section table) {
-    Setting snapshot = table.get("snapshot");
-    Setting history = table.get("history");
     ChangeRules rules =
         new ChangeRules(
             table.get("delete_when").text(),
-            inner(snapshot, table, "as_of", "day")
+            inner(table, "snapshot", "as_of", "day")
                 .map(asOf -> new ChangeRules.Snapshot(asOf.text())),
-            inner(history, table, "track", "[plan]")
+            inner(table, "history", "track", "[plan]")
                 .map(track -> new ChangeRules.History(track.texts())),
             table.get("ignore_when").text(),
             replaceBy(table.get("replace_by")),
             table.get("partial").flag(false),
-            table
-                .get("missing_in_snapshot")
-                .choice("delete", "keep")
-                .map(
-                    word ->
-                        word.equals("keep")
-                            ? ChangeRules.Missing.KEEP
-                            : ChangeRules.Missing.DELETE));
+            table.get("missing_in_snapshot").choice(ChangeRules.Missing.class));
     if (rules.isEmpty() && rules.ignoreWhen().isEmpty() && rules.replaceBy().isEmpty()) {
       return rules;
     }
     if (rules.isPartial() && (rules.snapshot().isPresent() || rules.replaces())) {
-      table
-          .get("partial")
-          .refuse(
-              "does not go with "
-                  + quote(rules.replaces() ? "replace_by" : "snapshot")
-                  + ", which takes each record for complete. Remove one of them.");
+      table.refuse(
+          "partial",
+          "does not go with "
+              + quote(rules.replaces() ? "replace_by" : "snapshot")
+              + ", which takes each record for complete. Remove one of them.");
     }
-    if (!table.get("key").isPresent()) {
-      KEYS.stream()
-          .map(table::get)
-          .filter(Setting::isPresent)
-          .findFirst()
-          .orElseThrow()
+    if (!table.has("key")) {
+      table
+          .given(KEYS)
+          .get(0)
           .refuse(
               "follows the row of each key, but there is no \"key\". Add one, as in key: [id].");
     }
@@ -69,20 +57,18 @@ final class ChangeLoader {
   /** Refuses the keys that need an order or a feed which the contract lacks. */
   static void requireInstants(ContractRules rules, Section table) {
     if (rules.changes().missingInSnapshot().isPresent() && !rules.followsFeed()) {
-      table
-          .get("missing_in_snapshot")
-          .refuse(
-              "is only for a table with a \"key\" that follows a Debezium feed. Remove it; for full exports, use \"snapshot\".");
+      table.refuse(
+          "missing_in_snapshot",
+          "is only for a table with a \"key\" that follows a Debezium feed. Remove it; for full exports, use \"snapshot\".");
     }
     if (rules.changes().history().isPresent()
         && rules.changes().snapshot().isEmpty()
-        && table.get("key").isPresent()
-        && !table.get("latest_by").isPresent()
+        && table.has("key")
+        && !table.has("latest_by")
         && !rules.followsFeed()) {
-      table
-          .get("history")
-          .refuse(
-              "needs to know from when each version is valid. Add \"latest_by\" for a change feed, or \"snapshot\" for full exports.");
+      table.refuse(
+          "history",
+          "needs to know from when each version is valid. Add \"latest_by\" for a change feed, or \"snapshot\" for full exports.");
     }
   }
 
@@ -102,8 +88,8 @@ final class ChangeLoader {
   }
 
   /** The one key below a setting, which is absent for a plain {@code true}. Empty if it is off. */
-  private static Optional<Setting> inner(
-      Setting setting, Section table, String key, String example) {
+  private static Optional<Setting> inner(Section table, String outer, String key, String example) {
+    Setting setting = table.get(outer);
     if (!setting.isPresent()) {
       return Optional.empty();
     }
@@ -115,9 +101,6 @@ final class ChangeLoader {
       setting.refuse("must be true, or a mapping such as { " + key + ": " + example + " }.");
       return Optional.of(setting.absent());
     }
-    return Optional.of(
-        setting
-            .section(quote(setting.key()) + " of " + table.description(), List.of(key))
-            .require(key, example));
+    return Optional.of(table.section(outer, List.of(key)).require(key, example));
   }
 }

@@ -14,6 +14,8 @@ import dev.lakehouse.core.internal.external.CodeHash;
 import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.JavaFunction;
+import dev.lakehouse.core.internal.sql.spark.TransformQuery;
+import dev.lakehouse.core.internal.sql.spark.Transforms;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -31,7 +33,11 @@ final class CodeLoader {
   private CodeLoader() {}
 
   /** The builder's object, or else an instance of the named class, made from {@code with}. */
-  static Optional<JavaCode> load(Setting setting, Setting with, Class<?> wanted) {
+  static Optional<JavaCode> load(Section section, String key, Class<?> wanted) {
+    section.refuseWithout(
+        "with", key, "is for the class of a " + quote(key) + ", and there is none. Remove it.");
+    Setting setting = section.get(key);
+    Setting with = section.get("with");
     if (setting.node().orElse(null) instanceof YamlNode.Code given) {
       return Optional.of(given.code())
           .filter(code -> fits(code.instance().getClass(), wanted, setting));
@@ -49,43 +55,39 @@ final class CodeLoader {
         .map(JavaCode::new);
   }
 
-  /** Reports a {@code with} that has no class to go with. */
-  static void refuseIdleWith(Section section, String key) {
-    if (section.get("with").isPresent() && !section.get(key).isPresent()) {
-      section
-          .get("with")
-          .refuse("is for the class of a " + quote(key) + ", and there is none. Remove it.");
-    }
+  static Optional<TransformQuery> transform(Section table) {
+    table.refuseBeside("transform", "sql", "stands beside SQL. Remove one.");
+    // Only a pipeline with a transform needs the gold module.
+    Class<?> wanted = table.has("transform") ? Transforms.find().type() : Object.class;
+    return load(table, "transform", wanted)
+        .map(code -> new TransformQuery(table.whole().key(), code));
   }
 
   static ImmutableMap<String, JavaFunction> functions(Setting functions) {
-    ImmutableMap.Builder<String, JavaFunction> found = ImmutableMap.builder();
-    for (Setting entry : functions.entries("\"functions\"")) {
-      String name = entry.key();
-      Section function = entry.section("function " + quote(name), FUNCTION_KEYS);
-      if (!name.matches("[a-z][a-z0-9_]*") || Sessions.builtInFunctions().contains(name)) {
-        entry.report(
-            quote(name)
-                + " cannot name a function. Use lower-case letters, digits and underscores, and no name of Spark's.");
-        continue;
-      }
-      List<DataType> parameters =
-          function.get("parameters").entries("the parameters of " + function.description()).stream()
-              .map(ContractLoader::type)
-              .toList();
-      DataType returns = ContractLoader.type(function.require("returns", "string"));
-      Optional<Class<?>> wanted = JavaFunction.typeFor(parameters.size());
-      if (wanted.isEmpty()) {
-        function
-            .get("parameters")
-            .refuse("are more than the 22 that Spark allows. Put some into a struct.");
-      }
-      wanted
-          .flatMap(
-              type -> load(function.require("class", "com.acme.Euros"), function.get("with"), type))
-          .ifPresent(code -> found.put(name, new JavaFunction(name, code, parameters, returns)));
+    return functions.byName("\"functions\"", CodeLoader::function);
+  }
+
+  private static Optional<JavaFunction> function(Setting entry) {
+    String name = entry.key();
+    Section function = entry.section("function " + quote(name), FUNCTION_KEYS);
+    if (!name.matches("[a-z][a-z0-9_]*") || Sessions.builtInFunctions().contains(name)) {
+      entry.report(
+          quote(name)
+              + " cannot name a function. Use lower-case letters, digits and underscores, and no name of Spark's.");
+      return Optional.empty();
     }
-    return found.buildOrThrow();
+    List<DataType> parameters =
+        function.entries("parameters").stream().map(ContractLoader::type).toList();
+    DataType returns = ContractLoader.type(function.require("returns", "string"));
+    function.require("class", "com.acme.Euros");
+    Optional<Class<?>> wanted = JavaFunction.typeFor(parameters.size());
+    if (wanted.isEmpty()) {
+      function.refuse(
+          "parameters", "are more than the 22 that Spark allows. Put some into a struct.");
+    }
+    return wanted
+        .flatMap(type -> load(function, "class", type))
+        .map(code -> new JavaFunction(name, code, parameters, returns));
   }
 
   private static Optional<Class<?>> classNamed(String name, Setting setting) {

@@ -5,6 +5,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ColumnRule.Limits;
 import dev.lakehouse.core.internal.pipeline.ColumnRule.Reading;
@@ -22,7 +23,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.TreeSet;
-import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 
@@ -117,21 +117,16 @@ final class ContractLoader {
         entries.stream()
             .map(entry -> column(entry, table.description(), isExact, parents))
             .collect(toImmutableList());
-    ImmutableMap.Builder<String, String> checks = ImmutableMap.builder();
-    for (Setting check : table.get("checks").entries("the checks of " + table.description())) {
-      check.text().ifPresent(sql -> checks.put(check.key(), sql));
-    }
-    if (table.get("latest_by").isPresent() && !table.get("key").isPresent()) {
-      table
-          .get("latest_by")
-          .refuse("chooses among the rows of one key, but there is no \"key\". Add one.");
-    }
+    ImmutableMap<String, String> checks =
+        table.get("checks").byName("the checks of " + table.description(), Setting::text);
+    table.refuseWithout(
+        "latest_by", "key", "chooses among the rows of one key, but there is no \"key\". Add one.");
     ImmutableList<String> key = table.get("key").texts();
     ContractRules rules =
         new ContractRules(
             columns,
             table.get("where").text(),
-            checks.buildOrThrow(),
+            checks,
             key,
             optionalIn(key, entries),
             table.get("latest_by").texts(),
@@ -155,41 +150,18 @@ final class ContractLoader {
         .collect(toImmutableList());
   }
 
+  static Section sectionOf(Setting column, String table) {
+    return column.section("column " + quote(column.key()) + " of " + table, COLUMN_KEYS, "type");
+  }
+
   private static ColumnRule column(Setting entry, String table, boolean isExact, Parents parents) {
     String name = entry.key();
-    if (entry.isText()) {
-      Reading reading = Reading.of(name, /* trims= */ true, isExact);
-      Limits none =
-          new Limits(
-              false,
-              Optional.empty(),
-              Optional.empty(),
-              Optional.empty(),
-              ImmutableList.of(),
-              Optional.empty());
-      return new ColumnRule(
-          name,
-          type(entry),
-          Optional.of(reading),
-          Optional.empty(),
-          Optional.empty(),
-          none,
-          Optional.empty(),
-          Optional.empty(),
-          Optional.empty(),
-          Optional.empty(),
-          Optional.empty());
-    }
-    Section column = entry.section("column " + quote(name) + " of " + table, COLUMN_KEYS);
-    boolean computed = column.get("sql").isPresent();
+    Section column = sectionOf(entry, table);
+    boolean computed = column.has("sql");
     if (computed) {
-      Stream.concat(READING_KEYS.stream(), Stream.of("backfill"))
-          .map(column::get)
-          .filter(Setting::isPresent)
-          .forEach(
-              setting ->
-                  setting.refuse(
-                      "does not go with \"sql\", which computes the whole column. Remove one of them."));
+      column.refuseAny(
+          Iterables.concat(READING_KEYS, List.of("backfill")),
+          "does not go with \"sql\", which computes the whole column. Remove one of them.");
     }
     return new ColumnRule(
         name,
@@ -204,42 +176,37 @@ final class ContractLoader {
             column.get("matches").text(),
             column.get("one_of").texts(),
             reference(column.get("references"), parents)),
-        GapLoader.cap(column.get("cap"), column.description()),
-        GapLoader.imputation(column.get("impute"), column.description()),
-        column.get("sensitive").choice("true", "false").map(Boolean::parseBoolean),
-        column
-            .get("mask")
-            .choice("hash", "redact", "last4")
-            .map(mask -> Mask.valueOf(mask.toUpperCase(Locale.ROOT))),
+        GapLoader.cap(column),
+        GapLoader.imputation(column),
+        column.get("sensitive").flag(),
+        column.get("mask").choice(Mask.class),
         subjectKind(column.get("identifies"), computed));
   }
 
   private static Optional<String> subjectKind(Setting setting, boolean computed) {
-    Optional<String> kind = setting.text();
-    if (kind.isPresent() && !kind.get().matches("[A-Za-z][A-Za-z0-9_]*")) {
-      setting.refuse(
-          "must be a plain word that says whom the column names, as in identifies: customer.");
-    } else if (kind.isPresent() && computed) {
-      setting.refuse(
-          "does not go with \"sql\", since records are found by what their files hold. Mark the column that is read from the file.");
-    }
-    return kind.map(word -> word.toLowerCase(Locale.ROOT));
+    Optional<String> kind =
+        setting.matching(
+            "[A-Za-z][A-Za-z0-9_]*",
+            any ->
+                "must be a plain word that says whom the column names, as in identifies: customer.");
+    return setting
+        .unless(
+            kind,
+            any -> computed,
+            "does not go with \"sql\", since records are found by what their files hold. Mark the column that is read from the file.")
+        .map(word -> word.toLowerCase(Locale.ROOT));
   }
 
   private static Optional<ColumnRule.Reference> reference(Setting setting, Parents parents) {
-    Optional<String> given = setting.text();
-    if (given.isEmpty()) {
-      return Optional.empty();
-    }
-    String text = given.get();
-    int dot = text.lastIndexOf('.');
-    if (dot <= 0 || dot == text.length() - 1) {
-      setting.refuse("must name a table and its column, as in customers.id.");
-      return Optional.empty();
-    }
-    return parents
-        .find(text.substring(0, dot), setting)
-        .map(table -> new ColumnRule.Reference(table, text.substring(dot + 1)));
+    return setting
+        .matching("(?s).+\\.[^.]+", any -> "must name a table and its column, as in customers.id.")
+        .flatMap(
+            text -> {
+              int dot = text.lastIndexOf('.');
+              return parents
+                  .find(text.substring(0, dot), setting)
+                  .map(table -> new ColumnRule.Reference(table, text.substring(dot + 1)));
+            });
   }
 
   private static Reading reading(String name, Section column, boolean isExact) {
@@ -252,27 +219,24 @@ final class ContractLoader {
         ReadOptionsLoader.decimal(column.get("decimal")),
         column.get("null_values").texts(),
         column.get("trim").flag(true),
-        column.get("on_error").choice("quarantine", "keep").filter("keep"::equals).isPresent(),
+        column.get("on_error").chooses("quarantine", "keep"),
         zone(column.get("timezone")),
         column.get("first_year").count(LAST_FIRST_YEAR),
         column.get("exact").flag(isExact));
   }
 
   static DataType type(Setting setting) {
-    Optional<String> given = setting.text();
-    if (given.isEmpty()) {
-      return DataTypes.NullType;
-    }
-    Optional<DataType> type =
-        SqlTypes.usual(given.get())
-            .or(() -> SqlParser.type(given.get()))
-            .filter(SqlTypes::isStorable);
-    if (type.isEmpty()) {
-      String meant = FOREIGN_TYPES.getOrDefault(given.get().toLowerCase(Locale.ROOT), given.get());
-      setting.refuse(
-          "has the unknown type " + quote(given.get()) + ". " + Suggestions.among(meant, TYPES));
-    }
-    return type.orElse(DataTypes.NullType);
+    return setting
+        .parsed(
+            text ->
+                SqlTypes.usual(text).or(() -> SqlParser.type(text)).filter(SqlTypes::isStorable),
+            ContractLoader::unknownType)
+        .orElse(DataTypes.NullType);
+  }
+
+  private static String unknownType(String given) {
+    String meant = FOREIGN_TYPES.getOrDefault(given.toLowerCase(Locale.ROOT), given);
+    return "has the unknown type " + quote(given) + ". " + Suggestions.among(meant, TYPES);
   }
 
   private static Optional<ZoneId> zone(Setting setting) {

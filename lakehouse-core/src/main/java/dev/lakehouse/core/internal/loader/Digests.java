@@ -3,10 +3,8 @@ package dev.lakehouse.core.internal.loader;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
-import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
 import java.util.List;
 import java.util.Map;
@@ -54,14 +52,8 @@ final class Digests {
   /** Equal for all spellings of one definition, in YAML and in Java. */
   static String of(Section table) {
     Map<String, String> keys = new TreeMap<>();
-    table
-        .fields()
-        .forEach(
-            (key, field) -> {
-              if (!ignoredIn(table).contains(key)) {
-                addNormal(key, field.value(), keys);
-              }
-            });
+    Maps.filterKeys(table.fields(), key -> !ignoredIn(table).contains(key))
+        .forEach((key, field) -> addNormal(key, field.value(), keys));
     return CheckedSql.hash(keys.toString());
   }
 
@@ -135,17 +127,14 @@ final class Digests {
           .toList();
     }
     return Stream.of("", "\n")
-        .map(
-            end ->
-                table.digestWithout(
-                    ignoredIn(table),
-                    key ->
-                        key.key().equals("sql") && key.isText()
-                            ? YamlNode.text(
-                                    YamlNode.NOWHERE, key.text().orElseThrow().strip() + end)
-                                .canonical()
-                            : key.canonical()))
+        .map(end -> table.digestWithout(ignoredIn(table), key -> endingIn(end, key)))
         .toList();
+  }
+
+  private static String endingIn(String end, Setting key) {
+    return key.key().equals("sql") && key.isText()
+        ? normal(key.text().orElseThrow().strip() + end)
+        : key.canonical();
   }
 
   /** The columns of a gold table only describe, and a transform has a hash of its own. */
@@ -157,28 +146,20 @@ final class Digests {
 
   private static String canonical(Setting key, Shortened form) {
     if (key.key().equals("columns") && key.node().orElseThrow() instanceof Mapping columns) {
-      return new Mapping(
-              columns.position(),
-              ImmutableMap.copyOf(
-                  Maps.transformValues(columns.fields(), column -> undescribed(column, form))),
-              false)
-          .canonical();
+      return columns.map((name, column) -> undescribed(column, form)).canonical();
     }
     return key.canonical();
   }
 
-  private static Field undescribed(Field column, Shortened form) {
-    if (!(column.value() instanceof Mapping keys)) {
+  private static YamlNode undescribed(YamlNode column, Shortened form) {
+    if (!(column instanceof Mapping keys)) {
       return column;
     }
-    Map<String, Field> others =
-        Maps.filterKeys(keys.fields(), key -> !BESIDE_THE_VALUES.contains(key));
+    Mapping others = keys.without(BESIDE_THE_VALUES);
     boolean shortens =
-        form == Shortened.ALL
-            || (form == Shortened.DESCRIBED && others.size() < keys.fields().size());
-    return shortens && others.keySet().equals(Set.of("type"))
-        ? requireNonNull(others.get("type"))
-        : new Field(
-            column.keyPosition(), new Mapping(keys.position(), ImmutableMap.copyOf(others), false));
+        form == Shortened.ALL || (form == Shortened.DESCRIBED && !others.equals(keys));
+    return shortens && others.fields().keySet().equals(Set.of("type"))
+        ? requireNonNull(others.fields().get("type")).value()
+        : others;
   }
 }

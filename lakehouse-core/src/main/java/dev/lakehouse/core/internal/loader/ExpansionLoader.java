@@ -13,21 +13,20 @@ final class ExpansionLoader {
   private ExpansionLoader() {}
 
   static Optional<Expansion> load(Section table) {
-    Setting explode = table.get("explode");
-    Setting unpivot = table.get("unpivot");
-    Optional<Expansion> elements = explode(explode, table.description());
-    Optional<Expansion> cells = unpivot(unpivot, table.description());
-    if (explode.isPresent() && unpivot.isPresent()) {
-      unpivot.refuse("does not go with \"explode\". Make a table for each.");
-    }
+    Optional<Expansion> elements = explode(table);
+    Optional<Expansion> cells =
+        unpivot(table.section("unpivot", List.of("columns", "name", "value")));
+    table.refuseBeside(
+        "unpivot", "explode", "does not go with \"explode\". Make a table for each.");
     return elements.or(() -> cells);
   }
 
-  private static Optional<Expansion> explode(Setting setting, String table) {
+  private static Optional<Expansion> explode(Section table) {
+    Setting setting = table.get("explode");
     if (!setting.isPresent() || setting.isText() || setting.isList()) {
       return path(setting).map(path -> new Expansion.Explode(path, false));
     }
-    Section keys = setting.section("\"explode\" of " + table, List.of("path", "may_be_absent"));
+    Section keys = table.section("explode", List.of("path", "may_be_absent"));
     boolean mayBeAbsent = keys.get("may_be_absent").flag(false);
     return path(keys.require("path", "line_items"))
         .map(path -> new Expansion.Explode(path, mayBeAbsent));
@@ -44,8 +43,7 @@ final class ExpansionLoader {
     return path;
   }
 
-  private static Optional<Expansion> unpivot(Setting setting, String table) {
-    Section keys = setting.section("\"unpivot\" of " + table, List.of("columns", "name", "value"));
+  private static Optional<Expansion> unpivot(Section keys) {
     Setting columns = keys.require("columns", "'\\d{4}'");
     List<String> patterns =
         columns.texts().stream().filter(text -> compiles(text, columns)).toList();
@@ -55,7 +53,7 @@ final class ExpansionLoader {
       return Optional.empty();
     }
     if (Names.loose(name.get()).equals(Names.loose(value.get()))) {
-      keys.get("value").refuse("is the same as \"name\". Change one of them.");
+      keys.refuse("value", "is the same as \"name\". Change one of them.");
     }
     return Optional.of(new Expansion.Unpivot(patterns, name.get(), value.get()));
   }

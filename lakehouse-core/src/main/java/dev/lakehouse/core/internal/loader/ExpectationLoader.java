@@ -1,12 +1,14 @@
 package dev.lakehouse.core.internal.loader;
 
+import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNullElse;
+
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.Expectations.Allowance;
 import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
 import dev.lakehouse.core.internal.pipeline.Expectations.Rules;
-import dev.lakehouse.core.internal.text.Words;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Optional;
@@ -15,7 +17,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Loads a table's {@code expect}. */
-final class ExpectationLoader {
+record ExpectationLoader(String table, boolean hasQuarantine, TableNames names) {
   private static final List<String> RULES =
       List.of(
           "max_quarantined",
@@ -33,19 +35,9 @@ final class ExpectationLoader {
   private static final Pattern QUERY =
       Pattern.compile("(?is)\\s*+(?:--[^\\n]*+\\s*+)*+(?:select|with|from)\\b");
 
-  private final String table;
-  private final boolean hasQuarantine;
-  private final TableNames names;
-
-  ExpectationLoader(String table, boolean hasQuarantine, TableNames names) {
-    this.table = table;
-    this.hasQuarantine = hasQuarantine;
-    this.names = names;
-  }
-
   Expectations load(Setting setting) {
-    Section expect = setting.section("the expectations of table " + Words.quote(table), KEYS);
-    Section warn = expect.get("warn").section("the warnings of table " + Words.quote(table), RULES);
+    Section expect = setting.section("the expectations of table " + quote(table), KEYS);
+    Section warn = expect.get("warn").section("the warnings of table " + quote(table), RULES);
     return new Expectations(rules(expect), rules(warn), setting.digest());
   }
 
@@ -58,9 +50,8 @@ final class ExpectationLoader {
     Optional<Long> least = expect.get("min_rows").wholeNumber();
     Optional<Long> most = expect.get("max_rows").wholeNumber();
     if (least.orElse(0L) > most.orElse(Long.MAX_VALUE)) {
-      expect
-          .get("min_rows")
-          .refuse("is above \"max_rows\", so no table could pass. Change one of them.");
+      expect.refuse(
+          "min_rows", "is above \"max_rows\", so no table could pass. Change one of them.");
     }
     return new Rules(
         allowance(quarantined),
@@ -73,55 +64,44 @@ final class ExpectationLoader {
         byName(expect.get("assert"), this::assertion).values().asList());
   }
 
-  private <T> ImmutableMap<String, T> byName(
-      Setting mapping, Function<Setting, Optional<T>> reader) {
-    ImmutableMap.Builder<String, T> values = ImmutableMap.builder();
-    for (Setting entry :
-        mapping.entries(Words.quote(mapping.key()) + " of table " + Words.quote(table))) {
-      reader.apply(entry).ifPresent(value -> values.put(entry.key(), value));
-    }
-    return values.buildOrThrow();
-  }
-
   /**
    * A condition is a query over the table itself. The line end keeps a closing comment from
    * swallowing the rest.
    */
   private Optional<Assertion> assertion(Setting entry) {
-    return entry
-        .text()
-        .map(
-            sql ->
-                QUERY.matcher(sql).lookingAt()
-                    ? sql
-                    : "select (" + sql + "\n) is not false from `" + table + "`")
-        .flatMap(
-            query ->
-                names
-                    .inputsOf(
-                        query,
-                        entry,
-                        "assertion " + Words.quote(entry.key()) + " of table " + Words.quote(table))
-                    .map(inputs -> new Assertion(entry.key(), query, inputs)));
+    Optional<String> query =
+        entry
+            .text()
+            .map(
+                sql ->
+                    QUERY.matcher(sql).lookingAt()
+                        ? sql
+                        : "select (" + sql + "\n) is not false from `" + table + "`");
+    String subject = "assertion " + quote(entry.key()) + " of table " + quote(table);
+    return query
+        .flatMap(sql -> names.inputsOf(sql, entry, subject))
+        .map(inputs -> new Assertion(entry.key(), query.get(), inputs));
+  }
+
+  private <T> ImmutableMap<String, T> byName(
+      Setting mapping, Function<Setting, Optional<T>> reader) {
+    return mapping.byName(quote(mapping.key()) + " of table " + quote(table), reader);
   }
 
   private static Optional<Allowance> allowance(Setting setting) {
-    Optional<String> text = setting.text();
-    if (text.isEmpty()) {
-      return Optional.empty();
-    }
-    Matcher match = ALLOWANCE.matcher(text.get());
-    if (match.matches()) {
-      boolean isPercentage = match.group(2) != null;
-      BigDecimal amount = new BigDecimal(match.group(isPercentage ? 2 : 1));
-      if (!isPercentage || amount.doubleValue() <= 100) {
-        return Optional.of(new Allowance(amount, isPercentage));
-      }
-    }
-    setting.refuse(
-        "cannot be "
-            + Words.quote(text.get())
-            + ". Give a share such as 5%, or a whole number of rows.");
-    return Optional.empty();
+    return setting.parsed(
+        ExpectationLoader::allowance,
+        Setting.cannotBe("Give a share such as 5%, or a whole number of rows."));
+  }
+
+  private static Optional<Allowance> allowance(String text) {
+    return Optional.of(ALLOWANCE.matcher(text))
+        .filter(Matcher::matches)
+        .map(
+            match ->
+                new Allowance(
+                    new BigDecimal(requireNonNullElse(match.group(1), match.group(2))),
+                    match.group(2) != null))
+        .filter(most -> !most.isPercentage() || most.amount().doubleValue() <= 100);
   }
 }

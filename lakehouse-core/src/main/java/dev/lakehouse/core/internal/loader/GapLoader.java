@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /** Loads a column's {@code impute} and {@code cap}. */
 final class GapLoader {
@@ -24,18 +23,14 @@ final class GapLoader {
 
   private GapLoader() {}
 
-  static Optional<Imputation> imputation(Setting setting, String column) {
-    if (setting.isText()) {
-      return statistic(setting)
-          .map(with -> new Imputation(with, ImmutableList.of(), false, false, Optional.empty()));
-    }
-    Section impute = setting.section("\"impute\" of " + column, IMPUTE_KEYS);
-    boolean constant = impute.get("value").isPresent();
+  static Optional<Imputation> imputation(Section column) {
+    Section impute =
+        column.get("impute").section("\"impute\" of " + column.description(), IMPUTE_KEYS, "with");
+    boolean constant = impute.has("value");
     if (constant) {
-      Stream.of("with", "by", "count_missing_as_zero", "fallback")
-          .map(impute::get)
-          .filter(Setting::isPresent)
-          .forEach(other -> other.refuse("has no effect beside \"value\". Remove one of them."));
+      impute.refuseAny(
+          List.of("with", "by", "count_missing_as_zero", "fallback"),
+          "has no effect beside \"value\". Remove one of them.");
     }
     Optional<Statistic> with =
         constant
@@ -49,9 +44,9 @@ final class GapLoader {
         statistic -> new Imputation(statistic, by, zeroIsMissing, countsMissingAsZero, fallback));
   }
 
-  static Optional<Cap> cap(Setting setting, String column) {
-    Section section = setting.section("\"cap\" of " + column, CAP_KEYS);
-    if (!section.get("min").isPresent()) {
+  static Optional<Cap> cap(Section column) {
+    Section section = column.section("cap", CAP_KEYS);
+    if (!section.has("min")) {
       section.require("max", "p99");
     }
     Cap cap =
@@ -63,10 +58,10 @@ final class GapLoader {
   }
 
   private static Optional<Statistic> statistic(Setting setting) {
-    return setting.text().flatMap(text -> statistic(text, setting));
+    return setting.parsed(GapLoader::statistic, text -> Setting.cannotBe(advice(text)).apply(text));
   }
 
-  private static Optional<Statistic> statistic(String text, Setting setting) {
+  private static Optional<Statistic> statistic(String text) {
     if (text.equals("mean")) {
       return Optional.of(new Statistic.Mean());
     }
@@ -74,17 +69,13 @@ final class GapLoader {
     if (percentile.matches()) {
       return Optional.of(new Statistic.Percentile(new BigDecimal(percentile.group(1))));
     }
-    if (NUMBER.matcher(text).matches()) {
-      return Optional.of(new Statistic.Constant(text));
-    }
-    setting.refuse(
-        "cannot be "
-            + quote(text)
-            + ". "
-            + Suggestions.close(text, List.of("median", "mean"))
-                .map(meant -> "Did you mean " + quote(meant) + "?")
-                .orElse(
-                    "Give median, mean, a percentile such as p75, or a number; fill with text as impute: { value: TEXT }."));
-    return Optional.empty();
+    return Optional.of(text).filter(NUMBER.asMatchPredicate()).map(Statistic.Constant::new);
+  }
+
+  private static String advice(String text) {
+    return Suggestions.close(text, List.of("median", "mean"))
+        .map(meant -> "Did you mean " + quote(meant) + "?")
+        .orElse(
+            "Give median, mean, a percentile such as p75, or a number; fill with text as impute: { value: TEXT }.");
   }
 }

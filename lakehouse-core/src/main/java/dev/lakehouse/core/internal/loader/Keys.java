@@ -70,8 +70,9 @@ public record Keys(Map<String, @Nullable Object> map) {
   }
 
   /** The document. Each source and table has a place of its own, which its mistakes name. */
-  YamlNode node(Mistakes mistakes) {
-    return node(map, YamlNode.NOWHERE, "", mistakes);
+  Setting given(String key) {
+    Mistakes mistakes = new Mistakes(null);
+    return Setting.of(node(map, YamlNode.NOWHERE, "", mistakes), key, "the call", mistakes);
   }
 
   private static YamlNode node(

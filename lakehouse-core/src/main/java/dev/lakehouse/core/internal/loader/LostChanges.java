@@ -48,20 +48,18 @@ final class LostChanges {
     }
     boolean filtersDeletes = rules.where().filter(sql -> leavesOutDeletes(sql, rules)).isPresent();
     if (filtersDeletes && rules.changes().isEmpty()) {
-      table
-          .get("where")
-          .refuse(
-              "leaves out deletes. A record that it leaves out deletes nothing, so the key's earlier row would stay. Say which records are deletes with \"delete_when\" instead, as in delete_when: op = 'd' or delete_when: is_deleted. If none is, add delete_when: false.");
+      table.refuse(
+          "where",
+          "leaves out deletes. A record that it leaves out deletes nothing, so the key's earlier row would stay. Say which records are deletes with \"delete_when\" instead, as in delete_when: op = 'd' or delete_when: is_deleted. If none is, add delete_when: false.");
     }
     if (rules.changes().history().isPresent()
         && rules.order().stream()
             .limit(1)
             .flatMap(name -> named(name, rules))
             .anyMatch(column -> column.reads(Debezium.SOURCE + ".file"))) {
-      table
-          .get("latest_by")
-          .refuse(
-              "starts with the name of a binlog file, so the history would keep one version for each file. Put a column before it that has the position too, as with sql: \"concat(source_file, ':', lpad(source_pos, 12, '0'))\".");
+      table.refuse(
+          "latest_by",
+          "starts with the name of a binlog file, so the history would keep one version for each file. Put a column before it that has the position too, as with sql: \"concat(source_file, ':', lpad(source_pos, 12, '0'))\".");
     }
   }
 

@@ -2,6 +2,7 @@ package dev.lakehouse.core.internal.loader;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
 
+import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.pipeline.Cap;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -13,6 +14,7 @@ import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.pipeline.WindowTable;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -26,25 +28,19 @@ final class MaskLoader {
   /** A quarantined record holds every field of its source, whichever its own table reads. */
   static List<SilverTable> apply(
       List<SilverTable> tables, List<SourceSpec> sources, MaskKey key, Spot top) {
-    tables.forEach(
-        table ->
-            table
-                .contract()
-                .columns()
-                .forEach(
-                    column ->
-                        check(
-                            table,
-                            column,
-                            tables,
-                            top.at(table.layer(), table.name(), "columns", column.name()))));
+    for (SilverTable table : tables) {
+      for (ColumnRule column : table.contract().columns()) {
+        check(table, column, tables, top.at(table.layer(), table.name(), "columns", column.name()));
+      }
+    }
     SensitiveColumns masked = SensitiveColumns.ofMasks(tables, sources);
     return tables.stream()
         .map(
             table ->
                 table.sources().stream().noneMatch(masked::comeFrom)
                     ? table
-                    : table.with(table.contract().withholding(key)))
+                    : table.withContract(
+                        table.contract().withWithholdsRecords(true).withMaskKey(key)))
         .toList();
   }
 
@@ -53,33 +49,56 @@ final class MaskLoader {
     SensitiveColumns masked = SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources());
     for (Table table : pipeline.tables()) {
       Spot spot = top.at(table.layer(), table.name());
+      String subject = "table " + quote(table.name());
       if (table.withContract().isPresent()) {
-        table.withContract().get().contract().columns().stream()
-            .filter(
-                column -> column.mask().isEmpty() && masked.contains(table.name(), column.name()))
-            .forEach(
-                column ->
-                    spot.at("columns", column.name())
-                        .report(
-                            "column "
-                                + quote(column.name())
-                                + " of table "
-                                + quote(table.name())
-                                + " is made from the clear value of a masked one, or reads the same part of the input. Give it a mask too, or sensitive: false if it gives nothing away."));
+        for (ColumnRule column : table.withContract().get().contract().columns()) {
+          if (column.mask().isEmpty() && masked.contains(table.name(), column.name())) {
+            spot.at("columns", column.name())
+                .report(
+                    "column "
+                        + quote(column.name())
+                        + " of "
+                        + subject
+                        + " is made from the clear value of a masked one, or reads the same part of the input. Give it a mask too, or sensitive: false if it gives nothing away.");
+          }
+        }
       } else if (!pipeline.project().sensitivity().row(table.name()).containsValue(false)) {
-        table.inputs().stream()
-            .filter(masked::comeFrom)
-            .forEach(
-                source ->
-                    spot.at("sql")
-                        .report(
-                            "table "
-                                + quote(table.name())
-                                + " reads source "
-                                + quote(source)
-                                + ", where masked values are clear. Read a silver table that has the mask. Or, if its columns give nothing away, say so for each: columns: { NAME: { sensitive: false } }."));
+        for (String source : Iterables.filter(table.inputs(), masked::comeFrom)) {
+          spot.at("sql")
+              .report(
+                  subject
+                      + " reads source "
+                      + quote(source)
+                      + ", where masked values are clear. Read a silver table that has the mask. Or, if its columns give nothing away, say so for each: columns: { NAME: { sensitive: false } }.");
+        }
       }
     }
+  }
+
+  /** Refuses the uses of a sensitive column that put one of its values into the run log. */
+  static void refuseLoggedValues(List<Table> tables, SensitiveColumns sensitive, Spot top) {
+    for (Table table : tables) {
+      Spot spot = top.at(table.layer(), table.name());
+      if (table instanceof WindowTable window
+          && sensitive.contains(window.from(), window.window().time())) {
+        refuse(spot.at("window", "time"), "\"time\"", table, window.window().time());
+      }
+      table.expectations().both().stream()
+          .flatMap(rules -> rules.maxAge().keySet().stream())
+          .filter(column -> sensitive.contains(table.name(), column))
+          .forEach(
+              column -> refuse(spot.at("expect", "max_age", column), "\"max_age\"", table, column));
+    }
+  }
+
+  private static void refuse(Spot spot, String key, Table table, String column) {
+    spot.report(
+        key
+            + " of table "
+            + quote(table.name())
+            + " names the sensitive column "
+            + quote(column)
+            + ", and the run log would hold its newest value. Name another column.");
   }
 
   private static void check(

@@ -1,9 +1,7 @@
 package dev.lakehouse.core.internal.loader;
 
-import static com.google.common.collect.ImmutableList.toImmutableList;
-
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.core.internal.pipeline.Expectations;
+import dev.lakehouse.core.internal.pipeline.Expectations.Allowance;
 import dev.lakehouse.core.internal.pipeline.Objective;
 import dev.lakehouse.core.internal.text.Sizes;
 import dev.lakehouse.core.internal.text.Suggestions;
@@ -23,19 +21,19 @@ final class ObjectiveLoader {
   private ObjectiveLoader() {}
 
   static ImmutableList<Objective> load(Setting objectives, TableNames names) {
-    return objectives.entries("\"objectives\"").stream()
-        .flatMap(entry -> objective(entry, names).stream())
-        .collect(toImmutableList());
+    return objectives.byName("\"objectives\"", entry -> objective(entry, names)).values().asList();
   }
 
   private static Optional<Objective> objective(Setting entry, TableNames names) {
     Section section = entry.section("objective " + Words.quote(entry.key()), KEYS);
-    if (section.get("size").isPresent()) {
-      if (section.get("query").isPresent()) {
-        section.get("query").refuse("stands beside \"size\". Make two objectives of them.");
-      }
+    if (section.has("size")) {
+      section.refuseBeside("query", "size", "stands beside \"size\". Make two objectives of them.");
       ImmutableList<String> parts = parts(section.get("size"), names);
-      return limit(section.require("max", "60%"))
+      return section
+          .require("max", "60%")
+          .parsed(
+              ObjectiveLoader::limit,
+              Setting.cannotBe("Give a share of the raw input such as 60%, or a size such as 2GB."))
           .map(max -> new Objective.Size(entry.key(), parts, max));
     }
     Setting query =
@@ -45,10 +43,8 @@ final class ObjectiveLoader {
     Optional<String> sql = query.text();
     Optional<ImmutableList<String>> inputs =
         sql.flatMap(text -> names.inputsOf(text, query, section.description()));
-    return inputs.isEmpty() || max.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            new Objective.Latency(entry.key(), sql.orElseThrow(), inputs.get(), max.get()));
+    return inputs.flatMap(
+        read -> max.map(most -> new Objective.Latency(entry.key(), sql.get(), read, most)));
   }
 
   private static ImmutableList<String> parts(Setting size, TableNames names) {
@@ -74,24 +70,14 @@ final class ObjectiveLoader {
     return parts.build();
   }
 
-  private static Optional<Expectations.Allowance> limit(Setting max) {
-    return max.text()
-        .flatMap(
-            text -> {
-              Matcher share = SHARE.matcher(text);
-              if (share.matches()) {
-                return Optional.of(
-                    new Expectations.Allowance(new BigDecimal(share.group(1)), true));
-              }
-              // A bare 0.6 or 60 is more likely a share than a number of bytes.
-              Optional<Long> bytes = Sizes.parse(text).filter(any -> !text.matches("[0-9.]+"));
-              if (bytes.isEmpty()) {
-                max.refuse(
-                    "cannot be "
-                        + Words.quote(text)
-                        + ". Give a share of the raw input such as 60%, or a size such as 2GB.");
-              }
-              return bytes.map(size -> new Expectations.Allowance(BigDecimal.valueOf(size), false));
-            });
+  private static Optional<Allowance> limit(String text) {
+    Matcher share = SHARE.matcher(text);
+    if (share.matches()) {
+      return Optional.of(new Allowance(new BigDecimal(share.group(1)), true));
+    }
+    // A bare 0.6 or 60 is more likely a share than a number of bytes.
+    return Sizes.parse(text)
+        .filter(any -> !text.matches("[0-9.]+"))
+        .map(size -> new Allowance(BigDecimal.valueOf(size), false));
   }
 }

@@ -57,15 +57,17 @@ public final class PipelineFile {
   private final Mistakes mistakes;
 
   private PipelineFile(
-      ProjectFiles files,
-      YamlNode.Mapping document,
+      Path path,
+      Setting document,
       Optional<Path> home,
-      Mistakes mistakes,
-      Optional<Shortcut> shortcut,
-      MaskKey maskKey) {
-    path = files.main();
-    root = files.join(document);
-    Setting top = new Setting(mistakes, "pipeline", "the file", root.position(), root);
+      Map<String, String> environment,
+      Stores stores,
+      Optional<Shortcut> shortcut) {
+    this.path = path;
+    mistakes = document.mistakes();
+    ProjectFiles files = new ProjectFiles(path, mistakes, environment, stores);
+    root = files.join((YamlNode.Mapping) document.node().orElseThrow());
+    Setting top = Setting.of(root, "pipeline", "the file", mistakes);
     digest =
         CheckedSql.hash(
             SparkSupport.version() + " " + UpstreamLoader.withoutLogins(root, "").canonical());
@@ -75,25 +77,21 @@ public final class PipelineFile {
                 top,
                 files.named(),
                 home,
-                maskKey,
+                MaskKey.in(environment),
                 lake -> {
                   Optional<CheckedSql> checked =
                       shortcut.flatMap(
                           way ->
                               CheckedSql.in(
-                                  files.stores().adopt(way.lake().apply(lake)),
-                                  way.release(),
-                                  digest));
+                                  stores.adopt(way.lake().apply(lake)), way.release(), digest));
                   checked.map(CheckedSql::inputs).ifPresent(inputs::putAll);
                   found.set(checked.isPresent());
                   return inputs;
                 })
-            .withStores(files.stores());
+            .withStores(stores);
 
     MaskLoader.refuseClearValues(pipeline, top.spot());
     isChecked = found.get() && mistakes.isEmpty();
-
-    this.mistakes = mistakes;
   }
 
   /** Reads a YAML file, or the {@code pipeline.yaml} in a folder. Throws only if it is not YAML. */
@@ -156,14 +154,14 @@ public final class PipelineFile {
 
   /** A pipeline that was put together in Java, as if it were a file in {@code folder}. */
   public static PipelineFile of(Keys keys, Path folder, Map<String, String> environment) {
-    Mistakes mistakes = new Mistakes(null);
+    Setting top = keys.given("pipeline");
     return new PipelineFile(
-        new ProjectFiles(folder.resolve("Pipeline.java"), mistakes, environment, Stores.standard()),
-        (YamlNode.Mapping) keys.node(mistakes),
+        folder.resolve("Pipeline.java"),
+        top,
         Optional.empty(),
-        mistakes,
-        Optional.empty(),
-        MaskKey.in(environment));
+        environment,
+        Stores.standard(),
+        Optional.empty());
   }
 
   private static PipelineFile read(
@@ -185,23 +183,17 @@ public final class PipelineFile {
               + DEFAULT_NAME
               + ".");
     }
-    if (document.isPresent()
-        && !(document.get() instanceof YamlNode.Mapping mapping && !mapping.fields().isEmpty())) {
-      mistakes.add(
-          document.get().position(),
-          "this is not a pipeline. One starts with \"pipeline: NAME\", followed by \"bronze:\" and its sources.");
-      document = Optional.empty();
-    }
-    if (document.isEmpty()) {
+    Optional<Setting> top =
+        document.map(node -> Setting.of(node, "pipeline", "the file", mistakes));
+    if (!(document.orElse(null) instanceof YamlNode.Mapping mapping)
+        || mapping.fields().isEmpty()) {
+      top.ifPresent(
+          whole ->
+              whole.report(
+                  "this is not a pipeline. One starts with \"pipeline: NAME\", followed by \"bronze:\" and its sources."));
       mistakes.throwIfAny();
     }
-    return new PipelineFile(
-        new ProjectFiles(file, mistakes, environment, stores),
-        (YamlNode.Mapping) document.orElseThrow(),
-        home,
-        mistakes,
-        shortcut,
-        MaskKey.in(environment));
+    return new PipelineFile(file, top.orElseThrow(), home, environment, stores, shortcut);
   }
 
   /**

@@ -23,7 +23,6 @@ import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.spark.TransformQuery;
-import dev.lakehouse.core.internal.sql.spark.Transforms;
 import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.nio.file.Path;
@@ -51,34 +50,18 @@ final class PipelineLoader {
           "gold",
           "objectives");
   private static final List<String> SILVER_KEYS =
-      ImmutableList.copyOf(
-          Iterables.concat(
-              List.of("from", "description", "refresh", "tags"),
-              ContractLoader.KEYS,
-              PublishingLoader.KEYS));
+      keys(List.of("from", "description", "refresh", "tags"), ContractLoader.KEYS);
+  private static final List<String> OF_GOLD =
+      List.of("description", "columns", "chart", "refresh", "tags");
   private static final List<String> GOLD_KEYS =
-      ImmutableList.copyOf(
-          Iterables.concat(
-              List.of(
-                  "sql",
-                  "sql_file",
-                  "transform",
-                  "with",
-                  "description",
-                  "columns",
-                  "chart",
-                  "refresh",
-                  "tags"),
-              PublishingLoader.KEYS));
-
-  private static final List<String> WINDOW_KEYS =
-      ImmutableList.copyOf(
-          Iterables.concat(
-              WindowLoader.KEYS,
-              List.of("description", "columns", "chart", "refresh", "tags"),
-              PublishingLoader.KEYS));
+      keys(List.of("sql", "sql_file", "transform", "with"), OF_GOLD);
+  private static final List<String> WINDOW_KEYS = keys(WindowLoader.KEYS, OF_GOLD);
 
   private PipelineLoader() {}
+
+  private static List<String> keys(List<String> first, List<String> second) {
+    return ImmutableList.copyOf(Iterables.concat(first, second, PublishingLoader.KEYS));
+  }
 
   /**
    * {@code inputs} gives, for the lake that the file names, a map as {@link TableNames} takes it.
@@ -112,14 +95,12 @@ final class PipelineLoader {
             .map(entry -> SourceLoader.load(entry, folders.apply(entry), project))
             .collect(toImmutableList());
     PublishingLoader publishing = new PublishingLoader(folders);
-    ImmutableMap.Builder<String, String> digestsWithLayout = ImmutableMap.builder();
     List<SilverTable> contracts = new ArrayList<>();
     for (Setting entry : silver) {
       Section table = entry.section("table " + quote(entry.key()), SILVER_KEYS);
-      SilverTable contract = silver(entry.key(), table, sources, names, publishing);
+      SilverTable contract = silver(table, sources, names, publishing);
       contracts.add(contract);
       project.silver(contract, table);
-      digestsWithLayout.put(entry.key(), Digests.withLayout(table));
     }
     List<Table> marts = new ArrayList<>();
     ImmutableMap.Builder<String, ChartRule> charts = ImmutableMap.builder();
@@ -127,12 +108,14 @@ final class PipelineLoader {
       boolean isWindow = TableNames.isWindow(entry);
       Section table =
           entry.section("table " + quote(entry.key()), isWindow ? WINDOW_KEYS : GOLD_KEYS);
+      Storage storage = publishing.storage(table, /* isKeyed= */ false);
+      Expectations expect =
+          new ExpectationLoader(entry.key(), false, names).load(table.get("expect"));
       if (isWindow) {
-        window(entry.key(), table, contracts, names, publishing).ifPresent(marts::add);
+        WindowLoader.load(table, contracts, storage, expect).ifPresent(marts::add);
       } else {
-        gold(entry.key(), table, names, publishing).ifPresent(marts::add);
+        gold(table, names, storage, expect).ifPresent(marts::add);
       }
-      digestsWithLayout.put(entry.key(), Digests.withLayout(table));
       project.gold(entry.key(), table);
       ChartLoader.load(table).ifPresent(chart -> charts.put(entry.key(), chart));
     }
@@ -142,7 +125,7 @@ final class PipelineLoader {
                 tracedForWindows(MaskLoader.apply(contracts, sources, maskKey, top.spot()), marts),
                 marts));
     SensitiveColumns sensitive = SensitiveColumns.of(tables, sources);
-    SensitiveCheck.run(tables, sensitive, top.spot());
+    MaskLoader.refuseLoggedValues(tables, sensitive, top.spot());
     return new PipelineSpec(
         name,
         file,
@@ -153,17 +136,13 @@ final class PipelineLoader {
                 bronze.stream(),
                 sources.stream(),
                 (entry, source) -> SourceLoader.servingTables(entry, source, contracts, marts))
-            .map(source -> sensitive.comeFrom(source.name()) ? source.asSensitive() : source)
+            .map(
+                source -> sensitive.comeFrom(source.name()) ? source.withIsSensitive(true) : source)
             .collect(toImmutableList()),
         inBuildOrder(tables, top.spot()),
         ObjectiveLoader.load(section.get("objectives"), names),
         charts.buildOrThrow(),
-        digestsWithLayout.buildKeepingLast(),
-        project.project(
-            files,
-            folder,
-            CodeLoader.functions(section.get("functions")),
-            top.node().orElseThrow()),
+        project.project(files, folder, section),
         lake,
         Optional.empty(),
         /* adopts= */ false,
@@ -184,11 +163,8 @@ final class PipelineLoader {
   }
 
   private static SilverTable silver(
-      String name,
-      Section section,
-      List<SourceSpec> sources,
-      TableNames names,
-      PublishingLoader publishing) {
+      Section section, List<SourceSpec> sources, TableNames names, PublishingLoader publishing) {
+    String name = section.whole().key();
     Setting from = section.require("from", "NAME_OF_A_BRONZE_SOURCE");
     Set<String> inputs = new LinkedHashSet<>();
     for (String given : from.texts()) {
@@ -209,10 +185,9 @@ final class PipelineLoader {
             sources.stream().filter(source -> inputs.contains(source.name())).toList(),
             (table, setting) -> names.parentOf(name, table, setting));
     if (contract.changes().isByLanding() && inputs.size() > 1) {
-      section
-          .get("snapshot")
-          .refuse(
-              "takes each file for the whole table, so its sources would delete each other's rows. Give it a column, as in snapshot: { as_of: day }.");
+      section.refuse(
+          "snapshot",
+          "takes each file for the whole table, so its sources would delete each other's rows. Give it a column, as in snapshot: { as_of: day }.");
     }
     return new SilverTable(
         name,
@@ -224,60 +199,23 @@ final class PipelineLoader {
         false);
   }
 
-  private static Optional<WindowTable> window(
-      String name,
-      Section section,
-      List<SilverTable> silver,
-      TableNames names,
-      PublishingLoader publishing) {
-    return WindowLoader.load(
-        name,
-        section,
-        silver,
-        publishing.storage(section, /* isKeyed= */ false),
-        new ExpectationLoader(name, false, names).load(section.get("expect")),
-        Digests.of(section));
-  }
-
   private static Optional<GoldTable> gold(
-      String name, Section section, TableNames names, PublishingLoader publishing) {
-
-    Storage storage = publishing.storage(section, /* isKeyed= */ false);
-    Expectations expectations =
-        new ExpectationLoader(name, false, names).load(section.get("expect"));
-    String digest = Digests.of(section);
-    CodeLoader.refuseIdleWith(section, "transform");
-    Setting transform = section.get("transform");
-    if (transform.isPresent()) {
-      if (section.get("sql").isPresent()) {
-        transform.refuse("stands beside SQL. Remove one.");
-      }
-      Transforms transforms = Transforms.find();
-      return CodeLoader.load(transform, section.get("with"), transforms.type())
-          .flatMap(
-              code ->
-                  names
-                      .inputsOf(() -> transforms.inputsOf(code.instance()), transform)
-                      .map(
-                          inputs ->
-                              new GoldTable(
-                                  name,
-                                  code.name(),
-                                  inputs,
-                                  storage,
-                                  expectations,
-                                  digest,
-                                  Optional.of(new TransformQuery(name, code, transforms)))));
-    }
-    Setting sql = section.require("sql", "select * from TABLE");
-    return sql.text()
-        .flatMap(
-            text ->
-                names
-                    .inputsOf(text, sql, section.description())
-                    .map(
-                        inputs ->
-                            new GoldTable(name, text, inputs, storage, expectations, digest)));
+      Section section, TableNames names, Storage storage, Expectations expect) {
+    Optional<TransformQuery> transform = CodeLoader.transform(section);
+    Setting given =
+        section.has("transform")
+            ? section.get("transform")
+            : section.require("sql", "select * from TABLE");
+    Optional<String> text =
+        section.has("transform") ? transform.map(query -> query.code().name()) : given.text();
+    Optional<ImmutableList<String>> inputs =
+        transform.isPresent()
+            ? names.inputsOf(transform.get(), given)
+            : text.flatMap(sql -> names.inputsOf(sql, given, section.description()));
+    String name = section.whole().key();
+    return inputs.map(
+        read ->
+            new GoldTable(name, text.get(), read, storage, expect, Digests.of(section), transform));
   }
 
   private static ImmutableList<Table> inBuildOrder(List<Table> tables, Spot top) {

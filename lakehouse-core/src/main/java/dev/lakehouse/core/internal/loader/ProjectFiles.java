@@ -9,7 +9,6 @@ import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
@@ -60,17 +59,9 @@ final class ProjectFiles {
     named.add(main);
   }
 
-  Path main() {
-    return main;
-  }
-
   /** Every file that was named, also one that is missing, and the folders that globs search. */
   ImmutableList<Path> named() {
     return named.stream().map(path -> path.toAbsolutePath().normalize()).collect(toImmutableList());
-  }
-
-  Stores stores() {
-    return stores;
   }
 
   Mapping join(Mapping root) {
@@ -84,20 +75,12 @@ final class ProjectFiles {
       setting.texts().forEach(pattern -> files.addAll(find(pattern, setting)));
       files.forEach(file -> read(file, setting).ifPresent(document -> add(document, file, fields)));
     }
-    fields.computeIfPresent(
-        "gold",
-        (key, gold) ->
-            gold.value() instanceof Mapping tables
-                ? new Field(
-                    gold.keyPosition(),
-                    new Mapping(
-                        tables.position(),
-                        Maps.toMap(
-                            tables.fields().keySet(),
-                            name -> withSql(name, requireNonNull(tables.fields().get(name)))),
-                        tables.inline()))
-                : gold);
-    return new Mapping(root.position(), ImmutableMap.copyOf(fields), root.inline());
+    return root.with(fields)
+        .map(
+            (key, value) ->
+                key.equals("gold") && value instanceof Mapping tables
+                    ? tables.map(this::withSql)
+                    : value);
   }
 
   private List<Path> find(String pattern, Setting include) {
@@ -173,12 +156,7 @@ final class ProjectFiles {
       return;
     }
     Section sections =
-        new Setting(
-                mistakes,
-                String.valueOf(file.getFileName()),
-                "\"include\"",
-                document.position(),
-                document)
+        Setting.of(document, String.valueOf(file.getFileName()), "\"include\"", mistakes)
             .section("an included file", SECTIONS);
     for (String key : SECTIONS) {
       Setting section = sections.get(key);
@@ -197,20 +175,18 @@ final class ProjectFiles {
 
   private Mapping merged(Mapping earlier, Mapping added) {
     Map<String, Field> entries = new LinkedHashMap<>(earlier.fields());
-    added
-        .fields()
-        .forEach(
-            (name, entry) -> {
-              Field first = entries.putIfAbsent(name, entry);
-              if (first != null) {
-                mistakes.add(
-                    entry.keyPosition(),
-                    quote(name)
-                        + " is given twice, first at "
-                        + mistakes.placeOf(first.keyPosition())
-                        + ". Remove or rename one.");
-              }
-            });
+    for (Map.Entry<String, Field> entry : added.fields().entrySet()) {
+      Field first = entries.putIfAbsent(entry.getKey(), entry.getValue());
+      if (first != null) {
+        String place = mistakes.placeOf(first.keyPosition());
+        mistakes.add(
+            entry.getValue().keyPosition(),
+            quote(entry.getKey())
+                + " is given twice, first at "
+                + place
+                + ". Remove or rename one.");
+      }
+    }
     return new Mapping(earlier.position(), ImmutableMap.copyOf(entries), false);
   }
 
@@ -218,8 +194,8 @@ final class ProjectFiles {
    * The table as if the file's text stood under {@code sql}, so that moving it there changes no
    * definition.
    */
-  private Field withSql(String name, Field entry) {
-    if (!(entry.value() instanceof Mapping table) || table.fields().containsKey("window")) {
+  private YamlNode withSql(String name, YamlNode entry) {
+    if (!(entry instanceof Mapping table) || table.fields().containsKey("window")) {
       return entry;
     }
     Map<String, Field> keys = new LinkedHashMap<>(table.fields());
@@ -232,19 +208,15 @@ final class ProjectFiles {
     if (keys.containsKey("sql")) {
       setting.refuse("stands beside \"sql\". Remove one.");
     } else {
-      keys.put(
-          "sql",
-          new Field(
-              at,
-              setting
-                  .text()
-                  .flatMap(text -> beside(requireNonNullElse(at.file(), main), text, setting))
-                  .flatMap(file -> sqlIn(file, setting))
-                  .orElse(new YamlNode.Empty(at, true))));
+      YamlNode sql =
+          setting
+              .text()
+              .flatMap(text -> beside(requireNonNullElse(at.file(), main), text, setting))
+              .flatMap(file -> sqlIn(file, setting))
+              .orElse(new YamlNode.Empty(at, true));
+      keys.put("sql", new Field(at, sql));
     }
-    return new Field(
-        entry.keyPosition(),
-        new Mapping(table.position(), ImmutableMap.copyOf(keys), table.inline()));
+    return table.with(keys);
   }
 
   private Optional<YamlNode> sqlIn(Path file, Setting setting) {

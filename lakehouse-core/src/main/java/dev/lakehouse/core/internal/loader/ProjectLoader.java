@@ -11,7 +11,6 @@ import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.Project;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.text.Spans;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -29,6 +28,7 @@ final class ProjectLoader {
   private final ImmutableSetMultimap.Builder<String, String> equalDigests =
       ImmutableSetMultimap.builder();
 
+  private final Map<String, String> digestsWithLayout = new HashMap<>();
   private final Map<String, Duration> refresh = new HashMap<>();
   private final ImmutableSetMultimap.Builder<String, String> tags = ImmutableSetMultimap.builder();
   private final Map<String, String> written = new HashMap<>();
@@ -38,67 +38,56 @@ final class ProjectLoader {
   }
 
   void silver(SilverTable table, Section section) {
-    ImmutableMap.Builder<String, String> columns = ImmutableMap.builder();
-    for (Setting column :
-        section.get("columns").entries("the columns of " + section.description())) {
-      if (column.has("description")) {
-        column.entries("column " + quote(column.key()) + " of " + section.description()).stream()
-            .filter(key -> key.key().equals("description"))
-            .forEach(key -> text(key).ifPresent(text -> columns.put(column.key(), text)));
-      }
-    }
-    describe(table.name(), section, columns.buildOrThrow());
+    ImmutableMap<String, String> columns =
+        section
+            .get("columns")
+            .byName(
+                "the columns of " + section.description(),
+                column ->
+                    text(
+                        ContractLoader.sectionOf(column, section.description())
+                            .get("description")));
+    describe(table.name(), section, columns);
     if (table.outputs().contains(table.history())) {
-      descriptions.put(table.history(), new Descriptions(Optional.empty(), columns.buildOrThrow()));
+      descriptions.put(table.history(), new Descriptions(Optional.empty(), columns));
     }
     table(table.name(), section);
   }
 
   void gold(String name, Section section) {
     ImmutableMap.Builder<String, String> columns = ImmutableMap.builder();
-    for (Setting entry :
-        section.get("columns").entries("the columns of " + section.description())) {
+    for (Setting entry : section.entries("columns")) {
       Section column =
           entry.section(
               "column " + quote(entry.key()) + " of " + section.description(),
               List.of("description", "sensitive"));
       text(column.get("description")).ifPresent(text -> columns.put(entry.key(), text));
-      column
-          .get("sensitive")
-          .choice("true", "false")
-          .ifPresent(flag -> sensitivity.put(name, entry.key(), Boolean.parseBoolean(flag)));
+      column.get("sensitive").flag().ifPresent(flag -> sensitivity.put(name, entry.key(), flag));
     }
     describe(name, section, columns.buildOrThrow());
     table(name, section);
   }
 
   private void table(String name, Section section) {
+    digestsWithLayout.put(name, Digests.withLayout(section));
     equalDigests.put(name, Digests.asSpelled(section));
     equalDigests.putAll(name, Digests.ofOtherSpellings(section));
     for (String tag : section.get("tags").texts()) {
       if (!tag.matches("[\\p{L}\\p{N}_][\\p{L}\\p{N}_.-]*")) {
-        section
-            .get("tags")
-            .refuse(
-                "cannot have "
-                    + quote(tag)
-                    + ". Use letters, digits, _, - and ., and a list for several, as in [finance, daily].");
+        section.refuse(
+            "tags",
+            "cannot have "
+                + quote(tag)
+                + ". Use letters, digits, _, - and ., and a list for several, as in [finance, daily].");
       }
       tags.put(name, tag);
     }
-    Setting setting = section.get("refresh");
-    setting
-        .text()
-        .ifPresent(
-            text ->
-                (text.equals("never") ? Optional.of(Externals.NEVER) : Spans.parse(text))
-                    .ifPresentOrElse(
-                        span -> refresh.put(name, span),
-                        () ->
-                            setting.refuse(
-                                "cannot be "
-                                    + quote(text)
-                                    + ". Give a length of time such as 1h, or never.")));
+    section
+        .get("refresh")
+        .parsed(
+            text -> text.equals("never") ? Optional.of(Externals.NEVER) : Spans.parse(text),
+            Setting.cannotBe("Give a length of time such as 1h, or never."))
+        .ifPresent(span -> refresh.put(name, span));
   }
 
   /** Notes the texts below a key that have variables. */
@@ -119,21 +108,18 @@ final class ProjectLoader {
     }
   }
 
-  Project project(
-      ImmutableList<Path> files,
-      Path folder,
-      ImmutableMap<String, JavaFunction> functions,
-      YamlNode root) {
-    noteVariables(root, /* isSql= */ false);
+  Project project(ImmutableList<Path> files, Path folder, Section top) {
+    noteVariables(top.whole().node().orElseThrow(), /* isSql= */ false);
     return new Project(
         files,
         folder,
-        functions,
+        CodeLoader.functions(top.get("functions")),
         ImmutableMap.copyOf(descriptions),
         ImmutableTable.copyOf(sensitivity),
         ImmutableMap.copyOf(refresh),
         tags.build(),
         equalDigests.build(),
+        ImmutableMap.copyOf(digestsWithLayout),
         ImmutableMap.copyOf(written));
   }
 

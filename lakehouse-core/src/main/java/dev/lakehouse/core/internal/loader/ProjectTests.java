@@ -88,38 +88,35 @@ public final class ProjectTests {
       if (documents.get(i) instanceof YamlNode.Empty) {
         continue;
       }
-      Setting top =
-          new Setting(mistakes, "test", "the file", documents.get(i).position(), documents.get(i));
+      Setting top = Setting.of(documents.get(i), "test", "the file", mistakes);
       Section test = top.section("a test", TEST_KEYS);
       String name = test.require("test", "refunds lower the revenue").text().orElse("");
-      tests.add(new ProjectTest(name, file, i, top.place(), steps(test, top)));
+      tests.add(new ProjectTest(name, file, i, top.place(), steps(test)));
     }
     return tests;
   }
 
-  private ImmutableList<ProjectTest.Step> steps(Section test, Setting top) {
-    if (!test.get("steps").isPresent()) {
+  private ImmutableList<ProjectTest.Step> steps(Section test) {
+    if (!test.has("steps")) {
       test.require("given", "{ sales: [{ id: 1, price: 5 }] }");
-      return ImmutableList.of(step(test, top, Optional.empty()));
+      return ImmutableList.of(step(test, Optional.empty()));
     }
-    Stream.of("given", "expect", "blocked")
-        .map(test::get)
-        .filter(Setting::isPresent)
-        .forEach(setting -> setting.refuse("stands beside \"steps\". Move it into a step."));
+    test.refuseAny(
+        List.of("given", "expect", "blocked"), "stands beside \"steps\". Move it into a step.");
     List<ProjectTest.Step> steps = new ArrayList<>();
     Optional<Instant> now = time(test.get("now"));
     for (Setting item : test.get("steps").items("the steps")) {
-      ProjectTest.Step step = step(item.section("a step", STEP_KEYS), item, now);
+      ProjectTest.Step step = step(item.section("a step", STEP_KEYS), now);
       steps.add(step);
       now = step.now();
     }
     if (steps.isEmpty() && test.get("steps").isList()) {
-      test.get("steps").refuse("is an empty list. Add a step.");
+      test.refuse("steps", "is an empty list. Add a step.");
     }
     return ImmutableList.copyOf(steps);
   }
 
-  private ProjectTest.Step step(Section section, Setting whole, Optional<Instant> earlier) {
+  private ProjectTest.Step step(Section section, Optional<Instant> earlier) {
     Map<String, ProjectTest.Given> given = new LinkedHashMap<>();
     for (Setting entry : section.get("given").entries("\"given\"")) {
       declared(
@@ -134,7 +131,7 @@ public final class ProjectTests {
           .ifPresent(name -> expected.put(name, expected(entry, name)));
     }
     return new ProjectTest.Step(
-        whole.place(),
+        section.whole().place(),
         ImmutableMap.copyOf(given),
         ImmutableMap.copyOf(expected),
         time(section.get("now")).or(() -> earlier),
@@ -215,12 +212,10 @@ public final class ProjectTests {
   }
 
   private static Optional<Instant> time(Setting now) {
-    Optional<String> text = now.text();
-    Optional<Instant> time = text.flatMap(ValueKind.TIME::parse).map(Instant.class::cast);
-    if (text.isPresent() && time.isEmpty()) {
-      now.refuse("must be a time such as 2024-03-31T12:00:00Z, not " + quote(text.get()) + ".");
-    }
-    return time;
+    return now.parsed(
+            ValueKind.TIME::parse,
+            text -> "must be a time such as 2024-03-31T12:00:00Z, not " + quote(text) + ".")
+        .map(Instant.class::cast);
   }
 
   private static ImmutableList<ObjectNode> rows(Setting list) {

@@ -10,14 +10,11 @@ import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.text.Sizes;
 import dev.lakehouse.core.internal.text.Words;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 /**
  * Loads the keys that say how a table is stored: {@code format}, {@code layout} and {@code export}.
@@ -50,48 +47,35 @@ final class PublishingLoader {
 
   /** {@code isKeyed} says whether it is a silver table with a key. */
   Storage storage(Section table, boolean isKeyed) {
-    TableFormat format =
-        table
-            .get("format")
-            .choice("delta", "parquet", "orc")
-            .map(key -> TableFormat.valueOf(key.toUpperCase(Locale.ROOT)))
-            .orElse(TableFormat.DELTA);
+    TableFormat format = table.get("format").choice(TableFormat.class).orElse(TableFormat.DELTA);
     Section layout =
         table.get("layout").section("the layout of " + table.description(), LAYOUT_KEYS);
     Section export =
         table
             .get("export")
-            .section(
-                "the export of " + table.description(),
-                Stream.concat(
-                        Arrays.stream(Export.Format.values()).map(Export.Format::key),
-                        Stream.of("jdbc"))
-                    .toList());
+            .section("the export of " + table.description(), List.of("csv", "json", "jdbc"));
     Optional<DatabaseExport> database = UpstreamLoader.export(export.get("jdbc"), table);
     if (database.isPresent()
         && !exportedTables.add(List.of(database.get().database().url(), database.get().table()))) {
-      export.get("jdbc").refuse("names the same table as another export. Change one of them.");
+      export.refuse("jdbc", "names the same table as another export. Change one of them.");
     }
     Vendor vendor = database.map(target -> target.database().vendor()).orElse(null);
     if (vendor == Vendor.SQLITE) {
-      export
-          .get("jdbc")
-          .refuse(
-              "names SQLite, whose tables cannot record the lake that they belong to. Export to PostgreSQL or MariaDB, or to a CSV file for SQLite's .import.");
+      export.refuse(
+          "jdbc",
+          "names SQLite, whose tables cannot record the lake that they belong to. Export to PostgreSQL or MariaDB, or to a CSV file for SQLite's .import.");
     } else if (vendor == Vendor.OTHER) {
-      export
-          .get("jdbc")
-          .refuse(
-              "names a kind of database whose triggers lakehouse cannot list, so the export could change other tables. Export to PostgreSQL, MariaDB, MySQL, SQL Server, Oracle or H2, or to a file.");
+      export.refuse(
+          "jdbc",
+          "names a kind of database whose triggers lakehouse cannot list, so the export could change other tables. Export to PostgreSQL, MariaDB, MySQL, SQL Server, Oracle or H2, or to a file.");
     }
     Storage storage = new Storage(format, layout(layout), exports(export), database);
     if (storage.layout().deletionVectors() && !(isKeyed && format == TableFormat.DELTA)) {
-      layout
-          .get("deletion_vectors")
-          .refuse(
-              isKeyed
-                  ? "needs format: delta, since plain files cannot mark a row as deleted. Remove one of the two."
-                  : "is only for a silver table with a \"key\", whose rows are replaced one by one. Remove it.");
+      layout.refuse(
+          "deletion_vectors",
+          isKeyed
+              ? "needs format: delta, since plain files cannot mark a row as deleted. Remove one of the two."
+              : "is only for a silver table with a \"key\", whose rows are replaced one by one. Remove it.");
     }
     return storage;
   }
@@ -107,63 +91,48 @@ final class PublishingLoader {
             size(section.get("row_group_size")),
             section
                 .get("compression")
-                .choice(
-                    Arrays.stream(TableLayout.Compression.values())
-                        .map(TableLayout.Compression::key)
-                        .toArray(String[]::new))
-                .map(key -> TableLayout.Compression.valueOf(key.toUpperCase(Locale.ROOT)))
+                .choice(TableLayout.Compression.class)
                 .orElse(TableLayout.Compression.SNAPPY),
             section.get("deletion_vectors").flag(false));
     if (!layout.clusterBy().isEmpty() && !layout.sortBy().isEmpty()) {
-      section
-          .get("cluster_by")
-          .refuse("stands beside \"sort_by\", and rows can have only one order. Remove one.");
+      section.refuse(
+          "cluster_by", "stands beside \"sort_by\", and rows can have only one order. Remove one.");
     }
     if (layout.clusterBy().size() > TableLayout.MOST_CLUSTER_COLUMNS) {
-      section
-          .get("cluster_by")
-          .refuse(
-              "has more than "
-                  + TableLayout.MOST_CLUSTER_COLUMNS
-                  + " columns, and each weakens the others. Keep those that queries filter on.");
+      section.refuse(
+          "cluster_by",
+          "has more than "
+              + TableLayout.MOST_CLUSTER_COLUMNS
+              + " columns, and each weakens the others. Keep those that queries filter on.");
     }
     if (layout.deletionVectors() && layout.rowGroupSize().isPresent()) {
-      section
-          .get("row_group_size")
-          .refuse(
-              "stands beside \"deletion_vectors\", which gives each file one row group. Use \"file_size\".");
+      section.refuse(
+          "row_group_size",
+          "stands beside \"deletion_vectors\", which gives each file one row group. Use \"file_size\".");
     }
     if (layout.files().isPresent() && layout.fileSize().isPresent()) {
-      section
-          .get("files")
-          .refuse("stands beside \"file_size\", and one follows from the other. Remove one.");
+      section.refuse(
+          "files", "stands beside \"file_size\", and one follows from the other. Remove one.");
     }
     if (layout
         .rowGroupSize()
         .filter(group -> group > Math.min(MOST_ROW_GROUP, layout.fileSize().orElse(Long.MAX_VALUE)))
         .isPresent()) {
-      section
-          .get("row_group_size")
-          .refuse(
-              "is more than \"file_size\" or than "
-                  + Sizes.text(MOST_ROW_GROUP)
-                  + ". Make it smaller.");
+      section.refuse(
+          "row_group_size",
+          "is more than \"file_size\" or than "
+              + Sizes.text(MOST_ROW_GROUP)
+              + ". Make it smaller.");
     }
     return layout;
   }
 
   private static Optional<Long> size(Setting setting) {
     Optional<Long> bytes = setting.size();
+    String advice = ". Give at least " + Sizes.text(LEAST_SIZE) + ", with a unit as in 64MB.";
     bytes
         .filter(size -> size < LEAST_SIZE)
-        .ifPresent(
-            size ->
-                setting.refuse(
-                    "is only "
-                        + Words.bytes(size)
-                        + ". Give at least "
-                        + Sizes.text(LEAST_SIZE)
-                        + ", with a unit as in 64MB."));
+        .ifPresent(size -> setting.refuse("is only " + Words.bytes(size) + advice));
     return bytes;
   }
 
@@ -171,21 +140,21 @@ final class PublishingLoader {
     ImmutableList.Builder<Export> exports = ImmutableList.builder();
     for (Export.Format format : Export.Format.values()) {
       Setting setting = section.get(format.key());
+      Path folder = folders.apply(setting);
+      Optional<Path> file =
+          setting.text().flatMap(text -> UserPaths.resolve(folder, text, setting::report));
+      file =
+          setting.unless(
+              file,
+              path -> setting.text().orElseThrow().endsWith("/") || folder.startsWith(path),
+              "names a folder. Name the file, as in out/table." + format.key() + ".");
       setting
-          .text()
-          .flatMap(text -> UserPaths.resolve(folders.apply(setting), text, setting::report))
-          .ifPresent(
-              path -> {
-                if (setting.text().orElseThrow().endsWith("/")
-                    || folders.apply(setting).startsWith(path)) {
-                  setting.refuse(
-                      "names a folder. Name the file, as in out/table." + format.key() + ".");
-                } else if (!exported.add(path)) {
-                  setting.refuse("names the same file as another export. Change one of them.");
-                } else {
-                  exports.add(new Export(format, path));
-                }
-              });
+          .unless(
+              file,
+              exported::contains,
+              "names the same file as another export. Change one of them.")
+          .ifPresent(path -> exports.add(new Export(format, path)));
+      file.ifPresent(exported::add);
     }
     return exports.build();
   }

@@ -18,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.regex.PatternSyntaxException;
 import java.util.stream.Stream;
@@ -62,16 +63,10 @@ public final class ReadOptionsLoader {
    * Throws every mistake.
    */
   public static ReadOptions of(Map<String, ?> keys) {
-    Mistakes mistakes = new Mistakes(null);
-    Setting given =
-        new Setting(
-            mistakes,
-            "options",
-            "the call",
-            YamlNode.NOWHERE,
-            keys.isEmpty() ? null : new Keys(Collections.unmodifiableMap(keys)).node(mistakes));
-    ReadOptions options = load(given.section("the options", KEYS));
-    mistakes.throwIfAny();
+    Setting given = new Keys(Collections.unmodifiableMap(keys)).given("options");
+    ReadOptions options =
+        load((keys.isEmpty() ? given.absent() : given).section("the options", KEYS));
+    given.mistakes().throwIfAny();
     return options;
   }
 
@@ -116,10 +111,7 @@ public final class ReadOptionsLoader {
         lines(source),
         decimal(source.get("decimal")),
         limits(source.get("limits").section("the limits of " + source.description(), LIMIT_KEYS)),
-        KEYS.stream()
-            .sorted()
-            .map(source::get)
-            .filter(Setting::isPresent)
+        source.given(new TreeSet<>(KEYS)).stream()
             .map(setting -> setting.key() + "=" + setting.canonical())
             .collect(joining(" ")));
   }
@@ -144,10 +136,7 @@ public final class ReadOptionsLoader {
               Streams.concat(
                   TEXT_KEYS.stream(), TABLE_KEYS.stream(), Stream.of("records", "unwrap"));
         };
-    idle.map(source::get)
-        .filter(Setting::isPresent)
-        .forEach(
-            setting -> setting.refuse("has no effect on the format " + format + ". Remove it."));
+    source.refuseAny(idle.toList(), "has no effect on the format " + format + ". Remove it.");
   }
 
   private static ReadOptions.Syntax syntax(Section source, Optional<String> format) {
@@ -157,8 +146,8 @@ public final class ReadOptionsLoader {
             .or(() -> format.filter("tsv"::equals).map(tsv -> "\t"))
             .filter(text -> text.matches("\\p{ASCII}"))
             .map(text -> text.charAt(0));
-    if (between.isPresent() && source.get("widths").isPresent()) {
-      source.get("widths").refuse("does not go with \"delimiter\". Remove one of them.");
+    if (between.isPresent() && source.has("widths")) {
+      source.refuse("widths", "does not go with \"delimiter\". Remove one of them.");
     }
     Optional<String> escape = source.get("escape").choice("double", "backslash", "copy");
     Setting quoting = source.get("quote");
@@ -169,7 +158,7 @@ public final class ReadOptionsLoader {
             .map(none -> "")
             .or(() -> character(quoting));
     if (delimiter.isPresent() && quote.orElse("\"").equals(delimiter.get().toString())) {
-      source.get("delimiter").refuse("is also the quote character. Change one of them.");
+      source.refuse("delimiter", "is also the quote character. Change one of them.");
     }
     return new ReadOptions.Syntax(
         delimiter,
@@ -184,17 +173,14 @@ public final class ReadOptionsLoader {
 
   private static ReadOptions.Lines lines(Section source) {
     Setting header = source.get("header");
-    if (source.get("header_rows").isPresent() && header.isPresent()) {
-      source.get("header_rows").refuse("does not go with \"header\". Remove one of them.");
-    }
+    source.refuseBeside(
+        "header_rows", "header", "does not go with \"header\". Remove one of them.");
     return new ReadOptions.Lines(
         source.get("skip_lines").wholeNumber().map(Ints::saturatedCast),
-        header.isList()
-            ? Optional.of(false)
-            : header.choice("true", "false").map(Boolean::parseBoolean),
+        header.isList() ? Optional.of(false) : header.flag(),
         header.isList() ? header.texts() : ImmutableList.of(),
         source.get("short_rows").choice("quarantine", "pad").map("pad"::equals),
-        source.get("extra_rows").choice("quarantine", "load").filter("load"::equals).isPresent(),
+        source.get("extra_rows").chooses("quarantine", "load"),
         source.get("header_rows").count(MOST_HEADER_ROWS));
   }
 
@@ -211,30 +197,28 @@ public final class ReadOptionsLoader {
 
   private static Optional<Integer> within(
       Setting setting, Function<Setting, Optional<Long>> reader, int most) {
-    Optional<Long> given = reader.apply(setting);
-    if (given.isPresent() && (given.get() < 1 || given.get() > most)) {
-      setting.refuse("must be between 1 and " + Words.number(most) + ".");
-      return Optional.empty();
-    }
-    return given.map(Long::intValue);
+    return setting
+        .unless(
+            reader.apply(setting),
+            given -> given < 1 || given > most,
+            "must be between 1 and " + Words.number(most) + ".")
+        .map(Long::intValue);
   }
 
   private static Optional<String> character(Setting setting) {
-    Optional<String> given = setting.text().map(ReadOptionsLoader::spelledOut);
-    if (given.isPresent() && !given.get().matches("[\\x01-\\x7f&&[^\\r\\n]]")) {
-      setting.refuse("must be one ASCII character, such as '\"', or none.");
-      return Optional.empty();
-    }
-    return given;
+    return setting.unless(
+        setting.text().map(ReadOptionsLoader::spelledOut),
+        text -> !text.matches("[\\x01-\\x7f&&[^\\r\\n]]"),
+        "must be one ASCII character, such as '\"', or none.");
   }
 
   private static Optional<String> delimiter(Setting setting) {
-    Optional<String> given = setting.text().map(ReadOptionsLoader::spelledOut);
-    if (given.isPresent() && !given.get().matches("[^\\x00\\r\\n]{1,20}")) {
-      setting.refuse("must be the text between two fields, such as \";\", \"::\" or tab; or none.");
-      return Optional.empty();
-    }
-    return given.map(text -> text.equalsIgnoreCase("none") ? "\0" : text);
+    return setting
+        .unless(
+            setting.text().map(ReadOptionsLoader::spelledOut),
+            text -> !text.matches("[^\\x00\\r\\n]{1,20}"),
+            "must be the text between two fields, such as \";\", \"::\" or tab; or none.")
+        .map(text -> text.equalsIgnoreCase("none") ? "\0" : text);
   }
 
   private static String spelledOut(String text) {
@@ -254,11 +238,8 @@ public final class ReadOptionsLoader {
   }
 
   private static Optional<String> records(Setting setting) {
-    Optional<String> path = setting.text();
-    if (path.isPresent() && Splitter.on('.').splitToList(path.get()).contains("")) {
-      setting.refuse("must be the path of an array, such as data or result.items.");
-    }
-    return path;
+    return setting.matching(
+        "[^.]+(\\.[^.]+)*", any -> "must be the path of an array, such as data or result.items.");
   }
 
   private static Optional<Charset> encoding(Setting setting) {

@@ -23,16 +23,14 @@ final class RegistryLoader {
 
   /** Empty without the key, and after a mistake. */
   static Optional<Upstream.Registry> load(Setting setting, Section source) {
-    Optional<Section> keys =
-        setting.isPresent() && !setting.isText()
-            ? Optional.of(
-                setting.section(
-                    "\"schema_registry\" of " + source.description(),
-                    List.of("url", Database.USER, Database.PASSWORD)))
-            : Optional.empty();
-    Setting url = keys.map(given -> given.require("url", "https://registry:8081")).orElse(setting);
-    Optional<String> user = keys.flatMap(given -> given.get(Database.USER).text());
-    Optional<String> password = keys.flatMap(given -> given.get(Database.PASSWORD).text());
+    Section keys =
+        setting.section(
+            "\"schema_registry\" of " + source.description(),
+            List.of("url", Database.USER, Database.PASSWORD),
+            "url");
+    Setting url = keys.require("url", "https://registry:8081");
+    Optional<String> user = keys.get(Database.USER).text();
+    Optional<String> password = keys.get(Database.PASSWORD).text();
     Matcher parts = URL.matcher(url.text().orElse("").strip());
     if (!parts.matches() || !namesAHost(parts.group(1) + parts.group(4))) {
       if (url.isText()) {

@@ -2,44 +2,33 @@ package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static dev.lakehouse.core.internal.text.Words.quote;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.hash.Hashing;
+import com.google.common.collect.Sets;
+import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
-import dev.lakehouse.core.internal.loader.YamlNode.Position;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** A mapping of the pipeline file that takes a fixed set of keys. */
-final class Section {
-  private final Mistakes mistakes;
-  private final String description;
-  private final Position position;
-  private final Optional<YamlNode.Mapping> mapping;
-  private final List<String> keys;
-
-  Section(
-      Mistakes mistakes,
-      String description,
-      Position position,
-      Optional<YamlNode.Mapping> mapping,
-      List<String> keys) {
-    this.mistakes = mistakes;
-    this.description = description;
-    this.position = position;
-    this.mapping = mapping;
-    this.keys = keys;
-  }
-
-  String description() {
-    return description;
-  }
-
+/**
+ * A mapping of the pipeline file that takes a fixed set of keys.
+ *
+ * @param shorthand the key whose value {@code whole} is, if that is a text
+ */
+record Section(
+    Setting whole,
+    String description,
+    Optional<YamlNode.Mapping> mapping,
+    List<String> keys,
+    @Nullable String shorthand) {
   boolean takes(String key) {
     return keys.contains(key);
   }
@@ -47,9 +36,54 @@ final class Section {
   Setting get(String key) {
     checkArgument(keys.contains(key), "%s is not a key of %s", key, description);
     Field field = fields().get(key);
-    return field == null
-        ? new Setting(mistakes, key, description, position, null)
-        : new Setting(mistakes, key, description, field.keyPosition(), field.value());
+    if (field != null) {
+      return whole.child(key, description, field);
+    }
+    return key.equals(shorthand)
+        ? whole
+        : new Setting(whole.mistakes(), key, description, whole.position(), null);
+  }
+
+  boolean has(String key) {
+    return get(key).isPresent();
+  }
+
+  /** The ones among these keys that are given. */
+  List<Setting> given(Iterable<String> some) {
+    return Streams.stream(some).map(this::get).filter(Setting::isPresent).toList();
+  }
+
+  /** The mapping below a key, which messages name by that key. */
+  Section section(String key, List<String> itsKeys) {
+    return get(key).section(quote(key) + " of " + description, itsKeys);
+  }
+
+  /** The user's own names below a key, which messages name as in "the columns of". */
+  ImmutableList<Setting> entries(String key) {
+    return get(key).entries("the " + key + " of " + description);
+  }
+
+  void refuse(String key, String predicate) {
+    get(key).refuse(predicate);
+  }
+
+  /** Refuses each of these keys that is given. */
+  void refuseAny(Iterable<String> some, String predicate) {
+    given(some).forEach(setting -> setting.refuse(predicate));
+  }
+
+  /** Refuses a key if the other is given too. */
+  void refuseBeside(String key, String other, String predicate) {
+    if (has(key) && has(other)) {
+      refuse(key, predicate);
+    }
+  }
+
+  /** Refuses a key unless the other is given too. */
+  void refuseWithout(String key, String other, String predicate) {
+    if (has(key) && !has(other)) {
+      refuse(key, predicate);
+    }
   }
 
   /** Like {@link #get}, and reports the key's absence with an example of it. */
@@ -64,35 +98,25 @@ final class Section {
 
   /** A hash of the other keys' values, whatever their order. */
   String digestWithout(Set<String> ignored, Function<Setting, String> canonical) {
-    String text =
-        keys.stream()
-            .filter(key -> !ignored.contains(key))
-            .sorted()
-            .map(this::get)
-            .filter(Setting::isPresent)
+    return CheckedSql.hash(
+        given(Sets.difference(new TreeSet<>(keys), ignored)).stream()
             .map(setting -> setting.key() + "=" + canonical.apply(setting))
-            .collect(joining(" "));
-    return Hashing.sha256().hashString(text, UTF_8).toString();
+            .collect(joining(" ")));
   }
 
   void refuseUnknownKeys() {
-    fields()
-        .forEach(
-            (key, field) -> {
-              if (!keys.contains(key)) {
-                boolean cutAtComma =
-                    mapping.orElseThrow().inline()
-                        && field.value() instanceof YamlNode.Empty
-                        && !key.matches("[a-z_]+");
-                String advice =
-                    cutAtComma
-                        ? "Inside { }, a comma ends a value: put quotes around the value before it."
-                        : Suggestions.among(key, keys);
-                mistakes.add(
-                    field.keyPosition(),
-                    "unknown key " + quote(key) + " in " + description + ". " + advice);
-              }
-            });
+    for (String key : Sets.filter(fields().keySet(), given -> !takes(given))) {
+      Setting unknown = whole.child(key, description, requireNonNull(fields().get(key)));
+      boolean cutAtComma =
+          mapping.orElseThrow().inline()
+              && unknown.value() instanceof YamlNode.Empty
+              && !key.matches("[a-z_]+");
+      String advice =
+          cutAtComma
+              ? "Inside { }, a comma ends a value: put quotes around the value before it."
+              : Suggestions.among(key, keys);
+      unknown.report("unknown key " + quote(key) + " in " + description + ". " + advice);
+    }
   }
 
   private boolean isMisspelled(String key) {

@@ -2,12 +2,11 @@ package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
 import static dev.lakehouse.core.internal.text.Words.quote;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableList;
-import com.google.common.hash.Hashing;
+import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
 import dev.lakehouse.core.internal.text.Sizes;
 import dev.lakehouse.core.internal.text.Spans;
@@ -17,32 +16,25 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One key of the pipeline file, present or not. Each accessor reports a value of the wrong shape
  * and then acts as if the key were absent, so that loading goes on.
+ *
+ * @param owner what holds the key, as in {@code table "products"}
  */
-final class Setting {
-  private final Mistakes mistakes;
-  private final String key;
-  private final String owner;
-  private final Position position;
-  private final @Nullable YamlNode value;
-
-  /** {@code owner} says what holds the key, as in {@code table "products"}. */
-  Setting(
-      Mistakes mistakes, String key, String owner, Position position, @Nullable YamlNode value) {
-    this.mistakes = mistakes;
-    this.key = key;
-    this.owner = owner;
-    this.position = position;
-    this.value = value;
-  }
-
-  String key() {
-    return key;
+record Setting(
+    Mistakes mistakes, String key, String owner, Position position, @Nullable YamlNode value) {
+  /** A whole document. */
+  static Setting of(YamlNode root, String key, String owner, Mistakes mistakes) {
+    return new Setting(mistakes, key, owner, root.position(), root);
   }
 
   boolean isPresent() {
@@ -86,7 +78,7 @@ final class Setting {
   ImmutableList<Setting> items(String description) {
     if (value instanceof YamlNode.Sequence list) {
       return list.items().stream()
-          .map(item -> new Setting(mistakes, key, description, item.position(), item))
+          .map(item -> of(item, key, description, mistakes))
           .collect(toImmutableList());
     }
     wrongShape("a list. Start each item with \"- \".");
@@ -122,7 +114,7 @@ final class Setting {
   }
 
   String digest() {
-    return Hashing.sha256().hashString(canonical(), UTF_8).toString();
+    return CheckedSql.hash(canonical());
   }
 
   Optional<String> text() {
@@ -141,88 +133,120 @@ final class Setting {
         refuse("is an empty list. Give it a value, or remove the key.");
       }
       return list.items().stream()
-          .flatMap(item -> new Setting(mistakes, key, owner, item.position(), item).text().stream())
+          .flatMap(item -> of(item, key, owner, mistakes).text().stream())
           .collect(toImmutableList());
     }
     return text().map(ImmutableList::of).orElse(ImmutableList.of());
   }
 
+  /** What a parser makes of the text. Where that is nothing, the complaint about it is reported. */
+  <T> Optional<T> parsed(Function<String, Optional<T>> parser, UnaryOperator<String> complaint) {
+    Optional<String> given = text();
+    Optional<T> parsed = given.flatMap(parser);
+    if (given.isPresent() && parsed.isEmpty()) {
+      refuse(complaint.apply(given.get()));
+    }
+    return parsed;
+  }
+
+  /** The text, if it has this form. */
+  Optional<String> matching(String regex, UnaryOperator<String> complaint) {
+    return parsed(text -> Optional.of(text).filter(any -> text.matches(regex)), complaint);
+  }
+
+  /** The complaint that quotes a text, and gives this advice. */
+  static UnaryOperator<String> cannotBe(String advice) {
+    return text -> "cannot be " + quote(text) + ". " + advice;
+  }
+
+  /** A value that was read from this key, unless it is wrong, which is then reported. */
+  <T> Optional<T> unless(Optional<T> read, Predicate<T> isWrong, String complaint) {
+    read.filter(isWrong).ifPresent(wrong -> refuse(complaint));
+    return read.filter(isWrong.negate());
+  }
+
+  Optional<Boolean> flag() {
+    return choice("true", "false").map(Boolean::parseBoolean);
+  }
+
   boolean flag(boolean fallback) {
-    return choice("true", "false").map(Boolean::parseBoolean).orElse(fallback);
+    return flag().orElse(fallback);
   }
 
   Optional<String> choice(String... choices) {
-    Optional<String> given = text();
-    Optional<String> chosen =
-        given.flatMap(text -> Arrays.stream(choices).filter(text::equalsIgnoreCase).findFirst());
-    if (given.isPresent() && chosen.isEmpty()) {
-      refuse(
-          "cannot be "
-              + quote(given.get())
-              + ". "
-              + Suggestions.among(given.get(), List.of(choices)));
-    }
-    return chosen;
+    return parsed(
+        text -> Arrays.stream(choices).filter(text::equalsIgnoreCase).findFirst(),
+        text -> cannotBe(Suggestions.among(text, List.of(choices))).apply(text));
+  }
+
+  /** One of the constants, which are written in lower case. */
+  <E extends Enum<E>> Optional<E> choice(Class<E> type) {
+    return choice(
+            Stream.of(type.getEnumConstants())
+                .map(each -> each.name().toLowerCase(Locale.ROOT))
+                .toArray(String[]::new))
+        .map(name -> Enum.valueOf(type, name.toUpperCase(Locale.ROOT)));
+  }
+
+  /** Whether the key chooses {@code other}, and not its default. */
+  boolean chooses(String usual, String other) {
+    return choice(usual, other).filter(other::equals).isPresent();
   }
 
   Optional<Long> wholeNumber() {
-    Optional<String> given = text();
-    if (given.isPresent() && !given.get().matches("[0-9]{1,18}")) {
-      refuse("must be a whole number, 0 or more, not " + quote(given.get()) + ".");
-      return Optional.empty();
-    }
-    return given.map(Long::parseLong);
+    return matching(
+            "[0-9]{1,18}", text -> "must be a whole number, 0 or more, not " + quote(text) + ".")
+        .map(Long::parseLong);
   }
 
   /** A whole number from 1 to {@code most}. */
   Optional<Integer> count(int most) {
-    Optional<Long> number = wholeNumber();
-    if (number.isPresent() && (number.get() < 1 || number.get() > most)) {
-      refuse(
-          number.get() < 1 ? "must be 1 or more." : "must be at most " + Words.number(most) + ".");
-      return Optional.empty();
-    }
-    return number.map(Long::intValue);
+    Optional<Long> number = unless(wholeNumber(), given -> given < 1, "must be 1 or more.");
+    return unless(number, given -> given > most, "must be at most " + Words.number(most) + ".")
+        .map(Long::intValue);
   }
 
   Optional<Duration> span() {
-    Optional<String> given = text();
-    Optional<Duration> span = given.flatMap(Spans::parse);
-    if (given.isPresent() && span.isEmpty()) {
-      refuse("cannot be " + quote(given.get()) + ". Give a length of time such as 30m, 12h or 7d.");
-    }
-    return span;
+    return parsed(Spans::parse, cannotBe("Give a length of time such as 30m, 12h or 7d."));
   }
 
   Optional<Long> size() {
-    Optional<String> given = text();
-    Optional<Long> bytes = given.flatMap(Sizes::parse);
-    if (given.isPresent() && bytes.isEmpty()) {
-      refuse("must be a size such as 64MB or 2GB, not " + quote(given.get()) + ".");
-    }
-    return bytes;
+    return parsed(
+        Sizes::parse, text -> "must be a size such as 64MB or 2GB, not " + quote(text) + ".");
   }
 
   /** A mapping with a fixed set of keys. Any other key is reported. */
   Section section(String description, List<String> keys) {
-    Section section = new Section(mistakes, description, position, mapping(), keys);
+    Section section = new Section(this, description, mapping(), keys, null);
     section.refuseUnknownKeys();
     return section;
+  }
+
+  /** A section whose {@code shorthand} key may be given alone, as a text in the mapping's place. */
+  Section section(String description, List<String> keys, String shorthand) {
+    return isText()
+        ? new Section(this, description, Optional.empty(), keys, shorthand)
+        : section(description, keys);
+  }
+
+  /** What a reader makes of each of the {@link #entries}, by name. */
+  <T> ImmutableMap<String, T> byName(String description, Function<Setting, Optional<T>> reader) {
+    ImmutableMap.Builder<String, T> values = ImmutableMap.builder();
+    entries(description)
+        .forEach(entry -> reader.apply(entry).ifPresent(read -> values.put(entry.key, read)));
+    return values.buildOrThrow();
   }
 
   /** A mapping whose keys are the user's own names. */
   ImmutableList<Setting> entries(String description) {
     return mapping().stream()
         .flatMap(mapping -> mapping.fields().entrySet().stream())
-        .map(
-            field ->
-                new Setting(
-                    mistakes,
-                    field.getKey(),
-                    description,
-                    field.getValue().keyPosition(),
-                    field.getValue().value()))
+        .map(field -> child(field.getKey(), description, field.getValue()))
         .collect(toImmutableList());
+  }
+
+  Setting child(String name, String description, YamlNode.Field field) {
+    return new Setting(mistakes, name, description, field.keyPosition(), field.value());
   }
 
   private Optional<YamlNode.Mapping> mapping() {

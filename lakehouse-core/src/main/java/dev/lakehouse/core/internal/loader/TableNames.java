@@ -9,6 +9,8 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery.TableReference;
+import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.Collection;
@@ -19,8 +21,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
-import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 /**
@@ -79,15 +79,10 @@ final class TableNames {
   }
 
   static Optional<String> database(Setting setting) {
-    Optional<String> name = setting.text();
-    if (name.isPresent()
-        && (!PLAIN.matcher(name.get()).matches() || name.get().equalsIgnoreCase("global_temp"))) {
-      setting.refuse(
-          "cannot be "
-              + quote(name.get())
-              + ". Start with a letter, use only letters, digits and underscores, and avoid Spark's own global_temp.");
-    }
-    return name;
+    return setting.matching(
+        "(?!(?i:global_temp)$)" + PLAIN.pattern(),
+        Setting.cannotBe(
+            "Start with a letter, use only letters, digits and underscores, and avoid Spark's own global_temp."));
   }
 
   /** The declared spelling of a name. */
@@ -127,67 +122,47 @@ final class TableNames {
    */
   Optional<ImmutableList<String>> inputsOf(String text, Setting sql, String table) {
     List<String> known = inputsByQuery.get(CheckedSql.hash(text));
-    return known == null
-        ? parsedInputsOf(text, sql, table)
-        : Optional.of(ImmutableList.copyOf(known));
-  }
-
-  /** The tables that a transform declares, in a fixed order, or empty after reporting why not. */
-  Optional<ImmutableList<String>> inputsOf(Supplier<Set<String>> declares, Setting transform) {
-    Set<String> given;
-    try {
-      given = new TreeSet<>(declares.get());
-    } catch (RuntimeException e) {
-      transform.refuse(
-          "does not give its inputs: "
-              + Words.printable(e.toString())
-              + ". Return their names from inputs().");
-      return Optional.empty();
+    if (known != null) {
+      return Optional.of(ImmutableList.copyOf(known));
     }
-    List<String> unknown = given.stream().filter(name -> declared(name).isEmpty()).toList();
-    unknown.forEach(
-        name ->
-            transform.refuse(
-                "reads "
-                    + quote(name)
-                    + ", which the pipeline does not have. "
-                    + Suggestions.among(name, all())));
-    return Optional.of(
-            given.stream()
-                .flatMap(name -> declared(name).stream())
-                .distinct()
-                .collect(toImmutableList()))
-        .filter(any -> unknown.isEmpty());
-  }
-
-  private Optional<ImmutableList<String>> parsedInputsOf(String text, Setting sql, String table) {
-    List<SqlQuery.TableReference> references;
     try {
-      references = SqlQuery.parse(text).tables();
+      Optional<ImmutableList<String>> inputs = resolve(SqlQuery.parse(text).tables(), sql, table);
+      inputs.ifPresent(found -> inputsByQuery.put(CheckedSql.hash(text), found));
+      return inputs;
     } catch (SqlProblem problem) {
       sql.spot()
           .report(problem.line(), "the SQL of " + table + " is wrong: " + problem.getMessage());
       return Optional.empty();
     }
+  }
+
+  /** The tables that a transform declares, or empty after reporting why there are none. */
+  Optional<ImmutableList<String>> inputsOf(TransformQuery transform, Setting setting) {
+    try {
+      List<TableReference> given =
+          transform.inputs().stream().map(name -> new TableReference(name, 1)).toList();
+      return resolve(given, setting, "\"transform\" in " + setting.owner());
+    } catch (RuntimeException e) {
+      setting.refuse(
+          "does not give its inputs: "
+              + Words.printable(e.toString())
+              + ". Return their names from inputs().");
+      return Optional.empty();
+    }
+  }
+
+  private Optional<ImmutableList<String>> resolve(
+      List<TableReference> references, Setting setting, String reader) {
     Set<String> inputs = new LinkedHashSet<>();
     boolean sound = true;
-    for (SqlQuery.TableReference reference : references) {
-      Optional<String> input = declared(reference.name());
-      input.ifPresent(inputs::add);
-      if (input.isEmpty()) {
+    for (TableReference reference : references) {
+      String name = reference.name();
+      declared(name).ifPresent(inputs::add);
+      if (declared(name).isEmpty()) {
         sound = false;
-        sql.spot()
-            .report(
-                reference.line(),
-                table
-                    + " reads "
-                    + quote(reference.name())
-                    + ", which the pipeline does not have. "
-                    + Suggestions.among(reference.name(), all()));
+        String advice = ", which the pipeline does not have. " + Suggestions.among(name, all());
+        setting.spot().report(reference.line(), reader + " reads " + quote(name) + advice);
       }
-    }
-    if (sound) {
-      inputsByQuery.put(CheckedSql.hash(text), List.copyOf(inputs));
     }
     return sound ? Optional.of(ImmutableList.copyOf(inputs)) : Optional.empty();
   }

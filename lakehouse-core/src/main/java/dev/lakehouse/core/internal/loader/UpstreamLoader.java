@@ -1,13 +1,13 @@
 package dev.lakehouse.core.internal.loader;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
-import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Maps;
+import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.database.TableName;
+import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.pipeline.DatabaseExport;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.pipeline.Upstream;
@@ -50,33 +50,30 @@ final class UpstreamLoader {
   private UpstreamLoader() {}
 
   static boolean isAsked(Section source) {
-    return KEYS.stream().map(source::get).anyMatch(Setting::isPresent);
+    return !source.given(KEYS).isEmpty();
   }
 
   /** Empty for a source of files, and after a mistake. */
   static Optional<Upstream> load(Section source, ReadOptions options, Path folder) {
-    CodeLoader.refuseIdleWith(source, "dataset");
-    List<Setting> given = KEYS.stream().map(source::get).filter(Setting::isPresent).toList();
+    Optional<JavaCode> dataset = CodeLoader.load(source, "dataset", Function.class);
+    List<Setting> given = source.given(KEYS);
     if (given.isEmpty()) {
       return Optional.empty();
     }
     String kind = given.get(0).key();
-    Stream.concat(given.stream().skip(1), Stream.of(source.get("files")).filter(Setting::isPresent))
-        .forEach(
-            other ->
-                other.refuse("stands beside " + quote(kind) + ". Give each a source of its own."));
-    Stream.concat(ReadOptionsLoader.KEYS.stream(), Stream.of("same_content"))
-        .filter(
-            key -> !key.equals("decimal") && !(kind.equals("kafka") && FOR_VALUES.contains(key)))
-        .map(source::get)
-        .filter(Setting::isPresent)
-        .forEach(idle -> idle.refuse("has no effect beside " + quote(kind) + ". Remove it."));
+    source.refuseAny(
+        Iterables.filter(Iterables.concat(KEYS, List.of("files")), key -> !key.equals(kind)),
+        "stands beside " + quote(kind) + ". Give each a source of its own.");
+    source.refuseAny(
+        Iterables.filter(
+            Iterables.concat(ReadOptionsLoader.KEYS, List.of("same_content")),
+            key -> !key.equals("decimal") && !(kind.equals("kafka") && FOR_VALUES.contains(key))),
+        "has no effect beside " + quote(kind) + ". Remove it.");
     Setting delta = source.get("delta");
     return Stream.<Optional<Upstream>>of(
             jdbc(source),
             kafka(source, options),
-            CodeLoader.load(source.get("dataset"), source.get("with"), Function.class)
-                .map(reader -> new Upstream.Spark(reader, SparkSession::active)),
+            dataset.map(reader -> new Upstream.Spark(reader, SparkSession::active)),
             delta
                 .text()
                 .flatMap(text -> UserPaths.resolve(folder, text, delta::report))
@@ -100,43 +97,22 @@ final class UpstreamLoader {
     if (!(node instanceof YamlNode.Mapping mapping)) {
       return node;
     }
-    Map<String, YamlNode.Field> kept =
-        Maps.filterKeys(
-            mapping.fields(),
-            inner ->
-                !(KEYS.contains(key)
-                    && Set.of("url", Database.PASSWORD, "properties", REGISTRY).contains(inner)));
-    return new YamlNode.Mapping(
-        mapping.position(),
-        Maps.toMap(
-            kept.keySet(),
-            inner -> {
-              YamlNode.Field field = requireNonNull(kept.get(inner));
-              return new YamlNode.Field(field.keyPosition(), withoutLogins(field.value(), inner));
-            }),
-        mapping.inline());
+    Set<String> logins =
+        KEYS.contains(key) ? Set.of("url", Database.PASSWORD, "properties", REGISTRY) : Set.of();
+    return mapping.without(logins).map((inner, value) -> withoutLogins(value, inner));
   }
 
   private static Optional<Upstream> jdbc(Section source) {
-    Section section =
-        source
-            .get("jdbc")
-            .section(
-                "\"jdbc\" of " + source.description(),
-                keysWith("table", "query", "cursor", "overlap"));
+    Section section = source.section("jdbc", keysWith("table", "query", "cursor", "overlap"));
     Optional<String> query =
         section
             .get("query")
             .text()
             .map(text -> CharMatcher.whitespace().or(CharMatcher.is(';')).trimFrom(text));
-    if (query.isPresent() && section.get("table").isPresent()) {
-      section.get("query").refuse("stands beside \"table\". Remove one.");
-    }
+    section.refuseBeside("query", "table", "stands beside \"table\". Remove one.");
     Optional<TableName> table =
         tableName(
-            section.get("query").isPresent()
-                ? section.get("table")
-                : section.require("table", "products"));
+            section.has("query") ? section.get("table") : section.require("table", "products"));
     Optional<Upstream.Cursor> cursor = cursor(section);
     return database(section)
         .filter(any -> table.isPresent() || query.isPresent())
@@ -145,10 +121,10 @@ final class UpstreamLoader {
 
   private static Optional<Upstream.Cursor> cursor(Section section) {
     Setting overlap = section.get("overlap");
-    if (overlap.isPresent() && !section.get("cursor").isPresent()) {
-      overlap.refuse(
-          "says how far to go back from a \"cursor\", and there is none. Add one, or remove it.");
-    }
+    section.refuseWithout(
+        "overlap",
+        "cursor",
+        "says how far to go back from a \"cursor\", and there is none. Add one, or remove it.");
     boolean isNumber = overlap.text().filter(text -> text.matches("[0-9]+")).isPresent();
     Optional<Duration> span = isNumber ? Optional.empty() : overlap.span();
     Optional<Long> distance = isNumber ? overlap.wholeNumber() : Optional.empty();
@@ -161,86 +137,71 @@ final class UpstreamLoader {
     Stream.of(Database.USER, Database.PASSWORD)
         .forEach(key -> section.get(key).text().ifPresent(value -> login.put(key, value)));
     Duration timeout = section.get("timeout").span().orElse(Database.USUAL_TIMEOUT);
-    Optional<Database> database = url.text().flatMap(text -> Database.of(text, login, timeout));
-    if (url.isText() && database.isEmpty()) {
-      url.refuse("is not a JDBC URL. Write one like jdbc:postgresql://HOST:5432/DATABASE.");
-    }
-    return database;
+    return url.parsed(
+        text -> Database.of(text, login, timeout),
+        any -> "is not a JDBC URL. Write one like jdbc:postgresql://HOST:5432/DATABASE.");
   }
 
   private static Optional<TableName> tableName(Setting setting) {
-    Optional<TableName> name = setting.text().flatMap(TableName::parse);
-    if (setting.isText() && name.isEmpty()) {
-      setting.refuse(
-          "must be TABLE or SCHEMA.TABLE. Put double quotes around a part that holds a dot.");
-    }
-    return name;
+    return setting.parsed(
+        TableName::parse,
+        any -> "must be TABLE or SCHEMA.TABLE. Put double quotes around a part that holds a dot.");
   }
 
   private static Optional<Upstream> kafka(Section source, ReadOptions options) {
-    if (!source.get("kafka").isPresent()) {
+    if (!source.has("kafka")) {
       return Optional.empty();
     }
     checkValues(source, options);
-    Section section =
-        source
-            .get("kafka")
-            .section(
-                "\"kafka\" of " + source.description(),
-                List.of("servers", "topic", "properties", REGISTRY));
+    Section section = source.section("kafka", List.of("servers", "topic", "properties", REGISTRY));
     String servers = String.join(",", section.require("servers", "broker:9092").texts());
-    Optional<String> topic = section.require("topic", "clicks").text();
-    if (topic.filter(name -> !name.matches("[A-Za-z0-9._-]{1,249}")).isPresent()) {
-      section.get("topic").refuse("must name one topic, in letters, digits, dots, - and _.");
-    }
-    ImmutableMap.Builder<String, String> properties = ImmutableMap.builder();
-    for (Setting property :
-        section.get("properties").entries("the properties of " + section.description())) {
-      if (OWN_SETTINGS.matcher(property.key()).matches()) {
-        property.refuse("is set by lakehouse, so that no record is lost or doubled. Remove it.");
-      }
-      property
-          .text()
-          .ifPresent(
-              value -> {
-                properties.put(property.key(), value);
-                Secrets.learn(property.key(), value);
-                JAAS_SECRET
-                    .matcher(value)
-                    .results()
-                    .forEach(
-                        found -> Secrets.learn(CharMatcher.anyOf("\"'").trimFrom(found.group(1))));
-              });
-    }
-    if (section.get(REGISTRY).isPresent() && !options.lines().columnNames().isEmpty()) {
-      section
-          .get(REGISTRY)
-          .refuse("is for Avro and JSON, and the values are delimited. Remove it.");
+    Optional<String> topic =
+        section
+            .require("topic", "clicks")
+            .matching(
+                "[A-Za-z0-9._-]{1,249}",
+                any -> "must name one topic, in letters, digits, dots, - and _.");
+    ImmutableMap<String, String> properties =
+        section
+            .get("properties")
+            .byName("the properties of " + section.description(), UpstreamLoader::property);
+    if (section.has(REGISTRY) && !options.lines().columnNames().isEmpty()) {
+      section.refuse(REGISTRY, "is for Avro and JSON, and the values are delimited. Remove it.");
     }
     Optional<Upstream.Registry> registry = RegistryLoader.load(section.get(REGISTRY), source);
-    return topic.map(
-        name -> new Upstream.Kafka(servers, name, properties.buildOrThrow(), registry));
+    return topic.map(name -> new Upstream.Kafka(servers, name, properties, registry));
+  }
+
+  private static Optional<String> property(Setting property) {
+    if (OWN_SETTINGS.matcher(property.key()).matches()) {
+      property.refuse("is set by lakehouse, so that no record is lost or doubled. Remove it.");
+    }
+    Optional<String> value = property.text();
+    value.ifPresent(text -> Secrets.learn(property.key(), text));
+    JAAS_SECRET
+        .matcher(value.orElse(""))
+        .results()
+        .forEach(found -> Secrets.learn(CharMatcher.anyOf("\"'").trimFrom(found.group(1))));
+    return value;
   }
 
   /** A single value shows too little for detection. */
   private static void checkValues(Section source, ReadOptions options) {
     if (options.format().filter(format -> !format.matches("jsonl?|[ct]sv")).isPresent()) {
-      source.get("format").refuse("must be json, csv or tsv for the values of a topic.");
+      source.refuse("format", "must be json, csv or tsv for the values of a topic.");
     }
     if (options.syntax().separator().isPresent()) {
-      source.get("delimiter").refuse("must be one ASCII character for the values of a topic.");
+      source.refuse("delimiter", "must be one ASCII character for the values of a topic.");
     }
     if (options
         .encoding()
         .filter(charset -> !charset.canEncode() || charset.encode("a,").remaining() != 2)
         .isPresent()) {
-      source.get("encoding").refuse("must be UTF-8 or a code page for the values of a topic.");
+      source.refuse("encoding", "must be UTF-8 or a code page for the values of a topic.");
     }
     boolean isDelimited =
         options.format().filter(format -> format.endsWith("sv")).isPresent()
-            || Stream.of("delimiter", "quote", "escape", "header")
-                .map(source::get)
-                .anyMatch(Setting::isPresent);
+            || Stream.of("delimiter", "quote", "escape", "header").anyMatch(source::has);
     List<String> names = options.lines().columnNames();
     if (isDelimited && (names.isEmpty() || Set.copyOf(names).size() < names.size())) {
       source
@@ -251,7 +212,7 @@ final class UpstreamLoader {
                   + " need a name for each field. List them once each, as in header: [id, name].");
     }
     if (isDelimited && options.unwrapsDebezium()) {
-      source.get("unwrap").refuse("is for JSON values. Remove it.");
+      source.refuse("unwrap", "is for JSON values. Remove it.");
     }
   }
 

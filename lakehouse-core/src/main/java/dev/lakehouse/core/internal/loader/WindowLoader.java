@@ -44,49 +44,37 @@ final class WindowLoader {
 
   /** Empty if too little of the table is right for it to be checked any further. */
   static Optional<WindowTable> load(
-      String name,
-      Section table,
-      List<SilverTable> silver,
-      Storage storage,
-      Expectations expectations,
-      String digest) {
+      Section table, List<SilverTable> silver, Storage storage, Expectations expect) {
     Section window =
         table
             .require("window", "{ time: event_time, size: 10m, watermark: 5m }")
             .section("the window of " + table.description(), WINDOW_KEYS);
     Optional<String> from = source(table.require("from", "NAME_OF_A_SILVER_TABLE"), silver);
     ImmutableList<String> groupBy = table.get("group_by").texts();
-    ImmutableMap.Builder<String, String> aggregates = ImmutableMap.builder();
-    for (Setting entry :
+    ImmutableMap<String, String> aggregates =
         table
             .require("aggregates", "{ rows: count(*) }")
-            .entries("the aggregates of " + table.description())) {
-      entry.text().ifPresent(sql -> aggregates.put(entry.key(), sql));
+            .byName("the aggregates of " + table.description(), Setting::text);
+    if (table.has("emit") && window.has("emit")) {
+      window.refuse("emit", "is given beside the window too. Remove one.");
     }
-    if (table.get("emit").isPresent() && window.get("emit").isPresent()) {
-      window.get("emit").refuse("is given beside the window too. Remove one.");
-    }
-    boolean showsOpen =
-        (table.get("emit").isPresent() ? table : window)
-            .get("emit")
-            .choice("all", "closed")
-            .filter("closed"::equals)
-            .isEmpty();
-    Optional<Window> rule = window(window);
-    if (rule.isEmpty() || from.isEmpty()) {
-      return Optional.empty();
-    }
-    return Optional.of(
-        new WindowTable(
-            name,
-            from.get(),
-            rule.get(),
-            groupBy,
-            aggregates.buildOrThrow(),
-            showsOpen,
-            storage,
-            expectations,
-            digest));
+    boolean showsOpen = !(table.has("emit") ? table : window).get("emit").chooses("all", "closed");
+    String name = table.whole().key();
+    String digest = Digests.of(table);
+    return window(window)
+        .filter(any -> from.isPresent())
+        .map(
+            rule ->
+                new WindowTable(
+                    name,
+                    from.get(),
+                    rule,
+                    groupBy,
+                    aggregates,
+                    showsOpen,
+                    storage,
+                    expect,
+                    digest));
   }
 
   private static Optional<Window> window(Section section) {
@@ -99,19 +87,17 @@ final class WindowLoader {
       return Optional.empty();
     }
     if (slide.get().compareTo(size.get()) > 0) {
-      section
-          .get("slide")
-          .refuse(
-              "is longer than \"size\", so some rows would be in no window. Make it at most as long.");
+      section.refuse(
+          "slide",
+          "is longer than \"size\", so some rows would be in no window. Make it at most as long.");
       return Optional.empty();
     }
     if (size.get().dividedBy(slide.get()) > MOST_WINDOWS_OF_A_ROW) {
-      section
-          .get("slide")
-          .refuse(
-              "puts each row into more than "
-                  + Words.number(MOST_WINDOWS_OF_A_ROW)
-                  + " windows. Make it longer.");
+      section.refuse(
+          "slide",
+          "puts each row into more than "
+              + Words.number(MOST_WINDOWS_OF_A_ROW)
+              + " windows. Make it longer.");
       return Optional.empty();
     }
     return Optional.of(
@@ -125,18 +111,16 @@ final class WindowLoader {
   }
 
   private static Optional<String> source(Setting from, List<SilverTable> silver) {
-    Optional<String> given = from.text();
+    List<String> names = Lists.transform(silver, SilverTable::name);
     Optional<SilverTable> source =
-        given.flatMap(
+        from.parsed(
             name ->
-                silver.stream().filter(table -> table.name().equalsIgnoreCase(name)).findFirst());
-    if (given.isPresent() && source.isEmpty()) {
-      from.refuse(
-          "names "
-              + Words.quote(given.get())
-              + ", which is not a silver table. "
-              + Suggestions.among(given.get(), Lists.transform(silver, SilverTable::name)));
-    }
+                silver.stream().filter(table -> table.name().equalsIgnoreCase(name)).findFirst(),
+            name ->
+                "names "
+                    + Words.quote(name)
+                    + ", which is not a silver table. "
+                    + Suggestions.among(name, names));
     source.ifPresent(
         table -> {
           String updating = "names " + Words.quote(table.name()) + ", whose rows can change: ";
@@ -155,19 +139,16 @@ final class WindowLoader {
   }
 
   private static Optional<Duration> length(Setting setting) {
-    Optional<Duration> span = bounded(setting);
-    span.filter(Duration::isZero)
-        .ifPresent(
-            zero -> setting.refuse("cannot be zero. Give a length of time such as 10s or 5m."));
-    return span.filter(length -> !length.isZero());
+    return setting.unless(
+        bounded(setting),
+        Duration::isZero,
+        "cannot be zero. Give a length of time such as 10s or 5m.");
   }
 
   private static Optional<Duration> bounded(Setting setting) {
-    Optional<Duration> span = setting.span();
-    if (span.isPresent() && span.get().compareTo(LONGEST) > 0) {
-      setting.refuse("is more than a century. Make it shorter.");
-      return Optional.empty();
-    }
-    return span;
+    return setting.unless(
+        setting.span(),
+        span -> span.compareTo(LONGEST) > 0,
+        "is more than a century. Make it shorter.");
   }
 }

@@ -4,8 +4,13 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.JavaCode;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
 
@@ -54,6 +59,23 @@ sealed interface YamlNode {
   /** A mapping; {@code inline} if it is written in braces. */
   record Mapping(Position position, ImmutableMap<String, Field> fields, boolean inline)
       implements YamlNode {
+    Mapping with(Map<String, Field> others) {
+      return new Mapping(position, ImmutableMap.copyOf(others), inline);
+    }
+
+    Mapping without(Set<String> keys) {
+      return with(Maps.filterKeys(fields, key -> !keys.contains(key)));
+    }
+
+    /** This mapping with what a function makes of each key and value. */
+    Mapping map(BiFunction<String, YamlNode, YamlNode> change) {
+      Map<String, Field> changed = new LinkedHashMap<>();
+      fields.forEach(
+          (key, field) ->
+              changed.put(key, new Field(field.keyPosition(), change.apply(key, field.value()))));
+      return with(changed);
+    }
+
     @Override
     public String canonical() {
       return fields.entrySet().stream()

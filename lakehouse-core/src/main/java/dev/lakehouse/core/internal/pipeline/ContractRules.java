@@ -6,6 +6,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSet;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -24,6 +25,7 @@ import org.apache.spark.sql.types.StructType;
  * @param withholdsRecords whether its quarantine quotes nothing, since some table masks a field of
  *     its sources
  */
+@RecordBuilder
 public record ContractRules(
     ImmutableList<ColumnRule> columns,
     Optional<String> where,
@@ -36,28 +38,12 @@ public record ContractRules(
     boolean readsDebezium,
     boolean readsTopic,
     boolean withholdsRecords,
-    MaskKey maskKey) {
+    MaskKey maskKey)
+    implements ContractRulesBuilder.With {
   /** Conditions such as {@code fat is not null and price >= 0}. */
   private static final Pattern ONLY_LIMITS =
       Pattern.compile(
           "(?i)(\\s*`?\\w+`?(\\s+is\\s+not\\s+null|\\s*[<>]=?\\s*-?[\\d.]+|\\s+between\\s+-?[\\d.]+\\s+and\\s+-?[\\d.]+)(\\s+and\\s|\\s*$))++");
-
-  /** For a table whose source has a masked field. */
-  public ContractRules withholding(MaskKey itsKey) {
-    return new ContractRules(
-        columns,
-        where,
-        checks,
-        key,
-        optionalInKey,
-        latestBy,
-        expansion,
-        changes,
-        readsDebezium,
-        readsTopic,
-        true,
-        itsKey);
-  }
 
   public boolean masks() {
     return columns.stream().anyMatch(column -> column.mask().isPresent());

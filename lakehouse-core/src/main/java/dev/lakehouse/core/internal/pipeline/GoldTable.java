@@ -23,16 +23,6 @@ public record GoldTable(
     String digest,
     Optional<TransformQuery> transform)
     implements Table {
-  public GoldTable(
-      String name,
-      String sql,
-      ImmutableList<String> inputs,
-      Storage storage,
-      Expectations expectations,
-      String digest) {
-    this(name, sql, inputs, storage, expectations, digest, Optional.empty());
-  }
-
   @Override
   public String digest() {
     return digest + transform.map(query -> " " + query.code().hash()).orElse("");
@@ -50,6 +40,11 @@ public record GoldTable(
 
   @Override
   public Optional<String> query() {
+    return shownSql().filter(any -> transform.isEmpty());
+  }
+
+  @Override
+  public Optional<String> shownSql() {
     return Optional.of(sql);
   }
 

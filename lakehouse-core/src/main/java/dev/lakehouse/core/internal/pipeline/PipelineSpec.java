@@ -37,8 +37,6 @@ import org.jspecify.annotations.Nullable;
  *
  * @param tables silver and gold tables, each after the tables that it reads
  * @param charts by the name of their table
- * @param digestsWithLayout by table, what {@link Table#digest} was in the earliest lakes of format
- *     1
  * @param declaredLake the file's own, in whose place the caller may have put another {@code lake}
  * @param environment what {@code --env} names
  * @param adopts whether the caller takes the lake as it is, whichever pipeline and sources wrote it
@@ -55,7 +53,6 @@ public record PipelineSpec(
     ImmutableList<Table> tables,
     ImmutableList<Objective> objectives,
     ImmutableMap<String, ChartRule> charts,
-    ImmutableMap<String, String> digestsWithLayout,
     Project project,
     Path declaredLake,
     Optional<String> environment,
@@ -343,7 +340,8 @@ public record PipelineSpec(
     if (!FilePattern.shareAStore(files)) {
       throw LakehouseException.invalid("Cannot use that input: " + FilePattern.NOT_IN_ONE_STORE);
     }
-    SourceSpec replaced = old.withFiles(files);
+    SourceSpec replaced =
+        old.with(it -> it.files(ImmutableList.copyOf(files)).upstream(Optional.empty()));
     return withSources(
         sources.stream()
             .map(source -> source.equals(old) ? replaced : source)

@@ -25,6 +25,7 @@ import java.util.Optional;
  * @param tags by table, the words by which a run can select it
  * @param equalDigests by table, what {@link Table#digest} was before format 3: first for the
  *     definition as it is spelled, and then for other spellings
+ * @param digestsWithLayout by table, what its digest was in the earliest lakes of format 1
  * @param writtenSql by each piece of SQL that has variables, the same before they were expanded
  */
 public record Project(
@@ -36,6 +37,7 @@ public record Project(
     ImmutableMap<String, Duration> refresh,
     ImmutableSetMultimap<String, String> tags,
     ImmutableSetMultimap<String, String> equalDigests,
+    ImmutableMap<String, String> digestsWithLayout,
     ImmutableMap<String, String> writtenSql) {
   public Descriptions descriptionsOf(String name) {
     return descriptions.getOrDefault(name, Descriptions.NONE);

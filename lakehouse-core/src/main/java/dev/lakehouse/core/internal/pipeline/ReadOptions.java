@@ -1,14 +1,12 @@
 package dev.lakehouse.core.internal.pipeline;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
-import static java.util.Optional.ofNullable;
-
 import com.google.common.collect.ImmutableList;
 import java.io.Serializable;
+import java.lang.reflect.RecordComponent;
 import java.nio.charset.Charset;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
  * How a source's files are to be read. What is empty is detected for each file.
@@ -75,85 +73,37 @@ public record ReadOptions(
       Optional<Integer> headerRows) {}
 
   /** Options travel to executors, and neither Optional nor Charset serializes. */
-  private Object writeReplace() {
-    return new Sent(
-        format.orElse(null),
-        encoding.map(Charset::name).orElse(null),
-        member.orElse(null),
-        sheet.orElse(null),
-        records.orElse(null),
-        unwrapsDebezium,
-        syntax.delimiter.orElse(null),
-        syntax.quote.orElse(null),
-        syntax.backslash.orElse(null),
-        syntax.spaced.orElse(null),
-        syntax.returnsEndLines.orElse(null),
-        syntax.decodesEscapes,
-        syntax.separator.orElse(null),
-        syntax.widths,
-        lines.skipped.orElse(null),
-        lines.hasHeader.orElse(null),
-        lines.columnNames,
-        lines.padsShortRows.orElse(null),
-        lines.loadsExtraRows,
-        lines.headerRows.orElse(null),
-        decimal.orElse(null),
-        limits,
-        signature);
+  private Object writeReplace() throws ReflectiveOperationException {
+    return Sent.of(this);
   }
 
-  private record Sent(
-      @Nullable String format,
-      @Nullable String encoding,
-      @Nullable String member,
-      @Nullable String sheet,
-      @Nullable String records,
-      boolean unwrapsDebezium,
-      @Nullable Character delimiter,
-      @Nullable String quote,
-      @Nullable Boolean backslash,
-      @Nullable Boolean spaced,
-      @Nullable Boolean returnsEndLines,
-      boolean decodesEscapes,
-      @Nullable String separator,
-      List<Integer> widths,
-      @Nullable Integer skipped,
-      @Nullable Boolean hasHeader,
-      List<String> columnNames,
-      @Nullable Boolean padsShortRows,
-      boolean loadsExtraRows,
-      @Nullable Integer headerRows,
-      @Nullable Character decimal,
-      ReadLimits limits,
-      String signature)
-      implements Serializable {
-    private Object readResolve() {
-      return new ReadOptions(
-          ofNullable(format),
-          ofNullable(encoding).map(Charset::forName),
-          ofNullable(member),
-          ofNullable(sheet),
-          ofNullable(records),
-          unwrapsDebezium,
-          new Syntax(
-              ofNullable(delimiter),
-              ofNullable(quote),
-              ofNullable(backslash),
-              ofNullable(spaced),
-              ofNullable(returnsEndLines),
-              decodesEscapes,
-              ofNullable(separator),
-              ImmutableList.copyOf(widths)),
-          new Lines(
-              ofNullable(skipped),
-              ofNullable(hasHeader),
-              ImmutableList.copyOf(columnNames),
-              ofNullable(padsShortRows),
-              loadsExtraRows,
-              ofNullable(headerRows)),
-          ofNullable(decimal),
-          limits,
-          signature);
+  /** A value as its parts, which becomes that value again when it is read. */
+  private record Sent(Class<?> type, List<Object> parts) implements Serializable {
+    static Object of(Object value) throws ReflectiveOperationException {
+      if (value instanceof Optional<?> optional) {
+        return new Sent(
+            Optional.class, optional.isEmpty() ? List.of() : List.of(of(optional.get())));
+      }
+      if (value instanceof Charset charset) {
+        return new Sent(Charset.class, List.of(charset.name()));
+      }
+      if (!(value instanceof Record)) {
+        return value;
+      }
+      List<Object> parts = new ArrayList<>();
+      for (RecordComponent part : value.getClass().getRecordComponents()) {
+        parts.add(of(part.getAccessor().invoke(value)));
+      }
+      return new Sent(value.getClass(), parts);
+    }
+
+    private Object readResolve() throws ReflectiveOperationException {
+      if (type == Optional.class) {
+        return parts.stream().findFirst();
+      }
+      return type == Charset.class
+          ? Charset.forName((String) parts.get(0))
+          : type.getConstructors()[0].newInstance(parts.toArray());
     }
   }
 }

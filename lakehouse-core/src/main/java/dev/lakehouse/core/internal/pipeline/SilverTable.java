@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -12,6 +13,7 @@ import org.apache.spark.sql.types.StructType;
  * @param traced whether its data files also hold {@link RecordColumns#TRACE}, for a window to name
  *     its late rows by. The table's schema leaves them out.
  */
+@RecordBuilder
 public record SilverTable(
     String name,
     ImmutableList<String> sources,
@@ -20,7 +22,7 @@ public record SilverTable(
     Expectations expectations,
     String digest,
     boolean traced)
-    implements Table {
+    implements Table, SilverTableBuilder.With {
   /** A changed key has its file written again, so these files are well below the usual size. */
   private static final long KEYED_FILE_BYTES = 16L << 20;
 
@@ -32,13 +34,8 @@ public record SilverTable(
     return table + "_history";
   }
 
-  public SilverTable with(ContractRules other) {
-    return new SilverTable(name, sources, other, storage, expectations, digest, traced);
-  }
-
   public SilverTable withTrace() {
-    return new SilverTable(
-        name, sources, contract, storage, expectations, digest + " traced", true);
+    return withDigest(digest + " traced").withTraced(true);
   }
 
   /** These columns, and those that its data files hold besides. */
@@ -147,8 +144,7 @@ public record SilverTable(
 
   /** The table that some of its files make up. */
   public SilverTable forPart() {
-    return new SilverTable(
-        name, sources, contract, storage.forPart(), expectations, digest, traced);
+    return withStorage(storage.forPart());
   }
 
   @Override

@@ -6,7 +6,6 @@ import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.store.Stores;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -65,15 +64,6 @@ public record SourceSpec(
 
   public boolean repeatsMatter() {
     return repeats == Repeats.MATTER;
-  }
-
-  public SourceSpec asSensitive() {
-    return withIsSensitive(true);
-  }
-
-  /** Returns this source with other files, also in the place of a system that it asks. */
-  public SourceSpec withFiles(List<FilePattern> others) {
-    return with().files(ImmutableList.copyOf(others)).upstream(Optional.empty()).build();
   }
 
   /** Returns this source with paths that connect with other settings. */

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.text.Sizes;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -17,6 +18,7 @@ import java.util.Optional;
  * @param fileSize in bytes, as is {@code rowGroupSize}
  * @param deletionVectors whether an update marks the rows that go, and leaves their files alone
  */
+@RecordBuilder
 public record TableLayout(
     ImmutableList<String> partitionBy,
     ImmutableList<String> sortBy,
@@ -25,7 +27,8 @@ public record TableLayout(
     Optional<Long> fileSize,
     Optional<Long> rowGroupSize,
     Compression compression,
-    boolean deletionVectors) {
+    boolean deletionVectors)
+    implements TableLayoutBuilder.With {
   public static final TableLayout NONE =
       new TableLayout(
           ImmutableList.of(),
@@ -69,25 +72,13 @@ public record TableLayout(
   }
 
   public TableLayout withColumns(List<String> partitions, List<String> sort, List<String> cluster) {
-    return new TableLayout(
-        ImmutableList.copyOf(partitions),
-        ImmutableList.copyOf(sort),
-        ImmutableList.copyOf(cluster),
-        files,
-        fileSize,
-        rowGroupSize,
-        compression,
-        deletionVectors);
+    return withPartitionBy(ImmutableList.copyOf(partitions))
+        .withSortBy(ImmutableList.copyOf(sort))
+        .withClusterBy(ImmutableList.copyOf(cluster));
   }
 
   public TableLayout withFiles(Optional<Integer> count, Optional<Long> size) {
-    return new TableLayout(
-        partitionBy, sortBy, clusterBy, count, size, rowGroupSize, compression, deletionVectors);
-  }
-
-  public TableLayout withCompression(Compression codec) {
-    return new TableLayout(
-        partitionBy, sortBy, clusterBy, files, fileSize, rowGroupSize, codec, deletionVectors);
+    return withFiles(count).withFileSize(size);
   }
 
   /** The value of {@code layout} in a pipeline file; empty if it has no keys. */

@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.sql.spark;
 
+import static dev.lakehouse.core.internal.sql.spark.SqlQuery.seq;
 import static java.util.Objects.requireNonNullElse;
-import static scala.jdk.javaapi.CollectionConverters.asScala;
 
 import com.google.common.base.Throwables;
 import com.google.common.collect.ImmutableList;
@@ -18,7 +18,6 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF1;
-import org.apache.spark.sql.catalyst.encoders.ExpressionEncoder;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.CreateStruct$;
 import org.apache.spark.sql.catalyst.expressions.EvalMode;
@@ -93,8 +92,8 @@ public final class JavaFunction
     return new ScalaUDF(
         this,
         returns,
-        asScala(List.<Expression>of(CreateStruct$.MODULE$.apply(asScala(typed).toSeq()))).toSeq(),
-        asScala(List.<Option<ExpressionEncoder<?>>>of()).toSeq(),
+        seq(List.of(CreateStruct$.MODULE$.apply(seq(typed)))),
+        /* inputEncoders= */ seq(List.of()),
         /* outputEncoder= */ Option.empty(),
         Option.apply(name),
         /* nullable= */ true,

@@ -70,7 +70,8 @@ public final class QueryShape {
     static final Flow ROWS = new Flow(Kind.BY_ROW, Set.of());
   }
 
-  private static final Set<String> PASSING =
+  /** The steps that at most order, move or rename the rows of their input. */
+  static final Set<String> PASSING =
       Set.of(
           "SubqueryAlias",
           "CTERelationDef",

@@ -1,11 +1,14 @@
 package dev.lakehouse.core.internal.sql.spark;
 
+import static dev.lakehouse.core.internal.sql.spark.SqlQuery.seq;
 import static java.util.Objects.requireNonNull;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.collect.Lists;
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.sql.spark.QueryShape.Obstacle;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -43,7 +46,6 @@ import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
 import scala.collection.immutable.Seq;
-import scala.jdk.javaapi.CollectionConverters;
 
 /**
  * Finds the rows of a table that some rows of a query's result were made from. It has each step of
@@ -55,20 +57,9 @@ public final class RowsBehind {
 
   /** These hand on every column of their inputs. */
   private static final Set<String> PASSING =
-      Set.of(
-          "SubqueryAlias",
-          "Filter",
-          "Sort",
-          "Generate",
-          "Window",
-          "Join",
-          "ResolvedHint",
-          "GlobalLimit",
-          "LocalLimit",
-          "Offset",
-          "Repartition",
-          "RepartitionByExpression",
-          "RebalancePartitions");
+      Sets.union(
+          QueryShape.PASSING,
+          Set.of("Filter", "Generate", "Window", "Join", "GlobalLimit", "LocalLimit", "Offset"));
 
   private record Carried(LogicalPlan plan, Attribute column) {}
 
@@ -83,21 +74,13 @@ public final class RowsBehind {
   }
 
   /** {@code result} comes from {@link SqlQuery#in}, and {@code chosen} selects some of its rows. */
-  public static Dataset<Row> of(Dataset<Row> result, Column chosen, String table)
-      throws QueryShape.Obstacle {
+  public static Dataset<Row> of(Dataset<Row> result, Column chosen, String table) throws Obstacle {
     return new RowsBehind(result.sparkSession(), table)
         .find(result.queryExecution().analyzed(), chosen);
   }
 
-  private Dataset<Row> find(LogicalPlan query, Column chosen) throws QueryShape.Obstacle {
-    Dataset<Row> rows =
-        withDefinitions(
-                carry(query)
-                    .orElseThrow(
-                        () ->
-                            new QueryShape.Obstacle("no use for " + table + " outside a subquery"))
-                    .plan())
-            .where(chosen);
+  private Dataset<Row> find(LogicalPlan query, Column chosen) throws Obstacle {
+    Dataset<Row> rows = withDefinitions(required(query).plan()).where(chosen);
     if (grouping != null) {
       Object[] groups =
           rows.select(asText(CARRIED)).distinct().limit(MOST_GROUPS + 1).collectAsList().stream()
@@ -109,10 +92,7 @@ public final class RowsBehind {
                 + Words.number(MOST_GROUPS)
                 + " rows have that value. Add another --where.");
       }
-      Carried members =
-          carry(grouping.child())
-              .orElseThrow(
-                  () -> new QueryShape.Obstacle("no use for " + table + " outside a subquery"));
+      Carried members = required(grouping.child());
       String group = CARRIED + "_group";
       rows =
           withDefinitions(
@@ -130,11 +110,16 @@ public final class RowsBehind {
         .select("row.*");
   }
 
+  private Carried required(LogicalPlan step) throws Obstacle {
+    return carry(step)
+        .orElseThrow(() -> new Obstacle("no use for " + table + " outside a subquery"));
+  }
+
   /**
    * The step with one more column: the group, above a GROUP BY, and else the table's numbered row.
    * Empty if it does not read the table.
    */
-  private Optional<Carried> carry(LogicalPlan step) throws QueryShape.Obstacle {
+  private Optional<Carried> carry(LogicalPlan step) throws Obstacle {
     if (step instanceof WithCTE with) {
       asJava(with.cteDefs())
           .forEach(definition -> definitions.putIfAbsent(definition.id(), definition));
@@ -178,7 +163,7 @@ public final class RowsBehind {
   }
 
   /** Puts the definition in the place of its name. */
-  private Optional<Carried> carry(CTERelationRef reference) throws QueryShape.Obstacle {
+  private Optional<Carried> carry(CTERelationRef reference) throws Obstacle {
     CTERelationDef definition = requireNonNull(definitions.get(reference.cteId()));
     List<Attribute> inner = asJava(definition.output());
     List<Attribute> outer = asJava(reference.output());
@@ -234,8 +219,8 @@ public final class RowsBehind {
         spark, new WithCTE(plan, seq(List.copyOf(new TreeMap<>(definitions).values()))));
   }
 
-  private QueryShape.Obstacle unfollowed(LogicalPlan step) {
-    return new QueryShape.Obstacle(
+  private Obstacle unfollowed(LogicalPlan step) {
+    return new Obstacle(
         switch (step.nodeName()) {
           case "Aggregate" -> "a GROUP BY of groups";
           case "Join" -> "a join that gives no one row of " + table;
@@ -266,15 +251,11 @@ public final class RowsBehind {
     return alias(value, name, NamedExpression$.MODULE$.newExprId());
   }
 
-  private static Alias alias(Expression value, String name, ExprId id) {
+  static Alias alias(Expression value, String name, ExprId id) {
     return new Alias(value, name, id, seq(List.of()), Option.empty(), seq(List.of()));
   }
 
   private static Seq<NamedExpression> plus(List<NamedExpression> columns, NamedExpression more) {
     return seq(Stream.concat(columns.stream(), Stream.of(more)).toList());
-  }
-
-  private static <T> Seq<T> seq(List<T> items) {
-    return CollectionConverters.asScala(items).toSeq();
   }
 }

@@ -8,7 +8,6 @@ import dev.lakehouse.core.internal.spark.SqlSettings;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.SparkConf;
@@ -31,19 +30,15 @@ import scala.collection.immutable.Seq;
 public final class SqlAnalyzer {
   private final UnaryOperator<LogicalPlan> analyzer;
 
-  private final Function<String, Expression> parser;
-
   private final Optional<SparkSession> session;
   private final FunctionRegistry registry;
 
   private SqlAnalyzer(
       Optional<SparkSession> session,
       FunctionRegistry registry,
-      Function<String, Expression> parser,
       UnaryOperator<LogicalPlan> analyzer) {
     this.session = session;
     this.registry = registry;
-    this.parser = parser;
     this.analyzer = analyzer;
   }
 
@@ -52,7 +47,6 @@ public final class SqlAnalyzer {
     return new SqlAnalyzer(
         Optional.of(spark),
         Sessions.classic(spark).sessionState().functionRegistry(),
-        sql -> SqlParser.expression(sql, Sessions.classic(spark).sessionState().conf()),
         plan -> Sessions.dataset(spark, plan).queryExecution().analyzed());
   }
 
@@ -71,7 +65,6 @@ public final class SqlAnalyzer {
     return new SqlAnalyzer(
         Optional.empty(),
         registry,
-        SqlParser::expression,
         plan ->
             SqlSettings.during(
                 () ->
@@ -106,7 +99,12 @@ public final class SqlAnalyzer {
 
   /** Parses under the settings that {@link #analyze} works with. */
   public Expression parse(String expression) throws SqlProblem {
-    return SqlProblem.catching(() -> parser.apply(expression));
+    return SqlProblem.catching(
+        () ->
+            session.isEmpty()
+                ? SqlParser.expression(expression)
+                : SqlParser.expression(
+                    expression, Sessions.classic(session.get()).sessionState().conf()));
   }
 
   /**

@@ -36,6 +36,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Offset;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
 import org.apache.spark.sql.types.StructType;
+import scala.collection.immutable.Seq;
 import scala.jdk.javaapi.CollectionConverters;
 
 /** A parsed query. Statements that change anything do not parse as one. */
@@ -111,24 +112,16 @@ public final class SqlQuery implements Query {
       return extended(sort, Lists.transform(ordinals, UnresolvedOrdinal::new));
     }
     return wrapsOrder(plan)
-        ? plan.withNewChildren(
-            CollectionConverters.asScala(List.of(breakTies(plan.children().head(), ordinals)))
-                .toSeq())
+        ? plan.withNewChildren(seq(List.of(breakTies(plan.children().head(), ordinals))))
         : plan;
   }
 
   static Sort extended(Sort sort, List<? extends Expression> values) {
     List<SortOrder> order = new ArrayList<>(asJava(sort.order()));
-    values.forEach(
-        value ->
-            order.add(
-                new SortOrder(
-                    value,
-                    Ascending$.MODULE$,
-                    NullsFirst$.MODULE$,
-                    CollectionConverters.asScala(List.<Expression>of()).toSeq())));
-    return new Sort(
-        CollectionConverters.asScala(order).toSeq(), sort.global(), sort.child(), sort.hint());
+    for (Expression value : values) {
+      order.add(new SortOrder(value, Ascending$.MODULE$, NullsFirst$.MODULE$, seq(List.of())));
+    }
+    return new Sort(seq(order), sort.global(), sort.child(), sort.hint());
   }
 
   static boolean wrapsOrder(LogicalPlan plan) {
@@ -176,5 +169,10 @@ public final class SqlQuery implements Query {
       asJava(plan.children()).forEach(child -> collect(child, local, found));
       asJava(plan.subqueries()).forEach(subquery -> collect(subquery, local, found));
     }
+  }
+
+  /** A list as Catalyst takes it. */
+  static <T> Seq<T> seq(List<T> items) {
+    return CollectionConverters.asScala(items).toSeq();
   }
 }

@@ -1,11 +1,12 @@
 package dev.lakehouse.core.internal.sql.spark;
 
+import static dev.lakehouse.core.internal.sql.spark.SqlQuery.seq;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
-import static scala.jdk.javaapi.CollectionConverters.asScala;
 
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
@@ -18,6 +19,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
@@ -26,8 +29,6 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.analysis.LocalTempView$;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
-import org.apache.spark.sql.catalyst.expressions.Alias;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Deduplicate;
 import org.apache.spark.sql.catalyst.plans.logical.Distinct;
@@ -58,15 +59,19 @@ public final class TransformQuery implements Query {
 
   private final String table;
   private final JavaCode code;
-  private final Transforms transforms;
+  private final Transforms transforms = Transforms.find();
 
   /** It shows only once the transform is applied. Keeping an order that is none does no harm. */
   private volatile boolean mayBeOrdered = true;
 
-  public TransformQuery(String table, JavaCode code, Transforms transforms) {
+  public TransformQuery(String table, JavaCode code) {
     this.table = table;
     this.code = code;
-    this.transforms = transforms;
+  }
+
+  /** The names that the transform declares, in a fixed order. */
+  public Set<String> inputs() {
+    return new TreeSet<>(transforms.inputsOf(code.instance()));
   }
 
   public JavaCode code() {
@@ -224,17 +229,12 @@ public final class TransformQuery implements Query {
     if (!(step instanceof SubqueryAlias alias && alias.alias().startsWith(STAND_IN))) {
       return null;
     }
-    List<NamedExpression> columns = new ArrayList<>();
-    for (Attribute column : asJava(step.output())) {
-      columns.add(
-          new Alias(
-              UnresolvedAttribute.quoted(column.name()),
-              column.name(),
-              column.exprId(),
-              seq(List.of()),
-              Option.empty(),
-              seq(List.of())));
-    }
+    List<NamedExpression> columns =
+        Lists.transform(
+            asJava(step.output()),
+            column ->
+                RowsBehind.alias(
+                    UnresolvedAttribute.quoted(column.name()), column.name(), column.exprId()));
     return new Project(
         seq(columns),
         SqlParser.query(
@@ -245,9 +245,5 @@ public final class TransformQuery implements Query {
       LogicalPlan plan, Function<LogicalPlan, @Nullable LogicalPlan> rule) {
     return plan.transformUpWithSubqueries(
         Function$.MODULE$.unlift((LogicalPlan step) -> Option.apply(rule.apply(step))));
-  }
-
-  private static <T> Seq<T> seq(List<T> items) {
-    return asScala(items).toSeq();
   }
 }
