@@ -221,7 +221,7 @@ public final class Lakehouse extends ReadOnlyLakehouse {
     try (Runner runner = call(options).runner()) {
       result = new RunResult(runner.catchUp(refresh));
     }
-    return result.status() == RunResult.Status.BLOCKED ? result : registered(result);
+    return result.problems().isEmpty() || result.batch().isPresent() ? registered(result) : result;
   }
 
   /**

@@ -28,7 +28,7 @@ final class ListenerAdapter implements RunObserver, Watch.Listener {
     try (Runner runner = call.runner()) {
       Watch watch = new Watch(runner, refresh, this, InstantSource.system());
       stop.whenComplete((value, failure) -> watch.stop());
-      runner.warmUp();
+      runner.warmUp(refresh);
       listener.watching(interval, call.pipeline().asksServers());
       watch.run(interval);
       return new WatchResult(

@@ -3,11 +3,17 @@ package dev.lakehouse.app;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
+import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.Selector;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
+import dev.lakehouse.core.internal.text.Words;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -18,6 +24,8 @@ import java.util.stream.Stream;
 public final class RunOptions {
   private boolean isFull;
   private boolean adopts;
+  private boolean keepsGoing;
+  private List<String> selected = List.of();
   private List<String> refreshed = List.of();
   private List<String> reread = List.of();
 
@@ -27,7 +35,24 @@ public final class RunOptions {
     return new RunOptions();
   }
 
-  /** Rebuilds every table from bronze. */
+  /**
+   * Runs only a part of the pipeline. {@code NAME} is a table or source with all that it reads,
+   * {@code NAME+} also its readers, and {@code tag:TAG} each table with that tag. Other sources are
+   * not asked, and other tables stay as they are.
+   */
+  public RunOptions select(String... patterns) {
+    return with(copy -> copy.selected = plus(selected, patterns));
+  }
+
+  /**
+   * Publishes every table that depends on no blocked or failed table or source. A failure of those
+   * is then not thrown: see {@link RunResult#status} and {@link RunResult#heldBack}.
+   */
+  public RunOptions keepGoing() {
+    return with(copy -> copy.keepsGoing = true);
+  }
+
+  /** Rebuilds every selected table from bronze. */
   public RunOptions fullRefresh() {
     return with(copy -> copy.isFull = true);
   }
@@ -59,14 +84,33 @@ public final class RunOptions {
 
   /** Throws for a name that the pipeline does not have. */
   Refresh refreshOf(PipelineSpec pipeline) {
-    return new Refresh(
-        isFull,
-        refreshed.stream()
-            .map(name -> pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow().name())
-            .collect(toImmutableSet()),
-        reread.stream()
-            .map(name -> rereadable(pipeline.requireSource(name)))
-            .collect(toImmutableSet()));
+    Set<String> leftOut =
+        selected.isEmpty()
+            ? Set.of()
+            : Selector.leftOut(
+                pipeline,
+                selected,
+                Lake.at(pipeline.lake()).runs().last(RunRecord.Status.PUBLISHED));
+    Refresh refresh =
+        new Refresh(
+            isFull,
+            refreshed.stream()
+                .map(name -> pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow().name())
+                .collect(toImmutableSet()),
+            reread.stream()
+                .map(name -> rereadable(pipeline.requireSource(name)))
+                .collect(toImmutableSet()),
+            leftOut,
+            keepsGoing);
+    Set<String> unselected =
+        Sets.intersection(Sets.union(refresh.tables(), refresh.reread()), leftOut);
+    if (!unselected.isEmpty()) {
+      throw LakehouseException.invalid(
+          "--select leaves out "
+              + Words.some(unselected)
+              + ", which --refresh or --reread names. Select it too.");
+    }
+    return refresh;
   }
 
   static List<String> plus(List<String> names, String... more) {
@@ -87,6 +131,8 @@ public final class RunOptions {
     RunOptions copy = new RunOptions();
     copy.isFull = isFull;
     copy.adopts = adopts;
+    copy.keepsGoing = keepsGoing;
+    copy.selected = selected;
     copy.refreshed = refreshed;
     copy.reread = reread;
     change.accept(copy);

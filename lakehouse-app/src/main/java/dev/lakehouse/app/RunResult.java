@@ -16,14 +16,19 @@ import java.util.OptionalLong;
 
 /** What a run did. */
 public final class RunResult {
-  /** How a run ended. One that fails throws instead. */
+  /** How a run ended. One that fails throws instead, unless it keeps going. */
   public enum Status {
     /** The lake has new table versions. */
     PUBLISHED,
     /** The lake was up to date. */
     UNCHANGED,
-    /** A contract or an expectation was not met, and every table keeps its last version. */
-    BLOCKED
+    /**
+     * A contract or an expectation was not met. Every table keeps its last version, or with {@link
+     * RunOptions#keepGoing} those that are held back.
+     */
+    BLOCKED,
+    /** Only with {@link RunOptions#keepGoing}: a source or a table has failed, and is held back. */
+    FAILED
   }
 
   /** An input file that the run passed over, and why. */
@@ -55,7 +60,10 @@ public final class RunResult {
     return outcome.run();
   }
 
-  /** The number of rows of each table. For a blocked run, those of the tables that it held back. */
+  /**
+   * The number of rows of each table. For a run that published none, those of the tables that it
+   * held back.
+   */
   public Map<String, Long> rows() {
     return ImmutableMap.copyOf(Maps.transformValues(outcome.tables(), RunRecord.TableRecord::rows));
   }
@@ -140,7 +148,16 @@ public final class RunResult {
                                 pace.quarantined())));
   }
 
-  /** Why the run was blocked, and what to do about it. */
+  /**
+   * With {@link RunOptions#keepGoing}, why each table and source was held back. If the run has
+   * published other tables, it has a {@link #batch}, and the next number in the run log has its
+   * problems and its rejected rows.
+   */
+  public Map<String, String> heldBack() {
+    return ImmutableMap.copyOf(outcome.heldBack());
+  }
+
+  /** Why the run was blocked or has failed, and what to do about it. */
   public List<String> problems() {
     return outcome.problems();
   }

@@ -25,6 +25,10 @@ final class Faults {
    * Lets writes succeed up to the given one, and from there on none. Says whether it came to that.
    */
   static boolean strike(int firstFault, Shop shop, String command, Object... arguments) {
+    return strike(firstFault, () -> shop.call(command, arguments).exits(0));
+  }
+
+  static boolean strike(int firstFault, Runnable command) {
     AtomicInteger writes = new AtomicInteger();
     AtomicInteger depth = new AtomicInteger();
     try (MockedStatic<Folders> unused =
@@ -52,7 +56,7 @@ final class Faults {
                 depth.decrementAndGet();
               }
             })) {
-      shop.call(command, arguments).exits(0);
+      command.run();
       return false;
     } catch (Killed expected) {
       return true;

@@ -253,7 +253,7 @@ class SourcesTest {
       Watch watch =
           new Watch(
               runner,
-              new Refresh(false, Set.of(), Set.of("raw")),
+              new Refresh(false, Set.of(), Set.of("raw"), Set.of(), false),
               listener,
               () -> Instant.now().plusSeconds(60));
       watch.look();

@@ -169,7 +169,7 @@ class WatchTest implements Watch.Listener {
     Lake.at(shop.lake()).mark();
     TestFiles.write(obstacle, new byte[] {1});
     watch.look();
-    assertThat(runner.arrivals()).isEmpty();
+    assertThat(runner.arrivals(Refresh.NONE)).isEmpty();
     assertThat(events).noneMatch(event -> event.startsWith("published"));
 
     Files.delete(obstacle);

@@ -1,6 +1,7 @@
 package dev.lakehouse.app.result;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 
@@ -15,6 +16,7 @@ import java.util.OptionalLong;
  * @param tables in build order, and then those that would be dropped
  * @param exports the files and database tables that would be written
  * @param problems why the run would be blocked
+ * @param heldBack if the run keeps going, why each table and source would be held back
  */
 public record PlanResult(
     OptionalLong since,
@@ -25,6 +27,7 @@ public record PlanResult(
     List<TableStep> tables,
     List<String> exports,
     List<String> problems,
+    Map<String, String> heldBack,
     List<String> warnings) {
   /** How the run would end. */
   public enum Status {
@@ -45,9 +48,10 @@ public record PlanResult(
    * What would be done with one table.
    *
    * @param action as {@code plan} prints it, such as {@code build}, {@code update}, {@code keep} or
-   *     {@code drop}
+   *     {@code drop}; {@code skip} if it is not selected or would be held back
+   * @param isStale whether it is out of date because a run has left it behind, or this one would
    */
-  public record TableStep(String table, String action, String reason) {}
+  public record TableStep(String table, String action, String reason, boolean isStale) {}
 
   public Status status() {
     if (!problems.isEmpty()) {

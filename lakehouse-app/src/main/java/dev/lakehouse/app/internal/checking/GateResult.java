@@ -25,15 +25,29 @@ public record GateResult(List<Check> checks, List<String> objections, List<Strin
     return objections.isEmpty();
   }
 
-  /** Every rule that was checked. For a table that is kept, the other rules' results still hold. */
+  /**
+   * Every rule that was checked. For a table that stays as it is, the other rules' results still
+   * hold.
+   */
   public List<Check> checksAfter(Plan plan) {
-    Map<List<Object>, Check> latest = new LinkedHashMap<>();
     Stream<Check> earlier =
         plan.published().stream()
             .flatMap(run -> run.checks().stream())
-            .filter(check -> plan.kept().containsKey(check.table()));
-    Stream.concat(earlier, checks.stream())
-        .forEach(check -> latest.put(List.of(check.table(), check.rule(), check.blocks()), check));
+            .filter(
+                check ->
+                    plan.kept().containsKey(check.table())
+                        || plan.leftBehind().containsKey(check.table()));
+    return latest(
+        Stream.concat(
+            earlier,
+            checks.stream().filter(check -> !plan.leftBehind().containsKey(check.table()))));
+  }
+
+  /** Returns the last result of each rule. */
+  public static List<Check> latest(Stream<Check> checks) {
+    Map<List<Object>, Check> latest = new LinkedHashMap<>();
+    checks.forEach(
+        check -> latest.put(List.of(check.table(), check.rule(), check.blocks()), check));
     return List.copyOf(latest.values());
   }
 

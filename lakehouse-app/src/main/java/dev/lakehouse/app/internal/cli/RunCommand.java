@@ -79,8 +79,7 @@ final class RunCommand implements Callable<Integer> {
       throw failure;
     }
     result.ifPresent(outcome -> print(outcome, time.elapsed()));
-    boolean isBlocked =
-        result.filter(outcome -> outcome.status() == RunResult.Status.BLOCKED).isPresent();
+    boolean isBlocked = result.filter(outcome -> !outcome.problems().isEmpty()).isPresent();
     PrintWriter end = json || isBlocked || result.isEmpty() ? context.err() : context.out();
     boolean speaks = !quiet || isBlocked;
     if (writesReport) {
@@ -93,12 +92,14 @@ final class RunCommand implements Callable<Integer> {
           "\nSee it all on one page: "
               + work.inputs().commands(context, target).apply("report", List.of()));
     }
-    return isBlocked ? Cli.BLOCKED : Cli.DONE;
+    boolean hasFailed =
+        result.filter(outcome -> outcome.status() == RunResult.Status.FAILED).isPresent();
+    return hasFailed ? Cli.FAILED : isBlocked ? Cli.BLOCKED : Cli.DONE;
   }
 
   private void print(RunResult outcome, Duration time) {
     RunSummary summary = new RunSummary(outcome, context, target);
-    boolean speaks = !quiet || outcome.status() == RunResult.Status.BLOCKED;
+    boolean speaks = !quiet || !outcome.problems().isEmpty();
     if (speaks) {
       summary.printSkippedFiles();
     }

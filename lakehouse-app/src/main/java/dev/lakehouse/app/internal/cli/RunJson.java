@@ -52,6 +52,7 @@ final class RunJson {
     if (result.erased() > 0) {
       json.put("erased", result.erased());
     }
+    result.heldBack().forEach((name, why) -> json.withObjectProperty("held_back").put(name, why));
     result.warnings().forEach(warning -> json.withArrayProperty("warnings").add(warning));
     result.problems().forEach(problem -> json.withArrayProperty("problems").add(problem));
     return json;

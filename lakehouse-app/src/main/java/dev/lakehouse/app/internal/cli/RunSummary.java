@@ -74,12 +74,16 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
             switch (outcome.status()) {
               case PUBLISHED -> "Run " + run + " published in " + seconds + ".";
               case UNCHANGED -> "The lake is unchanged since run " + run + ".";
-              case BLOCKED ->
-                  "Run "
-                      + run
-                      + " blocked after "
-                      + seconds
-                      + ". No table was changed; these are the counts that it held back.";
+              case BLOCKED, FAILED ->
+                  outcome.batch().isPresent()
+                      ? "Run " + run + " published in " + seconds + ", without what is held back."
+                      : "Run "
+                          + run
+                          + (outcome.status() == RunResult.Status.FAILED
+                              ? " failed after "
+                              : " blocked after ")
+                          + seconds
+                          + ". No table was changed; these are the counts that it held back.";
             });
     printCounts();
     for (Map.Entry<String, RowAccount> table : outcome.accounts().entrySet()) {
@@ -94,11 +98,22 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
   }
 
   void printProblems() {
-    if (outcome.status() != RunResult.Status.BLOCKED) {
+    if (outcome.problems().isEmpty()) {
       return;
     }
     context.err().println();
     outcome.problems().forEach(context.err()::println);
+    if (!outcome.heldBack().isEmpty()) {
+      context.err().println("Held back: " + String.join(", ", outcome.heldBack().keySet()) + ".");
+      if (outcome.batch().isPresent()) {
+        context
+            .err()
+            .println(
+                "The others are published. See why, and the rejected rows: "
+                    + target.suggest(context, "report"));
+        return;
+      }
+    }
     if (outcome.run().isEmpty()) {
       context.err().println("The lake was not changed.");
       return;
@@ -203,7 +218,7 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
     }
     List<String> arguments =
         Lists.newArrayList(table + QUARANTINE, "--columns", "file,line,reason");
-    if (outcome.status() == RunResult.Status.BLOCKED) {
+    if (!outcome.problems().isEmpty() && outcome.batch().isEmpty()) {
       Collections.addAll(arguments, "--run", Long.toString(outcome.run().orElseThrow()));
     }
     out.println("See them: " + target.suggest(context, "show", arguments.toArray(String[]::new)));

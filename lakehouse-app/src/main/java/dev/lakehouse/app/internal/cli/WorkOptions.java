@@ -10,6 +10,18 @@ import picocli.CommandLine.Option;
 final class WorkOptions {
   @Mixin private final InputOptions inputs = new InputOptions();
 
+  @Option(
+      names = "--select",
+      paramLabel = "NAME",
+      description =
+          "Runs only this table and all that it reads. NAME+ adds its readers, and tag:TAG names tables by their tags. Repeatable.")
+  private List<String> selected = new ArrayList<>();
+
+  @Option(
+      names = "--keep-going",
+      description = "Publishes every table that depends on no blocked or failed table or source.")
+  private boolean keepsGoing;
+
   @Option(names = "--full-refresh", description = "Rebuilds every table from bronze.")
   private boolean fullRefresh;
 
@@ -35,8 +47,10 @@ final class WorkOptions {
   RunOptions options() {
     RunOptions options =
         RunOptions.defaults()
+            .select(selected.toArray(String[]::new))
             .refresh(refreshed.toArray(String[]::new))
             .reread(reread.toArray(String[]::new));
+    options = keepsGoing ? options.keepGoing() : options;
     options = fullRefresh ? options.fullRefresh() : options;
     return adopts ? options.adopt() : options;
   }

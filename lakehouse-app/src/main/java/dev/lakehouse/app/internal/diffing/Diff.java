@@ -55,7 +55,9 @@ public record Diff(Invocation call, Predicate<String> wanted) {
     Execution staged = next.stage(Set.copyOf(names), checksAll);
     Redaction redaction = staged.redaction();
     List<TableDiff> tables = new ArrayList<>();
-    for (String name : Iterables.filter(names, staged::isBuilt)) {
+    Plan remaining = next.plan();
+    for (String name :
+        Iterables.filter(names, each -> staged.isBuilt(each) && !remaining.leavesBehind(each))) {
       if (plan.kept().containsKey(name)) {
         tables.add(TableComparison.ofKept(name));
         continue;

@@ -18,9 +18,11 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -39,18 +41,36 @@ public record Hashes(String definition, String fingerprint, String expectations)
     return Splitter.on(KEY_MARK).splitToStream(table.basis().definition()).skip(1).findFirst();
   }
 
-  /** Returns the hashes of every table, by its name. */
-  static Map<String, Hashes> of(PipelineSpec pipeline, LakeState lake) {
-    Map<String, String> options =
-        Maps.toMap(
-            lake.sources().keySet(), name -> pipeline.requireSource(name).options().signature());
+  /** Returns the {@code published} tables that the pipeline now defines otherwise. */
+  public static Set<String> edited(PipelineSpec pipeline, Map<String, TableRecord> published) {
+    Set<String> edited = new LinkedHashSet<>();
+    for (Table table : pipeline.tables()) {
+      TableRecord last = published.get(table.name());
+      if (last != null
+          && !last.basis().definition().equals(definitionOf(table, pipeline, Optional.of(last)))) {
+        edited.add(table.name());
+      }
+    }
+    return edited;
+  }
+
+  /**
+   * Returns the hashes of every table, by its name. Readers see one that is {@code leftOut} as it
+   * was published.
+   */
+  static Map<String, Hashes> of(PipelineSpec pipeline, LakeState lake, Set<String> leftOut) {
     Map<String, String> fingerprints = new HashMap<>();
     lake.sources()
-        .forEach((name, source) -> fingerprints.put(name, source.content() + options.get(name)));
+        .forEach(
+            (name, source) -> fingerprints.put(name, source.content() + optionsOf(name, pipeline)));
     Map<String, String> definitions = new HashMap<>();
     for (Table table : pipeline.tables()) {
-      String definition = definitionOf(table, pipeline, lake, options);
-      String fingerprint = hash(definition, table.inputs(), fingerprints);
+      Optional<TableRecord> last = lake.last(table.name());
+      String definition = definitionOf(table, pipeline, last);
+      String fingerprint =
+          leftOut.contains(table.name())
+              ? last.map(record -> record.basis().fingerprint()).orElse("")
+              : hash(definition, table.inputs(), fingerprints);
       definitions.put(table.name(), definition);
       table.outputs().forEach(output -> fingerprints.put(output, fingerprint));
     }
@@ -68,10 +88,16 @@ public record Hashes(String definition, String fingerprint, String expectations)
                             fingerprints))));
   }
 
+  private static String optionsOf(String source, PipelineSpec pipeline) {
+    return pipeline.requireSource(source).options().signature();
+  }
+
   /** A table keeps its hash for as long as that fits another spelling of its definition. */
   private static String definitionOf(
-      Table table, PipelineSpec pipeline, LakeState lake, Map<String, String> options) {
-    List<String> sources = table.inputs().stream().filter(options::containsKey).toList();
+      Table table, PipelineSpec pipeline, Optional<TableRecord> published) {
+    List<String> sources =
+        table.inputs().stream().filter(pipeline.sourceNames()::contains).toList();
+    Map<String, String> options = Maps.toMap(sources, source -> optionsOf(source, pipeline));
     Optional<ContractRules> rules = table.withContract().map(SilverTable::contract);
     String start =
         SEED
@@ -87,7 +113,7 @@ public record Hashes(String definition, String fingerprint, String expectations)
                 now ->
                     now.isSet()
                         ? Optional.of(now.fingerprint())
-                        : lake.last(table.name()).flatMap(Hashes::maskKeyOf))
+                        : published.flatMap(Hashes::maskKeyOf))
             .map(KEY_MARK::concat)
             .orElse("");
     String end =
@@ -99,7 +125,7 @@ public record Hashes(String definition, String fingerprint, String expectations)
             OldLayouts.formOf(table, pipeline).stream(),
             pipeline.project().equalDigests().get(table.name()).stream()
                 .map(digest -> digest + (table.traced() ? " traced" : "") + end));
-    return lake.last(table.name())
+    return published
         .map(TableRecord::basis)
         .filter(basis -> basis.traced() == table.traced())
         .map(RunRecord.Basis::definition)

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
-import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.Landing;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -15,10 +14,10 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.internal.table.committing.TableStore;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -33,6 +32,7 @@ import java.util.Set;
  * @param superseded the published tables of which other engines see something else
  * @param now the one time of the run
  */
+@RecordBuilder
 public record LakeState(
     Optional<RunRecord> published,
     Map<String, SourceRecord> sources,
@@ -40,7 +40,8 @@ public record LakeState(
     Set<String> incomplete,
     Set<String> superseded,
     Instant now,
-    History history) {
+    History history)
+    implements LakeStateBuilder.With {
   /**
    * What a lake has from before its last published run. Only a table that was left behind, or that
    * an earlier release built, needs it.
@@ -112,19 +113,24 @@ public record LakeState(
         hidden.add(name);
       }
     }
-    return new LakeState(
-        published, sources, segments, Set.copyOf(lacking), Set.copyOf(hidden), now, history);
+    return withIncomplete(lacking).withSuperseded(hidden);
   }
 
-  public LakeState lacking(List<String> tables) {
-    return new LakeState(
-        published,
-        sources,
-        segments,
-        Sets.union(incomplete, Set.copyOf(tables)),
-        superseded,
-        now,
-        history);
+  LakeState without(Set<String> names) {
+    return withSources(Maps.filterKeys(sources, name -> !names.contains(name)))
+        .withSegments(Maps.filterKeys(segments, name -> !names.contains(name)));
+  }
+
+  /** The sources that have other segments than in the last published run. */
+  public Set<String> changedSources() {
+    return Maps.filterValues(
+            segments, source -> !source.came().isEmpty() || !source.went().isEmpty())
+        .keySet();
+  }
+
+  /** The tables of the last published run. */
+  public Map<String, TableRecord> tables() {
+    return published.map(RunRecord::tables).orElse(Map.of());
   }
 
   /** A table or quarantine of the last published run. */

@@ -1,19 +1,25 @@
 package dev.lakehouse.app.internal.planning;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.step.TableKind;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -23,29 +29,99 @@ import java.util.Set;
  * @param steps in build order
  * @param kept the tables that stay as the last published run has them
  * @param changes by table, how each of its inputs differs from the version that it has recorded
+ * @param leftBehind the tables and sources that are not selected or are held back, with the reason.
+ *     They too stay as they are, but may be stale
  * @param lake what it was planned from
  */
 public record Plan(
+    PipelineSpec pipeline,
     ImmutableList<Entry> steps,
     ImmutableMap<String, TableRecord> kept,
     ImmutableMap<String, ImmutableMap<String, Change>> changes,
+    Map<String, String> leftBehind,
     LakeState lake) {
 
   /** One table that has work. */
   public record Entry(Table table, TableKind kind, Step step, Hashes hashes) {}
 
   public Plan withSteps(List<Entry> others) {
-    return new Plan(ImmutableList.copyOf(others), kept, changes, lake);
+    return new Plan(pipeline, ImmutableList.copyOf(others), kept, changes, leftBehind, lake);
   }
 
-  /** The tables of the last published run that the pipeline no longer has. */
+  /**
+   * Returns this plan without these tables and sources. No table that stays in it may depend on
+   * them.
+   */
+  public Plan leaving(Map<String, String> reasons) {
+    return new Plan(
+        pipeline,
+        ImmutableList.copyOf(
+            Iterables.filter(steps, step -> !reasons.containsKey(step.table().name()))),
+        ImmutableMap.copyOf(
+            Maps.filterKeys(
+                kept, name -> !reasons.containsKey(pipeline.writerOf(name).orElseThrow().name()))),
+        changes,
+        ImmutableMap.<String, String>builder()
+            .putAll(leftBehind)
+            .putAll(reasons)
+            .buildKeepingLast(),
+        lake.without(reasons.keySet()));
+  }
+
+  /**
+   * The sources as the run would record them: one that is left behind keeps its published files.
+   */
+  public Map<String, SourceRecord> sources() {
+    Map<String, SourceRecord> all = new LinkedHashMap<>();
+    published()
+        .filter(any -> !leftBehind.isEmpty())
+        .ifPresent(run -> all.putAll(Maps.transformValues(run.sources(), SourceRecord::idle)));
+    all.putAll(lake.sources());
+    return all;
+  }
+
+  /**
+   * The published tables that are left behind, and that are known to be out of date after this run.
+   */
+  public Set<String> stale() {
+    if (leftBehind.isEmpty()) {
+      return Set.of();
+    }
+    Set<String> moved = new HashSet<>(Hashes.edited(pipeline, lake.tables()));
+    moved.addAll(published().map(RunRecord::staleTables).orElse(Map.of()).keySet());
+    moved.addAll(lake.changedSources());
+    steps.stream()
+        .filter(step -> !step.step().action().keepsRows())
+        .forEach(step -> moved.add(step.table().name()));
+    Set<String> reached = pipeline.downstreamOf(moved);
+    return Sets.filter(
+        lake.tables().keySet(),
+        name ->
+            pipeline.writerOf(name).isEmpty() || (leavesBehind(name) && reached.contains(name)));
+  }
+
+  /**
+   * Whether the run would leave tables of an earlier pipeline, in which today's cannot tell the
+   * sensitive values.
+   */
+  public boolean mixesDefinitions() {
+    return published().filter(run -> !pipeline.concealsAs(run.concealment())).isPresent()
+        && !stale().isEmpty();
+  }
+
+  /**
+   * The published tables that the pipeline no longer has. Only a run that leaves nothing behind
+   * drops them.
+   */
   public List<String> dropped() {
-    Set<String> built =
-        steps.stream().flatMap(step -> step.table().outputs().stream()).collect(toImmutableSet());
-    return published().stream()
-        .flatMap(run -> run.tables().keySet().stream())
-        .filter(name -> !kept.containsKey(name) && !built.contains(name))
-        .toList();
+    return leftBehind.isEmpty()
+        ? List.copyOf(Sets.difference(lake.tables().keySet(), Set.copyOf(pipeline.outputs())))
+        : List.of();
+  }
+
+  /** Whether a table, or the one that it lies beside, is left behind. */
+  public boolean leavesBehind(String output) {
+    return leftBehind.containsKey(pipeline.writerOf(output).map(Table::name).orElse(output));
   }
 
   public Optional<RunRecord> published() {

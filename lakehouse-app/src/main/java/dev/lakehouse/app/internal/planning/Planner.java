@@ -32,11 +32,15 @@ public final class Planner {
   private Planner() {}
 
   public static Plan plan(PipelineSpec pipeline, LakeState lake, Refresh refresh) {
-    Map<String, Hashes> hashes = Hashes.of(pipeline, lake);
+    Map<String, Hashes> hashes = Hashes.of(pipeline, lake, refresh.leftOut());
     InputChanges changes = new InputChanges(lake);
     ImmutableMap.Builder<String, ImmutableMap<String, Change>> inputsOf = ImmutableMap.builder();
     Map<String, Step> decided = new HashMap<>();
     for (Table table : pipeline.tables()) {
+      if (refresh.leftOut().contains(table.name())) {
+        changes.plan(table, Optional.empty());
+        continue;
+      }
       Hashes now = requireNonNull(hashes.get(table.name()));
       ImmutableMap<String, Change> inputs = changes.of(table);
       inputsOf.put(table.name(), inputs);
@@ -50,6 +54,9 @@ public final class Planner {
     ImmutableList.Builder<Plan.Entry> steps = ImmutableList.builder();
     ImmutableMap.Builder<String, TableRecord> kept = ImmutableMap.builder();
     for (Table table : pipeline.tables()) {
+      if (refresh.leftOut().contains(table.name())) {
+        continue;
+      }
       // An assertion may read a later table, which the clock or its code can change unhashed.
       if (table.expectations().assertionInputs().stream().anyMatch(changes::changesNow)) {
         decided.putIfAbsent(table.name(), new Step(Step.Action.CHECK, EXPECTATIONS_CHANGED));
@@ -66,7 +73,13 @@ public final class Planner {
                 requireNonNull(hashes.get(table.name()))));
       }
     }
-    return new Plan(steps.build(), kept.buildOrThrow(), inputsOf.buildOrThrow(), lake);
+    return new Plan(
+        pipeline,
+        steps.build(),
+        kept.buildOrThrow(),
+        inputsOf.buildOrThrow(),
+        Maps.toMap(refresh.leftOut(), any -> "it is not selected"),
+        lake);
   }
 
   /**

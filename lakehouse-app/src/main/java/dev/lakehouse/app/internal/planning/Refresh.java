@@ -1,16 +1,32 @@
 package dev.lakehouse.app.internal.planning;
 
+import com.google.common.collect.Sets;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.Set;
 
 /**
- * The tables that a run builds anew, whether or not anything has changed, and the sources that it
- * reads from their start.
+ * What a caller asks of a run.
+ *
+ * @param tables are built anew, whether or not anything has changed
+ * @param reread the sources that are read from their start
+ * @param leftOut the tables and sources that {@link Selector} has not chosen
+ * @param keepsGoing whether a problem holds back only what depends on it
  */
-public record Refresh(boolean isFull, Set<String> tables, Set<String> reread) {
-  public static final Refresh NONE = new Refresh(false, Set.of(), Set.of());
-  public static final Refresh FULL = new Refresh(true, Set.of(), Set.of());
+@RecordBuilder
+public record Refresh(
+    boolean isFull, Set<String> tables, Set<String> reread, Set<String> leftOut, boolean keepsGoing)
+    implements RefreshBuilder.With {
+  public static final Refresh NONE = new Refresh(false, Set.of(), Set.of(), Set.of(), false);
+  public static final Refresh FULL = new Refresh(true, Set.of(), Set.of(), Set.of(), false);
 
+  /** Whether nothing is built or read anew. */
   public boolean isEmpty() {
-    return equals(NONE);
+    return !isFull && tables.isEmpty() && reread.isEmpty();
+  }
+
+  /** Returns what is still asked once a run has published, and has read these sources. */
+  public Refresh after(Set<String> read) {
+    return new Refresh(
+        false, Set.of(), Sets.difference(reread, read).immutableCopy(), leftOut, keepsGoing);
   }
 }

@@ -35,23 +35,32 @@ public record PlanPrinter(PlanResult plan) {
           plan.republishes()
               .map(why -> "No table has work, but the run would publish, because " + why + ".")
               .orElse(
-                  "Nothing to do: the lake is unchanged"
+                  (plan.tables().stream().anyMatch(step -> step.action().equals("skip"))
+                          ? "Nothing to do: what is selected is unchanged"
+                          : "Nothing to do: the lake is unchanged")
                       + (plan.since().isPresent() ? " since run " + plan.since().getAsLong() : "")
                       + "."));
     }
     Multimaps.index(plan.files(), FileStep::source)
         .asMap()
         .forEach((source, files) -> printFiles(source, files, out));
-    if (plan.hasWork()) {
+    if (plan.hasWork() || plan.tables().stream().anyMatch(TableStep::isStale)) {
       out.println();
       List<List<String>> rows =
           plan.tables().stream()
-              .map(step -> List.of(step.table(), step.action(), step.reason()))
+              .map(
+                  step ->
+                      List.of(
+                          step.table(),
+                          step.action(),
+                          (step.isStale() ? "stale: " : "") + step.reason()))
               .toList();
       new TextTable(List.of("table", "action", "why"), rows, column -> false).print(out);
       plan.exports().forEach(path -> out.println("Export " + path));
     }
-    plan.problems().forEach(problem -> out.println("The run would stop. " + problem));
+    String fate =
+        plan.heldBack().isEmpty() ? "The run would stop. " : "The run would hold tables back. ";
+    plan.problems().forEach(problem -> out.println(fate + problem));
   }
 
   public String json() {
@@ -68,10 +77,15 @@ public record PlanPrinter(PlanResult plan) {
     }
     ObjectNode tables = json.putObject("tables");
     for (TableStep step : plan.tables()) {
-      tables.putObject(step.table()).put("action", step.action()).put("reason", step.reason());
+      ObjectNode table =
+          tables.putObject(step.table()).put("action", step.action()).put("reason", step.reason());
+      if (step.isStale()) {
+        table.put("stale", true);
+      }
     }
     json.set("exports", Cells.json(plan.exports()));
     json.set("problems", Cells.json(plan.problems()));
+    plan.heldBack().forEach((name, why) -> json.withObjectProperty("held_back").put(name, why));
     json.set("warnings", Cells.json(plan.warnings()));
     return json.toString();
   }

@@ -1,5 +1,7 @@
 package dev.lakehouse.app.internal.running;
 
+import static com.google.common.base.Predicates.in;
+import static com.google.common.base.Predicates.not;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.HashMultimap;
@@ -89,14 +91,15 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
   }
 
   /**
-   * A fingerprint covers all of a table's input, so one that outlasts a source's files lacks them.
+   * A fingerprint covers all of a table's input, so one that outlasts a source's files lacks them,
+   * unless its table was stale.
    */
   private static Set<String> fingerprintsIndependentOf(Set<String> sources, List<RunRecord> runs) {
     Map<String, SetMultimap<String, String>> contents = new HashMap<>();
     for (RunRecord run : runs) {
       for (TableRecord table :
           run.status() == RunRecord.Status.PUBLISHED
-              ? run.tables().values()
+              ? Maps.filterKeys(run.tables(), not(in(run.staleTables().keySet()))).values()
               : List.<TableRecord>of()) {
         SetMultimap<String, String> seen =
             contents.computeIfAbsent(table.basis().fingerprint(), any -> HashMultimap.create());

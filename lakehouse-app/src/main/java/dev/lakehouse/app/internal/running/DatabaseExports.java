@@ -43,9 +43,15 @@ import org.slf4j.LoggerFactory;
 /**
  * Brings the exports to databases up to the last published run. They follow its commit, so the run
  * log cannot say whether they succeeded: the lake keeps a receipt for each.
+ *
+ * @param leftBehind the tables whose exports stay as they are
  */
-public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
+public record DatabaseExports(PipelineSpec pipeline, Lake lake, Set<String> leftBehind) {
   private static final Logger LOG = LoggerFactory.getLogger(DatabaseExports.class);
+
+  public DatabaseExports(PipelineSpec pipeline, Lake lake) {
+    this(pipeline, lake, Set.of());
+  }
 
   /** By table, a hash of where which version of it went. This is the stored form. */
   record Receipts(Map<String, String> tables) {
@@ -255,6 +261,7 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
     for (Table table : pipeline.tables()) {
       table.storage().databaseExport().ifPresent(export -> all.put(table.name(), export));
     }
+    all.keySet().removeAll(leftBehind);
     return all;
   }
 

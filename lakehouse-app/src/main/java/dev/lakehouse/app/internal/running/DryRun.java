@@ -1,6 +1,7 @@
 package dev.lakehouse.app.internal.running;
 
 import dev.lakehouse.app.internal.checking.GateResult;
+import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -14,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
@@ -32,7 +34,6 @@ public final class DryRun implements AutoCloseable {
   private final long number;
   private final Ingestion sources;
   private final Forecast forecast;
-  private final List<String> problems = new ArrayList<>();
   private final List<String> warnings = Collections.synchronizedList(new ArrayList<>());
 
   /** Plans the run. {@code sessions} is asked only if there is a table to stage. */
@@ -54,14 +55,13 @@ public final class DryRun implements AutoCloseable {
       if (Forecast.stagesInput(pipeline)) {
         scratch.make(pipeline);
       }
-      forecast = Forecast.of(pipeline, lake, sources, refresh);
+      forecast = Forecast.of(pipeline, lake, sources);
     } catch (IOException | RuntimeException e) {
       close();
       throw e instanceof RuntimeException known
           ? known
           : Failures.explain("Cannot use " + scratch.folder(), e);
     }
-    problems.addAll(forecast.problems());
     warnings.addAll(forecast.warnings());
   }
 
@@ -92,9 +92,11 @@ public final class DryRun implements AutoCloseable {
       Execution staged =
           Execution.preview(
               engine, lake, sources, forecast.plan(), wanted, observer, warnings::add);
-      GateResult result = staged.judge();
-      problems.addAll(result.objections());
-      warnings.addAll(result.warnings());
+      GateResult asserted = staged.assertions();
+      if (!sources.holds().keepsGoing()) {
+        warnings.addAll(staged.verdicts().warnings());
+      }
+      warnings.addAll(asserted.warnings());
       long most = pipeline.streaming().filesPerTrigger().orElse(Integer.MAX_VALUE);
       if (forecast.plan().lake().sources().values().stream()
           .anyMatch(source -> source.landed().size() > most)) {
@@ -120,7 +122,16 @@ public final class DryRun implements AutoCloseable {
 
   /** Why the run would be blocked, as far as it has been staged. */
   public List<String> problems() {
-    return List.copyOf(problems);
+    return sources.holds().problems();
+  }
+
+  Map<String, String> heldBack() {
+    return sources.holds().heldBack();
+  }
+
+  /** The plan without what would be held back, as far as it has been staged. */
+  public Plan plan() {
+    return forecast.plan().leaving(heldBack());
   }
 
   public List<String> warnings() {

@@ -5,7 +5,6 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -87,30 +86,29 @@ record ErasureCheck(
       return Rebuild.Early.NONE;
     }
     RunObserver observer = engine.observer();
-    Set<String> names = keyed.stream().map(Table::name).collect(toImmutableSet());
+    Set<String> stale = last.staleTables().keySet();
+    Set<String> names =
+        keyed.stream()
+            .map(Table::name)
+            .filter(name -> !stale.contains(name))
+            .collect(toImmutableSet());
     Lake forOld = stagingIn("_before");
     Lake forNew = stagingIn("_after");
     List<String> warnings = new CopyOnWriteArrayList<>();
     try (Ingestion old = Ingestion.asOf(last, pipeline(), forOld, engine.workers());
-        Ingestion erased = Ingestion.asOf(last, pipeline(), forNew, engine.workers(), sources)) {
+        Ingestion erased = Ingestion.asOf(last, pipeline(), forNew, engine.workers(), sources);
+        StaleRebuild behind = new StaleRebuild(engine, lake, last, rebuilt, sources, observer)) {
       // This builds nothing, unless an edit, an upgrade or damage has outdated a published table.
       Execution before =
-          Execution.preview(
-              engine,
-              forOld,
-              old,
-              old.plan(pipeline(), forOld, Refresh.NONE),
-              names,
-              observer,
-              any -> {});
-      Plan plan = new Rebuild(pipeline(), forNew, engine, observer).planOf(erased, last, rebuilt);
+          Execution.preview(engine, forOld, old, old.plan(), names, observer, any -> {});
+      Plan plan = Rebuild.planOf(erased, last, rebuilt);
       Execution after =
           Execution.preview(engine, forNew, erased, plan, names, observer, warnings::add);
       for (SilverTable table : keyed) {
         new RevivalCheck(table, engine, after.redaction(), subjects)
             .require(
                 before.filesOf(table.name()),
-                after.filesOf(table.name()),
+                (stale.contains(table.name()) ? behind.stage(table) : after).filesOf(table.name()),
                 table.sources().stream().anyMatch(this::losesRecords),
                 pipeline().downstreamOf(rebuilt));
       }

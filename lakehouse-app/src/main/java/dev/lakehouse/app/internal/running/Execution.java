@@ -15,6 +15,7 @@ import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.text.Words;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -62,6 +63,7 @@ public final class Execution {
   private final Policy policy;
   private final Stager stager;
   private final Gate gate;
+  private final Holds holds;
   private final Map<String, Attempt> attempts = new LinkedHashMap<>();
 
   /** The outputs of the tables that miss a rule, and of their readers. */
@@ -75,6 +77,7 @@ public final class Execution {
     this.engine = engine;
     this.plan = plan;
     this.policy = policy;
+    holds = sources.holds();
     gate = new Gate(plan.lake().now());
     stager = new Stager(engine, sources, plan, lake, observer, any -> {});
     plan.steps().forEach(step -> attempts.put(step.table().name(), new Attempt(step)));
@@ -96,7 +99,13 @@ public final class Execution {
     if (!part.steps().isEmpty()) {
       engine.checkSql(plan, sources);
     }
-    return new Execution(engine, lake, sources, part, Policy.PREVIEW, observer).stage(warnings);
+    Policy policy = sources.holds().keepsGoing() ? Policy.KEEP_GOING : Policy.PREVIEW;
+    return new Execution(engine, lake, sources, part, policy, observer).stage(warnings);
+  }
+
+  /** Has the steps read a table from these files. */
+  void use(String table, TableFiles files) {
+    stager.use(table, files);
   }
 
   /** Takes over tables that another execution has staged from the same records. */
@@ -120,14 +129,21 @@ public final class Execution {
       engine.spark();
     }
     new StepQueue(Lists.transform(plan.steps(), Plan.Entry::table), table -> run(attemptOf(table)))
-        .run(
-            table -> {
-              attemptOf(table).notes.warnings().forEach(warnings);
-              if (sparesReaders()) {
-                attemptOf(table).verdict.warnings().forEach(warnings);
-              }
-            });
+        .run(table -> report(attemptOf(table), warnings));
     return this;
+  }
+
+  private void report(Attempt attempt, Consumer<String> warnings) {
+    String table = attempt.step.table().name();
+    attempt.notes.warnings().forEach(warnings);
+    if (sparesReaders()) {
+      attempt.verdict.warnings().forEach(warnings);
+    }
+    attempt.notes.doubts().forEach(doubt -> holds.refuse(table, doubt));
+    holds.block(attempt.verdict);
+    if (policy == Policy.KEEP_GOING && attempt.failure != null) {
+      holds.fail(table, attempt.failure);
+    }
   }
 
   private void run(Attempt attempt) {
@@ -144,7 +160,7 @@ public final class Execution {
       if (attempt.candidates.isEmpty()) {
         attempt.candidates = stager.stage(attempt.step, attempt.notes);
       }
-    } catch (LakehouseException e) {
+    } catch (RuntimeException e) {
       fail(attempt, e, readsBlocked);
       return;
     }
@@ -154,12 +170,13 @@ public final class Execution {
     }
   }
 
-  private void fail(Attempt attempt, LakehouseException cause, boolean readsBlocked) {
+  private void fail(Attempt attempt, RuntimeException cause, boolean readsBlocked) {
     boolean goesOn =
         switch (policy) {
           case ALL_OR_NOTHING, FORCE -> false;
-          case PREVIEW -> readsBlocked;
-          case KEEP_GOING, SALVAGE -> true;
+          case PREVIEW -> readsBlocked && cause instanceof LakehouseException;
+          case SALVAGE -> cause instanceof LakehouseException;
+          case KEEP_GOING -> true;
         };
     if (!goesOn || Thread.currentThread().isInterrupted()) {
       throw cause;
@@ -246,28 +263,29 @@ public final class Execution {
     return GateResult.of(attempts.values().stream().map(attempt -> attempt.verdict).toList());
   }
 
-  /** Tries the assertions, once all is staged, and returns the results by table. */
-  Map<String, GateResult> assertions() {
-    Map<String, GateResult> results = new LinkedHashMap<>();
-    for (Plan.Entry step : plan.steps()) {
-      if (step.table().expectations().assertionInputs().stream()
-          .allMatch(input -> isBuilt(input) && !(sparesReaders() && blocked.contains(input)))) {
-        results.put(
-            step.table().name(),
-            gate.judgeAssertions(
-                step.table(),
-                assertion -> Assertions.failure(engine.spark(), assertion, stager::read)));
+  /** Tries the assertions, once all is staged. */
+  GateResult assertions() {
+    List<GateResult> results = new ArrayList<>();
+    for (Table table : Lists.transform(plan.steps(), Plan.Entry::table)) {
+      try {
+        if (table.expectations().assertionInputs().stream()
+            .allMatch(input -> isBuilt(input) && !(sparesReaders() && blocked.contains(input)))) {
+          results.add(
+              gate.judgeAssertions(
+                  table, assertion -> Assertions.failure(engine.spark(), assertion, stager::read)));
+        }
+      } catch (LakehouseException e) {
+        holds.fail(table.name(), e);
       }
     }
-    return results;
+    results.forEach(holds::block);
+    return GateResult.of(results);
   }
 
   /** Holds the staged tables to all their expectations. */
   public GateResult judge() {
-    List<GateResult> results =
-        Lists.newArrayList(new GateResult(List.of(), doubts(), List.of()), verdicts());
-    results.addAll(assertions().values());
-    return GateResult.of(results);
+    return GateResult.of(
+        List.of(new GateResult(List.of(), doubts(), List.of()), verdicts(), assertions()));
   }
 
   /** Holds the tables that stay as they are to their {@code max_age}. */

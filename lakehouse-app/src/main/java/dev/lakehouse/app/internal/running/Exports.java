@@ -1,6 +1,7 @@
 package dev.lakehouse.app.internal.running;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.checking.OutputPaths;
@@ -26,7 +27,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -46,7 +49,7 @@ public final class Exports implements AutoCloseable {
   private final Map<Due, String> ofOthers = new LinkedHashMap<>();
   private final List<Due> due = new ArrayList<>();
   private final Map<String, String> stamps = new LinkedHashMap<>();
-  private final List<ExportFile> written = new ArrayList<>();
+  private final Map<Due, ExportFile> written = new LinkedHashMap<>();
 
   /**
    * {@code published} holds the stamps that were recorded for the {@code unchanged} tables. A file
@@ -84,10 +87,12 @@ public final class Exports implements AutoCloseable {
     new Exports(pipeline, pipeline.tables(), Set.of(), Map.of()).overwritten(pipeline, lake);
   }
 
-  static Exports after(PipelineSpec pipeline, Plan plan) {
+  static Exports after(Plan plan) {
     return new Exports(
-        pipeline,
-        pipeline.tables(),
+        plan.pipeline(),
+        plan.pipeline().tables().stream()
+            .filter(table -> !plan.leftBehind().containsKey(table.name()))
+            .toList(),
         plan.kept().keySet(),
         plan.published().map(RunRecord::exports).orElse(Map.of()));
   }
@@ -180,17 +185,42 @@ public final class Exports implements AutoCloseable {
 
   public void write(
       SparkSession spark, Function<String, TableFiles> files, Path staging, RunObserver observer) {
+    write(
+        () -> spark,
+        files,
+        staging,
+        observer,
+        (table, failure) -> {
+          throw failure;
+        });
+  }
+
+  /** Tells {@code failed} of each table whose export cannot be written. */
+  void write(
+      Supplier<SparkSession> sessions,
+      Function<String, TableFiles> files,
+      Path staging,
+      RunObserver observer,
+      BiConsumer<String, RuntimeException> failed) {
     for (Due each : due) {
+      SparkSession spark = sessions.get();
       ExportFile file = new ExportFile(each.export(), staging);
-      written.add(file);
+      written.put(each, file);
       String name = each.table().name();
       LOG.info("Exporting {}", name);
       try (RunObserver.Activity unused = observer.begin("Exporting " + name, 0)) {
         stamps.put(each.key(), file.write(spark, each.table(), files.apply(name)));
       } catch (Exception e) {
-        throw Failures.explain("Cannot export table " + quote(name), e);
+        failed.accept(name, Failures.explain("Cannot export table " + quote(name), e));
       }
     }
+  }
+
+  /** Leaves the exports of these tables as they are, even if they have been written. */
+  void leaveOut(Set<String> tables) {
+    List<Due> left = due.stream().filter(each -> tables.contains(each.table().name())).toList();
+    due.removeAll(left);
+    left.forEach(each -> stamps.remove(each.key()));
   }
 
   public Map<String, String> stamps() {
@@ -201,7 +231,7 @@ public final class Exports implements AutoCloseable {
     for (Due each : due) {
       owners.claim(each.table(), each.export().path());
     }
-    written.forEach(ExportFile::publish);
+    due.forEach(each -> requireNonNull(written.get(each)).publish());
     return paths();
   }
 
@@ -211,7 +241,7 @@ public final class Exports implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    for (ExportFile file : written) {
+    for (ExportFile file : written.values()) {
       file.close();
     }
   }

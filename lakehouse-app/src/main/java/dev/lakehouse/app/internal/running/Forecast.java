@@ -1,7 +1,5 @@
 package dev.lakehouse.app.internal.running;
 
-import com.google.common.collect.Iterables;
-import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.checking.Ownership;
@@ -17,6 +15,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.Closeable;
 import java.io.IOException;
@@ -24,6 +23,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -39,6 +39,7 @@ public record Forecast(
     Work work,
     List<String> exports,
     List<String> problems,
+    Map<String, String> heldBack,
     List<String> warnings,
     boolean canBuild) {
   public static Forecast of(PipelineSpec pipeline, Refresh refresh) {
@@ -76,44 +77,68 @@ public record Forecast(
     return of(pipeline, Refresh.NONE, arrival -> !arrival.isPoll());
   }
 
+  /**
+   * The tables that the last published run has left behind, less those that are up to date all the
+   * same.
+   */
+  public static List<String> staleTables(PipelineSpec pipeline) {
+    List<String> left =
+        Lake.at(pipeline.lake())
+            .runs()
+            .last(RunRecord.Status.PUBLISHED)
+            .map(RunRecord::leftBehind)
+            .orElse(List.of());
+    List<String> tables =
+        pipeline.tables().stream().map(Table::name).filter(left::contains).toList();
+    if (tables.isEmpty()) {
+      return tables;
+    }
+    try {
+      Plan plan =
+          of(pipeline, Refresh.NONE.withKeepsGoing(true), arrival -> !arrival.isPoll()).plan();
+      return tables.stream().filter(name -> !plan.kept().containsKey(name)).toList();
+    } catch (LakehouseException cannotTell) {
+      return tables;
+    }
+  }
+
   private static Forecast of(
       PipelineSpec pipeline, Lake lake, Refresh refresh, Predicate<Arrival> takes) {
     try (Ingestion ingestion = list(pipeline, lake, refresh, FileWorkers.inThisProcess(pipeline))) {
       ingestion.takeOnly(takes);
-      return of(pipeline, lake, ingestion, refresh);
+      return of(pipeline, lake, ingestion);
     }
   }
 
   static Ingestion list(PipelineSpec pipeline, Lake lake, Refresh refresh, FileWorkers workers) {
     Exports.checkPaths(pipeline, lake);
     Ownership.require(pipeline, lake);
-    return Ingestion.list(pipeline, lake, refresh, workers, RunObserver.SILENT);
+    return Ingestion.list(pipeline, lake, refresh, workers);
   }
 
-  static Forecast of(PipelineSpec pipeline, Lake lake, Ingestion ingestion, Refresh refresh) {
+  static Forecast of(PipelineSpec pipeline, Lake lake, Ingestion ingestion) {
     try {
       PublishedTables.requireSoundLogs(pipeline, lake);
       ingestion.preview();
-      Plan plan = ingestion.plan(pipeline, lake, refresh);
+      Plan whole = ingestion.plan();
+      Holds holds = ingestion.holds();
       List<String> warnings = new ArrayList<>(ingestion.warnings());
-      Exports exports = Exports.after(pipeline, plan);
-      Preflight preflight = Preflight.of(pipeline, lake, ingestion, plan, exports);
-      warnings.addAll(preflight.warnings());
+      Exports exports = Exports.after(whole);
+      warnings.addAll(Preflight.check(lake, ingestion, whole, exports));
       warnings.addAll(Purges.foreseen(pipeline, lake));
-      GateResult gate = new Gate(plan.lake().now()).judgeKept(pipeline.tables(), plan.kept());
+      GateResult gate = new Gate(whole.lake().now()).judgeKept(pipeline.tables(), whole.kept());
       warnings.addAll(gate.warnings());
-      List<String> problems =
-          Lists.newArrayList(
-              Iterables.concat(
-                  preflight.problems(), ingestion.bindingProblems(plan, warnings::add)));
+      ingestion.checkColumns(whole, warnings::add);
       if (pipeline.lacksMaskKey()) {
-        problems.add(MaskKey.MISSING);
+        holds.stop(MaskKey.MISSING);
       }
       if (ErasedSubjects.isUnfinished(lake)) {
-        problems.add(Workspace.unfinishedErasure(lake));
+        holds.stop(Workspace.unfinishedErasure(lake));
       }
-      boolean canBuild = problems.isEmpty();
-      problems.addAll(gate.objections());
+      holds.block(gate);
+      holds.withholdInput(whole, /* landsIfBlocked= */ true);
+      Plan plan = whole.leaving(holds.heldBack());
+      exports.leaveOut(plan.leftBehind().keySet());
       Optional<RunRecord> last = lake.runs().last();
       if (last.isPresent() && last.get().status() == RunRecord.Status.BLOCKED) {
         for (String problem : last.get().problems()) {
@@ -122,14 +147,16 @@ public record Forecast(
       }
       return new Forecast(
           plan,
-          Work.of(pipeline, lake.runs(), plan, exports),
+          Work.of(lake.runs(), plan, exports),
           Stream.concat(
                   exports.paths().stream().map(Path::toString),
-                  new DatabaseExports(pipeline, lake).dueAfter(plan).stream())
+                  new DatabaseExports(pipeline, lake, plan.leftBehind().keySet())
+                      .dueAfter(plan).stream())
               .toList(),
-          problems,
+          holds.problems(),
+          holds.heldBack(),
           warnings,
-          canBuild);
+          !holds.isStopped());
     } catch (IOException e) {
       throw LakehouseException.failed(
           "Cannot read the input: " + Words.cause(e) + ". Check its permissions.", e);

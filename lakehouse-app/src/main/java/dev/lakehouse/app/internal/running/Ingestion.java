@@ -1,9 +1,7 @@
 package dev.lakehouse.app.internal.running;
 
-import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Sets;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.lakehouse.app.internal.migration.Revisions;
@@ -19,6 +17,8 @@ import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.bronze.internal.Suppression;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.loader.ProjectTests;
@@ -27,7 +27,6 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
-import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.SegmentReader;
@@ -40,73 +39,80 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Lands every source of a pipeline on a thread of its own, so that Spark can start meanwhile. */
 public final class Ingestion implements AutoCloseable {
-  private final ImmutableMap<String, Landing> landings;
-  private final FutureTask<Boolean> staging;
-  private final Thread thread;
-  private final FileWorkers workers;
-  private final Lake lake;
-  private final Instant started;
-  private final Path folder;
-  private final SensitiveColumns sensitive;
-  private final Map<String, TableFiles> listed = new HashMap<>();
-
-  private Ingestion(
-      ImmutableMap<String, Landing> landings,
-      SensitiveColumns sensitive,
-      Lake lake,
-      FileWorkers workers,
-      RunObserver observer) {
-    this.sensitive = sensitive;
-    this.landings = landings;
-    this.workers = workers;
-    this.lake = lake;
-    started = lake.now();
-    folder = lake.staging().resolve("_bronze");
-    staging = new FutureTask<>(() -> stage(observer));
-    thread = new Thread(staging, "lakehouse-landing");
+  /** One step in the landing of a source. */
+  private interface Task {
+    void apply(Landing landing) throws IOException;
   }
 
-  /** Lists the input, and throws if it is missing. */
-  static Ingestion list(
+  /** The selected sources, less those that are held back. */
+  private final Map<String, Landing> landings = new LinkedHashMap<>();
+
+  private final PipelineSpec pipeline;
+  private final Lake lake;
+  private final Refresh request;
+  private final FileWorkers workers;
+  private final Holds holds;
+  private final Instant started;
+  private final Map<String, TableFiles> listed = new HashMap<>();
+  private @Nullable Thread thread;
+
+  private Ingestion(
       PipelineSpec pipeline,
       Lake lake,
-      Refresh refresh,
+      Refresh request,
       FileWorkers workers,
-      RunObserver observer) {
+      Function<SourceSpec, Landing> open) {
+    this.pipeline = pipeline;
+    this.lake = lake;
+    this.request = request;
+    this.workers = workers;
+    holds = new Holds(pipeline, request);
+    for (SourceSpec source : selected(pipeline, request)) {
+      try {
+        landings.put(source.name(), open.apply(source));
+      } catch (LakehouseException e) {
+        holds.fail(source.name(), e);
+      }
+    }
+    started = lake.now();
+  }
+
+  /** Lists the input. A source whose input is missing has {@linkplain Holds#fail failed}. */
+  static Ingestion list(PipelineSpec pipeline, Lake lake, Refresh request, FileWorkers workers) {
     Set<Path> ownFiles = ownFiles(pipeline);
     Suppression suppression = Identifiers.suppression(pipeline, lake);
     Optional<Predicate<BronzeFile>> resurveys =
         lake.runs().last(RunRecord.Status.PUBLISHED).flatMap(Revisions::misjudgedFiles);
+    boolean rebuilds = request.isFull() || !request.tables().isEmpty();
     return new Ingestion(
-        pipeline.sources().stream()
-            .collect(
-                toImmutableMap(
-                    SourceSpec::name,
-                    source ->
-                        Landing.of(
-                            source,
-                            lake,
-                            ownFiles,
-                            new Landing.Intent(
-                                pipeline.adopts(),
-                                refresh.reread().contains(source.name()),
-                                refresh.isFull() || !refresh.tables().isEmpty(),
-                                resurveys),
-                            suppression))),
-        pipeline.sensitiveColumns(),
+        pipeline,
         lake,
+        request,
         workers,
-        observer);
+        source ->
+            Landing.of(
+                source,
+                lake,
+                ownFiles,
+                new Landing.Intent(
+                    pipeline.adopts(),
+                    request.reread().contains(source.name()),
+                    rebuilds,
+                    resurveys),
+                suppression));
   }
 
   /**
@@ -126,25 +132,40 @@ public final class Ingestion implements AutoCloseable {
       FileWorkers workers,
       Map<String, SourceErasure> erasures) {
     return new Ingestion(
-        pipeline.sources().stream()
-            .collect(
-                toImmutableMap(
-                    SourceSpec::name,
-                    source ->
-                        erasures.containsKey(source.name())
-                            ? erasures.get(source.name()).landingAsOf(run, source)
-                            : Landing.asOf(run, source, lake))),
-        pipeline.sensitiveColumns(),
+        pipeline,
         lake,
+        Refresh.NONE,
         workers,
-        RunObserver.SILENT);
+        source ->
+            erasures.containsKey(source.name())
+                ? erasures.get(source.name()).landingAsOf(run, source)
+                : Landing.asOf(run, source, lake));
   }
 
   /** Equal for two listings of an input that has not changed. */
-  static Map<String, Map<String, String>> stamps(PipelineSpec pipeline, Lake lake) {
+  static Map<String, Map<String, String>> stamps(
+      PipelineSpec pipeline, Lake lake, Refresh request) {
     Set<Path> excluded = Sets.union(ownFiles(pipeline), Set.of(lake.root()));
-    return pipeline.sources().stream()
-        .collect(toImmutableMap(SourceSpec::name, source -> Landing.stamps(source, excluded)));
+    Map<String, Map<String, String>> stamps = new HashMap<>();
+    for (SourceSpec source : selected(pipeline, request)) {
+      try {
+        stamps.put(source.name(), Landing.stamps(source, excluded));
+      } catch (LakehouseException e) {
+        if (!request.keepsGoing()) {
+          throw e;
+        }
+      }
+    }
+    return stamps;
+  }
+
+  PipelineSpec pipeline() {
+    return pipeline;
+  }
+
+  /** The problems of the run that these sources feed. */
+  Holds holds() {
+    return holds;
   }
 
   List<Arrival> arrivals() {
@@ -158,31 +179,34 @@ public final class Ingestion implements AutoCloseable {
     landings.values().forEach(landing -> landing.takeOnly(taken));
   }
 
-  /** Whether tables will surely be rebuilt. Ask before {@link #begin}. */
-  boolean bringsNewContentTo(List<Table> tables) {
-    return tables.stream()
+  /** Whether tables will surely be rebuilt. Ask before {@link #land}. */
+  boolean bringsNewContent() {
+    return pipeline.tables().stream()
+        .filter(table -> !request.leftOut().contains(table.name()))
         .flatMap(table -> table.inputs().stream())
-        .filter(landings::containsKey)
-        .anyMatch(source -> landing(source).bringsNewContent());
+        .anyMatch(input -> landings.containsKey(input) && landing(input).bringsNewContent());
   }
 
-  void begin() {
+  /** Stages every file, while this thread does something else. The methods below need that. */
+  void land(RunObserver observer, Runnable meanwhile) throws IOException {
+    FutureTask<Boolean> staging =
+        new FutureTask<>(
+            () -> {
+              forEach(landing -> stage(landing, observer));
+              return true;
+            });
+    thread = new Thread(staging, "lakehouse-landing");
     thread.start();
-  }
-
-  /** Returns once every file is staged. The methods below need that. */
-  void await() throws IOException {
+    meanwhile.run();
     Workers.await(staging);
   }
 
   /**
-   * In place of {@link #begin} and {@link #await}: reads the new files where they lie. Only what
-   * servers send, and files that have erased subjects, go to the staging folder.
+   * In place of {@link #land}: reads the new files where they lie. Only what servers send, and
+   * files that have erased subjects, go to the staging folder.
    */
   void preview() throws IOException {
-    for (Landing landing : landings.values()) {
-      landing.preview(folder.resolve(landing.name()), workers.landing());
-    }
+    forEach(landing -> landing.preview(folderOf(landing), workers.landing()));
   }
 
   List<String> warnings() {
@@ -207,12 +231,14 @@ public final class Ingestion implements AutoCloseable {
   /**
    * Plans from the sources as they have landed, and the last published run's tables as they are.
    */
-  Plan plan(PipelineSpec pipeline, Lake lake, Refresh refresh) throws IOException {
-    LakeState state = state(lake.runs().last(RunRecord.Status.PUBLISHED));
-    if (refresh.isFull()) {
-      return Planner.plan(pipeline, state, refresh);
+  Plan plan() throws IOException {
+    if (request.keepsGoing() && !pipeline.adopts()) {
+      landings.forEach(
+          (name, landing) -> landing.problems().forEach(problem -> holds.refuse(name, problem)));
+      landings.keySet().removeAll(holds.heldBack().keySet());
     }
-    Plan plan = Planner.plan(pipeline, state.inspecting(pipeline, lake), refresh);
+    LakeState state = state(lake.runs().last(RunRecord.Status.PUBLISHED));
+    Plan plan = planFrom(request.isFull() ? state : state.inspecting(pipeline, lake));
     // A closer look costs a read of the log, so only the tables to be built upon get one.
     List<String> unreadable = new ArrayList<>();
     plan.steps().stream()
@@ -225,7 +251,16 @@ public final class Ingestion implements AutoCloseable {
                     .ifPresentOrElse(files -> listed.put(name, files), () -> unreadable.add(name)));
     return unreadable.isEmpty()
         ? plan
-        : Planner.plan(pipeline, plan.lake().lacking(unreadable), refresh);
+        : planFrom(
+            plan.lake()
+                .withIncomplete(Sets.union(plan.lake().incomplete(), Set.copyOf(unreadable))));
+  }
+
+  private Plan planFrom(LakeState state) {
+    Map<String, String> held = holds.heldBack();
+    return Planner.plan(
+            pipeline, state, request.withLeftOut(Sets.union(request.leftOut(), held.keySet())))
+        .leaving(held);
   }
 
   /** The published tables whose logs {@link #plan} has read. */
@@ -241,9 +276,9 @@ public final class Ingestion implements AutoCloseable {
     return new BronzeReader(landings, workers.hashing());
   }
 
-  /** A sentence for each column that a file cannot supply to a table of the plan. */
-  List<String> bindingProblems(Plan plan, Consumer<String> warnings) {
-    List<String> problems = new ArrayList<>();
+  /** Refuses each table of the plan to which a file cannot supply a column. */
+  void checkColumns(Plan plan, Consumer<String> warnings) {
+    SensitiveColumns sensitive = pipeline.sensitiveColumns();
     for (Plan.Entry step : plan.steps()) {
       if (step.table().withContract().isPresent()) {
         SilverTable table = step.table().withContract().get();
@@ -266,27 +301,31 @@ public final class Ingestion implements AutoCloseable {
         BronzeReader.bindingProblems(table.contract(), toRead, segments, isSensitive)
             .forEach(
                 problem ->
-                    problems.add("Table " + Words.quote(table.name()) + " is blocked. " + problem));
+                    holds.refuse(
+                        table.name(),
+                        "Table " + Words.quote(table.name()) + " is blocked. " + problem));
       }
     }
-    return problems;
   }
 
   SourceScan view(String source) {
     return landing(source).view();
   }
 
-  void commit() throws IOException {
-    for (Landing landing : landings.values()) {
-      landing.commit();
+  /** Commits the sources that the plan does not leave behind. */
+  void commit(Plan plan) throws IOException {
+    for (String source : plan.lake().sources().keySet()) {
+      landing(source).commit();
     }
   }
 
   /** Stops the landing if it is still under way, so that its folder can be cleared. */
   @Override
   public void close() {
-    thread.interrupt();
-    Uninterruptibles.joinUninterruptibly(thread);
+    if (thread != null) {
+      thread.interrupt();
+      Uninterruptibles.joinUninterruptibly(thread);
+    }
   }
 
   /**
@@ -304,17 +343,38 @@ public final class Ingestion implements AutoCloseable {
     return requireNonNull(landings.get(source));
   }
 
-  private boolean stage(RunObserver observer) throws IOException {
-    for (Landing landing : landings.values()) {
-      long bytes = landing.bytesToStage();
-      try (RunObserver.Activity activity =
-          (bytes > 0 || landing.arrivals().stream().anyMatch(Arrival::isPoll)
-                  ? observer
-                  : RunObserver.SILENT)
-              .begin("Landing " + landing.name(), bytes)) {
-        landing.stage(folder.resolve(landing.name()), workers.landing(), activity::advance);
+  private static List<SourceSpec> selected(PipelineSpec pipeline, Refresh request) {
+    return pipeline.sources().stream()
+        .filter(source -> !request.leftOut().contains(source.name()))
+        .toList();
+  }
+
+  private void forEach(Task task) throws IOException {
+    for (Landing landing : List.copyOf(landings.values())) {
+      try {
+        task.apply(landing);
+      } catch (IOException | LakehouseException e) {
+        if (!request.keepsGoing()) {
+          throw e;
+        }
+        holds.fail(
+            landing.name(),
+            Failures.explain("Cannot land source " + Words.quote(landing.name()), e));
+        landings.remove(landing.name());
       }
     }
-    return true;
+  }
+
+  private void stage(Landing landing, RunObserver observer) throws IOException {
+    long bytes = landing.bytesToStage();
+    boolean hasWork = bytes > 0 || landing.arrivals().stream().anyMatch(Arrival::isPoll);
+    try (RunObserver.Activity activity =
+        (hasWork ? observer : RunObserver.SILENT).begin("Landing " + landing.name(), bytes)) {
+      landing.stage(folderOf(landing), workers.landing(), activity::advance);
+    }
+  }
+
+  private Path folderOf(Landing landing) {
+    return lake.staging().resolve("_bronze").resolve(landing.name());
   }
 }

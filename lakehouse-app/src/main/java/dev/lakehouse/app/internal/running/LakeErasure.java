@@ -25,13 +25,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
 /**
@@ -278,10 +278,14 @@ public final class LakeErasure {
     Map<String, RunRecord.TableRecord> tables =
         Maps.filterEntries(
             last.tables(), table -> !goes(table.getValue()) || rebuilt.contains(table.getKey()));
-    Map<String, RunRecord.SourceRecord> files = new LinkedHashMap<>(last.sources());
-    sources.forEach(
-        (name, source) -> files.computeIfPresent(name, (any, had) -> source.withoutPurged(had)));
-    return last.with(files, tables, last.problems(), last.warnings(), last.checks());
+    BiFunction<String, RunRecord.SourceRecord, RunRecord.SourceRecord> unpurged =
+        (name, had) -> sources.containsKey(name) ? sources.get(name).withoutPurged(had) : had;
+    return last.withSources(
+            ImmutableMap.copyOf(Maps.transformEntries(last.sources(), unpurged::apply)))
+        .withTables(
+            ImmutableMap.copyOf(
+                Maps.transformValues(
+                    tables, table -> table.reading(table.inputs().withSources(unpurged)))));
   }
 
   /** The records that it takes out of each source. */

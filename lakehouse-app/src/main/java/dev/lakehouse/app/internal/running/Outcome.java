@@ -2,24 +2,28 @@ package dev.lakehouse.app.internal.running;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Iterables;
-import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
+import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.Table;
-import java.nio.file.Path;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 
-/** How a run ended, if it did not fail. */
+/**
+ * How a run ended, if it did not throw.
+ *
+ * @param heldBack with {@code --keep-going}, why each table and source did not go on with the
+ *     others
+ */
+@RecordBuilder
 public record Outcome(
     Status status,
     OptionalLong run,
@@ -27,8 +31,11 @@ public record Outcome(
     Map<String, TableRecord> tables,
     List<String> exported,
     List<String> problems,
+    Map<String, String> heldBack,
     List<String> warnings,
-    Optional<RunRecord> record) {
+    Optional<RunRecord> record)
+    implements OutcomeBuilder.With {
+
   public Outcome {
     tables = Maps.filterKeys(tables, name -> !Table.isInternal(name));
   }
@@ -37,64 +44,47 @@ public record Outcome(
   public enum Status {
     PUBLISHED,
     UNCHANGED,
-    BLOCKED
+    BLOCKED,
+    FAILED
   }
 
-  static Outcome of(RunRecord record, List<Path> exported, List<String> warnings) {
+  /** A run that wrote nothing, and so has no number. */
+  static Outcome unrecorded(Holds holds, List<String> warnings) {
+    List<String> problems = holds.isStopped() ? holds.refusals() : holds.problems();
     return new Outcome(
-        Status.valueOf(record.status().name()),
-        OptionalLong.of(record.run()),
-        record.sources(),
-        record.tables(),
-        Lists.transform(exported, Path::toString),
-        List.copyOf(record.problems()),
-        warnings,
-        Optional.of(record));
-  }
-
-  static Outcome unchanged(
-      long run,
-      Map<String, SourceRecord> sources,
-      Map<String, TableRecord> tables,
-      List<String> warnings) {
-    return new Outcome(
-        Status.UNCHANGED,
-        OptionalLong.of(run),
-        sources,
-        tables,
-        List.of(),
-        List.of(),
-        warnings,
-        Optional.empty());
-  }
-
-  /** A run that wrote nothing, and so has no number. It is blocked if it has problems. */
-  static Outcome unrecorded(List<String> problems, List<String> warnings) {
-    return new Outcome(
-        problems.isEmpty() ? Status.UNCHANGED : Status.BLOCKED,
+        holds.hasFailed() ? Status.FAILED : problems.isEmpty() ? Status.UNCHANGED : Status.BLOCKED,
         OptionalLong.empty(),
         Map.of(),
         Map.of(),
         List.of(),
         problems,
+        holds.heldBack(),
         warnings,
         Optional.empty());
   }
 
-  Outcome withExports(List<String> more) {
-    return new Outcome(
-        status,
-        run,
-        sources,
-        tables,
-        ImmutableList.copyOf(Iterables.concat(exported, more)),
-        problems,
-        warnings,
-        record);
+  /** Returns this outcome for a run that has left this record. */
+  Outcome recordedAs(RunRecord done) {
+    return withStatus(problems.isEmpty() ? Status.PUBLISHED : status)
+        .withRun(OptionalLong.of(done.run()))
+        .withSources(done.sources())
+        .withTables(done.tables())
+        .withRecord(Optional.of(done));
   }
 
-  Outcome withWarnings(List<String> all) {
-    return new Outcome(status, run, sources, tables, exported, problems, all, record);
+  /** A run that keeps going may publish although it has problems. */
+  public boolean hasPublished() {
+    return record.filter(done -> done.status() == RunRecord.Status.PUBLISHED).isPresent();
+  }
+
+  /** Whether its tables are those that readers get. */
+  public boolean stands() {
+    return problems.isEmpty() || hasPublished();
+  }
+
+  /** Whether a problem has kept this file of its batch out of the published tables. */
+  public boolean refuses(Arrival file) {
+    return heldBack.isEmpty() ? !problems.isEmpty() : heldBack.containsKey(file.source());
   }
 
   /** The account of each window table. */

@@ -44,7 +44,7 @@ public final class PlanReport {
           pipeline,
           PipelineCheck.analyzer(pipeline, call.sessions()),
           Maps.toMap(
-              pipeline.sourceNames(),
+              plan.lake().sources().keySet(),
               source ->
                   SourceScan.view(BronzeReader.filesOf(plan.segmentsOf(source).current()))
                       .schema()));
@@ -54,24 +54,28 @@ public final class PlanReport {
         plan.published().map(RunRecord::restores).stream().mapToLong(run -> run).findFirst(),
         forecast.hasWork(),
         forecast.work().republishes(),
-        pipeline.sourceNames().stream().flatMap(source -> files(source, plan).stream()).toList(),
+        plan.lake().sources().keySet().stream()
+            .flatMap(source -> files(source, plan).stream())
+            .toList(),
         tables(pipeline, plan),
         forecast.exports(),
         forecast.problems(),
+        forecast.heldBack(),
         forecast.warnings());
   }
 
   private static Forecast tried(Invocation call, Refresh refresh) {
     try (DryRun run = call.dryRun(refresh)) {
       Forecast forecast = run.forecast();
-      if (forecast.problems().isEmpty()) {
+      if (forecast.problems().isEmpty() || !forecast.heldBack().isEmpty()) {
         run.stage(Set.of(), /* checksAll= */ true);
       }
       return new Forecast(
-          forecast.plan(),
+          run.plan(),
           forecast.work(),
           forecast.exports(),
           run.problems(),
+          run.heldBack(),
           run.warnings(),
           forecast.canBuild());
     }
@@ -107,17 +111,25 @@ public final class PlanReport {
   private static List<TableStep> tables(PipelineSpec pipeline, Plan plan) {
     Map<String, Plan.Entry> steps = Maps.uniqueIndex(plan.steps(), step -> step.table().name());
     List<TableStep> entries = new ArrayList<>();
+    Set<String> stale = plan.stale();
+    List<String> wereLeft = plan.published().map(RunRecord::leftBehind).orElse(List.of());
     for (Table table : pipeline.tables()) {
       Plan.Entry step = steps.get(table.name());
-      if (step == null) {
-        entries.add(new TableStep(table.name(), "keep", "it is up to date"));
+      String whyLeft = plan.leftBehind().get(table.name());
+      if (whyLeft != null) {
+        entries.add(new TableStep(table.name(), "skip", whyLeft, stale.contains(table.name())));
+      } else if (step == null) {
+        entries.add(new TableStep(table.name(), "keep", "it is up to date", false));
       } else {
         String action = step.step().action().name().toLowerCase(Locale.ROOT);
-        entries.add(new TableStep(table.name(), action, step.step().reason()));
+        entries.add(
+            new TableStep(
+                table.name(), action, step.step().reason(), wereLeft.contains(table.name())));
       }
     }
     for (String name : Iterables.filter(plan.dropped(), each -> !Table.isInternal(each))) {
-      entries.add(new TableStep(name, "drop", "the pipeline no longer has it; its folder stays"));
+      entries.add(
+          new TableStep(name, "drop", "the pipeline no longer has it; its folder stays", false));
     }
     return entries;
   }

@@ -32,16 +32,19 @@ import java.util.Set;
 /**
  * What would make a planned run give wrong tables, or surprise its user. {@code run} and {@code
  * plan} say the same.
- *
- * @param problems the run stops for these, and leaves the lake as it is
  */
-record Preflight(List<String> problems, List<String> warnings) {
+final class Preflight {
   static final String ADOPTED = "--adopt goes on despite this: ";
 
-  /** Throws if a table that the plan keeps has lost a file. */
-  static Preflight of(
-      PipelineSpec pipeline, Lake lake, Ingestion ingestion, Plan plan, Exports exports)
+  private Preflight() {}
+
+  /**
+   * {@linkplain Holds#stop Stops} the run for each problem, and returns the warnings. Throws if a
+   * table that the plan keeps has lost a file.
+   */
+  static List<String> check(Lake lake, Ingestion ingestion, Plan plan, Exports exports)
       throws IOException {
+    PipelineSpec pipeline = plan.pipeline();
     new PublishedTables(
             lake,
             plan.published(),
@@ -68,11 +71,11 @@ record Preflight(List<String> problems, List<String> warnings) {
     }
     warnings.addAll(exports.overwritten(pipeline, lake));
     warnings.addAll(new DatabaseExports(pipeline, lake).leftOut());
-    List<String> leaks =
-        plan.steps().isEmpty() ? List.of() : SharedContents.problems(pipeline, plan);
+    List<String> leaks = plan.steps().isEmpty() ? List.of() : SharedContents.problems(plan, lake);
     if (!pipeline.adopts()) {
       doubts.addAll(leaks);
-      return new Preflight(doubts, warnings);
+      doubts.forEach(ingestion.holds()::stop);
+      return warnings;
     }
     Ownership.otherOwner(pipeline, lake)
         .ifPresent(
@@ -82,7 +85,8 @@ record Preflight(List<String> problems, List<String> warnings) {
                         + quote(other)
                         + ". The files that were landed for a source of the same name keep their rows."));
     doubts.forEach(doubt -> warnings.add(ADOPTED + doubt));
-    return new Preflight(leaks, warnings);
+    leaks.forEach(ingestion.holds()::stop);
+    return warnings;
   }
 
   private static List<String> caveats(PipelineSpec pipeline, Plan plan) {

@@ -3,11 +3,12 @@ package dev.lakehouse.app.internal.running;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.migration.Revisions;
+import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.InputVersions;
 import dev.lakehouse.core.internal.lake.Operation;
 import dev.lakehouse.core.internal.lake.RowAccount;
@@ -15,6 +16,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.Status;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.lake.RunRecordBuilder;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -24,51 +26,53 @@ import dev.lakehouse.core.internal.text.Secrets;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Ends a run: it fills the run's transaction, and describes the run for the run log. */
 public record Publisher(
     PipelineSpec pipeline, Transaction transaction, Instant started, List<String> warnings) {
 
-  /**
-   * A table that the plan neither keeps nor has a candidate for is left behind: it keeps its last
-   * record, if it has one.
-   */
+  /** A table that the plan leaves behind keeps its last record and its exports, if it has any. */
   RunRecord publish(
       Plan plan, List<Candidate> candidates, GateResult gate, Map<String, String> exports)
       throws IOException {
     addAll(candidates);
+    Map<String, String> leftExports =
+        Maps.filterKeys(
+            plan.published().map(RunRecord::exports).orElse(Map.of()),
+            key -> plan.leftBehind().containsKey(key.substring(0, key.lastIndexOf('.'))));
     return transaction.commit(
         committed -> {
           Map<String, TableRecord> tables = new LinkedHashMap<>();
-          for (String name : pipeline.outputs()) {
+          for (String name : Iterables.concat(pipeline.outputs(), plan.lake().tables().keySet())) {
             Optional.ofNullable(committed.getOrDefault(name, plan.kept().get(name)))
                 .map(table -> table.atRevision(Revisions.CURRENT))
-                .or(() -> plan.last(name))
+                .or(() -> plan.last(name).filter(any -> !plan.leftBehind().isEmpty()))
                 .ifPresent(table -> tables.put(name, table));
           }
-          return record(
-              Operation.RUN,
-              Status.PUBLISHED,
-              pace(plan, tables),
-              plan.lake().sources(),
-              tables,
-              exports,
-              List.of(),
-              gate.checksAfter(plan));
+          return draft(plan.sources(), withoutSensitiveFills(tables))
+              .pace(pace(plan, tables))
+              .exports(updated(leftExports, exports))
+              .checks(gate.checksAfter(plan))
+              .concealment(plan.mixesDefinitions() ? RunRecord.MIXED : pipeline.concealment())
+              .leftBehind(List.copyOf(plan.leftBehind().keySet()))
+              .build();
         });
   }
 
   /** Publishes no table. The rejects are kept for inspection. */
   RunRecord block(
-      Plan plan, List<Candidate> candidates, GateResult gate, Map<String, SourceRecord> sources)
+      Status status,
+      List<String> problems,
+      List<Candidate> candidates,
+      List<RunRecord.Check> checks,
+      Map<String, SourceRecord> sources)
       throws IOException {
     Map<String, TableRecord> tables = new LinkedHashMap<>();
     for (Candidate table : candidates) {
@@ -83,15 +87,11 @@ public record Publisher(
     }
     return transaction.commit(
         rejects ->
-            record(
-                Operation.RUN,
-                Status.BLOCKED,
-                null,
-                sources,
-                updated(tables, rejects),
-                Map.of(),
-                gate.objections(),
-                gate.checksAfter(plan)));
+            draft(sources, withoutSensitiveFills(updated(tables, rejects)))
+                .status(status)
+                .problems(portable(problems))
+                .checks(checks)
+                .build());
   }
 
   /**
@@ -102,25 +102,17 @@ public record Publisher(
       throws IOException {
     return transaction.commit(
         committed ->
-            new RunRecord(
-                transaction.run(),
-                earlier.pipeline(),
-                Release.VERSION,
-                operation,
-                Status.PUBLISHED,
-                operation == Operation.ROLLBACK ? earlier.run() : null,
-                started.truncatedTo(ChronoUnit.MILLIS).toString(),
-                elapsed(),
-                null,
-                Maps.transformValues(earlier.sources(), SourceRecord::idle),
-                withInputs(
-                    earlier.sources(),
-                    followingRepairs(earlier, updated(earlier.tables(), committed))),
-                exports,
-                List.of(),
-                portable(warnings),
-                earlier.checks(),
-                earlier.concealment()));
+            draft(
+                    Maps.transformValues(earlier.sources(), SourceRecord::idle),
+                    followingRepairs(earlier, updated(earlier.tables(), committed)))
+                .pipeline(earlier.pipeline())
+                .operation(operation)
+                .restores(operation == Operation.ROLLBACK ? earlier.run() : null)
+                .exports(exports)
+                .checks(earlier.checks())
+                .concealment(earlier.concealment())
+                .leftBehind(earlier.leftBehind())
+                .build());
   }
 
   /**
@@ -143,22 +135,25 @@ public record Publisher(
     return Maps.transformValues(tables, table -> table.reading(table.inputs().withTables(follow)));
   }
 
-  /** Gives each table that this run has built the versions that the run has of its inputs. */
+  /** Gives each table that has no input versions yet those that the run has. */
   private Map<String, TableRecord> withInputs(
       Map<String, SourceRecord> sources, Map<String, TableRecord> tables) {
+    Set<String> edited = Hashes.edited(pipeline, tables);
     Map<String, TableRecord> all = new LinkedHashMap<>(tables);
     for (Table writer : pipeline.tables()) {
       List<String> inputs = writer.inputs();
       for (String output : writer.outputs()) {
-        all.computeIfPresent(
-            output,
-            (name, table) ->
-                table.builtInRun() == transaction.run()
-                    ? table.reading(InputVersions.of(inputs, sources, tables))
-                    : table.reading(
-                        table.inputs().covers(inputs)
-                            ? table.inputs().only(inputs)
-                            : table.inputs()));
+        TableRecord table = tables.get(output);
+        if (table != null
+            && table.builtInRun() == transaction.run()
+            && table.inputs().equals(InputVersions.NONE)) {
+          all.put(output, table.reading(InputVersions.of(inputs, sources, tables)));
+        } else if (table != null
+            && !edited.contains(writer.name())
+            && table.inputs().covers(inputs)) {
+          // The record of an earlier format names all that its run had.
+          all.put(output, table.reading(table.inputs().only(inputs)));
+        }
       }
     }
     return all;
@@ -166,7 +161,7 @@ public record Publisher(
 
   /**
    * Like {@link #republish}, for tables that were built without the {@code erased} records of each
-   * source.
+   * source. A stale table stays as far behind as it was.
    */
   RunRecord publishErasure(
       RunRecord earlier,
@@ -176,42 +171,34 @@ public record Publisher(
       Map<String, String> exports)
       throws IOException {
     addAll(candidates);
-    Map<List<Object>, RunRecord.Check> latest = new LinkedHashMap<>();
-    Stream.concat(earlier.checks().stream(), checks.stream())
-        .forEach(check -> latest.put(List.of(check.table(), check.rule(), check.blocks()), check));
+    Map<String, SourceRecord> sources = new LinkedHashMap<>(earlier.sources());
+    sources.replaceAll((name, source) -> source.erasing(erased.getOrDefault(name, 0L)));
     return transaction.commit(
-        committed ->
-            record(
-                Operation.ERASE,
-                Status.PUBLISHED,
-                null,
-                Maps.toMap(
-                    earlier.sources().keySet(),
-                    name ->
-                        requireNonNull(earlier.sources().get(name))
-                            .erasing(erased.getOrDefault(name, 0L))),
-                updated(earlier.tables(), committed),
-                updated(earlier.exports(), exports),
-                List.of(),
-                List.copyOf(latest.values())));
-  }
-
-  /** The transaction must be empty. */
-  void fail(Throwable failure) throws IOException {
-    String problem =
-        failure instanceof LakehouseException
-            ? String.valueOf(failure.getMessage())
-            : failure.toString();
-    transaction.commit(
-        none ->
-            RunRecord.failed(
-                transaction.run(),
-                pipeline.name(),
-                Release.VERSION,
-                started,
-                portable(problem),
-                portable(warnings),
-                pipeline.concealment()));
+        committed -> {
+          Map<String, TableRecord> tables =
+              new LinkedHashMap<>(updated(earlier.tables(), committed));
+          BiFunction<String, Long, Long> follow =
+              (input, read) -> {
+                TableRecord was = earlier.tables().get(input);
+                return committed.containsKey(input) && was != null && was.builtInRun() == read
+                    ? transaction.run()
+                    : read;
+              };
+          for (String name : earlier.staleTables().keySet()) {
+            InputVersions read = requireNonNull(earlier.tables().get(name)).inputs();
+            tables.computeIfPresent(name, (any, table) -> table.reading(read.withTables(follow)));
+          }
+          return draft(sources, withoutSensitiveFills(tables))
+              .operation(Operation.ERASE)
+              .exports(updated(earlier.exports(), exports))
+              .checks(GateResult.latest(Stream.concat(earlier.checks().stream(), checks.stream())))
+              .concealment(
+                  RunRecord.MIXED.equals(earlier.concealment())
+                      ? RunRecord.MIXED
+                      : pipeline.concealment())
+              .leftBehind(earlier.leftBehind())
+              .build();
+        });
   }
 
   /** A table's record, less the filled-in values that would give sensitive ones away. */
@@ -219,7 +206,7 @@ public record Publisher(
       String name, TableRecord table, PipelineSpec pipeline) {
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
     return pipeline.tables().stream()
-        .filter(each -> each.name().equals(name))
+        .filter(each -> each.name().equals(name) && table.account() != null)
         .findFirst()
         .flatMap(Table::withContract)
         .map(
@@ -240,36 +227,21 @@ public record Publisher(
     }
   }
 
-  private RunRecord record(
-      Operation operation,
-      Status status,
-      RunRecord.@Nullable Pace pace,
-      Map<String, SourceRecord> sources,
-      Map<String, TableRecord> tables,
-      Map<String, String> exports,
-      List<String> problems,
-      List<RunRecord.Check> checks) {
-    return new RunRecord(
-        transaction.run(),
-        pipeline.name(),
-        Release.VERSION,
-        operation,
-        status,
-        null,
-        started.truncatedTo(ChronoUnit.MILLIS).toString(),
-        elapsed(),
-        pace,
-        sources,
-        withInputs(
-            sources,
-            Maps.toMap(
-                tables.keySet(),
-                name -> withoutSensitiveFills(name, requireNonNull(tables.get(name)), pipeline))),
-        exports,
-        portable(problems),
-        portable(warnings),
-        checks,
-        pipeline.concealment());
+  private Map<String, TableRecord> withoutSensitiveFills(Map<String, TableRecord> tables) {
+    return Maps.toMap(
+        tables.keySet(),
+        name -> withoutSensitiveFills(name, requireNonNull(tables.get(name)), pipeline));
+  }
+
+  private RunRecordBuilder draft(
+      Map<String, SourceRecord> sources, Map<String, TableRecord> tables) {
+    return RunRecord.draft(transaction.run(), pipeline.name(), started)
+        .release(Release.VERSION)
+        .status(Status.PUBLISHED)
+        .sources(ImmutableMap.copyOf(sources))
+        .tables(withInputs(sources, tables))
+        .warnings(portable(warnings))
+        .concealment(pipeline.concealment());
   }
 
   private RunRecord.Pace pace(Plan plan, Map<String, TableRecord> tables) {

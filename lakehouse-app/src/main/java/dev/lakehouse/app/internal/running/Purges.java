@@ -4,6 +4,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
@@ -20,7 +21,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -76,6 +76,19 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
   /** Takes the outcome of a run that was not blocked, and returns it as it stands afterwards. */
   Outcome afterRun(Outcome outcome) throws IOException {
     Set<String> exposed = exposedSources();
+    // A purge builds tables as they are defined now, so it waits for the edits that the run has
+    // left behind.
+    List<String> awaited =
+        exposed.isEmpty() ? List.of() : unpublishedAmong(pipeline.downstreamOf(exposed), outcome);
+    if (!awaited.isEmpty()) {
+      String notice =
+          "The clear values of newly masked columns stay in the lake until a run publishes "
+              + Words.some(awaited)
+              + ".";
+      observer.warning(notice);
+      return outcome.withWarnings(
+          Stream.concat(outcome.warnings().stream(), Stream.of(notice)).toList());
+    }
     boolean searches = Identifiers.needSearching(pipeline, lake());
     Outcome result = outcome;
     List<String> notices = new ArrayList<>();
@@ -86,15 +99,10 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
         LakeView.latest(pipeline).register(engine.spark());
       }
       result =
-          new Outcome(
-              Outcome.Status.PUBLISHED,
-              OptionalLong.of(record.get().run()),
-              outcome.sources(),
-              record.get().tables(),
-              outcome.exported(),
-              outcome.problems(),
-              outcome.warnings(),
-              outcome.record().or(() -> record));
+          outcome
+              .recordedAs(record.get())
+              .withSources(outcome.sources())
+              .withRecord(outcome.record().or(() -> record));
     }
     if (lake().exists() && !SettledMasks.of(lake()).columns().containsAll(masksEverywhere())) {
       new SettledMasks(masks()).save(lake());
@@ -105,6 +113,21 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
     }
     return result.withWarnings(
         Stream.concat(outcome.warnings().stream(), notices.stream()).toList());
+  }
+
+  /**
+   * The tables that are edited since they were published, or that have a mask and are not published
+   * at all.
+   */
+  private List<String> unpublishedAmong(Set<String> tables, Outcome outcome) {
+    return Stream.concat(
+            Hashes.edited(pipeline, outcome.tables()).stream(),
+            new ClearVersions(pipeline, lake())
+                .tables().stream()
+                    .map(SilverTable::name)
+                    .filter(name -> !outcome.tables().containsKey(name)))
+        .filter(tables::contains)
+        .toList();
   }
 
   /** Its tables are built by this pipeline, as {@code erase} builds them. */

@@ -1,23 +1,24 @@
 package dev.lakehouse.app.internal.running;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.table.committing.Transaction;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -55,18 +56,8 @@ public final class Rebuild {
    * the run's files.
    */
   public Set<String> edited(RunRecord last) {
-    try (Ingestion sources = sourcesOf(last)) {
-      Plan plan = Planner.plan(pipeline, sources.state(Optional.of(last)), Refresh.FULL);
-      return plan.steps().stream()
-          .filter(
-              step ->
-                  plan.last(step.table().name())
-                      .filter(
-                          table -> !table.basis().definition().equals(step.hashes().definition()))
-                      .isPresent())
-          .map(step -> step.table().name())
-          .collect(toImmutableSet());
-    }
+    sourcesOf(last, engine, lake, Map.of()).close();
+    return Hashes.edited(pipeline, last.tables());
   }
 
   /**
@@ -84,13 +75,22 @@ public final class Rebuild {
       Map<String, Long> erased,
       Transaction transaction)
       throws IOException {
-    try (Ingestion sources = sourcesOf(last)) {
+    try (Ingestion sources = sourcesOf(last, engine, lake, Map.of());
+        StaleRebuild behind = new StaleRebuild(engine, lake, last, tables, Map.of(), observer)) {
       Plan plan = planOf(sources, last, tables);
+      Set<String> stale = last.staleTables().keySet();
+      List<Candidate> done = new ArrayList<>(early.tables());
+      done.removeIf(table -> stale.contains(table.name()));
+      for (Table table : Lists.transform(plan.steps(), Plan.Entry::table)) {
+        if (stale.contains(table.name())) {
+          done.addAll(behind.stage(table).candidates());
+        }
+      }
 
       early.warnings().forEach(warnings::add);
       Execution staged =
           new Execution(engine, lake, sources, plan, Execution.Policy.FORCE, observer)
-              .reusing(early.tables())
+              .reusing(done)
               .stage(warnings::add);
       GateResult judged = staged.verdicts();
       judged
@@ -117,7 +117,9 @@ public final class Rebuild {
   }
 
   /** Builds the {@code tables}, and those that they read and that were never published. */
-  Plan planOf(Ingestion sources, RunRecord last, Set<String> tables) {
+  static Plan planOf(Ingestion sources, RunRecord last, Set<String> tables) {
+    PipelineSpec pipeline = sources.pipeline();
+    Set<String> stale = last.staleTables().keySet();
     Plan all = Planner.plan(pipeline, sources.state(Optional.of(last)), Refresh.FULL);
     Set<String> upstream = pipeline.upstreamOf(tables);
     return all.withSteps(
@@ -127,12 +129,13 @@ public final class Rebuild {
                     tables.contains(step.table().name())
                         || (upstream.contains(step.table().name())
                             && all.last(step.table().name()).isEmpty()))
-            .map(step -> withEarlierExpectations(step, all))
+            .map(step -> withEarlierHashes(step, all, stale.contains(step.table().name())))
             .toList());
   }
 
-  private Ingestion sourcesOf(RunRecord last) {
-    Ingestion sources = Ingestion.asOf(last, pipeline, lake, engine.workers());
+  static Ingestion sourcesOf(
+      RunRecord last, Engine engine, Lake lake, Map<String, SourceErasure> erasures) {
+    Ingestion sources = Ingestion.asOf(last, engine.pipeline(), lake, engine.workers(), erasures);
     List<String> lost = sources.sourcesThatLostFilesOf(last);
     if (!lost.isEmpty()) {
       throw LakehouseException.failed(
@@ -145,14 +148,20 @@ public final class Rebuild {
     return sources;
   }
 
-  /** So the next run still checks the expectations that have been edited. */
-  private static Plan.Entry withEarlierExpectations(Plan.Entry step, Plan plan) {
-    String expectations =
-        plan.last(step.table().name()).map(last -> last.basis().expectations()).orElse("");
+  /**
+   * So the next run still checks the expectations that have been edited, and still updates a stale
+   * table.
+   */
+  private static Plan.Entry withEarlierHashes(Plan.Entry step, Plan plan, boolean isStale) {
+    Optional<RunRecord.Basis> last =
+        plan.last(step.table().name()).map(RunRecord.TableRecord::basis);
     return new Plan.Entry(
         step.table(),
         step.kind(),
         Step.build("its earlier versions must go"),
-        new Hashes(step.hashes().definition(), step.hashes().fingerprint(), expectations));
+        new Hashes(
+            step.hashes().definition(),
+            isStale ? last.orElseThrow().fingerprint() : step.hashes().fingerprint(),
+            last.map(RunRecord.Basis::expectations).orElse("")));
   }
 }

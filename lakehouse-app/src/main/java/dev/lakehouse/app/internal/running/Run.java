@@ -1,8 +1,12 @@
 package dev.lakehouse.app.internal.running;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.partitioningBy;
 
 import com.google.common.base.Throwables;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.checking.Ownership;
@@ -15,22 +19,25 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.table.committing.Transaction;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One run. It publishes every table or none, and until its commit it writes only to the staging
- * folder.
+ * One run. Until its commit it writes only to the staging folder. If it keeps going past a problem,
+ * it leaves two records: one publishes the other tables, and the next is blocked or failed like
+ * any.
  */
 final class Run {
   private static final Logger LOG = LoggerFactory.getLogger(Run.class);
@@ -73,23 +80,10 @@ final class Run {
     if (pipeline.lacksMaskKey()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
     }
-    try (Ingestion sources = Ingestion.list(pipeline, lake, refresh, engine.workers(), observer)) {
-      land(sources, takes);
-      Plan plan = sources.plan(pipeline, lake, refresh);
-      Exports exports = Exports.after(pipeline, plan);
-      Optional<Outcome> withoutWork = endEarly(plan, sources, exports);
-      if (withoutWork.isPresent()) {
-        return withoutWork.get();
-      }
-      Execution staged = stage(plan, sources);
-      if (!staged.doubts().isEmpty()) {
-        return Outcome.unrecorded(staged.doubts(), warnings.soFar());
-      }
-      GateResult asserted = warnOf(GateResult.of(List.copyOf(staged.assertions().values())));
-      GateResult result = GateResult.of(List.of(staged.judgeKept(), staged.verdicts(), asserted));
-      return mode == Mode.REHEARSAL
-          ? Outcome.unrecorded(result.objections(), warnings.soFar())
-          : commit(plan, sources, staged, result, exports);
+    try (Ingestion sources = Ingestion.list(pipeline, lake, refresh, engine.workers())) {
+      sources.takeOnly(takes);
+      land(sources);
+      return carryOut(sources.plan(), sources);
     } catch (IOException e) {
       throw failed(Workspace.unwritable(lake, e));
     } catch (RuntimeException e) {
@@ -105,92 +99,136 @@ final class Run {
     }
   }
 
-  private void land(Ingestion sources, Predicate<Arrival> takes) throws IOException {
-    sources.takeOnly(takes);
-    boolean sureOfWork = sources.bringsNewContentTo(pipeline.tables());
+  private void land(Ingestion sources) throws IOException {
+    boolean sureOfWork = sources.bringsNewContent();
     if (sureOfWork && engine.isOnCluster()) {
       // The landing needs the executors, so it cannot overlap their start.
       engine.spark();
     }
-    sources.begin();
-    if (sureOfWork) {
-      engine.spark();
-    }
-    sources.await();
+    sources.land(observer, sureOfWork ? engine::spark : () -> {});
     sources.warnings().forEach(warnings::addOfFile);
   }
 
-  /** The outcome of a run that has nothing to do, or that must not begin. */
-  private Optional<Outcome> endEarly(Plan plan, Ingestion sources, Exports exports)
-      throws IOException {
-    Preflight preflight = Preflight.of(pipeline, lake, sources, plan, exports);
-    if (!preflight.problems().isEmpty()) {
-      return Optional.of(Outcome.unrecorded(preflight.problems(), warnings.soFar()));
+  private Outcome carryOut(Plan plan, Ingestion sources) throws IOException {
+    Holds holds = sources.holds();
+    Exports exports = Exports.after(plan);
+    List<String> caveats = Preflight.check(lake, sources, plan, exports);
+    if (holds.isStopped()) {
+      return outcome(holds);
     }
-    preflight.warnings().forEach(warnings::add);
+    caveats.forEach(warnings::add);
     GateResult kept = warnOf(new Gate(plan.lake().now()).judgeKept(pipeline.tables(), plan.kept()));
-    if (Work.of(pipeline, lake.runs(), plan, exports).isNone()) {
-      engine.checkSql(plan, sources);
-      if (mode != Mode.REHEARSAL) {
-        // The ledgers may know more of files that bring no rows.
-        sources.commit();
-        settle(plan);
-      }
-      return Optional.of(
-          kept.passes()
-              ? Outcome.unchanged(
-                  plan.published().orElseThrow().run(),
-                  plan.lake().sources(),
-                  plan.kept(),
-                  warnings.soFar())
-              : Outcome.unrecorded(kept.objections(), warnings.soFar()));
-    }
-    List<String> unreadableColumns = sources.bindingProblems(plan, warnings::addOfFile);
-    if (!unreadableColumns.isEmpty()) {
-      return Optional.of(Outcome.unrecorded(unreadableColumns, warnings.soFar()));
+    holds.block(kept);
+    sources.checkColumns(plan, warnings::addOfFile);
+    if (holds.isStopped()) {
+      return outcome(holds);
     }
     engine.checkSql(plan, sources);
-    return Optional.empty();
-  }
+    if (Work.of(lake.runs(), plan, exports).isNone()) {
+      return unchanged(plan, sources);
+    }
 
-  private Execution stage(Plan plan, Ingestion sources) throws IOException {
     lake.mark();
     isStaging = true;
     observer.recording(lake, number);
-    return new Execution(engine, lake, sources, plan, Execution.Policy.ALL_OR_NOTHING, observer)
-        .stage(warnings::add);
+    Execution.Policy policy =
+        holds.keepsGoing() ? Execution.Policy.KEEP_GOING : Execution.Policy.ALL_OR_NOTHING;
+    Execution staged =
+        new Execution(engine, lake, sources, plan.leaving(holds.heldBack()), policy, observer)
+            .stage(warnings::add);
+    if (holds.isStopped()) {
+      return outcome(holds);
+    }
+    GateResult result =
+        GateResult.of(List.of(kept, staged.verdicts(), warnOf(staged.assertions())));
+    try (exports) {
+      if (mode != Mode.REHEARSAL && (holds.keepsGoing() || result.passes())) {
+        exports.leaveOut(holds.heldBack().keySet());
+        exports.write(engine::spark, staged::filesOf, workspace.staging(), observer, holds::fail);
+      }
+      holds.withholdInput(plan, /* landsIfBlocked= */ mode == Mode.ONCE);
+      return mode == Mode.REHEARSAL
+          ? outcome(holds)
+          : commit(plan, sources, staged, result, exports);
+    }
+  }
+
+  private Outcome unchanged(Plan plan, Ingestion sources) throws IOException {
+    if (mode != Mode.REHEARSAL) {
+      // The ledgers may know more of files that bring no rows.
+      sources.commit(plan);
+      settle(plan);
+    }
+    Outcome outcome = outcome(sources.holds());
+    return outcome.stands()
+        ? outcome
+            .withRun(OptionalLong.of(plan.published().orElseThrow().run()))
+            .withSources(plan.sources())
+            .withTables(plan.lake().tables())
+        : outcome;
   }
 
   private Outcome commit(
-      Plan plan, Ingestion sources, Execution staged, GateResult result, Exports exports)
+      Plan whole, Ingestion sources, Execution staged, GateResult result, Exports exports)
       throws IOException {
-    try (exports) {
-      if (result.passes() && !exports.areUpToDate()) {
-        exports.write(engine.spark(), staged::filesOf, workspace.staging(), observer);
-      }
-      settle(plan);
-      Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
-      boolean landsFiles = result.passes() || mode == Mode.ONCE;
-      if (landsFiles) {
-        transaction.add(sources::commit);
-      }
-      Publisher publisher = new Publisher(pipeline, transaction, started, warnings.soFar());
-      if (!result.passes()) {
-        result.objections().forEach(LOG::error);
-        RunRecord record =
-            publisher.block(
-                plan, staged.candidates(), result, landsFiles ? plan.lake().sources() : Map.of());
-        return Outcome.of(record, List.of(), warnings.soFar());
-      }
+    Holds holds = sources.holds();
+    Outcome outcome = outcome(holds);
+    Plan plan = whole.leaving(outcome.heldBack());
+    exports.leaveOut(outcome.heldBack().keySet());
+    settle(plan);
+    Publisher publisher = publisher();
+    boolean landsFiles = outcome.stands() || holds.keepsGoing() || mode == Mode.ONCE;
+    if (landsFiles) {
+      publisher.transaction().add(() -> sources.commit(plan));
+    }
+    boolean publishes =
+        outcome.stands() || (holds.keepsGoing() && Work.changesWhatReadersGet(plan, exports));
+    Map<Boolean, List<Candidate>> passing =
+        staged.candidates().stream()
+            .collect(partitioningBy(table -> publishes && plan.steps().contains(table.step())));
+    if (publishes) {
       try (RunObserver.Activity unused = observer.begin("Publishing", 0)) {
-        engine.markChecked(lake);
-        RunRecord record = publisher.publish(plan, staged.candidates(), result, exports.stamps());
+        if (plan.leftBehind().isEmpty()) {
+          engine.markChecked(lake);
+        }
+        outcome =
+            outcome.recordedAs(
+                publisher.publish(
+                    plan, requireNonNull(passing.get(true)), result, exports.stamps()));
         if (engine.isStarted()) {
           LakeView.latest(pipeline).register(engine.spark());
         }
-        return Outcome.of(record, exports.publish(), warnings.soFar());
+        outcome = outcome.withExported(Lists.transform(exports.publish(), Path::toString));
       }
     }
+    if (outcome.problems().isEmpty()) {
+      return outcome;
+    }
+    outcome.problems().forEach(LOG::error);
+    Map<String, SourceRecord> landed = landsFiles ? plan.sources() : Map.of();
+    RunRecord record =
+        (publishes ? publisher() : publisher)
+            .block(
+                holds.hasFailed() && result.passes()
+                    ? RunRecord.Status.FAILED
+                    : RunRecord.Status.BLOCKED,
+                outcome.problems(),
+                requireNonNull(passing.get(false)),
+                result.checksAfter(whole),
+                publishes ? Maps.transformValues(landed, SourceRecord::idle) : landed);
+    return publishes ? outcome : outcome.recordedAs(record);
+  }
+
+  private Outcome outcome(Holds holds) {
+    return Outcome.unrecorded(holds, warnings.soFar());
+  }
+
+  private Publisher publisher() {
+    return new Publisher(
+        pipeline,
+        new Transaction(lake, pipeline.project()::descriptionsOf),
+        started,
+        warnings.soFar());
   }
 
   private GateResult warnOf(GateResult result) {
@@ -220,10 +258,14 @@ final class Run {
   /** Notes a failure if the lake still takes a write. The failure itself matters more. */
   private void recordFailure(Throwable failure) {
     try {
-      Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
       // A run that was recorded before it failed keeps its tables.
-      if (transaction.run() == number) {
-        new Publisher(pipeline, transaction, started, warnings.soFar()).fail(failure);
+      if (lake.runs().nextNumber() == number) {
+        String problem =
+            failure instanceof LakehouseException
+                ? String.valueOf(failure.getMessage())
+                : failure.toString();
+        publisher()
+            .block(RunRecord.Status.FAILED, List.of(problem), List.of(), List.of(), Map.of());
       }
     } catch (IOException | LakehouseException e) {
       failure.addSuppressed(e);

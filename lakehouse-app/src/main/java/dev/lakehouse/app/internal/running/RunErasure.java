@@ -32,23 +32,24 @@ record RunErasure(
     tables.replaceAll((name, table) -> table.reading(table.inputs().withSources(this::renamed)));
     if (!hasFoundAny
         && Stream.concat(run.problems().stream(), run.warnings().stream()).noneMatch(values::in)) {
-      return run.with(renamed, tables, run.problems(), run.warnings(), run.checks());
+      return run.withSources(renamed).withTables(tables);
     }
     tables.replaceAll(
         (name, table) ->
             table.version() == null || goes.test(table) ? table.withoutValues() : table);
-    return run.with(
-        renamed,
-        tables,
-        run.problems().isEmpty() ? List.of() : List.of(ERASED),
-        List.of(),
-        run.checks().stream()
-            .map(
-                check ->
-                    check.miss() == null
-                        ? check
-                        : new RunRecord.Check(check.table(), check.rule(), check.blocks(), ERASED))
-            .toList());
+    return run.withSources(renamed)
+        .withTables(tables)
+        .withProblems(run.problems().isEmpty() ? List.of() : List.of(ERASED))
+        .withWarnings(List.of())
+        .withChecks(
+            run.checks().stream()
+                .map(
+                    check ->
+                        check.miss() == null
+                            ? check
+                            : new RunRecord.Check(
+                                check.table(), check.rule(), check.blocks(), ERASED))
+                .toList());
   }
 
   private RunRecord.SourceRecord renamed(String source, RunRecord.SourceRecord files) {

@@ -2,12 +2,14 @@ package dev.lakehouse.app.internal.running;
 
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.SetMultimap;
+import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.bronze.internal.LedgerCheck;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
@@ -25,6 +27,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
@@ -79,51 +82,84 @@ public final class Runner implements AutoCloseable {
    */
   public Outcome catchUp(Refresh refresh) {
     Outcome outcome = runAll(refresh);
-    return outcome.status() == Outcome.Status.BLOCKED
-        ? outcome
-        : outcome.withExports(
-            new DatabaseExports(pipeline, workspace.lake()).catchUp(/* looks= */ true, observer));
+    if (!outcome.stands()) {
+      return outcome;
+    }
+    try {
+      List<String> written =
+          new DatabaseExports(
+                  pipeline,
+                  workspace.lake(),
+                  Sets.union(refresh.leftOut(), outcome.heldBack().keySet()))
+              .catchUp(/* looks= */ true, observer);
+      return outcome.withExported(
+          Stream.concat(outcome.exported().stream(), written.stream()).toList());
+    } catch (LakehouseException e) {
+      if (outcome.problems().isEmpty()) {
+        throw e;
+      }
+      return outcome
+          .withStatus(Outcome.Status.FAILED)
+          .withProblems(
+              Stream.concat(outcome.problems().stream(), Stream.of(String.valueOf(e.getMessage())))
+                  .toList());
+    }
   }
 
   /** Writes the exports to databases that are behind the last published run, or throws. */
-  public void exportToDatabases() {
-    new DatabaseExports(pipeline, workspace.lake()).catchUp(/* looks= */ false, observer);
+  public void exportToDatabases(Refresh refresh) {
+    new DatabaseExports(pipeline, workspace.lake(), refresh.leftOut())
+        .catchUp(/* looks= */ false, observer);
   }
 
   private Outcome runAll(Refresh refresh) {
     List<Arrival> waiting =
         !refresh.isEmpty() || pipeline.streaming().filesPerTrigger().isEmpty()
             ? List.of()
-            : arrivals();
+            : arrivals(refresh);
     if (nextBatch(waiting).size() == waiting.size()) {
       return run(any -> true, refresh, Run.Mode.ONCE);
     }
     Set<String> warnings = new LinkedHashSet<>();
     Outcome standing = null;
-    do {
+    while (true) {
       Set<Arrival> batch = Set.copyOf(nextBatch(waiting));
-      waiting = waiting.stream().filter(file -> !batch.contains(file)).toList();
-      Outcome outcome = run(among(batch), Refresh.NONE, Run.Mode.ONCE);
-      warnings.addAll(outcome.warnings());
-      standing =
-          standing == null || outcome.status() != Outcome.Status.UNCHANGED ? outcome : standing;
+      Outcome outcome = run(among(batch), refresh, Run.Mode.ONCE);
       observer.batch(outcome);
-    } while (!waiting.isEmpty() && standing.status() != Outcome.Status.BLOCKED);
-    return standing.withWarnings(List.copyOf(warnings));
+      warnings.addAll(outcome.warnings());
+      // The later files of a source must not pass those that are held back.
+      Predicate<Arrival> isHeld = file -> outcome.heldBack().containsKey(file.source());
+      waiting = waiting.stream().filter(isHeld.or(file -> !batch.contains(file))).toList();
+      boolean stops = !outcome.stands() && outcome.heldBack().isEmpty();
+      if (standing == null || outcome.hasPublished() || stops) {
+        standing = outcome;
+      } else if (!outcome.stands()) {
+        standing =
+            standing
+                .withStatus(outcome.status())
+                .withProblems(outcome.problems())
+                .withHeldBack(outcome.heldBack());
+      }
+      if (stops || waiting.stream().allMatch(isHeld)) {
+        return standing.withWarnings(List.copyOf(warnings));
+      }
+    }
   }
 
   /**
    * Starts Spark, and throws for any mistake in the pipeline that this shows, and for a lake that
    * no batch could be added to.
    */
-  public void warmUp() {
+  public void warmUp(Refresh refresh) {
     Exports.requireOwn(pipeline, workspace.lake());
     try {
       requireSoundLogs();
     } catch (IOException e) {
       throw Workspace.unwritable(workspace.lake(), e);
     }
-    pipeline.sourceNames().forEach(source -> LedgerCheck.trusted(workspace.lake(), source));
+    pipeline.sourceNames().stream()
+        .filter(source -> !refresh.leftOut().contains(source))
+        .forEach(source -> LedgerCheck.trusted(workspace.lake(), source));
     if (!pipeline.tables().isEmpty()) {
       engine.spark();
     }
@@ -135,14 +171,12 @@ public final class Runner implements AutoCloseable {
   }
 
   /** The new and changed files, oldest first. It reads no ledger while the input stays the same. */
-  public List<Arrival> arrivals() {
+  public List<Arrival> arrivals(Refresh refresh) {
     // A run has changed the ledgers, so the first look after one needs no comparison.
     Map<String, Map<String, String>> now =
-        hasJustRun ? Map.of() : Ingestion.stamps(pipeline, workspace.lake());
+        hasJustRun ? Map.of() : Ingestion.stamps(pipeline, workspace.lake(), refresh);
     if (hasJustRun || !now.equals(listing)) {
-      arrivals =
-          Ingestion.list(pipeline, workspace.lake(), Refresh.NONE, engine.workers(), observer)
-              .arrivals();
+      arrivals = Ingestion.list(pipeline, workspace.lake(), refresh, engine.workers()).arrivals();
       listing = now;
       hasJustRun = false;
     }
@@ -152,13 +186,12 @@ public final class Runner implements AutoCloseable {
   /** Whether files have landed, and a run would have work to do without taking any more. */
   public boolean isBehind(Refresh refresh) {
     try (Ingestion ingestion =
-        Ingestion.list(pipeline, workspace.lake(), refresh, engine.workers(), RunObserver.SILENT)) {
+        Ingestion.list(pipeline, workspace.lake(), refresh, engine.workers())) {
       ingestion.takeOnly(any -> false);
       ingestion.preview();
-      Plan plan = ingestion.plan(pipeline, workspace.lake(), refresh);
+      Plan plan = ingestion.plan();
       return plan.published().isPresent()
-          ? Work.of(pipeline, workspace.lake().runs(), plan, Exports.after(pipeline, plan))
-                  .isPending()
+          ? Work.of(workspace.lake().runs(), plan, Exports.after(plan)).isPending()
               || purges.areDue()
           : plan.lake().sources().values().stream().anyMatch(source -> source.files() > 0);
     } catch (IOException e) {
@@ -170,7 +203,7 @@ public final class Runner implements AutoCloseable {
    * Whether the clock alone gives a run work. A table without {@code refresh} is taken to have
    * {@code usualRefresh}.
    */
-  public boolean isDue(Duration usualRefresh) {
+  public boolean isDue(Refresh refresh, Duration usualRefresh) {
     if (published == null) {
       published =
           workspace
@@ -182,6 +215,7 @@ public final class Runner implements AutoCloseable {
     }
     Instant now = workspace.lake().now();
     return published.entrySet().stream()
+        .filter(table -> !refresh.leftOut().contains(table.getKey()))
         .anyMatch(
             table ->
                 table
@@ -239,7 +273,7 @@ public final class Runner implements AutoCloseable {
                   mode,
                   mode == Run.Mode.REHEARSAL ? RunObserver.SILENT : observer)
               .execute(takes, refresh);
-      if (mode != Run.Mode.REHEARSAL && outcome.status() != Outcome.Status.BLOCKED) {
+      if (mode != Run.Mode.REHEARSAL && outcome.stands()) {
         outcome = purges.afterRun(outcome);
         published = outcome.tables();
       }

@@ -7,6 +7,7 @@ import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -46,17 +47,17 @@ public final class SandboxRun implements AutoCloseable {
             .withClock(now.map(InstantSource::fixed).orElse(InstantSource.system()));
     engine = new Engine(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT);
 
-    sources = Ingestion.list(pipeline, lake, Refresh.NONE, engine.workers(), RunObserver.SILENT);
+    sources = Ingestion.list(pipeline, lake, Refresh.NONE, engine.workers());
   }
 
   /** Lands the input, and says why no table could be built from it, if that is so. */
   public List<String> land() throws IOException {
     Folders.delete(lake.staging());
     Files.createDirectories(lake.staging());
-    sources.begin();
-    sources.await();
-    plan = sources.plan(pipeline, lake, Refresh.NONE);
-    return sources.bindingProblems(plan, warnings::add);
+    sources.land(RunObserver.SILENT, () -> {});
+    plan = sources.plan();
+    sources.checkColumns(plan, warnings::add);
+    return sources.holds().problems();
   }
 
   public Execution stage() {
@@ -79,14 +80,14 @@ public final class SandboxRun implements AutoCloseable {
    */
   public void commit(Optional<Execution> published) throws IOException {
     Transaction transaction = new Transaction(lake, any -> Descriptions.NONE);
-    transaction.add(sources::commit);
     Publisher publisher = new Publisher(pipeline, transaction, Instant.now(), List.of());
     Plan done = requireNonNull(plan);
+    transaction.add(() -> sources.commit(done));
     if (published.isPresent()) {
       pipeline.outputs().forEach(published.get()::requireBuilt);
       publisher.publish(done, published.get().candidates(), GateResult.of(List.of()), Map.of());
     } else {
-      publisher.block(done, List.of(), GateResult.of(List.of()), done.lake().sources());
+      publisher.block(RunRecord.Status.BLOCKED, List.of(), List.of(), List.of(), done.sources());
     }
   }
 

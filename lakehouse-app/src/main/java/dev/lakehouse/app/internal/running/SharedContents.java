@@ -4,6 +4,8 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
@@ -23,13 +25,14 @@ final class SharedContents {
   private SharedContents() {}
 
   /** A sentence for each such pair of sources. */
-  static List<String> problems(PipelineSpec pipeline, Plan plan) {
+  static List<String> problems(Plan plan, Lake lake) {
+    PipelineSpec pipeline = plan.pipeline();
     SensitiveColumns masked = SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources());
     List<String> problems = new ArrayList<>();
     for (SourceSpec one : pipeline.sources()) {
       for (SourceSpec other : pipeline.sources()) {
         if (masked.comeFrom(one.name()) && !one.equals(other) && !one.files().isEmpty()) {
-          sharedFile(plan, one, other)
+          sharedFile(segmentsOf(one, plan, lake), segmentsOf(other, plan, lake))
               .filter(any -> wouldShowMore(pipeline, other, one))
               .ifPresent(
                   file ->
@@ -49,12 +52,17 @@ final class SharedContents {
     return problems;
   }
 
-  private static Optional<String> sharedFile(Plan plan, SourceSpec one, SourceSpec other) {
-    Set<String> contents =
-        plan.segmentsOf(other.name()).current().stream()
-            .map(Segment::sha256)
-            .collect(toImmutableSet());
-    return plan.segmentsOf(one.name()).current().stream()
+  /** A source that the run does not ask has what its ledger has. */
+  private static List<? extends Segment> segmentsOf(SourceSpec source, Plan plan, Lake lake) {
+    return plan.isSource(source.name())
+        ? plan.segmentsOf(source.name()).current()
+        : Ledger.of(lake, source.name()).files();
+  }
+
+  private static Optional<String> sharedFile(
+      List<? extends Segment> one, List<? extends Segment> other) {
+    Set<String> contents = other.stream().map(Segment::sha256).collect(toImmutableSet());
+    return one.stream()
         .filter(segment -> segment.records() > 0 && contents.contains(segment.sha256()))
         .map(Segment::name)
         .findFirst();

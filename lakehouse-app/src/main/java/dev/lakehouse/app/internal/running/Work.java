@@ -6,9 +6,9 @@ import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
-import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Whether a planned run has anything to do. {@code run}, {@code plan} and a watch all go by it.
@@ -17,21 +17,29 @@ import java.util.Optional;
  * @param republishes why the last run's record cannot stand, even if its tables can
  */
 public record Work(boolean isPending, Optional<String> republishes) {
-  static Work of(PipelineSpec pipeline, RunLog runs, Plan plan, Exports exports) {
+  static Work of(RunLog runs, Plan plan, Exports exports) {
     return new Work(
-        !plan.steps().isEmpty()
-            || !plan.dropped().isEmpty()
-            || !exports.areUpToDate()
-            || plan.lake().segments().values().stream()
-                .anyMatch(source -> !source.came().isEmpty() || !source.went().isEmpty()),
-        outdated(pipeline, runs, plan));
+        changesWhatReadersGet(plan, exports) || !plan.lake().changedSources().isEmpty(),
+        outdated(runs, plan));
+  }
+
+  /**
+   * New files count only in a source that no table reads, since they may be what holds a table
+   * back.
+   */
+  static boolean changesWhatReadersGet(Plan plan, Exports exports) {
+    return !plan.steps().isEmpty()
+        || !plan.dropped().isEmpty()
+        || !exports.areUpToDate()
+        || plan.lake().changedSources().stream()
+            .anyMatch(source -> plan.pipeline().downstreamOf(Set.of(source)).isEmpty());
   }
 
   boolean isNone() {
     return !isPending && republishes.isEmpty();
   }
 
-  private static Optional<String> outdated(PipelineSpec pipeline, RunLog runs, Plan plan) {
+  private static Optional<String> outdated(RunLog runs, Plan plan) {
     Optional<RunRecord> found = runs.last();
     if (found.isEmpty()) {
       return Optional.of("the lake has no run yet");
@@ -42,10 +50,10 @@ public record Work(boolean isPending, Optional<String> republishes) {
     if (attempt.status() != RunRecord.Status.PUBLISHED) {
       return Optional.of("run " + attempt.run() + " did not publish");
     }
-    if (Redaction.isStale(pipeline, last)) {
+    if (Redaction.isStale(plan.pipeline(), last) && !plan.mixesDefinitions()) {
       return Optional.of("the sensitive columns have changed");
     }
-    return contents(plan.lake().sources()).equals(contents(last.sources()))
+    return contents(plan.sources()).equals(contents(last.sources()))
         ? Optional.empty()
         : Optional.of("the sources have changed");
   }

@@ -40,12 +40,11 @@ final class HeldFiles {
     holds.keySet().retainAll(Set.copyOf(present));
   }
 
-  void published(Collection<Arrival> files) {
-    release(files);
+  void notePublished() {
     holds.replaceAll((file, hold) -> new Hold(hold.backoff(), true));
   }
 
-  /** For those that passed, and brought nothing. */
+  /** Forgets the files that a run has taken. */
   void release(Collection<Arrival> files) {
     files.forEach(holds::remove);
   }

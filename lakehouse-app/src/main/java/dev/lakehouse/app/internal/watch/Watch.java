@@ -15,7 +15,6 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -103,7 +102,7 @@ public final class Watch {
   public void look() {
     List<Arrival> present;
     try {
-      present = runner.arrivals();
+      present = runner.arrivals(refresh);
     } catch (LakehouseException e) {
       listener.trouble(String.valueOf(e.getMessage()));
       return;
@@ -146,7 +145,7 @@ public final class Watch {
   private void export(Instant now) {
     if (exporting == null || exporting.isOver(now)) {
       try {
-        runner.exportToDatabases();
+        runner.exportToDatabases(refresh);
         exporting = null;
       } catch (LakehouseException e) {
         listener.trouble(String.valueOf(e.getMessage()));
@@ -166,7 +165,7 @@ public final class Watch {
   }
 
   private boolean owesARun(Instant now) {
-    mayBeBehind |= runner.isDue(IDLE_REFRESH);
+    mayBeBehind |= runner.isDue(refresh, IDLE_REFRESH);
     if (!mayBeBehind || isStopping() || (catchingUp != null && !catchingUp.isOver(now))) {
       return false;
     }
@@ -215,39 +214,44 @@ public final class Watch {
 
   /** Why the files would fail; empty if they would not. */
   private Optional<String> rehearse(List<Arrival> files) {
-    return failureOf(() -> runner.rehearse(files, refresh));
+    return failureOf(files, () -> runner.rehearse(files, refresh));
   }
 
   /** Why the run failed; empty if it did not. */
   private Optional<String> publish(List<Arrival> files) {
-    Optional<String> failure =
-        failureOf(
-            () -> {
-              Outcome outcome = runner.publish(files, refresh);
-              if (outcome.status() == Outcome.Status.PUBLISHED) {
-                refresh =
-                    new Refresh(
-                        false,
-                        Set.of(),
-                        refresh.reread().stream()
-                            .filter(source -> !files.contains(Arrival.poll(source)))
-                            .collect(toImmutableSet()));
-                held.published(files);
-                listener.published(outcome);
-              } else if (outcome.status() == Outcome.Status.UNCHANGED) {
-                held.release(files);
-              }
-              return outcome;
-            });
-    mayBeBehind = failure.isPresent();
-    return failure;
+    mayBeBehind = true;
+    return failureOf(files, () -> noted(files, runner.publish(files, refresh)));
   }
 
-  private Optional<String> failureOf(Supplier<Outcome> run) {
+  private Outcome noted(List<Arrival> files, Outcome outcome) {
+    List<Arrival> taken = files.stream().filter(file -> !outcome.refuses(file)).toList();
+    held.release(taken);
+    if (outcome.hasPublished()) {
+      refresh =
+          refresh.after(
+              taken.stream()
+                  .filter(Arrival::isPoll)
+                  .map(Arrival::source)
+                  .collect(toImmutableSet()));
+      held.notePublished();
+      listener.published(outcome);
+    }
+    mayBeBehind = !outcome.problems().isEmpty();
+    if (mayBeBehind && !files.isEmpty() && taken.equals(files)) {
+      listener.trouble(String.join(" ", outcome.problems()));
+    }
+    return outcome;
+  }
+
+  /** A run that keeps going may take the files although it holds back a table. */
+  private Optional<String> failureOf(List<Arrival> files, Supplier<Outcome> run) {
     try {
-      return Optional.of(run.get())
-          .filter(outcome -> outcome.status() == Outcome.Status.BLOCKED)
-          .map(outcome -> String.join(" ", outcome.problems()));
+      Outcome outcome = run.get();
+      boolean fails =
+          files.isEmpty()
+              ? !outcome.problems().isEmpty()
+              : files.stream().anyMatch(outcome::refuses);
+      return fails ? Optional.of(String.join(" ", outcome.problems())) : Optional.empty();
     } catch (RuntimeException e) {
       if (runner.isBroken()) {
         throw e;

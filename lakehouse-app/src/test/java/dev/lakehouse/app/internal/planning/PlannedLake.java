@@ -160,7 +160,8 @@ abstract class PlannedLake {
             List.of(),
             List.of(),
             List.of(),
-            null);
+            null,
+            List.of());
     return Planner.plan(
         pipeline(yaml), state(Optional.of(run)), fullRefresh ? Refresh.FULL : Refresh.NONE);
   }

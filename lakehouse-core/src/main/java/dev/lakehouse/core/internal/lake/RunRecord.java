@@ -10,6 +10,7 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.migration.Upgrade;
 import dev.lakehouse.core.internal.migration.Upgraded;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -32,7 +33,9 @@ import org.jspecify.annotations.Nullable;
  * @param problems why the run was blocked, or failed
  * @param checks the expectations of its tables, from the run that last checked each
  * @param concealment that of the pipeline as it was then, if it had sensitive columns
+ * @param leftBehind the tables and sources that a published run did not select, or held back
  */
+@RecordBuilder
 @Upgraded(Upgrade.RUN_RECORD)
 public record RunRecord(
     long run,
@@ -50,9 +53,14 @@ public record RunRecord(
     List<String> problems,
     List<String> warnings,
     List<Check> checks,
-    @Nullable String concealment) {
-  public RunRecord {
+    @Nullable String concealment,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> leftBehind)
+    implements RunRecordBuilder.With {
+  /** The concealment of a run whose tables stem from several versions of the pipeline. */
+  public static final String MIXED = "mixed";
 
+  public RunRecord {
+    leftBehind = requireNonNullElse(leftBehind, List.of());
     checkArgument(
         Stream.of(
                 pipeline, operation, status, started, sources, tables, exports, problems, warnings,
@@ -63,36 +71,29 @@ public record RunRecord(
 
   /** Stands in for a run of which no record is left. */
   static RunRecord lost(long run, String pipeline) {
-    return failed(
-        run, pipeline, "", Instant.now(), "The record of this run was lost.", List.of(), null);
+    return draft(run, pipeline, Instant.now())
+        .problems(List.of("The record of this run was lost."))
+        .build();
   }
 
-  /** A run that has just failed. */
-  public static RunRecord failed(
-      long run,
-      String pipeline,
-      String release,
-      Instant started,
-      String problem,
-      List<String> warnings,
-      @Nullable String concealment) {
-    return new RunRecord(
-        run,
-        pipeline,
-        release,
-        Operation.RUN,
-        Status.FAILED,
-        null,
-        started.truncatedTo(ChronoUnit.MILLIS).toString(),
-        Duration.between(started, Instant.now()).toMillis(),
-        null,
-        Map.of(),
-        Map.of(),
-        Map.of(),
-        List.of(problem),
-        warnings,
-        List.of(),
-        concealment);
+  /**
+   * Starts the record of a run that ends now. Until more is set, it has failed and has no tables.
+   */
+  public static RunRecordBuilder draft(long run, String pipeline, Instant started) {
+    return RunRecordBuilder.builder()
+        .run(run)
+        .pipeline(pipeline)
+        .release("")
+        .operation(Operation.RUN)
+        .status(Status.FAILED)
+        .started(started.truncatedTo(ChronoUnit.MILLIS).toString())
+        .millis(Duration.between(started, Instant.now()).toMillis())
+        .sources(Map.of())
+        .tables(Map.of())
+        .exports(Map.of())
+        .problems(List.of())
+        .warnings(List.of())
+        .checks(List.of());
   }
 
   /**
@@ -127,32 +128,6 @@ public record RunRecord(
   public boolean wasBlockedBy(String table) {
     return checks.stream()
         .anyMatch(check -> check.table().equals(table) && check.blocks() && check.miss() != null);
-  }
-
-  /** Returns this run with other accounts of what it had and found. */
-  public RunRecord with(
-      Map<String, SourceRecord> itsSources,
-      Map<String, TableRecord> itsTables,
-      List<String> itsProblems,
-      List<String> itsWarnings,
-      List<Check> itsChecks) {
-    return new RunRecord(
-        run,
-        pipeline,
-        release,
-        operation,
-        status,
-        restores,
-        started,
-        millis,
-        pace,
-        itsSources,
-        itsTables,
-        exports,
-        itsProblems,
-        itsWarnings,
-        itsChecks,
-        concealment);
   }
 
   public long erased() {

@@ -7,6 +7,7 @@ import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** A table that a run builds. */
 public interface Table {
@@ -25,6 +26,11 @@ public interface Table {
 
   /** The sources and tables that it reads, spelled as they are declared. */
   ImmutableList<String> inputs();
+
+  /** Its inputs, and what its assertions read. */
+  default List<String> dependencies() {
+    return Stream.concat(inputs().stream(), expectations().assertionInputs().stream()).toList();
+  }
 
   Storage storage();
 

@@ -179,7 +179,8 @@ class TransactionTest {
         List.of(),
         List.of(),
         List.of(),
-        null);
+        null,
+        List.of());
   }
 
   /** As readers find them: through the last record. */

@@ -1,0 +1,91 @@
+package dev.lakehouse.app.internal.planning;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static dev.lakehouse.core.internal.text.Words.quote;
+
+import com.google.common.collect.Multimaps;
+import com.google.common.collect.SetMultimap;
+import com.google.common.collect.Streams;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.text.Suggestions;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** Finds the part of a pipeline that {@code --select} names. */
+public final class Selector {
+  private static final String TAG = "tag:";
+
+  private Selector() {}
+
+  /**
+   * Returns the tables and sources that the patterns do not choose, with those that the pipeline
+   * has lost since the {@code published} run. Throws for an unknown name or tag.
+   */
+  public static Set<String> leftOut(
+      PipelineSpec pipeline, List<String> patterns, Optional<RunRecord> published) {
+    Set<String> chosen = new HashSet<>();
+    for (String pattern : patterns) {
+      Set<String> named = namedBy(pipeline, pattern.replaceFirst("\\+$", ""));
+      chosen.addAll(pipeline.upstreamOf(named));
+      if (pattern.endsWith("+")) {
+        chosen.addAll(pipeline.downstreamOf(named));
+      }
+    }
+    // A reader takes its other inputs as they are published, if they are published as they are
+    // defined.
+    Map<String, TableRecord> tables = published.map(RunRecord::tables).orElse(Map.of());
+    Set<String> edited = Hashes.edited(pipeline, tables);
+    for (boolean grew = true; grew; ) {
+      grew =
+          chosen.addAll(
+              pipeline.tables().stream()
+                  .filter(table -> chosen.contains(table.name()))
+                  .flatMap(table -> table.dependencies().stream())
+                  .map(input -> pipeline.writerOf(input).map(Table::name).orElse(input))
+                  .filter(
+                      input ->
+                          pipeline.sourceNames().contains(input)
+                              || !tables.containsKey(input)
+                              || edited.contains(input))
+                  .toList());
+    }
+    return Streams.concat(
+            pipeline.sourceNames().stream(),
+            pipeline.tables().stream().map(Table::name),
+            tables.keySet().stream()
+                .filter(name -> pipeline.writerOf(name).isEmpty() && !Table.isInternal(name)))
+        .filter(name -> !chosen.contains(name))
+        .collect(toImmutableSet());
+  }
+
+  private static Set<String> namedBy(PipelineSpec pipeline, String name) {
+    if (!name.startsWith(TAG)) {
+      return Set.of(
+          pipeline
+              .source(name)
+              .map(SourceSpec::name)
+              .orElseGet(
+                  () -> pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow().name()));
+    }
+    String tag = name.substring(TAG.length());
+    SetMultimap<String, String> tags = pipeline.project().tags();
+    Set<String> tagged = Multimaps.filterValues(tags, tag::equalsIgnoreCase).keySet();
+    if (tagged.isEmpty()) {
+      throw LakehouseException.invalid(
+          "No table has the tag "
+              + quote(tag)
+              + ". "
+              + Suggestions.among(tag, new TreeSet<>(tags.values())));
+    }
+    return tagged;
+  }
+}
