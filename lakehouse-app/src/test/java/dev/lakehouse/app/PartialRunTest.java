@@ -101,6 +101,10 @@ class PartialRunTest {
         .containsPattern("clicks +keep");
     assertThat(shop.call("plan", "--select", "clicks").out())
         .containsPattern("both +skip +stale: it is not selected");
+    shop.call("report").exits(0);
+    assertThat(shop.lake().resolve("report.html"))
+        .content()
+        .contains("stale, since a run has left them behind: revenue, both.");
     assertThat(shop.call("run").exits(0).err()).doesNotContain("Warning");
     assertThat(shop.folder().resolve("out/revenue.csv")).content().contains("bernard,6");
   }

@@ -14,6 +14,7 @@ import java.util.Optional;
  * @param lastBuilt the last attempt if it was blocked, and otherwise the published run
  * @param hidesAllValues whether a pipeline with sensitive columns has been edited since it built
  *     the tables. Any column may then hold such values
+ * @param stale the tables that a run has left behind, and that are not up to date
  * @param sources the files of each source in {@code lastBuilt}, oldest first
  * @param tables each after those that it reads
  */
@@ -24,6 +25,7 @@ public record LakeDescription(
     Optional<RecordedRun> published,
     Optional<RecordedRun> lastBuilt,
     boolean hidesAllValues,
+    List<String> stale,
     Map<String, List<LandedFile>> sources,
     Map<String, TableDescription> tables) {
   /** A file in bronze. */

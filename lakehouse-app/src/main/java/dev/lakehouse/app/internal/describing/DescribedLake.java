@@ -10,6 +10,7 @@ import com.google.common.collect.SetMultimap;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.reading.Redaction;
+import dev.lakehouse.app.internal.running.Forecast;
 import dev.lakehouse.app.result.LakeDescription;
 import dev.lakehouse.app.result.LakeDescription.LandedFile;
 import dev.lakehouse.app.result.TableDescription;
@@ -69,6 +70,7 @@ public final class DescribedLake {
         published.map(ShownRun::summary),
         built.map(ShownRun::summary),
         newestFirst().anyMatch(run -> Redaction.isStale(pipeline, run.lake().record())),
+        Forecast.staleTables(pipeline),
         Maps.toMap(pipeline.sourceNames(), this::filesOf),
         pipeline.tables().stream().collect(toImmutableMap(Table::name, this::describe)));
   }

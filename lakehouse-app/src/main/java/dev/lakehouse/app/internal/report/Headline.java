@@ -36,7 +36,15 @@ record Headline(
     LakeDescription lake = report.lake();
     String standing =
         lake.published().map(Headline::standing).orElse("Nothing has been published yet.");
-    List<String> warnings = some(lake.lastAttempt().map(Headline::warnings).orElse(List.of()));
+    List<String> warnings =
+        new ArrayList<>(some(lake.lastAttempt().map(Headline::warnings).orElse(List.of())));
+    if (!lake.stale().isEmpty()) {
+      warnings.add(
+          0,
+          "These tables are stale, since a run has left them behind: "
+              + String.join(", ", lake.stale())
+              + ".");
+    }
     Step again = new Step("Run again.", report.command("run"));
     Function<String, List<Step>> andPlan =
         text -> List.of(new Step(text + " Then check the result.", report.command("plan")), again);
@@ -75,7 +83,12 @@ record Headline(
     Step mend = new Step("Mend the cause. The log in the lake's folder \"logs\" has more.", "");
     List<Step> steps = isBlocked ? remedies(run, report) : List.of(mend, again);
     return new Headline(
-        status, title, "No table was changed. " + standing, some(run.problems()), steps, warnings);
+        status,
+        title,
+        (lake.stale().isEmpty() ? "No table was changed. " : "") + standing,
+        some(run.problems()),
+        steps,
+        warnings);
   }
 
   boolean hasProblems() {
