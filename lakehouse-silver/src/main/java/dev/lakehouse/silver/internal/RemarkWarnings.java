@@ -27,16 +27,15 @@ final class RemarkWarnings {
     for (ColumnRule column : table.contract().columns()) {
       String subject =
           "Column " + quote(column.name()) + " of table " + quote(table.name()) + " has ";
-      Map<String, Long> remarks = fresh.remarks().getOrDefault(column.name(), Map.of());
-      Optional.ofNullable(remarks.get(Remarked.REPEATED_HOUR))
-          .ifPresent(
-              rows ->
-                  warnings.add(
-                      subject
-                          + count(rows, "time")
-                          + " "
-                          + Remarked.REPEATED_HOUR
-                          + " when the clocks go back. Each is read as the earlier of the two."));
+      Long rows = fresh.remarks().getOrDefault(column.name(), Map.of()).get(Remarked.REPEATED_HOUR);
+      if (rows != null) {
+        warnings.add(
+            subject
+                + count(rows, "time")
+                + " "
+                + Remarked.REPEATED_HOUR
+                + " when the clocks go back. Each is read as the earlier of the two.");
+      }
       Map<String, Long> currencies =
           Maps.filterKeys(
               whole.remarks().getOrDefault(column.name(), Map.of()), Remarked::namesACurrency);

@@ -1,5 +1,6 @@
 package dev.lakehouse.silver.internal;
 
+import com.google.common.collect.Ordering;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.table.files.StagedTable;
@@ -76,6 +77,22 @@ final class Tally implements Serializable {
    * events are kept, all that compete for a key count as accepted.
    */
   RowAccount account(long read, StagedTable rows, StagedTable rejects, StructType columns) {
+    Map<String, Long> backfilled = new LinkedHashMap<>();
+    Map<String, Long> unreadable = new LinkedHashMap<>();
+    Map<String, Map<String, Long>> remarks = new TreeMap<>();
+    for (String code :
+        Ordering.natural()
+            .onResultOf((String each) -> Note.of(each).column())
+            .sortedCopy(notes.keySet())) {
+      Note note = Note.of(code);
+      String column = columns.fields()[note.column()].name();
+      long count = notes.getOrDefault(code, 0L);
+      switch (note.what()) {
+        case Note.BACKFILLED -> backfilled.put(column, count);
+        case Note.UNREADABLE -> unreadable.put(column, count);
+        default -> remarks.computeIfAbsent(column, any -> new TreeMap<>()).put(note.what(), count);
+      }
+    }
     return new RowAccount(
         read + byFileOrder.values().stream().mapToLong(file -> file.expanded).sum(),
         rows.rows() - marks,
@@ -85,11 +102,11 @@ final class Tally implements Serializable {
         0,
         0,
         RowAccount.commonest(reasons),
-        byColumn(Note.BACKFILLED, columns),
-        byColumn(Note.UNREADABLE, columns),
+        backfilled,
+        unreadable,
         Map.of(),
         Map.of(),
-        remarks(columns));
+        remarks);
   }
 
   Map<Long, FileCounts> byFileOrder() {
@@ -114,30 +131,5 @@ final class Tally implements Serializable {
 
   private FileCounts ofFile(long order) {
     return byFileOrder.computeIfAbsent(order, any -> new FileCounts(watched.length));
-  }
-
-  private Map<String, Long> byColumn(String what, StructType columns) {
-    Map<String, Long> counts = new LinkedHashMap<>();
-    for (int i = 0; i < columns.size(); i++) {
-      Long rows = notes.get(new Note(i, what).code().toString());
-      if (rows != null) {
-        counts.put(columns.fields()[i].name(), rows);
-      }
-    }
-    return counts;
-  }
-
-  private Map<String, Map<String, Long>> remarks(StructType columns) {
-    Map<String, Map<String, Long>> remarks = new TreeMap<>();
-    notes.forEach(
-        (code, rows) -> {
-          Note note = Note.of(code);
-          if (!note.what().equals(Note.BACKFILLED) && !note.what().equals(Note.UNREADABLE)) {
-            remarks
-                .computeIfAbsent(columns.fields()[note.column()].name(), any -> new TreeMap<>())
-                .put(note.what(), rows);
-          }
-        });
-    return remarks;
   }
 }
