@@ -219,7 +219,7 @@ public final class Lakehouse extends ReadOnlyLakehouse {
     Refresh refresh = options.refreshOf(pipeline());
     RunResult result;
     try (Runner runner = call(options).runner()) {
-      result = new RunResult(runner.catchUp(refresh));
+      result = RunResult.of(runner.catchUp(refresh));
     }
     return result.problems().isEmpty() || result.batch().isPresent() ? registered(result) : result;
   }

@@ -38,18 +38,7 @@ final class ListenerAdapter implements RunObserver, Watch.Listener {
 
   @Override
   public Activity begin(String label, long bytes) {
-    RunListener.Activity activity = listener.begin(label, bytes);
-    return new Activity() {
-      @Override
-      public void advance(long done) {
-        activity.advance(done);
-      }
-
-      @Override
-      public void close() {
-        activity.close();
-      }
-    };
+    return listener.begin(label, bytes);
   }
 
   @Override
@@ -64,13 +53,13 @@ final class ListenerAdapter implements RunObserver, Watch.Listener {
 
   @Override
   public void batch(Outcome outcome) {
-    listener.batch(new RunResult(outcome));
+    listener.batch(RunResult.of(outcome));
   }
 
   @Override
   public void published(Outcome outcome) {
     published++;
-    listener.published(new RunResult(outcome));
+    listener.published(RunResult.of(outcome));
   }
 
   @Override

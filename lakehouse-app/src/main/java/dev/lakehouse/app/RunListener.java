@@ -1,36 +1,18 @@
 package dev.lakehouse.app;
 
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.app.result.WatchResult;
 import java.nio.file.Path;
 import java.time.Duration;
 
-/**
- * Is told what a command is doing. Its methods may be called from several threads at once, and must
- * not throw.
- */
-public interface RunListener {
-  /** A piece of work that is under way. It is closed when it ends. */
-  @FunctionalInterface
-  interface Activity extends AutoCloseable {
-    /** So many more bytes have been read. */
-    void advance(long bytes);
-
-    @Override
-    default void close() {}
-  }
-
-  /** Work begins. {@code bytes} is how much it will read, or 0 if that says nothing. */
-  default Activity begin(String label, long bytes) {
-    return done -> {};
-  }
+/** Is told what a command is doing, and what the runs of a watch come to. */
+public interface RunListener extends ProgressListener {
 
   /**
    * A run has passed its checks, and from here on leaves a record. {@code logs} is the lake's
    * folder for log files.
    */
   default void recording(long run, Path logs) {}
-
-  default void warning(String message) {}
 
   /**
    * With {@code files_per_trigger}, one of the runs that {@code run} takes to catch up has ended.

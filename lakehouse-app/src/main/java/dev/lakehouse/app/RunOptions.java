@@ -14,14 +14,13 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
  * What a run has to do beyond the usual, for {@code run}, {@code watch}, {@code plan} and {@code
  * diff}. Each method gives a changed copy.
  */
-public final class RunOptions {
+public final class RunOptions extends Options<RunOptions> {
   private boolean isFull;
   private boolean adopts;
   private boolean keepsGoing;
@@ -125,17 +124,5 @@ public final class RunOptions {
               + " reads files, which land whenever they change. To build its tables again, use --full-refresh.");
     }
     return source.name();
-  }
-
-  private RunOptions with(Consumer<RunOptions> change) {
-    RunOptions copy = new RunOptions();
-    copy.isFull = isFull;
-    copy.adopts = adopts;
-    copy.keepsGoing = keepsGoing;
-    copy.selected = selected;
-    copy.refreshed = refreshed;
-    copy.reread = reread;
-    change.accept(copy);
-    return copy;
   }
 }

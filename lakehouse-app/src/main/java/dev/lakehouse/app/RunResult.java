@@ -14,8 +14,42 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 
-/** What a run did. */
-public final class RunResult {
+/**
+ * What a run did. Read it, and do not make one: a release may add components.
+ *
+ * @param run its number in the run log; if unchanged, the number of the run that stands. It is
+ *     empty for a run that was blocked before it touched the lake
+ * @param rows the number of rows of each table. For a run that published none, those of the tables
+ *     that it held back
+ * @param accounts for each silver table, its counts in detail: the reasons for quarantine, and what
+ *     was filled in
+ * @param windows for each window table, where its source's rows went and where its stream stands
+ * @param built the tables whose rows it built or updated
+ * @param landed the names of the files that it landed
+ * @param erased the records of erased subjects that it kept from landing
+ * @param exported the files and database tables that it exported to
+ * @param batch empty unless it published
+ * @param heldBack with {@link RunOptions#keepGoing}, why each table and source was held back. If
+ *     the run has published other tables, it has a {@code batch}, and the next number in the run
+ *     log has its problems and its rejected rows
+ * @param problems why it was blocked or has failed, and what to do about it
+ * @param warnings what it guessed or mended in new files, and the new columns that they have
+ */
+public record RunResult(
+    Status status,
+    OptionalLong run,
+    Map<String, Long> rows,
+    Map<String, RowAccount> accounts,
+    Map<String, WindowAccount> windows,
+    List<String> built,
+    List<String> landed,
+    List<Skipped> skipped,
+    long erased,
+    List<String> exported,
+    Optional<Batch> batch,
+    Map<String, String> heldBack,
+    List<String> problems,
+    List<String> warnings) {
   /** How a run ended. One that fails throws instead, unless it keeps going. */
   public enum Status {
     /** The lake has new table versions. */
@@ -42,37 +76,46 @@ public final class RunResult {
    */
   public record Batch(long rows, Duration time, long rowsPerSecond, long quarantined) {}
 
-  private final Outcome outcome;
-
-  RunResult(Outcome outcome) {
-    this.outcome = outcome;
+  static RunResult of(Outcome outcome) {
+    Optional<RunRecord> record = outcome.record();
+    long number = record.map(RunRecord::run).orElse(-1L);
+    List<Skipped> skipped = new ArrayList<>();
+    outcome
+        .sources()
+        .forEach(
+            (source, files) ->
+                files
+                    .skipped()
+                    .forEach((file, why) -> skipped.add(new Skipped(source, file, why))));
+    return new RunResult(
+        Status.valueOf(outcome.status().name()),
+        outcome.run(),
+        ImmutableMap.copyOf(Maps.transformValues(outcome.tables(), RunRecord.TableRecord::rows)),
+        outcome.accounts(),
+        outcome.windows(),
+        List.copyOf(
+            Maps.filterValues(outcome.tables(), table -> table.builtInRun() == number).keySet()),
+        outcome.sources().values().stream().flatMap(source -> source.landed().stream()).toList(),
+        List.copyOf(skipped),
+        record.map(RunRecord::erased).orElse(0L),
+        List.copyOf(outcome.exported()),
+        record.flatMap(RunResult::batchOf),
+        ImmutableMap.copyOf(outcome.heldBack()),
+        List.copyOf(outcome.problems()),
+        List.copyOf(outcome.warnings()));
   }
 
-  public Status status() {
-    return Status.valueOf(outcome.status().name());
-  }
-
-  /**
-   * The run's number in the run log; if unchanged, the number of the run that stands. It is empty
-   * for a run that was blocked before it touched the lake.
-   */
-  public OptionalLong run() {
-    return outcome.run();
-  }
-
-  /**
-   * The number of rows of each table. For a run that published none, those of the tables that it
-   * held back.
-   */
-  public Map<String, Long> rows() {
-    return ImmutableMap.copyOf(Maps.transformValues(outcome.tables(), RunRecord.TableRecord::rows));
+  private static Optional<Batch> batchOf(RunRecord run) {
+    Duration time = Duration.ofMillis(run.millis());
+    return Optional.ofNullable(run.pace())
+        .map(pace -> new Batch(pace.rows(), time, pace.rowsPerSecond(), pace.quarantined()));
   }
 
   /** The counts of each silver table. */
   public Map<String, RowCounts> counts() {
     return ImmutableMap.copyOf(
         Maps.transformValues(
-            outcome.accounts(),
+            accounts,
             account ->
                 new RowCounts(
                     account.read(),
@@ -81,90 +124,6 @@ public final class RunResult {
                     account.filtered(),
                     account.duplicates(),
                     account.deleted())));
-  }
-
-  /**
-   * For each silver table, its counts in detail: the reasons for quarantine, and what was filled
-   * in.
-   */
-  public Map<String, RowAccount> accounts() {
-    return outcome.accounts();
-  }
-
-  /** For each window table, where its source's rows went and where its stream stands. */
-  public Map<String, WindowAccount> windows() {
-    return outcome.windows();
-  }
-
-  /** The tables whose rows this run built or updated. */
-  public List<String> built() {
-    return outcome.record().stream()
-        .flatMap(
-            run ->
-                Maps.filterValues(outcome.tables(), table -> table.builtInRun() == run.run())
-                    .keySet()
-                    .stream())
-        .toList();
-  }
-
-  /** The names of the files that the run landed. */
-  public List<String> landed() {
-    return outcome.sources().values().stream().flatMap(source -> source.landed().stream()).toList();
-  }
-
-  public List<Skipped> skipped() {
-    List<Skipped> all = new ArrayList<>();
-    outcome
-        .sources()
-        .forEach(
-            (source, record) ->
-                record.skipped().forEach((file, why) -> all.add(new Skipped(source, file, why))));
-    return List.copyOf(all);
-  }
-
-  /** The records of erased subjects that the run kept from landing. */
-  public long erased() {
-    return outcome.record().map(RunRecord::erased).orElse(0L);
-  }
-
-  /** The files and database tables that the run exported to. */
-  public List<String> exported() {
-    return List.copyOf(outcome.exported());
-  }
-
-  /** Empty unless the run published. */
-  public Optional<Batch> batch() {
-    return outcome
-        .record()
-        .flatMap(
-            run ->
-                Optional.ofNullable(run.pace())
-                    .map(
-                        pace ->
-                            new Batch(
-                                pace.rows(),
-                                Duration.ofMillis(run.millis()),
-                                pace.rowsPerSecond(),
-                                pace.quarantined())));
-  }
-
-  /**
-   * With {@link RunOptions#keepGoing}, why each table and source was held back. If the run has
-   * published other tables, it has a {@link #batch}, and the next number in the run log has its
-   * problems and its rejected rows.
-   */
-  public Map<String, String> heldBack() {
-    return ImmutableMap.copyOf(outcome.heldBack());
-  }
-
-  /** Why the run was blocked or has failed, and what to do about it. */
-  public List<String> problems() {
-    return outcome.problems();
-  }
-
-  /** What the run guessed or mended in new files, and the new columns that they have. */
-  public List<String> warnings() {
-    return List.copyOf(outcome.warnings());
   }
 
   @Override

@@ -12,11 +12,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "advise",
     description = "Measures your queries on several layouts of a table. The lake stays as it is.")
-final class AdviseCommand implements Runnable {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class AdviseCommand extends PipelineCommand implements Runnable {
   @Parameters(index = "1", paramLabel = "TABLE", description = "A silver or gold table.")
   private String table;
 
@@ -39,25 +35,14 @@ final class AdviseCommand implements Runnable {
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  AdviseCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public void run() {
-    AdviceResult advice;
-    try (Progress progress = new Progress(context)) {
-      advice =
-          spark
-              .applyTo(target.lakehouse(context), context)
-              .withListener(progress)
-              .advise(table, queries, scratch);
-    }
+    AdviceResult advice = withProgress(lakehouse(spark), it -> it.advise(table, queries, scratch));
     AdvicePrinter printer = new AdvicePrinter(table, advice);
     if (json) {
-      context.out().println(printer.json());
+      println(printer.json());
     } else {
-      printer.print(context.out());
+      printer.print(out());
     }
   }
 }

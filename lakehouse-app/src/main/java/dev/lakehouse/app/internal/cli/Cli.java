@@ -3,17 +3,16 @@ package dev.lakehouse.app.internal.cli;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Throwables;
+import com.google.common.collect.ImmutableList;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.app.LoadOptions;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
-import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -46,6 +45,36 @@ public final class Cli {
   public static final int INVALID = 2;
   static final int BLOCKED = 3;
 
+  /** In the order of the help. Each class is named after its command. */
+  private static final ImmutableList<Class<?>> COMMANDS =
+      ImmutableList.of(
+          RunCommand.class,
+          PlanCommand.class,
+          ValidateCommand.class,
+          TestCommand.class,
+          DiffCommand.class,
+          DevCommand.class,
+          ReportCommand.class,
+          PeekCommand.class,
+          InitCommand.class,
+          ShowCommand.class,
+          QueryCommand.class,
+          TraceCommand.class,
+          ProfileCommand.class,
+          HistoryCommand.class,
+          RollbackCommand.class,
+          RetractCommand.class,
+          EraseCommand.class,
+          AdviseCommand.class,
+          OptimizeCommand.class,
+          ObjectivesCommand.class,
+          VacuumCommand.class,
+          VerifyCommand.class,
+          RepairCommand.class,
+          GenerateCommand.class,
+          SchemaCommand.class,
+          CompletionCommand.class);
+
   @Option(
       names = "--conf",
       paramLabel = "K=V",
@@ -56,7 +85,19 @@ public final class Cli {
 
   private Map<String, String> ofHost = Map.of();
 
-  private Cli() {}
+  private final Context context;
+
+  private Cli(Context context) {
+    this.context = context;
+  }
+
+  static Cli of(CommandSpec command) {
+    return (Cli) command.root().userObject();
+  }
+
+  Context context() {
+    return context;
+  }
 
   /** What {@code --conf} gave, with Hadoop's settings under the names that Spark has for them. */
   Map<String, String> settings() {
@@ -72,12 +113,6 @@ public final class Cli {
     }
     all.putAll(ofHost);
     return all;
-  }
-
-  /** How a command reaches variables and object stores. */
-  static LoadOptions loadOptions(CommandSpec command, Context context) {
-    Cli cli = (Cli) command.root().userObject();
-    return LoadOptions.defaults().variables(context.environment()).settings(cli.settings());
   }
 
   public static int execute(Context context, String... arguments) {
@@ -102,14 +137,14 @@ public final class Cli {
         Secrets.learn(argument.substring(0, equals), argument.substring(equals + 1));
       }
     }
-    Cli cli = new Cli();
+    Cli cli = new Cli(context);
     CommandLine commands =
-        withCommands(new CommandLine(cli), context, arguments)
+        withCommands(new CommandLine(cli), arguments)
             .setOut(context.out())
             .setErr(context.err())
             .setExpandAtFiles(false)
             .setCaseInsensitiveEnumValuesAllowed(true)
-            .setExecutionStrategy(parsed -> cli.start(parsed, context, setUp))
+            .setExecutionStrategy(parsed -> cli.start(parsed, setUp))
             .setParameterExceptionHandler((wrong, given) -> explain(wrong))
             .setExecutionExceptionHandler(
                 (failure, command, parsed) -> explain(failure, context.err()));
@@ -131,46 +166,17 @@ public final class Cli {
   }
 
   /** Describing all commands to picocli takes a tenth of a quick one's time. */
-  private static CommandLine withCommands(CommandLine top, Context context, String... arguments) {
-    Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
-    commands.put("run", () -> new RunCommand(context));
-    commands.put("plan", () -> new PlanCommand(context));
-    commands.put("validate", () -> new ValidateCommand(context));
-    commands.put("test", () -> new TestCommand(context));
-    commands.put("diff", () -> new DiffCommand(context));
-    commands.put("dev", () -> new DevCommand(context));
-    commands.put("report", () -> new ReportCommand(context));
-    commands.put("peek", () -> new PeekCommand(context));
-    commands.put("init", () -> new InitCommand(context));
-    commands.put("show", () -> new ShowCommand(context));
-    commands.put("query", () -> new QueryCommand(context));
-    commands.put("trace", () -> new TraceCommand(context));
-    commands.put("profile", () -> new ProfileCommand(context));
-    commands.put("history", () -> new HistoryCommand(context));
-    commands.put("rollback", () -> new RollbackCommand(context));
-    commands.put("retract", () -> new RetractCommand(context));
-    commands.put("erase", () -> new EraseCommand(context));
-    commands.put("advise", () -> new AdviseCommand(context));
-    commands.put("optimize", () -> new OptimizeCommand(context));
-    commands.put("objectives", () -> new ObjectivesCommand(context));
-    commands.put("vacuum", () -> new VacuumCommand(context));
-    commands.put("verify", () -> new VerifyCommand(context));
-    commands.put("repair", () -> new RepairCommand(context));
-    commands.put("generate", () -> new GenerateCommand(context));
-    commands.put("schema", () -> new SchemaCommand(context));
-    commands.put("completion", () -> new CompletionCommand());
-    boolean needsOne =
-        arguments.length > 0
-            && commands.containsKey(arguments[0])
-            && !arguments[0].equals("completion");
-    for (String name : needsOne ? Set.of(arguments[0]) : commands.keySet()) {
-      top.addSubcommand(requireNonNull(commands.get(name)).get());
-    }
+  private static CommandLine withCommands(CommandLine top, String... arguments) {
+    String first = arguments.length == 0 || arguments[0].equals("completion") ? "" : arguments[0];
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(type -> type.getSimpleName().toLowerCase(Locale.ROOT).equals(first + "command"))
+            .toList();
+    (named.isEmpty() ? COMMANDS : named).forEach(top::addSubcommand);
     return top;
   }
 
-  private int start(
-      CommandLine.ParseResult parsed, Context context, UnaryOperator<Map<String, String>> setUp) {
+  private int start(CommandLine.ParseResult parsed, UnaryOperator<Map<String, String>> setUp) {
     try {
       ofHost = setUp.apply(settings());
     } catch (LakehouseException e) {

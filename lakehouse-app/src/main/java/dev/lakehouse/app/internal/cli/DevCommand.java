@@ -19,15 +19,9 @@ import picocli.CommandLine.Mixin;
 @Command(
     name = "dev",
     description = "Stays warm, and after each save validates, tests and diffs. Never publishes.")
-final class DevCommand implements Runnable, DevListener {
-  private final Context context;
-  @Mixin private final PipelineOptions target = new PipelineOptions();
+final class DevCommand extends PipelineCommand implements Runnable, DevListener {
   @Mixin private final InputOptions inputs = new InputOptions();
   @Mixin private final SparkOptions spark = new SparkOptions();
-
-  DevCommand(Context context) {
-    this.context = context;
-  }
 
   @Override
   public void run() {
@@ -37,13 +31,8 @@ final class DevCommand implements Runnable, DevListener {
           "dev runs on this machine alone. Leave out --master, or give it local[*].");
     }
     CompletableFuture<Boolean> stop = new CompletableFuture<>();
-    context.onStop().accept(() -> stop.complete(true));
-    Lakehouse.dev(
-        spark.sessions(context),
-        target.text(),
-        target.options(context).andThen(inputs::applyTo),
-        this,
-        stop);
+    context().onStop().accept(() -> stop.complete(true));
+    Lakehouse.dev(spark::session, path, options().andThen(inputs::applyTo), this, stop);
   }
 
   @Override
@@ -56,14 +45,14 @@ final class DevCommand implements Runnable, DevListener {
 
   @Override
   public void tested(TestReport report) {
-    TestPrinter.print(report, context.out(), /* namesThoseThatPass= */ false);
-    context.out().flush();
+    TestPrinter.print(report, out(), /* namesThoseThatPass= */ false);
+    out().flush();
   }
 
   @Override
   public void compared(DiffResult diff) {
     diff.warnings().forEach(warning -> say("Warning: " + warning));
-    new DiffPrinter(diff).print(context.out());
+    new DiffPrinter(diff).print(out());
   }
 
   @Override
@@ -73,8 +62,8 @@ final class DevCommand implements Runnable, DevListener {
 
   @Override
   public void failed(RuntimeException failure) {
-    Cli.explain(failure, context.out());
-    context.out().flush();
+    Cli.explain(failure, out());
+    out().flush();
   }
 
   @Override
@@ -87,7 +76,7 @@ final class DevCommand implements Runnable, DevListener {
   }
 
   private void say(String line) {
-    context.out().println(line);
-    context.out().flush();
+    println(line);
+    out().flush();
   }
 }

@@ -1,11 +1,8 @@
 package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.DiffOptions;
-import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.DiffPrinter;
 import dev.lakehouse.app.result.DiffResult;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -16,7 +13,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "diff",
     description = "Shows what the next run would change in the rows, and publishes nothing.")
-final class DiffCommand implements Callable<Integer> {
+final class DiffCommand extends PipelineCommand implements Callable<Integer> {
   /** The ways to print a diff. */
   enum Format {
     TEXT,
@@ -24,14 +21,11 @@ final class DiffCommand implements Callable<Integer> {
     JSON
   }
 
-  private final Context context;
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
   @Parameters(
       index = "1..*",
       paramLabel = "TABLE",
       description = "Only these tables, and those beside them.")
-  private List<String> tables = new ArrayList<>();
+  private String[] tables = {};
 
   @Option(
       names = "--run",
@@ -63,28 +57,24 @@ final class DiffCommand implements Callable<Integer> {
   @Mixin private final WorkOptions work = new WorkOptions();
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  DiffCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() {
-    Lakehouse lakehouse = spark.applyTo(work.inputs().applyTo(target.lakehouse(context)), context);
-    DiffOptions options =
-        DiffOptions.defaults().tables(tables.toArray(String[]::new)).nextRun(work.options());
-    options = run == null ? options : options.run(run);
-    options = against == null ? options : options.against(against);
-    DiffResult diff;
-    try (Progress progress = new Progress(context)) {
-      diff = lakehouse.withListener(progress).diff(checks ? options.check() : options);
-    }
-    diff.warnings().forEach(warning -> context.err().println("Warning: " + warning));
+
+    DiffResult diff = withProgress(lakehouse(work.inputs(), spark), it -> it.diff(diffOptions()));
+    diff.warnings().forEach(this::warn);
     DiffPrinter printer = new DiffPrinter(diff);
     switch (json ? Format.JSON : markdown ? Format.MARKDOWN : format) {
-      case TEXT -> printer.print(context.out());
-      case MARKDOWN -> printer.printMarkdown(context.out());
-      case JSON -> context.out().println(printer.json());
+      case TEXT -> printer.print(out());
+      case MARKDOWN -> printer.printMarkdown(out());
+      case JSON -> println(printer.json());
     }
     return checks && !diff.problems().isEmpty() ? Cli.BLOCKED : Cli.DONE;
+  }
+
+  private DiffOptions diffOptions() {
+    DiffOptions options = DiffOptions.defaults().tables(tables).nextRun(work.options());
+    options = run == null ? options : options.run(run);
+    options = against == null ? options : options.against(against);
+    return checks ? options.check() : options;
   }
 }

@@ -13,8 +13,6 @@ import dev.lakehouse.core.internal.text.Words;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -27,17 +25,13 @@ import picocli.CommandLine.Parameters;
     name = "erase",
     description =
         "Takes a person's records out of all that the lake holds, for good, and keeps them out.")
-final class EraseCommand implements Callable<Integer> {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class EraseCommand extends PipelineCommand implements Callable<Integer> {
   @Parameters(
       index = "1..*",
       paramLabel = "KIND=VALUE",
       description =
           "A subject, by the word that its columns have in identifies, as in customer=C0042. Without one, it finishes an erasure that was killed.")
-  private List<String> subjects = new ArrayList<>();
+  private String[] subjects = {};
 
   @Option(
       names = "--file",
@@ -61,36 +55,30 @@ final class EraseCommand implements Callable<Integer> {
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  EraseCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() {
-    Lakehouse lakehouse = spark.applyTo(target.lakehouse(context), context);
-    EraseOptions options = EraseOptions.subjects(subjects.toArray(String[]::new));
+    Lakehouse lakehouse = lakehouse(spark);
+    EraseOptions options = EraseOptions.subjects(subjects);
     options = list == null ? options : options.file(list);
-    options = dryRun ? options.dryRun() : options;
+    EraseOptions all = dryRun ? options.dryRun() : options;
     if (forgets) {
-      print(lakehouse.forget(options));
+      print(lakehouse.forget(all));
       return Cli.DONE;
     }
-    if (!dryRun && !yes && !context.terminal()) {
+    if (!dryRun && !yes && !context().terminal()) {
       throw LakehouseException.invalid(
           "An erasure cannot be undone, and there is no terminal to ask on. See what would go with --dry-run, and then add --yes.");
     }
-    Optional<EraseResult> receipt;
-    try (Progress progress = new Progress(context)) {
-      receipt = lakehouse.withListener(progress).erase(options, found -> yes || asks(found));
-    }
+    Optional<EraseResult> receipt =
+        withProgress(lakehouse, it -> it.erase(all, found -> yes || asks(found)));
     if (receipt.isEmpty()) {
-      context.err().println("Nothing was erased.");
+      err().println("Nothing was erased.");
       return Cli.FAILED;
     }
     if (json) {
-      context.out().println(ReceiptPrinter.json(receipt.get(), !dryRun));
+      println(ReceiptPrinter.json(receipt.get(), !dryRun));
     } else {
-      ReceiptPrinter.print(receipt.get(), !dryRun, context.out());
+      ReceiptPrinter.print(receipt.get(), !dryRun, out());
     }
     return Cli.DONE;
   }
@@ -98,28 +86,24 @@ final class EraseCommand implements Callable<Integer> {
   private void print(ForgetResult result) {
     boolean knew = result.wereKeptOut();
     if (json) {
-      context
-          .out()
-          .println(
-              JsonNodeFactory.instance
-                  .objectNode()
-                  .put("status", !knew ? "unknown" : dryRun ? "dry_run" : "forgotten")
-                  .put("subjects", result.subjects()));
+      println(
+          JsonNodeFactory.instance
+              .objectNode()
+              .put("status", !knew ? "unknown" : dryRun ? "dry_run" : "forgotten")
+              .put("subjects", result.subjects()));
     } else if (knew) {
-      context
-          .out()
-          .println(
-              (dryRun ? "The lake would no longer keep " : "The lake no longer keeps ")
-                  + Words.count(result.subjects(), "subject")
-                  + " out. Their records land with any file that is new or changes.");
+      println(
+          (dryRun ? "The lake would no longer keep " : "The lake no longer keeps ")
+              + Words.count(result.subjects(), "subject")
+              + " out. Their records land with any file that is new or changes.");
     } else {
-      context.out().println("The lake keeps none of these subjects out.");
+      println("The lake keeps none of these subjects out.");
     }
   }
 
   private boolean asks(EraseResult found) {
-    ReceiptPrinter.print(found, /* isDone= */ false, context.err());
-    context.err().append("\nThis cannot be undone. Type yes to erase: ").flush();
+    ReceiptPrinter.print(found, /* isDone= */ false, err());
+    err().append("\nThis cannot be undone. Type yes to erase: ").flush();
     try {
       String answer = new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine();
       return answer != null && answer.strip().equalsIgnoreCase("yes");

@@ -19,10 +19,7 @@ import picocli.CommandLine.Parameters;
     name = "generate",
     description =
         "Writes synthetic input for an example. The same seed and size give the same bytes.")
-final class GenerateCommand implements Runnable {
-
-  private final Context context;
-
+final class GenerateCommand extends Subcommand implements Runnable {
   @Parameters(
       index = "0",
       paramLabel = "EXAMPLE",
@@ -58,15 +55,11 @@ final class GenerateCommand implements Runnable {
           "For flights and interactions: drips the files, one in each such time, as in 2s.")
   private @Nullable String every;
 
-  GenerateCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public void run() {
     GenerateOptions options =
         new GenerateOptions(bytes(size), seed, files, every == null ? null : pace(every));
-    try (Progress progress = new Progress(context)) {
+    try (Progress progress = new Progress(context())) {
       Lakehouse.generate(
           example, output, options, progress, file -> progress.around(() -> announce(file)));
     }
@@ -74,8 +67,8 @@ final class GenerateCommand implements Runnable {
 
   private void announce(Path file) {
     String size = Words.bytes(file.toFile().length());
-    context.out().println("Wrote " + size + " of synthetic data to " + file);
-    context.out().flush();
+    println("Wrote " + size + " of synthetic data to " + file);
+    out().flush();
   }
 
   private static Duration pace(String text) {

@@ -11,10 +11,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "history", description = "Lists past runs, newest first. Starts no Spark.")
-final class HistoryCommand implements Callable<Integer> {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
+final class HistoryCommand extends PipelineCommand implements Callable<Integer> {
   @Mixin private final LimitOption limit = new LimitOption();
 
   @Option(
@@ -23,23 +20,18 @@ final class HistoryCommand implements Callable<Integer> {
       description = "table (the default), csv, or json with one object a line.")
   private RowFormat format = RowFormat.TABLE;
 
-  HistoryCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() throws IOException {
-    Lakehouse lakehouse = target.lakehouse(context);
+    Lakehouse lakehouse = lakehouse();
     long runs = lakehouse.runs().findFirst().map(RecordedRun::run).orElse(0L);
     if (runs == 0) {
-      context.err().println("The lake at " + lakehouse.lake() + " has no runs yet.");
+      err().println("The lake at " + lakehouse.lake() + " has no runs yet.");
     } else {
       format.print(
-          new HistoryRows(lakehouse.runs().limit(limit.most()), format == RowFormat.JSON),
-          context.out());
+          new HistoryRows(lakehouse.runs().limit(limit.most()), format == RowFormat.JSON), out());
     }
     if (runs > limit.most()) {
-      limit.noteMore(context);
+      limit.noteMore(this);
     }
     return Cli.DONE;
   }

@@ -4,25 +4,20 @@ import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.result.InitResult;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.text.Words;
-import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 
 @Command(
     name = "init",
     description =
         "Writes a working pipeline for these files, or for a database. Starts no Spark, and overwrites nothing.")
-final class InitCommand implements Runnable {
-  private final Context context;
-
+final class InitCommand extends Subcommand implements Runnable {
   @Parameters(
       arity = "0..*",
       paramLabel = "FILE",
@@ -42,13 +37,7 @@ final class InitCommand implements Runnable {
       description = "The file to write, or a folder for pipeline.yaml. Default: pipeline.yaml.")
   private String output = "pipeline.yaml";
 
-  @Spec private CommandSpec spec;
-
   @Mixin private final ReadingOptions reading = new ReadingOptions();
-
-  InitCommand(Context context) {
-    this.context = context;
-  }
 
   @Override
   public void run() {
@@ -58,27 +47,21 @@ final class InitCommand implements Runnable {
     }
     InitResult result =
         jdbc == null
-            ? Lakehouse.init(
-                output,
-                arguments,
-                reading.settings(),
-                Cli.loadOptions(spec, context),
-                context.err()::println)
-            : Lakehouse.initFromDatabase(output, jdbc, context.environment());
+            ? Lakehouse.init(output, arguments, reading.settings(), loadOptions(), err()::println)
+            : Lakehouse.initFromDatabase(output, jdbc, context().environment());
     if (jdbc != null) {
-      result.warnings().forEach(context.err()::println);
+      result.warnings().forEach(err()::println);
     }
-    PrintWriter out = context.out();
     Path shown = result.file();
     result
         .urlVariable()
         .ifPresent(
             name ->
-                out.println(
+                println(
                     "The URL has a password, so the file names a variable. Set "
                         + name
                         + " to the URL."));
-    out.println("Wrote " + shown + " with " + Words.count(result.tables(), "table") + ".");
-    out.println("Read it through, then: " + context.commandLine(List.of("run", shown.toString())));
+    println("Wrote " + shown + " with " + Words.count(result.tables(), "table") + ".");
+    println("Read it through, then: " + context().commandLine(List.of("run", shown.toString())));
   }
 }

@@ -14,14 +14,15 @@ import java.util.function.BiFunction;
 import picocli.CommandLine.Option;
 
 /** The argument that reads a source from elsewhere. */
-final class InputOptions {
+final class InputOptions implements PipelineCommand.Setting {
   @Option(
       names = "--input",
       paramLabel = "SOURCE=PATH",
       description = "Reads a source from this file, folder or glob. Repeatable.")
   private List<String> inputs = new ArrayList<>();
 
-  Lakehouse applyTo(Lakehouse lakehouse) {
+  @Override
+  public Lakehouse applyTo(Lakehouse lakehouse) {
     ListMultimap<String, String> files = LinkedListMultimap.create();
     for (String input : inputs) {
       int equals = input.indexOf('=');
@@ -48,13 +49,13 @@ final class InputOptions {
   /**
    * Words other commands on the same pipeline and lake. Those that look at the input get this one.
    */
-  BiFunction<String, List<String>, String> commands(Context context, PipelineOptions target) {
+  BiFunction<String, List<String>, String> commands(PipelineCommand target) {
     return (command, arguments) -> {
       List<String> all = Lists.newArrayList(arguments);
       if (Set.of("run", "plan", "report").contains(command)) {
         inputs.forEach(input -> Collections.addAll(all, "--input", input));
       }
-      return target.suggest(context, command, all.toArray(String[]::new));
+      return target.suggest(command, all.toArray(String[]::new));
     };
   }
 }

@@ -20,9 +20,9 @@ final class LimitOption {
     return limit == 0 ? Long.MAX_VALUE : limit;
   }
 
-  void noteMore(Context context) {
-    context.out().flush();
-    context
+  void noteMore(Subcommand command) {
+    command.out().flush();
+    command
         .err()
         .println(
             "There are more than these " + Words.count(limit, "row") + ". --limit 0 prints all.");

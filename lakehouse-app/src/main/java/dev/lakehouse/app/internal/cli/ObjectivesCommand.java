@@ -15,36 +15,28 @@ import picocli.CommandLine.Option;
 @Command(
     name = "objectives",
     description = "Measures the pipeline's objectives. Exits with 3 if one is missed.")
-final class ObjectivesCommand implements Callable<Integer> {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class ObjectivesCommand extends PipelineCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Prints one JSON object for each objective.")
   private boolean json;
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  ObjectivesCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() {
-    List<ObjectiveResult> all = spark.applyTo(target.lakehouse(context), context).objectives();
+    List<ObjectiveResult> all = lakehouse(spark).objectives();
     if (all.isEmpty()) {
       throw LakehouseException.invalid(
           "The pipeline has no objectives. Add some, as in objectives: { small: { size: gold, max: 60% } }");
     }
 
     if (json) {
-      all.forEach(each -> context.out().println(json(each)));
+      all.forEach(each -> println(json(each)));
     } else {
       new TextTable(
               List.of("objective", "result", "measured", "at most"),
               all.stream().map(ObjectivesCommand::row).toList(),
               column -> false)
-          .print(context.out());
+          .print(out());
     }
     return all.stream().allMatch(ObjectiveResult::isMet) ? Cli.DONE : Cli.BLOCKED;
   }

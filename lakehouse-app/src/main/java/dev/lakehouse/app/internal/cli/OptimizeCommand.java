@@ -15,43 +15,26 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "optimize",
     description = "Merges small files and puts rows in their layout's order. No row changes.")
-final class OptimizeCommand implements Runnable {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class OptimizeCommand extends PipelineCommand implements Runnable {
   @Parameters(index = "1..*", paramLabel = "TABLE", description = "Default: all tables.")
-  private List<String> tables = new ArrayList<>();
+  private String[] tables = {};
 
   @Option(names = "--json", description = "Prints the result as one JSON object.")
   private boolean json;
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  OptimizeCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public void run() {
-    OptimizeResult result;
-    try (Progress progress = new Progress(context)) {
-      result =
-          spark
-              .applyTo(target.lakehouse(context), context)
-              .withListener(progress)
-              .optimize(tables.toArray(String[]::new));
-    }
-    result.warnings().forEach(warning -> context.err().println("Warning: " + warning));
+    OptimizeResult result = withProgress(lakehouse(spark), it -> it.optimize(tables));
+    result.warnings().forEach(this::warn);
     for (String name : result.skipped()) {
-      context
-          .err()
-          .println("Skipped " + name + ": only a run can give it its new format or layout.");
+      err().println("Skipped " + name + ": only a run can give it its new format or layout.");
     }
     if (json) {
-      context.out().println(json(result));
+      println(json(result));
     } else if (result.tables().isEmpty()) {
-      context.out().println("There is nothing to optimize.");
+      println("There is nothing to optimize.");
     } else {
       print(result);
     }
@@ -87,13 +70,11 @@ final class OptimizeCommand implements Runnable {
               Words.bytes(table.bytesBefore()) + " -> " + Words.bytes(table.bytes())));
     }
     new TextTable(List.of("table", "rows", "files", "size"), lines, column -> column > 0)
-        .print(context.out());
-    context
-        .out()
-        .println(
-            "\nRun "
-                + result.run()
-                + " published the same rows in these files. The old ones stay until: "
-                + target.suggest(context, "vacuum"));
+        .print(out());
+    println(
+        "\nRun "
+            + result.run()
+            + " published the same rows in these files. The old ones stay until: "
+            + suggest("vacuum"));
   }
 }

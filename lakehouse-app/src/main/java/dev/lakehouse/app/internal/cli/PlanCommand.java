@@ -11,9 +11,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "plan",
     description = "Says what a run would do, and why. Writes nothing, and starts no Spark.")
-final class PlanCommand implements Callable<Integer> {
-  private final Context context;
-  @Mixin private final PipelineOptions target = new PipelineOptions();
+final class PlanCommand extends PipelineCommand implements Callable<Integer> {
   @Mixin private final WorkOptions work = new WorkOptions();
 
   @Option(names = "--json", description = "Prints the plan as one JSON object.")
@@ -27,20 +25,16 @@ final class PlanCommand implements Callable<Integer> {
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  PlanCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() {
-    Lakehouse lakehouse = spark.applyTo(work.inputs().applyTo(target.lakehouse(context)), context);
+    Lakehouse lakehouse = lakehouse(work.inputs(), spark);
     PlanResult plan =
         checks ? lakehouse.planAndCheck(work.options()) : lakehouse.plan(work.options());
     PlanPrinter printer = new PlanPrinter(plan);
     if (json) {
-      context.out().println(printer.json());
+      println(printer.json());
     } else {
-      printer.print(context.out(), context.err());
+      printer.print(out(), err());
     }
     return checks && !plan.problems().isEmpty() ? Cli.BLOCKED : Cli.DONE;
   }

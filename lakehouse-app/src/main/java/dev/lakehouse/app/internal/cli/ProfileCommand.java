@@ -17,15 +17,11 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "profile", description = "Describes the values in each column of a table.")
-final class ProfileCommand implements Runnable {
+final class ProfileCommand extends PipelineCommand implements Runnable {
   enum Format {
     TABLE,
     JSON
   }
-
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
 
   @Parameters(index = "1", paramLabel = "TABLE", description = "The name in the pipeline file.")
   private String table;
@@ -47,26 +43,21 @@ final class ProfileCommand implements Runnable {
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  ProfileCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public void run() {
-
-    Lakehouse lakehouse = spark.applyTo(target.lakehouse(context), context);
-    lakehouse.snapshot().caveat().ifPresent(context.err()::println);
+    Lakehouse lakehouse = lakehouse(spark);
+    lakehouse.snapshot().caveat().ifPresent(err()::println);
     ProfileResult result = lakehouse.profile(table, columns, by);
     if (result.columns().isEmpty()) {
-      context.err().println("Table " + quote(result.table()) + " has no rows.");
+      err().println("Table " + quote(result.table()) + " has no rows.");
     }
     Predicate<ColumnProfile> isGroup = profile -> result.by().equals(Optional.of(profile.column()));
     boolean showsGroup = !columns.isEmpty() || result.columns().stream().allMatch(isGroup);
     for (ColumnProfile profile : result.columns()) {
       if (format == Format.JSON) {
-        context.out().println(ProfilePrinter.json(profile, result.by()));
+        println(ProfilePrinter.json(profile, result.by()));
       } else if (showsGroup || !isGroup.test(profile)) {
-        ProfilePrinter.print(profile, result.by(), context.out());
+        ProfilePrinter.print(profile, result.by(), out());
       }
     }
   }

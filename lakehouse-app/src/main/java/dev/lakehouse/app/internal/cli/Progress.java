@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Stopwatch;
 import dev.lakehouse.app.RunListener;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -45,7 +44,7 @@ final class Progress implements RunListener, AutoCloseable {
   }
 
   @Override
-  public synchronized Entry begin(String label, long bytes) {
+  public synchronized Activity begin(String label, long bytes) {
     Entry entry = new Entry(label, bytes);
     active.add(entry);
     if (!terminal) {
@@ -93,7 +92,7 @@ final class Progress implements RunListener, AutoCloseable {
     }
   }
 
-  final class Entry implements Activity, RunObserver.Activity {
+  final class Entry implements Activity {
     private final String label;
     private final long total;
     private final AtomicLong done = new AtomicLong();
@@ -118,15 +117,5 @@ final class Progress implements RunListener, AutoCloseable {
           ? label
           : label + ": " + Words.bytes(Math.min(total, done.get())) + " of " + Words.bytes(total);
     }
-  }
-
-  /** Shows the activities that it is told of. */
-  RunObserver observer() {
-    return new RunObserver() {
-      @Override
-      public Activity begin(String label, long bytes) {
-        return Progress.this.begin(label, bytes);
-      }
-    };
   }
 }

@@ -11,11 +11,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "query",
     description = "Runs read-only Spark SQL over the lake, and prints all its rows.")
-final class QueryCommand implements Callable<Integer> {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class QueryCommand extends PipelineCommand implements Callable<Integer> {
   @Parameters(
       index = "1",
       paramLabel = "SQL",
@@ -25,15 +21,11 @@ final class QueryCommand implements Callable<Integer> {
   @Mixin private final ViewOptions view = new ViewOptions();
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  QueryCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() throws IOException {
-    Snapshot lake = view.snapshot(spark.applyTo(target.lakehouse(context), context), context);
+    Snapshot lake = view.snapshot(lakehouse(spark), this);
     try (Rows rows = lake.queryRows(sql)) {
-      view.format().print(rows, context.out());
+      view.format().print(rows, out());
     }
     return Cli.DONE;
   }

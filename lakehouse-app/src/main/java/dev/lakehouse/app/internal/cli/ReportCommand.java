@@ -7,11 +7,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "report", description = "Writes one HTML page about the last run and the tables.")
-final class ReportCommand implements Runnable {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class ReportCommand extends PipelineCommand implements Runnable {
   @Option(
       names = "--output",
       paramLabel = "FILE",
@@ -22,17 +18,9 @@ final class ReportCommand implements Runnable {
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  ReportCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public void run() {
-    Path file =
-        spark
-            .applyTo(inputs.applyTo(target.lakehouse(context)), context)
-            .report(output, inputs.commands(context, target))
-            .file();
-    context.out().println("Wrote " + file);
+    Path file = lakehouse(inputs, spark).report(output, inputs.commands(this)).file();
+    println("Wrote " + file);
   }
 }

@@ -3,9 +3,6 @@ package dev.lakehouse.app.internal.cli;
 import dev.lakehouse.app.RetractOptions;
 import dev.lakehouse.app.result.RetractResult;
 import dev.lakehouse.core.internal.text.Words;
-import java.io.PrintWriter;
-import java.util.ArrayList;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -16,17 +13,13 @@ import picocli.CommandLine.Parameters;
     name = "retract",
     description =
         "Takes landed files out of the tables, from the next run on. Their copies stay in bronze, unless you --purge them.")
-final class RetractCommand implements Runnable {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class RetractCommand extends PipelineCommand implements Runnable {
   @Parameters(
       index = "1..*",
       arity = "1..*",
       paramLabel = "FILE",
       description = "A file's name below its source's folder, as _file gives it.")
-  private List<String> files = new ArrayList<>();
+  private String[] files = {};
 
   @Option(
       names = "--source",
@@ -51,41 +44,32 @@ final class RetractCommand implements Runnable {
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  RetractCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public void run() {
-    RetractOptions options = RetractOptions.files(files.toArray(String[]::new));
+    RetractOptions options = RetractOptions.files(files);
     options = source == null ? options : options.source(source);
     options = run == null ? options : options.run(run);
     options = undo ? options.undo() : options;
-    options = purge ? options.purge() : options;
-    RetractResult done;
-    try (Progress progress = new Progress(context)) {
-      done =
-          spark.applyTo(target.lakehouse(context), context).withListener(progress).retract(options);
-    }
-    PrintWriter out = context.out();
+    RetractOptions all = purge ? options.purge() : options;
+    RetractResult done = withProgress(lakehouse(spark), it -> it.retract(all));
     done.sourceOfFile()
         .forEach(
             (file, from) ->
-                out.println(sentence(Words.printable(file), from, done.sharing().contains(file))));
+                println(sentence(Words.printable(file), from, done.sharing().contains(file))));
     if (done.run().isPresent() && !done.rebuilt().isEmpty()) {
-      out.println(
+      println(
           "Run "
               + done.run().getAsLong()
               + " built anew, without their earlier versions: "
               + String.join(", ", done.rebuilt()));
     }
     if (!done.deleted().isEmpty()) {
-      out.println("Unpublished tables deleted: " + String.join(", ", done.deleted()));
+      println("Unpublished tables deleted: " + String.join(", ", done.deleted()));
     }
     if (!done.environments().isEmpty()) {
-      out.println("Purged in these environments too: " + String.join(", ", done.environments()));
+      println("Purged in these environments too: " + String.join(", ", done.environments()));
     }
-    done.warnings().forEach(warning -> context.err().println("Warning: " + warning));
+    done.warnings().forEach(this::warn);
   }
 
   private String sentence(String file, String from, boolean isShared) {

@@ -22,12 +22,8 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "run", description = "Brings the lake up to date.")
-final class RunCommand implements Callable<Integer> {
+final class RunCommand extends PipelineCommand implements Callable<Integer> {
   private static final Logger LOG = LoggerFactory.getLogger(RunCommand.class);
-
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
 
   @Mixin private final WorkOptions work = new WorkOptions();
 
@@ -59,10 +55,6 @@ final class RunCommand implements Callable<Integer> {
   private OptionalLong run = OptionalLong.empty();
   private @Nullable Lakehouse loaded;
 
-  RunCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() {
     Stopwatch time = Stopwatch.createStarted();
@@ -71,7 +63,7 @@ final class RunCommand implements Callable<Integer> {
       result = run();
     } catch (RuntimeException | Error failure) {
       if (json) {
-        context.out().println(RunJson.failed(run, failure));
+        println(RunJson.failed(run, failure));
       }
       if (writesReport) {
         reportDespite(failure);
@@ -80,7 +72,7 @@ final class RunCommand implements Callable<Integer> {
     }
     result.ifPresent(outcome -> print(outcome, time.elapsed()));
     boolean isBlocked = result.filter(outcome -> !outcome.problems().isEmpty()).isPresent();
-    PrintWriter end = json || isBlocked || result.isEmpty() ? context.err() : context.out();
+    PrintWriter end = json || isBlocked || result.isEmpty() ? err() : out();
     boolean speaks = !quiet || isBlocked;
     if (writesReport) {
       Path page = report();
@@ -89,8 +81,7 @@ final class RunCommand implements Callable<Integer> {
       }
     } else if (!json && speaks) {
       end.println(
-          "\nSee it all on one page: "
-              + work.inputs().commands(context, target).apply("report", List.of()));
+          "\nSee it all on one page: " + work.inputs().commands(this).apply("report", List.of()));
     }
     boolean hasFailed =
         result.filter(outcome -> outcome.status() == RunResult.Status.FAILED).isPresent();
@@ -98,22 +89,22 @@ final class RunCommand implements Callable<Integer> {
   }
 
   private void print(RunResult outcome, Duration time) {
-    RunSummary summary = new RunSummary(outcome, context, target);
+    RunSummary summary = new RunSummary(outcome, this);
     boolean speaks = !quiet || !outcome.problems().isEmpty();
     if (speaks) {
       summary.printSkippedFiles();
     }
     if (json) {
-      context.out().println(RunJson.of(outcome));
+      println(RunJson.of(outcome));
     } else if (speaks) {
       summary.printResult(time);
     }
-    context.out().flush();
+    out().flush();
     summary.printProblems();
   }
 
   private Path report() {
-    return requireNonNull(loaded).report(null, work.inputs().commands(context, target)).file();
+    return requireNonNull(loaded).report(null, work.inputs().commands(this)).file();
   }
 
   /** There is a page to write unless the call or the pipeline file was wrong. */
@@ -122,25 +113,25 @@ final class RunCommand implements Callable<Integer> {
         && failure instanceof LakehouseException known
         && known.kind() == LakehouseException.Kind.FAILED) {
       try {
-        context.err().println("Wrote " + report());
+        err().println("Wrote " + report());
       } catch (LakehouseException unwritten) {
-        context.err().println("There is no report. " + unwritten.getMessage());
+        err().println("There is no report. " + unwritten.getMessage());
       }
     }
   }
 
   /** Empty after a watch, which has said all that there is to say. */
   private Optional<RunResult> run() {
-    try (Progress progress = new Progress(context);
+    try (Progress progress = new Progress(context());
         EngineLog log =
             EngineLog.attach(verbose ? progress::println : line -> {}, progress::println)) {
       try {
-        loaded = spark.applyTo(work.inputs().applyTo(target.lakehouse(context)), context);
+        loaded = lakehouse(work.inputs(), spark);
         if (loaded.hasSensitiveColumns()) {
           log.beDiscreet();
         }
         WatchReport report =
-            new WatchReport(context, progress, json, quiet) {
+            new WatchReport(context(), progress, json, quiet) {
               @Override
               public Activity begin(String label, long bytes) {
                 return watch || quiet ? super.begin(label, bytes) : progress.begin(label, bytes);
@@ -168,7 +159,7 @@ final class RunCommand implements Callable<Integer> {
 
   private CompletableFuture<Boolean> stopSignal(Progress progress) {
     CompletableFuture<Boolean> stop = new CompletableFuture<>();
-    context
+    context()
         .onStop()
         .accept(
             () -> {

@@ -10,9 +10,7 @@ import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.text.Secrets;
 import java.util.Locale;
-import java.util.Map;
 import java.util.OptionalLong;
-import org.jspecify.annotations.Nullable;
 
 /** The object that {@code run --json} prints. Programs depend on its fields: only add to them. */
 final class RunJson {
@@ -40,12 +38,9 @@ final class RunJson {
   private static ObjectNode tree(RunResult result) {
     ObjectNode json = head(result.run(), result.status().name().toLowerCase(Locale.ROOT));
     ObjectNode tables = json.putObject("tables");
-    Map<String, RowAccount> accounts = result.accounts();
-    Map<String, WindowAccount> windows = result.windows();
     RunSummary.withoutQuarantines(result)
-        .forEach(
-            (name, rows) ->
-                putCounts(tables.putObject(name), rows, accounts.get(name), windows.get(name)));
+        .keySet()
+        .forEach(name -> putCounts(result, name, tables.putObject(name)));
     result
         .skipped()
         .forEach(skipped -> addSkipped(json, skipped.source(), skipped.file(), skipped.reason()));
@@ -82,13 +77,14 @@ final class RunJson {
         .put("status", status);
   }
 
-  private static void putCounts(
-      ObjectNode counts, long rows, @Nullable RowAccount account, @Nullable WindowAccount window) {
+  private static void putCounts(RunResult result, String table, ObjectNode counts) {
+    RowAccount account = result.accounts().get(table);
+    WindowAccount window = result.windows().get(table);
     if (account != null) {
       HistoryRows.figures(account).forEach(counts::put);
       return;
     }
-    counts.put("rows", rows);
+    counts.put("rows", result.rows().get(table));
     if (window != null) {
       counts.setAll((ObjectNode) Cells.json(HistoryRows.figures(window)));
     }

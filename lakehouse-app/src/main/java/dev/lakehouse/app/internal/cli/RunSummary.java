@@ -25,7 +25,7 @@ import java.util.Locale;
 import java.util.Map;
 
 /** The end of a run, for people. */
-record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
+record RunSummary(RunResult outcome, PipelineCommand command) {
   private static final int MOST_REASONS = 5;
   private static final int MOST_SKIPPED = 20;
   private static final String QUARANTINE = "_quarantine";
@@ -53,7 +53,7 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
   }
 
   private void printSkipped(String source, Collection<RunResult.Skipped> files) {
-    PrintWriter err = context.err();
+    PrintWriter err = command.err();
     files.stream().limit(MOST_SKIPPED).forEach(file -> err.println(line(file)));
     long others = files.size() - (long) MOST_SKIPPED;
     if (others > 0) {
@@ -68,23 +68,21 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
     }
     long run = outcome.run().getAsLong();
     String seconds = String.format(Locale.ROOT, "%.1f s", time.toMillis() / 1000.0);
-    context
-        .out()
-        .println(
-            switch (outcome.status()) {
-              case PUBLISHED -> "Run " + run + " published in " + seconds + ".";
-              case UNCHANGED -> "The lake is unchanged since run " + run + ".";
-              case BLOCKED, FAILED ->
-                  outcome.batch().isPresent()
-                      ? "Run " + run + " published in " + seconds + ", without what is held back."
-                      : "Run "
-                          + run
-                          + (outcome.status() == RunResult.Status.FAILED
-                              ? " failed after "
-                              : " blocked after ")
-                          + seconds
-                          + ". No table was changed; these are the counts that it held back.";
-            });
+    command.println(
+        switch (outcome.status()) {
+          case PUBLISHED -> "Run " + run + " published in " + seconds + ".";
+          case UNCHANGED -> "The lake is unchanged since run " + run + ".";
+          case BLOCKED, FAILED ->
+              outcome.batch().isPresent()
+                  ? "Run " + run + " published in " + seconds + ", without what is held back."
+                  : "Run "
+                      + run
+                      + (outcome.status() == RunResult.Status.FAILED
+                          ? " failed after "
+                          : " blocked after ")
+                      + seconds
+                      + ". No table was changed; these are the counts that it held back.";
+        });
     printCounts();
     for (Map.Entry<String, RowAccount> table : outcome.accounts().entrySet()) {
       printChanges(table.getKey(), table.getValue());
@@ -92,8 +90,8 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
     }
     outcome.windows().forEach(this::printWindow);
     if (!outcome.exported().isEmpty()) {
-      context.out().println();
-      outcome.exported().forEach(file -> context.out().println("Exported " + file));
+      command.out().println();
+      outcome.exported().forEach(file -> command.println("Exported " + file));
     }
   }
 
@@ -101,34 +99,33 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
     if (outcome.problems().isEmpty()) {
       return;
     }
-    context.err().println();
-    outcome.problems().forEach(context.err()::println);
+    command.err().println();
+    outcome.problems().forEach(command.err()::println);
     if (!outcome.heldBack().isEmpty()) {
-      context.err().println("Held back: " + String.join(", ", outcome.heldBack().keySet()) + ".");
+      command.err().println("Held back: " + String.join(", ", outcome.heldBack().keySet()) + ".");
       if (outcome.batch().isPresent()) {
-        context
+        command
             .err()
             .println(
                 "The others are published. See why, and the rejected rows: "
-                    + target.suggest(context, "report"));
+                    + command.suggest("report"));
         return;
       }
     }
     if (outcome.run().isEmpty()) {
-      context.err().println("The lake was not changed.");
+      command.err().println("The lake was not changed.");
       return;
     }
-    context
+    command
         .err()
         .println(
             "Correct the file under its own name, or change the contract or \"expect\", and run again.");
     List<String> landed = outcome.landed();
-    context
+    command
         .err()
         .println(
             "To take back what a run landed: "
-                + target.suggest(
-                    context,
+                + command.suggest(
                     "retract",
                     landed.size() == 1 ? landed.get(0) : "FILE",
                     "--run",
@@ -138,17 +135,13 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
   private void printCounts() {
     List<String> header =
         List.of("table", "rows", "read", "quarantined", "filtered", "duplicates", "deleted");
-    int shown =
-        header.size()
-            - (outcome.accounts().values().stream().anyMatch(account -> account.deleted() > 0)
-                ? 0
-                : 1);
+    boolean deletes = outcome.accounts().values().stream().anyMatch(each -> each.deleted() > 0);
+    int shown = header.size() - (deletes ? 0 : 1);
     List<List<String>> rows = new ArrayList<>();
-    Map<String, RowAccount> accounts = outcome.accounts();
     for (Map.Entry<String, Long> entry : withoutQuarantines(outcome).entrySet()) {
       String name = entry.getKey();
       String size = Words.number(entry.getValue());
-      RowAccount account = accounts.get(name);
+      RowAccount account = outcome.accounts().get(name);
       if (account != null) {
         rows.add(
             List.of(
@@ -165,13 +158,13 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
       }
     }
     if (!rows.isEmpty()) {
-      context.out().println();
-      new TextTable(header.subList(0, shown), rows, column -> column > 0).print(context.out());
+      command.out().println();
+      new TextTable(header.subList(0, shown), rows, column -> column > 0).print(command.out());
     }
   }
 
   private void printChanges(String table, RowAccount account) {
-    PrintWriter out = context.out();
+    PrintWriter out = command.out();
     ListMultimap<String, String> changes = LinkedListMultimap.create();
     account
         .unreadable()
@@ -204,7 +197,7 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
     if (account.quarantined() == 0) {
       return;
     }
-    PrintWriter out = context.out();
+    PrintWriter out = command.out();
     out.println();
     out.println(
         "Quarantined from " + table + (account.accepted() == 0 ? ", which leaves it EMPTY:" : ":"));
@@ -221,12 +214,12 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
     if (!outcome.problems().isEmpty() && outcome.batch().isEmpty()) {
       Collections.addAll(arguments, "--run", Long.toString(outcome.run().orElseThrow()));
     }
-    out.println("See them: " + target.suggest(context, "show", arguments.toArray(String[]::new)));
+    out.println("See them: " + command.suggest("show", arguments.toArray(String[]::new)));
   }
 
   private void printWindow(String table, WindowAccount window) {
-    context.out().println();
-    context
+    command.out().println();
+    command
         .out()
         .printf(
             Locale.ROOT,
@@ -239,9 +232,7 @@ record RunSummary(RunResult outcome, Context context, PipelineOptions target) {
             count(window.open(), "window"),
             window.watermark() == null ? "" : " at the watermark " + window.watermark());
     if (window.late() > 0) {
-      context
-          .out()
-          .println("To count the late rows: " + target.suggest(context, "run", "--full-refresh"));
+      command.println("To count the late rows: " + command.suggest("run", "--full-refresh"));
     }
   }
 

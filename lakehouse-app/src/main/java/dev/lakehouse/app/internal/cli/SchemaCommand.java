@@ -4,15 +4,9 @@ import dev.lakehouse.app.Lakehouse;
 import picocli.CommandLine.Command;
 
 @Command(name = "schema", description = "Prints the JSON Schema of the pipeline file, for editors.")
-final class SchemaCommand implements Runnable {
-  private final Context context;
-
-  SchemaCommand(Context context) {
-    this.context = context;
-  }
-
+final class SchemaCommand extends Subcommand implements Runnable {
   @Override
   public void run() {
-    context.out().print(Lakehouse.schema());
+    out().print(Lakehouse.schema());
   }
 }

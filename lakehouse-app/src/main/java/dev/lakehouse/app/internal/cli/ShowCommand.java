@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.cli;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.app.Lookup;
-import dev.lakehouse.app.internal.print.LimitedRows;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;
@@ -19,11 +18,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "show",
     description = "Prints rows of a table, a quarantine or a bronze source. Starts no Spark.")
-final class ShowCommand implements Callable<Integer> {
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class ShowCommand extends PipelineCommand implements Callable<Integer> {
   @Parameters(
       index = "1",
       paramLabel = "TABLE",
@@ -37,31 +32,22 @@ final class ShowCommand implements Callable<Integer> {
   private List<String> conditions = new ArrayList<>();
 
   @Option(names = "--columns", paramLabel = "COL", split = ",", description = "Only these columns.")
-  private List<String> columns = new ArrayList<>();
+  private String[] columns = {};
 
   @Mixin private final LimitOption limit = new LimitOption();
 
   @Mixin private final ViewOptions view = new ViewOptions();
 
-  ShowCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() throws IOException {
     long most = limit.most();
-    Lookup lookup =
-        view.snapshot(target.lakehouse(context), context)
-            .lookup(table)
-            .select(columns.toArray(String[]::new));
+    Lookup lookup = view.snapshot(lakehouse(), this).lookup(table).select(columns);
     for (String condition : conditions) {
       lookup = narrow(lookup, condition);
     }
-    try (Rows all = lookup.read()) {
-      LimitedRows rows = new LimitedRows(all, most);
-      view.format().print(rows, context.out());
-      if (rows.hasMore()) {
-        limit.noteMore(context);
+    try (Rows rows = lookup.read()) {
+      if (view.format().print(rows, most, out())) {
+        limit.noteMore(this);
       }
     }
     return Cli.DONE;

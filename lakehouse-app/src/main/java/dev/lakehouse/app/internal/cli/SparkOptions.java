@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.Lakehouse;
 import java.util.Map;
-import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
@@ -10,7 +9,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** The arguments of every command that may start Spark. */
-final class SparkOptions {
+final class SparkOptions implements PipelineCommand.Setting {
   @Option(
       names = "--master",
       paramLabel = "URL",
@@ -21,13 +20,13 @@ final class SparkOptions {
   private CommandSpec command;
 
   /** Has the commands of {@code lakehouse} start Spark when they need it. */
-  Lakehouse applyTo(Lakehouse lakehouse, Context context) {
-    return lakehouse.withSpark(sessions(context), onCluster());
+  @Override
+  public Lakehouse applyTo(Lakehouse lakehouse) {
+    return lakehouse.withSpark(this::session, onCluster());
   }
 
-  /** Starts Spark when it is asked for. */
-  Supplier<SparkSession> sessions(Context context) {
-    return () -> context.spark().apply(settings());
+  SparkSession session() {
+    return Cli.of(command).context().spark().apply(settings());
   }
 
   boolean onCluster() {
@@ -35,7 +34,7 @@ final class SparkOptions {
   }
 
   private Map<String, String> settings() {
-    Map<String, String> all = ((Cli) command.root().userObject()).settings();
+    Map<String, String> all = Cli.of(command).settings();
     if (master != null) {
       all.put("spark.master", master);
     }

@@ -3,8 +3,6 @@ package dev.lakehouse.app.internal.cli;
 import dev.lakehouse.app.TestOptions;
 import dev.lakehouse.app.internal.print.TestPrinter;
 import dev.lakehouse.app.result.TestReport;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -15,16 +13,13 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "test",
     description = "Runs the tests in the folder tests, beside the pipeline file. Needs no lake.")
-final class TestCommand implements Callable<Integer> {
-  private final Context context;
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class TestCommand extends PipelineCommand implements Callable<Integer> {
   @Parameters(
       index = "1..*",
       paramLabel = "NAME",
       description =
           "Only the tests whose name has this text, or that are in the file of this name.")
-  private List<String> names = new ArrayList<>();
+  private String[] names = {};
 
   @Option(
       names = "--record",
@@ -39,21 +34,16 @@ final class TestCommand implements Callable<Integer> {
 
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  TestCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() {
-    TestOptions options = TestOptions.defaults().named(names.toArray(String[]::new));
+    TestOptions options = TestOptions.defaults().named(names);
     options = records ? options.record() : options;
     options = junit == null ? options : options.junit(junit);
-    TestReport report = spark.applyTo(target.lakehouse(context), context).test(options);
+    TestReport report = lakehouse(spark).test(options);
     report
         .recorded()
-        .forEach(
-            path -> context.out().println("Recorded " + path + ". Read it before you commit it."));
-    TestPrinter.print(report, context.out(), /* namesThoseThatPass= */ true);
+        .forEach(path -> println("Recorded " + path + ". Read it before you commit it."));
+    TestPrinter.print(report, out(), /* namesThoseThatPass= */ true);
     return report.passed() ? Cli.DONE : Cli.BLOCKED;
   }
 }

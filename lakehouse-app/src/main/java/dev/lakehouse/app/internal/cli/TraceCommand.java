@@ -20,10 +20,7 @@ import picocli.CommandLine.Parameters;
     name = "trace",
     description =
         "Shows what became of the records with some value, or the rows behind a gold row.")
-final class TraceCommand implements Callable<Integer> {
-  private final Context context;
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class TraceCommand extends PipelineCommand implements Callable<Integer> {
   @Parameters(index = "1", paramLabel = "TABLE", description = "A silver or gold table.")
   private String name;
 
@@ -44,20 +41,15 @@ final class TraceCommand implements Callable<Integer> {
   @Mixin private final ViewOptions view = new ViewOptions();
   @Mixin private final SparkOptions spark = new SparkOptions();
 
-  TraceCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public Integer call() throws IOException {
     Lakehouse lakehouse =
-        spark
-            .applyTo(target.lakehouse(context), context)
+        lakehouse(spark)
             .withListener(
                 new RunListener() {
                   @Override
                   public void warning(String message) {
-                    context.err().println("Warning: " + message);
+                    warn(message);
                   }
                 });
     Map<String, String> where =
@@ -71,8 +63,8 @@ final class TraceCommand implements Callable<Integer> {
                       throw LakehouseException.invalid(
                           "--where names one column twice. Trace one value at a time.");
                     }));
-    try (Rows rows = view.snapshot(lakehouse, context).traceRows(name, where, from)) {
-      view.format().print(rows, context.out());
+    try (Rows rows = view.snapshot(lakehouse, this).traceRows(name, where, from)) {
+      view.format().print(rows, out());
     }
     return Cli.DONE;
   }

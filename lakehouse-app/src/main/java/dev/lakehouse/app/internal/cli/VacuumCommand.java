@@ -8,19 +8,13 @@ import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Words;
 import java.time.Duration;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
     name = "vacuum",
     description =
         "Frees old table versions and a crash's leftovers. Never touches bronze or the current run.")
-final class VacuumCommand implements Runnable {
-
-  private final Context context;
-
-  @Mixin private final PipelineOptions target = new PipelineOptions();
-
+final class VacuumCommand extends PipelineCommand implements Runnable {
   @Option(
       names = "--retain",
       paramLabel = "TIME",
@@ -37,10 +31,6 @@ final class VacuumCommand implements Runnable {
           "Allows a --retain of less than an hour, which can break a query that is under way.")
   private boolean force;
 
-  VacuumCommand(Context context) {
-    this.context = context;
-  }
-
   @Override
   public void run() {
     Duration retention =
@@ -53,29 +43,23 @@ final class VacuumCommand implements Runnable {
                             + " is not a length of time. Write one like 12h or 30d."));
     VacuumOptions options = VacuumOptions.defaults().retain(retention);
     options = dryRun ? options.dryRun() : options;
-    Lakehouse lakehouse = target.lakehouse(context);
+    Lakehouse lakehouse = lakehouse();
     VacuumResult vacuum = lakehouse.vacuum(force ? options.force() : options);
     if (dryRun) {
       vacuum
           .paths()
-          .forEach(
-              path ->
-                  context
-                      .out()
-                      .println(Words.printable(lakehouse.lake().relativize(path).toString())));
+          .forEach(path -> println(Words.printable(lakehouse.lake().relativize(path).toString())));
     }
-    context
-        .out()
-        .println(
-            vacuum.paths().isEmpty()
-                ? "There is nothing to free."
-                : (dryRun ? "Would free " : "Freed ")
-                    + Words.bytes(vacuum.bytes())
-                    + " in "
-                    + Words.count(vacuum.paths().size(), "place")
-                    + "."
-                    + (vacuum.oldestRun() > 0
-                        ? " The runs from " + vacuum.oldestRun() + " on keep their tables."
-                        : ""));
+    println(
+        vacuum.paths().isEmpty()
+            ? "There is nothing to free."
+            : (dryRun ? "Would free " : "Freed ")
+                + Words.bytes(vacuum.bytes())
+                + " in "
+                + Words.count(vacuum.paths().size(), "place")
+                + "."
+                + (vacuum.oldestRun() > 0
+                    ? " The runs from " + vacuum.oldestRun() + " on keep their tables."
+                    : ""));
   }
 }

@@ -24,12 +24,12 @@ final class ViewOptions {
     return format;
   }
 
-  Snapshot snapshot(Lakehouse lakehouse, Context context) {
+  Snapshot snapshot(Lakehouse lakehouse, Subcommand command) {
     if (run != null) {
       return lakehouse.snapshot(run);
     }
     Snapshot snapshot = lakehouse.snapshot();
-    snapshot.caveat().ifPresent(context.err()::println);
+    snapshot.caveat().ifPresent(command.err()::println);
     return snapshot;
   }
 }

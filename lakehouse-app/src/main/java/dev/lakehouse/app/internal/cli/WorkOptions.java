@@ -35,21 +35,21 @@ final class WorkOptions {
       names = "--refresh",
       paramLabel = "TABLE",
       description = "Rebuilds this table, and brings those that read it up to date. Repeatable.")
-  private List<String> refreshed = new ArrayList<>();
+  private String[] refreshed = {};
 
   @Option(
       names = "--reread",
       paramLabel = "SOURCE",
       description =
           "Reads this database, topic or Delta table from its start, in place of what has landed. Repeatable.")
-  private List<String> reread = new ArrayList<>();
+  private String[] reread = {};
 
   RunOptions options() {
     RunOptions options =
         RunOptions.defaults()
             .select(selected.toArray(String[]::new))
-            .refresh(refreshed.toArray(String[]::new))
-            .reread(reread.toArray(String[]::new));
+            .refresh(refreshed)
+            .reread(reread);
     options = keepsGoing ? options.keepGoing() : options;
     options = fullRefresh ? options.fullRefresh() : options;
     return adopts ? options.adopt() : options;

@@ -26,37 +26,46 @@ public enum RowFormat {
   private static final int PAGE = 1000;
   private static final int WIDEST_CELL = 200;
 
-  /** Stops early if nobody reads the output any more. */
   public void print(Rows rows, PrintWriter out) throws IOException {
+    print(rows, Long.MAX_VALUE, out);
+  }
+
+  /** Says whether the limit held back a row. Stops early if nobody reads the output any more. */
+  public boolean print(Rows rows, long limit, PrintWriter out) throws IOException {
+    List<List<@Nullable Object>> page = new ArrayList<>();
+    long pageSize = this == TABLE ? Math.min(PAGE, limit) : 0;
+    for (List<@Nullable Object> row; page.size() < pageSize && (row = rows.next()) != null; ) {
+      page.add(row);
+    }
     Consumer<List<@Nullable Object>> printer =
         switch (this) {
-          case TABLE -> startTable(rows, out);
+          case TABLE -> startTable(rows.columns(), page, out);
           case CSV -> startCsv(rows.columns(), out);
           case JSON -> startJson(rows.columns(), out);
         };
-    long printed = 0;
+    long printed = page.size();
     for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
+      if (printed == limit) {
+        return true;
+      }
       printer.accept(row);
       if (++printed % PAGE == 0 && out.checkError()) {
-        return;
+        break;
       }
     }
+    return false;
   }
 
-  private static Consumer<List<@Nullable Object>> startTable(Rows rows, PrintWriter out)
-      throws IOException {
-    List<List<@Nullable Object>> page = new ArrayList<>();
-    for (List<@Nullable Object> row; page.size() < PAGE && (row = rows.next()) != null; ) {
-      page.add(row);
-    }
+  private static Consumer<List<@Nullable Object>> startTable(
+      List<String> columns, List<List<@Nullable Object>> page, PrintWriter out) {
     Set<Integer> numeric =
-        IntStream.range(0, rows.columns().size())
+        IntStream.range(0, columns.size())
             .filter(i -> page.stream().anyMatch(row -> row.get(i) instanceof Number))
             .boxed()
             .collect(toImmutableSet());
     TextTable table =
         new TextTable(
-            tableCells(rows.columns()),
+            tableCells(columns),
             page.stream().map(RowFormat::tableCells).toList(),
             numeric::contains);
     table.print(out);

@@ -5,19 +5,23 @@ import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.LoadOptions;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 
-/** The arguments of every command that works on a pipeline. */
-final class PipelineOptions {
+/** A command that works on a pipeline. */
+abstract class PipelineCommand extends Subcommand {
+  /** Arguments that only some commands have, and that change what is loaded. */
+  interface Setting {
+    Lakehouse applyTo(Lakehouse lakehouse);
+  }
+
   @Parameters(
       index = "0",
       paramLabel = "PIPELINE",
       description = "A YAML file, or a folder with pipeline.yaml.")
-  private String path;
+  String path;
 
   @Option(
       names = "--lake",
@@ -31,26 +35,29 @@ final class PipelineOptions {
       description = "Works on a lake and exports of this name's own, beside the usual lake.")
   private @Nullable String environment;
 
-  @Spec(Spec.Target.MIXEE)
-  private CommandSpec spec;
-
   /** The pipeline on the lake that these arguments name. */
-  Lakehouse lakehouse(Context context) {
-    return Lakehouse.load(path, options(context).reuseChecks());
+  final Lakehouse lakehouse(Setting... settings) {
+    Lakehouse lakehouse = Lakehouse.load(path, options().reuseChecks());
+    for (Setting setting : settings) {
+      lakehouse = setting.applyTo(lakehouse);
+    }
+    return lakehouse;
   }
 
-  String text() {
-    return path;
+  final <T> T withProgress(Lakehouse lakehouse, Function<Lakehouse, T> work) {
+    try (Progress progress = new Progress(context())) {
+      return work.apply(lakehouse.withListener(progress));
+    }
   }
 
-  LoadOptions options(Context context) {
-    LoadOptions options = Cli.loadOptions(spec, context);
+  final LoadOptions options() {
+    LoadOptions options = loadOptions();
     options = lake == null ? options : options.lake(lake);
     return environment == null ? options : options.env(environment);
   }
 
   /** Another command on the same pipeline and lake. */
-  String suggest(Context context, String command, String... rest) {
+  final String suggest(String command, String... rest) {
     List<String> arguments = Lists.newArrayList(command, path);
     Collections.addAll(arguments, rest);
     if (lake != null) {
@@ -59,6 +66,6 @@ final class PipelineOptions {
     if (environment != null) {
       Collections.addAll(arguments, "--env", environment);
     }
-    return context.commandLine(arguments);
+    return context().commandLine(arguments);
   }
 }
