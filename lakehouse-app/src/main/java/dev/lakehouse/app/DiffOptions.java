@@ -29,7 +29,7 @@ public final class DiffOptions extends Options<DiffOptions> {
 
   /** Only these tables, and those beside them, such as their quarantines. */
   public DiffOptions tables(String... names) {
-    return with(copy -> copy.tables = RunOptions.plus(tables, names));
+    return with(copy -> copy.tables = plus(tables, names));
   }
 
   /** Shows what this recorded run changed, in place of the next. */

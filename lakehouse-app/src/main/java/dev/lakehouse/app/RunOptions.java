@@ -14,7 +14,6 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Words;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * What a run has to do beyond the usual, for {@code run}, {@code watch}, {@code plan} and {@code
@@ -110,10 +109,6 @@ public final class RunOptions extends Options<RunOptions> {
               + ", which --refresh or --reread names. Select it too.");
     }
     return refresh;
-  }
-
-  static List<String> plus(List<String> names, String... more) {
-    return Stream.concat(names.stream(), List.of(more).stream()).toList();
   }
 
   private static String rereadable(SourceSpec source) {

@@ -38,7 +38,7 @@ public final class TestOptions extends Options<TestOptions> {
 
   /** Only the tests whose name has one of these texts, or that are in the file of such a name. */
   public TestOptions named(String... texts) {
-    return with(copy -> copy.names = RunOptions.plus(names, texts));
+    return with(copy -> copy.names = plus(names, texts));
   }
 
   /** Writes each present result into its test's file, as what the test expects. */

@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -100,9 +101,18 @@ class CommandsFromJavaTest {
     assertThat(TestSpark.lines(opened.query(spark, "select total + 1 from total")))
         .containsExactly("33");
     assertThat(opened.snapshot(1).lookup("total").rows()).containsExactly(Map.of("total", 5L));
-    assertThatThrownBy(opened::plan)
-        .isInstanceOf(LakehouseException.class)
-        .hasMessageContaining("This needs the pipeline");
+    assertThat(opened.history()).hasSize(2).asString().doesNotContain("bert-88", "carl-99");
+    // Only the pipeline says which columns the report and a diff must hide.
+    for (ThrowingCallable command :
+        List.<ThrowingCallable>of(
+            opened::plan,
+            opened::report,
+            opened::describe,
+            () -> opened.diff(DiffOptions.defaults().run(2)))) {
+      assertThatThrownBy(command)
+          .isInstanceOf(LakehouseException.class)
+          .hasMessageContaining("This needs the pipeline");
+    }
 
     Lakehouse inSession = lakehouse.withSpark(spark);
     assertThat(inSession.optimize().run()).isGreaterThanOrEqualTo(2);
