@@ -1,17 +1,13 @@
 package dev.lakehouse.bench;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
+import static com.google.common.base.Verify.verify;
 
-import com.google.common.base.Verify;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.internal.text.Words;
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
-import java.time.Duration;
 import java.util.List;
 
 /** What one more tiny file costs on a lake that has had many runs, or many files. */
@@ -37,42 +33,29 @@ final class AgeBenchmark {
    * A watch takes 1,200 files, which stay in its input. The first stretch is left out, since the
    * compiler's work would hide any growth.
    */
-  static List<Comparison> batches(Bench bench) throws IOException, InterruptedException {
+  static List<Comparison> batches(Bench bench) throws IOException {
     int stretch = bench.isFullSize() ? 100 : 1;
-    Path input = Files.createDirectories(bench.fresh("dripping"));
-    Path project =
-        bench.project(
-            "batches",
-            PIPELINE + "streaming: { files_per_trigger: 1, trigger_interval: 10ms }\n",
-            input);
+    Path input = bench.empty("dripping");
+    String streaming = "streaming: { files_per_trigger: 1, trigger_interval: 10ms }\n";
+    Path project = bench.project("batches", PIPELINE + streaming, input);
     put(input, 0);
     put(input, 1);
-    Process watch =
-        new Processes(bench, "-Xmx1g")
-            .lakehouse("run", project, "--watch", "--json")
-            .redirectError(project.resolve("errors").toFile())
-            .start();
     Comparison result = new Comparison("A watch as its lake ages");
-    try (BufferedReader lines = watch.inputReader(UTF_8)) {
-      Duration before = Duration.ZERO;
+    try (Processes.Watch watch = new Processes(bench, "-Xmx1g").watch(project)) {
+      long before = 0;
       for (int batch = 1; batch <= STRETCHES * stretch; batch++) {
-        String line = requireNonNull(lines.readLine(), "The watch has ended");
-        Verify.verify(line.contains("\"status\":\"published\""), "%s", line);
+        watch.next();
         // One file always waits, so that no idle look at the input is counted.
         put(input, batch + 1);
         if (batch % stretch == 0) {
-          Duration cpu = watch.info().totalCpuDuration().orElseThrow();
+          long cpu = watch.process().info().totalCpuDuration().orElseThrow().toMillis();
           if (batch > stretch) {
-            result.add(
-                "batches " + (batch - stretch + 1) + " to " + batch,
-                Trial.of("CPU ms for a batch", (double) cpu.minus(before).toMillis() / stretch));
+            Trial trial = Trial.of("CPU ms for a batch", (double) (cpu - before) / stretch);
+            result.add("batches " + (batch - stretch + 1) + " to " + batch, trial);
           }
           before = cpu;
         }
       }
-    } finally {
-      watch.destroy();
-      watch.waitFor();
     }
     return List.of(result);
   }
@@ -83,49 +66,41 @@ final class AgeBenchmark {
    */
   static List<Comparison> files(Bench bench) throws IOException {
     int files = bench.isFullSize() ? 200_000 : 200;
-    Path input = Files.createDirectories(bench.fresh("crowded"));
+    Path input = bench.empty("crowded");
     Path project = bench.project("files", PIPELINE, input);
     for (int id = 0; id < files; id++) {
       put(input, id);
     }
-    Processes roomy = new Processes(bench, "-Xmx4g");
     Comparison result = new Comparison("A lake of " + Words.count(files, "file"));
-    result.add("the first run, in a 4 GB heap", roomy.time(roomy.lakehouse("run", project)));
-
-    Path source = project.resolve("lake/bronze/raw");
-    long whole = Disk.size(source.resolve("ledger"));
-    for (Path part : Disk.list(source.resolve("ledger"))) {
+    result.add("the first run, in a 4 GB heap", new Processes(bench, "-Xmx4g").firstRun(project));
+    Path ledger = project.resolve("lake/bronze/raw/ledger");
+    long whole = Disk.size(ledger);
+    for (Path part : Disk.list(ledger)) {
       if (part.getFileName().toString().startsWith("segment")) {
         Files.delete(part);
       }
     }
-    List<Path> indexes = Disk.list(source.resolve("ledger"));
+    List<Path> indexes = Disk.list(ledger);
     Processes small = new Processes(bench, "-Xmx1g");
     for (int round = 0; round < bench.rounds(); round++) {
       put(input, files + round);
-      Trial trial = small.time(small.lakehouse("run", project));
-      Verify.verify(Disk.list(source.resolve("ledger")).equals(indexes), "an index was written");
-      long head = Files.size(source.resolve("ledger.json"));
-      result.add(
-          "one more file",
-          trial
-              .and(WHOLE, whole + head)
-              .and("ledger bytes read", Disk.size(source.resolve("ledger")) + head)
-              .and(WRITTEN, head));
-      result.add("nothing to do", small.time(small.lakehouse("run", project)));
+      Trial trial = small.lakehouse("run", project);
+      verify(Disk.list(ledger).equals(indexes), "an index was written");
+      long head = Files.size(ledger.resolveSibling("ledger.json"));
+      trial = trial.and(WHOLE, whole + head).and("ledger bytes read", Disk.size(ledger) + head);
+      result.add("one more file", trial.and(WRITTEN, head));
+      result.add("nothing to do", small.lakehouse("run", project));
     }
     int rows = Lakehouse.load(project).lookup("sales").select("id").rows().size();
-    Verify.verify(rows == files + bench.rounds(), "%s rows", rows);
+    verify(rows == files + bench.rounds(), "%s rows", rows);
     return List.of(result);
   }
 
   /** With an old time, so that a watch does not wait for it to settle. */
   private static void put(Path input, int id) throws IOException {
-    Path draft =
-        Files.writeString(
-            input.resolveSibling("draft"),
-            "id,item,price\n" + id + ",i" + id % 5 + "," + (1 + id % 7) + "\n");
-    Files.move(
-        Files.setLastModifiedTime(draft, FileTime.fromMillis(id)), input.resolve(id + ".csv"));
+    String text = "id,item,price\n" + id + ",i" + id % 5 + "," + (1 + id % 7) + "\n";
+    Path draft = Files.writeString(input.resolveSibling("draft"), text);
+    Files.setLastModifiedTime(draft, FileTime.fromMillis(id));
+    Files.move(draft, input.resolve(id + ".csv"));
   }
 }

@@ -1,9 +1,9 @@
 package dev.lakehouse.bench;
 
+import static com.google.common.base.Verify.verify;
 import static java.util.Objects.requireNonNull;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
-import com.google.common.base.Verify;
 import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.result.TableDescription;
@@ -13,8 +13,6 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -25,9 +23,8 @@ import org.jspecify.annotations.Nullable;
  * What the comparisons share.
  *
  * @param bytes the size of the input
- * @param against the checkout of another release, which then takes turns with this one
  */
-record Bench(Path checkout, Path scratch, long bytes, int rounds, Optional<Path> against) {
+record Bench(Path checkout, Path scratch, long bytes, int rounds) {
   /** Below this the figures mean little, and the comparisons take short cuts. */
   boolean isFullSize() {
     return bytes >= 200_000_000;
@@ -49,6 +46,13 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds, Optional<Path>
         .getOrCreate();
   }
 
+  /** The bronze copy that a hand-written job keeps of its input. */
+  static Path copyToBronze(String input, Path lake) throws IOException {
+    Path file = Path.of(input);
+    return Files.copy(
+        file, Files.createDirectories(lake.resolve("bronze")).resolve(file.getFileName()));
+  }
+
   /** A session of its own on the one Spark of this JVM. */
   SparkSession spark() {
     return stockSpark(scratch.resolve("warehouse")).newSession();
@@ -61,6 +65,11 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds, Optional<Path>
     spark.conf().set("spark.databricks.delta.snapshotPartitions", 1);
     spark.conf().set("spark.sql.artifact.isolation.enabled", false);
     return spark;
+  }
+
+  /** Processes with a 2 GB heap. */
+  Processes processes() {
+    return new Processes(this, "-Xmx2g");
   }
 
   /** The rounds before those that count. */
@@ -96,14 +105,21 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds, Optional<Path>
     return scratch.resolve(name);
   }
 
+  Path empty(String name) throws IOException {
+    return Files.createDirectories(fresh(name));
+  }
+
+  Path sample(String example) {
+    return checkout.resolve("sample-data").resolve(example);
+  }
+
   String pipeline(String example) throws IOException {
-    return Files.readString(
-        checkout.resolve("sample-data").resolve(example).resolve("pipeline.yaml"));
+    return Files.readString(sample(example).resolve("pipeline.yaml"));
   }
 
   /** A new folder with this pipeline file, whose {@code data} is the given input. */
   Path project(String name, String yaml, Path input) throws IOException {
-    Path folder = Files.createDirectories(fresh(name));
+    Path folder = empty(name);
     Files.writeString(folder.resolve("pipeline.yaml"), yaml);
     Files.createSymbolicLink(folder.resolve("data"), input);
     return folder;
@@ -116,22 +132,23 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds, Optional<Path>
   static void requireEqual(String what, Dataset<Row> left, Dataset<Row> right) {
     List<List<Object>> expected = sorted(left);
     List<List<Object>> actual = sorted(right);
-    Verify.verify(
-        !expected.isEmpty() && expected.size() == actual.size(),
-        "%s: %s rows against %s",
-        what,
-        expected.size(),
-        actual.size());
-    for (int row = 0; row < expected.size(); row++) {
+    int rows = expected.size();
+    verify(rows > 0 && rows == actual.size(), "%s: %s rows against %s", what, rows, actual.size());
+    for (int row = 0; row < rows; row++) {
       List<Object> wanted = expected.get(row);
       List<Object> found = actual.get(row);
-      Verify.verify(
-          IntStream.range(0, wanted.size())
-              .allMatch(column -> isClose(wanted.get(column), found.get(column))),
-          "%s: %s against %s",
-          what,
-          wanted,
-          found);
+      for (int i = 0; i < wanted.size(); i++) {
+        verify(isClose(wanted.get(i), found.get(i)), "%s: %s against %s", what, wanted, found);
+      }
+    }
+  }
+
+  /** Throws unless a project's tables are the Delta tables of their names in a folder. */
+  void requireSameTables(Path project, Path byHand, String... tables) {
+    SparkSession spark = tunedSpark();
+    for (String table : tables) {
+      Dataset<Row> theirs = spark.read().format("delta").load(byHand.resolve(table).toString());
+      requireEqual(table, digest(theirs), digest(Lakehouse.load(project).table(spark, table)));
     }
   }
 
@@ -150,11 +167,7 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds, Optional<Path>
   }
 
   private static List<List<Object>> sorted(Dataset<Row> table) {
-    return table
-        .sort(Arrays.stream(table.columns()).map(table::col).toArray(Column[]::new))
-        .collectAsList()
-        .stream()
-        .map(row -> asJava(row.toSeq()))
-        .toList();
+    Column[] all = Arrays.stream(table.columns()).map(table::col).toArray(Column[]::new);
+    return table.sort(all).collectAsList().stream().map(row -> asJava(row.toSeq())).toList();
   }
 }

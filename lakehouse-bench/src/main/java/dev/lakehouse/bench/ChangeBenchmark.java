@@ -1,6 +1,5 @@
 package dev.lakehouse.bench;
 
-import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.io.Writer;
@@ -10,13 +9,11 @@ import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Random;
-import org.apache.spark.sql.SparkSession;
 
 /**
  * What it costs to apply a change feed to a table with a history, as a process from start to exit.
  */
 final class ChangeBenchmark {
-  static final String MERGE = "by hand, with Delta's MERGE";
 
   /** So that the usual size of 1.1 GB stands for ten million keys. */
   private static final int BYTES_FOR_A_KEY = 110;
@@ -49,10 +46,10 @@ final class ChangeBenchmark {
    */
   static List<Comparison> run(Bench bench) throws IOException {
     int keys = Math.toIntExact(bench.bytes() / BYTES_FOR_A_KEY);
-    Path input = Files.createDirectories(bench.fresh("feed"));
+    Path input = bench.empty("feed");
     Path project = bench.project("changes", PIPELINE, input);
     Path byHand = bench.fresh("merged");
-    Processes processes = new Processes(bench);
+    Processes processes = bench.processes();
     ChangeBenchmark feed = new ChangeBenchmark();
     Comparison load = new Comparison("Loading " + Words.count(keys, "key") + " with history");
     Comparison changes = new Comparison("Changing 1% of them");
@@ -60,19 +57,13 @@ final class ChangeBenchmark {
     for (int round = 0; round <= warmUps + bench.rounds(); round++) {
       Path file = input.resolve(round + ".csv");
       feed.write(file, round == 0 ? keys : keys / 100);
-      Trial theirs = processes.time(processes.java(HandWrittenMergeJob.class, file, byHand));
-      Trial ours = processes.time(processes.lakehouse("run", project));
+      Trial theirs = processes.java(HandWrittenMergeJob.class, file, byHand);
+      Trial ours = processes.lakehouse("run", project);
       if (round == 0 || round > warmUps) {
-        (round == 0 ? load : changes).add(MERGE, theirs).add(FoodBenchmark.OURS, ours);
+        (round == 0 ? load : changes).add(Comparison.MERGE, theirs).add(Comparison.OURS, ours);
       }
     }
-    SparkSession spark = bench.tunedSpark();
-    for (String table : List.of("subscriptions", "subscriptions_history")) {
-      Bench.requireEqual(
-          table,
-          Bench.digest(spark.read().format("delta").load(byHand.resolve(table).toString())),
-          Bench.digest(Lakehouse.load(project).table(spark, table)));
-    }
+    bench.requireSameTables(project, byHand, "subscriptions", "subscriptions_history");
     return List.of(load, changes);
   }
 
@@ -87,12 +78,8 @@ final class ChangeBenchmark {
       for (int i = 0; i < events; i++) {
         int kind = isFirst ? 0 : random.nextInt(10);
         int id = kind == 0 ? keys++ : random.nextInt(keys);
-        out.write(
-            id
-                + ","
-                + ++lsn
-                + (kind == 1 ? ",d,,,,," : (kind == 0 ? ",c," : ",u,") + values(id))
-                + "\n");
+        String rest = kind == 1 ? ",d,,,,," : (kind == 0 ? ",c," : ",u,") + values(id);
+        out.write(id + "," + ++lsn + rest + "\n");
       }
     }
   }

@@ -21,6 +21,11 @@ final class Comparison {
     Trial run() throws IOException;
   }
 
+  static final String STOCK = "by hand, on stock Spark and Delta";
+  static final String MERGE = "by hand, with Delta's MERGE";
+  static final String DUCKDB = "by hand, on DuckDB";
+  static final String OURS = "lakehouse run";
+
   private final String title;
   private final Map<String, Variant> variants = new LinkedHashMap<>();
   private final ListMultimap<String, Trial> trials = LinkedListMultimap.create();

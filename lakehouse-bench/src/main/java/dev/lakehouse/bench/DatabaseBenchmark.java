@@ -1,6 +1,5 @@
 package dev.lakehouse.bench;
 
-import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -10,6 +9,8 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Properties;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
 /** A table of PostgreSQL into a typed Delta table, as whole processes in a 1 GB heap. */
@@ -50,30 +51,15 @@ final class DatabaseBenchmark {
     }
     Path project = bench.project("database", PIPELINE.formatted(url), bench.scratch());
     Processes processes = new Processes(bench, "-Xmx1g");
-    processes.time(processes.lakehouse("validate", project));
+    processes.lakehouse("validate", project);
     Comparison result =
         new Comparison(Words.count(count, "order") + " from PostgreSQL")
             .with(
-                FoodBenchmark.STOCK,
-                () ->
-                    processes.time(
-                        processes.java(ByHand.class, url, count, bench.fresh("database-by-hand"))))
-            .with(
-                FoodBenchmark.OURS,
-                () -> {
-                  bench.fresh("database/lake");
-                  return processes.time(processes.lakehouse("run", project));
-                })
+                Comparison.STOCK,
+                () -> processes.java(ByHand.class, url, count, bench.fresh("copied")))
+            .with(Comparison.OURS, () -> processes.firstRun(project))
             .measure(0, bench.rounds());
-    SparkSession spark = bench.tunedSpark();
-    Bench.requireEqual(
-        "orders",
-        Bench.digest(
-            spark
-                .read()
-                .format("delta")
-                .load(bench.scratch().resolve("database-by-hand/orders").toString())),
-        Bench.digest(Lakehouse.load(project).table(spark, "orders")));
+    bench.requireSameTables(project, bench.scratch().resolve("copied"), "orders");
     return List.of(result);
   }
 
@@ -90,19 +76,11 @@ final class DatabaseBenchmark {
       SparkSession spark = Bench.stockSpark(lake.resolve("warehouse"));
       Properties settings = new Properties();
       settings.setProperty("fetchsize", "10000");
-      spark
-          .read()
-          .jdbc(
-              arguments[0],
-              "orders",
-              "id",
-              1,
-              Long.parseLong(arguments[1]),
-              spark.sparkContext().defaultParallelism(),
-              settings)
-          .write()
-          .format("delta")
-          .save(lake.resolve("orders").toString());
+      long highest = Long.parseLong(arguments[1]);
+      int cores = spark.sparkContext().defaultParallelism();
+      Dataset<Row> orders =
+          spark.read().jdbc(arguments[0], "orders", "id", 1, highest, cores, settings);
+      orders.write().format("delta").save(lake.resolve("orders").toString());
       spark.stop();
     }
   }

@@ -4,7 +4,6 @@ import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -25,14 +24,9 @@ final class HandWrittenFoodJob {
 
   /** Takes the input file and the lake. */
   public static void main(String[] arguments) throws IOException {
-    SparkSession spark = Bench.stockSpark(Path.of(arguments[1], "warehouse"));
-    run(spark, Path.of(arguments[0]), Path.of(arguments[1]));
-    spark.stop();
-  }
-
-  static void run(SparkSession spark, Path input, Path lake) throws IOException {
-    Path bronze =
-        Files.copy(input, Files.createDirectories(lake.resolve("bronze")).resolve("products.tsv"));
+    Path lake = Path.of(arguments[1]);
+    SparkSession spark = Bench.stockSpark(lake.resolve("warehouse"));
+    Path bronze = Bench.copyToBronze(arguments[0], lake);
     String silver = lake.resolve("silver/products").toString();
     spark
         .read()
@@ -72,32 +66,26 @@ final class HandWrittenFoodJob {
             expr(
                 "explode(array_distinct(transform(split(countries, ','), entry -> if(trim(entry) rlike '^[a-z]{2,3}:', 'Unrecognised', trim(entry)))))"))
         .createOrReplaceTempView("sold");
+    String byCountry =
+        "select country, year, %s from sold where year is not null and country != '' group by all"
+            .formatted(AVERAGES);
     spark
-        .sql(
-            "select country, year, "
-                + AVERAGES
-                + " from sold where year is not null and country != '' group by all")
+        .sql(byCountry)
         .repartition(col("country"))
         .sortWithinPartitions("country", "year")
         .write()
         .format("delta")
         .partitionBy("country")
         .save(lake.resolve("gold/nutrition_by_country_year").toString());
-    spark
-        .sql(
-            "select nutriscore, "
-                + AVERAGES
-                + " from products where nutriscore in ('a', 'b', 'c', 'd', 'e') group by all order by nutriscore")
-        .write()
-        .format("delta")
-        .save(lake.resolve("gold/nutrition_by_nutriscore").toString());
-    spark
-        .sql(
-            "select year, "
-                + AVERAGES
-                + " from products where year is not null group by all order by year")
-        .write()
-        .format("delta")
-        .save(lake.resolve("gold/nutrition_by_year").toString());
+    summarize(spark, lake, "nutriscore", "in ('a', 'b', 'c', 'd', 'e')");
+    summarize(spark, lake, "year", "is not null");
+    spark.stop();
+  }
+
+  private static void summarize(SparkSession spark, Path lake, String by, String condition) {
+    String sql =
+        "select %1$s, %2$s from products where %1$s %3$s group by all order by %1$s"
+            .formatted(by, AVERAGES, condition);
+    spark.sql(sql).write().format("delta").save(lake + "/gold/nutrition_by_" + by);
   }
 }

@@ -15,18 +15,16 @@ import org.apache.spark.sql.SparkSession;
  * without effect.
  */
 final class HandWrittenMergeJob {
-  private static final String COLUMNS = "id, lsn, op, email, plan, seats, price, renews";
+  private static final String VERSION =
+      "id, lsn, op, email, plan, seats, price, renews, lsn as valid_from, next_lsn as valid_to";
 
   private HandWrittenMergeJob() {}
 
   /** Takes the input file and the lake. */
   public static void main(String[] arguments) throws IOException {
-    Path input = Path.of(arguments[0]);
     Path lake = Path.of(arguments[1]);
     SparkSession spark = Bench.stockSpark(lake.resolve("warehouse"));
-    Path bronze =
-        Files.copy(
-            input, Files.createDirectories(lake.resolve("bronze")).resolve(input.getFileName()));
+    Path bronze = Bench.copyToBronze(arguments[0], lake);
     spark
         .read()
         .option("header", true)
@@ -39,13 +37,12 @@ final class HandWrittenMergeJob {
             "lag(lsn) over (partition by id order by lsn) is null as is_first")
         .createOrReplaceTempView("events");
     spark
-        .sql("select " + COLUMNS + " from events where next_lsn is null")
+        .table("events")
+        .where("next_lsn is null")
+        .drop("next_lsn", "is_first")
         .createOrReplaceTempView("latest");
     spark
-        .sql(
-            "select "
-                + COLUMNS
-                + ", lsn as valid_from, next_lsn as valid_to from events where op != 'd'")
+        .sql("select " + VERSION + " from events where op != 'd'")
         .createOrReplaceTempView("versions");
     Path table = lake.resolve("subscriptions");
     Path history = lake.resolve("subscriptions_history");
@@ -70,11 +67,8 @@ final class HandWrittenMergeJob {
         .insertAll()
         .execute();
     // A key's first event closes its open version. A new version matches nothing, and is inserted.
-    Dataset<Row> staged =
-        spark.sql(
-            "select id as closes, "
-                + COLUMNS
-                + ", lsn as valid_from, next_lsn as valid_to from events where is_first union all select null, * from versions");
+    String closing = "select id as closes, " + VERSION + " from events where is_first";
+    Dataset<Row> staged = spark.sql(closing + " union all select null, * from versions");
     DeltaTable.forPath(spark, history.toString())
         .as("old")
         .merge(staged.as("new"), "old.id = new.closes and old.valid_to is null")

@@ -19,18 +19,15 @@ import org.apache.spark.sql.SparkSession;
 final class HandWrittenOrdersJob {
   static final String REVENUE =
       "select cast(placed as date) as day, country, count(*) as orders, sum(amount) as revenue from orders group by all";
-  private static final String COLUMNS =
+  static final String COLUMNS =
       "id bigint, updated bigint, placed timestamp, customer bigint, country string, status string, quantity int, amount decimal(10,2)";
 
   private HandWrittenOrdersJob() {}
 
   /** Takes the input file, the lake, and "spark" or "duckdb". */
   public static void main(String[] arguments) throws IOException, SQLException {
-    Path input = Path.of(arguments[0]);
     Path lake = Path.of(arguments[1]);
-    Path bronze =
-        Files.copy(
-            input, Files.createDirectories(lake.resolve("bronze")).resolve(input.getFileName()));
+    Path bronze = Bench.copyToBronze(arguments[0], lake);
     if (arguments[2].equals("duckdb")) {
       onDuckDb(bronze, lake);
     } else {
@@ -76,19 +73,12 @@ final class HandWrittenOrdersJob {
   private static void onDuckDb(Path bronze, Path lake) throws SQLException {
     try (Connection database = DriverManager.getConnection("jdbc:duckdb:");
         Statement job = database.createStatement()) {
+      job.execute("create table raw (" + COLUMNS + ")");
+      job.execute("copy raw from " + quoted(bronze) + " (header)");
       job.execute(
-          "create table raw ("
-              + COLUMNS
-              + "); copy raw from "
-              + quoted(bronze)
-              + " (header);"
-              + "create table orders as from raw qualify row_number() over (partition by id order by updated desc) = 1;"
-              + "copy orders to "
-              + quoted(lake.resolve("orders.parquet"))
-              + "; copy ("
-              + REVENUE
-              + ") to "
-              + quoted(lake.resolve("revenue.parquet")));
+          "create table orders as from raw qualify row_number() over (partition by id order by updated desc) = 1");
+      job.execute("copy orders to " + quoted(lake.resolve("orders.parquet")));
+      job.execute("copy (" + REVENUE + ") to " + quoted(lake.resolve("revenue.parquet")));
     }
   }
 

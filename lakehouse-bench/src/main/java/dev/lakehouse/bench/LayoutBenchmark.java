@@ -11,6 +11,7 @@ import com.google.common.collect.ListMultimap;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.RunOptions;
 import dev.lakehouse.app.result.RecordedRun;
+import dev.lakehouse.app.result.TableDescription;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -38,12 +39,8 @@ final class LayoutBenchmark {
   /** One way to write a table. It is built as a gold table, named {@code table}. */
   private record Variant(String name, String table, String sql, String layout) {
     String yaml() {
-      return "  "
-          + table
-          + ":\n    sql: "
-          + new TextNode(sql)
-          + (layout.isEmpty() ? "" : "\n    layout: " + layout)
-          + "\n";
+      String arranged = layout.isEmpty() ? "" : ", layout: " + layout;
+      return "  " + table + ": { sql: " + new TextNode(sql) + arranged + " }\n";
     }
   }
 
@@ -61,10 +58,8 @@ final class LayoutBenchmark {
     LayoutBenchmark benchmark = new LayoutBenchmark(bench);
     ListMultimap<String, Variant> variants = benchmark.variants();
     String food = bench.pipeline("food");
-    String yaml =
-        food.substring(0, food.indexOf("\ngold:"))
-            + "\ngold:\n"
-            + variants.values().stream().map(Variant::yaml).collect(joining());
+    String gold = variants.values().stream().map(Variant::yaml).collect(joining());
+    String yaml = food.substring(0, food.indexOf("\ngold:")) + "\ngold:\n" + gold;
     Lakehouse lakehouse =
         Lakehouse.load(bench.project("layouts", yaml, bench.input("food", bench.bytes())));
     lakehouse.run(benchmark.spark);
@@ -82,26 +77,19 @@ final class LayoutBenchmark {
     ListMultimap<String, Variant> variants = LinkedListMultimap.create();
 
     for (String table : FILTERS.keySet()) {
-      String sql = bench.foodTable(table).sql().orElseThrow();
-      String layout = bench.foodTable(table).layout();
+      TableDescription given = bench.foodTable(table);
+      String sql = given.sql().orElseThrow();
+      String projected = sql.replace("from products", "from " + USED_COLUMNS);
       variants.put(table, new Variant("naive", "naive_" + table, sql, ""));
       variants.put(
           table,
-          new Variant(
-              "projected early, " + layout,
-              table,
-              sql.replace("from products", "from " + USED_COLUMNS),
-              layout));
+          new Variant("projected early, " + given.layout(), table, projected, given.layout()));
     }
     for (String layout :
         List.of("", "{ sort_by: [created] }", "{ cluster_by: [created, sugars_100g] }")) {
-      variants.put(
-          "products",
-          new Variant(
-              layout.isEmpty() ? "unsorted" : layout,
-              "products_" + variants.size(),
-              "select * from products",
-              layout));
+      String name = layout.isEmpty() ? "unsorted" : layout;
+      String table = "products_" + variants.size();
+      variants.put("products", new Variant(name, table, "select * from products", layout));
     }
     return variants;
   }
@@ -143,44 +131,29 @@ final class LayoutBenchmark {
     String filter = requireNonNull(FILTERS.get(table));
     Lakehouse lakehouse = Lakehouse.load(project);
     String folder = project.resolve("lake/gold").resolve(table).toString();
+    Supplier<List<?>> ours = () -> lakehouse.table(spark, table).where(filter).collectAsList();
+    Supplier<List<?>> delta =
+        () -> spark.read().format("delta").load(folder).where(filter).collectAsList();
+    Supplier<List<?>> lookup =
+        () -> lakehouse.lookup(table).where("country", "France").between("year", 2018, null).rows();
     return new Comparison("A filtered gold read from Java")
-        .with(
-            "tuned Spark, through Lakehouse.table",
-            timed(() -> lakehouse.table(spark, table).where(filter).collectAsList()))
-        .with(
-            "tuned Spark, through Delta's reader",
-            timed(() -> spark.read().format("delta").load(folder).where(filter).collectAsList()))
-        .with(
-            "Lakehouse.lookup",
-            timed(
-                () ->
-                    lakehouse
-                        .lookup(table)
-                        .where("country", "France")
-                        .between("year", 2018, null)
-                        .rows()))
+        .with("tuned Spark, through Lakehouse.table", () -> timed(ours))
+        .with("tuned Spark, through Delta's reader", () -> timed(delta))
+        .with("Lakehouse.lookup", () -> timed(lookup))
         .measure(10 * bench.warmUps(), 5 * bench.rounds());
   }
 
-  private static Comparison.Variant timed(Supplier<List<?>> read) {
-    return () -> {
-      Stopwatch time = Stopwatch.createStarted();
-      int rows = read.get().size();
-      return Trial.of("ms", time.elapsed().toNanos() / 1e6).and("rows", rows);
-    };
+  private static Trial timed(Supplier<List<?>> read) {
+    Stopwatch time = Stopwatch.createStarted();
+    int rows = read.get().size();
+    return Trial.of("ms", time.elapsed().toNanos() / 1e6).and("rows", rows);
   }
 
   private Comparison sizes() throws IOException {
-    Comparison sizes =
-        new Comparison("The food lake on disk")
-            .add(
-                "raw input",
-                Trial.of("bytes", (double) Disk.size(bench.input("food", bench.bytes()))));
-    for (String part : List.of("gold", "silver", "")) {
-      sizes.add(
-          part.isEmpty() ? "whole lake" : part,
-          Trial.of("bytes", (double) Disk.size(project.resolve("lake").resolve(part))));
-    }
-    return sizes;
+    return new Comparison("The food lake on disk")
+        .add("raw input", Trial.of("bytes", Disk.size(project.resolve("data"))))
+        .add("gold", Trial.of("bytes", Disk.size(project.resolve("lake/gold"))))
+        .add("silver", Trial.of("bytes", Disk.size(project.resolve("lake/silver"))))
+        .add("whole lake", Trial.of("bytes", Disk.size(project.resolve("lake"))));
   }
 }

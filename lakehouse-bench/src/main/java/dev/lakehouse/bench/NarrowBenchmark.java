@@ -1,6 +1,8 @@
 package dev.lakehouse.bench;
 
-import com.google.common.base.Verify;
+import static com.google.common.base.Verify.verify;
+
+import com.google.common.base.Joiner;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -11,7 +13,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.Random;
-import java.util.function.Function;
+import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.SparkSession;
 
 /**
@@ -49,83 +51,49 @@ final class NarrowBenchmark {
           + HandWrittenOrdersJob.REVENUE;
 
   private final Random random = new Random(1);
+  private final Processes processes;
+  private final Path input;
+  private final Path project;
+  private final Path firstFile;
   private int orders;
   private long updated = 1_700_000_000;
 
-  private NarrowBenchmark() {}
+  /** Makes a project whose input has so many orders. */
+  private NarrowBenchmark(Bench bench, String name, String pipeline, int count) throws IOException {
+    processes = bench.processes();
+    input = bench.empty(name + "-input");
+    project = bench.project(name, pipeline, input);
+    firstFile = write(count, 0, count);
+    // The launcher builds itself at its first use, which must not be a timed one.
+    processes.lakehouse("validate", project);
+  }
 
   static List<Comparison> run(Bench bench) throws IOException {
-    int count = Math.toIntExact(bench.bytes() / BYTES_FOR_AN_ORDER);
-    Path input = Files.createDirectories(bench.fresh("orders-input"));
-    Path project = bench.project("orders", PIPELINE, input);
-    Path byHand = bench.scratch().resolve("orders-by-hand");
-    Processes processes = new Processes(bench);
-    NarrowBenchmark shop = new NarrowBenchmark();
-    Path all = shop.write(input.resolve("0.csv"), count, 0, count);
+    int count = count(bench);
+    NarrowBenchmark shop = new NarrowBenchmark(bench, "orders", PIPELINE, count);
+    Path all = shop.firstFile;
+    String size = Words.count(count, "order") + ", " + Words.bytes(Files.size(all));
     Comparison first =
-        new Comparison(
-                "The narrow job on "
-                    + Words.count(count, "order")
-                    + ", "
-                    + Words.bytes(Files.size(all)))
-            .with(
-                FoodBenchmark.STOCK,
-                () ->
-                    processes.time(
-                        processes.java(
-                            HandWrittenOrdersJob.class,
-                            all,
-                            bench.fresh("orders-by-hand"),
-                            "spark")))
-            .with(
-                FoodBenchmark.OURS,
-                () -> {
-                  bench.fresh("orders/lake");
-                  return processes.time(processes.lakehouse("run", project));
-                })
-            .with(
-                FoodBenchmark.DUCKDB,
-                () ->
-                    processes.time(
-                        processes.java(
-                            HandWrittenOrdersJob.class,
-                            all,
-                            bench.fresh("orders-duckdb"),
-                            "duckdb")));
-    processes.time(processes.lakehouse("validate", project));
-    first.measure(0, bench.rounds());
+        new Comparison("The narrow job on " + size)
+            .with(Comparison.STOCK, () -> shop.byHand(all, bench.fresh("by-hand"), "spark"))
+            .with(Comparison.OURS, () -> shop.processes.firstRun(shop.project))
+            .with(Comparison.DUCKDB, () -> shop.byHand(all, bench.fresh("duckdb"), "duckdb"))
+            .measure(0, bench.rounds());
     SparkSession spark = bench.tunedSpark();
     Bench.requireEqual(
         "Revenue on DuckDB",
-        Lakehouse.load(project).table(spark, "revenue"),
-        spark.read().parquet(bench.scratch().resolve("orders-duckdb/revenue.parquet").toString()));
+        Lakehouse.load(shop.project).table(spark, "revenue"),
+        spark.read().parquet(bench.scratch() + "/duckdb/revenue.parquet"));
 
     Comparison more = new Comparison("1% more orders");
-    Path silver = project.resolve("lake/silver");
-    long size = Disk.size(silver);
-    for (int round = 1; round <= bench.rounds(); round++) {
-      Path file =
-          shop.write(
-              input.resolve(round + ".csv"),
-              count / 100 - count / 1000,
-              count / 1000,
-              shop.orders / 10);
-      long before = Disk.size(silver);
-      more.add(
-              ChangeBenchmark.MERGE,
-              processes.time(processes.java(HandWrittenOrdersJob.class, file, byHand, "spark")))
-          .add(
-              FoodBenchmark.OURS,
-              processes
-                  .time(processes.lakehouse("run", project))
-                  .and(WRITTEN, (double) (Disk.size(silver) - before) / size));
+    Path byHand = bench.scratch().resolve("by-hand");
+    long silver = shop.silverSize();
+    for (int round = 0; round < bench.rounds(); round++) {
+      Path file = shop.write(count / 100 - count / 1000, count / 1000, shop.orders / 10);
+      more.add(Comparison.MERGE, shop.byHand(file, byHand, "spark"));
+      more.add(Comparison.OURS, shop.increment(silver));
     }
-    for (String table : List.of("orders", "revenue")) {
-      Bench.requireEqual(
-          table,
-          Bench.digest(spark.read().format("delta").load(byHand.resolve(table).toString())),
-          Bench.digest(Lakehouse.load(project).table(spark, table)));
-    }
+    bench.requireSameTables(shop.project, byHand, "orders", "revenue");
     return List.of(first, more);
   }
 
@@ -133,38 +101,23 @@ final class NarrowBenchmark {
    * The first run on the same orders, as CSV and as the one Parquet file that Spark makes of it.
    */
   static List<Comparison> formats(Bench bench) throws IOException {
-    int count = Math.toIntExact(bench.bytes() / BYTES_FOR_AN_ORDER);
-    Path csv = Files.createDirectories(bench.fresh("orders-csv-input"));
-    Path parquet = bench.fresh("orders-parquet-input");
+    NarrowBenchmark csv = new NarrowBenchmark(bench, "orders-csv", PIPELINE, count(bench));
+    Path input = bench.fresh("orders-parquet-input");
     SparkSession spark = bench.tunedSpark();
-    spark
-        .read()
-        .option("header", true)
-        .schema(
-            "id long, updated long, placed timestamp, customer long, country string, status string, quantity int, amount decimal(10,2)")
-        .csv(new NarrowBenchmark().write(csv.resolve("0.csv"), count, 0, count).toString())
-        .coalesce(1)
-        .write()
-        .parquet(parquet.toString());
-    Path fromCsv = bench.project("orders-csv", PIPELINE, csv);
-    Path fromParquet = bench.project("orders-parquet", PIPELINE, parquet);
-    Processes processes = new Processes(bench);
-    processes.time(processes.lakehouse("validate", fromCsv));
-    Function<Path, Comparison.Variant> firstRun =
-        project ->
-            () -> {
-              bench.fresh(project.getFileName() + "/lake");
-              return processes.time(processes.lakehouse("run", project));
-            };
+    DataFrameReader reader =
+        spark.read().option("header", true).schema(HandWrittenOrdersJob.COLUMNS);
+    reader.csv(csv.firstFile.toString()).coalesce(1).write().parquet(input.toString());
+    Path parquet = bench.project("orders-parquet", PIPELINE, input);
     Comparison formats =
-        new Comparison("The narrow job on " + Words.count(count, "order") + ", by input format")
-            .with("CSV", firstRun.apply(fromCsv))
-            .with(PARQUET, firstRun.apply(fromParquet))
+        new Comparison(
+                "The narrow job on " + Words.count(csv.orders, "order") + ", by input format")
+            .with("CSV", () -> csv.processes.firstRun(csv.project))
+            .with(PARQUET, () -> csv.processes.firstRun(parquet))
             .measure(0, bench.rounds());
     Bench.requireEqual(
         "Orders from Parquet",
-        Bench.digest(Lakehouse.load(fromCsv).table(spark, "orders")),
-        Bench.digest(Lakehouse.load(fromParquet).table(spark, "orders")));
+        Bench.digest(Lakehouse.load(csv.project).table(spark, "orders")),
+        Bench.digest(Lakehouse.load(parquet).table(spark, "orders")));
     return List.of(formats);
   }
 
@@ -172,75 +125,75 @@ final class NarrowBenchmark {
    * The same increment on a lake ten times as large, and scattered changes with deletion vectors.
    */
   static List<Comparison> growth(Bench bench) throws IOException {
-    int count = Math.toIntExact(bench.bytes() / BYTES_FOR_AN_ORDER);
+    int count = count(bench);
     String marking =
         PIPELINE.replace(
             "latest_by: updated", "latest_by: updated\n    layout: { deletion_vectors: true }");
+    NarrowBenchmark same = new NarrowBenchmark(bench, "orders-same", PIPELINE, count);
+    NarrowBenchmark larger = new NarrowBenchmark(bench, "orders-larger", PIPELINE, 10 * count);
+    NarrowBenchmark marked = new NarrowBenchmark(bench, "orders-marked", marking, count);
+    int changed = count / 1000;
     return List.of(
         new Comparison("1% of " + Words.count(count, "order") + ", on other lakes")
-            .with("the same lake", loaded(bench, PIPELINE, count, count, /* scatters= */ false))
-            .with(LARGER, loaded(bench, PIPELINE, 10 * count, count, /* scatters= */ false))
-            .with(SCATTERED, loaded(bench, marking, count, count, /* scatters= */ true))
+            .with("the same lake", same.loaded(count / 100 - changed, changed, count / 10))
+            .with(LARGER, larger.loaded(count / 100 - changed, changed, count / 10))
+            .with(SCATTERED, marked.loaded(0, count / 100, count))
             .measure(0, bench.rounds()));
   }
 
-  /** Loads a lake, and gives the step that brings it a hundredth of {@code usual} orders. */
-  private static Comparison.Variant loaded(
-      Bench bench, String pipeline, int count, int usual, boolean scatters) throws IOException {
-    String name = "orders-" + count + "-" + scatters;
-    Path input = Files.createDirectories(bench.fresh(name + "-input"));
-    Path project = bench.project(name, pipeline, input);
-    Processes processes = new Processes(bench);
-    NarrowBenchmark shop = new NarrowBenchmark();
-    shop.write(input.resolve("0.csv"), count, 0, count);
-    processes.time(processes.lakehouse("run", project));
-    Path silver = project.resolve("lake/silver");
-    long size = Disk.size(silver);
+  private static int count(Bench bench) {
+    return Math.toIntExact(bench.bytes() / BYTES_FOR_AN_ORDER);
+  }
+
+  /** Loads the lake, and gives the step that brings it one more file. */
+  private Comparison.Variant loaded(int added, int changed, int newest) throws IOException {
+    processes.firstRun(project);
+    long silver = silverSize();
     return () -> {
-      int changed = scatters ? usual / 100 : usual / 1000;
-      shop.write(
-          input.resolve(shop.updated + ".csv"),
-          usual / 100 - changed,
-          changed,
-          scatters ? count : usual / 10);
-      long before = Disk.size(silver);
-      Trial trial = processes.time(processes.lakehouse("run", project));
-      long rows = Lakehouse.load(project).history().get(0).table("orders").orElseThrow().rows();
-      Verify.verify(rows == shop.orders, "%s rows for %s orders", rows, shop.orders);
-      return trial.and(WRITTEN, (double) (Disk.size(silver) - before) / size);
+      write(added, changed, newest);
+      return increment(silver);
     };
   }
 
+  /** Runs, and relates what that writes to the size that silver had at first. */
+  private Trial increment(long firstSize) throws IOException {
+    long before = silverSize();
+    Trial trial = processes.lakehouse("run", project);
+    long rows = Lakehouse.load(project).history().get(0).table("orders").orElseThrow().rows();
+    verify(rows == orders, "%s rows for %s orders", rows, orders);
+    return trial.and(WRITTEN, (double) (silverSize() - before) / firstSize);
+  }
+
+  private long silverSize() throws IOException {
+    return Disk.size(project.resolve("lake/silver"));
+  }
+
+  private Trial byHand(Path file, Path lake, String engine) throws IOException {
+    return processes.java(HandWrittenOrdersJob.class, file, lake, engine);
+  }
+
   /** Ids rise with time. The changed orders are among so many of the {@code newest}. */
-  private Path write(Path file, int added, int changed, int newest) throws IOException {
+  private Path write(int added, int changed, int newest) throws IOException {
+    Path file = input.resolve(updated + ".csv");
     try (Writer out = Files.newBufferedWriter(file)) {
       out.write("id,updated,placed,customer,country,status,quantity,amount\n");
-      for (int i = 0; i < changed; i++) {
-        out.write(order(orders - 1 - random.nextInt(newest)));
-      }
-      for (int i = 0; i < added; i++) {
-        out.write(order(orders++));
+      for (int i = 0; i < changed + added; i++) {
+        out.write(order(i < changed ? orders - 1 - random.nextInt(newest) : orders++) + "\n");
       }
     }
     return file;
   }
 
   private String order(int id) {
-    return id
-        + ","
-        + ++updated
-        + ","
-        + Instant.ofEpochSecond(1_700_000_000L + (long) SECONDS_BETWEEN_ORDERS * id)
-        + ","
-        + random.nextInt(1_000_000)
-        + ","
-        + COUNTRIES.get(random.nextInt(COUNTRIES.size()))
-        + ","
-        + STATES.get(random.nextInt(STATES.size()))
-        + ","
-        + (1 + random.nextInt(9))
-        + ","
-        + BigDecimal.valueOf(random.nextInt(50_000), 2)
-        + "\n";
+    return Joiner.on(',')
+        .join(
+            id,
+            ++updated,
+            Instant.ofEpochSecond(1_700_000_000L + (long) SECONDS_BETWEEN_ORDERS * id),
+            random.nextInt(1_000_000),
+            COUNTRIES.get(random.nextInt(COUNTRIES.size())),
+            STATES.get(random.nextInt(STATES.size())),
+            1 + random.nextInt(9),
+            BigDecimal.valueOf(random.nextInt(50_000), 2));
   }
 }

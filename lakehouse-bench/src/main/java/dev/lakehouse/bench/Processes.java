@@ -1,69 +1,86 @@
 package dev.lakehouse.bench;
 
+import static com.google.common.base.Verify.verify;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.base.Stopwatch;
+import com.google.common.collect.Lists;
 import dev.lakehouse.app.Main;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Starts whole processes, and times them from start to exit. {@code heap} is a JVM option. */
-record Processes(Bench bench, String heap, Path checkout) {
-  Processes(Bench bench) {
-    this(bench, "-Xmx2g");
+record Processes(Bench bench, String heap) {
+  /** A {@code run --watch} with one file in each batch. */
+  record Watch(Process process) implements AutoCloseable {
+    /** Waits for the next batch, and fails unless it is published. */
+    JsonNode next() throws IOException {
+      String line = requireNonNull(process.inputReader(UTF_8).readLine(), "The watch has ended");
+      verify(line.contains("\"status\":\"published\""), "%s", line);
+      return new ObjectMapper().readTree(line);
+    }
+
+    @Override
+    public void close() {
+      process.destroy();
+      process.onExit().join();
+    }
   }
 
-  Processes(Bench bench, String heap) {
-    this(bench, heap, bench.checkout());
+  Trial lakehouse(Object... arguments) throws IOException {
+    return time(launcher(arguments));
   }
 
-  /** Starts the launcher of the checkout that {@code -Dbench.against} names. */
-  Optional<Processes> otherRelease() {
-    return bench.against().map(other -> new Processes(bench, heap, other));
+  Trial java(Class<?> main, Object... arguments) throws IOException {
+    return time(jvm(main, arguments));
+  }
+
+  /** Runs a project into an empty lake. */
+  Trial firstRun(Path project) throws IOException {
+    Disk.delete(project.resolve("lake"));
+    return lakehouse("run", project);
   }
 
   /** Runs the food pipeline, and fails unless it ends with the given status. */
   Trial runFood(Path input, Path lake, String status, String... flags) throws IOException {
-    List<Object> arguments = new ArrayList<>();
-    Collections.addAll(arguments, "run", checkout.resolve("sample-data/food"), "--json");
+    List<Object> arguments = Lists.newArrayList("run", bench.sample("food"), "--json");
     Collections.addAll(arguments, "--input", "raw_products=" + input, "--lake", lake);
     arguments.addAll(List.of(flags));
-    Trial trial = time(lakehouse(arguments.toArray()));
-    if (!Files.readString(output()).contains("\"status\":\"" + status + "\"")) {
-      throw new IOException("The run was not " + status + ":\n" + Files.readString(output()));
-    }
+    Trial trial = lakehouse(arguments.toArray());
+    String printed = Files.readString(output());
+    verify(printed.contains("\"status\":\"" + status + "\""), "Not %s:\n%s", status, printed);
     return trial;
   }
 
-  /**
-   * At a small size it does without the launcher, which would first build itself, unless two
-   * releases are compared.
-   */
-  ProcessBuilder lakehouse(Object... arguments) {
-    return bench.isFullSize() || bench.against().isPresent()
-        ? command(Stream.of(checkout.resolve("lakehouse")), arguments)
-        : java(Main.class, arguments);
+  Watch watch(Path project) throws IOException {
+    ProcessBuilder watch = launcher("run", project, "--watch", "--json");
+    return new Watch(watch.redirectError(project.resolve("errors").toFile()).start());
   }
 
-  ProcessBuilder java(Class<?> main, Object... arguments) {
-    return command(
-        Stream.of(
-            Path.of(System.getProperty("java.home"), "bin", "java"),
-            "@" + bench.checkout().resolve(".mvn/jvm.config"),
-            heap,
-            "-cp",
-            System.getProperty("java.class.path"),
-            main.getName()),
-        arguments);
+  /** At a small size it does without the launcher, which would first build itself. */
+  ProcessBuilder launcher(Object... arguments) {
+    return bench.isFullSize()
+        ? command(Stream.of(bench.checkout().resolve("lakehouse")), arguments)
+        : jvm(Main.class, arguments);
   }
 
-  Trial time(ProcessBuilder process) throws IOException {
+  private ProcessBuilder jvm(Class<?> main, Object... arguments) {
+    Path java = Path.of(System.getProperty("java.home"), "bin", "java");
+    String options = "@" + bench.checkout().resolve(".mvn/jvm.config");
+    String classes = System.getProperty("java.class.path");
+    return command(Stream.of(java, options, heap, "-cp", classes, main.getName()), arguments);
+  }
+
+  private Trial time(ProcessBuilder process) throws IOException {
     process.redirectErrorStream(true).redirectOutput(output().toFile());
     Stopwatch time = Stopwatch.createStarted();
     if (process.start().onExit().join().exitValue() != 0) {

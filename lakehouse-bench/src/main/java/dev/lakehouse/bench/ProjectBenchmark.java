@@ -1,5 +1,6 @@
 package dev.lakehouse.bench;
 
+import static com.google.common.base.Verify.verify;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Stopwatch;
@@ -9,11 +10,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 
 /** The edit loop: a save in {@code dev} against a cold run, and fifty tests against one. */
 final class ProjectBenchmark {
-  private static final String DONE = "Done in ";
+
   private static final String TEST =
       """
       ---
@@ -30,41 +32,37 @@ final class ProjectBenchmark {
   private ProjectBenchmark() {}
 
   static List<Comparison> dev(Bench bench) throws IOException {
-    Processes processes = new Processes(bench);
+    Processes processes = bench.processes();
     String yaml = bench.pipeline("food");
-    Path project = bench.project("edited", yaml, bench.checkout().resolve("sample-data/food/data"));
-    processes.time(processes.lakehouse("run", project));
-    Process dev = processes.lakehouse("dev", project).redirectErrorStream(true).start();
+    Path project = bench.project("edited", yaml, bench.sample("food/data"));
+    processes.lakehouse("run", project);
+    Process dev = processes.launcher("dev", project).redirectErrorStream(true).start();
     try (BufferedReader output = dev.inputReader(UTF_8)) {
       awaitRound(output, "would change no row");
       AtomicInteger edits = new AtomicInteger();
+      // A save puts a new condition before one that the pipeline has.
+      BiFunction<String, String, Comparison.Variant> save =
+          (condition, table) ->
+              () -> {
+                String edited = "fat_100g > " + edits.incrementAndGet() + " and " + condition;
+                Stopwatch time = Stopwatch.createStarted();
+                Files.writeString(
+                    project.resolve("pipeline.yaml"),
+                    yaml.replaceAll("(?<=where:? )" + condition, edited));
+                awaitRound(output, "\n" + table + "\n");
+                return Trial.of("seconds", time.elapsed().toMillis() / 1000.0);
+              };
       return List.of(
           new Comparison("A save in dev, on the food sample")
               .with(
                   "a cold run",
-                  () ->
-                      processes.time(
-                          processes.lakehouse("run", project, "--lake", bench.fresh("cold"))))
+                  () -> processes.lakehouse("run", project, "--lake", bench.fresh("cold")))
               .with(
                   "a save that edits a gold table",
-                  () ->
-                      save(
-                          project,
-                          yaml.replace(
-                              "where nutriscore in",
-                              "where fat_100g > " + edits.incrementAndGet() + " and nutriscore in"),
-                          output,
-                          "nutrition_by_nutriscore"))
+                  save.apply("nutriscore in", "nutrition_by_nutriscore"))
               .with(
                   "a save that edits silver, and so all four tables",
-                  () ->
-                      save(
-                          project,
-                          yaml.replace(
-                              "where: countries",
-                              "where: fat_100g > " + edits.incrementAndGet() + " and countries"),
-                          output,
-                          "nutrition_by_country_year"))
+                  save.apply("countries", "nutrition_by_country_year"))
               .measure(1, bench.rounds()));
     } finally {
       dev.destroyForcibly().onExit().join();
@@ -72,10 +70,8 @@ final class ProjectBenchmark {
   }
 
   static List<Comparison> tests(Bench bench) throws IOException {
-    Processes processes = new Processes(bench);
-    Path project =
-        bench.project(
-            "tested", bench.pipeline("food"), bench.checkout().resolve("sample-data/food/data"));
+    Processes processes = bench.processes();
+    Path project = bench.project("tested", bench.pipeline("food"), bench.sample("food/data"));
     Files.write(
         Files.createDirectory(project.resolve("tests")).resolve("products.yaml"),
         IntStream.rangeClosed(1, 50)
@@ -83,31 +79,17 @@ final class ProjectBenchmark {
             .toList());
     return List.of(
         new Comparison("Tests of the food sample, each from its source to a gold table")
-            .with(
-                "one test",
-                () -> processes.time(processes.lakehouse("test", project, "product 1.")))
-            .with("50 tests", () -> processes.time(processes.lakehouse("test", project)))
+            .with("one test", () -> processes.lakehouse("test", project, "product 1."))
+            .with("50 tests", () -> processes.lakehouse("test", project))
             .measure(0, bench.rounds()));
-  }
-
-  private static Trial save(Path project, String yaml, BufferedReader output, String table)
-      throws IOException {
-    Stopwatch time = Stopwatch.createStarted();
-    Files.writeString(project.resolve("pipeline.yaml"), yaml);
-    awaitRound(output, "\n" + table + "\n");
-    return Trial.of("seconds", time.elapsed().toMillis() / 1000.0);
   }
 
   /** Throws unless the round has printed this. */
   private static void awaitRound(BufferedReader output, String wanted) throws IOException {
     StringBuilder round = new StringBuilder();
-    for (String line = output.readLine();
-        line != null && !line.startsWith(DONE);
-        line = output.readLine()) {
+    for (String line; (line = output.readLine()) != null && !line.startsWith("Done in "); ) {
       round.append(line).append('\n');
     }
-    if (round.indexOf(wanted) < 0) {
-      throw new IOException("dev did not print " + wanted + ":\n" + round);
-    }
+    verify(round.indexOf(wanted) >= 0, "dev did not print %s:\n%s", wanted, round);
   }
 }

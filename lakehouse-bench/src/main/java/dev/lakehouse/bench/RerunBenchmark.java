@@ -18,7 +18,7 @@ final class RerunBenchmark {
    * increment cannot read them.
    */
   static List<Comparison> increment(Bench bench) throws IOException {
-    Processes processes = new Processes(bench);
+    Processes processes = bench.processes();
     Path lake = bench.fresh("lake");
     Path copies = lake.resolve("bronze/raw_products/files");
     Path hidden = bench.fresh("hidden");
@@ -26,12 +26,9 @@ final class RerunBenchmark {
     Comparison result = new Comparison("Adding to a lake");
     for (int round = 0; round < bench.rounds(); round++) {
       Path input = bench.fresh("increment");
-      Files.move(
-          Lakehouse.generate(
-                  "food", input, GenerateOptions.ofSize(bench.bytes() / 100).withSeed(2L + round))
-              .files()
-              .get(0),
-          input.resolve("new-" + round + ".tsv"));
+      GenerateOptions options = GenerateOptions.ofSize(bench.bytes() / 100).withSeed(2L + round);
+      Path file = Lakehouse.generate("food", input, options).files().get(0);
+      Files.move(file, input.resolve("new-" + round + ".tsv"));
       Files.move(copies, hidden);
       Trial adding = processes.runFood(input, lake, "published");
       for (Path copy : Disk.list(hidden)) {
@@ -50,33 +47,29 @@ final class RerunBenchmark {
    * files.
    */
   static List<Comparison> many(Bench bench) throws IOException {
-    Processes processes = new Processes(bench);
-    List<String> lines = Files.readAllLines(Disk.list(bench.input("food", 60_000_000)).get(0));
+    Processes processes = bench.processes();
     Comparison first = new Comparison("A first run over many files");
     Comparison again = new Comparison("Nothing to do, over the same files");
     for (int files : bench.isFullSize() ? List.of(2_000, 20_000) : List.of(20, 200)) {
-      Path input = tinyFiles(bench, lines, files, 1);
+      Path input = tinyFiles(bench, files, 1);
       Path lake = bench.scratch().resolve("lake-" + files);
+      Path source = lake.resolve("bronze/raw_products");
       first.with(
           Words.count(files, "file"),
           () ->
               processes
                   .runFood(input, bench.fresh("lake-" + files), "published")
-                  .and(
-                      "ledger bytes",
-                      Disk.size(lake.resolve("bronze/raw_products"))
-                          - Disk.size(lake.resolve("bronze/raw_products/files"))));
+                  .and("ledger bytes", Disk.size(source) - Disk.size(source.resolve("files"))));
       again.with(Words.count(files, "file"), () -> processes.runFood(input, lake, "unchanged"));
     }
     return List.of(first.measure(0, bench.rounds()), again.measure(0, bench.rounds()));
   }
 
   static List<Comparison> unchanged(Bench bench) throws IOException {
-    Processes processes = new Processes(bench);
-    List<String> lines = Files.readAllLines(Disk.list(bench.input("food", 60_000_000)).get(0));
+    Processes processes = bench.processes();
     Comparison result = new Comparison("Nothing to do, over many files");
     for (int files : List.of(50, 5000)) {
-      Path input = tinyFiles(bench, lines, files, 5);
+      Path input = tinyFiles(bench, files, 5);
       Path lake = bench.fresh("lake-" + files);
       processes.runFood(input, lake, "published");
       result.with(Words.count(files, "file"), () -> processes.runFood(input, lake, "unchanged"));
@@ -84,9 +77,9 @@ final class RerunBenchmark {
     return List.of(result.measure(0, 2 * bench.rounds() + 1));
   }
 
-  private static Path tinyFiles(Bench bench, List<String> lines, int files, int rows)
-      throws IOException {
-    Path input = Files.createDirectory(bench.fresh("input-" + files));
+  private static Path tinyFiles(Bench bench, int files, int rows) throws IOException {
+    List<String> lines = Files.readAllLines(Disk.list(bench.input("food", 60_000_000)).get(0));
+    Path input = bench.empty("input-" + files);
     for (int i = 0; i < files; i++) {
       Files.write(
           input.resolve(i + ".tsv"),

@@ -1,15 +1,11 @@
 package dev.lakehouse.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.google.common.base.Verify;
 import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.result.RecordedRun;
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,45 +20,26 @@ final class SoakBenchmark {
 
   private SoakBenchmark() {}
 
-  static List<Comparison> run(Bench bench) throws IOException, InterruptedException {
-    Path waiting = bench.fresh("waiting");
-    List<Path> files =
-        Lakehouse.generate(
-                "flights", waiting, GenerateOptions.ofSize(BATCHES * 2_500_000L).withFiles(BATCHES))
-            .files();
-    Path input = Files.createDirectories(bench.fresh("arriving"));
-    Path project =
-        bench.project(
-            "soak",
-            bench.pipeline("flights")
-                + "streaming: { files_per_trigger: 1, trigger_interval: 100ms }\n",
-            input);
-    Process watch =
-        new Processes(bench, "-Xmx1g")
-            .lakehouse("run", project, "--watch", "--json")
-            .redirectError(project.resolve("errors").toFile())
-            .start();
+  static List<Comparison> run(Bench bench) throws IOException {
+    GenerateOptions options = GenerateOptions.ofSize(BATCHES * 2_500_000L).withFiles(BATCHES);
+    List<Path> files = Lakehouse.generate("flights", bench.fresh("waiting"), options).files();
+    Path input = bench.empty("arriving");
+    String streaming = "streaming: { files_per_trigger: 1, trigger_interval: 100ms }\n";
+    Path project = bench.project("soak", bench.pipeline("flights") + streaming, input);
     Comparison result = new Comparison("A watch over " + BATCHES + " batches");
-    try (BufferedReader lines = watch.inputReader(UTF_8)) {
-      for (int first = 0; first < BATCHES; first += STRETCH) {
-        String name = "batches " + (first + 1) + " to " + (first + STRETCH);
-        for (Path file : files.subList(first, first + STRETCH)) {
-          Files.move(file, input.resolve(file.getFileName()));
-          JsonNode batch =
-              new ObjectMapper().readTree(requireNonNull(lines.readLine(), "The watch has ended"));
-          Verify.verify(batch.path("status").asText().equals("published"), "%s", batch);
-          Trial trial =
-              Trial.of("batch ms", batch.at("/batch/millis").asDouble())
-                  .and("state rows", batch.at("/tables/aircraft_windows/state_rows").asLong())
-                  .and("state bytes", batch.at("/tables/aircraft_windows/state_bytes").asLong());
-          boolean endsStretch = file.equals(files.get(first + STRETCH - 1));
-          result.add(
-              name, endsStretch ? withFootprint(trial, watch, project.resolve("lake")) : trial);
-        }
+    try (Processes.Watch watch = new Processes(bench, "-Xmx1g").watch(project)) {
+      for (int i = 0; i < BATCHES; i++) {
+        Files.move(files.get(i), input.resolve(files.get(i).getFileName()));
+        JsonNode batch = watch.next();
+        Trial trial =
+            Trial.of("batch ms", batch.at("/batch/millis").asDouble())
+                .and("state rows", batch.at("/tables/aircraft_windows/state_rows").asLong())
+                .and("state bytes", batch.at("/tables/aircraft_windows/state_bytes").asLong());
+        int last = (i / STRETCH + 1) * STRETCH;
+        result.add(
+            "batches " + (last - STRETCH + 1) + " to " + last,
+            i + 1 < last ? trial : withFootprint(trial, watch.process(), project.resolve("lake")));
       }
-    } finally {
-      watch.destroy();
-      watch.waitFor();
     }
     return List.of(result);
   }
@@ -79,12 +56,8 @@ final class SoakBenchmark {
 
   /** A class histogram collects the garbage first, and ends with the total. */
   private static long liveHeap(Process process) throws IOException {
-    Process jcmd =
-        new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "jcmd").toString(),
-                Long.toString(process.pid()),
-                "GC.class_histogram")
-            .start();
+    String tool = Path.of(System.getProperty("java.home"), "bin", "jcmd").toString();
+    Process jcmd = new ProcessBuilder(tool, "" + process.pid(), "GC.class_histogram").start();
     String histogram = new String(jcmd.getInputStream().readAllBytes(), UTF_8).strip();
     return Long.parseLong(histogram.substring(histogram.lastIndexOf(' ') + 1));
   }

@@ -1,11 +1,13 @@
 package dev.lakehouse.bench;
 
-import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Maps;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
+
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -50,95 +52,68 @@ final class SparkHabits {
   static List<Comparison> files(Bench bench) throws IOException {
     SparkSession spark = counting(bench);
     Path csv = bench.input("interactions", bench.bytes()).resolve("interactions");
-    Map<String, Supplier<Dataset<Row>>> tables = new LinkedHashMap<>();
-    Map<String, Long> sizes = new LinkedHashMap<>();
     Supplier<Dataset<Row>> small =
         () -> spark.read().schema(EVENTS).option("header", true).csv(csv.toString());
-    tables.put("200 CSV files", small);
-    sizes.put("200 CSV files", Disk.size(csv));
+    Map<String, Supplier<Dataset<Row>>> queries = new LinkedHashMap<>();
+    queries.put("200 CSV files", () -> dailyUsers(small.get()));
+    Comparison onDisk = new Comparison("Interactions on disk");
+    onDisk.add("200 CSV files", Trial.of("bytes", Disk.size(csv)));
     for (String format : List.of("Parquet", "ORC")) {
       Path folder = bench.fresh(format);
-      small
-          .get()
-          .repartitionByRange(4, functions.col("timestamp"))
-          .sortWithinPartitions("timestamp")
-          .write()
-          .format(format)
-          .save(folder.toString());
-      tables.put(
+      Dataset<Row> sorted =
+          small.get().repartitionByRange(4, col("timestamp")).sortWithinPartitions("timestamp");
+      sorted.write().format(format).save(folder.toString());
+      queries.put(
           "4 " + format + " files",
-          () -> spark.read().schema(EVENTS).format(format).load(folder.toString()));
-      sizes.put("4 " + format + " files", Disk.size(folder));
+          () -> dailyUsers(spark.read().schema(EVENTS).format(format).load(folder.toString())));
+      onDisk.add("4 " + format + " files", Trial.of("bytes", Disk.size(folder)));
     }
-    Comparison onDisk = new Comparison("Interactions on disk");
-    sizes.forEach((name, bytes) -> onDisk.add(name, Trial.of("bytes", (double) bytes)));
-    return List.of(
-        compare(
-            bench,
-            "Interactions: daily active users",
-            Maps.transformValues(
-                tables,
-                table ->
-                    () ->
-                        table
-                            .get()
-                            .groupBy(functions.expr("date(timestamp) as day"))
-                            .agg(functions.count_distinct(functions.col("user_id")).as("users")))),
-        onDisk);
+    return List.of(compare(bench, "Interactions: daily active users", queries), onDisk);
+  }
+
+  private static Dataset<Row> dailyUsers(Dataset<Row> events) {
+    return events.groupBy(expr("date(timestamp) as day")).agg(expr("count(distinct user_id)"));
   }
 
   static List<Comparison> wine(Bench bench) throws IOException {
     SparkSession spark = counting(bench);
-    Path sample = bench.checkout().resolve("sample-data/wine/data");
+    Path sample = bench.sample("wine/data");
     Lakehouse lakehouse = Lakehouse.load(bench.project("wine", bench.pipeline("wine"), sample));
     lakehouse.run(bench.tunedSpark());
-    String folder = bench.fresh("wines").toString();
-    spark
-        .range(bench.bytes() / Disk.size(sample) + 1)
-        .crossJoin(functions.broadcast(lakehouse.table(spark, "wines")))
-        .drop("id")
-        .write()
-        .parquet(folder);
-    Dataset<Row> wines = spark.read().parquet(folder);
+    Dataset<Row> given = functions.broadcast(lakehouse.table(spark, "wines"));
+    Dataset<Long> copies = spark.range(bench.bytes() / Disk.size(sample) + 1);
+    Dataset<Row> wines = stored(copies.crossJoin(given).drop("id"), bench.fresh("wines"));
     UnaryOperator<Dataset<Row>> summary =
         rows ->
             rows.groupBy("wine_type", "quality")
-                .agg(
-                    functions.count("*").as("wines"),
-                    functions.avg("alcohol").as("alcohol"),
-                    functions.avg("residual_sugar").as("sugar"));
+                .agg(expr("count(*)"), expr("avg(alcohol)"), expr("avg(residual_sugar)"));
+    Map<String, Supplier<Dataset<Row>>> summaries = new LinkedHashMap<>();
+    summaries.put("as it is read", () -> summary.apply(wines));
+    summaries.put(
+        "after repartition(8, wine_type, quality)",
+        () -> summary.apply(wines.repartition(8, col("wine_type"), col("quality"))));
 
-    String someFolder = bench.fresh("some-wines").toString();
-    wines
-        .limit(bench.isFullSize() ? MOST_WINES_JOINED : MOST_WINES_JOINED / 4)
-        .write()
-        .parquet(someFolder);
-    Dataset<Row> some = spark.read().parquet(someFolder);
+    int joined = bench.isFullSize() ? MOST_WINES_JOINED : MOST_WINES_JOINED / 4;
+    Dataset<Row> some = stored(wines.limit(joined), bench.fresh("some-wines"));
     Dataset<Row> red = some.where("wine_type = 'red'").selectExpr("quality", "alcohol as red");
     Dataset<Row> white =
         some.where("wine_type = 'white'").selectExpr("quality", "alcohol as white");
+    UnaryOperator<Dataset<Row>> means =
+        rows ->
+            rows.groupBy("quality")
+                .avg(Arrays.copyOfRange(rows.columns(), 1, rows.columns().length));
+    Map<String, Supplier<Dataset<Row>>> joins = new LinkedHashMap<>();
+    joins.put("join, then aggregate", () -> means.apply(red.join(white, "quality", "full")));
+    joins.put(
+        "aggregate, then join", () -> means.apply(red).join(means.apply(white), "quality", "full"));
     return List.of(
-        compare(
-            bench,
-            "Wine: a summary of " + Words.count(wines.count(), "row"),
-            ImmutableMap.of(
-                "as it is read", () -> summary.apply(wines),
-                "after repartition(8, wine_type, quality)",
-                    () ->
-                        summary.apply(
-                            wines.repartition(
-                                8, functions.col("wine_type"), functions.col("quality"))))),
-        compare(
-            bench,
-            "Wine: red beside white, over " + Words.count(some.count(), "row"),
-            ImmutableMap.of(
-                "join, then aggregate",
-                    () -> red.join(white, "quality", "full").groupBy("quality").avg("red", "white"),
-                "aggregate, then join",
-                    () ->
-                        red.groupBy("quality")
-                            .avg("red")
-                            .join(white.groupBy("quality").avg("white"), "quality", "full"))));
+        compare(bench, "Wine: a summary of " + Words.count(wines.count(), "row"), summaries),
+        compare(bench, "Wine: red beside white, over " + Words.count(some.count(), "row"), joins));
+  }
+
+  private static Dataset<Row> stored(Dataset<Row> rows, Path folder) {
+    rows.write().parquet(folder.toString());
+    return rows.sparkSession().read().parquet(folder.toString());
   }
 
   /** A session whose file system counts the bytes of every format. */

@@ -1,6 +1,8 @@
 package dev.lakehouse.bench;
 
 import static java.util.Objects.requireNonNull;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Lists;
@@ -19,6 +21,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.streaming.DataStreamReader;
 import org.apache.spark.sql.streaming.StateOperatorProgress;
 import org.apache.spark.sql.streaming.StreamingQuery;
 import org.apache.spark.sql.streaming.StreamingQueryException;
@@ -72,22 +75,14 @@ final class StreamingBenchmark {
     Path folder = bench.scratch().resolve(unusedName());
     Stopwatch time = Stopwatch.createStarted();
     try {
-      StreamingQuery query =
-          spark
-              .readStream()
-              .schema(SCHEMA)
-              .option("header", true)
+      DataStreamReader reader = spark.readStream().schema(SCHEMA).option("header", true);
+      Dataset<Row> states =
+          reader
               .option("maxFilesPerTrigger", 1)
               .csv(input.toString())
-              .withColumn("event_time", functions.expr("timestamp_seconds(time)"))
-              .withWatermark("event_time", watermark)
-              .groupBy(
-                  functions.window(functions.col("event_time"), "10 minutes", "5 minutes"),
-                  functions.col("icao24"))
-              .agg(
-                  functions.expr("count(*) as observations"),
-                  functions.expr("avg(nanvl(velocity, null)) as avg_velocity"),
-                  functions.expr("max(nanvl(baroaltitude, null)) as max_baroaltitude"))
+              .withColumn("event_time", expr("timestamp_seconds(time)"));
+      StreamingQuery query =
+          windows(states.withWatermark("event_time", watermark))
               .writeStream()
               .option("checkpointLocation", folder.resolve("checkpoint").toString())
               .trigger(Trigger.AvailableNow())
@@ -96,15 +91,14 @@ final class StreamingBenchmark {
       List<StreamingQueryProgress> batches =
           Arrays.stream(query.recentProgress()).filter(batch -> batch.numInputRows() > 0).toList();
       // Spark ends with a batch without rows, which only emits windows. It is left out of the time.
-      long idle =
-          Arrays.stream(query.recentProgress())
-              .filter(batch -> batch.numInputRows() == 0)
-              .mapToLong(StreamingQueryProgress::batchDuration)
-              .sum();
+      Duration busy = time.elapsed();
+      for (StreamingQueryProgress batch : query.recentProgress()) {
+        busy = batch.numInputRows() == 0 ? busy.minusMillis(batch.batchDuration()) : busy;
+      }
       StateOperatorProgress state = batches.get(batches.size() - 1).stateOperators()[0];
       return trial(
           batches.stream().mapToLong(StreamingQueryProgress::numInputRows).sum(),
-          time.elapsed().minusMillis(idle),
+          busy,
           Lists.transform(batches, batch -> (double) batch.batchDuration()),
           state.numRowsTotal(),
           state.memoryUsedBytes());
@@ -115,43 +109,37 @@ final class StreamingBenchmark {
 
   private Trial ours() throws IOException {
     SparkSession spark = bench.spark();
-    Path project =
-        bench.project(
-            unusedName(),
-            bench.pipeline("flights") + "streaming: { files_per_trigger: 1 }\n",
-            input);
+    String yaml = bench.pipeline("flights") + "streaming: { files_per_trigger: 1 }\n";
+    Path project = bench.project(unusedName(), yaml, input);
     Stopwatch time = Stopwatch.createStarted();
-    Lakehouse.load(project).run(spark);
-    Duration elapsed = time.elapsed();
-
     Lakehouse lakehouse = Lakehouse.load(project);
-    Dataset<Row> counted =
-        lakehouse
-            .table(spark, "states")
-            .exceptAll(
-                lakehouse.table(spark, "aircraft_windows_late").drop("file", "line", "watermark"));
+    lakehouse.run(spark);
+    Duration elapsed = time.elapsed();
+    Dataset<Row> late =
+        lakehouse.table(spark, "aircraft_windows_late").drop("file", "line", "watermark");
     Bench.requireEqual(
         "Windows",
         lakehouse.table(spark, "aircraft_windows").drop("window_end", "closed"),
-        counted
-            .groupBy(
-                functions.window(functions.col("event_time"), "10 minutes", "5 minutes"),
-                functions.col("icao24"))
-            .agg(
-                functions.expr("count(*) as a"),
-                functions.expr("avg(velocity) as b"),
-                functions.expr("max(baroaltitude) as c"))
-            .select("window.start", "icao24", "a", "b", "c"));
+        windows(lakehouse.table(spark, "states").exceptAll(late))
+            .withColumn("window", col("window.start")));
     List<RecordedRun> runs = lakehouse.history();
     WindowAccount.Batch last =
-        requireNonNull(requireNonNull(runs.get(0).tables().get("aircraft_windows")).window())
-            .batch();
+        requireNonNull(runs.get(0).table("aircraft_windows").orElseThrow().window()).batch();
     return trial(
         runs.stream().mapToLong(run -> requireNonNull(run.rows())).sum(),
         elapsed,
         Lists.transform(runs, run -> (double) run.took().toMillis()),
         last.stateRows(),
         last.stateBytes());
+  }
+
+  private static Dataset<Row> windows(Dataset<Row> states) {
+    return states
+        .groupBy(functions.window(col("event_time"), "10 minutes", "5 minutes"), col("icao24"))
+        .agg(
+            expr("count(*) as observations"),
+            expr("avg(nanvl(velocity, null)) as avg_velocity"),
+            expr("max(nanvl(baroaltitude, null)) as max_baroaltitude"));
   }
 
   /**

@@ -11,7 +11,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -42,8 +41,7 @@ class BenchmarkTest {
             TestFiles.checkout(),
             scratch,
             Sizes.parse(System.getProperty("bench.size")).orElseThrow(),
-            Integer.getInteger("bench.rounds"),
-            Optional.ofNullable(System.getProperty("bench.against")).map(Path::of));
+            Integer.getInteger("bench.rounds"));
     assertThat(List.of(System.getProperty("bench").split(",")))
         .as("-Dbench")
         .isSubsetOf(
@@ -131,12 +129,12 @@ class BenchmarkTest {
   @Test
   void food() throws Exception {
     assertThat(run("food", FoodBenchmark::run).get(0).variants())
-        .contains(FoodBenchmark.STOCK, FoodBenchmark.OURS, FoodBenchmark.DUCKDB);
+        .contains(Comparison.STOCK, Comparison.OURS, Comparison.DUCKDB);
   }
 
   @Test
   void scale() throws Exception {
-    assertThat(run("scale", FoodBenchmark::scale).get(1).samples(FoodBenchmark.OURS, "seconds"))
+    assertThat(run("scale", FoodBenchmark::scale).get(1).samples(Comparison.OURS, "seconds"))
         .hasSize(bench.rounds());
   }
 
@@ -167,8 +165,7 @@ class BenchmarkTest {
 
   @Test
   void changes() throws Exception {
-    assertThat(
-            run("changes", ChangeBenchmark::run).get(1).samples(ChangeBenchmark.MERGE, "seconds"))
+    assertThat(run("changes", ChangeBenchmark::run).get(1).samples(Comparison.MERGE, "seconds"))
         .hasSize(bench.rounds());
   }
 
@@ -177,7 +174,7 @@ class BenchmarkTest {
     assertThat(
             run("narrow", NarrowBenchmark::run)
                 .get(1)
-                .median(FoodBenchmark.OURS, NarrowBenchmark.WRITTEN))
+                .median(Comparison.OURS, NarrowBenchmark.WRITTEN))
         .isPositive()
         .isLessThan(bench.bytes() < 1_000_000_000 ? 1.2 : 0.2);
   }
@@ -229,7 +226,7 @@ class BenchmarkTest {
             return DatabaseBenchmark.run(each, server.url("postgres"));
           }
         };
-    assertThat(run("database", onPostgres).get(0).samples(FoodBenchmark.OURS, "seconds"))
+    assertThat(run("database", onPostgres).get(0).samples(Comparison.OURS, "seconds"))
         .hasSize(bench.rounds());
   }
 
