@@ -1,7 +1,6 @@
 /**
  * Measures what queries and layouts cost. Start at {@code Advisor} for {@code advise}, and at
- * {@code Objectives} for {@code objectives}. Both take a {@code Cost} in {@code Turns}, as the
- * benchmark does.
+ * {@code Objectives} for {@code objectives}.
  */
 @NullMarked
 package dev.lakehouse.app.internal.measure;

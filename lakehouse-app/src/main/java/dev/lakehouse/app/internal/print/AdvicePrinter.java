@@ -42,27 +42,16 @@ public record AdvicePrinter(String table, AdviceResult advice) {
               : "No layout beats the present one by more than the noise. Keep it.");
       return;
     }
-    String gain =
-        String.format(
-            Locale.ROOT,
-            "The queries run %.1f times as fast",
-            advice.present().read().median() / best.get().read().median());
+    double gain = advice.present().read().median() / best.get().read().median();
+    out.print(String.format(Locale.ROOT, "The queries run %.1f times as fast ", gain));
     String yaml = best.get().layout();
-    if (best.get().layout().equals(advice.present().layout())) {
-      out.println(gain + " once the table's small files are merged. Run optimize.");
+    String andRun = " table " + Words.quote(table) + ", and run the pipeline";
+    if (yaml.equals(advice.present().layout())) {
+      out.println("once the table's small files are merged. Run optimize.");
     } else if (yaml.isEmpty()) {
-      out.println(
-          gain
-              + " without a layout. Remove \"layout\" from table "
-              + Words.quote(table)
-              + ", and run the pipeline.");
+      out.println("without a layout. Remove \"layout\" from" + andRun + ".");
     } else {
-      out.println(
-          gain
-              + " with this. Paste it into table "
-              + Words.quote(table)
-              + ", and run the pipeline:\n\n    layout: "
-              + yaml);
+      out.println("with this. Paste it into" + andRun + ":\n\n    layout: " + yaml);
     }
   }
 

@@ -1,8 +1,6 @@
 package dev.lakehouse.app.internal.print;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
-
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.core.internal.lake.RowAccount;
@@ -11,11 +9,13 @@ import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.text.Words;
 import java.math.BigDecimal;
 import java.time.temporal.ChronoUnit;
-import java.util.Arrays;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.StringJoiner;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -89,59 +89,52 @@ public final class HistoryRows implements Rows {
       return null;
     }
     RecordedRun run = runs.next();
-    List<String> landed = run.landed();
-    Map<String, Long> changed =
-        Maps.toMap(run.changed(), table -> run.table(table).orElseThrow().rows());
     long erased = run.sources().values().stream().mapToLong(RecordedRun.SourceState::erased).sum();
-    return Arrays.<@Nullable Object>asList(
+    List<@Nullable Object> row =
+        Lists.<@Nullable Object>newArrayList(
             run.run(),
             run.status().key(),
             run.started().truncatedTo(ChronoUnit.SECONDS),
             BigDecimal.valueOf(run.took().toMillis() / 100, 1),
-            run.restores(),
-            whole
-                ? landed
-                : landed.isEmpty() && erased > 0
-                    ? Words.number(erased) + " erased"
-                    : filesInBrief(landed),
-            whole ? changed : tablesInBrief(changed, run),
-            whole ? run.problems() : Words.clip(String.join(" ", run.problems()), WIDEST_PROBLEMS),
-            run.rows(),
-            run.rowsPerSecond(),
-            Maps.transformValues(
-                Maps.filterValues(run.tables(), table -> table.window() != null),
-                table -> figures(requireNonNull(table.window()))),
-            Maps.transformValues(
-                Maps.filterValues(run.tables(), table -> table.account() != null),
-                table -> figures(requireNonNull(table.account()))),
-            erased)
-        .subList(0, columns().size());
+            run.restores());
+    if (!whole) {
+      row.add(inputInBrief(run.landed(), erased));
+      row.add(Words.clip(changesInBrief(run), WIDEST_CHANGES));
+      row.add(Words.clip(String.join(" ", run.problems()), WIDEST_PROBLEMS));
+      return row;
+    }
+    Map<String, Object> windows = new LinkedHashMap<>();
+    Map<String, Object> accounts = new LinkedHashMap<>();
+    run.tables()
+        .forEach(
+            (name, table) -> {
+              Optional.ofNullable(table.window()).ifPresent(it -> windows.put(name, figures(it)));
+              Optional.ofNullable(table.account()).ifPresent(it -> accounts.put(name, figures(it)));
+            });
+    Object changed = Maps.toMap(run.changed(), table -> run.table(table).orElseThrow().rows());
+    Collections.addAll(row, run.landed(), changed, run.problems(), run.rows(), run.rowsPerSecond());
+    Collections.addAll(row, windows, accounts, erased);
+    return row;
   }
 
   @Override
   public void close() {}
 
-  private static String deletedFrom(String table, RecordedRun run) {
-    RowAccount account = requireNonNull(run.tables().get(table)).account();
-    return account == null || account.deleted() == 0
-        ? ""
-        : " (" + Words.number(account.deleted()) + " deleted)";
+  private static String inputInBrief(List<String> files, long erased) {
+    if (files.isEmpty()) {
+      return erased > 0 ? Words.number(erased) + " erased" : "";
+    }
+    return files.size() > 1 ? Words.count(files.size(), "file") : files.get(0);
   }
 
-  private static String filesInBrief(List<String> files) {
-    return files.size() > 1 ? Words.count(files.size(), "file") : String.join("", files);
-  }
-
-  private static String tablesInBrief(Map<String, Long> rowsByTable, RecordedRun run) {
-    String all =
-        rowsByTable.entrySet().stream()
-            .map(
-                table ->
-                    table.getKey()
-                        + " "
-                        + Words.number(table.getValue())
-                        + deletedFrom(table.getKey(), run))
-            .collect(joining(", "));
-    return Words.clip(all, WIDEST_CHANGES);
+  private static String changesInBrief(RecordedRun run) {
+    StringJoiner all = new StringJoiner(", ");
+    for (String name : run.changed()) {
+      RecordedRun.TableState table = run.table(name).orElseThrow();
+      long deleted = table.account() == null ? 0 : table.account().deleted();
+      String note = deleted == 0 ? "" : " (" + Words.number(deleted) + " deleted)";
+      all.add(name + " " + Words.number(table.rows()) + note);
+    }
+    return all.toString();
   }
 }

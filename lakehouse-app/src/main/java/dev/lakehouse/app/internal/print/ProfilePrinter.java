@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.print;
 
 import static dev.lakehouse.core.internal.text.Words.clip;
 import static dev.lakehouse.core.internal.text.Words.quote;
-import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
@@ -13,8 +12,10 @@ import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.StringJoiner;
 
 /** A column's profile, for people and for programs. */
 public final class ProfilePrinter {
@@ -25,60 +26,31 @@ public final class ProfilePrinter {
   private ProfilePrinter() {}
 
   public static void print(ColumnProfile profile, Optional<String> by, PrintWriter out) {
-    out.println(
-        Words.printable(
-            profile.column()
-                + " ("
-                + profile.type()
-                + ")"
-                + by.map(column -> ", " + column + " = " + profile.group()).orElse("")));
+    String group = by.map(column -> ", " + column + " = " + profile.group()).orElse("");
+    out.println(Words.printable(profile.column() + " (" + profile.type() + ")" + group));
     ColumnProfile.Numbers numbers = profile.numbers();
-    String counts =
-        "  count "
-            + Words.number(profile.count())
-            + "  nulls "
-            + Words.number(profile.nulls())
-            + "  distinct "
-            + Words.number(profile.distinct());
-    if (numbers == null) {
-      out.println(
-          counts
-              + (profile.min() == null || profile.max() == null
-                  ? ""
-                  : "  min " + text(profile.min()) + "  max " + text(profile.max())));
-    } else {
-      out.println(
-          counts
-              + "  zeros "
-              + Words.number(numbers.zeros())
-              + "  outliers "
-              + Words.number(numbers.outliers()));
-      out.println(
-          "  mean "
-              + number(numbers.mean())
-              + (numbers.deviation() == null ? "" : "  deviation " + number(numbers.deviation()))
-              + "  min "
-              + number(numbers.min())
-              + "  p25 "
-              + number(numbers.p25())
-              + "  median "
-              + number(numbers.p50())
-              + "  p75 "
-              + number(numbers.p75())
-              + "  max "
-              + number(numbers.max()));
+    out.print("  count " + Words.number(profile.count()));
+    out.print("  nulls " + Words.number(profile.nulls()));
+    out.print("  distinct " + Words.number(profile.distinct()));
+    if (numbers != null) {
+      out.print("  zeros " + Words.number(numbers.zeros()));
+      out.println("  outliers " + Words.number(numbers.outliers()));
+      out.print("  mean " + number(numbers.mean()));
+      out.print(numbers.deviation() == null ? "" : "  deviation " + number(numbers.deviation()));
+      out.print("  min " + number(numbers.min()) + "  p25 " + number(numbers.p25()));
+      out.print("  median " + number(numbers.p50()));
+      out.print("  p75 " + number(numbers.p75()) + "  max " + number(numbers.max()));
+    } else if (profile.min() != null && profile.max() != null) {
+      out.print("  min " + text(profile.min()) + "  max " + text(profile.max()));
     }
+    out.println();
     if (!profile.commonest().isEmpty() && profile.commonest().get(0).rows() > 1) {
-      out.println(
-          "  commonest "
-              + profile.commonest().stream()
-                  .map(
-                      value ->
-                          (numbers == null ? text(value.value()) : value.value())
-                              + " ("
-                              + Words.number(value.rows())
-                              + ")")
-                  .collect(joining(", ")));
+      StringJoiner line = new StringJoiner(", ", "  commonest ", "");
+      for (ColumnProfile.Frequency each : profile.commonest()) {
+        String value = numbers == null ? text(each.value()) : each.value();
+        line.add(value + " (" + Words.number(each.rows()) + ")");
+      }
+      out.println(line);
     }
     if (numbers != null) {
       printHistogram(numbers.histogram(), out);
@@ -110,38 +82,28 @@ public final class ProfilePrinter {
           .put("p50", numbers.p50())
           .put("p75", numbers.p75())
           .put("outliers", numbers.outliers());
-      numbers
-          .histogram()
-          .forEach(
-              bin ->
-                  json.withArrayProperty("histogram")
-                      .addObject()
-                      .put("from", bin.from())
-                      .put("to", bin.to())
-                      .put("rows", bin.rows()));
+      for (ColumnProfile.Bin bin : numbers.histogram()) {
+        ObjectNode entry = json.withArrayProperty("histogram").addObject();
+        entry.put("from", bin.from()).put("to", bin.to()).put("rows", bin.rows());
+      }
     }
     ArrayNode commonest = json.putArray("commonest");
-    profile
-        .commonest()
-        .forEach(
-            value -> commonest.addObject().put("value", value.value()).put("rows", value.rows()));
+    for (ColumnProfile.Frequency each : profile.commonest()) {
+      commonest.addObject().put("value", each.value()).put("rows", each.rows());
+    }
     profile.hints().forEach(json.putArray("hints")::add);
     return json.toString();
   }
 
   private static void printHistogram(List<ColumnProfile.Bin> bins, PrintWriter out) {
     long most = bins.stream().mapToLong(ColumnProfile.Bin::rows).max().orElse(1);
-    List<List<String>> lines =
-        bins.stream()
-            .map(
-                bin ->
-                    List.of(
-                        "  " + number(bin.from()),
-                        "to",
-                        number(bin.to()),
-                        Words.number(bin.rows()),
-                        "#".repeat((int) Math.ceil((double) LONGEST_BAR * bin.rows() / most))))
-            .toList();
+    List<List<String>> lines = new ArrayList<>();
+    for (ColumnProfile.Bin bin : bins) {
+      String bar = "#".repeat((int) Math.ceil((double) LONGEST_BAR * bin.rows() / most));
+      lines.add(
+          List.of(
+              "  " + number(bin.from()), "to", number(bin.to()), Words.number(bin.rows()), bar));
+    }
     new TextTable(lines.get(0), lines.subList(1, lines.size()), column -> column < 4).print(out);
   }
 
