@@ -91,12 +91,12 @@ public final class HistoryRows implements Rows {
     RecordedRun run = runs.next();
     long erased = run.sources().values().stream().mapToLong(RecordedRun.SourceState::erased).sum();
     List<@Nullable Object> row =
-        Lists.<@Nullable Object>newArrayList(
+        Lists.newArrayList(
             run.run(),
             run.status().key(),
             run.started().truncatedTo(ChronoUnit.SECONDS),
-            BigDecimal.valueOf(run.took().toMillis() / 100, 1),
-            run.restores());
+            BigDecimal.valueOf(run.took().toMillis() / 100, 1));
+    row.add(run.restores());
     if (!whole) {
       row.add(inputInBrief(run.landed(), erased));
       row.add(Words.clip(changesInBrief(run), WIDEST_CHANGES));
@@ -112,7 +112,9 @@ public final class HistoryRows implements Rows {
               Optional.ofNullable(table.account()).ifPresent(it -> accounts.put(name, figures(it)));
             });
     Object changed = Maps.toMap(run.changed(), table -> run.table(table).orElseThrow().rows());
-    Collections.addAll(row, run.landed(), changed, run.problems(), run.rows(), run.rowsPerSecond());
+    Collections.addAll(row, run.landed(), changed, run.problems());
+    row.add(run.rows());
+    row.add(run.rowsPerSecond());
     Collections.addAll(row, windows, accounts, erased);
     return row;
   }
