@@ -12,8 +12,8 @@ import dev.lakehouse.app.internal.measure.Advisor;
 import dev.lakehouse.app.internal.measure.Objectives;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.report.Report;
-import dev.lakehouse.app.internal.running.Forecast;
 import dev.lakehouse.app.internal.running.Invocation;
+import dev.lakehouse.app.internal.running.PlanReport;
 import dev.lakehouse.app.internal.running.Release;
 import dev.lakehouse.app.result.AdviceResult;
 import dev.lakehouse.app.result.GenerateResult;
@@ -22,6 +22,7 @@ import dev.lakehouse.app.result.LakeDescription;
 import dev.lakehouse.app.result.ObjectiveResult;
 import dev.lakehouse.app.result.PeekResult;
 import dev.lakehouse.app.result.ProfileResult;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.app.result.ReportResult;
 import dev.lakehouse.app.result.VerifyResult;
@@ -122,7 +123,8 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
       RunListener listener,
       Consumer<Path> written) {
     Path path = UserPaths.requireOnDisk(folder);
-    try (RunListener.Activity activity = listener.begin("Generating " + example, options.bytes())) {
+    try (ProgressListener.Activity activity =
+        listener.begin("Generating " + example, options.bytes())) {
       return new GenerateResult(
           new SyntheticFiles(
                   path,
@@ -203,7 +205,7 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
 
   /** The pipeline's tables, how they are made and what they hold. */
   public LakeDescription describe() {
-    return new DescribedLake(pipeline(), () -> spark().sessions().get()).describe();
+    return new DescribedLake(call()).describe();
   }
 
   /** Writes one HTML page about the last run and the tables, as {@code report.html} in the lake. */
@@ -218,7 +220,7 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
   /** {@code commands} words the command lines that the page suggests, from name and arguments. */
   public ReportResult report(
       @Nullable String file, BiFunction<String, List<String>, String> commands) {
-    Supplier<List<String>> problems = () -> Forecast.ofFiles(pipeline()).problems();
+    Supplier<List<String>> problems = () -> PlanReport.problemsOfFiles(call());
     return ReportFile.write(
         pipeline(),
         file,

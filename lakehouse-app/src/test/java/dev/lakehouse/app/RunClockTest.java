@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Runner;
@@ -150,6 +151,7 @@ class RunClockTest {
   private Runner runner() {
     PipelineFile file = PipelineCheck.load(folder, Map.of());
     return new Runner(
-        file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT, () -> now);
+        new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT),
+        () -> now);
   }
 }

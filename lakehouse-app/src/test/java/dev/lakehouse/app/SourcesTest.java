@@ -3,6 +3,7 @@ package dev.lakehouse.app;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Runner;
@@ -207,7 +208,8 @@ class SourcesTest {
             + "    export: { jdbc: { url: \"URL\", table: copy } }\n");
     PipelineFile file = PipelineFile.read(shop.folder(), Map.of());
     try (Runner runner =
-        new Runner(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)) {
+        new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)
+            .runner()) {
       AtomicReference<Instant> now = new AtomicReference<>(Instant.now().plusSeconds(60));
       Watch watch = new Watch(runner, Refresh.NONE, listener, now::get);
       shop.put("a.csv", "a\n1\n");
@@ -249,7 +251,8 @@ class SourcesTest {
 
     PipelineFile file = PipelineFile.read(shop.folder(), Map.of());
     try (Runner runner =
-        new Runner(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)) {
+        new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)
+            .runner()) {
       Watch watch =
           new Watch(
               runner,

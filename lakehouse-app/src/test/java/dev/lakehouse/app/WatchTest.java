@@ -3,6 +3,7 @@ package dev.lakehouse.app;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Runner;
@@ -181,7 +182,9 @@ class WatchTest implements Watch.Listener {
 
   private Watch watch(Shop shop) {
     PipelineFile file = PipelineFile.read(shop.folder(), Map.of());
-    runner = new Runner(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT);
+    runner =
+        new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)
+            .runner();
     return new Watch(runner, Refresh.NONE, this, () -> now);
   }
 }

@@ -50,10 +50,8 @@ class FileOrderTest {
             "{ pipeline: p, bronze: { raw: { files: d } }, silver: { t: { from: raw, columns: { id: int, n: int }, key: id%s } } }"
                 .formatted(more))
         .pipeline()
-        .tables()
+        .silverTables()
         .get(0)
-        .withContract()
-        .orElseThrow()
         .contract();
   }
 

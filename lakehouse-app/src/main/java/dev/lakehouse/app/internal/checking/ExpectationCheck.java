@@ -45,9 +45,11 @@ record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyz
                                 + ". Name a date or a timestamp."));
       }
     }
-    rules.assertions().stream()
-        .filter(assertion -> schemas.keySet().containsAll(assertion.inputs()))
-        .forEach(assertion -> analyze(assertion, spot.at("assert", assertion.name())));
+    for (Assertion assertion : rules.assertions()) {
+      String subject =
+          "assertion " + Words.quote(assertion.name()) + " of table " + Words.quote(table);
+      analyze(assertion.query(), assertion.inputs(), subject, spot.at("assert", assertion.name()));
+    }
   }
 
   private Optional<DataType> find(String column, StructType schema, String key, Spot spot) {
@@ -65,20 +67,14 @@ record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyz
     return Optional.of(schema.fields()[index.getAsInt()].dataType());
   }
 
-  private void analyze(Assertion assertion, Spot spot) {
+  /** Reports the mistakes in a query, unless the columns of one of its inputs are unknown. */
+  void analyze(String query, List<String> inputs, String subject, Spot spot) {
     try {
-      analyzer.schemaOf(
-          SqlQuery.parse(assertion.query()),
-          Maps.filterKeys(schemas, assertion.inputs()::contains));
+      if (schemas.keySet().containsAll(inputs)) {
+        analyzer.schemaOf(SqlQuery.parse(query), Maps.filterKeys(schemas, inputs::contains));
+      }
     } catch (SqlProblem problem) {
-      spot.report(
-          problem.line(),
-          "assertion "
-              + Words.quote(assertion.name())
-              + " of table "
-              + Words.quote(table)
-              + " is wrong: "
-              + problem.getMessage());
+      spot.report(problem.line(), subject + " is wrong: " + problem.getMessage());
     }
   }
 

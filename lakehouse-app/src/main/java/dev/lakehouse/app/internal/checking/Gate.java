@@ -2,6 +2,8 @@ package dev.lakehouse.app.internal.checking;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.Check;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -15,6 +17,7 @@ import dev.lakehouse.core.internal.text.Words;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -39,11 +42,12 @@ public record Gate(Instant now) {
       @Nullable RowAccount accountBefore,
       Measures measures) {}
 
-  /** A rule, and how it is missed, if it is. */
-  private record Result(String rule, Optional<String> miss) {}
+  public static GateResult judgeKept(Plan plan) {
+    return new Gate(plan.lake().now()).judgeKept(plan.pipeline().tables(), plan.kept());
+  }
 
   /** A table grows old while no run touches it. */
-  public GateResult judgeKept(List<Table> tables, Map<String, TableRecord> kept) {
+  GateResult judgeKept(List<Table> tables, Map<String, TableRecord> kept) {
     List<GateResult> results = new ArrayList<>();
     for (Table table : tables) {
       TableRecord last = kept.get(table.name());
@@ -60,7 +64,7 @@ public record Gate(Instant now) {
   public GateResult judge(Table table, Figures figures) {
     GateResult result =
         GateResult.of(
-            List.of(check(table, rules -> results(rules, figures)), defaults(table, figures)));
+            List.of(check(table, rules -> misses(rules, figures)), defaults(table, figures)));
     return result.passes()
         ? result.warning(totalLoss(table, figures.account(), figures.measures().batches()))
         : result;
@@ -69,15 +73,14 @@ public record Gate(Instant now) {
   /** A default gate is listed among a table's checks only when it is missed. */
   private static GateResult defaults(Table table, Figures figures) {
     Rules own = table.expectations().blocking();
-    List<Result> results = new ArrayList<>();
+    Map<String, Optional<String>> misses = new LinkedHashMap<>();
     if (own.maxQuarantined().isEmpty()) {
-      results.add(new Result("max_quarantined, by default", DefaultGates.quarantine(figures)));
+      misses.put("max_quarantined, by default", DefaultGates.quarantine(figures));
     }
     if (own.maxDrop().isEmpty()) {
-      results.add(new Result("max_drop, by default", DefaultGates.drop(figures)));
+      misses.put("max_drop, by default", DefaultGates.drop(figures));
     }
-    results.removeIf(result -> result.miss().isEmpty());
-    return verdict(table, List.of(), results);
+    return verdict(table, true, Maps.filterValues(misses, Optional::isPresent));
   }
 
   /** For the few records that pass the default gates, and for a table that turns them off. */
@@ -119,61 +122,75 @@ public record Gate(Instant now) {
   public GateResult judgeAssertions(Table table, Function<Assertion, Optional<String>> failure) {
     return check(
         table,
-        rules ->
-            rules.assertions().stream()
-                .map(assertion -> result(assertion, failure.apply(assertion)))
-                .toList());
+        rules -> {
+          Map<String, Optional<String>> misses = new LinkedHashMap<>();
+          for (Assertion assertion : rules.assertions()) {
+            String subject = "the assertion " + Words.quote(assertion.name());
+            misses.put(
+                "assert: " + assertion.name(),
+                failure.apply(assertion).map(how -> subject + " " + how + "."));
+          }
+          return misses;
+        });
   }
 
-  private static Result result(Assertion assertion, Optional<String> failure) {
-    return new Result(
-        "assert: " + assertion.name(),
-        failure.map(how -> "the assertion " + Words.quote(assertion.name()) + " " + how + "."));
-  }
-
-  private List<Result> results(Rules rules, Figures figures) {
-    List<Result> results = new ArrayList<>();
-    if (rules.maxQuarantined().isPresent()) {
-      Allowance most = rules.maxQuarantined().get();
-      results.add(new Result("max_quarantined: " + most, quarantined(most, figures)));
-    }
-    results.addAll(rows(rules, figures));
-    for (Map.Entry<String, Allowance> rule : rules.maxNull().entrySet()) {
-      results.add(
-          new Result(
-              "max_null of " + rule.getKey() + ": " + rule.getValue(),
-              nulls(rule.getKey(), rule.getValue(), figures)));
-    }
+  /** Returns how each rule is missed, if it is, by the rule as people would write it. */
+  private Map<String, Optional<String>> misses(Rules rules, Figures figures) {
+    long rows = figures.rows();
+    Map<String, Optional<String>> misses = new LinkedHashMap<>();
+    rules
+        .maxQuarantined()
+        .ifPresent(most -> misses.put("max_quarantined: " + most, quarantined(most, figures)));
+    rules
+        .minRows()
+        .ifPresent(
+            least ->
+                misses.put(
+                    "min_rows: " + Words.number(least),
+                    bound("min_rows", least, rows, rows < least)));
+    rules
+        .maxRows()
+        .ifPresent(
+            most ->
+                misses.put(
+                    "max_rows: " + Words.number(most), bound("max_rows", most, rows, rows > most)));
+    rules
+        .maxDrop()
+        .ifPresent(
+            most ->
+                misses.put(
+                    "max_drop: " + most,
+                    drop(most, figures.measures().drops())
+                        .or(() -> drop(most, figures.rowsBefore(), rows))));
+    rules
+        .maxNull()
+        .forEach(
+            (column, most) ->
+                misses.put("max_null of " + column + ": " + most, nulls(column, most, figures)));
     if (!rules.unique().isEmpty()) {
-      results.add(
-          new Result(
-              "unique: " + String.join(", ", rules.unique()), repeats(rules.unique(), figures)));
+      misses.put("unique: " + String.join(", ", rules.unique()), repeats(rules.unique(), figures));
     }
-    results.addAll(ages(rules, figures.measures().newest()));
-    return results;
+    misses.putAll(ages(rules, figures.measures().newest()));
+    return misses;
   }
 
-  private static GateResult check(Table table, Function<Rules, List<Result>> results) {
-    return verdict(
-        table,
-        results.apply(table.expectations().warning()),
-        results.apply(table.expectations().blocking()));
+  private static GateResult check(
+      Table table, Function<Rules, Map<String, Optional<String>>> misses) {
+    return GateResult.of(
+        List.of(
+            verdict(table, false, misses.apply(table.expectations().warning())),
+            verdict(table, true, misses.apply(table.expectations().blocking()))));
   }
 
-  private static GateResult verdict(Table table, List<Result> warning, List<Result> blocking) {
-    String subject = "Table " + Words.quote(table.name());
+  private static GateResult verdict(
+      Table table, boolean blocks, Map<String, Optional<String>> misses) {
     List<Check> checks = new ArrayList<>();
-    List<String> objections = new ArrayList<>();
-    List<String> warnings = new ArrayList<>();
-    for (Result result : warning) {
-      checks.add(new Check(table.name(), result.rule(), false, result.miss().orElse(null)));
-      result.miss().ifPresent(miss -> warnings.add(subject + ": " + miss));
-    }
-    for (Result result : blocking) {
-      checks.add(new Check(table.name(), result.rule(), true, result.miss().orElse(null)));
-      result.miss().ifPresent(miss -> objections.add(subject + " is blocked: " + miss));
-    }
-    return new GateResult(checks, objections, warnings);
+    misses.forEach(
+        (rule, miss) -> checks.add(new Check(table.name(), rule, blocks, miss.orElse(null))));
+    String subject = "Table " + Words.quote(table.name()) + (blocks ? " is blocked: " : ": ");
+    List<String> sentences =
+        misses.values().stream().flatMap(Optional::stream).map(subject::concat).toList();
+    return new GateResult(checks, blocks ? sentences : List.of(), blocks ? List.of() : sentences);
   }
 
   private static Optional<String> quarantined(Allowance most, Figures figures) {
@@ -200,35 +217,11 @@ public record Gate(Instant now) {
                     + ".");
   }
 
-  private static List<Result> rows(Rules rules, Figures figures) {
-    long rows = figures.rows();
-    long before = figures.rowsBefore();
-    List<Result> results = new ArrayList<>();
-    rules.minRows().ifPresent(least -> results.add(bound("min_rows", least, rows, rows < least)));
-    rules.maxRows().ifPresent(most -> results.add(bound("max_rows", most, rows, rows > most)));
-    rules
-        .maxDrop()
-        .ifPresent(
-            most ->
-                results.add(
-                    new Result(
-                        "max_drop: " + most,
-                        drop(most, figures.measures().drops())
-                            .or(() -> drop(most, before, rows)))));
-    return results;
-  }
-
-  private static Result bound(String key, long limit, long rows, boolean isMissed) {
-    String miss =
-        "it would have "
-            + Words.count(rows, "row")
-            + ", and "
-            + key
-            + " is "
-            + Words.number(limit)
-            + ".";
-    return new Result(
-        key + ": " + Words.number(limit), isMissed ? Optional.of(miss) : Optional.empty());
+  private static Optional<String> bound(String key, long limit, long rows, boolean isMissed) {
+    String rule = ", and " + key + " is " + Words.number(limit) + ".";
+    return isMissed
+        ? Optional.of("it would have " + Words.count(rows, "row") + rule)
+        : Optional.empty();
   }
 
   private static Optional<String> drop(Allowance most, long before, long rows) {
@@ -306,14 +299,16 @@ public record Gate(Instant now) {
                     + ".");
   }
 
-  private List<Result> ages(Rules rules, Map<String, String> newest) {
-    return rules.maxAge().entrySet().stream()
-        .map(
-            rule ->
-                new Result(
-                    "max_age of " + rule.getKey() + ": " + Spans.text(rule.getValue()),
-                    age(rule.getKey(), rule.getValue(), newest.get(rule.getKey()))))
-        .toList();
+  private Map<String, Optional<String>> ages(Rules rules, Map<String, String> newest) {
+    Map<String, Optional<String>> misses = new LinkedHashMap<>();
+    rules
+        .maxAge()
+        .forEach(
+            (column, most) ->
+                misses.put(
+                    "max_age of " + column + ": " + Spans.text(most),
+                    age(column, most, newest.get(column))));
+    return misses;
   }
 
   private Optional<String> age(String column, Duration most, @Nullable String newest) {

@@ -32,15 +32,12 @@ public final class Ownership {
   /** Takes the lake's lock, unless the lake is another pipeline's. */
   public static Workspace open(PipelineSpec pipeline, Lake lake) {
     Workspace workspace = Workspace.open(lake);
-    boolean isOurs = false;
     try {
       require(pipeline, lake);
-      isOurs = true;
       return workspace;
-    } finally {
-      if (!isOurs) {
-        workspace.close();
-      }
+    } catch (RuntimeException e) {
+      workspace.close();
+      throw e;
     }
   }
 

@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.checking;
 import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.planning.TableKinds;
 import dev.lakehouse.core.ChartRule;
@@ -14,9 +13,7 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SparkSupport;
-import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
@@ -105,7 +102,7 @@ public final class PipelineCheck {
       }
     }
     for (Table table : pipeline.tables()) {
-      if (table.withContract().isEmpty() && schemas.containsKey(table.name())) {
+      if (!table.hasContract() && schemas.containsKey(table.name())) {
         Set<String> named =
             Sets.union(
                 pipeline.project().descriptionsOf(table.name()).columns().keySet(),
@@ -124,29 +121,17 @@ public final class PipelineCheck {
       check.run(table.expectations().warning(), expect.at("warn"));
     }
     for (Objective objective : pipeline.objectives()) {
-      if (objective instanceof Objective.Latency latency
-          && schemas.keySet().containsAll(latency.inputs())) {
-        checkQuery(latency, schemas, analyzer, top.at("objectives", latency.name(), "query"));
+      if (objective instanceof Objective.Latency latency) {
+        new ExpectationCheck(latency.name(), schemas, analyzer)
+            .analyze(
+                latency.query(),
+                latency.inputs(),
+                "the SQL of objective " + quote(latency.name()),
+                top.at("objectives", latency.name(), "query"));
       }
     }
     ClearColumns.check(pipeline, schemas, analyzer, top);
     top.throwIfAnyMistake();
     return builders;
-  }
-
-  private static void checkQuery(
-      Objective.Latency objective,
-      Map<String, StructType> schemas,
-      SqlAnalyzer analyzer,
-      Spot spot) {
-    try {
-      analyzer.schemaOf(
-          SqlQuery.parse(objective.query()),
-          Maps.filterKeys(schemas, objective.inputs()::contains));
-    } catch (SqlProblem problem) {
-      spot.report(
-          problem.line(),
-          "the SQL of objective " + quote(objective.name()) + " is wrong: " + problem.getMessage());
-    }
   }
 }

@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.checking;
 
 import static dev.lakehouse.core.internal.text.Words.quote;
 
+import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
@@ -18,15 +19,12 @@ public final class Traps {
     List<String> warnings = new ArrayList<>();
     for (Table table : pipeline.tables()) {
       warnings.addAll(Layouts.hiddenPartitions(table));
-      if (table
-          .withContract()
-          .map(SilverTable::contract)
-          .filter(
-              rules ->
-                  rules.expansion().orElse(null) instanceof Expansion.Explode
-                      && rules.changes().deleteWhen().isPresent()
-                      && rules.changes().replaceBy().isEmpty())
-          .isPresent()) {
+    }
+    for (SilverTable table : pipeline.silverTables()) {
+      ContractRules rules = table.contract();
+      if (rules.expansion().orElse(null) instanceof Expansion.Explode
+          && rules.changes().deleteWhen().isPresent()
+          && rules.changes().replaceBy().isEmpty()) {
         warnings.add(
             "Table "
                 + quote(table.name())

@@ -10,7 +10,8 @@ import com.google.common.collect.SetMultimap;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.reading.Redaction;
-import dev.lakehouse.app.internal.running.Forecast;
+import dev.lakehouse.app.internal.running.Invocation;
+import dev.lakehouse.app.internal.running.PlanReport;
 import dev.lakehouse.app.result.LakeDescription;
 import dev.lakehouse.app.result.LakeDescription.LandedFile;
 import dev.lakehouse.app.result.TableDescription;
@@ -38,10 +39,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.apache.spark.sql.SparkSession;
 
 /** Describes a lake from its pipeline, run log and ledgers. */
 public final class DescribedLake {
+  private final Invocation call;
   private final PipelineSpec pipeline;
   private final Lake lake;
   private final Optional<RunRecord> attempt;
@@ -49,9 +50,10 @@ public final class DescribedLake {
   private final Optional<ShownRun> built;
   private final Supplier<SqlAnalyzer> analyzer;
 
-  public DescribedLake(PipelineSpec pipeline, Supplier<SparkSession> sessions) {
-    analyzer = Suppliers.memoize(() -> PipelineCheck.analyzer(pipeline, sessions));
-    this.pipeline = pipeline;
+  public DescribedLake(Invocation call) {
+    this.call = call;
+    pipeline = call.pipeline();
+    analyzer = Suppliers.memoize(() -> PipelineCheck.analyzer(pipeline, call.sessions()));
     lake = Lake.at(pipeline.lake());
     attempt = lake.runs().lastAttempt();
     published = lake.runs().last(RunRecord.Status.PUBLISHED).map(run -> ShownRun.of(pipeline, run));
@@ -70,14 +72,14 @@ public final class DescribedLake {
         published.map(ShownRun::summary),
         built.map(ShownRun::summary),
         newestFirst().anyMatch(run -> Redaction.isStale(pipeline, run.lake().record())),
-        Forecast.staleTables(pipeline),
+        PlanReport.staleTables(call),
         Maps.toMap(pipeline.sourceNames(), this::filesOf),
         pipeline.tables().stream().collect(toImmutableMap(Table::name, this::describe)));
   }
 
   private TableDescription describe(Table table) {
     String name = table.name();
-    Optional<SilverTable> silver = table.withContract();
+    Optional<SilverTable> silver = pipeline.silverTable(name);
     Descriptions descriptions = pipeline.project().descriptionsOf(name);
     List<Origin> lineage = new ArrayList<>();
     silver
@@ -136,7 +138,10 @@ public final class DescribedLake {
   private RedactedFiles rowsOf(Table table) {
     Set<String> flags = new HashSet<>();
     for (ColumnRule column :
-        table.withContract().map(it -> it.contract().columns()).orElse(ImmutableList.of())) {
+        pipeline
+            .silverTable(table.name())
+            .map(it -> it.contract().columns())
+            .orElse(ImmutableList.of())) {
       column.cap().ifPresent(any -> flags.add(column.cappedFlag()));
       column.impute().ifPresent(any -> flags.add(column.imputedFlag()));
     }

@@ -1,5 +1,7 @@
 package dev.lakehouse.app.internal.diffing;
 
+import static java.util.function.Predicate.not;
+
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.app.internal.diffing.TableComparison.Version;
@@ -41,11 +43,11 @@ public record Diff(Invocation call, Predicate<String> wanted) {
   /** What the next run would change. */
   public DiffResult ofNextRun(Refresh refresh, boolean checksAll) {
     try (DryRun next = call.dryRun(refresh)) {
-      Plan plan = next.forecast().plan();
-      List<TableDiff> tables =
-          next.forecast().canBuild() ? tablesOf(next, plan, checksAll) : List.of();
-      return result(
-          plan.published(), OptionalLong.empty(), tables, next.problems(), next.warnings());
+      Plan plan = next.plan();
+      List<TableDiff> tables = next.canBuild() ? tablesOf(next, plan, checksAll) : List.of();
+      Predicate<String> compared = wanted.and(not(next.plan()::leavesBehind));
+      return new Diff(call, compared)
+          .result(plan.published(), OptionalLong.empty(), tables, next.problems(), next.warnings());
     }
   }
 
@@ -147,8 +149,7 @@ public record Diff(Invocation call, Predicate<String> wanted) {
         pipeline
             .writerOf(name)
             .filter(table -> table.name().equals(name))
-            .flatMap(Table::withContract)
-            .<List<String>>map(table -> table.contract().key())
+            .map(Table::key)
             .orElse(List.of());
     try {
       return TableComparison.of(name, before, after, key, sessions);

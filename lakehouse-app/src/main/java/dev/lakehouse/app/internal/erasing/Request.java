@@ -73,8 +73,7 @@ public record Request(int count, Multimap<String, String> values, Mentions menti
                 });
       }
     }
-    pipeline.tables().stream()
-        .flatMap(table -> table.withContract().stream())
+    pipeline.silverTables().stream()
         .map(table -> table.contract().maskKey())
         .filter(MaskKey::isSet)
         .findFirst()

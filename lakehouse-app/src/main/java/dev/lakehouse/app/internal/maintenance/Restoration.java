@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
-import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.app.internal.running.Candidate;
 import dev.lakehouse.app.internal.running.Engine;
 import dev.lakehouse.app.internal.running.Execution;
@@ -104,7 +103,7 @@ final class Restoration {
     }
     if (!toRebuild.isEmpty()) {
       try (Engine engine = call.engine();
-          Ingestion ingestion = Ingestion.asOf(last, pipeline, lake, engine.workers())) {
+          Ingestion ingestion = Ingestion.asOf(last, engine, lake)) {
         rebuild(engine, ingestion);
       }
     }
@@ -151,16 +150,11 @@ final class Restoration {
   }
 
   private void rebuild(Engine engine, Ingestion ingestion) throws IOException {
-    Plan plan = Planner.plan(pipeline, ingestion.state(Optional.of(last)), Refresh.FULL);
+    Plan plan = ingestion.planFullRefresh(last);
     Map<String, Plan.Entry> steps = stepsOf(plan, engine);
     Execution staged =
         new Execution(
-                engine,
-                lake,
-                ingestion,
-                plan.withSteps(List.copyOf(steps.values())),
-                Execution.Policy.SALVAGE,
-                call.observer())
+                ingestion, plan.withSteps(List.copyOf(steps.values())), Execution.Policy.SALVAGE)
             .stage(warnings::add);
     Set<String> lost = new HashSet<>();
     for (Table table : pipeline.tables()) {
@@ -198,7 +192,6 @@ final class Restoration {
     for (Table table : pipeline.tables()) {
       if (isDamaged(table) || !Collections.disjoint(table.inputs(), changing)) {
         Planner.rebuild(
-                pipeline,
                 fullRefresh,
                 table,
                 isDamaged(table) ? "its files are damaged" : "its input is built anew")
@@ -238,13 +231,7 @@ final class Restoration {
       if (hasSameRows && !toRebuild.contains(candidate.name())) {
         continue;
       }
-      transaction.add(
-          candidate.name(),
-          candidate.location(),
-          candidate.staged(),
-          version ->
-              Publisher.withoutSensitiveFills(
-                  candidate.name(), candidate.record(transaction.run(), version), pipeline));
+      candidate.addTo(transaction);
       setFilesAside(candidate.name());
       transaction.commitTables();
       rebuilt.add(candidate.name());

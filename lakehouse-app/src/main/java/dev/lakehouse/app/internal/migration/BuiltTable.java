@@ -14,6 +14,7 @@ import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Expansion;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlTypes;
@@ -25,6 +26,7 @@ import dev.lakehouse.silver.internal.FileOrder;
 import dev.lakehouse.silver.internal.values.Parsers;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.LongFunction;
@@ -37,7 +39,11 @@ import org.apache.spark.sql.types.DataTypes;
 
 /** A table as an earlier release built it, and what {@link Revisions} asks of it. */
 record BuiltTable(
-    TableRecord record, Table table, SegmentChanges segments, LongFunction<String> releaseOf) {
+    PipelineSpec pipeline,
+    TableRecord record,
+    Table table,
+    SegmentChanges segments,
+    LongFunction<String> releaseOf) {
   /** What can tell apart values that one group holds, such as 0.0 and -0.0, or join two groups. */
   private static final Pattern UNSAFE_TO_UPDATE =
       Pattern.compile(
@@ -56,11 +62,11 @@ record BuiltTable(
   /** Goes by the text, since a plan analyzes nothing. A false alarm costs one build. */
   boolean mayHaveExternals() {
     List<ColumnRule> columns =
-        table.withContract().map(silver -> silver.contract().columns()).orElse(ImmutableList.of());
+        silver().map(silver -> silver.contract().columns()).orElse(ImmutableList.of());
     Stream<String> expressions =
         Stream.concat(
             columns.stream().flatMap(column -> column.sql().or(column::backfill).stream()),
-            table.withContract().map(SilverTable::contract).stream()
+            silver().map(SilverTable::contract).stream()
                 .flatMap(
                     rules ->
                         Streams.concat(
@@ -85,7 +91,7 @@ record BuiltTable(
 
   /** The ledger does not say whether a source has broken records. */
   boolean queriesASource() {
-    return table.withContract().isEmpty() && !segments.current().isEmpty();
+    return silver().isEmpty() && !segments.current().isEmpty();
   }
 
   boolean hasFileThatEndsEarly() {
@@ -113,7 +119,7 @@ record BuiltTable(
         && (account == null
             || account.quarantined() > 0
             || extracts.get(0).survey().dialect().debezium()
-            || table.withContract().stream()
+            || silver().stream()
                 .flatMap(silver -> silver.contract().columns().stream())
                 .flatMap(column -> column.reading().stream())
                 .flatMap(reading -> reading.from().stream())
@@ -201,8 +207,7 @@ record BuiltTable(
   }
 
   boolean hasFilesOutOfOrder() {
-    return table
-        .withContract()
+    return silver()
         .filter(silver -> FileOrder.differsFromLanding(silver.contract(), segments.stayed()))
         .isPresent();
   }
@@ -245,8 +250,12 @@ record BuiltTable(
                 < account.quarantined());
   }
 
+  private Optional<SilverTable> silver() {
+    return pipeline.silverTable(table.name());
+  }
+
   private boolean hasContract(Predicate<ContractRules> which) {
-    return table.withContract().map(SilverTable::contract).filter(which).isPresent();
+    return silver().map(SilverTable::contract).filter(which).isPresent();
   }
 
   boolean readsAFolder() {
@@ -255,8 +264,7 @@ record BuiltTable(
             .flatMap(segment -> FolderValues.of(segment.name()).keySet().stream())
             .map(Names::loose)
             .collect(toImmutableSet());
-    return table
-        .withContract()
+    return silver()
         .map(
             silver ->
                 silver.contract().columns().stream()

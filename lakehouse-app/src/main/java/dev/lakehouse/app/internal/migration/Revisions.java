@@ -5,6 +5,7 @@ import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import java.util.Optional;
@@ -119,11 +120,16 @@ public final class Revisions {
    * @param releaseOf gives the release that made a run, or an empty text if its record is lost
    */
   public static Optional<String> since(
-      TableRecord last, Table table, SegmentChanges segments, LongFunction<String> releaseOf) {
+      PipelineSpec pipeline,
+      TableRecord last,
+      Table table,
+      SegmentChanges segments,
+      LongFunction<String> releaseOf) {
     return ALL.stream()
         .skip(last.basis().revision())
         .filter(
-            revision -> revision.touches().test(new BuiltTable(last, table, segments, releaseOf)))
+            revision ->
+                revision.touches().test(new BuiltTable(pipeline, last, table, segments, releaseOf)))
         .map(Revision::reason)
         .findFirst();
   }

@@ -1,8 +1,6 @@
 package dev.lakehouse.app.internal.planning;
 
-import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
@@ -11,10 +9,8 @@ import com.google.common.hash.Hashing;
 import dev.lakehouse.app.internal.migration.OldLayouts;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.util.Collection;
 import java.util.HashMap;
@@ -63,7 +59,7 @@ public record Hashes(String definition, String fingerprint, String expectations)
     lake.sources()
         .forEach(
             (name, source) -> fingerprints.put(name, source.content() + optionsOf(name, pipeline)));
-    Map<String, String> definitions = new HashMap<>();
+    Map<String, Hashes> hashes = new HashMap<>();
     for (Table table : pipeline.tables()) {
       Optional<TableRecord> last = lake.last(table.name());
       String definition = definitionOf(table, pipeline, last);
@@ -71,21 +67,17 @@ public record Hashes(String definition, String fingerprint, String expectations)
           leftOut.contains(table.name())
               ? last.map(record -> record.basis().fingerprint()).orElse("")
               : hash(definition, table.inputs(), fingerprints);
-      definitions.put(table.name(), definition);
+      hashes.put(table.name(), new Hashes(definition, fingerprint, ""));
       table.outputs().forEach(output -> fingerprints.put(output, fingerprint));
     }
-    return pipeline.tables().stream()
-        .collect(
-            toImmutableMap(
-                Table::name,
-                table ->
-                    new Hashes(
-                        requireNonNull(definitions.get(table.name())),
-                        requireNonNull(fingerprints.get(table.name())),
-                        hash(
-                            table.expectations().digest() + descriptionsOf(table, pipeline),
-                            table.expectations().assertionInputs(),
-                            fingerprints))));
+    // An assertion may read a later table.
+    for (Table table : pipeline.tables()) {
+      String rules = table.expectations().digest() + descriptionsOf(table, pipeline);
+      String expectations = hash(rules, table.expectations().assertionInputs(), fingerprints);
+      hashes.computeIfPresent(
+          table.name(), (name, own) -> new Hashes(own.definition, own.fingerprint, expectations));
+    }
+    return hashes;
   }
 
   private static String optionsOf(String source, PipelineSpec pipeline) {
@@ -98,17 +90,11 @@ public record Hashes(String definition, String fingerprint, String expectations)
     List<String> sources =
         table.inputs().stream().filter(pipeline.sourceNames()::contains).toList();
     Map<String, String> options = Maps.toMap(sources, source -> optionsOf(source, pipeline));
-    Optional<ContractRules> rules = table.withContract().map(SilverTable::contract);
-    String start =
-        SEED
-            + " "
-            + table.layer()
-            + (rules.filter(ContractRules::withholdsRecords).isPresent() ? " withholding " : " ");
+    String start = SEED + " " + table.layer() + (table.withholdsRecords() ? " withholding " : " ");
     // Without the key, a plan takes it to be the same.
     String key =
-        rules
-            .filter(ContractRules::hashes)
-            .map(ContractRules::maskKey)
+        table
+            .maskKey()
             .flatMap(
                 now ->
                     now.isSet()

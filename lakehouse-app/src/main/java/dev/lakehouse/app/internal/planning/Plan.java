@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -15,7 +16,6 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.Step;
-import dev.lakehouse.core.internal.step.TableKind;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -42,7 +42,7 @@ public record Plan(
     LakeState lake) {
 
   /** One table that has work. */
-  public record Entry(Table table, TableKind kind, Step step, Hashes hashes) {}
+  public record Entry(Table table, Step step, Hashes hashes) {}
 
   public Plan withSteps(List<Entry> others) {
     return new Plan(pipeline, ImmutableList.copyOf(others), kept, changes, leftBehind, lake);
@@ -153,10 +153,12 @@ public record Plan(
     return requireNonNull(requireNonNull(changes.get(table)).get(input));
   }
 
-  /** Whether the table is made anew from all its input. */
-  public boolean builds(Table table) {
-    return steps.stream()
-        .anyMatch(
-            entry -> entry.table().equals(table) && entry.step().action() == Step.Action.BUILD);
+  public Optional<Entry> stepOf(Table table) {
+    return steps.stream().filter(entry -> entry.table().name().equals(table.name())).findFirst();
+  }
+
+  /** The tables that have work, in build order. */
+  public List<Table> tables() {
+    return Lists.transform(steps, Entry::table);
   }
 }

@@ -12,6 +12,7 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.step.Change;
+import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.silver.internal.values.Parsers;
 import java.util.Collections;
@@ -32,31 +33,27 @@ public final class Planner {
   private Planner() {}
 
   public static Plan plan(PipelineSpec pipeline, LakeState lake, Refresh refresh) {
-    Map<String, Hashes> hashes = Hashes.of(pipeline, lake, refresh.leftOut());
     InputChanges changes = new InputChanges(lake);
+    Map<String, Hashes> hashes = Hashes.of(pipeline, lake, refresh.leftOut());
     ImmutableMap.Builder<String, ImmutableMap<String, Change>> inputsOf = ImmutableMap.builder();
     Map<String, Step> decided = new HashMap<>();
     for (Table table : pipeline.tables()) {
-      if (refresh.leftOut().contains(table.name())) {
-        changes.plan(table, Optional.empty());
-        continue;
+      Optional<Step> step = Optional.empty();
+      if (!refresh.leftOut().contains(table.name())) {
+        ImmutableMap<String, Change> inputs = changes.of(table);
+        inputsOf.put(table.name(), inputs);
+        step =
+            refresh.isFull() || refresh.tables().contains(table.name())
+                ? build(
+                    refresh.isFull() ? "a full refresh was asked for" : "a refresh was asked for")
+                : decide(pipeline, table, requireNonNull(hashes.get(table.name())), inputs, lake);
       }
-      Hashes now = requireNonNull(hashes.get(table.name()));
-      ImmutableMap<String, Change> inputs = changes.of(table);
-      inputsOf.put(table.name(), inputs);
-      Optional<Step> step =
-          refresh.isFull() || refresh.tables().contains(table.name())
-              ? build(refresh.isFull() ? "a full refresh was asked for" : "a refresh was asked for")
-              : decide(pipeline, table, now, inputs, lake);
       changes.plan(table, step);
       step.ifPresent(work -> decided.put(table.name(), work));
     }
     ImmutableList.Builder<Plan.Entry> steps = ImmutableList.builder();
     ImmutableMap.Builder<String, TableRecord> kept = ImmutableMap.builder();
-    for (Table table : pipeline.tables()) {
-      if (refresh.leftOut().contains(table.name())) {
-        continue;
-      }
+    for (Table table : refresh.selectedOf(pipeline)) {
       // An assertion may read a later table, which the clock or its code can change unhashed.
       if (table.expectations().assertionInputs().stream().anyMatch(changes::changesNow)) {
         decided.putIfAbsent(table.name(), new Step(Step.Action.CHECK, EXPECTATIONS_CHANGED));
@@ -65,44 +62,33 @@ public final class Planner {
       if (step == null) {
         table.outputs().forEach(output -> kept.put(output, lake.last(output).orElseThrow()));
       } else {
-        steps.add(
-            new Plan.Entry(
-                table,
-                TableKinds.of(table, pipeline),
-                step,
-                requireNonNull(hashes.get(table.name()))));
+        steps.add(new Plan.Entry(table, step, requireNonNull(hashes.get(table.name()))));
       }
     }
+    Map<String, String> leftBehind = Maps.toMap(refresh.leftOut(), any -> "it is not selected");
     return new Plan(
-        pipeline,
-        steps.build(),
-        kept.buildOrThrow(),
-        inputsOf.buildOrThrow(),
-        Maps.toMap(refresh.leftOut(), any -> "it is not selected"),
-        lake);
+        pipeline, steps.build(), kept.buildOrThrow(), inputsOf.buildOrThrow(), leftBehind, lake);
   }
 
   /**
    * The work that gives a table the rows that it was published with; empty if the pipeline or
    * bronze no longer gives those.
    */
-  public static Optional<Plan.Entry> rebuild(
-      PipelineSpec pipeline, Plan fullRefresh, Table table, String reason) {
-    Plan.Entry entry =
-        fullRefresh.steps().stream()
-            .filter(each -> each.table().equals(table))
-            .findFirst()
-            .orElseThrow();
+  public static Optional<Plan.Entry> rebuild(Plan fullRefresh, Table table, String reason) {
+    PipelineSpec pipeline = fullRefresh.pipeline();
+    String fingerprint = fullRefresh.stepOf(table).orElseThrow().hashes().fingerprint();
+    SegmentChanges segments = fullRefresh.segmentsOf(table.name());
     return fullRefresh
         .last(table.name())
         .filter(
             last ->
-                last.basis().fingerprint().equals(entry.hashes().fingerprint())
+                last.basis().fingerprint().equals(fingerprint)
                     && changedCode(last.externals(), pipeline).isEmpty()
                     && Revisions.since(
+                            pipeline,
                             last,
                             table,
-                            fullRefresh.segmentsOf(table.name()),
+                            segments,
                             fullRefresh.lake().history()::releaseOf)
                         .isEmpty())
         .map(TableRecord::basis)
@@ -110,9 +96,8 @@ public final class Planner {
             basis ->
                 new Plan.Entry(
                     table,
-                    entry.kind(),
                     Step.build(reason),
-                    new Hashes(basis.definition(), basis.fingerprint(), basis.expectations())));
+                    new Hashes(basis.definition(), fingerprint, basis.expectations())));
   }
 
   /** Empty if the table stays as it is. */
@@ -133,6 +118,7 @@ public final class Planner {
     }
     Optional<String> revision =
         Revisions.since(
+            pipeline,
             last,
             table,
             Change.segmentsOf(Maps.filterKeys(inputs, lake.sources()::containsKey).values()),

@@ -1,7 +1,10 @@
 package dev.lakehouse.app.internal.planning;
 
 import com.google.common.collect.Sets;
+import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import io.soabase.recordbuilder.core.RecordBuilder;
+import java.util.List;
 import java.util.Set;
 
 /**
@@ -22,6 +25,10 @@ public record Refresh(
   /** Whether nothing is built or read anew. */
   public boolean isEmpty() {
     return !isFull && tables.isEmpty() && reread.isEmpty();
+  }
+
+  public List<Table> selectedOf(PipelineSpec pipeline) {
+    return pipeline.tables().stream().filter(table -> !leftOut.contains(table.name())).toList();
   }
 
   /** Returns what is still asked once a run has published, and has read these sources. */

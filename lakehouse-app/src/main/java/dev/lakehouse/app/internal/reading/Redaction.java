@@ -108,7 +108,7 @@ public final class Redaction {
 
   private Predicate<String> columnsOf(Table table, String output) {
     boolean isItself = output.equals(table.name());
-    Optional<SilverTable> silver = table.withContract();
+    Optional<SilverTable> silver = pipeline.silverTable(table.name());
     if (silver.isPresent()) {
       return isItself || output.equals(silver.get().history())
           ? column -> sensitive.contains(output, column)

@@ -28,8 +28,7 @@ record ClearVersions(PipelineSpec pipeline, Lake lake) {
   /** The table of each masked column, by a text that changes with what the mask covers. */
   Map<String, SilverTable> masks() {
     Map<String, SilverTable> masks = new HashMap<>();
-    for (SilverTable table :
-        pipeline.tables().stream().flatMap(each -> each.withContract().stream()).toList()) {
+    for (SilverTable table : pipeline.silverTables()) {
       for (ColumnRule column : maskedIn(table)) {
         String origin =
             column.sql().orElseGet(() -> String.join(",", column.reading().orElseThrow().from()));

@@ -1,104 +1,133 @@
 package dev.lakehouse.app.internal.running;
 
+import com.google.common.base.Throwables;
+import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
+import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.failure.Failures;
+import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.Expectations;
+import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.Supplier;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 
 /**
- * The next run, staged in a scratch folder until this is closed. It takes no lock and leaves the
- * lake as it is, so real runs go on meanwhile.
+ * The next run, planned and perhaps staged in a scratch folder until this is closed. It takes no
+ * lock and leaves the lake as it is, so real runs go on meanwhile. Only staging starts Spark,
+ * unless the files are read on a cluster.
  */
 public final class DryRun implements AutoCloseable {
-
   private final PipelineSpec pipeline;
   private final Engine engine;
-  private final RunObserver observer;
   private final Scratch scratch;
   private final Lake lake;
   private final long number;
   private final Ingestion sources;
-  private final Forecast forecast;
-  private final List<String> warnings = Collections.synchronizedList(new ArrayList<>());
+  private final Plan planned;
+  private final Exports exports;
+  private final List<String> warnings = new ArrayList<>();
 
-  /** Plans the run. {@code sessions} is asked only if there is a table to stage. */
-  public DryRun(
-      PipelineFile file,
-      PipelineSpec pipeline,
-      Supplier<SparkSession> sessions,
-      boolean onCluster,
-      Refresh refresh,
-      RunObserver observer) {
-    this.pipeline = pipeline;
-    this.observer = observer;
-    scratch = Scratch.of(Lake.at(pipeline.lake()), onCluster);
+  DryRun(Invocation call, Scratch scratch, Refresh refresh, Predicate<Arrival> takes) {
+    this.scratch = scratch;
+    pipeline = call.pipeline();
     lake = scratch.lake();
     number = lake.runs().nextNumber();
-    engine = new Engine(file, pipeline, sessions, onCluster, observer);
-    sources = Forecast.list(pipeline, lake, refresh, engine.workers());
+    engine = call.engine();
+    Exports.checkPaths(pipeline, lake);
+    Ownership.require(pipeline, lake);
+    sources = Ingestion.list(engine, lake, refresh);
     try {
-      if (Forecast.stagesInput(pipeline)) {
-        scratch.make(pipeline);
+      // What servers send, and files without their erased subjects, need a folder even for a look.
+      if (pipeline.asksServers() || !pipeline.subjectKinds().isEmpty()) {
+        makeScratch();
       }
-      forecast = Forecast.of(pipeline, lake, sources);
+      PublishedTables.requireSoundLogs(pipeline, lake);
+      sources.takeOnly(takes);
+      sources.preview();
+      planned = sources.plan();
+      exports = Exports.after(planned);
+      check();
     } catch (IOException | RuntimeException e) {
       close();
-      throw e instanceof RuntimeException known
-          ? known
-          : Failures.explain("Cannot use " + scratch.folder(), e);
+      Throwables.throwIfUnchecked(e);
+      throw LakehouseException.failed(
+          "Cannot read the input: " + Words.cause((IOException) e) + ". Check its permissions.", e);
     }
-    warnings.addAll(forecast.warnings());
   }
 
-  public Forecast forecast() {
-    return forecast;
+  /** One that will stage no table, and so needs neither a cluster nor a folder in the lake. */
+  static DryRun planOnly(Invocation call, Refresh refresh, Predicate<Arrival> takes) {
+    Invocation local =
+        new Invocation(
+            call.file(), call.pipeline(), call.sessions(), /* onCluster= */ false, call.observer());
+    return new DryRun(local, Scratch.temporary(Lake.at(call.pipeline().lake())), refresh, takes);
   }
 
-  public SparkSession spark() {
-    return engine.spark();
+  /** Finds what would hold the run back, as far as that shows without building. */
+  private void check() throws IOException {
+    Holds holds = sources.holds();
+    warnings.addAll(sources.warnings());
+    warnings.addAll(Preflight.check(sources, planned, exports));
+    warnings.addAll(Purges.foreseen(pipeline, lake));
+    GateResult kept = Gate.judgeKept(planned);
+    warnings.addAll(kept.warnings());
+    sources.checkColumns(planned, warnings::add);
+    if (pipeline.lacksMaskKey()) {
+      holds.stop(MaskKey.MISSING);
+    }
+    if (ErasedSubjects.isUnfinished(lake)) {
+      holds.stop(Workspace.unfinishedErasure(lake));
+    }
+    holds.block(kept);
+    holds.withholdInput(planned, /* landsIfBlocked= */ true);
+    Optional<RunRecord> last =
+        lake.runs().last().filter(run -> run.status() == RunRecord.Status.BLOCKED);
+    for (String problem : last.map(RunRecord::problems).orElse(List.of())) {
+      warnings.add("The last run, " + last.orElseThrow().run() + ", was blocked. " + problem);
+    }
   }
 
   /**
-   * Stages these outputs, and holds them to their expectations. Call it once, if {@link
-   * Forecast#canBuild}.
+   * Stages these outputs, and holds them to their expectations. Call it once, if {@link #canBuild}.
    */
   public Execution stage(Set<String> outputs, boolean checksAll) {
     // To check all takes every table that could block the run.
     Set<String> wanted = new HashSet<>(outputs);
-    pipeline.tables().stream()
-        .filter(
-            table ->
-                checksAll
-                    && (table.withContract().isPresent()
-                        || !table.expectations().blocking().equals(Expectations.Rules.NONE)))
-        .forEach(table -> wanted.add(table.name()));
+    for (Table table : pipeline.tables()) {
+      if (checksAll
+          && (table.hasContract()
+              || !table.expectations().blocking().equals(Expectations.Rules.NONE))) {
+        wanted.add(table.name());
+      }
+    }
+    makeScratch();
     try {
-      scratch.make(pipeline);
-      Execution staged =
-          Execution.preview(
-              engine, lake, sources, forecast.plan(), wanted, observer, warnings::add);
-      GateResult asserted = staged.assertions();
+      Execution staged = Execution.preview(sources, plan(), wanted, warnings::add);
       if (!sources.holds().keepsGoing()) {
         warnings.addAll(staged.verdicts().warnings());
       }
-      warnings.addAll(asserted.warnings());
+      warnings.addAll(staged.assertions().warnings());
       long most = pipeline.streaming().filesPerTrigger().orElse(Integer.MAX_VALUE);
-      if (forecast.plan().lake().sources().values().stream()
+      if (planned.lake().sources().values().stream()
           .anyMatch(source -> source.landed().size() > most)) {
         warnings.add(
             "A run takes these files in several batches, because of files_per_trigger. Here they are one, so a window may have other late rows, and an expectation another result.");
@@ -107,6 +136,14 @@ public final class DryRun implements AutoCloseable {
         warnings.add("A run has ended meanwhile, so this is out of date. Ask again.");
       }
       return staged;
+    } catch (RuntimeException e) {
+      throw engine.discreet(e);
+    }
+  }
+
+  private void makeScratch() {
+    try {
+      scratch.make(pipeline);
     } catch (IOException e) {
       throw LakehouseException.failed(
           "Cannot stage the tables in "
@@ -115,9 +152,36 @@ public final class DryRun implements AutoCloseable {
               + Words.cause(e)
               + ". Check its permissions and free space.",
           e);
-    } catch (RuntimeException e) {
-      throw engine.discreet(e);
     }
+  }
+
+  public SparkSession spark() {
+    return engine.spark();
+  }
+
+  /** False if the run would stop before it builds a table. */
+  public boolean canBuild() {
+    return !sources.holds().isStopped();
+  }
+
+  /** The plan without what would be held back, as far as it has been staged. */
+  public Plan plan() {
+    return planned.leaving(heldBack());
+  }
+
+  Work work() {
+    exports.leaveOut(heldBack().keySet());
+    return Work.of(lake.runs(), plan(), exports);
+  }
+
+  /** The files and the tables of databases that the run would write. */
+  List<String> exports() {
+    exports.leaveOut(heldBack().keySet());
+    return Stream.concat(
+            exports.paths().stream().map(Path::toString),
+            new DatabaseExports(pipeline, lake, plan().leftBehind().keySet())
+                .dueAfter(plan()).stream())
+        .toList();
   }
 
   /** Why the run would be blocked, as far as it has been staged. */
@@ -127,11 +191,6 @@ public final class DryRun implements AutoCloseable {
 
   Map<String, String> heldBack() {
     return sources.holds().heldBack();
-  }
-
-  /** The plan without what would be held back, as far as it has been staged. */
-  public Plan plan() {
-    return forecast.plan().leaving(heldBack());
   }
 
   public List<String> warnings() {

@@ -6,21 +6,22 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.parallel.ClusterWorkers;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.step.TableBuilder;
+import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -30,37 +31,28 @@ import org.slf4j.LoggerFactory;
 public final class Engine implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
 
+  /** Enough to hide a store's latency, and few enough for a laptop's memory. */
+  private static final int MOST_STREAMS = 8;
+
   private record Started(
       SparkSession spark, Map<String, TableBuilder> builders, boolean choosesPartitions) {}
 
-  private final PipelineFile file;
+  private final Invocation call;
   private final PipelineSpec pipeline;
-  private final Supplier<SparkSession> sessions;
-  private final boolean onCluster;
-  private final RunObserver observer;
-
   private @Nullable Started started;
 
-  public Engine(
-      PipelineFile file,
-      PipelineSpec pipeline,
-      Supplier<SparkSession> sessions,
-      boolean onCluster,
-      RunObserver observer) {
-    this.onCluster = onCluster;
-    this.file = file;
-    this.pipeline = pipeline;
-    this.sessions = sessions;
-    this.observer = observer;
+  Engine(Invocation call) {
+    this.call = call;
+    pipeline = call.pipeline();
   }
 
   /** An engine on the same Spark, for the pipeline in another environment. */
   public Engine in(PipelineSpec environment) {
-    return new Engine(file, environment, sessions, onCluster, observer);
+    return call.in(environment).engine();
   }
 
   RunObserver observer() {
-    return observer;
+    return call.observer();
   }
 
   public PipelineSpec pipeline() {
@@ -68,13 +60,23 @@ public final class Engine implements AutoCloseable {
   }
 
   boolean isOnCluster() {
-    return onCluster;
+    return call.onCluster();
   }
 
-  public FileWorkers workers() {
-    return onCluster
-        ? FileWorkers.onExecutors(pipeline, this::spark)
-        : FileWorkers.inThisProcess(pipeline);
+  /**
+   * Who reads the bytes of files outside Spark's queries.
+   *
+   * @param threads how many read a disk in this process
+   */
+  Workers workers(int threads) {
+    int streams =
+        pipeline.inputsAndLake().stream()
+            .mapToInt(place -> FileIO.of(place).concurrency())
+            .max()
+            .orElse(1);
+    return call.onCluster()
+        ? new ClusterWorkers(this::spark)
+        : Workers.ofThreads(Math.max(threads, Math.min(streams, MOST_STREAMS)));
   }
 
   synchronized boolean isStarted() {
@@ -97,7 +99,7 @@ public final class Engine implements AutoCloseable {
   /** Spares later commands the checks that the start of Spark has made, if it has started. */
   void markChecked(Lake lake) throws IOException {
     if (isStarted()) {
-      file.markChecked(lake, Release.VERSION);
+      call.file().markChecked(lake, Release.VERSION);
     }
   }
 
@@ -107,19 +109,20 @@ public final class Engine implements AutoCloseable {
         pipeline.tables().stream()
             .flatMap(
                 table ->
-                    Stream.concat(
-                        table.withContract().isEmpty() ? table.inputs().stream() : Stream.empty(),
-                        table.expectations().assertionInputs().stream()))
+                    (table.hasContract()
+                            ? table.expectations().assertionInputs()
+                            : table.dependencies())
+                        .stream())
             .filter(plan::isSource)
             .collect(toImmutableSet());
     // An earlier release may have published a query that leaks, so no step is needed to look.
-    boolean mayLeak = pipeline.queriesMaskedSource() && !file.isChecked();
+    boolean mayLeak = pipeline.queriesMaskedSource() && !call.file().isChecked();
     if ((!plan.steps().isEmpty() || mayLeak) && !queried.isEmpty()) {
       PipelineCheck.check(
-          file,
+          call.file(),
           pipeline,
           SqlAnalyzer.of(spark()),
-          Maps.toMap(queried, source -> sources.view(source).schema()));
+          Maps.toMap(queried, source -> sources.landing(source).view().schema()));
     }
   }
 
@@ -140,8 +143,8 @@ public final class Engine implements AutoCloseable {
 
   private synchronized Started started() {
     if (started == null) {
-      try (RunObserver.Activity unused = observer.begin("Starting Spark", 0)) {
-        SparkSession spark = Sessions.workingCopy(sessions.get());
+      try (ProgressListener.Activity unused = observer().begin("Starting Spark", 0)) {
+        SparkSession spark = Sessions.workingCopy(call.sessions().get());
         LOG.info("Spark {} is ready on {}", spark.version(), spark.sparkContext().master());
         SqlFunctions.register(spark);
         pipeline
@@ -150,8 +153,8 @@ public final class Engine implements AutoCloseable {
         started =
             new Started(
                 spark,
-                PipelineCheck.check(file, pipeline, SqlAnalyzer.of(spark), Map.of()),
-                !onCluster && !Sessions.isSet(spark, Stager.SHUFFLE_PARTITIONS));
+                PipelineCheck.check(call.file(), pipeline, SqlAnalyzer.of(spark), Map.of()),
+                !call.onCluster() && !Sessions.isSet(spark, Stager.SHUFFLE_PARTITIONS));
       }
     }
     return started;

@@ -78,14 +78,12 @@ record ErasureCheck(
    */
   Rebuild.Early requireNoRevival(Mentions subjects) throws IOException {
     List<SilverTable> keyed =
-        pipeline().tables().stream()
-            .flatMap(table -> table.withContract().stream())
+        pipeline().silverTables().stream()
             .filter(table -> rebuilt.contains(table.name()) && !table.contract().key().isEmpty())
             .toList();
     if (keyed.isEmpty()) {
       return Rebuild.Early.NONE;
     }
-    RunObserver observer = engine.observer();
     Set<String> stale = last.staleTables().keySet();
     Set<String> names =
         keyed.stream()
@@ -95,15 +93,13 @@ record ErasureCheck(
     Lake forOld = stagingIn("_before");
     Lake forNew = stagingIn("_after");
     List<String> warnings = new CopyOnWriteArrayList<>();
-    try (Ingestion old = Ingestion.asOf(last, pipeline(), forOld, engine.workers());
-        Ingestion erased = Ingestion.asOf(last, pipeline(), forNew, engine.workers(), sources);
-        StaleRebuild behind = new StaleRebuild(engine, lake, last, rebuilt, sources, observer)) {
+    try (Ingestion old = Ingestion.asOf(last, engine, forOld);
+        Ingestion erased = Ingestion.asOf(last, engine, forNew, sources);
+        StaleRebuild behind = new StaleRebuild(engine, lake, last, rebuilt, sources)) {
       // This builds nothing, unless an edit, an upgrade or damage has outdated a published table.
-      Execution before =
-          Execution.preview(engine, forOld, old, old.plan(), names, observer, any -> {});
+      Execution before = Execution.preview(old, old.plan(), names, any -> {});
       Plan plan = Rebuild.planOf(erased, last, rebuilt);
-      Execution after =
-          Execution.preview(engine, forNew, erased, plan, names, observer, warnings::add);
+      Execution after = Execution.preview(erased, plan, names, warnings::add);
       for (SilverTable table : keyed) {
         new RevivalCheck(table, engine, after.redaction(), subjects)
             .require(
@@ -115,9 +111,7 @@ record ErasureCheck(
       pipeline().outputs().forEach(after::requireBuilt);
       // Gold is built again, since a window's checkpoint would be in the wrong folder.
       return new Rebuild.Early(
-          after.candidates().stream()
-              .filter(each -> each.step().table().withContract().isPresent())
-              .toList(),
+          after.candidates().stream().filter(each -> each.step().table().hasContract()).toList(),
           warnings);
     } catch (RuntimeException e) {
       throw engine.discreet(Failures.explain("Cannot build the tables again", e));

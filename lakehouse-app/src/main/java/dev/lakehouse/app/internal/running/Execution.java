@@ -2,14 +2,13 @@ package dev.lakehouse.app.internal.running;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Lists;
+import com.google.common.collect.Multimaps;
 import dev.lakehouse.app.internal.checking.Assertions;
 import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -23,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +48,8 @@ public final class Execution {
   /** What one step has come to. Only the step's own thread writes it. */
   private static final class Attempt {
     final Plan.Entry step;
-    final Stager.Notes notes = new Stager.Notes();
+    final List<String> warnings = new CopyOnWriteArrayList<>();
+    final List<String> doubts = new CopyOnWriteArrayList<>();
     List<Candidate> candidates = List.of();
     GateResult verdict = GateResult.of(List.of());
     @Nullable RuntimeException failure;
@@ -72,53 +73,41 @@ public final class Execution {
   /** The outputs of the tables that have failed and of their readers, with the failure. */
   private final Map<String, RuntimeException> unbuilt = new ConcurrentHashMap<>();
 
-  public Execution(
-      Engine engine, Lake lake, Ingestion sources, Plan plan, Policy policy, RunObserver observer) {
-    this.engine = engine;
+  public Execution(Ingestion sources, Plan plan, Policy policy) {
+    engine = sources.engine();
     this.plan = plan;
     this.policy = policy;
     holds = sources.holds();
     gate = new Gate(plan.lake().now());
-    stager = new Stager(engine, sources, plan, lake, observer, any -> {});
+    stager = Stager.of(sources, plan);
     plan.steps().forEach(step -> attempts.put(step.table().name(), new Attempt(step)));
   }
 
   /** Stages the {@code wanted} outputs, and what they and their assertions read. */
   static Execution preview(
-      Engine engine,
-      Lake lake,
-      Ingestion sources,
-      Plan plan,
-      Set<String> wanted,
-      RunObserver observer,
-      Consumer<String> warnings) {
-    Set<String> needed = engine.pipeline().upstreamOf(wanted);
+      Ingestion sources, Plan plan, Set<String> wanted, Consumer<String> warnings) {
+    Set<String> needed = plan.pipeline().upstreamOf(wanted);
     Plan part =
         plan.withSteps(
             plan.steps().stream().filter(step -> needed.contains(step.table().name())).toList());
     if (!part.steps().isEmpty()) {
-      engine.checkSql(plan, sources);
+      sources.engine().checkSql(plan, sources);
     }
     Policy policy = sources.holds().keepsGoing() ? Policy.KEEP_GOING : Policy.PREVIEW;
-    return new Execution(engine, lake, sources, part, policy, observer).stage(warnings);
+    return new Execution(sources, part, policy).stage(warnings);
   }
 
   /** Has the steps read a table from these files. */
   void use(String table, TableFiles files) {
-    stager.use(table, files);
+    stager.staged().put(table, files);
   }
 
   /** Takes over tables that another execution has staged from the same records. */
   Execution reusing(List<Candidate> staged) {
-    staged.forEach(table -> stager.use(table.name(), table.staged().all()));
-    attempts
-        .values()
-        .forEach(
-            attempt ->
-                attempt.candidates =
-                    staged.stream()
-                        .filter(table -> attempt.step.table().outputs().contains(table.name()))
-                        .toList());
+    staged.forEach(table -> use(table.name(), table.staged().all()));
+    Multimaps.index(staged, table -> table.step().table())
+        .asMap()
+        .forEach((table, outputs) -> attemptOf(table).candidates = List.copyOf(outputs));
     return this;
   }
 
@@ -128,18 +117,18 @@ public final class Execution {
       // A Spark that does not start is no table's fault.
       engine.spark();
     }
-    new StepQueue(Lists.transform(plan.steps(), Plan.Entry::table), table -> run(attemptOf(table)))
+    new StepQueue(plan.tables(), table -> run(attemptOf(table)))
         .run(table -> report(attemptOf(table), warnings));
     return this;
   }
 
   private void report(Attempt attempt, Consumer<String> warnings) {
     String table = attempt.step.table().name();
-    attempt.notes.warnings().forEach(warnings);
+    attempt.warnings.forEach(warnings);
     if (sparesReaders()) {
       attempt.verdict.warnings().forEach(warnings);
     }
-    attempt.notes.doubts().forEach(doubt -> holds.refuse(table, doubt));
+    attempt.doubts.forEach(doubt -> holds.refuse(table, doubt));
     holds.block(attempt.verdict);
     if (policy == Policy.KEEP_GOING && attempt.failure != null) {
       holds.fail(table, attempt.failure);
@@ -158,13 +147,27 @@ public final class Execution {
     try {
       table.inputs().forEach(this::requireBuilt);
       if (attempt.candidates.isEmpty()) {
-        attempt.candidates = stager.stage(attempt.step, attempt.notes);
+        attempt.candidates =
+            stager
+                .withWarnings(attempt.warnings::add)
+                .withDoubts(attempt.doubts::add)
+                .stage(attempt.step);
       }
     } catch (RuntimeException e) {
       fail(attempt, e, readsBlocked);
       return;
     }
-    attempt.verdict = attempt.candidates.get(0).judge(gate, plan);
+    Candidate built = attempt.candidates.get(0);
+    Optional<TableRecord> last = plan.last(table.name());
+    attempt.verdict =
+        gate.judge(
+            table,
+            new Gate.Figures(
+                built.record().rows(),
+                last.map(TableRecord::rows).orElse(0L),
+                built.record().account(),
+                last.map(TableRecord::account).orElse(null),
+                built.measures()));
     if (!attempt.verdict.passes()) {
       blocked.addAll(table.outputs());
     }
@@ -188,14 +191,11 @@ public final class Execution {
     }
     table.outputs().forEach(output -> unbuilt.put(output, failure));
     if (policy == Policy.PREVIEW) {
-      attempt
-          .notes
-          .warnings()
-          .add(
-              "Table "
-                  + Words.quote(table.name())
-                  + " is left out. It reads a blocked table, and then: "
-                  + failure.getMessage());
+      attempt.warnings.add(
+          "Table "
+              + Words.quote(table.name())
+              + " is left out. It reads a blocked table, and then: "
+              + failure.getMessage());
     }
   }
 
@@ -246,16 +246,11 @@ public final class Execution {
         : candidates().stream()
             .filter(each -> each.name().equals(table))
             .findFirst()
-            .map(Candidate::account);
+            .map(each -> each.record().account());
   }
 
   public Redaction redaction() {
     return stager.redaction();
-  }
-
-  /** Why a run must not publish what has been staged, nor land its files. */
-  List<String> doubts() {
-    return attempts.values().stream().flatMap(attempt -> attempt.notes.doubts().stream()).toList();
   }
 
   /** How the staged tables have fared against all their expectations but the assertions. */
@@ -266,7 +261,7 @@ public final class Execution {
   /** Tries the assertions, once all is staged. */
   GateResult assertions() {
     List<GateResult> results = new ArrayList<>();
-    for (Table table : Lists.transform(plan.steps(), Plan.Entry::table)) {
+    for (Table table : plan.tables()) {
       try {
         if (table.expectations().assertionInputs().stream()
             .allMatch(input -> isBuilt(input) && !(sparesReaders() && blocked.contains(input)))) {
@@ -282,14 +277,13 @@ public final class Execution {
     return GateResult.of(results);
   }
 
-  /** Holds the staged tables to all their expectations. */
-  public GateResult judge() {
-    return GateResult.of(
-        List.of(new GateResult(List.of(), doubts(), List.of()), verdicts(), assertions()));
-  }
-
-  /** Holds the tables that stay as they are to their {@code max_age}. */
-  public GateResult judgeKept() {
-    return gate.judgeKept(engine.pipeline().tables(), plan.kept());
+  /**
+   * Returns why a run would not publish these tables, which have not been held to their assertions
+   * yet.
+   */
+  public List<String> problems() {
+    assertions();
+    holds.block(Gate.judgeKept(plan));
+    return holds.problems();
   }
 }

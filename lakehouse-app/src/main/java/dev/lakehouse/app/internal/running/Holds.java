@@ -17,7 +17,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,7 +29,8 @@ final class Holds {
   private static final Logger LOG = LoggerFactory.getLogger(Holds.class);
 
   private final PipelineSpec pipeline;
-  private final Refresh request;
+  private final List<Table> selected;
+  private final boolean keepsGoing;
   private final List<String> problems = new ArrayList<>();
   private final List<String> refusals = new ArrayList<>();
   private final Map<String, String> causes = new LinkedHashMap<>();
@@ -43,11 +43,12 @@ final class Holds {
 
   Holds(PipelineSpec pipeline, Refresh request) {
     this.pipeline = pipeline;
-    this.request = request;
+    selected = request.selectedOf(pipeline);
+    keepsGoing = request.keepsGoing();
   }
 
   boolean keepsGoing() {
-    return request.keepsGoing();
+    return keepsGoing;
   }
 
   /** Notes a problem of the whole lake, which no part of a run gets past. */
@@ -112,7 +113,7 @@ final class Holds {
         .forEach(
             (source, files) -> {
               List<String> readers =
-                  selected()
+                  selected.stream()
                       .filter(table -> table.dependencies().contains(source))
                       .map(Table::name)
                       .toList();
@@ -151,7 +152,7 @@ final class Holds {
     // An assertion may read a later table, so one pass may not find all.
     for (int before = 0; before < held.size(); ) {
       before = held.size();
-      selected()
+      selected.stream()
           .forEach(
               table ->
                   table.dependencies().stream()
@@ -165,9 +166,5 @@ final class Holds {
                                   "it depends on " + quote(input) + ", which is held back")));
     }
     return held;
-  }
-
-  private Stream<Table> selected() {
-    return pipeline.tables().stream().filter(table -> !request.leftOut().contains(table.name()));
   }
 }

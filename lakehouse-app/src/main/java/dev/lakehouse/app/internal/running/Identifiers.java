@@ -152,8 +152,7 @@ public final class Identifiers {
 
   public static List<Identifier> of(PipelineSpec pipeline) {
     Map<List<Object>, Identifier> distinct = new LinkedHashMap<>();
-    for (SilverTable table :
-        pipeline.tables().stream().flatMap(each -> each.withContract().stream()).toList()) {
+    for (SilverTable table : pipeline.silverTables()) {
       for (ColumnRule column : table.contract().columns()) {
         for (String source :
             column.identifies().isPresent() ? table.sources() : List.<String>of()) {

@@ -9,10 +9,10 @@ import dev.lakehouse.app.internal.planning.LakeState;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.bronze.internal.BronzeReader;
 import dev.lakehouse.bronze.internal.Landing;
-import dev.lakehouse.bronze.internal.Ledger;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.bronze.internal.Suppression;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
@@ -60,25 +60,20 @@ public final class Ingestion implements AutoCloseable {
   /** The selected sources, less those that are held back. */
   private final Map<String, Landing> landings = new LinkedHashMap<>();
 
+  private final Engine engine;
   private final PipelineSpec pipeline;
   private final Lake lake;
   private final Refresh request;
-  private final FileWorkers workers;
   private final Holds holds;
   private final Instant started;
   private final Map<String, TableFiles> listed = new HashMap<>();
   private @Nullable Thread thread;
 
-  private Ingestion(
-      PipelineSpec pipeline,
-      Lake lake,
-      Refresh request,
-      FileWorkers workers,
-      Function<SourceSpec, Landing> open) {
-    this.pipeline = pipeline;
+  private Ingestion(Engine engine, Lake lake, Refresh request, Function<SourceSpec, Landing> open) {
+    this.engine = engine;
     this.lake = lake;
     this.request = request;
-    this.workers = workers;
+    pipeline = engine.pipeline();
     holds = new Holds(pipeline, request);
     for (SourceSpec source : selected(pipeline, request)) {
       try {
@@ -91,17 +86,17 @@ public final class Ingestion implements AutoCloseable {
   }
 
   /** Lists the input. A source whose input is missing has {@linkplain Holds#fail failed}. */
-  static Ingestion list(PipelineSpec pipeline, Lake lake, Refresh request, FileWorkers workers) {
+  static Ingestion list(Engine engine, Lake lake, Refresh request) {
+    PipelineSpec pipeline = engine.pipeline();
     Set<Path> ownFiles = ownFiles(pipeline);
     Suppression suppression = Identifiers.suppression(pipeline, lake);
     Optional<Predicate<BronzeFile>> resurveys =
         lake.runs().last(RunRecord.Status.PUBLISHED).flatMap(Revisions::misjudgedFiles);
     boolean rebuilds = request.isFull() || !request.tables().isEmpty();
     return new Ingestion(
-        pipeline,
+        engine,
         lake,
         request,
-        workers,
         source ->
             Landing.of(
                 source,
@@ -119,23 +114,17 @@ public final class Ingestion implements AutoCloseable {
    * The sources as a run had them, to build its tables again. It takes in nothing, and must not be
    * committed.
    */
-  public static Ingestion asOf(
-      RunRecord run, PipelineSpec pipeline, Lake lake, FileWorkers workers) {
-    return asOf(run, pipeline, lake, workers, Map.of());
+  public static Ingestion asOf(RunRecord run, Engine engine, Lake lake) {
+    return asOf(run, engine, lake, Map.of());
   }
 
   /** The sources of a run, with the copies that some {@code erasures} have staged for them. */
   static Ingestion asOf(
-      RunRecord run,
-      PipelineSpec pipeline,
-      Lake lake,
-      FileWorkers workers,
-      Map<String, SourceErasure> erasures) {
+      RunRecord run, Engine engine, Lake lake, Map<String, SourceErasure> erasures) {
     return new Ingestion(
-        pipeline,
+        engine,
         lake,
         Refresh.NONE,
-        workers,
         source ->
             erasures.containsKey(source.name())
                 ? erasures.get(source.name()).landingAsOf(run, source)
@@ -159,8 +148,12 @@ public final class Ingestion implements AutoCloseable {
     return stamps;
   }
 
-  PipelineSpec pipeline() {
-    return pipeline;
+  Engine engine() {
+    return engine;
+  }
+
+  Lake lake() {
+    return lake;
   }
 
   /** The problems of the run that these sources feed. */
@@ -181,8 +174,7 @@ public final class Ingestion implements AutoCloseable {
 
   /** Whether tables will surely be rebuilt. Ask before {@link #land}. */
   boolean bringsNewContent() {
-    return pipeline.tables().stream()
-        .filter(table -> !request.leftOut().contains(table.name()))
+    return request.selectedOf(pipeline).stream()
         .flatMap(table -> table.inputs().stream())
         .anyMatch(input -> landings.containsKey(input) && landing(input).bringsNewContent());
   }
@@ -206,7 +198,7 @@ public final class Ingestion implements AutoCloseable {
    * files that have erased subjects, go to the staging folder.
    */
   void preview() throws IOException {
-    forEach(landing -> landing.preview(folderOf(landing), workers.landing()));
+    forEach(landing -> landing.preview(folderOf(landing), engine.workers(1)));
   }
 
   List<String> warnings() {
@@ -224,10 +216,6 @@ public final class Ingestion implements AutoCloseable {
         .toList();
   }
 
-  List<String> differencesFrom(Ledger earlier, String source) {
-    return landing(source).differencesFrom(earlier);
-  }
-
   /**
    * Plans from the sources as they have landed, and the last published run's tables as they are.
    */
@@ -237,7 +225,8 @@ public final class Ingestion implements AutoCloseable {
           (name, landing) -> landing.problems().forEach(problem -> holds.refuse(name, problem)));
       landings.keySet().removeAll(holds.heldBack().keySet());
     }
-    LakeState state = state(lake.runs().last(RunRecord.Status.PUBLISHED));
+    LakeState state =
+        LakeState.of(lake.runs().last(RunRecord.Status.PUBLISHED), landings, started, lake);
     Plan plan = planFrom(request.isFull() ? state : state.inspecting(pipeline, lake));
     // A closer look costs a read of the log, so only the tables to be built upon get one.
     List<String> unreadable = new ArrayList<>();
@@ -268,20 +257,22 @@ public final class Ingestion implements AutoCloseable {
     return listed;
   }
 
-  public LakeState state(Optional<RunRecord> published) {
-    return LakeState.of(published, landings, started, lake);
+  /** Plans to build every table anew, after a run that need not be the last. */
+  public Plan planFullRefresh(RunRecord published) {
+    return Planner.plan(
+        pipeline, LakeState.of(Optional.of(published), landings, started, lake), Refresh.FULL);
   }
 
-  public SegmentReader reader() {
-    return new BronzeReader(landings, workers.hashing());
+  SegmentReader reader() {
+    return new BronzeReader(landings, engine.workers(Runtime.getRuntime().availableProcessors()));
   }
 
   /** Refuses each table of the plan to which a file cannot supply a column. */
   void checkColumns(Plan plan, Consumer<String> warnings) {
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
     for (Plan.Entry step : plan.steps()) {
-      if (step.table().withContract().isPresent()) {
-        SilverTable table = step.table().withContract().get();
+      SilverTable table = pipeline.silverTable(step.table().name()).orElse(null);
+      if (table != null) {
         SegmentChanges segments = plan.segmentsOf(table.name());
         SourceScan scan = BronzeReader.scan(table.contract(), segments.current());
         boolean isSensitive = table.sources().stream().anyMatch(sensitive::comeFrom);
@@ -306,10 +297,6 @@ public final class Ingestion implements AutoCloseable {
                         "Table " + Words.quote(table.name()) + " is blocked. " + problem));
       }
     }
-  }
-
-  SourceScan view(String source) {
-    return landing(source).view();
   }
 
   /** Commits the sources that the plan does not leave behind. */
@@ -339,7 +326,7 @@ public final class Ingestion implements AutoCloseable {
             pipeline.ownFiles(), Set.of(pipeline.file().resolveSibling(ProjectTests.FOLDER)));
   }
 
-  private Landing landing(String source) {
+  Landing landing(String source) {
     return requireNonNull(landings.get(source));
   }
 
@@ -368,9 +355,10 @@ public final class Ingestion implements AutoCloseable {
   private void stage(Landing landing, RunObserver observer) throws IOException {
     long bytes = landing.bytesToStage();
     boolean hasWork = bytes > 0 || landing.arrivals().stream().anyMatch(Arrival::isPoll);
-    try (RunObserver.Activity activity =
+    try (ProgressListener.Activity activity =
         (hasWork ? observer : RunObserver.SILENT).begin("Landing " + landing.name(), bytes)) {
-      landing.stage(folderOf(landing), workers.landing(), activity::advance);
+      // On a disk one thread lands, which leaves the other cores to Spark's start.
+      landing.stage(folderOf(landing), engine.workers(1), activity::advance);
     }
   }
 

@@ -1,8 +1,10 @@
 package dev.lakehouse.app.internal.running;
 
 import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import java.time.InstantSource;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
 
@@ -23,7 +25,7 @@ public record Invocation(
   }
 
   public Engine engine() {
-    return new Engine(file, pipeline, sessions, onCluster, observer);
+    return new Engine(this);
   }
 
   /** This call on the same pipeline with another lake or other options. */
@@ -33,10 +35,10 @@ public record Invocation(
 
   /** Takes the lake's lock. */
   public Runner runner() {
-    return new Runner(file, pipeline, sessions, onCluster, observer);
+    return new Runner(this, InstantSource.system());
   }
 
   public DryRun dryRun(Refresh refresh) {
-    return new DryRun(file, pipeline, sessions, onCluster, refresh, observer);
+    return new DryRun(this, Scratch.of(Lake.at(pipeline.lake()), onCluster), refresh, any -> true);
   }
 }

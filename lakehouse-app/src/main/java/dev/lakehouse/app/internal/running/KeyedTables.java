@@ -27,8 +27,7 @@ final class KeyedTables {
 
   static List<KeyedTable> of(PipelineSpec pipeline, List<Identifier> identifiers) {
     List<SilverTable> tables =
-        pipeline.tables().stream()
-            .flatMap(table -> table.withContract().stream())
+        pipeline.silverTables().stream()
             .filter(table -> !table.contract().key().isEmpty())
             .toList();
     Set<String> owned =

@@ -7,6 +7,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.bronze.internal.Suppression;
 import dev.lakehouse.core.LakehouseException;
@@ -140,7 +141,7 @@ public final class LakeErasure {
       source.noteKeys();
     }
     for (Map.Entry<String, SourceErasure> source : sources.entrySet()) {
-      try (RunObserver.Activity activity =
+      try (ProgressListener.Activity activity =
           engine.observer().begin("Searching " + source.getKey(), source.getValue().bytes())) {
         source
             .getValue()
@@ -240,7 +241,7 @@ public final class LakeErasure {
   }
 
   private Rebuild rebuild() {
-    return new Rebuild(pipeline, lake, engine, engine.observer());
+    return new Rebuild(engine, lake);
   }
 
   private Optional<SourceSpec> sourceOf(String folder) {

@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.running;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
 
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
@@ -14,6 +15,8 @@ import dev.lakehouse.app.result.PlanResult.FileStep;
 import dev.lakehouse.app.result.PlanResult.TableStep;
 import dev.lakehouse.bronze.internal.BronzeReader;
 import dev.lakehouse.bronze.internal.read.SourceScan;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -31,12 +34,53 @@ public final class PlanReport {
 
   /** Only if it {@code checks} does it start Spark, to try the tables that could block the run. */
   public static PlanResult of(Invocation call, Refresh refresh, boolean checks) {
-    PipelineSpec pipeline = call.pipeline();
     if (!call.file().isChecked()) {
       PipelineCheck.validate(call.file());
     }
-    Forecast forecast = checks ? tried(call, refresh) : Forecast.of(pipeline, refresh);
-    Plan plan = forecast.plan();
+    try (DryRun run = checks ? call.dryRun(refresh) : DryRun.planOnly(call, refresh, any -> true)) {
+      if (checks && (run.problems().isEmpty() || !run.heldBack().isEmpty())) {
+        run.stage(Set.of(), /* checksAll= */ true);
+      }
+      return of(call, run);
+    }
+  }
+
+  /** Returns what would block a run before it builds, if no server had anything new. */
+  public static List<String> problemsOfFiles(Invocation call) {
+    try (DryRun run = DryRun.planOnly(call, Refresh.NONE, arrival -> !arrival.isPoll())) {
+      return run.problems();
+    }
+  }
+
+  /**
+   * Returns the tables that the last published run has left behind, less those that are up to date
+   * all the same.
+   */
+  public static List<String> staleTables(Invocation call) {
+    List<String> left =
+        Lake.at(call.pipeline().lake())
+            .runs()
+            .last(RunRecord.Status.PUBLISHED)
+            .map(RunRecord::leftBehind)
+            .orElse(List.of());
+    List<String> tables =
+        call.pipeline().tables().stream().map(Table::name).filter(left::contains).toList();
+    if (tables.isEmpty()) {
+      return tables;
+    }
+    try (DryRun run =
+        DryRun.planOnly(call, Refresh.NONE.withKeepsGoing(true), arrival -> !arrival.isPoll())) {
+      return tables.stream().filter(not(run.plan().kept()::containsKey)).toList();
+    } catch (LakehouseException cannotTell) {
+      return tables;
+    }
+  }
+
+  private static PlanResult of(Invocation call, DryRun run) {
+    PipelineSpec pipeline = call.pipeline();
+    Plan plan = run.plan();
+    Work work = run.work();
+    List<String> exports = run.exports();
     if (pipeline.queriesMaskedSource()) {
       // Which of its columns a query gives away shows only with the files' headers.
       PipelineCheck.check(
@@ -51,34 +95,17 @@ public final class PlanReport {
     }
     return new PlanResult(
         plan.published().stream().mapToLong(RunRecord::run).findFirst(),
-        plan.published().map(RunRecord::restores).stream().mapToLong(run -> run).findFirst(),
-        forecast.hasWork(),
-        forecast.work().republishes(),
+        plan.published().map(RunRecord::restores).stream().mapToLong(number -> number).findFirst(),
+        work.isPending() || !exports.isEmpty(),
+        work.republishes(),
         plan.lake().sources().keySet().stream()
             .flatMap(source -> files(source, plan).stream())
             .toList(),
         tables(pipeline, plan),
-        forecast.exports(),
-        forecast.problems(),
-        forecast.heldBack(),
-        forecast.warnings());
-  }
-
-  private static Forecast tried(Invocation call, Refresh refresh) {
-    try (DryRun run = call.dryRun(refresh)) {
-      Forecast forecast = run.forecast();
-      if (forecast.problems().isEmpty() || !forecast.heldBack().isEmpty()) {
-        run.stage(Set.of(), /* checksAll= */ true);
-      }
-      return new Forecast(
-          run.plan(),
-          forecast.work(),
-          forecast.exports(),
-          run.problems(),
-          run.heldBack(),
-          run.warnings(),
-          forecast.canBuild());
-    }
+        exports,
+        run.problems(),
+        run.heldBack(),
+        run.warnings());
   }
 
   private static List<FileStep> files(String source, Plan plan) {
@@ -109,12 +136,11 @@ public final class PlanReport {
   }
 
   private static List<TableStep> tables(PipelineSpec pipeline, Plan plan) {
-    Map<String, Plan.Entry> steps = Maps.uniqueIndex(plan.steps(), step -> step.table().name());
     List<TableStep> entries = new ArrayList<>();
     Set<String> stale = plan.stale();
     List<String> wereLeft = plan.published().map(RunRecord::leftBehind).orElse(List.of());
     for (Table table : pipeline.tables()) {
-      Plan.Entry step = steps.get(table.name());
+      Plan.Entry step = plan.stepOf(table).orElse(null);
       String whyLeft = plan.leftBehind().get(table.name());
       if (whyLeft != null) {
         entries.add(new TableStep(table.name(), "skip", whyLeft, stale.contains(table.name())));

@@ -5,6 +5,7 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.Ownership;
@@ -15,11 +16,13 @@ import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.app.internal.planning.TableKinds;
 import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.internal.text.Words;
 import java.io.IOException;
@@ -42,9 +45,9 @@ final class Preflight {
    * {@linkplain Holds#stop Stops} the run for each problem, and returns the warnings. Throws if a
    * table that the plan keeps has lost a file.
    */
-  static List<String> check(Lake lake, Ingestion ingestion, Plan plan, Exports exports)
-      throws IOException {
+  static List<String> check(Ingestion ingestion, Plan plan, Exports exports) throws IOException {
     PipelineSpec pipeline = plan.pipeline();
+    Lake lake = ingestion.lake();
     new PublishedTables(
             lake,
             plan.published(),
@@ -94,7 +97,11 @@ final class Preflight {
     for (Table table : pipeline.tables()) {
 
       plan.last(table.name())
-          .filter(last -> !plan.builds(table))
+          .filter(
+              last ->
+                  plan.stepOf(table)
+                      .filter(entry -> entry.step().action() == Step.Action.BUILD)
+                      .isEmpty())
           .flatMap(TableKinds.of(table, pipeline)::caveat)
           .ifPresent(warnings::add);
     }
@@ -106,13 +113,16 @@ final class Preflight {
   private static List<String> changedMaskKey(PipelineSpec pipeline, Plan plan) {
     List<String> tables =
         pipeline.tables().stream()
-            .flatMap(table -> table.withContract().stream())
-            .filter(table -> table.contract().hashes() && table.contract().maskKey().isSet())
             .filter(
                 table ->
-                    plan.last(table.name())
-                        .flatMap(Hashes::maskKeyOf)
-                        .filter(last -> !last.equals(table.contract().maskKey().fingerprint()))
+                    table
+                        .maskKey()
+                        .filter(MaskKey::isSet)
+                        .flatMap(
+                            key ->
+                                plan.last(table.name())
+                                    .flatMap(Hashes::maskKeyOf)
+                                    .filter(last -> !last.equals(key.fingerprint())))
                         .isPresent())
             .map(Table::name)
             .toList();
@@ -128,20 +138,18 @@ final class Preflight {
   private static List<String> lostFiles(Lake lake, Plan plan) throws IOException {
     List<String> sentences = new ArrayList<>();
     for (Plan.Entry step : plan.steps()) {
-      for (String name :
-          step.step().reason().equals(Planner.FILES_GONE)
-              ? step.table().outputs()
-              : List.<String>of()) {
-        new TableCheck(lake)
-            .files(plan.last(name).orElseThrow()).stream()
-                .findFirst()
-                .ifPresent(
-                    damage ->
-                        sentences.add(
-                            damage.sentenceWithoutValues()
-                                + " Table "
-                                + quote(step.table().name())
-                                + " is built anew. \"lakehouse verify\" finds any other damage, and repair mends it."));
+      if (!step.step().reason().equals(Planner.FILES_GONE)) {
+        continue;
+      }
+      String remedy =
+          " Table "
+              + quote(step.table().name())
+              + " is built anew. \"lakehouse verify\" finds any other damage, and repair mends it.";
+      for (String name : step.table().outputs()) {
+        for (Damage damage :
+            Iterables.limit(new TableCheck(lake).files(plan.last(name).orElseThrow()), 1)) {
+          sentences.add(damage.sentenceWithoutValues() + remedy);
+        }
       }
     }
     return sentences;
@@ -179,7 +187,7 @@ final class Preflight {
       }
       Ledger ledger = Ledger.of(lake, gone);
       Map<String, List<String>> differences =
-          Maps.toMap(added, name -> ingestion.differencesFrom(ledger, name));
+          Maps.toMap(added, name -> ingestion.landing(name).differencesFrom(ledger));
       String heir =
           Collections.min(added, comparing(name -> requireNonNull(differences.get(name)).size()));
       List<String> files = requireNonNull(differences.get(heir));

@@ -19,6 +19,7 @@ import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.lake.RunRecordBuilder;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.table.committing.Transaction;
@@ -56,7 +57,7 @@ public record Publisher(
                 .or(() -> plan.last(name).filter(any -> !plan.leftBehind().isEmpty()))
                 .ifPresent(table -> tables.put(name, table));
           }
-          return draft(plan.sources(), withoutSensitiveFills(tables))
+          return draft(plan.sources(), tables)
               .pace(pace(plan, tables))
               .exports(updated(leftExports, exports))
               .checks(gate.checksAfter(plan))
@@ -76,18 +77,15 @@ public record Publisher(
       throws IOException {
     Map<String, TableRecord> tables = new LinkedHashMap<>();
     for (Candidate table : candidates) {
-      tables.put(table.name(), table.record(transaction.run(), null));
-      if (table.holdsRejects()) {
-        transaction.addUnpublished(
-            table.name(),
-            table.location(),
-            table.staged(),
-            version -> table.record(transaction.run(), version));
+      TableRecord record = table.recordIn(transaction.run());
+      tables.put(table.name(), record);
+      if (table.step().table().rejects().contains(table.name())) {
+        transaction.addUnpublished(table.name(), table.location(), table.staged(), record::at);
       }
     }
     return transaction.commit(
         rejects ->
-            draft(sources, withoutSensitiveFills(updated(tables, rejects)))
+            draft(sources, updated(tables, rejects))
                 .status(status)
                 .problems(portable(problems))
                 .checks(checks)
@@ -188,7 +186,7 @@ public record Publisher(
             InputVersions read = requireNonNull(earlier.tables().get(name)).inputs();
             tables.computeIfPresent(name, (any, table) -> table.reading(read.withTables(follow)));
           }
-          return draft(sources, withoutSensitiveFills(tables))
+          return draft(sources, tables)
               .operation(Operation.ERASE)
               .exports(updated(earlier.exports(), exports))
               .checks(GateResult.latest(Stream.concat(earlier.checks().stream(), checks.stream())))
@@ -201,36 +199,28 @@ public record Publisher(
         });
   }
 
-  /** A table's record, less the filled-in values that would give sensitive ones away. */
-  public static TableRecord withoutSensitiveFills(
-      String name, TableRecord table, PipelineSpec pipeline) {
-    SensitiveColumns sensitive = pipeline.sensitiveColumns();
-    return pipeline.tables().stream()
-        .filter(each -> each.name().equals(name) && table.account() != null)
-        .findFirst()
-        .flatMap(Table::withContract)
-        .map(
-            silver ->
-                table.with(
-                    requireNonNull(table.account())
-                        .withoutFills(column -> sensitive.coverFillsOf(silver, column))))
-        .orElse(table);
-  }
-
   private void addAll(List<Candidate> candidates) throws IOException {
     for (Candidate table : candidates) {
-      transaction.add(
-          table.name(),
-          table.location(),
-          table.staged(),
-          version -> table.record(transaction.run(), version));
+      table.addTo(transaction);
     }
   }
 
+  /** Returns the records less the filled-in values that would give sensitive ones away. */
   private Map<String, TableRecord> withoutSensitiveFills(Map<String, TableRecord> tables) {
-    return Maps.toMap(
-        tables.keySet(),
-        name -> withoutSensitiveFills(name, requireNonNull(tables.get(name)), pipeline));
+    SensitiveColumns sensitive = pipeline.sensitiveColumns();
+    Map<String, TableRecord> all = new LinkedHashMap<>(tables);
+    for (SilverTable silver : pipeline.silverTables()) {
+      all.computeIfPresent(
+          silver.name(),
+          (name, table) ->
+              table.account() == null
+                  ? table
+                  : table.withAccount(
+                      table
+                          .account()
+                          .withoutFills(column -> sensitive.coverFillsOf(silver, column))));
+    }
+    return all;
   }
 
   private RunRecordBuilder draft(
@@ -239,7 +229,7 @@ public record Publisher(
         .release(Release.VERSION)
         .status(Status.PUBLISHED)
         .sources(ImmutableMap.copyOf(sources))
-        .tables(withInputs(sources, tables))
+        .tables(withInputs(sources, withoutSensitiveFills(tables)))
         .warnings(portable(warnings))
         .concealment(pipeline.concealment());
   }

@@ -1,11 +1,8 @@
 package dev.lakehouse.app.internal.running;
 
-import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Planner;
-import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -29,35 +26,19 @@ import java.util.Set;
  * publishes them in the place of all their versions. It takes in no input, so it works after a
  * rollback and while runs are blocked.
  */
-public final class Rebuild {
+record Rebuild(Engine engine, Lake lake) {
   /** Tables that have been staged from the same records already, and what that warned of. */
   record Early(List<Candidate> tables, List<String> warnings) {
     static final Early NONE = new Early(List.of(), List.of());
-  }
-
-  private final PipelineSpec pipeline;
-  private final Lake lake;
-  private final Engine engine;
-  private final RunObserver observer;
-  private final Instant started = Instant.now();
-  private final Warnings warnings;
-
-  /** The caller holds the lake's lock, to {@link #publish}. */
-  public Rebuild(PipelineSpec pipeline, Lake lake, Engine engine, RunObserver observer) {
-    this.pipeline = pipeline;
-    this.lake = lake;
-    this.engine = engine;
-    this.observer = observer;
-    warnings = new Warnings(observer);
   }
 
   /**
    * The published tables that the pipeline now defines otherwise. Throws if bronze no longer has
    * the run's files.
    */
-  public Set<String> edited(RunRecord last) {
+  Set<String> edited(RunRecord last) {
     sourcesOf(last, engine, lake, Map.of()).close();
-    return Hashes.edited(pipeline, last.tables());
+    return Hashes.edited(engine.pipeline(), last.tables());
   }
 
   /**
@@ -75,13 +56,16 @@ public final class Rebuild {
       Map<String, Long> erased,
       Transaction transaction)
       throws IOException {
+    Instant started = Instant.now();
+    PipelineSpec pipeline = engine.pipeline();
+    Warnings warnings = new Warnings(engine.observer());
     try (Ingestion sources = sourcesOf(last, engine, lake, Map.of());
-        StaleRebuild behind = new StaleRebuild(engine, lake, last, tables, Map.of(), observer)) {
+        StaleRebuild behind = new StaleRebuild(engine, lake, last, tables, Map.of())) {
       Plan plan = planOf(sources, last, tables);
       Set<String> stale = last.staleTables().keySet();
       List<Candidate> done = new ArrayList<>(early.tables());
-      done.removeIf(table -> stale.contains(table.name()));
-      for (Table table : Lists.transform(plan.steps(), Plan.Entry::table)) {
+      done.removeIf(table -> stale.contains(table.step().table().name()));
+      for (Table table : plan.tables()) {
         if (stale.contains(table.name())) {
           done.addAll(behind.stage(table).candidates());
         }
@@ -89,19 +73,15 @@ public final class Rebuild {
 
       early.warnings().forEach(warnings::add);
       Execution staged =
-          new Execution(engine, lake, sources, plan, Execution.Policy.FORCE, observer)
-              .reusing(done)
-              .stage(warnings::add);
+          new Execution(sources, plan, Execution.Policy.FORCE).reusing(done).stage(warnings::add);
       GateResult judged = staged.verdicts();
       judged
           .objections()
           .forEach(objection -> warnings.add("It is published despite this: " + objection));
-      try (Exports exports =
-          new Exports(
-              pipeline, Lists.transform(plan.steps(), Plan.Entry::table), Set.of(), Map.of())) {
+      try (Exports exports = new Exports(pipeline, plan.tables(), Set.of(), Map.of())) {
         exports.leftAlone().forEach(warnings::add);
         if (!exports.areUpToDate()) {
-          exports.write(engine.spark(), staged::filesOf, lake.staging(), observer);
+          exports.write(engine.spark(), staged::filesOf, lake.staging(), engine.observer());
         }
 
         RunRecord record =
@@ -118,10 +98,9 @@ public final class Rebuild {
 
   /** Builds the {@code tables}, and those that they read and that were never published. */
   static Plan planOf(Ingestion sources, RunRecord last, Set<String> tables) {
-    PipelineSpec pipeline = sources.pipeline();
     Set<String> stale = last.staleTables().keySet();
-    Plan all = Planner.plan(pipeline, sources.state(Optional.of(last)), Refresh.FULL);
-    Set<String> upstream = pipeline.upstreamOf(tables);
+    Plan all = sources.planFullRefresh(last);
+    Set<String> upstream = all.pipeline().upstreamOf(tables);
     return all.withSteps(
         all.steps().stream()
             .filter(
@@ -135,7 +114,7 @@ public final class Rebuild {
 
   static Ingestion sourcesOf(
       RunRecord last, Engine engine, Lake lake, Map<String, SourceErasure> erasures) {
-    Ingestion sources = Ingestion.asOf(last, engine.pipeline(), lake, engine.workers(), erasures);
+    Ingestion sources = Ingestion.asOf(last, engine, lake, erasures);
     List<String> lost = sources.sourcesThatLostFilesOf(last);
     if (!lost.isEmpty()) {
       throw LakehouseException.failed(
@@ -157,7 +136,6 @@ public final class Rebuild {
         plan.last(step.table().name()).map(RunRecord.TableRecord::basis);
     return new Plan.Entry(
         step.table(),
-        step.kind(),
         Step.build("its earlier versions must go"),
         new Hashes(
             step.hashes().definition(),

@@ -14,6 +14,7 @@ import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.Arrival;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -53,7 +54,6 @@ final class Run {
   }
 
   private final PipelineSpec pipeline;
-  private final Workspace workspace;
   private final Lake lake;
   private final Engine engine;
   private final Mode mode;
@@ -64,13 +64,12 @@ final class Run {
 
   private boolean isStaging;
 
-  Run(PipelineSpec pipeline, Workspace workspace, Engine engine, Mode mode, RunObserver observer) {
-    this.pipeline = pipeline;
-    this.workspace = workspace;
+  Run(Engine engine, Lake lake, Mode mode) {
     this.engine = engine;
+    this.lake = lake;
     this.mode = mode;
-    this.observer = observer;
-    lake = workspace.lake();
+    pipeline = engine.pipeline();
+    observer = mode == Mode.REHEARSAL ? RunObserver.SILENT : engine.observer();
     number = lake.runs().nextNumber();
     warnings = new Warnings(observer);
   }
@@ -80,7 +79,7 @@ final class Run {
     if (pipeline.lacksMaskKey()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
     }
-    try (Ingestion sources = Ingestion.list(pipeline, lake, refresh, engine.workers())) {
+    try (Ingestion sources = Ingestion.list(engine, lake, refresh)) {
       sources.takeOnly(takes);
       land(sources);
       return carryOut(sources.plan(), sources);
@@ -112,12 +111,12 @@ final class Run {
   private Outcome carryOut(Plan plan, Ingestion sources) throws IOException {
     Holds holds = sources.holds();
     Exports exports = Exports.after(plan);
-    List<String> caveats = Preflight.check(lake, sources, plan, exports);
+    List<String> caveats = Preflight.check(sources, plan, exports);
     if (holds.isStopped()) {
       return outcome(holds);
     }
     caveats.forEach(warnings::add);
-    GateResult kept = warnOf(new Gate(plan.lake().now()).judgeKept(pipeline.tables(), plan.kept()));
+    GateResult kept = warnOf(Gate.judgeKept(plan));
     holds.block(kept);
     sources.checkColumns(plan, warnings::addOfFile);
     if (holds.isStopped()) {
@@ -134,8 +133,7 @@ final class Run {
     Execution.Policy policy =
         holds.keepsGoing() ? Execution.Policy.KEEP_GOING : Execution.Policy.ALL_OR_NOTHING;
     Execution staged =
-        new Execution(engine, lake, sources, plan.leaving(holds.heldBack()), policy, observer)
-            .stage(warnings::add);
+        new Execution(sources, plan.leaving(holds.heldBack()), policy).stage(warnings::add);
     if (holds.isStopped()) {
       return outcome(holds);
     }
@@ -144,7 +142,7 @@ final class Run {
     try (exports) {
       if (mode != Mode.REHEARSAL && (holds.keepsGoing() || result.passes())) {
         exports.leaveOut(holds.heldBack().keySet());
-        exports.write(engine::spark, staged::filesOf, workspace.staging(), observer, holds::fail);
+        exports.write(engine::spark, staged::filesOf, lake.staging(), observer, holds::fail);
       }
       holds.withholdInput(plan, /* landsIfBlocked= */ mode == Mode.ONCE);
       return mode == Mode.REHEARSAL
@@ -187,7 +185,7 @@ final class Run {
         staged.candidates().stream()
             .collect(partitioningBy(table -> publishes && plan.steps().contains(table.step())));
     if (publishes) {
-      try (RunObserver.Activity unused = observer.begin("Publishing", 0)) {
+      try (ProgressListener.Activity unused = observer.begin("Publishing", 0)) {
         if (plan.leftBehind().isEmpty()) {
           engine.markChecked(lake);
         }

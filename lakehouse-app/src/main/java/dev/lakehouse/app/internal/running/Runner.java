@@ -13,8 +13,8 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,9 +26,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /** A pipeline's one writer. It holds the lake's lock and Spark from its first run to its last. */
@@ -44,32 +42,13 @@ public final class Runner implements AutoCloseable {
   private boolean hasCheckedLogs;
   private boolean hasJustRun;
 
-  /**
-   * {@code sessions} is asked only if there is a table to build or, {@code onCluster}, a file to
-   * read.
-   */
-  public Runner(
-      PipelineFile file,
-      PipelineSpec pipeline,
-      Supplier<SparkSession> sessions,
-      boolean onCluster,
-      RunObserver observer) {
-    this(file, pipeline, sessions, onCluster, observer, InstantSource.system());
-  }
-
-  /** A runner whose SQL sees another clock than the machine's. */
-  public Runner(
-      PipelineFile file,
-      PipelineSpec pipeline,
-      Supplier<SparkSession> sessions,
-      boolean onCluster,
-      RunObserver observer,
-      InstantSource clock) {
-    this.pipeline = pipeline;
-    this.observer = observer;
+  /** The pipeline's SQL sees the {@code clock}. */
+  public Runner(Invocation call, InstantSource clock) {
+    pipeline = call.pipeline();
+    observer = call.observer();
     Lake lake = Lake.at(pipeline.lake()).withClock(clock);
     Exports.checkPaths(pipeline, lake);
-    engine = new Engine(file, pipeline, sessions, onCluster, observer);
+    engine = call.engine();
     Purges.finishInterrupted(lake, engine);
     workspace = Ownership.open(pipeline, lake);
     purges = new Purges(pipeline, workspace, engine, observer);
@@ -176,7 +155,7 @@ public final class Runner implements AutoCloseable {
     Map<String, Map<String, String>> now =
         hasJustRun ? Map.of() : Ingestion.stamps(pipeline, workspace.lake(), refresh);
     if (hasJustRun || !now.equals(listing)) {
-      arrivals = Ingestion.list(pipeline, workspace.lake(), refresh, engine.workers()).arrivals();
+      arrivals = Ingestion.list(engine, workspace.lake(), refresh).arrivals();
       listing = now;
       hasJustRun = false;
     }
@@ -185,8 +164,7 @@ public final class Runner implements AutoCloseable {
 
   /** Whether files have landed, and a run would have work to do without taking any more. */
   public boolean isBehind(Refresh refresh) {
-    try (Ingestion ingestion =
-        Ingestion.list(pipeline, workspace.lake(), refresh, engine.workers())) {
+    try (Ingestion ingestion = Ingestion.list(engine, workspace.lake(), refresh)) {
       ingestion.takeOnly(any -> false);
       ingestion.preview();
       Plan plan = ingestion.plan();
@@ -214,20 +192,14 @@ public final class Runner implements AutoCloseable {
               .orElse(Map.of());
     }
     Instant now = workspace.lake().now();
-    return published.entrySet().stream()
-        .filter(table -> !refresh.leftOut().contains(table.getKey()))
-        .anyMatch(
-            table ->
-                table
-                    .getValue()
-                    .externals()
-                    .dueAt(
-                        now,
-                        pipeline
-                            .project()
-                            .refreshOf(table.getKey())
-                            .or(() -> Optional.of(usualRefresh)))
-                    .isPresent());
+    for (Table table : refresh.selectedOf(pipeline)) {
+      RunRecord.TableRecord last = published.get(table.name());
+      Duration least = pipeline.project().refreshOf(table.name()).orElse(usualRefresh);
+      if (last != null && last.externals().dueAt(now, Optional.of(least)).isPresent()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The first files of each source, as many as one trigger takes. */
@@ -265,14 +237,7 @@ public final class Runner implements AutoCloseable {
       workspace.clear();
       requireSoundLogs();
       purges.beforeRun();
-      Outcome outcome =
-          new Run(
-                  pipeline,
-                  workspace,
-                  engine,
-                  mode,
-                  mode == Run.Mode.REHEARSAL ? RunObserver.SILENT : observer)
-              .execute(takes, refresh);
+      Outcome outcome = new Run(engine, workspace.lake(), mode).execute(takes, refresh);
       if (mode != Run.Mode.REHEARSAL && outcome.stands()) {
         outcome = purges.afterRun(outcome);
         published = outcome.tables();

@@ -17,7 +17,6 @@ import java.nio.file.Files;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,7 +31,7 @@ public final class SandboxRun implements AutoCloseable {
   private final Lake lake;
   private final Engine engine;
   private final Ingestion sources;
-  private final List<String> warnings = Collections.synchronizedList(new ArrayList<>());
+  private final List<String> warnings = new ArrayList<>();
   private @Nullable Plan plan;
 
   /** Without {@code now}, the clock runs. */
@@ -45,9 +44,11 @@ public final class SandboxRun implements AutoCloseable {
     lake =
         Lake.at(pipeline.lake())
             .withClock(now.map(InstantSource::fixed).orElse(InstantSource.system()));
-    engine = new Engine(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT);
+    engine =
+        new Invocation(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT)
+            .engine();
 
-    sources = Ingestion.list(pipeline, lake, Refresh.NONE, engine.workers());
+    sources = Ingestion.list(engine, lake, Refresh.NONE);
   }
 
   /** Lands the input, and says why no table could be built from it, if that is so. */
@@ -62,13 +63,7 @@ public final class SandboxRun implements AutoCloseable {
 
   public Execution stage() {
     return Execution.preview(
-        engine,
-        lake,
-        sources,
-        requireNonNull(plan),
-        Set.copyOf(pipeline.outputs()),
-        RunObserver.SILENT,
-        warnings::add);
+        sources, requireNonNull(plan), Set.copyOf(pipeline.outputs()), warnings::add);
   }
 
   public List<String> warnings() {

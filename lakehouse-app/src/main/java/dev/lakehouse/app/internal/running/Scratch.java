@@ -5,6 +5,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.io.IOException;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -21,10 +22,15 @@ public record Scratch(Lake real, Path folder) implements AutoCloseable {
    * on one kind of storage, and in the executors' reach.
    */
   public static Scratch of(Lake real, boolean onCluster) {
-    Path temporary =
-        Path.of(System.getProperty("java.io.tmpdir"), "lakehouse-" + UUID.randomUUID());
-    boolean isBeside = !onCluster && temporary.getFileSystem().equals(real.root().getFileSystem());
-    return new Scratch(real, isBeside ? temporary.toAbsolutePath() : real.newScratch());
+    boolean isBeside = !onCluster && real.root().getFileSystem().equals(FileSystems.getDefault());
+    return isBeside ? temporary(real) : new Scratch(real, real.newScratch());
+  }
+
+  static Scratch temporary(Lake real) {
+    return new Scratch(
+        real,
+        Path.of(System.getProperty("java.io.tmpdir"), "lakehouse-" + UUID.randomUUID())
+            .toAbsolutePath());
   }
 
   /** The lake, staging in this folder. */

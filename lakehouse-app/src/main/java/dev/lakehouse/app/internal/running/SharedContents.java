@@ -80,17 +80,9 @@ final class SharedContents {
             .filter(table -> table.inputs().contains(other.name()))
             .anyMatch(
                 table ->
-                    table
-                        .withContract()
-                        .map(SilverTable::contract)
-                        .map(
-                            rules ->
-                                !rules.withholdsRecords()
-                                    || rules.columns().stream()
-                                        .anyMatch(
-                                            column ->
-                                                column.mask().isEmpty()
-                                                    && more.contains(table.name(), column.name())))
+                    pipeline
+                        .silverTable(table.name())
+                        .map(silver -> showsAnyOf(more, silver))
                         .orElseGet(
                             () ->
                                 !pipeline
@@ -98,5 +90,12 @@ final class SharedContents {
                                     .sensitivity()
                                     .row(table.name())
                                     .containsValue(false)));
+  }
+
+  private static boolean showsAnyOf(SensitiveColumns masked, SilverTable table) {
+    return !table.withholdsRecords()
+        || table.contract().columns().stream()
+            .anyMatch(
+                column -> column.mask().isEmpty() && masked.contains(table.name(), column.name()));
   }
 }

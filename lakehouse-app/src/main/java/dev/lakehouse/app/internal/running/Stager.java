@@ -2,12 +2,13 @@ package dev.lakehouse.app.internal.running;
 
 import com.google.common.base.Throwables;
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.planning.TableKinds;
 import dev.lakehouse.app.internal.reading.Redaction;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.FixedClock;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
@@ -21,16 +22,15 @@ import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.text.Words;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
@@ -46,78 +46,53 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Does a plan's steps in Spark, from any thread. A step reads what the steps before it have staged.
+ * Does a plan's steps in Spark, from any thread. A step reads what the steps before it have staged,
+ * through a copy with a folder and notes of its own.
+ *
+ * @param listed the published tables whose logs have been read
+ * @param merged by table, {@link StagedTable#merged}
+ * @param session steps share it, but for one that needs other settings
  */
-public final class Stager implements StepContext {
+@RecordBuilder
+record Stager(
+    Engine engine,
+    Lake lake,
+    Plan plan,
+    SegmentReader bronze,
+    Map<String, TableFiles> listed,
+    Map<String, TableFiles> staged,
+    Map<String, Set<String>> merged,
+    ReadWriteLock session,
+    Path staging,
+    Consumer<String> warnings,
+    Consumer<String> doubts)
+    implements StepContext, StagerBuilder.With {
   private static final Logger LOG = LoggerFactory.getLogger(Stager.class);
   static final String SHUFFLE_PARTITIONS = "spark.sql.shuffle.partitions";
   private static final long INPUT_BYTES_PER_PARTITION = 256L << 20;
   private static final String STEP_PROPERTY = "lakehouse.step";
 
-  /** What a step has to say, kept until the steps before it have had their turn. */
-  record Notes(List<String> warnings, List<String> doubts) {
-    Notes() {
-      this(new CopyOnWriteArrayList<>(), new CopyOnWriteArrayList<>());
-    }
-  }
-
-  private final Engine engine;
-  private final SegmentReader bronze;
-  private final Plan plan;
-  private final Lake lake;
-  private final RunObserver observer;
-  private final Consumer<String> warnings;
-  private final Map<String, TableFiles> previous;
-  private final Map<String, TableFiles> staged;
-  private final Map<String, Set<String>> merged;
-  private final List<String> doubts;
-  private final Path folder;
-
-  /** Steps share the session, but for one that needs other settings. */
-  private final ReadWriteLock session;
-
-  public Stager(
-      Engine engine,
-      Ingestion sources,
-      Plan plan,
-      Lake lake,
-      RunObserver observer,
-      Consumer<String> warnings) {
-    this.engine = engine;
-    bronze = sources.reader();
-    previous = new ConcurrentHashMap<>(sources.listed());
-    staged = new ConcurrentHashMap<>();
-    this.plan = plan;
-    this.lake = lake;
-    this.observer = observer;
-    this.warnings = warnings;
-    merged = new ConcurrentHashMap<>();
-    doubts = new ArrayList<>();
-    folder = lake.staging();
-    session = new ReentrantReadWriteLock(/* fair= */ true);
-  }
-
-  /** One step's view of the run, with a folder and notes of its own. */
-  private Stager(Stager run, Table table, Notes notes) {
-    engine = run.engine;
-    bronze = run.bronze;
-    plan = run.plan;
-    lake = run.lake;
-    observer = run.observer;
-    previous = run.previous;
-    staged = run.staged;
-    merged = run.merged;
-    session = run.session;
-    warnings = notes.warnings()::add;
-    doubts = notes.doubts();
-    folder = run.folder.resolve(table.name());
+  static Stager of(Ingestion sources, Plan plan) {
+    Consumer<String> warnings = sources.engine().observer()::warning;
+    return new Stager(
+        sources.engine(),
+        sources.lake(),
+        plan,
+        sources.reader(),
+        new ConcurrentHashMap<>(sources.listed()),
+        new ConcurrentHashMap<>(),
+        new ConcurrentHashMap<>(),
+        new ReentrantReadWriteLock(/* fair= */ true),
+        sources.lake().staging(),
+        warnings,
+        warnings);
   }
 
   /**
    * Returns the step's table, followed by those beside it. A step that needs more shuffle
    * partitions than there are cores has the session, and so the heap, to itself.
    */
-  List<Candidate> stage(Plan.Entry step, Notes notes) {
+  List<Candidate> stage(Plan.Entry step) {
     FixedClock.set(spark(), plan.lake().now());
     long cores = spark().sparkContext().defaultParallelism();
     long partitions =
@@ -128,25 +103,15 @@ public final class Stager implements StepContext {
       if (engine.choosesPartitions()) {
         spark().conf().set(SHUFFLE_PARTITIONS, Math.max(cores, partitions));
       }
-      return new Stager(this, step.table(), notes).stageOne(step);
+      return withStaging(staging.resolve(step.table().name())).stageOne(step);
     } finally {
       turn.unlock();
     }
   }
 
-  /** Has steps read a table from these files. */
-  void use(String table, TableFiles files) {
-    staged.put(table, files);
-  }
-
   @Override
   public SparkSession spark() {
     return engine.spark();
-  }
-
-  @Override
-  public Path staging() {
-    return folder;
   }
 
   @Override
@@ -157,11 +122,6 @@ public final class Stager implements StepContext {
   @Override
   public Instant now() {
     return lake.now();
-  }
-
-  @Override
-  public SegmentReader bronze() {
-    return bronze;
   }
 
   @Override
@@ -207,7 +167,7 @@ public final class Stager implements StepContext {
 
   @Override
   public TableFiles previousFiles(String table) {
-    return previous.computeIfAbsent(
+    return listed.computeIfAbsent(
         table, name -> new TableStore(lake).read(plan.last(name).orElseThrow()));
   }
 
@@ -221,7 +181,7 @@ public final class Stager implements StepContext {
     if (engine.pipeline().adopts()) {
       warn(Preflight.ADOPTED + message);
     } else {
-      doubts.add(message);
+      doubts.accept(message);
     }
   }
 
@@ -246,14 +206,15 @@ public final class Stager implements StepContext {
         };
     LOG.info("{}{} table {}: {}", doing, table.layer(), table.name(), entry.step().reason());
     // Only a contract reads all its bytes, and just once.
-    long bytes = table.withContract().isPresent() && !action.keepsRows() ? bytesToRead(entry) : 0;
+    long bytes = table.hasContract() && !action.keepsRows() ? bytesToRead(entry) : 0;
     List<Candidate> candidates;
-    try (RunObserver.Activity activity = observer.begin(doing + table.name(), bytes)) {
+    try (ProgressListener.Activity activity =
+        engine.observer().begin(doing + table.name(), bytes)) {
       SparkListener progress = reportingTo(activity, table.name());
       spark().sparkContext().setLocalProperty(STEP_PROPERTY, table.name());
       spark().sparkContext().addSparkListener(progress);
       try {
-        candidates = new StepWork(engine, plan, this).candidates(entry);
+        candidates = new StepWork(this, entry).candidates();
       } finally {
         spark().sparkContext().removeSparkListener(progress);
         spark().sparkContext().setLocalProperty(STEP_PROPERTY, null);
@@ -276,13 +237,13 @@ public final class Stager implements StepContext {
           Words.count(candidate.staged().rows(), "row"),
           Words.count(candidate.staged().all().files().size(), "file"),
           candidate.staged().files().files().size(),
-          candidate.millis());
+          candidate.record().millis());
     }
     return candidates;
   }
 
   /** Counts the bytes that the step of one table reads. */
-  private static SparkListener reportingTo(RunObserver.Activity activity, String table) {
+  private static SparkListener reportingTo(ProgressListener.Activity activity, String table) {
     return new SparkListener() {
       private final Set<Integer> stages = new HashSet<>();
 
@@ -312,14 +273,15 @@ public final class Stager implements StepContext {
 
   private long bytesToRead(Plan.Entry entry) {
     List<String> inputs =
-        entry.table().withContract().map(SilverTable::sources).orElse(entry.table().inputs());
+        entry.table().hasContract() ? entry.table().sources() : entry.table().inputs();
+    boolean mayReadAll = TableKinds.of(entry.table(), plan.pipeline()).mayReadAll();
     return switch (entry.step().action()) {
       case BUILD -> inputs.stream().mapToLong(this::bytesOf).sum();
       case UPDATE ->
           inputs.stream()
               .mapToLong(
                   input ->
-                      entry.kind().mayReadAll()
+                      mayReadAll
                           ? bytesOf(input)
                           : plan.changeOf(entry.table().name(), input).bytes())
               .sum();

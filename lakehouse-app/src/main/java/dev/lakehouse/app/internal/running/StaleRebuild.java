@@ -29,7 +29,6 @@ final class StaleRebuild implements AutoCloseable {
   private final RunRecord last;
   private final Set<String> rebuilt;
   private final Map<String, SourceErasure> erasures;
-  private final RunObserver observer;
   private final Map<List<Object>, Execution> built = new HashMap<>();
 
   /**
@@ -44,14 +43,12 @@ final class StaleRebuild implements AutoCloseable {
       Lake lake,
       RunRecord last,
       Set<String> rebuilt,
-      Map<String, SourceErasure> erasures,
-      RunObserver observer) {
+      Map<String, SourceErasure> erasures) {
     this.engine = engine.in(engine.pipeline());
     this.lake = lake;
     this.last = last;
     this.rebuilt = rebuilt;
     this.erasures = erasures;
-    this.observer = observer;
   }
 
   /** Stages a table of the last published run. */
@@ -75,10 +72,8 @@ final class StaleRebuild implements AutoCloseable {
         new Scratch(lake, lake.staging().resolve("_" + UUID.randomUUID())).make(engine.pipeline());
     try (Ingestion sources = Rebuild.sourcesOf(then, engine, scratch, erasures)) {
       Plan plan = Rebuild.planOf(sources, last, Set.of(table.name()));
-      Plan own =
-          plan.withSteps(plan.steps().stream().filter(step -> step.table().equals(table)).toList());
-      Execution execution =
-          new Execution(engine, scratch, sources, own, Execution.Policy.FORCE, observer);
+      Plan own = plan.withSteps(plan.stepOf(table).stream().toList());
+      Execution execution = new Execution(sources, own, Execution.Policy.FORCE);
       for (String input : table.inputs()) {
         if (!plan.isSource(input)) {
           execution.use(input, filesOf(input, Optional.ofNullable(read.tables().get(input))));

@@ -5,10 +5,13 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.Measures;
+import dev.lakehouse.app.internal.migration.Revisions;
 import dev.lakehouse.app.internal.planning.Arrangement;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.internal.external.Externals;
+import dev.lakehouse.core.internal.lake.InputVersions;
+import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
@@ -18,23 +21,25 @@ import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.layout.SameRows;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Does one step of a plan, and describes what it has staged for the run log. */
-record StepWork(Engine engine, Plan plan, Stager stager) {
+record StepWork(Stager stager, Plan.Entry entry) {
   /** The step's table, followed by those beside it. */
-  List<Candidate> candidates(Plan.Entry entry) throws IOException, SqlProblem {
+  List<Candidate> candidates() throws IOException, SqlProblem {
     Stopwatch time = Stopwatch.createStarted();
     Table table = entry.table();
     boolean keepsRows = entry.step().action().keepsRows();
-    TableBuilder builder = engine.builder(table);
+    TableBuilder builder = stager.engine().builder(table);
     StepResult result = keepsRows ? sameRows(table) : builder.stage(entry.step(), stager);
 
     List<StagedTable> outputs =
@@ -50,21 +55,36 @@ record StepWork(Engine engine, Plan plan, Stager stager) {
     List<Candidate> candidates = new ArrayList<>();
     for (String name : table.outputs()) {
       boolean isItself = candidates.isEmpty();
-      Optional<TableRecord> earlier = plan.last(name).filter(any -> keepsRows);
-      candidates.add(
-          new Candidate(
-              name,
-              entry,
-              outputs.get(candidates.size()),
+      StagedTable staged = outputs.get(candidates.size());
+      TableFiles files = staged.all();
+      Optional<TableRecord> earlier = stager.previous(name).filter(any -> keepsRows);
+      RunRecord.Basis basis =
+          new RunRecord.Basis(
+              entry.hashes().definition(),
+              entry.hashes().fingerprint(),
+              entry.hashes().expectations(),
+              earlier.map(last -> last.basis().repeatable()).orElse(builder.isRepeatable()),
+              table.storage().layout().arrangement(),
+              isItself && table.traced(),
+              Revisions.CURRENT,
+              builder.obstacles(),
+              sensitiveColumns(name, staged),
+              isItself ? externals(table) : null);
+      TableRecord record =
+          new TableRecord(
+              null,
+              basis,
+              earlier.map(TableRecord::inputs).orElse(InputVersions.NONE),
+              earlier.map(TableRecord::builtInRun).orElse(Candidate.NO_RUN),
+              null,
+              time.elapsed().toMillis(),
+              staged.rows(),
+              files.files().size(),
+              files.bytes(),
               isItself ? result.account() : null,
               isItself ? result.window() : null,
-              isItself ? measures : Measures.NONE,
-              earlier.map(last -> last.basis().repeatable()).orElse(builder.isRepeatable()),
-              builder.obstacles(),
-              sensitiveColumns(name, outputs.get(candidates.size()), entry.step()),
-              isItself ? externals(entry) : null,
-              earlier,
-              time.elapsed().toMillis()));
+              isItself ? measures.newest() : Map.of());
+      candidates.add(new Candidate(name, entry, staged, measures, record));
     }
     return candidates;
   }
@@ -86,7 +106,7 @@ record StepWork(Engine engine, Plan plan, Stager stager) {
   private StepResult sameRows(Table table) throws IOException {
     List<StagedTable> outputs = new ArrayList<>();
     for (String name : table.outputs()) {
-      TableRecord last = plan.last(name).orElseThrow();
+      TableRecord last = stager.previous(name).orElseThrow();
       Arrangement arrangement = new Arrangement(table, name, last, stager.previousFiles(name));
       outputs.add(
           arrangement.isEdited()
@@ -96,15 +116,14 @@ record StepWork(Engine engine, Plan plan, Stager stager) {
                   stager.previousFiles(name),
                   stager.staging().resolve(name)));
     }
-    TableRecord last = plan.last(table.name()).orElseThrow();
+    TableRecord last = stager.previous(table.name()).orElseThrow();
     return new StepResult(outputs, last.account(), last.window());
   }
 
   /** A step that builds on the published rows keeps their time and their code. */
-  private @Nullable Externals externals(Plan.Entry entry) throws SqlProblem {
-    Table table = entry.table();
+  private @Nullable Externals externals(Table table) throws SqlProblem {
     if (entry.step().followsInput() || entry.step().action().keepsRows()) {
-      return plan.last(table.name()).orElseThrow().basis().externals();
+      return stager.previous(table.name()).orElseThrow().basis().externals();
     }
     Externals found =
         table.shownSql().isPresent()
@@ -112,19 +131,19 @@ record StepWork(Engine engine, Plan plan, Stager stager) {
                 table.parsed(),
                 Maps.toMap(table.inputs(), stager::schemaOf),
                 SqlAnalyzer.of(stager.spark()))
-            : engine.builder(table).externals();
-    return found.equals(Externals.NONE) ? null : found.at(plan.lake().now());
+            : stager.engine().builder(table).externals();
+    return found.equals(Externals.NONE) ? null : found.at(stager.plan().lake().now());
   }
 
   /** The run log has these, because a later edit may leave no other way to tell. */
-  private @Nullable List<String> sensitiveColumns(String name, StagedTable table, Step step) {
-    if (!engine.pipeline().hasSensitiveColumns()) {
+  private @Nullable List<String> sensitiveColumns(String name, StagedTable table) {
+    if (!stager.plan().pipeline().hasSensitiveColumns()) {
       return null;
     }
-    List<String> known = plan.last(name).map(last -> last.basis().sensitive()).orElse(null);
+    List<String> known = stager.previous(name).map(last -> last.basis().sensitive()).orElse(null);
     if (known != null
-        && step.action() == Step.Action.UPDATE
-        && !Redaction.isStale(engine.pipeline(), plan.published().orElseThrow())) {
+        && entry.step().action() == Step.Action.UPDATE
+        && !Redaction.isStale(stager.plan().pipeline(), stager.plan().published().orElseThrow())) {
       return known;
     }
     Redaction redaction = stager.redaction();

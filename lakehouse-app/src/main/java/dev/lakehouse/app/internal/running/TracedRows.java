@@ -5,7 +5,6 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 import com.google.common.io.Closer;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
-import dev.lakehouse.app.internal.planning.Refresh;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -27,21 +26,21 @@ public final class TracedRows {
       throws IOException {
     PipelineSpec pipeline = call.pipeline();
     Table table = pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow();
-    if (table.withContract().isEmpty() && !table.name().equalsIgnoreCase(name)) {
+    if (!table.hasContract() && !table.name().equalsIgnoreCase(name)) {
       throw LakehouseException.invalid(
           "Each row of " + quote(name) + " has its own file and line. Read it with show.");
     }
 
-    Lake lake = Lake.at(pipeline.lake());
     Engine engine = call.engine();
     held.register(engine::close);
-    Ingestion sources = Ingestion.asOf(run, pipeline, lake, engine.workers());
+    Ingestion sources = Ingestion.asOf(run, engine, Lake.at(pipeline.lake()));
     held.register(sources::close);
-    Plan plan = Planner.plan(pipeline, sources.state(Optional.of(run)), Refresh.FULL);
+    Plan plan = sources.planFullRefresh(run);
     if (run.status() != RunRecord.Status.PUBLISHED
-        && (table.withContract().isEmpty()
-            || table.withContract().get().contract().keepsEvents()
-            || !table.withContract().get().parents().isEmpty())) {
+        && pipeline
+            .silverTable(table.name())
+            .filter(silver -> !silver.contract().keepsEvents() && silver.parents().isEmpty())
+            .isEmpty()) {
       throw LakehouseException.failed(
           "Run "
               + run.run()
@@ -49,7 +48,7 @@ public final class TracedRows {
               + quote(table.name())
               + " cannot be traced without. Use show on its quarantine.");
     }
-    if (Planner.rebuild(pipeline, plan, table, "").isEmpty()) {
+    if (Planner.rebuild(plan, table, "").isEmpty()) {
       throw LakehouseException.failed(
           "Run "
               + run.run()
@@ -60,10 +59,6 @@ public final class TracedRows {
     // SQL that reads the clock must see the time that it saw then.
     Optional.ofNullable(plan.last(table.name()).orElseThrow().externals().asOf())
         .ifPresent(then -> FixedClock.set(engine.spark(), Instant.parse(then)));
-    return engine
-        .builder(table)
-        .trace(
-            trace,
-            new Stager(engine, sources, plan, lake, RunObserver.SILENT, call.observer()::warning));
+    return engine.builder(table).trace(trace, Stager.of(sources, plan));
   }
 }

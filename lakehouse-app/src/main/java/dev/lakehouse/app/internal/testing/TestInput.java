@@ -124,10 +124,7 @@ final class TestInput {
 
   private boolean isStoodInFor(Table table) {
     return !Collections.disjoint(table.outputs(), test.given())
-        || table
-            .withContract()
-            .filter(silver -> Collections.disjoint(silver.sources(), test.given()))
-            .isPresent();
+        || (table.hasContract() && Collections.disjoint(table.sources(), test.given()));
   }
 
   /** A step may give the same rows as an earlier one, and they count again. */

@@ -9,7 +9,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Streams;
-import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.running.Execution;
 import dev.lakehouse.app.internal.running.SandboxRun;
 import dev.lakehouse.app.result.TestReport;
@@ -123,10 +122,7 @@ final class TestRun {
     List<String> problems = new ArrayList<>(run.land());
     Optional<Execution> staged = problems.isEmpty() ? Optional.of(run.stage()) : Optional.empty();
     if (step.blocked().isPresent()) {
-      staged.ifPresent(
-          tables ->
-              problems.addAll(
-                  GateResult.of(List.of(tables.judge(), tables.judgeKept())).objections()));
+      staged.ifPresent(tables -> problems.addAll(tables.problems()));
     }
     String reason = step.blocked().orElse("false");
     boolean mustBlock = !reason.equalsIgnoreCase("false");

@@ -193,7 +193,7 @@ abstract class PlannedLake {
         0,
         0,
         0,
-        table.withContract().isPresent() ? account : null,
+        table.hasContract() ? account : null,
         null,
         Map.of());
   }

@@ -215,6 +215,7 @@ public record RunRecord(
    * @param newest the latest time in each column that {@code max_age} names, so that its age is
    *     known without Spark
    */
+  @RecordBuilder
   public record TableRecord(
       @Nullable TableVersion version,
       Basis basis,
@@ -227,26 +228,23 @@ public record RunRecord(
       long bytes,
       @Nullable RowAccount account,
       @Nullable WindowAccount window,
-      Map<String, String> newest) {
+      Map<String, String> newest)
+      implements RunRecordTableRecordBuilder.With {
     public TableRecord {
       inputs = requireNonNullElse(inputs, InputVersions.NONE);
     }
 
     public TableRecord at(TableVersion other) {
-      return copy(other, basis, inputs, account);
+      return withVersion(other);
     }
 
     public TableRecord reading(InputVersions others) {
-      return copy(version, basis, others, account);
-    }
-
-    public TableRecord with(RowAccount other) {
-      return copy(version, basis, inputs, other);
+      return withInputs(others);
     }
 
     /** For a table that none of the changes of meaning up to this one has touched. */
     public TableRecord atRevision(int revision) {
-      return copy(version, basis.with(basis.arrangement(), revision), inputs, account);
+      return withBasis(basis.withRevision(revision));
     }
 
     public Externals externals() {
@@ -255,57 +253,18 @@ public record RunRecord(
 
     /** Without the values that it has from the table's rows. */
     public TableRecord withoutValues() {
-      return new TableRecord(
-          version,
-          basis,
-          inputs,
-          builtInRun,
-          optimizedInRun,
-          millis,
-          rows,
-          files,
-          bytes,
-          account == null ? null : account.withoutFills(any -> true),
-          window,
-          Map.of());
-    }
-
-    private TableRecord copy(
-        @Nullable TableVersion itsVersion,
-        Basis itsBasis,
-        InputVersions itsInputs,
-        @Nullable RowAccount itsAccount) {
-      return new TableRecord(
-          itsVersion,
-          itsBasis,
-          itsInputs,
-          builtInRun,
-          optimizedInRun,
-          millis,
-          rows,
-          files,
-          bytes,
-          itsAccount,
-          window,
-          newest);
+      return withAccount(account == null ? null : account.withoutFills(any -> true))
+          .withNewest(Map.of());
     }
 
     /** Returns the record of these rows in other files. */
     public TableRecord optimized(
         long run, TableVersion other, long newFiles, long newBytes, String arrangement) {
-      return new TableRecord(
-          other,
-          basis.with(arrangement, basis.revision()),
-          inputs,
-          builtInRun,
-          run,
-          millis,
-          rows,
-          newFiles,
-          newBytes,
-          account,
-          window,
-          newest);
+      return withVersion(other)
+          .withBasis(basis.withArrangement(arrangement))
+          .withOptimizedInRun(run)
+          .withFiles(newFiles)
+          .withBytes(newBytes);
     }
   }
 
@@ -326,6 +285,7 @@ public record RunRecord(
    *     had no sensitive column, or the record does not say
    * @param externals null if it reads no clock and calls no code
    */
+  @RecordBuilder
   public record Basis(
       String definition,
       String fingerprint,
@@ -336,19 +296,6 @@ public record RunRecord(
       int revision,
       @Nullable Map<String, String> obstacles,
       @Nullable List<String> sensitive,
-      @Nullable Externals externals) {
-    Basis with(@Nullable String itsArrangement, int itsRevision) {
-      return new Basis(
-          definition,
-          fingerprint,
-          expectations,
-          repeatable,
-          itsArrangement,
-          traced,
-          itsRevision,
-          obstacles,
-          sensitive,
-          externals);
-    }
-  }
+      @Nullable Externals externals)
+      implements RunRecordBasisBuilder.With {}
 }

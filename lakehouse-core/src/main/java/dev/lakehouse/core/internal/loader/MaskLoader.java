@@ -50,8 +50,9 @@ final class MaskLoader {
     for (Table table : pipeline.tables()) {
       Spot spot = top.at(table.layer(), table.name());
       String subject = "table " + quote(table.name());
-      if (table.withContract().isPresent()) {
-        for (ColumnRule column : table.withContract().get().contract().columns()) {
+      if (table.hasContract()) {
+        for (ColumnRule column :
+            pipeline.silverTable(table.name()).orElseThrow().contract().columns()) {
           if (column.mask().isEmpty() && masked.contains(table.name(), column.name())) {
             spot.at("columns", column.name())
                 .report(

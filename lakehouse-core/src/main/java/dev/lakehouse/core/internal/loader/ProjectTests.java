@@ -179,12 +179,7 @@ public final class ProjectTests {
           Optional.empty(),
           entry.wholeNumber().map(rows -> ImmutableMap.of("rows", rows)).orElse(ImmutableMap.of()));
     }
-    boolean isSilver =
-        pipeline
-            .writerOf(table)
-            .filter(writer -> writer.name().equals(table))
-            .flatMap(Table::withContract)
-            .isPresent();
+    boolean isSilver = pipeline.silverTable(table).isPresent();
     List<String> keys = isSilver ? COUNTS : List.of("rows");
     Section section = entry.section("what is expected of " + quote(table), keys);
     ImmutableMap.Builder<String, Long> counts = ImmutableMap.builder();

@@ -75,6 +75,14 @@ public record PipelineSpec(
     return tables.stream().flatMap(table -> table.outputs().stream()).collect(toImmutableList());
   }
 
+  public List<SilverTable> silverTables() {
+    return ImmutableList.copyOf(Iterables.filter(tables, SilverTable.class));
+  }
+
+  public Optional<SilverTable> silverTable(String name) {
+    return silverTables().stream().filter(table -> table.name().equals(name)).findFirst();
+  }
+
   public ImmutableList<String> sourceNames() {
     return sources.stream().map(SourceSpec::name).collect(toImmutableList());
   }
@@ -182,8 +190,7 @@ public record PipelineSpec(
 
   /** The kinds of subject that columns name with {@code identifies}. */
   public Set<String> subjectKinds() {
-    return tables.stream()
-        .flatMap(table -> table.withContract().stream())
+    return silverTables().stream()
         .flatMap(table -> table.contract().columns().stream())
         .flatMap(column -> column.identifies().stream())
         .collect(toImmutableSet());
@@ -200,10 +207,7 @@ public record PipelineSpec(
 
   /** Whether a column is hashed, and the key is not set. */
   public boolean lacksMaskKey() {
-    return tables.stream()
-        .flatMap(table -> table.withContract().stream())
-        .map(SilverTable::contract)
-        .anyMatch(rules -> rules.hashes() && !rules.maskKey().isSet());
+    return tables.stream().flatMap(table -> table.maskKey().stream()).anyMatch(key -> !key.isSet());
   }
 
   public boolean hasSensitiveColumns() {
@@ -214,7 +218,7 @@ public record PipelineSpec(
   public boolean queriesMaskedSource() {
     SensitiveColumns masked = SensitiveColumns.ofMasks(tables, sources);
     return tables.stream()
-        .filter(table -> table.withContract().isEmpty())
+        .filter(table -> !table.hasContract())
         .flatMap(table -> table.inputs().stream())
         .anyMatch(masked::comeFrom);
   }

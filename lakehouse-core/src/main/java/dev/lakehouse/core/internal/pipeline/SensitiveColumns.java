@@ -59,7 +59,7 @@ public final class SensitiveColumns {
     int before;
     do {
       before = found.columnsByTable.size();
-      tables.forEach(table -> table.withContract().ifPresent(found::spreadIn));
+      Iterables.filter(tables, SilverTable.class).forEach(found::spreadIn);
     } while (found.columnsByTable.size() > before);
     return found;
   }

@@ -148,7 +148,22 @@ public record SilverTable(
   }
 
   @Override
-  public Optional<SilverTable> withContract() {
-    return Optional.of(this);
+  public boolean hasContract() {
+    return true;
+  }
+
+  @Override
+  public List<String> key() {
+    return contract.key();
+  }
+
+  @Override
+  public Optional<MaskKey> maskKey() {
+    return contract.hashes() ? Optional.of(contract.maskKey()) : Optional.empty();
+  }
+
+  @Override
+  public boolean withholdsRecords() {
+    return contract.withholdsRecords();
   }
 }

@@ -60,9 +60,28 @@ public interface Table {
     return false;
   }
 
-  /** The table itself, if it takes its sources' records through a contract. */
-  default Optional<SilverTable> withContract() {
+  /** The sources whose records it takes through a contract. Any other input is queried. */
+  default List<String> sources() {
+    return List.of();
+  }
+
+  default boolean hasContract() {
+    return false;
+  }
+
+  /** The columns that name a row, if it has such. */
+  default List<String> key() {
+    return List.of();
+  }
+
+  /** The key with which it hashes columns, if it does. */
+  default Optional<MaskKey> maskKey() {
     return Optional.empty();
+  }
+
+  /** Whether its rejects leave out the records, since those have masked values in clear. */
+  default boolean withholdsRecords() {
+    return false;
   }
 
   /**
