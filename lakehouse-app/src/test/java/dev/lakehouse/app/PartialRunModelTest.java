@@ -106,7 +106,7 @@ class PartialRunModelTest {
 
   static LongStream seeds() {
     return Splitter.on(',')
-        .splitToStream(System.getProperty("partial.seeds", "1"))
+        .splitToStream(System.getProperty("partial.seeds", "6"))
         .mapToLong(Long::parseLong);
   }
 
@@ -118,7 +118,7 @@ class PartialRunModelTest {
     shop = new Shop(folder);
     shop.define(YAML);
     SOURCES.forEach(source -> write(source, 5));
-    for (int step = 0; step < Integer.getInteger("partial.steps", 12); step++) {
+    for (int step = 0; step < Integer.getInteger("partial.steps", 16); step++) {
       changeTheInput();
       switch (published().isEmpty() ? 9 : random.nextInt(11)) {
         case 0 -> rollBack();
