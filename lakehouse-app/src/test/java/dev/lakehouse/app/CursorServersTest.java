@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lakehouse.core.testing.TestServer;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.List;
@@ -103,8 +104,43 @@ class CursorServersTest {
 
           assertHoldsEachRowOnce(shop, sql, 11);
           assertHasMovedOn(shop, sql);
+
+          // A replica shows no open transaction, and gets each one whole at its commit.
+          sql.run(
+              "delete from items where id < 0",
+              "set global read_only = on",
+              "insert into items (changed) select '2024-01-01 12:30:00' from seq_1_to_9",
+              "delete from items where changed = '2024-01-01 12:30:00' order by id limit 1");
+          shop.call("run").exits(0);
+          sql.run(
+              "insert into items select max(id) - 8, '2024-01-01 12:10:00' from items",
+              "set global read_only = off");
+          shop.call("run").exits(0);
+          assertHoldsEachRowOnce(shop, sql, 20);
         }
       }
+    }
+  }
+
+  @Test
+  void strayValuesHideNoRowAndAnIdleTransactionHoldsOnlyWhatItMayWrite() throws Exception {
+    try (Sql sql = new Sql(postgres.newDatabase());
+        Sql idle = new Sql(sql.url())) {
+      sql.run(
+          "create table items (id serial, changed timestamp default (now() at time zone 'Etc/GMT+8'))",
+          "create table other (id int)",
+          "insert into items (changed) select date '2024-01-01' + n from generate_series(1, 9) n",
+          "insert into items values (1000000, now() at time zone 'Etc/GMT+3')");
+      Shop shop = new Shop(folder);
+      shop.define(YAML.formatted(sql.url()));
+      idle.run("begin", "insert into other values (1)");
+      shop.call("run").exits(0);
+      assertHasMovedOn(shop, sql);
+
+      sql.run("delete from items where id < 0", "insert into items default values");
+      idle.run("insert into items default values", "commit");
+      shop.call("run").exits(0);
+      assertHoldsEachRowOnce(shop, sql, 12);
     }
   }
 
@@ -247,6 +283,13 @@ class CursorServersTest {
       shop.call("run").exits(0);
 
       assertThat(shop.rows("counted")).containsExactly("2");
+
+      shop.define(
+          Files.readString(folder.resolve("pipeline.yaml")).replace("count(*)", "sum(int(size))"));
+      sql.run("alter table items add size int default 3");
+      assertThat(shop.call("run").exits(1).err()).contains("new column \"size\"", "--reread raw");
+      shop.call("run", "--reread", "raw").exits(0);
+      assertThat(shop.rows("counted")).containsExactly("6");
     }
   }
 
@@ -273,9 +316,14 @@ class CursorServersTest {
       sql.run("insert into items values ('later')");
       shop.call("run", "--env", "dev").exits(0);
 
-      assertThat(shop.call("retract", "raw#2", "--purge").exits(0).err())
-          .contains("\"dev\"", "may hold the same rows");
-      assertThat(shop.call("show", "items", "--env", "dev").out()).contains("later");
+      assertThat(shop.call("retract", "raw#2", "--purge").exits(1).err())
+          .contains("Nothing was purged", "in its own \"raw#1\". ", "--env dev");
+      assertThat(shop.rows("items")).contains("hush");
+      shop.call("retract", "raw#1", "--purge", "--env", "dev").exits(0);
+      shop.call("retract", "raw#2", "--purge").exits(0);
+      assertThat(shop.call("show", "items", "--env", "dev").out())
+          .contains("later")
+          .doesNotContain("hush");
       assertThat(shop.call("run").exits(1).err()).contains("\"raw#2\" was purged", "--adopt");
       sql.run("delete from items where name = 'hush'");
       shop.call("run", "--adopt").exits(0);

@@ -10,6 +10,7 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Streams;
 import dev.lakehouse.bronze.internal.LedgerEntry.State;
+import dev.lakehouse.bronze.internal.extract.LandedExtracts;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Folders;
@@ -25,6 +26,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -217,6 +219,24 @@ public final class Ledger {
   public Stream<LedgerEntry> purgeable(String name, OptionalLong run) {
     return Stream.concat(
         select(name, State.RETRACTED, run).stream(), select(name, State.REPLACED, run).stream());
+  }
+
+  /**
+   * Returns the names of another lake's extracts that have a row of what {@link #purge} would
+   * delete. An extract's name has only its number in one lake.
+   */
+  public Set<String> extractsWithRowsOf(String name, OptionalLong run, Ledger other)
+      throws IOException {
+    Set<String> names = new LinkedHashSet<>();
+    for (BronzeFile extract :
+        filesOf(purgeable(name, run).filter(entry -> !isPurged(entry)).toList())) {
+      List<BronzeFile> others =
+          other.filesOf(other.all().stream().filter(entry -> !isPurged(entry)).toList()).stream()
+              .filter(file -> file.format() == extract.format())
+              .toList();
+      LandedExtracts.sharing(extract, others).forEach(file -> names.add(file.name()));
+    }
+    return names;
   }
 
   public static boolean isPurged(LedgerEntry entry) {

@@ -12,6 +12,7 @@ import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Publisher;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.result.OptimizeResult;
+import dev.lakehouse.app.result.ProgressListener.Activity;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -164,7 +165,7 @@ public final class Optimization {
       Supplier<SparkSession> spark,
       Workspace workspace,
       RunObserver observer) {
-    try (RunObserver.Activity unused = observer.begin("Optimizing " + table.name(), 0)) {
+    try (Activity unused = observer.begin("Optimizing " + table.name(), 0)) {
       if (!table.needsRewrite()) {
         return repaired.orElseThrow();
       }

@@ -5,7 +5,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.maintenance.Restoration.Harm;
 import dev.lakehouse.app.internal.running.Invocation;
-import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.result.ProgressListener.Activity;
 import dev.lakehouse.app.result.RepairResult;
 import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -38,7 +38,7 @@ public final class Repair {
       Salvage salvage = new Salvage(workspace);
       List<Finding> mended = new ArrayList<>();
       Map<String, Harm> harm;
-      try (RunObserver.Activity unused = call.observer().begin("Checking the lake", 0)) {
+      try (Activity unused = call.observer().begin("Checking the lake", 0)) {
         // Mending one file can bring others to light, as a ledger does its copies.
         List<Finding> findings = deep.files();
         while (mend(findings, mended, salvage)) {

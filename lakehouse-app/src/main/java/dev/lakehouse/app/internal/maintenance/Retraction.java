@@ -74,6 +74,12 @@ public record Retraction(Invocation call, Kind kind, OptionalLong run) {
       Map<String, String> changed = Maps.toMap(files, file -> onlySource(file, sourcesByFile));
       changed.forEach((file, source) -> change(requireNonNull(ledgers.get(source)), source, file));
       if (kind == Kind.PURGE) {
+        for (PipelineSpec environment : Environments.of(call.pipeline())) {
+          for (Map.Entry<String, String> file : changed.entrySet()) {
+            String source = file.getValue();
+            refuseIfHeldIn(environment, source, file.getKey(), requireNonNull(ledgers.get(source)));
+          }
+        }
         return purge(lake, changed, ledgers);
       }
       for (Ledger ledger : ledgers.values()) {
@@ -88,6 +94,31 @@ public record Retraction(Invocation call, Kind kind, OptionalLong run) {
 
   private Stream<LedgerEntry> entriesOf(Ledger ledger) {
     return kind.takes.stream().flatMap(state -> ledger.inState(state).stream());
+  }
+
+  /** An environment reads a cursor or a topic by itself, so its extracts have other rows too. */
+  private void refuseIfHeldIn(PipelineSpec environment, String source, String file, Ledger usual)
+      throws IOException {
+    if (!readsByItself(environment, source)) {
+      return;
+    }
+    Set<String> extracts =
+        usual.extractsWithRowsOf(file, run, Ledger.of(Lake.at(environment.lake()), source));
+    if (!extracts.isEmpty()) {
+      String name = environment.environment().orElseThrow();
+      throw LakehouseException.failed(
+          "Nothing was purged, since environment %s has rows of %s in its own %s. Purge that first with --env %s, or delete %s."
+              .formatted(
+                  Words.quote(name),
+                  Words.quote(file),
+                  Words.some(extracts),
+                  name,
+                  environment.lake()));
+    }
+  }
+
+  private static boolean readsByItself(PipelineSpec environment, String source) {
+    return environment.requireSource(source).upstream().filter(read -> !read.isWhole()).isPresent();
   }
 
   /** The lake notes which tables must go before the ledgers forget the files. */
@@ -163,20 +194,7 @@ public record Retraction(Invocation call, Kind kind, OptionalLong run) {
     String name = Words.quote(environment.environment().orElseThrow());
     Lake lake = Lake.at(environment.lake());
     List<LedgerEntry> entries = entriesOf(Ledger.of(lake, source)).toList();
-    if (environment.requireSource(source).upstream().filter(read -> !read.isWhole()).isPresent()) {
-      // An extract's name has only its number in one lake.
-      if (!entries.isEmpty()) {
-        warnings.add(
-            "Environment "
-                + name
-                + " has read source "
-                + Words.quote(source)
-                + " by itself, and may hold the same rows as "
-                + Words.quote(file)
-                + " in other extracts. Purge those with --env, or delete "
-                + environment.lake()
-                + ".");
-      }
+    if (readsByItself(environment, source)) {
       return false;
     }
     Set<String> contents =

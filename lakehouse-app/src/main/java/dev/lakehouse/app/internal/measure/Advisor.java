@@ -6,6 +6,7 @@ import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.result.AdviceResult;
+import dev.lakehouse.app.result.ProgressListener.Activity;
 import dev.lakehouse.app.result.Spread;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -145,8 +146,7 @@ public final class Advisor {
           return new Variant(layouts.get(i), files, time.elapsed().toNanos() / 1e9);
         };
     List<Variant> variants = new ArrayList<>();
-    try (RunObserver.Activity unused =
-        observer.begin("Writing " + Words.count(layouts.size(), "layout"), 0)) {
+    try (Activity unused = observer.begin("Writing " + Words.count(layouts.size(), "layout"), 0)) {
       // One write warms up for all.
       write.run(layouts.size() - 1);
       int rounds = table.bytes() < LARGE ? WRITE_ROUNDS : 1;
@@ -168,8 +168,7 @@ public final class Advisor {
     Trial<Cost> readAll =
         i -> bound.get(i).stream().map(it -> Cost.ofQuery(spark, it)).reduce(Cost.NONE, Cost::plus);
     List<AdviceResult.Measured> measured = new ArrayList<>();
-    try (RunObserver.Activity unused =
-        observer.begin("Reading each " + READ_ROUNDS + " times", 0)) {
+    try (Activity unused = observer.begin("Reading each " + READ_ROUNDS + " times", 0)) {
       for (List<Cost> costs : inTurns(variants.size(), WARM_UP_ROUNDS + READ_ROUNDS, readAll)) {
         Variant variant = variants.get(measured.size());
         measured.add(

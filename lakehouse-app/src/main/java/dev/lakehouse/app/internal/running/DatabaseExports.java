@@ -9,6 +9,7 @@ import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.result.ProgressListener.Activity;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Connections;
 import dev.lakehouse.core.internal.database.Database;
@@ -234,7 +235,7 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake, Set<String> left
   private void write(String name, TableRecord table, ExportTable target, RunObserver observer)
       throws SQLException, IOException {
     LOG.info("Exporting {} to its database", name);
-    try (RunObserver.Activity unused = observer.begin("Exporting " + name, 0)) {
+    try (Activity unused = observer.begin("Exporting " + name, 0)) {
       target.replace(
           new TableStore(lake).readWhole(table), ExportOwner.of(lake, null), pipeline.adopts());
     }

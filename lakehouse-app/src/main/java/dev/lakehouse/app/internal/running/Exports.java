@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.checking.OutputPaths;
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.result.ProgressListener.Activity;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -208,7 +209,7 @@ public final class Exports implements AutoCloseable {
       written.put(each, file);
       String name = each.table().name();
       LOG.info("Exporting {}", name);
-      try (RunObserver.Activity unused = observer.begin("Exporting " + name, 0)) {
+      try (Activity unused = observer.begin("Exporting " + name, 0)) {
         stamps.put(each.key(), file.write(spark, each.table(), files.apply(name)));
       } catch (Exception e) {
         failed.accept(name, Failures.explain("Cannot export table " + quote(name), e));

@@ -41,6 +41,7 @@ final class CursorRead {
   private final CursorScale scale;
   private final BigDecimal width;
   private final @Nullable BigDecimal from;
+  private final boolean isSerial;
 
   CursorRead(
       JdbcExtractor extractor,
@@ -56,7 +57,13 @@ final class CursorRead {
     vendor = extractor.jdbc().database().vendor();
     database = connection.getCatalog();
     isMoved = isMoved();
-    by = cursorColumn();
+    try (PreparedStatement statement =
+            connection.prepareStatement(
+                "select * from " + extractor.relation(connection) + " where 1 = 0");
+        ResultSet none = statement.executeQuery()) {
+      by = cursorAmong(JdbcColumn.allOf(none.getMetaData(), vendor));
+      isSerial = vendor == Vendor.POSTGRES && none.getMetaData().isAutoIncrement(by.index());
+    }
     String subject = "its cursor " + quote(by.name());
     scale =
         CursorScale.of(by.kind())
@@ -105,8 +112,8 @@ final class CursorRead {
                 earlier.extracts().stream().filter(extract -> !RowsAhead.areIn(extract)).toList(),
                 earlier.purged(),
                 earlier.adopts());
-    OpenTransactions open = openTransactions();
     Instant now = Instant.now();
+    OpenTransactions open = openTransactions(now);
     ResultSet rows = select("*", start);
     List<JdbcColumn> columns = JdbcColumn.allOf(rows.getMetaData(), vendor);
     ExtractHead head = JdbcExtractor.headOf(columns);
@@ -140,7 +147,7 @@ final class CursorRead {
       if (ahead.haveChanged() && mustReplaceStrays()) {
         return Optional.empty();
       }
-      overlap.waitFor(open);
+      overlap.advance(open);
       addUncommittedRows(overlap);
       Position position = overlap.position(Position.subjectOf(extractor.jdbc()), database, ahead);
       List<Extractor.Part> parts = new ArrayList<>();
@@ -214,9 +221,9 @@ final class CursorRead {
         : List.of();
   }
 
-  private OpenTransactions openTransactions() throws Failure {
+  private OpenTransactions openTransactions(Instant now) throws Failure {
     try {
-      return vendor == Vendor.POSTGRES ? OpenTransactions.in(connection) : OpenTransactions.NONE;
+      return OpenTransactions.in(connection, vendor, scale, isSerial, now);
     } catch (SQLException refused) {
       throw new Failure(
           "its cursor must not pass a transaction that is still open, and the server does not list those: "
@@ -300,22 +307,16 @@ final class CursorRead {
     return other.isPresent();
   }
 
-  private JdbcColumn cursorColumn() throws SQLException, Failure {
-    try (PreparedStatement statement =
-            connection.prepareStatement(
-                "select * from " + extractor.relation(connection) + " where 1 = 0");
-        ResultSet none = statement.executeQuery()) {
-      List<JdbcColumn> columns = JdbcColumn.allOf(none.getMetaData(), vendor);
-      List<String> names = Lists.transform(columns, JdbcColumn::name);
-      List<String> meant = Names.matching(cursor.column(), names);
-      if (meant.size() != 1) {
-        throw new Failure(
-            "it has no column "
-                + quote(cursor.column())
-                + " for its cursor. "
-                + Suggestions.among(cursor.column(), names));
-      }
-      return columns.get(names.indexOf(meant.get(0)));
+  private JdbcColumn cursorAmong(List<JdbcColumn> columns) throws Failure {
+    List<String> names = Lists.transform(columns, JdbcColumn::name);
+    List<String> meant = Names.matching(cursor.column(), names);
+    if (meant.size() != 1) {
+      throw new Failure(
+          "it has no column "
+              + quote(cursor.column())
+              + " for its cursor. "
+              + Suggestions.among(cursor.column(), names));
     }
+    return columns.get(names.indexOf(meant.get(0)));
   }
 }

@@ -68,6 +68,15 @@ enum CursorScale {
     }
   }
 
+  static BigDecimal placeAt(Instant time) {
+    return BigDecimal.valueOf(ChronoUnit.MICROS.between(Instant.EPOCH, time));
+  }
+
+  /** Returns the lowest place that a writer's clock can show at a time, whatever its zone. */
+  BigDecimal inTheWesternmostZone(Instant time) {
+    return placeAt(this == INSTANT ? time : time.minus(Duration.ofHours(12)));
+  }
+
   /** The place of the last value that is not after this one. */
   BigDecimal floor(BigDecimal place) {
     long day = Duration.ofDays(1).toSeconds() * MICROS;

@@ -285,8 +285,13 @@ final class KafkaExtractor implements Extractor {
       Map<Integer, Long> offsets,
       Map<Integer, Position.Epoch> epochs,
       long readAt) {
-    return Position.ofTopic(
-        Position.subjectOf(kafka), id, new TreeMap<>(offsets), new TreeMap<>(epochs), readAt);
+    return PositionBuilder.builder()
+        .subject(Position.subjectOf(kafka))
+        .id(id)
+        .offsets(new TreeMap<>(offsets))
+        .epochs(new TreeMap<>(epochs))
+        .readAt(readAt)
+        .build();
   }
 
   private KafkaConsumer<byte[], byte[]> consumer() {

@@ -3,7 +3,6 @@ package dev.lakehouse.bronze.internal.extract;
 import static dev.lakehouse.core.internal.text.Words.quote;
 
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.bronze.internal.scan.ExtractLines;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import java.io.IOException;
@@ -72,7 +71,11 @@ final class LandedRows {
       if (isRemembered) {
         ExtractWriter.recall(extract, seen);
       } else {
-        addRowsOf(extract);
+        LandedExtracts.scan(
+            extract.copy(),
+            extract.header(),
+            compared,
+            cells -> seen.add(shared.set(cells).hash()));
       }
     }
   }
@@ -84,7 +87,7 @@ final class LandedRows {
 
   /** Whether bronze has the row, and no earlier row of this read has been taken for it. */
   boolean has(@Nullable String[] cells, RowText row) throws IOException {
-    if (compared.isEmpty() || !seen.take(isRemembered ? row.hash() : hashOf(cells, columns))) {
+    if (compared.isEmpty() || !seen.take(isRemembered ? row.hash() : hashOf(cells))) {
       return false;
     }
     for (String column : awaited) {
@@ -100,24 +103,9 @@ final class LandedRows {
     return true;
   }
 
-  private void addRowsOf(BronzeFile extract) throws IOException {
-    boolean[] all = new boolean[extract.header().size()];
-    Arrays.fill(all, true);
-    @Nullable String[] cells = new String[all.length];
-    try (ExtractLines lines = new ExtractLines(extract.copy(), 0, Long.MAX_VALUE)) {
-      while (lines.nextRow()) {
-        lines.read(all, cells);
-        seen.add(hashOf(cells, extract.header()));
-      }
-    }
-  }
-
-  private RowHash hashOf(@Nullable String[] cells, List<String> header) throws IOException {
+  private RowHash hashOf(@Nullable String[] cells) throws IOException {
     @Nullable String[] picked = new String[compared.size()];
-    for (int i = 0; i < picked.length; i++) {
-      int at = header.indexOf(compared.get(i));
-      picked[i] = at < 0 ? null : cells[at];
-    }
+    Arrays.setAll(picked, i -> cells[columns.indexOf(compared.get(i))]);
     return shared.set(picked).hash();
   }
 

@@ -4,18 +4,16 @@ import static dev.lakehouse.core.internal.text.Words.quote;
 
 import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.bronze.internal.scan.ExtractLines;
-import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,11 +29,6 @@ record OutrankedRows(
     CursorScale scale, List<String> names, int at, List<BronzeFile> earlier, LandedRows landed) {
   private static final int KEYS_IN_MEMORY = 200_000;
 
-  @FunctionalInterface
-  private interface Visitor {
-    void visit(@Nullable String[] cells, BigDecimal place) throws IOException;
-  }
-
   /** Throws if a row of the new extract is such an update. */
   void refuse(Path extract, Upstream.Cursor cursor) throws IOException {
     for (List<Integer> key : cursor.keysRankedByIt(names)) {
@@ -44,12 +37,14 @@ record OutrankedRows(
         return;
       }
       Map<List<@Nullable String>, BigDecimal> late = new HashMap<>();
-      visit(
+      LandedExtracts.scan(
           extract,
-          key,
-          (cells, place) -> {
-            if (place.compareTo(greatest) < 0) {
-              late.merge(valuesOf(key, cells), place, BigDecimal::max);
+          names,
+          Stream.concat(key.stream(), Stream.of(at)).map(names::get).toList(),
+          cells -> {
+            BigDecimal place = scale.placeOf(cells[key.size()]);
+            if (place != null && place.compareTo(greatest) < 0) {
+              late.merge(Arrays.asList(Arrays.copyOf(cells, key.size())), place, BigDecimal::max);
             }
             if (late.size() == KEYS_IN_MEMORY) {
               refuse(key, late);
@@ -71,11 +66,18 @@ record OutrankedRows(
       if (greatest == null || greatest.compareTo(lowest) <= 0 || !extract.header().equals(names)) {
         return;
       }
-      visit(
+      LandedExtracts.scan(
           extract.copy(),
-          IntStream.range(0, names.size()).boxed().toList(),
-          (cells, place) -> {
-            if (place.compareTo(late.getOrDefault(valuesOf(key, cells), place)) > 0
+          names,
+          names,
+          cells -> {
+            BigDecimal place = scale.placeOf(cells[at]);
+            if (place != null
+                && place.compareTo(
+                        late.getOrDefault(
+                            key.stream().<@Nullable String>map(column -> cells[column]).toList(),
+                            place))
+                    > 0
                 && landed.has(cells, row.set(cells))) {
               throw new Extractor.Failure(
                   "a row of "
@@ -94,32 +96,10 @@ record OutrankedRows(
    * Null for an extract whose copy is lost. Release 0.2.0 noted only the highest up to the present.
    */
   private @Nullable BigDecimal greatestAt(BronzeFile extract) throws IOException {
-    if (Damage.ofSize(extract.copy(), extract.size()).isPresent()) {
+    if (LandedExtracts.isLost(extract)) {
       return null;
     }
     Position position = Position.in(extract);
     return scale.placeOf(position.greatest() != null ? position.greatest() : position.highest());
-  }
-
-  private void visit(Path extract, List<Integer> columns, Visitor visitor) throws IOException {
-    boolean[] wanted = new boolean[names.size()];
-    wanted[at] = true;
-    columns.forEach(column -> wanted[column] = true);
-    @Nullable String[] cells = new String[wanted.length];
-    try (ExtractLines lines = new ExtractLines(extract, 0, Long.MAX_VALUE)) {
-      while (lines.nextRow()) {
-        lines.read(wanted, cells);
-        BigDecimal place = scale.placeOf(cells[at]);
-        if (place != null) {
-          visitor.visit(cells, place);
-        }
-      }
-    }
-  }
-
-  private static List<@Nullable String> valuesOf(List<Integer> key, @Nullable String[] cells) {
-    List<@Nullable String> values = new ArrayList<>();
-    key.forEach(column -> values.add(cells[column]));
-    return values;
   }
 }

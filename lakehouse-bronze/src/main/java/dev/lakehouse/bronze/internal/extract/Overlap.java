@@ -11,7 +11,6 @@ import java.math.BigDecimal;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class Overlap implements Closeable {
   private final CursorScale scale;
   private final BigDecimal width;
-  private final @Nullable BigDecimal now;
+  private final HighWaterMark mark;
   private final Optional<Position> earlier;
   private final @Nullable BigDecimal fromBefore;
   private final @Nullable BigDecimal highestBefore;
@@ -32,7 +31,6 @@ final class Overlap implements Closeable {
       new DataOutputStream(new BufferedOutputStream(Channels.newOutputStream(spill)));
   private long count;
   private @Nullable BigDecimal from;
-  private @Nullable BigDecimal highest;
   private Position.@Nullable Waiting waiting;
   private @Nullable SeenRows places;
   private boolean reachesBefore;
@@ -52,25 +50,17 @@ final class Overlap implements Closeable {
       throws IOException {
     this.scale = scale;
     this.width = width;
-    this.now =
-        scale == CursorScale.NUMBER
-            ? null
-            : BigDecimal.valueOf(ChronoUnit.MICROS.between(Instant.EPOCH, now));
     this.earlier = earlier;
     fromBefore = scale.placeOf(earlier.map(Position::from).orElse(null));
     highestBefore = scale.placeOf(earlier.map(Position::highest).orElse(null));
-    highest = highestBefore;
+    mark = new HighWaterMark(scale, highestBefore, now);
     from = fromBefore;
   }
 
   void add(@Nullable BigDecimal place, RowText row) throws IOException {
-    reachesBefore |= place != null && highestBefore != null && place.compareTo(highestBefore) >= 0;
-    // One row dated in the future would otherwise hide all that come until then.
-    if (place != null
-        && (now == null || place.compareTo(now) <= 0)
-        && (highest == null || place.compareTo(highest) >= 0)) {
-      highest = place;
-      from = startFor(place);
+    if (place != null) {
+      reachesBefore |= highestBefore != null && place.compareTo(highestBefore) >= 0;
+      mark.add(place);
     }
     RowHash hash = row.hash();
     rows.writeDouble(place == null ? Double.POSITIVE_INFINITY : place.doubleValue());
@@ -79,19 +69,27 @@ final class Overlap implements Closeable {
     count++;
   }
 
-  /** After the last row: keeps the start from passing what these transactions may write. */
-  void waitFor(OpenTransactions open) {
-    if (open.isEmpty() || from == null) {
+  /** After the last row: moves the start, but not past what open transactions may write. */
+  void advance(OpenTransactions open) {
+    BigDecimal highest = mark.highest();
+    if (highest == null) {
       return;
     }
-    Position.Waiting before = earlier.map(Position::waiting).orElse(null);
-    boolean isOver = before != null && !open.includeAnyOf(before);
-    waiting =
-        before == null || isOver
-            ? new Position.Waiting(Cells.text(scale.valueAt(from)), open.ids(), open.nextId())
-            : before;
-    BigDecimal released = before != null && isOver ? scale.placeOf(before.from()) : null;
-    from = released == null ? fromBefore : notBackwards(released);
+    if (open.isIncomplete() && scale != CursorScale.NUMBER) {
+      highest = highest.subtract(CursorScale.placeAt(Instant.EPOCH.plus(OpenTransactions.UNSEEN)));
+    }
+    BigDecimal target =
+        startFor(open.idleSince().map(scale::inTheWesternmostZone).orElse(highest).min(highest));
+    if (open.isEmpty()) {
+      from = target;
+      return;
+    }
+    waiting = earlier.map(Position::waiting).orElse(null);
+    if (waiting == null || !open.includeAnyOf(waiting)) {
+      BigDecimal released = waiting == null ? null : scale.placeOf(waiting.from());
+      from = released == null ? fromBefore : notBackwards(released.min(target));
+      waiting = new Position.Waiting(Cells.text(scale.valueAt(target)), open.ids(), open.nextId());
+    }
   }
 
   /**
@@ -115,22 +113,18 @@ final class Overlap implements Closeable {
   }
 
   Position position(String subject, @Nullable String database, RowsAhead ahead) {
-    return new Position(
-        subject,
-        null,
-        textOf(from),
-        textOf(highest),
-        database,
-        null,
-        null,
-        null,
-        null,
-        waiting,
-        ahead.found(),
-        textOf(ahead.greatestOfTheOthers()));
+    return PositionBuilder.builder()
+        .subject(subject)
+        .from(textOf(from))
+        .highest(textOf(mark.highest()))
+        .id(database)
+        .waiting(waiting)
+        .ahead(ahead.found())
+        .greatest(textOf(ahead.greatestOfTheOthers()))
+        .build();
   }
 
-  /** Rounding may add a row that is not read again, which does no harm. */
+  /** Gives the rows that the next read will see again. Rounding may add one, which does no harm. */
   void tell(Memory memory) throws IOException {
     double least = from == null ? Double.NEGATIVE_INFINITY : from.doubleValue();
     visit(

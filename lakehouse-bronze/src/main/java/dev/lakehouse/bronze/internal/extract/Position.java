@@ -8,6 +8,7 @@ import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.scan.ExtractLines;
 import dev.lakehouse.bronze.internal.scan.Mark;
 import dev.lakehouse.core.internal.pipeline.Upstream;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
@@ -21,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param subject a hash of what is read
  * @param content of a whole read: a hash of its rows, in any order
  * @param from the least value of a cursor that the next read takes; null for all
- * @param highest the greatest value that a cursor has had
+ * @param highest the greatest value that a cursor has had, but for those that may be strays
  * @param id of a topic or a Delta table, or the name of the database that a cursor is in
  * @param offsets the next to read, for each partition
  * @param epochs of the last record that was read, for each partition
@@ -30,6 +31,7 @@ import org.jspecify.annotations.Nullable;
  * @param ahead the rows that a cursor found dated far in the future
  * @param greatest the greatest value of a cursor in one read, but for the rows ahead
  */
+@RecordBuilder
 public record Position(
     String subject,
     @Nullable String content,
@@ -42,31 +44,21 @@ public record Position(
     @Nullable Long readAt,
     @Nullable Waiting waiting,
     @Nullable Ahead ahead,
-    @Nullable String greatest) {
+    @Nullable String greatest)
+    implements PositionBuilder.With {
   /** A leader's epoch, and the offset after a record that this leader has written. */
   public record Epoch(int number, long end) {}
 
   /**
-   * The value that a cursor may move to once some transactions of PostgreSQL have ended.
+   * The value that a cursor may move to once some transactions have ended.
    *
-   * @param transactions their virtual ids, which they have before they write
+   * @param transactions their {@link OpenTransactions#ids}
    * @param nextId above the real id of each that had written before the latest commit
    */
   public record Waiting(String from, List<String> transactions, long nextId) {}
 
   /** How many rows had a cursor after a time, which is in microseconds since 1970. */
   public record Ahead(long after, long rows) {}
-
-  /** The position of a topic. */
-  static Position ofTopic(
-      String subject,
-      @Nullable String id,
-      Map<Integer, Long> offsets,
-      @Nullable Map<Integer, Epoch> epochs,
-      long readAt) {
-    return new Position(
-        subject, null, null, null, id, null, offsets, epochs, readAt, null, null, null);
-  }
 
   public Position(
       String subject,
@@ -81,9 +73,7 @@ public record Position(
 
   /** Release 0.2.0 noted no time for a topic, so that of its last landing stands in. */
   public Position orReadAt(Instant landed) {
-    return offsets == null || readAt != null
-        ? this
-        : ofTopic(subject, id, offsets, epochs, landed.toEpochMilli());
+    return offsets == null || readAt != null ? this : withReadAt(landed.toEpochMilli());
   }
 
   public static String subjectOf(Upstream upstream) {

@@ -1,16 +1,12 @@
 package dev.lakehouse.bronze.internal.extract;
 
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.lakehouse.core.internal.parallel.Workers;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -50,7 +46,7 @@ final class Relay implements AutoCloseable {
   /** Returns once every row has been taken. */
   void finish() throws IOException {
     handOver();
-    await();
+    Workers.await(taking);
   }
 
   /** Nothing is taken after it. */
@@ -61,7 +57,7 @@ final class Relay implements AutoCloseable {
   }
 
   private void handOver() throws IOException {
-    await();
+    Workers.await(taking);
     List<@Nullable String[]> full = batch;
     batch = new ArrayList<>();
     bytes = 0;
@@ -73,19 +69,5 @@ final class Relay implements AutoCloseable {
               }
               return full.size();
             });
-  }
-
-  private void await() throws IOException {
-    try {
-      taking.get();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("landing was cancelled");
-    } catch (ExecutionException e) {
-      Throwable cause = requireNonNull(e.getCause());
-      Throwables.throwIfInstanceOf(cause, IOException.class);
-      Throwables.throwIfUnchecked(cause);
-      throw new IOException(cause);
-    }
   }
 }

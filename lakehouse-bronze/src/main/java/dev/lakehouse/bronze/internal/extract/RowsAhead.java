@@ -4,7 +4,6 @@ import dev.lakehouse.bronze.internal.read.BronzeFile;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +25,7 @@ final class RowsAhead {
 
   RowsAhead(CursorScale scale, Optional<Position> earlier, Instant now) {
     isTime = scale != CursorScale.NUMBER;
-    after = ChronoUnit.MICROS.between(Instant.EPOCH, now.plus(MARGIN));
+    after = CursorScale.placeAt(now.plus(MARGIN)).longValue();
     before = earlier.map(Position::ahead).orElse(null);
   }
 

@@ -51,6 +51,11 @@ final class SeenRows {
     return stored > 1;
   }
 
+  boolean has(RowHash hash) {
+    ByteBuffer table = shards[shardOf(hash)];
+    return table.getInt(find(table, hash) + RowHash.BYTES) > 1;
+  }
+
   private static int shardOf(RowHash hash) {
     return hash.low() & (SHARDS - 1);
   }

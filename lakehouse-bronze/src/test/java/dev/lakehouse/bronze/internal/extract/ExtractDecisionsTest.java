@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -55,7 +56,12 @@ class ExtractDecisionsTest {
         Map.of(0, new Position.Epoch(1, 5), 1, new Position.Epoch(0, 2));
     OffsetPlan plan =
         OffsetPlan.of(
-            Optional.of(Position.ofTopic("s", "a", Map.of(0, 5L, 1, 2L), epochs, 0L)),
+            Optional.of(
+                PositionBuilder.builder()
+                    .id("a")
+                    .offsets(Map.of(0, 5L, 1, 2L))
+                    .epochs(epochs)
+                    .build()),
             "a",
             Map.of(0, new OffsetPlan.Extent(0, 9), 1, new OffsetPlan.Extent(0, 3)),
             Map.of(0, 3L));
@@ -74,7 +80,9 @@ class ExtractDecisionsTest {
       INSTANT    | 2024-01-01T12:00:00Z 2999-01-01T00:00:00Z infinity                 | 2024-01-01T11:50:00Z     | 3
       LOCAL_TIME | 1969-12-31T22:00:00 1970-01-01T00:00:00                            | 1969-12-31T22:50:00      | 1
       DATE       | 2024-03-01 2024-02-29 2024-02-28                                   | 2024-02-29               | 2
-      NUMBER     | 9007199254740993 1                                                 | 9007199254739993         | 1
+      LOCAL_TIME | 2024-12-31T11:00:00 2024-12-31T16:00:00 2024-12-31T21:00:00        | 2024-12-31T09:50:00      | 3
+      NUMBER     | 9007199254740993 2 1                                               | -998                     | 3
+      NUMBER     | 5000                                                               |                          | 1
       NUMBER     | NaN                                                                |                          | 1
       """)
   void theNextReadStartsAnOverlapBack(CursorScale scale, String values, String from, int again)
@@ -86,6 +94,7 @@ class ExtractDecisionsTest {
       for (String value : values.split(" ")) {
         overlap.add(scale.placeOf(value), new RowText().set(new String[] {value}));
       }
+      overlap.advance(open(false));
       List<RowHash> remembered = new ArrayList<>();
       overlap.tell(remembered::add);
 
@@ -95,6 +104,43 @@ class ExtractDecisionsTest {
                   .from())
           .isEqualTo(from);
       assertThat(remembered).hasSize(again);
+    }
+  }
+
+  @Test
+  void aCursorPassesAGapOnceAThousandRowsStandAboveIt() {
+    HighWaterMark mark = new HighWaterMark(CursorScale.NUMBER, BigDecimal.TEN, Instant.EPOCH);
+    long far = 9007199254740993L;
+    LongStream.range(far, far + 1000).mapToObj(BigDecimal::valueOf).forEach(mark::add);
+    assertThat(mark.highest()).isEqualTo("10");
+
+    mark.add(BigDecimal.valueOf(far + 1000));
+    assertThat(mark.highest()).isEqualByComparingTo(BigDecimal.valueOf(far + 1000));
+  }
+
+  @Test
+  void aCursorWaitsForTransactionsThatAreListedOrHidden() throws IOException {
+    Position first = after(Optional.empty(), open(false), "10:00");
+    Position held = after(Optional.of(first), open(false, "a"), "11:00");
+    Position still = after(Optional.of(held), open(false, "a", "b"), "12:00");
+
+    assertThat(still.from()).isEqualTo(first.from()).contains("T10:00");
+    assertThat(after(Optional.of(still), open(false, "b"), "13:00").from()).contains("T11:00");
+    assertThat(after(Optional.of(still), open(false), "13:00").from()).contains("T13:00");
+    assertThat(after(Optional.of(first), open(true), "13:00").from()).contains("T12:00");
+  }
+
+  private static OpenTransactions open(boolean isIncomplete, String... ids) {
+    return new OpenTransactions(List.of(ids), 0, 0, Optional.empty(), isIncomplete);
+  }
+
+  private static Position after(Optional<Position> earlier, OpenTransactions open, String time)
+      throws IOException {
+    CursorScale scale = CursorScale.INSTANT;
+    try (Overlap overlap = new Overlap(scale, BigDecimal.ZERO, earlier, Instant.now())) {
+      overlap.add(scale.placeOf("2024-01-01T" + time + ":00Z"), new RowText());
+      overlap.advance(open);
+      return overlap.position("s", null, new RowsAhead(scale, earlier, Instant.EPOCH));
     }
   }
 

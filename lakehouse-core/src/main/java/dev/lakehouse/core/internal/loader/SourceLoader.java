@@ -53,7 +53,12 @@ final class SourceLoader {
               + quote(source.name())
               + " lands only what is new, and a table with snapshot: true would delete all other rows each time. Remove \"snapshot\", or read a table whole, without a \"cursor\".");
     }
-    boolean isQueried = marts.stream().anyMatch(mart -> mart.inputs().contains(source.name()));
+    // A transform may read any column.
+    List<String> queries =
+        marts.stream()
+            .filter(mart -> mart.inputs().contains(source.name()))
+            .map(mart -> mart.query().orElse("select *"))
+            .toList();
     boolean byName = readers.stream().anyMatch(SourceLoader::mayDateByName);
     return new SourceSpec(
         source.name(),
@@ -64,7 +69,7 @@ final class SourceLoader {
         readers.stream().anyMatch(rules -> rules.reads(RecordColumns.FILE_DATE)),
         repeats(entry, readers),
         source.isSensitive(),
-        source.upstream().map(upstream -> upstream.readBy(readers, isQueried)));
+        source.upstream().map(upstream -> upstream.readBy(readers, queries)));
   }
 
   private static SourceSpec.Repeats repeats(Setting entry, List<ContractRules> readers) {

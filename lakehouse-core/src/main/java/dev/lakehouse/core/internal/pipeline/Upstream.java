@@ -14,6 +14,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import org.apache.spark.sql.SparkSession;
 
 /** The system that a source asks for its records, where it reads no files. */
@@ -24,8 +25,8 @@ public sealed interface Upstream {
   /** What is read. It leaves out the server, whose address and password may change. */
   String subject();
 
-  /** This system as the source of tables with these contracts. */
-  default Upstream readBy(List<ContractRules> readers, boolean isQueried) {
+  /** This system as the source of tables with these contracts, and of these queries. */
+  default Upstream readBy(List<ContractRules> readers, List<String> queries) {
     return this;
   }
 
@@ -39,7 +40,7 @@ public sealed interface Upstream {
     }
 
     @Override
-    public Upstream readBy(List<ContractRules> readers, boolean isQueried) {
+    public Upstream readBy(List<ContractRules> readers, List<String> queries) {
       return new Jdbc(
           database,
           table,
@@ -51,7 +52,7 @@ public sealed interface Upstream {
                       by.span(),
                       by.distance(),
                       ImmutableList.copyOf(readers),
-                      isQueried)));
+                      ImmutableList.copyOf(queries))));
     }
 
     @Override
@@ -68,27 +69,35 @@ public sealed interface Upstream {
    * @param span how far a read goes back on a column of times
    * @param distance how far it goes back on a column of numbers
    * @param readers the contracts of the tables that read the source
-   * @param isQueried whether gold reads the source itself, and so sees each row that lands
+   * @param queries the SQL of the gold tables that read the source itself, and so see each row that
+   *     lands
    */
   record Cursor(
       String column,
       Optional<Duration> span,
       Optional<Long> distance,
       ImmutableList<ContractRules> readers,
-      boolean isQueried) {
+      ImmutableList<String> queries) {
+    /** What may select columns without naming them. A product or a count of rows does not. */
+    private static final Pattern EVERY_COLUMN =
+        Pattern.compile(
+            "(?i)(?<!count\\()\\*\\s*([,)]|--|/\\*|from\\b|except\\b|$)|\\btable\\b|\\|>|^\\s*from\\b");
+
     public Cursor(String column, Optional<Duration> span, Optional<Long> distance) {
-      this(column, span, distance, ImmutableList.of(), /* isQueried= */ false);
+      this(column, span, distance, ImmutableList.of(), ImmutableList.of());
     }
 
-    /** Whether a table reads that column of the source, or a path into it. */
+    /** Whether a table may read that column of the source, or a path into it. */
     public boolean feeds(String name) {
-      return readers.stream()
-          .flatMap(rules -> rules.columns().stream())
-          .flatMap(rule -> rule.reading().stream())
-          .flatMap(reading -> reading.from().stream())
-          .anyMatch(
-              field ->
-                  Names.loose(field).equals(Names.loose(name)) || field.startsWith(name + "."));
+      Pattern named = Pattern.compile("(?iu)(?<!\\w)" + Pattern.quote(name) + "(?!\\w)");
+      return queries.stream().anyMatch(named.asPredicate().or(EVERY_COLUMN.asPredicate()))
+          || readers.stream()
+              .flatMap(rules -> rules.columns().stream())
+              .flatMap(rule -> rule.reading().stream())
+              .flatMap(reading -> reading.from().stream())
+              .anyMatch(
+                  field ->
+                      Names.loose(field).equals(Names.loose(name)) || field.startsWith(name + "."));
     }
 
     /**
@@ -123,7 +132,7 @@ public sealed interface Upstream {
 
     /** Whether a row may land again, since it then takes its own place in every table. */
     public boolean feedsOnlyKeyedTables() {
-      return !isQueried
+      return queries.isEmpty()
           && !readers.isEmpty()
           && readers.stream().noneMatch(rules -> rules.key().isEmpty());
     }

@@ -65,7 +65,8 @@ class MentionsTest {
   void aSubjectWithoutAFingerprintIsFoundToo() {
     String hash = ErasedSubjects.withSalt("salt").hash("long\0" + 42);
     ErasedSubjects old =
-        new ErasedSubjects("salt", 32, Map.of("c", Set.of(hash)), null, null, Map.of(), 0, null);
+        new ErasedSubjects(
+            "salt", 32, Map.of("c", Set.of(hash)), Map.of(), Map.of(), Map.of(), 0, null);
 
     assertThat(new HashedMentions(old, "c").in("a,42;b", "long\0")).contains(hash);
   }
@@ -74,7 +75,8 @@ class MentionsTest {
   void aSubjectWithoutAFingerprintIsFoundInALongTextWhateverItsCharacters() {
     String hash = ErasedSubjects.withSalt("salt").hash("Doe, [Ann]");
     ErasedSubjects old =
-        new ErasedSubjects("salt", 32, Map.of("c", Set.of(hash)), null, null, Map.of(), 0, null);
+        new ErasedSubjects(
+            "salt", 32, Map.of("c", Set.of(hash)), Map.of(), Map.of(), Map.of(), 0, null);
 
     assertThat(new HashedMentions(old, "c").in("1,2,".repeat(2000) + "Doe, [Ann],3", ""))
         .contains(hash);

@@ -56,7 +56,7 @@ record Moment(LocalDateTime time, @Nullable ZoneId zone) {
     if (type.equals(DataTypes.DateType) && !time.toLocalTime().equals(LocalTime.MIDNIGHT)) {
       throw Unreadable.inexact("has a time of day", type);
     }
-    if (time.getNano() % 1000 != 0) {
+    if (time.get(ChronoField.NANO_OF_SECOND) % 1000 != 0) {
       throw Unreadable.inexact("has decimals after the sixth", type);
     }
     if (type.equals(DataTypes.TimestampNTZType)
