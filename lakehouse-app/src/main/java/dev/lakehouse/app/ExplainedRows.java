@@ -1,8 +1,8 @@
 package dev.lakehouse.app;
 
 import com.google.common.io.Closer;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.failure.Failures;
-import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

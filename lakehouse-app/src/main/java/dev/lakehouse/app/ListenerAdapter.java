@@ -7,7 +7,7 @@ import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.app.internal.watch.Watch;
 import dev.lakehouse.app.result.WatchResult;
-import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.core.internal.lake.Lake;
 import java.time.Duration;
 import java.time.InstantSource;

@@ -3,10 +3,10 @@ package dev.lakehouse.app;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.Search;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Cells;
+import dev.lakehouse.core.text.Words;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.lakehouse.app;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.app.internal.reading.LakeQuery;
@@ -8,10 +8,10 @@ import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.running.TracedRows;
 import dev.lakehouse.app.result.TraceResult;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.SparkRows;
 import dev.lakehouse.core.internal.step.Trace;
+import dev.lakehouse.core.text.Cells;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.spark.sql.Dataset;

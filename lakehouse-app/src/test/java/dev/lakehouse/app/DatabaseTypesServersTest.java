@@ -2,9 +2,9 @@ package dev.lakehouse.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.testing.TestServer;
 import dev.lakehouse.core.testing.TestSpark;
+import dev.lakehouse.core.text.Cells;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;

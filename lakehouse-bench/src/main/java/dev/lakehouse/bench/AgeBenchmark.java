@@ -3,7 +3,7 @@ package dev.lakehouse.bench;
 import static com.google.common.base.Verify.verify;
 
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

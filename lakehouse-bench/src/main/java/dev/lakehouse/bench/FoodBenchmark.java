@@ -1,7 +1,7 @@
 package dev.lakehouse.bench;
 
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -4,7 +4,7 @@ import static com.google.common.base.Verify.verify;
 
 import com.google.common.base.Joiner;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.Writer;
 import java.math.BigDecimal;

@@ -3,7 +3,7 @@ package dev.lakehouse.bench;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -12,7 +12,7 @@ import com.samskivert.mustache.Mustache;
 import com.samskivert.mustache.Template;
 import com.sun.management.OperatingSystemMXBean;
 import dev.lakehouse.app.result.Spread;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;

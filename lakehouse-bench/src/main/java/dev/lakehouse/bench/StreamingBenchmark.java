@@ -10,7 +10,7 @@ import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.app.result.Spread;
-import dev.lakehouse.core.internal.lake.WindowAccount;
+import dev.lakehouse.core.WindowAccount;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

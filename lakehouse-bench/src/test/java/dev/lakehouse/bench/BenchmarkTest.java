@@ -3,9 +3,9 @@ package dev.lakehouse.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.lakehouse.core.internal.text.Sizes;
 import dev.lakehouse.core.testing.TestFiles;
 import dev.lakehouse.core.testing.TestServer;
+import dev.lakehouse.core.text.Sizes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

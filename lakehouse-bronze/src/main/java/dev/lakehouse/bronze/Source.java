@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.loader.Keys;

@@ -1,6 +1,6 @@
 package dev.lakehouse.core;
 
-import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.text.Secrets;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,6 +1,6 @@
 package dev.lakehouse.gold;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static org.apache.spark.sql.functions.lit;
 
 import dev.lakehouse.core.LakehouseException;

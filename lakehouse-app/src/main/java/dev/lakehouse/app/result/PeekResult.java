@@ -1,6 +1,6 @@
 package dev.lakehouse.app.result;
 
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

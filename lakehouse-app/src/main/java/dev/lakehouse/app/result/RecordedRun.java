@@ -1,7 +1,7 @@
 package dev.lakehouse.app.result;
 
-import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.WindowAccount;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.WindowAccount;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;

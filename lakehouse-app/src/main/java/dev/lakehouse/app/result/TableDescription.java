@@ -1,7 +1,7 @@
 package dev.lakehouse.app.result;
 
 import dev.lakehouse.core.ChartRule;
-import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.RowAccount;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;

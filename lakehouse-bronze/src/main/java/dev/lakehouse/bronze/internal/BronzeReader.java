@@ -3,6 +3,8 @@ package dev.lakehouse.bronze.internal;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.bronze.internal.input.Integrity;
+import dev.lakehouse.bronze.internal.landing.Landing;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.read.WantedColumn;

@@ -1,9 +1,4 @@
-/**
- * Landing and the ledger: which files a source has, and their byte-exact copies. Start reading at
- * {@link dev.lakehouse.bronze.internal.FileLanding}. An {@code Inbox} lists the input, {@code
- * Fetch} copies and surveys each file, and {@code Admission} decides what it means for the {@code
- * Ledger}.
- */
+/** The file reader for a user's own Spark job, which reads as a run does. */
 @NullMarked
 package dev.lakehouse.bronze.internal;
 

@@ -2,7 +2,7 @@ package dev.lakehouse.core.testing;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

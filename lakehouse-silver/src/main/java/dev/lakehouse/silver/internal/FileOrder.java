@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.text.NameOrder;
 import dev.lakehouse.core.internal.text.PathDates;
-import dev.lakehouse.silver.internal.events.Rank;
+import dev.lakehouse.silver.internal.history.Rank;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -1,6 +1,6 @@
 package dev.lakehouse.silver.internal;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 import static org.apache.spark.sql.functions.col;
 
@@ -8,7 +8,11 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.StepContext;
-import dev.lakehouse.silver.internal.Judged.Outcome;
+import dev.lakehouse.silver.internal.contract.ContractPlan;
+import dev.lakehouse.silver.internal.contract.Judged;
+import dev.lakehouse.silver.internal.contract.Judged.Outcome;
+import dev.lakehouse.silver.internal.contract.ReferenceJudge;
+import dev.lakehouse.silver.internal.merge.SilverBuild;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,15 +1,15 @@
 package dev.lakehouse.silver.internal;
 
-import static dev.lakehouse.core.internal.text.Words.count;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.count;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Maps;
-import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.text.Names;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.values.Remarked;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.lakehouse.silver.internal;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
@@ -15,7 +15,10 @@ import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.step.TableKind;
 import dev.lakehouse.core.internal.table.layout.Layouts;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
+import dev.lakehouse.silver.internal.contract.ChangeCheck;
+import dev.lakehouse.silver.internal.contract.ContractPlan;
+import dev.lakehouse.silver.internal.merge.MergeRule;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -4,7 +4,7 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.Optional;
 import java.util.function.Function;
 import org.apache.spark.sql.Dataset;

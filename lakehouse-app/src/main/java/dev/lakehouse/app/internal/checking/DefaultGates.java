@@ -1,9 +1,9 @@
 package dev.lakehouse.app.internal.checking;
 
 import com.google.common.collect.Maps;
-import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.step.StepResult;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.Optional;
 import java.util.Set;
 

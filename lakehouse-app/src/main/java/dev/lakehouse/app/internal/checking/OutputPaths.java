@@ -1,9 +1,9 @@
 package dev.lakehouse.app.internal.checking;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.lakehouse.bronze.internal.InputReach;
+import dev.lakehouse.bronze.internal.landing.InputReach;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;

@@ -1,11 +1,11 @@
 package dev.lakehouse.app.internal.checking;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.hash.Hashing;
-import dev.lakehouse.bronze.internal.InputReach;
+import dev.lakehouse.bronze.internal.landing.InputReach;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Throwables;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Secrets;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Secrets;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.io.PrintWriter;

@@ -9,7 +9,7 @@ import dev.lakehouse.app.internal.print.ReceiptPrinter;
 import dev.lakehouse.app.result.EraseResult;
 import dev.lakehouse.app.result.ForgetResult;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;

@@ -1,13 +1,13 @@
 package dev.lakehouse.app.internal.cli;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Sizes;
-import dev.lakehouse.core.internal.text.Spans;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Sizes;
+import dev.lakehouse.core.text.Spans;
+import dev.lakehouse.core.text.Words;
 import java.nio.file.Path;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.result.InitResult;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import picocli.CommandLine.Option;
 
 /** How many rows a command prints. */

@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.internal.print.TextTable;
 import dev.lakehouse.app.result.ObjectiveResult;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.internal.print.TextTable;
 import dev.lakehouse.app.result.OptimizeResult;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;

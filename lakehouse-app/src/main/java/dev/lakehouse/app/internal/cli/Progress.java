@@ -1,11 +1,11 @@
 package dev.lakehouse.app.internal.cli;
 
-import static dev.lakehouse.core.internal.text.Words.clip;
+import static dev.lakehouse.core.text.Words.clip;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Stopwatch;
 import dev.lakehouse.app.RunListener;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;

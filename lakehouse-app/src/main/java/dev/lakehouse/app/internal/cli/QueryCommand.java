@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.Snapshot;
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;

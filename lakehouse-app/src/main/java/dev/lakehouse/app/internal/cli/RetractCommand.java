@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.RetractOptions;
 import dev.lakehouse.app.result.RetractResult;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

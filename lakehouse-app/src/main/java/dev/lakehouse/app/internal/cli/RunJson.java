@@ -5,10 +5,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.RunResult;
 import dev.lakehouse.app.internal.print.HistoryRows;
 import dev.lakehouse.app.result.WatchResult;
-import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.WindowAccount;
+import dev.lakehouse.core.text.Cells;
+import dev.lakehouse.core.text.Secrets;
 import java.util.Locale;
 import java.util.OptionalLong;
 

@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
-import static dev.lakehouse.core.internal.text.Words.count;
+import static dev.lakehouse.core.text.Words.count;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
@@ -11,9 +11,9 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
 import dev.lakehouse.app.RunResult;
 import dev.lakehouse.app.internal.print.TextTable;
-import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.WindowAccount;
+import dev.lakehouse.core.text.Words;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -5,7 +5,7 @@ import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.RunListener;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;

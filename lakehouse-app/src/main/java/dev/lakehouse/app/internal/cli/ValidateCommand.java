@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.cli;
 
-import static dev.lakehouse.core.internal.text.Words.count;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.count;
+import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.result.ValidateResult;

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.cli;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.DamagePrinter;
 import dev.lakehouse.app.result.VerifyResult;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

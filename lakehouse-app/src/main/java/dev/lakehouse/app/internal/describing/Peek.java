@@ -1,29 +1,29 @@
 package dev.lakehouse.app.internal.describing;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableSortedMap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Streams;
 import dev.lakehouse.app.result.PeekResult;
-import dev.lakehouse.bronze.internal.Inbox;
+import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.Syntax;
+import dev.lakehouse.bronze.internal.format.TableForm;
+import dev.lakehouse.bronze.internal.format.workbook.Workbook;
+import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.bronze.internal.scan.Dialect;
-import dev.lakehouse.bronze.internal.scan.Survey;
-import dev.lakehouse.bronze.internal.scan.Syntax;
-import dev.lakehouse.bronze.internal.scan.TableForm;
-import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.bronze.internal.unpack.LineCuts;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
-import dev.lakehouse.bronze.internal.unpack.Workbook;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.Stores;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

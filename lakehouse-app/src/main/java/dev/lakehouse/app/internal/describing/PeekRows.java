@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.describing;
 
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,10 +1,10 @@
 package dev.lakehouse.app.internal.describing;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
-import static dev.lakehouse.silver.internal.Distribution.GROUP;
-import static dev.lakehouse.silver.internal.Distribution.ROWS;
-import static dev.lakehouse.silver.internal.Distribution.SERIES;
-import static dev.lakehouse.silver.internal.Distribution.VALUE;
+import static dev.lakehouse.core.text.Words.quote;
+import static dev.lakehouse.silver.internal.impute.Distribution.GROUP;
+import static dev.lakehouse.silver.internal.impute.Distribution.ROWS;
+import static dev.lakehouse.silver.internal.impute.Distribution.SERIES;
+import static dev.lakehouse.silver.internal.impute.Distribution.VALUE;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.when;
@@ -22,7 +22,7 @@ import dev.lakehouse.core.internal.pipeline.Statistic;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.silver.internal.Distribution;
+import dev.lakehouse.silver.internal.impute.Distribution;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

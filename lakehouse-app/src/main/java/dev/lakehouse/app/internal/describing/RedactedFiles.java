@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.describing;
 import dev.lakehouse.app.result.TableDescription.Column;
 import dev.lakehouse.app.result.TableDescription.Hidden;
 import dev.lakehouse.app.result.TableDescription.RedactedRows;
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;

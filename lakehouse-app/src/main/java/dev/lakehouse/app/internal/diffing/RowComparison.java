@@ -1,8 +1,7 @@
 package dev.lakehouse.app.internal.diffing;
 
 import com.google.common.primitives.Ints;
-import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.rows.SparkRows;
 import dev.lakehouse.core.internal.spark.Parcel;
@@ -11,6 +10,7 @@ import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.TableRows;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.text.Cells;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

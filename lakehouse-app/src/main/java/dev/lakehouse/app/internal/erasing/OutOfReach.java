@@ -1,14 +1,14 @@
 package dev.lakehouse.app.internal.erasing;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.app.internal.running.Identifiers;
 import dev.lakehouse.app.internal.running.LakeErasure;
-import dev.lakehouse.bronze.internal.SourceErasure;
 import dev.lakehouse.bronze.internal.erase.Identifier;
+import dev.lakehouse.bronze.internal.landing.SourceErasure;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Mentions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

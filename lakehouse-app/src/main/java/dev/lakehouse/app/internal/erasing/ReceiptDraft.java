@@ -1,17 +1,17 @@
 package dev.lakehouse.app.internal.erasing;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.app.internal.checking.ExportedFiles;
-import dev.lakehouse.app.internal.running.DatabaseExports;
+import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.running.LakeErasure;
 import dev.lakehouse.app.result.EraseResult;
-import dev.lakehouse.bronze.internal.SourceErasure;
+import dev.lakehouse.bronze.internal.landing.SourceErasure;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Mentions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

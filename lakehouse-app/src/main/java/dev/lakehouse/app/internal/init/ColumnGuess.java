@@ -13,7 +13,7 @@ import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.notation.NumericDate;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.values.Amounts;
 import java.util.Collections;
 import java.util.EnumMap;

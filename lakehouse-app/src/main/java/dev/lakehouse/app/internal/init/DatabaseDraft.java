@@ -1,10 +1,10 @@
 package dev.lakehouse.app.internal.init;
 
 import static dev.lakehouse.app.internal.init.YamlText.block;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.Strings;
-import dev.lakehouse.bronze.internal.scan.DeclaredType;
+import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Catalog;
 import dev.lakehouse.core.internal.database.Connections;

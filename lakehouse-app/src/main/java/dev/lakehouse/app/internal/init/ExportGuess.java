@@ -6,7 +6,7 @@ import com.google.common.collect.Multimaps;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.text.PathDates;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.time.LocalDate;
 import java.util.Arrays;

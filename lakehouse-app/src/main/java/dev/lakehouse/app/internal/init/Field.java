@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.init;
 
-import dev.lakehouse.bronze.internal.scan.DeclaredType;
+import dev.lakehouse.bronze.internal.format.DeclaredType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -4,14 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.app.internal.describing.Peek;
 import dev.lakehouse.app.result.InitResult;
-import dev.lakehouse.bronze.internal.FileNotes;
+import dev.lakehouse.bronze.internal.input.FileNotes;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.store.Stores;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;

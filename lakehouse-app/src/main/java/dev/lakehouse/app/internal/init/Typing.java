@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.init;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableMap;
-import dev.lakehouse.bronze.internal.scan.DeclaredType;
+import dev.lakehouse.bronze.internal.format.DeclaredType;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;

@@ -1,13 +1,13 @@
 package dev.lakehouse.app.internal.maintenance;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.maintenance.Restoration.Harm;
 import dev.lakehouse.app.result.VerifyResult;
 import dev.lakehouse.app.result.VerifyResult.Damaged;
-import dev.lakehouse.bronze.internal.LedgerCheck;
+import dev.lakehouse.bronze.internal.ledger.LedgerCheck;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.failure.Failures;

@@ -27,7 +27,7 @@ import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.committing.Transaction;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;

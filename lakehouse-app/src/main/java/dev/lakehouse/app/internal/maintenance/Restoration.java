@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.maintenance;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;

@@ -4,12 +4,12 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Streams;
+import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.ElementRecords;
+import dev.lakehouse.bronze.internal.format.TableForm;
+import dev.lakehouse.bronze.internal.format.csv.Shapes;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.bronze.internal.scan.Dialect;
-import dev.lakehouse.bronze.internal.scan.ElementRecords;
-import dev.lakehouse.bronze.internal.scan.Shapes;
-import dev.lakehouse.bronze.internal.scan.TableForm;
-import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;

@@ -1,8 +1,8 @@
 package dev.lakehouse.app.internal.migration;
 
 import com.google.common.collect.ImmutableList;
+import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.bronze.internal.scan.Dialect;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;

@@ -3,10 +3,10 @@ package dev.lakehouse.app.internal.migration;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
-import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.reading.TableRows;
 import java.io.IOException;

@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.planning;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Multimaps;
 import com.google.common.collect.SetMultimap;

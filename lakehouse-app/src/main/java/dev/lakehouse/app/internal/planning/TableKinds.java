@@ -9,7 +9,7 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.step.TableKind;
-import dev.lakehouse.gold.internal.SqlKind;
+import dev.lakehouse.gold.internal.sql.SqlKind;
 import dev.lakehouse.gold.internal.window.WindowKind;
 import dev.lakehouse.silver.internal.SilverKind;
 import java.util.function.BiFunction;

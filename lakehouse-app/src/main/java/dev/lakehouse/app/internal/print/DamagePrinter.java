@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.app.result.VerifyResult;
 import dev.lakehouse.app.result.VerifyResult.Damaged;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.List;

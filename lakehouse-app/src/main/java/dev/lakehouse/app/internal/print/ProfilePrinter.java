@@ -1,13 +1,13 @@
 package dev.lakehouse.app.internal.print;
 
-import static dev.lakehouse.core.internal.text.Words.clip;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.clip;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.result.ColumnProfile;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.math.MathContext;

@@ -1,12 +1,12 @@
 package dev.lakehouse.app.internal.print;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static dev.lakehouse.core.internal.text.Words.clip;
+import static dev.lakehouse.core.text.Words.clip;
 
-import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.rows.Lines;
-import dev.lakehouse.core.internal.rows.Rows;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.Rows;
+import dev.lakehouse.core.text.Cells;
+import dev.lakehouse.core.text.Lines;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.print;
 
 import dev.lakehouse.app.result.TestReport;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.PrintWriter;
 
 /** The results of tests, for people. */

@@ -1,14 +1,15 @@
 package dev.lakehouse.app.internal.reading;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.planning.Arrangement;
-import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.Status;
@@ -17,7 +18,6 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.sql.spark.JavaFunction;

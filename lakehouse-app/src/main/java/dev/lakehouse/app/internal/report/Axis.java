@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.report;
 
-import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.text.Cells;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.time.Instant;

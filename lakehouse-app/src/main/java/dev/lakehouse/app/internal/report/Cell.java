@@ -3,8 +3,8 @@ package dev.lakehouse.app.internal.report;
 import static java.util.stream.Collectors.joining;
 
 import dev.lakehouse.app.result.TableDescription;
-import dev.lakehouse.core.internal.rows.Cells;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Cells;
+import dev.lakehouse.core.text.Words;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneOffset;

@@ -10,7 +10,7 @@ import com.google.common.collect.Maps;
 import com.google.common.math.IntMath;
 import dev.lakehouse.app.result.TableDescription;
 import dev.lakehouse.core.ChartRule;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.math.RoundingMode;
 import java.util.ArrayList;
 import java.util.Comparator;

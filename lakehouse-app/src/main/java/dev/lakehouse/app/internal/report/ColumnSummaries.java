@@ -7,7 +7,7 @@ import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.app.result.TableDescription;
 import dev.lakehouse.app.result.TableDescription.Column;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.report;
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.app.result.TableDescription;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.List;
 

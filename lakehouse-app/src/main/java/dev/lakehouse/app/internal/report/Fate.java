@@ -1,8 +1,8 @@
 package dev.lakehouse.app.internal.report;
 
-import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.WindowAccount;
+import dev.lakehouse.core.text.Words;
 import java.util.List;
 
 /**

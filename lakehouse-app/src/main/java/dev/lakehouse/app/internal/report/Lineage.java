@@ -8,7 +8,7 @@ import dev.lakehouse.app.result.LakeDescription.LandedFile;
 import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.app.result.RecordedRun.TableState;
 import dev.lakehouse.app.result.TableDescription;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

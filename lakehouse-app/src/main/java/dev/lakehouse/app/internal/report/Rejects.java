@@ -4,8 +4,8 @@ import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.ListMultimap;
 import dev.lakehouse.app.result.TableDescription;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -2,8 +2,8 @@ package dev.lakehouse.app.internal.report;
 
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.result.RecordedRun;
-import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;

@@ -8,7 +8,7 @@ import dev.lakehouse.app.result.LakeDescription;
 import dev.lakehouse.app.result.ObjectiveResult;
 import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.running;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Comparator.comparing;
 
 import com.google.common.base.Suppliers;
@@ -15,7 +15,7 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.text.Names;
-import dev.lakehouse.silver.internal.KeyReader;
+import dev.lakehouse.silver.internal.contract.KeyReader;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;

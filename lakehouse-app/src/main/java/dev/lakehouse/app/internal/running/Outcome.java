@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
-import dev.lakehouse.bronze.internal.Arrival;
-import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.bronze.internal.landing.Arrival;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.WindowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.lake.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.Table;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;

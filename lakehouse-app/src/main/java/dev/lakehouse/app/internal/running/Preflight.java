@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.running;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 
@@ -11,11 +11,13 @@ import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.checking.Traps;
+import dev.lakehouse.app.internal.exporting.DatabaseExports;
+import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.app.internal.planning.TableKinds;
-import dev.lakehouse.bronze.internal.Ledger;
+import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -24,7 +26,7 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -1,9 +1,10 @@
 package dev.lakehouse.app.internal.running;
 
 import dev.lakehouse.app.internal.checking.GateResult;
+import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.bronze.internal.SourceErasure;
+import dev.lakehouse.bronze.internal.landing.SourceErasure;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -12,7 +13,7 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.table.committing.Transaction;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;

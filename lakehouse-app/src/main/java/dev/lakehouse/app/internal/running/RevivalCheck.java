@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.running;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.Joiner;
 import dev.lakehouse.app.internal.reading.Redaction;
@@ -13,7 +13,7 @@ import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.text.Mentions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;

@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.running;
 
-import dev.lakehouse.bronze.internal.SourceErasure;
+import dev.lakehouse.bronze.internal.landing.SourceErasure;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.text.Mentions;

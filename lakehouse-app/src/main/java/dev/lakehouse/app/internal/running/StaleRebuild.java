@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.running;
 
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.bronze.internal.SourceErasure;
+import dev.lakehouse.bronze.internal.landing.SourceErasure;
 import dev.lakehouse.core.internal.lake.InputVersions;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;

@@ -1,16 +1,16 @@
 package dev.lakehouse.app.internal.running;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.io.Closer;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.spark.FixedClock;
 import dev.lakehouse.core.internal.step.Trace;
 import java.io.IOException;

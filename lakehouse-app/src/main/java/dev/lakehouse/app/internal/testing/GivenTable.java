@@ -26,7 +26,7 @@ import dev.lakehouse.core.internal.step.TableKind;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

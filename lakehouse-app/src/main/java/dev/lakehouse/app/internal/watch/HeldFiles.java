@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.watch;
 
 import com.google.common.collect.Maps;
-import dev.lakehouse.bronze.internal.Arrival;
+import dev.lakehouse.bronze.internal.landing.Arrival;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.LinkedHashMap;

@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.checking;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.core.internal.lake.RowAccount;
+import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Table;

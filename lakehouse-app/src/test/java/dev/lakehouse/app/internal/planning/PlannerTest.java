@@ -2,9 +2,9 @@ package dev.lakehouse.app.internal.planning;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.lake.InputVersions;
-import dev.lakehouse.core.internal.lake.RowAccount;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

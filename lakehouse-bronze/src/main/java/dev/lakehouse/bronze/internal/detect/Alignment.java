@@ -4,7 +4,7 @@ import static java.util.Comparator.comparing;
 
 import com.google.common.collect.Lists;
 import com.google.common.collect.Range;
-import dev.lakehouse.bronze.internal.scan.CellKind;
+import dev.lakehouse.bronze.internal.format.csv.CellKind;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;

@@ -1,13 +1,13 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import dev.lakehouse.bronze.internal.columnar.ColumnarRows;
-import dev.lakehouse.bronze.internal.scan.Dialect;
-import dev.lakehouse.bronze.internal.scan.Mark;
-import dev.lakehouse.bronze.internal.scan.Survey;
-import dev.lakehouse.bronze.internal.unpack.Envelope;
+import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.columnar.ColumnarRows;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

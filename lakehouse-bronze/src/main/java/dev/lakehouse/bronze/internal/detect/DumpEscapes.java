@@ -1,7 +1,7 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import dev.lakehouse.bronze.internal.scan.RecordScanner.Quotes;
-import dev.lakehouse.bronze.internal.scan.Syntax;
+import dev.lakehouse.bronze.internal.format.Syntax;
+import dev.lakehouse.bronze.internal.format.csv.RecordScanner.Quotes;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.io.IOException;
 import java.util.List;

@@ -1,10 +1,10 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
-import dev.lakehouse.bronze.internal.scan.RecordScanner;
-import dev.lakehouse.bronze.internal.scan.Syntax;
-import dev.lakehouse.bronze.internal.scan.TableScanner;
+import dev.lakehouse.bronze.internal.format.Syntax;
+import dev.lakehouse.bronze.internal.format.csv.RecordScanner;
+import dev.lakehouse.bronze.internal.format.csv.TableScanner;
 import dev.lakehouse.core.internal.notation.ColumnEvidence;
 import dev.lakehouse.core.internal.notation.Verdict;
 import java.nio.charset.Charset;

@@ -1,10 +1,10 @@
 package dev.lakehouse.bronze.internal.detect;
 
 import com.google.common.base.CharMatcher;
-import dev.lakehouse.bronze.internal.scan.CellKind;
-import dev.lakehouse.bronze.internal.scan.RecordScanner;
-import dev.lakehouse.bronze.internal.scan.Shapes;
-import dev.lakehouse.bronze.internal.scan.TableScanner;
+import dev.lakehouse.bronze.internal.format.csv.CellKind;
+import dev.lakehouse.bronze.internal.format.csv.RecordScanner;
+import dev.lakehouse.bronze.internal.format.csv.Shapes;
+import dev.lakehouse.bronze.internal.format.csv.TableScanner;
 import java.nio.charset.Charset;
 import java.util.HashSet;
 import java.util.List;

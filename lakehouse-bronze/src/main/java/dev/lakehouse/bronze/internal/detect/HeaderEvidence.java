@@ -4,7 +4,7 @@ import com.google.common.base.CharMatcher;
 import com.google.common.collect.EnumMultiset;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
-import dev.lakehouse.bronze.internal.scan.CellKind;
+import dev.lakehouse.bronze.internal.format.csv.CellKind;
 import dev.lakehouse.core.internal.notation.Cell;
 import java.util.Collections;
 import java.util.List;

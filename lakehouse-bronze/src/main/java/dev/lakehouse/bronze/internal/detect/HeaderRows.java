@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.bronze.internal.detect.Grid.Row;
-import dev.lakehouse.bronze.internal.scan.CellKind;
+import dev.lakehouse.bronze.internal.format.csv.CellKind;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.util.ArrayList;

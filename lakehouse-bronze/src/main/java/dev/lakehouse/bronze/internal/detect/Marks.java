@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import dev.lakehouse.bronze.internal.scan.Mark;
+import dev.lakehouse.bronze.internal.format.Mark;
 import java.util.ArrayList;
 import java.util.List;
 

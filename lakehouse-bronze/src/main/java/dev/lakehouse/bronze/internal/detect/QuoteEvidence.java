@@ -1,7 +1,7 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import dev.lakehouse.bronze.internal.scan.RecordScanner;
-import dev.lakehouse.bronze.internal.scan.TableScanner;
+import dev.lakehouse.bronze.internal.format.csv.RecordScanner;
+import dev.lakehouse.bronze.internal.format.csv.TableScanner;
 import java.util.IntSummaryStatistics;
 
 /**

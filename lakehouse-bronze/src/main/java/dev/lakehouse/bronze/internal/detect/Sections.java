@@ -1,7 +1,7 @@
 package dev.lakehouse.bronze.internal.detect;
 
 import dev.lakehouse.bronze.internal.detect.Grid.Row;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.List;
 import java.util.Optional;
 

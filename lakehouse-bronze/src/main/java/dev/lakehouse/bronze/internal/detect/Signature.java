@@ -3,7 +3,7 @@ package dev.lakehouse.bronze.internal.detect;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.ImmutableMap;
-import dev.lakehouse.bronze.internal.scan.ExtractHead;
+import dev.lakehouse.bronze.internal.format.extract.ExtractHead;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import java.util.Arrays;
 import java.util.HexFormat;

@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import dev.lakehouse.bronze.internal.scan.Syntax;
+import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -2,9 +2,9 @@ package dev.lakehouse.bronze.internal.detect;
 
 import com.google.common.base.CharMatcher;
 import dev.lakehouse.bronze.internal.detect.Grid.Row;
-import dev.lakehouse.bronze.internal.scan.CellKind;
-import dev.lakehouse.bronze.internal.scan.RecordScanner.Quotes;
-import dev.lakehouse.bronze.internal.scan.Syntax;
+import dev.lakehouse.bronze.internal.format.Syntax;
+import dev.lakehouse.bronze.internal.format.csv.CellKind;
+import dev.lakehouse.bronze.internal.format.csv.RecordScanner.Quotes;
 import java.util.List;
 import java.util.stream.IntStream;
 

@@ -1,8 +1,8 @@
 package dev.lakehouse.bronze.internal.detect;
 
 import dev.lakehouse.bronze.internal.detect.Grid.Row;
-import dev.lakehouse.bronze.internal.scan.CellKind;
-import dev.lakehouse.bronze.internal.scan.HeaderNames;
+import dev.lakehouse.bronze.internal.format.HeaderNames;
+import dev.lakehouse.bronze.internal.format.csv.CellKind;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;

@@ -2,8 +2,8 @@ package dev.lakehouse.bronze.internal.detect;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.lakehouse.bronze.internal.scan.StoredValue;
-import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.bronze.internal.format.StoredValue;
+import dev.lakehouse.bronze.internal.format.Survey;
 import dev.lakehouse.core.internal.notation.ColumnEvidence;
 import dev.lakehouse.core.internal.notation.Verdict;
 import java.util.HashSet;

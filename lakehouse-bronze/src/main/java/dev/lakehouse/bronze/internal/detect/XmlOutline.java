@@ -2,8 +2,8 @@ package dev.lakehouse.bronze.internal.detect;
 
 import static java.util.Comparator.comparing;
 
-import dev.lakehouse.bronze.internal.scan.XmlPaths;
-import dev.lakehouse.bronze.internal.unpack.Envelope;
+import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.xml.XmlPaths;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.bronze.internal.unpack.Xml;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;

@@ -3,8 +3,8 @@ package dev.lakehouse.bronze.internal.erase;
 import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
 import com.google.common.collect.TreeRangeSet;
-import dev.lakehouse.bronze.internal.scan.Extent;
-import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.bronze.internal.format.Extent;
+import dev.lakehouse.bronze.internal.format.Survey;
 
 /** The records to take out of one text, sheet or file of rows. */
 final class Cuts {

@@ -6,12 +6,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
-import dev.lakehouse.bronze.internal.scan.Dialect;
-import dev.lakehouse.bronze.internal.scan.ExtractLines;
-import dev.lakehouse.bronze.internal.scan.JsonScanner;
-import dev.lakehouse.bronze.internal.scan.Mark;
-import dev.lakehouse.bronze.internal.scan.Syntax;
-import dev.lakehouse.bronze.internal.unpack.Envelope;
+import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.Syntax;
+import dev.lakehouse.bronze.internal.format.extract.ExtractLines;
+import dev.lakehouse.bronze.internal.format.json.JsonScanner;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;

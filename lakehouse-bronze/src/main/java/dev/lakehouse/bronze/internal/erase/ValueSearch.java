@@ -2,12 +2,12 @@ package dev.lakehouse.bronze.internal.erase;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.extract.Messages;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.RecordCursor;
-import dev.lakehouse.bronze.internal.scan.Dialect;
-import dev.lakehouse.bronze.internal.scan.Messages;
-import dev.lakehouse.bronze.internal.scan.Survey;
-import dev.lakehouse.bronze.internal.unpack.Envelope;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;

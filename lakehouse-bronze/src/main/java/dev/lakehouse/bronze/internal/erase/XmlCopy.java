@@ -1,8 +1,8 @@
 package dev.lakehouse.bronze.internal.erase;
 
 import com.google.common.collect.Range;
-import dev.lakehouse.bronze.internal.scan.XmlTrees;
-import dev.lakehouse.bronze.internal.unpack.Envelope;
+import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.xml.XmlTrees;
 import dev.lakehouse.bronze.internal.unpack.Xml;
 import java.io.BufferedReader;
 import java.io.BufferedWriter;

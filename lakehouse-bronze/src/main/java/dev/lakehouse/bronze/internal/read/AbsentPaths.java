@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze.internal.read;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
@@ -8,11 +8,11 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
-import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.bronze.internal.format.Survey;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.text.Names;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,8 +1,8 @@
 package dev.lakehouse.bronze.internal.read;
 
-import dev.lakehouse.bronze.internal.scan.Extent;
-import dev.lakehouse.bronze.internal.scan.Records;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.bronze.internal.format.Extent;
+import dev.lakehouse.bronze.internal.format.Records;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;

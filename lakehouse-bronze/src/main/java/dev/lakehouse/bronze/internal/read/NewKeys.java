@@ -3,10 +3,10 @@ package dev.lakehouse.bronze.internal.read;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.bronze.internal.format.Survey;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.text.Names;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;

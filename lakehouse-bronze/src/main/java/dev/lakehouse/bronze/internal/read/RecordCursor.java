@@ -2,9 +2,9 @@ package dev.lakehouse.bronze.internal.read;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lakehouse.bronze.internal.scan.Records;
+import dev.lakehouse.bronze.internal.format.Records;
 import dev.lakehouse.core.internal.notation.Notation;
-import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.text.Cells;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.lakehouse.bronze.internal.read;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.AbstractIterator;
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.scan.Records;
+import dev.lakehouse.bronze.internal.format.Records;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.spark.SparkValues;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze.internal.read;
 
-import dev.lakehouse.bronze.internal.scan.Survey;
+import dev.lakehouse.bronze.internal.format.Survey;
 import dev.lakehouse.core.internal.notation.Numeral;
 import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.pipeline.Expansion;

@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze.internal.read;
 
-import dev.lakehouse.bronze.internal.scan.XmlPaths;
+import dev.lakehouse.bronze.internal.format.xml.XmlPaths;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;

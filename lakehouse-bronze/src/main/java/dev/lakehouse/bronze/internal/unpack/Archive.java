@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Splitter;
 import com.google.common.math.LongMath;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -34,9 +34,9 @@ import org.apache.commons.io.output.CloseShieldOutputStream;
 
 /** A zip file. Its members are only ever streamed, so their names never become paths on a disk. */
 public final class Archive implements Closeable {
-  static final String WORKBOOK = "xl/workbook[0-9]*\\.xml";
+  public static final String WORKBOOK = "xl/workbook[0-9]*\\.xml";
 
-  static final String CONTENT_TYPES = "[Content_Types].xml";
+  public static final String CONTENT_TYPES = "[Content_Types].xml";
   private static final String KIND = "a zip archive";
   private static final Pattern NO_DATA =
       Pattern.compile(
@@ -59,7 +59,7 @@ public final class Archive implements Closeable {
     }
   }
 
-  static InputStream openMember(Path file, String name, long mostBytes) throws IOException {
+  public static InputStream openMember(Path file, String name, long mostBytes) throws IOException {
     Archive archive = open(file);
     try {
       return archive.read(archive.zip.getEntry(name), archive, mostBytes);
@@ -87,7 +87,7 @@ public final class Archive implements Closeable {
     return true;
   }
 
-  boolean has(String member) {
+  public boolean has(String member) {
     return zip.getEntry(member) != null;
   }
 
@@ -164,14 +164,15 @@ public final class Archive implements Closeable {
     void writeTo(OutputStream out) throws IOException;
   }
 
-  List<ZipArchiveEntry> entries() {
+  public List<ZipArchiveEntry> entries() {
     return Collections.list(zip.getEntries()).stream()
         .filter(entry -> !entry.isDirectory())
         .toList();
   }
 
   /** A member's bytes, checked against its stated size and checksum. */
-  InputStream read(ZipArchiveEntry entry, Closeable owner, long mostBytes) throws UnreadableFile {
+  public InputStream read(ZipArchiveEntry entry, Closeable owner, long mostBytes)
+      throws UnreadableFile {
     if (entry.getGeneralPurposeBit().usesEncryption()) {
       throw new UnreadableFile("it is protected by a password. Unpack it first.");
     }

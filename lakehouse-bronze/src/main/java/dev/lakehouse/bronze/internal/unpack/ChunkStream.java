@@ -8,14 +8,14 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A stream whose bytes are made a piece at a time. */
-abstract class ChunkStream extends InputStream {
-  static final int CHUNK = 64 << 10;
+public abstract class ChunkStream extends InputStream {
+  public static final int CHUNK = 64 << 10;
 
   private ByteBuffer chunk = ByteBuffer.allocate(0);
   private boolean ended;
 
   /** The next bytes, or null after the last. The previous ones have all been read. */
-  abstract @Nullable ByteBuffer nextChunk() throws IOException;
+  protected abstract @Nullable ByteBuffer nextChunk() throws IOException;
 
   @Override
   public final int read() throws IOException {

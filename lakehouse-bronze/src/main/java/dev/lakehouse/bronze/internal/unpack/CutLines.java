@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.CharMatcher;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Text with its {@link LineCuts} made. Each line stays one line, and its bytes are never decoded.
  */
-final class CutLines extends ChunkStream {
+public final class CutLines extends ChunkStream {
   private static final String DELIMITER = String.valueOf(LineCuts.DELIMITER);
   private static final String BYTE_ORDER_MARK = "\u00ef\u00bb\u00bf";
   private static final CharMatcher PADDING = CharMatcher.anyOf(" \r");
@@ -35,7 +35,7 @@ final class CutLines extends ChunkStream {
   private @Nullable String fields;
   private long number;
 
-  CutLines(InputStream in, LineCuts cuts, Charset charset, int longest) {
+  public CutLines(InputStream in, LineCuts cuts, Charset charset, int longest) {
     this.in = in;
     this.cuts = cuts;
     this.longest = longest;
@@ -44,7 +44,7 @@ final class CutLines extends ChunkStream {
   }
 
   @Override
-  @Nullable ByteBuffer nextChunk() throws IOException {
+  protected @Nullable ByteBuffer nextChunk() throws IOException {
     int count = in.readNBytes(bytes, 0, bytes.length);
     if (count == 0 && line.isEmpty()) {
       return null;

@@ -88,7 +88,7 @@ public final class Encodings {
   }
 
   /** The scanner looks for separators in bytes, so an ASCII byte must always mean its character. */
-  static boolean canBeScanned(Charset charset) {
+  public static boolean canBeScanned(Charset charset) {
     return charset.equals(UTF_8)
         || (charset.canEncode()
             && charset.newEncoder().maxBytesPerChar() == 1

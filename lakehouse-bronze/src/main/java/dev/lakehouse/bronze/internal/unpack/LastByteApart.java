@@ -8,10 +8,10 @@ import java.io.InputStream;
  * Hands over a file's last byte in a read of its own. The zstd library takes a file for complete if
  * any frame ended since its last read, and so would miss that a later frame was cut short.
  */
-final class LastByteApart extends FilterInputStream {
+public final class LastByteApart extends FilterInputStream {
   private long left;
 
-  LastByteApart(InputStream in, long size) {
+  public LastByteApart(InputStream in, long size) {
     super(in);
     left = size;
   }

@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze.internal.unpack;
 
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.Serializable;
 import java.util.List;
 import java.util.regex.Pattern;

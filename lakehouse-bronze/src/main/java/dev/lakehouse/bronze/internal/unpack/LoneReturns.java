@@ -7,16 +7,16 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Turns each carriage return that no line feed follows into a line feed. */
-final class LoneReturns extends ChunkStream {
+public final class LoneReturns extends ChunkStream {
   private final PushbackInputStream in;
   private final byte[] bytes = new byte[CHUNK];
 
-  LoneReturns(InputStream in) {
+  public LoneReturns(InputStream in) {
     this.in = new PushbackInputStream(in);
   }
 
   @Override
-  @Nullable ByteBuffer nextChunk() throws IOException {
+  protected @Nullable ByteBuffer nextChunk() throws IOException {
     int count = in.readNBytes(bytes, 0, bytes.length);
     int following = in.read();
     if (following >= 0) {

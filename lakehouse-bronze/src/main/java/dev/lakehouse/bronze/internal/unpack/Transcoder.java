@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * Text in any encoding as UTF-8. Where the input is malformed so is the output, which costs that
  * record alone.
  */
-final class Transcoder extends ChunkStream {
+public final class Transcoder extends ChunkStream {
   private static final String LONE_SURROGATE = "\udfff";
   private static final byte NEVER_IN_UTF_8 = (byte) 0xff;
 
@@ -26,7 +26,7 @@ final class Transcoder extends ChunkStream {
   private final CharBuffer text = CharBuffer.allocate(CHUNK);
   private final ByteBuffer bytes = ByteBuffer.allocate(3 * CHUNK);
 
-  Transcoder(InputStream in, Charset charset) {
+  public Transcoder(InputStream in, Charset charset) {
     this.in =
         new InputStreamReader(
             in,
@@ -38,7 +38,7 @@ final class Transcoder extends ChunkStream {
   }
 
   @Override
-  @Nullable ByteBuffer nextChunk() throws IOException {
+  protected @Nullable ByteBuffer nextChunk() throws IOException {
     if (in.read(text) < 0) {
       return null;
     }

@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze.internal.unpack;
 
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -11,7 +11,7 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** A decompressor's output, held to a limit, with its failures in plain words. */
-final class Unpacked extends ChunkStream {
+public final class Unpacked extends ChunkStream {
   private final InputStream in;
   private final Closeable owner;
   private final String kind;
@@ -20,19 +20,19 @@ final class Unpacked extends ChunkStream {
   private long size;
 
   @FunctionalInterface
-  interface Decompressor {
+  public interface Decompressor {
     InputStream wrap(InputStream packed) throws IOException;
   }
 
   /** {@code owner} is closed with the stream. */
-  Unpacked(InputStream in, Closeable owner, String kind, long mostBytes) {
+  public Unpacked(InputStream in, Closeable owner, String kind, long mostBytes) {
     this.in = in;
     this.owner = owner;
     this.kind = kind;
     this.mostBytes = mostBytes;
   }
 
-  static InputStream of(Path file, String kind, long mostBytes, Decompressor decompressor)
+  public static InputStream of(Path file, String kind, long mostBytes, Decompressor decompressor)
       throws IOException {
     InputStream packed = new BufferedInputStream(Files.newInputStream(file), CHUNK);
     try {
@@ -43,13 +43,13 @@ final class Unpacked extends ChunkStream {
     }
   }
 
-  static UnreadableFile tooLarge(long mostBytes) {
+  public static UnreadableFile tooLarge(long mostBytes) {
     return UnreadableFile.pastLimit(
         "it unpacks to more than " + Words.bytes(mostBytes), "unpacked_size");
   }
 
   @Override
-  @Nullable ByteBuffer nextChunk() throws IOException {
+  protected @Nullable ByteBuffer nextChunk() throws IOException {
     int count;
     try {
       count = in.readNBytes(bytes, 0, bytes.length);

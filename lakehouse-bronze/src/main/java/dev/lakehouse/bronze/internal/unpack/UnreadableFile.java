@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Throwables;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 
 /** A file that cannot be divided into records. The message ends with the remedy. */
@@ -51,7 +51,7 @@ public final class UnreadableFile extends IOException {
         + (failure instanceof UnreadableFile ? "" : ". Check the path and its permissions.");
   }
 
-  static UnreadableFile isAnotherDocument() {
+  public static UnreadableFile isAnotherDocument() {
     return new UnreadableFile(
         "it is an office document, but not an .xlsx, .xls or .ods workbook. Save it as .xlsx or CSV.");
   }

@@ -4,7 +4,7 @@ import com.ctc.wstx.api.WstxInputProperties;
 import com.ctc.wstx.stax.WstxInputFactory;
 import com.google.common.base.Strings;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.Closeable;
 import java.io.FilterInputStream;
 import java.io.IOException;
@@ -75,7 +75,7 @@ public final class Xml implements Closeable {
   }
 
   /** A source's depth and columns are meant for its records, and not for a workbook's markup. */
-  static Xml ofWorkbook(InputStream bytes, ReadLimits limits) throws IOException {
+  public static Xml ofWorkbook(InputStream bytes, ReadLimits limits) throws IOException {
     ReadLimits usual = ReadLimits.DEFAULT;
     return new Xml(
         bytes,
@@ -161,7 +161,7 @@ public final class Xml implements Closeable {
     return isStart() ? reader.getLocalName() : "";
   }
 
-  String ended() {
+  public String ended() {
     return isEnd() ? reader.getLocalName() : "";
   }
 

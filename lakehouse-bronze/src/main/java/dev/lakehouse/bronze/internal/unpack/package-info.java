@@ -1,6 +1,6 @@
 /**
- * From a file's bytes to text that can be scanned: compression, archives, workbooks and encodings.
- * Nothing is stored. Start reading at {@link dev.lakehouse.bronze.internal.unpack.Envelope}.
+ * From a file's bytes to text that can be scanned: compression, archives and encodings. Nothing is
+ * stored.
  */
 @NullMarked
 package dev.lakehouse.bronze.internal.unpack;

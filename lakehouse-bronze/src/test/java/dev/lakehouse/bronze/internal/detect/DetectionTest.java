@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.lakehouse.bronze.internal.scan.TestReader;
+import dev.lakehouse.bronze.internal.format.TestReader;
 import java.io.IOException;
 import java.util.Map;
 import java.util.stream.IntStream;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.InstanceOfAssertFactories.STRING;
 
-import dev.lakehouse.bronze.internal.scan.TestReader;
+import dev.lakehouse.bronze.internal.format.TestReader;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;

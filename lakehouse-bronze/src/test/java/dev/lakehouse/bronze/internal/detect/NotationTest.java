@@ -2,7 +2,7 @@ package dev.lakehouse.bronze.internal.detect;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.bronze.internal.scan.TestReader;
+import dev.lakehouse.bronze.internal.format.TestReader;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.notation.Verdict;
 import java.io.IOException;

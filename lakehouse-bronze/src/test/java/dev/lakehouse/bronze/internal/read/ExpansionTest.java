@@ -6,11 +6,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Streams;
-import dev.lakehouse.bronze.internal.TestBronze;
+import dev.lakehouse.bronze.internal.landing.TestBronze;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.testing.TestFiles;
 import dev.lakehouse.core.testing.TestPacks;
 import dev.lakehouse.core.testing.TestSpark;

@@ -4,7 +4,7 @@ import static dev.lakehouse.core.testing.TestSpark.lines;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.bronze.internal.TestBronze;
+import dev.lakehouse.bronze.internal.landing.TestBronze;
 import dev.lakehouse.core.testing.TestSpark;
 import java.io.IOException;
 import java.nio.file.Path;

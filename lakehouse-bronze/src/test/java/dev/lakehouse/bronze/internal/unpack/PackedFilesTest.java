@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.primitives.Bytes;
-import dev.lakehouse.bronze.internal.scan.TestReader;
+import dev.lakehouse.bronze.internal.format.TestReader;
 import dev.lakehouse.core.testing.TestPacks;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -7,7 +7,7 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Spans;
+import dev.lakehouse.core.text.Spans;
 import java.sql.Connection;
 import java.sql.Driver;
 import java.sql.DriverManager;

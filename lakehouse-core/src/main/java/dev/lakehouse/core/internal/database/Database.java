@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
-import dev.lakehouse.core.internal.text.Secrets;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Secrets;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.net.URLDecoder;
 import java.sql.SQLException;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableMap;
-import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.text.Cells;
 import java.math.BigInteger;
 import java.sql.Array;
 import java.sql.ResultSet;

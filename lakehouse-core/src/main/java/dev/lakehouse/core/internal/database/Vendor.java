@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.database;
 
 import com.google.common.base.Splitter;
-import dev.lakehouse.core.internal.rows.Cells;
+import dev.lakehouse.core.text.Cells;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Types;

@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.external;
 
 import com.google.common.collect.Comparators;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;

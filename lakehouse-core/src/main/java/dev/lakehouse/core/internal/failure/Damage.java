@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.failure;
 
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;

@@ -6,7 +6,7 @@ import com.google.common.collect.Lists;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InterruptedIOException;

@@ -7,6 +7,8 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.WindowAccount;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.migration.Upgrade;
 import dev.lakehouse.core.internal.migration.Upgraded;

@@ -2,7 +2,7 @@ package dev.lakehouse.core.internal.lake;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.store.FileIO;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

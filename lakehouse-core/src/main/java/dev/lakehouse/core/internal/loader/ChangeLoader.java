@@ -1,6 +1,6 @@
 package dev.lakehouse.core.internal.loader;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;

@@ -1,6 +1,6 @@
 package dev.lakehouse.core.internal.loader;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.core.JacksonException;
@@ -16,7 +16,7 @@ import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import dev.lakehouse.core.internal.sql.spark.Transforms;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableMap;

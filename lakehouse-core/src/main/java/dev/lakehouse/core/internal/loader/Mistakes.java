@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashSet;

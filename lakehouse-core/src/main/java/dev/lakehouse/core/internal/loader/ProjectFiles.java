@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -14,7 +14,7 @@ import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.Stores;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
@@ -10,7 +10,7 @@ import com.google.common.collect.Streams;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.nio.charset.Charset;
 import java.nio.file.FileSystems;
 import java.util.Collections;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.pipeline.Upstream;
-import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.text.Secrets;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.Base64;

@@ -1,17 +1,17 @@
 package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
-import dev.lakehouse.core.internal.text.Sizes;
-import dev.lakehouse.core.internal.text.Spans;
 import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Sizes;
+import dev.lakehouse.core.text.Spans;
+import dev.lakehouse.core.text.Words;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;

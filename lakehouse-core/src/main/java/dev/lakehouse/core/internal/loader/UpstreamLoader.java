@@ -1,6 +1,6 @@
 package dev.lakehouse.core.internal.loader;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableMap;
@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.pipeline.DatabaseExport;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.pipeline.Upstream;
-import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.text.Secrets;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.LinkedHashMap;

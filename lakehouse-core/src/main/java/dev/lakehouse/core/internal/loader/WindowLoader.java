@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.pipeline.Streaming;
 import dev.lakehouse.core.internal.pipeline.Window;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;

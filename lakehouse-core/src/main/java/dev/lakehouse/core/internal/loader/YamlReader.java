@@ -1,15 +1,15 @@
 package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
-import dev.lakehouse.core.internal.text.Sizes;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Sizes;
+import dev.lakehouse.core.text.Words;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,6 +1,6 @@
 package dev.lakehouse.core.internal.notation;
 
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.Serializable;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -2,7 +2,7 @@ package dev.lakehouse.core.internal.pipeline;
 
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.database.TableName;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 
 /**
  * A copy of a table in a database.

@@ -1,7 +1,9 @@
 package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * How a column's gaps are filled.
@@ -15,4 +17,8 @@ public record Imputation(
     ImmutableList<String> by,
     boolean zeroIsMissing,
     boolean countsMissingAsZero,
-    Optional<Statistic> fallback) {}
+    Optional<Statistic> fallback) {
+  public List<Statistic> statistics() {
+    return Stream.concat(Stream.of(with), fallback.stream()).toList();
+  }
+}

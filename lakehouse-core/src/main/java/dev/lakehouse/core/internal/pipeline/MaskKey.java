@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.hash.HashFunction;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.text.Secrets;
 import java.io.Serializable;
 import java.util.Map;
 

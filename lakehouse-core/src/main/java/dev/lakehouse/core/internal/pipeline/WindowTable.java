@@ -6,7 +6,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.text.Spans;
+import dev.lakehouse.core.text.Spans;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;

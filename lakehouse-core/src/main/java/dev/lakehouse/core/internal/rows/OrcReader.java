@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.rows;
 
 import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.text.Cells;
 import java.io.Closeable;
 import java.io.IOException;
 import java.math.RoundingMode;

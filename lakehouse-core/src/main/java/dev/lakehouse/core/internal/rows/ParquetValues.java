@@ -2,7 +2,9 @@ package dev.lakehouse.core.internal.rows;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.spark.WrittenCalendar;
+import dev.lakehouse.core.text.Cells;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;

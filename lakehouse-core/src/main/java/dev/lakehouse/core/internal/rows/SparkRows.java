@@ -2,6 +2,8 @@ package dev.lakehouse.core.internal.rows;
 
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
+import dev.lakehouse.core.Rows;
+import dev.lakehouse.core.text.Cells;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -2,6 +2,8 @@ package dev.lakehouse.core.internal.rows;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.lakehouse.core.Rows;
+import dev.lakehouse.core.text.Cells;
 import java.math.BigDecimal;
 import java.time.DateTimeException;
 import java.time.Instant;

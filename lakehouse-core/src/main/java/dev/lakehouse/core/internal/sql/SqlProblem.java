@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.sql;
 
-import static dev.lakehouse.core.internal.text.Words.clip;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.clip;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Splitter;
@@ -9,7 +9,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SqlSettings;
 import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;

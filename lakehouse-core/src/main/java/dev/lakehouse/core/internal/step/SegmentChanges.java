@@ -2,7 +2,7 @@ package dev.lakehouse.core.internal.step;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.step;
 
-import dev.lakehouse.core.internal.lake.RowAccount;
-import dev.lakehouse.core.internal.lake.WindowAccount;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.WindowAccount;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.lakehouse.core.internal.step;
 
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;
 import java.util.Map;
 import org.apache.spark.sql.types.StructType;

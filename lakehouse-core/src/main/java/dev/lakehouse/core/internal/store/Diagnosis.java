@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Throwables;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Secrets;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Secrets;
+import dev.lakehouse.core.text.Words;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.net.URI;

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Suppliers;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Sizes;
+import dev.lakehouse.core.text.Sizes;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Sizes;
+import dev.lakehouse.core.text.Sizes;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

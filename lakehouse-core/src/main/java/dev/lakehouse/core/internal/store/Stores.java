@@ -4,7 +4,7 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.text.Secrets;
 import java.io.Serializable;
 import java.nio.file.Path;
 import java.util.HashMap;

@@ -1,10 +1,11 @@
 package dev.lakehouse.core.internal.text;
 
-import static dev.lakehouse.core.internal.text.Words.clip;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.clip;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.primitives.Ints;
+import dev.lakehouse.core.text.Words;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Locale;

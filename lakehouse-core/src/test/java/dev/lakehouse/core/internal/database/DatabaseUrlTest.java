@@ -2,7 +2,7 @@ package dev.lakehouse.core.internal.database;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.text.Secrets;
 import java.sql.SQLException;
 import java.util.Map;
 import org.junit.jupiter.params.ParameterizedTest;

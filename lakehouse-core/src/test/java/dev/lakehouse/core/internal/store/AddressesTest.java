@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.UserPaths;
-import dev.lakehouse.core.internal.text.Secrets;
+import dev.lakehouse.core.text.Secrets;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;

@@ -1,11 +1,11 @@
 package dev.lakehouse.gold.internal.window;
 
-import dev.lakehouse.core.internal.lake.WindowAccount.Position;
+import dev.lakehouse.core.WindowAccount.Position;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -4,7 +4,7 @@ import com.google.common.collect.BoundType;
 import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.text.Spans;
+import dev.lakehouse.core.text.Spans;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;

@@ -2,9 +2,9 @@ package dev.lakehouse.gold.internal.window;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lakehouse.core.WindowAccount;
+import dev.lakehouse.core.WindowAccount.Position;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.lake.WindowAccount;
-import dev.lakehouse.core.internal.lake.WindowAccount.Position;
 import dev.lakehouse.core.internal.parallel.Background;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Storage;
@@ -16,7 +16,7 @@ import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.layout.TableEdit;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

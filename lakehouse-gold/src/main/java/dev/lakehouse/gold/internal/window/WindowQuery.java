@@ -9,7 +9,7 @@ import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import dev.lakehouse.gold.internal.window.spark.WindowAggregate;
 import java.time.Duration;
 import java.util.Arrays;

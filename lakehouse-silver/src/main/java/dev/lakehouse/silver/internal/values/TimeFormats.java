@@ -3,7 +3,7 @@ package dev.lakehouse.silver.internal.values;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.CharMatcher;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;

@@ -1,7 +1,7 @@
 package dev.lakehouse.silver.internal.values;
 
 import static com.google.common.base.Preconditions.checkArgument;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lakehouse.core.internal.notation.Notation;

@@ -1,14 +1,14 @@
 package dev.lakehouse.silver.internal.values;
 
 import static com.google.common.base.Preconditions.checkArgument;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableSet;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Money;
 import dev.lakehouse.core.internal.notation.Notation;
-import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.text.Cells;
 import dev.lakehouse.silver.parse.Parser;
 import java.math.BigDecimal;
 import java.time.Instant;

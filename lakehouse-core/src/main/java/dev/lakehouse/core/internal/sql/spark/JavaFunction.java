@@ -10,7 +10,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.external.HashedFunction;
 import dev.lakehouse.core.internal.external.JavaCode;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.io.Serializable;
 import java.lang.reflect.Method;
 import java.util.List;

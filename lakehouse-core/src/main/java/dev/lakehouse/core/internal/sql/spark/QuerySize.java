@@ -6,7 +6,7 @@ import com.google.common.collect.Iterables;
 import com.google.common.math.LongMath;
 import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.sql.SqlProblem;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;

@@ -9,7 +9,7 @@ import com.google.common.collect.Sets;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.QueryShape.Obstacle;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.sql.spark;
 
 import static dev.lakehouse.core.internal.sql.spark.SqlQuery.seq;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static scala.jdk.javaapi.CollectionConverters.asJava;

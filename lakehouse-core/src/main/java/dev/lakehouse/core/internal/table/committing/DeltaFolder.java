@@ -11,7 +11,7 @@ import dev.lakehouse.core.internal.store.FileIO.Capability;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.DeletionVector;
 import dev.lakehouse.core.internal.table.files.TableFiles;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import io.delta.kernel.Scan;
 import io.delta.kernel.Snapshot;
 import io.delta.kernel.TableManager;

@@ -3,11 +3,11 @@ package dev.lakehouse.core.internal.table.committing;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Strings;
-import dev.lakehouse.core.internal.rows.Cells;
 import dev.lakehouse.core.internal.spark.WrittenCalendar;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.reading.ParquetFileRows;
+import dev.lakehouse.core.text.Cells;
 import io.delta.kernel.Scan;
 import io.delta.kernel.data.ArrayValue;
 import io.delta.kernel.data.ColumnVector;
@@ -89,7 +89,7 @@ public final class ForeignTable {
     return type instanceof ArrayType || type instanceof MapType || type instanceof StructType;
   }
 
-  /** Takes one row, with values as {@link dev.lakehouse.core.internal.rows.Rows} has them. */
+  /** Takes one row, with values as {@link dev.lakehouse.core.Rows} has them. */
   @FunctionalInterface
   public interface Reader {
     void take(List<@Nullable Object> row) throws IOException;

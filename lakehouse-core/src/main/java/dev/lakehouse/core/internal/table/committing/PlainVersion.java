@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.table.committing;
 
 import static com.google.common.collect.ImmutableMap.toImmutableMap;
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;

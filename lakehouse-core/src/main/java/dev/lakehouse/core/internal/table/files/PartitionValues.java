@@ -7,7 +7,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.spark.SparkValues;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.net.URLEncoder;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;

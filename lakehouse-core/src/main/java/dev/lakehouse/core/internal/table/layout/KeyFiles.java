@@ -2,7 +2,7 @@ package dev.lakehouse.core.internal.table.layout;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lakehouse.core.internal.rows.Rows;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.table.files.DataFile;

@@ -1,6 +1,6 @@
 package dev.lakehouse.core.internal.table.layout;
 
-import static dev.lakehouse.core.internal.text.Words.quote;
+import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Streams;
@@ -14,7 +14,7 @@ import dev.lakehouse.core.internal.table.files.PartitionValues;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;

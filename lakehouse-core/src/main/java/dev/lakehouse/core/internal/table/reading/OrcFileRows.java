@@ -3,9 +3,9 @@ package dev.lakehouse.core.internal.table.reading;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.CharMatcher;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.OrcReader;
-import dev.lakehouse.core.internal.rows.Rows;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.LocalDateTime;

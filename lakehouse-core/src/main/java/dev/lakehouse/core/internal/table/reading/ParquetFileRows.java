@@ -3,9 +3,9 @@ package dev.lakehouse.core.internal.table.reading;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.primitives.Ints;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.ParquetValues;
-import dev.lakehouse.core.internal.rows.Rows;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.store.FileIO;

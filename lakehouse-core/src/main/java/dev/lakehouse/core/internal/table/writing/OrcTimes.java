@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.table.writing;
 
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.text.Words;
+import dev.lakehouse.core.text.Words;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.temporal.ChronoUnit;

@@ -1,5 +1,0 @@
-/** Reads databases, topics and Delta tables into extracts, the segments of such sources. */
-@NullMarked
-package dev.lakehouse.bronze.internal.extract;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,161 @@
+package dev.lakehouse.bronze.internal.format.columnar;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.bronze.internal.format.DeclaredType;
+import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.core.internal.spark.WrittenCalendar;
+import dev.lakehouse.core.internal.store.FileIO;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import org.apache.avro.Schema;
+import org.apache.avro.file.CodecFactory;
+import org.apache.avro.file.DataFileReader;
+import org.apache.avro.file.DataFileWriter;
+import org.apache.avro.generic.GenericDatumReader;
+import org.apache.avro.generic.GenericDatumWriter;
+import org.apache.avro.io.BinaryDecoder;
+import org.apache.avro.io.DatumReader;
+import org.apache.avro.io.Decoder;
+import org.apache.avro.io.DecoderFactory;
+import org.apache.avro.mapred.FsInput;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads an Avro container file a block at a time. A file of anything but records has one column,
+ * "value".
+ */
+final class AvroRows extends ColumnarRows {
+  private static final String VALUE = "value";
+  private static final long MARK_SPACING = 1 << 20;
+  private static final int DEEPEST = 1000;
+
+  private final long size;
+  private final DataFileReader<ObjectNode> reader;
+  private final Predicate<String> wanted;
+  private final long end;
+  private final WrittenCalendar calendar;
+  private final List<Mark> marks = new ArrayList<>();
+  private long rows;
+  private long block = -1;
+
+  private final class RowReader implements DatumReader<ObjectNode> {
+    @Override
+    public void setSchema(Schema schema) {}
+
+    @Override
+    public ObjectNode read(@Nullable ObjectNode reuse, Decoder block) throws IOException {
+      AvroValues values = new AvroValues((BinaryDecoder) block, calendar, /* isMessage= */ false);
+      Schema schema = reader.getSchema();
+      return schema.getType() == Schema.Type.RECORD
+          ? values.record(schema, wanted, DEEPEST)
+          : JsonNodeFactory.instance.objectNode().set(VALUE, values.read(schema, DEEPEST));
+    }
+  }
+
+  AvroRows(Path file, Predicate<String> wanted, long start, long end) throws IOException {
+    this.wanted = wanted;
+    this.end = end;
+    size = Files.size(file);
+    FsInput input =
+        new FsInput(new org.apache.hadoop.fs.Path(file.toUri()), FileIO.of(file).hadoop(file));
+    try {
+      reader = new DataFileReader<>(input, new RowReader());
+      if (start > 0) {
+        reader.seek(start);
+      }
+    } catch (IOException | RuntimeException e) {
+      input.close();
+      throw e;
+    }
+    calendar = WrittenCalendar.of(reader::getMetaString);
+  }
+
+  @Override
+  public List<String> columns() {
+    Schema schema = reader.getSchema();
+    return schema.getType() == Schema.Type.RECORD
+        ? schema.getFields().stream().map(Schema.Field::name).toList()
+        : List.of(VALUE);
+  }
+
+  @Override
+  public DeclaredType type() {
+    DeclaredType type = AvroValues.type(reader.getSchema(), Set.of());
+    return reader.getSchema().getType() == Schema.Type.RECORD
+        ? type
+        : DeclaredType.struct(List.of(type), any -> VALUE, any -> type);
+  }
+
+  @Override
+  public List<Mark> marks() {
+    return marks;
+  }
+
+  @Override
+  @Nullable ObjectNode read() throws IOException {
+    long at = reader.previousSync();
+    if (at >= end) {
+      return null;
+    }
+    if (!reader.hasNext()) {
+      // The library takes a block that is cut short for the end.
+      if (at < size) {
+        throw new EOFException("its last block is incomplete");
+      }
+      return null;
+    }
+    if (at != block
+        && (marks.isEmpty() || at - marks.get(marks.size() - 1).offset() >= MARK_SPACING)) {
+      marks.add(new Mark(at, rows + 1));
+    }
+    block = at;
+    rows++;
+    return reader.next();
+  }
+
+  @Override
+  @Nullable String property(String key) {
+    return reader.getMetaString(key);
+  }
+
+  @Override
+  void write(Path target, String erasedRows, BooleanSupplier stays) throws IOException {
+    try (DataFileWriter<Object> writer = new DataFileWriter<>(new GenericDatumWriter<>())) {
+      reader.getMetaKeys().stream()
+          .filter(key -> !DataFileWriter.isReservedMeta(key))
+          .forEach(key -> writer.setMeta(key, reader.getMeta(key)));
+      writer
+          .setMeta(ErasedRows.KEY, erasedRows)
+          .setCodec(CodecFactory.deflateCodec(CodecFactory.DEFAULT_DEFLATE_LEVEL));
+      writer.create(reader.getSchema(), target.toFile());
+      while (reader.hasNext()) {
+        ByteBuffer bytes = reader.nextBlock().slice();
+        BinaryDecoder rest =
+            DecoderFactory.get()
+                .binaryDecoder(bytes.array(), bytes.arrayOffset(), bytes.limit(), null);
+        for (long i = 0; i < reader.getBlockCount(); i++) {
+          int before = rest.inputStream().available();
+          GenericDatumReader.skip(reader.getSchema(), rest);
+          if (stays.getAsBoolean()) {
+            writer.appendEncoded(
+                bytes.slice(bytes.limit() - before, before - rest.inputStream().available()));
+          }
+        }
+      }
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    reader.close();
+  }
+}

@@ -1,0 +1,126 @@
+package dev.lakehouse.bronze.internal.format.columnar;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.bronze.internal.format.DeclaredType;
+import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.Extent;
+import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.Records;
+import dev.lakehouse.bronze.internal.format.Trees;
+import dev.lakehouse.core.text.Words;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.SortedSet;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Rows of Parquet, ORC or Avro as trees, so that contracts reach into them as into JSON. A row's
+ * line is its number.
+ */
+public abstract class ColumnarRows implements Trees {
+  private ObjectNode row = JsonNodeFactory.instance.objectNode();
+
+  /** Counts the rows that the file has now, as marks do. */
+  private long position;
+
+  private ErasedRows erased = ErasedRows.NONE;
+
+  /**
+   * Opens the wanted columns of the row groups, stripes or blocks that start from {@code start} up
+   * to {@code end}.
+   */
+  public static ColumnarRows open(
+      Path file, Dialect.Format format, Predicate<String> wanted, Mark start, long end)
+      throws IOException {
+    ColumnarRows rows =
+        switch (format) {
+          case ORC -> new OrcRows(file, wanted, start.offset(), end);
+          case AVRO -> new AvroRows(file, wanted, start.offset(), end);
+          default -> new ParquetRows(file, wanted, start.offset(), end);
+        };
+    rows.position = start.line() - 1;
+    rows.erased = ErasedRows.parse(rows.property(ErasedRows.KEY));
+    return rows;
+  }
+
+  /** All top-level columns of the file. */
+  public abstract List<String> columns();
+
+  /** Returns a struct of the top-level columns. */
+  public abstract DeclaredType type() throws IOException;
+
+  /** The start of each row group, stripe or block, once all rows have been read. */
+  public abstract List<Mark> marks();
+
+  /**
+   * Writes the file again without the rows on some lines. The others keep theirs. It must have been
+   * opened whole, and not read.
+   */
+  public final void copyTo(Path target, SortedSet<Long> going) throws IOException {
+    write(target, erased.plus(going).toString(), () -> !going.contains(erased.lineOf(++position)));
+  }
+
+  /**
+   * Lets the rows leave out the columns that hold no text and no nested value. They are still
+   * checked for damage.
+   */
+  public void passOverTypedColumns() {}
+
+  /** From the file's metadata. */
+  abstract @Nullable String property(String key);
+
+  /**
+   * Writes to a disk, with the same schema and metadata. {@code stays} is asked for each row in
+   * turn.
+   */
+  abstract void write(Path target, String erasedRows, BooleanSupplier stays) throws IOException;
+
+  /**
+   * Returns the next row, or null after the last. It may be the last row's object, with new values.
+   */
+  abstract @Nullable ObjectNode read() throws IOException;
+
+  @Override
+  public final boolean next() throws IOException {
+    ObjectNode next = read();
+    row = requireNonNullElse(next, row);
+    position++;
+    return next != null;
+  }
+
+  @Override
+  public final long line() {
+    return erased.lineOf(position);
+  }
+
+  @Override
+  public final ObjectNode object() {
+    return row;
+  }
+
+  @Override
+  public final @Nullable String problem() {
+    return null;
+  }
+
+  @Override
+  public final String raw() {
+    return Words.clip(row.toString(), Records.RAW_BYTES);
+  }
+
+  @Override
+  public final String text() {
+    return row.toString();
+  }
+
+  @Override
+  public final Extent extent() {
+    return Extent.ofLines(line(), 1);
+  }
+}

@@ -1,0 +1,201 @@
+package dev.lakehouse.bronze.internal.format.columnar;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.bronze.internal.format.DeclaredType;
+import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.StoredValue;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.internal.rows.ParquetValues;
+import dev.lakehouse.core.internal.spark.WrittenCalendar;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.text.Cells;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import org.apache.parquet.ParquetReadOptions;
+import org.apache.parquet.column.page.PageReadStore;
+import org.apache.parquet.conf.PlainParquetConfiguration;
+import org.apache.parquet.example.data.Group;
+import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.ParquetWriter;
+import org.apache.parquet.hadoop.example.ExampleParquetWriter;
+import org.apache.parquet.hadoop.metadata.BlockMetaData;
+import org.apache.parquet.hadoop.metadata.CompressionCodecName;
+import org.apache.parquet.io.LocalOutputFile;
+import org.apache.parquet.io.RecordReader;
+import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.PrimitiveType;
+import org.apache.parquet.schema.Type;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads Parquet a row group at a time. A group's rows count as spread evenly over its bytes, so
+ * that tasks can share a large one.
+ */
+final class ParquetRows extends ColumnarRows {
+  private static final long MARK_SPACING = 4 << 20;
+
+  private final ParquetFileReader reader;
+  private final MessageType schema;
+  private final MessageType projection;
+  private final long start;
+  private final long end;
+  private int index = -1;
+  private @Nullable RowGroup group;
+  private final ParquetValues values;
+  private long left;
+  private boolean passesOverTyped;
+
+  ParquetRows(Path file, Predicate<String> wanted, long start, long end) throws IOException {
+    this.start = start;
+    this.end = end;
+    reader =
+        ParquetFileReader.open(
+            FileIO.of(file).parquet(file),
+            ParquetReadOptions.builder(new PlainParquetConfiguration())
+                .usePageChecksumVerification(true)
+                .withCodecFactory(new Codecs())
+                .build());
+    schema = reader.getFileMetaData().getSchema();
+    values =
+        new ParquetValues(
+            WrittenCalendar.of(reader.getFileMetaData().getKeyValueMetaData()::get),
+            ParquetRows::simple);
+    projection =
+        new MessageType(
+            schema.getName(),
+            schema.getFields().stream().filter(field -> wanted.test(field.getName())).toList());
+    reader.setRequestedSchema(projection);
+  }
+
+  @Override
+  public List<String> columns() {
+    return schema.getFields().stream().map(Type::getName).toList();
+  }
+
+  @Override
+  public DeclaredType type() {
+    return new ParquetTypes(property("org.apache.spark.version") != null).struct(schema);
+  }
+
+  @Override
+  public List<Mark> marks() {
+    List<Mark> marks = new ArrayList<>();
+    long line = 1;
+    for (int i = 0; i < reader.getRowGroups().size(); i++) {
+      BlockMetaData block = reader.getRowGroups().get(i);
+      long marked = -1;
+      for (long at = 0; block.getRowCount() > 0 && at < sizeOf(i); at += MARK_SPACING) {
+        long before = rowsBefore(block.getStartingPos() + at, i);
+        if (before > marked && before < block.getRowCount()) {
+          marks.add(new Mark(block.getStartingPos() + at, line + before));
+          marked = before;
+        }
+      }
+      line += block.getRowCount();
+    }
+    return marks;
+  }
+
+  @Override
+  public void passOverTypedColumns() {
+    passesOverTyped = true;
+  }
+
+  @Override
+  @Nullable ObjectNode read() throws IOException {
+    while (left == 0) {
+      if (++index >= reader.getRowGroups().size()) {
+        return null;
+      }
+      left = rowsBefore(end, index) - rowsBefore(start, index);
+      if (left > 0) {
+        group = new RowGroup(pages(index), projection, schema, values, passesOverTyped);
+        group.skip(rowsBefore(start, index));
+      }
+    }
+    left--;
+    return requireNonNull(group).read();
+  }
+
+  @Override
+  @Nullable String property(String key) {
+    return reader.getFileMetaData().getKeyValueMetaData().get(key);
+  }
+
+  @Override
+  void write(Path target, String erasedRows, BooleanSupplier stays) throws IOException {
+    Map<String, String> metadata = new TreeMap<>(reader.getFileMetaData().getKeyValueMetaData());
+    metadata.remove(ParquetWriter.OBJECT_MODEL_NAME_PROP);
+    metadata.put(ErasedRows.KEY, erasedRows);
+    try (ParquetWriter<Group> writer =
+        ExampleParquetWriter.builder(new LocalOutputFile(target))
+            .withConf(new PlainParquetConfiguration())
+            .withType(schema)
+            .withExtraMetaData(metadata)
+            .withCompressionCodec(CompressionCodecName.SNAPPY)
+            .build()) {
+      for (int i = 0; i < reader.getRowGroups().size(); i++) {
+        long count = reader.getRowGroups().get(i).getRowCount();
+        RecordReader<Group> rows =
+            count == 0 ? null : ParquetValues.records(pages(i), schema, schema);
+        for (long done = 0; rows != null && done < count; done++) {
+          Group row = rows.read();
+          if (stays.getAsBoolean()) {
+            writer.write(row);
+          }
+        }
+      }
+    }
+  }
+
+  private static JsonNode simple(PrimitiveType type, Object value) {
+    if (value instanceof byte[] bytes && ParquetValues.isText(type.getLogicalTypeAnnotation())) {
+      return StoredValue.ofText(bytes);
+    }
+    return value instanceof String ? Cells.json(value) : new StoredValue(value);
+  }
+
+  /** How many of a group's rows count as starting before an offset in the file. */
+  private long rowsBefore(long offset, int number) {
+    BlockMetaData block = reader.getRowGroups().get(number);
+    if (block.getRowCount() == 0 || offset <= block.getStartingPos()) {
+      return 0;
+    }
+    double share = Math.min(1, (double) (offset - block.getStartingPos()) / sizeOf(number));
+    return (long) Math.ceil(share * block.getRowCount());
+  }
+
+  /** It ends where the next group starts, even if the file's footer says otherwise. */
+  private long sizeOf(int number) {
+    List<BlockMetaData> blocks = reader.getRowGroups();
+    long size = Math.max(1, blocks.get(number).getCompressedSize());
+    long toNext =
+        number + 1 < blocks.size()
+            ? blocks.get(number + 1).getStartingPos() - blocks.get(number).getStartingPos()
+            : size;
+    return toNext > 0 ? Math.min(size, toNext) : size;
+  }
+
+  private PageReadStore pages(int number) throws IOException {
+    if (reader.getRowGroups().get(number).getColumns().stream()
+        .anyMatch(chunk -> chunk.getCodec() == CompressionCodecName.LZO)) {
+      throw new UnreadableFile(
+          "it is Parquet compressed with LZO. Write it again with Snappy or zstd.");
+    }
+    return reader.readRowGroup(number);
+  }
+
+  @Override
+  public void close() throws IOException {
+    reader.close();
+  }
+}

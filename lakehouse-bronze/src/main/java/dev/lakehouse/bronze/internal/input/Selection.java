@@ -1,0 +1,88 @@
+package dev.lakehouse.bronze.internal.input;
+
+import static dev.lakehouse.core.text.Words.quote;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.CharMatcher;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.pipeline.FilePattern;
+import dev.lakehouse.core.internal.store.Addresses;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.PathMatcher;
+import java.util.regex.Pattern;
+import java.util.regex.PatternSyntaxException;
+
+/**
+ * One pattern of a source, split into the folder to search and the names to take there.
+ *
+ * @param depth the most names that a matching path has below the folder
+ * @param exists whether the file or folder that the pattern starts from is there
+ */
+public record Selection(Path folder, int depth, PathMatcher matcher, boolean exists) {
+  private static final CharMatcher GLOB = CharMatcher.anyOf("*?[{");
+
+  /** Outside braces, since Java's globs cannot nest them. */
+  private static final Pattern ANY_FOLDERS = Pattern.compile("\\*\\*/(?![^{]*})");
+
+  public static Selection of(FilePattern pattern) {
+    Path literal = pattern.literal();
+    if (literal.getParent() == null || Files.isDirectory(literal)) {
+      return new Selection(literal, Integer.MAX_VALUE, any -> true, true);
+    }
+    int wildcard = GLOB.indexIn(pattern.text());
+    if (wildcard < 0 || Files.exists(literal)) {
+      return new Selection(
+          requireNonNull(literal.getParent()),
+          1,
+          literal.getFileName()::equals,
+          Files.exists(literal));
+    }
+    int split = pattern.text().lastIndexOf('/', wildcard) + 1;
+    Path folder =
+        Addresses.resolve(pattern.relativeTo(), pattern.text().substring(0, split)).normalize();
+    String glob = CharMatcher.is('/').trimTrailingFrom(pattern.text().substring(split));
+    try {
+      // Java's "**/" needs at least one folder; users expect it to match none as well.
+      String optional = ANY_FOLDERS.matcher(glob).replaceAll("{**/,}");
+      PathMatcher deep = folder.getFileSystem().getPathMatcher("glob:" + optional);
+      PathMatcher flat = folder.getFileSystem().getPathMatcher("glob:" + glob.replace("**/", ""));
+      int depth = glob.contains("**") ? Integer.MAX_VALUE : CharMatcher.is('/').countIn(glob) + 1;
+      return new Selection(
+          folder,
+          depth,
+          path -> deep.matches(path) || flat.matches(path),
+          Files.isDirectory(folder));
+    } catch (PatternSyntaxException e) {
+      throw LakehouseException.invalid(
+          quote(pattern.text())
+              + " is not a valid glob: "
+              + e.getDescription()
+              + ". Use *, **, ?, [abc] and {a,b}.");
+    }
+  }
+
+  /** Whether a path below the folder is selected, itself or through a folder above it. */
+  public boolean takes(Path path) {
+    for (Path part = folder.relativize(path); part != null; part = part.getParent()) {
+      if (matcher.matches(part)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether a selected file could be inside this folder. */
+  public boolean enters(Path directory) {
+    return directory.equals(folder)
+        || folder.relativize(directory).getNameCount() < depth
+        || takes(directory);
+  }
+
+  /** Whether the file is the download marker of one that is selected. Globs rarely match those. */
+  boolean takesOwnerOf(Path file) {
+    String name = file.getFileName().toString();
+    int marker = name.indexOf(":Zone.Identifier");
+    return marker > 0 && takes(file.resolveSibling(name.substring(0, marker)));
+  }
+}

@@ -1,0 +1,299 @@
+package dev.lakehouse.bronze.internal.landing;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
+import com.google.common.base.Suppliers;
+import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.ListMultimap;
+import dev.lakehouse.bronze.internal.format.Surveys;
+import dev.lakehouse.bronze.internal.input.InputFile;
+import dev.lakehouse.bronze.internal.ledger.Ledger;
+import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
+import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
+import dev.lakehouse.core.internal.text.FolderValues;
+import dev.lakehouse.core.internal.text.PathDates;
+import dev.lakehouse.core.text.Words;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/**
+ * Decides what an input file means for its source's ledger: nothing new, a new landing, or a twin
+ * to skip. A twin is a new name with the same bytes as a file that has landed.
+ */
+final class Admission {
+  private final SourceSpec source;
+  private final Ledger ledger;
+  private final Map<String, String> skipped;
+
+  /** For each hash, the sequence numbers of the entries that have it, in any state. */
+  private final Supplier<ListMultimap<String, Long>> byHash = Suppliers.memoize(this::hashes);
+
+  /** Each file that is left out is entered in {@code skipped}, with the reason. */
+  Admission(SourceSpec source, Ledger ledger, Map<String, String> skipped) {
+    this.source = source;
+    this.ledger = ledger;
+    this.skipped = skipped;
+  }
+
+  /** Whether the file is as the ledger last saw it, so that it need not be read. */
+  boolean isSettled(InputFile file) {
+    Optional<LedgerEntry> known =
+        ledger.latest(file.name()).filter(entry -> entry.stamp().equals(file.stamp()));
+    known.ifPresent(this::noteIfRetracted);
+    return known.isPresent()
+        && (known.get().state() == State.RETRACTED || ledger.hasCopy(known.get()));
+  }
+
+  /** Whether the file was skipped before, is untouched since, and still has its twin. */
+  boolean isStillATwin(InputFile file) {
+    Optional<Ledger.Twin> seen = ledger.twin(file.name());
+    return seen.isPresent()
+        && seen.get().stamp().equals(file.stamp())
+        && skipIfTwin(file.name(), seen.get().sha256());
+  }
+
+  /**
+   * Whether the file is an untouched twin of one of the {@code changing} names. It then has the
+   * older content, and must land before the new one, so that it ranks below it.
+   */
+  boolean outlivesItsTwin(InputFile file, Set<String> changing) {
+    return !source.appendsOnChange()
+        && ledger
+            .twin(file.name())
+            .filter(twin -> twin.stamp().equals(file.stamp()))
+            .flatMap(
+                twin ->
+                    withContent(file.name(), twin.sha256())
+                        .filter(entry -> entry.state() != State.REPLACED)
+                        .findFirst())
+            .filter(
+                original -> original.state() == State.CURRENT && changing.contains(original.name()))
+            .isPresent();
+  }
+
+  /** Enters a file that has been read, and says whether it is a new landing. */
+  boolean admit(LedgerEntry entry, boolean outlivesItsTwin) {
+    Optional<LedgerEntry> known = ledger.latest(entry.name());
+    if (known.isPresent()) {
+      boolean unchanged = known.get().sha256().equals(entry.sha256());
+      if (unchanged || repeatsAppendedContent(entry)) {
+        ledger.put(known.get().seenAs(entry.stamp()));
+        noteIfRetracted(known.get());
+        if (!unchanged) {
+          skipped.put(
+              entry.name(),
+              "it has had this content before; same_content: load would append it again");
+        }
+        return false;
+      }
+    }
+    if (known.isEmpty() && !outlivesItsTwin && skipIfTwin(entry.name(), entry.sha256())) {
+      ledger.putTwin(entry.name(), new Ledger.Twin(entry.sha256(), entry.stamp()));
+      return false;
+    }
+    if (!source.appendsOnChange()) {
+      ledger.replace(entry.name());
+    }
+    byHash.get().put(entry.sha256(), entry.sequence());
+    ledger.put(entry);
+    return true;
+  }
+
+  /**
+   * For a file that is no new landing: whether its bronze copy is lost, and this one takes its
+   * place.
+   */
+  boolean restoresALostCopy(LedgerEntry entry) {
+    Optional<LedgerEntry> known = withoutItsCopy(entry);
+    known
+        .filter(lost -> !lost.copy().equals(entry.copy()))
+        .ifPresent(
+            lost ->
+                ledger.put(
+                    lost.copiedAs(lost.name(), entry.size(), entry.surveys(), entry.erased())
+                        .surveyed(entry.options(), entry.surveys())));
+    return known.isPresent();
+  }
+
+  /**
+   * Enters it as a new landing after all, if the lost copy lacked other records than this one does.
+   */
+  boolean replacesALostCopy(LedgerEntry entry) {
+    Optional<LedgerEntry> known =
+        withoutItsCopy(entry)
+            .filter(
+                lost -> !lost.copy().equals(entry.copy()) && recordsOf(lost) != recordsOf(entry));
+    known.ifPresent(
+        lost -> {
+          ledger.giveUp(lost.copy());
+          ledger.put(lost.with(State.REPLACED).surveyed("lost", List.of()));
+          ledger.put(entry);
+        });
+    return known.isPresent();
+  }
+
+  private Optional<LedgerEntry> withoutItsCopy(LedgerEntry entry) {
+    return ledger
+        .latest(entry.name(), entry.sha256())
+        .filter(known -> known.state() != State.RETRACTED && !ledger.hasCopy(known));
+  }
+
+  private static long recordsOf(LedgerEntry entry) {
+    return Surveys.of(entry.surveys()).members().stream().mapToLong(Surveys.Member::records).sum();
+  }
+
+  /**
+   * Leaves out the entries whose content has landed earlier under another name. A known name lands
+   * all the same, since its old rows must go, and it counts again if that other file changes.
+   */
+  List<LedgerEntry> withoutRepeats(List<LedgerEntry> entries) {
+    if (source.loadsSameContent()) {
+      return entries;
+    }
+    Set<Long> counted = entries.stream().map(LedgerEntry::sequence).collect(toImmutableSet());
+    return entries.stream().filter(entry -> originalOf(entry, counted).isEmpty()).toList();
+  }
+
+  /** Enters a new landing as a twin too if it repeats one of the {@code counted} entries. */
+  void noteIfRepeated(LedgerEntry entry, Set<Long> counted) {
+    if (!source.loadsSameContent()) {
+      originalOf(entry, counted)
+          .ifPresent(
+              original -> {
+                ledger.putTwin(entry.name(), new Ledger.Twin(entry.sha256(), entry.stamp()));
+                skipped.put(entry.name(), sameAs(original));
+              });
+    }
+  }
+
+  /**
+   * Throws if a skipped twin is a later day's export, which would undo a file of the days between.
+   * It may as well be a copy, and a table without a key would then have its rows twice.
+   */
+  void refuseTwinsInDoubt() {
+    if (source.repeats() != SourceSpec.Repeats.ARE_IN_DOUBT) {
+      return;
+    }
+    for (String name : new TreeSet<>(skipped.keySet())) {
+      List<LedgerEntry> originals =
+          ledger.twin(name).stream()
+              .flatMap(twin -> withContent(name, twin.sha256()))
+              .filter(entry -> entry.state() == State.CURRENT && !entry.name().equals(name))
+              .toList();
+      if (originals.isEmpty() || !originals.stream().allMatch(one -> isUndone(one, name))) {
+        continue;
+      }
+      throw LakehouseException.failed(
+          "In source "
+              + Words.quote(source.name())
+              + ", "
+              + Words.quote(name)
+              + " has the same bytes as "
+              + Words.quote(originals.get(0).name())
+              + ", and other content lies between their dates. Skipping it would leave older values in a table with a key, and loading it would repeat rows in a table without one."
+              + " Give the source same_content: load if it is a new export, or same_content: skip if it is a copy.");
+    }
+  }
+
+  /** Whether other content ranks after the original, and before the date in its twin's name. */
+  private boolean isUndone(LedgerEntry original, String twin) {
+    LocalDate from = PathDates.in(original.name()).orElse(LocalDate.MAX);
+    LocalDate to = PathDates.in(twin).orElse(LocalDate.MIN);
+    return from.isBefore(to)
+        && ledger.current().stream()
+            .filter(other -> !other.sha256().equals(original.sha256()))
+            .anyMatch(
+                other ->
+                    PathDates.in(other.name())
+                        .filter(date -> !date.equals(from))
+                        .map(date -> date.isAfter(from) && date.isBefore(to))
+                        .orElse(other.sequence() > original.sequence()));
+  }
+
+  /** A retraction takes a file's twins with it, but no copy whose rows have counted beside it. */
+  private Optional<LedgerEntry> originalOf(LedgerEntry entry, Set<Long> counted) {
+    if (byHash.get().get(entry.sha256()).size() < 2
+        || (source.repeatsMatter() && !ledger.isFirstOfItsName(entry))) {
+      return Optional.empty();
+    }
+    boolean isTwin =
+        ledger.twin(entry.name()).filter(twin -> twin.sha256().equals(entry.sha256())).isPresent();
+    return withContent(entry.name(), entry.sha256())
+        .filter(other -> other.sequence() < entry.sequence() && !other.name().equals(entry.name()))
+        .filter(
+            other ->
+                counted.contains(other.sequence()) || (isTwin && other.state() == State.RETRACTED))
+        .findFirst();
+  }
+
+  /** A file that returns to an earlier content has nothing new to append. */
+  private boolean repeatsAppendedContent(LedgerEntry entry) {
+    return source.appendsOnChange()
+        && !source.loadsSameContent()
+        && withContent(entry.name(), entry.sha256())
+            .anyMatch(
+                earlier -> earlier.name().equals(entry.name()) && earlier.state() == State.CURRENT);
+  }
+
+  /** Enters the file as skipped if it is a twin, and says whether it is. */
+  private boolean skipIfTwin(String name, String sha256) {
+    if (source.loadsSameContent()) {
+      return false;
+    }
+    Optional<LedgerEntry> original =
+        withContent(name, sha256).filter(entry -> entry.state() != State.REPLACED).findFirst();
+    original.ifPresent(entry -> skipped.put(name, sameAs(entry)));
+    return original.isPresent();
+  }
+
+  private static String sameAs(LedgerEntry original) {
+    return "the same content as "
+        + Words.quote(original.name())
+        + (original.state() == State.RETRACTED
+            ? ", which was retracted"
+            : "; same_content: load would load both");
+  }
+
+  private Stream<LedgerEntry> withContent(String name, String sha256) {
+    String content = contentOf(name, sha256);
+    return byHash.get().get(sha256).stream()
+        .map(ledger::entry)
+        .filter(entry -> contentOf(entry.name(), sha256).equals(content))
+        .filter(entry -> !(source.repeatsMatter() && haveOtherDates(entry.name(), name)));
+  }
+
+  private static boolean haveOtherDates(String one, String other) {
+    return Stream.of(one, other).flatMap(name -> PathDates.in(name).stream()).distinct().count()
+        > 1;
+  }
+
+  private ListMultimap<String, Long> hashes() {
+    ListMultimap<String, Long> hashes = ArrayListMultimap.create(ledger.all().size(), 1);
+    ledger.all().forEach(entry -> hashes.put(entry.sha256(), entry.sequence()));
+    return hashes;
+  }
+
+  /**
+   * The values of a file's folders are part of its rows, and so is its date if a table reads it.
+   */
+  private String contentOf(String name, String sha256) {
+    return sha256
+        + new TreeMap<>(FolderValues.of(name))
+        + (source.differsByDate() ? PathDates.in(name) : "");
+  }
+
+  private void noteIfRetracted(LedgerEntry entry) {
+    if (entry.state() == State.RETRACTED) {
+      skipped.put(entry.name(), "it was retracted");
+    }
+  }
+}

@@ -1,0 +1,115 @@
+package dev.lakehouse.bronze.internal.landing;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.input.Copier;
+import dev.lakehouse.bronze.internal.input.InputFile;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.internal.parallel.Workers;
+import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.store.FileIO;
+import dev.lakehouse.core.internal.store.PortablePath;
+import dev.lakehouse.core.text.Words;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.Serializable;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.LongConsumer;
+import org.apache.spark.TaskContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The part of landing that reads a file: it copies, hashes and surveys it in one pass. On a cluster
+ * it runs on executors.
+ *
+ * @param staging the folder for the copies; null to survey files where they lie
+ */
+record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
+    implements Workers.Work<InputFile, Fetch.Result> {
+  /**
+   * What a file holds.
+   *
+   * @param copy the name of its copy in the staging folder
+   * @param surveys none if the file is still being written, or is gone
+   */
+  record Result(String copy, String sha256, List<Survey> surveys) implements Serializable {
+    boolean isGone() {
+      return sha256.isEmpty();
+    }
+
+    /** False if the file was still being written. */
+    boolean isWhole() {
+      return !surveys.isEmpty();
+    }
+  }
+
+  /** False in a preview. */
+  boolean makesCopies() {
+    return staging != null;
+  }
+
+  /** Where the bytes of a file are once it has been read. */
+  Path placeOf(InputFile file, String copy) {
+    return staging == null ? file.path() : staging.path().resolve(copy);
+  }
+
+  @Override
+  public Result apply(InputFile file, LongConsumer progress) throws IOException {
+    if (staging != null) {
+      FileIO.of(staging.path()).requireShared(staging.path());
+    }
+    // No two attempts at a task share a name.
+    String copy = UUID.randomUUID().toString();
+    try {
+      return read(file, copy, progress);
+    } catch (NoSuchFileException | FileNotFoundException e) {
+      if (Files.exists(file.path())) {
+        throw e;
+      }
+      if (TaskContext.get() != null) {
+        // An executor that lacks the whole folder may never have seen the file.
+        FileIO.of(file.path()).requireShared(requireNonNull(file.path().getParent()));
+      }
+      return new Result(copy, "", List.of());
+    }
+  }
+
+  private Result read(InputFile file, String copy, LongConsumer progress) throws IOException {
+    Path place = placeOf(file, copy);
+    try (InputStream in = open(file);
+        OutputStream out =
+            staging == null ? OutputStream.nullOutputStream() : Files.newOutputStream(place)) {
+      Copier copier = new Copier(in, out, progress);
+      List<Survey> surveys = List.of();
+      try (InputStream bytes = copier.ahead(file.size())) {
+        surveys = new Surveyor(options).survey(file.name(), bytes, place);
+      } catch (UnreadableFile e) {
+        // Half of an archive or a workbook looks damaged.
+        if (file.isUntouched()) {
+          throw LandingNotes.unreadable(source, file.name(), e);
+        }
+      }
+      boolean isWhole = copier.size() == file.size() && file.isUntouched();
+      return new Result(copy, copier.sha256(), isWhole ? surveys : List.of());
+    }
+  }
+
+  private InputStream open(InputFile file) throws IOException {
+    try {
+      return Files.newInputStream(file.path());
+    } catch (NoSuchFileException | FileNotFoundException gone) {
+      throw gone;
+    } catch (IOException e) {
+      throw LandingNotes.cannotRead(
+          source, file.name(), Words.cause(e) + ". Check the file, then run again.", e);
+    }
+  }
+}

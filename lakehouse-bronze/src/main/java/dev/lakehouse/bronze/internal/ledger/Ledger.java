@@ -1,0 +1,408 @@
+package dev.lakehouse.bronze.internal.ledger;
+
+import static com.google.common.collect.ImmutableList.toImmutableList;
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Streams;
+import dev.lakehouse.bronze.internal.connect.LandedExtracts;
+import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RunRecord;
+import dev.lakehouse.core.internal.lake.SparedDocument;
+import dev.lakehouse.core.internal.store.FileIO;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Every file that was ever landed for one source. Changes stay in memory until {@link #save}. */
+public final class Ledger {
+  /**
+   * A file that was skipped for its content. It is remembered so that it is not read on every run.
+   */
+  public record Twin(String sha256, String stamp) {}
+
+  /** In place of the signature of an entry's options. */
+  private static final String PURGED = "purged";
+
+  private final Lake lake;
+  private final Path folder;
+  private final LedgerFiles storage;
+  private final NavigableMap<Long, LedgerEntry> bySequence = new TreeMap<>();
+
+  /** The sequence numbers of each name, in rising order. */
+  private final Map<String, List<Long>> byName = new HashMap<>();
+
+  private final Map<String, Twin> twins = new HashMap<>();
+  private final Set<String> lost = new TreeSet<>();
+
+  /** What has changed since the last index was written. */
+  private LedgerFiles.Scope recent = new LedgerFiles.Scope();
+
+  private boolean changed;
+  private FileIO.@Nullable Sizes copies;
+
+  private Ledger(Lake lake, String source) {
+    this.lake = lake;
+    folder = lake.bronze(source);
+    storage = new LedgerFiles(folder);
+  }
+
+  /** Throws if the ledger was written, and is now missing or damaged. */
+  public static Ledger of(Lake lake, String source) {
+    Ledger ledger = empty(lake, source);
+    return ledger.document().exists()
+        ? ledger.load(ledger.document().read(), SparedDocument::read)
+        : ledger;
+  }
+
+  public static Ledger empty(Lake lake, String source) {
+    return new Ledger(lake, source);
+  }
+
+  /** For a lake that may be damaged: takes the spare of an index that is. Throws if both are. */
+  public static Ledger surviving(Lake lake, String source, LedgerFiles.Head head) {
+    return empty(lake, source).load(head, index -> index.surviving().orElseGet(index::read));
+  }
+
+  private Ledger load(
+      LedgerFiles.Head head, Function<SparedDocument<LedgerIndex>, LedgerIndex> reader) {
+    for (String name : requireNonNullElse(head.indexes(), List.<String>of())) {
+      LedgerIndex index = reader.apply(storage.index(name));
+      storage.take(name, index).forEach(this::enter);
+      twins.putAll(index.twins());
+    }
+    new WholeEntries(head.headers(), head.entries()).files().forEach(this::put);
+    head.twins().forEach(this::putTwin);
+    lost.addAll(requireNonNullElse(head.lost(), List.of()));
+    // The next save moves the entries out of a head that has too many.
+    changed = recent.size() > LedgerFiles.MOST_IN_THE_HEAD;
+    return this;
+  }
+
+  public SparedDocument<LedgerFiles.Head> document() {
+    return storage.head();
+  }
+
+  LedgerFiles storage() {
+    return storage;
+  }
+
+  /** Whether it has the files that a run had, or a repair has said that they are lost. */
+  public boolean accountsFor(RunRecord.SourceRecord run) {
+    return lost.contains(run.content()) || entriesIn(run).isPresent();
+  }
+
+  /** What is wrong with a ledger that does not account for a run. */
+  public Damage behind(long run) {
+    return document().exists()
+        ? new Damage(document().file(), "lacks the files of run " + run)
+        : Damage.missing(document().file());
+  }
+
+  public void giveUp(String copyOrContent) {
+    changed |= lost.add(copyOrContent);
+  }
+
+  public boolean hasGivenUp(LedgerEntry entry) {
+    return lost.contains(entry.copy());
+  }
+
+  /** Makes current, in memory, exactly the files that a run had. */
+  public void rewindTo(RunRecord.SourceRecord run) {
+    List<LedgerEntry> then = entriesIn(run).orElse(List.of());
+    current().forEach(entry -> put(entry.with(State.REPLACED)));
+    then.forEach(entry -> put(entry.with(State.CURRENT)));
+  }
+
+  /** The files whose rows count, in the order in which they landed. */
+  public ImmutableList<LedgerEntry> current() {
+    return inState(State.CURRENT);
+  }
+
+  public ImmutableList<LedgerEntry> inState(State state) {
+    return all().stream().filter(entry -> entry.state() == state).collect(toImmutableList());
+  }
+
+  public ImmutableList<BronzeFile> files() {
+    return filesOf(current());
+  }
+
+  /** The files that a run had, unless this is no longer the ledger that it knew. */
+  public Optional<ImmutableList<BronzeFile>> filesIn(RunRecord.SourceRecord run) {
+    return entriesIn(run).map(this::filesOf);
+  }
+
+  /**
+   * Takes the rows of a name out of the tables, from the next run on. Its copies stay. With a
+   * {@code run}, only the content that it landed goes, and what that replaced comes back. Returns
+   * false if there is no such content.
+   */
+  public boolean retract(String name, OptionalLong run) {
+    List<LedgerEntry> going = select(name, State.CURRENT, run);
+    going.forEach(entry -> put(entry.with(State.RETRACTED)));
+    if (run.isPresent() && !going.isEmpty() && select(name, State.CURRENT).isEmpty()) {
+      bringBackPredecessorOf(going.get(0));
+    }
+    return !going.isEmpty();
+  }
+
+  /**
+   * Undoes {@link #retract}. The rows rank as they did before. Unless the source {@code appends},
+   * they replace those that the name has now.
+   */
+  public boolean reinstate(String name, OptionalLong run, boolean appends) {
+    List<LedgerEntry> returning =
+        select(name, State.RETRACTED, run).stream().filter(entry -> !isPurged(entry)).toList();
+    for (LedgerEntry entry : returning) {
+      if (!appends) {
+        replace(name);
+      }
+      put(entry.with(State.CURRENT));
+    }
+    return !returning.isEmpty();
+  }
+
+  /**
+   * Deletes the copies of the retracted and replaced contents of some names, and all that the
+   * ledger quotes of them. It saves the ledger. Gives the names whose bytes stay, because another
+   * landing has the same.
+   */
+  public Set<String> purge(Set<String> names, OptionalLong run) throws IOException {
+    List<LedgerEntry> going = names.stream().flatMap(name -> purgeable(name, run)).toList();
+    going.forEach(entry -> put(entry.surveyed(PURGED, List.of())));
+    Set<String> needed =
+        all().stream()
+            .filter(entry -> !isPurged(entry))
+            .map(LedgerEntry::copy)
+            .collect(toImmutableSet());
+    List<LedgerEntry> unneeded =
+        going.stream().filter(entry -> !needed.contains(entry.copy())).toList();
+    unneeded.forEach(entry -> giveUp(entry.copy()));
+    saveAnew(twin -> false);
+    for (LedgerEntry entry : unneeded) {
+      Folders.delete(copyOf(entry));
+    }
+    return going.stream()
+        .filter(entry -> needed.contains(entry.copy()))
+        .map(LedgerEntry::name)
+        .collect(toImmutableSet());
+  }
+
+  /** The contents of a name whose rows do not count; with a {@code run}, only what that landed. */
+  public Stream<LedgerEntry> purgeable(String name, OptionalLong run) {
+    return Stream.concat(
+        select(name, State.RETRACTED, run).stream(), select(name, State.REPLACED, run).stream());
+  }
+
+  /**
+   * Returns the names of another lake's extracts that have a row of what {@link #purge} would
+   * delete. An extract's name has only its number in one lake.
+   */
+  public Set<String> extractsWithRowsOf(String name, OptionalLong run, Ledger other)
+      throws IOException {
+    Set<String> names = new LinkedHashSet<>();
+    for (BronzeFile extract :
+        filesOf(purgeable(name, run).filter(entry -> !isPurged(entry)).toList())) {
+      List<BronzeFile> others =
+          other.filesOf(other.all().stream().filter(entry -> !isPurged(entry)).toList()).stream()
+              .filter(file -> file.format() == extract.format())
+              .toList();
+      LandedExtracts.sharing(extract, others).forEach(file -> names.add(file.name()));
+    }
+    return names;
+  }
+
+  public static boolean isPurged(LedgerEntry entry) {
+    return entry.options().equals(PURGED);
+  }
+
+  public void save() throws IOException {
+    save(/* toIndex= */ false);
+  }
+
+  /** With {@code toIndex}, the segments that had the changed entries are no longer needed. */
+  void save(boolean toIndex) throws IOException {
+    storage.keepSpares();
+    if (changed) {
+      lake.mark();
+      if (storage.write(this, recent, lost, toIndex)) {
+        recent = new LedgerFiles.Scope();
+      }
+      changed = false;
+    } else if (!isEmpty()) {
+      document().keepSpare();
+    }
+  }
+
+  /**
+   * Saves it so that none of its files keeps what an entry has said before, or the name of a twin
+   * that {@code goes}.
+   */
+  public void saveAnew(Predicate<String> goes) throws IOException {
+    LedgerFiles.Scope all = new LedgerFiles.Scope();
+    bySequence.replaceAll(
+        (sequence, entry) -> entry.surveyed(entry.options(), List.copyOf(entry.surveys())));
+    bySequence.keySet().forEach(all::add);
+    twins.keySet().removeIf(goes);
+    all.twins().addAll(twins.keySet());
+    lake.mark();
+    storage.writeAnew(this, all, lost);
+    recent = new LedgerFiles.Scope();
+    changed = false;
+  }
+
+  public boolean hasLostFiles() {
+    return lost.stream().anyMatch(what -> !what.startsWith("files/"));
+  }
+
+  public boolean isFirstOfItsName(LedgerEntry entry) {
+    return requireNonNull(byName.get(entry.name())).get(0) == entry.sequence();
+  }
+
+  /** The last landing of a name. */
+  public Optional<LedgerEntry> latest(String name) {
+    return Optional.ofNullable(byName.get(name)).map(Iterables::getLast).map(this::entry);
+  }
+
+  public Optional<List<LedgerEntry>> entriesIn(RunRecord.SourceRecord run) {
+    List<LedgerEntry> entries =
+        EntrySets.numbers(run.landings())
+            .mapToObj(bySequence::get)
+            .filter(Objects::nonNull)
+            .toList();
+    return Optional.of(entries).filter(found -> EntrySets.contentHash(found).equals(run.content()));
+  }
+
+  public Collection<LedgerEntry> all() {
+    return bySequence.values();
+  }
+
+  public LedgerEntry entry(long sequence) {
+    return requireNonNull(bySequence.get(sequence));
+  }
+
+  public boolean isEmpty() {
+    return bySequence.isEmpty();
+  }
+
+  public long nextSequence() {
+    return isEmpty() ? 1 : bySequence.lastKey() + 1;
+  }
+
+  public String nextLandedAt() {
+    Instant now = lake.now().truncatedTo(ChronoUnit.MILLIS);
+    return (isEmpty() ? now : entry(bySequence.lastKey()).nextLanding(now)).toString();
+  }
+
+  public Path copyOf(LedgerEntry entry) {
+    return folder.resolve(entry.copy());
+  }
+
+  /**
+   * Whether bronze held the entry's copy when this run first asked. A store is asked for one
+   * listing.
+   */
+  public boolean hasCopy(LedgerEntry entry) {
+    if (copies == null) {
+      copies = FileIO.of(folder).sizesBelow(folder);
+    }
+    return copies.of(copyOf(entry)).isPresent();
+  }
+
+  /** Adds an entry, or updates the one with its sequence number. */
+  public void put(LedgerEntry entry) {
+    enter(entry);
+    recent.add(entry.sequence());
+    changed = true;
+  }
+
+  private void enter(LedgerEntry entry) {
+    LedgerEntry before = bySequence.put(entry.sequence(), entry);
+    if (before == null || !before.name().equals(entry.name())) {
+      if (before != null) {
+        requireNonNull(byName.get(before.name())).remove(Long.valueOf(entry.sequence()));
+        byName.remove(before.name(), List.of());
+      }
+      List<Long> ofName = byName.computeIfAbsent(entry.name(), any -> new ArrayList<>(1));
+      ofName.add(-1 - Collections.binarySearch(ofName, entry.sequence()), entry.sequence());
+    }
+    twins.remove(entry.name());
+  }
+
+  /** Ends the rows of a name, in favour of other content. */
+  public void replace(String name) {
+    select(name, State.CURRENT).forEach(entry -> put(entry.with(State.REPLACED)));
+  }
+
+  public Optional<Twin> twin(String name) {
+    return Optional.ofNullable(twins.get(name));
+  }
+
+  public void putTwin(String name, Twin twin) {
+    if (!twin.equals(twins.put(name, twin))) {
+      recent.twins().add(name);
+      changed = true;
+    }
+  }
+
+  /** The last landing of a content under a name. */
+  public Optional<LedgerEntry> latest(String name, String sha256) {
+    return Lists.reverse(byName.getOrDefault(name, List.of())).stream()
+        .map(this::entry)
+        .filter(entry -> entry.sha256().equals(sha256))
+        .findFirst();
+  }
+
+  private void bringBackPredecessorOf(LedgerEntry retracted) {
+    Streams.findLast(
+            select(retracted.name(), State.REPLACED).stream()
+                .filter(entry -> entry.sequence() < retracted.sequence() && !isPurged(entry)))
+        .ifPresent(entry -> put(entry.with(State.CURRENT)));
+  }
+
+  private List<LedgerEntry> select(String name, State state) {
+    return byName.getOrDefault(name, List.of()).stream()
+        .map(this::entry)
+        .filter(entry -> entry.state() == state)
+        .toList();
+  }
+
+  private List<LedgerEntry> select(String name, State state, OptionalLong run) {
+    return select(name, state).stream()
+        .filter(entry -> run.isEmpty() || entry.run() == run.getAsLong())
+        .toList();
+  }
+
+  private ImmutableList<BronzeFile> filesOf(List<LedgerEntry> entries) {
+    return entries.stream()
+        .flatMap(entry -> entry.files(String.valueOf(folder.getFileName()), copyOf(entry)))
+        .collect(toImmutableList());
+  }
+}

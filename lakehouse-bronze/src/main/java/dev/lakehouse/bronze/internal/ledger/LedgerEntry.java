@@ -1,0 +1,168 @@
+package dev.lakehouse.bronze.internal.ledger;
+
+import static com.google.common.base.Preconditions.checkArgument;
+
+import com.fasterxml.jackson.annotation.JsonValue;
+import com.google.common.collect.Comparators;
+import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One landing of one file. This is the stored form: renaming a component changes the lake's format.
+ *
+ * @param sequence higher for a later landing
+ * @param run the run that landed it
+ * @param sha256 of the file as it came
+ * @param size of the copy
+ * @param erased null while the copy has the bytes that came
+ * @param copy the copy's path below the source's bronze folder
+ * @param stamp the input file's size and times when it was last seen
+ * @param options the signature of the read options that {@code surveys} were made with
+ * @param surveys one, or one for each member of an archive
+ */
+public record LedgerEntry(
+    long sequence,
+    long run,
+    String name,
+    String sha256,
+    long size,
+    String copy,
+    String landedAt,
+    State state,
+    String stamp,
+    String options,
+    List<Survey> surveys,
+    @Nullable Erased erased) {
+  private static final Pattern EXTENSION = Pattern.compile("\\.[A-Za-z0-9]{1,8}$");
+
+  private static final int MICROS_IN_A_MILLI = 1000;
+
+  public LedgerEntry {
+    checkArgument(
+        Stream.of(name, sha256, copy, state, stamp, options, surveys).allMatch(Objects::nonNull),
+        "a part of the entry is missing");
+  }
+
+  /** A copy that lacks some {@code records}, and its hash. */
+  public record Erased(String sha256, long records) {}
+
+  /** Where the copy of a file with this name and hash belongs. */
+  public static String copyFor(String name, String sha256, @Nullable Erased erased) {
+    return "files/" + sha256 + (erased == null ? "" : "-" + erased.sha256()) + extensionOf(name);
+  }
+
+  public static String extensionOf(String name) {
+    Matcher extension = EXTENSION.matcher(name);
+    return extension.find() ? extension.group() : "";
+  }
+
+  /** Whether the entry's rows are in the tables, and if not, why. */
+  public enum State {
+    CURRENT,
+    REPLACED,
+    RETRACTED;
+
+    @JsonValue
+    public String key() {
+      return name().toLowerCase(Locale.ROOT);
+    }
+  }
+
+  public LedgerEntry with(State other) {
+    return new LedgerEntry(
+        sequence, run, name, sha256, size, copy, landedAt, other, stamp, options, surveys, erased);
+  }
+
+  /** The file or its members, whose bytes are at {@code place} right now. */
+  public Stream<BronzeFile> files(String source, Path place) {
+    return BronzeFile.of(
+        name,
+        place,
+        size,
+        new BronzeFile.Origin(source, sequence, run, landed(), sha256OfCopy()),
+        surveys)
+        .stream();
+  }
+
+  /** Files land faster than the milliseconds of {@code landedAt} tell apart. */
+  private Instant landed() {
+    return Instant.parse(landedAt).plus(sequence % MICROS_IN_A_MILLI, ChronoUnit.MICROS);
+  }
+
+  /**
+   * The {@code landedAt} of the next entry, which is later than this one whatever the clock says.
+   */
+  Instant nextLanding(Instant now) {
+    Instant earliest =
+        Instant.parse(landedAt).plusMillis((sequence + 1) % MICROS_IN_A_MILLI == 0 ? 1 : 0);
+    return Comparators.max(now, earliest);
+  }
+
+  public LedgerEntry seenAs(String otherStamp) {
+    return new LedgerEntry(
+        sequence,
+        run,
+        name,
+        sha256,
+        size,
+        copy,
+        landedAt,
+        state,
+        otherStamp,
+        options,
+        surveys,
+        erased);
+  }
+
+  public LedgerEntry surveyed(String otherOptions, List<Survey> other) {
+    return new LedgerEntry(
+        sequence,
+        run,
+        name,
+        sha256,
+        size,
+        copy,
+        landedAt,
+        state,
+        stamp,
+        otherOptions,
+        other,
+        erased);
+  }
+
+  /** The same landing with another copy. */
+  public LedgerEntry copiedAs(
+      String itsName, long itsSize, List<Survey> itsSurveys, @Nullable Erased itsErased) {
+    return new LedgerEntry(
+        sequence,
+        run,
+        itsName,
+        sha256,
+        itsSize,
+        copyFor(itsName, sha256, itsErased),
+        landedAt,
+        state,
+        stamp,
+        options,
+        itsSurveys,
+        itsErased);
+  }
+
+  public String sha256OfCopy() {
+    return erased == null ? sha256 : erased.sha256();
+  }
+
+  public long erasedRecords() {
+    return erased == null ? 0 : erased.records();
+  }
+}

@@ -1,0 +1,304 @@
+package dev.lakehouse.bronze.internal.ledger;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
+import com.google.common.collect.Range;
+import com.google.common.collect.RangeSet;
+import com.google.common.collect.TreeRangeSet;
+import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.lake.Salvage;
+import dev.lakehouse.core.internal.lake.SparedDocument;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The files that hold one source's ledger, each with a spare.
+ *
+ * <p>The head, {@code ledger.json}, has the latest changes, and replacing it is the only commit.
+ * When they are many, they move to new <em>segments</em>, which never change, and to an
+ * <em>index</em>. A run reads the head and the indexes, and a segment only to read its files. An
+ * index is merged into newer ones only when those are as large, so an entry is written again a few
+ * times in its life.
+ */
+public final class LedgerFiles {
+  public static final int MOST_IN_THE_HEAD = 32;
+  private static final int MOST_IN_A_SEGMENT = 1000;
+
+  /**
+   * A short ledger has no indexes, and all its entries here.
+   *
+   * @param indexes oldest first. Later ones, and last the head, override what earlier ones say
+   * @param lost the copies, and the {@code content} hashes of runs, that a repair has given up
+   */
+  public record Head(
+      @Nullable List<String> indexes,
+      List<List<String>> headers,
+      List<WholeEntries.Entry> entries,
+      Map<String, Ledger.Twin> twins,
+      @Nullable List<String> lost) {
+    public Head {
+      requireNonNull(headers);
+      requireNonNull(entries);
+      requireNonNull(twins);
+    }
+  }
+
+  /** The entries, by sequence number, and the twins, by name, that some file speaks of. */
+  record Scope(RangeSet<Long> entries, Set<String> twins) {
+    Scope() {
+      this(TreeRangeSet.create(), new TreeSet<>());
+    }
+
+    void add(long sequence) {
+      entries.add(Range.closedOpen(sequence, sequence + 1));
+    }
+
+    void addAll(Scope other) {
+      entries.addAll(other.entries);
+      twins.addAll(other.twins);
+    }
+
+    LongStream sequences() {
+      return entries.asRanges().stream()
+          .flatMapToLong(range -> LongStream.range(range.lowerEndpoint(), range.upperEndpoint()));
+    }
+
+    long size() {
+      return twins.size()
+          + entries.asRanges().stream()
+              .mapToLong(range -> range.upperEndpoint() - range.lowerEndpoint())
+              .sum();
+    }
+  }
+
+  private record Index(String name, Scope scope) {}
+
+  /** The segment that has the surveys of an entry, for as long as it has this very list. */
+  private record Home(String segment, List<Survey> surveys) {}
+
+  private final Path folder;
+  private final List<Index> indexes = new ArrayList<>();
+  private final Map<Long, Home> homes = new HashMap<>();
+  private final Map<String, Map<Long, LedgerEntry>> segments = new ConcurrentHashMap<>();
+
+  LedgerFiles(Path folder) {
+    this.folder = folder;
+  }
+
+  /** The spares lie beside the files, so that both move with the source's folder. */
+  SparedDocument<Head> head() {
+    return new SparedDocument<>(
+        folder.resolve("ledger.json"), folder.resolve("spare-ledger.json"), Head.class);
+  }
+
+  SparedDocument<LedgerIndex> index(String name) {
+    return part(name, LedgerIndex.class);
+  }
+
+  /** Gives the entries of the next index, without reading their surveys. */
+  List<LedgerEntry> take(String name, LedgerIndex index) {
+    Scope scope = new Scope();
+    scope.twins().addAll(index.twins().keySet());
+    List<LedgerEntry> entries = new ArrayList<>();
+    for (LedgerIndex.Line line : index.lines()) {
+      long sequence = line.sequence();
+      String segment = index.segmentOf(line);
+      LedgerEntry entry = index.entry(line, () -> surveys(segment, sequence));
+      entries.add(entry);
+      homes.put(sequence, new Home(segment, entry.surveys()));
+      scope.add(sequence);
+    }
+    indexes.add(new Index(name, scope));
+    return entries;
+  }
+
+  /** The sequence numbers of the entries whose surveys are in one of the {@link #parts}. */
+  List<Long> entriesIn(SparedDocument<?> part) {
+    return List.copyOf(
+        Maps.filterValues(homes, home -> part.file().endsWith(home.segment())).keySet());
+  }
+
+  /**
+   * Makes up for second copies that were deleted. It lists them, and reads no part that has one.
+   */
+  void keepSpares() throws IOException {
+    Set<Path> spares =
+        indexes.isEmpty() ? Set.of() : Set.copyOf(Folders.list(partFolders().get(1)));
+    for (SparedDocument<?> part : parts()) {
+      if (!spares.contains(part.spare()) && part.surviving().isPresent()) {
+        part.keepSpare();
+      }
+    }
+  }
+
+  /** The indexes and the segments that have been taken. */
+  List<SparedDocument<?>> parts() {
+    return Stream.<SparedDocument<?>>concat(
+            indexes.stream().map(index -> index(index.name())),
+            homes.values().stream().map(Home::segment).distinct().sorted().map(this::segment))
+        .toList();
+  }
+
+  /**
+   * Commits a ledger.
+   *
+   * @param recent what no index has as it is now
+   * @param toIndex whether that must move to an index, however little it is
+   * @return whether that has moved to an index
+   */
+  boolean write(Ledger ledger, Scope recent, Set<String> lost, boolean toIndex) throws IOException {
+    boolean moves = toIndex || recent.size() > MOST_IN_THE_HEAD;
+    if (moves) {
+      deleteUnused();
+      appendSegments(entriesOf(ledger, recent));
+      appendIndex(ledger, recent);
+    }
+    writeHead(ledger, moves ? new Scope() : recent, lost);
+    return moves;
+  }
+
+  /**
+   * Commits a ledger whose surveys have all been read, and leaves no file that speaks of it as it
+   * was.
+   */
+  void writeAnew(Ledger ledger, Scope all, Set<String> lost) throws IOException {
+    indexes.clear();
+    homes.clear();
+    appendSegments(entriesOf(ledger, all));
+    appendIndex(ledger, all);
+    writeHead(ledger, new Scope(), lost);
+    deleteUnused();
+  }
+
+  private void writeHead(Ledger ledger, Scope left, Set<String> lost) throws IOException {
+    WholeEntries entries = WholeEntries.of(entriesOf(ledger, left));
+    head()
+        .write(
+            new Head(
+                indexes.isEmpty() ? null : indexes.stream().map(Index::name).toList(),
+                entries.headers(),
+                entries.entries(),
+                twinsOf(ledger, left),
+                lost.isEmpty() ? null : List.copyOf(lost)));
+  }
+
+  void setAside(Salvage salvage) throws IOException {
+    head().setAside(salvage);
+    for (Path parts : partFolders()) {
+      salvage.setAside(parts);
+    }
+  }
+
+  private void appendSegments(List<LedgerEntry> entries) throws IOException {
+    List<LedgerEntry> homeless = entries.stream().filter(entry -> !isAtHome(entry)).toList();
+    for (List<LedgerEntry> batch : Lists.partition(homeless, MOST_IN_A_SEGMENT)) {
+      String name = newName("segment", batch.get(0).sequence());
+      segment(name).write(WholeEntries.of(batch));
+      batch.forEach(entry -> homes.put(entry.sequence(), new Home(name, entry.surveys())));
+    }
+  }
+
+  @SuppressWarnings("ReferenceEquality") // Comparing the surveys would read them.
+  private boolean isAtHome(LedgerEntry entry) {
+    Home home = homes.get(entry.sequence());
+    return home != null && home.surveys() == entry.surveys();
+  }
+
+  private void appendIndex(Ledger ledger, Scope recent) throws IOException {
+    Scope scope = new Scope();
+    scope.addAll(recent);
+    while (!indexes.isEmpty() && indexes.get(indexes.size() - 1).scope().size() <= scope.size()) {
+      scope.addAll(indexes.remove(indexes.size() - 1).scope());
+    }
+    String name = newName("index", scope.sequences().findFirst().orElse(0));
+    index(name)
+        .write(
+            LedgerIndex.of(
+                entriesOf(ledger, scope),
+                entry -> requireNonNull(homes.get(entry.sequence())).segment(),
+                twinsOf(ledger, scope)));
+    indexes.add(new Index(name, scope));
+  }
+
+  /**
+   * What the last merge has replaced, or a crash has left. It stays until now, because a reader
+   * takes no lock, and may have had the head before.
+   */
+  private void deleteUnused() throws IOException {
+    Set<Path> used =
+        parts().stream()
+            .flatMap(part -> Stream.of(part.file(), part.spare()))
+            .collect(toImmutableSet());
+    for (Path parts : partFolders()) {
+      for (Path file : Folders.list(parts)) {
+        if (!used.contains(file)) {
+          Folders.delete(file);
+        }
+      }
+    }
+  }
+
+  private List<Survey> surveys(String segment, long sequence) {
+    LedgerEntry entry =
+        segments
+            .computeIfAbsent(
+                segment,
+                name -> Maps.uniqueIndex(segment(name).read().files(), LedgerEntry::sequence))
+            .get(sequence);
+    if (entry == null) {
+      throw Damage.unreadable(segment(segment).file()).stop();
+    }
+    return entry.surveys();
+  }
+
+  private SparedDocument<WholeEntries> segment(String name) {
+    return part(name, WholeEntries.class);
+  }
+
+  private <T> SparedDocument<T> part(String name, Class<T> type) {
+    return new SparedDocument<>(
+        partFolders().get(0).resolve(name), partFolders().get(1).resolve(name), type);
+  }
+
+  private List<Path> partFolders() {
+    return List.of(folder.resolve("ledger"), folder.resolve("spare-ledger"));
+  }
+
+  /** No name is used twice, so a head from a backup cannot meet other content under it. */
+  private static String newName(String kind, long firstSequence) {
+    return String.format(
+        Locale.ROOT,
+        "%s-%09d-%08x.json",
+        kind,
+        firstSequence,
+        ThreadLocalRandom.current().nextInt());
+  }
+
+  private static List<LedgerEntry> entriesOf(Ledger ledger, Scope scope) {
+    return scope.sequences().mapToObj(ledger::entry).toList();
+  }
+
+  private static Map<String, Ledger.Twin> twinsOf(Ledger ledger, Scope scope) {
+    Map<String, Ledger.Twin> twins = new TreeMap<>();
+    scope.twins().forEach(name -> ledger.twin(name).ifPresent(twin -> twins.put(name, twin)));
+    return twins;
+  }
+}

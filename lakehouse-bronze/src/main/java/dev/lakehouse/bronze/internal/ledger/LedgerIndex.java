@@ -1,0 +1,122 @@
+package dev.lakehouse.bronze.internal.ledger;
+
+import static com.google.common.base.Preconditions.checkArgument;
+
+import com.fasterxml.jackson.annotation.JsonFormat;
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.google.common.collect.ImmutableList;
+import dev.lakehouse.bronze.internal.format.Outline;
+import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.Surveys;
+import dev.lakehouse.core.internal.lake.Documents;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A checkpoint of some ledger entries: what a run must know of each, and which segment has the
+ * rest. This is the stored form.
+ *
+ * @param texts the names of segments and the signatures of options, which rows refer to by position
+ */
+record LedgerIndex(
+    List<String> texts,
+    List<Outline> outlines,
+    List<Line> lines,
+    Map<String, Ledger.Twin> twins,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) @Nullable Map<Long, LedgerEntry.Erased> erased)
+    implements Documents.Bulky {
+  LedgerIndex {
+    checkArgument(
+        Stream.of(texts, outlines, lines, twins).allMatch(Objects::nonNull),
+        "a part of the index is missing");
+  }
+
+  /**
+   * One entry, as an array in the order of these components.
+   *
+   * @param members for each, the position of its outline and then the number of its records
+   */
+  @JsonFormat(shape = JsonFormat.Shape.ARRAY)
+  record Line(
+      long sequence,
+      long run,
+      String name,
+      String sha256,
+      long size,
+      String landedAt,
+      LedgerEntry.State state,
+      String stamp,
+      int options,
+      int segment,
+      List<Long> members) {}
+
+  /** {@code segments} gives the one that holds an entry's surveys. */
+  static LedgerIndex of(
+      List<LedgerEntry> entries,
+      Function<LedgerEntry, String> segments,
+      Map<String, Ledger.Twin> twins) {
+    Map<String, Integer> texts = new LinkedHashMap<>();
+    Map<Outline, Integer> outlines = new LinkedHashMap<>();
+    List<Line> lines = new ArrayList<>();
+    Map<Long, LedgerEntry.Erased> erased = new TreeMap<>();
+    for (LedgerEntry entry : entries) {
+      Optional.ofNullable(entry.erased()).ifPresent(copy -> erased.put(entry.sequence(), copy));
+      List<Long> members = new ArrayList<>();
+      for (Surveys.Member member : Surveys.of(entry.surveys()).members()) {
+        members.add((long) outlines.computeIfAbsent(member.outline(), any -> outlines.size()));
+        members.add(member.records());
+      }
+      lines.add(
+          new Line(
+              entry.sequence(),
+              entry.run(),
+              entry.name(),
+              entry.sha256(),
+              entry.size(),
+              entry.landedAt(),
+              entry.state(),
+              entry.stamp(),
+              texts.computeIfAbsent(entry.options(), any -> texts.size()),
+              texts.computeIfAbsent(segments.apply(entry), any -> texts.size()),
+              members));
+    }
+    return new LedgerIndex(
+        List.copyOf(texts.keySet()), List.copyOf(outlines.keySet()), lines, twins, erased);
+  }
+
+  String segmentOf(Line line) {
+    return texts.get(line.segment());
+  }
+
+  LedgerEntry entry(Line line, Supplier<List<Survey>> surveys) {
+    ImmutableList.Builder<Surveys.Member> members = ImmutableList.builder();
+    for (int i = 0; i < line.members().size(); i += 2) {
+      members.add(
+          new Surveys.Member(
+              outlines.get(line.members().get(i).intValue()), line.members().get(i + 1)));
+    }
+    LedgerEntry.Erased copy = erased == null ? null : erased.get(line.sequence());
+    return new LedgerEntry(
+        line.sequence(),
+        line.run(),
+        line.name(),
+        line.sha256(),
+        line.size(),
+        LedgerEntry.copyFor(line.name(), line.sha256(), copy),
+        line.landedAt(),
+        line.state(),
+        line.stamp(),
+        texts.get(line.options()),
+        new Surveys(members.build(), surveys),
+        copy);
+  }
+}

@@ -1,0 +1,215 @@
+package dev.lakehouse.gold.internal.sql;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Suppliers;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.Rows;
+import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.GoldTable;
+import dev.lakehouse.core.internal.rows.SparkRows;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.QueryShape;
+import dev.lakehouse.core.internal.sql.spark.RowsBehind;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.step.Change;
+import dev.lakehouse.core.internal.step.Step;
+import dev.lakehouse.core.internal.step.StepContext;
+import dev.lakehouse.core.internal.step.StepResult;
+import dev.lakehouse.core.internal.step.TableBuilder;
+import dev.lakehouse.core.internal.step.TableKind;
+import dev.lakehouse.core.internal.step.Trace;
+import dev.lakehouse.core.internal.table.files.FileChange;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.text.Words;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * A table that holds the result of a query.
+ *
+ * @param sources the names of the pipeline's sources
+ */
+public record SqlKind(GoldTable table, List<String> sources) implements TableKind {
+  /** The verdict on an input whose changes can be followed. */
+  static final String NO_OBSTACLE = "";
+
+  @Override
+  public Step plan(TableRecord previous, Map<String, Change> inputs) {
+    Set<String> changed = Maps.filterValues(inputs, input -> !input.isUnchanged()).keySet();
+    String reason = "its input changes: " + String.join(", ", changed);
+    Map<String, String> verdicts = previous.basis().obstacles();
+    if (verdicts == null || changed.isEmpty()) {
+      return Step.build(reason);
+    }
+    if (changed.size() > 1) {
+      return Step.build(reason + ", and only a change of one table can be followed");
+    }
+    if (inputs.values().stream().anyMatch(input -> input.kind() == Change.Kind.UNKNOWN)) {
+      return Step.build(reason + ", and the version that it read is gone");
+    }
+    String obstacle = verdicts.get(changed.iterator().next());
+    if (obstacle == null) {
+      return Step.build(reason + ", and this release has not yet judged its query");
+    }
+    return obstacle.equals(NO_OBSTACLE)
+        ? Step.update(reason)
+        : Step.build(reason + ", and its query has " + obstacle);
+  }
+
+  @Override
+  public boolean mayReadAll() {
+    return true;
+  }
+
+  /**
+   * Over a source, its columns are known only once the files have landed. It can be built all the
+   * same.
+   */
+  @Override
+  public Optional<TableBuilder> check(
+      Map<String, StructType> schemas,
+      Predicate<String> isRepeatable,
+      SqlAnalyzer analyzer,
+      Spot spot) {
+    Map<String, StructType> inputs =
+        ImmutableMap.copyOf(Maps.filterKeys(schemas, table.inputs()::contains));
+    Optional<StructType> schema =
+        schemas.keySet().containsAll(table.inputs())
+            ? new SqlMart(table).check(inputs, analyzer, spot)
+            : Optional.empty();
+    return Optional.of(
+        new Builder(
+            table,
+            sources,
+            schema.map(columns -> Map.of(table.name(), columns)).orElse(Map.of()),
+            Suppliers.memoize(() -> obstacles(inputs, analyzer))));
+  }
+
+  /** {@code inputs} has the columns of the tables that it reads, but not of sources. */
+  private Map<String, String> obstacles(Map<String, StructType> inputs, SqlAnalyzer analyzer) {
+    if (!inputs.keySet().containsAll(table.inputs())) {
+      return Maps.toMap(table.inputs(), any -> "a source among its inputs");
+    }
+    if (table.keepsItsOwnOrder()) {
+      return Maps.toMap(table.inputs(), any -> "a final ORDER BY");
+    }
+    try {
+      Map<String, String> found = QueryShape.obstacles(table.parsed(), inputs, analyzer);
+      return Maps.toMap(table.inputs(), input -> found.getOrDefault(input, NO_OBSTACLE));
+    } catch (SqlProblem onlyOnThisStack) {
+      // The check has analyzed the same query.
+      return Maps.toMap(table.inputs(), any -> "too deep a nesting");
+    }
+  }
+
+  private record Builder(
+      GoldTable table,
+      List<String> sources,
+      Map<String, StructType> schemas,
+      Supplier<Map<String, String>> findsObstacles)
+      implements TableBuilder {
+    @Override
+    public Map<String, String> obstacles() {
+      return findsObstacles.get();
+    }
+
+    /** An input may turn out to be unchanged, so even a build can end as less. */
+    @Override
+    public StepResult stage(Step step, StepContext context) throws IOException {
+      Optional<StagedTable> updated = step.followsInput() ? update(context) : Optional.empty();
+      StagedTable rows = updated.isPresent() ? updated.get() : build(context);
+      return new StepResult(List.of(rows), null, null);
+    }
+
+    @Override
+    public Rows trace(Trace trace, StepContext context) {
+      String subject = "Table " + Words.quote(table.name());
+      String input =
+          table.inputs().stream()
+              .filter(
+                  name ->
+                      trace.from().map(name::equalsIgnoreCase).orElse(table.inputs().size() == 1))
+              .findFirst()
+              .orElseThrow(
+                  () ->
+                      LakehouseException.invalid(
+                          subject
+                              + " reads "
+                              + (table.inputs().isEmpty()
+                                  ? "no table."
+                                  : Words.some(table.inputs())
+                                      + ". Say whose rows you want, as in --from "
+                                      + table.inputs().get(0)
+                                      + ".")));
+      try {
+        return new SparkRows(
+            RowsBehind.of(
+                table.parsed().in(context.spark(), inputs(context)),
+                trace.conditionOn(context.filesOf(table.name())),
+                input));
+      } catch (QueryShape.Obstacle obstacle) {
+        throw LakehouseException.invalid(
+            subject
+                + " cannot be traced, because its query has "
+                + obstacle.getMessage()
+                + ". Look at "
+                + Words.quote(input)
+                + " with query.");
+      }
+    }
+
+    private StagedTable build(StepContext context) throws IOException {
+      SqlInputs inputs = SqlInputs.of(table, sources, context);
+      StagedTable rows =
+          new SqlMart(table).stage(context.spark(), inputs.rows(), context.staging());
+      inputs.leftOut().forEach(context::warn);
+      return rows;
+    }
+
+    private Optional<StagedTable> update(StepContext context) throws IOException {
+      Map<String, Change> changes =
+          Maps.toMap(table.inputs(), input -> context.changeOf(table.name(), input));
+      List<String> changed =
+          List.copyOf(Maps.filterValues(changes, change -> !change.isUnchanged()).keySet());
+      TableFiles published = context.previousFiles(table.name());
+      if (changed.isEmpty()) {
+        return Optional.of(
+            StagedTable.keeping(
+                table.storage().format(), published, context.staging().resolve(table.name())));
+      }
+      String input = changed.get(0);
+      Optional<FileChange> change = requireNonNull(changes.get(input)).files();
+      if (changed.size() > 1 || change.isEmpty() || !NO_OBSTACLE.equals(obstacles().get(input))) {
+        return Optional.empty();
+      }
+      return new SqlUpdate(
+              context.spark(),
+              table,
+              published,
+              inputs(context),
+              input,
+              change.get(),
+              SqlUpdate.SMALL_BYTES)
+          .stage(
+              context.filesOf(input).rows(),
+              context.staging().resolve("_updated").resolve(table.name()));
+    }
+
+    private Map<String, Dataset<Row>> inputs(StepContext context) {
+      return SqlInputs.of(table, sources, context).rows();
+    }
+  }
+}

@@ -1,0 +1,168 @@
+package dev.lakehouse.silver.internal.contract;
+
+import static dev.lakehouse.core.text.Words.quote;
+
+import com.google.common.collect.Iterables;
+import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.pipeline.Cap;
+import dev.lakehouse.core.internal.pipeline.ColumnRule;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.pipeline.Imputation;
+import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.pipeline.Statistic;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.table.layout.Layouts;
+import dev.lakehouse.silver.internal.values.Comparisons;
+import dev.lakehouse.silver.internal.values.TextPattern;
+import dev.lakehouse.silver.internal.values.Unreadable;
+import dev.lakehouse.silver.internal.values.ValueReaders;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.PatternSyntaxException;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.jspecify.annotations.Nullable;
+
+/** Reports the mistakes in the rules of one column. */
+record ColumnLint(ContractRules rules, ColumnRule column, String subject, Spot spot) {
+  /** Returns the value of a limit, or nothing if it has none. */
+  Optional<Object> literal(String key, String text) {
+    String type = column.type().simpleString();
+    try {
+      if (SqlTypes.isSimple(column.type())) {
+        return Optional.of(ValueReaders.of(column.type()).read(text));
+      } else if (!column.type().equals(DataTypes.NullType)) {
+        report(key, "does not apply to " + type + ". Write a rule under \"checks\".");
+      }
+    } catch (Unreadable e) {
+      report(
+          key,
+          "is "
+              + quote(text)
+              + ", which is no "
+              + type
+              + ". Write a value of the column's type, with dates as 2024-12-31.");
+    }
+    return Optional.empty();
+  }
+
+  Optional<TextPattern> pattern(String regex) {
+    try {
+      return Optional.of(new TextPattern(regex));
+    } catch (PatternSyntaxException e) {
+      report(
+          "matches",
+          "is not a regular expression: "
+              + e.getDescription()
+              + ". Write it in single quotes, as in '\\d+'.");
+      return Optional.empty();
+    }
+  }
+
+  void checkLimits(@Nullable Object min, @Nullable Object max) {
+    if (column.identifies().isPresent() && SqlTypes.holdsBytes(column.type())) {
+      report("identifies", "needs text or a number to look for. Give the column the type string.");
+    }
+    if (min != null && max != null && Comparisons.compare(min, max) > 0) {
+      report("min", "is above \"max\", so no value could pass. Change one of them.");
+    }
+    if ((min != null || max != null) && column.type().equals(DataTypes.StringType)) {
+      spot.at(min != null ? "min" : "max")
+          .report(
+              "\"min\" and \"max\" in "
+                  + subject
+                  + " would compare text, where \"9\" is above \"10\". Give the column a number or date type, or write a rule under \"checks\".");
+    }
+  }
+
+  void checkGaps() {
+    column.impute().ifPresent(this::checkImpute);
+    column.cap().ifPresent(this::checkCap);
+  }
+
+  private void checkImpute(Imputation impute) {
+    checkEffects("impute", column.imputedFlag(), impute.by());
+    boolean needsNumbers = !(impute.with() instanceof Statistic.Constant) || impute.zeroIsMissing();
+    boolean typeFits =
+        needsNumbers ? column.type() instanceof NumericType : SqlTypes.isSimple(column.type());
+    if (typeFits) {
+      checkConstants("impute", impute.statistics());
+    } else {
+      reportType("impute");
+    }
+    if (column.limits().required() && !impute.zeroIsMissing()) {
+      report(
+          "impute",
+          "would fill nothing, because \"required\" quarantines the rows with a gap first. Remove one of them.");
+    }
+  }
+
+  private void checkCap(Cap cap) {
+    checkEffects("cap", column.cappedFlag(), cap.by());
+    if (column.type() instanceof NumericType) {
+      checkConstants("cap", cap.statistics());
+    } else {
+      reportType("cap");
+    }
+    if (cap.min().isPresent()
+        && cap.max().isPresent()
+        && isAbove(cap.min().get(), cap.max().get())) {
+      report("cap", "has its \"min\" above its \"max\". Swap them.");
+    }
+  }
+
+  /** Both keys add a flag to the table, and change the column's values. */
+  private void checkEffects(String key, String flag, List<String> by) {
+    Layouts.check(
+        by, RecordColumns.withTrace(rules.schema()), "\"by\" in " + subject, spot.at(key, "by"));
+    if (SqlTypes.indexOf(rules.schema(), flag).isPresent()) {
+      report(
+          key,
+          "adds the column " + quote(flag) + ", which the contract has already. Rename that one.");
+    }
+    if (rules.key().stream().anyMatch(column.name()::equalsIgnoreCase)) {
+      report(key, "would change a part of the key, and could make two keys equal. Remove it.");
+    }
+  }
+
+  private void checkConstants(String key, List<Statistic> statistics) {
+    for (Statistic.Constant constant : Iterables.filter(statistics, Statistic.Constant.class)) {
+      try {
+        ValueReaders.of(column.type()).read(constant.text());
+      } catch (Unreadable e) {
+        report(
+            key,
+            "has the value "
+                + quote(constant.text())
+                + ", which "
+                + e.predicate()
+                + ". Write a value of the column's type.");
+      }
+    }
+  }
+
+  /** A column without a type has had its mistake reported by the loader. */
+  private void reportType(String key) {
+    if (!column.type().equals(DataTypes.NullType)) {
+      report(
+          key,
+          "needs a column of numbers, not "
+              + column.type().simpleString()
+              + ". Text and dates can be filled with impute: { value: … }.");
+    }
+  }
+
+  private void report(String key, String predicate) {
+    spot.at(key).report(quote(key) + " in " + subject + " " + predicate);
+  }
+
+  private static boolean isAbove(Statistic min, Statistic max) {
+    if (min instanceof Statistic.Percentile low && max instanceof Statistic.Percentile high) {
+      return low.percent().compareTo(high.percent()) > 0;
+    }
+    return min instanceof Statistic.Constant low
+        && max instanceof Statistic.Constant high
+        && new BigDecimal(low.text()).compareTo(new BigDecimal(high.text())) > 0;
+  }
+}

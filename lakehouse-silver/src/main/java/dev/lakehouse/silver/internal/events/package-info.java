@@ -1,5 +1,0 @@
-/** Turns the events of each key into its row and its versions, for tables whose rows change. */
-@NullMarked
-package dev.lakehouse.silver.internal.events;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,380 @@
+package dev.lakehouse.silver.internal.history;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.primitives.Ints;
+import dev.lakehouse.core.internal.pipeline.ChangeRules;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.pipeline.Debezium;
+import dev.lakehouse.core.internal.pipeline.FeedEvent;
+import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.core.text.Words;
+import dev.lakehouse.silver.internal.values.Comparisons;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The columns of a table's events: the contract's, the file and line, and then what orders them. An
+ * event therefore starts with the row that it gives.
+ */
+public final class EventShape implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private static final String PREFIX = "__lakehouse_";
+  static final String KIND = PREFIX + "kind";
+  public static final String PLACE = RecordColumns.PLACE;
+  private static final String RUN = PREFIX + "run";
+  private static final String POSITION = PREFIX + "position";
+  private static final String LANDED = PREFIX + "landed";
+  private static final String UNCHANGED = PREFIX + "unchanged";
+  static final String SINCE = PREFIX + "since";
+  static final String STALE = PREFIX + "stale";
+  static final String SIDE = PREFIX + "side";
+
+  // Positions after the contract's columns. A seed has two more than an event, and a fold adds one.
+  private static final int LINE_AT = 1;
+  private static final int KIND_AT = 2;
+  private static final int RUN_AT = 3;
+  private static final int PLACE_AT = 4;
+  private static final int POSITION_AT = 5;
+  private static final int LANDED_AT = 6;
+  private static final int UNCHANGED_AT = 7;
+  private static final int SINCE_AT = 8;
+  private static final int STALE_AT = 9;
+  private static final int SIDE_AT = 10;
+
+  /** Which versions of a table an event is part of. */
+  public enum Side {
+    /** The published one and the next. */
+    STAYED,
+    WENT,
+    CAME,
+    /** It stands for all that the earlier snapshots made of its key. */
+    SEED;
+
+    private static final ImmutableList<Side> ALL = ImmutableList.copyOf(values());
+
+    int code() {
+      return ALL.indexOf(this);
+    }
+  }
+
+  private final StructType columns;
+  private final DataType[] types;
+  private final int width;
+  private final int[] key;
+  private final int[] group;
+  private final boolean replaces;
+  private final int[] order;
+  private final int[] tracked;
+  private final boolean hasHistory;
+  private final boolean hasSnapshots;
+  private final boolean isByLanding;
+  private final boolean followsFeed;
+  private final @Nullable FeedShape feed;
+  private final boolean isPartial;
+  private final @Nullable Completion completion;
+
+  /**
+   * {@code tracked} are the positions of the columns whose change opens a version. A fold of
+   * partial records needs a {@code completion}.
+   */
+  public EventShape(ContractRules rules, Set<Integer> tracked, @Nullable Completion completion) {
+    this.completion = completion;
+    isPartial = rules.changes().isPartial();
+    columns = rules.schema();
+    width = columns.size();
+    hasHistory = rules.changes().history().isPresent();
+    hasSnapshots = rules.changes().snapshot().isPresent();
+    isByLanding = rules.changes().isByLanding();
+    followsFeed = rules.followsFeed();
+    key = Ints.toArray(rules.positionsOf(rules.key()));
+    replaces = rules.changes().replaces();
+    group =
+        replaces ? Ints.toArray(rules.positionsOf(rules.changes().replaceBy().orElseThrow())) : key;
+    order =
+        Ints.concat(
+            isByLanding ? new int[] {width + LANDED_AT} : new int[0],
+            Ints.toArray(rules.positionsOf(rules.order())));
+    this.tracked = Ints.toArray(tracked);
+    types = Arrays.stream(events().fields()).map(StructField::dataType).toArray(DataType[]::new);
+    feed = followsFeed ? new FeedShape(rules, this, key, order) : null;
+  }
+
+  public StructType events() {
+    return RecordColumns.withTrace(columns)
+        .add(KIND, DataTypes.IntegerType)
+        .add(RUN, DataTypes.LongType)
+        .add(PLACE, DataTypes.LongType)
+        .add(POSITION, DataTypes.LongType)
+        // ORC takes timestamps only in UTC, so a table that needs none has none.
+        .add(
+            followsFeed ? Debezium.EVENT : LANDED,
+            followsFeed
+                ? DataTypes.StringType
+                : isByLanding ? DataTypes.TimestampType : DataTypes.LongType)
+        .add(UNCHANGED, DataTypes.createArrayType(DataTypes.IntegerType));
+  }
+
+  /** A key's last event, when its open version began, and whether a later record is quarantined. */
+  StructType seeds() {
+    return events().add(SINCE, instantType()).add(STALE, DataTypes.BooleanType);
+  }
+
+  public StructType history() {
+    return columns
+        .add(ChangeRules.VALID_FROM, instantType())
+        .add(ChangeRules.VALID_TO, instantType());
+  }
+
+  /**
+   * A row of {@link #events}.
+   *
+   * @param values the contract's columns, then file and line
+   * @param position orders the records of one line
+   * @param unchanged the positions of the columns that keep the value of the event before
+   */
+  public InternalRow event(
+      @Nullable Object[] values,
+      EventKind kind,
+      Rank rank,
+      long position,
+      @Nullable ArrayData unchanged,
+      @Nullable UTF8String inFeed) {
+    @Nullable Object[] row = Arrays.copyOf(values, width + UNCHANGED_AT + 1);
+    row[width + KIND_AT] = kind.code();
+    row[width + RUN_AT] = rank.run();
+    row[width + PLACE_AT] = rank.place();
+    row[width + POSITION_AT] = position;
+    Object given = followsFeed || inFeed == null ? inFeed : Long.valueOf(inFeed.toString());
+    row[width + LANDED_AT] = isByLanding ? Long.valueOf(rank.landed()) : given;
+    row[width + UNCHANGED_AT] = unchanged;
+    return SparkValues.row(row);
+  }
+
+  /** Compares two events of a group as {@link EventDatasets#sorted} does those of a key. */
+  int compare(InternalRow left, InternalRow right) {
+    int by = compareOrder(left, right);
+    return by == 0 ? compareLanding(left, right) : by;
+  }
+
+  int compareOrder(InternalRow left, InternalRow right) {
+    for (int at : order) {
+      int by =
+          Comparator.nullsFirst(Comparisons::compare).compare(value(left, at), value(right, at));
+      if (by != 0) {
+        return by;
+      }
+    }
+    return 0;
+  }
+
+  /** The columns of the keys that an event can change: {@code replace_by}, or else the key. */
+  List<String> group() {
+    return names(group);
+  }
+
+  List<String> key() {
+    return names(key);
+  }
+
+  /**
+   * The columns that order a key's events. Those with one value in the first happen at one instant.
+   */
+  List<String> order() {
+    return ImmutableList.<String>builder()
+        .addAll(names(order))
+        .add(RUN, PLACE, RecordColumns.LINE, POSITION)
+        .build();
+  }
+
+  /** The number of the contract's columns. */
+  int width() {
+    return width;
+  }
+
+  boolean replaces() {
+    return replaces;
+  }
+
+  Completion completion() {
+    return requireNonNull(completion);
+  }
+
+  boolean hasHistory() {
+    return hasHistory;
+  }
+
+  boolean isPartial() {
+    return isPartial;
+  }
+
+  boolean hasOrder() {
+    return order.length > 0;
+  }
+
+  boolean hasSnapshots() {
+    return hasSnapshots;
+  }
+
+  DataType instantType() {
+    return order.length > 0
+        ? types[order[0]]
+        : followsFeed ? DataTypes.TimestampType : DataTypes.LongType;
+  }
+
+  @Nullable Object instant(InternalRow event) {
+    return followsFeed ? since(event) : order.length == 0 ? null : value(event, order[0]);
+  }
+
+  /** If so, {@link FeedEvents} gives each event its instant, and each key its group's events. */
+  boolean followsFeed() {
+    return followsFeed;
+  }
+
+  FeedShape feed() {
+    return requireNonNull(feed);
+  }
+
+  /** Whether it is a plain topic's delete, which has only its landing to place it. */
+  boolean isTombstone(InternalRow event) {
+    return !followsFeed && hasOrder() && kind(event) == EventKind.DELETE && instant(event) == null;
+  }
+
+  /** When such a delete was sent, in microseconds; zero if that is not known. */
+  long sent(InternalRow tombstone) {
+    return tombstone.isNullAt(width + LANDED_AT) ? 0 : tombstone.getLong(width + LANDED_AT);
+  }
+
+  FeedEvent inFeed(InternalRow event) {
+    return FeedEvent.parse(
+        event.isNullAt(width + LANDED_AT) ? "" : event.getString(width + LANDED_AT));
+  }
+
+  EventKind kind(InternalRow event) {
+    return EventKind.of(event.getInt(width + KIND_AT));
+  }
+
+  Side side(InternalRow event) {
+    return Side.ALL.get(event.getInt(width + SIDE_AT));
+  }
+
+  long place(InternalRow event) {
+    return event.getLong(width + PLACE_AT);
+  }
+
+  @Nullable Object since(InternalRow seed) {
+    return Comparisons.field(seed, width + SINCE_AT, instantType());
+  }
+
+  boolean isStale(InternalRow seed) {
+    return seed.getBoolean(width + STALE_AT);
+  }
+
+  boolean landedAfter(InternalRow event, InternalRow other) {
+    return compareLanding(event, other) > 0;
+  }
+
+  /** The file and line of an event, for a message. */
+  String origin(InternalRow event) {
+    return event.isNullAt(width)
+        ? "a row"
+        : "line " + event.getLong(width + LINE_AT) + " of " + Words.quote(event.getString(width));
+  }
+
+  int compareLanding(InternalRow event, InternalRow other) {
+    for (int at : new int[] {RUN_AT, PLACE_AT, LINE_AT, POSITION_AT}) {
+      int by = Long.compare(event.getLong(width + at), other.getLong(width + at));
+      if (by != 0) {
+        return by;
+      }
+    }
+    return 0;
+  }
+
+  boolean sameGroup(InternalRow left, InternalRow right) {
+    return same(left, right, group);
+  }
+
+  boolean sameKey(InternalRow left, InternalRow right) {
+    return same(left, right, key);
+  }
+
+  boolean sameTracked(InternalRow left, InternalRow right) {
+    return same(left, right, tracked);
+  }
+
+  boolean hasUnchanged(InternalRow event) {
+    return !event.isNullAt(width + UNCHANGED_AT);
+  }
+
+  int[] unchanged(InternalRow event) {
+    return hasUnchanged(event) ? event.getArray(width + UNCHANGED_AT).toIntArray() : new int[0];
+  }
+
+  InternalRow version(InternalRow event, Object from, @Nullable Object to) {
+    @Nullable Object[] row = new Object[width + 2];
+    Arrays.setAll(row, i -> i < width ? value(event, i) : null);
+    row[width] = from;
+    row[width + 1] = to;
+    return SparkValues.row(row);
+  }
+
+  InternalRow seed(InternalRow event, EventKind state, @Nullable Object since, boolean stale) {
+    @Nullable Object[] row = values(event, 2);
+    row[width + KIND_AT] = state.code();
+    row[width + SINCE_AT] = since;
+    row[width + STALE_AT] = stale;
+    return SparkValues.row(row);
+  }
+
+  /** The values of the key, followed by {@code more}. */
+  InternalRow keyWith(InternalRow event, @Nullable Object... more) {
+    @Nullable Object[] row = new Object[key.length + more.length];
+    for (int i = 0; i < key.length; i++) {
+      row[i] = value(event, key[i]);
+    }
+    System.arraycopy(more, 0, row, key.length, more.length);
+    return SparkValues.row(row);
+  }
+
+  boolean same(InternalRow left, InternalRow right, int[] positions) {
+    for (int at : positions) {
+      if (!Comparisons.same(value(left, at), value(right, at), types[at])) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Returns the values of {@link #events}, and room for so many more. */
+  @Nullable Object[] values(InternalRow event, int more) {
+    @Nullable Object[] row = new Object[types.length + more];
+    for (int i = 0; i < types.length; i++) {
+      row[i] = value(event, i);
+    }
+    return row;
+  }
+
+  @Nullable Object value(InternalRow event, int index) {
+    return Comparisons.field(event, index, types[index]);
+  }
+
+  private List<String> names(int[] positions) {
+    String[] names = events().fieldNames();
+    return Arrays.stream(positions).mapToObj(i -> names[i]).toList();
+  }
+}

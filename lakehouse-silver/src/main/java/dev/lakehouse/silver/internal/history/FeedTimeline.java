@@ -1,0 +1,245 @@
+package dev.lakehouse.silver.internal.history;
+
+import static dev.lakehouse.core.text.Words.quote;
+
+import com.google.common.collect.Lists;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.pipeline.FeedEvent;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
+
+/** Arranges the events of one key of a Debezium feed, and gives each its instant. */
+final class FeedTimeline {
+  /** A row of a fold, and where it stands in the feed. */
+  record Event(InternalRow row, FeedEvent place) implements Serializable {}
+
+  /** {@code instant} is null for a quarantined event that has no place. */
+  record Step(Event event, @Nullable Object instant) {}
+
+  private final EventShape shape;
+  private final FeedFacts facts;
+
+  /** Whether a doubtful order stops the run. That of the published table is past doubting. */
+  private final boolean checks;
+
+  FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
+    this.shape = shape;
+    this.facts = facts;
+    this.checks = checks;
+  }
+
+  /** Returns the events, and the truncates that may concern them, oldest first. */
+  List<Step> arrange(List<Event> events) {
+    List<Step> steps = new ArrayList<>();
+    List<Event> landed = new ArrayList<>();
+    List<Event> ignored = new ArrayList<>();
+    for (Event event : events) {
+      if (shape.kind(event.row()) == EventKind.IGNORED) {
+        ignored.add(event);
+      } else if (isHeld(event)
+          && (shape.feed().ordersItself()
+              ? !event.place().isPlaced()
+              : !shape.feed().hasOrder(event.row()))) {
+        steps.add(new Step(event, null));
+      } else {
+        landed.add(event);
+      }
+    }
+    landed.addAll(facts.truncatesAround(landed));
+    landed.sort((left, right) -> shape.compareLanding(left.row(), right.row()));
+    boolean isKnown = landed.stream().allMatch(event -> event.place().isPlaced());
+    List<Event> sorted = isKnown ? FeedOrder.sort(landed, Event::place) : landed;
+    if (isKnown) {
+      sorted = withLapses(sorted, events);
+      if (checks) {
+        requireOneTable(ofItsTable(sorted, event -> event));
+        new FeedDoubts(shape, facts.table()).check(sorted, ignored);
+      }
+      sorted = sorted.stream().filter(event -> FeedDoubts.hasEffect(shape, event)).toList();
+    }
+    if (!shape.feed().ordersItself()) {
+      List<Step> own = inOwnOrder(sorted);
+      if (isKnown && checks) {
+        requireAgreement(ofItsTable(sorted, event -> event), Lists.transform(own, Step::event));
+      }
+      steps.addAll(own);
+      return steps;
+    }
+    sorted = ofItsTable(sorted, event -> event);
+    if (checks) {
+      requireOneOrder(sorted, isKnown);
+    }
+    long[] instants = FeedOrder.instants(Lists.transform(sorted, Event::place));
+    for (int i = 0; i < instants.length; i++) {
+      steps.add(new Step(sorted.get(i), instants[i]));
+    }
+    return steps;
+  }
+
+  /**
+   * Puts a lapse, which ends the row, where a snapshot lacks the key. An update or a delete that
+   * comes next shows that the row was still there.
+   */
+  private List<Event> withLapses(List<Event> sorted, List<Event> all) {
+    List<Event> events = new ArrayList<>();
+    for (int i = 0; i < sorted.size(); i++) {
+      Event event = sorted.get(i);
+      events.add(event);
+      FeedEvent next = i + 1 < sorted.size() ? sorted.get(i + 1).place() : null;
+      for (FeedSnapshots.Snapshot snapshot : facts.snapshots().of(event.place())) {
+        if (!snapshot.precedes(event.place())
+            && (next == null || (snapshot.precedes(next) && !next.op().matches("u|d")))
+            && all.stream().noneMatch(each -> snapshot.has(each.place()))) {
+          events.add(new Event(shape.feed().ending(), snapshot.first()));
+        }
+      }
+    }
+    return events;
+  }
+
+  /** The feed settles ties, and an event without a row stays behind the one before it. */
+  private List<Step> inOwnOrder(List<Event> sorted) {
+    record Ordered(Event event, InternalRow by) {}
+    List<Ordered> all = new ArrayList<>();
+    InternalRow by =
+        sorted.stream().map(Event::row).filter(shape.feed()::hasOrder).findFirst().orElse(null);
+    for (Event event : sorted) {
+      by = by == null || shape.feed().hasOrder(event.row()) ? event.row() : by;
+      all.add(new Ordered(event, by));
+    }
+    all.sort((left, right) -> shape.compareOrder(left.by(), right.by()));
+    return ofItsTable(all, Ordered::event).stream()
+        .map(each -> new Step(each.event(), shape.feed().firstInOrder(each.by())))
+        .toList();
+  }
+
+  /** Leaves out each truncate that follows no row of the table that it empties. */
+  private static <T> List<T> ofItsTable(List<T> sorted, Function<T, Event> event) {
+    List<T> kept = new ArrayList<>();
+    List<String> table = List.of();
+    for (T each : sorted) {
+      FeedEvent place = event.apply(each).place();
+      if (!place.isTruncate() || FeedFacts.tableOf(place).equals(table)) {
+        kept.add(each);
+        table = FeedFacts.tableOf(place);
+      }
+    }
+    return kept;
+  }
+
+  /** A row may move to another table, as between partitions, but cannot be in two at once. */
+  private void requireOneTable(List<Event> sorted) {
+    Event row = null;
+    for (Event event : sorted) {
+      if (row != null && !event.place().isTombstone() && clash(row.place(), event.place())) {
+        throw LakehouseException.failed(
+            "Table "
+                + quote(facts.table())
+                + " would take rows of two of the database's tables for one: "
+                + shape.origin(row.row())
+                + " and "
+                + shape.origin(event.row())
+                + " have the same key. Read the table's name into a column, as in origin: { type: string, from: _source.table }, or its database from _source.db or _source.name. Add that column to \"key\", or leave the other tables out with an \"ignore_when\" that reads no other column.");
+      }
+      row = isHeld(event) ? row : shape.kind(event.row()) == EventKind.UPSERT ? event : null;
+    }
+  }
+
+  /** A table that was renamed goes on with updates, or with a later snapshot. */
+  private boolean clash(FeedEvent row, FeedEvent next) {
+    if (row.table().equals(next.table()) && row.server().equals(next.server())) {
+      return false;
+    }
+    boolean isOneSnapshot = row.isSnapshot() && next.isSnapshot() && row.mark().equals(next.mark());
+    return shape.feed().mixesTableAndRow()
+        || (shape.feed().ordersItself() && (next.op().equals("c") || isOneSnapshot));
+  }
+
+  private void requireAgreement(List<Event> byFeed, List<Event> byContract) {
+    List<Event> right = byFeed.stream().filter(event -> !isHeld(event)).toList();
+    List<Event> taken = byContract.stream().filter(event -> !isHeld(event)).toList();
+    if (!right.isEmpty() && !taken.isEmpty()) {
+      Event last = right.get(right.size() - 1);
+      Event winner = taken.get(taken.size() - 1);
+      if (!last.place().id().equals(winner.place().id())
+          && !shape.feed().sameEffect(last.row(), winner.row())) {
+        throw contradiction(winner, last);
+      }
+    }
+    if (shape.hasHistory()) {
+      List<Event> changes = changesIn(right);
+      List<Event> others = changesIn(taken);
+      for (int i = 0; i < changes.size(); i++) {
+        if (!changes.get(i).place().id().equals(others.get(i).place().id())) {
+          throw contradiction(changes.get(i), others.get(i));
+        }
+      }
+    }
+  }
+
+  private List<Event> changesIn(List<Event> events) {
+    return events.stream()
+        .filter(
+            event ->
+                shape.kind(event.row()).competes()
+                    && !event.place().isSnapshot()
+                    && !event.place().isTombstone())
+        .toList();
+  }
+
+  private LakehouseException contradiction(Event earlier, Event later) {
+    return LakehouseException.failed(
+        "\"latest_by\" of table "
+            + quote(facts.table())
+            + " puts "
+            + shape.origin(earlier.row())
+            + " after "
+            + shape.origin(later.row())
+            + ", but Debezium's feed has them the other way round. Remove \"latest_by\", since the feed knows its own order.");
+  }
+
+  /** Records without an envelope are in the order of their files, which says nothing of others. */
+  private void requireOneOrder(List<Event> sorted, boolean isKnown) {
+    if (!isKnown && sorted.stream().anyMatch(event -> event.place().isPlaced())) {
+      Event plain =
+          sorted.stream().filter(event -> !event.place().isPlaced()).findFirst().orElseThrow();
+      throw doubt(shape.origin(plain.row()) + " is no event of Debezium's, but has the key of one");
+    }
+    List<Event> records =
+        sorted.stream().filter(event -> shape.kind(event.row()).competes()).toList();
+    for (int i = records.size() - 2; isKnown && i >= 0; i--) {
+      Event last = records.get(records.size() - 1);
+      Event other = records.get(i);
+      if (!other.place().id().equals(last.place().id())
+          || other.place().emitted() != last.place().emitted()
+          || other.place().offset() != last.place().offset()) {
+        return;
+      }
+      if (shape.place(other.row()) != shape.place(last.row())
+          && !shape.feed().sameEffect(other.row(), last.row())) {
+        throw doubt(
+            shape.origin(other.row())
+                + " and "
+                + shape.origin(last.row())
+                + " differ, but have one key and one position");
+      }
+    }
+  }
+
+  private LakehouseException doubt(String why) {
+    return LakehouseException.failed(
+        "Table "
+            + quote(facts.table())
+            + " cannot tell which record is the later: "
+            + why
+            + ". Check \"key\", or name a column that orders them in \"latest_by\".");
+  }
+
+  private boolean isHeld(Event event) {
+    return shape.kind(event.row()) == EventKind.HELD;
+  }
+}

@@ -1,0 +1,215 @@
+package dev.lakehouse.silver.internal.history;
+
+import dev.lakehouse.silver.internal.history.KeyCounts.Count;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes one task's sorted events key by key. Where some of them are part of the published table, it
+ * follows each key twice, as it was and as it will be, and gives only what differs.
+ */
+final class Fold {
+  /** What a fold gives. Open and closed versions get files of their own. */
+  enum Output {
+    ROW,
+    OPEN_VERSION,
+    CLOSED_VERSION,
+    SEED,
+    /** A row of {@link Removals}. */
+    REMOVAL
+  }
+
+  /** Where the results go. */
+  @FunctionalInterface
+  interface Outputs {
+    void add(Output output, InternalRow row) throws IOException;
+  }
+
+  /**
+   * What some tasks have counted.
+   *
+   * @param before of the published keys. Its rows and versions are only those that go
+   */
+  record Counts(KeyCounts before, KeyCounts after) implements Serializable {
+    static Counts sum(List<Counts> tasks, Snapshots snapshots) {
+      Counts sum = new Counts(new KeyCounts(snapshots.size()), new KeyCounts(snapshots.size()));
+      for (Counts task : tasks) {
+        sum.before.add(task.before);
+        sum.after.add(task.after);
+      }
+      return sum;
+    }
+  }
+
+  /**
+   * What all tasks of a fold are told.
+   *
+   * @param seen the number of snapshots that seeds stand for
+   */
+  record Given(EventShape shape, Snapshots snapshots, int seen, FeedFacts feed)
+      implements Serializable {}
+
+  private final Given given;
+  private final EventShape shape;
+  private final Iterator<InternalRow> events;
+  private final Outputs outputs;
+  private final KeyCounts before;
+  private final KeyCounts after;
+
+  private @Nullable InternalRow next;
+
+  /** Whether the key has come to its first event that changes something. */
+  private boolean differs;
+
+  private boolean losesClosed;
+
+  /** From when on the key's versions differ. */
+  private @Nullable Object differsFrom;
+
+  /** The events that are of every key in the present group, oldest first. */
+  private final List<InternalRow> ofGroup = new ArrayList<>();
+
+  Fold(Given given, Iterator<InternalRow> events, Outputs outputs) {
+    this.given = given;
+    this.events =
+        given.shape().followsFeed() ? new FeedEvents(given.shape(), given.feed(), events) : events;
+    this.outputs = outputs;
+    shape = given.shape();
+    before = new KeyCounts(given.snapshots().size());
+    after = new KeyCounts(given.snapshots().size());
+    advance();
+  }
+
+  Counts allKeys() throws IOException {
+    while (nextKey()) {
+      // Its results have gone to the outputs.
+    }
+    return new Counts(before, after);
+  }
+
+  /** False if there is none left. */
+  boolean nextKey() throws IOException {
+    gatherGroupEvents();
+    InternalRow first = next;
+    if (first == null) {
+      return false;
+    }
+    differs = false;
+    losesClosed = false;
+    Timeline was = new Timeline(shape, given.snapshots(), before, this::oldVersion);
+    Timeline will = new Timeline(shape, given.snapshots(), after, this::newVersion);
+    long versionsGone = before.of(Count.VERSIONS);
+    differsFrom = null;
+    int passed = 0;
+    for (InternalRow event = first;
+        event != null && !isOfGroup(event) && shape.sameKey(first, event);
+        event = advance()) {
+      int until =
+          ofGroup.isEmpty() ? 0 : -Collections.binarySearch(ofGroup, event, shape::compare) - 1;
+      followGroup(passed, until, was, will);
+      passed = until;
+      follow(event, was, will);
+    }
+    followGroup(passed, ofGroup.size(), was, will);
+    was.finish();
+    will.finish();
+    if (differs) {
+      give(will);
+      InternalRow filtered = will.overtaker();
+      if (filtered != null && was.overtaker() == null) {
+        after.noteOvertaker(shape.origin(filtered));
+      }
+      before.countIf(was.row() != null, Count.ROWS);
+      if (was.row() != null || before.of(Count.VERSIONS) > versionsGone) {
+        outputs.add(
+            Output.REMOVAL, shape.keyWith(first, was.row() != null, losesClosed, differsFrom));
+      }
+    }
+    return true;
+  }
+
+  private boolean isOfGroup(InternalRow event) {
+    return !shape.followsFeed() && shape.kind(event).isOfGroup();
+  }
+
+  private void gatherGroupEvents() {
+    for (InternalRow event = next; event != null; event = advance()) {
+      if (!ofGroup.isEmpty() && !shape.sameGroup(ofGroup.get(0), event)) {
+        ofGroup.clear();
+      }
+      if (!isOfGroup(event)) {
+        return;
+      }
+      ofGroup.add(event);
+    }
+  }
+
+  /** They can only end a row, so a key without one passes over them, however many there are. */
+  private void followGroup(int from, int to, Timeline was, Timeline will) throws IOException {
+    for (int i = from; i < to && (was.row() != null || will.row() != null); i++) {
+      follow(ofGroup.get(i), was, will);
+    }
+  }
+
+  private void follow(InternalRow event, Timeline was, Timeline will) throws IOException {
+    EventShape.Side side = shape.side(event);
+    if (side == EventShape.Side.SEED) {
+      differs = true;
+      will.resume(event, given.seen());
+      return;
+    }
+    Object instant = shape.instant(event);
+    // A tombstone is placed only later, and may then end any of the key's versions.
+    differs |= shape.isTombstone(event);
+    differsFrom = differs && differsFrom == null ? instant : differsFrom;
+    // Even a quarantined event can take a value from a later one that calls it unchanged.
+    if (!differs
+        && side != EventShape.Side.STAYED
+        && (shape.kind(event) != EventKind.HELD || instant != null)) {
+      was.advanceTo(instant);
+      will.advanceTo(instant);
+      differsFrom = will.openSince() == null ? instant : will.openSince();
+      differs = true;
+    }
+    if (side != EventShape.Side.CAME) {
+      was.add(event);
+    }
+    if (side != EventShape.Side.WENT) {
+      will.add(event);
+    }
+  }
+
+  private void give(Timeline key) throws IOException {
+    InternalRow row = key.row();
+    if (row != null) {
+      outputs.add(Output.ROW, row);
+    }
+    InternalRow seed = shape.hasSnapshots() ? key.seed() : null;
+    if (seed != null) {
+      outputs.add(Output.SEED, seed);
+    }
+  }
+
+  private void oldVersion(InternalRow event, Object from, @Nullable Object to) {
+    before.countIf(differs, Count.VERSIONS);
+    losesClosed |= differs && to != null;
+  }
+
+  private void newVersion(InternalRow event, Object from, @Nullable Object to) throws IOException {
+    if (differs) {
+      outputs.add(
+          to == null ? Output.OPEN_VERSION : Output.CLOSED_VERSION, shape.version(event, from, to));
+    }
+  }
+
+  private @Nullable InternalRow advance() {
+    next = events.hasNext() ? events.next().copy() : null;
+    return next;
+  }
+}

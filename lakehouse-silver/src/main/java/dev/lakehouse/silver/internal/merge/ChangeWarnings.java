@@ -1,0 +1,115 @@
+package dev.lakehouse.silver.internal.merge;
+
+import static dev.lakehouse.core.text.Words.count;
+import static dev.lakehouse.core.text.Words.quote;
+
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.internal.step.Segment;
+import dev.lakehouse.core.text.Words;
+import dev.lakehouse.silver.internal.history.KeyCounts;
+import dev.lakehouse.silver.internal.history.KeyCounts.Count;
+import dev.lakehouse.silver.internal.history.Snapshots;
+import dev.lakehouse.silver.internal.merge.MergeRule.Target;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+
+/** Warns of changes that were applied by the rules, and may still not be what was meant. */
+public final class ChangeWarnings {
+  private ChangeWarnings() {}
+
+  static void ofKeys(Target target, long stale, KeyCounts folded, Snapshots snapshots) {
+    String subject = "Table " + quote(target.table().name());
+    Consumer<String> warn = predicate -> target.warnings().accept(subject + predicate);
+    Consumer<String> doubt = predicate -> target.doubts().accept(subject + predicate);
+    if (stale > 0) {
+      warn.accept(
+          " keeps the last good row for "
+              + count(stale, "key")
+              + ", because a later record is quarantined. See "
+              + target.table().quarantine()
+              + ".");
+    }
+    if (folded.of(Count.INCOMPLETE) > 0) {
+      warn.accept(
+          " has null in "
+              + count(folded.of(Count.INCOMPLETE), "row")
+              + " where Debezium left a value out as unchanged, and the event that set it is missing or quarantined. Take a new snapshot of the database table.");
+    }
+    folded.overtaker().ifPresent(origin -> doubtOvertakenRow(target, origin));
+    // No one record is at fault, and a late one may mend it, so none is quarantined.
+    if (folded.fault().isPresent()) {
+      doubt.accept(
+          " has \"partial\", and a row breaks its contract after "
+              + folded.fault().get()
+              + ". Deliver the key's other records, correct that one, or leave it out with \"ignore_when\".");
+    }
+    // Taken as parts of one snapshot, two whole exports would keep the keys that the later one
+    // lacks.
+    if (2 * folded.of(Count.REPEATS) > folded.of(Count.ALIVE)
+        && target.segments().came().stream().map(target::placeOf).anyMatch(snapshots::isShared)) {
+      (folded.of(Count.ALIVE) < RowAccount.FEWEST_FOR_A_SHARE ? warn : doubt)
+          .accept(
+              " has files with the same as_of that share most of their keys. If each is a whole export, give as_of the time of day too, or keep only the later file. Otherwise they count as parts of one, which --adopt confirms.");
+    }
+  }
+
+  static void doubtOvertakenRow(Target target, String origin) {
+    target.doubts().accept(ofOvertakenRow("table " + quote(target.table().name()), origin));
+  }
+
+  /** A filtered record that is newer than its key's row may be a delete, or of no concern. */
+  public static String ofOvertakenRow(String subject, String origin) {
+    return "In "
+        + subject
+        + ", \"where\" leaves out "
+        + origin
+        + ", which is newer than the row of its key. If such a record ends the row, name it with \"delete_when\"; with delete_when: false, every record that fails \"where\" does. If the older row should stay, name the record with \"ignore_when\".";
+  }
+
+  /** {@code found} are the snapshots in the segments that were {@code read}. */
+  static void ofSnapshots(Target target, List<Segment> read, Snapshots found) {
+    ToLongFunction<Segment> snapshots = segment -> found.at(target.placeOf(segment)).count();
+    Set<Long> incomplete = found.incomplete();
+    warn(
+        target,
+        read.stream().filter(segment -> incomplete.contains(target.placeOf(segment))),
+        "deletes nothing for the snapshot in ",
+        ", which has a record whose key is unreadable. See " + target.table().quarantine() + ".");
+    warn(
+        target,
+        read.stream().filter(file -> file.records() == 0 && snapshots.applyAsLong(file) > 0),
+        "takes ",
+        ", without any record, for a snapshot that lacks every key. If the export failed, retract the file.");
+    warn(
+        target,
+        read.stream().filter(segment -> snapshots.applyAsLong(segment) == 0),
+        "cannot tell which snapshot is in ",
+        ", since no record there has a value for as_of. It deletes nothing.");
+    warn(
+        target,
+        read.stream().filter(segment -> snapshots.applyAsLong(segment) > 1),
+        "finds several snapshots in ",
+        ", one for each value of as_of, and each deletes the keys that it lacks. If a file is one export, let as_of name a column with from: _file_date.");
+    List<Segment> came = target.segments().came();
+    if (target.table().contract().changes().isByLanding()
+        && came.stream().map(Segment::landed).distinct().count()
+            > came.stream().map(Segment::run).distinct().count()) {
+      warn(
+          target,
+          came.stream(),
+          "takes each of ",
+          " for a whole snapshot, although they landed together. If they are parts of one, or their dates order them, use snapshot: { as_of: ... }.");
+    }
+  }
+
+  private static void warn(Target target, Stream<Segment> files, String before, String after) {
+    List<String> names = files.map(Segment::name).distinct().toList();
+    if (!names.isEmpty()) {
+      String table = quote(target.table().name());
+      target.warnings().accept("Table " + table + " " + before + Words.some(names) + after);
+    }
+  }
+}

@@ -1,0 +1,187 @@
+package dev.lakehouse.silver.internal.merge;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.step.Segment;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.step.StepResult;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.silver.internal.history.EventTables;
+import dev.lakehouse.silver.internal.history.KeyCounts;
+import dev.lakehouse.silver.internal.history.KeyCounts.Count;
+import dev.lakehouse.silver.internal.history.Places;
+import dev.lakehouse.silver.internal.history.Snapshots;
+import dev.lakehouse.silver.internal.merge.SilverBuild.Result;
+import java.io.IOException;
+import java.lang.annotation.Target;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+
+/**
+ * Keeps every event beside the table, and folds each key's into its row and its versions. No event
+ * is forgotten, so the order in which they come makes no difference.
+ */
+record KeptEvents(ContractRules contract) implements MergeRule {
+
+  @Override
+  public Result complete(Target target, Result judged, Path folder) throws IOException {
+    Snapshots snapshots = snapshotsIn(target, judged.table(), target.segments().current());
+    EventTables.Staged staged = tables(target, folder).whole(judged.table().files(), snapshots);
+    Result result = folded(target, staged, judged, snapshots, RowAccount.NONE, folder);
+    result =
+        contract.closesGaps()
+            ? SilverBuild.secondPass(target.spark(), target.table(), result, folder)
+            : result;
+    result.account().verify(target.table().name());
+    return result;
+  }
+
+  @Override
+  public Optional<String> obstacle(RowAccount previous, SegmentChanges segments) {
+    return Optional.of(DEPENDS_ON_ALL_ROWS).filter(any -> contract.closesGaps());
+  }
+
+  @Override
+  public Optional<Result> merge(SilverIncrement increment, Path folder) throws IOException {
+    Target target = increment.target();
+    SilverTable table = target.table();
+    StagedTable came = increment.came().table();
+    Set<Long> went = Places.of(target.segments().went(), table.sources());
+    TableFiles base = target.published().apply(table.events());
+    StagedTable events =
+        Places.replace(target.spark(), base, went, came, table.storageOf(table.events()));
+    long judgedAgain = increment.went().map(result -> result.table().rows()).orElse(0L);
+    if (events.rows() != base.rows() - judgedAgain + came.rows()) {
+      return Optional.empty();
+    }
+    EventTables tables = tables(target, folder);
+    RowAccount earlier = increment.published();
+    Result judged = increment.merged(events, 0);
+    if (contract.changes().snapshot().isEmpty()) {
+      Optional<EventTables.Staged> staged =
+          tables.touched(target.published(), went, came.files(), events.all());
+      return staged.isEmpty()
+          ? Optional.empty()
+          : Optional.of(folded(target, staged.get(), judged, Snapshots.NONE, earlier, folder));
+    }
+    Snapshots seen = Snapshots.read(target.spark(), target.published().apply(table.snapshots()));
+    Snapshots fresh = snapshotsIn(target, came, target.segments().came());
+    Snapshots all = seen.changed(went, fresh);
+    boolean follows = went.isEmpty() && target.segments().cameLast() && seen.precede(fresh);
+    EventTables.Staged staged =
+        follows
+            ? tables.following(target.published(), came.files(), all, seen.size())
+            : tables.whole(events.all(), all);
+    return Optional.of(folded(target, staged, judged, all, earlier, folder));
+  }
+
+  /** The duplicates come from the fold's own count of events, so that the account checks it. */
+  private Result folded(
+      Target target,
+      EventTables.Staged staged,
+      Result judged,
+      Snapshots snapshots,
+      RowAccount earlier,
+      Path folder)
+      throws IOException {
+    SilverTable table = target.table();
+    Map<String, StagedTable> beside = new HashMap<>(staged.tables());
+    StagedTable rows = requireNonNull(beside.remove(table.name()));
+    beside.putAll(judged.beside());
+    beside.put(table.events(), judged.table());
+    if (contract.changes().snapshot().isPresent()) {
+      beside.put(
+          table.snapshots(),
+          snapshots.stage(
+              target.spark(),
+              target.contract().events(),
+              table.storage().format(),
+              folder.resolve(table.snapshots())));
+    }
+    KeyCounts before = staged.before();
+    KeyCounts after = staged.after();
+    boolean allKeys = staged.scope() != EventTables.Scope.SOME_KEYS;
+    long competing =
+        after.of(Count.COMPETING)
+            - before.of(Count.COMPETING)
+            + (staged.scope() == EventTables.Scope.ALL
+                ? 0
+                : earlier.accepted() + earlier.duplicates() + earlier.deleted());
+    long deleted =
+        after.of(Count.DELETED) + (allKeys ? 0 : earlier.deleted() - before.of(Count.DELETED));
+    long stale = after.of(Count.STALE) + (allKeys ? 0 : earlier.stale() - before.of(Count.STALE));
+    ChangeWarnings.ofKeys(target, stale, after, snapshots);
+    RowAccount account =
+        judged
+            .account()
+            .withKeys(
+                rows.rows(),
+                judged.account().quarantined(),
+                competing - rows.rows() - deleted,
+                deleted,
+                stale);
+    List<StepResult.Drop> drops = drops(target, snapshots, after, rows.rows());
+    return new Result(rows, judged.quarantine(), account, judged.byFile(), beside, drops);
+  }
+
+  private Snapshots snapshotsIn(Target target, StagedTable events, List<Segment> segments) {
+    if (contract.changes().snapshot().isEmpty()) {
+      return Snapshots.NONE;
+    }
+    Map<Long, Object> byName = new HashMap<>();
+    for (Segment segment : segments) {
+      target
+          .contract()
+          .snapshotOf(segment)
+          .ifPresent(asOf -> byName.put(target.placeOf(segment), asOf));
+    }
+    Snapshots found =
+        Snapshots.of(
+            SparkTable.read(target.spark(), events.files()), target.contract().events(), byName);
+    ChangeWarnings.ofSnapshots(target, segments, found);
+    return found;
+  }
+
+  /**
+   * Without a history, a snapshot that a later one follows counts only for the rows that the table,
+   * which ends with {@code rows}, does not get back.
+   */
+  private List<StepResult.Drop> drops(
+      Target target, Snapshots snapshots, KeyCounts counts, long rows) {
+    Map<Integer, List<String>> files = new TreeMap<>();
+    for (Segment segment : target.segments().came()) {
+      snapshots
+          .at(target.placeOf(segment))
+          .forEach(
+              number ->
+                  files.computeIfAbsent(number, any -> new ArrayList<>()).add(segment.name()));
+    }
+    return files.entrySet().stream()
+        .map(
+            each -> {
+              long before = counts.rowsBefore(each.getKey());
+              long deleted = counts.deletedBy(each.getKey());
+              boolean shows =
+                  contract.changes().history().isPresent() || each.getKey() == snapshots.size() - 1;
+              return new StepResult.Drop(
+                  each.getValue(), shows ? deleted : Math.min(deleted, before - rows), before);
+            })
+        .toList();
+  }
+
+  private static EventTables tables(Target target, Path folder) {
+    return new EventTables(
+        target.spark(), target.table(), target.contract().events(target.spark()), folder);
+  }
+}

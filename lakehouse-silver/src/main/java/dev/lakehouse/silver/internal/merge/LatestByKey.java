@@ -1,0 +1,304 @@
+package dev.lakehouse.silver.internal.merge;
+
+import static dev.lakehouse.core.internal.table.layout.RowMatching.allEqual;
+import static dev.lakehouse.core.internal.table.layout.RowMatching.asOther;
+import static dev.lakehouse.core.internal.table.layout.RowMatching.otherStruct;
+import static dev.lakehouse.core.internal.table.layout.RowMatching.ownStruct;
+import static org.apache.spark.sql.functions.col;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Iterators;
+import com.google.common.primitives.Ints;
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.spark.Tasks;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.table.files.StagedTable;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.KeyFiles;
+import dev.lakehouse.core.internal.table.layout.Layouts;
+import dev.lakehouse.core.internal.table.layout.Removal;
+import dev.lakehouse.core.internal.table.layout.RowMatching;
+import dev.lakehouse.core.internal.table.layout.TableEdit;
+import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.table.writing.spark.TableSink;
+import dev.lakehouse.core.text.Words;
+import dev.lakehouse.silver.internal.contract.Judged;
+import dev.lakehouse.silver.internal.contract.Judged.Outcome;
+import dev.lakehouse.silver.internal.values.Comparisons;
+import java.io.IOException;
+import java.lang.annotation.Target;
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** One row for each key: that of its latest record. */
+final class LatestByKey implements MergeRule {
+  /** Names what {@link Routes.To#FILTERED} has taken. It is never published. */
+  static final String FILTERED = ".filtered";
+
+  /** Orders the rows of one line, as in minified JSON or an exploded array. */
+  private static final String ARRIVAL = Judged.PREFIX + "arrival";
+
+  private final List<String> key;
+  private final List<String> latestBy;
+  private final int[] positions;
+  private final boolean closesGaps;
+  private final boolean hasOptionalParts;
+
+  /** The first of the key, as the table spells it. */
+  private final String keyColumn;
+
+  /** Keys that both an old and a new row have. */
+  private record Clashes(long all, long wonByOld) {}
+
+  LatestByKey(ContractRules contract) {
+    key = contract.key();
+    latestBy = contract.latestBy();
+    closesGaps = contract.closesGaps();
+    hasOptionalParts = !contract.optionalInKey().isEmpty();
+    positions = Ints.toArray(contract.positionsOf(key));
+    keyColumn = positions.length == 0 ? key.get(0) : contract.columns().get(positions[0]).name();
+  }
+
+  /** Marks all but the latest row of each key. Ties go to the later file, then the later line. */
+  @Override
+  public Dataset<Row> mark(Dataset<Row> judged) {
+    Column passed = col(Judged.OUTCOME).isin(Outcome.ACCEPTED.code(), Outcome.ENDED.code());
+    // Rows that did not pass have no key. Their place in the input spreads them over the tasks.
+    List<Column> group =
+        Stream.concat(
+                key.stream().map(SqlTypes::column),
+                Stream.of(
+                    functions.when(functions.not(passed), col(Judged.ORDER)),
+                    functions.when(functions.not(passed), col(Judged.LINE))))
+            .toList();
+    Stream<Column> latestFirst =
+        Stream.concat(latestBy.stream(), Stream.of(Judged.ORDER, Judged.LINE, ARRIVAL))
+            .map(name -> SqlTypes.column(name).desc_nulls_last());
+    Dataset<Row> numbered = judged.withColumn(ARRIVAL, functions.monotonically_increasing_id());
+    Dataset<Row> sorted =
+        (hasOptionalParts ? Optional.<KeyRanges>empty() : KeyRanges.of(judged, keyColumn))
+            .map(ranges -> Layouts.toTasks(numbered, ranges.task(), ranges.count()))
+            .orElseGet(() -> numbered.repartition(group.toArray(Column[]::new)))
+            .sortWithinPartitions(
+                Stream.concat(group.stream(), latestFirst).toArray(Column[]::new));
+    StructType schema = judged.schema();
+    int[] ofKey = positions;
+    return Tasks.map(sorted, rows -> markRepeats(rows, schema, ofKey), schema);
+  }
+
+  /**
+   * A filtered record stays {@code ENDED} only if it is the latest of its key. A window function
+   * would do the same, but copies every row on the way.
+   */
+  private static Iterator<InternalRow> markRepeats(
+      Iterator<InternalRow> sorted, StructType schema, int[] key) {
+    int outcome = schema.fieldIndex(Judged.OUTCOME);
+    @Nullable Object[] last = new Object[key.length];
+    boolean[] hasRow = {false};
+    return Iterators.transform(
+        sorted,
+        row -> {
+          boolean isAccepted = row.getInt(outcome) == Outcome.ACCEPTED.code();
+          if (isAccepted || row.getInt(outcome) == Outcome.ENDED.code()) {
+            boolean repeats = true;
+            for (int i = 0; i < key.length; i++) {
+              DataType type = schema.fields()[key[i]].dataType();
+              Object value = Comparisons.field(row, key[i], type);
+              if (!Comparisons.same(last[i], value, type)) {
+                repeats = false;
+                last[i] = InternalRow.copyValue(value);
+              }
+            }
+            if (repeats && (hasRow[0] || !isAccepted)) {
+              row.setInt(outcome, (isAccepted ? Outcome.DUPLICATE : Outcome.IGNORED).code());
+            }
+            hasRow[0] = isAccepted || (repeats && hasRow[0]);
+          }
+          return row;
+        });
+  }
+
+  @Override
+  public SilverBuild.Result complete(Target target, SilverBuild.Result judged, Path folder)
+      throws IOException {
+    doubtOvertakenRows(target, judged, judged.table());
+    return judged;
+  }
+
+  /**
+   * The records that were just {@code judged} are the latest of all: with {@code latest_by}, a
+   * table that has {@code where} is either always built or keeps its events.
+   */
+  private void doubtOvertakenRows(Target target, SilverBuild.Result judged, StagedTable rows)
+      throws IOException {
+    StagedTable filtered = judged.beside().get(FILTERED);
+    if (filtered == null || filtered.rows() == 0) {
+      return;
+    }
+    KeyFiles sought = new KeyFiles(filtered.files(), keyColumn, Optional.empty());
+    TableFiles all = rows.all();
+    List<String> columns = ImmutableList.copyOf(Iterables.concat(key, RecordColumns.TRACE));
+    Dataset<Row> newer = asOther(SparkTable.read(target.spark(), filtered.files()), columns);
+    for (Row found :
+        SparkTable.read(
+                target.spark(), all.with(all.files().stream().filter(sought::mayBeIn).toList()))
+            .join(KeyFiles.joined(newer, filtered.rows()), allEqual(key))
+            .select(RowMatching.other(key.size()), RowMatching.other(key.size() + 1))
+            .takeAsList(1)) {
+      String origin = "line " + found.getLong(1) + " of " + Words.quote(found.getString(0));
+      ChangeWarnings.doubtOvertakenRow(target, origin);
+    }
+  }
+
+  @Override
+  public Optional<String> obstacle(RowAccount previous, SegmentChanges segments) {
+    if (!segments.cameLast()) {
+      return Optional.of("a file that returns ranks before others");
+    }
+    if (closesGaps) {
+      return Optional.of(DEPENDS_ON_ALL_ROWS);
+    }
+    return !segments.went().isEmpty() && segments.came().isEmpty() && previous.duplicates() > 0
+        ? Optional.of("the rows that go may have displaced others")
+        : Optional.empty();
+  }
+
+  @Override
+  public Optional<SilverBuild.Result> merge(SilverIncrement increment, Path folder)
+      throws IOException {
+    RowAccount gone = increment.gone();
+    // A row that goes may have displaced another, which only bronze still has. That cannot matter
+    // if no key was ever in two files, or if a new row displaces each row that goes.
+    boolean subtracts =
+        gone.accepted() > 0 && increment.published().duplicates() == gone.duplicates();
+    TableEdit edit = increment.edit();
+    Optional<Removal> went = Optional.empty();
+    if (gone.accepted() > 0) {
+      Dataset<Row> rows =
+          SparkTable.read(increment.spark(), increment.went().orElseThrow().table().files());
+      if (subtracts) {
+        RowMatching.touch(edit, rows, key);
+        went = Optional.of(Removal.matching(asOther(rows, key), allEqual(key)));
+      } else if (increment.came().table().rows() == 0
+          || !displaced(increment).remaining().apply(rows).isEmpty()) {
+        return Optional.empty();
+      }
+    }
+    UnaryOperator<Dataset<Row>> remaining =
+        went.map(Removal::remaining).orElse(UnaryOperator.identity());
+    Clashes clashes = findClashes(increment, edit, remaining);
+    SilverTable table = increment.target().table();
+    StagedTable rows =
+        table.isInKeyOrder() || table.storage().layout().deletionVectors()
+            ? withoutLosers(increment, edit, remaining, clashes, folder)
+                .removing(went.map(displaced(increment)::or).orElseGet(() -> displaced(increment)))
+            : edit.stage(
+                (old, added) -> winners(increment, remaining.apply(old), added, clashes), folder);
+    doubtOvertakenRows(increment.target(), increment.came(), rows);
+    // Rows that went but were not taken out are among the clashes, and are no duplicates.
+    return Optional.of(increment.merged(rows, clashes.all() - (subtracts ? 0 : gone.accepted())));
+  }
+
+  private Clashes findClashes(
+      SilverIncrement increment, TableEdit edit, UnaryOperator<Dataset<Row>> remaining)
+      throws IOException {
+    KeyFiles sought = new KeyFiles(increment.came().table().files(), keyColumn, Optional.empty());
+
+    long all = 0;
+    long wonByOld = 0;
+    for (Row file :
+        edit.touchWhere(
+            sought::mayBeIn,
+            old ->
+                remaining
+                    .apply(old)
+                    .join(newRanks(increment), allEqual(key))
+                    .groupBy(SparkTable.FILE)
+                    .agg(
+                        functions.count("*"), functions.count_if(functions.not(otherIsLater()))))) {
+      all += file.getLong(1);
+      wonByOld += file.getLong(2);
+    }
+    return new Clashes(all, wonByOld);
+  }
+
+  private Dataset<Row> winners(
+      SilverIncrement increment, Dataset<Row> old, Dataset<Row> added, Clashes clashes) {
+    Dataset<Row> survivors =
+        clashes.all() > clashes.wonByOld() ? displaced(increment).remaining().apply(old) : old;
+    return survivors.union(clashes.wonByOld() == 0 ? added : newWinners(increment, old, added));
+  }
+
+  /** The edit without the new rows that are older than the table's. */
+  private TableEdit withoutLosers(
+      SilverIncrement increment,
+      TableEdit edit,
+      UnaryOperator<Dataset<Row>> remaining,
+      Clashes clashes,
+      Path folder)
+      throws IOException {
+    if (clashes.wonByOld() == 0) {
+      return edit;
+    }
+    SparkSession spark = increment.spark();
+    SilverTable table = increment.target().table();
+    Storage storage = table.storageOf(table.name()).forPart();
+    TableFiles came = increment.came().table().files();
+    Dataset<Row> rows =
+        newWinners(
+            increment,
+            remaining.apply(SparkTable.read(spark, edit.touched())),
+            SparkTable.read(spark, came));
+    return edit.adding(
+        new TableSink(spark, came.schema(), storage, folder)
+            .stage(Layouts.arrange(rows, storage.layout()), table.name()));
+  }
+
+  private Dataset<Row> newWinners(SilverIncrement increment, Dataset<Row> old, Dataset<Row> added) {
+    Dataset<Row> winners =
+        old.join(
+            newRanks(increment), allEqual(key).and(functions.not(otherIsLater())), "left_semi");
+    return added.join(asOther(winners, key), allEqual(key), "left_anti");
+  }
+
+  private Removal displaced(SilverIncrement increment) {
+    return Removal.matching(newRanks(increment), allEqual(key).and(otherIsLater()));
+  }
+
+  /** The key and the {@code latest_by} columns of the new rows, under other names. */
+  private Dataset<Row> newRanks(SilverIncrement increment) {
+    StagedTable came = increment.came().table();
+    return KeyFiles.joined(
+        asOther(
+            SparkTable.read(increment.spark(), came.files()),
+            ImmutableList.copyOf(Iterables.concat(key, latestBy))),
+        came.rows());
+  }
+
+  /** Structs compare as {@code latest_by} does, with null lowest. A tie goes to the later file. */
+  private Column otherIsLater() {
+    if (latestBy.isEmpty()) {
+      return functions.lit(true);
+    }
+    return otherStruct(key.size(), latestBy.size()).geq(ownStruct(latestBy));
+  }
+}

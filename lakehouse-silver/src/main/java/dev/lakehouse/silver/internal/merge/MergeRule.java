@@ -1,0 +1,71 @@
+package dev.lakehouse.silver.internal.merge;
+
+import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.step.Segment;
+import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.silver.internal.contract.ContractPlan;
+import dev.lakehouse.silver.internal.history.Rank;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
+/** Step 5: how the records that pass a contract become a table's rows. */
+public interface MergeRule {
+  String DEPENDS_ON_ALL_ROWS = "its caps or filled values depend on all rows";
+
+  /**
+   * The table that is being built or updated.
+   *
+   * @param segments in an update, those that are judged again are among those that went and came
+   * @param published gives the files of one of its outputs
+   */
+  record Target(
+      SparkSession spark,
+      SilverTable table,
+      ContractPlan contract,
+      SegmentChanges segments,
+      Function<String, TableFiles> published,
+      Consumer<String> warnings,
+      Consumer<String> doubts) {
+    long placeOf(Segment segment) {
+      return Rank.of(segment, table.sources()).place();
+    }
+  }
+
+  static MergeRule of(ContractRules contract) {
+    if (contract.keepsEvents()) {
+      return new KeptEvents(contract);
+    }
+    return contract.key().isEmpty() ? new Append(contract) : new LatestByKey(contract);
+  }
+
+  /** In a build, changes the outcome of the records that give no row. */
+  default Dataset<Row> mark(Dataset<Row> judged) {
+    return judged;
+  }
+
+  /** In a build, makes the table of what the one pass over all records has staged. */
+  default SilverBuild.Result complete(Target target, SilverBuild.Result judged, Path folder)
+      throws IOException {
+    return judged;
+  }
+
+  /**
+   * Why the segments that came and went do not suffice for the rows of a build. It reads nothing.
+   */
+  Optional<String> obstacle(RowAccount previous, SegmentChanges segments);
+
+  /**
+   * In an update, stages the table, but not its quarantine. Empty if it turns out not to hold
+   * enough to tell.
+   */
+  Optional<SilverBuild.Result> merge(SilverIncrement increment, Path folder) throws IOException;
+}
