@@ -1,12 +1,12 @@
 package dev.lakehouse.app;
 
 import dev.lakehouse.app.internal.checking.PipelineCheck;
-import dev.lakehouse.app.internal.checking.Traps;
+import dev.lakehouse.app.internal.checking.PipelineLint;
 import dev.lakehouse.app.internal.dev.DevLoop;
 import dev.lakehouse.app.internal.maintenance.Optimization;
 import dev.lakehouse.app.internal.maintenance.Repair;
 import dev.lakehouse.app.internal.maintenance.Rollback;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.PlanReport;
@@ -199,7 +199,7 @@ public final class Lakehouse extends ReadOnlyLakehouse {
         pipeline().name(),
         sources(),
         pipeline().tables().stream().map(Table::name).toList(),
-        Traps.of(pipeline()));
+        PipelineLint.of(pipeline()));
   }
 
   /** Brings the lake up to date. A blocked run returns normally, with its reasons. */
@@ -216,7 +216,7 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   public RunResult run(RunOptions options) {
-    Refresh refresh = options.refreshOf(pipeline());
+    RunRequest refresh = options.refreshOf(pipeline());
     RunResult result;
     try (Runner runner = call(options).runner()) {
       result = RunResult.of(runner.catchUp(refresh));

@@ -1,6 +1,6 @@
 package dev.lakehouse.app;
 
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.RunObserver;
@@ -23,7 +23,7 @@ final class ListenerAdapter implements RunObserver, Watch.Listener {
   }
 
   /** Publishes what arrives, until {@code stop} completes. */
-  WatchResult watch(Invocation call, Refresh refresh, CompletionStage<?> stop) {
+  WatchResult watch(Invocation call, RunRequest refresh, CompletionStage<?> stop) {
     Duration interval = call.pipeline().streaming().triggerInterval();
     try (Runner runner = call.runner()) {
       Watch watch = new Watch(runner, refresh, this, InstantSource.system());

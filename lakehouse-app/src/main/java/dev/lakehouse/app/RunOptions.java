@@ -4,7 +4,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Sets;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.planning.Selector;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -81,7 +81,7 @@ public final class RunOptions extends Options<RunOptions> {
   }
 
   /** Throws for a name that the pipeline does not have. */
-  Refresh refreshOf(PipelineSpec pipeline) {
+  RunRequest refreshOf(PipelineSpec pipeline) {
     Set<String> leftOut =
         selected.isEmpty()
             ? Set.of()
@@ -89,8 +89,8 @@ public final class RunOptions extends Options<RunOptions> {
                 pipeline,
                 selected,
                 Lake.at(pipeline.lake()).runs().last(RunRecord.Status.PUBLISHED));
-    Refresh refresh =
-        new Refresh(
+    RunRequest refresh =
+        new RunRequest(
             isFull,
             refreshed.stream()
                 .map(name -> pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow().name())

@@ -54,7 +54,7 @@ class DamageSweepTest {
     /** The same, in a lake without second copies, as the first release wrote them. */
     ALONE,
     /** Losing it is no damage, or only one of the two faults is. */
-    SPARE,
+    BACKUP,
     /** The same, and only the next batch reads it. */
     STATE
   }
@@ -108,12 +108,12 @@ class DamageSweepTest {
             Arguments.of("runs/00000.\\.json", Role.ALONE),
             Arguments.of("(silver/readings|gold/sums)/_delta_log/0+1[01]\\.json", Role.ALONE),
             Arguments.of("silver/readings_quarantine/_delta_log/0+\\.json", Role.ALONE),
-            Arguments.of("gold/plain/_version_12", Role.SPARE),
-            Arguments.of(".*/_last_checkpoint", Role.SPARE),
-            Arguments.of("bronze/raw/spare-ledger\\.json", Role.SPARE),
-            Arguments.of("_lakehouse/spare/runs/.*", Role.SPARE),
-            Arguments.of("_lakehouse/spare/(silver|gold)/.*\\.json", Role.SPARE),
-            Arguments.of("_lakehouse/owner\\.json", Role.SPARE),
+            Arguments.of("gold/plain/_version_12", Role.BACKUP),
+            Arguments.of(".*/_last_checkpoint", Role.BACKUP),
+            Arguments.of("bronze/raw/spare-ledger\\.json", Role.BACKUP),
+            Arguments.of("_lakehouse/spare/runs/.*", Role.BACKUP),
+            Arguments.of("_lakehouse/spare/(silver|gold)/.*\\.json", Role.BACKUP),
+            Arguments.of("_lakehouse/owner\\.json", Role.BACKUP),
             Arguments.of("checkpoints/w/.*/.*", Role.STATE))
         .flatMap(
             kind ->

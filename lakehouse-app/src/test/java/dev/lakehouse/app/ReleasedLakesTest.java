@@ -207,10 +207,10 @@ class ReleasedLakesTest {
     shop.call("repair").exits(0);
     assertThat(shop.rows("raw")).isEqualTo(records);
 
-    Path spare = shop.lake().resolve("bronze/raw/spare-ledger").resolve(part.getFileName());
-    Folders.delete(spare.getParent());
+    Path backup = shop.lake().resolve("bronze/raw/spare-ledger").resolve(part.getFileName());
+    Folders.delete(backup.getParent());
     shop.call("run").exits(0);
-    assertThat(spare).hasSameBinaryContentAs(part);
+    assertThat(backup).hasSameBinaryContentAs(part);
 
     // Without an index, only the input can tell which copy had which name.
     for (String record : kind.equals("index") ? records : List.<String>of()) {
@@ -218,7 +218,7 @@ class ReleasedLakesTest {
       shop.put(cells[3], "id,item,price\n" + String.join(",", List.of(cells).subList(0, 3)) + "\n");
     }
     Files.delete(part);
-    Files.delete(spare);
+    Files.delete(backup);
     assertThat(shop.call("verify").exits(1).out())
         .contains(
             part + " is missing",

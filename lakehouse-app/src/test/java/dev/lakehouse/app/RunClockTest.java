@@ -3,7 +3,7 @@ package dev.lakehouse.app;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lakehouse.app.internal.checking.PipelineCheck;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.RunObserver;
@@ -96,7 +96,8 @@ class RunClockTest {
   void anIdleWatchFollowsTheDate() {
     define("", "today: { sql: select current_date as day }\n");
     try (Runner runner = runner()) {
-      Watch watch = new Watch(runner, Refresh.NONE, Mockito.mock(Watch.Listener.class), () -> now);
+      Watch watch =
+          new Watch(runner, RunRequest.NONE, Mockito.mock(Watch.Listener.class), () -> now);
       watch.look();
       now = now.plusSeconds(300);
       watch.look();
@@ -116,7 +117,8 @@ class RunClockTest {
     shop.put("bad.csv", "day,other\n2031-03-03,1\n");
     now = now.plus(Duration.ofHours(1));
     try (Runner runner = runner()) {
-      Watch watch = new Watch(runner, Refresh.NONE, Mockito.mock(Watch.Listener.class), () -> now);
+      Watch watch =
+          new Watch(runner, RunRequest.NONE, Mockito.mock(Watch.Listener.class), () -> now);
       watch.look();
       assertThat(watch.heldFiles()).extracting(Arrival::name).containsExactly("bad.csv");
     }
@@ -144,7 +146,7 @@ class RunClockTest {
 
   private Outcome.Status run() {
     try (Runner runner = runner()) {
-      return runner.catchUp(Refresh.NONE).status();
+      return runner.catchUp(RunRequest.NONE).status();
     }
   }
 

@@ -2,7 +2,7 @@ package dev.lakehouse.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.RunObserver;
@@ -211,7 +211,7 @@ class SourcesTest {
         new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)
             .runner()) {
       AtomicReference<Instant> now = new AtomicReference<>(Instant.now().plusSeconds(60));
-      Watch watch = new Watch(runner, Refresh.NONE, listener, now::get);
+      Watch watch = new Watch(runner, RunRequest.NONE, listener, now::get);
       shop.put("a.csv", "a\n1\n");
       watch.look();
       watch.look();
@@ -256,7 +256,7 @@ class SourcesTest {
       Watch watch =
           new Watch(
               runner,
-              new Refresh(false, Set.of(), Set.of("raw"), Set.of(), false),
+              new RunRequest(false, Set.of(), Set.of("raw"), Set.of(), false),
               listener,
               () -> Instant.now().plusSeconds(60));
       watch.look();

@@ -2,7 +2,7 @@ package dev.lakehouse.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.RunObserver;
@@ -170,7 +170,7 @@ class WatchTest implements Watch.Listener {
     Lake.at(shop.lake()).mark();
     TestFiles.write(obstacle, new byte[] {1});
     watch.look();
-    assertThat(runner.arrivals(Refresh.NONE)).isEmpty();
+    assertThat(runner.arrivals(RunRequest.NONE)).isEmpty();
     assertThat(events).noneMatch(event -> event.startsWith("published"));
 
     Files.delete(obstacle);
@@ -185,6 +185,6 @@ class WatchTest implements Watch.Listener {
     runner =
         new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)
             .runner();
-    return new Watch(runner, Refresh.NONE, this, () -> now);
+    return new Watch(runner, RunRequest.NONE, this, () -> now);
   }
 }

@@ -118,8 +118,8 @@ public final class Source {
     return set("records", path);
   }
 
-  public Source unwrap(String envelope) {
-    return set("unwrap", envelope);
+  public Source unwrap(String container) {
+    return set("unwrap", container);
   }
 
   public Source widths(Integer... widths) {

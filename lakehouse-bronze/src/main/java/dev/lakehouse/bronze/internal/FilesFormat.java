@@ -2,8 +2,8 @@ package dev.lakehouse.bronze.internal;
 
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
-import dev.lakehouse.bronze.internal.detect.Surveyor;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.FileNotes;
 import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
@@ -49,15 +49,16 @@ public final class FilesFormat implements RelationProvider, DataSourceRegister {
 
   private record Place(String name, PortablePath address) implements Serializable {}
 
-  private record Surveyed(long size, List<Survey> surveys) implements Serializable {}
+  private record Detected(long size, List<FileSchema> schemas) implements Serializable {}
 
-  private record SurveyInPlace(ReadOptions options) implements Workers.Work<Place, Surveyed> {
+  private record DetectInPlace(ReadOptions options) implements Workers.Work<Place, Detected> {
     @Override
-    public Surveyed apply(Place file, LongConsumer progress) {
+    public Detected apply(Place file, LongConsumer progress) {
       Path path = file.address().path();
       FileIO.of(path).requireShared(path);
       try {
-        return new Surveyed(Files.size(path), new Surveyor(options).survey(file.name(), path));
+        return new Detected(
+            Files.size(path), new FormatDetector(options).detect(file.name(), path));
       } catch (IOException e) {
         throw LakehouseException.failed(UnreadableFile.explain(file.name(), e), e);
       }
@@ -97,27 +98,27 @@ public final class FilesFormat implements RelationProvider, DataSourceRegister {
             : new ClusterWorkers(() -> spark);
     try {
       return SourceScan.view(
-              filesOf(places, workers.map(places, new SurveyInPlace(options), bytes -> {})))
+              filesOf(places, workers.map(places, new DetectInPlace(options), bytes -> {})))
           .relation(spark);
     } catch (IOException e) {
       throw Failures.explain("Cannot read " + path, e);
     }
   }
 
-  private static List<BronzeFile> filesOf(List<Place> places, List<Surveyed> surveyed) {
+  private static List<BronzeFile> filesOf(List<Place> places, List<Detected> detected) {
     List<BronzeFile> files = new ArrayList<>();
     for (int i = 0; i < places.size(); i++) {
       files.addAll(
           BronzeFile.of(
               places.get(i).name(),
               places.get(i).address().path(),
-              surveyed.get(i).size(),
+              detected.get(i).size(),
               BronzeFile.Origin.NOT_LANDED,
-              surveyed.get(i).surveys()));
+              detected.get(i).schemas()));
     }
     FileNotes notes = new FileNotes();
     files.forEach(
-        file -> file.survey().notes().forEach(note -> notes.add(file.name(), ": " + note)));
+        file -> file.schema().notes().forEach(note -> notes.add(file.name(), ": " + note)));
     notes.sentences("").forEach(LOG::warn);
     return files;
   }

@@ -9,8 +9,8 @@ import static org.apache.spark.sql.functions.lit;
 import com.google.common.base.Suppliers;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.RowCounts;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.loader.ContractDefinition;
-import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -24,14 +24,14 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.silver.internal.contract.ChangeCheck;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
 import dev.lakehouse.silver.internal.contract.EventMaker;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.Judged.Outcome;
-import dev.lakehouse.silver.internal.contract.ReferenceJudge;
+import dev.lakehouse.silver.internal.contract.ReferenceValidator;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
+import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.history.FoldedDatasets;
 import dev.lakehouse.silver.internal.history.KeyCounts;
 import dev.lakehouse.silver.internal.history.KeyCounts.Count;
 import dev.lakehouse.silver.internal.history.Rank;
-import dev.lakehouse.silver.internal.impute.Gaps;
+import dev.lakehouse.silver.internal.impute.Imputer;
 import dev.lakehouse.silver.internal.merge.ChangeWarnings;
 import dev.lakehouse.silver.internal.merge.SilverBuild;
 import java.util.ArrayList;
@@ -60,7 +60,7 @@ public final class DatasetContract {
   private static final int RAW_CHARACTERS = 1000;
 
   private final ContractRules rules;
-  private final Dataset<Row> judged;
+  private final Dataset<Row> validated;
 
   /** Null unless the contract keeps events. */
   private final @Nullable Supplier<FoldedDatasets> folded;
@@ -74,32 +74,32 @@ public final class DatasetContract {
           "A contract cannot be applied to a stream. Apply it to each batch, in foreachBatch.");
     }
     rules = definition.rules();
-    Spot spot = definition.spot();
+    ConfigLocation location = definition.location();
     ContractPlan plan =
-        new ContractPlan(rules, "the contract", SqlAnalyzer.of(input.sparkSession()), spot);
+        new ContractPlan(rules, "the contract", SqlAnalyzer.of(input.sparkSession()), location);
     List<Column> records = new ArrayList<>();
     StringBuilder notations = new StringBuilder();
     for (ColumnRule column : rules.columns()) {
       if (column.reading().isPresent()) {
-        Text text = bind(column, column.reading().get(), input.schema(), spot);
+        Text text = bind(column, column.reading().get(), input.schema(), location);
         records.add(text.cells().as(column.name()));
         notations.append(text.notation().code());
       }
     }
     SparkSession spark = input.sparkSession();
-    new ChangeCheck(rules, "the contract", spot)
-        .checkReferences(parent -> schemaOf(parent, spark, spot));
-    spot.throwIfAnyMistake();
+    new ChangeCheck(rules, "the contract", location)
+        .checkReferences(parent -> schemaOf(parent, spark, location));
+    location.throwIfAnyMistake();
     records.addAll(recordColumns(input));
     records.add(lit(notations.toString()).as(RecordColumns.NOTATION));
-    judged =
-        SilverBuild.judge(
+    validated =
+        SilverBuild.validate(
             plan,
             input.select(records.toArray(Column[]::new)),
-            ReferenceJudge.Parents.in(spark::table));
+            ReferenceValidator.Parents.in(spark::table));
     folded =
         rules.keepsEvents()
-            ? Suppliers.memoize(() -> new FoldedDatasets(plan.events(), events(plan, judged)))
+            ? Suppliers.memoize(() -> new FoldedDatasets(plan.events(), events(plan, validated)))
             : null;
   }
 
@@ -107,7 +107,7 @@ public final class DatasetContract {
     if (rules.mayFilterDeletes() && hasOvertakenRow()) {
       throw LakehouseException.failed(ChangeWarnings.ofOvertakenRow("the contract", "a record"));
     }
-    return new Gaps(rules, statistics -> {})
+    return new Imputer(rules, statistics -> {})
         .close(
             folded == null ? rowsThatAre(Outcome.ACCEPTED) : folded.get().rows(),
             rules.tableSchema());
@@ -122,16 +122,17 @@ public final class DatasetContract {
   }
 
   public Dataset<Row> quarantined() {
-    return rowsThatAre(Outcome.QUARANTINED).select(Judged.REJECT + ".*");
+    return rowsThatAre(Outcome.QUARANTINED).select(ValidatedRow.REJECT + ".*");
   }
 
   public RowCounts counts() {
     Column rows =
         functions
-            .when(col(Judged.OUTCOME).equalTo(Outcome.FILTERED.code()), col(Judged.LINE))
+            .when(
+                col(ValidatedRow.OUTCOME).equalTo(Outcome.FILTERED.code()), col(ValidatedRow.LINE))
             .otherwise(1);
     Map<Integer, Long> byOutcome =
-        judged.groupBy(Judged.OUTCOME).agg(functions.sum(rows)).collectAsList().stream()
+        validated.groupBy(ValidatedRow.OUTCOME).agg(functions.sum(rows)).collectAsList().stream()
             .collect(toImmutableMap(row -> row.getInt(0), row -> row.getLong(1)));
     long accepted = sum(byOutcome, Outcome.ACCEPTED);
     long quarantined = sum(byOutcome, Outcome.QUARANTINED);
@@ -165,19 +166,20 @@ public final class DatasetContract {
   }
 
   /** The dataset is one segment, whose rows rank by their place in it. */
-  private static Dataset<Row> events(ContractPlan plan, Dataset<Row> judged) {
+  private static Dataset<Row> events(ContractPlan plan, Dataset<Row> validated) {
     EventMaker maker = EventMaker.of(plan);
     return Sessions.dataset(
-        judged.sparkSession(),
-        Sessions.rows(judged)
+        validated.sparkSession(),
+        Sessions.rows(validated)
             .flatMap(
                 row -> Stream.ofNullable(maker.eventOf(row, at -> new Rank(at, 0, 0))).iterator()),
         maker.shape().events());
   }
 
-  private static Optional<StructType> schemaOf(String table, SparkSession spark, Spot spot) {
+  private static Optional<StructType> schemaOf(
+      String table, SparkSession spark, ConfigLocation location) {
     if (!spark.catalog().tableExists(table)) {
-      spot.report(
+      location.report(
           "\"references\" names "
               + quote(table)
               + ", which is no table or view of the session. Register it, as with createOrReplaceTempView.");
@@ -187,7 +189,7 @@ public final class DatasetContract {
   }
 
   private Dataset<Row> rowsThatAre(Outcome outcome) {
-    return judged.where(col(Judged.OUTCOME).equalTo(outcome.code()));
+    return validated.where(col(ValidatedRow.OUTCOME).equalTo(outcome.code()));
   }
 
   /** What bronze would add to each record. */
@@ -206,15 +208,15 @@ public final class DatasetContract {
   }
 
   private static Text bind(
-      ColumnRule column, ColumnRule.Reading reading, StructType schema, Spot spot) {
+      ColumnRule column, ColumnRule.Reading reading, StructType schema, ConfigLocation location) {
     for (String path : reading.from()) {
-      Optional<Text> found = find(path, column.type(), schema, SqlTypes::column, spot);
+      Optional<Text> found = find(path, column.type(), schema, SqlTypes::column, location);
       if (found.isPresent()) {
         return found.get();
       }
     }
     if (!reading.mayBeAbsent()) {
-      spot.report(
+      location.report(
           "the dataset has no column "
               + quote(reading.from().get(0))
               + " for "
@@ -227,10 +229,14 @@ public final class DatasetContract {
 
   /** The text of the column, or of the field in a struct, that a path names. */
   private static Optional<Text> find(
-      String path, DataType wanted, StructType schema, Function<String, Column> field, Spot spot) {
+      String path,
+      DataType wanted,
+      StructType schema,
+      Function<String, Column> field,
+      ConfigLocation location) {
     List<String> names = Names.matching(path, List.of(schema.fieldNames()));
     if (names.size() > 1) {
-      spot.report(
+      location.report(
           "the dataset has several columns that "
               + quote(path)
               + " could mean: "
@@ -251,7 +257,8 @@ public final class DatasetContract {
     }
     for (String parent : Names.matching(path.substring(0, dot), List.of(schema.fieldNames()))) {
       if (schema.apply(parent).dataType() instanceof StructType inner) {
-        return find(path.substring(dot + 1), wanted, inner, field.apply(parent)::getField, spot);
+        return find(
+            path.substring(dot + 1), wanted, inner, field.apply(parent)::getField, location);
       }
     }
     return Optional.empty();

@@ -9,9 +9,9 @@ import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.Judged.Outcome;
-import dev.lakehouse.silver.internal.contract.ReferenceJudge;
+import dev.lakehouse.silver.internal.contract.ReferenceValidator;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
+import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.merge.SilverBuild;
 import java.util.HashMap;
 import java.util.List;
@@ -26,8 +26,8 @@ import org.apache.spark.sql.functions;
 
 /** Finds whether a doubt about the order of files, as {@link FileOrder} has them, changes a row. */
 record OrderConflicts(SilverTable table, ContractPlan contract, StepContext context) {
-  private static final String LANDED_LAST = Judged.PREFIX + "landed_last";
-  private static final String NAMED_LAST = Judged.PREFIX + "named_last";
+  private static final String LANDED_LAST = ValidatedRow.PREFIX + "landed_last";
+  private static final String NAMED_LAST = ValidatedRow.PREFIX + "named_last";
 
   /**
    * Reports a doubt for each series in which a new file would displace a row of a higher number.
@@ -55,7 +55,7 @@ record OrderConflicts(SilverTable table, ContractPlan contract, StepContext cont
       List<Segment> files, List<Segment> byName, Predicate<Segment> isNew) {
     Map<Segment, Integer> nameRanks = new HashMap<>();
     byName.forEach(file -> nameRanks.put(file, nameRanks.size()));
-    Column place = col(Judged.ORDER);
+    Column place = col(ValidatedRow.ORDER);
     Column nameRank =
         functions
             .lit(files.stream().mapToInt(file -> requireNonNull(nameRanks.get(file))).toArray())
@@ -74,12 +74,12 @@ record OrderConflicts(SilverTable table, ContractPlan contract, StepContext cont
             .filter(i -> isNew.test(files.get((int) i)))
             .boxed()
             .toArray();
-    return SilverBuild.judge(
+    return SilverBuild.validate(
             contract,
             context.bronze().records(context.spark(), files, table.contract()),
-            ReferenceJudge.Parents.in(context::read))
+            ReferenceValidator.Parents.in(context::read))
         .where(
-            col(Judged.OUTCOME)
+            col(ValidatedRow.OUTCOME)
                 .isin(
                     Outcome.ACCEPTED.code(),
                     Outcome.DUPLICATE.code(),
@@ -88,8 +88,12 @@ record OrderConflicts(SilverTable table, ContractPlan contract, StepContext cont
                     Outcome.REPLACEMENT.code()))
         .groupBy(table.contract().key().stream().map(SqlTypes::column).toArray(Column[]::new))
         .agg(
-            functions.max_by(record, functions.struct(place, col(Judged.LINE))).as(LANDED_LAST),
-            functions.max_by(record, functions.struct(nameRank, col(Judged.LINE))).as(NAMED_LAST))
+            functions
+                .max_by(record, functions.struct(place, col(ValidatedRow.LINE)))
+                .as(LANDED_LAST),
+            functions
+                .max_by(record, functions.struct(nameRank, col(ValidatedRow.LINE)))
+                .as(NAMED_LAST))
         .where(col(LANDED_LAST + ".values").notEqual(col(NAMED_LAST + ".values")))
         .where(col(LANDED_LAST + ".place").isin(fresh))
         .select(LANDED_LAST + ".place", NAMED_LAST + ".place");

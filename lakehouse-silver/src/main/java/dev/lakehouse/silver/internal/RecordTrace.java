@@ -17,14 +17,14 @@ import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.internal.step.Trace;
 import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
-import dev.lakehouse.silver.internal.contract.Fates;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.Judged.Outcome;
 import dev.lakehouse.silver.internal.contract.Problem;
 import dev.lakehouse.silver.internal.contract.RecordMatch;
-import dev.lakehouse.silver.internal.contract.ReferenceJudge;
-import dev.lakehouse.silver.internal.contract.RowJudge;
+import dev.lakehouse.silver.internal.contract.ReferenceValidator;
+import dev.lakehouse.silver.internal.contract.RowOutcomes;
+import dev.lakehouse.silver.internal.contract.RowValidator;
 import dev.lakehouse.silver.internal.contract.Steps;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
+import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.io.Serializable;
@@ -57,19 +57,19 @@ final class RecordTrace {
   /** What follows a record's values, file and line in the rows that the tasks give. */
   private static final StructType VERDICT =
       new StructType()
-          .add(Judged.ORDER, DataTypes.LongType)
-          .add(Judged.PREFIX + "position", DataTypes.LongType)
-          .add(Judged.PREFIX + "index", DataTypes.LongType)
-          .add(Judged.OUTCOME, DataTypes.StringType)
-          .add(Judged.PREFIX + "reason", DataTypes.StringType)
-          .add(Judged.PREFIX + "wanted", DataTypes.BooleanType)
+          .add(ValidatedRow.ORDER, DataTypes.LongType)
+          .add(ValidatedRow.PREFIX + "position", DataTypes.LongType)
+          .add(ValidatedRow.PREFIX + "index", DataTypes.LongType)
+          .add(ValidatedRow.OUTCOME, DataTypes.StringType)
+          .add(ValidatedRow.PREFIX + "reason", DataTypes.StringType)
+          .add(ValidatedRow.PREFIX + "wanted", DataTypes.BooleanType)
           .add(Debezium.EVENT, DataTypes.StringType);
 
   private final SilverTable table;
   private final ContractRules rules;
   private final ContractPlan contract;
   private final StepContext context;
-  private final Judged shape;
+  private final ValidatedRow shape;
   private final StructType traced;
   private final List<Segment> segments;
 
@@ -78,7 +78,7 @@ final class RecordTrace {
     this.contract = contract;
     this.context = context;
     rules = table.contract();
-    shape = Judged.of(rules);
+    shape = ValidatedRow.of(rules);
     traced = RecordColumns.withTrace(rules.schema());
     segments = FileOrder.ranked(rules, context.segmentsOf(table.name()).current());
   }
@@ -94,55 +94,55 @@ final class RecordTrace {
                 + " was capped or filled, which may not be the table's.");
       }
     }
-    List<Fates.Judgement> found = judge(match, new HashSet<>());
+    List<RowOutcomes.RowOutcome> found = validate(match, new HashSet<>());
     Set<List<String>> keys = new HashSet<>();
-    found.stream().filter(Fates.Judgement::hasASay).forEach(each -> keys.add(each.key()));
+    found.stream().filter(RowOutcomes.RowOutcome::hasASay).forEach(each -> keys.add(each.key()));
     if (!keys.isEmpty()) {
-      found = judge(match, keys);
+      found = validate(match, keys);
     }
-    return new Fates(rules).of(found);
+    return new RowOutcomes(rules).of(found);
   }
 
   /** The records that match, and all records of these keys. */
-  private List<Fates.Judgement> judge(RecordMatch match, Set<List<String>> keys) {
+  private List<RowOutcomes.RowOutcome> validate(RecordMatch match, Set<List<String>> keys) {
     Dataset<Row> records = context.bronze().records(context.spark(), segments, rules);
     Finder finder = new Finder(contract.compile(context.spark(), records.schema()), match, keys);
     StructType schema =
         new StructType(ObjectArrays.concat(traced.fields(), VERDICT.fields(), StructField.class));
-    Dataset<Row> judged = Tasks.map(records, finder::find, schema).limit(MOST_RECORDS + 1);
+    Dataset<Row> validated = Tasks.map(records, finder::find, schema).limit(MOST_RECORDS + 1);
     for (ColumnRule column : rules.referring()) {
-      judged =
-          ReferenceJudge.withParent(
-              judged,
+      validated =
+          ReferenceValidator.withParent(
+              validated,
               column,
-              ReferenceJudge.Parents.in(context::read),
-              Judged.PREFIX + "parent_" + judged.columns().length);
+              ReferenceValidator.Parents.in(context::read),
+              ValidatedRow.PREFIX + "parent_" + validated.columns().length);
     }
     if (endsLackingKeys()) {
-      judged = withPublishedKey(judged);
+      validated = withPublishedKey(validated);
     }
-    List<InternalRow> rows = Tasks.collect(judged, "tracing " + table.name());
+    List<InternalRow> rows = Tasks.collect(validated, "tracing " + table.name());
     if (rows.size() > MOST_RECORDS) {
       throw LakehouseException.invalid(
           "More than "
               + Words.number(MOST_RECORDS)
               + " records have that value, or the keys of those. Add another --where.");
     }
-    return rows.stream().map(this::judgement).toList();
+    return rows.stream().map(this::outcome).toList();
   }
 
   /** With one more column, which is null unless the table has a row of the record's key. */
-  private Dataset<Row> withPublishedKey(Dataset<Row> judged) {
+  private Dataset<Row> withPublishedKey(Dataset<Row> validated) {
     Column own =
         functions.struct(rules.key().stream().map(SqlTypes::column).toArray(Column[]::new));
-    String name = Judged.PREFIX + "published";
-    return judged.join(
+    String name = ValidatedRow.PREFIX + "published";
+    return validated.join(
         context.read(table.name()).select(own.as(name)),
         own.equalTo(functions.col(name)),
         "left_outer");
   }
 
-  private Fates.Judgement judgement(InternalRow row) {
+  private RowOutcomes.RowOutcome outcome(InternalRow row) {
     int at = traced.size();
     Outcome outcome = Outcome.valueOf(row.getString(at + 3));
     String reason = row.getString(at + 4);
@@ -151,17 +151,17 @@ final class RecordTrace {
     for (ColumnRule column : rules.referring()) {
       Object value = valueAt(row, rules.columns().indexOf(column));
       if (row.isNullAt(parent++) && value != null && outcome == Outcome.ACCEPTED) {
-        orphans.add(ReferenceJudge.Check.of(column, rules).orphan(value));
+        orphans.add(ReferenceValidator.Check.of(column, rules).orphan(value));
       }
     }
-    return new Fates.Judgement(
+    return new RowOutcomes.RowOutcome(
         segments.get((int) row.getLong(at)),
         row.getLong(at),
         row.getLong(at - 1),
         row.getLong(at + 1),
         row.isNullAt(at + 2) ? null : row.getLong(at + 2),
         orphans.isEmpty() ? outcome : Outcome.QUARANTINED,
-        orphans.isEmpty() ? reason : Judged.reasonOf(orphans, Judged.Part.WHOLE),
+        orphans.isEmpty() ? reason : ValidatedRow.reasonOf(orphans, ValidatedRow.Part.WHOLE),
         keyOf(i -> valueAt(row, i), shape.key(), traced),
         shape.order().stream().map(i -> Optional.ofNullable(valueAt(row, i))).toList(),
         row.getBoolean(at + 5),
@@ -199,44 +199,44 @@ final class RecordTrace {
   private record Finder(Steps steps, RecordMatch match, Set<List<String>> keys)
       implements Serializable {
     Iterator<InternalRow> find(Iterator<InternalRow> records) {
-      RowJudge judge = new RowJudge(steps);
+      RowValidator validate = new RowValidator(steps);
       List<InternalRow> found = new ArrayList<>();
       int width = steps.width() + RecordColumns.TRACE.size();
       while (records.hasNext() && found.size() <= MOST_RECORDS) {
         InternalRow record = records.next();
-        Outcome outcome = judge.judge(record);
-        Judged.Part part = judge.partOf(record);
+        Outcome outcome = validate.validate(record);
+        ValidatedRow.Part part = validate.partOf(record);
         String reason =
             outcome == Outcome.QUARANTINED
-                ? Judged.reasonOf(judge.row().problems(), part)
+                ? ValidatedRow.reasonOf(validate.row().problems(), part)
                 : outcome != Outcome.IGNORED
-                    ? judge.whyFiltered()
-                    : judge.row().isOfAnotherTable()
+                    ? validate.whyFiltered()
+                    : validate.row().isOfAnotherTable()
                         ? "it is of a table that where leaves out"
                         : "";
         boolean isEmptyArray =
             outcome == Outcome.FILTERED
-                && steps.judged().expands()
+                && steps.validated().expands()
                 && record.isNullAt(steps.records().fieldIndex(RecordColumns.POSITION));
         if (isEmptyArray) {
-          judge.row().read(record);
+          validate.row().read(record);
         }
         if (isEmptyArray
             || (outcome == Outcome.QUARANTINED
                 && record.isNullAt(steps.records().fieldIndex(RecordColumns.PROBLEM)))) {
-          judge.row().compute();
+          validate.row().compute();
         }
-        Object[] values = judge.row().values();
-        long position = judge.positionOf(record);
+        Object[] values = validate.row().values();
+        long position = validate.positionOf(record);
         boolean isWanted = match.accepts(record, values, steps);
         if (!steps.masks().columns().isEmpty()) {
           // The table and its parents hold masked values, and a user may ask for either.
-          judge.mask(values);
+          validate.mask(values);
           isWanted |= match.accepts(record, values, steps);
         }
         if (isWanted
             || (!keys.isEmpty()
-                && keys.contains(keyOf(i -> values[i], steps.judged().key(), steps.row())))) {
+                && keys.contains(keyOf(i -> values[i], steps.validated().key(), steps.row())))) {
           @Nullable Object[] row = Arrays.copyOf(values, width + VERDICT.size());
           @Nullable Object[] verdict = {
             record.getLong(steps.records().fieldIndex(RecordColumns.FILE_ORDER)),
@@ -245,7 +245,7 @@ final class RecordTrace {
             UTF8String.fromString(outcome.name()),
             UTF8String.fromString(reason),
             isWanted,
-            judge.feed() == null ? null : judge.feed().text()
+            validate.feed() == null ? null : validate.feed().text()
           };
           System.arraycopy(verdict, 0, row, width, verdict.length);
           found.add(SparkValues.row(row).copy());

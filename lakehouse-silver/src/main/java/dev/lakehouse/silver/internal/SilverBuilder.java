@@ -18,8 +18,8 @@ import dev.lakehouse.core.internal.step.Trace;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.ReferenceJudge.Parents;
+import dev.lakehouse.silver.internal.contract.ReferenceValidator.Parents;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.merge.MergeRule;
 import dev.lakehouse.silver.internal.merge.ReferenceIndex;
 import dev.lakehouse.silver.internal.merge.Routes;
@@ -47,7 +47,7 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
   public Map<String, StructType> schemas() {
     Map<String, StructType> schemas = new HashMap<>();
     schemas.put(table.name(), table.contract().tableSchema());
-    schemas.put(table.quarantine(), Judged.of(table.contract()).quarantine());
+    schemas.put(table.quarantine(), ValidatedRow.of(table.contract()).quarantine());
     if (table.contract().changes().history().isPresent()) {
       schemas.put(table.history(), contract.events().history());
     }
@@ -89,10 +89,10 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
           table.name());
     }
     List<Segment> all = FileOrder.ranked(table.contract(), segments.current());
-    Result judged = apply(table, all, Parents.in(context::read), context, context.staging());
+    Result validated = apply(table, all, Parents.in(context::read), context, context.staging());
     Result built =
         MergeRule.of(table.contract())
-            .complete(target(segments, context), judged, context.staging());
+            .complete(target(segments, context), validated, context.staging());
     RemarkWarnings.of(table, built.account(), built.account()).forEach(context::warn);
     return resultOf(built, all, context);
   }
@@ -216,8 +216,8 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
         table.name(),
         Words.bytes(SegmentChanges.bytesOf(segments)));
     long read = segments.stream().mapToLong(Segment::records).sum();
-    Dataset<Row> judged = SilverBuild.judge(contract, records, parents);
-    return SilverBuild.stage(form, contract, judged, segments, read, folder);
+    Dataset<Row> validated = SilverBuild.validate(contract, records, parents);
+    return SilverBuild.stage(form, contract, validated, segments, read, folder);
   }
 
   private MergeRule.Target target(SegmentChanges segments, StepContext context) {

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
@@ -49,15 +49,17 @@ public record SilverKind(SilverTable table) implements TableKind {
       Map<String, StructType> schemas,
       Predicate<String> isRepeatable,
       SqlAnalyzer analyzer,
-      Spot spot) {
+      ConfigLocation location) {
     ContractRules rules = table.contract();
     if (rules.columns().isEmpty()) {
       return Optional.empty();
     }
-    ContractPlan contract = new ContractPlan(rules, "table " + quote(table.name()), analyzer, spot);
-    new ChangeCheck(rules, "table " + quote(table.name()), spot)
+    ContractPlan contract =
+        new ContractPlan(rules, "table " + quote(table.name()), analyzer, location);
+    new ChangeCheck(rules, "table " + quote(table.name()), location)
         .checkReferences(parent -> Optional.ofNullable(schemas.get(parent)));
-    Layouts.check(table.storage().layout(), rules.tableSchema(), table.name(), spot.at("layout"));
+    Layouts.check(
+        table.storage().layout(), rules.tableSchema(), table.name(), location.at("layout"));
     return Optional.of(new SilverBuilder(table, contract));
   }
 

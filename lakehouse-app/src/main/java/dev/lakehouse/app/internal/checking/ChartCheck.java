@@ -4,7 +4,7 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.ChartRule;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import java.util.List;
@@ -17,7 +17,7 @@ import org.apache.spark.sql.types.StructType;
 final class ChartCheck {
   private ChartCheck() {}
 
-  static void run(ChartRule chart, String table, StructType schema, Spot spot) {
+  static void run(ChartRule chart, String table, StructType schema, ConfigLocation location) {
     Map<String, List<String>> columns =
         ImmutableMap.of(
             "x",
@@ -31,13 +31,14 @@ final class ChartCheck {
     columns.forEach(
         (key, names) -> {
           String subject = quote(key) + " in the chart of table " + quote(table);
-          for (int position : Layouts.check(names, schema, subject, spot.at(key))) {
+          for (int position : Layouts.check(names, schema, subject, location.at(key))) {
             StructField field = schema.fields()[position];
             boolean isMeasure = key.equals("y") || key.equals("weight");
             if (isMeasure
                 && SqlTypes.isSimple(field.dataType())
                 && !(field.dataType() instanceof NumericType)) {
-              spot.at(key)
+              location
+                  .at(key)
                   .report(
                       subject
                           + " names "

@@ -7,7 +7,7 @@ import com.google.common.base.Functions;
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.SetMultimap;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
@@ -32,7 +32,10 @@ final class ClearColumns {
   private ClearColumns() {}
 
   static void check(
-      PipelineSpec pipeline, Map<String, StructType> schemas, SqlAnalyzer analyzer, Spot top) {
+      PipelineSpec pipeline,
+      Map<String, StructType> schemas,
+      SqlAnalyzer analyzer,
+      ConfigLocation top) {
     SensitiveColumns masked = SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources());
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
     boolean followsAges =
@@ -45,7 +48,7 @@ final class ClearColumns {
       if (table.shownSql().isEmpty() || !schemas.containsKey(table.name())) {
         continue;
       }
-      Spot spot = top.at(table.layer(), table.name());
+      ConfigLocation location = top.at(table.layer(), table.name());
       Function<String, Optional<Boolean>> said =
           column -> pipeline.project().isSensitive(table.name(), column);
       if (table.inputs().stream().anyMatch(masked::comeFrom)) {
@@ -54,7 +57,8 @@ final class ClearColumns {
             .filter(column -> said.apply(column).orElse(true))
             .forEach(
                 column ->
-                    spot.at("sql")
+                    location
+                        .at("sql")
                         .report(
                             subject(table, column)
                                 + " comes from a source, where masked values are clear. Read a silver table that has the mask, or give the column sensitive: false if it gives nothing away."));
@@ -76,7 +80,8 @@ final class ClearColumns {
             .filter(column -> hidden.get(table.name()).stream().anyMatch(column::equalsIgnoreCase))
             .forEach(
                 column ->
-                    spot.at("expect", "max_age", column)
+                    location
+                        .at("expect", "max_age", column)
                         .report(
                             subject(table, column)
                                 + " is sensitive, and with \"max_age\" the run log would hold its newest value. Name another column, or give this one sensitive: false."));

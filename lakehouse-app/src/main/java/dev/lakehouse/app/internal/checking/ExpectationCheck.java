@@ -1,7 +1,7 @@
 package dev.lakehouse.app.internal.checking;
 
 import com.google.common.collect.Maps;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
 import dev.lakehouse.core.internal.sql.SqlProblem;
@@ -25,17 +25,18 @@ import org.apache.spark.sql.types.StructType;
  * is passed over.
  */
 record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyzer analyzer) {
-  void run(Expectations.Rules rules, Spot spot) {
+  void run(Expectations.Rules rules, ConfigLocation location) {
     StructType schema = schemas.get(table);
     if (schema != null) {
-      Layouts.check(rules.unique(), schema, subject("unique"), spot.at("unique"));
-      rules.maxNull().keySet().forEach(column -> find(column, schema, "max_null", spot));
+      Layouts.check(rules.unique(), schema, subject("unique"), location.at("unique"));
+      rules.maxNull().keySet().forEach(column -> find(column, schema, "max_null", location));
       for (String column : rules.maxAge().keySet()) {
-        find(column, schema, "max_age", spot)
+        find(column, schema, "max_age", location)
             .filter(type -> !(type instanceof DatetimeType) && !type.equals(DataTypes.NullType))
             .ifPresent(
                 type ->
-                    spot.at("max_age", column)
+                    location
+                        .at("max_age", column)
                         .report(
                             subject("max_age")
                                 + " names "
@@ -48,14 +49,17 @@ record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyz
     for (Assertion assertion : rules.assertions()) {
       String subject =
           "assertion " + Words.quote(assertion.name()) + " of table " + Words.quote(table);
-      analyze(assertion.query(), assertion.inputs(), subject, spot.at("assert", assertion.name()));
+      analyze(
+          assertion.query(), assertion.inputs(), subject, location.at("assert", assertion.name()));
     }
   }
 
-  private Optional<DataType> find(String column, StructType schema, String key, Spot spot) {
+  private Optional<DataType> find(
+      String column, StructType schema, String key, ConfigLocation location) {
     OptionalInt index = SqlTypes.indexOf(schema, column);
     if (index.isEmpty()) {
-      spot.at(key, column)
+      location
+          .at(key, column)
           .report(
               subject(key)
                   + " names "
@@ -68,13 +72,13 @@ record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyz
   }
 
   /** Reports the mistakes in a query, unless the columns of one of its inputs are unknown. */
-  void analyze(String query, List<String> inputs, String subject, Spot spot) {
+  void analyze(String query, List<String> inputs, String subject, ConfigLocation location) {
     try {
       if (schemas.keySet().containsAll(inputs)) {
         analyzer.schemaOf(SqlQuery.parse(query), Maps.filterKeys(schemas, inputs::contains));
       }
     } catch (SqlProblem problem) {
-      spot.report(problem.line(), subject + " is wrong: " + problem.getMessage());
+      location.report(problem.line(), subject + " is wrong: " + problem.getMessage());
     }
   }
 

@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.planning.TableKinds;
 import dev.lakehouse.core.ChartRule;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.Objective;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -73,7 +73,7 @@ public final class PipelineCheck {
       PipelineSpec pipeline,
       SqlAnalyzer analyzer,
       Map<String, StructType> sources) {
-    Spot top = file.inspect();
+    ConfigLocation top = file.inspect();
     analyzer.declare(pipeline.project().functions());
     Sets.intersection(pipeline.project().functions().keySet(), Parsers.all().keySet())
         .forEach(
@@ -115,7 +115,7 @@ public final class PipelineCheck {
                     "\"columns\" of table " + quote(table.name()),
                     top.at(table.layer(), table.name(), "columns", column)));
       }
-      Spot expect = top.at(table.layer(), table.name(), "expect");
+      ConfigLocation expect = top.at(table.layer(), table.name(), "expect");
       ExpectationCheck check = new ExpectationCheck(table.name(), schemas, analyzer);
       check.run(table.expectations().blocking(), expect);
       check.run(table.expectations().warning(), expect.at("warn"));

@@ -99,10 +99,10 @@ public final class PublishedTables {
     return sentences;
   }
 
-  public void keepSpares() throws IOException {
+  public void keepBackups() throws IOException {
     for (TableRecord table : present()) {
       if (versionOf(table).format() == TableFormat.DELTA) {
-        new TableStore(lake).keepSpares(versionOf(table).location());
+        new TableStore(lake).keepBackups(versionOf(table).location());
       }
     }
   }

@@ -113,7 +113,7 @@ public final class DescribedLake {
         .flatMap(Ledger.of(lake, source)::filesIn)
         .stream()
         .flatMap(List::stream)
-        .map(file -> new LandedFile(file.name(), file.survey().records()))
+        .map(file -> new LandedFile(file.name(), file.schema().records()))
         .toList();
   }
 

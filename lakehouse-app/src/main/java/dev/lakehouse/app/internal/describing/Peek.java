@@ -7,9 +7,9 @@ import com.google.common.collect.ImmutableSortedMap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Streams;
 import dev.lakehouse.app.result.PeekResult;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Envelope;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.TableForm;
 import dev.lakehouse.bronze.internal.format.workbook.Workbook;
@@ -86,14 +86,14 @@ public final class Peek {
   }
 
   private static PeekResult resultOf(BronzeFile file) throws IOException {
-    Survey survey = file.survey();
-    LineCuts cuts = survey.envelope().cuts();
+    FileSchema schema = file.schema();
+    LineCuts cuts = schema.container().cuts();
     long rejectedCount = PeekRows.countRejected(file);
     return new PeekResult(
         file.name(),
         formatOf(file),
         describe(file),
-        survey.envelope().encoding(),
+        schema.container().encoding(),
         cuts != null
             ? Strings.emptyToNull(cuts.separator())
             : syntax(file)
@@ -104,16 +104,16 @@ public final class Peek {
         syntax(file).map(Syntax::quote).filter(quote -> !quote.isEmpty()).orElse(null),
         file.columns(),
         file.hasPaths(),
-        survey.records() - rejectedCount,
+        schema.records() - rejectedCount,
         rejectedCount,
-        Stream.concat(survey.notes().stream(), doubts(file)).toList(),
+        Stream.concat(schema.notes().stream(), doubts(file)).toList(),
         (rejected, limit) -> new PeekRows(file, rejected, limit));
   }
 
   /** What would block a contract that reads the column as numbers or dates. */
   private static Stream<String> doubts(BronzeFile file) {
-    return file.survey().verdicts().entrySet().stream()
-        .filter(column -> !column.getKey().contains(Survey.ANY_POSITION))
+    return file.schema().verdicts().entrySet().stream()
+        .filter(column -> !column.getKey().contains(FileSchema.ANY_POSITION))
         .flatMap(
             column ->
                 Streams.concat(
@@ -123,7 +123,7 @@ public final class Peek {
   }
 
   private static Optional<Syntax> syntax(BronzeFile file) {
-    return Optional.ofNullable(file.survey().dialect().syntax())
+    return Optional.ofNullable(file.schema().dialect().syntax())
         .filter(any -> file.format() == Dialect.Format.DELIMITED);
   }
 
@@ -138,21 +138,21 @@ public final class Peek {
   }
 
   private static String describe(BronzeFile file) throws IOException {
-    Envelope envelope = file.survey().envelope();
+    Container container = file.schema().container();
     List<String> parts = Lists.newArrayList(formatOf(file));
-    switch (envelope.packing()) {
+    switch (container.packing()) {
       case NONE -> {}
-      case WORKBOOK -> parts.add("sheet " + Words.quote(envelope.part()));
-      case ZIP -> parts.add("member " + Words.quote(envelope.part()));
-      case GZIP, ZSTD, BZIP2 -> parts.add(envelope.packing().key());
+      case WORKBOOK -> parts.add("sheet " + Words.quote(container.part()));
+      case ZIP -> parts.add("member " + Words.quote(container.part()));
+      case GZIP, ZSTD, BZIP2 -> parts.add(container.packing().key());
     }
     if (file.isJson() || file.isXml() || syntax(file).isPresent()) {
-      parts.add(envelope.encoding());
+      parts.add(container.encoding());
     }
     Syntax syntax = syntax(file).orElse(null);
     if (syntax != null) {
-      if (envelope.cuts() != null) {
-        parts.add(envelope.cuts().describe());
+      if (container.cuts() != null) {
+        parts.add(container.cuts().describe());
       } else if (syntax.delimiter() == Syntax.NO_DELIMITER) {
         parts.add("one column");
       } else {
@@ -164,7 +164,7 @@ public final class Peek {
         parts.add(syntax.decodes() ? "escapes of a database dump" : "backslash escapes");
       }
     }
-    TableForm table = file.survey().dialect().table();
+    TableForm table = file.schema().dialect().table();
     if (table != null) {
       parts.add(table.hasHeader() ? "header on line " + table.firstLine() : "no header");
     }

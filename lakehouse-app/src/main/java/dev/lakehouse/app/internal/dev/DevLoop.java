@@ -5,7 +5,7 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.diffing.Diff;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.RunObserver;
@@ -174,7 +174,7 @@ public final class DevLoop {
     }
     Invocation call =
         new Invocation(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT);
-    listener.compared(new Diff(call, wanted).ofNextRun(Refresh.NONE, /* checksAll= */ false));
+    listener.compared(new Diff(call, wanted).ofNextRun(RunRequest.NONE, /* checksAll= */ false));
     shown = pipeline;
   }
 

@@ -6,7 +6,7 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.app.internal.diffing.TableComparison.Version;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.reading.Redaction;
@@ -41,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Diff(Invocation call, Predicate<String> wanted) {
   /** What the next run would change. */
-  public DiffResult ofNextRun(Refresh refresh, boolean checksAll) {
+  public DiffResult ofNextRun(RunRequest refresh, boolean checksAll) {
     try (DryRun next = call.dryRun(refresh)) {
       Plan plan = next.plan();
       List<TableDiff> tables = next.canBuild() ? tablesOf(next, plan, checksAll) : List.of();

@@ -127,7 +127,7 @@ public final class DatabaseDraft {
     bronze.append(block("raw_" + own, block("jdbc", jdbc + cursor)));
     Map<String, DeclaredType> types = new LinkedHashMap<>();
     columns.forEach(column -> types.put(column.name(), typeOf(column)));
-    List<DraftColumn> drafted = Field.declared(types, key);
+    List<DraftColumn> drafted = DraftField.declared(types, key);
     drafted.replaceAll(one -> zeroFilled.contains(one.from()) ? one.with("exact", false) : one);
     String keyLine = key.isEmpty() ? "" : DraftColumn.key(key, drafted) + "\n";
     silver.append(

@@ -111,7 +111,7 @@ final class FeedGuess {
     Set<String> tables = new HashSet<>();
     try {
       ChangeGuess.read(
-          file.survey().dialect().debezium() ? List.of(file) : List.of(),
+          file.schema().dialect().debezium() ? List.of(file) : List.of(),
           List.of(Debezium.EVENT),
           record -> tableOf(FeedEvent.parse(String.valueOf(record.get(0)))).ifPresent(tables::add));
     } catch (IOException e) {

@@ -86,7 +86,7 @@ public record FileGroup(
   }
 
   private static boolean isDebezium(BronzeFile file) {
-    return file.survey().dialect().debezium();
+    return file.schema().dialect().debezium();
   }
 
   private static List<Share> merged(List<Share> shares) {
@@ -123,7 +123,7 @@ public record FileGroup(
     Map<String, Object> keys = new LinkedHashMap<>();
     String records = recordsOf(share.leader());
     boolean hasSheets =
-        share.files().stream().anyMatch(file -> file.survey().envelope().isAmongOthers());
+        share.files().stream().anyMatch(file -> file.schema().container().isAmongOthers());
     if (!share.parts().isEmpty()) {
       keys.put(
           hasSheets ? "sheet" : "member",
@@ -197,7 +197,7 @@ public record FileGroup(
   }
 
   private static String recordsOf(BronzeFile file) {
-    Dialect.Wrapper wrapper = file.survey().dialect().wrapper();
+    Dialect.Wrapper wrapper = file.schema().dialect().wrapper();
     return wrapper == null ? "" : wrapper.path();
   }
 
@@ -212,8 +212,8 @@ public record FileGroup(
     if (!recordsOf(one).equals(recordsOf(other)) || isDebezium(one) != isDebezium(other)) {
       return false;
     }
-    TableForm form = one.survey().dialect().table();
-    TableForm otherForm = other.survey().dialect().table();
+    TableForm form = one.schema().dialect().table();
+    TableForm otherForm = other.schema().dialect().table();
     if (form != null && otherForm != null && !(form.hasHeader() && otherForm.hasHeader())) {
       // Names that were made up for a file without a header show no kinship, so its values must.
       return one.header().equals(other.header())
@@ -234,6 +234,6 @@ public record FileGroup(
   }
 
   private static String partOf(BronzeFile file) {
-    return file.survey().envelope().part();
+    return file.schema().container().part();
   }
 }

@@ -134,7 +134,7 @@ public final class Init {
             }
           });
     }
-    List<BronzeFile> files = InputSurvey.of(chosen, keys);
+    List<BronzeFile> files = InputDetection.of(chosen, keys);
     files.forEach(this::note);
     notes.sentences("").forEach(sentence -> warn("Warning: " + sentence));
     List<TableDraft> tables =
@@ -151,8 +151,8 @@ public final class Init {
   }
 
   private void note(BronzeFile file) {
-    file.survey().notes().forEach(note -> notes.add(file.name(), ": " + note));
-    if (file.header().isEmpty() && file.survey().dialect().wrapper() == null) {
+    file.schema().notes().forEach(note -> notes.add(file.name(), ": " + note));
+    if (file.header().isEmpty() && file.schema().dialect().wrapper() == null) {
       warn("Skipped " + Words.printable(file.name()) + ": it has no columns");
     }
   }

@@ -73,7 +73,7 @@ public final class PipelineDraft {
   public String yamlOfDelta(List<Path> tables) {
     for (Path table : tables) {
       String name = names.takeTable(String.valueOf(table.getFileName()));
-      List<DraftColumn> columns = Field.declared(DeclaredTypes.ofDelta(table), List.of());
+      List<DraftColumn> columns = DraftField.declared(DeclaredTypes.ofDelta(table), List.of());
       bronze.append(block("raw_" + name, "delta: " + relative(table)));
       silver.append(contract(name, name, DraftColumn.yaml(columns, columns), "0%"));
       addSummary(name, columns);

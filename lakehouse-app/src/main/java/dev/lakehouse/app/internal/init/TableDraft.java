@@ -43,7 +43,7 @@ public final class TableDraft {
 
   private final FileGroup group;
   private final Optional<String> array;
-  private final Map<String, Field> fields = new LinkedHashMap<>();
+  private final Map<String, DraftField> fields = new LinkedHashMap<>();
   private final List<DraftColumn> columns = new ArrayList<>();
 
   /** This table, and then those of its arrays. */
@@ -75,13 +75,17 @@ public final class TableDraft {
    * names.
    */
   private TableDraft(
-      FileGroup group, Optional<String> array, Shape shape, Map<String, Field> owners, int depth)
+      FileGroup group,
+      Optional<String> array,
+      Shape shape,
+      Map<String, DraftField> owners,
+      int depth)
       throws IOException {
     this.group = group;
     this.array = array;
     String prefix = array.map(path -> path + ".").orElse("");
     owners.forEach((path, owner) -> fields.put(path, owner.named(owner.name())));
-    array.ifPresent(any -> fields.put(RecordColumns.INDEX, new Field("position", INT)));
+    array.ifPresent(any -> fields.put(RecordColumns.INDEX, new DraftField("position", INT)));
     Map<String, Shape> parts = shape.columns();
     changes =
         array.isPresent()
@@ -106,7 +110,7 @@ public final class TableDraft {
           if (!(tables.containsKey(path) && part.isOnlyATable() && hasOtherColumns)) {
             fields.put(
                 prefix + path,
-                new Field(SafeNames.of(path, "column"), type, isString, new ColumnGuess()));
+                new DraftField(SafeNames.of(path, "column"), type, isString, new ColumnGuess()));
           }
         });
     changes.ifPresent(this::fitFieldsTo);
@@ -114,7 +118,7 @@ public final class TableDraft {
     for (BronzeFile file : group.files()) {
       read(file);
     }
-    Map<String, Field> empty = Maps.filterValues(fields, field -> field.guess().isEmpty());
+    Map<String, DraftField> empty = Maps.filterValues(fields, field -> field.guess().isEmpty());
     if (empty.size() < fields.size()) {
       // What a trailing delimiter leaves: no name, and no value.
       fields.keySet().removeIf(path -> path.matches("column_[0-9]+|#") && empty.containsKey(path));
@@ -122,11 +126,11 @@ public final class TableDraft {
     changes.ifPresent(guess -> doubts.addAll(guess.doubts()));
     doubtRejects();
     draftColumns();
-    Map<String, Field> ownersBelow = new LinkedHashMap<>(owners);
+    Map<String, DraftField> ownersBelow = new LinkedHashMap<>(owners);
     if (array.isPresent()) {
       ownersBelow.put(
           prefix + RecordColumns.INDEX,
-          new Field(SafeNames.of(array.get(), "column") + "_position", INT));
+          new DraftField(SafeNames.of(array.get(), "column") + "_position", INT));
     } else {
       identity(Sets.difference(parts.keySet(), tables.keySet()))
           .ifPresent(
@@ -217,10 +221,10 @@ public final class TableDraft {
           .keySet()
           .removeIf(path -> operation.startsWith("payload.") && path.startsWith("schema."));
       fields.putIfAbsent(
-          operation, new Field(SafeNames.of(operation, "column"), DeclaredType.TEXT));
+          operation, new DraftField(SafeNames.of(operation, "column"), DeclaredType.TEXT));
     }
     if (guess.isSnapshot()) {
-      fields.put(RecordColumns.FILE_DATE, new Field("export_date", DeclaredType.of("date")));
+      fields.put(RecordColumns.FILE_DATE, new DraftField("export_date", DeclaredType.of("date")));
     }
   }
 
@@ -255,7 +259,7 @@ public final class TableDraft {
   private void read(BronzeFile file) throws IOException {
     List<WantedColumn> wanted = new ArrayList<>();
     fields.keySet().forEach(path -> wanted.add(WantedColumn.text("c" + wanted.size(), path)));
-    List<Field> inOrder = List.copyOf(fields.values());
+    List<DraftField> inOrder = List.copyOf(fields.values());
     List<Boolean> arePeriods =
         fields.keySet().stream()
             .map(path -> periods.filter(run -> run.matches(path)).isPresent())

@@ -103,7 +103,7 @@ record BuiltTable(
    */
   static boolean mayEndEarly(BronzeFile file) {
     return file.outline().isTable()
-        && file.survey().notes().stream()
+        && file.schema().notes().stream()
             .anyMatch(
                 note ->
                     note.contains("a header with other names")
@@ -118,7 +118,7 @@ record BuiltTable(
     return !extracts.isEmpty()
         && (account == null
             || account.quarantined() > 0
-            || extracts.get(0).survey().dialect().debezium()
+            || extracts.get(0).schema().dialect().debezium()
             || silver().stream()
                 .flatMap(silver -> silver.contract().columns().stream())
                 .flatMap(column -> column.reading().stream())
@@ -168,7 +168,7 @@ record BuiltTable(
   }
 
   private static List<String> columnsOfTimes(BronzeFile file) {
-    TableForm form = file.survey().dialect().table();
+    TableForm form = file.schema().dialect().table();
     return IntStream.range(0, file.header().size())
         .filter(i -> form != null && new Shapes(form.shapes()).hasTimes(i))
         .mapToObj(file.header()::get)
@@ -228,7 +228,7 @@ record BuiltTable(
     return hasContract(
             rules -> rules.followsFeed() || (rules.keepsEvents() && rules.readsFlattenedFeed()))
         || ((account == null || account.quarantined() > 0)
-            && files().anyMatch(file -> file.survey().dialect().debezium()));
+            && files().anyMatch(file -> file.schema().dialect().debezium()));
   }
 
   boolean mayHaveKeptADeletedRow() {

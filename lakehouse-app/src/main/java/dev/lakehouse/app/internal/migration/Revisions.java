@@ -103,8 +103,8 @@ public final class Revisions {
   private Revisions() {}
 
   /**
-   * Tells the files whose surveys may count other records than this release does. It is empty once
-   * every table is past those changes, so that a run need not read the surveys.
+   * Tells the files whose schemas may count other records than this release does. It is empty once
+   * every table is past those changes, so that a run need not read the schemas.
    */
   public static Optional<Predicate<BronzeFile>> misjudgedFiles(RunRecord published) {
     return published.tables().values().stream()

@@ -32,7 +32,7 @@ public final class Planner {
 
   private Planner() {}
 
-  public static Plan plan(PipelineSpec pipeline, LakeState lake, Refresh refresh) {
+  public static Plan plan(PipelineSpec pipeline, LakeState lake, RunRequest refresh) {
     InputChanges changes = new InputChanges(lake);
     Map<String, Hashes> hashes = Hashes.of(pipeline, lake, refresh.leftOut());
     ImmutableMap.Builder<String, ImmutableMap<String, Change>> inputsOf = ImmutableMap.builder();

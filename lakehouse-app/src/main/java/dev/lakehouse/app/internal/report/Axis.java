@@ -51,7 +51,7 @@ enum Axis {
   String label(double position) {
     return switch (this) {
       case NUMBER ->
-          Cell.label(
+          PageCell.label(
               position == Math.rint(position) && Math.abs(position) < Long.MAX_VALUE
                   ? (Object) (long) position
                   : (Object) new BigDecimal(position, DIGITS).doubleValue(),

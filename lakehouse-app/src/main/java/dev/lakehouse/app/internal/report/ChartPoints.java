@@ -77,7 +77,7 @@ final class ChartPoints {
         new X(
             axis.filter(Axis.TIME::equals)
                 .map(time -> time.label(position))
-                .orElseGet(() -> Cell.label(value, LONGEST_LABEL)),
+                .orElseGet(() -> PageCell.label(value, LONGEST_LABEL)),
             position);
     double weight = rule.weight().isPresent() ? number(row.get(row.size() - 1)) : 1;
     boolean hasPlace = value != null || rule.type() == ChartRule.Type.BAR;
@@ -88,7 +88,7 @@ final class ChartPoints {
         continue;
       }
       String series =
-          rule.series().isPresent() ? Cell.label(row.get(2), LONGEST_LABEL) : rule.y().get(i);
+          rule.series().isPresent() ? PageCell.label(row.get(2), LONGEST_LABEL) : rule.y().get(i);
       Point point =
           bySeries
               .computeIfAbsent(series, any -> new HashMap<>())

@@ -65,7 +65,8 @@ record ColumnSummaries(List<Summary> summaries, String note) {
             if (value == null) {
               nulls[i]++;
             } else if (keeps) {
-              kept.put(i, Axis.of(value).isPresent() ? value : Cell.label(value, LONGEST_VALUE));
+              kept.put(
+                  i, Axis.of(value).isPresent() ? value : PageCell.label(value, LONGEST_VALUE));
             }
           }
         });
@@ -75,8 +76,8 @@ record ColumnSummaries(List<Summary> summaries, String note) {
       columns.add(
           new Summary(
               field.name(),
-              Cell.label(field.type(), LONGEST_VALUE),
-              Cell.share(nulls[i], files.count()),
+              PageCell.label(field.type(), LONGEST_VALUE),
+              PageCell.share(nulls[i], files.count()),
               nulls[i] > 0,
               field.isHidden(),
               Histogram.of(field.isHidden() ? List.of() : kept.get(i))));

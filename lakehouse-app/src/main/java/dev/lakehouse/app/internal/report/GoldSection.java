@@ -19,9 +19,9 @@ record GoldSection(
     String name,
     Definition definition,
     String summary,
-    List<Fate> fates,
+    List<RowShare> fates,
     @Nullable Chart chart,
-    Grid firstRows,
+    PageTable firstRows,
     String note) {
   private static final int MOST_ROWS = 10;
   private static final int MOST_COLUMNS = 30;
@@ -35,7 +35,7 @@ record GoldSection(
             + (", built in run " + state.builtInRun() + ".")
             + (window == null ? "" : " " + Words.count(window.open(), "window") + " still open.");
     Chart chart = null;
-    Grid firstRows = Grid.of(List.of(), List.of());
+    PageTable firstRows = PageTable.of(List.of(), List.of());
     String note = state.rows() > MOST_ROWS ? "The first " + MOST_ROWS + " rows. " : "";
     try {
       RedactedRows rows = table.rows().get();
@@ -53,7 +53,7 @@ record GoldSection(
     } catch (LakehouseException e) {
       note = String.valueOf(e.getMessage());
     }
-    List<Fate> fates = window == null ? List.of() : Fate.of(window);
+    List<RowShare> fates = window == null ? List.of() : RowShare.of(window);
     return new GoldSection(
         table.name(), Definition.of(table), summary, fates, chart, firstRows, note);
   }
@@ -72,17 +72,18 @@ record GoldSection(
     return Optional.empty();
   }
 
-  private static Grid firstRows(RedactedRows rows, List<Column> all) {
+  private static PageTable firstRows(RedactedRows rows, List<Column> all) {
     List<String> columns = all.stream().limit(MOST_COLUMNS).map(Column::name).toList();
-    List<List<Cell>> cells = new ArrayList<>();
+    List<List<PageCell>> cells = new ArrayList<>();
     rows.forEach(
         columns,
         MOST_ROWS,
         row ->
             cells.add(
                 IntStream.range(0, row.size())
-                    .mapToObj(i -> all.get(i).isHidden() ? Cell.HIDDEN : Cell.value(row.get(i)))
+                    .mapToObj(
+                        i -> all.get(i).isHidden() ? PageCell.HIDDEN : PageCell.value(row.get(i)))
                     .toList()));
-    return Grid.of(columns, cells);
+    return PageTable.of(columns, cells);
   }
 }

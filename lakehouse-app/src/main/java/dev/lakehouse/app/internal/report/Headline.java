@@ -103,7 +103,7 @@ record Headline(
     return "Readers get the tables of run "
         + run.run()
         + ", from "
-        + Cell.time(run.started())
+        + PageCell.time(run.started())
         + ".";
   }
 
@@ -120,7 +120,7 @@ record Headline(
   private static String summary(RecordedRun run) {
     Long restores = run.restores();
     return "It started at %s and took %s."
-            .formatted(Cell.time(run.started()), Cell.seconds(run.took()))
+            .formatted(PageCell.time(run.started()), PageCell.seconds(run.took()))
         + (restores == null ? "" : " It brought back the tables of run " + restores + ".");
   }
 
@@ -155,7 +155,7 @@ record Headline(
         sentences.size() > MOST_SENTENCES
             ? Stream.of("And " + Words.number(sentences.size() - (long) MOST_SENTENCES) + " more.")
             : Stream.empty();
-    return Stream.concat(sentences.stream().limit(MOST_SENTENCES).map(Cell::sentence), rest)
+    return Stream.concat(sentences.stream().limit(MOST_SENTENCES).map(PageCell::sentence), rest)
         .toList();
   }
 }

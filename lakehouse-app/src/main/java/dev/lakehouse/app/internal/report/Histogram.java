@@ -32,7 +32,7 @@ record Histogram(List<Bar> bins, String from, String to, List<Bar> commonest, St
   record Bar(String label, long count, String share, long size) {
     static Bar of(String label, long count, long whole, long most) {
       return new Bar(
-          label, count, Cell.share(count, whole), (long) Math.ceil(100.0 * count / most));
+          label, count, PageCell.share(count, whole), (long) Math.ceil(100.0 * count / most));
     }
   }
 
@@ -122,7 +122,7 @@ record Histogram(List<Bar> bins, String from, String to, List<Bar> commonest, St
     String beyond =
         near.length == sorted.length
             ? ""
-            : Cell.share(sorted.length - near.length, sorted.length)
+            : PageCell.share(sorted.length - near.length, sorted.length)
                 + " lie beyond; all from "
                 + axis.label(sorted[0])
                 + " to "

@@ -89,7 +89,9 @@ record Lineage(List<Stage> stages) {
     for (LandedFile file : landed.subList(older, landed.size())) {
       boxes.add(
           fileBox(
-              source + "-" + boxes.size(), Cell.label(file.name(), LONGEST_NAME), List.of(file)));
+              source + "-" + boxes.size(),
+              PageCell.label(file.name(), LONGEST_NAME),
+              List.of(file)));
     }
     return boxes;
   }

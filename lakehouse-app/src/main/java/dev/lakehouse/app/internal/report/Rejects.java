@@ -14,7 +14,7 @@ record Rejects(List<Reason> reasons, String note) {
   private static final int MOST_REASONS = 12;
   private static final int MOST_EXAMPLES = 3;
 
-  record Reason(String summary, String rows, Grid examples) {}
+  record Reason(String summary, String rows, PageTable examples) {}
 
   static Rejects of(TableDescription.Checked checked, RowAccount account) {
     List<RowAccount.Reason> commonest = account.reasons().stream().limit(MOST_REASONS).toList();
@@ -22,21 +22,25 @@ record Rejects(List<Reason> reasons, String note) {
         account.quarantined() - commonest.stream().mapToLong(RowAccount.Reason::rows).sum();
     String note =
         others > 0 ? "Rarer reasons account for " + Words.count(others, "more row") + ". " : "";
-    ListMultimap<String, List<Cell>> examples = ArrayListMultimap.create();
+    ListMultimap<String, List<PageCell>> examples = ArrayListMultimap.create();
     try {
       for (TableDescription.RejectedRow row : checked.rejectedRows(commonest, MOST_EXAMPLES)) {
         examples.put(
             row.reason(),
-            List.of(Cell.value(row.file()), Cell.value(row.line()), Cell.value(row.value())));
+            List.of(
+                PageCell.value(row.file()),
+                PageCell.value(row.line()),
+                PageCell.value(row.value())));
       }
     } catch (LakehouseException e) {
       note += e.getMessage();
     }
     List<Reason> reasons = new ArrayList<>();
     for (RowAccount.Reason reason : commonest) {
-      Grid rows = Grid.of(List.of("file", "line", "value"), examples.get(reason.summary()));
+      PageTable rows =
+          PageTable.of(List.of("file", "line", "value"), examples.get(reason.summary()));
       reasons.add(
-          new Reason(Cell.sentence(reason.summary()), Words.count(reason.rows(), "row"), rows));
+          new Reason(PageCell.sentence(reason.summary()), Words.count(reason.rows(), "row"), rows));
     }
     return new Rejects(reasons, note);
   }

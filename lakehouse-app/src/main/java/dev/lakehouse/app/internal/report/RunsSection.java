@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Rows, rejects and time across the last runs. */
-record RunsSection(List<Chart> charts, Grid runs, String note) {
+record RunsSection(List<Chart> charts, PageTable runs, String note) {
   private static final int MOST_CHARTED = 60;
   private static final int MOST_LISTED = 15;
 
@@ -30,20 +30,20 @@ record RunsSection(List<Chart> charts, Grid runs, String note) {
       @Nullable Long rows,
       @Nullable Long quarantined,
       double seconds,
-      List<Cell> cells) {
+      List<PageCell> cells) {
     static Point of(RecordedRun run) {
       String status = run.status().key();
       Long rows = sum(run, RowAccount::accepted);
       Long quarantined = sum(run, RowAccount::quarantined);
-      List<Cell> cells =
+      List<PageCell> cells =
           List.of(
-              Cell.number(run.run()),
-              new Cell(status, "status " + status),
-              Cell.value(Cell.time(run.started())),
-              Cell.number(run.landed().size()),
-              Cell.number(rows == null ? "" : Words.number(rows)),
-              Cell.number(quarantined == null ? "" : Words.number(quarantined)),
-              Cell.number(Cell.seconds(run.took())));
+              PageCell.number(run.run()),
+              new PageCell(status, "status " + status),
+              PageCell.value(PageCell.time(run.started())),
+              PageCell.number(run.landed().size()),
+              PageCell.number(rows == null ? "" : Words.number(rows)),
+              PageCell.number(quarantined == null ? "" : Words.number(quarantined)),
+              PageCell.number(PageCell.seconds(run.took())));
       return new Point(run.run(), status, rows, quarantined, run.took().toMillis() / 1000.0, cells);
     }
   }
@@ -58,7 +58,7 @@ record RunsSection(List<Chart> charts, Grid runs, String note) {
             chart("Seconds", runs, Point::seconds));
     return new RunsSection(
         runs.size() < 2 ? List.of() : charts,
-        Grid.of(HEADINGS, newestFirst.stream().limit(MOST_LISTED).map(Point::cells).toList()),
+        PageTable.of(HEADINGS, newestFirst.stream().limit(MOST_LISTED).map(Point::cells).toList()),
         runs.size() > MOST_LISTED
             ? "The last " + MOST_LISTED + " runs. The command history lists all."
             : "");

@@ -21,9 +21,9 @@ record SilverSection(
     Definition definition,
     String summary,
     boolean isHeldBack,
-    List<Fate> fates,
+    List<RowShare> fates,
     Rejects rejects,
-    Grid changes,
+    PageTable changes,
     @Nullable ColumnSummaries columns) {
   private static final int MOST_FILLS = 5;
   private static final int LONGEST_FILL = 40;
@@ -54,22 +54,22 @@ record SilverSection(
         Definition.of(table),
         summary,
         isHeldBack,
-        Fate.of(account),
+        RowShare.of(account),
         Rejects.of(checked, account),
-        Grid.of(
+        PageTable.of(
             List.of("column", "change", "rows", "filled with"),
             Lists.transform(checked.valueChanges(), SilverSection::cells)),
         published.map(last -> ColumnSummaries.of(table, last, isHeldBack)).orElse(null));
   }
 
-  private static List<Cell> cells(TableDescription.ValueChange change) {
+  private static List<PageCell> cells(TableDescription.ValueChange change) {
     List<String> fills =
-        change.fills().stream().map(fill -> Cell.label(fill, LONGEST_FILL)).distinct().toList();
+        change.fills().stream().map(fill -> PageCell.label(fill, LONGEST_FILL)).distinct().toList();
     boolean isHidden = change.fills().contains(TableDescription.Hidden.VALUE);
     return List.of(
-        Cell.value(change.column()),
-        Cell.text(change.change()),
-        Cell.number(change.rows()),
-        isHidden ? Cell.HIDDEN : Cell.text(Cell.some(fills, MOST_FILLS)));
+        PageCell.value(change.column()),
+        PageCell.text(change.change()),
+        PageCell.number(change.rows()),
+        isHidden ? PageCell.HIDDEN : PageCell.text(PageCell.some(fills, MOST_FILLS)));
   }
 }

@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /** The tables of expectations, of objectives and of sizes. */
-record Standards(Grid expectations, Grid objectives, String note, Grid sizes) {
+record Standards(PageTable expectations, PageTable objectives, String note, PageTable sizes) {
   static Standards of(LakeDescription lake, Supplier<List<ObjectiveResult>> measured) {
     List<ObjectiveResult> objectives = List.of();
     String note = "";
@@ -26,44 +26,46 @@ record Standards(Grid expectations, Grid objectives, String note, Grid sizes) {
       note = "The objectives cannot be measured. The command objectives says why.";
     }
     return new Standards(
-        Grid.of(
+        PageTable.of(
             List.of("result", "table", "rule", "finding"),
             lake.lastBuilt().stream()
                 .flatMap(run -> run.checks().stream())
                 .sorted(Comparator.comparing(check -> check.miss() == null))
                 .map(Standards::expectation)
                 .toList()),
-        Grid.of(
+        PageTable.of(
             List.of("result", "objective", "measured", "at most"),
             Lists.transform(objectives, Standards::objective)),
         note,
-        Grid.of(
+        PageTable.of(
             List.of("table", "layer", "rows", "files", "size"),
             lake.published().map(Standards::sizes).orElse(List.of())));
   }
 
-  private static List<Cell> expectation(RecordedRun.Check check) {
-    Cell missed =
-        check.blocks() ? new Cell("blocks", "status blocked") : new Cell("warns", "status warned");
+  private static List<PageCell> expectation(RecordedRun.Check check) {
+    PageCell missed =
+        check.blocks()
+            ? new PageCell("blocks", "status blocked")
+            : new PageCell("warns", "status warned");
     return List.of(
-        check.miss() == null ? new Cell("met", "status published") : missed,
-        Cell.value(check.table()),
-        Cell.value(check.rule()),
-        Cell.text(requireNonNullElse(check.miss(), "")));
+        check.miss() == null ? new PageCell("met", "status published") : missed,
+        PageCell.value(check.table()),
+        PageCell.value(check.rule()),
+        PageCell.text(requireNonNullElse(check.miss(), "")));
   }
 
-  private static List<Cell> objective(ObjectiveResult objective) {
+  private static List<PageCell> objective(ObjectiveResult objective) {
     return List.of(
         objective.isMet()
-            ? new Cell("met", "status published")
-            : new Cell("missed", "status warned"),
-        Cell.value(objective.name()),
-        Cell.number(objective.text()),
-        Cell.number(objective.limit()));
+            ? new PageCell("met", "status published")
+            : new PageCell("missed", "status warned"),
+        PageCell.value(objective.name()),
+        PageCell.number(objective.text()),
+        PageCell.number(objective.limit()));
   }
 
-  private static List<List<Cell>> sizes(RecordedRun run) {
-    List<List<Cell>> rows = new ArrayList<>();
+  private static List<List<PageCell>> sizes(RecordedRun run) {
+    List<List<PageCell>> rows = new ArrayList<>();
     run.sources().forEach((name, it) -> rows.add(size(name, "bronze", "", it.files(), it.bytes())));
     run.tables()
         .forEach(
@@ -78,12 +80,13 @@ record Standards(Grid expectations, Grid objectives, String note, Grid sizes) {
     return rows;
   }
 
-  private static List<Cell> size(String name, String layer, String rows, long files, long bytes) {
+  private static List<PageCell> size(
+      String name, String layer, String rows, long files, long bytes) {
     return List.of(
-        Cell.value(name),
-        Cell.text(layer),
-        Cell.number(rows),
-        Cell.number(files),
-        Cell.number(Words.bytes(bytes)));
+        PageCell.value(name),
+        PageCell.text(layer),
+        PageCell.number(rows),
+        PageCell.number(files),
+        PageCell.number(Words.bytes(bytes)));
   }
 }

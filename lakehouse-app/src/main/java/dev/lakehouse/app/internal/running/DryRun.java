@@ -8,7 +8,7 @@ import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
@@ -48,7 +48,7 @@ public final class DryRun implements AutoCloseable {
   private final Exports exports;
   private final List<String> warnings = new ArrayList<>();
 
-  DryRun(Invocation call, Scratch scratch, Refresh refresh, Predicate<Arrival> takes) {
+  DryRun(Invocation call, Scratch scratch, RunRequest refresh, Predicate<Arrival> takes) {
     this.scratch = scratch;
     pipeline = call.pipeline();
     lake = scratch.lake();
@@ -77,7 +77,7 @@ public final class DryRun implements AutoCloseable {
   }
 
   /** One that will stage no table, and so needs neither a cluster nor a folder in the lake. */
-  static DryRun planOnly(Invocation call, Refresh refresh, Predicate<Arrival> takes) {
+  static DryRun planOnly(Invocation call, RunRequest refresh, Predicate<Arrival> takes) {
     Invocation local =
         new Invocation(
             call.file(), call.pipeline(), call.sessions(), /* onCluster= */ false, call.observer());

@@ -4,7 +4,7 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -41,7 +41,7 @@ final class Holds {
   private boolean isStopped;
   private boolean hasFailed;
 
-  Holds(PipelineSpec pipeline, Refresh request) {
+  Holds(PipelineSpec pipeline, RunRequest request) {
     this.pipeline = pipeline;
     selected = request.selectedOf(pipeline);
     keepsGoing = request.keepsGoing();

@@ -8,7 +8,7 @@ import dev.lakehouse.app.internal.migration.Revisions;
 import dev.lakehouse.app.internal.planning.LakeState;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.BronzeReader;
 import dev.lakehouse.bronze.internal.landing.Arrival;
@@ -63,13 +63,14 @@ public final class Ingestion implements AutoCloseable {
   private final Engine engine;
   private final PipelineSpec pipeline;
   private final Lake lake;
-  private final Refresh request;
+  private final RunRequest request;
   private final Holds holds;
   private final Instant started;
   private final Map<String, TableFiles> listed = new HashMap<>();
   private @Nullable Thread thread;
 
-  private Ingestion(Engine engine, Lake lake, Refresh request, Function<SourceSpec, Landing> open) {
+  private Ingestion(
+      Engine engine, Lake lake, RunRequest request, Function<SourceSpec, Landing> open) {
     this.engine = engine;
     this.lake = lake;
     this.request = request;
@@ -86,11 +87,11 @@ public final class Ingestion implements AutoCloseable {
   }
 
   /** Lists the input. A source whose input is missing has {@linkplain Holds#fail failed}. */
-  static Ingestion list(Engine engine, Lake lake, Refresh request) {
+  static Ingestion list(Engine engine, Lake lake, RunRequest request) {
     PipelineSpec pipeline = engine.pipeline();
     Set<Path> ownFiles = ownFiles(pipeline);
     Suppression suppression = Identifiers.suppression(pipeline, lake);
-    Optional<Predicate<BronzeFile>> resurveys =
+    Optional<Predicate<BronzeFile>> redetects =
         lake.runs().last(RunRecord.Status.PUBLISHED).flatMap(Revisions::misjudgedFiles);
     boolean rebuilds = request.isFull() || !request.tables().isEmpty();
     return new Ingestion(
@@ -106,7 +107,7 @@ public final class Ingestion implements AutoCloseable {
                     pipeline.adopts(),
                     request.reread().contains(source.name()),
                     rebuilds,
-                    resurveys),
+                    redetects),
                 suppression));
   }
 
@@ -124,7 +125,7 @@ public final class Ingestion implements AutoCloseable {
     return new Ingestion(
         engine,
         lake,
-        Refresh.NONE,
+        RunRequest.NONE,
         source ->
             erasures.containsKey(source.name())
                 ? erasures.get(source.name()).landingAsOf(run, source)
@@ -133,7 +134,7 @@ public final class Ingestion implements AutoCloseable {
 
   /** Equal for two listings of an input that has not changed. */
   static Map<String, Map<String, String>> stamps(
-      PipelineSpec pipeline, Lake lake, Refresh request) {
+      PipelineSpec pipeline, Lake lake, RunRequest request) {
     Set<Path> excluded = Sets.union(ownFiles(pipeline), Set.of(lake.root()));
     Map<String, Map<String, String>> stamps = new HashMap<>();
     for (SourceSpec source : selected(pipeline, request)) {
@@ -260,7 +261,7 @@ public final class Ingestion implements AutoCloseable {
   /** Plans to build every table anew, after a run that need not be the last. */
   public Plan planFullRefresh(RunRecord published) {
     return Planner.plan(
-        pipeline, LakeState.of(Optional.of(published), landings, started, lake), Refresh.FULL);
+        pipeline, LakeState.of(Optional.of(published), landings, started, lake), RunRequest.FULL);
   }
 
   SegmentReader reader() {
@@ -280,7 +281,7 @@ public final class Ingestion implements AutoCloseable {
             !plan.last(table.name())
                 .map(last -> last.basis().definition())
                 .equals(Optional.of(step.hashes().definition()));
-        // The files that stay in a table have passed, and their surveys need not be read.
+        // The files that stay in a table have passed, and their schemas need not be read.
         List<Segment> toRead =
             step.step().action() == Step.Action.BUILD ? segments.current() : segments.came();
         scan.bindingWarnings(
@@ -330,7 +331,7 @@ public final class Ingestion implements AutoCloseable {
     return requireNonNull(landings.get(source));
   }
 
-  private static List<SourceSpec> selected(PipelineSpec pipeline, Refresh request) {
+  private static List<SourceSpec> selected(PipelineSpec pipeline, RunRequest request) {
     return pipeline.sources().stream()
         .filter(source -> !request.leftOut().contains(source.name()))
         .toList();

@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.running;
 
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -38,7 +38,7 @@ public record Invocation(
     return new Runner(this, InstantSource.system());
   }
 
-  public DryRun dryRun(Refresh refresh) {
+  public DryRun dryRun(RunRequest refresh) {
     return new DryRun(this, Scratch.of(Lake.at(pipeline.lake()), onCluster), refresh, any -> true);
   }
 }

@@ -9,7 +9,7 @@ import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.result.PlanResult;
 import dev.lakehouse.app.result.PlanResult.FileStep;
 import dev.lakehouse.app.result.PlanResult.TableStep;
@@ -33,7 +33,7 @@ public final class PlanReport {
   private PlanReport() {}
 
   /** Only if it {@code checks} does it start Spark, to try the tables that could block the run. */
-  public static PlanResult of(Invocation call, Refresh refresh, boolean checks) {
+  public static PlanResult of(Invocation call, RunRequest refresh, boolean checks) {
     if (!call.file().isChecked()) {
       PipelineCheck.validate(call.file());
     }
@@ -47,7 +47,7 @@ public final class PlanReport {
 
   /** Returns what would block a run before it builds, if no server had anything new. */
   public static List<String> problemsOfFiles(Invocation call) {
-    try (DryRun run = DryRun.planOnly(call, Refresh.NONE, arrival -> !arrival.isPoll())) {
+    try (DryRun run = DryRun.planOnly(call, RunRequest.NONE, arrival -> !arrival.isPoll())) {
       return run.problems();
     }
   }
@@ -69,7 +69,7 @@ public final class PlanReport {
       return tables;
     }
     try (DryRun run =
-        DryRun.planOnly(call, Refresh.NONE.withKeepsGoing(true), arrival -> !arrival.isPoll())) {
+        DryRun.planOnly(call, RunRequest.NONE.withKeepsGoing(true), arrival -> !arrival.isPoll())) {
       return tables.stream().filter(not(run.plan().kept()::containsKey)).toList();
     } catch (LakehouseException cannotTell) {
       return tables;

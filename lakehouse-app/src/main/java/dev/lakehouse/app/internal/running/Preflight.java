@@ -9,8 +9,8 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.PipelineLint;
 import dev.lakehouse.app.internal.checking.PublishedTables;
-import dev.lakehouse.app.internal.checking.Traps;
 import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Hashes;
@@ -95,7 +95,7 @@ final class Preflight {
   }
 
   private static List<String> caveats(PipelineSpec pipeline, Plan plan) {
-    List<String> warnings = new ArrayList<>(Traps.of(pipeline));
+    List<String> warnings = new ArrayList<>(PipelineLint.of(pipeline));
     for (Table table : pipeline.tables()) {
 
       plan.last(table.name())

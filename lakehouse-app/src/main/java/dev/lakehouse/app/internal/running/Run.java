@@ -13,7 +13,7 @@ import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.landing.Arrival;
@@ -75,7 +75,7 @@ final class Run {
     warnings = new Warnings(observer);
   }
 
-  Outcome execute(Predicate<Arrival> takes, Refresh refresh) {
+  Outcome execute(Predicate<Arrival> takes, RunRequest refresh) {
     LOG.info("Running pipeline {} with lakehouse {}", quote(pipeline.name()), Release.VERSION);
     if (pipeline.lacksMaskKey()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
@@ -242,8 +242,8 @@ final class Run {
   private void settle(Plan plan) throws IOException {
     lake.mark();
     Ownership.claim(pipeline, lake);
-    lake.runs().keepSpares();
-    new PublishedTables(lake, plan.published(), plan.kept()::containsKey).keepSpares();
+    lake.runs().keepBackups();
+    new PublishedTables(lake, plan.published(), plan.kept()::containsKey).keepBackups();
   }
 
   /** A run that has not begun to stage leaves no trace. */

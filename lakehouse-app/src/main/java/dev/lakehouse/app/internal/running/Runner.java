@@ -8,7 +8,7 @@ import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.bronze.internal.ledger.LedgerCheck;
 import dev.lakehouse.core.LakehouseException;
@@ -61,7 +61,7 @@ public final class Runner implements AutoCloseable {
    * files_per_trigger}. The outcome is that of the last run that did something, with the warnings
    * of all.
    */
-  public Outcome catchUp(Refresh refresh) {
+  public Outcome catchUp(RunRequest refresh) {
     Outcome outcome = runAll(refresh);
     if (!outcome.stands()) {
       return outcome;
@@ -88,12 +88,12 @@ public final class Runner implements AutoCloseable {
   }
 
   /** Writes the exports to databases that are behind the last published run, or throws. */
-  public void exportToDatabases(Refresh refresh) {
+  public void exportToDatabases(RunRequest refresh) {
     new DatabaseExports(pipeline, workspace.lake(), refresh.leftOut())
         .catchUp(/* looks= */ false, observer);
   }
 
-  private Outcome runAll(Refresh refresh) {
+  private Outcome runAll(RunRequest refresh) {
     List<Arrival> waiting =
         !refresh.isEmpty() || pipeline.streaming().filesPerTrigger().isEmpty()
             ? List.of()
@@ -131,7 +131,7 @@ public final class Runner implements AutoCloseable {
    * Starts Spark, and throws for any mistake in the pipeline that this shows, and for a lake that
    * no batch could be added to.
    */
-  public void warmUp(Refresh refresh) {
+  public void warmUp(RunRequest refresh) {
     Exports.requireOwn(pipeline, workspace.lake());
     try {
       requireSoundLogs();
@@ -152,7 +152,7 @@ public final class Runner implements AutoCloseable {
   }
 
   /** The new and changed files, oldest first. It reads no ledger while the input stays the same. */
-  public List<Arrival> arrivals(Refresh refresh) {
+  public List<Arrival> arrivals(RunRequest refresh) {
     // A run has changed the ledgers, so the first look after one needs no comparison.
     Map<String, Map<String, String>> now =
         hasJustRun ? Map.of() : Ingestion.stamps(pipeline, workspace.lake(), refresh);
@@ -165,7 +165,7 @@ public final class Runner implements AutoCloseable {
   }
 
   /** Whether files have landed, and a run would have work to do without taking any more. */
-  public boolean isBehind(Refresh refresh) {
+  public boolean isBehind(RunRequest refresh) {
     try (Ingestion ingestion = Ingestion.list(engine, workspace.lake(), refresh)) {
       ingestion.takeOnly(any -> false);
       ingestion.preview();
@@ -183,7 +183,7 @@ public final class Runner implements AutoCloseable {
    * Whether the clock alone gives a run work. A table without {@code refresh} is taken to have
    * {@code usualRefresh}.
    */
-  public boolean isDue(Refresh refresh, Duration usualRefresh) {
+  public boolean isDue(RunRequest refresh, Duration usualRefresh) {
     if (published == null) {
       published =
           workspace
@@ -214,7 +214,7 @@ public final class Runner implements AutoCloseable {
   }
 
   /** A run that takes only these files, and leaves them outside the lake unless it publishes. */
-  public Outcome publish(Collection<Arrival> files, Refresh refresh) {
+  public Outcome publish(Collection<Arrival> files, RunRequest refresh) {
     return run(among(files), refresh, Run.Mode.WATCH);
   }
 
@@ -222,7 +222,7 @@ public final class Runner implements AutoCloseable {
    * The same run up to its checks. It is neither published nor recorded, and is blocked or else
    * unchanged.
    */
-  public Outcome rehearse(Collection<Arrival> files, Refresh refresh) {
+  public Outcome rehearse(Collection<Arrival> files, RunRequest refresh) {
     return run(among(files), refresh, Run.Mode.REHEARSAL);
   }
 
@@ -233,7 +233,7 @@ public final class Runner implements AutoCloseable {
     }
   }
 
-  private Outcome run(Predicate<Arrival> takes, Refresh refresh, Run.Mode mode) {
+  private Outcome run(Predicate<Arrival> takes, RunRequest refresh, Run.Mode mode) {
     hasJustRun = true;
     try {
       workspace.clear();

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -48,7 +48,7 @@ public final class SandboxRun implements AutoCloseable {
         new Invocation(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT)
             .engine();
 
-    sources = Ingestion.list(engine, lake, Refresh.NONE);
+    sources = Ingestion.list(engine, lake, RunRequest.NONE);
   }
 
   /** Lands the input, and says why no table could be built from it, if that is so. */

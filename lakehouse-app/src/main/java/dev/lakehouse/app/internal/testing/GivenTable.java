@@ -7,7 +7,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Storage;
@@ -85,7 +85,7 @@ record GivenTable(String name, String layer, StructType schema, List<ObjectNode>
       Map<String, StructType> schemas,
       Predicate<String> isRepeatable,
       SqlAnalyzer analyzer,
-      Spot spot) {
+      ConfigLocation location) {
     return Optional.of(this);
   }
 

@@ -4,7 +4,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Lists;
-import dev.lakehouse.app.internal.planning.Refresh;
+import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.bronze.internal.landing.Arrival;
@@ -52,7 +52,7 @@ public final class Watch {
   private final HeldFiles held = new HeldFiles();
   private final CountDownLatch stop = new CountDownLatch(1);
   private final Instant started;
-  private Refresh refresh;
+  private RunRequest refresh;
 
   /**
    * The pipeline may have changed since the last run, so the first look makes one even without new
@@ -68,7 +68,7 @@ public final class Watch {
   private @Nullable Backoff catchingUp;
   private @Nullable Backoff exporting;
 
-  public Watch(Runner runner, Refresh refresh, Listener listener, InstantSource time) {
+  public Watch(Runner runner, RunRequest refresh, Listener listener, InstantSource time) {
     this.runner = runner;
     this.refresh = refresh;
     this.listener = listener;

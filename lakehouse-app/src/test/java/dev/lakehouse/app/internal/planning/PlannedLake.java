@@ -135,7 +135,7 @@ abstract class PlannedLake {
                 Set.of(),
                 now,
                 history),
-            Refresh.NONE);
+            RunRequest.NONE);
     Map<String, TableRecord> tables = new HashMap<>();
     first
         .steps()
@@ -163,7 +163,7 @@ abstract class PlannedLake {
             null,
             List.of());
     return Planner.plan(
-        pipeline(yaml), state(Optional.of(run)), fullRefresh ? Refresh.FULL : Refresh.NONE);
+        pipeline(yaml), state(Optional.of(run)), fullRefresh ? RunRequest.FULL : RunRequest.NONE);
   }
 
   private TableRecord record(Plan.Entry step, Map<String, SourceRecord> sources) {

@@ -67,7 +67,8 @@ class PlannerTest extends PlannedLake {
 
   @Test
   void aNewLakeBuildsEverythingAndAnUnchangedOneNothing() {
-    assertThat(steps(Planner.plan(pipeline(YAML), state(Optional.empty()), Refresh.NONE)).values())
+    assertThat(
+            steps(Planner.plan(pipeline(YAML), state(Optional.empty()), RunRequest.NONE)).values())
         .hasSize(6)
         .containsOnly("BUILD: it has not been published");
     assertThat(plan(false).steps()).isEmpty();

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JacksonException;
 import com.google.common.hash.Hashing;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.extract.ExtractLines;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.pipeline.Upstream;
@@ -100,7 +100,7 @@ public record Position(
 
   /** The lines of an extract, standing on its position. */
   static ExtractLines after(BronzeFile extract) throws IOException {
-    List<Mark> marks = extract.survey().marks();
+    List<SplitOffset> marks = extract.schema().marks();
     ExtractLines lines =
         new ExtractLines(
             extract.copy(),

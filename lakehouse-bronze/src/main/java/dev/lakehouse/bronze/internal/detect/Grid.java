@@ -5,7 +5,7 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedHashMultiset;
 import com.google.common.collect.Multiset;
 import dev.lakehouse.bronze.internal.format.ByteWindow;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.csv.QuoteMender;
 import dev.lakehouse.bronze.internal.format.csv.RecordScanner;
@@ -45,8 +45,8 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
    */
   @RecordBuilder
   record Row(
-      Mark start,
-      Mark end,
+      SplitOffset start,
+      SplitOffset end,
       List<String> cells,
       int width,
       int literalWidth,
@@ -76,7 +76,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
   }
 
   static Grid of(Sample sample, Syntax syntax) throws IOException {
-    Mark start = sample.start();
+    SplitOffset start = sample.start();
     byte[] bytes = sample.bytes();
     ByteWindow window =
         new ByteWindow(
@@ -95,7 +95,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
       if (!sample.isComplete() && scanner.isLastAtHand()) {
         break;
       }
-      Mark at = new Mark(scanner.offset(), scanner.line());
+      SplitOffset at = new SplitOffset(scanner.offset(), scanner.line());
       List<String> fields = scanner.cells(sample.charset());
       Row row =
           new Row(

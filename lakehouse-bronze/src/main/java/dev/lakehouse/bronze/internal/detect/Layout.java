@@ -4,7 +4,7 @@ import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.bronze.internal.detect.Grid.Row;
 import dev.lakehouse.bronze.internal.format.HeaderNames;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.TableForm;
 import dev.lakehouse.bronze.internal.format.TableForm.ShortRows;
@@ -40,7 +40,7 @@ final class Layout {
   private final List<String> notes = new ArrayList<>();
   private final List<String> header;
   private final TableForm form;
-  private final Optional<Mark> firstRecord;
+  private final Optional<SplitOffset> firstRecord;
   private final boolean headerIsQuoted;
   private long endLine;
 
@@ -136,7 +136,7 @@ final class Layout {
   }
 
   /** Empty for a file without any text. */
-  Optional<Mark> firstRecord() {
+  Optional<SplitOffset> firstRecord() {
     return firstRecord;
   }
 
@@ -238,7 +238,7 @@ final class Layout {
       notes.add(sections.get().note(first.start().line()));
     } else if (otherHeader.isPresent()) {
       endLine = otherHeader.get().start().line();
-      notes.add("a header with other names follows, so " + TableSurvey.anotherTable(endLine));
+      notes.add("a header with other names follows, so " + TableDetector.anotherTable(endLine));
     } else if (Sums.endsWithItsSums(grid, body)) {
       Row last = body.get(body.size() - 1);
       boolean isTotal = !Sums.couldBeChance(last);

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.primitives.Bytes;
-import dev.lakehouse.bronze.internal.format.Envelope;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.Container;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
@@ -91,7 +91,7 @@ final class Sample {
   void endLinesAtReturns(boolean endLines) throws IOException {
     bytes =
         endLines
-            ? Envelope.PLAIN
+            ? Container.PLAIN
                 .withReturnsEndLines(true)
                 .endLines(new ByteArrayInputStream(original))
                 .readAllBytes()
@@ -141,7 +141,7 @@ final class Sample {
   /**
    * Below the byte-order mark, and below the skipped lines or a spreadsheet's {@code sep=} line.
    */
-  Mark start() {
+  SplitOffset start() {
     int skipped =
         Math.max(options.lines().skipped().orElse(0), declaredDelimiter().isPresent() ? 1 : 0);
     int offset = textStart();
@@ -149,7 +149,7 @@ final class Sample {
     for (; line <= skipped && offset < bytes.length; offset++) {
       line += bytes[offset] == lineEnd ? 1 : 0;
     }
-    return new Mark(offset, line);
+    return new SplitOffset(offset, line);
   }
 
   Optional<Character> declaredDelimiter() {

@@ -1,7 +1,7 @@
 package dev.lakehouse.bronze.internal.detect;
 
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.workbook.Book;
 import dev.lakehouse.bronze.internal.format.workbook.SheetText;
 import dev.lakehouse.bronze.internal.format.workbook.Workbook;
@@ -23,10 +23,10 @@ public final class SheetChoice {
   private SheetChoice() {}
 
   /**
-   * Returns the sheets to read, each as an envelope. {@code notes} hears of those that are passed
+   * Returns the sheets to read, each as a container. {@code notes} hears of those that are passed
    * over unasked.
    */
-  public static List<Envelope> of(Path file, ReadOptions options, Consumer<String> notes)
+  public static List<Container> of(Path file, ReadOptions options, Consumer<String> notes)
       throws IOException {
     Workbook.checkSizes(file, options.limits());
     try (Book workbook = Workbook.open(file, options.limits())) {
@@ -39,19 +39,19 @@ public final class SheetChoice {
     }
   }
 
-  private static List<Envelope> named(String wanted, List<Book.Sheet> sheets)
+  private static List<Container> named(String wanted, List<Book.Sheet> sheets)
       throws UnreadableFile {
     List<String> names = Lists.transform(sheets, Book.Sheet::name);
     List<String> alike = Names.matching(wanted, names);
     if (!alike.isEmpty()) {
-      return List.of(Envelope.of(Envelope.Packing.WORKBOOK, alike.get(0)));
+      return List.of(Container.of(Container.Packing.WORKBOOK, alike.get(0)));
     }
-    List<Envelope> matching =
+    List<Container> matching =
         sheets.stream()
             .filter(sheet -> sheet.isVisible() && matches(wanted, sheet.name()))
             .map(
                 sheet ->
-                    Envelope.of(Envelope.Packing.WORKBOOK, sheet.name()).withIsAmongOthers(true))
+                    Container.of(Container.Packing.WORKBOOK, sheet.name()).withIsAmongOthers(true))
             .toList();
     if (matching.isEmpty()) {
       throw new UnreadableFile(
@@ -68,7 +68,7 @@ public final class SheetChoice {
     }
   }
 
-  private static Envelope first(Book workbook, List<Book.Sheet> sheets, Consumer<String> notes)
+  private static Container first(Book workbook, List<Book.Sheet> sheets, Consumer<String> notes)
       throws IOException {
     List<Book.Sheet> visible = sheets.stream().filter(Book.Sheet::isVisible).toList();
     if (visible.isEmpty()) {
@@ -89,7 +89,7 @@ public final class SheetChoice {
               + Words.some(filled.subList(1, filled.size()))
               + ". \"sheet\" chooses one, or several with a glob such as \"*\".");
     }
-    return Envelope.of(
-        Envelope.Packing.WORKBOOK, filled.isEmpty() ? visible.get(0).name() : filled.get(0));
+    return Container.of(
+        Container.Packing.WORKBOOK, filled.isEmpty() ? visible.get(0).name() : filled.get(0));
   }
 }

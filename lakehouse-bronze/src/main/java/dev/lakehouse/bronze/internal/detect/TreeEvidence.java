@@ -2,8 +2,8 @@ package dev.lakehouse.bronze.internal.detect;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.StoredValue;
-import dev.lakehouse.bronze.internal.format.Survey;
 import dev.lakehouse.core.internal.notation.ColumnEvidence;
 import dev.lakehouse.core.internal.notation.Verdict;
 import java.util.HashSet;
@@ -56,7 +56,7 @@ final class TreeEvidence {
   @Nullable List<String> nestedPaths() {
     return nested.size() > MOST_NESTED
         ? null
-        : nested.stream().map(Survey::withoutPositions).distinct().sorted().toList();
+        : nested.stream().map(FileSchema::withoutPositions).distinct().sorted().toList();
   }
 
   /** Typed times come in this form, which says nothing about a notation. */
@@ -81,7 +81,7 @@ final class TreeEvidence {
           .properties()
           .forEach(field -> addNested(path + "." + field.getKey(), field.getValue(), line, reach));
     } else if (value.isArray()) {
-      String any = path + Survey.ANY_POSITION;
+      String any = path + FileSchema.ANY_POSITION;
       for (int i = 0; i < value.size(); i++) {
         if (reach != Reach.POSITION) {
           addNested(any, value.get(i), line, Reach.ALL);

@@ -2,7 +2,7 @@ package dev.lakehouse.bronze.internal.detect;
 
 import static java.util.Comparator.comparing;
 
-import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.xml.XmlPaths;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.bronze.internal.unpack.Xml;
@@ -37,16 +37,16 @@ final class XmlOutline {
   }
 
   /** None if the document is one record. What comes before a fault is evidence all the same. */
-  static List<String> recordPaths(Path file, Envelope envelope, ReadLimits limits)
+  static List<String> recordPaths(Path file, Container container, ReadLimits limits)
       throws IOException {
     XmlOutline document = new XmlOutline("");
     try (Xml xml =
         Xml.ofFile(
-            envelope.unpack(file, limits, note -> {}),
-            Charset.forName(envelope.encoding()),
+            container.unpack(file, limits, note -> {}),
+            Charset.forName(container.encoding()),
             limits)) {
       document.read(xml, new int[] {limits.columns()});
-    } catch (UnreadableFile leftToTheSurvey) {
+    } catch (UnreadableFile leftToDetection) {
       // It says why.
     }
     return document.children.values().stream()

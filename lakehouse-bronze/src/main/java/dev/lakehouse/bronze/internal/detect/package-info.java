@@ -1,9 +1,9 @@
 /**
  * Finds out how a file is written, once, when it lands. Start reading at {@link
- * dev.lakehouse.bronze.internal.detect.Surveyor}.
+ * dev.lakehouse.bronze.internal.detect.FormatDetector}.
  *
  * <p>For delimited text, {@code SyntaxSearch} finds how a {@code Sample} splits into a {@code Grid}
- * of rows, {@code Layout} finds the header in those, and {@code TableSurvey} then reads every
+ * of rows, {@code Layout} finds the header in those, and {@code TableDetector} then reads every
  * record.
  */
 @NullMarked

@@ -4,7 +4,7 @@ import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
 import com.google.common.collect.TreeRangeSet;
 import dev.lakehouse.bronze.internal.format.Extent;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 
 /** The records to take out of one text, sheet or file of rows. */
 final class Cuts {
@@ -12,10 +12,10 @@ final class Cuts {
   final RangeSet<Long> bytes = TreeRangeSet.create();
 
   /** Says how the text is packed, and where its lines end. */
-  final Survey survey;
+  final FileSchema schema;
 
-  Cuts(Survey survey) {
-    this.survey = survey;
+  Cuts(FileSchema schema) {
+    this.schema = schema;
   }
 
   void add(Extent record) {

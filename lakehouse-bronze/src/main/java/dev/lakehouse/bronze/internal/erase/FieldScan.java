@@ -3,7 +3,7 @@ package dev.lakehouse.bronze.internal.erase;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.extract.Messages;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.RecordCursor;
@@ -34,7 +34,7 @@ record FieldScan(BronzeFile file, List<String> envelopes) {
   /** The file as a table reads it and, if these fields are in change events, the rows before. */
   static List<FieldScan> withEarlierRows(
       BronzeFile file, List<List<String>> fields, Optional<Expansion> expansion) {
-    boolean isUnwrapped = file.survey().dialect().debezium();
+    boolean isUnwrapped = file.schema().dialect().debezium();
     if (!isUnwrapped && fields.stream().flatMap(List::stream).noneMatch(AFTER.asPredicate())) {
       return List.of(of(file));
     }
@@ -98,8 +98,8 @@ record FieldScan(BronzeFile file, List<String> envelopes) {
   }
 
   private static BronzeFile wrapped(BronzeFile file) {
-    Survey survey = file.survey();
-    Survey events = survey.withDialect(survey.dialect().withDebezium(false));
+    FileSchema schema = file.schema();
+    FileSchema events = schema.withDialect(schema.dialect().withDebezium(false));
     return BronzeFile.of(file.name(), file.copy(), file.size(), file.origin(), List.of(events))
         .get(0);
   }

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.DiscreteDomain;
 import com.google.common.collect.ImmutableRangeSet;
 import com.google.common.collect.Maps;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Envelope;
-import dev.lakehouse.bronze.internal.format.Mark;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.columnar.ColumnarRows;
 import dev.lakehouse.bronze.internal.format.extract.Messages;
 import dev.lakehouse.bronze.internal.format.workbook.WorkbookCopy;
@@ -38,8 +38,8 @@ final class FileCopy {
 
   private final Map<String, TextCopy> texts = new HashMap<>();
 
-  /** {@code surveys} are those whose marks will be asked for. */
-  FileCopy(Path file, Map<String, Cuts> cuts, List<Survey> surveys) {
+  /** {@code schemas} are those whose marks will be asked for. */
+  FileCopy(Path file, Map<String, Cuts> cuts, List<FileSchema> schemas) {
     this.file = file;
     this.cuts = cuts;
     cuts.forEach(
@@ -48,15 +48,15 @@ final class FileCopy {
                 part,
                 new TextCopy(
                     going,
-                    surveys.stream()
-                        .filter(survey -> survey.envelope().part().equals(part))
-                        .flatMap(survey -> survey.marks().stream())
+                    schemas.stream()
+                        .filter(schema -> schema.container().part().equals(part))
+                        .flatMap(schema -> schema.marks().stream())
                         .toList())));
   }
 
   void writeTo(Path target) throws IOException {
     Cuts first = cuts.values().iterator().next();
-    Dialect.Format format = first.survey.dialect().format();
+    Dialect.Format format = first.schema.dialect().format();
     if (format.isColumnar()) {
       writeRows(first, target);
       return;
@@ -64,12 +64,12 @@ final class FileCopy {
     if (format == Dialect.Format.MESSAGES) {
       addTombstones(first);
     }
-    Envelope.Packing packing = first.survey.envelope().packing();
+    Container.Packing packing = first.schema.container().packing();
     try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(target))) {
       switch (packing) {
         case WORKBOOK ->
             WorkbookCopy.write(
-                file, first.survey.limits(), Maps.transformValues(cuts, going -> going.lines), out);
+                file, first.schema.limits(), Maps.transformValues(cuts, going -> going.lines), out);
         case ZIP -> {
           try (Archive archive = Archive.open(file)) {
             archive.copyTo(
@@ -82,9 +82,9 @@ final class FileCopy {
   }
 
   /** Where the marks of a text are, once it is written. */
-  List<Mark> marksOf(Survey survey) {
-    TextCopy text = texts.get(survey.envelope().part());
-    return text == null ? survey.marks() : survey.marks().stream().map(text::inTheCopy).toList();
+  List<SplitOffset> marksOf(FileSchema schema) {
+    TextCopy text = texts.get(schema.container().part());
+    return text == null ? schema.marks() : schema.marks().stream().map(text::inTheCopy).toList();
   }
 
   /** The writers of these formats need a disk. */
@@ -93,9 +93,9 @@ final class FileCopy {
         ColumnarRows rows =
             ColumnarRows.open(
                 file,
-                going.survey.dialect().format(),
+                going.schema.dialect().format(),
                 any -> true,
-                new Mark(0, 1),
+                new SplitOffset(0, 1),
                 Long.MAX_VALUE)) {
       rows.copyTo(
           draft.onDisk(), ImmutableRangeSet.copyOf(going.lines).asSet(DiscreteDomain.longs()));
@@ -108,8 +108,8 @@ final class FileCopy {
    */
   private void addTombstones(Cuts going) throws IOException {
     Set<@Nullable String> keys = new HashSet<>();
-    try (Messages rows = Messages.in(file, going.survey)) {
-      while (going.survey.dialect().debezium() && rows.nextRow()) {
+    try (Messages rows = Messages.in(file, going.schema)) {
+      while (going.schema.dialect().debezium() && rows.nextRow()) {
         if (going.take(rows.extent())) {
           keys.add(rows.key());
         } else if (rows.isPassedOver() && keys.contains(rows.key())) {
@@ -119,7 +119,7 @@ final class FileCopy {
     }
   }
 
-  private static OutputStream packing(Envelope.Packing packing, OutputStream out)
+  private static OutputStream packing(Container.Packing packing, OutputStream out)
       throws IOException {
     return switch (packing) {
       case GZIP -> new GZIPOutputStream(out);

@@ -94,7 +94,7 @@ public final class KeySearch {
     List<Identifier> own =
         identifiers.stream().filter(each -> each.source().equals(source)).toList();
     for (KeyedTable table : tablesOf(source)) {
-      if (file.survey().dialect().debezium() && !table.owners().isEmpty()) {
+      if (file.schema().dialect().debezium() && !table.owners().isEmpty()) {
         areMovesFollowed &= !moves.addAll(KeyMove.in(file, table, own));
       }
     }

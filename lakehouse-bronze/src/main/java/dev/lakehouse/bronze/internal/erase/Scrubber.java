@@ -8,12 +8,12 @@ import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
 import com.google.common.collect.SetMultimap;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.Extent;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.Records;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.RecordCursor;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
@@ -39,7 +39,7 @@ import java.util.stream.Stream;
  */
 public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, KeySearch keys) {
   /** One way in which a file is read. */
-  public record Reading(String source, ReadOptions options, List<Survey> surveys) {}
+  public record Reading(String source, ReadOptions options, List<FileSchema> schemas) {}
 
   /**
    * The copy.
@@ -48,7 +48,7 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
    * @param shared how many of those named other subjects too
    * @param byKey how many went only for their key
    */
-  public record Scrubbed(List<Survey> surveys, Multiset<Long> lines, long shared, long byKey) {
+  public record Scrubbed(List<FileSchema> schemas, Multiset<Long> lines, long shared, long byKey) {
     public long records() {
       return lines.size();
     }
@@ -63,7 +63,8 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
     /** Says whether the record is new. */
     boolean add(BronzeFile member, Extent record) {
       Cuts going =
-          cuts.computeIfAbsent(member.survey().envelope().part(), any -> new Cuts(member.survey()));
+          cuts.computeIfAbsent(
+              member.schema().container().part(), any -> new Cuts(member.schema()));
       boolean isNew = !going.take(record);
       going.add(record);
       return isNew;
@@ -96,7 +97,7 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
       findSubjects(name, file, other, found);
     }
     for (Reading reading : readings) {
-      for (BronzeFile member : filesOf(name, file, reading.surveys())) {
+      for (BronzeFile member : filesOf(name, file, reading.schemas())) {
         keys.search(
             reading.source(), member, record -> found.byKey += found.add(member, record) ? 1 : 0);
       }
@@ -106,29 +107,32 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
       return Optional.empty();
     }
     Files.createDirectories(requireNonNull(target.getParent()));
-    FileCopy copy = new FileCopy(file, cuts, own.surveys());
+    FileCopy copy = new FileCopy(file, cuts, own.schemas());
     copy.writeTo(target);
-    List<Survey> fresh = surveyAgain(name, target, own);
-    List<Survey> surveys = new ArrayList<>();
+    List<FileSchema> fresh = detectAgain(name, target, own);
+    List<FileSchema> schemas = new ArrayList<>();
     Multiset<Long> lines = HashMultiset.create();
-    for (BronzeFile member : filesOf(name, file, own.surveys())) {
-      Survey old = member.survey();
-      Cuts going = cuts.getOrDefault(old.envelope().part(), new Cuts(old));
-      Optional<Survey> now = fresh.stream().filter(survey -> isReadAlike(survey, old)).findFirst();
+    for (BronzeFile member : filesOf(name, file, own.schemas())) {
+      FileSchema old = member.schema();
+      Cuts going = cuts.getOrDefault(old.container().part(), new Cuts(old));
+      Optional<FileSchema> now =
+          fresh.stream().filter(schema -> isReadAlike(schema, old)).findFirst();
       boolean isText = !old.dialect().format().isColumnar() && !old.dialect().format().isExtract();
-      List<Mark> marks =
-          isText ? copy.marksOf(old) : now.map(Survey::marks).orElseThrow(Scrubber::readsOtherwise);
-      Survey moved = old.withMarks(marks).withNotes(List.of());
+      List<SplitOffset> marks =
+          isText
+              ? copy.marksOf(old)
+              : now.map(FileSchema::marks).orElseThrow(Scrubber::readsOtherwise);
+      FileSchema moved = old.withMarks(marks).withNotes(List.of());
       Multiset<Long> gone = compare(member, filesOf(name, target, List.of(moved)).get(0), going);
-      surveys.add(without(gone, moved, now));
+      schemas.add(without(gone, moved, now));
       lines.addAll(gone);
     }
-    return Optional.of(new Scrubbed(surveys, lines, shared, found.byKey));
+    return Optional.of(new Scrubbed(schemas, lines, shared, found.byKey));
   }
 
   private void findSubjects(String name, Path file, Reading reading, Found found)
       throws IOException {
-    for (BronzeFile member : filesOf(name, file, reading.surveys())) {
+    for (BronzeFile member : filesOf(name, file, reading.schemas())) {
       Set<Extent> shared = new HashSet<>();
       SetMultimap<Extent, SubjectSearch.Subject> records = HashMultimap.create();
       for (Identifier identifier : identifiers) {
@@ -181,13 +185,13 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
 
   /**
    * The other records are read as before, in the same notation. What quotes a record comes from the
-   * new survey.
+   * new schema.
    */
-  private static Survey without(Multiset<Long> gone, Survey old, Optional<Survey> now) {
+  private static FileSchema without(Multiset<Long> gone, FileSchema old, Optional<FileSchema> now) {
     boolean hasOwnKeys = old.dialect().table() == null && now.isPresent();
-    Map<String, Verdict> fresh = now.map(Survey::verdicts).orElse(Map.of());
-    Set<String> paths = new HashSet<>(now.map(Survey::header).orElse(List.of()));
-    now.map(Survey::paths).ifPresent(paths::addAll);
+    Map<String, Verdict> fresh = now.map(FileSchema::verdicts).orElse(Map.of());
+    Set<String> paths = new HashSet<>(now.map(FileSchema::header).orElse(List.of()));
+    now.map(FileSchema::paths).ifPresent(paths::addAll);
     Map<String, Verdict> verdicts = new LinkedHashMap<>();
     old.verdicts()
         .forEach(
@@ -195,44 +199,45 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
               boolean quotes =
                   Stream.of(verdict.number(), verdict.date())
                       .anyMatch(example -> example != null && gone.contains(example.line()));
-              boolean hasGone = hasOwnKeys && !paths.contains(Survey.withoutPositions(column));
+              boolean hasGone = hasOwnKeys && !paths.contains(FileSchema.withoutPositions(column));
               Verdict kept = quotes || hasGone ? fresh.get(column) : verdict;
               if (kept != null) {
                 verdicts.put(column, kept);
               }
             });
-    Survey named = hasOwnKeys ? now.orElseThrow() : old;
+    FileSchema named = hasOwnKeys ? now.orElseThrow() : old;
     long records = old.records() - gone.size();
     return old.withNames(named.header(), named.paths())
         .withRecords(records)
         .withMarks(records == 0 ? List.of() : old.marks())
         .withVerdicts(verdicts)
-        .withNotes(now.map(Survey::notes).orElse(List.of()));
+        .withNotes(now.map(FileSchema::notes).orElse(List.of()));
   }
 
-  private static boolean isReadAlike(Survey one, Survey other) {
-    return one.envelope().part().equals(other.envelope().part())
+  private static boolean isReadAlike(FileSchema one, FileSchema other) {
+    return one.container().part().equals(other.container().part())
         && (one.dialect().table() == null) == (other.dialect().table() == null)
         && one.dialect().debezium() == other.dialect().debezium()
         && Objects.equals(one.dialect().wrapper(), other.dialect().wrapper());
   }
 
   /** None if today's options, or the few records that are left, do not give any. */
-  private static List<Survey> surveyAgain(String name, Path copy, Reading own) throws IOException {
+  private static List<FileSchema> detectAgain(String name, Path copy, Reading own)
+      throws IOException {
     try {
-      return new Surveyor(own.options())
-          .keepingEncodings(own.surveys().stream().map(Survey::envelope).toList())
-          .survey(name, copy);
+      return new FormatDetector(own.options())
+          .keepingEncodings(own.schemas().stream().map(FileSchema::container).toList())
+          .detect(name, copy);
     } catch (UnreadableFile e) {
       return List.of();
     }
   }
 
-  private static List<BronzeFile> filesOf(String name, Path file, List<Survey> surveys)
+  private static List<BronzeFile> filesOf(String name, Path file, List<FileSchema> schemas)
       throws IOException {
-    return surveys.isEmpty()
+    return schemas.isEmpty()
         ? List.of()
-        : BronzeFile.of(name, file, Files.size(file), BronzeFile.Origin.NOT_LANDED, surveys);
+        : BronzeFile.of(name, file, Files.size(file), BronzeFile.Origin.NOT_LANDED, schemas);
   }
 
   private static UnreadableFile readsOtherwise() {

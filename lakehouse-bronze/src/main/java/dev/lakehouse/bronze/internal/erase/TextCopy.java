@@ -6,9 +6,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Envelope;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.extract.ExtractLines;
 import dev.lakehouse.bronze.internal.format.json.JsonScanner;
@@ -43,31 +43,31 @@ final class TextCopy {
   /** Whether an element has gone that had no comma before it, so that the one after it goes. */
   private boolean owesComma;
 
-  TextCopy(Cuts cuts, Collection<Mark> marks) {
+  TextCopy(Cuts cuts, Collection<SplitOffset> marks) {
     this.cuts = cuts;
-    Syntax syntax = cuts.survey.dialect().syntax();
-    isExtract = cuts.survey.dialect().format().isExtract();
+    Syntax syntax = cuts.schema.dialect().syntax();
+    isExtract = cuts.schema.dialect().format().isExtract();
     lineEnd = syntax == null || isExtract ? '\n' : syntax.lineEnd();
     marks.forEach(mark -> moved.put(mark.offset(), mark.offset()));
   }
 
   /** Writes the text in its own encoding, but not packed. It closes {@code target}. */
   void write(Path file, OutputStream target) throws IOException {
-    if (cuts.survey.dialect().format() == Dialect.Format.XML) {
+    if (cuts.schema.dialect().format() == Dialect.Format.XML) {
       XmlCopy.write(file, cuts, target);
       return;
     }
-    Envelope envelope = cuts.survey.envelope();
-    Charset charset = Charset.forName(envelope.encoding());
-    try (InputStream unpacked = envelope.unpack(file, cuts.survey.limits(), note -> {});
+    Container container = cuts.schema.container();
+    Charset charset = Charset.forName(container.encoding());
+    try (InputStream unpacked = container.unpack(file, cuts.schema.limits(), note -> {});
         OutputStream out =
-            isExtract || charset.equals(envelope.scannedAs())
+            isExtract || charset.equals(container.scannedAs())
                 ? target
                 : WriterOutputStream.builder()
                     .setWriter(new OutputStreamWriter(target, charset))
                     .setCharset(UTF_8)
                     .get()) {
-      copy(isExtract ? unpacked : envelope.endLines(envelope.decode(unpacked)), out);
+      copy(isExtract ? unpacked : container.endLines(container.decode(unpacked)), out);
     }
   }
 
@@ -75,10 +75,10 @@ final class TextCopy {
    * After {@link #write}. Where lines are cut into fields, the one mark counts other bytes, and
    * stays.
    */
-  Mark inTheCopy(Mark mark) {
-    return cuts.survey.envelope().cuts() != null
+  SplitOffset inTheCopy(SplitOffset mark) {
+    return cuts.schema.container().cuts() != null
         ? mark
-        : new Mark(requireNonNull(moved.get(mark.offset())), mark.line());
+        : new SplitOffset(requireNonNull(moved.get(mark.offset())), mark.line());
   }
 
   private void copy(InputStream in, OutputStream target) throws IOException {

@@ -2,9 +2,9 @@ package dev.lakehouse.bronze.internal.erase;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Envelope;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.extract.Messages;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.RecordCursor;
@@ -28,7 +28,7 @@ import java.util.Map;
  */
 public record ValueSearch(Mentions values) {
   public boolean finds(BronzeFile file) throws IOException {
-    Survey survey = file.survey();
+    FileSchema schema = file.schema();
     // XML may write any letter of a value as a reference.
     if (file.format().isColumnar() || file.isXml()) {
       try (RecordCursor rows = RecordCursor.over(file)) {
@@ -44,7 +44,7 @@ public record ValueSearch(Mentions values) {
     }
     if (file.format() == Dialect.Format.MESSAGES) {
       // The extract's own text has binary keys and values in Base64.
-      try (Messages rows = Messages.in(file.copy(), survey)) {
+      try (Messages rows = Messages.in(file.copy(), schema)) {
         while (rows.nextRow()) {
           if (values.in(rows.text())) {
             return true;
@@ -52,15 +52,15 @@ public record ValueSearch(Mentions values) {
         }
       }
     }
-    for (Envelope envelope :
+    for (Container container :
         file.member() == 0
-            ? survey.envelope().withTheOtherParts(file.copy(), survey.limits())
-            : List.of(survey.envelope())) {
+            ? schema.container().withTheOtherParts(file.copy(), schema.limits())
+            : List.of(schema.container())) {
       try (Reader text =
           new InputStreamReader(
-              envelope.unpack(file.copy(), survey.limits(), note -> {}),
-              file.format().isExtract() ? UTF_8 : Charset.forName(envelope.encoding()))) {
-        if (values.in(envelope.part()) || values.in(text)) {
+              container.unpack(file.copy(), schema.limits(), note -> {}),
+              file.format().isExtract() ? UTF_8 : Charset.forName(container.encoding()))) {
+        if (values.in(container.part()) || values.in(text)) {
           return true;
         }
       } catch (UnreadableFile couldHoldAnything) {

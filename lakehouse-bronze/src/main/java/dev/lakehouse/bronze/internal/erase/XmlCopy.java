@@ -1,7 +1,7 @@
 package dev.lakehouse.bronze.internal.erase;
 
 import com.google.common.collect.Range;
-import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.xml.XmlTrees;
 import dev.lakehouse.bronze.internal.unpack.Xml;
 import java.io.BufferedReader;
@@ -20,11 +20,11 @@ final class XmlCopy {
 
   /** Writes the text in its own encoding, but not packed. It closes {@code target}. */
   static void write(Path file, Cuts cuts, OutputStream target) throws IOException {
-    Envelope envelope = cuts.survey.envelope();
-    Charset charset = Charset.forName(envelope.encoding());
+    Container container = cuts.schema.container();
+    Charset charset = Charset.forName(container.encoding());
 
     try (Reader in =
-            Xml.characters(envelope.unpack(file, cuts.survey.limits(), note -> {}), charset);
+            Xml.characters(container.unpack(file, cuts.schema.limits(), note -> {}), charset);
         Writer out = new BufferedWriter(new OutputStreamWriter(target, charset))) {
       if (charset.name().matches("UTF-(16|32)[BL]E")) {
         out.write('\ufeff');

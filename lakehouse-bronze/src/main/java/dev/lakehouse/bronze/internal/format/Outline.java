@@ -3,20 +3,21 @@ package dev.lakehouse.bronze.internal.format;
 import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonProperty;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The part of a {@link Survey} that a run needs of files which it does not read. Most files of a
- * source have an equal one. This is a stored form.
+ * The part of a {@link FileSchema} that a run needs of files which it does not read. Most files of
+ * a source have an equal one. This is a stored form.
  *
  * @param isTable whether its records are flat
  * @param aliases the other names of its header's columns
  */
 public record Outline(
-    Envelope envelope,
+    @JsonProperty("envelope") Container container,
     Dialect.Format format,
     boolean isTable,
     List<String> header,
@@ -24,18 +25,18 @@ public record Outline(
     @Nullable List<String> paths) {
   public Outline {
     checkArgument(
-        Stream.of(envelope, format, header, aliases).allMatch(Objects::nonNull),
+        Stream.of(container, format, header, aliases).allMatch(Objects::nonNull),
         "a part of the outline is missing");
   }
 
-  public static Outline of(Survey survey) {
-    TableForm table = survey.dialect().table();
+  public static Outline of(FileSchema schema) {
+    TableForm table = schema.dialect().table();
     return new Outline(
-        survey.envelope(),
-        survey.dialect().format(),
+        schema.container(),
+        schema.dialect().format(),
         table != null,
-        survey.header(),
+        schema.header(),
         table == null ? List.of() : requireNonNullElse(table.aliases(), List.of()),
-        survey.paths());
+        schema.paths());
   }
 }

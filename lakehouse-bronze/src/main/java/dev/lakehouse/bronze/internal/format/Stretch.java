@@ -16,20 +16,20 @@ import java.util.List;
 @RecordBuilder
 public record Stretch(
     PortablePath file,
-    Envelope envelope,
+    Container container,
     Dialect dialect,
     ReadLimits limits,
     List<String> header,
-    Mark start,
+    SplitOffset start,
     long end)
     implements Serializable, StretchBuilder.With {
-  public static Stretch of(Path file, Survey survey, Mark start, long end) {
+  public static Stretch of(Path file, FileSchema schema, SplitOffset start, long end) {
     return new Stretch(
         new PortablePath(file),
-        survey.envelope(),
-        survey.dialect(),
-        survey.limits(),
-        survey.header(),
+        schema.container(),
+        schema.dialect(),
+        schema.limits(),
+        schema.header(),
         start,
         end);
   }
@@ -40,7 +40,7 @@ public record Stretch(
 
   /** The text from the start to the end of the file. */
   public InputStream open() throws IOException {
-    return envelope.open(path(), start.offset(), start.line(), limits);
+    return container.open(path(), start.offset(), start.line(), limits);
   }
 
   public ByteWindow window(InputStream opened) {

@@ -44,7 +44,7 @@ public final class Copier extends InputStream {
       size += read;
       progress.accept(read);
     } else if (read < 0) {
-      // A survey may go on to read the copy, and an object is there only once it is closed.
+      // Detection may go on to read the copy, and an object is there only once it is closed.
       out.close();
       ended = true;
     }

@@ -5,7 +5,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.ListMultimap;
-import dev.lakehouse.bronze.internal.format.Surveys;
+import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
@@ -26,8 +26,8 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * Decides what an input file means for its source's ledger: nothing new, a new landing, or a twin
- * to skip. A twin is a new name with the same bytes as a file that has landed.
+ * Decides what an input file means for its source's ledger: nothing new, a new landing, or a
+ * duplicate to skip. A duplicate is a new name with the same bytes as a file that has landed.
  */
 final class Admission {
   private final SourceSpec source;
@@ -53,26 +53,26 @@ final class Admission {
         && (known.get().state() == State.RETRACTED || ledger.hasCopy(known.get()));
   }
 
-  /** Whether the file was skipped before, is untouched since, and still has its twin. */
-  boolean isStillATwin(InputFile file) {
-    Optional<Ledger.Twin> seen = ledger.twin(file.name());
+  /** Whether the file was skipped before, is untouched since, and still has its duplicate. */
+  boolean isStillADuplicate(InputFile file) {
+    Optional<Ledger.Duplicate> seen = ledger.duplicate(file.name());
     return seen.isPresent()
         && seen.get().stamp().equals(file.stamp())
-        && skipIfTwin(file.name(), seen.get().sha256());
+        && skipIfDuplicate(file.name(), seen.get().sha256());
   }
 
   /**
-   * Whether the file is an untouched twin of one of the {@code changing} names. It then has the
-   * older content, and must land before the new one, so that it ranks below it.
+   * Whether the file is an untouched duplicate of one of the {@code changing} names. It then has
+   * the older content, and must land before the new one, so that it ranks below it.
    */
-  boolean outlivesItsTwin(InputFile file, Set<String> changing) {
+  boolean outlivesItsDuplicate(InputFile file, Set<String> changing) {
     return !source.appendsOnChange()
         && ledger
-            .twin(file.name())
-            .filter(twin -> twin.stamp().equals(file.stamp()))
+            .duplicate(file.name())
+            .filter(duplicate -> duplicate.stamp().equals(file.stamp()))
             .flatMap(
-                twin ->
-                    withContent(file.name(), twin.sha256())
+                duplicate ->
+                    withContent(file.name(), duplicate.sha256())
                         .filter(entry -> entry.state() != State.REPLACED)
                         .findFirst())
             .filter(
@@ -81,7 +81,7 @@ final class Admission {
   }
 
   /** Enters a file that has been read, and says whether it is a new landing. */
-  boolean admit(LedgerEntry entry, boolean outlivesItsTwin) {
+  boolean admit(LedgerEntry entry, boolean outlivesItsDuplicate) {
     Optional<LedgerEntry> known = ledger.latest(entry.name());
     if (known.isPresent()) {
       boolean unchanged = known.get().sha256().equals(entry.sha256());
@@ -96,8 +96,8 @@ final class Admission {
         return false;
       }
     }
-    if (known.isEmpty() && !outlivesItsTwin && skipIfTwin(entry.name(), entry.sha256())) {
-      ledger.putTwin(entry.name(), new Ledger.Twin(entry.sha256(), entry.stamp()));
+    if (known.isEmpty() && !outlivesItsDuplicate && skipIfDuplicate(entry.name(), entry.sha256())) {
+      ledger.putDuplicate(entry.name(), new Ledger.Duplicate(entry.sha256(), entry.stamp()));
       return false;
     }
     if (!source.appendsOnChange()) {
@@ -119,8 +119,8 @@ final class Admission {
         .ifPresent(
             lost ->
                 ledger.put(
-                    lost.copiedAs(lost.name(), entry.size(), entry.surveys(), entry.erased())
-                        .surveyed(entry.options(), entry.surveys())));
+                    lost.copiedAs(lost.name(), entry.size(), entry.schemas(), entry.erased())
+                        .detected(entry.options(), entry.schemas())));
     return known.isPresent();
   }
 
@@ -135,7 +135,7 @@ final class Admission {
     known.ifPresent(
         lost -> {
           ledger.giveUp(lost.copy());
-          ledger.put(lost.with(State.REPLACED).surveyed("lost", List.of()));
+          ledger.put(lost.with(State.REPLACED).detected("lost", List.of()));
           ledger.put(entry);
         });
     return known.isPresent();
@@ -148,7 +148,9 @@ final class Admission {
   }
 
   private static long recordsOf(LedgerEntry entry) {
-    return Surveys.of(entry.surveys()).members().stream().mapToLong(Surveys.Member::records).sum();
+    return FileSchemas.of(entry.schemas()).members().stream()
+        .mapToLong(FileSchemas.Member::records)
+        .sum();
   }
 
   /**
@@ -163,30 +165,31 @@ final class Admission {
     return entries.stream().filter(entry -> originalOf(entry, counted).isEmpty()).toList();
   }
 
-  /** Enters a new landing as a twin too if it repeats one of the {@code counted} entries. */
+  /** Enters a new landing as a duplicate too if it repeats one of the {@code counted} entries. */
   void noteIfRepeated(LedgerEntry entry, Set<Long> counted) {
     if (!source.loadsSameContent()) {
       originalOf(entry, counted)
           .ifPresent(
               original -> {
-                ledger.putTwin(entry.name(), new Ledger.Twin(entry.sha256(), entry.stamp()));
+                ledger.putDuplicate(
+                    entry.name(), new Ledger.Duplicate(entry.sha256(), entry.stamp()));
                 skipped.put(entry.name(), sameAs(original));
               });
     }
   }
 
   /**
-   * Throws if a skipped twin is a later day's export, which would undo a file of the days between.
-   * It may as well be a copy, and a table without a key would then have its rows twice.
+   * Throws if a skipped duplicate is a later day's export, which would undo a file of the days
+   * between. It may as well be a copy, and a table without a key would then have its rows twice.
    */
-  void refuseTwinsInDoubt() {
+  void refuseDuplicatesInDoubt() {
     if (source.repeats() != SourceSpec.Repeats.ARE_IN_DOUBT) {
       return;
     }
     for (String name : new TreeSet<>(skipped.keySet())) {
       List<LedgerEntry> originals =
-          ledger.twin(name).stream()
-              .flatMap(twin -> withContent(name, twin.sha256()))
+          ledger.duplicate(name).stream()
+              .flatMap(duplicate -> withContent(name, duplicate.sha256()))
               .filter(entry -> entry.state() == State.CURRENT && !entry.name().equals(name))
               .toList();
       if (originals.isEmpty() || !originals.stream().allMatch(one -> isUndone(one, name))) {
@@ -204,10 +207,12 @@ final class Admission {
     }
   }
 
-  /** Whether other content ranks after the original, and before the date in its twin's name. */
-  private boolean isUndone(LedgerEntry original, String twin) {
+  /**
+   * Whether other content ranks after the original, and before the date in its duplicate's name.
+   */
+  private boolean isUndone(LedgerEntry original, String duplicate) {
     LocalDate from = PathDates.in(original.name()).orElse(LocalDate.MAX);
-    LocalDate to = PathDates.in(twin).orElse(LocalDate.MIN);
+    LocalDate to = PathDates.in(duplicate).orElse(LocalDate.MIN);
     return from.isBefore(to)
         && ledger.current().stream()
             .filter(other -> !other.sha256().equals(original.sha256()))
@@ -219,19 +224,25 @@ final class Admission {
                         .orElse(other.sequence() > original.sequence()));
   }
 
-  /** A retraction takes a file's twins with it, but no copy whose rows have counted beside it. */
+  /**
+   * A retraction takes a file's duplicates with it, but no copy whose rows have counted beside it.
+   */
   private Optional<LedgerEntry> originalOf(LedgerEntry entry, Set<Long> counted) {
     if (byHash.get().get(entry.sha256()).size() < 2
         || (source.repeatsMatter() && !ledger.isFirstOfItsName(entry))) {
       return Optional.empty();
     }
-    boolean isTwin =
-        ledger.twin(entry.name()).filter(twin -> twin.sha256().equals(entry.sha256())).isPresent();
+    boolean isDuplicate =
+        ledger
+            .duplicate(entry.name())
+            .filter(duplicate -> duplicate.sha256().equals(entry.sha256()))
+            .isPresent();
     return withContent(entry.name(), entry.sha256())
         .filter(other -> other.sequence() < entry.sequence() && !other.name().equals(entry.name()))
         .filter(
             other ->
-                counted.contains(other.sequence()) || (isTwin && other.state() == State.RETRACTED))
+                counted.contains(other.sequence())
+                    || (isDuplicate && other.state() == State.RETRACTED))
         .findFirst();
   }
 
@@ -244,8 +255,8 @@ final class Admission {
                 earlier -> earlier.name().equals(entry.name()) && earlier.state() == State.CURRENT);
   }
 
-  /** Enters the file as skipped if it is a twin, and says whether it is. */
-  private boolean skipIfTwin(String name, String sha256) {
+  /** Enters the file as skipped if it is a duplicate, and says whether it is. */
+  private boolean skipIfDuplicate(String name, String sha256) {
     if (source.loadsSameContent()) {
       return false;
     }

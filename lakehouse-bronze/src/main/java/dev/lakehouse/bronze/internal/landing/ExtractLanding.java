@@ -6,7 +6,7 @@ import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.connect.Extractor;
 import dev.lakehouse.bronze.internal.connect.Position;
 import dev.lakehouse.bronze.internal.connect.PurgedExtract;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.ledger.LedgerCheck;
@@ -100,7 +100,7 @@ final class ExtractLanding extends LedgerLanding {
     last()
         .filter(entry -> upstream.isWhole() && entry.state() == LedgerEntry.State.RETRACTED)
         .ifPresent(entry -> skipped.put(entry.name(), "it was retracted"));
-    fresh.addAll(surveyAgain(workers));
+    fresh.addAll(detectAgain(workers));
     report(fresh, drift);
   }
 
@@ -233,7 +233,7 @@ final class ExtractLanding extends LedgerLanding {
               part.sha256(),
               Files.size(part.file()),
               "",
-              new Surveyor(source.options()).surveyExtract(part.file()));
+              new FormatDetector(source.options()).detectExtract(part.file()));
       Optional<Suppression.Cleaned> cleaned =
           suppression.clean(
               source.name(),

@@ -2,8 +2,8 @@ package dev.lakehouse.bronze.internal.landing;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lakehouse.bronze.internal.detect.Surveyor;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.Copier;
 import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
@@ -27,10 +27,10 @@ import org.apache.spark.TaskContext;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The part of landing that reads a file: it copies, hashes and surveys it in one pass. On a cluster
- * it runs on executors.
+ * The part of landing that reads a file: it copies and hashes it, and detects its schema, in one
+ * pass. On a cluster it runs on executors.
  *
- * @param staging the folder for the copies; null to survey files where they lie
+ * @param staging the folder for the copies; null to examine files where they lie
  */
 record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
     implements Workers.Work<InputFile, Fetch.Result> {
@@ -38,16 +38,16 @@ record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
    * What a file holds.
    *
    * @param copy the name of its copy in the staging folder
-   * @param surveys none if the file is still being written, or is gone
+   * @param schemas none if the file is still being written, or is gone
    */
-  record Result(String copy, String sha256, List<Survey> surveys) implements Serializable {
+  record Result(String copy, String sha256, List<FileSchema> schemas) implements Serializable {
     boolean isGone() {
       return sha256.isEmpty();
     }
 
     /** False if the file was still being written. */
     boolean isWhole() {
-      return !surveys.isEmpty();
+      return !schemas.isEmpty();
     }
   }
 
@@ -88,9 +88,9 @@ record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
         OutputStream out =
             staging == null ? OutputStream.nullOutputStream() : Files.newOutputStream(place)) {
       Copier copier = new Copier(in, out, progress);
-      List<Survey> surveys = List.of();
+      List<FileSchema> schemas = List.of();
       try (InputStream bytes = copier.ahead(file.size())) {
-        surveys = new Surveyor(options).survey(file.name(), bytes, place);
+        schemas = new FormatDetector(options).detect(file.name(), bytes, place);
       } catch (UnreadableFile e) {
         // Half of an archive or a workbook looks damaged.
         if (file.isUntouched()) {
@@ -98,7 +98,7 @@ record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
         }
       }
       boolean isWhole = copier.size() == file.size() && file.isUntouched();
-      return new Result(copy, copier.sha256(), isWhole ? surveys : List.of());
+      return new Result(copy, copier.sha256(), isWhole ? schemas : List.of());
     }
   }
 

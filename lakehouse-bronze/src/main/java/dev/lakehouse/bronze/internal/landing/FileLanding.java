@@ -44,11 +44,11 @@ public final class FileLanding extends LedgerLanding {
 
   private final Set<String> present = new HashSet<>();
 
-  /** See {@link Admission#outlivesItsTwin}. */
+  /** See {@link Admission#outlivesItsDuplicate}. */
   private final Set<String> outliving = new HashSet<>();
 
   /** The names that are new in this run, and what each was skipped as until now. */
-  private final Map<String, Optional<Ledger.Twin>> newNames = new HashMap<>();
+  private final Map<String, Optional<Ledger.Duplicate>> newNames = new HashMap<>();
 
   /** Lists the input, and throws if it is missing and bronze cannot stand in for it. */
   FileLanding(SourceSpec source, Lake lake, Set<Path> excluded, Suppression suppression) {
@@ -108,7 +108,7 @@ public final class FileLanding extends LedgerLanding {
   @Override
   public long bytesToStage() {
     return touched.stream()
-        .filter(file -> ledger.twin(file.name()).isEmpty())
+        .filter(file -> ledger.duplicate(file.name()).isEmpty())
         .mapToLong(InputFile::size)
         .sum();
   }
@@ -145,37 +145,37 @@ public final class FileLanding extends LedgerLanding {
     Set<Long> fresh = new HashSet<>();
     Set<String> changing =
         touched.stream()
-            .filter(file -> !isUntouchedTwin(file))
+            .filter(file -> !isUntouchedDuplicate(file))
             .map(InputFile::name)
             .collect(toImmutableSet());
     touched.stream()
-        .filter(file -> admission.outlivesItsTwin(file, changing))
+        .filter(file -> admission.outlivesItsDuplicate(file, changing))
         .forEach(file -> outliving.add(file.name()));
     touched.sort(comparing(file -> !outliving.contains(file.name())));
     for (List<InputFile> batch : Lists.partition(touched, workers.isAlone() ? 1 : BATCH)) {
       List<InputFile> unread =
           batch.stream()
-              .filter(file -> !isUntouchedTwin(file) || outliving.contains(file.name()))
+              .filter(file -> !isUntouchedDuplicate(file) || outliving.contains(file.name()))
               .toList();
       Iterator<Fetch.Result> results = workers.map(unread, fetch, progress).iterator();
       Map<InputFile, Fetch.Result> fetched = Maps.toMap(unread, file -> results.next());
       for (InputFile file : batch) {
-        if (!outliving.contains(file.name()) && admission.isStillATwin(file)) {
+        if (!outliving.contains(file.name()) && admission.isStillADuplicate(file)) {
           continue;
         }
         Fetch.Result read = fetched.get(file);
         if (read == null) {
-          // A file that has just lost its twin is the only kind that is still unread.
+          // A file that has just lost its duplicate is the only kind that is still unread.
           read = workers.map(List.of(file), fetch, progress).get(0);
         }
         enter(file, read, fetch, folder).ifPresent(fresh::add);
       }
     }
     Set<Long> arrived = Set.copyOf(fresh);
-    fresh.addAll(surveyAgain(workers));
+    fresh.addAll(detectAgain(workers));
     reportDoubles(
         ledger.current().stream().filter(entry -> arrived.contains(entry.sequence())).toList());
-    admission.refuseTwinsInDoubt();
+    admission.refuseDuplicatesInDoubt();
     report(fresh, drift);
     if (followsExtracts && !arrived.isEmpty()) {
       notes.reportMixture();
@@ -208,10 +208,10 @@ public final class FileLanding extends LedgerLanding {
     }
     boolean hasNewName = ledger.latest(file.name()).isEmpty();
     if (hasNewName) {
-      newNames.put(file.name(), ledger.twin(file.name()));
+      newNames.put(file.name(), ledger.duplicate(file.name()));
     }
     LedgerEntry entry =
-        entryFor(file.name(), read.sha256(), file.size(), file.stamp(), read.surveys());
+        entryFor(file.name(), read.sha256(), file.size(), file.stamp(), read.schemas());
     Path place = fetch.placeOf(file, read.copy());
     Optional<Suppression.Cleaned> cleaned =
         read.isWhole()
@@ -261,16 +261,19 @@ public final class FileLanding extends LedgerLanding {
             .map(
                 alias ->
                     new InputFile(alias, file.path(), file.size(), file.modified(), file.stamp()))
-            .anyMatch(known -> admission.isSettled(known) || isUntouchedTwin(known));
+            .anyMatch(known -> admission.isSettled(known) || isUntouchedDuplicate(known));
   }
 
   private Optional<Arrival> arrival(InputFile file) {
-    return isUntouchedTwin(file)
+    return isUntouchedDuplicate(file)
         ? Optional.empty()
         : Optional.of(new Arrival(source.name(), file.name(), file.modified(), file.stamp()));
   }
 
-  private boolean isUntouchedTwin(InputFile file) {
-    return ledger.twin(file.name()).filter(twin -> twin.stamp().equals(file.stamp())).isPresent();
+  private boolean isUntouchedDuplicate(InputFile file) {
+    return ledger
+        .duplicate(file.name())
+        .filter(duplicate -> duplicate.stamp().equals(file.stamp()))
+        .isPresent();
   }
 }

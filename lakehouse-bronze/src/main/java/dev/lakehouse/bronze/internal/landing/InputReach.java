@@ -81,7 +81,7 @@ public final class InputReach {
     for (InputFile file : files) {
       Optional<LedgerEntry> known = ledger.latest(file.name());
       if (known.isEmpty()
-          && ledger.twin(file.name()).isEmpty()
+          && ledger.duplicate(file.name()).isEmpty()
           && file.modified().isBefore(lastLanding)) {
         return false;
       }

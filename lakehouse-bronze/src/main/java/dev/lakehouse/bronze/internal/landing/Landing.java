@@ -31,13 +31,13 @@ public interface Landing {
    * @param adopts to go on although it reads something else now, or records are lost
    * @param rereads to read from the start
    * @param rebuilds to do without the server if that is down
-   * @param resurveys the landed files whose surveys are to be made again, if any may be
+   * @param resurveys the landed files whose schemas are to be detected again, if any may be
    */
   record Intent(
       boolean adopts,
       boolean rereads,
       boolean rebuilds,
-      Optional<Predicate<BronzeFile>> resurveys) {}
+      Optional<Predicate<BronzeFile>> redetects) {}
 
   /**
    * Looks at the input, and throws if it is missing and bronze cannot stand in for it. It asks no
@@ -49,7 +49,7 @@ public interface Landing {
         source.upstream().isPresent()
             ? new ExtractLanding(source, source.upstream().get(), lake, intent, suppression)
             : new FileLanding(source, lake, excluded, suppression);
-    return landing.resurveying(intent.resurveys());
+    return landing.redetecting(intent.redetects());
   }
 
   /** The source with the segments that a run had, and no input. It must not be committed. */
@@ -75,7 +75,10 @@ public interface Landing {
   /** Whether it is plain, without reading a byte, that the source's content will change. */
   boolean bringsNewContent();
 
-  /** Copies, hashes and surveys the arrivals. The methods below need this or {@link #preview}. */
+  /**
+   * Copies and hashes the arrivals, and detects their schemas. The methods below need this or
+   * {@link #preview}.
+   */
   void stage(Path folder, Workers workers, LongConsumer progress) throws IOException;
 
   /**

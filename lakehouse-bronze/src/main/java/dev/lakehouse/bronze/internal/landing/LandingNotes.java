@@ -68,7 +68,7 @@ final class LandingNotes {
   }
 
   void report(BronzeFile file, Drift drift) {
-    for (String note : file.survey().notes()) {
+    for (String note : file.schema().notes()) {
       files.add(
           file.name(),
           ": " + (source.isSensitive() ? QUOTED_TITLE.matcher(note).replaceFirst(";") : note));

@@ -11,8 +11,8 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Interner;
 import com.google.common.collect.Interners;
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.format.Survey;
-import dev.lakehouse.bronze.internal.format.Surveys;
+import dev.lakehouse.bronze.internal.format.FileSchema;
+import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.input.StagedCopies;
 import dev.lakehouse.bronze.internal.ledger.EntrySets;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
@@ -46,7 +46,7 @@ import org.slf4j.LoggerFactory;
 /** What every kind of source does alike, once its segments are in its ledger. */
 abstract class LedgerLanding implements Landing {
   /**
-   * Files that the workers take at once. Their surveys come back together, and their copies wait
+   * Files that the workers take at once. Their schemas come back together, and their copies wait
    * together.
    */
   static final int BATCH = 5_000;
@@ -63,7 +63,7 @@ abstract class LedgerLanding implements Landing {
   private final List<String> landed = new ArrayList<>();
   private final Interner<List<String>> headers = Interners.newStrongInterner();
   private long erased;
-  private Optional<Predicate<BronzeFile>> resurveys = Optional.empty();
+  private Optional<Predicate<BronzeFile>> redetects = Optional.empty();
 
   LedgerLanding(SourceSpec source, long run, Ledger ledger, Suppression suppression) {
     this.suppression = suppression;
@@ -89,9 +89,9 @@ abstract class LedgerLanding implements Landing {
         .toList();
   }
 
-  /** See {@link Landing.Intent#resurveys}. */
-  Landing resurveying(Optional<Predicate<BronzeFile>> wanted) {
-    resurveys = wanted;
+  /** See {@link Landing.Intent#redetects}. */
+  Landing redetecting(Optional<Predicate<BronzeFile>> wanted) {
+    redetects = wanted;
     return this;
   }
 
@@ -99,12 +99,12 @@ abstract class LedgerLanding implements Landing {
   Drift drift() {
     Drift drift = new Drift();
     ledger.current().stream()
-        .flatMap(entry -> Surveys.of(entry.surveys()).members().stream())
+        .flatMap(entry -> FileSchemas.of(entry.schemas()).members().stream())
         .forEach(member -> drift.add(member.outline().header()));
     return drift;
   }
 
-  /** Words what the surveys of these entries have found. */
+  /** Words what detection has found in these entries. */
   void report(Set<Long> sequences, Drift drift) {
     ledger.current().stream()
         .filter(entry -> sequences.contains(entry.sequence()))
@@ -113,7 +113,8 @@ abstract class LedgerLanding implements Landing {
   }
 
   /** The entry for a segment that lands now. */
-  LedgerEntry entryFor(String name, String sha256, long size, String stamp, List<Survey> surveys) {
+  LedgerEntry entryFor(
+      String name, String sha256, long size, String stamp, List<FileSchema> schemas) {
     return new LedgerEntry(
         ledger.nextSequence(),
         run,
@@ -125,7 +126,7 @@ abstract class LedgerLanding implements Landing {
         State.CURRENT,
         stamp,
         source.options().signature(),
-        withSharedHeaders(surveys),
+        withSharedHeaders(schemas),
         null);
   }
 
@@ -229,40 +230,41 @@ abstract class LedgerLanding implements Landing {
         quote(entry.name()),
         source.name(),
         Words.bytes(entry.size()),
-        count(entry.surveys().stream().mapToLong(Survey::records).sum(), "record"));
+        count(entry.schemas().stream().mapToLong(FileSchema::records).sum(), "record"));
   }
 
   /**
-   * Surveys the files that were landed with other read options, and gives their sequence numbers.
+   * Detects the schemas of the files that were landed with other read options, and gives their
+   * sequence numbers.
    */
-  List<Long> surveyAgain(Workers workers) throws IOException {
+  List<Long> detectAgain(Workers workers) throws IOException {
     String signature = source.options().signature();
     List<LedgerEntry> stale =
         ledger.current().stream()
             .filter(
                 entry ->
                     !entry.options().equals(signature)
-                        || resurveys.filter(which -> filesOf(entry).anyMatch(which)).isPresent())
+                        || redetects.filter(which -> filesOf(entry).anyMatch(which)).isPresent())
             .toList();
     for (List<LedgerEntry> batch : Lists.partition(stale, BATCH)) {
-      List<Resurvey.Copy> copies =
+      List<Redetection.Copy> copies =
           batch.stream()
               .map(
                   entry ->
-                      new Resurvey.Copy(
+                      new Redetection.Copy(
                           entry.name(),
                           new PortablePath(whereIs(entry)),
                           entry.size(),
                           entry.options().equals(signature)
-                              ? entry.surveys().stream().map(Survey::envelope).toList()
+                              ? entry.schemas().stream().map(FileSchema::container).toList()
                               : List.of()))
               .toList();
-      Iterator<List<Survey>> surveys =
+      Iterator<List<FileSchema>> schemas =
           workers
-              .map(copies, new Resurvey(source.name(), source.options()), bytes -> {})
+              .map(copies, new Redetection(source.name(), source.options()), bytes -> {})
               .iterator();
       batch.forEach(
-          entry -> ledger.put(entry.surveyed(signature, withSharedHeaders(surveys.next()))));
+          entry -> ledger.put(entry.detected(signature, withSharedHeaders(schemas.next()))));
     }
     return Lists.transform(stale, LedgerEntry::sequence);
   }
@@ -272,13 +274,13 @@ abstract class LedgerLanding implements Landing {
   }
 
   /** Most files have the same header, which is then kept in memory once. */
-  private List<Survey> withSharedHeaders(List<Survey> surveys) {
-    return surveys.stream()
+  private List<FileSchema> withSharedHeaders(List<FileSchema> schemas) {
+    return schemas.stream()
         .map(
-            survey ->
-                survey.withNames(
-                    headers.intern(survey.header()),
-                    survey.paths() == null ? null : headers.intern(survey.paths())))
+            schema ->
+                schema.withNames(
+                    headers.intern(schema.header()),
+                    schema.paths() == null ? null : headers.intern(schema.paths())))
         .toList();
   }
 

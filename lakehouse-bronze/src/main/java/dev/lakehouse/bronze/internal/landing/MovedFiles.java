@@ -63,29 +63,29 @@ final class MovedFiles {
         .forEach(entry -> departed.put(lastPart(entry.name()), entry));
   }
 
-  /** {@code entry} has a new name, under which it was {@code twin} until now. */
-  Optional<Suspect> of(LedgerEntry entry, Optional<Ledger.Twin> twin) throws IOException {
+  /** {@code entry} has a new name, under which it was {@code duplicate} until now. */
+  Optional<Suspect> of(LedgerEntry entry, Optional<Ledger.Duplicate> duplicate) throws IOException {
     List<LedgerEntry> namesakes = Lists.reverse(departed.get(lastPart(entry.name())));
-    Predicate<LedgerEntry> wasItsTwin =
-        old -> twin.isPresent() && twin.get().sha256().equals(old.sha256());
+    Predicate<LedgerEntry> wasItsDuplicate =
+        old -> duplicate.isPresent() && duplicate.get().sha256().equals(old.sha256());
     // With on_change: append, an edit in place keeps both contents too.
     Predicate<LedgerEntry> doubles =
         old -> !source.appendsOnChange() || old.sha256().equals(entry.sha256());
     Optional<LedgerEntry> moved =
         namesakes.stream()
-            .filter(wasItsTwin.or(old -> isAboveOrBelow(old.name(), entry.name())))
+            .filter(wasItsDuplicate.or(old -> isAboveOrBelow(old.name(), entry.name())))
             .findFirst();
     if (moved.isPresent()) {
       // An edit can touch every record, but seldom what each starts with.
-      boolean isSame = wasItsTwin.test(moved.get()) || sharedPart(moved.get(), entry, 1) > 0;
+      boolean isSame = wasItsDuplicate.test(moved.get()) || sharedPart(moved.get(), entry, 1) > 0;
       return Optional.of(new Suspect(moved.get().name(), isSame && doubles.test(moved.get())));
     }
-    // A latest.csv that was the twin of one day's file, and now has the next day's rows, is no
+    // A latest.csv that was the duplicate of one day's file, and now has the next day's rows, is no
     // move.
     Optional<LedgerEntry> renamed =
-        twin.isEmpty()
+        duplicate.isEmpty()
             ? Optional.empty()
-            : departed.values().stream().filter(wasItsTwin).findFirst();
+            : departed.values().stream().filter(wasItsDuplicate).findFirst();
     if (renamed.isPresent()
         && doubles.test(renamed.get())
         && sharedPart(renamed.get(), entry, ALL_COLUMNS) > 0) {
@@ -106,15 +106,15 @@ final class MovedFiles {
   static List<String> betweenSources(Ledger earlier, Ledger ledger, boolean appends) {
     Function<LedgerEntry, List<String>> identity = entry -> List.of(entry.name(), entry.sha256());
     Map<List<String>, Long> ranks = new HashMap<>();
-    Map<String, Long> ranksOfTwins = new HashMap<>();
+    Map<String, Long> ranksOfDuplicates = new HashMap<>();
     for (LedgerEntry entry : ledger.current()) {
       ranks.put(identity.apply(entry), entry.sequence());
-      ranksOfTwins.put(entry.sha256(), entry.sequence());
+      ranksOfDuplicates.put(entry.sha256(), entry.sequence());
     }
     Set<String> names = new LinkedHashSet<>();
     long last = 0;
     for (LedgerEntry entry : earlier.current()) {
-      Long rank = ranks.getOrDefault(identity.apply(entry), ranksOfTwins.get(entry.sha256()));
+      Long rank = ranks.getOrDefault(identity.apply(entry), ranksOfDuplicates.get(entry.sha256()));
       // A file that has been edited since takes its own place.
       boolean isEdited = !appends && rank == null && ledger.latest(entry.name()).isPresent();
       if (!isEdited && (rank == null || rank < last)) {

@@ -4,7 +4,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Comparator.comparing;
 
 import com.google.common.base.Ascii;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.erase.ValueSearch;
 import dev.lakehouse.bronze.internal.input.Integrity;
 import dev.lakehouse.bronze.internal.input.StagedCopies;
@@ -80,7 +80,7 @@ public final class SourceErasure {
   public void noteKeys() throws IOException {
     for (LedgerEntry landed : List.copyOf(ledger.all())) {
       if (!isLost(landed)) {
-        suppression.noteKeys(name, options, surveyed(landed), ledger.copyOf(landed));
+        suppression.noteKeys(name, options, detected(landed), ledger.copyOf(landed));
       }
     }
   }
@@ -99,7 +99,7 @@ public final class SourceErasure {
         hasLostCopies = true;
         continue;
       }
-      LedgerEntry entry = surveyed(landed);
+      LedgerEntry entry = detected(landed);
       Optional<Suppression.Cleaned> cleaned =
           suppression.clean(
               name,
@@ -184,7 +184,7 @@ public final class SourceErasure {
   /** Puts the new copies in the place of the old ones. Doing it again does no harm. */
   public void commit() throws IOException {
     staged.commit();
-    ledger.saveAnew(twin -> suppression.aliasOf(twin).isPresent());
+    ledger.saveAnew(duplicate -> suppression.aliasOf(duplicate).isPresent());
     Set<Path> named =
         ledger.all().stream()
             .filter(entry -> !Ledger.isPurged(entry))
@@ -277,15 +277,15 @@ public final class SourceErasure {
   }
 
   /** Throws for a damaged copy, whose new hash would vouch for the damage. */
-  private LedgerEntry surveyed(LedgerEntry entry) throws IOException {
+  private LedgerEntry detected(LedgerEntry entry) throws IOException {
     Path copy = ledger.copyOf(entry);
     if (checked.add(copy)
         && (!ledger.hasCopy(entry) || !Integrity.sha256(copy).equals(entry.sha256OfCopy()))) {
       throw LakehouseException.failed(
           BronzeFile.damaged(entry.name(), copy.toString(), "it is missing, or not as it landed"));
     }
-    return entry.surveys().isEmpty()
-        ? entry.surveyed(entry.options(), new Surveyor(options).survey(entry.name(), copy))
+    return entry.schemas().isEmpty()
+        ? entry.detected(entry.options(), new FormatDetector(options).detect(entry.name(), copy))
         : entry;
   }
 

@@ -4,14 +4,14 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Multimap;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.erase.Identifier;
 import dev.lakehouse.bronze.internal.erase.KeySearch;
 import dev.lakehouse.bronze.internal.erase.KeyedTable;
 import dev.lakehouse.bronze.internal.erase.Scrubber;
 import dev.lakehouse.bronze.internal.erase.SubjectSearch;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.extract.Messages;
 import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.input.InputFile;
@@ -97,7 +97,7 @@ public final class Suppression {
       throws IOException {
     try {
       scrubber.noteKeys(
-          entry.name(), place, new Scrubber.Reading(source, options, entry.surveys()));
+          entry.name(), place, new Scrubber.Reading(source, options, entry.schemas()));
     } catch (UnreadableFile e) {
       throw cannotErase(source, entry, e);
     }
@@ -146,7 +146,7 @@ public final class Suppression {
               new Scrubber.Reading(
                   other.name(),
                   other.options(),
-                  new Surveyor(other.options()).survey(entry.name(), place)));
+                  new FormatDetector(other.options()).detect(entry.name(), place)));
         } catch (UnreadableFile ofNoUseToIt) {
           // That source's own landing says so.
         }
@@ -159,7 +159,7 @@ public final class Suppression {
           scrubber.scrub(
               entry.name(),
               place,
-              new Scrubber.Reading(source, options, entry.surveys()),
+              new Scrubber.Reading(source, options, entry.schemas()),
               others,
               target);
     } catch (UnreadableFile e) {
@@ -168,10 +168,10 @@ public final class Suppression {
     if (copy.isEmpty()) {
       return Optional.empty();
     }
-    List<Survey> surveys = copy.get().surveys();
+    List<FileSchema> schemas = copy.get().schemas();
     Optional<String> alias =
         aliasOf(entry.name())
-            .filter(any -> mayRename && surveys.stream().allMatch(survey -> survey.records() == 0));
+            .filter(any -> mayRename && schemas.stream().allMatch(schema -> schema.records() == 0));
     return Optional.of(
         new Cleaned(
             entry.copiedAs(
@@ -179,8 +179,8 @@ public final class Suppression {
                 Files.size(target),
                 // Without its folders' values, it would seem to lack columns.
                 alias.isEmpty()
-                    ? surveys
-                    : surveys.stream().map(survey -> survey.withNames(List.of(), null)).toList(),
+                    ? schemas
+                    : schemas.stream().map(schema -> schema.withNames(List.of(), null)).toList(),
                 new LedgerEntry.Erased(
                     Integrity.sha256(target), entry.erasedRecords() + copy.get().records())),
             target,
@@ -190,9 +190,9 @@ public final class Suppression {
   /** A landing lets them pass, since only --adopt brings them and nothing else would get past. */
   private void refuseOpaqueRecords(String source, LedgerEntry entry, Path place)
       throws IOException {
-    for (Survey survey : entry.surveys()) {
-      if (survey.dialect().format() == Dialect.Format.MESSAGES) {
-        try (Messages rows = Messages.in(place, survey)) {
+    for (FileSchema schema : entry.schemas()) {
+      if (schema.dialect().format() == Dialect.Format.MESSAGES) {
+        try (Messages rows = Messages.in(place, schema)) {
           while (rows.next()) {
             if (rows.isOpaque()) {
               throw cannotErase(

@@ -13,10 +13,10 @@ import dev.lakehouse.bronze.internal.connect.LandedExtracts;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.lake.BackedUpDocument;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.lake.SparedDocument;
 import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -46,7 +46,7 @@ public final class Ledger {
   /**
    * A file that was skipped for its content. It is remembered so that it is not read on every run.
    */
-  public record Twin(String sha256, String stamp) {}
+  public record Duplicate(String sha256, String stamp) {}
 
   /** In place of the signature of an entry's options. */
   private static final String PURGED = "purged";
@@ -59,7 +59,7 @@ public final class Ledger {
   /** The sequence numbers of each name, in rising order. */
   private final Map<String, List<Long>> byName = new HashMap<>();
 
-  private final Map<String, Twin> twins = new HashMap<>();
+  private final Map<String, Duplicate> duplicates = new HashMap<>();
   private final Set<String> lost = new TreeSet<>();
 
   /** What has changed since the last index was written. */
@@ -78,7 +78,7 @@ public final class Ledger {
   public static Ledger of(Lake lake, String source) {
     Ledger ledger = empty(lake, source);
     return ledger.document().exists()
-        ? ledger.load(ledger.document().read(), SparedDocument::read)
+        ? ledger.load(ledger.document().read(), BackedUpDocument::read)
         : ledger;
   }
 
@@ -86,27 +86,27 @@ public final class Ledger {
     return new Ledger(lake, source);
   }
 
-  /** For a lake that may be damaged: takes the spare of an index that is. Throws if both are. */
+  /** For a lake that may be damaged: takes the backup of an index that is. Throws if both are. */
   public static Ledger surviving(Lake lake, String source, LedgerFiles.Head head) {
     return empty(lake, source).load(head, index -> index.surviving().orElseGet(index::read));
   }
 
   private Ledger load(
-      LedgerFiles.Head head, Function<SparedDocument<LedgerIndex>, LedgerIndex> reader) {
+      LedgerFiles.Head head, Function<BackedUpDocument<LedgerIndex>, LedgerIndex> reader) {
     for (String name : requireNonNullElse(head.indexes(), List.<String>of())) {
       LedgerIndex index = reader.apply(storage.index(name));
       storage.take(name, index).forEach(this::enter);
-      twins.putAll(index.twins());
+      duplicates.putAll(index.duplicates());
     }
     new WholeEntries(head.headers(), head.entries()).files().forEach(this::put);
-    head.twins().forEach(this::putTwin);
+    head.duplicates().forEach(this::putDuplicate);
     lost.addAll(requireNonNullElse(head.lost(), List.of()));
     // The next save moves the entries out of a head that has too many.
     changed = recent.size() > LedgerFiles.MOST_IN_THE_HEAD;
     return this;
   }
 
-  public SparedDocument<LedgerFiles.Head> document() {
+  public BackedUpDocument<LedgerFiles.Head> document() {
     return storage.head();
   }
 
@@ -196,7 +196,7 @@ public final class Ledger {
    */
   public Set<String> purge(Set<String> names, OptionalLong run) throws IOException {
     List<LedgerEntry> going = names.stream().flatMap(name -> purgeable(name, run)).toList();
-    going.forEach(entry -> put(entry.surveyed(PURGED, List.of())));
+    going.forEach(entry -> put(entry.detected(PURGED, List.of())));
     Set<String> needed =
         all().stream()
             .filter(entry -> !isPurged(entry))
@@ -205,7 +205,7 @@ public final class Ledger {
     List<LedgerEntry> unneeded =
         going.stream().filter(entry -> !needed.contains(entry.copy())).toList();
     unneeded.forEach(entry -> giveUp(entry.copy()));
-    saveAnew(twin -> false);
+    saveAnew(duplicate -> false);
     for (LedgerEntry entry : unneeded) {
       Folders.delete(copyOf(entry));
     }
@@ -249,7 +249,7 @@ public final class Ledger {
 
   /** With {@code toIndex}, the segments that had the changed entries are no longer needed. */
   void save(boolean toIndex) throws IOException {
-    storage.keepSpares();
+    storage.keepBackups();
     if (changed) {
       lake.mark();
       if (storage.write(this, recent, lost, toIndex)) {
@@ -257,21 +257,21 @@ public final class Ledger {
       }
       changed = false;
     } else if (!isEmpty()) {
-      document().keepSpare();
+      document().keepBackup();
     }
   }
 
   /**
-   * Saves it so that none of its files keeps what an entry has said before, or the name of a twin
-   * that {@code goes}.
+   * Saves it so that none of its files keeps what an entry has said before, or the name of a
+   * duplicate that {@code goes}.
    */
   public void saveAnew(Predicate<String> goes) throws IOException {
     LedgerFiles.Scope all = new LedgerFiles.Scope();
     bySequence.replaceAll(
-        (sequence, entry) -> entry.surveyed(entry.options(), List.copyOf(entry.surveys())));
+        (sequence, entry) -> entry.detected(entry.options(), List.copyOf(entry.schemas())));
     bySequence.keySet().forEach(all::add);
-    twins.keySet().removeIf(goes);
-    all.twins().addAll(twins.keySet());
+    duplicates.keySet().removeIf(goes);
+    all.duplicates().addAll(duplicates.keySet());
     lake.mark();
     storage.writeAnew(this, all, lost);
     recent = new LedgerFiles.Scope();
@@ -353,7 +353,7 @@ public final class Ledger {
       List<Long> ofName = byName.computeIfAbsent(entry.name(), any -> new ArrayList<>(1));
       ofName.add(-1 - Collections.binarySearch(ofName, entry.sequence()), entry.sequence());
     }
-    twins.remove(entry.name());
+    duplicates.remove(entry.name());
   }
 
   /** Ends the rows of a name, in favour of other content. */
@@ -361,13 +361,13 @@ public final class Ledger {
     select(name, State.CURRENT).forEach(entry -> put(entry.with(State.REPLACED)));
   }
 
-  public Optional<Twin> twin(String name) {
-    return Optional.ofNullable(twins.get(name));
+  public Optional<Duplicate> duplicate(String name) {
+    return Optional.ofNullable(duplicates.get(name));
   }
 
-  public void putTwin(String name, Twin twin) {
-    if (!twin.equals(twins.put(name, twin))) {
-      recent.twins().add(name);
+  public void putDuplicate(String name, Duplicate duplicate) {
+    if (!duplicate.equals(duplicates.put(name, duplicate))) {
+      recent.duplicates().add(name);
       changed = true;
     }
   }

@@ -5,8 +5,8 @@ import static dev.lakehouse.core.text.Words.quote;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Multimaps;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.input.Integrity;
@@ -14,6 +14,7 @@ import dev.lakehouse.bronze.internal.input.StagedCopies;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.lake.BackedUpDocument;
 import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Finding;
@@ -21,7 +22,6 @@ import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Salvage;
-import dev.lakehouse.core.internal.lake.SparedDocument;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.FileIO;
@@ -55,29 +55,29 @@ public final class LedgerCheck {
     this.name = name;
     this.source = source;
     Ledger empty = Ledger.empty(lake, name);
-    SparedDocument<LedgerFiles.Head> document = empty.document();
+    BackedUpDocument<LedgerFiles.Head> document = empty.document();
     List<RunRecord> runs = source.isPresent() ? standing(lake.runs().survivors()) : List.of();
     List<Damage> lostIndexes = new ArrayList<>();
     Optional<Ledger> first = document.surviving().flatMap(head -> load(head, lostIndexes::add));
     Ledger found = first.orElse(empty);
     Optional<Long> unmet = firstUnmet(found, name, runs);
-    Optional<Ledger> spare =
-        Optional.of(document.spare())
+    Optional<Ledger> backup =
+        Optional.of(document.backup())
             .filter(any -> unmet.isPresent() || first.isEmpty())
             .flatMap(file -> Documents.ifSound(file, document.type()))
             .flatMap(head -> load(head, any -> {}))
             .filter(other -> firstUnmet(other, name, runs).isEmpty());
-    ledger = spare.orElse(found);
-    if (spare.isPresent()) {
+    ledger = backup.orElse(found);
+    if (backup.isPresent()) {
       damage =
           withParts(
               Optional.of(
                   Finding.restoring(
-                      unmet.map(found::behind).orElseGet(document::damage), document.spare())));
+                      unmet.map(found::behind).orElseGet(document::damage), document.backup())));
     } else if (unmet.isPresent() || (first.isEmpty() && document.exists())) {
       damage =
           List.of(
-              withoutSpare(
+              withoutBackup(
                   first.isPresent()
                       ? found.behind(unmet.orElseThrow())
                       : lostIndexes.stream().findFirst().orElseGet(document::damage)));
@@ -110,7 +110,7 @@ public final class LedgerCheck {
     return endedRuns(ledger);
   }
 
-  /** Damage to the ledger's files or their spares. */
+  /** Damage to the ledger's files or their backups. */
   public List<Finding> ledger() {
     return damage;
   }
@@ -151,7 +151,7 @@ public final class LedgerCheck {
     return findings;
   }
 
-  private Finding withoutSpare(Damage lost) {
+  private Finding withoutBackup(Damage lost) {
     return source
         .map(
             known ->
@@ -251,7 +251,7 @@ public final class LedgerCheck {
   /** The damage to the head, and to the indexes and segments. */
   private List<Finding> withParts(Optional<Finding> head) {
     List<Finding> findings = new ArrayList<>(head.stream().toList());
-    for (SparedDocument<?> part : ledger.storage().parts()) {
+    for (BackedUpDocument<?> part : ledger.storage().parts()) {
       if (part.surviving().isPresent()) {
         part.inspect().ifPresent(findings::add);
       } else if (source.isPresent()) {
@@ -259,22 +259,22 @@ public final class LedgerCheck {
             new Finding(
                 part.damage(),
                 "examines its files' bronze copies again, since it has no sound second copy",
-                salvage -> surveyAgain(part, source.get(), salvage)));
+                salvage -> detectAgain(part, source.get(), salvage)));
       } else {
-        return List.of(withoutSpare(part.damage()));
+        return List.of(withoutBackup(part.damage()));
       }
     }
     return findings;
   }
 
   /** The indexes still have all else that a lost segment had. */
-  private void surveyAgain(SparedDocument<?> segment, SourceSpec known, Salvage salvage)
+  private void detectAgain(BackedUpDocument<?> segment, SourceSpec known, Salvage salvage)
       throws IOException {
     Ledger mended = Ledger.of(lake, name);
     for (long sequence : mended.storage().entriesIn(segment)) {
       LedgerEntry entry = mended.entry(sequence);
-      Optional<List<Survey>> surveys = survey(entry, known);
-      if (surveys.isEmpty()) {
+      Optional<List<FileSchema>> schemas = detect(entry, known);
+      if (schemas.isEmpty()) {
         salvage.lose(
             "The bronze copy of "
                 + quote(entry.name())
@@ -287,18 +287,20 @@ public final class LedgerCheck {
       }
       // Other options than a run had keep it from taking the file's rows out by today's reading.
       boolean isAsItWas =
-          surveys.isPresent() && entry.options().equals(known.options().signature());
-      mended.put(entry.surveyed(isAsItWas ? entry.options() : "lost", surveys.orElse(List.of())));
+          schemas.isPresent() && entry.options().equals(known.options().signature());
+      mended.put(entry.detected(isAsItWas ? entry.options() : "lost", schemas.orElse(List.of())));
     }
     segment.setAside(salvage);
     mended.save(/* toIndex= */ true);
   }
 
-  private Optional<List<Survey>> survey(LedgerEntry entry, SourceSpec known) throws IOException {
+  private Optional<List<FileSchema>> detect(LedgerEntry entry, SourceSpec known)
+      throws IOException {
     try {
       return damageTo(entry, /* hashes= */ true).isPresent()
           ? Optional.empty()
-          : Optional.of(new Surveyor(known.options()).survey(entry.name(), ledger.copyOf(entry)));
+          : Optional.of(
+              new FormatDetector(known.options()).detect(entry.name(), ledger.copyOf(entry)));
     } catch (UnreadableFile withTodaysOptions) {
       return Optional.empty();
     }

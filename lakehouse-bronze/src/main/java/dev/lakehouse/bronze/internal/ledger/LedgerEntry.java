@@ -2,9 +2,10 @@ package dev.lakehouse.bronze.internal.ledger;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.google.common.collect.Comparators;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -27,8 +28,8 @@ import org.jspecify.annotations.Nullable;
  * @param erased null while the copy has the bytes that came
  * @param copy the copy's path below the source's bronze folder
  * @param stamp the input file's size and times when it was last seen
- * @param options the signature of the read options that {@code surveys} were made with
- * @param surveys one, or one for each member of an archive
+ * @param options the signature of the read options that {@code schemas} were made with
+ * @param schemas one, or one for each member of an archive
  */
 public record LedgerEntry(
     long sequence,
@@ -41,7 +42,7 @@ public record LedgerEntry(
     State state,
     String stamp,
     String options,
-    List<Survey> surveys,
+    @JsonProperty("surveys") List<FileSchema> schemas,
     @Nullable Erased erased) {
   private static final Pattern EXTENSION = Pattern.compile("\\.[A-Za-z0-9]{1,8}$");
 
@@ -49,7 +50,7 @@ public record LedgerEntry(
 
   public LedgerEntry {
     checkArgument(
-        Stream.of(name, sha256, copy, state, stamp, options, surveys).allMatch(Objects::nonNull),
+        Stream.of(name, sha256, copy, state, stamp, options, schemas).allMatch(Objects::nonNull),
         "a part of the entry is missing");
   }
 
@@ -80,7 +81,7 @@ public record LedgerEntry(
 
   public LedgerEntry with(State other) {
     return new LedgerEntry(
-        sequence, run, name, sha256, size, copy, landedAt, other, stamp, options, surveys, erased);
+        sequence, run, name, sha256, size, copy, landedAt, other, stamp, options, schemas, erased);
   }
 
   /** The file or its members, whose bytes are at {@code place} right now. */
@@ -90,7 +91,7 @@ public record LedgerEntry(
         place,
         size,
         new BronzeFile.Origin(source, sequence, run, landed(), sha256OfCopy()),
-        surveys)
+        schemas)
         .stream();
   }
 
@@ -120,11 +121,11 @@ public record LedgerEntry(
         state,
         otherStamp,
         options,
-        surveys,
+        schemas,
         erased);
   }
 
-  public LedgerEntry surveyed(String otherOptions, List<Survey> other) {
+  public LedgerEntry detected(String otherOptions, List<FileSchema> other) {
     return new LedgerEntry(
         sequence,
         run,
@@ -142,7 +143,7 @@ public record LedgerEntry(
 
   /** The same landing with another copy. */
   public LedgerEntry copiedAs(
-      String itsName, long itsSize, List<Survey> itsSurveys, @Nullable Erased itsErased) {
+      String itsName, long itsSize, List<FileSchema> itsSchemas, @Nullable Erased itsErased) {
     return new LedgerEntry(
         sequence,
         run,
@@ -154,7 +155,7 @@ public record LedgerEntry(
         state,
         stamp,
         options,
-        itsSurveys,
+        itsSchemas,
         itsErased);
   }
 

@@ -3,16 +3,17 @@ package dev.lakehouse.bronze.internal.ledger;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
 import com.google.common.collect.TreeRangeSet;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.lake.BackedUpDocument;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Salvage;
-import dev.lakehouse.core.internal.lake.SparedDocument;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -30,7 +31,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The files that hold one source's ledger, each with a spare.
+ * The files that hold one source's ledger, each with a backup.
  *
  * <p>The head, {@code ledger.json}, has the latest changes, and replacing it is the only commit.
  * When they are many, they move to new <em>segments</em>, which never change, and to an
@@ -52,17 +53,17 @@ public final class LedgerFiles {
       @Nullable List<String> indexes,
       List<List<String>> headers,
       List<WholeEntries.Entry> entries,
-      Map<String, Ledger.Twin> twins,
+      @JsonProperty("twins") Map<String, Ledger.Duplicate> duplicates,
       @Nullable List<String> lost) {
     public Head {
       requireNonNull(headers);
       requireNonNull(entries);
-      requireNonNull(twins);
+      requireNonNull(duplicates);
     }
   }
 
-  /** The entries, by sequence number, and the twins, by name, that some file speaks of. */
-  record Scope(RangeSet<Long> entries, Set<String> twins) {
+  /** The entries, by sequence number, and the duplicates, by name, that some file speaks of. */
+  record Scope(RangeSet<Long> entries, Set<String> duplicates) {
     Scope() {
       this(TreeRangeSet.create(), new TreeSet<>());
     }
@@ -73,7 +74,7 @@ public final class LedgerFiles {
 
     void addAll(Scope other) {
       entries.addAll(other.entries);
-      twins.addAll(other.twins);
+      duplicates.addAll(other.duplicates);
     }
 
     LongStream sequences() {
@@ -82,7 +83,7 @@ public final class LedgerFiles {
     }
 
     long size() {
-      return twins.size()
+      return duplicates.size()
           + entries.asRanges().stream()
               .mapToLong(range -> range.upperEndpoint() - range.lowerEndpoint())
               .sum();
@@ -91,8 +92,8 @@ public final class LedgerFiles {
 
   private record Index(String name, Scope scope) {}
 
-  /** The segment that has the surveys of an entry, for as long as it has this very list. */
-  private record Home(String segment, List<Survey> surveys) {}
+  /** The segment that has the schemas of an entry, for as long as it has this very list. */
+  private record Home(String segment, List<FileSchema> schemas) {}
 
   private final Path folder;
   private final List<Index> indexes = new ArrayList<>();
@@ -104,34 +105,34 @@ public final class LedgerFiles {
   }
 
   /** The spares lie beside the files, so that both move with the source's folder. */
-  SparedDocument<Head> head() {
-    return new SparedDocument<>(
+  BackedUpDocument<Head> head() {
+    return new BackedUpDocument<>(
         folder.resolve("ledger.json"), folder.resolve("spare-ledger.json"), Head.class);
   }
 
-  SparedDocument<LedgerIndex> index(String name) {
+  BackedUpDocument<LedgerIndex> index(String name) {
     return part(name, LedgerIndex.class);
   }
 
-  /** Gives the entries of the next index, without reading their surveys. */
+  /** Gives the entries of the next index, without reading their schemas. */
   List<LedgerEntry> take(String name, LedgerIndex index) {
     Scope scope = new Scope();
-    scope.twins().addAll(index.twins().keySet());
+    scope.duplicates().addAll(index.duplicates().keySet());
     List<LedgerEntry> entries = new ArrayList<>();
     for (LedgerIndex.Line line : index.lines()) {
       long sequence = line.sequence();
       String segment = index.segmentOf(line);
-      LedgerEntry entry = index.entry(line, () -> surveys(segment, sequence));
+      LedgerEntry entry = index.entry(line, () -> schemas(segment, sequence));
       entries.add(entry);
-      homes.put(sequence, new Home(segment, entry.surveys()));
+      homes.put(sequence, new Home(segment, entry.schemas()));
       scope.add(sequence);
     }
     indexes.add(new Index(name, scope));
     return entries;
   }
 
-  /** The sequence numbers of the entries whose surveys are in one of the {@link #parts}. */
-  List<Long> entriesIn(SparedDocument<?> part) {
+  /** The sequence numbers of the entries whose schemas are in one of the {@link #parts}. */
+  List<Long> entriesIn(BackedUpDocument<?> part) {
     return List.copyOf(
         Maps.filterValues(homes, home -> part.file().endsWith(home.segment())).keySet());
   }
@@ -139,19 +140,19 @@ public final class LedgerFiles {
   /**
    * Makes up for second copies that were deleted. It lists them, and reads no part that has one.
    */
-  void keepSpares() throws IOException {
-    Set<Path> spares =
+  void keepBackups() throws IOException {
+    Set<Path> backups =
         indexes.isEmpty() ? Set.of() : Set.copyOf(Folders.list(partFolders().get(1)));
-    for (SparedDocument<?> part : parts()) {
-      if (!spares.contains(part.spare()) && part.surviving().isPresent()) {
-        part.keepSpare();
+    for (BackedUpDocument<?> part : parts()) {
+      if (!backups.contains(part.backup()) && part.surviving().isPresent()) {
+        part.keepBackup();
       }
     }
   }
 
   /** The indexes and the segments that have been taken. */
-  List<SparedDocument<?>> parts() {
-    return Stream.<SparedDocument<?>>concat(
+  List<BackedUpDocument<?>> parts() {
+    return Stream.<BackedUpDocument<?>>concat(
             indexes.stream().map(index -> index(index.name())),
             homes.values().stream().map(Home::segment).distinct().sorted().map(this::segment))
         .toList();
@@ -176,7 +177,7 @@ public final class LedgerFiles {
   }
 
   /**
-   * Commits a ledger whose surveys have all been read, and leaves no file that speaks of it as it
+   * Commits a ledger whose schemas have all been read, and leaves no file that speaks of it as it
    * was.
    */
   void writeAnew(Ledger ledger, Scope all, Set<String> lost) throws IOException {
@@ -196,7 +197,7 @@ public final class LedgerFiles {
                 indexes.isEmpty() ? null : indexes.stream().map(Index::name).toList(),
                 entries.headers(),
                 entries.entries(),
-                twinsOf(ledger, left),
+                duplicatesOf(ledger, left),
                 lost.isEmpty() ? null : List.copyOf(lost)));
   }
 
@@ -212,14 +213,14 @@ public final class LedgerFiles {
     for (List<LedgerEntry> batch : Lists.partition(homeless, MOST_IN_A_SEGMENT)) {
       String name = newName("segment", batch.get(0).sequence());
       segment(name).write(WholeEntries.of(batch));
-      batch.forEach(entry -> homes.put(entry.sequence(), new Home(name, entry.surveys())));
+      batch.forEach(entry -> homes.put(entry.sequence(), new Home(name, entry.schemas())));
     }
   }
 
-  @SuppressWarnings("ReferenceEquality") // Comparing the surveys would read them.
+  @SuppressWarnings("ReferenceEquality") // Comparing the schemas would read them.
   private boolean isAtHome(LedgerEntry entry) {
     Home home = homes.get(entry.sequence());
-    return home != null && home.surveys() == entry.surveys();
+    return home != null && home.schemas() == entry.schemas();
   }
 
   private void appendIndex(Ledger ledger, Scope recent) throws IOException {
@@ -234,7 +235,7 @@ public final class LedgerFiles {
             LedgerIndex.of(
                 entriesOf(ledger, scope),
                 entry -> requireNonNull(homes.get(entry.sequence())).segment(),
-                twinsOf(ledger, scope)));
+                duplicatesOf(ledger, scope)));
     indexes.add(new Index(name, scope));
   }
 
@@ -245,7 +246,7 @@ public final class LedgerFiles {
   private void deleteUnused() throws IOException {
     Set<Path> used =
         parts().stream()
-            .flatMap(part -> Stream.of(part.file(), part.spare()))
+            .flatMap(part -> Stream.of(part.file(), part.backup()))
             .collect(toImmutableSet());
     for (Path parts : partFolders()) {
       for (Path file : Folders.list(parts)) {
@@ -256,7 +257,7 @@ public final class LedgerFiles {
     }
   }
 
-  private List<Survey> surveys(String segment, long sequence) {
+  private List<FileSchema> schemas(String segment, long sequence) {
     LedgerEntry entry =
         segments
             .computeIfAbsent(
@@ -266,15 +267,15 @@ public final class LedgerFiles {
     if (entry == null) {
       throw Damage.unreadable(segment(segment).file()).stop();
     }
-    return entry.surveys();
+    return entry.schemas();
   }
 
-  private SparedDocument<WholeEntries> segment(String name) {
+  private BackedUpDocument<WholeEntries> segment(String name) {
     return part(name, WholeEntries.class);
   }
 
-  private <T> SparedDocument<T> part(String name, Class<T> type) {
-    return new SparedDocument<>(
+  private <T> BackedUpDocument<T> part(String name, Class<T> type) {
+    return new BackedUpDocument<>(
         partFolders().get(0).resolve(name), partFolders().get(1).resolve(name), type);
   }
 
@@ -296,9 +297,12 @@ public final class LedgerFiles {
     return scope.sequences().mapToObj(ledger::entry).toList();
   }
 
-  private static Map<String, Ledger.Twin> twinsOf(Ledger ledger, Scope scope) {
-    Map<String, Ledger.Twin> twins = new TreeMap<>();
-    scope.twins().forEach(name -> ledger.twin(name).ifPresent(twin -> twins.put(name, twin)));
-    return twins;
+  private static Map<String, Ledger.Duplicate> duplicatesOf(Ledger ledger, Scope scope) {
+    Map<String, Ledger.Duplicate> duplicates = new TreeMap<>();
+    scope
+        .duplicates()
+        .forEach(
+            name -> ledger.duplicate(name).ifPresent(duplicate -> duplicates.put(name, duplicate)));
+    return duplicates;
   }
 }

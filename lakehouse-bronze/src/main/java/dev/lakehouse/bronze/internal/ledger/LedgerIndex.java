@@ -4,10 +4,11 @@ import static com.google.common.base.Preconditions.checkArgument;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.google.common.collect.ImmutableList;
+import dev.lakehouse.bronze.internal.format.FileSchema;
+import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.format.Outline;
-import dev.lakehouse.bronze.internal.format.Survey;
-import dev.lakehouse.bronze.internal.format.Surveys;
 import dev.lakehouse.core.internal.lake.Documents;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -31,12 +32,12 @@ record LedgerIndex(
     List<String> texts,
     List<Outline> outlines,
     List<Line> lines,
-    Map<String, Ledger.Twin> twins,
+    @JsonProperty("twins") Map<String, Ledger.Duplicate> duplicates,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) @Nullable Map<Long, LedgerEntry.Erased> erased)
     implements Documents.Bulky {
   LedgerIndex {
     checkArgument(
-        Stream.of(texts, outlines, lines, twins).allMatch(Objects::nonNull),
+        Stream.of(texts, outlines, lines, duplicates).allMatch(Objects::nonNull),
         "a part of the index is missing");
   }
 
@@ -59,11 +60,11 @@ record LedgerIndex(
       int segment,
       List<Long> members) {}
 
-  /** {@code segments} gives the one that holds an entry's surveys. */
+  /** {@code segments} gives the one that holds an entry's schemas. */
   static LedgerIndex of(
       List<LedgerEntry> entries,
       Function<LedgerEntry, String> segments,
-      Map<String, Ledger.Twin> twins) {
+      Map<String, Ledger.Duplicate> duplicates) {
     Map<String, Integer> texts = new LinkedHashMap<>();
     Map<Outline, Integer> outlines = new LinkedHashMap<>();
     List<Line> lines = new ArrayList<>();
@@ -71,7 +72,7 @@ record LedgerIndex(
     for (LedgerEntry entry : entries) {
       Optional.ofNullable(entry.erased()).ifPresent(copy -> erased.put(entry.sequence(), copy));
       List<Long> members = new ArrayList<>();
-      for (Surveys.Member member : Surveys.of(entry.surveys()).members()) {
+      for (FileSchemas.Member member : FileSchemas.of(entry.schemas()).members()) {
         members.add((long) outlines.computeIfAbsent(member.outline(), any -> outlines.size()));
         members.add(member.records());
       }
@@ -90,18 +91,18 @@ record LedgerIndex(
               members));
     }
     return new LedgerIndex(
-        List.copyOf(texts.keySet()), List.copyOf(outlines.keySet()), lines, twins, erased);
+        List.copyOf(texts.keySet()), List.copyOf(outlines.keySet()), lines, duplicates, erased);
   }
 
   String segmentOf(Line line) {
     return texts.get(line.segment());
   }
 
-  LedgerEntry entry(Line line, Supplier<List<Survey>> surveys) {
-    ImmutableList.Builder<Surveys.Member> members = ImmutableList.builder();
+  LedgerEntry entry(Line line, Supplier<List<FileSchema>> schemas) {
+    ImmutableList.Builder<FileSchemas.Member> members = ImmutableList.builder();
     for (int i = 0; i < line.members().size(); i += 2) {
       members.add(
-          new Surveys.Member(
+          new FileSchemas.Member(
               outlines.get(line.members().get(i).intValue()), line.members().get(i + 1)));
     }
     LedgerEntry.Erased copy = erased == null ? null : erased.get(line.sequence());
@@ -116,7 +117,7 @@ record LedgerIndex(
         line.state(),
         line.stamp(),
         texts.get(line.options()),
-        new Surveys(members.build(), surveys),
+        new FileSchemas(members.build(), schemas),
         copy);
   }
 }

@@ -6,8 +6,8 @@ import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.input.Integrity;
@@ -41,7 +41,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a ledger again when its spare is gone too.
+ * Makes a ledger again when its backup is gone too.
  *
  * <p>The run log has the names that each run landed, and a hash over the names and contents of all
  * files. The bronze copies have the contents, but no names. So it tries which copy goes with which
@@ -243,9 +243,9 @@ final class LedgerRecovery {
     if (!Integrity.sha256(place).equals(erased == null ? entry.sha256() : erased.sha256())) {
       return;
     }
-    List<Survey> surveys;
+    List<FileSchema> schemas;
     try {
-      surveys = new Surveyor(source.options()).survey(entry.name(), place);
+      schemas = new FormatDetector(source.options()).detect(entry.name(), place);
     } catch (UnreadableFile leftOut) {
       return;
     }
@@ -268,7 +268,7 @@ final class LedgerRecovery {
             state,
             "",
             source.options().signature(),
-            surveys,
+            schemas,
             erased));
   }
 

@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ledger entries with their surveys, as they are stored. Most files of a source share a header, so
+ * Ledger entries with their schemas, as they are stored. Most files of a source share a header, so
  * each distinct one is stored once.
  */
 record WholeEntries(List<List<String>> headers, List<Entry> entries) implements Documents.Bulky {
@@ -25,7 +25,7 @@ record WholeEntries(List<List<String>> headers, List<Entry> entries) implements 
   }
 
   /**
-   * An entry without its names. For each survey, {@code headers} and {@code paths} have an index
+   * An entry without its names. For each schema, {@code headers} and {@code paths} have an index
    * into the list.
    */
   record Entry(List<Integer> headers, @Nullable List<Integer> paths, LedgerEntry file) {
@@ -43,10 +43,10 @@ record WholeEntries(List<List<String>> headers, List<Entry> entries) implements 
     for (LedgerEntry entry : files) {
       entries.add(
           new Entry(
-              entry.surveys().stream().map(survey -> index.apply(survey.header())).toList(),
-              entry.surveys().stream().allMatch(survey -> survey.paths() == null)
+              entry.schemas().stream().map(schema -> index.apply(schema.header())).toList(),
+              entry.schemas().stream().allMatch(schema -> schema.paths() == null)
                   ? null
-                  : entry.surveys().stream().map(survey -> index.apply(survey.paths())).toList(),
+                  : entry.schemas().stream().map(schema -> index.apply(schema.paths())).toList(),
               withNames(entry, any -> List.of(), any -> null)));
     }
     return new WholeEntries(List.copyOf(lists.keySet()), entries);
@@ -70,10 +70,10 @@ record WholeEntries(List<List<String>> headers, List<Entry> entries) implements 
       LedgerEntry entry,
       IntFunction<List<String>> headers,
       IntFunction<@Nullable List<String>> paths) {
-    return entry.surveyed(
+    return entry.detected(
         entry.options(),
-        IntStream.range(0, entry.surveys().size())
-            .mapToObj(i -> entry.surveys().get(i).withNames(headers.apply(i), paths.apply(i)))
+        IntStream.range(0, entry.schemas().size())
+            .mapToObj(i -> entry.schemas().get(i).withNames(headers.apply(i), paths.apply(i)))
             .toList());
   }
 }

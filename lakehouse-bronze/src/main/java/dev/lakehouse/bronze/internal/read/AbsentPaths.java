@@ -8,7 +8,7 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.text.Names;
@@ -56,7 +56,7 @@ final class AbsentPaths {
   /** Debezium's truncates have an envelope and nothing else. */
   private static boolean hasRows(BronzeFile file) {
     return file.records() > 0
-        && !(file.survey().dialect().debezium()
+        && !(file.schema().dialect().debezium()
             && file.header().stream().allMatch(Debezium::isOfEnvelope));
   }
 
@@ -180,7 +180,7 @@ final class AbsentPaths {
             .orElse("0");
     return (added.isEmpty() ? unread : added)
         .stream()
-            .map(path -> path.replace(Survey.ANY_POSITION, explodes ? "" : "." + position))
+            .map(path -> path.replace(FileSchema.ANY_POSITION, explodes ? "" : "." + position))
             .distinct()
             .toList();
   }
@@ -190,7 +190,7 @@ final class AbsentPaths {
         path,
         any ->
             Names.loose(
-                Survey.withoutPositions(path)
-                    .replace(Survey.ANY_POSITION, explodes ? "" : Survey.ANY_POSITION)));
+                FileSchema.withoutPositions(path)
+                    .replace(FileSchema.ANY_POSITION, explodes ? "" : FileSchema.ANY_POSITION)));
   }
 }

@@ -5,12 +5,12 @@ import static com.google.common.collect.ImmutableList.toImmutableList;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Envelope;
+import dev.lakehouse.bronze.internal.format.FileSchema;
+import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.format.Outline;
-import dev.lakehouse.bronze.internal.format.Survey;
-import dev.lakehouse.bronze.internal.format.Surveys;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
@@ -38,10 +38,10 @@ import org.jspecify.annotations.Nullable;
  * @param size of the whole copy
  * @param bytes its share of that
  * @param member its place in its archive or workbook
- * @param surveys those of all members
+ * @param schemas those of all members
  */
 public record BronzeFile(
-    String name, Path copy, long size, long bytes, Origin origin, int member, Surveys surveys)
+    String name, Path copy, long size, long bytes, Origin origin, int member, FileSchemas schemas)
     implements Segment {
   private static final int MEMBER_BITS = 20;
 
@@ -51,25 +51,25 @@ public record BronzeFile(
   }
 
   public static ImmutableList<BronzeFile> of(
-      String name, Path copy, long size, Origin origin, List<Survey> found) {
-    Surveys surveys = Surveys.of(found);
-    return IntStream.range(0, surveys.size())
+      String name, Path copy, long size, Origin origin, List<FileSchema> found) {
+    FileSchemas schemas = FileSchemas.of(found);
+    return IntStream.range(0, schemas.size())
         .mapToObj(
             member ->
                 new BronzeFile(
-                    surveys.size() > 1
-                        ? name + "/" + surveys.members().get(member).outline().envelope().part()
+                    schemas.size() > 1
+                        ? name + "/" + schemas.members().get(member).outline().container().part()
                         : name,
                     copy,
                     size,
-                    size / surveys.size(),
+                    size / schemas.size(),
                     origin,
                     member,
-                    surveys))
+                    schemas))
         .collect(toImmutableList());
   }
 
-  /** Surveys a file where it lies, without landing it. */
+  /** Detects the schema of a file where it lies, without landing it. */
   public static ImmutableList<BronzeFile> inPlace(String name, Path file, ReadOptions options)
       throws IOException {
     if (Files.exists(file) && !Files.isRegularFile(file)) {
@@ -79,7 +79,11 @@ public record BronzeFile(
               : "it is not a regular file. Save it as one first.");
     }
     return of(
-        name, file, Files.size(file), Origin.NOT_LANDED, new Surveyor(options).survey(name, file));
+        name,
+        file,
+        Files.size(file),
+        Origin.NOT_LANDED,
+        new FormatDetector(options).detect(name, file));
   }
 
   @Override
@@ -109,7 +113,7 @@ public record BronzeFile(
 
   @Override
   public long records() {
-    return surveys.members().get(member).records();
+    return schemas.members().get(member).records();
   }
 
   @Override
@@ -118,19 +122,19 @@ public record BronzeFile(
   }
 
   /** For a file that landed long ago, this reads a part of the ledger. */
-  public Survey survey() {
-    return surveys.get(member);
+  public FileSchema schema() {
+    return schemas.get(member);
   }
 
   public Outline outline() {
-    return surveys.members().get(member).outline();
+    return schemas.members().get(member).outline();
   }
 
   public List<String> header() {
     return outline().header();
   }
 
-  /** It leaves out the surveys, which follow from the rest and may not have been read. */
+  /** It leaves out the schemas, which follow from the rest and may not have been read. */
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof BronzeFile file
@@ -157,10 +161,10 @@ public record BronzeFile(
   /** A reader that does not ask for the date does not get it. */
   Map<String, String> shownConstants() {
     Map<String, String> constants = FolderValues.of(name);
-    return outline().envelope().packing() == Envelope.Packing.WORKBOOK
+    return outline().container().packing() == Container.Packing.WORKBOOK
         ? ImmutableMap.<String, String>builder()
             .putAll(constants)
-            .put(RecordColumns.SHEET, outline().envelope().part())
+            .put(RecordColumns.SHEET, outline().container().part())
             .buildKeepingLast()
         : constants;
   }
@@ -173,7 +177,7 @@ public record BronzeFile(
                 key ->
                     Names.matching(key, header()).isEmpty()
                         && (!key.equals(RecordColumns.SHEET)
-                            || outline().envelope().isAmongOthers()))
+                            || outline().container().isAmongOthers()))
             .toList();
     return added.isEmpty() || header().isEmpty()
         ? header()
@@ -185,7 +189,7 @@ public record BronzeFile(
   }
 
   public BronzeFile named(String other) {
-    return new BronzeFile(other, copy, size, bytes, origin, member, surveys);
+    return new BronzeFile(other, copy, size, bytes, origin, member, schemas);
   }
 
   public Dialect.Format format() {
@@ -202,7 +206,7 @@ public record BronzeFile(
   public boolean declaresTypes() {
     return format().isColumnar()
         || format() == Dialect.Format.ROWS
-        || survey().dialect().debezium();
+        || schema().dialect().debezium();
   }
 
   public boolean isXml() {

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.base.Throwables;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.columnar.ColumnarRows;
 import dev.lakehouse.bronze.internal.format.json.DebeziumTypes;
 import dev.lakehouse.bronze.internal.format.json.JsonRecordParser;
@@ -62,15 +62,15 @@ public final class DeclaredTypes {
     if (file.format().isColumnar()) {
       try (ColumnarRows rows =
           ColumnarRows.open(
-              file.copy(), file.format(), any -> true, new Mark(0, 1), Long.MAX_VALUE)) {
+              file.copy(), file.format(), any -> true, new SplitOffset(0, 1), Long.MAX_VALUE)) {
         return Optional.of(rows.type());
       }
     }
-    if (!file.survey().dialect().debezium()) {
+    if (!file.schema().dialect().debezium()) {
       return Optional.empty();
     }
     Set<DeclaredType> versions = new LinkedHashSet<>();
-    JsonRecordParser parser = new JsonRecordParser(UTF_8, file.survey().limits());
+    JsonRecordParser parser = new JsonRecordParser(UTF_8, file.schema().limits());
     try (RecordCursor events = RecordCursor.over(file)) {
       while (events.next()) {
         parser

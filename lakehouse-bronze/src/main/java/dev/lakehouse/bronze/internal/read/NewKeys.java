@@ -3,7 +3,7 @@ package dev.lakehouse.bronze.internal.read;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.text.Words;
@@ -96,6 +96,6 @@ final class NewKeys {
   }
 
   private static String plain(String path) {
-    return Survey.withoutPositions(path).replace(Survey.ANY_POSITION, "");
+    return FileSchema.withoutPositions(path).replace(FileSchema.ANY_POSITION, "");
   }
 }

@@ -6,7 +6,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Stretch;
 import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.pipeline.Debezium;
@@ -252,9 +252,9 @@ public final class SourceScan {
                       .map(name -> bindings.field(name, byName.get(name), file))
                       .toList());
       List<String> notations = bindings.notations(file);
-      List<Mark> marks = file.survey().marks();
+      List<SplitOffset> marks = file.schema().marks();
       for (long i = 0; i < marks.size(); i += marksEach) {
-        Mark start = marks.get((int) i);
+        SplitOffset start = marks.get((int) i);
         long end =
             marksEach < marks.size() - i
                 ? marks.get((int) (i + marksEach)).offset()
@@ -267,7 +267,7 @@ public final class SourceScan {
                 file.size(),
                 bytes,
                 order,
-                Stretch.of(file.copy(), file.survey(), start, end),
+                Stretch.of(file.copy(), file.schema(), start, end),
                 notations,
                 fields,
                 expansion,

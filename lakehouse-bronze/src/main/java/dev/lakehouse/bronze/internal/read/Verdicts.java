@@ -1,6 +1,6 @@
 package dev.lakehouse.bronze.internal.read;
 
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.notation.Numeral;
 import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.pipeline.Expansion;
@@ -13,11 +13,11 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Finds what a file's survey says about the notation of a wanted column. */
+/** Finds what a file's schema says about the notation of a wanted column. */
 record Verdicts(@Nullable Expansion expansion, Function<BronzeFile, Header> headers) {
   /** One, or for the value of {@code unpivot} one for each of its columns. */
   List<Optional<Verdict>> of(BronzeFile file, WantedColumn column) {
-    Map<String, Verdict> all = file.survey().verdicts();
+    Map<String, Verdict> all = file.schema().verdicts();
     if (all.isEmpty()) {
       return List.of(Optional.empty());
     }
@@ -78,8 +78,8 @@ record Verdicts(@Nullable Expansion expansion, Function<BronzeFile, Header> head
         (path, verdict) -> byPath.putIfAbsent(path.replaceAll("\\.0(?=\\.|$)", ""), verdict));
     all.forEach(
         (path, verdict) -> {
-          if (path.contains(Survey.ANY_POSITION)) {
-            byPath.put(path.replace(Survey.ANY_POSITION, ""), verdict);
+          if (path.contains(FileSchema.ANY_POSITION)) {
+            byPath.put(path.replace(FileSchema.ANY_POSITION, ""), verdict);
           }
         });
     return byPath;

@@ -45,7 +45,7 @@ public record WantedColumn(
     return new WantedColumn(name, List.of(from), true, Needs.NOTHING);
   }
 
-  /** With its paths as the survey of an XML file has them. */
+  /** With its paths as the schema of an XML file has them. */
   WantedColumn inXml() {
     return withFrom(from.stream().map(XmlPaths::plain).toList());
   }

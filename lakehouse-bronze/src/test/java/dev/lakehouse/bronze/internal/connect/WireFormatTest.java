@@ -9,8 +9,8 @@ import com.google.common.primitives.Bytes;
 import com.google.common.primitives.Ints;
 import com.google.common.primitives.Longs;
 import com.sun.net.httpserver.HttpServer;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.extract.ExtractHead;
 import dev.lakehouse.bronze.internal.format.extract.ExtractLines;
 import dev.lakehouse.bronze.internal.format.extract.Messages;
@@ -273,12 +273,13 @@ class WireFormatTest {
       writer.keep(cells.takeSchemas());
       file = writer.finish("t").file();
     }
-    Survey survey =
-        new Surveyor(ReadOptionsLoader.of(isDebezium ? Map.of("unwrap", "debezium") : Map.of()))
-            .surveyExtract(file)
+    FileSchema schema =
+        new FormatDetector(
+                ReadOptionsLoader.of(isDebezium ? Map.of("unwrap", "debezium") : Map.of()))
+            .detectExtract(file)
             .get(0);
     List<String> records = new ArrayList<>();
-    try (Messages messages = Messages.in(file, survey)) {
+    try (Messages messages = Messages.in(file, schema)) {
       while (messages.next()) {
         records.add(
             messages.object() == null
@@ -291,7 +292,7 @@ class WireFormatTest {
                     .replace(",'_tombstone':false", ""));
       }
     }
-    assertThat(survey.records()).isEqualTo(records.size());
+    assertThat(schema.records()).isEqualTo(records.size());
     return records;
   }
 

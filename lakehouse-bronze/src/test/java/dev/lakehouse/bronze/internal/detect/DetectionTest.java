@@ -191,7 +191,7 @@ class DetectionTest {
     String names =
         IntStream.range(0, 15_000).mapToObj(i -> "a rather long name " + i).collect(joining(";"));
     TestReader read = TestReader.of(names + "\n" + "1;".repeat(14_999) + "2\n");
-    assertThat(read.survey().header()).hasSize(15_000);
+    assertThat(read.schema().header()).hasSize(15_000);
     assertThat(read.records().get(0).fields()).endsWith("1", "2");
   }
 

@@ -99,7 +99,7 @@ class ExportsTest {
     TestReader read = TestReader.of(text.toString());
 
     assertThat(read.table()).matches("Nth day\\|m0 / 0000\\|10 / 0001\\|10( / !)+");
-    assertThat(read.survey().notes()).singleElement(STRING).contains("several tables");
+    assertThat(read.schema().notes()).singleElement(STRING).contains("several tables");
     String next = read.notes().replaceAll(".*skip_lines: ([0-9]+).*", "$1");
     assertThat(TestReader.of(text.toString(), Map.of("skip_lines", Integer.valueOf(next))).table())
         .matches("Nth day\\|m1( / 000.\\|11){9}( / !)+");
@@ -224,7 +224,7 @@ class ExportsTest {
   void aDumpSplitsIntoTasksWithTrueLines() throws IOException {
     byte[] dump = "1\ta\\\nb\t\\N\n2\tc\t5\n".repeat(300).getBytes(UTF_8);
     TestReader split = TestReader.of(dump, 64);
-    assertThat(split.survey().marks()).hasSizeGreaterThan(10);
+    assertThat(split.schema().marks()).hasSizeGreaterThan(10);
     assertThat(split.lines()).hasSize(600).endsWith("898: 1|a\nb|", "900: 2|c|5");
   }
 
@@ -238,7 +238,7 @@ class ExportsTest {
           GB18030      | 城市,人口⏎北京市,1⏎上海市,2⏎广州市,3⏎深圳市,4
           """)
   void aCodePageIsGuessedFromAFewWords(String charset, String text) throws IOException {
-    assertThat(TestReader.of(typed(text).getBytes(charset)).survey().envelope().encoding())
+    assertThat(TestReader.of(typed(text).getBytes(charset)).schema().container().encoding())
         .isEqualTo(charset);
   }
 

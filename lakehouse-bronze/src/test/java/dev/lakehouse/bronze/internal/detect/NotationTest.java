@@ -60,18 +60,18 @@ class NotationTest {
   void aLonePointIsInDoubtWhereOtherColumnsHaveDecimalCommas() throws IOException {
     assertThat(
             TestReader.of("a;b\n1,5;1.234\n")
-                .survey()
+                .schema()
                 .verdicts()
                 .get("b")
                 .numberProblem(false)
                 .orElseThrow())
         .startsWith(
             "\"1.234\" on line 2, which could be 1.234 (decimal: \".\") or 1234 (decimal: \",\")");
-    assertThat(TestReader.of("a;b\n1.5;1.234\n").survey().verdicts().get("b").numberProblem(true))
+    assertThat(TestReader.of("a;b\n1.5;1.234\n").schema().verdicts().get("b").numberProblem(true))
         .isEmpty();
     assertThat(
             TestReader.of("a;b\n1,5;1.234\n", Map.of("decimal", ","))
-                .survey()
+                .schema()
                 .verdicts()
                 .get("b")
                 .notation()
@@ -93,7 +93,7 @@ class NotationTest {
           """)
   void aLoneMarkGroupsThousandsWhereAllElseSpeaksForTheOther(String text, Notation.Decimal expected)
       throws IOException {
-    Verdict verdict = TestReader.of(text.replace('⏎', '\n')).survey().verdicts().get("n");
+    Verdict verdict = TestReader.of(text.replace('⏎', '\n')).schema().verdicts().get("n");
 
     assertThat(verdict.notation().decimal()).isEqualTo(expected);
   }
@@ -103,7 +103,7 @@ class NotationTest {
     Map<String, Verdict> verdicts =
         TestReader.of(
                 "{\"a\":{\"b\":\"1,5\"},\"c\":1.234}\n{\"c\":\"2,5\"}\n", Map.of("decimal", ","))
-            .survey()
+            .schema()
             .verdicts();
     assertThat(verdicts.get("a.b").notation().decimal()).isEqualTo(Notation.Decimal.COMMA);
     assertThat(verdicts.get("c").notation().decimal()).isEqualTo(Notation.Decimal.TYPED);
@@ -111,7 +111,7 @@ class NotationTest {
 
   private static Notation notationOf(String values) throws IOException {
     return TestReader.of("id,value\nx,\"" + values.replace(";", "\"\nx,\"") + "\"\n")
-        .survey()
+        .schema()
         .verdicts()
         .get("value")
         .notation();

@@ -9,9 +9,9 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.collect.ImmutableSetMultimap;
 import com.google.common.collect.Iterables;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.TestReader;
 import dev.lakehouse.bronze.internal.format.extract.ExtractHead;
 import dev.lakehouse.bronze.internal.format.extract.ExtractLines;
@@ -216,7 +216,7 @@ class ScrubberTest {
         .scrub(
             "in",
             once,
-            new Scrubber.Reading("raw", options, new Surveyor(options).survey("in", once)),
+            new Scrubber.Reading("raw", options, new FormatDetector(options).detect("in", once)),
             List.of(),
             folder.resolve("twice"));
     assertThat(records(BronzeFile.inPlace("in", folder.resolve("twice"), options)))
@@ -257,15 +257,15 @@ class ScrubberTest {
     Path file = TestFiles.write(folder.resolve("in"), "id,day\nANN,13/01/2024\nBOB,02/01/2024\n");
     Scrubber.Reading reading = reading(file, Map.of());
 
-    Survey after =
+    FileSchema after =
         scrubber(ANN, Optional.empty(), "id")
             .scrub("in", file, reading, List.of(), folder.resolve("out"))
             .orElseThrow()
-            .surveys()
+            .schemas()
             .get(0);
 
     assertThat(after.verdicts().get("day"))
-        .isEqualTo(reading.surveys().get(0).verdicts().get("day"));
+        .isEqualTo(reading.schemas().get(0).verdicts().get("day"));
     assertThat(after.verdicts().get("day").dateProblem()).isEmpty();
   }
 
@@ -285,7 +285,7 @@ class ScrubberTest {
             .scrub(
                 "in",
                 file,
-                new Scrubber.Reading("other", notes.options(), notes.surveys()),
+                new Scrubber.Reading("other", notes.options(), notes.schemas()),
                 List.of(reading(file, Map.of("sheet", "People"))),
                 folder.resolve("out"));
 
@@ -350,20 +350,20 @@ class ScrubberTest {
         .hasMessageContaining("would be read otherwise");
   }
 
-  /** The lines and ids of what is left, by the surveys that the ledger would have. */
+  /** The lines and ids of what is left, by the schemas that the ledger would have. */
   private String scrubbed(Path file, Map<String, ?> keys) throws IOException {
     Path copy = folder.resolve("out");
     Folders.delete(copy);
     Scrubber.Reading reading = reading(file, keys);
-    List<Survey> surveys =
+    List<FileSchema> schemas =
         scrubber(ANN, Optional.empty(), "id")
             .scrub("in", file, reading, List.of(), copy)
             .orElseThrow()
-            .surveys();
+            .schemas();
     assertThat(TestTraces.textOf(file)).containsPattern(WORD);
-    assertThat(TestTraces.textOf(copy) + surveys).doesNotContainPattern(WORD);
+    assertThat(TestTraces.textOf(copy) + schemas).doesNotContainPattern(WORD);
     String records =
-        records(BronzeFile.of("in", copy, Files.size(copy), BronzeFile.Origin.NOT_LANDED, surveys));
+        records(BronzeFile.of("in", copy, Files.size(copy), BronzeFile.Origin.NOT_LANDED, schemas));
     assertThat(records(BronzeFile.inPlace("in", copy, reading.options())))
         .as("when it is surveyed again")
         .isEqualTo(records);
@@ -384,7 +384,7 @@ class ScrubberTest {
       assertThat(records).hasSize(before + (int) member.records());
       if (member.format() == Dialect.Format.DELIMITED || member.format() == Dialect.Format.JSON) {
         assertThat(
-                TestReader.read(member.copy(), member.survey()).stream()
+                TestReader.read(member.copy(), member.schema()).stream()
                     .map(read -> read.line() + " " + read.fields().get(0)))
             .containsExactlyElementsOf(records.subList(before, records.size()));
       }
@@ -410,7 +410,7 @@ class ScrubberTest {
   private static Scrubber.Reading reading(Path file, Map<String, ?> keys) throws IOException {
     ReadOptions options = ReadOptionsLoader.of(keys);
     return new Scrubber.Reading(
-        "raw", options, new Surveyor(options, /* markSpacing= */ 1).survey("in", file));
+        "raw", options, new FormatDetector(options, /* markSpacing= */ 1).detect("in", file));
   }
 
   private static Arguments file(String kind, String text, String rest, Object... keys) {

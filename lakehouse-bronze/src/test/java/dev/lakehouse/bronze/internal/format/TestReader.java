@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Iterables;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.csv.DelimitedRecords;
 import dev.lakehouse.bronze.internal.format.json.JsonTrees;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
@@ -20,8 +20,8 @@ import java.util.Objects;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Surveys and reads bytes as a run does, split by split. */
-public record TestReader(Survey survey, List<Read> records) {
+/** Detects the schema of and reads bytes as a run does, split by split. */
+public record TestReader(FileSchema schema, List<Read> records) {
   /** One record. */
   public record Read(long line, List<String> fields, String problem) {
     @Override
@@ -55,9 +55,9 @@ public record TestReader(Survey survey, List<Read> records) {
     Path file = Files.write(Files.createTempFile("reader", ""), bytes);
     try {
       List<TestReader> parts = new ArrayList<>();
-      for (Survey survey :
-          new Surveyor(ReadOptionsLoader.of(keys), markSpacing).survey("file", file)) {
-        parts.add(new TestReader(survey, read(file, survey)));
+      for (FileSchema schema :
+          new FormatDetector(ReadOptionsLoader.of(keys), markSpacing).detect("file", file)) {
+        parts.add(new TestReader(schema, read(file, schema)));
       }
       return parts;
     } finally {
@@ -65,22 +65,22 @@ public record TestReader(Survey survey, List<Read> records) {
     }
   }
 
-  public static List<Read> read(Path file, Survey survey) throws IOException {
-    int[] all = IntStream.range(0, survey.header().size()).toArray();
+  public static List<Read> read(Path file, FileSchema schema) throws IOException {
+    int[] all = IntStream.range(0, schema.header().size()).toArray();
     List<Read> records = new ArrayList<>();
-    List<Mark> marks = survey.marks();
+    List<SplitOffset> marks = schema.marks();
     for (int i = 0; i < marks.size(); i++) {
       Stretch stretch =
           Stretch.of(
               file,
-              survey,
+              schema,
               marks.get(i),
               i + 1 < marks.size() ? marks.get(i + 1).offset() : Long.MAX_VALUE);
       try (Records split =
-          survey.dialect().table() != null
+          schema.dialect().table() != null
               ? new DelimitedRecords(stretch, all)
               : new TreeRecords(
-                  new JsonTrees(stretch), survey.header().stream().map(List::of).toList())) {
+                  new JsonTrees(stretch), schema.header().stream().map(List::of).toList())) {
         while (split.next()) {
           records.add(
               new Read(
@@ -92,7 +92,7 @@ public record TestReader(Survey survey, List<Read> records) {
         }
       }
     }
-    assertThat(records).hasSize((int) survey.records());
+    assertThat(records).hasSize((int) schema.records());
     return records;
   }
 
@@ -103,7 +103,7 @@ public record TestReader(Survey survey, List<Read> records) {
   /** The header and the records without their lines, with ! for a broken one. */
   public String table() {
     return Stream.concat(
-            Stream.of(survey.header()),
+            Stream.of(schema.header()),
             records.stream()
                 .map(record -> record.problem() == null ? record.fields() : List.of("!")))
         .map(fields -> String.join("|", fields))
@@ -111,6 +111,6 @@ public record TestReader(Survey survey, List<Read> records) {
   }
 
   public String notes() {
-    return String.join("\n", survey.notes());
+    return String.join("\n", schema.notes());
   }
 }

@@ -44,8 +44,8 @@ class LandingTest {
     assertThat(Ledger.of(bronze.lake(), "raw").current().get(0).sha256())
         .isEqualTo(Hashing.sha256().hashBytes(bytes).toString());
     assertThat(file.size()).isEqualTo(bytes.length);
-    assertThat(file.survey().dialect().syntax().delimiter()).isEqualTo(';');
-    assertThat(file.survey().records()).isEqualTo(2);
+    assertThat(file.schema().dialect().syntax().delimiter()).isEqualTo(';');
+    assertThat(file.schema().records()).isEqualTo(2);
     assertThat(file.header()).containsExactly("a", "b");
   }
 
@@ -144,7 +144,7 @@ class LandingTest {
     assertThat(bronze.files()).isEmpty();
 
     bronze.land(DATA);
-    assertThat(Iterables.getOnlyElement(bronze.files()).survey().records()).isEqualTo(2);
+    assertThat(Iterables.getOnlyElement(bronze.files()).schema().records()).isEqualTo(2);
   }
 
   @Test

@@ -3,8 +3,8 @@ package dev.lakehouse.bronze.internal.landing;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.lakehouse.bronze.internal.format.Survey;
-import dev.lakehouse.bronze.internal.format.Surveys;
+import dev.lakehouse.bronze.internal.format.FileSchema;
+import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
 import dev.lakehouse.bronze.internal.ledger.LedgerFiles;
@@ -46,7 +46,7 @@ class LedgerFilesTest {
   void anyHistoryOfChangesIsReadBackAsItWasSaved(long seed) throws IOException {
     Random random = new Random(seed);
     Map<Long, LedgerEntry> entries = new TreeMap<>(Map.of(1L, read().entry(1)));
-    Map<String, Ledger.Twin> twins = new HashMap<>();
+    Map<String, Ledger.Duplicate> duplicates = new HashMap<>();
     for (int save = 0; save < 40; save++) {
       Ledger ledger = read();
       for (int i = random.nextInt(random.nextBoolean() ? 5 : 2 * MANY); i >= 0; i--) {
@@ -55,17 +55,17 @@ class LedgerFilesTest {
         LedgerEntry entry =
             switch (random.nextInt(5)) {
               case 0 -> known.with(LedgerEntry.State.values()[random.nextInt(3)]).seenAs("s" + i);
-              case 1 -> known.surveyed("options " + save, surveys(known, "c" + random.nextInt(3)));
+              case 1 -> known.detected("options " + save, schemas(known, "c" + random.nextInt(3)));
               default -> next(ledger, name);
             };
         if (random.nextInt(6) == 0 && ledger.latest(name).isEmpty()) {
-          twins.put(name, new Ledger.Twin("hash", "s" + save));
-          ledger.putTwin(name, twins.get(name));
+          duplicates.put(name, new Ledger.Duplicate("hash", "s" + save));
+          ledger.putDuplicate(name, duplicates.get(name));
         } else {
           ledger.put(entry);
           entries.put(
-              entry.sequence(), entry.surveyed(entry.options(), List.copyOf(entry.surveys())));
-          twins.remove(entry.name());
+              entry.sequence(), entry.detected(entry.options(), List.copyOf(entry.schemas())));
+          duplicates.remove(entry.name());
         }
       }
       byte[] head = Files.readAllBytes(source.resolve("ledger.json"));
@@ -75,7 +75,7 @@ class LedgerFilesTest {
       Ledger again = read();
       assertThat(whole(again)).isEqualTo(List.copyOf(entries.values()));
       for (int i = 0; i < 2000; i++) {
-        assertThat(again.twin(i + ".csv").orElse(null)).isEqualTo(twins.get(i + ".csv"));
+        assertThat(again.duplicate(i + ".csv").orElse(null)).isEqualTo(duplicates.get(i + ".csv"));
       }
       // As a crash before the commit leaves it, or a reader sees it that took the head before.
       byte[] saved = Files.readAllBytes(source.resolve("ledger.json"));
@@ -103,7 +103,7 @@ class LedgerFilesTest {
         .allMatch(file -> file.records() == 1);
     assertThat(TestFiles.contentOf(source.resolve("ledger"))).isEqualTo(before);
     assertThat(Files.size(source.resolve("ledger.json"))).isLessThan(3000);
-    assertThatThrownBy(() -> bronze.files().get(5).survey())
+    assertThatThrownBy(() -> bronze.files().get(5).schema())
         .hasMessageContainingAll("segment-", "is missing", "repair");
   }
 
@@ -140,22 +140,23 @@ class LedgerFilesTest {
         LedgerEntry.State.CURRENT,
         "stamp",
         first.options(),
-        List.copyOf(first.surveys()),
+        List.copyOf(first.schemas()),
         null);
   }
 
-  private static List<Survey> surveys(LedgerEntry entry, String column) {
-    Survey first = entry.surveys().get(0);
+  private static List<FileSchema> schemas(LedgerEntry entry, String column) {
+    FileSchema first = entry.schemas().get(0);
     return List.of(first.withNames(List.of(column), List.of(column + ".x")), first);
   }
 
-  /** With the outlines held to the surveys. */
+  /** With the outlines held to the schemas. */
   private static List<LedgerEntry> whole(Ledger ledger) {
     List<LedgerEntry> entries = new ArrayList<>();
     for (LedgerEntry entry : ledger.all()) {
-      List<Survey> surveys = List.copyOf(entry.surveys());
-      assertThat(Surveys.of(entry.surveys()).members()).isEqualTo(Surveys.of(surveys).members());
-      entries.add(entry.surveyed(entry.options(), surveys));
+      List<FileSchema> schemas = List.copyOf(entry.schemas());
+      assertThat(FileSchemas.of(entry.schemas()).members())
+          .isEqualTo(FileSchemas.of(schemas).members());
+      entries.add(entry.detected(entry.options(), schemas));
     }
     return entries;
   }

@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.testing.TestFiles;
@@ -102,14 +102,14 @@ class XmlTest {
       """)
   void findsWhereTheRecordsAre(String xml, String paths) throws IOException {
     assertThat(
-            new Surveyor(ReadOptionsLoader.of(Map.of()))
+            new FormatDetector(ReadOptionsLoader.of(Map.of()))
                 .recordPaths(TestFiles.write(folder.resolve("a"), xml)))
         .hasToString(paths);
   }
 
   @Test
   void aFileWithoutItsRecordsIsRefusedUnlessItsListIsEmpty() throws IOException {
-    assertThat(files("<all/>", "r").get(0).survey().notes())
+    assertThat(files("<all/>", "r").get(0).schema().notes())
         .singleElement()
         .asString()
         .contains("read as empty");

@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Iterables;
 import com.google.common.primitives.Bytes;
-import dev.lakehouse.bronze.internal.detect.Surveyor;
-import dev.lakehouse.bronze.internal.format.Envelope;
-import dev.lakehouse.bronze.internal.format.Survey;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.Container;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.TestReader;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import java.io.ByteArrayInputStream;
@@ -38,9 +38,9 @@ class EncodingTest {
   })
   void unicodeNeedsNoWarning(String encoding, boolean marked) throws IOException {
     TestReader read = TestReader.of(((marked ? "\ufeff" : "") + TEXT).getBytes(encoding));
-    assertThat(read.survey().header()).containsExactly("name", "price");
+    assertThat(read.schema().header()).containsExactly("name", "price");
     assertThat(read.lines()).containsExactly("2: Café\n😀|€2", "4: 日本|3");
-    assertThat(read.survey().envelope().encoding()).isEqualTo(encoding);
+    assertThat(read.schema().container().encoding()).isEqualTo(encoding);
     assertThat(read.notes()).isEmpty();
   }
 
@@ -100,15 +100,15 @@ class EncodingTest {
   @Test
   void aFileThatIsSurveyedAgainKeepsItsRecordedEncoding(@TempDir Path folder) throws IOException {
     Path file = Files.write(folder.resolve("a.csv"), "name,n\nCafé,1\n".getBytes("windows-1252"));
-    Envelope recorded = Envelope.PLAIN.in(Charset.forName("windows-1251"));
+    Container recorded = Container.PLAIN.in(Charset.forName("windows-1251"));
 
-    Survey survey =
-        new Surveyor(ReadOptionsLoader.of(Map.of()))
+    FileSchema schema =
+        new FormatDetector(ReadOptionsLoader.of(Map.of()))
             .keepingEncodings(List.of(recorded))
-            .survey("a.csv", file)
+            .detect("a.csv", file)
             .get(0);
 
-    assertThat(TestReader.read(file, survey).get(0).fields()).containsExactly("Cafй", "1");
+    assertThat(TestReader.read(file, schema).get(0).fields()).containsExactly("Cafй", "1");
   }
 
   @Test

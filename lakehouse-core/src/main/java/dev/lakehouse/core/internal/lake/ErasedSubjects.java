@@ -82,7 +82,7 @@ public record ErasedSubjects(
 
   /** Empty for a lake that has never erased. */
   public static Optional<ErasedSubjects> ifAny(Lake lake) {
-    return Optional.of(document(lake)).filter(SparedDocument::exists).map(SparedDocument::read);
+    return Optional.of(document(lake)).filter(BackedUpDocument::exists).map(BackedUpDocument::read);
   }
 
   public static boolean isUnfinished(Lake lake) {
@@ -186,8 +186,8 @@ public record ErasedSubjects(
     return all;
   }
 
-  private static SparedDocument<ErasedSubjects> document(Lake lake) {
-    return new SparedDocument<>(
-        lake.internal().resolve("erased.json"), lake.spare("erased.json"), ErasedSubjects.class);
+  private static BackedUpDocument<ErasedSubjects> document(Lake lake) {
+    return new BackedUpDocument<>(
+        lake.internal().resolve("erased.json"), lake.backup("erased.json"), ErasedSubjects.class);
   }
 }

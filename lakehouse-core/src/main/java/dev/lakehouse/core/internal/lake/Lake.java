@@ -172,11 +172,11 @@ public final class Lake {
   }
 
   public RunLog runs() {
-    return new RunLog(root.resolve("runs"), spare("runs"));
+    return new RunLog(root.resolve("runs"), backup("runs"));
   }
 
   /** Where the second copies of the run log, or of a table's Delta log, are. */
-  public Path spare(String location) {
+  public Path backup(String location) {
     return internal().resolve("spare").resolve(location);
   }
 
@@ -217,7 +217,7 @@ public final class Lake {
 
   /** Every folder that holds a version of a table, given as in {@code silver/sales}. */
   public List<Path> foldersOf(String location) {
-    return List.of(root.resolve(location), versions(location), spare(location));
+    return List.of(root.resolve(location), versions(location), backup(location));
   }
 
   /** Where a lake notes which files it has exported to. */

@@ -25,7 +25,7 @@ import java.util.stream.Stream;
  * One file for each run. Writing a published run's file is what makes its tables the current ones:
  * readers go through the versions that it names.
  *
- * <p>Once there are many, a checkpoint among the spares says up to which run both copies were
+ * <p>Once there are many, a checkpoint among the backups says up to which run both copies were
  * written. Only the runs after it are looked for, so no folder need be listed.
  */
 public final class RunLog {
@@ -37,11 +37,11 @@ public final class RunLog {
   record Checkpoint(long run) {}
 
   private final Path folder;
-  private final Path spares;
+  private final Path backups;
 
-  RunLog(Path folder, Path spares) {
+  RunLog(Path folder, Path backups) {
     this.folder = folder;
-    this.spares = spares;
+    this.backups = backups;
   }
 
   public long nextNumber() {
@@ -57,7 +57,7 @@ public final class RunLog {
   }
 
   public Optional<RunRecord> find(long run) {
-    return Optional.of(document(run)).filter(SparedDocument::exists).map(SparedDocument::read);
+    return Optional.of(document(run)).filter(BackedUpDocument::exists).map(BackedUpDocument::read);
   }
 
   public Optional<RunRecord> last(RunRecord.Status status) {
@@ -68,8 +68,8 @@ public final class RunLog {
   public Stream<RunRecord> newestFirst() {
     return Stream.iterate(nextNumber() - 1, run -> run > 0, run -> run - 1)
         .map(this::document)
-        .filter(SparedDocument::exists)
-        .map(SparedDocument::read);
+        .filter(BackedUpDocument::exists)
+        .map(BackedUpDocument::read);
   }
 
   /** For a lake that may be damaged: returns the records of which either copy is left. */
@@ -107,9 +107,9 @@ public final class RunLog {
 
   public void add(RunRecord record) throws IOException {
     Documents.create(file(record.run()), record);
-    document(record.run()).keepSpare();
+    document(record.run()).keepBackup();
     if (record.run() >= FIRST_CHECKPOINT) {
-      keepSpares();
+      keepBackups();
       Documents.write(checkpointFile(), new Checkpoint(record.run()));
     }
   }
@@ -120,25 +120,25 @@ public final class RunLog {
    */
   public void edit(UnaryOperator<RunRecord> edit) throws IOException {
     for (long run : numbersNewestFirst()) {
-      SparedDocument<RunRecord> document = document(run);
+      BackedUpDocument<RunRecord> document = document(run);
       RunRecord record = document.read();
       RunRecord edited = edit.apply(record);
       if (!edited.equals(record)
-          || !Documents.ifSound(document.spare(), RunRecord.class).equals(Optional.of(edited))) {
+          || !Documents.ifSound(document.backup(), RunRecord.class).equals(Optional.of(edited))) {
         document.write(edited);
       }
     }
   }
 
   /** Makes up for the second copies that are missing, as after a crash. */
-  public void keepSpares() throws IOException {
+  public void keepBackups() throws IOException {
     OptionalLong checkpoint = checkpoint();
     for (long run :
         checkpoint.isPresent()
             ? ContiguousSet.closedOpen(checkpoint.getAsLong() + 1, nextNumber())
-            : Sets.difference(numbersIn(folder), numbersIn(spares))) {
+            : Sets.difference(numbersIn(folder), numbersIn(backups))) {
       if (document(run).surviving().isPresent()) {
-        document(run).keepSpare();
+        document(run).keepBackup();
       }
     }
   }
@@ -153,7 +153,7 @@ public final class RunLog {
     List<Finding> findings = new ArrayList<>();
     long last = Math.max(leastRuns, numbersNewestFirst().stream().findFirst().orElse(0L));
     for (long run = 1; run <= last; run++) {
-      SparedDocument<RunRecord> document = document(run);
+      BackedUpDocument<RunRecord> document = document(run);
       RunRecord stub = RunRecord.lost(run, pipeline);
       if (document.surviving().isPresent()) {
         document.inspect().ifPresent(findings::add);
@@ -180,22 +180,22 @@ public final class RunLog {
   private OptionalLong checkpoint() {
     return Documents.ifSound(checkpointFile(), Checkpoint.class).stream()
         .mapToLong(Checkpoint::run)
-        .filter(run -> Files.exists(document(run).spare()))
+        .filter(run -> Files.exists(document(run).backup()))
         .findFirst();
   }
 
   private Path checkpointFile() {
-    return spares.resolve("checkpoint.json");
+    return backups.resolve("checkpoint.json");
   }
 
-  private SparedDocument<RunRecord> document(long run) {
-    return new SparedDocument<>(
-        file(run), spares.resolve(file(run).getFileName().toString()), RunRecord.class);
+  private BackedUpDocument<RunRecord> document(long run) {
+    return new BackedUpDocument<>(
+        file(run), backups.resolve(file(run).getFileName().toString()), RunRecord.class);
   }
 
-  /** A run that has only a spare left is among them, so that its loss is not taken for a crash. */
+  /** A run that has only a backup left is among them, so that its loss is not taken for a crash. */
   private List<Long> numbersNewestFirst() {
-    return Sets.union(numbersIn(folder), numbersIn(spares)).stream()
+    return Sets.union(numbersIn(folder), numbersIn(backups)).stream()
         .sorted(Comparator.reverseOrder())
         .toList();
   }

@@ -9,7 +9,7 @@ import java.util.Optional;
  *
  * @param spot the contract's place, which has the loader's mistakes and takes further ones
  */
-public record ContractDefinition(ContractRules rules, Spot spot) {
+public record ContractDefinition(ContractRules rules, ConfigLocation location) {
   public static ContractDefinition of(Keys keys) {
     Section contract = keys.given("contract").section("the contract", ContractLoader.KEYS);
     ContractRules rules =
@@ -20,6 +20,6 @@ public record ContractDefinition(ContractRules rules, Spot spot) {
       ContractLoader.sectionOf(column, "the contract")
           .refuseAny(List.of("mask", "sensitive"), refusal);
     }
-    return new ContractDefinition(rules, contract.whole().spot());
+    return new ContractDefinition(rules, contract.whole().location());
   }
 }

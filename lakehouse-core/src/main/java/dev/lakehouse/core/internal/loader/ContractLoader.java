@@ -176,8 +176,8 @@ final class ContractLoader {
             column.get("matches").text(),
             column.get("one_of").texts(),
             reference(column.get("references"), parents)),
-        GapLoader.cap(column),
-        GapLoader.imputation(column),
+        ImputationLoader.cap(column),
+        ImputationLoader.imputation(column),
         column.get("sensitive").flag(),
         column.get("mask").choice(Mask.class),
         subjectKind(column.get("identifies"), computed));

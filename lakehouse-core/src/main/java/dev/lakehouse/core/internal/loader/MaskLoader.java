@@ -27,7 +27,7 @@ final class MaskLoader {
 
   /** A quarantined record holds every field of its source, whichever its own table reads. */
   static List<SilverTable> apply(
-      List<SilverTable> tables, List<SourceSpec> sources, MaskKey key, Spot top) {
+      List<SilverTable> tables, List<SourceSpec> sources, MaskKey key, ConfigLocation top) {
     for (SilverTable table : tables) {
       for (ColumnRule column : table.contract().columns()) {
         check(table, column, tables, top.at(table.layer(), table.name(), "columns", column.name()));
@@ -45,16 +45,17 @@ final class MaskLoader {
   }
 
   /** Refuses each column and query that would publish the clear value of a masked column. */
-  static void refuseClearValues(PipelineSpec pipeline, Spot top) {
+  static void refuseClearValues(PipelineSpec pipeline, ConfigLocation top) {
     SensitiveColumns masked = SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources());
     for (Table table : pipeline.tables()) {
-      Spot spot = top.at(table.layer(), table.name());
+      ConfigLocation location = top.at(table.layer(), table.name());
       String subject = "table " + quote(table.name());
       if (table.hasContract()) {
         for (ColumnRule column :
             pipeline.silverTable(table.name()).orElseThrow().contract().columns()) {
           if (column.mask().isEmpty() && masked.contains(table.name(), column.name())) {
-            spot.at("columns", column.name())
+            location
+                .at("columns", column.name())
                 .report(
                     "column "
                         + quote(column.name())
@@ -65,7 +66,8 @@ final class MaskLoader {
         }
       } else if (!pipeline.project().sensitivity().row(table.name()).containsValue(false)) {
         for (String source : Iterables.filter(table.inputs(), masked::comeFrom)) {
-          spot.at("sql")
+          location
+              .at("sql")
               .report(
                   subject
                       + " reads source "
@@ -77,23 +79,25 @@ final class MaskLoader {
   }
 
   /** Refuses the uses of a sensitive column that put one of its values into the run log. */
-  static void refuseLoggedValues(List<Table> tables, SensitiveColumns sensitive, Spot top) {
+  static void refuseLoggedValues(
+      List<Table> tables, SensitiveColumns sensitive, ConfigLocation top) {
     for (Table table : tables) {
-      Spot spot = top.at(table.layer(), table.name());
+      ConfigLocation location = top.at(table.layer(), table.name());
       if (table instanceof WindowTable window
           && sensitive.contains(window.from(), window.window().time())) {
-        refuse(spot.at("window", "time"), "\"time\"", table, window.window().time());
+        refuse(location.at("window", "time"), "\"time\"", table, window.window().time());
       }
       table.expectations().both().stream()
           .flatMap(rules -> rules.maxAge().keySet().stream())
           .filter(column -> sensitive.contains(table.name(), column))
           .forEach(
-              column -> refuse(spot.at("expect", "max_age", column), "\"max_age\"", table, column));
+              column ->
+                  refuse(location.at("expect", "max_age", column), "\"max_age\"", table, column));
     }
   }
 
-  private static void refuse(Spot spot, String key, Table table, String column) {
-    spot.report(
+  private static void refuse(ConfigLocation location, String key, Table table, String column) {
+    location.report(
         key
             + " of table "
             + quote(table.name())
@@ -103,7 +107,7 @@ final class MaskLoader {
   }
 
   private static void check(
-      SilverTable table, ColumnRule column, List<SilverTable> tables, Spot spot) {
+      SilverTable table, ColumnRule column, List<SilverTable> tables, ConfigLocation location) {
     String subject = "column " + quote(column.name()) + " of table " + quote(table.name());
     if (column.identifies().isPresent()
         && table.contract().expansion().orElse(null) instanceof Expansion.Unpivot unpivot
@@ -111,7 +115,8 @@ final class MaskLoader {
             .reading()
             .filter(reading -> unpivot.supplies(reading.from().get(0)))
             .isPresent()) {
-      spot.at("identifies")
+      location
+          .at("identifies")
           .report(
               "\"identifies\" of "
                   + subject
@@ -132,7 +137,8 @@ final class MaskLoader {
                                 && !(other.isHashed() && column.isHashed())))
         .ifPresent(
             reference ->
-                spot.at("references")
+                location
+                    .at("references")
                     .report(
                         subject
                             + " refers to "
@@ -141,7 +147,7 @@ final class MaskLoader {
     column
         .mask()
         .flatMap(any -> objection(table.contract(), column))
-        .ifPresent(words -> spot.at("mask").report("\"mask\" of " + subject + " " + words));
+        .ifPresent(words -> location.at("mask").report("\"mask\" of " + subject + " " + words));
   }
 
   private static Optional<String> objection(ContractRules rules, ColumnRule column) {

@@ -90,7 +90,7 @@ public final class PipelineFile {
                 })
             .withStores(stores);
 
-    MaskLoader.refuseClearValues(pipeline, top.spot());
+    MaskLoader.refuseClearValues(pipeline, top.location());
     isChecked = found.get() && mistakes.isEmpty();
   }
 
@@ -229,7 +229,7 @@ public final class PipelineFile {
   }
 
   /** The top of the file, with a fresh list of mistakes that starts with the loader's. */
-  public Spot inspect() {
-    return new Spot(mistakes.copy(), root, root.position());
+  public ConfigLocation inspect() {
+    return new ConfigLocation(mistakes.copy(), root, root.position());
   }
 }

@@ -122,10 +122,11 @@ final class PipelineLoader {
     List<Table> tables =
         ImmutableList.copyOf(
             Iterables.concat(
-                tracedForWindows(MaskLoader.apply(contracts, sources, maskKey, top.spot()), marts),
+                tracedForWindows(
+                    MaskLoader.apply(contracts, sources, maskKey, top.location()), marts),
                 marts));
     SensitiveColumns sensitive = SensitiveColumns.of(tables, sources);
-    MaskLoader.refuseLoggedValues(tables, sensitive, top.spot());
+    MaskLoader.refuseLoggedValues(tables, sensitive, top.location());
     return new PipelineSpec(
         name,
         file,
@@ -139,7 +140,7 @@ final class PipelineLoader {
             .map(
                 source -> sensitive.comeFrom(source.name()) ? source.withIsSensitive(true) : source)
             .collect(toImmutableList()),
-        inBuildOrder(tables, top.spot()),
+        inBuildOrder(tables, top.location()),
         ObjectiveLoader.load(section.get("objectives"), names),
         charts.buildOrThrow(),
         project.project(files, folder, section),
@@ -218,7 +219,7 @@ final class PipelineLoader {
             new GoldTable(name, text.get(), read, storage, expect, Digests.of(section), transform));
   }
 
-  private static ImmutableList<Table> inBuildOrder(List<Table> tables, Spot top) {
+  private static ImmutableList<Table> inBuildOrder(List<Table> tables, ConfigLocation top) {
     return BuildOrder.of(
         tables,
         table ->

@@ -94,8 +94,8 @@ record Setting(
     return value instanceof YamlNode.Sequence;
   }
 
-  Spot spot() {
-    return new Spot(
+  ConfigLocation location() {
+    return new ConfigLocation(
         mistakes, requireNonNullElse(value, new YamlNode.Empty(position, false)), position);
   }
 

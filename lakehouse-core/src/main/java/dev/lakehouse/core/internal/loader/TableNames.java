@@ -130,7 +130,7 @@ final class TableNames {
       inputs.ifPresent(found -> inputsByQuery.put(CheckedSql.hash(text), found));
       return inputs;
     } catch (SqlProblem problem) {
-      sql.spot()
+      sql.location()
           .report(problem.line(), "the SQL of " + table + " is wrong: " + problem.getMessage());
       return Optional.empty();
     }
@@ -161,7 +161,7 @@ final class TableNames {
       if (declared(name).isEmpty()) {
         sound = false;
         String advice = ", which the pipeline does not have. " + Suggestions.among(name, all());
-        setting.spot().report(reference.line(), reader + " reads " + quote(name) + advice);
+        setting.location().report(reference.line(), reader + " reads " + quote(name) + advice);
       }
     }
     return sound ? Optional.of(ImmutableList.copyOf(inputs)) : Optional.empty();

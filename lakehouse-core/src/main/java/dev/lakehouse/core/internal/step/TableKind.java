@@ -1,7 +1,7 @@
 package dev.lakehouse.core.internal.step;
 
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import java.util.Map;
 import java.util.Optional;
@@ -19,8 +19,8 @@ public interface TableKind {
   Step plan(TableRecord previous, Map<String, Change> inputs);
 
   /**
-   * Reports the mistakes that take Spark's analyzer to see, below the table's {@code spot}. Empty
-   * only if a mistake, here or in an input, keeps the table from being built.
+   * Reports the mistakes that take Spark's analyzer to see, below the table's {@code location}.
+   * Empty only if a mistake, here or in an input, keeps the table from being built.
    *
    * @param schemas those of the sources and tables so far whose columns are known
    * @param isRepeatable see {@link TableBuilder#isRepeatable}
@@ -29,7 +29,7 @@ public interface TableKind {
       Map<String, StructType> schemas,
       Predicate<String> isRepeatable,
       SqlAnalyzer analyzer,
-      Spot spot);
+      ConfigLocation location);
 
   /** Whether even an update may have to read all of its input. */
   default boolean mayReadAll() {

@@ -33,7 +33,7 @@ class RunLogTest {
 
     assertThat(log.nextNumber()).isEqualTo(107);
     assertThat(log.newestFirst().map(RunRecord::run)).hasSize(106).startsWith(106L, 105L);
-    log.keepSpares();
+    log.keepBackups();
     assertThat(folder.resolve("spare/000106.json")).exists();
     assertThat(log.inspect(0, "p")).as("verify lists them all").isNotEmpty();
   }

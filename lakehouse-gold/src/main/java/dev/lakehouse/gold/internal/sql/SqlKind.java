@@ -8,7 +8,7 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.rows.SparkRows;
 import dev.lakehouse.core.internal.sql.SqlProblem;
@@ -83,12 +83,12 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
       Map<String, StructType> schemas,
       Predicate<String> isRepeatable,
       SqlAnalyzer analyzer,
-      Spot spot) {
+      ConfigLocation location) {
     Map<String, StructType> inputs =
         ImmutableMap.copyOf(Maps.filterKeys(schemas, table.inputs()::contains));
     Optional<StructType> schema =
         schemas.keySet().containsAll(table.inputs())
-            ? new SqlMart(table).check(inputs, analyzer, spot)
+            ? new SqlMart(table).check(inputs, analyzer, location)
             : Optional.empty();
     return Optional.of(
         new Builder(

@@ -2,7 +2,7 @@ package dev.lakehouse.gold.internal.sql;
 
 import static dev.lakehouse.core.text.Words.quote;
 
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
@@ -45,10 +45,10 @@ public record SqlMart(GoldTable table) {
 
   /**
    * The table's columns, given those of its inputs, or empty if the query has none. Mistakes are
-   * reported below {@code spot}, the table's place in the pipeline file.
+   * reported below {@code location}, the table's place in the pipeline file.
    */
   public Optional<StructType> check(
-      Map<String, StructType> inputs, SqlAnalyzer analyzer, Spot spot) {
+      Map<String, StructType> inputs, SqlAnalyzer analyzer, ConfigLocation location) {
     StructType schema;
     try {
       schema = SqlTypes.stored(analyzer.schemaOf(table.parsed(), inputs));
@@ -57,14 +57,15 @@ public record SqlMart(GoldTable table) {
         // It needs Spark to be checked, and fails its own step, as code that throws later would.
         return Optional.empty();
       }
-      spot.at("sql")
+      location
+          .at("sql")
           .report(
               problem.line(),
               "the SQL of table " + quote(table.name()) + " is wrong: " + problem.getMessage());
       return Optional.empty();
     }
-    checkColumns(schema, inputs, spot.at("sql"));
-    Layouts.check(table.storage().layout(), schema, table.name(), spot.at("layout"));
+    checkColumns(schema, inputs, location.at("sql"));
+    Layouts.check(table.storage().layout(), schema, table.name(), location.at("layout"));
     return Optional.of(schema);
   }
 
@@ -92,7 +93,7 @@ public record SqlMart(GoldTable table) {
     return new TableSink(spark, rows.schema(), storage, target).stage(arrange(rows), table.name());
   }
 
-  private void checkColumns(StructType schema, Map<String, StructType> inputs, Spot sql) {
+  private void checkColumns(StructType schema, Map<String, StructType> inputs, ConfigLocation sql) {
     // An input column without a type has had its mistake reported where it is defined.
     boolean typesKnown =
         inputs.values().stream()

@@ -4,7 +4,7 @@ import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
 import com.google.common.collect.TreeRangeSet;
 import dev.lakehouse.core.internal.pipeline.Window;
-import dev.lakehouse.gold.internal.window.Timeline.Stretch;
+import dev.lakehouse.gold.internal.window.EventTimes.Stretch;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -109,12 +109,12 @@ final class Clock {
    * @param before the clock before it; null until a row has set it
    * @param unconfirmed that of the last verdict
    */
-  Verdict judge(Collection<Timeline> files, @Nullable Long before, @Nullable Long unconfirmed) {
+  Verdict judge(Collection<EventTimes> files, @Nullable Long before, @Nullable Long unconfirmed) {
     long floor = before == null ? EARLIEST : before;
     // A file of one row has nothing to be held against, so all such files are judged as one.
-    Timeline singles = new Timeline(resolution());
+    EventTimes singles = new EventTimes(resolution());
     files.stream().filter(file -> file.rows() == 1).forEach(singles::addAll);
-    List<Timeline> comparable = new ArrayList<>(files);
+    List<EventTimes> comparable = new ArrayList<>(files);
     comparable.add(singles);
     comparable.removeIf(file -> file.rows() <= 1);
 
@@ -122,7 +122,7 @@ final class Clock {
     // A time near the clock, or near the trusted rows of any file, is wrong in none.
     RangeSet<Long> vouched = TreeRangeSet.create(List.of(Range.atMost(floor + maxAhead)));
     long clock = floor;
-    for (Timeline file : comparable) {
+    for (EventTimes file : comparable) {
       List<Stretch> stretches = file.stretches();
       List<Leap> leaps = leaps(stretches, floor);
       int firstWrong = firstAfter(file, leaps, this::isWrong);
@@ -172,7 +172,7 @@ final class Clock {
   }
 
   /** The first stretch after such a leap, or the number of stretches. */
-  private static int firstAfter(Timeline file, List<Leap> leaps, Predicate<Leap> kind) {
+  private static int firstAfter(EventTimes file, List<Leap> leaps, Predicate<Leap> kind) {
     return 1
         + IntStream.range(file.gapsWithoutAPast(), leaps.size())
             .filter(i -> kind.test(leaps.get(i)))

@@ -63,7 +63,7 @@ final class WindowBuild {
     Position position = last.position();
     long from = watermarkAt(position.clock());
     Clock clock = new Clock(table.window(), context.now());
-    TimeSurvey times = TimeSurvey.of(rows, query.time(), clock, from);
+    TimeScan times = TimeScan.of(rows, query.time(), clock, from);
     Clock.Verdict verdict =
         clock.judge(times.byFile().values(), position.clock(), position.unconfirmed());
     ExcludedRows excluded = new ExcludedRows(query, from, clock.latest(), verdict.wrong());

@@ -7,7 +7,7 @@ import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.WindowAccount;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Storage;
@@ -67,14 +67,15 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
       Map<String, StructType> schemas,
       Predicate<String> isRepeatable,
       SqlAnalyzer analyzer,
-      Spot spot) {
+      ConfigLocation location) {
     StructType source = schemas.get(table.from());
     if (source == null) {
       return Optional.empty();
     }
-    WindowQuery query = new WindowQuery(table, source, analyzer, spot);
+    WindowQuery query = new WindowQuery(table, source, analyzer, location);
     if (!isRepeatable.test(table.from())) {
-      spot.at("from")
+      location
+          .at("from")
           .report(
               "table "
                   + quote(table.name())

@@ -1,7 +1,7 @@
 package dev.lakehouse.gold.internal.window;
 
 import com.google.common.collect.Streams;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.Window;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
@@ -55,27 +55,27 @@ final class WindowQuery {
       new StructType().add(START, DataTypes.TimestampType).add(END, DataTypes.TimestampType);
 
   /**
-   * Reports each mistake below {@code spot}, the table's place. It is complete only if there is
+   * Reports each mistake below {@code location}, the table's place. It is complete only if there is
    * none.
    */
-  WindowQuery(WindowTable table, StructType source, SqlAnalyzer analyzer, Spot spot) {
+  WindowQuery(WindowTable table, StructType source, SqlAnalyzer analyzer, ConfigLocation location) {
     this.table = table;
     this.source = source;
     this.analyzer = analyzer;
 
-    checkTime(spot.at("window", "time"));
-    Layouts.checkKey(table.groupBy(), "group_by", source, table.name(), spot);
+    checkTime(location.at("window", "time"));
+    Layouts.checkKey(table.groupBy(), "group_by", source, table.name(), location);
     List<StructField> groups =
         table.groupBy().stream().flatMap(name -> field(name).stream()).distinct().toList();
     for (StructField group : groups) {
       used.add(group.name());
-      addColumn(group.name(), group.dataType(), spot.at("group_by"));
+      addColumn(group.name(), group.dataType(), location.at("group_by"));
     }
     List<String> names = groups.stream().map(StructField::name).toList();
     table
         .aggregates()
-        .forEach((name, sql) -> addAggregate(name, sql, names, spot.at("aggregates", name)));
-    Layouts.check(table.storage().layout(), schema(), table.name(), spot.at("layout"));
+        .forEach((name, sql) -> addAggregate(name, sql, names, location.at("aggregates", name)));
+    Layouts.check(table.storage().layout(), schema(), table.name(), location.at("layout"));
   }
 
   /** The columns of the table, and of the two beside it, by their names. */
@@ -171,14 +171,14 @@ final class WindowQuery {
     return functions.timestamp_micros(functions.unix_micros(time).plus(Clock.micros(by)));
   }
 
-  private void checkTime(Spot spot) {
+  private void checkTime(ConfigLocation location) {
     String name = table.window().time();
     String subject =
         "the \"time\" of table " + Words.quote(table.name()) + " is " + Words.quote(name);
     Optional<StructField> field = field(name);
     field.ifPresent(found -> used.add(found.name()));
     if (field.isEmpty()) {
-      spot.report(
+      location.report(
           subject
               + ", which is not a column of "
               + Words.quote(table.from())
@@ -190,7 +190,7 @@ final class WindowQuery {
             DataTypes.DateType,
             DataTypes.NullType)
         .contains(field.get().dataType())) {
-      spot.report(
+      location.report(
           subject
               + ", which is "
               + field.get().dataType().simpleString()
@@ -198,14 +198,14 @@ final class WindowQuery {
     }
   }
 
-  private void addAggregate(String name, String sql, List<String> groups, Spot spot) {
+  private void addAggregate(String name, String sql, List<String> groups, ConfigLocation location) {
     try {
       WindowAggregate aggregate = WindowAggregate.of(sql, source, groups, analyzer);
       aggregates.put(name, aggregate.value());
       aggregate.reads().forEach(column -> used.add(field(column).orElseThrow().name()));
-      addColumn(name, aggregate.type(), spot);
+      addColumn(name, aggregate.type(), location);
     } catch (SqlProblem problem) {
-      spot.report(
+      location.report(
           problem.line(),
           "aggregate "
               + Words.quote(name)
@@ -213,20 +213,20 @@ final class WindowQuery {
               + Words.quote(table.name())
               + " is wrong: "
               + problem.getMessage());
-      addColumn(name, DataTypes.NullType, spot);
+      addColumn(name, DataTypes.NullType, location);
     }
   }
 
-  private void addColumn(String name, DataType type, Spot spot) {
+  private void addColumn(String name, DataType type, ConfigLocation location) {
     String subject = "table " + Words.quote(table.name());
     if (!SqlTypes.isStorableName(name) || name.startsWith(PREFIX)) {
-      spot.report(
+      location.report(
           Words.quote(name)
               + " cannot name a column of "
               + subject
               + ". Use letters, digits and underscores.");
     } else if (SqlTypes.indexOf(schema(), name).isPresent()) {
-      spot.report(
+      location.report(
           subject
               + " would have two columns named "
               + Words.quote(name)

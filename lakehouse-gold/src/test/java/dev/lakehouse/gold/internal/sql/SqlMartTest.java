@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.Export;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -119,7 +119,7 @@ class SqlMartTest {
             folder,
             "pipeline: p\nbronze: { numbers: { files: data } }\ngold:\n  t:\n" + yaml.indent(4));
     SqlMart mart = new SqlMart((GoldTable) file.pipeline().tables().get(0));
-    Spot top = file.inspect();
+    ConfigLocation top = file.inspect();
     mart.check(
         Map.of("numbers", numbers.schema()), SqlAnalyzer.standalone(Map.of()), top.at("gold", "t"));
     top.throwIfAnyMistake();

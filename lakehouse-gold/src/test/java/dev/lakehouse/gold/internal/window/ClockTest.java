@@ -117,18 +117,18 @@ class ClockTest {
         new ArrayList<>(IntStream.range(0, 5000).map(i -> -60 * i).boxed().toList());
     minutes.add(DAY);
     Collections.shuffle(minutes, new Random(1));
-    Timeline times = file(minutes.stream().mapToInt(Integer::intValue).toArray());
+    EventTimes times = file(minutes.stream().mapToInt(Integer::intValue).toArray());
     assertThat(times.rows()).isEqualTo(5001);
     assertThat(times.stretches()).hasSize(1000);
     assertThat(judge(null, times).clock()).isEqualTo(at(0));
   }
 
-  private Clock.Verdict judge(Long before, Timeline... files) {
+  private Clock.Verdict judge(Long before, EventTimes... files) {
     return clock.judge(List.of(files), before, null);
   }
 
-  private Timeline file(int... minutes) {
-    Timeline times = new Timeline(clock.resolution());
+  private EventTimes file(int... minutes) {
+    EventTimes times = new EventTimes(clock.resolution());
     Arrays.stream(minutes).forEach(minute -> times.add(at(minute)));
     return times;
   }

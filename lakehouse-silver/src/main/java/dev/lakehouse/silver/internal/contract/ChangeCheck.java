@@ -2,7 +2,7 @@ package dev.lakehouse.silver.internal.contract;
 
 import static dev.lakehouse.core.text.Words.quote;
 
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -27,7 +27,7 @@ import org.apache.spark.sql.types.StructType;
 /**
  * Checks {@code snapshot}, {@code history} and {@code references} against the contract's columns.
  */
-public record ChangeCheck(ContractRules rules, String table, Spot spot) {
+public record ChangeCheck(ContractRules rules, String table, ConfigLocation location) {
   /**
    * Reports the mistakes, and gives the positions of the columns whose change opens a version.
    *
@@ -39,9 +39,10 @@ public record ChangeCheck(ContractRules rules, String table, Spot spot) {
             rules.changes().asOf().stream().toList(),
             rules.schema(),
             "\"as_of\" of " + table,
-            spot.at("snapshot", "as_of"));
+            location.at("snapshot", "as_of"));
     if (!Collections.disjoint(asOf, key)) {
-      spot.at("snapshot", "as_of")
+      location
+          .at("snapshot", "as_of")
           .report(
               "\"as_of\" of "
                   + table
@@ -55,7 +56,10 @@ public record ChangeCheck(ContractRules rules, String table, Spot spot) {
     for (String name : track) {
       if (rules.positionsOf(List.of(name)).isEmpty()) {
         Layouts.check(
-            List.of(name), rules.schema(), "\"track\" of " + table, spot.at("history", "track"));
+            List.of(name),
+            rules.schema(),
+            "\"track\" of " + table,
+            location.at("history", "track"));
       }
     }
     if (!track.isEmpty()) {
@@ -82,7 +86,7 @@ public record ChangeCheck(ContractRules rules, String table, Spot spot) {
 
   private void checkReference(
       ColumnRule column, ColumnRule.Reference reference, StructType parent) {
-    Spot at = spot.at("columns", column.name(), "references");
+    ConfigLocation at = location.at("columns", column.name(), "references");
     String subject = "\"references\" of column " + quote(column.name()) + " of " + table;
     OptionalInt index = SqlTypes.indexOf(parent, reference.column());
     if (index.isEmpty()) {
@@ -113,7 +117,7 @@ public record ChangeCheck(ContractRules rules, String table, Spot spot) {
 
   private void checkColumnsOfHistory() {
     for (ColumnRule column : rules.columns()) {
-      Spot at = spot.at("columns", column.name());
+      ConfigLocation at = location.at("columns", column.name());
       if (Stream.of(ChangeRules.VALID_FROM, ChangeRules.VALID_TO)
           .anyMatch(column.name()::equalsIgnoreCase)) {
         at.report(

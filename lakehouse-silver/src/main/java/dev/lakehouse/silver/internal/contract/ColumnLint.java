@@ -3,7 +3,7 @@ package dev.lakehouse.silver.internal.contract;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Iterables;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.Cap;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -25,7 +25,7 @@ import org.apache.spark.sql.types.NumericType;
 import org.jspecify.annotations.Nullable;
 
 /** Reports the mistakes in the rules of one column. */
-record ColumnLint(ContractRules rules, ColumnRule column, String subject, Spot spot) {
+record ColumnLint(ContractRules rules, ColumnRule column, String subject, ConfigLocation location) {
   /** Returns the value of a limit, or nothing if it has none. */
   Optional<Object> literal(String key, String text) {
     String type = column.type().simpleString();
@@ -68,7 +68,8 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Spot s
       report("min", "is above \"max\", so no value could pass. Change one of them.");
     }
     if ((min != null || max != null) && column.type().equals(DataTypes.StringType)) {
-      spot.at(min != null ? "min" : "max")
+      location
+          .at(min != null ? "min" : "max")
           .report(
               "\"min\" and \"max\" in "
                   + subject
@@ -115,7 +116,10 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Spot s
   /** Both keys add a flag to the table, and change the column's values. */
   private void checkEffects(String key, String flag, List<String> by) {
     Layouts.check(
-        by, RecordColumns.withTrace(rules.schema()), "\"by\" in " + subject, spot.at(key, "by"));
+        by,
+        RecordColumns.withTrace(rules.schema()),
+        "\"by\" in " + subject,
+        location.at(key, "by"));
     if (SqlTypes.indexOf(rules.schema(), flag).isPresent()) {
       report(
           key,
@@ -154,7 +158,7 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Spot s
   }
 
   private void report(String key, String predicate) {
-    spot.at(key).report(quote(key) + " in " + subject + " " + predicate);
+    location.at(key).report(quote(key) + " in " + subject + " " + predicate);
   }
 
   private static boolean isAbove(Statistic min, Statistic max) {

@@ -4,7 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.ImmutableSet;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.notation.Numeral;
@@ -45,11 +45,12 @@ record ColumnReader(
     implements Serializable {
 
   /** The reader, or empty after reporting why there can be none. */
-  static Optional<ColumnReader> of(Reading reading, DataType type, String subject, Spot spot) {
+  static Optional<ColumnReader> of(
+      Reading reading, DataType type, String subject, ConfigLocation location) {
     try {
       return Optional.of(of(reading, type));
     } catch (IllegalArgumentException e) {
-      spot.at(ruleOf(reading)).report("in " + subject + ", " + e.getMessage());
+      location.at(ruleOf(reading)).report("in " + subject + ", " + e.getMessage());
       return Optional.empty();
     }
   }

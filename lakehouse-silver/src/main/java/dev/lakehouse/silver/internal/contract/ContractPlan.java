@@ -8,7 +8,7 @@ import com.google.common.base.CharMatcher;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.loader.BuildOrder;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -55,7 +55,7 @@ public final class ContractPlan {
   private final ContractRules rules;
   private final StructType row;
   private final String table;
-  private final Spot spot;
+  private final ConfigLocation location;
   private final SqlAnalyzer analyzer;
   private final Map<Integer, ColumnReader> readers = new LinkedHashMap<>();
   private final List<ColumnCheck> columnChecks = new ArrayList<>();
@@ -68,18 +68,20 @@ public final class ContractPlan {
   private final Patches patches;
 
   /**
-   * Reports each mistake below {@code spot}, the contract's place, naming {@code table} as in
+   * Reports each mistake below {@code location}, the contract's place, naming {@code table} as in
    * {@code table "sales"}.
    */
-  public ContractPlan(ContractRules rules, String table, SqlAnalyzer analyzer, Spot spot) {
+  public ContractPlan(
+      ContractRules rules, String table, SqlAnalyzer analyzer, ConfigLocation location) {
     this.rules = rules;
     row = rules.rowSchema();
-    this.spot = spot;
+    this.location = location;
     this.analyzer = analyzer;
     this.table = table;
     checkNames();
-    Set<Integer> key = Layouts.check(rules.key(), rules.schema(), subject("key"), spot.at("key"));
-    Layouts.check(rules.latestBy(), rules.schema(), subject("latest_by"), spot.at("latest_by"));
+    Set<Integer> key =
+        Layouts.check(rules.key(), rules.schema(), subject("key"), location.at("key"));
+    Layouts.check(rules.latestBy(), rules.schema(), subject("latest_by"), location.at("latest_by"));
     List<Computation> written = new ArrayList<>();
     for (int i = 0; i < rules.columns().size(); i++) {
       planColumn(i, key.contains(i), written);
@@ -88,16 +90,16 @@ public final class ContractPlan {
     where = condition("where", rules.where());
     for (Map.Entry<String, String> check : rules.checks().entrySet()) {
       String name = check.getKey();
-      condition(check.getValue(), "check " + subject(name), spot.at("checks", name))
+      condition(check.getValue(), "check " + subject(name), location.at("checks", name))
           .ifPresent(formula -> checks.put(name, formula));
     }
     deleteWhen = condition("delete_when", rules.changes().deleteWhen());
     ignoreWhen = condition("ignore_when", rules.changes().ignoreWhen());
     patches = Patches.of(rules, where);
-    patches.check(rules, computations, checks, table, spot);
-    new ReplaceCheck(rules, table, spot).run(computations, ignoreWhen);
+    patches.check(rules, computations, checks, table, location);
+    new ReplaceCheck(rules, table, location).run(computations, ignoreWhen);
     tracked =
-        new ChangeCheck(rules, table, spot)
+        new ChangeCheck(rules, table, location)
             .tracked(key, deleteWhen.<Set<Integer>>map(Formula::reads).orElse(Set.of()));
   }
 
@@ -174,11 +176,11 @@ public final class ContractPlan {
         checks.entrySet().stream()
             .map(check -> new Steps.Check(check.getKey(), check.getValue().compile(standIn)))
             .toList(),
-        Judged.of(rules),
+        ValidatedRow.of(rules),
         !rules.referring().isEmpty(),
         rules.mayFilterDeletes(),
         List.of(records.fieldNames()).contains(Debezium.EVENT) || rules.flattenedFeed().isPresent()
-            ? FeedJudge.Rules.of(rules, table, records, deleteWhen.map(Formula::reads))
+            ? FeedValidator.Rules.of(rules, table, records, deleteWhen.map(Formula::reads))
             : null,
         Tombstones.of(rules, records),
         rules.readsDebezium() || !rules.key().isEmpty() ? mayBeUnchanged() : null,
@@ -218,7 +220,7 @@ public final class ContractPlan {
 
   private void planColumn(int index, boolean inKey, List<Computation> written) {
     ColumnRule column = rules.columns().get(index);
-    Spot at = spot.at("columns", column.name());
+    ConfigLocation at = location.at("columns", column.name());
     String subject = "column " + quote(column.name()) + " of " + table;
     if (!column.type().equals(DataTypes.NullType)) {
       column
@@ -261,7 +263,8 @@ public final class ContractPlan {
       return;
     }
     String names = cycle.stream().map(step -> nameOf(step.index())).collect(joining(" -> "));
-    spot.at("columns", nameOf(computed.get().index()), "sql")
+    location
+        .at("columns", nameOf(computed.get().index()), "sql")
         .report(
             "these columns of "
                 + table
@@ -274,10 +277,10 @@ public final class ContractPlan {
     Set<String> seen = new HashSet<>();
     for (ColumnRule column : rules.columns()) {
       String name = column.name().toLowerCase(Locale.ROOT);
-      Spot at = spot.at("columns", column.name());
+      ConfigLocation at = location.at("columns", column.name());
       if (!SqlTypes.isStorableName(name)
           || RecordColumns.ALL.contains(name)
-          || name.startsWith(Judged.PREFIX)) {
+          || name.startsWith(ValidatedRow.PREFIX)) {
         String plain = CharMatcher.is('_').trimFrom(name.replaceAll("[^\\p{L}\\p{N}]+", "_"));
         at.report(
             quote(column.name())
@@ -305,10 +308,10 @@ public final class ContractPlan {
   }
 
   private Optional<Formula> condition(String key, Optional<String> sql) {
-    return sql.flatMap(text -> condition(text, subject(key), spot.at(key)));
+    return sql.flatMap(text -> condition(text, subject(key), location.at(key)));
   }
 
-  private Optional<Formula> condition(String sql, String subject, Spot at) {
+  private Optional<Formula> condition(String sql, String subject, ConfigLocation at) {
     try {
       return Optional.of(Formula.condition(sql, row, analyzer));
     } catch (SqlProblem problem) {
@@ -317,7 +320,7 @@ public final class ContractPlan {
     }
   }
 
-  private static void report(SqlProblem problem, String subject, Spot at) {
+  private static void report(SqlProblem problem, String subject, ConfigLocation at) {
     at.report(problem.line(), subject + " is wrong: " + problem.getMessage());
   }
 

@@ -48,7 +48,7 @@ public final class ContractRow {
   private final Object[] values;
   private final InternalRow row;
   private final List<Problem> problems = new ArrayList<>();
-  private final List<Judged.Note> notes = new ArrayList<>();
+  private final List<ValidatedRow.Note> notes = new ArrayList<>();
 
   /** The columns that could not be read or computed. */
   private final BitSet unknown = new BitSet();
@@ -84,7 +84,7 @@ public final class ContractRow {
     return problems;
   }
 
-  List<Judged.Note> notes() {
+  List<ValidatedRow.Note> notes() {
     return notes;
   }
 
@@ -127,7 +127,7 @@ public final class ContractRow {
       } else if (mayBeUnchanged.contains(step.index())) {
         unchanged.set(step.index());
         waiting.set(step.index(), steps.patches().columns().contains(step.index()));
-      } else if (steps.feed() == null && !steps.judged().keepsEvents()) {
+      } else if (steps.feed() == null && !steps.validated().keepsEvents()) {
         throw LakehouseException.failed(
             "Column "
                 + quote(nameOf(step.index()))
@@ -244,7 +244,7 @@ public final class ContractRow {
               nameOf(step.index()), rule, "comes out as no finite number", value.toString()));
       value = null;
     } else if (value != null && step.backfill()) {
-      notes.add(new Judged.Note(step.index(), Judged.Note.BACKFILLED));
+      notes.add(new ValidatedRow.Note(step.index(), ValidatedRow.Note.BACKFILLED));
     }
     values[step.index()] = value;
     unknown.set(step.index(), problems.size() > known);
@@ -294,13 +294,13 @@ public final class ContractRow {
     try {
       Object value = step.reader().read(text, notation);
       if (value instanceof Remarked remarked) {
-        notes.add(new Judged.Note(step.index(), remarked.remark()));
+        notes.add(new ValidatedRow.Note(step.index(), remarked.remark()));
         value = remarked.value();
       }
       values[step.index()] = value;
     } catch (Unreadable e) {
       if (step.reader().keepsRowOnError()) {
-        notes.add(new Judged.Note(step.index(), Judged.Note.UNREADABLE));
+        notes.add(new ValidatedRow.Note(step.index(), ValidatedRow.Note.UNREADABLE));
       } else {
         unknown.set(step.index());
         problems.add(

@@ -5,7 +5,7 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Sets;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
@@ -61,7 +61,7 @@ record Patches(
       List<ContractPlan.Computation> computations,
       Map<String, Formula> checks,
       String table,
-      Spot spot) {
+      ConfigLocation location) {
     Predicate<Set<Integer>> neverWaits =
         reads ->
             Collections.disjoint(reads, columns)
@@ -77,17 +77,17 @@ record Patches(
       if (columns.contains(step.index())
           && !isComputedAgain(step.index(), step.backfill(), reads)
           && (step.backfill() || !neverWaits.test(reads))) {
-        spot.at("columns", name).report("the SQL of column " + quote(name) + why);
+        location.at("columns", name).report("the SQL of column " + quote(name) + why);
       }
     }
     checks.forEach(
         (name, check) -> {
           if (!isAskedAgain(check.reads()) && !neverWaits.test(check.reads())) {
-            spot.at("checks", name).report("check " + quote(name) + why);
+            location.at("checks", name).report("check " + quote(name) + why);
           }
         });
     if (!isAskedAgain(whereReads) && !Collections.disjoint(whereReads, columns)) {
-      spot.at("where").report("\"where\"" + why);
+      location.at("where").report("\"where\"" + why);
     }
   }
 

@@ -2,7 +2,7 @@ package dev.lakehouse.silver.internal.contract;
 
 import static dev.lakehouse.core.text.Words.quote;
 
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
@@ -18,7 +18,7 @@ import java.util.function.Predicate;
 /**
  * Checks {@code replace_by}, and asks for it where a record could mean all its rows or only some.
  */
-record ReplaceCheck(ContractRules rules, String table, Spot spot) {
+record ReplaceCheck(ContractRules rules, String table, ConfigLocation location) {
   /** {@code computations} are in the order in which they run. */
   void run(List<ContractPlan.Computation> computations, Optional<Formula> ignoreWhen) {
     if (!(rules.expansion().orElse(null) instanceof Expansion.Explode explode)) {
@@ -41,7 +41,8 @@ record ReplaceCheck(ContractRules rules, String table, Spot spot) {
           && !hasSnapshots
           && !parent.isEmpty()
           && parent.size() < rules.key().size()) {
-        spot.at("explode")
+        location
+            .at("explode")
             .report(
                 table
                     + " must say what becomes of an element that a later record no longer lists. If the latest record has all of "
@@ -101,6 +102,6 @@ record ReplaceCheck(ContractRules rules, String table, Spot spot) {
   }
 
   private void refuse(String why) {
-    spot.at("replace_by").report("\"replace_by\" of " + table + " " + why);
+    location.at("replace_by").report("\"replace_by\" of " + table + " " + why);
   }
 }

@@ -59,12 +59,12 @@ record Tombstones(
   }
 
   /** For a tombstone whose row cannot be found, and so would stay. */
-  static LakehouseException unmatched(ContractRow row, Judged judged) {
+  static LakehouseException unmatched(ContractRow row, ValidatedRow validated) {
     return LakehouseException.failed(
         "Record "
             + row.origin()
             + " is a tombstone, and its message's key does not give "
-            + Words.some(judged.key().stream().map(row::nameOf).toList())
+            + Words.some(validated.key().stream().map(row::nameOf).toList())
             + ", so the row that it deletes would stay. Read the table's key from the message's, as in from: [id, _key]. If tombstones should delete nothing, write delete_when: false; name those of no concern in \"ignore_when\".");
   }
 
@@ -72,15 +72,17 @@ record Tombstones(
    * Makes a tombstone's row that of a delete, or gives it a problem. Without an order, it ends the
    * row that landed before it. SQL may have made up an order from the fields that it lacks.
    */
-  void prepare(ContractRow row, Judged judged, boolean hasKey) {
+  void prepare(ContractRow row, ValidatedRow validated, boolean hasKey) {
     row.problems().clear();
     if (!hasKey) {
       row.problems().add(WITHOUT_KEY);
     }
     Object[] values = row.values();
     if (needNoOrder
-        && (deleteUnasked || judged.order().stream().anyMatch(i -> values[i] == null))) {
-      judged.order().stream().filter(i -> !judged.key().contains(i)).forEach(i -> values[i] = null);
+        && (deleteUnasked || validated.order().stream().anyMatch(i -> values[i] == null))) {
+      validated.order().stream()
+          .filter(i -> !validated.key().contains(i))
+          .forEach(i -> values[i] = null);
     }
   }
 

@@ -35,10 +35,10 @@ import java.util.TreeMap;
 record KeptEvents(ContractRules contract) implements MergeRule {
 
   @Override
-  public Result complete(Target target, Result judged, Path folder) throws IOException {
-    Snapshots snapshots = snapshotsIn(target, judged.table(), target.segments().current());
-    EventTables.Staged staged = tables(target, folder).whole(judged.table().files(), snapshots);
-    Result result = folded(target, staged, judged, snapshots, RowAccount.NONE, folder);
+  public Result complete(Target target, Result validated, Path folder) throws IOException {
+    Snapshots snapshots = snapshotsIn(target, validated.table(), target.segments().current());
+    EventTables.Staged staged = tables(target, folder).whole(validated.table().files(), snapshots);
+    Result result = folded(target, staged, validated, snapshots, RowAccount.NONE, folder);
     result =
         contract.closesGaps()
             ? SilverBuild.secondPass(target.spark(), target.table(), result, folder)
@@ -61,19 +61,19 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     TableFiles base = target.published().apply(table.events());
     StagedTable events =
         Places.replace(target.spark(), base, went, came, table.storageOf(table.events()));
-    long judgedAgain = increment.went().map(result -> result.table().rows()).orElse(0L);
-    if (events.rows() != base.rows() - judgedAgain + came.rows()) {
+    long validatedAgain = increment.went().map(result -> result.table().rows()).orElse(0L);
+    if (events.rows() != base.rows() - validatedAgain + came.rows()) {
       return Optional.empty();
     }
     EventTables tables = tables(target, folder);
     RowAccount earlier = increment.published();
-    Result judged = increment.merged(events, 0);
+    Result validated = increment.merged(events, 0);
     if (contract.changes().snapshot().isEmpty()) {
       Optional<EventTables.Staged> staged =
           tables.touched(target.published(), went, came.files(), events.all());
       return staged.isEmpty()
           ? Optional.empty()
-          : Optional.of(folded(target, staged.get(), judged, Snapshots.NONE, earlier, folder));
+          : Optional.of(folded(target, staged.get(), validated, Snapshots.NONE, earlier, folder));
     }
     Snapshots seen = Snapshots.read(target.spark(), target.published().apply(table.snapshots()));
     Snapshots fresh = snapshotsIn(target, came, target.segments().came());
@@ -83,14 +83,14 @@ record KeptEvents(ContractRules contract) implements MergeRule {
         follows
             ? tables.following(target.published(), came.files(), all, seen.size())
             : tables.whole(events.all(), all);
-    return Optional.of(folded(target, staged, judged, all, earlier, folder));
+    return Optional.of(folded(target, staged, validated, all, earlier, folder));
   }
 
   /** The duplicates come from the fold's own count of events, so that the account checks it. */
   private Result folded(
       Target target,
       EventTables.Staged staged,
-      Result judged,
+      Result validated,
       Snapshots snapshots,
       RowAccount earlier,
       Path folder)
@@ -98,8 +98,8 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     SilverTable table = target.table();
     Map<String, StagedTable> beside = new HashMap<>(staged.tables());
     StagedTable rows = requireNonNull(beside.remove(table.name()));
-    beside.putAll(judged.beside());
-    beside.put(table.events(), judged.table());
+    beside.putAll(validated.beside());
+    beside.put(table.events(), validated.table());
     if (contract.changes().snapshot().isPresent()) {
       beside.put(
           table.snapshots(),
@@ -123,16 +123,16 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     long stale = after.of(Count.STALE) + (allKeys ? 0 : earlier.stale() - before.of(Count.STALE));
     ChangeWarnings.ofKeys(target, stale, after, snapshots);
     RowAccount account =
-        judged
+        validated
             .account()
             .withKeys(
                 rows.rows(),
-                judged.account().quarantined(),
+                validated.account().quarantined(),
                 competing - rows.rows() - deleted,
                 deleted,
                 stale);
     List<StepResult.Drop> drops = drops(target, snapshots, after, rows.rows());
-    return new Result(rows, judged.quarantine(), account, judged.byFile(), beside, drops);
+    return new Result(rows, validated.quarantine(), account, validated.byFile(), beside, drops);
   }
 
   private Snapshots snapshotsIn(Target target, StagedTable events, List<Segment> segments) {

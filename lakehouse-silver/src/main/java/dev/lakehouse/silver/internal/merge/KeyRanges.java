@@ -31,13 +31,14 @@ record KeyRanges(Column task, int count) {
   private static final int MOST_RANGES = 512;
 
   /** Empty if the tasks' first keys overlap, or the input is small. */
-  static Optional<KeyRanges> of(Dataset<Row> judged, String key) {
-    JavaRDD<InternalRow> rows = Sessions.rows(judged);
-    if (rows.getNumPartitions() <= 2 * judged.sparkSession().sparkContext().defaultParallelism()) {
+  static Optional<KeyRanges> of(Dataset<Row> validated, String key) {
+    JavaRDD<InternalRow> rows = Sessions.rows(validated);
+    if (rows.getNumPartitions()
+        <= 2 * validated.sparkSession().sparkContext().defaultParallelism()) {
       return Optional.empty();
     }
-    int index = SqlTypes.indexOf(judged.schema(), key).orElseThrow();
-    DataType type = judged.schema().fields()[index].dataType();
+    int index = SqlTypes.indexOf(validated.schema(), key).orElseThrow();
+    DataType type = validated.schema().fields()[index].dataType();
     List<Object[]> heads =
         new ArrayList<>(rows.mapPartitions(task -> head(task, index, type)).collect());
     heads.sort(Comparator.comparing(head -> head[0], Comparisons::compare));

@@ -28,8 +28,8 @@ import dev.lakehouse.core.internal.table.layout.TableEdit;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.text.Words;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.Judged.Outcome;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
+import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.IOException;
 import java.lang.annotation.Target;
@@ -55,7 +55,7 @@ final class LatestByKey implements MergeRule {
   static final String FILTERED = ".filtered";
 
   /** Orders the rows of one line, as in minified JSON or an exploded array. */
-  private static final String ARRIVAL = Judged.PREFIX + "arrival";
+  private static final String ARRIVAL = ValidatedRow.PREFIX + "arrival";
 
   private final List<String> key;
   private final List<String> latestBy;
@@ -80,27 +80,27 @@ final class LatestByKey implements MergeRule {
 
   /** Marks all but the latest row of each key. Ties go to the later file, then the later line. */
   @Override
-  public Dataset<Row> mark(Dataset<Row> judged) {
-    Column passed = col(Judged.OUTCOME).isin(Outcome.ACCEPTED.code(), Outcome.ENDED.code());
+  public Dataset<Row> mark(Dataset<Row> validated) {
+    Column passed = col(ValidatedRow.OUTCOME).isin(Outcome.ACCEPTED.code(), Outcome.ENDED.code());
     // Rows that did not pass have no key. Their place in the input spreads them over the tasks.
     List<Column> group =
         Stream.concat(
                 key.stream().map(SqlTypes::column),
                 Stream.of(
-                    functions.when(functions.not(passed), col(Judged.ORDER)),
-                    functions.when(functions.not(passed), col(Judged.LINE))))
+                    functions.when(functions.not(passed), col(ValidatedRow.ORDER)),
+                    functions.when(functions.not(passed), col(ValidatedRow.LINE))))
             .toList();
     Stream<Column> latestFirst =
-        Stream.concat(latestBy.stream(), Stream.of(Judged.ORDER, Judged.LINE, ARRIVAL))
+        Stream.concat(latestBy.stream(), Stream.of(ValidatedRow.ORDER, ValidatedRow.LINE, ARRIVAL))
             .map(name -> SqlTypes.column(name).desc_nulls_last());
-    Dataset<Row> numbered = judged.withColumn(ARRIVAL, functions.monotonically_increasing_id());
+    Dataset<Row> numbered = validated.withColumn(ARRIVAL, functions.monotonically_increasing_id());
     Dataset<Row> sorted =
-        (hasOptionalParts ? Optional.<KeyRanges>empty() : KeyRanges.of(judged, keyColumn))
+        (hasOptionalParts ? Optional.<KeyRanges>empty() : KeyRanges.of(validated, keyColumn))
             .map(ranges -> Layouts.toTasks(numbered, ranges.task(), ranges.count()))
             .orElseGet(() -> numbered.repartition(group.toArray(Column[]::new)))
             .sortWithinPartitions(
                 Stream.concat(group.stream(), latestFirst).toArray(Column[]::new));
-    StructType schema = judged.schema();
+    StructType schema = validated.schema();
     int[] ofKey = positions;
     return Tasks.map(sorted, rows -> markRepeats(rows, schema, ofKey), schema);
   }
@@ -111,7 +111,7 @@ final class LatestByKey implements MergeRule {
    */
   private static Iterator<InternalRow> markRepeats(
       Iterator<InternalRow> sorted, StructType schema, int[] key) {
-    int outcome = schema.fieldIndex(Judged.OUTCOME);
+    int outcome = schema.fieldIndex(ValidatedRow.OUTCOME);
     @Nullable Object[] last = new Object[key.length];
     boolean[] hasRow = {false};
     return Iterators.transform(
@@ -138,19 +138,19 @@ final class LatestByKey implements MergeRule {
   }
 
   @Override
-  public SilverBuild.Result complete(Target target, SilverBuild.Result judged, Path folder)
+  public SilverBuild.Result complete(Target target, SilverBuild.Result validated, Path folder)
       throws IOException {
-    doubtOvertakenRows(target, judged, judged.table());
-    return judged;
+    doubtOvertakenRows(target, validated, validated.table());
+    return validated;
   }
 
   /**
-   * The records that were just {@code judged} are the latest of all: with {@code latest_by}, a
+   * The records that were just {@code validated} are the latest of all: with {@code latest_by}, a
    * table that has {@code where} is either always built or keeps its events.
    */
-  private void doubtOvertakenRows(Target target, SilverBuild.Result judged, StagedTable rows)
+  private void doubtOvertakenRows(Target target, SilverBuild.Result validated, StagedTable rows)
       throws IOException {
-    StagedTable filtered = judged.beside().get(FILTERED);
+    StagedTable filtered = validated.beside().get(FILTERED);
     if (filtered == null || filtered.rows() == 0) {
       return;
     }

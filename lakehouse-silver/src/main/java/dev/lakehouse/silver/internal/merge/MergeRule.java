@@ -48,14 +48,14 @@ public interface MergeRule {
   }
 
   /** In a build, changes the outcome of the records that give no row. */
-  default Dataset<Row> mark(Dataset<Row> judged) {
-    return judged;
+  default Dataset<Row> mark(Dataset<Row> validated) {
+    return validated;
   }
 
   /** In a build, makes the table of what the one pass over all records has staged. */
-  default SilverBuild.Result complete(Target target, SilverBuild.Result judged, Path folder)
+  default SilverBuild.Result complete(Target target, SilverBuild.Result validated, Path folder)
       throws IOException {
-    return judged;
+    return validated;
   }
 
   /**

@@ -12,8 +12,8 @@ import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.ReferenceJudge;
+import dev.lakehouse.silver.internal.contract.ReferenceValidator;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.history.EventShape;
 import dev.lakehouse.silver.internal.history.Places;
 import dev.lakehouse.silver.internal.history.Rank;
@@ -30,8 +30,8 @@ import org.apache.spark.sql.types.StructType;
  * changes, it tells which segments have to be judged again, so that the others are not read.
  */
 public record ReferenceIndex(SparkSession spark, SilverTable table, TableFiles published) {
-  private static final String FOUND = Judged.PREFIX + "found";
-  private static final String PARENT = Judged.PREFIX + "parent";
+  private static final String FOUND = ValidatedRow.PREFIX + "found";
+  private static final String PARENT = ValidatedRow.PREFIX + "parent";
 
   /** A row has a value in one of the referring columns. */
   static StructType schema(ContractRules rules) {
@@ -46,7 +46,7 @@ public record ReferenceIndex(SparkSession spark, SilverTable table, TableFiles p
   }
 
   /** The parents as the published table saw them. */
-  public ReferenceJudge.Parents earlierParents() {
+  public ReferenceValidator.Parents earlierParents() {
     return column ->
         SparkTable.read(spark, published).where(col(FOUND)).select(SqlTypes.column(column.name()));
   }
@@ -56,12 +56,12 @@ public record ReferenceIndex(SparkSession spark, SilverTable table, TableFiles p
    * takes a job.
    */
   public List<Segment> affected(
-      List<Segment> segments, List<ColumnRule> columns, ReferenceJudge.Parents parents) {
+      List<Segment> segments, List<ColumnRule> columns, ReferenceValidator.Parents parents) {
     Set<Long> places =
         columns.stream()
             .map(
                 column ->
-                    ReferenceJudge.withParent(
+                    ReferenceValidator.withParent(
                             SparkTable.read(spark, published)
                                 .where(SqlTypes.column(column.name()).isNotNull()),
                             column,

@@ -7,8 +7,8 @@ import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
 import dev.lakehouse.silver.internal.contract.EventMaker;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.Judged.Outcome;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
+import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.history.Rank;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.IOException;
@@ -24,11 +24,11 @@ import org.jspecify.annotations.Nullable;
  * Sends each judged row where it belongs.
  *
  * @param watched the positions of the columns whose nulls are counted
- * @param ranks by {@link Judged#order}; empty unless events or references are kept
+ * @param ranks by {@link ValidatedRow#order}; empty unless events or references are kept
  * @param referring the positions of the columns that have {@code references}
  */
 public record Routes(
-    Judged judged,
+    ValidatedRow validated,
     List<Integer> watched,
     @Nullable EventMaker events,
     List<Rank> ranks,
@@ -51,7 +51,7 @@ public record Routes(
     ContractRules rules = table.contract();
     boolean needsRanks = rules.keepsEvents() || !rules.referring().isEmpty();
     return new Routes(
-        Judged.of(rules),
+        ValidatedRow.of(rules),
         rules.positionsOf(watchedForNulls(table)),
         rules.keepsEvents() ? EventMaker.of(contract) : null,
         needsRanks ? Rank.inOrder(segments, table.sources()) : List.of(),
@@ -61,11 +61,11 @@ public record Routes(
 
   Tally route(Iterator<InternalRow> rows, Function<To, TableSink.Writer> writers)
       throws IOException {
-    Tally tally = new Tally(judged, watched);
+    Tally tally = new Tally(validated, watched);
     TableSink.Writer table = writers.apply(To.TABLE);
     while (rows.hasNext()) {
       InternalRow row = rows.next();
-      Outcome outcome = judged.outcome(row);
+      Outcome outcome = validated.outcome(row);
       tally.count(outcome, row);
       if (events != null) {
         InternalRow event = events.eventOf(row, this::rankOf);
@@ -79,7 +79,7 @@ public record Routes(
         writers.apply(To.FILTERED).write(row);
       }
       if (outcome == Outcome.QUARANTINED) {
-        writers.apply(To.QUARANTINE).write(judged.reject(row));
+        writers.apply(To.QUARANTINE).write(validated.reject(row));
       } else if (outcome == Outcome.REFERENCE) {
         writers.apply(To.REFERENCES).write(reference(row));
       }
@@ -90,8 +90,8 @@ public record Routes(
   /** A row of {@link ReferenceIndex#schema}. */
   private InternalRow reference(InternalRow row) {
     @Nullable Object[] values = new Object[2 + referring.size()];
-    values[0] = rankOf(judged.order(row)).place();
-    values[1] = judged.count(row) > 0;
+    values[0] = rankOf(validated.order(row)).place();
+    values[1] = validated.count(row) > 0;
     for (int i = 0; i < referring.size(); i++) {
       values[2 + i] =
           Comparisons.field(row, referring.get(i), columns.fields()[referring.get(i)].dataType());

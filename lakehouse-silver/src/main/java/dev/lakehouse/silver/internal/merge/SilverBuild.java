@@ -20,10 +20,10 @@ import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.table.writing.spark.SideBySide;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.JudgedRows;
-import dev.lakehouse.silver.internal.contract.ReferenceJudge;
+import dev.lakehouse.silver.internal.contract.ReferenceValidator;
 import dev.lakehouse.silver.internal.contract.Steps;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
+import dev.lakehouse.silver.internal.contract.ValidatedRows;
 import dev.lakehouse.silver.internal.merge.Routes.To;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -66,18 +66,18 @@ public final class SilverBuild {
   /**
    * Builds the table in {@code folder}.
    *
-   * @param judged the records of {@code segments}, after {@link #judge}
-   * @param read how many records there are, by a count that does not come from {@code judged}
+   * @param judged the records of {@code segments}, after {@link #validate}
+   * @param read how many records there are, by a count that does not come from {@code validated}
    */
   public static Result stage(
       SilverTable table,
       ContractPlan contract,
-      Dataset<Row> judged,
+      Dataset<Row> validated,
       List<Segment> segments,
       long read,
       Path folder)
       throws IOException {
-    SparkSession spark = judged.sparkSession();
+    SparkSession spark = validated.sparkSession();
     boolean keepsEvents = table.contract().keepsEvents();
 
     boolean arrangedLater =
@@ -89,7 +89,7 @@ public final class SilverBuild {
     Routes routes = Routes.of(table, contract, segments);
     SideBySide<To, Tally> staged =
         SideBySide.stage(
-            Layouts.arrange(judged, layout),
+            Layouts.arrange(validated, layout),
             table.name(),
             sinks(spark, table, contract, arrangedLater, folder),
             routes::route);
@@ -126,14 +126,16 @@ public final class SilverBuild {
   }
 
   /** Steps 1 to 5. */
-  public static Dataset<Row> judge(
-      ContractPlan contract, Dataset<Row> records, ReferenceJudge.Parents parents) {
+  public static Dataset<Row> validate(
+      ContractPlan contract, Dataset<Row> records, ReferenceValidator.Parents parents) {
     ContractRules rules = contract.rules();
     Steps steps = contract.compile(records.sparkSession(), records.schema());
-    Dataset<Row> judged =
+    Dataset<Row> validated =
         Tasks.map(
-            records, task -> new JudgedRows(steps, task), steps.judged().schema(rules.schema()));
-    return MergeRule.of(rules).mark(ReferenceJudge.apply(rules, judged, parents));
+            records,
+            task -> new ValidatedRows(steps, task),
+            steps.validated().schema(rules.schema()));
+    return MergeRule.of(rules).mark(ReferenceValidator.apply(rules, validated, parents));
   }
 
   /**
@@ -146,7 +148,7 @@ public final class SilverBuild {
     Path target = folder.resolve(table.name());
     Result done =
         table.contract().closesGaps()
-            ? GapPass.stage(table, SparkTable.read(spark, files), plain, target)
+            ? ImputationPass.stage(table, SparkTable.read(spark, files), plain, target)
             : plain.with(Rewrite.of(spark, files, table.storage(), target), Map.of(), Map.of());
     Folders.delete(files.folder());
     return done;
@@ -154,7 +156,7 @@ public final class SilverBuild {
 
   private static Result resultOf(
       SilverTable table, Routes routes, SideBySide<To, Tally> staged, long read) {
-    Tally total = new Tally(routes.judged(), routes.watched());
+    Tally total = new Tally(routes.validated(), routes.watched());
     staged.results().forEach(total::add);
     StagedTable rows = staged.table(To.TABLE);
     StagedTable rejects = staged.table(To.QUARANTINE);
@@ -187,7 +189,8 @@ public final class SilverBuild {
           To.TABLE, new TableSink(spark, columns, table.storageOf(name), folder.resolve(name)));
     }
     Path rejects = folder.resolve(table.quarantine());
-    sinks.put(To.QUARANTINE, new TableSink(spark, Judged.of(rules).quarantine(), plain, rejects));
+    sinks.put(
+        To.QUARANTINE, new TableSink(spark, ValidatedRow.of(rules).quarantine(), plain, rejects));
     if (!rules.referring().isEmpty()) {
       Path index = folder.resolve(table.references());
       sinks.put(To.REFERENCES, new TableSink(spark, ReferenceIndex.schema(rules), plain, index));

@@ -4,8 +4,8 @@ import com.google.common.collect.Ordering;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.table.files.StagedTable;
-import dev.lakehouse.silver.internal.contract.Judged;
-import dev.lakehouse.silver.internal.contract.Judged.Note;
+import dev.lakehouse.silver.internal.contract.ValidatedRow;
+import dev.lakehouse.silver.internal.contract.ValidatedRow.Note;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -29,21 +29,21 @@ final class Tally implements Serializable {
   /** The events that are neither accepted nor deletes. */
   private long marks;
 
-  private final Judged judged;
+  private final ValidatedRow validated;
   private final int[] watched;
 
   /** {@code watched} are the positions of the columns whose nulls are counted. */
-  Tally(Judged judged, List<Integer> watched) {
-    this.judged = judged;
+  Tally(ValidatedRow validated, List<Integer> watched) {
+    this.validated = validated;
     this.watched = Ints.toArray(watched);
   }
 
-  void count(Judged.Outcome outcome, InternalRow row) {
+  void count(ValidatedRow.Outcome outcome, InternalRow row) {
     switch (outcome) {
       case ACCEPTED -> notePassed(row);
       case QUARANTINED -> {
-        String summary = judged.summary(row);
-        FileCounts file = ofFile(judged.order(row));
+        String summary = validated.summary(row);
+        FileCounts file = ofFile(validated.order(row));
         file.quarantined++;
         file.failed += RowAccount.Reason.isWaiting(summary) ? 0 : 1;
         reasons.merge(summary, 1L, Long::sum);
@@ -52,15 +52,16 @@ final class Tally implements Serializable {
         duplicates++;
         notePassed(row);
       }
-      case FILTERED -> filtered += judged.count(row);
+      case FILTERED -> filtered += validated.count(row);
       case ENDED, IGNORED, TRUNCATE -> filtered++;
-      case EXPANDED -> ofFile(judged.order(row)).expanded += judged.count(row);
+      case EXPANDED -> ofFile(validated.order(row)).expanded += validated.count(row);
       case DELETE, REFERENCE, REPLACEMENT, GAP, DEPARTURE -> {}
     }
   }
 
-  void countEvent(Judged.Outcome outcome) {
-    marks += outcome == Judged.Outcome.ACCEPTED || outcome == Judged.Outcome.DELETE ? 0 : 1;
+  void countEvent(ValidatedRow.Outcome outcome) {
+    marks +=
+        outcome == ValidatedRow.Outcome.ACCEPTED || outcome == ValidatedRow.Outcome.DELETE ? 0 : 1;
   }
 
   void add(Tally other) {
@@ -115,10 +116,10 @@ final class Tally implements Serializable {
   }
 
   private void notePassed(InternalRow row) {
-    judged.forEachNote(row, note -> notes.merge(note, 1L, Long::sum));
+    validated.forEachNote(row, note -> notes.merge(note, 1L, Long::sum));
     if (watched.length > 0) {
-      FileCounts file = ofFile(judged.order(row));
-      ArrayData unchanged = judged.unchanged(row);
+      FileCounts file = ofFile(validated.order(row));
+      ArrayData unchanged = validated.unchanged(row);
       file.passed++;
       for (int i = 0; i < watched.length; i++) {
         file.nulls[i] +=

@@ -1,8 +1,8 @@
 package dev.lakehouse.silver.internal.merge;
 
 import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.loader.PipelineFile;
-import dev.lakehouse.core.internal.loader.Spot;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.spark.Sessions;
@@ -40,7 +40,7 @@ public final class TestContract {
                 + yaml.indent(4));
     this.folder = folder;
     table = (SilverTable) file.pipeline().tables().get(0);
-    Spot top = file.inspect();
+    ConfigLocation top = file.inspect();
     plan =
         new ContractPlan(
             table.contract(), "table \"t\"", SqlAnalyzer.of(spark), top.at("silver", "t"));
@@ -77,7 +77,7 @@ public final class TestContract {
         SilverBuild.stage(
             table,
             plan,
-            SilverBuild.judge(plan, spark.createDataFrame(records, schema), null),
+            SilverBuild.validate(plan, spark.createDataFrame(records, schema), null),
             List.of(),
             read,
             folder.resolve("staging" + ++builds)));

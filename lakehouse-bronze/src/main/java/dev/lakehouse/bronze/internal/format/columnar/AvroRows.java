@@ -3,7 +3,7 @@ package dev.lakehouse.bronze.internal.format.columnar;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.core.internal.spark.WrittenCalendar;
 import dev.lakehouse.core.internal.store.FileIO;
 import java.io.EOFException;
@@ -43,7 +43,7 @@ final class AvroRows extends ColumnarRows {
   private final Predicate<String> wanted;
   private final long end;
   private final WrittenCalendar calendar;
-  private final List<Mark> marks = new ArrayList<>();
+  private final List<SplitOffset> marks = new ArrayList<>();
   private long rows;
   private long block = -1;
 
@@ -96,7 +96,7 @@ final class AvroRows extends ColumnarRows {
   }
 
   @Override
-  public List<Mark> marks() {
+  public List<SplitOffset> marks() {
     return marks;
   }
 
@@ -115,7 +115,7 @@ final class AvroRows extends ColumnarRows {
     }
     if (at != block
         && (marks.isEmpty() || at - marks.get(marks.size() - 1).offset() >= MARK_SPACING)) {
-      marks.add(new Mark(at, rows + 1));
+      marks.add(new SplitOffset(at, rows + 1));
     }
     block = at;
     rows++;

@@ -7,8 +7,8 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.Extent;
-import dev.lakehouse.bronze.internal.format.Mark;
 import dev.lakehouse.bronze.internal.format.Records;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Trees;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
@@ -36,7 +36,7 @@ public abstract class ColumnarRows implements Trees {
    * to {@code end}.
    */
   public static ColumnarRows open(
-      Path file, Dialect.Format format, Predicate<String> wanted, Mark start, long end)
+      Path file, Dialect.Format format, Predicate<String> wanted, SplitOffset start, long end)
       throws IOException {
     ColumnarRows rows =
         switch (format) {
@@ -56,7 +56,7 @@ public abstract class ColumnarRows implements Trees {
   public abstract DeclaredType type() throws IOException;
 
   /** The start of each row group, stripe or block, once all rows have been read. */
-  public abstract List<Mark> marks();
+  public abstract List<SplitOffset> marks();
 
   /**
    * Writes the file again without the rows on some lines. The others keep theirs. It must have been

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.StoredValue;
 import dev.lakehouse.core.internal.rows.OrcReader;
 import dev.lakehouse.core.internal.store.FileIO;
@@ -78,11 +78,11 @@ final class OrcRows extends ColumnarRows {
   }
 
   @Override
-  public List<Mark> marks() {
-    List<Mark> marks = new ArrayList<>();
+  public List<SplitOffset> marks() {
+    List<SplitOffset> marks = new ArrayList<>();
     long line = 1;
     for (StripeInformation stripe : reader.getStripes()) {
-      marks.add(new Mark(stripe.getOffset(), line));
+      marks.add(new SplitOffset(stripe.getOffset(), line));
       line += stripe.getNumberOfRows();
     }
     return marks;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.StoredValue;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.rows.ParquetValues;
@@ -87,8 +87,8 @@ final class ParquetRows extends ColumnarRows {
   }
 
   @Override
-  public List<Mark> marks() {
-    List<Mark> marks = new ArrayList<>();
+  public List<SplitOffset> marks() {
+    List<SplitOffset> marks = new ArrayList<>();
     long line = 1;
     for (int i = 0; i < reader.getRowGroups().size(); i++) {
       BlockMetaData block = reader.getRowGroups().get(i);
@@ -96,7 +96,7 @@ final class ParquetRows extends ColumnarRows {
       for (long at = 0; block.getRowCount() > 0 && at < sizeOf(i); at += MARK_SPACING) {
         long before = rowsBefore(block.getStartingPos() + at, i);
         if (before > marked && before < block.getRowCount()) {
-          marks.add(new Mark(block.getStartingPos() + at, line + before));
+          marks.add(new SplitOffset(block.getStartingPos() + at, line + before));
           marked = before;
         }
       }

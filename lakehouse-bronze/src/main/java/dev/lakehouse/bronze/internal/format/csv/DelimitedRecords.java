@@ -41,9 +41,9 @@ public final class DelimitedRecords implements Records {
     in = stretch.open();
     endOffset = stretch.end();
     header = stretch.header();
-    cuts = stretch.envelope().cuts();
-    encoding = stretch.envelope().encoding();
-    Charset charset = stretch.envelope().scannedAs();
+    cuts = stretch.container().cuts();
+    encoding = stretch.container().encoding();
+    Charset charset = stretch.container().scannedAs();
     table =
         new TableScanner(
             stretch.window(in),

@@ -5,7 +5,7 @@ import static dev.lakehouse.core.text.Words.count;
 import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.bronze.internal.format.ByteWindow;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * without decoding them. The tests hold it to Commons CSV on well-formed input.
  *
  * <p>What a record is depends only on the bytes from its start onwards. So a scanner that starts at
- * a {@link Mark} finds the same records as one that read the whole file.
+ * a {@link SplitOffset} finds the same records as one that read the whole file.
  */
 public final class RecordScanner {
   private static final int ANY_FIELDS = -1;
@@ -116,14 +116,14 @@ public final class RecordScanner {
   }
 
   /** Where scanning goes on. The current record is no longer valid afterwards. */
-  public Mark position() throws IOException {
+  public SplitOffset position() throws IOException {
     window.startAt(following);
     if (skipRestOfLine) {
       skipRestOfLine = false;
       window.skipPast(lineEnd);
       following = window.start();
     }
-    return new Mark(window.offset(), followingLine);
+    return new SplitOffset(window.offset(), followingLine);
   }
 
   public long offset() {

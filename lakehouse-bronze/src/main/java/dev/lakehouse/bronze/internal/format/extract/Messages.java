@@ -13,10 +13,10 @@ import com.google.common.collect.ImmutableList;
 import dev.lakehouse.bronze.internal.format.BrokenRecord;
 import dev.lakehouse.bronze.internal.format.ByteWindow;
 import dev.lakehouse.bronze.internal.format.Extent;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.Records;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Stretch;
-import dev.lakehouse.bronze.internal.format.Survey;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.Trees;
 import dev.lakehouse.bronze.internal.format.csv.RecordScanner;
@@ -81,7 +81,7 @@ public final class Messages implements Trees {
   public Messages(Stretch stretch, boolean takesTombstones) throws IOException {
     this.stretch = stretch;
     this.takesTombstones = takesTombstones;
-    charset = Charset.forName(stretch.envelope().encoding());
+    charset = Charset.forName(stretch.container().encoding());
     parser = new JsonRecordParser(charset, stretch.limits());
     utf8Parser = new JsonRecordParser(UTF_8, stretch.limits());
     names = stretch.header().subList(0, Math.max(0, stretch.header().size() - OWN.size()));
@@ -90,9 +90,10 @@ public final class Messages implements Trees {
   }
 
   /** All records of an extract, with its tombstones. */
-  public static Messages in(Path file, Survey survey) throws IOException {
+  public static Messages in(Path file, FileSchema schema) throws IOException {
     return new Messages(
-        Stretch.of(file, survey, new Mark(0, 1), Long.MAX_VALUE), /* takesTombstones= */ true);
+        Stretch.of(file, schema, new SplitOffset(0, 1), Long.MAX_VALUE),
+        /* takesTombstones= */ true);
   }
 
   @Override

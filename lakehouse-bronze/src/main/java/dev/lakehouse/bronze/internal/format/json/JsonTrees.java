@@ -23,7 +23,7 @@ public final class JsonTrees implements Trees {
     in = stretch.open();
     endOffset = stretch.end();
     isInLines = stretch.dialect().format() == Dialect.Format.JSON_LINES;
-    charset = stretch.envelope().scannedAs();
+    charset = stretch.container().scannedAs();
     scanner =
         JsonScanner.of(
             stretch.window(in),

@@ -18,7 +18,7 @@ public final class XmlPaths {
 
   private XmlPaths() {}
 
-  /** A path as a survey has it, which is the same for one element and for several. */
+  /** A path as a schema has it, which is the same for one element and for several. */
   public static String plain(String path) {
     return OPTIONAL.matcher(path).replaceAll("");
   }

@@ -9,8 +9,8 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import com.google.common.base.Splitter;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Sets;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Envelope;
 import dev.lakehouse.bronze.internal.format.Extent;
 import dev.lakehouse.bronze.internal.format.Records;
 import dev.lakehouse.bronze.internal.format.Stretch;
@@ -65,11 +65,11 @@ public final class XmlTrees implements Trees {
         wrapper == null
             ? new ArrayList<>()
             : Lists.newArrayList(Splitter.on('.').split(wrapper.path()));
-    Envelope envelope = stretch.envelope();
+    Container container = stretch.container();
     xml =
         Xml.ofFile(
-            envelope.unpack(stretch.path(), limits, note -> {}),
-            Charset.forName(envelope.encoding()),
+            container.unpack(stretch.path(), limits, note -> {}),
+            Charset.forName(container.encoding()),
             limits);
   }
 

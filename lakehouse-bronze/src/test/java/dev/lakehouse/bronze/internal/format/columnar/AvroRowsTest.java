@@ -47,7 +47,7 @@ class AvroRowsTest {
     bronze.land("files: data");
 
     Dataset<Row> rows = SourceScan.view(bronze.files()).read(TestSpark.session());
-    assertThat(bronze.files().get(0).survey().marks()).hasSizeGreaterThan(1);
+    assertThat(bronze.files().get(0).schema().marks()).hasSizeGreaterThan(1);
     assertThat(rows.where("_line = id + 1").count()).isEqualTo(3000);
     assertThat(TestSpark.lines(rows.limit(1)))
         .containsExactly(

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lakehouse.bronze.internal.format.Dialect;
-import dev.lakehouse.bronze.internal.format.Mark;
+import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.landing.TestBronze;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.read.WantedColumn;
@@ -95,7 +95,7 @@ class ColumnarRowsTest {
             .coalesce(1));
     Dataset<Row> rows = SourceScan.view(bronze.files()).read(TestSpark.session());
 
-    assertThat(bronze.files().get(0).survey().marks()).hasSizeGreaterThan(2);
+    assertThat(bronze.files().get(0).schema().marks()).hasSizeGreaterThan(2);
     assertThat(rows.count()).isEqualTo(40_000);
     assertThat(rows.where("_line = id + 1").count()).isEqualTo(40_000);
   }
@@ -191,10 +191,10 @@ class ColumnarRowsTest {
             .filter(part -> part.toString().endsWith(".parquet"))
             .findFirst()
             .orElseThrow();
-    List<Mark> marks;
+    List<SplitOffset> marks;
     try (ColumnarRows rows =
         ColumnarRows.open(
-            file, Dialect.Format.PARQUET, any -> true, new Mark(0, 1), Long.MAX_VALUE)) {
+            file, Dialect.Format.PARQUET, any -> true, new SplitOffset(0, 1), Long.MAX_VALUE)) {
       marks = rows.marks();
     }
 

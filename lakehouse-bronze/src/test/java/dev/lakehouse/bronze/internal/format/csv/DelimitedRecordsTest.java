@@ -110,13 +110,13 @@ class DelimitedRecordsTest {
     TestReader read =
         TestReader.of("\ufeff" + String.join(end, "", "a;b", "1,5;\"x\"", "", "  ", "2,5;y", ""));
 
-    assertThat(read.survey().header()).containsExactly("a", "b");
+    assertThat(read.schema().header()).containsExactly("a", "b");
     assertThat(read.lines()).containsExactly("3: 1,5|x", "6: 2,5|y");
   }
 
   @Test
   void emptyAndRepeatedNamesBecomeDistinct() throws IOException {
-    assertThat(TestReader.of("id,Salt,salt,,id,id_2\n").survey().header())
+    assertThat(TestReader.of("id,Salt,salt,,id,id_2\n").schema().header())
         .containsExactly("id", "Salt", "salt", "column_4", "id_3", "id_2");
   }
 

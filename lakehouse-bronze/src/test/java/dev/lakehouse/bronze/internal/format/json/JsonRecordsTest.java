@@ -32,7 +32,7 @@ class JsonRecordsTest {
   void linesAnArrayAndPrettyDocumentsGiveTheSameRecords(String json) throws IOException {
     TestReader read = split(json);
 
-    assertThat(read.survey().header()).containsExactly("a", "b", "c");
+    assertThat(read.schema().header()).containsExactly("a", "b", "c");
     assertThat(read.lines()).containsExactly("1: 1.10|x}\"|", "3: ||[1,{\"d\":true}]");
   }
 
@@ -104,7 +104,7 @@ class JsonRecordsTest {
 
   @Test
   void aHeaderInBracketsIsNotJson() throws IOException {
-    assertThat(split("[id],{name}\n1,x\n").survey().header()).containsExactly("[id]", "{name}");
+    assertThat(split("[id],{name}\n1,x\n").schema().header()).containsExactly("[id]", "{name}");
   }
 
   @Property(seed = "4", tries = 60)

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.lakehouse.bronze.internal.detect.Surveyor;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.TestReader;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
@@ -99,7 +99,8 @@ class WrappedJsonTest {
     Path file =
         TestFiles.write(
             folder.resolve("a.gz"), TestPacks.gzip(json.replace('\'', '"').getBytes(UTF_8)));
-    assertThat(new Surveyor(ReadOptionsLoader.of(Map.of())).recordPaths(file)).hasToString(paths);
+    assertThat(new FormatDetector(ReadOptionsLoader.of(Map.of())).recordPaths(file))
+        .hasToString(paths);
   }
 
   @Test

@@ -85,7 +85,7 @@ class WorkbookTest {
 
     TestReader first = TestReader.of(book);
 
-    assertThat(first.survey().header()).containsExactly("id", "note", "n");
+    assertThat(first.schema().header()).containsExactly("id", "note", "n");
     assertThat(first.lines()).containsExactly("4: 1|two\nlines|", "9: 2||5");
     assertThat(first.notes()).contains("read the sheet \"Sales\", and not \"Other sheet\"");
     assertThat(TestReader.of(book, Map.of("sheet", "other sheet")).table()).isEqualTo("x");

@@ -91,7 +91,7 @@ record DeltaCommit(DeltaFolder folder) {
       Begun begun =
           latest < 0 ? create(table, descriptions, run) : update(table, descriptions, run);
       if (latest >= 0 && staged.files().isEmpty() && begun.changesNothing()) {
-        folder.log().keepSpares();
+        folder.log().keepBackups();
         return latest;
       }
       List<Row> actions = new ArrayList<>(begun.redefinition());
@@ -125,7 +125,7 @@ record DeltaCommit(DeltaFolder folder) {
           CloseableIterable.inMemoryIterable(Utils.toCloseableIterator(actions.iterator()));
       TransactionCommitResult result = begun.transaction().commit(folder.engine(), all);
       checkpointIfDue(result);
-      folder.log().keepSparesOf(result.getVersion());
+      folder.log().keepBackupsOf(result.getVersion());
       // Kernel creates no table with a description, so a second commit adds it.
       if (latest < 0 && descriptions.table().isPresent()) {
         TableFiles created = folder.read(result.getVersion());
@@ -177,7 +177,7 @@ record DeltaCommit(DeltaFolder folder) {
       }
       throw failure;
     }
-    folder.log().keepSpares();
+    folder.log().keepBackups();
     return true;
   }
 
@@ -198,8 +198,8 @@ record DeltaCommit(DeltaFolder folder) {
   }
 
   private Begun create(StagedTable table, Descriptions descriptions, long run) throws IOException {
-    // These would be the spares of a table that was deleted.
-    Folders.delete(folder.spares());
+    // These would be the backups of a table that was deleted.
+    Folders.delete(folder.backups());
     FileIO.of(folder.path()).createFolder(folder.log().folder());
     List<String> partitions = table.files().partitionBy();
     Map<String, String> properties =

@@ -34,7 +34,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** One Delta table, listed through Delta Kernel. */
-record DeltaFolder(Path path, Path spares) {
+record DeltaFolder(Path path, Path backups) {
   /** The run that began the log. A table that is made anew uses its version numbers again. */
   static final String FIRST_RUN = "lakehouse.firstRun";
 
@@ -43,7 +43,7 @@ record DeltaFolder(Path path, Path spares) {
   }
 
   DeltaLog log() {
-    return new DeltaLog(path.resolve("_delta_log"), spares);
+    return new DeltaLog(path.resolve("_delta_log"), backups);
   }
 
   /** Whether {@code version} is the one that other engines see. */

@@ -44,7 +44,7 @@ import java.util.stream.Stream;
  * A Delta table's log as files, and the second copy of each. It answers without Kernel what would
  * take Kernel a second to start on, or a replay for each version.
  */
-record DeltaLog(Path folder, Path spares) {
+record DeltaLog(Path folder, Path backups) {
   /** Delta's own default. Streams and time travel in other engines count on it. */
   static final Duration RETENTION = Duration.ofDays(30);
 
@@ -75,8 +75,8 @@ record DeltaLog(Path folder, Path spares) {
     return folder.resolve(String.format(Locale.ROOT, "%020d.json", version));
   }
 
-  Path spareOf(Path entry) {
-    return spares.resolve(entry.getFileName().toString());
+  Path backupOf(Path entry) {
+    return backups.resolve(entry.getFileName().toString());
   }
 
   /** -1 if there is no commit: a crash before the first one can leave an empty log folder. */
@@ -142,27 +142,27 @@ record DeltaLog(Path folder, Path spares) {
   }
 
   /**
-   * The same as {@link #keepSpares}, for a log whose last commit is ours and has just been made.
+   * The same as {@link #keepBackups}, for a log whose last commit is ours and has just been made.
    */
-  void keepSparesOf(long version) throws IOException {
-    if (version == 0 || !Files.exists(spareOf(commitFile(version - 1)))) {
-      keepSpares();
+  void keepBackupsOf(long version) throws IOException {
+    if (version == 0 || !Files.exists(backupOf(commitFile(version - 1)))) {
+      keepBackups();
       return;
     }
-    keepSpare(checkpointFile(version));
-    keepSpare(commitFile(version));
+    keepBackup(checkpointFile(version));
+    keepBackup(commitFile(version));
   }
 
   /** Makes a second copy of each sound entry that has none. */
-  void keepSpares() throws IOException {
-    for (String name : Sets.difference(entries(folder), entries(spares))) {
-      keepSpare(folder.resolve(name));
+  void keepBackups() throws IOException {
+    for (String name : Sets.difference(entries(folder), entries(backups))) {
+      keepBackup(folder.resolve(name));
     }
   }
 
-  private void keepSpare(Path entry) throws IOException {
+  private void keepBackup(Path entry) throws IOException {
     if (isWhole(entry)) {
-      Folders.replace(spareOf(entry), Files.readAllBytes(entry));
+      Folders.replace(backupOf(entry), Files.readAllBytes(entry));
     }
   }
 
@@ -172,7 +172,7 @@ record DeltaLog(Path folder, Path spares) {
   }
 
   /**
-   * The files, spares first, that are past {@link #RETENTION} and that no version from {@code
+   * The files, backups first, that are past {@link #RETENTION} and that no version from {@code
    * oldest} on needs.
    */
   List<Path> expired(long oldest, Instant now) throws IOException {
@@ -188,7 +188,7 @@ record DeltaLog(Path folder, Path spares) {
     }
     long checkpoint = checkpointUpTo(firstKept);
     List<Path> expired = new ArrayList<>();
-    for (Path file : Iterables.concat(Folders.list(spares), Folders.list(folder))) {
+    for (Path file : Iterables.concat(Folders.list(backups), Folders.list(folder))) {
       Matcher name = VERSIONED.matcher(file.getFileName().toString());
       if (name.matches()
           && Long.parseLong(name.group(1)) < checkpoint

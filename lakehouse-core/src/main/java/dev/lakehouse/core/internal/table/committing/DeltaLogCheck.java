@@ -29,14 +29,14 @@ record DeltaLogCheck(DeltaLog log) {
         .findFirst();
   }
 
-  /** Damage to any entry or spare. {@code version} is one that must be there, or -1. */
+  /** Damage to any entry or backup. {@code version} is one that must be there, or -1. */
   List<Finding> whole(long version) throws IOException {
     return check(-1, version, /* compareBytes= */ true);
   }
 
   private List<Finding> check(long first, long version, boolean compareBytes) throws IOException {
     SortedSet<String> names = DeltaLog.entries(log.folder());
-    names.addAll(DeltaLog.entries(log.spares()));
+    names.addAll(DeltaLog.entries(log.backups()));
     if (!names.isEmpty()) {
       long last = DeltaLog.versionOf(names.last());
       long start = log.checkpointUpTo(version < 0 ? last : version);
@@ -59,32 +59,32 @@ record DeltaLogCheck(DeltaLog log) {
   }
 
   private Optional<Finding> checkEntry(Path entry, boolean compareBytes) throws IOException {
-    Path spare = log.spareOf(entry);
+    Path backup = log.backupOf(entry);
     Damage damage = Files.exists(entry) ? Damage.unreadable(entry) : Damage.missing(entry);
     if (!DeltaLog.isWhole(entry)) {
       return Optional.of(
-          DeltaLog.isWhole(spare)
-              ? Finding.restoring(damage, spare)
+          DeltaLog.isWhole(backup)
+              ? Finding.restoring(damage, backup)
               : new Finding(
                   damage,
                   "sets it aside, since it has no second copy. If the table cannot be read without it, the table is built again from bronze, without its history",
                   salvage -> {
                     salvage.setAside(entry);
-                    salvage.setAside(spare);
+                    salvage.setAside(backup);
                   }));
     }
-    if (!Files.exists(spare) || (!compareBytes && Files.size(entry) >= Files.size(spare))) {
+    if (!Files.exists(backup) || (!compareBytes && Files.size(entry) >= Files.size(backup))) {
       return Optional.empty();
     }
-    byte[] spareBytes = Files.readAllBytes(spare);
+    byte[] spareBytes = Files.readAllBytes(backup);
     int firstDifference = Arrays.mismatch(Files.readAllBytes(entry), spareBytes);
     if (firstDifference < 0) {
       return Optional.empty();
     }
     return Optional.of(
-        firstDifference == spareBytes.length || !DeltaLog.isWhole(spare)
-            ? Finding.restoring(Damage.unreadable(spare), entry)
-            : Finding.restoring(damage, spare));
+        firstDifference == spareBytes.length || !DeltaLog.isWhole(backup)
+            ? Finding.restoring(Damage.unreadable(backup), entry)
+            : Finding.restoring(damage, backup));
   }
 
   /** A checkpoint that is among the {@code findings} has been reported already. */

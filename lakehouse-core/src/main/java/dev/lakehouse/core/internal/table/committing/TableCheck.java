@@ -150,7 +150,7 @@ public final class TableCheck {
   /** Sets a table's Delta log aside, if it has one. */
   public void abandonLog(String location, Salvage salvage) throws IOException {
     DeltaLog log = store.deltaOrParked(location).log();
-    salvage.setAside(log.spares());
+    salvage.setAside(log.backups());
     salvage.setAside(log.folder());
   }
 

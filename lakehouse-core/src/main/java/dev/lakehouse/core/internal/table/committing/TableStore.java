@@ -158,8 +158,8 @@ public final class TableStore {
   }
 
   /** Makes up for the missing second copies of a Delta log, as after a crash. */
-  public void keepSpares(String location) throws IOException {
-    deltaOrParked(location).log().keepSpares();
+  public void keepBackups(String location) throws IOException {
+    deltaOrParked(location).log().keepBackups();
   }
 
   /**
@@ -249,7 +249,7 @@ public final class TableStore {
   }
 
   private DeltaFolder delta(String location) {
-    return new DeltaFolder(home(location), lake.spare(location));
+    return new DeltaFolder(home(location), lake.backup(location));
   }
 
   DeltaFolder deltaOrParked(String location) {
@@ -260,7 +260,7 @@ public final class TableStore {
 
   /** Where a Delta table and its history wait while the table's format is another. */
   private DeltaFolder parkedDelta(String location) {
-    return new DeltaFolder(lake.versions(location).resolve("delta"), lake.spare(location));
+    return new DeltaFolder(lake.versions(location).resolve("delta"), lake.backup(location));
   }
 
   PlainVersion plain(String location, long run) {

@@ -40,10 +40,10 @@ public final class UnusedFiles {
       garbage.searchDelta(lake.root().resolve(location), location);
     }
     // The second copy of a log goes once its table has left the pipeline and been deleted.
-    for (String location : TableStore.locationsIn(lake::spare)) {
+    for (String location : TableStore.locationsIn(lake::backup)) {
       if (!Files.exists(new TableStore(lake).deltaOrParked(location).path())
           && needed.stream().noneMatch(version -> version.location().equals(location))) {
-        garbage.found.add(lake.spare(location));
+        garbage.found.add(lake.backup(location));
       }
     }
     for (String location : TableStore.locationsIn(lake::versions)) {
@@ -66,7 +66,7 @@ public final class UnusedFiles {
   }
 
   private void searchDelta(Path home, String location) throws IOException {
-    DeltaFolder table = new DeltaFolder(home, lake.spare(location));
+    DeltaFolder table = new DeltaFolder(home, lake.backup(location));
     if (!table.exists()) {
       return;
     }

@@ -5,7 +5,7 @@ import static dev.lakehouse.core.text.Words.quote;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Streams;
 import com.google.common.hash.Hashing;
-import dev.lakehouse.core.internal.loader.Spot;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
@@ -171,12 +171,15 @@ public final class Layouts {
   }
 
   /** Reports layout columns that the table lacks, or that cannot serve. */
-  public static void check(TableLayout layout, StructType schema, String table, Spot spot) {
-    Set<Integer> partitions = checkKey(layout.partitionBy(), "partition_by", schema, table, spot);
-    checkKey(layout.sortBy(), "sort_by", schema, table, spot);
-    checkKey(layout.clusterBy(), "cluster_by", schema, table, spot);
+  public static void check(
+      TableLayout layout, StructType schema, String table, ConfigLocation location) {
+    Set<Integer> partitions =
+        checkKey(layout.partitionBy(), "partition_by", schema, table, location);
+    checkKey(layout.sortBy(), "sort_by", schema, table, location);
+    checkKey(layout.clusterBy(), "cluster_by", schema, table, location);
     if (!partitions.isEmpty() && partitions.size() == schema.size()) {
-      spot.at("partition_by")
+      location
+          .at("partition_by")
           .report(
               "table "
                   + quote(table)
@@ -184,19 +187,20 @@ public final class Layouts {
     }
   }
 
-  /** Checks the columns that {@code key}, which is below {@code spot}, names. */
+  /** Checks the columns that {@code key}, which is below {@code location}, names. */
   public static Set<Integer> checkKey(
-      List<String> names, String key, StructType schema, String table, Spot spot) {
-    return check(names, schema, quote(key) + " of table " + quote(table), spot.at(key));
+      List<String> names, String key, StructType schema, String table, ConfigLocation location) {
+    return check(names, schema, quote(key) + " of table " + quote(table), location.at(key));
   }
 
   /** Checks a list of columns whose values get compared, and gives the positions of those found. */
-  public static Set<Integer> check(List<String> names, StructType schema, String what, Spot spot) {
+  public static Set<Integer> check(
+      List<String> names, StructType schema, String what, ConfigLocation location) {
     Set<Integer> found = new HashSet<>();
     for (String name : names) {
       OptionalInt index = SqlTypes.indexOf(schema, name);
       if (index.isEmpty()) {
-        spot.report(
+        location.report(
             what
                 + " names "
                 + quote(name)
@@ -206,9 +210,9 @@ public final class Layouts {
       }
       DataType type = schema.fields()[index.getAsInt()].dataType();
       if (!found.add(index.getAsInt())) {
-        spot.report(what + " names " + quote(name) + " twice. Remove one.");
+        location.report(what + " names " + quote(name) + " twice. Remove one.");
       } else if (!SqlTypes.isSimple(type) && !type.equals(DataTypes.NullType)) {
-        spot.report(
+        location.report(
             what
                 + " names "
                 + quote(name)

@@ -1,0 +1,118 @@
+package dev.lakehouse.app.internal.init;
+
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Sets;
+import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
+import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Detects the schemas of files for a draft. Unlike a source, it finds their {@code records} by
+ * itself, and reads every sheet.
+ */
+public final class InputDetection {
+  private InputDetection() {}
+
+  /** {@code keys} are those that the user set. */
+  public static List<BronzeFile> of(Map<String, Path> files, Map<String, Object> keys) {
+    ReadOptions options = ReadOptionsLoader.of(keys);
+    boolean mayWrap =
+        options.records().isEmpty()
+            && options.format().orElse("json").matches("jsonl?|xml")
+            && !options.syntax().splitsFields();
+    Map<String, List<String>> arrays = new LinkedHashMap<>();
+    List<BronzeFile> found = new ArrayList<>();
+    String name = "";
+    try {
+      for (Map.Entry<String, Path> file : files.entrySet()) {
+        name = file.getKey();
+        arrays.put(
+            name, mayWrap ? new FormatDetector(options).recordPaths(file.getValue()) : List.of());
+      }
+      Set<String> known = arrays.values().stream().flatMap(List::stream).collect(toImmutableSet());
+      for (Map.Entry<String, Path> file : files.entrySet()) {
+        name = file.getKey();
+        found.addAll(detect(name, file.getValue(), keys, requireNonNull(arrays.get(name)), known));
+      }
+    } catch (IOException e) {
+      throw LakehouseException.failed(UnreadableFile.explain(name, e), e);
+    }
+    return found;
+  }
+
+  private static List<BronzeFile> detect(
+      String name, Path path, Map<String, Object> keys, List<String> own, Set<String> known)
+      throws IOException {
+    // The fields of a Debezium schema look like a document's records.
+    List<BronzeFile> plain =
+        own.stream().allMatch(array -> array.startsWith("schema."))
+            ? BronzeFile.inPlace(name, path, ReadOptionsLoader.of(keys))
+            : List.of();
+    if (!plain.isEmpty() && looksLikeDebezium(plain.get(0))) {
+      return BronzeFile.inPlace(name, path, with(keys, "unwrap", "debezium"));
+    }
+    List<BronzeFile> wrapped = new ArrayList<>();
+    for (String array : own) {
+      wrapped.addAll(BronzeFile.inPlace(name, path, with(keys, "records", array)));
+    }
+
+    if (!plain.isEmpty()
+        && plain.get(0).format() == Dialect.Format.XLSX
+        && !keys.containsKey("sheet")) {
+      List<BronzeFile> sheets =
+          BronzeFile.inPlace(name, path, with(keys, "sheet", "*")).stream()
+              .filter(sheet -> !sheet.header().isEmpty())
+              .toList();
+      return sheets.size() > 1 ? sheets : plain;
+    }
+    // In a last page, the array may be too short to show what it is.
+    if (plain.isEmpty()
+        || ((plain.get(0).isJson() || plain.get(0).isXml()) && plain.get(0).records() == 1)) {
+      for (String array : Sets.difference(known, Set.copyOf(own))) {
+        try {
+          wrapped.addAll(BronzeFile.inPlace(name, path, with(keys, "records", array)));
+        } catch (UnreadableFile lacksIt) {
+          // Then it is another kind of document.
+        }
+      }
+    }
+    return wrapped.isEmpty() ? plain : wrapped;
+  }
+
+  private static boolean looksLikeDebezium(BronzeFile file) {
+    List<String> paths =
+        Stream.concat(
+                file.header().stream(),
+                requireNonNullElse(file.schema().paths(), List.<String>of()).stream())
+            .toList();
+    return file.isJson()
+        && Stream.of("", "payload.")
+            .anyMatch(
+                at ->
+                    paths.containsAll(List.of(at + "op", at + "source"))
+                        && ((paths.contains(at + "after")
+                                || paths.contains(at + "source.connector"))
+                            || paths.contains(at + "before")));
+  }
+
+  private static ReadOptions with(Map<String, Object> keys, String key, String value) {
+    return ReadOptionsLoader.of(
+        ImmutableMap.<String, Object>builder().putAll(keys).put(key, value).buildKeepingLast());
+  }
+}

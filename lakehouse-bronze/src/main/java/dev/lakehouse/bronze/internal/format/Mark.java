@@ -1,6 +1,0 @@
-package dev.lakehouse.bronze.internal.format;
-
-import java.io.Serializable;
-
-/** A place in a file where a record starts, so that a task can begin reading there. */
-public record Mark(long offset, long line) implements Serializable {}
