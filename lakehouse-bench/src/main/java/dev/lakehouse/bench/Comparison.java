@@ -90,7 +90,7 @@ final class Comparison {
     return Spread.of(samples(variant, figure)).median();
   }
 
-  /** Of the medians of the first figure, to the baseline's. */
+  /** Returns the ratio of a variant's median of the first figure to the baseline's. */
   double ratio(String variant) {
     return median(variant, figures().get(0)) / median(variants().get(0), figures().get(0));
   }

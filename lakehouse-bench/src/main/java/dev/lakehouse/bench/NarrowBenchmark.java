@@ -122,7 +122,8 @@ final class NarrowBenchmark {
   }
 
   /**
-   * The same increment on a lake ten times as large, and scattered changes with deletion vectors.
+   * Measures an increment on a lake ten times as large, and scattered changes with deletion
+   * vectors.
    */
   static List<Comparison> growth(Bench bench) throws IOException {
     int count = count(bench);

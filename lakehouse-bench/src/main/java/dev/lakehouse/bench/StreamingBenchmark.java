@@ -68,7 +68,10 @@ final class StreamingBenchmark {
         .with("lakehouse", this::ours);
   }
 
-  /** It keeps no bronze, silver or late rows, and writes only closed windows, to plain Parquet. */
+  /**
+   * The hand-written stream keeps no bronze, silver or late rows, and writes only closed windows,
+   * to plain Parquet.
+   */
   private Trial byHand(int partitions, String watermark) throws IOException {
     SparkSession spark = bench.spark();
     spark.conf().set("spark.sql.shuffle.partitions", partitions);

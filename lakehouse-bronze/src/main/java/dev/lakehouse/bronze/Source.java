@@ -83,7 +83,7 @@ public final class Source {
     return set("jdbc.overlap", spanOrNumber);
   }
 
-  /** One of the {@code properties} of Kafka's client. */
+  /** Sets one of the {@code properties} of Kafka's client. */
   public Source property(String name, String value) {
     return new Source(keys.named("kafka.properties", name, value));
   }
@@ -175,7 +175,7 @@ public final class Source {
     return set("decimal", mark);
   }
 
-  /** One of the {@code limits}, as in {@code limit("record_size", "64MB")}. */
+  /** Sets one of the {@code limits}, as in {@code limit("record_size", "64MB")}. */
   public Source limit(String name, Object most) {
     return new Source(keys.named("limits", name, most));
   }

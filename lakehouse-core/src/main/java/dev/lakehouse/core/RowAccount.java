@@ -84,7 +84,7 @@ public record RowAccount(
         remarks);
   }
 
-  /** The same counts, without the fill values of some columns. */
+  /** Returns these counts, without the fill values of some columns. */
   public RowAccount withoutFills(Predicate<String> columns) {
     Map<String, Filling> kept = new LinkedHashMap<>(imputed);
     kept.replaceAll(
@@ -93,7 +93,7 @@ public record RowAccount(
     return afterFilling(accepted, capped, kept);
   }
 
-  /** The same counts, without fill values and remarks, which tell of the rows' values. */
+  /** Returns these counts, without fill values and remarks, which tell of the rows' values. */
   public RowAccount withoutValues() {
     Map<String, Filling> counted = withoutFills(any -> true).imputed;
     return new RowAccount(

@@ -174,7 +174,7 @@ final class ProseDuration {
     return high == null ? low : midpoint(low, high);
   }
 
-  /** Also "an" and "half an" before a unit, and "three quarters of an". */
+  /** Reads an amount, also "an" and "half an" before a unit, and "three quarters of an". */
   private @Nullable Amount amount(int index) {
     Amount amount = Amount.read(tokens, index);
     int at = amount == null ? pastArticle(index) : tokens.skip(amount.end(), "-");

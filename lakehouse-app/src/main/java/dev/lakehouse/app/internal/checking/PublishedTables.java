@@ -33,7 +33,7 @@ public final class PublishedTables {
   private final TableCheck check;
   private final Map<String, TableRecord> tables;
 
-  /** Those of them that have one of these names. */
+  /** The published tables that have one of these names. */
   public PublishedTables(Lake lake, Optional<RunRecord> published, Predicate<String> names) {
     this.lake = lake;
     check = new TableCheck(lake);

@@ -97,7 +97,7 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
     }
   }
 
-  /** It holds no lock while it writes, because the connector's threads log too. */
+  /** The upload holds no lock while it writes, because the connector's threads log too. */
   private void upload() {
     Optional<Path> object = path().filter(place -> !isOnDisk(place));
     if (object.isPresent()) {

@@ -30,7 +30,10 @@ public final class Erasure {
   private final Invocation call;
   private final PipelineSpec pipeline;
 
-  /** It starts Spark only if there is a table to build. */
+  /**
+   * Erases subjects from a lake and its environments. Spark starts Spark only if there is a table
+   * to build.
+   */
   public Erasure(Invocation call) {
     this.call = call;
     pipeline = call.pipeline();

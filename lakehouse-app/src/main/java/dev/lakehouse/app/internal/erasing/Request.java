@@ -91,7 +91,7 @@ public record Request(int count, Multimap<String, String> values, Mentions menti
         .count();
   }
 
-  /** It leaves the subjects out. */
+  /** Leaves the subjects out. */
   @Override
   public String toString() {
     return Words.count(count, "subject");

@@ -127,7 +127,7 @@ public final class LakeView {
 
   /** A table or a source that can be read without Spark. */
   public record Searchable(String name, Search everything, Function<Search, Rows> reader) {
-    /** These columns of every row. */
+    /** Reads these columns of every row. */
     public Rows read(List<String> columns) {
       return reader.apply(everything.select(columns));
     }

@@ -30,7 +30,10 @@ record Chart(
   /** A value for each label, which is null where there is none. */
   record Series(String name, List<@Nullable Double> values) {}
 
-  /** It goes into an attribute, so that no value is ever inside a script. */
+  /**
+   * Returns the chart's data, which goes into an attribute, so that no value is ever inside a
+   * script.
+   */
   String json() {
     return new ObjectMapper().valueToTree(this).toString();
   }

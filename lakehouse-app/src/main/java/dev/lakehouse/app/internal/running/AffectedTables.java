@@ -36,8 +36,8 @@ import java.util.TreeSet;
  */
 record AffectedTables(PipelineSpec pipeline, Lake lake) {
   /**
-   * Those that are built from the sources, or may once have been. Today's pipeline does not say
-   * what a table read before it was edited or dropped.
+   * Returns the tables that are built from the sources, or may once have been. Today's pipeline
+   * does not say what a table read before it was edited or dropped.
    *
    * @param since the first run in which the sources had what must go
    * @param unknown tables whose input cannot be searched
@@ -125,7 +125,7 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
         .isPresent();
   }
 
-  /** Those that have left the pipeline, and whose folders are still there. */
+  /** Returns the tables that have left the pipeline, and whose folders are still there. */
   Set<String> dropped() throws IOException {
     Set<String> all = new TreeSet<>();
     for (String layer : List.of("silver", "gold")) {

@@ -76,7 +76,10 @@ public final class DryRun implements AutoCloseable {
     }
   }
 
-  /** One that will stage no table, and so needs neither a cluster nor a folder in the lake. */
+  /**
+   * Returns a dry run that will stage no table, and so needs neither a cluster nor a folder in the
+   * lake.
+   */
   static DryRun planOnly(Invocation call, RunRequest refresh, Predicate<Arrival> takes) {
     Invocation local =
         new Invocation(

@@ -219,8 +219,8 @@ public final class Runner implements AutoCloseable {
   }
 
   /**
-   * The same run up to its checks. It is neither published nor recorded, and is blocked or else
-   * unchanged.
+   * Carries a run out up to its checks. It is neither published nor recorded, and is blocked or
+   * else unchanged.
    */
   public Outcome rehearse(Collection<Arrival> files, RunRequest refresh) {
     return run(among(files), refresh, Run.Mode.REHEARSAL);

@@ -57,7 +57,10 @@ final class HeldFiles {
     return List.copyOf(holds.keySet());
   }
 
-  /** Those that may be good: the disk was full, say, or a table needs more rows than they have. */
+  /**
+   * Returns the files that may be good: the disk was full, say, or a table needs more rows than
+   * they have.
+   */
   List<Arrival> undecided() {
     return List.copyOf(Maps.filterValues(holds, hold -> !hold.passedBy()).keySet());
   }

@@ -205,7 +205,7 @@ public final class Watch {
         .toList();
   }
 
-  /** Those that pass a rehearsal. The others are held. */
+  /** Returns the files that pass a rehearsal. The others are held. */
   private List<Arrival> passing(List<Arrival> files) {
     return files.isEmpty() || isStopping()
         ? List.of()

@@ -50,7 +50,8 @@ record DeltaExtractor(Upstream.Delta delta) implements Extractor {
   }
 
   /**
-   * It differs from that of release 0.2.0, so that a version with misread old dates is read again.
+   * The id differs from that of release 0.2.0, so that a version with misread old dates is read
+   * again.
    */
   private static String idOf(ForeignTable table) {
     return table.id() + "/2";

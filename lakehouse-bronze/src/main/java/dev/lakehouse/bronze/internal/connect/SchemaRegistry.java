@@ -38,7 +38,7 @@ final class SchemaRegistry {
   private static final int SCHEMA_NOT_FOUND = 40403;
   private static final int MOST_REFERENCES = 1000;
 
-  /** It follows no redirect, so the password goes to no other server. */
+  /** The client follows no redirect, so the password goes to no other server. */
   private static final Supplier<HttpClient> HTTP =
       Suppliers.memoize(
           () ->

@@ -103,7 +103,7 @@ final class SeenRows {
     }
   }
 
-  /** It has no name once it is open, so a kill leaves nothing behind. */
+  /** The file has no name once it is open, so a kill leaves nothing behind. */
   static FileChannel temporaryFile() throws IOException {
     return FileChannel.open(
         Files.createTempFile("lakehouse-", ".hashes"),

@@ -105,7 +105,7 @@ final class CutSearch {
     return Optional.empty();
   }
 
-  /** None if the best delimiter does as well. */
+  /** Returns the widths of aligned columns, or none if the best delimiter does as well. */
   private static List<Integer> widthsIn(List<String> all, SyntaxTrial best, boolean hasComments) {
     if (best.syntax().delimiter() != ' ') {
       return best.width() > 1 && best.share() >= (best.start() == 0 ? 0.5 : NEARLY_ALL)

@@ -104,7 +104,7 @@ public final class FormatDetector {
         .toList();
   }
 
-  /** The same as {@link #schema}, for a file that is known to be an extract. */
+  /** Detects the schema of a file that is known to be an extract. */
   public List<FileSchema> detectExtract(Path file) throws IOException {
     return List.of(
         new ExtractDetector(file, options, markSpacing).run().withDecimal(options.decimal()));

@@ -14,9 +14,9 @@ import java.util.stream.IntStream;
 
 /** Whether a row holds names or values, by how it compares with the rows below it. */
 enum HeaderEvidence {
-  /** It has words above columns of numbers, dates and the like. */
+  /** The row has words above columns of numbers, dates and the like. */
   NAMES,
-  /** It is like the rows below it. */
+  /** The row is like the rows below it. */
   VALUES,
   /** All is text, or the signs are mixed. */
   NONE;

@@ -54,7 +54,10 @@ final class RecordPaths {
 
   private RecordPaths() {}
 
-  /** None if each document is a record. The text may be cut short. */
+  /**
+   * Returns the paths that may hold the records, or none if each document is a record. The text may
+   * be cut short.
+   */
   static List<String> in(Reader text, ReadLimits limits) throws IOException {
     RecordPaths paths = new RecordPaths();
     JsonFactory json =

@@ -28,7 +28,7 @@ final class Sample {
   private static final int ENOUGH_BYTES = 2 << 20;
   private static final int EXAMINED = 4096;
 
-  /** That of UTF-8, as {@link #latin1} shows it. */
+  /** The mark of UTF-8, as {@link #latin1} shows it. */
   private static final String BYTE_ORDER_MARK = "\u00ef\u00bb\u00bf";
 
   private static final Pattern SEPARATOR_LINE =

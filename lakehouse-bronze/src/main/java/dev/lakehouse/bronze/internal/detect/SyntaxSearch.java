@@ -18,7 +18,8 @@ final class SyntaxSearch {
   private static final String USUAL = "\t;|,";
 
   /**
-   * These are common inside values, or rare as delimiters, and must split nearly every line alike.
+   * Delimiters that are common inside values, or rare as delimiters, and must split nearly every
+   * line alike.
    */
   private static final String RARE = "\u0001\u001f~^ :";
 

@@ -36,7 +36,10 @@ final class XmlOutline {
     this.name = name;
   }
 
-  /** None if the document is one record. What comes before a fault is evidence all the same. */
+  /**
+   * Returns the paths that may hold the records, or none if the document is one record. What comes
+   * before a fault is evidence all the same.
+   */
   static List<String> recordPaths(Path file, Container container, ReadLimits limits)
       throws IOException {
     XmlOutline document = new XmlOutline("");

@@ -221,7 +221,10 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
         && Objects.equals(one.dialect().wrapper(), other.dialect().wrapper());
   }
 
-  /** None if today's options, or the few records that are left, do not give any. */
+  /**
+   * Returns the schemas of a scrubbed copy, or none if today's options, or the few records that are
+   * left, do not give any.
+   */
   private static List<FileSchema> detectAgain(String name, Path copy, Reading own)
       throws IOException {
     try {

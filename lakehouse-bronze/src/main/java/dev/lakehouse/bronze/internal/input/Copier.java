@@ -52,8 +52,8 @@ public final class Copier extends InputStream {
   }
 
   /**
-   * These bytes, copied and hashed on another thread while the caller works on them, if there are
-   * enough to pay for it.
+   * Returns these bytes, copied and hashed on another thread while the caller works on them, if
+   * there are enough to pay for it.
    */
   public InputStream ahead(long expected) throws IOException {
     return expected < 8L * AHEAD

@@ -144,7 +144,7 @@ public final class Inbox {
     return Files.exists(directory.resolve("_lakehouse"));
   }
 
-  /** Also where a link in the input's path leads to it. */
+  /** Whether the file is excluded, also where a link in the input's path leads to it. */
   private boolean isExcluded(Path file) {
     return excluded.stream()
         .anyMatch(

@@ -40,7 +40,10 @@ public final class Integrity {
     return problems.stream().flatMap(List::stream).toList();
   }
 
-  /** None or one. It is a list because an executor cannot send an {@code Optional} back. */
+  /**
+   * Returns at most one problem. It is a list because an executor cannot send an {@code Optional}
+   * back.
+   */
   private static List<String> problemsOf(Copy copy) {
     return damage(copy)
         .map(cause -> BronzeFile.damaged(copy.name(), copy.place().toString(), cause))

@@ -141,7 +141,7 @@ public record LedgerEntry(
         erased);
   }
 
-  /** The same landing with another copy. */
+  /** Returns this landing with another copy. */
   public LedgerEntry copiedAs(
       String itsName, long itsSize, List<FileSchema> itsSchemas, @Nullable Erased itsErased) {
     return new LedgerEntry(

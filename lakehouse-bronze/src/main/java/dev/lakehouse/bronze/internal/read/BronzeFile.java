@@ -134,7 +134,7 @@ public record BronzeFile(
     return outline().header();
   }
 
-  /** It leaves out the schemas, which follow from the rest and may not have been read. */
+  /** Leaves out the schemas, which follow from the rest and may not have been read. */
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof BronzeFile file

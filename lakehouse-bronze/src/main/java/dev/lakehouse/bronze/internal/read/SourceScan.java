@@ -76,7 +76,7 @@ public final class SourceScan {
     return of(files, columns, Optional.empty());
   }
 
-  /** The same, for the rows that each record expands to. */
+  /** Returns a scan of the rows that each record expands to. */
   public static SourceScan of(
       List<BronzeFile> files, List<WantedColumn> columns, Optional<Expansion> expansion) {
     return new SourceScan(
@@ -91,7 +91,10 @@ public final class SourceScan {
         /* marksLacking= */ false);
   }
 
-  /** The same columns, with {@link Debezium#PLACEHOLDER} for each field that a record lacks. */
+  /**
+   * Returns a scan of these columns, with {@link Debezium#PLACEHOLDER} for each field that a record
+   * lacks.
+   */
   public SourceScan markingLacking() {
     return new SourceScan(files, columns, recordColumns, expansion, /* marksLacking= */ true);
   }
@@ -188,8 +191,8 @@ public final class SourceScan {
   }
 
   /**
-   * The same for a caller that takes every column, and takes the rows as they are: a column with a
-   * {@link WantedColumn#type} may hold values of that type among its texts.
+   * Reads the rows for a caller that takes every column, and takes the rows as they are: a column
+   * with a {@link WantedColumn#type} may hold values of that type among its texts.
    */
   public Dataset<Row> readWhole(SparkSession spark) {
     return Sessions.dataset(spark, new SourceRelation(spark, this).rows(columnNames()), schema());
@@ -201,7 +204,7 @@ public final class SourceScan {
         columnNames(), new SplitReader(splits(columnNames(), Long.MAX_VALUE), bytes -> {}));
   }
 
-  /** The same, one at a time and with their places. The scan must be one of {@link #of}. */
+  /** Reads the rows one at a time and with their places. The scan must be one of {@link #of}. */
   public RecordCursor cursor() {
     return new RecordCursor(
         new SplitReader(splits(columnNames(), Long.MAX_VALUE), bytes -> {}),

@@ -57,8 +57,8 @@ record Split(
   enum Kind {
     VALUE,
     /**
-     * The same text in every row of the file. It is the field's one path, and null if there is
-     * none.
+     * A text that is the same in every row of the file. It is the field's one path, and null if
+     * there is none.
      */
     CONSTANT,
     /** The name of an unpivoted column. */

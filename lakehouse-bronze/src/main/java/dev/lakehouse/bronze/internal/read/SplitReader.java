@@ -95,7 +95,7 @@ final class SplitReader extends AbstractIterator<InternalRow> implements Closeab
     }
   }
 
-  /** They stand on the row that was given last, until the next one is asked for. */
+  /** The records stand on the row that was given last, until the next one is asked for. */
   Records records() {
     return requireNonNull(records);
   }

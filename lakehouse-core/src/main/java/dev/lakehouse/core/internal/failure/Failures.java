@@ -56,7 +56,7 @@ public final class Failures {
   }
 
   /**
-   * The same failure without what Spark said, which often quotes the value that it failed on.
+   * Returns the failure without what Spark said, which often quotes the value that it failed on.
    * Failures that no row can have caused stay as they are.
    */
   public static RuntimeException withoutValues(RuntimeException failure) {

@@ -58,7 +58,7 @@ public final class Lake {
     return lake;
   }
 
-  /** The same, but for a repair: the lake's own marker may be lost. */
+  /** Opens a lake for a repair: the lake's own marker may be lost. */
   public static Lake possiblyDamaged(Path root) {
     Lake lake = new Lake(root.toAbsolutePath().normalize());
     if (lake.exists()) {
@@ -134,13 +134,14 @@ public final class Lake {
   }
 
   /**
-   * The same lake for work that takes no lock and is never committed: it stages in another folder.
+   * Returns this lake for work that takes no lock and is never committed: it stages in another
+   * folder.
    */
   public Lake stagingIn(Path folder) {
     return new Lake(root, folder, clock);
   }
 
-  /** The same lake for a run that goes by another clock, as a test's does. */
+  /** Returns this lake for a run that goes by another clock, as a test's does. */
   public Lake withClock(InstantSource other) {
     return new Lake(root, scratch, other);
   }

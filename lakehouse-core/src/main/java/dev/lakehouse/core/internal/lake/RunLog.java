@@ -176,7 +176,7 @@ public final class RunLog {
     return folder.resolve(String.format(Locale.ROOT, "%06d.json", run));
   }
 
-  /** One that is damaged, or whose run is gone, counts as none. */
+  /** A checkpoint that is damaged, or whose run is gone, counts as none. */
   private OptionalLong checkpoint() {
     return Documents.ifSound(checkpointFile(), Checkpoint.class).stream()
         .mapToLong(Checkpoint::run)

@@ -85,7 +85,7 @@ record Setting(
     return ImmutableList.of();
   }
 
-  /** The same key, as if the file did not have it. */
+  /** Returns this key, as if the file did not have it. */
   Setting absent() {
     return new Setting(mistakes, key, owner, position, null);
   }
@@ -179,7 +179,7 @@ record Setting(
         text -> cannotBe(Suggestions.among(text, List.of(choices))).apply(text));
   }
 
-  /** One of the constants, which are written in lower case. */
+  /** Returns one of the constants, which are written in lower case. */
   <E extends Enum<E>> Optional<E> choice(Class<E> type) {
     return choice(
             Stream.of(type.getEnumConstants())

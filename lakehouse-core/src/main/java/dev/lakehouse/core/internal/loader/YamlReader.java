@@ -85,7 +85,7 @@ final class YamlReader {
         .map(documents -> documents.get(0));
   }
 
-  /** The same for a file of several documents. */
+  /** Reads a file of several documents. */
   Optional<List<YamlNode>> readAll(InputStream in) throws IOException {
     return read(in, Yaml::composeAll);
   }

@@ -17,7 +17,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.LongConsumer;
 
-/** Those who work through a list of files: threads of this JVM, or a cluster's executors. */
+/** Works through a list of files: threads of this JVM, or a cluster's executors. */
 public interface Workers {
   /** What is done with each item. For executors, it and its items and results must serialize. */
   @FunctionalInterface

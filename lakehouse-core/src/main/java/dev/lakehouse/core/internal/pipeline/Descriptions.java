@@ -22,7 +22,7 @@ public record Descriptions(Optional<String> table, ImmutableMap<String, String> 
         .findFirst();
   }
 
-  /** The same columns, with their descriptions as comments. */
+  /** Returns the columns, with their descriptions as comments. */
   public StructType applyTo(StructType schema) {
     return new StructType(
         Arrays.stream(schema.fields())

@@ -48,7 +48,7 @@ public record GoldTable(
     return Optional.of(sql);
   }
 
-  /** That of its ORDER BY, unless the layout asks for another. */
+  /** Whether the table keeps the order of its ORDER BY, unless the layout asks for another. */
   @Override
   public boolean keepsItsOwnOrder() {
     TableLayout layout = storage.layout();

@@ -162,7 +162,8 @@ public record PipelineSpec(
   }
 
   /**
-   * These names, and all that their tables and the assertions of those read, however indirectly.
+   * Returns these names, and all that their tables and the assertions of those read, however
+   * indirectly.
    */
   public Set<String> upstreamOf(Collection<String> names) {
     Set<String> needed = new LinkedHashSet<>(names);
@@ -278,7 +279,9 @@ public record PipelineSpec(
     return environment.isPresent() ? in(environment.get(), usual) : with().lake(usual).build();
   }
 
-  /** The same pipeline with a lake beside its own, and with exports and a database of its own. */
+  /**
+   * Returns this pipeline with a lake beside its own, and with exports and a database of its own.
+   */
   public PipelineSpec in(String other) {
     return in(other, usualLake().orElse(lake));
   }

@@ -38,7 +38,7 @@ public record SilverTable(
     return withDigest(digest + " traced").withTraced(true);
   }
 
-  /** These columns, and those that its data files hold besides. */
+  /** Returns these columns, and those that its data files hold besides. */
   public StructType stored(StructType columns) {
     return traced ? RecordColumns.withTrace(columns) : columns;
   }

@@ -19,7 +19,8 @@ public enum SourceOverlap {
   /** A field has the same name in both. */
   SAME_FIELDS,
   /**
-   * They split or name the records differently, so a value of one may be in any field of the other.
+   * The sources split or name the records differently, so a value of one may be in any field of the
+   * other.
    */
   OTHER_FIELDS;
 

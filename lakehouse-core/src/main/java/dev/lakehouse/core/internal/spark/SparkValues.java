@@ -29,7 +29,7 @@ public final class SparkValues {
     return new GenericInternalRow(values);
   }
 
-  /** The same, but one of its fields is made only if it is asked for, and then each time. */
+  /** Returns a row, one of whose fields is made only if it is asked for, and then each time. */
   public static InternalRow row(@Nullable Object[] values, int lazyField, Supplier<Object> value) {
     return new GenericInternalRow(values) {
       @Override

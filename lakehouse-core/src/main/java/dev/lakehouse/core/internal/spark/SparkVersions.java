@@ -69,7 +69,7 @@ public final class SparkVersions {
     }
   }
 
-  /** The same call with a FILTER clause. Another of its parameters changed its type in 4.2. */
+  /** Returns the call with a FILTER clause. Another of its parameters changed its type in 4.2. */
   public static Expression filtered(UnresolvedFunction call, Option<Expression> filter) {
     Object[] parts = new Object[call.productArity()];
     Arrays.setAll(

@@ -20,7 +20,7 @@ public final class SqlSettings {
   /** The analyzer takes a pass or more for each WITH name or subquery that reads another. */
   public static final int MOST_PASSES = 1_000;
 
-  /** Those that differ from Spark's defaults, or whose default depends on the machine. */
+  /** The settings that differ from Spark's defaults, or whose default depends on the machine. */
   private static final ImmutableMap<String, String> FIXED =
       ImmutableMap.<String, String>builder()
           .put("spark.sql.ansi.enabled", "true")

@@ -108,7 +108,7 @@ public final class Lease implements FileIO.Lock {
     }
   }
 
-  /** It stops a quarter of the term early, so that requests under way end within the term. */
+  /** Holding stops a quarter of the term early, so that requests under way end within the term. */
   @Override
   public boolean isHeld() {
     if (renewed.isOlderThan(term.multipliedBy(3).dividedBy(4))) {

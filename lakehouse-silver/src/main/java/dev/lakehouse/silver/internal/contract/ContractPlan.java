@@ -121,7 +121,7 @@ public final class ContractPlan {
     return new EventShape(rules, tracked, null);
   }
 
-  /** The same, for a fold, which completes partial records. */
+  /** Returns the events' shape for a fold, which completes partial records. */
   public EventShape events(SparkSession spark) {
     if (!rules.changes().isPartial()) {
       return events();

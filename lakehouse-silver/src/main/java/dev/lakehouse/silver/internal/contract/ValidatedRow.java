@@ -101,17 +101,17 @@ public record ValidatedRow(
     /** Counts the rows that expanding has added to the records of one file. */
     EXPANDED,
     DELETE,
-    /** It fails {@code where}, and has a key. Where rows can end, it ends that key's. */
+    /** The record fails {@code where}, and has a key. Where rows can end, it ends that key's. */
     ENDED,
     /** Holds a value that a file refers to, and in place of the line whether it was found. */
     REFERENCE,
-    /** It is filtered, and leaves the row of its key as it is. */
+    /** The record is filtered, and leaves the row of its key as it is. */
     IGNORED,
     /** Goes before the rows of a record that replaces those of its group. It is not counted. */
     REPLACEMENT,
     /** Follows that where an element cannot be told by its key. It is not counted either. */
     GAP,
-    /** It empties its table, and is counted as filtered. */
+    /** The record empties its table, and is counted as filtered. */
     TRUNCATE,
     /** Has the old key of an update that changes the key. It is not counted. */
     DEPARTURE;

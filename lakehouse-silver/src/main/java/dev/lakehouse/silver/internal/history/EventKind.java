@@ -6,21 +6,29 @@ import com.google.common.collect.ImmutableList;
 public enum EventKind {
   UPSERT,
   DELETE,
-  /** It fails {@code where}, so the row ends. */
+  /** The record fails {@code where}, so the row ends. */
   END,
-  /** It is quarantined. It changes nothing, but its key is not lacking from its snapshot. */
+  /**
+   * The record is quarantined. It changes nothing, but its key is not lacking from its snapshot.
+   */
   HELD,
-  /** It is quarantined and could be of any key, so its snapshot deletes nothing. */
+  /** The record is quarantined and could be of any key, so its snapshot deletes nothing. */
   UNREADABLE,
-  /** It meets {@code ignore_when}. It only shows that its key is not lacking. */
+  /** The record meets {@code ignore_when}. It only shows that its key is not lacking. */
   IGNORED,
-  /** It fails {@code where} in a table whose rows cannot end, so the row before it is in doubt. */
+  /**
+   * The record fails {@code where} in a table whose rows cannot end, so the row before it is in
+   * doubt.
+   */
   FILTERED,
   /** A record begins that has all rows of its group. Any key that it lacks is deleted. */
   REPLACEMENT,
-  /** That record has an element which could be of any key, so it deletes nothing. */
+  /**
+   * A record with all rows of its group has an element which could be of any key, so it deletes
+   * nothing.
+   */
   GAP,
-  /** It ends every row of its table, and has no key. */
+  /** The event ends every row of its table, and has no key. */
   TRUNCATE,
   /** An update has given the row another key. */
   DEPARTURE;

@@ -62,7 +62,7 @@ public final class EventShape implements Serializable {
     STAYED,
     WENT,
     CAME,
-    /** It stands for all that the earlier snapshots made of its key. */
+    /** The event stands for all that the earlier snapshots made of its key. */
     SEED;
 
     private static final ImmutableList<Side> ALL = ImmutableList.copyOf(values());

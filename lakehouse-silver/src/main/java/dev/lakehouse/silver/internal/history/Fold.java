@@ -150,7 +150,10 @@ final class Fold {
     }
   }
 
-  /** They can only end a row, so a key without one passes over them, however many there are. */
+  /**
+   * A group's events can only end a row, so a key without one passes over them, however many there
+   * are.
+   */
   private void followGroup(int from, int to, Timeline was, Timeline will) throws IOException {
     for (int i = from; i < to && (was.row() != null || will.row() != null); i++) {
       follow(ofGroup.get(i), was, will);

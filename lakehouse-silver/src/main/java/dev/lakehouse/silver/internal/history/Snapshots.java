@@ -52,7 +52,7 @@ public final class Snapshots implements Serializable {
   private static final int MOST = 100_000;
 
   /**
-   * That a segment is part of a snapshot.
+   * Notes that a segment is part of a snapshot.
    *
    * @param complete false if the key of one of its records is unreadable
    */

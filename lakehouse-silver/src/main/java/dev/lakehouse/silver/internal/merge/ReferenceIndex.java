@@ -52,7 +52,7 @@ public record ReferenceIndex(SparkSession spark, SilverTable table, TableFiles p
   }
 
   /**
-   * Those among {@code segments} with a value in one of these columns that has come or gone. It
+   * Returns those {@code segments} with a value in one of these columns that has come or gone. It
    * takes a job.
    */
   public List<Segment> affected(

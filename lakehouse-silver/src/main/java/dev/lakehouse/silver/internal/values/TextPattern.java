@@ -58,7 +58,7 @@ public final class TextPattern implements Serializable {
     this.isWhole = isWhole;
   }
 
-  /** The same, for any part of the text. */
+  /** Returns a pattern that matches any part of the text. */
   public static TextPattern anywhere(String regex) {
     return new TextPattern(regex, /* isWhole= */ false);
   }

@@ -82,7 +82,7 @@ public final class TimeFormats {
     }
   }
 
-  /** Those of some formats that a user must choose among. A short year seldom comes first. */
+  /** Returns the formats that a user must choose among. A short year seldom comes first. */
   public static List<String> likeliest(List<String> formats) {
     List<String> usual = formats.stream().filter(format -> !format.matches("yy[^y].*")).toList();
     return usual.isEmpty()

@@ -174,7 +174,7 @@ final class ParquetRows extends ColumnarRows {
     return (long) Math.ceil(share * block.getRowCount());
   }
 
-  /** It ends where the next group starts, even if the file's footer says otherwise. */
+  /** A row group ends where the next group starts, even if the file's footer says otherwise. */
   private long sizeOf(int number) {
     List<BlockMetaData> blocks = reader.getRowGroups();
     long size = Math.max(1, blocks.get(number).getCompressedSize());

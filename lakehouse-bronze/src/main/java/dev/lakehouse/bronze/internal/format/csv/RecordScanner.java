@@ -36,9 +36,9 @@ public final class RecordScanner {
   public enum Quotes {
     /** There were none, or they mean nothing in this dialect. */
     NONE,
-    /** They stood only inside unquoted fields, as text. */
+    /** Quotes stood only inside unquoted fields, as text. */
     BARE,
-    /** They enclosed at least one field. */
+    /** Quotes enclosed at least one field. */
     ENCLOSING,
     /** One opened a field and did not close it properly. The record is then its first line. */
     BROKEN

@@ -48,7 +48,7 @@ public final class ExtractLines implements Closeable {
   private int length = -1;
   private long rows;
 
-  /** Those that start from {@code start} up to {@code end}. */
+  /** Reads the lines that start from {@code start} up to {@code end}. */
   public ExtractLines(Path file, long start, long end) throws IOException {
     this.end = end;
     in = Channels.newInputStream(Files.newByteChannel(file).position(start));

@@ -70,7 +70,7 @@ public final class JsonRecordParser {
     }
   }
 
-  /** The same, or nothing if the text is not JSON. */
+  /** Returns the value of a text, or nothing if the text is not JSON. */
   public Optional<JsonNode> tryValue(String text) {
     try {
       return Optional.of(parseValue(text));

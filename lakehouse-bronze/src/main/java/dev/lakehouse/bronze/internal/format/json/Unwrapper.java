@@ -47,7 +47,7 @@ final class Unwrapper {
 
   private final boolean hasNames;
 
-  /** Of the first list of names, which holds for all documents. */
+  /** The hash of the first list of names, which holds for all documents. */
   private @Nullable Long namesHash;
 
   private boolean isInside;

@@ -55,7 +55,7 @@ public final class RowsBehind {
   private static final String CARRIED = "__lakehouse_carried";
   private static final int MOST_GROUPS = 10_000;
 
-  /** These hand on every column of their inputs. */
+  /** The steps that hand on every column of their inputs. */
   private static final Set<String> PASSING =
       Sets.union(
           QueryShape.PASSING,

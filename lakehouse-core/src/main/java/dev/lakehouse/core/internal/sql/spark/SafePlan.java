@@ -77,7 +77,7 @@ final class SafePlan {
   private static final Set<String> EQUALITIES =
       Set.of("EqualTo", "EqualNullSafe", "In", "InSubquery");
 
-  /** These give different numbers for 0.0 and -0.0. */
+  /** The functions that give different numbers for 0.0 and -0.0. */
   private static final Set<String> SIGN_OF_ZERO = Set.of("Atan2", "Pow", "Cot", "Csc");
 
   /** Walks a plan and its subqueries. */

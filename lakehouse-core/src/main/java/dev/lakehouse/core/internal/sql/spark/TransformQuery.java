@@ -61,7 +61,9 @@ public final class TransformQuery implements Query {
   private final JavaCode code;
   private final Transforms transforms = Transforms.find();
 
-  /** It shows only once the transform is applied. Keeping an order that is none does no harm. */
+  /**
+   * An order shows only once the transform is applied. Keeping an order that is none does no harm.
+   */
   private volatile boolean mayBeOrdered = true;
 
   public TransformQuery(String table, JavaCode code) {
@@ -167,7 +169,7 @@ public final class TransformQuery implements Query {
 
   /** Spark asks it to plan each action and each command, before any of that is done. */
   private static final class Referee extends SparkStrategy {
-    /** It counts even if the transform catches the exception. */
+    /** A refusal counts even if the transform catches the exception. */
     private volatile @Nullable String refusal;
 
     @Override

@@ -56,7 +56,10 @@ import org.slf4j.LoggerFactory;
 record DeltaCommit(DeltaFolder folder) {
   private static final Logger LOG = LoggerFactory.getLogger(DeltaCommit.class);
 
-  /** It is set with a table's first deletion vector, and not before: some readers refuse it. */
+  /**
+   * The property is set with a table's first deletion vector, and not before: some readers refuse
+   * it.
+   */
   private static final String VECTORS = "delta.enableDeletionVectors";
 
   /** Whether the table's description is the pipeline's. One that another program has set stays. */

@@ -142,7 +142,8 @@ record DeltaLog(Path folder, Path backups) {
   }
 
   /**
-   * The same as {@link #keepBackups}, for a log whose last commit is ours and has just been made.
+   * Does the work of {@link #keepBackups}, for a log whose last commit is ours and has just been
+   * made.
    */
   void keepBackupsOf(long version) throws IOException {
     if (version == 0 || !Files.exists(backupOf(commitFile(version - 1)))) {
@@ -204,7 +205,7 @@ record DeltaLog(Path folder, Path backups) {
     return new TreeSet<>(names(folder));
   }
 
-  /** The same in any order, which is quicker. */
+  /** Returns the names in a folder in any order, which is quicker. */
   private static List<String> names(Path folder) throws IOException {
     if (!Files.isDirectory(folder)) {
       return List.of();

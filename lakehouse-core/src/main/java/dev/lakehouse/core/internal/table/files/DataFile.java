@@ -65,7 +65,7 @@ public record DataFile(
   }
 
   /**
-   * The same for all files that one {@link TableSink} wrote: the first half of the UUID in the
+   * Returns the id of all files that one {@link TableSink} wrote: the first half of the UUID in the
    * name, which is the sink's time of creation.
    */
   public String writeId() {

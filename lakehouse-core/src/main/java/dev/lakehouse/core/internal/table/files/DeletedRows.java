@@ -11,7 +11,7 @@ public sealed interface DeletedRows permits DeletedRows.Marked, DeletionVector {
    */
   RoaringBitmap positions();
 
-  /** Those that a step has found. Its commit makes a {@link DeletionVector} of them. */
+  /** The rows that a step has found. Its commit makes a {@link DeletionVector} of them. */
   record Marked(RoaringBitmap positions) implements DeletedRows {
     @Override
     public long count() {

@@ -79,7 +79,10 @@ public record TableFiles(
     }
   }
 
-  /** The same files, read for other columns. A file may hold more columns than its table shows. */
+  /**
+   * Returns these files, to be read for other columns. A file may hold more columns than its table
+   * shows.
+   */
   public TableFiles as(StructType columns) {
     return new TableFiles(folder, columns.json(), partitionBy, files);
   }

@@ -21,7 +21,8 @@ final class Deletions {
   private Deletions() {}
 
   /**
-   * The same files, in the same order, with the rows that go marked as deleted. It takes one job.
+   * Returns the files, in the same order, with the rows that go marked as deleted. It takes one
+   * job.
    */
   static TableFiles mark(SparkSession spark, TableFiles files, Removal removal) {
     Dataset<Row> going =

@@ -96,7 +96,7 @@ public final class RowMatching {
     return Removal.matching(asOther(others, key), sameKey(key));
   }
 
-  /** These columns, named by their position, so that the sides of a join share no name. */
+  /** Returns these columns, named by their position, so that the sides of a join share no name. */
   public static Dataset<Row> asOther(Dataset<Row> rows, List<String> columns) {
     return rows.select(
         IntStream.range(0, columns.size())
@@ -104,7 +104,7 @@ public final class RowMatching {
             .toArray(Column[]::new));
   }
 
-  /** One of the columns that {@link #asOther} gives. */
+  /** Returns one of the columns that {@link #asOther} gives. */
   public static Column other(int position) {
     return col(OTHER + position);
   }

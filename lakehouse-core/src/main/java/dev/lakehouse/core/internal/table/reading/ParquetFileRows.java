@@ -54,7 +54,7 @@ public final class ParquetFileRows implements Rows {
   private @Nullable RecordReader<Group> records;
   private final RoaringBitmap deleted;
 
-  /** Of the rows that are left in the group, counted from its start. */
+  /** The positions of the rows that are left in the group, counted from its start. */
   private PrimitiveIterator.OfLong positions = LongStream.empty().iterator();
 
   private long groupStart;

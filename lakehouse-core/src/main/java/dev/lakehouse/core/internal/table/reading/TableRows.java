@@ -66,7 +66,7 @@ public final class TableRows implements Rows {
     return search.over(new TableRows(table, search));
   }
 
-  /** Those that a search cannot skip. */
+  /** Returns the files that a search cannot skip. */
   static List<DataFile> filesFor(TableFiles table, Search search) {
     return table.files().stream()
         .filter(file -> search.conditions().stream().allMatch(new Skipping(file)::mayHold))

@@ -28,7 +28,7 @@ public final class PendingFile implements Closeable {
                 .resolve(target.getFileName().toString());
   }
 
-  /** It has the target's name. */
+  /** The file on disk has the target's name. */
   public Path onDisk() {
     return onDisk;
   }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * until it ends, so the disk cannot tell its size.
  */
 public final class RawSize {
-  /** It is the memory that each task takes. Such a file has a third of it on the disk. */
+  /** The memory that each task takes. Such a file has a third of it on the disk. */
   private static final long MOST_BYTES = 48L << 20;
 
   private static final int USUAL_COMPRESSION = 3;
