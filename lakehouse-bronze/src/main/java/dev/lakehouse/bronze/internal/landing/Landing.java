@@ -31,7 +31,7 @@ public interface Landing {
    * @param adopts to go on although it reads something else now, or records are lost
    * @param rereads to read from the start
    * @param rebuilds to do without the server if that is down
-   * @param resurveys the landed files whose schemas are to be detected again, if any may be
+   * @param redetects the landed files whose schemas are to be detected again, if any may be
    */
   record Intent(
       boolean adopts,

@@ -7,7 +7,7 @@ import java.util.Optional;
 /**
  * A contract that is applied to a dataset, outside any pipeline.
  *
- * @param spot the contract's place, which has the loader's mistakes and takes further ones
+ * @param location the contract's place, which has the loader's mistakes and takes further ones
  */
 public record ContractDefinition(ContractRules rules, ConfigLocation location) {
   public static ContractDefinition of(Keys keys) {

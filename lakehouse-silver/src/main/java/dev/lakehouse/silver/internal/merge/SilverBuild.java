@@ -66,7 +66,7 @@ public final class SilverBuild {
   /**
    * Builds the table in {@code folder}.
    *
-   * @param judged the records of {@code segments}, after {@link #validate}
+   * @param validated the records of {@code segments}, after {@link #validate}
    * @param read how many records there are, by a count that does not come from {@code validated}
    */
   public static Result stage(
