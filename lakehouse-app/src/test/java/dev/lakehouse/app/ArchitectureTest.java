@@ -3,6 +3,7 @@ package dev.lakehouse.app;
 import static com.tngtech.archunit.base.DescribedPredicate.not;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
@@ -102,6 +103,17 @@ class ArchitectureTest {
     noClasses()
         .that(not(COMMAND_LINE))
         .should(GeneralCodingRules.ACCESS_STANDARD_STREAMS)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theCommandLineAndTheReportUseOnlyThePublicApiAndEachOther() {
+    DescribedPredicate<JavaClass> clients =
+        COMMAND_LINE.or(resideInAnyPackage("..app.internal.print..", "..app.internal.report.."));
+    noClasses()
+        .that(clients)
+        .should()
+        .dependOnClassesThat(resideInAPackage("dev.lakehouse..internal..").and(not(clients)))
         .check(PRODUCT);
   }
 

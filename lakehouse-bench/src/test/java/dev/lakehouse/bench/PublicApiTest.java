@@ -13,8 +13,7 @@ class PublicApiTest {
         .haveSimpleNameNotEndingWith("Test")
         .should()
         .dependOnClassesThat()
-        .haveNameMatching(
-            "dev\\.lakehouse\\..*\\.internal\\.(?!text\\.Words$|lake\\.WindowAccount).*")
+        .resideInAPackage("dev.lakehouse..internal..")
         .check(new ClassFileImporter().importPackages("dev.lakehouse.bench"));
   }
 }
