@@ -103,7 +103,7 @@ class DebeziumServersTest {
   private void follow(TestServer server, Sql sql, String schema, String rotation, String connector)
       throws Exception {
     Shop shop = new Shop(folder);
-    for (int id = 0; id < KEYS; id += 2) {
+    for (int id = 0; id <= KEYS; id += 2) {
       sql.run("insert into items (id, note) values (" + id + ", repeat(md5('" + id + "'), 100))");
     }
     Path settings =
@@ -119,6 +119,8 @@ class DebeziumServersTest {
         new Program(Map.of(), java, Broker.SERVERS.resolve("Capture.java"), settings)) {
       try (Writers unused = new Writers(sql.url())) {
         capture.await("\"snapshot\":\"last\"");
+        // The writers leave this row alone, and may have deleted all other large notes by now.
+        sql.run("update items set price = 0 where id = " + KEYS);
         capture.await("\"op\":\"u\"");
         sql.run(rotation, signal.formatted("first"));
         capture.await("\"snapshot\":\"incremental\"");

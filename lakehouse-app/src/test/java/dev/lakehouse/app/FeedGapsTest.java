@@ -146,11 +146,57 @@ class FeedGapsTest {
     shop.call("run").exits(0);
     assertThat(shop.rows("towns")).containsExactlyInAnyOrder("3,Linz,r", "4,Graz,r");
 
+    String late =
+        "r 5 Pisa 600 600 'lsn': null, 'snapshot': 'incremental', 'sequence': '[`95`,`99`]'";
+    for (String events : List.of(late, late + "\n" + late)) {
+      put(shop, "b.jsonl", events);
+      assertThat(shop.call("run").exits(1).err()).contains("minutes after a truncate");
+    }
+  }
+
+  /** Row 4 has changed without an event, as when a column is added. */
+  @Test
+  void aChunkThatMissedACommitUndoesNoChange() {
+    Shop shop = new Shop(folder);
+    shop.define(YAML.formatted(""));
+    put(
+        shop,
+        "a.jsonl",
+        """
+        u 1 Bari 5 5 'lsn': 50, 'sequence': '[`40`,`50`]'
+        u 1 Oslo 5 5 'lsn': 51, 'sequence': '[`40`,`51`]'
+        d 2 - 5 5 'lsn': 52, 'sequence': '[`40`,`52`]'
+        d 3 - 5 5 'lsn': 53, 'sequence': '[`40`,`53`]'
+        c 3 Kiel 5 5 'lsn': 54, 'sequence': '[`40`,`54`]'
+        u 4 Nice 5 5 'lsn': 55, 'sequence': '[`40`,`55`]'
+        r 1 Rome 9 9 'lsn': null, 'snapshot': 'incremental', 'sequence': '[`62`,`63`]'
+        r 2 Bern 9 9 'lsn': null, 'snapshot': 'incremental', 'sequence': '[`62`,`63`]'
+        r 3 Linz 9 9 'lsn': null, 'snapshot': 'incremental', 'sequence': '[`62`,`63`]'
+        r 4 Lyon 5 5 'lsn': null, 'snapshot': 'incremental', 'sequence': '[`62`,`63`]'
+        """);
+    shop.call("run").exits(0);
     put(
         shop,
         "b.jsonl",
-        "r 5 Pisa 600 600 'lsn': null, 'snapshot': 'incremental', 'sequence': '[`95`,`99`]'");
-    assertThat(shop.call("run").exits(1).err()).contains("minutes after a truncate");
+        "c 1 Rome 1 1 'lsn': 10\nc 2 Bern 1 1 'lsn': 11\nc 3 Linz 1 1 'lsn': 12\nc 4 Graz 1 1 'lsn': 13");
+    shop.call("run").exits(0);
+    assertThat(shop.rows("towns")).containsExactlyInAnyOrder("1,Oslo,u", "3,Kiel,c", "4,Lyon,r");
+  }
+
+  @Test
+  void aSnapshotOfWhichOnlyTheFirstRowHasLandedLacksNothing() {
+    Shop shop = new Shop(folder);
+    shop.define(YAML.formatted(""));
+    put(
+        shop,
+        "a.jsonl",
+        """
+        c 1 Rome 1 1 'lsn': 10
+        c 2 Bern 1 1 'lsn': 11
+        r 1 Rome 8 8 'lsn': 90, 'snapshot': 'first_in_data_collection'
+        """);
+    shop.call("run").exits(0);
+    assertThat(shop.rows("towns")).hasSize(2);
   }
 
   @Test

@@ -39,7 +39,7 @@ public final class EventShape implements Serializable {
   private static final String RUN = PREFIX + "run";
   private static final String POSITION = PREFIX + "position";
   private static final String LANDED = PREFIX + "landed";
-  private static final String UNCHANGED = PREFIX + "unchanged";
+  static final String UNCHANGED = PREFIX + "unchanged";
   static final String SINCE = PREFIX + "since";
   static final String STALE = PREFIX + "stale";
   static final String SIDE = PREFIX + "side";

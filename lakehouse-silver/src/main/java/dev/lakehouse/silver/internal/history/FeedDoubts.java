@@ -2,6 +2,7 @@ package dev.lakehouse.silver.internal.history;
 
 import static dev.lakehouse.core.text.Words.quote;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Ordering;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
@@ -95,10 +96,11 @@ record FeedDoubts(EventShape shape, String table) {
 
   /** {@link FeedOrder} has put a row before the truncate if it came right after it. */
   private void requireFreshChunk(List<Event> events, Event last) {
-    if (events.size() < 2 || !last.place().isIncremental()) {
+    int first = Iterables.indexOf(events, event -> event.place().id().equals(last.place().id()));
+    if (first == 0 || !last.place().isIncremental()) {
       return;
     }
-    FeedEvent before = events.get(events.size() - 2).place();
+    FeedEvent before = events.get(first - 1).place();
     if (before.isTruncate() && last.place().emitted() - before.emitted() <= FeedOrder.CLOCK_SLACK) {
       throw stop(
           "the row on "

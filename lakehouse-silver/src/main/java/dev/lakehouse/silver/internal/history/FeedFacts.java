@@ -63,12 +63,14 @@ final class FeedFacts implements Serializable {
     }
     Dataset<Row> events = all.get();
     Column isTruncate = EventDatasets.isAnyOf(EventKind.TRUNCATE);
-    Column text = functions.col(Debezium.EVENT);
+    Column isArrival =
+        functions
+            .col(Debezium.EVENT)
+            .startsWith(FeedEvent.ARRIVAL)
+            .and(functions.col(EventShape.UNCHANGED).isNotNull());
     List<Event> arrivals = new ArrayList<>();
     Dataset<Row> found =
-        events
-            .where(isTruncate)
-            .union(events.where(text.startsWith(FeedEvent.ARRIVAL)).limit(MOST_ARRIVALS + 1));
+        events.where(isTruncate).union(events.where(isArrival).limit(MOST_ARRIVALS + 1));
     for (InternalRow row : Tasks.collect(found, "truncates of " + table)) {
       Event event = new Event(row, shape.inFeed(row));
       facts.isChanged |= shape.side(row) != Side.STAYED;
@@ -81,7 +83,7 @@ final class FeedFacts implements Serializable {
             .computeIfAbsent(tableOf(event.place()), any -> new TreeMap<>())
             .computeIfAbsent(event.place().time(), any -> new ArrayList<>())
             .add(event);
-      } else if (shape.hasUnchanged(row) && event.place().isPlaced()) {
+      } else if (event.place().isPlaced()) {
         arrivals.add(event);
       }
     }

@@ -41,7 +41,7 @@ public final class FeedOrder {
           .thenComparingLong(FeedEvent::time)
           .thenComparing(FeedEvent::mark);
 
-  /** In microseconds: how soon a connector gives out a chunk that it had read before a truncate. */
+  /** In microseconds: how soon a connector gives out a chunk that it has read. */
   private static final long CHUNK_DELAY = TimeUnit.MINUTES.toMicros(1);
 
   /** The deliveries of one event, of which the first speaks for all. */
@@ -104,6 +104,14 @@ public final class FeedOrder {
     return previous.isTruncate()
         && (row.isIncremental() || row.snapshot().equals(FeedEvent.UNMARKED))
         && delay <= CHUNK_DELAY;
+  }
+
+  /** Whether a row of a chunk may have been read while a change was logged and not yet visible. */
+  static boolean mayHaveMissed(FeedEvent row, FeedEvent change) {
+    return row.isIncremental()
+        && row.connector().equals("postgresql")
+        && !change.isSnapshot()
+        && row.emitted() - change.emitted() <= CHUNK_DELAY;
   }
 
   /**

@@ -174,7 +174,8 @@ record FeedSnapshots(ImmutableListMultimap<List<String>, Snapshot> byTable)
         List<Rows> parts = sorted.subList(start, end);
         Rows all = parts.stream().reduce(Rows::and).orElseThrow();
         // The only row of the first table is marked as the first, and not as the last.
-        if (all.ends() || !all.begins() || all.onlyKey() != null) {
+        boolean isOnlyRow = all.onlyKey() != null && all.first().snapshot().equals("first");
+        if (all.ends() || !all.begins() || isOnlyRow) {
           long after =
               all.begins() || start == 0
                   ? all.first().emitted() - 1

@@ -2,6 +2,7 @@ package dev.lakehouse.silver.internal.history;
 
 import static dev.lakehouse.core.text.Words.quote;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
@@ -54,7 +55,7 @@ final class FeedTimeline {
     boolean isKnown = landed.stream().allMatch(event -> event.place().isPlaced());
     List<Event> sorted = isKnown ? FeedOrder.sort(landed, Event::place) : landed;
     if (isKnown) {
-      sorted = withLapses(sorted, events);
+      sorted = withLapses(withStaleChunksBack(sorted), events);
       if (checks) {
         requireOneTable(ofItsTable(sorted, event -> event));
         new FeedDoubts(shape, facts.table()).check(sorted, ignored);
@@ -78,6 +79,28 @@ final class FeedTimeline {
       steps.add(new Step(sorted.get(i), instants[i]));
     }
     return steps;
+  }
+
+  /**
+   * PostgreSQL logs a commit before readers see it, so an incremental snapshot may send a row after
+   * a transaction that the row lacks. Only its values tell it from a row that shows a new column.
+   */
+  private List<Event> withStaleChunksBack(List<Event> sorted) {
+    List<Event> events = new ArrayList<>();
+    for (Event event : sorted) {
+      int at = events.size();
+      Event last = Iterables.getLast(events, event);
+      if (FeedOrder.mayHaveMissed(event.place(), last.place())
+          && !shape.feed().sameEffect(last.row(), event.row())) {
+        while (at > 0 && events.get(at - 1).place().time() == last.place().time()) {
+          at--;
+        }
+        boolean isStale = at > 0 && shape.feed().sameEffect(events.get(at - 1).row(), event.row());
+        at = isStale ? at : events.size();
+      }
+      events.add(at, event);
+    }
+    return events;
   }
 
   /**
