@@ -120,7 +120,7 @@ class KeyErasureTest {
     // As if that erasure had been killed before its last write.
     Lake lake = Lake.at(shop.lake());
     ErasedSubjects.of(lake)
-        .with(
+        .withUnfinished(
             new ErasedSubjects.Unfinished(
                 2,
                 Map.of("raw", 0L),

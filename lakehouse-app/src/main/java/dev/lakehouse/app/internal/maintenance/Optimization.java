@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.maintenance;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Suppliers;
-import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.planning.Arrangement;
@@ -12,8 +11,8 @@ import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Publisher;
 import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.result.OptimizeResult;
+import dev.lakehouse.app.result.OptimizeResult.Rewritten;
 import dev.lakehouse.app.result.ProgressListener.Activity;
-import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Operation;
@@ -31,10 +30,9 @@ import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
@@ -48,100 +46,43 @@ public final class Optimization {
     PipelineSpec pipeline = call.pipeline();
     Instant started = Instant.now();
     Lake lake = Lake.at(pipeline.lake());
-    LakeView latest = LakeView.latest(pipeline);
-    List<String> wanted = names.stream().map(latest::resolveTable).toList();
+    List<String> wanted = names.stream().map(LakeView.latest(pipeline)::resolveTable).toList();
     try (Workspace workspace = Ownership.open(pipeline, lake)) {
-      RunRecord last = lastPublished(lake);
-      List<String> skipped = new ArrayList<>();
+      RunRecord last = lake.runs().requirePublished();
       PublishedTables.requireSoundLogs(pipeline, lake);
-      List<Arrangement> due = new ArrayList<>();
-      Map<String, StagedTable> repaired = new HashMap<>();
+      Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
+      Supplier<SparkSession> spark =
+          Suppliers.memoize(() -> Sessions.workingCopy(call.sessions().get()));
+      List<String> skipped = new ArrayList<>();
+      Map<String, Rewritten> rewritten = new LinkedHashMap<>();
+      Map<String, String> exports = new LinkedHashMap<>(last.exports());
       for (Arrangement table : arrangements(pipeline, new TableStore(lake), last, wanted)) {
         if (!table.isPossible()) {
           skipped.add(table.name());
           continue;
         }
-        table
-            .repairMetadata(lake, workspace.staging())
-            .ifPresent(staged -> repaired.put(table.name(), staged));
-        if (table.needsRewrite() || repaired.containsKey(table.name())) {
-          due.add(table);
+        Optional<StagedTable> staged = stage(table, spark, workspace, call.observer());
+        if (staged.isPresent()) {
+          rewritten.put(table.name(), add(table, staged.get(), transaction));
+        }
+        if (table.isEdited()) {
+          // An export is sorted by its table's layout, so the next run writes it again.
+          exports.keySet().removeIf(key -> key.startsWith(table.name() + "."));
         }
       }
-      if (due.isEmpty()) {
+      if (rewritten.isEmpty()) {
         return new OptimizeResult(last.run(), List.of(), skipped, List.of());
       }
-      Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
       List<String> warnings =
-          new PublishedTables(
-                  lake,
-                  Optional.of(last),
-                  name -> due.stream().anyMatch(table -> table.name().equals(name)))
-              .outsideChanges();
-      Supplier<SparkSession> spark =
-          Suppliers.memoize(() -> Sessions.workingCopy(call.sessions().get()));
-      for (Arrangement table : due) {
-        StagedTable staged =
-            rewrite(
-                table,
-                Optional.ofNullable(repaired.get(table.name())),
-                spark,
-                workspace,
-                call.observer());
-        TableFiles files = staged.all();
-        transaction.add(
-            table.name(),
-            requireNonNull(table.record().version()).location(),
-            staged,
-            version ->
-                table
-                    .record()
-                    .optimized(
-                        transaction.run(),
-                        version,
-                        files.files().size(),
-                        files.bytes(),
-                        table.table().storage().layout().arrangement()));
-      }
-      // An export is sorted by its table's layout, so the next run writes it again.
-      Map<String, String> exports =
-          Maps.filterKeys(
-              last.exports(),
-              key ->
-                  due.stream()
-                      .noneMatch(table -> table.isEdited() && key.startsWith(table.name() + ".")));
+          new PublishedTables(lake, Optional.of(last), rewritten::containsKey).outsideChanges();
       RunRecord record =
           new Publisher(pipeline, transaction, started, warnings)
               .republish(Operation.OPTIMIZE, last, exports);
-      return new OptimizeResult(record.run(), rewritten(last, record), skipped, record.warnings());
+      return new OptimizeResult(
+          record.run(), List.copyOf(rewritten.values()), skipped, record.warnings());
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);
     }
-  }
-
-  private static RunRecord lastPublished(Lake lake) {
-    return lake.runs()
-        .last(RunRecord.Status.PUBLISHED)
-        .orElseThrow(
-            () ->
-                LakehouseException.failed(
-                    "No run has published tables in " + lake.root() + ". Run the pipeline first."));
-  }
-
-  private static List<OptimizeResult.Rewritten> rewritten(RunRecord before, RunRecord after) {
-    List<OptimizeResult.Rewritten> tables = new ArrayList<>();
-    after
-        .tables()
-        .forEach(
-            (name, now) -> {
-              if (Objects.equals(now.optimizedInRun(), after.run())) {
-                TableRecord then = requireNonNull(before.tables().get(name));
-                tables.add(
-                    new OptimizeResult.Rewritten(
-                        name, now.rows(), then.files(), now.files(), then.bytes(), now.bytes()));
-              }
-            });
-    return tables;
   }
 
   /** The published tables that are wanted; all of them if none is named. */
@@ -159,20 +100,34 @@ public final class Optimization {
     return all;
   }
 
-  private static StagedTable rewrite(
-      Arrangement table,
-      Optional<StagedTable> repaired,
-      Supplier<SparkSession> spark,
-      Workspace workspace,
-      RunObserver observer) {
+  /** Empty if the table's files need no change. */
+  private static Optional<StagedTable> stage(
+      Arrangement table, Supplier<SparkSession> spark, Workspace workspace, RunObserver observer)
+      throws IOException {
+    Optional<StagedTable> repaired = table.repairMetadata(workspace.lake(), workspace.staging());
+    if (!table.needsRewrite()) {
+      return repaired;
+    }
     try (Activity unused = observer.begin("Optimizing " + table.name(), 0)) {
-      if (!table.needsRewrite()) {
-        return repaired.orElseThrow();
-      }
       StagedTable rows = table.stage(spark.get(), workspace.staging());
-      return repaired.map(rows::keepingAs).orElse(rows);
+      return Optional.of(repaired.map(rows::keepingAs).orElse(rows));
     } catch (Exception e) {
       throw Failures.explain("Cannot optimize table " + Words.quote(table.name()), e);
     }
+  }
+
+  private static Rewritten add(Arrangement table, StagedTable staged, Transaction transaction)
+      throws IOException {
+    TableRecord then = table.record();
+    TableFiles files = staged.all();
+    TableRecord now =
+        then.withBasis(then.basis().withArrangement(table.table().storage().layout().arrangement()))
+            .withOptimizedInRun(transaction.run())
+            .withFiles(files.files().size())
+            .withBytes(files.bytes());
+    transaction.add(
+        table.name(), requireNonNull(then.version()).location(), staged, now::withVersion);
+    return new Rewritten(
+        table.name(), now.rows(), then.files(), now.files(), then.bytes(), now.bytes());
   }
 }

@@ -70,7 +70,7 @@ public final class Repair {
     List<Finding> fresh =
         findings.stream().filter(finding -> !done.contains(finding.damage().file())).toList();
     for (Finding finding : fresh) {
-      finding.mend().apply(salvage);
+      finding.mend().accept(salvage);
       mended.add(finding);
     }
     return !fresh.isEmpty();

@@ -131,7 +131,7 @@ final class Restoration {
             version.format(),
             new TableStore(lake).read(table),
             workspace.staging().resolve("_again").resolve(name)),
-        table::at);
+        table::withVersion);
     setViewAside(version);
     try {
       transaction.commitTables();

@@ -131,7 +131,7 @@ public final class Rollback {
                 version.format(),
                 requireNonNull(files.get(name)),
                 workspace.staging().resolve(name));
-        transaction.add(name, version.location(), again, table.getValue()::at);
+        transaction.add(name, version.location(), again, table.getValue()::withVersion);
       }
       if (!exports.areUpToDate()) {
         exports.write(

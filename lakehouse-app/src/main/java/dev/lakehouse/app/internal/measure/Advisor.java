@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -49,11 +50,6 @@ public final class Advisor {
 
   /** The table's files in one layout, and the median time that it takes to write them. */
   private record Variant(TableLayout layout, TableFiles files, double writeSeconds) {}
-
-  /** One turn of the variant at an index. */
-  private interface Trial<R> {
-    R run(int variant) throws IOException;
-  }
 
   /** Without {@code sql} it takes the queries of the pipeline's objectives. */
   public Advisor(
@@ -137,7 +133,7 @@ public final class Advisor {
   }
 
   private List<Variant> write(List<TableLayout> layouts, Path scratch) throws IOException {
-    Trial<Variant> write =
+    IOFunction<Integer, Variant> write =
         i -> {
           Path folder = scratch.resolve(Integer.toString(i));
           Folders.delete(folder);
@@ -148,7 +144,7 @@ public final class Advisor {
     List<Variant> variants = new ArrayList<>();
     try (Activity unused = observer.begin("Writing " + Words.count(layouts.size(), "layout"), 0)) {
       // One write warms up for all.
-      write.run(layouts.size() - 1);
+      write.apply(layouts.size() - 1);
       int rounds = table.bytes() < LARGE ? WRITE_ROUNDS : 1;
       for (List<Variant> turns : inTurns(layouts.size(), rounds, write)) {
         double median = Spread.of(Lists.transform(turns, Variant::writeSeconds)).median();
@@ -165,7 +161,7 @@ public final class Advisor {
       bound.add(
           queries.stream().map(query -> query.bind(spark, Map.of(name, variant.files()))).toList());
     }
-    Trial<Cost> readAll =
+    IOFunction<Integer, Cost> readAll =
         i -> bound.get(i).stream().map(it -> Cost.ofQuery(spark, it)).reduce(Cost.NONE, Cost::plus);
     List<AdviceResult.Measured> measured = new ArrayList<>();
     try (Activity unused = observer.begin("Reading each " + READ_ROUNDS + " times", 0)) {
@@ -189,12 +185,12 @@ public final class Advisor {
    * Returns each variant's results. Each round starts with another variant, so that neither a busy
    * moment nor the compiler favours one.
    */
-  private static <R> List<List<R>> inTurns(int variants, int rounds, Trial<R> trial)
+  private static <R> List<List<R>> inTurns(int variants, int rounds, IOFunction<Integer, R> trial)
       throws IOException {
     List<List<R>> results = Stream.<List<R>>generate(ArrayList::new).limit(variants).toList();
     for (int round = 0; round < rounds; round++) {
       for (int turn = round; turn < round + variants; turn++) {
-        results.get(turn % variants).add(trial.run(turn % variants));
+        results.get(turn % variants).add(trial.apply(turn % variants));
       }
     }
     return results;

@@ -6,9 +6,9 @@ import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.result.ObjectiveResult;
 import dev.lakehouse.app.result.Spread;
-import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.Objective;
@@ -51,11 +51,7 @@ public final class Objectives {
 
   private static ObjectiveResult size(
       Objective.Size objective, LakeView lake, PipelineSpec pipeline) throws IOException {
-    RunRecord run = lake.record();
-    if (run.status() != RunRecord.Status.PUBLISHED) {
-      throw LakehouseException.failed(
-          "No run has published tables in " + pipeline.lake() + ". Run the pipeline first.");
-    }
+    RunRecord run = Lake.at(pipeline.lake()).runs().requirePublished();
     List<String> named =
         objective.of().stream()
             .map(part -> Objective.PARTS.contains(part) ? part : lake.resolve(part))

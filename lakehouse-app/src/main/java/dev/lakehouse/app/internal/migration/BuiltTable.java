@@ -2,7 +2,7 @@ package dev.lakehouse.app.internal.migration;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
-import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Streams;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.ElementRecords;
@@ -49,53 +49,90 @@ record BuiltTable(
       Pattern.compile(
           "(?i)session_window|collat|string|char|concat|\\|\\||format|printf|to_(json|csv|xml)|hash|atan2|pow|\\b(cot|csc)\\b");
 
+  /** Whether the table may have other rows once it is built with a change. */
+  boolean isTouchedBy(Revisions revision) {
+    return switch (revision) {
+      case LONG_MATCHES -> quarantinedFor("is too long for its pattern to be tried");
+      case MIDNIGHT -> quarantinedFor("is not a timestamp that exists");
+      case FOLDER_COLUMNS -> readsAFolder();
+      case FIRST_CELLS -> hasCellsOfTheFirstRelease();
+      case EXTERNALS -> mayHaveExternals();
+      case FILE_ORDER ->
+          hasContract(rules -> FileOrder.differsFromLanding(rules, segments.stayed()));
+      case WRONG_UPDATES -> mayHaveBeenUpdatedWrongly();
+      // The ledger does not say whether a source has broken records.
+      case BROKEN_RECORDS -> contract().isEmpty() && !segments.current().isEmpty();
+      case SHORT_YEARS -> remarked("more than 10 years ahead");
+      case EARLY_ENDS -> files().anyMatch(BuiltTable::mayEndEarly);
+      case TOPICS -> readsATopicOtherwise();
+      // A header that ends in a delimiter has a last column without a name.
+      case LAST_DELIMITER ->
+          mayHaveQuarantined()
+              && files(Dialect.Format.DELIMITED)
+                  .map(BronzeFile::header)
+                  .anyMatch(header -> header.contains("column_" + header.size()));
+      case FILTERED_KEYS -> hasContract(rules -> rules.keepsEvents() && rules.mayFilterDeletes());
+      case OPTIONAL_KEYS -> hasContract(rules -> !rules.optionalInKey().isEmpty());
+      case NULL_ELEMENTS -> mayHaveRefusedANullElement();
+      case DECLARED_VALUES ->
+          reads(this::mayHaveLost) && files().anyMatch(BronzeFile::declaresTypes);
+      // A table over Debezium's records without a key gains only the truncates that it quarantined.
+      case FEED_ORDER ->
+          hasContract(
+                  rules ->
+                      rules.followsFeed() || (rules.keepsEvents() && rules.readsFlattenedFeed()))
+              || (mayHaveQuarantined()
+                  && files().anyMatch(file -> file.schema().dialect().debezium()));
+      case FEED_DELETES ->
+          hasContract(ContractRules::followsFeed) || quarantinedFor("is a tombstone");
+      case SIGNED_ZEROS ->
+          reads((type, reading) -> SqlTypes.holdsFloats(type))
+              && files().anyMatch(file -> file.format().isColumnar());
+      // The ledger does not have the zone of a file's writer.
+      case ORC_INSTANTS ->
+          reads(
+                  (type, reading) ->
+                      reading.zone().isEmpty()
+                          && type.existsRecursively(DataTypes.TimestampType::equals))
+              && files(Dialect.Format.ORC).findAny().isPresent();
+      case ELAPSED_TIMES ->
+          files(Dialect.Format.XLSX).map(BuiltTable::columnsOfTimes).anyMatch(this::readsAsText);
+    };
+  }
+
   /** An update keeps the rows that 0.1.0 read, so it is the landing that tells. */
-  boolean hasCellsOfTheFirstRelease() {
-    return files()
-        .filter(
-            file -> file.format() == Dialect.Format.XLSX || file.format() == Dialect.Format.PARQUET)
+  private boolean hasCellsOfTheFirstRelease() {
+    return files(Dialect.Format.XLSX, Dialect.Format.PARQUET)
         .findFirst()
         .filter(oldest -> Set.of("0.1.0", "").contains(releaseOf.apply(oldest.run())))
         .isPresent();
   }
 
   /** Goes by the text, since a plan analyzes nothing. A false alarm costs one build. */
-  boolean mayHaveExternals() {
-    List<ColumnRule> columns =
-        silver().map(silver -> silver.contract().columns()).orElse(ImmutableList.of());
+  private boolean mayHaveExternals() {
+
     Stream<String> expressions =
         Stream.concat(
-            columns.stream().flatMap(column -> column.sql().or(column::backfill).stream()),
-            silver().map(SilverTable::contract).stream()
+            columns().flatMap(column -> column.sql().or(column::backfill).stream()),
+            contract().stream()
                 .flatMap(
                     rules ->
                         Streams.concat(
                             rules.where().stream(),
                             rules.changes().deleteWhen().stream(),
                             rules.checks().values().stream())));
-    return columns.stream()
-            .flatMap(column -> column.reading().flatMap(ColumnRule.Reading::parser).stream())
-            .anyMatch(parser -> !Parsers.isBuiltIn(parser))
+    return reads((type, reading) -> !reading.parser().map(Parsers::isBuiltIn).orElse(true))
         || Stream.concat(table.query().stream(), expressions.map("select "::concat))
             .anyMatch(sql -> SqlExternals.mayBeIn(sql, Parsers::isBuiltIn));
   }
 
   /** Release 0.2.0 recorded no verdict for an input whose changes it followed. */
-  boolean mayHaveBeenUpdatedWrongly() {
+  private boolean mayHaveBeenUpdatedWrongly() {
     Map<String, String> verdicts = record.basis().obstacles();
     return verdicts != null
         && !verdicts.keySet().containsAll(table.inputs())
         && record.builtInRun() > 1
         && table.query().filter(UNSAFE_TO_UPDATE.asPredicate()).isPresent();
-  }
-
-  /** The ledger does not say whether a source has broken records. */
-  boolean queriesASource() {
-    return silver().isEmpty() && !segments.current().isEmpty();
-  }
-
-  boolean hasFileThatEndsEarly() {
-    return files().anyMatch(BuiltTable::mayEndEarly);
   }
 
   /**
@@ -111,60 +148,20 @@ record BuiltTable(
   }
 
   /** Records in Confluent's wire format were quarantined, and Debezium's tombstones passed over. */
-  boolean readsATopicOtherwise() {
-    List<BronzeFile> extracts =
-        files().filter(file -> file.format() == Dialect.Format.MESSAGES).toList();
-    RowAccount account = record.account();
-    return !extracts.isEmpty()
-        && (account == null
-            || account.quarantined() > 0
-            || extracts.get(0).schema().dialect().debezium()
-            || silver().stream()
-                .flatMap(silver -> silver.contract().columns().stream())
-                .flatMap(column -> column.reading().stream())
-                .flatMap(reading -> reading.from().stream())
-                .map(Names::loose)
-                .anyMatch(Set.of("_key", "_tombstone")::contains));
+  private boolean readsATopicOtherwise() {
+    Optional<BronzeFile> first = files(Dialect.Format.MESSAGES).findFirst();
+    return first.isPresent()
+        && (mayHaveQuarantined()
+            || first.get().schema().dialect().debezium()
+            || readsAnyOf(Set.of("_key", "_tombstone")));
   }
 
-  /** A header that ends in a delimiter has a last column without a name. */
-  boolean mayHaveQuarantinedForALastDelimiter() {
-    RowAccount account = record.account();
-    return (account == null || account.quarantined() > 0)
-        && files()
-            .filter(file -> file.format() == Dialect.Format.DELIMITED)
-            .map(BronzeFile::header)
-            .anyMatch(header -> header.contains("column_" + header.size()));
-  }
-
-  boolean mayHaveLostDeclaredValues() {
-    return reads(this::mayHaveLost) && files().anyMatch(BronzeFile::declaresTypes);
-  }
-
-  boolean mayHaveLostTheSignOfAZero() {
-    return reads((type, reading) -> SqlTypes.holdsFloats(type))
-        && files().anyMatch(file -> file.format().isColumnar());
-  }
-
-  /** The ledger does not have the zone of a file's writer. */
-  boolean readsInstantsFromOrc() {
+  private boolean readsAsText(List<String> fields) {
     return reads(
-            (type, reading) ->
-                reading.zone().isEmpty() && type.existsRecursively(DataTypes.TimestampType::equals))
-        && files().anyMatch(file -> file.format() == Dialect.Format.ORC);
-  }
-
-  boolean readsTimesOfAWorkbookAsText() {
-    return files()
-        .filter(file -> file.format() == Dialect.Format.XLSX)
-        .map(BuiltTable::columnsOfTimes)
-        .anyMatch(
-            times ->
-                reads(
-                    (type, reading) ->
-                        (type.equals(DataTypes.StringType) || reading.parser().isPresent())
-                            && reading.from().stream()
-                                .anyMatch(from -> !Names.matching(from, times).isEmpty())));
+        (type, reading) ->
+            (type.equals(DataTypes.StringType) || reading.parser().isPresent())
+                && reading.from().stream()
+                    .anyMatch(from -> !Names.matching(from, fields).isEmpty()));
   }
 
   private static List<String> columnsOfTimes(BronzeFile file) {
@@ -177,15 +174,19 @@ record BuiltTable(
 
   /** Whether the contract reads such a column from the source. */
   private boolean reads(BiPredicate<DataType, ColumnRule.Reading> which) {
-    return hasContract(
-        rules ->
-            rules.columns().stream()
-                .anyMatch(
-                    column ->
-                        column
-                            .reading()
-                            .filter(reading -> which.test(column.type(), reading))
-                            .isPresent()));
+    return columns()
+        .anyMatch(
+            column -> column.reading().filter(how -> which.test(column.type(), how)).isPresent());
+  }
+
+  private boolean readsAnyOf(Set<String> looseNames) {
+    return reads(
+        (type, reading) ->
+            reading.from().stream().map(Names::loose).anyMatch(looseNames::contains));
+  }
+
+  private boolean mayHaveQuarantined() {
+    return record.account() == null || record.account().quarantined() > 0;
   }
 
   private boolean mayHaveLost(DataType type, ColumnRule.Reading reading) {
@@ -194,53 +195,26 @@ record BuiltTable(
         : type.equals(DataTypes.StringType) && !reading.trims() && reading.isPlain();
   }
 
-  boolean remarked(String remark) {
+  private boolean remarked(String remark) {
     RowAccount account = record.account();
     return account != null
         && account.remarks().values().stream().anyMatch(found -> found.containsKey(remark));
   }
 
-  private Stream<BronzeFile> files() {
-    return segments.stayed().stream()
-        .filter(BronzeFile.class::isInstance)
-        .map(BronzeFile.class::cast);
+  /** The files that have stayed, in any of these formats if some are given. */
+  private Stream<BronzeFile> files(Dialect.Format... formats) {
+    return Streams.stream(Iterables.filter(segments.stayed(), BronzeFile.class))
+        .filter(file -> formats.length == 0 || List.of(formats).contains(file.format()));
   }
 
-  boolean hasFilesOutOfOrder() {
-    return silver()
-        .filter(silver -> FileOrder.differsFromLanding(silver.contract(), segments.stayed()))
-        .isPresent();
-  }
-
-  boolean quarantinedFor(String reason) {
+  private boolean quarantinedFor(String reason) {
     RowAccount account = record.account();
     return account != null
         && account.reasons().stream().anyMatch(found -> found.summary().endsWith(reason));
   }
 
-  boolean keepsEventsForItsWhere() {
-    return hasContract(rules -> rules.keepsEvents() && rules.mayFilterDeletes());
-  }
-
-  /** A table over Debezium's records without a key gains only the truncates that it quarantined. */
-  boolean readsDebeziumOtherwise() {
-    RowAccount account = record.account();
-    return hasContract(
-            rules -> rules.followsFeed() || (rules.keepsEvents() && rules.readsFlattenedFeed()))
-        || ((account == null || account.quarantined() > 0)
-            && files().anyMatch(file -> file.schema().dialect().debezium()));
-  }
-
-  boolean mayHaveKeptADeletedRow() {
-    return hasContract(ContractRules::followsFeed) || quarantinedFor("is a tombstone");
-  }
-
-  boolean hasAnOptionalKeyPart() {
-    return hasContract(rules -> !rules.optionalInKey().isEmpty());
-  }
-
   /** The account has only the commonest reasons. */
-  boolean mayHaveRefusedANullElement() {
+  private boolean mayHaveRefusedANullElement() {
     RowAccount account = record.account();
     return account != null
         && hasContract(rules -> rules.expansion().orElse(null) instanceof Expansion.Explode)
@@ -250,28 +224,24 @@ record BuiltTable(
                 < account.quarantined());
   }
 
-  private Optional<SilverTable> silver() {
-    return pipeline.silverTable(table.name());
+  private Optional<ContractRules> contract() {
+    return pipeline.silverTable(table.name()).map(SilverTable::contract);
+  }
+
+  private Stream<ColumnRule> columns() {
+    return contract().stream().flatMap(rules -> rules.columns().stream());
   }
 
   private boolean hasContract(Predicate<ContractRules> which) {
-    return silver().map(SilverTable::contract).filter(which).isPresent();
+    return contract().filter(which).isPresent();
   }
 
-  boolean readsAFolder() {
+  private boolean readsAFolder() {
     Set<String> folders =
         segments.current().stream()
             .flatMap(segment -> FolderValues.of(segment.name()).keySet().stream())
             .map(Names::loose)
             .collect(toImmutableSet());
-    return silver()
-        .map(
-            silver ->
-                silver.contract().columns().stream()
-                    .flatMap(column -> column.reading().stream())
-                    .flatMap(reading -> reading.from().stream())
-                    .map(Names::loose)
-                    .anyMatch(folders::contains))
-        .orElse(!folders.isEmpty());
+    return contract().isPresent() ? readsAnyOf(folders) : !folders.isEmpty();
   }
 }

@@ -31,6 +31,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import org.apache.parquet.filter2.compat.FilterCompat;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -97,7 +98,7 @@ public final class MetadataRepair {
     Object min = null;
     Object max = null;
     long nulls = 0;
-    try (Rows rows = new ParquetFileRows(path, column, List.of(), new RoaringBitmap())) {
+    try (Rows rows = new ParquetFileRows(path, column, FilterCompat.NOOP, new RoaringBitmap())) {
       for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
         Object value = row.get(0);
         if (value == null) {

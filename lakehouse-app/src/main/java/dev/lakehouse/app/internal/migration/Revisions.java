@@ -15,92 +15,43 @@ import java.util.function.Predicate;
 /**
  * The changes of meaning between releases. An upgrade rebuilds only the tables that one of them
  * touches: any other rebuild would fold late rows into closed windows and stop streams for nothing.
+ *
+ * <p>Only ever add to the end: a table's record holds how many its release knew.
  */
-public final class Revisions {
+public enum Revisions {
+  LONG_MATCHES("since 0.2.0, \"matches\" judges long values that were quarantined untried"),
+  MIDNIGHT("since 0.2.0, 24:00 is the next midnight"),
+  FOLDER_COLUMNS("since 0.2.0, folders such as year=2024 are columns"),
+  FIRST_CELLS("release 0.1.0 misread some cells of workbooks and old dates in Parquet"),
+  EXTERNALS("since 0.3.0, a table follows the clock and the code that it calls"),
+  FILE_ORDER("since 0.3.0, the names of files tell which has the newer row"),
+  WRONG_UPDATES("release 0.2.0 may have updated it to other rows than a build gives"),
+  BROKEN_RECORDS("since 0.3.0, a query leaves out a source's broken records"),
+  SHORT_YEARS("since 0.3.0, a year such as 68 needs first_year"),
+  EARLY_ENDS("since 0.3.0, a second header or an unlabelled total is no row"),
+  TOPICS("since 0.3.0, a topic's tombstones, binary keys and prefixed JSON are read"),
+  LAST_DELIMITER("since 0.3.0, a record may lack the delimiter that ends its header"),
+  FILTERED_KEYS("since 0.3.0, a table remembers the keys that \"where\" leaves out"),
+  OPTIONAL_KEYS("since 0.3.0, a part of a key that says required: false may be null"),
+  NULL_ELEMENTS("since 0.3.0, a null among an array's objects is filtered"),
+  DECLARED_VALUES(
+      "since 0.3.0, a typed source's NaN is a number, and \"trim: false\" keeps its empty text"),
+  FEED_ORDER("since 0.3.0, a Debezium feed orders itself, and its truncates are applied"),
+  FEED_DELETES("since 0.3.0, a row that a feed's snapshot lacks or a tombstone misses is noticed"),
+  SIGNED_ZEROS("since 0.3.0, -0.0 in Parquet, ORC and Avro keeps its sign"),
+  ORC_INSTANTS("since 0.3.0, Spark's timestamps in ORC are read by their writer's zone"),
+  ELAPSED_TIMES("since 0.3.0, a workbook's elapsed time keeps its fraction of a second");
 
-  /**
-   * One change.
-   *
-   * @param touches whether a table that was built before it may now have other rows
-   * @param reason for {@code plan}
-   */
-  private record Revision(Predicate<BuiltTable> touches, String reason) {}
-
-  private static final Revision EARLY_ENDS =
-      new Revision(
-          BuiltTable::hasFileThatEndsEarly,
-          "since 0.3.0, a second header or an unlabelled total is no row");
-
-  private static final Revision TOPICS =
-      new Revision(
-          BuiltTable::readsATopicOtherwise,
-          "since 0.3.0, a topic's tombstones, binary keys and prefixed JSON are read");
-
-  /** Only ever add to the end: a table's record holds how many its release knew. */
-  private static final ImmutableList<Revision> ALL =
-      ImmutableList.of(
-          new Revision(
-              table -> table.quarantinedFor("is too long for its pattern to be tried"),
-              "since 0.2.0, \"matches\" judges long values that were quarantined untried"),
-          new Revision(
-              table -> table.quarantinedFor("is not a timestamp that exists"),
-              "since 0.2.0, 24:00 is the next midnight"),
-          new Revision(
-              BuiltTable::readsAFolder, "since 0.2.0, folders such as year=2024 are columns"),
-          new Revision(
-              BuiltTable::hasCellsOfTheFirstRelease,
-              "release 0.1.0 misread some cells of workbooks and old dates in Parquet"),
-          new Revision(
-              BuiltTable::mayHaveExternals,
-              "since 0.3.0, a table follows the clock and the code that it calls"),
-          new Revision(
-              BuiltTable::hasFilesOutOfOrder,
-              "since 0.3.0, the names of files tell which has the newer row"),
-          new Revision(
-              BuiltTable::mayHaveBeenUpdatedWrongly,
-              "release 0.2.0 may have updated it to other rows than a build gives"),
-          new Revision(
-              BuiltTable::queriesASource,
-              "since 0.3.0, a query leaves out a source's broken records"),
-          new Revision(
-              table -> table.remarked("more than 10 years ahead"),
-              "since 0.3.0, a year such as 68 needs first_year"),
-          EARLY_ENDS,
-          TOPICS,
-          new Revision(
-              BuiltTable::mayHaveQuarantinedForALastDelimiter,
-              "since 0.3.0, a record may lack the delimiter that ends its header"),
-          new Revision(
-              BuiltTable::keepsEventsForItsWhere,
-              "since 0.3.0, a table remembers the keys that \"where\" leaves out"),
-          new Revision(
-              BuiltTable::hasAnOptionalKeyPart,
-              "since 0.3.0, a part of a key that says required: false may be null"),
-          new Revision(
-              BuiltTable::mayHaveRefusedANullElement,
-              "since 0.3.0, a null among an array's objects is filtered"),
-          new Revision(
-              BuiltTable::mayHaveLostDeclaredValues,
-              "since 0.3.0, a typed source's NaN is a number, and \"trim: false\" keeps its empty text"),
-          new Revision(
-              BuiltTable::readsDebeziumOtherwise,
-              "since 0.3.0, a Debezium feed orders itself, and its truncates are applied"),
-          new Revision(
-              BuiltTable::mayHaveKeptADeletedRow,
-              "since 0.3.0, a row that a feed's snapshot lacks or a tombstone misses is noticed"),
-          new Revision(
-              BuiltTable::mayHaveLostTheSignOfAZero,
-              "since 0.3.0, -0.0 in Parquet, ORC and Avro keeps its sign"),
-          new Revision(
-              BuiltTable::readsInstantsFromOrc,
-              "since 0.3.0, Spark's timestamps in ORC are read by their writer's zone"),
-          new Revision(
-              BuiltTable::readsTimesOfAWorkbookAsText,
-              "since 0.3.0, a workbook's elapsed time keeps its fraction of a second"));
+  private static final ImmutableList<Revisions> ALL = ImmutableList.copyOf(values());
 
   public static final int CURRENT = ALL.size();
 
-  private Revisions() {}
+  /** The words that {@code plan} gives for the rebuild. */
+  private final String reason;
+
+  Revisions(String reason) {
+    this.reason = reason;
+  }
 
   /**
    * Tells the files whose schemas may count other records than this release does. It is empty once
@@ -127,10 +78,8 @@ public final class Revisions {
       LongFunction<String> releaseOf) {
     return ALL.stream()
         .skip(last.basis().revision())
-        .filter(
-            revision ->
-                revision.touches().test(new BuiltTable(pipeline, last, table, segments, releaseOf)))
-        .map(Revision::reason)
+        .filter(new BuiltTable(pipeline, last, table, segments, releaseOf)::isTouchedBy)
+        .map(revision -> revision.reason)
         .findFirst();
   }
 }

@@ -22,7 +22,8 @@ public record Candidate(
   static final long NO_RUN = 0;
 
   public void addTo(Transaction transaction) throws IOException {
-    transaction.add(name, location(), staged, version -> recordIn(transaction.run()).at(version));
+    transaction.add(
+        name, location(), staged, version -> recordIn(transaction.run()).withVersion(version));
   }
 
   String location() {

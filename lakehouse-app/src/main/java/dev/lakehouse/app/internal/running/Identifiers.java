@@ -57,9 +57,9 @@ public final class Identifiers {
           lists
               .get(0)
               .plusKeys(keys)
-              .searchedAs(unsearched)
-              .purgedIn(ErasedSubjects.lastPurgeOf(lake))
-              .with(null)
+              .withSearched(unsearched)
+              .withLastPurge(ErasedSubjects.lastPurgeOf(lake))
+              .withUnfinished(null)
               .save(lake);
         });
   }

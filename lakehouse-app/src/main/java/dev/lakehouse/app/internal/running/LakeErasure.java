@@ -105,7 +105,7 @@ public final class LakeErasure {
     if (goal.searches() || !before.isEmpty()) {
       search(before);
       suppression.commit();
-      subjects = subjects.searchedAs(Identifiers.readings(pipeline));
+      subjects = subjects.withSearched(Identifiers.readings(pipeline));
     }
     // A killed erasure may have left the run log behind the ledgers.
     Set<String> edited = resumes ? Set.of() : published().map(rebuild()::edited).orElse(Set.of());
@@ -166,8 +166,8 @@ public final class LakeErasure {
   }
 
   public void begin() throws IOException {
-    subjects = hasWork() ? subjects.purgedIn(work.run()) : subjects;
-    subjects.with(work).save(lake);
+    subjects = hasWork() ? subjects.withLastPurge(work.run()) : subjects;
+    subjects.withUnfinished(work).save(lake);
   }
 
   /** Returns the run that has published the rebuilt tables, if there are any. */
@@ -192,7 +192,7 @@ public final class LakeErasure {
   }
 
   public void end() throws IOException {
-    subjects.with(null).save(lake);
+    subjects.withUnfinished(null).save(lake);
   }
 
   /**

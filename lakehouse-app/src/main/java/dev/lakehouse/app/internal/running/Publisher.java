@@ -80,7 +80,8 @@ public record Publisher(
       TableRecord record = table.recordIn(transaction.run());
       tables.put(table.name(), record);
       if (table.step().table().rejects().contains(table.name())) {
-        transaction.addUnpublished(table.name(), table.location(), table.staged(), record::at);
+        transaction.addUnpublished(
+            table.name(), table.location(), table.staged(), record::withVersion);
       }
     }
     return transaction.commit(

@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal.connect;
 
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.database.Unreachable;
-import dev.lakehouse.core.internal.failure.OptionalLibrary;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import java.io.IOException;
@@ -73,9 +72,14 @@ public interface Extractor {
     if (upstream instanceof Upstream.Delta delta) {
       return new DeltaExtractor(delta);
     }
-    Optional<String> missing = OptionalLibrary.KAFKA.problem();
-    if (missing.isPresent()) {
-      throw new Unreachable(missing.get());
+    try {
+      Class.forName(
+          "org.apache.kafka.clients.consumer.KafkaConsumer",
+          false,
+          Extractor.class.getClassLoader());
+    } catch (ClassNotFoundException absent) {
+      throw new Unreachable(
+          "Kafka's client is not on the class path. Add org.apache.kafka:kafka-clients:4.3.2 to your job's dependencies; with spark-submit, use --packages.");
     }
     return KafkaExtractor.of(source, (Upstream.Kafka) upstream);
   }

@@ -59,7 +59,7 @@ class ScrubberTest {
   private static final String CSV =
       "id,note\nANN,first\nBOB,\"two\nlines\"\nANN,\"hers\ntoo\"\nANNA,é\nbroken,ANN,x\nCY,last\nANN,end";
   private static final ErasedSubjects ANN =
-      ErasedSubjects.withSalt("salt").plus(ImmutableSetMultimap.of("person", "ANN"));
+      ErasedSubjects.empty("salt").plus(ImmutableSetMultimap.of("person", "ANN"));
   private static final String WORD = "(?<![A-Z])ANN(?![A-Z])";
 
   @TempDir Path folder;

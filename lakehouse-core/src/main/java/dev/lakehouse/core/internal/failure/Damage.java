@@ -26,6 +26,11 @@ public record Damage(Path file, String problem) {
     return new Damage(file, "is cut short or damaged");
   }
 
+  /** What is wrong with a file that cannot be read. */
+  public static Damage of(Path file) {
+    return Files.exists(file) ? unreadable(file) : missing(file);
+  }
+
   /** How a file differs from one of this size, if it does. */
   public static Optional<Damage> ofSize(Path file, long expected) {
     try {

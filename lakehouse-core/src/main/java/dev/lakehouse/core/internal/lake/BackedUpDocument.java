@@ -22,6 +22,11 @@ public record BackedUpDocument<T>(Path file, Path backup, Class<T> type) {
     return Documents.read(file, type);
   }
 
+  /** Reads the document as {@link #read} does, unless it was never written. */
+  public Optional<T> find() {
+    return exists() ? Optional.of(read()) : Optional.empty();
+  }
+
   /** What is left: the document, or else its backup. */
   public Optional<T> surviving() {
     return Documents.ifSound(file, type).or(() -> Documents.ifSound(backup, type));
@@ -56,7 +61,7 @@ public record BackedUpDocument<T>(Path file, Path backup, Class<T> type) {
 
   /** What is wrong with a document that cannot be read. */
   public Damage damage() {
-    return Documents.exists(file) ? Damage.unreadable(file) : Damage.missing(file);
+    return Documents.damageTo(file);
   }
 
   public void setAside(Salvage salvage) throws IOException {

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
-import dev.lakehouse.core.internal.migration.UpgradeModule;
+import dev.lakehouse.core.internal.migration.OldRunRecords;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.text.Words;
 import java.io.ByteArrayOutputStream;
@@ -23,7 +23,6 @@ import java.util.Optional;
 public final class Documents {
   private static final ObjectMapper JSON =
       new ObjectMapper()
-          .registerModule(UpgradeModule.create())
           .setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
           .setDefaultPropertyInclusion(
               JsonInclude.Value.construct(JsonInclude.Include.NON_NULL, JsonInclude.Include.ALWAYS))
@@ -38,14 +37,22 @@ public final class Documents {
 
   /** Throws if the document is missing or damaged. */
   public static <T> T read(Path file, Class<T> type) {
-    return ifSound(file, type)
-        .orElseThrow(() -> (exists(file) ? Damage.unreadable(file) : Damage.missing(file)).stop());
+    return ifSound(file, type).orElseThrow(() -> damageTo(file).stop());
+  }
+
+  /** What is wrong with a document that cannot be read. */
+  static Damage damageTo(Path file) {
+    return exists(file) ? Damage.unreadable(file) : Damage.missing(file);
   }
 
   /** Empty if the document is missing or damaged. A disk or store that refuses it is an error. */
   public static <T> Optional<T> ifSound(Path file, Class<T> type) {
     try {
-      return Optional.ofNullable(JSON.readValue(bytesIn(file), type));
+      byte[] bytes = bytesIn(file);
+      return Optional.ofNullable(
+          type == RunRecord.class
+              ? JSON.treeToValue(OldRunRecords.upgrade(JSON.readTree(bytes)), type)
+              : JSON.readValue(bytes, type));
     } catch (NoSuchFileException | JacksonException | CharConversionException damaged) {
       return Optional.empty();
     } catch (IOException e) {

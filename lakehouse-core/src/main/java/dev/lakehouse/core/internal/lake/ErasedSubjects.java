@@ -2,14 +2,14 @@ package dev.lakehouse.core.internal.lake;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Multimap;
 import com.google.common.hash.Hashing;
-import dev.lakehouse.core.internal.migration.Upgrade;
-import dev.lakehouse.core.internal.migration.Upgraded;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.util.HexFormat;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * @param lastPurge the last run before which tables lost their versions, or 0
  * @param unfinished null unless an erasure has begun and not ended
  */
-@Upgraded(Upgrade.ERASED_SUBJECTS)
+@RecordBuilder
 public record ErasedSubjects(
     String salt,
     int longest,
@@ -41,7 +41,8 @@ public record ErasedSubjects(
     Map<String, Set<String>> keys,
     Map<String, String> searched,
     long lastPurge,
-    @Nullable Unfinished unfinished) {
+    @Nullable Unfinished unfinished)
+    implements ErasedSubjectsBuilder.With {
   private static final int SALT_BYTES = 16;
   private static final int LENGTH_STEP = 32;
 
@@ -49,8 +50,9 @@ public record ErasedSubjects(
     requireNonNull(salt);
     requireNonNull(hashes);
     requireNonNull(searched);
-    requireNonNull(fingerprints);
-    requireNonNull(keys);
+    // Release 0.2.0 kept neither.
+    fingerprints = requireNonNullElse(fingerprints, Map.of());
+    keys = requireNonNullElse(keys, Map.of());
   }
 
   /**
@@ -66,7 +68,7 @@ public record ErasedSubjects(
       long run, Map<String, Long> before, Set<String> tables, boolean clearing, boolean isPurge) {}
 
   /** A list without subjects. */
-  public static ErasedSubjects withSalt(String salt) {
+  public static ErasedSubjects empty(String salt) {
     return new ErasedSubjects(salt, 0, Map.of(), Map.of(), Map.of(), Map.of(), 0, null);
   }
 
@@ -77,12 +79,12 @@ public record ErasedSubjects(
     }
     byte[] salt = new byte[SALT_BYTES];
     new SecureRandom().nextBytes(salt);
-    return withSalt(HexFormat.of().formatHex(salt));
+    return empty(HexFormat.of().formatHex(salt));
   }
 
   /** Empty for a lake that has never erased. */
   public static Optional<ErasedSubjects> ifAny(Lake lake) {
-    return Optional.of(document(lake)).filter(BackedUpDocument::exists).map(BackedUpDocument::read);
+    return document(lake).find();
   }
 
   public static boolean isUnfinished(Lake lake) {
@@ -127,15 +129,9 @@ public record ErasedSubjects(
         .values()
         .forEach(value -> marks.put(hash(value), HashedMentions.fingerprint(salt, value)));
     int length = values.values().stream().mapToInt(String::length).max().orElse(0);
-    return new ErasedSubjects(
-        salt,
-        Math.max(longest, (length + LENGTH_STEP - 1) / LENGTH_STEP * LENGTH_STEP),
-        all,
-        marks,
-        keys,
-        searched,
-        lastPurge,
-        unfinished);
+    return withHashes(all)
+        .withFingerprints(marks)
+        .withLongest(Math.max(longest, (length + LENGTH_STEP - 1) / LENGTH_STEP * LENGTH_STEP));
   }
 
   public ErasedSubjects minus(Multimap<String, String> values) {
@@ -143,37 +139,16 @@ public record ErasedSubjects(
     values.forEach((kind, value) -> all.getOrDefault(kind, new TreeSet<>()).remove(hash(value)));
     all.values().removeIf(Set::isEmpty);
     Set<String> left = ImmutableSet.copyOf(Iterables.concat(all.values()));
-    return new ErasedSubjects(
-        salt,
-        longest,
-        all,
-        new TreeMap<>(Maps.filterKeys(fingerprints, left::contains)),
-        new TreeMap<>(Maps.filterKeys(keys, left::contains)),
-        searched,
-        lastPurge,
-        unfinished);
+    return withHashes(all)
+        .withFingerprints(new TreeMap<>(Maps.filterKeys(fingerprints, left::contains)))
+        .withKeys(new TreeMap<>(Maps.filterKeys(keys, left::contains)));
   }
 
   /** {@code more} has the hashes of keys, by the hash of their subject. */
   public ErasedSubjects plusKeys(Multimap<String, String> more) {
     Map<String, Set<String>> all = copyOf(keys);
     more.forEach((subject, key) -> all.computeIfAbsent(subject, any -> new TreeSet<>()).add(key));
-    return new ErasedSubjects(
-        salt, longest, hashes, fingerprints, all, searched, lastPurge, unfinished);
-  }
-
-  public ErasedSubjects with(@Nullable Unfinished other) {
-    return new ErasedSubjects(
-        salt, longest, hashes, fingerprints, keys, searched, lastPurge, other);
-  }
-
-  public ErasedSubjects searchedAs(Map<String, String> readings) {
-    return new ErasedSubjects(
-        salt, longest, hashes, fingerprints, keys, readings, lastPurge, unfinished);
-  }
-
-  public ErasedSubjects purgedIn(long run) {
-    return new ErasedSubjects(salt, longest, hashes, fingerprints, keys, searched, run, unfinished);
+    return withKeys(all);
   }
 
   public String hash(String text) {

@@ -1,20 +1,15 @@
 package dev.lakehouse.core.internal.lake;
 
 import dev.lakehouse.core.internal.failure.Damage;
-import java.io.IOException;
 import java.nio.file.Path;
+import org.apache.commons.io.function.IOConsumer;
 
 /**
  * Damage that a check of the whole lake has found, and how to mend it.
  *
  * @param remedy what mending does, as the rest of a sentence that starts with "repair"
  */
-public record Finding(Damage damage, String remedy, Mend mend) {
-  /** The work of mending. */
-  @FunctionalInterface
-  public interface Mend {
-    void apply(Salvage salvage) throws IOException;
-  }
+public record Finding(Damage damage, String remedy, IOConsumer<Salvage> mend) {
 
   /** A file whose second copy is sound. */
   public static Finding restoring(Damage damage, Path copy) {

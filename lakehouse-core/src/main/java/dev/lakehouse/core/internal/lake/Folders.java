@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOConsumer;
 
 /** Operations on files and folders, wherever they lie. {@link FileIO} says what they promise. */
 public final class Folders {
@@ -63,7 +65,7 @@ public final class Folders {
   }
 
   /** Writes a file so that a reader sees the old content or the new, never a part. */
-  public static void replace(Path file, FileIO.Content content) throws IOException {
+  public static void replace(Path file, IOConsumer<OutputStream> content) throws IOException {
     FileIO.of(file).replace(file, content);
   }
 
@@ -78,11 +80,20 @@ public final class Folders {
 
   /** What a folder holds, in the order of the names; nothing if there is no such folder. */
   public static List<Path> list(Path folder) throws IOException {
+    return unsorted(folder).sorted().toList();
+  }
+
+  /** The names in a folder in any order, which is quicker; none if there is no such folder. */
+  public static List<String> names(Path folder) throws IOException {
+    return unsorted(folder).map(entry -> entry.getFileName().toString()).toList();
+  }
+
+  private static Stream<Path> unsorted(Path folder) throws IOException {
     if (!Files.isDirectory(folder)) {
-      return List.of();
+      return Stream.empty();
     }
     try (Stream<Path> entries = Files.list(folder)) {
-      return entries.sorted().toList();
+      return entries.toList().stream();
     }
   }
 

@@ -3,7 +3,6 @@ package dev.lakehouse.core.internal.lake;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
@@ -44,14 +43,10 @@ public record InputVersions(Map<String, SourceRecord> sources, Map<String, Long>
   }
 
   public InputVersions withSources(BiFunction<String, SourceRecord, SourceRecord> edit) {
-    Map<String, SourceRecord> edited = new LinkedHashMap<>(sources);
-    edited.replaceAll(edit);
-    return new InputVersions(edited, tables);
+    return new InputVersions(Maps.transformEntries(sources, edit::apply), tables);
   }
 
   public InputVersions withTables(BiFunction<String, Long, Long> edit) {
-    Map<String, Long> edited = new LinkedHashMap<>(tables);
-    edited.replaceAll(edit);
-    return new InputVersions(sources, edited);
+    return new InputVersions(sources, Maps.transformEntries(tables, edit::apply));
   }
 }

@@ -4,7 +4,6 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.failure.Damage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -96,7 +95,7 @@ public final class Lake {
     }
     return Optional.of(
         new Finding(
-            exists() ? Damage.unreadable(marker()) : Damage.missing(marker()),
+            Documents.damageTo(marker()),
             "writes it again",
             salvage -> {
               salvage.setAside(marker());

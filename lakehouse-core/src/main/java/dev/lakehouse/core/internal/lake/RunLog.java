@@ -57,43 +57,44 @@ public final class RunLog {
   }
 
   public Optional<RunRecord> find(long run) {
-    return Optional.of(document(run)).filter(BackedUpDocument::exists).map(BackedUpDocument::read);
+    return document(run).find();
   }
 
   public Optional<RunRecord> last(RunRecord.Status status) {
     return newestFirst().filter(record -> record.status() == status).findFirst();
   }
 
+  /** The last published run, for a command that can do nothing without one. */
+  public RunRecord requirePublished() {
+    Optional<RunRecord> published = last(RunRecord.Status.PUBLISHED);
+    if (published.isEmpty()) {
+      throw LakehouseException.failed(
+          "No run has published tables in " + folder.getParent() + ". Run the pipeline first.");
+    }
+    return published.get();
+  }
+
   /** Each record is read only when the stream comes to it. */
   public Stream<RunRecord> newestFirst() {
     return Stream.iterate(nextNumber() - 1, run -> run > 0, run -> run - 1)
-        .map(this::document)
-        .filter(BackedUpDocument::exists)
-        .map(BackedUpDocument::read);
+        .flatMap(run -> find(run).stream());
   }
 
   /** For a lake that may be damaged: returns the records of which either copy is left. */
   public Stream<RunRecord> survivors() {
-    return numbersNewestFirst().stream()
-        .map(run -> document(run).surviving())
-        .flatMap(Optional::stream);
+    return numbersNewestFirst().stream().flatMap(run -> document(run).surviving().stream());
   }
 
   /** The run that a user has named. */
   public RunRecord require(long run) {
-    long last = nextNumber() - 1;
-    return find(run)
-        .orElseThrow(
-            () ->
-                LakehouseException.invalid(
-                    "The lake at "
-                        + folder.getParent()
-                        + " has no run "
-                        + run
-                        + ". "
-                        + (last == 0
-                            ? "Run the pipeline first."
-                            : "Its last run is " + last + ".")));
+    Optional<RunRecord> record = find(run);
+    if (record.isEmpty()) {
+      long last = nextNumber() - 1;
+      String hint = last == 0 ? "Run the pipeline first." : "Its last run is " + last + ".";
+      throw LakehouseException.invalid(
+          "The lake at " + folder.getParent() + " has no run " + run + ". " + hint);
+    }
+    return record.get();
   }
 
   public Optional<RunRecord> last() {
@@ -201,12 +202,9 @@ public final class RunLog {
   }
 
   private static Set<Long> numbersIn(Path folder) {
-    if (!Files.isDirectory(folder)) {
-      return Set.of();
-    }
-    try (Stream<Path> files = Files.list(folder)) {
-      return files
-          .map(file -> NAME.matcher(file.getFileName().toString()))
+    try {
+      return Folders.names(folder).stream()
+          .map(NAME::matcher)
           .filter(Matcher::matches)
           .map(name -> Long.parseLong(name.group(1)))
           .collect(toImmutableSet());

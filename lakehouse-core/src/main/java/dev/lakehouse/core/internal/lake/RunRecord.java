@@ -10,8 +10,6 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.WindowAccount;
 import dev.lakehouse.core.internal.external.Externals;
-import dev.lakehouse.core.internal.migration.Upgrade;
-import dev.lakehouse.core.internal.migration.Upgraded;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.time.Duration;
 import java.time.Instant;
@@ -38,7 +36,6 @@ import org.jspecify.annotations.Nullable;
  * @param leftBehind the tables and sources that a published run did not select, or held back
  */
 @RecordBuilder
-@Upgraded(Upgrade.RUN_RECORD)
 public record RunRecord(
     long run,
     String pipeline,
@@ -236,10 +233,6 @@ public record RunRecord(
       inputs = requireNonNullElse(inputs, InputVersions.NONE);
     }
 
-    public TableRecord at(TableVersion other) {
-      return withVersion(other);
-    }
-
     public TableRecord reading(InputVersions others) {
       return withInputs(others);
     }
@@ -257,16 +250,6 @@ public record RunRecord(
     public TableRecord withoutValues() {
       return withAccount(account == null ? null : account.withoutFills(any -> true))
           .withNewest(Map.of());
-    }
-
-    /** Returns the record of these rows in other files. */
-    public TableRecord optimized(
-        long run, TableVersion other, long newFiles, long newBytes, String arrangement) {
-      return withVersion(other)
-          .withBasis(basis.withArrangement(arrangement))
-          .withOptimizedInRun(run)
-          .withFiles(newFiles)
-          .withBytes(newBytes);
     }
   }
 

@@ -53,19 +53,17 @@ public final class Workspace implements AutoCloseable {
       Workspace workspace =
           new Workspace(
               lake, FileIO.of(lake.root()).lock(lake.root(), lake.internal(), lake::exists));
-      boolean ready = false;
+
       try {
         if (!erases && ErasedSubjects.isUnfinished(lake)) {
           throw LakehouseException.failed(unfinishedErasure(lake));
         }
         workspace.clear();
-        ready = true;
-      } finally {
-        if (!ready) {
-          workspace.close();
-        }
+        return workspace;
+      } catch (Throwable e) {
+        workspace.close();
+        throw e;
       }
-      return workspace;
     } catch (IOException e) {
       throw unwritable(lake, e);
     }

@@ -6,12 +6,13 @@ import com.google.common.collect.Streams;
 import java.util.Map;
 
 /** Gives a run's record of format 1 or 2 its operation, and its tables their input versions. */
-final class OldRunRecords {
+public final class OldRunRecords {
   private OldRunRecords() {}
 
-  static void upgrade(ObjectNode run) {
-    if (run.has("operation")) {
-      return;
+  /** Edits a record in memory, and returns it. One of the present format stays as it is. */
+  public static JsonNode upgrade(JsonNode stored) {
+    if (!(stored instanceof ObjectNode run) || run.has("operation")) {
+      return stored;
     }
     run.put("operation", operationOf(run));
     run.putIfAbsent("checks", run.arrayNode());
@@ -33,6 +34,7 @@ final class OldRunRecords {
         record.putObject("inputs").setAll(Map.of("sources", sources, "tables", tables));
       }
     }
+    return run;
   }
 
   /** A purge left the same record as a repair, and is taken for one. */

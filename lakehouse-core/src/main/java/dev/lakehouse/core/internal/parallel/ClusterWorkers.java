@@ -1,10 +1,10 @@
 package dev.lakehouse.core.internal.parallel;
 
+import com.google.common.collect.Lists;
 import dev.lakehouse.core.internal.spark.Parcel;
 import dev.lakehouse.core.internal.spark.Sessions;
 import java.io.IOException;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongConsumer;
@@ -39,16 +39,13 @@ public final class ClusterWorkers implements Workers {
 
     int tasks = Math.max(LEAST_TASKS, ROUNDS * spark.sparkContext().defaultParallelism());
     // A task's items share one parcel, and so one copy of the settings that their paths carry.
-    int count = Math.min(items.size(), tasks);
-    List<Parcel<List<T>>> shares = new ArrayList<>();
-    for (long i = 0; i < count; i++) {
-      int from = (int) (i * items.size() / count);
-      shares.add(
-          new Parcel<>(List.copyOf(items.subList(from, (int) ((i + 1) * items.size() / count)))));
-    }
+    List<Parcel<List<T>>> shares =
+        Lists.partition(items, Math.max(1, items.size() / tasks)).stream()
+            .map(share -> new Parcel<>(List.copyOf(share)))
+            .toList();
     JavaFutureAction<List<Parcel<Done<R>>>> job =
         Sessions.context(spark)
-            .parallelize(shares, count)
+            .parallelize(shares, shares.size())
             .map(
                 share -> {
                   LongAdder bytes = new LongAdder();

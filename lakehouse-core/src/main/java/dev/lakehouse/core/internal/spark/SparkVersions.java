@@ -1,13 +1,9 @@
 package dev.lakehouse.core.internal.spark;
 
-import static java.util.Objects.requireNonNull;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
-import com.google.common.base.Throwables;
-import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Constructor;
-import java.lang.reflect.InvocationTargetException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -15,11 +11,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import org.apache.commons.lang3.reflect.ConstructorUtils;
-import org.apache.parquet.ParquetReadOptions;
-import org.apache.parquet.hadoop.ParquetFileReader;
-import org.apache.parquet.hadoop.metadata.ParquetMetadata;
-import org.apache.parquet.io.InputFile;
-import org.apache.parquet.io.SeekableInputStream;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.spark.sql.catalyst.analysis.Analyzer;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedFunction;
@@ -110,28 +101,6 @@ public final class SparkVersions {
     String streaming = "org.apache.spark.sql.execution.streaming.";
     String name = "FileSystemBasedCheckpointFileManager";
     return first(streaming + "checkpointing." + name, streaming + name).getName();
-  }
-
-  /** The Parquet of Spark 4.0 cannot be handed a footer, and reads it again. */
-  public static ParquetFileReader openParquet(
-      InputFile file, ParquetMetadata footer, ParquetReadOptions options) throws IOException {
-    try {
-      return (ParquetFileReader)
-          ParquetFileReader.class
-              .getMethod(
-                  "open",
-                  InputFile.class,
-                  ParquetMetadata.class,
-                  ParquetReadOptions.class,
-                  SeekableInputStream.class)
-              .invoke(null, file, footer, options, file.newStream());
-    } catch (NoSuchMethodException | IllegalAccessException older) {
-      return ParquetFileReader.open(file, options);
-    } catch (InvocationTargetException e) {
-      Throwable cause = requireNonNull(e.getCause());
-      Throwables.throwIfUnchecked(cause);
-      throw (IOException) cause;
-    }
   }
 
   /**

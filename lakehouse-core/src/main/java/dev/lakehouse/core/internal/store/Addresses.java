@@ -73,7 +73,7 @@ public final class Addresses {
 
   /** A path for the text-based APIs of Hadoop, Spark and Delta. */
   public static String of(Path path) {
-    return FileIO.of(path).address(path);
+    return path instanceof StorePath ? path.toString() : "file:" + path.toAbsolutePath();
   }
 
   public static org.apache.hadoop.fs.Path forHadoop(Path path) {

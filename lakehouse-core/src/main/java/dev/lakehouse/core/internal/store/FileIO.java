@@ -8,6 +8,7 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.BooleanSupplier;
+import org.apache.commons.io.function.IOConsumer;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.parquet.io.InputFile;
@@ -43,12 +44,6 @@ public interface FileIO {
     OptionalLong of(Path file);
   }
 
-  /** Writes the bytes of a file. */
-  @FunctionalInterface
-  interface Content {
-    void writeTo(OutputStream out) throws IOException;
-  }
-
   static FileIO of(Path path) {
     return path.getFileSystem() instanceof Store store ? store.io() : LocalFileIO.INSTANCE;
   }
@@ -72,16 +67,16 @@ public interface FileIO {
   Sizes sizesBelow(Path folder);
 
   /** Connects now, so that a store that cannot be used stops a run before its work. */
-  void requireUsable(Path path);
+  default void requireUsable(Path path) {}
 
   /** Throws in a task whose machine does not have a path that the driver has. */
-  void requireShared(Path path);
+  default void requireShared(Path path) {}
 
   /** Writes a file that is written only once, whole or not at all. */
   void create(Path file, byte[] content) throws IOException;
 
   /** Writes a file so that a reader gets the old content or the new, wherever the writer stops. */
-  void replace(Path file, Content content) throws IOException;
+  void replace(Path file, IOConsumer<OutputStream> content) throws IOException;
 
   /** Makes a folder, and those above it, so that they survive a power cut. */
   void createFolder(Path folder) throws IOException;
@@ -111,10 +106,7 @@ public interface FileIO {
   Lock lock(Path root, Path folder, BooleanSupplier isLake) throws IOException;
 
   /** Throws if the path is under a lock of this pipeline that has run out or was taken away. */
-  void requireLock(Path path);
-
-  /** The path as the text-based APIs of Hadoop, Spark and Delta take it. */
-  String address(Path path);
+  default void requireLock(Path path) {}
 
   /** The options with which one of Spark's readers or streams reaches this storage. */
   Map<String, String> sparkOptions();
@@ -122,6 +114,7 @@ public interface FileIO {
   /** The settings with which a library reaches {@code path} through Hadoop. */
   Configuration hadoopSettings(Path path);
 
+  /** Connects, or throws why the store cannot be used. */
   FileSystem hadoop(Path path) throws IOException;
 
   InputFile parquet(Path file) throws IOException;

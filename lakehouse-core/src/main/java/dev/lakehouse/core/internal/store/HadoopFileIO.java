@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.store;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import com.google.common.base.Suppliers;
 import dev.lakehouse.core.LakehouseException;
@@ -13,19 +14,19 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import org.apache.commons.io.function.IOConsumer;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CommonPathCapabilities;
 import org.apache.hadoop.fs.FSDataOutputStreamBuilder;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
-import org.apache.hadoop.fs.LocatedFileStatus;
-import org.apache.hadoop.fs.RemoteIterator;
+import org.apache.hadoop.util.functional.RemoteIterators;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
 import org.apache.parquet.io.InputFile;
 import org.jspecify.annotations.Nullable;
@@ -113,9 +114,6 @@ final class HadoopFileIO implements FileIO {
     hadoop(path);
   }
 
-  @Override
-  public void requireShared(Path path) {}
-
   /** A lease can run out, so this throws if there is a file with other content. */
   @Override
   public void create(Path file, byte[] content) throws IOException {
@@ -137,10 +135,10 @@ final class HadoopFileIO implements FileIO {
   }
 
   @Override
-  public void replace(Path file, Content content) throws IOException {
+  public void replace(Path file, IOConsumer<OutputStream> content) throws IOException {
     // Closing an object's stream would publish the part before a failure.
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    content.writeTo(bytes);
+    content.accept(bytes);
     if (appearsWhole(file)) {
       Files.write(file, bytes.toByteArray());
       return;
@@ -209,11 +207,6 @@ final class HadoopFileIO implements FileIO {
   }
 
   @Override
-  public String address(Path path) {
-    return path.toString();
-  }
-
-  @Override
   public Map<String, String> sparkOptions() {
     return Connection.options(scheme, stores.settings());
   }
@@ -274,17 +267,8 @@ final class HadoopFileIO implements FileIO {
 
   private Map<String, Long> listAll(Path folder) {
     try {
-      return send(
-          folder,
-          (files, at) -> {
-            Map<String, Long> found = new HashMap<>();
-            RemoteIterator<LocatedFileStatus> all = files.listFiles(at, true);
-            while (all.hasNext()) {
-              LocatedFileStatus file = all.next();
-              found.put(file.getPath().toUri().getPath(), file.getLen());
-            }
-            return found;
-          });
+      return send(folder, (files, at) -> RemoteIterators.toList(files.listFiles(at, true))).stream()
+          .collect(toMap(file -> file.getPath().toUri().getPath(), FileStatus::getLen));
     } catch (IOException missing) {
       return Map.of();
     }

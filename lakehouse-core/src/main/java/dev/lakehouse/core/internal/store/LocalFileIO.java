@@ -21,6 +21,7 @@ import java.nio.file.attribute.FileTime;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.BooleanSupplier;
+import org.apache.commons.io.function.IOConsumer;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.parquet.io.InputFile;
@@ -71,9 +72,6 @@ enum LocalFileIO implements FileIO {
   }
 
   @Override
-  public void requireUsable(Path path) {}
-
-  @Override
   public void requireShared(Path path) {
     if (!Files.exists(path)) {
       throw LakehouseException.failed(
@@ -89,13 +87,13 @@ enum LocalFileIO implements FileIO {
   }
 
   @Override
-  public void replace(Path file, Content content) throws IOException {
+  public void replace(Path file, IOConsumer<OutputStream> content) throws IOException {
     Path folder = requireNonNull(file.toAbsolutePath().getParent());
     createFolder(folder);
     Path partial = folder.resolve("." + file.getFileName() + ".part");
     try {
       try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(partial), 1 << 16)) {
-        content.writeTo(out);
+        content.accept(out);
       }
       sync(partial);
       rename(partial, file);
@@ -169,14 +167,6 @@ enum LocalFileIO implements FileIO {
   @Override
   public Lock lock(Path root, Path folder, BooleanSupplier isLake) throws IOException {
     return new DiskLock(root, folder, isLake);
-  }
-
-  @Override
-  public void requireLock(Path path) {}
-
-  @Override
-  public String address(Path path) {
-    return "file:" + path.toAbsolutePath();
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.lakehouse.core.internal.store;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableList;
+import com.google.common.io.Files;
 import java.net.URI;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -106,15 +107,8 @@ final class StorePath implements Path {
 
   @Override
   public Path normalize() {
-    List<String> kept = new ArrayList<>();
-    for (String name : names) {
-      if (name.equals("..") && !kept.isEmpty() && !kept.get(kept.size() - 1).equals("..")) {
-        kept.remove(kept.size() - 1);
-      } else if (!name.equals(".") && !(absolute && name.equals(".."))) {
-        kept.add(name);
-      }
-    }
-    return with(absolute, kept);
+    String simple = Files.simplifyPath((absolute ? "/" : "") + String.join("/", names));
+    return of(store, simple.equals(".") ? "" : simple);
   }
 
   @Override

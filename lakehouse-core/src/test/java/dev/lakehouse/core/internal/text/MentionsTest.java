@@ -32,7 +32,7 @@ class MentionsTest {
       })
   void aValueCountsUnlessItIsPartOfALongerWord(String text, boolean isThere) {
     ErasedSubjects hashed =
-        ErasedSubjects.withSalt("salt").plus(ImmutableSetMultimap.of("c", "42", "c", "ann@x.org"));
+        ErasedSubjects.empty("salt").plus(ImmutableSetMultimap.of("c", "42", "c", "ann@x.org"));
 
     assertThat(VALUES.in(text)).isEqualTo(isThere);
     assertThat(new HashedMentions(hashed, "c").in(text, "").isPresent()).isEqualTo(isThere);
@@ -53,8 +53,7 @@ class MentionsTest {
       José/1    | {"n":"Jos\\u00e9\\/1"
       """)
   void aValueIsFoundHoweverOftenItWasEscaped(String value, String text) throws IOException {
-    ErasedSubjects hashed =
-        ErasedSubjects.withSalt("salt").plus(ImmutableSetMultimap.of("c", value));
+    ErasedSubjects hashed = ErasedSubjects.empty("salt").plus(ImmutableSetMultimap.of("c", value));
 
     assertThat(new Mentions(List.of(value)).in(text)).isTrue();
     assertThat(new Mentions(List.of(value)).in(new StringReader(text))).isTrue();
@@ -63,7 +62,7 @@ class MentionsTest {
 
   @Test
   void aSubjectWithoutAFingerprintIsFoundToo() {
-    String hash = ErasedSubjects.withSalt("salt").hash("long\0" + 42);
+    String hash = ErasedSubjects.empty("salt").hash("long\0" + 42);
     ErasedSubjects old =
         new ErasedSubjects(
             "salt", 32, Map.of("c", Set.of(hash)), Map.of(), Map.of(), Map.of(), 0, null);
@@ -73,7 +72,7 @@ class MentionsTest {
 
   @Test
   void aSubjectWithoutAFingerprintIsFoundInALongTextWhateverItsCharacters() {
-    String hash = ErasedSubjects.withSalt("salt").hash("Doe, [Ann]");
+    String hash = ErasedSubjects.empty("salt").hash("Doe, [Ann]");
     ErasedSubjects old =
         new ErasedSubjects(
             "salt", 32, Map.of("c", Set.of(hash)), Map.of(), Map.of(), Map.of(), 0, null);

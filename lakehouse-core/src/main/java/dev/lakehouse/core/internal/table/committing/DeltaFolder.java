@@ -95,7 +95,9 @@ record DeltaFolder(Path path, Path backups) {
 
   /** For a version that is named, Kernel looks through the thousand before it for a checkpoint. */
   private Snapshot snapshot(long version) {
-    if (isAt(version) && FileIO.of(path).has(Capability.CHEAP_LOOKUPS) && log().hasSoundPointer()) {
+    if (isAt(version)
+        && FileIO.of(path).has(Capability.CHEAP_LOOKUPS)
+        && log().lastCheckpoint().isPresent()) {
       Snapshot head = Kernel.head(path);
       if (head.getVersion() == version) {
         return head;

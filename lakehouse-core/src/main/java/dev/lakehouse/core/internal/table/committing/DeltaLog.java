@@ -7,6 +7,8 @@ import com.fasterxml.jackson.core.JacksonException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.MappingIterator;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.failure.Damage;
@@ -18,7 +20,6 @@ import java.io.CharConversionException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -81,16 +82,12 @@ record DeltaLog(Path folder, Path backups) {
 
   /** -1 if there is no commit: a crash before the first one can leave an empty log folder. */
   long latestVersion() throws IOException {
-    return names(folder).stream()
-        .filter(DeltaLog::isCommit)
-        .mapToLong(DeltaLog::versionOf)
-        .max()
-        .orElse(-1);
+    return names(folder).filter(DeltaLog::isCommit).mapToLong(DeltaLog::versionOf).max().orElse(-1);
   }
 
   /** The last version up to this one that has a checkpoint, or -1. A reader starts there. */
   long checkpointUpTo(long version) throws IOException {
-    return names(folder).stream()
+    return names(folder)
         .filter(name -> !isCommit(name) && versionOf(name) <= version)
         .mapToLong(DeltaLog::versionOf)
         .max()
@@ -114,10 +111,7 @@ record DeltaLog(Path folder, Path backups) {
 
   /** Throws if it is missing or damaged. */
   Commit commit(long version) throws IOException {
-    Path file = commitFile(version);
-    return parse(file)
-        .orElseThrow(
-            () -> (Files.exists(file) ? Damage.unreadable(file) : Damage.missing(file)).stop());
+    return parse(commitFile(version)).orElseThrow(() -> Damage.of(commitFile(version)).stop());
   }
 
   /**
@@ -134,11 +128,16 @@ record DeltaLog(Path folder, Path backups) {
     return List.copyOf(files.values());
   }
 
-  /** Whether {@code _last_checkpoint} can be read. Kernel waits for seconds if it cannot. */
-  boolean hasSoundPointer() {
-    return Documents.ifSound(folder.resolve("_last_checkpoint"), JsonNode.class)
-        .filter(pointer -> pointer.has("version"))
-        .isPresent();
+  Path pointer() {
+    return folder.resolve("_last_checkpoint");
+  }
+
+  /** The version that the {@link #pointer} names. If it has none, Kernel waits for seconds. */
+  Optional<Long> lastCheckpoint() {
+    return Documents.ifSound(pointer(), JsonNode.class)
+        .map(pointer -> pointer.path("version"))
+        .filter(JsonNode::isNumber)
+        .map(JsonNode::asLong);
   }
 
   /**
@@ -150,7 +149,7 @@ record DeltaLog(Path folder, Path backups) {
       keepBackups();
       return;
     }
-    keepBackup(checkpointFile(version));
+    keepBackup(folder.resolve(String.format(Locale.ROOT, "%020d.checkpoint.parquet", version)));
     keepBackup(commitFile(version));
   }
 
@@ -165,11 +164,6 @@ record DeltaLog(Path folder, Path backups) {
     if (isWhole(entry)) {
       Folders.replace(backupOf(entry), Files.readAllBytes(entry));
     }
-  }
-
-  /** In the form that we write. */
-  private Path checkpointFile(long version) {
-    return folder.resolve(String.format(Locale.ROOT, "%020d.checkpoint.parquet", version));
   }
 
   /**
@@ -202,20 +196,11 @@ record DeltaLog(Path folder, Path backups) {
 
   /** The names of the commits and checkpoints in a folder, oldest first. */
   static SortedSet<String> entries(Path folder) throws IOException {
-    return new TreeSet<>(names(folder));
+    return new TreeSet<>(names(folder).toList());
   }
 
-  /** Returns the names in a folder in any order, which is quicker. */
-  private static List<String> names(Path folder) throws IOException {
-    if (!Files.isDirectory(folder)) {
-      return List.of();
-    }
-    try (Stream<Path> files = Files.list(folder)) {
-      return files
-          .map(file -> file.getFileName().toString())
-          .filter(ENTRY.asMatchPredicate())
-          .toList();
-    }
+  private static Stream<String> names(Path folder) throws IOException {
+    return Folders.names(folder).stream().filter(ENTRY.asMatchPredicate());
   }
 
   static boolean isCommit(String entry) {
@@ -250,46 +235,38 @@ record DeltaLog(Path folder, Path backups) {
   }
 
   private static Optional<Commit> parse(Path file) throws IOException {
-    List<JsonNode> actions;
-    try (MappingIterator<JsonNode> lines =
-        JSON.readerFor(JsonNode.class).readValues(Files.readAllBytes(file))) {
-      actions = lines.readAll();
-    } catch (NoSuchFileException | JacksonException | CharConversionException damaged) {
-      return Optional.empty();
-    }
-    if (actions.isEmpty()
-        || !actions.stream().allMatch(action -> action != null && action.isObject())) {
-      return Optional.empty();
-    }
-    JsonNode info =
-        actions.stream()
-            .filter(action -> action.has("commitInfo"))
-            .findFirst()
-            .orElse(actions.get(0))
-            .path("commitInfo");
+    JsonNode info = MissingNode.getInstance();
     Map<String, DataFile> added = new LinkedHashMap<>();
     Set<String> removed = new HashSet<>();
-    try {
+    boolean definesTable = false;
+    try (MappingIterator<JsonNode> lines =
+        JSON.readerFor(JsonNode.class).readValues(Files.readAllBytes(file))) {
+      List<JsonNode> actions = lines.readAll();
+      if (actions.isEmpty() || !actions.stream().allMatch(ObjectNode.class::isInstance)) {
+        return Optional.empty();
+      }
       for (JsonNode action : actions) {
         if (action.has("add")) {
           added.put(pathIn(action.path("add")), dataFile(action.path("add"), file));
         } else if (action.has("remove")) {
           removed.add(pathIn(action.path("remove")));
+        } else if (action.has("commitInfo")) {
+          info = action.path("commitInfo");
         }
+        definesTable |= action.has("metaData");
       }
-    } catch (URISyntaxException | IllegalArgumentException damaged) {
+    } catch (NoSuchFileException
+        | JacksonException
+        | CharConversionException
+        | IllegalArgumentException damaged) {
       return Optional.empty();
     }
+    String operation = info.path("operation").asText("WRITE");
     return Optional.of(
-        new Commit(
-            info.path("engineInfo").asText(),
-            info.path("operation").asText("WRITE"),
-            added,
-            removed,
-            actions.stream().anyMatch(action -> action.has("metaData"))));
+        new Commit(info.path("engineInfo").asText(), operation, added, removed, definesTable));
   }
 
-  private static DataFile dataFile(JsonNode add, Path commit) throws URISyntaxException {
+  private static DataFile dataFile(JsonNode add, Path commit) {
     DataFile file = new DataFile(pathIn(add), add.path("size").asLong(), 0, Map.of(), null);
     JsonNode vector = add.path("deletionVector");
     return DeletionVector.of(
@@ -303,7 +280,7 @@ record DeltaLog(Path folder, Path backups) {
         .orElse(file);
   }
 
-  private static String pathIn(JsonNode action) throws URISyntaxException {
-    return String.valueOf(new URI(action.path("path").asText()).getPath());
+  private static String pathIn(JsonNode action) {
+    return String.valueOf(URI.create(action.path("path").asText()).getPath());
   }
 }

@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.table.committing;
 
 import dev.lakehouse.core.internal.failure.Damage;
-import dev.lakehouse.core.internal.lake.Documents;
 import dev.lakehouse.core.internal.lake.Finding;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -14,10 +13,6 @@ import java.util.SortedSet;
 
 /** Holds a Delta log to its second copy, and to the form that every reader expects. */
 record DeltaLogCheck(DeltaLog log) {
-  private static final String POINTER = "_last_checkpoint";
-
-  /** The part of {@value #POINTER} that readers go by. */
-  record Pointer(long version) {}
 
   /**
    * The first damage to the entries that are needed to read {@code version} and those after it. It
@@ -51,16 +46,15 @@ record DeltaLogCheck(DeltaLog log) {
         checkEntry(log.folder().resolve(name), compareBytes).ifPresent(findings::add);
       }
     }
-    Path pointer = log.folder().resolve(POINTER);
-    if (Files.exists(pointer) && !pointsAtACheckpoint(pointer, findings)) {
-      findings.add(Finding.settingAside(Damage.unreadable(pointer), pointer));
+    if (Files.exists(log.pointer()) && !pointsAtACheckpoint(findings)) {
+      findings.add(Finding.settingAside(Damage.unreadable(log.pointer()), log.pointer()));
     }
     return findings;
   }
 
   private Optional<Finding> checkEntry(Path entry, boolean compareBytes) throws IOException {
     Path backup = log.backupOf(entry);
-    Damage damage = Files.exists(entry) ? Damage.unreadable(entry) : Damage.missing(entry);
+    Damage damage = Damage.of(entry);
     if (!DeltaLog.isWhole(entry)) {
       return Optional.of(
           DeltaLog.isWhole(backup)
@@ -88,8 +82,8 @@ record DeltaLogCheck(DeltaLog log) {
   }
 
   /** A checkpoint that is among the {@code findings} has been reported already. */
-  private boolean pointsAtACheckpoint(Path pointer, List<Finding> findings) throws IOException {
-    Optional<Long> version = Documents.ifSound(pointer, Pointer.class).map(Pointer::version);
+  private boolean pointsAtACheckpoint(List<Finding> findings) throws IOException {
+    Optional<Long> version = log.lastCheckpoint();
     return version.isPresent()
         && (!findings.isEmpty() || log.checkpointUpTo(version.get()) == version.get());
   }

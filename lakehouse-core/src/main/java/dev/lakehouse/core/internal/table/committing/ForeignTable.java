@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.Strings;
 import dev.lakehouse.core.internal.spark.WrittenCalendar;
 import dev.lakehouse.core.internal.store.Addresses;
-import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.reading.ParquetFileRows;
 import dev.lakehouse.core.text.Cells;
 import io.delta.kernel.Scan;
@@ -42,6 +41,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.apache.commons.io.function.IOConsumer;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.schema.PrimitiveType.PrimitiveTypeName;
 import org.jspecify.annotations.Nullable;
@@ -89,13 +89,8 @@ public final class ForeignTable {
     return type instanceof ArrayType || type instanceof MapType || type instanceof StructType;
   }
 
-  /** Takes one row, with values as {@link dev.lakehouse.core.Rows} has them. */
-  @FunctionalInterface
-  public interface Reader {
-    void take(List<@Nullable Object> row) throws IOException;
-  }
-
-  public void read(Reader reader) throws IOException {
+  /** Gives the reader each row, with values as {@link dev.lakehouse.core.Rows} has them. */
+  public void read(IOConsumer<List<@Nullable Object>> reader) throws IOException {
     Scan scan = snapshot.getScanBuilder().build();
     Row state = scan.getScanState(engine);
     try (CloseableIterator<Row> files = Utils.intoRows(scan.getScanFiles(engine))) {
@@ -125,7 +120,7 @@ public final class ForeignTable {
   /** Kernel takes a file's days as they are, in whichever calendar they were counted. */
   private UnaryOperator<Object> calendarOf(Row file) throws IOException {
     Path path = Addresses.resolve(folder, InternalScanFileUtils.getAddFileStatus(file).getPath());
-    FileMetaData footer = ParquetFileRows.footer(FileIO.of(path).parquet(path)).getFileMetaData();
+    FileMetaData footer = ParquetFileRows.footer(path).getFileMetaData();
     WrittenCalendar calendar = WrittenCalendar.of(footer.getKeyValueMetaData()::get);
     boolean isInt96 =
         footer.getSchema().getColumns().stream()
@@ -138,7 +133,8 @@ public final class ForeignTable {
             : value instanceof Instant time ? calendar.instant(time, isInt96) : value;
   }
 
-  private void read(Row state, Row file, Reader reader) throws IOException {
+  private void read(Row state, Row file, IOConsumer<List<@Nullable Object>> reader)
+      throws IOException {
     StructType schema = snapshot.getSchema();
     UnaryOperator<Object> ofFile = calendarOf(file);
     // A partition's value is text in the log.
@@ -175,7 +171,7 @@ public final class ForeignTable {
             for (int i = 0; i < columns.size(); i++) {
               values.add(value(columns.get(i), schema.at(i).getDataType(), row, calendars.get(i)));
             }
-            reader.take(values);
+            reader.accept(values);
           }
         }
       }

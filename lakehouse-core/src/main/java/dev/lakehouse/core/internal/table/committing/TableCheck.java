@@ -211,7 +211,9 @@ public final class TableCheck {
    */
   public List<Damage> outsideChanges(TableVersion version, boolean depth) throws IOException {
     if (version.format() != TableFormat.DELTA) {
-      return store.changesInView(version, depth);
+      PlainVersion plain = store.plain(version);
+      Path view = store.home(version.location());
+      return plain.isShownBy(view) ? plain.changesIn(view, depth) : List.of();
     }
     DeltaLog log = store.deltaOrParked(version.location()).log();
     List<Damage> changes = new ArrayList<>();

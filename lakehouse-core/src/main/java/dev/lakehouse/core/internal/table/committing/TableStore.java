@@ -29,6 +29,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import org.apache.commons.io.function.IOSupplier;
 
 /** The committed tables of a lake, in any format. */
 public final class TableStore {
@@ -36,12 +37,6 @@ public final class TableStore {
 
   public TableStore(Lake lake) {
     this.lake = lake;
-  }
-
-  /** The step that makes a prepared version visible. */
-  @FunctionalInterface
-  interface Commit {
-    TableVersion complete() throws IOException;
   }
 
   /** A version's files, or an error if they are gone. */
@@ -84,37 +79,39 @@ public final class TableStore {
   }
 
   private Optional<TableFiles> listed(TableVersion version, long builtInRun) {
-    DeltaFolder delta = deltaOrParked(version.location());
-    PlainVersion plain = plain(version.location(), version.number());
+    if (!Files.exists(listOf(version))) {
+      return Optional.empty();
+    }
     try {
-      return switch (version.format()) {
-        case DELTA ->
-            delta.hasVersion(version.number())
-                ? delta.find(version.number(), builtInRun)
-                : Optional.empty();
-        case PARQUET, ORC -> plain.exists() ? Optional.of(plain.read()) : Optional.empty();
-      };
+      return version.format() == TableFormat.DELTA
+          ? deltaOrParked(version.location()).find(version.number(), builtInRun)
+          : Optional.of(plain(version).read());
     } catch (IOException e) {
       throw Failures.explain("Cannot read " + version.location(), e);
     }
   }
 
+  /** The commit or manifest of a version. */
+  private Path listOf(TableVersion version) {
+    return version.format() == TableFormat.DELTA
+        ? deltaOrParked(version.location()).log().commitFile(version.number())
+        : plain(version).manifest();
+  }
+
   private TableFiles without(
       Predicate<Damage> fatal, TableVersion version, Optional<TableFiles> listed) {
     TableFiles files = listed.orElseThrow(() -> TableFiles.gone(unlisted(version)));
-    Optional<Damage> damage = files.damage().stream().filter(fatal).findFirst();
-    if (damage.isPresent()) {
-      throw TableFiles.gone(damage.get());
+    for (Damage damage : files.damage()) {
+      if (fatal.test(damage)) {
+        throw TableFiles.gone(damage);
+      }
     }
     return files;
   }
 
   /** What is wrong with a version that {@link #listed} does not find. */
   Damage unlisted(TableVersion version) {
-    Path list =
-        version.format() == TableFormat.DELTA
-            ? deltaOrParked(version.location()).log().commitFile(version.number())
-            : plain(version.location(), version.number()).manifest();
+    Path list = listOf(version);
     return Files.exists(list)
         ? new Damage(list, "does not list the files that its run recorded")
         : Damage.missing(list);
@@ -122,22 +119,13 @@ public final class TableStore {
 
   /** Whether other engines see this version. After a crash between two commits they may not. */
   public boolean isCurrent(TableVersion version) {
-    return switch (version.format()) {
-      case DELTA -> delta(version.location()).isAt(version.number());
-      case PARQUET, ORC ->
-          plain(version.location(), version.number()).isShownBy(home(version.location()))
-              && changesInView(version, /* depth= */ false).isEmpty();
-    };
-  }
-
-  /**
-   * How the folder that other engines read differs from the plain version that it is stamped with.
-   */
-  List<Damage> changesInView(TableVersion version, boolean depth) {
-    PlainVersion plain = plain(version.location(), version.number());
+    if (version.format() == TableFormat.DELTA) {
+      return delta(version.location()).isAt(version.number());
+    }
     Path view = home(version.location());
     try {
-      return plain.isShownBy(view) ? plain.changesIn(view, depth) : List.of();
+      return plain(version).isShownBy(view)
+          && plain(version).changesIn(view, /* depth= */ false).isEmpty();
     } catch (IOException e) {
       throw Failures.explain("Cannot read " + version.location(), e);
     }
@@ -164,10 +152,10 @@ public final class TableStore {
 
   /**
    * Does all that the data could make fail, and changes nothing outside the staging folder. A run
-   * prepares every table before it commits the first.
+   * prepares every table before it commits the first. The result makes the version visible.
    */
-  Commit prepare(String location, StagedTable table, Descriptions descriptions, long run)
-      throws IOException {
+  IOSupplier<TableVersion> prepare(
+      String location, StagedTable table, Descriptions descriptions, long run) throws IOException {
     requireSameKindInStore(location, table.format());
     Path discarded = Files.createDirectories(table.files().folder()).resolve("_replaced");
     return switch (table.format()) {
@@ -195,9 +183,10 @@ public final class TableStore {
         new DeltaCommit(delta(location)).apply(table, descriptions, run));
   }
 
-  private Commit preparePlain(String location, StagedTable table, long run, Path discarded)
-      throws IOException {
-    PlainVersion version = plain(location, run);
+  private IOSupplier<TableVersion> preparePlain(
+      String location, StagedTable table, long run, Path discarded) throws IOException {
+    TableVersion named = new TableVersion(table.format(), location, run);
+    PlainVersion version = plain(named);
     Path view = table.files().folder().resolve("_view");
     TableFiles whole = gather(table);
     version.link(whole, view, table.format());
@@ -205,7 +194,7 @@ public final class TableStore {
       version.keep(whole);
       Path away = delta(location).exists() ? parkedDelta(location).path() : discarded;
       version.show(view, home(location), away);
-      return new TableVersion(table.format(), location, run);
+      return named;
     };
   }
 
@@ -227,8 +216,9 @@ public final class TableStore {
 
   /** Keeps a staged table readable by its version, without showing it to other engines. */
   TableVersion keepAside(String location, StagedTable table, long run) throws IOException {
-    plain(location, run).keep(gather(table));
-    return new TableVersion(TableFormat.PARQUET, location, run);
+    TableVersion version = new TableVersion(TableFormat.PARQUET, location, run);
+    plain(version).keep(gather(table));
+    return version;
   }
 
   /** Links the kept files into the staging folder, for a version that has a folder of its own. */
@@ -263,7 +253,8 @@ public final class TableStore {
     return new DeltaFolder(lake.versions(location).resolve("delta"), lake.backup(location));
   }
 
-  PlainVersion plain(String location, long run) {
-    return new PlainVersion(lake.versions(location).resolve(Long.toString(run)));
+  PlainVersion plain(TableVersion version) {
+    return new PlainVersion(
+        lake.versions(version.location()).resolve(Long.toString(version.number())));
   }
 }

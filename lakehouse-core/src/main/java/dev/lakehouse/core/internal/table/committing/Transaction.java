@@ -16,6 +16,8 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import org.apache.commons.io.function.IORunnable;
+import org.apache.commons.io.function.IOSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,24 +33,12 @@ import org.slf4j.LoggerFactory;
 public final class Transaction {
   private static final Logger LOG = LoggerFactory.getLogger(Transaction.class);
 
-  /**
-   * A change to the lake that must come before the tables, such as keeping what a source has
-   * landed.
-   */
-  @FunctionalInterface
-  public interface Write {
-    void apply() throws IOException;
-  }
-
-  private record Pending(
-      String name, TableStore.Commit commit, Function<TableVersion, TableRecord> record) {}
-
   private final Lake lake;
   private final TableStore store;
   private final long run;
   private final Function<String, Descriptions> descriptions;
-  private final Queue<Write> writes = new ArrayDeque<>();
-  private final Queue<Pending> pending = new ArrayDeque<>();
+  private final Queue<IORunnable> writes = new ArrayDeque<>();
+  private final Queue<IORunnable> tables = new ArrayDeque<>();
   private final Map<String, TableRecord> committed = new LinkedHashMap<>();
 
   /** {@code descriptions} gives those of a table, by its name. */
@@ -64,7 +54,8 @@ public final class Transaction {
     return run;
   }
 
-  public void add(Write write) {
+  /** Adds a change that must come before the tables, such as keeping what a source has landed. */
+  public void add(IORunnable write) {
     writes.add(write);
   }
 
@@ -77,14 +68,23 @@ public final class Transaction {
   public void add(
       String name, String location, StagedTable table, Function<TableVersion, TableRecord> record)
       throws IOException {
-    pending.add(
-        new Pending(name, store.prepare(location, table, descriptions.apply(name), run), record));
+    queue(name, store.prepare(location, table, descriptions.apply(name), run), record);
   }
 
   /** Adds a table that only this run's record leads to. Other engines do not see it. */
   public void addUnpublished(
       String name, String location, StagedTable table, Function<TableVersion, TableRecord> record) {
-    pending.add(new Pending(name, () -> store.keepAside(location, table, run), record));
+    queue(name, () -> store.keepAside(location, table, run), record);
+  }
+
+  private void queue(
+      String name, IOSupplier<TableVersion> commit, Function<TableVersion, TableRecord> record) {
+    tables.add(
+        () -> {
+          TableVersion version = commit.get();
+          committed.put(name, record.apply(version));
+          LOG.info("Committed {} as version {}", version.location(), version.number());
+        });
   }
 
   /**
@@ -94,13 +94,10 @@ public final class Transaction {
   public ImmutableMap<String, TableRecord> commitTables() throws IOException {
     lake.mark();
     while (!writes.isEmpty()) {
-      writes.remove().apply();
+      writes.remove().run();
     }
-    while (!pending.isEmpty()) {
-      Pending table = pending.remove();
-      TableVersion version = table.commit().complete();
-      committed.put(table.name(), table.record().apply(version));
-      LOG.info("Committed {} as version {}", version.location(), version.number());
+    while (!tables.isEmpty()) {
+      tables.remove().run();
     }
     return ImmutableMap.copyOf(committed);
   }

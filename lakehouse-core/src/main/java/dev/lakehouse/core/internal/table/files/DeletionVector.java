@@ -1,5 +1,6 @@
 package dev.lakehouse.core.internal.table.files;
 
+import com.google.common.hash.Hashing;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
@@ -19,7 +20,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
-import java.util.zip.CRC32;
 import org.roaringbitmap.RoaringBitmap;
 
 /**
@@ -131,8 +131,6 @@ public record DeletionVector(Path table, UUID id, int offset, int bytes, long co
   }
 
   private static int checksum(byte[] data) {
-    CRC32 sum = new CRC32();
-    sum.update(data);
-    return (int) sum.getValue();
+    return Hashing.crc32().hashBytes(data).asInt();
   }
 }

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BinaryOperator;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -33,6 +34,8 @@ public final class PartitionValues {
 
   /** The bytes that disks allow in one name. */
   private static final int LONGEST_NAME = 255;
+
+  private static final Pattern NO_WIDE_LETTER = Pattern.compile("[\\x00-\\xA0\\p{Z}]+");
 
   private PartitionValues() {}
 
@@ -110,15 +113,7 @@ public final class PartitionValues {
   private static Optional<String> deltaName(String column, String value) {
     return Stream.<UnaryOperator<String>>of(
             PartitionValues::encode,
-            text ->
-                text.codePoints()
-                    .mapToObj(Character::toString)
-                    .map(
-                        letter ->
-                            letter.charAt(0) > 0xA0 && !Character.isSpaceChar(letter.charAt(0))
-                                ? letter
-                                : encode(letter))
-                    .collect(joining()))
+            text -> NO_WIDE_LETTER.matcher(text).replaceAll(part -> encode(part.group())))
         .map(escape -> name(column, value, escape))
         .filter(name -> name.getBytes(UTF_8).length <= LONGEST_NAME && isPath(name))
         .findFirst();

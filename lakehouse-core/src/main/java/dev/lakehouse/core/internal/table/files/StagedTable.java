@@ -6,7 +6,6 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -56,11 +55,7 @@ public record StagedTable(
 
   /** With more new files, from the same folder. */
   public StagedTable plus(TableFiles more) {
-    return new StagedTable(
-        format,
-        files.with(Stream.concat(files.files().stream(), more.files().stream()).toList()),
-        kept,
-        merged);
+    return new StagedTable(format, files.plus(more.files()), kept, merged);
   }
 
   /** With the files that it keeps exchanged for another form of them, from the same folder. */
@@ -71,8 +66,6 @@ public record StagedTable(
 
   /** The whole table, for reading. */
   public TableFiles all() {
-    Stream<DataFile> old =
-        kept.files().stream().map(file -> file.at(kept.locate(file).toUri().getPath()));
-    return files.with(Stream.concat(old, files.files().stream()).toList());
+    return files.with(kept.located()).plus(files.files());
   }
 }

@@ -110,12 +110,16 @@ public record TableFiles(
    * StagedTable#merged} tells.
    */
   public TableFiles merging(Set<String> merged, TableFiles later) {
-    return with(
-        Stream.concat(
-                without(merged).files().stream(),
-                later.only(merged).files().stream()
-                    .map(file -> file.at(later.locate(file).toUri().getPath())))
-            .toList());
+    return without(merged).plus(later.only(merged).located());
+  }
+
+  TableFiles plus(List<DataFile> more) {
+    return with(Stream.concat(files.stream(), more.stream()).toList());
+  }
+
+  /** The files by their absolute paths, for a table in another folder. */
+  List<DataFile> located() {
+    return files.stream().map(file -> file.at(locate(file).toUri().getPath())).toList();
   }
 
   public long bytes() {

@@ -6,9 +6,9 @@ import com.google.common.primitives.Ints;
 import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.ParquetValues;
-import dev.lakehouse.core.internal.rows.ValueKind;
-import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.store.FileIO;
+import io.delta.kernel.types.DataType;
+import io.delta.kernel.types.StructType;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Path;
@@ -31,12 +31,9 @@ import org.apache.parquet.filter2.predicate.FilterPredicate;
 import org.apache.parquet.filter2.predicate.Operators;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.ParquetMetadata;
-import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.RecordReader;
 import org.apache.parquet.io.api.Binary;
-import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
-import org.apache.parquet.schema.PrimitiveType;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 
@@ -60,13 +57,12 @@ public final class ParquetFileRows implements Rows {
   private long groupStart;
 
   public ParquetFileRows(
-      Path file, List<String> columns, List<Condition> conditions, RoaringBitmap deleted)
+      Path file, List<String> columns, FilterCompat.Filter filter, RoaringBitmap deleted)
       throws IOException {
     this.deleted = deleted;
     this.columns = columns;
-    InputFile input = FileIO.of(file).parquet(file);
-    ParquetMetadata footer = footer(input);
-    MessageType all = footer.getFileMetaData().getSchema();
+    reader = open(file, filter);
+    MessageType all = reader.getFileMetaData().getSchema();
     // Parquet counts rows only while it reads a column.
     schema =
         new MessageType(
@@ -74,22 +70,22 @@ public final class ParquetFileRows implements Rows {
             columns.isEmpty()
                 ? List.of(all.getType(0))
                 : columns.stream().map(all::getType).toList());
-    FilterCompat.Filter filter = filter(conditions, all);
-    reader =
-        SparkVersions.openParquet(
-            input,
-            footer,
-            ParquetReadOptions.builder(SETTINGS)
-                .withRecordFilter(filter)
-                .useDictionaryFilter(false)
-                .usePageChecksumVerification(true)
-                .build());
+
     reader.setRequestedSchema(schema);
   }
 
-  public static ParquetMetadata footer(InputFile input) throws IOException {
-    try (ParquetFileReader probe =
-        ParquetFileReader.open(input, ParquetReadOptions.builder(SETTINGS).build())) {
+  private static ParquetFileReader open(Path file, FilterCompat.Filter filter) throws IOException {
+    return ParquetFileReader.open(
+        FileIO.of(file).parquet(file),
+        ParquetReadOptions.builder(SETTINGS)
+            .withRecordFilter(filter)
+            .useDictionaryFilter(false)
+            .usePageChecksumVerification(true)
+            .build());
+  }
+
+  public static ParquetMetadata footer(Path file) throws IOException {
+    try (ParquetFileReader probe = open(file, FilterCompat.NOOP)) {
       return probe.getFooter();
     }
   }
@@ -100,10 +96,7 @@ public final class ParquetFileRows implements Rows {
    */
   public static long checkPages(Path file) throws IOException {
     long rows = 0;
-    try (ParquetFileReader pages =
-        ParquetFileReader.open(
-            FileIO.of(file).parquet(file),
-            ParquetReadOptions.builder(SETTINGS).usePageChecksumVerification(true).build())) {
+    try (ParquetFileReader pages = open(file, FilterCompat.NOOP)) {
       for (PageReadStore group = pages.readNextRowGroup();
           group != null;
           group = pages.readNextRowGroup()) {
@@ -154,13 +147,13 @@ public final class ParquetFileRows implements Rows {
     reader.close();
   }
 
-  private static FilterCompat.Filter filter(List<Condition> conditions, MessageType schema) {
+  static FilterCompat.Filter filter(List<Condition> conditions, StructType schema) {
     List<FilterPredicate> all = new ArrayList<>();
     for (Condition condition : conditions) {
       String column = condition.column();
       // Parquet takes a dot for a step into a struct.
-      if (condition.kind() != ValueKind.OTHER && !condition.nulls() && !column.contains(".")) {
-        predicates(condition, schema.getType(column).asPrimitiveType()).forEach(all::add);
+      if (!condition.nulls() && !column.contains(".")) {
+        predicates(condition, schema.get(column).getDataType()).forEach(all::add);
       }
     }
     return all.stream().reduce(FilterApi::and).map(FilterCompat::get).orElse(FilterCompat.NOOP);
@@ -170,17 +163,15 @@ public final class ParquetFileRows implements Rows {
    * Floating-point columns are left out, since their statistics do not place NaN and the two zeros
    * as Spark does.
    */
-  private static Stream<FilterPredicate> predicates(Condition condition, PrimitiveType type) {
+  private static Stream<FilterPredicate> predicates(Condition condition, DataType type) {
     String name = condition.column();
-    if (type.getLogicalTypeAnnotation()
-        instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation) {
-      return Stream.empty();
-    }
-    return switch (type.getPrimitiveTypeName()) {
-      case INT32 ->
+
+    return switch (type.toString()) {
+      case "byte", "short", "integer", "date" ->
           bounds(FilterApi.intColumn(name), condition, value -> Ints.saturatedCast(asLong(value)));
-      case INT64 -> bounds(FilterApi.longColumn(name), condition, ParquetFileRows::asLong);
-      case BINARY ->
+      case "long", "timestamp", "timestamp_ntz" ->
+          bounds(FilterApi.longColumn(name), condition, ParquetFileRows::asLong);
+      case "string" ->
           bounds(
               FilterApi.binaryColumn(name), condition, value -> Binary.fromString((String) value));
       default -> Stream.empty();

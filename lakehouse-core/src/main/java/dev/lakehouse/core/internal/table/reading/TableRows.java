@@ -36,7 +36,7 @@ public final class TableRows implements Rows {
   private final TableFiles table;
   private final List<Condition> conditions;
   private final List<StructField> columns;
-  private final List<StructField> stored;
+  private final StructType stored;
   private final Iterator<DataFile> files;
   private final List<@Nullable Object> template = new ArrayList<>();
   private final int[] places;
@@ -53,8 +53,11 @@ public final class TableRows implements Rows {
     StructType schema = schemaOf(table);
     columns = search.needed().stream().map(schema::get).toList();
     stored =
-        columns.stream().filter(field -> !table.partitionBy().contains(field.getName())).toList();
-    places = stored.stream().mapToInt(columns::indexOf).toArray();
+        new StructType(
+            columns.stream()
+                .filter(field -> !table.partitionBy().contains(field.getName()))
+                .toList());
+    places = stored.fields().stream().mapToInt(columns::indexOf).toArray();
     files = filesFor(table, search).iterator();
   }
 
@@ -131,11 +134,12 @@ public final class TableRows implements Rows {
                 partitionValue(next.partition().get(column.getName()), column.getDataType())));
     path = table.pathOf(next);
     table.requireSize(next);
-    List<String> names = stored.stream().map(StructField::getName).toList();
+    List<String> names = stored.fieldNames();
     file =
         next.isOrc()
             ? new OrcFileRows(path, names, conditions)
-            : new ParquetFileRows(path, names, conditions, next.deletedPositions());
+            : new ParquetFileRows(
+                path, names, ParquetFileRows.filter(conditions, stored), next.deletedPositions());
   }
 
   private static @Nullable Object partitionValue(@Nullable String text, DataType type) {

@@ -9,7 +9,6 @@ import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.rows.OrcReader;
 import dev.lakehouse.core.internal.rows.ParquetValues;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.FileStatistics;
 import dev.lakehouse.core.internal.table.reading.ParquetFileRows;
@@ -86,7 +85,7 @@ public final class Footers implements Serializable {
 
   private DataFile ofParquet(Path path, Map<String, @Nullable String> partition, TextScan scan)
       throws IOException {
-    List<BlockMetaData> groups = ParquetFileRows.footer(FileIO.of(path).parquet(path)).getBlocks();
+    List<BlockMetaData> groups = ParquetFileRows.footer(path).getBlocks();
     long rows = groups.stream().mapToLong(BlockMetaData::getRowCount).sum();
     ListMultimap<List<String>, ColumnChunkMetaData> chunks = LinkedListMultimap.create();
     groups.forEach(

@@ -195,7 +195,7 @@ class TableStoreTest {
       TableSink sink =
           new TableSink(spark, rows.schema(), storage, workspace.staging().resolve("t"));
       StagedTable staged = sink.stage(Layouts.arrange(rows, storage.layout()), "t");
-      return store.prepare("gold/t", staged, Descriptions.NONE, ++run).complete();
+      return store.prepare("gold/t", staged, Descriptions.NONE, ++run).get();
     }
   }
 

@@ -10,16 +10,13 @@ import dev.lakehouse.core.internal.lake.TableVersion;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -33,9 +30,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.TableIdentifier;
 import org.apache.spark.sql.catalyst.catalog.CatalogTable;
 import org.apache.spark.sql.catalyst.catalog.SessionCatalog;
-import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression$;
@@ -84,7 +79,11 @@ public final class CatalogTables {
     for (Map.Entry<String, TableVersion> table : tables.entrySet()) {
       String name = "spark_catalog.`" + database + "`.`" + table.getKey() + "`";
       Descriptions described = descriptions.apply(table.getKey());
-      Map<String, String> options = new HashMap<>(optionsFor(lake, table.getValue()));
+      Map<String, String> options = new HashMap<>();
+      options.put("lake", lake.root().toString());
+      options.put("table_format", table.getValue().format().name());
+      options.put("table_folder", table.getValue().location());
+      options.put("table_version", Long.toString(table.getValue().number()));
       described
           .columns()
           .forEach((column, text) -> options.put(COMMENT + column.toLowerCase(Locale.ROOT), text));
@@ -129,15 +128,6 @@ public final class CatalogTables {
         context,
         new TableStore(Lake.at(lake)).read(version),
         new Descriptions(Optional.empty(), comments));
-  }
-
-  /** What the catalog stores, and gives back to {@link #relation}. */
-  private static Map<String, String> optionsFor(Lake lake, TableVersion version) {
-    return Map.of(
-        "lake", lake.root().toString(),
-        "table_format", version.format().name(),
-        "table_folder", version.location(),
-        "table_version", Long.toString(version.number()));
   }
 
   private static Optional<Map<String, String>> optionsIfOurs(
@@ -193,48 +183,26 @@ public final class CatalogTables {
     @Override
     @SuppressWarnings("unchecked")
     public RDD<Row> buildScan(Seq<Attribute> columns, Seq<Expression> filters) {
-      LogicalPlan scan = SparkTable.read(context.sparkSession(), files).queryExecution().analyzed();
-      List<Expression> pushed =
-          asJava(filters).stream()
-              .filter(
-                  filter ->
-                      filter.deterministic() && !SubqueryExpression$.MODULE$.hasSubquery(filter))
-              .toList();
-      List<Attribute> needed = new ArrayList<>(asJava(columns));
-      pushed.forEach(filter -> needed.addAll(asJava(filter.references().toSeq())));
-      LogicalPlan plan = underCallersIds(scan, needed);
-      for (Expression filter : pushed) {
-        plan = new Filter(filter, plan);
+      LogicalPlan plan = SparkTable.read(context.sparkSession(), files).queryExecution().analyzed();
+      // The caller's expressions know columns by id, and a new scan gives them other ids.
+      Seq<Attribute> scanned = plan.output();
+      StructType schema = files.schema();
+      for (Expression filter : asJava(filters)) {
+        if (filter.deterministic() && !SubqueryExpression$.MODULE$.hasSubquery(filter)) {
+          plan = new Filter(SparkTable.rebind(filter, schema, scanned::apply), plan);
+        }
       }
+      List<NamedExpression> wanted =
+          asJava(columns).stream()
+              .map(column -> (NamedExpression) SparkTable.rebind(column, schema, scanned::apply))
+              .toList();
       RDD<?> rows =
           Sessions.rows(
                   Sessions.dataset(
-                      context.sparkSession(), new Project(seq(List.copyOf(asJava(columns))), plan)))
+                      context.sparkSession(),
+                      new Project(CollectionConverters.asScala(wanted).toSeq(), plan)))
               .rdd();
       return (RDD<Row>) rows;
-    }
-
-    /** The caller's expressions know columns by id, and a new scan gives them other ids. */
-    private LogicalPlan underCallersIds(LogicalPlan scan, List<Attribute> columns) {
-      Map<ExprId, NamedExpression> aliases = new LinkedHashMap<>();
-      for (Attribute wanted : columns) {
-        Attribute found =
-            scan.output().apply(SqlTypes.indexOf(schema(), wanted.name()).orElseThrow());
-        aliases.put(
-            wanted.exprId(),
-            new Alias(
-                found,
-                wanted.name(),
-                wanted.exprId(),
-                seq(List.of()),
-                Option.empty(),
-                seq(List.of())));
-      }
-      return new Project(seq(List.copyOf(aliases.values())), scan);
-    }
-
-    private static <T> Seq<T> seq(List<T> items) {
-      return CollectionConverters.asScala(items).toSeq();
     }
   }
 }

@@ -7,6 +7,7 @@ import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.spark.Sessions;
+import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.files.DataFile;
@@ -21,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileStatus;
@@ -34,12 +36,12 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BasePredicate;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.expressions.Predicate$;
-import org.apache.spark.sql.catalyst.types.DataTypeUtils;
 import org.apache.spark.sql.execution.datasources.FileIndex;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.PartitionDirectory;
@@ -188,19 +190,19 @@ public final class SparkTable implements FileIndex {
   }
 
   private BasePredicate bind(Expression filter) {
-    List<Attribute> references = asJava(filter.references().toSeq());
-    List<Attribute> input = new ArrayList<>();
-    for (Attribute column : asJava(DataTypeUtils.toAttributes(partitionSchema))) {
-      input.add(
-          references.stream()
-              .filter(reference -> reference.name().equalsIgnoreCase(column.name()))
-              .findFirst()
-              .orElse(column));
-    }
-    BasePredicate predicate =
-        Predicate$.MODULE$.create(filter, CollectionConverters.asScala(input).toSeq());
+    IntFunction<Expression> value =
+        i -> new BoundReference(i, partitionSchema.apply(i).dataType(), true);
+    BasePredicate predicate = Predicate$.MODULE$.create(rebind(filter, partitionSchema, value));
     predicate.initialize(0);
     return predicate;
+  }
+
+  /** Replaces each column of an expression, by the position that its name has in a schema. */
+  public static Expression rebind(
+      Expression expression, StructType schema, IntFunction<Expression> replacement) {
+    return expression instanceof Attribute column
+        ? replacement.apply(SqlTypes.indexOf(schema, column.name()).orElseThrow())
+        : expression.mapChildren(child -> rebind(child, schema, replacement));
   }
 
   @Override

@@ -6,7 +6,6 @@ import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.FileIO;
@@ -20,7 +19,6 @@ import dev.lakehouse.core.internal.table.files.spark.FileFormats;
 import dev.lakehouse.core.internal.table.writing.Footers;
 import dev.lakehouse.core.internal.table.writing.OrcTimes;
 import dev.lakehouse.core.internal.table.writing.PendingFile;
-import dev.lakehouse.core.internal.table.writing.RawSize;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.Serializable;
@@ -50,6 +48,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.ProjectingInternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.execution.datasources.OutputWriter;
 import org.apache.spark.sql.execution.datasources.OutputWriterFactory;
 import org.apache.spark.sql.types.StructField;
@@ -67,6 +66,12 @@ public final class TableSink implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private static final int ROWS_BETWEEN_SIZE_CHECKS = 256;
+
+  /** The memory that a file of one row group may take. It has a third of that on the disk. */
+  private static final long MOST_HELD_BYTES = 48L << 20;
+
+  private static final int USUAL_COMPRESSION = 3;
+  private static final int ONE_ROW_IN = 16;
 
   private final PortablePath folder;
   private final TableFormat format;
@@ -116,21 +121,15 @@ public final class TableSink implements Serializable {
 
   /** Writes all of a dataset's rows, in one job. */
   public StagedTable stage(Dataset<Row> rows, String jobName) {
-    // Relocating Guava for spark-submit would break a lambda that has one of its types in its
-    // signature.
-    List<ArrayList<DataFile>> written =
-        Tasks.run(
-            rows,
-            jobName,
-            task -> {
-              try (Writer writer = open()) {
-                while (task.hasNext()) {
-                  writer.write(task.next());
-                }
-                return new ArrayList<>(writer.finish());
-              }
-            });
-    return staged(written.stream().flatMap(List::stream).toList());
+    SideBySide.Work<String, Boolean> writeAll =
+        (task, writers) -> {
+          Writer writer = writers.apply(jobName);
+          while (task.hasNext()) {
+            writer.write(task.next());
+          }
+          return true;
+        };
+    return SideBySide.stage(rows, jobName, Map.of(jobName, this), writeAll).table(jobName);
   }
 
   /** A writer for one task. */
@@ -146,18 +145,12 @@ public final class TableSink implements Serializable {
         format, new TableFiles(folder.path(), schema.json(), partitionBy, written));
   }
 
-  private JobConf configuration() {
-    JobConf configuration = new JobConf(/* loadDefaults= */ false);
-    settings.value().forEach(configuration::set);
-    return configuration;
-  }
-
   /**
    * Starts a new file whenever the partition values change, so rows should come grouped by them.
    */
   public final class Writer implements Closeable {
     private final TaskAttemptContext context =
-        new TaskAttemptContextImpl(configuration(), new TaskAttemptID());
+        new TaskAttemptContextImpl(new JobConf(/* loadDefaults= */ false), new TaskAttemptID());
     private final ProjectingInternalRow data =
         new ProjectingInternalRow(
             dataSchema,
@@ -171,10 +164,16 @@ public final class TableSink implements Serializable {
     private @Nullable OutputWriter file;
     private @Nullable PendingFile draft;
 
-    private long rowsSeen;
-    private @Nullable RawSize held;
+    private long rowsInFile;
+
+    /** A file of one row group is in memory until it ends, so some rows are weighed instead. */
+    private final @Nullable UnsafeProjection scales =
+        hasOneGroup ? UnsafeProjection.create(dataSchema) : null;
+
+    private long heldBytes;
 
     private Writer() {
+      settings.value().forEach(context.getConfiguration()::set);
       FileIO.of(folder.path()).requireShared(folder.path());
       if (format == TableFormat.ORC) {
         FileFormats.requireUtcFor(dataSchema);
@@ -189,15 +188,16 @@ public final class TableSink implements Serializable {
           partition[i] = InternalRow.copyValue(partitionValue(row, i));
         }
         file = startFile();
-        held = hasOneGroup ? new RawSize(dataSchema, fileSize) : null;
+        rowsInFile = 0;
+        heldBytes = 0;
       }
       data.project(row);
       if (orcTimes != null) {
         orcTimes.check(data);
       }
       file.write(data);
-      if (held != null) {
-        held.add(data);
+      if (rowsInFile++ % ONE_ROW_IN == 0 && scales != null) {
+        heldBytes += (long) ONE_ROW_IN * scales.apply(data).getSizeInBytes();
       }
     }
 
@@ -224,13 +224,14 @@ public final class TableSink implements Serializable {
     }
 
     private boolean isFull() {
-      if (held != null) {
-        return held.isFull();
+      if (hasOneGroup) {
+        return rowsInFile % ONE_ROW_IN == 0
+            && (heldBytes >= MOST_HELD_BYTES || heldBytes / USUAL_COMPRESSION >= fileSize);
       }
       // A file grows by a row group at a time, so stopping an eighth short centres the sizes on
       // the target.
       return fileSize != Long.MAX_VALUE
-          && ++rowsSeen % ROWS_BETWEEN_SIZE_CHECKS == 0
+          && rowsInFile % ROWS_BETWEEN_SIZE_CHECKS == 0
           && requireNonNull(draft).onDisk().toFile().length() >= fileSize - fileSize / 8;
     }
 
