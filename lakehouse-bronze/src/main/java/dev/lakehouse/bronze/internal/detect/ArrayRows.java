@@ -20,7 +20,6 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
 
 /**
  * Names the values of JSON records that are arrays, as in {@code [["name", "people"], ["Ohio",
@@ -35,9 +34,8 @@ final class ArrayRows {
 
   private ArrayRows() {}
 
-  /** Empty unless the first record at the path is an array. {@code notes} hears of a guess. */
-  static Optional<List<String>> namesIn(Sample sample, String path, Consumer<String> notes)
-      throws IOException {
+  /** Empty unless the first record at the path is an array. */
+  static Optional<List<String>> namesIn(Sample sample, String path, Pass pass) throws IOException {
     List<String> listed = List.of();
     List<List<String>> rows = new ArrayList<>();
     try (JsonParser parser = JSON.createParser(sample.decoded())) {
@@ -66,11 +64,10 @@ final class ArrayRows {
     }
     return rows.isEmpty() || rows.get(0).isEmpty()
         ? Optional.empty()
-        : Optional.of(HeaderNames.distinct(names(listed, rows, notes)));
+        : Optional.of(HeaderNames.distinct(names(listed, rows, pass)));
   }
 
-  private static List<String> names(
-      List<String> listed, List<List<String>> rows, Consumer<String> notes) {
+  private static List<String> names(List<String> listed, List<List<String>> rows, Pass pass) {
     List<String> first = rows.get(0);
     if (listed.size() == first.size()) {
       return listed;
@@ -82,7 +79,7 @@ final class ArrayRows {
             && first.stream()
                 .noneMatch(
                     cell -> CellKind.of(cell) == CellKind.NUMBER && !cell.matches("[0-9]{4}"));
-    notes.accept(
+    pass.note(
         isHeader
             ? "its records are arrays, and the first is taken for their header."
             : "its records are arrays without a header, so the columns are column_1, column_2 and so on.");

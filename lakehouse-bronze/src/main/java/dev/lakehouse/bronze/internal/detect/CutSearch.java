@@ -14,7 +14,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -36,8 +35,8 @@ final class CutSearch {
   private CutSearch() {}
 
   /** {@code best} is the best use of one delimiter. */
-  static Optional<LineCuts> find(
-      Sample sample, SyntaxTrial best, ReadOptions.Syntax given, Consumer<String> notes) {
+  static Optional<LineCuts> find(Sample sample, SyntaxTrial best, Pass pass) {
+    ReadOptions.Syntax given = pass.options.syntax();
     if (given.splitsFields() || sample.declaredDelimiter().isPresent()) {
       return given.widths().isEmpty()
           ? given.separator().map(text -> LineCuts.at(Kind.SEPARATOR, text))
@@ -62,14 +61,14 @@ final class CutSearch {
         && lines.size() > 1
         && QUOTED_HEADER.matcher(lines.get(0)).matches()
         && mostOf(lines, line -> line.matches("\".*[,;\t|].*\""))) {
-      notes.accept(
+      pass.note(
           "each of its lines is in quotes as a whole, and is read without them. \"delimiter\" settles it.");
       return Optional.of(LineCuts.at(Kind.QUOTED_LINES, ""));
     }
     Optional<String> separator =
         SEPARATORS.stream().filter(text -> separates(text, lines, best)).findFirst();
     if (separator.isPresent()) {
-      notes.accept(
+      pass.note(
           "its fields are taken to be separated by "
               + Words.quote(separator.get())
               + ". \"delimiter\" settles it.");
@@ -79,7 +78,7 @@ final class CutSearch {
         && lines.size() > 2
         && lines.get(1).matches("-+\\+[-+]+")
         && lines.stream().skip(2).anyMatch(line -> line.contains("+|") || line.endsWith("+"))) {
-      notes.accept(
+      pass.note(
           "psql may have spread a value over several lines, which are read as records of their own. Export with psql --csv.");
     }
     int comments =
@@ -90,16 +89,15 @@ final class CutSearch {
     }
     List<Integer> widths = widthsIn(table, best, comments > 0);
     if (!widths.isEmpty()) {
-      notes.accept(
+      pass.note(
           "its columns are taken to be aligned by spaces, with the widths "
               + widths
               + ". \"widths\" settles it.");
-      return Optional.of(
-          LineCuts.at(
-              Kind.ALIGNED, widths, comments == 0 ? 0 : sample.start().line() + comments - 1));
+      long lastComment = comments == 0 ? 0 : sample.start().line() + comments - 1;
+      return Optional.of(LineCuts.at(Kind.ALIGNED, widths, lastComment));
     }
     if (best.width() < 2 && haveStructure(lines)) {
-      notes.accept(
+      pass.note(
           "it is read as one column of text, though its lines seem to have parts. Say where they end with \"delimiter\" or \"widths\", or set delimiter: none.");
     }
     return Optional.empty();

@@ -5,7 +5,6 @@ import dev.lakehouse.bronze.internal.format.csv.RecordScanner.Quotes;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.io.IOException;
 import java.util.List;
-import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /**
@@ -22,19 +21,19 @@ final class DumpEscapes {
 
   private DumpEscapes() {}
 
-  static Syntax apply(
-      SyntaxTrial best, Sample sample, ReadOptions.Syntax given, Consumer<String> notes)
-      throws IOException {
+  static Syntax apply(SyntaxTrial best, Sample sample, Pass pass) throws IOException {
+    ReadOptions.Syntax given = pass.options.syntax();
     Syntax syntax = best.syntax();
     // Only a dump that was asked to do so encloses its fields, and one with tabs seldom was.
     boolean isEnclosed =
         given.quote().isPresent()
             || syntax.delimiter() != '\t'
-            || 2 * best.quotedRows() > best.grid().rows().size()
+            || 2 * best.quotedRows() > best.grid().size()
             || best.grid().rows().stream()
                 .anyMatch(
                     row -> row.quotes() == Quotes.ENCLOSING && row.width() != row.literalWidth());
-    Syntax decoding = (isEnclosed ? syntax : syntax.withQuote("")).decoding();
+    Syntax decoding =
+        (isEnclosed ? syntax : syntax.withQuote("")).withBackslash(true).withDecodes(true);
     if (given.backslash().isPresent()) {
       return given.decodesEscapes() ? decoding : syntax;
     }
@@ -53,14 +52,14 @@ final class DumpEscapes {
         (escaped.contains("\n") || (syntax.delimiter() == '\t' && escaped.contains("\t")))
             && fitOf(SyntaxTrial.of(Grid.of(sample, decoding))) > fitOf(best);
     if (hasNull || joinsLines) {
-      notes.accept(
+      pass.note(
           "it is taken for a database dump, so \\N is null and backslash escapes are decoded. \"escape\" settles it.");
       return decoding;
     }
     if (syntax.delimiter() == '\t'
         && text.indexOf('\\', text.indexOf('\n')) > 0
         && !syntax.backslash()) {
-      notes.accept(DOUBT);
+      pass.note(DOUBT);
     }
     return syntax;
   }
@@ -75,6 +74,6 @@ final class DumpEscapes {
 
   /** Rows that would be passed over as titles count against it. */
   private static double fitOf(SyntaxTrial trial) {
-    return trial.share() * (1 - (double) trial.start() / Math.max(1, trial.grid().rows().size()));
+    return trial.share() * (1 - (double) trial.start() / Math.max(1, trial.grid().size()));
   }
 }

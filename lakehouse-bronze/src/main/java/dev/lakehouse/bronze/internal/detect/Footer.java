@@ -50,6 +50,7 @@ final class Footer {
 
   private final Charset charset;
   private final Shapes shapes;
+  private final int width;
   private boolean sawRowCount;
   private long gaps;
 
@@ -73,6 +74,7 @@ final class Footer {
   Footer(Charset charset, Shapes shapes) {
     this.charset = charset;
     this.shapes = shapes;
+    width = shapes.letters().length();
   }
 
   void add(TableScanner table) {
@@ -121,16 +123,14 @@ final class Footer {
     String label = table.label();
     // Most records are ruled out without decoding their cells.
     boolean standsOut =
-        afterGap
-            || start > 0
-            || (record.fields() < shapes.letters().length() && record.fields() <= FEW_COLUMNS);
+        afterGap || start > 0 || (record.fields() < width && record.fields() <= FEW_COLUMNS);
     List<String> filled =
         standsOut && gaps <= MOST_GAPS + 1
             ? record.cells(charset).stream().filter(cell -> !cell.isBlank()).toList()
             : List.of();
     boolean isAlone =
         table.hasOnlyItsLabel()
-            || (shapes.letters().length() > 1 && (record.fields() == 1 || filled.size() == 1))
+            || (width > 1 && (record.fields() == 1 || filled.size() == 1))
             || (afterGap
                 && record.fields() == 1
                 && label.contains(": ")
@@ -141,10 +141,7 @@ final class Footer {
             && filled.get(0).strip().length() <= 3
             && filled.get(1).matches(" *\\p{L}{3}.*")
             && (start > 0 || afterGap)
-            && !shapes.allows(
-                record
-                    .cells(charset)
-                    .subList(0, Math.min(record.fields(), shapes.letters().length())));
+            && !startsAsData(record, width);
     boolean isRowCount = (isAlone || record.fields() == 1) && ROW_COUNT.matcher(label).matches();
     boolean isNote =
         isRowCount
@@ -155,12 +152,13 @@ final class Footer {
                 ? start > 0
                     || NOTE.matcher(label).matches()
                     || (label.contains(" ") && (afterGap || isNoKey(label)))
-                : label.endsWith(":")
-                    && NOTE.matcher(label).matches()
-                    && !shapes.allows(
-                        record.cells(charset).subList(0, Math.min(2, record.fields()))));
+                : label.endsWith(":") && NOTE.matcher(label).matches() && !startsAsData(record, 2));
     sawRowCount = isRowCount || (sawRowCount && isNote);
     return isNote;
+  }
+
+  private boolean startsAsData(RecordScanner record, int fields) {
+    return shapes.allows(record.cells(charset).subList(0, Math.min(fields, record.fields())));
   }
 
   static boolean standsForAValue(String cell) {
@@ -180,7 +178,7 @@ final class Footer {
   private boolean isAHeader(List<String> cells) {
     List<String> filled = cells.stream().filter(cell -> !cell.isBlank()).toList();
     return filled.size() > 1
-        && cells.size() <= shapes.letters().length()
+        && cells.size() <= width
         && Set.copyOf(filled).size() == filled.size()
         && filled.stream()
             .allMatch(cell -> CellKind.of(cell) == CellKind.TEXT && !standsForAValue(cell))
@@ -194,8 +192,7 @@ final class Footer {
 
   /** Whether a lone text is a sentence, or unlike the values of the first column. */
   private boolean isNoKey(String label) {
-    return (CharMatcher.is(' ').countIn(label) >= WORDS_OF_A_SENTENCE
-            && shapes.letters().length() > FEW_COLUMNS)
+    return (CharMatcher.is(' ').countIn(label) >= WORDS_OF_A_SENTENCE && width > FEW_COLUMNS)
         || (!shapes.allows(List.of(label)) && CellKind.of(label) == CellKind.TEXT);
   }
 

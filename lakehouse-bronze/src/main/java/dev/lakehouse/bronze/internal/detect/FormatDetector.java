@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal.detect;
 
 import static java.util.stream.Collectors.toMap;
 
-import com.google.common.base.Enums;
 import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Container.Packing;
 import dev.lakehouse.bronze.internal.format.Dialect;
@@ -18,7 +17,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.OutputStream;
-import java.io.PushbackReader;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,7 +24,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 
 /**
  * Reads a file through to find how it is written, count its records and mark where tasks can start.
@@ -79,35 +76,33 @@ public final class FormatDetector {
   public List<FileSchema> detect(String name, InputStream in, Path copy) throws IOException {
     byte[] head = in.readNBytes(HEAD);
     Signature signature = Signature.of(head);
-    List<String> notes = new ArrayList<>();
     if (signature != Signature.TEXT) {
       // The copy is whole only once the stream has ended.
       in.transferTo(OutputStream.nullOutputStream());
     }
-    List<FileSchema> schemas =
-        switch (signature) {
-          case TEXT -> List.of(detectText(name, copy, head, in));
-          case PARQUET, ORC, AVRO -> List.of(detectColumnar(copy, signature));
-          case EXTRACT -> List.of(new ExtractDetector(copy, options, markSpacing).run());
-          case GZIP, ZSTD, BZIP2 -> List.of(detectCompressed(name, copy, signature, notes));
-          case ZIP -> detectZip(name, copy, notes);
-          case XLS -> detectWorkbook(name, copy, signature, notes);
-        };
+    List<String> notes = new ArrayList<>();
+    List<FileSchema> schemas = new ArrayList<>();
+    for (Container part : partsToRead(copy, signature, notes)) {
+      Pass pass = new Pass(copy, part, options, markSpacing);
+      FileSchema schema =
+          switch (signature) {
+            case TEXT -> detectText(name, pass, head, in);
+            case PARQUET, ORC, AVRO ->
+                ColumnarDetector.run(pass, Dialect.Format.valueOf(signature.name()));
+            case EXTRACT -> ExtractDetector.run(pass);
+            case GZIP, ZSTD, BZIP2, ZIP, XLS -> detectPacked(name, pass, notes);
+          };
+      schemas.add(schema.withDecimal(options.decimal()));
+    }
     // Notes about the file as a whole go with its first member.
-    return IntStream.range(0, schemas.size())
-        .mapToObj(
-            index ->
-                schemas
-                    .get(index)
-                    .noting(index == 0 ? notes : List.of())
-                    .withDecimal(options.decimal()))
-        .toList();
+    schemas.set(0, schemas.get(0).noting(notes));
+    return List.copyOf(schemas);
   }
 
   /** Detects the schema of a file that is known to be an extract. */
   public List<FileSchema> detectExtract(Path file) throws IOException {
-    return List.of(
-        new ExtractDetector(file, options, markSpacing).run().withDecimal(options.decimal()));
+    Pass pass = new Pass(file, Container.PLAIN, options, markSpacing);
+    return List.of(ExtractDetector.run(pass).withDecimal(options.decimal()));
   }
 
   /**
@@ -115,161 +110,121 @@ public final class FormatDetector {
    * XML that wraps its records.
    */
   public List<String> recordPaths(Path file) throws IOException {
-    Optional<Container> packed = Files.isRegularFile(file) ? textIn(file) : Optional.empty();
-    if (packed.isEmpty()) {
+    if (!Files.isRegularFile(file)) {
       return List.of();
     }
+    List<Container> texts;
+    try (InputStream in = Files.newInputStream(file)) {
+      texts = textsIn(file, Signature.of(in.readNBytes(HEAD)), new ArrayList<>());
+    }
+    if (texts.isEmpty()) {
+      return List.of();
+    }
+    Container packed = texts.get(0);
     try (InputStream in =
-        new BufferedInputStream(packed.get().unpack(file, options.limits(), note -> {}))) {
+        new BufferedInputStream(packed.unpack(file, options.limits(), note -> {}))) {
       in.mark(HEAD);
       byte[] head = in.readNBytes(HEAD);
       in.reset();
       Optional<Charset> xml =
-          XmlDetector.encodingIfXml(
-              packed.get().packing() == Packing.ZIP ? packed.get().part() : file.toString(),
-              head,
-              options);
+          XmlDetector.encodingIfXml(nameOf(packed, file.toString()), head, options);
       if (xml.isPresent()) {
-        return XmlOutline.recordPaths(file, packed.get().in(xml.get()), options.limits());
+        return XmlOutline.recordPaths(new Pass(file, packed.in(xml.get()), options, markSpacing));
       }
-      Charset known = Encodings.known(head, options.encoding()).orElse(null);
-      PushbackReader text =
-          new PushbackReader(
-              new InputStreamReader(
-                  in,
-                  known == null
-                      ? Encodings.guess(EncodingSample.of(head, head.length < HEAD))
-                      : known));
-      int first = text.read();
-      if (first >= 0 && first != '\ufeff') {
-        text.unread(first);
-      }
-      return RecordPaths.in(text, options.limits());
+      Optional<Charset> known = Encodings.known(head, options.encoding());
+      Charset charset =
+          known.isPresent()
+              ? known.get()
+              : Encodings.guess(EncodingSample.of(head, head.length < HEAD));
+      return RecordPaths.in(
+          Encodings.pastByteOrderMark(new InputStreamReader(in, charset)), options.limits());
     }
   }
 
-  private Optional<Container> textIn(Path file) throws IOException {
-    Signature signature;
-    try (InputStream in = Files.newInputStream(file)) {
-      signature = Signature.of(in.readNBytes(HEAD));
-    }
-    if (signature == Signature.ZIP) {
-      try (Archive archive = Archive.open(file)) {
-        return archive.isWorkbook()
-            ? Optional.empty()
-            : Optional.of(
-                Container.of(
-                    Packing.ZIP,
-                    archive.members(options.member(), Long.MAX_VALUE, note -> {}).get(0)));
-      }
-    }
-    return signature == Signature.TEXT
-        ? Optional.of(Container.PLAIN)
-        : Enums.getIfPresent(Packing.class, signature.name())
-            .toJavaUtil()
-            .map(packing -> Container.of(packing, ""));
-  }
-
-  private FileSchema detectText(String name, Path file, byte[] head, InputStream rest)
+  private List<Container> partsToRead(Path file, Signature signature, List<String> notes)
       throws IOException {
-    requireFormat(Signature.TEXT, TEXT_FORMATS);
-    return detectText(name, file, Container.PLAIN, head, rest);
-  }
-
-  private FileSchema detectText(
-      String name, Path file, Container container, byte[] head, InputStream rest)
-      throws IOException {
-    Optional<Charset> xml =
-        container.packing() == Packing.WORKBOOK
-            ? Optional.empty()
-            : XmlDetector.encodingIfXml(name, head, options);
-    if (xml.isEmpty()) {
-      return new TextDetector(name, file, container, options, markSpacing)
-          .run(head, rest, recordedFor(container));
+    List<Container> texts = textsIn(file, signature, notes);
+    if (!texts.isEmpty()) {
+      requireFormat(signature, TEXT_FORMATS);
+      return texts;
     }
-    if (container.packing() == Packing.NONE) {
-      // The copy is whole only once the stream has ended.
-      rest.transferTo(OutputStream.nullOutputStream());
+    if (signature == Signature.ZIP || signature == Signature.XLS) {
+      // Any of the three will do, since an erasure writes each as .xlsx.
+      requireFormat(signature, List.of("xlsx", "xls", "ods"));
+      return SheetChoice.of(file, options, notes::add);
     }
-    return new XmlDetector(file, container.in(xml.get()), options).run();
+    if (signature != Signature.EXTRACT) {
+      requireFormat(signature, List.of(Dialect.Format.valueOf(signature.name()).key()));
+    }
+    return List.of(Container.PLAIN);
   }
 
-  private FileSchema detectColumnar(Path file, Signature signature) throws IOException {
-    Dialect.Format format = Dialect.Format.valueOf(signature.name());
-    requireFormat(signature, List.of(format.key()));
-    return ColumnarDetector.run(file, format, options.limits());
-  }
-
-  private FileSchema detectCompressed(
-      String name, Path file, Signature signature, List<String> notes) throws IOException {
-    requireFormat(signature, TEXT_FORMATS);
-    String inner = name.replaceFirst("(?i)\\.(gz|gzip|zst|zstd|bz2)$", "");
-    return unpack(inner, file, Container.of(Packing.valueOf(signature.name()), ""), notes);
-  }
-
-  private List<FileSchema> detectZip(String name, Path file, List<String> notes)
+  /**
+   * Returns the texts that a file is or packs. A workbook, an extract and a columnar file have
+   * none.
+   */
+  private List<Container> textsIn(Path file, Signature signature, List<String> notes)
       throws IOException {
-    boolean isWorkbook;
-    List<String> members;
-    try (Archive archive = Archive.open(file)) {
-      isWorkbook = archive.isWorkbook();
-      members =
-          isWorkbook
+    return switch (signature) {
+      case TEXT -> List.of(Container.PLAIN);
+      case GZIP, ZSTD, BZIP2 -> List.of(Container.of(Packing.valueOf(signature.name()), ""));
+      case ZIP -> {
+        long mostBytes = options.limits().unpackedSizeOf(Files.size(file));
+        try (Archive archive = Archive.open(file)) {
+          yield archive.isWorkbook()
               ? List.of()
-              : archive.members(
-                  options.member(), options.limits().unpackedSizeOf(Files.size(file)), notes::add);
-    }
-    return isWorkbook
-        ? detectWorkbook(name, file, Signature.ZIP, notes)
-        : detectMembers(file, members, notes);
-  }
-
-  private List<FileSchema> detectWorkbook(
-      String name, Path file, Signature signature, List<String> notes) throws IOException {
-    // Any of the three will do, since an erasure writes each as .xlsx.
-    requireFormat(signature, List.of("xlsx", "xls", "ods"));
-    List<FileSchema> schemas = new ArrayList<>();
-    for (Container sheet : SheetChoice.of(file, options, notes::add)) {
-      schemas.add(unpack(name, file, sheet, notes));
-    }
-    return schemas;
-  }
-
-  private List<FileSchema> detectMembers(Path file, List<String> members, List<String> notes)
-      throws IOException {
-    requireFormat(Signature.ZIP, TEXT_FORMATS);
-    List<FileSchema> schemas = new ArrayList<>();
-    for (String member : members) {
-      try {
-        schemas.add(unpack(member, file, Container.of(Packing.ZIP, member), notes));
-      } catch (UnreadableFile e) {
-        throw new UnreadableFile(
-            "in its member "
-                + Words.quote(member)
-                + ", "
-                + e.getMessage()
-                + " \"member\" names the members to read.");
+              : archive.members(options.member(), mostBytes, notes::add).stream()
+                  .map(member -> Container.of(Packing.ZIP, member))
+                  .toList();
+        }
       }
-    }
-    return schemas;
+      case XLS, PARQUET, ORC, AVRO, EXTRACT -> List.of();
+    };
   }
 
-  private FileSchema unpack(String name, Path file, Container container, List<String> notes)
-      throws IOException {
-    try (InputStream in = container.unpack(file, options.limits(), notes::add)) {
+  private FileSchema detectPacked(String name, Pass pass, List<String> notes) throws IOException {
+    Container packed = pass.container;
+    try (InputStream in = packed.unpack(pass.file, options.limits(), notes::add)) {
       byte[] head = in.readNBytes(HEAD);
-      Signature inner =
-          container.packing() == Packing.WORKBOOK ? Signature.TEXT : Signature.of(head);
+      Signature inner = pass.isOfSheet() ? Signature.TEXT : Signature.of(head);
       if (inner != Signature.TEXT) {
         throw new UnreadableFile(
             "what is packed is itself " + inner.description() + ". Unpack it first.");
       }
-      return detectText(name, file, container, head, in);
+      return detectText(nameOf(packed, name), pass, head, in);
+    } catch (UnreadableFile e) {
+      if (packed.packing() != Packing.ZIP) {
+        throw e;
+      }
+      throw new UnreadableFile(
+          "in its member "
+              + Words.quote(packed.part())
+              + ", "
+              + e.getMessage()
+              + " \"member\" names the members to read.");
     }
   }
 
-  private Optional<Charset> recordedFor(Container container) {
-    return Optional.ofNullable(encodings.get(container.part())).map(Charset::forName);
+  private FileSchema detectText(String name, Pass pass, byte[] head, InputStream rest)
+      throws IOException {
+    Optional<Charset> xml =
+        pass.isOfSheet() ? Optional.empty() : XmlDetector.encodingIfXml(name, head, options);
+    if (xml.isEmpty()) {
+      Optional<String> recorded = Optional.ofNullable(encodings.get(pass.container.part()));
+      return new TextDetector(name, pass).run(head, rest, recorded.map(Charset::forName));
+    }
+    if (pass.container.packing() == Packing.NONE) {
+      // The copy is whole only once the stream has ended.
+      rest.transferTo(OutputStream.nullOutputStream());
+    }
+    return new XmlDetector(pass.in(xml.get())).run();
+  }
+
+  /** Returns the name that a text would have if it were unpacked. */
+  private static String nameOf(Container text, String file) {
+    return text.packing() == Packing.ZIP
+        ? text.part()
+        : file.replaceFirst("(?i)\\.(gz|gzip|zst|zstd|bz2)$", "");
   }
 
   /** Refuses the file if the source names a format, and it is none of these. */

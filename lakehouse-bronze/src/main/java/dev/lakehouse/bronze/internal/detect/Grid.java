@@ -12,7 +12,6 @@ import dev.lakehouse.bronze.internal.format.csv.RecordScanner;
 import dev.lakehouse.bronze.internal.format.csv.RecordScanner.Quotes;
 import dev.lakehouse.core.internal.notation.Cell;
 import io.soabase.recordbuilder.core.RecordBuilder;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -62,6 +61,14 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
           .withMended(false);
     }
 
+    String first() {
+      return cells.get(0);
+    }
+
+    long line() {
+      return start.line();
+    }
+
     int filled() {
       return (int) cells.stream().filter(cell -> !Cell.strip(cell).isEmpty()).count();
     }
@@ -77,13 +84,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
 
   static Grid of(Sample sample, Syntax syntax) throws IOException {
     SplitOffset start = sample.start();
-    byte[] bytes = sample.bytes();
-    ByteWindow window =
-        new ByteWindow(
-            new ByteArrayInputStream(bytes, (int) start.offset(), bytes.length),
-            start.offset(),
-            bytes.length + 1,
-            bytes.length + 1);
+    ByteWindow window = ByteWindow.of(sample.bytes(), (int) start.offset());
     RecordScanner scanner =
         RecordScanner.upTo(sample.limits().columns() + 1, window, start.line(), syntax);
     List<Row> rows = new ArrayList<>();
@@ -122,13 +123,11 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
    */
   private Grid mended() {
     List<Row> guessed = rows.stream().map(this::guess).toList();
-    int usual = new Grid(syntax, guessed, cut).usualWidth();
-    return new Grid(
-        syntax,
-        IntStream.range(0, rows.size())
-            .mapToObj(i -> guessed.get(i).width() == usual ? guessed.get(i) : rows.get(i))
-            .toList(),
-        cut);
+    int usual = withRows(guessed).usualWidth();
+    return withRows(
+        IntStream.range(0, size())
+            .mapToObj(i -> guessed.get(i).width() == usual ? guessed.get(i) : row(i))
+            .toList());
   }
 
   private Row guess(Row row) {
@@ -137,12 +136,8 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
     }
     return new QuoteMender(syntax)
         .guess(String.join(String.valueOf(syntax.delimiter()), row.cells()))
-        .map(
-            cells ->
-                row.withCells(cells)
-                    .withWidth(cells.size())
-                    .withQuotes(Quotes.ENCLOSING)
-                    .withMended(true))
+        .map(cells -> row.withCells(cells).withWidth(cells.size()))
+        .map(guess -> guess.withQuotes(Quotes.ENCLOSING).withMended(true))
         .orElse(row);
   }
 
@@ -156,7 +151,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
               Iterables.concat(row.cells(), Collections.nCopies(width - row.cells().size(), "")));
       padded.add(row.holding(cells));
     }
-    return new Grid(syntax, padded, cut);
+    return withRows(padded);
   }
 
   /** The width, above 1, that most of the text has. A single row counts only where no two agree. */
@@ -182,6 +177,18 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
   boolean isFull() {
     return rows.size() >= MOST_ROWS
         || rows.stream().mapToLong(row -> row.cells().size()).sum() >= MOST_CELLS;
+  }
+
+  Row row(int index) {
+    return rows.get(index);
+  }
+
+  int size() {
+    return rows.size();
+  }
+
+  Grid withRows(List<Row> others) {
+    return new Grid(syntax, others, cut);
   }
 
   int firstOfWidth(int width) {

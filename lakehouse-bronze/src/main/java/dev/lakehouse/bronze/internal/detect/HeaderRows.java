@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal.detect;
 
 import static java.util.stream.Collectors.joining;
 
-import com.google.common.collect.ImmutableList;
 import dev.lakehouse.bronze.internal.detect.Grid.Row;
 import dev.lakehouse.bronze.internal.format.csv.CellKind;
 import dev.lakehouse.core.internal.notation.Cell;
@@ -33,16 +32,9 @@ record HeaderRows(Grid grid, int top, int size) {
     int highest = given.skipped().isPresent() ? start.row() : Math.max(0, start.row() - 1);
     Optional<HeaderRows> guess =
         IntStream.rangeClosed(
-                highest + 1, Math.min(start.row() + MOST_GUESSED - 1, grid.rows().size() - 2))
+                highest + 1, Math.min(start.row() + MOST_GUESSED - 1, grid.size() - 2))
             .filter(bottom -> spans(grid, bottom - 1) && namesColumns(grid, bottom))
-            .mapToObj(
-                bottom -> {
-                  int top = bottom - 1;
-                  while (top > 0 && bottom - top + 1 < MOST_GUESSED && spans(grid, top - 1)) {
-                    top--;
-                  }
-                  return new HeaderRows(grid, top, bottom - top + 1);
-                })
+            .mapToObj(bottom -> endingAt(grid, bottom))
             .filter(rows -> rows.top <= start.row())
             .reduce((upper, lower) -> lower);
     if (given.headerRows().isEmpty()) {
@@ -50,7 +42,15 @@ record HeaderRows(Grid grid, int top, int size) {
     }
     int size = given.headerRows().get();
     int top = guess.filter(rows -> rows.size == size).map(HeaderRows::top).orElse(start.row());
-    return Optional.of(new HeaderRows(grid, top, Math.min(size, grid.rows().size() - top)));
+    return Optional.of(new HeaderRows(grid, top, Math.min(size, grid.size() - top)));
+  }
+
+  private static HeaderRows endingAt(Grid grid, int bottom) {
+    int top = bottom - 1;
+    while (top > 0 && bottom - top + 1 < MOST_GUESSED && spans(grid, top - 1)) {
+      top--;
+    }
+    return new HeaderRows(grid, top, bottom - top + 1);
   }
 
   /** The grid with one row in their place. */
@@ -75,18 +75,14 @@ record HeaderRows(Grid grid, int top, int size) {
       names.add(parts.stream().filter(part -> !part.isEmpty()).distinct().collect(joining("_")));
     }
     Row header = block.get(0).holding(names).withEnd(last.end()).withQuotes(last.quotes());
-    return new Grid(
-        grid.syntax(),
-        ImmutableList.<Row>builder()
-            .addAll(grid.rows().subList(0, top))
-            .add(header)
-            .addAll(grid.from(top + size))
-            .build(),
-        grid.cut());
+    List<Row> rows = new ArrayList<>(grid.rows().subList(0, top));
+    rows.add(header);
+    rows.addAll(grid.from(top + size));
+    return grid.withRows(rows);
   }
 
   private static boolean namesColumns(Grid grid, int index) {
-    Row row = grid.rows().get(index);
+    Row row = grid.row(index);
     List<String> filled =
         row.cells().stream().map(Cell::strip).filter(cell -> !cell.isEmpty()).toList();
     // Years are names if they count up, and the values below them do not.
@@ -99,8 +95,8 @@ record HeaderRows(Grid grid, int top, int size) {
 
   /** Whether a name in the row at {@code index} stands over several of the next row. */
   private static boolean spans(Grid grid, int index) {
-    Row upper = grid.rows().get(index);
-    Row lower = grid.rows().get(index + 1);
+    Row upper = grid.row(index);
+    Row lower = grid.row(index + 1);
     int width = lower.cells().size();
     OptionalInt span =
         IntStream.range(0, width - 1)

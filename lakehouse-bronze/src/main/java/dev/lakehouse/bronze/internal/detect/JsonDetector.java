@@ -4,29 +4,21 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.bronze.internal.format.ByteWindow;
-import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.json.ChangedRow;
-import dev.lakehouse.bronze.internal.format.json.JsonRecordParser;
 import dev.lakehouse.bronze.internal.format.json.JsonScanner;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
-import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.StringReader;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -41,143 +33,114 @@ final class JsonDetector {
   private static final Pattern PAGE_FACTS =
       Pattern.compile("\\s*+\\[\\s*+\\{[^\\[\\]{}]*+}\\s*+,(?=\\s*+\\[\\s*+\\{)");
 
-  private JsonDetector() {}
+  private final Pass pass;
+  private final ReadOptions options;
+  private final Sample sample;
 
-  /** The file's dialect, if it is JSON by the options, by its name or by its first bytes. */
-  static Optional<Dialect> dialect(
-      Sample sample, String name, ReadOptions options, Consumer<String> notes) throws IOException {
-    Optional<Dialect> json = plainDialect(sample, name, options, notes);
-    if (options.unwrapsDebezium() && json.isEmpty()) {
-      throw new UnreadableFile(
-          "it is not JSON, but the source has \"unwrap\". Remove the key, or narrow \"files\".");
-    }
-    return json.map(dialect -> dialect.withDebezium(options.unwrapsDebezium()));
+  JsonDetector(Pass pass, Sample sample) {
+    this.pass = pass;
+    this.sample = sample;
+    options = pass.options;
   }
 
-  private static Optional<Dialect> plainDialect(
-      Sample sample, String name, ReadOptions options, Consumer<String> notes) throws IOException {
+  /** Whether the text is JSON by the options, by its name or by its first bytes. */
+  boolean recognizes(String name) throws UnreadableFile {
     String text = sample.text();
     boolean delimitedByOptions =
         options.syntax().splitsFields()
             || options.syntax().quote().isPresent()
             || options.lines().hasHeader().isPresent();
-    boolean json =
+    boolean looksSo =
+        (options.unwrapsDebezium() && text.stripLeading().startsWith("null"))
+            || NAME.matcher(name).matches()
+            || START.matcher(text).lookingAt()
+            || (ROWS.matcher(text).lookingAt() && text.stripTrailing().endsWith("]"));
+    boolean isJson =
         options
             .format()
             .map(format -> format.startsWith("json"))
-            .orElse(
-                !delimitedByOptions
-                    && ((options.unwrapsDebezium() && text.stripLeading().startsWith("null"))
-                        || NAME.matcher(name).matches()
-                        || START.matcher(text).lookingAt()
-                        || (ROWS.matcher(text).lookingAt() && text.stripTrailing().endsWith("]"))));
-    if (!json) {
-      if (options.records().isPresent()) {
-        throw new UnreadableFile(
-            "it is not JSON, but the source has \"records\". Remove the key, or narrow \"files\".");
-      }
-      return Optional.empty();
+            .orElse(looksSo && !delimitedByOptions);
+    if (!isJson && (options.records().isPresent() || options.unwrapsDebezium())) {
+      String key = options.records().isPresent() ? "records" : "unwrap";
+      throw new UnreadableFile(
+          "it is not JSON, but the source has \""
+              + key
+              + "\". Remove the key, or narrow \"files\".");
     }
+    return isJson;
+  }
+
+  FileSchema run() throws IOException {
+    Dialect dialect = dialect().withDebezium(options.unwrapsDebezium());
+    Dialect.Wrapper wrapper = dialect.wrapper();
+    sample.endLinesAtReturns(options.syntax().returnsEndLines().orElse(sample.hasLoneReturns()));
+    SplitOffset start = wrapper == null ? pastPageFacts() : sample.start();
+    JsonScanner scanner =
+        JsonScanner.of(pass.stretch(dialect, List.of(), start), sample.from(start.offset()));
+    Set<String> keys = new LinkedHashSet<>();
+    Set<String> looseKeys = new HashSet<>();
+    boolean isByColumn = false;
+    boolean isOfDebezium = dialect.debezium();
+    TreeEvidence evidence = new TreeEvidence(pass);
+    while (scanner.next()) {
+      if (wrapper != null && pass.records() == 0) {
+        pass.addRecord(start.offset(), start.line());
+      } else if (scanner.isAtMark()) {
+        pass.addRecord(scanner.offset(), scanner.line());
+      } else {
+        pass.addUnmarked();
+      }
+      ObjectNode object = scanner.object();
+      if (object != null) {
+        addKeys(object, keys, looseKeys);
+        evidence.add(object, scanner.line());
+        isByColumn = pass.records() == 1 && holdsColumns(object);
+        isOfDebezium |= pass.records() == 1 && ChangedRow.isEvent(object);
+      } else if (keys.isEmpty() && ChangedRow.AVRO.equals(scanner.problem())) {
+        throw new UnreadableFile("on line " + scanner.line() + ", " + ChangedRow.AVRO + ".");
+      }
+      pass.checkColumns(keys.size(), "its records have", "different key");
+    }
+    scanner.requireClosed(opensArray(sample.text()));
+    if (wrapper != null && scanner.lacksTheirPlace()) {
+      throw RecordPaths.refusal(
+          "it has no array " + Words.quote(wrapper.path()) + ", which \"records\" names",
+          recordPaths());
+    }
+    if (isOfDebezium && !dialect.debezium()) {
+      pass.note(
+          "it holds Debezium's change events. For the rows inside them, set unwrap: debezium.");
+    } else if (wrapper == null && !isOfDebezium) {
+      noteWrapping(isByColumn);
+    }
+    keys.remove("");
+    return evidence.schema(dialect, keys);
+  }
+
+  private Dialect dialect() throws IOException {
+    String text = sample.text();
+    Dialect json = Dialect.of(Dialect.Format.JSON);
+    String format = options.format().orElse("json");
     if (options.records().isPresent()
-        || (options.format().orElse("json").equals("json") && ROWS.matcher(text).lookingAt())) {
+        || (format.equals("json") && ROWS.matcher(text).lookingAt())) {
       String path = options.records().orElse("");
-      return Optional.of(
-          Dialect.of(
-              new Dialect.Wrapper(
-                  path,
-                  sample.start().offset(),
-                  ArrayRows.namesIn(sample, path, notes).orElse(null))));
+      List<String> names = ArrayRows.namesIn(sample, path, pass).orElse(null);
+      return json.withWrapper(new Dialect.Wrapper(path, sample.start().offset(), names));
     }
     List<String> lines =
         text.lines().filter(line -> !line.isBlank()).map(String::stripTrailing).toList();
     long wholeObjects =
         lines.stream().filter(line -> line.startsWith("{") && line.endsWith("}")).count();
-    if (options.format().equals(Optional.of("jsonl"))
+    if (format.equals("jsonl")
         || (!opensArray(text) && lines.size() > 1 && 2 * wholeObjects >= lines.size())) {
-      return Optional.of(Dialect.of(Dialect.Format.JSON_LINES, /* indent= */ 0));
+      return Dialect.of(Dialect.Format.JSON_LINES);
     }
-    int indent =
+    return json.withIndent(
         lines.stream()
-            .filter(line -> line.contains("{"))
+            .mapToInt(line -> line.indexOf('{'))
+            .filter(at -> at >= 0)
             .findFirst()
-            .map(line -> line.indexOf('{'))
-            .orElse(0);
-    return Optional.of(Dialect.of(Dialect.Format.JSON, indent));
-  }
-
-  static FileSchema run(
-      Sample sample, Container container, Dialect dialect, ReadLimits limits, SplitOffsets marks)
-      throws IOException {
-    List<String> notes = new ArrayList<>();
-    SplitOffset start = dialect.wrapper() == null ? pastPageFacts(sample, notes) : sample.start();
-    InputStream text = container.endLines(sample.whole());
-    text.skipNBytes(start.offset());
-    JsonScanner scanner =
-        JsonScanner.of(
-            new ByteWindow(text, start.offset(), limits.recordSize()),
-            start.line(),
-            dialect,
-            new JsonRecordParser(sample.charset(), limits));
-    Set<String> keys = new LinkedHashSet<>();
-    Set<String> looseKeys = new HashSet<>();
-
-    boolean isByColumn = false;
-    boolean isOfDebezium = dialect.debezium();
-
-    TreeEvidence evidence = new TreeEvidence(limits.columns());
-    while (scanner.next()) {
-      if (dialect.wrapper() != null && marks.records() == 0) {
-        marks.addRecord(start.offset(), start.line());
-      } else if (scanner.isAtMark()) {
-        marks.addRecord(scanner.offset(), scanner.line());
-      } else {
-        marks.addUnmarked();
-      }
-      ObjectNode object = scanner.object();
-      if (object != null) {
-        addKeys(object, keys, looseKeys);
-
-        evidence.add(object, scanner.line());
-        isByColumn = marks.records() == 1 && holdsColumns(object);
-        isOfDebezium |= marks.records() == 1 && ChangedRow.isEvent(object);
-      } else if (keys.isEmpty() && ChangedRow.AVRO.equals(scanner.problem())) {
-        throw new UnreadableFile("on line " + scanner.line() + ", " + ChangedRow.AVRO + ".");
-      }
-      if (keys.size() > limits.columns()) {
-        throw UnreadableFile.pastLimit(
-            "its records have more than " + Words.count(limits.columns(), "different key"),
-            "columns");
-      }
-    }
-    scanner.requireClosed(opensArray(sample.text()));
-
-    if (isOfDebezium && !dialect.debezium()) {
-      notes.add(
-          "it holds Debezium's change events. For the rows inside them, set unwrap: debezium.");
-    }
-    if (dialect.wrapper() == null) {
-      notes.addAll(isOfDebezium ? List.of() : notesOnWrapping(sample, marks.records(), isByColumn));
-    } else if (!scanner.foundTheirPlace()) {
-      List<String> others = recordPaths(sample);
-      throw new UnreadableFile(
-          "it has no array "
-              + Words.quote(dialect.wrapper().path())
-              + ", which \"records\" names. "
-              + (others.isEmpty()
-                  ? "Correct the key, or narrow \"files\"."
-                  : "It has " + Words.some(others) + "."));
-    }
-    keys.remove("");
-    return new FileSchema(
-        container,
-        dialect,
-        limits,
-        List.copyOf(keys),
-        evidence.nestedPaths(),
-        marks.records(),
-        marks.all(),
-        evidence.verdicts(),
-        notes);
+            .orElse(0));
   }
 
   /** Another spelling of a known key is the same column, unless one record has both. */
@@ -211,38 +174,37 @@ final class JsonDetector {
         || parts.stream().filter(JsonNode::isObject).anyMatch(JsonDetector::holdsColumns);
   }
 
-  private static List<String> notesOnWrapping(Sample sample, long records, boolean isByColumn)
-      throws IOException {
+  private void noteWrapping(boolean isByColumn) throws IOException {
     if (isByColumn) {
-      return List.of(
+      pass.note(
           "it is one record that seems to hold a table column by column. Save it with an object for each row; or \"explode\" one array, and take the others' elements with \"sql\", as in temperatures[_index].");
+      return;
     }
-    return recordPaths(sample).stream()
-        .limit(1)
-        .map(
-            path ->
-                "it wraps its records, and is read as "
-                    + Words.count(records, "record")
-                    + ". For a row each, set records: "
-                    + Words.quote(path)
-                    + ".")
-        .toList();
+    List<String> paths = recordPaths();
+    if (!paths.isEmpty()) {
+      pass.note(
+          "it wraps its records, and is read as "
+              + Words.count(pass.records(), "record")
+              + ". For a row each, set records: "
+              + Words.quote(paths.get(0))
+              + ".");
+    }
   }
 
-  private static List<String> recordPaths(Sample sample) throws IOException {
-    return RecordPaths.in(new StringReader(sample.decoded()), sample.limits());
+  private List<String> recordPaths() throws IOException {
+    return RecordPaths.in(new StringReader(sample.decoded()), options.limits());
   }
 
   /**
    * Some services answer with an array of two: facts about the page, and then the array of records.
    */
-  private static SplitOffset pastPageFacts(Sample sample, List<String> notes) {
+  private SplitOffset pastPageFacts() {
     Matcher facts = PAGE_FACTS.matcher(sample.text());
     SplitOffset start = sample.start();
     if (!facts.lookingAt()) {
       return start;
     }
-    notes.add(
+    pass.note(
         "its array holds one object and then an array of them. The object is taken for facts about the page, and is passed over.");
     return new SplitOffset(
         start.offset() + facts.end(), start.line() + CharMatcher.is('\n').countIn(facts.group()));

@@ -5,7 +5,6 @@ import com.google.common.collect.ImmutableList;
 import dev.lakehouse.bronze.internal.detect.Grid.Row;
 import dev.lakehouse.bronze.internal.format.HeaderNames;
 import dev.lakehouse.bronze.internal.format.SplitOffset;
-import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.TableForm;
 import dev.lakehouse.bronze.internal.format.TableForm.ShortRows;
 import dev.lakehouse.bronze.internal.format.csv.RecordScanner.Quotes;
@@ -15,13 +14,11 @@ import dev.lakehouse.bronze.internal.unpack.LineCuts;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.text.Words;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** A table's header and the form of its records, from the first rows. */
 final class Layout {
@@ -34,126 +31,88 @@ final class Layout {
   /** The records from which the {@link Shapes} of the columns are taken. */
   private static final int SHAPE_RECORDS = 100;
 
-  private final Grid grid;
-  private final ReadOptions options;
+  final Grid grid;
+  final List<String> header;
+  final TableForm form;
+  final boolean headerIsQuoted;
+
+  /** Empty for a file without any text. */
+  final Optional<SplitOffset> firstRecord;
+
+  /** The line of a second header or an unlabelled total among the first rows, or 0. */
+  long endLine;
+
+  private final Pass pass;
+  private final ReadOptions.Lines given;
   private final Optional<Sections> sections;
-  private final List<String> notes = new ArrayList<>();
-  private final List<String> header;
-  private final TableForm form;
-  private final Optional<SplitOffset> firstRecord;
-  private final boolean headerIsQuoted;
-  private long endLine;
 
-  Layout(Grid rows, ReadOptions options) throws UnreadableFile {
-    this(rows, options, Optional.empty());
-  }
-
-  /** {@code known} is for a kind of file that leaves no doubt. */
-  Layout(Grid all, ReadOptions options, Optional<TableStart> known) throws UnreadableFile {
-    this.options = options;
-    sections =
-        known.isPresent() || options.lines().loadsExtraRows()
-            ? Optional.empty()
-            : Sections.find(all);
+  /**
+   * {@code known} says whether the first row is a header, for a kind of file that leaves no doubt.
+   */
+  Layout(Grid all, Pass pass, Optional<Boolean> known) throws UnreadableFile {
+    this.pass = pass;
+    given = pass.options.lines();
+    sections = known.isPresent() || given.loadsExtraRows() ? Optional.empty() : Sections.find(all);
     Grid rows = sections.map(Sections::first).orElse(all);
     if (rows.rows().isEmpty()) {
       grid = rows;
       if (grid.cut()) {
         throw UnreadableFile.pastLimit(
             "no line of a table ends within its first "
-                + Words.bytes(options.limits().recordSize()),
+                + Words.bytes(pass.options.limits().recordSize()),
             "record_size");
       }
-      header = HeaderNames.distinct(options.lines().columnNames());
+      header = HeaderNames.distinct(given.columnNames());
       form = TableForm.EMPTY;
       firstRecord = Optional.empty();
       headerIsQuoted = false;
       return;
     }
     TableStart found =
-        known
-            .filter(any -> options.lines().hasHeader().isEmpty())
-            .orElseGet(() -> start(rows, options.lines()));
-    Optional<HeaderRows> several = HeaderRows.find(rows, found, options.lines());
+        known.isPresent() && given.hasHeader().isEmpty()
+            ? new TableStart(0, known.get())
+            : start(rows);
+    Optional<HeaderRows> several = HeaderRows.find(rows, found, given);
     grid = several.map(HeaderRows::joined).orElse(rows);
     TableStart start =
         several.map(block -> new TableStart(block.top(), /* isHeader= */ true)).orElse(found);
-    several
-        .filter(any -> options.lines().headerRows().isEmpty())
-        .ifPresent(
-            block ->
-                notes.add(
-                    "its header is taken to have "
-                        + Words.count(block.size(), "row")
-                        + ", whose names are joined with _. \"header_rows\" settles it."));
-    Row first = grid.rows().get(start.row());
+    if (several.isPresent() && given.headerRows().isEmpty()) {
+      pass.note(
+          "its header is taken to have "
+              + Words.count(several.get().size(), "row")
+              + ", whose names are joined with _. \"header_rows\" settles it.");
+    }
+    Row first = grid.row(start.row());
     int furtherHeaderRows =
-        start.isHeader() && !options.lines().loadsExtraRows()
+        start.isHeader() && !given.loadsExtraRows()
             ? TableStart.furtherHeaderRows(grid, start.row())
             : 0;
     List<Row> body = grid.from(start.row() + furtherHeaderRows + (start.isHeader() ? 1 : 0));
-    int usualWidth = Math.max(new Grid(grid.syntax(), body, /* cut= */ false).usualWidth(), 1);
+    int usualWidth = grid.withRows(body).usualWidth();
     List<String> names = start.isHeader() ? names(first, body, usualWidth) : givenNames(usualWidth);
-    if (Math.max(names.size(), first.width()) > options.limits().columns()) {
-      throw UnreadableFile.pastLimit(
-          "it has more than " + Words.count(options.limits().columns(), "column"), "columns");
-    }
+    pass.checkColumns(Math.max(names.size(), first.width()), "it has", "column");
     header = HeaderNames.distinct(names);
     long lastHeaderLine =
-        furtherHeaderRows > 0 ? grid.rows().get(start.row() + furtherHeaderRows).start().line() : 0;
+        furtherHeaderRows > 0 ? grid.row(start.row() + furtherHeaderRows).line() : 0;
     List<String> aliases =
         several.isPresent() && found.isHeader()
-            ? HeaderNames.distinct(rows.rows().get(found.row()).cells())
+            ? HeaderNames.distinct(rows.row(found.row()).cells())
             : null;
     form =
-        formOf(
-            start,
-            lastHeaderLine,
-            names,
-            body,
-            usualWidth,
-            aliases != null && aliases.size() == names.size() ? aliases : null);
+        formOf(start, names, body, usualWidth)
+            .withLastHeaderLine(lastHeaderLine)
+            .withAliases(aliases != null && aliases.size() == names.size() ? aliases : null);
     firstRecord = Optional.of(start.isHeader() ? first.end() : first.start());
     headerIsQuoted = start.isHeader() && first.quotes() == Quotes.ENCLOSING;
     noteStart(start, first);
     findEnd(start, first, body);
     if (form.trailing() > 0) {
-      notes.add(
+      pass.note(
           "its records end with a delimiter that the header lacks, which is dropped. If the header lacks a name instead, mend it.");
     }
   }
 
-  Syntax syntax() {
-    return grid.syntax();
-  }
-
-  List<String> header() {
-    return header;
-  }
-
-  TableForm form() {
-    return form;
-  }
-
-  /** Empty for a file without any text. */
-  Optional<SplitOffset> firstRecord() {
-    return firstRecord;
-  }
-
-  boolean headerIsQuoted() {
-    return headerIsQuoted;
-  }
-
-  /** The line of a second header or an unlabelled total among the first rows, or 0. */
-  long endLine() {
-    return endLine;
-  }
-
-  List<String> notes() {
-    return notes;
-  }
-
-  private static TableStart start(Grid grid, ReadOptions.Lines given) {
+  private TableStart start(Grid grid) {
     boolean fixed = given.skipped().isPresent() || !given.hasHeader().orElse(true);
     TableStart found = fixed ? TableStart.at(grid, 0) : TableStart.find(grid);
     // A dump seldom has a header, so only plain names count as one.
@@ -161,19 +120,13 @@ final class Layout {
         found.isHeader()
             && (!grid.syntax().decodes()
                 || grid.evidenceOn(found.row()) == HeaderEvidence.NAMES
-                || grid.rows().get(found.row()).cells().stream()
+                || grid.row(found.row()).cells().stream()
                     .allMatch(cell -> cell.matches("\\p{L}[\\p{L}\\p{N}_ ]*")));
     return new TableStart(
         found.row(), given.hasHeader().orElse(isLikely || given.headerRows().isPresent()));
   }
 
-  private TableForm formOf(
-      TableStart start,
-      long lastHeaderLine,
-      List<String> names,
-      List<Row> body,
-      int usualWidth,
-      @Nullable List<String> aliases) {
+  private TableForm formOf(TableStart start, List<String> names, List<Row> body, int usualWidth) {
     int width = names.size();
     int trailing = hasTrailingDelimiters(body, width, usualWidth) ? usualWidth - width : 0;
     Predicate<Row> endsEmpty = row -> row.isSound(width) && row.isBlankFrom(width - 1);
@@ -193,15 +146,15 @@ final class Layout {
                 .toList(),
             width);
     return new TableForm(
-        grid.rows().get(start.row()).start().line(),
+        grid.row(start.row()).line(),
         start.isHeader(),
-        lastHeaderLine,
+        /* lastHeaderLine= */ 0,
         sections.map(Sections::endLine).orElse(0L),
         trailing,
         lastIsSpare,
         shortRows(body, shapes, width),
         shapes.letters(),
-        aliases);
+        /* aliases= */ null);
   }
 
   /**
@@ -228,24 +181,24 @@ final class Layout {
   }
 
   private void findEnd(TableStart start, Row first, List<Row> body) {
-    if (options.lines().loadsExtraRows()) {
+    if (given.loadsExtraRows()) {
       return;
     }
     Optional<Row> otherHeader =
         start.isHeader() ? TableStart.otherHeader(first, body) : Optional.empty();
     if (sections.isPresent()) {
-      endLine = otherHeader.map(row -> row.start().line()).orElse(sections.get().endLine());
-      notes.add(sections.get().note(first.start().line()));
+      endLine = otherHeader.map(row -> row.line()).orElse(sections.get().endLine());
+      pass.note(sections.get().note(first.line()));
     } else if (otherHeader.isPresent()) {
-      endLine = otherHeader.get().start().line();
-      notes.add("a header with other names follows, so " + TableDetector.anotherTable(endLine));
+      endLine = otherHeader.get().line();
+      pass.note("a header with other names follows, so " + TableDetector.anotherTable(endLine));
     } else if (Sums.endsWithItsSums(grid, body)) {
       Row last = body.get(body.size() - 1);
       boolean isTotal = !Sums.couldBeChance(last);
-      endLine = isTotal ? last.start().line() : 0;
-      notes.add(
+      endLine = isTotal ? last.line() : 0;
+      pass.note(
           "its last record, on line "
-              + last.start().line()
+              + last.line()
               + ", has the sums of those above it"
               + (isTotal
                   ? ", and is set aside. If it is no total, set extra_rows: load."
@@ -255,32 +208,30 @@ final class Layout {
 
   private void noteStart(TableStart start, Row first) {
     if (start.row() > 0 && sections.isEmpty()) {
-      notes.add(
+      String title =
+          grid.row(0).cells().stream().filter(cell -> !cell.isBlank()).findFirst().orElse("");
+      pass.note(
           "passed over "
               + Words.count(start.row(), "line")
               + " of titles and notes, from "
-              + Words.quote(
-                  grid.rows().get(0).cells().stream()
-                      .filter(cell -> !cell.isBlank())
-                      .findFirst()
-                      .orElse(""))
+              + Words.quote(title)
               + " on; the table starts on line "
-              + first.start().line()
+              + first.line()
               + ". \"skip_lines\" settles it.");
     }
-    if (!start.isHeader() && options.lines().hasHeader().isEmpty()) {
-      notes.add(
+    if (!start.isHeader() && given.hasHeader().isEmpty()) {
+      pass.note(
           "line "
-              + first.start().line()
+              + first.line()
               + " holds values, so the file is read as having no header, with the columns column_1, column_2 and so on."
               + " \"header\" settles it: true, or a list of names.");
     }
   }
 
   private List<String> givenNames(int usualWidth) {
-    return options.lines().columnNames().isEmpty()
+    return given.columnNames().isEmpty()
         ? Collections.nCopies(usualWidth, "")
-        : options.lines().columnNames();
+        : given.columnNames();
   }
 
   /** The header's cells, made to fit the records where it is plain how. */
@@ -312,14 +263,14 @@ final class Layout {
     if (usualWidth == cells.size() + 1
         && row.quotes() == Quotes.ENCLOSING
         && startsWithRowNumbers(body)) {
-      notes.add(
+      pass.note(
           "its records start with a row number that the header does not name, as R writes them. It is read as column_1.");
       return ImmutableList.<String>builder().add("").addAll(cells).build();
     }
-    if (options.lines().hasHeader().isPresent()) {
+    if (given.hasHeader().isPresent()) {
       return cells;
     }
-    notes.add(
+    pass.note(
         "its header has "
             + Words.count(cells.size(), "name")
             + " and its records have "
@@ -330,7 +281,7 @@ final class Layout {
 
   private static boolean startsWithRowNumbers(List<Row> body) {
     return IntStream.range(0, HABIT)
-        .allMatch(i -> body.get(i).cells().get(0).equals(Integer.toString(i + 1)));
+        .allMatch(i -> body.get(i).first().equals(Integer.toString(i + 1)));
   }
 
   /** Whether the usual record is wider than the header, but nine in ten only by empty fields. */
@@ -345,8 +296,7 @@ final class Layout {
   }
 
   private ShortRows shortRows(List<Row> body, Shapes shapes, int width) {
-    if (grid.syntax().lineEnd() == SheetText.LINE_END
-        || options.lines().padsShortRows().orElse(false)) {
+    if (grid.syntax().lineEnd() == SheetText.LINE_END || given.padsShortRows().orElse(false)) {
       return ShortRows.PAD;
     }
     List<Row> narrow =
@@ -360,7 +310,7 @@ final class Layout {
         narrow.size() >= HABIT
             && narrow.size() * (writesEmptyEnds ? 2 : 5) >= body.size()
             && 10 * count(narrow, row -> shapes.allows(row.cells())) >= 9L * narrow.size();
-    return habit && options.lines().padsShortRows().isEmpty()
+    return habit && given.padsShortRows().isEmpty()
         ? ShortRows.PAD_IF_PLAUSIBLE
         : ShortRows.QUARANTINE;
   }

@@ -11,7 +11,9 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.Maps;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.Reader;
 import java.util.LinkedHashMap;
@@ -69,20 +71,25 @@ final class RecordPaths {
             .build();
     try (JsonParser parser = json.createParser(text)) {
       try {
-        for (JsonToken token = parser.nextToken();
-            token != null && paths.documents < MOST_DOCUMENTS;
-            token = parser.nextToken()) {
-          if (token == JsonToken.START_OBJECT) {
+        while (parser.nextToken() != null && paths.documents < MOST_DOCUMENTS) {
+          if (parser.isExpectedStartObjectToken()) {
             paths.documents++;
             paths.walk(parser, "", 0);
           }
         }
       } catch (JsonProcessingException cutShortOrBroken) {
         // What came before it is evidence all the same.
-        return paths.verdict(parser.currentLocation().getCharOffset());
+
       }
       return paths.verdict(parser.currentLocation().getCharOffset());
     }
+  }
+
+  /** For a file that lacks what {@code records} names, and has the {@code others}. */
+  static UnreadableFile refusal(String lack, List<String> others) {
+    String remedy =
+        others.isEmpty() ? "Correct the key, or narrow \"files\"" : "It has " + Words.some(others);
+    return new UnreadableFile(lack + ". " + remedy + ".");
   }
 
   private List<String> verdict(long bytes) {
@@ -148,9 +155,8 @@ final class RecordPaths {
 
   private void measure(JsonParser parser, String path) throws IOException {
     long last = parser.currentLocation().getCharOffset();
-    for (JsonToken token = parser.nextToken();
-        token != JsonToken.END_ARRAY;
-        token = parser.nextToken()) {
+    while (parser.nextToken() != JsonToken.END_ARRAY) {
+      JsonToken token = parser.currentToken();
       parser.skipChildren();
       if (token == JsonToken.START_OBJECT || (token == JsonToken.START_ARRAY && isUsual(path))) {
         Size size = found.computeIfAbsent(path, any -> new Size());

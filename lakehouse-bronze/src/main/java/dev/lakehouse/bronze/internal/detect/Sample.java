@@ -5,8 +5,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.primitives.Bytes;
-import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.SplitOffset;
+import dev.lakehouse.bronze.internal.format.workbook.SheetText;
+import dev.lakehouse.bronze.internal.unpack.LoneReturns;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
@@ -41,6 +42,7 @@ final class Sample {
       Pattern.compile(
           "[-\\s]*+(?:(?:PostgreSQL database|MySQL|MariaDB) dump|COPY \\S+ \\(.*\\) FROM stdin;)");
 
+  private final Pass pass;
   private final InputStream rest;
   private final Charset charset;
   private final char lineEnd;
@@ -51,11 +53,13 @@ final class Sample {
   private byte[] bytes;
 
   private boolean complete;
+  private boolean returnsEndLines;
 
-  Sample(InputStream in, Charset charset, char lineEnd, ReadOptions options) throws IOException {
-    this.charset = charset;
-    this.lineEnd = lineEnd;
-    this.options = options;
+  Sample(InputStream in, Pass pass) throws IOException {
+    this.pass = pass;
+    charset = pass.container.scannedAs();
+    lineEnd = pass.isOfSheet() ? SheetText.LINE_END : '\n';
+    options = pass.options;
     rest = in;
     original = in.readNBytes(SIZE);
     bytes = original;
@@ -81,21 +85,24 @@ final class Sample {
     bytes = original;
   }
 
-  /** The whole text, sample and rest, with its carriage returns as they were. */
-  InputStream whole() {
-    return new SequenceInputStream(
-        new ByteArrayInputStream(original), CloseShieldInputStream.wrap(rest));
+  /** The text from an offset on, sample and rest. */
+  InputStream from(long offset) throws IOException {
+    InputStream text =
+        new SequenceInputStream(
+            new ByteArrayInputStream(original), CloseShieldInputStream.wrap(rest));
+    text.skipNBytes(offset);
+    return returnsEndLines ? new LoneReturns(text) : text;
   }
 
-  /** Chooses how the methods below see a carriage return that stands alone. */
+  /**
+   * Chooses how the sample, and the file's readers after it, see a carriage return that stands
+   * alone.
+   */
   void endLinesAtReturns(boolean endLines) throws IOException {
+    returnsEndLines = endLines;
+    pass.container = pass.container.withReturnsEndLines(endLines);
     bytes =
-        endLines
-            ? Container.PLAIN
-                .withReturnsEndLines(true)
-                .endLines(new ByteArrayInputStream(original))
-                .readAllBytes()
-            : original;
+        endLines ? new LoneReturns(new ByteArrayInputStream(original)).readAllBytes() : original;
   }
 
   boolean hasLoneReturns() {

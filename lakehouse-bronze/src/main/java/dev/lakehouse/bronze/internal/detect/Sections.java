@@ -40,7 +40,7 @@ record Sections(Grid first, Row next, long endLine) {
         evidence += top < i && afterBlank ? BEYOND_DOUBT : 1;
         if (found == null) {
           Grid first = new Grid(grid.syntax(), rows.subList(0, top), /* cut= */ false);
-          found = new Sections(first, rows.get(i), rows.get(top).start().line());
+          found = new Sections(first, rows.get(i), rows.get(top).line());
         }
       }
     }
@@ -53,7 +53,7 @@ record Sections(Grid first, Row next, long endLine) {
         + ", and all lines from "
         + Words.number(endLine)
         + " on are quarantined. Export one table to a file, or read another in a source of its own: the next needs skip_lines: "
-        + (next.start().line() - 1)
+        + (next.line() - 1)
         + ".";
   }
 
@@ -68,6 +68,6 @@ record Sections(Grid first, Row next, long endLine) {
   }
 
   private static boolean isComment(Row row) {
-    return TableStart.isComment(row) || row.cells().get(0).equals("#");
+    return TableStart.isComment(row) || row.first().equals("#");
   }
 }

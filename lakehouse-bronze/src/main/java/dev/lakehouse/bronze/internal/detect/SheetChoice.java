@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal.detect;
 
 import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.format.Container;
-import dev.lakehouse.bronze.internal.format.workbook.Book;
 import dev.lakehouse.bronze.internal.format.workbook.SheetText;
 import dev.lakehouse.bronze.internal.format.workbook.Workbook;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
@@ -19,18 +18,18 @@ import java.util.function.Consumer;
 import org.apache.hadoop.fs.GlobPattern;
 
 /** Chooses the sheets of a workbook that a source reads. */
-public final class SheetChoice {
+final class SheetChoice {
   private SheetChoice() {}
 
   /**
    * Returns the sheets to read, each as a container. {@code notes} hears of those that are passed
    * over unasked.
    */
-  public static List<Container> of(Path file, ReadOptions options, Consumer<String> notes)
+  static List<Container> of(Path file, ReadOptions options, Consumer<String> notes)
       throws IOException {
     Workbook.checkSizes(file, options.limits());
-    try (Book workbook = Workbook.open(file, options.limits())) {
-      List<Book.Sheet> sheets = workbook.sheets();
+    try (Workbook workbook = Workbook.open(file, options.limits())) {
+      List<Workbook.Sheet> sheets = workbook.sheets();
       return options.sheet().isPresent()
           ? named(options.sheet().get(), sheets)
           : List.of(first(workbook, sheets, notes));
@@ -39,9 +38,9 @@ public final class SheetChoice {
     }
   }
 
-  private static List<Container> named(String wanted, List<Book.Sheet> sheets)
+  private static List<Container> named(String wanted, List<Workbook.Sheet> sheets)
       throws UnreadableFile {
-    List<String> names = Lists.transform(sheets, Book.Sheet::name);
+    List<String> names = Lists.transform(sheets, Workbook.Sheet::name);
     List<String> alike = Names.matching(wanted, names);
     if (!alike.isEmpty()) {
       return List.of(Container.of(Container.Packing.WORKBOOK, alike.get(0)));
@@ -68,15 +67,15 @@ public final class SheetChoice {
     }
   }
 
-  private static Container first(Book workbook, List<Book.Sheet> sheets, Consumer<String> notes)
-      throws IOException {
-    List<Book.Sheet> visible = sheets.stream().filter(Book.Sheet::isVisible).toList();
+  private static Container first(
+      Workbook workbook, List<Workbook.Sheet> sheets, Consumer<String> notes) throws IOException {
+    List<Workbook.Sheet> visible = sheets.stream().filter(Workbook.Sheet::isVisible).toList();
     if (visible.isEmpty()) {
       throw new UnreadableFile(
           "it has no visible sheet of cells. Name a hidden one with \"sheet\".");
     }
     List<String> filled = new ArrayList<>();
-    for (Book.Sheet sheet : visible) {
+    for (Workbook.Sheet sheet : visible) {
       if (SheetText.isFilled(workbook, sheet.name())) {
         filled.add(sheet.name());
       }

@@ -29,23 +29,23 @@ final class Sums {
     return numbers.length > 0
         && numbers[0] > 0
         && !Footer.namesATotal(last.get(0))
-        && Arrays.stream(numbers)
-            .allMatch(
-                i -> {
-                  double[] above =
-                      body.subList(0, body.size() - 1).stream()
-                          .mapToDouble(
-                              row -> i < row.cells().size() ? numberIn(row.cells().get(i)) : 0)
-                          .filter(n -> n != 0)
-                          .toArray();
-                  return above.length >= LEAST_TERMS
-                      && Math.abs(Arrays.stream(above).sum() / numberIn(last.get(i)) - 1) < 1e-9;
-                });
+        && Arrays.stream(numbers).allMatch(column -> addsUp(body, column));
+  }
+
+  private static boolean addsUp(List<Row> body, int column) {
+    double[] numbers =
+        body.stream()
+            .mapToDouble(row -> column < row.cells().size() ? numberIn(row.cells().get(column)) : 0)
+            .filter(number -> number != 0)
+            .toArray();
+    int last = numbers.length - 1;
+    return last >= LEAST_TERMS
+        && Math.abs(Arrays.stream(numbers, 0, last).sum() / numbers[last] - 1) < 1e-9;
   }
 
   /** A record with a name of its own may equal the sums by accident, also in several columns. */
   static boolean couldBeChance(Row last) {
-    return !last.cells().get(0).isBlank();
+    return !last.first().isBlank();
   }
 
   private static double numberIn(String cell) {

@@ -41,15 +41,14 @@ final class SyntaxSearch {
   private final String name;
   private final ReadOptions.Syntax given;
 
-  record Found(SyntaxTrial trial, boolean returnsEndLines) {}
-
   SyntaxSearch(Sample sample, String name, ReadOptions.Syntax given) {
     this.sample = sample;
     this.name = name.toLowerCase(Locale.ROOT);
     this.given = given;
   }
 
-  Found run() throws IOException {
+  /** Finds the syntax, and settles the sample's line ends. */
+  SyntaxTrial run() throws IOException {
     boolean returns = given.returnsEndLines().orElse(sample.hasLoneReturns());
     sample.endLinesAtReturns(returns);
     SyntaxTrial best = best();
@@ -59,13 +58,15 @@ final class SyntaxSearch {
       SyntaxTrial without = best();
       if (without.share() >= best.share()
           && (without.width() == best.width() || without.share() > best.share())) {
-        return new Found(without, /* returnsEndLines= */ false);
+        return without;
       }
+      sample.endLinesAtReturns(true);
     }
-    return new Found(best, returns);
+    return best;
   }
 
-  private SyntaxTrial best() throws IOException {
+  /** Finds the syntax for the line ends that the sample has. */
+  SyntaxTrial best() throws IOException {
     Optional<Character> named = given.delimiter().or(sample::declaredDelimiter);
     if (named.isPresent()) {
       return trial(named.get());
@@ -106,15 +107,7 @@ final class SyntaxSearch {
   /** The best use of one delimiter. Whatever departs from RFC 4180 has to earn its place. */
   private SyntaxTrial trial(char delimiter) throws IOException {
     String text = sample.text();
-    SyntaxTrial best =
-        trial(
-            new Syntax(
-                delimiter,
-                given.quote().orElse("\""),
-                given.backslash().orElse(false),
-                given.spaced().orElse(false),
-                '\n',
-                given.decodesEscapes()));
+    SyntaxTrial best = trial(Syntax.of(delimiter, given));
     if (given.spaced().isEmpty()) {
       best = trySpaces(best, text);
     }
@@ -152,8 +145,7 @@ final class SyntaxSearch {
       single = better(single, trial(single.syntax().withBackslash(true)));
     }
     boolean habitual =
-        2 * single.quotedRows() >= single.grid().rows().size()
-            && single.share() >= 0.9 * best.share();
+        2 * single.quotedRows() >= single.grid().size() && single.share() >= 0.9 * best.share();
     return single.quotedRows() > best.quotedRows() && (habitual || single.share() > best.share())
         ? single
         : best;

@@ -23,18 +23,14 @@ record SyntaxTrial(Grid grid, int width, int start, double share) {
   static SyntaxTrial of(Grid all) {
     List<Row> rows =
         all.rows().stream()
-            .filter(row -> row.width() > 1 || !Footer.isDecoration(row.cells().get(0)))
+            .filter(row -> row.width() > 1 || !Footer.isDecoration(row.first()))
             .toList();
-    Grid grid = new Grid(all.syntax(), rows.isEmpty() ? all.rows() : rows, all.cut());
+    Grid grid = rows.isEmpty() ? all : all.withRows(rows);
     int width = grid.usualWidth();
     int start = Math.max(0, grid.firstOfWidth(width));
-    return new SyntaxTrial(
-        grid,
-        width,
-        start,
-        width < 2
-            ? 0
-            : grid.from(start).stream().mapToDouble(row -> fit(row, width)).average().orElse(0));
+    double share =
+        grid.from(start).stream().mapToDouble(row -> fit(row, width)).average().orElse(0);
+    return new SyntaxTrial(grid, width, start, width < 2 ? 0 : share);
   }
 
   /** How far a row counts as one of this width, from 0 to 1. */
@@ -62,7 +58,7 @@ record SyntaxTrial(Grid grid, int width, int start, double share) {
     while (index > 0 && rows.get(index - 1).width() > 1) {
       index--;
     }
-    return rows.get(index).start().line();
+    return rows.get(index).line();
   }
 
   long quotedRows() {
@@ -86,7 +82,7 @@ record SyntaxTrial(Grid grid, int width, int start, double share) {
       return true;
     }
     List<Row> table = grid.from(start);
-    if (start == 0 || grid.rows().get(0).width() > 1) {
+    if (start == 0 || grid.row(0).width() > 1) {
       return false;
     }
     if (fitsMostRows()

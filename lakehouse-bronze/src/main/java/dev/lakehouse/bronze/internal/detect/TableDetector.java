@@ -1,11 +1,7 @@
 package dev.lakehouse.bronze.internal.detect;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.collect.EnumMultiset;
 import com.google.common.collect.Multiset;
-import dev.lakehouse.bronze.internal.format.ByteWindow;
-import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.SplitOffset;
@@ -18,114 +14,93 @@ import dev.lakehouse.bronze.internal.format.csv.TableScanner.Event;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.io.InputStream;
-import java.util.ArrayList;
+import java.nio.charset.Charset;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.LongStream;
-import org.jspecify.annotations.Nullable;
 
 /** One pass over all records of a table in delimited text. */
 final class TableDetector {
-  private final Container container;
-  private final Dialect.Format format;
+  /** After {@link #run}: whether the text began like a dump, and proved to be none. */
+  boolean wasMisledByEscapes;
+
+  /** After {@link #run}: whether quotes proved to be text after they had decided the records. */
+  boolean wasMisledByQuotes;
+
+  private final Pass pass;
   private final Layout layout;
-  private final ReadOptions options;
   private final Multiset<Event> events = EnumMultiset.create(Event.class);
   private final Map<Event, Long> firstLines = new EnumMap<>(Event.class);
-  private @Nullable TableScanner table;
 
   /** Whether there would be other records if quotes were text. */
   private boolean quotesMatter;
 
-  /** The first record that two stray quotes may have joined from several, or 0. */
-  private long suspectLine;
-
-  private boolean misledByEscapes;
-  private boolean misledByQuotes;
-
-  TableDetector(Container container, Dialect.Format format, Layout layout, ReadOptions options) {
-    this.container = container;
-    this.format = format;
+  TableDetector(Pass pass, Layout layout) {
+    this.pass = pass;
     this.layout = layout;
-    this.options = options;
   }
 
-  FileSchema run(InputStream text, SplitOffsets marks) throws IOException {
-    Syntax syntax = layout.syntax();
-    List<String> header = layout.header();
+  FileSchema run(Sample sample) throws IOException {
+    ReadOptions.Syntax given = pass.options.syntax();
+    Syntax syntax = layout.grid.syntax();
+    List<String> header = layout.header;
+    Charset charset = sample.charset();
+    Dialect.Format format = pass.isOfSheet() ? Dialect.Format.XLSX : Dialect.Format.DELIMITED;
+    Dialect dialect = Dialect.of(format).withSyntax(syntax).withTable(layout.form);
     QuoteEvidence quotes =
-        new QuoteEvidence(header.size() + layout.form().trailing(), syntax.delimiter());
-    FieldEvidence fields =
-        new FieldEvidence(header, container.scannedAs(), syntax, format == Dialect.Format.XLSX);
-    Footer footer = new Footer(container.scannedAs(), new Shapes(layout.form().shapes()));
-    if (layout.firstRecord().isPresent()) {
-      SplitOffset start = layout.firstRecord().get();
-      text.skipNBytes(start.offset());
-      ByteWindow window = new ByteWindow(text, start.offset(), options.limits().recordSize());
-      TableScanner scanner =
+        new QuoteEvidence(header.size() + layout.form.trailing(), syntax.delimiter());
+    FieldEvidence fields = new FieldEvidence(header, charset, syntax, pass.isOfSheet());
+    Footer footer = new Footer(charset, new Shapes(layout.form.shapes()));
+    // This is the first record that two stray quotes may have joined from several, or 0.
+    long suspectLine = 0;
+    if (layout.firstRecord.isPresent()) {
+      SplitOffset start = layout.firstRecord.get();
+      TableScanner table =
           new TableScanner(
-              window,
-              start.line(),
-              Dialect.of(format, syntax, layout.form()),
-              header,
-              container.scannedAs(),
-              this::count);
-      table = scanner;
-      while (scanner.next()) {
-        marks.addRecord(scanner.record().offset(), scanner.record().line());
-        quotesMatter |= scanner.record().lines() > 1;
-        quotes.add(scanner);
-        if (syntax.decodes() && !options.syntax().decodesEscapes() && scanner.problem() == null) {
-          misledByEscapes |= !DumpEscapes.couldHaveWritten(scanner.raw(), syntax);
-        }
-        if (scanner.problem() == null) {
-          fields.add(scanner);
-          footer.add(scanner);
-          if (suspectLine == 0 && quotes.mayJoinRecords(scanner.record())) {
-            suspectLine = scanner.record().line();
+              pass.stretch(dialect, header, start), sample.from(start.offset()), this::count);
+      RecordScanner record = table.record();
+      while (table.next()) {
+        pass.addRecord(record.offset(), record.line());
+        quotesMatter |= record.lines() > 1;
+        quotes.add(table);
+        if (table.problem() == null) {
+          wasMisledByEscapes |=
+              syntax.decodes()
+                  && !given.decodesEscapes()
+                  && !DumpEscapes.couldHaveWritten(table.raw(), syntax);
+          fields.add(table);
+          footer.add(table);
+          if (suspectLine == 0 && quotes.mayJoinRecords(record)) {
+            suspectLine = record.line();
           }
         }
       }
     }
-    boolean quotesAreText =
-        !syntax.quote().isEmpty()
-            && options.syntax().quote().isEmpty()
-            && !layout.headerIsQuoted()
-            && quotes.quotesAreText();
-
-    long end =
-        LongStream.of(footer.line(), layout.endLine()).filter(line -> line > 0).min().orElse(0);
-    Dialect dialect =
-        Dialect.of(
-            format,
-            quotesAreText ? syntax.withQuote("") : syntax,
-            layout.form().withFooterLine(options.lines().loadsExtraRows() ? 0 : end));
-    List<String> notes = notes(quotesAreText);
+    if (suspectLine > 0 && given.quote().isEmpty()) {
+      pass.note(
+          "the quoted text that starts on line "
+              + Words.number(suspectLine)
+              + " spans lines that each look like a record. It is read as one value; \"quote\" settles it.");
+    }
+    if (!syntax.quote().isEmpty()
+        && given.quote().isEmpty()
+        && !layout.headerIsQuoted
+        && quotes.quotesAreText()) {
+      dialect = dialect.withSyntax(syntax.withQuote(""));
+      firstLines.remove(Event.MENDED_QUOTES);
+      wasMisledByQuotes =
+          quotesMatter || header.stream().anyMatch(name -> name.contains(syntax.quote()));
+    }
+    firstLines.forEach(this::note);
     if (fields.sawDumpedNull()
-        && format == Dialect.Format.DELIMITED
+        && !pass.isOfSheet()
         && !syntax.decodes()
-        && options.syntax().backslash().isEmpty()) {
-      notes.add(DumpEscapes.DOUBT);
+        && given.backslash().isEmpty()) {
+      pass.note(DumpEscapes.DOUBT);
     }
-    if (footer.otherTable() > 0 && layout.endLine() == 0 && !options.lines().loadsExtraRows()) {
-      notes.add(anotherTable(footer.otherTable()));
-    }
-    misledByQuotes =
-        quotesAreText
-            && (quotesMatter || header.stream().anyMatch(name -> name.contains(syntax.quote())));
-    return new FileSchema(
-        container,
-        dialect,
-        options.limits(),
-        header,
-        /* paths= */ null,
-        marks.records(),
-        marks.all(),
-        fields.verdicts(),
-        notes);
+    dialect = dialect.withTable(layout.form.withFooterLine(findEnd(footer)));
+    return pass.schema(dialect, header, /* paths= */ null, fields.verdicts());
   }
 
   static String anotherTable(long line) {
@@ -134,19 +109,19 @@ final class TableDetector {
         + ", and is set aside. Read it in a source of its own with \"skip_lines\", or as more of the first with extra_rows: load.";
   }
 
-  /** After {@link #run}: whether the text began like a dump, and proved to be none. */
-  boolean wasMisledByEscapes() {
-    return misledByEscapes;
+  /** Returns the first line that is set aside, or 0. */
+  private long findEnd(Footer footer) {
+    if (pass.options.lines().loadsExtraRows()) {
+      return 0;
+    }
+    if (footer.otherTable() > 0 && layout.endLine == 0) {
+      pass.note(anotherTable(footer.otherTable()));
+    }
+    return LongStream.of(footer.line(), layout.endLine).filter(line -> line > 0).min().orElse(0);
   }
 
-  /** After {@link #run}: whether quotes proved to be text after they had decided the records. */
-  boolean wasMisledByQuotes() {
-    return misledByQuotes;
-  }
-
-  private void count(Event event) {
-    RecordScanner record = requireNonNull(table).record();
-    if (layout.form().footerLine() > 0 && record.line() >= layout.form().footerLine()) {
+  private void count(Event event, RecordScanner record) {
+    if (layout.form.footerLine() > 0 && record.line() >= layout.form.footerLine()) {
       return;
     }
     events.add(event);
@@ -156,42 +131,26 @@ final class TableDetector {
             && record.quotes() != RecordScanner.Quotes.NONE;
   }
 
-  private List<String> notes(boolean quotesAreText) {
-    List<String> notes = new ArrayList<>(layout.notes());
-
-    if (suspectLine > 0 && options.syntax().quote().isEmpty()) {
-      notes.add(
-          "the quoted text that starts on line "
-              + Words.number(suspectLine)
-              + " spans lines that each look like a record. It is read as one value; \"quote\" settles it.");
-    }
-    firstLines.forEach((event, line) -> noteOn(event, line, quotesAreText).ifPresent(notes::add));
-    return notes;
-  }
-
-  /** Empty for an event that needs no mention. */
-  private Optional<String> noteOn(Event event, long firstLine, boolean quotesAreText) {
+  private void note(Event event, long firstLine) {
     int times = events.count(event);
     String where = (times > 1 ? ", first on line " : ", on line ") + Words.number(firstLine) + ".";
     String records = Words.count(times, "record");
-    return switch (event) {
-      case EMPTY_ROW -> Optional.empty();
+    switch (event) {
+      case EMPTY_ROW -> {}
       case REPEATED_HEADER ->
-          Optional.of("passed over " + Words.count(times, "repeated header") + where);
-      case MENDED_QUOTES ->
-          quotesAreText
-              ? Optional.empty()
-              : Optional.of("read stray quotes as text in " + records + where);
-      case DROPPED_FIELDS -> Optional.of("dropped empty surplus fields from " + records + where);
-      case PADDED ->
-          layout.form().shortRows() == TableForm.ShortRows.PAD
-              ? Optional.empty()
-              : Optional.of(
-                  "took the last fields of "
-                      + Words.count(times, "short record")
-                      + " to be empty"
-                      + where
-                      + " \"short_rows\" settles it.");
-    };
+          pass.note("passed over " + Words.count(times, "repeated header") + where);
+      case MENDED_QUOTES -> pass.note("read stray quotes as text in " + records + where);
+      case DROPPED_FIELDS -> pass.note("dropped empty surplus fields from " + records + where);
+      case PADDED -> {
+        if (layout.form.shortRows() != TableForm.ShortRows.PAD) {
+          pass.note(
+              "took the last fields of "
+                  + Words.count(times, "short record")
+                  + " to be empty"
+                  + where
+                  + " \"short_rows\" settles it.");
+        }
+      }
+    }
   }
 }

@@ -36,11 +36,11 @@ record TableStart(int row, boolean isHeader) {
     if (width < 2) {
       return at(grid, 0);
     }
-    Row opening = grid.rows().get(0);
-    if (grid.rows().size() > 1
-        && BATCH_HEADER.matcher(opening.cells().get(0)).matches()
+    Row opening = grid.row(0);
+    if (grid.size() > 1
+        && BATCH_HEADER.matcher(opening.first()).matches()
         && countValues(opening) > 0
-        && !grid.rows().get(1).cells().get(0).equals(opening.cells().get(0))) {
+        && !grid.row(1).first().equals(opening.first())) {
       return at(grid, 1);
     }
     if (startsWithATable(grid)) {
@@ -56,13 +56,11 @@ record TableStart(int row, boolean isHeader) {
     // lose data.
     int top = start;
     while (top > 0
-        && (!grid.rows().get(top).afterBlank() || evidence == HeaderEvidence.VALUES)
-        && isTabular(grid, grid.rows().get(top - 1), width)) {
+        && (!grid.row(top).afterBlank() || evidence == HeaderEvidence.VALUES)
+        && isTabular(grid, grid.row(top - 1), width)) {
       top--;
     }
-    return top == start
-        ? at(grid, start)
-        : new TableStart(top, hasMostlyWords(grid.rows().get(top)));
+    return top == start ? at(grid, start) : new TableStart(top, hasMostlyWords(grid.row(top)));
   }
 
   static TableStart at(Grid grid, int row) {
@@ -82,10 +80,10 @@ record TableStart(int row, boolean isHeader) {
    * records have their time.
    */
   private static int factsBelow(Grid grid, int header) {
-    int width = grid.rows().get(header).width();
+    int width = grid.row(header).width();
     Set<String> names = new HashSet<>();
     for (Row row : grid.from(header + 1)) {
-      String name = row.cells().get(0);
+      String name = row.first();
       if (row.width() > width
           || !name.matches("\\p{L}.*")
           || CellKind.of(name) != CellKind.TEXT
@@ -149,7 +147,7 @@ record TableStart(int row, boolean isHeader) {
             // A dash stands above a column that has no unit.
             && labels.get(0).size() + Collections.frequency(words.get(0).cells(), "-")
                 == words.get(0).filled()
-            && words.get(0).cells().get(0).isBlank()
+            && words.get(0).first().isBlank()
             && below.stream().noneMatch(row -> row.get(0).isBlank());
     return areUnits ? 1 + numbering : 0;
   }
@@ -158,13 +156,13 @@ record TableStart(int row, boolean isHeader) {
    * A later row of other names that starts as the header does, as each section of some exports has.
    */
   static Optional<Row> otherHeader(Row header, List<Row> body) {
-    String first = header.cells().get(0);
+    String first = header.first();
     return body.stream()
         .filter(
             row ->
                 !first.isBlank()
                     && !row.afterBlank()
-                    && row.cells().get(0).equals(first)
+                    && row.first().equals(first)
                     && row.width() == header.width()
                     && row.filled() > 1)
         .filter(
@@ -179,7 +177,7 @@ record TableStart(int row, boolean isHeader) {
   private static boolean numbersItsColumns(Row row) {
     List<String> numbers = row.cells().stream().skip(1).map(String::strip).toList();
     return numbers.size() > 1
-        && row.cells().get(0).isBlank()
+        && row.first().isBlank()
         && IntStream.range(0, numbers.size())
             .allMatch(i -> numbers.get(i).equals(Integer.toString(i + 1)));
   }
@@ -196,14 +194,14 @@ record TableStart(int row, boolean isHeader) {
 
   /** Of several tables in one file the first is read, although it may be the smaller. */
   private static boolean startsWithATable(Grid grid) {
-    Row first = grid.rows().get(0);
+    Row first = grid.row(0);
     return first.width() > 2
         && first.filled() == first.width()
         && !isComment(first)
-        && grid.rows().size() > 2
-        && grid.rows().get(1).isSound(first.width())
-        && grid.rows().get(2).isSound(first.width())
-        && !grid.rows().get(1).afterBlank()
+        && grid.size() > 2
+        && grid.row(1).isSound(first.width())
+        && grid.row(2).isSound(first.width())
+        && !grid.row(1).afterBlank()
         && grid.evidenceOn(0) == HeaderEvidence.NAMES;
   }
 
@@ -242,7 +240,7 @@ record TableStart(int row, boolean isHeader) {
    * beyond doubt.
    */
   private static boolean areNotes(Grid grid, int from, int header) {
-    Row names = grid.rows().get(header);
+    Row names = grid.row(header);
     List<List<String>> below = grid.recordsFrom(header + 1, names.width());
     return header - from > 1
         && header - from <= MOST_HEADER_ROWS
@@ -253,10 +251,10 @@ record TableStart(int row, boolean isHeader) {
 
   /** A title with as many commas as the header below it. */
   private static boolean isSentence(Grid grid, int index) {
-    return index + 1 < grid.rows().size()
-        && grid.isProse(grid.rows().get(index))
-        && !grid.isProse(grid.rows().get(index + 1))
-        && hasMostlyWords(grid.rows().get(index + 1))
+    return index + 1 < grid.size()
+        && grid.isProse(grid.row(index))
+        && !grid.isProse(grid.row(index + 1))
+        && hasMostlyWords(grid.row(index + 1))
         && grid.evidenceOn(index + 1) == HeaderEvidence.NAMES;
   }
 
@@ -265,14 +263,14 @@ record TableStart(int row, boolean isHeader) {
       return true;
     }
     // An empty first name stands above an index column.
-    boolean lacksOnlyTheFirst = row.filled() == width - 1 && row.cells().get(0).isBlank();
+    boolean lacksOnlyTheFirst = row.filled() == width - 1 && row.first().isBlank();
     return !lacksOnlyTheFirst
         && (2 * row.filled() <= fullest
-            || (row.filled() < fullest && row.cells().get(0).strip().endsWith(":")));
+            || (row.filled() < fullest && row.first().strip().endsWith(":")));
   }
 
   private static boolean isBelowTitles(Grid grid, int first, int next) {
-    Row row = grid.rows().get(next);
+    Row row = grid.row(next);
     List<Row> above = grid.rows().subList(first, next);
     return switch (grid.evidenceOn(next)) {
       case NAMES -> true;
@@ -301,7 +299,7 @@ record TableStart(int row, boolean isHeader) {
   }
 
   static boolean isComment(Row row) {
-    String first = row.cells().get(0);
+    String first = row.first();
     return first.startsWith("# ") || first.startsWith("##") || first.startsWith("//");
   }
 

@@ -3,8 +3,6 @@ package dev.lakehouse.bronze.internal.detect;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.format.Container;
-import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.workbook.SheetText;
@@ -18,8 +16,6 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.SequenceInputStream;
 import java.nio.charset.Charset;
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -30,35 +26,23 @@ import org.apache.commons.io.input.CloseShieldInputStream;
  * suggested about encoding, escapes or quotes.
  */
 final class TextDetector {
-  /**
-   * For text that tasks cannot share: only its first record is marked. Offsets can be added to it.
-   */
-  private static final long ONE_MARK_ONLY = Long.MAX_VALUE / 2;
-
   private static final Syntax SHEET =
-      new Syntax(
-          SheetText.DELIMITER,
-          /* quote= */ "",
-          /* backslash= */ false,
-          /* spaced= */ false,
-          SheetText.LINE_END,
-          /* decodes= */ false);
+      Syntax.CSV.withDelimiter(SheetText.DELIMITER).withQuote("").withLineEnd(SheetText.LINE_END);
 
   private final String name;
-  private final Path file;
-  private final Container packed;
+
+  /** Each pass starts from this one, which knows only how the text is packed. */
+  private final Pass packed;
+
   private final ReadOptions options;
-  private final long markSpacing;
   private boolean isNoDump;
   private boolean wasMisledByQuotes;
   private boolean quotesAreText;
 
-  TextDetector(String name, Path file, Container packed, ReadOptions options, long markSpacing) {
+  TextDetector(String name, Pass packed) {
     this.name = name;
-    this.file = file;
     this.packed = packed;
-    this.options = options;
-    this.markSpacing = markSpacing;
+    options = packed.options;
   }
 
   /**
@@ -70,169 +54,119 @@ final class TextDetector {
     InputStream whole =
         new SequenceInputStream(new ByteArrayInputStream(head), CloseShieldInputStream.wrap(rest));
     Optional<Charset> known =
-        isWorkbook() ? Optional.of(UTF_8) : Encodings.known(head, options.encoding());
+        packed.isOfSheet() ? Optional.of(UTF_8) : Encodings.known(head, options.encoding());
     Optional<Charset> settled = known.or(() -> recorded);
     EncodingSample sample = new EncodingSample(whole);
     InputStream in = settled.isPresent() ? whole : sample;
     byte[] early = EncodingSample.of(head, head.length < FormatDetector.HEAD);
     Charset expected = settled.isPresent() ? settled.get() : Encodings.guess(early);
-
-    FileSchema pass = pass(in, expected);
+    FileSchema schema = read(in, packed.in(expected));
     in.transferTo(OutputStream.nullOutputStream());
     Charset charset =
         settled.isPresent() || Arrays.equals(early, sample.bytes())
             ? expected
             : Encodings.guess(sample.bytes());
     if (!charset.equals(expected) || isNoDump) {
-      pass = passAgain(charset);
+      schema = readAgain(charset);
     }
     if (wasMisledByQuotes) {
       quotesAreText = true;
-      pass = passAgain(charset);
+      schema = readAgain(charset);
+    }
+    if (!schema.container().splits()) {
+      // Tasks cannot share such a text, so only its first record is marked.
+      schema = schema.withMarks(schema.marks().stream().limit(1).toList());
     }
     if (known.isPresent() || charset.name().startsWith("UTF-")) {
-      return pass;
+      return schema;
     }
-    return pass.noting(
+    return schema.noting(
         List.of(
             "it is not UTF-8, and is read as "
                 + charset.name()
                 + ", which is a guess. \"encoding\" settles it."));
   }
 
-  private FileSchema passAgain(Charset charset) throws IOException {
-    try (InputStream in = packed.unpack(file, options.limits(), note -> {})) {
-      return pass(in, charset);
+  private FileSchema readAgain(Charset charset) throws IOException {
+    try (InputStream in = packed.container.unpack(packed.file, options.limits(), note -> {})) {
+      return read(in, packed.in(charset));
     }
   }
 
-  private FileSchema pass(InputStream unpacked, Charset charset) throws IOException {
-    Container container = packed.in(charset);
-    Sample sample =
-        new Sample(
-            container.decode(unpacked),
-            container.scannedAs(),
-            isWorkbook() ? SheetText.LINE_END : '\n',
-            options);
-    SplitOffsets marks = new SplitOffsets(container.splits() ? markSpacing : ONE_MARK_ONLY);
-    if (isWorkbook()) {
-      return sheetPass(sample, marks);
+  private FileSchema read(InputStream unpacked, Pass pass) throws IOException {
+    Sample sample = new Sample(pass.container.decode(unpacked), pass);
+    if (pass.isOfSheet()) {
+      return readSheet(sample, pass);
     }
     sample.refuseIfNoText();
-    List<String> notes = new ArrayList<>();
-    Optional<Dialect> json = JsonDetector.dialect(sample, name, options, notes::add);
-    if (json.isEmpty()) {
-      return delimitedPass(sample, container, marks);
-    }
-    boolean returnsEndLines = options.syntax().returnsEndLines().orElse(sample.hasLoneReturns());
-    sample.endLinesAtReturns(returnsEndLines);
-    return JsonDetector.run(
-            sample,
-            container.withReturnsEndLines(returnsEndLines),
-            json.get(),
-            options.limits(),
-            marks)
-        .noting(notes);
+    JsonDetector json = new JsonDetector(pass, sample);
+    return json.recognizes(name) ? json.run() : readDelimited(sample, pass);
   }
 
-  private FileSchema sheetPass(Sample sample, SplitOffsets marks) throws IOException {
+  private static FileSchema readSheet(Sample sample, Pass pass) throws IOException {
     sample.grow();
     Grid grid = Grid.of(sample, SHEET).padded();
-    FileSchema pass =
-        new TableDetector(packed, Dialect.Format.XLSX, new Layout(grid, options), options)
-            .run(sample.whole(), marks);
-    boolean isUnsplit =
-        pass.header().size() == 1
-            && CutSearch.haveStructure(Lists.transform(grid.rows(), row -> row.cells().get(0)));
-    return pass.noting(
-        isUnsplit
-            ? List.of(
-                "its sheet has one column of text, whose cells seem to have parts. Split them in a spreadsheet, or with \"sql\".")
-            : List.of());
-  }
-
-  private FileSchema delimitedPass(Sample sample, Container decoded, SplitOffsets marks)
-      throws IOException {
-    sample.grow();
-    SyntaxSearch.Found found = new SyntaxSearch(sample, name, options.syntax()).run();
-    sample.endLinesAtReturns(found.returnsEndLines());
-    Container container = decoded.withReturnsEndLines(found.returnsEndLines());
-    List<String> notes = new ArrayList<>();
-    Optional<LineCuts> cuts = CutSearch.find(sample, found.trial(), options.syntax(), notes::add);
-    FileSchema pass;
-    if (cuts.isPresent()) {
-      pass = cutPass(sample, container.withCuts(cuts.get()), cuts.get());
-    } else {
-      Syntax syntax =
-          isNoDump
-              ? found.trial().syntax()
-              : DumpEscapes.apply(found.trial(), sample, options.syntax(), notes::add);
-      Grid grid = Grid.of(sample, quotesAreText ? syntax.withQuote("") : syntax);
-      // A line with parts is a record, and not the name of the only column.
-      boolean startsWithARecord =
-          syntax.delimiter() == Syntax.NO_DELIMITER
-              && !grid.rows().isEmpty()
-              && CutSearch.isARecord(grid.rows().get(0).cells().get(0));
-      Layout layout =
-          new Layout(
-              grid,
-              options,
-              startsWithARecord
-                  ? Optional.of(new TableStart(0, /* isHeader= */ false))
-                  : Optional.empty());
-      pass = tablePass(container, layout, container.endLines(sample.whole()), marks);
+    FileSchema schema =
+        new TableDetector(pass, new Layout(grid, pass, Optional.empty())).run(sample);
+    if (schema.header().size() == 1
+        && CutSearch.haveStructure(Lists.transform(grid.rows(), Grid.Row::first))) {
+      return schema.noting(
+          List.of(
+              "its sheet has one column of text, whose cells seem to have parts. Split them in a spreadsheet, or with \"sql\"."));
     }
-    return pass.noting(notes);
-  }
-
-  private FileSchema cutPass(Sample uncut, Container container, LineCuts cuts) throws IOException {
-    Sample sample =
-        new Sample(
-            container.cut(container.endLines(uncut.whole()), options.limits()),
-            container.scannedAs(),
-            '\n',
-            options);
-    sample.grow();
-    ReadOptions.Syntax given = options.syntax();
-    Syntax plain =
-        new Syntax(
-            LineCuts.DELIMITER,
-            "",
-            given.backslash().orElse(false),
-            given.spaced().orElse(false),
-            '\n',
-            given.decodesEscapes());
-    Syntax syntax =
-        switch (cuts.kind()) {
-          case SEPARATOR -> plain.withQuote(given.quote().orElse("\""));
-          case DIRECTIVES ->
-              plain.withQuote(given.quote().orElse(cuts.separator().equals("\t") ? "" : "\""));
-          case WIDTHS, ALIGNED -> plain;
-          case QUOTED_LINES -> new SyntaxSearch(sample, name, given).run().trial().syntax();
-          case ACCESS_LOG -> Syntax.CSV.withDelimiter(' ').withBackslash(true);
-        };
-    Layout layout =
-        new Layout(
-            Grid.of(sample, quotesAreText ? syntax.withQuote("") : syntax),
-            options,
-            switch (cuts.kind()) {
-              case DIRECTIVES -> Optional.of(new TableStart(0, /* isHeader= */ true));
-              case ACCESS_LOG -> Optional.of(new TableStart(0, /* isHeader= */ false));
-              default -> Optional.empty();
-            });
-    return tablePass(container, layout, sample.whole(), new SplitOffsets(ONE_MARK_ONLY));
-  }
-
-  private FileSchema tablePass(
-      Container container, Layout layout, InputStream text, SplitOffsets marks) throws IOException {
-    TableDetector table = new TableDetector(container, Dialect.Format.DELIMITED, layout, options);
-    FileSchema schema = table.run(text, marks);
-    isNoDump |= table.wasMisledByEscapes() && container.cuts() == null;
-    wasMisledByQuotes = table.wasMisledByQuotes();
     return schema;
   }
 
-  private boolean isWorkbook() {
-    return packed.packing() == Container.Packing.WORKBOOK;
+  private FileSchema readDelimited(Sample sample, Pass pass) throws IOException {
+    sample.grow();
+    SyntaxTrial best = new SyntaxSearch(sample, name, options.syntax()).run();
+    Optional<LineCuts> cuts = CutSearch.find(sample, best, pass);
+    if (cuts.isPresent()) {
+      return readCut(sample, pass, cuts.get());
+    }
+    Grid grid = gridOf(sample, isNoDump ? best.syntax() : DumpEscapes.apply(best, sample, pass));
+    // A line with parts is a record, and not the name of the only column.
+    boolean startsWithARecord =
+        grid.syntax().delimiter() == Syntax.NO_DELIMITER
+            && !grid.rows().isEmpty()
+            && CutSearch.isARecord(grid.row(0).first());
+    return readTable(sample, pass, grid, startsWithARecord ? Optional.of(false) : Optional.empty());
+  }
+
+  private FileSchema readCut(Sample uncut, Pass pass, LineCuts cuts) throws IOException {
+    pass.container = pass.container.withCuts(cuts);
+    Sample sample = new Sample(pass.container.cut(uncut.from(0), options.limits()), pass);
+    sample.grow();
+    ReadOptions.Syntax given = options.syntax();
+    Syntax usual = Syntax.of(LineCuts.DELIMITER, given);
+    Syntax syntax =
+        switch (cuts.kind()) {
+          case SEPARATOR -> usual;
+          case DIRECTIVES ->
+              cuts.separator().equals("\t") ? usual.withQuote(given.quote().orElse("")) : usual;
+          case WIDTHS, ALIGNED -> usual.withQuote("");
+          case QUOTED_LINES -> new SyntaxSearch(sample, name, given).best().syntax();
+          case ACCESS_LOG -> Syntax.CSV.withDelimiter(' ').withBackslash(true);
+        };
+    Optional<Boolean> hasHeader =
+        switch (cuts.kind()) {
+          case DIRECTIVES -> Optional.of(true);
+          case ACCESS_LOG -> Optional.of(false);
+          default -> Optional.empty();
+        };
+    return readTable(sample, pass, gridOf(sample, syntax), hasHeader);
+  }
+
+  private Grid gridOf(Sample sample, Syntax syntax) throws IOException {
+    return Grid.of(sample, quotesAreText ? syntax.withQuote("") : syntax);
+  }
+
+  private FileSchema readTable(Sample sample, Pass pass, Grid grid, Optional<Boolean> hasHeader)
+      throws IOException {
+    TableDetector table = new TableDetector(pass, new Layout(grid, pass, hasHeader));
+    FileSchema schema = table.run(sample);
+    isNoDump |= table.wasMisledByEscapes && pass.container.cuts() == null;
+    wasMisledByQuotes = table.wasMisledByQuotes;
+    return schema;
   }
 }

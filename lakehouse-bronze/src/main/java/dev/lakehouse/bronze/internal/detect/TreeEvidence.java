@@ -2,16 +2,16 @@ package dev.lakehouse.bronze.internal.detect;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.StoredValue;
 import dev.lakehouse.core.internal.notation.ColumnEvidence;
-import dev.lakehouse.core.internal.notation.Verdict;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** Gathers the notation of the values at each path of some records. */
 final class TreeEvidence {
@@ -31,12 +31,12 @@ final class TreeEvidence {
     ALL
   }
 
-  private final int mostPaths;
+  private final Pass pass;
   private final Set<String> nested = new HashSet<>();
   private final Map<String, ColumnEvidence> paths = new LinkedHashMap<>();
 
-  TreeEvidence(int mostPaths) {
-    this.mostPaths = mostPaths;
+  TreeEvidence(Pass pass) {
+    this.pass = pass;
   }
 
   void add(ObjectNode record, long line) {
@@ -48,15 +48,20 @@ final class TreeEvidence {
     add(name, value, line, Reach.BOTH);
   }
 
-  Map<String, Verdict> verdicts() {
-    return ColumnEvidence.verdicts(paths, false);
+  /** Notes a path below the top level. */
+  void addPath(String path) {
+    if (nested.size() <= MOST_NESTED) {
+      nested.add(path);
+    }
   }
 
-  /** Sorted, so that files of one shape share a list. */
-  @Nullable List<String> nestedPaths() {
-    return nested.size() > MOST_NESTED
-        ? null
-        : nested.stream().map(FileSchema::withoutPositions).distinct().sorted().toList();
+  FileSchema schema(Dialect dialect, Collection<String> header) {
+    // The paths are sorted, so that files of one shape share a list.
+    List<String> below =
+        nested.size() > MOST_NESTED
+            ? null
+            : nested.stream().map(FileSchema::withoutPositions).distinct().sorted().toList();
+    return pass.schema(dialect, List.copyOf(header), below, ColumnEvidence.verdicts(paths, false));
   }
 
   /** Typed times come in this form, which says nothing about a notation. */
@@ -69,8 +74,8 @@ final class TreeEvidence {
   }
 
   private void addNested(String path, JsonNode value, long line, Reach reach) {
-    if (reach != Reach.POSITION && nested.size() <= MOST_NESTED) {
-      nested.add(path);
+    if (reach != Reach.POSITION) {
+      addPath(path);
     }
     add(path, value, line, reach);
   }
@@ -90,7 +95,8 @@ final class TreeEvidence {
           addNested(path + "." + i, value.get(i), line, Reach.POSITION);
         }
       }
-    } else if (!value.isNull() && (paths.size() < mostPaths || paths.containsKey(path))) {
+    } else if (!value.isNull()
+        && (paths.size() < pass.options.limits().columns() || paths.containsKey(path))) {
       String text =
           value instanceof StoredValue stored && !stored.isBytes() ? null : value.textValue();
       if (text == null) {

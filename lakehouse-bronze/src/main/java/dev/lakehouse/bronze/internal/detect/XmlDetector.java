@@ -2,34 +2,27 @@ package dev.lakehouse.bronze.internal.detect;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.base.CharMatcher;
-import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.SplitOffset;
-import dev.lakehouse.bronze.internal.format.Stretch;
 import dev.lakehouse.bronze.internal.format.xml.XmlPaths;
 import dev.lakehouse.bronze.internal.format.xml.XmlTrees;
 import dev.lakehouse.bronze.internal.unpack.Encodings;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
-import dev.lakehouse.bronze.internal.unpack.Xml;
-import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
-import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.charset.Charset;
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -57,21 +50,16 @@ final class XmlDetector {
   private static final Pattern SPREADSHEET =
       Pattern.compile("<(\\w+:)?Workbook\\s[^>]*:office:spreadsheet|<office:document\\s");
 
-  /** More would fill the ledger. */
-  private static final int MOST_NESTED = 2000;
-
-  private final Path file;
-  private final Container container;
+  private final Pass pass;
   private final ReadOptions options;
   private final Set<String> keys = new LinkedHashSet<>();
-  private final Set<String> nested = new TreeSet<>();
+
   private final TreeEvidence evidence;
 
-  XmlDetector(Path file, Container container, ReadOptions options) {
-    this.file = file;
-    this.container = container;
-    this.options = options;
-    evidence = new TreeEvidence(options.limits().columns());
+  XmlDetector(Pass pass) {
+    this.pass = pass;
+    options = pass.options;
+    evidence = new TreeEvidence(pass);
   }
 
   /**
@@ -121,37 +109,25 @@ final class XmlDetector {
   }
 
   FileSchema run() throws IOException {
-    ReadLimits limits = options.limits();
-    Dialect dialect = Dialect.ofXml(options.records());
-    SplitOffset start = new SplitOffset(0, 1);
-    Stretch whole =
-        new Stretch(
-            new PortablePath(file), container, dialect, limits, List.of(), start, Long.MAX_VALUE);
-    List<String> notes = new ArrayList<>();
-    long records = 0;
-    try (XmlTrees trees = new XmlTrees(whole, List.of())) {
+    Dialect.Wrapper wrapper =
+        options.records().map(path -> new Dialect.Wrapper(path, 0, null)).orElse(null);
+    Dialect dialect = Dialect.of(Dialect.Format.XML).withWrapper(wrapper);
+    try (XmlTrees trees =
+        new XmlTrees(pass.stretch(dialect, List.of(), SplitOffset.START), List.of())) {
       while (next(trees)) {
-        records++;
+        pass.addUnmarked();
         add(trees);
       }
-      if (options.records().isEmpty()) {
+      if (wrapper == null) {
         advice()
-            .ifPresent(
-                advice -> notes.add("it wraps its records, and is read as 1 record." + advice));
-      } else if (records == 0 && !trees.sawErased()) {
-        notes.add(noteOnNoRecords(trees));
+            .ifPresent(how -> pass.note("it wraps its records, and is read as 1 record." + how));
+      } else if (pass.records() == 0 && !trees.sawErased()) {
+        noteNoRecords(trees, wrapper.path());
       }
     }
-    return new FileSchema(
-        container,
-        dialect,
-        limits,
-        List.copyOf(keys),
-        nested.size() > MOST_NESTED ? null : List.copyOf(nested),
-        records,
-        records == 0 ? List.of() : List.of(start),
-        evidence.verdicts(),
-        notes);
+    return evidence
+        .schema(dialect, keys)
+        .withMarks(pass.records() == 0 ? List.of() : List.of(SplitOffset.START));
   }
 
   private boolean next(XmlTrees trees) throws IOException {
@@ -166,45 +142,34 @@ final class XmlDetector {
   }
 
   private Optional<String> advice() throws IOException {
-    return XmlOutline.recordPaths(file, container, options.limits()).stream()
+    return XmlOutline.recordPaths(pass).stream()
         .findFirst()
         .map(path -> " For a row each, set records: " + Words.quote(path) + ".");
   }
 
   /** XML cannot tell an empty list from one with another name, so this is never silent. */
-  private String noteOnNoRecords(XmlTrees trees) throws IOException {
-    String lack =
-        "it has no element "
-            + Words.quote(options.records().orElseThrow())
-            + ", which \"records\" names";
-    List<String> others = XmlOutline.recordPaths(file, container, options.limits());
-    String parent = options.records().orElseThrow().replaceFirst("[^.]*$", "");
-    if (trees.sawAnEmptyList()
-        && others.stream().noneMatch(path -> !parent.isEmpty() && path.startsWith(parent))) {
-      return lack + ", and is read as empty.";
+  private void noteNoRecords(XmlTrees trees, String path) throws IOException {
+    String lack = "it has no element " + Words.quote(path) + ", which \"records\" names";
+    List<String> others = XmlOutline.recordPaths(pass);
+    String parent = path.replaceFirst("[^.]*$", "");
+    if (!trees.sawAnEmptyList()
+        || (!parent.isEmpty() && others.stream().anyMatch(other -> other.startsWith(parent)))) {
+      throw RecordPaths.refusal(lack, others);
     }
-    throw new UnreadableFile(
-        lack
-            + ". "
-            + (others.isEmpty()
-                ? "Correct the key, or narrow \"files\"."
-                : "It has " + Words.some(others) + "."));
+    pass.note(lack + ", and is read as empty.");
   }
 
   private void add(XmlTrees trees) throws UnreadableFile {
-    for (Map.Entry<String, JsonNode> field : trees.object().properties()) {
-      keys.add(field.getKey());
-      if (trees.lookup().isAValue(field.getValue())) {
-        field
-            .getValue()
-            .fieldNames()
-            .forEachRemaining(part -> keys.add(XmlPaths.plain(field.getKey() + "." + part)));
+    for (Map.Entry<String, JsonNode> field : requireNonNull(trees.object()).properties()) {
+      String key = field.getKey();
+      JsonNode value = field.getValue();
+      keys.add(key);
+      if (trees.lookup().isAValue(value)) {
+        value.fieldNames().forEachRemaining(part -> keys.add(XmlPaths.plain(key + "." + part)));
       }
-      add(XmlPaths.plain(field.getKey()), field.getValue(), trees.line());
+      add(XmlPaths.plain(key), value, trees.line());
     }
-    if (keys.size() > options.limits().columns()) {
-      throw Xml.tooManyNames(options.limits());
-    }
+    pass.checkColumns(keys.size(), "its XML has", "different name");
   }
 
   private void add(String path, JsonNode value, long line) {
@@ -213,8 +178,8 @@ final class XmlDetector {
     } else if (value.isObject()) {
       for (Map.Entry<String, JsonNode> field : value.properties()) {
         String inner = XmlPaths.plain(path + "." + field.getKey());
-        if (nested.size() <= MOST_NESTED && !inner.equals(path)) {
-          nested.add(inner);
+        if (!inner.equals(path)) {
+          evidence.addPath(inner);
         }
         add(inner, field.getValue(), line);
       }

@@ -2,14 +2,12 @@ package dev.lakehouse.bronze.internal.detect;
 
 import static java.util.Comparator.comparing;
 
-import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.xml.XmlPaths;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.bronze.internal.unpack.Xml;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import java.io.IOException;
-import java.nio.charset.Charset;
-import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -40,30 +38,24 @@ final class XmlOutline {
    * Returns the paths that may hold the records, or none if the document is one record. What comes
    * before a fault is evidence all the same.
    */
-  static List<String> recordPaths(Path file, Container container, ReadLimits limits)
-      throws IOException {
+  static List<String> recordPaths(Pass pass) throws IOException {
+    ReadLimits limits = pass.options.limits();
     XmlOutline document = new XmlOutline("");
-    try (Xml xml =
-        Xml.ofFile(
-            container.unpack(file, limits, note -> {}),
-            Charset.forName(container.encoding()),
-            limits)) {
+    try (Xml xml = pass.container.openXml(pass.file, limits)) {
       document.read(xml, new int[] {limits.columns()});
     } catch (UnreadableFile leftToDetection) {
       // It says why.
     }
-    return document.children.values().stream()
-        .flatMap(
-            root ->
-                root.lists("", limits).stream()
-                    .map(path -> path.substring(1))
-                    // A path that starts with the root's name is taken to start at the root.
-                    .map(
-                        path ->
-                            XmlPaths.names(path.replaceFirst("\\..*", ""), root.name)
-                                ? root.name + "." + path
-                                : path))
-        .toList();
+    List<String> paths = new ArrayList<>();
+    for (XmlOutline root : document.children.values()) {
+      for (String below : root.lists("", limits)) {
+        // A path that starts with the root's name is taken to start at the root.
+        String path = below.substring(1);
+        paths.add(
+            XmlPaths.names(path.replaceFirst("\\..*", ""), root.name) ? root.name + below : path);
+      }
+    }
+    return paths;
   }
 
   private void read(Xml xml, int[] pathsLeft) throws IOException {

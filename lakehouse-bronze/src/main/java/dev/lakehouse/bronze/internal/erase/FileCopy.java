@@ -90,13 +90,7 @@ final class FileCopy {
   /** The writers of these formats need a disk. */
   private void writeRows(Cuts going, Path target) throws IOException {
     try (PendingFile draft = new PendingFile(target);
-        ColumnarRows rows =
-            ColumnarRows.open(
-                file,
-                going.schema.dialect().format(),
-                any -> true,
-                new SplitOffset(0, 1),
-                Long.MAX_VALUE)) {
+        ColumnarRows rows = ColumnarRows.open(file, going.schema.dialect().format())) {
       rows.copyTo(
           draft.onDisk(), ImmutableRangeSet.copyOf(going.lines).asSet(DiscreteDomain.longs()));
       draft.keep();

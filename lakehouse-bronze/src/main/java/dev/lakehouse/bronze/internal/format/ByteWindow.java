@@ -3,11 +3,13 @@ package dev.lakehouse.bronze.internal.format;
 import static com.google.common.base.Preconditions.checkState;
 
 import dev.lakehouse.core.text.Words;
+import java.io.ByteArrayInputStream;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 
 /** The bytes of a stream from the current record onwards, in a buffer that grows to a limit. */
-public final class ByteWindow {
+public final class ByteWindow implements Closeable {
   private static final int USUAL_SIZE = 256 << 10;
 
   private final InputStream in;
@@ -29,6 +31,15 @@ public final class ByteWindow {
     this.limitOfGrowth = limitOfGrowth;
     bytes = new byte[size];
     offsetOfBuffer = offset;
+  }
+
+  /** A window on a whole text in memory, from {@code offset} on. */
+  public static ByteWindow of(byte[] text, int offset) {
+    return new ByteWindow(
+        new ByteArrayInputStream(text, offset, text.length),
+        offset,
+        text.length + 1,
+        text.length + 1);
   }
 
   public byte[] bytes() {
@@ -94,5 +105,10 @@ public final class ByteWindow {
     limit = kept + in.readNBytes(bytes, kept, bytes.length - kept);
     atEndOfFile = limit < bytes.length;
     return true;
+  }
+
+  @Override
+  public void close() throws IOException {
+    in.close();
   }
 }

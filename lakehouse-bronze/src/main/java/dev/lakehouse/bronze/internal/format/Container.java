@@ -4,21 +4,24 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonValue;
-import dev.lakehouse.bronze.internal.format.workbook.Book;
+import com.google.common.io.ByteStreams;
 import dev.lakehouse.bronze.internal.format.workbook.SheetText;
 import dev.lakehouse.bronze.internal.format.workbook.Workbook;
 import dev.lakehouse.bronze.internal.unpack.Archive;
 import dev.lakehouse.bronze.internal.unpack.CutLines;
 import dev.lakehouse.bronze.internal.unpack.Encodings;
-import dev.lakehouse.bronze.internal.unpack.LastByteApart;
 import dev.lakehouse.bronze.internal.unpack.LineCuts;
 import dev.lakehouse.bronze.internal.unpack.LoneReturns;
 import dev.lakehouse.bronze.internal.unpack.Transcoder;
 import dev.lakehouse.bronze.internal.unpack.Unpacked;
+import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.bronze.internal.unpack.Xml;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import io.soabase.recordbuilder.core.RecordBuilder;
+import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.SequenceInputStream;
 import java.io.Serializable;
 import java.nio.channels.Channels;
 import java.nio.charset.Charset;
@@ -30,6 +33,7 @@ import java.util.function.Consumer;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 import org.apache.commons.compress.compressors.zstandard.ZstdCompressorInputStream;
+import org.apache.commons.io.input.CloseShieldInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -117,15 +121,7 @@ public record Container(
     long mostBytes = limits.unpackedSizeOf(Files.size(file));
     return switch (packing) {
       case NONE -> Files.newInputStream(file);
-      case GZIP -> Unpacked.of(file, "gzip", mostBytes, Container::gunzip);
-      case ZSTD ->
-          Unpacked.of(
-              file,
-              "zstd",
-              mostBytes,
-              in -> new ZstdCompressorInputStream(new LastByteApart(in, Files.size(file))));
-      case BZIP2 ->
-          Unpacked.of(file, "bzip2", mostBytes, in -> new BZip2CompressorInputStream(in, true));
+      case GZIP, ZSTD, BZIP2 -> decompress(file, mostBytes);
       case ZIP -> Archive.openMember(file, part, mostBytes);
       case WORKBOOK -> SheetText.open(file, part, limits, notes);
     };
@@ -137,7 +133,7 @@ public record Container(
    */
   public List<Container> withTheOtherParts(Path file, ReadLimits limits) throws IOException {
     if (packing == Packing.WORKBOOK) {
-      try (Book workbook = Workbook.open(file, limits)) {
+      try (Workbook workbook = Workbook.open(file, limits)) {
         return workbook.sheets().stream().map(sheet -> of(packing, sheet.name())).toList();
       }
     }
@@ -149,6 +145,10 @@ public record Container(
       }
     }
     return List.of(this);
+  }
+
+  public Xml openXml(Path file, ReadLimits limits) throws IOException {
+    return Xml.ofFile(unpack(file, limits, note -> {}), Charset.forName(encoding), limits);
   }
 
   /** The second step. */
@@ -167,9 +167,29 @@ public record Container(
     return returnsEndLines ? new LoneReturns(decoded) : decoded;
   }
 
-  // The Commons Compress of Spark 4.0 has no builder.
+  // The Commons Compress of Spark 4.0 has no builder for gzip.
   @SuppressWarnings("deprecation")
-  private static InputStream gunzip(InputStream in) throws IOException {
-    return new GzipCompressorInputStream(in, /* decompressConcatenated= */ true);
+  private InputStream decompress(Path file, long mostBytes) throws IOException {
+    long size = Files.size(file);
+    InputStream in = new BufferedInputStream(Files.newInputStream(file), Unpacked.CHUNK);
+    try {
+      InputStream text =
+          switch (packing) {
+            case GZIP -> new GzipCompressorInputStream(in, /* decompressConcatenated= */ true);
+            case BZIP2 -> new BZip2CompressorInputStream(in, /* decompressConcatenated= */ true);
+            // The zstd library takes a file for complete if any frame ended since its last read,
+            // and so
+            // would miss that a later frame was cut short. So the last byte comes in a read of its
+            // own.
+            default ->
+                new ZstdCompressorInputStream(
+                    new SequenceInputStream(
+                        ByteStreams.limit(CloseShieldInputStream.wrap(in), size - 1), in));
+          };
+      return new Unpacked(text, in, packing.key(), mostBytes);
+    } catch (IOException e) {
+      in.close();
+      throw UnreadableFile.damaged(packing.key(), e);
+    }
   }
 }

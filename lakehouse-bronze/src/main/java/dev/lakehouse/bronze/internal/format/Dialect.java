@@ -6,7 +6,6 @@ import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -71,21 +70,7 @@ public record Dialect(
     }
   }
 
-  public static Dialect of(Format format, int indent) {
-    return new Dialect(format, null, null, indent, null, false);
-  }
-
-  public static Dialect of(Format format, Syntax syntax, TableForm table) {
-    return new Dialect(format, syntax, table, 0, null, false);
-  }
-
-  public static Dialect of(Wrapper wrapper) {
-    return new Dialect(Format.JSON, null, null, 0, wrapper, false);
-  }
-
-  /** Without {@code records}, the document is one record. */
-  public static Dialect ofXml(Optional<String> records) {
-    return of(Format.XML, 0)
-        .withWrapper(records.map(path -> new Wrapper(path, 0, null)).orElse(null));
+  public static Dialect of(Format format) {
+    return new Dialect(format, null, null, 0, null, false);
   }
 }

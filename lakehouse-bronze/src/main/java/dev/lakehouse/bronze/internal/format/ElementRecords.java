@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * wanted path that starts like the array's leads into the row's own element, and any other into its
  * record.
  */
-public final class ElementRecords extends PickedRecords {
+public final class ElementRecords extends TreeRecords {
   /** The end of the problem of a record that lacks the array. */
   public static final String ABSENT = " to explode";
 
@@ -38,9 +38,18 @@ public final class ElementRecords extends PickedRecords {
   private record Item(Level level, boolean isElement, @Nullable String problem) {}
 
   /** A wanted path, of whose steps the first {@code shared} are those of the array. */
-  private record Wanted(List<String> steps, int shared) {
+  private record Wanted(List<String> steps, int shared, boolean isOfElement) {
     String below(Level level) {
       return String.join(".", steps.subList(level.depth(), steps.size()));
+    }
+
+    /** Returns the innermost of a row's levels that the path leads into. */
+    Level levelIn(Level row) {
+      return row.depth() > shared ? levelIn(requireNonNull(row.outer())) : row;
+    }
+
+    boolean isBelowNull(Level row) {
+      return TreeRecords.isBelowNull(levelIn(row).node(), below(levelIn(row)));
     }
   }
 
@@ -55,7 +64,7 @@ public final class ElementRecords extends PickedRecords {
 
   /** {@code fields} has the paths of each field, of which the first that a row has wins. */
   public ElementRecords(Trees trees, Expansion.Explode explode, List<List<String>> fields) {
-    super(trees);
+    super(trees, fields);
     this.explode = explode;
     steps = Splitter.on('.').splitToList(explode.path());
     wanted = fields.stream().map(paths -> paths.stream().map(this::wanted).toList()).toList();
@@ -75,34 +84,17 @@ public final class ElementRecords extends PickedRecords {
   }
 
   @Override
-  public boolean next() throws IOException {
-    if (++current >= items.size()) {
-      if (!trees.next()) {
-        return false;
-      }
-      current = 0;
-      items.clear();
-      Level record =
-          new Level(null, 0, requireNonNullElse(trees.object(), NullNode.getInstance()), 0, "");
-      if (trees.problem() == null) {
-        expand(record);
-      } else {
-        items.add(new Item(record, false, trees.problem()));
-      }
+  boolean nextRow() throws IOException {
+    if (++current < items.size()) {
+      return true;
     }
-    Item item = items.get(current);
-    problem = trees.problem();
-    values.clear();
-    try {
-      for (List<Wanted> paths : wanted) {
-        values.add(
-            problem == null
-                ? first(item.isElement() ? paths : ofRecord(paths), item.level())
-                : null);
-      }
-    } catch (BrokenRecord broken) {
-      problem = broken.getMessage();
+    if (!trees.next()) {
+      return false;
     }
+    current = 0;
+    items.clear();
+    // A broken record is one row, like a null.
+    expand(new Level(null, 0, requireNonNullElse(trees.object(), NullNode.getInstance()), 0, ""));
     return true;
   }
 
@@ -110,19 +102,14 @@ public final class ElementRecords extends PickedRecords {
   @Override
   public @Nullable String problem() {
     String own = items.get(current).problem();
-    return own == null ? problem : own;
+    return own == null ? super.problem() : own;
   }
 
   @Override
   public boolean lacks(int index) {
     Level row = items.get(current).level();
-    return values.get(index) == null
-        && wanted.get(index).stream()
-            .noneMatch(
-                path -> {
-                  Level level = levelOf(path, row);
-                  return isBelowNull(level.node(), path.below(level));
-                });
+    return values[index] == null
+        && wanted.get(index).stream().noneMatch(path -> path.isBelowNull(row));
   }
 
   @Override
@@ -148,13 +135,7 @@ public final class ElementRecords extends PickedRecords {
         && Names.loose(own.get(shared)).equals(Names.loose(steps.get(shared)))) {
       shared++;
     }
-    return new Wanted(own, shared);
-  }
-
-  private List<Wanted> ofRecord(List<Wanted> paths) {
-    return paths.stream()
-        .filter(path -> !explode.isOfElement(String.join(".", path.steps())))
-        .toList();
+    return new Wanted(own, shared, explode.isOfElement(path));
   }
 
   /** Adds the rows below a level, of which there is at least one. */
@@ -166,11 +147,9 @@ public final class ElementRecords extends PickedRecords {
     if (level.depth() == steps.size()) {
       boolean isLacking =
           needsObjects && !level.node().isObject() && !(readsPositions && level.node().isArray());
-      items.add(
-          new Item(
-              level,
-              true,
-              isLacking ? "an element of " + quote(explode.path()) + " is not an object" : null));
+      String problem =
+          isLacking ? "an element of " + quote(explode.path()) + " is not an object" : null;
+      items.add(new Item(level, true, problem));
       return;
     }
     JsonNode found = null;
@@ -200,28 +179,25 @@ public final class ElementRecords extends PickedRecords {
     }
   }
 
-  private static Level levelOf(Wanted path, Level element) {
-    Level level = element;
-    while (level.depth() > path.shared()) {
-      level = requireNonNull(level.outer());
-    }
-    return level;
-  }
-
-  /** The value of the next field. */
-  private @Nullable Object first(List<Wanted> paths, Level element) throws BrokenRecord {
-    for (Wanted path : paths) {
+  @Override
+  protected @Nullable Object find(int field) throws BrokenRecord {
+    Item item = items.get(current);
+    Level element = item.level();
+    for (Wanted path : wanted.get(field)) {
+      if (path.isOfElement() && !item.isElement()) {
+        continue;
+      }
       if (path.steps().equals(List.of(RecordColumns.INDEX))) {
         return Long.toString(element.index());
       }
-      Level level = levelOf(path, element);
+      Level level = path.levelIn(element);
       String rest = path.below(level);
       if (rest.equals(RecordColumns.INDEX) && !level.node().has(rest)) {
         return Long.toString(level.index());
       }
       JsonNode found = rest.isEmpty() ? level.node() : trees.lookup().find(level.node(), rest);
       if (found != null) {
-        return trees.lookup().valueOf(values.size(), rest, found);
+        return trees.lookup().valueOf(field, rest, found);
       }
     }
     return null;

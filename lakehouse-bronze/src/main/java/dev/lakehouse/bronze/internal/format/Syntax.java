@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal.format;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
@@ -34,8 +35,15 @@ public record Syntax(
   public static final char NO_DELIMITER = '\0';
   public static final Syntax CSV = new Syntax(',', "\"", false, false, '\n', false);
 
-  public Syntax decoding() {
-    return withBackslash(true).withDecodes(true);
+  /** Returns the syntax with what the user has given, and that of CSV for the rest. */
+  public static Syntax of(char delimiter, ReadOptions.Syntax given) {
+    return new Syntax(
+        delimiter,
+        given.quote().orElse(CSV.quote),
+        given.backslash().orElse(false),
+        given.spaced().orElse(false),
+        CSV.lineEnd,
+        given.decodesEscapes());
   }
 
   /** Whether the byte at {@code index} is a backslash that escapes the one after it. */

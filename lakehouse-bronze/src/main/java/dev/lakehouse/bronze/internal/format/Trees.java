@@ -1,31 +1,49 @@
 package dev.lakehouse.bronze.internal.format;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.lakehouse.core.text.Words;
 import java.io.Closeable;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** Records that are trees of values: JSON objects, and the rows of Parquet and ORC. */
-public interface Trees extends Closeable {
-  boolean next() throws IOException;
+/** Records that are trees of values: JSON objects, XML elements, and the rows of typed formats. */
+public abstract class Trees implements Closeable {
+  // Each call of next() sets these.
+  protected long line;
+  protected @Nullable ObjectNode object;
+  protected @Nullable String problem;
+
+  public abstract boolean next() throws IOException;
 
   /** The line on which the record starts or, where there are no lines, its number. */
-  long line();
+  public final long line() {
+    return line;
+  }
 
   /** The record, or null if it is broken. */
-  @Nullable ObjectNode object();
+  public final @Nullable ObjectNode object() {
+    return object;
+  }
 
-  @Nullable String problem();
+  public final @Nullable String problem() {
+    return problem;
+  }
 
   /** The start of the record's text. */
-  String raw();
+  public String raw() {
+    return Words.clip(text(), Records.RAW_BYTES);
+  }
 
-  /** All of it that was read. */
-  String text();
+  /**
+   * All of the record's text that was read. By default it is JSON, so no XML entity hides a value.
+   */
+  public String text() {
+    return String.valueOf(object);
+  }
 
-  Extent extent();
+  public abstract Extent extent();
 
-  default PathLookup lookup() {
+  public PathLookup lookup() {
     return PathLookup.AS_WRITTEN;
   }
 }

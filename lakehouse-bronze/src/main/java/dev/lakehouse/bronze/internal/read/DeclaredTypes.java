@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.base.Throwables;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
-import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.columnar.ColumnarRows;
 import dev.lakehouse.bronze.internal.format.json.DebeziumTypes;
 import dev.lakehouse.bronze.internal.format.json.JsonRecordParser;
@@ -60,9 +59,7 @@ public final class DeclaredTypes {
 
   private static Optional<DeclaredType> of(BronzeFile file) throws IOException {
     if (file.format().isColumnar()) {
-      try (ColumnarRows rows =
-          ColumnarRows.open(
-              file.copy(), file.format(), any -> true, new SplitOffset(0, 1), Long.MAX_VALUE)) {
+      try (ColumnarRows rows = ColumnarRows.open(file.copy(), file.format())) {
         return Optional.of(rows.type());
       }
     }

@@ -14,7 +14,7 @@ import dev.lakehouse.bronze.internal.format.columnar.ColumnarRows;
 import dev.lakehouse.bronze.internal.format.csv.DelimitedRecords;
 import dev.lakehouse.bronze.internal.format.extract.ExtractRows;
 import dev.lakehouse.bronze.internal.format.extract.Messages;
-import dev.lakehouse.bronze.internal.format.json.JsonTrees;
+import dev.lakehouse.bronze.internal.format.json.JsonScanner;
 import dev.lakehouse.bronze.internal.format.xml.XmlTrees;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
@@ -143,7 +143,7 @@ record Split(
     }
     Trees trees =
         switch (format) {
-          case JSON, JSON_LINES -> new JsonTrees(stretch);
+          case JSON, JSON_LINES -> JsonScanner.of(stretch, stretch.open());
           case XML ->
               new XmlTrees(
                   stretch,

@@ -87,6 +87,10 @@ public final class Archive implements Closeable {
     return true;
   }
 
+  public ZipArchiveEntry entry(String member) {
+    return zip.getEntry(member);
+  }
+
   public boolean has(String member) {
     return zip.getEntry(member) != null;
   }

@@ -7,6 +7,8 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.primitives.Bytes;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.PushbackReader;
+import java.io.Reader;
 import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
@@ -85,6 +87,15 @@ public final class Encodings {
     try (TikaInputStream in = TikaInputStream.get(new ByteArrayInputStream(sample))) {
       return Tika.DETECTOR.detect(in, expected, new ParseContext()).get(0).getDecodeAs();
     }
+  }
+
+  public static Reader pastByteOrderMark(Reader all) throws IOException {
+    PushbackReader text = new PushbackReader(all);
+    int first = text.read();
+    if (first >= 0 && first != '\ufeff') {
+      text.unread(first);
+    }
+    return text;
   }
 
   /** The scanner looks for separators in bytes, so an ASCII byte must always mean its character. */

@@ -1,13 +1,10 @@
 package dev.lakehouse.bronze.internal.unpack;
 
 import dev.lakehouse.core.text.Words;
-import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** A decompressor's output, held to a limit, with its failures in plain words. */
@@ -19,28 +16,12 @@ public final class Unpacked extends ChunkStream {
   private final byte[] bytes = new byte[CHUNK];
   private long size;
 
-  @FunctionalInterface
-  public interface Decompressor {
-    InputStream wrap(InputStream packed) throws IOException;
-  }
-
   /** {@code owner} is closed with the stream. */
   public Unpacked(InputStream in, Closeable owner, String kind, long mostBytes) {
     this.in = in;
     this.owner = owner;
     this.kind = kind;
     this.mostBytes = mostBytes;
-  }
-
-  public static InputStream of(Path file, String kind, long mostBytes, Decompressor decompressor)
-      throws IOException {
-    InputStream packed = new BufferedInputStream(Files.newInputStream(file), CHUNK);
-    try {
-      return new Unpacked(decompressor.wrap(packed), packed, kind, mostBytes);
-    } catch (IOException e) {
-      packed.close();
-      throw UnreadableFile.damaged(kind, e);
-    }
   }
 
   public static UnreadableFile tooLarge(long mostBytes) {

@@ -10,7 +10,6 @@ import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
-import java.io.PushbackReader;
 import java.io.Reader;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
@@ -90,17 +89,12 @@ public final class Xml implements Closeable {
 
   /** The characters that the offsets of a file count, which start after a byte-order mark. */
   public static Reader characters(InputStream bytes, Charset charset) throws IOException {
-    PushbackReader text = new PushbackReader(new InputStreamReader(bytes, charset.newDecoder()));
     try {
-      int first = text.read();
-      if (first >= 0 && first != '\ufeff') {
-        text.unread(first);
-      }
+      return Encodings.pastByteOrderMark(new InputStreamReader(bytes, charset.newDecoder()));
     } catch (CharacterCodingException e) {
       bytes.close();
       throw inAnotherEncoding();
     }
-    return text;
   }
 
   /** Moves to the next tag or piece of text. False at the end of the document. */
@@ -217,13 +211,9 @@ public final class Xml implements Closeable {
       names.add(reader.getAttributeLocalName(i));
     }
     if (names.size() > limits.columns()) {
-      throw tooManyNames(limits);
+      throw UnreadableFile.pastLimit(
+          "its XML has more than " + Words.count(limits.columns(), "different name"), "columns");
     }
-  }
-
-  public static UnreadableFile tooManyNames(ReadLimits limits) {
-    return UnreadableFile.pastLimit(
-        "its XML has more than " + Words.count(limits.columns(), "different name"), "columns");
   }
 
   public static UnreadableFile tooLong(int recordSize) {

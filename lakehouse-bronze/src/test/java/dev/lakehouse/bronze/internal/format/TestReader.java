@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.csv.DelimitedRecords;
-import dev.lakehouse.bronze.internal.format.json.JsonTrees;
+import dev.lakehouse.bronze.internal.format.json.JsonScanner;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -80,7 +80,8 @@ public record TestReader(FileSchema schema, List<Read> records) {
           schema.dialect().table() != null
               ? new DelimitedRecords(stretch, all)
               : new TreeRecords(
-                  new JsonTrees(stretch), schema.header().stream().map(List::of).toList())) {
+                  JsonScanner.of(stretch, stretch.open()),
+                  schema.header().stream().map(List::of).toList())) {
         while (split.next()) {
           records.add(
               new Read(

@@ -1,6 +1,5 @@
 package dev.lakehouse.bronze.internal.format.columnar;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.bronze.internal.format.SplitOffset;
@@ -34,12 +33,16 @@ import org.jspecify.annotations.Nullable;
  * "value".
  */
 final class AvroRows extends ColumnarRows {
-  private static final String VALUE = "value";
+
   private static final long MARK_SPACING = 1 << 20;
   private static final int DEEPEST = 1000;
 
   private final long size;
   private final DataFileReader<ObjectNode> reader;
+
+  /** A record is encoded as its fields are, so any other value reads as a record of one field. */
+  private final Schema row;
+
   private final Predicate<String> wanted;
   private final long end;
   private final WrittenCalendar calendar;
@@ -54,10 +57,7 @@ final class AvroRows extends ColumnarRows {
     @Override
     public ObjectNode read(@Nullable ObjectNode reuse, Decoder block) throws IOException {
       AvroValues values = new AvroValues((BinaryDecoder) block, calendar, /* isMessage= */ false);
-      Schema schema = reader.getSchema();
-      return schema.getType() == Schema.Type.RECORD
-          ? values.record(schema, wanted, DEEPEST)
-          : JsonNodeFactory.instance.objectNode().set(VALUE, values.read(schema, DEEPEST));
+      return values.record(row, wanted, DEEPEST);
     }
   }
 
@@ -77,22 +77,22 @@ final class AvroRows extends ColumnarRows {
       throw e;
     }
     calendar = WrittenCalendar.of(reader::getMetaString);
+    Schema schema = reader.getSchema();
+    row =
+        schema.getType() == Schema.Type.RECORD
+            ? schema
+            : Schema.createRecord(
+                "Row", null, "dev.lakehouse", false, List.of(new Schema.Field("value", schema)));
   }
 
   @Override
   public List<String> columns() {
-    Schema schema = reader.getSchema();
-    return schema.getType() == Schema.Type.RECORD
-        ? schema.getFields().stream().map(Schema.Field::name).toList()
-        : List.of(VALUE);
+    return row.getFields().stream().map(Schema.Field::name).toList();
   }
 
   @Override
   public DeclaredType type() {
-    DeclaredType type = AvroValues.type(reader.getSchema(), Set.of());
-    return reader.getSchema().getType() == Schema.Type.RECORD
-        ? type
-        : DeclaredType.struct(List.of(type), any -> VALUE, any -> type);
+    return AvroValues.type(row, Set.of());
   }
 
   @Override

@@ -1,16 +1,11 @@
 package dev.lakehouse.bronze.internal.format.columnar;
 
-import static java.util.Objects.requireNonNullElse;
-
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.Extent;
-import dev.lakehouse.bronze.internal.format.Records;
 import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Trees;
-import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -23,8 +18,7 @@ import org.jspecify.annotations.Nullable;
  * Rows of Parquet, ORC or Avro as trees, so that contracts reach into them as into JSON. A row's
  * line is its number.
  */
-public abstract class ColumnarRows implements Trees {
-  private ObjectNode row = JsonNodeFactory.instance.objectNode();
+public abstract class ColumnarRows extends Trees {
 
   /** Counts the rows that the file has now, as marks do. */
   private long position;
@@ -47,6 +41,11 @@ public abstract class ColumnarRows implements Trees {
     rows.position = start.line() - 1;
     rows.erased = ErasedRows.parse(rows.property(ErasedRows.KEY));
     return rows;
+  }
+
+  /** Opens all columns and rows. */
+  public static ColumnarRows open(Path file, Dialect.Format format) throws IOException {
+    return open(file, format, any -> true, SplitOffset.START, Long.MAX_VALUE);
   }
 
   /** All top-level columns of the file. */
@@ -88,35 +87,9 @@ public abstract class ColumnarRows implements Trees {
 
   @Override
   public final boolean next() throws IOException {
-    ObjectNode next = read();
-    row = requireNonNullElse(next, row);
-    position++;
-    return next != null;
-  }
-
-  @Override
-  public final long line() {
-    return erased.lineOf(position);
-  }
-
-  @Override
-  public final ObjectNode object() {
-    return row;
-  }
-
-  @Override
-  public final @Nullable String problem() {
-    return null;
-  }
-
-  @Override
-  public final String raw() {
-    return Words.clip(row.toString(), Records.RAW_BYTES);
-  }
-
-  @Override
-  public final String text() {
-    return row.toString();
+    object = read();
+    line = erased.lineOf(++position);
+    return object != null;
   }
 
   @Override

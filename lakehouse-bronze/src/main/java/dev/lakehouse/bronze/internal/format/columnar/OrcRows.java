@@ -93,11 +93,11 @@ final class OrcRows extends ColumnarRows {
     if (!rows.next()) {
       return null;
     }
-    ObjectNode object = JsonNodeFactory.instance.objectNode();
+    ObjectNode row = JsonNodeFactory.instance.objectNode();
     for (int i : positions) {
-      object.set(schema.getFieldNames().get(i), Cells.json(rows.value(i)));
+      row.set(schema.getFieldNames().get(i), Cells.json(rows.value(i)));
     }
-    return object;
+    return row;
   }
 
   @Override

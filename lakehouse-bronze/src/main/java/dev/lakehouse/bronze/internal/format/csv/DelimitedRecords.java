@@ -25,6 +25,7 @@ public final class DelimitedRecords implements Records {
   private final long endOffset;
   private final List<String> header;
   private final String encoding;
+  private final Charset charset;
   private final int[] wanted;
   private final UTF8String[] values;
   private final @Nullable CharsetDecoder codePage;
@@ -43,15 +44,8 @@ public final class DelimitedRecords implements Records {
     header = stretch.header();
     cuts = stretch.container().cuts();
     encoding = stretch.container().encoding();
-    Charset charset = stretch.container().scannedAs();
-    table =
-        new TableScanner(
-            stretch.window(in),
-            stretch.start().line(),
-            stretch.dialect(),
-            header,
-            charset,
-            event -> {});
+    charset = stretch.container().scannedAs();
+    table = new TableScanner(stretch, in, (event, record) -> {});
     values = new UTF8String[wanted.length];
     codePage = charset.equals(UTF_8) ? null : charset.newDecoder();
   }
@@ -109,18 +103,14 @@ public final class DelimitedRecords implements Records {
   @Override
   public UTF8String raw() {
     ByteBuffer raw = table.record().raw(RAW_BYTES);
-    if (cuts != null) {
-      return UTF8String.fromString(
-          cuts.restore((codePage == null ? UTF_8 : codePage.charset()).decode(raw).toString()));
-    }
-    return codePage == null
+    return cuts == null && codePage == null
         ? wrap(raw)
-        : UTF8String.fromString(codePage.charset().decode(raw).toString());
+        : UTF8String.fromString(restored(charset.decode(raw).toString()));
   }
 
   @Override
   public String text() {
-    return cuts == null ? table.raw() : cuts.restore(table.raw());
+    return restored(table.raw());
   }
 
   @Override
@@ -131,6 +121,10 @@ public final class DelimitedRecords implements Records {
   @Override
   public void close() throws IOException {
     in.close();
+  }
+
+  private String restored(String text) {
+    return cuts == null ? text : cuts.restore(text);
   }
 
   private @Nullable UTF8String decode(ByteBuffer field) {

@@ -7,15 +7,15 @@ import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
-import dev.lakehouse.bronze.internal.format.ByteWindow;
-import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.HeaderNames;
+import dev.lakehouse.bronze.internal.format.Stretch;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.TableForm;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.util.Collections;
@@ -24,7 +24,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -52,7 +52,7 @@ public final class TableScanner {
   private final List<String> names;
   private final Set<String> knownNames;
   private final int width;
-  private final Consumer<Event> events;
+  private final BiConsumer<Event, RecordScanner> events;
   private String label = "";
   private @Nullable String problem;
   private @Nullable List<String> mended;
@@ -66,32 +66,28 @@ public final class TableScanner {
     PADDED
   }
 
-  /** Scans from the window's start, which is the start of line {@code line}. */
-  public TableScanner(
-      ByteWindow window,
-      long line,
-      Dialect dialect,
-      List<String> header,
-      Charset charset,
-      Consumer<Event> events) {
-    this.charset = charset;
+  /** Scans {@code text}, which stands at the stretch's start. The caller closes it. */
+  public TableScanner(Stretch stretch, InputStream text, BiConsumer<Event, RecordScanner> events) {
     this.events = events;
-    syntax = requireNonNull(dialect.syntax());
-    form = requireNonNull(dialect.table());
+    charset = stretch.container().scannedAs();
+    syntax = requireNonNull(stretch.dialect().syntax());
+    form = requireNonNull(stretch.dialect().table());
     shapes = new Shapes(form.shapes());
-    width = header.size();
-    names = lowerCase(header);
+    width = stretch.header().size();
+    names = lowerCase(stretch.header());
     knownNames = new HashSet<>(names);
-    scanner = RecordScanner.expecting(width + form.trailing(), window, line, syntax);
+    scanner =
+        RecordScanner.expecting(
+            width + form.trailing(), stretch.window(text), stretch.start().line(), syntax);
   }
 
   public boolean next() throws IOException {
     while (scanner.next()) {
       label = scanner.isTooLong() ? UNREAD_LABEL : labelIn(0);
       if (label.isEmpty() && isEmptyRow()) {
-        events.accept(Event.EMPTY_ROW);
+        events.accept(Event.EMPTY_ROW, scanner);
       } else if (repeatsHeader()) {
-        events.accept(Event.REPEATED_HEADER);
+        events.accept(Event.REPEATED_HEADER, scanner);
       } else {
         for (int i = 1; label.isEmpty() && i < Math.min(LABEL_COLUMNS, scanner.fields()); i++) {
           label = labelIn(i);
@@ -208,7 +204,7 @@ public final class TableScanner {
       return Optional.empty();
     }
     if (!lacksOnlyDelimiters) {
-      events.accept(Event.PADDED);
+      events.accept(Event.PADDED, scanner);
     }
     return Optional.of(
         ImmutableList.copyOf(
@@ -235,7 +231,7 @@ public final class TableScanner {
   }
 
   private Optional<List<String>> noting(Event event, Optional<List<String>> fields) {
-    fields.ifPresent(found -> events.accept(event));
+    fields.ifPresent(found -> events.accept(event, scanner));
     return fields;
   }
 

@@ -42,7 +42,6 @@ public final class ExtractLines implements Closeable {
 
   private static final byte[] NULL = "null".getBytes(UTF_8);
 
-  private final InputStream in;
   private final ByteWindow window;
   private final long end;
   private int length = -1;
@@ -51,7 +50,7 @@ public final class ExtractLines implements Closeable {
   /** Reads the lines that start from {@code start} up to {@code end}. */
   public ExtractLines(Path file, long start, long end) throws IOException {
     this.end = end;
-    in = Channels.newInputStream(Files.newByteChannel(file).position(start));
+    InputStream in = Channels.newInputStream(Files.newByteChannel(file).position(start));
     window = new ByteWindow(in, start, LONGEST);
   }
 
@@ -171,6 +170,6 @@ public final class ExtractLines implements Closeable {
 
   @Override
   public void close() throws IOException {
-    in.close();
+    window.close();
   }
 }

@@ -8,7 +8,6 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.format.BrokenRecord;
 import dev.lakehouse.bronze.internal.format.Extent;
-import dev.lakehouse.bronze.internal.format.PickedRecords;
 import dev.lakehouse.bronze.internal.format.Records;
 import dev.lakehouse.bronze.internal.format.Stretch;
 import dev.lakehouse.bronze.internal.format.TreeRecords;
@@ -19,14 +18,15 @@ import dev.lakehouse.core.text.Cells;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;
-import org.apache.spark.unsafe.types.UTF8String;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The rows of an extract of a table. A row's line is its number. A column is read as JSON where a
  * path leads into it.
  */
-public final class ExtractRows implements Trees {
+public final class ExtractRows extends Trees {
   private final ExtractLines lines;
   private final List<String> header;
   private final JsonRecordParser parser;
@@ -34,8 +34,9 @@ public final class ExtractRows implements Trees {
   private final boolean[] entered;
   private final @Nullable String[] cells;
   private final long lineBefore;
-  private @Nullable ObjectNode tree;
-  private @Nullable String problem;
+
+  /** False if only whole columns are picked, which need no object. */
+  private boolean makesObjects = true;
 
   /**
    * {@code paths} are all that will be looked up. One that ends in a dot asks for a column's
@@ -64,37 +65,19 @@ public final class ExtractRows implements Trees {
    * keeps its text to the letter.
    */
   public Records pick(int[] positions, List<List<String>> paths) {
-    return new PickedRecords(this) {
+    IntPredicate isWhole = field -> positions[field] >= 0 && paths.get(field).size() == 1;
+    makesObjects =
+        IntStream.range(0, positions.length)
+            .anyMatch(field -> !isWhole.test(field) && !paths.get(field).isEmpty());
+    return new TreeRecords(this, paths) {
       @Override
-      public boolean next() throws IOException {
-        if (!trees.next()) {
-          return false;
-        }
-        problem = null;
-        values.clear();
-        try {
-          for (int i = 0; i < positions.length; i++) {
-            values.add(
-                paths.get(i).size() == 1 && positions[i] >= 0
-                    ? cells[positions[i]]
-                    : find(paths.get(i)));
-          }
-        } catch (BrokenRecord broken) {
-          problem = broken.getMessage();
-        }
-        return true;
+      protected @Nullable Object find(int field) throws BrokenRecord {
+        return isWhole.test(field) ? cells[positions[field]] : super.find(field);
       }
 
       @Override
       public boolean lacks(int index) {
-        return positions[index] < 0
-            && values.get(index) == null
-            && paths.get(index).stream().noneMatch(path -> isBelowNull(object(), path));
-      }
-
-      @Override
-      public UTF8String raw() {
-        return UTF8String.fromString(trees.raw());
+        return positions[index] < 0 && super.lacks(index);
       }
     };
   }
@@ -106,42 +89,28 @@ public final class ExtractRows implements Trees {
     }
     lines.read(wanted, cells);
 
-    tree = null;
+    line = lineBefore + lines.rows();
     problem = null;
+    object = makesObjects ? parse() : null;
     return true;
   }
 
-  @Override
-  public long line() {
-    return lineBefore + lines.rows();
-  }
-
-  @Override
-  public @Nullable ObjectNode object() {
-    if (tree == null && problem == null) {
-      ObjectNode row = JsonNodeFactory.instance.objectNode();
-      for (int i = 0; i < cells.length && problem == null; i++) {
-        String cell = cells[i];
-        try {
-          if (wanted[i]) {
-            row.set(
-                header.get(i),
-                entered[i] && cell != null && !cell.isBlank()
-                    ? parser.parseValue(cell)
-                    : Cells.json(cell));
-          }
-        } catch (BrokenRecord broken) {
-          problem = "in " + quote(header.get(i)) + ", " + broken.getMessage();
+  private @Nullable ObjectNode parse() {
+    ObjectNode row = JsonNodeFactory.instance.objectNode();
+    for (int i = 0; i < cells.length; i++) {
+      String cell = cells[i];
+      try {
+        if (entered[i] && cell != null && !cell.isBlank()) {
+          row.set(header.get(i), parser.parseValue(cell));
+        } else if (wanted[i]) {
+          row.set(header.get(i), Cells.json(cell));
         }
+      } catch (BrokenRecord broken) {
+        problem = "in " + quote(header.get(i)) + ", " + broken.getMessage();
+        return null;
       }
-      tree = problem == null ? row : null;
     }
-    return tree;
-  }
-
-  @Override
-  public @Nullable String problem() {
-    return object() == null ? problem : null;
+    return row;
   }
 
   @Override
@@ -162,16 +131,5 @@ public final class ExtractRows implements Trees {
   @Override
   public void close() throws IOException {
     lines.close();
-  }
-
-  private @Nullable Object find(List<String> paths) throws BrokenRecord {
-    if (paths.isEmpty()) {
-      return null;
-    }
-    ObjectNode row = object();
-    if (row == null) {
-      throw new BrokenRecord(String.valueOf(problem));
-    }
-    return TreeRecords.first(row, paths);
   }
 }

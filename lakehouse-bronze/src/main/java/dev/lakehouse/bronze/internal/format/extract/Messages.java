@@ -24,7 +24,6 @@ import dev.lakehouse.bronze.internal.format.json.ChangedRow;
 import dev.lakehouse.bronze.internal.format.json.JsonRecordParser;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.text.Words;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -38,7 +37,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The records in an extract of one partition of a topic. A record's line is its offset. */
-public final class Messages implements Trees {
+public final class Messages extends Trees {
   /** True for a record without a value, which deletes its key from a compacted topic. */
   public static final String TOMBSTONE = RecordColumns.TOMBSTONE;
 
@@ -62,8 +61,8 @@ public final class Messages implements Trees {
   private final boolean[] all = new boolean[BASE64 + 1];
   private final @Nullable String[] cells = new String[BASE64 + 1];
   private final ExtractLines lines;
-  private @Nullable ObjectNode record;
-  private @Nullable String problem;
+
+  private int partition;
   private @Nullable String key;
   private boolean isPassedOver;
 
@@ -92,8 +91,7 @@ public final class Messages implements Trees {
   /** All records of an extract, with its tombstones. */
   public static Messages in(Path file, FileSchema schema) throws IOException {
     return new Messages(
-        Stretch.of(file, schema, new SplitOffset(0, 1), Long.MAX_VALUE),
-        /* takesTombstones= */ true);
+        Stretch.of(file, schema, SplitOffset.START, Long.MAX_VALUE), /* takesTombstones= */ true);
   }
 
   @Override
@@ -113,7 +111,9 @@ public final class Messages implements Trees {
     }
     lines.read(all, cells);
     key = cells[KEY] == null ? null : WireFormat.keyText(cells[KEY], utf8Parser);
-    record = null;
+    partition = Integer.parseInt(requireNonNull(cells[PARTITION]));
+    line = Long.parseLong(requireNonNull(cells[OFFSET]));
+    object = null;
     problem = null;
     try {
       isPassedOver = !read();
@@ -148,42 +148,16 @@ public final class Messages implements Trees {
   }
 
   @Override
-  public long line() {
-    return Long.parseLong(requireNonNull(cells[OFFSET]));
-  }
-
-  @Override
-  public @Nullable ObjectNode object() {
-    return record;
-  }
-
-  @Override
-  public @Nullable String problem() {
-    return problem;
-  }
-
-  @Override
   public String raw() {
-    ObjectNode raw =
-        JsonNodeFactory.instance
-            .objectNode()
-            .put("_partition", partition())
-            .put("_offset", line())
-            .put("_key", key);
-    return Words.clip(
-        (cells[BASE64] == null || hasObject()
-                ? raw.put("_value", cells[VALUE])
-                : raw.put("_value_base64", cells[BASE64]))
-            .toString(),
-        Records.RAW_BYTES);
+    ObjectNode raw = JsonNodeFactory.instance.objectNode();
+    raw.put("_partition", partition).put("_offset", line).put("_key", key);
+    raw.put(isText() ? "_value" : "_value_base64", cells[isText() ? VALUE : BASE64]);
+    return Words.clip(raw.toString(), Records.RAW_BYTES);
   }
 
   @Override
   public String text() {
-    String value =
-        cells[BASE64] == null || hasObject()
-            ? cells[VALUE]
-            : new String(Base64.getDecoder().decode(cells[BASE64]), charset);
+    String value = isText() ? cells[VALUE] : new String(requireNonNull(value()), charset);
     String binaryKey =
         cells[KEY] == null ? null : new String(WireFormat.bytesOf(cells[KEY]), UTF_8);
     return Joiner.on('\n')
@@ -204,9 +178,9 @@ public final class Messages implements Trees {
   /** False for a row that is passed over. */
   private boolean read() throws BrokenRecord, IOException {
     ObjectNode fields = fields();
-    boolean isTombstone = fields == null;
-    if (stretch.dialect().debezium()) {
-      isTombstone = fields == null || ChangedRow.payloadOf(fields).isNull();
+    boolean unwraps = stretch.dialect().debezium();
+    boolean isTombstone = fields == null || (unwraps && ChangedRow.payloadOf(fields).isNull());
+    if (unwraps) {
       if (isTombstone
           && (key == null || (lines.rows() == rowAfterDelete && key.equals(deletedKey)))) {
         return false;
@@ -214,7 +188,7 @@ public final class Messages implements Trees {
       // Compaction keeps only a key's last record, so a tombstone may be all that is left of a
       // delete.
       ObjectNode event = fields == null || isTombstone ? deleteOfTheKey() : fields;
-      fields = ChangedRow.of(event, fieldsOfTheKey(keyTree()), line(), utf8Parser);
+      fields = ChangedRow.of(event, fieldsOfTheKey(keyTree()), line, utf8Parser);
       if (!isTombstone && ChangedRow.payloadOf(event).path("op").asText().equals("d")) {
         rowAfterDelete = lines.rows() + 1;
         deletedKey = key;
@@ -227,8 +201,8 @@ public final class Messages implements Trees {
               + TOMBSTONE
               + " into a column");
     }
-    fields.put("_key", key).put("_partition", partition()).put("_offset", line());
-    record = fields.put("_timestamp", cells[TIMESTAMP]).put(TOMBSTONE, isTombstone);
+    fields.put("_key", key).put("_partition", partition).put("_offset", line);
+    object = fields.put("_timestamp", cells[TIMESTAMP]).put(TOMBSTONE, isTombstone);
     return true;
   }
 
@@ -264,6 +238,10 @@ public final class Messages implements Trees {
         : cells[VALUE] != null ? cells[VALUE].getBytes(UTF_8) : null;
   }
 
+  private boolean isText() {
+    return cells[BASE64] == null || hasObject();
+  }
+
   /** Whether the value was decoded as it landed. */
   private boolean hasObject() {
     return cells[BASE64] != null && cells[VALUE] != null && cells[VALUE].startsWith("{");
@@ -293,11 +271,7 @@ public final class Messages implements Trees {
       return parser.parse(ByteBuffer.wrap(value));
     }
     RecordScanner scanner =
-        RecordScanner.expecting(
-            names.size(),
-            new ByteWindow(new ByteArrayInputStream(value), 0, value.length + 1, value.length + 1),
-            1,
-            syntax);
+        RecordScanner.expecting(names.size(), ByteWindow.of(value, 0), 1, syntax);
     String wrong = scanner.next() ? scanner.problem() : "the record is blank";
     if (wrong != null) {
       throw new BrokenRecord(wrong);
@@ -318,9 +292,5 @@ public final class Messages implements Trees {
       throw new BrokenRecord("the record has several lines, and a value must be one row");
     }
     return fields;
-  }
-
-  private int partition() {
-    return Integer.parseInt(requireNonNull(cells[PARTITION]));
   }
 }

@@ -7,16 +7,22 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.bronze.internal.format.BrokenRecord;
 import dev.lakehouse.bronze.internal.format.ByteWindow;
 import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.Extent;
+import dev.lakehouse.bronze.internal.format.Records;
+import dev.lakehouse.bronze.internal.format.Stretch;
+import dev.lakehouse.bronze.internal.format.Trees;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the records of a JSON file, and the row inside each if they are Debezium's events. Landing
- * counts with it and tasks read with it, so the two agree.
+ * Finds the records in a stretch of a JSON file, and the row inside each if they are Debezium's
+ * events. Landing counts with it and tasks read with it, so the two agree.
  */
-public abstract class JsonScanner {
+public abstract class JsonScanner extends Trees {
   static final int NOT_FOUND = -1;
   static final int NEEDS_MORE = -2;
   private static final int LONGEST_NULL = 16;
@@ -25,75 +31,84 @@ public abstract class JsonScanner {
   final ByteWindow window;
 
   final JsonRecordParser parser;
+  final boolean isInLines;
+  private final Stretch stretch;
   int end;
-  long line;
-  @Nullable ObjectNode object;
-  @Nullable String problem;
-  private final boolean unwraps;
-  private @Nullable String eventProblem;
 
-  JsonScanner(ByteWindow window, long line, Dialect dialect, JsonRecordParser parser) {
-    this.window = window;
-    this.line = line;
-    this.parser = parser;
-    unwraps = dialect.debezium();
-    end = window.start();
+  JsonScanner(Stretch stretch, InputStream text) {
+    this.stretch = stretch;
+    window = stretch.window(text);
+    parser = new JsonRecordParser(stretch.container().scannedAs(), stretch.limits());
+    isInLines = stretch.dialect().format() == Dialect.Format.JSON_LINES;
+    line = stretch.start().line();
   }
 
-  /** Scans from the window's start, which is on line {@code line}. */
-  public static JsonScanner of(
-      ByteWindow window, long line, Dialect dialect, JsonRecordParser parser) {
-    return dialect.wrapper() == null
-        ? new TopLevelScanner(window, line, dialect, parser)
-        : new WrappedScanner(window, line, dialect, parser);
+  /** Takes over {@code text}, which stands at the stretch's start. */
+  public static JsonScanner of(Stretch stretch, InputStream text) {
+    Dialect.Wrapper wrapper = stretch.dialect().wrapper();
+    return wrapper == null
+        ? new TopLevelScanner(stretch, text)
+        : new WrappedScanner(stretch, text, wrapper);
   }
 
   /** Kafka's tombstones are passed over: each follows a delete, and says nothing more. */
+  @Override
   public final boolean next() throws IOException {
+    boolean unwraps = stretch.dialect().debezium();
     do {
       if (!nextInFile()) {
         return false;
       }
     } while (unwraps && isTombstone());
-    eventProblem = null;
     if (unwraps && object != null) {
       try {
         object = ChangedRow.of(object, MissingNode.getInstance(), -1, parser);
       } catch (BrokenRecord broken) {
-        object = null;
-        eventProblem = broken.getMessage();
+        setProblem(broken.getMessage());
       }
     }
-    return true;
+    return offset() < stretch.end();
   }
 
-  public long offset() {
-    return window.offset();
-  }
-
-  public final long line() {
-    return line;
-  }
-
-  /** The record, or null if it is broken. */
-  public final @Nullable ObjectNode object() {
-    return object;
-  }
-
-  public final @Nullable String problem() {
-    return problem == null ? eventProblem : problem;
+  /**
+   * A document without records, which has no bytes in the window, has the offset of its last byte.
+   */
+  public final long offset() {
+    return window.offset() - (isAtMark() ? 0 : 1);
   }
 
   /** Whether a scanner can start at this record. */
-  public abstract boolean isAtMark();
+  public final boolean isAtMark() {
+    return end > window.start();
+  }
 
   /** After the last record of a whole file: throws if the file ends too early. */
   public abstract void requireClosed(boolean opensArray) throws UnreadableFile;
 
-  /**
-   * After the last record of a whole file: whether some document had what {@code records} names.
-   */
-  public abstract boolean foundTheirPlace();
+  /** After the last record of a whole file: whether no document had what {@code records} names. */
+  public boolean lacksTheirPlace() {
+    return false;
+  }
+
+  @Override
+  public final String raw() {
+    return parser.charset().decode(bytes(Records.RAW_BYTES)).toString().stripTrailing();
+  }
+
+  @Override
+  public final String text() {
+    return parser.charset().decode(bytes(Integer.MAX_VALUE)).toString().strip();
+  }
+
+  @Override
+  public final Extent extent() {
+    return isInLines ? Extent.ofLines(line, 1) : Extent.ofBytes(offset(), end - window.start());
+  }
+
+  @Override
+  public final void close() throws IOException {
+    window.close();
+  }
 
   public static boolean isSpace(byte next) {
     // DOS ends a file with 0x1A.
@@ -103,8 +118,24 @@ public abstract class JsonScanner {
   /** Moves to the next record as the file has it, and sets its object or its problem. */
   abstract boolean nextInFile() throws IOException;
 
-  final ByteBuffer raw(int most) {
-    return ByteBuffer.wrap(window.bytes(), window.start(), Math.min(most, end - window.start()));
+  ObjectNode parse(ByteBuffer record) throws BrokenRecord, IOException {
+    return parser.parse(record);
+  }
+
+  /** Ends the record, and sets its object or its problem. */
+  final void parseUpTo(int stop) throws IOException {
+    end = stop;
+    try {
+      object = parse(bytes(Integer.MAX_VALUE));
+      problem = null;
+    } catch (BrokenRecord broken) {
+      setProblem(broken.getMessage());
+    }
+  }
+
+  final void setProblem(@Nullable String reason) {
+    object = null;
+    problem = reason;
   }
 
   /** Moves the window's start, and the line, past the last record. */
@@ -115,9 +146,32 @@ public abstract class JsonScanner {
     window.startAt(end);
   }
 
+  final byte peek() {
+    return window.bytes()[window.start()];
+  }
+
+  final UnreadableFile broken(String remedy) {
+    return new UnreadableFile(
+        "its JSON breaks at byte "
+            + Words.number(window.offset())
+            + " (line "
+            + line
+            + "), and the records after that cannot be told apart. Mend the file there, or "
+            + remedy);
+  }
+
+  final UnreadableFile tooLong(String remedy) {
+    return new UnreadableFile(
+        "the JSON record on line " + line + " is " + window.tooLong() + ". " + remedy);
+  }
+
+  private ByteBuffer bytes(int most) {
+    return ByteBuffer.wrap(window.bytes(), window.start(), Math.min(most, end - window.start()));
+  }
+
   private boolean isTombstone() {
     return object == null
-        ? UTF_8.decode(raw(LONGEST_NULL)).toString().strip().equalsIgnoreCase("null")
+        ? UTF_8.decode(bytes(LONGEST_NULL)).toString().strip().equalsIgnoreCase("null")
         : ChangedRow.payloadOf(object).isNull();
   }
 }

@@ -1,12 +1,11 @@
 package dev.lakehouse.bronze.internal.format.json;
 
-import dev.lakehouse.bronze.internal.format.BrokenRecord;
-import dev.lakehouse.bronze.internal.format.ByteWindow;
-import dev.lakehouse.bronze.internal.format.Dialect;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.lakehouse.bronze.internal.format.Stretch;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
-import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
+import java.io.InputStream;
 
 /**
  * Finds the records of a JSON file that has nothing around them, and has Jackson parse each on its
@@ -16,16 +15,16 @@ import java.nio.charset.StandardCharsets;
  * one line, and otherwise where the indentation shows that the next record starts.
  */
 final class TopLevelScanner extends JsonScanner {
-  private final boolean inLines;
+
   private final int indent;
 
   private boolean skipRestOfLine;
   private boolean sawClosingBracket;
+  private boolean lastWasBroken;
 
-  TopLevelScanner(ByteWindow window, long line, Dialect dialect, JsonRecordParser parser) {
-    super(window, line, dialect, parser);
-    inLines = dialect.format() == Dialect.Format.JSON_LINES;
-    indent = dialect.indent();
+  TopLevelScanner(Stretch stretch, InputStream text) {
+    super(stretch, text);
+    indent = stretch.dialect().indent();
   }
 
   @Override
@@ -40,39 +39,29 @@ final class TopLevelScanner extends JsonScanner {
       return false;
     }
 
-    while (!(inLines ? scanLine() : scanDocument())) {
+    while (!(isInLines ? scanLine() : scanDocument())) {
       if (!window.extend()) {
         cutShort();
         break;
       }
     }
-
-    return true;
-  }
-
-  @Override
-  public boolean isAtMark() {
+    lastWasBroken = problem != null;
     return true;
   }
 
   @Override
   public void requireClosed(boolean opensArray) throws UnreadableFile {
-    if (opensArray && !inLines && problem == null && !sawClosingBracket) {
+    if (opensArray && !isInLines && !lastWasBroken && !sawClosingBracket) {
       throw new UnreadableFile(
           "its JSON array is never closed, so the file may have been cut short. Get it again, or add the \"]\".");
     }
   }
 
-  @Override
-  public boolean foundTheirPlace() {
-    return true;
-  }
-
   private boolean skipToRecord() throws IOException {
     sawClosingBracket = false;
     for (; window.hasBytes(); window.startAt(window.start() + 1)) {
-      byte next = window.bytes()[window.start()];
-      if (!isSpace(next) && (inLines || (next != '[' && next != ',' && next != ']'))) {
+      byte next = peek();
+      if (!isSpace(next) && (isInLines || (next != '[' && next != ',' && next != ']'))) {
         return true;
       }
       line += next == '\n' ? 1 : 0;
@@ -115,52 +104,26 @@ final class TopLevelScanner extends JsonScanner {
   /** One quarantined row must not stand for the whole rest of a minified file. */
   private void refuseIfLineHidesRecords() throws UnreadableFile {
     int lineEnd = Math.min(end, lineEnd(window.start()));
-    String text =
-        new String(
-            window.bytes(), window.start(), lineEnd - window.start(), StandardCharsets.ISO_8859_1);
+    String text = new String(window.bytes(), window.start(), lineEnd - window.start(), ISO_8859_1);
     if (problem != null
         && lineEnd + 3 >= end
         && end == window.limit()
         && (text.contains("},{") || text.contains("}, {"))) {
-      throw new UnreadableFile(
-          "its JSON breaks at byte "
-              + Words.number(offset())
-              + " (line "
-              + line
-              + "), and the records after that cannot be told apart. Mend the file there, or save it as JSON Lines.");
+      throw broken("save it as JSON Lines.");
     }
   }
 
   /** Ends a record that does not fit into the window. */
   private void cutShort() throws IOException {
-    int next = inLines ? NOT_FOUND : nextRecordStart();
+    int next = isInLines ? NOT_FOUND : nextRecordStart();
     if (next != NOT_FOUND) {
       parseUpTo(next);
-      return;
-    }
-    String tooLong = window.tooLong();
-    if (!inLines) {
-      throw new UnreadableFile(
-          "the JSON record on line "
-              + line
-              + " is "
-              + tooLong
-              + ". If it wraps an array of records, name that with \"records\"; init finds it.");
-    }
-    object = null;
-    problem = "the record is " + tooLong;
-    end = window.limit();
-    skipRestOfLine = true;
-  }
-
-  private void parseUpTo(int stop) throws IOException {
-    end = stop;
-    try {
-      object = parser.parse(raw(Integer.MAX_VALUE));
-      problem = null;
-    } catch (BrokenRecord broken) {
-      object = null;
-      problem = broken.getMessage();
+    } else if (isInLines) {
+      setProblem("the record is " + window.tooLong());
+      end = window.limit();
+      skipRestOfLine = true;
+    } else {
+      throw tooLong("If it wraps an array of records, name that with \"records\"; init finds it.");
     }
   }
 

@@ -1,150 +1,295 @@
 package dev.lakehouse.bronze.internal.format.json;
 
-import static java.util.Objects.requireNonNull;
-
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Splitter;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Streams;
 import dev.lakehouse.bronze.internal.format.BrokenRecord;
-import dev.lakehouse.bronze.internal.format.ByteWindow;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.HeaderNames;
+import dev.lakehouse.bronze.internal.format.Stretch;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.text.Words;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the records inside JSON documents. One whose brackets do not pair up leaves no way to find
- * the next, and refuses the file. A document without records counts as one broken record.
+ * Finds the records inside JSON documents, and holds none of the documents in memory. Only objects
+ * count as steps of the path, so it leads through any array, and a scanner can start at any record.
+ *
+ * <p>A record whose brackets do not pair up leaves no way to find the next, and refuses the file. A
+ * document without records counts as one broken record.
  */
 final class WrappedScanner extends JsonScanner {
-  private final Unwrapper documents;
+  /** A last step for the members of an object, in place of the elements of an array. */
+  private static final String MEMBERS = "*";
+
+  private static final String NEVER_CLOSED =
+      "its JSON is never closed, so the file may have been cut short. Get it again.";
+  private static final int LONGEST_KEY = 1000;
+
   private final String path;
   private final @Nullable List<String> names;
+  private final List<String> steps;
+  private final boolean takesMembers;
 
-  private boolean isOtherDocument;
+  /** The objects that are open. Each was reached by one step. */
+  private int depth;
 
-  WrappedScanner(ByteWindow window, long line, Dialect dialect, JsonRecordParser parser) {
-    super(window, line, dialect, parser);
-    Dialect.Wrapper wrapper = requireNonNull(dialect.wrapper());
-    documents = new Unwrapper(window, wrapper, parser.charset());
+  /** The hash of the first list of names, which holds for all documents. */
+  private @Nullable Long namesHash;
+
+  /** Whether the window stands among records. */
+  private boolean isInside;
+
+  private boolean documentHasThem;
+  private boolean foundAny;
+  private long openArrays;
+
+  WrappedScanner(Stretch stretch, InputStream text, Dialect.Wrapper wrapper) {
+    super(stretch, text);
     path = wrapper.path();
     names = wrapper.names();
+    List<String> all = Splitter.on('.').omitEmptyStrings().splitToList(path);
+    takesMembers = MEMBERS.equals(Iterables.getLast(all, ""));
+    steps = all.subList(0, all.size() - (takesMembers ? 1 : 0));
+    isInside = window.offset() > wrapper.start();
+    documentHasThem = isInside;
+    depth = isInside ? steps.size() : 0;
   }
 
   @Override
   boolean nextInFile() throws IOException {
-    boolean found;
     do {
-      found = scan();
-    } while (found && isHeader());
-    return found;
+      passRecord();
+      boolean found = seek();
+      end = window.start();
+      if (!found) {
+        return false;
+      }
+      if (isInside) {
+        parseUpTo(recordEnd());
+      } else {
+        setProblem("the document has no array " + Words.quote(path) + ", which \"records\" names");
+      }
+    } while (isHeader());
+    return true;
   }
 
-  /** A document without records has the offset of its last byte. */
   @Override
-  public long offset() {
-    return window.offset() - (isOtherDocument ? 1 : 0);
-  }
-
-  @Override
-  public boolean isAtMark() {
-    return !isOtherDocument;
+  ObjectNode parse(ByteBuffer record) throws BrokenRecord, IOException {
+    if (names != null) {
+      return parser.parseRow(record, names);
+    }
+    return takesMembers ? parser.parseMember(record) : parser.parse(record);
   }
 
   @Override
   public void requireClosed(boolean opensArray) throws UnreadableFile {
-    if (!documents.isClosed()) {
-      throw new UnreadableFile(Unwrapper.NEVER_CLOSED);
+    if (isInside || depth > 0 || openArrays != 0) {
+      throw new UnreadableFile(NEVER_CLOSED);
     }
   }
 
   @Override
-  public boolean foundTheirPlace() {
-    return documents.foundAny();
+  public boolean lacksTheirPlace() {
+    return !foundAny;
   }
 
-  private boolean scan() throws IOException {
-    passRecord();
-    Unwrapper.Stop stop = documents.seek(line);
-    line = documents.line();
-    end = window.start();
-    object = null;
-    isOtherDocument = stop == Unwrapper.Stop.OTHER_DOCUMENT;
-    if (stop != Unwrapper.Stop.RECORD) {
-      problem = "the document has no array " + Words.quote(path) + ", which \"records\" names";
-      return isOtherDocument;
-    }
-    while ((end = elementEnd()) == NEEDS_MORE) {
-      if (window.isAtEndOfFile()) {
-        throw new UnreadableFile(Unwrapper.NEVER_CLOSED);
+  /**
+   * Moves to a record, or past a document that has none, not even an empty list. Returns false at
+   * the end of the file.
+   */
+  private boolean seek() throws IOException {
+    while (skipSpace()) {
+      byte next = peek();
+      if (isInside && next != ',' && next != (takesMembers ? '}' : ']')) {
+        return true;
       }
-      if (!window.extend()) {
-        throw new UnreadableFile(
-            "the JSON record on line "
-                + line
-                + " is "
-                + window.tooLong()
-                + ". If that is right, raise the limit.");
-      }
-    }
-    if (end == NOT_FOUND || end == window.start()) {
-      throw documents.broken();
-    }
-    parse();
-    return true;
-  }
-
-  private void parse() throws IOException {
-    ByteBuffer text = raw(Integer.MAX_VALUE);
-    try {
-      if (names != null) {
-        object = parser.parseRow(text, names);
+      take();
+      if (isInside) {
+        isInside = next == ',';
+      } else if (steps.isEmpty() && opensRecords(next)) {
+        enter();
+      } else if (depth == 0 && "{}[],".indexOf(next) < 0) {
+        // A proxy's error, for one, may stand in the place of a page.
+        while (window.hasBytes() && peek() != '\n' && peek() != '{') {
+          take();
+        }
+        return true;
+      } else if (next == '{') {
+        documentHasThem &= depth++ > 0;
+      } else if (next == '}') {
+        require(--depth >= 0);
+        if (depth == 0 && !documentHasThem) {
+          return true;
+        }
+      } else if (next == '"') {
+        afterText(takeText());
       } else {
-        object = documents.takesMembers() ? parser.parseMember(text) : parser.parse(text);
+        openArrays += next == '[' ? 1 : next == ']' ? -1 : 0;
       }
-      problem = null;
-    } catch (BrokenRecord broken) {
-      problem = broken.getMessage();
+    }
+    return false;
+  }
+
+  private void afterText(String key) throws IOException {
+    if (!skipSpace() || peek() != ':') {
+      return;
+    }
+    take();
+    require(depth > 0 && depth <= steps.size());
+    if (!skipSpace()) {
+      return;
+    }
+    if (!Names.loose(key).equals(Names.loose(steps.get(depth - 1)))) {
+      boolean isList =
+          names != null && peek() == '[' && Dialect.Wrapper.LIST_OF_NAMES.matcher(key).matches();
+      long hash = skipValue();
+      if (isList && namesHash != null && namesHash != hash) {
+        throw otherNames();
+      }
+      namesHash = isList ? Long.valueOf(hash) : namesHash;
+    } else if (depth == steps.size() && opensRecords(peek())) {
+      take();
+      enter();
+    } else if (depth == steps.size()) {
+      // A null stands for no records.
+      documentHasThem |= peek() == 'n';
+      foundAny |= documentHasThem;
+      skipValue();
+    }
+  }
+
+  private boolean opensRecords(byte next) {
+    return next == (takesMembers ? '{' : '[');
+  }
+
+  private void enter() {
+    isInside = true;
+    documentHasThem = true;
+    foundAny = true;
+  }
+
+  /**
+   * Returns where the element or member at the window's start ends, and reads on as far as that.
+   */
+  private int recordEnd() throws IOException {
+    Brackets brackets = new Brackets();
+    for (int length = 0; ; length++) {
+      while (window.start() + length == window.limit()) {
+        if (window.isAtEndOfFile()) {
+          throw new UnreadableFile(NEVER_CLOSED);
+        }
+        if (!window.extend()) {
+          throw tooLong("If that is right, raise the limit.");
+        }
+      }
+      int at = window.start() + length;
+      byte next = window.bytes()[at];
+      boolean closes = next == '}' || next == ']';
+      if (brackets.isOutside() && (closes || next == ',')) {
+        require(length > 0);
+        return at;
+      }
+      require(brackets.accept(next) && brackets.isPaired());
+      if (closes && brackets.isOutside()) {
+        return at + 1;
+      }
     }
   }
 
   private boolean isHeader() throws UnreadableFile {
-    ObjectNode record = object;
     if (names == null
-        || record == null
-        || !Streams.stream(record).allMatch(JsonNode::isTextual)
-        || Streams.stream(record).allMatch(name -> name.asText().isBlank())) {
+        || object == null
+        || !Streams.stream(object).allMatch(JsonNode::isTextual)
+        || Streams.stream(object).allMatch(name -> name.asText().isBlank())) {
       return false;
     }
     List<String> cells =
-        HeaderNames.distinct(Streams.stream(record).map(JsonNode::asText).toList());
+        HeaderNames.distinct(Streams.stream(object).map(JsonNode::asText).toList());
     if (!cells.equals(names) && cells.containsAll(names)) {
-      throw new UnreadableFile(Unwrapper.otherNames(line));
+      throw otherNames();
     }
     return cells.equals(names);
   }
 
-  /** Where the element or member at the window's start ends. */
-  private int elementEnd() {
-    byte[] bytes = window.bytes();
+  /**
+   * Gives a hash of the value's texts. A number or a word is left to {@link #seek}, which passes
+   * over it.
+   */
+  private long skipValue() throws IOException {
     Brackets brackets = new Brackets();
-    for (int i = window.start(); i < window.limit(); i++) {
-      byte next = bytes[i];
-      boolean closes = next == '}' || next == ']';
-      if (brackets.isOutside() && (closes || next == ',')) {
-        return i;
+    long hash = 0;
+    do {
+      byte next = take();
+      if (next == '"') {
+        hash = 31 * hash + takeText().hashCode();
+      } else {
+        require(brackets.accept(next));
       }
-      if (!brackets.accept(next) || !brackets.isPaired()) {
-        return NOT_FOUND;
-      }
-      if (closes && brackets.isOutside()) {
-        return i + 1;
+    } while (!brackets.isOutside());
+    return hash;
+  }
+
+  /** Reads past the closing quote, and gives the text if it could be a key. */
+  private String takeText() throws IOException {
+    ByteArrayOutputStream text = new ByteArrayOutputStream();
+    boolean isEscaped = false;
+    for (byte next = take(); next != '"' || isEscaped; next = take()) {
+      require(next != '\n');
+      isEscaped = !isEscaped && next == '\\';
+      if (text.size() < LONGEST_KEY) {
+        text.write(next);
       }
     }
-    return NEEDS_MORE;
+    String written = text.toString(parser.charset());
+    return written.indexOf('\\') < 0 ? written : unescaped(written);
+  }
+
+  private static String unescaped(String written) {
+    try (JsonParser text = new JsonFactory().createParser('"' + written + '"')) {
+      return text.nextTextValue();
+    } catch (IOException cutShort) {
+      return written;
+    }
+  }
+
+  private boolean skipSpace() throws IOException {
+    while (window.hasBytes() && isSpace(peek())) {
+      take();
+    }
+    return window.hasBytes();
+  }
+
+  private byte take() throws IOException {
+    if (!window.hasBytes()) {
+      throw new UnreadableFile(NEVER_CLOSED);
+    }
+    byte next = peek();
+    window.startAt(window.start() + 1);
+    line += next == '\n' ? 1 : 0;
+    return next;
+  }
+
+  private void require(boolean isWellFormed) throws UnreadableFile {
+    if (!isWellFormed) {
+      throw broken("get it again.");
+    }
+  }
+
+  private UnreadableFile otherNames() {
+    return new UnreadableFile(
+        "line "
+            + Words.number(line)
+            + " names the columns otherwise than the first document, so its records would land in the wrong ones. Split the file there.");
   }
 }

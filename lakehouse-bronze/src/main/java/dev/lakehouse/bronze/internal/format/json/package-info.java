@@ -1,7 +1,4 @@
-/**
- * Reads JSON and Debezium's events in it. {@code JsonScanner} finds the records, and {@code
- * JsonTrees} parses them.
- */
+/** Reads JSON and Debezium's events in it. Start reading at {@code JsonScanner}. */
 @NullMarked
 package dev.lakehouse.bronze.internal.format.json;
 

@@ -1,6 +1,5 @@
 package dev.lakehouse.bronze.internal.format.workbook;
 
-import com.google.common.io.Closer;
 import dev.lakehouse.bronze.internal.unpack.Archive;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.bronze.internal.unpack.Xml;
@@ -8,21 +7,19 @@ import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.text.Cells;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
-import org.apache.commons.compress.archivers.zip.ZipArchiveEntry;
 
 /**
  * An .ods file, streamed by Woodstox. The libraries for this format hold a whole document in
  * memory, and the small one, SODS 1.6.8, reads 1E+020 as 1, and drops long runs of equal rows and
  * the zeros in front of a code.
  */
-final class OdsBook implements Book {
+final class OdsBook extends Workbook {
   private static final Pattern ERROR = Pattern.compile("#[A-Z/0]+[!?]|#N/A|Err:[0-9]+");
   private static final Pattern CODE = Pattern.compile("[0-9][0-9-]*[0-9]");
 
@@ -30,54 +27,44 @@ final class OdsBook implements Book {
   private static final int SHEET_DEPTH = 4;
 
   private final Archive archive;
-  private final ReadLimits limits;
-  private final Closer opened = Closer.create();
+
   private final Set<String> raisedStyles = new HashSet<>();
   private final CellText cellText = new CellText(/* from1904= */ false, List.of());
-  private final List<Sheet> sheets = new ArrayList<>();
 
   OdsBook(Archive archive, ReadLimits limits) throws IOException {
+    super(limits);
     this.archive = opened.register(archive);
-    this.limits = limits;
     if (archive.has("META-INF/manifest.xml")) {
       for (Xml xml = xml("META-INF/manifest.xml"); xml.next(); ) {
         if (xml.started().equals("encryption-data")) {
-          throw Workbook.hasAPassword();
+          throw hasAPassword();
         }
       }
     }
     Set<String> hiddenStyles = new HashSet<>();
     String style = "";
-    long held = 0;
+
     for (Xml xml = xml("content.xml"); xml.next(); ) {
       if (xml.started().equals("style")) {
         style = xml.attribute("name");
       } else if (xml.started().equals("table-properties")
           && xml.attribute("display").equals("false")) {
         hiddenStyles.add(style);
-        held += Workbook.NAME_SIZE + style.length();
+        hold(NAME_SIZE + style.length());
       } else if (xml.started().equals("text-properties")
           && xml.attribute("text-position").matches("(super|[1-9]).*")) {
         raisedStyles.add(style);
-        held += Workbook.NAME_SIZE + style.length();
+        hold(NAME_SIZE + style.length());
       } else if (isSheet(xml)) {
         sheets.add(
             new Sheet(xml.attribute("name"), !hiddenStyles.contains(xml.attribute("style-name"))));
-        held += Workbook.NAME_SIZE + xml.attribute("name").length();
-      }
-      if (held > limits.workbookText()) {
-        throw Workbook.holdsTooMuch(limits);
+        hold(NAME_SIZE + xml.attribute("name").length());
       }
     }
   }
 
   @Override
-  public List<Sheet> sheets() {
-    return sheets;
-  }
-
-  @Override
-  public Cursor read(String sheet, Cells cells) throws IOException {
+  Cursor read(String sheet, Cells cells) throws IOException {
     for (Xml xml = xml("content.xml"); xml.next(); ) {
       if (isSheet(xml) && xml.attribute("name").equals(sheet)) {
         return new Rows(xml, cells);
@@ -86,22 +73,12 @@ final class OdsBook implements Book {
     throw new IOException("it lacks a sheet");
   }
 
-  @Override
-  public void close() throws IOException {
-    opened.close();
-  }
-
   private static boolean isSheet(Xml xml) {
     return xml.started().equals("table") && xml.depth() == SHEET_DEPTH;
   }
 
   private Xml xml(String part) throws IOException {
-    ZipArchiveEntry entry =
-        archive.entries().stream()
-            .filter(each -> each.getName().equals(part))
-            .findFirst()
-            .orElseThrow();
-    return opened.register(Xml.ofWorkbook(archive.read(entry, () -> {}, entry.getSize()), limits));
+    return xml(archive, archive.entry(part));
   }
 
   private static long count(Xml xml, String attribute) {

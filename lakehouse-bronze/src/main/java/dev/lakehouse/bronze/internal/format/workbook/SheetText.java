@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * A sheet as delimited text, so that its titles and header are found as in any other table. No cell
  * keeps the two separators, so nothing needs quotes, and a line's number is the row's.
  */
-public final class SheetText extends ChunkStream implements Book.Cells {
+public final class SheetText extends ChunkStream implements Workbook.Cells {
   public static final char DELIMITER = '\u001f';
   public static final char LINE_END = '\u001e';
 
@@ -31,7 +31,7 @@ public final class SheetText extends ChunkStream implements Book.Cells {
 
   private final StringBuilder text = new StringBuilder();
   private final Consumer<String> notes;
-  private Book.Cursor cursor = () -> false;
+  private Workbook.Cursor cursor = () -> false;
   private long line;
   private int lastColumn = -1;
   private boolean hasEnded;
@@ -45,7 +45,7 @@ public final class SheetText extends ChunkStream implements Book.Cells {
   public static InputStream open(Path file, String sheet, ReadLimits limits, Consumer<String> notes)
       throws IOException {
     long mostBytes = limits.unpackedSizeOf(Files.size(file));
-    Book book = Workbook.open(file, limits);
+    Workbook book = Workbook.open(file, limits);
     try {
       SheetText text = new SheetText(notes);
       text.cursor = book.read(sheet, text);
@@ -57,9 +57,9 @@ public final class SheetText extends ChunkStream implements Book.Cells {
   }
 
   /** Whether the sheet has a value or a formula. */
-  public static boolean isFilled(Book book, String sheet) throws IOException {
+  public static boolean isFilled(Workbook book, String sheet) throws IOException {
     SheetText text = new SheetText(note -> {});
-    Book.Cursor cursor = book.read(sheet, text);
+    Workbook.Cursor cursor = book.read(sheet, text);
     while (text.lastColumn < 0 && !text.sawFormula && cursor.advance()) {
       text.text.setLength(0);
     }

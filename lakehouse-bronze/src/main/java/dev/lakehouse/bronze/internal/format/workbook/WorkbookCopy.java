@@ -48,7 +48,7 @@ public final class WorkbookCopy {
   public static void write(
       Path file, ReadLimits limits, Map<String, RangeSet<Long>> going, OutputStream target)
       throws IOException {
-    try (Book book = Workbook.open(file, limits);
+    try (Workbook book = Workbook.open(file, limits);
         ZipOutputStream zip = new ZipOutputStream(target)) {
       new WorkbookCopy(zip).write(book, going);
     } catch (RuntimeException e) {
@@ -56,15 +56,15 @@ public final class WorkbookCopy {
     }
   }
 
-  private void write(Book book, Map<String, RangeSet<Long>> going) throws IOException {
+  private void write(Workbook book, Map<String, RangeSet<Long>> going) throws IOException {
     StringBuilder sheets = new StringBuilder();
     StringBuilder links = new StringBuilder();
     int number = 0;
-    for (Book.Sheet sheet : book.sheets()) {
+    for (Workbook.Sheet sheet : book.sheets()) {
       String part = "worksheets/sheet" + ++number + ".xml";
       start("xl/" + part, "<worksheet xmlns='" + MAIN + "'><sheetData>");
       Rows rows = new Rows(going.getOrDefault(sheet.name(), ImmutableRangeSet.of()));
-      for (Book.Cursor cursor = book.read(sheet.name(), rows); cursor.advance(); ) {
+      for (Workbook.Cursor cursor = book.read(sheet.name(), rows); cursor.advance(); ) {
         // The rows write themselves.
       }
       out.write((rows.written > 0 ? "</row>" : "") + "</sheetData></worksheet>");
@@ -127,7 +127,7 @@ public final class WorkbookCopy {
                     found -> String.format(Locale.ROOT, "_x%04X_", (int) found.group().charAt(0))));
   }
 
-  private final class Rows implements Book.Cells {
+  private final class Rows implements Workbook.Cells {
     private final RangeSet<Long> going;
     private long line;
     private long written;

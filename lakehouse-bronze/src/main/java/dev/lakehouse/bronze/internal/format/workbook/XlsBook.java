@@ -49,56 +49,47 @@ import org.apache.poi.ss.usermodel.FormulaError;
  * An .xls file, from Apache POI's stream of records. POI's model of a workbook would hold the cells
  * of all sheets at once, and the empty ones too.
  */
-final class XlsBook implements Book {
+final class XlsBook extends Workbook {
   /** The file and one sheet's cells are held, which counts as this many times the file's size. */
   private static final int GROWTH = 4;
 
-  /** What each shared text counts as, however short it is. */
-  private static final int TEXT_SIZE = 100;
-
   private final POIFSFileSystem files;
   private final String stream;
-  private final List<BoundSheetRecord> sheets = new ArrayList<>();
+  private final List<BoundSheetRecord> bounds = new ArrayList<>();
   private final List<FontRecord> fonts = new ArrayList<>();
   private final CellText cellText;
   private SSTRecord texts = new SSTRecord();
   private boolean isScrambled;
 
   XlsBook(Path file, ReadLimits limits) throws IOException {
+    super(limits);
     if (GROWTH * Files.size(file) > limits.workbookText()) {
       throw UnreadableFile.pastLimit(
           "it is an .xls workbook of more than " + Words.bytes(limits.workbookText() / GROWTH),
           "workbook_text");
     }
     try (InputStream in = Files.newInputStream(file)) {
-      files = new POIFSFileSystem(in);
+      files = opened.register(new POIFSFileSystem(in));
     }
     try {
       stream = HSSFWorkbook.getWorkbookDirEntryName(files.getRoot());
     } catch (EncryptedDocumentException e) {
-      throw Workbook.hasAPassword();
+      throw hasAPassword();
     } catch (OldExcelFormatException e) {
       throw new UnreadableFile("it is a workbook of Excel 95. Save it as .xlsx or CSV.");
     } catch (IllegalArgumentException e) {
       throw UnreadableFile.isAnotherDocument();
     }
-    checkTexts(limits);
+    checkTexts();
     try {
       cellText = readGlobals();
     } catch (EncryptedDocumentException e) {
-      throw Workbook.hasAPassword();
+      throw hasAPassword();
     }
   }
 
   @Override
-  public List<Sheet> sheets() {
-    return sheets.stream()
-        .map(sheet -> new Sheet(sheet.getSheetname(), !sheet.isHidden() && !sheet.isVeryHidden()))
-        .toList();
-  }
-
-  @Override
-  public Cursor read(String sheet, Cells cells) throws IOException {
+  Cursor read(String sheet, Cells cells) throws IOException {
     // Some programs write a sheet column by column.
     TreeMap<Integer, List<CellValueRecordInterface>> rows = new TreeMap<>();
     IdentityHashMap<CellValueRecordInterface, String> results = new IdentityHashMap<>();
@@ -129,22 +120,15 @@ final class XlsBook implements Book {
     };
   }
 
-  @Override
-  public void close() throws IOException {
-    files.close();
-  }
-
   /** Looks at the number of shared texts, before POI makes an object of each. */
-  private void checkTexts(ReadLimits limits) throws IOException {
+  private void checkTexts() throws IOException {
     RecordInputStream records = new RecordInputStream(files.createDocumentInputStream(stream));
     while (!isScrambled && records.hasNextRecord() && records.getNextSid() != EOFRecord.sid) {
       records.nextRecord();
       isScrambled = records.getSid() == FilePassRecord.sid;
       if (records.getSid() == SSTRecord.sid) {
         records.readInt();
-        if ((long) TEXT_SIZE * records.readInt() > limits.workbookText()) {
-          throw Workbook.holdsTooMuch(limits);
-        }
+        hold((long) NAME_SIZE * Math.max(0, records.readInt()));
       }
       records.readRemainder();
     }
@@ -158,7 +142,8 @@ final class XlsBook implements Book {
     boolean from1904 = false;
     for (RecordBase record : globals) {
       if (record instanceof BoundSheetRecord sheet) {
-        sheets.add(sheet);
+        bounds.add(sheet);
+        sheets.add(new Sheet(sheet.getSheetname(), !sheet.isHidden() && !sheet.isVeryHidden()));
       } else if (record instanceof SSTRecord shared) {
         texts = shared;
       } else if (record instanceof FontRecord font) {
@@ -178,7 +163,7 @@ final class XlsBook implements Book {
 
   private RecordFactoryInputStream recordsOf(String name) throws IOException {
     int start =
-        sheets.stream()
+        bounds.stream()
             .filter(sheet -> sheet.getSheetname().equals(name))
             .findFirst()
             .orElseThrow()
@@ -188,7 +173,7 @@ final class XlsBook implements Book {
     }
     // A protected workbook that opens without a password can be deciphered only from its start.
     RecordFactoryInputStream records = recordsFrom(0);
-    long earlier = 1 + sheets.stream().filter(sheet -> sheet.getPositionOfBof() < start).count();
+    long earlier = 1 + bounds.stream().filter(sheet -> sheet.getPositionOfBof() < start).count();
     for (long i = 0; i < earlier; i++) {
       readPart(records, record -> {});
     }

@@ -3,11 +3,9 @@ package dev.lakehouse.bronze.internal.format.workbook;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import com.google.common.io.Closer;
 import com.google.common.io.Files;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.bronze.internal.unpack.Archive;
-import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.bronze.internal.unpack.Xml;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.text.Cells;
@@ -17,6 +15,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -31,23 +30,22 @@ import org.jspecify.annotations.Nullable;
  * strict or carelessly written files, and need XMLBeans, which cannot be relocated in the jar for a
  * cluster.
  */
-final class XlsxBook implements Book {
+final class XlsxBook extends Workbook {
   private record Link(String kind, String part) {}
 
   private final Archive archive;
-  private final ReadLimits limits;
-  private final Closer opened = Closer.create();
+
   private final Map<String, ZipArchiveEntry> entries = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
   private final Map<String, Link> links = new LinkedHashMap<>();
   private final Map<String, String> parts = new HashMap<>();
-  private final List<Sheet> sheets = new ArrayList<>();
+
   private final List<String> texts = new ArrayList<>();
   private boolean from1904;
   private @Nullable CellText cellText;
 
   XlsxBook(Archive archive, ReadLimits limits) throws IOException {
+    super(limits);
     this.archive = opened.register(archive);
-    this.limits = limits;
     archive.entries().forEach(entry -> entries.put(entry.getName(), entry));
     String main =
         entries.keySet().stream()
@@ -55,43 +53,29 @@ final class XlsxBook implements Book {
             .findFirst()
             .orElseThrow();
     String listed = main.replace("xl/", "xl/_rels/") + ".rels";
-    long held = entry(main).getSize() + entry(listed).getSize();
-    checkHeld(held);
+    hold(entry(main).getSize() + entry(listed).getSize());
     readLinks(listed);
     for (String kind : List.of("sharedStrings", "styles")) {
-      held += partOf(kind).map(entries::get).map(ZipArchiveEntry::getSize).orElse(0L);
+      hold(partOf(kind).map(ZipArchiveEntry::getSize).orElse(0L));
     }
-    checkHeld(held);
     readSheets(main);
   }
 
   @Override
-  public List<Sheet> sheets() {
-    return sheets;
-  }
-
-  @Override
-  public Cursor read(String sheet, Cells cells) throws IOException {
+  Cursor read(String sheet, Cells cells) throws IOException {
     if (cellText == null) {
-      readTexts();
+      Optional<ZipArchiveEntry> shared = partOf("sharedStrings");
+      if (shared.isPresent()) {
+        XlsxCells.readTexts(xml(archive, shared.get()), texts);
+      }
       cellText = new CellText(from1904, formats());
     }
-    return new XlsxCells(xml(requireNonNull(parts.get(sheet))), cellText, texts, cells);
-  }
-
-  @Override
-  public void close() throws IOException {
-    opened.close();
-  }
-
-  private void checkHeld(long bytes) throws UnreadableFile {
-    if (bytes > limits.workbookText()) {
-      throw Workbook.holdsTooMuch(limits);
-    }
+    return new XlsxCells(
+        xml(archive, entry(requireNonNull(parts.get(sheet)))), cellText, texts, cells);
   }
 
   private void readLinks(String part) throws IOException {
-    for (Xml xml = xml(part); xml.next(); ) {
+    for (Xml xml = xml(archive, entry(part)); xml.next(); ) {
       String target = xml.isStart() ? xml.attribute("Target") : "";
       if (!target.isEmpty()) {
         links.put(
@@ -104,7 +88,7 @@ final class XlsxBook implements Book {
   }
 
   private void readSheets(String main) throws IOException {
-    for (Xml xml = xml(main); xml.next(); ) {
+    for (Xml xml = xml(archive, entry(main)); xml.next(); ) {
       if (xml.started().equals("workbookPr")) {
         from1904 |= xml.attribute("date1904").matches("1|true");
       } else if (xml.started().equals("sheet")) {
@@ -117,24 +101,17 @@ final class XlsxBook implements Book {
     }
   }
 
-  private void readTexts() throws IOException {
-    Optional<String> part = partOf("sharedStrings");
-    if (part.isPresent()) {
-      XlsxCells.readTexts(xml(part.get()), texts);
-    }
-  }
-
   /** By the number of a cell's style. Conditional formats have a list of their own. */
   private List<CellText.Format> formats() throws IOException {
     List<CellText.Format> formats = new ArrayList<>();
     Map<String, String> codes = new HashMap<>();
-    Optional<String> part = partOf("styles");
+    Optional<ZipArchiveEntry> part = partOf("styles");
     if (part.isEmpty()) {
       return formats;
     }
     Map<String, CellText.Format> distinct = new HashMap<>();
     String list = "";
-    for (Xml xml = xml(part.get()); xml.next(); ) {
+    for (Xml xml = xml(archive, part.get()); xml.next(); ) {
       String name = xml.started();
       if (name.matches("numFmts|cellStyleXfs|cellXfs|dxfs")) {
         list = name;
@@ -153,11 +130,12 @@ final class XlsxBook implements Book {
   }
 
   /** Some writers do not link a part that has its usual name. */
-  private Optional<String> partOf(String kind) {
+  private Optional<ZipArchiveEntry> partOf(String kind) {
     return Stream.concat(
             links.values().stream().filter(link -> link.kind().equals(kind)).map(Link::part),
             Stream.of("xl/" + kind + ".xml"))
-        .filter(entries::containsKey)
+        .map(entries::get)
+        .filter(Objects::nonNull)
         .findFirst();
   }
 
@@ -167,10 +145,5 @@ final class XlsxBook implements Book {
       throw new IOException("it lacks " + part);
     }
     return entry;
-  }
-
-  private Xml xml(String part) throws IOException {
-    ZipArchiveEntry entry = entry(part);
-    return opened.register(Xml.ofWorkbook(archive.read(entry, () -> {}, entry.getSize()), limits));
   }
 }

@@ -18,15 +18,15 @@ import org.xml.sax.helpers.AttributesImpl;
  * Feeds a sheet to POI's streaming handler, a cell at a time. The handler is not told a cell's type
  * or style, so that it gives what is stored: it would round a long integer through a double.
  */
-final class XlsxCells implements Book.Cursor {
+final class XlsxCells implements Workbook.Cursor {
   private final Xml xml;
   private final CellText cellText;
   private final List<String> texts;
-  private final Book.Cells cells;
+  private final Workbook.Cells cells;
   private final Stored stored;
   private int column;
 
-  XlsxCells(Xml xml, CellText cellText, List<String> texts, Book.Cells cells) {
+  XlsxCells(Xml xml, CellText cellText, List<String> texts, Workbook.Cells cells) {
     this.xml = xml;
     this.cellText = cellText;
     this.texts = texts;

@@ -9,30 +9,25 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import com.google.common.base.Splitter;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Sets;
-import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.Extent;
-import dev.lakehouse.bronze.internal.format.Records;
 import dev.lakehouse.bronze.internal.format.Stretch;
 import dev.lakehouse.bronze.internal.format.Trees;
 import dev.lakehouse.bronze.internal.unpack.Xml;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
-import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.sql.types.DataType;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The records of an XML file. An element becomes an object of its attributes and children, with its
  * text under {@link XmlPaths#TEXT}. One that has only text is that text, and one that comes several
  * times is an array. Landing counts with this class and tasks read with it, so the two agree.
  */
-public final class XmlTrees implements Trees {
+public final class XmlTrees extends Trees {
   /** Takes the place of erased records, which may have been the root, or all of a list. */
   public static final String ERASED = "lakehouse-erased";
 
@@ -52,9 +47,8 @@ public final class XmlTrees implements Trees {
   private boolean sawParent;
   private boolean sawOthers;
   private boolean sawErased;
-  private long line;
+
   private Extent extent = Extent.ofBytes(0, 0);
-  private ObjectNode record = JsonNodeFactory.instance.objectNode();
 
   /** {@code types} has the type of each wanted field, where it is known. */
   public XmlTrees(Stretch stretch, List<Optional<DataType>> types) throws IOException {
@@ -65,12 +59,7 @@ public final class XmlTrees implements Trees {
         wrapper == null
             ? new ArrayList<>()
             : Lists.newArrayList(Splitter.on('.').split(wrapper.path()));
-    Container container = stretch.container();
-    xml =
-        Xml.ofFile(
-            container.unpack(stretch.path(), limits, note -> {}),
-            Charset.forName(container.encoding()),
-            limits);
+    xml = stretch.container().openXml(stretch.path(), limits);
   }
 
   @Override
@@ -99,32 +88,6 @@ public final class XmlTrees implements Trees {
    */
   public boolean sawAnEmptyList() {
     return sawParent && !sawOthers;
-  }
-
-  @Override
-  public long line() {
-    return line;
-  }
-
-  @Override
-  public ObjectNode object() {
-    return record;
-  }
-
-  @Override
-  public @Nullable String problem() {
-    return null;
-  }
-
-  @Override
-  public String raw() {
-    return Words.clip(text(), Records.RAW_BYTES);
-  }
-
-  /** As JSON, in which no entity hides a value. */
-  @Override
-  public String text() {
-    return record.toString();
   }
 
   /** Its offsets count characters. */
@@ -167,9 +130,9 @@ public final class XmlTrees implements Trees {
     copied = 0;
     values.clear();
     JsonNode element = read();
-    record = element instanceof ObjectNode object ? object : JsonNodeFactory.instance.objectNode();
+    object = element instanceof ObjectNode parts ? parts : JsonNodeFactory.instance.objectNode();
     if (element.isTextual()) {
-      record.set(XmlPaths.TEXT, element);
+      object.set(XmlPaths.TEXT, element);
     }
     extent = Extent.ofBytes(start, xml.end() - start);
     if (extent.length() > limits.recordSize()) {

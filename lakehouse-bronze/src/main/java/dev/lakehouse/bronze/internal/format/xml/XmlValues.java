@@ -11,7 +11,6 @@ import com.google.common.collect.Sets;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.bronze.internal.format.BrokenRecord;
 import dev.lakehouse.bronze.internal.format.PathLookup;
-import dev.lakehouse.bronze.internal.format.TreeValues;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.text.Words;
 import java.util.List;
@@ -28,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * Finds values in a record of XML, which does not say what could have been a list, or could have
  * had attributes. So what is asked for decides, and never the other records of the file.
  */
-public final class XmlValues implements PathLookup {
+public final class XmlValues extends PathLookup {
   private static final JsonNodeFactory NODES = JsonNodeFactory.instance;
 
   private final List<Optional<DataType>> types;
@@ -51,17 +50,6 @@ public final class XmlValues implements PathLookup {
   /** Whether a column gets only this element's text, so that its other parts need their own. */
   public boolean isAValue(JsonNode element) {
     return !element.isContainerNode() || element.has(XmlPaths.TEXT) || empty.contains(element);
-  }
-
-  /** A path that leads through several elements gives an array of what they have. */
-  @Override
-  public @Nullable JsonNode find(JsonNode node, String path) throws BrokenRecord {
-    JsonNode whole = step(node, path);
-    for (int dot = path.indexOf('.'); whole == null && dot > 0; dot = path.indexOf('.', dot + 1)) {
-      JsonNode parent = step(node, path.substring(0, dot));
-      whole = parent == null ? null : find(parent, path.substring(dot + 1));
-    }
-    return whole;
   }
 
   @Override
@@ -90,7 +78,9 @@ public final class XmlValues implements PathLookup {
     return as(type, found);
   }
 
-  private @Nullable JsonNode step(JsonNode node, String key) throws BrokenRecord {
+  /** A path that leads through several elements gives an array of what they have. */
+  @Override
+  protected @Nullable JsonNode step(JsonNode node, String key) throws BrokenRecord {
     Integer position = Ints.tryParse(key);
     if (position != null) {
       return node.isArray() ? node.get(position) : position == 0 ? node : null;
@@ -106,9 +96,9 @@ public final class XmlValues implements PathLookup {
       return all.isEmpty() ? null : all.size() == 1 ? all.get(0) : all;
     }
 
-    JsonNode found = TreeValues.child(withParts(node), key);
+    JsonNode found = super.step(withParts(node), key);
     return found == null && key.startsWith(XmlPaths.ATTRIBUTE)
-        ? TreeValues.child(node, key.substring(1))
+        ? super.step(node, key.substring(1))
         : found;
   }
 
