@@ -145,6 +145,49 @@ class CursorServersTest {
   }
 
   @Test
+  void aCursorMovesOnWithoutNewRowsThoughSomeTransactionIsAlwaysOpen() throws Exception {
+    try (Sql sql = new Sql(postgres.newDatabase());
+        Sql busy = new Sql(sql.url())) {
+      String rows =
+          "insert into items select n, date '2024-01-01' + n from generate_series(%d, %d) n";
+      sql.run("create table items (id int, changed timestamptz)", rows.formatted(1, 1));
+      Shop shop = new Shop(folder);
+      shop.define(YAML.formatted(sql.url()));
+      shop.call("run").exits(0);
+      String writing = "update items set id = id where false";
+      busy.run("begin", writing);
+      // The rows without a cursor land, and with them the note of the open transaction.
+      sql.run("insert into items values (null, null)");
+      shop.call("run").exits(0);
+      sql.run(rows.formatted(2, 9));
+      shop.call("run").exits(0);
+      for (int i = 0; i < 2; i++) {
+        busy.run("commit", "begin", writing);
+        assertThat(status(shop)).isEqualTo("unchanged");
+      }
+      assertHasMovedOn(shop, sql);
+    }
+  }
+
+  @Test
+  void aMaterializedViewKeepsTheRowsOfATransactionThatItsRefreshDidNotSee() throws Exception {
+    try (Sql sql = new Sql(postgres.newDatabase())) {
+      sql.run(
+          "create table base as select n as id, timestamptz '2024-01-01Z' + n * interval '1 minute' as changed from generate_series(1, 9) n",
+          "create materialized view items as select * from base",
+          "delete from base where id = 2",
+          "refresh materialized view items");
+      Shop shop = new Shop(folder);
+      shop.define(YAML.formatted(sql.url()));
+      shop.call("run").exits(0);
+      sql.run(
+          "insert into base values (2, '2024-01-01 00:02:00Z')", "refresh materialized view items");
+      shop.call("run").exits(0);
+      assertHoldsEachRowOnce(shop, sql, 9);
+    }
+  }
+
+  @Test
   void aRowThatWasDatedFarAheadGivesWayToItsCorrection() throws Exception {
     try (Sql sql = new Sql(postgres.newDatabase())) {
       sql.run(

@@ -204,6 +204,7 @@ final class CursorRead {
         .filter(
             before ->
                 Objects.equals(before.from(), position.from())
+                    && Objects.equals(before.goal(), position.goal())
                     && (before.ahead() == null) == (position.ahead() == null))
         .orElse(position);
   }

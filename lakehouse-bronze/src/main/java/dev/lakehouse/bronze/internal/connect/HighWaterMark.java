@@ -1,5 +1,7 @@
 package dev.lakehouse.bronze.internal.connect;
 
+import static java.math.BigDecimal.ONE;
+import static java.math.BigDecimal.ZERO;
 import static java.util.Objects.requireNonNullElse;
 
 import java.math.BigDecimal;
@@ -18,7 +20,7 @@ final class HighWaterMark {
   private final boolean isNumber;
   private final BigDecimal now;
 
-  /** No value up to this one is in doubt. */
+  /** No time up to this one is in doubt. */
   private final BigDecimal certain;
 
   private final PriorityQueue<BigDecimal> doubtful = new PriorityQueue<>();
@@ -27,7 +29,7 @@ final class HighWaterMark {
   HighWaterMark(CursorScale scale, @Nullable BigDecimal before, Instant now) {
     isNumber = scale == CursorScale.NUMBER;
     this.now = CursorScale.placeAt(now);
-    certain = isNumber ? BigDecimal.ZERO : scale.inTheWesternmostZone(now);
+    certain = scale.inTheWesternmostZone(now);
     highest = before;
   }
 
@@ -36,7 +38,7 @@ final class HighWaterMark {
         || (!isNumber && place.compareTo(now) > 0)) {
       return;
     }
-    if (place.compareTo(certain) <= 0) {
+    if (!isNumber && place.compareTo(certain) <= 0) {
       highest = place;
     } else if (doubtful.add(place) && doubtful.size() > MOST_STRAYS) {
       trustTheLowest();
@@ -47,8 +49,7 @@ final class HighWaterMark {
   @Nullable BigDecimal highest() {
     while (isNumber
         && !doubtful.isEmpty()
-        && doubtful.element().compareTo(requireNonNullElse(highest, certain).add(BigDecimal.ONE))
-            <= 0) {
+        && doubtful.element().subtract(requireNonNullElse(highest, ZERO)).compareTo(ONE) <= 0) {
       trustTheLowest();
     }
     return highest;

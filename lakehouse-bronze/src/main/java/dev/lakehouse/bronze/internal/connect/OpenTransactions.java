@@ -64,11 +64,15 @@ record OpenTransactions(
       from txid_current_snapshot() s
       """;
 
-  /** Queries that give a row if the database is a replica, whose writers are elsewhere. */
+  /** Queries that give a row if the source is a copy of rows whose writers are elsewhere. */
   private static final Map<Vendor, String> IS_REPLICA =
       Map.of(
           Vendor.POSTGRES,
-          "select 1 where pg_is_in_recovery() or exists (select 1 from pg_subscription_rel)",
+          """
+          select 1 where pg_is_in_recovery() or exists (select 1 from pg_subscription_rel)
+          union select 1 from pg_locks join pg_class c on c.oid = relation
+          where pid = pg_backend_pid() and relkind in ('f', 'm')
+          """,
           Vendor.MYSQL,
           "show global variables where variable_name in ('read_only', 'innodb_read_only', 'gtid_slave_pos', 'wsrep_on') and value not in ('OFF', '')",
           Vendor.SQL_SERVER,

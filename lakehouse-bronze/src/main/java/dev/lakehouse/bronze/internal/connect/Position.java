@@ -117,6 +117,11 @@ public record Position(
     }
   }
 
+  /** Where a cursor will start once the transactions that it waits for have ended. */
+  @Nullable String goal() {
+    return waiting == null ? from : waiting.from();
+  }
+
   public String stamp() {
     return ExtractLines.JSON.valueToTree(this).toString();
   }
