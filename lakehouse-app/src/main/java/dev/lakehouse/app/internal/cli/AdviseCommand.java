@@ -5,14 +5,13 @@ import dev.lakehouse.app.result.AdviceResult;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "advise",
     description = "Measures your queries on several layouts of a table. The lake stays as it is.")
-final class AdviseCommand extends PipelineCommand implements Runnable {
+final class AdviseCommand extends SparkCommand implements Runnable {
   @Parameters(index = "1", paramLabel = "TABLE", description = "A silver or gold table.")
   private String table;
 
@@ -33,11 +32,9 @@ final class AdviseCommand extends PipelineCommand implements Runnable {
   @Option(names = "--json", description = "Prints the result as one JSON object.")
   private boolean json;
 
-  @Mixin private final SparkOptions spark = new SparkOptions();
-
   @Override
   public void run() {
-    AdviceResult advice = withProgress(lakehouse(spark), it -> it.advise(table, queries, scratch));
+    AdviceResult advice = withProgress(lakehouse(), it -> it.advise(table, queries, scratch));
     AdvicePrinter printer = new AdvicePrinter(table, advice);
     if (json) {
       println(printer.json());

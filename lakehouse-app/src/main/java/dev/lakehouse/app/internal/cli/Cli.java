@@ -1,7 +1,5 @@
 package dev.lakehouse.app.internal.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.base.Throwables;
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.app.Lakehouse;
@@ -13,11 +11,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
@@ -83,20 +80,13 @@ public final class Cli {
       description = "A setting of Spark, or of a store's connector (fs.*). Repeatable.")
   private List<String> conf = new ArrayList<>();
 
-  private Map<String, String> ofHost = Map.of();
+  /** The master of the session that was there, or was started, before the command. */
+  private @Nullable String master;
 
-  private final Context context;
+  final Context context;
 
   private Cli(Context context) {
     this.context = context;
-  }
-
-  static Cli of(CommandSpec command) {
-    return (Cli) command.root().userObject();
-  }
-
-  Context context() {
-    return context;
   }
 
   /** What {@code --conf} gave, with Hadoop's settings under the names that Spark has for them. */
@@ -111,25 +101,18 @@ public final class Cli {
       String key = setting.substring(0, equals);
       all.put(key.startsWith("fs.") ? "spark.hadoop." + key : key, setting.substring(equals + 1));
     }
-    all.putAll(ofHost);
+    if (master != null) {
+      all.put("spark.master", master);
+    }
     return all;
   }
 
   public static int execute(Context context, String... arguments) {
-    return execute(
-        context,
-        settings -> {
-          if (HostedJvm.isClusterDriver()) {
-            requireNonNull(context.spark().apply(settings));
-          }
-          return Map.of();
-        },
-        arguments);
+    return execute(context, HostedJvm.isClusterDriver(), arguments);
   }
 
-  /** {@code setUp} gets the user's settings before the command starts, and gives the host's own. */
-  static int execute(
-      Context context, UnaryOperator<Map<String, String>> setUp, String... arguments) {
+  /** If {@code sparkFirst}, any command gets a session before it starts, and takes its master. */
+  static int execute(Context context, boolean sparkFirst, String... arguments) {
     for (String argument : arguments) {
       // Before parsing, whose errors repeat the arguments.
       int equals = argument.indexOf('=', argument.startsWith("--conf=") ? "--conf=".length() : 0);
@@ -144,7 +127,7 @@ public final class Cli {
             .setErr(context.err())
             .setExpandAtFiles(false)
             .setCaseInsensitiveEnumValuesAllowed(true)
-            .setExecutionStrategy(parsed -> cli.start(parsed, setUp))
+            .setExecutionStrategy(parsed -> cli.start(parsed, sparkFirst))
             .setParameterExceptionHandler((wrong, given) -> explain(wrong))
             .setExecutionExceptionHandler(
                 (failure, command, parsed) -> explain(failure, context.err()));
@@ -176,9 +159,10 @@ public final class Cli {
     return top;
   }
 
-  private int start(CommandLine.ParseResult parsed, UnaryOperator<Map<String, String>> setUp) {
+  private int start(CommandLine.ParseResult parsed, boolean sparkFirst) {
     try {
-      ofHost = setUp.apply(settings());
+      Map<String, String> settings = settings();
+      master = sparkFirst ? context.spark().apply(settings).sparkContext().master() : null;
     } catch (LakehouseException e) {
       return explain(e, context.err());
     }
@@ -203,9 +187,8 @@ public final class Cli {
       return known.kind() == LakehouseException.Kind.INVALID ? INVALID : FAILED;
     }
     err.println(
-        "This is a bug in lakehouse "
-            + Lakehouse.version()
-            + ". Please report it with the lines below.");
+        "This is a bug in lakehouse %s. Please report it with the lines below."
+            .formatted(Lakehouse.version()));
     err.print(Secrets.hide(Throwables.getStackTraceAsString(failure)));
     return FAILED;
   }

@@ -10,37 +10,30 @@ import dev.lakehouse.core.LakehouseException;
 import java.time.Duration;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 
 @Command(
     name = "dev",
     description = "Stays warm, and after each save validates, tests and diffs. Never publishes.")
-final class DevCommand extends PipelineCommand implements Runnable, DevListener {
-  @Mixin private final InputOptions inputs = new InputOptions();
-  @Mixin private final SparkOptions spark = new SparkOptions();
+final class DevCommand extends InputCommand implements Runnable, DevListener {
 
   @Override
   public void run() {
-    if (spark.onCluster()) {
+    if (onCluster()) {
       // Before Spark would try to reach that master.
       throw LakehouseException.invalid(
           "dev runs on this machine alone. Leave out --master, or give it local[*].");
     }
     CompletableFuture<Boolean> stop = new CompletableFuture<>();
     context().onStop().accept(() -> stop.complete(true));
-    Lakehouse.dev(spark::session, path, options().andThen(inputs::applyTo), this, stop);
+    Lakehouse.dev(this::session, path, options(), this, stop);
   }
 
   @Override
   public void began() {
-    say(
-        "\n== "
-            + LocalTime.now(ZoneOffset.UTC)
-                .format(DateTimeFormatter.ofPattern("HH:mm:ss 'UTC'", Locale.ROOT)));
+    say(String.format(Locale.ROOT, "\n== %tT UTC", LocalTime.now(ZoneOffset.UTC)));
   }
 
   @Override
@@ -52,7 +45,7 @@ final class DevCommand extends PipelineCommand implements Runnable, DevListener 
   @Override
   public void compared(DiffResult diff) {
     diff.warnings().forEach(warning -> say("Warning: " + warning));
-    new DiffPrinter(diff).print(out());
+    new DiffPrinter(diff, out(), /* isMarkdown= */ false).print();
   }
 
   @Override
@@ -68,11 +61,7 @@ final class DevCommand extends PipelineCommand implements Runnable, DevListener 
 
   @Override
   public void ended(Duration time) {
-    say(
-        String.format(
-            Locale.ROOT,
-            "%nDone in %.1f s. Waiting for a save; Ctrl-C stops.",
-            time.toMillis() / 1000.0));
+    say("\nDone in " + seconds(time) + ". Waiting for a save; Ctrl-C stops.");
   }
 
   private void say(String line) {

@@ -13,7 +13,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "diff",
     description = "Shows what the next run would change in the rows, and publishes nothing.")
-final class DiffCommand extends PipelineCommand implements Callable<Integer> {
+final class DiffCommand extends InputCommand implements Callable<Integer> {
   /** The ways to print a diff. */
   enum Format {
     TEXT,
@@ -55,18 +55,18 @@ final class DiffCommand extends PipelineCommand implements Callable<Integer> {
   private boolean checks;
 
   @Mixin private final WorkOptions work = new WorkOptions();
-  @Mixin private final SparkOptions spark = new SparkOptions();
 
   @Override
   public Integer call() {
 
-    DiffResult diff = withProgress(lakehouse(work.inputs(), spark), it -> it.diff(diffOptions()));
+    DiffResult diff = withProgress(lakehouse(), it -> it.diff(diffOptions()));
     diff.warnings().forEach(this::warn);
-    DiffPrinter printer = new DiffPrinter(diff);
-    switch (json ? Format.JSON : markdown ? Format.MARKDOWN : format) {
-      case TEXT -> printer.print(out());
-      case MARKDOWN -> printer.printMarkdown(out());
-      case JSON -> println(printer.json());
+    Format chosen = json ? Format.JSON : markdown ? Format.MARKDOWN : format;
+    DiffPrinter printer = new DiffPrinter(diff, out(), chosen == Format.MARKDOWN);
+    if (chosen == Format.JSON) {
+      println(printer.json());
+    } else {
+      printer.print();
     }
     return checks && !diff.problems().isEmpty() ? Cli.BLOCKED : Cli.DONE;
   }

@@ -4,8 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
-import com.google.common.io.MoreFiles;
-import com.google.common.io.RecursiveDeleteOption;
 import dev.lakehouse.app.internal.cli.spark.SparkHost;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.text.Secrets;
@@ -18,16 +16,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 import org.apache.spark.SparkConf;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The command line's own Spark, started on first use. Any setting that the user gives wins. */
 public final class EmbeddedSpark implements AutoCloseable {
 
-  private static final Logger LOG = LoggerFactory.getLogger(EmbeddedSpark.class);
   private static final String LOOPBACK = "127.0.0.1";
 
   /** What executors need beyond Spark's own jars. */
@@ -55,12 +51,8 @@ public final class EmbeddedSpark implements AutoCloseable {
     if (session != null) {
       session.stop();
     }
-    try {
-      if (scratch != null) {
-        MoreFiles.deleteRecursively(scratch, RecursiveDeleteOption.ALLOW_INSECURE);
-      }
-    } catch (IOException e) {
-      LOG.warn("Could not remove {}", scratch, e);
+    if (scratch != null) {
+      FileUtils.deleteQuietly(scratch.toFile());
     }
   }
 
@@ -70,12 +62,8 @@ public final class EmbeddedSpark implements AutoCloseable {
   }
 
   private static String sentence(Exception failure) {
-    String line =
-        Words.clip(
-            requireNonNullElse(failure.getMessage(), failure.toString())
-                .replaceAll("\\s+", " ")
-                .strip(),
-            500);
+    String message = requireNonNullElse(failure.getMessage(), failure.toString());
+    String line = Words.clip(message.replaceAll("\\s+", " ").strip(), 500);
     return Words.printable(line.matches(".*[.?\\]]") ? line : line + ".");
   }
 

@@ -6,7 +6,6 @@ import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.text.Sizes;
-import dev.lakehouse.core.text.Spans;
 import dev.lakehouse.core.text.Words;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -57,8 +56,8 @@ final class GenerateCommand extends Subcommand implements Runnable {
 
   @Override
   public void run() {
-    GenerateOptions options =
-        new GenerateOptions(bytes(size), seed, files, every == null ? null : pace(every));
+    Duration pace = every == null ? null : span("--every", every, "500ms or 2s");
+    GenerateOptions options = new GenerateOptions(bytes(size), seed, files, pace);
     try (Progress progress = new Progress(context())) {
       Lakehouse.generate(
           example, output, options, progress, file -> progress.around(() -> announce(file)));
@@ -69,12 +68,6 @@ final class GenerateCommand extends Subcommand implements Runnable {
     String size = Words.bytes(file.toFile().length());
     println("Wrote " + size + " of synthetic data to " + file);
     out().flush();
-  }
-
-  private static Duration pace(String text) {
-    String problem = " is not a length of time. Write one like 500ms or 2s.";
-    return Spans.parse(text)
-        .orElseThrow(() -> LakehouseException.invalid("--every " + quote(text) + problem));
   }
 
   private static long bytes(String text) {

@@ -31,7 +31,7 @@ final class HistoryCommand extends PipelineCommand implements Callable<Integer> 
           new HistoryRows(lakehouse.runs().limit(limit.most()), format == RowFormat.JSON), out());
     }
     if (runs > limit.most()) {
-      limit.noteMore(this);
+      limit.noteMore(out(), err());
     }
     return Cli.DONE;
   }

@@ -53,14 +53,10 @@ final class InitCommand extends Subcommand implements Runnable {
       result.warnings().forEach(err()::println);
     }
     Path shown = result.file();
-    result
-        .urlVariable()
-        .ifPresent(
-            name ->
-                println(
-                    "The URL has a password, so the file names a variable. Set "
-                        + name
-                        + " to the URL."));
+    if (result.urlVariable().isPresent()) {
+      String name = result.urlVariable().get();
+      println("The URL has a password, so the file names a variable. Set " + name + " to the URL.");
+    }
     println("Wrote " + shown + " with " + Words.count(result.tables(), "table") + ".");
     println("Read it through, then: " + context().commandLine(List.of("run", shown.toString())));
   }

@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.text.Words;
+import java.io.PrintWriter;
 import picocli.CommandLine.Option;
 
 /** How many rows a command prints. */
@@ -20,11 +21,9 @@ final class LimitOption {
     return limit == 0 ? Long.MAX_VALUE : limit;
   }
 
-  void noteMore(Subcommand command) {
-    command.out().flush();
-    command
-        .err()
-        .println(
-            "There are more than these " + Words.count(limit, "row") + ". --limit 0 prints all.");
+  void noteMore(PrintWriter out, PrintWriter note) {
+    out.flush();
+    note.println(
+        "There are more than these " + Words.count(limit, "row") + ". --limit 0 prints all.");
   }
 }

@@ -5,17 +5,12 @@ import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.LoadOptions;
 import java.util.Collections;
 import java.util.List;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** A command that works on a pipeline. */
 abstract class PipelineCommand extends Subcommand {
-  /** Arguments that only some commands have, and that change what is loaded. */
-  interface Setting {
-    Lakehouse applyTo(Lakehouse lakehouse);
-  }
 
   @Parameters(
       index = "0",
@@ -36,21 +31,11 @@ abstract class PipelineCommand extends Subcommand {
   private @Nullable String environment;
 
   /** The pipeline on the lake that these arguments name. */
-  final Lakehouse lakehouse(Setting... settings) {
-    Lakehouse lakehouse = Lakehouse.load(path, options().reuseChecks());
-    for (Setting setting : settings) {
-      lakehouse = setting.applyTo(lakehouse);
-    }
-    return lakehouse;
+  final Lakehouse lakehouse() {
+    return Lakehouse.load(path, options().reuseChecks());
   }
 
-  final <T> T withProgress(Lakehouse lakehouse, Function<Lakehouse, T> work) {
-    try (Progress progress = new Progress(context())) {
-      return work.apply(lakehouse.withListener(progress));
-    }
-  }
-
-  final LoadOptions options() {
+  LoadOptions options() {
     LoadOptions options = loadOptions();
     options = lake == null ? options : options.lake(lake);
     return environment == null ? options : options.env(environment);
@@ -58,8 +43,12 @@ abstract class PipelineCommand extends Subcommand {
 
   /** Another command on the same pipeline and lake. */
   final String suggest(String command, String... rest) {
+    return suggest(command, List.of(rest));
+  }
+
+  String suggest(String command, List<String> rest) {
     List<String> arguments = Lists.newArrayList(command, path);
-    Collections.addAll(arguments, rest);
+    arguments.addAll(rest);
     if (lake != null) {
       Collections.addAll(arguments, "--lake", lake);
     }

@@ -7,23 +7,19 @@ import dev.lakehouse.app.result.VerifyResult;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
     name = "repair",
     description =
         "Mends a damaged lake from what survives. Damaged files are set aside, never deleted.")
-final class RepairCommand extends PipelineCommand implements Callable<Integer> {
+final class RepairCommand extends InputCommand implements Callable<Integer> {
   @Option(names = "--dry-run", description = "Says what it would do, and changes nothing.")
   private boolean dryRun;
 
-  @Mixin private final InputOptions inputs = new InputOptions();
-  @Mixin private final SparkOptions spark = new SparkOptions();
-
   @Override
   public Integer call() {
-    Lakehouse lakehouse = lakehouse(inputs, spark);
+    Lakehouse lakehouse = lakehouse();
     if (dryRun) {
       List<VerifyResult.Damaged> remedies = lakehouse.verifyDeep().damage();
       DamagePrinter.print(remedies, out());
@@ -55,9 +51,7 @@ final class RepairCommand extends PipelineCommand implements Callable<Integer> {
         .ifPresent(run -> println("Run " + run + " published the mended tables." + rebuilt));
     repair.aside().ifPresent(folder -> println("What was set aside is in " + folder));
     if (repair.losses().isEmpty()) {
-      println(
-          "The lake is mended. To bring it up to date: "
-              + inputs.commands(this).apply("run", List.of()));
+      println("The lake is mended. To bring it up to date: " + suggest("run"));
     } else {
       out().flush();
       err().println("Not everything could be recovered.");

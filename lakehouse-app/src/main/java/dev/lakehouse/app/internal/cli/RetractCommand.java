@@ -5,7 +5,6 @@ import dev.lakehouse.app.result.RetractResult;
 import dev.lakehouse.core.text.Words;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -13,7 +12,7 @@ import picocli.CommandLine.Parameters;
     name = "retract",
     description =
         "Takes landed files out of the tables, from the next run on. Their copies stay in bronze, unless you --purge them.")
-final class RetractCommand extends PipelineCommand implements Runnable {
+final class RetractCommand extends SparkCommand implements Runnable {
   @Parameters(
       index = "1..*",
       arity = "1..*",
@@ -42,8 +41,6 @@ final class RetractCommand extends PipelineCommand implements Runnable {
           "Also deletes their bronze copies, and at once builds their tables anew without earlier versions. They may be retracted already.")
   private boolean purge;
 
-  @Mixin private final SparkOptions spark = new SparkOptions();
-
   @Override
   public void run() {
     RetractOptions options = RetractOptions.files(files);
@@ -51,40 +48,31 @@ final class RetractCommand extends PipelineCommand implements Runnable {
     options = run == null ? options : options.run(run);
     options = undo ? options.undo() : options;
     RetractOptions all = purge ? options.purge() : options;
-    RetractResult done = withProgress(lakehouse(spark), it -> it.retract(all));
-    done.sourceOfFile()
-        .forEach(
-            (file, from) ->
-                println(sentence(Words.printable(file), from, done.sharing().contains(file))));
-    if (done.run().isPresent() && !done.rebuilt().isEmpty()) {
-      println(
-          "Run "
-              + done.run().getAsLong()
-              + " built anew, without their earlier versions: "
-              + String.join(", ", done.rebuilt()));
+    RetractResult done = withProgress(lakehouse(), it -> it.retract(all));
+    done.sourceOfFile().forEach((file, from) -> print(file, from, done.sharing().contains(file)));
+    if (done.run().isPresent()) {
+      String label =
+          "Run " + done.run().getAsLong() + " built anew, without their earlier versions";
+      list(out(), label, done.rebuilt());
     }
-    if (!done.deleted().isEmpty()) {
-      println("Unpublished tables deleted: " + String.join(", ", done.deleted()));
-    }
-    if (!done.environments().isEmpty()) {
-      println("Purged in these environments too: " + String.join(", ", done.environments()));
-    }
+    list(out(), "Unpublished tables deleted", done.deleted());
+    list(out(), "Purged in these environments too", done.environments());
     done.warnings().forEach(this::warn);
   }
 
-  private String sentence(String file, String from, boolean isShared) {
+  private void print(String file, String from, boolean isShared) {
+    String name = Words.printable(file);
+    String retracted = "Retracted " + name + " from " + from + ". ";
     if (undo) {
-      return "Put " + file + " back into " + from + ". The next run adds its rows.";
+      println("Put " + name + " back into " + from + ". The next run adds its rows.");
+    } else if (!purge) {
+      println(retracted + "The next run takes its rows out.");
+    } else if (isShared) {
+      println(
+          retracted
+              + "Its bronze copy stays, because another landing has the same bytes: purge that too.");
+    } else {
+      println(retracted + "Its bronze copy is deleted.");
     }
-    return "Retracted "
-        + file
-        + " from "
-        + from
-        + ". "
-        + (!purge
-            ? "The next run takes its rows out."
-            : isShared
-                ? "Its bronze copy stays, because another landing has the same bytes: purge that too."
-                : "Its bronze copy is deleted.");
   }
 }

@@ -2,13 +2,12 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.result.RollbackResult;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
     name = "rollback",
     description = "Brings back the tables and exports of an earlier run, all together.")
-final class RollbackCommand extends PipelineCommand implements Runnable {
+final class RollbackCommand extends SparkCommand implements Runnable {
   @Option(
       names = "--to",
       paramLabel = "N",
@@ -16,11 +15,9 @@ final class RollbackCommand extends PipelineCommand implements Runnable {
       description = "A published run, as history numbers them.")
   private long to;
 
-  @Mixin private final SparkOptions spark = new SparkOptions();
-
   @Override
   public void run() {
-    RollbackResult result = lakehouse(spark).rollback(to);
+    RollbackResult result = lakehouse().rollback(to);
     result.warnings().forEach(this::warn);
     println("Run " + result.run() + " brought back the tables of run " + to + ".");
     println(

@@ -1,14 +1,14 @@
 package dev.lakehouse.app.internal.cli;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.RunResult;
 import dev.lakehouse.app.internal.print.HistoryRows;
+import dev.lakehouse.app.internal.print.Json;
 import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.WindowAccount;
-import dev.lakehouse.core.text.Cells;
 import dev.lakehouse.core.text.Secrets;
+import java.util.List;
 import java.util.Locale;
 import java.util.OptionalLong;
 
@@ -16,34 +16,26 @@ import java.util.OptionalLong;
 final class RunJson {
   private RunJson() {}
 
-  static String of(RunResult result) {
-    return tree(result).toString();
-  }
-
   /** A line of a watch also says how fast its batch went. */
-  static String ofBatch(RunResult result) {
-    ObjectNode json = tree(result);
-    result
-        .batch()
-        .ifPresent(
-            batch ->
-                json.putObject("batch")
-                    .put("rows", batch.rows())
-                    .put("millis", batch.time().toMillis())
-                    .put("rows_per_second", batch.rowsPerSecond())
-                    .put("quarantined", batch.quarantined()));
-    return json.toString();
+  static ObjectNode ofBatch(RunResult result) {
+    ObjectNode json = of(result);
+    if (result.batch().isPresent()) {
+      RunResult.Batch batch = result.batch().get();
+      json.putObject("batch")
+          .put("rows", batch.rows())
+          .put("millis", batch.time().toMillis())
+          .put("rows_per_second", batch.rowsPerSecond())
+          .put("quarantined", batch.quarantined());
+    }
+    return json;
   }
 
-  private static ObjectNode tree(RunResult result) {
+  static ObjectNode of(RunResult result) {
     ObjectNode json = head(result.run(), result.status().name().toLowerCase(Locale.ROOT));
-    ObjectNode tables = json.putObject("tables");
-    RunSummary.withoutQuarantines(result)
-        .keySet()
-        .forEach(name -> putCounts(result, name, tables.putObject(name)));
-    result
-        .skipped()
-        .forEach(skipped -> addSkipped(json, skipped.source(), skipped.file(), skipped.reason()));
+    for (String table : RunSummary.withoutQuarantines(result).keySet()) {
+      json.withObjectProperty("tables").set(table, countsOf(result, table));
+    }
+    result.skipped().forEach(file -> json.withArrayProperty("skipped").add(Json.of(file)));
     if (result.erased() > 0) {
       json.put("erased", result.erased());
     }
@@ -53,48 +45,32 @@ final class RunJson {
     return json;
   }
 
-  static String failed(OptionalLong run, Throwable failure) {
-    ObjectNode json = head(run, "failed");
-    json.putObject("tables");
-    Secrets.hide(String.valueOf(failure.getMessage()))
-        .lines()
-        .forEach(json.putArray("problems")::add);
-    return json.toString();
+  static ObjectNode failed(OptionalLong run, Throwable failure) {
+    List<String> problems = Secrets.hide(String.valueOf(failure.getMessage())).lines().toList();
+    return head(run, "failed").set("problems", Json.of(problems));
   }
 
-  static String held(WatchResult.Held file, String reason) {
+  static ObjectNode held(WatchResult.Held file, String reason) {
     ObjectNode json = head(OptionalLong.empty(), "blocked");
-    json.putObject("tables");
-    addSkipped(json, file.source(), file.name(), "it is held back");
-    json.putArray("problems").add(reason);
-    return json.toString();
+    json.putArray("skipped")
+        .add(Json.of(new RunResult.Skipped(file.source(), file.name(), "it is held back")));
+    return json.set("problems", Json.of(List.of(reason)));
   }
 
   private static ObjectNode head(OptionalLong run, String status) {
-    return JsonNodeFactory.instance
-        .objectNode()
-        .put("run", run.isPresent() ? Long.valueOf(run.getAsLong()) : null)
-        .put("status", status);
+    return Json.object()
+        .put("run", Json.orNull(run))
+        .put("status", status)
+        .set("tables", Json.object());
   }
 
-  private static void putCounts(RunResult result, String table, ObjectNode counts) {
+  private static ObjectNode countsOf(RunResult result, String table) {
     RowAccount account = result.accounts().get(table);
-    WindowAccount window = result.windows().get(table);
     if (account != null) {
-      HistoryRows.figures(account).forEach(counts::put);
-      return;
+      return HistoryRows.figures(account);
     }
-    counts.put("rows", result.rows().get(table));
-    if (window != null) {
-      counts.setAll((ObjectNode) Cells.json(HistoryRows.figures(window)));
-    }
-  }
-
-  private static void addSkipped(ObjectNode json, String source, String file, String reason) {
-    json.withArrayProperty("skipped")
-        .addObject()
-        .put("source", source)
-        .put("file", file)
-        .put("reason", reason);
+    ObjectNode counts = Json.object().put("rows", result.rows().get(table));
+    WindowAccount window = result.windows().get(table);
+    return window == null ? counts : counts.setAll(HistoryRows.figures(window));
   }
 }

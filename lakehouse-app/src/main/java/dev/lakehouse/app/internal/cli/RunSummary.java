@@ -1,12 +1,11 @@
 package dev.lakehouse.app.internal.cli;
 
 import static dev.lakehouse.core.text.Words.count;
+import static dev.lakehouse.core.text.Words.number;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.Iterables;
-import com.google.common.collect.LinkedListMultimap;
-import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
 import dev.lakehouse.app.RunResult;
@@ -16,13 +15,17 @@ import dev.lakehouse.core.WindowAccount;
 import dev.lakehouse.core.text.Words;
 import java.io.PrintWriter;
 import java.time.Duration;
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 
 /** The end of a run, for people. */
 record RunSummary(RunResult outcome, PipelineCommand command) {
@@ -38,12 +41,8 @@ record RunSummary(RunResult outcome, PipelineCommand command) {
   }
 
   static String line(RunResult.Skipped skipped) {
-    return "Skipped "
-        + Words.printable(skipped.file())
-        + " in "
-        + skipped.source()
-        + ": "
-        + skipped.reason();
+    String file = Words.printable(skipped.file());
+    return "Skipped " + file + " in " + skipped.source() + ": " + skipped.reason();
   }
 
   void printSkippedFiles() {
@@ -66,22 +65,18 @@ record RunSummary(RunResult outcome, PipelineCommand command) {
     if (outcome.run().isEmpty()) {
       return;
     }
-    long run = outcome.run().getAsLong();
-    String seconds = String.format(Locale.ROOT, "%.1f s", time.toMillis() / 1000.0);
+    String run = "Run " + outcome.run().getAsLong();
+    String seconds = Subcommand.seconds(time);
+    String stopped = outcome.status() == RunResult.Status.FAILED ? " failed" : " blocked";
     command.println(
         switch (outcome.status()) {
-          case PUBLISHED -> "Run " + run + " published in " + seconds + ".";
-          case UNCHANGED -> "The lake is unchanged since run " + run + ".";
+          case PUBLISHED -> run + " published in " + seconds + ".";
+          case UNCHANGED -> "The lake is unchanged since run " + outcome.run().getAsLong() + ".";
           case BLOCKED, FAILED ->
               outcome.batch().isPresent()
-                  ? "Run " + run + " published in " + seconds + ", without what is held back."
-                  : "Run "
-                      + run
-                      + (outcome.status() == RunResult.Status.FAILED
-                          ? " failed after "
-                          : " blocked after ")
-                      + seconds
-                      + ". No table was changed; these are the counts that it held back.";
+                  ? run + " published in " + seconds + ", without what is held back."
+                  : "%s after %s. No table was changed; these are the counts that it held back."
+                      .formatted(run + stopped, seconds);
         });
     printCounts();
     for (Map.Entry<String, RowAccount> table : outcome.accounts().entrySet()) {
@@ -99,98 +94,79 @@ record RunSummary(RunResult outcome, PipelineCommand command) {
     if (outcome.problems().isEmpty()) {
       return;
     }
-    command.err().println();
-    outcome.problems().forEach(command.err()::println);
+    PrintWriter err = command.err();
+    err.println();
+    outcome.problems().forEach(err::println);
     if (!outcome.heldBack().isEmpty()) {
-      command.err().println("Held back: " + String.join(", ", outcome.heldBack().keySet()) + ".");
+      err.println("Held back: " + String.join(", ", outcome.heldBack().keySet()) + ".");
       if (outcome.batch().isPresent()) {
-        command
-            .err()
-            .println(
-                "The others are published. See why, and the rejected rows: "
-                    + command.suggest("report"));
+        err.println(
+            "The others are published. See why, and the rejected rows: "
+                + command.suggest("report"));
         return;
       }
     }
     if (outcome.run().isEmpty()) {
-      command.err().println("The lake was not changed.");
+      err.println("The lake was not changed.");
       return;
     }
-    command
-        .err()
-        .println(
-            "Correct the file under its own name, or change the contract or \"expect\", and run again.");
+    err.println(
+        "Correct the file under its own name, or change the contract or \"expect\", and run again.");
     List<String> landed = outcome.landed();
-    command
-        .err()
-        .println(
-            "To take back what a run landed: "
-                + command.suggest(
-                    "retract",
-                    landed.size() == 1 ? landed.get(0) : "FILE",
-                    "--run",
-                    landed.isEmpty() ? "N" : Long.toString(outcome.run().getAsLong())));
+    String file = landed.size() == 1 ? landed.get(0) : "FILE";
+    String run = landed.isEmpty() ? "N" : Long.toString(outcome.run().getAsLong());
+    err.println(
+        "To take back what a run landed: " + command.suggest("retract", file, "--run", run));
   }
 
   private void printCounts() {
-    List<String> header =
-        List.of("table", "rows", "read", "quarantined", "filtered", "duplicates", "deleted");
+    Map<String, Long> sizes = withoutQuarantines(outcome);
+    if (sizes.isEmpty()) {
+      return;
+    }
+    String[] header = {"table", "rows", "read", "quarantined", "filtered", "duplicates", "deleted"};
     boolean deletes = outcome.accounts().values().stream().anyMatch(each -> each.deleted() > 0);
-    int shown = header.size() - (deletes ? 0 : 1);
-    List<List<String>> rows = new ArrayList<>();
-    for (Map.Entry<String, Long> entry : withoutQuarantines(outcome).entrySet()) {
-      String name = entry.getKey();
-      String size = Words.number(entry.getValue());
-      RowAccount account = outcome.accounts().get(name);
-      if (account != null) {
-        rows.add(
-            List.of(
-                    name,
-                    size,
-                    Words.number(account.read()),
-                    Words.number(account.quarantined()),
-                    Words.number(account.filtered()),
-                    Words.number(account.duplicates()),
-                    Words.number(account.deleted()))
-                .subList(0, shown));
-      } else {
-        rows.add(List.of(name, size, "", "", "", "", "").subList(0, shown));
-      }
+    TextTable table =
+        new TextTable(
+            column -> column > 0, Arrays.copyOf(header, header.length - (deletes ? 0 : 1)));
+    for (Map.Entry<String, Long> size : sizes.entrySet()) {
+      RowAccount account = outcome.accounts().get(size.getKey());
+      Function<ToLongFunction<RowAccount>, String> cell =
+          count -> account == null ? "" : number(count.applyAsLong(account));
+      table.add(
+          size.getKey(),
+          number(size.getValue()),
+          cell.apply(RowAccount::read),
+          cell.apply(RowAccount::quarantined),
+          cell.apply(RowAccount::filtered),
+          cell.apply(RowAccount::duplicates),
+          cell.apply(RowAccount::deleted));
     }
-    if (!rows.isEmpty()) {
-      command.out().println();
-      new TextTable(header.subList(0, shown), rows, column -> column > 0).print(command.out());
-    }
+    command.out().println();
+    table.print(command.out());
   }
 
   private void printChanges(String table, RowAccount account) {
-    PrintWriter out = command.out();
-    ListMultimap<String, String> changes = LinkedListMultimap.create();
+    Map<String, String> changes = new LinkedHashMap<>();
+    BiConsumer<String, String> note =
+        (column, what) -> changes.merge(column, what, (all, next) -> all + ", " + next);
     account
         .unreadable()
-        .forEach((column, rows) -> changes.put(column, Words.number(rows) + " unreadable"));
+        .forEach((column, rows) -> note.accept(column, number(rows) + " unreadable"));
     account
         .backfilled()
-        .forEach((column, rows) -> changes.put(column, Words.number(rows) + " backfilled"));
-    account
-        .remarks()
-        .forEach(
-            (column, remarks) ->
-                remarks.forEach(
-                    (remark, rows) -> changes.put(column, Words.number(rows) + " " + remark)));
-    account.capped().forEach((column, rows) -> changes.put(column, Words.number(rows) + " capped"));
-    account
-        .imputed()
-        .forEach(
-            (column, filling) ->
-                changes.put(column, Words.number(filling.rows()) + " imputed" + valuesOf(filling)));
-    if (!changes.isEmpty()) {
-      out.println();
+        .forEach((column, rows) -> note.accept(column, number(rows) + " backfilled"));
+    for (Map.Entry<String, Map<String, Long>> column : account.remarks().entrySet()) {
+      column
+          .getValue()
+          .forEach((what, rows) -> note.accept(column.getKey(), number(rows) + " " + what));
     }
-    changes
-        .asMap()
-        .forEach(
-            (column, what) -> out.println(table + "." + column + ": " + String.join(", ", what)));
+    account.capped().forEach((column, rows) -> note.accept(column, number(rows) + " capped"));
+    account.imputed().forEach((column, filling) -> note.accept(column, describe(filling)));
+    if (!changes.isEmpty()) {
+      command.out().println();
+    }
+    changes.forEach((column, what) -> command.println(table + "." + column + ": " + what));
   }
 
   private void printRejects(String table, RowAccount account) {
@@ -201,48 +177,42 @@ record RunSummary(RunResult outcome, PipelineCommand command) {
     out.println();
     out.println(
         "Quarantined from " + table + (account.accepted() == 0 ? ", which leaves it EMPTY:" : ":"));
-    int width = Words.number(account.reasons().get(0).rows()).length();
+    int width = number(account.reasons().get(0).rows()).length();
     for (RowAccount.Reason reason : Iterables.limit(account.reasons(), MOST_REASONS)) {
       out.println(
-          "  "
-              + Strings.padStart(Words.number(reason.rows()), width, ' ')
-              + "  "
-              + reason.summary());
+          Strings.padStart(number(reason.rows()), 2 + width, ' ') + "  " + reason.summary());
     }
     List<String> arguments =
         Lists.newArrayList(table + QUARANTINE, "--columns", "file,line,reason");
     if (!outcome.problems().isEmpty() && outcome.batch().isEmpty()) {
       Collections.addAll(arguments, "--run", Long.toString(outcome.run().orElseThrow()));
     }
-    out.println("See them: " + command.suggest("show", arguments.toArray(String[]::new)));
+    out.println("See them: " + command.suggest("show", arguments));
   }
 
   private void printWindow(String table, WindowAccount window) {
-    command.out().println();
-    command
-        .out()
-        .printf(
-            Locale.ROOT,
-            "%s: %s = %,d windowed + %,d late + %,d set aside. %s still open%s.%n",
-            table,
-            count(window.accepted(), "row"),
-            window.windowed(),
-            window.late(),
-            window.setAside(),
-            count(window.open(), "window"),
-            window.watermark() == null ? "" : " at the watermark " + window.watermark());
+    PrintWriter out = command.out();
+    out.printf(
+        Locale.ROOT,
+        "%n%s: %s = %,d windowed + %,d late + %,d set aside. %s still open%s.%n",
+        table,
+        count(window.accepted(), "row"),
+        window.windowed(),
+        window.late(),
+        window.setAside(),
+        count(window.open(), "window"),
+        window.watermark() == null ? "" : " at the watermark " + window.watermark());
     if (window.late() > 0) {
       command.println("To count the late rows: " + command.suggest("run", "--full-refresh"));
     }
   }
 
-  private static String valuesOf(RowAccount.Filling filling) {
+  private static String describe(RowAccount.Filling filling) {
     boolean fit =
         filling.rows() > 0 && !filling.fills().isEmpty() && filling.fills().size() <= MOST_REASONS;
-    return fit
-        ? filling.fills().stream()
-            .map(fill -> Words.printable(String.valueOf(fill.value())))
-            .collect(joining(" / ", " with ", ""))
-        : "";
+    Stream<String> values =
+        filling.fills().stream().map(fill -> Words.printable(String.valueOf(fill.value())));
+    String imputed = number(filling.rows()) + " imputed";
+    return fit ? imputed + " with " + values.collect(joining(" / ")) : imputed;
   }
 }

@@ -39,7 +39,7 @@ public final class SharedDriver {
             "lakehouse",
             SharedDriver::copyWith,
             onStop -> {});
-    int exitCode = Cli.execute(context, SharedDriver::adopt, arguments);
+    int exitCode = Cli.execute(context, /* sparkFirst= */ true, arguments);
     if (exitCode != Cli.DONE) {
       String message =
           "lakehouse ended with exit code " + exitCode + ". Its output has the reason.";
@@ -47,11 +47,6 @@ public final class SharedDriver {
           ? LakehouseException.invalid(message)
           : LakehouseException.failed(message);
     }
-  }
-
-  /** Work goes where the session's tasks go. */
-  private static Map<String, String> adopt(Map<String, String> settings) {
-    return Map.of(MASTER, copyWith(settings).sparkContext().master());
   }
 
   private static SparkSession copyWith(Map<String, String> settings) {

@@ -4,7 +4,6 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.app.Lookup;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.Rows;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -43,12 +42,12 @@ final class ShowCommand extends PipelineCommand implements Callable<Integer> {
     long most = limit.most();
     Lookup lookup = view.snapshot(lakehouse(), this).lookup(table).select(columns);
     for (String condition : conditions) {
-      lookup = narrow(lookup, condition);
+      String column = split(condition).getKey();
+      String value = split(condition).getValue();
+      lookup = value.isEmpty() ? lookup.whereBlank(column) : lookup.where(column, value);
     }
-    try (Rows rows = lookup.read()) {
-      if (view.format().print(rows, most, out())) {
-        limit.noteMore(this);
-      }
+    if (view.format().print(lookup.read(), most, out())) {
+      limit.noteMore(out(), err());
     }
     return Cli.DONE;
   }
@@ -58,16 +57,9 @@ final class ShowCommand extends PipelineCommand implements Callable<Integer> {
     int equals = condition.indexOf('=');
     if (equals < 1 || "<>!".indexOf(condition.charAt(equals - 1)) >= 0) {
       throw LakehouseException.invalid(
-          "--where "
-              + quote(condition)
-              + " is not of the form COL=VALUE. For any other condition, use the query command.");
+          "--where %s is not of the form COL=VALUE. For any other condition, use the query command."
+              .formatted(quote(condition)));
     }
     return Map.entry(condition.substring(0, equals), condition.substring(equals + 1));
-  }
-
-  private static Lookup narrow(Lookup lookup, String condition) {
-    String column = split(condition).getKey();
-    String value = split(condition).getValue();
-    return value.isEmpty() ? lookup.whereBlank(column) : lookup.where(column, value);
   }
 }

@@ -6,14 +6,13 @@ import dev.lakehouse.app.result.TestReport;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "test",
     description = "Runs the tests in the folder tests, beside the pipeline file. Needs no lake.")
-final class TestCommand extends PipelineCommand implements Callable<Integer> {
+final class TestCommand extends SparkCommand implements Callable<Integer> {
   @Parameters(
       index = "1..*",
       paramLabel = "NAME",
@@ -32,14 +31,12 @@ final class TestCommand extends PipelineCommand implements Callable<Integer> {
       description = "Also writes the results as JUnit XML.")
   private @Nullable String junit;
 
-  @Mixin private final SparkOptions spark = new SparkOptions();
-
   @Override
   public Integer call() {
     TestOptions options = TestOptions.defaults().named(names);
     options = records ? options.record() : options;
     options = junit == null ? options : options.junit(junit);
-    TestReport report = lakehouse(spark).test(options);
+    TestReport report = lakehouse().test(options);
     report
         .recorded()
         .forEach(path -> println("Recorded " + path + ". Read it before you commit it."));

@@ -1,12 +1,11 @@
 package dev.lakehouse.app.internal.cli;
 
-import static com.google.common.collect.ImmutableMap.toImmutableMap;
-
+import com.google.common.collect.Lists;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.RunListener;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.Rows;
 import java.io.IOException;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -20,7 +19,7 @@ import picocli.CommandLine.Parameters;
     name = "trace",
     description =
         "Shows what became of the records with some value, or the rows behind a gold row.")
-final class TraceCommand extends PipelineCommand implements Callable<Integer> {
+final class TraceCommand extends SparkCommand implements Callable<Integer>, RunListener {
   @Parameters(index = "1", paramLabel = "TABLE", description = "A silver or gold table.")
   private String name;
 
@@ -39,33 +38,23 @@ final class TraceCommand extends PipelineCommand implements Callable<Integer> {
   private @Nullable String from;
 
   @Mixin private final ViewOptions view = new ViewOptions();
-  @Mixin private final SparkOptions spark = new SparkOptions();
 
   @Override
   public Integer call() throws IOException {
-    Lakehouse lakehouse =
-        lakehouse(spark)
-            .withListener(
-                new RunListener() {
-                  @Override
-                  public void warning(String message) {
-                    warn(message);
-                  }
-                });
-    Map<String, String> where =
-        conditions.stream()
-            .map(ShowCommand::split)
-            .collect(
-                toImmutableMap(
-                    Map.Entry::getKey,
-                    Map.Entry::getValue,
-                    (first, second) -> {
-                      throw LakehouseException.invalid(
-                          "--where names one column twice. Trace one value at a time.");
-                    }));
-    try (Rows rows = view.snapshot(lakehouse, this).traceRows(name, where, from)) {
-      view.format().print(rows, out());
+    Lakehouse lakehouse = lakehouse().withListener(this);
+    Map<String, String> where = new LinkedHashMap<>();
+    for (Map.Entry<String, String> condition : Lists.transform(conditions, ShowCommand::split)) {
+      if (where.put(condition.getKey(), condition.getValue()) != null) {
+        throw LakehouseException.invalid(
+            "--where names one column twice. Trace one value at a time.");
+      }
     }
+    view.format().print(view.snapshot(lakehouse, this).traceRows(name, where, from), out());
     return Cli.DONE;
+  }
+
+  @Override
+  public void warning(String message) {
+    warn(message);
   }
 }

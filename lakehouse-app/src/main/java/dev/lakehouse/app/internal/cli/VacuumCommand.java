@@ -3,10 +3,8 @@ package dev.lakehouse.app.internal.cli;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.VacuumOptions;
 import dev.lakehouse.app.result.VacuumResult;
-import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.text.Spans;
 import dev.lakehouse.core.text.Words;
-import java.time.Duration;
+import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -33,33 +31,24 @@ final class VacuumCommand extends PipelineCommand implements Runnable {
 
   @Override
   public void run() {
-    Duration retention =
-        Spans.parse(retain)
-            .orElseThrow(
-                () ->
-                    LakehouseException.invalid(
-                        "--retain "
-                            + Words.quote(retain)
-                            + " is not a length of time. Write one like 12h or 30d."));
-    VacuumOptions options = VacuumOptions.defaults().retain(retention);
+    VacuumOptions options = VacuumOptions.defaults().retain(span("--retain", retain, "12h or 30d"));
     options = dryRun ? options.dryRun() : options;
     Lakehouse lakehouse = lakehouse();
     VacuumResult vacuum = lakehouse.vacuum(force ? options.force() : options);
-    if (dryRun) {
-      vacuum
-          .paths()
-          .forEach(path -> println(Words.printable(lakehouse.lake().relativize(path).toString())));
+    if (vacuum.paths().isEmpty()) {
+      println("There is nothing to free.");
+      return;
     }
+    if (dryRun) {
+      Path lake = lakehouse.lake();
+      vacuum.paths().forEach(file -> println(Words.printable(lake.relativize(file).toString())));
+    }
+    long oldest = vacuum.oldestRun();
     println(
-        vacuum.paths().isEmpty()
-            ? "There is nothing to free."
-            : (dryRun ? "Would free " : "Freed ")
-                + Words.bytes(vacuum.bytes())
-                + " in "
-                + Words.count(vacuum.paths().size(), "place")
-                + "."
-                + (vacuum.oldestRun() > 0
-                    ? " The runs from " + vacuum.oldestRun() + " on keep their tables."
-                    : ""));
+        (dryRun ? "Would free " : "Freed ")
+            + Words.bytes(vacuum.bytes())
+            + " in "
+            + Words.count(vacuum.paths().size(), "place")
+            + (oldest > 0 ? ". The runs from " + oldest + " on keep their tables." : "."));
   }
 }

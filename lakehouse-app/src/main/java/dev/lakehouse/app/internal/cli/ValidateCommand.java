@@ -15,13 +15,9 @@ final class ValidateCommand extends PipelineCommand implements Runnable {
   public void run() {
     ValidateResult result = Lakehouse.load(path, options()).validate();
     result.warnings().forEach(this::warn);
+    String sources = count(result.sources().size(), "source");
+    String tables = count(result.tables().size(), "table");
     println(
-        "Pipeline "
-            + quote(result.pipeline())
-            + " is valid: "
-            + count(result.sources().size(), "source")
-            + " and "
-            + count(result.tables().size(), "table")
-            + ".");
+        "Pipeline " + quote(result.pipeline()) + " is valid: " + sources + " and " + tables + ".");
   }
 }

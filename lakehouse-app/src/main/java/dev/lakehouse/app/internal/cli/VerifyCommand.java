@@ -1,9 +1,13 @@
 package dev.lakehouse.app.internal.cli;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.DamagePrinter;
+import dev.lakehouse.app.internal.print.Json;
 import dev.lakehouse.app.result.VerifyResult;
 import dev.lakehouse.core.text.Words;
+import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -26,7 +30,7 @@ final class VerifyCommand extends PipelineCommand implements Callable<Integer> {
     Lakehouse lakehouse = lakehouse();
     VerifyResult result = deep ? lakehouse.verifyDeep() : lakehouse.verify();
     if (json) {
-      println(DamagePrinter.json(result, lakehouse.lake()));
+      println(json(result, lakehouse.lake()));
     } else if (result.isSound()) {
       result.notes().forEach(this::println);
       println(
@@ -34,12 +38,19 @@ final class VerifyCommand extends PipelineCommand implements Callable<Integer> {
               + (deep ? "." : ", by the names and sizes of its files. --deep reads them."));
     } else {
       DamagePrinter.print(result.damage(), out());
-      println(
-          "\nThe lake is damaged in "
-              + Words.count(result.damage().size(), "place")
-              + ". To mend it: "
-              + suggest("repair"));
+      String places = Words.count(result.damage().size(), "place");
+      println("\nThe lake is damaged in " + places + ". To mend it: " + suggest("repair"));
     }
     return result.isSound() ? Cli.DONE : Cli.FAILED;
+  }
+
+  private static ObjectNode json(VerifyResult result, Path lake) {
+    ObjectNode json = Json.object().put("status", result.isSound() ? "sound" : "damaged");
+    ArrayNode files = json.put("run", Json.orNull(result.run())).putArray("damage");
+    for (VerifyResult.Damaged damage : result.damage()) {
+      ObjectNode file = files.addObject().put("file", lake.relativize(damage.file()).toString());
+      file.put("problem", damage.problem()).put("repair", damage.remedy());
+    }
+    return json.set("notes", Json.of(result.notes()));
   }
 }

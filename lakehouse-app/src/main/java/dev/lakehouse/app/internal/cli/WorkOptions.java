@@ -1,21 +1,17 @@
 package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.RunOptions;
-import java.util.ArrayList;
-import java.util.List;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The arguments that decide what a run has to do. */
 final class WorkOptions {
-  @Mixin private final InputOptions inputs = new InputOptions();
 
   @Option(
       names = "--select",
       paramLabel = "NAME",
       description =
           "Runs only this table and all that it reads. NAME+ adds its readers, and tag:TAG names tables by their tags. Repeatable.")
-  private List<String> selected = new ArrayList<>();
+  private String[] selected = {};
 
   @Option(
       names = "--keep-going",
@@ -45,17 +41,9 @@ final class WorkOptions {
   private String[] reread = {};
 
   RunOptions options() {
-    RunOptions options =
-        RunOptions.defaults()
-            .select(selected.toArray(String[]::new))
-            .refresh(refreshed)
-            .reread(reread);
+    RunOptions options = RunOptions.defaults().select(selected).refresh(refreshed).reread(reread);
     options = keepsGoing ? options.keepGoing() : options;
     options = fullRefresh ? options.fullRefresh() : options;
     return adopts ? options.adopt() : options;
-  }
-
-  InputOptions inputs() {
-    return inputs;
   }
 }

@@ -1,33 +1,25 @@
 package dev.lakehouse.app.internal.print;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.result.AdviceResult;
 import dev.lakehouse.app.result.AdviceResult.Measured;
 import dev.lakehouse.core.text.Words;
 import java.io.PrintWriter;
-import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.IntStream;
 
-/** Advice, for people or as JSON. Programs depend on the fields: only add to them. */
+/** Advice, for people or as JSON. */
 public record AdvicePrinter(String table, AdviceResult advice) {
+  private static final String[] HEADER = {
+    "layout", "files", "size", "write", "read, ms", "files read", "bytes read", "pays after"
+  };
+
   public void print(PrintWriter out) {
-    new TextTable(
-            List.of(
-                "layout",
-                "files",
-                "size",
-                "write",
-                "read, ms",
-                "files read",
-                "bytes read",
-                "pays after"),
-            IntStream.range(0, advice.layouts().size()).mapToObj(this::cells).toList(),
-            column -> column > 0)
-        .print(out);
+    TextTable layouts = new TextTable(column -> column > 0, HEADER);
+    IntStream.range(0, advice.layouts().size()).mapToObj(this::cells).forEach(layouts::add);
+    layouts.print(out);
     out.println(
         "\nA read is one run of all the queries in a warm Spark: the median of "
             + advice.present().readSeconds().size()
@@ -56,10 +48,9 @@ public record AdvicePrinter(String table, AdviceResult advice) {
   }
 
   public String json() {
-    ObjectNode json = JsonNodeFactory.instance.objectNode().put("table", table);
+    ObjectNode json = Json.object().put("table", table);
     json.put("advice", advice.best().map(best -> best.layout()).orElse(null));
     for (Measured each : advice.layouts()) {
-      OptionalLong reads = advice.readsToPay(each);
       json.withArrayProperty("layouts")
           .addObject()
           .put("layout", each.layout())
@@ -71,12 +62,12 @@ public record AdvicePrinter(String table, AdviceResult advice) {
           .put("most_read_ms", millis(each.read().most()))
           .put("files_read", each.filesRead())
           .put("bytes_read", each.bytesRead())
-          .put("pays_after_reads", reads.isPresent() ? Long.valueOf(reads.getAsLong()) : null);
+          .put("pays_after_reads", Json.orNull(advice.readsToPay(each)));
     }
     return json.toString();
   }
 
-  private List<String> cells(int index) {
+  private String[] cells(int index) {
     Measured each = advice.layouts().get(index);
     String layout = each.layout().isEmpty() ? "none" : Words.printable(each.layout());
     String paysAfter = "";
@@ -89,20 +80,21 @@ public record AdvicePrinter(String table, AdviceResult advice) {
       OptionalLong reads = advice.readsToPay(each);
       paysAfter = reads.isPresent() ? Words.count(reads.getAsLong(), "read") : "no clear gain";
     }
-    return List.of(
-        layout,
-        Words.number(each.files()),
-        Words.bytes(each.bytes()),
-        String.format(Locale.ROOT, "%.2f s", each.writeSeconds()),
-        String.format(
-            Locale.ROOT,
-            "%,d (%,d to %,d)",
-            millis(each.read().median()),
-            millis(each.read().least()),
-            millis(each.read().most())),
-        Words.number(each.filesRead()),
-        Words.bytes(each.bytesRead()),
-        paysAfter);
+    return new String[] {
+      layout,
+      Words.number(each.files()),
+      Words.bytes(each.bytes()),
+      String.format(Locale.ROOT, "%.2f s", each.writeSeconds()),
+      String.format(
+          Locale.ROOT,
+          "%,d (%,d to %,d)",
+          millis(each.read().median()),
+          millis(each.read().least()),
+          millis(each.read().most())),
+      Words.number(each.filesRead()),
+      Words.bytes(each.bytesRead()),
+      paysAfter
+    };
   }
 
   private static long millis(double seconds) {

@@ -4,7 +4,6 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.result.DiffResult;
@@ -15,94 +14,19 @@ import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A diff for a terminal, for a pull request, or as JSON. Programs depend on the fields: only add to
- * them.
- */
-public record DiffPrinter(DiffResult diff) {
+/** A diff for a terminal, for a pull request, or as JSON. Every text may hold users' data. */
+public record DiffPrinter(DiffResult diff, PrintWriter out, boolean isMarkdown) {
   private static final int LONGEST_CELL = 60;
   private static final int MOST_COLUMNS = 10;
 
-  /** Where the parts of a diff go. Every text may hold users' data. */
-  private interface Page {
-    void heading(String text);
-
-    void line(String text);
-
-    void table(List<String> header, List<List<String>> rows, IntPredicate alignsRight);
-  }
-
-  public void print(PrintWriter out) {
-    write(
-        new Page() {
-          @Override
-          public void heading(String text) {
-            out.println();
-            out.println(text);
-          }
-
-          @Override
-          public void line(String text) {
-            out.println(Words.printable(text));
-          }
-
-          @Override
-          public void table(
-              List<String> header, List<List<String>> rows, IntPredicate alignsRight) {
-            out.println();
-            new TextTable(Lists.transform(header, Words::printable), rows, alignsRight).print(out);
-          }
-        });
-  }
-
-  public void printMarkdown(PrintWriter out) {
-    write(
-        new Page() {
-          @Override
-          public void heading(String text) {
-            out.println("### " + code(text) + "\n");
-          }
-
-          @Override
-          public void line(String text) {
-            out.println(
-                Words.printable(text)
-                        .replaceAll("[\\\\`*_\\[\\]<>&|~$]", "\\\\$0")
-                        .replaceAll("[@#]|(?<=:)//|(?<=www)\\.", "`$0`")
-                    + "\n");
-          }
-
-          @Override
-          public void table(
-              List<String> header, List<List<String>> rows, IntPredicate alignsRight) {
-            out.println(
-                markdownRow(
-                    header.stream().map(name -> name.matches("[a-z]*") ? name : code(name))));
-            out.println(
-                markdownRow(
-                    IntStream.range(0, header.size())
-                        .mapToObj(i -> alignsRight.test(i) ? "--:" : "---")));
-            rows.forEach(
-                row ->
-                    out.println(
-                        markdownRow(
-                            row.stream()
-                                .map(cell -> cell.matches("[0-9,.]*") ? cell : code(cell)))));
-            out.println();
-          }
-        });
-  }
-
   public String json() {
-    ObjectNode json = JsonNodeFactory.instance.objectNode();
+    ObjectNode json = Json.object();
     ObjectNode tables = json.putObject("tables");
     ObjectNode details = json.putObject("details");
     for (TableDiff table : diff.tables()) {
@@ -115,8 +39,7 @@ public record DiffPrinter(DiffResult diff) {
         describe(table, details.putObject(table.name()));
       }
     }
-    json.put("run", boxed(diff.run()).orElse(null))
-        .put("against", boxed(diff.against()).orElse(null));
+    json.put("run", Json.orNull(diff.run())).put("against", Json.orNull(diff.against()));
     json.set("problems", Cells.json(diff.problems()));
     json.set("warnings", Cells.json(diff.warnings()));
     return json.toString();
@@ -125,16 +48,7 @@ public record DiffPrinter(DiffResult diff) {
   private static void describe(TableDiff table, ObjectNode json) {
     json.put("new", table.presence() == TableDiff.Presence.NEW)
         .put("dropped", table.presence() == TableDiff.Presence.DROPPED);
-    ArrayNode schema = json.putArray("schema");
-    table
-        .schema()
-        .forEach(
-            change ->
-                schema
-                    .addObject()
-                    .put("column", change.column())
-                    .put("before", change.before())
-                    .put("after", change.after()));
+    json.set("schema", Json.of(table.schema()));
     json.set("changed_columns", Cells.json(changedColumns(table)));
     ArrayNode changed = json.putArray("changed");
     for (TableDiff.ChangedColumn column : table.changedColumns()) {
@@ -155,60 +69,42 @@ public record DiffPrinter(DiffResult diff) {
     return Lists.transform(table.changedColumns(), TableDiff.ChangedColumn::column);
   }
 
-  private static Optional<Long> boxed(OptionalLong run) {
-    return run.stream().boxed().findFirst();
-  }
-
-  private void write(Page page) {
+  public void print() {
     List<TableDiff> changed = diff.tables().stream().filter(table -> !table.isEmpty()).toList();
+    Long run = Json.orNull(diff.run());
+    Long against = Json.orNull(diff.against());
     if (!diff.tables().isEmpty() || diff.problems().isEmpty()) {
-      page.line(
-          boxed(diff.run())
-                  .map(run -> "Run " + run + " changed ")
-                  .orElse("The next run would change ")
+      line(
+          (run == null ? "The next run would change " : "Run " + run + " changed ")
               + (changed.isEmpty() ? "no row" : Words.count(changed.size(), "table"))
-              + boxed(diff.against())
-                  .map(run -> ", against run " + run + ".")
-                  .orElse(". Nothing was published before.")
+              + (against == null
+                  ? ". Nothing was published before."
+                  : ", against run " + against + ".")
               + (diff.isPartial() ? " Only some tables were compared." : ""));
     }
-    diff.problems()
-        .forEach(
-            problem ->
-                page.line(
-                    (diff.run().isPresent() ? "It did not publish. " : "The run would stop. ")
-                        + problem));
-    if (!changed.isEmpty()) {
-      page.table(
-          List.of("table", "added", "removed", "changed"),
-          changed.stream()
-              .map(
-                  table ->
-                      List.of(
-                          table.name(),
-                          Words.number(table.added()),
-                          Words.number(table.removed()),
-                          Words.number(table.changed())))
-              .toList(),
-          column -> column > 0);
+    String fate = run == null ? "The run would stop. " : "It did not publish. ";
+    diff.problems().forEach(problem -> line(fate + problem));
+    List<List<String>> counts = new ArrayList<>();
+    for (TableDiff table : changed) {
+      Stream<String> numbers =
+          Stream.of(table.added(), table.removed(), table.changed()).map(Words::number);
+      counts.add(Stream.concat(Stream.of(table.name()), numbers).toList());
     }
-    changed.stream()
-        .filter(
-            table ->
-                table.presence() == TableDiff.Presence.BOTH || table.added() + table.removed() > 0)
-        .forEach(table -> write(table, page));
+    table(List.of("table", "added", "removed", "changed"), counts, column -> column > 0);
+    for (TableDiff table : changed) {
+      if (table.presence() == TableDiff.Presence.BOTH || table.added() + table.removed() > 0) {
+        print(table);
+      }
+    }
   }
 
-  private static void write(TableDiff table, Page page) {
-    page.heading(table.name());
+  private void print(TableDiff table) {
+    out.println(isMarkdown ? "### " + code(table.name()) + "\n" : "\n" + table.name());
     if (table.presence() != TableDiff.Presence.BOTH) {
-      page.line(
-          table.presence() == TableDiff.Presence.NEW
-              ? "The table is new."
-              : "The table is dropped.");
+      line("The table is " + (table.presence() == TableDiff.Presence.NEW ? "new." : "dropped."));
     }
     for (TableDiff.ColumnChange change : table.schema()) {
-      page.line(
+      line(
           "Column "
               + change.column()
               + (change.before() == null
@@ -219,15 +115,11 @@ public record DiffPrinter(DiffResult diff) {
               + ".");
     }
     if (table.key().isEmpty() && !table.changedColumns().isEmpty()) {
-      page.line(
-          "The added rows differ from the removed ones in: "
-              + String.join(", ", changedColumns(table))
-              + ".");
-    } else if (!table.changedColumns().isEmpty()) {
-      page.table(
-          List.of("column", "rows", "example", "before", "after"),
-          changedCells(table),
-          column -> column == 1);
+      String differing = String.join(", ", changedColumns(table));
+      line("The added rows differ from the removed ones in: " + differing + ".");
+    } else {
+      List<String> header = List.of("column", "rows", "example", "before", "after");
+      table(header, changedCells(table), column -> column == 1);
     }
     // Of a wide table, the columns that tell rows apart come first.
     Set<String> some =
@@ -240,9 +132,7 @@ public record DiffPrinter(DiffResult diff) {
     List<List<String>> rows = new ArrayList<>();
     table.removedExamples().forEach(row -> rows.add(cells("-", columns, row)));
     table.addedExamples().forEach(row -> rows.add(cells("+", columns, row)));
-    if (!rows.isEmpty()) {
-      page.table(Stream.concat(Stream.of(""), columns.stream()).toList(), rows, column -> false);
-    }
+    table(Stream.concat(Stream.of(""), columns.stream()).toList(), rows, column -> false);
   }
 
   private static List<List<String>> changedCells(TableDiff table) {
@@ -275,8 +165,39 @@ public record DiffPrinter(DiffResult diff) {
     return text == null ? "null" : Words.printable(Words.clip(text, LONGEST_CELL));
   }
 
-  private static String markdownRow(Stream<String> cells) {
-    return cells.collect(joining(" | ", "| ", " |"));
+  private void line(String text) {
+    String shown = Words.printable(text);
+    if (isMarkdown) {
+      shown = shown.replaceAll("[\\\\`*_\\[\\]<>&|~$]", "\\\\$0");
+      shown = shown.replaceAll("[@#]|(?<=:)//|(?<=www)\\.", "`$0`") + "\n";
+    }
+    out.println(shown);
+  }
+
+  /** A table without rows is left out. */
+  private void table(List<String> header, List<List<String>> rows, IntPredicate alignsRight) {
+    if (rows.isEmpty()) {
+      return;
+    }
+    if (isMarkdown) {
+      markdownRow(header.stream().map(name -> name.matches("[a-z]*") ? name : code(name)));
+      markdownRow(
+          IntStream.range(0, header.size()).mapToObj(i -> alignsRight.test(i) ? "--:" : "---"));
+      for (List<String> row : rows) {
+        markdownRow(row.stream().map(cell -> cell.matches("[0-9,.]*") ? cell : code(cell)));
+      }
+      out.println();
+    } else {
+      TextTable table =
+          new TextTable(alignsRight, header.stream().map(Words::printable).toArray(String[]::new));
+      rows.forEach(row -> table.add(row.toArray(String[]::new)));
+      out.println();
+      table.print(out);
+    }
+  }
+
+  private void markdownRow(Stream<String> cells) {
+    out.println(cells.collect(joining(" | ", "| ", " |")));
   }
 
   /**
@@ -289,10 +210,7 @@ public record DiffPrinter(DiffResult diff) {
       fence += "`";
     }
     String padding = fence.length() > 1 ? " " : "";
-    return fence
-        + padding
-        + Words.printable(text).replaceAll("(\\\\*)\\|", "$1$1\\\\|")
-        + padding
-        + fence;
+    String escaped = Words.printable(text).replaceAll("(\\\\*)\\|", "$1$1\\\\|");
+    return fence + padding + escaped + padding + fence;
   }
 }

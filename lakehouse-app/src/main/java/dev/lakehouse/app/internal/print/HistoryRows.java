@@ -1,5 +1,6 @@
 package dev.lakehouse.app.internal.print;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.result.RecordedRun;
@@ -21,6 +22,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The run log as rows, newest first. */
 public final class HistoryRows implements Rows {
+  private static final List<String> BRIEF =
+      List.of("run", "status", "started", "seconds", "restores", "landed", "changed", "problems");
+  private static final List<String> FURTHER =
+      List.of("rows", "rows_per_second", "windows", "accounts", "erased");
   private static final int WIDEST_CHANGES = 50;
   private static final int WIDEST_PROBLEMS = 70;
 
@@ -35,52 +40,30 @@ public final class HistoryRows implements Rows {
 
   @Override
   public List<String> columns() {
-    List<String> all =
-        List.of(
-            "run",
-            "status",
-            "started",
-            "seconds",
-            "restores",
-            "landed",
-            "changed",
-            "problems",
-            "rows",
-            "rows_per_second",
-            "windows",
-            "accounts",
-            "erased");
-    return whole ? all : all.subList(0, all.indexOf("rows"));
+    return whole ? Stream.concat(BRIEF.stream(), FURTHER.stream()).toList() : BRIEF;
   }
 
-  /** A window's account as programs get it. Only add to it. */
-  public static Map<String, @Nullable Object> figures(WindowAccount window) {
-    Map<String, @Nullable Object> figures = new LinkedHashMap<>();
-    figures.put("windowed", window.windowed());
-    figures.put("late", window.late());
-    figures.put("set_aside", window.setAside());
-    figures.put("open", window.open());
-    figures.put("watermark", window.watermark());
-    figures.put("state_rows", window.batch().stateRows());
-    figures.put("state_bytes", window.batch().stateBytes());
-    figures.put("batch_late", window.batch().late());
-    figures.put("batch_set_aside", window.batch().setAside());
-    return figures;
+  /** A window's account as programs get it. */
+  public static ObjectNode figures(WindowAccount window) {
+    return Json.of(window)
+        .retain("windowed", "late", "set_aside", "open", "watermark")
+        .put("state_rows", window.batch().stateRows())
+        .put("state_bytes", window.batch().stateBytes())
+        .put("batch_late", window.batch().late())
+        .put("batch_set_aside", window.batch().setAside());
   }
 
-  /** A silver table's account as programs get it. Only add to it. */
-  public static Map<String, Long> figures(RowAccount account) {
-    Map<String, Long> figures = new LinkedHashMap<>();
-    figures.put("read", account.read());
-    figures.put("accepted", account.accepted());
-    figures.put("quarantined", account.quarantined());
-    figures.put("filtered", account.filtered());
-    figures.put("duplicates", account.duplicates());
-    figures.put("deleted", account.deleted());
-    if (account.stale() > 0) {
-      figures.put("stale", account.stale());
-    }
-    return figures;
+  /** A silver table's account as programs get it. */
+  public static ObjectNode figures(RowAccount account) {
+    ObjectNode figures =
+        Json.object()
+            .put("read", account.read())
+            .put("accepted", account.accepted())
+            .put("quarantined", account.quarantined())
+            .put("filtered", account.filtered())
+            .put("duplicates", account.duplicates())
+            .put("deleted", account.deleted());
+    return account.stale() > 0 ? figures.put("stale", account.stale()) : figures;
   }
 
   @Override

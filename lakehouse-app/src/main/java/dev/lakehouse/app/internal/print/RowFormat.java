@@ -1,6 +1,5 @@
 package dev.lakehouse.app.internal.print;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.clip;
 
 import dev.lakehouse.core.Rows;
@@ -11,10 +10,8 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The ways to print rows. None holds more than a page of rows in memory. */
@@ -30,54 +27,55 @@ public enum RowFormat {
     print(rows, Long.MAX_VALUE, out);
   }
 
-  /** Says whether the limit held back a row. Stops early if nobody reads the output any more. */
+  /**
+   * Prints the rows and closes them, and says whether the limit held one back. Stops early if
+   * nobody reads the output any more.
+   */
   public boolean print(Rows rows, long limit, PrintWriter out) throws IOException {
-    List<List<@Nullable Object>> page = new ArrayList<>();
-    long pageSize = this == TABLE ? Math.min(PAGE, limit) : 0;
-    for (List<@Nullable Object> row; page.size() < pageSize && (row = rows.next()) != null; ) {
-      page.add(row);
-    }
-    Consumer<List<@Nullable Object>> printer =
-        switch (this) {
-          case TABLE -> startTable(rows.columns(), page, out);
-          case CSV -> startCsv(rows.columns(), out);
-          case JSON -> startJson(rows.columns(), out);
-        };
-    long printed = page.size();
-    for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
-      if (printed == limit) {
-        return true;
+    try (rows) {
+      List<List<@Nullable Object>> page = new ArrayList<>();
+      long pageSize = this == TABLE ? Math.min(PAGE, limit) : 0;
+      for (List<@Nullable Object> row; page.size() < pageSize && (row = rows.next()) != null; ) {
+        page.add(row);
       }
-      printer.accept(row);
-      if (++printed % PAGE == 0 && out.checkError()) {
-        break;
+      Consumer<List<@Nullable Object>> printer =
+          switch (this) {
+            case TABLE -> startTable(rows.columns(), page, out);
+            case CSV -> startCsv(rows.columns(), out);
+            case JSON -> startJson(rows.columns(), out);
+          };
+      long printed = page.size();
+      for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
+        if (printed == limit) {
+          return true;
+        }
+        printer.accept(row);
+        if (++printed % PAGE == 0 && out.checkError()) {
+          break;
+        }
       }
+      return false;
     }
-    return false;
   }
 
   private static Consumer<List<@Nullable Object>> startTable(
       List<String> columns, List<List<@Nullable Object>> page, PrintWriter out) {
-    Set<Integer> numeric =
-        IntStream.range(0, columns.size())
-            .filter(i -> page.stream().anyMatch(row -> row.get(i) instanceof Number))
-            .boxed()
-            .collect(toImmutableSet());
-    TextTable table =
-        new TextTable(
-            tableCells(columns),
-            page.stream().map(RowFormat::tableCells).toList(),
-            numeric::contains);
+    boolean[] isNumeric = new boolean[columns.size()];
+    TextTable table = new TextTable(column -> isNumeric[column], tableCells(columns));
+    for (List<@Nullable Object> row : page) {
+      table.add(tableCells(row));
+      for (int i = 0; i < isNumeric.length; i++) {
+        isNumeric[i] |= row.get(i) instanceof Number;
+      }
+    }
     table.print(out);
     return row -> table.printRow(tableCells(row), out);
   }
 
-  private static List<String> tableCells(List<? extends @Nullable Object> row) {
+  private static String[] tableCells(List<? extends @Nullable Object> row) {
     return row.stream()
-        .map(
-            value ->
-                value == null ? "" : Words.printable(clip(Cells.shortText(value), WIDEST_CELL)))
-        .toList();
+        .map(cell -> cell == null ? "" : Words.printable(clip(Cells.shortText(cell), WIDEST_CELL)))
+        .toArray(String[]::new);
   }
 
   private static Consumer<List<@Nullable Object>> startCsv(List<String> columns, PrintWriter out) {

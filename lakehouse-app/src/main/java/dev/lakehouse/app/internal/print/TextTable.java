@@ -1,45 +1,40 @@
 package dev.lakehouse.app.internal.print;
 
 import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.StringJoiner;
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Columns of text, lined up. */
 public final class TextTable {
-  private final List<String> header;
-  private final List<List<String>> rows;
   private final IntPredicate alignsRight;
+  private final List<String[]> rows = new ArrayList<>();
   private final int[] widths;
 
-  public TextTable(List<String> header, List<List<String>> rows, IntPredicate alignsRight) {
-    this.header = header;
-    this.rows = rows;
+  /** The header gives the number of columns: a row's further cells are left out. */
+  public TextTable(IntPredicate alignsRight, String... header) {
     this.alignsRight = alignsRight;
-    widths =
-        IntStream.range(0, header.size())
-            .map(
-                i ->
-                    Stream.concat(Stream.of(header), rows.stream())
-                        .mapToInt(row -> width(row.get(i)))
-                        .max()
-                        .orElse(0))
-            .toArray();
+    widths = new int[header.length];
+    add(header);
+  }
+
+  public void add(String... cells) {
+    rows.add(cells);
+    Arrays.setAll(widths, i -> Math.max(widths[i], width(cells[i])));
   }
 
   public void print(PrintWriter out) {
-    printRow(header, out);
     rows.forEach(row -> printRow(row, out));
   }
 
   /** Prints a further row with the same widths. */
-  void printRow(List<String> cells, PrintWriter out) {
-    StringBuilder line = new StringBuilder();
+  void printRow(String[] cells, PrintWriter out) {
+    StringJoiner line = new StringJoiner("  ");
     for (int i = 0; i < widths.length; i++) {
-      String padding = " ".repeat(Math.max(0, widths[i] - width(cells.get(i))));
-      line.append(i == 0 ? "" : "  ")
-          .append(alignsRight.test(i) ? padding + cells.get(i) : cells.get(i) + padding);
+      String padding = " ".repeat(Math.max(0, widths[i] - width(cells[i])));
+      line.add(alignsRight.test(i) ? padding + cells[i] : cells[i] + padding);
     }
     out.println(line.toString().stripTrailing());
   }

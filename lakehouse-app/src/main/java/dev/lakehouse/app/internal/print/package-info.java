@@ -1,6 +1,6 @@
 /**
- * What commands print. {@code RowFormat} prints any rows as a table, as CSV or as JSON, and each
- * {@code Printer} has the text and the JSON of one command.
+ * What commands print with. {@code RowFormat} prints any rows as a table, as CSV or as JSON, and
+ * {@code Json} makes the objects of {@code --json}.
  */
 @NullMarked
 package dev.lakehouse.app.internal.print;

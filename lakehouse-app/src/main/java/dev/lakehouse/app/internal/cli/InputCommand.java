@@ -2,19 +2,18 @@ package dev.lakehouse.app.internal.cli;
 
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
-import com.google.common.collect.Lists;
 import dev.lakehouse.app.Lakehouse;
+import dev.lakehouse.app.LoadOptions;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
-import java.util.function.BiFunction;
 import picocli.CommandLine.Option;
 
-/** The argument that reads a source from elsewhere. */
-final class InputOptions implements PipelineCommand.Setting {
+/** A command that looks at the input, and so can read a source from elsewhere. */
+abstract class InputCommand extends SparkCommand {
   @Option(
       names = "--input",
       paramLabel = "SOURCE=PATH",
@@ -22,17 +21,28 @@ final class InputOptions implements PipelineCommand.Setting {
   private List<String> inputs = new ArrayList<>();
 
   @Override
-  public Lakehouse applyTo(Lakehouse lakehouse) {
+  final LoadOptions options() {
+    return super.options().andThen(this::withInputs);
+  }
+
+  /** The commands that look at the input get the same one. */
+  @Override
+  final String suggest(String command, List<String> arguments) {
+    List<String> all = new ArrayList<>(arguments);
+    if (Set.of("run", "plan", "report").contains(command)) {
+      inputs.forEach(input -> Collections.addAll(all, "--input", input));
+    }
+    return super.suggest(command, all);
+  }
+
+  private Lakehouse withInputs(Lakehouse lakehouse) {
     ListMultimap<String, String> files = LinkedListMultimap.create();
     for (String input : inputs) {
       int equals = input.indexOf('=');
       if (equals < 1) {
         throw LakehouseException.invalid(
-            "--input "
-                + Words.quote(input)
-                + " does not name a source. Write --input SOURCE=PATH, where SOURCE is one of: "
-                + String.join(", ", lakehouse.sources())
-                + ".");
+            "--input %s does not name a source. Write --input SOURCE=PATH, where SOURCE is one of: %s."
+                .formatted(Words.quote(input), String.join(", ", lakehouse.sources())));
       }
       String source = input.substring(0, equals);
       files.put(
@@ -44,18 +54,5 @@ final class InputOptions implements PipelineCommand.Setting {
       result = result.withInput(source, files.get(source));
     }
     return result;
-  }
-
-  /**
-   * Words other commands on the same pipeline and lake. Those that look at the input get this one.
-   */
-  BiFunction<String, List<String>, String> commands(PipelineCommand target) {
-    return (command, arguments) -> {
-      List<String> all = Lists.newArrayList(arguments);
-      if (Set.of("run", "plan", "report").contains(command)) {
-        inputs.forEach(input -> Collections.addAll(all, "--input", input));
-      }
-      return target.suggest(command, all.toArray(String[]::new));
-    };
   }
 }

@@ -1,0 +1,34 @@
+package dev.lakehouse.app.internal.print;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** Builds the JSON that commands print. Programs depend on its fields: only add to them. */
+public final class Json {
+  private static final ObjectMapper MAPPER =
+      new ObjectMapper().setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE);
+
+  private Json() {}
+
+  public static ObjectNode object() {
+    return MAPPER.createObjectNode();
+  }
+
+  /** Returns an object with a field for each component, named in snake case. */
+  public static ObjectNode of(Record result) {
+    return MAPPER.valueToTree(result);
+  }
+
+  public static ArrayNode of(List<?> items) {
+    return MAPPER.valueToTree(items);
+  }
+
+  public static @Nullable Long orNull(OptionalLong number) {
+    return number.isPresent() ? Long.valueOf(number.getAsLong()) : null;
+  }
+}
