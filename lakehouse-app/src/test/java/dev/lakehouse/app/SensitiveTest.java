@@ -126,6 +126,28 @@ class SensitiveTest {
   }
 
   @Test
+  void aRulesFindingIsHiddenOnceItsColumnBecomesSensitive() throws IOException {
+    String yaml =
+        """
+        pipeline: visits
+        bronze: { raw: { files: data } }
+        silver:
+          visits:
+            from: raw
+            columns: { born: date }
+        """;
+    Shop shop = new Shop(folder);
+    shop.define(yaml + "    expect: { max_age: { born: 1d } }\n");
+    shop.put("visits.csv", "born\n1971-03-09\n");
+    shop.call("run").exits(3);
+    assertThat(ReportTest.html(shop)).contains("its newest");
+
+    shop.define(yaml.replace("date", "{ type: date, sensitive: true }"));
+
+    assertThat(ReportTest.html(shop)).contains("max_age").doesNotContain("its newest");
+  }
+
+  @Test
   void theKeysThatRecordAValueRefuseASensitiveColumn() {
     Shop shop =
         people(

@@ -21,6 +21,8 @@ import java.util.stream.Stream;
 
 /** Gives the run log to callers, without its stored form's versions and hashes. */
 public final class History {
+  private static final String HIDDEN_FINDING = "hidden, since it may quote a sensitive value";
+
   private History() {}
 
   /** Each record is read only when the stream comes to it. */
@@ -42,13 +44,16 @@ public final class History {
         ImmutableMap.copyOf(Maps.transformValues(run.sources(), source -> stateOf(source, hides))),
         ImmutableMap.copyOf(Maps.transformValues(run.tables(), History::stateOf)),
         run.tables().keySet().stream().filter(table -> hasChanged(table, run)).toList(),
-        run.checks().stream()
-            .map(it -> new RecordedRun.Check(it.table(), it.rule(), it.blocks(), it.miss()))
-            .toList(),
+        run.checks().stream().map(check -> checkOf(check, hides)).toList(),
         hides && !run.problems().isEmpty()
             ? List.of("The reasons may quote sensitive values. The command history has them.")
             : run.problems(),
         hides ? List.of() : run.warnings());
+  }
+
+  private static RecordedRun.Check checkOf(RunRecord.Check check, boolean hides) {
+    String miss = hides && check.miss() != null ? HIDDEN_FINDING : check.miss();
+    return new RecordedRun.Check(check.table(), check.rule(), check.blocks(), miss);
   }
 
   private static SourceState stateOf(RunRecord.SourceRecord source, boolean hides) {
