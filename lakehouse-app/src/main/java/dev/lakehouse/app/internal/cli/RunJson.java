@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.RunResult;
-import dev.lakehouse.app.internal.print.HistoryRows;
 import dev.lakehouse.app.internal.print.Json;
 import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.RowAccount;
@@ -67,10 +66,10 @@ final class RunJson {
   private static ObjectNode countsOf(RunResult result, String table) {
     RowAccount account = result.accounts().get(table);
     if (account != null) {
-      return HistoryRows.figures(account);
+      return Json.figures(account);
     }
     ObjectNode counts = Json.object().put("rows", result.rows().get(table));
     WindowAccount window = result.windows().get(table);
-    return window == null ? counts : counts.setAll(HistoryRows.figures(window));
+    return window == null ? counts : counts.setAll(Json.figures(window));
   }
 }

@@ -4,7 +4,6 @@ import static com.google.common.collect.ImmutableMap.toImmutableMap;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Suppliers;
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
@@ -137,15 +136,13 @@ public final class DescribedLake {
 
   private RedactedFiles rowsOf(Table table) {
     Set<String> flags = new HashSet<>();
-    for (ColumnRule column :
-        pipeline
-            .silverTable(table.name())
-            .map(it -> it.contract().columns())
-            .orElse(ImmutableList.of())) {
+    String name = table.name();
+    Optional<List<ColumnRule>> rules =
+        pipeline.silverTable(name).map(it -> it.contract().columns());
+    for (ColumnRule column : rules.orElse(List.of())) {
       column.cap().ifPresent(any -> flags.add(column.cappedFlag()));
       column.impute().ifPresent(any -> flags.add(column.imputedFlag()));
     }
-    String name = table.name();
     ShownRun run = publisherOf(name);
     return new RedactedFiles(run, name, flags, run.read(name, () -> run.lake().files(name)));
   }

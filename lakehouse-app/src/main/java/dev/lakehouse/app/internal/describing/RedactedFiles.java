@@ -15,6 +15,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 
 /** Reads some of a table's data files without Spark, and hides the sensitive values. */
@@ -22,15 +23,13 @@ record RedactedFiles(ShownRun run, String table, Set<String> flags, TableFiles f
     implements RedactedRows {
   @Override
   public List<Column> columns() {
-    return Stream.of(files.schema().fieldNames())
-        .map(
-            name ->
-                new Column(
-                    name,
-                    files.schema().apply(name).dataType().simpleString(),
-                    run.redaction().hides(table, name),
-                    flags.contains(name)))
-        .toList();
+    return Stream.of(files.schema().fields()).map(this::columnOf).toList();
+  }
+
+  private Column columnOf(StructField field) {
+    String name = field.name();
+    boolean isHidden = run.redaction().hides(table, name);
+    return new Column(name, field.dataType().simpleString(), isHidden, flags.contains(name));
   }
 
   @Override

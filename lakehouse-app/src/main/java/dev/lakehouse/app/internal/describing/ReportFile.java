@@ -40,11 +40,8 @@ public final class ReportFile {
         Files.isDirectory(file) ? Optional.of("a folder") : OutputPaths.owner(pipeline, lake, file);
     if (owner.isPresent()) {
       throw LakehouseException.invalid(
-          "The report cannot go to "
-              + file
-              + ", which would be "
-              + owner.get()
-              + ". Name another file with report --output.");
+          "The report cannot go to %s, which would be %s. Name another file with report --output."
+              .formatted(file, owner.get()));
     }
     try {
       Folders.replace(file, page.get().getBytes(UTF_8));

@@ -27,11 +27,8 @@ record ShownRun(RecordedRun summary, LakeView lake, Redaction redaction) {
       return reading.read();
     } catch (IOException | LakehouseException e) {
       throw LakehouseException.failed(
-          "The rows of "
-              + table
-              + " in run "
-              + lake.run()
-              + " cannot be read. The command show says why.");
+          "The rows of %s in run %s cannot be read. The command show says why."
+              .formatted(table, lake.run()));
     }
   }
 }

@@ -104,14 +104,10 @@ public record Diff(Invocation call, Predicate<String> wanted) {
         tables.add(compare(name, before, after, sessions));
       }
     }
+    String onlyRejects =
+        " published no table, so only what it rejected can be compared. Without --run, diff shows what the next run would change.";
     List<String> warnings =
-        unpublished.stream()
-            .map(
-                each ->
-                    "Run "
-                        + each.run()
-                        + " published no table, so only what it rejected can be compared. Without --run, diff shows what the next run would change.")
-            .toList();
+        unpublished.stream().map(each -> "Run " + each.run() + onlyRejects).toList();
     return result(earlier, OptionalLong.of(later.run()), tables, later.problems(), warnings);
   }
 
@@ -165,27 +161,21 @@ public record Diff(Invocation call, Predicate<String> wanted) {
    * @param isJudgedAnew whether the other version tells what the present pipeline hides
    */
   private Optional<Version> version(RunRecord run, String name, boolean isJudgedAnew) {
+    Optional<TableRecord> table = committed(run, name);
+    if (table.isEmpty()) {
+      return Optional.empty();
+    }
     PipelineSpec pipeline = call.pipeline();
-    return committed(run, name)
-        .map(
-            table -> {
-              LakeView lake = LakeView.of(pipeline, run);
-              List<String> then =
-                  run.concealment() == null && !pipeline.hasSensitiveColumns()
-                      ? List.of()
-                      : table.basis().sensitive();
-              Redaction now = new Redaction(pipeline, lake);
-              return new Version(
-                  lake.files(name),
-                  isJudgedAnew && then != null
-                      ? column ->
-                          then.contains(column)
-                              && (Redaction.isStale(pipeline, run) || now.hides(name, column))
-                      : column ->
-                          now.hides(name, column)
-                              || (pipeline.hasSensitiveColumns()
-                                  && pipeline.writerOf(name).isEmpty()));
-            });
+    LakeView lake = LakeView.of(pipeline, run);
+    Redaction now = new Redaction(pipeline, lake);
+    boolean hasAny = pipeline.hasSensitiveColumns();
+    List<String> then =
+        run.concealment() == null && !hasAny ? List.of() : table.get().basis().sensitive();
+    Predicate<String> isHidden =
+        isJudgedAnew && then != null
+            ? column -> then.contains(column) && now.hides(name, column)
+            : column -> now.hides(name, column) || (hasAny && pipeline.writerOf(name).isEmpty());
+    return Optional.of(new Version(lake.files(name), isHidden));
   }
 
   private static Optional<TableRecord> committed(RunRecord run, String name) {

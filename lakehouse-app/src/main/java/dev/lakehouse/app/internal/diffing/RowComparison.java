@@ -45,7 +45,7 @@ record RowComparison(
 
   RowDiff of(TableFiles before, TableFiles after) throws IOException {
     FileChange change = FileChange.between(before, after).orElse(new FileChange(before, after));
-    RowDiff diff = new RowDiff(columns.size(), Ints.toArray(key));
+    RowDiff diff = new RowDiff(columns, Ints.toArray(key));
     if (change.removed().rows() == 0 || change.added().rows() == 0 || columns.isEmpty()) {
       long unreadRemoved = change.removed().rows() - take(change.removed(), -1, FIRST_ROWS, diff);
       diff.settle();
@@ -80,7 +80,7 @@ record RowComparison(
    * Sorting by a hash brings each key's rows together, so a task holds those of one key at a time.
    */
   private List<RowDiff> inSpark(FileChange change) {
-    int width = columns.size();
+    List<String> names = new ArrayList<>(columns);
     int[] positions = Ints.toArray(key);
     return tagged(change.removed(), -1)
         .union(tagged(change.added(), 1))
@@ -89,7 +89,7 @@ record RowComparison(
         .javaRDD()
         .mapPartitions(
             rows -> {
-              RowDiff diff = new RowDiff(width, positions);
+              RowDiff diff = new RowDiff(names, positions);
               long hash = 0;
               while (rows.hasNext()) {
                 Row row = rows.next();

@@ -4,6 +4,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.hash.Hasher;
 import com.google.common.hash.Hashing;
+import dev.lakehouse.app.result.TableDiff;
+import dev.lakehouse.app.result.TableDiff.ChangedCell;
+import dev.lakehouse.app.result.TableDiff.ChangedColumn;
+import dev.lakehouse.app.result.TableDiff.ColumnChange;
+import dev.lakehouse.app.result.TableDiff.Presence;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -12,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.IntStream;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,9 +29,10 @@ final class RowDiff implements Serializable {
   private static final int MOST_EXAMPLES = 3;
 
   /** One key's row in both versions. */
-  record Changed(List<@Nullable String> before, List<@Nullable String> after)
+  private record Changed(List<@Nullable String> before, List<@Nullable String> after)
       implements Serializable {}
 
+  private final ArrayList<String> columns;
   private final int[] key;
   private final long[] changedCells;
 
@@ -45,44 +51,12 @@ final class RowDiff implements Serializable {
   private long changed;
 
   /** {@code key} has the positions of the key's columns, if there is a key. */
-  RowDiff(int columns, int[] key) {
+  RowDiff(List<String> columns, int[] key) {
+    this.columns = new ArrayList<>(columns);
     this.key = key;
-    changedCells = new long[columns];
-    balance = new long[columns];
-    IntStream.range(0, columns).forEach(any -> changedExamples.add(new ArrayList<>()));
-  }
-
-  long added() {
-    return added;
-  }
-
-  long removed() {
-    return removed;
-  }
-
-  long changed() {
-    return changed;
-  }
-
-  long changedIn(int column) {
-    return changedCells[column];
-  }
-
-  /** Whether the added rows have other values in a column than the removed ones. */
-  boolean differsIn(int column) {
-    return balance[column] != 0;
-  }
-
-  List<Changed> changedExamples(int column) {
-    return changedExamples.get(column);
-  }
-
-  List<List<@Nullable String>> addedExamples() {
-    return addedExamples;
-  }
-
-  List<List<@Nullable String>> removedExamples() {
-    return removedExamples;
+    changedCells = new long[columns.size()];
+    balance = new long[columns.size()];
+    columns.forEach(any -> changedExamples.add(new ArrayList<>()));
   }
 
   /** Takes a row so many times: of the later version, or if negative of the earlier one. */
@@ -119,6 +93,46 @@ final class RowDiff implements Serializable {
         keep(changedExamples.get(i), example);
       }
     }
+  }
+
+  /** Returns the counts and the examples, in which no hidden value is left. */
+  TableDiff describe(
+      String name, Presence presence, List<ColumnChange> schema, Predicate<String> isHidden) {
+    List<String> keys = Arrays.stream(key).mapToObj(columns::get).toList();
+    List<ChangedColumn> changedColumns = new ArrayList<>();
+    for (int i = 0; i < columns.size(); i++) {
+      if (keys.isEmpty() ? added == removed && balance[i] != 0 : changedCells[i] > 0) {
+        String column = columns.get(i);
+        List<ChangedCell> cells = new ArrayList<>();
+        for (Changed row : changedExamples.get(i)) {
+          String before = shown(row.before(), List.of(column), isHidden).get(column);
+          String after = shown(row.after(), List.of(column), isHidden).get(column);
+          cells.add(new ChangedCell(shown(row.after(), keys, isHidden), before, after));
+        }
+        changedColumns.add(new ChangedColumn(column, changedCells[i], cells));
+      }
+    }
+    return new TableDiff(
+        name,
+        presence,
+        schema,
+        List.copyOf(columns),
+        keys,
+        added,
+        removed,
+        changed,
+        changedColumns,
+        addedExamples.stream().map(row -> shown(row, columns, isHidden)).toList(),
+        removedExamples.stream().map(row -> shown(row, columns, isHidden)).toList());
+  }
+
+  private Map<String, @Nullable String> shown(
+      List<@Nullable String> row, List<String> some, Predicate<String> isHidden) {
+    Map<String, @Nullable String> cells = new LinkedHashMap<>();
+    for (String column : some) {
+      cells.put(column, isHidden.test(column) ? "(hidden)" : row.get(columns.indexOf(column)));
+    }
+    return cells;
   }
 
   /** Without a key, it is the whole row. */

@@ -1,5 +1,5 @@
 /**
- * Seeded generators of synthetic input for the examples. Start at {@code Generator}. The bytes
+ * Seeded generators of synthetic input for the examples. Start at {@code SyntheticFiles}. The bytes
  * depend on the order of the calls to {@code Dice}, so moving one changes the output.
  */
 @NullMarked

@@ -1,12 +1,9 @@
 package dev.lakehouse.app.internal.print;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.result.RecordedRun;
-import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.Rows;
-import dev.lakehouse.core.WindowAccount;
 import dev.lakehouse.core.text.Words;
 import java.math.BigDecimal;
 import java.time.temporal.ChronoUnit;
@@ -43,29 +40,6 @@ public final class HistoryRows implements Rows {
     return whole ? Stream.concat(BRIEF.stream(), FURTHER.stream()).toList() : BRIEF;
   }
 
-  /** A window's account as programs get it. */
-  public static ObjectNode figures(WindowAccount window) {
-    return Json.of(window)
-        .retain("windowed", "late", "set_aside", "open", "watermark")
-        .put("state_rows", window.batch().stateRows())
-        .put("state_bytes", window.batch().stateBytes())
-        .put("batch_late", window.batch().late())
-        .put("batch_set_aside", window.batch().setAside());
-  }
-
-  /** A silver table's account as programs get it. */
-  public static ObjectNode figures(RowAccount account) {
-    ObjectNode figures =
-        Json.object()
-            .put("read", account.read())
-            .put("accepted", account.accepted())
-            .put("quarantined", account.quarantined())
-            .put("filtered", account.filtered())
-            .put("duplicates", account.duplicates())
-            .put("deleted", account.deleted());
-    return account.stale() > 0 ? figures.put("stale", account.stale()) : figures;
-  }
-
   @Override
   public @Nullable List<@Nullable Object> next() {
     if (!runs.hasNext()) {
@@ -91,8 +65,10 @@ public final class HistoryRows implements Rows {
     run.tables()
         .forEach(
             (name, table) -> {
-              Optional.ofNullable(table.window()).ifPresent(it -> windows.put(name, figures(it)));
-              Optional.ofNullable(table.account()).ifPresent(it -> accounts.put(name, figures(it)));
+              Optional.ofNullable(table.window())
+                  .ifPresent(it -> windows.put(name, Json.figures(it)));
+              Optional.ofNullable(table.account())
+                  .ifPresent(it -> accounts.put(name, Json.figures(it)));
             });
     Object changed = Maps.toMap(run.changed(), table -> run.table(table).orElseThrow().rows());
     Collections.addAll(row, run.landed(), changed, run.problems());

@@ -62,18 +62,14 @@ public final class LakeView {
 
   public static LakeView latest(Path folder, Optional<PipelineSpec> pipeline) {
     Lake lake = Lake.at(folder);
-    return new LakeView(
-        pipeline,
-        lake,
-        lake.runs()
-            .last(Status.PUBLISHED)
-            .or(() -> lake.runs().last(Status.BLOCKED))
-            .orElseThrow(
-                () ->
-                    LakehouseException.failed(
-                        "Nothing has been published in "
-                            + lake.root()
-                            + " yet. Run the pipeline first, or name another lake with --lake.")));
+    Optional<RunRecord> run =
+        lake.runs().last(Status.PUBLISHED).or(() -> lake.runs().last(Status.BLOCKED));
+    if (run.isEmpty()) {
+      throw LakehouseException.failed(
+          "Nothing has been published in %s yet. Run the pipeline first, or name another lake with --lake."
+              .formatted(lake.root()));
+    }
+    return new LakeView(pipeline, lake, run.get());
   }
 
   public static LakeView of(PipelineSpec pipeline, RunRecord run) {
@@ -83,10 +79,6 @@ public final class LakeView {
   public static LakeView ofRun(Path folder, Optional<PipelineSpec> pipeline, long number) {
     Lake lake = Lake.at(folder);
     return new LakeView(pipeline, lake, lake.runs().require(number));
-  }
-
-  public Path folder() {
-    return lake.root();
   }
 
   public long run() {
@@ -105,19 +97,16 @@ public final class LakeView {
     }
     return lake.runs()
         .lastAttempt()
-        .filter(
-            last ->
-                (last.run() > run.run() || run.operation().isMaintenance())
-                    && last.status() != Status.PUBLISHED)
-        .map(
-            last ->
-                "These are the tables of run "
-                    + run.run()
-                    + ". Run "
-                    + last.run()
-                    + (last.status() == Status.BLOCKED
-                        ? " was blocked; --run " + last.run() + " reads its quarantine."
-                        : " failed."));
+        .filter(last -> last.status() != Status.PUBLISHED)
+        .filter(last -> last.run() > run.run() || run.operation().isMaintenance())
+        .map(last -> "These are the tables of run " + run.run() + ". " + endOf(last));
+  }
+
+  private static String endOf(RunRecord unpublished) {
+    long number = unpublished.run();
+    return unpublished.status() == Status.BLOCKED
+        ? "Run " + number + " was blocked; --run " + number + " reads its quarantine."
+        : "Run " + number + " failed.";
   }
 
   /** Every name that can be read. */
@@ -168,24 +157,17 @@ public final class LakeView {
    * How a table of the pipeline is stored. It throws if the pipeline has been edited in that since.
    */
   public Storage storage(String name) {
-    Table table =
-        pipeline.orElseThrow().tables().stream()
-            .filter(each -> each.name().equals(name))
-            .findFirst()
-            .orElseThrow(
-                () ->
-                    LakehouseException.invalid(
-                        quote(name)
-                            + " has no layout of its own. Name a table of the pipeline file."));
+    Table table = pipeline.orElseThrow().writerOf(name).orElse(null);
+    if (table == null || !table.name().equals(name)) {
+      throw LakehouseException.invalid(
+          quote(name) + " has no layout of its own. Name a table of the pipeline file.");
+    }
     Arrangement arrangement =
         new Arrangement(table, name, requireNonNull(run.tables().get(name)), files(name));
     if (arrangement.isEdited() || !arrangement.isPossible()) {
       throw LakehouseException.failed(
-          "The layout or format of table "
-              + quote(name)
-              + " has been edited since run "
-              + run.run()
-              + ". Run the pipeline first.");
+          "The layout or format of table %s has been edited since run %s. Run the pipeline first."
+              .formatted(quote(name), run.run()));
     }
     return table.storage();
   }
@@ -211,16 +193,11 @@ public final class LakeView {
   public void register(SparkSession spark) {
     Map<String, TableVersion> versions =
         Maps.transformValues(readable(), table -> requireNonNull(table.version()));
-    pipeline
-        .flatMap(PipelineSpec::database)
-        .ifPresent(
-            database ->
-                CatalogTables.register(
-                    spark,
-                    database,
-                    lake,
-                    versions,
-                    pipeline.orElseThrow().project()::descriptionsOf));
+    Optional<String> database = pipeline.flatMap(PipelineSpec::database);
+    if (database.isPresent()) {
+      CatalogTables.register(
+          spark, database.get(), lake, versions, pipeline.orElseThrow().project()::descriptionsOf);
+    }
   }
 
   /** A name in SQL without the pipeline's database, if it starts with that. */
@@ -255,34 +232,23 @@ public final class LakeView {
       return LakehouseException.invalid(
           "There is no table " + quote(name) + ". " + Suggestions.among(name, names()));
     }
-    Optional<RunRecord> standing =
-        run.status() == Status.PUBLISHED
-            ? Optional.empty()
-            : lake.runs()
-                .newestFirst()
-                .filter(
-                    earlier -> earlier.run() < run.run() && earlier.status() == Status.PUBLISHED)
-                .findFirst();
-    if (standing.isPresent()
-        && new LakeView(pipeline, lake, standing.get())
-            .names().stream().anyMatch(name::equalsIgnoreCase)) {
-      return LakehouseException.failed(
-          "Run "
-              + run.run()
-              + (run.status() == Status.BLOCKED ? " was blocked" : " failed")
-              + ", and published no version of "
-              + quote(name)
-              + ". To read the one that stayed, use --run "
-              + standing.get().run()
-              + ".");
+    String unpublished = "Table " + quote(name) + " has not been published: run " + run.run();
+    if (run.status() == Status.PUBLISHED) {
+      return LakehouseException.failed(unpublished + " did not have it. Run the pipeline again.");
     }
-    String why =
-        run.status() == Status.PUBLISHED
-            ? " did not have it. Run the pipeline again."
-            : (run.status() == Status.BLOCKED ? " was blocked" : " failed")
-                + ". Mend the cause, and run again.";
-    return LakehouseException.failed(
-        "Table " + quote(name) + " has not been published: run " + run.run() + why);
+    String end = run.status() == Status.BLOCKED ? " was blocked" : " failed";
+    Optional<LakeView> standing =
+        lake.runs()
+            .newestFirst()
+            .filter(earlier -> earlier.run() < run.run() && earlier.status() == Status.PUBLISHED)
+            .findFirst()
+            .map(earlier -> new LakeView(pipeline, lake, earlier));
+    if (standing.isPresent() && standing.get().names().stream().anyMatch(name::equalsIgnoreCase)) {
+      return LakehouseException.failed(
+          "Run %s%s, and published no version of %s. To read the one that stayed, use --run %s."
+              .formatted(run.run(), end, quote(name), standing.get().run()));
+    }
+    return LakehouseException.failed(unpublished + end + ". Mend the cause, and run again.");
   }
 
   private Optional<SourceScan> source(String name) {
@@ -296,11 +262,8 @@ public final class LakeView {
       throw pipeline.flatMap(own -> own.source(source)).isPresent()
           ? Ledger.of(lake, source).behind(run.run()).stop()
           : LakehouseException.failed(
-              "Source "
-                  + quote(source)
-                  + " of run "
-                  + run.run()
-                  + " is no longer in the lake under that name. Read a later run.");
+              "Source %s of run %s is no longer in the lake under that name. Read a later run."
+                  .formatted(quote(source), run.run()));
     }
     return scan;
   }

@@ -130,13 +130,7 @@ final class ChartPoints {
         y,
         Lists.transform(firsts, X::label),
         isLine && onAxis ? Lists.transform(firsts, X::position) : List.of(),
-        series.stream()
-            .map(
-                name ->
-                    new Chart.Series(
-                        name,
-                        groups.stream().<@Nullable Double>map(group -> mean(name, group)).toList()))
-            .toList(),
+        series.stream().map(name -> new Chart.Series(name, means(name, groups))).toList(),
         String.join(" ", notes));
   }
 
@@ -167,14 +161,8 @@ final class ChartPoints {
       return heaviest(weights, MOST_BARS, rule.x()).stream().sorted(highestFirst).toList();
     }
     if (weights.size() > MOST_BARS) {
-      notes.add(
-          "The "
-              + MOST_BARS
-              + " highest of "
-              + Words.number(weights.size())
-              + " values of "
-              + rule.x()
-              + ".");
+      String all = Words.number(weights.size());
+      notes.add("The " + MOST_BARS + " highest of " + all + " values of " + rule.x() + ".");
     }
     return weights.keySet().stream()
         .collect(Comparators.least(MOST_BARS, highestFirst.thenComparing(X.ORDER)));
@@ -184,15 +172,8 @@ final class ChartPoints {
   private <T> List<T> heaviest(Map<T, Double> weights, int most, String column) {
     if (weights.size() > most) {
       notes.add(
-          "Of "
-              + Words.number(weights.size())
-              + " values of "
-              + column
-              + ", the "
-              + most
-              + " with the most "
-              + rule.weight().orElse("rows")
-              + ".");
+          "Of %s values of %s, the %s with the most %s."
+              .formatted(Words.number(weights.size()), column, most, rule.weight().orElse("rows")));
     }
     Set<T> kept =
         weights.entrySet().stream()
@@ -209,6 +190,10 @@ final class ChartPoints {
       notes.add("Each point is the mean of " + Words.number(length) + " neighbours.");
     }
     return Lists.partition(all, length);
+  }
+
+  private List<@Nullable Double> means(String series, List<List<X>> groups) {
+    return groups.stream().<@Nullable Double>map(group -> mean(series, group)).toList();
   }
 
   private @Nullable Double mean(String series, List<X> xs) {

@@ -51,15 +51,10 @@ record Headline(
     try {
       List<String> problems = some(report.inputProblems().get());
       if (!problems.isEmpty()) {
+        String title = "A run on the present input is blocked";
         List<Step> steps =
             andPlan.apply("Correct the input or the pipeline file, as it says above.");
-        return new Headline(
-            "blocked",
-            "A run on the present input is blocked",
-            standing,
-            problems,
-            steps,
-            warnings);
+        return new Headline("blocked", title, standing, problems, steps, warnings);
       }
     } catch (LakehouseException failure) {
       List<String> problems = some(List.of(String.valueOf(failure.getMessage())));
@@ -82,13 +77,8 @@ record Headline(
     }
     Step mend = new Step("Mend the cause. The log in the lake's folder \"logs\" has more.", "");
     List<Step> steps = isBlocked ? remedies(run, report) : List.of(mend, again);
-    return new Headline(
-        status,
-        title,
-        (lake.stale().isEmpty() ? "No table was changed. " : "") + standing,
-        some(run.problems()),
-        steps,
-        warnings);
+    String unchanged = lake.stale().isEmpty() ? "No table was changed. " : "";
+    return new Headline(status, title, unchanged + standing, some(run.problems()), steps, warnings);
   }
 
   boolean hasProblems() {
@@ -100,11 +90,8 @@ record Headline(
   }
 
   private static String standing(RecordedRun run) {
-    return "Readers get the tables of run "
-        + run.run()
-        + ", from "
-        + PageCell.time(run.started())
-        + ".";
+    return "Readers get the tables of run %s, from %s."
+        .formatted(run.run(), PageCell.time(run.started()));
   }
 
   private static List<String> warnings(RecordedRun run) {

@@ -1,5 +1,6 @@
 package dev.lakehouse.app.internal.report;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
 import com.google.common.collect.Multisets;
@@ -61,25 +62,13 @@ record Histogram(List<Bar> bins, String from, String to, List<Bar> commonest, St
             TreeMultiset.create(Lists.transform(values, Object::toString)));
     long most = counts.entrySet().stream().mapToLong(Multiset.Entry::getCount).max().orElse(0);
     boolean allDiffer = most == 1 && values.size() > MOST_COMMONEST;
-    List<Bar> bars =
-        counts.entrySet().stream()
-            .limit(MOST_COMMONEST)
-            .map(
-                value ->
-                    Bar.of(
-                        String.valueOf(value.getElement()),
-                        value.getCount(),
-                        values.size(),
-                        allDiffer ? values.size() : most))
-            .toList();
-    return new Histogram(
-        List.of(),
-        "",
-        "",
-        bars,
-        counts.elementSet().size() > MOST_COMMONEST
-            ? Words.count(counts.elementSet().size(), "different value")
-            : "");
+    List<Bar> bars = new ArrayList<>();
+    for (String value : Iterables.limit(counts.elementSet(), MOST_COMMONEST)) {
+      bars.add(Bar.of(value, counts.count(value), values.size(), allDiffer ? values.size() : most));
+    }
+    int different = counts.elementSet().size();
+    String note = different > MOST_COMMONEST ? Words.count(different, "different value") : "";
+    return new Histogram(List.of(), "", "", bars, note);
   }
 
   private static Histogram ofPositions(Axis axis, double[] sorted) {
@@ -87,16 +76,11 @@ record Histogram(List<Bar> bins, String from, String to, List<Bar> commonest, St
       return ofText(Collections.nCopies(sorted.length, axis.label(sorted[0])));
     }
     int tail = (int) (sorted.length * TAIL);
-    double reach = sorted[sorted.length - 1 - tail] - sorted[tail];
+    double first = sorted[tail];
+    double last = sorted[sorted.length - 1 - tail];
+    double reach = first == last ? Double.POSITIVE_INFINITY : last - first;
     double[] near =
-        reach == 0
-            ? sorted
-            : Arrays.stream(sorted)
-                .filter(
-                    value ->
-                        value >= sorted[tail] - reach
-                            && value <= sorted[sorted.length - 1 - tail] + reach)
-                .toArray();
+        Arrays.stream(sorted).filter(it -> it >= first - reach && it <= last + reach).toArray();
     double low = near[0];
     double high = near[near.length - 1];
     boolean isWhole = Arrays.stream(near).allMatch(value -> value == Math.rint(value));
@@ -112,12 +96,8 @@ record Histogram(List<Bar> bins, String from, String to, List<Bar> commonest, St
     for (int bin = 0; bin < counts.length; bin++) {
       double start = Math.min(high, low + bin * width);
       double end = Math.min(high, start + width - (isWhole ? 1 : 0));
-      bins.add(
-          Bar.of(
-              axis.label(start) + (end > start ? " to " + axis.label(end) : ""),
-              counts[bin],
-              sorted.length,
-              most));
+      String label = axis.label(start) + (end > start ? " to " + axis.label(end) : "");
+      bins.add(Bar.of(label, counts[bin], sorted.length, most));
     }
     String beyond =
         near.length == sorted.length

@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.util.Base64;
-import java.util.Map;
 
 /** Makes an HTML page that holds its own style and scripts, and is forbidden to fetch anything. */
 final class Page {
@@ -23,28 +22,20 @@ final class Page {
           .emptyStringIsFalse(true)
           .withLoader(name -> new StringReader(resource(name + ".html")));
 
+  /** What {@code page.html} shows. */
+  private record Frame(
+      String title, String style, String script, String scriptHash, String body, String release) {}
+
   private Page() {}
 
   static String of(String title, String release, Object content) {
     String script =
         resource(CHART_LIBRARY).replaceFirst("//# sourceMappingURL=.*", "") + resource("page.js");
-    return TEMPLATES
-        .compile(resource("page.html"))
-        .execute(
-            Map.of(
-                "title",
-                title,
-                "style",
-                resource("page.css"),
-                "script",
-                script,
-                "scriptHash",
-                Base64.getEncoder()
-                    .encodeToString(Hashing.sha256().hashString(script, UTF_8).asBytes()),
-                "body",
-                TEMPLATES.compile(resource("report.html")).execute(content),
-                "release",
-                release));
+    byte[] hash = Hashing.sha256().hashString(script, UTF_8).asBytes();
+    String scriptHash = Base64.getEncoder().encodeToString(hash);
+    String body = TEMPLATES.compile(resource("report.html")).execute(content);
+    Frame frame = new Frame(title, resource("page.css"), script, scriptHash, body, release);
+    return TEMPLATES.compile(resource("page.html")).execute(frame);
   }
 
   /** A browser hashes a script after it has made the line ends alike. */

@@ -24,12 +24,8 @@ record PageTable(List<PageCell> head, List<List<PageCell>> rows) {
           new PageCell(PageCell.value(headings.get(column)).text(), isNumber ? "number" : "text"));
       for (int row = 0; row < rows.size(); row++) {
         PageCell cell = cells.get(row);
-        shown
-            .get(row)
-            .add(
-                isNumber && cell.style().equals("absent")
-                    ? new PageCell(cell.text(), "absent number")
-                    : cell);
+        boolean isRealigned = isNumber && cell.style().equals("absent");
+        shown.get(row).add(isRealigned ? new PageCell(cell.text(), "absent number") : cell);
       }
     }
     return new PageTable(head, shown);

@@ -12,6 +12,7 @@ import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 
 /** The tables of expectations, of objectives and of sizes. */
@@ -67,16 +68,11 @@ record Standards(PageTable expectations, PageTable objectives, String note, Page
   private static List<List<PageCell>> sizes(RecordedRun run) {
     List<List<PageCell>> rows = new ArrayList<>();
     run.sources().forEach((name, it) -> rows.add(size(name, "bronze", "", it.files(), it.bytes())));
-    run.tables()
-        .forEach(
-            (name, it) ->
-                rows.add(
-                    size(
-                        name,
-                        requireNonNull(it.layer()),
-                        Words.number(it.rows()),
-                        it.files(),
-                        it.bytes())));
+    for (Map.Entry<String, RecordedRun.TableState> table : run.tables().entrySet()) {
+      RecordedRun.TableState it = table.getValue();
+      String layer = requireNonNull(it.layer());
+      rows.add(size(table.getKey(), layer, Words.number(it.rows()), it.files(), it.bytes()));
+    }
     return rows;
   }
 

@@ -133,16 +133,13 @@ record GivenTable(String name, String layer, StructType schema, List<ObjectNode>
   private static @Nullable Object[] fieldsOf(JsonNode row, StructType columns, String subject) {
     @Nullable Object[] values = new Object[columns.size()];
     for (Map.Entry<String, JsonNode> field : row.properties()) {
-      int at =
-          SqlTypes.indexOf(columns, field.getKey())
-              .orElseThrow(
-                  () ->
-                      LakehouseException.invalid(
-                          subject
-                              + " has "
-                              + Words.quote(field.getKey())
-                              + ", which is no column of it. "
-                              + Suggestions.among(field.getKey(), List.of(columns.fieldNames()))));
+      String key = field.getKey();
+      int at = SqlTypes.indexOf(columns, key).orElse(-1);
+      if (at < 0) {
+        String others = Suggestions.among(key, List.of(columns.fieldNames()));
+        throw LakehouseException.invalid(
+            subject + " has " + Words.quote(key) + ", which is no column of it. " + others);
+      }
       values[at] = valueOf(field.getValue(), columns.fields()[at].dataType(), subject);
     }
     return values;
@@ -168,12 +165,8 @@ record GivenTable(String name, String layer, StructType schema, List<ObjectNode>
     }
     String text = value.isContainerNode() ? value.toString() : value.asText();
     String problem =
-        subject
-            + " has "
-            + Words.quote(text)
-            + ", which is no "
-            + type.simpleString()
-            + ". To try the contract on it, give it to the table's source.";
+        "%s has %s, which is no %s. To try the contract on it, give it to the table's source."
+            .formatted(subject, Words.quote(text), type.simpleString());
     if (!SqlTypes.isSimple(type) && !type.equals(DataTypes.BinaryType)) {
       throw LakehouseException.invalid(problem);
     }

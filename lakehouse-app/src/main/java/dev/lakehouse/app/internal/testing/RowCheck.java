@@ -1,7 +1,6 @@
 package dev.lakehouse.app.internal.testing;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.DecimalNode;
@@ -10,9 +9,11 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Streams;
 import dev.lakehouse.app.internal.print.YamlLine;
+import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.text.Cells;
 import dev.lakehouse.core.text.Words;
+import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDateTime;
@@ -25,6 +26,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.StringJoiner;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -75,37 +78,16 @@ final class RowCheck {
             .mapToObj(found::get)
             .collect(Collectors.toCollection(ArrayList::new));
     List<String> lines = new ArrayList<>();
+    boolean isOnePair = missing.size() == 1 && extra.size() == 1;
     for (ObjectNode row : missing) {
       Optional<Map<String, @Nullable Object>> nearest =
           extra.stream()
               .min(Comparator.comparingInt(other -> wrongCells(row, other).size()))
-              .filter(
-                  other ->
-                      wrongCells(row, other).size() < row.size()
-                          || (missing.size() == 1 && extra.size() == 1));
+              .filter(other -> isOnePair || wrongCells(row, other).size() < row.size());
       nearest.ifPresent(extra::remove);
-      lines.add(
-          nearest
-              .map(
-                  other ->
-                      "differs:    "
-                          + YamlLine.of(row)
-                          + ": "
-                          + wrongCells(row, other).stream()
-                              .map(
-                                  column ->
-                                      column
-                                          + " is "
-                                          + YamlLine.of(recorded(other.get(column)))
-                                          + ", not "
-                                          + YamlLine.of(row.get(column)))
-                              .collect(joining("; ")))
-              .orElse("missing:    " + YamlLine.of(row)));
+      lines.add(nearest.map(it -> differs(row, it)).orElse("missing:    " + YamlLine.of(row)));
     }
-    Set<String> named =
-        expected.stream()
-            .flatMap(row -> Streams.stream(row.fieldNames()))
-            .collect(toImmutableSet());
+    Set<String> named = columnsOf(expected);
     for (Map<String, @Nullable Object> row : extra) {
       boolean isDoubled = expected.stream().anyMatch(other -> fits(other, row));
       lines.add(
@@ -113,6 +95,15 @@ final class RowCheck {
               + YamlLine.of(recorded(row, named.isEmpty() ? row.keySet() : named)));
     }
     return lines;
+  }
+
+  private static String differs(ObjectNode row, Map<String, @Nullable Object> other) {
+    StringJoiner line = new StringJoiner("; ", "differs:    " + YamlLine.of(row) + ": ", "");
+    for (String column : wrongCells(row, other)) {
+      String value = YamlLine.of(recorded(other.get(column)));
+      line.add(column + " is " + value + ", not " + YamlLine.of(row.get(column)));
+    }
+    return line.toString();
   }
 
   /** Rows may name different columns, so one that has a partner may have to take another. */
@@ -192,6 +183,26 @@ final class RowCheck {
       return ValueKind.TIME;
     }
     return value instanceof Boolean ? ValueKind.TRUTH : ValueKind.TEXT;
+  }
+
+  /** Returns the columns that any of the rows names. */
+  static Set<String> columnsOf(List<ObjectNode> rows) {
+    return rows.stream().flatMap(row -> Streams.stream(row.fieldNames())).collect(toImmutableSet());
+  }
+
+  /** Reads and closes the rows. The keys of each ignore letter case. */
+  static List<Map<String, @Nullable Object>> read(Rows rows) throws IOException {
+    List<Map<String, @Nullable Object>> all = new ArrayList<>();
+    try (rows) {
+      for (List<@Nullable Object> cells = rows.next(); cells != null; cells = rows.next()) {
+        Map<String, @Nullable Object> row = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        for (int i = 0; i < cells.size(); i++) {
+          row.put(rows.columns().get(i), cells.get(i));
+        }
+        all.add(row);
+      }
+    }
+    return all;
   }
 
   /** Some columns of a row, as a test would expect them. */

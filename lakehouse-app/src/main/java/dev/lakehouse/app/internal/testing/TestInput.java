@@ -3,17 +3,16 @@ package dev.lakehouse.app.internal.testing;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.loader.ProjectTests;
 import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
@@ -38,6 +37,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -82,21 +82,7 @@ final class TestInput {
     for (Table table : pipeline.tables()) {
       List<String> outputs = table.outputs().stream().filter(needed::contains).toList();
       if (isStoodInFor(table)) {
-        outputs.forEach(
-            name ->
-                tables.add(
-                    new GivenTable(
-                        name,
-                        table.layer(),
-                        schemas
-                            .apply(name)
-                            .orElseThrow(
-                                () ->
-                                    LakehouseException.invalid(
-                                        "The columns of "
-                                            + Words.quote(name)
-                                            + " depend on a source's files. Give that source in its place.")),
-                        tableRows.getOrDefault(name, List.of()))));
+        outputs.forEach(name -> tables.add(standIn(name, table.layer())));
       } else if (!outputs.isEmpty()) {
         tables.add(table);
       }
@@ -110,15 +96,21 @@ final class TestInput {
         tables);
   }
 
+  private GivenTable standIn(String name, String layer) {
+    Optional<StructType> schema = schemas.apply(name);
+    if (schema.isEmpty()) {
+      throw LakehouseException.invalid(
+          "The columns of %s depend on a source's files. Give that source in its place."
+              .formatted(Words.quote(name)));
+    }
+    return new GivenTable(name, layer, schema.get(), tableRows.getOrDefault(name, List.of()));
+  }
+
   private void need(String name) {
-    if (needed.add(name)) {
-      pipeline
-          .writerOf(name)
-          .filter(table -> !isStoodInFor(table))
-          .ifPresent(
-              table ->
-                  Iterables.concat(table.inputs(), table.expectations().assertionInputs())
-                      .forEach(this::need));
+    Table table = pipeline.writerOf(name).orElse(null);
+    if (needed.add(name) && table != null && !isStoodInFor(table)) {
+      table.inputs().forEach(this::need);
+      table.expectations().assertionInputs().forEach(this::need);
     }
   }
 
@@ -164,15 +156,9 @@ final class TestInput {
     }
     ListMultimap<Path, String> lines = LinkedListMultimap.create();
     for (ObjectNode row : given.rows()) {
-      String name =
-          row.path(RecordColumns.FILE)
-              .asText(
-                  "run-"
-                      + run
-                      + (row.has(RecordColumns.FILE_DATE)
-                          ? "_" + row.get(RecordColumns.FILE_DATE).asText()
-                          : "")
-                      + ".jsonl");
+      JsonNode date = row.get(RecordColumns.FILE_DATE);
+      String usual = "run-" + run + (date == null ? "" : "_" + date.asText()) + ".jsonl";
+      String name = row.path(RecordColumns.FILE).asText(usual);
       Path file = input.resolve(name).normalize();
       if (!file.startsWith(input) || file.equals(input)) {
         throw LakehouseException.invalid(
@@ -193,12 +179,9 @@ final class TestInput {
   private static ReadOptions forRows(SourceSpec source, List<ObjectNode> rows) {
     Map<String, Object> keys = new HashMap<>(Map.of("format", "jsonl"));
     source.options().decimal().ifPresent(mark -> keys.put("decimal", mark));
-    if (source.options().unwrapsDebezium()
-        && rows.stream()
-            .anyMatch(
-                row ->
-                    row.has("payload")
-                        || (row.has("op") && (row.has("before") || row.has("after"))))) {
+    Predicate<ObjectNode> isEvent =
+        row -> row.has("payload") || (row.has("op") && (row.has("before") || row.has("after")));
+    if (source.options().unwrapsDebezium() && rows.stream().anyMatch(isEvent)) {
       keys.put("unwrap", "debezium");
     }
     return ReadOptionsLoader.of(keys);
@@ -214,29 +197,19 @@ final class TestInput {
   private static List<ObjectNode> rowsOf(ProjectTest.Given given) throws IOException {
     List<ObjectNode> all = new ArrayList<>(given.rows());
     for (Path file : given.files()) {
-      try (Rows rows =
-          SourceScan.view(
-                  BronzeFile.inPlace(
-                      String.valueOf(file.getFileName()), file, ReadOptionsLoader.of(Map.of())))
-              .rows()) {
-        for (List<@Nullable Object> cells = rows.next(); cells != null; cells = rows.next()) {
-          ObjectNode row = JsonNodeFactory.instance.objectNode();
-          for (int i = 0; i < cells.size(); i++) {
-            row.put(
-                rows.columns().get(i), Strings.emptyToNull(Objects.toString(cells.get(i), null)));
-          }
-          if (row.hasNonNull(RecordColumns.PROBLEM)) {
-            throw LakehouseException.invalid(
-                "Line "
-                    + row.path(RecordColumns.LINE).asText()
-                    + " of "
-                    + file
-                    + " cannot be read: "
-                    + row.path(RecordColumns.PROBLEM).asText()
-                    + ".");
-          }
-          all.add(row.remove(RecordColumns.ALL));
+      String name = String.valueOf(file.getFileName());
+      SourceScan scan =
+          SourceScan.view(BronzeFile.inPlace(name, file, ReadOptionsLoader.of(Map.of())));
+      for (Map<String, @Nullable Object> cells : RowCheck.read(scan.rows())) {
+        ObjectNode row = JsonNodeFactory.instance.objectNode();
+        cells.forEach((key, cell) -> row.put(key, Strings.emptyToNull(Objects.toString(cell, ""))));
+        if (row.hasNonNull(RecordColumns.PROBLEM)) {
+          throw LakehouseException.invalid(
+              "Line %s of %s cannot be read: %s."
+                  .formatted(
+                      cells.get(RecordColumns.LINE), file, cells.get(RecordColumns.PROBLEM)));
         }
+        all.add(row.remove(RecordColumns.ALL));
       }
     }
     return all;

@@ -88,14 +88,9 @@ public final class TestRecorder {
       }
     }
     StringBuilder edited = new StringBuilder(text);
-    edits.stream()
-        .sorted(Comparator.comparingInt(Edit::from).reversed())
-        .forEach(
-            edit ->
-                edited.replace(
-                    edit.from(),
-                    edit.to(),
-                    text.contains("\r\n") ? edit.text().replace("\n", "\r\n") : edit.text()));
+    String lineEnd = text.contains("\r\n") ? "\r\n" : "\n";
+    edits.sort(Comparator.comparingInt(Edit::from).reversed());
+    edits.forEach(it -> edited.replace(it.from(), it.to(), it.text().replace("\n", lineEnd)));
     try {
       yaml().composeAll(new StringReader(edited.toString())).forEach(Objects::requireNonNull);
     } catch (YAMLException e) {

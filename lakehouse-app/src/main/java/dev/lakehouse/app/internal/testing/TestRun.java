@@ -1,6 +1,5 @@
 package dev.lakehouse.app.internal.testing;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -8,13 +7,12 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Maps;
-import com.google.common.collect.Streams;
+import dev.lakehouse.app.internal.print.Json;
 import dev.lakehouse.app.internal.running.Execution;
 import dev.lakehouse.app.internal.running.SandboxRun;
 import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.RowAccount;
-import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -36,7 +34,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Plays the steps of one test as runs on a temporary lake. */
@@ -61,8 +58,7 @@ final class TestRun {
   TestResult play() throws IOException {
     Stopwatch time = Stopwatch.createStarted();
     if (!records && expectsNothing()) {
-      failures.add(
-          place + ": the test expects nothing. Add \"expect\", or have test --record write it.");
+      fail("the test expects nothing. Add \"expect\", or have test --record write it.");
     } else {
       playSteps();
     }
@@ -87,7 +83,7 @@ final class TestRun {
       if (!(failure instanceof LakehouseException)) {
         throw failure;
       }
-      failures.add(place + ": " + failure.getMessage());
+      fail(String.valueOf(failure.getMessage()));
     } finally {
       Folders.delete(folder);
     }
@@ -127,19 +123,18 @@ final class TestRun {
     String reason = step.blocked().orElse("false");
     boolean mustBlock = !reason.equalsIgnoreCase("false");
     if (mustBlock && problems.isEmpty()) {
-      failures.add(place + ": the run should be blocked, but would publish.");
+      fail("the run should be blocked, but would publish.");
     } else if (mustBlock
         && !reason.equalsIgnoreCase("true")
         && problems.stream().noneMatch(problem -> problem.contains(reason))) {
-      failures.add(
-          place
-              + ": the run is blocked, but not for "
+      fail(
+          "the run is blocked, but not for "
               + Words.quote(reason)
               + ". "
               + String.join(" ", problems));
     }
     if (!mustBlock || (staged.isEmpty() && !step.expected().isEmpty())) {
-      problems.forEach(problem -> failures.add(place + ": " + problem));
+      problems.forEach(this::fail);
     }
     ObjectNode result = JsonNodeFactory.instance.objectNode();
     results.add(result);
@@ -148,13 +143,11 @@ final class TestRun {
         check(expected.getKey(), expected.getValue(), staged.get(), result);
       }
       for (String name : expectsNothing() ? reached() : List.<String>of()) {
-        boolean holdsRejects =
-            suite.pipeline().writerOf(name).orElseThrow().rejects().contains(name);
-        if (!holdsRejects || staged.get().filesOf(name).rows() > 0) {
-          result.set(
-              name,
-              recorded(
-                  staged.get().filesOf(name), holdsRejects ? Set.of("line", "reason") : Set.of()));
+        TableFiles table = staged.get().filesOf(name);
+        if (!suite.pipeline().writerOf(name).orElseThrow().rejects().contains(name)) {
+          result.set(name, recorded(table, Set.of()));
+        } else if (table.rows() > 0) {
+          result.set(name, recorded(table, Set.of("line", "reason")));
         }
       }
       if (!failures.isEmpty()) {
@@ -170,11 +163,7 @@ final class TestRun {
       String name, ProjectTest.Expected expected, Execution staged, ObjectNode result)
       throws IOException {
     TableFiles table = staged.filesOf(name);
-    Set<String> columns =
-        expected.rows().stream()
-            .flatMap(List::stream)
-            .flatMap(row -> Streams.stream(row.fieldNames()))
-            .collect(toImmutableSet());
+    Set<String> columns = expected.rows().map(RowCheck::columnsOf).orElse(Set.of());
     place = expected.place();
     Search.all(TableRows.kinds(table)).select(List.copyOf(columns));
     Map<String, Long> counts =
@@ -198,13 +187,13 @@ final class TestRun {
       lines.addAll(RowCheck.differences(expected.rows().get(), rowsOf(table)));
     }
     if (!lines.isEmpty()) {
-      failures.add(
-          place
-              + ": "
-              + name
-              + " is not as expected"
-              + lines.stream().map(line -> "\n  " + Words.printable(line)).collect(joining()));
+      String indented = lines.stream().map(Words::printable).collect(joining("\n  "));
+      fail(name + " is not as expected\n  " + indented);
     }
+  }
+
+  private void fail(String problem) {
+    failures.add(place + ": " + problem);
   }
 
   /** A row that is missing was often quarantined, or given under another name. */
@@ -214,15 +203,10 @@ final class TestRun {
       if (staged.accountOf(table.name()).filter(account -> account.quarantined() > 0).isPresent()) {
         List<Map<String, @Nullable Object>> rejects =
             rowsOf(staged.filesOf(table.rejects().get(0)));
-        hints.add(
-            "Note: "
-                + table.name()
-                + " quarantined "
-                + Words.count(rejects.size(), "record")
-                + ". Line "
-                + rejects.get(0).get("line")
-                + ": "
-                + Words.printable(String.valueOf(rejects.get(0).get("reason"))));
+        String count = Words.count(rejects.size(), "record");
+        String first =
+            Words.printable(rejects.get(0).get("line") + ": " + rejects.get(0).get("reason"));
+        hints.add("Note: " + table.name() + " quarantined " + count + ". Line " + first);
       }
     }
     run.warnings().stream()
@@ -235,21 +219,13 @@ final class TestRun {
     if (key.equals("rows")) {
       return table.rows();
     }
-    RowAccount account =
-        known.orElseThrow(
-            () ->
-                LakehouseException.invalid(
-                    "No contract was applied, so nothing is counted as "
-                        + key
-                        + ". Give the table's source."));
-    return switch (key) {
-      case "read" -> account.read();
-      case "accepted" -> account.accepted();
-      case "quarantined" -> account.quarantined();
-      case "filtered" -> account.filtered();
-      case "duplicates" -> account.duplicates();
-      default -> account.deleted();
-    };
+    if (known.isEmpty()) {
+      throw LakehouseException.invalid(
+          "No contract was applied, so nothing is counted as "
+              + key
+              + ". Give the table's source.");
+    }
+    return Json.figures(known.get()).get(key).asLong();
   }
 
   /** Sorted, so that recording again changes nothing. Without {@code named} columns, it has all. */
@@ -270,20 +246,9 @@ final class TestRun {
   private static List<Map<String, @Nullable Object>> rowsOf(TableFiles table) throws IOException {
     if (table.rows() > MOST_ROWS) {
       throw LakehouseException.invalid(
-          "The table has "
-              + Words.count(table.rows(), "row")
-              + ", which are too many to compare. Expect their number, or give less.");
+          "The table has %s, which are too many to compare. Expect their number, or give less."
+              .formatted(Words.count(table.rows(), "row")));
     }
-    List<Map<String, @Nullable Object>> all = new ArrayList<>();
-    try (Rows rows = TableRows.all(table)) {
-      for (List<@Nullable Object> cells = rows.next(); cells != null; cells = rows.next()) {
-        Map<String, @Nullable Object> row = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-        for (int i = 0; i < cells.size(); i++) {
-          row.put(rows.columns().get(i), cells.get(i));
-        }
-        all.add(row);
-      }
-    }
-    return all;
+    return RowCheck.read(TableRows.all(table));
   }
 }

@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.diffing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lakehouse.app.result.TableDiff;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
@@ -39,24 +40,32 @@ class RowComparisonTest {
             folder.resolve("b"));
 
     for (long mostInMemory : List.of(0L, RowComparison.USUAL_IN_MEMORY)) {
-      RowDiff diff =
+      TableDiff diff =
           new RowComparison(
                   List.of("id", "list", "note"),
                   isKeyed ? List.of(0) : List.of(),
                   () -> spark,
                   mostInMemory)
-              .of(before, after);
+              .of(before, after)
+              .describe("rows", TableDiff.Presence.BOTH, List.of(), column -> false);
 
       assertThat(
               List.of(
                   diff.added(),
                   diff.removed(),
                   diff.changed(),
-                  diff.changedIn(1),
-                  diff.changedIn(2)))
+                  changedIn(diff, "list"),
+                  changedIn(diff, "note")))
           .containsExactly(added, removed, changed, 0L, changed);
       assertThat(diff.addedExamples()).hasSize(3);
     }
+  }
+
+  private static long changedIn(TableDiff diff, String column) {
+    return diff.changedColumns().stream()
+        .filter(each -> each.column().equals(column))
+        .mapToLong(TableDiff.ChangedColumn::rows)
+        .sum();
   }
 
   private static TableFiles stage(Dataset<Row> rows, Path folder) throws IOException {
