@@ -5,10 +5,8 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.planning.RunRequest;
-import dev.lakehouse.app.internal.planning.Selector;
+import dev.lakehouse.app.internal.running.Selector;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.text.Words;
@@ -82,13 +80,7 @@ public final class RunOptions extends Options<RunOptions> {
 
   /** Throws for a name that the pipeline does not have. */
   RunRequest refreshOf(PipelineSpec pipeline) {
-    Set<String> leftOut =
-        selected.isEmpty()
-            ? Set.of()
-            : Selector.leftOut(
-                pipeline,
-                selected,
-                Lake.at(pipeline.lake()).runs().last(RunRecord.Status.PUBLISHED));
+    Set<String> leftOut = Selector.leftOut(pipeline, selected);
     RunRequest refresh =
         new RunRequest(
             isFull,

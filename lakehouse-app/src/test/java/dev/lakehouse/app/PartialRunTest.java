@@ -16,6 +16,10 @@ import dev.lakehouse.core.testing.TestSpark;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
@@ -220,6 +224,92 @@ class PartialRunTest {
     assertThat(shop.rows("clicks")).hasSize(2);
     Mockito.verify(listener, Mockito.atLeastOnce())
         .trouble(Mockito.contains("Cannot build table \"both\""));
+  }
+
+  @Test
+  @Tag("sweep")
+  void aStaleTableKeepsItsPlaceThroughAPurgedFileAndANewMask() throws IOException {
+    shop.write("tills/b.csv", "who,price\ncordelia,4\n");
+    shop.call("run").exits(0);
+    shop.write("tills/c.csv", "who,price\nbernard,8\n");
+    shop.call("run", "--select", "sales").exits(0);
+
+    shop.call("retract", "b.csv", "--purge").exits(0);
+    assertThat(shop.rows("revenue")).containsExactlyInAnyOrder("annabel,1", "bernard,2");
+
+    shop.define(YAML.replace("identifies: customer", "identifies: customer, mask: last4"));
+    shop.call("run", "--select", "sales").exits(0);
+    assertThat(shop.rows("revenue"))
+        .hasSize(2)
+        .noneMatch(row -> row.endsWith(",10") || row.contains("bernard"));
+
+    Files.deleteIfExists(shop.folder().resolve("tills/b.csv"));
+    shop.call("run").exits(0);
+    assertThat(shop.rows("revenue")).anyMatch(row -> row.endsWith(",10"));
+  }
+
+  @Test
+  void aReaderTakesNoInputThatHasTheClearValuesOfANewMask() {
+    String yaml =
+        YAML.replace("join clicks using", "join visits using")
+            + "  visits: { sql: select * from clicks }\n";
+    shop.define(yaml);
+    shop.call("run").exits(0);
+    assertThat(planned("--select", "sales+")).doesNotContain("clicks", "visits");
+
+    shop.define(yaml.replace("{ who: string,", "{ who: { type: string, mask: redact },"));
+    assertThat(planned("--select", "sales+")).contains("clicks", "visits");
+  }
+
+  @Test
+  void anAssertionThatWasLeftBehindSeesATableThatWasBuiltAnew() {
+    shop.define(
+        YAML
+            + "  today: { sql: select current_date() as day }\n"
+            + "  checked: { sql: select 1 as n, expect: { assert: { dated: select * from today where day is null } } }\n");
+    shop.call("run", "--select", "checked").exits(0);
+    shop.call("run", "--select", "today", "--full-refresh").exits(0);
+
+    assertThat(shop.call("plan", "--select", "checked").out()).containsPattern("checked +check");
+    shop.call("run", "--select", "checked").exits(0);
+    assertThat(shop.call("run", "--select", "checked").out()).contains("unchanged");
+  }
+
+  @Test
+  void aRenamedSourceIsNoticedByARunThatDropsNoTable() throws IOException {
+    shop.write("web/b.csv", "who,n\nannabel,1\n");
+    shop.call("run", "--select", "clicks").exits(0);
+    Files.delete(shop.folder().resolve("web/a.csv"));
+    shop.define(
+        YAML.replace("web: {", "site: {")
+            .replace("from: web", "from: site")
+            .replace("clicks", "visits"));
+
+    assertThat(shop.call("run", "--select", "visits").exits(3).err())
+        .contains("Source \"web\" is gone, and \"site\" is new");
+  }
+
+  @Test
+  void anExportToADatabaseFollowsItsOwnTableAlone() throws SQLException {
+    String url = "jdbc:h2:mem:partial";
+    shop.define(
+        YAML.replace("csv: out/revenue.csv", "jdbc: { url: \"" + url + "\", table: revenue }"));
+    try (Connection connection = DriverManager.getConnection(url);
+        Statement database = connection.createStatement()) {
+      shop.write("web/b.csv", "PK\3\4 cut short");
+      shop.call("run", "--keep-going").exits(1);
+      assertThat(database.executeUpdate("delete from \"revenue\"")).isEqualTo(2);
+
+      shop.call("run", "--keep-going").exits(1);
+      assertThat(database.executeUpdate("delete from \"revenue\""))
+          .as("written again by a run that publishes nothing")
+          .isEqualTo(2);
+
+      Path other = shop.folder().resolve("other");
+      shop.call("run", "--select", "sales", "--lake", other).exits(0);
+      assertThat(shop.call("run", "--select", "revenue", "--lake", other).exits(2).err())
+          .contains("belongs to");
+    }
   }
 
   private List<String> planned(String... flags) {

@@ -28,13 +28,8 @@ public final class Assertions {
           && result.schema().fields()[0].dataType().equals(DataTypes.BooleanType)) {
         Row counts =
             result.toDF("holds").selectExpr("count_if(holds is not true)", "count(*)").head();
-        return Optional.of(counts.getLong(0))
-            .filter(failed -> failed > 0)
-            .map(
-                failed ->
-                    counts.getLong(1) == 1
-                        ? "is not true"
-                        : "is not true for " + Words.count(failed, "row"));
+        String rows = counts.getLong(1) == 1 ? "" : " for " + Words.count(counts.getLong(0), "row");
+        return counts.getLong(0) == 0 ? Optional.empty() : Optional.of("is not true" + rows);
       }
       // The rows' values stay out of the message, which goes into logs.
       return Optional.of(result.agg(functions.count("*")).head().getLong(0))

@@ -2,11 +2,11 @@ package dev.lakehouse.app.internal.checking;
 
 import static dev.lakehouse.core.text.Words.quote;
 
-import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.ChartRule;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.layout.Layouts;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.types.NumericType;
@@ -18,16 +18,11 @@ final class ChartCheck {
   private ChartCheck() {}
 
   static void run(ChartRule chart, String table, StructType schema, ConfigLocation location) {
-    Map<String, List<String>> columns =
-        ImmutableMap.of(
-            "x",
-            List.of(chart.x()),
-            "y",
-            chart.y(),
-            "series",
-            chart.series().stream().toList(),
-            "weight",
-            chart.weight().stream().toList());
+    Map<String, List<String>> columns = new LinkedHashMap<>();
+    columns.put("x", List.of(chart.x()));
+    columns.put("y", chart.y());
+    chart.series().ifPresent(name -> columns.put("series", List.of(name)));
+    chart.weight().ifPresent(name -> columns.put("weight", List.of(name)));
     columns.forEach(
         (key, names) -> {
           String subject = quote(key) + " in the chart of table " + quote(table);

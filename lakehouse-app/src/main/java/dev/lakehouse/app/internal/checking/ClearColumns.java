@@ -43,6 +43,11 @@ final class ClearColumns {
             && pipeline.tables().stream()
                 .anyMatch(table -> table.shownSql().isPresent() && !aged(table).isEmpty());
     SetMultimap<String, String> hidden = HashMultimap.create();
+    BiPredicate<String, String> isHidden =
+        (input, column) ->
+            isField(sensitive, input, column)
+                || sensitive.contains(input, column)
+                || hidden.containsEntry(input, column);
     for (Table table : pipeline.tables()) {
       // A table without a schema has a mistake, or reads a source that has not landed.
       if (table.shownSql().isEmpty() || !schemas.containsKey(table.name())) {
@@ -64,15 +69,7 @@ final class ClearColumns {
                                 + " comes from a source, where masked values are clear. Read a silver table that has the mask, or give the column sensitive: false if it gives nothing away."));
       }
       if (followsAges) {
-        Set<String> inherited =
-            madeFrom(
-                table,
-                (input, column) ->
-                    isField(sensitive, input, column)
-                        || sensitive.contains(input, column)
-                        || hidden.containsEntry(input, column),
-                schemas,
-                analyzer);
+        Set<String> inherited = madeFrom(table, isHidden, schemas, analyzer);
         Arrays.stream(requireNonNull(schemas.get(table.name())).fieldNames())
             .filter(column -> said.apply(column).orElse(inherited.contains(column)))
             .forEach(column -> hidden.put(table.name(), column));

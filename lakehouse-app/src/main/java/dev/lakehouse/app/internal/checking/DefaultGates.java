@@ -2,8 +2,13 @@ package dev.lakehouse.app.internal.checking;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.RowAccount;
+import dev.lakehouse.core.internal.lake.RunRecord.Check;
+import dev.lakehouse.core.internal.pipeline.Expectations;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.text.Words;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
@@ -15,8 +20,26 @@ final class DefaultGates {
 
   private DefaultGates() {}
 
+  /** A default gate is listed among a table's checks only when it is missed. */
+  static List<Check> missedBy(Table table, Gate.Figures figures) {
+    Expectations.Rules own = table.expectations().blocking();
+    List<Check> checks = new ArrayList<>();
+    if (own.maxQuarantined().isEmpty()) {
+      quarantine(figures)
+          .ifPresent(
+              miss ->
+                  checks.add(new Check(table.name(), "max_quarantined, by default", true, miss)));
+    }
+    if (own.maxDrop().isEmpty()) {
+      drop(figures)
+          .ifPresent(
+              miss -> checks.add(new Check(table.name(), "max_drop, by default", true, miss)));
+    }
+    return checks;
+  }
+
   /** Returns how a snapshot deletes too much, as the rest of a sentence that names the table. */
-  static Optional<String> drop(Gate.Figures figures) {
+  private static Optional<String> drop(Gate.Figures figures) {
     return figures.measures().drops().stream()
         .filter(
             snapshot ->
@@ -33,7 +56,7 @@ final class DefaultGates {
   }
 
   /** Returns how too much is quarantined, as the rest of a sentence that names the table. */
-  static Optional<String> quarantine(Gate.Figures figures) {
+  private static Optional<String> quarantine(Gate.Figures figures) {
     RowAccount account = figures.account();
     if (account == null) {
       return Optional.empty();

@@ -18,11 +18,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
  * Keeps each exported file to one lake, which a hidden file beside it names. Where that is missing,
@@ -82,7 +82,7 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
     // Before lakes had ids, only a file's time said who wrote it, and copying a project changes it.
     boolean wasOurs =
         us.id().isEmpty()
-            && recent(lake).stream().anyMatch(run -> run.exports().containsKey(key(table, export)));
+            && recent(lake).anyMatch(run -> run.exports().containsKey(key(table, export)));
     return wasOurs || wrote(lake, file) ? Optional.empty() : Optional.of("another lake or program");
   }
 
@@ -91,9 +91,8 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
     if (!isInTheLake(file)) {
       Map<String, String> places = new TreeMap<>(places());
       String location = table.layer() + "/" + table.name();
-      boolean isBeside = file.getFileSystem().equals(lake.root().getFileSystem());
-      if (!location.equals(
-          places.put((isBeside ? lake.root().relativize(file) : file).toString(), location))) {
+
+      if (!location.equals(places.put(Ownership.seenFrom(lake, file), location))) {
         Documents.write(lake.exportedFiles(), new Places(places));
       }
       ExportOwner.identify(lake);
@@ -130,23 +129,19 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
             .map(export -> RealPaths.of(export.path()))
             .collect(toImmutableSet());
     Map<Path, String> files = new LinkedHashMap<>();
-    places()
-        .forEach(
-            (place, table) -> {
-              Path file =
-                  Addresses.isAddress(place) || Path.of(place).isAbsolute()
-                      ? pipeline.stores().path(place)
-                      : lake.root().resolve(place).normalize();
-              if (!named.contains(RealPaths.of(file))
-                  && Files.isRegularFile(file)
-                  && isMarkedAsOurs(file)
-                  && lake.runs()
-                      .survivors()
-                      .flatMap(run -> run.exports().values().stream())
-                      .anyMatch(stamp -> ExportFile.bears(file, stamp))) {
-                files.put(file, table);
-              }
-            });
+    for (Map.Entry<String, String> table : places().entrySet()) {
+      String place = table.getKey();
+      Path file =
+          Addresses.isAddress(place) || Path.of(place).isAbsolute()
+              ? pipeline.stores().path(place)
+              : lake.root().resolve(place).normalize();
+      if (!named.contains(RealPaths.of(file))
+          && Files.isRegularFile(file)
+          && isMarkedAsOurs(file)
+          && bearsAStamp(file, lake.runs().survivors())) {
+        files.put(file, table.getValue());
+      }
+    }
     return files;
   }
 
@@ -169,17 +164,16 @@ public record ExportedFiles(PipelineSpec pipeline, Lake lake) {
 
   /** Whether the file is as a lake wrote it. */
   public static boolean wrote(Lake lake, Path file) {
-    return recent(lake).stream()
-        .flatMap(run -> run.exports().values().stream())
+    return bearsAStamp(file, recent(lake));
+  }
+
+  private static boolean bearsAStamp(Path file, Stream<RunRecord> runs) {
+    return runs.flatMap(run -> run.exports().values().stream())
         .anyMatch(stamp -> ExportFile.bears(file, stamp));
   }
 
-  private static List<RunRecord> recent(Lake lake) {
-    return lake.runs()
-        .survivors()
-        .filter(run -> !run.exports().isEmpty())
-        .limit(RUNS_WITH_STAMPS)
-        .toList();
+  private static Stream<RunRecord> recent(Lake lake) {
+    return lake.runs().survivors().filter(run -> !run.exports().isEmpty()).limit(RUNS_WITH_STAMPS);
   }
 
   private static Path folderOf(Path file) {

@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.checking;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.Check;
@@ -17,11 +16,11 @@ import dev.lakehouse.core.text.Words;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +41,11 @@ public record Gate(Instant now) {
       @Nullable RowAccount accountBefore,
       Measures measures) {}
 
+  /** Is told each rule as people would write it, and how it is missed, if it is. */
+  private interface Findings {
+    void add(String rule, Optional<String> miss);
+  }
+
   public static GateResult judgeKept(Plan plan) {
     return new Gate(plan.lake().now()).judgeKept(plan.pipeline().tables(), plan.kept());
   }
@@ -53,8 +57,9 @@ public record Gate(Instant now) {
       TableRecord last = kept.get(table.name());
       if (last != null) {
         results.add(
-            check(table, rules -> ages(rules, last.newest()))
-                .warning(totalLoss(table, last.account(), List.of())));
+            new GateResult(
+                check(table, (rules, found) -> ages(rules, last.newest(), found)),
+                totalLoss(table, last.account(), List.of()).stream().toList()));
       }
     }
     return GateResult.of(results);
@@ -62,25 +67,11 @@ public record Gate(Instant now) {
 
   /** Checks all but the assertions. */
   public GateResult judge(Table table, Figures figures) {
-    GateResult result =
-        GateResult.of(
-            List.of(check(table, rules -> misses(rules, figures)), defaults(table, figures)));
-    return result.passes()
-        ? result.warning(totalLoss(table, figures.account(), figures.measures().batches()))
-        : result;
-  }
-
-  /** A default gate is listed among a table's checks only when it is missed. */
-  private static GateResult defaults(Table table, Figures figures) {
-    Rules own = table.expectations().blocking();
-    Map<String, Optional<String>> misses = new LinkedHashMap<>();
-    if (own.maxQuarantined().isEmpty()) {
-      misses.put("max_quarantined, by default", DefaultGates.quarantine(figures));
-    }
-    if (own.maxDrop().isEmpty()) {
-      misses.put("max_drop, by default", DefaultGates.drop(figures));
-    }
-    return verdict(table, true, Maps.filterValues(misses, Optional::isPresent));
+    List<Check> checks = check(table, (rules, found) -> misses(rules, figures, found));
+    checks.addAll(DefaultGates.missedBy(table, figures));
+    GateResult result = new GateResult(checks, List.of());
+    Optional<String> note = totalLoss(table, figures.account(), figures.measures().batches());
+    return result.passes() ? new GateResult(checks, note.stream().toList()) : result;
   }
 
   /** For the few records that pass the default gates, and for a table that turns them off. */
@@ -89,20 +80,16 @@ public record Gate(Instant now) {
     if (account == null || account.quarantined() == 0) {
       return Optional.empty();
     }
+    String subject = "Table " + Words.quote(table.name());
     String remedy = " To stop such a run, add expect: { max_quarantined: 5% } to the table.";
     if (account.accepted() == 0) {
       return Optional.of(
-          "Table "
-              + Words.quote(table.name())
-              + " is EMPTY: "
-              + (account.filtered() == 0
-                  ? "every record is quarantined"
-                  : "every record is quarantined or filtered")
-              + " ("
+          subject
+              + " is EMPTY: every record is quarantined"
+              + (account.filtered() == 0 ? " (" : " or filtered (")
               + share(account.quarantined(), account.read(), "row")
-              + "). The commonest reason: "
-              + account.reasons().get(0).summary()
-              + "."
+              + "). "
+              + reasonOf(account)
               + remedy);
     }
     return batches.stream()
@@ -110,8 +97,7 @@ public record Gate(Instant now) {
         .findFirst()
         .map(
             batch ->
-                "Table "
-                    + Words.quote(table.name())
+                subject
                     + " gains no row from "
                     + Words.some(batch.files())
                     + ": every new record is quarantined."
@@ -120,136 +106,93 @@ public record Gate(Instant now) {
 
   /** {@code failure} runs an assertion, and tells how it fails. */
   public GateResult judgeAssertions(Table table, Function<Assertion, Optional<String>> failure) {
-    return check(
-        table,
-        rules -> {
-          Map<String, Optional<String>> misses = new LinkedHashMap<>();
-          for (Assertion assertion : rules.assertions()) {
-            String subject = "the assertion " + Words.quote(assertion.name());
-            misses.put(
-                "assert: " + assertion.name(),
-                failure.apply(assertion).map(how -> subject + " " + how + "."));
+    BiConsumer<Rules, Findings> judge =
+        (rules, found) -> {
+          for (Assertion rule : rules.assertions()) {
+            String subject = "the assertion " + Words.quote(rule.name()) + " ";
+            found.add(
+                "assert: " + rule.name(), failure.apply(rule).map(how -> subject + how + "."));
           }
-          return misses;
-        });
+        };
+    return new GateResult(check(table, judge), List.of());
   }
 
-  /** Returns how each rule is missed, if it is, by the rule as people would write it. */
-  private Map<String, Optional<String>> misses(Rules rules, Figures figures) {
+  private void misses(Rules rules, Figures figures, Findings found) {
     long rows = figures.rows();
-    Map<String, Optional<String>> misses = new LinkedHashMap<>();
     rules
         .maxQuarantined()
-        .ifPresent(most -> misses.put("max_quarantined: " + most, quarantined(most, figures)));
-    rules
-        .minRows()
-        .ifPresent(
-            least ->
-                misses.put(
-                    "min_rows: " + Words.number(least),
-                    bound("min_rows", least, rows, rows < least)));
-    rules
-        .maxRows()
-        .ifPresent(
-            most ->
-                misses.put(
-                    "max_rows: " + Words.number(most), bound("max_rows", most, rows, rows > most)));
-    rules
-        .maxDrop()
-        .ifPresent(
-            most ->
-                misses.put(
-                    "max_drop: " + most,
-                    drop(most, figures.measures().drops())
-                        .or(() -> drop(most, figures.rowsBefore(), rows))));
+        .ifPresent(most -> found.add("max_quarantined: " + most, quarantined(most, figures)));
+    rules.minRows().ifPresent(least -> bound("min_rows", least, rows, rows < least, found));
+    rules.maxRows().ifPresent(most -> bound("max_rows", most, rows, rows > most, found));
+    rules.maxDrop().ifPresent(most -> found.add("max_drop: " + most, drop(most, figures)));
     rules
         .maxNull()
         .forEach(
-            (column, most) ->
-                misses.put("max_null of " + column + ": " + most, nulls(column, most, figures)));
+            (name, most) ->
+                found.add("max_null of " + name + ": " + most, nulls(name, most, figures)));
     if (!rules.unique().isEmpty()) {
-      misses.put("unique: " + String.join(", ", rules.unique()), repeats(rules.unique(), figures));
+      found.add("unique: " + String.join(", ", rules.unique()), repeats(rules.unique(), figures));
     }
-    misses.putAll(ages(rules, figures.measures().newest()));
-    return misses;
+    ages(rules, figures.measures().newest(), found);
   }
 
-  private static GateResult check(
-      Table table, Function<Rules, Map<String, Optional<String>>> misses) {
-    return GateResult.of(
-        List.of(
-            verdict(table, false, misses.apply(table.expectations().warning())),
-            verdict(table, true, misses.apply(table.expectations().blocking()))));
-  }
-
-  private static GateResult verdict(
-      Table table, boolean blocks, Map<String, Optional<String>> misses) {
+  /** Has the table's rules judged: those that warn, and then those that block. */
+  private static List<Check> check(Table table, BiConsumer<Rules, Findings> judge) {
     List<Check> checks = new ArrayList<>();
-    misses.forEach(
-        (rule, miss) -> checks.add(new Check(table.name(), rule, blocks, miss.orElse(null))));
-    String subject = "Table " + Words.quote(table.name()) + (blocks ? " is blocked: " : ": ");
-    List<String> sentences =
-        misses.values().stream().flatMap(Optional::stream).map(subject::concat).toList();
-    return new GateResult(checks, blocks ? sentences : List.of(), blocks ? List.of() : sentences);
+    for (boolean blocks : List.of(false, true)) {
+      judge.accept(
+          blocks ? table.expectations().blocking() : table.expectations().warning(),
+          (rule, miss) -> checks.add(new Check(table.name(), rule, blocks, miss.orElse(null))));
+    }
+    return checks;
   }
 
   private static Optional<String> quarantined(Allowance most, Figures figures) {
     RowAccount account = requireNonNull(figures.account());
+    String rule = " are quarantined, and max_quarantined is " + most + ". ";
     if (most.isExceededBy(account.quarantined(), account.read())) {
       return Optional.of(
-          share(account.quarantined(), account.read(), "row")
-              + " are quarantined, and max_quarantined is "
-              + most
-              + ". The commonest reason: "
-              + account.reasons().get(0).summary()
-              + ".");
+          share(account.quarantined(), account.read(), "row") + rule + reasonOf(account));
     }
     return figures.measures().batches().stream()
         .filter(batch -> most.isExceededBy(batch.quarantined(), batch.read()))
         .findFirst()
-        .map(
-            batch ->
-                share(batch.quarantined(), batch.read(), "new row")
-                    + " are quarantined, and max_quarantined is "
-                    + most
-                    + ". They are from "
-                    + Words.some(batch.files())
-                    + ".");
+        .map(batch -> share(batch.quarantined(), batch.read(), "new row") + rule + originOf(batch));
   }
 
-  private static Optional<String> bound(String key, long limit, long rows, boolean isMissed) {
-    String rule = ", and " + key + " is " + Words.number(limit) + ".";
-    return isMissed
-        ? Optional.of("it would have " + Words.count(rows, "row") + rule)
-        : Optional.empty();
+  private static String reasonOf(RowAccount account) {
+    return "The commonest reason: " + account.reasons().get(0).summary() + ".";
   }
 
-  private static Optional<String> drop(Allowance most, long before, long rows) {
-    return most.isExceededBy(before - rows, before)
-        ? Optional.of(
-            "it would lose "
-                + share(before - rows, before, "row")
-                + ", and max_drop is "
-                + most
-                + ". If that is meant, raise it for one run.")
-        : Optional.empty();
+  private static void bound(String key, long limit, long rows, boolean isMissed, Findings found) {
+    String most = Words.number(limit);
+    String miss =
+        "it would have " + Words.count(rows, "row") + ", and " + key + " is " + most + ".";
+    found.add(key + ": " + most, isMissed ? Optional.of(miss) : Optional.empty());
   }
 
   /**
    * New keys can make up for those that a half-delivered export lacks, so each snapshot is held to
    * it too.
    */
-  private static Optional<String> drop(Allowance most, List<StepResult.Drop> snapshots) {
-    return snapshots.stream()
-        .filter(snapshot -> !snapshot.isOverwrite())
-        .filter(snapshot -> most.isExceededBy(snapshot.deleted(), snapshot.rowsBefore()))
-        .findFirst()
-        .map(
-            snapshot ->
-                deletion(snapshot)
-                    + ", and max_drop is "
-                    + most
-                    + ". If the export is incomplete, deliver the rest or retract it. If that is meant, raise max_drop for one run.");
+  private static Optional<String> drop(Allowance most, Figures figures) {
+    String rule = ", and max_drop is " + most + ". ";
+    for (StepResult.Drop snapshot : figures.measures().drops()) {
+      if (!snapshot.isOverwrite() && most.isExceededBy(snapshot.deleted(), snapshot.rowsBefore())) {
+        return Optional.of(
+            deletion(snapshot)
+                + rule
+                + "If the export is incomplete, deliver the rest or retract it. If that is meant, raise max_drop for one run.");
+      }
+    }
+    long lost = figures.rowsBefore() - figures.rows();
+    return most.isExceededBy(lost, figures.rowsBefore())
+        ? Optional.of(
+            "it would lose "
+                + share(lost, figures.rowsBefore(), "row")
+                + rule
+                + "If that is meant, raise it for one run.")
+        : Optional.empty();
   }
 
   static String deletion(StepResult.Drop snapshot) {
@@ -261,31 +204,28 @@ public record Gate(Instant now) {
 
   private static Optional<String> nulls(String column, Allowance most, Figures figures) {
     long nulls = requireNonNull(figures.measures().nulls().get(column));
+    String subject = Words.quote(column) + " is null in ";
     String rule = ", and max_null is " + most + ". ";
     if (most.isExceededBy(nulls, figures.rows())) {
       return Optional.of(
-          Words.quote(column)
-              + " is null in "
+          subject
               + share(nulls, figures.rows(), "row")
               + rule
               + "See whether new files have renamed or emptied the column.");
     }
     // A number of rows is a bound on the table, which new rows alone cannot pass.
-    return figures.measures().batches().stream()
-        .filter(
-            batch ->
-                most.isPercentage()
-                    && most.isExceededBy(batch.nulls().getOrDefault(column, 0L), batch.passed()))
-        .findFirst()
-        .map(
-            batch ->
-                Words.quote(column)
-                    + " is null in "
-                    + share(batch.nulls().getOrDefault(column, 0L), batch.passed(), "new row")
-                    + rule
-                    + "They are from "
-                    + Words.some(batch.files())
-                    + ".");
+    for (StepResult.Batch batch : figures.measures().batches()) {
+      long fresh = batch.nulls().getOrDefault(column, 0L);
+      if (most.isPercentage() && most.isExceededBy(fresh, batch.passed())) {
+        return Optional.of(
+            subject + share(fresh, batch.passed(), "new row") + rule + originOf(batch));
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static String originOf(StepResult.Batch batch) {
+    return "They are from " + Words.some(batch.files()) + ".";
   }
 
   private static Optional<String> repeats(List<String> key, Figures figures) {
@@ -299,16 +239,14 @@ public record Gate(Instant now) {
                     + ".");
   }
 
-  private Map<String, Optional<String>> ages(Rules rules, Map<String, String> newest) {
-    Map<String, Optional<String>> misses = new LinkedHashMap<>();
+  private void ages(Rules rules, Map<String, String> newest, Findings found) {
     rules
         .maxAge()
         .forEach(
-            (column, most) ->
-                misses.put(
-                    "max_age of " + column + ": " + Spans.text(most),
-                    age(column, most, newest.get(column))));
-    return misses;
+            (name, most) ->
+                found.add(
+                    "max_age of " + name + ": " + Spans.text(most),
+                    age(name, most, newest.get(name))));
   }
 
   private Optional<String> age(String column, Duration most, @Nullable String newest) {

@@ -32,8 +32,6 @@ public record Measures(
     Map<String, String> newest,
     List<Batch> batches,
     List<StepResult.Drop> drops) {
-  public static final Measures NONE =
-      new Measures(Map.of(), Map.of(), Map.of(), List.of(), List.of());
 
   /** Takes one job, or none if no expectation asks for it. */
   public static Measures of(

@@ -16,6 +16,7 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -107,21 +108,14 @@ public final class Ownership {
       // What a dataset reads cannot be seen, so no other pipeline is known to read the same.
       return "dataset of " + pipeline.name();
     }
-    return Hashing.sha256()
-        .hashString(
-            Stream.concat(
-                    source.upstream().map(Upstream::subject).stream(),
-                    source
-                        .places()
-                        .map(
-                            path ->
-                                (path.getFileSystem().equals(lake.root().getFileSystem())
-                                        ? lake.root().relativize(path)
-                                        : path)
-                                    .toString()))
-                .sorted()
-                .collect(joining("\0")),
-            UTF_8)
-        .toString();
+    Stream<String> server = source.upstream().map(Upstream::subject).stream();
+    Stream<String> places = source.places().map(path -> seenFrom(lake, path));
+    String text = Stream.concat(server, places).sorted().collect(joining("\0"));
+    return Hashing.sha256().hashString(text, UTF_8).toString();
+  }
+
+  static String seenFrom(Lake lake, Path path) {
+    boolean isBeside = path.getFileSystem().equals(lake.root().getFileSystem());
+    return (isBeside ? lake.root().relativize(path) : path).toString();
   }
 }

@@ -20,7 +20,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -45,11 +44,8 @@ public final class PublishedTables {
    * be added to.
    */
   public static void requireSoundLogs(PipelineSpec pipeline, Lake lake) throws IOException {
-    PublishedTables published =
-        new PublishedTables(
-            lake,
-            lake.runs().last(RunRecord.Status.PUBLISHED),
-            Set.copyOf(pipeline.outputs())::contains);
+    Optional<RunRecord> last = lake.runs().last(RunRecord.Status.PUBLISHED);
+    PublishedTables published = new PublishedTables(lake, last, pipeline.outputs()::contains);
     published.requireSoundLogs();
     for (Table table : pipeline.tables()) {
       for (String name : table.outputs()) {

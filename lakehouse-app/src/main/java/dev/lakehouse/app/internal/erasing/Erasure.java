@@ -30,10 +30,7 @@ public final class Erasure {
   private final Invocation call;
   private final PipelineSpec pipeline;
 
-  /**
-   * Erases subjects from a lake and its environments. Spark starts Spark only if there is a table
-   * to build.
-   */
+  /** Spark starts only if there is a table to build. */
   public Erasure(Invocation call) {
     this.call = call;
     pipeline = call.pipeline();
@@ -72,7 +69,8 @@ public final class Erasure {
         return Optional.empty();
       }
       lakes.forEach(lake -> lake.erasure().startSpark());
-      return Optional.of(new EraseResult(planned.subjects(), apply(lakes), planned.outOfReach()));
+      return Optional.of(
+          new EraseResult(planned.subjects(), apply(lakes, planned), planned.outOfReach()));
     } catch (IOException e) {
       throw Workspace.unwritable(Lake.at(pipeline.lake()), e);
     }
@@ -101,18 +99,16 @@ public final class Erasure {
   }
 
   /** The pipeline's own lake is the first to say that it is unfinished, and the last to end. */
-  private static List<EraseResult.OfLake> apply(List<ReceiptDraft> lakes) throws IOException {
+  private static List<EraseResult.OfLake> apply(List<ReceiptDraft> lakes, EraseResult planned)
+      throws IOException {
     for (ReceiptDraft lake : lakes) {
       lake.erasure().begin();
     }
     List<EraseResult.OfLake> done = new ArrayList<>();
     try {
       for (ReceiptDraft lake : lakes) {
-        done.add(
-            lake.erasure()
-                .apply()
-                .map(run -> publishedAs(lake.planned(), run))
-                .orElse(lake.planned()));
+        EraseResult.OfLake its = planned.lakes().get(done.size());
+        done.add(lake.erasure().apply().map(run -> publishedAs(its, run)).orElse(its));
       }
     } catch (LakehouseException e) {
       throw LakehouseException.failed(
@@ -174,13 +170,14 @@ public final class Erasure {
 
   private EraseResult receipt(Request request, List<ReceiptDraft> lakes) throws IOException {
     List<String> outOfReach = new ArrayList<>();
+    List<EraseResult.OfLake> planned = new ArrayList<>();
     for (ReceiptDraft lake : lakes) {
-      outOfReach.addAll(lake.outOfReach());
+      planned.add(lake.planned());
+      outOfReach.addAll(new OutOfReach(lake.pipeline(), lake.values()).ofLake(lake.erasure()));
     }
     outOfReach.addAll(
         new OutOfReach(pipeline, request.mentions())
             .ofAnyLake(request.values().keySet(), Environments.lookalikesOf(pipeline)));
-    return new EraseResult(
-        request.count(), lakes.stream().map(ReceiptDraft::planned).toList(), outOfReach);
+    return new EraseResult(request.count(), planned, outOfReach);
   }
 }

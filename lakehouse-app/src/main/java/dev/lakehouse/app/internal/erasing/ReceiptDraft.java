@@ -2,17 +2,19 @@ package dev.lakehouse.app.internal.erasing;
 
 import static dev.lakehouse.core.text.Words.quote;
 
-import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.exporting.DatabaseExports;
+import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.running.LakeErasure;
 import dev.lakehouse.app.result.EraseResult;
 import dev.lakehouse.bronze.internal.landing.SourceErasure;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Mentions;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -20,55 +22,32 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** The part of a receipt that is about one lake. Make it before the erasure is applied. */
-final class ReceiptDraft {
-  private final PipelineSpec pipeline;
-  private final Mentions values;
-  private final LakeErasure erasure;
-  private final EraseResult.OfLake planned;
-
-  ReceiptDraft(PipelineSpec pipeline, Lake lake, Mentions values, LakeErasure erasure)
-      throws IOException {
-    this.pipeline = pipeline;
-    this.values = values;
-    this.erasure = erasure;
+/** Describes the part of an erasure that is about one lake. */
+record ReceiptDraft(PipelineSpec pipeline, Lake lake, Mentions values, LakeErasure erasure) {
+  /** Ask before the erasure is applied. */
+  EraseResult.OfLake planned() throws IOException {
     Map<String, Long> records = erasure.erased();
-    planned =
-        new EraseResult.OfLake(
-            lake.root().toString(),
-            null,
-            records.values().stream().mapToLong(Long::longValue).sum(),
-            records,
-            files(),
-            erasure.rebuiltOutputs(),
-            erasure.deleted(),
-            exports(lake),
-            erasure.leftovers().stream()
-                .map(
-                    path ->
-                        (path.startsWith(lake.root()) ? lake.root().relativize(path) : path)
-                            .toString())
-                .toList(),
-            lake.runs()
-                .newestFirst()
-                .filter(earlier -> earlier.tables().values().stream().anyMatch(erasure::goes))
-                .map(RunRecord::run)
-                .sorted()
-                .toList(),
-            warnings());
-  }
-
-  LakeErasure erasure() {
-    return erasure;
-  }
-
-  EraseResult.OfLake planned() {
-    return planned;
-  }
-
-  /** What stays in this lake, and may hold a subject. */
-  List<String> outOfReach() throws IOException {
-    return new OutOfReach(pipeline, values).ofLake(erasure);
+    return new EraseResult.OfLake(
+        lake.root().toString(),
+        null,
+        records.values().stream().mapToLong(Long::longValue).sum(),
+        records,
+        files(),
+        erasure.rebuiltOutputs(),
+        erasure.deleted(),
+        exports(),
+        erasure.leftovers().stream()
+            .map(
+                path ->
+                    (path.startsWith(lake.root()) ? lake.root().relativize(path) : path).toString())
+            .toList(),
+        lake.runs()
+            .newestFirst()
+            .filter(earlier -> earlier.tables().values().stream().anyMatch(erasure::goes))
+            .map(RunRecord::run)
+            .sorted()
+            .toList(),
+        warnings());
   }
 
   private Map<String, Map<String, Long>> files() {
@@ -83,20 +62,12 @@ final class ReceiptDraft {
     return files;
   }
 
-  private List<String> exports(Lake lake) {
+  private List<String> exports() {
     Set<String> rebuilt = erasure.rebuilt();
+    List<Table> tables =
+        pipeline.tables().stream().filter(table -> rebuilt.contains(table.name())).toList();
     return Stream.concat(
-            pipeline.tables().stream()
-                .filter(table -> rebuilt.contains(table.name()))
-                .flatMap(
-                    table ->
-                        pipeline.exportsOf(table).stream()
-                            .filter(
-                                export ->
-                                    new ExportedFiles(pipeline, lake)
-                                        .otherOwner(table, export)
-                                        .isEmpty()))
-                .map(export -> export.path().toString()),
+            new Exports(pipeline, tables, Set.of(), Map.of()).paths().stream().map(Path::toString),
             new DatabaseExports(pipeline, lake).placesOf(rebuilt).stream())
         .toList();
   }

@@ -4,6 +4,7 @@ import static dev.lakehouse.core.text.Words.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
@@ -77,14 +78,17 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake, Set<String> left
   /** Where a planned run would export to. It asks no server. */
   public List<String> dueAfter(Plan plan) {
     Map<String, String> receipts = receipts();
-    return all().entrySet().stream()
-        .filter(
-            each ->
-                !plan.kept().containsKey(each.getKey())
-                    || !receiptFor(each.getValue(), requireNonNull(plan.kept().get(each.getKey())))
-                        .equals(receipts.get(each.getKey())))
-        .map(each -> each.getValue().place())
-        .toList();
+    List<String> places = new ArrayList<>();
+    all()
+        .forEach(
+            (name, export) -> {
+              TableRecord kept = plan.kept().get(name);
+              if (!plan.leavesBehind(name)
+                  && (kept == null || !receiptFor(export, kept).equals(receipts.get(name)))) {
+                places.add(export.place());
+              }
+            });
+    return places;
   }
 
   /**
@@ -159,15 +163,15 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake, Set<String> left
    * See {@link Exports#takeOver}. A server that cannot be asked now is asked before it is written
    * to.
    */
-  List<String> takenOver() {
+  List<String> takenOver(List<Table> tables) {
     List<String> sentences = new ArrayList<>();
     Set<Database> down = new HashSet<>();
-    for (Map.Entry<String, DatabaseExport> each : all().entrySet()) {
-      DatabaseExport export = each.getValue();
-      if (!down.contains(export.database())) {
-        try (ExportTable target = connect(each.getKey(), export)) {
-          otherOwner(each.getKey(), export, target)
-              .map(owner -> Exports.takeOver(pipeline, each.getKey(), export.place(), owner))
+    for (String name : Lists.transform(tables, Table::name)) {
+      DatabaseExport export = all().get(name);
+      if (export != null && !down.contains(export.database())) {
+        try (ExportTable target = connect(name, export)) {
+          otherOwner(name, export, target)
+              .map(owner -> Exports.takeOver(pipeline, name, export.place(), owner))
               .ifPresent(sentences::add);
         } catch (Unreachable e) {
           down.add(export.database());

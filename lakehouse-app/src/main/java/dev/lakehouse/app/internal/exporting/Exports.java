@@ -47,6 +47,7 @@ public final class Exports implements AutoCloseable {
     }
   }
 
+  private final List<Table> tables;
   private final ExportedFiles owners;
   private final Map<Due, String> ofOthers = new LinkedHashMap<>();
   private final List<Due> due = new ArrayList<>();
@@ -62,6 +63,7 @@ public final class Exports implements AutoCloseable {
       List<Table> tables,
       Set<String> unchanged,
       Map<String, String> published) {
+    this.tables = tables;
     owners = new ExportedFiles(pipeline, Lake.at(pipeline.lake()));
     for (Table table : tables) {
       for (Export export : pipeline.exportsOf(table)) {
@@ -82,11 +84,6 @@ public final class Exports implements AutoCloseable {
         }
       }
     }
-  }
-
-  /** Throws for an export that belongs to another lake, unless the pipeline adopts it. */
-  public static void requireOwn(PipelineSpec pipeline, Lake lake) {
-    new Exports(pipeline, pipeline.tables(), Set.of(), Map.of()).overwritten(pipeline, lake);
   }
 
   public static Exports after(Plan plan) {
@@ -148,7 +145,7 @@ public final class Exports implements AutoCloseable {
                 + " has been changed since this lake wrote it, and is written again.");
       }
     }
-    sentences.addAll(new DatabaseExports(pipeline, lake).takenOver());
+    sentences.addAll(new DatabaseExports(pipeline, lake).takenOver(tables));
     return sentences;
   }
 
@@ -186,12 +183,12 @@ public final class Exports implements AutoCloseable {
   }
 
   public void write(
-      SparkSession spark,
+      Supplier<SparkSession> sessions,
       Function<String, TableFiles> files,
       Path staging,
       ProgressListener observer) {
     write(
-        () -> spark,
+        sessions,
         files,
         staging,
         observer,

@@ -102,9 +102,8 @@ final class Restoration {
       }
     }
     if (!toRebuild.isEmpty()) {
-      try (Engine engine = call.engine();
-          Ingestion ingestion = Ingestion.asOf(last, engine, lake)) {
-        rebuild(engine, ingestion);
+      try (Engine engine = call.engine()) {
+        rebuild(engine, Ingestion.asOf(last, engine, lake));
       }
     }
     if (transaction.commitTables().isEmpty()) {

@@ -133,13 +133,11 @@ public final class Rollback {
                 workspace.staging().resolve(name));
         transaction.add(name, version.location(), again, table.getValue()::withVersion);
       }
-      if (!exports.areUpToDate()) {
-        exports.write(
-            Sessions.workingCopy(sessions.get()),
-            name -> requireNonNull(files.get(name)),
-            workspace.staging(),
-            RunObserver.SILENT);
-      }
+      exports.write(
+          () -> Sessions.workingCopy(sessions.get()),
+          name -> requireNonNull(files.get(name)),
+          workspace.staging(),
+          RunObserver.SILENT);
       RunRecord record =
           new Publisher(pipeline, transaction, started, warnings)
               .republish(Operation.ROLLBACK, target, exports.stamps());

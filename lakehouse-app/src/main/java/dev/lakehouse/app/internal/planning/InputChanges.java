@@ -34,11 +34,8 @@ final class InputChanges {
     Change.Kind kind = step.map(work -> work.action().change()).orElse(Change.Kind.UNCHANGED);
     for (String output : table.outputs()) {
       // A step tells only of the table's own rows, and not of those beside it.
-      planned.put(
-          output,
-          kind == Change.Kind.UNCHANGED || output.equals(table.name())
-              ? kind
-              : Change.Kind.REPLACED);
+      boolean isTold = kind == Change.Kind.UNCHANGED || output.equals(table.name());
+      planned.put(output, isTold ? kind : Change.Kind.REPLACED);
       sourcesOf.put(output, table.inputs().stream().filter(lake.sources()::containsKey).toList());
     }
   }
@@ -86,10 +83,9 @@ final class InputChanges {
       if (seen.isEmpty()) {
         kind = Change.Kind.UNKNOWN;
       } else if (kind != Change.Kind.REPLACED) {
-        kind =
-            areAlike(seen.get(), published.orElseThrow())
-                ? Change.Kind.UPDATED
-                : Change.Kind.REPLACED;
+        String definition = published.orElseThrow().basis().definition();
+        boolean isAlike = seen.get().basis().definition().equals(definition);
+        kind = isAlike ? Change.Kind.UPDATED : Change.Kind.REPLACED;
       }
     }
     InputVersions its = seen.map(TableRecord::inputs).orElse(InputVersions.NONE);
@@ -99,9 +95,5 @@ final class InputChanges {
             requireNonNull(sourcesOf.get(input)).stream()
                 .map(source -> ofSource(source, its))
                 .toList()));
-  }
-
-  private static boolean areAlike(TableRecord one, TableRecord other) {
-    return one.basis().definition().equals(other.basis().definition());
   }
 }

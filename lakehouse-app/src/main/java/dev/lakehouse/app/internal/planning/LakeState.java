@@ -1,9 +1,8 @@
 package dev.lakehouse.app.internal.planning;
 
-import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.landing.Landing;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -18,6 +17,7 @@ import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -83,33 +83,27 @@ public record LakeState(
   /** Takes the tables to be whole and current. */
   public static LakeState of(
       Optional<RunRecord> published, Map<String, Landing> landings, Instant now, Lake lake) {
-    return new LakeState(
-        published,
-        ImmutableMap.copyOf(Maps.transformValues(landings, Landing::summary)),
-        landings.values().stream()
-            .collect(
-                toImmutableMap(
-                    Landing::name,
-                    landing ->
-                        landing.changesSince(
-                            published.map(run -> run.sources().get(landing.name()))))),
-        Set.of(),
-        Set.of(),
-        now,
-        new LakeHistory(landings, lake));
+    Map<String, SourceRecord> sources = new LinkedHashMap<>();
+    Map<String, SegmentChanges> segments = new LinkedHashMap<>();
+    landings.forEach(
+        (name, landing) -> {
+          sources.put(name, landing.summary());
+          segments.put(name, landing.changesSince(published.map(run -> run.sources().get(name))));
+        });
+    History history = new LakeHistory(landings, lake);
+    return new LakeState(published, sources, segments, Set.of(), Set.of(), now, history);
   }
 
   /** Returns this state after a look at the files of the pipeline's tables. */
   public LakeState inspecting(PipelineSpec pipeline, Lake lake) throws IOException {
     Set<String> lacking = new HashSet<>();
     Set<String> hidden = new HashSet<>();
-    for (String name : pipeline.outputs()) {
-      Optional<TableRecord> table = last(name);
-      if (table.isPresent() && !new TableCheck(lake).files(table.get()).isEmpty()) {
+    for (String name : Iterables.filter(pipeline.outputs(), tables()::containsKey)) {
+      TableRecord table = last(name).orElseThrow();
+      if (!new TableCheck(lake).files(table).isEmpty()) {
         lacking.add(name);
       }
-      if (table.isPresent()
-          && !new TableStore(lake).isCurrent(requireNonNull(table.get().version()))) {
+      if (!new TableStore(lake).isCurrent(requireNonNull(table.version()))) {
         hidden.add(name);
       }
     }

@@ -2,9 +2,7 @@ package dev.lakehouse.app.internal.planning;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
@@ -35,9 +33,9 @@ import java.util.Set;
  */
 public record Plan(
     PipelineSpec pipeline,
-    ImmutableList<Entry> steps,
-    ImmutableMap<String, TableRecord> kept,
-    ImmutableMap<String, ImmutableMap<String, Change>> changes,
+    List<Entry> steps,
+    Map<String, TableRecord> kept,
+    Map<String, Map<String, Change>> changes,
     Map<String, String> leftBehind,
     LakeState lake) {
 
@@ -45,7 +43,12 @@ public record Plan(
   public record Entry(Table table, Step step, Hashes hashes) {}
 
   public Plan withSteps(List<Entry> others) {
-    return new Plan(pipeline, ImmutableList.copyOf(others), kept, changes, leftBehind, lake);
+    return new Plan(pipeline, others, kept, changes, leftBehind, lake);
+  }
+
+  /** Returns this plan with the steps of these tables alone. */
+  public Plan only(Set<String> tables) {
+    return withSteps(steps.stream().filter(step -> tables.contains(step.table().name())).toList());
   }
 
   /**
@@ -53,18 +56,14 @@ public record Plan(
    * them.
    */
   public Plan leaving(Map<String, String> reasons) {
+    Map<String, String> left = new LinkedHashMap<>(leftBehind);
+    left.putAll(reasons);
     return new Plan(
         pipeline,
-        ImmutableList.copyOf(
-            Iterables.filter(steps, step -> !reasons.containsKey(step.table().name()))),
-        ImmutableMap.copyOf(
-            Maps.filterKeys(
-                kept, name -> !reasons.containsKey(pipeline.writerOf(name).orElseThrow().name()))),
+        steps.stream().filter(step -> !left.containsKey(step.table().name())).toList(),
+        ImmutableMap.copyOf(Maps.filterKeys(kept, name -> !left.containsKey(writerOf(name)))),
         changes,
-        ImmutableMap.<String, String>builder()
-            .putAll(leftBehind)
-            .putAll(reasons)
-            .buildKeepingLast(),
+        left,
         lake.without(reasons.keySet()));
   }
 
@@ -90,9 +89,7 @@ public record Plan(
     Set<String> moved = new HashSet<>(Hashes.edited(pipeline, lake.tables()));
     moved.addAll(published().map(RunRecord::staleTables).orElse(Map.of()).keySet());
     moved.addAll(lake.changedSources());
-    steps.stream()
-        .filter(step -> !step.step().action().keepsRows())
-        .forEach(step -> moved.add(step.table().name()));
+    tables().stream().map(Table::name).filter(this::givesNewRows).forEach(moved::add);
     Set<String> reached = pipeline.downstreamOf(moved);
     return Sets.filter(
         lake.tables().keySet(),
@@ -121,7 +118,11 @@ public record Plan(
 
   /** Whether a table, or the one that it lies beside, is left behind. */
   public boolean leavesBehind(String output) {
-    return leftBehind.containsKey(pipeline.writerOf(output).map(Table::name).orElse(output));
+    return leftBehind.containsKey(writerOf(output));
+  }
+
+  private String writerOf(String output) {
+    return pipeline.writerOf(output).map(Table::name).orElse(output);
   }
 
   public Optional<RunRecord> published() {
@@ -155,6 +156,16 @@ public record Plan(
 
   public Optional<Entry> stepOf(Table table) {
     return steps.stream().filter(entry -> entry.table().name().equals(table.name())).findFirst();
+  }
+
+  public boolean givesNewRows(String output) {
+    return steps.stream()
+        .anyMatch(
+            step -> step.table().outputs().contains(output) && !step.step().action().keepsRows());
+  }
+
+  public boolean buildsAnew(Table table) {
+    return stepOf(table).filter(entry -> entry.step().action() == Step.Action.BUILD).isPresent();
   }
 
   /** The tables that have work, in build order. */

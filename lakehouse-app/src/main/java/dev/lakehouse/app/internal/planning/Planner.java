@@ -32,20 +32,19 @@ public final class Planner {
 
   private Planner() {}
 
-  public static Plan plan(PipelineSpec pipeline, LakeState lake, RunRequest refresh) {
+  public static Plan plan(PipelineSpec pipeline, LakeState lake, RunRequest request) {
     InputChanges changes = new InputChanges(lake);
-    Map<String, Hashes> hashes = Hashes.of(pipeline, lake, refresh.leftOut());
-    ImmutableMap.Builder<String, ImmutableMap<String, Change>> inputsOf = ImmutableMap.builder();
+    Map<String, Hashes> hashes = Hashes.of(pipeline, lake, request.leftOut());
+    Map<String, Map<String, Change>> inputsOf = new HashMap<>();
     Map<String, Step> decided = new HashMap<>();
     for (Table table : pipeline.tables()) {
       Optional<Step> step = Optional.empty();
-      if (!refresh.leftOut().contains(table.name())) {
+      if (!request.leftOut().contains(table.name())) {
         ImmutableMap<String, Change> inputs = changes.of(table);
         inputsOf.put(table.name(), inputs);
         step =
-            refresh.isFull() || refresh.tables().contains(table.name())
-                ? build(
-                    refresh.isFull() ? "a full refresh was asked for" : "a refresh was asked for")
+            request.isFull() || request.tables().contains(table.name())
+                ? build((request.isFull() ? "a full refresh" : "a refresh") + " was asked for")
                 : decide(pipeline, table, requireNonNull(hashes.get(table.name())), inputs, lake);
       }
       changes.plan(table, step);
@@ -53,7 +52,7 @@ public final class Planner {
     }
     ImmutableList.Builder<Plan.Entry> steps = ImmutableList.builder();
     ImmutableMap.Builder<String, TableRecord> kept = ImmutableMap.builder();
-    for (Table table : refresh.selectedOf(pipeline)) {
+    for (Table table : request.selectedOf(pipeline)) {
       // An assertion may read a later table, which the clock or its code can change unhashed.
       if (table.expectations().assertionInputs().stream().anyMatch(changes::changesNow)) {
         decided.putIfAbsent(table.name(), new Step(Step.Action.CHECK, EXPECTATIONS_CHANGED));
@@ -65,9 +64,8 @@ public final class Planner {
         steps.add(new Plan.Entry(table, step, requireNonNull(hashes.get(table.name()))));
       }
     }
-    Map<String, String> leftBehind = Maps.toMap(refresh.leftOut(), any -> "it is not selected");
-    return new Plan(
-        pipeline, steps.build(), kept.buildOrThrow(), inputsOf.buildOrThrow(), leftBehind, lake);
+    Map<String, String> leftBehind = Maps.toMap(request.leftOut(), any -> "it is not selected");
+    return new Plan(pipeline, steps.build(), kept.buildOrThrow(), inputsOf, leftBehind, lake);
   }
 
   /**
@@ -78,26 +76,16 @@ public final class Planner {
     PipelineSpec pipeline = fullRefresh.pipeline();
     String fingerprint = fullRefresh.stepOf(table).orElseThrow().hashes().fingerprint();
     SegmentChanges segments = fullRefresh.segmentsOf(table.name());
+    LakeState.History history = fullRefresh.lake().history();
     return fullRefresh
         .last(table.name())
+        .filter(last -> last.basis().fingerprint().equals(fingerprint))
+        .filter(last -> changedCode(last.externals(), pipeline).isEmpty())
         .filter(
-            last ->
-                last.basis().fingerprint().equals(fingerprint)
-                    && changedCode(last.externals(), pipeline).isEmpty()
-                    && Revisions.since(
-                            pipeline,
-                            last,
-                            table,
-                            segments,
-                            fullRefresh.lake().history()::releaseOf)
-                        .isEmpty())
+            last -> Revisions.since(pipeline, last, table, segments, history::releaseOf).isEmpty())
         .map(TableRecord::basis)
-        .map(
-            basis ->
-                new Plan.Entry(
-                    table,
-                    Step.build(reason),
-                    new Hashes(basis.definition(), fingerprint, basis.expectations())));
+        .map(basis -> new Hashes(basis.definition(), fingerprint, basis.expectations()))
+        .map(hashes -> new Plan.Entry(table, Step.build(reason), hashes));
   }
 
   /** Empty if the table stays as it is. */

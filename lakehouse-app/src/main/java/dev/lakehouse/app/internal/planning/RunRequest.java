@@ -12,7 +12,7 @@ import java.util.Set;
  *
  * @param tables are built anew, whether or not anything has changed
  * @param reread the sources that are read from their start
- * @param leftOut the tables and sources that {@link Selector} has not chosen
+ * @param leftOut the tables and sources that {@code --select} has not chosen
  * @param keepsGoing whether a problem holds back only what depends on it
  */
 @RecordBuilder
@@ -32,8 +32,8 @@ public record RunRequest(
   }
 
   /** Returns what is still asked once a run has published, and has read these sources. */
-  public RunRequest after(Set<String> read) {
-    return new RunRequest(
-        false, Set.of(), Sets.difference(reread, read).immutableCopy(), leftOut, keepsGoing);
+  public RunRequest after(List<String> read) {
+    Set<String> unread = Sets.difference(reread, Set.copyOf(read)).immutableCopy();
+    return new RunRequest(false, Set.of(), unread, leftOut, keepsGoing);
   }
 }

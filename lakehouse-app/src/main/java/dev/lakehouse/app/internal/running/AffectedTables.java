@@ -5,6 +5,7 @@ import static com.google.common.base.Predicates.not;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.HashMultimap;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
@@ -14,6 +15,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.text.Mentions;
 import java.io.IOException;
 import java.io.Reader;
@@ -26,7 +28,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 
@@ -96,19 +97,15 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
    */
   private static Set<String> fingerprintsIndependentOf(Set<String> sources, List<RunRecord> runs) {
     Map<String, SetMultimap<String, String>> contents = new HashMap<>();
-    for (RunRecord run : runs) {
+    for (RunRecord run :
+        Iterables.filter(runs, any -> any.status() == RunRecord.Status.PUBLISHED)) {
       for (TableRecord table :
-          run.status() == RunRecord.Status.PUBLISHED
-              ? Maps.filterKeys(run.tables(), not(in(run.staleTables().keySet()))).values()
-              : List.<TableRecord>of()) {
+          Maps.filterKeys(run.tables(), not(in(run.staleTables().keySet()))).values()) {
         SetMultimap<String, String> seen =
             contents.computeIfAbsent(table.basis().fingerprint(), any -> HashMultimap.create());
         for (String source : sources) {
-          seen.put(
-              source,
-              Optional.ofNullable(run.sources().get(source))
-                  .map(RunRecord.SourceRecord::content)
-                  .orElse(""));
+          RunRecord.SourceRecord files = run.sources().get(source);
+          seen.put(source, files == null ? "" : files.content());
         }
       }
     }
@@ -144,10 +141,9 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
     List<Path> files = new ArrayList<>();
     if (pipeline.environment().isPresent()) {
       files.addAll(Folders.list(lake.root().resolve("exports")));
-      pipeline
-          .tables()
-          .forEach(
-              table -> pipeline.exportsOf(table).forEach(export -> files.remove(export.path())));
+      for (Table table : pipeline.tables()) {
+        pipeline.exportsOf(table).forEach(export -> files.remove(export.path()));
+      }
     }
     for (Map.Entry<Path, String> file : new ExportedFiles(pipeline, lake).abandoned().entrySet()) {
       try (Reader text = Files.newBufferedReader(file.getKey())) {

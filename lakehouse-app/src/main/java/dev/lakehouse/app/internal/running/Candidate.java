@@ -1,6 +1,6 @@
 package dev.lakehouse.app.internal.running;
 
-import dev.lakehouse.app.internal.checking.Measures;
+import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.table.committing.Transaction;
@@ -17,7 +17,7 @@ public record Candidate(
     String name,
     Plan.Entry step,
     StagedTable staged,
-    Measures measures,
+    Gate.Figures figures,
     RunRecord.TableRecord record) {
   static final long NO_RUN = 0;
 

@@ -13,9 +13,12 @@ import dev.lakehouse.core.internal.lake.SettledMasks;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.pipeline.SourceOverlap;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,13 +43,29 @@ record ClearVersions(PipelineSpec pipeline, Lake lake) {
   }
 
   /** Gives the same answer before the run that publishes a new mask, and after it. */
-  List<SilverTable> tables() {
+  List<String> names() {
     Map<String, SilverTable> masks = masks();
     Set<String> settled = masks.isEmpty() ? Set.of() : SettledMasks.of(lake).columns();
     return Maps.filterKeys(masks, mask -> !settled.contains(mask)).values().stream()
         .distinct()
         .filter(this::mayHaveBeenClear)
+        .map(SilverTable::name)
+        .sorted()
         .toList();
+  }
+
+  /** The sources of those tables, and the sources on the same files. */
+  Set<String> sources() {
+    Set<String> sources = new HashSet<>();
+    for (String name : names()) {
+      for (String masked : pipeline.silverTable(name).orElseThrow().sources()) {
+        SourceSpec one = pipeline.requireSource(masked);
+        pipeline.sources().stream()
+            .filter(other -> SourceOverlap.of(one, other) != SourceOverlap.NONE)
+            .forEach(other -> sources.add(other.name()));
+      }
+    }
+    return sources;
   }
 
   /** The versions that another release wrote go only if they show a value. */

@@ -48,7 +48,7 @@ public final class DryRun implements AutoCloseable {
   private final Exports exports;
   private final List<String> warnings = new ArrayList<>();
 
-  DryRun(Invocation call, Scratch scratch, RunRequest refresh, Predicate<Arrival> takes) {
+  DryRun(Invocation call, Scratch scratch, RunRequest request, Predicate<Arrival> takes) {
     this.scratch = scratch;
     pipeline = call.pipeline();
     lake = scratch.lake();
@@ -56,7 +56,7 @@ public final class DryRun implements AutoCloseable {
     engine = call.engine();
     Exports.checkPaths(pipeline, lake);
     Ownership.require(pipeline, lake);
-    sources = Ingestion.list(engine, lake, refresh);
+    sources = Ingestion.list(engine, lake, request);
     try {
       // What servers send, and files without their erased subjects, need a folder even for a look.
       if (pipeline.asksServers() || !pipeline.subjectKinds().isEmpty()) {
@@ -80,11 +80,11 @@ public final class DryRun implements AutoCloseable {
    * Returns a dry run that will stage no table, and so needs neither a cluster nor a folder in the
    * lake.
    */
-  static DryRun planOnly(Invocation call, RunRequest refresh, Predicate<Arrival> takes) {
+  static DryRun planOnly(Invocation call, RunRequest request, Predicate<Arrival> takes) {
     Invocation local =
         new Invocation(
             call.file(), call.pipeline(), call.sessions(), /* onCluster= */ false, call.observer());
-    return new DryRun(local, Scratch.temporary(Lake.at(call.pipeline().lake())), refresh, takes);
+    return new DryRun(local, Scratch.temporary(Lake.at(call.pipeline().lake())), request, takes);
   }
 
   /** Finds what would hold the run back, as far as that shows without building. */
@@ -184,8 +184,7 @@ public final class DryRun implements AutoCloseable {
     exports.leaveOut(heldBack().keySet());
     return Stream.concat(
             exports.paths().stream().map(Path::toString),
-            new DatabaseExports(pipeline, lake, plan().leftBehind().keySet())
-                .dueAfter(plan()).stream())
+            new DatabaseExports(pipeline, lake).dueAfter(plan()).stream())
         .toList();
   }
 
@@ -205,7 +204,7 @@ public final class DryRun implements AutoCloseable {
   @Override
   public void close() {
     engine.close();
-    sources.close();
+
     scratch.close();
   }
 }

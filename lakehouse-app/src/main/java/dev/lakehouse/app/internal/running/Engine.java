@@ -1,11 +1,11 @@
 package dev.lakehouse.app.internal.running;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.planning.Plan;
+import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -20,6 +20,7 @@ import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import org.apache.spark.sql.SparkSession;
@@ -103,18 +104,21 @@ public final class Engine implements AutoCloseable {
     }
   }
 
+  /** Points Spark's catalog at the published tables, if Spark has started. */
+  void registerTables() {
+    if (isStarted()) {
+      LakeView.latest(pipeline).register(spark());
+    }
+  }
+
   /** Throws for the mistakes in SQL that show only with the files' headers. */
   void checkSql(Plan plan, Ingestion sources) {
-    Set<String> queried =
-        pipeline.tables().stream()
-            .flatMap(
-                table ->
-                    (table.hasContract()
-                            ? table.expectations().assertionInputs()
-                            : table.dependencies())
-                        .stream())
-            .filter(plan::isSource)
-            .collect(toImmutableSet());
+    Set<String> queried = new HashSet<>();
+    for (Table table : pipeline.tables()) {
+      queried.addAll(
+          table.hasContract() ? table.expectations().assertionInputs() : table.dependencies());
+    }
+    queried.removeIf(name -> !plan.isSource(name));
     // An earlier release may have published a query that leaks, so no step is needed to look.
     boolean mayLeak = pipeline.queriesMaskedSource() && !call.file().isChecked();
     if ((!plan.steps().isEmpty() || mayLeak) && !queried.isEmpty()) {

@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.running;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Multimaps;
 import dev.lakehouse.app.internal.checking.Assertions;
 import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
@@ -51,7 +50,7 @@ public final class Execution {
     final List<String> warnings = new CopyOnWriteArrayList<>();
     final List<String> doubts = new CopyOnWriteArrayList<>();
     List<Candidate> candidates = List.of();
-    GateResult verdict = GateResult.of(List.of());
+    GateResult verdict = GateResult.NONE;
     @Nullable RuntimeException failure;
 
     Attempt(Plan.Entry step) {
@@ -86,10 +85,7 @@ public final class Execution {
   /** Stages the {@code wanted} outputs, and what they and their assertions read. */
   static Execution preview(
       Ingestion sources, Plan plan, Set<String> wanted, Consumer<String> warnings) {
-    Set<String> needed = plan.pipeline().upstreamOf(wanted);
-    Plan part =
-        plan.withSteps(
-            plan.steps().stream().filter(step -> needed.contains(step.table().name())).toList());
+    Plan part = plan.only(plan.pipeline().upstreamOf(wanted));
     if (!part.steps().isEmpty()) {
       sources.engine().checkSql(plan, sources);
     }
@@ -102,13 +98,16 @@ public final class Execution {
     stager.staged().put(table, files);
   }
 
-  /** Takes over tables that another execution has staged from the same records. */
-  Execution reusing(List<Candidate> staged) {
-    staged.forEach(table -> use(table.name(), table.staged().all()));
-    Multimaps.index(staged, table -> table.step().table())
-        .asMap()
-        .forEach((table, outputs) -> attemptOf(table).candidates = List.copyOf(outputs));
-    return this;
+  /** Takes over a table that another execution has staged from the same records. */
+  void reuse(Table table, Execution other) {
+    other.candidatesOf(table).forEach(output -> use(output.name(), output.staged().all()));
+    attemptOf(table).candidates = other.candidatesOf(table);
+    attemptOf(table).warnings.addAll(other.attemptOf(table).warnings);
+  }
+
+  /** The tables that have a step, in the plan's order. */
+  List<Table> tables() {
+    return plan.tables();
   }
 
   /** Does the steps. Their warnings come in the plan's order, in a run with those of the gates. */
@@ -157,17 +156,7 @@ public final class Execution {
       fail(attempt, e, readsBlocked);
       return;
     }
-    Candidate built = attempt.candidates.get(0);
-    Optional<TableRecord> last = plan.last(table.name());
-    attempt.verdict =
-        gate.judge(
-            table,
-            new Gate.Figures(
-                built.record().rows(),
-                last.map(TableRecord::rows).orElse(0L),
-                built.record().account(),
-                last.map(TableRecord::account).orElse(null),
-                built.measures()));
+    attempt.verdict = gate.judge(table, attempt.candidates.get(0).figures());
     if (!attempt.verdict.passes()) {
       blocked.addAll(table.outputs());
     }
@@ -241,12 +230,12 @@ public final class Execution {
 
   /** Where the records of a silver table would go. */
   public Optional<RowAccount> accountOf(String table) {
-    return plan.kept().containsKey(table)
-        ? plan.last(table).map(TableRecord::account)
-        : candidates().stream()
-            .filter(each -> each.name().equals(table))
-            .findFirst()
-            .map(each -> each.record().account());
+    return candidates().stream()
+        .filter(each -> each.name().equals(table))
+        .findFirst()
+        .map(Candidate::record)
+        .or(() -> Optional.ofNullable(plan.kept().get(table)))
+        .map(TableRecord::account);
   }
 
   public Redaction redaction() {

@@ -2,6 +2,7 @@ package dev.lakehouse.app.internal.running;
 
 import static dev.lakehouse.core.text.Words.quote;
 
+import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
@@ -108,24 +109,20 @@ final class Holds {
    */
   void withholdInput(Plan plan, boolean landsIfBlocked) {
     Set<String> held = heldBack().keySet();
-    plan.lake()
-        .sources()
-        .forEach(
-            (source, files) -> {
-              List<String> readers =
-                  selected.stream()
-                      .filter(table -> table.dependencies().contains(source))
-                      .map(Table::name)
-                      .toList();
-              if (!files.landed().isEmpty()
-                  && !readers.isEmpty()
-                  && held.containsAll(readers)
-                  && !(landsIfBlocked && blocked.containsAll(readers))) {
-                causes.put(
-                    source,
-                    "its new input has not landed, since the tables that read it are held back");
-              }
-            });
+    for (String source :
+        Maps.filterValues(plan.lake().sources(), files -> !files.landed().isEmpty()).keySet()) {
+      List<String> readers =
+          selected.stream()
+              .filter(table -> table.dependencies().contains(source))
+              .map(Table::name)
+              .toList();
+      if (!readers.isEmpty()
+          && held.containsAll(readers)
+          && !(landsIfBlocked && blocked.containsAll(readers))) {
+        causes.put(
+            source, "its new input has not landed, since the tables that read it are held back");
+      }
+    }
   }
 
   /** Whether the run must end at once, and leave the lake as it is. */
@@ -152,18 +149,13 @@ final class Holds {
     // An assertion may read a later table, so one pass may not find all.
     for (int before = 0; before < held.size(); ) {
       before = held.size();
-      selected.stream()
-          .forEach(
-              table ->
-                  table.dependencies().stream()
-                      .map(input -> pipeline.writerOf(input).map(Table::name).orElse(input))
-                      .filter(held::containsKey)
-                      .findFirst()
-                      .ifPresent(
-                          input ->
-                              held.putIfAbsent(
-                                  table.name(),
-                                  "it depends on " + quote(input) + ", which is held back")));
+      for (Table table : selected) {
+        table.dependencies().stream()
+            .map(input -> pipeline.writerOf(input).map(Table::name).orElse(input))
+            .filter(held::containsKey)
+            .map(input -> "it depends on " + quote(input) + ", which is held back")
+            .forEach(reason -> held.putIfAbsent(table.name(), reason));
+      }
     }
     return held;
   }

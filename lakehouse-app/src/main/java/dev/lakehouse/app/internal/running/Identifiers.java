@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
@@ -154,30 +155,27 @@ public final class Identifiers {
     Map<List<Object>, Identifier> distinct = new LinkedHashMap<>();
     for (SilverTable table : pipeline.silverTables()) {
       for (ColumnRule column : table.contract().columns()) {
-        for (String source :
-            column.identifies().isPresent() ? table.sources() : List.<String>of()) {
-          ColumnRule.Reading reading = column.reading().orElseThrow();
-          // A record whose array is empty still has its own fields.
-          Optional<Expansion> explode =
-              table
-                  .contract()
-                  .expansion()
-                  .filter(
-                      expansion ->
-                          expansion instanceof Expansion.Explode array
-                              && reading.from().stream()
-                                  .anyMatch(
-                                      path -> firstStep(path).equals(firstStep(array.path()))));
-          String kind = column.identifies().orElseThrow();
+        if (column.identifies().isEmpty()) {
+          continue;
+        }
+        String kind = column.identifies().get();
+        ColumnRule.Reading reading = column.reading().orElseThrow();
+        // A record whose array is empty still has its own fields.
+        List<String> fields = Lists.transform(reading.from(), Identifiers::firstStep);
+        Optional<Expansion> explode =
+            table
+                .contract()
+                .expansion()
+                .filter(
+                    how ->
+                        how instanceof Expansion.Explode array
+                            && fields.contains(firstStep(array.path())));
+        String type = column.type().simpleString();
+        for (String source : table.sources()) {
           distinct.putIfAbsent(
               List.of(kind, source, reading, column.type(), explode),
               new Identifier(
-                  kind,
-                  source,
-                  reading.from(),
-                  explode,
-                  column.type().simpleString(),
-                  new Spelling(column)::of));
+                  kind, source, reading.from(), explode, type, new Spelling(column)::of));
         }
       }
     }

@@ -2,9 +2,11 @@ package dev.lakehouse.app.internal.running;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Sets;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.lakehouse.app.internal.migration.Revisions;
+import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.internal.planning.LakeState;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.Planner;
@@ -27,18 +29,18 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.SegmentReader;
-import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -48,10 +50,9 @@ import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
 /** Lands every source of a pipeline on a thread of its own, so that Spark can start meanwhile. */
-public final class Ingestion implements AutoCloseable {
+public final class Ingestion {
   /** One step in the landing of a source. */
   private interface Task {
     void apply(Landing landing) throws IOException;
@@ -67,7 +68,6 @@ public final class Ingestion implements AutoCloseable {
   private final Holds holds;
   private final Instant started;
   private final Map<String, TableFiles> listed = new HashMap<>();
-  private @Nullable Thread thread;
 
   private Ingestion(
       Engine engine, Lake lake, RunRequest request, Function<SourceSpec, Landing> open) {
@@ -94,21 +94,14 @@ public final class Ingestion implements AutoCloseable {
     Optional<Predicate<BronzeFile>> redetects =
         lake.runs().last(RunRecord.Status.PUBLISHED).flatMap(Revisions::misjudgedFiles);
     boolean rebuilds = request.isFull() || !request.tables().isEmpty();
-    return new Ingestion(
-        engine,
-        lake,
-        request,
-        source ->
-            Landing.of(
-                source,
-                lake,
-                ownFiles,
-                new Landing.Intent(
-                    pipeline.adopts(),
-                    request.reread().contains(source.name()),
-                    rebuilds,
-                    redetects),
-                suppression));
+    Function<SourceSpec, Landing> open =
+        source -> {
+          boolean rereads = request.reread().contains(source.name());
+          Landing.Intent intent =
+              new Landing.Intent(pipeline.adopts(), rereads, rebuilds, redetects);
+          return Landing.of(source, lake, ownFiles, intent, suppression);
+        };
+    return new Ingestion(engine, lake, request, open);
   }
 
   /**
@@ -188,10 +181,16 @@ public final class Ingestion implements AutoCloseable {
               forEach(landing -> stage(landing, observer));
               return true;
             });
-    thread = new Thread(staging, "lakehouse-landing");
+    Thread thread = new Thread(staging, "lakehouse-landing");
     thread.start();
-    meanwhile.run();
-    Workers.await(staging);
+    try {
+      meanwhile.run();
+      Workers.await(staging);
+    } finally {
+      // A landing that is still under way must stop, so that its folder can be cleared.
+      thread.interrupt();
+      Uninterruptibles.joinUninterruptibly(thread);
+    }
   }
 
   /**
@@ -217,6 +216,19 @@ public final class Ingestion implements AutoCloseable {
         .toList();
   }
 
+  /** Throws if bronze no longer has the run's files. */
+  void requireFilesOf(RunRecord run) {
+    List<String> lost = sourcesThatLostFilesOf(run);
+    if (!lost.isEmpty()) {
+      throw LakehouseException.failed(
+          "The ledger of "
+              + Words.some(lost)
+              + " no longer has the files of run "
+              + run.run()
+              + ". Run the pipeline first.");
+    }
+  }
+
   /**
    * Plans from the sources as they have landed, and the last published run's tables as they are.
    */
@@ -230,20 +242,17 @@ public final class Ingestion implements AutoCloseable {
         LakeState.of(lake.runs().last(RunRecord.Status.PUBLISHED), landings, started, lake);
     Plan plan = planFrom(request.isFull() ? state : state.inspecting(pipeline, lake));
     // A closer look costs a read of the log, so only the tables to be built upon get one.
-    List<String> unreadable = new ArrayList<>();
-    plan.steps().stream()
-        .filter(entry -> entry.step().action() != Step.Action.BUILD)
-        .flatMap(entry -> entry.table().outputs().stream())
-        .forEach(
-            name ->
-                new TableStore(lake)
-                    .find(plan.last(name).orElseThrow())
-                    .ifPresentOrElse(files -> listed.put(name, files), () -> unreadable.add(name)));
-    return unreadable.isEmpty()
+    Set<String> incomplete = new HashSet<>(plan.lake().incomplete());
+    for (Table table : Iterables.filter(plan.tables(), each -> !plan.buildsAnew(each))) {
+      for (String name : table.outputs()) {
+        new TableStore(lake)
+            .find(plan.last(name).orElseThrow())
+            .ifPresentOrElse(files -> listed.put(name, files), () -> incomplete.add(name));
+      }
+    }
+    return incomplete.equals(plan.lake().incomplete())
         ? plan
-        : planFrom(
-            plan.lake()
-                .withIncomplete(Sets.union(plan.lake().incomplete(), Set.copyOf(unreadable))));
+        : planFrom(plan.lake().withIncomplete(incomplete));
   }
 
   private Plan planFrom(LakeState state) {
@@ -271,31 +280,24 @@ public final class Ingestion implements AutoCloseable {
   /** Refuses each table of the plan to which a file cannot supply a column. */
   void checkColumns(Plan plan, Consumer<String> warnings) {
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
-    for (Plan.Entry step : plan.steps()) {
-      SilverTable table = pipeline.silverTable(step.table().name()).orElse(null);
-      if (table != null) {
-        SegmentChanges segments = plan.segmentsOf(table.name());
-        SourceScan scan = BronzeReader.scan(table.contract(), segments.current());
-        boolean isSensitive = table.sources().stream().anyMatch(sensitive::comeFrom);
-        boolean isRedefined =
-            !plan.last(table.name())
-                .map(last -> last.basis().definition())
-                .equals(Optional.of(step.hashes().definition()));
-        // The files that stay in a table have passed, and their schemas need not be read.
-        List<Segment> toRead =
-            step.step().action() == Step.Action.BUILD ? segments.current() : segments.came();
-        scan.bindingWarnings(
-                table.contract().changes().isPartial()
-                    ? List.of()
-                    : BronzeReader.filesOf(isRedefined ? segments.current() : segments.came()),
-                isSensitive)
-            .forEach(warnings);
-        BronzeReader.bindingProblems(table.contract(), toRead, segments, isSensitive)
-            .forEach(
-                problem ->
-                    holds.refuse(
-                        table.name(),
-                        "Table " + Words.quote(table.name()) + " is blocked. " + problem));
+    Set<String> edited = Hashes.edited(pipeline, plan.lake().tables());
+    for (SilverTable table : Iterables.filter(plan.tables(), SilverTable.class)) {
+      SegmentChanges segments = plan.segmentsOf(table.name());
+      SourceScan scan = BronzeReader.scan(table.contract(), segments.current());
+      boolean isSensitive = table.sources().stream().anyMatch(sensitive::comeFrom);
+      boolean isRedefined = plan.last(table.name()).isEmpty() || edited.contains(table.name());
+      // The files that stay in a table have passed, and their schemas need not be read.
+      List<Segment> toRead = plan.buildsAnew(table) ? segments.current() : segments.came();
+      scan.bindingWarnings(
+              table.contract().changes().isPartial()
+                  ? List.of()
+                  : BronzeReader.filesOf(isRedefined ? segments.current() : segments.came()),
+              isSensitive)
+          .forEach(warnings);
+      for (String problem :
+          BronzeReader.bindingProblems(table.contract(), toRead, segments, isSensitive)) {
+        holds.refuse(
+            table.name(), "Table " + Words.quote(table.name()) + " is blocked. " + problem);
       }
     }
   }
@@ -304,15 +306,6 @@ public final class Ingestion implements AutoCloseable {
   void commit(Plan plan) throws IOException {
     for (String source : plan.lake().sources().keySet()) {
       landing(source).commit();
-    }
-  }
-
-  /** Stops the landing if it is still under way, so that its folder can be cleared. */
-  @Override
-  public void close() {
-    if (thread != null) {
-      thread.interrupt();
-      Uninterruptibles.joinUninterruptibly(thread);
     }
   }
 

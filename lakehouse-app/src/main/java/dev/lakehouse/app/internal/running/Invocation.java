@@ -38,7 +38,7 @@ public record Invocation(
     return new Runner(this, InstantSource.system());
   }
 
-  public DryRun dryRun(RunRequest refresh) {
-    return new DryRun(this, Scratch.of(Lake.at(pipeline.lake()), onCluster), refresh, any -> true);
+  public DryRun dryRun(RunRequest request) {
+    return new DryRun(this, Scratch.of(Lake.at(pipeline.lake()), onCluster), request, any -> true);
   }
 }

@@ -5,6 +5,7 @@ import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Comparator.comparing;
 
 import com.google.common.base.Suppliers;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import dev.lakehouse.bronze.internal.erase.Identifier;
 import dev.lakehouse.bronze.internal.erase.KeyedTable;
@@ -17,6 +18,7 @@ import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.silver.internal.contract.KeyReader;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -45,13 +47,7 @@ final class KeyedTables {
                     keyNamesOf(table),
                     ownersOf(table, identifiers),
                     !Collections.disjoint(keyNamesOf(table), owned),
-                    Suppliers.memoize(
-                        () ->
-                            keyOf(
-                                pipeline,
-                                table,
-                                Lists.transform(
-                                    keyColumnsOf(table.contract()), ColumnRule::name)))))
+                    Suppliers.memoize(() -> keyOf(pipeline, table))))
         .toList();
   }
 
@@ -64,34 +60,27 @@ final class KeyedTables {
     ContractRules rules = table.contract();
     Set<String> kinds = new TreeSet<>();
     rules.columns().forEach(column -> column.identifies().ifPresent(kinds::add));
-    List<Identifier> ofSources =
-        identifiers.stream().filter(each -> table.sources().contains(each.source())).toList();
-    for (Identifier identifier : ofSources) {
+    Set<String> outsideTheKey = new HashSet<>();
+    for (Identifier identifier :
+        Iterables.filter(identifiers, each -> table.sources().contains(each.source()))) {
+      if (!reads(keyColumnsOf(rules), identifier)) {
+        outsideTheKey.add(identifier.kind());
+      }
       if (rules.changes().deleteWhen().isPresent()
           || rules.followsFeed()
-          || (!rules.changes().isEmpty()
-              && rules.columns().stream().anyMatch(column -> reads(column, identifier)))) {
+          || (!rules.changes().isEmpty() && reads(rules.columns(), identifier))) {
         kinds.add(identifier.kind());
       }
     }
-    kinds.removeIf(
-        kind ->
-            ofSources.stream()
-                .filter(identifier -> identifier.kind().equals(kind))
-                .allMatch(
-                    identifier ->
-                        keyColumnsOf(rules).stream()
-                            .anyMatch(column -> reads(column, identifier))));
+    kinds.retainAll(outsideTheKey);
     return kinds;
   }
 
-  private static boolean reads(ColumnRule column, Identifier identifier) {
-    return column
-        .reading()
-        .filter(
-            reading ->
-                Names.loose(reading.from().get(0)).equals(Names.loose(identifier.from().get(0))))
-        .isPresent();
+  private static boolean reads(List<ColumnRule> columns, Identifier identifier) {
+    String field = Names.loose(identifier.from().get(0));
+    return columns.stream()
+        .flatMap(column -> column.reading().stream())
+        .anyMatch(reading -> Names.loose(reading.from().get(0)).equals(field));
   }
 
   private static List<String> keyNamesOf(SilverTable table) {
@@ -118,8 +107,8 @@ final class KeyedTables {
     return column.sql().orElseGet(() -> Names.loose(column.reading().orElseThrow().from().get(0)));
   }
 
-  private static KeyedTable.Key keyOf(
-      PipelineSpec pipeline, SilverTable table, List<String> columns) {
+  private static KeyedTable.Key keyOf(PipelineSpec pipeline, SilverTable table) {
+    List<String> columns = Lists.transform(keyColumnsOf(table.contract()), ColumnRule::name);
     try {
       KeyReader reader = new KeyReader(table.contract(), columns, pipeline.project().functions());
       return new KeyedTable.Key(

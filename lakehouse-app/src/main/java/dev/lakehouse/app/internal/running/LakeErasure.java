@@ -8,6 +8,7 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.exporting.DatabaseExports;
+import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.landing.SourceErasure;
 import dev.lakehouse.bronze.internal.landing.Suppression;
@@ -52,7 +53,7 @@ public final class LakeErasure {
   private final boolean resumes;
   private ErasedSubjects subjects;
   private Unfinished work;
-  private Rebuild.Early early = Rebuild.Early.NONE;
+  private Optional<Execution> early = Optional.empty();
 
   private LakeErasure(Engine engine, Lake lake, ErasureGoal goal) {
     pipeline = engine.pipeline();
@@ -62,15 +63,11 @@ public final class LakeErasure {
     affected = new AffectedTables(pipeline, lake);
     subjects = ErasedSubjects.of(lake).plus(goal.subjects());
     resumes = subjects.unfinished() != null;
+    long run = lake.runs().nextNumber();
     work =
         requireNonNullElse(
             subjects.unfinished(),
-            new Unfinished(
-                lake.runs().nextNumber(),
-                Map.of(),
-                Set.of(),
-                /* clearing= */ false,
-                goal.isPurge()));
+            new Unfinished(run, Map.of(), Set.of(), /* clearing= */ false, goal.isPurge()));
   }
 
   /** Does the rest of an unfinished erasure or purge. The caller holds the lake's lock. */
@@ -98,7 +95,8 @@ public final class LakeErasure {
     for (Path folder : Folders.list(lake.root().resolve("bronze"))) {
       String name = String.valueOf(folder.getFileName());
       if (Files.isDirectory(folder)) {
-        sources.put(name, new SourceErasure(lake, name, sourceOf(name), suppression));
+        Optional<SourceSpec> source = pipeline.source(name).filter(any -> any.name().equals(name));
+        sources.put(name, new SourceErasure(lake, name, source, suppression));
       }
     }
     Map<String, Long> before = new TreeMap<>(work.before());
@@ -108,7 +106,9 @@ public final class LakeErasure {
       subjects = subjects.withSearched(Identifiers.readings(pipeline));
     }
     // A killed erasure may have left the run log behind the ledgers.
-    Set<String> edited = resumes ? Set.of() : published().map(rebuild()::edited).orElse(Set.of());
+    Optional<RunRecord> trusted = published().filter(any -> !resumes);
+    trusted.ifPresent(run -> Ingestion.asOf(run, engine, lake).requireFilesOf(run));
+    Set<String> edited = Hashes.edited(pipeline, trusted.map(RunRecord::tables).orElse(Map.of()));
     Set<String> unsearched =
         pipeline.downstreamOf(Maps.filterValues(sources, SourceErasure::hasLostCopies).keySet());
     Set<String> tables = new TreeSet<>(work.tables());
@@ -124,13 +124,11 @@ public final class LakeErasure {
     if (rebuilt().isEmpty()) {
       return;
     }
-    ErasureCheck check =
-        new ErasureCheck(engine, lake, published().orElseThrow(), rebuilt(), sources);
-    check.requireUnedited(edited);
-    check.requireInputs(this::goes);
+    Rebuild rebuild = new Rebuild(engine, lake, published().orElseThrow(), rebuilt(), sources);
+    rebuild.requirePossible(edited, this::goes);
     // Only a dry run gets here without the key of the masks.
     if (!resumes && !before.isEmpty() && !pipeline.lacksMaskKey()) {
-      early = check.requireNoRevival(goal.mentions());
+      early = RevivalCheck.run(rebuild, goal.mentions());
     }
   }
 
@@ -141,19 +139,15 @@ public final class LakeErasure {
     for (SourceErasure source : sources.values()) {
       source.noteKeys();
     }
-    for (Map.Entry<String, SourceErasure> source : sources.entrySet()) {
+    for (String name : sources.keySet()) {
+      SourceErasure source = requireNonNull(sources.get(name));
+      Path staging = lake.staging().resolve("_bronze").resolve(name);
       try (ProgressListener.Activity activity =
-          engine.observer().begin("Searching " + source.getKey(), source.getValue().bytes())) {
-        source
-            .getValue()
-            .prepare(
-                contents,
-                goal.mentions(),
-                lake.staging().resolve("_bronze").resolve(source.getKey()),
-                activity::advance);
+          engine.observer().begin("Searching " + name, source.bytes())) {
+        source.prepare(contents, goal.mentions(), staging, activity::advance);
       }
-      if (!source.getValue().erased().isEmpty()) {
-        before.putIfAbsent(source.getKey(), source.getValue().erasedBefore());
+      if (!source.erased().isEmpty()) {
+        before.putIfAbsent(name, source.erasedBefore());
       }
     }
   }
@@ -186,7 +180,8 @@ public final class LakeErasure {
       return Optional.empty();
     }
     RunRecord record =
-        rebuild().publish(withoutWhatGoes(last.get()), rebuilt(), early, unrecorded(), transaction);
+        new Rebuild(engine, lake, withoutWhatGoes(last.get()), rebuilt(), Map.of())
+            .publish(early, unrecorded(), transaction);
     new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, engine.observer());
     return Optional.of(record);
   }
@@ -241,14 +236,6 @@ public final class LakeErasure {
     return Sets.difference(affected.dropped(), work.tables());
   }
 
-  private Rebuild rebuild() {
-    return new Rebuild(engine, lake);
-  }
-
-  private Optional<SourceSpec> sourceOf(String folder) {
-    return pipeline.source(folder).filter(source -> source.name().equals(folder));
-  }
-
   private Optional<RunRecord> published() {
     return lake.runs().last(RunRecord.Status.PUBLISHED);
   }
@@ -282,12 +269,7 @@ public final class LakeErasure {
             last.tables(), table -> !goes(table.getValue()) || rebuilt.contains(table.getKey()));
     BiFunction<String, RunRecord.SourceRecord, RunRecord.SourceRecord> unpurged =
         (name, had) -> sources.containsKey(name) ? sources.get(name).withoutPurged(had) : had;
-    return last.withSources(
-            ImmutableMap.copyOf(Maps.transformEntries(last.sources(), unpurged::apply)))
-        .withTables(
-            ImmutableMap.copyOf(
-                Maps.transformValues(
-                    tables, table -> table.reading(table.inputs().withSources(unpurged)))));
+    return RunErasure.withSources(last.withTables(tables), unpurged);
   }
 
   /** The records that it takes out of each source. */
@@ -306,11 +288,8 @@ public final class LakeErasure {
     lake.runs()
         .newestFirst()
         .takeWhile(later -> later.run() >= work.run())
-        .forEach(
-            later ->
-                later
-                    .sources()
-                    .forEach((name, source) -> records.merge(name, -source.erased(), Long::sum)));
+        .flatMap(later -> later.sources().entrySet().stream())
+        .forEach(source -> records.merge(source.getKey(), -source.getValue().erased(), Long::sum));
     return records;
   }
 

@@ -82,6 +82,11 @@ public record Outcome(
     return problems.isEmpty() || hasPublished();
   }
 
+  /** Whether a problem has stopped the whole run, and not only what depends on it. */
+  boolean holdsAllBack() {
+    return !stands() && heldBack.isEmpty();
+  }
+
   /** Whether a problem has kept this file of its batch out of the published tables. */
   public boolean refuses(Arrival file) {
     return heldBack.isEmpty() ? !problems.isEmpty() : heldBack.containsKey(file.source());

@@ -33,11 +33,11 @@ public final class PlanReport {
   private PlanReport() {}
 
   /** Only if it {@code checks} does it start Spark, to try the tables that could block the run. */
-  public static PlanResult of(Invocation call, RunRequest refresh, boolean checks) {
+  public static PlanResult of(Invocation call, RunRequest request, boolean checks) {
     if (!call.file().isChecked()) {
       PipelineCheck.validate(call.file());
     }
-    try (DryRun run = checks ? call.dryRun(refresh) : DryRun.planOnly(call, refresh, any -> true)) {
+    try (DryRun run = checks ? call.dryRun(request) : DryRun.planOnly(call, request, any -> true)) {
       if (checks && (run.problems().isEmpty() || !run.heldBack().isEmpty())) {
         run.stage(Set.of(), /* checksAll= */ true);
       }

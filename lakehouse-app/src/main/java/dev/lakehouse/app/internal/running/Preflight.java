@@ -1,6 +1,5 @@
 package dev.lakehouse.app.internal.running;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
@@ -24,7 +23,6 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.step.Step;
 import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
@@ -32,6 +30,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -60,10 +59,8 @@ final class Preflight {
     doubts.addAll(changedMaskKey(pipeline, plan));
     doubts.addAll(Identifiers.unguarded(pipeline, lake));
     List<String> warnings = new ArrayList<>(caveats(pipeline, plan));
-    Set<String> written =
-        plan.steps().stream()
-            .flatMap(step -> step.table().outputs().stream())
-            .collect(toImmutableSet());
+    List<String> written =
+        plan.tables().stream().flatMap(table -> table.outputs().stream()).toList();
     warnings.addAll(
         new PublishedTables(lake, plan.published(), written::contains).outsideChanges());
     warnings.addAll(lostFiles(lake, plan));
@@ -76,21 +73,21 @@ final class Preflight {
     }
     warnings.addAll(exports.overwritten(pipeline, lake));
     warnings.addAll(new DatabaseExports(pipeline, lake).leftOut());
-    List<String> leaks = plan.steps().isEmpty() ? List.of() : SharedContents.problems(plan, lake);
-    if (!pipeline.adopts()) {
-      doubts.addAll(leaks);
+    if (pipeline.adopts()) {
+      Ownership.otherOwner(pipeline, lake)
+          .map(
+              other ->
+                  "This pipeline takes over the lake of "
+                      + quote(other)
+                      + ". The files that were landed for a source of the same name keep their rows.")
+          .ifPresent(warnings::add);
+      doubts.forEach(doubt -> warnings.add(ADOPTED + doubt));
+    } else {
       doubts.forEach(ingestion.holds()::stop);
-      return warnings;
     }
-    Ownership.otherOwner(pipeline, lake)
-        .ifPresent(
-            other ->
-                warnings.add(
-                    "This pipeline takes over the lake of "
-                        + quote(other)
-                        + ". The files that were landed for a source of the same name keep their rows."));
-    doubts.forEach(doubt -> warnings.add(ADOPTED + doubt));
-    leaks.forEach(ingestion.holds()::stop);
+    if (!plan.steps().isEmpty()) {
+      SharedContents.problems(plan, lake).forEach(ingestion.holds()::stop);
+    }
     return warnings;
   }
 
@@ -99,11 +96,7 @@ final class Preflight {
     for (Table table : pipeline.tables()) {
 
       plan.last(table.name())
-          .filter(
-              last ->
-                  plan.stepOf(table)
-                      .filter(entry -> entry.step().action() == Step.Action.BUILD)
-                      .isEmpty())
+          .filter(last -> !plan.buildsAnew(table))
           .flatMap(TableKinds.of(table, pipeline)::caveat)
           .ifPresent(warnings::add);
     }
@@ -113,21 +106,14 @@ final class Preflight {
 
   /** Hashes that others have kept or joined would no longer match. */
   private static List<String> changedMaskKey(PipelineSpec pipeline, Plan plan) {
-    List<String> tables =
-        pipeline.tables().stream()
-            .filter(
-                table ->
-                    table
-                        .maskKey()
-                        .filter(MaskKey::isSet)
-                        .flatMap(
-                            key ->
-                                plan.last(table.name())
-                                    .flatMap(Hashes::maskKeyOf)
-                                    .filter(last -> !last.equals(key.fingerprint())))
-                        .isPresent())
-            .map(Table::name)
-            .toList();
+    List<String> tables = new ArrayList<>();
+    for (Table table : pipeline.tables()) {
+      Optional<String> now = table.maskKey().filter(MaskKey::isSet).map(MaskKey::fingerprint);
+      Optional<String> last = plan.last(table.name()).flatMap(Hashes::maskKeyOf);
+      if (now.isPresent() && last.isPresent() && !now.equals(last)) {
+        tables.add(table.name());
+      }
+    }
     return tables.isEmpty()
         ? List.of()
         : List.of(
@@ -171,13 +157,12 @@ final class Preflight {
             .findFirst()
             .orElse(Map.of())
             .keySet();
+    Set<String> published = plan.lake().tables().keySet();
+    boolean anyMayBeRenamed =
+        plan.published().isEmpty() || !pipeline.outputs().containsAll(published);
     List<String> added =
         pipeline.tables().stream()
-            .filter(
-                table ->
-                    plan.last(table.name()).isPresent()
-                        || !plan.dropped().isEmpty()
-                        || plan.published().isEmpty())
+            .filter(table -> anyMayBeRenamed || published.contains(table.name()))
             .flatMap(table -> table.inputs().stream())
             .filter(name -> plan.isSource(name) && !before.contains(name))
             .distinct()

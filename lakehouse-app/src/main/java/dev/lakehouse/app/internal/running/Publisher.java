@@ -33,6 +33,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiFunction;
+import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 
 /** Ends a run: it fills the run's transaction, and describes the run for the run log. */
@@ -54,7 +55,7 @@ public record Publisher(
           for (String name : Iterables.concat(pipeline.outputs(), plan.lake().tables().keySet())) {
             Optional.ofNullable(committed.getOrDefault(name, plan.kept().get(name)))
                 .map(table -> table.atRevision(Revisions.CURRENT))
-                .or(() -> plan.last(name).filter(any -> !plan.leftBehind().isEmpty()))
+                .or(() -> leftBehind(name, plan))
                 .ifPresent(table -> tables.put(name, table));
           }
           return draft(plan.sources(), tables)
@@ -65,6 +66,20 @@ public record Publisher(
               .leftBehind(List.copyOf(plan.leftBehind().keySet()))
               .build();
         });
+  }
+
+  /**
+   * The hash of an assertion does not show that the clock, code or a refresh has given its tables
+   * other rows, so it is cleared.
+   */
+  private Optional<TableRecord> leftBehind(String name, Plan plan) {
+    boolean isUnchecked =
+        pipeline.writerOf(name).stream()
+            .flatMap(table -> table.expectations().assertionInputs().stream())
+            .anyMatch(plan::givesNewRows);
+    return plan.last(name)
+        .filter(any -> !plan.leftBehind().isEmpty())
+        .map(table -> isUnchecked ? table.withBasis(table.basis().withExpectations("")) : table);
   }
 
   /** Publishes no table. The rejects are kept for inspection. */
@@ -99,11 +114,14 @@ public record Publisher(
    */
   public RunRecord republish(Operation operation, RunRecord earlier, Map<String, String> exports)
       throws IOException {
+    // A table that a repair has built again with the rows that it had is no change to its readers.
+    BiPredicate<TableRecord, TableRecord> hasSameRows =
+        (was, now) -> now.basis().repeatable() && was.externals().opaque().isEmpty();
     return transaction.commit(
         committed ->
             draft(
                     Maps.transformValues(earlier.sources(), SourceRecord::idle),
-                    followingRepairs(earlier, updated(earlier.tables(), committed)))
+                    following(earlier, updated(earlier.tables(), committed), hasSameRows))
                 .pipeline(earlier.pipeline())
                 .operation(operation)
                 .restores(operation == Operation.ROLLBACK ? earlier.run() : null)
@@ -114,20 +132,16 @@ public record Publisher(
                 .build());
   }
 
-  /**
-   * A table that a repair has built again with the rows that it had is no change to its readers.
-   */
-  private Map<String, TableRecord> followingRepairs(
-      RunRecord earlier, Map<String, TableRecord> tables) {
+  /** Has each reader of an {@code earlier} table read the version that stands in for it now. */
+  private static Map<String, TableRecord> following(
+      RunRecord earlier,
+      Map<String, TableRecord> tables,
+      BiPredicate<TableRecord, TableRecord> standsIn) {
     BiFunction<String, Long, Long> follow =
         (input, read) -> {
           TableRecord was = earlier.tables().get(input);
           TableRecord now = tables.get(input);
-          return was != null
-                  && now != null
-                  && was.builtInRun() == read
-                  && now.basis().repeatable()
-                  && was.externals().opaque().isEmpty()
+          return was != null && now != null && was.builtInRun() == read && standsIn.test(was, now)
               ? now.builtInRun()
               : read;
         };
@@ -174,20 +188,13 @@ public record Publisher(
     sources.replaceAll((name, source) -> source.erasing(erased.getOrDefault(name, 0L)));
     return transaction.commit(
         committed -> {
-          Map<String, TableRecord> tables =
-              new LinkedHashMap<>(updated(earlier.tables(), committed));
-          BiFunction<String, Long, Long> follow =
-              (input, read) -> {
-                TableRecord was = earlier.tables().get(input);
-                return committed.containsKey(input) && was != null && was.builtInRun() == read
-                    ? transaction.run()
-                    : read;
-              };
+          Map<String, TableRecord> tables = updated(earlier.tables(), committed);
+
           for (String name : earlier.staleTables().keySet()) {
             InputVersions read = requireNonNull(earlier.tables().get(name)).inputs();
-            tables.computeIfPresent(name, (any, table) -> table.reading(read.withTables(follow)));
+            tables.computeIfPresent(name, (any, table) -> table.reading(read));
           }
-          return draft(sources, tables)
+          return draft(sources, following(earlier, tables, (was, now) -> true))
               .operation(Operation.ERASE)
               .exports(updated(earlier.exports(), exports))
               .checks(GateResult.latest(Stream.concat(earlier.checks().stream(), checks.stream())))
@@ -211,15 +218,12 @@ public record Publisher(
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
     Map<String, TableRecord> all = new LinkedHashMap<>(tables);
     for (SilverTable silver : pipeline.silverTables()) {
-      all.computeIfPresent(
-          silver.name(),
-          (name, table) ->
-              table.account() == null
-                  ? table
-                  : table.withAccount(
-                      table
-                          .account()
-                          .withoutFills(column -> sensitive.coverFillsOf(silver, column))));
+      TableRecord table = tables.get(silver.name());
+      if (table != null && table.account() != null) {
+        RowAccount shown =
+            table.account().withoutFills(name -> sensitive.coverFillsOf(silver, name));
+        all.put(silver.name(), table.withAccount(shown));
+      }
     }
     return all;
   }
@@ -241,17 +245,15 @@ public record Publisher(
             .flatMap(source -> source.came().stream())
             .mapToLong(Segment::records)
             .sum();
-    long quarantined =
-        quarantined(tables) - plan.published().map(last -> quarantined(last.tables())).orElse(0L);
-    return new RunRecord.Pace(rows, rows * 1000 / Math.max(1, elapsed()), Math.max(0, quarantined));
-  }
-
-  private long elapsed() {
-    return Duration.between(started, Instant.now()).toMillis();
+    long quarantined = quarantined(tables) - quarantined(plan.lake().tables());
+    long millis = Duration.between(started, Instant.now()).toMillis();
+    return new RunRecord.Pace(rows, rows * 1000 / Math.max(1, millis), Math.max(0, quarantined));
   }
 
   private static <T> Map<String, T> updated(Map<String, T> earlier, Map<String, T> newer) {
-    return ImmutableMap.<String, T>builder().putAll(earlier).putAll(newer).buildKeepingLast();
+    Map<String, T> all = new LinkedHashMap<>(earlier);
+    all.putAll(newer);
+    return all;
   }
 
   private static long quarantined(Map<String, TableRecord> tables) {

@@ -5,7 +5,6 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.planning.Hashes;
-import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -13,15 +12,14 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.SettledMasks;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.SourceOverlap;
-import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
@@ -29,7 +27,7 @@ import java.util.stream.Stream;
  * got a mask, and landed records that have turned out to be an erased subject's. Whether that is
  * due shows in the lake, so after a kill the next run does it.
  */
-record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObserver observer) {
+record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine) {
   /**
    * Ends the name of a mask in {@link SettledMasks}, once the environments are rid of its values.
    */
@@ -50,9 +48,7 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
 
   /** What a plan should say of the purge that would end its run. */
   static List<String> foreseen(PipelineSpec pipeline, Lake lake) {
-    List<String> tables =
-        new ClearVersions(pipeline, lake)
-            .tables().stream().map(SilverTable::name).sorted().toList();
+    List<String> tables = new ClearVersions(pipeline, lake).names();
     return tables.isEmpty()
         ? List.of()
         : List.of(
@@ -62,8 +58,8 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
   }
 
   boolean areDue() {
-    return !exposedSources().isEmpty()
-        || !SettledMasks.of(lake()).columns().containsAll(masksEverywhere())
+    return !clear().names().isEmpty()
+        || !areMasksSettled()
         || Identifiers.needSearching(pipeline, lake());
   }
 
@@ -75,71 +71,61 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
 
   /** Takes the outcome of a run that was not blocked, and returns it as it stands afterwards. */
   Outcome afterRun(Outcome outcome) throws IOException {
-    Set<String> exposed = exposedSources();
-    // A purge builds tables as they are defined now, so it waits for the edits that the run has
-    // left behind.
-    List<String> awaited =
-        exposed.isEmpty() ? List.of() : unpublishedAmong(pipeline.downstreamOf(exposed), outcome);
+    List<String> warnings = new ArrayList<>(outcome.warnings());
+    Consumer<String> notices =
+        ((Consumer<String>) warnings::add).andThen(engine.observer()::warning);
+    Set<String> exposed = clear().sources();
+    List<String> awaited = exposed.isEmpty() ? List.of() : awaited(exposed, outcome.tables());
     if (!awaited.isEmpty()) {
-      String notice =
+      notices.accept(
           "The clear values of newly masked columns stay in the lake until a run publishes "
               + Words.some(awaited)
-              + ".";
-      observer.warning(notice);
-      return outcome.withWarnings(
-          Stream.concat(outcome.warnings().stream(), Stream.of(notice)).toList());
+              + ".");
+      return outcome.withWarnings(warnings);
     }
-    boolean searches = Identifiers.needSearching(pipeline, lake());
-    Outcome result = outcome;
-    List<String> notices = new ArrayList<>();
     Optional<RunRecord> record =
-        exposed.isEmpty() && !searches ? Optional.empty() : purge(exposed, searches, notices);
+        purge(exposed, Identifiers.needSearching(pipeline, lake()), notices);
     if (record.isPresent()) {
-      if (engine.isStarted()) {
-        LakeView.latest(pipeline).register(engine.spark());
-      }
-      result =
-          outcome
-              .recordedAs(record.get())
-              .withSources(outcome.sources())
-              .withRecord(outcome.record().or(() -> record));
+      engine.registerTables();
     }
-    if (lake().exists() && !SettledMasks.of(lake()).columns().containsAll(masksEverywhere())) {
-      new SettledMasks(masks()).save(lake());
+    if (lake().exists() && !areMasksSettled()) {
+      new SettledMasks(clear().masks().keySet()).save(lake());
       for (PipelineSpec environment : Environments.of(pipeline)) {
         purgeEnvironment(environment, notices);
       }
       new SettledMasks(masksEverywhere()).save(lake());
     }
-    return result.withWarnings(
-        Stream.concat(outcome.warnings().stream(), notices.stream()).toList());
+    return record
+        .map(outcome::recordedAs)
+        .orElse(outcome)
+        .withSources(outcome.sources())
+        .withRecord(outcome.record().or(() -> record))
+        .withWarnings(warnings);
   }
 
   /**
-   * The tables that are edited since they were published, or that have a mask and are not published
-   * at all.
+   * A purge builds tables as they are defined now, so it waits for the edits and the masked tables
+   * that the run has left behind.
    */
-  private List<String> unpublishedAmong(Set<String> tables, Outcome outcome) {
+  private List<String> awaited(Set<String> sources, Map<String, RunRecord.TableRecord> published) {
     return Stream.concat(
-            Hashes.edited(pipeline, outcome.tables()).stream(),
-            new ClearVersions(pipeline, lake())
-                .tables().stream()
-                    .map(SilverTable::name)
-                    .filter(name -> !outcome.tables().containsKey(name)))
-        .filter(tables::contains)
+            Hashes.edited(pipeline, published).stream(),
+            clear().names().stream().filter(name -> !published.containsKey(name)))
+        .filter(pipeline.downstreamOf(sources)::contains)
         .toList();
   }
 
   /** Its tables are built by this pipeline, as {@code erase} builds them. */
-  private void purgeEnvironment(PipelineSpec environment, List<String> notices) throws IOException {
+  private void purgeEnvironment(PipelineSpec environment, Consumer<String> notices)
+      throws IOException {
     Lake lake = Lake.at(environment.lake());
-    if (new ClearVersions(environment, lake).tables().isEmpty()) {
+    if (new ClearVersions(environment, lake).names().isEmpty()) {
       return;
     }
     try (Engine its = engine.in(environment);
         Workspace held = Workspace.openToPurge(lake)) {
-      Purges purges = new Purges(environment, held, its, observer);
-      purges.purge(purges.exposedSources(), /* searches= */ false, notices);
+      Purges purges = new Purges(environment, held, its);
+      purges.purge(purges.clear().sources(), /* searches= */ false, notices);
       new SettledMasks(purges.masksEverywhere()).save(lake);
     } catch (LakehouseException e) {
       throw LakehouseException.failed(
@@ -152,8 +138,11 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
     }
   }
 
-  private Optional<RunRecord> purge(Set<String> exposed, boolean searches, List<String> notices)
+  private Optional<RunRecord> purge(Set<String> exposed, boolean searches, Consumer<String> notices)
       throws IOException {
+    if (exposed.isEmpty() && !searches) {
+      return Optional.empty();
+    }
     workspace.clear();
     LakeErasure erasure =
         LakeErasure.prepare(engine, lake(), ErasureGoal.purging(exposed, 0, searches));
@@ -176,33 +165,20 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine, RunObse
             + " anew, without their earlier versions"
             + (deleted.isEmpty() ? "" : ", and deleted the dropped " + Words.some(deleted))
             + ".";
-    observer.warning(notice);
-    notices.add(notice);
+    notices.accept(notice);
     return record;
   }
 
-  /** The sources with a masked column that was once read otherwise, and those on the same files. */
-  private Set<String> exposedSources() {
-    return new ClearVersions(pipeline, lake())
-        .tables().stream()
-            .flatMap(table -> table.sources().stream())
-            .flatMap(
-                masked ->
-                    pipeline.sources().stream()
-                        .filter(
-                            other ->
-                                SourceOverlap.of(pipeline.requireSource(masked), other)
-                                    != SourceOverlap.NONE))
-            .map(SourceSpec::name)
-            .collect(toImmutableSet());
+  private ClearVersions clear() {
+    return new ClearVersions(pipeline, lake());
   }
 
-  private Set<String> masks() {
-    return new ClearVersions(pipeline, lake()).masks().keySet();
+  private boolean areMasksSettled() {
+    return SettledMasks.of(lake()).columns().containsAll(masksEverywhere());
   }
 
   private Set<String> masksEverywhere() {
-    return masks().stream()
+    return clear().masks().keySet().stream()
         .flatMap(mask -> Stream.of(mask, mask + EVERYWHERE))
         .collect(toImmutableSet());
   }

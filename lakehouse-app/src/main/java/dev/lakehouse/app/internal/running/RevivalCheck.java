@@ -1,8 +1,10 @@
 package dev.lakehouse.app.internal.running;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.Joiner;
+import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
@@ -14,6 +16,7 @@ import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.text.Mentions;
 import dev.lakehouse.core.text.Words;
+import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -28,35 +31,64 @@ import org.apache.spark.sql.types.DataTypes;
  * deleted. An erasure may only take rows out of such a table, so the check compares the table as it
  * is with the table as it would be, and needs to know no rule by which records follow each other.
  */
-record RevivalCheck(SilverTable table, Engine engine, Redaction redaction, Mentions subjects) {
+record RevivalCheck(SilverTable table, Rebuild rebuild, Redaction redaction, Mentions subjects) {
   private static final String ROW = "row";
 
   /**
-   * @param losesRecords whether the table's own sources do
-   * @param rebuilt the outputs that the erasure builds anew
+   * Builds the tables that have a key from the new copies, and throws if one would get an older row
+   * back. The rebuild takes them over, so that they are built once.
+   *
+   * @param subjects the values that no message may quote
    */
-  void require(TableFiles before, TableFiles after, boolean losesRecords, Set<String> rebuilt) {
-    Optional<Row> revived =
-        comparable(after)
-            .join(comparable(before).select(ROW), ROW, "left_anti")
-            .takeAsList(1)
-            .stream()
-            .findFirst();
-    if (revived.isPresent()) {
+  static Optional<Execution> run(Rebuild rebuild, Mentions subjects) throws IOException {
+    List<SilverTable> keyed =
+        rebuild.engine().pipeline().silverTables().stream()
+            .filter(
+                table ->
+                    rebuild.tables().contains(table.name()) && !table.contract().key().isEmpty())
+            .toList();
+    if (keyed.isEmpty()) {
+      return Optional.empty();
+    }
+    Set<String> names = keyed.stream().map(SilverTable::name).collect(toImmutableSet());
+    Set<String> current = Sets.difference(names, rebuild.last().staleTables().keySet());
+    try {
+      Ingestion old = Ingestion.asOf(rebuild.last(), rebuild.engine(), rebuild.scratch());
+      // This builds nothing, unless an edit, an upgrade or damage has outdated a published table.
+      Execution before = Execution.preview(old, old.plan(), current, any -> {});
+      Execution after = rebuild.stage(names, rebuild.scratch(), Optional.empty(), any -> {});
+      for (SilverTable table : keyed) {
+        new RevivalCheck(table, rebuild, after.redaction(), subjects)
+            .require(before.filesOf(table.name()), after.filesOf(table.name()));
+      }
+      return Optional.of(after);
+    } catch (RuntimeException e) {
+      throw rebuild.explain(e);
+    }
+  }
+
+  private void require(TableFiles before, TableFiles after) {
+    List<Row> revived =
+        comparable(after).join(comparable(before).select(ROW), ROW, "left_anti").takeAsList(1);
+    if (!revived.isEmpty()) {
+      boolean losesRecords =
+          table.sources().stream()
+              .map(rebuild.erasures()::get)
+              .anyMatch(source -> source != null && !source.erased().isEmpty());
       throw LakehouseException.failed(
           "In table "
               + quote(table.name())
               + ", an older row of "
-              + describe(revived.get())
+              + describe(revived.get(0))
               + " would come back in place of one that goes."
               + (losesRecords ? remedyForSnapshots() + remedyForKeys() : "")
-              + remedyForReferences(rebuilt));
+              + remedyForReferences());
     }
   }
 
   /** Each row as one text, followed by the parts of its key. */
   private Dataset<Row> comparable(TableFiles files) {
-    TableBuilder builder = engine.builder(table);
+    TableBuilder builder = rebuild.engine().builder(table);
     boolean isSteady = builder.isRepeatable() && builder.externals().equals(Externals.NONE);
     Column[] own =
         table.contract().columns().stream()
@@ -68,7 +100,7 @@ record RevivalCheck(SilverTable table, Engine engine, Redaction redaction, Menti
         table.contract().key().stream()
             .map(name -> SqlTypes.column(name).cast(DataTypes.StringType))
             .toArray(Column[]::new);
-    return SparkTable.read(engine.spark(), files)
+    return SparkTable.read(rebuild.engine().spark(), files)
         .select(
             functions.struct(own).cast(DataTypes.StringType).as(ROW),
             functions.array(key).as("key"));
@@ -93,7 +125,8 @@ record RevivalCheck(SilverTable table, Engine engine, Redaction redaction, Menti
         : " If each key is one subject's, give the table a column with \"identifies\", and the key goes with all its records. If subjects share its keys, build it in gold.";
   }
 
-  private String remedyForReferences(Set<String> rebuilt) {
+  private String remedyForReferences() {
+    Set<String> rebuilt = rebuild.engine().pipeline().downstreamOf(rebuild.tables());
     List<String> columns =
         table.contract().referring().stream()
             .filter(column -> rebuilt.contains(column.limits().references().orElseThrow().table()))

@@ -1,8 +1,6 @@
 package dev.lakehouse.app.internal.running;
 
 import static dev.lakehouse.core.text.Words.quote;
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.partitioningBy;
 
 import com.google.common.base.Throwables;
 import com.google.common.collect.Lists;
@@ -14,7 +12,6 @@ import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
-import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.core.LakehouseException;
@@ -22,6 +19,7 @@ import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
+import dev.lakehouse.core.internal.lake.RunRecord.Status;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -29,6 +27,7 @@ import dev.lakehouse.core.internal.table.committing.Transaction;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -75,12 +74,13 @@ final class Run {
     warnings = new Warnings(observer);
   }
 
-  Outcome execute(Predicate<Arrival> takes, RunRequest refresh) {
+  Outcome execute(Predicate<Arrival> takes, RunRequest request) {
     LOG.info("Running pipeline {} with lakehouse {}", quote(pipeline.name()), Release.VERSION);
     if (pipeline.lacksMaskKey()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
     }
-    try (Ingestion sources = Ingestion.list(engine, lake, refresh)) {
+    try {
+      Ingestion sources = Ingestion.list(engine, lake, request);
       sources.takeOnly(takes);
       land(sources);
       return carryOut(sources.plan(), sources);
@@ -182,21 +182,18 @@ final class Run {
     }
     boolean publishes =
         outcome.stands() || (holds.keepsGoing() && Work.changesWhatReadersGet(plan, exports));
-    Map<Boolean, List<Candidate>> passing =
-        staged.candidates().stream()
-            .collect(partitioningBy(table -> publishes && plan.steps().contains(table.step())));
+    List<Candidate> passing = new ArrayList<>();
+    List<Candidate> held = new ArrayList<>();
+    for (Candidate table : staged.candidates()) {
+      (publishes && !plan.leavesBehind(table.name()) ? passing : held).add(table);
+    }
     if (publishes) {
       try (ProgressListener.Activity unused = observer.begin("Publishing", 0)) {
         if (plan.leftBehind().isEmpty()) {
           engine.markChecked(lake);
         }
-        outcome =
-            outcome.recordedAs(
-                publisher.publish(
-                    plan, requireNonNull(passing.get(true)), result, exports.stamps()));
-        if (engine.isStarted()) {
-          LakeView.latest(pipeline).register(engine.spark());
-        }
+        outcome = outcome.recordedAs(publisher.publish(plan, passing, result, exports.stamps()));
+        engine.registerTables();
         outcome = outcome.withExported(Lists.transform(exports.publish(), Path::toString));
       }
     }
@@ -205,17 +202,19 @@ final class Run {
     }
     outcome.problems().forEach(LOG::error);
     Map<String, SourceRecord> landed = landsFiles ? plan.sources() : Map.of();
-    RunRecord record =
-        (publishes ? publisher() : publisher)
-            .block(
-                holds.hasFailed() && result.passes()
-                    ? RunRecord.Status.FAILED
-                    : RunRecord.Status.BLOCKED,
-                outcome.problems(),
-                requireNonNull(passing.get(false)),
-                result.checksAfter(whole),
-                publishes ? Maps.transformValues(landed, SourceRecord::idle) : landed);
-    return publishes ? outcome : outcome.recordedAs(record);
+    Status status = holds.hasFailed() && result.passes() ? Status.FAILED : Status.BLOCKED;
+    List<RunRecord.Check> checks = result.checksAfter(whole);
+    if (publishes) {
+      publisher()
+          .block(
+              status,
+              outcome.problems(),
+              held,
+              checks,
+              Maps.transformValues(landed, SourceRecord::idle));
+      return outcome;
+    }
+    return outcome.recordedAs(publisher.block(status, outcome.problems(), held, checks, landed));
   }
 
   private Outcome outcome(Holds holds) {
@@ -223,11 +222,8 @@ final class Run {
   }
 
   private Publisher publisher() {
-    return new Publisher(
-        pipeline,
-        new Transaction(lake, pipeline.project()::descriptionsOf),
-        started,
-        warnings.soFar());
+    Transaction transaction = new Transaction(lake, pipeline.project()::descriptionsOf);
+    return new Publisher(pipeline, transaction, started, warnings.soFar());
   }
 
   private GateResult warnOf(GateResult result) {
@@ -263,8 +259,7 @@ final class Run {
             failure instanceof LakehouseException
                 ? String.valueOf(failure.getMessage())
                 : failure.toString();
-        publisher()
-            .block(RunRecord.Status.FAILED, List.of(problem), List.of(), List.of(), Map.of());
+        publisher().block(Status.FAILED, List.of(problem), List.of(), List.of(), Map.of());
       }
     } catch (IOException | LakehouseException e) {
       failure.addSuppressed(e);

@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -35,6 +36,7 @@ import org.jspecify.annotations.Nullable;
 public final class Runner implements AutoCloseable {
   private final PipelineSpec pipeline;
   private final RunObserver observer;
+  private final Lake lake;
   private final Workspace workspace;
   private final Engine engine;
   private final Purges purges;
@@ -48,12 +50,12 @@ public final class Runner implements AutoCloseable {
   public Runner(Invocation call, InstantSource clock) {
     pipeline = call.pipeline();
     observer = call.observer();
-    Lake lake = Lake.at(pipeline.lake()).withClock(clock);
+    lake = Lake.at(pipeline.lake()).withClock(clock);
     Exports.checkPaths(pipeline, lake);
     engine = call.engine();
     Purges.finishInterrupted(lake, engine);
     workspace = Ownership.open(pipeline, lake);
-    purges = new Purges(pipeline, workspace, engine, observer);
+    purges = new Purges(pipeline, workspace, engine);
   }
 
   /**
@@ -61,58 +63,52 @@ public final class Runner implements AutoCloseable {
    * files_per_trigger}. The outcome is that of the last run that did something, with the warnings
    * of all.
    */
-  public Outcome catchUp(RunRequest refresh) {
-    Outcome outcome = runAll(refresh);
-    if (!outcome.stands()) {
+  public Outcome catchUp(RunRequest request) {
+    Outcome outcome = runAll(request);
+    if (outcome.holdsAllBack()) {
       return outcome;
     }
+    Set<String> left = Sets.union(request.leftOut(), outcome.heldBack().keySet());
     try {
       List<String> written =
-          new DatabaseExports(
-                  pipeline,
-                  workspace.lake(),
-                  Sets.union(refresh.leftOut(), outcome.heldBack().keySet()))
-              .catchUp(/* looks= */ true, observer);
+          new DatabaseExports(pipeline, lake, left).catchUp(/* looks= */ true, observer);
       return outcome.withExported(
           Stream.concat(outcome.exported().stream(), written.stream()).toList());
     } catch (LakehouseException e) {
       if (outcome.problems().isEmpty()) {
         throw e;
       }
-      return outcome
-          .withStatus(Outcome.Status.FAILED)
-          .withProblems(
-              Stream.concat(outcome.problems().stream(), Stream.of(String.valueOf(e.getMessage())))
-                  .toList());
+      List<String> problems = new ArrayList<>(outcome.problems());
+      problems.add(String.valueOf(e.getMessage()));
+      return outcome.withStatus(Outcome.Status.FAILED).withProblems(problems);
     }
   }
 
   /** Writes the exports to databases that are behind the last published run, or throws. */
-  public void exportToDatabases(RunRequest refresh) {
-    new DatabaseExports(pipeline, workspace.lake(), refresh.leftOut())
-        .catchUp(/* looks= */ false, observer);
+  public void exportToDatabases(RunRequest request) {
+    new DatabaseExports(pipeline, lake, request.leftOut()).catchUp(/* looks= */ false, observer);
   }
 
-  private Outcome runAll(RunRequest refresh) {
+  private Outcome runAll(RunRequest request) {
     List<Arrival> waiting =
-        !refresh.isEmpty() || pipeline.streaming().filesPerTrigger().isEmpty()
+        !request.isEmpty() || pipeline.streaming().filesPerTrigger().isEmpty()
             ? List.of()
-            : arrivals(refresh);
+            : arrivals(request);
     if (nextBatch(waiting).size() == waiting.size()) {
-      return run(any -> true, refresh, Run.Mode.ONCE);
+      return run(any -> true, request, Run.Mode.ONCE);
     }
     Set<String> warnings = new LinkedHashSet<>();
     Outcome standing = null;
     while (true) {
       Set<Arrival> batch = Set.copyOf(nextBatch(waiting));
-      Outcome outcome = run(among(batch), refresh, Run.Mode.ONCE);
+      Outcome outcome = run(among(batch), request, Run.Mode.ONCE);
       observer.batch(outcome);
       warnings.addAll(outcome.warnings());
       // The later files of a source must not pass those that are held back.
       Predicate<Arrival> isHeld = file -> outcome.heldBack().containsKey(file.source());
       waiting = waiting.stream().filter(isHeld.or(file -> !batch.contains(file))).toList();
-      boolean stops = !outcome.stands() && outcome.heldBack().isEmpty();
-      if (standing == null || outcome.hasPublished() || stops) {
+
+      if (standing == null || outcome.hasPublished() || outcome.holdsAllBack()) {
         standing = outcome;
       } else if (!outcome.stands()) {
         standing =
@@ -121,7 +117,7 @@ public final class Runner implements AutoCloseable {
                 .withProblems(outcome.problems())
                 .withHeldBack(outcome.heldBack());
       }
-      if (stops || waiting.stream().allMatch(isHeld)) {
+      if (outcome.holdsAllBack() || waiting.stream().allMatch(isHeld)) {
         return standing.withWarnings(List.copyOf(warnings));
       }
     }
@@ -131,16 +127,13 @@ public final class Runner implements AutoCloseable {
    * Starts Spark, and throws for any mistake in the pipeline that this shows, and for a lake that
    * no batch could be added to.
    */
-  public void warmUp(RunRequest refresh) {
-    Exports.requireOwn(pipeline, workspace.lake());
-    try {
-      requireSoundLogs();
-    } catch (IOException e) {
-      throw Workspace.unwritable(workspace.lake(), e);
-    }
+  public void warmUp(RunRequest request) {
+    new Exports(pipeline, request.selectedOf(pipeline), Set.of(), Map.of())
+        .overwritten(pipeline, lake);
+    requireSoundLogs();
     pipeline.sourceNames().stream()
-        .filter(source -> !refresh.leftOut().contains(source))
-        .forEach(source -> LedgerCheck.trusted(workspace.lake(), source));
+        .filter(source -> !request.leftOut().contains(source))
+        .forEach(source -> LedgerCheck.trusted(lake, source));
     if (!pipeline.tables().isEmpty()) {
       engine.spark();
     }
@@ -152,12 +145,12 @@ public final class Runner implements AutoCloseable {
   }
 
   /** The new and changed files, oldest first. It reads no ledger while the input stays the same. */
-  public List<Arrival> arrivals(RunRequest refresh) {
+  public List<Arrival> arrivals(RunRequest request) {
     // A run has changed the ledgers, so the first look after one needs no comparison.
     Map<String, Map<String, String>> now =
-        hasJustRun ? Map.of() : Ingestion.stamps(pipeline, workspace.lake(), refresh);
+        hasJustRun ? Map.of() : Ingestion.stamps(pipeline, lake, request);
     if (hasJustRun || !now.equals(listing)) {
-      arrivals = Ingestion.list(engine, workspace.lake(), refresh).arrivals();
+      arrivals = Ingestion.list(engine, lake, request).arrivals();
       listing = now;
       hasJustRun = false;
     }
@@ -165,17 +158,17 @@ public final class Runner implements AutoCloseable {
   }
 
   /** Whether files have landed, and a run would have work to do without taking any more. */
-  public boolean isBehind(RunRequest refresh) {
-    try (Ingestion ingestion = Ingestion.list(engine, workspace.lake(), refresh)) {
+  public boolean isBehind(RunRequest request) {
+    try {
+      Ingestion ingestion = Ingestion.list(engine, lake, request);
       ingestion.takeOnly(any -> false);
       ingestion.preview();
       Plan plan = ingestion.plan();
       return plan.published().isPresent()
-          ? Work.of(workspace.lake().runs(), plan, Exports.after(plan)).isPending()
-              || purges.areDue()
+          ? Work.of(lake.runs(), plan, Exports.after(plan)).isPending() || purges.areDue()
           : plan.lake().sources().values().stream().anyMatch(source -> source.files() > 0);
     } catch (IOException e) {
-      throw Workspace.unwritable(workspace.lake(), e);
+      throw Workspace.unwritable(lake, e);
     }
   }
 
@@ -183,18 +176,13 @@ public final class Runner implements AutoCloseable {
    * Whether the clock alone gives a run work. A table without {@code refresh} is taken to have
    * {@code usualRefresh}.
    */
-  public boolean isDue(RunRequest refresh, Duration usualRefresh) {
+  public boolean isDue(RunRequest request, Duration usualRefresh) {
     if (published == null) {
       published =
-          workspace
-              .lake()
-              .runs()
-              .last(RunRecord.Status.PUBLISHED)
-              .map(RunRecord::tables)
-              .orElse(Map.of());
+          lake.runs().last(RunRecord.Status.PUBLISHED).map(RunRecord::tables).orElse(Map.of());
     }
-    Instant now = workspace.lake().now();
-    for (Table table : refresh.selectedOf(pipeline)) {
+    Instant now = lake.now();
+    for (Table table : request.selectedOf(pipeline)) {
       RunRecord.TableRecord last = published.get(table.name());
       Duration least = pipeline.project().refreshOf(table.name()).orElse(usualRefresh);
       if (last != null && last.externals().dueAt(now, Optional.of(least)).isPresent()) {
@@ -214,16 +202,16 @@ public final class Runner implements AutoCloseable {
   }
 
   /** A run that takes only these files, and leaves them outside the lake unless it publishes. */
-  public Outcome publish(Collection<Arrival> files, RunRequest refresh) {
-    return run(among(files), refresh, Run.Mode.WATCH);
+  public Outcome publish(Collection<Arrival> files, RunRequest request) {
+    return run(among(files), request, Run.Mode.WATCH);
   }
 
   /**
    * Carries a run out up to its checks. It is neither published nor recorded, and is blocked or
    * else unchanged.
    */
-  public Outcome rehearse(Collection<Arrival> files, RunRequest refresh) {
-    return run(among(files), refresh, Run.Mode.REHEARSAL);
+  public Outcome rehearse(Collection<Arrival> files, RunRequest request) {
+    return run(among(files), request, Run.Mode.REHEARSAL);
   }
 
   @Override
@@ -233,28 +221,32 @@ public final class Runner implements AutoCloseable {
     }
   }
 
-  private Outcome run(Predicate<Arrival> takes, RunRequest refresh, Run.Mode mode) {
+  private Outcome run(Predicate<Arrival> takes, RunRequest request, Run.Mode mode) {
     hasJustRun = true;
     try {
       workspace.clear();
       requireSoundLogs();
       purges.beforeRun();
-      Outcome outcome = new Run(engine, workspace.lake(), mode).execute(takes, refresh);
+      Outcome outcome = new Run(engine, lake, mode).execute(takes, request);
       if (mode != Run.Mode.REHEARSAL && outcome.stands()) {
         outcome = purges.afterRun(outcome);
         published = outcome.tables();
       }
       return outcome;
     } catch (IOException e) {
-      throw Workspace.unwritable(workspace.lake(), e);
+      throw Workspace.unwritable(lake, e);
     }
   }
 
   /** Once is enough: the lock keeps other runs out, and reading a log finds what breaks later. */
-  private void requireSoundLogs() throws IOException {
-    if (!hasCheckedLogs) {
-      PublishedTables.requireSoundLogs(pipeline, workspace.lake());
-      hasCheckedLogs = true;
+  private void requireSoundLogs() {
+    try {
+      if (!hasCheckedLogs) {
+        PublishedTables.requireSoundLogs(pipeline, lake);
+        hasCheckedLogs = true;
+      }
+    } catch (IOException e) {
+      throw Workspace.unwritable(lake, e);
     }
   }
 

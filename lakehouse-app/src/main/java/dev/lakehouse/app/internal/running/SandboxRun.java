@@ -80,7 +80,7 @@ public final class SandboxRun implements AutoCloseable {
     transaction.add(() -> sources.commit(done));
     if (published.isPresent()) {
       pipeline.outputs().forEach(published.get()::requireBuilt);
-      publisher.publish(done, published.get().candidates(), GateResult.of(List.of()), Map.of());
+      publisher.publish(done, published.get().candidates(), GateResult.NONE, Map.of());
     } else {
       publisher.block(RunRecord.Status.BLOCKED, List.of(), List.of(), List.of(), done.sources());
     }
@@ -88,7 +88,7 @@ public final class SandboxRun implements AutoCloseable {
 
   @Override
   public void close() {
-    sources.close();
+
     engine.close();
   }
 }

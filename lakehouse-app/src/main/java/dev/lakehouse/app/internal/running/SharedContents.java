@@ -80,16 +80,9 @@ final class SharedContents {
             .filter(table -> table.inputs().contains(other.name()))
             .anyMatch(
                 table ->
-                    pipeline
-                        .silverTable(table.name())
-                        .map(silver -> showsAnyOf(more, silver))
-                        .orElseGet(
-                            () ->
-                                !pipeline
-                                    .project()
-                                    .sensitivity()
-                                    .row(table.name())
-                                    .containsValue(false)));
+                    table instanceof SilverTable silver
+                        ? showsAnyOf(more, silver)
+                        : !pipeline.project().sensitivity().row(table.name()).containsValue(false));
   }
 
   private static boolean showsAnyOf(SensitiveColumns masked, SilverTable table) {

@@ -132,15 +132,15 @@ record Stager(
       return planned;
     }
     TableFiles after = filesOf(input);
-    Optional<TableFiles> before =
-        plan.last(input).filter(last -> last.builtInRun() == read).isEmpty()
-            ? plan.lake().history().table(input, read).map(new TableStore(lake)::read)
-            : Optional.of(input)
-                .filter(name -> !plan.lake().incomplete().contains(name))
-                .map(
-                    name ->
-                        previousFiles(name).merging(merged.getOrDefault(name, Set.of()), after));
-    return before.map(files -> planned.between(files, after)).orElse(planned);
+    if (plan.last(input).filter(last -> last.builtInRun() == read).isEmpty()) {
+      Optional<TableFiles> before =
+          plan.lake().history().table(input, read).map(new TableStore(lake)::read);
+      return before.map(files -> planned.between(files, after)).orElse(planned);
+    }
+    Set<String> joined = merged.getOrDefault(input, Set.of());
+    return plan.lake().incomplete().contains(input)
+        ? planned
+        : planned.between(previousFiles(input).merging(joined, after), after);
   }
 
   @Override
@@ -274,19 +274,16 @@ record Stager(
   private long bytesToRead(Plan.Entry entry) {
     List<String> inputs =
         entry.table().hasContract() ? entry.table().sources() : entry.table().inputs();
+    String name = entry.table().name();
     boolean mayReadAll = TableKinds.of(entry.table(), plan.pipeline()).mayReadAll();
     return switch (entry.step().action()) {
       case BUILD -> inputs.stream().mapToLong(this::bytesOf).sum();
       case UPDATE ->
           inputs.stream()
-              .mapToLong(
-                  input ->
-                      mayReadAll
-                          ? bytesOf(input)
-                          : plan.changeOf(entry.table().name(), input).bytes())
+              .mapToLong(input -> mayReadAll ? bytesOf(input) : plan.changeOf(name, input).bytes())
               .sum();
       case CHECK -> 0;
-      case ARRANGE -> previousFiles(entry.table().name()).bytes();
+      case ARRANGE -> previousFiles(name).bytes();
     };
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.Measures;
 import dev.lakehouse.app.internal.migration.Revisions;
 import dev.lakehouse.app.internal.planning.Arrangement;
@@ -52,6 +53,14 @@ record StepWork(Stager stager, Plan.Entry entry) {
             () -> SparkTable.read(stager.spark(), result.outputs().get(0).all()),
             result,
             stager.now());
+    Optional<TableRecord> published = stager.previous(table.name());
+    Gate.Figures figures =
+        new Gate.Figures(
+            outputs.get(0).rows(),
+            published.map(TableRecord::rows).orElse(0L),
+            result.account(),
+            published.map(TableRecord::account).orElse(null),
+            measures);
     List<Candidate> candidates = new ArrayList<>();
     for (String name : table.outputs()) {
       boolean isItself = candidates.isEmpty();
@@ -84,7 +93,7 @@ record StepWork(Stager stager, Plan.Entry entry) {
               isItself ? result.account() : null,
               isItself ? result.window() : null,
               isItself ? measures.newest() : Map.of());
-      candidates.add(new Candidate(name, entry, staged, measures, record));
+      candidates.add(new Candidate(name, entry, staged, figures, record));
     }
     return candidates;
   }

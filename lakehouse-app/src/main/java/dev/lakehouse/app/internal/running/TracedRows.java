@@ -21,7 +21,7 @@ import java.util.Optional;
 public final class TracedRows {
   private TracedRows() {}
 
-  /** {@code held} gets the run's sources and Spark's builders, which must outlast the reading. */
+  /** {@code held} gets Spark's builders, which must outlast the reading. */
   public static Rows open(Invocation call, RunRecord run, String name, Trace trace, Closer held)
       throws IOException {
     PipelineSpec pipeline = call.pipeline();
@@ -34,7 +34,7 @@ public final class TracedRows {
     Engine engine = call.engine();
     held.register(engine::close);
     Ingestion sources = Ingestion.asOf(run, engine, Lake.at(pipeline.lake()));
-    held.register(sources::close);
+
     Plan plan = sources.planFullRefresh(run);
     if (run.status() != RunRecord.Status.PUBLISHED
         && pipeline

@@ -26,14 +26,9 @@ final class HeldFiles {
    * it may bring other records each time.
    */
   boolean hold(Arrival file, Instant now) {
-    Hold before = holds.get(file);
-    holds.put(
-        file,
-        before == null
-            ? new Hold(Backoff.after(null, now), false)
-            : new Hold(
-                Backoff.after(file.isPoll() ? null : before.backoff(), now), before.passedBy()));
-    return before == null;
+    Hold before = holds.getOrDefault(file, new Hold(Backoff.NONE, false));
+    Backoff backoff = file.isPoll() ? Backoff.NONE : before.backoff();
+    return holds.put(file, new Hold(backoff.next(now), before.passedBy())) == null;
   }
 
   void keepOnly(Collection<Arrival> present) {

@@ -1,7 +1,5 @@
 package dev.lakehouse.app.internal.watch;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.planning.RunRequest;
@@ -19,7 +17,6 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -52,7 +49,7 @@ public final class Watch {
   private final HeldFiles held = new HeldFiles();
   private final CountDownLatch stop = new CountDownLatch(1);
   private final Instant started;
-  private RunRequest refresh;
+  private RunRequest request;
 
   /**
    * The pipeline may have changed since the last run, so the first look makes one even without new
@@ -65,12 +62,12 @@ public final class Watch {
    */
   private boolean mayBeBehind = true;
 
-  private @Nullable Backoff catchingUp;
-  private @Nullable Backoff exporting;
+  private Backoff catchingUp = Backoff.NONE;
+  private Backoff exporting = Backoff.NONE;
 
-  public Watch(Runner runner, RunRequest refresh, Listener listener, InstantSource time) {
+  public Watch(Runner runner, RunRequest request, Listener listener, InstantSource time) {
     this.runner = runner;
-    this.refresh = refresh;
+    this.request = request;
     this.listener = listener;
     this.time = time;
     started = time.instant();
@@ -102,7 +99,7 @@ public final class Watch {
   public void look() {
     List<Arrival> present;
     try {
-      present = runner.arrivals(refresh);
+      present = runner.arrivals(request);
     } catch (LakehouseException e) {
       listener.trouble(String.valueOf(e.getMessage()));
       return;
@@ -122,7 +119,7 @@ public final class Watch {
     if (backlogIsSettling) {
       return;
     }
-    List<Arrival> fresh = refresh.isEmpty() ? runner.nextBatch(ready) : ready;
+    List<Arrival> fresh = request.isEmpty() ? runner.nextBatch(ready) : ready;
     // A poll is there at each look, and must not keep the held files from their turn.
     boolean hasFiles = !fresh.stream().allMatch(Arrival::isPoll);
     List<Arrival> batch = hasFiles ? withUndecided(fresh) : fresh;
@@ -135,7 +132,7 @@ public final class Watch {
     if ((isFirstLook && waiting.isEmpty()) || owesARun(now)) {
       Optional<String> failure = publish(List.of());
       failure.ifPresent(listener::trouble);
-      catchingUp = failure.isPresent() ? Backoff.after(catchingUp, now) : null;
+      catchingUp = failure.isPresent() ? catchingUp.next(now) : Backoff.NONE;
     }
     isFirstLook = false;
     export(now);
@@ -143,13 +140,13 @@ public final class Watch {
 
   /** A database that is down holds up no batch. */
   private void export(Instant now) {
-    if (exporting == null || exporting.isOver(now)) {
+    if (exporting.isOver(now)) {
       try {
-        runner.exportToDatabases(refresh);
-        exporting = null;
+        runner.exportToDatabases(request);
+        exporting = Backoff.NONE;
       } catch (LakehouseException e) {
         listener.trouble(String.valueOf(e.getMessage()));
-        exporting = Backoff.after(exporting, now);
+        exporting = exporting.next(now);
       }
     }
   }
@@ -165,12 +162,12 @@ public final class Watch {
   }
 
   private boolean owesARun(Instant now) {
-    mayBeBehind |= runner.isDue(refresh, IDLE_REFRESH);
-    if (!mayBeBehind || isStopping() || (catchingUp != null && !catchingUp.isOver(now))) {
+    mayBeBehind |= runner.isDue(request, IDLE_REFRESH);
+    if (!mayBeBehind || isStopping() || !catchingUp.isOver(now)) {
       return false;
     }
     try {
-      mayBeBehind = runner.isBehind(refresh);
+      mayBeBehind = runner.isBehind(request);
     } catch (LakehouseException e) {
       LOG.warn("Cannot plan a run: {}", e.getMessage());
     }
@@ -214,25 +211,20 @@ public final class Watch {
 
   /** Why the files would fail; empty if they would not. */
   private Optional<String> rehearse(List<Arrival> files) {
-    return failureOf(files, () -> runner.rehearse(files, refresh));
+    return failureOf(files, () -> runner.rehearse(files, request));
   }
 
   /** Why the run failed; empty if it did not. */
   private Optional<String> publish(List<Arrival> files) {
     mayBeBehind = true;
-    return failureOf(files, () -> noted(files, runner.publish(files, refresh)));
+    return failureOf(files, () -> noted(files, runner.publish(files, request)));
   }
 
   private Outcome noted(List<Arrival> files, Outcome outcome) {
     List<Arrival> taken = files.stream().filter(file -> !outcome.refuses(file)).toList();
     held.release(taken);
     if (outcome.hasPublished()) {
-      refresh =
-          refresh.after(
-              taken.stream()
-                  .filter(Arrival::isPoll)
-                  .map(Arrival::source)
-                  .collect(toImmutableSet()));
+      request = request.after(taken.stream().filter(Arrival::isPoll).map(Arrival::source).toList());
       held.notePublished();
       listener.published(outcome);
     }

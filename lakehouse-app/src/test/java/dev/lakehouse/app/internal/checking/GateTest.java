@@ -157,10 +157,11 @@ class GateTest {
 
   @Test
   void byDefaultATableMayEndEmptyButNotThroughTheQuarantine() {
+    Measures unmeasured = new Measures(Map.of(), Map.of(), Map.of(), List.of(), List.of());
     Function<RowAccount, GateResult> after =
         now ->
             GATE.judge(
-                table("min_rows: 0"), new Gate.Figures(0, 2, now, account(3, 1), Measures.NONE));
+                table("min_rows: 0"), new Gate.Figures(0, 2, now, account(3, 1), unmeasured));
 
     assertMiss(after.apply(account(3, 3)), "would lose all its rows to the quarantine");
     assertMiss(after.apply(account(1, 1)), null);

@@ -124,23 +124,22 @@ final class Clock {
     long clock = floor;
     for (EventTimes file : comparable) {
       List<Stretch> stretches = file.stretches();
-      List<Leap> leaps = leaps(stretches, floor);
+      List<Leap> leaps = leaps(file, floor);
       int firstWrong = firstAfter(file, leaps, this::isWrong);
       int firstDoubtful = Math.min(firstWrong, firstAfter(file, leaps, this::isDoubtful));
-      clock = Math.max(clock, stretches.get(firstDoubtful - 1).last());
+      clock = Math.max(clock, stretches.get(firstDoubtful - 1).last);
       vouched.add(
           Range.closed(
-              stretches.get(0).first() - maxAhead,
-              stretches.get(firstWrong - 1).last() + maxAhead));
+              stretches.get(0).first - maxAhead, stretches.get(firstWrong - 1).last + maxAhead));
       for (Stretch stretch : stretches.subList(firstWrong, stretches.size())) {
-        wrong.add(Range.closed(stretch.first(), stretch.last()));
+        wrong.add(Range.closed(stretch.first, stretch.last));
       }
     }
 
     // A lone row always counts. Far ahead, it waits for another before it moves the clock.
     Long waiting = null;
     if (singles.rows() == 1) {
-      long time = singles.stretches().get(0).last();
+      long time = singles.stretches().get(0).last;
       vouched.add(Range.singleton(time));
       if (unconfirmed != null && time > clock + maxAhead) {
         clock = Math.max(clock, Math.min(time, unconfirmed));
@@ -181,22 +180,19 @@ final class Clock {
   }
 
   /** Only the part of a gap that lies beyond {@code floor} is a leap. */
-  private static List<Leap> leaps(List<Stretch> stretches, long floor) {
-    long rows = stretches.stream().mapToLong(Stretch::rows).sum();
+  private static List<Leap> leaps(EventTimes file, long floor) {
+    List<Stretch> stretches = file.stretches();
+    long rows = file.rows();
     List<Leap> leaps = new ArrayList<>();
     long before = 0;
     for (int i = 1; i < stretches.size(); i++) {
-      before += stretches.get(i - 1).rows();
+      before += stretches.get(i - 1).rows;
       long usual = 0;
       for (int j = leaps.size() - 1; j >= 0 && 2 * leaps.get(j).before >= before; j--) {
         usual = Math.max(usual, leaps.get(j).length);
       }
-      leaps.add(
-          new Leap(
-              stretches.get(i).first() - Math.max(floor, stretches.get(i - 1).last()),
-              usual,
-              before,
-              rows - before));
+      long length = stretches.get(i).first - Math.max(floor, stretches.get(i - 1).last);
+      leaps.add(new Leap(length, usual, before, rows - before));
     }
     return leaps;
   }

@@ -20,26 +20,14 @@ final class EventTimes implements Serializable {
   static final class Stretch implements Serializable {
     private static final long serialVersionUID = 1L;
 
-    private long first;
-    private long last;
-    private long rows;
+    long first;
+    long last;
+    long rows;
 
     private Stretch(long first, long last, long rows) {
       this.first = first;
       this.last = last;
       this.rows = rows;
-    }
-
-    long first() {
-      return first;
-    }
-
-    long last() {
-      return last;
-    }
-
-    long rows() {
-      return rows;
     }
 
     private void absorb(Stretch other) {
@@ -69,9 +57,7 @@ final class EventTimes implements Serializable {
 
   void addAll(EventTimes other) {
     hasJoined |= other.hasJoined;
-    other
-        .stretches()
-        .forEach(stretch -> add(new Stretch(stretch.first, stretch.last, stretch.rows)));
+    other.stretches().forEach(its -> add(new Stretch(its.first, its.last, its.rows)));
   }
 
   /** Oldest first. */
@@ -87,7 +73,7 @@ final class EventTimes implements Serializable {
   }
 
   long rows() {
-    return byFirst.values().stream().mapToLong(Stretch::rows).sum();
+    return byFirst.values().stream().mapToLong(stretch -> stretch.rows).sum();
   }
 
   private void add(Stretch stretch) {

@@ -29,16 +29,14 @@ record TimeScan(Map<String, EventTimes> byFile, long late, long impossible)
   static TimeScan of(Dataset<Row> rows, Column time, Clock clock, long watermark) {
     long latest = clock.latest();
     long resolution = clock.resolution();
+    Dataset<Row> times = rows.select(functions.col(RecordColumns.FILE), time);
     List<TimeScan> parts =
-        Tasks.run(
-            rows.select(functions.col(RecordColumns.FILE), time),
-            "event times",
-            task -> scan(task, watermark, latest, resolution));
+        Tasks.run(times, "event times", task -> scan(task, watermark, latest, resolution));
     Map<String, EventTimes> byFile = new HashMap<>();
     for (TimeScan part : parts) {
       part.byFile.forEach(
-          (file, times) ->
-              byFile.computeIfAbsent(file, any -> new EventTimes(resolution)).addAll(times));
+          (file, its) ->
+              byFile.computeIfAbsent(file, any -> new EventTimes(resolution)).addAll(its));
     }
     return new TimeScan(
         byFile,

@@ -22,6 +22,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -76,24 +77,14 @@ final class WindowBuild {
         new TableSink(context.spark(), query.schema(), table.storage(), folder(table.name()));
     StagedTable late;
     Counting.Counted done = null;
+    Callable<StagedTable> newLate =
+        () -> stageExcluded(table.late(), times.late() > 0, () -> excluded.late(rows));
     try (Background<StagedTable> lateRows =
-        new Background<>(
-            () ->
-                appended(
-                    table.late(),
-                    stageExcluded(table.late(), times.late() > 0, () -> excluded.late(rows))))) {
+        new Background<>(() -> appended(table.late(), newLate.call()))) {
       if (size != 0) {
         Dataset<Row> counting = excluded.counted(rows).select(query.used());
-        done =
-            count(
-                new Counting(
-                    stream,
-                    counting,
-                    size,
-                    from,
-                    watermarkAt(verdict.clock()),
-                    sink,
-                    folder(table.name())));
+        long to = watermarkAt(verdict.clock());
+        done = count(new Counting(stream, counting, size, from, to, sink, folder(table.name())));
       }
       late = lateRows.get();
     }

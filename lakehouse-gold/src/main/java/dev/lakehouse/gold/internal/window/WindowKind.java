@@ -24,7 +24,6 @@ import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.step.TableKind;
 import dev.lakehouse.core.internal.step.Trace;
 import dev.lakehouse.core.internal.table.files.FileChange;
-import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
@@ -119,10 +118,9 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
     @Override
     public StepResult stage(Step step, StepContext context) throws IOException {
       Optional<WindowAccount> last = context.previous(table.name()).map(TableRecord::window);
+      boolean updates = step.action() == Step.Action.UPDATE;
       Optional<Change.Versions> versions =
-          step.action() == Step.Action.UPDATE
-              ? context.changeOf(table.name(), table.from()).versions()
-              : Optional.empty();
+          updates ? context.changeOf(table.name(), table.from()).versions() : Optional.empty();
       Optional<TableFiles> added =
           versions.isPresent() ? addedRows(versions.get(), context) : Optional.empty();
       if (added.isEmpty()
@@ -131,18 +129,16 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
             "Table "
                 + quote(table.name())
                 + " is built anew, because "
-                + (step.action() == Step.Action.UPDATE
+                + (updates
                     ? "the rows that it has counted cannot be told from the new ones"
                     : step.reason())
                 + ". Its late rows now count, and closed windows can change.");
       }
       if (stream == null) {
+        Path folder = context.checkpoint(table.name());
         stream =
             new WindowStream(
-                context.spark(),
-                query,
-                context.checkpoint(table.name()),
-                pipeline.streaming().statePartitions());
+                context.spark(), query, folder, pipeline.streaming().statePartitions());
       }
       return new WindowBuild(
               stream, context, added.flatMap(any -> versions).map(Change.Versions::before))
@@ -204,19 +200,14 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
         return Optional.empty();
       }
       SparkSession spark = context.spark();
-      StagedTable rows =
-          new TableSink(
-                  spark,
-                  columns,
-                  Storage.plain(TableFormat.PARQUET),
-                  context.staging().resolve("_added").resolve(table.name()))
-              .stage(
-                  RowMatching.subtract(
-                      SparkTable.read(spark, files.get().added()),
-                      SparkTable.read(spark, files.get().removed())),
-                  table.name());
-      return Optional.of(rows.files())
-          .filter(any -> rows.rows() == input.after().rows() - input.before().rows());
+      Dataset<Row> gained =
+          RowMatching.subtract(
+              SparkTable.read(spark, files.get().added()),
+              SparkTable.read(spark, files.get().removed()));
+      Path folder = context.staging().resolve("_added").resolve(table.name());
+      TableSink sink = new TableSink(spark, columns, Storage.plain(TableFormat.PARQUET), folder);
+      return Optional.of(sink.stage(gained, table.name()).files())
+          .filter(rows -> rows.rows() == input.after().rows() - input.before().rows());
     }
   }
 }

@@ -1,6 +1,6 @@
 package dev.lakehouse.gold.internal.window;
 
-import com.google.common.collect.Streams;
+import com.google.common.collect.Lists;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.Window;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
@@ -12,7 +12,8 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.text.Words;
 import dev.lakehouse.gold.internal.window.spark.WindowAggregate;
 import java.time.Duration;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,6 +27,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DatetimeType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
@@ -134,35 +136,24 @@ final class WindowQuery {
   /** Groups assigned rows. {@code extraKeys} must follow from the window. */
   Dataset<Row> aggregate(Dataset<Row> assigned, Column... extraKeys) {
     Column start = functions.col(PREFIX + "start");
-    Column end = functions.col(PREFIX + "end");
-    Column[] keys =
-        Streams.concat(
-                Stream.of(start, end),
-                table.groupBy().stream().map(SqlTypes::column),
-                Arrays.stream(extraKeys))
-            .toArray(Column[]::new);
+    List<Column> keys = Lists.newArrayList(start, functions.col(PREFIX + "end"));
+    table.groupBy().forEach(group -> keys.add(SqlTypes.column(group)));
+    List<Column> results = new ArrayList<>(keys);
+    List<Column> values = new ArrayList<>();
+    aggregates.forEach(
+        (name, value) -> {
+          values.add(value.as(PREFIX + "of_" + name));
+          results.add(SqlTypes.column(PREFIX + "of_" + name));
+        });
+    results.add(functions.col(ROWS));
+    Collections.addAll(keys, extraKeys);
     Column isLast = time().lt(shift(start, table.window().slide()));
     return assigned
-        .withColumns(
-            Map.of(
-                PREFIX + "start",
-                ASSIGNED.getField("start"),
-                PREFIX + "end",
-                ASSIGNED.getField("end")))
-        .groupBy(keys)
-        .agg(
-            functions.count_if(isLast).as(ROWS),
-            aggregates.entrySet().stream()
-                .map(entry -> entry.getValue().as(PREFIX + "of_" + entry.getKey()))
-                .toArray(Column[]::new))
-        .select(
-            Streams.concat(
-                    Stream.of(start, end),
-                    table.groupBy().stream().map(SqlTypes::column),
-                    aggregates.keySet().stream()
-                        .map(name -> SqlTypes.column(PREFIX + "of_" + name)),
-                    Stream.of(functions.col(ROWS)))
-                .toArray(Column[]::new))
+        .withColumn(PREFIX + "start", ASSIGNED.getField("start"))
+        .withColumn(PREFIX + "end", ASSIGNED.getField("end"))
+        .groupBy(keys.toArray(Column[]::new))
+        .agg(functions.count_if(isLast).as(ROWS), values.toArray(Column[]::new))
+        .select(results.toArray(Column[]::new))
         .toDF(aggregated().fieldNames());
   }
 
@@ -184,12 +175,8 @@ final class WindowQuery {
               + Words.quote(table.from())
               + ". "
               + Suggestions.among(name, List.of(source.fieldNames())));
-    } else if (!List.of(
-            DataTypes.TimestampType,
-            DataTypes.TimestampNTZType,
-            DataTypes.DateType,
-            DataTypes.NullType)
-        .contains(field.get().dataType())) {
+    } else if (!(field.get().dataType() instanceof DatetimeType)
+        && !field.get().dataType().equals(DataTypes.NullType)) {
       location.report(
           subject
               + ", which is "

@@ -1,4 +1,4 @@
-package dev.lakehouse.app.internal.planning;
+package dev.lakehouse.app.internal.running;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.quote;
@@ -6,7 +6,9 @@ import static dev.lakehouse.core.text.Words.quote;
 import com.google.common.collect.Multimaps;
 import com.google.common.collect.SetMultimap;
 import com.google.common.collect.Streams;
+import dev.lakehouse.app.internal.planning.Hashes;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -16,7 +18,6 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 
@@ -28,10 +29,12 @@ public final class Selector {
 
   /**
    * Returns the tables and sources that the patterns do not choose, with those that the pipeline
-   * has lost since the {@code published} run. Throws for an unknown name or tag.
+   * has lost since the last published run. Throws for an unknown name or tag.
    */
-  public static Set<String> leftOut(
-      PipelineSpec pipeline, List<String> patterns, Optional<RunRecord> published) {
+  public static Set<String> leftOut(PipelineSpec pipeline, List<String> patterns) {
+    if (patterns.isEmpty()) {
+      return Set.of();
+    }
     Set<String> chosen = new HashSet<>();
     for (String pattern : patterns) {
       Set<String> named = namedBy(pipeline, pattern.replaceFirst("\\+$", ""));
@@ -40,10 +43,14 @@ public final class Selector {
         chosen.addAll(pipeline.downstreamOf(named));
       }
     }
-    // A reader takes its other inputs as they are published, if they are published as they are
-    // defined.
-    Map<String, TableRecord> tables = published.map(RunRecord::tables).orElse(Map.of());
-    Set<String> edited = Hashes.edited(pipeline, tables);
+    Lake lake = Lake.at(pipeline.lake());
+    Map<String, TableRecord> tables =
+        lake.runs().last(RunRecord.Status.PUBLISHED).map(RunRecord::tables).orElse(Map.of());
+    // A reader takes its other inputs as they are published, unless they are edited, or may have
+    // the clear values of a column that now has a mask.
+    Set<String> usable = new HashSet<>(tables.keySet());
+    usable.removeAll(Hashes.edited(pipeline, tables));
+    usable.removeAll(pipeline.downstreamOf(new ClearVersions(pipeline, lake).names()));
     for (boolean grew = true; grew; ) {
       grew =
           chosen.addAll(
@@ -51,11 +58,7 @@ public final class Selector {
                   .filter(table -> chosen.contains(table.name()))
                   .flatMap(table -> table.dependencies().stream())
                   .map(input -> pipeline.writerOf(input).map(Table::name).orElse(input))
-                  .filter(
-                      input ->
-                          pipeline.sourceNames().contains(input)
-                              || !tables.containsKey(input)
-                              || edited.contains(input))
+                  .filter(input -> !usable.contains(input))
                   .toList());
     }
     return Streams.concat(
