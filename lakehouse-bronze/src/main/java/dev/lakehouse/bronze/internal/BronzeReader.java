@@ -2,7 +2,6 @@ package dev.lakehouse.bronze.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.bronze.internal.input.Integrity;
 import dev.lakehouse.bronze.internal.landing.Landing;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
@@ -19,8 +18,6 @@ import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.SegmentReader;
 import dev.lakehouse.core.internal.text.Names;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -29,6 +26,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.Uncheck;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -91,40 +89,20 @@ public final class BronzeReader implements SegmentReader {
     }
     if (contract.followsFeed() && contract.readsDebezium()) {
       columns.add(
-          new WantedColumn(
-              Debezium.EVENT,
-              List.of(Debezium.EVENT, Debezium.OP),
-              true,
-              WantedColumn.Needs.NOTHING,
-              null));
+          WantedColumn.optional(Debezium.EVENT, List.of(Debezium.EVENT, Debezium.OP), null));
       for (ColumnRule column : contract.keyInputs()) {
         List<String> from =
             column.reading().orElseThrow().from().stream()
                 .map(field -> Debezium.BEFORE + "." + field)
                 .toList();
-        columns.add(
-            new WantedColumn(
-                Debezium.BEFORE + column.name(),
-                from,
-                true,
-                WantedColumn.Needs.NOTHING,
-                SqlTypes.holdsBytes(column.type()) ? column.type() : null));
+        DataType type = SqlTypes.holdsBytes(column.type()) ? column.type() : null;
+        columns.add(WantedColumn.optional(Debezium.BEFORE + column.name(), from, type));
       }
     } else if (contract.followsTombstones() || (contract.followsFeed() && contract.readsTopic())) {
-      ImmutableMap.of(
-              RecordColumns.IS_TOMBSTONE,
-              RecordColumns.TOMBSTONE,
-              RecordColumns.SENT,
-              "_timestamp",
-              RecordColumns.OFFSET,
-              "_offset",
-              RecordColumns.MESSAGE_KEY,
-              "_key")
-          .forEach(
-              (name, field) ->
-                  columns.add(
-                      new WantedColumn(
-                          name, List.of(field), true, WantedColumn.Needs.NOTHING, null)));
+      columns.add(WantedColumn.text(RecordColumns.IS_TOMBSTONE, RecordColumns.TOMBSTONE));
+      columns.add(WantedColumn.text(RecordColumns.SENT, "_timestamp"));
+      columns.add(WantedColumn.text(RecordColumns.OFFSET, "_offset"));
+      columns.add(WantedColumn.text(RecordColumns.MESSAGE_KEY, "_key"));
     } else if (contract.readsDebezium()) {
       columns.add(WantedColumn.text(Debezium.EVENT, Debezium.OP));
     }
@@ -163,25 +141,20 @@ public final class BronzeReader implements SegmentReader {
   }
 
   private synchronized void verify(List<BronzeFile> files) {
-    Set<Path> seen = new HashSet<>();
-    List<String> problems =
-        damageIn(
-            files.stream()
-                .filter(file -> landings.values().stream().noneMatch(each -> each.hasCopied(file)))
-                .filter(file -> !verified.contains(file.copy()) && seen.add(file.copy()))
-                .toList());
+    List<BronzeFile> unchecked =
+        files.stream()
+            .filter(file -> !verified.contains(file.copy()))
+            .filter(file -> landings.values().stream().noneMatch(each -> each.hasCopied(file)))
+            .toList();
+    List<String> problems = damageIn(unchecked);
     if (!problems.isEmpty()) {
       throw LakehouseException.failed(String.join("\n", problems));
     }
-    verified.addAll(seen);
+    unchecked.forEach(file -> verified.add(file.copy()));
   }
 
   private List<String> damageIn(List<BronzeFile> files) {
-    try {
-      return Integrity.problems(files, workers);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return Uncheck.apply(Integrity::problems, files, workers);
   }
 
   private static WantedColumn.Needs needs(DataType type, ColumnRule.Reading reading) {

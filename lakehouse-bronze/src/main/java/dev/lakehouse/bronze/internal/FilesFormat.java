@@ -6,7 +6,9 @@ import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.FileNotes;
 import dev.lakehouse.bronze.internal.input.Inbox;
+import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile.Origin;
 import dev.lakehouse.bronze.internal.read.SourceScan;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
@@ -19,19 +21,15 @@ import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.store.FileIO;
-import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.io.Serializable;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.LongConsumer;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.sources.BaseRelation;
@@ -46,24 +44,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class FilesFormat implements RelationProvider, DataSourceRegister {
   private static final Logger LOG = LoggerFactory.getLogger(FilesFormat.class);
-
-  private record Place(String name, PortablePath address) implements Serializable {}
-
-  private record Detected(long size, List<FileSchema> schemas) implements Serializable {}
-
-  private record DetectInPlace(ReadOptions options) implements Workers.Work<Place, Detected> {
-    @Override
-    public Detected apply(Place file, LongConsumer progress) {
-      Path path = file.address().path();
-      FileIO.of(path).requireShared(path);
-      try {
-        return new Detected(
-            Files.size(path), new FormatDetector(options).detect(file.name(), path));
-      } catch (IOException e) {
-        throw LakehouseException.failed(UnreadableFile.explain(file.name(), e), e);
-      }
-    }
-  }
 
   @Override
   public String shortName() {
@@ -84,11 +64,8 @@ public final class FilesFormat implements RelationProvider, DataSourceRegister {
     }
     ReadOptions options = ReadOptionsLoader.of(ReadOptionsLoader.nest(keys));
     FilePattern pattern = UserPaths.pattern(path).on(Stores.of(spark));
-    List<Place> places =
-        Inbox.find(pattern).entrySet().stream()
-            .map(file -> new Place(file.getKey(), new PortablePath(file.getValue())))
-            .toList();
-    if (places.isEmpty()) {
+    List<InputFile> input = List.copyOf(Inbox.find(pattern));
+    if (input.isEmpty()) {
       throw LakehouseException.failed(
           "No file matches " + Words.quote(path) + ". Correct the path.");
     }
@@ -97,24 +74,29 @@ public final class FilesFormat implements RelationProvider, DataSourceRegister {
             ? Workers.ofThreads(spark.sparkContext().defaultParallelism())
             : new ClusterWorkers(() -> spark);
     try {
-      return SourceScan.view(
-              filesOf(places, workers.map(places, new DetectInPlace(options), bytes -> {})))
-          .relation(spark);
+      return SourceScan.view(filesOf(input, options, workers)).relation(spark);
     } catch (IOException e) {
       throw Failures.explain("Cannot read " + path, e);
     }
   }
 
-  private static List<BronzeFile> filesOf(List<Place> places, List<Detected> detected) {
+  private static List<FileSchema> detect(InputFile file, ReadOptions options) {
+    FileIO.of(file.path()).requireShared(file.path());
+    try {
+      return new FormatDetector(options).detect(file.name(), file.path());
+    } catch (IOException e) {
+      throw LakehouseException.failed(UnreadableFile.explain(file.name(), e), e);
+    }
+  }
+
+  private static List<BronzeFile> filesOf(
+      List<InputFile> input, ReadOptions options, Workers workers) throws IOException {
+    Iterator<List<FileSchema>> schemas =
+        workers.map(input, (file, progress) -> detect(file, options), bytes -> {}).iterator();
     List<BronzeFile> files = new ArrayList<>();
-    for (int i = 0; i < places.size(); i++) {
+    for (InputFile file : input) {
       files.addAll(
-          BronzeFile.of(
-              places.get(i).name(),
-              places.get(i).address().path(),
-              detected.get(i).size(),
-              BronzeFile.Origin.NOT_LANDED,
-              detected.get(i).schemas()));
+          BronzeFile.of(file.name(), file.path(), file.size(), Origin.NOT_LANDED, schemas.next()));
     }
     FileNotes notes = new FileNotes();
     files.forEach(

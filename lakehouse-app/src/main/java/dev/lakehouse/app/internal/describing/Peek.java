@@ -14,6 +14,7 @@ import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.TableForm;
 import dev.lakehouse.bronze.internal.format.workbook.Workbook;
 import dev.lakehouse.bronze.internal.input.Inbox;
+import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.unpack.LineCuts;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
@@ -78,7 +79,8 @@ public final class Peek {
     if (Files.isDirectory(path) || !Files.exists(path)) {
       Path here = Path.of("").toAbsolutePath();
       boolean isAbsolute = Addresses.path(argument).isAbsolute();
-      for (Path file : Inbox.find(UserPaths.pattern(argument).on(stores)).values()) {
+      for (InputFile found : Inbox.find(UserPaths.pattern(argument).on(stores))) {
+        Path file = found.path();
         files.put((isAbsolute ? file : here.relativize(file)).toString(), file);
       }
     }

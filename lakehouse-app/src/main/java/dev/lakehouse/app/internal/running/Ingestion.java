@@ -13,6 +13,7 @@ import dev.lakehouse.app.internal.planning.Planner;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.BronzeReader;
+import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.bronze.internal.landing.Landing;
 import dev.lakehouse.bronze.internal.landing.SourceErasure;
@@ -132,7 +133,7 @@ public final class Ingestion {
     Map<String, Map<String, String>> stamps = new HashMap<>();
     for (SourceSpec source : selected(pipeline, request)) {
       try {
-        stamps.put(source.name(), Landing.stamps(source, excluded));
+        stamps.put(source.name(), Inbox.stamps(source, excluded));
       } catch (LakehouseException e) {
         if (!request.keepsGoing()) {
           throw e;

@@ -60,10 +60,7 @@ record DatasetExtractor(Upstream.Spark source) implements Extractor {
         for (Iterator<Row> each = rows.toLocalIterator(); each.hasNext(); ) {
           writer.addToContent(SparkRows.cellsOf(each.next()));
         }
-        return writer.finishWhole(
-            new Position(
-                Position.subjectOf(source), writer.content(), null, null, null, null, null),
-            earlier);
+        return writer.finishWhole(Position.of(Position.subjectOf(source)), earlier);
       }
     } catch (Failure | InterruptedIOException e) {
       throw e;

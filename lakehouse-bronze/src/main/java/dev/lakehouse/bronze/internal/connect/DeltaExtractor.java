@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal.connect;
 
 import com.google.common.base.Throwables;
 import dev.lakehouse.bronze.internal.format.extract.ExtractHead;
+import dev.lakehouse.bronze.internal.format.extract.ExtractHead.Kind;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Unreachable;
 import dev.lakehouse.core.internal.pipeline.Upstream;
@@ -10,6 +11,7 @@ import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -58,31 +60,15 @@ record DeltaExtractor(Upstream.Delta delta) implements Extractor {
   }
 
   private Extraction read(ForeignTable table, Earlier earlier, Path folder) throws IOException {
-    ExtractHead head =
-        ExtractHead.ofRows(
-            table.columns().stream()
-                .map(
-                    name ->
-                        new ExtractHead.Column(
-                            name,
-                            table.isNested(name)
-                                ? ExtractHead.Kind.JSON
-                                : table.isText(name)
-                                    ? ExtractHead.Kind.TEXT
-                                    : ExtractHead.Kind.TYPED))
-                .toList());
-    try (ExtractWriter writer = new ExtractWriter(folder, head)) {
+    List<ExtractHead.Column> columns = new ArrayList<>();
+    for (String name : table.columns()) {
+      Kind kind = table.isNested(name) ? Kind.JSON : table.isText(name) ? Kind.TEXT : Kind.TYPED;
+      columns.add(new ExtractHead.Column(name, kind));
+    }
+    try (ExtractWriter writer = new ExtractWriter(folder, ExtractHead.ofRows(columns))) {
       table.read(writer::addToContent);
-      return writer.finishWhole(
-          new Position(
-              Position.subjectOf(delta),
-              writer.content(),
-              null,
-              null,
-              idOf(table),
-              table.version(),
-              null),
-          earlier);
+      Position position = Position.of(Position.subjectOf(delta));
+      return writer.finishWhole(position.withId(idOf(table)).withVersion(table.version()), earlier);
     }
   }
 }

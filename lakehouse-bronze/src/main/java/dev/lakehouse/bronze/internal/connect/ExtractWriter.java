@@ -75,7 +75,7 @@ final class ExtractWriter implements Closeable {
   }
 
   /** Equal for the same rows in any order, since a server promises none. */
-  String content() throws IOException {
+  private String content() throws IOException {
     return Hashing.sha256()
         .newHasher()
         .putBytes(ExtractLines.JSON.writeValueAsBytes(head))
@@ -117,8 +117,8 @@ final class ExtractWriter implements Closeable {
   }
 
   /** Ends a whole read, which has no part if it gave what the last one gave. */
-  Extractor.Extraction finishWhole(Position position, Extractor.Earlier earlier)
-      throws IOException {
+  Extractor.Extraction finishWhole(Position subject, Extractor.Earlier earlier) throws IOException {
+    Position position = subject.withContent(content());
     endAt(position);
     boolean isKnown = earlier.position().map(Position::content).equals(Optional.of(content()));
     return new Extractor.Extraction(isKnown ? List.of() : List.of(finish("")), position, List.of());

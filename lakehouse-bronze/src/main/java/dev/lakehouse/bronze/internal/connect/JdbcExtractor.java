@@ -3,6 +3,7 @@ package dev.lakehouse.bronze.internal.connect;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.Throwables;
+import com.google.common.primitives.Longs;
 import dev.lakehouse.bronze.internal.format.extract.ExtractHead;
 import dev.lakehouse.core.internal.database.Connections;
 import dev.lakehouse.core.internal.database.JdbcColumn;
@@ -18,9 +19,10 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
+import org.apache.commons.io.function.IOBiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a table or a query. One statement fetches all rows, so they are one consistent view. */
@@ -80,9 +82,7 @@ record JdbcExtractor(SourceSpec source, Upstream.Jdbc jdbc) implements Extractor
     List<JdbcColumn> columns = JdbcColumn.allOf(rows.getMetaData(), jdbc.database().vendor());
     try (ExtractWriter writer = new ExtractWriter(folder, headOf(columns))) {
       fetch(rows, columns, (cells, row) -> writer.addToContent(row));
-      Position position =
-          new Position(Position.subjectOf(jdbc), writer.content(), null, null, null, null, null);
-      return writer.finishWhole(position, earlier);
+      return writer.finishWhole(Position.of(Position.subjectOf(jdbc)), earlier);
     }
   }
 
@@ -102,7 +102,8 @@ record JdbcExtractor(SourceSpec source, Upstream.Jdbc jdbc) implements Extractor
    * Each fetch is as large as the longest row so far allows. Another thread takes its rows while
    * the server sends the next.
    */
-  void fetch(ResultSet rows, List<JdbcColumn> columns, Relay.Taker taker)
+  void fetch(
+      ResultSet rows, List<JdbcColumn> columns, IOBiConsumer<@Nullable String[], RowText> taker)
       throws SQLException, IOException {
     long longest = 1;
     int size = firstFetch();
@@ -117,13 +118,9 @@ record JdbcExtractor(SourceSpec source, Upstream.Jdbc jdbc) implements Extractor
         }
         relay.add(cells, length);
         longest = Math.max(longest, length);
-        int fitting =
-            (int)
-                Math.max(
-                    1,
-                    Math.min(
-                        Math.min(MOST_IN_A_FETCH, Math.max(FIRST_FETCH, Long.highestOneBit(count))),
-                        BYTES_IN_A_FETCH / longest));
+        long rising =
+            Longs.constrainToRange(Long.highestOneBit(count), FIRST_FETCH, MOST_IN_A_FETCH);
+        int fitting = (int) Longs.constrainToRange(BYTES_IN_A_FETCH / longest, 1, rising);
         if (size > 0 && fitting != size) {
           size = fitting;
           rows.setFetchSize(size);
@@ -134,26 +131,21 @@ record JdbcExtractor(SourceSpec source, Upstream.Jdbc jdbc) implements Extractor
   }
 
   static ExtractHead headOf(List<JdbcColumn> columns) throws Failure {
-    Set<String> names = new HashSet<>();
+    Map<String, ExtractHead.Column> byName = new LinkedHashMap<>();
     for (JdbcColumn column : columns) {
-      if (!names.add(column.name())) {
+      ExtractHead.Kind kind =
+          switch (column.kind()) {
+            case TEXT -> ExtractHead.Kind.TEXT;
+            case JSON, ARRAY -> ExtractHead.Kind.JSON;
+            default -> ExtractHead.Kind.TYPED;
+          };
+      if (byName.put(column.name(), new ExtractHead.Column(column.name(), kind)) != null) {
         throw new Failure(
             "its query gives two columns named "
                 + quote(column.name())
                 + ". Rename one with \"as\".");
       }
     }
-    return ExtractHead.ofRows(
-        columns.stream()
-            .map(
-                column ->
-                    new ExtractHead.Column(
-                        column.name(),
-                        switch (column.kind()) {
-                          case TEXT -> ExtractHead.Kind.TEXT;
-                          case JSON, ARRAY -> ExtractHead.Kind.JSON;
-                          default -> ExtractHead.Kind.TYPED;
-                        }))
-            .toList());
+    return ExtractHead.ofRows(List.copyOf(byName.values()));
   }
 }

@@ -8,12 +8,12 @@ import com.google.common.base.Throwables;
 import com.google.common.collect.Iterables;
 import dev.lakehouse.bronze.internal.format.extract.ExtractHead;
 import dev.lakehouse.core.internal.database.Unreachable;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import dev.lakehouse.core.text.Spans;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -24,8 +24,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.ExecutionException;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.DescribeTopicsResult;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -296,35 +296,25 @@ final class KafkaExtractor implements Extractor {
 
   private KafkaConsumer<byte[], byte[]> consumer() {
     Map<String, Object> own = new HashMap<>(settings);
-    own.putAll(
-        Map.of(
-            "isolation.level",
-            "read_committed",
-            "enable.auto.commit",
-            "false",
-            "auto.offset.reset",
-            "none",
-            "allow.auto.create.topics",
-            "false"));
+    own.put("isolation.level", "read_committed");
+    own.put("enable.auto.commit", "false");
+    own.put("auto.offset.reset", "none");
+    own.put("allow.auto.create.topics", "false");
     return new KafkaConsumer<>(own, new ByteArrayDeserializer(), new ByteArrayDeserializer());
   }
 
   private TopicDescription describe(Admin admin) throws IOException {
     try {
-      return requireNonNull(
-          admin.describeTopics(List.of(kafka.topic())).allTopicNames().get().get(kafka.topic()));
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("landing was cancelled");
-    } catch (ExecutionException e) {
-      if (e.getCause() instanceof UnknownTopicOrPartitionException) {
-        throw new Unreachable(
-            "the brokers at "
-                + quote(kafka.servers())
-                + " have no topic "
-                + quote(kafka.topic())
-                + ". Check \"topic\", or create it.");
-      }
+      DescribeTopicsResult topics = admin.describeTopics(List.of(kafka.topic()));
+      return Iterables.getOnlyElement(Workers.await(topics.allTopicNames()).values());
+    } catch (UnknownTopicOrPartitionException e) {
+      throw new Unreachable(
+          "the brokers at "
+              + quote(kafka.servers())
+              + " have no topic "
+              + quote(kafka.topic())
+              + ". Check \"topic\", or create it.");
+    } catch (KafkaException e) {
       throw new Unreachable(
           "cannot reach the brokers at "
               + quote(kafka.servers())

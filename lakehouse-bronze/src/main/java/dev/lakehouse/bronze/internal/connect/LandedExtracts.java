@@ -13,20 +13,22 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.apache.commons.io.function.IOConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the rows of extracts that have landed. */
 public final class LandedExtracts {
   private LandedExtracts() {}
 
-  /** Takes each row in turn. The array is used again for the next one. */
-  @FunctionalInterface
-  interface Visitor {
-    void visit(@Nullable String[] cells) throws IOException;
-  }
-
-  /** Gives each row's cells in some columns, with null in a column that the header lacks. */
-  static void scan(Path extract, List<String> header, List<String> columns, Visitor visitor)
+  /**
+   * Gives each row's cells in some columns, with null in a column that the header lacks. The array
+   * is used again for the next row.
+   */
+  static void scan(
+      Path extract,
+      List<String> header,
+      List<String> columns,
+      IOConsumer<@Nullable String[]> visitor)
       throws IOException {
     int[] places = columns.stream().mapToInt(header::indexOf).toArray();
     boolean[] wanted = Booleans.toArray(Lists.transform(header, columns::contains));
@@ -36,7 +38,7 @@ public final class LandedExtracts {
       while (lines.nextRow()) {
         lines.read(wanted, cells);
         Arrays.setAll(picked, i -> places[i] < 0 ? null : cells[places[i]]);
-        visitor.visit(picked);
+        visitor.accept(picked);
       }
     }
   }

@@ -12,6 +12,8 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.time.Instant;
 import java.util.Optional;
+import org.apache.commons.io.function.IOBiConsumer;
+import org.apache.commons.io.function.IOConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,17 +36,6 @@ final class Overlap implements Closeable {
   private Position.@Nullable Waiting waiting;
   private @Nullable SeenRows places;
   private boolean reachesBefore;
-
-  /** Takes the rows that the next read will see again. */
-  @FunctionalInterface
-  interface Memory {
-    void remember(RowHash hash) throws IOException;
-  }
-
-  @FunctionalInterface
-  private interface Visitor {
-    void visit(double place, RowHash hash) throws IOException;
-  }
 
   Overlap(CursorScale scale, BigDecimal width, Optional<Position> earlier, Instant now)
       throws IOException {
@@ -125,12 +116,12 @@ final class Overlap implements Closeable {
   }
 
   /** Gives the rows that the next read will see again. Rounding may add one, which does no harm. */
-  void tell(Memory memory) throws IOException {
+  void tell(IOConsumer<RowHash> memory) throws IOException {
     double least = from == null ? Double.NEGATIVE_INFINITY : from.doubleValue();
     visit(
         (place, hash) -> {
           if (place >= least) {
-            memory.remember(hash);
+            memory.accept(hash);
           }
         });
   }
@@ -149,12 +140,12 @@ final class Overlap implements Closeable {
     return fromBefore == null ? start : fromBefore.max(start);
   }
 
-  private void visit(Visitor visitor) throws IOException {
+  private void visit(IOBiConsumer<Double, RowHash> visitor) throws IOException {
     rows.flush();
     DataInputStream in =
         new DataInputStream(new BufferedInputStream(Channels.newInputStream(spill.position(0))));
     for (long i = 0; i < count; i++) {
-      visitor.visit(in.readDouble(), new RowHash(in.readLong(), in.readInt()));
+      visitor.accept(in.readDouble(), new RowHash(in.readLong(), in.readInt()));
     }
   }
 

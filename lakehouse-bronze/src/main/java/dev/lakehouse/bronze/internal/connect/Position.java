@@ -60,15 +60,9 @@ public record Position(
   /** How many rows had a cursor after a time, which is in microseconds since 1970. */
   public record Ahead(long after, long rows) {}
 
-  public Position(
-      String subject,
-      @Nullable String content,
-      @Nullable String from,
-      @Nullable String highest,
-      @Nullable String id,
-      @Nullable Long version,
-      @Nullable Map<Integer, Long> offsets) {
-    this(subject, content, from, highest, id, version, offsets, null, null, null, null, null);
+  /** The position before any row of a source. */
+  static Position of(String subject) {
+    return PositionBuilder.builder().subject(subject).build();
   }
 
   /** Release 0.2.0 noted no time for a topic, so that of its last landing stands in. */

@@ -10,19 +10,14 @@ import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import org.apache.commons.io.function.IOBiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Hands rows to a second thread, in their order. At most two batches are in memory. */
 final class Relay implements AutoCloseable {
   private static final int BYTES_IN_A_BATCH = 2 << 20;
 
-  /** Takes each row in turn. */
-  @FunctionalInterface
-  interface Taker {
-    void take(@Nullable String[] cells, RowText row) throws IOException;
-  }
-
-  private final Taker taker;
+  private final IOBiConsumer<@Nullable String[], RowText> taker;
   private final RowText row = new RowText();
   private final ExecutorService thread =
       Executors.newSingleThreadExecutor(
@@ -31,7 +26,7 @@ final class Relay implements AutoCloseable {
   private List<@Nullable String[]> batch = new ArrayList<>();
   private long bytes;
 
-  Relay(Taker taker) throws IOException {
+  Relay(IOBiConsumer<@Nullable String[], RowText> taker) throws IOException {
     this.taker = taker;
   }
 
@@ -65,7 +60,7 @@ final class Relay implements AutoCloseable {
         thread.submit(
             () -> {
               for (@Nullable String[] cells : full) {
-                taker.take(cells, row.set(cells));
+                taker.accept(cells, row.set(cells));
               }
               return full.size();
             });

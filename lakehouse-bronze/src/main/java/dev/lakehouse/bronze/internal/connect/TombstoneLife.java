@@ -3,15 +3,14 @@ package dev.lakehouse.bronze.internal.connect;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.primitives.Longs;
-import java.io.InterruptedIOException;
+import dev.lakehouse.core.internal.parallel.Workers;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ExecutionException;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ConfigEntry;
-import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.AuthorizationException;
@@ -26,20 +25,15 @@ import org.apache.kafka.common.errors.UnsupportedVersionException;
 record TombstoneLife(long millis, boolean isAssumed) {
   private static final long KAFKAS_DEFAULT = Duration.ofDays(1).toMillis();
 
-  static TombstoneLife of(Admin admin, String topic) throws InterruptedIOException {
+  static TombstoneLife of(Admin admin, String topic) throws IOException {
     ConfigResource resource = new ConfigResource(ConfigResource.Type.TOPIC, topic);
     Config config;
     try {
-      config = requireNonNull(admin.describeConfigs(List.of(resource)).all().get().get(resource));
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("landing was cancelled");
-    } catch (ExecutionException e) {
-      if (e.getCause() instanceof AuthorizationException
-          || e.getCause() instanceof UnsupportedVersionException) {
-        return new TombstoneLife(KAFKAS_DEFAULT, /* isAssumed= */ true);
-      }
-      throw new KafkaException(e);
+      config =
+          Workers.await(
+              requireNonNull(admin.describeConfigs(List.of(resource)).values().get(resource)));
+    } catch (AuthorizationException | UnsupportedVersionException withheld) {
+      return new TombstoneLife(KAFKAS_DEFAULT, /* isAssumed= */ true);
     }
     long millis =
         valueOf(config, TopicConfig.DELETE_RETENTION_MS_CONFIG)

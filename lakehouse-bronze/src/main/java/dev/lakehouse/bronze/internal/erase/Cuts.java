@@ -18,9 +18,12 @@ final class Cuts {
     this.schema = schema;
   }
 
-  void add(Extent record) {
+  /** Returns whether the record is new. */
+  boolean add(Extent record) {
+    boolean isNew = !take(record);
     (record.isInLines() ? lines : bytes)
         .add(Range.closedOpen(record.start(), record.start() + record.length()));
+    return isNew;
   }
 
   boolean take(Extent record) {

@@ -66,13 +66,9 @@ record FieldScan(BronzeFile file, List<String> envelopes) {
       List<List<String>> fields, List<DataType> types, Optional<Expansion> expansion) {
     List<WantedColumn> columns = new ArrayList<>();
     for (List<String> from : fields) {
-      columns.add(
-          new WantedColumn(
-              "field" + columns.size(),
-              from.stream().flatMap(this::paths).toList(),
-              /* mayBeAbsent= */ true,
-              WantedColumn.Needs.NOTHING,
-              Iterables.get(types, columns.size(), null)));
+      List<String> paths = from.stream().flatMap(this::paths).toList();
+      int at = columns.size();
+      columns.add(WantedColumn.optional("field" + at, paths, Iterables.get(types, at, null)));
     }
     if (file.format() == Dialect.Format.MESSAGES) {
       // A tombstone has its key only for a reader that asks whether it is one.

@@ -2,17 +2,19 @@ package dev.lakehouse.bronze.internal.erase;
 
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.Multimap;
+import com.google.common.collect.Multimaps;
 import com.google.common.collect.SetMultimap;
+import dev.lakehouse.bronze.internal.erase.SubjectSearch.Subject;
 import dev.lakehouse.bronze.internal.format.Extent;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.RecordCursor;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BiConsumer;
-import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -73,18 +75,16 @@ public final class KeySearch {
   }
 
   /** Notes the keys of those records of a file that name subjects. */
-  void note(String source, BronzeFile file, Multimap<Extent, SubjectSearch.Subject> records)
-      throws IOException {
+  void note(String source, BronzeFile file, Multimap<Extent, Subject> records) throws IOException {
     for (KeyedTable table : tablesOf(source)) {
-      if (records.values().stream().anyMatch(subject -> table.owners().contains(subject.kind()))) {
+      Multimap<Extent, Subject> owned =
+          Multimaps.filterValues(records, subject -> table.owners().contains(subject.kind()));
+      if (!owned.isEmpty()) {
         forEachKey(
             table,
             file,
             records::containsKey,
-            (record, key) ->
-                records.get(record).stream()
-                    .filter(subject -> table.owners().contains(subject.kind()))
-                    .forEach(subject -> note(subject, table, key)));
+            (record, key) -> owned.get(record).forEach(subject -> note(subject, table, key)));
       }
     }
   }
@@ -116,8 +116,9 @@ public final class KeySearch {
     }
   }
 
-  /** Tells {@code found} of each record that has a subject's key. */
-  void search(String source, BronzeFile file, Consumer<Extent> found) throws IOException {
+  /** Returns the records that have a subject's key. */
+  List<Extent> search(String source, BronzeFile file) throws IOException {
+    List<Extent> found = new ArrayList<>();
     followMoves();
     List<Known> withKeys = lists.stream().filter(known -> !known.keys().isEmpty()).toList();
     for (KeyedTable table : withKeys.isEmpty() ? List.<KeyedTable>of() : tablesOf(source)) {
@@ -128,13 +129,14 @@ public final class KeySearch {
           (record, key) -> {
             if (withKeys.stream()
                 .anyMatch(known -> known.hashesOf(table, key).anyMatch(known.keys()::contains))) {
-              found.accept(record);
+              found.add(record);
             }
           });
     }
+    return found;
   }
 
-  private void note(SubjectSearch.Subject subject, KeyedTable table, String key) {
+  private void note(Subject subject, KeyedTable table, String key) {
     for (Known known : lists) {
       if (known.list().hashes().getOrDefault(subject.kind(), Set.of()).contains(subject.hash())) {
         areMovesFollowed &= !known.add(subject.hash(), table, key);

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.HashMultiset;
-import com.google.common.collect.Lists;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Multiset;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.bronze.internal.detect.FormatDetector;
@@ -38,8 +38,13 @@ import java.util.stream.Stream;
  * the file, and throws unless all other records are there as they were, on the same lines.
  */
 public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, KeySearch keys) {
-  /** One way in which a file is read. */
-  public record Reading(String source, ReadOptions options, List<FileSchema> schemas) {}
+  /** A file, as one source reads it. */
+  public record Reading(
+      String source, ReadOptions options, String name, Path file, List<FileSchema> schemas) {
+    List<BronzeFile> members() throws IOException {
+      return filesOf(name, file, schemas);
+    }
+  }
 
   /**
    * The copy.
@@ -54,30 +59,13 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
     }
   }
 
-  /** The records of one file that must go. */
-  private static final class Found {
-    final Map<String, Cuts> cuts = new HashMap<>();
-    long shared;
-    long byKey;
-
-    /** Says whether the record is new. */
-    boolean add(BronzeFile member, Extent record) {
-      Cuts going =
-          cuts.computeIfAbsent(
-              member.schema().container().part(), any -> new Cuts(member.schema()));
-      boolean isNew = !going.take(record);
-      going.add(record);
-      return isNew;
-    }
-  }
-
   /**
    * Notes the keys of the file's subjects, so that files which are scrubbed before it lose them
    * too.
    */
-  public void noteKeys(String name, Path file, Reading own) throws IOException {
+  public void noteKeys(Reading own) throws IOException {
     if (keys.canFindIn(own.source())) {
-      findSubjects(name, file, own, new Found());
+      findSubjects(own, new HashMap<>());
     }
   }
 
@@ -87,32 +75,35 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
    * @param others those of other sources that have the same file, and may read other sheets or
    *     members of it
    */
-  public Optional<Scrubbed> scrub(
-      String name, Path file, Reading own, List<Reading> others, Path target) throws IOException {
-    Found found = new Found();
-    List<Reading> readings = Lists.asList(own, others.toArray(Reading[]::new));
-    findSubjects(name, file, own, found);
-    long shared = found.shared;
+  public Optional<Scrubbed> scrub(Reading own, List<Reading> others, Path target)
+      throws IOException {
+    Map<String, Cuts> cuts = new HashMap<>();
+    long shared = findSubjects(own, cuts);
     for (Reading other : others) {
-      findSubjects(name, file, other, found);
+      findSubjects(other, cuts);
     }
-    for (Reading reading : readings) {
-      for (BronzeFile member : filesOf(name, file, reading.schemas())) {
-        keys.search(
-            reading.source(), member, record -> found.byKey += found.add(member, record) ? 1 : 0);
+    long byKey = 0;
+    for (Reading reading : Iterables.concat(List.of(own), others)) {
+      for (BronzeFile member : reading.members()) {
+        for (Extent record : keys.search(reading.source(), member)) {
+          byKey += cutsOf(member, cuts).add(record) ? 1 : 0;
+        }
       }
     }
-    Map<String, Cuts> cuts = found.cuts;
     if (cuts.isEmpty()) {
       return Optional.empty();
     }
     Files.createDirectories(requireNonNull(target.getParent()));
-    FileCopy copy = new FileCopy(file, cuts, own.schemas());
+    FileCopy copy = new FileCopy(own.file(), cuts, own.schemas());
     copy.writeTo(target);
-    List<FileSchema> fresh = detectAgain(name, target, own);
+    // Today's options, or the few records that are left, may give no schemas.
+    FormatDetector detector =
+        new FormatDetector(own.options())
+            .keepingEncodings(own.schemas().stream().map(FileSchema::container).toList());
+    List<FileSchema> fresh = BronzeFile.schemasIfReadable(own.name(), target, detector);
     List<FileSchema> schemas = new ArrayList<>();
     Multiset<Long> lines = HashMultiset.create();
-    for (BronzeFile member : filesOf(name, file, own.schemas())) {
+    for (BronzeFile member : own.members()) {
       FileSchema old = member.schema();
       Cuts going = cuts.getOrDefault(old.container().part(), new Cuts(old));
       Optional<FileSchema> now =
@@ -123,16 +114,23 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
               ? copy.marksOf(old)
               : now.map(FileSchema::marks).orElseThrow(Scrubber::readsOtherwise);
       FileSchema moved = old.withMarks(marks).withNotes(List.of());
-      Multiset<Long> gone = compare(member, filesOf(name, target, List.of(moved)).get(0), going);
+      Multiset<Long> gone =
+          compare(member, filesOf(own.name(), target, List.of(moved)).get(0), going);
       schemas.add(without(gone, moved, now));
       lines.addAll(gone);
     }
-    return Optional.of(new Scrubbed(schemas, lines, shared, found.byKey));
+    return Optional.of(new Scrubbed(schemas, lines, shared, byKey));
   }
 
-  private void findSubjects(String name, Path file, Reading reading, Found found)
-      throws IOException {
-    for (BronzeFile member : filesOf(name, file, reading.schemas())) {
+  private static Cuts cutsOf(BronzeFile member, Map<String, Cuts> cuts) {
+    FileSchema schema = member.schema();
+    return cuts.computeIfAbsent(schema.container().part(), any -> new Cuts(schema));
+  }
+
+  /** Adds the records that name subjects to the cuts, and counts those that name others too. */
+  private long findSubjects(Reading reading, Map<String, Cuts> cuts) throws IOException {
+    long sharedInAll = 0;
+    for (BronzeFile member : reading.members()) {
       Set<Extent> shared = new HashSet<>();
       SetMultimap<Extent, SubjectSearch.Subject> records = HashMultimap.create();
       for (Identifier identifier : identifiers) {
@@ -146,11 +144,12 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
         throw new UnreadableFile(
             "it is one record, which names an erased subject among others, and all of them would go with it. Read its array with \"records\" on the source, in place of \"explode\".");
       }
-      records.keySet().forEach(record -> found.add(member, record));
+      records.keySet().forEach(record -> cutsOf(member, cuts).add(record));
       keys.note(reading.source(), member, records);
       keys.noteMoves(reading.source(), member, identifiers);
-      found.shared += shared.size();
+      sharedInAll += shared.size();
     }
+    return sharedInAll;
   }
 
   /** Gives the lines of the records that have gone. */
@@ -219,21 +218,6 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
         && (one.dialect().table() == null) == (other.dialect().table() == null)
         && one.dialect().debezium() == other.dialect().debezium()
         && Objects.equals(one.dialect().wrapper(), other.dialect().wrapper());
-  }
-
-  /**
-   * Returns the schemas of a scrubbed copy, or none if today's options, or the few records that are
-   * left, do not give any.
-   */
-  private static List<FileSchema> detectAgain(String name, Path copy, Reading own)
-      throws IOException {
-    try {
-      return new FormatDetector(own.options())
-          .keepingEncodings(own.schemas().stream().map(FileSchema::container).toList())
-          .detect(name, copy);
-    } catch (UnreadableFile e) {
-      return List.of();
-    }
   }
 
   private static List<BronzeFile> filesOf(String name, Path file, List<FileSchema> schemas)

@@ -26,7 +26,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -49,6 +48,11 @@ public final class SubjectSearch {
     this.subjects = subjects;
   }
 
+  /** Whether a subject of the identifier's kind has been erased. */
+  public boolean seeks(Identifier identifier) {
+    return subjects.stream().anyMatch(list -> list.hashes().containsKey(identifier.kind()));
+  }
+
   /** The hash of a subject whose value stands anywhere in the text. */
   public Optional<String> inText(String text, Identifier identifier) {
     return mentions
@@ -66,7 +70,7 @@ public final class SubjectSearch {
   Set<Extent> in(BronzeFile file, Identifier identifier, BiConsumer<Extent, Subject> found)
       throws IOException {
     Set<Extent> shared = new HashSet<>();
-    if (subjects.stream().anyMatch(list -> list.hashes().containsKey(identifier.kind()))) {
+    if (seeks(identifier)) {
       for (FieldScan scan :
           FieldScan.withEarlierRows(file, List.of(identifier.from()), identifier.explode())) {
         search(scan, identifier, found, shared);
@@ -86,7 +90,7 @@ public final class SubjectSearch {
       boolean namesAnother = false;
       while (rows.next()) {
         Records record = rows.record();
-        if (record.place().ordinal() == 0) {
+        if (rows.place().ordinal() == 0) {
           namesTheSubject = false;
           namesAnother = false;
         }
@@ -129,17 +133,19 @@ public final class SubjectSearch {
    */
   private Optional<String> inOuterValues(
       RecordCursor rows, List<Outer> outers, Identifier identifier) {
-    return IntStream.range(0, outers.size())
-        .boxed()
-        .flatMap(
-            i ->
-                Stream.ofNullable(rows.value(i + 1))
-                    .flatMap(
-                        text ->
-                            valuesAt(
-                                tree(text).orElse(TextNode.valueOf(text)), outers.get(i).rest())))
-        .flatMap(text -> inValue(text, identifier, Notation.TYPED).stream())
-        .findFirst();
+    List<String> values = new ArrayList<>();
+    for (int i = 0; i < outers.size(); i++) {
+      String text = rows.value(i + 1);
+      if (text != null) {
+        valuesAt(tree(text).orElse(TextNode.valueOf(text)), outers.get(i).rest())
+            .forEach(values::add);
+      }
+    }
+    return inAny(values.stream(), identifier);
+  }
+
+  private Optional<String> inAny(Stream<String> texts, Identifier identifier) {
+    return texts.flatMap(text -> inValue(text, identifier, Notation.TYPED).stream()).findFirst();
   }
 
   private static Stream<String> valuesAt(JsonNode node, List<String> steps) {
@@ -159,33 +165,25 @@ public final class SubjectSearch {
 
   private Optional<String> inValue(String text, Identifier identifier, Notation notation) {
     String written = Cell.strip(text);
-    Optional<String> whole =
-        hashOf(identifier.kind(), written)
-            .or(
-                () ->
-                    identifier
-                        .spelling()
-                        .apply(text, notation)
-                        .flatMap(
-                            value ->
-                                hashOf(identifier.kind(), identifier.tag() + value)
-                                    .or(
-                                        () ->
-                                            value.equals(written)
-                                                ? Optional.empty()
-                                                : hashOf(identifier.kind(), value))));
+    Optional<String> whole = hashOf(identifier.kind(), written);
+    String spelled =
+        whole.isPresent() ? null : identifier.spelling().apply(text, notation).orElse(null);
+    if (spelled != null) {
+      whole = hashOf(identifier.kind(), identifier.tag() + spelled);
+      if (whole.isEmpty() && !spelled.equals(written)) {
+        whole = hashOf(identifier.kind(), spelled);
+      }
+    }
     if (whole.isPresent() || !looksNested(written)) {
       return whole;
     }
     Optional<JsonNode> tree = tree(written);
     // Python and PostgreSQL write arrays in ways of their own.
-    return tree.isEmpty()
-        ? inText(written, identifier)
-        : Stream.concat(
-                Streams.stream(tree.get()).map(SubjectSearch::textOf),
-                Streams.stream(tree.get().fieldNames()))
-            .flatMap(part -> inValue(part, identifier, Notation.TYPED).stream())
-            .findFirst();
+    if (tree.isEmpty()) {
+      return inText(written, identifier);
+    }
+    Stream<String> values = Streams.stream(tree.get()).map(SubjectSearch::textOf);
+    return inAny(Stream.concat(values, Streams.stream(tree.get().fieldNames())), identifier);
   }
 
   private Optional<String> hashOf(String kind, String value) {

@@ -18,17 +18,11 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.NameOrder;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.nio.file.FileSystemLoopException;
-import java.nio.file.FileVisitOption;
-import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.SimpleFileVisitor;
-import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -36,6 +30,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 
 /** The files that a source's patterns find right now. */
 public final class Inbox {
@@ -88,8 +83,8 @@ public final class Inbox {
     return Map.copyOf(Maps.transformValues(of(source, excluded).files, InputFile::stamp));
   }
 
-  /** The files that a source with this one pattern would land, by their names there. */
-  public static SortedMap<String, Path> find(FilePattern pattern) {
+  /** The files that a source with this one pattern would land. */
+  public static Collection<InputFile> find(FilePattern pattern) {
     SourceSpec source =
         new SourceSpec(
             pattern.text(),
@@ -97,7 +92,7 @@ public final class Inbox {
             ReadOptionsLoader.of(Map.of()),
             /* loadsSameContent= */ false,
             /* appendsOnChange= */ false);
-    return Maps.transformValues(of(source, Set.of()).files, InputFile::path);
+    return of(source, Set.of()).files();
   }
 
   /** In the order of their names. */
@@ -126,10 +121,34 @@ public final class Inbox {
 
   /** Adds the selection's files, and says whether it has any. */
   private boolean search(Selection selection) throws IOException {
-    Walk walk = new Walk(selection);
-    Files.walkFileTree(
-        selection.folder(), EnumSet.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, walk);
-    for (Path file : walk.found) {
+    // The input folder may itself be a lake, by its name or through a link.
+    boolean startsInALake = isLake(selection.folder());
+    Predicate<Path> isPartOfALake =
+        path ->
+            startsInALake
+                && selection.folder().equals(path.getParent())
+                && Lake.isPart(path.getFileName().toString());
+    List<Path> found = new ArrayList<>();
+    selection.search(
+        below ->
+            !excluded.contains(below)
+                && !isLake(below)
+                && !isPartOfALake.test(below)
+                && !skipIfArtifact(below),
+        (file, attributes) -> {
+          boolean isSelected = selection.takes(file) || selection.takesOwnerOf(file);
+          if (!isSelected || isExcluded(file) || isPartOfALake.test(file) || skipIfArtifact(file)) {
+            return;
+          }
+          if (!attributes.isRegularFile()) {
+            skipped.put(nameOf(file), "a broken link, or not a regular file");
+          } else if (attributes.size() == 0) {
+            skipped.put(nameOf(file), "an empty file");
+          } else {
+            found.add(file);
+          }
+        });
+    for (Path file : found) {
       String name = nameOf(file);
       try {
         files.put(name, InputFile.of(name, file));
@@ -137,7 +156,7 @@ public final class Inbox {
         skipped.put(name, REMOVED);
       }
     }
-    return !walk.found.isEmpty();
+    return !found.isEmpty();
   }
 
   public static boolean isLake(Path directory) {
@@ -161,66 +180,5 @@ public final class Inbox {
 
   private String nameOf(Path path) {
     return Streams.stream(folder.relativize(path)).map(Path::toString).collect(joining("/"));
-  }
-
-  /** Collects the files of one selection, and notes those that are skipped. */
-  private final class Walk extends SimpleFileVisitor<Path> {
-    private final Selection selection;
-    private final List<Path> found = new ArrayList<>();
-
-    /** Whether the input folder is itself a lake, by its name or through a link. */
-    private final boolean startsInALake;
-
-    Walk(Selection selection) {
-      this.selection = selection;
-      startsInALake = isLake(selection.folder());
-    }
-
-    private boolean isPartOfALake(Path path) {
-      return startsInALake
-          && selection.folder().equals(path.getParent())
-          && Lake.isPart(path.getFileName().toString());
-    }
-
-    @Override
-    public FileVisitResult preVisitDirectory(Path directory, BasicFileAttributes attributes) {
-      boolean enter =
-          directory.equals(selection.folder())
-              || (selection.enters(directory)
-                  && !excluded.contains(directory)
-                  && !isLake(directory)
-                  && !isPartOfALake(directory)
-                  && !skipIfArtifact(directory));
-      return enter ? FileVisitResult.CONTINUE : FileVisitResult.SKIP_SUBTREE;
-    }
-
-    @Override
-    public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
-      boolean selected =
-          !isExcluded(file)
-              && !isPartOfALake(file)
-              && (selection.takes(file) || selection.takesOwnerOf(file));
-      if (!selected || skipIfArtifact(file)) {
-        return FileVisitResult.CONTINUE;
-      }
-      if (!attributes.isRegularFile()) {
-        skipped.put(nameOf(file), "a broken link, or not a regular file");
-      } else if (attributes.size() == 0) {
-        skipped.put(nameOf(file), "an empty file");
-      } else {
-        found.add(file);
-      }
-      return FileVisitResult.CONTINUE;
-    }
-
-    @Override
-    public FileVisitResult visitFileFailed(Path file, IOException failure) throws IOException {
-      if (failure instanceof NoSuchFileException
-          || failure instanceof FileSystemLoopException
-          || !selection.enters(file)) {
-        return FileVisitResult.CONTINUE;
-      }
-      throw failure;
-    }
   }
 }

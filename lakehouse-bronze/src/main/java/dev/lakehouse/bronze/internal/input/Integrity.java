@@ -15,14 +15,30 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.apache.spark.TaskContext;
 
 /** Holds bronze copies to the hashes that they landed with. */
 public final class Integrity {
   private Integrity() {}
 
-  private record Copy(String name, PortablePath place, String sha256) implements Serializable {}
+  private record Copy(String name, PortablePath place, String sha256) implements Serializable {
+    /** Returns a sentence, which is empty for a sound copy. */
+    String problem() {
+      Path file = place.path();
+      if (TaskContext.get() != null) {
+        // The source's folder, which has the ledger.
+        FileIO.of(file).requireShared(file.resolve("../..").normalize());
+      }
+      try {
+        return Integrity.sha256(file).equals(sha256)
+            ? ""
+            : BronzeFile.damaged(
+                name, place.toString(), "its SHA-256 is not the one that it landed with");
+      } catch (IOException e) {
+        return BronzeFile.damaged(name, place.toString(), Words.cause(e));
+      }
+    }
+  }
 
   /** The files whose copies are missing or damaged, each with a sentence. */
   public static List<String> problems(Collection<BronzeFile> files, Workers workers)
@@ -34,36 +50,9 @@ public final class Integrity {
           file.copy(),
           new Copy(file.name(), new PortablePath(file.copy()), file.origin().sha256()));
     }
-    List<List<String>> problems =
-        workers.map(
-            List.copyOf(byPlace.values()), (copy, progress) -> problemsOf(copy), bytes -> {});
-    return problems.stream().flatMap(List::stream).toList();
-  }
-
-  /**
-   * Returns at most one problem. It is a list because an executor cannot send an {@code Optional}
-   * back.
-   */
-  private static List<String> problemsOf(Copy copy) {
-    return damage(copy)
-        .map(cause -> BronzeFile.damaged(copy.name(), copy.place().toString(), cause))
-        .stream()
-        .toList();
-  }
-
-  private static Optional<String> damage(Copy copy) {
-    Path place = copy.place().path();
-    if (TaskContext.get() != null) {
-      // The source's folder, which has the ledger.
-      FileIO.of(place).requireShared(place.resolve("../..").normalize());
-    }
-    try {
-      return sha256(place).equals(copy.sha256())
-          ? Optional.empty()
-          : Optional.of("its SHA-256 is not the one that it landed with");
-    } catch (IOException e) {
-      return Optional.of(Words.cause(e));
-    }
+    List<String> problems =
+        workers.map(List.copyOf(byPlace.values()), (copy, progress) -> copy.problem(), bytes -> {});
+    return problems.stream().filter(problem -> !problem.isEmpty()).toList();
   }
 
   public static String sha256(Path file) throws IOException {

@@ -7,9 +7,20 @@ import com.google.common.base.CharMatcher;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.store.Addresses;
+import java.io.IOException;
+import java.nio.file.FileSystemLoopException;
+import java.nio.file.FileVisitOption;
+import java.nio.file.FileVisitResult;
+import java.nio.file.FileVisitor;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.PathMatcher;
+import java.nio.file.SimpleFileVisitor;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
@@ -72,8 +83,43 @@ public record Selection(Path folder, int depth, PathMatcher matcher, boolean exi
     return false;
   }
 
+  /**
+   * Searches the folder, through links too. Of the folders that may hold a selected file, it enters
+   * those that are {@code wanted}, and gives all files in them.
+   */
+  public void search(Predicate<Path> wanted, BiConsumer<Path, BasicFileAttributes> files)
+      throws IOException {
+    FileVisitor<Path> visitor =
+        new SimpleFileVisitor<>() {
+          @Override
+          public FileVisitResult preVisitDirectory(Path path, BasicFileAttributes attributes) {
+            return path.equals(folder) || (enters(path) && wanted.test(path))
+                ? FileVisitResult.CONTINUE
+                : FileVisitResult.SKIP_SUBTREE;
+          }
+
+          @Override
+          public FileVisitResult visitFile(Path path, BasicFileAttributes attributes) {
+            files.accept(path, attributes);
+            return FileVisitResult.CONTINUE;
+          }
+
+          @Override
+          public FileVisitResult visitFileFailed(Path path, IOException failure)
+              throws IOException {
+            if (failure instanceof NoSuchFileException
+                || failure instanceof FileSystemLoopException
+                || !enters(path)) {
+              return FileVisitResult.CONTINUE;
+            }
+            throw failure;
+          }
+        };
+    Files.walkFileTree(folder, Set.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, visitor);
+  }
+
   /** Whether a selected file could be inside this folder. */
-  public boolean enters(Path directory) {
+  private boolean enters(Path directory) {
     return directory.equals(folder)
         || folder.relativize(directory).getNameCount() < depth
         || takes(directory);

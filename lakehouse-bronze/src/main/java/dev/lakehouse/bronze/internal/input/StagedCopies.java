@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableBiMap;
 import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.store.FileIO.Capability;
 import java.io.IOException;
@@ -15,8 +16,8 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ForkJoinPool;
+import org.apache.commons.io.function.Uncheck;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -40,7 +41,8 @@ public final class StagedCopies {
    * copy is there already.
    */
   public void keep(Path copy, Path inBronze, boolean taken) {
-    synced = synced.thenRunAsync(() -> sync(copy), ForkJoinPool.commonPool());
+    synced =
+        synced.thenRunAsync(() -> Uncheck.run(() -> Folders.sync(copy)), ForkJoinPool.commonPool());
     waiting.add(copy);
     places.put(inBronze, copy);
     // A store replaces a file by deleting it first, and a crash then would lose a copy that is in
@@ -76,12 +78,9 @@ public final class StagedCopies {
   /** Moves the copies into bronze, once their bytes are on the disk. */
   public void commit() throws IOException {
     try {
-      synced.join();
-    } catch (CompletionException e) {
-      if (e.getCause() instanceof UncheckedIOException io) {
-        throw requireNonNull(io.getCause());
-      }
-      throw e;
+      Workers.await(synced);
+    } catch (UncheckedIOException e) {
+      throw requireNonNull(e.getCause());
     }
     // A copy is named by its hash, so one that is already there has these same bytes.
     places.keySet().removeAll(alreadyStored);
@@ -93,14 +92,6 @@ public final class StagedCopies {
   public static void protect(Path copy) {
     if (!FileIO.of(copy).protect(copy)) {
       LOG.warn("Could not make {} read-only", copy);
-    }
-  }
-
-  private static void sync(Path file) {
-    try {
-      Folders.sync(file);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
   }
 }

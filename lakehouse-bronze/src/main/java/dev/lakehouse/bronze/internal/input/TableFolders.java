@@ -4,8 +4,6 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Folders;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collection;
@@ -13,6 +11,7 @@ import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import org.apache.commons.io.function.Uncheck;
 
 /**
  * Notices that some files belong to a table of Delta, Iceberg or Hudi. Only its log knows which of
@@ -32,18 +31,16 @@ final class TableFolders {
       for (Path folder = file.getParent();
           isInside && folder != null && seen.add(folder);
           folder = folder.getParent()) {
-        Path table = folder;
-        kindOf(table)
-            .ifPresent(
-                kind -> {
-                  throw LakehouseException.failed(
-                      table
-                          + ", in source "
-                          + quote(source)
-                          + ", is "
-                          + kind
-                          + " table. Its files also hold rows that were changed or deleted, so they cannot be read as they lie. Export the table's rows to another folder, or narrow \"files\".");
-                });
+        Optional<String> kind = kindOf(folder);
+        if (kind.isPresent()) {
+          throw LakehouseException.failed(
+              folder
+                  + ", in source "
+                  + quote(source)
+                  + ", is "
+                  + kind.get()
+                  + " table. Its files also hold rows that were changed or deleted, so they cannot be read as they lie. Export the table's rows to another folder, or narrow \"files\".");
+        }
         isInside = INSIDE.matcher(String.valueOf(folder.getFileName())).matches();
       }
     }
@@ -62,12 +59,8 @@ final class TableFolders {
   }
 
   private static boolean hasIcebergLog(Path folder) {
-    try {
-      return Files.isDirectory(folder)
-          && Folders.list(folder).stream()
-              .anyMatch(file -> file.toString().endsWith(".metadata.json"));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return Files.isDirectory(folder)
+        && Uncheck.apply(Folders::list, folder).stream()
+            .anyMatch(file -> file.toString().endsWith(".metadata.json"));
   }
 }

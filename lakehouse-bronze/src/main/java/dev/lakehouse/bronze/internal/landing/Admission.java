@@ -5,8 +5,8 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.ListMultimap;
-import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.input.InputFile;
+import dev.lakehouse.bronze.internal.ledger.EntrySets;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
@@ -16,6 +16,7 @@ import dev.lakehouse.core.internal.text.FolderValues;
 import dev.lakehouse.core.internal.text.PathDates;
 import dev.lakehouse.core.text.Words;
 import java.time.LocalDate;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,9 +31,17 @@ import java.util.stream.Stream;
  * duplicate to skip. A duplicate is a new name with the same bytes as a file that has landed.
  */
 final class Admission {
+  /** What a file that has been read is to the ledger. */
+  enum Outcome {
+    LANDS,
+    RESTORES_A_COPY,
+    IS_KNOWN
+  }
+
   private final SourceSpec source;
   private final Ledger ledger;
   private final Map<String, String> skipped;
+  private final Set<String> outliving = new HashSet<>();
 
   /** For each hash, the sequence numbers of the entries that have it, in any state. */
   private final Supplier<ListMultimap<String, Long>> byHash = Suppliers.memoize(this::hashes);
@@ -53,104 +62,101 @@ final class Admission {
         && (known.get().state() == State.RETRACTED || ledger.hasCopy(known.get()));
   }
 
-  /** Whether the file was skipped before, is untouched since, and still has its duplicate. */
-  boolean isStillADuplicate(InputFile file) {
-    Optional<Ledger.Duplicate> seen = ledger.duplicate(file.name());
-    return seen.isPresent()
-        && seen.get().stamp().equals(file.stamp())
-        && skipIfDuplicate(file.name(), seen.get().sha256());
+  /** Whether the file was skipped as a duplicate, and is untouched since. */
+  boolean wasADuplicate(InputFile file) {
+    return skippedContentOf(file).isPresent();
   }
 
-  /**
-   * Whether the file is an untouched duplicate of one of the {@code changing} names. It then has
-   * the older content, and must land before the new one, so that it ranks below it.
-   */
-  boolean outlivesItsDuplicate(InputFile file, Set<String> changing) {
-    return !source.appendsOnChange()
-        && ledger
-            .duplicate(file.name())
-            .filter(duplicate -> duplicate.stamp().equals(file.stamp()))
-            .flatMap(
-                duplicate ->
-                    withContent(file.name(), duplicate.sha256())
-                        .filter(entry -> entry.state() != State.REPLACED)
-                        .findFirst())
-            .filter(
-                original -> original.state() == State.CURRENT && changing.contains(original.name()))
+  /** Whether the file was skipped before, is untouched since, and still has its duplicate. */
+  boolean isStillADuplicate(InputFile file) {
+    return !outlivesItsDuplicate(file)
+        && skippedContentOf(file)
+            .filter(sha256 -> skipIfDuplicate(file.name(), sha256))
             .isPresent();
   }
 
-  /** Enters a file that has been read, and says whether it is a new landing. */
-  boolean admit(LedgerEntry entry, boolean outlivesItsDuplicate) {
-    Optional<LedgerEntry> known = ledger.latest(entry.name());
-    if (known.isPresent()) {
-      boolean unchanged = known.get().sha256().equals(entry.sha256());
-      if (unchanged || repeatsAppendedContent(entry)) {
-        ledger.put(known.get().seenAs(entry.stamp()));
-        noteIfRetracted(known.get());
-        if (!unchanged) {
-          skipped.put(
-              entry.name(),
-              "it has had this content before; same_content: load would append it again");
-        }
-        return false;
-      }
-    }
-    if (known.isEmpty() && !outlivesItsDuplicate && skipIfDuplicate(entry.name(), entry.sha256())) {
-      ledger.putDuplicate(entry.name(), new Ledger.Duplicate(entry.sha256(), entry.stamp()));
-      return false;
-    }
-    if (!source.appendsOnChange()) {
-      ledger.replace(entry.name());
-    }
-    byHash.get().put(entry.sha256(), entry.sequence());
-    ledger.put(entry);
-    return true;
-  }
-
-  /**
-   * For a file that is no new landing: whether its bronze copy is lost, and this one takes its
-   * place.
-   */
-  boolean restoresALostCopy(LedgerEntry entry) {
-    Optional<LedgerEntry> known = withoutItsCopy(entry);
-    known
-        .filter(lost -> !lost.copy().equals(entry.copy()))
-        .ifPresent(
-            lost ->
-                ledger.put(
-                    lost.copiedAs(lost.name(), entry.size(), entry.schemas(), entry.erased())
-                        .detected(entry.options(), entry.schemas())));
-    return known.isPresent();
-  }
-
-  /**
-   * Enters it as a new landing after all, if the lost copy lacked other records than this one does.
-   */
-  boolean replacesALostCopy(LedgerEntry entry) {
-    Optional<LedgerEntry> known =
-        withoutItsCopy(entry)
-            .filter(
-                lost -> !lost.copy().equals(entry.copy()) && recordsOf(lost) != recordsOf(entry));
-    known.ifPresent(
-        lost -> {
-          ledger.giveUp(lost.copy());
-          ledger.put(lost.with(State.REPLACED).detected("lost", List.of()));
-          ledger.put(entry);
-        });
-    return known.isPresent();
-  }
-
-  private Optional<LedgerEntry> withoutItsCopy(LedgerEntry entry) {
+  private Optional<String> skippedContentOf(InputFile file) {
     return ledger
-        .latest(entry.name(), entry.sha256())
-        .filter(known -> known.state() != State.RETRACTED && !ledger.hasCopy(known));
+        .duplicate(file.name())
+        .filter(duplicate -> duplicate.stamp().equals(file.stamp()))
+        .map(Ledger.Duplicate::sha256);
   }
 
-  private static long recordsOf(LedgerEntry entry) {
-    return FileSchemas.of(entry.schemas()).members().stream()
-        .mapToLong(FileSchemas.Member::records)
-        .sum();
+  /**
+   * Finds the untouched duplicates of the files that change. Such a one has the older content, and
+   * must land before the new one, so that it ranks below it.
+   */
+  void noteOutliving(List<InputFile> touched) {
+    Set<String> changing =
+        touched.stream()
+            .filter(file -> !wasADuplicate(file))
+            .map(InputFile::name)
+            .collect(toImmutableSet());
+    for (InputFile file : source.appendsOnChange() ? List.<InputFile>of() : touched) {
+      skippedContentOf(file)
+          .flatMap(sha256 -> firstWith(file.name(), sha256))
+          .filter(
+              original -> original.state() == State.CURRENT && changing.contains(original.name()))
+          .ifPresent(original -> outliving.add(file.name()));
+    }
+  }
+
+  boolean outlivesItsDuplicate(InputFile file) {
+    return outliving.contains(file.name());
+  }
+
+  /** Enters a file that has been read. */
+  Outcome admit(LedgerEntry entry) {
+    if (isNew(entry)) {
+      if (!source.appendsOnChange()) {
+        ledger.replace(entry.name());
+      }
+      byHash.get().put(entry.sha256(), entry.sequence());
+      ledger.put(entry);
+      return Outcome.LANDS;
+    }
+    LedgerEntry known = ledger.latest(entry.name(), entry.sha256()).orElse(null);
+    if (known == null || known.state() == State.RETRACTED || ledger.hasCopy(known)) {
+      return Outcome.IS_KNOWN;
+    }
+    if (known.copy().equals(entry.copy())) {
+      return Outcome.RESTORES_A_COPY;
+    }
+    if (known.records() == entry.records()) {
+      ledger.put(
+          known
+              .copiedAs(known.name(), entry.size(), entry.schemas(), entry.erased())
+              .withOptions(entry.options()));
+      return Outcome.RESTORES_A_COPY;
+    }
+    // The lost copy lacked other records than this one does.
+    ledger.giveUp(known.copy());
+    ledger.put(known.withState(State.REPLACED).detected("lost", List.of()));
+    ledger.put(entry);
+    return Outcome.LANDS;
+  }
+
+  /** Whether a file brings new content. If not, the ledger notes that it has been seen. */
+  private boolean isNew(LedgerEntry entry) {
+    LedgerEntry known = ledger.latest(entry.name()).orElse(null);
+    if (known == null) {
+      boolean isDuplicate =
+          !outliving.contains(entry.name()) && skipIfDuplicate(entry.name(), entry.sha256());
+      if (isDuplicate) {
+        ledger.putDuplicate(entry.name(), new Ledger.Duplicate(entry.sha256(), entry.stamp()));
+      }
+      return !isDuplicate;
+    }
+    if (known.sha256().equals(entry.sha256())) {
+      noteIfRetracted(known);
+    } else if (repeatsAppendedContent(entry)) {
+      skipped.put(
+          entry.name(), "it has had this content before; same_content: load would append it again");
+    } else {
+      return true;
+    }
+    ledger.put(known.withStamp(entry.stamp()));
+    return false;
   }
 
   /**
@@ -158,23 +164,16 @@ final class Admission {
    * all the same, since its old rows must go, and it counts again if that other file changes.
    */
   List<LedgerEntry> withoutRepeats(List<LedgerEntry> entries) {
-    if (source.loadsSameContent()) {
-      return entries;
-    }
-    Set<Long> counted = entries.stream().map(LedgerEntry::sequence).collect(toImmutableSet());
+    Set<Long> counted = EntrySets.numbersOf(entries);
     return entries.stream().filter(entry -> originalOf(entry, counted).isEmpty()).toList();
   }
 
   /** Enters a new landing as a duplicate too if it repeats one of the {@code counted} entries. */
   void noteIfRepeated(LedgerEntry entry, Set<Long> counted) {
-    if (!source.loadsSameContent()) {
-      originalOf(entry, counted)
-          .ifPresent(
-              original -> {
-                ledger.putDuplicate(
-                    entry.name(), new Ledger.Duplicate(entry.sha256(), entry.stamp()));
-                skipped.put(entry.name(), sameAs(original));
-              });
+    Optional<LedgerEntry> original = originalOf(entry, counted);
+    if (original.isPresent()) {
+      ledger.putDuplicate(entry.name(), new Ledger.Duplicate(entry.sha256(), entry.stamp()));
+      skipped.put(entry.name(), sameAs(original.get()));
     }
   }
 
@@ -228,7 +227,8 @@ final class Admission {
    * A retraction takes a file's duplicates with it, but no copy whose rows have counted beside it.
    */
   private Optional<LedgerEntry> originalOf(LedgerEntry entry, Set<Long> counted) {
-    if (byHash.get().get(entry.sha256()).size() < 2
+    if (source.loadsSameContent()
+        || byHash.get().get(entry.sha256()).size() < 2
         || (source.repeatsMatter() && !ledger.isFirstOfItsName(entry))) {
       return Optional.empty();
     }
@@ -257,13 +257,14 @@ final class Admission {
 
   /** Enters the file as skipped if it is a duplicate, and says whether it is. */
   private boolean skipIfDuplicate(String name, String sha256) {
-    if (source.loadsSameContent()) {
-      return false;
-    }
     Optional<LedgerEntry> original =
-        withContent(name, sha256).filter(entry -> entry.state() != State.REPLACED).findFirst();
+        source.loadsSameContent() ? Optional.empty() : firstWith(name, sha256);
     original.ifPresent(entry -> skipped.put(name, sameAs(entry)));
     return original.isPresent();
+  }
+
+  private Optional<LedgerEntry> firstWith(String name, String sha256) {
+    return withContent(name, sha256).filter(entry -> entry.state() != State.REPLACED).findFirst();
   }
 
   private static String sameAs(LedgerEntry original) {

@@ -9,14 +9,12 @@ import dev.lakehouse.bronze.internal.connect.PurgedExtract;
 import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
-import dev.lakehouse.bronze.internal.ledger.LedgerCheck;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
+import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.database.Unreachable;
-import dev.lakehouse.core.internal.lake.Lake;
-import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Upstream;
@@ -25,10 +23,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -37,24 +33,14 @@ import org.jspecify.annotations.Nullable;
  * A source that reads a database, a topic or a Delta table. The stamp of its last ledger entry says
  * how far it has come.
  */
-final class ExtractLanding extends LedgerLanding {
+final class ExtractLanding extends Landing {
   private final Upstream upstream;
-  private final Intent intent;
   private boolean reads = true;
 
   ExtractLanding(
-      SourceSpec source, Upstream upstream, Lake lake, Intent intent, Suppression suppression) {
-    super(source, lake.runs().nextNumber(), LedgerCheck.trusted(lake, source.name()), suppression);
-    this.upstream = upstream;
-    this.intent = intent;
-    if (source
-        .places()
-        .anyMatch(place -> RealPaths.of(place).startsWith(RealPaths.of(lake.root())))) {
-      throw LakehouseException.invalid(
-          "Source "
-              + quote(source.name())
-              + " reads a table of its own lake, so each run would feed the next. Read that table in gold SQL.");
-    }
+      SourceSpec source, long run, Ledger ledger, Intent intent, Suppression suppression) {
+    super(source, run, ledger, intent, suppression);
+    upstream = source.upstream().orElseThrow();
   }
 
   @Override
@@ -78,12 +64,11 @@ final class ExtractLanding extends LedgerLanding {
   }
 
   @Override
-  public void stage(Path folder, Workers workers, LongConsumer progress) throws IOException {
-    Drift drift = drift();
-    Set<Long> fresh = new HashSet<>();
+  void takeIn(Path folder, Workers workers, LongConsumer progress, boolean isPreview)
+      throws IOException {
     try {
       if (reads) {
-        enter(Extractor.of(source, upstream).read(earlier(), folder), fresh, folder);
+        enter(Extractor.of(source, upstream).read(earlier(), folder), folder);
       }
     } catch (Unreachable down) {
       if (!intent.rebuilds() || intent.rereads() || ledger.isEmpty()) {
@@ -97,28 +82,22 @@ final class ExtractLanding extends LedgerLanding {
     } catch (Extractor.Failure | UnreadableFile e) {
       throw failure(e.getMessage());
     }
-    last()
-        .filter(entry -> upstream.isWhole() && entry.state() == LedgerEntry.State.RETRACTED)
+    ledger
+        .last()
+        .filter(entry -> upstream.isWhole() && entry.state() == State.RETRACTED)
         .ifPresent(entry -> skipped.put(entry.name(), "it was retracted"));
-    fresh.addAll(detectAgain(workers));
-    report(fresh, drift);
-  }
-
-  @Override
-  public void preview(Path folder, Workers workers) throws IOException {
-    stage(folder, workers, bytes -> {});
   }
 
   private Extractor.Earlier earlier() throws IOException {
     if (ledger.isEmpty() || intent.rereads()) {
       return new Extractor.Earlier(Optional.empty(), intent.adopts());
     }
-    LedgerEntry last = last().orElseThrow();
+    LedgerEntry last = ledger.last().orElseThrow();
     Optional<Position> position = positionOf(last);
     if (upstream.isWhole() && position.map(Position::content).isPresent()) {
       // A lost copy is made again.
       return new Extractor.Earlier(
-          position.filter(any -> ledger.hasCopy(last) || last.state() != LedgerEntry.State.CURRENT),
+          position.filter(any -> ledger.hasCopy(last) || last.state() != State.CURRENT),
           intent.adopts());
     }
     position =
@@ -139,7 +118,7 @@ final class ExtractLanding extends LedgerLanding {
     return new Extractor.Earlier(
         position.isPresent() ? position : offsetsReachedBefore(),
         ledger.all().stream()
-            .filter(entry -> entry.state() != LedgerEntry.State.REPLACED)
+            .filter(entry -> entry.state() != State.REPLACED)
             .flatMap(this::filesOf)
             .filter(file -> file.format() == Dialect.Format.ROWS)
             .toList(),
@@ -148,7 +127,7 @@ final class ExtractLanding extends LedgerLanding {
   }
 
   private List<PurgedExtract> purged(Position latest) {
-    return ledger.inState(LedgerEntry.State.RETRACTED).stream()
+    return ledger.inState(State.RETRACTED).stream()
         .filter(Ledger::isPurged)
         .map(
             entry ->
@@ -165,7 +144,7 @@ final class ExtractLanding extends LedgerLanding {
     for (LedgerEntry entry : Lists.reverse(List.copyOf(ledger.all()))) {
       Optional<BronzeFile> extract =
           filesOf(entry).filter(file -> file.format() == Dialect.Format.MESSAGES).findFirst();
-      if (extract.isPresent() && entry.state() != LedgerEntry.State.REPLACED) {
+      if (extract.isPresent() && entry.state() != State.REPLACED) {
         Optional<Position> found = Position.parse(entry.stamp()).filter(this::isOwn);
         found =
             found.isPresent() ? found : Optional.of(Position.in(extract.get())).filter(this::isOwn);
@@ -188,36 +167,30 @@ final class ExtractLanding extends LedgerLanding {
   private boolean replaces(LedgerEntry entry) {
     boolean isEarlierContent = upstream.isWhole() && entry.name().equals(source.name());
     if (isEarlierContent) {
-      return entry.state() == LedgerEntry.State.CURRENT && !source.appendsOnChange();
+      return entry.state() == State.CURRENT && !source.appendsOnChange();
     }
-    return entry.state() != LedgerEntry.State.REPLACED
+    return entry.state() != State.REPLACED
         && (upstream.isWhole() || (intent.rereads() && !source.appendsOnChange()));
   }
 
   /** A repaired ledger has no stamps, but an extract ends with its position. */
   private Optional<Position> positionOf(LedgerEntry entry) throws IOException {
-    Optional<BronzeFile> extract =
-        filesOf(entry)
-            .filter(
-                file ->
-                    file.format() == Dialect.Format.ROWS
-                        || file.format() == Dialect.Format.MESSAGES)
-            .findFirst();
+    Optional<BronzeFile> extract = filesOf(entry).filter(file -> !file.isFile()).findFirst();
     return entry.stamp().isEmpty() && extract.isPresent() && ledger.hasCopy(entry)
         ? Optional.of(Position.in(extract.get()))
         : Position.parse(entry.stamp());
   }
 
-  private void enter(Extractor.Extraction read, Set<Long> fresh, Path folder) throws IOException {
+  private void enter(Extractor.Extraction read, Path folder) throws IOException {
     read.warnings().forEach(notes::warn);
     if (!read.parts().isEmpty() && (upstream.isWhole() || intent.rereads())) {
       ledger.all().stream()
           .filter(this::replaces)
           .toList()
-          .forEach(entry -> ledger.put(entry.with(LedgerEntry.State.REPLACED)));
+          .forEach(entry -> ledger.put(entry.withState(State.REPLACED)));
     }
     for (BronzeFile extract : read.replaced()) {
-      ledger.put(ledger.entry(extract.origin().sequence()).with(LedgerEntry.State.REPLACED));
+      ledger.put(ledger.entry(extract.origin().sequence()).withState(State.REPLACED));
     }
     for (Extractor.Part part : read.parts()) {
       // The contents of a whole read follow each other under one name, as those of a file do.
@@ -234,7 +207,7 @@ final class ExtractLanding extends LedgerLanding {
               Files.size(part.file()),
               "",
               new FormatDetector(source.options()).detectExtract(part.file()));
-      Optional<Suppression.Cleaned> cleaned =
+      Suppression.Cleaned cleaned =
           suppression.clean(
               source.name(),
               source.options(),
@@ -243,25 +216,16 @@ final class ExtractLanding extends LedgerLanding {
               other -> false,
               /* mayRename= */ false,
               folder);
-      LedgerEntry entry = cleaned.map(Suppression.Cleaned::entry).orElse(whole);
-      staged.keep(
-          cleaned.map(Suppression.Cleaned::place).orElse(part.file()),
-          ledger.copyOf(entry),
-          ledger.hasCopy(entry));
+      LedgerEntry entry = cleaned.entry();
+      staged.keep(cleaned.place(), ledger.copyOf(entry), ledger.hasCopy(entry));
       ledger.put(entry);
       announce(entry);
-      fresh.add(entry.sequence());
     }
     String stamp = read.position().stamp();
-    last()
+    ledger
+        .last()
         .filter(entry -> !entry.stamp().equals(stamp))
-        .ifPresent(entry -> ledger.put(entry.seenAs(stamp)));
-  }
-
-  private Optional<LedgerEntry> last() {
-    return ledger.isEmpty()
-        ? Optional.empty()
-        : Optional.of(ledger.entry(ledger.nextSequence() - 1));
+        .ifPresent(entry -> ledger.put(entry.withStamp(stamp)));
   }
 
   private LakehouseException failure(@Nullable String why) {

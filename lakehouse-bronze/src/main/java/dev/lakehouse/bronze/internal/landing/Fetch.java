@@ -51,11 +51,6 @@ record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
     }
   }
 
-  /** False in a preview. */
-  boolean makesCopies() {
-    return staging != null;
-  }
-
   /** Where the bytes of a file are once it has been read. */
   Path placeOf(InputFile file, String copy) {
     return staging == null ? file.path() : staging.path().resolve(copy);
@@ -94,7 +89,7 @@ record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
       } catch (UnreadableFile e) {
         // Half of an archive or a workbook looks damaged.
         if (file.isUntouched()) {
-          throw LandingNotes.unreadable(source, file.name(), e);
+          throw LandingNotes.cannotRead(source, file.name(), e.getMessage(), e);
         }
       }
       boolean isWhole = copier.size() == file.size() && file.isUntouched();

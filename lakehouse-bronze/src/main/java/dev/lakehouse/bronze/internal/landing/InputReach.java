@@ -15,20 +15,15 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.store.FileIO.Capability;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.FileVisitOption;
-import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.SimpleFileVisitor;
-import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Tells which places a source reads from. */
@@ -75,7 +70,7 @@ public final class InputReach {
     if (ledger.isEmpty()) {
       return false;
     }
-    Instant lastLanding = Instant.parse(ledger.entry(ledger.nextSequence() - 1).landedAt());
+    Instant lastLanding = Instant.parse(ledger.last().orElseThrow().landedAt());
     Collection<InputFile> files = Inbox.of(source, Set.of(lake.root())).files();
     boolean sharesAFile = files.isEmpty();
     for (InputFile file : files) {
@@ -115,37 +110,17 @@ public final class InputReach {
         .allMatch(path -> FileIO.of(path).has(Capability.SYMBOLIC_LINKS))) {
       return doors;
     }
+    Consumer<Path> addIfLink =
+        path -> Stream.of(path).filter(Files::isSymbolicLink).forEach(doors::add);
     try {
-      Files.walkFileTree(
-          selection.folder(),
-          EnumSet.of(FileVisitOption.FOLLOW_LINKS),
-          Integer.MAX_VALUE,
-          new SimpleFileVisitor<>() {
-            @Override
-            public FileVisitResult preVisitDirectory(
-                Path directory, BasicFileAttributes attributes) {
-              visitFile(directory, attributes);
-              return directory.equals(selection.folder())
-                      || (selection.enters(directory) && !Inbox.isLake(directory))
-                  ? FileVisitResult.CONTINUE
-                  : FileVisitResult.SKIP_SUBTREE;
-            }
-
-            @Override
-            public FileVisitResult visitFile(Path path, BasicFileAttributes attributes) {
-              if (Files.isSymbolicLink(path)) {
-                doors.add(path);
-              }
-              return FileVisitResult.CONTINUE;
-            }
-
-            @Override
-            public FileVisitResult visitFileFailed(Path path, IOException failure) {
-              return FileVisitResult.CONTINUE;
-            }
-          });
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      selection.search(
+          folder -> {
+            addIfLink.accept(folder);
+            return !Inbox.isLake(folder);
+          },
+          (path, attributes) -> addIfLink.accept(path));
+    } catch (IOException unlistable) {
+      // Nothing lands from such an input, and its landing says why.
     }
     return doors;
   }

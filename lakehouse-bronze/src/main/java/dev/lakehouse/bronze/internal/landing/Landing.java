@@ -1,30 +1,58 @@
 package dev.lakehouse.bronze.internal.landing;
 
+import static com.google.common.collect.ImmutableList.toImmutableList;
+import static dev.lakehouse.bronze.internal.ledger.EntrySets.numbersOf;
+import static dev.lakehouse.core.text.Words.count;
+import static dev.lakehouse.core.text.Words.quote;
+
+import com.google.common.collect.Collections2;
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Interner;
+import com.google.common.collect.Interners;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Sets;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.Inbox;
+import dev.lakehouse.bronze.internal.input.StagedCopies;
+import dev.lakehouse.bronze.internal.ledger.EntrySets;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
+import dev.lakehouse.bronze.internal.ledger.LedgerCheck;
+import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.SourceScan;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One source in one run: given what its ledger has, it lands what is new as immutable segments.
  * {@link #stage} writes them into a staging folder, and only {@link #commit} changes the lake. Each
- * kind of source has one.
+ * kind of source has a subclass.
  */
-public interface Landing {
+public abstract class Landing {
   /**
    * What the caller asks of a source.
    *
@@ -33,86 +61,279 @@ public interface Landing {
    * @param rebuilds to do without the server if that is down
    * @param redetects the landed files whose schemas are to be detected again, if any may be
    */
-  record Intent(
+  public record Intent(
       boolean adopts,
       boolean rereads,
       boolean rebuilds,
-      Optional<Predicate<BronzeFile>> redetects) {}
+      Optional<Predicate<BronzeFile>> redetects) {
+    static final Intent USUAL = new Intent(false, false, false, Optional.empty());
+  }
+
+  /**
+   * Files that the workers take at once. Their schemas come back together, and their copies wait
+   * together.
+   */
+  static final int BATCH = 5_000;
+
+  private static final Logger LOG = LoggerFactory.getLogger(Landing.class);
+
+  final SourceSpec source;
+  final Ledger ledger;
+  final Intent intent;
+  final Suppression suppression;
+  final LandingNotes notes;
+  final SortedMap<String, String> skipped = new TreeMap<>();
+  final StagedCopies staged = new StagedCopies();
+  private final long run;
+  private final List<LedgerEntry> landed = new ArrayList<>();
+  private final Interner<List<String>> headers = Interners.newStrongInterner();
+
+  Landing(SourceSpec source, long run, Ledger ledger, Intent intent, Suppression suppression) {
+    this.source = source;
+    this.run = run;
+    this.ledger = ledger;
+    this.intent = intent;
+    this.suppression = suppression;
+    notes = new LandingNotes(source);
+  }
 
   /**
    * Looks at the input, and throws if it is missing and bronze cannot stand in for it. It asks no
    * server yet.
    */
-  static Landing of(
+  public static Landing of(
       SourceSpec source, Lake lake, Set<Path> excluded, Intent intent, Suppression suppression) {
-    LedgerLanding landing =
-        source.upstream().isPresent()
-            ? new ExtractLanding(source, source.upstream().get(), lake, intent, suppression)
-            : new FileLanding(source, lake, excluded, suppression);
-    return landing.redetecting(intent.redetects());
+    long run = lake.runs().nextNumber();
+    Ledger ledger = LedgerCheck.trusted(lake, source.name());
+    if (source.upstream().isEmpty()) {
+      Inbox inbox = Inbox.of(source, Sets.union(excluded, Set.of(lake.root())));
+      return new FileLanding(source, run, ledger, intent, suppression, inbox);
+    }
+    if (source
+        .places()
+        .map(RealPaths::of)
+        .anyMatch(place -> place.startsWith(RealPaths.of(lake.root())))) {
+      throw LakehouseException.invalid(
+          "Source "
+              + quote(source.name())
+              + " reads a table of its own lake, so each run would feed the next. Read that table in gold SQL.");
+    }
+    return new ExtractLanding(source, run, ledger, intent, suppression);
   }
 
   /** The source with the segments that a run had, and no input. It must not be committed. */
-  static Landing asOf(RunRecord run, SourceSpec source, Lake lake) {
-    return FileLanding.asOf(run, source, lake);
+  public static Landing asOf(RunRecord run, SourceSpec source, Lake lake) {
+    Ledger ledger = Ledger.of(lake, source.name());
+    Optional.ofNullable(run.sources().get(source.name())).ifPresent(ledger::rewindTo);
+    return new FileLanding(
+        source, run.run(), ledger, Intent.USUAL, Suppression.NONE, Inbox.none()) {
+      @Override
+      List<LedgerEntry> counted() {
+        return ledger.current();
+      }
+    };
   }
-
-  /** Equal for two looks at an input that has not changed. A watch calls it often. */
-  static Map<String, String> stamps(SourceSpec source, Set<Path> excluded) {
-    return Inbox.stamps(source, excluded);
-  }
-
-  String name();
 
   /** What is new or has changed in the input. A known copy of another file is not among it. */
-  List<Arrival> arrivals();
+  public abstract List<Arrival> arrivals();
 
   /** Leaves the other arrivals for a later run. Call it before {@link #stage}. */
-  void takeOnly(Predicate<Arrival> taken);
+  public abstract void takeOnly(Predicate<Arrival> taken);
 
-  long bytesToStage();
+  public abstract long bytesToStage();
 
   /** Whether it is plain, without reading a byte, that the source's content will change. */
-  boolean bringsNewContent();
+  public abstract boolean bringsNewContent();
+
+  /** Enters the arrivals in the ledger, and calls {@link #announce} for each new segment. */
+  abstract void takeIn(Path folder, Workers workers, LongConsumer progress, boolean isPreview)
+      throws IOException;
+
+  /** Judges the new segments beside the others, once all have today's schemas. */
+  void check(List<LedgerEntry> arrived) throws IOException {}
+
+  public String name() {
+    return source.name();
+  }
 
   /**
    * Copies and hashes the arrivals, and detects their schemas. The methods below need this or
    * {@link #preview}.
    */
-  void stage(Path folder, Workers workers, LongConsumer progress) throws IOException;
+  public void stage(Path folder, Workers workers, LongConsumer progress) throws IOException {
+    land(folder, workers, progress, /* isPreview= */ false);
+  }
 
   /**
    * Reads files where they lie, and writes only what a server sends into the folder. It cannot be
    * committed.
    */
-  void preview(Path folder, Workers workers) throws IOException;
+  public void preview(Path folder, Workers workers) throws IOException {
+    land(folder, workers, bytes -> {}, /* isPreview= */ true);
+  }
+
+  private void land(Path folder, Workers workers, LongConsumer progress, boolean isPreview)
+      throws IOException {
+    ledger.current().forEach(notes::knowColumnsOf);
+    takeIn(folder, workers, progress, isPreview);
+    Set<Long> fresh = Sets.union(numbersOf(landed), numbersOf(detectAgain(workers)));
+    check(landed);
+    filesOfAll(Collections2.filter(ledger.current(), entry -> fresh.contains(entry.sequence())))
+        .forEach(notes::report);
+  }
 
   /** The segments as they will be after the commit, in the order in which they landed. */
-  ImmutableList<BronzeFile> files();
+  public ImmutableList<BronzeFile> files() {
+    return filesOfAll(counted());
+  }
 
-  /** How they differ from those of an earlier run, if there was one with this source. */
-  SegmentChanges changesSince(Optional<RunRecord.SourceRecord> earlier);
+  /** How the segments differ from those of an earlier run, if there was one with this source. */
+  public SegmentChanges changesSince(Optional<RunRecord.SourceRecord> earlier) {
+    Optional<List<LedgerEntry>> before = earlier.flatMap(ledger::entriesIn);
+    List<LedgerEntry> had = before.orElse(List.of());
+    Set<Long> hadNumbers = numbersOf(had);
+    Predicate<BronzeFile> wasThere = file -> hadNumbers.contains(file.origin().sequence());
+    List<LedgerEntry> counted = counted();
+    Set<Long> numbers = numbersOf(counted);
+    List<BronzeFile> current = filesOfAll(counted);
+    List<LedgerEntry> went =
+        had.stream().filter(entry -> !numbers.contains(entry.sequence())).toList();
+    return new SegmentChanges(
+        List.copyOf(current),
+        List.copyOf(Collections2.filter(current, wasThere::test)),
+        List.copyOf(Collections2.filter(current, wasThere.negate()::test)),
+        List.copyOf(filesOfAll(went)),
+        before.isPresent()
+            && went.stream()
+                .map(LedgerEntry::options)
+                .allMatch(source.options().signature()::equals));
+  }
 
   /** The source as SQL sees it. One whose files have all been retracted keeps their columns. */
-  SourceScan view();
+  public SourceScan view() {
+    List<BronzeFile> files = files();
+    return files.isEmpty()
+        ? SourceScan.text(files, SourceScan.view(filesOfAll(ledger.all())).columns())
+        : SourceScan.view(files);
+  }
 
   /** Whether this run has hashed the segment already, in making it. */
-  boolean hasCopied(BronzeFile file);
+  public boolean hasCopied(BronzeFile file) {
+    return staged.holds(file.copy());
+  }
 
   /** Each guess and repair in the new segments, and each new column. */
-  List<String> warnings();
+  public List<String> warnings() {
+    return notes.warnings();
+  }
 
   /** Why the rows of some new segments would count twice. */
-  List<String> problems();
+  public List<String> problems() {
+    return notes.problems();
+  }
 
   /** Whether a repair has given up some of the segments that a run had. */
-  boolean hasLostFilesOf(RunRecord run);
+  public boolean hasLostFilesOf(RunRecord earlier) {
+    RunRecord.SourceRecord had = earlier.sources().get(source.name());
+    return had != null && ledger.entriesIn(had).isEmpty();
+  }
 
   /** The segments whose rows would differ if this source took the place of an earlier one. */
-  List<String> differencesFrom(Ledger earlier);
+  public List<String> differencesFrom(Ledger earlier) {
+    return MovedFiles.betweenSources(earlier, ledger, source.appendsOnChange());
+  }
 
-  RunRecord.SourceRecord summary();
+  public RunRecord.SourceRecord summary() {
+    return EntrySets.recordOf(
+        counted(),
+        landed.stream().map(LedgerEntry::name).toList(),
+        new TreeMap<>(skipped),
+        landed.stream().mapToLong(LedgerEntry::erasedRecords).sum());
+  }
 
   /** Moves the segments into bronze, and then records them. */
-  void commit() throws IOException;
+  public void commit() throws IOException {
+    suppression.commit();
+    staged.commit();
+    ledger.save();
+  }
+
+  /**
+   * The entries whose rows count. Without {@code on_change: append} that is one content of each
+   * name, also if the source has kept several before.
+   */
+  List<LedgerEntry> counted() {
+    List<LedgerEntry> current = ledger.current();
+    if (source.appendsOnChange()) {
+      return current;
+    }
+    Map<String, Long> latest = new HashMap<>();
+    current.forEach(entry -> latest.put(entry.name(), entry.sequence()));
+    return current.stream()
+        .filter(entry -> Objects.equals(latest.get(entry.name()), entry.sequence()))
+        .toList();
+  }
+
+  /** The entry for a segment that lands now. */
+  LedgerEntry entryFor(
+      String name, String sha256, long size, String stamp, List<FileSchema> schemas) {
+    return LedgerEntry.of(ledger.nextSequence(), run, name, sha256, ledger.nextLandedAt())
+        .withSize(size)
+        .withStamp(stamp)
+        .detected(source.options().signature(), withSharedHeaders(schemas));
+  }
+
+  void announce(LedgerEntry entry) {
+    landed.add(entry);
+    notes.reportErased(entry);
+    LOG.info(
+        "Landed {} of source {}: {}, {}",
+        quote(entry.name()),
+        source.name(),
+        Words.bytes(entry.size()),
+        count(entry.records(), "record"));
+  }
+
+  /** Detects the schemas of the files that were landed with other read options, and gives those. */
+  private List<LedgerEntry> detectAgain(Workers workers) throws IOException {
+    String signature = source.options().signature();
+    Predicate<LedgerEntry> isMisjudged =
+        entry -> intent.redetects().filter(which -> filesOf(entry).anyMatch(which)).isPresent();
+    List<LedgerEntry> stale =
+        ledger.current().stream()
+            .filter(entry -> !entry.options().equals(signature) || isMisjudged.test(entry))
+            .toList();
+    for (List<LedgerEntry> batch : Lists.partition(stale, BATCH)) {
+      List<Redetection> copies =
+          batch.stream().map(entry -> Redetection.of(source, entry, whereIs(entry))).toList();
+      Iterator<List<FileSchema>> schemas =
+          workers.map(copies, (copy, progress) -> copy.schemas(), bytes -> {}).iterator();
+      batch.forEach(
+          entry -> ledger.put(entry.detected(signature, withSharedHeaders(schemas.next()))));
+    }
+    return stale;
+  }
+
+  Stream<BronzeFile> filesOf(LedgerEntry entry) {
+    return entry.files(source.name(), whereIs(entry));
+  }
+
+  /** Most files have the same header, which is then kept in memory once. */
+  private List<FileSchema> withSharedHeaders(List<FileSchema> schemas) {
+    return schemas.stream()
+        .map(
+            schema ->
+                schema.withNames(
+                    headers.intern(schema.header()),
+                    schema.paths() == null ? null : headers.intern(schema.paths())))
+        .toList();
+  }
+
+  private Path whereIs(LedgerEntry entry) {
+    return staged.whereIs(ledger.copyOf(entry));
+  }
+
+  private ImmutableList<BronzeFile> filesOfAll(Collection<LedgerEntry> entries) {
+    return entries.stream().flatMap(this::filesOf).collect(toImmutableList());
+  }
 }

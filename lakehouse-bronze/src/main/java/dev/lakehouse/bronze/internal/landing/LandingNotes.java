@@ -4,23 +4,27 @@ import static dev.lakehouse.core.text.Words.count;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
+import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.input.FileNotes;
 import dev.lakehouse.bronze.internal.input.Selection;
-import dev.lakehouse.bronze.internal.ledger.Ledger;
+import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.Addresses;
+import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Words the warnings and errors of one source's landing. */
 final class LandingNotes {
@@ -28,14 +32,17 @@ final class LandingNotes {
   private static final Pattern QUOTED_TITLE = Pattern.compile(", from \".*\" on;");
 
   private final SourceSpec source;
-  private final Ledger ledger;
   private final List<String> warnings = new ArrayList<>();
   private final FileNotes files = new FileNotes();
   private final List<String> problems = new ArrayList<>();
+  private final Set<List<String>> headers = new HashSet<>();
+  private final Set<String> columns = new HashSet<>();
 
-  LandingNotes(SourceSpec source, Ledger ledger) {
+  /** Most files share one list, which is quicker to recognize than to hash. */
+  private List<String> lastHeader = List.of();
+
+  LandingNotes(SourceSpec source) {
     this.source = source;
-    this.ledger = ledger;
   }
 
   List<String> warnings() {
@@ -48,12 +55,13 @@ final class LandingNotes {
     warnings.add(sentence);
   }
 
-  void reportErased(String name, long records) {
-    files.add(
-        name,
-        ": dropped "
-            + count(records, "record")
-            + " of erased subjects. Remove them from the input too.");
+  void reportErased(LedgerEntry entry) {
+    if (entry.erasedRecords() > 0) {
+      String records = count(entry.erasedRecords(), "record");
+      files.add(
+          entry.name(),
+          ": dropped " + records + " of erased subjects. Remove them from the input too.");
+    }
   }
 
   void reportMixture() {
@@ -67,13 +75,32 @@ final class LandingNotes {
     return List.copyOf(problems);
   }
 
-  void report(BronzeFile file, Drift drift) {
+  void knowColumnsOf(LedgerEntry entry) {
+    FileSchemas.of(entry.schemas()).members().forEach(one -> newColumnsIn(one.outline().header()));
+  }
+
+  /** Takes note of a header, and returns its new names. The first header has none. */
+  private List<String> newColumnsIn(List<String> header) {
+    boolean isKnown = header.equals(lastHeader) || !headers.add(header);
+    lastHeader = header;
+    if (isKnown) {
+      return List.of();
+    }
+    List<String> added =
+        header.stream()
+            .filter(name -> !columns.isEmpty() && !columns.contains(Names.loose(name)))
+            .toList();
+    header.forEach(name -> columns.add(Names.loose(name)));
+    return added;
+  }
+
+  void report(BronzeFile file) {
     for (String note : file.schema().notes()) {
       files.add(
           file.name(),
           ": " + (source.isSensitive() ? QUOTED_TITLE.matcher(note).replaceFirst(";") : note));
     }
-    List<String> added = drift.add(file.header());
+    List<String> added = newColumnsIn(file.header());
     if (!added.isEmpty()) {
       files.add(
           file.name(),
@@ -109,17 +136,14 @@ final class LandingNotes {
     }
   }
 
-  static LakehouseException unreadable(String source, String name, UnreadableFile cause) {
-    return cannotRead(source, name, String.valueOf(cause.getMessage()), cause);
-  }
-
-  static LakehouseException cannotRead(String source, String name, String why, IOException cause) {
+  static LakehouseException cannotRead(
+      String source, String name, @Nullable String why, IOException cause) {
     return LakehouseException.failed(
         "Cannot read " + quote(name) + " of source " + quote(source) + ": " + why, cause);
   }
 
   /** Warns of a pattern without files, or throws if bronze cannot stand in for them. */
-  void reportUnmatched(FilePattern pattern, Map<String, String> skipped) {
+  void reportUnmatched(FilePattern pattern, Map<String, String> skipped, boolean isFirstLanding) {
     String problem =
         "No file matches \""
             + Words.printable(pattern.text())
@@ -128,7 +152,7 @@ final class LandingNotes {
             + (Addresses.resolve(Path.of(""), pattern.text()).isAbsolute()
                 ? ""
                 : " in " + pattern.relativeTo());
-    if (ledger.isEmpty() || (pattern.mustExist() && !Selection.of(pattern).exists())) {
+    if (isFirstLanding || (pattern.mustExist() && !Selection.of(pattern).exists())) {
       String passedOver =
           skipped.entrySet().stream()
               .limit(3)

@@ -3,11 +3,12 @@ package dev.lakehouse.bronze.internal.landing;
 import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.FileSchema;
+import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
+import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.PortablePath;
 import java.io.IOException;
 import java.io.Serializable;
@@ -15,32 +16,48 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.function.LongConsumer;
 
-/** Detects the schema of a bronze copy again, after its source's read options have changed. */
-record Redetection(String source, ReadOptions options)
-    implements Workers.Work<Redetection.Copy, List<FileSchema>> {
-  /** {@code recorded} has the containers whose encodings are to stay. */
-  record Copy(String name, PortablePath place, long size, List<Container> recorded)
-      implements Serializable {}
+/**
+ * Detects the schemas of a bronze copy again, after its source's read options have changed.
+ *
+ * @param recorded the containers whose encodings are to stay
+ */
+record Redetection(
+    String source,
+    ReadOptions options,
+    String name,
+    PortablePath place,
+    long size,
+    List<Container> recorded)
+    implements Serializable {
+  static Redetection of(SourceSpec source, LedgerEntry entry, Path place) {
+    List<Container> recorded =
+        entry.options().equals(source.options().signature())
+            ? entry.schemas().stream().map(FileSchema::container).toList()
+            : List.of();
+    return new Redetection(
+        source.name(),
+        source.options(),
+        entry.name(),
+        new PortablePath(place),
+        entry.size(),
+        recorded);
+  }
 
-  @Override
-  public List<FileSchema> apply(Copy copy, LongConsumer progress) throws IOException {
-    Path place = copy.place().path();
+  List<FileSchema> schemas() throws IOException {
+    Path copy = place.path();
     try {
       // A damaged copy could well be read, and its schema would then vouch for it.
-      if (copy.size() != Files.size(place)) {
+      if (size != Files.size(copy)) {
         throw LakehouseException.failed(
-            BronzeFile.damaged(copy.name(), place.toString(), "its size has changed"));
+            BronzeFile.damaged(name, copy.toString(), "its size has changed"));
       }
-      return new FormatDetector(options)
-          .keepingEncodings(copy.recorded())
-          .detect(copy.name(), place);
+      return new FormatDetector(options).keepingEncodings(recorded).detect(name, copy);
     } catch (NoSuchFileException e) {
       throw LakehouseException.failed(
-          BronzeFile.damaged(copy.name(), place.toString(), "it is missing"), e);
+          BronzeFile.damaged(name, copy.toString(), "it is missing"), e);
     } catch (UnreadableFile e) {
-      throw LandingNotes.unreadable(source, copy.name(), e);
+      throw LandingNotes.cannotRead(source, name, e.getMessage(), e);
     }
   }
 }

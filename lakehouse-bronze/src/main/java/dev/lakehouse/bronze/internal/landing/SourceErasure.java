@@ -33,7 +33,6 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.LongConsumer;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 
 /**
  * An erasure's work on one folder of bronze. {@link #prepare} writes only the new copies, outside
@@ -100,7 +99,7 @@ public final class SourceErasure {
         continue;
       }
       LedgerEntry entry = detected(landed);
-      Optional<Suppression.Cleaned> cleaned =
+      Suppression.Cleaned cleaned =
           suppression.clean(
               name,
               options,
@@ -109,8 +108,8 @@ public final class SourceErasure {
               other -> contents.getOrDefault(other.name(), Set.of()).contains(entry.sha256()),
               /* mayRename= */ true,
               folder);
-      if (cleaned.isPresent()) {
-        take(cleaned.get());
+      if (!cleaned.place().equals(ledger.copyOf(entry))) {
+        take(cleaned, cleaned.entry().erasedRecords() - entry.erasedRecords());
       }
       LedgerEntry now = ledger.entry(entry.sequence());
       if (!values.isEmpty() && (values.in(now.name()) || mentions(now, values))) {
@@ -154,10 +153,10 @@ public final class SourceErasure {
 
   /** The source as a run had it, with the copies that {@link #prepare} has staged. */
   public Landing landingAsOf(RunRecord run, SourceSpec source) {
-    FileLanding landing = FileLanding.asOf(run, source, lake);
+    Landing landing = Landing.asOf(run, source, lake);
     for (LedgerEntry old : landing.ledger.current()) {
       LedgerEntry now = ledger.entry(old.sequence());
-      landing.ledger.put(now.with(LedgerEntry.State.CURRENT));
+      landing.ledger.put(now.withState(LedgerEntry.State.CURRENT));
       landing.staged.standIn(staged.whereIs(ledger.copyOf(now)), ledger.copyOf(now));
     }
     return landing;
@@ -185,11 +184,7 @@ public final class SourceErasure {
   public void commit() throws IOException {
     staged.commit();
     ledger.saveAnew(duplicate -> suppression.aliasOf(duplicate).isPresent());
-    Set<Path> named =
-        ledger.all().stream()
-            .filter(entry -> !Ledger.isPurged(entry))
-            .map(ledger::copyOf)
-            .collect(toImmutableSet());
+    Set<Path> named = ledger.unpurged().stream().map(ledger::copyOf).collect(toImmutableSet());
     Set<String> contents = contents();
     for (Path copy : Folders.list(lake.bronze(name).resolve("files"))) {
       // After a ledger was lost, a copy without a name may be the only one of its records.
@@ -215,28 +210,14 @@ public final class SourceErasure {
     if (purged.isEmpty()) {
       return run;
     }
-    List<LedgerEntry> files =
-        Stream.concat(
-                had.stream().filter(entry -> !Ledger.isPurged(entry)),
-                ledger.current().stream()
-                    .filter(
-                        entry ->
-                            purged.stream()
-                                .anyMatch(
-                                    gone ->
-                                        gone.name().equals(entry.name())
-                                            && gone.sequence() > entry.sequence())))
-            .distinct()
-            .sorted(comparing(LedgerEntry::sequence))
-            .toList();
-    return new RunRecord.SourceRecord(
-        files.size(),
-        files.stream().mapToLong(LedgerEntry::size).sum(),
-        EntrySets.ranges(files),
-        EntrySets.contentHash(files),
-        run.landed(),
-        run.skipped(),
-        run.erased());
+    Set<LedgerEntry> files = new TreeSet<>(comparing(LedgerEntry::sequence));
+    had.stream().filter(entry -> !Ledger.isPurged(entry)).forEach(files::add);
+    for (LedgerEntry gone : purged) {
+      ledger.inState(gone.name(), LedgerEntry.State.CURRENT).stream()
+          .filter(entry -> entry.sequence() < gone.sequence())
+          .forEach(files::add);
+    }
+    return EntrySets.recordOf(List.copyOf(files), run.landed(), run.skipped(), run.erased());
   }
 
   /** What a run recorded of this source, with the names that the ledger has now. */
@@ -272,10 +253,6 @@ public final class SourceErasure {
             && entry.state() != LedgerEntry.State.CURRENT);
   }
 
-  private List<BronzeFile> filesOf(LedgerEntry entry) {
-    return entry.files(name, staged.whereIs(ledger.copyOf(entry))).toList();
-  }
-
   /** Throws for a damaged copy, whose new hash would vouch for the damage. */
   private LedgerEntry detected(LedgerEntry entry) throws IOException {
     Path copy = ledger.copyOf(entry);
@@ -289,7 +266,7 @@ public final class SourceErasure {
         : entry;
   }
 
-  private void take(Suppression.Cleaned cleaned) throws IOException {
+  private void take(Suppression.Cleaned cleaned, long records) throws IOException {
     LedgerEntry entry = cleaned.entry();
     if (staged.holds(staged.whereIs(ledger.copyOf(entry)))) {
       staged.drop(cleaned.place());
@@ -297,14 +274,14 @@ public final class SourceErasure {
       staged.keep(cleaned.place(), ledger.copyOf(entry), ledger.hasCopy(entry));
     }
     ledger.put(entry);
-    erased.merge(entry.name(), cleaned.copy().records(), Long::sum);
+    erased.merge(entry.name(), records, Long::sum);
 
-    shared += cleaned.copy().shared();
-    byKey += cleaned.copy().byKey();
+    shared += cleaned.shared();
+    byKey += cleaned.byKey();
   }
 
   private boolean mentions(LedgerEntry entry, Mentions values) throws IOException {
-    for (BronzeFile file : filesOf(entry)) {
+    for (BronzeFile file : entry.files(name, staged.whereIs(ledger.copyOf(entry))).toList()) {
       if (new ValueSearch(values).finds(file)) {
         return true;
       }

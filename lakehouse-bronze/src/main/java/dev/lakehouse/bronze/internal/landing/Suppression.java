@@ -9,6 +9,7 @@ import dev.lakehouse.bronze.internal.erase.Identifier;
 import dev.lakehouse.bronze.internal.erase.KeySearch;
 import dev.lakehouse.bronze.internal.erase.KeyedTable;
 import dev.lakehouse.bronze.internal.erase.Scrubber;
+import dev.lakehouse.bronze.internal.erase.Scrubber.Reading;
 import dev.lakehouse.bronze.internal.erase.SubjectSearch;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.FileSchema;
@@ -17,6 +18,7 @@ import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.input.Integrity;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
@@ -52,8 +54,11 @@ public final class Suppression {
   private final KeyStore keyStore;
   private final Map<String, Set<Path>> inputs = new HashMap<>();
 
-  /** An entry with its new copy, which is at {@code place} until a commit. */
-  record Cleaned(LedgerEntry entry, Path place, Scrubber.Scrubbed copy) {}
+  /**
+   * An entry whose copy holds no erased subject, and is at {@code place} until a commit. The counts
+   * are those of {@link Scrubber.Scrubbed}.
+   */
+  record Cleaned(LedgerEntry entry, Path place, long shared, long byKey) {}
 
   /** Keeps the keys that landing files have shown to be a subject's. */
   @FunctionalInterface
@@ -61,7 +66,7 @@ public final class Suppression {
     void add(Multimap<String, String> keysBySubject) throws IOException;
   }
 
-  /** The {@code keyStore} gets the new keys of the first of the {@code subjects}. */
+  /** The {@code keyStore} gets the new keys of the first list of {@code subjects}, by subject. */
   public Suppression(
       List<ErasedSubjects> subjects,
       List<Identifier> identifiers,
@@ -72,18 +77,12 @@ public final class Suppression {
     this.keyStore = keyStore;
     scrubber =
         new Scrubber(new SubjectSearch(subjects), identifiers, new KeySearch(subjects, tables));
-    identifying =
-        sources.stream()
-            .filter(
-                source ->
-                    identifiers.stream()
-                        .anyMatch(
-                            identifier ->
-                                identifier.source().equals(source.name())
-                                    && subjects.stream()
-                                        .anyMatch(
-                                            list -> list.hashes().containsKey(identifier.kind()))))
-            .toList();
+    Set<String> names =
+        identifiers.stream()
+            .filter(scrubber.subjects()::seeks)
+            .map(Identifier::source)
+            .collect(toImmutableSet());
+    identifying = sources.stream().filter(source -> names.contains(source.name())).toList();
   }
 
   /** Call it before a ledger is saved, whose copies no longer show the keys that were found. */
@@ -96,8 +95,7 @@ public final class Suppression {
   void noteKeys(String source, ReadOptions options, LedgerEntry entry, Path place)
       throws IOException {
     try {
-      scrubber.noteKeys(
-          entry.name(), place, new Scrubber.Reading(source, options, entry.schemas()));
+      scrubber.noteKeys(new Reading(source, options, entry.name(), place, entry.schemas()));
     } catch (UnreadableFile e) {
       throw cannotErase(source, entry, e);
     }
@@ -117,13 +115,13 @@ public final class Suppression {
   }
 
   /**
-   * Empty if the file at {@code place} has nothing to take out.
+   * Returns the entry and its {@code place} as they are if the file has nothing to take out.
    *
    * @param alsoHas which other sources have the same file
    * @param mayRename true in an erasure: a file that has no record left may then lose a name that
    *     holds a subject
    */
-  Optional<Cleaned> clean(
+  Cleaned clean(
       String source,
       ReadOptions options,
       LedgerEntry entry,
@@ -132,76 +130,61 @@ public final class Suppression {
       boolean mayRename,
       Path folder)
       throws IOException {
+    Cleaned untouched = new Cleaned(entry, place, 0, 0);
     if (identifying.isEmpty()) {
-      return Optional.empty();
+      return untouched;
     }
-    if (mayRename && identifying.stream().anyMatch(one -> one.name().equals(source))) {
-      refuseOpaqueRecords(source, entry, place);
-    }
-    List<Scrubber.Reading> others = new ArrayList<>();
+    String name = entry.name();
+    List<Reading> others = new ArrayList<>();
     for (SourceSpec other : identifying) {
       if (!other.name().equals(source) && alsoHas.test(other)) {
-        try {
-          others.add(
-              new Scrubber.Reading(
-                  other.name(),
-                  other.options(),
-                  new FormatDetector(other.options()).detect(entry.name(), place)));
-        } catch (UnreadableFile ofNoUseToIt) {
-          // That source's own landing says so.
-        }
+        // If that source cannot read the file, its own landing says so.
+        List<FileSchema> its =
+            BronzeFile.schemasIfReadable(name, place, new FormatDetector(other.options()));
+        others.add(new Reading(other.name(), other.options(), name, place, its));
       }
     }
     Path target = folder.resolve(UUID.randomUUID().toString());
-    Optional<Scrubber.Scrubbed> copy;
+    Scrubber.Scrubbed copy;
     try {
-      copy =
-          scrubber.scrub(
-              entry.name(),
-              place,
-              new Scrubber.Reading(source, options, entry.schemas()),
-              others,
-              target);
+      if (mayRename && identifying.stream().anyMatch(one -> one.name().equals(source))) {
+        refuseOpaqueRecords(entry, place);
+      }
+      Reading own = new Reading(source, options, name, place, entry.schemas());
+      copy = scrubber.scrub(own, others, target).orElse(null);
     } catch (UnreadableFile e) {
       throw cannotErase(source, entry, e);
     }
-    if (copy.isEmpty()) {
-      return Optional.empty();
+    if (copy == null) {
+      return untouched;
     }
-    List<FileSchema> schemas = copy.get().schemas();
-    Optional<String> alias =
-        aliasOf(entry.name())
-            .filter(any -> mayRename && schemas.stream().allMatch(schema -> schema.records() == 0));
-    return Optional.of(
-        new Cleaned(
-            entry.copiedAs(
-                alias.orElse(entry.name()),
-                Files.size(target),
-                // Without its folders' values, it would seem to lack columns.
-                alias.isEmpty()
-                    ? schemas
-                    : schemas.stream().map(schema -> schema.withNames(List.of(), null)).toList(),
-                new LedgerEntry.Erased(
-                    Integrity.sha256(target), entry.erasedRecords() + copy.get().records())),
-            target,
-            copy.get()));
+    List<FileSchema> schemas = copy.schemas();
+    Optional<String> alias = aliasOf(name);
+    if (mayRename && alias.isPresent() && schemas.stream().allMatch(one -> one.records() == 0)) {
+      name = alias.get();
+      // Without its folders' values, it would seem to lack columns.
+      schemas = schemas.stream().map(schema -> schema.withNames(List.of(), null)).toList();
+    }
+    LedgerEntry.Erased erased =
+        new LedgerEntry.Erased(Integrity.sha256(target), entry.erasedRecords() + copy.records());
+    return new Cleaned(
+        entry.copiedAs(name, Files.size(target), schemas, erased),
+        target,
+        copy.shared(),
+        copy.byKey());
   }
 
   /** A landing lets them pass, since only --adopt brings them and nothing else would get past. */
-  private void refuseOpaqueRecords(String source, LedgerEntry entry, Path place)
-      throws IOException {
+  private static void refuseOpaqueRecords(LedgerEntry entry, Path place) throws IOException {
     for (FileSchema schema : entry.schemas()) {
       if (schema.dialect().format() == Dialect.Format.MESSAGES) {
         try (Messages rows = Messages.in(place, schema)) {
           while (rows.next()) {
             if (rows.isOpaque()) {
-              throw cannotErase(
-                  source,
-                  entry,
-                  new UnreadableFile(
-                      "the record at offset "
-                          + rows.line()
-                          + " is Avro or Protobuf that has landed without its schema, so nothing shows whom it names. Remove the extract with retract --purge, and read the topic again with --reread."));
+              throw new UnreadableFile(
+                  "the record at offset "
+                      + rows.line()
+                      + " is Avro or Protobuf that has landed without its schema, so nothing shows whom it names. Remove the extract with retract --purge, and read the topic again with --reread.");
             }
           }
         }
@@ -227,16 +210,14 @@ public final class Suppression {
             text ->
                 scrubber.identifiers().stream()
                     .flatMap(identifier -> scrubber.subjects().inText(text, identifier).stream()))
-        .flatMap(
-            hash ->
-                subjects.stream()
-                    .filter(
-                        list ->
-                            list.hashes().values().stream()
-                                .anyMatch(ofKind -> ofKind.contains(hash))))
+        .flatMap(hash -> subjects.stream().filter(list -> has(list, hash)))
         .findFirst()
         .filter(any -> !name.matches("erased-[a-z]{" + ALIAS_LETTERS + "}.*"))
         .map(list -> alias(list, name));
+  }
+
+  private static boolean has(ErasedSubjects list, String hash) {
+    return list.hashes().values().stream().anyMatch(ofKind -> ofKind.contains(hash));
   }
 
   /** What the lake may have called a file, even if its subject has been forgotten since. */

@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Iterables;
-import com.google.common.collect.Lists;
+import com.google.common.collect.MultimapBuilder;
+import com.google.common.collect.SetMultimap;
 import com.google.common.collect.Streams;
 import dev.lakehouse.bronze.internal.connect.LandedExtracts;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
@@ -22,9 +22,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -56,14 +54,11 @@ public final class Ledger {
   private final LedgerFiles storage;
   private final NavigableMap<Long, LedgerEntry> bySequence = new TreeMap<>();
 
-  /** The sequence numbers of each name, in rising order. */
-  private final Map<String, List<Long>> byName = new HashMap<>();
+  private final SetMultimap<String, Long> byName =
+      MultimapBuilder.hashKeys().treeSetValues().build();
 
   private final Map<String, Duplicate> duplicates = new HashMap<>();
   private final Set<String> lost = new TreeSet<>();
-
-  /** What has changed since the last index was written. */
-  private LedgerFiles.Scope recent = new LedgerFiles.Scope();
 
   private boolean changed;
   private FileIO.@Nullable Sizes copies;
@@ -102,7 +97,7 @@ public final class Ledger {
     head.duplicates().forEach(this::putDuplicate);
     lost.addAll(requireNonNullElse(head.lost(), List.of()));
     // The next save moves the entries out of a head that has too many.
-    changed = recent.size() > LedgerFiles.MOST_IN_THE_HEAD;
+    changed = storage.isHeadFull();
     return this;
   }
 
@@ -137,8 +132,8 @@ public final class Ledger {
   /** Makes current, in memory, exactly the files that a run had. */
   public void rewindTo(RunRecord.SourceRecord run) {
     List<LedgerEntry> then = entriesIn(run).orElse(List.of());
-    current().forEach(entry -> put(entry.with(State.REPLACED)));
-    then.forEach(entry -> put(entry.with(State.CURRENT)));
+    current().forEach(entry -> put(entry.withState(State.REPLACED)));
+    then.forEach(entry -> put(entry.withState(State.CURRENT)));
   }
 
   /** The files whose rows count, in the order in which they landed. */
@@ -148,6 +143,10 @@ public final class Ledger {
 
   public ImmutableList<LedgerEntry> inState(State state) {
     return all().stream().filter(entry -> entry.state() == state).collect(toImmutableList());
+  }
+
+  public List<LedgerEntry> inState(String name, State state) {
+    return named(name).filter(entry -> entry.state() == state).toList();
   }
 
   public ImmutableList<BronzeFile> files() {
@@ -166,8 +165,8 @@ public final class Ledger {
    */
   public boolean retract(String name, OptionalLong run) {
     List<LedgerEntry> going = select(name, State.CURRENT, run);
-    going.forEach(entry -> put(entry.with(State.RETRACTED)));
-    if (run.isPresent() && !going.isEmpty() && select(name, State.CURRENT).isEmpty()) {
+    going.forEach(entry -> put(entry.withState(State.RETRACTED)));
+    if (run.isPresent() && !going.isEmpty() && inState(name, State.CURRENT).isEmpty()) {
       bringBackPredecessorOf(going.get(0));
     }
     return !going.isEmpty();
@@ -184,7 +183,7 @@ public final class Ledger {
       if (!appends) {
         replace(name);
       }
-      put(entry.with(State.CURRENT));
+      put(entry.withState(State.CURRENT));
     }
     return !returning.isEmpty();
   }
@@ -197,11 +196,7 @@ public final class Ledger {
   public Set<String> purge(Set<String> names, OptionalLong run) throws IOException {
     List<LedgerEntry> going = names.stream().flatMap(name -> purgeable(name, run)).toList();
     going.forEach(entry -> put(entry.detected(PURGED, List.of())));
-    Set<String> needed =
-        all().stream()
-            .filter(entry -> !isPurged(entry))
-            .map(LedgerEntry::copy)
-            .collect(toImmutableSet());
+    Set<String> needed = unpurged().stream().map(LedgerEntry::copy).collect(toImmutableSet());
     List<LedgerEntry> unneeded =
         going.stream().filter(entry -> !needed.contains(entry.copy())).toList();
     unneeded.forEach(entry -> giveUp(entry.copy()));
@@ -231,12 +226,16 @@ public final class Ledger {
     for (BronzeFile extract :
         filesOf(purgeable(name, run).filter(entry -> !isPurged(entry)).toList())) {
       List<BronzeFile> others =
-          other.filesOf(other.all().stream().filter(entry -> !isPurged(entry)).toList()).stream()
+          other.filesOf(other.unpurged()).stream()
               .filter(file -> file.format() == extract.format())
               .toList();
       LandedExtracts.sharing(extract, others).forEach(file -> names.add(file.name()));
     }
     return names;
+  }
+
+  public List<LedgerEntry> unpurged() {
+    return all().stream().filter(entry -> !isPurged(entry)).toList();
   }
 
   public static boolean isPurged(LedgerEntry entry) {
@@ -252,9 +251,7 @@ public final class Ledger {
     storage.keepBackups();
     if (changed) {
       lake.mark();
-      if (storage.write(this, recent, lost, toIndex)) {
-        recent = new LedgerFiles.Scope();
-      }
+      storage.write(this, lost, toIndex);
       changed = false;
     } else if (!isEmpty()) {
       document().keepBackup();
@@ -266,15 +263,12 @@ public final class Ledger {
    * duplicate that {@code goes}.
    */
   public void saveAnew(Predicate<String> goes) throws IOException {
-    LedgerFiles.Scope all = new LedgerFiles.Scope();
-    bySequence.replaceAll(
-        (sequence, entry) -> entry.detected(entry.options(), List.copyOf(entry.schemas())));
-    bySequence.keySet().forEach(all::add);
+    bySequence.replaceAll((sequence, entry) -> entry.withSchemas(List.copyOf(entry.schemas())));
+    bySequence.keySet().forEach(storage.recent()::add);
     duplicates.keySet().removeIf(goes);
-    all.duplicates().addAll(duplicates.keySet());
+    storage.recent().duplicates().addAll(duplicates.keySet());
     lake.mark();
-    storage.writeAnew(this, all, lost);
-    recent = new LedgerFiles.Scope();
+    storage.writeAnew(this, lost);
     changed = false;
   }
 
@@ -283,12 +277,12 @@ public final class Ledger {
   }
 
   public boolean isFirstOfItsName(LedgerEntry entry) {
-    return requireNonNull(byName.get(entry.name())).get(0) == entry.sequence();
+    return byName.get(entry.name()).iterator().next() == entry.sequence();
   }
 
   /** The last landing of a name. */
   public Optional<LedgerEntry> latest(String name) {
-    return Optional.ofNullable(byName.get(name)).map(Iterables::getLast).map(this::entry);
+    return byName.get(name).stream().max(Long::compare).map(this::entry);
   }
 
   public Optional<List<LedgerEntry>> entriesIn(RunRecord.SourceRecord run) {
@@ -312,13 +306,17 @@ public final class Ledger {
     return bySequence.isEmpty();
   }
 
+  public Optional<LedgerEntry> last() {
+    return Optional.ofNullable(bySequence.lastEntry()).map(Map.Entry::getValue);
+  }
+
   public long nextSequence() {
     return isEmpty() ? 1 : bySequence.lastKey() + 1;
   }
 
   public String nextLandedAt() {
     Instant now = lake.now().truncatedTo(ChronoUnit.MILLIS);
-    return (isEmpty() ? now : entry(bySequence.lastKey()).nextLanding(now)).toString();
+    return last().map(entry -> entry.nextLanding(now)).orElse(now).toString();
   }
 
   public Path copyOf(LedgerEntry entry) {
@@ -339,26 +337,22 @@ public final class Ledger {
   /** Adds an entry, or updates the one with its sequence number. */
   public void put(LedgerEntry entry) {
     enter(entry);
-    recent.add(entry.sequence());
+    storage.recent().add(entry.sequence());
     changed = true;
   }
 
   private void enter(LedgerEntry entry) {
     LedgerEntry before = bySequence.put(entry.sequence(), entry);
-    if (before == null || !before.name().equals(entry.name())) {
-      if (before != null) {
-        requireNonNull(byName.get(before.name())).remove(Long.valueOf(entry.sequence()));
-        byName.remove(before.name(), List.of());
-      }
-      List<Long> ofName = byName.computeIfAbsent(entry.name(), any -> new ArrayList<>(1));
-      ofName.add(-1 - Collections.binarySearch(ofName, entry.sequence()), entry.sequence());
+    if (before != null) {
+      byName.remove(before.name(), before.sequence());
     }
+    byName.put(entry.name(), entry.sequence());
     duplicates.remove(entry.name());
   }
 
   /** Ends the rows of a name, in favour of other content. */
   public void replace(String name) {
-    select(name, State.CURRENT).forEach(entry -> put(entry.with(State.REPLACED)));
+    inState(name, State.CURRENT).forEach(entry -> put(entry.withState(State.REPLACED)));
   }
 
   public Optional<Duplicate> duplicate(String name) {
@@ -367,35 +361,29 @@ public final class Ledger {
 
   public void putDuplicate(String name, Duplicate duplicate) {
     if (!duplicate.equals(duplicates.put(name, duplicate))) {
-      recent.duplicates().add(name);
+      storage.recent().duplicates().add(name);
       changed = true;
     }
   }
 
   /** The last landing of a content under a name. */
   public Optional<LedgerEntry> latest(String name, String sha256) {
-    return Lists.reverse(byName.getOrDefault(name, List.of())).stream()
-        .map(this::entry)
-        .filter(entry -> entry.sha256().equals(sha256))
-        .findFirst();
+    return Streams.findLast(named(name).filter(entry -> entry.sha256().equals(sha256)));
   }
 
   private void bringBackPredecessorOf(LedgerEntry retracted) {
     Streams.findLast(
-            select(retracted.name(), State.REPLACED).stream()
+            inState(retracted.name(), State.REPLACED).stream()
                 .filter(entry -> entry.sequence() < retracted.sequence() && !isPurged(entry)))
-        .ifPresent(entry -> put(entry.with(State.CURRENT)));
+        .ifPresent(entry -> put(entry.withState(State.CURRENT)));
   }
 
-  private List<LedgerEntry> select(String name, State state) {
-    return byName.getOrDefault(name, List.of()).stream()
-        .map(this::entry)
-        .filter(entry -> entry.state() == state)
-        .toList();
+  private Stream<LedgerEntry> named(String name) {
+    return byName.get(name).stream().map(this::entry);
   }
 
   private List<LedgerEntry> select(String name, State state, OptionalLong run) {
-    return select(name, state).stream()
+    return inState(name, state).stream()
         .filter(entry -> run.isEmpty() || entry.run() == run.getAsLong())
         .toList();
   }

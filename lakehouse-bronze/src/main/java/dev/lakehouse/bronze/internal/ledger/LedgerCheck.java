@@ -11,7 +11,7 @@ import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.input.Integrity;
 import dev.lakehouse.bronze.internal.input.StagedCopies;
-import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.BackedUpDocument;
@@ -30,7 +30,6 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -69,18 +68,13 @@ public final class LedgerCheck {
             .filter(other -> firstUnmet(other, name, runs).isEmpty());
     ledger = backup.orElse(found);
     if (backup.isPresent()) {
+      Damage lost = unmet.map(found::behind).orElseGet(document::damage);
+      damage = withParts(Optional.of(Finding.restoring(lost, document.backup())));
+    } else if (first.isEmpty() && (unmet.isPresent() || document.exists())) {
       damage =
-          withParts(
-              Optional.of(
-                  Finding.restoring(
-                      unmet.map(found::behind).orElseGet(document::damage), document.backup())));
-    } else if (unmet.isPresent() || (first.isEmpty() && document.exists())) {
-      damage =
-          List.of(
-              withoutBackup(
-                  first.isPresent()
-                      ? found.behind(unmet.orElseThrow())
-                      : lostIndexes.stream().findFirst().orElseGet(document::damage)));
+          List.of(withoutBackup(lostIndexes.isEmpty() ? document.damage() : lostIndexes.get(0)));
+    } else if (unmet.isPresent()) {
+      damage = List.of(withoutBackup(found.behind(unmet.get())));
     } else {
       damage = withParts(document.inspect());
     }
@@ -129,12 +123,9 @@ public final class LedgerCheck {
                 copies,
                 (entries, progress) -> damageTo(entries.get(0), workers.isPresent()),
                 bytes -> {});
-    Supplier<Collection<InputFile>> input =
+    Supplier<Inbox> input =
         Suppliers.memoize(
-            () ->
-                source
-                    .map(known -> Inbox.of(known, Set.of(lake.root())).files())
-                    .orElse(List.of()));
+            () -> source.map(known -> Inbox.of(known, Set.of(lake.root()))).orElseGet(Inbox::none));
     List<Finding> findings = new ArrayList<>();
     for (int i = 0; i < copies.size(); i++) {
       Optional<LedgerEntry> counting =
@@ -152,18 +143,15 @@ public final class LedgerCheck {
   }
 
   private Finding withoutBackup(Damage lost) {
-    return source
-        .map(
-            known ->
-                new Finding(
-                    lost,
-                    "makes it again from the run log and the bronze copies, since it has no sound second copy",
-                    salvage -> new LedgerRecovery(lake, known).run(salvage)))
-        .orElse(
-            new Finding(
-                lost,
-                "sets it aside, since the pipeline no longer has the source",
-                Ledger.empty(lake, name).storage()::setAside));
+    return source.isPresent()
+        ? new Finding(
+            lost,
+            "makes it again from the run log and the bronze copies, since it has no sound second copy",
+            salvage -> new LedgerRecovery(lake, source.get()).run(salvage))
+        : new Finding(
+            lost,
+            "sets it aside, since the pipeline no longer has the source",
+            Ledger.empty(lake, name).storage()::setAside);
   }
 
   private Optional<Damage> damageTo(LedgerEntry entry, boolean hashes) throws IOException {
@@ -174,8 +162,7 @@ public final class LedgerCheck {
         : size;
   }
 
-  private Finding findingFor(
-      LedgerEntry entry, Damage damaged, boolean counts, Collection<InputFile> input)
+  private Finding findingFor(LedgerEntry entry, Damage damaged, boolean counts, Inbox input)
       throws IOException {
     Damage named =
         new Damage(
@@ -186,7 +173,7 @@ public final class LedgerCheck {
     boolean mayHoldErased =
         entry.erased() != null
             || (entry.stamp().isEmpty() && ErasedSubjects.ifAny(lake).isPresent());
-    for (InputFile file : input) {
+    for (InputFile file : input.files()) {
       if (!mayHoldErased
           && file.size() == entry.size()
           && Integrity.sha256(file.path()).equals(entry.sha256())) {
@@ -196,6 +183,10 @@ public final class LedgerCheck {
             salvage -> copyAgain(file.path(), damaged.file(), salvage));
       }
     }
+    String remedy =
+        source.flatMap(SourceSpec::upstream).isPresent()
+            ? "run once with --reread " + name + ", or retract it, which gives up its rows."
+            : "put it back and repair again, or retract it.";
     String loss =
         (mayHoldErased
                 ? "If the input still has it, the next run lands again, without erased subjects, the content that "
@@ -204,17 +195,9 @@ public final class LedgerCheck {
             + " landed with in run "
             + entry.run()
             + ". "
-            + (counts && source.flatMap(SourceSpec::upstream).isPresent()
-                ? "No table can be built again from source "
-                    + quote(name)
-                    + " until you run once with --reread "
-                    + name
-                    + ", or retract it, which gives up its rows."
-                : counts
-                    ? "No table can be built again from source "
-                        + quote(name)
-                        + " until you put it back and repair again, or retract it."
-                    : "Its rows no longer count, but it cannot be brought back.");
+            + (counts
+                ? "No table can be built again from source " + quote(name) + " until you " + remedy
+                : "Its rows no longer count, but it cannot be brought back.");
     return new Finding(
         named,
         "cannot recover it from the input as it is now",
@@ -271,9 +254,13 @@ public final class LedgerCheck {
   private void detectAgain(BackedUpDocument<?> segment, SourceSpec known, Salvage salvage)
       throws IOException {
     Ledger mended = Ledger.of(lake, name);
+    FormatDetector detector = new FormatDetector(known.options());
     for (long sequence : mended.storage().entriesIn(segment)) {
       LedgerEntry entry = mended.entry(sequence);
-      Optional<List<FileSchema>> schemas = detect(entry, known);
+      List<FileSchema> schemas =
+          damageTo(entry, /* hashes= */ true).isPresent()
+              ? List.of()
+              : BronzeFile.schemasIfReadable(entry.name(), ledger.copyOf(entry), detector);
       if (schemas.isEmpty()) {
         salvage.lose(
             "The bronze copy of "
@@ -286,24 +273,11 @@ public final class LedgerCheck {
                     : ""));
       }
       // Other options than a run had keep it from taking the file's rows out by today's reading.
-      boolean isAsItWas =
-          schemas.isPresent() && entry.options().equals(known.options().signature());
-      mended.put(entry.detected(isAsItWas ? entry.options() : "lost", schemas.orElse(List.of())));
+      boolean isAsItWas = !schemas.isEmpty() && entry.options().equals(known.options().signature());
+      mended.put(entry.detected(isAsItWas ? entry.options() : "lost", schemas));
     }
     segment.setAside(salvage);
     mended.save(/* toIndex= */ true);
-  }
-
-  private Optional<List<FileSchema>> detect(LedgerEntry entry, SourceSpec known)
-      throws IOException {
-    try {
-      return damageTo(entry, /* hashes= */ true).isPresent()
-          ? Optional.empty()
-          : Optional.of(
-              new FormatDetector(known.options()).detect(entry.name(), ledger.copyOf(entry)));
-    } catch (UnreadableFile withTodaysOptions) {
-      return Optional.empty();
-    }
   }
 
   private static long endedRuns(Ledger ledger) {

@@ -6,7 +6,9 @@ import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.google.common.collect.Comparators;
 import dev.lakehouse.bronze.internal.format.FileSchema;
+import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -31,6 +33,7 @@ import org.jspecify.annotations.Nullable;
  * @param options the signature of the read options that {@code schemas} were made with
  * @param schemas one, or one for each member of an archive
  */
+@RecordBuilder
 public record LedgerEntry(
     long sequence,
     long run,
@@ -43,7 +46,8 @@ public record LedgerEntry(
     String stamp,
     String options,
     @JsonProperty("surveys") List<FileSchema> schemas,
-    @Nullable Erased erased) {
+    @Nullable Erased erased)
+    implements LedgerEntryBuilder.With {
   private static final Pattern EXTENSION = Pattern.compile("\\.[A-Za-z0-9]{1,8}$");
 
   private static final int MICROS_IN_A_MILLI = 1000;
@@ -56,6 +60,14 @@ public record LedgerEntry(
 
   /** A copy that lacks some {@code records}, and its hash. */
   public record Erased(String sha256, long records) {}
+
+  /** A current landing whose file has not been looked at yet. */
+  public static LedgerEntry of(
+      long sequence, long run, String name, String sha256, String landedAt) {
+    String copy = copyFor(name, sha256, null);
+    return new LedgerEntry(
+        sequence, run, name, sha256, 0, copy, landedAt, State.CURRENT, "", "", List.of(), null);
+  }
 
   /** Where the copy of a file with this name and hash belongs. */
   public static String copyFor(String name, String sha256, @Nullable Erased erased) {
@@ -77,11 +89,6 @@ public record LedgerEntry(
     public String key() {
       return name().toLowerCase(Locale.ROOT);
     }
-  }
-
-  public LedgerEntry with(State other) {
-    return new LedgerEntry(
-        sequence, run, name, sha256, size, copy, landedAt, other, stamp, options, schemas, erased);
   }
 
   /** The file or its members, whose bytes are at {@code place} right now. */
@@ -109,54 +116,26 @@ public record LedgerEntry(
     return Comparators.max(now, earliest);
   }
 
-  public LedgerEntry seenAs(String otherStamp) {
-    return new LedgerEntry(
-        sequence,
-        run,
-        name,
-        sha256,
-        size,
-        copy,
-        landedAt,
-        state,
-        otherStamp,
-        options,
-        schemas,
-        erased);
-  }
-
   public LedgerEntry detected(String otherOptions, List<FileSchema> other) {
-    return new LedgerEntry(
-        sequence,
-        run,
-        name,
-        sha256,
-        size,
-        copy,
-        landedAt,
-        state,
-        stamp,
-        otherOptions,
-        other,
-        erased);
+    return with().options(otherOptions).schemas(other).build();
   }
 
   /** Returns this landing with another copy. */
   public LedgerEntry copiedAs(
       String itsName, long itsSize, List<FileSchema> itsSchemas, @Nullable Erased itsErased) {
-    return new LedgerEntry(
-        sequence,
-        run,
-        itsName,
-        sha256,
-        itsSize,
-        copyFor(itsName, sha256, itsErased),
-        landedAt,
-        state,
-        stamp,
-        options,
-        itsSchemas,
-        itsErased);
+    String place = copyFor(itsName, sha256, itsErased);
+    return with()
+        .name(itsName)
+        .size(itsSize)
+        .copy(place)
+        .schemas(itsSchemas)
+        .erased(itsErased)
+        .build();
+  }
+
+  /** Counts the records of its copy, without reading its schemas. */
+  public long records() {
+    return FileSchemas.of(schemas).members().stream().mapToLong(FileSchemas.Member::records).sum();
   }
 
   public String sha256OfCopy() {

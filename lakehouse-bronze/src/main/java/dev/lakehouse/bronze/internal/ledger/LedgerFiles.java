@@ -4,11 +4,9 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
-import com.google.common.collect.Range;
-import com.google.common.collect.RangeSet;
-import com.google.common.collect.TreeRangeSet;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.BackedUpDocument;
@@ -17,6 +15,7 @@ import dev.lakehouse.core.internal.lake.Salvage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -26,7 +25,6 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -63,30 +61,17 @@ public final class LedgerFiles {
   }
 
   /** The entries, by sequence number, and the duplicates, by name, that some file speaks of. */
-  record Scope(RangeSet<Long> entries, Set<String> duplicates) {
+  record Scope(BitSet entries, Set<String> duplicates) {
     Scope() {
-      this(TreeRangeSet.create(), new TreeSet<>());
+      this(new BitSet(), new TreeSet<>());
     }
 
     void add(long sequence) {
-      entries.add(Range.closedOpen(sequence, sequence + 1));
+      entries.set(Math.toIntExact(sequence));
     }
 
-    void addAll(Scope other) {
-      entries.addAll(other.entries);
-      duplicates.addAll(other.duplicates);
-    }
-
-    LongStream sequences() {
-      return entries.asRanges().stream()
-          .flatMapToLong(range -> LongStream.range(range.lowerEndpoint(), range.upperEndpoint()));
-    }
-
-    long size() {
-      return duplicates.size()
-          + entries.asRanges().stream()
-              .mapToLong(range -> range.upperEndpoint() - range.lowerEndpoint())
-              .sum();
+    int size() {
+      return entries.cardinality() + duplicates.size();
     }
   }
 
@@ -99,12 +84,13 @@ public final class LedgerFiles {
   private final List<Index> indexes = new ArrayList<>();
   private final Map<Long, Home> homes = new HashMap<>();
   private final Map<String, Map<Long, LedgerEntry>> segments = new ConcurrentHashMap<>();
+  private Scope recent = new Scope();
 
   LedgerFiles(Path folder) {
     this.folder = folder;
   }
 
-  /** The spares lie beside the files, so that both move with the source's folder. */
+  /** The backups lie beside the files, so that both move with the source's folder. */
   BackedUpDocument<Head> head() {
     return new BackedUpDocument<>(
         folder.resolve("ledger.json"), folder.resolve("spare-ledger.json"), Head.class);
@@ -158,46 +144,45 @@ public final class LedgerFiles {
         .toList();
   }
 
-  /**
-   * Commits a ledger.
-   *
-   * @param recent what no index has as it is now
-   * @param toIndex whether that must move to an index, however little it is
-   * @return whether that has moved to an index
-   */
-  boolean write(Ledger ledger, Scope recent, Set<String> lost, boolean toIndex) throws IOException {
-    boolean moves = toIndex || recent.size() > MOST_IN_THE_HEAD;
-    if (moves) {
+  /** What no index has as it is now. The ledger adds its changes. */
+  Scope recent() {
+    return recent;
+  }
+
+  boolean isHeadFull() {
+    return recent.size() > MOST_IN_THE_HEAD;
+  }
+
+  /** Commits a ledger. With {@code toIndex}, its recent changes leave the head however few. */
+  void write(Ledger ledger, Set<String> lost, boolean toIndex) throws IOException {
+    if (toIndex || isHeadFull()) {
       deleteUnused();
-      appendSegments(entriesOf(ledger, recent));
-      appendIndex(ledger, recent);
+      moveToIndex(ledger);
     }
-    writeHead(ledger, moves ? new Scope() : recent, lost);
-    return moves;
+    writeHead(ledger, lost);
   }
 
   /**
    * Commits a ledger whose schemas have all been read, and leaves no file that speaks of it as it
    * was.
    */
-  void writeAnew(Ledger ledger, Scope all, Set<String> lost) throws IOException {
+  void writeAnew(Ledger ledger, Set<String> lost) throws IOException {
     indexes.clear();
     homes.clear();
-    appendSegments(entriesOf(ledger, all));
-    appendIndex(ledger, all);
-    writeHead(ledger, new Scope(), lost);
+    moveToIndex(ledger);
+    writeHead(ledger, lost);
     deleteUnused();
   }
 
-  private void writeHead(Ledger ledger, Scope left, Set<String> lost) throws IOException {
-    WholeEntries entries = WholeEntries.of(entriesOf(ledger, left));
+  private void writeHead(Ledger ledger, Set<String> lost) throws IOException {
+    WholeEntries entries = WholeEntries.of(entriesOf(ledger, recent));
     head()
         .write(
             new Head(
                 indexes.isEmpty() ? null : indexes.stream().map(Index::name).toList(),
                 entries.headers(),
                 entries.entries(),
-                duplicatesOf(ledger, left),
+                duplicatesOf(ledger, recent),
                 lost.isEmpty() ? null : List.copyOf(lost)));
   }
 
@@ -208,35 +193,34 @@ public final class LedgerFiles {
     }
   }
 
-  private void appendSegments(List<LedgerEntry> entries) throws IOException {
-    List<LedgerEntry> homeless = entries.stream().filter(entry -> !isAtHome(entry)).toList();
-    for (List<LedgerEntry> batch : Lists.partition(homeless, MOST_IN_A_SEGMENT)) {
-      String name = newName("segment", batch.get(0).sequence());
-      segment(name).write(WholeEntries.of(batch));
-      batch.forEach(entry -> homes.put(entry.sequence(), new Home(name, entry.schemas())));
-    }
-  }
-
   @SuppressWarnings("ReferenceEquality") // Comparing the schemas would read them.
   private boolean isAtHome(LedgerEntry entry) {
     Home home = homes.get(entry.sequence());
     return home != null && home.schemas() == entry.schemas();
   }
 
-  private void appendIndex(Ledger ledger, Scope recent) throws IOException {
-    Scope scope = new Scope();
-    scope.addAll(recent);
-    while (!indexes.isEmpty() && indexes.get(indexes.size() - 1).scope().size() <= scope.size()) {
-      scope.addAll(indexes.remove(indexes.size() - 1).scope());
+  private void moveToIndex(Ledger ledger) throws IOException {
+    List<LedgerEntry> homeless =
+        entriesOf(ledger, recent).stream().filter(entry -> !isAtHome(entry)).toList();
+    for (List<LedgerEntry> batch : Lists.partition(homeless, MOST_IN_A_SEGMENT)) {
+      String segment = newName("segment", batch.get(0).sequence());
+      segment(segment).write(WholeEntries.of(batch));
+      batch.forEach(entry -> homes.put(entry.sequence(), new Home(segment, entry.schemas())));
     }
-    String name = newName("index", scope.sequences().findFirst().orElse(0));
+    while (!indexes.isEmpty() && Iterables.getLast(indexes).scope().size() <= recent.size()) {
+      Scope merged = indexes.remove(indexes.size() - 1).scope();
+      recent.entries().or(merged.entries());
+      recent.duplicates().addAll(merged.duplicates());
+    }
+    String name = newName("index", recent.entries().stream().findFirst().orElse(0));
     index(name)
         .write(
             LedgerIndex.of(
-                entriesOf(ledger, scope),
+                entriesOf(ledger, recent),
                 entry -> requireNonNull(homes.get(entry.sequence())).segment(),
-                duplicatesOf(ledger, scope)));
-    indexes.add(new Index(name, scope));
+                duplicatesOf(ledger, recent)));
+    indexes.add(new Index(name, recent));
+    recent = new Scope();
   }
 
   /**
@@ -294,15 +278,14 @@ public final class LedgerFiles {
   }
 
   private static List<LedgerEntry> entriesOf(Ledger ledger, Scope scope) {
-    return scope.sequences().mapToObj(ledger::entry).toList();
+    return scope.entries().stream().mapToObj(ledger::entry).toList();
   }
 
   private static Map<String, Ledger.Duplicate> duplicatesOf(Ledger ledger, Scope scope) {
     Map<String, Ledger.Duplicate> duplicates = new TreeMap<>();
-    scope
-        .duplicates()
-        .forEach(
-            name -> ledger.duplicate(name).ifPresent(duplicate -> duplicates.put(name, duplicate)));
+    for (String name : scope.duplicates()) {
+      ledger.duplicate(name).ifPresent(duplicate -> duplicates.put(name, duplicate));
+    }
     return duplicates;
   }
 }

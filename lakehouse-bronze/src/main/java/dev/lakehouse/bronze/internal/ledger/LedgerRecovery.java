@@ -11,7 +11,8 @@ import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.input.Integrity;
-import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.Operation;
@@ -51,19 +52,19 @@ final class LedgerRecovery {
   /** The search gives up after hashing this many entries, which takes a few seconds. */
   private static final long MOST_WORK = 10_000_000;
 
-  private static final Pattern ERASED_COPY = Pattern.compile("[0-9a-f]{64}-([0-9a-f]{64})");
-
-  /** Bytes that a landing may have had. */
-  private record Content(String sha256, Path place) {}
+  /** A copy's name has the hash of the file that came, and its own if it lacks erased records. */
+  private static final Pattern COPY = Pattern.compile("[0-9a-f]{64}(?:-([0-9a-f]{64}))?(\\.\\w+)?");
 
   private final Lake lake;
   private final SourceSpec source;
   private final Ledger ledger;
 
   /** Oldest first, which is the order of landing unless the lake was copied. */
-  private final List<Content> copies = new ArrayList<>();
+  private final List<Path> copies = new ArrayList<>();
 
-  private final Map<String, Content> input = new LinkedHashMap<>();
+  /** The hash of each file of the input, by its name. */
+  private final Map<String, String> input = new LinkedHashMap<>();
+
   private final NavigableMap<Long, LedgerEntry> found = new TreeMap<>();
   private final Map<String, Path> places = new HashMap<>();
   private long work;
@@ -111,7 +112,7 @@ final class LedgerRecovery {
 
   private String loss() {
     Set<String> named = ledger.all().stream().map(LedgerEntry::sha256).collect(toImmutableSet());
-    long nameless = copies.stream().filter(copy -> !named.contains(copy.sha256())).count();
+    long nameless = copies.stream().filter(copy -> !named.contains(hashIn(copy))).count();
     return "The ledger of source "
         + quote(source.name())
         + " could be made again for only "
@@ -128,25 +129,25 @@ final class LedgerRecovery {
   }
 
   private void gatherContents() throws IOException {
-    Map<Path, FileTime> times = new LinkedHashMap<>();
+    for (InputFile file : Inbox.of(source, Set.of(lake.root())).files()) {
+      String sha256 = Integrity.sha256(file.path());
+      input.put(file.name(), sha256);
+      places.put(sha256, file.path());
+    }
+    Map<Path, FileTime> times = new HashMap<>();
     for (Path copy : Folders.list(lake.bronze(source.name()).resolve("files"))) {
-      if (copy.getFileName().toString().matches("[0-9a-f]{64}(-[0-9a-f]{64})?(\\.\\w+)?")) {
+      if (COPY.matcher(copy.getFileName().toString()).matches()) {
+        copies.add(copy);
         times.put(copy, Files.getLastModifiedTime(copy));
       }
     }
-    times.entrySet().stream()
-        .sorted(Map.Entry.comparingByValue())
-        .map(Map.Entry::getKey)
-        .forEach(
-            copy -> copies.add(new Content(copy.getFileName().toString().substring(0, 64), copy)));
-    for (InputFile file : Inbox.of(source, Set.of(lake.root())).files()) {
-      input.put(file.name(), new Content(Integrity.sha256(file.path()), file.path()));
+    copies.sort(comparing(times::get));
+    for (Path copy : copies) {
+      // The input is sounder than a copy, but may have erased subjects.
+      if (erasedAs(copy) != null || !places.containsKey(hashIn(copy))) {
+        places.put(hashIn(copy), copy);
+      }
     }
-    copies.forEach(copy -> places.put(copy.sha256(), copy.place()));
-    input.values().forEach(file -> places.put(file.sha256(), file.place()));
-    copies.stream()
-        .filter(copy -> erasedAs(copy.place()) != null)
-        .forEach(copy -> places.put(copy.sha256(), copy.place()));
   }
 
   /**
@@ -206,78 +207,48 @@ final class LedgerRecovery {
             each ->
                 Stream.concat(
                         Stream.ofNullable(input.get(each)),
-                        copies.stream()
-                            .filter(
-                                copy ->
-                                    name.isPresent()
-                                        && copy.place()
-                                            .endsWith(
-                                                LedgerEntry.copyFor(
-                                                    each, copy.sha256(), erasedAs(copy.place()))))
-                            .sorted(comparing(copy -> named.contains(copy.sha256()))))
-                    .map(Content::sha256)
+                        name.stream()
+                            .flatMap(this::copiedContentsFor)
+                            .sorted(comparing(named::contains)))
                     .distinct()
                     .filter(sha256 -> !inThisRun.contains(sha256))
-                    .map(
-                        sha256 ->
-                            new LedgerEntry(
-                                number,
-                                run.run(),
-                                each,
-                                sha256,
-                                0,
-                                LedgerEntry.copyFor(each, sha256, null),
-                                run.started(),
-                                LedgerEntry.State.CURRENT,
-                                "",
-                                "",
-                                List.of(),
-                                null)))
+                    .map(sha256 -> LedgerEntry.of(number, run.run(), each, sha256, run.started())))
         .iterator();
+  }
+
+  /** The hashes of the copies that have the extension of a name. */
+  private Stream<String> copiedContentsFor(String name) {
+    return copies.stream()
+        .filter(copy -> copy.endsWith(LedgerEntry.copyFor(name, hashIn(copy), erasedAs(copy))))
+        .map(LedgerRecovery::hashIn);
   }
 
   /** One whose bytes are damaged, or cannot be read with today's options, is left out. */
   private void enter(LedgerEntry entry, boolean counts) throws IOException {
     Path place = requireNonNull(places.get(entry.sha256()));
-    LedgerEntry.Erased erased = erasedAs(place);
-    if (!Integrity.sha256(place).equals(erased == null ? entry.sha256() : erased.sha256())) {
-      return;
-    }
-    List<FileSchema> schemas;
-    try {
-      schemas = new FormatDetector(source.options()).detect(entry.name(), place);
-    } catch (UnreadableFile leftOut) {
-      return;
-    }
+    LedgerEntry whole = entry.copiedAs(entry.name(), Files.size(place), List.of(), erasedAs(place));
+    List<FileSchema> schemas =
+        Integrity.sha256(place).equals(whole.sha256OfCopy())
+            ? BronzeFile.schemasIfReadable(
+                entry.name(), place, new FormatDetector(source.options()))
+            : List.of();
     boolean wasReplaced =
         found.tailMap(entry.sequence(), false).values().stream()
             .anyMatch(later -> later.name().equals(entry.name()));
-    LedgerEntry.State state =
-        counts
-            ? LedgerEntry.State.CURRENT
-            : wasReplaced ? LedgerEntry.State.REPLACED : LedgerEntry.State.RETRACTED;
-    ledger.put(
-        new LedgerEntry(
-            entry.sequence(),
-            entry.run(),
-            entry.name(),
-            entry.sha256(),
-            Files.size(place),
-            LedgerEntry.copyFor(entry.name(), entry.sha256(), erased),
-            entry.landedAt(),
-            state,
-            "",
-            source.options().signature(),
-            schemas,
-            erased));
+    State state = counts ? State.CURRENT : wasReplaced ? State.REPLACED : State.RETRACTED;
+    if (!schemas.isEmpty()) {
+      ledger.put(whole.withState(state).detected(source.options().signature(), schemas));
+    }
   }
 
-  /**
-   * A copy that lacks erased records has two hashes in its name: that of the file that came, and
-   * its own.
-   */
+  private static String hashIn(Path copy) {
+    return String.valueOf(copy.getFileName()).substring(0, 64);
+  }
+
   private static LedgerEntry.@Nullable Erased erasedAs(Path place) {
-    Matcher name = ERASED_COPY.matcher(String.valueOf(place.getFileName()));
-    return name.lookingAt() ? new LedgerEntry.Erased(name.group(1), 0) : null;
+    Matcher name = COPY.matcher(String.valueOf(place.getFileName()));
+    return name.matches() && name.group(1) != null
+        ? new LedgerEntry.Erased(name.group(1), 0)
+        : null;
   }
 }

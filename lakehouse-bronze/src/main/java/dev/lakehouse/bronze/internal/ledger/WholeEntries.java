@@ -2,14 +2,13 @@ package dev.lakehouse.bronze.internal.ledger;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.lake.Documents;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,39 +40,28 @@ record WholeEntries(List<List<String>> headers, List<Entry> entries) implements 
         names -> names == null ? NONE : lists.computeIfAbsent(names, any -> lists.size());
     List<Entry> entries = new ArrayList<>();
     for (LedgerEntry entry : files) {
+      List<FileSchema> schemas = entry.schemas();
+      List<Integer> headers = schemas.stream().map(one -> index.apply(one.header())).toList();
+      List<Integer> paths = schemas.stream().map(one -> index.apply(one.paths())).toList();
+      LedgerEntry bare =
+          entry.withSchemas(schemas.stream().map(one -> one.withNames(List.of(), null)).toList());
       entries.add(
-          new Entry(
-              entry.schemas().stream().map(schema -> index.apply(schema.header())).toList(),
-              entry.schemas().stream().allMatch(schema -> schema.paths() == null)
-                  ? null
-                  : entry.schemas().stream().map(schema -> index.apply(schema.paths())).toList(),
-              withNames(entry, any -> List.of(), any -> null)));
+          new Entry(headers, paths.stream().allMatch(at -> at == NONE) ? null : paths, bare));
     }
     return new WholeEntries(List.copyOf(lists.keySet()), entries);
   }
 
   List<LedgerEntry> files() {
-    IntFunction<@Nullable List<String>> names = index -> index == NONE ? null : headers.get(index);
-    List<LedgerEntry> files = new ArrayList<>();
-    for (Entry entry : entries) {
-      List<Integer> paths = entry.paths();
-      files.add(
-          withNames(
-              entry.file(),
-              i -> headers.get(entry.headers().get(i)),
-              i -> paths == null ? null : names.apply(paths.get(i))));
-    }
-    return files;
+    return entries.stream().map(this::withNames).toList();
   }
 
-  private static LedgerEntry withNames(
-      LedgerEntry entry,
-      IntFunction<List<String>> headers,
-      IntFunction<@Nullable List<String>> paths) {
-    return entry.detected(
-        entry.options(),
-        IntStream.range(0, entry.schemas().size())
-            .mapToObj(i -> entry.schemas().get(i).withNames(headers.apply(i), paths.apply(i)))
-            .toList());
+  private LedgerEntry withNames(Entry entry) {
+    List<FileSchema> schemas = new ArrayList<>(entry.file().schemas());
+    for (int i = 0; i < schemas.size(); i++) {
+      int paths = entry.paths() == null ? NONE : entry.paths().get(i);
+      List<String> header = headers.get(entry.headers().get(i));
+      schemas.set(i, schemas.get(i).withNames(header, paths == NONE ? null : headers.get(paths)));
+    }
+    return entry.file().withSchemas(List.copyOf(schemas));
   }
 }

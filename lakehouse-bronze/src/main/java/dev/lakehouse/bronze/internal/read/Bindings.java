@@ -6,7 +6,9 @@ import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Multimaps;
 import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.notation.Notation;
+import dev.lakehouse.core.internal.notation.Numeral;
 import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
@@ -19,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
@@ -29,13 +32,11 @@ final class Bindings {
 
   private final List<WantedColumn> columns;
   private final @Nullable Expansion expansion;
-  private final Verdicts verdicts;
   private final Map<List<List<String>>, Header> headers = new HashMap<>();
 
   Bindings(List<WantedColumn> columns, @Nullable Expansion expansion) {
     this.columns = columns;
     this.expansion = expansion;
-    verdicts = new Verdicts(expansion, this::header);
   }
 
   /**
@@ -101,7 +102,7 @@ final class Bindings {
   List<String> notations(BronzeFile file) {
     Notation usual = file.format() == Dialect.Format.DELIMITED ? Notation.UNSEEN : Notation.TYPED;
     List<List<Optional<Verdict>>> byColumn =
-        columns.stream().map(column -> verdicts.of(file, column)).toList();
+        columns.stream().map(column -> verdicts(file, column)).toList();
     List<String> texts = new ArrayList<>();
     for (int cell = 0; cell < byColumn.stream().mapToInt(List::size).max().orElse(1); cell++) {
       StringBuilder codes = new StringBuilder();
@@ -299,7 +300,7 @@ final class Bindings {
         "values that could be read in two ways. Set "
             + (column.needs() == WantedColumn.Needs.DATE_ORDER ? "\"format\"" : "\"decimal\"")
             + " on the column.";
-    return verdicts.of(file, column).stream()
+    return verdicts(file, column).stream()
         .flatMap(Optional::stream)
         .flatMap(verdict -> problemWith(verdict, column).stream())
         .findFirst()
@@ -320,5 +321,78 @@ final class Bindings {
       case THOUSANDS_MARK -> verdict.numberProblem(true);
       case DATE_ORDER -> verdict.dateProblem();
     };
+  }
+
+  /**
+   * What the schema says of a column: one verdict, or for the value of {@code unpivot} one for each
+   * of its columns.
+   */
+  private List<Optional<Verdict>> verdicts(BronzeFile file, WantedColumn column) {
+    Map<String, Verdict> all = file.schema().verdicts();
+    if (all.isEmpty()) {
+      return List.of(Optional.empty());
+    }
+    if (expansion instanceof Expansion.Unpivot unpivot && unpivot.isValue(column.from().get(0))) {
+      return ofCells(
+          unpivot.positionsIn(file.header()).stream()
+              .map(i -> Optional.ofNullable(all.get(file.header().get(i))))
+              .toList());
+    }
+    if (file.hasPaths()) {
+      Map<String, Verdict> byPath = expansion instanceof Expansion.Explode ? forElements(all) : all;
+      return List.of(
+          (file.isXml() ? column.inXml() : column)
+              .from().stream()
+                  .flatMap(path -> Names.matching(path, byPath.keySet()).stream())
+                  .findFirst()
+                  .map(byPath::get));
+    }
+    int position = header(file).positionOf(column);
+    return List.of(
+        position == Header.ABSENT
+            ? Optional.empty()
+            : Optional.ofNullable(all.get(file.header().get(position))));
+  }
+
+  /**
+   * The columns are one measure, so those that show their notation settle it for the others, if
+   * they agree.
+   */
+  private static List<Optional<Verdict>> ofCells(List<Optional<Verdict>> cells) {
+    Predicate<Verdict> isSettled =
+        verdict -> verdict.notation().decimal().groupsThousands() && verdict.date() == null;
+    List<Verdict> settled =
+        cells.stream().flatMap(Optional::stream).filter(isSettled).distinct().toList();
+    return cells.isEmpty()
+        ? List.of(Optional.empty())
+        : cells.stream()
+            .map(
+                cell ->
+                    settled.size() == 1
+                            && cell.filter(Bindings::hasOnlyAmbiguousNumbers).isPresent()
+                        ? Optional.of(settled.get(0))
+                        : cell)
+            .toList();
+  }
+
+  private static boolean hasOnlyAmbiguousNumbers(Verdict verdict) {
+    return verdict.number() != null && Numeral.of(verdict.number().text()).isAmbiguous();
+  }
+
+  /**
+   * By paths without positions. The first release noted positions only, and then the first stands
+   * for all.
+   */
+  private static Map<String, Verdict> forElements(Map<String, Verdict> all) {
+    Map<String, Verdict> byPath = new HashMap<>(all);
+    all.forEach(
+        (path, verdict) -> byPath.putIfAbsent(path.replaceAll("\\.0(?=\\.|$)", ""), verdict));
+    all.forEach(
+        (path, verdict) -> {
+          if (path.contains(FileSchema.ANY_POSITION)) {
+            byPath.put(path.replace(FileSchema.ANY_POSITION, ""), verdict);
+          }
+        });
+    return byPath;
   }
 }

@@ -86,6 +86,16 @@ public record BronzeFile(
         new FormatDetector(options).detect(name, file));
   }
 
+  /** Returns no schemas for a file that cannot be read with the detector's options. */
+  public static List<FileSchema> schemasIfReadable(String name, Path file, FormatDetector detector)
+      throws IOException {
+    try {
+      return detector.detect(name, file);
+    } catch (UnreadableFile e) {
+      return List.of();
+    }
+  }
+
   @Override
   public long run() {
     return origin.run();

@@ -103,13 +103,11 @@ final class Header {
     String wanted = column.from().get(0);
     // A file without a header has its first record here, so only a name much like the wanted one is
     // safe to quote.
-    if (isSensitive && read.isEmpty()) {
-      return Suggestions.close(wanted, unread)
-          .map(name -> ". Its nearest header is " + quote(name))
-          .orElse("");
-    }
-    if (earlier.isEmpty()) {
-      return Suggestions.nearest(wanted, unread)
+    boolean mayBeARecord = isSensitive && read.isEmpty();
+    if (mayBeARecord || earlier.isEmpty()) {
+      return (mayBeARecord
+              ? Suggestions.close(wanted, unread)
+              : Suggestions.nearest(wanted, unread))
           .map(name -> ". Its nearest header is " + quote(name))
           .orElse("");
     }

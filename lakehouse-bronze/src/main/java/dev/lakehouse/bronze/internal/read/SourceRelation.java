@@ -1,13 +1,13 @@
 package dev.lakehouse.bronze.internal.read;
 
+import com.google.common.collect.AbstractIterator;
 import dev.lakehouse.core.internal.spark.Parcel;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.Tasks;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import org.apache.commons.io.function.Uncheck;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -20,6 +20,7 @@ import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.PrunedScan;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.TaskCompletionListener;
+import org.jspecify.annotations.Nullable;
 
 /** Lets Spark read a {@link SourceScan}, and tell it which columns a query needs. */
 final class SourceRelation extends BaseRelation implements PrunedScan {
@@ -76,16 +77,13 @@ final class SourceRelation extends BaseRelation implements PrunedScan {
 
   private static Iterator<InternalRow> read(List<Split> splits) {
     TaskContext task = TaskContext.get();
-    SplitReader reader = new SplitReader(splits, task.taskMetrics().inputMetrics()::incBytesRead);
-    task.addTaskCompletionListener(
-        (TaskCompletionListener)
-            finished -> {
-              try {
-                reader.close();
-              } catch (IOException e) {
-                throw new UncheckedIOException(e);
-              }
-            });
-    return reader;
+    RecordCursor cursor = new RecordCursor(splits, task.taskMetrics().inputMetrics()::incBytesRead);
+    task.addTaskCompletionListener((TaskCompletionListener) finished -> Uncheck.run(cursor::close));
+    return new AbstractIterator<>() {
+      @Override
+      protected @Nullable InternalRow computeNext() {
+        return cursor.next() ? cursor.row() : endOfData();
+      }
+    };
   }
 }

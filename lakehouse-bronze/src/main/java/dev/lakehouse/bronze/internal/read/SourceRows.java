@@ -1,7 +1,5 @@
 package dev.lakehouse.bronze.internal.read;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.lakehouse.core.Rows;
 import java.io.IOException;
 import java.util.List;
@@ -12,13 +10,13 @@ import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** A source's records as rows for printing. */
-record SourceRows(List<String> columns, SplitReader reader) implements Rows {
+record SourceRows(List<String> columns, RecordCursor cursor) implements Rows {
   @Override
   public @Nullable List<@Nullable Object> next() {
-    if (!reader.hasNext()) {
+    if (!cursor.next()) {
       return null;
     }
-    InternalRow row = requireNonNull(reader.next());
+    InternalRow row = cursor.row();
     return IntStream.range(0, row.numFields())
         .mapToObj(i -> row.get(i, DataTypes.NullType))
         .map(value -> value instanceof UTF8String ? value.toString() : value)
@@ -27,6 +25,6 @@ record SourceRows(List<String> columns, SplitReader reader) implements Rows {
 
   @Override
   public void close() throws IOException {
-    reader.close();
+    cursor.close();
   }
 }

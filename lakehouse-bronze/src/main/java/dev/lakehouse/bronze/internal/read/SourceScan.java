@@ -32,7 +32,12 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** A choice of columns from a list of landed files. Each file binds by its own header. */
-public final class SourceScan {
+public record SourceScan(
+    List<BronzeFile> files,
+    List<WantedColumn> columns,
+    List<String> recordColumns,
+    @Nullable Expansion expansion,
+    boolean marksLacking) {
   private static final long LEAST_TASK_BYTES = 8L << 20;
   private static final long MOST_TASK_BYTES = 128L << 20;
 
@@ -48,27 +53,6 @@ public final class SourceScan {
     NONE,
     SENSITIVE,
     MASKED
-  }
-
-  private final List<BronzeFile> files;
-  private final List<WantedColumn> columns;
-  private final List<String> recordColumns;
-  private final @Nullable Expansion expansion;
-  private final Bindings bindings;
-  private final boolean marksLacking;
-
-  private SourceScan(
-      List<BronzeFile> files,
-      List<WantedColumn> columns,
-      List<String> recordColumns,
-      @Nullable Expansion expansion,
-      boolean marksLacking) {
-    this.marksLacking = marksLacking;
-    this.expansion = expansion;
-    this.files = files;
-    this.columns = columns;
-    this.recordColumns = recordColumns;
-    bindings = new Bindings(columns, expansion);
   }
 
   /** The wanted columns as text, then all of {@link RecordColumns}. Later files rank higher. */
@@ -141,7 +125,7 @@ public final class SourceScan {
    * As {@link #bindingProblems()}. A renamed header is told by those of the {@code known} files.
    */
   public List<String> bindingProblems(List<BronzeFile> known, Privacy privacy) {
-    return bindings.problems(files, known, privacy);
+    return new Bindings(columns, expansion).problems(files, known, privacy);
   }
 
   /**
@@ -149,20 +133,11 @@ public final class SourceScan {
    * lacks. It is null, which is seldom meant.
    */
   public List<String> bindingWarnings(List<BronzeFile> fresh, boolean isSensitive) {
-    return bindings.warnings(files, fresh, isSensitive);
-  }
-
-  /** The number of records, as counted when the files landed. */
-  public long records() {
-    return files.stream().mapToLong(BronzeFile::records).sum();
+    return new Bindings(columns, expansion).warnings(files, fresh, isSensitive);
   }
 
   public long bytes() {
     return files.stream().mapToLong(BronzeFile::bytes).sum();
-  }
-
-  public List<WantedColumn> columns() {
-    return columns;
   }
 
   public List<String> columnNames() {
@@ -200,15 +175,12 @@ public final class SourceScan {
 
   /** The records in file order, without Spark. */
   public Rows rows() {
-    return new SourceRows(
-        columnNames(), new SplitReader(splits(columnNames(), Long.MAX_VALUE), bytes -> {}));
+    return new SourceRows(columnNames(), cursor());
   }
 
-  /** Reads the rows one at a time and with their places. The scan must be one of {@link #of}. */
+  /** Reads the rows one at a time and with their places. */
   public RecordCursor cursor() {
-    return new RecordCursor(
-        new SplitReader(splits(columnNames(), Long.MAX_VALUE), bytes -> {}),
-        columnNames().indexOf(RecordColumns.NOTATION));
+    return new RecordCursor(splits(columnNames(), Long.MAX_VALUE), bytes -> {});
   }
 
   /** The work of each task: large files are cut at their marks, and small ones share a task. */
@@ -237,6 +209,7 @@ public final class SourceScan {
   }
 
   private List<Split> splits(List<String> names, long marksEach) {
+    Bindings bindings = new Bindings(columns, expansion);
     Map<String, WantedColumn> byName = Maps.uniqueIndex(columns, WantedColumn::name);
     Map<List<Object>, List<Split.Field>> fieldsByHeader = new HashMap<>();
     List<Split> splits = new ArrayList<>();

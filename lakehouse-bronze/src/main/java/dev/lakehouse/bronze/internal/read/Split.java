@@ -3,7 +3,6 @@ package dev.lakehouse.bronze.internal.read;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Iterables;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.ElementRecords;
 import dev.lakehouse.bronze.internal.format.Records;
@@ -106,23 +105,19 @@ record Split(
     return withStretch(stretch.withEnd(next.stretch.end())).withBytes(bytes + next.bytes);
   }
 
-  Records open() throws IOException {
+  /** The columns that {@code unpivot} makes rows of. */
+  List<Field> cells() {
     if (!(expansion instanceof Expansion.Unpivot unpivot)) {
-      return open(fields);
+      return List.of();
     }
-    List<Field> cells =
-        unpivot.positionsIn(stretch.header()).stream()
-            .map(
-                position ->
-                    new Field(Kind.VALUE, position, List.of(stretch.header().get(position)), true))
-            .toList();
-    return new CellRecords(
-        open(ImmutableList.copyOf(Iterables.concat(fields, cells))),
-        fields,
-        cells.stream().map(cell -> cell.paths().get(0)).toList());
+    return unpivot.positionsIn(stretch.header()).stream()
+        .map(at -> new Field(Kind.VALUE, at, List.of(stretch.header().get(at)), true))
+        .toList();
   }
 
-  private Records open(List<Field> wanted) throws IOException {
+  /** The records have the {@link #cells} after the fields. */
+  Records open() throws IOException {
+    List<Field> wanted = Stream.concat(fields.stream(), cells().stream()).toList();
     Dialect.Format format = stretch.dialect().format();
     if (stretch.dialect().table() != null) {
       return new DelimitedRecords(stretch, wanted.stream().mapToInt(Field::position).toArray());

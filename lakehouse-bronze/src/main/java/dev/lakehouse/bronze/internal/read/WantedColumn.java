@@ -23,13 +23,9 @@ public record WantedColumn(
     @Nullable DataType type,
     @Nullable DataType shape)
     implements WantedColumnBuilder.With {
-  public WantedColumn(
-      String name, List<String> from, boolean mayBeAbsent, Needs needs, @Nullable DataType type) {
-    this(name, from, mayBeAbsent, needs, type, type);
-  }
 
   public WantedColumn(String name, List<String> from, boolean mayBeAbsent, Needs needs) {
-    this(name, from, mayBeAbsent, needs, null);
+    this(name, from, mayBeAbsent, needs, null, null);
   }
 
   /** What each file's own values must settle before the column can be read. */
@@ -43,6 +39,11 @@ public record WantedColumn(
   /** A column that is taken as text, from the files that have it. */
   public static WantedColumn text(String name, String from) {
     return new WantedColumn(name, List.of(from), true, Needs.NOTHING);
+  }
+
+  /** A column that files may lack, and whose notation they need not settle. */
+  public static WantedColumn optional(String name, List<String> from, @Nullable DataType type) {
+    return new WantedColumn(name, from, true, Needs.NOTHING, type, type);
   }
 
   /** With its paths as the schema of an XML file has them. */

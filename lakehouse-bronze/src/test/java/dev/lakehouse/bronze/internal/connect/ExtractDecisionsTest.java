@@ -41,7 +41,7 @@ class ExtractDecisionsTest {
   void aPartitionGoesOnWhereItStopped(String id, long first, long end, long start, String loss) {
     OffsetPlan plan =
         OffsetPlan.of(
-            Optional.of(new Position("s", null, null, null, "a", null, Map.of(0, 5L))),
+            Optional.of(Position.of("s").withId("a").withOffsets(Map.of(0, 5L))),
             id,
             Map.of(0, new OffsetPlan.Extent(first, end), 1, new OffsetPlan.Extent(0, 3)),
             Map.of());
@@ -173,7 +173,7 @@ class ExtractDecisionsTest {
                     new ExtractHead.Column("a", ExtractHead.Kind.TEXT),
                     new ExtractHead.Column("b", ExtractHead.Kind.TYPED))))) {
       writer.add(row);
-      writer.endAt(new Position("s", null, "1", "2", null, null, null));
+      writer.endAt(Position.of("s").withFrom("1").withHighest("2"));
       writer.remember(row.hash());
 
       assertThat(Files.readString(writer.finish("").file()))

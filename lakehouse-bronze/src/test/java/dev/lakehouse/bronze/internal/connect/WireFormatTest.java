@@ -269,7 +269,7 @@ class WireFormatTest {
       for (ConsumerRecord<byte[], byte[]> record : topic) {
         writer.add(new RowText().set(cells.of(record)));
       }
-      writer.endAt(new Position("s", null, null, null, null, null, null));
+      writer.endAt(Position.of("s"));
       writer.keep(cells.takeSchemas());
       file = writer.finish("t").file();
     }

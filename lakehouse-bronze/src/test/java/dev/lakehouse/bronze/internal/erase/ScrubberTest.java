@@ -214,9 +214,8 @@ class ScrubberTest {
     Path once = folder.resolve("out");
     scrubber(ANN.plus(ImmutableSetMultimap.of("person", "CY")), Optional.empty(), "id")
         .scrub(
-            "in",
-            once,
-            new Scrubber.Reading("raw", options, new FormatDetector(options).detect("in", once)),
+            new Scrubber.Reading(
+                "raw", options, "in", once, new FormatDetector(options).detect("in", once)),
             List.of(),
             folder.resolve("twice"));
     assertThat(records(BronzeFile.inPlace("in", folder.resolve("twice"), options)))
@@ -259,7 +258,7 @@ class ScrubberTest {
 
     FileSchema after =
         scrubber(ANN, Optional.empty(), "id")
-            .scrub("in", file, reading, List.of(), folder.resolve("out"))
+            .scrub(reading, List.of(), folder.resolve("out"))
             .orElseThrow()
             .schemas()
             .get(0);
@@ -283,9 +282,7 @@ class ScrubberTest {
     Optional<Scrubber.Scrubbed> copy =
         scrubber(ANN, Optional.empty(), "id")
             .scrub(
-                "in",
-                file,
-                new Scrubber.Reading("other", notes.options(), notes.schemas()),
+                new Scrubber.Reading("other", notes.options(), "in", file, notes.schemas()),
                 List.of(reading(file, Map.of("sheet", "People"))),
                 folder.resolve("out"));
 
@@ -307,15 +304,11 @@ class ScrubberTest {
     Path whole = TestFiles.write(folder.resolve("whole"), booking);
 
     Scrubber.Scrubbed copy =
-        scrubber
-            .scrub("in", lines, reading(lines, Map.of()), List.of(), folder.resolve("out"))
-            .orElseThrow();
+        scrubber.scrub(reading(lines, Map.of()), List.of(), folder.resolve("out")).orElseThrow();
 
     assertThat(List.of(copy.records(), copy.shared())).containsExactly(2L, 1L);
     assertThatThrownBy(
-            () ->
-                scrubber.scrub(
-                    "in", whole, reading(whole, Map.of()), List.of(), folder.resolve("out")))
+            () -> scrubber.scrub(reading(whole, Map.of()), List.of(), folder.resolve("out")))
         .hasMessageContaining("all of them would go");
   }
 
@@ -333,7 +326,7 @@ class ScrubberTest {
 
     assertThat(
             scrubber(ANN, Optional.empty(), "who.id")
-                .scrub("in", file, reading(file, Map.of()), List.of(), folder.resolve("out"))
+                .scrub(reading(file, Map.of()), List.of(), folder.resolve("out"))
                 .orElseThrow()
                 .lines())
         .containsExactlyInAnyOrder(1L, 2L);
@@ -357,7 +350,7 @@ class ScrubberTest {
     Scrubber.Reading reading = reading(file, keys);
     List<FileSchema> schemas =
         scrubber(ANN, Optional.empty(), "id")
-            .scrub("in", file, reading, List.of(), copy)
+            .scrub(reading, List.of(), copy)
             .orElseThrow()
             .schemas();
     assertThat(TestTraces.textOf(file)).containsPattern(WORD);
@@ -410,7 +403,11 @@ class ScrubberTest {
   private static Scrubber.Reading reading(Path file, Map<String, ?> keys) throws IOException {
     ReadOptions options = ReadOptionsLoader.of(keys);
     return new Scrubber.Reading(
-        "raw", options, new FormatDetector(options, /* markSpacing= */ 1).detect("in", file));
+        "raw",
+        options,
+        "in",
+        file,
+        new FormatDetector(options, /* markSpacing= */ 1).detect("in", file));
   }
 
   private static Arguments file(String kind, String text, String rest, Object... keys) {

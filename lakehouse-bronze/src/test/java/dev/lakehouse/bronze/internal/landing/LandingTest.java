@@ -57,7 +57,7 @@ class LandingTest {
         .forEach(name -> bronze.put("data/" + name, "name\n" + name));
     bronze.put("data/empty.csv", "");
 
-    FileLanding landing = bronze.land(DATA);
+    Landing landing = bronze.land(DATA);
 
     assertThat(bronze.names()).containsExactly("_march.csv", "states_10:05.csv");
     assertThat(landing.summary().skipped())
@@ -139,7 +139,7 @@ class LandingTest {
   void aFileThatGrowsWhileItLandsIsLeftForTheNextRun() throws IOException {
     bronze.put("data/a.csv", "a\n1\n");
 
-    FileLanding first = bronze.land(DATA, bytes -> bronze.put("data/a.csv", "a\n1\n2\n"));
+    Landing first = bronze.land(DATA, bytes -> bronze.put("data/a.csv", "a\n1\n2\n"));
     assertThat(first.summary().skipped().get("a.csv")).contains("still being written");
     assertThat(bronze.files()).isEmpty();
 
@@ -184,7 +184,7 @@ class LandingTest {
     bronze.put("data/a.csv", "id\n1\n");
     Path second = bronze.put("data/b.csv", "id\n2\n");
 
-    FileLanding landing = bronze.land("files: data", bytes -> second.toFile().delete());
+    Landing landing = bronze.land("files: data", bytes -> second.toFile().delete());
 
     assertThat(bronze.names()).containsExactly("a.csv");
     assertThat(landing.summary().skipped())

@@ -54,7 +54,8 @@ class LedgerFilesTest {
         String name = random.nextInt(2000) + ".csv";
         LedgerEntry entry =
             switch (random.nextInt(5)) {
-              case 0 -> known.with(LedgerEntry.State.values()[random.nextInt(3)]).seenAs("s" + i);
+              case 0 ->
+                  known.withState(LedgerEntry.State.values()[random.nextInt(3)]).withStamp("s" + i);
               case 1 -> known.detected("options " + save, schemas(known, "c" + random.nextInt(3)));
               default -> next(ledger, name);
             };
@@ -95,7 +96,7 @@ class LedgerFilesTest {
     Map<String, String> before = TestFiles.contentOf(source.resolve("ledger"));
     bronze.put("data/second.csv", "id,price,more\n2,1,x\n");
 
-    FileLanding landing = bronze.land("files: data");
+    Landing landing = bronze.land("files: data");
 
     assertThat(landing.warnings()).singleElement().asString().contains("1 new column");
     assertThat(landing.changesSince(Optional.empty()).current())

@@ -25,20 +25,21 @@ public record TestBronze(Path folder) {
   }
 
   /** Lands a source, given as the inside of its YAML mapping. */
-  public FileLanding land(String keys) throws IOException {
+  public Landing land(String keys) throws IOException {
     return land(keys, bytes -> {});
   }
 
-  public FileLanding land(String keys, LongConsumer progress) throws IOException {
+  public Landing land(String keys, LongConsumer progress) throws IOException {
     PipelineFile file =
         TestFiles.pipeline(folder, "pipeline: p\nbronze: { raw: { " + keys + " } }");
     file.inspect().throwIfAnyMistake();
     try (Workspace workspace = Workspace.open(lake())) {
-      FileLanding landing =
-          new FileLanding(
+      Landing landing =
+          Landing.of(
               file.pipeline().sources().get(0),
               lake(),
               Set.of(file.pipeline().file()),
+              Landing.Intent.USUAL,
               Suppression.NONE);
       landing.stage(workspace.staging(), Workers.ofThreads(1), progress);
       workspace.lake().mark();

@@ -56,9 +56,7 @@ class XmlTest {
       """)
   void aValueDependsOnItsRecordAndItsTypeAlone(
       String records, String path, String type, String values) throws IOException {
-    WantedColumn column =
-        new WantedColumn(
-            "c", List.of(path), true, WantedColumn.Needs.NOTHING, DataType.fromDDL(type));
+    WantedColumn column = WantedColumn.optional("c", List.of(path), DataType.fromDDL(type));
 
     assertThat(read(files("<all>" + records + "</all>", "r"), List.of(column), null))
         .isEqualTo(values);

@@ -6,7 +6,6 @@ import java.sql.DatabaseMetaData;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -40,14 +39,8 @@ public final class Catalog {
   }
 
   public boolean hasSchema(String name) throws SQLException {
-    try (ResultSet all = hasSchemas ? meta.getSchemas() : meta.getCatalogs()) {
-      while (all.next()) {
-        if (name.equals(all.getString(1))) {
-          return true;
-        }
-      }
-      return false;
-    }
+    ResultSet all = hasSchemas ? meta.getSchemas() : meta.getCatalogs();
+    return Connections.list(all, row -> row.getString(1)).contains(name);
   }
 
   /** {@code table} must be {@link #qualified}. */
@@ -67,14 +60,11 @@ public final class Catalog {
   public List<TableName> tables() throws SQLException {
     Set<TableName> partitions = new HashSet<>();
     if (Vendor.of(meta.getURL()) == Vendor.POSTGRES) {
-      try (Statement statement = connection.createStatement();
-          ResultSet found =
-              statement.executeQuery(
-                  "select nspname, relname from pg_class c join pg_namespace n on n.oid = c.relnamespace where relispartition")) {
-        while (found.next()) {
-          partitions.add(new TableName(Optional.of(found.getString(1)), found.getString(2)));
-        }
-      }
+      partitions.addAll(
+          Connections.query(
+              connection,
+              "select nspname, relname from pg_class c join pg_namespace n on n.oid = c.relnamespace where relispartition",
+              row -> new TableName(Optional.of(row.getString(1)), row.getString(2))));
     }
     return list(
             hasSchemas ? Optional.empty() : ownSchema(),
@@ -114,38 +104,26 @@ public final class Catalog {
 
   /** Returns the numbers that MySQL sends with leading zeros, which are no part of the value. */
   public Set<String> zeroFilledIn(TableName table) throws SQLException {
-    Set<String> names = new HashSet<>();
-    if (Vendor.of(meta.getURL()) == Vendor.MYSQL) {
-      try (Statement statement = connection.createStatement();
-          ResultSet found =
-              statement.executeQuery(
-                  "show columns from " + table.sql(connection) + " where type like '%zerofill'")) {
-        while (found.next()) {
-          names.add(found.getString(1));
-        }
-      }
-    }
-    return names;
+    String query = "show columns from " + table.sql(connection) + " where type like '%zerofill'";
+    return Vendor.of(meta.getURL()) == Vendor.MYSQL
+        ? Set.copyOf(Connections.texts(connection, query))
+        : Set.of();
   }
 
   private List<Entry> list(Optional<String> schema, String pattern, String @Nullable [] types)
       throws SQLException {
-    List<Entry> entries = new ArrayList<>();
-    try (ResultSet found =
+    ResultSet found =
         meta.getTables(
             hasSchemas ? null : schema.orElse(null),
             hasSchemas ? schema.map(name -> name.replace('\\', '_')).orElse(null) : null,
             pattern,
-            types)) {
-      while (found.next()) {
-        entries.add(
-            new Entry(
-                new TableName(
-                    Optional.ofNullable(found.getString(hasSchemas ? "TABLE_SCHEM" : "TABLE_CAT")),
-                    found.getString("TABLE_NAME")),
-                Strings.nullToEmpty(found.getString("REMARKS"))));
-      }
-    }
-    return entries;
+            types);
+    return Connections.list(
+        found,
+        row -> {
+          String its = row.getString(hasSchemas ? "TABLE_SCHEM" : "TABLE_CAT");
+          TableName table = new TableName(Optional.ofNullable(its), row.getString("TABLE_NAME"));
+          return new Entry(table, Strings.nullToEmpty(row.getString("REMARKS")));
+        });
   }
 }

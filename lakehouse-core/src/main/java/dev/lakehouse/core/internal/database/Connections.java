@@ -86,21 +86,38 @@ public final class Connections {
     }
   }
 
-  /** The first column of a query's rows. */
-  public static List<String> texts(Connection connection, String query, String... parameters)
+  /** Makes a value of a result's current row. */
+  @FunctionalInterface
+  public interface RowReader<T> {
+    T read(ResultSet row) throws SQLException;
+  }
+
+  /** Reads all rows of a result, and closes it. */
+  public static <T> List<T> list(ResultSet rows, RowReader<T> reader) throws SQLException {
+    try (rows) {
+      List<T> values = new ArrayList<>();
+      while (rows.next()) {
+        values.add(reader.read(rows));
+      }
+      return values;
+    }
+  }
+
+  public static <T> List<T> query(
+      Connection connection, String query, RowReader<T> reader, String... parameters)
       throws SQLException {
     try (PreparedStatement statement = connection.prepareStatement(query)) {
       for (int i = 0; i < parameters.length; i++) {
         statement.setString(i + 1, parameters[i]);
       }
-      List<String> texts = new ArrayList<>();
-      try (ResultSet rows = statement.executeQuery()) {
-        while (rows.next()) {
-          texts.add(rows.getString(1));
-        }
-      }
-      return texts;
+      return list(statement.executeQuery(), reader);
     }
+  }
+
+  /** The first column of a query's rows. */
+  public static List<String> texts(Connection connection, String query, String... parameters)
+      throws SQLException {
+    return query(connection, query, row -> row.getString(1), parameters);
   }
 
   private static void connect(

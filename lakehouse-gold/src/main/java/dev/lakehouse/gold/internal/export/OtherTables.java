@@ -90,8 +90,7 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
     Connections.execute(connection, "set constraints all immediate");
     String name = table.sql(connection);
     List<String> written =
-        Connections.texts(
-            connection,
+        texts(
             """
             select c.oid::regclass::text from pg_locks l join pg_class c on c.oid = l.relation
             where l.pid = pg_backend_pid() and l.mode in ('RowExclusiveLock', 'AccessExclusiveLock')
@@ -217,18 +216,10 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
   }
 
   private boolean isAViewOrSynonym() throws SQLException {
-    try (ResultSet found =
-        connection
-            .getMetaData()
-            .getTables(catalog(), schema(), table.name(), new String[] {"VIEW", "SYNONYM"})) {
-      while (found.next()) {
-        // The name is taken for a pattern, which may match others too.
-        if (table.name().equals(found.getString("TABLE_NAME"))) {
-          return true;
-        }
-      }
-      return false;
-    }
+    String[] kinds = {"VIEW", "SYNONYM"};
+    ResultSet found = connection.getMetaData().getTables(catalog(), schema(), table.name(), kinds);
+    // The name is taken for a pattern, which may match others too.
+    return Connections.list(found, row -> row.getString("TABLE_NAME")).contains(table.name());
   }
 
   private List<String> texts(String query, String... parameters) throws SQLException {
