@@ -1,48 +1,41 @@
 package dev.lakehouse.app.internal.init;
 
+import com.google.common.base.Strings;
+import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
-import dev.lakehouse.bronze.internal.read.SourceScan;
-import dev.lakehouse.bronze.internal.read.WantedColumn;
-import dev.lakehouse.core.Rows;
-import dev.lakehouse.core.internal.pipeline.RecordColumns;
+import dev.lakehouse.bronze.internal.read.RecordCursor;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.function.Consumer;
-import java.util.stream.IntStream;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
- * The keys for a table whose files hold changes or full exports. Without a {@code key}, the files
- * look like such, and the table keeps every record all the same.
+ * What a table needs if its files hold changes or full exports. Without a {@code key}, it keeps
+ * every record.
  *
  * @param key paths in the records
- * @param maxDrop in percent; only for full exports
- * @param ordersItself whether the table needs nothing of Debezium's envelope
+ * @param omits the paths that get no column
+ * @param rules adds the lines that follow the key, and the columns that they need
  */
 record ChangeGuess(
-    List<String> key,
-    OptionalLong maxDrop,
-    List<String> doubts,
-    Optional<FlatFeed> flat,
-    boolean ordersItself) {
+    List<String> key, List<String> doubts, Predicate<String> omits, Consumer<ContractDraft> rules) {
   private static final int MOST_CANDIDATES = 6;
 
-  ChangeGuess(List<String> key, OptionalLong maxDrop, String doubt) {
-    this(key, maxDrop, List.of(doubt), Optional.empty(), false);
+  static ChangeGuess unkeyed(String... doubts) {
+    return new ChangeGuess(List.of(), List.of(doubts), path -> false, table -> {});
   }
 
   /** {@code paths} are the plain values of the records. */
-  static Optional<ChangeGuess> of(FileGroup group, List<String> paths) throws IOException {
-    if (group.isDebezium()) {
-      return Optional.of(FeedGuess.ofDebezium(group, paths));
-    }
-    Optional<FlatFeed> flat = FlatFeed.among(paths);
-    return flat.isPresent()
-        ? Optional.of(FeedGuess.of(flat.get(), group, paths))
+  static ChangeGuess of(FileGroup group, List<String> paths) {
+    boolean hasEnvelope = FileGroup.isDebezium(group.files().get(0));
+    Optional<FlatFeed> flat = hasEnvelope ? Optional.empty() : FlatFeed.among(paths);
+    return hasEnvelope || flat.isPresent()
+        ? new FeedGuess(group, paths, flat).guess()
         : ExportGuess.of(group, paths);
   }
 
@@ -60,34 +53,25 @@ record ChangeGuess(
 
   /** Returns the name of a row's field, without what wraps the row. */
   static String nameOf(String path) {
-    return SafeNames.of(path.replaceFirst("^(payload|_airbyte_data)\\.", ""), "column");
+    return SafeNames.of(path.replaceFirst("^(payload|_airbyte_data)\\.", ""));
   }
 
-  /** Gives the values at some paths of each record that can be read. */
+  /** Gives each sound record's values by path. A null, or a path that is not wanted, is empty. */
   static void read(
-      List<BronzeFile> files, List<String> paths, Consumer<List<@Nullable Object>> action)
-      throws IOException {
-    SourceScan scan =
-        SourceScan.text(
-            files,
-            IntStream.range(0, paths.size())
-                .mapToObj(i -> WantedColumn.text("c" + i, paths.get(i)))
-                .toList());
-    int problemAt = scan.columnNames().indexOf(RecordColumns.PROBLEM);
-    try (Rows rows = scan.rows()) {
-      for (List<@Nullable Object> row = rows.next(); row != null; row = rows.next()) {
-        if (row.get(problemAt) == null) {
-          action.accept(new ArrayList<>(row.subList(0, paths.size())));
+      List<BronzeFile> files, List<String> wanted, Consumer<Function<String, String>> action) {
+    try (RecordCursor rows = TableDraft.scan(files, wanted, Optional.empty()).cursor()) {
+      Map<String, Integer> places = Maps.toMap(wanted, wanted::indexOf);
+      while (rows.next()) {
+        if (rows.record().problem() == null) {
+          action.accept(
+              path ->
+                  places.containsKey(path)
+                      ? Strings.nullToEmpty(rows.value(places.get(path)))
+                      : "");
         }
       }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
-  }
-
-  boolean isSnapshot() {
-    return maxDrop.isPresent();
-  }
-
-  boolean isFeed() {
-    return !key.isEmpty() && !isSnapshot();
   }
 }

@@ -10,6 +10,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Multiset;
 import com.google.common.collect.Sets;
+import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.notation.NumericDate;
@@ -65,13 +66,32 @@ final class ColumnGuess {
   private final Set<String> categories = new HashSet<>();
   private final Set<String> odd = new LinkedHashSet<>();
   final AmountGuess amounts = new AmountGuess();
-  private final TimeGuess times = new TimeGuess();
+  private final TimeGuess times;
+  final String name;
+
+  /** What a schema says. Only without it do the values tell the type. */
+  final Optional<DeclaredType> declared;
+
+  private final boolean isString;
   private long marked;
 
   private boolean repeats;
 
   /** Whether a time has more decimals than the six of a timestamp. */
   boolean hasNanos;
+
+  /** {@code isString} says whether it is JSON, and has only strings. */
+  ColumnGuess(String name, Optional<DeclaredType> declared, boolean isString) {
+    this.name = name;
+    this.declared = declared;
+    this.isString = isString;
+    times = new TimeGuess(name);
+  }
+
+  /** Returns a column of this kind that has seen no value. */
+  ColumnGuess named(String other) {
+    return new ColumnGuess(other, declared, isString);
+  }
 
   void add(String cell, Notation notation) {
     String text = Cell.strip(cell);
@@ -103,14 +123,9 @@ final class ColumnGuess {
     }
   }
 
-  /**
-   * Returns how to read a column of this name.
-   *
-   * @param isString whether it is JSON, and has only strings
-   * @param flags those that stand among plain numbers in its table
-   */
-  Typing typing(String name, boolean isString, Set<String> flags) {
-    Typing typing = choose(name, isString, flags);
+  /** {@code flags} are those that stand among plain numbers in its table. */
+  Typing typing(Set<String> flags) {
+    Typing typing = choose(flags);
     // In text, only a database's spellings of null are surely no value.
     List<String> nulls =
         markers.stream()
@@ -122,7 +137,7 @@ final class ColumnGuess {
   /**
    * Returns why a column that is left as text nearly has a type, if that is for the user to settle.
    */
-  Optional<String> doubt(String name) {
+  Optional<String> doubt() {
     if (kinds.contains(TextKind.TEXT)) {
       return Optional.empty();
     }
@@ -130,7 +145,7 @@ final class ColumnGuess {
       String example =
           amounts.doubt().map(Words::quote).orElseGet(() -> shown(TextKind.UNSETTLED_NUMBER));
       Typing numbers =
-          typingOf(Collections.max(Sets.filter(kinds.elementSet(), TextKind::isNumber)), name);
+          typingOf(Collections.max(Sets.filter(kinds.elementSet(), TextKind::isNumber)));
       return Optional.of(
           example
               + " can be read in two ways: for numbers, "
@@ -144,8 +159,8 @@ final class ColumnGuess {
       return Optional.of(
           Words.quote(date) + " could be " + readings + ": set type: " + type + " and format");
     }
-    if (readsAll(TextKind.FORMATTED_TIME) && times.hasOneForm() && times.typings(name).size() > 1) {
-      String ways = times.typings(name).stream().map(Typing::advice).collect(joining(", or "));
+    if (readsAll(TextKind.FORMATTED_TIME) && times.hasOneForm() && times.typings().size() > 1) {
+      String ways = times.typings().stream().map(Typing::advice).collect(joining(", or "));
       return Optional.of(shown(TextKind.FORMATTED_TIME) + " can be read in two ways: " + ways);
     }
     return kinds.contains(TextKind.CUT_CODE)
@@ -176,16 +191,16 @@ final class ColumnGuess {
     return values > 1 && values <= MOST_CATEGORIES && values < kinds.size() + marked;
   }
 
-  private Typing choose(String name, boolean isString, Set<String> flags) {
+  private Typing choose(Set<String> flags) {
     if (kinds.isEmpty()) {
-      return Typing.TEXT.noting(Optional.of("no value shows its type"));
+      return Typing.TEXT.noting("no value shows its type");
     }
     if (kinds.contains(TextKind.EXCEL_TEXT)) {
-      return typingOf(TextKind.EXCEL_TEXT, name);
+      return typingOf(TextKind.EXCEL_TEXT);
     }
     TextKind kind = best();
-    Typing usual = typingOf(kind, name);
-    Typing typing = TextKind.DOUBLE.reads(kind) ? times.ofNumbers(name).orElse(usual) : usual;
+    Typing usual = typingOf(kind);
+    Typing typing = TextKind.DOUBLE.reads(kind) ? times.ofNumbers().orElse(usual) : usual;
     String lost =
         examples.getOrDefault(TextKind.CODE, usual.type().equals("long") ? null : amounts.tooLong);
     // JSON has numbers and truth values of its own, but no times, and no amounts with a unit.
@@ -197,20 +212,20 @@ final class ColumnGuess {
         && lost == null
         && amounts.doubt().isEmpty()
         && !isJsonText
-        && isLikely(kind, name, flags)) {
+        && isLikely(kind, flags)) {
       return typing.noting(remarkOn(kind));
     }
     Optional<String> loss =
         Optional.ofNullable(kinds.contains(TextKind.TEXT) ? null : lost)
             .map(text -> "a number would not keep " + shown(text) + " as it is");
-    return Typing.TEXT.noting(doubt(name).or(() -> loss).or(() -> advice(kind, usual)));
+    return Typing.TEXT.noting(doubt().or(() -> loss).orElseGet(() -> advice(kind, usual)));
   }
 
   /**
    * Whether values that a kind's reader takes are meant so. As numbers, version 1.10 and October
    * 2021.10 would lose their last digit.
    */
-  private boolean isLikely(TextKind kind, String name, Set<String> flags) {
+  private boolean isLikely(TextKind kind, Set<String> flags) {
     return switch (kind) {
       case ZERO, LONG -> !CODE_NAME.matcher(name).matches();
       case DOUBLE -> !LABEL_NAME.matcher(name).matches();
@@ -222,7 +237,7 @@ final class ColumnGuess {
                   || !markers.isEmpty()
                   || amounts.flags.stream().noneMatch(flag -> flag.matches("[a-z]+"))
                   || flags.containsAll(amounts.flags));
-      case FORMATTED_TIME -> times.isSure(name);
+      case FORMATTED_TIME -> times.isSure();
       // A column of F alone, or of N alone, need not be about truth.
       case BOOLEAN -> categories.size() > 1 || categories.iterator().next().length() > 2;
       case CODE, CUT_CODE, UNSETTLED_NUMBER, UNSETTLED_DATE, TEXT -> false;
@@ -230,30 +245,31 @@ final class ColumnGuess {
     };
   }
 
-  private Typing typingOf(TextKind kind, String name) {
+  private Typing typingOf(TextKind kind) {
     return switch (kind) {
       case MONEY, PERCENT, DEBIT_CREDIT, FLAGGED_NUMBER ->
           amounts.typing(Amounts.valueOf(kind.name()));
-      case FORMATTED_TIME -> times.typings(name).get(0);
+      case FORMATTED_TIME -> times.typings().get(0);
       case DOTNET_DATE, NAMED_MONTH, EXCEL_TEXT ->
           Typing.of(kind.type).with("parse", Ascii.toLowerCase(kind.name()));
       default -> Typing.of(kind.type);
     };
   }
 
-  private Optional<String> remarkOn(TextKind kind) {
+  private String remarkOn(TextKind kind) {
     if (markers.stream().anyMatch(marker -> marker.matches("(?i)[-+]?inf.*"))) {
-      return Optional.of("infinite values are read as null");
+      return "infinite values are read as null";
     }
     String flags = String.join(" ", amounts.flags);
-    return Optional.of("without the flags " + flags + ", which parse: number_flag reads")
-        .filter(any -> kind == TextKind.FLAGGED_NUMBER);
+    return kind == TextKind.FLAGGED_NUMBER
+        ? "without the flags " + flags + ", which parse: number_flag reads"
+        : "";
   }
 
   /** Returns how to read a column of text whose values are mostly of one kind. */
-  private Optional<String> advice(TextKind kind, Typing typing) {
+  private String advice(TextKind kind, Typing typing) {
     if (typing.isText() || kind == TextKind.BOOLEAN || 2 * countReadBy(kind) <= kinds.size()) {
-      return Optional.empty();
+      return "";
     }
     String noun = kind.isNumber() ? "numbers" : "dates";
     Typing lenient = typing.with("on_error", "keep");
@@ -262,8 +278,7 @@ final class ColumnGuess {
           kind == TextKind.FORMATTED_TIME
               ? !times.hasOneForm()
               : typing.keys().containsKey("parse");
-      return Optional.of(
-          "kept as written; for " + noun + ", " + (mayFail ? lenient : typing).advice());
+      return "kept as written; for " + noun + ", " + (mayFail ? lenient : typing).advice();
     }
     TextKind other = Collections.min(Sets.filter(kinds.elementSet(), found -> !kind.reads(found)));
     if (other == TextKind.TEXT
@@ -271,13 +286,12 @@ final class ColumnGuess {
         && odd.stream().allMatch(text -> text.length() < 30)) {
       lenient = typing.with("null_values", ImmutableList.copyOf(Iterables.concat(markers, odd)));
     }
-    return Optional.of(
-        "mostly "
-            + noun
-            + ", but also "
-            + shown(other)
-            + ": to read those as null, "
-            + lenient.advice());
+    return "mostly "
+        + noun
+        + ", but also "
+        + shown(other)
+        + ": to read those as null, "
+        + lenient.advice();
   }
 
   /** Returns the narrowest kind whose reader takes the most values. */

@@ -1,6 +1,5 @@
 package dev.lakehouse.app.internal.init;
 
-import static dev.lakehouse.app.internal.init.YamlText.block;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.Strings;
@@ -15,107 +14,73 @@ import dev.lakehouse.core.internal.database.Unreachable;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
-/**
- * The text of a pipeline file that mirrors a database. It reads each table whole, which misses
- * nothing.
- */
-public final class DatabaseDraft {
+/** Drafts a pipeline that mirrors a database. It reads each table whole, which misses nothing. */
+final class DatabaseDraft {
   private static final Pattern TIME_OF_CHANGE =
       Pattern.compile("(?i).*(updated|modified|changed|last_?update).*");
 
-  private final String url;
-  private final SafeNames names = new SafeNames();
-  private final StringBuilder bronze = new StringBuilder();
-  private final StringBuilder silver = new StringBuilder();
-  private final List<String> warnings = new ArrayList<>();
-  private String name = "data";
-  private int tables;
+  private static final String OF_SOURCES =
+      "# Each run reads these tables whole, and so sees updates and deletes. A cursor reads only new rows, and sees no delete.\n";
+  private static final String OF_TABLES =
+      """
+        # Typed rows. Those that fail go to <table>_quarantine, with their reason.
+        # To keep each version of a row, add snapshot: true and history: true to a table that has a key.
+        """;
 
-  private DatabaseDraft(String url) {
-    this.url = url;
-  }
+  private DatabaseDraft() {}
 
   /**
-   * Asks the database. The file gets the {@code variable}, if there is one, in place of the URL.
+   * Adds the database's tables to a draft, and returns its text. {@code url} is as the file has it.
    */
-  public static DatabaseDraft of(Database database, String url, Optional<String> variable) {
-    DatabaseDraft draft =
-        new DatabaseDraft(
-            variable.map(found -> "\"${" + found + "}\"").orElseGet(() -> YamlText.value(url)));
+  static String yaml(
+      Database database, String url, PipelineDraft draft, Consumer<String> warnings) {
     try (Connection connection = Connections.open(database, /* writes= */ false)) {
-      draft.name = SafeNames.of(Strings.nullToEmpty(connection.getCatalog()), "data");
       Catalog catalog = new Catalog(connection);
       for (TableName table : catalog.tables()) {
         Savepoint before = connection.setSavepoint();
+        String leftOut = "Table " + quote(table) + " is left out: ";
         try {
-          draft.add(
-              table.schema().equals(catalog.ownSchema())
-                  ? new TableName(Optional.empty(), table.name())
-                  : table,
-              catalog.columnsOf(table),
-              catalog.keyOf(table),
-              catalog.zeroFilledIn(table));
+          if (!add(table, catalog, url, draft)) {
+            warnings.accept(leftOut + "it has no columns.");
+          }
         } catch (SQLException refused) {
           connection.rollback(before);
-          draft.warnings.add(
-              "Table " + quote(table.toString()) + " is left out: " + database.wordsOf(refused));
+          warnings.accept(leftOut + database.wordsOf(refused));
         }
       }
+      if (draft.tables().isEmpty()) {
+        throw LakehouseException.failed(
+            database
+                + " has no table that this user may read. Check the database's name in the URL, and the user's rights.");
+      }
+      String name = SafeNames.of(Strings.nullToEmpty(connection.getCatalog()), "data");
+      return draft.yaml(name, OF_SOURCES, OF_TABLES);
     } catch (Unreachable e) {
       throw LakehouseException.failed("Cannot draft a pipeline: " + e.getMessage());
     } catch (SQLException e) {
+      String why = database.wordsOf(e);
       throw LakehouseException.failed(
-          "Cannot list the tables of "
-              + database
-              + ": "
-              + database.wordsOf(e)
-              + " Check the user's rights.");
+          "Cannot list the tables of " + database + ": " + why + " Check the user's rights.");
     }
-    if (draft.tables == 0) {
-      throw LakehouseException.failed(
-          database
-              + " has no table that this user may read. Check the database's name in the URL, and the user's rights.");
-    }
-    return draft;
   }
 
-  public int tables() {
-    return tables;
-  }
-
-  public List<String> warnings() {
-    return warnings;
-  }
-
-  public String yaml() {
-    return """
-        pipeline: %s
-
-        # Each run reads these tables whole, and so sees updates and deletes. A cursor reads only new rows, and sees no delete.
-        %s
-        # Typed rows. Those that fail go to <table>_quarantine, with their reason.
-        # To keep each version of a row, add snapshot: true and history: true to a table that has a key.
-        %s"""
-        .formatted(name, block("bronze", bronze), block("silver", silver));
-  }
-
-  private void add(
-      TableName table, List<JdbcColumn> columns, List<String> key, Set<String> zeroFilled) {
+  /** Returns false for a table without columns. */
+  private static boolean add(TableName table, Catalog catalog, String url, PipelineDraft draft)
+      throws SQLException {
+    List<JdbcColumn> columns = catalog.columnsOf(table);
     if (columns.isEmpty()) {
-      warnings.add("Table " + quote(table.toString()) + " is left out: it has no columns.");
-      return;
+      return false;
     }
-    tables++;
-    String own = names.takeTable(table.toString());
-    String jdbc = "url: " + url + "\ntable: " + YamlText.value(table.toString());
+    List<String> key = catalog.keyOf(table);
+    boolean isOwn = table.schema().equals(catalog.ownSchema());
+    String name = (isOwn ? new TableName(Optional.empty(), table.name()) : table).toString();
     String cursor =
         columns.stream()
             .filter(column -> column.type().startsWith("timestamp") && !key.isEmpty())
@@ -124,14 +89,13 @@ public final class DatabaseDraft {
             .findFirst()
             .map(column -> "\n# cursor: " + YamlText.value(column))
             .orElse("");
-    bronze.append(block("raw_" + own, block("jdbc", jdbc + cursor)));
     Map<String, DeclaredType> types = new LinkedHashMap<>();
     columns.forEach(column -> types.put(column.name(), typeOf(column)));
-    List<DraftColumn> drafted = DraftField.declared(types, key);
-    drafted.replaceAll(one -> zeroFilled.contains(one.from()) ? one.with("exact", false) : one);
-    String keyLine = key.isEmpty() ? "" : DraftColumn.key(key, drafted) + "\n";
-    silver.append(
-        PipelineDraft.contract(own, own, DraftColumn.yaml(drafted, drafted) + keyLine, "0%"));
+    ContractDraft contract = ContractDraft.declared(types, key);
+    contract.retype(catalog.zeroFilledIn(table)::contains, typing -> typing.with("exact", false));
+    String jdbc = "url: " + url + "\ntable: " + YamlText.value(name) + cursor;
+    draft.add(name, YamlText.block("jdbc", jdbc), contract);
+    return true;
   }
 
   private static DeclaredType typeOf(JdbcColumn column) {

@@ -1,7 +1,5 @@
 package dev.lakehouse.app.internal.init;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.base.CharMatcher;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.text.PathDates;
@@ -28,15 +26,6 @@ final class DatedGlob {
         .filter(folder -> folder.getValue().containsAll(files))
         .findFirst()
         .flatMap(folder -> of(files, folder.getKey(), folder.getValue()));
-  }
-
-  /** The part before the first wildcard, below which a source names its files. */
-  static Path folderOf(Path glob) {
-    Path folder = glob;
-    while (folder.toString().contains(ANY_NUMBER)) {
-      folder = requireNonNull(folder.getParent());
-    }
-    return folder;
   }
 
   private static Optional<Path> of(Set<Path> files, Path folder, Set<Path> all) {

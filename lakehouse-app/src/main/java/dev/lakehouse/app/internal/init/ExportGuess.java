@@ -1,29 +1,30 @@
 package dev.lakehouse.app.internal.init;
 
-import com.google.common.collect.ListMultimap;
-import com.google.common.collect.MultimapBuilder;
-import com.google.common.collect.Multimaps;
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.core.internal.pipeline.ChangeRules;
+import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.text.PathDates;
 import dev.lakehouse.core.text.Words;
-import java.io.IOException;
 import java.time.LocalDate;
-import java.util.Arrays;
-import java.util.Collection;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
-import java.util.OptionalLong;
-import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * Tells whether dated files are full exports of one table: each has a key once, and most rows of
  * one date come again unchanged on the next. Ids that start anew each day, or daily readings, do
- * not.
+ * not. An instance follows one candidate for the key from date to date.
  */
 final class ExportGuess {
   /** Of a larger export, the keys whose hash is a multiple of some number stand for all. */
@@ -32,121 +33,113 @@ final class ExportGuess {
   private static final int USUAL_DROP_PERCENT = 20;
   private static final int ROOM_PERCENT = 10;
 
-  /** One candidate for the key, followed from date to date. */
-  private static final class Trial {
-    private final int column;
-    private Map<Object, List<@Nullable Object>> earlier = Map.of();
-    private Map<Object, List<@Nullable Object>> rows = new HashMap<>();
-    private long seen;
-    private long faults;
-    private long before;
-    private long shared;
-    private long same;
-    private long dropPercent;
+  private final String key;
+  private final List<String> paths;
+  private Map<String, Map<String, String>> earlier = Map.of();
+  private Map<String, Map<String, String>> rows = new HashMap<>();
+  private long seen;
+  private long faults;
+  private long lacked;
+  private long shared;
+  private long same;
+  private long dropPercent;
 
-    Trial(int column) {
-      this.column = column;
-    }
-
-    void add(List<@Nullable Object> record, long oneIn) {
-      Object key = record.get(column);
-      if (Math.floorMod(Hashing.murmur3_32_fixed().hashInt(Objects.hashCode(key)).asInt(), oneIn)
-          == 0) {
-        seen++;
-        faults += key == null || rows.put(key, record) != null ? 1 : 0;
-      }
-    }
-
-    void endDate() {
-      List<@Nullable Object> any = rows.values().stream().findAny().orElse(List.of());
-      // A column with one value for the whole export, such as its date, says nothing of a row.
-      int[] compared =
-          IntStream.range(0, any.size())
-              .filter(
-                  i ->
-                      rows.size() == 1
-                          || rows.values().stream().anyMatch(row -> differ(row, any, i)))
-              .toArray();
-      long lacked = 0;
-      for (List<@Nullable Object> old : earlier.values()) {
-        List<@Nullable Object> row = rows.get(old.get(column));
-        lacked += row == null ? 1 : 0;
-        same += row != null && Arrays.stream(compared).noneMatch(i -> differ(old, row, i)) ? 1 : 0;
-      }
-      before += earlier.size();
-      shared += earlier.size() - lacked;
-      dropPercent = Math.max(dropPercent, 100 * lacked / Math.max(1, earlier.size()));
-      earlier = rows;
-      rows = new HashMap<>();
-    }
-
-    boolean isKeyOfAll() {
-      return 20 * faults <= seen && shared > 0 && 2 * shared >= before;
-    }
-
-    private static boolean differ(
-        List<@Nullable Object> one, List<@Nullable Object> other, int at) {
-      return !Objects.equals(one.get(at), other.get(at));
-    }
+  private ExportGuess(String key, List<String> paths) {
+    this.key = key;
+    this.paths = paths;
   }
 
-  private ExportGuess() {}
-
-  static Optional<ChangeGuess> of(FileGroup group, List<String> paths) throws IOException {
-    ListMultimap<LocalDate, BronzeFile> byDate =
-        MultimapBuilder.treeKeys().arrayListValues().build();
+  static ChangeGuess of(FileGroup group, List<String> paths) {
+    Map<LocalDate, List<BronzeFile>> exports = new TreeMap<>();
+    Map<LocalDate, Long> sizes = new HashMap<>();
     for (BronzeFile file : group.files()) {
-      PathDates.in(file.name()).ifPresent(date -> byDate.put(date, file));
+      LocalDate date = PathDates.in(file.name()).orElse(LocalDate.MIN);
+      exports.computeIfAbsent(date, any -> new ArrayList<>()).add(file);
+      sizes.merge(date, file.records(), Long::sum);
     }
-    if (byDate.size() < group.files().size() || byDate.keySet().size() < 2) {
-      return Optional.empty();
+    if (exports.size() < 2 || exports.containsKey(LocalDate.MIN)) {
+      return ChangeGuess.unkeyed();
     }
-    Collection<List<BronzeFile>> exports = Multimaps.asMap(byDate).values();
-    long largest = 0;
-    for (List<BronzeFile> files : exports) {
-      largest = Math.max(largest, files.stream().mapToLong(BronzeFile::records).sum());
-    }
-    long oneIn = 1 + largest / MOST_KEYS;
-    List<Trial> trials =
+    long oneIn = 1 + Collections.max(sizes.values()) / MOST_KEYS;
+    List<ExportGuess> trials =
         ChangeGuess.candidates(group, paths).stream()
-            .map(path -> new Trial(paths.indexOf(path)))
+            .map(key -> new ExportGuess(key, paths))
             .toList();
-    for (List<BronzeFile> files : exports) {
+    for (List<BronzeFile> files : exports.values()) {
       ChangeGuess.read(files, paths, record -> trials.forEach(trial -> trial.add(record, oneIn)));
-      trials.forEach(Trial::endDate);
+      trials.forEach(ExportGuess::endDate);
     }
     return trials.stream()
-        .filter(Trial::isKeyOfAll)
+        .filter(
+            trial -> 20 * trial.faults <= trial.seen && trial.shared >= Math.max(1, trial.lacked))
         .findFirst()
-        .map(trial -> guess(trial, paths.get(trial.column), group));
+        .map(trial -> trial.guess(Words.quote(group.files().get(0).name()) + " and its like "))
+        .orElse(ChangeGuess.unkeyed());
   }
 
-  private static ChangeGuess guess(Trial trial, String key, FileGroup group) {
-    String subject = Words.quote(group.files().get(0).name()) + " and its like ";
-    if (2 * trial.same < trial.shared) {
-      return new ChangeGuess(
-          List.of(),
-          OptionalLong.empty(),
+  private void add(Function<String, String> row, long oneIn) {
+    String value = row.apply(key);
+    if (Hashing.murmur3_32_fixed().hashInt(value.hashCode()).asInt() % oneIn == 0) {
+
+      seen++;
+      faults += value.isEmpty() || rows.put(value, Maps.toMap(paths, row::apply)) != null ? 1 : 0;
+    }
+  }
+
+  private void endDate() {
+    // A column with one value for the whole export, such as its date, says nothing of a row.
+    Set<String> compared = paths.stream().filter(this::variesByRow).collect(toImmutableSet());
+    Set<String> kept = Sets.intersection(earlier.keySet(), rows.keySet());
+    for (String value : kept) {
+      Map<String, String> old =
+          Maps.filterKeys(requireNonNull(earlier.get(value)), compared::contains);
+      same += requireNonNull(rows.get(value)).entrySet().containsAll(old.entrySet()) ? 1 : 0;
+    }
+    long gone = earlier.size() - kept.size();
+    lacked += gone;
+    shared += kept.size();
+    dropPercent = Math.max(dropPercent, 100 * gone / Math.max(1, earlier.size()));
+    earlier = rows;
+    rows = new HashMap<>();
+  }
+
+  private boolean variesByRow(String path) {
+    return rows.size() == 1
+        || rows.values().stream().map(row -> row.get(path)).distinct().count() > 1;
+  }
+
+  private ChangeGuess guess(String subject) {
+    if (2 * same < shared) {
+      return ChangeGuess.unkeyed(
           subject
               + "have the same values of "
               + Words.quote(key)
               + " on each date, in other rows. All are kept. If each date is a full export, give the table \"key\" and \"snapshot\".");
     }
-    return new ChangeGuess(
-        List.of(key),
-        OptionalLong.of(
-            trial.dropPercent < USUAL_DROP_PERCENT - ROOM_PERCENT / 2
-                ? USUAL_DROP_PERCENT
-                : Math.min(100, trial.dropPercent + ROOM_PERCENT)),
+    String drops =
+        " One of them lacks "
+            + dropPercent
+            + "% of the keys before it, and max_drop allows for that.";
+    String doubt =
         subject
             + "are taken for full exports with the key "
             + Words.quote(key)
             + ", so a key that a later date lacks is deleted."
-            + (trial.dropPercent > USUAL_DROP_PERCENT
-                ? " One of them lacks "
-                    + trial.dropPercent
-                    + "% of the keys before it, and max_drop allows for that."
-                : "")
-            + " If they hold only what changed, remove \"snapshot\" and \"history\".");
+            + (dropPercent > USUAL_DROP_PERCENT ? drops : "")
+            + " If they hold only what changed, remove \"snapshot\" and \"history\".";
+    return new ChangeGuess(List.of(key), List.of(doubt), path -> false, this::addRules);
+  }
+
+  private void addRules(ContractDraft table) {
+    String date = table.add("export_date", RecordColumns.FILE_DATE, Typing.of("date"));
+    table.rules.add(
+        "snapshot: { as_of: " + date + " }  # a key that a later date lacks is deleted");
+    List<String> ofHistory = List.of(ChangeRules.VALID_FROM, ChangeRules.VALID_TO);
+    if (table.columns.stream().noneMatch(column -> ofHistory.contains(column.name()))) {
+      table.rules.add("history: true");
+    }
+    boolean isUsual = dropPercent < USUAL_DROP_PERCENT - ROOM_PERCENT / 2;
+    long most = isUsual ? USUAL_DROP_PERCENT : Math.min(100, dropPercent + ROOM_PERCENT);
+    table.gates.add("max_drop: " + most + "%");
   }
 }

@@ -5,6 +5,7 @@ import static java.util.Collections.frequency;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Joiner;
 import com.google.common.base.Strings;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
@@ -12,7 +13,6 @@ import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
 import com.google.common.collect.Sets;
-import com.google.common.collect.Streams;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.TableForm;
 import dev.lakehouse.bronze.internal.format.csv.Shapes;
@@ -37,8 +37,7 @@ import java.util.Set;
  * @param paths the value of its {@code files}
  * @param keys its other keys, which choose the members, sheets or array to read
  */
-public record FileGroup(
-    String name, List<BronzeFile> files, List<Path> paths, Map<String, Object> keys) {
+record FileGroup(String name, List<BronzeFile> files, List<Path> paths, Map<String, Object> keys) {
   /**
    * What one or more files give to a group. {@code parts} is empty unless an archive or workbook
    * holds other tables too.
@@ -58,10 +57,10 @@ public record FileGroup(
   }
 
   /** {@code folders} are those that the user named, each with the files in it. */
-  public static List<FileGroup> of(List<BronzeFile> files, Map<Path, Set<Path>> folders) {
+  static List<FileGroup> of(List<BronzeFile> files, Map<Path, Set<Path>> folders) {
     ListMultimap<List<Object>, Share> byPath = LinkedListMultimap.create();
     for (BronzeFile file : files) {
-      if (!file.header().isEmpty() || !recordsOf(file).isEmpty()) {
+      if (canHave(file)) {
         Share alone = new Share(List.of(file), List.of(), FeedGuess.tablesIn(file));
         byPath.put(List.of(file.copy(), recordsOf(file)), alone);
       }
@@ -81,11 +80,12 @@ public record FileGroup(
         .toList();
   }
 
-  boolean isDebezium() {
-    return isDebezium(files.get(0));
+  /** A document whose array is empty has no columns, and still belongs to its series. */
+  static boolean canHave(BronzeFile file) {
+    return !file.header().isEmpty() || !recordsOf(file).isEmpty();
   }
 
-  private static boolean isDebezium(BronzeFile file) {
+  static boolean isDebezium(BronzeFile file) {
     return file.schema().dialect().debezium();
   }
 
@@ -115,11 +115,14 @@ public record FileGroup(
           }
         });
     Optional<Path> glob = paths.isEmpty() ? DatedGlob.of(left, folders) : Optional.empty();
-    Iterable<Path> parents = Iterables.transform(left, file -> requireNonNull(file.getParent()));
-    Path base =
-        glob.map(DatedGlob::folderOf)
-            .orElseGet(() -> commonFolder(Iterables.concat(paths, parents)));
     paths.addAll(glob.map(Set::of).orElse(left));
+    // A source names its files from the folder that holds all its paths.
+    Path base = paths.get(0);
+    for (Path path : Iterables.concat(paths, left)) {
+      while (!path.startsWith(base) || left.contains(base)) {
+        base = requireNonNull(base.getParent());
+      }
+    }
     Map<String, Object> keys = new LinkedHashMap<>();
     String records = recordsOf(share.leader());
     boolean hasSheets =
@@ -137,28 +140,13 @@ public record FileGroup(
     if (isDebezium(share.leader())) {
       keys.put("unwrap", "debezium");
     }
-    return new FileGroup(
-        sharesItsDocuments ? records : nameOf(share, hasSheets, base),
-        share.files().stream().map(file -> file.named(nameBelow(base, file))).toList(),
-        paths,
-        keys);
-  }
-
-  private static String nameBelow(Path base, BronzeFile file) {
-    String part = "/" + partOf(file);
-    return Streams.stream(base.relativize(file.copy()))
-        .map(Path::toString)
-        .collect(joining("/", "", file.name().endsWith(part) ? part : ""));
-  }
-
-  private static Path commonFolder(Iterable<Path> folders) {
-    Path common = folders.iterator().next();
-    for (Path folder : folders) {
-      while (!folder.startsWith(common)) {
-        common = requireNonNull(common.getParent());
-      }
+    List<BronzeFile> named = new ArrayList<>();
+    for (BronzeFile file : share.files()) {
+      String part = file.name().endsWith("/" + partOf(file)) ? "/" + partOf(file) : "";
+      named.add(file.named(Joiner.on('/').join(base.relativize(file.copy())) + part));
     }
-    return common;
+    return new FileGroup(
+        sharesItsDocuments ? records : nameOf(share, hasSheets, base), named, paths, keys);
   }
 
   /** A glob that matches exactly these names. */

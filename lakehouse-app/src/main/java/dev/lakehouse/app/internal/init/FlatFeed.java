@@ -1,13 +1,13 @@
 package dev.lakehouse.app.internal.init;
 
 import com.google.common.base.Splitter;
+import com.google.common.collect.Lists;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A feed whose records are rows with a few fields more, which say what happened and when.
@@ -61,11 +61,8 @@ record FlatFeed(Kind kind, String operation, List<String> order) {
                   .splitToStream(kind.order)
                   .map(prefix::concat)
                   .filter(paths::contains);
-          return Optional.of(
-              new FlatFeed(
-                  kind,
-                  prefix + kind.field,
-                  (kind == Kind.DELTA ? order.limit(1) : order).toList()));
+          List<String> used = (kind == Kind.DELTA ? order.limit(1) : order).toList();
+          return Optional.of(new FlatFeed(kind, prefix + kind.field, used));
         }
       }
     }
@@ -77,13 +74,18 @@ record FlatFeed(Kind kind, String operation, List<String> order) {
     return OWN.matcher(path).matches();
   }
 
+  /** The schema beside a payload gets no columns. */
+  boolean omits(String path) {
+    return operation.startsWith("payload.") && path.startsWith("schema.");
+  }
+
   boolean isDebezium() {
     return kind.order.isEmpty();
   }
 
   /** Returns Debezium's code for a record, or "?" for any row that is there. */
-  String codeOf(@Nullable Object value) {
-    String text = Objects.toString(value, "").strip();
+  String codeOf(Function<String, String> row) {
+    String text = row.apply(operation).strip();
     return switch (kind) {
       case DEBEZIUM -> text;
       case REWRITTEN -> text.equalsIgnoreCase("true") ? "d" : "?";
@@ -92,39 +94,38 @@ record FlatFeed(Kind kind, String operation, List<String> order) {
     };
   }
 
-  /** Returns a column as the rules need it. */
-  Typing typingOf(String path, Typing drafted) {
-    if (path.equals(operation)) {
-      return kind == Kind.AIRBYTE
-          ? (drafted.isText() ? Typing.TEXT : drafted).with("may_be_absent", true)
-          : Typing.of(kind.type);
+  /** Adds the keys after {@code key}, and reads the feed's fields as those need them. */
+  void addRules(ContractDraft table) {
+    if (table.namesOf(operation).isEmpty()) {
+      table.add(SafeNames.of(operation), operation, Typing.TEXT);
     }
-    if (path.matches(".*_ab_cdc_(event_serial_no|log_file|log_pos)")) {
-      // A snapshot's row has no place in the log.
-      return drafted.with("backfill", drafted.isText() ? "'0'" : "0");
-    }
-    return path.matches(".*__(source_)?snapshot") ? Typing.TEXT : drafted;
-  }
-
-  /** SQL that is false for the records that go before others of their version. */
-  Optional<String> precedence(String column) {
-    return Optional.of(column + " in ('insert', 'update_postimage')")
-        .filter(any -> kind == Kind.DELTA && !order.isEmpty());
-  }
-
-  /** Returns the keys after {@code key}. {@code flag} is the column of {@link #precedence}. */
-  List<String> rules(UnaryOperator<String> name, Optional<String> flag) {
-    String column = name.apply(operation);
+    table.retype(
+        operation::equals,
+        drafted ->
+            kind == Kind.AIRBYTE
+                ? (drafted.isText() ? Typing.TEXT : drafted).with("may_be_absent", true)
+                : Typing.of(kind.type));
+    // A snapshot's row has no place in the log.
+    table.retype(
+        path -> path.matches(".*_ab_cdc_(event_serial_no|log_file|log_pos)"),
+        drafted -> drafted.with("backfill", drafted.isText() ? "'0'" : "0"));
+    table.retype(path -> path.matches(".*__(source_)?snapshot"), drafted -> Typing.TEXT);
+    String column = table.namesOf(operation).get(0);
+    List<String> latestBy =
+        new ArrayList<>(Lists.transform(order, path -> table.namesOf(path).get(0)));
     if (kind == Kind.DELTA && order.isEmpty()) {
       // Only an order can put a pre-image first.
-      return List.of(
-          "delete_when: " + column + " = 'delete'",
-          "ignore_when: " + column + " = 'update_preimage'");
+      table.rules.add("delete_when: " + column + " = 'delete'");
+      table.rules.add("ignore_when: " + column + " = 'update_preimage'");
+      return;
     }
-    String deletes = "delete_when: " + column + kind.deletes;
-    List<String> latestBy = Stream.concat(order.stream().map(name), flag.stream()).toList();
-    return order.isEmpty()
-        ? List.of(deletes)
-        : List.of("latest_by: " + YamlText.value(latestBy), deletes);
+    if (kind == Kind.DELTA) {
+      String goesLast = column + " in ('insert', 'update_postimage')";
+      latestBy.add(table.add("goes_last", Typing.of("boolean").with("sql", goesLast)));
+    }
+    if (!latestBy.isEmpty()) {
+      table.rules.add("latest_by: " + YamlText.value(latestBy));
+    }
+    table.rules.add("delete_when: " + column + kind.deletes);
   }
 }

@@ -18,13 +18,11 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
@@ -32,17 +30,23 @@ import java.util.regex.Pattern;
 public final class Init {
   private static final Pattern DATA =
       Pattern.compile(
-          "(?is).*\\.(csv|tsv|tab|psv|txt|dat|json|jsonl|ndjson|xml|xlsx|xls|ods|geojson|log|parquet|orc|avro|gz|zst|bz2|zip)");
-  private static final Pattern PROSE =
-      Pattern.compile("(?is)(read_?me|licen[cs]e|notice|copying)\\b.*");
+          "(?is)(?!(read_?me|licen[cs]e|notice|copying)\\b)"
+              + ".*\\.(csv|tsv|tab|psv|txt|dat|json|jsonl|ndjson|xml|xlsx|xls|ods|geojson|log|parquet|orc|avro|gz|zst|bz2|zip)");
 
   private static final String URL_VARIABLE = "DATABASE_URL";
+  private static final String OF_SOURCES =
+      "# Byte-exact copies of the input. \"files\" also takes a folder or a glob, which picks up new files.\n";
+  private static final String OF_TABLES =
+      """
+        # Typed rows. Those that fail go to <table>_quarantine, with file, line and reason.
+        # Add rules such as required, min, max and one_of to a column, and key to a table.
+        """;
 
   private final Path shown;
   private final Path target;
   private final Consumer<String> listener;
   private final List<String> warnings = new ArrayList<>();
-  private final FileNotes notes = new FileNotes();
+  private final PipelineDraft draft = new PipelineDraft();
 
   /** {@code listener} gets each warning at once, since it may explain a failure that follows. */
   public Init(String output, Consumer<String> listener) {
@@ -60,8 +64,54 @@ public final class Init {
     if (arguments.isEmpty()) {
       throw LakehouseException.invalid("Name the files to read, or a database with --jdbc URL.");
     }
-    int tables = draftFromFiles(arguments, ReadOptionsLoader.nest(settings), stores);
-    return new InitResult(shown, tables, List.copyOf(warnings), Optional.empty());
+    Path home = requireNonNull(target.getParent());
+    Map<Path, String> chosen = new LinkedHashMap<>();
+    Map<Path, Set<Path>> folders = new LinkedHashMap<>();
+    for (String argument : arguments) {
+      Path place = stores.adopt(UserPaths.require(argument));
+      if (Files.isDirectory(place.resolve("_delta_log"))) {
+        if (!settings.isEmpty()) {
+          throw LakehouseException.invalid(
+              place + " is a Delta table, which takes no --set. Draft it by itself.");
+        }
+        draft.addDelta(place, home);
+        continue;
+      }
+      Map<String, Path> found = Peek.filesOf(argument, stores);
+      if (Files.isDirectory(place)) {
+        folders.put(place, Set.copyOf(found.values()));
+      }
+      found.forEach(
+          (name, path) -> {
+            if (folders.containsKey(place)
+                && !path.equals(place)
+                && !DATA.matcher(path.getFileName().toString()).matches()) {
+              warn("Skipped " + Words.printable(name) + ": its name is not that of a data file");
+            } else {
+              chosen.putIfAbsent(path, name);
+            }
+          });
+    }
+    Map<String, Object> keys = ReadOptionsLoader.nest(settings);
+    List<BronzeFile> files = InputDetection.of(chosen, keys);
+    FileNotes notes = new FileNotes();
+    for (BronzeFile file : files) {
+      file.schema().notes().forEach(note -> notes.add(file.name(), ": " + note));
+      if (!FileGroup.canHave(file)) {
+        warn("Skipped " + Words.printable(file.name()) + ": it has no columns");
+      }
+    }
+    notes.sentences("").forEach(this::doubt);
+    for (FileGroup group : FileGroup.of(files, folders)) {
+      TableDraft table = TableDraft.of(group);
+      draft.addFiles(group, table, keys, home);
+      table.doubts.forEach(this::doubt);
+    }
+    if (draft.tables().isEmpty()) {
+      throw LakehouseException.failed(
+          "None of the files has a column. Name files that hold a table or JSON objects.");
+    }
+    return write(draft.yaml(draft.tables().get(0), OF_SOURCES, OF_TABLES), Optional.empty());
   }
 
   public InitResult fromDatabase(String url, Map<String, String> environment) {
@@ -76,16 +126,15 @@ public final class Init {
             .filter(name -> name.matches("[A-Za-z]\\w*") && url.equals(environment.get(name)))
             .sorted()
             .findFirst();
-    boolean needsVariable = set.isEmpty() && !database.secrets().isEmpty();
-    DatabaseDraft draft =
-        DatabaseDraft.of(database, url, needsVariable ? Optional.of(URL_VARIABLE) : set);
-    write(draft.yaml());
-    draft.warnings().forEach(warning -> warn("Warning: " + warning));
-    return new InitResult(
-        shown,
-        draft.tables(),
-        List.copyOf(warnings),
-        Optional.of(URL_VARIABLE).filter(any -> needsVariable));
+    Optional<String> toSet =
+        Optional.of(URL_VARIABLE).filter(any -> set.isEmpty() && !database.secrets().isEmpty());
+    String written =
+        set.or(() -> toSet).map(name -> "\"${" + name + "}\"").orElse(YamlText.value(url));
+    return write(DatabaseDraft.yaml(database, written, draft, this::doubt), toSet);
+  }
+
+  private void doubt(String sentence) {
+    warn("Warning: " + sentence);
   }
 
   private void warn(String line) {
@@ -93,74 +142,11 @@ public final class Init {
     listener.accept(line);
   }
 
-  private int draftFromFiles(List<String> arguments, Map<String, Object> keys, Stores stores) {
-    List<Path> deltas =
-        arguments.stream()
-            .map(argument -> stores.adopt(UserPaths.require(argument)))
-            .filter(path -> Files.isDirectory(path.resolve("_delta_log")))
-            .toList();
-    if (deltas.isEmpty()) {
-      return draftFromPlainFiles(arguments, keys, stores);
-    }
-    if (deltas.size() < arguments.size() || !keys.isEmpty()) {
-      throw LakehouseException.invalid(
-          deltas.get(0)
-              + " is a Delta table, which takes no --set and no files beside it. Draft it by itself.");
-    }
-    write(new PipelineDraft(requireNonNull(target.getParent()), Map.of()).yamlOfDelta(deltas));
-    return deltas.size();
-  }
-
-  private int draftFromPlainFiles(List<String> arguments, Map<String, Object> keys, Stores stores) {
-    Map<String, Path> chosen = new LinkedHashMap<>();
-    Set<Path> seen = new HashSet<>();
-    Map<Path, Set<Path>> folders = new LinkedHashMap<>();
-    for (String argument : arguments) {
-      SortedMap<String, Path> found = Peek.filesOf(argument, stores);
-      Path place = stores.adopt(UserPaths.require(argument));
-      boolean inFolder = Files.isDirectory(place);
-      if (inFolder) {
-        folders.put(place, Set.copyOf(found.values()));
-      }
-      found.forEach(
-          (name, path) -> {
-            if (inFolder
-                && !Files.isDirectory(path)
-                && (!DATA.matcher(name).matches()
-                    || PROSE.matcher(path.getFileName().toString()).matches())) {
-              warn("Skipped " + Words.printable(name) + ": its name is not that of a data file");
-            } else if (seen.add(path)) {
-              chosen.put(name, path);
-            }
-          });
-    }
-    List<BronzeFile> files = InputDetection.of(chosen, keys);
-    files.forEach(this::note);
-    notes.sentences("").forEach(sentence -> warn("Warning: " + sentence));
-    List<TableDraft> tables =
-        FileGroup.of(files, folders).stream()
-            .flatMap(group -> TableDraft.of(group).stream())
-            .toList();
-    if (tables.isEmpty()) {
-      throw LakehouseException.failed(
-          "None of the files has a column. Name files that hold a table or JSON objects.");
-    }
-    write(new PipelineDraft(requireNonNull(target.getParent()), keys).yaml(tables));
-    tables.forEach(table -> table.doubts().forEach(doubt -> warn("Warning: " + doubt)));
-    return tables.size();
-  }
-
-  private void note(BronzeFile file) {
-    file.schema().notes().forEach(note -> notes.add(file.name(), ": " + note));
-    if (file.header().isEmpty() && file.schema().dialect().wrapper() == null) {
-      warn("Skipped " + Words.printable(file.name()) + ": it has no columns");
-    }
-  }
-
-  private void write(String yaml) {
+  private InitResult write(String yaml, Optional<String> urlVariable) {
     try {
       Files.createDirectories(requireNonNull(target.getParent()));
       Files.writeString(target, yaml, StandardOpenOption.CREATE_NEW);
+      return new InitResult(shown, draft.tables().size(), List.copyOf(warnings), urlVariable);
     } catch (IOException e) {
       throw LakehouseException.failed(
           "Cannot write " + target + ": " + Words.cause(e) + ". Name another file with --output.",

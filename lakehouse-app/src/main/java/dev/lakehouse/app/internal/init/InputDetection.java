@@ -16,21 +16,22 @@ import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * Detects the schemas of files for a draft. Unlike a source, it finds their {@code records} by
  * itself, and reads every sheet.
  */
-public final class InputDetection {
+final class InputDetection {
   private InputDetection() {}
 
-  /** {@code keys} are those that the user set. */
-  public static List<BronzeFile> of(Map<String, Path> files, Map<String, Object> keys) {
+  /** {@code files} have the names to show, and {@code keys} are those that the user set. */
+  static List<BronzeFile> of(Map<Path, String> files, Map<String, Object> keys) {
     ReadOptions options = ReadOptionsLoader.of(keys);
     boolean mayWrap =
         options.records().isEmpty()
@@ -40,15 +41,15 @@ public final class InputDetection {
     List<BronzeFile> found = new ArrayList<>();
     String name = "";
     try {
-      for (Map.Entry<String, Path> file : files.entrySet()) {
-        name = file.getKey();
+      for (Map.Entry<Path, String> file : files.entrySet()) {
+        name = file.getValue();
         arrays.put(
-            name, mayWrap ? new FormatDetector(options).recordPaths(file.getValue()) : List.of());
+            name, mayWrap ? new FormatDetector(options).recordPaths(file.getKey()) : List.of());
       }
       Set<String> known = arrays.values().stream().flatMap(List::stream).collect(toImmutableSet());
-      for (Map.Entry<String, Path> file : files.entrySet()) {
-        name = file.getKey();
-        found.addAll(detect(name, file.getValue(), keys, requireNonNull(arrays.get(name)), known));
+      for (Map.Entry<Path, String> file : files.entrySet()) {
+        name = file.getValue();
+        found.addAll(detect(name, file.getKey(), keys, requireNonNull(arrays.get(name)), known));
       }
     } catch (IOException e) {
       throw LakehouseException.failed(UnreadableFile.explain(name, e), e);
@@ -96,19 +97,16 @@ public final class InputDetection {
   }
 
   private static boolean looksLikeDebezium(BronzeFile file) {
-    List<String> paths =
-        Stream.concat(
-                file.header().stream(),
-                requireNonNullElse(file.schema().paths(), List.<String>of()).stream())
-            .toList();
-    return file.isJson()
-        && Stream.of("", "payload.")
-            .anyMatch(
-                at ->
-                    paths.containsAll(List.of(at + "op", at + "source"))
-                        && ((paths.contains(at + "after")
-                                || paths.contains(at + "source.connector"))
-                            || paths.contains(at + "before")));
+    Set<String> paths = new HashSet<>(file.header());
+    paths.addAll(requireNonNullElse(file.schema().paths(), List.of()));
+    for (String at : List.of("", "payload.")) {
+      if (paths.containsAll(List.of(at + "op", at + "source"))
+          && !Collections.disjoint(
+              paths, List.of(at + "after", at + "before", at + "source.connector"))) {
+        return file.isJson();
+      }
+    }
+    return false;
   }
 
   private static ReadOptions with(Map<String, Object> keys, String key, String value) {

@@ -20,6 +20,11 @@ final class SafeNames {
 
   private final Set<String> taken = new HashSet<>();
 
+  /** Returns the name of the column for a header or path. */
+  static String of(String text) {
+    return of(text, "column");
+  }
+
   /**
    * "Salt (g)" becomes salt_g, and "cookTime" cook_time. {@code noun} stands before a name that has
    * no letter first.

@@ -32,17 +32,12 @@ import org.jspecify.annotations.Nullable;
 final class Shape {
   /** How MongoDB's exports name a value's type. */
   private static final Map<String, String> WRAPPERS =
-      Map.of(
-          "$date",
-          "timestamp",
-          "$numberInt",
-          "int",
-          "$numberLong",
-          "long",
-          "$numberDouble",
-          "double",
-          "$numberDecimal",
-          DeclaredType.ANY_NUMBER.name());
+      Map.ofEntries(
+          Map.entry("$date", "timestamp"),
+          Map.entry("$numberInt", "int"),
+          Map.entry("$numberLong", "long"),
+          Map.entry("$numberDouble", "double"),
+          Map.entry("$numberDecimal", DeclaredType.ANY_NUMBER.name()));
 
   /** A date, a number or an address, which no one would name a field. */
   private static final Pattern DATA_KEY = Pattern.compile("[0-9].*|.+@.+");

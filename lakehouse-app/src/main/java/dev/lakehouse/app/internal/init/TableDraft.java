@@ -1,11 +1,9 @@
 package dev.lakehouse.app.internal.init;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static java.util.Objects.requireNonNull;
+import static java.util.Comparator.comparing;
+import static java.util.stream.Collectors.joining;
 
-import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
-import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.bronze.internal.format.ElementRecords;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
@@ -20,136 +18,234 @@ import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 
 /**
  * Finds the fields of a group of files, or of the elements of an array in their records, and reads
  * all their values.
  */
-public final class TableDraft {
-
+final class TableDraft {
   /** The share of rejects that a draft allows beyond those that it has seen. */
   private static final int USUAL_REJECTS_PERCENT = 5;
 
   private static final int DEEPEST_ARRAY = 2;
-  private static final DeclaredType INT = DeclaredType.of("int");
+  private static final ColumnGuess POSITION =
+      new ColumnGuess("position", Optional.of(DeclaredType.of("int")), false);
+
   private static final List<String> IDENTITIES =
       List.of("_?id(\\.\\$\\w+)?|uuid|_key", ".+_(id|number|no|key)", "name|code|key", ".+");
 
+  final ContractDraft contract = new ContractDraft();
+
+  /** The tables of the arrays in its rows, however deep, by their paths. */
+  final Map<String, TableDraft> arrays = new LinkedHashMap<>();
+
+  /** What the user should look into, also in the tables of its arrays. */
+  final List<String> doubts = new ArrayList<>();
+
   private final FileGroup group;
   private final Optional<String> array;
-  private final Map<String, DraftField> fields = new LinkedHashMap<>();
-  private final List<DraftColumn> columns = new ArrayList<>();
-
-  /** This table, and then those of its arrays. */
-  private final List<TableDraft> family = Lists.newArrayList(this);
+  private final Map<String, ColumnGuess> fields = new LinkedHashMap<>();
 
   private final Optional<Periods> periods;
-  private final Optional<ChangeGuess> changes;
-  private final List<String> doubts = new ArrayList<>();
-  private final ColumnGuess cells = new ColumnGuess();
+  private final ColumnGuess cells = new ColumnGuess("value", Optional.empty(), false);
   private long records;
   private long rejects;
 
   /** The rejects in files that mostly fail, for which a draft makes no room. */
   private long hopeless;
 
-  private long withoutArray;
+  private boolean mayLackArray;
 
-  /** The table of a group's records, and those of the arrays in them. */
-  public static List<TableDraft> of(FileGroup group) {
+  static TableDraft of(FileGroup group) {
     try {
-      return new TableDraft(group, Optional.empty(), Shape.of(group.files()), Map.of(), 0).family;
+      return new TableDraft(group, Optional.empty(), Shape.of(group.files()), Map.of(), 0);
     } catch (IOException e) {
       throw LakehouseException.failed(UnreadableFile.explain(group.files().get(0).name(), e), e);
     }
   }
 
-  /**
-   * {@code owners} are the paths that say which record or element a row belongs to, with their
-   * names.
-   */
+  /** Returns a scan of some paths in each record, or in each element of an array. */
+  static SourceScan scan(List<BronzeFile> files, Collection<String> paths, Optional<String> array) {
+    List<WantedColumn> wanted = new ArrayList<>();
+    paths.forEach(path -> wanted.add(WantedColumn.text("c" + wanted.size(), path)));
+    return SourceScan.of(files, wanted, array.map(path -> new Expansion.Explode(path, false)));
+  }
+
+  /** {@code owners} are the paths that say which record or element a row belongs to. */
   private TableDraft(
       FileGroup group,
       Optional<String> array,
       Shape shape,
-      Map<String, DraftField> owners,
+      Map<String, ColumnGuess> owners,
       int depth)
       throws IOException {
     this.group = group;
     this.array = array;
     String prefix = array.map(path -> path + ".").orElse("");
-    owners.forEach((path, owner) -> fields.put(path, owner.named(owner.name())));
-    array.ifPresent(any -> fields.put(RecordColumns.INDEX, new DraftField("position", INT)));
+    owners.forEach((path, owner) -> fields.put(path, owner.named(owner.name)));
+    array.ifPresent(any -> fields.put(RecordColumns.INDEX, POSITION.named("position")));
     Map<String, Shape> parts = shape.columns();
-    changes =
-        array.isPresent()
-            ? Optional.empty()
-            : ChangeGuess.of(
-                group, List.copyOf(Maps.filterValues(parts, part -> !part.isTable()).keySet()));
+    List<String> plain = List.copyOf(Maps.filterValues(parts, part -> !part.isTable()).keySet());
+    ChangeGuess changes = depth > 0 ? ChangeGuess.unkeyed() : ChangeGuess.of(group, plain);
     // The elements of a row that changes would pile up in a table of their own, so they stay in the
     // row.
-    boolean isKeyed = changes.filter(guess -> !guess.key().isEmpty()).isPresent();
-    Map<String, Shape> tables =
-        Maps.filterValues(parts, part -> part.isTable() && depth < DEEPEST_ARRAY && !isKeyed);
-    BronzeFile first = group.files().get(0);
+    boolean explodes = depth < DEEPEST_ARRAY && changes.key().isEmpty();
+    Map<String, Shape> tables = Maps.filterValues(parts, part -> explodes && part.isTable());
     boolean hasOtherColumns = tables.size() < parts.size() + depth;
     parts.forEach(
         (path, part) -> {
-          // Only an array can hold elements of XML that come several times.
-          Optional<DeclaredType> type =
-              part.isTable() && first.isXml()
-                  ? Optional.of(DeclaredType.array(DeclaredType.TEXT))
-                  : part.type();
-          boolean isString = part.hasOnlyStrings() && first.isJson();
           if (!(tables.containsKey(path) && part.isOnlyATable() && hasOtherColumns)) {
-            fields.put(
-                prefix + path,
-                new DraftField(SafeNames.of(path, "column"), type, isString, new ColumnGuess()));
+            fields.put(prefix + path, fieldOf(path, part));
           }
         });
-    changes.ifPresent(this::fitFieldsTo);
-    periods = array.isPresent() ? Optional.empty() : Periods.among(List.copyOf(fields.keySet()));
+    fields.keySet().removeIf(changes.omits());
+    periods = depth > 0 ? Optional.empty() : Periods.among(List.copyOf(fields.keySet()));
     for (BronzeFile file : group.files()) {
       read(file);
     }
-    Map<String, DraftField> empty = Maps.filterValues(fields, field -> field.guess().isEmpty());
-    if (empty.size() < fields.size()) {
+    if (!fields.values().stream().allMatch(ColumnGuess::isEmpty)) {
       // What a trailing delimiter leaves: no name, and no value.
-      fields.keySet().removeIf(path -> path.matches("column_[0-9]+|#") && empty.containsKey(path));
+      fields
+          .entrySet()
+          .removeIf(
+              field -> field.getKey().matches("column_[0-9]+|#") && field.getValue().isEmpty());
     }
-    changes.ifPresent(guess -> doubts.addAll(guess.doubts()));
-    doubtRejects();
-    draftColumns();
-    Map<String, DraftField> ownersBelow = new LinkedHashMap<>(owners);
+    doubts.addAll(changes.doubts());
+    addGate();
+    addColumns(changes.key());
+    if (!changes.key().isEmpty()) {
+      contract.rules.add(contract.keyOf(changes.key()) + "  # a guess");
+      changes.rules().accept(contract);
+    }
+    Map<String, ColumnGuess> ownersBelow = new LinkedHashMap<>(owners);
     if (array.isPresent()) {
-      ownersBelow.put(
-          prefix + RecordColumns.INDEX,
-          new DraftField(SafeNames.of(array.get(), "column") + "_position", INT));
+      String name = SafeNames.of(array.get()) + "_position";
+      ownersBelow.put(prefix + RecordColumns.INDEX, POSITION.named(name));
     } else {
-      identity(Sets.difference(parts.keySet(), tables.keySet()))
-          .ifPresent(
-              path ->
-                  ownersBelow.put(path, requireNonNull(fields.get(path)).named(ownerName(path))));
+      ownersBelow.putAll(identity(Maps.filterKeys(fields, path -> !tables.containsKey(path))));
     }
     for (Map.Entry<String, Shape> table : tables.entrySet()) {
       Optional<String> path = Optional.of(prefix + table.getKey());
-      family.addAll(
-          new TableDraft(group, path, table.getValue().elements(), ownersBelow, depth + 1).family);
+      TableDraft below =
+          new TableDraft(group, path, table.getValue().elements(), ownersBelow, depth + 1);
+      arrays.put(path.get(), below);
+      arrays.putAll(below.arrays);
+      doubts.addAll(below.doubts);
     }
   }
 
-  /** What the user should look into. */
-  public List<String> doubts() {
-    return doubts;
+  /**
+   * Returns the line that makes a row of each element. An array that some records lack is optional.
+   */
+  String explode() {
+    String path = YamlText.value(array.orElseThrow());
+    return "explode: " + (mayLackArray ? "{ path: " + path + ", may_be_absent: true }" : path);
   }
 
-  private void doubtRejects() {
+  /** Returns a table with a row for each cell in a run of years or months, as a comment. */
+  String unpivoted(String name) {
+    if (periods.isEmpty()) {
+      return "";
+    }
+    Periods run = periods.get();
+    Typing typing =
+        Maps.filterKeys(fields, run::matches).values().stream()
+            .flatMap(field -> field.declared.stream())
+            .reduce(DeclaredType::and)
+            .map(type -> Typing.of(type, ""))
+            .orElseGet(() -> cells.typing(Set.of()));
+    ContractDraft table = contract.without(run::matches);
+    Map<String, String> keys = new LinkedHashMap<>(Map.of("columns", run.pattern()));
+    Typing ofName = run.pattern().equals("\\d{4}") ? Typing.of("int") : Typing.TEXT;
+    keys.put("name", table.add(run.noun(), ofName));
+    keys.put("value", table.add("value", typing));
+    String head = "from: raw_" + name + "\nunpivot: " + YamlText.value(keys) + "\nexact: true\n";
+    String hint =
+        "To have a row for each " + run.noun() + " in place of a column, use this table:\n";
+    String yaml = hint + YamlText.block(name + "_long", head + table.columnsYaml());
+    return yaml.lines().map(line -> "# " + line + "\n").collect(joining());
+  }
+
+  private ColumnGuess fieldOf(String path, Shape part) {
+    BronzeFile first = group.files().get(0);
+    // Only an array can hold elements of XML that come several times.
+    Optional<DeclaredType> type =
+        part.isTable() && first.isXml()
+            ? Optional.of(DeclaredType.array(DeclaredType.TEXT))
+            : part.type();
+    return new ColumnGuess(SafeNames.of(path), type, part.hasOnlyStrings() && first.isJson());
+  }
+
+  /**
+   * Returns the field that tells which record an element belongs to: the likeliest name among those
+   * that differ from record to record, or else among all. The id of "orders" is an order_id.
+   */
+  private Map<String, ColumnGuess> identity(Map<String, ColumnGuess> plain) {
+    List<Map.Entry<String, ColumnGuess>> ranked = new ArrayList<>();
+    for (String pattern : IDENTITIES) {
+      for (Map.Entry<String, ColumnGuess> field : plain.entrySet()) {
+        String path = field.getKey();
+        if (path.matches(pattern)
+            || (!path.contains(".") && field.getValue().name.matches(pattern))) {
+          ranked.add(field);
+        }
+      }
+    }
+    if (ranked.isEmpty()) {
+      return Map.of();
+    }
+    ranked.sort(
+        comparing(
+            field ->
+                !field.getKey().matches(IDENTITIES.get(0)) && !field.getValue().tellsRowsApart()));
+    ColumnGuess own = ranked.get(0).getValue();
+    String of =
+        own.name.matches("id|uuid|key|name|code") ? SafeNames.singular(group.name()) + "_" : "";
+    return Map.of(ranked.get(0).getKey(), own.named(of + own.name));
+  }
+
+  private void read(BronzeFile file) throws IOException {
+    List<ColumnGuess> guesses = List.copyOf(fields.values());
+    List<Boolean> arePeriods = fields.keySet().stream().map(this::isPeriod).toList();
+    long read = 0;
+    long broken = 0;
+    try (RecordCursor rows = scan(List.of(file), fields.keySet(), array).cursor()) {
+      for (; rows.next(); read++) {
+        String problem = rows.record().problem();
+        boolean lacksArray = problem != null && problem.endsWith(ElementRecords.ABSENT);
+        mayLackArray |= lacksArray;
+        broken += problem == null || lacksArray ? 0 : 1;
+        for (int i = 0; i < guesses.size(); i++) {
+          String text = rows.value(i);
+          if (text != null && !text.equals(Debezium.PLACEHOLDER)) {
+            guesses.get(i).add(text, rows.notation(i));
+            if (arePeriods.get(i)) {
+              cells.add(text, rows.notation(i));
+            }
+          }
+        }
+      }
+    }
+    records += read;
+    rejects += broken;
+    hopeless += 2 * broken > read ? broken : 0;
+  }
+
+  private boolean isPeriod(String path) {
+    return periods.filter(run -> run.matches(path)).isPresent();
+  }
+
+  /** Leaves room above the broken records that there are now. */
+  private void addGate() {
+    long allowed = USUAL_REJECTS_PERCENT + 100 * (rejects - hopeless) / Math.max(1, records);
+    contract.gates.set(0, "max_quarantined: " + Math.min(50, allowed) + "%");
     if (hopeless > 0 || 100 * rejects > USUAL_REJECTS_PERCENT * records) {
       doubts.add(
           Words.number(rejects)
@@ -164,160 +260,33 @@ public final class TableDraft {
     }
   }
 
+  private void addColumns(List<String> key) {
+    Set<String> flags = new HashSet<>();
+    fields.values().forEach(guess -> flags.addAll(guess.usualFlags()));
+    for (Map.Entry<String, ColumnGuess> field : fields.entrySet()) {
+      String from = field.getKey();
+      ColumnGuess guess = field.getValue();
+      Typing typing = guess.typing(flags);
+      if (guess.declared.isPresent()) {
+        contract.add(guess.name, from, guess.declared.get(), key.contains(from));
+      } else if (typing.isText()) {
+        String subject = "Column " + contract.add(guess.name, from, typing) + ofFirstFile();
+        guess.doubt().ifPresent(why -> doubts.add(subject + " stays text, as " + why + "."));
+      } else {
+        contract.add(guess.name, from, typing, guess.hasNanos, guess.amounts.currencies.size() > 1);
+      }
+    }
+    contract.categories.addAll(Maps.filterValues(fields, ColumnGuess::isCategory).keySet());
+    contract.retype(this::isAbsentSomewhere, typing -> typing.with("may_be_absent", true));
+  }
+
+  private boolean isAbsentSomewhere(String from) {
+    WantedColumn required = WantedColumn.text("c", from).withMayBeAbsent(false);
+    Optional<Expansion> elements = array.map(path -> new Expansion.Explode(path, mayLackArray));
+    return !SourceScan.of(group.files(), List.of(required), elements).bindingProblems().isEmpty();
+  }
+
   private String ofFirstFile() {
     return " of " + Words.quote(group.files().get(0).name());
-  }
-
-  FileGroup group() {
-    return group;
-  }
-
-  /** An array that some records lack is optional. */
-  Optional<Expansion.Explode> explode() {
-    return array.map(path -> new Expansion.Explode(path, withoutArray > 0));
-  }
-
-  List<DraftColumn> columns() {
-    return columns;
-  }
-
-  Optional<ChangeGuess> changes() {
-    return changes;
-  }
-
-  Optional<Periods> periods() {
-    return periods;
-  }
-
-  /** The columns that {@link #periods} match, as one. */
-  Typing typingOfPeriods() {
-    return Maps.filterKeys(fields, periods.orElseThrow()::matches).values().stream()
-        .flatMap(field -> field.type().stream())
-        .reduce(DeclaredType::and)
-        .map(type -> Typing.of(type, ""))
-        .orElseGet(() -> cells.typing("value", /* isString= */ false, Set.of()));
-  }
-
-  /**
-   * Returns its limits from {@code max_quarantined} on, with room above the broken records that
-   * there are now.
-   */
-  String gate() {
-    long allowed = USUAL_REJECTS_PERCENT + 100 * (rejects - hopeless) / Math.max(1, records);
-    OptionalLong drop = changes.map(ChangeGuess::maxDrop).orElse(OptionalLong.empty());
-    return Math.min(50, allowed)
-        + (drop.isPresent() ? "%, max_drop: " + drop.getAsLong() : "")
-        + "%";
-  }
-
-  /** Leaves out the envelope that a feed does not need, and adds what its rules read. */
-  private void fitFieldsTo(ChangeGuess guess) {
-    if (guess.ordersItself()) {
-      fields.keySet().removeIf(Debezium::isOfEnvelope);
-    }
-    if (guess.flat().isPresent()) {
-      String operation = guess.flat().get().operation();
-      fields
-          .keySet()
-          .removeIf(path -> operation.startsWith("payload.") && path.startsWith("schema."));
-      fields.putIfAbsent(
-          operation, new DraftField(SafeNames.of(operation, "column"), DeclaredType.TEXT));
-    }
-    if (guess.isSnapshot()) {
-      fields.put(RecordColumns.FILE_DATE, new DraftField("export_date", DeclaredType.of("date")));
-    }
-  }
-
-  /** The likeliest name among the fields that differ from record to record, or else among all. */
-  private Optional<String> identity(Set<String> paths) {
-    List<String> ranked = new ArrayList<>();
-    for (String pattern : IDENTITIES) {
-      for (String path : Sets.intersection(paths, fields.keySet())) {
-        if (path.matches(pattern)
-            || (!path.contains(".") && SafeNames.of(path, "column").matches(pattern))) {
-          ranked.add(path);
-        }
-      }
-    }
-    return ranked.stream()
-        .filter(
-            path ->
-                path.matches(IDENTITIES.get(0))
-                    || requireNonNull(fields.get(path)).guess().tellsRowsApart())
-        .findFirst()
-        .or(() -> ranked.stream().findFirst());
-  }
-
-  /** The id of "orders" is an order_id. */
-  private String ownerName(String path) {
-    String name = SafeNames.of(path, "column");
-    return name.matches("id|uuid|key|name|code")
-        ? SafeNames.singular(group.name()) + "_" + name
-        : name;
-  }
-
-  private void read(BronzeFile file) throws IOException {
-    List<WantedColumn> wanted = new ArrayList<>();
-    fields.keySet().forEach(path -> wanted.add(WantedColumn.text("c" + wanted.size(), path)));
-    List<DraftField> inOrder = List.copyOf(fields.values());
-    List<Boolean> arePeriods =
-        fields.keySet().stream()
-            .map(path -> periods.filter(run -> run.matches(path)).isPresent())
-            .toList();
-    Optional<Expansion> elements = array.map(path -> new Expansion.Explode(path, false));
-    long earlierRecords = records;
-    long earlierRejects = rejects;
-    try (RecordCursor rows = SourceScan.of(List.of(file), wanted, elements).cursor()) {
-      while (rows.next()) {
-        records++;
-        String problem = rows.record().problem();
-        if (problem != null && problem.endsWith(ElementRecords.ABSENT)) {
-          withoutArray++;
-        } else if (problem != null) {
-          rejects++;
-        }
-        for (int i = 0; i < inOrder.size(); i++) {
-          String text = rows.value(i);
-          if (text != null && !text.equals(Debezium.PLACEHOLDER)) {
-            inOrder.get(i).guess().add(text, rows.notation(i));
-            if (arePeriods.get(i)) {
-              cells.add(text, rows.notation(i));
-            }
-          }
-        }
-      }
-    }
-    if (2 * (rejects - earlierRejects) > records - earlierRecords) {
-      hopeless += rejects - earlierRejects;
-    }
-  }
-
-  private void draftColumns() {
-    Set<String> flags =
-        fields.values().stream()
-            .flatMap(field -> field.guess().usualFlags().stream())
-            .collect(toImmutableSet());
-    SafeNames names = new SafeNames();
-    fields.forEach(
-        (from, field) -> {
-          boolean isKey = changes.filter(found -> found.key().contains(from)).isPresent();
-          List<DraftColumn> made = field.columns(from, isKey, flags, names);
-          String name = made.get(0).name();
-          boolean mayBeAbsent = isAbsentSomewhere(name, from);
-          made.forEach(
-              column -> columns.add(mayBeAbsent ? column.with("may_be_absent", true) : column));
-          if (field.type().isEmpty() && made.get(0).typing().isText()) {
-            String subject = "Column " + name + ofFirstFile() + " stays text, as ";
-            field.guess().doubt(field.name()).ifPresent(why -> doubts.add(subject + why + "."));
-          }
-        });
-  }
-
-  private boolean isAbsentSomewhere(String name, String from) {
-    WantedColumn required =
-        new WantedColumn(name, List.of(from), false, WantedColumn.Needs.NOTHING);
-    return !SourceScan.of(group.files(), List.of(required), explode().map(Expansion.class::cast))
-        .bindingProblems()
-        .isEmpty();
   }
 }

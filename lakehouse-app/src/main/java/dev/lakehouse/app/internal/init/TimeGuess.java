@@ -1,6 +1,7 @@
 package dev.lakehouse.app.internal.init;
 
 import com.google.common.collect.LinkedHashMultiset;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
 import com.google.common.collect.Range;
 import dev.lakehouse.silver.internal.values.TimeFormats;
@@ -30,6 +31,7 @@ final class TimeGuess {
   private static final Range<Double> SECONDS = Range.closed(8e8, 3e9);
   private static final Range<Double> MILLIS = Range.closed(8e11, 3e12);
 
+  private final String name;
   private final DoubleSummaryStatistics numbers = new DoubleSummaryStatistics();
   private final Multiset<String> readers = LinkedHashMultiset.create();
   private List<String> formats = List.of();
@@ -38,6 +40,10 @@ final class TimeGuess {
   private int times;
   private boolean areCompactDates = true;
   private boolean hasFractions;
+
+  TimeGuess(String name) {
+    this.name = name;
+  }
 
   /** Whether some format reads a value that has no usual spelling. */
   boolean add(String text) {
@@ -72,9 +78,9 @@ final class TimeGuess {
    * Whether one format alone fits. A season such as 2011-12 is no month, and names such as CST have
    * several meanings.
    */
-  boolean isSure(String name) {
+  boolean isSure() {
     return hasOneForm()
-        && typings(name).size() == 1
+        && typings().size() == 1
         && !SEASON_NAME.matcher(name).matches()
         && readers.elementSet().stream().noneMatch(format -> format.endsWith("z"));
   }
@@ -85,17 +91,17 @@ final class TimeGuess {
   }
 
   /** One for each of the formats that read the most values. */
-  List<Typing> typings(String name) {
+  List<Typing> typings() {
     int most = readers.entrySet().stream().mapToInt(Multiset.Entry::getCount).max().orElse(0);
     List<String> best =
         readers.elementSet().stream().filter(format -> readers.count(format) == most).toList();
     // A year changes less often than a day, so here it may well come first.
-    return (starts.size() < ends.size() ? best : TimeFormats.likeliest(best))
-        .stream().map(format -> typing(format, name)).toList();
+    return Lists.transform(
+        starts.size() < ends.size() ? best : TimeFormats.likeliest(best), this::typing);
   }
 
   /** For a column of plain numbers whose name and range both say that they are times. */
-  Optional<Typing> ofNumbers(String name) {
+  Optional<Typing> ofNumbers() {
     boolean isDay = DAY_NAME.matcher(name).matches();
     if (numbers.getCount() == 0 || !(isDay || TIME_NAME.matcher(name).matches())) {
       return Optional.empty();
@@ -108,14 +114,12 @@ final class TimeGuess {
       return Optional.of(
           Typing.of(hasFractions ? "timestamp" : "date").with("parse", "excel_serial"));
     }
-    return SECONDS.encloses(all) || MILLIS.encloses(all)
-        ? Optional.of(
-            Typing.of("timestamp")
-                .with("parse", SECONDS.encloses(all) ? "epoch_seconds" : "epoch_millis"))
-        : Optional.empty();
+    String parser = SECONDS.encloses(all) ? "epoch_seconds" : "epoch_millis";
+    return Optional.of(Typing.of("timestamp").with("parse", parser))
+        .filter(any -> SECONDS.encloses(all) || MILLIS.encloses(all));
   }
 
-  private static Typing typing(String format, String name) {
+  private Typing typing(String format) {
     Typing typing = Typing.of(format.contains(":") ? "timestamp" : "date").with("format", format);
     int ahead =
         PAST_NAME.matcher(name).matches() ? 0 : FUTURE_NAME.matcher(name).matches() ? 50 : 10;

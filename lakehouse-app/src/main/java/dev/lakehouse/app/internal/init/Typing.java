@@ -5,20 +5,19 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 
-/** A column's type, the other keys that reading it takes, and the comment beside it. */
-record Typing(String type, Map<String, Object> keys, Optional<String> remark) {
+/** A column's type, the other keys that reading it takes, and the comment beside it, if any. */
+record Typing(String type, Map<String, Object> keys, String remark) {
   static final Typing TEXT = of("string");
 
   static Typing of(String type) {
-    return new Typing(type, Map.of(), Optional.empty());
+    return new Typing(type, Map.of(), "");
   }
 
   /** Text is taken as it is stored. */
   static Typing of(DeclaredType declared, String path) {
-    Typing typing = of(declared.column()).noting(declared.remark());
+    Typing typing = of(declared.column()).noting(declared.remark().orElse(""));
     return path.endsWith(".$date")
         ? typing.with("parse", "mongo_date")
         : declared.equals(DeclaredType.TEXT) ? typing.with("trim", false) : typing;
@@ -31,7 +30,7 @@ record Typing(String type, Map<String, Object> keys, Optional<String> remark) {
         remark);
   }
 
-  Typing noting(Optional<String> comment) {
+  Typing noting(String comment) {
     return new Typing(type, keys, comment);
   }
 

@@ -3,7 +3,8 @@
  * draft loses no row.
  *
  * <p>{@code FileGroup} sorts the files into sources, {@code TableDraft} reads each group with a
- * {@code ColumnGuess} for each column, and {@code PipelineDraft} writes the YAML.
+ * {@code ColumnGuess} for each column into a {@code ContractDraft}, and {@code PipelineDraft}
+ * writes the YAML.
  */
 @NullMarked
 package dev.lakehouse.app.internal.init;

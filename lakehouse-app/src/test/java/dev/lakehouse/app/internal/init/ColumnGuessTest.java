@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
 import dev.lakehouse.core.internal.notation.Notation;
+import java.util.Optional;
 import java.util.Set;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -49,14 +50,12 @@ class ColumnGuessTest {
           zip       | ="00123";="1"            | set type: string, parse: excel_text
           """)
   void aColumnGetsItsReaderOrAdvice(String name, String values, String expected) {
-    ColumnGuess column = new ColumnGuess();
+    ColumnGuess column = new ColumnGuess(name, Optional.empty(), /* isString= */ false);
     Splitter.on(';').split(values).forEach(value -> column.add(value, Notation.UNSEEN));
-    Typing typing = column.typing(name, /* isString= */ false, Set.of());
+    Typing typing = column.typing(Set.of());
 
     assertThat(
-            typing.isText() && typing.keys().isEmpty()
-                ? "? " + typing.remark().orElse("")
-                : typing.advice())
+            typing.isText() && typing.keys().isEmpty() ? "? " + typing.remark() : typing.advice())
         .startsWith(expected);
   }
 }
