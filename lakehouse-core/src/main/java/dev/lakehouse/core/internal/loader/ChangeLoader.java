@@ -10,7 +10,7 @@ import java.util.Optional;
 
 /** Loads the keys that say what a record does to the row of its key. */
 final class ChangeLoader {
-  static final List<String> KEYS =
+  private static final List<String> KEYS =
       List.of(
           "delete_when",
           "snapshot",
@@ -84,7 +84,7 @@ final class ChangeLoader {
 
   /** Whether a silver table asks for its history, even if its keys are not all right. */
   static boolean asksForHistory(Setting entry) {
-    return entry.has("history") && !entry.says("history", "false");
+    return entry.has("history") && !entry.textAt("history").equalsIgnoreCase("false");
   }
 
   /** The one key below a setting, which is absent for a plain {@code true}. Empty if it is off. */
@@ -101,6 +101,6 @@ final class ChangeLoader {
       setting.refuse("must be true, or a mapping such as { " + key + ": " + example + " }.");
       return Optional.of(setting.absent());
     }
-    return Optional.of(table.section(outer, List.of(key)).require(key, example));
+    return Optional.of(table.section(outer).require(key, example));
   }
 }

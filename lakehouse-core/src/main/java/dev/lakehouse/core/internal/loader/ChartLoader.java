@@ -2,18 +2,15 @@ package dev.lakehouse.core.internal.loader;
 
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.ChartRule;
-import java.util.List;
 import java.util.Optional;
 
 /** Loads a gold table's {@code chart}. Its columns are checked once the table's are known. */
 final class ChartLoader {
-  private static final List<String> KEYS =
-      List.of("type", "title", "x", "y", "series", "combine", "weight", "sort");
 
   private ChartLoader() {}
 
   static Optional<ChartRule> load(Section table) {
-    Section chart = table.get("chart").section("the chart of " + table.description(), KEYS);
+    Section chart = table.part("chart");
     Optional<ChartRule.Type> type = chart.require("type", "line").choice(ChartRule.Type.class);
     Optional<String> title = chart.get("title").text();
     Optional<String> x = chart.require("x", "year").text();

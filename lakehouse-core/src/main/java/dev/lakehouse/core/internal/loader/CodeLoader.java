@@ -5,11 +5,12 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.core.JacksonException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.json.JsonMapper;
-import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.TextNode;
 import com.google.common.base.Throwables;
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.CodeHash;
 import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.spark.Sessions;
@@ -17,9 +18,7 @@ import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import dev.lakehouse.core.internal.sql.spark.Transforms;
 import dev.lakehouse.core.text.Words;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.functions;
@@ -27,8 +26,6 @@ import org.apache.spark.sql.types.DataType;
 
 /** Loads the keys that name Java code: a transform, a function, and the reader of a source. */
 final class CodeLoader {
-  private static final List<String> FUNCTION_KEYS =
-      List.of("class", "with", "parameters", "returns");
 
   private CodeLoader() {}
 
@@ -42,16 +39,15 @@ final class CodeLoader {
       return Optional.of(given.code())
           .filter(code -> fits(code.instance().getClass(), wanted, setting));
     }
+    JsonNode components =
+        with.node()
+            .map(node -> node.json(text -> TextNode.valueOf(text.value())))
+            .orElseGet(JsonNodeFactory.instance::objectNode);
     return setting
         .text()
         .flatMap(name -> classNamed(name, setting))
         .filter(type -> fits(type, wanted, setting))
-        .flatMap(
-            type ->
-                create(
-                    type,
-                    with.isPresent() ? with : setting,
-                    with.node().map(CodeLoader::plain).orElse(Map.of())))
+        .flatMap(type -> create(type, with.isPresent() ? with : setting, components))
         .map(JavaCode::new);
   }
 
@@ -69,17 +65,18 @@ final class CodeLoader {
 
   private static Optional<JavaFunction> function(Setting entry) {
     String name = entry.key();
-    Section function = entry.section("function " + quote(name), FUNCTION_KEYS);
     if (!name.matches("[a-z][a-z0-9_]*") || Sessions.builtInFunctions().contains(name)) {
       entry.report(
           quote(name)
               + " cannot name a function. Use lower-case letters, digits and underscores, and no name of Spark's.");
       return Optional.empty();
     }
+    Section function = entry.section("function " + quote(name));
     List<DataType> parameters =
         function.entries("parameters").stream().map(ContractLoader::type).toList();
     DataType returns = ContractLoader.type(function.require("returns", "string"));
     function.require("class", "com.acme.Euros");
+    function.allow("with");
     Optional<Class<?>> wanted = JavaFunction.typeFor(parameters.size());
     if (wanted.isEmpty()) {
       function.refuse(
@@ -114,7 +111,7 @@ final class CodeLoader {
     return fits;
   }
 
-  private static Optional<Object> create(Class<?> type, Setting setting, Object components) {
+  private static Optional<Object> create(Class<?> type, Setting setting, JsonNode components) {
     try {
       return Optional.of(
           JsonMapper.builder()
@@ -146,16 +143,5 @@ final class CodeLoader {
                   : ". Make the class a record, whose components \"with\" names."));
       return Optional.empty();
     }
-  }
-
-  private static Object plain(YamlNode node) {
-    if (node instanceof YamlNode.Mapping mapping) {
-      return new LinkedHashMap<>(
-          Maps.transformValues(mapping.fields(), field -> plain(field.value())));
-    }
-    if (node instanceof YamlNode.Sequence list) {
-      return list.items().stream().map(CodeLoader::plain).toList();
-    }
-    return node instanceof YamlNode.Text text ? text.value() : NullNode.getInstance();
   }
 }

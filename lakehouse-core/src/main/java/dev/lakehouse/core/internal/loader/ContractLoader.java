@@ -28,11 +28,6 @@ import org.apache.spark.sql.types.DataTypes;
 
 /** Loads the contract of a silver table. What the rules mean is checked by the silver module. */
 final class ContractLoader {
-  static final List<String> KEYS =
-      ImmutableList.<String>builder()
-          .add("explode", "unpivot", "columns", "exact", "where", "checks", "key", "latest_by")
-          .addAll(ChangeLoader.KEYS)
-          .build();
 
   private static final List<String> READING_KEYS =
       List.of(
@@ -47,26 +42,7 @@ final class ContractLoader {
           "trim",
           "exact",
           "on_error");
-  private static final List<String> COLUMN_KEYS =
-      ImmutableList.<String>builder()
-          .add("type")
-          .addAll(READING_KEYS)
-          .add(
-              "backfill",
-              "sql",
-              "required",
-              "min",
-              "max",
-              "matches",
-              "one_of",
-              "references",
-              "cap",
-              "impute",
-              "sensitive",
-              "mask",
-              "identifies",
-              "description")
-          .build();
+
   private static final List<String> TYPES =
       List.of(
           "string",
@@ -83,18 +59,6 @@ final class ContractLoader {
           "date",
           "timestamp",
           "timestamp_ntz");
-  private static final ImmutableMap<String, String> FOREIGN_TYPES =
-      ImmutableMap.of(
-          "text",
-          "string",
-          "str",
-          "string",
-          "bool",
-          "boolean",
-          "number",
-          "double",
-          "datetime",
-          "timestamp");
 
   private static final int LAST_FIRST_YEAR = 9900;
 
@@ -144,19 +108,17 @@ final class ContractLoader {
 
   private static ImmutableList<String> optionalIn(List<String> key, List<Setting> columns) {
     return columns.stream()
-        .filter(column -> key.size() > 1 && column.says("required", "false"))
+        .filter(column -> key.size() > 1 && column.textAt("required").equalsIgnoreCase("false"))
         .map(Setting::key)
         .filter(name -> key.stream().anyMatch(name::equalsIgnoreCase))
         .collect(toImmutableList());
   }
 
-  static Section sectionOf(Setting column, String table) {
-    return column.section("column " + quote(column.key()) + " of " + table, COLUMN_KEYS, "type");
-  }
-
   private static ColumnRule column(Setting entry, String table, boolean isExact, Parents parents) {
     String name = entry.key();
-    Section column = sectionOf(entry, table);
+    Section column = new Section(entry, "column " + quote(name) + " of " + table, "type");
+    DataType type = type(column.require("type", "string"));
+    column.get("description").text();
     boolean computed = column.has("sql");
     if (computed) {
       column.refuseAny(
@@ -165,7 +127,7 @@ final class ContractLoader {
     }
     return new ColumnRule(
         name,
-        type(column.require("type", "string")),
+        type,
         computed ? Optional.empty() : Optional.of(reading(name, column, isExact)),
         column.get("sql").text(),
         column.get("backfill").text(),
@@ -235,7 +197,14 @@ final class ContractLoader {
   }
 
   private static String unknownType(String given) {
-    String meant = FOREIGN_TYPES.getOrDefault(given.toLowerCase(Locale.ROOT), given);
+    String meant =
+        switch (given.toLowerCase(Locale.ROOT)) {
+          case "text", "str" -> "string";
+          case "bool" -> "boolean";
+          case "number" -> "double";
+          case "datetime" -> "timestamp";
+          default -> given;
+        };
     return "has the unknown type " + quote(given) + ". " + Suggestions.among(meant, TYPES);
   }
 

@@ -9,15 +9,17 @@ import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * Hashes the keys that decide a table's rows. Lakes store these hashes, so a definition keeps its
  * own in every release.
  */
-final class Digests {
+record Digests(Section table, boolean isSilver) {
+
   /**
    * Keys that can change without a rebuild, but for partitions and deletion vectors, which the
    * planner sees to.
@@ -47,40 +49,65 @@ final class Digests {
     ALL
   }
 
-  private Digests() {}
-
   /** Equal for all spellings of one definition, in YAML and in Java. */
-  static String of(Section table) {
-    Map<String, String> keys = new TreeMap<>();
-    Maps.filterKeys(table.fields(), key -> !ignoredIn(table).contains(key))
-        .forEach((key, field) -> addNormal(key, field.value(), keys));
-    return CheckedSql.hash(keys.toString());
+  String current() {
+    return CheckedSql.hash(normal(keysWithout(BESIDE_THE_ROWS)).toString());
   }
 
-  private static void addNormal(String key, YamlNode value, Map<String, String> keys) {
-    if (value instanceof YamlNode.Text text
-        && DEFAULTS.matcher(key + "=" + text.value()).matches()) {
-      return;
-    }
-    if (value instanceof Mapping mapping && key.equals("window")) {
-      // "emit" may stand in the window or beside it.
-      mapping.fields().forEach((inner, field) -> addNormal(inner, field.value(), keys));
-    } else if (value instanceof Mapping mapping && NAMED.contains(key)) {
-      keys.put(
-          key,
-          mapping.fields().entrySet().stream()
-              .map(entry -> normal(entry.getKey()) + normal(key, entry.getValue().value()))
-              .collect(joining(",", "{", "}")));
-    } else {
-      keys.put(key, normal(key, value));
-    }
+  /**
+   * As lakes before format 3 have it: first for the definition as it is spelled, and then for other
+   * spellings.
+   */
+  List<String> beforeFormat3() {
+
+    // A column that gains or loses a description may have had either form, and SQL gains a last
+    // line end when it moves to a file.
+    return List.of(
+        asSpelled(BESIDE_THE_ROWS, Shortened.DESCRIBED, sql -> sql),
+        asSpelled(BESIDE_THE_ROWS, Shortened.NONE, String::strip),
+        asSpelled(BESIDE_THE_ROWS, Shortened.ALL, sql -> sql.strip() + "\n"));
+  }
+
+  /** As the earliest lakes of format 1 have it. */
+  String withLayout() {
+    return asSpelled(
+        Sets.difference(BESIDE_THE_ROWS, Set.of("layout")), Shortened.DESCRIBED, sql -> sql);
+  }
+
+  /** The columns of a gold table only describe, and a transform has a hash of its own. */
+  private Map<String, YamlNode> keysWithout(Set<String> ignored) {
+    Map<String, YamlNode> keys =
+        new TreeMap<>(Maps.transformValues(table.fields(), YamlNode.Field::value));
+    keys.keySet().removeAll(ignored);
+    keys.keySet().removeAll(isSilver ? Set.of() : Set.of("columns", "transform", "with"));
+    return keys;
+  }
+
+  private static Map<String, String> normal(Map<String, YamlNode> given) {
+    Map<String, String> keys = new TreeMap<>();
+    given.forEach(
+        (key, value) -> {
+          if (value instanceof Mapping mapping && key.equals("window")) {
+            // "emit" may stand in the window or beside it.
+            keys.putAll(normal(mapping.values()));
+          } else if (value instanceof Mapping mapping && NAMED.contains(key)) {
+            keys.put(
+                key,
+                mapping.values().entrySet().stream()
+                    .map(
+                        entry -> YamlNode.canonical(entry.getKey()) + normal(key, entry.getValue()))
+                    .collect(joining(",", "{", "}")));
+          } else if (!(value instanceof YamlNode.Text text
+              && DEFAULTS.matcher(key + "=" + text.value()).matches())) {
+            keys.put(key, normal(key, value));
+          }
+        });
+    return keys;
   }
 
   private static String normal(String key, YamlNode value) {
     if (value instanceof Mapping mapping) {
-      Map<String, String> keys = new TreeMap<>();
-      mapping.fields().forEach((inner, field) -> addNormal(inner, field.value(), keys));
-      keys.keySet().removeAll(BESIDE_THE_VALUES);
+      Map<String, String> keys = normal(mapping.without(BESIDE_THE_VALUES).values());
       return keys.size() == 1 && keys.containsKey(SHORTHANDS.getOrDefault(key, ""))
           ? keys.values().iterator().next()
           : keys.toString();
@@ -89,7 +116,7 @@ final class Digests {
       return normal(key, list.items().get(0));
     }
     if (value instanceof YamlNode.Text text) {
-      return normal(
+      return YamlNode.canonical(
           switch (key) {
             case "decimal" -> text.value().replace("point", ".").replace("comma", ",");
             case "sql", "where", "checks", "aggregates", "backfill", "delete_when", "ignore_when" ->
@@ -100,55 +127,23 @@ final class Digests {
     return value.canonical();
   }
 
-  private static String normal(String text) {
-    return text.length() + ":" + text;
-  }
-
-  /** The hash of a definition as it is spelled, which lakes before format 3 have. */
-  static String asSpelled(Section table) {
-    return table.digestWithout(ignoredIn(table), key -> canonical(key, Shortened.DESCRIBED));
-  }
-
-  /** As the earliest lakes of format 1 have it. */
-  static String withLayout(Section table) {
-    return table.digestWithout(
-        Sets.difference(ignoredIn(table), Set.of("layout")),
-        key -> canonical(key, Shortened.DESCRIBED));
-  }
-
-  /**
-   * A column that gains or loses a description may have had either form, and SQL gains a last line
-   * end when it moves to a file.
-   */
-  static List<String> ofOtherSpellings(Section table) {
-    if (table.takes("key")) {
-      return Stream.of(Shortened.NONE, Shortened.ALL)
-          .map(form -> table.digestWithout(ignoredIn(table), key -> canonical(key, form)))
-          .toList();
-    }
-    return Stream.of("", "\n")
-        .map(end -> table.digestWithout(ignoredIn(table), key -> endingIn(end, key)))
-        .toList();
-  }
-
-  private static String endingIn(String end, Setting key) {
-    return key.key().equals("sql") && key.isText()
-        ? normal(key.text().orElseThrow().strip() + end)
-        : key.canonical();
-  }
-
-  /** The columns of a gold table only describe, and a transform has a hash of its own. */
-  private static Set<String> ignoredIn(Section table) {
-    return table.takes("key")
-        ? BESIDE_THE_ROWS
-        : Sets.union(BESIDE_THE_ROWS, Set.of("columns", "transform", "with"));
-  }
-
-  private static String canonical(Setting key, Shortened form) {
-    if (key.key().equals("columns") && key.node().orElseThrow() instanceof Mapping columns) {
-      return columns.map((name, column) -> undescribed(column, form)).canonical();
-    }
-    return key.canonical();
+  private String asSpelled(Set<String> ignored, Shortened form, UnaryOperator<String> sql) {
+    StringJoiner keys = new StringJoiner(" ");
+    keysWithout(ignored)
+        .forEach(
+            (key, value) -> {
+              if (key.equals("columns") && value instanceof Mapping columns) {
+                keys.add(
+                    key
+                        + "="
+                        + columns.map((name, column) -> undescribed(column, form)).canonical());
+              } else if (key.equals("sql") && value instanceof YamlNode.Text text) {
+                keys.add(key + "=" + YamlNode.canonical(sql.apply(text.value())));
+              } else {
+                keys.add(key + "=" + value.canonical());
+              }
+            });
+    return CheckedSql.hash(keys.toString());
   }
 
   private static YamlNode undescribed(YamlNode column, Shortened form) {
@@ -159,7 +154,7 @@ final class Digests {
     boolean shortens =
         form == Shortened.ALL || (form == Shortened.DESCRIBED && !others.equals(keys));
     return shortens && others.fields().keySet().equals(Set.of("type"))
-        ? requireNonNull(others.fields().get("type")).value()
+        ? requireNonNull(others.values().get("type"))
         : others;
   }
 }

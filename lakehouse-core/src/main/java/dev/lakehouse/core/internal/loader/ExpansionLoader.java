@@ -14,8 +14,7 @@ final class ExpansionLoader {
 
   static Optional<Expansion> load(Section table) {
     Optional<Expansion> elements = explode(table);
-    Optional<Expansion> cells =
-        unpivot(table.section("unpivot", List.of("columns", "name", "value")));
+    Optional<Expansion> cells = unpivot(table.section("unpivot"));
     table.refuseBeside(
         "unpivot", "explode", "does not go with \"explode\". Make a table for each.");
     return elements.or(() -> cells);
@@ -26,7 +25,7 @@ final class ExpansionLoader {
     if (!setting.isPresent() || setting.isText() || setting.isList()) {
       return path(setting).map(path -> new Expansion.Explode(path, false));
     }
-    Section keys = table.section("explode", List.of("path", "may_be_absent"));
+    Section keys = table.section("explode");
     boolean mayBeAbsent = keys.get("may_be_absent").flag(false);
     return path(keys.require("path", "line_items"))
         .map(path -> new Expansion.Explode(path, mayBeAbsent));

@@ -3,14 +3,12 @@ package dev.lakehouse.core.internal.loader;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNullElse;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.Expectations.Allowance;
 import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
 import dev.lakehouse.core.internal.pipeline.Expectations.Rules;
 import java.math.BigDecimal;
-import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Matcher;
@@ -18,27 +16,16 @@ import java.util.regex.Pattern;
 
 /** Loads a table's {@code expect}. */
 record ExpectationLoader(String table, boolean hasQuarantine, TableNames names) {
-  private static final List<String> RULES =
-      List.of(
-          "max_quarantined",
-          "min_rows",
-          "max_rows",
-          "max_drop",
-          "max_null",
-          "unique",
-          "max_age",
-          "assert");
-  private static final List<String> KEYS =
-      ImmutableList.<String>builder().addAll(RULES).add("warn").build();
+
   private static final Pattern ALLOWANCE =
       Pattern.compile("([0-9]{1,18})|([0-9]{1,3}(?:\\.[0-9]{1,9})?) ?%");
   private static final Pattern QUERY =
       Pattern.compile("(?is)\\s*+(?:--[^\\n]*+\\s*+)*+(?:select|with|from)\\b");
 
   Expectations load(Setting setting) {
-    Section expect = setting.section("the expectations of table " + quote(table), KEYS);
-    Section warn = expect.get("warn").section("the warnings of table " + quote(table), RULES);
-    return new Expectations(rules(expect), rules(warn), setting.digest());
+    Section expect = setting.section("the expectations of table " + quote(table));
+    Section warn = expect.get("warn").section("the warnings of table " + quote(table));
+    return new Expectations(rules(expect), rules(warn), CheckedSql.hash(setting.canonical()));
   }
 
   private Rules rules(Section expect) {

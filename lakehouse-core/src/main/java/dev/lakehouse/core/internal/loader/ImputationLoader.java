@@ -15,9 +15,7 @@ import java.util.regex.Pattern;
 
 /** Loads a column's {@code impute} and {@code cap}. */
 final class ImputationLoader {
-  private static final List<String> IMPUTE_KEYS =
-      List.of("with", "value", "by", "zero_is_missing", "count_missing_as_zero", "fallback");
-  private static final List<String> CAP_KEYS = List.of("min", "max", "by");
+
   private static final Pattern PERCENTILE = Pattern.compile("p(100|[0-9]{1,2}(?:\\.[0-9]{1,6})?)");
   private static final Pattern NUMBER = Pattern.compile("[+-]?[0-9]+(\\.[0-9]+)?");
 
@@ -25,7 +23,7 @@ final class ImputationLoader {
 
   static Optional<Imputation> imputation(Section column) {
     Section impute =
-        column.get("impute").section("\"impute\" of " + column.description(), IMPUTE_KEYS, "with");
+        new Section(column.get("impute"), "\"impute\" of " + column.description(), "with");
     boolean constant = impute.has("value");
     if (constant) {
       impute.refuseAny(
@@ -45,7 +43,7 @@ final class ImputationLoader {
   }
 
   static Optional<Cap> cap(Section column) {
-    Section section = column.section("cap", CAP_KEYS);
+    Section section = column.section("cap");
     if (!section.has("min")) {
       section.require("max", "p99");
     }

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
 
 /**
  * A part of a pipeline that is put together in Java, as the keys that a file would have. It goes
@@ -99,6 +100,8 @@ public record Keys(Map<String, @Nullable Object> map) {
       mistakes.add(at, quote(key) + " is given twice. Remove or rename one.");
       return new YamlNode.Empty(at, true);
     }
-    return value == null ? new YamlNode.Empty(at, false) : YamlNode.text(at, value.toString());
+    return value == null
+        ? new YamlNode.Empty(at, false)
+        : new YamlNode.Text(at, value.toString(), value.toString(), ScalarStyle.PLAIN);
   }
 }

@@ -55,7 +55,7 @@ final class LostChanges {
     if (rules.changes().history().isPresent()
         && rules.order().stream()
             .limit(1)
-            .flatMap(name -> named(name, rules))
+            .flatMap(rules::named)
             .anyMatch(column -> column.reads(Debezium.SOURCE + ".file"))) {
       table.refuse(
           "latest_by",
@@ -83,7 +83,7 @@ final class LostChanges {
     List<String> names =
         rules.columns().stream()
             .filter(column -> SensitiveColumns.mentions(code, column.name()))
-            .flatMap(column -> Stream.concat(Stream.of(column.name()), fieldsOf(column)))
+            .flatMap(column -> Stream.concat(Stream.of(column.name()), column.fields()))
             .map(name -> name.toLowerCase(Locale.ROOT).replaceAll("[^a-z]", ""))
             .toList();
     boolean hasCode = anyMatches(texts, DELETE_CODE) || anyMatches(texts, UPDATE_CODE);
@@ -97,13 +97,5 @@ final class LostChanges {
 
   private static boolean anyMatches(List<String> texts, Pattern pattern) {
     return texts.stream().anyMatch(pattern.asMatchPredicate());
-  }
-
-  private static Stream<ColumnRule> named(String name, ContractRules rules) {
-    return rules.columns().stream().filter(column -> column.name().equalsIgnoreCase(name));
-  }
-
-  private static Stream<String> fieldsOf(ColumnRule column) {
-    return column.reading().stream().flatMap(reading -> reading.from().stream());
   }
 }

@@ -111,10 +111,7 @@ final class MaskLoader {
     String subject = "column " + quote(column.name()) + " of table " + quote(table.name());
     if (column.identifies().isPresent()
         && table.contract().expansion().orElse(null) instanceof Expansion.Unpivot unpivot
-        && column
-            .reading()
-            .filter(reading -> unpivot.supplies(reading.from().get(0)))
-            .isPresent()) {
+        && column.fields().limit(1).anyMatch(unpivot::supplies)) {
       location
           .at("identifies")
           .report(
@@ -122,28 +119,16 @@ final class MaskLoader {
                   + subject
                   + " would erase whole records for one of their cells. Mark a column that \"unpivot\" does not make.");
     }
-    column
-        .limits()
-        .references()
-        .filter(
-            reference ->
-                tables.stream()
-                    .filter(parent -> parent.name().equals(reference.table()))
-                    .flatMap(parent -> parent.contract().columns().stream())
-                    .anyMatch(
-                        other ->
-                            other.name().equalsIgnoreCase(reference.column())
-                                && (other.mask().isPresent() || column.mask().isPresent())
-                                && !(other.isHashed() && column.isHashed())))
-        .ifPresent(
-            reference ->
-                location
-                    .at("references")
-                    .report(
-                        subject
-                            + " refers to "
-                            + reference
-                            + ", and a masked value matches only its like. Give both mask: hash."));
+    ColumnRule.Reference reference = column.limits().references().orElse(null);
+    if (reference != null
+        && tables.stream()
+            .filter(parent -> parent.name().equals(reference.table()))
+            .flatMap(parent -> parent.contract().named(reference.column()))
+            .filter(other -> other.mask().isPresent() || column.mask().isPresent())
+            .anyMatch(other -> !other.isHashed() || !column.isHashed())) {
+      String advice = ", and a masked value matches only its like. Give both mask: hash.";
+      location.at("references").report(subject + " refers to " + reference + advice);
+    }
     column
         .mask()
         .flatMap(any -> objection(table.contract(), column))

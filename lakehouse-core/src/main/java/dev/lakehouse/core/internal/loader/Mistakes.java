@@ -14,11 +14,12 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers the mistakes in a pipeline file, so that they are all reported at once. */
-public final class Mistakes {
+final class Mistakes {
   private record Mistake(Position position, String message) {}
 
   private final @Nullable String file;
   private final Set<Mistake> found = new LinkedHashSet<>();
+  private final List<Runnable> checks = new ArrayList<>();
 
   /** The sources and tables of a pipeline in Java. Their numbers, from 1, stand in for lines. */
   private final List<String> tables = new ArrayList<>();
@@ -28,9 +29,14 @@ public final class Mistakes {
     this.file = file;
   }
 
+  /** Puts off a check until the mistakes are asked for. */
+  void inTheEnd(Runnable check) {
+    checks.add(check);
+  }
+
   Mistakes copy() {
     Mistakes copy = new Mistakes(file);
-    copy.found.addAll(found);
+    copy.found.addAll(found());
     copy.tables.addAll(tables);
     return copy;
   }
@@ -44,13 +50,13 @@ public final class Mistakes {
     found.add(new Mistake(position, message));
   }
 
-  public boolean isEmpty() {
-    return found.isEmpty();
+  boolean isEmpty() {
+    return found().isEmpty();
   }
 
   /** Throws one exception that lists every mistake in the file's order, if there are any. */
-  public void throwIfAny() {
-    if (!found.isEmpty()) {
+  void throwIfAny() {
+    if (!isEmpty()) {
       throw LakehouseException.invalid(
           found.stream()
               .sorted(
@@ -61,6 +67,12 @@ public final class Mistakes {
               .map(this::withItsPlace)
               .collect(joining("\n")));
     }
+  }
+
+  private Set<Mistake> found() {
+    checks.forEach(Runnable::run);
+    checks.clear();
+    return found;
   }
 
   private String withItsPlace(Mistake mistake) {

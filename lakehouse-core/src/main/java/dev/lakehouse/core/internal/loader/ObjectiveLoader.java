@@ -1,9 +1,11 @@
 package dev.lakehouse.core.internal.loader;
 
+import static com.google.common.collect.ImmutableList.toImmutableList;
+
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.pipeline.Expectations.Allowance;
 import dev.lakehouse.core.internal.pipeline.Objective;
-import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.text.Sizes;
 import dev.lakehouse.core.text.Words;
 import java.math.BigDecimal;
@@ -15,7 +17,7 @@ import java.util.regex.Pattern;
 
 /** Loads the top-level {@code objectives}. */
 final class ObjectiveLoader {
-  private static final List<String> KEYS = List.of("size", "query", "max");
+
   private static final Pattern SHARE = Pattern.compile("([0-9]{1,6}(?:\\.[0-9]{1,9})?) ?%");
 
   private ObjectiveLoader() {}
@@ -25,7 +27,8 @@ final class ObjectiveLoader {
   }
 
   private static Optional<Objective> objective(Setting entry, TableNames names) {
-    Section section = entry.section("objective " + Words.quote(entry.key()), KEYS);
+    Section section = entry.section("objective " + Words.quote(entry.key()));
+    section.allow("max");
     if (section.has("size")) {
       section.refuseBeside("query", "size", "stands beside \"size\". Make two objectives of them.");
       ImmutableList<String> parts = parts(section.get("size"), names);
@@ -48,26 +51,10 @@ final class ObjectiveLoader {
   }
 
   private static ImmutableList<String> parts(Setting size, TableNames names) {
-    ImmutableList.Builder<String> parts = ImmutableList.builder();
-    for (String given : size.texts()) {
-      Optional<String> part =
-          Objective.PARTS.stream()
-              .filter(given::equalsIgnoreCase)
-              .findFirst()
-              .or(() -> names.declared(given));
-      if (part.isPresent()) {
-        parts.add(part.get());
-      } else {
-        List<String> choices =
-            ImmutableList.<String>builder().addAll(Objective.PARTS).addAll(names.all()).build();
-        size.refuse(
-            "names "
-                + Words.quote(given)
-                + ", which is no table, layer or \"lake\". "
-                + Suggestions.among(given, choices));
-      }
-    }
-    return parts.build();
+    List<String> choices = ImmutableList.copyOf(Iterables.concat(Objective.PARTS, names.all()));
+    return size.texts().stream()
+        .flatMap(given -> size.nameAmong(given, choices, "no table, layer or \"lake\"").stream())
+        .collect(toImmutableList());
   }
 
   private static Optional<Allowance> limit(String text) {

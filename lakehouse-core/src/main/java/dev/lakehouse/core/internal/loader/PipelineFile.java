@@ -91,7 +91,7 @@ public final class PipelineFile {
             .withStores(stores);
 
     MaskLoader.refuseClearValues(pipeline, top.location());
-    isChecked = found.get() && mistakes.isEmpty();
+    isChecked = mistakes.isEmpty() && found.get();
   }
 
   /** Reads a YAML file, or the {@code pipeline.yaml} in a folder. Throws only if it is not YAML. */
@@ -155,13 +155,9 @@ public final class PipelineFile {
   /** A pipeline that was put together in Java, as if it were a file in {@code folder}. */
   public static PipelineFile of(Keys keys, Path folder, Map<String, String> environment) {
     Setting top = keys.given("pipeline");
+    Path file = folder.resolve("Pipeline.java");
     return new PipelineFile(
-        folder.resolve("Pipeline.java"),
-        top,
-        Optional.empty(),
-        environment,
-        Stores.standard(),
-        Optional.empty());
+        file, top, Optional.empty(), environment, Stores.standard(), Optional.empty());
   }
 
   private static PipelineFile read(
@@ -183,17 +179,16 @@ public final class PipelineFile {
               + DEFAULT_NAME
               + ".");
     }
-    Optional<Setting> top =
-        document.map(node -> Setting.of(node, "pipeline", "the file", mistakes));
     if (!(document.orElse(null) instanceof YamlNode.Mapping mapping)
         || mapping.fields().isEmpty()) {
-      top.ifPresent(
-          whole ->
-              whole.report(
-                  "this is not a pipeline. One starts with \"pipeline: NAME\", followed by \"bronze:\" and its sources."));
+      String advice =
+          "One starts with \"pipeline: NAME\", followed by \"bronze:\" and its sources.";
+      document.ifPresent(
+          node -> mistakes.add(node.position(), "this is not a pipeline. " + advice));
       mistakes.throwIfAny();
     }
-    return new PipelineFile(file, top.orElseThrow(), home, environment, stores, shortcut);
+    Setting top = Setting.of(document.orElseThrow(), "pipeline", "the file", mistakes);
+    return new PipelineFile(file, top, home, environment, stores, shortcut);
   }
 
   /**
@@ -230,6 +225,6 @@ public final class PipelineFile {
 
   /** The top of the file, with a fresh list of mistakes that starts with the loader's. */
   public ConfigLocation inspect() {
-    return new ConfigLocation(mistakes.copy(), root, root.position());
+    return Setting.of(root, "pipeline", "the file", mistakes.copy()).location();
   }
 }

@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -24,10 +23,10 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import dev.lakehouse.core.internal.store.Stores;
-import dev.lakehouse.core.internal.text.Suggestions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -37,31 +36,8 @@ import java.util.function.Function;
 
 /** Loads the top level of a pipeline file, and ties its tables to their inputs. */
 final class PipelineLoader {
-  private static final List<String> KEYS =
-      List.of(
-          "pipeline",
-          "include",
-          "lake",
-          "database",
-          "streaming",
-          "functions",
-          "bronze",
-          "silver",
-          "gold",
-          "objectives");
-  private static final List<String> SILVER_KEYS =
-      keys(List.of("from", "description", "refresh", "tags"), ContractLoader.KEYS);
-  private static final List<String> OF_GOLD =
-      List.of("description", "columns", "chart", "refresh", "tags");
-  private static final List<String> GOLD_KEYS =
-      keys(List.of("sql", "sql_file", "transform", "with"), OF_GOLD);
-  private static final List<String> WINDOW_KEYS = keys(WindowLoader.KEYS, OF_GOLD);
 
   private PipelineLoader() {}
-
-  private static List<String> keys(List<String> first, List<String> second) {
-    return ImmutableList.copyOf(Iterables.concat(first, second, PublishingLoader.KEYS));
-  }
 
   /**
    * {@code inputs} gives, for the lake that the file names, a map as {@link TableNames} takes it.
@@ -77,8 +53,9 @@ final class PipelineLoader {
     ProjectLoader project = new ProjectLoader();
     Path folder = home.orElse(requireNonNull(file.getParent()));
     Function<Setting, Path> folders = setting -> home.orElse(setting.folderOr(folder));
-    Section section = top.section("the pipeline file", KEYS);
+    Section section = top.section("the pipeline file");
     String name = section.require("pipeline", "sales").text().orElse("");
+    section.allow("include");
     Path lake =
         UserPaths.resolve(
                 folder, section.get("lake").text().orElse("lake"), section.get("lake")::report)
@@ -97,7 +74,7 @@ final class PipelineLoader {
     PublishingLoader publishing = new PublishingLoader(folders);
     List<SilverTable> contracts = new ArrayList<>();
     for (Setting entry : silver) {
-      Section table = entry.section("table " + quote(entry.key()), SILVER_KEYS);
+      Section table = entry.section("table " + quote(entry.key()));
       SilverTable contract = silver(table, sources, names, publishing);
       contracts.add(contract);
       project.silver(contract, table);
@@ -105,13 +82,11 @@ final class PipelineLoader {
     List<Table> marts = new ArrayList<>();
     ImmutableMap.Builder<String, ChartRule> charts = ImmutableMap.builder();
     for (Setting entry : gold) {
-      boolean isWindow = TableNames.isWindow(entry);
-      Section table =
-          entry.section("table " + quote(entry.key()), isWindow ? WINDOW_KEYS : GOLD_KEYS);
+      Section table = entry.section("table " + quote(entry.key()));
       Storage storage = publishing.storage(table, /* isKeyed= */ false);
       Expectations expect =
           new ExpectationLoader(entry.key(), false, names).load(table.get("expect"));
-      if (isWindow) {
+      if (TableNames.isWindow(entry)) {
         WindowLoader.load(table, contracts, storage, expect).ifPresent(marts::add);
       } else {
         gold(table, names, storage, expect).ifPresent(marts::add);
@@ -119,12 +94,14 @@ final class PipelineLoader {
       project.gold(entry.key(), table);
       ChartLoader.load(table).ifPresent(chart -> charts.put(entry.key(), chart));
     }
-    List<Table> tables =
-        ImmutableList.copyOf(
-            Iterables.concat(
-                tracedForWindows(
-                    MaskLoader.apply(contracts, sources, maskKey, top.location()), marts),
-                marts));
+    // A table that a window reads keeps each row's file and line.
+    Set<String> traced = new HashSet<>();
+    Iterables.filter(marts, WindowTable.class).forEach(window -> traced.add(window.from()));
+    List<Table> tables = new ArrayList<>();
+    for (SilverTable table : MaskLoader.apply(contracts, sources, maskKey, top.location())) {
+      tables.add(traced.contains(table.name()) ? table.withTrace() : table);
+    }
+    tables.addAll(marts);
     SensitiveColumns sensitive = SensitiveColumns.of(tables, sources);
     MaskLoader.refuseLoggedValues(tables, sensitive, top.location());
     return new PipelineSpec(
@@ -150,33 +127,14 @@ final class PipelineLoader {
         Stores.standard());
   }
 
-  /** A table that a window reads keeps each row's file and line. */
-  private static List<SilverTable> tracedForWindows(
-      List<SilverTable> contracts, List<Table> marts) {
-    Set<String> read =
-        marts.stream()
-            .filter(WindowTable.class::isInstance)
-            .flatMap(table -> table.inputs().stream())
-            .collect(toImmutableSet());
-    return contracts.stream()
-        .map(table -> read.contains(table.name()) ? table.withTrace() : table)
-        .toList();
-  }
-
   private static SilverTable silver(
       Section section, List<SourceSpec> sources, TableNames names, PublishingLoader publishing) {
     String name = section.whole().key();
     Setting from = section.require("from", "NAME_OF_A_BRONZE_SOURCE");
     Set<String> inputs = new LinkedHashSet<>();
     for (String given : from.texts()) {
-      Optional<String> source = names.declared(given).filter(names.sources()::contains);
-      if (source.isEmpty()) {
-        from.refuse(
-            "names "
-                + quote(given)
-                + ", which is not a bronze source. "
-                + Suggestions.among(given, names.sources()));
-      } else if (!inputs.add(source.get())) {
+      Optional<String> source = from.nameAmong(given, names.sources(), "not a bronze source");
+      if (source.isPresent() && !inputs.add(source.get())) {
         from.refuse("names " + quote(given) + " twice. Remove one.");
       }
     }
@@ -196,13 +154,14 @@ final class PipelineLoader {
         contract,
         publishing.storage(section, !contract.key().isEmpty()),
         new ExpectationLoader(name, true, names).load(section.get("expect")),
-        Digests.of(section),
+        new Digests(section, /* isSilver= */ true).current(),
         false);
   }
 
   private static Optional<GoldTable> gold(
       Section section, TableNames names, Storage storage, Expectations expect) {
     Optional<TransformQuery> transform = CodeLoader.transform(section);
+    section.allow("sql_file");
     Setting given =
         section.has("transform")
             ? section.get("transform")
@@ -214,9 +173,9 @@ final class PipelineLoader {
             ? names.inputsOf(transform.get(), given)
             : text.flatMap(sql -> names.inputsOf(sql, given, section.description()));
     String name = section.whole().key();
+    String digest = new Digests(section, /* isSilver= */ false).current();
     return inputs.map(
-        read ->
-            new GoldTable(name, text.get(), read, storage, expect, Digests.of(section), transform));
+        read -> new GoldTable(name, text.get(), read, storage, expect, digest, transform));
   }
 
   private static ImmutableList<Table> inBuildOrder(List<Table> tables, ConfigLocation top) {

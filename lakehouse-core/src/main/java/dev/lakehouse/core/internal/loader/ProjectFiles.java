@@ -66,21 +66,15 @@ final class ProjectFiles {
 
   Mapping join(Mapping root) {
     Map<String, Field> fields = new LinkedHashMap<>(root.fields());
-    Field include = fields.get("include");
-    if (include != null) {
-      Setting setting =
-          new Setting(
-              mistakes, "include", "the pipeline file", include.keyPosition(), include.value());
-      Set<Path> files = new LinkedHashSet<>();
-      setting.texts().forEach(pattern -> files.addAll(find(pattern, setting)));
-      files.forEach(file -> read(file, setting).ifPresent(document -> add(document, file, fields)));
+    Setting include = Setting.of(root, "", "", mistakes).at("include", "the pipeline file");
+    Set<Path> files = new LinkedHashSet<>();
+    include.texts().forEach(pattern -> files.addAll(find(pattern, include)));
+    files.forEach(file -> read(file, include).ifPresent(document -> add(document, file, fields)));
+    Field gold = fields.get("gold");
+    if (gold != null && gold.value() instanceof Mapping tables) {
+      fields.put("gold", new Field(gold.keyPosition(), tables.map(this::withSql)));
     }
-    return root.with(fields)
-        .map(
-            (key, value) ->
-                key.equals("gold") && value instanceof Mapping tables
-                    ? tables.map(this::withSql)
-                    : value);
+    return root.with(fields);
   }
 
   private List<Path> find(String pattern, Setting include) {
@@ -97,38 +91,28 @@ final class ProjectFiles {
     Path folder = found.get();
     Path tests = main.resolveSibling(ProjectTests.FOLDER).normalize();
     List<Path> files = List.of();
-    try (Stream<Path> all =
-        Files.walk(
-            folder,
-            glob.contains("**") ? Integer.MAX_VALUE : CharMatcher.is('/').countIn(glob) + 1,
-            FileVisitOption.FOLLOW_LINKS)) {
+    int depth = glob.contains("**") ? Integer.MAX_VALUE : CharMatcher.is('/').countIn(glob) + 1;
+    try (Stream<Path> all = Files.walk(folder, depth, FileVisitOption.FOLLOW_LINKS)) {
       // Java's "**/" needs at least one folder; users expect it to match none as well.
-      List<PathMatcher> matchers =
-          Stream.of(glob, glob.replace("**/", ""))
-              .map(each -> folder.getFileSystem().getPathMatcher("glob:" + each))
-              .toList();
+      PathMatcher deep = folder.getFileSystem().getPathMatcher("glob:" + glob);
+      PathMatcher flat = folder.getFileSystem().getPathMatcher("glob:" + glob.replace("**/", ""));
       files =
           all.filter(
                   file ->
-                      matchers.stream()
-                          .anyMatch(matcher -> matcher.matches(folder.relativize(file))))
+                      deep.matches(folder.relativize(file))
+                          || flat.matches(folder.relativize(file)))
+              .filter(file -> Files.isRegularFile(file) && !file.startsWith(tests))
               .filter(
                   file ->
-                      Files.isRegularFile(file)
-                          && !String.valueOf(file.getFileName()).startsWith(".")
-                          && !file.equals(main.normalize())
-                          && !file.startsWith(tests))
+                      !file.equals(main.normalize())
+                          && !String.valueOf(file.getFileName()).startsWith("."))
               .sorted()
               .toList();
     } catch (NoSuchFileException none) {
       // It is reported as a glob without files.
     } catch (IOException | UncheckedIOException | PatternSyntaxException e) {
-      include.refuse(
-          "cannot look for "
-              + quote(pattern)
-              + ": "
-              + Words.printable(String.valueOf(e.getMessage()))
-              + ".");
+      String why = Words.printable(String.valueOf(e.getMessage()));
+      include.refuse("cannot look for " + quote(pattern) + ": " + why + ".");
       return List.of();
     }
     if (files.isEmpty()) {
@@ -157,7 +141,7 @@ final class ProjectFiles {
     }
     Section sections =
         Setting.of(document, String.valueOf(file.getFileName()), "\"include\"", mistakes)
-            .section("an included file", SECTIONS);
+            .section("an included file");
     for (String key : SECTIONS) {
       Setting section = sections.get(key);
       if (section.entries(quote(key)).isEmpty()) {
@@ -195,16 +179,14 @@ final class ProjectFiles {
    * definition.
    */
   private YamlNode withSql(String name, YamlNode entry) {
-    if (!(entry instanceof Mapping table) || table.fields().containsKey("window")) {
+    Setting setting = Setting.of(entry, name, "", mistakes).at("sql_file", "table " + quote(name));
+    if (!setting.isPresent()
+        || !(entry instanceof Mapping table)
+        || table.fields().containsKey("window")) {
       return entry;
     }
-    Map<String, Field> keys = new LinkedHashMap<>(table.fields());
-    Field given = keys.remove("sql_file");
-    if (given == null) {
-      return entry;
-    }
-    Position at = given.keyPosition();
-    Setting setting = new Setting(mistakes, "sql_file", "table " + quote(name), at, given.value());
+    Map<String, Field> keys = new LinkedHashMap<>(table.without(Set.of("sql_file")).fields());
+    Position at = setting.position();
     if (keys.containsKey("sql")) {
       setting.refuse("stands beside \"sql\". Remove one.");
     } else {

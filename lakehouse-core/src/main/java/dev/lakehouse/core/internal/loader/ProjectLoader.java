@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.loader;
 
 import static dev.lakehouse.core.text.Words.quote;
+import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.HashBasedTable;
 import com.google.common.collect.ImmutableList;
@@ -33,45 +34,38 @@ final class ProjectLoader {
   private final ImmutableSetMultimap.Builder<String, String> tags = ImmutableSetMultimap.builder();
   private final Map<String, String> written = new HashMap<>();
 
-  void source(String name, Section source) {
-    describe(name, source, ImmutableMap.of());
+  void describe(Section section, List<Setting> columns) {
+    Map<String, String> texts = new LinkedHashMap<>();
+    columns.forEach(column -> texts.put(column.key(), column.textAt("description").strip()));
+    texts.values().removeIf(String::isEmpty);
+    Optional<String> own =
+        section.get("description").text().map(String::strip).filter(text -> !text.isEmpty());
+    descriptions.put(section.whole().key(), new Descriptions(own, ImmutableMap.copyOf(texts)));
   }
 
   void silver(SilverTable table, Section section) {
-    ImmutableMap<String, String> columns =
-        section
-            .get("columns")
-            .byName(
-                "the columns of " + section.description(),
-                column ->
-                    text(
-                        ContractLoader.sectionOf(column, section.description())
-                            .get("description")));
-    describe(table.name(), section, columns);
+    table(table.name(), section, /* isSilver= */ true);
     if (table.outputs().contains(table.history())) {
-      descriptions.put(table.history(), new Descriptions(Optional.empty(), columns));
+      Descriptions own = requireNonNull(descriptions.get(table.name()));
+      descriptions.put(table.history(), new Descriptions(Optional.empty(), own.columns()));
     }
-    table(table.name(), section);
   }
 
   void gold(String name, Section section) {
-    ImmutableMap.Builder<String, String> columns = ImmutableMap.builder();
     for (Setting entry : section.entries("columns")) {
       Section column =
-          entry.section(
-              "column " + quote(entry.key()) + " of " + section.description(),
-              List.of("description", "sensitive"));
-      text(column.get("description")).ifPresent(text -> columns.put(entry.key(), text));
+          entry.section("column " + quote(entry.key()) + " of " + section.description());
+      column.get("description").text();
       column.get("sensitive").flag().ifPresent(flag -> sensitivity.put(name, entry.key(), flag));
     }
-    describe(name, section, columns.buildOrThrow());
-    table(name, section);
+    table(name, section, /* isSilver= */ false);
   }
 
-  private void table(String name, Section section) {
-    digestsWithLayout.put(name, Digests.withLayout(section));
-    equalDigests.put(name, Digests.asSpelled(section));
-    equalDigests.putAll(name, Digests.ofOtherSpellings(section));
+  private void table(String name, Section section, boolean isSilver) {
+    describe(section, section.entries("columns"));
+    Digests digests = new Digests(section, isSilver);
+    digestsWithLayout.put(name, digests.withLayout());
+    equalDigests.putAll(name, digests.beforeFormat3());
     for (String tag : section.get("tags").texts()) {
       if (!tag.matches("[\\p{L}\\p{N}_][\\p{L}\\p{N}_.-]*")) {
         section.refuse(
@@ -93,13 +87,8 @@ final class ProjectLoader {
   /** Notes the texts below a key that have variables. */
   private void noteVariables(YamlNode node, boolean isSql) {
     if (node instanceof YamlNode.Mapping mapping) {
-      mapping
-          .fields()
-          .forEach(
-              (key, field) ->
-                  noteVariables(
-                      field.value(),
-                      isSql || Set.of("sql", "backfill", "aggregates").contains(key)));
+      Set<String> ofSql = Set.of("sql", "backfill", "aggregates");
+      mapping.values().forEach((key, value) -> noteVariables(value, isSql || ofSql.contains(key)));
     } else if (isSql
         && node instanceof YamlNode.Text text
         && !text.value().equals(text.written())
@@ -121,13 +110,5 @@ final class ProjectLoader {
         equalDigests.build(),
         ImmutableMap.copyOf(digestsWithLayout),
         ImmutableMap.copyOf(written));
-  }
-
-  private void describe(String name, Section section, ImmutableMap<String, String> columns) {
-    descriptions.put(name, new Descriptions(text(section.get("description")), columns));
-  }
-
-  private static Optional<String> text(Setting description) {
-    return description.text().map(String::strip).filter(text -> !text.isEmpty());
   }
 }

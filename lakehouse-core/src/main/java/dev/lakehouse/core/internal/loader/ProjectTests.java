@@ -37,9 +37,7 @@ import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
 /** Loads the tests in the folder beside a pipeline file. */
 public final class ProjectTests {
   public static final String FOLDER = "tests";
-  private static final List<String> STEP_KEYS = List.of("given", "expect", "now", "blocked");
-  private static final List<String> TEST_KEYS =
-      List.of("test", "description", "steps", "given", "expect", "now", "blocked");
+
   private static final List<String> COUNTS =
       List.of("rows", "read", "accepted", "quarantined", "filtered", "duplicates", "deleted");
   private static final Pattern NUMBER = Pattern.compile("-?(0|[1-9][0-9]*)(\\.[0-9]+)?");
@@ -89,7 +87,8 @@ public final class ProjectTests {
         continue;
       }
       Setting top = Setting.of(documents.get(i), "test", "the file", mistakes);
-      Section test = top.section("a test", TEST_KEYS);
+      Section test = top.section("a test");
+      test.allow("description");
       String name = test.require("test", "refunds lower the revenue").text().orElse("");
       tests.add(new ProjectTest(name, file, i, top.place(), steps(test)));
     }
@@ -106,7 +105,7 @@ public final class ProjectTests {
     List<ProjectTest.Step> steps = new ArrayList<>();
     Optional<Instant> now = time(test.get("now"));
     for (Setting item : test.get("steps").items("the steps")) {
-      ProjectTest.Step step = step(item.section("a step", STEP_KEYS), now);
+      ProjectTest.Step step = step(item.section("a step"), now);
       steps.add(step);
       now = step.now();
     }
@@ -119,11 +118,8 @@ public final class ProjectTests {
   private ProjectTest.Step step(Section section, Optional<Instant> earlier) {
     Map<String, ProjectTest.Given> given = new LinkedHashMap<>();
     for (Setting entry : section.get("given").entries("\"given\"")) {
-      declared(
-              entry,
-              Iterables.concat(pipeline.sourceNames(), pipeline.outputs()),
-              "source or table")
-          .ifPresent(name -> given.put(name, given(entry)));
+      Iterable<String> names = Iterables.concat(pipeline.sourceNames(), pipeline.outputs());
+      declared(entry, names, "source or table").ifPresent(name -> given.put(name, given(entry)));
     }
     Map<String, ProjectTest.Expected> expected = new LinkedHashMap<>();
     for (Setting entry : section.get("expect").entries("\"expect\"")) {
@@ -147,9 +143,7 @@ public final class ProjectTests {
       return new ProjectTest.Given(entry.place(), rows(entry), ImmutableList.of());
     }
     Setting files =
-        entry.has("file")
-            ? entry.section("the given " + quote(entry.key()), List.of("file")).get("file")
-            : entry;
+        entry.has("file") ? entry.section("the given " + quote(entry.key())).get("file") : entry;
     Path home = requireNonNull(pipeline.file().getParent());
     ImmutableList.Builder<Path> found = ImmutableList.builder();
     for (String text : files.texts()) {
@@ -169,25 +163,20 @@ public final class ProjectTests {
     return new ProjectTest.Given(entry.place(), ImmutableList.of(), found.build());
   }
 
+  /** A list or a number stands for {@code rows}. */
   private ProjectTest.Expected expected(Setting entry, String table) {
     if (entry.isList()) {
       return new ProjectTest.Expected(entry.place(), Optional.of(rows(entry)), ImmutableMap.of());
     }
-    if (entry.isText()) {
-      return new ProjectTest.Expected(
-          entry.place(),
-          Optional.empty(),
-          entry.wholeNumber().map(rows -> ImmutableMap.of("rows", rows)).orElse(ImmutableMap.of()));
-    }
-    boolean isSilver = pipeline.silverTable(table).isPresent();
-    List<String> keys = isSilver ? COUNTS : List.of("rows");
-    Section section = entry.section("what is expected of " + quote(table), keys);
+    Section section = new Section(entry, "what is expected of " + quote(table), "rows");
     ImmutableMap.Builder<String, Long> counts = ImmutableMap.builder();
     Optional<ImmutableList<ObjectNode>> rows =
         Optional.of(section.get("rows")).filter(Setting::isList).map(ProjectTests::rows);
-    keys.stream()
-        .skip(rows.isPresent() ? 1 : 0)
-        .forEach(key -> section.get(key).wholeNumber().ifPresent(count -> counts.put(key, count)));
+    (pipeline.silverTable(table).isPresent() ? COUNTS : List.of("rows"))
+        .stream()
+            .skip(rows.isPresent() ? 1 : 0)
+            .forEach(
+                key -> section.get(key).wholeNumber().ifPresent(count -> counts.put(key, count)));
     return new ProjectTest.Expected(entry.place(), rows, counts.buildOrThrow());
   }
 
@@ -216,7 +205,7 @@ public final class ProjectTests {
   private static ImmutableList<ObjectNode> rows(Setting list) {
     ImmutableList.Builder<ObjectNode> rows = ImmutableList.builder();
     for (Setting item : list.items(quote(list.key()))) {
-      if (valueOf(item.node().orElseThrow()) instanceof ObjectNode row) {
+      if (item.node().orElseThrow().json(ProjectTests::valueOf) instanceof ObjectNode row) {
         rows.add(row);
       } else {
         item.report("a row must name its columns, as in { id: 1, price: 5 }.");
@@ -226,19 +215,8 @@ public final class ProjectTests {
   }
 
   /** Text stays as it is written, so 007 and 1.10 keep their zeros. */
-  private static JsonNode valueOf(YamlNode node) {
+  private static JsonNode valueOf(YamlNode.Text text) {
     JsonNodeFactory json = JsonNodeFactory.instance;
-    if (node instanceof YamlNode.Mapping mapping) {
-      ObjectNode object = json.objectNode();
-      mapping.fields().forEach((name, field) -> object.set(name, valueOf(field.value())));
-      return object;
-    }
-    if (node instanceof YamlNode.Sequence list) {
-      return json.arrayNode().addAll(list.items().stream().map(ProjectTests::valueOf).toList());
-    }
-    if (!(node instanceof YamlNode.Text text)) {
-      return json.nullNode();
-    }
     String value = text.value();
     if (text.style() != ScalarStyle.PLAIN) {
       return json.textNode(value);

@@ -20,21 +20,10 @@ import java.util.function.Function;
  * Loads the keys that say how a table is stored: {@code format}, {@code layout} and {@code export}.
  */
 final class PublishingLoader {
-  private static final List<String> LAYOUT_KEYS =
-      List.of(
-          "partition_by",
-          "sort_by",
-          "cluster_by",
-          "files",
-          "file_size",
-          "row_group_size",
-          "compression",
-          "deletion_vectors");
+
   private static final int MOST_FILES = 100_000;
   private static final long LEAST_SIZE = 16_000;
   private static final long MOST_ROW_GROUP = 2_000_000_000;
-
-  static final List<String> KEYS = List.of("expect", "layout", "format", "export");
 
   private final Function<Setting, Path> folders;
   private final Set<Path> exported = new HashSet<>();
@@ -48,12 +37,8 @@ final class PublishingLoader {
   /** {@code isKeyed} says whether it is a silver table with a key. */
   Storage storage(Section table, boolean isKeyed) {
     TableFormat format = table.get("format").choice(TableFormat.class).orElse(TableFormat.DELTA);
-    Section layout =
-        table.get("layout").section("the layout of " + table.description(), LAYOUT_KEYS);
-    Section export =
-        table
-            .get("export")
-            .section("the export of " + table.description(), List.of("csv", "json", "jdbc"));
+    Section layout = table.part("layout");
+    Section export = table.part("export");
     Optional<DatabaseExport> database = UpstreamLoader.export(export.get("jdbc"), table);
     if (database.isPresent()
         && !exportedTables.add(List.of(database.get().database().url(), database.get().table()))) {
@@ -94,10 +79,10 @@ final class PublishingLoader {
                 .choice(TableLayout.Compression.class)
                 .orElse(TableLayout.Compression.SNAPPY),
             section.get("deletion_vectors").flag(false));
-    if (!layout.clusterBy().isEmpty() && !layout.sortBy().isEmpty()) {
-      section.refuse(
-          "cluster_by", "stands beside \"sort_by\", and rows can have only one order. Remove one.");
-    }
+    section.refuseBeside(
+        "cluster_by",
+        "sort_by",
+        "stands beside \"sort_by\", and rows can have only one order. Remove one.");
     if (layout.clusterBy().size() > TableLayout.MOST_CLUSTER_COLUMNS) {
       section.refuse(
           "cluster_by",
@@ -110,14 +95,12 @@ final class PublishingLoader {
           "row_group_size",
           "stands beside \"deletion_vectors\", which gives each file one row group. Use \"file_size\".");
     }
-    if (layout.files().isPresent() && layout.fileSize().isPresent()) {
-      section.refuse(
-          "files", "stands beside \"file_size\", and one follows from the other. Remove one.");
-    }
-    if (layout
-        .rowGroupSize()
-        .filter(group -> group > Math.min(MOST_ROW_GROUP, layout.fileSize().orElse(Long.MAX_VALUE)))
-        .isPresent()) {
+    section.refuseBeside(
+        "files",
+        "file_size",
+        "stands beside \"file_size\", and one follows from the other. Remove one.");
+    if (layout.rowGroupSize().orElse(0L)
+        > Math.min(MOST_ROW_GROUP, layout.fileSize().orElse(Long.MAX_VALUE))) {
       section.refuse(
           "row_group_size",
           "is more than \"file_size\" or than "
@@ -143,18 +126,16 @@ final class PublishingLoader {
       Path folder = folders.apply(setting);
       Optional<Path> file =
           setting.text().flatMap(text -> UserPaths.resolve(folder, text, setting::report));
-      file =
-          setting.unless(
-              file,
-              path -> setting.text().orElseThrow().endsWith("/") || folder.startsWith(path),
-              "names a folder. Name the file, as in out/table." + format.key() + ".");
-      setting
-          .unless(
-              file,
-              exported::contains,
-              "names the same file as another export. Change one of them.")
-          .ifPresent(path -> exports.add(new Export(format, path)));
-      file.ifPresent(exported::add);
+      if (file.isEmpty()) {
+        continue;
+      }
+      if (setting.text().orElseThrow().endsWith("/") || folder.startsWith(file.get())) {
+        setting.refuse("names a folder. Name the file, as in out/table." + format.key() + ".");
+      } else if (exported.add(file.get())) {
+        exports.add(new Export(format, file.get()));
+      } else {
+        setting.refuse("names the same file as another export. Change one of them.");
+      }
     }
     return exports.build();
   }

@@ -1,12 +1,12 @@
 package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
+import static com.google.common.collect.Iterables.concat;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Streams;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
@@ -29,8 +29,6 @@ public final class ReadOptionsLoader {
       List.of("delimiter", "widths", "quote", "escape", "space_after_delimiter");
   private static final List<String> TABLE_KEYS =
       List.of("header", "header_rows", "short_rows", "extra_rows", "sheet");
-  private static final List<String> LIMIT_KEYS =
-      List.of("record_size", "columns", "json_depth", "unpacked_size", "workbook_text");
 
   /** Reading a record's tree takes stack for each level. */
   private static final int DEEPEST_JSON = 1000;
@@ -64,8 +62,7 @@ public final class ReadOptionsLoader {
    */
   public static ReadOptions of(Map<String, ?> keys) {
     Setting given = new Keys(Collections.unmodifiableMap(keys)).given("options");
-    ReadOptions options =
-        load((keys.isEmpty() ? given.absent() : given).section("the options", KEYS));
+    ReadOptions options = load((keys.isEmpty() ? given.absent() : given).section("the options"));
     given.mistakes().throwIfAny();
     return options;
   }
@@ -110,7 +107,7 @@ public final class ReadOptionsLoader {
         syntax(source, format),
         lines(source),
         decimal(source.get("decimal")),
-        limits(source.get("limits").section("the limits of " + source.description(), LIMIT_KEYS)),
+        limits(source.part("limits")),
         source.given(new TreeSet<>(KEYS)).stream()
             .map(setting -> setting.key() + "=" + setting.canonical())
             .collect(joining(" ")));
@@ -123,20 +120,16 @@ public final class ReadOptionsLoader {
   }
 
   private static void refuseIdleKeys(Section source, String format) {
-    Stream<String> idle =
+    List<String> ofTrees = List.of("records", "unwrap");
+    Iterable<String> idle =
         switch (format) {
-          case "csv", "tsv" -> Stream.of("sheet", "records", "unwrap");
-          case "xlsx", "xls", "ods" ->
-              Stream.concat(TEXT_KEYS.stream(), Stream.of("records", "unwrap"));
-          case "json", "jsonl" -> Stream.concat(TEXT_KEYS.stream(), TABLE_KEYS.stream());
-          case "xml" ->
-              Streams.concat(
-                  TEXT_KEYS.stream(), TABLE_KEYS.stream(), Stream.of("unwrap", "skip_lines"));
-          default ->
-              Streams.concat(
-                  TEXT_KEYS.stream(), TABLE_KEYS.stream(), Stream.of("records", "unwrap"));
+          case "csv", "tsv" -> concat(List.of("sheet"), ofTrees);
+          case "xlsx", "xls", "ods" -> concat(TEXT_KEYS, ofTrees);
+          case "json", "jsonl" -> concat(TEXT_KEYS, TABLE_KEYS);
+          case "xml" -> concat(TEXT_KEYS, TABLE_KEYS, List.of("unwrap", "skip_lines"));
+          default -> concat(TEXT_KEYS, TABLE_KEYS, ofTrees);
         };
-    source.refuseAny(idle.toList(), "has no effect on the format " + format + ". Remove it.");
+    source.refuseAny(idle, "has no effect on the format " + format + ". Remove it.");
   }
 
   private static ReadOptions.Syntax syntax(Section source, Optional<String> format) {

@@ -8,7 +8,6 @@ import dev.lakehouse.core.text.Secrets;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.Base64;
-import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -23,11 +22,7 @@ final class RegistryLoader {
 
   /** Empty without the key, and after a mistake. */
   static Optional<Upstream.Registry> load(Setting setting, Section source) {
-    Section keys =
-        setting.section(
-            "\"schema_registry\" of " + source.description(),
-            List.of("url", Database.USER, Database.PASSWORD),
-            "url");
+    Section keys = new Section(setting, "\"schema_registry\" of " + source.description(), "url");
     Setting url = keys.require("url", "https://registry:8081");
     Optional<String> user = keys.get(Database.USER).text();
     Optional<String> password = keys.get(Database.PASSWORD).text();

@@ -1,9 +1,6 @@
 package dev.lakehouse.core.internal.loader;
 
-import static com.google.common.base.Preconditions.checkArgument;
 import static dev.lakehouse.core.text.Words.quote;
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
@@ -11,37 +8,53 @@ import com.google.common.collect.Sets;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.text.Suggestions;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /**
- * A mapping of the pipeline file that takes a fixed set of keys.
- *
- * @param shorthand the key whose value {@code whole} is, if that is a text
+ * A mapping of the pipeline file that takes a fixed set of keys: those that its loader asks for. So
+ * a loader must ask for each of them, whatever the others say. Any other key is reported in the
+ * end.
  */
-record Section(
-    Setting whole,
-    String description,
-    Optional<YamlNode.Mapping> mapping,
-    List<String> keys,
-    @Nullable String shorthand) {
-  boolean takes(String key) {
-    return keys.contains(key);
+final class Section {
+  private final Setting whole;
+  private final String description;
+  private final Optional<YamlNode.Mapping> mapping;
+  private final String shorthand;
+  private final Set<String> keys = new LinkedHashSet<>();
+
+  /** An example for each key that it must have and lacks. */
+  private final Map<String, String> missing = new LinkedHashMap<>();
+
+  /** {@code shorthand} is the key whose value {@code whole} is, if that is a text; or empty. */
+  Section(Setting whole, String description, String shorthand) {
+    this.whole = whole;
+    this.description = description;
+    this.shorthand = whole.isText() ? shorthand : "";
+    mapping = this.shorthand.isEmpty() ? whole.mapping() : Optional.empty();
+    whole.mistakes().inTheEnd(this::checkKeys);
+  }
+
+  Setting whole() {
+    return whole;
+  }
+
+  String description() {
+    return description;
+  }
+
+  /** Takes a key that is read elsewhere, or not at all. */
+  void allow(String key) {
+    keys.add(key);
   }
 
   Setting get(String key) {
-    checkArgument(keys.contains(key), "%s is not a key of %s", key, description);
-    Field field = fields().get(key);
-    if (field != null) {
-      return whole.child(key, description, field);
-    }
-    return key.equals(shorthand)
-        ? whole
-        : new Setting(whole.mistakes(), key, description, whole.position(), null);
+    allow(key);
+    return key.equals(shorthand) ? whole : whole.at(key, description);
   }
 
   boolean has(String key) {
@@ -54,8 +67,13 @@ record Section(
   }
 
   /** The mapping below a key, which messages name by that key. */
-  Section section(String key, List<String> itsKeys) {
-    return get(key).section(quote(key) + " of " + description, itsKeys);
+  Section section(String key) {
+    return get(key).section(quote(key) + " of " + description);
+  }
+
+  /** The mapping below a key, which messages name as in "the layout of". */
+  Section part(String key) {
+    return get(key).section("the " + key + " of " + description);
   }
 
   /** The user's own names below a key, which messages name as in "the columns of". */
@@ -89,24 +107,19 @@ record Section(
   /** Like {@link #get}, and reports the key's absence with an example of it. */
   Setting require(String key, String example) {
     Setting setting = get(key);
-    if (!setting.isPresent() && mapping.isPresent() && !isMisspelled(key)) {
-      setting.report(
-          description + " has no " + quote(key) + ". Add it, as in " + key + ": " + example);
+    if (!setting.isPresent() && mapping.isPresent()) {
+      missing.put(key, example);
     }
     return setting;
   }
 
-  /** A hash of the other keys' values, whatever their order. */
-  String digestWithout(Set<String> ignored, Function<Setting, String> canonical) {
-    return CheckedSql.hash(
-        given(Sets.difference(new TreeSet<>(keys), ignored)).stream()
-            .map(setting -> setting.key() + "=" + canonical.apply(setting))
-            .collect(joining(" ")));
+  ImmutableMap<String, Field> fields() {
+    return mapping.map(YamlNode.Mapping::fields).orElse(ImmutableMap.of());
   }
 
-  void refuseUnknownKeys() {
-    for (String key : Sets.filter(fields().keySet(), given -> !takes(given))) {
-      Setting unknown = whole.child(key, description, requireNonNull(fields().get(key)));
+  private void checkKeys() {
+    for (String key : Sets.difference(fields().keySet(), keys)) {
+      Setting unknown = whole.at(key, description);
       boolean cutAtComma =
           mapping.orElseThrow().inline()
               && unknown.value() instanceof YamlNode.Empty
@@ -116,17 +129,12 @@ record Section(
               ? "Inside { }, a comma ends a value: put quotes around the value before it."
               : Suggestions.among(key, keys);
       unknown.report("unknown key " + quote(key) + " in " + description + ". " + advice);
+      // A key that is only misspelled is not missing too.
+      Suggestions.close(key, keys).ifPresent(missing::remove);
     }
-  }
-
-  private boolean isMisspelled(String key) {
-    return fields().keySet().stream()
-        .anyMatch(
-            given ->
-                !keys.contains(given) && Suggestions.close(given, keys).equals(Optional.of(key)));
-  }
-
-  ImmutableMap<String, Field> fields() {
-    return mapping.map(YamlNode.Mapping::fields).orElse(ImmutableMap.of());
+    missing.forEach(
+        (key, example) ->
+            whole.report(
+                description + " has no " + quote(key) + ". Add it, as in " + key + ": " + example));
   }
 }

@@ -3,7 +3,6 @@ package dev.lakehouse.core.internal.loader;
 import static com.google.common.collect.ImmutableList.toImmutableList;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
@@ -15,6 +14,7 @@ import dev.lakehouse.core.text.Words;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -45,17 +45,27 @@ record Setting(
     return value instanceof YamlNode.Text;
   }
 
-  /** Whether it is a mapping with this key. */
-  boolean has(String inner) {
-    return value instanceof YamlNode.Mapping mapping && mapping.fields().containsKey(inner);
+  /** Returns a key of this mapping, present or not. {@code itsOwner} names the mapping. */
+  Setting at(String inner, String itsOwner) {
+    YamlNode.Field field =
+        value instanceof YamlNode.Mapping mapping ? mapping.fields().get(inner) : null;
+    return field == null
+        ? new Setting(mistakes, inner, itsOwner, position, null)
+        : new Setting(mistakes, inner, itsOwner, field.keyPosition(), field.value());
   }
 
-  /** Whether it is a mapping in which this key has this text, in any letter case. */
-  boolean says(String inner, String text) {
-    return value instanceof YamlNode.Mapping mapping
-        && mapping.fields().containsKey(inner)
-        && requireNonNull(mapping.fields().get(inner)).value() instanceof YamlNode.Text given
-        && given.value().equalsIgnoreCase(text);
+  /** Whether it is a mapping with this key. */
+  boolean has(String inner) {
+    return at(inner, owner).isPresent();
+  }
+
+  /** Returns the text of a key in this mapping, or nothing. It reports no mistake. */
+  String textAt(String inner) {
+    return at(inner, owner).value instanceof YamlNode.Text text ? text.value() : "";
+  }
+
+  ConfigLocation location() {
+    return new ConfigLocation(this);
   }
 
   /** The folder that a path here starts from: that of its own file. */
@@ -94,11 +104,6 @@ record Setting(
     return value instanceof YamlNode.Sequence;
   }
 
-  ConfigLocation location() {
-    return new ConfigLocation(
-        mistakes, requireNonNullElse(value, new YamlNode.Empty(position, false)), position);
-  }
-
   void report(String message) {
     mistakes.add(position, message);
   }
@@ -111,10 +116,6 @@ record Setting(
   /** Text that differs whenever the value does. */
   String canonical() {
     return value == null ? "" : value.canonical();
-  }
-
-  String digest() {
-    return CheckedSql.hash(canonical());
   }
 
   Optional<String> text() {
@@ -216,17 +217,26 @@ record Setting(
   }
 
   /** A mapping with a fixed set of keys. Any other key is reported. */
-  Section section(String description, List<String> keys) {
-    Section section = new Section(this, description, mapping(), keys, null);
-    section.refuseUnknownKeys();
-    return section;
+  Section section(String description) {
+    return new Section(this, description, "");
   }
 
-  /** A section whose {@code shorthand} key may be given alone, as a text in the mapping's place. */
-  Section section(String description, List<String> keys, String shorthand) {
-    return isText()
-        ? new Section(this, description, Optional.empty(), keys, shorthand)
-        : section(description, keys);
+  /**
+   * The spelling that some names have for one that this key gives. {@code complaint} says what any
+   * other is.
+   */
+  Optional<String> nameAmong(String given, Collection<String> names, String complaint) {
+    Optional<String> name = names.stream().filter(given::equalsIgnoreCase).findFirst();
+    if (name.isEmpty()) {
+      refuse(
+          "names "
+              + quote(given)
+              + ", which is "
+              + complaint
+              + ". "
+              + Suggestions.among(given, names));
+    }
+    return name;
   }
 
   /** What a reader makes of each of the {@link #entries}, by name. */
@@ -240,16 +250,12 @@ record Setting(
   /** A mapping whose keys are the user's own names. */
   ImmutableList<Setting> entries(String description) {
     return mapping().stream()
-        .flatMap(mapping -> mapping.fields().entrySet().stream())
-        .map(field -> child(field.getKey(), description, field.getValue()))
+        .flatMap(mapping -> mapping.fields().keySet().stream())
+        .map(name -> at(name, description))
         .collect(toImmutableList());
   }
 
-  Setting child(String name, String description, YamlNode.Field field) {
-    return new Setting(mistakes, name, description, field.keyPosition(), field.value());
-  }
-
-  private Optional<YamlNode.Mapping> mapping() {
+  Optional<YamlNode.Mapping> mapping() {
     if (value instanceof YamlNode.Mapping mapping) {
       if (mapping.fields().isEmpty()) {
         refuse("is empty. Give it keys, or remove it.");

@@ -4,7 +4,6 @@ import static com.google.common.collect.ImmutableList.toImmutableList;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
@@ -14,16 +13,9 @@ import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** Loads one entry of {@code bronze}. */
 final class SourceLoader {
-  private static final List<String> KEYS =
-      Streams.concat(
-              Stream.of("files", "description", "same_content", "on_change", "with"),
-              UpstreamLoader.KEYS.stream(),
-              ReadOptionsLoader.KEYS.stream())
-          .toList();
 
   private SourceLoader() {}
 
@@ -87,8 +79,7 @@ final class SourceLoader {
   /** Whether {@code as_of} may be made from the file's name. */
   private static boolean mayDateByName(ContractRules rules) {
     return rules.changes().asOf().stream()
-        .flatMap(
-            name -> rules.columns().stream().filter(each -> each.name().equalsIgnoreCase(name)))
+        .flatMap(rules::named)
         .anyMatch(
             column ->
                 column.reading().isEmpty()
@@ -97,8 +88,8 @@ final class SourceLoader {
   }
 
   static SourceSpec load(Setting entry, Path folder, ProjectLoader project) {
-    Section section = entry.section("source " + quote(entry.key()), KEYS);
-    project.source(entry.key(), section);
+    Section section = entry.section("source " + quote(entry.key()));
+    project.describe(section, List.of());
 
     Setting files =
         UpstreamLoader.isAsked(section)
@@ -112,15 +103,14 @@ final class SourceLoader {
     if (!FilePattern.shareAStore(patterns)) {
       files.report(FilePattern.NOT_IN_ONE_STORE);
     }
-    boolean loadsSameContent =
-        section.get("same_content").choice("skip", "load").filter("load"::equals).isPresent();
+
     ReadOptions options = ReadOptionsLoader.load(section);
     return new SourceSpec(
         entry.key(),
         patterns,
         options,
-        loadsSameContent,
-        section.get("on_change").choice("replace", "append").filter("append"::equals).isPresent(),
+        section.get("same_content").chooses("skip", "load"),
+        section.get("on_change").chooses("replace", "append"),
         /* differsByDate= */ false,
         SourceSpec.Repeats.ARE_COPIES,
         /* isSensitive= */ false,

@@ -62,12 +62,9 @@ final class TableNames {
         declareBeside(entry, "the versions", SilverTable.historyOf(entry.key()));
       }
     }
-    gold.stream()
-        .filter(TableNames::isWindow)
-        .forEach(
-            entry ->
-                WindowTable.excludedOf(entry.key())
-                    .forEach(name -> declareBeside(entry, "some rows", name)));
+    for (Setting entry : Iterables.filter(gold, TableNames::isWindow)) {
+      WindowTable.excludedOf(entry.key()).forEach(name -> declareBeside(entry, "some rows", name));
+    }
   }
 
   /**
@@ -85,27 +82,13 @@ final class TableNames {
             "Start with a letter, use only letters, digits and underscores, and avoid Spark's own global_temp."));
   }
 
-  /** The declared spelling of a name. */
-  Optional<String> declared(String name) {
-    return Optional.ofNullable(byLowerCase.get(name.toLowerCase(Locale.ROOT)));
-  }
-
   /** The table that {@code references} in the table {@code child} names, unless it is refused. */
   Optional<String> parentOf(String child, String given, Setting references) {
-    Optional<String> parent = declared(given).filter(name -> !sources.contains(name));
-    if (parent.isEmpty()) {
-      references.refuse(
-          "names "
-              + quote(given)
-              + ", which is not a silver or gold table. "
-              + Suggestions.among(
-                  given, all().stream().filter(name -> !sources.contains(name)).toList()));
-    } else if (parent.get().equals(child)) {
-      references.refuse(
-          "names its own table, whose rows would then depend on each other. Check it with \"assert\" under \"expect\".");
-      return Optional.empty();
-    }
-    return parent;
+    List<String> tables = all().stream().filter(name -> !sources.contains(name)).toList();
+    return references.unless(
+        references.nameAmong(given, tables, "not a silver or gold table"),
+        child::equals,
+        "names its own table, whose rows would then depend on each other. Check it with \"assert\" under \"expect\".");
   }
 
   ImmutableList<String> sources() {
@@ -157,8 +140,10 @@ final class TableNames {
     boolean sound = true;
     for (TableReference reference : references) {
       String name = reference.name();
-      declared(name).ifPresent(inputs::add);
-      if (declared(name).isEmpty()) {
+      String declared = byLowerCase.get(name.toLowerCase(Locale.ROOT));
+      if (declared != null) {
+        inputs.add(declared);
+      } else {
         sound = false;
         String advice = ", which the pipeline does not have. " + Suggestions.among(name, all());
         setting.location().report(reference.line(), reader + " reads " + quote(name) + advice);

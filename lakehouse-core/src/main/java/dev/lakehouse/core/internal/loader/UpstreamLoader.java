@@ -29,11 +29,9 @@ import org.apache.spark.sql.SparkSession;
  * address, which may hold a password.
  */
 final class UpstreamLoader {
-  static final List<String> KEYS = List.of("jdbc", "kafka", "delta", "dataset");
+  private static final List<String> KEYS = List.of("jdbc", "kafka", "delta", "dataset");
 
   private static final String REGISTRY = "schema_registry";
-  private static final List<String> LOGIN_KEYS =
-      List.of("url", Database.USER, Database.PASSWORD, "timeout");
 
   /** The keys for files that hold for a topic's values too. */
   private static final Set<String> FOR_VALUES =
@@ -83,9 +81,7 @@ final class UpstreamLoader {
   }
 
   static Optional<DatabaseExport> export(Setting setting, Section table) {
-    Section section =
-        setting.section(
-            "the database export of " + table.description(), keysWith("table", "overwrite"));
+    Section section = setting.section("the database export of " + table.description());
     Optional<TableName> name = tableName(section.require("table", "reporting.revenue"));
     boolean overwrites = section.get("overwrite").flag(false);
     return database(section)
@@ -103,7 +99,7 @@ final class UpstreamLoader {
   }
 
   private static Optional<Upstream> jdbc(Section source) {
-    Section section = source.section("jdbc", keysWith("table", "query", "cursor", "overlap"));
+    Section section = source.section("jdbc");
     Optional<String> query =
         section
             .get("query")
@@ -153,7 +149,7 @@ final class UpstreamLoader {
       return Optional.empty();
     }
     checkValues(source, options);
-    Section section = source.section("kafka", List.of("servers", "topic", "properties", REGISTRY));
+    Section section = source.section("kafka");
     String servers = String.join(",", section.require("servers", "broker:9092").texts());
     Optional<String> topic =
         section
@@ -214,9 +210,5 @@ final class UpstreamLoader {
     if (isDelimited && options.unwrapsDebezium()) {
       source.refuse("unwrap", "is for JSON values. Remove it.");
     }
-  }
-
-  private static List<String> keysWith(String... own) {
-    return Stream.concat(LOGIN_KEYS.stream(), Stream.of(own)).toList();
   }
 }

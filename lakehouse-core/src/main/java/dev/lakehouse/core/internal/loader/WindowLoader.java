@@ -9,7 +9,6 @@ import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Streaming;
 import dev.lakehouse.core.internal.pipeline.Window;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
-import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.text.Words;
 import java.time.Duration;
 import java.util.Collections;
@@ -18,10 +17,6 @@ import java.util.Optional;
 
 /** Loads a gold table that has a {@code window}, and the top-level {@code streaming}. */
 final class WindowLoader {
-  static final List<String> KEYS = List.of("from", "window", "group_by", "aggregates", "emit");
-
-  private static final List<String> WINDOW_KEYS =
-      List.of("time", "size", "slide", "watermark", "max_ahead", "emit");
 
   /** Longer than most wrong time zones can explain, and shorter than a wrong date. */
   private static final Duration USUAL_MAX_AHEAD = Duration.ofHours(12);
@@ -33,9 +28,7 @@ final class WindowLoader {
   private WindowLoader() {}
 
   static Streaming streaming(Setting setting) {
-    Section section =
-        setting.section(
-            "\"streaming\"", List.of("trigger_interval", "files_per_trigger", "state_partitions"));
+    Section section = setting.section("\"streaming\"");
     return new Streaming(
         length(section.get("trigger_interval")).orElse(Duration.ofSeconds(1)),
         section.get("files_per_trigger").count(Integer.MAX_VALUE),
@@ -45,10 +38,8 @@ final class WindowLoader {
   /** Empty if too little of the table is right for it to be checked any further. */
   static Optional<WindowTable> load(
       Section table, List<SilverTable> silver, Storage storage, Expectations expect) {
-    Section window =
-        table
-            .require("window", "{ time: event_time, size: 10m, watermark: 5m }")
-            .section("the window of " + table.description(), WINDOW_KEYS);
+    table.require("window", "{ time: event_time, size: 10m, watermark: 5m }");
+    Section window = table.part("window");
     Optional<String> from = source(table.require("from", "NAME_OF_A_SILVER_TABLE"), silver);
     ImmutableList<String> groupBy = table.get("group_by").texts();
     ImmutableMap<String, String> aggregates =
@@ -60,21 +51,14 @@ final class WindowLoader {
     }
     boolean showsOpen = !(table.has("emit") ? table : window).get("emit").chooses("all", "closed");
     String name = table.whole().key();
-    String digest = Digests.of(table);
-    return window(window)
-        .filter(any -> from.isPresent())
-        .map(
-            rule ->
-                new WindowTable(
-                    name,
-                    from.get(),
-                    rule,
-                    groupBy,
-                    aggregates,
-                    showsOpen,
-                    storage,
-                    expect,
-                    digest));
+    String digest = new Digests(table, /* isSilver= */ false).current();
+    Optional<Window> rule = window(window);
+    if (from.isEmpty() || rule.isEmpty()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new WindowTable(
+            name, from.get(), rule.get(), groupBy, aggregates, showsOpen, storage, expect, digest));
   }
 
   private static Optional<Window> window(Section section) {
@@ -112,30 +96,22 @@ final class WindowLoader {
 
   private static Optional<String> source(Setting from, List<SilverTable> silver) {
     List<String> names = Lists.transform(silver, SilverTable::name);
-    Optional<SilverTable> source =
-        from.parsed(
-            name ->
-                silver.stream().filter(table -> table.name().equalsIgnoreCase(name)).findFirst(),
-            name ->
-                "names "
-                    + Words.quote(name)
-                    + ", which is not a silver table. "
-                    + Suggestions.among(name, names));
-    source.ifPresent(
-        table -> {
-          String updating = "names " + Words.quote(table.name()) + ", whose rows can change: ";
-          String remedy =
-              ", and a window cannot take back a row that it has counted. Read a table without that, or write the table as \"sql\" with GROUP BY window(...).";
-          if (!table.contract().key().isEmpty()) {
-            from.refuse(updating + "it has a \"key\"" + remedy);
-          } else if (!table.parents().isEmpty()) {
-            from.refuse(updating + "it has \"references\"" + remedy);
-          } else if (table.contract().fillsAcrossFiles()) {
-            from.refuse(
-                updating + "its \"impute\" or \"cap\" takes a statistic across files" + remedy);
-          }
-        });
-    return source.map(SilverTable::name);
+    Optional<String> source =
+        from.text().flatMap(name -> from.nameAmong(name, names, "not a silver table"));
+    if (source.isPresent()) {
+      SilverTable table = silver.get(names.indexOf(source.get()));
+      String updating = "names " + Words.quote(table.name()) + ", whose rows can change: ";
+      String remedy =
+          ", and a window cannot take back a row that it has counted. Read a table without that, or write the table as \"sql\" with GROUP BY window(...).";
+      if (!table.contract().key().isEmpty()) {
+        from.refuse(updating + "it has a \"key\"" + remedy);
+      } else if (!table.parents().isEmpty()) {
+        from.refuse(updating + "it has \"references\"" + remedy);
+      } else if (table.contract().fillsAcrossFiles()) {
+        from.refuse(updating + "its \"impute\" or \"cap\" takes a statistic across files" + remedy);
+      }
+    }
+    return source;
   }
 
   private static Optional<Duration> length(Setting setting) {

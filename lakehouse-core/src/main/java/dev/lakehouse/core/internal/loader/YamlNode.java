@@ -2,15 +2,18 @@ package dev.lakehouse.core.internal.loader;
 
 import static java.util.stream.Collectors.joining;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.JavaCode;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
 
@@ -23,38 +26,20 @@ sealed interface YamlNode {
 
   Position position();
 
-  /** Text that differs whenever the content does. */
-  String canonical();
-
   /** A line and a column, both from 1. Without a {@code file}, they are in the pipeline file. */
   record Position(int line, int column, @Nullable Path file) {}
 
   /** A key with nothing after it, or with a value whose mistake is already reported. */
-  record Empty(Position position, boolean reported) implements YamlNode {
-    @Override
-    public String canonical() {
-      return "~";
-    }
-  }
+  record Empty(Position position, boolean reported) implements YamlNode {}
 
   /**
    * A scalar, and its text before variables were expanded. The lines of a literal block ({@code |})
    * are lines of the file.
    */
   record Text(Position position, String value, String written, ScalarStyle style)
-      implements YamlNode {
-    @Override
-    public String canonical() {
-      return value.length() + ":" + value;
-    }
-  }
+      implements YamlNode {}
 
-  record Sequence(Position position, ImmutableList<YamlNode> items) implements YamlNode {
-    @Override
-    public String canonical() {
-      return items.stream().map(YamlNode::canonical).collect(joining(",", "[", "]"));
-    }
-  }
+  record Sequence(Position position, ImmutableList<YamlNode> items) implements YamlNode {}
 
   /** A mapping; {@code inline} if it is written in braces. */
   record Mapping(Position position, ImmutableMap<String, Field> fields, boolean inline)
@@ -69,38 +54,52 @@ sealed interface YamlNode {
 
     /** This mapping with what a function makes of each key and value. */
     Mapping map(BiFunction<String, YamlNode, YamlNode> change) {
-      Map<String, Field> changed = new LinkedHashMap<>();
-      fields.forEach(
-          (key, field) ->
-              changed.put(key, new Field(field.keyPosition(), change.apply(key, field.value()))));
-      return with(changed);
+      return with(
+          Maps.transformEntries(
+              fields,
+              (key, field) -> new Field(field.keyPosition, change.apply(key, field.value))));
     }
 
-    @Override
-    public String canonical() {
-      return fields.entrySet().stream()
-          .map(
-              field ->
-                  field.getKey().length()
-                      + ":"
-                      + field.getKey()
-                      + field.getValue().value().canonical())
-          .collect(joining(",", "{", "}"));
+    Map<String, YamlNode> values() {
+      return Maps.transformValues(fields, Field::value);
     }
   }
 
   /** An object that the builder was given, where a file would name its class. */
-  record Code(Position position, JavaCode code) implements YamlNode {
-    @Override
-    public String canonical() {
-      return code.name();
-    }
-  }
+  record Code(Position position, JavaCode code) implements YamlNode {}
 
   record Field(Position keyPosition, YamlNode value) {}
 
-  /** A scalar that is taken as it is. */
-  static YamlNode text(Position position, String value) {
-    return new Text(position, value, value, ScalarStyle.PLAIN);
+  /** Text that differs whenever the content does. Lakes store hashes of it. */
+  default String canonical() {
+    if (this instanceof Mapping mapping) {
+      return mapping.values().entrySet().stream()
+          .map(field -> canonical(field.getKey()) + field.getValue().canonical())
+          .collect(joining(",", "{", "}"));
+    }
+    if (this instanceof Sequence list) {
+      return list.items.stream().map(item -> item.canonical()).collect(joining(",", "[", "]"));
+    }
+    if (this instanceof Code given) {
+      return given.code.name();
+    }
+    return this instanceof Text text ? canonical(text.value) : "~";
+  }
+
+  static String canonical(String text) {
+    return text.length() + ":" + text;
+  }
+
+  /** Returns this value as JSON, with what a function makes of each scalar. */
+  default JsonNode json(Function<Text, JsonNode> scalar) {
+    JsonNodeFactory json = JsonNodeFactory.instance;
+    if (this instanceof Mapping mapping) {
+      return json.objectNode()
+          .setAll(Maps.transformValues(mapping.values(), inner -> inner.json(scalar)));
+    }
+    if (this instanceof Sequence list) {
+      return json.arrayNode().addAll(Lists.transform(list.items, item -> item.json(scalar)));
+    }
+    return this instanceof Text text ? scalar.apply(text) : json.nullNode();
   }
 }

@@ -206,18 +206,12 @@ final class YamlReader {
   }
 
   private static int limit(Map<String, String> environment, String variable, long usual) {
-    String given = environment.get(variable);
-    return Ints.saturatedCast(
-        given == null
-            ? usual
-            : Sizes.parse(given)
-                .orElseThrow(
-                    () ->
-                        LakehouseException.invalid(
-                            "The variable "
-                                + variable
-                                + " is "
-                                + quote(given)
-                                + ". Set it to a number above 0.")));
+    String given = environment.getOrDefault(variable, Long.toString(usual));
+    Optional<Long> limit = Sizes.parse(given);
+    if (limit.isEmpty()) {
+      throw LakehouseException.invalid(
+          "The variable " + variable + " is " + quote(given) + ". Set it to a number above 0.");
+    }
+    return Ints.saturatedCast(limit.get());
   }
 }

@@ -30,8 +30,8 @@ public final class ColumnEvidence {
   private static final int MOST_WITH_UNIT = 10_000;
 
   private int withUnit;
-  private final SplitOffset points = new SplitOffset();
-  private final SplitOffset commas = new SplitOffset();
+  private final Mark points = new Mark();
+  private final Mark commas = new Mark();
   private boolean typed;
   private boolean sawComma;
   private long dayFirst;
@@ -39,7 +39,7 @@ public final class ColumnEvidence {
   private @Nullable Example ambiguousDate;
 
   /** The evidence for one decimal mark. A comma is certain in 1,5 and ambiguous in 1,234. */
-  private static final class SplitOffset {
+  private static final class Mark {
     private long certain;
     private long ambiguous;
     private boolean withThousands;
@@ -57,7 +57,7 @@ public final class ColumnEvidence {
    * Returns false if the value is wanted as an example, and must go to {@link #add} instead.
    */
   public boolean addPlain(boolean comma, boolean ambiguous) {
-    SplitOffset mark = comma ? commas : points;
+    Mark mark = comma ? commas : points;
     if ((ambiguous ? mark.ambiguousExample : mark.certainExample) == null) {
       return false;
     }
@@ -90,14 +90,12 @@ public final class ColumnEvidence {
    */
   public static <K> ImmutableMap<K, Verdict> verdicts(
       Map<K, ColumnEvidence> columns, boolean commaLikely) {
-    long withPoint =
-        columns.values().stream()
-            .filter(column -> column.points.certain > column.commas.certain)
-            .count();
-    long withComma =
-        columns.values().stream()
-            .filter(column -> column.commas.certain > column.points.certain)
-            .count();
+    int withPoint = 0;
+    int withComma = 0;
+    for (ColumnEvidence column : columns.values()) {
+      withPoint += column.points.certain > column.commas.certain ? 1 : 0;
+      withComma += column.commas.certain > column.points.certain ? 1 : 0;
+    }
     // The verdict on a column whose only evidence is numbers such as 1.234 rests on the others.
     Decimal loneThreeDigits;
     if (withComma > withPoint || (commaLikely && withComma == withPoint)) {
@@ -153,12 +151,12 @@ public final class ColumnEvidence {
     boolean hasComma = text.indexOf(',') >= 0;
     sawComma |= hasComma;
     if (numeral.isAmbiguous()) {
-      SplitOffset mark = hasComma ? commas : points;
+      Mark mark = hasComma ? commas : points;
       if (mark.ambiguous++ == 0) {
         mark.ambiguousExample = new Example(text, line);
       }
     } else if (numeral.withPoint() == null || numeral.withComma() == null) {
-      SplitOffset mark = numeral.withPoint() == null ? commas : points;
+      Mark mark = numeral.withPoint() == null ? commas : points;
       mark.withThousands |= text.indexOf(numeral.withPoint() == null ? '.' : ',') >= 0;
       mark.certain++;
       if (mark.certainExample == null) {
@@ -203,8 +201,8 @@ public final class ColumnEvidence {
       return points.ambiguous > 0 ? loneThreeDigits : Decimal.UNSEEN;
     }
     boolean point = points.certain > commas.certain;
-    SplitOffset winner = point ? points : commas;
-    SplitOffset loser = point ? commas : points;
+    Mark winner = point ? points : commas;
+    Mark loser = point ? commas : points;
     // One slip such as 1,5 must not turn a column of 1.234 and 2.345 into thousands.
     if (loser.ambiguous > winner.certain && !winner.withThousands) {
       return Decimal.UNSETTLED;

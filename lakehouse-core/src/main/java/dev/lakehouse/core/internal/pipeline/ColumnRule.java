@@ -3,6 +3,7 @@ package dev.lakehouse.core.internal.pipeline;
 import com.google.common.collect.ImmutableList;
 import java.time.ZoneId;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 
 /**
@@ -28,6 +29,11 @@ public record ColumnRule(
 
   public boolean isHashed() {
     return mask.equals(Optional.of(Mask.HASH));
+  }
+
+  /** Returns the headers or paths in its {@code from}. */
+  public Stream<String> fields() {
+    return reading.stream().flatMap(given -> given.from().stream());
   }
 
   public boolean reads(String field) {

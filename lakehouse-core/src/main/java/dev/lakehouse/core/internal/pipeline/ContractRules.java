@@ -45,8 +45,9 @@ public record ContractRules(
       Pattern.compile(
           "(?i)(\\s*`?\\w+`?(\\s+is\\s+not\\s+null|\\s*[<>]=?\\s*-?[\\d.]+|\\s+between\\s+-?[\\d.]+\\s+and\\s+-?[\\d.]+)(\\s+and\\s|\\s*$))++");
 
-  public boolean masks() {
-    return columns.stream().anyMatch(column -> column.mask().isPresent());
+  /** Returns the column of this name in any letter case, if there is one. */
+  public Stream<ColumnRule> named(String name) {
+    return columns.stream().filter(column -> column.name().equalsIgnoreCase(name));
   }
 
   public boolean hashes() {
@@ -106,10 +107,7 @@ public record ContractRules(
             && latestBy.isEmpty()
             && changes.deleteWhen().isPresent()
             && isKeyedByRow()
-        ? FlattenedFeed.among(
-            columns.stream()
-                .flatMap(column -> column.reading().stream())
-                .flatMap(reading -> reading.from().stream()))
+        ? FlattenedFeed.among(columns.stream().flatMap(ColumnRule::fields))
         : Optional.empty();
   }
 
@@ -191,14 +189,12 @@ public record ContractRules(
   public StructType tableSchema() {
     StructType schema = schema();
     for (ColumnRule column : columns) {
-      schema =
-          column.cap().isPresent()
-              ? schema.add(column.cappedFlag(), DataTypes.BooleanType)
-              : schema;
-      schema =
-          column.impute().isPresent()
-              ? schema.add(column.imputedFlag(), DataTypes.BooleanType)
-              : schema;
+      if (column.cap().isPresent()) {
+        schema = schema.add(column.cappedFlag(), DataTypes.BooleanType);
+      }
+      if (column.impute().isPresent()) {
+        schema = schema.add(column.imputedFlag(), DataTypes.BooleanType);
+      }
     }
     return schema;
   }
@@ -232,25 +228,16 @@ public record ContractRules(
   /** Whether a row's filled values can change when other files come or go. */
   public boolean fillsAcrossFiles() {
     for (ColumnRule column : columns) {
-      if (column.cap().filter(ContractRules::spansFiles).isPresent()
-          || column.impute().filter(ContractRules::spansFiles).isPresent()) {
+      if (column.cap().filter(cap -> spansFiles(cap.by(), cap.statistics())).isPresent()
+          || column.impute().filter(fill -> spansFiles(fill.by(), fill.statistics())).isPresent()) {
         return true;
       }
     }
     return false;
   }
 
-  private static boolean spansFiles(Cap cap) {
-    return spansFiles(cap.by(), Stream.concat(cap.min().stream(), cap.max().stream()));
-  }
-
-  private static boolean spansFiles(Imputation impute) {
-    return spansFiles(
-        impute.by(), Stream.concat(Stream.of(impute.with()), impute.fallback().stream()));
-  }
-
-  private static boolean spansFiles(List<String> by, Stream<Statistic> statistics) {
+  private static boolean spansFiles(List<String> by, List<Statistic> statistics) {
     return by.stream().noneMatch(RecordColumns.FILE::equalsIgnoreCase)
-        && statistics.anyMatch(statistic -> !(statistic instanceof Statistic.Constant));
+        && !statistics.stream().allMatch(Statistic.Constant.class::isInstance);
   }
 }

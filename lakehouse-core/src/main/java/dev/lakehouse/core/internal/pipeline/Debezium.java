@@ -82,8 +82,6 @@ public final class Debezium {
   }
 
   private static boolean reads(ColumnRule column, Pattern fields) {
-    return column.reading().stream()
-        .flatMap(reading -> reading.from().stream())
-        .anyMatch(fields.asMatchPredicate());
+    return column.fields().anyMatch(fields.asMatchPredicate());
   }
 }

@@ -50,10 +50,7 @@ sealed interface Field {
 
   /** Empty for a column that is computed, or that {@code explode} or {@code unpivot} makes up. */
   static List<Field> of(ColumnRule column, Optional<Expansion> expansion) {
-    return column.reading().stream()
-        .flatMap(reading -> reading.from().stream())
-        .flatMap(name -> of(name, expansion))
-        .toList();
+    return column.fields().flatMap(name -> of(name, expansion)).toList();
   }
 
   private static Stream<Field> of(String name, Optional<Expansion> expansion) {

@@ -6,11 +6,9 @@ import static dev.lakehouse.core.text.Words.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import com.google.common.collect.HashMultiset;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
-import com.google.common.collect.Multiset;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.core.ChartRule;
 import dev.lakehouse.core.LakehouseException;
@@ -19,6 +17,7 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashSet;
@@ -98,30 +97,20 @@ public record PipelineSpec(
 
   /** In an environment they go into its own lake, under their own names where those differ. */
   public List<Export> exportsOf(Table table) {
-    if (environment.isEmpty()) {
-      return table.storage().exports().stream()
-          .map(export -> new Export(export.format(), stores.adopt(export.path())))
-          .toList();
+    List<Export> exports = new ArrayList<>();
+    for (Export export : table.storage().exports()) {
+      String own = String.valueOf(export.path().getFileName());
+      Stream<Export> all = tables.stream().flatMap(each -> each.storage().exports().stream());
+      boolean isShared =
+          all.filter(other -> own.equals(String.valueOf(other.path().getFileName()))).count() > 1;
+      String name = isShared ? table.name() + "." + export.format().key() : own;
+      Path path =
+          environment.isEmpty()
+              ? stores.adopt(export.path())
+              : lake.resolve("exports").resolve(name);
+      exports.add(new Export(export.format(), path));
     }
-    Multiset<String> names = HashMultiset.create();
-    tables.forEach(
-        each ->
-            each.storage()
-                .exports()
-                .forEach(export -> names.add(String.valueOf(export.path().getFileName()))));
-    return table.storage().exports().stream()
-        .map(
-            export -> {
-              String own = String.valueOf(export.path().getFileName());
-              return new Export(
-                  export.format(),
-                  lake.resolve("exports")
-                      .resolve(
-                          names.count(own) == 1
-                              ? own
-                              : table.name() + "." + export.format().key()));
-            })
-        .toList();
+    return exports;
   }
 
   /** The table that writes an output. */
@@ -134,16 +123,7 @@ public record PipelineSpec(
    */
   public String requireOutput(String name) {
     List<String> known = outputs().stream().filter(output -> !Table.isInternal(output)).toList();
-    return known.stream()
-        .filter(name::equalsIgnoreCase)
-        .findFirst()
-        .orElseThrow(
-            () ->
-                LakehouseException.invalid(
-                    "The pipeline has no silver or gold table "
-                        + quote(name)
-                        + ". "
-                        + Suggestions.among(name, known)));
+    return Suggestions.require(name, known, "The pipeline has no silver or gold table");
   }
 
   /**
@@ -171,11 +151,8 @@ public record PipelineSpec(
       grew = false;
       for (Table table : tables) {
         if (!Collections.disjoint(table.outputs(), needed)) {
-          grew |=
-              Iterables.addAll(
-                  needed,
-                  Iterables.concat(
-                      table.outputs(), table.inputs(), table.expectations().assertionInputs()));
+          grew |= needed.addAll(table.outputs());
+          grew |= needed.addAll(table.dependencies());
         }
       }
     }
@@ -262,14 +239,8 @@ public record PipelineSpec(
 
   /** The source of that name, or an error for the user who typed it. */
   public SourceSpec requireSource(String name) {
-    return source(name)
-        .orElseThrow(
-            () ->
-                LakehouseException.invalid(
-                    "The pipeline has no bronze source "
-                        + quote(name)
-                        + ". "
-                        + Suggestions.among(name, sourceNames())));
+    String known = Suggestions.require(name, sourceNames(), "The pipeline has no bronze source");
+    return source(known).orElseThrow();
   }
 
   /** An environment's own lake then lies beside the one that is given. */

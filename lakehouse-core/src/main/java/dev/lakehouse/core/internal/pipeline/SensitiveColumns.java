@@ -79,8 +79,9 @@ public final class SensitiveColumns {
   /** Whether a column's fill values, or the groups that they are for, would give values away. */
   public boolean coverFillsOf(SilverTable table, String name) {
     return contains(table.name(), name)
-        || table.contract().columns().stream()
-            .filter(column -> column.name().equals(name))
+        || table
+            .contract()
+            .named(name)
             .flatMap(column -> column.impute().stream())
             .flatMap(impute -> impute.by().stream())
             .anyMatch(group -> contains(table.name(), group));

@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.pipeline;
 
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.database.TableName;
@@ -20,7 +19,9 @@ import org.apache.spark.sql.SparkSession;
 /** The system that a source asks for its records, where it reads no files. */
 public sealed interface Upstream {
   /** Whether each read gives all its rows, and not only the new ones. */
-  boolean isWhole();
+  default boolean isWhole() {
+    return true;
+  }
 
   /** What is read. It leaves out the server, whose address and password may change. */
   String subject();
@@ -41,18 +42,9 @@ public sealed interface Upstream {
 
     @Override
     public Upstream readBy(List<ContractRules> readers, List<String> queries) {
-      return new Jdbc(
-          database,
-          table,
-          query,
-          cursor.map(
-              by ->
-                  new Cursor(
-                      by.column(),
-                      by.span(),
-                      by.distance(),
-                      ImmutableList.copyOf(readers),
-                      ImmutableList.copyOf(queries))));
+      Optional<Cursor> read =
+          cursor.map(by -> new Cursor(by.column(), by.span(), by.distance(), readers, queries));
+      return new Jdbc(database, table, query, read);
     }
 
     @Override
@@ -76,15 +68,15 @@ public sealed interface Upstream {
       String column,
       Optional<Duration> span,
       Optional<Long> distance,
-      ImmutableList<ContractRules> readers,
-      ImmutableList<String> queries) {
+      List<ContractRules> readers,
+      List<String> queries) {
     /** What may select columns without naming them. A product or a count of rows does not. */
     private static final Pattern EVERY_COLUMN =
         Pattern.compile(
             "(?i)(?<!count\\()\\*\\s*([,)]|--|/\\*|from\\b|except\\b|$)|\\btable\\b|\\|>|^\\s*from\\b");
 
     public Cursor(String column, Optional<Duration> span, Optional<Long> distance) {
-      this(column, span, distance, ImmutableList.of(), ImmutableList.of());
+      this(column, span, distance, List.of(), List.of());
     }
 
     /** Whether a table may read that column of the source, or a path into it. */
@@ -93,8 +85,7 @@ public sealed interface Upstream {
       return queries.stream().anyMatch(named.asPredicate().or(EVERY_COLUMN.asPredicate()))
           || readers.stream()
               .flatMap(rules -> rules.columns().stream())
-              .flatMap(rule -> rule.reading().stream())
-              .flatMap(reading -> reading.from().stream())
+              .flatMap(ColumnRule::fields)
               .anyMatch(
                   field ->
                       Names.loose(field).equals(Names.loose(name)) || field.startsWith(name + "."));
@@ -120,10 +111,9 @@ public sealed interface Upstream {
     }
 
     private static int placeOf(String column, ContractRules rules, List<String> names) {
-      return rules.columns().stream()
-          .filter(rule -> rule.name().equalsIgnoreCase(column))
-          .flatMap(rule -> rule.reading().stream())
-          .flatMap(reading -> reading.from().stream())
+      return rules
+          .named(column)
+          .flatMap(ColumnRule::fields)
           .flatMap(field -> Names.matching(field, names).stream())
           .findFirst()
           .map(names::indexOf)
@@ -181,10 +171,6 @@ public sealed interface Upstream {
    * @param reader a function from a session to a dataset
    */
   record Spark(JavaCode reader, Supplier<SparkSession> sessions) implements Upstream {
-    @Override
-    public boolean isWhole() {
-      return true;
-    }
 
     @Override
     public String subject() {
@@ -194,10 +180,6 @@ public sealed interface Upstream {
 
   /** A Delta table that something else writes. */
   record Delta(Path folder) implements Upstream {
-    @Override
-    public boolean isWhole() {
-      return true;
-    }
 
     @Override
     public String subject() {

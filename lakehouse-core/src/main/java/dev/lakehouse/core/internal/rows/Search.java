@@ -12,6 +12,7 @@ import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -110,32 +111,16 @@ public record Search(
   }
 
   private @Nullable Object value(String column, @Nullable String text) {
-    return text == null
-        ? null
-        : kindOf(column)
-            .parse(text)
-            .orElseThrow(
-                () ->
-                    LakehouseException.invalid(
-                        "Column "
-                            + Words.quote(column)
-                            + " cannot hold "
-                            + Words.quote(text)
-                            + ". Give "
-                            + kindOf(column).description()
-                            + "."));
+    Optional<Object> value = Optional.ofNullable(text).flatMap(kindOf(column)::parse);
+    if (text != null && value.isEmpty()) {
+      String advice = ". Give " + kindOf(column).description() + ".";
+      throw LakehouseException.invalid(
+          "Column " + Words.quote(column) + " cannot hold " + Words.quote(text) + advice);
+    }
+    return value.orElse(null);
   }
 
   private String resolve(String name) {
-    return kinds.keySet().stream()
-        .filter(name::equalsIgnoreCase)
-        .findFirst()
-        .orElseThrow(
-            () ->
-                LakehouseException.invalid(
-                    "The table has no column "
-                        + Words.quote(name)
-                        + ". "
-                        + Suggestions.among(name, kinds.keySet())));
+    return Suggestions.require(name, kinds.keySet(), "The table has no column");
   }
 }

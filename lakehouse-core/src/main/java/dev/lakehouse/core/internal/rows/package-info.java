@@ -1,6 +1,6 @@
 /**
- * Rows as plain Java values. Start at {@code Rows}: a {@code Search} narrows them, and {@code
- * Cells} and {@code Lines} turn them into text, CSV or JSON.
+ * Rows as plain Java values. {@code ParquetValues}, {@code OrcReader} and {@code SparkRows} give
+ * them, and a {@code Search} narrows them.
  */
 @NullMarked
 package dev.lakehouse.core.internal.rows;

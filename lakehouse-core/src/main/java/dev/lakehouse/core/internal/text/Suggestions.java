@@ -5,6 +5,7 @@ import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.primitives.Ints;
+import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.text.Words;
 import java.util.Collection;
 import java.util.Comparator;
@@ -30,6 +31,19 @@ public final class Suggestions {
     String listed =
         choices.stream().limit(MOST_LISTED).map(Words::printable).collect(joining(", "));
     return "Choose from: " + listed + (choices.size() > MOST_LISTED ? ", …" : ".");
+  }
+
+  /**
+   * Returns the choice that a user typed in any letter case. Else it throws, with {@code lack}
+   * before the name.
+   */
+  public static String require(String given, Collection<String> choices, String lack) {
+    for (String choice : choices) {
+      if (choice.equalsIgnoreCase(given)) {
+        return choice;
+      }
+    }
+    throw LakehouseException.invalid(lack + " " + quote(given) + ". " + among(given, choices));
   }
 
   /** The nearest choice, however far it is. */

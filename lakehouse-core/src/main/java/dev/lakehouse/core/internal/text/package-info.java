@@ -1,4 +1,4 @@
-/** The wording of messages. */
+/** Finds, compares and suggests names and values in text. */
 @NullMarked
 package dev.lakehouse.core.internal.text;
 
