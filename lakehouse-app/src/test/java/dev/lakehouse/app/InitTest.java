@@ -138,6 +138,16 @@ class InitTest {
   }
 
   @Test
+  void aFieldIsNotMistakenForAnObjectWhoseNameDiffersInCase() throws IOException {
+    Path file =
+        TestFiles.write(folder.resolve("a.jsonl"), "{\"user\":{\"id\":1},\"User\":\"ann\"}\n");
+
+    Terminal.call("init", file, "--output", folder).exits(0);
+
+    assertThat(Files.readString(folder.resolve("pipeline.yaml"))).contains("from: User }");
+  }
+
+  @Test
   void aColumnWithoutValuesSaysThatItsTypeIsUnknown() throws IOException {
     Path file = TestFiles.write(folder.resolve("a.csv"), "id,snow\n1,\n2,\n");
 
