@@ -4,7 +4,6 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
-import com.google.common.collect.Iterables;
 import dev.lakehouse.bronze.internal.format.csv.CellKind;
 import dev.lakehouse.bronze.internal.unpack.LineCuts;
 import dev.lakehouse.bronze.internal.unpack.LineCuts.Kind;
@@ -17,6 +16,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 
 /** Finds the {@link LineCuts} of text that no single delimiter byte splits well. */
 final class CutSearch {
@@ -121,11 +121,11 @@ final class CutSearch {
   }
 
   private static boolean separates(String separator, List<String> lines, SyntaxTrial best) {
-    int times = lines.isEmpty() ? 0 : countOf(separator, lines.get(0));
+    int times = lines.isEmpty() ? 0 : StringUtils.countMatches(lines.get(0), separator);
     // One alone is also part of addresses and of names in programs, which no header has.
     if (times == 0
         || (times == 1 && !lines.get(0).replace(separator, "").matches("[\\p{L}_ \"]+"))
-        || !mostOf(lines, line -> countOf(separator, line) == times)) {
+        || !mostOf(lines, line -> StringUtils.countMatches(line, separator) == times)) {
       return false;
     }
     char delimiter = best.syntax().delimiter();
@@ -143,10 +143,6 @@ final class CutSearch {
   private static boolean mostOf(List<String> lines, Predicate<String> test) {
     return lines.stream().filter(test).count()
         >= Math.max(Math.min(2, Math.max(1, lines.size())), Math.floor(NEARLY_ALL * lines.size()));
-  }
-
-  private static int countOf(String separator, String line) {
-    return Iterables.size(Splitter.on(separator).split(line)) - 1;
   }
 
   /** Whether most lines are more than a name, a sentence or one value. */
@@ -184,6 +180,7 @@ final class CutSearch {
         || text.matches("[\\w.-]{1,30} ?[:=].+|.*\\S {2,}\\S.*")
         || Splitter.on(' ').splitToStream(text).filter(digits::matchesAnyOf).count() > 1
         || digits.countIn(text) > 20
-        || Stream.of("#", "@", "*", "!", "+").anyMatch(sign -> countOf(sign, text) > 1);
+        || Stream.of("#", "@", "*", "!", "+")
+            .anyMatch(sign -> StringUtils.countMatches(text, sign) > 1);
   }
 }

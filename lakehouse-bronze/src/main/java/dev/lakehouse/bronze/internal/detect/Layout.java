@@ -187,7 +187,7 @@ final class Layout {
     Optional<Row> otherHeader =
         start.isHeader() ? TableStart.otherHeader(first, body) : Optional.empty();
     if (sections.isPresent()) {
-      endLine = otherHeader.map(row -> row.line()).orElse(sections.get().endLine());
+      endLine = otherHeader.map(Row::line).orElse(sections.get().endLine());
       pass.note(sections.get().note(first.line()));
     } else if (otherHeader.isPresent()) {
       endLine = otherHeader.get().line();

@@ -35,6 +35,7 @@ final class Sample {
   private static final Pattern SEPARATOR_LINE =
       Pattern.compile(
           "\"?sep=([\\x01-\\x7f&&[^\"\\r\\n]])\"?[,;\\t]*[\\r\\n]", Pattern.CASE_INSENSITIVE);
+  private static final Pattern LONE_RETURN = Pattern.compile("\\r(?![\\r\\n])");
   private static final Pattern MARKUP =
       Pattern.compile("\\s*+<(?:\\?xml|!doctype|html|table)\\b", Pattern.CASE_INSENSITIVE);
 
@@ -106,15 +107,8 @@ final class Sample {
   }
 
   boolean hasLoneReturns() {
-    String text = new String(original, ISO_8859_1);
-    for (int i = text.indexOf('\r'); i >= 0; i = text.indexOf('\r', i + 1)) {
-      if (i + 1 == original.length
-          ? complete
-          : original[i + 1] != '\n' && original[i + 1] != '\r') {
-        return true;
-      }
-    }
-    return false;
+    Matcher lone = LONE_RETURN.matcher(new String(original, ISO_8859_1));
+    return lone.find() && (complete || lone.end() < original.length);
   }
 
   /** Whether a line feed stands outside double quotes, other than as the last byte. */

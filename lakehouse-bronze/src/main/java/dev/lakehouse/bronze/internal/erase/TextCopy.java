@@ -67,7 +67,7 @@ final class TextCopy {
                     .setWriter(new OutputStreamWriter(target, charset))
                     .setCharset(UTF_8)
                     .get()) {
-      copy(isExtract ? unpacked : container.endLines(container.decode(unpacked)), out);
+      copy(isExtract ? unpacked : container.decode(unpacked), out);
     }
   }
 

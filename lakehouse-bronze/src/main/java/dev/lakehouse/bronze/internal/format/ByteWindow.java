@@ -1,7 +1,5 @@
 package dev.lakehouse.bronze.internal.format;
 
-import static com.google.common.base.Preconditions.checkState;
-
 import dev.lakehouse.core.text.Words;
 import java.io.ByteArrayInputStream;
 import java.io.Closeable;
@@ -10,6 +8,9 @@ import java.io.InputStream;
 
 /** The bytes of a stream from the current record onwards, in a buffer that grows to a limit. */
 public final class ByteWindow implements Closeable {
+  /** Stands for a byte past the end of the file, or past the limit. */
+  public static final int NONE = -1;
+
   private static final int USUAL_SIZE = 256 << 10;
 
   private final InputStream in;
@@ -25,7 +26,7 @@ public final class ByteWindow implements Closeable {
     this(in, offset, Math.min(USUAL_SIZE, limitOfGrowth), limitOfGrowth);
   }
 
-  /** Likewise, with a first buffer of {@code size} bytes. */
+  /** Starts with a buffer of {@code size} bytes. */
   public ByteWindow(InputStream in, long offset, int size, int limitOfGrowth) {
     this.in = in;
     this.limitOfGrowth = limitOfGrowth;
@@ -76,10 +77,30 @@ public final class ByteWindow implements Closeable {
   }
 
   public boolean hasBytes() throws IOException {
-    if (start == limit && !atEndOfFile) {
-      checkState(extend());
+    return at(0) != NONE;
+  }
+
+  /** Returns the byte at a distance from the start, and reads on if it must. */
+  public int at(int distance) throws IOException {
+    while (start + distance >= limit) {
+      if (atEndOfFile || !extend()) {
+        return NONE;
+      }
     }
-    return start < limit;
+    return bytes[start + distance] & 0xff;
+  }
+
+  /** Returns the distance of the first line feed from a distance on, or else of {@link #NONE}. */
+  public int lineEnd(int from) throws IOException {
+    int distance = from;
+    for (; at(distance) != NONE; distance = limit - start) {
+      for (int i = start + distance; i < limit; i++) {
+        if (bytes[i] == '\n') {
+          return i - start;
+        }
+      }
+    }
+    return distance;
   }
 
   /** Moves the start past the next {@code wanted} byte, or to the end of the file. */

@@ -93,9 +93,9 @@ public record Container(
   /** The text from the start of a line on, which is at {@code offset}. */
   public InputStream open(Path file, long offset, long line, ReadLimits limits) throws IOException {
     if (splits()) {
-      return endLines(Channels.newInputStream(Files.newByteChannel(file).position(offset)));
+      return decode(Channels.newInputStream(Files.newByteChannel(file).position(offset)));
     }
-    InputStream text = cut(endLines(decode(unpack(file, limits, note -> {}))), limits);
+    InputStream text = cut(decode(unpack(file, limits, note -> {})), limits);
     try {
       if (packing == Packing.WORKBOOK) {
         // A later release may spell a cell otherwise, which moves the offsets and not the rows.
@@ -148,23 +148,20 @@ public record Container(
   }
 
   public Xml openXml(Path file, ReadLimits limits) throws IOException {
-    return Xml.ofFile(unpack(file, limits, note -> {}), Charset.forName(encoding), limits);
+    return new Xml(unpack(file, limits, note -> {}), Charset.forName(encoding), limits);
   }
 
-  /** The second step. */
+  /** The second step, which gives lines in the encoding that is scanned. */
   public InputStream decode(InputStream unpacked) {
     Charset charset = Charset.forName(encoding);
-    return Encodings.canBeScanned(charset) ? unpacked : new Transcoder(unpacked, charset);
+    InputStream text =
+        Encodings.canBeScanned(charset) ? unpacked : new Transcoder(unpacked, charset);
+    return returnsEndLines ? new LoneReturns(text) : text;
   }
 
   /** The last step. */
   public InputStream cut(InputStream lines, ReadLimits limits) {
     return cuts == null ? lines : new CutLines(lines, cuts, scannedAs(), limits.recordSize());
-  }
-
-  /** The third step, which keeps every offset. */
-  public InputStream endLines(InputStream decoded) {
-    return returnsEndLines ? new LoneReturns(decoded) : decoded;
   }
 
   // The Commons Compress of Spark 4.0 has no builder for gzip.

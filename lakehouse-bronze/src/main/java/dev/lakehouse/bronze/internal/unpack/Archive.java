@@ -29,6 +29,7 @@ import java.util.zip.CRC32;
 import org.apache.commons.compress.archivers.zip.ZipArchiveEntry;
 import org.apache.commons.compress.archivers.zip.ZipArchiveOutputStream;
 import org.apache.commons.compress.archivers.zip.ZipFile;
+import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.input.ChecksumInputStream;
 import org.apache.commons.io.output.CloseShieldOutputStream;
 
@@ -143,15 +144,16 @@ public final class Archive implements Closeable {
   }
 
   /** Writes the members again, as they are but for those that {@code edits} has. */
-  public void copyTo(OutputStream target, Map<String, Edit> edits) throws IOException {
+  public void copyTo(OutputStream target, Map<String, IOConsumer<OutputStream>> edits)
+      throws IOException {
     try (ZipArchiveOutputStream out = new ZipArchiveOutputStream(target)) {
       for (ZipArchiveEntry entry : entries()) {
-        Edit edit = edits.get(entry.getName());
+        IOConsumer<OutputStream> edit = edits.get(entry.getName());
         if (edit != null) {
           ZipArchiveEntry edited = new ZipArchiveEntry(entry.getName());
           edited.setTime(entry.getTime());
           out.putArchiveEntry(edited);
-          edit.writeTo(CloseShieldOutputStream.wrap(out));
+          edit.accept(CloseShieldOutputStream.wrap(out));
           out.closeArchiveEntry();
         } else {
           try (InputStream packed = zip.getRawInputStream(entry)) {
@@ -160,12 +162,6 @@ public final class Archive implements Closeable {
         }
       }
     }
-  }
-
-  /** The new bytes of a member. */
-  @FunctionalInterface
-  public interface Edit {
-    void writeTo(OutputStream out) throws IOException;
   }
 
   public List<ZipArchiveEntry> entries() {

@@ -28,6 +28,10 @@ public final class UnreadableFile extends IOException {
     }
     String detail =
         requireNonNullElse(Throwables.getRootCause(cause).getMessage(), "it ends too early");
+    if (detail.contains(" is not a Parquet file")) {
+      // The library names the file by a Java object, and quotes its last bytes.
+      detail = "it has no footer";
+    }
     return new UnreadableFile(
         "it is damaged or cut short, as "
             + what

@@ -42,8 +42,11 @@ public final class Xml implements Closeable {
   private int depth;
   private int heldDepth = NOTHING_HELD;
 
-  /** Without a charset it is a part of a workbook, whose names have their namespaces. */
-  private Xml(InputStream bytes, @Nullable Charset charset, ReadLimits limits) throws IOException {
+  /**
+   * Reads a file, whose names keep their prefixes. Without a charset it is a part of a workbook,
+   * whose names have their namespaces.
+   */
+  public Xml(InputStream bytes, @Nullable Charset charset, ReadLimits limits) throws IOException {
     this.limits = limits;
     in = new Counted(bytes, limits.recordSize());
     XMLInputFactory factory = new WstxInputFactory();
@@ -65,12 +68,6 @@ public final class Xml implements Closeable {
       bytes.close();
       throw refusal(e);
     }
-  }
-
-  /** Its names are as they are written, with their prefixes. */
-  public static Xml ofFile(InputStream bytes, Charset charset, ReadLimits limits)
-      throws IOException {
-    return new Xml(bytes, charset, limits);
   }
 
   /** A source's depth and columns are meant for its records, and not for a workbook's markup. */

@@ -44,6 +44,7 @@ final class ParquetRows extends ColumnarRows {
   private static final long MARK_SPACING = 4 << 20;
 
   private final ParquetFileReader reader;
+  private final List<BlockMetaData> blocks;
   private final MessageType schema;
   private final MessageType projection;
   private final long start;
@@ -64,11 +65,9 @@ final class ParquetRows extends ColumnarRows {
                 .usePageChecksumVerification(true)
                 .withCodecFactory(new Codecs())
                 .build());
+    blocks = reader.getRowGroups();
     schema = reader.getFileMetaData().getSchema();
-    values =
-        new ParquetValues(
-            WrittenCalendar.of(reader.getFileMetaData().getKeyValueMetaData()::get),
-            ParquetRows::simple);
+    values = new ParquetValues(WrittenCalendar.of(this::property), ParquetRows::simple);
     projection =
         new MessageType(
             schema.getName(),
@@ -90,8 +89,8 @@ final class ParquetRows extends ColumnarRows {
   public List<SplitOffset> marks() {
     List<SplitOffset> marks = new ArrayList<>();
     long line = 1;
-    for (int i = 0; i < reader.getRowGroups().size(); i++) {
-      BlockMetaData block = reader.getRowGroups().get(i);
+    for (int i = 0; i < blocks.size(); i++) {
+      BlockMetaData block = blocks.get(i);
       long marked = -1;
       for (long at = 0; block.getRowCount() > 0 && at < sizeOf(i); at += MARK_SPACING) {
         long before = rowsBefore(block.getStartingPos() + at, i);
@@ -113,7 +112,7 @@ final class ParquetRows extends ColumnarRows {
   @Override
   @Nullable ObjectNode read() throws IOException {
     while (left == 0) {
-      if (++index >= reader.getRowGroups().size()) {
+      if (++index >= blocks.size()) {
         return null;
       }
       left = rowsBefore(end, index) - rowsBefore(start, index);
@@ -143,8 +142,8 @@ final class ParquetRows extends ColumnarRows {
             .withExtraMetaData(metadata)
             .withCompressionCodec(CompressionCodecName.SNAPPY)
             .build()) {
-      for (int i = 0; i < reader.getRowGroups().size(); i++) {
-        long count = reader.getRowGroups().get(i).getRowCount();
+      for (int i = 0; i < blocks.size(); i++) {
+        long count = blocks.get(i).getRowCount();
         RecordReader<Group> rows =
             count == 0 ? null : ParquetValues.records(pages(i), schema, schema);
         for (long done = 0; rows != null && done < count; done++) {
@@ -166,7 +165,7 @@ final class ParquetRows extends ColumnarRows {
 
   /** How many of a group's rows count as starting before an offset in the file. */
   private long rowsBefore(long offset, int number) {
-    BlockMetaData block = reader.getRowGroups().get(number);
+    BlockMetaData block = blocks.get(number);
     if (block.getRowCount() == 0 || offset <= block.getStartingPos()) {
       return 0;
     }
@@ -176,7 +175,7 @@ final class ParquetRows extends ColumnarRows {
 
   /** A row group ends where the next group starts, even if the file's footer says otherwise. */
   private long sizeOf(int number) {
-    List<BlockMetaData> blocks = reader.getRowGroups();
+
     long size = Math.max(1, blocks.get(number).getCompressedSize());
     long toNext =
         number + 1 < blocks.size()
@@ -186,7 +185,7 @@ final class ParquetRows extends ColumnarRows {
   }
 
   private PageReadStore pages(int number) throws IOException {
-    if (reader.getRowGroups().get(number).getColumns().stream()
+    if (blocks.get(number).getColumns().stream()
         .anyMatch(chunk -> chunk.getCodec() == CompressionCodecName.LZO)) {
       throw new UnreadableFile(
           "it is Parquet compressed with LZO. Write it again with Snappy or zstd.");

@@ -28,6 +28,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RecordScanner {
   private static final int ANY_FIELDS = -1;
+  private static final int NEEDS_MORE = -1;
+  private static final int MALFORMED = -2;
 
   /** The fields that are kept beyond twice the expected number, for mending. */
   private static final int SPARE_FIELDS = 64;
@@ -43,9 +45,6 @@ public final class RecordScanner {
     /** One opened a field and did not close it properly. The record is then its first line. */
     BROKEN
   }
-
-  private static final int NEEDS_MORE = -1;
-  private static final int MALFORMED = -2;
 
   private final ByteWindow window;
   private final Syntax syntax;
@@ -92,7 +91,7 @@ public final class RecordScanner {
     return new RecordScanner(window, line, syntax, fields, 2 * fields + SPARE_FIELDS);
   }
 
-  /** Likewise, for text whose number of fields is not known yet. */
+  /** Scans text whose number of fields is not known yet. */
   public static RecordScanner upTo(int mostFields, ByteWindow window, long line, Syntax syntax) {
     return new RecordScanner(window, line, syntax, ANY_FIELDS, mostFields);
   }
@@ -157,7 +156,9 @@ public final class RecordScanner {
       return "the record is " + window.tooLong();
     }
     if (quotes == Quotes.BROKEN) {
-      return "a quote opens a field and is not closed at the field's end";
+      return quoting
+          ? "a quote opens a field and is not closed at the field's end"
+          : "a backslash escapes the line's end, but the next line does not complete the record";
     }
     return fields == expectedFields || expectedFields == ANY_FIELDS
         ? null

@@ -168,7 +168,10 @@ public final class TableScanner {
     }
     boolean broken = scanner.quotes() == RecordScanner.Quotes.BROKEN;
     Optional<List<String>> fields = Optional.empty();
-    if (scanner.quotes() != RecordScanner.Quotes.NONE && scanner.lines() == 1) {
+    // A dump has no quotes, but an escaped line end can break a record too.
+    if (scanner.quotes() != RecordScanner.Quotes.NONE
+        && scanner.lines() == 1
+        && !syntax.quote().isEmpty()) {
       fields =
           noting(
               Event.MENDED_QUOTES,

@@ -67,19 +67,11 @@ public final class ExtractLines implements Closeable {
     if (window.offset() >= end || !window.hasBytes()) {
       return false;
     }
-    for (int seen = 0; ; ) {
-      byte[] bytes = window.bytes();
-      for (int i = window.start() + seen; i < window.limit(); i++) {
-        if (bytes[i] == '\n') {
-          length = i - window.start();
-          return true;
-        }
-      }
-      seen = window.limit() - window.start();
-      if (window.isAtEndOfFile() || !window.extend()) {
-        throw new EOFException("its last line is incomplete");
-      }
+    length = window.lineEnd(0);
+    if (window.at(length) == ByteWindow.NONE) {
+      throw new EOFException("its last line is incomplete");
     }
+    return true;
   }
 
   /** Moves past the head to the next row. After the last one it stands on the position. */

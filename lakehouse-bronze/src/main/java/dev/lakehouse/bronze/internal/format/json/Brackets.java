@@ -16,7 +16,7 @@ final class Brackets {
   private boolean isPaired = true;
 
   /** Returns false for a byte that no JSON has there: a line end in a text, or a spare bracket. */
-  boolean accept(byte next) {
+  boolean accept(int next) {
     if (inText) {
       boolean isPlain = !isEscaped;
       inText = !isPlain || next != '"';

@@ -137,9 +137,7 @@ public final class ChangedRow extends ObjectNode {
         value = before.isMissingNode() || before.isNull() ? value : before;
         op = op.equals("c") ? FeedEvent.ARRIVAL : op;
       }
-      set(
-          field.getKey(),
-          DebeziumValues.decode(value, DebeziumValues.fieldOf(types, field.getKey())));
+      set(field.getKey(), DebeziumValues.decodeField(value, types, field.getKey()));
     }
   }
 
@@ -168,9 +166,7 @@ public final class ChangedRow extends ObjectNode {
       try {
         if (!DebeziumValues.isPlaceholder(field.getValue())) {
           known.set(
-              field.getKey(),
-              DebeziumValues.decode(
-                  field.getValue(), DebeziumValues.fieldOf(types, field.getKey())));
+              field.getKey(), DebeziumValues.decodeField(field.getValue(), types, field.getKey()));
         }
       } catch (BrokenRecord undecodable) {
         known.putNull(field.getKey());

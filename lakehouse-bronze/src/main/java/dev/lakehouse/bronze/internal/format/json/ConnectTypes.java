@@ -2,10 +2,11 @@ package dev.lakehouse.bronze.internal.format.json;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Streams;
-import dev.lakehouse.bronze.internal.format.BrokenRecord;
 import dev.lakehouse.bronze.internal.format.TreeValues;
 import java.util.List;
+import java.util.function.Function;
 
 /** Decodes Kafka Connect's decimals, dates and times by a schema from a registry. */
 public final class ConnectTypes {
@@ -19,13 +20,8 @@ public final class ConnectTypes {
    * @throws IllegalArgumentException if it is not of that type
    */
   public static JsonNode decode(JsonNode value, String name, JsonNode parameters) {
-    try {
-      return DebeziumValues.decode(
-          value,
-          JsonNodeFactory.instance.objectNode().put("name", name).set("parameters", parameters));
-    } catch (BrokenRecord broken) {
-      throw new IllegalArgumentException(broken);
-    }
+    ObjectNode schema = JsonNodeFactory.instance.objectNode().put("name", name);
+    return DebeziumValues.decode(value, schema.set("parameters", parameters));
   }
 
   /** A whole value by its JSON Schema, in which Connect's name for a type is the title. */
@@ -37,13 +33,9 @@ public final class ConnectTypes {
     JsonNode schema = resolved(given, root);
     String title = schema.path("title").asText();
     if (value.isArray() || (value.isObject() && !title.startsWith("io.debezium.data."))) {
-      return TreeValues.withParts(
-          value,
-          (key, part) ->
-              decodePart(
-                  part,
-                  value.isArray() ? schema.path("items") : schema.path("properties").path(key),
-                  root));
+      Function<String, JsonNode> inner =
+          key -> value.isArray() ? schema.path("items") : schema.path("properties").path(key);
+      return TreeValues.withParts(value, (key, part) -> decodePart(part, inner.apply(key), root));
     }
     return title.isEmpty() ? value : decode(value, title, schema.path("connect.parameters"));
   }

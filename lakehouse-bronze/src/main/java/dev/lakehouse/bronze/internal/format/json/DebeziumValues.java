@@ -72,17 +72,22 @@ final class DebeziumValues {
         || text.equals(PLACEHOLDER_HSTORE);
   }
 
-  static JsonNode decode(JsonNode value, JsonNode schema) throws BrokenRecord {
-    if (isPlaceholder(value)) {
-      return TextNode.valueOf(Debezium.PLACEHOLDER);
-    }
+  /** Decodes a field of a row, whose schema is {@code struct}. */
+  static JsonNode decodeField(JsonNode value, JsonNode struct, String name) throws BrokenRecord {
     try {
-      return decoded(value, schema);
-    } catch (IllegalArgumentException | ArithmeticException | DateTimeException e) {
+      return decode(value, fieldOf(struct, name));
+    } catch (IllegalArgumentException e) {
       throw new BrokenRecord(
-          "the field "
-              + Words.quote(schema.path("field").asText())
-              + " is not what the record's schema says");
+          "the field " + Words.quote(name) + " is not what the record's schema says");
+    }
+  }
+
+  /** Throws an {@link IllegalArgumentException} if the value is not of the schema's type. */
+  static JsonNode decode(JsonNode value, JsonNode schema) {
+    try {
+      return isPlaceholder(value) ? TextNode.valueOf(Debezium.PLACEHOLDER) : decoded(value, schema);
+    } catch (ArithmeticException | DateTimeException e) {
+      throw new IllegalArgumentException(e);
     }
   }
 

@@ -53,21 +53,17 @@ public final class JsonRecordParser {
             .build();
   }
 
-  public ObjectNode parse(ByteBuffer bytes) throws BrokenRecord, IOException {
+  public ObjectNode parse(ByteBuffer bytes) throws BrokenRecord {
     return (ObjectNode) parse(bytes, JsonToken.START_OBJECT);
   }
 
   /** Any one value. */
   public JsonNode parseValue(String text) throws BrokenRecord {
-    try {
-      JsonNode values = parse(decoder.charset().encode("[" + text + "]"), JsonToken.START_ARRAY);
-      if (values.size() != 1) {
-        throw new BrokenRecord("the record is not one JSON value");
-      }
-      return values.get(0);
-    } catch (IOException inMemory) {
-      throw new UncheckedIOException(inMemory);
+    JsonNode values = parse(decoder.charset().encode("[" + text + "]"), JsonToken.START_ARRAY);
+    if (values.size() != 1) {
+      throw new BrokenRecord("the record is not one JSON value");
     }
+    return values.get(0);
   }
 
   /** Returns the value of a text, or nothing if the text is not JSON. */
@@ -80,7 +76,7 @@ public final class JsonRecordParser {
   }
 
   /** An array as an object of these names. Services leave out the last values if they are empty. */
-  ObjectNode parseRow(ByteBuffer bytes, List<String> names) throws BrokenRecord, IOException {
+  ObjectNode parseRow(ByteBuffer bytes, List<String> names) throws BrokenRecord {
     JsonNode values = parse(bytes, JsonToken.START_ARRAY);
     if (values.size() > names.size()) {
       throw new BrokenRecord(
@@ -94,7 +90,7 @@ public final class JsonRecordParser {
     return record;
   }
 
-  private JsonNode parse(ByteBuffer bytes, JsonToken start) throws BrokenRecord, IOException {
+  private JsonNode parse(ByteBuffer bytes, JsonToken start) throws BrokenRecord {
     CharBuffer text;
     try {
       text = decoder.decode(bytes);
@@ -117,11 +113,13 @@ public final class JsonRecordParser {
       return value;
     } catch (JsonProcessingException e) {
       throw new BrokenRecord(reason(String.valueOf(e.getOriginalMessage())));
+    } catch (IOException inMemory) {
+      throw new UncheckedIOException(inMemory);
     }
   }
 
   /** For {@code "a": {...}}: the object, with the member's name as its {@code _key}. */
-  ObjectNode parseMember(ByteBuffer bytes) throws BrokenRecord, IOException {
+  ObjectNode parseMember(ByteBuffer bytes) throws BrokenRecord {
     ByteBuffer enclosed =
         ByteBuffer.allocate(bytes.remaining() + 2)
             .put((byte) '{')

@@ -23,17 +23,16 @@ import org.jspecify.annotations.Nullable;
  * events. Landing counts with it and tasks read with it, so the two agree.
  */
 public abstract class JsonScanner extends Trees {
-  static final int NOT_FOUND = -1;
-  static final int NEEDS_MORE = -2;
+
   private static final int LONGEST_NULL = 16;
 
-  /** The current record lies between its start and {@link #end}. */
+  /** The current record is the {@link #length} bytes at its start. */
   final ByteWindow window;
 
   final JsonRecordParser parser;
   final boolean isInLines;
   private final Stretch stretch;
-  int end;
+  int length;
 
   JsonScanner(Stretch stretch, InputStream text) {
     this.stretch = stretch;
@@ -79,7 +78,7 @@ public abstract class JsonScanner extends Trees {
 
   /** Whether a scanner can start at this record. */
   public final boolean isAtMark() {
-    return end > window.start();
+    return length > 0;
   }
 
   /** After the last record of a whole file: throws if the file ends too early. */
@@ -102,7 +101,7 @@ public abstract class JsonScanner extends Trees {
 
   @Override
   public final Extent extent() {
-    return isInLines ? Extent.ofLines(line, 1) : Extent.ofBytes(offset(), end - window.start());
+    return isInLines ? Extent.ofLines(line, 1) : Extent.ofBytes(offset(), length);
   }
 
   @Override
@@ -110,7 +109,7 @@ public abstract class JsonScanner extends Trees {
     window.close();
   }
 
-  public static boolean isSpace(byte next) {
+  public static boolean isSpace(int next) {
     // DOS ends a file with 0x1A.
     return next == ' ' || next == '\n' || next == '\r' || next == '\t' || next == 0x1a;
   }
@@ -118,13 +117,13 @@ public abstract class JsonScanner extends Trees {
   /** Moves to the next record as the file has it, and sets its object or its problem. */
   abstract boolean nextInFile() throws IOException;
 
-  ObjectNode parse(ByteBuffer record) throws BrokenRecord, IOException {
+  ObjectNode parse(ByteBuffer record) throws BrokenRecord {
     return parser.parse(record);
   }
 
   /** Ends the record, and sets its object or its problem. */
-  final void parseUpTo(int stop) throws IOException {
-    end = stop;
+  final void parseUpTo(int distance) {
+    length = distance;
     try {
       object = parse(bytes(Integer.MAX_VALUE));
       problem = null;
@@ -140,14 +139,20 @@ public abstract class JsonScanner extends Trees {
 
   /** Moves the window's start, and the line, past the last record. */
   final void passRecord() {
+    int end = window.start() + length;
     for (int i = window.start(); i < end; i++) {
       line += window.bytes()[i] == '\n' ? 1 : 0;
     }
     window.startAt(end);
+    length = 0;
   }
 
-  final byte peek() {
-    return window.bytes()[window.start()];
+  /** Moves the window's start, and the line, past a byte that is there. */
+  final int take() throws IOException {
+    int next = window.at(0);
+    window.startAt(window.start() + 1);
+    line += next == '\n' ? 1 : 0;
+    return next;
   }
 
   final UnreadableFile broken(String remedy) {
@@ -166,7 +171,7 @@ public abstract class JsonScanner extends Trees {
   }
 
   private ByteBuffer bytes(int most) {
-    return ByteBuffer.wrap(window.bytes(), window.start(), Math.min(most, end - window.start()));
+    return ByteBuffer.wrap(window.bytes(), window.start(), Math.min(most, length));
   }
 
   private boolean isTombstone() {

@@ -1,11 +1,13 @@
 package dev.lakehouse.bronze.internal.format.json;
 
+import static dev.lakehouse.bronze.internal.format.ByteWindow.NONE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.lakehouse.bronze.internal.format.Stretch;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.regex.Pattern;
 
 /**
  * Finds the records of a JSON file that has nothing around them, and has Jackson parse each on its
@@ -15,6 +17,9 @@ import java.io.InputStream;
  * one line, and otherwise where the indentation shows that the next record starts.
  */
 final class TopLevelScanner extends JsonScanner {
+
+  private static final int NOT_FOUND = -1;
+  private static final Pattern NEIGHBOURS = Pattern.compile("}, ?\\{");
 
   private final int indent;
 
@@ -39,11 +44,10 @@ final class TopLevelScanner extends JsonScanner {
       return false;
     }
 
-    while (!(isInLines ? scanLine() : scanDocument())) {
-      if (!window.extend()) {
-        cutShort();
-        break;
-      }
+    if (isInLines) {
+      scanLine();
+    } else {
+      scanDocument();
     }
     lastWasBroken = problem != null;
     return true;
@@ -59,120 +63,91 @@ final class TopLevelScanner extends JsonScanner {
 
   private boolean skipToRecord() throws IOException {
     sawClosingBracket = false;
-    for (; window.hasBytes(); window.startAt(window.start() + 1)) {
-      byte next = peek();
+    for (; window.hasBytes(); take()) {
+      int next = window.at(0);
       if (!isSpace(next) && (isInLines || (next != '[' && next != ',' && next != ']'))) {
         return true;
       }
-      line += next == '\n' ? 1 : 0;
+
       sawClosingBracket |= next == ']';
     }
     return false;
   }
 
-  /** Scans a record of JSON Lines, or returns false if it may go on past the bytes at hand. */
-  private boolean scanLine() throws IOException {
-    int lineEnd = lineEnd(window.start());
-    if (lineEnd == window.limit() && !window.isAtEndOfFile()) {
-      return false;
+  private void scanLine() throws IOException {
+    length = window.lineEnd(0);
+    skipRestOfLine = window.at(length) == NONE && !window.isAtEndOfFile();
+    if (skipRestOfLine) {
+      setProblem("the record is " + window.tooLong());
+    } else {
+      parseUpTo(length);
     }
-    parseUpTo(lineEnd);
-    return true;
   }
 
-  /** Scans a record that may span lines, or returns false if it may go on. */
-  private boolean scanDocument() throws IOException {
+  /** Scans a record that may span lines. */
+  private void scanDocument() throws IOException {
     int close = valueEnd();
-    if (close == NEEDS_MORE) {
-      return false;
-    }
     if (close != NOT_FOUND) {
       parseUpTo(close);
-      if (problem == null || lineEnd(window.start()) >= close) {
-        return true;
+      if (problem == null || !latin1(close).contains("\n")) {
+        return;
       }
     }
-    int next = nextRecordStart();
-    if (next == NOT_FOUND && !window.isAtEndOfFile()) {
-      return false;
-    }
-    parseUpTo(next == NOT_FOUND ? window.limit() : next);
-    refuseIfLineHidesRecords();
-    return true;
-  }
-
-  /** One quarantined row must not stand for the whole rest of a minified file. */
-  private void refuseIfLineHidesRecords() throws UnreadableFile {
-    int lineEnd = Math.min(end, lineEnd(window.start()));
-    String text = new String(window.bytes(), window.start(), lineEnd - window.start(), ISO_8859_1);
+    parseUpTo(nextRecordStart());
+    // One quarantined row must not stand for the whole rest of a minified file.
     if (problem != null
-        && lineEnd + 3 >= end
-        && end == window.limit()
-        && (text.contains("},{") || text.contains("}, {"))) {
+        && window.at(length) == NONE
+        && window.lineEnd(0) + 3 >= length
+        && NEIGHBOURS.matcher(latin1(window.lineEnd(0))).find()) {
       throw broken("save it as JSON Lines.");
     }
   }
 
-  /** Ends a record that does not fit into the window. */
-  private void cutShort() throws IOException {
-    int next = isInLines ? NOT_FOUND : nextRecordStart();
-    if (next != NOT_FOUND) {
-      parseUpTo(next);
-    } else if (isInLines) {
-      setProblem("the record is " + window.tooLong());
-      end = window.limit();
-      skipRestOfLine = true;
-    } else {
-      throw tooLong("If it wraps an array of records, name that with \"records\"; init finds it.");
-    }
-  }
-
   /** Where the value at the window's start ends, going by its brackets and quotes alone. */
-  private int valueEnd() {
-    byte[] bytes = window.bytes();
+  private int valueEnd() throws IOException {
     Brackets brackets = new Brackets();
-    for (int i = window.start(); i < window.limit(); i++) {
-      byte next = bytes[i];
-      if (brackets.isOutside() && i > window.start() && ",]{\n".indexOf(next) >= 0) {
+    for (int i = 0; ; i++) {
+      int next = window.at(i);
+      if (next == NONE) {
+        return window.isAtEndOfFile() && brackets.isOutside() ? i : NOT_FOUND;
+      }
+      if (brackets.isOutside() && i > 0 && ",]{\n".indexOf(next) >= 0) {
         return i;
       }
       if ((brackets.isOutside() && next == ':') || !brackets.accept(next)) {
         return NOT_FOUND;
       }
     }
+  }
+
+  /**
+   * The next "{" that starts a line at the records' indentation, alone or after "}," or ",".
+   * Without one it is the end of the file.
+   */
+  private int nextRecordStart() throws IOException {
+    int end = window.lineEnd(0);
+    for (; window.at(end) != NONE; end = window.lineEnd(end + 1)) {
+      int text = past(" \t", end + 1);
+      int brace = past("}, ", text);
+      if (text - end - 1 <= indent && window.at(brace) == '{') {
+        return brace;
+      }
+    }
     if (!window.isAtEndOfFile()) {
-      return NEEDS_MORE;
+      throw tooLong("If it wraps an array of records, name that with \"records\"; init finds it.");
     }
-    return brackets.isOutside() ? window.limit() : NOT_FOUND;
+    return end;
   }
 
-  /** The next "{" that starts a line at the records' indentation, alone or after "}," or ",". */
-  private int nextRecordStart() {
-    byte[] bytes = window.bytes();
-    for (int start = lineEnd(window.start()) + 1;
-        start < window.limit();
-        start = lineEnd(start) + 1) {
-      int i = start;
-      while (i < window.limit() && (bytes[i] == ' ' || bytes[i] == '\t')) {
-        i++;
-      }
-      if (i - start <= indent) {
-        while (i < window.limit() && (bytes[i] == '}' || bytes[i] == ',' || bytes[i] == ' ')) {
-          i++;
-        }
-        if (i < window.limit() && bytes[i] == '{') {
-          return i;
-        }
-      }
-    }
-    return NOT_FOUND;
-  }
-
-  private int lineEnd(int from) {
+  private int past(String characters, int from) throws IOException {
     int i = from;
-    while (i < window.limit() && window.bytes()[i] != '\n') {
+    while (characters.indexOf(window.at(i)) >= 0) {
       i++;
     }
     return i;
+  }
+
+  private String latin1(int count) {
+    return new String(window.bytes(), window.start(), count, ISO_8859_1);
   }
 }

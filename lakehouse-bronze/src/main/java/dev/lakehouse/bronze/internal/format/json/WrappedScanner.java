@@ -1,5 +1,7 @@
 package dev.lakehouse.bronze.internal.format.json;
 
+import static dev.lakehouse.bronze.internal.format.ByteWindow.NONE;
+
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.databind.JsonNode;
@@ -70,9 +72,7 @@ final class WrappedScanner extends JsonScanner {
   boolean nextInFile() throws IOException {
     do {
       passRecord();
-      boolean found = seek();
-      end = window.start();
-      if (!found) {
+      if (!seek()) {
         return false;
       }
       if (isInside) {
@@ -85,7 +85,7 @@ final class WrappedScanner extends JsonScanner {
   }
 
   @Override
-  ObjectNode parse(ByteBuffer record) throws BrokenRecord, IOException {
+  ObjectNode parse(ByteBuffer record) throws BrokenRecord {
     if (names != null) {
       return parser.parseRow(record, names);
     }
@@ -110,7 +110,7 @@ final class WrappedScanner extends JsonScanner {
    */
   private boolean seek() throws IOException {
     while (skipSpace()) {
-      byte next = peek();
+      int next = window.at(0);
       if (isInside && next != ',' && next != (takesMembers ? '}' : ']')) {
         return true;
       }
@@ -121,7 +121,7 @@ final class WrappedScanner extends JsonScanner {
         enter();
       } else if (depth == 0 && "{}[],".indexOf(next) < 0) {
         // A proxy's error, for one, may stand in the place of a page.
-        while (window.hasBytes() && peek() != '\n' && peek() != '{') {
+        while (window.hasBytes() && window.at(0) != '\n' && window.at(0) != '{') {
           take();
         }
         return true;
@@ -142,7 +142,7 @@ final class WrappedScanner extends JsonScanner {
   }
 
   private void afterText(String key) throws IOException {
-    if (!skipSpace() || peek() != ':') {
+    if (!skipSpace() || window.at(0) != ':') {
       return;
     }
     take();
@@ -152,24 +152,26 @@ final class WrappedScanner extends JsonScanner {
     }
     if (!Names.loose(key).equals(Names.loose(steps.get(depth - 1)))) {
       boolean isList =
-          names != null && peek() == '[' && Dialect.Wrapper.LIST_OF_NAMES.matcher(key).matches();
+          names != null
+              && window.at(0) == '['
+              && Dialect.Wrapper.LIST_OF_NAMES.matcher(key).matches();
       long hash = skipValue();
       if (isList && namesHash != null && namesHash != hash) {
         throw otherNames();
       }
       namesHash = isList ? Long.valueOf(hash) : namesHash;
-    } else if (depth == steps.size() && opensRecords(peek())) {
+    } else if (depth == steps.size() && opensRecords(window.at(0))) {
       take();
       enter();
     } else if (depth == steps.size()) {
       // A null stands for no records.
-      documentHasThem |= peek() == 'n';
+      documentHasThem |= window.at(0) == 'n';
       foundAny |= documentHasThem;
       skipValue();
     }
   }
 
-  private boolean opensRecords(byte next) {
+  private boolean opensRecords(int next) {
     return next == (takesMembers ? '{' : '[');
   }
 
@@ -184,25 +186,21 @@ final class WrappedScanner extends JsonScanner {
    */
   private int recordEnd() throws IOException {
     Brackets brackets = new Brackets();
-    for (int length = 0; ; length++) {
-      while (window.start() + length == window.limit()) {
-        if (window.isAtEndOfFile()) {
-          throw new UnreadableFile(NEVER_CLOSED);
-        }
-        if (!window.extend()) {
-          throw tooLong("If that is right, raise the limit.");
-        }
+    for (int i = 0; ; i++) {
+      int next = window.at(i);
+      if (next == NONE) {
+        throw window.isAtEndOfFile()
+            ? new UnreadableFile(NEVER_CLOSED)
+            : tooLong("If that is right, raise the limit.");
       }
-      int at = window.start() + length;
-      byte next = window.bytes()[at];
       boolean closes = next == '}' || next == ']';
       if (brackets.isOutside() && (closes || next == ',')) {
-        require(length > 0);
-        return at;
+        require(i > 0);
+        return i;
       }
       require(brackets.accept(next) && brackets.isPaired());
       if (closes && brackets.isOutside()) {
-        return at + 1;
+        return i + 1;
       }
     }
   }
@@ -230,7 +228,7 @@ final class WrappedScanner extends JsonScanner {
     Brackets brackets = new Brackets();
     long hash = 0;
     do {
-      byte next = take();
+      int next = takeInValue();
       if (next == '"') {
         hash = 31 * hash + takeText().hashCode();
       } else {
@@ -244,7 +242,7 @@ final class WrappedScanner extends JsonScanner {
   private String takeText() throws IOException {
     ByteArrayOutputStream text = new ByteArrayOutputStream();
     boolean isEscaped = false;
-    for (byte next = take(); next != '"' || isEscaped; next = take()) {
+    for (int next = takeInValue(); next != '"' || isEscaped; next = takeInValue()) {
       require(next != '\n');
       isEscaped = !isEscaped && next == '\\';
       if (text.size() < LONGEST_KEY) {
@@ -264,20 +262,17 @@ final class WrappedScanner extends JsonScanner {
   }
 
   private boolean skipSpace() throws IOException {
-    while (window.hasBytes() && isSpace(peek())) {
+    while (isSpace(window.at(0))) {
       take();
     }
     return window.hasBytes();
   }
 
-  private byte take() throws IOException {
+  private int takeInValue() throws IOException {
     if (!window.hasBytes()) {
       throw new UnreadableFile(NEVER_CLOSED);
     }
-    byte next = peek();
-    window.startAt(window.start() + 1);
-    line += next == '\n' ? 1 : 0;
-    return next;
+    return take();
   }
 
   private void require(boolean isWellFormed) throws UnreadableFile {

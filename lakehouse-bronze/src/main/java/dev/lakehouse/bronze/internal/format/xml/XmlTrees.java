@@ -83,8 +83,8 @@ public final class XmlTrees extends Trees {
   }
 
   /**
-   * Likewise: whether the element that would hold the records is there, with nothing else that
-   * could be one.
+   * After the last record: whether the element that would hold the records is there, with nothing
+   * else that could be one.
    */
   public boolean sawAnEmptyList() {
     return sawParent && !sawOthers;

@@ -109,7 +109,8 @@ class ColumnarRowsTest {
 
     assertThatThrownBy(() -> bronze.land("files: data"))
         .isInstanceOf(LakehouseException.class)
-        .hasMessageContainingAll("\"cut\"", "damaged or cut short");
+        .hasMessageContainingAll("\"cut\"", "damaged or cut short")
+        .hasMessageNotContaining("InputFile@");
   }
 
   @ParameterizedTest

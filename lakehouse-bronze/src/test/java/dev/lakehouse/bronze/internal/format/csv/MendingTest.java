@@ -6,6 +6,7 @@ import dev.lakehouse.bronze.internal.format.TestReader;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -113,5 +114,15 @@ class MendingTest {
       read.set(row, clean.get(row));
     }
     assertThat(read).as(lines.get(row)).isEqualTo(clean);
+  }
+
+  @Test
+  void aStrayBackslashAtTheEndOfADumpsLineCostsThatRecord() throws IOException {
+    assertThat(TestReader.of("a\tb\n1\tx\n2\t\\\n3\ty\n4\tz\n", Map.of("escape", "copy")).lines())
+        .containsExactly(
+            "2: 1|x",
+            "3: ! a backslash escapes the line's end, but the next line does not complete the record",
+            "4: 3|y",
+            "5: 4|z");
   }
 }
