@@ -31,7 +31,8 @@ import org.mockito.Mockito;
 class CrashTest {
   private static final String YAML =
       Shop.YAML + "    format: parquet\n    export: { csv: out/totals.csv }\n";
-  private static final Set<String> WRITES = Set.of("move", "sync", "delete", "link", "replace");
+  private static final Set<String> WRITES =
+      Set.of("create", "moveAll", "sync", "delete", "link", "replace");
 
   @TempDir Path folder;
 

@@ -10,7 +10,8 @@ import org.mockito.Mockito;
 
 /** Cuts a command short at one of its writes to a lake. */
 final class Faults {
-  private static final Set<String> WRITES = Set.of("move", "moveAll", "delete", "link", "replace");
+  private static final Set<String> WRITES =
+      Set.of("create", "move", "moveAll", "delete", "link", "replace");
 
   /**
    * No handler of the product catches it, so nothing is cleaned up, as when the process is killed.

@@ -92,7 +92,7 @@ public final class Documents {
    * For a document that is written once. In a store, where a lock can run out, that is enforced.
    */
   static void create(Path file, Object document) throws IOException {
-    FileIO.of(file).create(file, bytesOf(document));
+    Folders.create(file, bytesOf(document));
   }
 
   static byte[] bytesOf(Object document) throws IOException {

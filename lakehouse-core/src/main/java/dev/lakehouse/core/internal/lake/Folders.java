@@ -64,6 +64,11 @@ public final class Folders {
     FileIO.of(path).sync(path);
   }
 
+  /** Writes a file that is written only once, whole or not at all. */
+  public static void create(Path file, byte[] bytes) throws IOException {
+    FileIO.of(file).create(file, bytes);
+  }
+
   /** Writes a file so that a reader sees the old content or the new, never a part. */
   public static void replace(Path file, IOConsumer<OutputStream> content) throws IOException {
     FileIO.of(file).replace(file, content);
