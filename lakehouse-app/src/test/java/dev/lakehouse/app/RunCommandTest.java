@@ -27,6 +27,21 @@ class RunCommandTest {
   }
 
   @Test
+  void theSuggestedRefreshReadsTheSameInput(@TempDir Path home) {
+    Sensors sensors = new Sensors(home, Sensors.YAML);
+    Path first = sensors.put(0, 11, 30);
+    sensors.run("--input", "raw=" + first);
+
+    Terminal late = sensors.shop.call("run", "--input", "raw=" + sensors.put(1));
+
+    assertThat(late.lines())
+        .filteredOn(line -> line.startsWith("To count the late rows: "))
+        .singleElement()
+        .asString()
+        .contains("--full-refresh --input", "f2.csv");
+  }
+
+  @Test
   void endsWithCountsReasonsAndTheCommandThatShowsTheRejects() throws IOException {
     shop.put("a.csv:Zone.Identifier", "[ZoneTransfer]");
 

@@ -135,11 +135,8 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
       }
     } catch (IOException e) {
       throw LakehouseException.failed(
-          "Cannot write to the lake at "
-              + logs
-              + ": "
-              + Words.cause(e)
-              + ". Check its permissions and the disk's free space, or choose another folder with --lake.",
+          "Cannot write to the lake at %s: %s. Check its permissions and the disk's free space, or choose another folder with --lake."
+              .formatted(logs, Words.cause(e)),
           e);
     }
   }
@@ -170,12 +167,10 @@ public final class EngineLog extends AbstractAppender implements AutoCloseable {
     if (isOwn && event.getLevel().isMoreSpecificThan(Level.INFO)) {
       console.accept(line);
     }
-    String entry =
-        line
-            + "\n"
-            + (event.getThrown() == null || !isShown
-                ? ""
-                : Secrets.hide(Throwables.getStackTraceAsString(event.getThrown())));
+    String entry = line + "\n";
+    if (isShown && event.getThrown() != null) {
+      entry += Secrets.hide(Throwables.getStackTraceAsString(event.getThrown()));
+    }
     if (file != null) {
       file.append(entry).flush();
     } else if (waiting.length() < MOST_WAITING_CHARACTERS) {

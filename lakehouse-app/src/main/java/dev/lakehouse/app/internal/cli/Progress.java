@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Stopwatch;
 import dev.lakehouse.app.RunListener;
+import dev.lakehouse.app.result.ProgressListener.Activity;
 import dev.lakehouse.core.text.Words;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -74,20 +75,11 @@ final class Progress implements RunListener, AutoCloseable {
     draw();
   }
 
-  private synchronized void end(Entry entry) {
-    active.remove(entry);
-    draw();
-  }
-
   private synchronized void draw() {
     if (terminal && (isDrawn || !active.isEmpty())) {
       isDrawn = !active.isEmpty();
-      String line =
-          active.isEmpty()
-              ? ""
-              : time.elapsed().toSeconds()
-                  + " s  "
-                  + active.stream().map(Entry::describe).collect(joining(", "));
+      String work = active.stream().map(Entry::describe).collect(joining(", "));
+      String line = isDrawn ? time.elapsed().toSeconds() + " s  " + work : "";
       err.append(ERASE_LINE).append(clip(line, WIDTH)).flush();
     }
   }
@@ -109,7 +101,10 @@ final class Progress implements RunListener, AutoCloseable {
 
     @Override
     public void close() {
-      end(this);
+      synchronized (Progress.this) {
+        active.remove(this);
+        draw();
+      }
     }
 
     String describe() {

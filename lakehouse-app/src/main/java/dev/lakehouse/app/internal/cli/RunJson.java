@@ -63,7 +63,7 @@ final class RunJson {
         .set("tables", Json.object());
   }
 
-  private static ObjectNode countsOf(RunResult result, String table) {
+  static ObjectNode countsOf(RunResult result, String table) {
     RowAccount account = result.accounts().get(table);
     if (account != null) {
       return Json.figures(account);

@@ -4,6 +4,7 @@ import static dev.lakehouse.core.text.Words.count;
 import static dev.lakehouse.core.text.Words.number;
 import static java.util.stream.Collectors.joining;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Strings;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
@@ -23,8 +24,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.BiConsumer;
-import java.util.function.Function;
-import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 
 /** The end of a run, for people. */
@@ -124,23 +123,17 @@ record RunSummary(RunResult outcome, PipelineCommand command) {
     if (sizes.isEmpty()) {
       return;
     }
-    String[] header = {"table", "rows", "read", "quarantined", "filtered", "duplicates", "deleted"};
+    String[] all = {"table", "rows", "read", "quarantined", "filtered", "duplicates", "deleted"};
     boolean deletes = outcome.accounts().values().stream().anyMatch(each -> each.deleted() > 0);
-    TextTable table =
-        new TextTable(
-            column -> column > 0, Arrays.copyOf(header, header.length - (deletes ? 0 : 1)));
-    for (Map.Entry<String, Long> size : sizes.entrySet()) {
-      RowAccount account = outcome.accounts().get(size.getKey());
-      Function<ToLongFunction<RowAccount>, String> cell =
-          count -> account == null ? "" : number(count.applyAsLong(account));
-      table.add(
-          size.getKey(),
-          number(size.getValue()),
-          cell.apply(RowAccount::read),
-          cell.apply(RowAccount::quarantined),
-          cell.apply(RowAccount::filtered),
-          cell.apply(RowAccount::duplicates),
-          cell.apply(RowAccount::deleted));
+    String[] header = Arrays.copyOf(all, all.length - (deletes ? 0 : 1));
+    TextTable table = new TextTable(column -> column > 0, header);
+    for (String name : sizes.keySet()) {
+      ObjectNode counts = RunJson.countsOf(outcome, name).put("rows", sizes.get(name));
+      Stream<String> cells =
+          Stream.of(header)
+              .skip(1)
+              .map(key -> counts.has(key) ? number(counts.get(key).asLong()) : "");
+      table.add(Stream.concat(Stream.of(name), cells).toArray(String[]::new));
     }
     command.out().println();
     table.print(command.out());

@@ -1,18 +1,17 @@
 package dev.lakehouse.app.internal.print;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.result.RecordedRun;
+import dev.lakehouse.app.result.RecordedRun.TableState;
 import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.text.Words;
 import java.math.BigDecimal;
 import java.time.temporal.ChronoUnit;
 import java.util.Collections;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -60,16 +59,14 @@ public final class HistoryRows implements Rows {
       row.add(Words.clip(String.join(" ", run.problems()), WIDEST_PROBLEMS));
       return row;
     }
-    Map<String, Object> windows = new LinkedHashMap<>();
-    Map<String, Object> accounts = new LinkedHashMap<>();
-    run.tables()
-        .forEach(
-            (name, table) -> {
-              Optional.ofNullable(table.window())
-                  .ifPresent(it -> windows.put(name, Json.figures(it)));
-              Optional.ofNullable(table.account())
-                  .ifPresent(it -> accounts.put(name, Json.figures(it)));
-            });
+    ObjectNode windows = Json.object();
+    ObjectNode accounts = Json.object();
+    for (String name : run.tables().keySet()) {
+      run.table(name).map(TableState::window).ifPresent(it -> windows.set(name, Json.figures(it)));
+      run.table(name)
+          .map(TableState::account)
+          .ifPresent(it -> accounts.set(name, Json.figures(it)));
+    }
     Object changed = Maps.toMap(run.changed(), table -> run.table(table).orElseThrow().rows());
     Collections.addAll(row, run.landed(), changed, run.problems());
     row.add(run.rows());
@@ -91,7 +88,7 @@ public final class HistoryRows implements Rows {
   private static String changesInBrief(RecordedRun run) {
     StringJoiner all = new StringJoiner(", ");
     for (String name : run.changed()) {
-      RecordedRun.TableState table = run.table(name).orElseThrow();
+      TableState table = run.table(name).orElseThrow();
       long deleted = table.account() == null ? 0 : table.account().deleted();
       String note = deleted == 0 ? "" : " (" + Words.number(deleted) + " deleted)";
       all.add(name + " " + Words.number(table.rows()) + note);
