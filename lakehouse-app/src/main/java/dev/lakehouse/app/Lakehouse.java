@@ -1,7 +1,5 @@
 package dev.lakehouse.app;
 
-import dev.lakehouse.app.internal.checking.PipelineCheck;
-import dev.lakehouse.app.internal.checking.PipelineLint;
 import dev.lakehouse.app.internal.dev.DevLoop;
 import dev.lakehouse.app.internal.maintenance.Optimization;
 import dev.lakehouse.app.internal.maintenance.Repair;
@@ -23,14 +21,12 @@ import dev.lakehouse.app.result.RollbackResult;
 import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.app.result.TraceResult;
 import dev.lakehouse.app.result.VacuumResult;
-import dev.lakehouse.app.result.ValidateResult;
 import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
-import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.store.Stores;
 import java.nio.file.Path;
@@ -54,24 +50,15 @@ import org.jspecify.annotations.Nullable;
  * LakehouseException}.
  */
 public final class Lakehouse extends ReadOnlyLakehouse {
-  private record Definition(PipelineFile file, PipelineSpec pipeline) {}
 
   private static final RunListener SILENT = new RunListener() {};
-
-  private final @Nullable Definition definition;
-  private final Path lake;
-  private final Supplier<SparkAccess> access;
-  private final RunListener listener;
 
   private Lakehouse(
       @Nullable Definition definition,
       Path lake,
       Supplier<SparkAccess> access,
       RunListener listener) {
-    this.definition = definition;
-    this.lake = lake;
-    this.access = access;
-    this.listener = listener;
+    super(definition, lake, access, listener);
   }
 
   private Lakehouse(PipelineFile file) {
@@ -184,22 +171,6 @@ public final class Lakehouse extends ReadOnlyLakehouse {
 
   public Lakehouse withListener(RunListener other) {
     return new Lakehouse(definition, lake, access, other);
-  }
-
-  /** The lake's folder. */
-  @Override
-  public Path lake() {
-    return lake;
-  }
-
-  /** Throws every mistake that shows without reading data. It starts no Spark. */
-  public ValidateResult validate() {
-    PipelineCheck.validate(definition().file());
-    return new ValidateResult(
-        pipeline().name(),
-        sources(),
-        pipeline().tables().stream().map(Table::name).toList(),
-        PipelineLint.of(pipeline()));
   }
 
   /** Brings the lake up to date. A blocked run returns normally, with its reasons. */
@@ -345,29 +316,8 @@ public final class Lakehouse extends ReadOnlyLakehouse {
     }
   }
 
-  @Override
-  SparkAccess spark() {
-    return access.get();
-  }
-
-  @Override
-  Invocation call() {
-    SparkAccess spark = spark();
-    return new Invocation(
-        definition().file(),
-        pipeline(),
-        spark.sessions(),
-        spark.onCluster(),
-        new ListenerAdapter(listener));
-  }
-
   Invocation call(RunOptions options) {
     return call().in(options.applyTo(pipeline()));
-  }
-
-  @Override
-  PipelineSpec pipeline() {
-    return definition().pipeline();
   }
 
   /**
@@ -383,20 +333,5 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   private Lakehouse with(PipelineSpec pipeline) {
     return new Lakehouse(
         new Definition(definition().file(), pipeline), pipeline.lake(), access, listener);
-  }
-
-  @Override
-  Optional<PipelineSpec> ifDefined() {
-    return Optional.ofNullable(definition).map(Definition::pipeline);
-  }
-
-  private Definition definition() {
-    if (definition == null) {
-      throw LakehouseException.invalid(
-          "This needs the pipeline, and the lake at "
-              + lake
-              + " was opened without it. Use Lakehouse.load or Lakehouse.of, and withLake, in place of Lakehouse.open.");
-    }
-    return definition;
   }
 }

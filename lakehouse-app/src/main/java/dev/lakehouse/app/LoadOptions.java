@@ -93,18 +93,16 @@ public final class LoadOptions extends Options<LoadOptions> {
 
   /** Throws for the loader's mistakes. */
   PipelineFile load(Path path) {
-    return PipelineCheck.sound(read(path, reusesChecks));
+    PipelineFile.Shortcut shortcut = new PipelineFile.Shortcut(Release.VERSION, this::lakeFor);
+    return PipelineCheck.sound(
+        reusesChecks
+            ? PipelineFile.read(path, variables, stores(), Optional.of(shortcut))
+            : read(path));
   }
 
   /** Reads as far as it can, whatever mistakes the file has. */
   PipelineFile read(Path path) {
-    return read(path, /* takesShortcut= */ false);
-  }
-
-  private PipelineFile read(Path path, boolean takesShortcut) {
-    PipelineFile.Shortcut shortcut = new PipelineFile.Shortcut(Release.VERSION, this::lakeFor);
-    return PipelineFile.read(
-        path, variables, stores(), Optional.of(shortcut).filter(any -> takesShortcut));
+    return PipelineFile.read(path, variables, stores(), Optional.empty());
   }
 
   Lakehouse applyTo(Lakehouse loaded) {

@@ -1,5 +1,8 @@
 package dev.lakehouse.app;
 
+import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.checking.PipelineCheck;
+import dev.lakehouse.app.internal.checking.PipelineLint;
 import dev.lakehouse.app.internal.describing.DescribedLake;
 import dev.lakehouse.app.internal.describing.History;
 import dev.lakehouse.app.internal.describing.Peek;
@@ -25,13 +28,19 @@ import dev.lakehouse.app.result.ProfileResult;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.app.result.ReportResult;
+import dev.lakehouse.app.result.ValidateResult;
 import dev.lakehouse.app.result.VerifyResult;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,11 +52,30 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** The methods of {@link Lakehouse} that change no table: those that read, describe and measure. */
 public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
-  ReadOnlyLakehouse() {}
+  record Definition(PipelineFile file, PipelineSpec pipeline) {}
+
+  /** Null for a lake that was opened without its pipeline. */
+  final @Nullable Definition definition;
+
+  final Path lake;
+  final Supplier<SparkAccess> access;
+  final RunListener listener;
+
+  ReadOnlyLakehouse(
+      @Nullable Definition definition,
+      Path lake,
+      Supplier<SparkAccess> access,
+      RunListener listener) {
+    this.definition = definition;
+    this.lake = lake;
+    this.access = access;
+    this.listener = listener;
+  }
 
   /** This release's version. */
   public static String version() {
@@ -140,7 +168,26 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
 
   public abstract Lakehouse withSpark(SparkSession spark);
 
-  public abstract Path lake();
+  /** The lake's folder. */
+  public Path lake() {
+    return lake;
+  }
+
+  /**
+   * Throws every mistake that shows without reading data. It starts no Spark, and so checks the
+   * columns of transforms only if a session is running.
+   */
+  public ValidateResult validate() {
+    PipelineCheck.validate(definition().file());
+    if (pipeline().tables().stream().anyMatch(table -> table.transform().isPresent())) {
+      spark().running().ifPresent(this::checkTransforms);
+    }
+    return new ValidateResult(
+        pipeline().name(),
+        sources(),
+        pipeline().tables().stream().map(Table::name).toList(),
+        PipelineLint.of(pipeline()));
+  }
 
   /** The names of the pipeline's bronze sources. */
   public List<String> sources() {
@@ -164,12 +211,12 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
 
   /** The last published run. Use it to read several tables while runs may go on. */
   public Snapshot snapshot() {
-    return new Snapshot((Lakehouse) this, LakeView.latest(lake(), ifDefined()));
+    return new Snapshot(this, LakeView.latest(lake(), ifDefined()));
   }
 
   /** An earlier run, unless it has been vacuumed. */
   public Snapshot snapshot(long run) {
-    return new Snapshot((Lakehouse) this, LakeView.ofRun(lake(), ifDefined(), run));
+    return new Snapshot(this, LakeView.ofRun(lake(), ifDefined(), run));
   }
 
   /** A table, a quarantine or a bronze source, as of the last published run. */
@@ -255,11 +302,56 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
     return Objectives.of(pipeline(), () -> spark().sessions().get());
   }
 
-  abstract SparkAccess spark();
+  /** A run leaves a broken transform to fail in its own step, so the usual check passes over it. */
+  private void checkTransforms(SparkSession spark) {
+    SqlAnalyzer analyzer = PipelineCheck.analyzer(pipeline(), () -> spark);
+    Map<String, StructType> schemas = new HashMap<>();
+    PipelineCheck.check(definition().file(), pipeline(), analyzer, Map.of())
+        .values()
+        .forEach(builder -> schemas.putAll(builder.schemas()));
+    ConfigLocation top = definition().file().inspect();
+    for (Table table : pipeline().tables()) {
+      if (table.transform().isPresent() && schemas.keySet().containsAll(table.inputs())) {
+        try {
+          analyzer.schemaOf(table.parsed(), Maps.filterKeys(schemas, table.inputs()::contains));
+        } catch (SqlProblem problem) {
+          top.at("gold", table.name(), "transform")
+              .report("the transform is wrong: " + problem.getMessage());
+        }
+      }
+    }
+    top.throwIfAnyMistake();
+  }
 
-  abstract Invocation call();
+  SparkAccess spark() {
+    return access.get();
+  }
 
-  abstract PipelineSpec pipeline();
+  Invocation call() {
+    SparkAccess spark = spark();
+    return new Invocation(
+        definition().file(),
+        pipeline(),
+        spark.sessions(),
+        spark.onCluster(),
+        new ListenerAdapter(listener));
+  }
 
-  abstract Optional<PipelineSpec> ifDefined();
+  PipelineSpec pipeline() {
+    return definition().pipeline();
+  }
+
+  private Optional<PipelineSpec> ifDefined() {
+    return Optional.ofNullable(definition).map(Definition::pipeline);
+  }
+
+  Definition definition() {
+    if (definition == null) {
+      throw LakehouseException.invalid(
+          "This needs the pipeline, and the lake at "
+              + lake
+              + " was opened without it. Use Lakehouse.load or Lakehouse.of, and withLake, in place of Lakehouse.open.");
+    }
+    return definition;
+  }
 }

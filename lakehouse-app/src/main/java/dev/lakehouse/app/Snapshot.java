@@ -21,10 +21,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The tables of one run. They stay the same, and fit together, whatever runs publish meanwhile. */
 public final class Snapshot {
-  private final Lakehouse lakehouse;
+  private final ReadOnlyLakehouse lakehouse;
   private final LakeView view;
 
-  Snapshot(Lakehouse lakehouse, LakeView view) {
+  Snapshot(ReadOnlyLakehouse lakehouse, LakeView view) {
     this.lakehouse = lakehouse;
     this.view = view;
   }

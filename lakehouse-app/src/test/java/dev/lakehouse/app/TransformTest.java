@@ -33,6 +33,7 @@ import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -85,6 +86,21 @@ class TransformTest {
     public Dataset<Row> apply(Tables tables) {
       calls++;
       return tables.get("revenue").where(lit(calls > 0));
+    }
+  }
+
+  record Above(long least, Object unsent) implements Transform {
+    @Override
+    public Set<String> inputs() {
+      return Set.of("sales");
+    }
+
+    @Override
+    public Dataset<Row> apply(Tables tables) {
+      return tables
+          .get("sales")
+          .filter((FilterFunction<Row>) row -> row.getLong(0) > least)
+          .select("id");
     }
   }
 
@@ -306,6 +322,14 @@ class TransformTest {
                 tables -> SparkSession.active().read().schema("id string").csv(input),
                 "reads from outside the lake")
             .put(tables -> foreign, "reads from outside the lake")
+            .put(tables -> spark.table("callers"), "reads from outside the lake")
+            .put(tables -> tables.get("sales").limit((int) foreign.count()), "runs a job")
+            .put(
+                tables -> {
+                  spark.range(1).write().json(out + "-by-the-caller");
+                  return tables.get("sales");
+                },
+                "It writes")
             .put(tables -> SparkSession.active().table("callers"), "cannot be found")
             .buildOrThrow();
     bodies.forEach(
@@ -327,6 +351,8 @@ class TransformTest {
               .hasMessageContaining(why);
         });
     spark.catalog().dropTempView("callers");
+    assertThat(foreign.count()).as("the caller's own jobs go on").isEqualTo(2);
+    assertThat(Path.of(out + "-by-the-caller", "_SUCCESS")).doesNotExist();
 
     for (Body body :
         List.<Body>of(
@@ -348,6 +374,49 @@ class TransformTest {
       assertThatThrownBy(lakehouse::snapshot).hasMessageContaining("Run the pipeline first");
     }
     assertThat(Path.of(out)).doesNotExist();
+  }
+
+  @Test
+  void aLambdaMayUseTheComponentsThatSparkCanSend() {
+    deliver("a.csv", "1,2024-01-01,5,a@x,\n2,2024-01-01,5,b@x,\n");
+    Lakehouse sent = Lakehouse.of(shop().gold("above", new Above(1, "text")).build());
+    sent.run(spark);
+    assertThat(rows(sent, "above")).containsExactly("2");
+
+    Lakehouse unsent =
+        Lakehouse.of(shop().gold("above", new Above(1, Optional.of("hunter2"))).build());
+    assertThatThrownBy(() -> unsent.run(spark))
+        .hasMessageContaining(
+            "\"above\": its code holds a java.util.Optional, which Spark cannot send")
+        .hasMessageNotContaining("hunter2");
+  }
+
+  @Test
+  void aTransformSeesASourcesBrokenRecordsOnlyIfItNamesTheirProblem() {
+    deliver("a.csv", "1,2024-01-01,5,a@x,\n2,2024-01-01,5,b@x,\n3,2024-01-01,5,c@x,,too,long\n");
+    Body broken = tables -> tables.get("raw").where("_problem is not null").select("_line");
+    Body whole = tables -> tables.get("raw").withColumn("one", lit(1));
+    Lakehouse lakehouse =
+        Lakehouse.of(
+            shop()
+                .gold("broken", new Over(Set.of("raw"), broken))
+                .gold("whole", new Over(Set.of("raw"), whole))
+                .build());
+    lakehouse.run(spark);
+    assertThat(rows(lakehouse, "broken")).containsExactly("4");
+    assertThat(rows(lakehouse, "whole")).hasSize(2);
+  }
+
+  @Test
+  void validateChecksATransformsColumnsInARunningSession() {
+    Pipeline typo =
+        shop().gold("bad", overSales(tables -> tables.get("sales").select("idd"))).build();
+    assertThatThrownBy(Lakehouse.of(typo).withSpark(spark)::validate)
+        .hasMessageStartingWith("bad: the transform is wrong: There is no column \"idd\"");
+    Pipeline reader =
+        shop().gold("best", new BestDays(1)).gold("after", "select totl from best").build();
+    assertThatThrownBy(Lakehouse.of(reader).withSpark(spark)::validate)
+        .hasMessageContaining("There is no column \"totl\"");
   }
 
   @Test

@@ -1,5 +1,6 @@
 package dev.lakehouse.gold;
 
+import java.io.Serializable;
 import java.util.Set;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -10,8 +11,10 @@ import org.apache.spark.sql.Row;
  *
  * <p>Make it a record: its table is built again when its code or a component changes. One with a
  * field that can change, or that holds more than values, is built in every run.
+ *
+ * <p>It is serializable, because a lambda in it that uses a component takes it along to the tasks.
  */
-public interface Transform {
+public interface Transform extends Serializable {
   /** The tables and sources that it reads. */
   Set<String> inputs();
 

@@ -11,11 +11,12 @@ import static org.apache.spark.sql.functions.min;
 import static org.apache.spark.sql.functions.struct;
 
 import com.google.common.collect.Maps;
-import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
+import dev.lakehouse.core.internal.sql.spark.Query;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
@@ -35,25 +36,46 @@ record SqlInputs(GoldTable table, Map<String, Dataset<Row>> all, List<String> fi
   static SqlInputs of(GoldTable table, List<String> allSources, StepContext context) {
     Map<String, Dataset<Row>> all = Maps.toMap(table.inputs(), context::read);
     List<String> sources = table.inputs().stream().filter(allSources::contains).toList();
-    if (sources.isEmpty() || !table.parsed().names(PROBLEM)) {
-      return new SqlInputs(table, all, sources);
-    }
+    Set<String> used =
+        sources.isEmpty()
+            ? Set.of()
+            : problemsUsed(table.parsed(), all, SqlAnalyzer.of(context.spark()));
+    return new SqlInputs(
+        table,
+        all,
+        sources.stream().filter(source -> !used.contains(source + "." + PROBLEM)).toList());
+  }
+
+  private static Set<String> problemsUsed(
+      Query query, Map<String, Dataset<Row>> all, SqlAnalyzer analyzer) {
     try {
-      Set<String> used =
-          ColumnFlow.used(
-              table.parsed(),
+      return namesProblem(query, all, analyzer)
+          ? ColumnFlow.used(
+              query,
               ColumnFlow.mark(
                   all.keySet(),
                   name -> requireNonNull(all.get(name)).schema(),
                   (name, column) -> column.equals(PROBLEM)),
-              SqlAnalyzer.of(context.spark()));
-      return new SqlInputs(
-          table,
-          all,
-          sources.stream().filter(source -> !used.contains(source + "." + PROBLEM)).toList());
-    } catch (SqlProblem problem) {
-      throw LakehouseException.invalid(
-          "The SQL of table " + quote(table.name()) + " is wrong: " + problem.getMessage());
+              analyzer)
+          : Set.of();
+    } catch (SqlProblem reportedByTheBuild) {
+      return Set.of();
+    }
+  }
+
+  /** A transform has no text. It names the column if it fails once that has another name. */
+  private static boolean namesProblem(
+      Query query, Map<String, Dataset<Row>> all, SqlAnalyzer analyzer) {
+    if (query instanceof SqlQuery sql) {
+      return sql.names(PROBLEM);
+    }
+    try {
+      analyzer.schemaOf(
+          query,
+          Maps.transformValues(all, rows -> rows.withColumnRenamed(PROBLEM, "_unnamed").schema()));
+      return false;
+    } catch (SqlProblem needsIt) {
+      return true;
     }
   }
 

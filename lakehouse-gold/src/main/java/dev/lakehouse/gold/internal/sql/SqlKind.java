@@ -3,6 +3,7 @@ package dev.lakehouse.gold.internal.sql;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Suppliers;
+import com.google.common.base.Throwables;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
@@ -27,6 +28,7 @@ import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
+import java.io.NotSerializableException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -157,7 +159,7 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
       try {
         return new SparkRows(
             RowsBehind.of(
-                table.parsed().in(context.spark(), inputs(context)),
+                new SqlMart(table).rows(context.spark(), inputs(context)),
                 trace.conditionOn(context.filesOf(table.name())),
                 input));
       } catch (QueryShape.Obstacle obstacle) {
@@ -173,10 +175,23 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
 
     private StagedTable build(StepContext context) throws IOException {
       SqlInputs inputs = SqlInputs.of(table, sources, context);
-      StagedTable rows =
-          new SqlMart(table).stage(context.spark(), inputs.rows(), context.staging());
-      inputs.leftOut().forEach(context::warn);
-      return rows;
+      try {
+        StagedTable rows =
+            new SqlMart(table).stage(context.spark(), inputs.rows(), context.staging());
+        inputs.leftOut().forEach(context::warn);
+        return rows;
+      } catch (Exception e) {
+        if (Throwables.getRootCause(e) instanceof NotSerializableException unsent) {
+          // The lines after the first quote the objects, which may hold a password.
+          throw LakehouseException.failed(
+              "Cannot build table "
+                  + Words.quote(table.name())
+                  + ": its code holds a "
+                  + String.valueOf(unsent.getMessage()).split("\n", 2)[0]
+                  + ", which Spark cannot send to its tasks. Make that Serializable, or let the lambda use only the values that it needs.");
+        }
+        throw e;
+      }
     }
 
     private Optional<StagedTable> update(StepContext context) throws IOException {

@@ -7,7 +7,6 @@ import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
-import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.Query;
@@ -22,12 +21,10 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -69,14 +66,16 @@ public record SqlMart(GoldTable table) {
     return Optional.of(schema);
   }
 
+  Dataset<Row> rows(SparkSession spark, Map<String, Dataset<Row>> inputs) {
+    Query query = table.parsed();
+    Dataset<Row> rows = query.in(spark, inputs);
+    return query.isOrdered() ? SqlQuery.withTiesBroken(rows) : rows;
+  }
+
   /** Runs the query, and writes its result into {@code folder}. */
   public StagedTable stage(SparkSession spark, Map<String, Dataset<Row>> inputs, Path folder)
       throws IOException {
-    Query query = table.parsed();
-    Dataset<Row> rows = query.in(spark, inputs);
-    if (query instanceof SqlQuery sql && sql.isOrdered()) {
-      rows = withTiesBroken(sql, rows, inputs);
-    }
+    Dataset<Row> rows = rows(spark, inputs);
     Storage storage = table.storage();
     Path target = folder.resolve(table.name());
     if (Layouts.needsStagedRows(storage.layout())) {
@@ -153,23 +152,5 @@ public record SqlMart(GoldTable table) {
       return layout.files().isPresent() ? rows.coalesce(1) : rows;
     }
     return layout.arrangesRows() ? Layouts.arrange(rows, layout) : rows.hint("rebalance");
-  }
-
-  /** Makes the order, and so the rows that a LIMIT keeps, the same on every run. */
-  private Dataset<Row> withTiesBroken(
-      SqlQuery sql, Dataset<Row> rows, Map<String, Dataset<Row>> tables) {
-    StructField[] fields = rows.schema().fields();
-    List<Integer> ordinals =
-        IntStream.range(0, fields.length)
-            .filter(i -> SparkValues.isOrderable(fields[i].dataType()))
-            .mapToObj(i -> i + 1)
-            .toList();
-    try {
-      return SqlProblem.catching(
-          () -> sql.withTiesBrokenBy(ordinals).in(rows.sparkSession(), tables));
-    } catch (SqlProblem orderByAll) {
-      // ORDER BY ALL takes no further columns, and leaves no ties.
-      return rows;
-    }
   }
 }

@@ -31,6 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SqlMartTest {
   private final SparkSession spark = Sessions.workingCopy(TestSpark.session());
@@ -96,6 +97,24 @@ class SqlMartTest {
         .isInstanceOf(LakehouseException.class)
         .hasMessageContaining(message)
         .hasMessageNotContaining("\n");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "select -n as m from numbers order by kind limit 2",
+        "select distinct -n as m, kind from numbers order by 2 limit 2",
+        "select -n as m from numbers group by n, kind order by kind, count(*) limit 2",
+        "select -n as m from numbers where kind = 'even' order by all limit 2",
+        "select -n as m from numbers join numbers other using (n) order by other.kind limit 2",
+        "(select -n as m, kind from numbers union select 1, 'zero') order by kind limit 2",
+        "select -n as m from numbers order by kind, (select 1) limit 2",
+        "with recursive r (n) as (select 0 union all select n + 2 from r where n < 10) select -n as m from r order by n % 2 limit 2"
+      })
+  void aLimitKeepsTheSameRowsOfThoseThatTie(String sql) throws IOException {
+    assertThat(lines(TableRows.all(stage("sql: " + sql))))
+        .map(row -> row.replace("|even", ""))
+        .containsExactly("-10", "-8");
   }
 
   @ParameterizedTest

@@ -4,7 +4,6 @@ import static dev.lakehouse.core.internal.sql.spark.SqlQuery.seq;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Throwables;
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
@@ -30,22 +29,14 @@ import scala.Option;
 import scala.collection.immutable.Seq;
 
 /** A function that a pipeline declares, and whose code is one of Spark's UDF0 to UDF22. */
-public final class JavaFunction
+public record JavaFunction(String name, JavaCode code, List<DataType> parameters, DataType returns)
     implements Function1<Row, @Nullable Object>, HashedFunction, Serializable {
-  private static final long serialVersionUID = 1L;
 
-  private final String name;
-  private final JavaCode code;
-  private final ImmutableList<DataType> parameters;
-  private final DataType returns;
-  private transient @Nullable Method method;
-
-  public JavaFunction(String name, JavaCode code, List<DataType> parameters, DataType returns) {
-    this.name = name;
-    this.code = code;
-    this.parameters = ImmutableList.copyOf(parameters);
-    this.returns = returns;
-  }
+  /** The method of each interface, by the number of its parameters. */
+  private static final List<Method> CALLS =
+      IntStream.rangeClosed(0, 22)
+          .mapToObj(count -> typeFor(count).orElseThrow().getMethods()[0])
+          .toList();
 
   /** The interface of the functions with so many parameters, if Spark has one. */
   public static Optional<Class<?>> typeFor(int parameters) {
@@ -102,13 +93,15 @@ public final class JavaFunction
 
   @Override
   public @Nullable Object apply(Row arguments) {
-    if (method == null) {
-      method = typeFor(parameters.size()).orElseThrow().getMethods()[0];
-    }
+
     try {
-      return method.invoke(
-          code.instance(),
-          IntStream.range(0, arguments.size()).mapToObj(i -> modern(arguments.get(i))).toArray());
+      return CALLS
+          .get(parameters.size())
+          .invoke(
+              code.instance(),
+              IntStream.range(0, arguments.size())
+                  .mapToObj(i -> modern(arguments.get(i)))
+                  .toArray());
     } catch (ReflectiveOperationException e) {
       Throwable cause = requireNonNullElse(e.getCause(), e);
       Throwables.throwIfUnchecked(cause);

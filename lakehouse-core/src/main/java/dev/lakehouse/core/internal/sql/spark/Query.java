@@ -20,11 +20,6 @@ public interface Query {
   /** Whether it ends in an ORDER BY. */
   boolean isOrdered();
 
-  /** Whether its text names a column of this name. A star names none. */
-  default boolean names(String column) {
-    return false;
-  }
-
   /** What the rows depend on beside the inputs, given what the plan shows of that. */
   default Externals externals(Externals ofThePlan) {
     return ofThePlan;

@@ -40,7 +40,6 @@ import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import org.apache.spark.sql.catalyst.trees.TreePattern;
 import org.apache.spark.sql.types.StructType;
-import scala.jdk.javaapi.CollectionConverters;
 
 /**
  * How a query's result follows from one of its tables, while the others stay as they are. It takes
@@ -81,17 +80,6 @@ public final class QueryShape {
           "RepartitionByExpression",
           "RebalancePartitions");
 
-  private static final ImmutableMap<String, String> CONSTRUCTS =
-      ImmutableMap.of(
-          "Window",
-          "a window function",
-          "Expand",
-          "ROLLUP, CUBE, grouping sets or sliding windows",
-          "Intersect",
-          "INTERSECT",
-          "Except",
-          "EXCEPT");
-
   private final LogicalPlan plan;
   private final String table;
   private final Map<Long, Flow> flows = new HashMap<>();
@@ -103,6 +91,13 @@ public final class QueryShape {
     this.plan = plan;
     this.table = table;
     flow = flowOf(plan);
+    if (flow.kind() == Kind.NOT_AT_ALL) {
+      throw new Obstacle("no use for " + table);
+    }
+    if (flow.kind() == Kind.BY_GROUP && keys().isEmpty()) {
+      throw new Obstacle(
+          "a GROUP BY without a column of text, whole or decimal numbers or dates in the result");
+    }
   }
 
   /** By table, the construct that keeps its changes from being followed, if there is one. */
@@ -116,7 +111,8 @@ public final class QueryShape {
           throw new Obstacle("code that cannot be seen");
         }
         SafePlan.require(plan);
-        if (of(plan, table).flow.kind() == Kind.BY_GROUP && SafePlan.confusesZeros(plan)) {
+        if (new QueryShape(plan, table).flow.kind() == Kind.BY_GROUP
+            && SafePlan.confusesZeros(plan)) {
           throw new Obstacle("an equality of floats, and an expression that tells 0.0 from -0.0");
         }
       } catch (Obstacle obstacle) {
@@ -128,19 +124,7 @@ public final class QueryShape {
 
   /** {@code result} comes from {@link SqlQuery#in}, of a query without {@link #obstacles}. */
   public static QueryShape of(Dataset<Row> result, String table) throws Obstacle {
-    return of(result.queryExecution().analyzed(), table);
-  }
-
-  private static QueryShape of(LogicalPlan plan, String table) throws Obstacle {
-    QueryShape shape = new QueryShape(plan, table);
-    if (shape.flow.kind() == Kind.NOT_AT_ALL) {
-      throw new Obstacle("no use for " + table);
-    }
-    if (shape.flow.kind() == Kind.BY_GROUP && shape.keys().isEmpty()) {
-      throw new Obstacle(
-          "a GROUP BY without a column of text, whole or decimal numbers or dates in the result");
-    }
-    return shape;
+    return new QueryShape(result.queryExecution().analyzed(), table);
   }
 
   /**
@@ -166,7 +150,7 @@ public final class QueryShape {
     List<LogicalPlan> children = asJava(step.children()).stream().map(this::unfiltered).toList();
     return filtersOfGroups.contains(step)
         ? children.get(0)
-        : step.withNewChildren(CollectionConverters.asScala(children).toSeq());
+        : step.withNewChildren(SqlQuery.seq(children));
   }
 
   private Flow flowOf(LogicalPlan step) throws Obstacle {
@@ -176,9 +160,7 @@ public final class QueryShape {
     if (step instanceof CTERelationDef definition) {
       // The pipeline's tables are bound first, and hold no step of the query.
       boolean isTheTable =
-          definition.child() instanceof SubqueryAlias alias
-              && alias.alias().equalsIgnoreCase(table)
-              && flows.values().stream().allMatch(Flow.NONE::equals);
+          isNamed(definition, table) && flows.values().stream().allMatch(Flow.NONE::equals);
       Flow own = isTheTable ? Flow.ROWS : flowOf(definition.child());
       flows.put(definition.id(), own);
       definitions.put(definition.id(), definition);
@@ -306,15 +288,27 @@ public final class QueryShape {
             .collect(toImmutableSet()));
   }
 
-  private static Obstacle obstacleIn(LogicalPlan step, boolean isGrouped) {
+  static boolean isNamed(CTERelationDef definition, String name) {
+    return definition.child() instanceof SubqueryAlias alias
+        && alias.alias().equalsIgnoreCase(name);
+  }
+
+  /** Names a step as users call it. */
+  static Obstacle obstacleIn(LogicalPlan step, boolean isGrouped) {
     String name = step.nodeName();
-    String construct = CONSTRUCTS.get(name);
-    if (construct != null) {
-      return new Obstacle(construct);
-    }
     return new Obstacle(
-        isGrouped
-            ? "a further " + name.toLowerCase(Locale.ROOT) + " after its GROUP BY"
-            : "a step that Spark calls " + name);
+        switch (name) {
+          case "Window" -> "a window function";
+          case "Expand" -> "ROLLUP, CUBE, grouping sets or sliding windows";
+          case "Intersect", "Except", "Offset" -> name.toUpperCase(Locale.ROOT);
+          case "GlobalLimit", "LocalLimit" -> "LIMIT";
+          case "Sample" -> "TABLESAMPLE";
+          case "LateralJoin" -> "a lateral join";
+          case "UnionLoop" -> "a recursive query";
+          default ->
+              isGrouped
+                  ? "a further " + name.toLowerCase(Locale.ROOT) + " after its GROUP BY"
+                  : "a step that Spark calls " + name;
+        });
   }
 }

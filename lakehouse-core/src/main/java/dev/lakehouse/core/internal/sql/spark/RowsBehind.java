@@ -11,12 +11,10 @@ import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.QueryShape.Obstacle;
 import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
@@ -39,7 +37,6 @@ import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
-import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
@@ -65,7 +62,7 @@ public final class RowsBehind {
 
   private final SparkSession spark;
   private final String table;
-  private final Map<Long, CTERelationDef> definitions = new HashMap<>();
+  private final Map<Long, CTERelationDef> definitions = new TreeMap<>();
   private @Nullable Aggregate grouping;
 
   private RowsBehind(SparkSession spark, String table) {
@@ -111,59 +108,53 @@ public final class RowsBehind {
   }
 
   private Carried required(LogicalPlan step) throws Obstacle {
-    return carry(step)
-        .orElseThrow(() -> new Obstacle("no use for " + table + " outside a subquery"));
+    if (!reads(step)) {
+      throw new Obstacle("no use for " + table + " outside a subquery");
+    }
+    return carry(step);
   }
 
   /**
-   * The step with one more column: the group, above a GROUP BY, and else the table's numbered row.
-   * Empty if it does not read the table.
+   * A step that reads the table, with one more column: the group, above a GROUP BY, and else the
+   * table's numbered row.
    */
-  private Optional<Carried> carry(LogicalPlan step) throws Obstacle {
+  private Carried carry(LogicalPlan step) throws Obstacle {
     if (step instanceof WithCTE with) {
-      asJava(with.cteDefs())
-          .forEach(definition -> definitions.putIfAbsent(definition.id(), definition));
       return carry(with.plan());
     }
     if (step instanceof CTERelationRef reference) {
       return carry(reference);
     }
-    if (step instanceof Aggregate aggregate && grouping == null && reads(step)) {
+    if (step instanceof Aggregate aggregate && grouping == null) {
       grouping = aggregate;
       Alias group = named(groupOf(aggregate), CARRIED);
-      return Optional.of(
-          new Carried(
-              new Aggregate(
-                  aggregate.groupingExpressions(),
-                  plus(asJava(aggregate.aggregateExpressions()), group),
-                  aggregate.child(),
-                  aggregate.hint()),
-              group.toAttribute()));
+      Seq<NamedExpression> columns = plus(asJava(aggregate.aggregateExpressions()), group);
+      return new Carried(
+          new Aggregate(
+              aggregate.groupingExpressions(), columns, aggregate.child(), aggregate.hint()),
+          group.toAttribute());
+    }
+    if (step instanceof Project project) {
+      return projected(asJava(project.projectList()), carry(project.child()));
     }
     List<LogicalPlan> children = new ArrayList<>(asJava(step.children()));
     List<LogicalPlan> readers = children.stream().filter(this::reads).toList();
-    if (readers.isEmpty()) {
-      return Optional.empty();
-    }
-    if (!(step instanceof Project) && (readers.size() > 1 || !PASSING.contains(step.nodeName()))) {
+    if (readers.size() > 1 || !PASSING.contains(step.nodeName())) {
       throw unfollowed(step);
     }
-    Carried input = carry(readers.get(0)).orElseThrow(() -> unfollowed(step));
+    Carried input = carry(readers.get(0));
     children.set(children.indexOf(readers.get(0)), input.plan());
-    LogicalPlan carrying =
-        step instanceof Project project
-            ? new Project(plus(asJava(project.projectList()), input.column()), input.plan())
-            : step.withNewChildren(seq(children));
+    LogicalPlan carrying = step.withNewChildren(seq(children));
     Attribute column =
         asJava(carrying.output()).stream()
             .filter(each -> each.exprId().equals(input.column().exprId()))
             .findFirst()
             .orElseThrow(() -> unfollowed(step));
-    return Optional.of(new Carried(carrying, column));
+    return new Carried(carrying, column);
   }
 
   /** Puts the definition in the place of its name. */
-  private Optional<Carried> carry(CTERelationRef reference) throws Obstacle {
+  private Carried carry(CTERelationRef reference) throws Obstacle {
     CTERelationDef definition = requireNonNull(definitions.get(reference.cteId()));
     List<Attribute> inner = asJava(definition.output());
     List<Attribute> outer = asJava(reference.output());
@@ -177,16 +168,16 @@ public final class RowsBehind {
             .toList();
     if (isTheTable(definition)) {
       Alias row = named(struct(List.of(new MonotonicallyIncreasingID(), struct(inner))), CARRIED);
-      return Optional.of(
-          new Carried(new Project(plus(columns, row), definition.child()), row.toAttribute()));
+      return new Carried(new Project(plus(columns, row), definition.child()), row.toAttribute());
     }
-    return carry(definition.child())
-        .map(
-            input ->
-                new Carried(
-                    new Project(plus(columns, input.column()), input.plan()), input.column()));
+    return projected(columns, carry(definition.child()));
   }
 
+  private static Carried projected(List<NamedExpression> columns, Carried input) {
+    return new Carried(new Project(plus(columns, input.column()), input.plan()), input.column());
+  }
+
+  /** Also notes the WITH names that it passes. */
   private boolean reads(LogicalPlan step) {
     if (step instanceof WithCTE with) {
       asJava(with.cteDefs())
@@ -205,18 +196,13 @@ public final class RowsBehind {
    */
   private boolean isTheTable(CTERelationDef definition) {
     return definitions.values().stream()
-        .filter(
-            each ->
-                each.child() instanceof SubqueryAlias alias
-                    && alias.alias().equalsIgnoreCase(table))
-        .mapToLong(CTERelationDef::id)
-        .min()
-        .equals(OptionalLong.of(definition.id()));
+        .filter(each -> QueryShape.isNamed(each, table))
+        .findFirst()
+        .equals(Optional.of(definition));
   }
 
   private Dataset<Row> withDefinitions(LogicalPlan plan) {
-    return Sessions.dataset(
-        spark, new WithCTE(plan, seq(List.copyOf(new TreeMap<>(definitions).values()))));
+    return Sessions.dataset(spark, new WithCTE(plan, seq(List.copyOf(definitions.values()))));
   }
 
   private Obstacle unfollowed(LogicalPlan step) {
@@ -225,6 +211,7 @@ public final class RowsBehind {
           case "Aggregate" -> "a GROUP BY of groups";
           case "Join" -> "a join that gives no one row of " + table;
           case "Expand" -> "ROLLUP, CUBE or grouping sets";
+          case "SerializeFromObject", "TypedFilter" -> "a lambda over a Dataset's rows";
           default -> step.nodeName().toUpperCase(Locale.ROOT);
         });
   }

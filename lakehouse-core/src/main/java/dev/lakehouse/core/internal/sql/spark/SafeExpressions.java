@@ -1,9 +1,11 @@
 package dev.lakehouse.core.internal.sql.spark;
 
-import com.google.common.base.CharMatcher;
-import com.google.common.base.Splitter;
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
 import com.google.common.collect.ImmutableSet;
 import dev.lakehouse.core.internal.external.HashedFunction;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.ScalaUDF;
 
@@ -105,19 +107,18 @@ final class SafeExpressions {
       """;
 
   private static final ImmutableSet<String> ALL =
-      ImmutableSet.copyOf(
-          Splitter.on(CharMatcher.whitespace())
-              .omitEmptyStrings()
-              .split(
-                  STRUCTURE
-                      + CONDITIONS
-                      + NUMBERS
-                      + TIMES
-                      + TEXT
-                      + DOCUMENTS
-                      + COLLECTIONS
-                      + AGGREGATES
-                      + RANKS));
+      Stream.of(
+              STRUCTURE,
+              CONDITIONS,
+              NUMBERS,
+              TIMES,
+              TEXT,
+              DOCUMENTS,
+              COLLECTIONS,
+              AGGREGATES,
+              RANKS)
+          .flatMap(Pattern.compile("\\s+")::splitAsStream)
+          .collect(toImmutableSet());
 
   private SafeExpressions() {}
 

@@ -2,9 +2,8 @@ package dev.lakehouse.core.internal.sql.spark;
 
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
-import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Sets;
 import com.google.common.graph.Traverser;
 import dev.lakehouse.core.internal.spark.ClockWords;
 import dev.lakehouse.core.internal.sql.SqlTypes;
@@ -36,42 +35,27 @@ import org.apache.spark.sql.types.NumericType;
  * table must.
  */
 final class SafePlan {
-  private static final ImmutableSet<String> STEPS =
-      ImmutableSet.of(
-          "LocalRelation",
-          "OneRowRelation",
-          "Range",
-          "ResolvedInlineTable",
-          "WithCTE",
-          "CTERelationDef",
-          "CTERelationRef",
-          "SubqueryAlias",
-          "ResolvedHint",
-          "Sort",
-          "Repartition",
-          "RepartitionByExpression",
-          "RebalancePartitions",
-          "Project",
-          "Filter",
-          "Generate",
-          "Expand",
-          "Join",
-          "Union",
-          "Intersect",
-          "Except",
-          "Aggregate",
-          "Distinct",
-          "Window");
-
-  /** What users call some of the other steps. */
-  private static final ImmutableMap<String, String> CONSTRUCTS =
-      ImmutableMap.of(
-          "GlobalLimit", "LIMIT",
-          "LocalLimit", "LIMIT",
-          "Offset", "OFFSET",
-          "Sample", "TABLESAMPLE",
-          "LateralJoin", "a lateral join",
-          "UnionLoop", "a recursive query");
+  private static final Set<String> STEPS =
+      Sets.union(
+          QueryShape.PASSING,
+          Set.of(
+              "LocalRelation",
+              "OneRowRelation",
+              "Range",
+              "ResolvedInlineTable",
+              "WithCTE",
+              "CTERelationRef",
+              "Project",
+              "Filter",
+              "Generate",
+              "Expand",
+              "Join",
+              "Union",
+              "Intersect",
+              "Except",
+              "Aggregate",
+              "Distinct",
+              "Window"));
 
   private static final Set<String> COLLECTING = Set.of("CollectList", "CollectSet");
   private static final Set<String> EQUALITIES =
@@ -85,10 +69,13 @@ final class SafePlan {
       Traverser.forTree(
           step -> Iterables.concat(asJava(step.children()), asJava(step.subqueries())));
 
-  private static final Traverser<Expression> EXPRESSIONS =
-      Traverser.forTree(expression -> asJava(expression.children()));
-
   private SafePlan() {}
+
+  /** A step's expressions, with all their parts. */
+  static Iterable<Expression> expressionsOf(LogicalPlan step) {
+    return Traverser.<Expression>forTree(part -> asJava(part.children()))
+        .depthFirstPreOrder(asJava(step.expressions()));
+  }
 
   /** The plan's tables must be those of {@link SqlAnalyzer#tableOf}. */
   static void require(LogicalPlan plan) throws Obstacle {
@@ -97,9 +84,8 @@ final class SafePlan {
       throw new Obstacle("the clock or random numbers");
     }
     for (LogicalPlan step : PLANS.depthFirstPreOrder(plan)) {
-      String name = step.nodeName();
-      if (!STEPS.contains(name)) {
-        throw new Obstacle(CONSTRUCTS.getOrDefault(name, "a step that Spark calls " + name));
+      if (!STEPS.contains(step.nodeName())) {
+        throw QueryShape.obstacleIn(step, /* isGrouped= */ false);
       }
       for (Expression expression : asJava(step.expressions())) {
         require(expression, /* ignoresOrder= */ false);
@@ -115,7 +101,7 @@ final class SafePlan {
     boolean equates = false;
     boolean tellsApart = false;
     for (LogicalPlan step : PLANS.depthFirstPreOrder(plan)) {
-      for (Expression part : EXPRESSIONS.depthFirstPreOrder(asJava(step.expressions()))) {
+      for (Expression part : expressionsOf(step)) {
         if (hasType(part) && asJava(part.children()).stream().anyMatch(SafePlan::holdsFloats)) {
           equates |=
               (step instanceof Filter || step instanceof Join)

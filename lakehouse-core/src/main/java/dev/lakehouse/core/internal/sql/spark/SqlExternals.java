@@ -45,7 +45,7 @@ public final class SqlExternals {
   public static Externals of(Query query, Map<String, StructType> tables, SqlAnalyzer analyzer)
       throws SqlProblem {
     SqlQuery bound = analyzer.bind(query, tables);
-    return query.externals(of(bound.over(Map.of()), analyzer.analyze(bound, tables)));
+    return query.externals(of(bound.plan(), analyzer.analyze(bound, tables)));
   }
 
   /**
@@ -65,7 +65,7 @@ public final class SqlExternals {
   public static boolean mayBeIn(String sql, Predicate<String> isOurFunction) {
     try {
       return CLOCK_OR_JAVA.matcher(sql).find()
-          || !foreignFunctions(SqlQuery.parse(sql).over(Map.of())).allMatch(isOurFunction);
+          || !foreignFunctions(SqlQuery.parse(sql).plan()).allMatch(isOurFunction);
     } catch (SqlProblem reportedByTheBuild) {
       return true;
     }
@@ -106,7 +106,7 @@ public final class SqlExternals {
   }
 
   /** Unlike a walk over children, this reaches subqueries, WITH clauses and inline tables. */
-  private static Stream<TreeNode<?>> nodesOf(TreeNode<?> root) {
+  static Stream<TreeNode<?>> nodesOf(TreeNode<?> root) {
     Stream.Builder<TreeNode<?>> nodes = Stream.builder();
     Set<Object> seen = Sets.newIdentityHashSet();
     Deque<Object> next = new ArrayDeque<>(List.of(root));

@@ -79,30 +79,23 @@ public final class SqlGuard {
   private static void check(
       LogicalPlan plan, Predicate<LogicalPlan> isOurs, Predicate<String> mayCall)
       throws SqlProblem {
-    if (plan instanceof ScriptTransformation) {
-      throw new SqlProblem(
-          "TRANSFORM ... USING starts a program, which is not allowed. Use Spark SQL's functions.");
-    }
-    if (plan instanceof View
-        || (plan.children().isEmpty()
-            && !SELF_CONTAINED.contains(plan.nodeName())
-            && !isOurs.test(plan))) {
-      throw new SqlProblem(
-          "It reads from outside the lake, which is not allowed. Name only the pipeline's tables and sources.");
-    }
-    for (Expression expression : asJava(plan.expressions())) {
-      if (expression.exists(part -> callsJava(part, mayCall))) {
+    for (LogicalPlan step : SafePlan.PLANS.depthFirstPreOrder(plan)) {
+      if (step instanceof ScriptTransformation) {
         throw new SqlProblem(
-            "This call of reflect or java_method is not allowed. Use Spark SQL's functions.");
+            "TRANSFORM ... USING starts a program, which is not allowed. Use Spark SQL's functions.");
+      }
+      boolean readsData = step.children().isEmpty() && !SELF_CONTAINED.contains(step.nodeName());
+      if (step instanceof View || (readsData && !isOurs.test(step))) {
+        throw new SqlProblem(
+            "It reads from outside the lake, which is not allowed. Name only the pipeline's tables and sources.");
+      }
+      for (Expression part : SafePlan.expressionsOf(step)) {
+        if (part instanceof CallMethodViaReflection call
+            && !mayCall.test(call.method().getDeclaringClass().getName())) {
+          throw new SqlProblem(
+              "This call of reflect or java_method is not allowed. Use Spark SQL's functions.");
+        }
       }
     }
-    for (LogicalPlan part : Iterables.concat(asJava(plan.children()), asJava(plan.subqueries()))) {
-      check(part, isOurs, mayCall);
-    }
-  }
-
-  private static boolean callsJava(Expression expression, Predicate<String> mayCall) {
-    return expression instanceof CallMethodViaReflection call
-        && !mayCall.test(call.method().getDeclaringClass().getName());
   }
 }

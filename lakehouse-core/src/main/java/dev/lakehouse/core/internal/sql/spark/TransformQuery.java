@@ -6,23 +6,25 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
+import com.google.common.base.Throwables;
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.external.JavaCode;
 import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.apache.spark.SparkContext;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -34,10 +36,8 @@ import org.apache.spark.sql.catalyst.plans.logical.Deduplicate;
 import org.apache.spark.sql.catalyst.plans.logical.Distinct;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
-import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.catalyst.plans.logical.View;
-import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.SparkStrategy;
 import org.apache.spark.sql.execution.command.CreateViewCommand;
@@ -56,6 +56,11 @@ public final class TransformQuery implements Query {
 
   /** Spark's name for a function that has none. Only the transform's own code can have made it. */
   private static final String UNNAMED = "udf";
+
+  private static final String JOB_GROUP = "spark.jobGroup.id";
+  private static final String NO_JOBS = "lakehouse-transform-without-jobs";
+  private static final String ACTS =
+      "It writes, reads a path, or runs a job, as count, collect, cache and a pivot without values do. Only return a Dataset that is made from its inputs.";
 
   private final String table;
   private final JavaCode code;
@@ -86,11 +91,12 @@ public final class TransformQuery implements Query {
     SparkSession session =
         Sessions.workingCopy(
             spark.orElseThrow(() -> new SqlProblem("It cannot be checked without Spark.")));
-    LogicalPlan plan = rewrite(apply(session, tables), TransformQuery::asSqlWouldBe);
+    Referee referee = new Referee();
+    LogicalPlan plan =
+        rewrite(apply(session, tables, referee), step -> asSqlWouldBe(step, referee.views));
     SqlGuard.checkPipeline(plan);
-    Optional<LogicalPlan> ordered = withTiesBroken(plan);
-    mayBeOrdered = ordered.isPresent();
-    return new SqlQuery(rewrite(ordered.orElse(plan), TransformQuery::named));
+    mayBeOrdered = SqlQuery.withTiesBroken(plan).isPresent();
+    return new SqlQuery(rewrite(plan, TransformQuery::named), ImmutableList.of());
   }
 
   @Override
@@ -121,9 +127,8 @@ public final class TransformQuery implements Query {
         ofThePlan.asOf());
   }
 
-  private LogicalPlan apply(SparkSession session, Map<String, StructType> tables)
+  private LogicalPlan apply(SparkSession session, Map<String, StructType> tables, Referee referee)
       throws SqlProblem {
-    Referee referee = new Referee();
     Sessions.classic(session).sessionState().catalog().clearTempTables();
     Sessions.classic(session).experimental().extraStrategies_$eq(seq(List.of(referee)));
     Function<String, Dataset<Row>> standIns =
@@ -142,6 +147,11 @@ public final class TransformQuery implements Query {
               .as(STAND_IN + name)
               .as(name);
         };
+    // A session that the transform holds itself has no referee, but its jobs start in this thread.
+    SparkContext context = session.sparkContext();
+    String callersGroup = context.getLocalProperty(JOB_GROUP);
+    context.cancelJobGroupAndFutureJobs(NO_JOBS);
+    context.setLocalProperty(JOB_GROUP, NO_JOBS);
     try {
       Dataset<Row> rows = session.withActive(() -> transforms.apply(code.instance(), standIns));
       if (referee.refusal == null && rows != null) {
@@ -149,11 +159,16 @@ public final class TransformQuery implements Query {
       }
     } catch (Exception | LinkageError | AssertionError | StackOverflowError e) {
       throw new SqlProblem(requireNonNullElse(referee.refusal, sentence(e)));
+    } finally {
+      context.setLocalProperty(JOB_GROUP, callersGroup);
     }
     throw new SqlProblem(requireNonNullElse(referee.refusal, "It returns null. Return a Dataset."));
   }
 
   private String sentence(Throwable thrown) {
+    if (Throwables.getStackTraceAsString(thrown).contains(NO_JOBS)) {
+      return ACTS;
+    }
     String place =
         Stream.of(thrown.getStackTrace())
             .filter(frame -> frame.getClassName().startsWith(code.name()))
@@ -172,16 +187,18 @@ public final class TransformQuery implements Query {
     /** A refusal counts even if the transform catches the exception. */
     private volatile @Nullable String refusal;
 
+    /** The temporary views that the transform has made. */
+    private final Set<String> views = new ConcurrentSkipListSet<>(String.CASE_INSENSITIVE_ORDER);
+
     @Override
     public Seq<SparkPlan> apply(LogicalPlan plan) {
-      if (plan.exists(
-          step ->
-              step instanceof CreateViewCommand view
-                  && view.viewType() instanceof LocalTempView$)) {
+      if (plan.find(CreateViewCommand.class::isInstance).getOrElse(() -> plan)
+              instanceof CreateViewCommand view
+          && view.viewType() instanceof LocalTempView$) {
+        views.add(view.name().table());
         return seq(List.of());
       }
-      throw refuse(
-          "It writes, reads a path, or runs a job, as count, collect, cache and a pivot without values do. Only return a Dataset that is made from its inputs.");
+      throw refuse(ACTS);
     }
 
     RuntimeException refuse(String why) {
@@ -190,40 +207,16 @@ public final class TransformQuery implements Query {
     }
   }
 
-  /** The session had no temporary views, so those in the plan are the transform's own. */
-  private static @Nullable LogicalPlan asSqlWouldBe(LogicalPlan step) {
+  /** Unwraps the transform's own views. Any other stays, for {@link SqlGuard} to refuse. */
+  private static @Nullable LogicalPlan asSqlWouldBe(LogicalPlan step, Set<String> ownViews) {
     if (step instanceof View view
         && view.isTempView()
-        && view.desc().identifier().database().isEmpty()) {
+        && ownViews.contains(view.desc().identifier().unquotedString())) {
       return view.child();
     }
     return step instanceof Deduplicate unique && asJava(unique.keys()).equals(asJava(step.output()))
         ? new Distinct(unique.child())
         : null;
-  }
-
-  /** Extends a final sort by all other columns. It is empty if the plan ends in no sort. */
-  private static Optional<LogicalPlan> withTiesBroken(LogicalPlan plan) {
-    if (plan instanceof Sort sort && sort.global()) {
-      return Optional.of(
-          SqlQuery.extended(
-              sort,
-              asJava(sort.output()).stream()
-                  .filter(column -> SparkValues.isOrderable(column.dataType()))
-                  .toList()));
-    }
-    if (!(SqlQuery.wrapsOrder(plan)
-        || plan instanceof Project
-        || plan instanceof WithCTE
-        || plan instanceof SubqueryAlias)) {
-      return Optional.empty();
-    }
-    List<LogicalPlan> children = new ArrayList<>(asJava(plan.children()));
-    return withTiesBroken(children.remove(children.size() - 1))
-        .map(
-            last ->
-                plan.withNewChildren(
-                    seq(Stream.concat(children.stream(), Stream.of(last)).toList())));
   }
 
   /** Reads a table by its name in place of its stand-in, whose columns keep their identities. */
