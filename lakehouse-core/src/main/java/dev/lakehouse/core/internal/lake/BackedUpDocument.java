@@ -1,10 +1,12 @@
 package dev.lakehouse.core.internal.lake;
 
 import dev.lakehouse.core.internal.failure.Damage;
+import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * A document that nothing else in the lake could replace, and its second copy. The document is
@@ -36,6 +38,17 @@ public record BackedUpDocument<T>(Path file, Path backup, Class<T> type) {
     byte[] bytes = Documents.bytesOf(document);
     Folders.replace(file, bytes);
     Folders.replace(backup, bytes);
+  }
+
+  /**
+   * Whether both copies are this document, and no write that was cut off has left an earlier one.
+   */
+  boolean holdsOnly(T document) {
+    return Stream.of(file, backup)
+        .allMatch(
+            copy ->
+                Documents.ifSound(copy, type).equals(Optional.of(document))
+                    && !Files.exists(FileIO.replaced(copy)));
   }
 
   /** Makes up for a missing backup, as after a crash. Call it for a sound document. */

@@ -122,10 +122,8 @@ public final class RunLog {
   public void edit(UnaryOperator<RunRecord> edit) throws IOException {
     for (long run : numbersNewestFirst()) {
       BackedUpDocument<RunRecord> document = document(run);
-      RunRecord record = document.read();
-      RunRecord edited = edit.apply(record);
-      if (!edited.equals(record)
-          || !Documents.ifSound(document.backup(), RunRecord.class).equals(Optional.of(edited))) {
+      RunRecord edited = edit.apply(document.read());
+      if (!document.holdsOnly(edited)) {
         document.write(edited);
       }
     }

@@ -2,11 +2,16 @@ package dev.lakehouse.core.internal.lake;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.lakehouse.core.testing.TestFiles;
+import dev.lakehouse.core.testing.TestStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -44,6 +49,28 @@ class RunLogTest {
 
     assertThat(log.nextNumber()).isEqualTo(106);
     assertThatThrownBy(log::last).hasMessageContaining("000105.json is missing");
+  }
+
+  @Test
+  void anEditThatIsRepeatedAfterAKillLeavesNoEarlierCopyInAStore() throws IOException {
+    UnaryOperator<RunRecord> erase = run -> run.withProblems(List.of());
+    boolean isKilled = true;
+    for (int writes = 0; isKilled; writes++) {
+      Path lake = folder.resolve("killed-" + writes);
+      RunLog inStore = Lake.possiblyDamaged(TestStore.path("abfss", lake)).runs();
+      inStore.add(RunRecord.lost(1, "p").withProblems(List.of("ann@x.org")));
+      TestStore.cutOffAfter(writes, "");
+      isKilled = catchThrowable(() -> inStore.edit(erase)) != null;
+      TestStore.restore();
+
+      inStore.edit(erase);
+
+      try (Stream<Path> files = Files.walk(lake)) {
+        assertThat(files.filter(Files::isRegularFile))
+            .as("after %d writes", writes)
+            .allSatisfy(file -> assertThat(file).content().doesNotContain("ann@x.org"));
+      }
+    }
   }
 
   @ParameterizedTest
