@@ -268,7 +268,11 @@ final class HadoopFileIO implements FileIO {
   private Map<String, Long> listAll(Path folder) {
     try {
       return send(folder, (files, at) -> RemoteIterators.toList(files.listFiles(at, true))).stream()
-          .collect(toMap(file -> file.getPath().toUri().getPath(), FileStatus::getLen, (one, again) -> again));
+          .collect(
+              toMap(
+                  file -> file.getPath().toUri().getPath(),
+                  FileStatus::getLen,
+                  (one, again) -> again));
     } catch (IOException missing) {
       return Map.of();
     }
