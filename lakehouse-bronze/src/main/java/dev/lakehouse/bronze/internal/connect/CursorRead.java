@@ -269,21 +269,11 @@ final class CursorRead {
             ? null
             : scale.valueAt(start);
     String column = Connections.identifier(connection, by.name());
+    String value = vendor == Vendor.SQLITE ? "cast(? as numeric)" : "?";
+    String condition = " where " + column + " >= " + value + " or " + column + " is null";
+    String all = "select " + list + " from " + extractor.relation(connection);
     PreparedStatement statement =
-        connection.prepareStatement(
-            "select "
-                + list
-                + " from "
-                + extractor.relation(connection)
-                + (least == null
-                    ? ""
-                    : " where "
-                        + column
-                        + " >= "
-                        + (vendor == Vendor.SQLITE ? "cast(? as numeric)" : "?")
-                        + " or "
-                        + column
-                        + " is null"));
+        connection.prepareStatement(least == null ? all : all + condition);
     if (least != null) {
       vendor.bind(statement, 1, least);
     }

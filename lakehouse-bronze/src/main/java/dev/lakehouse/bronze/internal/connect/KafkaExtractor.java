@@ -210,30 +210,26 @@ final class KafkaExtractor implements Extractor {
       @Nullable String id,
       Map<Integer, OffsetPlan.Extent> extents) {
     Map<Integer, Long> cuts = new TreeMap<>();
-    earlier
-        .position()
-        .filter(position -> id != null && id.equals(position.id()))
-        .map(Position::epochs)
-        .orElse(Map.of())
-        .forEach(
-            (number, epoch) -> {
-              OffsetPlan.Extent extent = extents.get(number);
-              if (extent == null || epoch.end() < extent.start()) {
-                return;
-              }
-              TopicPartition partition = new TopicPartition(kafka.topic(), number);
-              consumer.assign(List.of(partition));
-              consumer.seek(
-                  partition, new OffsetAndMetadata(epoch.end(), Optional.of(epoch.number()), ""));
-              try {
-                consumer.position(partition);
-              } catch (LogTruncationException e) {
-                OffsetAndMetadata parting = e.divergentOffsets().get(partition);
-                cuts.put(
-                    number,
-                    parting == null ? Math.min(epoch.end(), extent.end()) : parting.offset());
-              }
-            });
+    Optional<Position> same = earlier.position().filter(last -> id != null && id.equals(last.id()));
+    Map<Integer, Position.Epoch> epochs = same.map(Position::epochs).orElse(Map.of());
+    for (Map.Entry<Integer, Position.Epoch> last : epochs.entrySet()) {
+      Position.Epoch epoch = last.getValue();
+      OffsetPlan.Extent extent = extents.get(last.getKey());
+      if (extent == null || epoch.end() < extent.start()) {
+        continue;
+      }
+      TopicPartition partition = new TopicPartition(kafka.topic(), last.getKey());
+      consumer.assign(List.of(partition));
+      consumer.seek(partition, new OffsetAndMetadata(epoch.end(), Optional.of(epoch.number()), ""));
+      try {
+        consumer.position(partition);
+      } catch (LogTruncationException e) {
+        OffsetAndMetadata parting = e.divergentOffsets().get(partition);
+        cuts.put(
+            last.getKey(),
+            parting == null ? Math.min(epoch.end(), extent.end()) : parting.offset());
+      }
+    }
     return cuts;
   }
 

@@ -1,5 +1,6 @@
 package dev.lakehouse.bronze.internal.connect;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.Maps;
@@ -9,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,50 +53,47 @@ record OffsetPlan(
     List<String> losses = new ArrayList<>();
     Map<Integer, Position.Epoch> epochs =
         new TreeMap<>(requireNonNullElse(earlier.get().epochs(), Map.of()));
-    new TreeMap<>(partitions)
-        .forEach(
-            (partition, extent) -> {
-              // A partition that came after the last read has been ours from its first record on.
-              long next = reached.getOrDefault(partition, 0L);
-              Long cut = cuts.get(partition);
-              if (cut != null || next < extent.start() || next > extent.end()) {
-                epochs.remove(partition);
-              }
-              if (cut != null) {
-                losses.add(
-                    "partition "
-                        + partition
-                        + " was read up to offset "
-                        + next
-                        + ", but has since been cut back to "
-                        + cut
-                        + ", most likely by an unclean election of its leader");
-              } else if (next < extent.start()) {
-                losses.add(
-                    "partition "
-                        + partition
-                        + " has lost the offsets from "
-                        + next
-                        + " to "
-                        + (extent.start() - 1)
-                        + " before they were read, most likely to retention");
-              } else if (next > extent.end()) {
-                losses.add(
-                    "partition "
-                        + partition
-                        + " ends at offset "
-                        + extent.end()
-                        + ", but was read up to "
-                        + next
-                        + ", so it has been cut back");
-              }
-              starts.put(
-                  partition,
-                  Longs.constrainToRange(
-                      requireNonNullElse(cut, next),
-                      extent.start(),
-                      Math.max(extent.start(), extent.end())));
-            });
+    for (int partition : new TreeSet<>(partitions.keySet())) {
+      Extent extent = requireNonNull(partitions.get(partition));
+      String subject = "partition " + partition;
+      // A partition that came after the last read has been ours from its first record on.
+      long next = reached.getOrDefault(partition, 0L);
+      Long cut = cuts.get(partition);
+      if (cut != null || next < extent.start() || next > extent.end()) {
+        epochs.remove(partition);
+      }
+      if (cut != null) {
+        losses.add(
+            subject
+                + " was read up to offset "
+                + next
+                + ", but has since been cut back to "
+                + cut
+                + ", most likely by an unclean election of its leader");
+      } else if (next < extent.start()) {
+        losses.add(
+            subject
+                + " has lost the offsets from "
+                + next
+                + " to "
+                + (extent.start() - 1)
+                + " before they were read, most likely to retention");
+      } else if (next > extent.end()) {
+        losses.add(
+            subject
+                + " ends at offset "
+                + extent.end()
+                + ", but was read up to "
+                + next
+                + ", so it has been cut back");
+      }
+      starts.put(
+          partition,
+          Longs.constrainToRange(
+              requireNonNullElse(cut, next),
+              extent.start(),
+              Math.max(extent.start(), extent.end())));
+    }
     return new OffsetPlan(starts, epochs, losses);
   }
 }

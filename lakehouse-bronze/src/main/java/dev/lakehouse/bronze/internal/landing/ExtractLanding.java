@@ -8,6 +8,7 @@ import dev.lakehouse.bronze.internal.connect.Position;
 import dev.lakehouse.bronze.internal.connect.PurgedExtract;
 import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.Dialect;
+import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
@@ -200,13 +201,8 @@ final class ExtractLanding extends Landing {
               : (part.label().isEmpty() ? source.name() : part.label())
                   + "#"
                   + ledger.nextSequence();
-      LedgerEntry whole =
-          entryFor(
-              name,
-              part.sha256(),
-              Files.size(part.file()),
-              "",
-              new FormatDetector(source.options()).detectExtract(part.file()));
+      List<FileSchema> schemas = new FormatDetector(source.options()).detectExtract(part.file());
+      LedgerEntry whole = entryFor(name, part.sha256(), Files.size(part.file()), schemas);
       Suppression.Cleaned cleaned =
           suppression.clean(
               source.name(),

@@ -147,7 +147,7 @@ class FileLanding extends Landing {
       newNames.put(file.name(), ledger.duplicate(file.name()));
     }
     LedgerEntry whole =
-        entryFor(file.name(), read.sha256(), file.size(), file.stamp(), read.schemas());
+        entryFor(file.name(), read.sha256(), file.size(), read.schemas()).withStamp(file.stamp());
     Suppression.Cleaned cleaned =
         suppression.clean(
             source.name(),

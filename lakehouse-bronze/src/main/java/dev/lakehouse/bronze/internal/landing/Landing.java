@@ -275,11 +275,9 @@ public abstract class Landing {
   }
 
   /** The entry for a segment that lands now. */
-  LedgerEntry entryFor(
-      String name, String sha256, long size, String stamp, List<FileSchema> schemas) {
+  LedgerEntry entryFor(String name, String sha256, long size, List<FileSchema> schemas) {
     return LedgerEntry.of(ledger.nextSequence(), run, name, sha256, ledger.nextLandedAt())
         .withSize(size)
-        .withStamp(stamp)
         .detected(source.options().signature(), withSharedHeaders(schemas));
   }
 

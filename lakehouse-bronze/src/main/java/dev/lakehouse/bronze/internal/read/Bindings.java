@@ -134,26 +134,23 @@ final class Bindings {
             .forEach(problem -> filesByProblem.put(problem, file.name()));
       }
     }
-    Stream<String> missing =
-        Multimaps.asMap(filesByProblem).entrySet().stream()
-            .map(
-                problem ->
-                    "File "
-                        + Words.quote(problem.getValue().get(0))
-                        + (problem.getValue().size() > 1
-                            ? ", like "
-                                + Words.count(problem.getValue().size() - 1L, "other file")
-                                + ", "
-                            : " ")
-                        + problem.getKey());
-    Stream<String> unsettled =
-        columns.stream()
-            .flatMap(
-                column ->
-                    files.stream()
-                        .flatMap(file -> unsettled(file, column, isSensitive).stream())
-                        .limit(1));
-    return Stream.concat(missing, unsettled.limit(MOST_UNSETTLED)).toList();
+    List<String> problems = new ArrayList<>();
+    Multimaps.asMap(filesByProblem)
+        .forEach((problem, names) -> problems.add(subject(names) + problem));
+    columns.stream()
+        .flatMap(
+            column ->
+                files.stream()
+                    .flatMap(file -> unsettled(file, column, isSensitive).stream())
+                    .limit(1))
+        .limit(MOST_UNSETTLED)
+        .forEach(problems::add);
+    return problems;
+  }
+
+  private static String subject(List<String> files) {
+    String others = ", like " + Words.count(files.size() - 1L, "other file") + ",";
+    return "File " + Words.quote(files.get(0)) + (files.size() > 1 ? others : "") + " ";
   }
 
   List<String> warnings(List<BronzeFile> files, List<BronzeFile> fresh, boolean isSensitive) {
@@ -224,15 +221,14 @@ final class Bindings {
       return List.of(
           "has no arrays to explode, since it is a flat table. Narrow \"files\", or split the text in a gold table.");
     }
-    if (expansion instanceof Expansion.Unpivot unpivot
-        && unpivot.positionsIn(file.header()).isEmpty()) {
-      return List.of(
-          "has no column that \"unpivot\" matches"
-              + (isSensitive ? "" : ", only " + Words.some(file.header()))
-              + ". Its \"columns\" must match the whole header.");
-    }
     if (expansion instanceof Expansion.Unpivot unpivot) {
       Set<Integer> cells = Set.copyOf(unpivot.positionsIn(file.header()));
+      if (cells.isEmpty()) {
+        return List.of(
+            "has no column that \"unpivot\" matches"
+                + (isSensitive ? "" : ", only " + Words.some(file.header()))
+                + ". Its \"columns\" must match the whole header.");
+      }
       for (String made : List.of(unpivot.name(), unpivot.value())) {
         if (!cells.containsAll(header(file).find(List.of(made)))) {
           return List.of(
@@ -254,32 +250,20 @@ final class Bindings {
       }
     }
     Header header = header(file);
-    return columns.stream()
-        .filter(
-            column ->
-                !file.isJson()
-                    && !file.isXml()
-                    && !isMade(column)
-                    && constant(file, column).isEmpty()
-                    && !(file.hasPaths() && header.startsAPathOf(column)))
-        .flatMap(
-            column ->
-                header
-                    .problemWith(
-                        column,
-                        () ->
-                            header.hint(
-                                column,
-                                columns,
-                                known.stream().map(this::header).distinct().toList(),
-                                isSensitive))
-                    .or(
-                        () ->
-                            privacy == SourceScan.Privacy.MASKED
-                                ? secondName(header, column)
-                                : Optional.empty())
-                    .stream())
-        .toList();
+    List<String> problems = new ArrayList<>();
+    for (WantedColumn column : file.isJson() || file.isXml() ? List.<WantedColumn>of() : columns) {
+      if (isMade(column)
+          || constant(file, column).isPresent()
+          || (file.hasPaths() && header.startsAPathOf(column))) {
+        continue;
+      }
+      Stream<Header> others = known.stream().map(this::header).distinct();
+      header
+          .problemWith(column, () -> header.hint(column, columns, others.toList(), isSensitive))
+          .or(() -> secondName(header, column).filter(any -> privacy == SourceScan.Privacy.MASKED))
+          .ifPresent(problems::add);
+    }
+    return List.copyOf(problems);
   }
 
   /** Masks go by a field's name, so a second name would get past them. */

@@ -26,6 +26,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.sources.BaseRelation;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -145,15 +146,12 @@ public record SourceScan(
   }
 
   public StructType schema() {
-    return new StructType(
-        columnNames().stream()
-            .map(
-                name ->
-                    DataTypes.createStructField(
-                        name,
-                        NUMBERS.contains(name) ? DataTypes.LongType : DataTypes.StringType,
-                        true))
-            .toArray(StructField[]::new));
+    List<StructField> fields = new ArrayList<>();
+    for (String name : columnNames()) {
+      DataType type = NUMBERS.contains(name) ? DataTypes.LongType : DataTypes.StringType;
+      fields.add(DataTypes.createStructField(name, type, /* nullable= */ true));
+    }
+    return new StructType(fields.toArray(StructField[]::new));
   }
 
   /** The records in Spark. Only the columns that a query uses are decoded. */
@@ -180,7 +178,7 @@ public record SourceScan(
 
   /** Reads the rows one at a time and with their places. */
   public RecordCursor cursor() {
-    return new RecordCursor(splits(columnNames(), Long.MAX_VALUE), bytes -> {});
+    return new RecordCursor(splits(columnNames(), /* cutsAtMarks= */ false), bytes -> {});
   }
 
   /** The work of each task: large files are cut at their marks, and small ones share a task. */
@@ -189,7 +187,7 @@ public record SourceScan(
     long share = Math.max(LEAST_TASK_BYTES, bytes() / (rounds * parallelism) + 1);
     List<List<Split>> tasks = new ArrayList<>();
     long done = 0;
-    for (Split split : splits(names, 1)) {
+    for (Split split : splits(names, /* cutsAtMarks= */ true)) {
       if (tasks.isEmpty() || done + split.bytes() / 2 >= share * tasks.size()) {
         tasks.add(new ArrayList<>());
       }
@@ -208,7 +206,7 @@ public record SourceScan(
     return tasks;
   }
 
-  private List<Split> splits(List<String> names, long marksEach) {
+  private List<Split> splits(List<String> names, boolean cutsAtMarks) {
     Bindings bindings = new Bindings(columns, expansion);
     Map<String, WantedColumn> byName = Maps.uniqueIndex(columns, WantedColumn::name);
     Map<List<Object>, List<Split.Field>> fieldsByHeader = new HashMap<>();
@@ -229,12 +227,10 @@ public record SourceScan(
                       .toList());
       List<String> notations = bindings.notations(file);
       List<SplitOffset> marks = file.schema().marks();
-      for (long i = 0; i < marks.size(); i += marksEach) {
-        SplitOffset start = marks.get((int) i);
-        long end =
-            marksEach < marks.size() - i
-                ? marks.get((int) (i + marksEach)).offset()
-                : Long.MAX_VALUE;
+      int count = cutsAtMarks ? marks.size() : Math.min(1, marks.size());
+      for (int i = 0; i < count; i++) {
+        SplitOffset start = marks.get(i);
+        long end = i + 1 < count ? marks.get(i + 1).offset() : Long.MAX_VALUE;
         long bytes = Math.min(end, file.bytes()) - (i == 0 ? 0 : start.offset());
         splits.add(
             new Split(
