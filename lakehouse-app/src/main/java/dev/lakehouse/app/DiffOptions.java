@@ -70,7 +70,7 @@ public final class DiffOptions extends Options<DiffOptions> {
     }
     Diff diff = new Diff(call, name -> named.isEmpty() || named.contains(name));
     return run == null && against == null
-        ? diff.ofNextRun(next.refreshOf(pipeline), checks)
+        ? diff.ofNextRun(next.requestFor(pipeline), checks)
         : diff.ofRuns(run, against);
   }
 }

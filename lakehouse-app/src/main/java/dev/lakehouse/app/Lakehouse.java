@@ -187,10 +187,10 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   public RunResult run(RunOptions options) {
-    RunRequest refresh = options.refreshOf(pipeline());
+    RunRequest request = options.requestFor(pipeline());
     RunResult result;
     try (Runner runner = call(options).runner()) {
-      result = RunResult.of(runner.catchUp(refresh));
+      result = RunResult.of(runner.catchUp(request));
     }
     return result.problems().isEmpty() || result.batch().isPresent() ? registered(result) : result;
   }
@@ -204,7 +204,7 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   public WatchResult watch(RunOptions options, CompletionStage<?> stop) {
-    return new ListenerAdapter(listener).watch(call(options), options.refreshOf(pipeline()), stop);
+    return new ListenerAdapter(listener).watch(call(options), options.requestFor(pipeline()), stop);
   }
 
   /** Says what a run would do, and why. It writes nothing, and starts no Spark. */
@@ -213,12 +213,12 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   public PlanResult plan(RunOptions options) {
-    return PlanReport.of(call(options), options.refreshOf(pipeline()), /* checks= */ false);
+    return PlanReport.of(call(options), options.requestFor(pipeline()), /* checks= */ false);
   }
 
   /** Plans, and has Spark try the tables that could block the run, as {@code plan --check} does. */
   public PlanResult planAndCheck(RunOptions options) {
-    return PlanReport.of(call(options), options.refreshOf(pipeline()), /* checks= */ true);
+    return PlanReport.of(call(options), options.requestFor(pipeline()), /* checks= */ true);
   }
 
   /** Shows what the next run would change in the rows. It publishes nothing. */

@@ -23,12 +23,12 @@ final class ListenerAdapter implements RunObserver, Watch.Listener {
   }
 
   /** Publishes what arrives, until {@code stop} completes. */
-  WatchResult watch(Invocation call, RunRequest refresh, CompletionStage<?> stop) {
+  WatchResult watch(Invocation call, RunRequest request, CompletionStage<?> stop) {
     Duration interval = call.pipeline().streaming().triggerInterval();
     try (Runner runner = call.runner()) {
-      Watch watch = new Watch(runner, refresh, this, InstantSource.system());
+      Watch watch = new Watch(runner, request, this, InstantSource.system());
       stop.whenComplete((value, failure) -> watch.stop());
-      runner.warmUp(refresh);
+      runner.warmUp(request);
       listener.watching(interval, call.pipeline().asksServers());
       watch.run(interval);
       return new WatchResult(

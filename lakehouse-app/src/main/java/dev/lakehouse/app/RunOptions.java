@@ -79,9 +79,9 @@ public final class RunOptions extends Options<RunOptions> {
   }
 
   /** Throws for a name that the pipeline does not have. */
-  RunRequest refreshOf(PipelineSpec pipeline) {
+  RunRequest requestFor(PipelineSpec pipeline) {
     Set<String> leftOut = Selector.leftOut(pipeline, selected);
-    RunRequest refresh =
+    RunRequest request =
         new RunRequest(
             isFull,
             refreshed.stream()
@@ -93,14 +93,14 @@ public final class RunOptions extends Options<RunOptions> {
             leftOut,
             keepsGoing);
     Set<String> unselected =
-        Sets.intersection(Sets.union(refresh.tables(), refresh.reread()), leftOut);
+        Sets.intersection(Sets.union(request.tables(), request.reread()), leftOut);
     if (!unselected.isEmpty()) {
       throw LakehouseException.invalid(
           "--select leaves out "
               + Words.some(unselected)
               + ", which --refresh or --reread names. Select it too.");
     }
-    return refresh;
+    return request;
   }
 
   private static String rereadable(SourceSpec source) {

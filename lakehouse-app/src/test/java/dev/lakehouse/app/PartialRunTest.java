@@ -211,7 +211,7 @@ class PartialRunTest {
       Watch watch =
           new Watch(
               runner,
-              RunOptions.defaults().keepGoing().refreshOf(lakehouse.pipeline()),
+              RunOptions.defaults().keepGoing().requestFor(lakehouse.pipeline()),
               listener,
               () -> later);
       watch.look();

@@ -69,6 +69,18 @@ class SensitiveTest {
   }
 
   @Test
+  void aGoldColumnOfAnyTypeCanBeMarked() {
+    Shop shop =
+        people(
+            YAML
+                + "  lists: { sql: select array(city) as cities from people, columns: { cities: { sensitive: true } } }\n");
+
+    assertThat(shop.call("diff", "--select", "lists").exits(0).out())
+        .contains("cities")
+        .doesNotContain("[Oslo]", "[\"Oslo\"]");
+  }
+
+  @Test
   void neitherTheValuesNorAnythingMadeFromThemReachThePageOrTheLogs() throws IOException {
     Shop shop = people(YAML);
     shop.put(

@@ -1,5 +1,7 @@
 package dev.lakehouse.app.internal.checking;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.Expectations;
@@ -29,21 +31,20 @@ record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyz
     StructType schema = schemas.get(table);
     if (schema != null) {
       Layouts.check(rules.unique(), schema, subject("unique"), location.at("unique"));
-      rules.maxNull().keySet().forEach(column -> find(column, schema, "max_null", location));
+      rules.maxNull().keySet().forEach(column -> find(column, "max_null", location));
       for (String column : rules.maxAge().keySet()) {
-        find(column, schema, "max_age", location)
-            .filter(type -> !(type instanceof DatetimeType) && !type.equals(DataTypes.NullType))
-            .ifPresent(
-                type ->
-                    location
-                        .at("max_age", column)
-                        .report(
-                            subject("max_age")
-                                + " names "
-                                + Words.quote(column)
-                                + ", which is "
-                                + type.simpleString()
-                                + ". Name a date or a timestamp."));
+        DataType type = find(column, "max_age", location).orElse(DataTypes.NullType);
+        if (!(type instanceof DatetimeType) && !type.equals(DataTypes.NullType)) {
+          location
+              .at("max_age", column)
+              .report(
+                  subject("max_age")
+                      + " names "
+                      + Words.quote(column)
+                      + ", which is "
+                      + type.simpleString()
+                      + ". Name a date or a timestamp.");
+        }
       }
     }
     for (Assertion assertion : rules.assertions()) {
@@ -54,8 +55,12 @@ record ExpectationCheck(String table, Map<String, StructType> schemas, SqlAnalyz
     }
   }
 
-  private Optional<DataType> find(
-      String column, StructType schema, String key, ConfigLocation location) {
+  /**
+   * Returns the type of a column of any type that a {@code key} below {@code location} names, or
+   * reports that there is none.
+   */
+  Optional<DataType> find(String column, String key, ConfigLocation location) {
+    StructType schema = requireNonNull(schemas.get(table));
     OptionalInt index = SqlTypes.indexOf(schema, column);
     if (index.isEmpty()) {
       location

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.planning.TableKinds;
-import dev.lakehouse.core.ChartRule;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.Objective;
@@ -15,14 +14,11 @@ import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.step.TableBuilder;
-import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import dev.lakehouse.silver.internal.values.Parsers;
 import java.nio.file.Path;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
@@ -95,30 +91,22 @@ public final class PipelineCheck {
                 schemas.putAll(builder.schemas());
               });
     }
-    for (Map.Entry<String, ChartRule> chart : pipeline.charts().entrySet()) {
-      String table = chart.getKey();
-      if (schemas.containsKey(table)) {
-        ChartCheck.run(chart.getValue(), table, schemas.get(table), top.at("gold", table, "chart"));
-      }
-    }
     for (Table table : pipeline.tables()) {
-      if (!table.hasContract() && schemas.containsKey(table.name())) {
-        Set<String> named =
-            Sets.union(
-                pipeline.project().descriptionsOf(table.name()).columns().keySet(),
-                pipeline.project().sensitivity().row(table.name()).keySet());
-        named.forEach(
-            column ->
-                Layouts.check(
-                    List.of(column),
-                    requireNonNull(schemas.get(table.name())),
-                    "\"columns\" of table " + quote(table.name()),
-                    top.at(table.layer(), table.name(), "columns", column)));
+      String name = table.name();
+      ConfigLocation location = top.at(table.layer(), name);
+      ExpectationCheck check = new ExpectationCheck(name, schemas, analyzer);
+      if (!table.hasContract() && schemas.containsKey(name)) {
+        if (pipeline.charts().containsKey(name)) {
+          ChartCheck.run(
+              pipeline.charts().get(name), name, schemas.get(name), location.at("chart"));
+        }
+        Sets.union(
+                pipeline.project().descriptionsOf(name).columns().keySet(),
+                pipeline.project().sensitivity().row(name).keySet())
+            .forEach(column -> check.find(column, "columns", location));
       }
-      ConfigLocation expect = top.at(table.layer(), table.name(), "expect");
-      ExpectationCheck check = new ExpectationCheck(table.name(), schemas, analyzer);
-      check.run(table.expectations().blocking(), expect);
-      check.run(table.expectations().warning(), expect.at("warn"));
+      check.run(table.expectations().blocking(), location.at("expect"));
+      check.run(table.expectations().warning(), location.at("expect", "warn"));
     }
     for (Objective objective : pipeline.objectives()) {
       if (objective instanceof Objective.Latency latency) {

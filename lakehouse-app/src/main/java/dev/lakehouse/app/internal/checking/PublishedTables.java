@@ -78,17 +78,15 @@ public final class PublishedTables {
     for (Map.Entry<String, TableRecord> table : tables.entrySet()) {
       List<Damage> changes = check.outsideChanges(versionOf(table.getValue()), /* depth= */ false);
       if (!changes.isEmpty()) {
+        long more = changes.size() - 1L;
+        String rest =
+            (more == 1 ? " There is " : " There are ") + Words.count(more, "more change") + ".";
         sentences.add(
             "Table "
                 + quote(table.getKey())
                 + " was changed from outside: "
                 + changes.get(0).sentenceWithoutValues()
-                + (changes.size() > 1
-                    ? " There "
-                        + (changes.size() == 2 ? "is " : "are ")
-                        + Words.count(changes.size() - 1L, "more change")
-                        + "."
-                    : "")
+                + (more == 0 ? "" : rest)
                 + " This run restores the rows that bronze and the pipeline give. To keep rows out, use \"where\" or retract.");
       }
     }

@@ -41,8 +41,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record Diff(Invocation call, Predicate<String> wanted) {
   /** What the next run would change. */
-  public DiffResult ofNextRun(RunRequest refresh, boolean checksAll) {
-    try (DryRun next = call.dryRun(refresh)) {
+  public DiffResult ofNextRun(RunRequest request, boolean checksAll) {
+    try (DryRun next = call.dryRun(request)) {
       Plan plan = next.plan();
       List<TableDiff> tables = next.canBuild() ? tablesOf(next, plan, checksAll) : List.of();
       Predicate<String> compared = wanted.and(not(next.plan()::leavesBehind));

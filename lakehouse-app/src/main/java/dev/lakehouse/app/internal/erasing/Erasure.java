@@ -25,16 +25,11 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Takes subjects out of a pipeline's lake and those of its environments. */
-public final class Erasure {
-  private final Invocation call;
-  private final PipelineSpec pipeline;
-
-  /** Spark starts only if there is a table to build. */
-  public Erasure(Invocation call) {
-    this.call = call;
-    pipeline = call.pipeline();
-  }
+/**
+ * Takes subjects out of a pipeline's lake and those of its environments. Spark starts only if there
+ * is a table to build.
+ */
+public record Erasure(Invocation call) {
 
   /** Takes no lock, and leaves the lakes as they are. */
   public EraseResult preview(Request request) {
@@ -53,7 +48,7 @@ public final class Erasure {
 
   /** Empty, with nothing changed, unless the caller {@code agrees} to what would go. */
   public Optional<EraseResult> run(Request request, Predicate<EraseResult> agrees) {
-    if (pipeline.lacksMaskKey()) {
+    if (call.pipeline().lacksMaskKey()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
     }
     try (Closer held = Closer.create()) {
@@ -72,7 +67,7 @@ public final class Erasure {
       return Optional.of(
           new EraseResult(planned.subjects(), apply(lakes, planned), planned.outOfReach()));
     } catch (IOException e) {
-      throw Workspace.unwritable(Lake.at(pipeline.lake()), e);
+      throw Workspace.unwritable(Lake.at(call.pipeline().lake()), e);
     }
   }
 
@@ -94,7 +89,7 @@ public final class Erasure {
       }
       return knewAny;
     } catch (IOException e) {
-      throw Workspace.unwritable(Lake.at(pipeline.lake()), e);
+      throw Workspace.unwritable(Lake.at(call.pipeline().lake()), e);
     }
   }
 
@@ -165,7 +160,8 @@ public final class Erasure {
 
   /** The pipeline, and the same in each environment that has a lake of its. */
   private List<PipelineSpec> pipelines() throws IOException {
-    return Stream.concat(Stream.of(pipeline), Environments.of(pipeline).stream()).toList();
+    return Stream.concat(Stream.of(call.pipeline()), Environments.of(call.pipeline()).stream())
+        .toList();
   }
 
   private EraseResult receipt(Request request, List<ReceiptDraft> lakes) throws IOException {
@@ -176,8 +172,7 @@ public final class Erasure {
       outOfReach.addAll(new OutOfReach(lake.pipeline(), lake.values()).ofLake(lake.erasure()));
     }
     outOfReach.addAll(
-        new OutOfReach(pipeline, request.mentions())
-            .ofAnyLake(request.values().keySet(), Environments.lookalikesOf(pipeline)));
+        new OutOfReach(call.pipeline(), request.mentions()).ofAnyLake(request.values().keySet()));
     return new EraseResult(request.count(), planned, outOfReach);
   }
 }

@@ -2,9 +2,11 @@ package dev.lakehouse.app.internal.erasing;
 
 import static dev.lakehouse.core.text.Words.quote;
 
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
+import dev.lakehouse.app.internal.running.Environments;
 import dev.lakehouse.app.internal.running.Identifiers;
 import dev.lakehouse.app.internal.running.LakeErasure;
-import dev.lakehouse.bronze.internal.erase.Identifier;
 import dev.lakehouse.bronze.internal.landing.SourceErasure;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.text.Mentions;
@@ -45,23 +47,20 @@ record OutOfReach(PipelineSpec pipeline, Mentions values) {
     }
   }
 
-  List<String> ofAnyLake(Set<String> kinds, List<Path> lakesBesideIt) {
+  List<String> ofAnyLake(Set<String> kinds) throws IOException {
     List<String> sentences = new ArrayList<>();
-    lakesBesideIt.forEach(
-        lake ->
-            sentences.add(
-                "The lake "
-                    + lake
-                    + ", which is no environment of this pipeline. To erase there too, name it with --lake."));
-    List<Identifier> identifiers = Identifiers.of(pipeline);
+    for (Path lake : Environments.lookalikesOf(pipeline)) {
+      sentences.add(
+          "The lake "
+              + lake
+              + ", which is no environment of this pipeline. To erase there too, name it with --lake.");
+    }
+    SetMultimap<String, String> marked = HashMultimap.create();
+    Identifiers.of(pipeline).forEach(each -> marked.put(each.kind(), each.source()));
     for (String kind : kinds) {
       List<String> unmarked =
           pipeline.sourceNames().stream()
-              .filter(
-                  source ->
-                      identifiers.stream()
-                          .noneMatch(
-                              each -> each.source().equals(source) && each.kind().equals(kind)))
+              .filter(source -> !marked.containsEntry(kind, source))
               .map(Words::quote)
               .toList();
       if (!unmarked.isEmpty()) {

@@ -62,15 +62,11 @@ public record Request(int count, Multimap<String, String> values, Mentions menti
       values.put(kind, value);
       texts.add(value);
       for (Identifier identifier : identifiers) {
-        identifier
-            .spelling()
-            .apply(value, Notation.UNSEEN)
-            .filter(spelled -> identifier.kind().equals(kind) && !spelled.isEmpty())
-            .ifPresent(
-                spelled -> {
-                  values.put(kind, identifier.tag() + spelled);
-                  texts.add(spelled);
-                });
+        String spelled = identifier.spelling().apply(value, Notation.UNSEEN).orElse("");
+        if (identifier.kind().equals(kind) && !spelled.isEmpty()) {
+          values.put(kind, identifier.tag() + spelled);
+          texts.add(spelled);
+        }
       }
     }
     pipeline.silverTables().stream()

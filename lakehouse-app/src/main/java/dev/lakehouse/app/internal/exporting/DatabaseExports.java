@@ -46,15 +46,9 @@ import org.slf4j.LoggerFactory;
 /**
  * Brings the exports to databases up to the last published run. They follow its commit, so the run
  * log cannot say whether they succeeded: the lake keeps a receipt for each.
- *
- * @param leftBehind the tables whose exports stay as they are
  */
-public record DatabaseExports(PipelineSpec pipeline, Lake lake, Set<String> leftBehind) {
+public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
   private static final Logger LOG = LoggerFactory.getLogger(DatabaseExports.class);
-
-  public DatabaseExports(PipelineSpec pipeline, Lake lake) {
-    this(pipeline, lake, Set.of());
-  }
 
   /** By table, a hash of where which version of it went. This is the stored form. */
   record Receipts(Map<String, String> tables) {
@@ -96,9 +90,10 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake, Set<String> left
    * The caller holds the lake's lock.
    *
    * @param looks whether to ask the database, too, if it still has the others
+   * @param leftBehind the tables whose exports stay as they are
    */
-  public List<String> catchUp(boolean looks, ProgressListener observer) {
-    Map<String, DatabaseExport> all = all();
+  public List<String> catchUp(boolean looks, Set<String> leftBehind, ProgressListener observer) {
+    Map<String, DatabaseExport> all = Maps.filterKeys(all(), name -> !leftBehind.contains(name));
     Optional<RunRecord> run =
         all.isEmpty() ? Optional.empty() : lake.runs().last(RunRecord.Status.PUBLISHED);
     Map<String, String> receipts = new TreeMap<>(receipts());
@@ -267,7 +262,7 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake, Set<String> left
     for (Table table : pipeline.tables()) {
       table.storage().databaseExport().ifPresent(export -> all.put(table.name(), export));
     }
-    all.keySet().removeAll(leftBehind);
+
     return all;
   }
 

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.exporting;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Throwables;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.checking.OutputPaths;
 import dev.lakehouse.app.internal.planning.Plan;
@@ -90,7 +91,7 @@ public final class Exports implements AutoCloseable {
     return new Exports(
         plan.pipeline(),
         plan.pipeline().tables().stream()
-            .filter(table -> !plan.leftBehind().containsKey(table.name()))
+            .filter(table -> !plan.leavesBehind(table.name()))
             .toList(),
         plan.kept().keySet(),
         plan.published().map(RunRecord::exports).orElse(Map.of()));
@@ -192,9 +193,7 @@ public final class Exports implements AutoCloseable {
         files,
         staging,
         observer,
-        (table, failure) -> {
-          throw failure;
-        });
+        (table, failure) -> Throwables.throwIfUnchecked(failure));
   }
 
   /** Tells {@code failed} of each table whose export cannot be written. */

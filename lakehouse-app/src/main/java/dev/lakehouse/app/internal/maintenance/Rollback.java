@@ -142,7 +142,7 @@ public final class Rollback {
           new Publisher(pipeline, transaction, started, warnings)
               .republish(Operation.ROLLBACK, target, exports.stamps());
       exports.publish();
-      new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, RunObserver.SILENT);
+      new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, Set.of(), RunObserver.SILENT);
       return new RollbackResult(record.run(), number, record.warnings());
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);

@@ -12,6 +12,7 @@ import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.pipeline.TableLayout;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -92,20 +93,15 @@ public record Hashes(String definition, String fingerprint, String expectations)
     Map<String, String> options = Maps.toMap(sources, source -> optionsOf(source, pipeline));
     String start = SEED + " " + table.layer() + (table.withholdsRecords() ? " withholding " : " ");
     // Without the key, a plan takes it to be the same.
+    Optional<String> lastKey = published.flatMap(Hashes::maskKeyOf);
     String key =
         table
             .maskKey()
-            .flatMap(
-                now ->
-                    now.isSet()
-                        ? Optional.of(now.fingerprint())
-                        : published.flatMap(Hashes::maskKeyOf))
+            .flatMap(now -> now.isSet() ? Optional.of(now.fingerprint()) : lastKey)
             .map(KEY_MARK::concat)
             .orElse("");
-    String end =
-        " "
-            + table.storage().layout().partitionBy()
-            + (table.storage().layout().deletionVectors() ? " marked" : "");
+    TableLayout layout = table.storage().layout();
+    String end = " " + layout.partitionBy() + (layout.deletionVectors() ? " marked" : "");
     Stream<String> otherForms =
         Stream.concat(
             OldLayouts.formOf(table, pipeline).stream(),

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.planning;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.lake.InputVersions;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;
@@ -31,11 +32,13 @@ final class InputChanges {
 
   /** Notes what this run will do to a table. */
   void plan(Table table, Optional<Step> step) {
-    Change.Kind kind = step.map(work -> work.action().change()).orElse(Change.Kind.UNCHANGED);
+    Optional<Step.Action> action = step.map(Step::action).filter(any -> !any.keepsRows());
     for (String output : table.outputs()) {
-      // A step tells only of the table's own rows, and not of those beside it.
-      boolean isTold = kind == Change.Kind.UNCHANGED || output.equals(table.name());
-      planned.put(output, isTold ? kind : Change.Kind.REPLACED);
+      // An update tells only of the table's own rows, and not of those beside it.
+      boolean isUpdated =
+          output.equals(table.name()) && action.equals(Optional.of(Step.Action.UPDATE));
+      Change.Kind kind = isUpdated ? Change.Kind.UPDATED : Change.Kind.REPLACED;
+      planned.put(output, action.isEmpty() ? Change.Kind.UNCHANGED : kind);
       sourcesOf.put(output, table.inputs().stream().filter(lake.sources()::containsKey).toList());
     }
   }
@@ -89,11 +92,8 @@ final class InputChanges {
       }
     }
     InputVersions its = seen.map(TableRecord::inputs).orElse(InputVersions.NONE);
+    List<String> sources = requireNonNull(sourcesOf.get(input));
     return new Change(
-        kind,
-        Change.segmentsOf(
-            requireNonNull(sourcesOf.get(input)).stream()
-                .map(source -> ofSource(source, its))
-                .toList()));
+        kind, Change.segmentsOf(Lists.transform(sources, name -> ofSource(name, its))));
   }
 }

@@ -1,8 +1,5 @@
 package dev.lakehouse.app.internal.running;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.partitioningBy;
-
 import com.google.common.collect.Maps;
 import com.google.common.collect.Streams;
 import dev.lakehouse.app.internal.migration.UnsettledMasks;
@@ -16,6 +13,7 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.SourceOverlap;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -70,16 +68,15 @@ record ClearVersions(PipelineSpec pipeline, Lake lake) {
 
   /** The versions that another release wrote go only if they show a value. */
   private boolean mayHaveBeenClear(SilverTable table) {
-    Map<Boolean, List<RunRecord>> byRelease =
-        lake.runs()
-            .newestFirst()
-            .filter(
-                run ->
-                    run.sources().isEmpty()
-                        || !Collections.disjoint(run.sources().keySet(), table.sources()))
-            .collect(partitioningBy(run -> run.release().equals(Release.VERSION)));
-    List<RunRecord> ours = requireNonNull(byRelease.get(true));
-    List<TableRecord> earlier = publishedIn(requireNonNull(byRelease.get(false)), table);
+    List<RunRecord> ours = new ArrayList<>();
+    List<RunRecord> others = new ArrayList<>();
+    for (RunRecord run : lake.runs().newestFirst().toList()) {
+      if (run.sources().isEmpty()
+          || !Collections.disjoint(run.sources().keySet(), table.sources())) {
+        (run.release().equals(Release.VERSION) ? ours : others).add(run);
+      }
+    }
+    List<TableRecord> earlier = publishedIn(others, table);
     if (UnsettledMasks.showAValue(lake, earlier, maskedIn(table))) {
       return true;
     }
@@ -100,10 +97,8 @@ record ClearVersions(PipelineSpec pipeline, Lake lake) {
             .findFirst();
     return followsAKill
         || ours.stream()
-            .anyMatch(
-                run ->
-                    !hasTodaysPipeline(run)
-                        && (today.isEmpty() || !definitionIn(run, table).equals(today)));
+            .filter(run -> !hasTodaysPipeline(run))
+            .anyMatch(run -> today.isEmpty() || !definitionIn(run, table).equals(today));
   }
 
   private boolean hasTodaysPipeline(RunRecord run) {

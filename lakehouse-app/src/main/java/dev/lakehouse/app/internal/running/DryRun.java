@@ -45,7 +45,7 @@ public final class DryRun implements AutoCloseable {
   private final long number;
   private final Ingestion sources;
   private final Plan planned;
-  private final Exports exports;
+
   private final List<String> warnings = new ArrayList<>();
 
   DryRun(Invocation call, Scratch scratch, RunRequest request, Predicate<Arrival> takes) {
@@ -66,7 +66,6 @@ public final class DryRun implements AutoCloseable {
       sources.takeOnly(takes);
       sources.preview();
       planned = sources.plan();
-      exports = Exports.after(planned);
       check();
     } catch (IOException | RuntimeException e) {
       close();
@@ -91,7 +90,7 @@ public final class DryRun implements AutoCloseable {
   private void check() throws IOException {
     Holds holds = sources.holds();
     warnings.addAll(sources.warnings());
-    warnings.addAll(Preflight.check(sources, planned, exports));
+    warnings.addAll(Preflight.check(sources, planned, Exports.after(planned)));
     warnings.addAll(Purges.foreseen(pipeline, lake));
     GateResult kept = Gate.judgeKept(planned);
     warnings.addAll(kept.warnings());
@@ -175,15 +174,13 @@ public final class DryRun implements AutoCloseable {
   }
 
   Work work() {
-    exports.leaveOut(heldBack().keySet());
-    return Work.of(lake.runs(), plan(), exports);
+    return Work.of(lake.runs(), plan(), Exports.after(plan()));
   }
 
   /** The files and the tables of databases that the run would write. */
   List<String> exports() {
-    exports.leaveOut(heldBack().keySet());
     return Stream.concat(
-            exports.paths().stream().map(Path::toString),
+            Exports.after(plan()).paths().stream().map(Path::toString),
             new DatabaseExports(pipeline, lake).dueAfter(plan()).stream())
         .toList();
   }

@@ -91,13 +91,13 @@ final class Holds {
     RuntimeException shown =
         pipeline.hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
     LOG.error("Going on without {}", quote(name), shown);
-    refuse(
-        name,
-        Secrets.hide(
-            shown instanceof LakehouseException
-                ? String.valueOf(shown.getMessage())
-                : shown.toString()));
+    refuse(name, Secrets.hide(wordsOf(shown)));
     hasFailed = true;
+  }
+
+  /** A bug is named with its class. */
+  static String wordsOf(Throwable failure) {
+    return String.valueOf(failure instanceof LakehouseException ? failure.getMessage() : failure);
   }
 
   /**

@@ -2,13 +2,12 @@ package dev.lakehouse.app.internal.running;
 
 import static dev.lakehouse.core.text.Words.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
-import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
-import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.bronze.internal.erase.Identifier;
 import dev.lakehouse.bronze.internal.landing.Suppression;
@@ -26,10 +25,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Turns the columns that have {@code identifies} into what bronze can search by. */
 public final class Identifiers {
@@ -80,23 +77,23 @@ public final class Identifiers {
    * Whether files that have landed may show erased subjects, or their keys, that a search missed.
    */
   static boolean needSearching(PipelineSpec pipeline, Lake lake) {
-    return ErasedSubjects.ifAny(lake)
-        .filter(list -> !list.hashes().isEmpty())
-        .filter(
-            list ->
-                !Maps.difference(list.searched(), readings(pipeline)).entriesDiffering().isEmpty())
-        .isPresent();
+    ErasedSubjects erased = ErasedSubjects.ifAny(lake).orElse(null);
+    return erased != null
+        && !erased.hashes().isEmpty()
+        && !Maps.difference(erased.searched(), readings(pipeline)).entriesDiffering().isEmpty();
   }
 
   /** A sentence for each source that has lost the mark by which erased subjects were kept out. */
   static List<String> unguarded(PipelineSpec pipeline, Lake lake) {
-    Optional<ErasedSubjects> erased = ErasedSubjects.ifAny(lake);
+    ErasedSubjects erased = ErasedSubjects.ifAny(lake).orElse(null);
+    if (erased == null) {
+      return List.of();
+    }
     List<String> sentences = new ArrayList<>();
-    for (String source : erased.isEmpty() ? List.<String>of() : pipeline.sourceNames()) {
-      Set<String> marked = kindsIn(readings(pipeline).get(source));
-      for (String kind :
-          Sets.difference(kindsIn(erased.orElseThrow().searched().get(source)), marked)) {
-        if (erased.orElseThrow().hashes().containsKey(kind)) {
+    for (String source : pipeline.sourceNames()) {
+      for (String kind : kindsIn(erased.searched().getOrDefault(source, ""))) {
+        if (erased.hashes().containsKey(kind)
+            && !kindsIn(requireNonNull(readings(pipeline).get(source))).contains(kind)) {
           sentences.add(
               "The lake has erased subjects of the kind "
                   + quote(kind)
@@ -121,15 +118,11 @@ public final class Identifiers {
     for (SourceSpec source : pipeline.sources()) {
       List<Identifier> own =
           identifiers.stream().filter(each -> each.source().equals(source.name())).toList();
+      String options = source.options().signature();
       String fields =
           own.stream()
               .map(
-                  each ->
-                      each.kind()
-                          + each.from()
-                          + each.explode().isPresent()
-                          + each.type()
-                          + source.options().signature())
+                  one -> one.kind() + one.from() + one.explode().isPresent() + one.type() + options)
               .sorted()
               .distinct()
               .collect(joining("\0"));
@@ -142,13 +135,10 @@ public final class Identifiers {
     return readings;
   }
 
-  private static Set<String> kindsIn(@Nullable String reading) {
-    return reading == null
-        ? Set.of()
-        : ImmutableSet.copyOf(
-            Splitter.on(' ')
-                .omitEmptyStrings()
-                .split(reading.substring(0, Math.max(0, reading.indexOf('#')))));
+  private static List<String> kindsIn(String reading) {
+    return Splitter.on(' ')
+        .omitEmptyStrings()
+        .splitToList(reading.substring(0, Math.max(0, reading.indexOf('#'))));
   }
 
   public static List<Identifier> of(PipelineSpec pipeline) {

@@ -182,7 +182,7 @@ public final class LakeErasure {
     RunRecord record =
         new Rebuild(engine, lake, withoutWhatGoes(last.get()), rebuilt(), Map.of())
             .publish(early, unrecorded(), transaction);
-    new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, engine.observer());
+    new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, Set.of(), engine.observer());
     return Optional.of(record);
   }
 

@@ -102,10 +102,9 @@ public record Outcome(
 
   /** The account of each silver table. */
   public ImmutableMap<String, RowAccount> accounts() {
-    ImmutableMap.Builder<String, RowAccount> accounts = ImmutableMap.builder();
-    tables.forEach(
-        (name, table) ->
-            Optional.ofNullable(table.account()).ifPresent(account -> accounts.put(name, account)));
-    return accounts.buildOrThrow();
+    return ImmutableMap.copyOf(
+        Maps.transformValues(
+            Maps.filterValues(tables, table -> table.account() != null),
+            table -> requireNonNull(table.account())));
   }
 }

@@ -20,6 +20,7 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import java.util.ArrayList;
@@ -83,15 +84,14 @@ public final class PlanReport {
     List<String> exports = run.exports();
     if (pipeline.queriesMaskedSource()) {
       // Which of its columns a query gives away shows only with the files' headers.
+      SqlAnalyzer analyzer = PipelineCheck.analyzer(pipeline, call.sessions());
       PipelineCheck.check(
           call.file(),
           pipeline,
-          PipelineCheck.analyzer(pipeline, call.sessions()),
-          Maps.toMap(
-              plan.lake().sources().keySet(),
-              source ->
-                  SourceScan.view(BronzeReader.filesOf(plan.segmentsOf(source).current()))
-                      .schema()));
+          analyzer,
+          Maps.transformValues(
+              plan.lake().segments(),
+              files -> SourceScan.view(BronzeReader.filesOf(files.current())).schema()));
     }
     return new PlanResult(
         plan.published().stream().mapToLong(RunRecord::run).findFirst(),
@@ -117,12 +117,9 @@ public final class PlanReport {
     List<FileStep> entries = new ArrayList<>();
     for (Segment file : changes.came()) {
       boolean landedEarlier = record.landed().isEmpty() || file.run() < nextRun;
-      entries.add(
-          new FileStep(
-              source,
-              file.name(),
-              went.contains(file.name()) ? "replace" : "add",
-              landedEarlier ? "in bronze, but not in the tables" : ""));
+      String action = went.contains(file.name()) ? "replace" : "add";
+      String reason = landedEarlier ? "in bronze, but not in the tables" : "";
+      entries.add(new FileStep(source, file.name(), action, reason));
     }
     for (String name : Sets.difference(went, came)) {
       entries.add(new FileStep(source, name, "remove", ""));

@@ -12,6 +12,7 @@ import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
+import dev.lakehouse.app.internal.running.Execution.Policy;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.core.LakehouseException;
@@ -131,8 +132,7 @@ final class Run {
     lake.mark();
     isStaging = true;
     observer.recording(lake, number);
-    Execution.Policy policy =
-        holds.keepsGoing() ? Execution.Policy.KEEP_GOING : Execution.Policy.ALL_OR_NOTHING;
+    Policy policy = holds.keepsGoing() ? Policy.KEEP_GOING : Policy.ALL_OR_NOTHING;
     Execution staged =
         new Execution(sources, plan.leaving(holds.heldBack()), policy).stage(warnings::add);
     if (holds.isStopped()) {
@@ -255,11 +255,8 @@ final class Run {
     try {
       // A run that was recorded before it failed keeps its tables.
       if (lake.runs().nextNumber() == number) {
-        String problem =
-            failure instanceof LakehouseException
-                ? String.valueOf(failure.getMessage())
-                : failure.toString();
-        publisher().block(Status.FAILED, List.of(problem), List.of(), List.of(), Map.of());
+        List<String> problems = List.of(Holds.wordsOf(failure));
+        publisher().block(Status.FAILED, problems, List.of(), List.of(), Map.of());
       }
     } catch (IOException | LakehouseException e) {
       failure.addSuppressed(e);

@@ -71,7 +71,7 @@ public final class Runner implements AutoCloseable {
     Set<String> left = Sets.union(request.leftOut(), outcome.heldBack().keySet());
     try {
       List<String> written =
-          new DatabaseExports(pipeline, lake, left).catchUp(/* looks= */ true, observer);
+          new DatabaseExports(pipeline, lake).catchUp(/* looks= */ true, left, observer);
       return outcome.withExported(
           Stream.concat(outcome.exported().stream(), written.stream()).toList());
     } catch (LakehouseException e) {
@@ -86,7 +86,7 @@ public final class Runner implements AutoCloseable {
 
   /** Writes the exports to databases that are behind the last published run, or throws. */
   public void exportToDatabases(RunRequest request) {
-    new DatabaseExports(pipeline, lake, request.leftOut()).catchUp(/* looks= */ false, observer);
+    new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, request.leftOut(), observer);
   }
 
   private Outcome runAll(RunRequest request) {

@@ -41,9 +41,8 @@ public final class SandboxRun implements AutoCloseable {
       Supplier<SparkSession> sessions,
       Optional<Instant> now) {
     this.pipeline = pipeline;
-    lake =
-        Lake.at(pipeline.lake())
-            .withClock(now.map(InstantSource::fixed).orElse(InstantSource.system()));
+    InstantSource clock = now.map(InstantSource::fixed).orElse(InstantSource.system());
+    lake = Lake.at(pipeline.lake()).withClock(clock);
     engine =
         new Invocation(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT)
             .engine();

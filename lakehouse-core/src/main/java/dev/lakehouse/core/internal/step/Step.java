@@ -37,29 +37,19 @@ public record Step(Action action, String reason, Cause cause) {
   /** What is done to the table. */
   public enum Action {
     /** Makes it anew from all its input. */
-    BUILD(Change.Kind.REPLACED),
+    BUILD,
     /** Reads only what its inputs gained or lost. */
-    UPDATE(Change.Kind.UPDATED),
+    UPDATE,
     /**
      * Keeps its rows, holds them to its expectations, and commits them again if other engines see
      * something else.
      */
-    CHECK(Change.Kind.UNCHANGED),
+    CHECK,
     /** Keeps its rows, and writes them again in a new layout. */
-    ARRANGE(Change.Kind.UNCHANGED);
-
-    private final Change.Kind change;
-
-    Action(Change.Kind change) {
-      this.change = change;
-    }
-
-    public Change.Kind change() {
-      return change;
-    }
+    ARRANGE;
 
     public boolean keepsRows() {
-      return change == Change.Kind.UNCHANGED;
+      return this == CHECK || this == ARRANGE;
     }
   }
 
