@@ -4,7 +4,6 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.ContractDefinition;
 import dev.lakehouse.core.internal.loader.Keys;
 import dev.lakehouse.core.internal.spark.SparkSupport;
-import dev.lakehouse.silver.internal.DatasetContract;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -35,7 +34,7 @@ public final class Contract {
    * @throws LakehouseException with every mistake in the contract, and every column that is missing
    */
   public Checked apply(Dataset<Row> raw) {
-    return new Checked(new DatasetContract(ContractDefinition.of(keys), raw));
+    return new Checked(ContractDefinition.of(keys), raw);
   }
 
   /** The keys that this contract would have in a pipeline file. */

@@ -4,10 +4,12 @@ import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 import static org.apache.spark.sql.functions.col;
 
+import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.StepContext;
+import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
 import dev.lakehouse.silver.internal.contract.ReferenceValidator;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
@@ -18,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -60,15 +63,12 @@ record OrderConflicts(SilverTable table, ContractPlan contract, StepContext cont
         functions
             .lit(files.stream().mapToInt(file -> requireNonNull(nameRanks.get(file))).toArray())
             .apply(place);
-    Column values =
-        table.contract().changes().replaces()
-            ? place
-            : functions.to_json(
-                functions.struct(
-                    table.contract().columns().stream()
-                        .map(column -> SqlTypes.column(column.name()))
-                        .toArray(Column[]::new)));
+    ContractRules rules = table.contract();
+    Column row = RowMatching.ownStruct(List.of(rules.schema().fieldNames()));
+    Column values = rules.changes().replaces() ? place : functions.to_json(row);
     Column record = functions.struct(place.as("place"), values.as("values"));
+    UnaryOperator<Column> lastBy =
+        rank -> functions.max_by(record, functions.struct(rank, col(ValidatedRow.LINE)));
     Object[] fresh =
         LongStream.range(0, files.size())
             .filter(i -> isNew.test(files.get((int) i)))
@@ -79,21 +79,14 @@ record OrderConflicts(SilverTable table, ContractPlan contract, StepContext cont
             context.bronze().records(context.spark(), files, table.contract()),
             ReferenceValidator.Parents.in(context::read))
         .where(
-            col(ValidatedRow.OUTCOME)
-                .isin(
-                    Outcome.ACCEPTED.code(),
-                    Outcome.DUPLICATE.code(),
-                    Outcome.DELETE.code(),
-                    Outcome.ENDED.code(),
-                    Outcome.REPLACEMENT.code()))
+            Outcome.isAnyOf(
+                Outcome.ACCEPTED,
+                Outcome.DUPLICATE,
+                Outcome.DELETE,
+                Outcome.ENDED,
+                Outcome.REPLACEMENT))
         .groupBy(table.contract().key().stream().map(SqlTypes::column).toArray(Column[]::new))
-        .agg(
-            functions
-                .max_by(record, functions.struct(place, col(ValidatedRow.LINE)))
-                .as(LANDED_LAST),
-            functions
-                .max_by(record, functions.struct(nameRank, col(ValidatedRow.LINE)))
-                .as(NAMED_LAST))
+        .agg(lastBy.apply(place).as(LANDED_LAST), lastBy.apply(nameRank).as(NAMED_LAST))
         .where(col(LANDED_LAST + ".values").notEqual(col(NAMED_LAST + ".values")))
         .where(col(LANDED_LAST + ".place").isin(fresh))
         .select(LANDED_LAST + ".place", NAMED_LAST + ".place");

@@ -7,6 +7,7 @@ import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.internal.step.StepResult;
+import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.history.Places;
@@ -57,22 +58,15 @@ record OverwrittenSnapshots(SilverTable table, SegmentChanges segments) {
         || context.previous(table.history()).isEmpty()) {
       return;
     }
+    List<Segment> went =
+        segments.went().stream().filter(old -> files.contains(old.name())).toList();
+    Column isOverwritten =
+        functions.col(Snapshots.PLACE).isin(Places.of(went, table.sources()).toArray());
     Dataset<Row> overwritten =
         SparkTable.read(context.spark(), context.previousFiles(table.snapshots()))
-            .where(
-                functions
-                    .col(Snapshots.PLACE)
-                    .isin(
-                        Places.of(
-                                segments.went().stream()
-                                    .filter(old -> files.contains(old.name()))
-                                    .toList(),
-                                table.sources())
-                            .toArray()));
-    Dataset<Row> kept =
-        SparkTable.read(
-            context.spark(),
-            staged.outputs().get(table.outputs().indexOf(table.snapshots())).all());
+            .where(isOverwritten);
+    StagedTable next = staged.outputs().get(table.outputs().indexOf(table.snapshots()));
+    Dataset<Row> kept = SparkTable.read(context.spark(), next.all());
     // An edit may have changed the type.
     Column asOf = functions.col(Snapshots.AS_OF).cast(DataTypes.StringType);
     if (!overwritten.select(asOf).except(kept.select(asOf)).isEmpty()) {

@@ -1,8 +1,11 @@
 package dev.lakehouse.silver.internal;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
 import com.google.common.collect.ObjectArrays;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.Rows;
+import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Debezium;
@@ -11,32 +14,30 @@ import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.spark.Tasks;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.internal.step.Trace;
+import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
 import dev.lakehouse.silver.internal.contract.Problem;
 import dev.lakehouse.silver.internal.contract.RecordMatch;
 import dev.lakehouse.silver.internal.contract.ReferenceValidator;
+import dev.lakehouse.silver.internal.contract.ReferenceValidator.Parents;
 import dev.lakehouse.silver.internal.contract.RowOutcomes;
+import dev.lakehouse.silver.internal.contract.RowOutcomes.RowOutcome;
 import dev.lakehouse.silver.internal.contract.RowValidator;
 import dev.lakehouse.silver.internal.contract.Steps;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
-import dev.lakehouse.silver.internal.values.Comparisons;
 import dev.lakehouse.silver.internal.values.ValueReaders;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntFunction;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -51,8 +52,11 @@ import org.jspecify.annotations.Nullable;
  * Tells what became of some of a table's records. A table keeps no trace of them, so the contract
  * judges bronze again.
  */
-final class RecordTrace {
+record RecordTrace(SilverTable table, ContractPlan contract, StepContext context) {
   private static final int MOST_RECORDS = 100_000;
+
+  /** A column that is null unless the table has a row of the record's key. */
+  private static final String PUBLISHED = ValidatedRow.PREFIX + "published";
 
   /** What follows a record's values, file and line in the rows that the tasks give. */
   private static final StructType VERDICT =
@@ -62,29 +66,11 @@ final class RecordTrace {
           .add(ValidatedRow.PREFIX + "index", DataTypes.LongType)
           .add(ValidatedRow.OUTCOME, DataTypes.StringType)
           .add(ValidatedRow.PREFIX + "reason", DataTypes.StringType)
-          .add(ValidatedRow.PREFIX + "wanted", DataTypes.BooleanType)
           .add(Debezium.EVENT, DataTypes.StringType);
 
-  private final SilverTable table;
-  private final ContractRules rules;
-  private final ContractPlan contract;
-  private final StepContext context;
-  private final ValidatedRow shape;
-  private final StructType traced;
-  private final List<Segment> segments;
-
-  RecordTrace(SilverTable table, ContractPlan contract, StepContext context) {
-    this.table = table;
-    this.contract = contract;
-    this.context = context;
-    rules = table.contract();
-    shape = ValidatedRow.of(rules);
-    traced = RecordColumns.withTrace(rules.schema());
-    segments = FileOrder.ranked(rules, context.segmentsOf(table.name()).current());
-  }
-
   Rows of(Trace trace) {
-    RecordMatch match = RecordMatch.of(trace, traced, table.name());
+    ContractRules rules = table.contract();
+    RecordMatch match = RecordMatch.of(trace, ValidatedRow.of(rules), table.name());
     for (ColumnRule column : rules.columns()) {
       if ((column.cap().isPresent() || column.impute().isPresent())
           && trace.where().keySet().stream().anyMatch(column.name()::equalsIgnoreCase)) {
@@ -94,164 +80,115 @@ final class RecordTrace {
                 + " was capped or filled, which may not be the table's.");
       }
     }
-    List<RowOutcomes.RowOutcome> found = validate(match, new HashSet<>());
-    Set<List<String>> keys = new HashSet<>();
-    found.stream().filter(RowOutcomes.RowOutcome::hasASay).forEach(each -> keys.add(each.key()));
-    if (!keys.isEmpty()) {
-      found = validate(match, keys);
-    }
-    return new RowOutcomes(rules).of(found);
+    List<RowOutcome> wanted = find(match, Set.of());
+    Set<List<String>> keys =
+        wanted.stream().filter(RowOutcome::hasASay).map(RowOutcome::key).collect(toImmutableSet());
+    return new RowOutcomes(rules).of(wanted, keys.isEmpty() ? List.of() : find(match, keys));
   }
 
-  /** The records that match, and all records of these keys. */
-  private List<RowOutcomes.RowOutcome> validate(RecordMatch match, Set<List<String>> keys) {
+  /** Returns all records of these keys or, without any, the records that match. */
+  private List<RowOutcome> find(RecordMatch match, Set<List<String>> keys) {
+    ContractRules rules = table.contract();
+    List<Segment> segments = FileOrder.ranked(rules, context.segmentsOf(table.name()).current());
     Dataset<Row> records = context.bronze().records(context.spark(), segments, rules);
-    Finder finder = new Finder(contract.compile(context.spark(), records.schema()), match, keys);
+    Steps steps = contract.compile(context.spark(), records.schema());
+    StructField[] traced = steps.validated().traced().fields();
     StructType schema =
-        new StructType(ObjectArrays.concat(traced.fields(), VERDICT.fields(), StructField.class));
-    Dataset<Row> validated = Tasks.map(records, finder::find, schema).limit(MOST_RECORDS + 1);
-    for (ColumnRule column : rules.referring()) {
-      validated =
-          ReferenceValidator.withParent(
-              validated,
-              column,
-              ReferenceValidator.Parents.in(context::read),
-              ValidatedRow.PREFIX + "parent_" + validated.columns().length);
-    }
+        new StructType(ObjectArrays.concat(traced, VERDICT.fields(), StructField.class));
+    Dataset<Row> found =
+        Tasks.map(records, task -> find(task, steps, match, keys), schema).limit(MOST_RECORDS + 1);
     if (endsLackingKeys()) {
-      validated = withPublishedKey(validated);
+      Dataset<Row> published =
+          context.read(table.name()).select(RowMatching.ownStruct(rules.key()).as(PUBLISHED));
+      found =
+          found.join(
+              published,
+              RowMatching.ownStruct(rules.key()).equalTo(functions.col(PUBLISHED)),
+              "left_outer");
     }
-    List<InternalRow> rows = Tasks.collect(validated, "tracing " + table.name());
+    found = ReferenceValidator.withParents(found, rules.referring(), Parents.in(context::read));
+    List<InternalRow> rows = Tasks.collect(found, "tracing " + table.name());
     if (rows.size() > MOST_RECORDS) {
       throw LakehouseException.invalid(
           "More than "
               + Words.number(MOST_RECORDS)
               + " records have that value, or the keys of those. Add another --where.");
     }
-    return rows.stream().map(this::outcome).toList();
+    ReferenceValidator references = ReferenceValidator.of(rules);
+    return rows.stream().map(row -> outcome(row, segments, references)).toList();
   }
 
-  /** With one more column, which is null unless the table has a row of the record's key. */
-  private Dataset<Row> withPublishedKey(Dataset<Row> validated) {
-    Column own =
-        functions.struct(rules.key().stream().map(SqlTypes::column).toArray(Column[]::new));
-    String name = ValidatedRow.PREFIX + "published";
-    return validated.join(
-        context.read(table.name()).select(own.as(name)),
-        own.equalTo(functions.col(name)),
-        "left_outer");
-  }
-
-  private RowOutcomes.RowOutcome outcome(InternalRow row) {
-    int at = traced.size();
-    Outcome outcome = Outcome.valueOf(row.getString(at + 3));
-    String reason = row.getString(at + 4);
-    List<Problem> orphans = new ArrayList<>();
-    int parent = at + VERDICT.size();
-    for (ColumnRule column : rules.referring()) {
-      Object value = valueAt(row, rules.columns().indexOf(column));
-      if (row.isNullAt(parent++) && value != null && outcome == Outcome.ACCEPTED) {
-        orphans.add(ReferenceValidator.Check.of(column, rules).orphan(value));
+  /** The work of a task. */
+  private static Iterator<InternalRow> find(
+      Iterator<InternalRow> records, Steps steps, RecordMatch match, Set<List<String>> keys) {
+    RowValidator validate = new RowValidator(steps);
+    List<InternalRow> found = new ArrayList<>();
+    while (records.hasNext() && found.size() <= MOST_RECORDS) {
+      InternalRow record = records.next();
+      Outcome outcome = validate.validate(record);
+      String reason = validate.explain(outcome, record);
+      long position = validate.positionOf(record);
+      Object[] values = validate.values();
+      // The table and its parents hold masked values, and a user may ask for either.
+      boolean matches = match.accepts(record, values, steps);
+      if (!steps.masks().columns().isEmpty()) {
+        validate.mask(values);
+        matches |= match.accepts(record, values, steps);
+      }
+      if (keys.isEmpty() ? matches : keys.contains(keyOf(i -> values[i], steps.validated()))) {
+        @Nullable Object[] verdict = {
+          record.getLong(steps.records().fieldIndex(RecordColumns.FILE_ORDER)),
+          position,
+          validate.partOf(record).position(),
+          UTF8String.fromString(outcome.name()),
+          UTF8String.fromString(reason),
+          validate.inFeed(record)
+        };
+        Object[] traced = Arrays.copyOf(values, steps.validated().traced().size());
+        found.add(SparkValues.row(ObjectArrays.concat(traced, verdict, Object.class)).copy());
       }
     }
-    return new RowOutcomes.RowOutcome(
+    return found.iterator();
+  }
+
+  private RowOutcome outcome(
+      InternalRow row, List<Segment> segments, ReferenceValidator references) {
+    ValidatedRow shape = references.validated();
+    int at = shape.traced().size();
+    Outcome outcome = Outcome.valueOf(row.getString(at + 3));
+    List<Problem> orphans = outcome == Outcome.ACCEPTED ? references.orphans(row) : List.of();
+    return new RowOutcome(
         segments.get((int) row.getLong(at)),
         row.getLong(at),
         row.getLong(at - 1),
         row.getLong(at + 1),
         row.isNullAt(at + 2) ? null : row.getLong(at + 2),
         orphans.isEmpty() ? outcome : Outcome.QUARANTINED,
-        orphans.isEmpty() ? reason : ValidatedRow.reasonOf(orphans, ValidatedRow.Part.WHOLE),
-        keyOf(i -> valueAt(row, i), shape.key(), traced),
-        shape.order().stream().map(i -> Optional.ofNullable(valueAt(row, i))).toList(),
-        row.getBoolean(at + 5),
-        endsLackingKeys() && row.isNullAt(parent),
-        FeedEvent.parse(row.isNullAt(at + 6) ? "" : row.getString(at + 6)));
+        orphans.isEmpty()
+            ? row.getString(at + 4)
+            : ValidatedRow.reasonOf(orphans, ValidatedRow.Part.WHOLE),
+        keyOf(i -> shape.value(row, i), shape),
+        shape.order().stream().map(i -> Optional.ofNullable(shape.value(row, i))).toList(),
+        endsLackingKeys() && row.isNullAt(at + VERDICT.size()),
+        FeedEvent.parse(row.isNullAt(at + 5) ? "" : row.getString(at + 5)));
   }
 
   /** Whether a key's latest record does not tell that it has a row. */
   private boolean endsLackingKeys() {
-    return rules.changes().snapshot().isPresent()
-        || rules.changes().replaces()
-        || rules.followsFeed()
-        || rules.changes().isPartial();
-  }
-
-  private @Nullable Object valueAt(InternalRow row, int column) {
-    return Comparisons.field(row, column, traced.fields()[column].dataType());
+    ChangeRules changes = table.contract().changes();
+    return changes.snapshot().isPresent()
+        || changes.replaces()
+        || changes.isPartial()
+        || table.contract().followsFeed();
   }
 
   /** Empty if all of it is missing. */
-  private static List<String> keyOf(
-      IntFunction<@Nullable Object> values, List<Integer> key, StructType columns) {
+  private static List<String> keyOf(IntFunction<@Nullable Object> values, ValidatedRow shape) {
     List<String> texts = new ArrayList<>();
-    for (int column : key) {
+    for (int column : shape.key()) {
       Object value = values.apply(column);
-      texts.add(
-          value == null
-              ? ""
-              : "=" + ValueReaders.display(value, columns.fields()[column].dataType()));
+      texts.add(value == null ? "" : "=" + ValueReaders.display(value, shape.typeOf(column)));
     }
     return texts.stream().allMatch(String::isEmpty) ? List.of() : texts;
-  }
-
-  /** The work of a task. */
-  private record Finder(Steps steps, RecordMatch match, Set<List<String>> keys)
-      implements Serializable {
-    Iterator<InternalRow> find(Iterator<InternalRow> records) {
-      RowValidator validate = new RowValidator(steps);
-      List<InternalRow> found = new ArrayList<>();
-      int width = steps.width() + RecordColumns.TRACE.size();
-      while (records.hasNext() && found.size() <= MOST_RECORDS) {
-        InternalRow record = records.next();
-        Outcome outcome = validate.validate(record);
-        ValidatedRow.Part part = validate.partOf(record);
-        String reason =
-            outcome == Outcome.QUARANTINED
-                ? ValidatedRow.reasonOf(validate.row().problems(), part)
-                : outcome != Outcome.IGNORED
-                    ? validate.whyFiltered()
-                    : validate.row().isOfAnotherTable()
-                        ? "it is of a table that where leaves out"
-                        : "";
-        boolean isEmptyArray =
-            outcome == Outcome.FILTERED
-                && steps.validated().expands()
-                && record.isNullAt(steps.records().fieldIndex(RecordColumns.POSITION));
-        if (isEmptyArray) {
-          validate.row().read(record);
-        }
-        if (isEmptyArray
-            || (outcome == Outcome.QUARANTINED
-                && record.isNullAt(steps.records().fieldIndex(RecordColumns.PROBLEM)))) {
-          validate.row().compute();
-        }
-        Object[] values = validate.row().values();
-        long position = validate.positionOf(record);
-        boolean isWanted = match.accepts(record, values, steps);
-        if (!steps.masks().columns().isEmpty()) {
-          // The table and its parents hold masked values, and a user may ask for either.
-          validate.mask(values);
-          isWanted |= match.accepts(record, values, steps);
-        }
-        if (isWanted
-            || (!keys.isEmpty()
-                && keys.contains(keyOf(i -> values[i], steps.validated().key(), steps.row())))) {
-          @Nullable Object[] row = Arrays.copyOf(values, width + VERDICT.size());
-          @Nullable Object[] verdict = {
-            record.getLong(steps.records().fieldIndex(RecordColumns.FILE_ORDER)),
-            position,
-            part.position(),
-            UTF8String.fromString(outcome.name()),
-            UTF8String.fromString(reason),
-            isWanted,
-            validate.feed() == null ? null : validate.feed().text()
-          };
-          System.arraycopy(verdict, 0, row, width, verdict.length);
-          found.add(SparkValues.row(row).copy());
-        }
-      }
-      return found.iterator();
-    }
   }
 }

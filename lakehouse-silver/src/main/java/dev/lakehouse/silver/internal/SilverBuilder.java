@@ -20,19 +20,19 @@ import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
 import dev.lakehouse.silver.internal.contract.ReferenceValidator.Parents;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
+import dev.lakehouse.silver.internal.merge.Batches;
 import dev.lakehouse.silver.internal.merge.MergeRule;
 import dev.lakehouse.silver.internal.merge.ReferenceIndex;
-import dev.lakehouse.silver.internal.merge.Routes;
 import dev.lakehouse.silver.internal.merge.SilverBuild;
 import dev.lakehouse.silver.internal.merge.SilverBuild.Result;
 import dev.lakehouse.silver.internal.merge.SilverIncrement;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
@@ -126,25 +126,14 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
       return Optional.of(asPublished(published, context));
     }
     Path staging = context.staging();
+    SilverTable part = table.forPart();
     Result came =
-        segments.came().isEmpty()
-            ? SilverBuild.none(context.spark(), table, contract, staging.resolve("_came"))
-            : apply(
-                table.forPart(),
-                segments.came(),
-                Parents.in(context::read),
-                context,
-                staging.resolve("_came"));
+        apply(part, segments.came(), Parents.in(context::read), context, staging.resolve("_came"));
+    Parents earlier = column -> index(context).earlierParent(column);
     Optional<Result> went =
         segments.went().isEmpty()
             ? Optional.empty()
-            : Optional.of(
-                apply(
-                    table.forPart(),
-                    segments.went(),
-                    column -> index(context).earlierParents().of(column),
-                    context,
-                    staging.resolve("_went")));
+            : Optional.of(apply(part, segments.went(), earlier, context, staging.resolve("_went")));
     Optional<Result> updated =
         new SilverIncrement(target(segments, context), published, came, went)
             .stage(staging.resolve("_merged"));
@@ -171,17 +160,13 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
   }
 
   private StepResult asPublished(RowAccount account, StepContext context) {
-    return new StepResult(
-        table.outputs().stream()
-            .map(
-                name ->
-                    StagedTable.keeping(
-                        table.storage().format(),
-                        context.previousFiles(name),
-                        context.staging().resolve(name)))
-            .toList(),
-        account,
-        null);
+    List<StagedTable> outputs = new ArrayList<>();
+    for (String name : table.outputs()) {
+      Path folder = context.staging().resolve(name);
+      outputs.add(
+          StagedTable.keeping(table.storage().format(), context.previousFiles(name), folder));
+    }
+    return new StepResult(outputs, account, null);
   }
 
   private StepResult resultOf(Result built, List<Segment> scanned, StepContext context) {
@@ -190,20 +175,16 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
     Map<String, StagedTable> outputs = new HashMap<>(built.beside());
     outputs.put(table.name(), built.table().showing(table.contract().tableSchema().size()));
     outputs.put(table.quarantine(), built.quarantine());
+    List<StepResult.Drop> drops = new ArrayList<>(built.drops());
+    OverwrittenSnapshots overwritten = new OverwrittenSnapshots(table, segments);
+    published.ifPresent(last -> drops.addAll(overwritten.drops(last.rows(), built.table().rows())));
+    Batches batches = new Batches(scanned, built.byFile(), Batches.watchedForNulls(table));
     return new StepResult(
         table.outputs().stream().map(name -> requireNonNull(outputs.get(name))).toList(),
         built.account(),
         null,
-        new Batches(scanned, built.byFile(), Routes.watchedForNulls(table))
-            .of(segments.came(), published.isEmpty()),
-        Stream.concat(
-                built.drops().stream(),
-                published.stream()
-                    .flatMap(
-                        last ->
-                            new OverwrittenSnapshots(table, segments)
-                                .drops(last.rows(), built.table().rows()).stream()))
-            .toList());
+        batches.of(segments.came(), published.isEmpty()),
+        drops);
   }
 
   private Result apply(

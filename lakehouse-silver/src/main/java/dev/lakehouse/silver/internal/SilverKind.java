@@ -16,7 +16,6 @@ import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.step.TableKind;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.text.Words;
-import dev.lakehouse.silver.internal.contract.ChangeCheck;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
 import dev.lakehouse.silver.internal.merge.MergeRule;
 import java.util.List;
@@ -56,8 +55,7 @@ public record SilverKind(SilverTable table) implements TableKind {
     }
     ContractPlan contract =
         new ContractPlan(rules, "table " + quote(table.name()), analyzer, location);
-    new ChangeCheck(rules, "table " + quote(table.name()), location)
-        .checkReferences(parent -> Optional.ofNullable(schemas.get(parent)));
+    contract.checkReferences(parent -> Optional.ofNullable(schemas.get(parent)));
     Layouts.check(
         table.storage().layout(), rules.tableSchema(), table.name(), location.at("layout"));
     return Optional.of(new SilverBuilder(table, contract));

@@ -19,7 +19,7 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.Names;
-import dev.lakehouse.silver.internal.contract.Spelling;
+import dev.lakehouse.silver.internal.contract.KeyReader;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -165,7 +165,7 @@ public final class Identifiers {
           distinct.putIfAbsent(
               List.of(kind, source, reading, column.type(), explode),
               new Identifier(
-                  kind, source, reading.from(), explode, type, new Spelling(column)::of));
+kind, source, reading.from(), explode, type, KeyReader.spellingOf(column)));
         }
       }
     }

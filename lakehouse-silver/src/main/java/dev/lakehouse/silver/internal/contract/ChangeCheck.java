@@ -13,10 +13,8 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -27,7 +25,7 @@ import org.apache.spark.sql.types.StructType;
 /**
  * Checks {@code snapshot}, {@code history} and {@code references} against the contract's columns.
  */
-public record ChangeCheck(ContractRules rules, String table, ConfigLocation location) {
+record ChangeCheck(ContractRules rules, String table, ConfigLocation location) {
   /**
    * Reports the mistakes, and gives the positions of the columns whose change opens a version.
    *
@@ -74,18 +72,7 @@ public record ChangeCheck(ContractRules rules, String table, ConfigLocation loca
     return tracked;
   }
 
-  /** {@code parents} gives the columns of a table, if they are known. */
-  public void checkReferences(Function<String, Optional<StructType>> parents) {
-    for (ColumnRule column : rules.referring()) {
-      ColumnRule.Reference reference = column.limits().references().orElseThrow();
-      parents
-          .apply(reference.table())
-          .ifPresent(parent -> checkReference(column, reference, parent));
-    }
-  }
-
-  private void checkReference(
-      ColumnRule column, ColumnRule.Reference reference, StructType parent) {
+  void checkReference(ColumnRule column, ColumnRule.Reference reference, StructType parent) {
     ConfigLocation at = location.at("columns", column.name(), "references");
     String subject = "\"references\" of column " + quote(column.name()) + " of " + table;
     OptionalInt index = SqlTypes.indexOf(parent, reference.column());

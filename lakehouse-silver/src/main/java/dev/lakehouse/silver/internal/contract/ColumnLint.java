@@ -20,6 +20,7 @@ import java.math.BigDecimal;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.PatternSyntaxException;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.jspecify.annotations.Nullable;
@@ -85,13 +86,7 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Config
   private void checkImpute(Imputation impute) {
     checkEffects("impute", column.imputedFlag(), impute.by());
     boolean needsNumbers = !(impute.with() instanceof Statistic.Constant) || impute.zeroIsMissing();
-    boolean typeFits =
-        needsNumbers ? column.type() instanceof NumericType : SqlTypes.isSimple(column.type());
-    if (typeFits) {
-      checkConstants("impute", impute.statistics());
-    } else {
-      reportType("impute");
-    }
+    checkConstants("impute", impute.statistics(), needsNumbers);
     if (column.limits().required() && !impute.zeroIsMissing()) {
       report(
           "impute",
@@ -101,11 +96,7 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Config
 
   private void checkCap(Cap cap) {
     checkEffects("cap", column.cappedFlag(), cap.by());
-    if (column.type() instanceof NumericType) {
-      checkConstants("cap", cap.statistics());
-    } else {
-      reportType("cap");
-    }
+    checkConstants("cap", cap.statistics(), /* needsNumbers= */ true);
     if (cap.min().isPresent()
         && cap.max().isPresent()
         && isAbove(cap.min().get(), cap.max().get())) {
@@ -130,7 +121,19 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Config
     }
   }
 
-  private void checkConstants(String key, List<Statistic> statistics) {
+  private void checkConstants(String key, List<Statistic> statistics, boolean needsNumbers) {
+    DataType type = column.type();
+    if (!(needsNumbers ? type instanceof NumericType : SqlTypes.isSimple(type))) {
+      // A column without a type has had its mistake reported by the loader.
+      if (!type.equals(DataTypes.NullType)) {
+        report(
+            key,
+            "needs a column of numbers, not "
+                + type.simpleString()
+                + ". Text and dates can be filled with impute: { value: … }.");
+      }
+      return;
+    }
     for (Statistic.Constant constant : Iterables.filter(statistics, Statistic.Constant.class)) {
       try {
         ValueReaders.of(column.type()).read(constant.text());
@@ -143,17 +146,6 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Config
                 + e.predicate()
                 + ". Write a value of the column's type.");
       }
-    }
-  }
-
-  /** A column without a type has had its mistake reported by the loader. */
-  private void reportType(String key) {
-    if (!column.type().equals(DataTypes.NullType)) {
-      report(
-          key,
-          "needs a column of numbers, not "
-              + column.type().simpleString()
-              + ". Text and dates can be filled with impute: { value: … }.");
     }
   }
 

@@ -4,7 +4,6 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.ImmutableSet;
-import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.notation.Numeral;
@@ -44,18 +43,7 @@ record ColumnReader(
     boolean mayFindNothing)
     implements Serializable {
 
-  /** The reader, or empty after reporting why there can be none. */
-  static Optional<ColumnReader> of(
-      Reading reading, DataType type, String subject, ConfigLocation location) {
-    try {
-      return Optional.of(of(reading, type));
-    } catch (IllegalArgumentException e) {
-      location.at(ruleOf(reading)).report("in " + subject + ", " + e.getMessage());
-      return Optional.empty();
-    }
-  }
-
-  /** Throws if there can be none. */
+  /** Throws an {@link IllegalArgumentException} that says why, if there can be none. */
   static ColumnReader of(Reading reading, DataType type) {
     checkArgument(
         reading.parser().isEmpty() || reading.format().isEmpty(),
@@ -88,7 +76,7 @@ record ColumnReader(
         reading.parser().filter(ValueReaders::mayFindNothing).isPresent());
   }
 
-  private static String ruleOf(Reading reading) {
+  static String ruleOf(Reading reading) {
     return reading.parser().isPresent()
         ? "parse"
         : reading.format().isPresent()

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.CharMatcher;
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.loader.BuildOrder;
@@ -35,6 +37,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -66,6 +69,7 @@ public final class ContractPlan {
   private final Optional<Formula> ignoreWhen;
   private final Set<Integer> tracked;
   private final Patches patches;
+  private final ChangeCheck changes;
 
   /**
    * Reports each mistake below {@code location}, the contract's place, naming {@code table} as in
@@ -98,9 +102,8 @@ public final class ContractPlan {
     patches = Patches.of(rules, where);
     patches.check(rules, computations, checks, table, location);
     new ReplaceCheck(rules, table, location).run(computations, ignoreWhen);
-    tracked =
-        new ChangeCheck(rules, table, location)
-            .tracked(key, deleteWhen.<Set<Integer>>map(Formula::reads).orElse(Set.of()));
+    changes = new ChangeCheck(rules, table, location);
+    tracked = changes.tracked(key, deleteWhen.<Set<Integer>>map(Formula::reads).orElse(Set.of()));
   }
 
   /** Whether a record gives the same row whenever the contract is applied to it. */
@@ -118,15 +121,14 @@ public final class ContractPlan {
   }
 
   public EventShape events() {
-    return new EventShape(rules, tracked, null);
+    return EventShape.of(rules, tracked, null);
   }
 
   /** Returns the events' shape for a fold, which completes partial records. */
   public EventShape events(SparkSession spark) {
-    if (!rules.changes().isPartial()) {
-      return events();
-    }
-    return new EventShape(rules, tracked, new Patches.Completer(compile(spark, row)));
+    boolean isPartial = rules.changes().isPartial();
+    return EventShape.of(
+        rules, tracked, isPartial ? new Patches.Completer(compile(spark, row)) : null);
   }
 
   /**
@@ -145,6 +147,16 @@ public final class ContractPlan {
         .findFirst()
         .map(constants::get)
         .flatMap(text -> requireNonNull(readers.get(index)).tryRead(text, Notation.UNSEEN));
+  }
+
+  /** {@code parents} gives the columns of a table, if they are known. */
+  public void checkReferences(Function<String, Optional<StructType>> parents) {
+    for (ColumnRule column : rules.referring()) {
+      ColumnRule.Reference reference = column.limits().references().orElseThrow();
+      parents
+          .apply(reference.table())
+          .ifPresent(parent -> changes.checkReference(column, reference, parent));
+    }
   }
 
   public ContractRules rules() {
@@ -173,9 +185,7 @@ public final class ContractPlan {
         compile(deleteWhen, standIn),
         Ignoring.of(rules, compile(ignoreWhen, standIn), patches.whereReads()),
         columnChecks,
-        checks.entrySet().stream()
-            .map(check -> new Steps.Check(check.getKey(), check.getValue().compile(standIn)))
-            .toList(),
+        ImmutableMap.copyOf(Maps.transformValues(checks, check -> check.compile(standIn))),
         ValidatedRow.of(rules),
         !rules.referring().isEmpty(),
         rules.mayFilterDeletes(),
@@ -222,11 +232,13 @@ public final class ContractPlan {
     ColumnRule column = rules.columns().get(index);
     ConfigLocation at = location.at("columns", column.name());
     String subject = "column " + quote(column.name()) + " of " + table;
-    if (!column.type().equals(DataTypes.NullType)) {
-      column
-          .reading()
-          .flatMap(reading -> ColumnReader.of(reading, column.type(), subject, at))
-          .ifPresent(reader -> readers.put(index, reader));
+    ColumnRule.Reading reading = column.reading().orElse(null);
+    if (reading != null && !column.type().equals(DataTypes.NullType)) {
+      try {
+        readers.put(index, ColumnReader.of(reading, column.type()));
+      } catch (IllegalArgumentException e) {
+        at.at(ColumnReader.ruleOf(reading)).report("in " + subject + ", " + e.getMessage());
+      }
     }
     ColumnLint lint = new ColumnLint(rules, column, subject, at);
     columnChecks.add(

@@ -22,7 +22,6 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Function;
 import org.apache.spark.TaskKilledException;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
@@ -33,14 +32,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * One record while it becomes a row: its values so far, and what is wrong with it. It is reused.
  */
-public final class ContractRow {
+final class ContractRow {
   static final UTF8String PLACEHOLDER = UTF8String.fromString(Debezium.PLACEHOLDER);
   private static final ImmutableList<UTF8String> PLACEHOLDERS =
       Debezium.PLACEHOLDERS.stream().map(UTF8String::fromString).collect(toImmutableList());
 
   private final Steps steps;
-  private final List<Function<InternalRow, @Nullable Object>> computations;
-  private final List<Function<InternalRow, @Nullable Object>> checks;
+
   private final int fileIndex;
   private final int lineIndex;
   private final int notationIndex;
@@ -58,16 +56,8 @@ public final class ContractRow {
   /** With {@code partial}, the columns that wait for the earlier values of the key. */
   private final BitSet waiting = new BitSet();
 
-  private final Function<InternalRow, @Nullable Object> where;
-  private final Function<InternalRow, @Nullable Object> ignoreWhen;
-
   ContractRow(Steps steps) {
     this.steps = steps;
-    computations = steps.computations().stream().map(step -> step.sql().open()).toList();
-    checks = steps.checks().stream().map(check -> check.sql().open()).toList();
-    where = steps.where() == null ? any -> true : steps.where().open();
-    RowExpression ignores = steps.ignoring().when();
-    ignoreWhen = ignores == null ? any -> false : ignores.open();
     fileIndex = steps.records().fieldIndex(RecordColumns.FILE);
     lineIndex = steps.records().fieldIndex(RecordColumns.LINE);
     notationIndex = List.of(steps.records().fieldNames()).indexOf(RecordColumns.NOTATION);
@@ -76,11 +66,11 @@ public final class ContractRow {
   }
 
   /** The contract's columns, then file and line, and an expanded row's index. */
-  public Object[] values() {
+  Object[] values() {
     return values;
   }
 
-  public List<Problem> problems() {
+  List<Problem> problems() {
     return problems;
   }
 
@@ -112,7 +102,7 @@ public final class ContractRow {
   }
 
   /** Step 1. */
-  public void read(InternalRow record) {
+  void read(InternalRow record) {
     Set<Integer> mayBeUnchanged = steps.mayBeUnchanged();
     for (Steps.Read step : steps.reads()) {
       if (record.isNullAt(step.inputIndex())) {
@@ -149,21 +139,20 @@ public final class ContractRow {
   }
 
   /** Step 2, for the columns whose inputs are known. */
-  public void compute() {
-    for (int i = 0; i < computations.size(); i++) {
-      Steps.Compute step = steps.computations().get(i);
+  void compute() {
+    for (Steps.Compute step : steps.computations()) {
       if (values[step.index()] != null || unchanged.get(step.index())) {
         continue;
       }
       if (!waits(step.sql().reads()) || !steps.patches().columns().contains(step.index())) {
-        compute(i);
+        compute(step);
         continue;
       }
       waiting.set(step.index());
       if (!step.backfill()) {
         // Until then it has what the record alone gives, for delete_when and ignore_when.
         int known = problems.size();
-        compute(i);
+        compute(step);
         problems.subList(known, problems.size()).clear();
         unchanged.set(step.index());
       }
@@ -177,13 +166,13 @@ public final class ContractRow {
         || (ignores != null
             && knows(ignores.reads())
             && (!endsRows || has(steps.ignoring().needed()))
-            && holds(ignoreWhen, "ignore_when"));
+            && holds(ignores, "ignore_when"));
   }
 
-  public boolean isOfAnotherTable() {
+  boolean isOfAnotherTable() {
     int known = problems.size();
     boolean isLeftOut =
-        steps.ignoring().ofTables() && has(steps.patches().whereReads()) && !holds(where, "where");
+        steps.ignoring().ofTables() && has(steps.patches().whereReads()) && !passesWhere();
     return isLeftOut && problems.size() == known;
   }
 
@@ -193,7 +182,7 @@ public final class ContractRow {
 
   /** Step 3. A row for which {@code where} cannot be computed is quarantined, not filtered. */
   boolean isFiltered() {
-    return !waits(steps.patches().whereReads()) && !holds(where, "where") && problems.isEmpty();
+    return !waits(steps.patches().whereReads()) && !passesWhere() && problems.isEmpty();
   }
 
   /**
@@ -204,13 +193,12 @@ public final class ContractRow {
     Patches patches = steps.patches();
     clear();
     System.arraycopy(merged, 0, values, 0, steps.width() + RecordColumns.TRACE.size());
-    for (int i = 0; i < computations.size(); i++) {
-      Steps.Compute step = steps.computations().get(i);
+    for (Steps.Compute step : steps.computations()) {
       if (patches.isComputedAgain(step.index(), step.backfill(), step.sql().reads())
           && (!step.backfill()
               || values[step.index()] == null
               || Ints.contains(neverGiven, step.index()))) {
-        compute(i);
+        compute(step);
         merged[step.index()] = InternalRow.copyValue(values[step.index()]);
       }
     }
@@ -225,19 +213,22 @@ public final class ContractRow {
     return true;
   }
 
+  private boolean passesWhere() {
+    return steps.where() == null || holds(steps.where(), "where");
+  }
+
   private boolean waits(Set<Integer> reads) {
     return !waiting.isEmpty() && reads.stream().anyMatch(waiting::get);
   }
 
-  private void compute(int number) {
-    Steps.Compute step = steps.computations().get(number);
+  private void compute(Steps.Compute step) {
     if (unknown.get(step.index()) || !knows(step.sql().reads())) {
       unknown.set(step.index());
       return;
     }
     int known = problems.size();
     String rule = step.backfill() ? "backfill" : "sql";
-    Object value = evaluate(computations.get(number), nameOf(step.index()), rule);
+    Object value = evaluate(step.sql(), nameOf(step.index()), rule);
     if (value instanceof Number result && !Double.isFinite(result.doubleValue())) {
       problems.add(
           Problem.withValue(
@@ -251,7 +242,7 @@ public final class ContractRow {
   }
 
   /** A condition that cannot be computed does not hold, and is a problem. */
-  boolean holds(Function<InternalRow, @Nullable Object> condition, String rule) {
+  boolean holds(RowExpression condition, String rule) {
     return Boolean.TRUE.equals(evaluate(condition, null, rule));
   }
 
@@ -262,22 +253,18 @@ public final class ContractRow {
         steps.columnChecks().get(i).check(values[i], problems);
       }
     }
-    for (int i = 0; i < checks.size(); i++) {
-      Steps.Check check = steps.checks().get(i);
-      if (!waits(check.sql().reads())
-          && Boolean.FALSE.equals(evaluate(checks.get(i), null, check.name()))) {
-        String used =
-            check.sql().reads().stream()
-                .map(index -> nameOf(index) + " is " + display(index))
-                .collect(joining(", "));
-        problems.add(
-            new Problem(
-                null,
-                check.name(),
-                used,
-                "the check " + check.name() + " fails",
-                used.isEmpty() ? null : used));
-      }
+    steps.checks().forEach(this::check);
+  }
+
+  private void check(String name, RowExpression sql) {
+    if (!waits(sql.reads()) && Boolean.FALSE.equals(evaluate(sql, null, name))) {
+      String used =
+          sql.reads().stream()
+              .map(index -> nameOf(index) + " is " + display(index))
+              .collect(joining(", "));
+      problems.add(
+          new Problem(
+              null, name, used, "the check " + name + " fails", used.isEmpty() ? null : used));
     }
   }
 
@@ -318,26 +305,17 @@ public final class ContractRow {
   }
 
   private @Nullable Object evaluate(
-      Function<InternalRow, @Nullable Object> expression, @Nullable String column, String rule) {
+      RowExpression expression, @Nullable String column, String rule) {
     try {
       return expression.apply(row);
+    } catch (TaskKilledException killed) {
+      throw killed;
     } catch (Exception e) {
-      if (e instanceof TaskKilledException killed) {
-        throw killed;
-      }
-      problems.add(
-          new Problem(
-              column,
-              rule,
-              null,
-              (column == null ? quote(rule) : column) + " cannot be computed",
-              firstSentence(SqlProblem.sentence(e))));
+      String summary = (column == null ? quote(rule) : column) + " cannot be computed";
+      String firstSentence = SqlProblem.sentence(e).split("\\.( |$)", 2)[0];
+      problems.add(new Problem(column, rule, null, summary, firstSentence));
       return null;
     }
-  }
-
-  private static String firstSentence(String text) {
-    return text.split("\\.( |$)", 2)[0];
   }
 
   private String display(int index) {

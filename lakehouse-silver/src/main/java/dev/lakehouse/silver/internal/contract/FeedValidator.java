@@ -28,7 +28,7 @@ import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** What Debezium's envelope says of one task's records. It is reused. */
-public final class FeedValidator {
+final class FeedValidator {
   /**
    * How a contract takes a feed.
    *
@@ -141,7 +141,7 @@ public final class FeedValidator {
     return event;
   }
 
-  public UTF8String text() {
+  UTF8String text() {
     return text;
   }
 

@@ -1,6 +1,7 @@
 package dev.lakehouse.silver.internal.contract;
 
 import com.google.common.base.Suppliers;
+import dev.lakehouse.core.internal.notation.Cell;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -13,17 +14,15 @@ import dev.lakehouse.silver.internal.spark.Formula;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
-import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -39,8 +38,6 @@ public final class KeyReader {
 
   private record Read(int column, ColumnReader reader) {}
 
-  private record Computation(int column, Function<InternalRow, @Nullable Object> sql) {}
-
   private final Supplier<SqlAnalyzer> analyzer;
   private final List<ColumnRule> columns;
   private final StructType row;
@@ -48,8 +45,9 @@ public final class KeyReader {
   private final List<String> optional;
   private final Set<Integer> planned = new HashSet<>();
   private final List<List<String>> fields = new ArrayList<>();
+  private final List<DataType> types = new ArrayList<>();
   private final List<Read> reads = new ArrayList<>();
-  private final List<Computation> computations = new ArrayList<>();
+  private final List<Steps.Compute> computations = new ArrayList<>();
 
   /** Throws for SQL that is wrong, or that calls a function which only a session has. */
   public KeyReader(ContractRules rules, List<String> names, Map<String, JavaFunction> functions)
@@ -64,6 +62,17 @@ public final class KeyReader {
     }
   }
 
+  /**
+   * Spells a column that is read in one way, however a file has written it. No value gives no text.
+   */
+  public static BiFunction<String, Notation, Optional<String>> spellingOf(ColumnRule column) {
+    ColumnReader reader = ColumnReader.of(column.reading().orElseThrow(), column.type());
+    return (text, notation) ->
+        reader
+            .tryRead(text, notation)
+            .map(value -> Cell.strip(ValueReaders.display(value, column.type())));
+  }
+
   /** The {@code from} of each field that the columns depend on. */
   public List<List<String>> fields() {
     return fields;
@@ -73,16 +82,10 @@ public final class KeyReader {
    * For each of those fields, its type if that decides how it is spelled, and else the null type.
    */
   public List<DataType> types() {
-    List<DataType> types = new ArrayList<>();
-    for (Read read : reads) {
-      DataType type = row.fields()[read.column()].dataType();
-      types.add(
-          read.reader().isVerbatim() || SqlTypes.holdsBytes(type) ? type : DataTypes.NullType);
-    }
     return types;
   }
 
-  private List<@Nullable Object> valuesOf(Texts record) {
+  private @Nullable Object[] valuesOf(Texts record) {
     @Nullable Object[] values = new Object[row.size()];
     for (int i = 0; i < reads.size(); i++) {
       String text = record.text().apply(i);
@@ -92,17 +95,16 @@ public final class KeyReader {
             read.reader().tryRead(text, record.notation().apply(i)).orElse(null);
       }
     }
-    for (Computation step : computations) {
+    for (Steps.Compute step : computations) {
       try {
-        values[step.column()] =
-            values[step.column()] == null
-                ? step.sql().apply(SparkValues.row(values))
-                : values[step.column()];
+        if (values[step.index()] == null) {
+          values[step.index()] = step.sql().apply(SparkValues.row(values));
+        }
       } catch (Exception quarantined) {
-        values[step.column()] = null;
+        values[step.index()] = null;
       }
     }
-    return Arrays.asList(wanted.stream().map(column -> values[column]).toArray());
+    return values;
   }
 
   /**
@@ -110,21 +112,22 @@ public final class KeyReader {
    * is not optional. What cannot be read or computed is null.
    */
   public Optional<String> keyOf(Texts record) {
-    List<@Nullable Object> values = valuesOf(record);
+    @Nullable Object[] values = valuesOf(record);
     StringBuilder key = new StringBuilder();
-    for (int i = 0; i < values.size(); i++) {
-      Object value = values.get(i);
-      if (value == null && optional.contains(row.fields()[wanted.get(i)].name())) {
+    for (int column : wanted) {
+      Object value = values[column];
+      if (value == null && optional.contains(row.fields()[column].name())) {
         key.append('-');
         continue;
       }
       if (value == null || !ColumnCheck.isKey(value)) {
         return Optional.empty();
       }
-      String text = ValueReaders.display(value, row.fields()[wanted.get(i)].dataType());
+      String text = ValueReaders.display(value, row.fields()[column].dataType());
       key.append(text.length()).append(':').append(text);
     }
-    return Optional.of(key.toString()).filter(any -> values.stream().anyMatch(Objects::nonNull));
+    return Optional.of(key.toString())
+        .filter(any -> wanted.stream().anyMatch(column -> values[column] != null));
   }
 
   private void plan(int index) throws SqlProblem {
@@ -147,12 +150,16 @@ public final class KeyReader {
       for (int input : formula.reads()) {
         plan(input);
       }
-      computations.add(new Computation(index, formula.compile(row, analyzer.get()).open()));
+      computations.add(
+          new Steps.Compute(index, column.sql().isEmpty(), formula.compile(row, analyzer.get())));
     }
   }
 
   private void read(int index, ColumnRule.Reading reading) {
     fields.add(reading.from());
-    reads.add(new Read(index, ColumnReader.of(reading, row.fields()[index].dataType())));
+    DataType type = row.fields()[index].dataType();
+    ColumnReader reader = ColumnReader.of(reading, type);
+    reads.add(new Read(index, reader));
+    types.add(reader.isVerbatim() || SqlTypes.holdsBytes(type) ? type : DataTypes.NullType);
   }
 }

@@ -14,12 +14,12 @@ import java.math.BigDecimal;
 import java.time.DateTimeException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Decimal;
-import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -37,29 +37,24 @@ public record RecordMatch(List<Wanted> values) implements Serializable {
   record Wanted(int column, String text, @Nullable Object typed) implements Serializable {}
 
   /** Throws for a column that the table lacks. */
-  public static RecordMatch of(Trace trace, StructType traced, String table) {
+  public static RecordMatch of(Trace trace, ValidatedRow shape, String table) {
     List<Wanted> values = new ArrayList<>();
-    trace
-        .where()
-        .forEach(
-            (name, text) -> {
-              int column =
-                  SqlTypes.indexOf(traced, name)
-                      .orElseThrow(
-                          () ->
-                              LakehouseException.invalid(
-                                  "Table "
-                                      + Words.quote(table)
-                                      + " has no column "
-                                      + Words.quote(name)
-                                      + ". "
-                                      + Suggestions.among(name, List.of(traced.fieldNames()))));
-              values.add(
-                  new Wanted(
-                      column,
-                      text,
-                      text.isEmpty() ? null : typed(text, traced.fields()[column].dataType())));
-            });
+    for (Map.Entry<String, String> asked : trace.where().entrySet()) {
+      String name = asked.getKey();
+      int column = SqlTypes.indexOf(shape.traced(), name).orElse(-1);
+      if (column < 0) {
+        throw LakehouseException.invalid(
+            "Table "
+                + Words.quote(table)
+                + " has no column "
+                + Words.quote(name)
+                + ". "
+                + Suggestions.among(name, List.of(shape.traced().fieldNames())));
+      }
+      String text = asked.getValue();
+      values.add(
+          new Wanted(column, text, text.isEmpty() ? null : typed(text, shape.typeOf(column))));
+    }
     return new RecordMatch(values);
   }
 
@@ -83,22 +78,19 @@ public record RecordMatch(List<Wanted> values) implements Serializable {
     if (wanted.text().isEmpty()) {
       return value == null;
     }
-    if (value != null
-        && Comparisons.same(
-            value, wanted.typed(), steps.row().fields()[wanted.column()].dataType())) {
+    DataType type = steps.validated().typeOf(wanted.column());
+    if (value != null && Comparisons.same(value, wanted.typed(), type)) {
       return true;
     }
-    for (Steps.Read read : steps.reads()) {
-      if (read.index() == wanted.column()) {
-        Object cell = record.get(read.inputIndex(), DataTypes.StringType);
-        return cell != null
-            && (cell instanceof UTF8String
+    return steps.reads().stream()
+        .filter(read -> read.index() == wanted.column() && !record.isNullAt(read.inputIndex()))
+        .map(read -> record.get(read.inputIndex(), DataTypes.StringType))
+        .map(
+            cell ->
+                cell instanceof UTF8String
                     ? cell.toString().strip()
-                    : ValueReaders.display(cell, steps.row().fields()[read.index()].dataType()))
-                .equals(wanted.text());
-      }
-    }
-    return false;
+                    : ValueReaders.display(cell, type))
+        .anyMatch(wanted.text()::equals);
   }
 
   private static @Nullable Object typed(String text, DataType type) {

@@ -1,11 +1,13 @@
 package dev.lakehouse.silver.internal.contract;
 
+import static java.util.stream.Collectors.collectingAndThen;
 import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toList;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.Comparators;
-import com.google.common.collect.Lists;
 import dev.lakehouse.core.Rows;
+import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.core.internal.rows.SparkRows;
@@ -14,13 +16,14 @@ import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.history.FeedOrder;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +37,6 @@ public record RowOutcomes(ContractRules rules) {
    * @param index its place in an expanded record
    * @param key its key as text; empty if it has none
    * @param order its values in the columns that order a key's records
-   * @param isWanted false if it is here only because a wanted one has its key
    * @param hasLapsed whether the table ends the keys that later records lack, and has no row of its
    *     key
    */
@@ -48,15 +50,10 @@ public record RowOutcomes(ContractRules rules) {
       String reason,
       List<String> key,
       List<Optional<Object>> order,
-      boolean isWanted,
       boolean hasLapsed,
       FeedEvent inFeed) {
     public boolean hasASay() {
-      return !key.isEmpty()
-          && outcome != Outcome.QUARANTINED
-          && outcome != Outcome.FILTERED
-          && outcome != Outcome.IGNORED
-          && outcome != Outcome.TRUNCATE;
+      return !key.isEmpty() && (outcome.competes() || outcome == Outcome.ENDED);
     }
   }
 
@@ -65,38 +62,30 @@ public record RowOutcomes(ContractRules rules) {
           .thenComparingLong(RowOutcome::line)
           .thenComparingLong(RowOutcome::position);
 
-  private record RowShare(String name, String reason) {}
+  private record Fate(String name, String reason) {}
 
-  /** {@code records} has every record of each key that it has. */
-  public Rows of(List<RowOutcome> records) {
-    Map<List<String>, RowOutcome> latest = new HashMap<>();
-
-    records.stream()
-        .filter(each -> each.hasASay() && (each.outcome() != Outcome.ENDED || rules.endsRows()))
-        .collect(groupingBy(RowOutcome::key))
-        .forEach((key, ofKey) -> latest.put(key, latestOf(ofKey)));
-    List<String> columns = Lists.newArrayList("file", "line", "fate", "reason");
-    if (rules.expansion().isPresent()) {
-      columns.add("index");
+  /** {@code ofKeys} has every record of each key that one of {@code wanted} has a say in. */
+  public Rows of(List<RowOutcome> wanted, List<RowOutcome> ofKeys) {
+    Map<List<String>, RowOutcome> latest =
+        ofKeys.stream()
+            .filter(each -> each.hasASay() && (each.outcome() != Outcome.ENDED || rules.endsRows()))
+            .collect(groupingBy(RowOutcome::key, collectingAndThen(toList(), this::latestOf)));
+    List<String> columns =
+        List.of("file", "line", "fate", "reason", "index")
+            .subList(0, rules.expansion().isPresent() ? 5 : 4);
+    List<Row> rows = new ArrayList<>();
+    for (RowOutcome each : wanted.stream().sorted(LANDING).toList()) {
+      Fate fate = fateOf(each, latest.getOrDefault(each.key(), each));
+      @Nullable Object[] cells = {
+        each.file().name(),
+        each.line(),
+        fate.name(),
+        Strings.emptyToNull(fate.reason()),
+        each.index()
+      };
+      rows.add(RowFactory.create(Arrays.copyOf(cells, columns.size())));
     }
-    return new SparkRows(
-        columns,
-        records.stream()
-            .filter(RowOutcome::isWanted)
-            .sorted(LANDING)
-            .map(
-                each -> {
-                  RowShare outcome = fateOf(each, latest.getOrDefault(each.key(), each));
-                  @Nullable Object[] cells = {
-                    each.file().name(),
-                    each.line(),
-                    outcome.name(),
-                    Strings.emptyToNull(outcome.reason()),
-                    each.index()
-                  };
-                  return RowFactory.create(Arrays.copyOf(cells, columns.size()));
-                })
-            .iterator());
+    return new SparkRows(columns, rows.iterator());
   }
 
   /** A run has stopped unless {@code latest_by} gives the same row as the feed's order. */
@@ -119,44 +108,24 @@ public record RowOutcomes(ContractRules rules) {
         && record.order().stream().allMatch(Optional::isEmpty);
   }
 
-  private RowShare fateOf(RowOutcome record, RowOutcome latest) {
-    Outcome outcome = record.outcome();
-    if (outcome == Outcome.QUARANTINED) {
-      return new RowShare("quarantined", record.reason());
+  private Fate fateOf(RowOutcome record, RowOutcome latest) {
+    String reason = record.reason();
+    if (record.outcome() == Outcome.QUARANTINED) {
+      return new Fate("quarantined", reason);
     }
-    if (outcome == Outcome.IGNORED) {
-      return new RowShare(
-          "filtered",
-          record.reason().isEmpty()
+    if (record.outcome().isFiltered()) {
+      String rule =
+          record.outcome() == Outcome.IGNORED
               ? "it meets ignore_when: " + rules.changes().ignoreWhen().orElse("").strip()
-              : record.reason());
+              : "it fails where: " + rules.where().orElse("").strip();
+      return new Fate("filtered", reason.isEmpty() ? rule : reason);
     }
-    if (outcome == Outcome.FILTERED || outcome == Outcome.ENDED || outcome == Outcome.TRUNCATE) {
-      return new RowShare(
-          "filtered",
-          record.reason().isEmpty()
-              ? "it fails where: " + rules.where().orElse("").strip()
-              : record.reason());
+    if (LANDING.compare(record, latest) != 0) {
+      return new Fate(
+          "duplicate", "line " + latest.line() + " of " + latest.file().name() + effectOf(latest));
     }
-    if (!record.equals(latest)) {
-      return new RowShare(
-          "duplicate",
-          "line "
-              + latest.line()
-              + " of "
-              + latest.file().name()
-              + switch (latest.outcome()) {
-                case DELETE -> " deletes its key later";
-                case ENDED -> " ends its key's row later";
-                default ->
-                    " is a later record of its key"
-                        + (rules.changes().isPartial()
-                            ? ", and keeps the values that it lacks"
-                            : "");
-              });
-    }
-    if (outcome == Outcome.DELETE) {
-      return new RowShare(
+    if (record.outcome() == Outcome.DELETE) {
+      return new Fate(
           "deleted",
           (rules.followsFeed() && record.inFeed().isDelete())
                   || rules.changes().deleteWhen().isEmpty()
@@ -164,27 +133,33 @@ public record RowOutcomes(ContractRules rules) {
               ? "it is a delete"
               : "it meets delete_when: " + rules.changes().deleteWhen().orElse("").strip());
     }
-    if (record.hasLapsed() && rules.changes().isPartial() && rules.where().isPresent()) {
-      return new RowShare(
-          "deleted",
-          "with the earlier values of its key, it fails where"
-              + (rules.followsFeed() ? ", or " + movedOn() : ""));
-    }
-    return record.hasLapsed()
-        ? new RowShare(
-            "deleted",
-            rules.changes().replaces()
-                ? "a later record with its "
-                    + String.join(" and ", rules.changes().replaceBy().orElseThrow())
-                    + " does not list it"
-                    + (rules.followsFeed() ? ", or " + movedOn() : "")
-                : rules.followsFeed() ? movedOn() : "a later snapshot lacks its key")
-        : new RowShare("accepted", "");
+    return record.hasLapsed() ? new Fate("deleted", whyLapsed()) : new Fate("accepted", "");
   }
 
-  private String movedOn() {
-    return "a later truncate or change of key ends its row"
-        + (rules.changes().deletesMissing() ? ", or a snapshot lacks it" : "");
+  private String effectOf(RowOutcome latest) {
+    String keeps = rules.changes().isPartial() ? ", and keeps the values that it lacks" : "";
+    return switch (latest.outcome()) {
+      case DELETE -> " deletes its key later";
+      case ENDED -> " ends its key's row later";
+      default -> " is a later record of its key" + keeps;
+    };
+  }
+
+  private String whyLapsed() {
+    ChangeRules changes = rules.changes();
+    List<String> causes = new ArrayList<>();
+    if (changes.isPartial() && rules.where().isPresent()) {
+      causes.add("with the earlier values of its key, it fails where");
+    } else if (changes.replaces()) {
+      String group = String.join(" and ", changes.replaceBy().orElseThrow());
+      causes.add("a later record with its " + group + " does not list it");
+    }
+    if (rules.followsFeed()) {
+      causes.add(
+          "a later truncate or change of key ends its row"
+              + (changes.deletesMissing() ? ", or a snapshot lacks it" : ""));
+    }
+    return causes.isEmpty() ? "a later snapshot lacks its key" : String.join(", or ", causes);
   }
 
   private Comparator<RowOutcome> order() {

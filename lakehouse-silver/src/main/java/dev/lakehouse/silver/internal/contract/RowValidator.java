@@ -8,9 +8,9 @@ import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.spark.RowExpression;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** Decides what becomes of each record, by steps 1 to 4 of a contract. */
@@ -20,8 +20,6 @@ public final class RowValidator {
   private final ValidatedRow validated;
   private final ContractRow row;
   private final List<Problem> problems;
-
-  private final Function<InternalRow, @Nullable Object> deleteWhen;
 
   private final Consumer<Object[]> masks;
   private final @Nullable FeedValidator feed;
@@ -51,8 +49,6 @@ public final class RowValidator {
     masks = steps.masks().open();
     feed = steps.feed() == null ? null : new FeedValidator(steps.feed(), steps);
 
-    deleteWhen = steps.deleteWhen() == null ? any -> false : steps.deleteWhen().open();
-
     ordinalIndex = List.of(steps.records().fieldNames()).indexOf(RecordColumns.ORDINAL);
     lineIndex = steps.records().fieldIndex(RecordColumns.LINE);
 
@@ -60,17 +56,53 @@ public final class RowValidator {
   }
 
   /** The record that was judged last. */
-  public ContractRow row() {
+  ContractRow row() {
     return row;
   }
 
-  /** Why the record that was judged last is filtered, unless a key of the contract says so. */
-  public String whyFiltered() {
-    return whyFiltered;
+  /** The contract's columns of that record, then file and line. */
+  public Object[] values() {
+    return row.values();
   }
 
-  public @Nullable FeedValidator feed() {
+  @Nullable FeedValidator feed() {
     return feed;
+  }
+
+  /** The text of its {@code FeedEvent} in a table that follows a feed, or a tombstone's time. */
+  public @Nullable UTF8String inFeed(InternalRow record) {
+    return feed != null && feed.follows()
+        ? feed.text()
+        : steps.tombstones() == null ? null : steps.tombstones().timeOf(record);
+  }
+
+  /**
+   * Returns why the record that was judged last gives no row, unless a key of the contract says so.
+   * It also computes the values that its outcome did not need.
+   */
+  public String explain(Outcome outcome, InternalRow record) {
+    String reason =
+        switch (outcome) {
+          case QUARANTINED -> ValidatedRow.reasonOf(problems, partOf(record));
+          case IGNORED -> row.isOfAnotherTable() ? "it is of a table that where leaves out" : "";
+          default -> whyFiltered;
+        };
+    if (outcome == Outcome.FILTERED && hasNoElement(record)) {
+      row.read(record);
+      row.compute();
+    } else if (outcome == Outcome.QUARANTINED && !isBroken(record)) {
+      row.compute();
+    }
+    return reason;
+  }
+
+  /** Whether the record could not be split into its fields. */
+  boolean isBroken(InternalRow record) {
+    return !record.isNullAt(problemIndex);
+  }
+
+  private boolean hasNoElement(InternalRow record) {
+    return validated.expands() && record.isNullAt(ordinalIndex + 1);
   }
 
   public void mask(Object[] values) {
@@ -89,8 +121,7 @@ public final class RowValidator {
         return validateTruncate(feed, record);
       }
     }
-    if (!record.isNullAt(problemIndex)
-        || (validated.expands() && record.isNullAt(ordinalIndex + 1))) {
+    if (isBroken(record) || hasNoElement(record)) {
       return validateWithoutRow(record);
     }
     if (validated.expands() && row.values().length > steps.width() + 2) {
@@ -119,17 +150,7 @@ public final class RowValidator {
       }
       return problems.isEmpty() ? Outcome.DELETE : Outcome.QUARANTINED;
     }
-    if (validated.changes()) {
-      return validateEvent(record);
-    }
-    if (problems.isEmpty() && row.isFiltered()) {
-      return steps.mayFilterDeletes() && hasKey() ? Outcome.ENDED : Outcome.FILTERED;
-    }
-    if (problems.isEmpty()) {
-      row.check();
-      checkKey();
-    }
-    return problems.isEmpty() ? Outcome.ACCEPTED : Outcome.QUARANTINED;
+    return validateRow(record);
   }
 
   /**
@@ -137,7 +158,7 @@ public final class RowValidator {
    * its group has no rows.
    */
   private Outcome validateWithoutRow(InternalRow record) {
-    boolean isBroken = !record.isNullAt(problemIndex);
+    boolean isBroken = isBroken(record);
     whyFiltered = "it has no element to make a row of";
     if (!validated.group().isEmpty()) {
       row.read(record);
@@ -185,7 +206,7 @@ public final class RowValidator {
   boolean hasPlace(InternalRow record) {
     return hasOrder()
         && hasParts(validated.group())
-        && (record.isNullAt(problemIndex) || hasAny(validated.group()));
+        && (!isBroken(record) || hasAny(validated.group()));
   }
 
   private boolean isDelete(List<Integer> key) {
@@ -196,7 +217,7 @@ public final class RowValidator {
     RowExpression deletes = steps.deleteWhen();
     return deletes != null
         && row.knows(Iterables.concat(deletes.reads(), key, validated.order()))
-        && row.holds(deleteWhen, "delete_when");
+        && row.holds(deletes, "delete_when");
   }
 
   private boolean isIgnored() {
@@ -212,7 +233,7 @@ public final class RowValidator {
     return feed != null && feed.needsNoOrder() ? List.of() : validated.neededOrder();
   }
 
-  private Outcome validateEvent(InternalRow record) {
+  private Outcome validateRow(InternalRow record) {
     Outcome outcome = Outcome.ACCEPTED;
     if (!validated.group().isEmpty()
         && !hasKey()
@@ -220,14 +241,14 @@ public final class RowValidator {
         && isDelete(validated.group())) {
       whyFiltered = "it is a delete, and has no key of its own";
       return Outcome.FILTERED;
-    } else if (isDelete(validated.key())) {
+    } else if (validated.changes() && isDelete(validated.key())) {
       problems.clear();
       validated.key().forEach(this::checkAsKey);
       outcome = Outcome.DELETE;
     } else if (!problems.isEmpty()) {
       return Outcome.QUARANTINED;
     } else if (row.isFiltered()) {
-      if (!hasKey()) {
+      if (!(validated.changes() || steps.mayFilterDeletes()) || !hasKey()) {
         return Outcome.FILTERED;
       }
       outcome = Outcome.ENDED;
@@ -235,7 +256,9 @@ public final class RowValidator {
       row.check();
     }
     checkKey();
-    checkOrder();
+    if (validated.changes()) {
+      checkOrder();
+    }
     return problems.isEmpty() ? outcome : Outcome.QUARANTINED;
   }
 

@@ -3,6 +3,7 @@ package dev.lakehouse.silver.internal.contract;
 import dev.lakehouse.silver.internal.spark.RowExpression;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +29,7 @@ public record Steps(
     @Nullable RowExpression deleteWhen,
     Ignoring ignoring,
     List<ColumnCheck> columnChecks,
-    List<Check> checks,
+    Map<String, RowExpression> checks,
     ValidatedRow validated,
     boolean refers,
     boolean mayFilterDeletes,
@@ -41,8 +42,6 @@ public record Steps(
   record Read(int index, int inputIndex, ColumnReader reader) implements Serializable {}
 
   record Compute(int index, boolean backfill, RowExpression sql) implements Serializable {}
-
-  record Check(String name, RowExpression sql) implements Serializable {}
 
   /** The number of the contract's own columns. */
   public int width() {

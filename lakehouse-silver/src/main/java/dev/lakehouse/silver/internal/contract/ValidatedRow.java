@@ -10,13 +10,19 @@ import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.silver.internal.history.EventKind;
+import dev.lakehouse.silver.internal.history.EventShape;
+import dev.lakehouse.silver.internal.history.Rank;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.LongFunction;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -28,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  * passed, then its file and line, and then the verdict. One stream of such rows feeds the table,
  * its quarantine and its counts.
  *
+ * @param traced the contract's columns, then file and line
  * @param width the number of the contract's columns
  * @param expands whether a record can give several rows
  * @param keepsEvents whether three more columns hold what an event needs
@@ -41,6 +48,7 @@ import org.jspecify.annotations.Nullable;
  * @param group the positions of the columns in {@code replace_by}
  */
 public record ValidatedRow(
+    StructType traced,
     int width,
     boolean expands,
     boolean keepsEvents,
@@ -121,6 +129,20 @@ public record ValidatedRow(
     public int code() {
       return ALL.indexOf(this);
     }
+
+    /** Whether the record is counted as accepted, deleted or a duplicate. */
+    public boolean competes() {
+      return this == ACCEPTED || this == DUPLICATE || this == DELETE;
+    }
+
+    public boolean isFiltered() {
+      return this == FILTERED || this == ENDED || this == IGNORED || this == TRUNCATE;
+    }
+
+    /** Selects the validated rows with one of these outcomes. */
+    public static Column isAnyOf(Outcome... outcomes) {
+      return functions.col(OUTCOME).isin(Arrays.stream(outcomes).map(Outcome::code).toArray());
+    }
   }
 
   /** Something that happened to one column of an accepted row. */
@@ -152,6 +174,7 @@ public record ValidatedRow(
     ChangeRules changes = rules.changes();
     boolean hasSnapshots = changes.snapshot().isPresent();
     return new ValidatedRow(
+        RecordColumns.withTrace(rules.schema()),
         rules.columns().size(),
         rules.expansion().isPresent(),
         rules.keepsEvents(),
@@ -164,14 +187,9 @@ public record ValidatedRow(
         rules.positionsOf(changes.replaceBy().orElse(ImmutableList.of())));
   }
 
-  /** Whether a row of this class's making has a key. */
-  boolean hasKey(InternalRow row) {
-    return !key.stream().allMatch(row::isNullAt);
-  }
-
-  public StructType schema(StructType columns) {
+  public StructType schema() {
     StructType schema =
-        RecordColumns.withTrace(columns)
+        traced
             .add(OUTCOME, DataTypes.IntegerType)
             .add(ORDER, DataTypes.LongType)
             .add(PREFIX + "notes", DataTypes.createArrayType(DataTypes.StringType))
@@ -205,31 +223,22 @@ public record ValidatedRow(
    * them.
    */
   InternalRow ending(Outcome outcome, Object[] values, long fileOrder, boolean keepsValues) {
-    Object[] row = verdict(outcome, fileOrder, values[width + LINE_AT]);
+    Object[] row = withOrder(key, outcome, values, fileOrder);
     System.arraycopy(values, 0, row, 0, keepsValues ? width : 0);
-    copyKeyAndOrder(values, row);
     row[width + FILE_AT] = values[width + FILE_AT];
     return SparkValues.row(row);
   }
 
   /** A row that speaks of a whole record, and has only its group and its order. */
   InternalRow ofRecord(Outcome outcome, Object[] values, long fileOrder) {
-    Object[] row = verdict(outcome, fileOrder, values[width + LINE_AT]);
-    for (int column : Iterables.concat(group, order)) {
-      row[column] = values[column];
-    }
-    return SparkValues.row(row);
+    return SparkValues.row(withOrder(group, outcome, values, fileOrder));
   }
 
   /** Whether such a row has the group and the order of these values. */
-  boolean isOf(InternalRow ofRecord, Object[] values, StructType columns) {
-    for (int column : Iterables.concat(group, order)) {
-      DataType type = columns.fields()[column].dataType();
-      if (!Comparisons.same(Comparisons.field(ofRecord, column, type), values[column], type)) {
-        return false;
-      }
-    }
-    return true;
+  boolean isOf(InternalRow ofRecord, Object[] values) {
+    return Iterables.all(
+        Iterables.concat(group, order),
+        column -> Comparisons.same(value(ofRecord, column), values[column], typeOf(column)));
   }
 
   /** Adds what an event needs to a row of this class's making. */
@@ -252,15 +261,14 @@ public record ValidatedRow(
     return row;
   }
 
-  InternalRow requarantined(InternalRow accepted, StructType traced, List<Problem> problems) {
+  InternalRow requarantined(InternalRow accepted, List<Problem> problems) {
     InternalRow held = reject(accepted);
     Part part =
         new Part(
             expands && !held.isNullAt(5) ? held.getLong(5) : null,
             held.isNullAt(2) ? null : held.getString(2));
     InternalRow row =
-        quarantined(
-            values(accepted, traced), order(accepted), part, problems, held.getUTF8String(4));
+        quarantined(values(accepted), order(accepted), part, problems, held.getUTF8String(4));
     return keepsEvents ? asEvent(row, position(accepted), null, inFeed(accepted)) : row;
   }
 
@@ -274,8 +282,7 @@ public record ValidatedRow(
       Object[] values, long order, Part part, List<Problem> problems, UTF8String raw) {
     String reason = reasonOf(problems, part);
     Object[] details = problems.stream().map(ValidatedRow::detailsOf).toArray();
-    Object[] row = verdict(Outcome.QUARANTINED, order, values[width + LINE_AT]);
-    copyKeyAndOrder(values, row);
+    Object[] row = withOrder(key, Outcome.QUARANTINED, values, order);
     row[width + SUMMARY_AT] = UTF8String.fromString(problems.get(0).summary());
     @Nullable Object[] reject = {
       values[width + FILE_AT],
@@ -312,12 +319,12 @@ public record ValidatedRow(
     return row.getLong(width + LINE_AT);
   }
 
-  long position(InternalRow row) {
+  private long position(InternalRow row) {
     return row.getLong(width + POSITION_AT);
   }
 
   /** The text of its {@code FeedEvent} in a table that follows a feed, or a tombstone's time. */
-  @Nullable UTF8String inFeed(InternalRow row) {
+  private @Nullable UTF8String inFeed(InternalRow row) {
     return row.isNullAt(width + IN_FEED_AT) ? null : row.getUTF8String(width + IN_FEED_AT);
   }
 
@@ -328,12 +335,45 @@ public record ValidatedRow(
         : row.getArray(width + UNCHANGED_AT);
   }
 
-  /** {@code traced} are the contract's columns, then file and line. */
-  Object[] values(InternalRow row, StructType traced) {
-    Object[] values = new Object[traced.size()];
-    for (int i = 0; i < values.length; i++) {
-      values[i] = Comparisons.field(row, i, traced.fields()[i].dataType());
+  public @Nullable Object value(InternalRow row, int column) {
+    return Comparisons.field(row, column, typeOf(column));
+  }
+
+  public DataType typeOf(int column) {
+    return traced.fields()[column].dataType();
+  }
+
+  /** Null unless the record has a say in some key's row. {@code ranks} takes its {@link #order}. */
+  public @Nullable InternalRow eventOf(
+      InternalRow row, EventShape shape, LongFunction<Rank> ranks) {
+    EventKind kind = kindOf(row);
+    return kind == null
+        ? null
+        : shape.event(
+            values(row), kind, ranks.apply(order(row)), position(row), unchanged(row), inFeed(row));
+  }
+
+  private @Nullable EventKind kindOf(InternalRow row) {
+    if (outcome(row) == Outcome.QUARANTINED && changes) {
+      boolean hasKey = !key.stream().allMatch(row::isNullAt);
+      return hasKey ? EventKind.HELD : hasSnapshots ? EventKind.UNREADABLE : null;
     }
+    return switch (outcome(row)) {
+      case ACCEPTED -> EventKind.UPSERT;
+      case DELETE -> EventKind.DELETE;
+      case ENDED -> changes ? EventKind.END : EventKind.FILTERED;
+      case REPLACEMENT -> EventKind.REPLACEMENT;
+      case GAP -> EventKind.GAP;
+      case TRUNCATE -> EventKind.TRUNCATE;
+      case DEPARTURE -> EventKind.DEPARTURE;
+      case IGNORED -> EventKind.IGNORED;
+      default -> null;
+    };
+  }
+
+  private Object[] values(InternalRow row) {
+    Object[] values = new Object[traced.size()];
+    Arrays.setAll(values, column -> value(row, column));
     return values;
   }
 
@@ -365,10 +405,14 @@ public record ValidatedRow(
         });
   }
 
-  private void copyKeyAndOrder(Object[] values, Object[] row) {
-    for (int column : Iterables.concat(key, order)) {
+  /** Returns a row that keeps, of its values, only these columns and the ordering ones. */
+  private Object[] withOrder(
+      List<Integer> columns, Outcome outcome, Object[] values, long fileOrder) {
+    Object[] row = verdict(outcome, fileOrder, values[width + LINE_AT]);
+    for (int column : Iterables.concat(columns, order)) {
       row[column] = values[column];
     }
+    return row;
   }
 
   private Object[] verdict(Outcome outcome, long order, @Nullable Object line) {

@@ -25,7 +25,7 @@ public final class ValidatedRows extends AbstractIterator<InternalRow> {
   private final ContractRow row;
   private final @Nullable FeedValidator feed;
   private final int orderIndex;
-  private final int problemIndex;
+
   private final int rawIndex;
   private final int ordinalIndex;
 
@@ -48,7 +48,7 @@ public final class ValidatedRows extends AbstractIterator<InternalRow> {
     row = validate.row();
     feed = validate.feed();
     orderIndex = steps.records().fieldIndex(RecordColumns.FILE_ORDER);
-    problemIndex = steps.records().fieldIndex(RecordColumns.PROBLEM);
+
     rawIndex = steps.records().fieldIndex(RecordColumns.RAW);
     ordinalIndex = List.of(steps.records().fieldNames()).indexOf(RecordColumns.ORDINAL);
   }
@@ -116,7 +116,7 @@ public final class ValidatedRows extends AbstractIterator<InternalRow> {
     if (outcome == Outcome.IGNORED || !validate.hasPlace(record)) {
       return;
     }
-    if (replacement == null || !validated.isOf(replacement, row.values(), steps.row())) {
+    if (replacement == null || !validated.isOf(replacement, row.values())) {
       replacement = validated.ofRecord(Outcome.REPLACEMENT, row.values(), 0).copy();
       ready.add(ofRecord(Outcome.REPLACEMENT, record));
     }
@@ -134,12 +134,7 @@ public final class ValidatedRows extends AbstractIterator<InternalRow> {
   private InternalRow placed(InternalRow result, InternalRow record) {
     return validated.keepsEvents()
         ? validated.asEvent(
-            result,
-            validate.positionOf(record),
-            row.unchanged(),
-            feed != null && feed.follows()
-                ? feed.text()
-                : steps.tombstones() == null ? null : steps.tombstones().timeOf(record))
+            result, validate.positionOf(record), row.unchanged(), validate.inFeed(record))
         : result;
   }
 
@@ -181,6 +176,6 @@ public final class ValidatedRows extends AbstractIterator<InternalRow> {
   }
 
   private boolean mayBeOfAnyKey(Outcome outcome, InternalRow record) {
-    return outcome == Outcome.QUARANTINED && (!validate.hasKey() || !record.isNullAt(problemIndex));
+    return outcome == Outcome.QUARANTINED && (!validate.hasKey() || validate.isBroken(record));
   }
 }

@@ -3,6 +3,8 @@ package dev.lakehouse.silver.internal.history;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.pipeline.ChangeRules;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -17,11 +19,11 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
@@ -29,9 +31,27 @@ import org.jspecify.annotations.Nullable;
 /**
  * The columns of a table's events: the contract's, the file and line, and then what orders them. An
  * event therefore starts with the row that it gives.
+ *
+ * @param keyAt like the lists after it, holds positions of columns
+ * @param groupAt of the keys that an event can change: {@code replace_by}, or else the key
+ * @param trackedAt of the columns whose change opens a version
+ * @param completion a fold of partial records needs one
  */
-public final class EventShape implements Serializable {
-  private static final long serialVersionUID = 1L;
+public record EventShape(
+    StructType columns,
+    StructType events,
+    ImmutableList<Integer> keyAt,
+    ImmutableList<Integer> groupAt,
+    ImmutableList<Integer> orderAt,
+    ImmutableList<Integer> trackedAt,
+    boolean replaces,
+    boolean hasHistory,
+    boolean hasSnapshots,
+    boolean isByLanding,
+    boolean isPartial,
+    @Nullable FeedRules feedRules,
+    @Nullable Completion completion)
+    implements Serializable {
 
   private static final String PREFIX = "__lakehouse_";
   static final String KIND = PREFIX + "kind";
@@ -72,66 +92,42 @@ public final class EventShape implements Serializable {
     }
   }
 
-  private final StructType columns;
-  private final DataType[] types;
-  private final int width;
-  private final int[] key;
-  private final int[] group;
-  private final boolean replaces;
-  private final int[] order;
-  private final int[] tracked;
-  private final boolean hasHistory;
-  private final boolean hasSnapshots;
-  private final boolean isByLanding;
-  private final boolean followsFeed;
-  private final @Nullable FeedShape feed;
-  private final boolean isPartial;
-  private final @Nullable Completion completion;
-
-  /**
-   * {@code tracked} are the positions of the columns whose change opens a version. A fold of
-   * partial records needs a {@code completion}.
-   */
-  public EventShape(ContractRules rules, Set<Integer> tracked, @Nullable Completion completion) {
-    this.completion = completion;
-    isPartial = rules.changes().isPartial();
-    columns = rules.schema();
-    width = columns.size();
-    hasHistory = rules.changes().history().isPresent();
-    hasSnapshots = rules.changes().snapshot().isPresent();
-    isByLanding = rules.changes().isByLanding();
-    followsFeed = rules.followsFeed();
-    key = Ints.toArray(rules.positionsOf(rules.key()));
-    replaces = rules.changes().replaces();
-    group =
-        replaces ? Ints.toArray(rules.positionsOf(rules.changes().replaceBy().orElseThrow())) : key;
-    order =
-        Ints.concat(
-            isByLanding ? new int[] {width + LANDED_AT} : new int[0],
-            Ints.toArray(rules.positionsOf(rules.order())));
-    this.tracked = Ints.toArray(tracked);
-    types = Arrays.stream(events().fields()).map(StructField::dataType).toArray(DataType[]::new);
-    feed = followsFeed ? new FeedShape(rules, this, key, order) : null;
-  }
-
-  public StructType events() {
-    return RecordColumns.withTrace(columns)
-        .add(KIND, DataTypes.IntegerType)
-        .add(RUN, DataTypes.LongType)
-        .add(PLACE, DataTypes.LongType)
-        .add(POSITION, DataTypes.LongType)
-        // ORC takes timestamps only in UTC, so a table that needs none has none.
-        .add(
-            followsFeed ? Debezium.EVENT : LANDED,
-            followsFeed
-                ? DataTypes.StringType
-                : isByLanding ? DataTypes.TimestampType : DataTypes.LongType)
-        .add(UNCHANGED, DataTypes.createArrayType(DataTypes.IntegerType));
+  public static EventShape of(
+      ContractRules rules, Set<Integer> tracked, @Nullable Completion completion) {
+    ChangeRules changes = rules.changes();
+    StructType columns = rules.schema();
+    // ORC takes timestamps only in UTC, so a table that needs none has none.
+    DataType landed = changes.isByLanding() ? DataTypes.TimestampType : DataTypes.LongType;
+    StructType events =
+        RecordColumns.withTrace(columns)
+            .add(KIND, DataTypes.IntegerType)
+            .add(RUN, DataTypes.LongType)
+            .add(PLACE, DataTypes.LongType)
+            .add(POSITION, DataTypes.LongType)
+            .add(
+                rules.followsFeed() ? Debezium.EVENT : LANDED,
+                rules.followsFeed() ? DataTypes.StringType : landed)
+            .add(UNCHANGED, DataTypes.createArrayType(DataTypes.IntegerType));
+    List<Integer> landing = changes.isByLanding() ? List.of(columns.size() + LANDED_AT) : List.of();
+    return new EventShape(
+        columns,
+        events,
+        rules.positionsOf(rules.key()),
+        rules.positionsOf(changes.replaces() ? changes.replaceBy().orElseThrow() : rules.key()),
+        ImmutableList.copyOf(Iterables.concat(landing, rules.positionsOf(rules.order()))),
+        ImmutableList.copyOf(tracked),
+        changes.replaces(),
+        changes.history().isPresent(),
+        changes.snapshot().isPresent(),
+        changes.isByLanding(),
+        changes.isPartial(),
+        rules.followsFeed() ? FeedRules.of(rules) : null,
+        completion);
   }
 
   /** A key's last event, when its open version began, and whether a later record is quarantined. */
   StructType seeds() {
-    return events().add(SINCE, instantType()).add(STALE, DataTypes.BooleanType);
+    return events.add(SINCE, instantType()).add(STALE, DataTypes.BooleanType);
   }
 
   public StructType history() {
@@ -154,14 +150,14 @@ public final class EventShape implements Serializable {
       long position,
       @Nullable ArrayData unchanged,
       @Nullable UTF8String inFeed) {
-    @Nullable Object[] row = Arrays.copyOf(values, width + UNCHANGED_AT + 1);
-    row[width + KIND_AT] = kind.code();
-    row[width + RUN_AT] = rank.run();
-    row[width + PLACE_AT] = rank.place();
-    row[width + POSITION_AT] = position;
-    Object given = followsFeed || inFeed == null ? inFeed : Long.valueOf(inFeed.toString());
-    row[width + LANDED_AT] = isByLanding ? Long.valueOf(rank.landed()) : given;
-    row[width + UNCHANGED_AT] = unchanged;
+    @Nullable Object[] row = Arrays.copyOf(values, width() + UNCHANGED_AT + 1);
+    row[width() + KIND_AT] = kind.code();
+    row[width() + RUN_AT] = rank.run();
+    row[width() + PLACE_AT] = rank.place();
+    row[width() + POSITION_AT] = position;
+    Object given = followsFeed() || inFeed == null ? inFeed : Long.valueOf(inFeed.toString());
+    row[width() + LANDED_AT] = isByLanding ? Long.valueOf(rank.landed()) : given;
+    row[width() + UNCHANGED_AT] = unchanged;
     return SparkValues.row(row);
   }
 
@@ -172,7 +168,7 @@ public final class EventShape implements Serializable {
   }
 
   int compareOrder(InternalRow left, InternalRow right) {
-    for (int at : order) {
+    for (int at : orderAt) {
       int by =
           Comparator.nullsFirst(Comparisons::compare).compare(value(left, at), value(right, at));
       if (by != 0) {
@@ -182,13 +178,12 @@ public final class EventShape implements Serializable {
     return 0;
   }
 
-  /** The columns of the keys that an event can change: {@code replace_by}, or else the key. */
   List<String> group() {
-    return names(group);
+    return names(groupAt);
   }
 
   List<String> key() {
-    return names(key);
+    return names(keyAt);
   }
 
   /**
@@ -196,92 +191,84 @@ public final class EventShape implements Serializable {
    */
   List<String> order() {
     return ImmutableList.<String>builder()
-        .addAll(names(order))
+        .addAll(names(orderAt))
         .add(RUN, PLACE, RecordColumns.LINE, POSITION)
         .build();
   }
 
   /** The number of the contract's columns. */
   int width() {
-    return width;
+    return columns.size();
   }
 
-  boolean replaces() {
-    return replaces;
-  }
-
-  Completion completion() {
-    return requireNonNull(completion);
-  }
-
-  boolean hasHistory() {
-    return hasHistory;
-  }
-
-  boolean isPartial() {
-    return isPartial;
-  }
-
+  /** False if only the feed or the landing orders a key's events. */
   boolean hasOrder() {
-    return order.length > 0;
+    return !orderAt.isEmpty();
   }
 
-  boolean hasSnapshots() {
-    return hasSnapshots;
+  boolean hasOrder(InternalRow event) {
+    return orderAt.stream().noneMatch(event::isNullAt);
+  }
+
+  @Nullable Object firstInOrder(InternalRow event) {
+    return hasOrder() ? value(event, orderAt.get(0)) : null;
   }
 
   DataType instantType() {
-    return order.length > 0
-        ? types[order[0]]
-        : followsFeed ? DataTypes.TimestampType : DataTypes.LongType;
+    return hasOrder()
+        ? typeAt(orderAt.get(0))
+        : followsFeed() ? DataTypes.TimestampType : DataTypes.LongType;
   }
 
   @Nullable Object instant(InternalRow event) {
-    return followsFeed ? since(event) : order.length == 0 ? null : value(event, order[0]);
+    return followsFeed() ? since(event) : firstInOrder(event);
   }
 
   /** If so, {@link FeedEvents} gives each event its instant, and each key its group's events. */
   boolean followsFeed() {
-    return followsFeed;
+    return feedRules != null;
   }
 
-  FeedShape feed() {
-    return requireNonNull(feed);
+  FeedRules feed() {
+    return requireNonNull(feedRules);
   }
 
   /** Whether it is a plain topic's delete, which has only its landing to place it. */
   boolean isTombstone(InternalRow event) {
-    return !followsFeed && hasOrder() && kind(event) == EventKind.DELETE && instant(event) == null;
+    return !followsFeed()
+        && hasOrder()
+        && kind(event) == EventKind.DELETE
+        && instant(event) == null;
   }
 
   /** When such a delete was sent, in microseconds; zero if that is not known. */
   long sent(InternalRow tombstone) {
-    return tombstone.isNullAt(width + LANDED_AT) ? 0 : tombstone.getLong(width + LANDED_AT);
+    return tombstone.isNullAt(width() + LANDED_AT) ? 0 : tombstone.getLong(width() + LANDED_AT);
   }
 
   FeedEvent inFeed(InternalRow event) {
     return FeedEvent.parse(
-        event.isNullAt(width + LANDED_AT) ? "" : event.getString(width + LANDED_AT));
+        event.isNullAt(width() + LANDED_AT) ? "" : event.getString(width() + LANDED_AT));
   }
 
   EventKind kind(InternalRow event) {
-    return EventKind.of(event.getInt(width + KIND_AT));
+    return EventKind.of(event.getInt(width() + KIND_AT));
   }
 
   Side side(InternalRow event) {
-    return Side.ALL.get(event.getInt(width + SIDE_AT));
+    return Side.ALL.get(event.getInt(width() + SIDE_AT));
   }
 
   long place(InternalRow event) {
-    return event.getLong(width + PLACE_AT);
+    return event.getLong(width() + PLACE_AT);
   }
 
   @Nullable Object since(InternalRow seed) {
-    return Comparisons.field(seed, width + SINCE_AT, instantType());
+    return Comparisons.field(seed, width() + SINCE_AT, instantType());
   }
 
   boolean isStale(InternalRow seed) {
-    return seed.getBoolean(width + STALE_AT);
+    return seed.getBoolean(width() + STALE_AT);
   }
 
   boolean landedAfter(InternalRow event, InternalRow other) {
@@ -290,14 +277,17 @@ public final class EventShape implements Serializable {
 
   /** The file and line of an event, for a message. */
   String origin(InternalRow event) {
-    return event.isNullAt(width)
+    return event.isNullAt(width())
         ? "a row"
-        : "line " + event.getLong(width + LINE_AT) + " of " + Words.quote(event.getString(width));
+        : "line "
+            + event.getLong(width() + LINE_AT)
+            + " of "
+            + Words.quote(event.getString(width()));
   }
 
   int compareLanding(InternalRow event, InternalRow other) {
     for (int at : new int[] {RUN_AT, PLACE_AT, LINE_AT, POSITION_AT}) {
-      int by = Long.compare(event.getLong(width + at), other.getLong(width + at));
+      int by = Long.compare(event.getLong(width() + at), other.getLong(width() + at));
       if (by != 0) {
         return by;
       }
@@ -306,54 +296,77 @@ public final class EventShape implements Serializable {
   }
 
   boolean sameGroup(InternalRow left, InternalRow right) {
-    return same(left, right, group);
+    return same(left, right, groupAt);
   }
 
   boolean sameKey(InternalRow left, InternalRow right) {
-    return same(left, right, key);
+    return same(left, right, keyAt);
+  }
+
+  /** Whether a key of a feed has the same row after either event, or none after both. */
+  boolean sameEffect(InternalRow left, InternalRow right) {
+    boolean hasRow = kind(left) == EventKind.UPSERT;
+    int[] lacking = Ints.concat(unchanged(left), unchanged(right));
+    List<Integer> given =
+        feed().content().stream().filter(at -> !Ints.contains(lacking, at)).toList();
+    return hasRow == (kind(right) == EventKind.UPSERT) && (!hasRow || same(left, right, given));
   }
 
   boolean sameTracked(InternalRow left, InternalRow right) {
-    return same(left, right, tracked);
+    return same(left, right, trackedAt);
   }
 
   boolean hasUnchanged(InternalRow event) {
-    return !event.isNullAt(width + UNCHANGED_AT);
+    return !event.isNullAt(width() + UNCHANGED_AT);
   }
 
   int[] unchanged(InternalRow event) {
-    return hasUnchanged(event) ? event.getArray(width + UNCHANGED_AT).toIntArray() : new int[0];
+    return hasUnchanged(event) ? event.getArray(width() + UNCHANGED_AT).toIntArray() : new int[0];
   }
 
   InternalRow version(InternalRow event, Object from, @Nullable Object to) {
-    @Nullable Object[] row = new Object[width + 2];
-    Arrays.setAll(row, i -> i < width ? value(event, i) : null);
-    row[width] = from;
-    row[width + 1] = to;
+    @Nullable Object[] row = new Object[width() + 2];
+    Arrays.setAll(row, i -> i < width() ? value(event, i) : null);
+    row[width()] = from;
+    row[width() + 1] = to;
     return SparkValues.row(row);
   }
 
   InternalRow seed(InternalRow event, EventKind state, @Nullable Object since, boolean stale) {
     @Nullable Object[] row = values(event, 2);
-    row[width + KIND_AT] = state.code();
-    row[width + SINCE_AT] = since;
-    row[width + STALE_AT] = stale;
+    row[width() + KIND_AT] = state.code();
+    row[width() + SINCE_AT] = since;
+    row[width() + STALE_AT] = stale;
     return SparkValues.row(row);
   }
 
-  /** The values of the key, followed by {@code more}. */
-  InternalRow keyWith(InternalRow event, @Nullable Object... more) {
-    @Nullable Object[] row = new Object[key.length + more.length];
-    for (int i = 0; i < key.length; i++) {
-      row[i] = value(event, key[i]);
-    }
-    System.arraycopy(more, 0, row, key.length, more.length);
+  /** Returns a row of a fold that is of the key in {@code ofKey}, with its instant and its side. */
+  InternalRow arranged(InternalRow event, InternalRow ofKey, @Nullable Object instant, Side side) {
+    @Nullable Object[] row = values(event, 3);
+    keyAt.forEach(at -> row[at] = value(ofKey, at));
+    row[width() + SINCE_AT] = instant;
+    row[width() + STALE_AT] = false;
+    row[width() + SIDE_AT] = side.code();
     return SparkValues.row(row);
   }
 
-  boolean same(InternalRow left, InternalRow right, int[] positions) {
+  /** Returns a row of a fold that ends its key's row as a truncate does, and is of no record. */
+  InternalRow ending() {
+    @Nullable Object[] row = new Object[width() + SIDE_AT + 1];
+    row[width() + KIND_AT] = EventKind.TRUNCATE.code();
+    row[width() + SIDE_AT] = Side.STAYED.code();
+    return SparkValues.row(row);
+  }
+
+  /** Returns a row of {@link Removals}. */
+  InternalRow removal(InternalRow event, boolean ofRow, boolean ofClosed, @Nullable Object from) {
+    Stream<Object> key = keyAt.stream().map(at -> value(event, at));
+    return SparkValues.row(Stream.concat(key, Stream.of(ofRow, ofClosed, from)).toArray());
+  }
+
+  private boolean same(InternalRow left, InternalRow right, List<Integer> positions) {
     for (int at : positions) {
-      if (!Comparisons.same(value(left, at), value(right, at), types[at])) {
+      if (!Comparisons.same(value(left, at), value(right, at), typeAt(at))) {
         return false;
       }
     }
@@ -362,19 +375,22 @@ public final class EventShape implements Serializable {
 
   /** Returns the values of {@link #events}, and room for so many more. */
   @Nullable Object[] values(InternalRow event, int more) {
-    @Nullable Object[] row = new Object[types.length + more];
-    for (int i = 0; i < types.length; i++) {
+    @Nullable Object[] row = new Object[events.size() + more];
+    for (int i = 0; i < events.size(); i++) {
       row[i] = value(event, i);
     }
     return row;
   }
 
   @Nullable Object value(InternalRow event, int index) {
-    return Comparisons.field(event, index, types[index]);
+    return Comparisons.field(event, index, typeAt(index));
   }
 
-  private List<String> names(int[] positions) {
-    String[] names = events().fieldNames();
-    return Arrays.stream(positions).mapToObj(i -> names[i]).toList();
+  private DataType typeAt(int index) {
+    return events.fields()[index].dataType();
+  }
+
+  private List<String> names(List<Integer> positions) {
+    return Lists.transform(positions, at -> events.fields()[at].name());
   }
 }

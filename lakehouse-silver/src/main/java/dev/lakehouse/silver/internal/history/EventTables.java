@@ -34,6 +34,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.apache.commons.io.function.Uncheck;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -84,7 +85,7 @@ public final class EventTables {
 
   public Staged whole(TableFiles events, Snapshots snapshots) throws IOException {
     Dataset<Row> all = read(events, Side.CAME);
-    return fold(all, new Fold.Given(shape, snapshots, 0, factsOf(() -> all)), Scope.ALL);
+    return fold(all, Fold.Given.of(table.name(), shape, snapshots, () -> all), Scope.ALL);
   }
 
   /**
@@ -97,7 +98,7 @@ public final class EventTables {
     Dataset<Row> events =
         read(published.apply(table.keys()), Side.SEED).union(read(came, Side.CAME));
     Staged staged =
-        fold(events, new Fold.Given(shape, snapshots, seen, factsOf(() -> events)), Scope.ALL_KEYS);
+        fold(events, new Fold.Given(shape, snapshots, seen, /* feed= */ null), Scope.ALL_KEYS);
     if (shape.hasHistory()) {
       TableFiles base = published.apply(table.history());
       TableEdit edit =
@@ -124,12 +125,13 @@ public final class EventTables {
       Function<String, TableFiles> published, Set<Long> went, TableFiles came, TableFiles all)
       throws IOException {
     TableFiles earlier = published.apply(table.events());
-    FeedFacts facts = factsOf(() -> sided(SparkTable.read(spark, earlier), went, came));
-    if (facts.isChanged()) {
+    Supplier<Dataset<Row>> everything = () -> sided(SparkTable.read(spark, earlier), went, came);
+    Fold.Given given = Fold.Given.of(table.name(), shape, Snapshots.NONE, everything);
+    if (given.feed() != null && given.feed().isChanged()) {
       return Optional.of(whole(all, Snapshots.NONE));
     }
     Dataset<Row> events = sided(ofTouchedGroups(earlier, went, came), went, came);
-    Staged staged = fold(events, new Fold.Given(shape, Snapshots.NONE, 0, facts), Scope.SOME_KEYS);
+    Staged staged = fold(events, given, Scope.SOME_KEYS);
     Removals removals = new Removals(spark, shape, staged.get(REMOVALS).files());
     TableFiles shown = published.apply(table.name());
     TableFiles base = shown.as(table.stored(shown.schema()));
@@ -171,10 +173,6 @@ public final class EventTables {
     return datasets.forFold(published, side).union(read(came, Side.CAME));
   }
 
-  private FeedFacts factsOf(Supplier<Dataset<Row>> events) {
-    return FeedFacts.of(table.name(), shape, events);
-  }
-
   private Dataset<Row> read(TableFiles events, Side side) {
     return datasets.forFold(SparkTable.read(spark, events), functions.lit(side.code()));
   }
@@ -187,7 +185,8 @@ public final class EventTables {
             table.name(),
             sinks(isWhole),
             (rows, to) ->
-                new Fold(given, rows, (output, row) -> to.apply(output).write(row)).allKeys());
+                new Fold(given, rows, (output, row) -> Uncheck.accept(to.apply(output)::write, row))
+                    .allKeys());
     StagedTable rows = folded.table(Output.ROW);
     if (table.storage().layout().arrangesRows() && !table.contract().closesGaps()) {
       TableFiles plain = rows.files();

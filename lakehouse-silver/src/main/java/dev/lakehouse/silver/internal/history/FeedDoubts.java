@@ -3,32 +3,27 @@ package dev.lakehouse.silver.internal.history;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Iterables;
-import com.google.common.collect.Ordering;
+import com.google.common.collect.Streams;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.silver.internal.history.FeedTimeline.Event;
+import java.util.ArrayList;
 import java.util.List;
 
 /** Stops a run where the events of a key do not tell whether it has a row, or which. */
 record FeedDoubts(EventShape shape, String table) {
   /** {@code sorted} are in the feed's order, and {@code ignored} meet {@code ignore_when}. */
   void check(List<Event> sorted, List<Event> ignored) {
-    Event last = null;
-    for (Event event : sorted) {
-      EventKind kind = shape.kind(event.row());
-      last = kind == EventKind.HELD || kind == EventKind.TRUNCATE ? last : event;
-    }
+    List<Event> effective = new ArrayList<>(sorted);
+    effective.removeIf(event -> shape.kind(event.row()) == EventKind.HELD);
+    Event last =
+        Streams.findLast(
+                effective.stream().filter(event -> shape.kind(event.row()) != EventKind.TRUNCATE))
+            .orElse(null);
     if (last == null) {
       return;
     }
-    List<String> ofRow = FeedFacts.tableOf(last.place());
-    List<Event> effective =
-        sorted.stream()
-            .filter(event -> shape.kind(event.row()) != EventKind.HELD)
-            .filter(
-                event ->
-                    !event.place().isTruncate() || FeedFacts.tableOf(event.place()).equals(ofRow))
-            .toList();
+    effective.removeIf(event -> event.place().isTruncate() && !event.table().equals(last.table()));
     int at = effective.lastIndexOf(last);
     List<Event> endings = effective.subList(at + 1, effective.size());
     if (endings.stream().anyMatch(ending -> hasEffect(shape, ending))) {
@@ -83,7 +78,7 @@ record FeedDoubts(EventShape shape, String table) {
         && !last.place().isTombstone()
         && !isLapse(shape, row)
         && FeedOrder.isInDoubt(last.place(), row.place())
-        && !shape.feed().sameEffect(last.row(), row.row())
+        && !shape.sameEffect(last.row(), row.row())
         && !events.get(0).place().id().equals(row.place().id())) {
       throw stop(
           "the change on "
@@ -111,16 +106,12 @@ record FeedDoubts(EventShape shape, String table) {
 
   /** The delete may be of this row, or of another with the same key that the table leaves out. */
   private void requireNoDelete(Event row, Event ignored) {
+    List<Event> landed =
+        shape.landedAfter(row.row(), ignored.row()) ? List.of(ignored, row) : List.of(row, ignored);
     if (ignored.place().isDelete()
         && ignored.place().isPlaced()
-        && FeedFacts.tableOf(ignored.place()).equals(FeedFacts.tableOf(row.place()))
-        && FeedOrder.sort(
-                Ordering.from(
-                        (Event left, Event right) -> shape.compareLanding(left.row(), right.row()))
-                    .sortedCopy(List.of(row, ignored)),
-                Event::place)
-            .get(1)
-            .equals(ignored)) {
+        && ignored.table().equals(row.table())
+        && FeedOrder.sort(landed, Event::place).get(1).equals(ignored)) {
       throw stop(
           "the row from "
               + shape.origin(row.row())

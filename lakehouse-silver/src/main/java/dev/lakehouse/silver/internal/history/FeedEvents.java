@@ -79,16 +79,16 @@ final class FeedEvents extends AbstractIterator<InternalRow> {
     int common = 0;
     while (common < Math.min(was.size(), will.size())
         && isSame(was.get(common), will.get(common))) {
-      ready.add(rowOf(will.get(common++), key, Side.STAYED));
+      ready.add(facts.rowOf(will.get(common++), key, Side.STAYED));
     }
     int went = common;
     for (Step step : will.subList(common, will.size())) {
       while (went < was.size() && compare(was.get(went), step) <= 0) {
-        ready.add(rowOf(was.get(went++), key, Side.WENT));
+        ready.add(facts.rowOf(was.get(went++), key, Side.WENT));
       }
-      ready.add(rowOf(step, key, Side.CAME));
+      ready.add(facts.rowOf(step, key, Side.CAME));
     }
-    was.subList(went, was.size()).forEach(step -> ready.add(rowOf(step, key, Side.WENT)));
+    was.subList(went, was.size()).forEach(step -> ready.add(facts.rowOf(step, key, Side.WENT)));
   }
 
   private List<Event> without(Side side, List<Event> events) {
@@ -106,9 +106,5 @@ final class FeedEvents extends AbstractIterator<InternalRow> {
     return Ordering.from(Comparisons::compare)
         .nullsFirst()
         .compare(left.instant(), right.instant());
-  }
-
-  private InternalRow rowOf(Step step, InternalRow key, Side side) {
-    return shape.feed().arranged(facts.completed(step.event(), shape), key, step.instant(), side);
   }
 }

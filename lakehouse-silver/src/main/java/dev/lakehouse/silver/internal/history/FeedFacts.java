@@ -13,9 +13,7 @@ import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.history.EventShape.Side;
 import dev.lakehouse.silver.internal.history.FeedTimeline.Event;
 import dev.lakehouse.silver.internal.history.FeedTimeline.Step;
-import java.io.IOException;
 import java.io.Serializable;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -24,7 +22,6 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Supplier;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -41,6 +38,7 @@ final class FeedFacts implements Serializable {
   private static final int MOST_ARRIVALS = 20_000;
 
   private final String table;
+  private final EventShape shape;
 
   /** By the table that they empty, and by their time. */
   private final HashMap<List<String>, TreeMap<Long, List<Event>>> truncates = new HashMap<>();
@@ -51,17 +49,10 @@ final class FeedFacts implements Serializable {
   private FeedSnapshots snapshots = FeedSnapshots.NONE;
   private boolean isChanged;
 
-  private FeedFacts(String table) {
+  /** {@code events} are all that went, stayed and came, as a fold takes them. */
+  FeedFacts(String table, EventShape shape, Dataset<Row> events) {
     this.table = table;
-  }
-
-  /** {@code all} are the events that went, stayed and came, as a fold takes them. */
-  static FeedFacts of(String table, EventShape shape, Supplier<Dataset<Row>> all) {
-    FeedFacts facts = new FeedFacts(table);
-    if (!shape.followsFeed()) {
-      return facts;
-    }
-    Dataset<Row> events = all.get();
+    this.shape = shape;
     Column isTruncate = EventDatasets.isAnyOf(EventKind.TRUNCATE);
     Column isArrival =
         functions
@@ -73,14 +64,13 @@ final class FeedFacts implements Serializable {
         events.where(isTruncate).union(events.where(isArrival).limit(MOST_ARRIVALS + 1));
     for (InternalRow row : Tasks.collect(found, "truncates of " + table)) {
       Event event = new Event(row, shape.inFeed(row));
-      facts.isChanged |= shape.side(row) != Side.STAYED;
+      isChanged |= shape.side(row) != Side.STAYED;
       if (shape.side(row) == Side.WENT) {
         continue;
       }
       if (shape.kind(row) == EventKind.TRUNCATE) {
-        facts
-            .truncates
-            .computeIfAbsent(tableOf(event.place()), any -> new TreeMap<>())
+        truncates
+            .computeIfAbsent(event.table(), any -> new TreeMap<>())
             .computeIfAbsent(event.place().time(), any -> new ArrayList<>())
             .add(event);
       } else if (event.place().isPlaced()) {
@@ -97,13 +87,12 @@ final class FeedFacts implements Serializable {
     }
     if (shape.feed().heedsSnapshots()) {
       FeedSnapshots.Change change = FeedSnapshots.in(events, shape, table);
-      facts.snapshots = change.will();
-      facts.isChanged |= !change.will().equals(change.was());
+      snapshots = change.will();
+      isChanged |= !change.will().equals(change.was());
     }
     if (!arrivals.isEmpty()) {
-      facts.follow(arrivals, shape, events);
+      follow(arrivals, events);
     }
-    return facts;
   }
 
   static List<String> tableOf(FeedEvent event) {
@@ -131,8 +120,7 @@ final class FeedFacts implements Serializable {
     LongSummaryStatistics times =
         events.stream().mapToLong(event -> event.place().time()).summaryStatistics();
     List<Event> around = new ArrayList<>();
-    for (List<String> name :
-        events.stream().map(event -> tableOf(event.place())).distinct().toList()) {
+    for (List<String> name : events.stream().map(Event::table).distinct().toList()) {
       TreeMap<Long, List<Event>> byTime = truncates.getOrDefault(name, new TreeMap<>());
       long until =
           requireNonNullElse(
@@ -148,17 +136,20 @@ final class FeedFacts implements Serializable {
     return around;
   }
 
-  /** Returns the event's row, with what it takes over from the row of its old key. */
-  InternalRow completed(Event event, EventShape shape) {
+  /** Returns a step as a row of a fold, with what it takes over from the row of its old key. */
+  InternalRow rowOf(Step step, InternalRow key, Side side) {
+    Event event = step.event();
     InternalRow old =
         event.place().isArrival() && event.place().isPlaced() && shape.hasUnchanged(event.row())
-            ? departed.get(List.of(tableOf(event.place()), event.place().departure()))
+            ? departed.get(List.of(event.table(), event.place().departure()))
             : null;
-    return old == null ? event.row() : Timeline.completed(shape, event.row(), old, new BitSet());
+    InternalRow row =
+        old == null ? event.row() : Timeline.completed(shape, event.row(), old, new BitSet());
+    return shape.arranged(row, key, step.instant(), side);
   }
 
   /** Follows the old keys up to their deletes, oldest first, since a row may move on. */
-  private void follow(List<Event> arrivals, EventShape shape, Dataset<Row> events) {
+  private void follow(List<Event> arrivals, Dataset<Row> events) {
     Set<String> ids =
         arrivals.stream().map(event -> event.place().departure()).collect(toImmutableSet());
     Column id =
@@ -190,7 +181,7 @@ final class FeedFacts implements Serializable {
     }
     departures.sort(Comparator.comparing(each -> each.delete().position()));
     for (Departure each : departures) {
-      InternalRow last = lastRowOf(each.before(), shape);
+      InternalRow last = lastRowOf(each.before());
       if (last != null) {
         departed.putIfAbsent(List.of(tableOf(each.delete()), each.delete().id()), last);
       }
@@ -198,18 +189,10 @@ final class FeedFacts implements Serializable {
   }
 
   /** Null if the key has none, or if a quarantined event may have changed it since. */
-  private @Nullable InternalRow lastRowOf(List<Step> steps, EventShape shape) {
+  private @Nullable InternalRow lastRowOf(List<Step> steps) {
     Timeline timeline =
         new Timeline(shape, Snapshots.NONE, new KeyCounts(0), (event, from, to) -> {});
-    try {
-      for (Step step : steps) {
-        InternalRow row = step.event().row();
-        timeline.add(
-            shape.feed().arranged(completed(step.event(), shape), row, step.instant(), Side.CAME));
-      }
-    } catch (IOException inMemory) {
-      throw new UncheckedIOException(inMemory);
-    }
+    steps.forEach(step -> timeline.add(rowOf(step, step.event().row(), Side.CAME)));
     return timeline.lastValues();
   }
 }

@@ -13,25 +13,22 @@ import java.util.function.Function;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
-/** Arranges the events of one key of a Debezium feed, and gives each its instant. */
-final class FeedTimeline {
+/**
+ * Arranges the events of one key of a Debezium feed, and gives each its instant.
+ *
+ * @param checks whether a doubtful order stops the run. That of the published table is past
+ *     doubting
+ */
+record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
   /** A row of a fold, and where it stands in the feed. */
-  record Event(InternalRow row, FeedEvent place) implements Serializable {}
+  record Event(InternalRow row, FeedEvent place) implements Serializable {
+    List<String> table() {
+      return FeedFacts.tableOf(place);
+    }
+  }
 
   /** {@code instant} is null for a quarantined event that has no place. */
   record Step(Event event, @Nullable Object instant) {}
-
-  private final EventShape shape;
-  private final FeedFacts facts;
-
-  /** Whether a doubtful order stops the run. That of the published table is past doubting. */
-  private final boolean checks;
-
-  FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
-    this.shape = shape;
-    this.facts = facts;
-    this.checks = checks;
-  }
 
   /** Returns the events, and the truncates that may concern them, oldest first. */
   List<Step> arrange(List<Event> events) {
@@ -42,9 +39,7 @@ final class FeedTimeline {
       if (shape.kind(event.row()) == EventKind.IGNORED) {
         ignored.add(event);
       } else if (isHeld(event)
-          && (shape.feed().ordersItself()
-              ? !event.place().isPlaced()
-              : !shape.feed().hasOrder(event.row()))) {
+          && !(shape.hasOrder() ? shape.hasOrder(event.row()) : event.place().isPlaced())) {
         steps.add(new Step(event, null));
       } else {
         landed.add(event);
@@ -62,7 +57,7 @@ final class FeedTimeline {
       }
       sorted = sorted.stream().filter(event -> FeedDoubts.hasEffect(shape, event)).toList();
     }
-    if (!shape.feed().ordersItself()) {
+    if (shape.hasOrder()) {
       List<Step> own = inOwnOrder(sorted);
       if (isKnown && checks) {
         requireAgreement(ofItsTable(sorted, event -> event), Lists.transform(own, Step::event));
@@ -91,11 +86,11 @@ final class FeedTimeline {
       int at = events.size();
       Event last = Iterables.getLast(events, event);
       if (FeedOrder.mayHaveMissed(event.place(), last.place())
-          && !shape.feed().sameEffect(last.row(), event.row())) {
+          && !shape.sameEffect(last.row(), event.row())) {
         while (at > 0 && events.get(at - 1).place().time() == last.place().time()) {
           at--;
         }
-        boolean isStale = at > 0 && shape.feed().sameEffect(events.get(at - 1).row(), event.row());
+        boolean isStale = at > 0 && shape.sameEffect(events.get(at - 1).row(), event.row());
         at = isStale ? at : events.size();
       }
       events.add(at, event);
@@ -117,7 +112,7 @@ final class FeedTimeline {
         if (!snapshot.precedes(event.place())
             && (next == null || (snapshot.precedes(next) && !next.op().matches("u|d")))
             && all.stream().noneMatch(each -> snapshot.has(each.place()))) {
-          events.add(new Event(shape.feed().ending(), snapshot.first()));
+          events.add(new Event(shape.ending(), snapshot.first()));
         }
       }
     }
@@ -129,14 +124,14 @@ final class FeedTimeline {
     record Ordered(Event event, InternalRow by) {}
     List<Ordered> all = new ArrayList<>();
     InternalRow by =
-        sorted.stream().map(Event::row).filter(shape.feed()::hasOrder).findFirst().orElse(null);
+        sorted.stream().map(Event::row).filter(shape::hasOrder).findFirst().orElse(null);
     for (Event event : sorted) {
-      by = by == null || shape.feed().hasOrder(event.row()) ? event.row() : by;
+      by = by == null || shape.hasOrder(event.row()) ? event.row() : by;
       all.add(new Ordered(event, by));
     }
     all.sort((left, right) -> shape.compareOrder(left.by(), right.by()));
     return ofItsTable(all, Ordered::event).stream()
-        .map(each -> new Step(each.event(), shape.feed().firstInOrder(each.by())))
+        .map(each -> new Step(each.event(), shape.firstInOrder(each.by())))
         .toList();
   }
 
@@ -179,7 +174,7 @@ final class FeedTimeline {
     }
     boolean isOneSnapshot = row.isSnapshot() && next.isSnapshot() && row.mark().equals(next.mark());
     return shape.feed().mixesTableAndRow()
-        || (shape.feed().ordersItself() && (next.op().equals("c") || isOneSnapshot));
+        || (!shape.hasOrder() && (next.op().equals("c") || isOneSnapshot));
   }
 
   private void requireAgreement(List<Event> byFeed, List<Event> byContract) {
@@ -189,7 +184,7 @@ final class FeedTimeline {
       Event last = right.get(right.size() - 1);
       Event winner = taken.get(taken.size() - 1);
       if (!last.place().id().equals(winner.place().id())
-          && !shape.feed().sameEffect(last.row(), winner.row())) {
+          && !shape.sameEffect(last.row(), winner.row())) {
         throw contradiction(winner, last);
       }
     }
@@ -243,7 +238,7 @@ final class FeedTimeline {
         return;
       }
       if (shape.place(other.row()) != shape.place(last.row())
-          && !shape.feed().sameEffect(other.row(), last.row())) {
+          && !shape.sameEffect(other.row(), last.row())) {
         throw doubt(
             shape.origin(other.row())
                 + " and "

@@ -1,12 +1,15 @@
 package dev.lakehouse.silver.internal.history;
 
 import dev.lakehouse.silver.internal.history.KeyCounts.Count;
-import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
@@ -23,12 +26,6 @@ final class Fold {
     SEED,
     /** A row of {@link Removals}. */
     REMOVAL
-  }
-
-  /** Where the results go. */
-  @FunctionalInterface
-  interface Outputs {
-    void add(Output output, InternalRow row) throws IOException;
   }
 
   /**
@@ -52,13 +49,20 @@ final class Fold {
    *
    * @param seen the number of snapshots that seeds stand for
    */
-  record Given(EventShape shape, Snapshots snapshots, int seen, FeedFacts feed)
-      implements Serializable {}
+  record Given(EventShape shape, Snapshots snapshots, int seen, @Nullable FeedFacts feed)
+      implements Serializable {
+    /** For a feed it takes jobs, to find what reaches across the keys of {@code all} events. */
+    static Given of(
+        String table, EventShape shape, Snapshots snapshots, Supplier<Dataset<Row>> all) {
+      return new Given(
+          shape, snapshots, 0, shape.followsFeed() ? new FeedFacts(table, shape, all.get()) : null);
+    }
+  }
 
   private final Given given;
   private final EventShape shape;
   private final Iterator<InternalRow> events;
-  private final Outputs outputs;
+  private final BiConsumer<Output, InternalRow> outputs;
   private final KeyCounts before;
   private final KeyCounts after;
 
@@ -75,10 +79,10 @@ final class Fold {
   /** The events that are of every key in the present group, oldest first. */
   private final List<InternalRow> ofGroup = new ArrayList<>();
 
-  Fold(Given given, Iterator<InternalRow> events, Outputs outputs) {
+  Fold(Given given, Iterator<InternalRow> events, BiConsumer<Output, InternalRow> outputs) {
     this.given = given;
     this.events =
-        given.shape().followsFeed() ? new FeedEvents(given.shape(), given.feed(), events) : events;
+        given.feed() == null ? events : new FeedEvents(given.shape(), given.feed(), events);
     this.outputs = outputs;
     shape = given.shape();
     before = new KeyCounts(given.snapshots().size());
@@ -86,7 +90,7 @@ final class Fold {
     advance();
   }
 
-  Counts allKeys() throws IOException {
+  Counts allKeys() {
     while (nextKey()) {
       // Its results have gone to the outputs.
     }
@@ -94,7 +98,7 @@ final class Fold {
   }
 
   /** False if there is none left. */
-  boolean nextKey() throws IOException {
+  boolean nextKey() {
     gatherGroupEvents();
     InternalRow first = next;
     if (first == null) {
@@ -127,8 +131,8 @@ final class Fold {
       }
       before.countIf(was.row() != null, Count.ROWS);
       if (was.row() != null || before.of(Count.VERSIONS) > versionsGone) {
-        outputs.add(
-            Output.REMOVAL, shape.keyWith(first, was.row() != null, losesClosed, differsFrom));
+        outputs.accept(
+            Output.REMOVAL, shape.removal(first, was.row() != null, losesClosed, differsFrom));
       }
     }
     return true;
@@ -154,13 +158,13 @@ final class Fold {
    * A group's events can only end a row, so a key without one passes over them, however many there
    * are.
    */
-  private void followGroup(int from, int to, Timeline was, Timeline will) throws IOException {
+  private void followGroup(int from, int to, Timeline was, Timeline will) {
     for (int i = from; i < to && (was.row() != null || will.row() != null); i++) {
       follow(ofGroup.get(i), was, will);
     }
   }
 
-  private void follow(InternalRow event, Timeline was, Timeline will) throws IOException {
+  private void follow(InternalRow event, Timeline was, Timeline will) {
     EventShape.Side side = shape.side(event);
     if (side == EventShape.Side.SEED) {
       differs = true;
@@ -188,14 +192,14 @@ final class Fold {
     }
   }
 
-  private void give(Timeline key) throws IOException {
+  private void give(Timeline key) {
     InternalRow row = key.row();
     if (row != null) {
-      outputs.add(Output.ROW, row);
+      outputs.accept(Output.ROW, row);
     }
     InternalRow seed = shape.hasSnapshots() ? key.seed() : null;
     if (seed != null) {
-      outputs.add(Output.SEED, seed);
+      outputs.accept(Output.SEED, seed);
     }
   }
 
@@ -204,9 +208,9 @@ final class Fold {
     losesClosed |= differs && to != null;
   }
 
-  private void newVersion(InternalRow event, Object from, @Nullable Object to) throws IOException {
+  private void newVersion(InternalRow event, Object from, @Nullable Object to) {
     if (differs) {
-      outputs.add(
+      outputs.accept(
           to == null ? Output.OPEN_VERSION : Output.CLOSED_VERSION, shape.version(event, from, to));
     }
   }

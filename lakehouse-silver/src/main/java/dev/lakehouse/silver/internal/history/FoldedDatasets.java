@@ -3,8 +3,6 @@ package dev.lakehouse.silver.internal.history;
 import com.google.common.collect.AbstractIterator;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.silver.internal.history.Fold.Output;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
@@ -30,7 +28,7 @@ public final class FoldedDatasets {
     sorted = datasets.sorted(all, /* inRanges= */ false);
     Snapshots snapshots =
         shape.hasSnapshots() ? Snapshots.of(events, shape, Map.of()) : Snapshots.NONE;
-    given = new Fold.Given(shape, snapshots, 0, FeedFacts.of("dataset", shape, () -> all));
+    given = Fold.Given.of("dataset", shape, snapshots, () -> all);
   }
 
   /** The event that gives each key its row. */
@@ -70,13 +68,10 @@ public final class FoldedDatasets {
     return new AbstractIterator<>() {
       @Override
       protected @Nullable InternalRow computeNext() {
-        try {
-          while (ready.isEmpty() && fold.nextKey()) {
-            // A key may give nothing.
-          }
-        } catch (IOException e) {
-          throw new UncheckedIOException(e);
+        while (ready.isEmpty() && fold.nextKey()) {
+          // A key may give nothing.
         }
+
         return ready.isEmpty() ? endOfData() : ready.remove();
       }
     };

@@ -2,6 +2,7 @@ package dev.lakehouse.silver.internal.history;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
+import com.google.common.collect.Iterables;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
@@ -22,7 +23,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -98,24 +98,18 @@ public final class Snapshots implements Serializable {
               + Words.number(MOST)
               + " values, and each would be a snapshot that deletes all other keys. Let as_of name the time of the whole export, as a column with from: _file_date does.");
     }
-    Set<Long> broken = new HashSet<>();
+    // A record without an instant may be of any snapshot in its segment.
+    Set<Long> broken =
+        rows.stream()
+            .filter(row -> row.isNullAt(1) && row.getBoolean(2))
+            .map(row -> row.getLong(0))
+            .collect(toImmutableSet());
     Map<Long, Object> silent = new HashMap<>(otherwise);
-    for (InternalRow row : rows) {
-      if (!row.isNullAt(1)) {
-        silent.remove(row.getLong(0));
-      } else if (row.getBoolean(2)) {
-        broken.add(row.getLong(0));
-      }
-    }
     List<Part> parts = new ArrayList<>();
-    for (InternalRow row : rows) {
-      if (!row.isNullAt(1)) {
-        parts.add(
-            new Part(
-                row.getLong(0),
-                row.get(1, type),
-                !row.getBoolean(2) && !broken.contains(row.getLong(0))));
-      }
+    for (InternalRow row : Iterables.filter(rows, each -> !each.isNullAt(1))) {
+      long place = row.getLong(0);
+      silent.remove(place);
+      parts.add(new Part(place, row.get(1, type), !row.getBoolean(2) && !broken.contains(place)));
     }
     silent.forEach((place, asOf) -> parts.add(new Part(place, asOf, !broken.contains(place))));
     return new Snapshots(parts);
@@ -163,10 +157,6 @@ public final class Snapshots implements Serializable {
 
   public int size() {
     return instants.length;
-  }
-
-  public boolean isComplete(int number) {
-    return complete.get(number);
   }
 
   /** The numbers of those that a segment is part of. */

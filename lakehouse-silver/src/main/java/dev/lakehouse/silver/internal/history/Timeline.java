@@ -6,7 +6,6 @@ import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.silver.internal.history.KeyCounts.Count;
 import dev.lakehouse.silver.internal.values.Comparisons;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -24,7 +23,7 @@ final class Timeline {
   /** Takes the versions of a key, oldest first. */
   @FunctionalInterface
   interface Versions {
-    void add(InternalRow event, Object from, @Nullable Object to) throws IOException;
+    void add(InternalRow event, Object from, @Nullable Object to);
   }
 
   private final EventShape shape;
@@ -93,7 +92,7 @@ final class Timeline {
   }
 
   /** The event is kept, so it must not be a row that its iterator reuses. */
-  void add(InternalRow event) throws IOException {
+  void add(InternalRow event) {
     EventKind kind = shape.kind(event);
     Object at = shape.instant(event);
     if (shape.isTombstone(event)) {
@@ -216,7 +215,7 @@ final class Timeline {
   }
 
   /** Ends all instants before this one. */
-  void advanceTo(@Nullable Object next) throws IOException {
+  void advanceTo(@Nullable Object next) {
     if (next == null || (instant != null && Comparisons.compare(instant, next) == 0)) {
       return;
     }
@@ -236,7 +235,7 @@ final class Timeline {
   }
 
   /** Ends the last instant, gives the open version, and counts the key. */
-  void finish() throws IOException {
+  void finish() {
     endAtTombstone(null);
     endIfUnlisted();
     settle();
@@ -286,7 +285,7 @@ final class Timeline {
    * Ends the row at the first tombstone that landed after it, unless {@code next} landed before
    * that.
    */
-  private void endAtTombstone(@Nullable InternalRow next) throws IOException {
+  private void endAtTombstone(@Nullable InternalRow next) {
     int first =
         last == null ? 0 : -Collections.binarySearch(tombstones, last, shape::compareLanding) - 1;
     if (first >= tombstones.size()
@@ -307,7 +306,7 @@ final class Timeline {
     isUnlisted = false;
   }
 
-  private void lapseBefore(int snapshot) throws IOException {
+  private void lapseBefore(int snapshot) {
     if (state != EventKind.UPSERT) {
       return;
     }
@@ -324,7 +323,7 @@ final class Timeline {
     }
   }
 
-  private void settle() throws IOException {
+  private void settle() {
     if (instant == null) {
       return;
     }

@@ -5,6 +5,7 @@ import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.lit;
 
 import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.Cap;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -13,7 +14,6 @@ import dev.lakehouse.core.internal.pipeline.Statistic;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
-import dev.lakehouse.silver.internal.values.Unreadable;
 import dev.lakehouse.silver.internal.values.ValueReaders;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -186,11 +186,8 @@ public final class Imputer {
 
   /** {@code ColumnLint} has made sure that the constant can be read. */
   private static Column literal(Statistic.Constant constant, DataType type) {
-    try {
-      return SparkValues.literal(ValueReaders.of(type).read(constant.text()), type);
-    } catch (Unreadable e) {
-      throw new IllegalStateException(e);
-    }
+    Object value = ValueReaders.of(type).tryRead(constant.text(), Notation.UNSEEN).orElseThrow();
+    return SparkValues.literal(value, type);
   }
 
   private static Column unlessMissing(ColumnRule column, Imputation impute) {

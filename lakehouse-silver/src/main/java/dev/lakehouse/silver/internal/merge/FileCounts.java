@@ -8,24 +8,24 @@ public final class FileCounts implements Serializable {
   private static final long serialVersionUID = 1L;
 
   /** The rows that {@code explode} or {@code unpivot} gave beyond one for each record. */
-  public long expanded;
+  long expanded;
 
-  public long quarantined;
+  long quarantined;
 
   /** The quarantined rows, less those that only wait for a parent. */
-  public long failed;
+  long failed;
 
   /** The rows that passed every check, duplicates included, if {@code max_null} needs them. */
-  public long passed;
+  long passed;
 
   /** Among those, for each column that {@code max_null} names. */
-  public final long[] nulls;
+  final long[] nulls;
 
-  public FileCounts(int watchedColumns) {
+  FileCounts(int watchedColumns) {
     nulls = new long[watchedColumns];
   }
 
-  public void add(FileCounts other) {
+  void add(FileCounts other) {
     expanded += other.expanded;
     quarantined += other.quarantined;
     failed += other.failed;

@@ -9,6 +9,7 @@ import static org.apache.spark.sql.functions.col;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Iterators;
+import com.google.common.collect.Lists;
 import com.google.common.primitives.Ints;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -34,6 +35,7 @@ import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.IOException;
 import java.lang.annotation.Target;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -42,7 +44,6 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
@@ -67,7 +68,7 @@ final class LatestByKey implements MergeRule {
   private final String keyColumn;
 
   /** Keys that both an old and a new row have. */
-  private record Clashes(long all, long wonByOld) {}
+  private record Clashes(long all, boolean isAnyWonByOld) {}
 
   LatestByKey(ContractRules contract) {
     key = contract.key();
@@ -81,15 +82,11 @@ final class LatestByKey implements MergeRule {
   /** Marks all but the latest row of each key. Ties go to the later file, then the later line. */
   @Override
   public Dataset<Row> mark(Dataset<Row> validated) {
-    Column passed = col(ValidatedRow.OUTCOME).isin(Outcome.ACCEPTED.code(), Outcome.ENDED.code());
+    Column passed = Outcome.isAnyOf(Outcome.ACCEPTED, Outcome.ENDED);
     // Rows that did not pass have no key. Their place in the input spreads them over the tasks.
-    List<Column> group =
-        Stream.concat(
-                key.stream().map(SqlTypes::column),
-                Stream.of(
-                    functions.when(functions.not(passed), col(ValidatedRow.ORDER)),
-                    functions.when(functions.not(passed), col(ValidatedRow.LINE))))
-            .toList();
+    List<Column> group = new ArrayList<>(Lists.transform(key, SqlTypes::column));
+    group.add(functions.when(functions.not(passed), col(ValidatedRow.ORDER)));
+    group.add(functions.when(functions.not(passed), col(ValidatedRow.LINE)));
     Stream<Column> latestFirst =
         Stream.concat(latestBy.stream(), Stream.of(ValidatedRow.ORDER, ValidatedRow.LINE, ARRIVAL))
             .map(name -> SqlTypes.column(name).desc_nulls_last());
@@ -207,12 +204,19 @@ final class LatestByKey implements MergeRule {
         went.map(Removal::remaining).orElse(UnaryOperator.identity());
     Clashes clashes = findClashes(increment, edit, remaining);
     SilverTable table = increment.target().table();
+    Removal removal = went.map(displaced(increment)::or).orElseGet(() -> displaced(increment));
+    TableEdit winners =
+        !clashes.isAnyWonByOld()
+            ? edit
+            : edit.adding(
+                newWinners(
+                    increment,
+                    remaining.apply(SparkTable.read(increment.spark(), edit.touched())),
+                    folder));
     StagedTable rows =
         table.isInKeyOrder() || table.storage().layout().deletionVectors()
-            ? withoutLosers(increment, edit, remaining, clashes, folder)
-                .removing(went.map(displaced(increment)::or).orElseGet(() -> displaced(increment)))
-            : edit.stage(
-                (old, added) -> winners(increment, remaining.apply(old), added, clashes), folder);
+            ? winners.removing(removal)
+            : winners.stage((old, added) -> removal.remaining().apply(old).union(added), folder);
     doubtOvertakenRows(increment.target(), increment.came(), rows);
     // Rows that went but were not taken out are among the clashes, and are no duplicates.
     return Optional.of(increment.merged(rows, clashes.all() - (subtracts ? 0 : gone.accepted())));
@@ -223,61 +227,38 @@ final class LatestByKey implements MergeRule {
       throws IOException {
     KeyFiles sought = new KeyFiles(increment.came().table().files(), keyColumn, Optional.empty());
 
-    long all = 0;
-    long wonByOld = 0;
-    for (Row file :
-        edit.touchWhere(
-            sought::mayBeIn,
-            old ->
-                remaining
-                    .apply(old)
-                    .join(newRanks(increment), allEqual(key))
-                    .groupBy(SparkTable.FILE)
-                    .agg(
-                        functions.count("*"), functions.count_if(functions.not(otherIsLater()))))) {
-      all += file.getLong(1);
-      wonByOld += file.getLong(2);
-    }
-    return new Clashes(all, wonByOld);
+    Column wonByOld = functions.count_if(functions.not(otherIsLater()));
+    UnaryOperator<Dataset<Row>> search =
+        old ->
+            remaining
+                .apply(old)
+                .join(newRanks(increment), allEqual(key))
+                .groupBy(SparkTable.FILE)
+                .agg(functions.count("*"), wonByOld);
+    List<Row> files = edit.touchWhere(sought::mayBeIn, search);
+    return new Clashes(
+        files.stream().mapToLong(file -> file.getLong(1)).sum(),
+        files.stream().anyMatch(file -> file.getLong(2) > 0));
   }
 
-  private Dataset<Row> winners(
-      SilverIncrement increment, Dataset<Row> old, Dataset<Row> added, Clashes clashes) {
-    Dataset<Row> survivors =
-        clashes.all() > clashes.wonByOld() ? displaced(increment).remaining().apply(old) : old;
-    return survivors.union(clashes.wonByOld() == 0 ? added : newWinners(increment, old, added));
-  }
-
-  /** The edit without the new rows that are older than the table's. */
-  private TableEdit withoutLosers(
-      SilverIncrement increment,
-      TableEdit edit,
-      UnaryOperator<Dataset<Row>> remaining,
-      Clashes clashes,
-      Path folder)
+  /** Stages the new rows again, without those that are older than the table's. */
+  private StagedTable newWinners(SilverIncrement increment, Dataset<Row> old, Path folder)
       throws IOException {
-    if (clashes.wonByOld() == 0) {
-      return edit;
-    }
-    SparkSession spark = increment.spark();
     SilverTable table = increment.target().table();
     Storage storage = table.storageOf(table.name()).forPart();
     TableFiles came = increment.came().table().files();
-    Dataset<Row> rows =
-        newWinners(
-            increment,
-            remaining.apply(SparkTable.read(spark, edit.touched())),
-            SparkTable.read(spark, came));
-    return edit.adding(
-        new TableSink(spark, came.schema(), storage, folder)
-            .stage(Layouts.arrange(rows, storage.layout()), table.name()));
-  }
-
-  private Dataset<Row> newWinners(SilverIncrement increment, Dataset<Row> old, Dataset<Row> added) {
-    Dataset<Row> winners =
+    Dataset<Row> staying =
         old.join(
             newRanks(increment), allEqual(key).and(functions.not(otherIsLater())), "left_semi");
-    return added.join(asOther(winners, key), allEqual(key), "left_anti");
+    Dataset<Row> rows =
+        SparkTable.read(increment.spark(), came)
+            .join(asOther(staying, key), allEqual(key), "left_anti");
+    return new TableSink(
+            increment.spark(),
+            came.schema(),
+            storage,
+            folder.resolveSibling("_winners").resolve(table.name()))
+        .stage(Layouts.arrange(rows, storage.layout()), table.name());
   }
 
   private Removal displaced(SilverIncrement increment) {

@@ -1,6 +1,5 @@
 package dev.lakehouse.silver.internal.merge;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static org.apache.spark.sql.functions.col;
 
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
@@ -20,8 +19,12 @@ import dev.lakehouse.silver.internal.history.Rank;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
@@ -31,7 +34,6 @@ import org.apache.spark.sql.types.StructType;
  */
 public record ReferenceIndex(SparkSession spark, SilverTable table, TableFiles published) {
   private static final String FOUND = ValidatedRow.PREFIX + "found";
-  private static final String PARENT = ValidatedRow.PREFIX + "parent";
 
   /** A row has a value in one of the referring columns. */
   static StructType schema(ContractRules rules) {
@@ -45,10 +47,11 @@ public record ReferenceIndex(SparkSession spark, SilverTable table, TableFiles p
     return schema;
   }
 
-  /** The parents as the published table saw them. */
-  public ReferenceValidator.Parents earlierParents() {
-    return column ->
-        SparkTable.read(spark, published).where(col(FOUND)).select(SqlTypes.column(column.name()));
+  /** The values of a column's parent, as the published table saw them. */
+  public Dataset<Row> earlierParent(ColumnRule column) {
+    return SparkTable.read(spark, published)
+        .where(col(FOUND))
+        .select(SqlTypes.column(column.name()));
   }
 
   /**
@@ -57,23 +60,19 @@ public record ReferenceIndex(SparkSession spark, SilverTable table, TableFiles p
    */
   public List<Segment> affected(
       List<Segment> segments, List<ColumnRule> columns, ReferenceValidator.Parents parents) {
+    Column differs = functions.lit(false);
+    for (int i = 0; i < columns.size(); i++) {
+      Column hasChanged = col(FOUND).notEqual(col(ReferenceValidator.PARENT + i).isNotNull());
+      differs = differs.or(SqlTypes.column(columns.get(i).name()).isNotNull().and(hasChanged));
+    }
     Set<Long> places =
-        columns.stream()
-            .map(
-                column ->
-                    ReferenceValidator.withParent(
-                            SparkTable.read(spark, published)
-                                .where(SqlTypes.column(column.name()).isNotNull()),
-                            column,
-                            parents,
-                            PARENT)
-                        .where(col(FOUND).notEqual(col(PARENT).isNotNull()))
-                        .select(EventShape.PLACE))
-            .reduce(Dataset::union)
-            .stream()
-            .flatMap(all -> all.distinct().collectAsList().stream())
-            .map(row -> row.getLong(0))
-            .collect(toImmutableSet());
+        Set.copyOf(
+            ReferenceValidator.withParents(SparkTable.read(spark, published), columns, parents)
+                .where(differs)
+                .select(EventShape.PLACE)
+                .distinct()
+                .as(Encoders.LONG())
+                .collectAsList());
     return segments.stream()
         .filter(segment -> places.contains(Rank.of(segment, table.sources()).place()))
         .toList();

@@ -1,38 +1,37 @@
 package dev.lakehouse.silver.internal.merge;
 
+import com.google.common.primitives.Ints;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
-import dev.lakehouse.silver.internal.contract.EventMaker;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
+import dev.lakehouse.silver.internal.history.EventShape;
 import dev.lakehouse.silver.internal.history.Rank;
-import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
+import org.apache.spark.sql.catalyst.util.ArrayData;
 
 /**
- * Sends each judged row where it belongs.
+ * Sends each judged row where it belongs, and counts it.
  *
  * @param watched the positions of the columns whose nulls are counted
  * @param ranks by {@link ValidatedRow#order}; empty unless events or references are kept
  * @param referring the positions of the columns that have {@code references}
  */
-public record Routes(
+record Routes(
     ValidatedRow validated,
     List<Integer> watched,
-    @Nullable EventMaker events,
+    EventShape events,
     List<Rank> ranks,
-    StructType columns,
     List<Integer> referring)
     implements Serializable {
   enum To {
@@ -52,67 +51,71 @@ public record Routes(
     boolean needsRanks = rules.keepsEvents() || !rules.referring().isEmpty();
     return new Routes(
         ValidatedRow.of(rules),
-        rules.positionsOf(watchedForNulls(table)),
-        rules.keepsEvents() ? EventMaker.of(contract) : null,
+        rules.positionsOf(Batches.watchedForNulls(table)),
+        contract.events(),
         needsRanks ? Rank.inOrder(segments, table.sources()) : List.of(),
-        rules.schema(),
         rules.positionsWhere(rules.referring()::contains).asList());
   }
 
   Tally route(Iterator<InternalRow> rows, Function<To, TableSink.Writer> writers)
       throws IOException {
-    Tally tally = new Tally(validated, watched);
+    Tally tally = new Tally(watched.size());
     TableSink.Writer table = writers.apply(To.TABLE);
     while (rows.hasNext()) {
       InternalRow row = rows.next();
       Outcome outcome = validated.outcome(row);
-      tally.count(outcome, row);
-      if (events != null) {
-        InternalRow event = events.eventOf(row, this::rankOf);
+      if (validated.keepsEvents()) {
+        InternalRow event = validated.eventOf(row, events, this::rankOf);
         if (event != null) {
           table.write(event);
-          tally.countEvent(outcome);
+          tally.marks += outcome.competes() ? 0 : 1;
         }
       } else if (outcome == Outcome.ACCEPTED) {
         table.write(row);
       } else if (outcome == Outcome.ENDED) {
         writers.apply(To.FILTERED).write(row);
       }
-      if (outcome == Outcome.QUARANTINED) {
-        writers.apply(To.QUARANTINE).write(validated.reject(row));
-      } else if (outcome == Outcome.REFERENCE) {
-        writers.apply(To.REFERENCES).write(reference(row));
+      switch (outcome) {
+        case ACCEPTED, DUPLICATE -> {
+          tally.duplicates += outcome == Outcome.DUPLICATE ? 1 : 0;
+          countPassed(row, tally);
+        }
+        case QUARANTINED -> {
+          writers.apply(To.QUARANTINE).write(validated.reject(row));
+          tally.countQuarantined(validated.order(row), validated.summary(row));
+        }
+        case REFERENCE -> writers.apply(To.REFERENCES).write(reference(row));
+        case FILTERED -> tally.filtered += validated.count(row);
+        case EXPANDED -> tally.ofFile(validated.order(row)).expanded += validated.count(row);
+        default -> tally.filtered += outcome.isFiltered() ? 1 : 0;
       }
     }
     return tally;
   }
 
+  private void countPassed(InternalRow row, Tally tally) {
+    validated.forEachNote(row, note -> tally.notes.merge(note, 1L, Long::sum));
+    if (!watched.isEmpty()) {
+      FileCounts file = tally.ofFile(validated.order(row));
+      ArrayData unchanged = validated.unchanged(row);
+      file.passed++;
+      for (int i = 0; i < watched.size(); i++) {
+        boolean isKept = unchanged != null && Ints.contains(unchanged.toIntArray(), watched.get(i));
+        file.nulls[i] += row.isNullAt(watched.get(i)) && !isKept ? 1 : 0;
+      }
+    }
+  }
+
   /** A row of {@link ReferenceIndex#schema}. */
   private InternalRow reference(InternalRow row) {
-    @Nullable Object[] values = new Object[2 + referring.size()];
-    values[0] = rankOf(validated.order(row)).place();
-    values[1] = validated.count(row) > 0;
-    for (int i = 0; i < referring.size(); i++) {
-      values[2 + i] =
-          Comparisons.field(row, referring.get(i), columns.fields()[referring.get(i)].dataType());
-    }
-    return SparkValues.row(values);
+    Stream<Object> start =
+        Stream.of(rankOf(validated.order(row)).place(), validated.count(row) > 0);
+    return SparkValues.row(
+        Stream.concat(start, referring.stream().map(column -> validated.value(row, column)))
+            .toArray());
   }
 
   private Rank rankOf(long fileOrder) {
     return ranks.get((int) fileOrder);
-  }
-
-  /** The columns of {@code max_null}, less the imputed ones, whose nulls are never published. */
-  public static List<String> watchedForNulls(SilverTable table) {
-    ContractRules rules = table.contract();
-    return table.expectations().nullColumns().stream()
-        .filter(
-            name ->
-                rules.columns().stream()
-                    .anyMatch(
-                        column ->
-                            column.name().equalsIgnoreCase(name) && column.impute().isEmpty()))
-        .toList();
   }
 }

@@ -1,6 +1,5 @@
 package dev.lakehouse.silver.internal.merge;
 
-import com.google.common.collect.Maps;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -93,7 +92,15 @@ public final class SilverBuild {
             table.name(),
             sinks(spark, table, contract, arrangedLater, folder),
             routes::route);
-    Result result = resultOf(table, routes, staged, read);
+    Tally total = new Tally(routes.watched().size());
+    staged.results().forEach(total::add);
+    StagedTable rows = staged.table(To.TABLE);
+    StagedTable rejects = staged.table(To.QUARANTINE);
+    Map<String, StagedTable> beside = new HashMap<>();
+    beside.computeIfAbsent(table.references(), any -> staged.tables().get(To.REFERENCES));
+    beside.computeIfAbsent(LatestByKey.FILTERED, any -> staged.tables().get(To.FILTERED));
+    RowAccount account = total.account(read, rows, rejects, table.contract().schema());
+    Result result = new Result(rows, rejects, account, total.byFileOrder, beside, List.of());
     if (arrangedLater) {
       result = secondPass(spark, table, result, folder);
     }
@@ -113,28 +120,13 @@ public final class SilverBuild {
         && read >= MANY_RECORDS;
   }
 
-  /** The result for no records at all, which takes no job. */
-  public static Result none(
-      SparkSession spark, SilverTable table, ContractPlan contract, Path folder)
-      throws IOException {
-    Map<To, StagedTable> empty =
-        Maps.transformValues(
-            sinks(spark, table, contract, /* isPlain= */ false, folder),
-            sink -> sink.staged(List.of()));
-    return resultOf(
-        table, Routes.of(table, contract, List.of()), new SideBySide<>(empty, List.of()), 0);
-  }
-
   /** Steps 1 to 5. */
   public static Dataset<Row> validate(
       ContractPlan contract, Dataset<Row> records, ReferenceValidator.Parents parents) {
     ContractRules rules = contract.rules();
     Steps steps = contract.compile(records.sparkSession(), records.schema());
     Dataset<Row> validated =
-        Tasks.map(
-            records,
-            task -> new ValidatedRows(steps, task),
-            steps.validated().schema(rules.schema()));
+        Tasks.map(records, task -> new ValidatedRows(steps, task), steps.validated().schema());
     return MergeRule.of(rules).mark(ReferenceValidator.apply(rules, validated, parents));
   }
 
@@ -152,19 +144,6 @@ public final class SilverBuild {
             : plain.with(Rewrite.of(spark, files, table.storage(), target), Map.of(), Map.of());
     Folders.delete(files.folder());
     return done;
-  }
-
-  private static Result resultOf(
-      SilverTable table, Routes routes, SideBySide<To, Tally> staged, long read) {
-    Tally total = new Tally(routes.validated(), routes.watched());
-    staged.results().forEach(total::add);
-    StagedTable rows = staged.table(To.TABLE);
-    StagedTable rejects = staged.table(To.QUARANTINE);
-    Map<String, StagedTable> beside = new HashMap<>();
-    beside.computeIfAbsent(table.references(), any -> staged.tables().get(To.REFERENCES));
-    beside.computeIfAbsent(LatestByKey.FILTERED, any -> staged.tables().get(To.FILTERED));
-    RowAccount account = total.account(read, rows, rejects, routes.columns());
-    return new Result(rows, rejects, account, total.byFileOrder(), beside, List.of());
   }
 
   /** {@code isPlain} says that a second pass gives the rows their layout. */

@@ -106,7 +106,7 @@ public record Formula(
   public RowExpression compile(Dataset<Row> standIn) {
     LogicalPlan query = select(typed(), standIn.queryExecution().analyzed());
     Dataset<Row> rows = FixedClock.applyTo(Sessions.dataset(standIn.sparkSession(), query));
-    return RowExpression.of(rows.queryExecution().optimizedPlan(), this);
+    return new RowExpression(rows.queryExecution().optimizedPlan(), this);
   }
 
   /**
@@ -115,7 +115,7 @@ public record Formula(
    */
   public RowExpression compile(StructType row, SqlAnalyzer analyzer) throws SqlProblem {
     LogicalPlan analyzed = analyzer.analyze(select(typed(), SqlAnalyzer.tableOf(row)));
-    return RowExpression.of(
+    return new RowExpression(
         SqlSettings.during(
             () ->
                 ComputeCurrentTime$.MODULE$.apply(

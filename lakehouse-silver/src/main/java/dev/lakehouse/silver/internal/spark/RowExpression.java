@@ -7,7 +7,6 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Function;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -23,18 +22,29 @@ import scala.jdk.javaapi.CollectionConverters;
 
 /**
  * Spark SQL that is evaluated for one row at a time. Inside a query, one row's division by zero
- * fails the whole job; here it can be caught, and costs only that row.
- *
- * @param layers the optimizer may split an expression into projections that feed each other
- * @param reads the positions of the columns that it uses
+ * fails the whole job; here it can be caught, and costs only that row. Each task has a copy of its
+ * own.
  */
-public record RowExpression(List<Layer> layers, DataType type, Set<Integer> reads)
-    implements Serializable {
+public final class RowExpression implements Serializable {
+  private static final long serialVersionUID = 1L;
 
-  record Layer(Seq<Expression> outputs, Seq<Attribute> inputs) implements Serializable {}
+  /** The optimizer may split an expression into projections that feed each other. */
+  private record Layer(Seq<Expression> outputs, Seq<Attribute> inputs) implements Serializable {
+    MutableProjection open() {
+      MutableProjection projection = new InterpretedMutableProjection(outputs, inputs);
+      projection.initialize(TaskContext.getPartitionId());
+      return projection;
+    }
+  }
 
-  static RowExpression of(LogicalPlan optimized, Formula formula) {
-    List<Layer> layers = new ArrayList<>();
+  private final List<Layer> layers = new ArrayList<>();
+  private final DataType type;
+  private final Set<Integer> reads;
+  private transient @Nullable List<MutableProjection> projections;
+
+  RowExpression(LogicalPlan optimized, Formula formula) {
+    type = formula.type();
+    reads = formula.reads();
     LogicalPlan plan = optimized;
     while (plan instanceof Project project) {
       List<Expression> outputs =
@@ -50,22 +60,21 @@ public record RowExpression(List<Layer> layers, DataType type, Set<Integer> read
       throw LakehouseException.invalid(
           "A contract uses a function that cannot be evaluated row by row. Move it to a gold table.");
     }
-    return new RowExpression(layers, formula.type(), formula.reads());
   }
 
-  /** An evaluator for one task. */
-  public Function<InternalRow, @Nullable Object> open() {
-    List<MutableProjection> projections = new ArrayList<>();
-    for (Layer layer : layers) {
-      projections.add(new InterpretedMutableProjection(layer.outputs(), layer.inputs()));
-      projections.get(projections.size() - 1).initialize(TaskContext.getPartitionId());
+  /** The positions of the columns that it uses. */
+  public Set<Integer> reads() {
+    return reads;
+  }
+
+  public @Nullable Object apply(InternalRow input) {
+    if (projections == null) {
+      projections = layers.stream().map(Layer::open).toList();
     }
-    return input -> {
-      InternalRow row = input;
-      for (MutableProjection projection : projections) {
-        row = projection.apply(row);
-      }
-      return row.isNullAt(0) ? null : InternalRow.copyValue(row.get(0, type));
-    };
+    InternalRow row = input;
+    for (MutableProjection projection : projections) {
+      row = projection.apply(row);
+    }
+    return row.isNullAt(0) ? null : InternalRow.copyValue(row.get(0, type));
   }
 }

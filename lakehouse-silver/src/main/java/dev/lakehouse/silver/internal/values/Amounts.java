@@ -18,39 +18,10 @@ import java.util.regex.Pattern;
  * account, or a statistician's flag.
  */
 public enum Amounts {
-  MONEY {
-    @Override
-    Optional<String> number(String text) {
-      return Money.of(text).map(Money::number);
-    }
-  },
-  PERCENT {
-    @Override
-    Optional<String> number(String text) {
-      // Without its sign, 4.5 could be a share or a percentage.
-      // Turkish puts the sign first.
-      Matcher form = PERCENTAGE.matcher(text.startsWith("%") ? text.substring(1) + "%" : text);
-      return form.matches()
-          ? Optional.of(Cell.strip(form.group(1)) + form.group(2))
-          : Optional.of(text).filter("0"::equals);
-    }
-  },
-  DEBIT_CREDIT {
-    @Override
-    Optional<String> number(String text) {
-      Matcher form = BOOKING.matcher(text);
-      return form.matches()
-          ? Optional.of((form.group(2).matches("(?i)dr|s") ? "-" : "") + form.group(1))
-          : Optional.empty();
-    }
-  },
-  FLAGGED_NUMBER {
-    @Override
-    Optional<String> number(String text) {
-      Matcher form = FLAGGED.matcher(text);
-      return Optional.of(form.matches() ? form.group(1) : text);
-    }
-  };
+  MONEY,
+  PERCENT,
+  DEBIT_CREDIT,
+  FLAGGED_NUMBER;
 
   /** As banks write it, in English and in German. */
   private static final Pattern BOOKING =
@@ -64,7 +35,25 @@ public enum Amounts {
           "(.{0,60}[0-9])(\\h+[bcdefnprsuz]{1,3}|\\h+[1-9]\\)|[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}\\)?|\\h*(?:[*#†‡]{1,3}|\\([A-Za-z]{1,2}\\)|\\[[A-Za-z]{1,2}]|\\[note [0-9]+]))");
 
   /** The number's own text, if the rest is as it should be. */
-  abstract Optional<String> number(String text);
+  private Optional<String> number(String text) {
+    return switch (this) {
+      case MONEY -> Money.of(text).map(Money::number);
+      // Turkish puts the sign first. Without its sign, 4.5 could be a share or a percentage.
+      case PERCENT ->
+          match(PERCENTAGE, text.startsWith("%") ? text.substring(1) + "%" : text)
+              .map(form -> Cell.strip(form.group(1)) + form.group(2))
+              .or(() -> Optional.of(text).filter("0"::equals));
+      case DEBIT_CREDIT ->
+          match(BOOKING, text)
+              .map(form -> (form.group(2).matches("(?i)dr|s") ? "-" : "") + form.group(1));
+      case FLAGGED_NUMBER ->
+          Optional.of(match(FLAGGED, text).map(form -> form.group(1)).orElse(text));
+    };
+  }
+
+  private static Optional<Matcher> match(Pattern form, String text) {
+    return Optional.of(form.matcher(text)).filter(Matcher::matches);
+  }
 
   /** Its name for {@code parse}. */
   public String key() {
@@ -85,10 +74,9 @@ public enum Amounts {
   }
 
   public static Optional<String> flagOf(String text) {
-    Matcher form = FLAGGED.matcher(text);
-    return form.matches() && Numeral.of(form.group(1)).isNumber()
-        ? Optional.of(Cell.strip(form.group(2)))
-        : Optional.empty();
+    return match(FLAGGED, text)
+        .filter(form -> Numeral.of(form.group(1)).isNumber())
+        .map(form -> Cell.strip(form.group(2)));
   }
 
   /** Reads text that has no column around it. */

@@ -3,6 +3,7 @@ package dev.lakehouse.silver.internal.values;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.CharMatcher;
+import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.text.Words;
 import java.util.List;
 import java.util.Map;
@@ -64,22 +65,15 @@ public final class TimeFormats {
   }
 
   public static boolean reads(String format, String text) {
-    try {
-      READERS
-          .computeIfAbsent(
-              format,
-              any ->
-                  new Times(
-                      DataTypes.TimestampType,
-                      format,
-                      null,
-                      hasShortYear(format) ? Times.USUAL_FIRST_YEAR : null,
-                      /* isExact= */ false))
-          .read(text);
-      return true;
-    } catch (Unreadable other) {
-      return false;
-    }
+    return READERS
+        .computeIfAbsent(format, TimeFormats::readerOf)
+        .tryRead(text, Notation.UNSEEN)
+        .isPresent();
+  }
+
+  private static Times readerOf(String format) {
+    Integer firstYear = hasShortYear(format) ? Times.USUAL_FIRST_YEAR : null;
+    return new Times(DataTypes.TimestampType, format, null, firstYear, /* isExact= */ false);
   }
 
   /** Returns the formats that a user must choose among. A short year seldom comes first. */

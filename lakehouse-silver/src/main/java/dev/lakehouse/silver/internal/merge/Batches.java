@@ -1,12 +1,14 @@
-package dev.lakehouse.silver.internal;
+package dev.lakehouse.silver.internal.merge;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
+import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.StepResult.Batch;
-import dev.lakehouse.silver.internal.merge.FileCounts;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,12 +21,21 @@ import java.util.Set;
  * @param counts by the position of their file in {@code scanned}
  * @param watched the columns whose nulls they count
  */
-record Batches(List<Segment> scanned, Map<Long, FileCounts> counts, List<String> watched) {
+public record Batches(List<Segment> scanned, Map<Long, FileCounts> counts, List<String> watched) {
+  /** The columns of {@code max_null}, less the imputed ones, whose nulls are never published. */
+  public static List<String> watchedForNulls(SilverTable table) {
+    ContractRules rules = table.contract();
+    Set<Integer> unfilled = rules.positionsWhere(column -> column.impute().isEmpty());
+    return table.expectations().nullColumns().stream()
+        .filter(name -> !Collections.disjoint(rules.positionsOf(List.of(name)), unfilled))
+        .toList();
+  }
+
   /**
    * Groups the files that came by the run that landed them. To a new table, the others are one more
    * batch.
    */
-  List<Batch> of(List<Segment> came, boolean isNewTable) {
+  public List<Batch> of(List<Segment> came, boolean isNewTable) {
     Set<List<Object>> isNew = came.stream().map(Batches::contentOf).collect(toImmutableSet());
     Map<Long, List<Integer>> byRun = new LinkedHashMap<>();
     for (int i = 0; i < scanned.size(); i++) {

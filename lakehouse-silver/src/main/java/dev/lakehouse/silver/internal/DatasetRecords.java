@@ -1,47 +1,22 @@
 package dev.lakehouse.silver.internal;
 
-import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static dev.lakehouse.core.text.Words.quote;
-import static java.util.Objects.requireNonNull;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.lit;
 
-import com.google.common.base.Suppliers;
-import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.RowCounts;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
-import dev.lakehouse.core.internal.loader.ContractDefinition;
 import dev.lakehouse.core.internal.notation.Notation;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
-import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.internal.text.Suggestions;
-import dev.lakehouse.silver.internal.contract.ChangeCheck;
 import dev.lakehouse.silver.internal.contract.ContractPlan;
-import dev.lakehouse.silver.internal.contract.EventMaker;
-import dev.lakehouse.silver.internal.contract.ReferenceValidator;
-import dev.lakehouse.silver.internal.contract.ValidatedRow;
-import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
-import dev.lakehouse.silver.internal.history.FoldedDatasets;
-import dev.lakehouse.silver.internal.history.KeyCounts;
-import dev.lakehouse.silver.internal.history.KeyCounts.Count;
-import dev.lakehouse.silver.internal.history.Rank;
-import dev.lakehouse.silver.internal.impute.Imputer;
-import dev.lakehouse.silver.internal.merge.ChangeWarnings;
-import dev.lakehouse.silver.internal.merge.SilverBuild;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -53,127 +28,32 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
 
-/** A contract applied to any dataset, rather than to bronze records. */
-public final class DatasetContract {
+/** Makes records like those of bronze out of any dataset, for a contract to judge. */
+public final class DatasetRecords {
   private static final int RAW_CHARACTERS = 1000;
-
-  private final ContractRules rules;
-  private final Dataset<Row> validated;
-
-  /** Null unless the contract keeps events. */
-  private final @Nullable Supplier<FoldedDatasets> folded;
 
   /** A column of the dataset as text, and how that writes its values. */
   private record Text(Column cells, Notation notation) {}
 
-  public DatasetContract(ContractDefinition definition, Dataset<Row> input) {
-    if (input.isStreaming()) {
-      throw LakehouseException.invalid(
-          "A contract cannot be applied to a stream. Apply it to each batch, in foreachBatch.");
-    }
-    rules = definition.rules();
-    ConfigLocation location = definition.location();
-    ContractPlan plan =
-        new ContractPlan(rules, "the contract", SqlAnalyzer.of(input.sparkSession()), location);
+  private DatasetRecords() {}
+
+  /** Throws with every mistake that has been reported, and each column or table that is missing. */
+  public static Dataset<Row> of(Dataset<Row> input, ContractPlan plan, ConfigLocation location) {
     List<Column> records = new ArrayList<>();
     StringBuilder notations = new StringBuilder();
-    for (ColumnRule column : rules.columns()) {
+    for (ColumnRule column : plan.rules().columns()) {
       if (column.reading().isPresent()) {
         Text text = bind(column, column.reading().get(), input.schema(), location);
         records.add(text.cells().as(column.name()));
         notations.append(text.notation().code());
       }
     }
-    SparkSession spark = input.sparkSession();
-    new ChangeCheck(rules, "the contract", location)
-        .checkReferences(parent -> schemaOf(parent, spark, location));
+    plan.checkReferences(parent -> schemaOf(parent, input.sparkSession(), location));
     location.throwIfAnyMistake();
     records.addAll(recordColumns(input));
     records.add(lit(notations.toString()).as(RecordColumns.NOTATION));
-    validated =
-        SilverBuild.validate(
-            plan,
-            input.select(records.toArray(Column[]::new)),
-            ReferenceValidator.Parents.in(spark::table));
-    folded =
-        rules.keepsEvents()
-            ? Suppliers.memoize(() -> new FoldedDatasets(plan.events(), events(plan, validated)))
-            : null;
-  }
-
-  public Dataset<Row> accepted() {
-    if (rules.mayFilterDeletes() && hasOvertakenRow()) {
-      throw LakehouseException.failed(ChangeWarnings.ofOvertakenRow("the contract", "a record"));
-    }
-    return new Imputer(rules, statistics -> {})
-        .close(
-            folded == null ? rowsThatAre(Outcome.ACCEPTED) : folded.get().rows(),
-            rules.tableSchema());
-  }
-
-  public Dataset<Row> history() {
-    if (rules.changes().history().isEmpty()) {
-      throw LakehouseException.invalid(
-          "The contract keeps no history. Call history() on its builder.");
-    }
-    return requireNonNull(folded).get().history();
-  }
-
-  public Dataset<Row> quarantined() {
-    return rowsThatAre(Outcome.QUARANTINED).select(ValidatedRow.REJECT + ".*");
-  }
-
-  public RowCounts counts() {
-    Column rows =
-        functions
-            .when(
-                col(ValidatedRow.OUTCOME).equalTo(Outcome.FILTERED.code()), col(ValidatedRow.LINE))
-            .otherwise(1);
-    Map<Integer, Long> byOutcome =
-        validated.groupBy(ValidatedRow.OUTCOME).agg(functions.sum(rows)).collectAsList().stream()
-            .collect(toImmutableMap(row -> row.getInt(0), row -> row.getLong(1)));
-    long accepted = sum(byOutcome, Outcome.ACCEPTED);
-    long quarantined = sum(byOutcome, Outcome.QUARANTINED);
-    long filtered =
-        sum(byOutcome, Outcome.FILTERED, Outcome.ENDED, Outcome.IGNORED, Outcome.TRUNCATE);
-    long competing = accepted + sum(byOutcome, Outcome.DUPLICATE, Outcome.DELETE);
-    long deleted = 0;
-    if (folded != null) {
-      KeyCounts keys = folded.get().counts();
-      accepted = keys.of(Count.ALIVE);
-      deleted = keys.of(Count.DELETED);
-    }
-    long read = competing + quarantined + filtered;
-    return new RowCounts(
-        read, accepted, quarantined, filtered, competing - accepted - deleted, deleted);
-  }
-
-  private static long sum(Map<Integer, Long> counts, Outcome... outcomes) {
-    return Arrays.stream(outcomes).mapToLong(each -> counts.getOrDefault(each.code(), 0L)).sum();
-  }
-
-  private boolean hasOvertakenRow() {
-    return folded == null
-        ? !rowsThatAre(Outcome.ACCEPTED)
-            .join(
-                RowMatching.asOther(rowsThatAre(Outcome.ENDED), rules.key()),
-                RowMatching.sameKey(rules.key()),
-                "left_semi")
-            .isEmpty()
-        : folded.get().counts().overtaker().isPresent();
-  }
-
-  /** The dataset is one segment, whose rows rank by their place in it. */
-  private static Dataset<Row> events(ContractPlan plan, Dataset<Row> validated) {
-    EventMaker maker = EventMaker.of(plan);
-    return Sessions.dataset(
-        validated.sparkSession(),
-        Sessions.rows(validated)
-            .flatMap(
-                row -> Stream.ofNullable(maker.eventOf(row, at -> new Rank(at, 0, 0))).iterator()),
-        maker.shape().events());
+    return input.select(records.toArray(Column[]::new));
   }
 
   private static Optional<StructType> schemaOf(
@@ -186,10 +66,6 @@ public final class DatasetContract {
       return Optional.empty();
     }
     return Optional.of(spark.table(table).schema());
-  }
-
-  private Dataset<Row> rowsThatAre(Outcome outcome) {
-    return validated.where(col(ValidatedRow.OUTCOME).equalTo(outcome.code()));
   }
 
   /** What bronze would add to each record. */
