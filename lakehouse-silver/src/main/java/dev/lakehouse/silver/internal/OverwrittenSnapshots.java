@@ -10,11 +10,12 @@ import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.text.Words;
-import dev.lakehouse.silver.internal.history.Places;
+import dev.lakehouse.silver.internal.history.Rank;
 import dev.lakehouse.silver.internal.history.Snapshots;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -58,10 +59,11 @@ record OverwrittenSnapshots(SilverTable table, SegmentChanges segments) {
         || context.previous(table.history()).isEmpty()) {
       return;
     }
-    List<Segment> went =
-        segments.went().stream().filter(old -> files.contains(old.name())).toList();
-    Column isOverwritten =
-        functions.col(Snapshots.PLACE).isin(Places.of(went, table.sources()).toArray());
+    Stream<Long> places =
+        segments.went().stream()
+            .filter(old -> files.contains(old.name()))
+            .map(old -> Rank.of(old, table.sources()).place());
+    Column isOverwritten = functions.col(Snapshots.PLACE).isin(places.toArray());
     Dataset<Row> overwritten =
         SparkTable.read(context.spark(), context.previousFiles(table.snapshots()))
             .where(isOverwritten);

@@ -64,6 +64,13 @@ record Amount(double value, int end) {
     return past == end && tokens.at(end).isIn(RANGE) ? end + 1 : past;
   }
 
+  /**
+   * As {@link #pastRangeSign(Tokens)}, or past the "and" if "between" stands before {@code start}.
+   */
+  int pastRangeSign(Tokens tokens, int start) {
+    return tokens.at(start - 1).is("between") ? tokens.skip(end, "and") : pastRangeSign(tokens);
+  }
+
   /** 0 for a token that is no fraction. */
   private static double fractionOf(Token token) {
     if (token.isIn(HALF)) {
@@ -76,31 +83,27 @@ record Amount(double value, int end) {
   }
 
   private static @Nullable Amount inWords(Tokens tokens, int index) {
-    Amount thousands = belowThousand(tokens, index);
-    if (thousands == null || !tokens.at(thousands.end).is("thousand")) {
-      return thousands;
-    }
-    Amount rest = belowThousand(tokens, tokens.skip(thousands.end + 1, "and"));
-    return rest == null
-        ? new Amount(thousands.value * 1000, thousands.end + 1)
-        : new Amount(thousands.value * 1000 + rest.value, rest.end);
+    Amount low = belowThousand(tokens, index);
+    return low == null || !tokens.at(low.end).is("thousand")
+        ? low
+        : low.times(1000, belowThousand(tokens, tokens.skip(low.end + 1, "and")));
   }
 
   private static @Nullable Amount belowThousand(Tokens tokens, int index) {
     Amount low =
-        tokens.at(index).is("a") && tokens.at(index + 1).is("hundred")
+        tokens.skip(index, "a", "hundred") > index
             ? new Amount(1, index + 1)
             : belowHundred(tokens, index);
-    if (low == null) {
-      return null;
-    }
-    if (!tokens.at(low.end).is("hundred")) {
-      return low;
-    }
-    Amount rest = belowHundred(tokens, tokens.skip(low.end + 1, "and"));
+    return low == null || !tokens.at(low.end).is("hundred")
+        ? low
+        : low.times(100, belowHundred(tokens, tokens.skip(low.end + 1, "and")));
+  }
+
+  /** Applies the "hundred" or "thousand" that follows, and adds the {@code rest} after that. */
+  private Amount times(int factor, @Nullable Amount rest) {
     return rest == null
-        ? new Amount(low.value * 100, low.end + 1)
-        : new Amount(low.value * 100 + rest.value, rest.end);
+        ? new Amount(value * factor, end + 1)
+        : new Amount(value * factor + rest.value, rest.end);
   }
 
   private static @Nullable Amount belowHundred(Tokens tokens, int index) {

@@ -166,10 +166,7 @@ final class ProseDuration {
     if (low == null) {
       return null;
     }
-    int next =
-        tokens.at(index - 1).is("between")
-            ? tokens.skip(low.end(), "and")
-            : low.pastRangeSign(tokens);
+    int next = low.pastRangeSign(tokens, index);
     Amount high = next == low.end() ? null : amount(next);
     return high == null ? low : midpoint(low, high);
   }
@@ -180,7 +177,7 @@ final class ProseDuration {
     int at = amount == null ? pastArticle(index) : tokens.skip(amount.end(), "-");
     double count = amount == null ? 1 : amount.value();
     Token word = tokens.at(at);
-    if (word.is("half") || word.is("quarter") || word.is("quarters")) {
+    if (word.isAnyOf("half", "quarter", "quarters")) {
       return new Amount(
           count * (word.is("half") ? 0.5 : 0.25), pastArticle(tokens.skip(at + 1, "of")));
     }

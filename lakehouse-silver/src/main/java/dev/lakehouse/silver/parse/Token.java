@@ -1,5 +1,6 @@
 package dev.lakehouse.silver.parse;
 
+import java.util.List;
 import java.util.Set;
 
 /**
@@ -23,6 +24,10 @@ record Token(Kind kind, String text, double value, boolean spaced) {
 
   boolean is(String other) {
     return text.equals(other);
+  }
+
+  boolean isAnyOf(String... texts) {
+    return List.of(texts).contains(text);
   }
 
   boolean isIn(Set<String> texts) {

@@ -17,6 +17,7 @@ import static dev.lakehouse.silver.parse.YieldWords.meansServings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class YieldGrammar {
   private static final int REACH = 12;
+  private static final Pattern ADJECTIVE = Pattern.compile(".*y|.*ous|large|small");
   private static final double LARGEST_COUNT = 100_000;
 
   /** What comes before a quantity. */
@@ -107,10 +109,7 @@ final class YieldGrammar {
     if (low == null) {
       return null;
     }
-    int next =
-        tokens.at(index - 1).is("between")
-            ? tokens.skip(low.end(), "and")
-            : low.pastRangeSign(tokens);
+    int next = low.pastRangeSign(tokens, index);
     // Spanish "4 a 6" is a range, but in "4, a dozen if small" the word is an article.
     boolean article = tokens.at(low.end()).is("a") && !tokens.at(next).isNumeric();
     Amount high = next == low.end() || article ? null : count(tokens.skip(next, "about"));
@@ -170,11 +169,7 @@ final class YieldGrammar {
       unit = tokens.skip(unit + 1, "-");
     }
     Token word = tokens.at(unit);
-    if (word.is("in")
-        && word.spaced()
-        && (tokens.at(unit + 1).is("total")
-            || tokens.at(unit + 1).is("a")
-            || tokens.at(unit + 1).is("the"))) {
+    if (word.is("in") && word.spaced() && tokens.at(unit + 1).isAnyOf("total", "a", "the")) {
       return dimensions;
     }
     if (word.isIn(LENGTHS)
@@ -193,7 +188,7 @@ final class YieldGrammar {
     for (int i = 0; i < 3; i++) {
       int sign = tokens.skip(tokens.at(end).isIn(LENGTHS) ? end + 1 : end, "-");
       Amount other =
-          tokens.at(sign).is("x") || tokens.at(sign).is("by") || tokens.at(sign).is("*")
+          tokens.at(sign).isAnyOf("x", "by", "*")
               ? Amount.read(tokens, tokens.skip(sign + 1, "-"))
               : null;
       if (other == null) {
@@ -228,7 +223,7 @@ final class YieldGrammar {
     boolean describesItem =
         item.name().isPresent() && !(unit.text().length() > 3 && unit.text().endsWith("s"));
     if (tokens.at(sizeEnd).isIn(CONTAINERS)
-        && (unit.is("pint") || unit.is("quart"))
+        && unit.isAnyOf("pint", "quart")
         && !second.is("-")
         && size.value() == Math.rint(size.value())) {
       return new Amount(size.value(), sizeEnd);
@@ -308,8 +303,7 @@ final class YieldGrammar {
     boolean saysMore =
         meansServings(label)
             || label.isIn(SERVES)
-            || label.is("size")
-            || label.is("time")
+            || label.isAnyOf("size", "time")
             || label.isIn(OTHER_UNITS)
             || label.isIn(MEASURES);
     return tokens.at(at).is(":") && at <= 2 && label.isWord() && !saysMore;
@@ -356,14 +350,7 @@ final class YieldGrammar {
   /** Hyphens in words, and commas between adjectives: "tiny, bite-sized cookies". */
   private boolean continuesItem(int at, Optional<String> name, int openBrackets) {
     Token token = tokens.at(at);
-    boolean afterAdjective =
-        name.filter(
-                word ->
-                    word.endsWith("y")
-                        || word.endsWith("ous")
-                        || word.equals("large")
-                        || word.equals("small"))
-            .isPresent();
+    boolean afterAdjective = name.filter(ADJECTIVE.asMatchPredicate()).isPresent();
     return (openBrackets > 0 && token.kind() == Token.Kind.SIGN)
         || (token.is("-") && (!token.spaced() || name.isEmpty()))
         || (token.is(",") && afterAdjective);

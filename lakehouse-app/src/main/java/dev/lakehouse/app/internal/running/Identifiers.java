@@ -165,7 +165,7 @@ public final class Identifiers {
           distinct.putIfAbsent(
               List.of(kind, source, reading, column.type(), explode),
               new Identifier(
-kind, source, reading.from(), explode, type, KeyReader.spellingOf(column)));
+                  kind, source, reading.from(), explode, type, KeyReader.spellingOf(column)));
         }
       }
     }

@@ -32,34 +32,23 @@ record ChangeCheck(ContractRules rules, String table, ConfigLocation location) {
    * @param marksDeletes the columns that {@code delete_when} reads
    */
   Set<Integer> tracked(Set<Integer> key, Set<Integer> marksDeletes) {
-    Set<Integer> asOf =
-        Layouts.check(
-            rules.changes().asOf().stream().toList(),
-            rules.schema(),
-            "\"as_of\" of " + table,
-            location.at("snapshot", "as_of"));
-    if (!Collections.disjoint(asOf, key)) {
-      location
-          .at("snapshot", "as_of")
-          .report(
-              "\"as_of\" of "
-                  + table
-                  + " names a column of the key, so each snapshot would delete all rows before it. Take the column out of \"key\".");
+    ConfigLocation at = location.at("snapshot", "as_of");
+    String subject = "\"as_of\" of " + table;
+    List<String> asOf = rules.changes().asOf().stream().toList();
+    if (!Collections.disjoint(Layouts.check(asOf, rules.schema(), subject, at), key)) {
+      at.report(
+          subject
+              + " names a column of the key, so each snapshot would delete all rows before it. Take the column out of \"key\".");
     }
     if (rules.changes().history().isEmpty()) {
       return Set.of();
     }
     checkColumnsOfHistory();
     List<String> track = rules.changes().history().get().track();
-    for (String name : track) {
-      if (rules.positionsOf(List.of(name)).isEmpty()) {
-        Layouts.check(
-            List.of(name),
-            rules.schema(),
-            "\"track\" of " + table,
-            location.at("history", "track"));
-      }
-    }
+    List<String> unknown =
+        track.stream().filter(name -> rules.positionsOf(List.of(name)).isEmpty()).toList();
+    Layouts.check(
+        unknown, rules.schema(), "\"track\" of " + table, location.at("history", "track"));
     if (!track.isEmpty()) {
       return Set.copyOf(rules.positionsOf(track));
     }

@@ -53,7 +53,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ContractPlan {
   /** The {@code sql} or {@code backfill} of the column at {@code index}. */
-  record Computation(int index, boolean backfill, Formula formula) {}
+  record Computation(int index, boolean backfill, Formula formula) {
+    Steps.Compute compile(Dataset<Row> standIn) {
+      return new Steps.Compute(index, backfill, formula.compile(standIn));
+    }
+  }
 
   private final ContractRules rules;
   private final StructType row;
@@ -175,12 +179,7 @@ public final class ContractPlan {
         row,
         records,
         reads,
-        computations.stream()
-            .map(
-                step ->
-                    new Steps.Compute(
-                        step.index(), step.backfill(), step.formula().compile(standIn)))
-            .toList(),
+        computations.stream().map(step -> step.compile(standIn)).toList(),
         compile(where, standIn),
         compile(deleteWhen, standIn),
         Ignoring.of(rules, compile(ignoreWhen, standIn), patches.whereReads()),
@@ -192,7 +191,7 @@ public final class ContractPlan {
         List.of(records.fieldNames()).contains(Debezium.EVENT) || rules.flattenedFeed().isPresent()
             ? FeedValidator.Rules.of(rules, table, records, deleteWhen.map(Formula::reads))
             : null,
-        Tombstones.of(rules, records),
+        Tombstones.of(rules, records, events()),
         rules.readsDebezium() || !rules.key().isEmpty() ? mayBeUnchanged() : null,
         patches,
         Masks.of(rules));

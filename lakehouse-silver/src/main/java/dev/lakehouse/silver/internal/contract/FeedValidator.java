@@ -191,7 +191,7 @@ final class FeedValidator {
    * changed any of them.
    */
   Object @Nullable [] withEarlier(List<Integer> columns, Object[] values, InternalRow record) {
-    if (!changesAnInput(record) && !fillsAPart(record)) {
+    if (!changesAnInput(record)) {
       return null;
     }
     @Nullable Object[] cells = new Object[steps.records().size()];
@@ -227,29 +227,24 @@ final class FeedValidator {
   }
 
   /**
-   * Whether a part of the key that was null has got a value. A database that sends an unchanged key
-   * in {@code before} sends the whole row, so a null there is true.
+   * A part of the key that was null and has got a value counts too. A database that sends an
+   * unchanged key in {@code before} sends the whole row, so a null there is true.
    */
-  private boolean fillsAPart(InternalRow record) {
-    return !rules.optional().isEmpty()
-        && rules.before().values().stream().anyMatch(at -> isGiven(record, at))
-        && rules.before().entrySet().stream()
-            .anyMatch(
-                input ->
-                    rules.optional().contains(input.getKey())
-                        && record.isNullAt(input.getValue())
-                        && isGiven(record, input.getKey()));
-  }
-
   private boolean changesAnInput(InternalRow record) {
+    boolean hasBefore = false;
+    boolean fillsAPart = false;
     for (Map.Entry<Integer, Integer> input : rules.before().entrySet()) {
-      if (isGiven(record, input.getValue())
+      int now = input.getKey();
+      int before = input.getValue();
+      if (isGiven(record, before)
           && !Objects.deepEquals(
-              record.get(input.getValue(), DataTypes.StringType),
-              record.get(input.getKey(), DataTypes.StringType))) {
+              record.get(before, DataTypes.StringType), record.get(now, DataTypes.StringType))) {
         return true;
       }
+      hasBefore |= isGiven(record, before);
+      fillsAPart |=
+          rules.optional().contains(now) && record.isNullAt(before) && isGiven(record, now);
     }
-    return false;
+    return hasBefore && fillsAPart;
   }
 }

@@ -4,6 +4,7 @@ import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.text.Words;
+import dev.lakehouse.silver.internal.history.EventShape;
 import java.io.Serializable;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
@@ -32,7 +33,7 @@ record Tombstones(
           "the record is a tombstone, and its message has no key that a row could have");
 
   /** Null unless the records tell which are tombstones. */
-  static @Nullable Tombstones of(ContractRules rules, StructType records) {
+  static @Nullable Tombstones of(ContractRules rules, StructType records, EventShape events) {
     if (rules.followsFeed()
         || !List.of(records.fieldNames()).contains(RecordColumns.IS_TOMBSTONE)) {
       return null;
@@ -43,11 +44,7 @@ record Tombstones(
         records.fieldIndex(RecordColumns.MESSAGE_KEY),
         !rules.reads(RecordColumns.TOMBSTONE),
         rules.changes().history().isEmpty()
-            || rules
-                .schema()
-                .fields()[rules.positionsOf(rules.order()).get(0)]
-                .dataType()
-                .equals(DataTypes.TimestampType));
+            || events.instantType().equals(DataTypes.TimestampType));
   }
 
   boolean isOne(InternalRow record) {

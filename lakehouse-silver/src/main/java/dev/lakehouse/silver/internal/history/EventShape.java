@@ -214,7 +214,7 @@ public record EventShape(
     return hasOrder() ? value(event, orderAt.get(0)) : null;
   }
 
-  DataType instantType() {
+  public DataType instantType() {
     return hasOrder()
         ? typeAt(orderAt.get(0))
         : followsFeed() ? DataTypes.TimestampType : DataTypes.LongType;

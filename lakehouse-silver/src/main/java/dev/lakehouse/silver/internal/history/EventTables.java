@@ -151,6 +151,12 @@ public final class EventTables {
     return isExact ? Optional.of(staged) : Optional.empty();
   }
 
+  public StagedTable stage(Snapshots snapshots) throws IOException {
+    Dataset<Row> rows = snapshots.rows(spark, shape);
+    return sink(rows.schema(), Storage.plain(table.storage().format()), table.snapshots())
+        .stage(rows, "listing snapshots");
+  }
+
   /** The published events of the groups that some new ones have, or some at these places. */
   private Dataset<Row> ofTouchedGroups(TableFiles base, Set<Long> went, TableFiles came)
       throws IOException {
@@ -158,7 +164,8 @@ public final class EventTables {
     Dataset<Row> keys = RowMatching.asOther(SparkTable.read(spark, came), key);
     if (!went.isEmpty()) {
       Dataset<Row> all = SparkTable.read(spark, base);
-      Dataset<Row> gone = SparkTable.read(spark, base).where(Places.among(went));
+      Dataset<Row> gone =
+          SparkTable.read(spark, base).where(functions.col(EventShape.PLACE).isInCollection(went));
       return datasets.ofGroups(all, keys.union(RowMatching.asOther(gone, key)));
     }
     KeyFiles sought = new KeyFiles(came, key.get(0), Optional.empty());
@@ -169,7 +176,9 @@ public final class EventTables {
   /** Returns published events and new ones as a fold takes them. */
   private Dataset<Row> sided(Dataset<Row> published, Set<Long> went, TableFiles came) {
     Column side =
-        functions.when(Places.among(went), Side.WENT.code()).otherwise(Side.STAYED.code());
+        functions
+            .when(functions.col(EventShape.PLACE).isInCollection(went), Side.WENT.code())
+            .otherwise(Side.STAYED.code());
     return datasets.forFold(published, side).union(read(came, Side.CAME));
   }
 

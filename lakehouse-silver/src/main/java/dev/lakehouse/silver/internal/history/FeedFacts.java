@@ -157,14 +157,10 @@ final class FeedFacts implements Serializable {
             functions.col(Debezium.EVENT), functions.lit(FeedEvent.SEPARATOR), functions.lit(2));
     Dataset<Row> oldKeys = RowMatching.asOther(events.where(id.isInCollection(ids)), shape.group());
     EventDatasets datasets = new EventDatasets(shape);
+    Dataset<Row> sorted =
+        datasets.sorted(datasets.ofGroups(events, oldKeys), /* inRanges= */ false);
     FeedEvents keys =
-        new FeedEvents(
-            shape,
-            this,
-            Tasks.collect(
-                    datasets.sorted(datasets.ofGroups(events, oldKeys), /* inRanges= */ false),
-                    "old keys of " + table)
-                .iterator());
+        new FeedEvents(shape, this, Tasks.collect(sorted, "old keys of " + table).iterator());
     record Departure(FeedEvent delete, List<Step> before) {}
     List<Departure> departures = new ArrayList<>();
     for (List<Event> key = keys.nextKey(); !key.isEmpty(); key = keys.nextKey()) {

@@ -2,6 +2,7 @@ package dev.lakehouse.silver.internal.history;
 
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
 
 import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.ListMultimap;
@@ -154,12 +155,8 @@ public final class FeedOrder {
       log.add(each);
       previous = event;
     }
-    List<Deque<Deliveries<T>>> sorted = new ArrayList<>();
-    for (List<Deliveries<T>> log : logs) {
-      log.sort(comparing(each -> each.first().position()));
-      sorted.add(new ArrayDeque<>(log));
-    }
-    return sorted;
+    logs.forEach(log -> log.sort(comparing(each -> each.first().position())));
+    return logs.stream().map(ArrayDeque::new).collect(toCollection(ArrayList::new));
   }
 
   /**

@@ -2,6 +2,7 @@ package dev.lakehouse.silver.internal.history;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toMap;
 
 import com.google.common.collect.ImmutableListMultimap;
 import com.google.common.collect.ImmutableSet;
@@ -101,8 +102,7 @@ record FeedSnapshots(ImmutableListMultimap<List<String>, Snapshot> byTable)
   record Change(FeedSnapshots was, FeedSnapshots will) {}
 
   /** Tells rows of one snapshot from others'. */
-  private record Group(List<String> table, String mark, String end, int side)
-      implements Serializable {}
+  private record Group(List<Object> name, int side) implements Serializable {}
 
   /** {@code events} are all those that went, stayed and came, as a fold takes them. */
   static Change in(Dataset<Row> events, EventShape shape, String table) {
@@ -135,7 +135,7 @@ record FeedSnapshots(ImmutableListMultimap<List<String>, Snapshot> byTable)
   private static Group groupOf(FeedEvent row, int side) {
     boolean isAnEnd = row.snapshot().startsWith("first") || row.snapshot().startsWith("last");
     String end = isAnEnd && markOf(row).isEmpty() ? row.snapshot() + row.emitted() : "";
-    return new Group(FeedFacts.tableOf(row), markOf(row), end, side);
+    return new Group(List.of(FeedFacts.tableOf(row), markOf(row), end), side);
   }
 
   /** MongoDB's rows have the time at which each was read. */
@@ -144,15 +144,11 @@ record FeedSnapshots(ImmutableListMultimap<List<String>, Snapshot> byTable)
   }
 
   private static FeedSnapshots without(Side side, List<HashMap<Group, Rows>> found) {
-    Map<Group, Rows> groups = new HashMap<>();
-    for (Map<Group, Rows> ofTask : found) {
-      ofTask.forEach(
-          (group, rows) -> {
-            if (group.side() != side.code()) {
-              groups.merge(new Group(group.table(), group.mark(), group.end(), 0), rows, Rows::and);
-            }
-          });
-    }
+    Map<List<Object>, Rows> groups =
+        found.stream()
+            .flatMap(ofTask -> ofTask.entrySet().stream())
+            .filter(each -> each.getKey().side() != side.code())
+            .collect(toMap(each -> each.getKey().name(), Map.Entry::getValue, Rows::and));
     ImmutableListMultimap.Builder<List<String>, Snapshot> byTable = ImmutableListMultimap.builder();
     groups.values().stream()
         .sorted(

@@ -169,7 +169,7 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
 
   /** A table that was renamed goes on with updates, or with a later snapshot. */
   private boolean clash(FeedEvent row, FeedEvent next) {
-    if (row.table().equals(next.table()) && row.server().equals(next.server())) {
+    if (FeedFacts.tableOf(row).equals(FeedFacts.tableOf(next))) {
       return false;
     }
     boolean isOneSnapshot = row.isSnapshot() && next.isSnapshot() && row.mark().equals(next.mark());

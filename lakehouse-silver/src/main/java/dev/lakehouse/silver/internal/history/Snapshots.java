@@ -4,21 +4,15 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
 import com.google.common.collect.Iterables;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.Storage;
-import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
-import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.values.Comparisons;
-import java.io.IOException;
 import java.io.Serializable;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -115,7 +109,7 @@ public final class Snapshots implements Serializable {
     return new Snapshots(parts);
   }
 
-  /** Takes a job to read what {@link #stage} wrote. */
+  /** Takes a job to read the stored table. */
   public static Snapshots read(SparkSession spark, TableFiles stored) {
     DataType type = stored.schema().fields()[1].dataType();
     return new Snapshots(
@@ -124,8 +118,8 @@ public final class Snapshots implements Serializable {
             .toList());
   }
 
-  public StagedTable stage(SparkSession spark, EventShape shape, TableFormat format, Path folder)
-      throws IOException {
+  /** Returns the rows of the stored table. */
+  Dataset<Row> rows(SparkSession spark, EventShape shape) {
     StructType schema =
         new StructType()
             .add(PLACE, DataTypes.LongType)
@@ -135,10 +129,7 @@ public final class Snapshots implements Serializable {
         parts.stream()
             .map(part -> SparkValues.row(new Object[] {part.place(), part.asOf(), part.complete()}))
             .toList();
-    return new TableSink(spark, schema, Storage.plain(format), folder)
-        .stage(
-            Sessions.dataset(spark, Sessions.context(spark).parallelize(rows, 1), schema),
-            "listing snapshots");
+    return Sessions.dataset(spark, Sessions.context(spark).parallelize(rows, 1), schema);
   }
 
   public Snapshots changed(Set<Long> went, Snapshots came) {

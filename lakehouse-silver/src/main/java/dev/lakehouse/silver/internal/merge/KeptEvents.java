@@ -2,6 +2,8 @@ package dev.lakehouse.silver.internal.merge;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ListMultimap;
+import com.google.common.collect.MultimapBuilder;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
@@ -14,7 +16,6 @@ import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.silver.internal.history.EventTables;
 import dev.lakehouse.silver.internal.history.KeyCounts;
 import dev.lakehouse.silver.internal.history.KeyCounts.Count;
-import dev.lakehouse.silver.internal.history.Places;
 import dev.lakehouse.silver.internal.history.Snapshots;
 import dev.lakehouse.silver.internal.merge.SilverBuild.Result;
 import java.io.IOException;
@@ -26,7 +27,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 
 /**
  * Keeps every event beside the table, and folds each key's into its row and its versions. No event
@@ -57,10 +57,9 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     Target target = increment.target();
     SilverTable table = target.table();
     StagedTable came = increment.came().table();
-    Set<Long> went = Places.of(target.segments().went(), table.sources());
+    Set<Long> went = target.placesThatWent();
     TableFiles base = target.published().apply(table.events());
-    StagedTable events =
-        Places.replace(target.spark(), base, went, came, table.storageOf(table.events()));
+    StagedTable events = target.replaced(table.events(), came);
     long validatedAgain = increment.went().map(result -> result.table().rows()).orElse(0L);
     if (events.rows() != base.rows() - validatedAgain + came.rows()) {
       return Optional.empty();
@@ -101,13 +100,7 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     beside.putAll(validated.beside());
     beside.put(table.events(), validated.table());
     if (contract.changes().snapshot().isPresent()) {
-      beside.put(
-          table.snapshots(),
-          snapshots.stage(
-              target.spark(),
-              target.contract().events(),
-              table.storage().format(),
-              folder.resolve(table.snapshots())));
+      beside.put(table.snapshots(), tables(target, folder).stage(snapshots));
     }
     KeyCounts before = staged.before();
     KeyCounts after = staged.after();
@@ -122,15 +115,9 @@ record KeptEvents(ContractRules contract) implements MergeRule {
         after.of(Count.DELETED) + (allKeys ? 0 : earlier.deleted() - before.of(Count.DELETED));
     long stale = after.of(Count.STALE) + (allKeys ? 0 : earlier.stale() - before.of(Count.STALE));
     ChangeWarnings.ofKeys(target, stale, after, snapshots);
-    RowAccount account =
-        validated
-            .account()
-            .withKeys(
-                rows.rows(),
-                validated.account().quarantined(),
-                competing - rows.rows() - deleted,
-                deleted,
-                stale);
+    RowAccount read = validated.account();
+    long duplicates = competing - rows.rows() - deleted;
+    RowAccount account = read.withKeys(rows.rows(), read.quarantined(), duplicates, deleted, stale);
     List<StepResult.Drop> drops = drops(target, snapshots, after, rows.rows());
     return new Result(rows, validated.quarantine(), account, validated.byFile(), beside, drops);
   }
@@ -159,25 +146,18 @@ record KeptEvents(ContractRules contract) implements MergeRule {
    */
   private List<StepResult.Drop> drops(
       Target target, Snapshots snapshots, KeyCounts counts, long rows) {
-    Map<Integer, List<String>> files = new TreeMap<>();
+    ListMultimap<Integer, String> files = MultimapBuilder.treeKeys().arrayListValues().build();
     for (Segment segment : target.segments().came()) {
-      snapshots
-          .at(target.placeOf(segment))
-          .forEach(
-              number ->
-                  files.computeIfAbsent(number, any -> new ArrayList<>()).add(segment.name()));
+      snapshots.at(target.placeOf(segment)).forEach(number -> files.put(number, segment.name()));
     }
-    return files.entrySet().stream()
-        .map(
-            each -> {
-              long before = counts.rowsBefore(each.getKey());
-              long deleted = counts.deletedBy(each.getKey());
-              boolean shows =
-                  contract.changes().history().isPresent() || each.getKey() == snapshots.size() - 1;
-              return new StepResult.Drop(
-                  each.getValue(), shows ? deleted : Math.min(deleted, before - rows), before);
-            })
-        .toList();
+    List<StepResult.Drop> drops = new ArrayList<>();
+    for (int number : files.keySet()) {
+      long before = counts.rowsBefore(number);
+      boolean shows = contract.changes().history().isPresent() || number == snapshots.size() - 1;
+      long deleted = Math.min(counts.deletedBy(number), shows ? Long.MAX_VALUE : before - rows);
+      drops.add(new StepResult.Drop(List.copyOf(files.get(number)), deleted, before));
+    }
+    return drops;
   }
 
   private static EventTables tables(Target target, Path folder) {

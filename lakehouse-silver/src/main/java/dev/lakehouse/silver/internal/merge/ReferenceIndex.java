@@ -5,18 +5,14 @@ import static org.apache.spark.sql.functions.col;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.step.Segment;
-import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.silver.internal.contract.ReferenceValidator;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.history.EventShape;
-import dev.lakehouse.silver.internal.history.Places;
 import dev.lakehouse.silver.internal.history.Rank;
-import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import org.apache.spark.sql.Column;
@@ -76,14 +72,5 @@ public record ReferenceIndex(SparkSession spark, SilverTable table, TableFiles p
     return segments.stream()
         .filter(segment -> places.contains(Rank.of(segment, table.sources()).place()))
         .toList();
-  }
-
-  StagedTable changed(List<Segment> went, StagedTable came) throws IOException {
-    return Places.replace(
-        spark,
-        published,
-        Places.of(went, table.sources()),
-        came,
-        Storage.plain(table.storage().format()));
   }
 }

@@ -33,16 +33,12 @@ public record SilverIncrement(
     if (merged == null) {
       return Optional.empty();
     }
+    TableFiles rejects = target.published().apply(table.quarantine());
+    TableEdit edit =
+        new TableEdit(spark(), rejects, came.quarantine(), Storage.plain(table.storage().format()));
     StagedTable quarantine =
         RowMatching.exchange(
-            spark(),
-            new TableEdit(
-                spark(),
-                target.published().apply(table.quarantine()),
-                came.quarantine(),
-                Storage.plain(table.storage().format())),
-            went.map(Result::quarantine),
-            folder.resolve(table.quarantine()));
+            spark(), edit, went.map(Result::quarantine), folder.resolve(table.quarantine()));
 
     RowAccount sum = merged.account();
     RowAccount account =
@@ -56,10 +52,7 @@ public record SilverIncrement(
     Map<String, StagedTable> beside = new HashMap<>(merged.beside());
     StagedTable references = came.beside().get(table.references());
     if (references != null) {
-      beside.put(
-          table.references(),
-          new ReferenceIndex(spark(), table, target.published().apply(table.references()))
-              .changed(target.segments().went(), references));
+      beside.put(table.references(), target.replaced(table.references(), references));
     }
     return Optional.of(
         new Result(merged.table(), quarantine, account, came.byFile(), beside, merged.drops()));

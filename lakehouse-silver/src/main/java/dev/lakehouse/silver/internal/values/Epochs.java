@@ -10,8 +10,10 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Times written as a number of seconds or milliseconds since 1970 in UTC. */
+/** Times written as a count from an epoch: 1970 in UTC, or a spreadsheet's end of 1899. */
 final class Epochs {
+  static final String SERIAL_PARSER = "excel_serial";
+
   private static final Pattern NUMBER = Pattern.compile("[+-]?[0-9]{1,18}(?:\\.[0-9]{0,18})?");
 
   /** As .NET and OData write JSON. The offset does not move the time. */
@@ -27,7 +29,27 @@ final class Epochs {
   private static final int PLACES_FOR_SECONDS = 6;
   private static final int PLACES_FOR_MILLIS = 3;
 
+  private static final Pattern SERIAL = Pattern.compile("[0-9]{1,7}(?:[.,][0-9]{1,20})?");
+  private static final double MILLIS_PER_DAY = 86_400_000;
+
+  /** Spreadsheets count a 29 February 1900, which there was not. */
+  private static final int NO_SUCH_DAY = 60;
+
+  /** 31 December 9999. */
+  private static final int LAST_DAY = 2_958_465;
+
   private Epochs() {}
+
+  /** Reads a spreadsheet's days and their fraction. The time on the clock is taken for UTC. */
+  static Optional<Instant> ofSerial(String text) {
+    double days = SERIAL.matcher(text).matches() ? Double.parseDouble(text.replace(',', '.')) : 0;
+    if (days < 1 || (int) days == NO_SUCH_DAY || (int) days > LAST_DAY) {
+      return Optional.empty();
+    }
+    Instant epoch =
+        Instant.parse(days < NO_SUCH_DAY ? "1899-12-31T00:00:00Z" : "1899-12-30T00:00:00Z");
+    return Optional.of(epoch.plusMillis(Math.round(days * MILLIS_PER_DAY)));
+  }
 
   static Optional<Instant> ofSeconds(String text) {
     Long whole = text.length() <= SAFE_DIGITS ? Longs.tryParse(text) : null;

@@ -70,7 +70,7 @@ public final class Parsers {
               "yield_unit", String.class, text -> Yields.parse(text).flatMap(Yield::unit)),
           new BuiltIn<>("epoch_seconds", Instant.class, Epochs::ofSeconds),
           new BuiltIn<>("epoch_millis", Instant.class, Epochs::ofMillis),
-          new BuiltIn<>(Serials.PARSER, Instant.class, Serials::parse),
+          new BuiltIn<>(Epochs.SERIAL_PARSER, Instant.class, Epochs::ofSerial),
           new BuiltIn<>(Amounts.MONEY.key(), BigDecimal.class, Amounts.MONEY::parse),
           new BuiltIn<>("currency", String.class, text -> Money.of(text).map(Money::currency)),
           new BuiltIn<>(

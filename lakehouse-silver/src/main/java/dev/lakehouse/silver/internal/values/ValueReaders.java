@@ -119,7 +119,7 @@ public final class ValueReaders {
 
   /** Whether a parser reads numbers by their column's decimal mark. */
   public static boolean heedsDecimal(String parser) {
-    return Amounts.named(parser).isPresent() && Parsers.isBuiltIn(parser);
+    return Amounts.named(parser).isPresent();
   }
 
   /** The reader for {@code parse}. It may give a {@link Remarked}. */
@@ -151,7 +151,7 @@ public final class ValueReaders {
         return money.currency() == null ? value : Remarked.inCurrency(value, money.currency());
       };
     }
-    boolean isLocal = name.equals(Serials.PARSER) && Parsers.isBuiltIn(name);
+    boolean isLocal = name.equals(Epochs.SERIAL_PARSER);
     return (text, notation) -> {
       Object value = parse(name, text);
       if (value instanceof Instant instant && Times.isTime(type)) {
@@ -164,7 +164,7 @@ public final class ValueReaders {
 
   /** Whether a parser finds nothing in sound values too, as in a number without a flag. */
   public static boolean mayFindNothing(String parser) {
-    return parser.matches("currency|number_flag|excel_text") && Parsers.isBuiltIn(parser);
+    return parser.matches("currency|number_flag|excel_text");
   }
 
   /** A draft can choose an amount's scale only by the first values, so a later one must fit it. */

@@ -29,6 +29,7 @@ class SilverIncrementTest {
                                   | 1:1 x:1 | 1:1 2:1 | 3:1     | 1:1 2:1 3:1 | 0
           key: id                 |         | 1:5 2:1 | 1:1 1:2 | 1:2 2:1     | 2
           key: id;latest_by: day  |         | 1:5 2:1 | 1:1 2:2 | 1:5 2:2     | 2
+          key: id;latest_by: day;layout: { sort_by: day } | | 1:5 2:1 | 1:1 2:2 | 1:5 2:2 | 2
           key: id                 | 3:1     | 1:1     | 2:1     | 1:1 2:1     | 0
           key: id                 | 1:1     | 1:2     | 1:3     | 1:3         | 1
           key: id;latest_by: day  | 1:9     | 1:2     | 2:1     |             |
