@@ -51,7 +51,7 @@ class JavaInPipelinesTest {
                 .bronze("raw", Source.files("in/*.csv"))
                 .silver("sales", "raw", sales)
                 .gold("revenue", "select day, sum(price) as total from sales group by day")
-                .gold("best", new TransformTest.BestDays(1))
+                .gold("best", new BestDays(1))
                 .gold("doubled", "select times(total) as total from best")
                 .build())
         .run(spark);

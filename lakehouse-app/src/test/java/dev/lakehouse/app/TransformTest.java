@@ -30,6 +30,7 @@ import dev.lakehouse.silver.Contract;
 import dev.lakehouse.silver.Functions;
 import java.io.Serializable;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
@@ -52,18 +53,6 @@ import org.junit.jupiter.api.io.TempDir;
 
 @Tag("sweep")
 class TransformTest {
-  public record BestDays(int count) implements Transform {
-    @Override
-    public Set<String> inputs() {
-      return Set.of("revenue");
-    }
-
-    @Override
-    public Dataset<Row> apply(Tables tables) {
-      return tables.get("revenue").orderBy(desc("total")).limit(count);
-    }
-  }
-
   /** Its lambda is serializable, and so has a hash. */
   interface Body extends Function<Tables, Dataset<Row>>, Serializable {}
 
@@ -280,9 +269,16 @@ class TransformTest {
     deliver("a.csv", "1,2024-01-01,5,a@x,\n");
     Transform dated = overSales(tables -> tables.get("sales").select(current_date().as("today")));
     Lakehouse unseen =
-        Lakehouse.of(shop().gold("counted", new Counting()).gold("dated", dated).build());
+        Lakehouse.of(
+            shop()
+                .gold("counted", new Counting())
+                .gold("dated", dated)
+                .gold(
+                    "timed",
+                    overSales(tables -> tables.get("sales").select(lit(Instant.now()).as("at"))))
+                .build());
     unseen.run(spark);
-    assertThat(actions(unseen)).containsOnlyKeys("counted");
+    assertThat(actions(unseen)).containsOnlyKeys("counted", "timed");
     assertThat(
             LakeView.latest(unseen.pipeline()).record().tables().get("dated").externals().clock())
         .isEqualTo(Externals.Clock.DATE);

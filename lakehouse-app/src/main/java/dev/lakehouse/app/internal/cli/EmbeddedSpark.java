@@ -63,7 +63,13 @@ public final class EmbeddedSpark implements AutoCloseable {
 
   private static String sentence(Exception failure) {
     String message = requireNonNullElse(failure.getMessage(), failure.toString());
-    String line = Words.clip(message.replaceAll("\\s+", " ").strip(), 500);
+    String line =
+        Words.clip(
+            message
+                .replaceAll("(?s)^\\s*\\[[A-Z_.0-9]+] *|\\s*SQLSTATE: \\w+.*", "")
+                .replaceAll("\\s+", " ")
+                .strip(),
+            500);
     return Words.printable(line.matches(".*[.?\\]]") ? line : line + ".");
   }
 

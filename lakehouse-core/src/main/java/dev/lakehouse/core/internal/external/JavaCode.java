@@ -3,6 +3,7 @@ package dev.lakehouse.core.internal.external;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.hash.Hashing;
+import dev.lakehouse.core.internal.external.ClockCalls.Methods;
 import java.io.Serializable;
 import java.lang.invoke.SerializedLambda;
 import java.lang.reflect.Array;
@@ -19,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import org.apache.xbean.asm9.Type;
 import org.jspecify.annotations.Nullable;
 
 /** An object of the user's that a pipeline calls: a transform, a function or a reader. */
@@ -44,16 +46,25 @@ public record JavaCode(Object instance) implements Serializable {
     return owner().getName();
   }
 
-  /** Changes with its code and, if it {@link #isVisible}, with its components. */
+  /**
+   * Changes with its code and, if all its fields are final and hold values, with its components.
+   */
   public String hash() {
     return Hashing.sha256()
         .hashString(description().orElseGet(() -> "unseen " + CodeHash.of(owner())), UTF_8)
         .toString();
   }
 
-  /** Whether all its fields are final and hold values, so that the hash covers all that it does. */
-  public boolean isVisible() {
-    return description().isPresent();
+  /** Returns what a table that calls it under this name depends on, beyond the {@link #hash}. */
+  public Externals externals(String name) {
+    List<Methods> code = new ArrayList<>();
+    try {
+      describe(instance, 0, code);
+    } catch (Unseen unseen) {
+      return Externals.ofOpaque(name);
+    }
+    return Externals.reading(
+        ClockCalls.areReachedFrom(code, owner()) ? Externals.Clock.TIME : Externals.Clock.NONE);
   }
 
   /** A component may be a password. */
@@ -68,13 +79,14 @@ public record JavaCode(Object instance) implements Serializable {
 
   private Optional<String> description() {
     try {
-      return Optional.of(describe(instance, 0));
+      return Optional.of(describe(instance, 0, new ArrayList<>()));
     } catch (Unseen unseen) {
       return Optional.empty();
     }
   }
 
-  private static String describe(@Nullable Object value, int depth) throws Unseen {
+  private static String describe(@Nullable Object value, int depth, List<Methods> code)
+      throws Unseen {
     if (value == null) {
       return "null";
     }
@@ -89,8 +101,8 @@ public record JavaCode(Object instance) implements Serializable {
       return constant.name() + " of " + constant.getDeclaringClass().getName() + CodeHash.of(type);
     }
     List<String> parts = new ArrayList<>();
-    for (Object part : partsOf(value)) {
-      parts.add(describe(part, depth + 1));
+    for (Object part : partsOf(value, code)) {
+      parts.add(describe(part, depth + 1, code));
     }
     if (UNORDERED.matcher(type.getName()).matches()) {
       Collections.sort(parts);
@@ -98,14 +110,14 @@ public record JavaCode(Object instance) implements Serializable {
     return parts.toString();
   }
 
-  private static List<@Nullable Object> partsOf(Object value) throws Unseen {
+  private static List<@Nullable Object> partsOf(Object value, List<Methods> code) throws Unseen {
     Class<?> type = value.getClass();
     List<@Nullable Object> parts = new ArrayList<>();
     if (type.isArray()) {
       IntStream.range(0, Array.getLength(value)).forEach(i -> parts.add(Array.get(value, i)));
     } else if (!type.getName().matches("(javax?|jdk|sun|scala|com\\.google|org\\.apache)\\..*")) {
       try {
-        return type.isHidden() ? partsOfLambda(value) : fieldsOf(value);
+        return type.isHidden() ? partsOfLambda(value, code) : fieldsOf(value, code);
       } catch (ReflectiveOperationException | InaccessibleObjectException closed) {
         throw new Unseen();
       }
@@ -121,8 +133,9 @@ public record JavaCode(Object instance) implements Serializable {
     return parts;
   }
 
-  private static List<@Nullable Object> fieldsOf(Object value)
+  private static List<@Nullable Object> fieldsOf(Object value, List<Methods> code)
       throws Unseen, IllegalAccessException {
+    code.add(new Methods(Type.getInternalName(value.getClass()), ""));
     List<@Nullable Object> parts = new ArrayList<>(List.of(CodeHash.of(value.getClass())));
     for (Class<?> type = value.getClass(); type != null; type = type.getSuperclass()) {
       for (Field field : type.getDeclaredFields()) {
@@ -139,11 +152,14 @@ public record JavaCode(Object instance) implements Serializable {
   }
 
   /** Only a serializable lambda says which method it runs, and what it has captured. */
-  private static List<@Nullable Object> partsOfLambda(Object value)
+  private static List<@Nullable Object> partsOfLambda(Object value, List<Methods> code)
       throws ReflectiveOperationException {
     Method replace = value.getClass().getDeclaredMethod("writeReplace");
     replace.setAccessible(true);
     SerializedLambda lambda = (SerializedLambda) replace.invoke(value);
+    code.add(
+        new Methods(
+            lambda.getImplClass(), lambda.getImplMethodName() + lambda.getImplMethodSignature()));
     List<@Nullable Object> parts =
         new ArrayList<>(
             List.of(

@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.Serializable;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.time.Instant;
 import java.time.LocalDate;
+import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -56,7 +58,7 @@ class JavaCodeTest {
             adding(2),
             (Call) () -> 2);
     assertThat(parts.map(part -> new JavaCode(new Holder(part))))
-        .allMatch(JavaCode::isVisible)
+        .allMatch(code -> code.externals("f").equals(Externals.NONE))
         .extracting(JavaCode::hash)
         .doesNotHaveDuplicates();
     assertThat(new JavaCode(new Holder(Set.of("b", "a", "c"))).hash())
@@ -77,6 +79,39 @@ class JavaCodeTest {
                 new AtomicInteger(),
                 Clock.systemUTC(),
                 loop))
-        .noneMatch(part -> new JavaCode(new Holder(part)).isVisible());
+        .allMatch(
+            part -> new JavaCode(new Holder(part)).externals("f").equals(Externals.ofOpaque("f")));
+  }
+
+  record Dated() {
+    static final LocalDate TODAY = LocalDate.now(ZoneOffset.UTC);
+
+    static int year() {
+      return TODAY.getYear();
+    }
+  }
+
+  record Timed() {
+    Supplier<Instant> time() {
+      return Instant::now;
+    }
+  }
+
+  @Test
+  void onlyCodeThatReachesJavasClockReadsTheTime() {
+    assertThat(
+            Stream.of(
+                new Timed(),
+                (Call) Dated::year,
+                (Call) () -> new Timed().hashCode(),
+                (Call) () -> (int) System.currentTimeMillis()))
+        .extracting(part -> new JavaCode(new Holder(part)).externals("f").clock())
+        .containsOnly(Externals.Clock.TIME);
+    assertThat(
+            Stream.of(
+                adding(1),
+                (Call) () -> LocalDate.now(Clock.fixed(Instant.EPOCH, ZoneOffset.UTC)).getYear()))
+        .extracting(part -> new JavaCode(new Holder(part)).externals("f"))
+        .containsOnly(Externals.NONE);
   }
 }

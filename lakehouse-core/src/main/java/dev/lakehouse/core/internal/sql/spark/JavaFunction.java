@@ -56,8 +56,7 @@ public record JavaFunction(String name, JavaCode code, List<DataType> parameters
 
   @Override
   public Externals externals() {
-    return Externals.ofParser(name, hash())
-        .and(code.isVisible() ? Externals.NONE : Externals.ofOpaque(name));
+    return Externals.ofParser(name, hash()).and(code.externals(name));
   }
 
   /**

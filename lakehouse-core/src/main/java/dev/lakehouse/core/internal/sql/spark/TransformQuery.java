@@ -117,14 +117,14 @@ public final class TransformQuery implements Query {
 
   @Override
   public Externals externals(Externals ofThePlan) {
-    Stream<String> unseen = code.isVisible() ? Stream.empty() : Stream.of(code.name());
+
     return new Externals(
-        ofThePlan.clock(),
-        ofThePlan.parsers(),
-        ofThePlan.classes(),
-        Stream.concat(ofThePlan.opaque().stream().filter(name -> !name.equals(UNNAMED)), unseen)
-            .toList(),
-        ofThePlan.asOf());
+            ofThePlan.clock(),
+            ofThePlan.parsers(),
+            ofThePlan.classes(),
+            ofThePlan.opaque().stream().filter(name -> !name.equals(UNNAMED)).toList(),
+            ofThePlan.asOf())
+        .and(code.externals(code.name()));
   }
 
   private LogicalPlan apply(SparkSession session, Map<String, StructType> tables, Referee referee)
