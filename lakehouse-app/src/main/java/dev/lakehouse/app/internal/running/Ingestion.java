@@ -282,7 +282,7 @@ public final class Ingestion {
   void checkColumns(Plan plan, Consumer<String> warnings) {
     SensitiveColumns sensitive = pipeline.sensitiveColumns();
     Set<String> edited = Hashes.edited(pipeline, plan.lake().tables());
-    for (SilverTable table : Iterables.filter(plan.tables(), SilverTable.class)) {
+    for (SilverTable table : Iterables.filter(pipeline.silverTables(), plan.tables()::contains)) {
       SegmentChanges segments = plan.segmentsOf(table.name());
       SourceScan scan = BronzeReader.scan(table.contract(), segments.current());
       boolean isSensitive = table.sources().stream().anyMatch(sensitive::comeFrom);

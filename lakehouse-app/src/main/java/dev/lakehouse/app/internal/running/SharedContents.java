@@ -7,6 +7,7 @@ import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Project;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
@@ -75,14 +76,17 @@ final class SharedContents {
   private static boolean wouldShowMore(PipelineSpec pipeline, SourceSpec other, SourceSpec one) {
     PipelineSpec joined = pipeline.withInput(other.name(), one.files());
     SensitiveColumns more = SensitiveColumns.ofMasks(joined.tables(), joined.sources());
+    Project project = pipeline.project();
     return more.comeFrom(other.name())
         && pipeline.tables().stream()
             .filter(table -> table.inputs().contains(other.name()))
             .anyMatch(
                 table ->
-                    table instanceof SilverTable silver
-                        ? showsAnyOf(more, silver)
-                        : !pipeline.project().sensitivity().row(table.name()).containsValue(false));
+                    pipeline
+                        .silverTable(table.name())
+                        .map(silver -> showsAnyOf(more, silver))
+                        .orElseGet(
+                            () -> !project.sensitivity().row(table.name()).containsValue(false)));
   }
 
   private static boolean showsAnyOf(SensitiveColumns masked, SilverTable table) {
