@@ -343,9 +343,9 @@ class BuilderTest {
           two: { class: %1$s$Times, parameters: { a: int, b: int }, returns: int }
         gold:
           gone: { transform: com.acme.Gone }
-          bare: { transform: %1$s$BestDays }
-          slip: { transform: %1$s$BestDays, with: { count: 1, cuont: 2 } }
-          word: { transform: %1$s$BestDays, with: { count: few } }
+          bare: { transform: dev.lakehouse.app.BestDays }
+          slip: { transform: dev.lakehouse.app.BestDays, with: { count: 1, cuont: 2 } }
+          word: { transform: dev.lakehouse.app.BestDays, with: { count: few } }
         """
                 .formatted(TransformTest.class.getName()));
 

@@ -77,10 +77,9 @@ class JavaInPipelinesTest {
         """
         gold:
           revenue: { sql_file: revenue.sql }
-          best: { transform: %s$BestDays, with: { count: 1 } }
+          best: { transform: dev.lakehouse.app.BestDays, with: { count: 1 } }
           doubled: { sql: select times(total) as total from best }
-        """
-            .formatted(TransformTest.class.getName()));
+        """);
     TestFiles.write(
         project.resolve("models/revenue.sql"),
         "select day, sum(price) as total from sales group by day\n");
