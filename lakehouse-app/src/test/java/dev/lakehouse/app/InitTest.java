@@ -148,6 +148,20 @@ class InitTest {
   }
 
   @Test
+  void anObjectStaysWholeIfNoPathLeadsToOneOfItsValues() throws IOException {
+    Shop shop = new Shop(folder);
+    shop.put(
+        "t.jsonl",
+        "{'a.b':1,'a':{'b':2},'c':{'':3,'d':4},'e':{'f.g':5,'f':{'g':6}},'h':[{'':7,'i':8}]}\n"
+            .replace('\'', '"'));
+
+    Terminal.call("init", folder.resolve("data"), "--output", folder).exits(0);
+    shop.call("run").exits(0);
+
+    assertThat(shop.rows("t")).singleElement().asString().matches("1,.*2.*3.*4.*5.*6.*7.*8.*");
+  }
+
+  @Test
   void aColumnWithoutValuesSaysThatItsTypeIsUnknown() throws IOException {
     Path file = TestFiles.write(folder.resolve("a.csv"), "id,snow\n1,\n2,\n");
 

@@ -102,7 +102,10 @@ final class Shape {
 
   /** Whether it is an array whose elements are the rows of a table. */
   boolean isTable() {
-    return elements != null && !elements.fields.isEmpty() && elements.fields.size() <= MOST_KEYS;
+    return elements != null
+        && !elements.fields.isEmpty()
+        && elements.fields.size() <= MOST_KEYS
+        && !elements.fields.containsKey("");
   }
 
   /** Whether such a table has all that it holds. */
@@ -143,29 +146,34 @@ final class Shape {
     fields.forEach(
         (key, field) -> {
           Map<String, Shape> parts = new LinkedHashMap<>();
-          field.flatten(key, 0, parts);
-          columns.putAll(parts.size() > MOST_PATHS || parts.isEmpty() ? Map.of(key, field) : parts);
+          boolean splits =
+              field.flatten(key, 0, parts)
+                  && parts.size() <= MOST_PATHS
+                  && parts.keySet().stream()
+                      .noneMatch(path -> !path.equals(key) && fields.containsKey(path));
+          columns.putAll(splits && !parts.isEmpty() ? parts : Map.of(key, field));
         });
     return columns;
   }
 
-  private void flatten(String path, int depth, Map<String, Shape> into) {
+  /** Returns false if two values have one path, as "a.b" beside a "b" in "a" does. */
+  private boolean flatten(String path, int depth, Map<String, Shape> into) {
     if (isMap(path)) {
       Set<String> types = new TreeSet<>();
       fields
           .values()
           .forEach(field -> types.addAll(field.isPlain() ? field.scalars : Set.of("string")));
       declared = DeclaredType.map(DeclaredType.TEXT, common(types));
-      into.put(path, this);
-      return;
+      return into.put(path, this) == null;
     }
-    boolean isCut = hasObjects && (depth == DEEPEST || fields.size() > MOST_KEYS);
-    if (isCut || !scalars.isEmpty() || elements != null) {
-      into.put(path, this);
+    boolean isCut =
+        hasObjects && (depth == DEEPEST || fields.size() > MOST_KEYS || fields.containsKey(""));
+    if ((isCut || !scalars.isEmpty() || elements != null) && into.put(path, this) != null) {
+      return false;
     }
-    if (!isCut) {
-      fields.forEach((key, field) -> field.flatten(path + "." + key, depth + 1, into));
-    }
+    return isCut
+        || fields.keySet().stream()
+            .allMatch(key -> field(key).flatten(path + "." + key, depth + 1, into));
   }
 
   /**
@@ -218,7 +226,7 @@ final class Shape {
       for (Map.Entry<String, JsonNode> field : value.properties()) {
         if (WRAPPERS.containsKey(field.getKey())) {
           field(field.getKey()).declare(DeclaredType.of(WRAPPERS.get(field.getKey())));
-        } else if (fields.size() <= MOST_KEYS && !field.getKey().isEmpty()) {
+        } else if (fields.size() <= MOST_KEYS) {
           field(field.getKey()).add(field.getValue());
         }
       }
