@@ -28,7 +28,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
 
 /**
@@ -71,27 +70,16 @@ public final class PipelineFile {
     digest =
         CheckedSql.hash(
             SparkSupport.version() + " " + UpstreamLoader.withoutLogins(root, "").canonical());
-    AtomicBoolean found = new AtomicBoolean();
-    pipeline =
-        PipelineLoader.load(
-                top,
-                files.named(),
-                home,
-                MaskKey.in(environment),
-                lake -> {
-                  Optional<CheckedSql> checked =
-                      shortcut.flatMap(
-                          way ->
-                              CheckedSql.in(
-                                  stores.adopt(way.lake().apply(lake)), way.release(), digest));
-                  checked.map(CheckedSql::inputs).ifPresent(inputs::putAll);
-                  found.set(checked.isPresent());
-                  return inputs;
-                })
-            .withStores(stores);
+    PipelineLoader loader = new PipelineLoader(top, files.named(), home);
+    Optional<CheckedSql> checked =
+        shortcut.flatMap(
+            way ->
+                CheckedSql.in(stores.adopt(way.lake().apply(loader.lake)), way.release(), digest));
+    checked.map(CheckedSql::inputs).ifPresent(inputs::putAll);
+    pipeline = loader.load(inputs, MaskKey.in(environment), stores);
 
     MaskLoader.refuseClearValues(pipeline, top.location());
-    isChecked = mistakes.isEmpty() && found.get();
+    isChecked = mistakes.isEmpty() && checked.isPresent();
   }
 
   /** Reads a YAML file, or the {@code pipeline.yaml} in a folder. Throws only if it is not YAML. */

@@ -1,6 +1,5 @@
 package dev.lakehouse.core.internal.loader;
 
-import static com.google.common.collect.ImmutableList.toImmutableList;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -8,7 +7,6 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
-import com.google.common.collect.Streams;
 import dev.lakehouse.core.ChartRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Expectations;
@@ -36,99 +34,79 @@ import java.util.function.Function;
 
 /** Loads the top level of a pipeline file, and ties its tables to their inputs. */
 final class PipelineLoader {
+  /** The lake that the file names. */
+  final Path lake;
 
-  private PipelineLoader() {}
+  private final Section top;
+  private final ImmutableList<Path> files;
+  private final Path folder;
+  private final Function<Setting, Path> folders;
+  private final PublishingLoader publishing;
+  private final ProjectLoader project = new ProjectLoader();
+  private final List<SourceSpec> sources = new ArrayList<>();
+  private final List<SilverTable> contracts = new ArrayList<>();
+  private final List<Table> marts = new ArrayList<>();
+  private final ImmutableMap.Builder<String, ChartRule> charts = ImmutableMap.builder();
 
   /**
-   * {@code inputs} gives, for the lake that the file names, a map as {@link TableNames} takes it.
    * With a {@code home}, the paths of data start there, and not beside the file that names them.
    */
-  static PipelineSpec load(
-      Setting top,
-      ImmutableList<Path> files,
-      Optional<Path> home,
-      MaskKey maskKey,
-      Function<Path, Map<String, List<String>>> inputs) {
-    Path file = files.get(0);
-    ProjectLoader project = new ProjectLoader();
-    Path folder = home.orElse(requireNonNull(file.getParent()));
-    Function<Setting, Path> folders = setting -> home.orElse(setting.folderOr(folder));
-    Section section = top.section("the pipeline file");
-    String name = section.require("pipeline", "sales").text().orElse("");
-    section.allow("include");
-    Path lake =
-        UserPaths.resolve(
-                folder, section.get("lake").text().orElse("lake"), section.get("lake")::report)
-            .orElse(folder);
+  PipelineLoader(Setting document, ImmutableList<Path> files, Optional<Path> home) {
+    this.files = files;
+    top = document.section("the pipeline file");
+    folder = home.orElse(requireNonNull(files.get(0).getParent()));
+    folders = setting -> home.orElse(setting.folderOr(folder));
+    publishing = new PublishingLoader(folders);
+    Setting given = top.get("lake");
+    lake = UserPaths.resolve(folder, given.text().orElse("lake"), given::report).orElse(folder);
+  }
 
-    List<Setting> bronze =
-        section.require("bronze", "{ raw: { files: data } }").entries("\"bronze\"");
-    List<Setting> silver = section.get("silver").entries("\"silver\"");
-    List<Setting> gold = section.get("gold").entries("\"gold\"");
-    TableNames names = new TableNames(bronze, silver, gold, inputs.apply(lake));
+  /** {@code inputs} is a map as {@link TableNames} takes it. */
+  PipelineSpec load(Map<String, List<String>> inputs, MaskKey maskKey, Stores stores) {
+    String name = top.require("pipeline", "sales").text().orElse("");
+    top.allow("include");
+    List<Setting> bronze = top.require("bronze", "{ raw: { files: data } }").entries("\"bronze\"");
+    List<Setting> silver = top.get("silver").entries("\"silver\"");
+    List<Setting> gold = top.get("gold").entries("\"gold\"");
+    TableNames names = new TableNames(bronze, silver, gold, inputs);
+    bronze.forEach(entry -> sources.add(SourceLoader.load(entry, folders.apply(entry), project)));
+    silver.forEach(entry -> addSilver(entry.section("table " + quote(entry.key())), names));
+    gold.forEach(entry -> addGold(entry.section("table " + quote(entry.key())), names));
 
-    ImmutableList<SourceSpec> sources =
-        bronze.stream()
-            .map(entry -> SourceLoader.load(entry, folders.apply(entry), project))
-            .collect(toImmutableList());
-    PublishingLoader publishing = new PublishingLoader(folders);
-    List<SilverTable> contracts = new ArrayList<>();
-    for (Setting entry : silver) {
-      Section table = entry.section("table " + quote(entry.key()));
-      SilverTable contract = silver(table, sources, names, publishing);
-      contracts.add(contract);
-      project.silver(contract, table);
-    }
-    List<Table> marts = new ArrayList<>();
-    ImmutableMap.Builder<String, ChartRule> charts = ImmutableMap.builder();
-    for (Setting entry : gold) {
-      Section table = entry.section("table " + quote(entry.key()));
-      Storage storage = publishing.storage(table, /* isKeyed= */ false);
-      Expectations expect =
-          new ExpectationLoader(entry.key(), false, names).load(table.get("expect"));
-      if (TableNames.isWindow(entry)) {
-        WindowLoader.load(table, contracts, storage, expect).ifPresent(marts::add);
-      } else {
-        gold(table, names, storage, expect).ifPresent(marts::add);
-      }
-      project.gold(entry.key(), table);
-      ChartLoader.load(table).ifPresent(chart -> charts.put(entry.key(), chart));
-    }
     // A table that a window reads keeps each row's file and line.
     Set<String> traced = new HashSet<>();
     Iterables.filter(marts, WindowTable.class).forEach(window -> traced.add(window.from()));
+    ConfigLocation location = top.whole().location();
     List<Table> tables = new ArrayList<>();
-    for (SilverTable table : MaskLoader.apply(contracts, sources, maskKey, top.location())) {
+    for (SilverTable table : MaskLoader.apply(contracts, sources, maskKey, location)) {
       tables.add(traced.contains(table.name()) ? table.withTrace() : table);
     }
     tables.addAll(marts);
     SensitiveColumns sensitive = SensitiveColumns.of(tables, sources);
-    MaskLoader.refuseLoggedValues(tables, sensitive, top.location());
+    MaskLoader.refuseLoggedValues(tables, sensitive, location);
+    for (int i = 0; i < sources.size(); i++) {
+      SourceSpec source =
+          SourceLoader.servingTables(bronze.get(i), sources.get(i), contracts, marts);
+      sources.set(i, source.withIsSensitive(sensitive.comeFrom(source.name())));
+    }
     return new PipelineSpec(
         name,
-        file,
+        files.get(0),
         lake,
-        TableNames.database(section.get("database")),
-        WindowLoader.streaming(section.get("streaming")),
-        Streams.zip(
-                bronze.stream(),
-                sources.stream(),
-                (entry, source) -> SourceLoader.servingTables(entry, source, contracts, marts))
-            .map(
-                source -> sensitive.comeFrom(source.name()) ? source.withIsSensitive(true) : source)
-            .collect(toImmutableList()),
-        inBuildOrder(tables, top.location()),
-        ObjectiveLoader.load(section.get("objectives"), names),
+        TableNames.database(top.get("database")),
+        WindowLoader.streaming(top.get("streaming")),
+        ImmutableList.copyOf(sources),
+        inBuildOrder(tables, location),
+        ObjectiveLoader.load(top.get("objectives"), names),
         charts.buildOrThrow(),
-        project.project(files, folder, section),
+        project.project(files, folder, top),
         lake,
         Optional.empty(),
         /* adopts= */ false,
-        Stores.standard());
+        stores);
   }
 
-  private static SilverTable silver(
-      Section section, List<SourceSpec> sources, TableNames names, PublishingLoader publishing) {
+  private void addSilver(Section section, TableNames names) {
     String name = section.whole().key();
     Setting from = section.require("from", "NAME_OF_A_BRONZE_SOURCE");
     Set<String> inputs = new LinkedHashSet<>();
@@ -148,34 +126,38 @@ final class PipelineLoader {
           "snapshot",
           "takes each file for the whole table, so its sources would delete each other's rows. Give it a column, as in snapshot: { as_of: day }.");
     }
-    return new SilverTable(
-        name,
-        ImmutableList.copyOf(inputs),
-        contract,
-        publishing.storage(section, !contract.key().isEmpty()),
-        new ExpectationLoader(name, true, names).load(section.get("expect")),
-        new Digests(section, /* isSilver= */ true).current(),
-        false);
+    Storage storage = publishing.storage(section, !contract.key().isEmpty());
+    Expectations expect = new ExpectationLoader(name, true, names).load(section.get("expect"));
+    String digest = project.silver(section, contract);
+    contracts.add(
+        new SilverTable(
+            name, ImmutableList.copyOf(inputs), contract, storage, expect, digest, false));
   }
 
-  private static Optional<GoldTable> gold(
-      Section section, TableNames names, Storage storage, Expectations expect) {
+  private void addGold(Section section, TableNames names) {
+    String name = section.whole().key();
+    Storage storage = publishing.storage(section, /* isKeyed= */ false);
+    Expectations expect = new ExpectationLoader(name, false, names).load(section.get("expect"));
+    String digest = project.gold(section);
+    ChartLoader.load(section).ifPresent(chart -> charts.put(name, chart));
+    if (TableNames.isWindow(section.whole())) {
+      WindowLoader.load(section, contracts, storage, expect, digest).ifPresent(marts::add);
+      return;
+    }
     Optional<TransformQuery> transform = CodeLoader.transform(section);
     section.allow("sql_file");
-    Setting given =
-        section.has("transform")
-            ? section.get("transform")
-            : section.require("sql", "select * from TABLE");
-    Optional<String> text =
-        section.has("transform") ? transform.map(query -> query.code().name()) : given.text();
-    Optional<ImmutableList<String>> inputs =
-        transform.isPresent()
-            ? names.inputsOf(transform.get(), given)
-            : text.flatMap(sql -> names.inputsOf(sql, given, section.description()));
-    String name = section.whole().key();
-    String digest = new Digests(section, /* isSilver= */ false).current();
-    return inputs.map(
-        read -> new GoldTable(name, text.get(), read, storage, expect, digest, transform));
+    Optional<String> text;
+    Optional<ImmutableList<String>> inputs;
+    if (section.has("transform")) {
+      text = transform.map(query -> query.code().name());
+      inputs = transform.flatMap(query -> names.inputsOf(query, section.get("transform")));
+    } else {
+      text = section.require("sql", "select * from TABLE").text();
+      inputs = text.flatMap(sql -> names.inputsOf(sql, section.get("sql"), section.description()));
+    }
+    if (inputs.isPresent()) {
+      marts.add(new GoldTable(name, text.get(), inputs.get(), storage, expect, digest, transform));
+    }
   }
 
   private static ImmutableList<Table> inBuildOrder(List<Table> tables, ConfigLocation top) {

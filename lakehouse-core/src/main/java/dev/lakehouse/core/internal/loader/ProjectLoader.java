@@ -9,6 +9,7 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSetMultimap;
 import com.google.common.collect.ImmutableTable;
 import dev.lakehouse.core.internal.external.Externals;
+import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.Project;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
@@ -43,25 +44,32 @@ final class ProjectLoader {
     descriptions.put(section.whole().key(), new Descriptions(own, ImmutableMap.copyOf(texts)));
   }
 
-  void silver(SilverTable table, Section section) {
-    table(table.name(), section, /* isSilver= */ true);
-    if (table.outputs().contains(table.history())) {
-      Descriptions own = requireNonNull(descriptions.get(table.name()));
-      descriptions.put(table.history(), new Descriptions(Optional.empty(), own.columns()));
+  /** Returns the table's digest. */
+  String silver(Section section, ContractRules contract) {
+    String digest = table(section, /* isSilver= */ true);
+    if (contract.changes().history().isPresent()) {
+      String name = section.whole().key();
+      Descriptions own = requireNonNull(descriptions.get(name));
+      descriptions.put(
+          SilverTable.historyOf(name), new Descriptions(Optional.empty(), own.columns()));
     }
+    return digest;
   }
 
-  void gold(String name, Section section) {
+  /** Returns the table's digest. */
+  String gold(Section section) {
+    String name = section.whole().key();
     for (Setting entry : section.entries("columns")) {
       Section column =
           entry.section("column " + quote(entry.key()) + " of " + section.description());
       column.get("description").text();
       column.get("sensitive").flag().ifPresent(flag -> sensitivity.put(name, entry.key(), flag));
     }
-    table(name, section, /* isSilver= */ false);
+    return table(section, /* isSilver= */ false);
   }
 
-  private void table(String name, Section section, boolean isSilver) {
+  private String table(Section section, boolean isSilver) {
+    String name = section.whole().key();
     describe(section, section.entries("columns"));
     Digests digests = new Digests(section, isSilver);
     digestsWithLayout.put(name, digests.withLayout());
@@ -82,6 +90,7 @@ final class ProjectLoader {
             text -> text.equals("never") ? Optional.of(Externals.NEVER) : Spans.parse(text),
             Setting.cannotBe("Give a length of time such as 1h, or never."))
         .ifPresent(span -> refresh.put(name, span));
+    return digests.current();
   }
 
   /** Notes the texts below a key that have variables. */

@@ -37,7 +37,11 @@ final class WindowLoader {
 
   /** Empty if too little of the table is right for it to be checked any further. */
   static Optional<WindowTable> load(
-      Section table, List<SilverTable> silver, Storage storage, Expectations expect) {
+      Section table,
+      List<SilverTable> silver,
+      Storage storage,
+      Expectations expect,
+      String digest) {
     table.require("window", "{ time: event_time, size: 10m, watermark: 5m }");
     Section window = table.part("window");
     Optional<String> from = source(table.require("from", "NAME_OF_A_SILVER_TABLE"), silver);
@@ -51,7 +55,7 @@ final class WindowLoader {
     }
     boolean showsOpen = !(table.has("emit") ? table : window).get("emit").chooses("all", "closed");
     String name = table.whole().key();
-    String digest = new Digests(table, /* isSilver= */ false).current();
+
     Optional<Window> rule = window(window);
     if (from.isEmpty() || rule.isEmpty()) {
       return Optional.empty();

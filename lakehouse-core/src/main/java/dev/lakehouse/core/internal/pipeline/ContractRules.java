@@ -130,7 +130,7 @@ public record ContractRules(
   }
 
   /** Whether the key tells Debezium's events apart, so that no row is replaced. */
-  public boolean holdsEvents() {
+  private boolean holdsEvents() {
     return keyColumns().anyMatch(Debezium::tellsEventsApart);
   }
 

@@ -7,7 +7,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -24,44 +23,26 @@ public final class SensitiveColumns {
   private final SetMultimap<String, Field> fieldsBySource = LinkedHashMultimap.create();
   private final Set<String> reachedSources = new HashSet<>();
   private final List<SourceSpec> sources;
-  private final Function<ColumnRule, Optional<Boolean>> said;
+  private final boolean onlyMasks;
 
-  private SensitiveColumns(List<SourceSpec> sources, Function<ColumnRule, Optional<Boolean>> said) {
+  private SensitiveColumns(
+      List<? extends Table> tables, List<SourceSpec> sources, boolean onlyMasks) {
     this.sources = sources;
-    this.said = said;
+    this.onlyMasks = onlyMasks;
+    int before;
+    do {
+      before = columnsByTable.size();
+      Iterables.filter(tables, SilverTable.class).forEach(this::spreadIn);
+    } while (columnsByTable.size() > before);
   }
 
   public static SensitiveColumns of(List<? extends Table> tables, List<SourceSpec> sources) {
-    return of(
-        tables,
-        sources,
-        column ->
-            column
-                .mask()
-                .map(any -> true)
-                .or(column::sensitive)
-                .or(() -> column.identifies().map(any -> true)));
+    return new SensitiveColumns(tables, sources, /* onlyMasks= */ false);
   }
 
   /** Only the masked columns, and those that would hold their clear values. */
   public static SensitiveColumns ofMasks(List<? extends Table> tables, List<SourceSpec> sources) {
-    return of(
-        tables,
-        sources,
-        column -> column.mask().map(any -> true).or(() -> column.sensitive().filter(is -> !is)));
-  }
-
-  private static SensitiveColumns of(
-      List<? extends Table> tables,
-      List<SourceSpec> sources,
-      Function<ColumnRule, Optional<Boolean>> said) {
-    SensitiveColumns found = new SensitiveColumns(sources, said);
-    int before;
-    do {
-      before = found.columnsByTable.size();
-      Iterables.filter(tables, SilverTable.class).forEach(found::spreadIn);
-    } while (found.columnsByTable.size() > before);
-    return found;
+    return new SensitiveColumns(tables, sources, /* onlyMasks= */ true);
   }
 
   public boolean isEmpty() {
@@ -101,9 +82,19 @@ public final class SensitiveColumns {
     return Pattern.compile("(?iu)(?<!\\w)" + word + "(?!\\w)").matcher(sql).find();
   }
 
+  /** Whether a column is one by its own keys. Empty if they leave that open. */
+  private Optional<Boolean> said(ColumnRule column) {
+    if (column.mask().isPresent()) {
+      return Optional.of(true);
+    }
+    return onlyMasks
+        ? column.sensitive().filter(is -> !is)
+        : column.sensitive().or(() -> column.identifies().map(any -> true));
+  }
+
   private void spreadIn(SilverTable table) {
     for (ColumnRule column : table.contract().columns()) {
-      if (said.apply(column).orElseGet(() -> inherits(table, column))) {
+      if (said(column).orElseGet(() -> inherits(table, column))) {
         columnsByTable.put(table.name(), column.name());
         if (table.contract().changes().history().isPresent()) {
           columnsByTable.put(table.history(), column.name());
@@ -121,7 +112,7 @@ public final class SensitiveColumns {
                 .toList();
         // A column that reads all of "user" for its "user.email" does not make "user.city"
         // sensitive.
-        boolean isOrigin = said.apply(column).isPresent() || refersToOne(column);
+        boolean isOrigin = said(column).isPresent() || refersToOne(column);
         reachedSources.addAll(table.sources());
         if (isOrigin) {
           table.sources().forEach(source -> mark(source, fields));
