@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.HashMultiset;
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
@@ -17,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /** The columns and rules of a drafted silver table. */
 final class ContractDraft {
@@ -108,8 +108,9 @@ final class ContractDraft {
 
   /** Returns the line of a key. A time with nine decimals is told apart only by its text. */
   String keyOf(List<String> paths) {
-    return "key: "
-        + YamlText.value(Lists.transform(paths, path -> Iterables.getLast(namesOf(path), path)));
+    Stream<String> key =
+        paths.stream().map(path -> namesOf(path).stream().reduce(path, (first, last) -> last));
+    return "key: " + YamlText.value(key.toList());
   }
 
   /** Returns a table without the columns from some paths, and without rules. */

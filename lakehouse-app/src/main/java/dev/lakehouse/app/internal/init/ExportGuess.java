@@ -95,10 +95,10 @@ final class ExportGuess {
           Maps.filterKeys(requireNonNull(earlier.get(value)), compared::contains);
       same += requireNonNull(rows.get(value)).entrySet().containsAll(old.entrySet()) ? 1 : 0;
     }
-    long gone = earlier.size() - kept.size();
+    int gone = earlier.size() - kept.size();
     lacked += gone;
     shared += kept.size();
-    dropPercent = Math.max(dropPercent, 100 * gone / Math.max(1, earlier.size()));
+    dropPercent = Math.max(dropPercent, 100L * gone / Math.max(1, earlier.size()));
     earlier = rows;
     rows = new HashMap<>();
   }

@@ -10,6 +10,7 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.external.JavaCode;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
@@ -54,10 +55,9 @@ sealed interface YamlNode {
 
     /** This mapping with what a function makes of each key and value. */
     Mapping map(BiFunction<String, YamlNode, YamlNode> change) {
-      return with(
-          Maps.transformEntries(
-              fields,
-              (key, field) -> new Field(field.keyPosition, change.apply(key, field.value))));
+      Map<String, Field> changed = new LinkedHashMap<>(fields);
+      changed.replaceAll((key, old) -> new Field(old.keyPosition, change.apply(key, old.value)));
+      return with(changed);
     }
 
     Map<String, YamlNode> values() {
