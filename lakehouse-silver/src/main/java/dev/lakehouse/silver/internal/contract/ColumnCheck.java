@@ -61,15 +61,10 @@ final class ColumnCheck implements Serializable {
 
   void check(@Nullable Object value, List<Problem> problems) {
     if (value == null) {
-      if (required || inKey) {
-        problems.add(
-            new Problem(
-                name,
-                required ? "required" : "key",
-                name
-                    + (required
-                        ? " is required, but missing"
-                        : " is part of the key, but missing")));
+      if (required) {
+        problems.add(new Problem(name, "required", name + " is required, but missing"));
+      } else if (inKey) {
+        problems.add(new Problem(name, "key", name + " is part of the key, but missing"));
       }
       return;
     }

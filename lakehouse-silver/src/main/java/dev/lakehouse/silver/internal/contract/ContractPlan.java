@@ -182,14 +182,17 @@ public final class ContractPlan {
         computations.stream().map(step -> step.compile(standIn)).toList(),
         compile(where, standIn),
         compile(deleteWhen, standIn),
-        Ignoring.of(rules, compile(ignoreWhen, standIn), patches.whereReads()),
+        compile(ignoreWhen, standIn),
+        !rules.key().isEmpty()
+            && !patches.whereReads().isEmpty()
+            && rules.positionsWhere(Debezium::namesItsTable).containsAll(patches.whereReads()),
         columnChecks,
         ImmutableMap.copyOf(Maps.transformValues(checks, check -> check.compile(standIn))),
         ValidatedRow.of(rules),
         !rules.referring().isEmpty(),
         rules.mayFilterDeletes(),
         List.of(records.fieldNames()).contains(Debezium.EVENT) || rules.flattenedFeed().isPresent()
-            ? FeedValidator.Rules.of(rules, table, records, deleteWhen.map(Formula::reads))
+            ? FeedValidator.Rules.of(rules, table, records, deleteWhen, ignoreWhen)
             : null,
         Tombstones.of(rules, records, events()),
         rules.readsDebezium() || !rules.key().isEmpty() ? mayBeUnchanged() : null,

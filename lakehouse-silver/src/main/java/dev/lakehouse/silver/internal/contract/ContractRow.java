@@ -159,25 +159,25 @@ final class ContractRow {
     }
   }
 
-  /** A null in a record that {@code endsRows} only means that the database has not sent a value. */
-  boolean isIgnored(boolean endsRows) {
-    RowExpression ignores = steps.ignoring().when();
+  /** {@code ignore_when} is not asked if one of the {@code needed} columns is null. */
+  boolean isIgnored(Set<Integer> needed) {
+    RowExpression ignores = steps.ignoreWhen();
     return isOfAnotherTable()
         || (ignores != null
             && knows(ignores.reads())
-            && (!endsRows || has(steps.ignoring().needed()))
+            && has(needed)
             && holds(ignores, "ignore_when"));
   }
 
   boolean isOfAnotherTable() {
     int known = problems.size();
     boolean isLeftOut =
-        steps.ignoring().ofTables() && has(steps.patches().whereReads()) && !passesWhere();
+        steps.choosesTables() && has(steps.patches().whereReads()) && !passesWhere();
     return isLeftOut && problems.size() == known;
   }
 
   private boolean has(Set<Integer> columns) {
-    return columns.stream().allMatch(column -> values[column] != null);
+    return columns.isEmpty() || columns.stream().allMatch(column -> values[column] != null);
   }
 
   /** Step 3. A row for which {@code where} cannot be computed is quarantined, not filtered. */

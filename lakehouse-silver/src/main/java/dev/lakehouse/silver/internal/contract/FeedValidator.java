@@ -6,6 +6,8 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.ImmutableSortedSet;
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
@@ -13,6 +15,7 @@ import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.text.Words;
+import dev.lakehouse.silver.internal.spark.Formula;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.Serializable;
 import java.util.Collections;
@@ -40,6 +43,8 @@ final class FeedValidator {
    * @param endsRows false if {@code delete_when} is a constant, so that deleted rows stay
    * @param before for each input of the key, where the records have it and its earlier value
    * @param optional where they have the parts of the key that may be null
+   * @param judgedBy the columns without which {@code ignore_when} cannot judge a delete
+   * @param ignoresByRow whether {@code ignore_when} reads a value of the database's row
    */
   record Rules(
       String table,
@@ -51,18 +56,25 @@ final class FeedValidator {
       boolean deletes,
       boolean endsRows,
       ImmutableMap<Integer, Integer> before,
-      ImmutableSet<Integer> optional)
+      ImmutableSet<Integer> optional,
+      ImmutableSet<Integer> judgedBy,
+      boolean ignoresByRow)
       implements Serializable {
 
-    /** {@code marksDeletes} are the columns that {@code delete_when} reads, if there is one. */
     static Rules of(
         ContractRules contract,
         String table,
         StructType records,
-        Optional<Set<Integer>> marksDeletes) {
+        Optional<Formula> deleteWhen,
+        Optional<Formula> ignoreWhen) {
+      Set<Integer> operations = contract.positionsWhere(Debezium::namesOperation);
+      Set<Integer> ignoresBy = ignoreWhen.map(Formula::reads).orElse(ImmutableSortedSet.of());
+      Set<Integer> values =
+          Sets.intersection(
+              ignoresBy, contract.positionsWhere(column -> !Debezium.describesEvent(column)));
       boolean follows = contract.followsFeed();
       boolean ordersItself = follows && contract.latestBy().isEmpty();
-      boolean endsRows = marksDeletes.filter(Set::isEmpty).isEmpty();
+      boolean endsRows = deleteWhen.filter(sql -> sql.reads().isEmpty()).isEmpty();
       return new Rules(
           table,
           List.of(records.fieldNames()).indexOf(Debezium.EVENT),
@@ -75,8 +87,7 @@ final class FeedValidator {
           ordersItself && contract.changes().history().isPresent(),
           follows
               && endsRows
-              && Collections.disjoint(
-                  marksDeletes.orElse(Set.of()), contract.positionsWhere(Debezium::namesOperation)),
+              && deleteWhen.stream().allMatch(sql -> Collections.disjoint(sql.reads(), operations)),
           endsRows,
           contract.keyInputs().stream()
               .filter(any -> follows && endsRows && contract.readsDebezium())
@@ -88,7 +99,11 @@ final class FeedValidator {
               .map(ColumnRule::name)
               .filter(contract.optionalInKey()::contains)
               .map(records::fieldIndex)
-              .collect(toImmutableSet()));
+              .collect(toImmutableSet()),
+          Collections.disjoint(ignoresBy, operations)
+              ? ImmutableSet.copyOf(values)
+              : ImmutableSet.of(),
+          !contract.positionsWhere(Debezium::namesItsTable).containsAll(values));
     }
   }
 
@@ -153,7 +168,7 @@ final class FeedValidator {
   }
 
   /** Whether it ends rows, and so has few values or none. */
-  boolean endsRows() {
+  private boolean endsRows() {
     return rules.follows() && (event.isDelete() || event.isTruncate());
   }
 
@@ -161,6 +176,21 @@ final class FeedValidator {
     // A flattened tombstone has no operation for delete_when to read.
     return (rules.deletes() && event.isDelete())
         || (rules.flattened() != null && rules.endsRows() && event.isTombstone());
+  }
+
+  /** A null in a record that ends rows only means that the database has not sent a value. */
+  Set<Integer> neededToIgnore() {
+    return endsRows() ? rules.judgedBy() : Set.of();
+  }
+
+  /**
+   * Whether it must be kept if it is ignored: a snapshot's row shows that the snapshot does not
+   * lack its key, and a delete may have been ignored only for the values of the row that it ends.
+   */
+  boolean mattersIfIgnored() {
+    return rules.follows()
+        && rules.ignoresByRow()
+        && (event.isOfFullSnapshot() || (event.isDelete() && !rules.judgedBy().isEmpty()));
   }
 
   /** Whether it only ends rows, in a table that keeps them. */

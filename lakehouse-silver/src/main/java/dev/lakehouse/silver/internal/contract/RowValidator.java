@@ -7,6 +7,7 @@ import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.spark.RowExpression;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -129,7 +130,10 @@ public final class RowValidator {
     }
     row.read(record);
     // Even a record with problems may be a delete, have a key, or be one to ignore.
-    if (problems.isEmpty() || validated.changes() || steps.ignoring().isOn()) {
+    if (problems.isEmpty()
+        || validated.changes()
+        || steps.ignoreWhen() != null
+        || steps.choosesTables()) {
       row.compute();
     }
     if (isIgnored()) {
@@ -221,7 +225,7 @@ public final class RowValidator {
   }
 
   private boolean isIgnored() {
-    return row.isIgnored(feed != null && feed.endsRows());
+    return row.isIgnored(feed == null ? Set.of() : feed.neededToIgnore());
   }
 
   boolean hasOrder() {

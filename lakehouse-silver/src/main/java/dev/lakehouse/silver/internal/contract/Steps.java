@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
  * @param row the contract's columns, then file and line
  * @param records the input's columns
  * @param computations in the order in which they run
+ * @param choosesTables whether {@code where} only chooses among the tables of a feed. The others'
+ *     keys are not this table's, even if they are equal
  * @param refers whether a later step checks {@code references}
  * @param mayFilterDeletes whether the keys of the records that fail {@code where} are looked at
  * @param feed null unless the records are Debezium's
@@ -27,7 +29,8 @@ public record Steps(
     List<Compute> computations,
     @Nullable RowExpression where,
     @Nullable RowExpression deleteWhen,
-    Ignoring ignoring,
+    @Nullable RowExpression ignoreWhen,
+    boolean choosesTables,
     List<ColumnCheck> columnChecks,
     Map<String, RowExpression> checks,
     ValidatedRow validated,

@@ -140,8 +140,7 @@ public final class ValidatedRows extends AbstractIterator<InternalRow> {
 
   /** Whether an ignored record must be kept, as to show that its snapshot does not lack the key. */
   private boolean showsItsKey() {
-    return (validated.hasSnapshots()
-            || (feed != null && feed.follows() && steps.ignoring().keeps(feed.event())))
+    return (validated.hasSnapshots() || (feed != null && feed.mattersIfIgnored()))
         && validate.hasKey()
         && validate.hasOrder();
   }

@@ -2,7 +2,6 @@ package dev.lakehouse.silver.internal.history;
 
 import static dev.lakehouse.core.text.Words.quote;
 
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
@@ -84,7 +83,7 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
     List<Event> events = new ArrayList<>();
     for (Event event : sorted) {
       int at = events.size();
-      Event last = Iterables.getLast(events, event);
+      Event last = at == 0 ? event : events.get(at - 1);
       if (FeedOrder.mayHaveMissed(event.place(), last.place())
           && !shape.sameEffect(last.row(), event.row())) {
         while (at > 0 && events.get(at - 1).place().time() == last.place().time()) {

@@ -171,7 +171,7 @@ final class Timeline {
         && (shape.hasUnchanged(event)
             || (shape.followsFeed() && shape.inFeed(event).isArrival()))) {
       @Nullable Object[] values = shape.values(last, 0);
-      verdict = shape.completion().apply(values, shape.unchanged(last));
+      verdict = requireNonNull(shape.completion()).apply(values, shape.unchanged(last));
       last = SparkValues.row(values);
       state = verdict.isFiltered() ? EventKind.END : state;
     }
