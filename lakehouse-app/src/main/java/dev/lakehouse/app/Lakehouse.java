@@ -9,6 +9,7 @@ import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.PlanReport;
 import dev.lakehouse.app.internal.running.Runner;
+import dev.lakehouse.app.internal.watch.Watch;
 import dev.lakehouse.app.result.DevListener;
 import dev.lakehouse.app.result.DiffResult;
 import dev.lakehouse.app.result.EraseResult;
@@ -190,7 +191,7 @@ public final class Lakehouse extends ReadOnlyLakehouse {
     RunRequest request = options.requestFor(pipeline());
     RunResult result;
     try (Runner runner = call(options).runner()) {
-      result = RunResult.of(runner.catchUp(request));
+      result = RunResult.of(runner.catchUp(request, batch -> listener.batch(RunResult.of(batch))));
     }
     return result.problems().isEmpty() || result.batch().isPresent() ? registered(result) : result;
   }
@@ -204,7 +205,8 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   public WatchResult watch(RunOptions options, CompletionStage<?> stop) {
-    return new ListenerAdapter(listener).watch(call(options), options.requestFor(pipeline()), stop);
+    RunRequest request = options.requestFor(pipeline());
+    return Watch.until(stop, call(options), request, run -> listener.published(RunResult.of(run)));
   }
 
   /** Says what a run would do, and why. It writes nothing, and starts no Spark. */

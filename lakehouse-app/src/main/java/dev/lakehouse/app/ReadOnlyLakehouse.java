@@ -330,11 +330,7 @@ public abstract sealed class ReadOnlyLakehouse permits Lakehouse {
   Invocation call() {
     SparkAccess spark = spark();
     return new Invocation(
-        definition().file(),
-        pipeline(),
-        spark.sessions(),
-        spark.onCluster(),
-        new ListenerAdapter(listener));
+        definition().file(), pipeline(), spark.sessions(), spark.onCluster(), listener);
   }
 
   PipelineSpec pipeline() {

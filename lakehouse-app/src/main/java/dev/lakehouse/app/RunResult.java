@@ -11,8 +11,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a run did. Read it, and do not make one: a release may add components.
@@ -80,19 +83,18 @@ public record RunResult(
     Optional<RunRecord> record = outcome.record();
     long number = record.map(RunRecord::run).orElse(-1L);
     List<Skipped> skipped = new ArrayList<>();
-    outcome
-        .sources()
-        .forEach(
-            (source, files) ->
-                files
-                    .skipped()
-                    .forEach((file, why) -> skipped.add(new Skipped(source, file, why))));
+    for (Map.Entry<String, RunRecord.SourceRecord> source : outcome.sources().entrySet()) {
+      Map<String, String> reasons = source.getValue().skipped();
+      reasons.forEach((file, why) -> skipped.add(new Skipped(source.getKey(), file, why)));
+    }
+    Status untroubled = record.isPresent() ? Status.PUBLISHED : Status.UNCHANGED;
+    Status troubled = outcome.hasFailed() ? Status.FAILED : Status.BLOCKED;
     return new RunResult(
-        Status.valueOf(outcome.status().name()),
-        outcome.run(),
-        ImmutableMap.copyOf(Maps.transformValues(outcome.tables(), RunRecord.TableRecord::rows)),
-        outcome.accounts(),
-        outcome.windows(),
+        outcome.problems().isEmpty() ? untroubled : troubled,
+        outcome.shown().stream().mapToLong(RunRecord::run).findFirst(),
+        byTable(outcome, RunRecord.TableRecord::rows),
+        byTable(outcome, RunRecord.TableRecord::account),
+        byTable(outcome, RunRecord.TableRecord::window),
         List.copyOf(
             Maps.filterValues(outcome.tables(), table -> table.builtInRun() == number).keySet()),
         outcome.sources().values().stream().flatMap(source -> source.landed().stream()).toList(),
@@ -103,6 +105,13 @@ public record RunResult(
         ImmutableMap.copyOf(outcome.heldBack()),
         List.copyOf(outcome.problems()),
         List.copyOf(outcome.warnings()));
+  }
+
+  /** A table that lacks the {@code part} is left out. */
+  private static <T> Map<String, T> byTable(
+      Outcome outcome, Function<RunRecord.TableRecord, @Nullable T> part) {
+    return ImmutableMap.copyOf(
+        Maps.filterValues(Maps.transformValues(outcome.tables(), part::apply), Objects::nonNull));
   }
 
   private static Optional<Batch> batchOf(RunRecord run) {

@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.collect.ObjectArrays;
 import com.google.common.collect.Streams;
+import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.app.internal.watch.Watch;
+import dev.lakehouse.app.result.ProgressListener;
+import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.bronze.internal.erase.ValueSearch;
-import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.text.Mentions;
@@ -21,6 +23,7 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -205,7 +208,8 @@ class PartialRunTest {
 
     shop.write("tills/d.csv", "who,price\nbernard,16\n");
     Lakehouse lakehouse = Lakehouse.load(shop.folder()).withSpark(TestSpark.session());
-    Watch.Listener listener = Mockito.mock(Watch.Listener.class);
+    List<Outcome> published = new ArrayList<>();
+    ProgressListener listener = Mockito.mock(ProgressListener.class);
     try (Runner runner = lakehouse.call().runner()) {
       Instant later = Instant.now().plusSeconds(60);
       Watch watch =
@@ -213,17 +217,18 @@ class PartialRunTest {
               runner,
               RunOptions.defaults().keepGoing().requestFor(lakehouse.pipeline()),
               listener,
+              published::add,
               () -> later);
       watch.look();
       watch.look();
       assertThat(watch.heldFiles())
-          .extracting(Arrival::name)
+          .extracting(WatchResult.Held::name)
           .containsExactly(bad.getFileName().toString());
     }
     assertThat(shop.rows("revenue")).contains("bernard,30");
     assertThat(shop.rows("clicks")).hasSize(2);
     Mockito.verify(listener, Mockito.atLeastOnce())
-        .trouble(Mockito.contains("Cannot build table \"both\""));
+        .waiting(Mockito.contains("Cannot build table \"both\""));
   }
 
   @Test

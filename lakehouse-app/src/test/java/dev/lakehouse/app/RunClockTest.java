@@ -5,11 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Invocation;
-import dev.lakehouse.app.internal.running.Outcome;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.app.internal.watch.Watch;
-import dev.lakehouse.bronze.internal.landing.Arrival;
+import dev.lakehouse.app.result.ProgressListener;
+import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.testing.TestSpark;
@@ -21,7 +20,6 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.mockito.Mockito;
 
 class RunClockTest {
   @TempDir Path folder;
@@ -43,9 +41,9 @@ class RunClockTest {
           daily: { sql: "select day, sum(price) as total from spine left join sales using (day) group by day" }
           frozen: { sql: "select current_date as day", refresh: never }
         """);
-    assertThat(run()).isEqualTo(Outcome.Status.PUBLISHED);
+    assertThat(run()).isEqualTo(RunResult.Status.PUBLISHED);
     now = now.plusSeconds(300);
-    assertThat(run()).isEqualTo(Outcome.Status.UNCHANGED);
+    assertThat(run()).isEqualTo(RunResult.Status.UNCHANGED);
     assertThat(shop.call("plan").out()).contains("it reads the date, and was built on 2031-03-02");
 
     now = now.plusSeconds(300);
@@ -97,7 +95,7 @@ class RunClockTest {
     define("", "today: { sql: select current_date as day }\n");
     try (Runner runner = runner()) {
       Watch watch =
-          new Watch(runner, RunRequest.NONE, Mockito.mock(Watch.Listener.class), () -> now);
+          new Watch(runner, RunRequest.NONE, ProgressListener.SILENT, run -> {}, () -> now);
       watch.look();
       now = now.plusSeconds(300);
       watch.look();
@@ -118,9 +116,9 @@ class RunClockTest {
     now = now.plus(Duration.ofHours(1));
     try (Runner runner = runner()) {
       Watch watch =
-          new Watch(runner, RunRequest.NONE, Mockito.mock(Watch.Listener.class), () -> now);
+          new Watch(runner, RunRequest.NONE, ProgressListener.SILENT, run -> {}, () -> now);
       watch.look();
-      assertThat(watch.heldFiles()).extracting(Arrival::name).containsExactly("bad.csv");
+      assertThat(watch.heldFiles()).extracting(WatchResult.Held::name).containsExactly("bad.csv");
     }
     assertThat(shop.rows("today")).containsExactly("2031-03-03");
   }
@@ -144,16 +142,16 @@ class RunClockTest {
             .formatted(columns, gold));
   }
 
-  private Outcome.Status run() {
+  private RunResult.Status run() {
     try (Runner runner = runner()) {
-      return runner.catchUp(RunRequest.NONE).status();
+      return RunResult.of(runner.catchUp(RunRequest.NONE, batch -> {})).status();
     }
   }
 
   private Runner runner() {
     PipelineFile file = PipelineCheck.load(folder, Map.of());
     return new Runner(
-        new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT),
+        new Invocation(file, file.pipeline(), TestSpark::session, false, ProgressListener.SILENT),
         () -> now);
   }
 }

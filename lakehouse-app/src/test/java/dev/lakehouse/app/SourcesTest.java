@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.app.internal.watch.Watch;
-import dev.lakehouse.bronze.internal.landing.Arrival;
+import dev.lakehouse.app.result.ProgressListener;
+import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.testing.TestServer;
 import dev.lakehouse.core.testing.TestSpark;
@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -47,20 +48,18 @@ class SourcesTest {
   private Shop shop;
   private Sql database;
   private final List<String> events = new ArrayList<>();
-  private final Watch.Listener listener =
-      new Watch.Listener() {
-        @Override
-        public void published(Outcome outcome) {
-          events.addAll(outcome.sources().get("raw").landed());
-        }
+  private final Consumer<Outcome> published =
+      outcome -> events.addAll(outcome.sources().get("raw").landed());
+  private final ProgressListener listener =
+      new ProgressListener() {
 
         @Override
-        public void held(Arrival file, String reason) {
+        public void held(WatchResult.Held file, String reason) {
           events.add(reason);
         }
 
         @Override
-        public void trouble(String message) {
+        public void waiting(String message) {
           events.add(message);
         }
       };
@@ -208,10 +207,10 @@ class SourcesTest {
             + "    export: { jdbc: { url: \"URL\", table: copy } }\n");
     PipelineFile file = PipelineFile.read(shop.folder(), Map.of());
     try (Runner runner =
-        new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)
+        new Invocation(file, file.pipeline(), TestSpark::session, false, ProgressListener.SILENT)
             .runner()) {
       AtomicReference<Instant> now = new AtomicReference<>(Instant.now().plusSeconds(60));
-      Watch watch = new Watch(runner, RunRequest.NONE, listener, now::get);
+      Watch watch = new Watch(runner, RunRequest.NONE, listener, published, now::get);
       shop.put("a.csv", "a\n1\n");
       watch.look();
       watch.look();
@@ -251,13 +250,14 @@ class SourcesTest {
 
     PipelineFile file = PipelineFile.read(shop.folder(), Map.of());
     try (Runner runner =
-        new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)
+        new Invocation(file, file.pipeline(), TestSpark::session, false, ProgressListener.SILENT)
             .runner()) {
       Watch watch =
           new Watch(
               runner,
               new RunRequest(false, Set.of(), Set.of("raw"), Set.of(), false),
               listener,
+              published,
               () -> Instant.now().plusSeconds(60));
       watch.look();
       watch.look();

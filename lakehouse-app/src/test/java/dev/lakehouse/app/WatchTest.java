@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.running.Runner;
 import dev.lakehouse.app.internal.watch.Watch;
-import dev.lakehouse.bronze.internal.landing.Arrival;
+import dev.lakehouse.app.result.ProgressListener;
+import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
@@ -28,24 +28,23 @@ import org.junit.jupiter.api.io.TempDir;
 /**
  * Takes a watch through its triggers one at a time. {@link WatchProcessTest} has the real thing.
  */
-class WatchTest implements Watch.Listener {
+class WatchTest implements ProgressListener {
   @TempDir Path folder;
   private final List<String> events = new ArrayList<>();
   private Instant now = Instant.now().plusSeconds(3600);
   private Runner runner;
 
-  @Override
-  public void published(Outcome outcome) {
+  private void published(Outcome outcome) {
     events.add("published " + outcome.sources().get("raw").landed());
   }
 
   @Override
-  public void held(Arrival file, String reason) {
+  public void held(WatchResult.Held file, String reason) {
     events.add("held " + file.name() + ": " + reason);
   }
 
   @Override
-  public void trouble(String message) {
+  public void waiting(String message) {
     events.add("trouble: " + message);
   }
 
@@ -183,8 +182,8 @@ class WatchTest implements Watch.Listener {
   private Watch watch(Shop shop) {
     PipelineFile file = PipelineFile.read(shop.folder(), Map.of());
     runner =
-        new Invocation(file, file.pipeline(), TestSpark::session, false, RunObserver.SILENT)
+        new Invocation(file, file.pipeline(), TestSpark::session, false, ProgressListener.SILENT)
             .runner();
-    return new Watch(runner, RunRequest.NONE, this, () -> now);
+    return new Watch(runner, RunRequest.NONE, this, this::published, () -> now);
   }
 }

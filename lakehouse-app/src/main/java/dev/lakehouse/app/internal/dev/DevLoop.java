@@ -8,9 +8,9 @@ import dev.lakehouse.app.internal.diffing.Diff;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.running.Invocation;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.internal.testing.TestSuite;
 import dev.lakehouse.app.result.DevListener;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -173,7 +173,7 @@ public final class DevLoop {
       return;
     }
     Invocation call =
-        new Invocation(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT);
+        new Invocation(file, pipeline, sessions, /* onCluster= */ false, ProgressListener.SILENT);
     listener.compared(new Diff(call, wanted).ofNextRun(RunRequest.NONE, /* checksAll= */ false));
     shown = pipeline;
   }

@@ -9,9 +9,9 @@ import dev.lakehouse.app.internal.planning.Arrangement;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Publisher;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.result.OptimizeResult;
 import dev.lakehouse.app.result.OptimizeResult.Rewritten;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.app.result.ProgressListener.Activity;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
@@ -102,7 +102,10 @@ public final class Optimization {
 
   /** Empty if the table's files need no change. */
   private static Optional<StagedTable> stage(
-      Arrangement table, Supplier<SparkSession> spark, Workspace workspace, RunObserver observer)
+      Arrangement table,
+      Supplier<SparkSession> spark,
+      Workspace workspace,
+      ProgressListener observer)
       throws IOException {
     Optional<StagedTable> repaired = table.repairMetadata(workspace.lake(), workspace.staging());
     if (!table.needsRewrite()) {

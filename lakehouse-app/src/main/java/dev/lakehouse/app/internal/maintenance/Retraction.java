@@ -13,7 +13,7 @@ import dev.lakehouse.app.internal.running.Environments;
 import dev.lakehouse.app.internal.running.ErasureGoal;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.LakeErasure;
-import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.app.result.RetractResult;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.ledger.LedgerCheck;
@@ -169,8 +169,8 @@ public record Retraction(Invocation call, Kind kind, OptionalLong run) {
   }
 
   private Engine engineThatWarns(Set<String> warnings) {
-    RunObserver observer =
-        new RunObserver() {
+    ProgressListener observer =
+        new ProgressListener() {
           @Override
           public Activity begin(String label, long bytes) {
             return call.observer().begin(label, bytes);

@@ -11,7 +11,7 @@ import dev.lakehouse.app.internal.checking.PublishedTables;
 import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.running.Publisher;
-import dev.lakehouse.app.internal.running.RunObserver;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.app.result.RollbackResult;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
@@ -137,12 +137,13 @@ public final class Rollback {
           () -> Sessions.workingCopy(sessions.get()),
           name -> requireNonNull(files.get(name)),
           workspace.staging(),
-          RunObserver.SILENT);
+          ProgressListener.SILENT);
       RunRecord record =
           new Publisher(pipeline, transaction, started, warnings)
               .republish(Operation.ROLLBACK, target, exports.stamps());
       exports.publish();
-      new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, Set.of(), RunObserver.SILENT);
+      new DatabaseExports(pipeline, lake)
+          .catchUp(/* looks= */ false, Set.of(), ProgressListener.SILENT);
       return new RollbackResult(record.run(), number, record.warnings());
     } catch (IOException e) {
       throw Workspace.unwritable(lake, e);

@@ -4,8 +4,8 @@ import com.google.common.base.Stopwatch;
 import com.google.common.collect.Lists;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.app.internal.running.RunObserver;
 import dev.lakehouse.app.result.AdviceResult;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.app.result.ProgressListener.Activity;
 import dev.lakehouse.app.result.Spread;
 import dev.lakehouse.core.LakehouseException;
@@ -46,7 +46,7 @@ public final class Advisor {
   private final Storage storage;
   private final TableFiles table;
   private final List<LakeQuery> queries;
-  private final RunObserver observer;
+  private final ProgressListener observer;
 
   /** The table's files in one layout, and the median time that it takes to write them. */
   private record Variant(TableLayout layout, TableFiles files, double writeSeconds) {}
@@ -57,7 +57,7 @@ public final class Advisor {
       String table,
       List<String> sql,
       Supplier<SparkSession> sessions,
-      RunObserver observer) {
+      ProgressListener observer) {
     LakeView lake = LakeView.latest(pipeline);
     name = lake.resolveTable(table);
     storage = lake.storage(name);

@@ -52,7 +52,7 @@ public final class Engine implements AutoCloseable {
     return call.in(environment).engine();
   }
 
-  RunObserver observer() {
+  ProgressListener observer() {
     return call.observer();
   }
 

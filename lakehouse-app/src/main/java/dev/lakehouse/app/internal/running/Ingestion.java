@@ -175,7 +175,7 @@ public final class Ingestion {
   }
 
   /** Stages every file, while this thread does something else. The methods below need that. */
-  void land(RunObserver observer, Runnable meanwhile) throws IOException {
+  void land(ProgressListener observer, Runnable meanwhile) throws IOException {
     FutureTask<Boolean> staging =
         new FutureTask<>(
             () -> {
@@ -347,11 +347,11 @@ public final class Ingestion {
     }
   }
 
-  private void stage(Landing landing, RunObserver observer) throws IOException {
+  private void stage(Landing landing, ProgressListener observer) throws IOException {
     long bytes = landing.bytesToStage();
     boolean hasWork = bytes > 0 || landing.arrivals().stream().anyMatch(Arrival::isPoll);
     try (ProgressListener.Activity activity =
-        (hasWork ? observer : RunObserver.SILENT).begin("Landing " + landing.name(), bytes)) {
+        (hasWork ? observer : ProgressListener.SILENT).begin("Landing " + landing.name(), bytes)) {
       // On a disk one thread lands, which leaves the other cores to Spark's start.
       landing.stage(folderOf(landing), engine.workers(1), activity::advance);
     }

@@ -1,6 +1,7 @@
 package dev.lakehouse.app.internal.running;
 
 import dev.lakehouse.app.internal.planning.RunRequest;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -19,7 +20,7 @@ public record Invocation(
     PipelineSpec pipeline,
     Supplier<SparkSession> sessions,
     boolean onCluster,
-    RunObserver observer) {
+    ProgressListener observer) {
   public Invocation {
     pipeline = pipeline.readIn(sessions);
   }

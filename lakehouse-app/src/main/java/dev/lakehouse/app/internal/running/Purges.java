@@ -95,10 +95,8 @@ record Purges(PipelineSpec pipeline, Workspace workspace, Engine engine) {
       }
       new SettledMasks(masksEverywhere()).save(lake());
     }
-    return record
-        .map(outcome::recordedAs)
-        .orElse(outcome)
-        .withSources(outcome.sources())
+    return outcome
+        .withShown(record.map(purge -> purge.withSources(outcome.sources())).or(outcome::shown))
         .withRecord(outcome.record().or(() -> record))
         .withWarnings(warnings);
   }

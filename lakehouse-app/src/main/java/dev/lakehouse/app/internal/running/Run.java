@@ -31,7 +31,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -58,7 +57,7 @@ final class Run {
   private final Lake lake;
   private final Engine engine;
   private final Mode mode;
-  private final RunObserver observer;
+  private final ProgressListener observer;
   private final long number;
   private final Warnings warnings;
   private final Instant started = Instant.now();
@@ -70,7 +69,7 @@ final class Run {
     this.lake = lake;
     this.mode = mode;
     pipeline = engine.pipeline();
-    observer = mode == Mode.REHEARSAL ? RunObserver.SILENT : engine.observer();
+    observer = mode == Mode.REHEARSAL ? ProgressListener.SILENT : engine.observer();
     number = lake.runs().nextNumber();
     warnings = new Warnings(observer);
   }
@@ -92,7 +91,7 @@ final class Run {
     } catch (Error e) {
       RuntimeException failure = engine.discreet(Failures.explain("The run failed", e));
       if (mode != Mode.REHEARSAL && lake.exists()) {
-        observer.recording(lake, number);
+        observer.recording(number, lake.logs());
         recordFailure(failure instanceof LakehouseException ? failure : e);
       }
       Throwables.throwIfInstanceOf(failure, LakehouseException.class);
@@ -131,7 +130,7 @@ final class Run {
 
     lake.mark();
     isStaging = true;
-    observer.recording(lake, number);
+    observer.recording(number, lake.logs());
     Policy policy = holds.keepsGoing() ? Policy.KEEP_GOING : Policy.ALL_OR_NOTHING;
     Execution staged =
         new Execution(sources, plan.leaving(holds.heldBack()), policy).stage(warnings::add);
@@ -160,10 +159,7 @@ final class Run {
     }
     Outcome outcome = outcome(sources.holds());
     return outcome.stands()
-        ? outcome
-            .withRun(OptionalLong.of(plan.published().orElseThrow().run()))
-            .withSources(plan.sources())
-            .withTables(plan.lake().tables())
+        ? outcome.withShown(plan.published().map(run -> run.withSources(plan.sources())))
         : outcome;
   }
 

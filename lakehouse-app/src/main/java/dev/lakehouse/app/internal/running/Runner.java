@@ -9,6 +9,7 @@ import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.bronze.internal.ledger.LedgerCheck;
 import dev.lakehouse.core.LakehouseException;
@@ -28,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +37,7 @@ import org.jspecify.annotations.Nullable;
 /** A pipeline's one writer. It holds the lake's lock and Spark from its first run to its last. */
 public final class Runner implements AutoCloseable {
   private final PipelineSpec pipeline;
-  private final RunObserver observer;
+  private final ProgressListener observer;
   private final Lake lake;
   private final Workspace workspace;
   private final Engine engine;
@@ -61,10 +63,10 @@ public final class Runner implements AutoCloseable {
   /**
    * Takes all the files that are there now: in one run, or in one for each {@code
    * files_per_trigger}. The outcome is that of the last run that did something, with the warnings
-   * of all.
+   * of all. {@code batches} is told of each run, if there are several.
    */
-  public Outcome catchUp(RunRequest request) {
-    Outcome outcome = runAll(request);
+  public Outcome catchUp(RunRequest request, Consumer<Outcome> batches) {
+    Outcome outcome = runAll(request, batches);
     if (outcome.holdsAllBack()) {
       return outcome;
     }
@@ -80,7 +82,7 @@ public final class Runner implements AutoCloseable {
       }
       List<String> problems = new ArrayList<>(outcome.problems());
       problems.add(String.valueOf(e.getMessage()));
-      return outcome.withStatus(Outcome.Status.FAILED).withProblems(problems);
+      return outcome.withHasFailed(true).withProblems(problems);
     }
   }
 
@@ -89,7 +91,7 @@ public final class Runner implements AutoCloseable {
     new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, request.leftOut(), observer);
   }
 
-  private Outcome runAll(RunRequest request) {
+  private Outcome runAll(RunRequest request, Consumer<Outcome> batches) {
     List<Arrival> waiting =
         !request.isEmpty() || pipeline.streaming().filesPerTrigger().isEmpty()
             ? List.of()
@@ -102,7 +104,7 @@ public final class Runner implements AutoCloseable {
     while (true) {
       Set<Arrival> batch = Set.copyOf(nextBatch(waiting));
       Outcome outcome = run(among(batch), request, Run.Mode.ONCE);
-      observer.batch(outcome);
+      batches.accept(outcome);
       warnings.addAll(outcome.warnings());
       // The later files of a source must not pass those that are held back.
       Predicate<Arrival> isHeld = file -> outcome.heldBack().containsKey(file.source());
@@ -113,7 +115,7 @@ public final class Runner implements AutoCloseable {
       } else if (!outcome.stands()) {
         standing =
             standing
-                .withStatus(outcome.status())
+                .withHasFailed(outcome.hasFailed())
                 .withProblems(outcome.problems())
                 .withHeldBack(outcome.heldBack());
       }

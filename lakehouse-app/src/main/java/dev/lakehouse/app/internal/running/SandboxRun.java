@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
+import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
@@ -44,7 +45,7 @@ public final class SandboxRun implements AutoCloseable {
     InstantSource clock = now.map(InstantSource::fixed).orElse(InstantSource.system());
     lake = Lake.at(pipeline.lake()).withClock(clock);
     engine =
-        new Invocation(file, pipeline, sessions, /* onCluster= */ false, RunObserver.SILENT)
+        new Invocation(file, pipeline, sessions, /* onCluster= */ false, ProgressListener.SILENT)
             .engine();
 
     sources = Ingestion.list(engine, lake, RunRequest.NONE);
@@ -54,7 +55,7 @@ public final class SandboxRun implements AutoCloseable {
   public List<String> land() throws IOException {
     Folders.delete(lake.staging());
     Files.createDirectories(lake.staging());
-    sources.land(RunObserver.SILENT, () -> {});
+    sources.land(ProgressListener.SILENT, () -> {});
     plan = sources.plan();
     sources.checkColumns(plan, warnings::add);
     return sources.holds().problems();

@@ -1,19 +1,21 @@
 package dev.lakehouse.app.internal.running;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.base.Throwables;
-import com.google.common.util.concurrent.Uninterruptibles;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.parallel.Background;
 import dev.lakehouse.core.internal.pipeline.Table;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Consumer;
 
 /**
@@ -27,7 +29,10 @@ final class StepQueue {
 
   private final List<Table> tables;
   private final Consumer<Table> work;
-  private final AtomicInteger firstFailure = new AtomicInteger(Integer.MAX_VALUE);
+  private final Map<String, Background<Object>> running = new HashMap<>();
+  private final BlockingQueue<Table> ending = new LinkedBlockingQueue<>();
+  private final Map<String, Throwable> failures = new ConcurrentHashMap<>();
+  private final Set<String> ended = new HashSet<>();
 
   /** Each of the {@code tables} comes after those that it reads. */
   StepQueue(List<Table> tables, Consumer<Table> work) {
@@ -41,50 +46,71 @@ final class StepQueue {
    * fails. No step outlives the call.
    */
   void run(Consumer<Table> report) {
-    // New threads inherit Spark's job group from this one.
-    ExecutorService threads = Executors.newFixedThreadPool(MOST_AT_ONCE);
-    Map<String, CompletableFuture<Void>> written = new HashMap<>();
-    for (Table table : tables) {
-      CompletableFuture<?>[] inputs =
-          table.inputs().stream()
-              .filter(written::containsKey)
-              .map(written::get)
-              .toArray(CompletableFuture<?>[]::new);
-      CompletableFuture<Void> step =
-          CompletableFuture.allOf(inputs).thenRunAsync(() -> attempt(table), threads);
-      table.outputs().forEach(output -> written.put(output, step));
-    }
     try {
       for (Table table : tables) {
-        try {
-          requireNonNull(written.get(table.name())).get();
-          report.accept(table);
-        } catch (ExecutionException e) {
-          report.accept(table);
-          Throwables.throwIfUnchecked(requireNonNull(e.getCause()));
-          throw new IllegalStateException(e.getCause());
+        while (!ended.contains(table.name())) {
+          advance();
+        }
+        report.accept(table);
+        Throwable failure = failures.get(table.name());
+        if (failure != null) {
+          Throwables.throwIfUnchecked(failure);
         }
       }
     } catch (InterruptedException e) {
-      threads.shutdownNow();
       Thread.currentThread().interrupt();
       throw LakehouseException.failed("The run was interrupted. Run again.", e);
     } finally {
-      threads.shutdown();
-      Uninterruptibles.awaitTerminationUninterruptibly(threads);
+      running.values().forEach(Background::close);
     }
   }
 
+  /**
+   * Starts the ready steps, and waits for one to end. Each gets a new thread from this one, and so
+   * the caller's class loader, Spark's local properties and its active session, whatever an earlier
+   * step has done to its own.
+   */
+  private void advance() throws InterruptedException {
+    List<Table> ready = ready();
+    if (running.isEmpty() && ready.size() == 1) {
+      // No other step can become ready meanwhile.
+      attempt(ready.get(0));
+    } else {
+      ready.forEach(
+          table ->
+              running.put(
+                  table.name(), new Background<>(Executors.callable(() -> attempt(table)))));
+    }
+    String name = ending.take().name();
+    Optional.ofNullable(running.remove(name)).ifPresent(Background::close);
+    ended.add(name);
+  }
+
   /** No step after a failed one is started. */
-  private void attempt(Table table) {
-    int position = tables.indexOf(table);
-    try {
-      if (position < firstFailure.get()) {
-        work.accept(table);
+  private List<Table> ready() {
+    List<Table> ready = new ArrayList<>();
+    Set<String> unwritten = new HashSet<>();
+    for (Table table : tables) {
+      if (failures.containsKey(table.name()) || running.size() + ready.size() == MOST_AT_ONCE) {
+        break;
       }
+      if (!ended.contains(table.name())) {
+        if (!running.containsKey(table.name()) && Collections.disjoint(table.inputs(), unwritten)) {
+          ready.add(table);
+        }
+        unwritten.addAll(table.outputs());
+      }
+    }
+    return ready;
+  }
+
+  private void attempt(Table table) {
+    try {
+      work.accept(table);
     } catch (RuntimeException | Error e) {
-      firstFailure.accumulateAndGet(position, Math::min);
-      throw e;
+      failures.put(table.name(), e);
+    } finally {
+      ending.add(table);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.lakehouse.app.internal.running;
 
+import dev.lakehouse.app.result.ProgressListener;
 import java.util.ArrayList;
 import java.util.List;
 import org.slf4j.Logger;
@@ -12,11 +13,11 @@ final class Warnings {
   private static final Logger LOG = LoggerFactory.getLogger(Warnings.class);
   private static final int MOST_SHOWN_OF_FILES = 20;
 
-  private final RunObserver observer;
+  private final ProgressListener observer;
   private final List<String> all = new ArrayList<>();
   private int ofFiles;
 
-  Warnings(RunObserver observer) {
+  Warnings(ProgressListener observer) {
     this.observer = observer;
   }
 

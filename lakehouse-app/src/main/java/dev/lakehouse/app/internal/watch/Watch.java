@@ -2,19 +2,29 @@ package dev.lakehouse.app.internal.watch;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.planning.RunRequest;
+import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Outcome;
 import dev.lakehouse.app.internal.running.Runner;
+import dev.lakehouse.app.result.ProgressListener;
+import dev.lakehouse.app.result.WatchResult;
 import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.text.Words;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -33,23 +43,24 @@ public final class Watch {
   /** How often an idle watch builds a table that is due in every run. */
   private static final Duration IDLE_REFRESH = Duration.ofMinutes(1);
 
-  /** Is told what a watch does. */
-  public interface Listener {
-    void published(Outcome outcome);
-
-    void held(Arrival file, String reason);
-
-    /** Something that no file is to blame for. */
-    void trouble(String message);
-  }
-
   private final Runner runner;
-  private final Listener listener;
+  private final ProgressListener listener;
+  private final Consumer<Outcome> published;
   private final InstantSource time;
-  private final HeldFiles held = new HeldFiles();
+
   private final CountDownLatch stop = new CountDownLatch(1);
   private final Instant started;
   private RunRequest request;
+  private long runs;
+
+  /** The files that could not be published. One is forgotten when it changes or leaves. */
+  private final Map<Arrival, Backoff> held = new LinkedHashMap<>();
+
+  /**
+   * The held files that may be good, since no other has been published without them: the disk was
+   * full, say, or a table needs more rows than they have.
+   */
+  private final Set<Arrival> undecided = new LinkedHashSet<>();
 
   /**
    * The pipeline may have changed since the last run, so the first look makes one even without new
@@ -65,16 +76,35 @@ public final class Watch {
   private Backoff catchingUp = Backoff.NONE;
   private Backoff exporting = Backoff.NONE;
 
-  public Watch(Runner runner, RunRequest request, Listener listener, InstantSource time) {
+  public Watch(
+      Runner runner,
+      RunRequest request,
+      ProgressListener listener,
+      Consumer<Outcome> published,
+      InstantSource time) {
     this.runner = runner;
     this.request = request;
     this.listener = listener;
+    this.published = published;
     this.time = time;
     started = time.instant();
   }
 
-  /** Looks once in each interval, and returns after {@link #stop}. */
-  public void run(Duration interval) {
+  /** Returns once {@code stop} has completed, and the batch that is under way has ended. */
+  public static WatchResult until(
+      CompletionStage<?> stop, Invocation call, RunRequest request, Consumer<Outcome> published) {
+    Duration interval = call.pipeline().streaming().triggerInterval();
+    try (Runner runner = call.runner()) {
+      Watch watch = new Watch(runner, request, call.observer(), published, InstantSource.system());
+      stop.whenComplete((value, failure) -> watch.stop.countDown());
+      runner.warmUp(request);
+      call.observer().watching(interval, call.pipeline().asksServers());
+      watch.lookEvery(interval);
+      return new WatchResult(watch.runs, watch.heldFiles());
+    }
+  }
+
+  private void lookEvery(Duration interval) {
     try {
       Stopwatch trigger;
       do {
@@ -86,13 +116,8 @@ public final class Watch {
     }
   }
 
-  /** Lets the batch that is under way end, and starts no other. Any thread may call it. */
-  public void stop() {
-    stop.countDown();
-  }
-
-  public List<Arrival> heldFiles() {
-    return held.all();
+  public List<WatchResult.Held> heldFiles() {
+    return held.keySet().stream().map(Watch::asHeld).toList();
   }
 
   /** One trigger. */
@@ -101,12 +126,13 @@ public final class Watch {
     try {
       present = runner.arrivals(request);
     } catch (LakehouseException e) {
-      listener.trouble(String.valueOf(e.getMessage()));
+      listener.waiting(String.valueOf(e.getMessage()));
       return;
     }
-    held.keepOnly(present);
+    held.keySet().retainAll(Set.copyOf(present));
+    undecided.retainAll(held.keySet());
     Instant now = time.instant();
-    List<Arrival> waiting = present.stream().filter(file -> !held.contains(file)).toList();
+    List<Arrival> waiting = present.stream().filter(file -> !held.containsKey(file)).toList();
     List<Arrival> ready =
         waiting.stream()
             .filter(file -> Duration.between(file.modified(), now).abs().compareTo(SETTLING) >= 0)
@@ -125,13 +151,13 @@ public final class Watch {
     List<Arrival> batch = hasFiles ? withUndecided(fresh) : fresh;
     // Nor must a stream of files keep a held poll from its own.
     List<Arrival> due =
-        held.due(now).stream()
+        Maps.filterValues(held, backoff -> backoff.isOver(now)).keySet().stream()
             .filter(each -> !hasFiles || (each.isPoll() && !batch.contains(each)))
             .toList();
     take(Stream.concat(batch.stream(), passing(due).stream()).toList());
     if ((isFirstLook && waiting.isEmpty()) || owesARun(now)) {
       Optional<String> failure = publish(List.of());
-      failure.ifPresent(listener::trouble);
+      failure.ifPresent(listener::waiting);
       catchingUp = failure.isPresent() ? catchingUp.next(now) : Backoff.NONE;
     }
     isFirstLook = false;
@@ -145,7 +171,7 @@ public final class Watch {
         runner.exportToDatabases(request);
         exporting = Backoff.NONE;
       } catch (LakehouseException e) {
-        listener.trouble(String.valueOf(e.getMessage()));
+        listener.waiting(String.valueOf(e.getMessage()));
         exporting = exporting.next(now);
       }
     }
@@ -153,12 +179,9 @@ public final class Watch {
 
   /** Adds the held files that may be good, if they pass together with the new ones. */
   private List<Arrival> withUndecided(List<Arrival> fresh) {
-    List<Arrival> undecided = held.undecided();
-    if (undecided.isEmpty()) {
-      return fresh;
-    }
+
     List<Arrival> together = Stream.concat(undecided.stream(), fresh.stream()).toList();
-    return rehearse(together).isEmpty() ? together : fresh;
+    return !undecided.isEmpty() && rehearse(together).isEmpty() ? together : fresh;
   }
 
   private boolean owesARun(Instant now) {
@@ -222,15 +245,16 @@ public final class Watch {
 
   private Outcome noted(List<Arrival> files, Outcome outcome) {
     List<Arrival> taken = files.stream().filter(file -> !outcome.refuses(file)).toList();
-    held.release(taken);
+    taken.forEach(held::remove);
     if (outcome.hasPublished()) {
       request = request.after(taken.stream().filter(Arrival::isPoll).map(Arrival::source).toList());
-      held.notePublished();
-      listener.published(outcome);
+      undecided.clear();
+      runs++;
+      published.accept(outcome);
     }
     mayBeBehind = !outcome.problems().isEmpty();
     if (mayBeBehind && !files.isEmpty() && taken.equals(files)) {
-      listener.trouble(String.join(" ", outcome.problems()));
+      listener.waiting(String.join(" ", outcome.problems()));
     }
     return outcome;
   }
@@ -256,11 +280,21 @@ public final class Watch {
     }
   }
 
+  /**
+   * A file that was held already waits twice as long. A poll does not, since it may bring other
+   * records each time.
+   */
   private void hold(Arrival file, String reason) {
-    if (held.hold(file, time.instant())) {
+    Backoff before = file.isPoll() ? Backoff.NONE : held.getOrDefault(file, Backoff.NONE);
+    if (held.put(file, before.next(time.instant())) == null) {
+      undecided.add(file);
       LOG.warn("Holding back {} of source {}: {}", Words.quote(file.name()), file.source(), reason);
-      listener.held(file, reason);
+      listener.held(asHeld(file), reason);
     }
+  }
+
+  private static WatchResult.Held asHeld(Arrival file) {
+    return new WatchResult.Held(file.source(), file.name(), file.isPoll());
   }
 
   private boolean isStopping() {

@@ -16,6 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -76,6 +77,64 @@ class StepQueueTest {
         .hasMessage("second");
     assertThat(started).containsExactlyInAnyOrder("first", "second", "later");
     assertThat(reported).containsExactly("first", "second");
+  }
+
+  @Test
+  void aLoneStepRunsOnTheCallersThread() {
+    List<Thread> threads = new CopyOnWriteArrayList<>();
+
+    run(List.of(table("a"), table("b", "a")), table -> threads.add(Thread.currentThread()));
+
+    assertThat(threads).containsExactly(Thread.currentThread(), Thread.currentThread());
+  }
+
+  @Test
+  void eachStepHasTheCallersContextWhateverEarlierStepsDidToTheirs() {
+    // Spark keeps its local properties and the active session in such variables.
+    InheritableThreadLocal<String> property = new InheritableThreadLocal<>();
+    property.set("caller");
+    Thread caller = Thread.currentThread();
+    List<Object> expected = List.of("caller", caller.getContextClassLoader());
+    List<List<Object>> seen = new CopyOnWriteArrayList<>();
+
+    run(
+        Stream.of("a", "b", "c", "d", "e").map(name -> table(name)).toList(),
+        table -> {
+          Thread thread = Thread.currentThread();
+          seen.add(List.of(property.get(), thread.getContextClassLoader()));
+          if (!thread.equals(caller)) {
+            property.set(table.name());
+            thread.setContextClassLoader(ClassLoader.getPlatformClassLoader());
+          }
+        });
+
+    assertThat(seen).hasSize(5).containsOnly(expected);
+  }
+
+  @Test
+  void anInterruptionReachesEachStepUnderWay() {
+    Thread caller = Thread.currentThread();
+    CountDownLatch started = new CountDownLatch(2);
+    List<String> interrupted = new CopyOnWriteArrayList<>();
+    Consumer<Table> work =
+        table -> {
+          started.countDown();
+          try {
+            started.await();
+            if (table.name().equals("a")) {
+              caller.interrupt();
+            }
+            new CountDownLatch(1).await();
+          } catch (InterruptedException e) {
+            interrupted.add(table.name());
+          }
+        };
+
+    assertThatThrownBy(() -> run(List.of(table("a"), table("b"), table("c", "a")), work))
+        .hasMessageContaining("interrupted");
+
+    assertThat(Thread.interrupted()).isTrue();
+    assertThat(interrupted).containsExactlyInAnyOrder("a", "b");
   }
 
   private void run(List<Table> tables, Consumer<Table> work) {
