@@ -8,26 +8,23 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.apache.commons.io.function.IOFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Rows whose failures are thrown as problems for the user. */
 final class ExplainedRows implements Rows {
-  /** Opens the rows. What it adds to {@code held} is closed after them. */
-  interface Source {
-    Rows open(Closer held) throws IOException;
-  }
 
   private final Closer held = Closer.create();
   private final String doing;
   private final Rows rows;
   private long remaining;
 
-  /** {@code doing} starts the sentence of a failure. */
-  ExplainedRows(String doing, Source source, long limit) {
+  /** {@code doing} starts a failure's sentence. What {@code source} holds closes after the rows. */
+  ExplainedRows(String doing, IOFunction<Closer, Rows> source, long limit) {
     remaining = limit;
     this.doing = doing;
     try {
-      rows = held.register(source.open(held));
+      rows = held.register(source.apply(held));
     } catch (Exception e) {
       close();
       throw Failures.explain(doing, e);

@@ -75,7 +75,7 @@ public final class RunOptions extends Options<RunOptions> {
   }
 
   PipelineSpec applyTo(PipelineSpec pipeline) {
-    return adopts ? pipeline.adopting() : pipeline;
+    return pipeline.withAdopts(adopts);
   }
 
   /** Throws for a name that the pipeline does not have. */

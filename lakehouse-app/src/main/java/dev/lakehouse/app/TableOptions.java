@@ -25,19 +25,19 @@ public final class TableOptions {
   }
 
   public TableOptions description(String text) {
-    return set("description", text);
+    return set(this, "description", text);
   }
 
   public TableOptions tags(String... tags) {
-    return set("tags", tags);
+    return set(this, "tags", tags);
   }
 
   public TableOptions refresh(String spanOrNever) {
-    return set("refresh", spanOrNever);
+    return set(this, "refresh", spanOrNever);
   }
 
   public TableOptions format(String format) {
-    return set("format", format);
+    return set(this, "format", format);
   }
 
   /** Describes a column of a gold table. A silver table's columns are described in its contract. */
@@ -69,26 +69,27 @@ public final class TableOptions {
 
   /** A chart in the report, of the type "line" or "bar". */
   public TableOptions chart(String type, Consumer<Chart> chart) {
-    chart.accept(new Chart().set("type", type));
+    chart.accept(set(new Chart(), "chart.type", type));
     return this;
   }
 
   public TableOptions exportCsv(String file) {
-    return set("export.csv", file);
+    return set(this, "export.csv", file);
   }
 
   public TableOptions exportJson(String file) {
-    return set("export.json", file);
+    return set(this, "export.json", file);
   }
 
   public TableOptions exportJdbc(String url, Consumer<JdbcExport> export) {
-    export.accept(new JdbcExport().set("url", url));
+    export.accept(set(new JdbcExport(), "export.jdbc.url", url));
     return this;
   }
 
-  private TableOptions set(String path, Object value) {
+  /** Returns {@code caller}, for the next call in its chain. */
+  private <T> T set(T caller, String path, Object value) {
     keys = keys.with(path, value);
-    return this;
+    return caller;
   }
 
   private TableOptions ofColumn(String column, String key, Object value) {
@@ -105,23 +106,23 @@ public final class TableOptions {
     }
 
     public Expect maxQuarantined(String shareOrRows) {
-      return set("max_quarantined", shareOrRows);
+      return set(this, prefix + "max_quarantined", shareOrRows);
     }
 
     public Expect minRows(long rows) {
-      return set("min_rows", rows);
+      return set(this, prefix + "min_rows", rows);
     }
 
     public Expect maxRows(long rows) {
-      return set("max_rows", rows);
+      return set(this, prefix + "max_rows", rows);
     }
 
     public Expect maxDrop(String shareOrRows) {
-      return set("max_drop", shareOrRows);
+      return set(this, prefix + "max_drop", shareOrRows);
     }
 
     public Expect unique(String... columns) {
-      return set("unique", columns);
+      return set(this, prefix + "unique", columns);
     }
 
     public Expect maxNull(String column, String shareOrRows) {
@@ -137,11 +138,6 @@ public final class TableOptions {
       return add("assert", name, sql);
     }
 
-    private Expect set(String key, Object value) {
-      keys = keys.with(prefix + key, value);
-      return this;
-    }
-
     private Expect add(String key, String name, String value) {
       keys = keys.named(prefix + key, name, value);
       return this;
@@ -153,40 +149,35 @@ public final class TableOptions {
     private Layout() {}
 
     public Layout partitionBy(String... columns) {
-      return set("partition_by", columns);
+      return set(this, "layout.partition_by", columns);
     }
 
     public Layout sortBy(String... columns) {
-      return set("sort_by", columns);
+      return set(this, "layout.sort_by", columns);
     }
 
     public Layout clusterBy(String... columns) {
-      return set("cluster_by", columns);
+      return set(this, "layout.cluster_by", columns);
     }
 
     public Layout files(int count) {
-      return set("files", count);
+      return set(this, "layout.files", count);
     }
 
     public Layout fileSize(String size) {
-      return set("file_size", size);
+      return set(this, "layout.file_size", size);
     }
 
     public Layout rowGroupSize(String size) {
-      return set("row_group_size", size);
+      return set(this, "layout.row_group_size", size);
     }
 
     public Layout compression(String codec) {
-      return set("compression", codec);
+      return set(this, "layout.compression", codec);
     }
 
     public Layout deletionVectors(boolean usesThem) {
-      return set("deletion_vectors", usesThem);
-    }
-
-    private Layout set(String key, Object value) {
-      keys = keys.with("layout." + key, value);
-      return this;
+      return set(this, "layout.deletion_vectors", usesThem);
     }
   }
 
@@ -195,36 +186,31 @@ public final class TableOptions {
     private Chart() {}
 
     public Chart title(String text) {
-      return set("title", text);
+      return set(this, "chart.title", text);
     }
 
     public Chart x(String column) {
-      return set("x", column);
+      return set(this, "chart.x", column);
     }
 
     public Chart y(String... columns) {
-      return set("y", columns);
+      return set(this, "chart.y", columns);
     }
 
     public Chart series(String column) {
-      return set("series", column);
+      return set(this, "chart.series", column);
     }
 
     public Chart combine(String meanOrSum) {
-      return set("combine", meanOrSum);
+      return set(this, "chart.combine", meanOrSum);
     }
 
     public Chart weight(String column) {
-      return set("weight", column);
+      return set(this, "chart.weight", column);
     }
 
     public Chart sort(String axis) {
-      return set("sort", axis);
-    }
-
-    private Chart set(String key, Object value) {
-      keys = keys.with("chart." + key, value);
-      return this;
+      return set(this, "chart.sort", axis);
     }
   }
 
@@ -233,28 +219,23 @@ public final class TableOptions {
     private JdbcExport() {}
 
     public JdbcExport table(String name) {
-      return set("table", name);
+      return set(this, "export.jdbc.table", name);
     }
 
     public JdbcExport user(String name) {
-      return set("user", name);
+      return set(this, "export.jdbc.user", name);
     }
 
     public JdbcExport password(String password) {
-      return set("password", password);
+      return set(this, "export.jdbc.password", password);
     }
 
     public JdbcExport timeout(String span) {
-      return set("timeout", span);
+      return set(this, "export.jdbc.timeout", span);
     }
 
     public JdbcExport overwrite() {
-      return set("overwrite", true);
-    }
-
-    private JdbcExport set(String key, Object value) {
-      keys = keys.with("export.jdbc." + key, value);
-      return this;
+      return set(this, "export.jdbc.overwrite", true);
     }
   }
 }

@@ -5,7 +5,6 @@ import dev.lakehouse.app.internal.checking.OutputPaths;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.testing.JUnitXml;
 import dev.lakehouse.app.internal.testing.TestRecorder;
-import dev.lakehouse.app.internal.testing.TestResult;
 import dev.lakehouse.app.internal.testing.TestSuite;
 import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.core.LakehouseException;
@@ -62,13 +61,13 @@ public final class TestOptions extends Options<TestOptions> {
             });
 
     TestSuite.requireLocal("test", call.onCluster());
-    List<TestResult> results =
-        new TestSuite(call.file(), call.sessions())
-            .run(chosen(ProjectTests.load(pipeline, main), main), records);
+    List<ProjectTest> tests = chosen(ProjectTests.load(pipeline, main), main);
+    List<TestSuite.Result> results =
+        TestSuite.of(call.file(), call.sessions().get()).run(tests, records);
     try {
       TestReport report =
           new TestReport(
-              results.stream().map(TestResult::outcome).toList(),
+              results.stream().map(TestSuite.Result::outcome).toList(),
               records ? TestRecorder.write(results) : List.of());
       if (xml.isPresent()) {
         Folders.replace(xml.get(), JUnitXml.of(report, pipeline.name()));

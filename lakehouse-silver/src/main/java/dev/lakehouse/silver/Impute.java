@@ -1,34 +1,33 @@
 package dev.lakehouse.silver;
 
-import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.loader.Keys;
 import java.math.BigDecimal;
 import java.util.List;
-import java.util.Map;
 
 /** How a column's gaps are filled. It is immutable: each method gives a new one. */
 public final class Impute {
-  private final ImmutableMap<String, Object> keys;
+  private final Keys keys;
 
-  private Impute(ImmutableMap<String, Object> keys) {
+  private Impute(Keys keys) {
     this.keys = keys;
   }
 
   public static Impute median() {
-    return new Impute(ImmutableMap.of("with", "median"));
+    return new Impute(Keys.NONE.with("with", "median"));
   }
 
   public static Impute mean() {
-    return new Impute(ImmutableMap.of("with", "mean"));
+    return new Impute(Keys.NONE.with("with", "mean"));
   }
 
   /** From 0 to 100. */
   public static Impute percentile(double percent) {
-    return new Impute(ImmutableMap.of("with", nameOf(percent)));
+    return new Impute(Keys.NONE.with("with", nameOf(percent)));
   }
 
   public static Impute value(Object constant) {
-    return new Impute(ImmutableMap.of("value", constant));
+    return new Impute(Keys.NONE.with("value", constant));
   }
 
   /** Fills each group of these columns from its own values. */
@@ -50,13 +49,12 @@ public final class Impute {
     return with("fallback", nameOf(percent));
   }
 
-  Map<String, Object> keys() {
-    return keys;
+  Object keys() {
+    return keys.map();
   }
 
   private Impute with(String key, Object value) {
-    return new Impute(
-        ImmutableMap.<String, Object>builder().putAll(keys).put(key, value).buildKeepingLast());
+    return new Impute(keys.with(key, value));
   }
 
   private static String nameOf(double percent) {

@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.dev;
 import com.google.common.base.Stopwatch;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Maps;
-import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.diffing.Diff;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.reading.LakeQuery;
@@ -20,7 +19,6 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.ProjectTest;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -135,19 +133,19 @@ public final class DevLoop {
         () -> {
           PipelineFile file = reader.get();
           watch(file.pipeline().project().files().stream());
-          PipelineCheck.check(file, file.pipeline(), SqlAnalyzer.of(sessions.get()), Map.of());
+          TestSuite suite = TestSuite.of(file, sessions.get());
           PipelineSpec pipeline = placing.apply(file);
-          despiteFailure(() -> test(file));
+          despiteFailure(() -> test(suite));
           despiteFailure(() -> diff(file, pipeline));
         });
     listener.ended(time.elapsed());
   }
 
   /** A test that nothing has changed for keeps its result. */
-  private void test(PipelineFile file) {
-    List<ProjectTest> tests = ProjectTests.load(file.pipeline(), main);
+  private void test(TestSuite suite) {
+    List<ProjectTest> tests = ProjectTests.load(suite.file().pipeline(), main);
     watch(tests.stream().flatMap(test -> test.givenFiles().stream()));
-    TestSuite suite = new TestSuite(file, sessions);
+
     Map<ProjectTest, Object> bases =
         Maps.toMap(
             tests, test -> List.of(suite.basisOf(test), ProjectStamps.of(test.givenFiles())));

@@ -71,11 +71,6 @@ record GivenTable(String name, String layer, StructType schema, List<ObjectNode>
   }
 
   @Override
-  public ImmutableList<String> outputs() {
-    return ImmutableList.of(name);
-  }
-
-  @Override
   public Step plan(TableRecord previous, Map<String, Change> inputs) {
     return Step.build("its rows are given");
   }
@@ -173,7 +168,7 @@ record GivenTable(String name, String layer, StructType schema, List<ObjectNode>
     try {
       return type.equals(DataTypes.BinaryType)
           ? Base64.getDecoder().decode(text)
-          : SparkValues.cast(UTF8String.fromString(text), DataTypes.StringType, type);
+          : SparkValues.fromText(text, type);
     } catch (IllegalArgumentException | ArithmeticException | DateTimeException e) {
       throw LakehouseException.invalid(problem);
     }

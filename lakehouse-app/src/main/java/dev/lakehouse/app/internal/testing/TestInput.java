@@ -1,5 +1,6 @@
 package dev.lakehouse.app.internal.testing;
 
+import static com.google.common.collect.ImmutableList.toImmutableList;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -8,6 +9,7 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Strings;
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
@@ -36,8 +38,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -48,22 +50,17 @@ import org.jspecify.annotations.Nullable;
 final class TestInput {
   private final PipelineSpec pipeline;
   private final ProjectTest test;
-  private final Function<String, Optional<StructType>> schemas;
+  private final Map<String, StructType> schemas;
   private final Path folder;
   private final Set<String> needed = new HashSet<>();
   private final Map<String, List<ObjectNode>> tableRows = new HashMap<>();
   private final Map<String, ReadOptions> options = new HashMap<>();
 
   /** {@code wanted} are the tables to build, and {@code folder} is empty. */
-  TestInput(
-      PipelineSpec pipeline,
-      ProjectTest test,
-      Set<String> wanted,
-      Function<String, Optional<StructType>> schemas,
-      Path folder) {
-    this.pipeline = pipeline;
+  TestInput(TestSuite suite, ProjectTest test, Set<String> wanted, Path folder) {
+    pipeline = suite.pipeline();
+    schemas = suite.schemas();
     this.test = test;
-    this.schemas = schemas;
     this.folder = folder;
     wanted.forEach(this::need);
   }
@@ -87,30 +84,34 @@ final class TestInput {
         tables.add(table);
       }
     }
-    return pipeline.part(
-        folder.resolve("lake"),
-        pipeline.sources().stream()
-            .filter(source -> needed.contains(source.name()))
-            .map(this::fed)
-            .toList(),
-        tables);
+    Stream<SourceSpec> sources =
+        pipeline.sources().stream().filter(source -> needed.contains(source.name()));
+    return pipeline
+        .with()
+        .lake(folder.resolve("lake"))
+        .declaredLake(folder.resolve("lake"))
+        .database(Optional.empty())
+        .sources(sources.map(this::fed).collect(toImmutableList()))
+        .tables(ImmutableList.copyOf(tables))
+        .objectives(ImmutableList.of())
+        .charts(ImmutableMap.of())
+        .build();
   }
 
   private GivenTable standIn(String name, String layer) {
-    Optional<StructType> schema = schemas.apply(name);
-    if (schema.isEmpty()) {
+    StructType schema = schemas.get(name);
+    if (schema == null) {
       throw LakehouseException.invalid(
           "The columns of %s depend on a source's files. Give that source in its place."
               .formatted(Words.quote(name)));
     }
-    return new GivenTable(name, layer, schema.get(), tableRows.getOrDefault(name, List.of()));
+    return new GivenTable(name, layer, schema, tableRows.getOrDefault(name, List.of()));
   }
 
   private void need(String name) {
     Table table = pipeline.writerOf(name).orElse(null);
     if (needed.add(name) && table != null && !isStoodInFor(table)) {
-      table.inputs().forEach(this::need);
-      table.expectations().assertionInputs().forEach(this::need);
+      table.dependencies().forEach(this::need);
     }
   }
 

@@ -57,10 +57,11 @@ public final class TestRecorder {
   }
 
   /** Takes down the results of the tests that passed, and gives the files that have changed. */
-  public static List<Path> write(List<TestResult> results) throws IOException {
+  public static List<Path> write(List<TestSuite.Result> results) throws IOException {
     List<Path> changed = new ArrayList<>();
-    List<TestResult> passed = results.stream().filter(result -> result.outcome().passed()).toList();
-    for (Map.Entry<Path, Collection<TestResult>> file :
+    List<TestSuite.Result> passed =
+        results.stream().filter(result -> result.outcome().passed()).toList();
+    for (Map.Entry<Path, Collection<TestSuite.Result>> file :
         Multimaps.index(passed, result -> result.test().file()).asMap().entrySet()) {
       String old = Files.readString(file.getKey());
       String recorded = new TestRecorder(old).with(file.getValue());
@@ -72,10 +73,10 @@ public final class TestRecorder {
     return changed;
   }
 
-  private String with(Collection<TestResult> results) {
+  private String with(Collection<TestSuite.Result> results) {
     List<Node> documents = ImmutableList.copyOf(yaml().composeAll(new StringReader(text)));
     List<Edit> edits = new ArrayList<>();
-    for (TestResult result : results) {
+    for (TestSuite.Result result : results) {
       MappingNode test = (MappingNode) documents.get(result.test().document());
       List<Node> steps =
           field(test, "steps")

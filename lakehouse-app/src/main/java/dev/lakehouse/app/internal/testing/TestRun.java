@@ -55,21 +55,21 @@ final class TestRun {
     place = test.place();
   }
 
-  TestResult play() throws IOException {
+  TestSuite.Result play() throws IOException {
     Stopwatch time = Stopwatch.createStarted();
     if (!records && expectsNothing()) {
       fail("the test expects nothing. Add \"expect\", or have test --record write it.");
     } else {
       playSteps();
     }
-    return new TestResult(
+    return new TestSuite.Result(
         test, new TestReport.Case(test.name(), test.file(), failures, time.elapsed()), results);
   }
 
   private void playSteps() throws IOException {
     Path folder = Files.createTempDirectory("lakehouse-test-");
     try {
-      TestInput input = new TestInput(suite.pipeline(), test, wanted(), suite::schemaOf, folder);
+      TestInput input = new TestInput(suite, test, wanted(), folder);
       for (int i = 0; i < test.steps().size() && failures.isEmpty(); i++) {
         ProjectTest.Step step = test.steps().get(i);
         place = step.place();

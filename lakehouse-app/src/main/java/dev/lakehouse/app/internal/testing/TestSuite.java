@@ -1,10 +1,9 @@
 package dev.lakehouse.app.internal.testing;
 
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.base.Suppliers;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.reading.LakeQuery;
+import dev.lakehouse.app.result.TestReport;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.loader.PipelineFile;
 import dev.lakehouse.core.internal.parallel.Workers;
@@ -16,31 +15,34 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
 
 /** Runs a pipeline's tests side by side, on one Spark. */
-public final class TestSuite {
-  private final PipelineFile file;
-  private final Supplier<SparkSession> session;
-  private final Supplier<Map<String, StructType>> schemas;
+public record TestSuite(PipelineFile file, SparkSession session, Map<String, StructType> schemas) {
 
-  /** {@code sessions} is asked once, and only if a test runs. */
-  public TestSuite(PipelineFile file, Supplier<SparkSession> sessions) {
-    this.file = file;
-    session = Suppliers.memoize(() -> forFewRows(sessions.get()));
-    schemas =
-        Suppliers.memoize(
-            () -> {
-              Map<String, StructType> all = new HashMap<>();
-              PipelineCheck.check(file, file.pipeline(), SqlAnalyzer.of(session.get()), Map.of())
-                  .values()
-                  .forEach(builder -> all.putAll(builder.schemas()));
-              return all;
-            });
+  /**
+   * How one test fared.
+   *
+   * @param results for each step, what its {@code expect} would have to be; empty unless it is
+   *     recorded
+   */
+  public record Result(ProjectTest test, TestReport.Case outcome, List<ObjectNode> results) {}
+
+  /** Throws for a mistake in the pipeline. */
+  public static TestSuite of(PipelineFile file, SparkSession spark) {
+    SparkSession session = LakeQuery.session(spark);
+    // Planning and compiling would take longer than the rows do.
+    session.conf().set("spark.sql.shuffle.partitions", 1);
+    session.conf().set("spark.sql.leafNodeDefaultParallelism", 1);
+    session.conf().set("spark.sql.adaptive.enabled", false);
+    session.conf().set("spark.sql.codegen.wholeStage", false);
+    Map<String, StructType> schemas = new HashMap<>();
+    PipelineCheck.check(file, file.pipeline(), SqlAnalyzer.of(session), Map.of())
+        .values()
+        .forEach(builder -> schemas.putAll(builder.schemas()));
+    return new TestSuite(file, session, schemas);
   }
 
   /** Tests keep their lakes in this machine's folder for temporary files. */
@@ -51,11 +53,9 @@ public final class TestSuite {
     }
   }
 
-  /** The results, in the tests' order. It throws for a mistake in the pipeline. */
-  public List<TestResult> run(List<ProjectTest> tests, boolean records) {
-    if (!tests.isEmpty()) {
-      requireNonNull(schemas.get());
-    }
+  /** The results, in the tests' order. */
+  public List<Result> run(List<ProjectTest> tests, boolean records) {
+
     try {
       return Workers.ofThreads(Runtime.getRuntime().availableProcessors() + 1)
           .map(tests, (test, progress) -> new TestRun(this, test, records).play(), bytes -> {});
@@ -77,29 +77,7 @@ public final class TestSuite {
         pipeline().tables().stream().filter(table -> read.contains(table.name())).toList());
   }
 
-  PipelineFile file() {
-    return file;
-  }
-
   PipelineSpec pipeline() {
     return file.pipeline();
-  }
-
-  SparkSession session() {
-    return session.get();
-  }
-
-  Optional<StructType> schemaOf(String table) {
-    return Optional.ofNullable(schemas.get().get(table));
-  }
-
-  /** Planning and compiling would take longer than the rows do. */
-  private static SparkSession forFewRows(SparkSession spark) {
-    SparkSession session = LakeQuery.session(spark);
-    session.conf().set("spark.sql.shuffle.partitions", 1);
-    session.conf().set("spark.sql.leafNodeDefaultParallelism", 1);
-    session.conf().set("spark.sql.adaptive.enabled", false);
-    session.conf().set("spark.sql.codegen.wholeStage", false);
-    return session;
   }
 }

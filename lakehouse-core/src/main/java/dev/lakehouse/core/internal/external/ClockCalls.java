@@ -1,8 +1,6 @@
 package dev.lakehouse.core.internal.external;
 
 import com.google.common.io.Resources;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.URL;
 import java.util.ArrayDeque;
 import java.util.Collection;
@@ -11,6 +9,7 @@ import java.util.HashSet;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import org.apache.commons.io.function.Uncheck;
 import org.apache.xbean.asm9.ClassReader;
 import org.apache.xbean.asm9.Handle;
 import org.apache.xbean.asm9.Opcodes;
@@ -53,7 +52,9 @@ final class ClockCalls {
       URL file =
           isUsers && seen.add(methods) ? users.getResource("/" + methods.owner() + ".class") : null;
       if (file != null) {
-        ClassNode type = read(file);
+        ClassNode type = new ClassNode();
+        byte[] bytes = Uncheck.get(() -> Resources.toByteArray(file));
+        new ClassReader(bytes).accept(type, ClassReader.SKIP_DEBUG);
         next.add(new Methods(type.superName, methods.prefix()));
         type.methods.stream()
             .filter(method -> (method.name + method.desc).startsWith(methods.prefix()))
@@ -61,16 +62,6 @@ final class ClockCalls {
       }
     }
     return false;
-  }
-
-  private static ClassNode read(URL file) {
-    try {
-      ClassNode type = new ClassNode();
-      new ClassReader(Resources.toByteArray(file)).accept(type, ClassReader.SKIP_DEBUG);
-      return type;
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 
   private static void addCallees(AbstractInsnNode step, Consumer<Methods> callees) {

@@ -50,17 +50,14 @@ public record JavaCode(Object instance) implements Serializable {
    * Changes with its code and, if all its fields are final and hold values, with its components.
    */
   public String hash() {
-    return Hashing.sha256()
-        .hashString(description().orElseGet(() -> "unseen " + CodeHash.of(owner())), UTF_8)
-        .toString();
+    String text = description(new ArrayList<>()).orElseGet(() -> "unseen " + CodeHash.of(owner()));
+    return Hashing.sha256().hashString(text, UTF_8).toString();
   }
 
   /** Returns what a table that calls it under this name depends on, beyond the {@link #hash}. */
   public Externals externals(String name) {
     List<Methods> code = new ArrayList<>();
-    try {
-      describe(instance, 0, code);
-    } catch (Unseen unseen) {
+    if (description(code).isEmpty()) {
       return Externals.ofOpaque(name);
     }
     return Externals.reading(
@@ -77,9 +74,10 @@ public record JavaCode(Object instance) implements Serializable {
     return instance.getClass().isHidden() ? instance.getClass().getNestHost() : instance.getClass();
   }
 
-  private Optional<String> description() {
+  /** Empty if a part cannot be seen. It adds the methods that the parts can run to {@code code}. */
+  private Optional<String> description(List<Methods> code) {
     try {
-      return Optional.of(describe(instance, 0, new ArrayList<>()));
+      return Optional.of(describe(instance, 0, code));
     } catch (Unseen unseen) {
       return Optional.empty();
     }

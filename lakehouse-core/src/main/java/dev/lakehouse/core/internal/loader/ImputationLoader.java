@@ -3,8 +3,8 @@ package dev.lakehouse.core.internal.loader;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableList;
-import dev.lakehouse.core.internal.pipeline.Cap;
-import dev.lakehouse.core.internal.pipeline.Imputation;
+import dev.lakehouse.core.internal.pipeline.ColumnRule.Cap;
+import dev.lakehouse.core.internal.pipeline.ColumnRule.Imputation;
 import dev.lakehouse.core.internal.pipeline.Statistic;
 import dev.lakehouse.core.internal.text.Suggestions;
 import java.math.BigDecimal;

@@ -3,11 +3,11 @@ package dev.lakehouse.core.internal.loader;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Iterables;
-import dev.lakehouse.core.internal.pipeline.Cap;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
+import dev.lakehouse.core.internal.pipeline.ColumnRule.Cap;
+import dev.lakehouse.core.internal.pipeline.ColumnRule.Imputation;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Expansion;
-import dev.lakehouse.core.internal.pipeline.Imputation;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
@@ -51,8 +51,7 @@ final class MaskLoader {
       ConfigLocation location = top.at(table.layer(), table.name());
       String subject = "table " + quote(table.name());
       if (table.hasContract()) {
-        for (ColumnRule column :
-            pipeline.silverTable(table.name()).orElseThrow().contract().columns()) {
+        for (ColumnRule column : table.rules().orElseThrow().columns()) {
           if (column.mask().isEmpty() && masked.contains(table.name(), column.name())) {
             location
                 .at("columns", column.name())

@@ -14,7 +14,6 @@ import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.net.JarURLConnection;
 import java.net.URISyntaxException;
 import java.net.URL;
@@ -29,6 +28,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.UnaryOperator;
+import org.apache.commons.io.function.Uncheck;
 
 /**
  * A pipeline file as far as it could be read. Checks that need more than its text add their
@@ -48,38 +48,29 @@ public final class PipelineFile {
   public record Shortcut(String release, UnaryOperator<Path> lake) {}
 
   private final PipelineSpec pipeline;
-  private final Path path;
+  private final ProjectFiles files;
   private final String digest;
   private final Map<String, List<String>> inputs = new TreeMap<>();
   private final boolean isChecked;
-  private final YamlNode root;
-  private final Mistakes mistakes;
 
-  private PipelineFile(
-      Path path,
-      Setting document,
-      Optional<Path> home,
-      Map<String, String> environment,
-      Stores stores,
-      Optional<Shortcut> shortcut) {
-    this.path = path;
-    mistakes = document.mistakes();
-    ProjectFiles files = new ProjectFiles(path, mistakes, environment, stores);
-    root = files.join((YamlNode.Mapping) document.node().orElseThrow());
-    Setting top = Setting.of(root, "pipeline", "the file", mistakes);
+  private PipelineFile(ProjectFiles files, Optional<Path> home, Optional<Shortcut> shortcut) {
+    this.files = files;
+    Setting top = Setting.of(files.root, "pipeline", "the file", files.mistakes);
     digest =
         CheckedSql.hash(
-            SparkSupport.version() + " " + UpstreamLoader.withoutLogins(root, "").canonical());
+            SparkSupport.version()
+                + " "
+                + UpstreamLoader.withoutLogins(files.root, "").canonical());
     PipelineLoader loader = new PipelineLoader(top, files.named(), home);
     Optional<CheckedSql> checked =
         shortcut.flatMap(
             way ->
-                CheckedSql.in(stores.adopt(way.lake().apply(loader.lake)), way.release(), digest));
+                CheckedSql.in(
+                    files.stores.adopt(way.lake().apply(loader.lake)), way.release(), digest));
     checked.map(CheckedSql::inputs).ifPresent(inputs::putAll);
-    pipeline = loader.load(inputs, MaskKey.in(environment), stores);
-
+    pipeline = loader.load(inputs, MaskKey.in(files.environment), files.stores);
     MaskLoader.refuseClearValues(pipeline, top.location());
-    isChecked = mistakes.isEmpty() && checked.isPresent();
+    isChecked = files.mistakes.isEmpty() && checked.isPresent();
   }
 
   /** Reads a YAML file, or the {@code pipeline.yaml} in a folder. Throws only if it is not YAML. */
@@ -89,7 +80,7 @@ public final class PipelineFile {
 
   /** Where this file is, as the caller spelled it. */
   public Path path() {
-    return path;
+    return files.main;
   }
 
   /** The pipeline file that a path stands for. */
@@ -100,7 +91,8 @@ public final class PipelineFile {
   /** Reads a pipeline file. With a shortcut, it parses no SQL that a run has checked. */
   public static PipelineFile read(
       Path path, Map<String, String> environment, Stores stores, Optional<Shortcut> shortcut) {
-    return read(stores.adopt(path), Optional.empty(), environment, stores, shortcut);
+    return new PipelineFile(
+        open(stores.adopt(path), environment, stores), Optional.empty(), shortcut);
   }
 
   /** Reads a pipeline file from the class path. Its data lies in the working folder. */
@@ -132,8 +124,8 @@ public final class PipelineFile {
       } else {
         file = Path.of(found.toURI());
       }
-      return read(
-          file, Optional.of(Path.of("").toAbsolutePath()), environment, stores, Optional.empty());
+      Optional<Path> home = Optional.of(Path.of("").toAbsolutePath());
+      return new PipelineFile(open(file, environment, stores), home, Optional.empty());
     } catch (IOException | URISyntaxException | FileSystemNotFoundException e) {
       throw LakehouseException.failed(
           "Cannot read " + found + ". Put the pipeline into a folder or a plain jar.", e);
@@ -142,23 +134,18 @@ public final class PipelineFile {
 
   /** A pipeline that was put together in Java, as if it were a file in {@code folder}. */
   public static PipelineFile of(Keys keys, Path folder, Map<String, String> environment) {
-    Setting top = keys.given("pipeline");
     Path file = folder.resolve("Pipeline.java");
-    return new PipelineFile(
-        file, top, Optional.empty(), environment, Stores.standard(), Optional.empty());
+    ProjectFiles files =
+        new ProjectFiles(file, keys.given("pipeline"), environment, Stores.standard());
+    return new PipelineFile(files, Optional.empty(), Optional.empty());
   }
 
-  private static PipelineFile read(
-      Path path,
-      Optional<Path> home,
-      Map<String, String> environment,
-      Stores stores,
-      Optional<Shortcut> shortcut) {
+  private static ProjectFiles open(Path path, Map<String, String> environment, Stores stores) {
     Path file = locate(path);
     Mistakes mistakes = new Mistakes(file.toString());
     Optional<YamlNode> document;
     try (InputStream in = Files.newInputStream(file)) {
-      document = new YamlReader(mistakes, null, environment, /* expandsVariables= */ true).read(in);
+      document = new YamlReader(mistakes, null, new Variables(environment)).read(in);
     } catch (IOException e) {
       throw LakehouseException.invalid(
           "Cannot read the pipeline file: "
@@ -176,7 +163,7 @@ public final class PipelineFile {
       mistakes.throwIfAny();
     }
     Setting top = Setting.of(document.orElseThrow(), "pipeline", "the file", mistakes);
-    return new PipelineFile(file, top, home, environment, stores, shortcut);
+    return new ProjectFiles(file, top, environment, stores);
   }
 
   /**
@@ -184,12 +171,8 @@ public final class PipelineFile {
    * more.
    */
   public static String schema() {
-    try {
-      return Resources.toString(
-          Resources.getResource(PipelineFile.class, "pipeline.schema.json"), UTF_8);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    URL schema = Resources.getResource(PipelineFile.class, "pipeline.schema.json");
+    return Uncheck.get(() -> Resources.toString(schema, UTF_8));
   }
 
   /** The model. It lacks the parts that were refused, unless {@link #isSound}. */
@@ -198,7 +181,7 @@ public final class PipelineFile {
   }
 
   public boolean isSound() {
-    return mistakes.isEmpty();
+    return files.mistakes.isEmpty();
   }
 
   /** Whether a run has found its SQL sound. */
@@ -213,6 +196,6 @@ public final class PipelineFile {
 
   /** The top of the file, with a fresh list of mistakes that starts with the loader's. */
   public ConfigLocation inspect() {
-    return Setting.of(root, "pipeline", "the file", mistakes.copy()).location();
+    return Setting.of(files.root, "pipeline", "the file", files.mistakes.copy()).location();
   }
 }

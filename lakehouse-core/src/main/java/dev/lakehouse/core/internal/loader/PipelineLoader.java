@@ -128,7 +128,7 @@ final class PipelineLoader {
     }
     Storage storage = publishing.storage(section, !contract.key().isEmpty());
     Expectations expect = new ExpectationLoader(name, true, names).load(section.get("expect"));
-    String digest = project.silver(section, contract);
+    String digest = project.table(section, /* isSilver= */ true);
     contracts.add(
         new SilverTable(
             name, ImmutableList.copyOf(inputs), contract, storage, expect, digest, false));

@@ -8,7 +8,6 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
@@ -33,6 +32,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.PatternSyntaxException;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
 
 /**
@@ -44,19 +44,21 @@ final class ProjectFiles {
   private static final CharMatcher GLOB = CharMatcher.anyOf("*?[{");
   private static final int MOST_SQL_BYTES = 3_000_000;
 
-  private final Path main;
-  private final Mistakes mistakes;
-  private final Map<String, String> environment;
-  private final Stores stores;
+  final Path main;
+  final Mistakes mistakes;
+  final Map<String, String> environment;
+  final Stores stores;
+  final Mapping root;
   private final Set<Path> named = new LinkedHashSet<>();
 
   /** {@code main} is the pipeline file, as the user spelled it. */
-  ProjectFiles(Path main, Mistakes mistakes, Map<String, String> environment, Stores stores) {
+  ProjectFiles(Path main, Setting document, Map<String, String> environment, Stores stores) {
     this.stores = stores;
     this.main = main;
-    this.mistakes = mistakes;
+    mistakes = document.mistakes();
     this.environment = environment;
     named.add(main);
+    root = join(document);
   }
 
   /** Every file that was named, also one that is missing, and the folders that globs search. */
@@ -64,17 +66,18 @@ final class ProjectFiles {
     return named.stream().map(path -> path.toAbsolutePath().normalize()).collect(toImmutableList());
   }
 
-  Mapping join(Mapping root) {
-    Map<String, Field> fields = new LinkedHashMap<>(root.fields());
-    Setting include = Setting.of(root, "", "", mistakes).at("include", "the pipeline file");
+  private Mapping join(Setting document) {
+    Mapping own = (Mapping) document.node().orElseThrow();
+    Map<String, Field> fields = new LinkedHashMap<>(own.fields());
+    Setting include = document.at("include", "the pipeline file");
     Set<Path> files = new LinkedHashSet<>();
     include.texts().forEach(pattern -> files.addAll(find(pattern, include)));
-    files.forEach(file -> read(file, include).ifPresent(document -> add(document, file, fields)));
+    files.forEach(file -> read(file, include).ifPresent(included -> add(included, file, fields)));
     Field gold = fields.get("gold");
     if (gold != null && gold.value() instanceof Mapping tables) {
       fields.put("gold", new Field(gold.keyPosition(), tables.map(this::withSql)));
     }
-    return root.with(fields);
+    return own.with(fields);
   }
 
   private List<Path> find(String pattern, Setting include) {
@@ -127,7 +130,7 @@ final class ProjectFiles {
 
   private Optional<YamlNode> read(Path file, Setting include) {
     try (InputStream in = Files.newInputStream(file)) {
-      return new YamlReader(mistakes, file, environment, /* expandsVariables= */ true).read(in);
+      return new YamlReader(mistakes, file, new Variables(environment)).read(in);
     } catch (IOException e) {
       include.refuse(
           "cannot be read: " + Words.cause(e) + ". Name YAML files, as in models/*.yaml.");
@@ -135,7 +138,7 @@ final class ProjectFiles {
     }
   }
 
-  private void add(YamlNode document, Path file, Map<String, Field> root) {
+  private void add(YamlNode document, Path file, Map<String, Field> fields) {
     if (document instanceof YamlNode.Empty) {
       return;
     }
@@ -143,21 +146,20 @@ final class ProjectFiles {
         Setting.of(document, String.valueOf(file.getFileName()), "\"include\"", mistakes)
             .section("an included file");
     for (String key : SECTIONS) {
-      Setting section = sections.get(key);
-      if (section.entries(quote(key)).isEmpty()) {
-        continue;
-      }
-      Mapping added = (Mapping) section.node().orElseThrow();
-      Field known = root.get(key);
-      if (known != null && known.value() instanceof Mapping earlier) {
-        root.put(key, new Field(known.keyPosition(), merged(earlier, added)));
-      } else if (known == null || known.value() instanceof YamlNode.Empty) {
-        root.put(key, new Field(added.position(), added));
-      }
+      sections
+          .get(key)
+          .mapping()
+          .ifPresent(added -> fields.put(key, merged(fields.get(key), added)));
     }
   }
 
-  private Mapping merged(Mapping earlier, Mapping added) {
+  private Field merged(@Nullable Field known, Mapping added) {
+    if (known == null || known.value() instanceof YamlNode.Empty) {
+      return new Field(added.position(), added);
+    }
+    if (!(known.value() instanceof Mapping earlier)) {
+      return known;
+    }
     Map<String, Field> entries = new LinkedHashMap<>(earlier.fields());
     for (Map.Entry<String, Field> entry : added.fields().entrySet()) {
       Field first = entries.putIfAbsent(entry.getKey(), entry.getValue());
@@ -171,7 +173,7 @@ final class ProjectFiles {
                 + ". Remove or rename one.");
       }
     }
-    return new Mapping(earlier.position(), ImmutableMap.copyOf(entries), false);
+    return new Field(known.keyPosition(), earlier.with(entries));
   }
 
   /**

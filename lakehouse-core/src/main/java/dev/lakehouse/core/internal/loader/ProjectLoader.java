@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.loader;
 
 import static dev.lakehouse.core.text.Words.quote;
-import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.HashBasedTable;
 import com.google.common.collect.ImmutableList;
@@ -9,7 +8,6 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSetMultimap;
 import com.google.common.collect.ImmutableTable;
 import dev.lakehouse.core.internal.external.Externals;
-import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.Project;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
@@ -41,19 +39,13 @@ final class ProjectLoader {
     texts.values().removeIf(String::isEmpty);
     Optional<String> own =
         section.get("description").text().map(String::strip).filter(text -> !text.isEmpty());
-    descriptions.put(section.whole().key(), new Descriptions(own, ImmutableMap.copyOf(texts)));
-  }
-
-  /** Returns the table's digest. */
-  String silver(Section section, ContractRules contract) {
-    String digest = table(section, /* isSilver= */ true);
-    if (contract.changes().history().isPresent()) {
-      String name = section.whole().key();
-      Descriptions own = requireNonNull(descriptions.get(name));
+    String name = section.whole().key();
+    descriptions.put(name, new Descriptions(own, ImmutableMap.copyOf(texts)));
+    if (ChangeLoader.asksForHistory(section.whole())) {
       descriptions.put(
-          SilverTable.historyOf(name), new Descriptions(Optional.empty(), own.columns()));
+          SilverTable.historyOf(name),
+          new Descriptions(Optional.empty(), ImmutableMap.copyOf(texts)));
     }
-    return digest;
   }
 
   /** Returns the table's digest. */
@@ -68,7 +60,8 @@ final class ProjectLoader {
     return table(section, /* isSilver= */ false);
   }
 
-  private String table(Section section, boolean isSilver) {
+  /** Returns the table's digest. */
+  String table(Section section, boolean isSilver) {
     String name = section.whole().key();
     describe(section, section.entries("columns"));
     Digests digests = new Digests(section, isSilver);

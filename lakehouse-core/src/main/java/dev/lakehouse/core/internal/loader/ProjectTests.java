@@ -75,9 +75,7 @@ public final class ProjectTests {
     List<YamlNode> documents;
     try (InputStream in = Files.newInputStream(file)) {
       documents =
-          new YamlReader(mistakes, file, Map.of(), /* expandsVariables= */ false)
-              .readAll(in)
-              .orElse(List.of());
+          new YamlReader(mistakes, file, /* variables= */ null).readAll(in).orElse(List.of());
     } catch (IOException e) {
       throw LakehouseException.failed("Cannot read a test: " + Words.cause(e) + ".", e);
     }
@@ -140,7 +138,7 @@ public final class ProjectTests {
             || entry.has("file")
             || (entry.isList() && entry.items("\"given\"").stream().anyMatch(Setting::isText));
     if (!namesFiles) {
-      return new ProjectTest.Given(entry.place(), rows(entry), ImmutableList.of());
+      return new ProjectTest.Given(rows(entry), ImmutableList.of());
     }
     Setting files =
         entry.has("file") ? entry.section("the given " + quote(entry.key())).get("file") : entry;
@@ -160,7 +158,7 @@ public final class ProjectTests {
                           + quote(text)
                           + ", which is no file. The path starts at the test's folder."));
     }
-    return new ProjectTest.Given(entry.place(), ImmutableList.of(), found.build());
+    return new ProjectTest.Given(ImmutableList.of(), found.build());
   }
 
   /** A list or a number stands for {@code rows}. */

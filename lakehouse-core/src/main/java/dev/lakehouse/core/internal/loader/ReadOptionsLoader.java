@@ -21,7 +21,6 @@ import java.util.Optional;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.regex.PatternSyntaxException;
-import java.util.stream.Stream;
 
 /** Loads the keys of a source that say how its files are read. */
 public final class ReadOptionsLoader {
@@ -38,21 +37,11 @@ public final class ReadOptionsLoader {
   private static final int MOST_HEADER_ROWS = 10;
 
   static final List<String> KEYS =
-      Stream.of(
-              List.of(
-                  "format",
-                  "encoding",
-                  "member",
-                  "records",
-                  "unwrap",
-                  "line_end",
-                  "skip_lines",
-                  "decimal",
-                  "limits"),
-              TEXT_KEYS,
-              TABLE_KEYS)
-          .flatMap(List::stream)
-          .toList();
+      ImmutableList.<String>builder()
+          .add("format", "encoding", "member", "records", "unwrap")
+          .add("line_end", "skip_lines", "decimal", "limits")
+          .addAll(concat(TEXT_KEYS, TABLE_KEYS))
+          .build();
 
   private ReadOptionsLoader() {}
 

@@ -106,14 +106,11 @@ final class SourceLoader {
 
     ReadOptions options = ReadOptionsLoader.load(section);
     return new SourceSpec(
-        entry.key(),
-        patterns,
-        options,
-        section.get("same_content").chooses("skip", "load"),
-        section.get("on_change").chooses("replace", "append"),
-        /* differsByDate= */ false,
-        SourceSpec.Repeats.ARE_COPIES,
-        /* isSensitive= */ false,
-        UpstreamLoader.load(section, options, folder));
+            entry.key(),
+            patterns,
+            options,
+            section.get("same_content").chooses("skip", "load"),
+            section.get("on_change").chooses("replace", "append"))
+        .withUpstream(UpstreamLoader.load(section, options, folder));
   }
 }

@@ -65,16 +65,13 @@ final class YamlReader {
   private final int mostAliases;
   private int nodes;
 
-  /** {@code file} is null for the pipeline file. */
-  YamlReader(
-      Mistakes mistakes,
-      @Nullable Path file,
-      Map<String, String> environment,
-      boolean expandsVariables) {
+  /** {@code file} is null for the pipeline file. Without {@code variables}, text stays as it is. */
+  YamlReader(Mistakes mistakes, @Nullable Path file, @Nullable Variables variables) {
     this.mistakes = mistakes;
     this.file = file;
+    this.variables = variables;
     start = new Position(1, 1, file);
-    variables = expandsVariables ? new Variables(environment) : null;
+    Map<String, String> environment = variables == null ? Map.of() : variables.environment();
     mostSize = limit(environment, SIZE_VARIABLE, USUAL_SIZE);
     mostAliases = limit(environment, ALIASES_VARIABLE, USUAL_ALIASES);
   }

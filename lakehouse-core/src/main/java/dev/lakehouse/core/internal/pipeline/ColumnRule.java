@@ -2,6 +2,7 @@ package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
 import java.time.ZoneId;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
@@ -110,6 +111,31 @@ public record ColumnRule(
     @Override
     public String toString() {
       return table + "." + column;
+    }
+  }
+
+  /** The bounds to which a column's outliers are moved, within each group of {@code by}. */
+  public record Cap(Optional<Statistic> min, Optional<Statistic> max, ImmutableList<String> by) {
+    public List<Statistic> statistics() {
+      return Stream.concat(min.stream(), max.stream()).toList();
+    }
+  }
+
+  /**
+   * How a column's gaps are filled.
+   *
+   * @param by the columns whose values form the groups that are filled separately
+   * @param countsMissingAsZero whether gaps enter the statistic as zeros, or not at all
+   * @param fallback used in a group where {@code with} gives zero or nothing
+   */
+  public record Imputation(
+      Statistic with,
+      ImmutableList<String> by,
+      boolean zeroIsMissing,
+      boolean countsMissingAsZero,
+      Optional<Statistic> fallback) {
+    public List<Statistic> statistics() {
+      return Stream.concat(Stream.of(with), fallback.stream()).toList();
     }
   }
 }

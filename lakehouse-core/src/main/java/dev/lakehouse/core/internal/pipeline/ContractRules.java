@@ -131,12 +131,12 @@ public record ContractRules(
 
   /** Whether the key tells Debezium's events apart, so that no row is replaced. */
   private boolean holdsEvents() {
-    return keyColumns().anyMatch(Debezium::tellsEventsApart);
+    return keyColumns().anyMatch(Debezium.TELLS_EVENTS_APART);
   }
 
   /** Whether it reads a field that shows its records to be Debezium's, without their envelope. */
   public boolean readsFlattenedFeed() {
-    return columns.stream().anyMatch(Debezium::isOfAFlattenedFeed);
+    return columns.stream().anyMatch(Debezium.IS_OF_A_FLATTENED_FEED);
   }
 
   /** The columns from whose fields the key may come. A computed one may use any. */

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.ImmutableList;
 import java.util.Base64;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
 /** What bronze, silver and {@code init} all know of Debezium's records. */
@@ -33,23 +34,28 @@ public final class Debezium {
   /** True where a decimal or a date could not be decoded, for lack of a schema. */
   public static final String SCHEMALESS = HIDDEN + "schemaless";
 
-  private static final Pattern OF_EVENT =
-      Pattern.compile(
+  /** Whether a column tells which of the database's tables an event is of. */
+  public static final Predicate<ColumnRule> NAMES_ITS_TABLE =
+      reads("(_source\\.|(payload\\.)?__(source_)?)(name|db|schema|table|collection)");
+
+  /** Whether a column tells of the event and its delivery, and not of the row. */
+  public static final Predicate<ColumnRule> DESCRIBES_EVENT =
+      reads(
           "_op|_offset|_timestamp|_tombstone|_partition|_file|_line|_source(\\.(?!(name|db|schema|table|collection)$).*)?"
               + "|(payload\\.)?__(?!(source_)?(name|db|schema|table|collection)$)(op|deleted|ts_.s|source_.*|.*lsn|.*scn|file|pos|row|gtid|txId|snapshot|sequence|event_serial_no)");
 
-  private static final Pattern PLACE_IN_LOG =
-      Pattern.compile(
+  /** Whether a column tells deletes from other events. */
+  public static final Predicate<ColumnRule> NAMES_OPERATION =
+      reads("_op|(payload\\.)?__(op|deleted)");
+
+  /** Whether a column has the event's operation or its place in the log. */
+  static final Predicate<ColumnRule> TELLS_EVENTS_APART =
+      reads(
           "_op|_offset|_line|_ts_.s|(_source\\.|(payload\\.)?__(source_)?)(op|.*lsn|pos|gtid|scn|ts_.s)");
 
-  private static final Pattern OPERATION = Pattern.compile("_op|(payload\\.)?__(op|deleted)");
-
-  /** What the transformation ExtractNewRecordState adds to a row. */
-  private static final Pattern FLATTENED =
-      Pattern.compile("(payload\\.)?__(op|deleted|table|lsn|ts_.s|source_.*|.*_lsn|scn|pos)");
-
-  private static final Pattern TABLE =
-      Pattern.compile("(_source\\.|(payload\\.)?__(source_)?)(name|db|schema|table|collection)");
+  /** Whether a column is one that the transformation ExtractNewRecordState adds to a row. */
+  static final Predicate<ColumnRule> IS_OF_A_FLATTENED_FEED =
+      reads("(payload\\.)?__(op|deleted|table|lsn|ts_.s|source_.*|.*_lsn|scn|pos)");
 
   private Debezium() {}
 
@@ -58,30 +64,8 @@ public final class Debezium {
     return path.equals(OP) || (path + ".").startsWith(SOURCE + ".");
   }
 
-  /** Whether a column tells which of the database's tables an event is of. */
-  public static boolean namesItsTable(ColumnRule column) {
-    return reads(column, TABLE);
-  }
-
-  /** Whether a column tells of the event and its delivery, and not of the row. */
-  public static boolean describesEvent(ColumnRule column) {
-    return reads(column, OF_EVENT);
-  }
-
-  /** Whether a column tells deletes from other events. */
-  public static boolean namesOperation(ColumnRule column) {
-    return reads(column, OPERATION);
-  }
-
-  static boolean tellsEventsApart(ColumnRule column) {
-    return reads(column, PLACE_IN_LOG);
-  }
-
-  static boolean isOfAFlattenedFeed(ColumnRule column) {
-    return reads(column, FLATTENED);
-  }
-
-  private static boolean reads(ColumnRule column, Pattern fields) {
-    return column.fields().anyMatch(fields.asMatchPredicate());
+  private static Predicate<ColumnRule> reads(String fields) {
+    Predicate<String> isOne = Pattern.compile(fields).asMatchPredicate();
+    return column -> column.fields().anyMatch(isOne);
   }
 }

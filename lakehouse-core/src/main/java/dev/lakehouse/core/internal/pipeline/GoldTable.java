@@ -29,16 +29,6 @@ public record GoldTable(
   }
 
   @Override
-  public String layer() {
-    return "gold";
-  }
-
-  @Override
-  public ImmutableList<String> outputs() {
-    return ImmutableList.of(name);
-  }
-
-  @Override
   public Optional<String> query() {
     return shownSql().filter(any -> transform.isEmpty());
   }

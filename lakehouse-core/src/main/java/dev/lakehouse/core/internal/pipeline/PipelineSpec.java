@@ -17,6 +17,7 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -287,29 +288,10 @@ public record PipelineSpec(
     return lake.resolveSibling(lake.getFileName() + "-" + other);
   }
 
-  /** Some sources and tables on a lake of their own, for a test. */
-  public PipelineSpec part(Path itsLake, List<SourceSpec> itsSources, List<Table> itsTables) {
-    return with()
-        .lake(itsLake)
-        .declaredLake(itsLake)
-        .database(Optional.empty())
-        .sources(ImmutableList.copyOf(itsSources))
-        .tables(ImmutableList.copyOf(itsTables))
-        .objectives(ImmutableList.of())
-        .charts(ImmutableMap.of())
-        .environment(Optional.empty())
-        .adopts(false)
-        .build();
-  }
-
   /** This pipeline with the session that its {@code dataset} sources are read in. */
   public PipelineSpec readIn(Supplier<SparkSession> sessions) {
     return withSources(
         sources.stream().map(source -> source.readIn(sessions)).collect(toImmutableList()));
-  }
-
-  public PipelineSpec adopting() {
-    return withAdopts(true);
   }
 
   /** Reads {@code sourceName} from {@code files} in place of the files that the pipeline names. */
@@ -325,4 +307,16 @@ public record PipelineSpec(
             .map(source -> source.equals(old) ? replaced : source)
             .collect(toImmutableList()));
   }
+
+  /**
+   * How input is cut into batches. None of it is part of a table's definition.
+   *
+   * @param triggerInterval how often a watch looks for files
+   * @param filesPerTrigger for each source; empty for all that there are
+   * @param statePartitions empty for a number that suits the machine
+   */
+  public record Streaming(
+      Duration triggerInterval,
+      Optional<Integer> filesPerTrigger,
+      Optional<Integer> statePartitions) {}
 }

@@ -35,7 +35,7 @@ public record ProjectTest(
       Optional<String> blocked) {}
 
   /** Some rows, or else files. */
-  public record Given(String place, ImmutableList<ObjectNode> rows, ImmutableList<Path> files) {}
+  public record Given(ImmutableList<ObjectNode> rows, ImmutableList<Path> files) {}
 
   /**
    * {@code counts} has the number of {@code rows}, or of the records that were {@code quarantined}

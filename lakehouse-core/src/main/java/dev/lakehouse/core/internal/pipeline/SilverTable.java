@@ -90,11 +90,6 @@ public record SilverTable(
   }
 
   @Override
-  public String layer() {
-    return "silver";
-  }
-
-  @Override
   public ImmutableList<String> outputs() {
     ImmutableList.Builder<String> outputs = ImmutableList.<String>builder().add(name, quarantine());
     if (contract.changes().history().isPresent()) {
@@ -135,11 +130,8 @@ public record SilverTable(
   private Storage inKeyOrder(String... alsoSought) {
     List<String> sorted =
         Stream.concat(contract.key().stream().limit(1), Stream.of(alsoSought)).toList();
-    return storage.with(
-        storage
-            .layout()
-            .withColumns(List.of(), sorted, List.of())
-            .withFiles(Optional.empty(), Optional.of(KEYED_FILE_BYTES)));
+    TableLayout layout = storage.layout().withColumns(List.of(), sorted, List.of());
+    return storage.with(layout.withFiles(Optional.empty(), Optional.of(KEYED_FILE_BYTES)));
   }
 
   /** The table that some of its files make up. */
@@ -148,22 +140,7 @@ public record SilverTable(
   }
 
   @Override
-  public boolean hasContract() {
-    return true;
-  }
-
-  @Override
-  public List<String> key() {
-    return contract.key();
-  }
-
-  @Override
-  public Optional<MaskKey> maskKey() {
-    return contract.hashes() ? Optional.of(contract.maskKey()) : Optional.empty();
-  }
-
-  @Override
-  public boolean withholdsRecords() {
-    return contract.withholdsRecords();
+  public Optional<ContractRules> rules() {
+    return Optional.of(contract);
   }
 }

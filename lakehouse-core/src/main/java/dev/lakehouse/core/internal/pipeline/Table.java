@@ -22,7 +22,9 @@ public interface Table {
   String name();
 
   /** "silver" or "gold": the table's section in the pipeline file and its folder in the lake. */
-  String layer();
+  default String layer() {
+    return hasContract() ? "silver" : "gold";
+  }
 
   /** The sources and tables that it reads, spelled as they are declared. */
   ImmutableList<String> inputs();
@@ -43,7 +45,9 @@ public interface Table {
   String digest();
 
   /** The names of the tables that building it writes. */
-  ImmutableList<String> outputs();
+  default ImmutableList<String> outputs() {
+    return ImmutableList.of(name());
+  }
 
   /** The outputs that hold what the table has turned away. A blocked run keeps them. */
   default List<String> rejects() {
@@ -65,23 +69,28 @@ public interface Table {
     return List.of();
   }
 
+  /** Its contract, if it has one. */
+  default Optional<ContractRules> rules() {
+    return Optional.empty();
+  }
+
   default boolean hasContract() {
-    return false;
+    return rules().isPresent();
   }
 
   /** The columns that name a row, if it has such. */
   default List<String> key() {
-    return List.of();
+    return rules().map(ContractRules::key).orElse(ImmutableList.of());
   }
 
   /** The key with which it hashes columns, if it does. */
   default Optional<MaskKey> maskKey() {
-    return Optional.empty();
+    return rules().filter(ContractRules::hashes).map(ContractRules::maskKey);
   }
 
   /** Whether its rejects leave out the records, since those have masked values in clear. */
   default boolean withholdsRecords() {
-    return false;
+    return rules().filter(ContractRules::withholdsRecords).isPresent();
   }
 
   /**

@@ -7,6 +7,7 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.text.Spans;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -44,11 +45,6 @@ public record WindowTable(
   }
 
   @Override
-  public String layer() {
-    return "gold";
-  }
-
-  @Override
   public ImmutableList<String> inputs() {
     return ImmutableList.of(from);
   }
@@ -83,4 +79,13 @@ public record WindowTable(
                 .collect(joining(", ", "select ", " from " + SqlTypes.identifier(from)))
             + (groups.isEmpty() ? "" : " group by " + String.join(", ", groups)));
   }
+
+  /**
+   * How rows are put into windows of event time.
+   *
+   * @param watermark how far a row may be behind the newest one without being late
+   * @param maxAhead how far a row may be ahead of the others before its clock is taken to be wrong
+   */
+  public record Window(
+      String time, Duration size, Duration slide, Duration watermark, Duration maxAhead) {}
 }

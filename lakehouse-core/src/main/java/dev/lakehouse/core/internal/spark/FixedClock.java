@@ -8,11 +8,8 @@ import java.time.format.DateTimeFormatter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.Cast;
-import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.expressions.Literal$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import scala.Function$;
 import scala.Option;
@@ -69,9 +66,6 @@ public final class FixedClock {
                 ? DateTimeFormatter.ISO_LOCAL_TIME
                 : DateTimeFormatter.ISO_LOCAL_DATE_TIME)
             .format(now.atOffset(ZoneOffset.UTC));
-    Cast value =
-        new Cast(
-            Literal$.MODULE$.apply(text), call.dataType(), Option.apply("UTC"), EvalMode.ANSI());
-    return new Literal(value.eval(null), call.dataType());
+    return new Literal(SparkValues.fromText(text, call.dataType()), call.dataType());
   }
 }

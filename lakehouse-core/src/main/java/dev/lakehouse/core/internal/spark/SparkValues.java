@@ -17,6 +17,8 @@ import org.apache.spark.sql.catalyst.util.MapData;
 import org.apache.spark.sql.catalyst.util.TypeUtils;
 import org.apache.spark.sql.classic.ExpressionUtils;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
 
@@ -55,6 +57,10 @@ public final class SparkValues {
   public static Object cast(Object value, DataType from, DataType to) {
     return new Cast(new Literal(value, from), to, Option.apply("UTC"), EvalMode.ANSI())
         .eval(InternalRow.empty());
+  }
+
+  public static Object fromText(String text, DataType type) {
+    return cast(UTF8String.fromString(text), DataTypes.StringType, type);
   }
 
   public static boolean isOrderable(DataType type) {

@@ -42,7 +42,8 @@ public final class SparkVersions {
       List<Object> arguments = new ArrayList<>();
       arguments.add(
           ConstructorUtils.invokeConstructor(
-              first(managers + "DefaultCatalogManager", managers + "CatalogManager"),
+              Class.forName(
+                  present(managers + "DefaultCatalogManager", managers + "CatalogManager")),
               new V2SessionCatalog(catalog),
               catalog));
       Constructor<?> constructor =
@@ -100,7 +101,7 @@ public final class SparkVersions {
   public static String checkpointManager() {
     String streaming = "org.apache.spark.sql.execution.streaming.";
     String name = "FileSystemBasedCheckpointFileManager";
-    return first(streaming + "checkpointing." + name, streaming + name).getName();
+    return present(streaming + "checkpointing." + name, streaming + name);
   }
 
   /**
@@ -136,15 +137,9 @@ public final class SparkVersions {
     }
   }
 
-  private static Class<?> first(String name, String earlierName) {
-    try {
-      return Class.forName(name);
-    } catch (ClassNotFoundException e) {
-      try {
-        return Class.forName(earlierName);
-      } catch (ClassNotFoundException neither) {
-        throw new LinkageError("Spark has no " + name, neither);
-      }
-    }
+  /** The name that a class has in this Spark. */
+  private static String present(String name, String earlierName) {
+    String file = "/" + name.replace('.', '/') + ".class";
+    return SparkVersions.class.getResource(file) != null ? name : earlierName;
   }
 }

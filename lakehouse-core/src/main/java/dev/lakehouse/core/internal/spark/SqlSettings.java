@@ -49,7 +49,7 @@ public final class SqlSettings {
               + "|(inMemory|broadcast|cteRecursion|max|leafNode|defaultCatalog|pivotMax).*"
               + "|.*([Tt]hreshold|maxIterations))");
 
-  private static final SQLConf DEFAULTS = defaults();
+  public static final SQLConf DEFAULTS = defaults();
 
   private SqlSettings() {}
 

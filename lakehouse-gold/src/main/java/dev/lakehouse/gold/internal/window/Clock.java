@@ -3,7 +3,7 @@ package dev.lakehouse.gold.internal.window;
 import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
 import com.google.common.collect.TreeRangeSet;
-import dev.lakehouse.core.internal.pipeline.Window;
+import dev.lakehouse.core.internal.pipeline.WindowTable.Window;
 import dev.lakehouse.gold.internal.window.EventTimes.Stretch;
 import java.time.Duration;
 import java.time.Instant;

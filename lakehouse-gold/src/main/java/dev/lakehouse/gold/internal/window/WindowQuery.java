@@ -2,8 +2,8 @@ package dev.lakehouse.gold.internal.window;
 
 import com.google.common.collect.Lists;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
-import dev.lakehouse.core.internal.pipeline.Window;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
+import dev.lakehouse.core.internal.pipeline.WindowTable.Window;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;

@@ -2,7 +2,7 @@ package dev.lakehouse.gold.internal.window;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.core.internal.pipeline.Window;
+import dev.lakehouse.core.internal.pipeline.WindowTable.Window;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;

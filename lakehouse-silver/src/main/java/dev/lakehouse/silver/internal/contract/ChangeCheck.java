@@ -55,7 +55,8 @@ record ChangeCheck(ContractRules rules, String table, ConfigLocation location) {
     boolean ordersItself = rules.followsFeed() && rules.latestBy().isEmpty();
     Set<Integer> tracked =
         new HashSet<>(
-            rules.positionsWhere(column -> !ordersItself || !Debezium.describesEvent(column)));
+            rules.positionsWhere(
+                column -> !ordersItself || !Debezium.DESCRIBES_EVENT.test(column)));
     tracked.removeAll(rules.positionsOf(rules.order()));
     tracked.removeAll(marksDeletes);
     return tracked;

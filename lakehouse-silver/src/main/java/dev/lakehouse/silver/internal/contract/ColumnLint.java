@@ -4,10 +4,10 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
-import dev.lakehouse.core.internal.pipeline.Cap;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
+import dev.lakehouse.core.internal.pipeline.ColumnRule.Cap;
+import dev.lakehouse.core.internal.pipeline.ColumnRule.Imputation;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
-import dev.lakehouse.core.internal.pipeline.Imputation;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Statistic;
 import dev.lakehouse.core.internal.sql.SqlTypes;

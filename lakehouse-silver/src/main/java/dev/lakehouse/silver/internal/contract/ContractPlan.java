@@ -185,7 +185,7 @@ public final class ContractPlan {
         compile(ignoreWhen, standIn),
         !rules.key().isEmpty()
             && !patches.whereReads().isEmpty()
-            && rules.positionsWhere(Debezium::namesItsTable).containsAll(patches.whereReads()),
+            && rules.positionsWhere(Debezium.NAMES_ITS_TABLE).containsAll(patches.whereReads()),
         columnChecks,
         ImmutableMap.copyOf(Maps.transformValues(checks, check -> check.compile(standIn))),
         ValidatedRow.of(rules),

@@ -67,11 +67,10 @@ final class FeedValidator {
         StructType records,
         Optional<Formula> deleteWhen,
         Optional<Formula> ignoreWhen) {
-      Set<Integer> operations = contract.positionsWhere(Debezium::namesOperation);
+      Set<Integer> operations = contract.positionsWhere(Debezium.NAMES_OPERATION);
       Set<Integer> ignoresBy = ignoreWhen.map(Formula::reads).orElse(ImmutableSortedSet.of());
       Set<Integer> values =
-          Sets.intersection(
-              ignoresBy, contract.positionsWhere(column -> !Debezium.describesEvent(column)));
+          Sets.intersection(ignoresBy, contract.positionsWhere(Debezium.DESCRIBES_EVENT.negate()));
       boolean follows = contract.followsFeed();
       boolean ordersItself = follows && contract.latestBy().isEmpty();
       boolean endsRows = deleteWhen.filter(sql -> sql.reads().isEmpty()).isEmpty();
@@ -103,7 +102,7 @@ final class FeedValidator {
           Collections.disjoint(ignoresBy, operations)
               ? ImmutableSet.copyOf(values)
               : ImmutableSet.of(),
-          !contract.positionsWhere(Debezium::namesItsTable).containsAll(values));
+          !contract.positionsWhere(Debezium.NAMES_ITS_TABLE).containsAll(values));
     }
   }
 

@@ -28,7 +28,7 @@ record FeedRules(
     ChangeRules changes = rules.changes();
     return new FeedRules(
         rules.positionsWhere(
-            column -> column.reading().isPresent() && !Debezium.describesEvent(column)),
+            column -> column.reading().isPresent() && !Debezium.DESCRIBES_EVENT.test(column)),
         Stream.concat(rules.where().stream(), changes.ignoreWhen().stream())
             .anyMatch(sql -> mixesTableAndRow(sql, rules)),
         changes.missingInSnapshot().isPresent()
@@ -40,7 +40,7 @@ record FeedRules(
   private static boolean mixesTableAndRow(String sql, ContractRules rules) {
     Set<Integer> read =
         rules.positionsWhere(column -> SensitiveColumns.mentions(sql, column.name()));
-    Set<Integer> names = rules.positionsWhere(Debezium::namesItsTable);
+    Set<Integer> names = rules.positionsWhere(Debezium.NAMES_ITS_TABLE);
     return !Collections.disjoint(read, names) && !names.containsAll(read);
   }
 }

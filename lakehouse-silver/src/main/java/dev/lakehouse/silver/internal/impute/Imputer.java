@@ -6,10 +6,10 @@ import static org.apache.spark.sql.functions.lit;
 
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.notation.Notation;
-import dev.lakehouse.core.internal.pipeline.Cap;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
+import dev.lakehouse.core.internal.pipeline.ColumnRule.Cap;
+import dev.lakehouse.core.internal.pipeline.ColumnRule.Imputation;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
-import dev.lakehouse.core.internal.pipeline.Imputation;
 import dev.lakehouse.core.internal.pipeline.Statistic;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlTypes;

@@ -62,8 +62,9 @@ public final class ColumnFlow {
   private final Set<String> all = new LinkedHashSet<>();
   private final boolean followsCounts;
 
-  private ColumnFlow(boolean followsCounts) {
+  private ColumnFlow(LogicalPlan plan, boolean followsCounts) {
     this.followsCounts = followsCounts;
+    visit(plan);
   }
 
   /** The mark is metadata, which survives the new identities that a self-join gives to columns. */
@@ -97,8 +98,7 @@ public final class ColumnFlow {
       Query query, Map<String, StructType> tables, SqlAnalyzer analyzer, boolean followsCounts)
       throws SqlProblem {
     LogicalPlan plan = analyzer.analyze(query, tables);
-    ColumnFlow flow = new ColumnFlow(followsCounts);
-    flow.visit(plan);
+    ColumnFlow flow = new ColumnFlow(plan, followsCounts);
     ImmutableSetMultimap.Builder<String, String> origins = ImmutableSetMultimap.builder();
     asJava(plan.output()).forEach(column -> origins.putAll(column.name(), flow.carriedBy(column)));
     return origins.build();
@@ -113,8 +113,7 @@ public final class ColumnFlow {
   public static Set<String> used(Query query, Map<String, StructType> tables, SqlAnalyzer analyzer)
       throws SqlProblem {
     LogicalPlan plan = analyzer.analyze(query, tables);
-    ColumnFlow flow = new ColumnFlow(/* followsCounts= */ true);
-    flow.visit(plan);
+    ColumnFlow flow = new ColumnFlow(plan, /* followsCounts= */ true);
     Set<String> used = new HashSet<>(flow.carriedBy(asJava(plan.output())));
     for (LogicalPlan step : SafePlan.PLANS.depthFirstPreOrder(plan)) {
       for (Expression value : asJava(step.expressions())) {

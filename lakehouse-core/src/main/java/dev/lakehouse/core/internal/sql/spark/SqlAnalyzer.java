@@ -23,24 +23,15 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.LocalRelation$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.StructType;
 import scala.collection.immutable.Seq;
 
 /** Resolves the names and types in a plan, as Spark does before it runs one. */
-public final class SqlAnalyzer {
-  private final UnaryOperator<LogicalPlan> analyzer;
-
-  private final Optional<SparkSession> session;
-  private final FunctionRegistry registry;
-
-  private SqlAnalyzer(
-      Optional<SparkSession> session,
-      FunctionRegistry registry,
-      UnaryOperator<LogicalPlan> analyzer) {
-    this.session = session;
-    this.registry = registry;
-    this.analyzer = analyzer;
-  }
+public record SqlAnalyzer(
+    Optional<SparkSession> session,
+    FunctionRegistry registry,
+    UnaryOperator<LogicalPlan> analyzer) {
 
   /** Knows the functions that are registered in the session. */
   public static SqlAnalyzer of(SparkSession spark) {
@@ -99,12 +90,11 @@ public final class SqlAnalyzer {
 
   /** Parses under the settings that {@link #analyze} works with. */
   public Expression parse(String expression) throws SqlProblem {
-    return SqlProblem.catching(
-        () ->
-            session.isEmpty()
-                ? SqlParser.expression(expression)
-                : SqlParser.expression(
-                    expression, Sessions.classic(session.get()).sessionState().conf()));
+    SQLConf settings =
+        session
+            .map(spark -> Sessions.classic(spark).sessionState().conf())
+            .orElse(SqlSettings.DEFAULTS);
+    return SqlProblem.catching(() -> SqlParser.expression(expression, settings));
   }
 
   /**

@@ -18,15 +18,12 @@ public final class SqlParser {
   private SqlParser() {}
 
   public static Expression expression(String sql) {
-    return SqlSettings.during(() -> parseExpression(sql));
+    return expression(sql, SqlSettings.DEFAULTS);
   }
 
   static Expression expression(String sql, SQLConf settings) {
-    return SqlSettings.during(settings, () -> parseExpression(sql));
-  }
-
-  private static Expression parseExpression(String sql) {
-    return CatalystSqlParser$.MODULE$.parseExpression(ClockWords.inLiterals(sql));
+    return SqlSettings.during(
+        settings, () -> CatalystSqlParser$.MODULE$.parseExpression(ClockWords.inLiterals(sql)));
   }
 
   static LogicalPlan query(String sql) {
