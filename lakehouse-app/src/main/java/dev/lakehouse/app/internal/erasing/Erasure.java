@@ -169,10 +169,9 @@ public record Erasure(Invocation call) {
     List<EraseResult.OfLake> planned = new ArrayList<>();
     for (ReceiptDraft lake : lakes) {
       planned.add(lake.planned());
-      outOfReach.addAll(new OutOfReach(lake.pipeline(), lake.values()).ofLake(lake.erasure()));
+      outOfReach.addAll(lake.outOfReach());
     }
-    outOfReach.addAll(
-        new OutOfReach(call.pipeline(), request.mentions()).ofAnyLake(request.values().keySet()));
+    outOfReach.addAll(lakes.get(0).beyondTheLakes(request.values().keySet()));
     return new EraseResult(request.count(), planned, outOfReach);
   }
 }

@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.exporting;
 
 import static dev.lakehouse.core.text.Words.quote;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
@@ -17,6 +16,7 @@ import dev.lakehouse.core.internal.database.Connections;
 import dev.lakehouse.core.internal.database.Database;
 import dev.lakehouse.core.internal.database.Unreachable;
 import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -51,11 +51,7 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
   private static final Logger LOG = LoggerFactory.getLogger(DatabaseExports.class);
 
   /** By table, a hash of where which version of it went. This is the stored form. */
-  record Receipts(Map<String, String> tables) {
-    Receipts {
-      requireNonNull(tables);
-    }
-  }
+  record Receipts(@Required Map<String, String> tables) {}
 
   /** Throws for an export whose driver is missing, which would otherwise show after the commit. */
   void requireDrivers() {

@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.exporting;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.base.Throwables;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.checking.OutputPaths;
 import dev.lakehouse.app.internal.planning.Plan;
@@ -183,17 +182,9 @@ public final class Exports implements AutoCloseable {
     return due.isEmpty();
   }
 
-  public void write(
-      Supplier<SparkSession> sessions,
-      Function<String, TableFiles> files,
-      Path staging,
-      ProgressListener observer) {
-    write(
-        sessions,
-        files,
-        staging,
-        observer,
-        (table, failure) -> Throwables.throwIfUnchecked(failure));
+  /** For a {@link #write} that must end at its first failure. */
+  public static void stop(String table, RuntimeException failure) {
+    throw failure;
   }
 
   /** Tells {@code failed} of each table whose export cannot be written. */

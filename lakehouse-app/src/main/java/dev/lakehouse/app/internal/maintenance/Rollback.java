@@ -137,7 +137,8 @@ public final class Rollback {
           () -> Sessions.workingCopy(sessions.get()),
           name -> requireNonNull(files.get(name)),
           workspace.staging(),
-          ProgressListener.SILENT);
+          ProgressListener.SILENT,
+          Exports::stop);
       RunRecord record =
           new Publisher(pipeline, transaction, started, warnings)
               .republish(Operation.ROLLBACK, target, exports.stamps());

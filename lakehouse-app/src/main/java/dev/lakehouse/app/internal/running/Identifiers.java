@@ -8,6 +8,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.base.Splitter;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
+import com.google.common.collect.Multimap;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.bronze.internal.erase.Identifier;
 import dev.lakehouse.bronze.internal.landing.Suppression;
@@ -27,6 +28,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOConsumer;
 
 /** Turns the columns that have {@code identifies} into what bronze can search by. */
 public final class Identifiers {
@@ -63,7 +65,9 @@ public final class Identifiers {
   }
 
   static Suppression suppression(
-      PipelineSpec pipeline, List<ErasedSubjects> subjects, Suppression.KeyStore keyStore) {
+      PipelineSpec pipeline,
+      List<ErasedSubjects> subjects,
+      IOConsumer<Multimap<String, String>> keyStore) {
     List<Identifier> identifiers = subjects.isEmpty() ? List.of() : of(pipeline);
     return new Suppression(
         subjects,

@@ -142,12 +142,13 @@ public final class LakeErasure {
     for (String name : sources.keySet()) {
       SourceErasure source = requireNonNull(sources.get(name));
       Path staging = lake.staging().resolve("_bronze").resolve(name);
+      long erasedBefore = source.erasedInAll();
       try (ProgressListener.Activity activity =
           engine.observer().begin("Searching " + name, source.bytes())) {
         source.prepare(contents, goal.mentions(), staging, activity::advance);
       }
       if (!source.erased().isEmpty()) {
-        before.putIfAbsent(name, source.erasedBefore());
+        before.putIfAbsent(name, erasedBefore);
       }
     }
   }

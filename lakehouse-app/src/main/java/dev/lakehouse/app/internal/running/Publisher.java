@@ -145,7 +145,8 @@ public record Publisher(
               ? now.builtInRun()
               : read;
         };
-    return Maps.transformValues(tables, table -> table.reading(table.inputs().withTables(follow)));
+    return Maps.transformValues(
+        tables, table -> table.withInputs(table.inputs().withTables(follow)));
   }
 
   /** Gives each table that has no input versions yet those that the run has. */
@@ -160,12 +161,12 @@ public record Publisher(
         if (table != null
             && table.builtInRun() == transaction.run()
             && table.inputs().equals(InputVersions.NONE)) {
-          all.put(output, table.reading(InputVersions.of(inputs, sources, tables)));
+          all.put(output, table.withInputs(InputVersions.of(inputs, sources, tables)));
         } else if (table != null
             && !edited.contains(writer.name())
             && table.inputs().covers(inputs)) {
           // The record of an earlier format names all that its run had.
-          all.put(output, table.reading(table.inputs().only(inputs)));
+          all.put(output, table.withInputs(table.inputs().only(inputs)));
         }
       }
     }
@@ -192,7 +193,7 @@ public record Publisher(
 
           for (String name : earlier.staleTables().keySet()) {
             InputVersions read = requireNonNull(earlier.tables().get(name)).inputs();
-            tables.computeIfPresent(name, (any, table) -> table.reading(read));
+            tables.computeIfPresent(name, (any, table) -> table.withInputs(read));
           }
           return draft(sources, following(earlier, tables, (was, now) -> true))
               .operation(Operation.ERASE)

@@ -124,7 +124,8 @@ record Rebuild(
       judged.objections().forEach(miss -> warnings.add("It is published despite this: " + miss));
       try (Exports exports = new Exports(pipeline, staged.tables(), Set.of(), Map.of())) {
         exports.leftAlone().forEach(warnings::add);
-        exports.write(engine::spark, staged::filesOf, lake.staging(), engine.observer());
+        exports.write(
+            engine::spark, staged::filesOf, lake.staging(), engine.observer(), Exports::stop);
         RunRecord record =
             new Publisher(pipeline, transaction, started, warnings.soFar())
                 .publishErasure(

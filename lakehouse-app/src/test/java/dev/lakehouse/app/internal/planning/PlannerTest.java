@@ -25,7 +25,7 @@ class PlannerTest extends PlannedLake {
                 "items",
                 tables
                     .get("items")
-                    .reading(new InputVersions(Map.of("other", source("a1")), Map.of())));
+                    .withInputs(new InputVersions(Map.of("other", source("a1")), Map.of())));
     assertThat(steps(plan(false)))
         .containsOnlyKeys("items", "both", "top")
         .containsEntry("items", "UPDATE: 1 file to add");
@@ -41,11 +41,13 @@ class PlannerTest extends PlannedLake {
         tables ->
             Map.of(
                 "hourly",
-                    tables.get("hourly").reading(new InputVersions(Map.of(), Map.of("sales", 1L))),
+                    tables
+                        .get("hourly")
+                        .withInputs(new InputVersions(Map.of(), Map.of("sales", 1L))),
                 "both",
                     tables
                         .get("both")
-                        .reading(new InputVersions(Map.of(), Map.of("sales", 1L, "items", 2L))));
+                        .withInputs(new InputVersions(Map.of(), Map.of("sales", 1L, "items", 2L))));
     Plan gone = plan(false);
     assertThat(gone.published().orElseThrow().staleTables())
         .isEqualTo(
@@ -57,7 +59,9 @@ class PlannerTest extends PlannedLake {
 
     earlierSales =
         gone.last("sales")
-            .map(sales -> sales.reading(new InputVersions(Map.of("raw", source("a1")), Map.of())));
+            .map(
+                sales ->
+                    sales.withInputs(new InputVersions(Map.of("raw", source("a1")), Map.of())));
     files.put("raw", "a1 b2 c3");
     assertThat(steps(plan(false)))
         .containsEntry("sales", "UPDATE: 1 file to add")

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.nio.file.Path;
 import java.sql.Connection;
+import java.sql.DatabaseMetaData;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -36,7 +37,7 @@ record JdbcExtractor(SourceSpec source, Upstream.Jdbc jdbc) implements Extractor
   public Extraction read(Earlier earlier, Path folder) throws IOException {
     try (Connection connection = Connections.open(jdbc.database(), /* writes= */ false)) {
       try {
-        ConsistentView.require(connection, jdbc.database().vendor());
+        requireConsistentView(connection);
         return jdbc.cursor().isEmpty()
             ? readWhole(connection, earlier, folder)
             : new CursorRead(this, connection, jdbc.cursor().get(), earlier).into(folder);
@@ -62,6 +63,49 @@ record JdbcExtractor(SourceSpec source, Upstream.Jdbc jdbc) implements Extractor
                   + (jdbc.table().isPresent() ? "table\", whose letter case counts," : "query\"")
                   + " and the user's rights.");
     }
+  }
+
+  /**
+   * Has a connection's next statement see the rows of one moment. A scan under locks alone can miss
+   * a row that moves meanwhile, and a missed row counts as deleted.
+   */
+  private void requireConsistentView(Connection connection) throws SQLException, Failure {
+    switch (jdbc.database().vendor()) {
+      case SQL_SERVER -> requireRowVersions(connection);
+      case MYSQL ->
+          Connections.execute(
+              connection, "set session transaction isolation level repeatable read");
+      case OTHER -> {
+        DatabaseMetaData server = connection.getMetaData();
+        // Trino's driver claims each level, and most of its connectors refuse all but the default.
+        if (server.getDefaultTransactionIsolation() > Connection.TRANSACTION_READ_UNCOMMITTED
+            && server.supportsTransactionIsolationLevel(Connection.TRANSACTION_SERIALIZABLE)) {
+          connection.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
+        }
+      }
+      case POSTGRES, ORACLE, SQLITE, H2 -> {
+        // Each statement has one snapshot.
+      }
+    }
+  }
+
+  /** A serializable read would do without them, but keep every writer waiting until its end. */
+  private static void requireRowVersions(Connection connection) throws SQLException, Failure {
+    List<String> levels =
+        Connections.texts(
+            connection,
+            """
+            select case when snapshot_isolation_state = 1 then 'snapshot' else 'read committed' end
+            from sys.databases where database_id = db_id()
+              and (snapshot_isolation_state = 1 or is_read_committed_snapshot_on = 1 or is_read_only = 1)
+            """);
+    if (levels.isEmpty()) {
+      throw new Failure(
+          "its database keeps no row versions, so a read beside a writer could miss rows or see them twice. Have its owner run: alter database current set allow_snapshot_isolation on.");
+    }
+    // A transaction that has read anything cannot become a snapshot.
+    connection.rollback();
+    Connections.execute(connection, "set transaction isolation level " + levels.get(0));
   }
 
   private Extraction readWhole(Connection connection, Earlier earlier, Path folder)

@@ -1,5 +1,6 @@
 package dev.lakehouse.bronze.internal.erase;
 
+import com.google.common.base.Strings;
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.Multimap;
 import com.google.common.collect.Multimaps;
@@ -9,13 +10,19 @@ import dev.lakehouse.bronze.internal.format.Extent;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.RecordCursor;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
+import dev.lakehouse.core.internal.pipeline.Debezium;
+import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -27,6 +34,12 @@ public final class KeySearch {
   private final List<Known> lists;
   private final Set<KeyMove> moves = new HashSet<>();
   private boolean areMovesFollowed = true;
+
+  /**
+   * One of Debezium's changes of key that does not say whose row it is. The new key takes that over
+   * from the old one, as it does other values.
+   */
+  private record KeyMove(KeyedTable table, String from, String to) {}
 
   /** The keys of one list of subjects, and those that were found since it was read. */
   private record Known(
@@ -95,9 +108,53 @@ public final class KeySearch {
         identifiers.stream().filter(each -> each.source().equals(source)).toList();
     for (KeyedTable table : tablesOf(source)) {
       if (file.schema().dialect().debezium() && !table.owners().isEmpty()) {
-        areMovesFollowed &= !moves.addAll(KeyMove.in(file, table, own));
+        int known = moves.size();
+        noteMoves(file, table, own);
+        areMovesFollowed &= moves.size() == known;
       }
     }
+  }
+
+  private void noteMoves(BronzeFile file, KeyedTable table, List<Identifier> identifiers)
+      throws IOException {
+    KeyedTable.Key key = table.key().get();
+    List<List<String>> fields = new ArrayList<>(key.from());
+    int eventAt = fields.size();
+    fields.add(List.of(Debezium.EVENT));
+    identifiers.stream()
+        .filter(each -> table.owners().contains(each.kind()) && each.explode().isEmpty())
+        .forEach(each -> fields.add(each.from()));
+    Map<List<String>, String> deleted = new HashMap<>();
+    Map<List<String>, String> arrived = new HashMap<>();
+    try (RecordCursor rows = FieldScan.of(file).open(fields, key.types(), Optional.empty());
+        RecordCursor before =
+            new FieldScan(file, List.of(Debezium.BEFORE + "."))
+                .open(key.from(), key.types(), Optional.empty())) {
+      while (rows.next() && before.next()) {
+        FeedEvent event = FeedEvent.parse(Strings.nullToEmpty(rows.value(eventAt)));
+        String own = key.read().apply(rows).orElse(null);
+        if (own == null) {
+          continue;
+        }
+        if (event.isDelete()) {
+          deleted.put(List.of(event.table(), event.id()), own);
+        } else if (IntStream.range(eventAt + 1, fields.size())
+            .mapToObj(rows::value)
+            .anyMatch(value -> value == null || Debezium.PLACEHOLDERS.contains(value))) {
+          key.read()
+              .apply(before)
+              .filter(old -> !old.equals(own))
+              .ifPresent(old -> moves.add(new KeyMove(table, old, own)));
+          if (event.isArrival() && event.isPlaced()) {
+            arrived.put(List.of(event.table(), event.departure()), own);
+          }
+        }
+      }
+    }
+    arrived.forEach(
+        (delete, to) ->
+            Optional.ofNullable(deleted.get(delete))
+                .ifPresent(from -> moves.add(new KeyMove(table, from, to))));
   }
 
   private void followMoves() {

@@ -222,9 +222,7 @@ public record Scrubber(SubjectSearch subjects, List<Identifier> identifiers, Key
 
   private static List<BronzeFile> filesOf(String name, Path file, List<FileSchema> schemas)
       throws IOException {
-    return schemas.isEmpty()
-        ? List.of()
-        : BronzeFile.of(name, file, Files.size(file), BronzeFile.Origin.NOT_LANDED, schemas);
+    return BronzeFile.of(name, file, Files.size(file), BronzeFile.Origin.NOT_LANDED, schemas);
   }
 
   private static UnreadableFile readsOtherwise() {

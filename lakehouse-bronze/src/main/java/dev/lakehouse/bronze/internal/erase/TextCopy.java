@@ -12,11 +12,17 @@ import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.Syntax;
 import dev.lakehouse.bronze.internal.format.extract.ExtractLines;
 import dev.lakehouse.bronze.internal.format.json.JsonScanner;
+import dev.lakehouse.bronze.internal.format.xml.XmlTrees;
+import dev.lakehouse.bronze.internal.unpack.Xml;
+import java.io.BufferedReader;
+import java.io.BufferedWriter;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.OutputStreamWriter;
+import java.io.Reader;
+import java.io.Writer;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -53,12 +59,12 @@ final class TextCopy {
 
   /** Writes the text in its own encoding, but not packed. It closes {@code target}. */
   void write(Path file, OutputStream target) throws IOException {
-    if (cuts.schema.dialect().format() == Dialect.Format.XML) {
-      XmlCopy.write(file, cuts, target);
-      return;
-    }
     Container container = cuts.schema.container();
     Charset charset = Charset.forName(container.encoding());
+    if (cuts.schema.dialect().format() == Dialect.Format.XML) {
+      copyXml(container.unpack(file, cuts.schema.limits(), note -> {}), charset, target);
+      return;
+    }
     try (InputStream unpacked = container.unpack(file, cuts.schema.limits(), note -> {});
         OutputStream out =
             isExtract || charset.equals(container.scannedAs())
@@ -119,6 +125,31 @@ final class TextCopy {
       out.writeTo(target);
     }
     held.writeTo(target);
+  }
+
+  /** The cuts of XML count characters. An empty element takes the place of each record. */
+  private void copyXml(InputStream unpacked, Charset charset, OutputStream target)
+      throws IOException {
+    try (Reader text = new BufferedReader(Xml.characters(unpacked, charset));
+        Writer out = new BufferedWriter(new OutputStreamWriter(target, charset))) {
+      if (charset.name().matches("UTF-(16|32)[BL]E")) {
+        out.write('\ufeff');
+      }
+      long offset = 0;
+
+      for (Range<Long> record : cuts.bytes.asRanges()) {
+        for (; offset < record.upperEndpoint(); offset++) {
+          int next = text.read();
+          if (offset == record.lowerEndpoint()) {
+            out.write("<" + XmlTrees.ERASED + "/>");
+          }
+          if (offset < record.lowerEndpoint() || next == '\n' || next == '\r') {
+            out.write(next);
+          }
+        }
+      }
+      text.transferTo(out);
+    }
   }
 
   private void beginCut(ByteArrayOutputStream out) {

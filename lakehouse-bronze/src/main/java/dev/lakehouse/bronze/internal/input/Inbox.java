@@ -5,15 +5,14 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Collections2;
-import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Streams;
 import dev.lakehouse.bronze.internal.unpack.Artifacts;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
-import dev.lakehouse.core.internal.loader.ReadOptionsLoader;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
+import dev.lakehouse.core.internal.pipeline.Selection;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.NameOrder;
 import dev.lakehouse.core.text.Words;
@@ -49,27 +48,28 @@ public final class Inbox {
 
   /** Lists the input. {@code excluded} keeps a lake inside the input folder from feeding itself. */
   public static Inbox of(SourceSpec source, Set<Path> excluded) {
-    if (source.files().isEmpty()) {
-      return none();
-    }
-    List<Selection> selections = source.files().stream().map(Selection::of).toList();
+    return source.files().isEmpty() ? none() : of(source.name(), source.files(), excluded);
+  }
+
+  private static Inbox of(String source, List<FilePattern> patterns, Set<Path> excluded) {
+    List<Selection> selections = patterns.stream().map(Selection::of).toList();
     Inbox inbox = new Inbox(commonFolder(selections), excluded);
     for (int i = 0; i < selections.size(); i++) {
       try {
         if (!selections.get(i).exists() || !inbox.search(selections.get(i))) {
-          inbox.unmatched.add(source.files().get(i));
+          inbox.unmatched.add(patterns.get(i));
         }
       } catch (IOException e) {
         throw LakehouseException.failed(
             "Cannot list the files of source "
-                + quote(source.name())
+                + quote(source)
                 + ": "
                 + Words.cause(e)
                 + ". Check the path and its permissions.",
             e);
       }
     }
-    TableFolders.refuseAmong(Collections2.transform(inbox.files(), InputFile::path), source.name());
+    TableFolders.refuseAmong(Collections2.transform(inbox.files(), InputFile::path), source);
     return inbox;
   }
 
@@ -85,14 +85,7 @@ public final class Inbox {
 
   /** The files that a source with this one pattern would land. */
   public static Collection<InputFile> find(FilePattern pattern) {
-    SourceSpec source =
-        new SourceSpec(
-            pattern.text(),
-            ImmutableList.of(pattern),
-            ReadOptionsLoader.of(Map.of()),
-            /* loadsSameContent= */ false,
-            /* appendsOnChange= */ false);
-    return of(source, Set.of()).files();
+    return of(pattern.text(), List.of(pattern), Set.of()).files();
   }
 
   /** In the order of their names. */

@@ -14,32 +14,28 @@ import java.time.Instant;
  * @param name its path below the source's folder, which is its identity in the ledger
  * @param stamp changes whenever the content may have, so an untouched file need not be read
  */
-public record InputFile(String name, Path path, long size, Instant modified, String stamp)
+public record InputFile(String name, PortablePath place, long size, Instant modified, String stamp)
     implements Serializable {
   static InputFile of(String name, Path path) throws IOException {
     FileIO.Version version = FileIO.of(path).version(path);
     // Normalizing drops what a store's listing said, so that later questions go to the store.
     return new InputFile(
-        name, path.normalize(), version.size(), version.modified(), version.stamp());
+        name,
+        new PortablePath(path.normalize()),
+        version.size(),
+        version.modified(),
+        version.stamp());
+  }
+
+  public Path path() {
+    return place.path();
   }
 
   public boolean isUntouched() throws IOException {
     try {
-      return of(name, path).stamp.equals(stamp);
+      return of(name, path()).stamp.equals(stamp);
     } catch (NoSuchFileException gone) {
       return false;
-    }
-  }
-
-  /** Only for executors does the path become text, which cannot hold every name that a disk can. */
-  private Object writeReplace() {
-    return new Sent(name, new PortablePath(path), size, modified, stamp);
-  }
-
-  private record Sent(String name, PortablePath place, long size, Instant modified, String stamp)
-      implements Serializable {
-    private Object readResolve() {
-      return new InputFile(name, place.path(), size, modified, stamp);
     }
   }
 }

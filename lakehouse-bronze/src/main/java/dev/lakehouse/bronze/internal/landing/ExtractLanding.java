@@ -205,13 +205,7 @@ final class ExtractLanding extends Landing {
       LedgerEntry whole = entryFor(name, part.sha256(), Files.size(part.file()), schemas);
       Suppression.Cleaned cleaned =
           suppression.clean(
-              source.name(),
-              source.options(),
-              whole,
-              part.file(),
-              other -> false,
-              /* mayRename= */ false,
-              folder);
+              source, whole, part.file(), other -> false, /* mayRename= */ false, folder);
       LedgerEntry entry = cleaned.entry();
       staged.keep(cleaned.place(), ledger.copyOf(entry), ledger.hasCopy(entry));
       ledger.put(entry);

@@ -3,10 +3,14 @@ package dev.lakehouse.bronze.internal.landing;
 import static java.util.Objects.requireNonNull;
 
 import dev.lakehouse.bronze.internal.detect.FormatDetector;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.Copier;
 import dev.lakehouse.bronze.internal.input.InputFile;
+import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
+import dev.lakehouse.core.LakehouseException;
+import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.store.FileIO;
@@ -21,6 +25,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.function.LongConsumer;
 import org.apache.spark.TaskContext;
@@ -48,6 +53,28 @@ record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
     /** False if the file was still being written. */
     boolean isWhole() {
       return !schemas.isEmpty();
+    }
+  }
+
+  /** A bronze copy, and the containers whose {@code recorded} encodings are to stay. */
+  record Landed(String name, PortablePath place, long size, List<Container> recorded)
+      implements Serializable {}
+
+  /** Detects the schemas of a bronze copy, as after a change of the source's read options. */
+  List<FileSchema> detectAgain(Landed file) throws IOException {
+    Path copy = file.place().path();
+    // A damaged copy could well be read, and its schema would then vouch for it.
+    Optional<Damage> damage = Damage.ofSize(copy, file.size());
+    if (damage.isPresent()) {
+      String cause = damage.get().isMissing() ? "it is missing" : "its size has changed";
+      throw LakehouseException.failed(BronzeFile.damaged(file.name(), copy.toString(), cause));
+    }
+    try {
+      return new FormatDetector(options)
+          .keepingEncodings(file.recorded())
+          .detect(file.name(), copy);
+    } catch (UnreadableFile e) {
+      throw cannotRead(file.name(), e.getMessage(), e);
     }
   }
 
@@ -89,7 +116,7 @@ record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
       } catch (UnreadableFile e) {
         // Half of an archive or a workbook looks damaged.
         if (file.isUntouched()) {
-          throw LandingNotes.cannotRead(source, file.name(), e.getMessage(), e);
+          throw cannotRead(file.name(), e.getMessage(), e);
         }
       }
       boolean isWhole = copier.size() == file.size() && file.isUntouched();
@@ -103,8 +130,13 @@ record Fetch(String source, ReadOptions options, @Nullable PortablePath staging)
     } catch (NoSuchFileException | FileNotFoundException gone) {
       throw gone;
     } catch (IOException e) {
-      throw LandingNotes.cannotRead(
-          source, file.name(), Words.cause(e) + ". Check the file, then run again.", e);
+      throw cannotRead(file.name(), Words.cause(e) + ". Check the file, then run again.", e);
     }
+  }
+
+  private LakehouseException cannotRead(String name, @Nullable String why, IOException cause) {
+    return LakehouseException.failed(
+        "Cannot read " + Words.quote(name) + " of source " + Words.quote(source) + ": " + why,
+        cause);
   }
 }

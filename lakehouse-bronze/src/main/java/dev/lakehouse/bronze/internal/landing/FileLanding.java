@@ -150,13 +150,7 @@ class FileLanding extends Landing {
         entryFor(file.name(), read.sha256(), file.size(), read.schemas()).withStamp(file.stamp());
     Suppression.Cleaned cleaned =
         suppression.clean(
-            source.name(),
-            source.options(),
-            whole,
-            place,
-            suppression.readersOf(file.path()),
-            hasNewName,
-            folder);
+            source, whole, place, suppression.readersOf(file.path()), hasNewName, folder);
     LedgerEntry entry = cleaned.entry();
     Admission.Outcome outcome = admission.admit(entry);
     if (outcome == Admission.Outcome.LANDS) {
@@ -198,7 +192,7 @@ class FileLanding extends Landing {
             .possibleAliasesOf(file.name())
             .map(
                 alias ->
-                    new InputFile(alias, file.path(), file.size(), file.modified(), file.stamp()))
+                    new InputFile(alias, file.place(), file.size(), file.modified(), file.stamp()))
             .anyMatch(known -> admission.isSettled(known) || admission.wasADuplicate(known));
   }
 

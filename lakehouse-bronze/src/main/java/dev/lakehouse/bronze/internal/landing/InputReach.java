@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.input.InputFile;
 import dev.lakehouse.bronze.internal.input.Integrity;
-import dev.lakehouse.bronze.internal.input.Selection;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
+import dev.lakehouse.core.internal.pipeline.Selection;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.FileIO;
 import dev.lakehouse.core.internal.store.FileIO.Capability;
@@ -60,7 +60,7 @@ public final class InputReach {
    * at all, and no other file that was there to be landed then.
    */
   public static boolean fitsLedger(SourceSpec source, Lake lake) throws IOException {
-    Ledger empty = Ledger.empty(lake, source.name());
+    Ledger empty = new Ledger(lake, source.name());
     Ledger ledger =
         empty
             .document()

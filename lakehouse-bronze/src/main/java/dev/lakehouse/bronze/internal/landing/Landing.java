@@ -11,6 +11,7 @@ import com.google.common.collect.Interner;
 import com.google.common.collect.Interners;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Sets;
+import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.input.Inbox;
 import dev.lakehouse.bronze.internal.input.StagedCopies;
@@ -27,6 +28,7 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.parallel.Workers;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.store.PortablePath;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -301,11 +303,17 @@ public abstract class Landing {
         ledger.current().stream()
             .filter(entry -> !entry.options().equals(signature) || isMisjudged.test(entry))
             .toList();
+    Fetch fetch = new Fetch(source.name(), source.options(), null);
     for (List<LedgerEntry> batch : Lists.partition(stale, BATCH)) {
-      List<Redetection> copies =
-          batch.stream().map(entry -> Redetection.of(source, entry, whereIs(entry))).toList();
+      List<Fetch.Landed> copies = new ArrayList<>();
+      for (LedgerEntry entry : batch) {
+        List<FileSchema> recorded = entry.options().equals(signature) ? entry.schemas() : List.of();
+        List<Container> containers = recorded.stream().map(FileSchema::container).toList();
+        PortablePath place = new PortablePath(whereIs(entry));
+        copies.add(new Fetch.Landed(entry.name(), place, entry.size(), containers));
+      }
       Iterator<List<FileSchema>> schemas =
-          workers.map(copies, (copy, progress) -> copy.schemas(), bytes -> {}).iterator();
+          workers.map(copies, (copy, progress) -> fetch.detectAgain(copy), bytes -> {}).iterator();
       batch.forEach(
           entry -> ledger.put(entry.detected(signature, withSharedHeaders(schemas.next()))));
     }

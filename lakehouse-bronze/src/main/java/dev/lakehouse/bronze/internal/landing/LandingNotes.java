@@ -6,16 +6,15 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.input.FileNotes;
-import dev.lakehouse.bronze.internal.input.Selection;
 import dev.lakehouse.bronze.internal.ledger.LedgerEntry;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FilePattern;
+import dev.lakehouse.core.internal.pipeline.Selection;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.text.Words;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -24,7 +23,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Words the warnings and errors of one source's landing. */
 final class LandingNotes {
@@ -134,12 +132,6 @@ final class LandingNotes {
               + quote(old.name())
               + " under a new name, whose rows stay too. If so, retract that one.");
     }
-  }
-
-  static LakehouseException cannotRead(
-      String source, String name, @Nullable String why, IOException cause) {
-    return LakehouseException.failed(
-        "Cannot read " + quote(name) + " of source " + quote(source) + ": " + why, cause);
   }
 
   /** Warns of a pattern without files, or throws if bronze cannot stand in for them. */

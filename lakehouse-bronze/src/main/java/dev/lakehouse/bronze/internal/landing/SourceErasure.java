@@ -4,6 +4,7 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Comparator.comparing;
 
 import com.google.common.base.Ascii;
+import com.google.common.collect.ImmutableList;
 import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.erase.ValueSearch;
 import dev.lakehouse.bronze.internal.input.Integrity;
@@ -41,8 +42,7 @@ import java.util.function.UnaryOperator;
 public final class SourceErasure {
 
   private final Lake lake;
-  private final String name;
-  private final ReadOptions options;
+  private final SourceSpec source;
   private final Ledger ledger;
   private final Suppression suppression;
   private final StagedCopies staged = new StagedCopies();
@@ -50,24 +50,24 @@ public final class SourceErasure {
   private final Set<String> mentioning = new TreeSet<>();
 
   private final Set<Path> checked = new HashSet<>();
-  private final long before;
+
   private long byKey;
   private long shared;
   private boolean hasLostCopies;
 
-  /** {@code source} is empty for a folder that the pipeline no longer names. */
+  /** {@code named} is empty for a folder that the pipeline no longer names. */
   public SourceErasure(
-      Lake lake, String name, Optional<SourceSpec> source, Suppression suppression) {
+      Lake lake, String name, Optional<SourceSpec> named, Suppression suppression) {
     this.lake = lake;
-    this.name = name;
+
     this.suppression = suppression;
-    options = source.map(SourceSpec::options).orElseGet(() -> ReadOptionsLoader.of(Map.of()));
+    ReadOptions usual = ReadOptionsLoader.of(Map.of());
+    source = named.orElseGet(() -> new SourceSpec(name, ImmutableList.of(), usual, false, false));
     // An unfinished erasure may have renamed files in the ledger, and not yet in the run log.
     ledger =
-        source.isEmpty() || ErasedSubjects.isUnfinished(lake)
+        named.isEmpty() || ErasedSubjects.isUnfinished(lake)
             ? Ledger.of(lake, name)
             : LedgerCheck.trusted(lake, name);
-    before = erasedInAll();
   }
 
   /** The hashes of all files that have come. */
@@ -79,7 +79,7 @@ public final class SourceErasure {
   public void noteKeys() throws IOException {
     for (LedgerEntry landed : List.copyOf(ledger.all())) {
       if (!isLost(landed)) {
-        suppression.noteKeys(name, options, detected(landed), ledger.copyOf(landed));
+        suppression.noteKeys(source, detected(landed), ledger.copyOf(landed));
       }
     }
   }
@@ -101,8 +101,7 @@ public final class SourceErasure {
       LedgerEntry entry = detected(landed);
       Suppression.Cleaned cleaned =
           suppression.clean(
-              name,
-              options,
+              source,
               entry,
               ledger.copyOf(entry),
               other -> contents.getOrDefault(other.name(), Set.of()).contains(entry.sha256()),
@@ -152,8 +151,8 @@ public final class SourceErasure {
   }
 
   /** The source as a run had it, with the copies that {@link #prepare} has staged. */
-  public Landing landingAsOf(RunRecord run, SourceSpec source) {
-    Landing landing = Landing.asOf(run, source, lake);
+  public Landing landingAsOf(RunRecord run, SourceSpec read) {
+    Landing landing = Landing.asOf(run, read, lake);
     for (LedgerEntry old : landing.ledger.current()) {
       LedgerEntry now = ledger.entry(old.sequence());
       landing.ledger.put(now.withState(LedgerEntry.State.CURRENT));
@@ -165,11 +164,6 @@ public final class SourceErasure {
   /** The files that still hold a value somewhere, or in their names. */
   public Set<String> mentioning() {
     return mentioning;
-  }
-
-  /** The records that the copies lacked before {@link #prepare}. */
-  public long erasedBefore() {
-    return before;
   }
 
   public long erasedInAll() {
@@ -186,7 +180,7 @@ public final class SourceErasure {
     ledger.saveAnew(duplicate -> suppression.aliasOf(duplicate).isPresent());
     Set<Path> named = ledger.unpurged().stream().map(ledger::copyOf).collect(toImmutableSet());
     Set<String> contents = contents();
-    for (Path copy : Folders.list(lake.bronze(name).resolve("files"))) {
+    for (Path copy : Folders.list(lake.bronze(source.name()).resolve("files"))) {
       // After a ledger was lost, a copy without a name may be the only one of its records.
       if (!named.contains(copy)
           && (!ledger.hasLostFiles()
@@ -262,7 +256,8 @@ public final class SourceErasure {
           BronzeFile.damaged(entry.name(), copy.toString(), "it is missing, or not as it landed"));
     }
     return entry.schemas().isEmpty()
-        ? entry.detected(entry.options(), new FormatDetector(options).detect(entry.name(), copy))
+        ? entry.detected(
+            entry.options(), new FormatDetector(source.options()).detect(entry.name(), copy))
         : entry;
   }
 
@@ -281,7 +276,8 @@ public final class SourceErasure {
   }
 
   private boolean mentions(LedgerEntry entry, Mentions values) throws IOException {
-    for (BronzeFile file : entry.files(name, staged.whereIs(ledger.copyOf(entry))).toList()) {
+    for (BronzeFile file :
+        entry.files(source.name(), staged.whereIs(ledger.copyOf(entry))).toList()) {
       if (new ValueSearch(values).finds(file)) {
         return true;
       }

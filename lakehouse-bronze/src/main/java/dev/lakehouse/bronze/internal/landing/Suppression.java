@@ -22,7 +22,6 @@ import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
-import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.text.FolderValues;
 import dev.lakehouse.core.internal.text.PathDates;
@@ -38,6 +37,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOConsumer;
 
 /**
  * Keeps the records of erased subjects out of bronze: those that have landed, and those that come.
@@ -51,7 +51,7 @@ public final class Suppression {
   private final List<ErasedSubjects> subjects;
   private final Scrubber scrubber;
   private final List<SourceSpec> identifying;
-  private final KeyStore keyStore;
+  private final IOConsumer<Multimap<String, String>> keyStore;
   private final Map<String, Set<Path>> inputs = new HashMap<>();
 
   /**
@@ -60,19 +60,13 @@ public final class Suppression {
    */
   record Cleaned(LedgerEntry entry, Path place, long shared, long byKey) {}
 
-  /** Keeps the keys that landing files have shown to be a subject's. */
-  @FunctionalInterface
-  public interface KeyStore {
-    void add(Multimap<String, String> keysBySubject) throws IOException;
-  }
-
   /** The {@code keyStore} gets the new keys of the first list of {@code subjects}, by subject. */
   public Suppression(
       List<ErasedSubjects> subjects,
       List<Identifier> identifiers,
       List<KeyedTable> tables,
       List<SourceSpec> sources,
-      KeyStore keyStore) {
+      IOConsumer<Multimap<String, String>> keyStore) {
     this.subjects = subjects;
     this.keyStore = keyStore;
     scrubber =
@@ -88,14 +82,14 @@ public final class Suppression {
   /** Call it before a ledger is saved, whose copies no longer show the keys that were found. */
   public void commit() throws IOException {
     if (!subjects.isEmpty() && !scrubber.keys().foundFor(0).isEmpty()) {
-      keyStore.add(scrubber.keys().foundFor(0));
+      keyStore.accept(scrubber.keys().foundFor(0));
     }
   }
 
-  void noteKeys(String source, ReadOptions options, LedgerEntry entry, Path place)
-      throws IOException {
+  void noteKeys(SourceSpec source, LedgerEntry entry, Path place) throws IOException {
     try {
-      scrubber.noteKeys(new Reading(source, options, entry.name(), place, entry.schemas()));
+      scrubber.noteKeys(
+          new Reading(source.name(), source.options(), entry.name(), place, entry.schemas()));
     } catch (UnreadableFile e) {
       throw cannotErase(source, entry, e);
     }
@@ -122,8 +116,7 @@ public final class Suppression {
    *     holds a subject
    */
   Cleaned clean(
-      String source,
-      ReadOptions options,
+      SourceSpec source,
       LedgerEntry entry,
       Path place,
       Predicate<SourceSpec> alsoHas,
@@ -137,7 +130,7 @@ public final class Suppression {
     String name = entry.name();
     List<Reading> others = new ArrayList<>();
     for (SourceSpec other : identifying) {
-      if (!other.name().equals(source) && alsoHas.test(other)) {
+      if (!other.name().equals(source.name()) && alsoHas.test(other)) {
         // If that source cannot read the file, its own landing says so.
         List<FileSchema> its =
             BronzeFile.schemasIfReadable(name, place, new FormatDetector(other.options()));
@@ -147,10 +140,10 @@ public final class Suppression {
     Path target = folder.resolve(UUID.randomUUID().toString());
     Scrubber.Scrubbed copy;
     try {
-      if (mayRename && identifying.stream().anyMatch(one -> one.name().equals(source))) {
+      if (mayRename && identifying.stream().map(SourceSpec::name).anyMatch(source.name()::equals)) {
         refuseOpaqueRecords(entry, place);
       }
-      Reading own = new Reading(source, options, name, place, entry.schemas());
+      Reading own = new Reading(source.name(), source.options(), name, place, entry.schemas());
       copy = scrubber.scrub(own, others, target).orElse(null);
     } catch (UnreadableFile e) {
       throw cannotErase(source, entry, e);
@@ -192,12 +185,13 @@ public final class Suppression {
     }
   }
 
-  private LakehouseException cannotErase(String source, LedgerEntry entry, UnreadableFile cause) {
+  private LakehouseException cannotErase(
+      SourceSpec source, LedgerEntry entry, UnreadableFile cause) {
     return LakehouseException.failed(
         "Cannot erase from "
             + quote(aliasOf(entry.name()).orElse(entry.name()))
             + " of source "
-            + quote(source)
+            + quote(source.name())
             + ": "
             + cause.getMessage(),
         cause);

@@ -63,7 +63,8 @@ public final class Ledger {
   private boolean changed;
   private FileIO.@Nullable Sizes copies;
 
-  private Ledger(Lake lake, String source) {
+  /** A ledger without entries, whatever the lake has. */
+  public Ledger(Lake lake, String source) {
     this.lake = lake;
     folder = lake.bronze(source);
     storage = new LedgerFiles(folder);
@@ -71,19 +72,15 @@ public final class Ledger {
 
   /** Throws if the ledger was written, and is now missing or damaged. */
   public static Ledger of(Lake lake, String source) {
-    Ledger ledger = empty(lake, source);
+    Ledger ledger = new Ledger(lake, source);
     return ledger.document().exists()
         ? ledger.load(ledger.document().read(), BackedUpDocument::read)
         : ledger;
   }
 
-  public static Ledger empty(Lake lake, String source) {
-    return new Ledger(lake, source);
-  }
-
   /** For a lake that may be damaged: takes the backup of an index that is. Throws if both are. */
   public static Ledger surviving(Lake lake, String source, LedgerFiles.Head head) {
-    return empty(lake, source).load(head, index -> index.surviving().orElseGet(index::read));
+    return new Ledger(lake, source).load(head, index -> index.surviving().orElseGet(index::read));
   }
 
   private Ledger load(

@@ -53,7 +53,7 @@ public final class LedgerCheck {
     this.lake = lake;
     this.name = name;
     this.source = source;
-    Ledger empty = Ledger.empty(lake, name);
+    Ledger empty = new Ledger(lake, name);
     BackedUpDocument<LedgerFiles.Head> document = empty.document();
     List<RunRecord> runs = source.isPresent() ? standing(lake.runs().survivors()) : List.of();
     List<Damage> lostIndexes = new ArrayList<>();
@@ -151,7 +151,7 @@ public final class LedgerCheck {
         : new Finding(
             lost,
             "sets it aside, since the pipeline no longer has the source",
-            Ledger.empty(lake, name).storage()::setAside);
+            new Ledger(lake, name).storage()::setAside);
   }
 
   private Optional<Damage> damageTo(LedgerEntry entry, boolean hashes) throws IOException {

@@ -1,20 +1,18 @@
 package dev.lakehouse.bronze.internal.ledger;
 
-import static com.google.common.base.Preconditions.checkArgument;
-
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.google.common.collect.Comparators;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -37,26 +35,20 @@ import org.jspecify.annotations.Nullable;
 public record LedgerEntry(
     long sequence,
     long run,
-    String name,
-    String sha256,
+    @Required String name,
+    @Required String sha256,
     long size,
-    String copy,
+    @Required String copy,
     String landedAt,
-    State state,
-    String stamp,
-    String options,
-    @JsonProperty("surveys") List<FileSchema> schemas,
+    @Required State state,
+    @Required String stamp,
+    @Required String options,
+    @JsonProperty("surveys") @Required List<FileSchema> schemas,
     @Nullable Erased erased)
     implements LedgerEntryBuilder.With {
   private static final Pattern EXTENSION = Pattern.compile("\\.[A-Za-z0-9]{1,8}$");
 
   private static final int MICROS_IN_A_MILLI = 1000;
-
-  public LedgerEntry {
-    checkArgument(
-        Stream.of(name, sha256, copy, state, stamp, options, schemas).allMatch(Objects::nonNull),
-        "a part of the entry is missing");
-  }
 
   /** A copy that lacks some {@code records}, and its hash. */
   public record Erased(String sha256, long records) {}

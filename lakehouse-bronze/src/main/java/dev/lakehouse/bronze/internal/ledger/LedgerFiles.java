@@ -10,6 +10,7 @@ import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.BackedUpDocument;
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Salvage;
 import java.io.IOException;
@@ -49,16 +50,10 @@ public final class LedgerFiles {
    */
   public record Head(
       @Nullable List<String> indexes,
-      List<List<String>> headers,
-      List<WholeEntries.Entry> entries,
-      @JsonProperty("twins") Map<String, Ledger.Duplicate> duplicates,
-      @Nullable List<String> lost) {
-    public Head {
-      requireNonNull(headers);
-      requireNonNull(entries);
-      requireNonNull(duplicates);
-    }
-  }
+      @Required List<List<String>> headers,
+      @Required List<WholeEntries.Entry> entries,
+      @JsonProperty("twins") @Required Map<String, Ledger.Duplicate> duplicates,
+      @Nullable List<String> lost) {}
 
   /** The entries, by sequence number, and the duplicates, by name, that some file speaks of. */
   record Scope(BitSet entries, Set<String> duplicates) {

@@ -1,7 +1,5 @@
 package dev.lakehouse.bronze.internal.ledger;
 
-import static com.google.common.base.Preconditions.checkArgument;
-
 import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
@@ -10,16 +8,15 @@ import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.format.Outline;
 import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,17 +26,12 @@ import org.jspecify.annotations.Nullable;
  * @param texts the names of segments and the signatures of options, which rows refer to by position
  */
 record LedgerIndex(
-    List<String> texts,
-    List<Outline> outlines,
-    List<Line> lines,
-    @JsonProperty("twins") Map<String, Ledger.Duplicate> duplicates,
+    @Required List<String> texts,
+    @Required List<Outline> outlines,
+    @Required List<Line> lines,
+    @JsonProperty("twins") @Required Map<String, Ledger.Duplicate> duplicates,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) @Nullable Map<Long, LedgerEntry.Erased> erased)
     implements Documents.Bulky {
-  LedgerIndex {
-    checkArgument(
-        Stream.of(texts, outlines, lines, duplicates).allMatch(Objects::nonNull),
-        "a part of the index is missing");
-  }
 
   /**
    * One entry, as an array in the order of these components.

@@ -72,7 +72,7 @@ final class LedgerRecovery {
   LedgerRecovery(Lake lake, SourceSpec source) {
     this.lake = lake;
     this.source = source;
-    ledger = Ledger.empty(lake, source.name());
+    ledger = new Ledger(lake, source.name());
   }
 
   void run(Salvage salvage) throws IOException {

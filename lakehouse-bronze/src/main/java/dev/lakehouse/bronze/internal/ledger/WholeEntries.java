@@ -1,9 +1,8 @@
 package dev.lakehouse.bronze.internal.ledger;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,24 +14,16 @@ import org.jspecify.annotations.Nullable;
  * Ledger entries with their schemas, as they are stored. Most files of a source share a header, so
  * each distinct one is stored once.
  */
-record WholeEntries(List<List<String>> headers, List<Entry> entries) implements Documents.Bulky {
+record WholeEntries(@Required List<List<String>> headers, @Required List<Entry> entries)
+    implements Documents.Bulky {
   private static final int NONE = -1;
-
-  WholeEntries {
-    requireNonNull(headers);
-    requireNonNull(entries);
-  }
 
   /**
    * An entry without its names. For each schema, {@code headers} and {@code paths} have an index
    * into the list.
    */
-  record Entry(List<Integer> headers, @Nullable List<Integer> paths, LedgerEntry file) {
-    Entry {
-      requireNonNull(headers);
-      requireNonNull(file);
-    }
-  }
+  record Entry(
+      @Required List<Integer> headers, @Nullable List<Integer> paths, @Required LedgerEntry file) {}
 
   static WholeEntries of(List<LedgerEntry> files) {
     Map<List<String>, Integer> lists = new LinkedHashMap<>();

@@ -30,13 +30,15 @@ import org.jspecify.annotations.Nullable;
 final class Bindings {
   private static final int MOST_UNSETTLED = 10;
 
+  private final SourceScan scan;
   private final List<WantedColumn> columns;
   private final @Nullable Expansion expansion;
   private final Map<List<List<String>>, Header> headers = new HashMap<>();
 
-  Bindings(List<WantedColumn> columns, @Nullable Expansion expansion) {
-    this.columns = columns;
-    this.expansion = expansion;
+  Bindings(SourceScan scan) {
+    this.scan = scan;
+    columns = scan.columns();
+    expansion = scan.expansion();
   }
 
   /**
@@ -119,12 +121,11 @@ final class Bindings {
   }
 
   /** The headers of the {@code known} files tell which ones are new. */
-  List<String> problems(
-      List<BronzeFile> files, List<BronzeFile> known, SourceScan.Privacy privacy) {
+  List<String> problems(List<BronzeFile> known, SourceScan.Privacy privacy) {
     boolean isSensitive = privacy != SourceScan.Privacy.NONE;
     ListMultimap<String, String> filesByProblem = LinkedListMultimap.create();
     Map<List<Object>, List<String>> byHeader = new HashMap<>();
-    for (BronzeFile file : files) {
+    for (BronzeFile file : scan.files()) {
       if (!file.header().isEmpty()) {
         byHeader
             .computeIfAbsent(
@@ -140,7 +141,7 @@ final class Bindings {
     columns.stream()
         .flatMap(
             column ->
-                files.stream()
+                scan.files().stream()
                     .flatMap(file -> unsettled(file, column, isSensitive).stream())
                     .limit(1))
         .limit(MOST_UNSETTLED)
@@ -153,20 +154,19 @@ final class Bindings {
     return "File " + Words.quote(files.get(0)) + (files.size() > 1 ? others : "") + " ";
   }
 
-  List<String> warnings(List<BronzeFile> files, List<BronzeFile> fresh, boolean isSensitive) {
+  List<String> warnings(List<BronzeFile> fresh, boolean isSensitive) {
     List<String> keys =
-        files.stream()
+        scan.files().stream()
             .filter(BronzeFile::isJson)
             .flatMap(file -> file.header().stream())
             .distinct()
             .toList();
     Header header = new Header(keys);
     boolean isXml = fresh.stream().anyMatch(BronzeFile::isXml);
-    AbsentPaths absent =
-        new AbsentPaths(columns, files, fresh, expansion instanceof Expansion.Explode);
+    PathDrift drift = new PathDrift(scan, fresh, isSensitive);
     List<String> warnings = new ArrayList<>();
     if (expansion instanceof Expansion.Explode explode) {
-      absent.warning(explode, isSensitive).ifPresent(warnings::add);
+      drift.warning(explode).ifPresent(warnings::add);
     }
     columns.stream()
         .filter(
@@ -182,7 +182,7 @@ final class Bindings {
       }
       if (!keys.isEmpty()
           && !header.startsAPathOf(column)
-          && files.stream().noneMatch(file -> constant(file, column).isPresent())) {
+          && scan.files().stream().noneMatch(file -> constant(file, column).isPresent())) {
         warnings.add(
             "No JSON record has the key "
                 + Words.quote(column.from().get(0))
@@ -191,10 +191,10 @@ final class Bindings {
                 + " is null in them. "
                 + Suggestions.among(column.from().get(0), keys));
       } else {
-        absent.warning(isXml ? column.inXml() : column, isSensitive).ifPresent(warnings::add);
+        drift.warning(isXml ? column.inXml() : column).ifPresent(warnings::add);
       }
     }
-    NewKeys.warning(columns, files, fresh, isSensitive).ifPresent(warnings::add);
+    drift.newKeys().ifPresent(warnings::add);
     return warnings;
   }
 

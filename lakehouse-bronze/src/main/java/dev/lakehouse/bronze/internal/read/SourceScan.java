@@ -126,7 +126,7 @@ public record SourceScan(
    * As {@link #bindingProblems()}. A renamed header is told by those of the {@code known} files.
    */
   public List<String> bindingProblems(List<BronzeFile> known, Privacy privacy) {
-    return new Bindings(columns, expansion).problems(files, known, privacy);
+    return new Bindings(this).problems(known, privacy);
   }
 
   /**
@@ -134,7 +134,7 @@ public record SourceScan(
    * lacks. It is null, which is seldom meant.
    */
   public List<String> bindingWarnings(List<BronzeFile> fresh, boolean isSensitive) {
-    return new Bindings(columns, expansion).warnings(files, fresh, isSensitive);
+    return new Bindings(this).warnings(fresh, isSensitive);
   }
 
   public long bytes() {
@@ -207,7 +207,7 @@ public record SourceScan(
   }
 
   private List<Split> splits(List<String> names, boolean cutsAtMarks) {
-    Bindings bindings = new Bindings(columns, expansion);
+    Bindings bindings = new Bindings(this);
     Map<String, WantedColumn> byName = Maps.uniqueIndex(columns, WantedColumn::name);
     Map<List<Object>, List<Split.Field>> fieldsByHeader = new HashMap<>();
     List<Split> splits = new ArrayList<>();

@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.lake;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableSet;
@@ -9,6 +8,7 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Multimap;
 import com.google.common.hash.Hashing;
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.io.IOException;
 import java.security.SecureRandom;
@@ -34,12 +34,12 @@ import org.jspecify.annotations.Nullable;
  */
 @RecordBuilder
 public record ErasedSubjects(
-    String salt,
+    @Required String salt,
     int longest,
-    Map<String, Set<String>> hashes,
+    @Required Map<String, Set<String>> hashes,
     Map<String, Integer> fingerprints,
     Map<String, Set<String>> keys,
-    Map<String, String> searched,
+    @Required Map<String, String> searched,
     long lastPurge,
     @Nullable Unfinished unfinished)
     implements ErasedSubjectsBuilder.With {
@@ -47,9 +47,6 @@ public record ErasedSubjects(
   private static final int LENGTH_STEP = 32;
 
   public ErasedSubjects {
-    requireNonNull(salt);
-    requireNonNull(hashes);
-    requireNonNull(searched);
     // Release 0.2.0 kept neither.
     fingerprints = requireNonNullElse(fingerprints, Map.of());
     keys = requireNonNullElse(keys, Map.of());

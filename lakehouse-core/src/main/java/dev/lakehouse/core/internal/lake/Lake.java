@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Where things are in a lake. No file in a lake holds an absolute path. */
-public final class Lake {
+public record Lake(Path root, @Nullable Path scratch, InstantSource clock) {
   /** Raised by a release that changes what is stored in a way that earlier ones cannot read. */
   public static final int FORMAT_VERSION = 3;
 
@@ -33,18 +33,8 @@ public final class Lake {
     }
   }
 
-  private final Path root;
-  private final @Nullable Path scratch;
-  private final InstantSource clock;
-
   private Lake(Path root) {
     this(root, null, InstantSource.system());
-  }
-
-  private Lake(Path root, @Nullable Path scratch, InstantSource clock) {
-    this.root = root;
-    this.scratch = scratch;
-    this.clock = clock;
   }
 
   /** The lake in a folder, which need not exist yet. Nothing is written. */
@@ -126,10 +116,6 @@ public final class Lake {
   /** Whether a run has written to a folder, which may be any. */
   public static boolean isAt(Path folder) {
     return Files.isDirectory(folder) && new Lake(folder).exists();
-  }
-
-  public Path root() {
-    return root;
   }
 
   /**

@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.lake;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
@@ -13,11 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param inputs for each source, a hash of where its files lie, seen from the lake
  * @param environment its name, if the lake is an environment's
  */
-public record Owner(String pipeline, Map<String, String> inputs, @Nullable String environment) {
-  public Owner {
-    requireNonNull(pipeline);
-    requireNonNull(inputs);
-  }
+public record Owner(
+    @Required String pipeline, @Required Map<String, String> inputs, @Nullable String environment) {
 
   /**
    * Empty for a new lake. Where the file is lost, or was never written, the run log has the name

@@ -233,10 +233,6 @@ public record RunRecord(
       inputs = requireNonNullElse(inputs, InputVersions.NONE);
     }
 
-    public TableRecord reading(InputVersions others) {
-      return withInputs(others);
-    }
-
     /** For a table that none of the changes of meaning up to this one has touched. */
     public TableRecord atRevision(int revision) {
       return withBasis(basis.withRevision(revision));

@@ -1,7 +1,6 @@
 package dev.lakehouse.core.internal.lake;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Set;
@@ -11,10 +10,7 @@ import java.util.TreeSet;
  * The masks whose clear values a lake is known not to hold outside bronze. This is the stored form.
  * If it is lost, the run log decides again.
  */
-public record SettledMasks(Set<String> columns) {
-  public SettledMasks {
-    requireNonNull(columns);
-  }
+public record SettledMasks(@Required Set<String> columns) {
 
   public static SettledMasks of(Lake lake) {
     return Documents.ifSound(file(lake), SettledMasks.class).orElse(new SettledMasks(Set.of()));

@@ -11,6 +11,7 @@ import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
 import dev.lakehouse.core.internal.loader.YamlNode.Position;
+import dev.lakehouse.core.internal.pipeline.Selection;
 import dev.lakehouse.core.internal.store.Addresses;
 import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.text.Words;
@@ -18,11 +19,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
-import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.PathMatcher;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -94,17 +93,9 @@ final class ProjectFiles {
     Path folder = found.get();
     Path tests = main.resolveSibling(ProjectTests.FOLDER).normalize();
     List<Path> files = List.of();
-    int depth = glob.contains("**") ? Integer.MAX_VALUE : CharMatcher.is('/').countIn(glob) + 1;
-    try (Stream<Path> all = Files.walk(folder, depth, FileVisitOption.FOLLOW_LINKS)) {
-      // Java's "**/" needs at least one folder; users expect it to match none as well.
-      PathMatcher deep = folder.getFileSystem().getPathMatcher("glob:" + glob);
-      PathMatcher flat = folder.getFileSystem().getPathMatcher("glob:" + glob.replace("**/", ""));
+    try (Stream<Path> all = Selection.ofGlob(folder, glob).matches()) {
       files =
-          all.filter(
-                  file ->
-                      deep.matches(folder.relativize(file))
-                          || flat.matches(folder.relativize(file)))
-              .filter(file -> Files.isRegularFile(file) && !file.startsWith(tests))
+          all.filter(file -> Files.isRegularFile(file) && !file.startsWith(tests))
               .filter(
                   file ->
                       !file.equals(main.normalize())

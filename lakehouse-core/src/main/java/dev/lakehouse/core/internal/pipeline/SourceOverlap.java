@@ -2,7 +2,6 @@ package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.base.Splitter;
 import com.google.common.base.Strings;
-import java.nio.file.FileSystems;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
@@ -122,16 +121,7 @@ public enum SourceOverlap {
   /** A pattern also takes all that is below a folder which it matches. */
   private static boolean takes(String glob, String path) {
     try {
-      for (String form : List.of(glob, glob.replace("**/", ""))) {
-        for (String below : List.of("", "/**")) {
-          if (FileSystems.getDefault()
-              .getPathMatcher("glob:" + form.replace("://", ":/") + below)
-              .matches(Path.of(path))) {
-            return true;
-          }
-        }
-      }
-      return false;
+      return Selection.ofGlob(Path.of(""), glob.replace("://", ":/")).takes(Path.of(path));
     } catch (PatternSyntaxException | InvalidPathException notAGlob) {
       return (path + "/").startsWith(glob + "/");
     }

@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lakehouse.core.testing.TestFiles;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -70,5 +72,16 @@ class LakeTest {
 
     assertThat(file).hasContent("old");
     assertThat(folder.toFile().list()).containsExactly("f");
+  }
+
+  @Test
+  void aDocumentWithoutARequiredPartIsDamaged() throws IOException {
+    Path file = folder.resolve("owner.json");
+    Files.writeString(file, "{\"pipeline\": \"shop\", \"inputs\": {}}");
+    assertThat(Documents.ifSound(file, Owner.class)).contains(new Owner("shop", Map.of(), null));
+    Files.writeString(file, "{\"pipeline\": \"shop\"}");
+    assertThat(Documents.ifSound(file, Owner.class)).isEmpty();
+    Files.writeString(file, "{\"pipeline\": null, \"inputs\": {}}");
+    assertThat(Documents.ifSound(file, Owner.class)).isEmpty();
   }
 }

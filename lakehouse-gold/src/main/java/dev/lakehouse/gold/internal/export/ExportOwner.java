@@ -7,6 +7,7 @@ import com.google.common.base.Suppliers;
 import com.google.common.net.PercentEscaper;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RealPaths;
 import dev.lakehouse.core.internal.store.Addresses;
@@ -33,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * @param host the machine, if {@code lake} is an absolute path on a disk; else empty
  * @param lake for a file on the lake's own file system, seen from the file's folder
  */
-public record ExportOwner(String id, String host, String lake) {
+public record ExportOwner(@Required String id, @Required String host, @Required String lake) {
   private static final String PART = "((?:[^\\s%\\]]|%\\p{XDigit}{2})*)";
   private static final Pattern IN_COMMENT =
       Pattern.compile(" ?\\[lakehouse lake=" + PART + " host=" + PART + " path=" + PART + "]");
@@ -41,17 +42,7 @@ public record ExportOwner(String id, String host, String lake) {
   private static final Supplier<String> HOST = Suppliers.memoize(ExportOwner::hostName);
 
   /** A lake's id. This is a stored form. */
-  record Identity(String id) {
-    Identity {
-      requireNonNull(id);
-    }
-  }
-
-  public ExportOwner {
-    requireNonNull(id);
-    requireNonNull(host);
-    requireNonNull(lake);
-  }
+  record Identity(@Required String id) {}
 
   /** {@code folder} is the real one of an exported file, and null for a database. */
   public static ExportOwner of(Lake lake, @Nullable Path folder) {

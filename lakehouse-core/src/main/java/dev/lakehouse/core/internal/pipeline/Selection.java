@@ -1,11 +1,10 @@
-package dev.lakehouse.bronze.internal.input;
+package dev.lakehouse.core.internal.pipeline;
 
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.CharMatcher;
 import dev.lakehouse.core.LakehouseException;
-import dev.lakehouse.core.internal.pipeline.FilePattern;
 import dev.lakehouse.core.internal.store.Addresses;
 import java.io.IOException;
 import java.nio.file.FileSystemLoopException;
@@ -23,6 +22,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
+import java.util.stream.Stream;
 
 /**
  * One pattern of a source, split into the folder to search and the names to take there.
@@ -54,16 +54,7 @@ public record Selection(Path folder, int depth, PathMatcher matcher, boolean exi
         Addresses.resolve(pattern.relativeTo(), pattern.text().substring(0, split)).normalize();
     String glob = CharMatcher.is('/').trimTrailingFrom(pattern.text().substring(split));
     try {
-      // Java's "**/" needs at least one folder; users expect it to match none as well.
-      String optional = ANY_FOLDERS.matcher(glob).replaceAll("{**/,}");
-      PathMatcher deep = folder.getFileSystem().getPathMatcher("glob:" + optional);
-      PathMatcher flat = folder.getFileSystem().getPathMatcher("glob:" + glob.replace("**/", ""));
-      int depth = glob.contains("**") ? Integer.MAX_VALUE : CharMatcher.is('/').countIn(glob) + 1;
-      return new Selection(
-          folder,
-          depth,
-          path -> deep.matches(path) || flat.matches(path),
-          Files.isDirectory(folder));
+      return ofGlob(folder, glob);
     } catch (PatternSyntaxException e) {
       throw LakehouseException.invalid(
           quote(pattern.text())
@@ -73,9 +64,21 @@ public record Selection(Path folder, int depth, PathMatcher matcher, boolean exi
     }
   }
 
+  /** Throws {@link PatternSyntaxException} for a text that is no glob. */
+  public static Selection ofGlob(Path folder, String glob) {
+    // Java's "**/" needs at least one folder; users expect it to match none as well.
+    String optional = ANY_FOLDERS.matcher(glob).replaceAll("{**/,}");
+    PathMatcher deep = folder.getFileSystem().getPathMatcher("glob:" + optional);
+    PathMatcher flat = folder.getFileSystem().getPathMatcher("glob:" + glob.replace("**/", ""));
+    int depth = glob.contains("**") ? Integer.MAX_VALUE : CharMatcher.is('/').countIn(glob) + 1;
+    return new Selection(
+        folder, depth, path -> deep.matches(path) || flat.matches(path), Files.isDirectory(folder));
+  }
+
   /** Whether a path below the folder is selected, itself or through a folder above it. */
   public boolean takes(Path path) {
-    for (Path part = folder.relativize(path); part != null; part = part.getParent()) {
+    Path below = folder.toString().isEmpty() ? path : folder.relativize(path);
+    for (Path part = below; part != null; part = part.getParent()) {
       if (matcher.matches(part)) {
         return true;
       }
@@ -118,6 +121,12 @@ public record Selection(Path folder, int depth, PathMatcher matcher, boolean exi
     Files.walkFileTree(folder, Set.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, visitor);
   }
 
+  /** The files and folders whose own paths match. The caller closes the stream. */
+  public Stream<Path> matches() throws IOException {
+    return Files.walk(folder, depth, FileVisitOption.FOLLOW_LINKS)
+        .filter(path -> matcher.matches(folder.relativize(path)));
+  }
+
   /** Whether a selected file could be inside this folder. */
   private boolean enters(Path directory) {
     return directory.equals(folder)
@@ -126,7 +135,7 @@ public record Selection(Path folder, int depth, PathMatcher matcher, boolean exi
   }
 
   /** Whether the file is the download marker of one that is selected. Globs rarely match those. */
-  boolean takesOwnerOf(Path file) {
+  public boolean takesOwnerOf(Path file) {
     String name = file.getFileName().toString();
     int marker = name.indexOf(":Zone.Identifier");
     return marker > 0 && takes(file.resolveSibling(name.substring(0, marker)));

@@ -1,5 +1,6 @@
 package dev.lakehouse.bronze.internal.read;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.stream.Collectors.joining;
 
@@ -14,21 +15,26 @@ import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.text.Names;
 import dev.lakehouse.core.text.Words;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Notices the JSON, Parquet and ORC files in which a column's path leads nowhere. A renamed field
- * would otherwise be null in silence.
+ * Notices how the paths of fresh JSON, Parquet and ORC files differ from those that a table reads.
+ * A renamed field would otherwise be null in silence, and a new one unread.
  */
-final class AbsentPaths {
+final class PathDrift {
   private final List<WantedColumn> columns;
   private final List<BronzeFile> all;
   private final boolean explodes;
-  private final ListMultimap<Shape, BronzeFile> fresh;
+  private final boolean isSensitive;
+  private final List<BronzeFile> fresh;
+  private final ListMultimap<Shape, BronzeFile> byShape;
   private final Map<String, String> comparables = new HashMap<>();
 
   /** The names that a file's records have, at any depth. */
@@ -42,13 +48,17 @@ final class AbsentPaths {
     }
   }
 
-  /** {@code fresh} are those of {@code all} that are to be read. */
-  AbsentPaths(
-      List<WantedColumn> columns, List<BronzeFile> all, List<BronzeFile> fresh, boolean explodes) {
-    this.explodes = explodes;
-    this.columns = columns;
-    this.all = all;
-    this.fresh =
+  /**
+   * {@code fresh} are those files of the scan that are to be read. The keys of a sensitive file are
+   * not quoted: they may be values.
+   */
+  PathDrift(SourceScan scan, List<BronzeFile> fresh, boolean isSensitive) {
+    this.fresh = fresh;
+    this.isSensitive = isSensitive;
+    explodes = scan.expansion() instanceof Expansion.Explode;
+    columns = scan.columns();
+    all = scan.files();
+    byShape =
         Multimaps.index(
             Iterables.filter(fresh, file -> file.hasPaths() && hasRows(file)), Shape::of);
   }
@@ -60,11 +70,8 @@ final class AbsentPaths {
             && file.header().stream().allMatch(Debezium::isOfEnvelope));
   }
 
-  /**
-   * A sentence if some of the fresh files lack the column. The keys of a sensitive file are not
-   * quoted: they may be values.
-   */
-  Optional<String> warning(WantedColumn column, boolean isSensitive) {
+  /** A sentence if some of the fresh files lack the column. */
+  Optional<String> warning(WantedColumn column) {
     // Where the array itself is absent, that is what a warning should say.
     List<BronzeFile> lacking =
         lacking(column).stream()
@@ -95,7 +102,7 @@ final class AbsentPaths {
   }
 
   /** A sentence if some of the fresh files lack the array altogether. */
-  Optional<String> warning(Expansion.Explode explode, boolean isSensitive) {
+  Optional<String> warning(Expansion.Explode explode) {
     WantedColumn array = WantedColumn.text(explode.path(), explode.path());
     List<BronzeFile> lacking = lacking(array);
     if (lacking.isEmpty()) {
@@ -111,10 +118,69 @@ final class AbsentPaths {
             + (others.isEmpty() ? "" : " No column reads " + Words.some(others) + "."));
   }
 
+  /**
+   * A sentence about the keys that the fresh files add to an object which a table reads field by
+   * field. The landing reports new top-level keys, but cannot tell such an object from a map. The
+   * first file has no new key.
+   */
+  Optional<String> newKeys() {
+    if (fresh.isEmpty()
+        || columns.stream()
+            .flatMap(column -> column.from().stream())
+            .noneMatch(path -> path.contains("."))) {
+      return Optional.empty();
+    }
+    Set<String> names = fresh.stream().map(BronzeFile::name).collect(toImmutableSet());
+    Iterable<BronzeFile> earlier = Iterables.filter(all, file -> !names.contains(file.name()));
+    Set<List<String>> shapes = new HashSet<>();
+    Set<String> known = new HashSet<>();
+    Map<String, String> fileOfKey = new LinkedHashMap<>();
+    for (BronzeFile file : Iterables.concat(earlier, fresh)) {
+      List<String> paths = file.outline().paths();
+      if (paths != null && shapes.add(paths)) {
+        boolean mayAdd = shapes.size() > 1 && names.contains(file.name());
+        for (String path : Lists.transform(paths, PathDrift::plain)) {
+          if (known.add(Names.loose(path)) && mayAdd && isBesideAColumn(path, file)) {
+            fileOfKey.put(path, file.name());
+          }
+        }
+      }
+    }
+    return fileOfKey.values().stream()
+        .findFirst()
+        .map(
+            first ->
+                "From file "
+                    + Words.quote(first)
+                    + " on, records have "
+                    + Words.count(fileOfKey.size(), "new nested key")
+                    + " that the table does not read"
+                    + (isSensitive ? "" : ": " + Words.some(List.copyOf(fileOfKey.keySet())))
+                    + ". Bronze keeps every key, and a column reads one with \"from\".");
+  }
+
+  private boolean isBesideAColumn(String key, BronzeFile file) {
+    List<String> read =
+        columns.stream()
+            .flatMap(column -> (file.isXml() ? column.inXml() : column).from().stream())
+            .map(path -> Names.loose(plain(path)) + ".")
+            .toList();
+    String path = Names.loose(key);
+    String parent = path.substring(0, path.lastIndexOf('.') + 1);
+    return !parent.isEmpty()
+        && !Debezium.isOfEnvelope(key)
+        && read.stream().anyMatch(other -> other.startsWith(parent))
+        && read.stream().noneMatch(other -> other.startsWith(path + ".") || path.startsWith(other));
+  }
+
+  private static String plain(String path) {
+    return FileSchema.withoutPositions(path).replace(FileSchema.ANY_POSITION, "");
+  }
+
   private List<BronzeFile> lacking(WantedColumn column) {
-    return fresh.keySet().stream()
+    return byShape.keySet().stream()
         .filter(shape -> lacks(shape, column))
-        .flatMap(shape -> fresh.get(shape).stream())
+        .flatMap(shape -> byShape.get(shape).stream())
         .toList();
   }
 
