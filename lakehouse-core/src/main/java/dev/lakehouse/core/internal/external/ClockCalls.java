@@ -56,6 +56,7 @@ final class ClockCalls {
         byte[] bytes = Uncheck.get(() -> Resources.toByteArray(file));
         new ClassReader(bytes).accept(type, ClassReader.SKIP_DEBUG);
         next.add(new Methods(type.superName, methods.prefix()));
+        type.interfaces.forEach(name -> next.add(new Methods(name, methods.prefix())));
         type.methods.stream()
             .filter(method -> (method.name + method.desc).startsWith(methods.prefix()))
             .forEach(method -> method.instructions.forEach(step -> addCallees(step, next::add)));

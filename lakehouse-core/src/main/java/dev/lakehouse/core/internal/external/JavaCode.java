@@ -96,6 +96,7 @@ public record JavaCode(Object instance) implements Serializable {
       return type.getSimpleName() + value.toString().length() + ":" + value;
     }
     if (value instanceof Enum<?> constant) {
+      code.add(new Methods(Type.getInternalName(type), ""));
       return constant.name() + " of " + constant.getDeclaringClass().getName() + CodeHash.of(type);
     }
     List<String> parts = new ArrayList<>();

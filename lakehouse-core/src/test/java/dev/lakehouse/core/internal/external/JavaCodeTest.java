@@ -97,11 +97,29 @@ class JavaCodeTest {
     }
   }
 
+  enum Today {
+    INSTANCE;
+
+    LocalDate day() {
+      return LocalDate.now(ZoneOffset.UTC);
+    }
+  }
+
+  interface Stamping {
+    default Instant stamp() {
+      return Instant.now();
+    }
+  }
+
+  record Stamped() implements Stamping {}
+
   @Test
   void onlyCodeThatReachesJavasClockReadsTheTime() {
     assertThat(
             Stream.of(
                 new Timed(),
+                Today.INSTANCE,
+                new Stamped(),
                 (Call) Dated::year,
                 (Call) () -> new Timed().hashCode(),
                 (Call) () -> (int) System.currentTimeMillis()))
