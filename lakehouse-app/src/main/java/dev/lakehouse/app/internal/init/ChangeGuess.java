@@ -6,38 +6,37 @@ import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.bronze.internal.read.RecordCursor;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * What a table needs if its files hold changes or full exports. Without a {@code key}, it keeps
- * every record.
- *
- * @param key paths in the records
- * @param omits the paths that get no column
- * @param rules adds the lines that follow the key, and the columns that they need
+ * What a table needs if its files hold changes or full exports. By default it keeps every record.
  */
-record ChangeGuess(
-    List<String> key, List<String> doubts, Predicate<String> omits, Consumer<ContractDraft> rules) {
+class ChangeGuess {
   private static final int MOST_CANDIDATES = 6;
 
-  static ChangeGuess unkeyed(String... doubts) {
-    return new ChangeGuess(List.of(), List.of(doubts), path -> false, table -> {});
-  }
+  /** The paths of the key in the records, if there is one. */
+  List<String> key = List.of();
+
+  final List<String> doubts = new ArrayList<>();
 
   /** {@code paths} are the plain values of the records. */
   static ChangeGuess of(FileGroup group, List<String> paths) {
-    boolean hasEnvelope = FileGroup.isDebezium(group.files().get(0));
-    Optional<FlatFeed> flat = hasEnvelope ? Optional.empty() : FlatFeed.among(paths);
-    return hasEnvelope || flat.isPresent()
-        ? new FeedGuess(group, paths, flat).guess()
-        : ExportGuess.of(group, paths);
+    return FeedGuess.find(group, paths).orElseGet(() -> ExportGuess.find(group, paths));
   }
+
+  /** Whether a path gets no column. */
+  boolean omits(String path) {
+    return false;
+  }
+
+  /** Adds the lines that follow the key, and the columns that they need. */
+  void addRules(ContractDraft table) {}
 
   /** The paths that could be a key, likeliest first. */
   static List<String> candidates(FileGroup group, List<String> paths) {

@@ -26,14 +26,14 @@ import java.util.function.Function;
  * one date come again unchanged on the next. Ids that start anew each day, or daily readings, do
  * not. An instance follows one candidate for the key from date to date.
  */
-final class ExportGuess {
+final class ExportGuess extends ChangeGuess {
   /** Of a larger export, the keys whose hash is a multiple of some number stand for all. */
   private static final int MOST_KEYS = 5_000;
 
   private static final int USUAL_DROP_PERCENT = 20;
   private static final int ROOM_PERCENT = 10;
 
-  private final String key;
+  private final String candidate;
   private final List<String> paths;
   private Map<String, Map<String, String>> earlier = Map.of();
   private Map<String, Map<String, String>> rows = new HashMap<>();
@@ -44,12 +44,12 @@ final class ExportGuess {
   private long same;
   private long dropPercent;
 
-  private ExportGuess(String key, List<String> paths) {
-    this.key = key;
+  private ExportGuess(String candidate, List<String> paths) {
+    this.candidate = candidate;
     this.paths = paths;
   }
 
-  static ChangeGuess of(FileGroup group, List<String> paths) {
+  static ChangeGuess find(FileGroup group, List<String> paths) {
     Map<LocalDate, List<BronzeFile>> exports = new TreeMap<>();
     Map<LocalDate, Long> sizes = new HashMap<>();
     for (BronzeFile file : group.files()) {
@@ -58,27 +58,25 @@ final class ExportGuess {
       sizes.merge(date, file.records(), Long::sum);
     }
     if (exports.size() < 2 || exports.containsKey(LocalDate.MIN)) {
-      return ChangeGuess.unkeyed();
+      return new ChangeGuess();
     }
     long oneIn = 1 + Collections.max(sizes.values()) / MOST_KEYS;
     List<ExportGuess> trials =
-        ChangeGuess.candidates(group, paths).stream()
-            .map(key -> new ExportGuess(key, paths))
-            .toList();
+        candidates(group, paths).stream().map(path -> new ExportGuess(path, paths)).toList();
     for (List<BronzeFile> files : exports.values()) {
-      ChangeGuess.read(files, paths, record -> trials.forEach(trial -> trial.add(record, oneIn)));
+      read(files, paths, record -> trials.forEach(trial -> trial.add(record, oneIn)));
       trials.forEach(ExportGuess::endDate);
     }
     return trials.stream()
         .filter(
             trial -> 20 * trial.faults <= trial.seen && trial.shared >= Math.max(1, trial.lacked))
         .findFirst()
-        .map(trial -> trial.guess(Words.quote(group.files().get(0).name()) + " and its like "))
-        .orElse(ChangeGuess.unkeyed());
+        .map(trial -> trial.conclude(Words.quote(group.files().get(0).name()) + " and its like "))
+        .orElseGet(ChangeGuess::new);
   }
 
   private void add(Function<String, String> row, long oneIn) {
-    String value = row.apply(key);
+    String value = row.apply(candidate);
     if (Hashing.murmur3_32_fixed().hashInt(value.hashCode()).asInt() % oneIn == 0) {
 
       seen++;
@@ -108,29 +106,32 @@ final class ExportGuess {
         || rows.values().stream().map(row -> row.get(path)).distinct().count() > 1;
   }
 
-  private ChangeGuess guess(String subject) {
+  private ChangeGuess conclude(String subject) {
     if (2 * same < shared) {
-      return ChangeGuess.unkeyed(
+      doubts.add(
           subject
               + "have the same values of "
-              + Words.quote(key)
+              + Words.quote(candidate)
               + " on each date, in other rows. All are kept. If each date is a full export, give the table \"key\" and \"snapshot\".");
+      return this;
     }
+    key = List.of(candidate);
     String drops =
         " One of them lacks "
             + dropPercent
             + "% of the keys before it, and max_drop allows for that.";
-    String doubt =
+    doubts.add(
         subject
             + "are taken for full exports with the key "
-            + Words.quote(key)
+            + Words.quote(candidate)
             + ", so a key that a later date lacks is deleted."
             + (dropPercent > USUAL_DROP_PERCENT ? drops : "")
-            + " If they hold only what changed, remove \"snapshot\" and \"history\".";
-    return new ChangeGuess(List.of(key), List.of(doubt), path -> false, this::addRules);
+            + " If they hold only what changed, remove \"snapshot\" and \"history\".");
+    return this;
   }
 
-  private void addRules(ContractDraft table) {
+  @Override
+  void addRules(ContractDraft table) {
     String date = table.add("export_date", RecordColumns.FILE_DATE, Typing.of("date"));
     table.rules.add(
         "snapshot: { as_of: " + date + " }  # a key that a later date lacks is deleted");

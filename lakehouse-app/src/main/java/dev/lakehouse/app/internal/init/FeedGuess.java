@@ -3,6 +3,8 @@ package dev.lakehouse.app.internal.init;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Splitter;
+import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
@@ -21,97 +23,209 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Finds the key of a change feed, whose records do not name it. */
-final class FeedGuess {
+/** Finds the key of a change feed, whose records do not name it, and drafts the feed's rules. */
+final class FeedGuess extends ChangeGuess {
   private static final int MOST_ROWS = 100_000;
 
   private static final String WITHOUT_SCHEMA =
       "Debezium's records have no schema here, so a decimal stays Base64, and a date or a time stays a number. Set decimal.handling.mode=string in the connector, and read times with a parser such as epoch_micros.";
 
+  private static final Pattern OWN =
+      Pattern.compile(
+          "schema\\..*|(.*\\.)?(__|_ab_cdc_|_airbyte_(?!data\\.)|_change_type$|_commit_(version|timestamp)$).*");
+
+  /** Apart from Debezium's envelope, a feed's records are rows with a few fields more. */
+  private enum Kind {
+    ENVELOPE,
+    FLATTENED,
+    /** Debezium's, if the transformation that flattens them adds no operation. */
+    REWRITTEN,
+    AIRBYTE,
+    DELTA
+  }
+
+  /** The field that tells a flat feed's deletes, and so its kind. */
+  private static final ImmutableMap<String, Kind> OPERATIONS =
+      ImmutableMap.<String, Kind>builder()
+          .put("__op", Kind.FLATTENED)
+          .put("__deleted", Kind.REWRITTEN)
+          .put("_ab_cdc_deleted_at", Kind.AIRBYTE)
+          .put("_change_type", Kind.DELTA)
+          .buildOrThrow();
+
+  private static final String AIRBYTE_ORDER =
+      "_ab_cdc_cursor _ab_cdc_lsn _ab_cdc_event_serial_no _ab_cdc_updated_at _ab_cdc_log_file _ab_cdc_log_pos";
+
   /**
    * A record of the sample.
    *
-   * @param code Debezium's, or as {@link FlatFeed#codeOf} gives it
+   * @param code as {@link #codeOf} gives it
    * @param place the same for the rows of one snapshot, and for each delivery of a change
    * @param after its values at the paths that could be in the key; empty for a null
    */
   private record Change(
       String code, String place, Map<String, String> after, Map<String, String> before) {}
 
-  private final FileGroup group;
-  private final Optional<FlatFeed> flat;
+  private final Kind kind;
+  private final String operation;
+
+  /** The paths for {@code latest_by}. Debezium's records need none. */
+  private final List<String> order;
+
   private final Optional<FlattenedFeed> flattened;
   private final List<String> candidates;
-  private final List<List<String>> keys = new ArrayList<>();
+  private final List<List<String>> trials = new ArrayList<>();
   private final Set<String> keyPaths = new LinkedHashSet<>();
   private final Map<Change, FeedEvent> events = new LinkedHashMap<>();
   private boolean lacksSchema;
 
-  /** Reads a sample. Without {@code flat}, the records have Debezium's envelope. */
-  FeedGuess(FileGroup group, List<String> paths, Optional<FlatFeed> flat) {
-    this.group = group;
-    this.flat = flat;
-    flattened = flat.flatMap(any -> FlattenedFeed.among(paths.stream()));
-    Predicate<String> isOfFeed = flat.isPresent() ? FlatFeed::adds : Debezium::isOfEnvelope;
-    List<String> own = paths.stream().filter(isOfFeed.negate()).toList();
-    candidates = ChangeGuess.candidates(group, own);
-    candidates.forEach(path -> keys.add(List.of(path)));
-    if (own.size() > 1) {
-      // A later column is more likely to refer to another table than to be the key, so the pair
-      // goes before it.
-      keys.add(1, own.subList(0, 2));
+  /** Empty unless the records, with these paths, are a feed's. */
+  static Optional<ChangeGuess> find(FileGroup group, List<String> paths) {
+    if (FileGroup.isDebezium(group.files().get(0))) {
+      return Optional.of(new FeedGuess(group, paths, Kind.ENVELOPE, "", Debezium.OP));
     }
-    keys.forEach(keyPaths::addAll);
-    List<String> read = new ArrayList<>(keyPaths);
-    if (flat.isPresent()) {
-      paths.stream().filter(isOfFeed).forEach(read::add);
-    } else {
-      Collections.addAll(read, Debezium.EVENT, Debezium.SOURCE, Debezium.SCHEMALESS);
-      keyPaths.forEach(path -> read.add(Debezium.BEFORE + "." + path));
+    for (String prefix : List.of("", "payload.", "_airbyte_data.")) {
+      for (Map.Entry<String, Kind> field : OPERATIONS.entrySet()) {
+        // A sample may have no delete.
+        if (paths.contains(prefix + field.getKey())
+            || (field.getValue() == Kind.AIRBYTE
+                && paths.contains(prefix + "_ab_cdc_updated_at"))) {
+          return Optional.of(new FeedGuess(group, paths, field.getValue(), prefix, field.getKey()));
+        }
+      }
     }
-    ChangeGuess.read(group.files(), read, this::add);
+    return Optional.empty();
   }
 
-  ChangeGuess guess() {
-    List<String> key = findKey();
-    List<String> doubts = new ArrayList<>();
-    boolean ordersItself =
-        flat.isEmpty() && events.values().stream().allMatch(FeedEvent::hasKnownConnector);
-    if (flat.isPresent() && flat.get().order().isEmpty() && flattened.isEmpty()) {
+  private FeedGuess(FileGroup group, List<String> paths, Kind kind, String prefix, String field) {
+    this.kind = kind;
+    operation = prefix + field;
+    String positions = kind == Kind.DELTA ? "_commit_version _commit_timestamp" : AIRBYTE_ORDER;
+    List<String> present =
+        Splitter.on(' ')
+            .splitToStream(positions)
+            .map(prefix::concat)
+            .filter(paths::contains)
+            .toList();
+    order =
+        switch (kind) {
+          case AIRBYTE -> present;
+          case DELTA -> present.stream().limit(1).toList();
+          default -> List.of();
+        };
+    flattened = FlattenedFeed.among(paths.stream()).filter(any -> kind != Kind.ENVELOPE);
+    Predicate<String> isOfFeed =
+        kind == Kind.ENVELOPE ? Debezium::isOfEnvelope : OWN.asMatchPredicate();
+    List<String> own = paths.stream().filter(isOfFeed.negate()).toList();
+    candidates = candidates(group, own);
+    candidates.forEach(path -> trials.add(List.of(path)));
+    if (own.size() > 1) {
+      // A later column more likely refers to another table than is the key, so the pair goes first.
+      trials.add(1, own.subList(0, 2));
+    }
+    trials.forEach(keyPaths::addAll);
+    List<String> wanted = new ArrayList<>(keyPaths);
+    if (kind == Kind.ENVELOPE) {
+      Collections.addAll(wanted, Debezium.EVENT, Debezium.SOURCE, Debezium.SCHEMALESS);
+      keyPaths.forEach(path -> wanted.add(Debezium.BEFORE + "." + path));
+    } else {
+      paths.stream().filter(isOfFeed).forEach(wanted::add);
+    }
+    read(group.files(), wanted, this::add);
+    key = findKey();
+    addDoubts(group.files().get(0));
+  }
+
+  private void addDoubts(BronzeFile first) {
+    doubts.add("The changes in " + Words.quote(first.name()) + verdict());
+    if (kind != Kind.ENVELOPE && order.isEmpty() && flattened.isEmpty()) {
       doubts.add(
           "They have no position or time, so the order of the files and of their lines decides.");
     }
-    if (lacksSchema
-        || (flat.filter(FlatFeed::isDebezium).isPresent() && group.files().get(0).isJson())) {
+    if (lacksSchema || ((kind == Kind.FLATTENED || kind == Kind.REWRITTEN) && first.isJson())) {
       doubts.add(WITHOUT_SCHEMA);
     }
-    if (flat.isEmpty() && !ordersItself) {
+    if (kind == Kind.ENVELOPE && !ordersItself()) {
       doubts.add(
           "The order of their connector is not known. Name the columns that have its position in \"latest_by\".");
     }
-    List<String> comments = new ArrayList<>(Lists.transform(doubts, YamlText::comment));
-    Predicate<String> omits = path -> flat.filter(feed -> feed.omits(path)).isPresent();
-    if (ordersItself && !key.isEmpty()) {
-      comments.add("# history: true  # keeps each version of a row");
-      omits = Debezium::isOfEnvelope;
+  }
+
+  private boolean ordersItself() {
+    return kind == Kind.ENVELOPE && events.values().stream().allMatch(FeedEvent::hasKnownConnector);
+  }
+
+  /** Leaves out an envelope that no rule needs, and the schema beside a payload. */
+  @Override
+  boolean omits(String path) {
+    return (Debezium.isOfEnvelope(path) && !key.isEmpty() && ordersItself())
+        || (operation.startsWith("payload.") && path.startsWith("schema."));
+  }
+
+  @Override
+  void addRules(ContractDraft table) {
+    if (kind != Kind.ENVELOPE) {
+      addFlatRules(table);
     }
-    doubts.add(0, "The changes in " + Words.quote(group.files().get(0).name()) + verdictOn(key));
-    Consumer<ContractDraft> rules = table -> flat.ifPresent(feed -> feed.addRules(table));
-    return new ChangeGuess(
-        key, doubts, omits, rules.andThen(table -> table.rules.addAll(comments)));
+    doubts.stream().skip(1).map(YamlText::comment).forEach(table.rules::add);
+    if (ordersItself()) {
+      table.rules.add("# history: true  # keeps each version of a row");
+    }
+  }
+
+  /** Names a flat feed's order and deletes, and reads its fields as those rules need them. */
+  private void addFlatRules(ContractDraft table) {
+    if (table.namesOf(operation).isEmpty()) {
+      table.add(SafeNames.of(operation), operation, Typing.TEXT);
+    }
+    table.retype(
+        operation::equals,
+        drafted ->
+            kind == Kind.AIRBYTE
+                ? (drafted.isText() ? Typing.TEXT : drafted).with("may_be_absent", true)
+                : Typing.of(kind == Kind.REWRITTEN ? "boolean" : "string"));
+    // A snapshot's row has no place in the log.
+    table.retype(
+        path -> path.matches(".*_ab_cdc_(event_serial_no|log_file|log_pos)"),
+        drafted -> drafted.with("backfill", drafted.isText() ? "'0'" : "0"));
+    table.retype(path -> path.matches(".*__(source_)?snapshot"), drafted -> Typing.TEXT);
+    String column = table.namesOf(operation).get(0);
+    List<String> latestBy =
+        new ArrayList<>(Lists.transform(order, path -> table.namesOf(path).get(0)));
+    if (kind == Kind.DELTA && order.isEmpty()) {
+      // Only an order can put a pre-image first.
+      table.rules.add("delete_when: " + column + " = 'delete'");
+      table.rules.add("ignore_when: " + column + " = 'update_preimage'");
+      return;
+    }
+    if (kind == Kind.DELTA) {
+      String goesLast = column + " in ('insert', 'update_postimage')";
+      latestBy.add(table.add("goes_last", Typing.of("boolean").with("sql", goesLast)));
+    }
+    if (!latestBy.isEmpty()) {
+      table.rules.add("latest_by: " + YamlText.value(latestBy));
+    }
+    String deletes =
+        switch (kind) {
+          case FLATTENED -> column + " = 'd'";
+          case AIRBYTE -> column + " is not null";
+          // A pre-image as a delete ends a key that an update has left.
+          case DELTA -> column + " in ('delete', 'update_preimage')";
+          default -> column;
+        };
+    table.rules.add("delete_when: " + deletes);
   }
 
   /** Returns the database's tables that a file's events name; none unless they are Debezium's. */
   static Set<String> tablesIn(BronzeFile file) {
     Set<String> tables = new HashSet<>();
-    List<BronzeFile> read = FileGroup.isDebezium(file) ? List.of(file) : List.of();
-    ChangeGuess.read(
-        read, List.of(Debezium.EVENT), row -> tableOf(eventOf(row)).forEach(tables::add));
+    List<BronzeFile> files = FileGroup.isDebezium(file) ? List.of(file) : List.of();
+    read(files, List.of(Debezium.EVENT), row -> tableOf(eventOf(row)).forEach(tables::add));
     return tables;
   }
 
@@ -133,20 +247,31 @@ final class FeedGuess {
         flattened
             .map(fields -> fields.eventOf(row::apply, /* isTombstone= */ false, -1, 0))
             .orElseGet(() -> eventOf(row));
-    String code = flat.map(feed -> feed.codeOf(row)).orElse(event.isArrival() ? "c" : event.op());
-    List<String> order = flat.map(FlatFeed::order).orElse(List.of(Debezium.SOURCE));
+    List<String> positions = kind == Kind.ENVELOPE ? List.of(Debezium.SOURCE) : order;
     String place =
         event.isSnapshot() && !event.mark().isEmpty()
             ? event.mark()
-            : event.isPlaced() ? event.id() : order.stream().map(row).collect(joining("\t"));
+            : event.isPlaced() ? event.id() : positions.stream().map(row).collect(joining("\t"));
     Map<String, String> after = Maps.toMap(keyPaths, row::apply);
     Map<String, String> before =
         new HashMap<>(Maps.asMap(keyPaths, path -> row.apply(Debezium.BEFORE + "." + path)));
     before.replaceAll((path, value) -> value.isEmpty() ? row.apply(path) : value);
+    String code = codeOf(event, row.apply(operation).strip());
     events.putIfAbsent(new Change(code, place, after, before), event);
   }
 
-  private String verdictOn(List<String> key) {
+  /** Returns Debezium's code for a record, or "?" for any row that is there. */
+  private String codeOf(FeedEvent event, String text) {
+    return switch (kind) {
+      case ENVELOPE -> event.isArrival() ? "c" : event.op();
+      case FLATTENED -> text;
+      case REWRITTEN -> text.equalsIgnoreCase("true") ? "d" : "?";
+      case AIRBYTE -> text.isEmpty() ? "?" : "d";
+      case DELTA -> text.matches("insert|update_postimage") ? "c" : "d";
+    };
+  }
+
+  private String verdict() {
     if (!key.isEmpty()) {
       return " are applied by the key "
           + Words.some(key)
@@ -156,7 +281,7 @@ final class FeedGuess {
             ? " do not show their key."
             : " are of several tables, whose keys would clash. Make the table's name part of the key.")
         + " Each is a row for now. To apply them, give the table a \"key\""
-        + (flat.isEmpty() ? "." : ", \"latest_by\" and \"delete_when\".");
+        + (kind == Kind.ENVELOPE ? "." : ", \"latest_by\" and \"delete_when\".");
   }
 
   private boolean isOfOneTable() {
@@ -172,7 +297,7 @@ final class FeedGuess {
         isInOrder ? FeedOrder.sort(landed, change -> requireNonNull(events.get(change))) : landed;
     List<Change> deletes = changes.stream().filter(change -> change.code().equals("d")).toList();
     List<List<String>> possible =
-        keys.stream()
+        trials.stream()
             .filter(key -> isOfOneTable() && isOncePerSnapshot(key, changes))
             .filter(key -> isAlwaysThere(key, changes) && isAlwaysThere(key, deletes))
             .toList();
@@ -198,7 +323,7 @@ final class FeedGuess {
   }
 
   private static boolean isNamedId(List<String> key) {
-    return key.size() == 1 && ChangeGuess.nameOf(key.get(0)).matches("id|uuid");
+    return key.size() == 1 && nameOf(key.get(0)).matches("id|uuid");
   }
 
   private static boolean isOncePerSnapshot(List<String> key, List<Change> changes) {

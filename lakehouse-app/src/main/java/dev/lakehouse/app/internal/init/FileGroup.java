@@ -114,7 +114,11 @@ record FileGroup(String name, List<BronzeFile> files, List<Path> paths, Map<Stri
             paths.add(folder);
           }
         });
-    Optional<Path> glob = paths.isEmpty() ? DatedGlob.of(left, folders) : Optional.empty();
+    Optional<Path> glob =
+        folders.entrySet().stream()
+            .filter(folder -> paths.isEmpty() && folder.getValue().containsAll(left))
+            .findFirst()
+            .flatMap(folder -> FileSeries.globOf(left, folder.getKey(), folder.getValue()));
     paths.addAll(glob.map(Set::of).orElse(left));
     // A source names its files from the folder that holds all its paths.
     Path base = paths.get(0);
@@ -218,7 +222,7 @@ record FileGroup(String name, List<BronzeFile> files, List<Path> paths, Map<Stri
   }
 
   private static List<String> seriesOf(BronzeFile file) {
-    return SeriesName.of(file.copy() + "/" + partOf(file));
+    return FileSeries.wordsOf(file.copy() + "/" + partOf(file));
   }
 
   private static String partOf(BronzeFile file) {

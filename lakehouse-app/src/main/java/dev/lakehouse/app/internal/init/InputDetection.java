@@ -4,7 +4,6 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.detect.FormatDetector;
 import dev.lakehouse.bronze.internal.format.Dialect;
@@ -27,8 +26,7 @@ import java.util.Set;
  * Detects the schemas of files for a draft. Unlike a source, it finds their {@code records} by
  * itself, and reads every sheet.
  */
-final class InputDetection {
-  private InputDetection() {}
+record InputDetection(String name, Path path, Map<String, Object> keys) {
 
   /** {@code files} have the names to show, and {@code keys} are those that the user set. */
   static List<BronzeFile> of(Map<Path, String> files, Map<String, Object> keys) {
@@ -37,19 +35,19 @@ final class InputDetection {
         options.records().isEmpty()
             && options.format().orElse("json").matches("jsonl?|xml")
             && !options.syntax().splitsFields();
-    Map<String, List<String>> arrays = new LinkedHashMap<>();
+    Map<Path, List<String>> arrays = new LinkedHashMap<>();
+    FormatDetector detector = new FormatDetector(options);
     List<BronzeFile> found = new ArrayList<>();
     String name = "";
     try {
       for (Map.Entry<Path, String> file : files.entrySet()) {
         name = file.getValue();
-        arrays.put(
-            name, mayWrap ? new FormatDetector(options).recordPaths(file.getKey()) : List.of());
+        arrays.put(file.getKey(), mayWrap ? detector.recordPaths(file.getKey()) : List.of());
       }
       Set<String> known = arrays.values().stream().flatMap(List::stream).collect(toImmutableSet());
-      for (Map.Entry<Path, String> file : files.entrySet()) {
-        name = file.getValue();
-        found.addAll(detect(name, file.getKey(), keys, requireNonNull(arrays.get(name)), known));
+      for (Map.Entry<Path, List<String>> file : arrays.entrySet()) {
+        name = requireNonNull(files.get(file.getKey()));
+        found.addAll(new InputDetection(name, file.getKey(), keys).detect(file.getValue(), known));
       }
     } catch (IOException e) {
       throw LakehouseException.failed(UnreadableFile.explain(name, e), e);
@@ -57,29 +55,26 @@ final class InputDetection {
     return found;
   }
 
-  private static List<BronzeFile> detect(
-      String name, Path path, Map<String, Object> keys, List<String> own, Set<String> known)
-      throws IOException {
+  /** {@code own} are the paths of its arrays of records, and {@code known} those of all files. */
+  private List<BronzeFile> detect(List<String> own, Set<String> known) throws IOException {
     // The fields of a Debezium schema look like a document's records.
     List<BronzeFile> plain =
         own.stream().allMatch(array -> array.startsWith("schema."))
             ? BronzeFile.inPlace(name, path, ReadOptionsLoader.of(keys))
             : List.of();
     if (!plain.isEmpty() && looksLikeDebezium(plain.get(0))) {
-      return BronzeFile.inPlace(name, path, with(keys, "unwrap", "debezium"));
+      return with("unwrap", "debezium");
     }
     List<BronzeFile> wrapped = new ArrayList<>();
     for (String array : own) {
-      wrapped.addAll(BronzeFile.inPlace(name, path, with(keys, "records", array)));
+      wrapped.addAll(with("records", array));
     }
 
     if (!plain.isEmpty()
         && plain.get(0).format() == Dialect.Format.XLSX
         && !keys.containsKey("sheet")) {
       List<BronzeFile> sheets =
-          BronzeFile.inPlace(name, path, with(keys, "sheet", "*")).stream()
-              .filter(sheet -> !sheet.header().isEmpty())
-              .toList();
+          with("sheet", "*").stream().filter(sheet -> !sheet.header().isEmpty()).toList();
       return sheets.size() > 1 ? sheets : plain;
     }
     // In a last page, the array may be too short to show what it is.
@@ -87,7 +82,7 @@ final class InputDetection {
         || ((plain.get(0).isJson() || plain.get(0).isXml()) && plain.get(0).records() == 1)) {
       for (String array : Sets.difference(known, Set.copyOf(own))) {
         try {
-          wrapped.addAll(BronzeFile.inPlace(name, path, with(keys, "records", array)));
+          wrapped.addAll(with("records", array));
         } catch (UnreadableFile lacksIt) {
           // Then it is another kind of document.
         }
@@ -109,8 +104,9 @@ final class InputDetection {
     return false;
   }
 
-  private static ReadOptions with(Map<String, Object> keys, String key, String value) {
-    return ReadOptionsLoader.of(
-        ImmutableMap.<String, Object>builder().putAll(keys).put(key, value).buildKeepingLast());
+  private List<BronzeFile> with(String key, String value) throws IOException {
+    Map<String, Object> all = new LinkedHashMap<>(keys);
+    all.put(key, value);
+    return BronzeFile.inPlace(name, path, ReadOptionsLoader.of(all));
   }
 }

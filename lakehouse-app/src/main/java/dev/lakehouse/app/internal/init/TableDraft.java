@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * Finds the fields of a group of files, or of the elements of an array in their records, and reads
@@ -93,10 +94,10 @@ final class TableDraft {
     array.ifPresent(any -> fields.put(RecordColumns.INDEX, POSITION.named("position")));
     Map<String, Shape> parts = shape.columns();
     List<String> plain = List.copyOf(Maps.filterValues(parts, part -> !part.isTable()).keySet());
-    ChangeGuess changes = depth > 0 ? ChangeGuess.unkeyed() : ChangeGuess.of(group, plain);
+    ChangeGuess changes = depth > 0 ? new ChangeGuess() : ChangeGuess.of(group, plain);
     // The elements of a row that changes would pile up in a table of their own, so they stay in the
     // row.
-    boolean explodes = depth < DEEPEST_ARRAY && changes.key().isEmpty();
+    boolean explodes = depth < DEEPEST_ARRAY && changes.key.isEmpty();
     Map<String, Shape> tables = Maps.filterValues(parts, part -> explodes && part.isTable());
     boolean hasOtherColumns = tables.size() < parts.size() + depth;
     parts.forEach(
@@ -105,7 +106,7 @@ final class TableDraft {
             fields.put(prefix + path, fieldOf(path, part));
           }
         });
-    fields.keySet().removeIf(changes.omits());
+    fields.keySet().removeIf(changes::omits);
     periods = depth > 0 ? Optional.empty() : Periods.among(List.copyOf(fields.keySet()));
     for (BronzeFile file : group.files()) {
       read(file);
@@ -117,12 +118,12 @@ final class TableDraft {
           .removeIf(
               field -> field.getKey().matches("column_[0-9]+|#") && field.getValue().isEmpty());
     }
-    doubts.addAll(changes.doubts());
+    doubts.addAll(changes.doubts);
     addGate();
-    addColumns(changes.key());
-    if (!changes.key().isEmpty()) {
-      contract.rules.add(contract.keyOf(changes.key()) + "  # a guess");
-      changes.rules().accept(contract);
+    addColumns(changes.key);
+    if (!changes.key.isEmpty()) {
+      contract.rules.add(contract.keyOf(changes.key) + "  # a guess");
+      changes.addRules(contract);
     }
     Map<String, ColumnGuess> ownersBelow = new LinkedHashMap<>(owners);
     if (array.isPresent()) {
@@ -190,13 +191,10 @@ final class TableDraft {
   private Map<String, ColumnGuess> identity(Map<String, ColumnGuess> plain) {
     List<Map.Entry<String, ColumnGuess>> ranked = new ArrayList<>();
     for (String pattern : IDENTITIES) {
-      for (Map.Entry<String, ColumnGuess> field : plain.entrySet()) {
-        String path = field.getKey();
-        if (path.matches(pattern)
-            || (!path.contains(".") && field.getValue().name.matches(pattern))) {
-          ranked.add(field);
-        }
-      }
+      Predicate<String> isNamed =
+          path ->
+              path.matches(pattern) || (!path.contains(".") && SafeNames.of(path).matches(pattern));
+      ranked.addAll(Maps.filterKeys(plain, isNamed::test).entrySet());
     }
     if (ranked.isEmpty()) {
       return Map.of();

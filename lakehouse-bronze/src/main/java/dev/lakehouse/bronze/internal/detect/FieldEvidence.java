@@ -25,7 +25,7 @@ final class FieldEvidence {
   private final int quote;
   private final boolean typed;
   private final ColumnEvidence[] columns;
-  private boolean sawDumpedNull;
+  boolean sawDumpedNull;
 
   /**
    * {@code typed} says that the file stores numbers as numbers, which have been written with a
@@ -63,10 +63,6 @@ final class FieldEvidence {
       }
       from = to + 1;
     }
-  }
-
-  boolean sawDumpedNull() {
-    return sawDumpedNull;
   }
 
   Map<String, Verdict> verdicts() {

@@ -1,16 +1,23 @@
 package dev.lakehouse.bronze.internal.detect;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.google.common.base.CharMatcher;
+import dev.lakehouse.bronze.internal.detect.Grid.Row;
 import dev.lakehouse.bronze.internal.format.csv.CellKind;
 import dev.lakehouse.bronze.internal.format.csv.RecordScanner;
 import dev.lakehouse.bronze.internal.format.csv.Shapes;
 import dev.lakehouse.bronze.internal.format.csv.TableScanner;
+import dev.lakehouse.core.internal.notation.Cell;
+import dev.lakehouse.core.internal.notation.Numeral;
 import java.nio.charset.Charset;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /**
  * Finds the total and the notes at a table's end that are as wide as its records. It is shown every
@@ -36,6 +43,9 @@ final class Footer {
           "\\([0-9,.]+ (?:rows?|row\\(s\\)|zeilen?|lignes?|filas?|righe|linhas?)(?: affected)?\\)|[0-9,.]+ (?:rows?|record\\(s\\)) (?:selected|in set).*");
 
   private static final int MOST_TOTALS = 5;
+
+  /** Fewer numbers add up by chance. */
+  private static final int LEAST_TERMS = 3;
 
   /** More blank lines than this are a habit of the file, and set nothing off. */
   private static final int MOST_GAPS = 3;
@@ -165,7 +175,7 @@ final class Footer {
     return !cell.isBlank() && NO_VALUE.matcher(cell).matches();
   }
 
-  static boolean namesATotal(String cell) {
+  private static boolean namesATotal(String cell) {
     return TOTAL.matcher(cell.strip().toLowerCase(Locale.ROOT)).matches();
   }
 
@@ -204,5 +214,39 @@ final class Footer {
     return (dataRecords > 1 || sawRowCount) && (totals <= 1 || totals == lastLabels.size())
         ? start
         : 0;
+  }
+
+  /** Notices a total without a label that says so, in a table that the grid has whole. */
+  static boolean endsWithItsSums(Grid grid, List<Row> body) {
+    if (grid.cut()
+        || grid.isFull()
+        || body.size() <= LEAST_TERMS
+        || body.stream().anyMatch(row -> row.width() != body.get(0).width())) {
+      return false;
+    }
+    List<String> last = body.get(body.size() - 1).cells();
+    int[] numbers =
+        IntStream.range(0, last.size()).filter(i -> numberIn(last.get(i)) != 0).toArray();
+    return numbers.length > 0
+        && numbers[0] > 0
+        && !namesATotal(last.get(0))
+        && Arrays.stream(numbers).allMatch(column -> addsUp(body, column));
+  }
+
+  private static boolean addsUp(List<Row> body, int column) {
+    double[] numbers =
+        body.stream()
+            .mapToDouble(row -> column < row.cells().size() ? numberIn(row.cells().get(column)) : 0)
+            .filter(number -> number != 0)
+            .toArray();
+    int last = numbers.length - 1;
+    return last >= LEAST_TERMS
+        && Math.abs(Arrays.stream(numbers, 0, last).sum() / numbers[last] - 1) < 1e-9;
+  }
+
+  private static double numberIn(String cell) {
+    Numeral numeral = Numeral.of(Cell.strip(cell));
+    return Double.parseDouble(
+        requireNonNullElse(numeral.withPoint(), requireNonNullElse(numeral.withComma(), "0")));
   }
 }

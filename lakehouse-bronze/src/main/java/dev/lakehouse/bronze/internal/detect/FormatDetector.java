@@ -1,11 +1,13 @@
 package dev.lakehouse.bronze.internal.detect;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import dev.lakehouse.bronze.internal.format.Container;
 import dev.lakehouse.bronze.internal.format.Container.Packing;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.FileSchema;
+import dev.lakehouse.bronze.internal.format.columnar.ColumnarRows;
 import dev.lakehouse.bronze.internal.unpack.Archive;
 import dev.lakehouse.bronze.internal.unpack.EncodingSample;
 import dev.lakehouse.bronze.internal.unpack.Encodings;
@@ -27,15 +29,13 @@ import java.util.Optional;
 
 /**
  * Reads a file through to find how it is written, count its records and mark where tasks can start.
+ *
+ * @param encodings those that need no guess, by the name of a member
  */
-public final class FormatDetector {
+public record FormatDetector(ReadOptions options, long markSpacing, Map<String, String> encodings) {
   private static final long MARK_SPACING = 8L << 20;
   static final int HEAD = 64 << 10;
   private static final List<String> TEXT_FORMATS = List.of("csv", "tsv", "json", "jsonl", "xml");
-
-  private final ReadOptions options;
-  private final long markSpacing;
-  private final Map<String, String> encodings;
 
   public FormatDetector(ReadOptions options) {
     this(options, MARK_SPACING);
@@ -44,12 +44,6 @@ public final class FormatDetector {
   /** A detector that marks a record every {@code markSpacing} bytes. */
   public FormatDetector(ReadOptions options, long markSpacing) {
     this(options, markSpacing, Map.of());
-  }
-
-  private FormatDetector(ReadOptions options, long markSpacing, Map<String, String> encodings) {
-    this.options = options;
-    this.markSpacing = markSpacing;
-    this.encodings = encodings;
   }
 
   /** Returns a detector for a file that has landed, which keeps the encodings that it had then. */
@@ -88,7 +82,7 @@ public final class FormatDetector {
           switch (signature) {
             case TEXT -> detectText(name, pass, head, in);
             case PARQUET, ORC, AVRO ->
-                ColumnarDetector.run(pass, Dialect.Format.valueOf(signature.name()));
+                detectColumnar(pass, Dialect.Format.valueOf(signature.name()));
             case EXTRACT -> ExtractDetector.run(pass);
             case GZIP, ZSTD, BZIP2, ZIP, XLS -> detectPacked(name, pass, notes);
           };
@@ -182,6 +176,24 @@ public final class FormatDetector {
     };
   }
 
+  /** Every row is checked, so that a damaged file is refused before it lands. */
+  private static FileSchema detectColumnar(Pass pass, Dialect.Format format) throws IOException {
+    try (ColumnarRows rows = ColumnarRows.open(pass.file, format)) {
+      pass.checkColumns(rows.columns().size(), "it has", "column");
+      TreeEvidence evidence = new TreeEvidence(pass);
+      rows.passOverTypedColumns();
+      while (rows.next()) {
+        pass.addUnmarked();
+        evidence.add(requireNonNull(rows.object()), rows.line());
+      }
+      return evidence.schema(Dialect.of(format), rows.columns()).withMarks(rows.marks());
+    } catch (IOException | RuntimeException e) {
+      throw UnreadableFile.damaged(
+          format == Dialect.Format.ORC ? "ORC" : format == Dialect.Format.AVRO ? "Avro" : "Parquet",
+          e);
+    }
+  }
+
   private FileSchema detectPacked(String name, Pass pass, List<String> notes) throws IOException {
     Container packed = pass.container;
     try (InputStream in = packed.unpack(pass.file, options.limits(), notes::add)) {
@@ -189,7 +201,7 @@ public final class FormatDetector {
       Signature inner = pass.isOfSheet() ? Signature.TEXT : Signature.of(head);
       if (inner != Signature.TEXT) {
         throw new UnreadableFile(
-            "what is packed is itself " + inner.description() + ". Unpack it first.");
+            "what is packed is itself " + inner.description + ". Unpack it first.");
       }
       return detectText(nameOf(packed, name), pass, head, in);
     } catch (UnreadableFile e) {
@@ -233,7 +245,7 @@ public final class FormatDetector {
     if (other.isPresent()) {
       throw new UnreadableFile(
           "it is "
-              + found.description()
+              + found.description
               + ", but \"format\" is "
               + other.get()
               + ". Remove the key, or narrow \"files\".");

@@ -84,20 +84,20 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
 
   static Grid of(Sample sample, Syntax syntax) throws IOException {
     SplitOffset start = sample.start();
-    ByteWindow window = ByteWindow.of(sample.bytes(), (int) start.offset());
+    ByteWindow window = ByteWindow.of(sample.bytes, (int) start.offset());
     RecordScanner scanner =
-        RecordScanner.upTo(sample.limits().columns() + 1, window, start.line(), syntax);
+        RecordScanner.upTo(sample.options.limits().columns() + 1, window, start.line(), syntax);
     List<Row> rows = new ArrayList<>();
     long expectedLine = start.line();
     long cells = 0;
     while (rows.size() < MOST_ROWS
         && (cells < MOST_CELLS || rows.size() < LEAST_ROWS)
         && scanner.next()) {
-      if (!sample.isComplete() && scanner.isLastAtHand()) {
+      if (!sample.isComplete && scanner.isLastAtHand()) {
         break;
       }
       SplitOffset at = new SplitOffset(scanner.offset(), scanner.line());
-      List<String> fields = scanner.cells(sample.charset());
+      List<String> fields = scanner.cells(sample.charset);
       Row row =
           new Row(
               at,
@@ -114,7 +114,7 @@ record Grid(Syntax syntax, List<Grid.Row> rows, boolean cut) {
         expectedLine = row.end().line();
       }
     }
-    return new Grid(syntax, rows, !sample.isComplete()).mended();
+    return new Grid(syntax, rows, !sample.isComplete).mended();
   }
 
   /**

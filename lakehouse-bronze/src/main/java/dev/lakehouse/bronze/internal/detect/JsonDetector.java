@@ -23,7 +23,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Recognizes JSON, and detects its schema. Its header is the top-level keys of all its records. */
-final class JsonDetector {
+record JsonDetector(Pass pass, Sample sample) {
   private static final Pattern NAME =
       Pattern.compile(".*\\.(json|jsonl|ndjson)", Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
   private static final Pattern START =
@@ -33,18 +33,9 @@ final class JsonDetector {
   private static final Pattern PAGE_FACTS =
       Pattern.compile("\\s*+\\[\\s*+\\{[^\\[\\]{}]*+}\\s*+,(?=\\s*+\\[\\s*+\\{)");
 
-  private final Pass pass;
-  private final ReadOptions options;
-  private final Sample sample;
-
-  JsonDetector(Pass pass, Sample sample) {
-    this.pass = pass;
-    this.sample = sample;
-    options = pass.options;
-  }
-
   /** Whether the text is JSON by the options, by its name or by its first bytes. */
   boolean recognizes(String name) throws UnreadableFile {
+    ReadOptions options = pass.options;
     String text = sample.text();
     boolean delimitedByOptions =
         options.syntax().splitsFields()
@@ -71,7 +62,8 @@ final class JsonDetector {
   }
 
   FileSchema run() throws IOException {
-    Dialect dialect = dialect().withDebezium(options.unwrapsDebezium());
+    ReadOptions options = pass.options;
+    Dialect dialect = dialect(options).withDebezium(options.unwrapsDebezium());
     Dialect.Wrapper wrapper = dialect.wrapper();
     sample.endLinesAtReturns(options.syntax().returnsEndLines().orElse(sample.hasLoneReturns()));
     SplitOffset start = wrapper == null ? pastPageFacts() : sample.start();
@@ -117,7 +109,7 @@ final class JsonDetector {
     return evidence.schema(dialect, keys);
   }
 
-  private Dialect dialect() throws IOException {
+  private Dialect dialect(ReadOptions options) throws IOException {
     String text = sample.text();
     Dialect json = Dialect.of(Dialect.Format.JSON);
     String format = options.format().orElse("json");
@@ -192,7 +184,7 @@ final class JsonDetector {
   }
 
   private List<String> recordPaths() throws IOException {
-    return RecordPaths.in(new StringReader(sample.decoded()), options.limits());
+    return RecordPaths.in(new StringReader(sample.decoded()), pass.options.limits());
   }
 
   /**

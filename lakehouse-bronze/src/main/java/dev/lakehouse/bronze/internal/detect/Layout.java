@@ -192,9 +192,10 @@ final class Layout {
     } else if (otherHeader.isPresent()) {
       endLine = otherHeader.get().line();
       pass.note("a header with other names follows, so " + TableDetector.anotherTable(endLine));
-    } else if (Sums.endsWithItsSums(grid, body)) {
+    } else if (Footer.endsWithItsSums(grid, body)) {
       Row last = body.get(body.size() - 1);
-      boolean isTotal = !Sums.couldBeChance(last);
+      // A record with a name of its own may equal the sums by accident, also in several columns.
+      boolean isTotal = last.first().isBlank();
       endLine = isTotal ? last.line() : 0;
       pass.note(
           "its last record, on line "

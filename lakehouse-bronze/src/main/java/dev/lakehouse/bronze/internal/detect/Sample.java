@@ -9,7 +9,6 @@ import dev.lakehouse.bronze.internal.format.SplitOffset;
 import dev.lakehouse.bronze.internal.format.workbook.SheetText;
 import dev.lakehouse.bronze.internal.unpack.LoneReturns;
 import dev.lakehouse.bronze.internal.unpack.UnreadableFile;
-import dev.lakehouse.core.internal.pipeline.ReadLimits;
 import dev.lakehouse.core.internal.pipeline.ReadOptions;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -45,15 +44,15 @@ final class Sample {
 
   private final Pass pass;
   private final InputStream rest;
-  private final Charset charset;
+  final Charset charset;
   private final char lineEnd;
-  private final ReadOptions options;
+  final ReadOptions options;
   private byte[] original;
 
   /** The original bytes, or those with line feeds for lone carriage returns. */
-  private byte[] bytes;
+  byte[] bytes;
 
-  private boolean complete;
+  boolean isComplete;
   private boolean returnsEndLines;
 
   Sample(InputStream in, Pass pass) throws IOException {
@@ -64,13 +63,13 @@ final class Sample {
     rest = in;
     original = in.readNBytes(SIZE);
     bytes = original;
-    complete = original.length < SIZE;
+    isComplete = original.length < SIZE;
   }
 
   /** Reads on until there are lines enough to compare, however wide they are. */
   void grow() throws IOException {
     int skipped = options.lines().skipped().orElse(0);
-    while (!complete) {
+    while (!isComplete) {
       long lines = -skipped;
       for (int i = 1; i < original.length && lines < ENOUGH_LINES; i++) {
         lines += isLineEnd(original[i]) && !isLineEnd(original[i - 1]) ? 1 : 0;
@@ -80,7 +79,7 @@ final class Sample {
         break;
       }
       byte[] more = rest.readNBytes(original.length);
-      complete = more.length < original.length;
+      isComplete = more.length < original.length;
       original = Bytes.concat(original, more);
     }
     bytes = original;
@@ -108,7 +107,7 @@ final class Sample {
 
   boolean hasLoneReturns() {
     Matcher lone = LONE_RETURN.matcher(new String(original, ISO_8859_1));
-    return lone.find() && (complete || lone.end() < original.length);
+    return lone.find() && (isComplete || lone.end() < original.length);
   }
 
   /** Whether a line feed stands outside double quotes, other than as the last byte. */
@@ -121,22 +120,6 @@ final class Sample {
       }
     }
     return false;
-  }
-
-  byte[] bytes() {
-    return bytes;
-  }
-
-  Charset charset() {
-    return charset;
-  }
-
-  ReadLimits limits() {
-    return options.limits();
-  }
-
-  boolean isComplete() {
-    return complete;
   }
 
   /**
@@ -173,7 +156,7 @@ final class Sample {
   List<String> lines() {
     List<String> lines =
         Splitter.on('\n').splitToStream(decoded()).map(String::stripTrailing).toList();
-    return complete ? lines : lines.subList(0, lines.size() - 1);
+    return isComplete ? lines : lines.subList(0, lines.size() - 1);
   }
 
   void refuseIfNoText() throws UnreadableFile {

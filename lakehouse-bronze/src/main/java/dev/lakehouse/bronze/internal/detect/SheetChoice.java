@@ -29,10 +29,9 @@ final class SheetChoice {
       throws IOException {
     Workbook.checkSizes(file, options.limits());
     try (Workbook workbook = Workbook.open(file, options.limits())) {
-      List<Workbook.Sheet> sheets = workbook.sheets();
       return options.sheet().isPresent()
-          ? named(options.sheet().get(), sheets)
-          : List.of(first(workbook, sheets, notes));
+          ? named(options.sheet().get(), workbook.sheets())
+          : List.of(first(workbook, notes));
     } catch (IOException | RuntimeException e) {
       throw UnreadableFile.damaged(Workbook.KIND, e);
     }
@@ -67,9 +66,9 @@ final class SheetChoice {
     }
   }
 
-  private static Container first(
-      Workbook workbook, List<Workbook.Sheet> sheets, Consumer<String> notes) throws IOException {
-    List<Workbook.Sheet> visible = sheets.stream().filter(Workbook.Sheet::isVisible).toList();
+  private static Container first(Workbook workbook, Consumer<String> notes) throws IOException {
+    List<Workbook.Sheet> visible =
+        workbook.sheets().stream().filter(Workbook.Sheet::isVisible).toList();
     if (visible.isEmpty()) {
       throw new UnreadableFile(
           "it has no visible sheet of cells. Name a hidden one with \"sheet\".");

@@ -38,7 +38,7 @@ enum Signature {
           "4152524f573100", "an Arrow file. Save it as Parquet.",
           "53514c69746520666f726d6174203300", "an SQLite database. Export its table as CSV.");
 
-  private final String description;
+  final String description;
 
   /** A regular expression for the first bytes, written in hexadecimal. */
   private final String hexStart;
@@ -59,9 +59,5 @@ enum Signature {
         .filter(kind -> kind != TEXT && Pattern.compile(kind.hexStart).matcher(hex).lookingAt())
         .findFirst()
         .orElse(TEXT);
-  }
-
-  String description() {
-    return description;
   }
 }

@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -14,7 +13,7 @@ import java.util.stream.Stream;
  * Tries the usual syntaxes on a sample, and takes the one that gives the most regular table with
  * the cleanest cells.
  */
-final class SyntaxSearch {
+record SyntaxSearch(Sample sample, String name, ReadOptions.Syntax given) {
   private static final String USUAL = "\t;|,";
 
   /**
@@ -36,16 +35,6 @@ final class SyntaxSearch {
 
   /** Scales the score of the delimiter that the file's name suggests. */
   private static final double NAME_BONUS = 1.3;
-
-  private final Sample sample;
-  private final String name;
-  private final ReadOptions.Syntax given;
-
-  SyntaxSearch(Sample sample, String name, ReadOptions.Syntax given) {
-    this.sample = sample;
-    this.name = name.toLowerCase(Locale.ROOT);
-    this.given = given;
-  }
 
   /** Finds the syntax, and settles the sample's line ends. */
   SyntaxTrial run() throws IOException {
@@ -164,8 +153,7 @@ final class SyntaxSearch {
   }
 
   private double score(SyntaxTrial trial, long earliestStart) {
-    boolean suitsName =
-        trial.syntax().delimiter() == '\t' && (name.endsWith(".tsv") || name.endsWith(".tab"));
+    boolean suitsName = trial.syntax().delimiter() == '\t' && name.matches("(?is).*\\.(tsv|tab)");
     return trial.quality()
         * (suitsName ? NAME_BONUS : 1)
         * (trial.steadyFrom() > earliestStart ? LATE_START_PENALTY : 1);

@@ -45,7 +45,7 @@ final class TableDetector {
     ReadOptions.Syntax given = pass.options.syntax();
     Syntax syntax = layout.grid.syntax();
     List<String> header = layout.header;
-    Charset charset = sample.charset();
+    Charset charset = sample.charset;
     Dialect.Format format = pass.isOfSheet() ? Dialect.Format.XLSX : Dialect.Format.DELIMITED;
     Dialect dialect = Dialect.of(format).withSyntax(syntax).withTable(layout.form);
     QuoteEvidence quotes =
@@ -93,7 +93,7 @@ final class TableDetector {
           quotesMatter || header.stream().anyMatch(name -> name.contains(syntax.quote()));
     }
     firstLines.forEach(this::note);
-    if (fields.sawDumpedNull()
+    if (fields.sawDumpedNull
         && !pass.isOfSheet()
         && !syntax.decodes()
         && given.backslash().isEmpty()) {

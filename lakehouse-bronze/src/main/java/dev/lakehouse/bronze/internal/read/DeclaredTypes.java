@@ -6,7 +6,7 @@ import com.google.common.base.Throwables;
 import com.google.common.collect.Sets;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.bronze.internal.format.columnar.ColumnarRows;
-import dev.lakehouse.bronze.internal.format.json.DebeziumTypes;
+import dev.lakehouse.bronze.internal.format.json.DebeziumValues;
 import dev.lakehouse.bronze.internal.format.json.JsonRecordParser;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.table.committing.ForeignTable;
@@ -72,7 +72,7 @@ public final class DeclaredTypes {
       while (events.next()) {
         parser
             .tryValue(events.record().text())
-            .flatMap(DebeziumTypes::ofRowIn)
+            .flatMap(DebeziumValues::typeOfRowIn)
             .ifPresent(versions::add);
       }
     }

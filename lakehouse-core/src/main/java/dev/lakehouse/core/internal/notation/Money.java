@@ -35,15 +35,15 @@ public record Money(
       Pattern.compile(
           "(?<first>[(]|"
               + SIGN
-              + ")?\\h*+(?<before>"
+              + "|)\\h*+(?<before>"
               + UNIT
-              + ")?\\h*+(?<second>[(]|"
+              + "|)\\h*+(?<second>[(]|"
               + SIGN
-              + ")?\\h*+"
+              + "|)\\h*+"
               + "(?<digits>[.,]?[0-9](?:[0-9.,'’\\h]*[0-9])?)(?:[.,][-–]{1,2})?"
-              + "\\h*+(?<third>[)-])?\\h*+(?<after>"
+              + "\\h*+(?<third>[)-]?)\\h*+(?<after>"
               + UNIT
-              + ")?\\h*+(?<fourth>[)-])?");
+              + "|)\\h*+(?<fourth>[)-]?)");
 
   /** Accounting formats show zero as a dash. */
   private static final Pattern ZERO = Pattern.compile("(?<=\\p{Sc})\\h*+-$|^-(?=\\h+\\p{Sc}$)");
@@ -63,12 +63,9 @@ public record Money(
       return Optional.empty();
     }
     String signs =
-        partOf(form, "first")
-            + partOf(form, "second")
-            + partOf(form, "third")
-            + partOf(form, "fourth");
-    String before = codeOf(partOf(form, "before"));
-    String after = codeOf(partOf(form, "after"));
+        form.group("first") + form.group("second") + form.group("third") + form.group("fourth");
+    String before = codeOf(form.group("before"));
+    String after = codeOf(form.group("after"));
     // Only a sign with several meanings can have a code besides, as in $5 CAD.
     if (before == null
         || after == null
@@ -88,10 +85,6 @@ public record Money(
     return numeral.isNumber()
         ? Optional.of(new Money(number, numeral, currency, groupsByComma))
         : Optional.empty();
-  }
-
-  private static String partOf(Matcher form, String name) {
-    return Strings.nullToEmpty(form.group(name));
   }
 
   /** Empty for no unit, and null for one that is no currency. */

@@ -113,7 +113,7 @@ public record Search(
   private @Nullable Object value(String column, @Nullable String text) {
     Optional<Object> value = Optional.ofNullable(text).flatMap(kindOf(column)::parse);
     if (text != null && value.isEmpty()) {
-      String advice = ". Give " + kindOf(column).description() + ".";
+      String advice = ". Give " + kindOf(column).description + ".";
       throw LakehouseException.invalid(
           "Column " + Words.quote(column) + " cannot hold " + Words.quote(text) + advice);
     }

@@ -13,25 +13,12 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
-/** A dataset's rows, fetched one partition at a time. */
-public final class SparkRows implements Rows {
-  private final List<String> columns;
-  private final Iterator<Row> rows;
+/** The rows of one task, or a dataset's, fetched one partition at a time. */
+public record SparkRows(List<String> columns, Iterator<Row> rows) implements Rows {
 
   /** The dataset's session must give {@code java.time} values. */
   public SparkRows(Dataset<Row> dataset) {
     this(List.of(dataset.columns()), dataset.toLocalIterator());
-  }
-
-  /** The rows of one task. */
-  public SparkRows(List<String> columns, Iterator<Row> rows) {
-    this.columns = columns;
-    this.rows = rows;
-  }
-
-  @Override
-  public List<String> columns() {
-    return columns;
   }
 
   @Override

@@ -34,14 +34,10 @@ public enum ValueKind {
   private static final Pattern NUMBER =
       Pattern.compile("[+-]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][+-]?[0-9]{1,4})?|NaN|-?Infinity");
 
-  private final String description;
+  final String description;
 
   ValueKind(String description) {
     this.description = description;
-  }
-
-  String description() {
-    return description;
   }
 
   /**

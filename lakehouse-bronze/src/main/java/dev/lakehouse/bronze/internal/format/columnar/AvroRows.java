@@ -134,7 +134,7 @@ final class AvroRows extends ColumnarRows {
           .filter(key -> !DataFileWriter.isReservedMeta(key))
           .forEach(key -> writer.setMeta(key, reader.getMeta(key)));
       writer
-          .setMeta(ErasedRows.KEY, erasedRows)
+          .setMeta(ERASED, erasedRows)
           .setCodec(CodecFactory.deflateCodec(CodecFactory.DEFAULT_DEFLATE_LEVEL));
       writer.create(reader.getSchema(), target.toFile());
       while (reader.hasNext()) {

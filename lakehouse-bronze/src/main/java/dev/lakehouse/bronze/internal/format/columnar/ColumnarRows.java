@@ -1,6 +1,11 @@
 package dev.lakehouse.bronze.internal.format.columnar;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Joiner;
+import com.google.common.base.Splitter;
+import com.google.common.base.Strings;
+import com.google.common.collect.Sets;
+import com.google.common.primitives.Longs;
 import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.bronze.internal.format.Dialect;
 import dev.lakehouse.bronze.internal.format.Extent;
@@ -9,7 +14,10 @@ import dev.lakehouse.bronze.internal.format.Trees;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -20,10 +28,13 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class ColumnarRows extends Trees {
 
-  /** Counts the rows that the file has now, as marks do. */
-  private long position;
+  /**
+   * The key in a file's metadata that lists its erased rows, so that the others keep their numbers.
+   */
+  static final String ERASED = "lakehouse.erased";
 
-  private ErasedRows erased = ErasedRows.NONE;
+  /** The numbers of the erased rows that are still ahead. */
+  private final NavigableSet<Long> erased = new TreeSet<>();
 
   /**
    * Opens the wanted columns of the row groups, stripes or blocks that start from {@code start} up
@@ -38,8 +49,13 @@ public abstract class ColumnarRows extends Trees {
           case AVRO -> new AvroRows(file, wanted, start.offset(), end);
           default -> new ParquetRows(file, wanted, start.offset(), end);
         };
-    rows.position = start.line() - 1;
-    rows.erased = ErasedRows.parse(rows.property(ErasedRows.KEY));
+    Splitter.on(',')
+        .splitToStream(Strings.nullToEmpty(rows.property(ERASED)))
+        .map(Longs::tryParse)
+        .filter(Objects::nonNull)
+        .forEach(rows.erased::add);
+    // Marks count only the rows that the file has now.
+    rows.advance(start.line() - 1);
     return rows;
   }
 
@@ -62,7 +78,8 @@ public abstract class ColumnarRows extends Trees {
    * opened whole, and not read.
    */
   public final void copyTo(Path target, SortedSet<Long> going) throws IOException {
-    write(target, erased.plus(going).toString(), () -> !going.contains(erased.lineOf(++position)));
+    String all = Joiner.on(',').join(new TreeSet<>(Sets.union(erased, going)));
+    write(target, all, () -> !going.contains(advance(1)));
   }
 
   /**
@@ -88,12 +105,22 @@ public abstract class ColumnarRows extends Trees {
   @Override
   public final boolean next() throws IOException {
     object = read();
-    line = erased.lineOf(++position);
+    advance(1);
     return object != null;
   }
 
   @Override
   public final Extent extent() {
     return Extent.ofLines(line(), 1);
+  }
+
+  /** Moves the line on by some rows, and by the erased ones among them, and returns it. */
+  private long advance(long rows) {
+    line += rows;
+    while (!erased.isEmpty() && erased.first() <= line) {
+      erased.pollFirst();
+      line++;
+    }
+    return line;
   }
 }

@@ -117,7 +117,7 @@ final class OrcRows extends ColumnarRows {
                 .setSchema(schema)
                 .useUTCTimestamp(true)
                 .setProlepticGregorian(true))) {
-      writer.addUserMetadata(ErasedRows.KEY, UTF_8.encode(erasedRows));
+      writer.addUserMetadata(ERASED, UTF_8.encode(erasedRows));
       if (zone != null) {
         writer.addUserMetadata(FIRST_ZONE, UTF_8.encode(zone.getId()));
       }

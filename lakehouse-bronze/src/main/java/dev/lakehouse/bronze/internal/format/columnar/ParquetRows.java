@@ -31,6 +31,17 @@ import org.apache.parquet.hadoop.metadata.BlockMetaData;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
 import org.apache.parquet.io.LocalOutputFile;
 import org.apache.parquet.io.RecordReader;
+import org.apache.parquet.schema.GroupType;
+import org.apache.parquet.schema.LogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.DateLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.DecimalLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.IntLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.ListLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.MapLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.TimeLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.TimeUnit;
+import org.apache.parquet.schema.LogicalTypeAnnotation.TimestampLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.UUIDLogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.PrimitiveType;
 import org.apache.parquet.schema.Type;
@@ -82,7 +93,7 @@ final class ParquetRows extends ColumnarRows {
 
   @Override
   public DeclaredType type() {
-    return new ParquetTypes(property("org.apache.spark.version") != null).struct(schema);
+    return structOf(schema);
   }
 
   @Override
@@ -134,7 +145,7 @@ final class ParquetRows extends ColumnarRows {
   void write(Path target, String erasedRows, BooleanSupplier stays) throws IOException {
     Map<String, String> metadata = new TreeMap<>(reader.getFileMetaData().getKeyValueMetaData());
     metadata.remove(ParquetWriter.OBJECT_MODEL_NAME_PROP);
-    metadata.put(ErasedRows.KEY, erasedRows);
+    metadata.put(ERASED, erasedRows);
     try (ParquetWriter<Group> writer =
         ExampleParquetWriter.builder(new LocalOutputFile(target))
             .withConf(new PlainParquetConfiguration())
@@ -196,5 +207,71 @@ final class ParquetRows extends ColumnarRows {
   @Override
   public void close() throws IOException {
     reader.close();
+  }
+
+  private DeclaredType structOf(GroupType group) {
+    return DeclaredType.struct(group.getFields(), Type::getName, this::typeOf);
+  }
+
+  private DeclaredType typeOf(Type field) {
+    DeclaredType one =
+        field.isPrimitive() ? simpleType(field.asPrimitiveType()) : nestedType(field.asGroupType());
+    return field.isRepetition(Type.Repetition.REPEATED) ? DeclaredType.array(one) : one;
+  }
+
+  private DeclaredType nestedType(GroupType group) {
+    if (group.getLogicalTypeAnnotation() instanceof MapLogicalTypeAnnotation) {
+      GroupType entry = group.getType(0).asGroupType();
+      return DeclaredType.map(
+          typeOf(entry.getType(0)), typeOf(entry.getType(entry.getFieldCount() - 1)));
+    }
+    if (group.getLogicalTypeAnnotation() instanceof ListLogicalTypeAnnotation) {
+      Type repeated = group.getType(0);
+      return ParquetValues.wrapsElement(repeated)
+          ? DeclaredType.array(typeOf(repeated.asGroupType().getType(0)))
+          : typeOf(repeated);
+    }
+    return structOf(group);
+  }
+
+  private DeclaredType simpleType(PrimitiveType type) {
+    LogicalTypeAnnotation logical = type.getLogicalTypeAnnotation();
+    if (logical instanceof DecimalLogicalTypeAnnotation decimal) {
+      return DeclaredType.decimal(decimal.getPrecision(), decimal.getScale());
+    }
+    if (logical instanceof TimestampLogicalTypeAnnotation time) {
+      return DeclaredType.timestamp(time.isAdjustedToUTC(), time.getUnit() == TimeUnit.NANOS);
+    }
+    if (logical instanceof IntLogicalTypeAnnotation whole) {
+      return switch (whole.getBitWidth() * (whole.isSigned() ? 1 : 2)) {
+        case Byte.SIZE -> DeclaredType.of("byte");
+        case Short.SIZE -> DeclaredType.of("short");
+        case Integer.SIZE -> DeclaredType.of("int");
+        case Long.SIZE -> DeclaredType.of("long");
+        default -> DeclaredType.decimal(20, 0);
+      };
+    }
+    if (logical instanceof DateLogicalTypeAnnotation) {
+      return DeclaredType.of("date");
+    }
+    if (logical instanceof LogicalTypeAnnotation.Float16LogicalTypeAnnotation) {
+      return DeclaredType.of("float");
+    }
+    if (ParquetValues.isText(logical)
+        || logical instanceof TimeLogicalTypeAnnotation
+        || logical instanceof UUIDLogicalTypeAnnotation) {
+      return DeclaredType.TEXT;
+    }
+    // Spark fills INT96 to the microsecond only.
+    boolean isBySpark = property("org.apache.spark.version") != null;
+    return switch (type.getPrimitiveTypeName()) {
+      case BOOLEAN -> DeclaredType.of("boolean");
+      case FLOAT -> DeclaredType.of("float");
+      case DOUBLE -> DeclaredType.of("double");
+      case INT32 -> DeclaredType.of("int");
+      case INT64 -> DeclaredType.of("long");
+      case INT96 -> DeclaredType.timestamp(/* hasZone= */ true, /* hasNanos= */ !isBySpark);
+      case BINARY, FIXED_LEN_BYTE_ARRAY -> DeclaredType.of("binary");
+    };
   }
 }

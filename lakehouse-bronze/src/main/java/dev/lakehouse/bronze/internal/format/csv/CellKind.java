@@ -23,7 +23,7 @@ public enum CellKind {
           "[0-9]{1,4}([-/.])[0-9]{1,2}\\1[0-9]{1,4}|[0-9]{1,2}:[0-9]{2}|[0-9]{1,2}[ -][A-Za-z]{3,9}[ -][0-9]{2}|[A-Za-z]{3,9} [0-9]{1,2}, [0-9]{4}");
   private static final Pattern ADDRESS = Pattern.compile("(?:https?://|www\\.|[\\w.+-]++@)\\S++");
 
-  private final char letter;
+  final char letter;
 
   CellKind(char letter) {
     this.letter = letter;
@@ -44,9 +44,5 @@ public enum CellKind {
       return TRUTH;
     }
     return ADDRESS.matcher(text).matches() ? LINK : TEXT;
-  }
-
-  char letter() {
-    return letter;
   }
 }

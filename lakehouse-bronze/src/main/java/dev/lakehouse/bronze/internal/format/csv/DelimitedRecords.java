@@ -22,9 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class DelimitedRecords implements Records {
   private final InputStream in;
   private final TableScanner table;
-  private final long endOffset;
-  private final List<String> header;
-  private final String encoding;
+  private final Stretch stretch;
   private final Charset charset;
   private final int[] wanted;
   private final UTF8String[] values;
@@ -40,10 +38,9 @@ public final class DelimitedRecords implements Records {
   public DelimitedRecords(Stretch stretch, int[] wanted) throws IOException {
     this.wanted = wanted.clone();
     in = stretch.open();
-    endOffset = stretch.end();
-    header = stretch.header();
+    this.stretch = stretch;
     cuts = stretch.container().cuts();
-    encoding = stretch.container().encoding();
+
     charset = stretch.container().scannedAs();
     table = new TableScanner(stretch, in, (event, record) -> {});
     values = new UTF8String[wanted.length];
@@ -52,7 +49,7 @@ public final class DelimitedRecords implements Records {
 
   @Override
   public boolean next() throws IOException {
-    if (!table.next() || table.record().offset() >= endOffset) {
+    if (!table.next() || table.record().offset() >= stretch.end()) {
       return false;
     }
     problem = table.problem();
@@ -65,9 +62,9 @@ public final class DelimitedRecords implements Records {
                 : UTF8String.fromString(mended.get(wanted[i]));
         if (text == null) {
           problem =
-              Words.quote(header.get(wanted[i]))
+              Words.quote(stretch.header().get(wanted[i]))
                   + " holds bytes that are not "
-                  + encoding
+                  + stretch.container().encoding()
                   + " text; if the file has another encoding, name it with \"encoding\"";
         } else {
           // A separator may stand inside quotes.

@@ -147,10 +147,8 @@ public final class TableScanner {
       problem =
           "the record looks like a total or a note below the table; extra_rows: load would load it";
     } else if (problem == null && form.lastIsSpare() && !isBlankFrom(width - 1)) {
-      if (SurplusFields.couldBeASplitValue(
-          scanner.cells(charset),
-          new Shapes(form.shapes().substring(0, width - 1)),
-          syntax.delimiter())) {
+      Shapes named = new Shapes(form.shapes().substring(0, width - 1));
+      if (named.couldBeASplitValue(scanner.cells(charset), syntax.delimiter())) {
         problem = VALUE_PAST_LAST_COLUMN;
       }
     } else if (problem != null || !isBlankFrom(width)) {
@@ -187,7 +185,7 @@ public final class TableScanner {
 
   private Optional<List<String>> mendWidth(List<String> cells) {
     if (cells.size() > width) {
-      return noting(Event.DROPPED_FIELDS, SurplusFields.drop(cells, shapes, syntax.delimiter()));
+      return noting(Event.DROPPED_FIELDS, shapes.dropSurplus(cells, syntax.delimiter()));
     }
     if (cells.size() == width) {
       // It lacks the delimiter that ends the others. If its last field is empty, it may lack

@@ -2,6 +2,7 @@ package dev.lakehouse.bronze.internal.format.json;
 
 import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
@@ -9,7 +10,9 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import com.google.common.collect.Streams;
+import com.google.common.primitives.Ints;
 import dev.lakehouse.bronze.internal.format.BrokenRecord;
+import dev.lakehouse.bronze.internal.format.DeclaredType;
 import dev.lakehouse.bronze.internal.format.TreeValues;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.text.Words;
@@ -24,10 +27,12 @@ import java.time.temporal.ChronoUnit;
 import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Function;
 
 /** Turns Kafka Connect's decimals, dates and times into the text that people would write. */
-final class DebeziumValues {
+public final class DebeziumValues {
   private static final String CONNECT = "org.apache.kafka.connect.data.";
   private static final String TIME = "io.debezium.time.";
   private static final String PLACEHOLDER_BYTES =
@@ -146,5 +151,58 @@ final class DebeziumValues {
 
   private static long whole(JsonNode value) {
     return Long.parseLong(String.valueOf(TreeValues.text(value)));
+  }
+
+  /** The type of an event's row as it is spelled here, if the event has a schema with one. */
+  public static Optional<DeclaredType> typeOfRowIn(JsonNode event) {
+    // The other databases have zoned times with more than six decimals.
+    boolean isInMicros =
+        event.at("/payload/source/connector").asText().matches("postgresql|mysql|mariadb");
+    JsonNode row = fieldOf(event.path("schema"), "after");
+    return row.has("fields") ? Optional.of(typeOf(row, !isInMicros)) : Optional.empty();
+  }
+
+  private static DeclaredType typeOf(JsonNode schema, boolean hasZonedNanos) {
+    JsonNode parameters = schema.path("parameters");
+    return switch (schema.path("name").asText()) {
+      case CONNECT + "Decimal" ->
+          DeclaredType.decimal(
+              number(parameters.path("connect.decimal.precision")),
+              number(parameters.path("scale")));
+      case "io.debezium.data.VariableScaleDecimal" -> DeclaredType.ANY_NUMBER;
+      case CONNECT + "Date", TIME + "Date" -> DeclaredType.of("date");
+      case CONNECT + "Timestamp", TIME + "Timestamp", TIME + "MicroTimestamp" ->
+          DeclaredType.timestamp(/* hasZone= */ false, /* hasNanos= */ false);
+      case TIME + "NanoTimestamp" ->
+          DeclaredType.timestamp(/* hasZone= */ false, /* hasNanos= */ true);
+      case TIME + "ZonedTimestamp" -> DeclaredType.timestamp(/* hasZone= */ true, hasZonedNanos);
+      case CONNECT + "Time", TIME + "Time", TIME + "MicroTime", TIME + "NanoTime" ->
+          DeclaredType.TEXT;
+      default -> plainType(schema, part -> typeOf(part, hasZonedNanos));
+    };
+  }
+
+  private static DeclaredType plainType(JsonNode schema, Function<JsonNode, DeclaredType> inner) {
+    String type = schema.path("type").asText();
+    return switch (type) {
+      case "int8", "int16" -> DeclaredType.of("short");
+      case "int32" -> DeclaredType.of("int");
+      case "int64" -> DeclaredType.of("long");
+      case "float", "double", "boolean" -> DeclaredType.of(type);
+      case "bytes" -> DeclaredType.of("binary");
+      case "array" -> DeclaredType.array(inner.apply(schema.path("items")));
+      // With keys of another type, a map is written as a list of pairs.
+      case "map" ->
+          schema.path("keys").path("type").asText().equals("string")
+              ? DeclaredType.map(DeclaredType.TEXT, inner.apply(schema.path("values")))
+              : DeclaredType.TEXT;
+      case "struct" ->
+          DeclaredType.struct(schema.path("fields"), field -> field.path("field").asText(), inner);
+      default -> DeclaredType.TEXT;
+    };
+  }
+
+  private static int number(JsonNode parameter) {
+    return requireNonNullElse(Ints.tryParse(String.valueOf(TreeValues.text(parameter))), 0);
   }
 }
