@@ -83,11 +83,7 @@ final class AvroRows extends ColumnarRows {
             ? schema
             : Schema.createRecord(
                 "Row", null, "dev.lakehouse", false, List.of(new Schema.Field("value", schema)));
-  }
-
-  @Override
-  public List<String> columns() {
-    return row.getFields().stream().map(Schema.Field::name).toList();
+    columns = row.getFields().stream().map(Schema.Field::name).toList();
   }
 
   @Override

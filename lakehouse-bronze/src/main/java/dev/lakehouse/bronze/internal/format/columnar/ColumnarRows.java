@@ -33,6 +33,8 @@ public abstract class ColumnarRows extends Trees {
    */
   static final String ERASED = "lakehouse.erased";
 
+  List<String> columns = List.of();
+
   /** The numbers of the erased rows that are still ahead. */
   private final NavigableSet<Long> erased = new TreeSet<>();
 
@@ -65,7 +67,9 @@ public abstract class ColumnarRows extends Trees {
   }
 
   /** All top-level columns of the file. */
-  public abstract List<String> columns();
+  public final List<String> columns() {
+    return columns;
+  }
 
   /** Returns a struct of the top-level columns. */
   public abstract DeclaredType type() throws IOException;

@@ -51,10 +51,9 @@ final class OrcRows extends ColumnarRows {
   OrcRows(Path file, Predicate<String> wanted, long start, long end) throws IOException {
     reader = OrcReader.open(file);
     schema = reader.getSchema();
+    columns = List.copyOf(schema.getFieldNames());
     positions =
-        IntStream.range(0, columns().size())
-            .filter(i -> wanted.test(schema.getFieldNames().get(i)))
-            .toArray();
+        IntStream.range(0, columns.size()).filter(i -> wanted.test(columns.get(i))).toArray();
     rows = new OrcReader(reader, reader.options().range(start, end - start), wanted, this::simple);
     String name = property(FIRST_ZONE);
     if (name == null && !reader.getStripes().isEmpty()) {
@@ -65,11 +64,6 @@ final class OrcRows extends ColumnarRows {
     }
     TimeZone ofWriter = TimeZone.getTimeZone(requireNonNullElse(name, "UTC"));
     zone = ofWriter.hasSameRules(TimeZone.getTimeZone("UTC")) ? null : ofWriter.toZoneId();
-  }
-
-  @Override
-  public List<String> columns() {
-    return List.copyOf(schema.getFieldNames());
   }
 
   @Override
@@ -95,7 +89,7 @@ final class OrcRows extends ColumnarRows {
     }
     ObjectNode row = JsonNodeFactory.instance.objectNode();
     for (int i : positions) {
-      row.set(schema.getFieldNames().get(i), Cells.json(rows.value(i)));
+      row.set(columns.get(i), Cells.json(rows.value(i)));
     }
     return row;
   }

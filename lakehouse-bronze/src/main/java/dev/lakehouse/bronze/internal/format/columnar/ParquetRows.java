@@ -78,17 +78,13 @@ final class ParquetRows extends ColumnarRows {
                 .build());
     blocks = reader.getRowGroups();
     schema = reader.getFileMetaData().getSchema();
+    columns = schema.getFields().stream().map(Type::getName).toList();
     values = new ParquetValues(WrittenCalendar.of(this::property), ParquetRows::simple);
     projection =
         new MessageType(
             schema.getName(),
             schema.getFields().stream().filter(field -> wanted.test(field.getName())).toList());
     reader.setRequestedSchema(projection);
-  }
-
-  @Override
-  public List<String> columns() {
-    return schema.getFields().stream().map(Type::getName).toList();
   }
 
   @Override
