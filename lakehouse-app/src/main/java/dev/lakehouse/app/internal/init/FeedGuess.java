@@ -3,7 +3,6 @@ package dev.lakehouse.app.internal.init;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
@@ -35,6 +34,7 @@ final class FeedGuess extends ChangeGuess {
   private static final String WITHOUT_SCHEMA =
       "Debezium's records have no schema here, so a decimal stays Base64, and a date or a time stays a number. Set decimal.handling.mode=string in the connector, and read times with a parser such as epoch_micros.";
 
+  /** The fields that are a flat feed's, and not the row's. */
   private static final Pattern OWN =
       Pattern.compile(
           "schema\\..*|(.*\\.)?(__|_ab_cdc_|_airbyte_(?!data\\.)|_change_type$|_commit_(version|timestamp)$).*");
@@ -58,8 +58,11 @@ final class FeedGuess extends ChangeGuess {
           .put("_change_type", Kind.DELTA)
           .buildOrThrow();
 
-  private static final String AIRBYTE_ORDER =
-      "_ab_cdc_cursor _ab_cdc_lsn _ab_cdc_event_serial_no _ab_cdc_updated_at _ab_cdc_log_file _ab_cdc_log_pos";
+  private static final List<String> AIRBYTE_ORDER =
+      Stream.of("cursor", "lsn", "event_serial_no", "updated_at", "log_file", "log_pos")
+          .map("_ab_cdc_"::concat)
+          .toList();
+  private static final List<String> DELTA_ORDER = List.of("_commit_version", "_commit_timestamp");
 
   /**
    * A record of the sample.
@@ -105,19 +108,10 @@ final class FeedGuess extends ChangeGuess {
   private FeedGuess(FileGroup group, List<String> paths, Kind kind, String prefix, String field) {
     this.kind = kind;
     operation = prefix + field;
-    String positions = kind == Kind.DELTA ? "_commit_version _commit_timestamp" : AIRBYTE_ORDER;
-    List<String> present =
-        Splitter.on(' ')
-            .splitToStream(positions)
-            .map(prefix::concat)
-            .filter(paths::contains)
-            .toList();
-    order =
-        switch (kind) {
-          case AIRBYTE -> present;
-          case DELTA -> present.stream().limit(1).toList();
-          default -> List.of();
-        };
+    List<String> positions =
+        kind == Kind.DELTA ? DELTA_ORDER : kind == Kind.AIRBYTE ? AIRBYTE_ORDER : List.of();
+    Stream<String> present = positions.stream().map(prefix::concat).filter(paths::contains);
+    order = (kind == Kind.DELTA ? present.limit(1) : present).toList();
     flattened = FlattenedFeed.among(paths.stream()).filter(any -> kind != Kind.ENVELOPE);
     Predicate<String> isOfFeed =
         kind == Kind.ENVELOPE ? Debezium::isOfEnvelope : OWN.asMatchPredicate();
