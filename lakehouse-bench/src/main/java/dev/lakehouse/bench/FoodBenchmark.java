@@ -18,15 +18,19 @@ final class FoodBenchmark {
 
   static List<Comparison> run(Bench bench) throws IOException {
     Path input = bench.input("food", bench.bytes());
+    Path file = Disk.list(input).get(0);
+    Processes processes = bench.processes();
     Path lake = bench.scratch().resolve("lake");
     Comparison result =
         new Comparison("The food job as a process, on " + Words.bytes(bench.bytes()))
-            .with(Comparison.STOCK, () -> byHand(bench, HandWrittenFoodJob.class, input, "spark"))
+            .with(
+                Comparison.STOCK,
+                () -> processes.java(HandWrittenFoodJob.class, file, bench.fresh("spark")))
             .with(Comparison.OURS, () -> ours(bench, input))
             .with(
                 "lakehouse run, with nothing to do",
-                () -> bench.processes().runFood(input, lake, "unchanged"))
-            .with(Comparison.DUCKDB, () -> byHand(bench, DuckDbFoodJob.class, input, "duckdb"));
+                () -> processes.runFood(input, lake, "unchanged"))
+            .with(Comparison.DUCKDB, () -> onDuckDb(bench, input, "duckdb"));
     // A new process is cold whatever came before it. The warm-up is for the disk's cache and the
     // launcher.
     result.measure(bench.isFullSize() ? 1 : 0, bench.isFullSize() ? bench.rounds() : 1);
@@ -55,9 +59,7 @@ final class FoodBenchmark {
       Path input = bench.input("food", bytes);
       sizes.add(
           new Comparison("The food job on " + Words.bytes(bytes) + ", in a 2 GB heap")
-              .with(
-                  Comparison.DUCKDB,
-                  () -> tidied(bench, byHand(bench, DuckDbFoodJob.class, input, "lake")))
+              .with(Comparison.DUCKDB, () -> tidied(bench, onDuckDb(bench, input, "lake")))
               .with(Comparison.OURS, () -> tidied(bench, ours(bench, input)))
               .measure(sizes.isEmpty() ? 1 : 0, bench.rounds()));
     }
@@ -85,8 +87,9 @@ final class FoodBenchmark {
     return bench.processes().runFood(input, bench.fresh("lake"), "published");
   }
 
-  private static Trial byHand(Bench bench, Class<?> job, Path input, String lake)
-      throws IOException {
-    return bench.processes().java(job, Disk.list(input).get(0), bench.fresh(lake));
+  private static Trial onDuckDb(Bench bench, Path input, String lake) throws IOException {
+    return bench
+        .processes()
+        .java(DuckDbJob.class, Disk.list(input).get(0), bench.fresh(lake), "food");
   }
 }

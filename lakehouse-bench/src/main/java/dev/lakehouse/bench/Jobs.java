@@ -14,9 +14,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.QueryExecution;
 import org.apache.spark.sql.execution.SQLExecution;
-import org.apache.spark.sql.execution.SparkPlan;
-import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
-import org.apache.spark.sql.execution.adaptive.QueryStageExec;
+import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanHelper;
 
 /** Counts what Spark's jobs do. Nothing else may run in Spark meanwhile. */
 final class Jobs extends SparkListener {
@@ -26,28 +24,41 @@ final class Jobs extends SparkListener {
 
   private Jobs() {}
 
-  /** Adds the tasks and shuffled bytes of some work to the figures that it gives. */
+  /** Adds the bytes read, the tasks and the shuffled bytes of some work to its own figures. */
   static Trial count(SparkSession spark, Supplier<Trial> work) {
     Jobs jobs = new Jobs();
-    return jobs.addTo(jobs.during(spark, work));
+    try {
+      spark.sparkContext().listenerBus().waitUntilEmpty();
+      spark.sparkContext().addSparkListener(jobs);
+      Trial trial = work.get();
+      spark.sparkContext().listenerBus().waitUntilEmpty();
+      return trial
+          .and("bytes read", jobs.read)
+          .and("tasks", jobs.tasks)
+          .and("shuffle bytes", jobs.shuffled);
+    } catch (TimeoutException e) {
+      throw new IllegalStateException(e);
+    } finally {
+      spark.sparkContext().removeSparkListener(jobs);
+    }
   }
 
   /** Plans a query and computes all its rows, which stay where they are made. */
   static Trial read(SparkSession spark, Supplier<Dataset<Row>> query) {
-    Jobs jobs = new Jobs();
-    Trial trial =
-        jobs.during(
-            spark,
-            () -> {
-              Stopwatch time = Stopwatch.createStarted();
-              QueryExecution plan = query.get().queryExecution();
-              SQLExecution.withNewExecutionId(
-                  plan, scala.Option.empty(), () -> plan.toRdd().count());
-              return Trial.of("ms", time.elapsed().toNanos() / 1e6)
-                  .and("files read", filesRead(plan.executedPlan()))
-                  .planned(plan.executedPlan().toString());
-            });
-    return jobs.addTo(trial.and("bytes read", jobs.read));
+    return count(spark, () -> compute(query));
+  }
+
+  private static Trial compute(Supplier<Dataset<Row>> query) {
+    Stopwatch time = Stopwatch.createStarted();
+    QueryExecution plan = query.get().queryExecution();
+    SQLExecution.withNewExecutionId(plan, scala.Option.empty(), () -> plan.toRdd().count());
+    Trial trial = Trial.of("ms", time.elapsed().toNanos() / 1e6);
+    long files =
+        asJava(new AdaptiveSparkPlanHelper() {}.collectLeaves(plan.executedPlan())).stream()
+            .filter(FileSourceScanExec.class::isInstance)
+            .mapToLong(scan -> scan.metrics().apply("numFiles").value())
+            .sum();
+    return trial.and("files read", files).planned(plan.executedPlan().toString());
   }
 
   @Override
@@ -57,35 +68,5 @@ final class Jobs extends SparkListener {
       shuffled.addAndGet(task.taskMetrics().shuffleWriteMetrics().bytesWritten());
       read.addAndGet(task.taskMetrics().inputMetrics().bytesRead());
     }
-  }
-
-  private Trial addTo(Trial trial) {
-    return trial.and("tasks", tasks).and("shuffle bytes", shuffled);
-  }
-
-  private Trial during(SparkSession spark, Supplier<Trial> work) {
-    try {
-      spark.sparkContext().listenerBus().waitUntilEmpty();
-      spark.sparkContext().addSparkListener(this);
-      Trial trial = work.get();
-      spark.sparkContext().listenerBus().waitUntilEmpty();
-      return trial;
-    } catch (TimeoutException e) {
-      throw new IllegalStateException(e);
-    } finally {
-      spark.sparkContext().removeSparkListener(this);
-    }
-  }
-
-  private static long filesRead(SparkPlan plan) {
-    if (plan instanceof AdaptiveSparkPlanExec adaptive) {
-      return filesRead(adaptive.executedPlan());
-    }
-    if (plan instanceof QueryStageExec stage) {
-      return filesRead(stage.plan());
-    }
-    return plan instanceof FileSourceScanExec
-        ? plan.metrics().apply("numFiles").value()
-        : asJava(plan.children()).stream().mapToLong(Jobs::filesRead).sum();
   }
 }

@@ -71,26 +71,31 @@ final class NarrowBenchmark {
   static List<Comparison> run(Bench bench) throws IOException {
     int count = count(bench);
     NarrowBenchmark shop = new NarrowBenchmark(bench, "orders", PIPELINE, count);
+    Processes processes = shop.processes;
     Path all = shop.firstFile;
     String size = Words.count(count, "order") + ", " + Words.bytes(Files.size(all));
     Comparison first =
         new Comparison("The narrow job on " + size)
-            .with(Comparison.STOCK, () -> shop.byHand(all, bench.fresh("by-hand"), "spark"))
-            .with(Comparison.OURS, () -> shop.processes.firstRun(shop.project))
-            .with(Comparison.DUCKDB, () -> shop.byHand(all, bench.fresh("duckdb"), "duckdb"))
+            .with(
+                Comparison.STOCK,
+                () -> processes.java(HandWrittenOrdersJob.class, all, bench.fresh("by-hand")))
+            .with(Comparison.OURS, () -> processes.firstRun(shop.project))
+            .with(
+                Comparison.DUCKDB,
+                () -> processes.java(DuckDbJob.class, all, bench.fresh("duckdb"), "orders"))
             .measure(0, bench.rounds());
     SparkSession spark = bench.tunedSpark();
     Bench.requireEqual(
         "Revenue on DuckDB",
         Lakehouse.load(shop.project).table(spark, "revenue"),
-        spark.read().parquet(bench.scratch() + "/duckdb/revenue.parquet"));
+        spark.read().parquet(bench.scratch() + "/duckdb/gold/revenue.parquet"));
 
     Comparison more = new Comparison("1% more orders");
     Path byHand = bench.scratch().resolve("by-hand");
     long silver = shop.silverSize();
     for (int round = 0; round < bench.rounds(); round++) {
       Path file = shop.write(count / 100 - count / 1000, count / 1000, shop.orders / 10);
-      more.add(Comparison.MERGE, shop.byHand(file, byHand, "spark"));
+      more.add(Comparison.MERGE, processes.java(HandWrittenOrdersJob.class, file, byHand));
       more.add(Comparison.OURS, shop.increment(silver));
     }
     bench.requireSameTables(shop.project, byHand, "orders", "revenue");
@@ -167,10 +172,6 @@ final class NarrowBenchmark {
 
   private long silverSize() throws IOException {
     return Disk.size(project.resolve("lake/silver"));
-  }
-
-  private Trial byHand(Path file, Path lake, String engine) throws IOException {
-    return processes.java(HandWrittenOrdersJob.class, file, lake, engine);
   }
 
   /** Ids rise with time. The changed orders are among so many of the {@code newest}. */

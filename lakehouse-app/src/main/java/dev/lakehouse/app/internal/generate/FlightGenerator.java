@@ -2,11 +2,11 @@ package dev.lakehouse.app.internal.generate;
 
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.PriorityQueue;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
@@ -21,13 +21,12 @@ final class FlightGenerator {
   private static final int REPORTS_IN_A_FILE = 60;
   private static final int BYTES_IN_A_REPORT = 118;
 
-  private record Delayed(long arrival, long order, String line) {}
-
   private final Dice dice;
   private final List<Flight> fleet = new ArrayList<>();
-  private final PriorityQueue<Delayed> delayed =
-      new PriorityQueue<>(
-          Comparator.comparingLong(Delayed::arrival).thenComparingLong(Delayed::order));
+
+  /** The late reports, by their time of arrival. */
+  private final NavigableMap<Long, List<String>> delayed = new TreeMap<>();
+
   private long time = START;
 
   private FlightGenerator(Dice dice, long aircraft) {
@@ -60,13 +59,13 @@ final class FlightGenerator {
       Optional<String> report = fleet.get(i).advance(time);
       int delay = delaySeconds();
       if (report.isPresent() && delay > 0) {
-        delayed.add(new Delayed(time + delay, time * fleet.size() + i, report.get()));
+        delayed.computeIfAbsent(time + delay, any -> new ArrayList<>()).add(report.get());
       } else {
         report.ifPresent(lines::add);
       }
     }
-    while (!delayed.isEmpty() && delayed.element().arrival() <= time) {
-      lines.add(delayed.remove().line());
+    while (!delayed.isEmpty() && delayed.firstKey() <= time) {
+      lines.addAll(delayed.pollFirstEntry().getValue());
     }
     time += Flight.STEP;
     return lines;

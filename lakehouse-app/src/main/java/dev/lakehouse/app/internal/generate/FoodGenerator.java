@@ -10,8 +10,7 @@ import com.google.common.io.Resources;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Instant;
-import java.util.Arrays;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -56,14 +55,12 @@ final class FoodGenerator {
 
   private final Dice dice;
 
-  private final Map<String, Integer> positions = new HashMap<>();
-  private final String[] row;
+  private final Map<String, String> row = new LinkedHashMap<>();
   private long made;
 
   private FoodGenerator(Dice dice, List<String> columns) {
     this.dice = dice;
-    columns.forEach(column -> positions.put(column, positions.size()));
-    row = new String[columns.size()];
+    columns.forEach(column -> row.put(column, ""));
   }
 
   static void write(SyntheticFiles out) {
@@ -79,7 +76,7 @@ final class FoodGenerator {
   }
 
   private String next() {
-    Arrays.fill(row, "");
+    row.replaceAll((column, value) -> "");
     made++;
     // Some products come again, edited at another time.
     long product = dice.chance(0.02) ? Math.max(1, made - dice.between(1, 100_000) % made) : made;
@@ -178,7 +175,7 @@ final class FoodGenerator {
       case 7 -> set("created_t", "");
       default -> {}
     }
-    return String.join("\t", row);
+    return String.join("\t", row.values());
   }
 
   private double grams(double typical) {
@@ -193,20 +190,14 @@ final class FoodGenerator {
   /** The export has most lists up to three times: as typed, as tags, and in English. */
   private void setList(String name, List<String> items) {
     String text = String.join(",", items);
-    setIfPresent(name, text);
-    setIfPresent(name + "_en", text);
-    setIfPresent(
+    row.replace(name, text);
+    row.replace(name + "_en", text);
+    row.replace(
         name + "_tags", items.stream().map(item -> "en:" + tag(item)).collect(joining(",")));
   }
 
-  private void setIfPresent(String column, String value) {
-    if (positions.containsKey(column)) {
-      set(column, value);
-    }
-  }
-
   private void set(String column, String value) {
-    row[requireNonNull(positions.get(column), column)] = value;
+    requireNonNull(row.replace(column, value), column);
   }
 
   private static String tag(String text) {

@@ -29,7 +29,7 @@ import java.util.Set;
 public final class Repair {
   private Repair() {}
 
-  /** Repairs the lake. Spark starts Spark only if there is a table to build. */
+  /** Repairs the lake. Spark starts only if there is a table to build. */
   public static RepairResult run(Invocation call) {
     PipelineSpec pipeline = call.pipeline();
     Inspection deep = new Inspection(pipeline, /* deep= */ true);

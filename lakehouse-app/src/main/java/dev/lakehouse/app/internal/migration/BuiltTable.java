@@ -110,7 +110,6 @@ record BuiltTable(
 
   /** Goes by the text, since a plan analyzes nothing. A false alarm costs one build. */
   private boolean mayHaveExternals() {
-
     Stream<String> expressions =
         Stream.concat(
             columns().flatMap(column -> column.sql().or(column::backfill).stream()),

@@ -12,8 +12,12 @@ import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaFutureAction;
 import org.apache.spark.sql.SparkSession;
 
-/** A cluster's executors, at work on files that the driver has only listed. */
-public final class ClusterWorkers implements Workers {
+/**
+ * A cluster's executors, at work on files that the driver has only listed.
+ *
+ * @param sessions is asked only if there is any work
+ */
+public record ClusterWorkers(Supplier<SparkSession> sessions) implements Workers {
   /** Tasks for each core, so that a few large files do not leave the other cores idle. */
   private static final int ROUNDS = 4;
 
@@ -21,13 +25,6 @@ public final class ClusterWorkers implements Workers {
   private static final int LEAST_TASKS = 200;
 
   private record Done<R>(List<R> results, long bytes) implements Serializable {}
-
-  private final Supplier<SparkSession> sessions;
-
-  /** {@code sessions} is asked only if there is any work. */
-  public ClusterWorkers(Supplier<SparkSession> sessions) {
-    this.sessions = sessions;
-  }
 
   @Override
   public <T, R> List<R> map(List<T> items, Work<T, R> work, LongConsumer progress)

@@ -85,8 +85,8 @@ record DeltaFolder(Path path, Path backups) {
       Throwables.getCausalChain(e)
           .forEach(cause -> Throwables.throwIfInstanceOf(cause, LakehouseException.class));
       String words = Words.printable(Words.clip(String.valueOf(e.getMessage()), 200));
-      throw new DeltaLogCheck(log())
-          .from(version)
+      throw log()
+          .damageFrom(version)
           .orElse(
               new Damage(log().folder(), "does not give version " + version + " (" + words + ")"))
           .stop(e);

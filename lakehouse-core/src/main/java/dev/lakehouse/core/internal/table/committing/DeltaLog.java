@@ -13,6 +13,7 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Documents;
+import dev.lakehouse.core.internal.lake.Finding;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.DeletionVector;
@@ -76,7 +77,7 @@ record DeltaLog(Path folder, Path backups) {
     return folder.resolve(String.format(Locale.ROOT, "%020d.json", version));
   }
 
-  Path backupOf(Path entry) {
+  private Path backupOf(Path entry) {
     return backups.resolve(entry.getFileName().toString());
   }
 
@@ -86,7 +87,7 @@ record DeltaLog(Path folder, Path backups) {
   }
 
   /** The last version up to this one that has a checkpoint, or -1. A reader starts there. */
-  long checkpointUpTo(long version) throws IOException {
+  private long checkpointUpTo(long version) throws IOException {
     return names(folder)
         .filter(name -> !isCommit(name) && versionOf(name) <= version)
         .mapToLong(DeltaLog::versionOf)
@@ -102,7 +103,7 @@ record DeltaLog(Path folder, Path backups) {
     long start = Math.max(0, checkpointUpTo(version));
     return LongStream.rangeClosed(start, version).allMatch(each -> Files.exists(commitFile(each)))
         ? version
-        : entries(folder).stream()
+        : names(folder)
             .filter(name -> !isCommit(name) && versionOf(name) > version)
             .mapToLong(DeltaLog::versionOf)
             .min()
@@ -128,7 +129,7 @@ record DeltaLog(Path folder, Path backups) {
     return List.copyOf(files.values());
   }
 
-  Path pointer() {
+  private Path pointer() {
     return folder.resolve("_last_checkpoint");
   }
 
@@ -194,8 +195,82 @@ record DeltaLog(Path folder, Path backups) {
     return expired;
   }
 
+  /**
+   * The first damage to the entries that are needed to read {@code version} and those after it. It
+   * compares sizes, and reads only those commits.
+   */
+  Optional<Damage> damageFrom(long version) throws IOException {
+    return check(checkpointUpTo(version), version, /* compareBytes= */ false).stream()
+        .map(Finding::damage)
+        .findFirst();
+  }
+
+  /** Damage to any entry or backup. {@code version} is one that must be there, or -1. */
+  List<Finding> inspect(long version) throws IOException {
+    return check(-1, version, /* compareBytes= */ true);
+  }
+
+  private List<Finding> check(long first, long version, boolean compareBytes) throws IOException {
+    SortedSet<String> names = entries(folder);
+    names.addAll(entries(backups));
+    if (!names.isEmpty()) {
+      long last = versionOf(names.last());
+      long start = checkpointUpTo(version < 0 ? last : version);
+      // After another engine's cleaning there is no need for what a later checkpoint covers.
+      for (long each = Math.max(0, start); each <= last; each++) {
+        names.add(commitFile(each).getFileName().toString());
+      }
+    }
+    List<Finding> findings = new ArrayList<>();
+    for (String name : names) {
+      if (versionOf(name) >= first) {
+        checkEntry(folder.resolve(name), compareBytes).ifPresent(findings::add);
+      }
+    }
+    if (Files.exists(pointer()) && !pointsAtACheckpoint(findings)) {
+      findings.add(Finding.settingAside(Damage.unreadable(pointer()), pointer()));
+    }
+    return findings;
+  }
+
+  private Optional<Finding> checkEntry(Path entry, boolean compareBytes) throws IOException {
+    Path backup = backupOf(entry);
+    Damage damage = Damage.of(entry);
+    if (!isWhole(entry)) {
+      return Optional.of(
+          isWhole(backup)
+              ? Finding.restoring(damage, backup)
+              : new Finding(
+                  damage,
+                  "sets it aside, since it has no second copy. If the table cannot be read without it, the table is built again from bronze, without its history",
+                  salvage -> {
+                    salvage.setAside(entry);
+                    salvage.setAside(backup);
+                  }));
+    }
+    if (!Files.exists(backup) || (!compareBytes && Files.size(entry) >= Files.size(backup))) {
+      return Optional.empty();
+    }
+    byte[] backupBytes = Files.readAllBytes(backup);
+    int firstDifference = Arrays.mismatch(Files.readAllBytes(entry), backupBytes);
+    if (firstDifference < 0) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        firstDifference == backupBytes.length || !isWhole(backup)
+            ? Finding.restoring(Damage.unreadable(backup), entry)
+            : Finding.restoring(damage, backup));
+  }
+
+  /** A checkpoint that is among the {@code findings} has been reported already. */
+  private boolean pointsAtACheckpoint(List<Finding> findings) throws IOException {
+    Optional<Long> version = lastCheckpoint();
+    return version.isPresent()
+        && (!findings.isEmpty() || checkpointUpTo(version.get()) == version.get());
+  }
+
   /** The names of the commits and checkpoints in a folder, oldest first. */
-  static SortedSet<String> entries(Path folder) throws IOException {
+  private static SortedSet<String> entries(Path folder) throws IOException {
     return new TreeSet<>(names(folder).toList());
   }
 
@@ -203,11 +278,11 @@ record DeltaLog(Path folder, Path backups) {
     return Folders.names(folder).stream().filter(ENTRY.asMatchPredicate());
   }
 
-  static boolean isCommit(String entry) {
+  private static boolean isCommit(String entry) {
     return !entry.contains("checkpoint");
   }
 
-  static long versionOf(String entry) {
+  private static long versionOf(String entry) {
     return Long.parseLong(entry.substring(0, entry.indexOf('.')));
   }
 
@@ -215,7 +290,7 @@ record DeltaLog(Path folder, Path backups) {
    * Whether an entry is there, and has the form of one. A cut between two of a commit's lines
    * passes, unless too little is left.
    */
-  static boolean isWhole(Path entry) throws IOException {
+  private static boolean isWhole(Path entry) throws IOException {
     String name = entry.getFileName().toString();
     if (isCommit(name)) {
       return parse(entry)

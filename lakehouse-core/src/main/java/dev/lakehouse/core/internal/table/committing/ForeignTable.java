@@ -161,9 +161,7 @@ public final class ForeignTable {
       while (batches.hasNext()) {
         FilteredColumnarBatch batch = batches.next();
         List<ColumnVector> columns =
-            IntStream.range(0, batch.getData().getSchema().length())
-                .mapToObj(batch.getData()::getColumnVector)
-                .toList();
+            IntStream.range(0, schema.length()).mapToObj(batch.getData()::getColumnVector).toList();
         ColumnVector kept = batch.getSelectionVector().orElse(null);
         for (int row = 0; row < batch.getData().getSize(); row++) {
           if (kept == null || (!kept.isNullAt(row) && kept.getBoolean(row))) {
@@ -217,23 +215,17 @@ public final class ForeignTable {
   }
 
   private static Object simple(ColumnVector column, int row) {
-    return switch (column.getDataType().toString()) {
-      case "string" -> column.getString(row);
-      case "boolean" -> column.getBoolean(row);
-      case "byte" -> column.getByte(row);
-      case "short" -> column.getShort(row);
-      case "integer" -> column.getInt(row);
-      case "long" -> column.getLong(row);
-      case "float" -> column.getFloat(row);
-      case "double" -> column.getDouble(row);
-      case "binary" -> column.getBinary(row);
+    DataType type = column.getDataType();
+    return switch (type.toString()) {
+      case "string", "boolean", "byte", "short", "integer", "long", "float", "double", "binary" ->
+          VectorUtils.getValueAsObject(column, type, row);
       case "date" -> LocalDate.ofEpochDay(column.getInt(row));
       case "timestamp" -> Instant.EPOCH.plus(column.getLong(row), ChronoUnit.MICROS);
       case "timestamp_ntz" ->
           LocalDate.EPOCH.atStartOfDay().plus(column.getLong(row), ChronoUnit.MICROS);
       default ->
           throw new UnsupportedOperationException(
-              "it has values of the type " + column.getDataType() + ", which cannot be read");
+              "it has values of the type " + type + ", which cannot be read");
     };
   }
 }

@@ -49,7 +49,7 @@ public final class TableCheck {
   public Optional<Damage> logOf(TableVersion version) throws IOException {
     return version.format() != TableFormat.DELTA
         ? Optional.empty()
-        : logCheck(version.location()).from(version.number());
+        : log(version.location()).damageFrom(version.number());
   }
 
   /**
@@ -57,7 +57,7 @@ public final class TableCheck {
    */
   public Optional<Damage> logAt(String location) throws IOException {
     DeltaFolder delta = store.deltaOrParked(location);
-    return delta.exists() ? logCheck(location).from(delta.log().latestVersion()) : Optional.empty();
+    return delta.exists() ? delta.log().damageFrom(delta.log().latestVersion()) : Optional.empty();
   }
 
   /**
@@ -81,7 +81,7 @@ public final class TableCheck {
         .filter(version -> version.format() == TableFormat.DELTA)
         .forEach(version -> needed.put(version.location(), version.number()));
     for (Map.Entry<String, Long> table : needed.entrySet()) {
-      List<Finding> damage = logCheck(table.getKey()).whole(table.getValue());
+      List<Finding> damage = log(table.getKey()).inspect(table.getValue());
       findings.addAll(damage);
       if (damage.isEmpty() && table.getValue() >= 0) {
         hindrance(table.getKey()).ifPresent(findings::add);
@@ -96,15 +96,15 @@ public final class TableCheck {
    */
   public void abandonBrokenLogs(Salvage salvage) throws IOException {
     for (String location : TableStore.locationsIn(lake.root()::resolve)) {
-      DeltaLogCheck check = logCheck(location);
-      if (check.from(check.log().latestVersion()).isPresent() || !canReadHead(location)) {
+      DeltaLog log = log(location);
+      if (log.damageFrom(log.latestVersion()).isPresent() || !canReadHead(location)) {
         abandonLog(location, salvage);
       }
     }
   }
 
-  private DeltaLogCheck logCheck(String location) {
-    return new DeltaLogCheck(store.deltaOrParked(location).log());
+  private DeltaLog log(String location) {
+    return store.deltaOrParked(location).log();
   }
 
   /**
@@ -149,7 +149,7 @@ public final class TableCheck {
 
   /** Sets a table's Delta log aside, if it has one. */
   public void abandonLog(String location, Salvage salvage) throws IOException {
-    DeltaLog log = store.deltaOrParked(location).log();
+    DeltaLog log = log(location);
     salvage.setAside(log.backups());
     salvage.setAside(log.folder());
   }
@@ -185,13 +185,9 @@ public final class TableCheck {
     Set<Path> known = damage.stream().map(Damage::file).collect(toImmutableSet());
     List<DataFile> others =
         files.files().stream().filter(file -> !known.contains(files.pathOf(file))).toList();
-    List<Boolean> sound =
-        workers.map(others, (file, progress) -> isSound(files, file), bytes -> {});
-    for (int i = 0; i < others.size(); i++) {
-      if (!sound.get(i)) {
-        damage.add(Damage.unreadable(files.pathOf(others.get(i))));
-      }
-    }
+    workers
+        .map(others, (file, progress) -> readThrough(files, file), bytes -> {})
+        .forEach(found -> found.ifPresent(damage::add));
     for (DataFile file : files.files()) {
       if (file.deleted() instanceof DeletionVector vector
           && damage.stream().map(Damage::file).noneMatch(vector.file()::equals)) {
@@ -215,7 +211,7 @@ public final class TableCheck {
       Path view = store.home(version.location());
       return plain.isShownBy(view) ? plain.changesIn(view, depth) : List.of();
     }
-    DeltaLog log = store.deltaOrParked(version.location()).log();
+    DeltaLog log = log(version.location());
     List<Damage> changes = new ArrayList<>();
     for (long next = version.number() + 1; Files.exists(log.commitFile(next)); next++) {
       DeltaLog.Commit commit = log.commit(next);
@@ -259,20 +255,21 @@ public final class TableCheck {
         .filter(found -> files.size() == table.files() && found.bytes() == table.bytes());
   }
 
-  private static boolean isSound(TableFiles table, DataFile file) {
+  private static Optional<Damage> readThrough(TableFiles table, DataFile file) {
+    Path path = table.pathOf(file);
     try {
-      return (file.isOrc()
-              ? countRows(table.with(List.of(file)))
-              : ParquetFileRows.checkPages(table.pathOf(file)))
-          == file.storedRows();
+      long rows =
+          file.isOrc() ? countRows(table.with(List.of(file))) : ParquetFileRows.checkPages(path);
+      if (rows == file.storedRows()) {
+        return Optional.empty();
+      }
     } catch (LakehouseException e) {
       // A store that does not answer says nothing about the file, and is thrown again.
       LOG.warn(Damage.behind(e).sentence());
-      return false;
     } catch (IOException | RuntimeException e) {
-      LOG.warn("Cannot read {}", table.pathOf(file), e);
-      return false;
+      LOG.warn("Cannot read {}", path, e);
     }
+    return Optional.of(Damage.unreadable(path));
   }
 
   private static long countRows(TableFiles files) throws IOException {

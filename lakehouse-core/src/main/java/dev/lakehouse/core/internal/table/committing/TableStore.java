@@ -32,12 +32,7 @@ import java.util.function.Predicate;
 import org.apache.commons.io.function.IOSupplier;
 
 /** The committed tables of a lake, in any format. */
-public final class TableStore {
-  private final Lake lake;
-
-  public TableStore(Lake lake) {
-    this.lake = lake;
-  }
+public record TableStore(Lake lake) {
 
   /** A version's files, or an error if they are gone. */
   public TableFiles read(TableVersion version) {

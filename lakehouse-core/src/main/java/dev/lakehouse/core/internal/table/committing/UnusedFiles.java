@@ -80,7 +80,7 @@ public final class UnusedFiles {
             .mapToLong(TableVersion::number)
             .min()
             .orElse(head);
-    Optional<Damage> damaged = new DeltaLogCheck(log).from(head);
+    Optional<Damage> damaged = log.damageFrom(head);
     if (damaged.isPresent()) {
       // The files of a lost commit would look like those of a crash.
       throw damaged.get().stop();

@@ -5,7 +5,9 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
+import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.DeletedRows;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
@@ -14,8 +16,11 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.BinaryOperator;
 import java.util.function.Predicate;
@@ -23,6 +28,8 @@ import java.util.function.UnaryOperator;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.roaringbitmap.RoaringBitmap;
 
 /**
  * Changes a committed table by rewriting as few of its files as it can, and merges small ones on
@@ -120,11 +127,45 @@ public final class TableEdit {
       return rewriting(base, Sets.union(touched, crowded()), removal.remaining());
     }
     List<DataFile> files = new ArrayList<>(base.without(touched).files());
-    files.addAll(Deletions.mark(spark, base.only(touched), removal).files());
+    files.addAll(marked(removal));
     files.removeIf(file -> file.rows() == 0);
     Set<String> worn =
-        files.stream().filter(Deletions::isWorn).map(DataFile::name).collect(toImmutableSet());
+        files.stream().filter(TableEdit::isWorn).map(DataFile::name).collect(toImmutableSet());
     return rewriting(base.with(files), Sets.union(worn, crowded()), UnaryOperator.identity());
+  }
+
+  /** Returns the touched files with the rows that go marked as deleted. It takes one job. */
+  private List<DataFile> marked(Removal removal) {
+    Dataset<Row> rows = SparkTable.withPlaces(spark, touched());
+    Dataset<Row> going = removal.going().apply(rows).select(SparkTable.FILE, SparkTable.POSITION);
+    List<DataFile> marked = new ArrayList<>(touched().files());
+    for (Map<Integer, RoaringBitmap> task :
+        Tasks.run(
+            going, "finding the rows that go", places -> new HashMap<>(positionsByFile(places)))) {
+      task.forEach(
+          (number, positions) -> {
+            DataFile file = marked.get(number);
+            positions.or(file.deletedPositions());
+            positions.runOptimize();
+            marked.set(number, file.deleting(new DeletedRows.Marked(positions)));
+          });
+    }
+    return marked;
+  }
+
+  private static Map<Integer, RoaringBitmap> positionsByFile(Iterator<InternalRow> places) {
+    Map<Integer, RoaringBitmap> byFile = new HashMap<>();
+    while (places.hasNext()) {
+      InternalRow place = places.next();
+      int position = Math.toIntExact(place.getLong(1));
+      byFile.computeIfAbsent(place.getInt(0), any -> new RoaringBitmap()).add(position);
+    }
+    return byFile;
+  }
+
+  /** Whether a file has lost so many rows that readers are better off if it is written again. */
+  private static boolean isWorn(DataFile file) {
+    return 2 * file.rows() < file.storedRows();
   }
 
   private StagedTable rewriting(

@@ -165,7 +165,6 @@ public final class ParquetFileRows implements Rows {
    */
   private static Stream<FilterPredicate> predicates(Condition condition, DataType type) {
     String name = condition.column();
-
     return switch (type.toString()) {
       case "byte", "short", "integer", "date" ->
           bounds(FilterApi.intColumn(name), condition, value -> Ints.saturatedCast(asLong(value)));

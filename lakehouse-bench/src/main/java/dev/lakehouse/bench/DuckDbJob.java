@@ -10,11 +10,11 @@ import java.sql.Statement;
 import java.util.List;
 
 /**
- * {@link HandWrittenFoodJob} on DuckDB, to plain Parquet. It drops broken records, and does not
- * wait for its bronze copy to reach the disk.
+ * The first run of {@link HandWrittenFoodJob} or {@link HandWrittenOrdersJob} on DuckDB, to plain
+ * Parquet. It drops broken food records, and does not wait for its bronze copy to reach the disk.
  */
-final class DuckDbFoodJob {
-  private static final String JOB =
+final class DuckDbJob {
+  private static final String FOOD =
       """
       create table products as
       select *, year(created) as year
@@ -25,7 +25,7 @@ final class DuckDbFoodJob {
                try_cast(fat_100g as double) as fat_100g, try_cast(sugars_100g as double) as sugars_100g,
                try_cast(sodium_100g as double) as sodium_100g,
                coalesce(try_cast(salt_100g as double), try_cast(sodium_100g as double) * 2.5) as salt_100g
-        from read_csv('LAKE/bronze/products.tsv', delim = '\\t', quote = '', header = true, all_varchar = true, ignore_errors = true)
+        from read_csv('LAKE/bronze/input', delim = '\\t', quote = '', header = true, all_varchar = true, ignore_errors = true)
       )
       where regexp_full_match(code, '[0-9]+') and countries is not null and fat_100g between 0 and 100
         and sugars_100g between 0 and 100 and (salt_100g is null or salt_100g between 0 and 100)
@@ -44,20 +44,32 @@ final class DuckDbFoodJob {
         to 'LAKE/gold/nutrition_by_year' (format parquet);
       """;
 
-  private DuckDbFoodJob() {}
+  private static final String ORDERS =
+      """
+      create table raw (%s);
+      copy raw from 'LAKE/bronze/input' (format csv, header);
+      create table orders as from raw qualify row_number() over (partition by id order by updated desc) = 1;
+      copy orders to 'LAKE/silver/orders.parquet';
+      copy (%s) to 'LAKE/gold/revenue.parquet';
+      """
+          .formatted(HandWrittenOrdersJob.COLUMNS, HandWrittenOrdersJob.REVENUE);
 
-  /** Takes the input file and the lake. */
+  private DuckDbJob() {}
+
+  /** Takes the input file, the lake, and "food" or "orders". */
   public static void main(String[] arguments) throws IOException, SQLException {
     Path lake = Path.of(arguments[1]);
     for (String layer : List.of("bronze", "silver", "gold")) {
       Files.createDirectories(lake.resolve(layer));
     }
-    Files.copy(Path.of(arguments[0]), lake.resolve("bronze/products.tsv"));
+    Files.copy(Path.of(arguments[0]), lake.resolve("bronze/input"));
+    String script =
+        arguments[2].equals("food")
+            ? FOOD.replace("AVERAGES", HandWrittenFoodJob.AVERAGES)
+            : ORDERS;
     try (Connection database = DriverManager.getConnection("jdbc:duckdb:");
         Statement job = database.createStatement()) {
-      job.execute(
-          JOB.replace("AVERAGES", HandWrittenFoodJob.AVERAGES)
-              .replace("LAKE", lake.toString().replace("'", "''")));
+      job.execute(script.replace("LAKE", lake.toString().replace("'", "''")));
     }
   }
 }
