@@ -16,9 +16,12 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.io.LocalInputFile;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -300,10 +303,8 @@ class LayoutTest {
   }
 
   private long filesRead(String filter) {
-
-    return Cost.ofQuery(
-            TestSpark.session(),
-            () -> Lakehouse.load(folder).table(TestSpark.session(), "sales").where(filter))
-        .files();
+    Supplier<Dataset<Row>> query =
+        () -> Lakehouse.load(folder).table(TestSpark.session(), "sales").where(filter);
+    return Cost.of(TestSpark.session(), List.of(query)).files();
   }
 }

@@ -2,6 +2,7 @@ package dev.lakehouse.bench;
 
 import static com.google.common.base.Verify.verify;
 
+import com.google.common.io.MoreFiles;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.List;
+import java.util.Set;
 
 /** What one more tiny file costs on a lake that has had many runs, or many files. */
 final class AgeBenchmark {
@@ -74,20 +76,20 @@ final class AgeBenchmark {
     Comparison result = new Comparison("A lake of " + Words.count(files, "file"));
     result.add("the first run, in a 4 GB heap", new Processes(bench, "-Xmx4g").firstRun(project));
     Path ledger = project.resolve("lake/bronze/raw/ledger");
-    long whole = Disk.size(ledger);
-    for (Path part : Disk.list(ledger)) {
+    long whole = Bench.sizeOf(ledger);
+    for (Path part : MoreFiles.listFiles(ledger)) {
       if (part.getFileName().toString().startsWith("segment")) {
         Files.delete(part);
       }
     }
-    List<Path> indexes = Disk.list(ledger);
+    Set<Path> indexes = Set.copyOf(MoreFiles.listFiles(ledger));
     Processes small = new Processes(bench, "-Xmx1g");
     for (int round = 0; round < bench.rounds(); round++) {
       put(input, files + round);
       Trial trial = small.lakehouse("run", project);
-      verify(Disk.list(ledger).equals(indexes), "an index was written");
+      verify(Set.copyOf(MoreFiles.listFiles(ledger)).equals(indexes), "an index was written");
       long head = Files.size(ledger.resolveSibling("ledger.json"));
-      trial = trial.and(WHOLE, whole + head).and("ledger bytes read", Disk.size(ledger) + head);
+      trial = trial.and(WHOLE, whole + head).and("ledger bytes read", Bench.sizeOf(ledger) + head);
       result.add("one more file", trial.and(WRITTEN, head));
       result.add("nothing to do", small.lakehouse("run", project));
     }

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import org.apache.commons.io.FileUtils;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -51,6 +52,11 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds) {
     Path file = Path.of(input);
     return Files.copy(
         file, Files.createDirectories(lake.resolve("bronze")).resolve(file.getFileName()));
+  }
+
+  /** The bytes in all files below a folder, which may be a link. */
+  static long sizeOf(Path folder) throws IOException {
+    return FileUtils.sizeOfDirectory(folder.toRealPath().toFile());
   }
 
   /** A session of its own on the one Spark of this JVM. */
@@ -101,7 +107,7 @@ record Bench(Path checkout, Path scratch, long bytes, int rounds) {
 
   /** A path at which there is nothing. */
   Path fresh(String name) throws IOException {
-    Disk.delete(scratch.resolve(name));
+    FileUtils.deleteDirectory(scratch.resolve(name).toFile());
     return scratch.resolve(name);
   }
 

@@ -12,14 +12,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOSupplier;
 
 /** Variants of one piece of work, and their trials. The first variant is the baseline. */
 final class Comparison {
-  /** One way to do the work. */
-  @FunctionalInterface
-  interface Variant {
-    Trial run() throws IOException;
-  }
 
   static final String STOCK = "by hand, on stock Spark and Delta";
   static final String MERGE = "by hand, with Delta's MERGE";
@@ -27,14 +23,14 @@ final class Comparison {
   static final String OURS = "lakehouse run";
 
   private final String title;
-  private final Map<String, Variant> variants = new LinkedHashMap<>();
+  private final Map<String, IOSupplier<Trial>> variants = new LinkedHashMap<>();
   private final ListMultimap<String, Trial> trials = LinkedListMultimap.create();
 
   Comparison(String title) {
     this.title = title;
   }
 
-  Comparison with(String name, Variant variant) {
+  Comparison with(String name, IOSupplier<Trial> variant) {
     variants.put(name, variant);
     return this;
   }
@@ -48,7 +44,7 @@ final class Comparison {
     ListMultimap<String, Trial> taken = LinkedListMultimap.create();
     for (int round = -warmUps; round < rounds; round++) {
       for (String name : order) {
-        Trial trial = requireNonNull(variants.get(name)).run();
+        Trial trial = requireNonNull(variants.get(name)).get();
         if (round >= 0) {
           taken.put(name, trial);
         }

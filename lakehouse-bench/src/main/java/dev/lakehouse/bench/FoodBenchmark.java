@@ -1,5 +1,6 @@
 package dev.lakehouse.bench;
 
+import com.google.common.io.MoreFiles;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
@@ -18,7 +19,7 @@ final class FoodBenchmark {
 
   static List<Comparison> run(Bench bench) throws IOException {
     Path input = bench.input("food", bench.bytes());
-    Path file = Disk.list(input).get(0);
+    Path file = MoreFiles.listFiles(input).get(0);
     Processes processes = bench.processes();
     Path lake = bench.scratch().resolve("lake");
     Comparison result =
@@ -90,6 +91,6 @@ final class FoodBenchmark {
   private static Trial onDuckDb(Bench bench, Path input, String lake) throws IOException {
     return bench
         .processes()
-        .java(DuckDbJob.class, Disk.list(input).get(0), bench.fresh(lake), "food");
+        .java(DuckDbJob.class, MoreFiles.listFiles(input).get(0), bench.fresh(lake), "food");
   }
 }

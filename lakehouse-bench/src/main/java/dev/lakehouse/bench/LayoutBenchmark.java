@@ -151,9 +151,9 @@ final class LayoutBenchmark {
 
   private Comparison sizes() throws IOException {
     return new Comparison("The food lake on disk")
-        .add("raw input", Trial.of("bytes", Disk.size(project.resolve("data"))))
-        .add("gold", Trial.of("bytes", Disk.size(project.resolve("lake/gold"))))
-        .add("silver", Trial.of("bytes", Disk.size(project.resolve("lake/silver"))))
-        .add("whole lake", Trial.of("bytes", Disk.size(project.resolve("lake"))));
+        .add("raw input", Trial.of("bytes", Bench.sizeOf(project.resolve("data"))))
+        .add("gold", Trial.of("bytes", Bench.sizeOf(project.resolve("lake/gold"))))
+        .add("silver", Trial.of("bytes", Bench.sizeOf(project.resolve("lake/silver"))))
+        .add("whole lake", Trial.of("bytes", Bench.sizeOf(project.resolve("lake"))));
   }
 }

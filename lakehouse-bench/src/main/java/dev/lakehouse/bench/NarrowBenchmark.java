@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.Random;
+import org.apache.commons.io.function.IOSupplier;
 import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.SparkSession;
 
@@ -152,7 +153,7 @@ final class NarrowBenchmark {
   }
 
   /** Loads the lake, and gives the step that brings it one more file. */
-  private Comparison.Variant loaded(int added, int changed, int newest) throws IOException {
+  private IOSupplier<Trial> loaded(int added, int changed, int newest) throws IOException {
     processes.firstRun(project);
     long silver = silverSize();
     return () -> {
@@ -171,7 +172,7 @@ final class NarrowBenchmark {
   }
 
   private long silverSize() throws IOException {
-    return Disk.size(project.resolve("lake/silver"));
+    return Bench.sizeOf(project.resolve("lake/silver"));
   }
 
   /** Ids rise with time. The changed orders are among so many of the {@code newest}. */

@@ -17,6 +17,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.commons.io.FileUtils;
 
 /** Starts whole processes, and times them from start to exit. {@code heap} is a JVM option. */
 record Processes(Bench bench, String heap) {
@@ -46,7 +47,7 @@ record Processes(Bench bench, String heap) {
 
   /** Runs a project into an empty lake. */
   Trial firstRun(Path project) throws IOException {
-    Disk.delete(project.resolve("lake"));
+    FileUtils.deleteDirectory(project.resolve("lake").toFile());
     return lakehouse("run", project);
   }
 

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
+import org.apache.commons.io.function.IOSupplier;
 
 /** The edit loop: a save in {@code dev} against a cold run, and fifty tests against one. */
 final class ProjectBenchmark {
@@ -41,7 +42,7 @@ final class ProjectBenchmark {
       awaitRound(output, "would change no row");
       AtomicInteger edits = new AtomicInteger();
       // A save puts a new condition before one that the pipeline has.
-      BiFunction<String, String, Comparison.Variant> save =
+      BiFunction<String, String, IOSupplier<Trial>> save =
           (condition, table) ->
               () -> {
                 String edited = "fat_100g > " + edits.incrementAndGet() + " and " + condition;

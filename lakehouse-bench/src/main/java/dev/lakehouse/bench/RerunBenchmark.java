@@ -1,6 +1,7 @@
 package dev.lakehouse.bench;
 
 import com.google.common.collect.Iterables;
+import com.google.common.io.MoreFiles;
 import dev.lakehouse.app.GenerateOptions;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.core.text.Words;
@@ -8,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.apache.commons.io.FileUtils;
 
 /** What a second run costs: with a little new input, and with none. */
 final class RerunBenchmark {
@@ -31,10 +33,10 @@ final class RerunBenchmark {
       Files.move(file, input.resolve("new-" + round + ".tsv"));
       Files.move(copies, hidden);
       Trial adding = processes.runFood(input, lake, "published");
-      for (Path copy : Disk.list(hidden)) {
+      for (Path copy : MoreFiles.listFiles(hidden)) {
         Files.move(copy, Files.createDirectories(copies).resolve(copy.getFileName()));
       }
-      Disk.delete(hidden);
+      FileUtils.deleteDirectory(hidden.toFile());
       result
           .add("full refresh", processes.runFood(input, lake, "published", "--full-refresh"))
           .add("adding 1%", adding);
@@ -59,7 +61,9 @@ final class RerunBenchmark {
           () ->
               processes
                   .runFood(input, bench.fresh("lake-" + files), "published")
-                  .and("ledger bytes", Disk.size(source) - Disk.size(source.resolve("files"))));
+                  .and(
+                      "ledger bytes",
+                      Bench.sizeOf(source) - Bench.sizeOf(source.resolve("files"))));
       again.with(Words.count(files, "file"), () -> processes.runFood(input, lake, "unchanged"));
     }
     return List.of(first.measure(0, bench.rounds()), again.measure(0, bench.rounds()));
@@ -78,7 +82,8 @@ final class RerunBenchmark {
   }
 
   private static Path tinyFiles(Bench bench, int files, int rows) throws IOException {
-    List<String> lines = Files.readAllLines(Disk.list(bench.input("food", 60_000_000)).get(0));
+    List<String> lines =
+        Files.readAllLines(MoreFiles.listFiles(bench.input("food", 60_000_000)).get(0));
     Path input = bench.empty("input-" + files);
     for (int i = 0; i < files; i++) {
       Files.write(

@@ -50,7 +50,7 @@ final class SoakBenchmark {
     long files = last.tables().values().stream().mapToLong(RecordedRun.TableState::files).sum();
     return trial
         .and("live heap MB", liveHeap(watch) / 1e6)
-        .and("checkpoint bytes", Disk.size(lake.resolve("checkpoints")))
+        .and("checkpoint bytes", Bench.sizeOf(lake.resolve("checkpoints")))
         .and("data files", files);
   }
 

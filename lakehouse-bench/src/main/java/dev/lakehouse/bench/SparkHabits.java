@@ -57,7 +57,7 @@ final class SparkHabits {
     Map<String, Supplier<Dataset<Row>>> queries = new LinkedHashMap<>();
     queries.put("200 CSV files", () -> dailyUsers(small.get()));
     Comparison onDisk = new Comparison("Interactions on disk");
-    onDisk.add("200 CSV files", Trial.of("bytes", Disk.size(csv)));
+    onDisk.add("200 CSV files", Trial.of("bytes", Bench.sizeOf(csv)));
     for (String format : List.of("Parquet", "ORC")) {
       Path folder = bench.fresh(format);
       Dataset<Row> sorted =
@@ -66,7 +66,7 @@ final class SparkHabits {
       queries.put(
           "4 " + format + " files",
           () -> dailyUsers(spark.read().schema(EVENTS).format(format).load(folder.toString())));
-      onDisk.add("4 " + format + " files", Trial.of("bytes", Disk.size(folder)));
+      onDisk.add("4 " + format + " files", Trial.of("bytes", Bench.sizeOf(folder)));
     }
     return List.of(compare(bench, "Interactions: daily active users", queries), onDisk);
   }
@@ -81,7 +81,7 @@ final class SparkHabits {
     Lakehouse lakehouse = Lakehouse.load(bench.project("wine", bench.pipeline("wine"), sample));
     lakehouse.run(bench.tunedSpark());
     Dataset<Row> given = functions.broadcast(lakehouse.table(spark, "wines"));
-    Dataset<Long> copies = spark.range(bench.bytes() / Disk.size(sample) + 1);
+    Dataset<Long> copies = spark.range(bench.bytes() / Bench.sizeOf(sample) + 1);
     Dataset<Row> wines = stored(copies.crossJoin(given).drop("id"), bench.fresh("wines"));
     UnaryOperator<Dataset<Row>> summary =
         rows ->

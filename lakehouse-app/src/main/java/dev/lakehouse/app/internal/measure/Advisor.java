@@ -161,8 +161,7 @@ public final class Advisor {
       bound.add(
           queries.stream().map(query -> query.bind(spark, Map.of(name, variant.files()))).toList());
     }
-    IOFunction<Integer, Cost> readAll =
-        i -> bound.get(i).stream().map(it -> Cost.ofQuery(spark, it)).reduce(Cost.NONE, Cost::plus);
+    IOFunction<Integer, Cost> readAll = i -> Cost.of(spark, bound.get(i));
     List<AdviceResult.Measured> measured = new ArrayList<>();
     try (Activity unused = observer.begin("Reading each " + READ_ROUNDS + " times", 0)) {
       for (List<Cost> costs : inTurns(variants.size(), WARM_UP_ROUNDS + READ_ROUNDS, readAll)) {

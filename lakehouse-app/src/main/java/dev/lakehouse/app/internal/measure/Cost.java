@@ -5,6 +5,7 @@ import com.google.common.collect.Iterators;
 import dev.lakehouse.app.internal.measure.spark.Scans;
 import dev.lakehouse.core.internal.spark.SparkProcess;
 import dev.lakehouse.core.internal.spark.Tasks;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.apache.spark.scheduler.SparkListener;
@@ -14,16 +15,15 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
 /**
- * What a query took in Spark. Nothing else may run in the session meanwhile.
+ * What some queries took in Spark. Nothing else may run in the session meanwhile.
  *
- * @param files those that its scans could not skip
+ * @param files those that their scans could not skip
  * @param bytes read from the disk, footers included
  */
 public record Cost(double seconds, long files, long bytes) {
-  static final Cost NONE = new Cost(0, 0, 0);
 
-  /** Plans a query and computes all its rows, which stay where they are made. */
-  public static Cost ofQuery(SparkSession spark, Supplier<Dataset<Row>> query) {
+  /** Plans each query and computes all its rows, which stay where they are made. */
+  public static Cost of(SparkSession spark, List<Supplier<Dataset<Row>>> queries) {
     AtomicLong read = new AtomicLong();
     SparkListener listener =
         new SparkListener() {
@@ -38,17 +38,13 @@ public record Cost(double seconds, long files, long bytes) {
     spark.sparkContext().addSparkListener(listener);
     try {
       Stopwatch time = Stopwatch.createStarted();
-      Dataset<Row> planned = query.get();
-      Tasks.run(planned, "measuring", Iterators::size);
+      List<Dataset<Row>> planned = queries.stream().map(Supplier::get).toList();
+      planned.forEach(query -> Tasks.run(query, "measuring", Iterators::size));
       double seconds = time.elapsed().toNanos() / 1e9;
       SparkProcess.awaitListeners(spark);
-      return new Cost(seconds, Scans.filesRead(planned), read.get());
+      return new Cost(seconds, planned.stream().mapToLong(Scans::filesRead).sum(), read.get());
     } finally {
       spark.sparkContext().removeSparkListener(listener);
     }
-  }
-
-  Cost plus(Cost other) {
-    return new Cost(seconds + other.seconds, files + other.files, bytes + other.bytes);
   }
 }

@@ -96,7 +96,7 @@ public final class Objectives {
     // Listing the table's files is part of what a reader waits for.
     List<Double> rounds = new ArrayList<>();
     while (rounds.size() < WARM_UP_ROUNDS + ROUNDS) {
-      rounds.add(1000 * Cost.ofQuery(spark, () -> query.in(spark)).seconds());
+      rounds.add(1000 * Cost.of(spark, List.of(() -> query.in(spark))).seconds());
     }
     Spread millis = Spread.of(rounds.subList(WARM_UP_ROUNDS, rounds.size()));
     return new ObjectiveResult(

@@ -12,8 +12,7 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.SparkPlan;
-import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
-import org.apache.spark.sql.execution.adaptive.QueryStageExec;
+import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanHelper;
 
 /** What a query's plan does with data files. */
 public final class Scans {
@@ -43,15 +42,10 @@ public final class Scans {
   }
 
   private static Stream<FileSourceScanExec> scans(SparkPlan plan) {
-    if (plan instanceof AdaptiveSparkPlanExec adaptive) {
-      return scans(adaptive.executedPlan());
-    }
-    if (plan instanceof QueryStageExec stage) {
-      return scans(stage.plan());
-    }
-    return plan instanceof FileSourceScanExec scan
-        ? Stream.of(scan)
-        : Stream.concat(asJava(plan.children()).stream(), asJava(plan.subqueries()).stream())
-            .flatMap(Scans::scans);
+    AdaptiveSparkPlanHelper plans = new AdaptiveSparkPlanHelper() {};
+    return Stream.concat(Stream.of(plan), asJava(plans.subqueriesAll(plan)).stream())
+        .flatMap(part -> asJava(plans.collectLeaves(part)).stream())
+        .filter(FileSourceScanExec.class::isInstance)
+        .map(FileSourceScanExec.class::cast);
   }
 }

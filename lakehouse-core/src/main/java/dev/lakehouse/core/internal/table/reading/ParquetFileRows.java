@@ -63,6 +63,10 @@ public final class ParquetFileRows implements Rows {
     this.columns = columns;
     reader = open(file, filter);
     MessageType all = reader.getFileMetaData().getSchema();
+    if (!columns.stream().allMatch(all::containsField)) {
+      reader.close();
+      throw new IOException(file + " lacks a column of its table");
+    }
     // Parquet counts rows only while it reads a column.
     schema =
         new MessageType(
