@@ -284,7 +284,9 @@ class BuilderTest {
   void theBuilderAndAnySpellingInYamlMakeOneModel() {
     TestFiles.write(folder.resolve("one.sql"), "select 1 as n\n");
     PipelineSpec yaml =
-        PipelineCheck.load(TestFiles.write(folder.resolve("pipeline.yaml"), SHOP), Map.of())
+        LoadOptions.defaults()
+            .variables(Map.of())
+            .load(TestFiles.write(folder.resolve("pipeline.yaml"), SHOP))
             .pipeline();
     PipelineSpec java =
         withSilver(withSources())

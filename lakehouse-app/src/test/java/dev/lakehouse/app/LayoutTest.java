@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.measure.Cost;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.table.files.DataFile;
@@ -299,7 +298,8 @@ class LayoutTest {
   }
 
   private TableFiles files() {
-    return LakeView.latest(PipelineCheck.load(folder, Map.of()).pipeline()).files("sales");
+    return LakeView.latest(LoadOptions.defaults().variables(Map.of()).load(folder).pipeline())
+        .files("sales");
   }
 
   private long filesRead(String filter) {

@@ -3,7 +3,6 @@ package dev.lakehouse.app;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.reading.LakeView;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -76,7 +75,8 @@ class LookupTest {
   void filesThatCannotHoldTheRowsAreNeverOpened(@TempDir Path copy) throws IOException {
     FileUtils.copyDirectory(folder.toFile(), copy.toFile());
     TableFiles files =
-        LakeView.latest(PipelineCheck.load(copy, Map.of()).pipeline()).files("sales");
+        LakeView.latest(LoadOptions.defaults().variables(Map.of()).load(copy).pipeline())
+            .files("sales");
     for (DataFile file : files.files()) {
       if (!file.statistics().contains("2024-06-01")) {
         Files.writeString(files.folder().resolve(file.path()), "damaged");

@@ -2,7 +2,6 @@ package dev.lakehouse.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.Runner;
@@ -149,7 +148,7 @@ class RunClockTest {
   }
 
   private Runner runner() {
-    PipelineFile file = PipelineCheck.load(folder, Map.of());
+    PipelineFile file = LoadOptions.defaults().variables(Map.of()).load(folder);
     return new Runner(
         new Invocation(file, file.pipeline(), TestSpark::session, false, ProgressListener.SILENT),
         () -> now);

@@ -15,8 +15,8 @@ import static org.assertj.core.api.Assertions.entry;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterables;
+import dev.lakehouse.app.internal.checking.Redaction;
 import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.app.result.PlanResult;
 import dev.lakehouse.bronze.Source;
 import dev.lakehouse.core.LakehouseException;
@@ -255,8 +255,7 @@ class TransformTest {
     assertThat(rows(lakehouse, "lines")).containsExactly("2", "2", "3", "4");
     assertThat(TestSpark.lines(lakehouse.query(spark, "select times(id) from sales where id = 4")))
         .containsExactly("8");
-    Redaction redaction =
-        new Redaction(lakehouse.pipeline(), LakeView.latest(lakehouse.pipeline()));
+    Redaction redaction = LakeView.latest(lakehouse.pipeline()).redaction();
     assertThat(Stream.of("waits.id", "waits.loud", "typed.text", "inline.id", "best.total"))
         .filteredOn(
             name -> redaction.hides(name.replaceFirst("\\..*", ""), name.replaceFirst(".*\\.", "")))

@@ -4,24 +4,21 @@ import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Functions;
-import com.google.common.collect.HashMultimap;
 import com.google.common.collect.ImmutableSet;
-import com.google.common.collect.SetMultimap;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SensitiveColumns;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiPredicate;
-import java.util.function.Function;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -37,61 +34,43 @@ final class ClearColumns {
       SqlAnalyzer analyzer,
       ConfigLocation top) {
     SensitiveColumns masked = SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources());
-    SensitiveColumns sensitive = pipeline.sensitiveColumns();
-    boolean followsAges =
-        pipeline.hasSensitiveColumns()
-            && pipeline.tables().stream()
-                .anyMatch(table -> table.shownSql().isPresent() && !aged(table).isEmpty());
-    SetMultimap<String, String> hidden = HashMultimap.create();
-    BiPredicate<String, String> isHidden =
-        (input, column) ->
-            isField(sensitive, input, column)
-                || sensitive.contains(input, column)
-                || hidden.containsEntry(input, column);
+    Redaction redaction =
+        new Redaction(pipeline, Functions.forMap(schemas), () -> analyzer, Optional.empty());
     for (Table table : pipeline.tables()) {
       // A table without a schema has a mistake, or reads a source that has not landed.
       if (table.shownSql().isEmpty() || !schemas.containsKey(table.name())) {
         continue;
       }
       ConfigLocation location = top.at(table.layer(), table.name());
-      Function<String, Optional<Boolean>> said =
-          column -> pipeline.project().isSensitive(table.name(), column);
       if (table.inputs().stream().anyMatch(masked::comeFrom)) {
-        madeFrom(table, (input, column) -> isField(masked, input, column), schemas, analyzer)
-            .stream()
-            .filter(column -> said.apply(column).orElse(true))
-            .forEach(
-                column ->
-                    location
-                        .at("sql")
-                        .report(
-                            subject(table, column)
-                                + " comes from a source, where masked values are clear. Read a silver table that has the mask, or give the column sensitive: false if it gives nothing away."));
+        for (String column : madeFromFields(table, masked, schemas, analyzer)) {
+          if (pipeline.project().isSensitive(table.name(), column).orElse(true)) {
+            location
+                .at("sql")
+                .report(
+                    subject(table, column)
+                        + " comes from a source, where masked values are clear. Read a silver table that has the mask, or give the column sensitive: false if it gives nothing away.");
+          }
+        }
       }
-      if (followsAges) {
-        Set<String> inherited = madeFrom(table, isHidden, schemas, analyzer);
-        Arrays.stream(requireNonNull(schemas.get(table.name())).fieldNames())
-            .filter(column -> said.apply(column).orElse(inherited.contains(column)))
-            .forEach(column -> hidden.put(table.name(), column));
-        aged(table).stream()
-            .filter(column -> hidden.get(table.name()).stream().anyMatch(column::equalsIgnoreCase))
-            .forEach(
-                column ->
-                    location
-                        .at("expect", "max_age", column)
-                        .report(
-                            subject(table, column)
-                                + " is sensitive, and with \"max_age\" the run log would hold its newest value. Name another column, or give this one sensitive: false."));
+      for (String column : aged(table)) {
+        if (SqlTypes.indexOf(schemas.get(table.name()), column).isPresent()
+            && redaction.hides(table.name(), column)) {
+          location
+              .at("expect", "max_age", column)
+              .report(
+                  subject(table, column)
+                      + " is sensitive, and with \"max_age\" the run log would hold its newest value. Name another column, or give this one sensitive: false.");
+        }
       }
     }
   }
 
-  /** The table's columns that are made from the {@code marked} columns of its inputs. */
-  private static Set<String> madeFrom(
-      Table table,
-      BiPredicate<String, String> marked,
-      Map<String, StructType> schemas,
-      SqlAnalyzer analyzer) {
+  /** The table's columns that are made from the fields of a source with masks. */
+  private static Set<String> madeFromFields(
+      Table table, SensitiveColumns masked, Map<String, StructType> schemas, SqlAnalyzer analyzer) {
+    BiPredicate<String, String> marked =
+        (input, column) -> masked.comeFrom(input) && !RecordColumns.TRACE.contains(column);
     try {
       Map<String, StructType> inputs =
           ColumnFlow.mark(table.inputs(), Functions.forMap(schemas), marked);
@@ -99,10 +78,6 @@ final class ClearColumns {
     } catch (SqlProblem cannotTell) {
       return ImmutableSet.copyOf(requireNonNull(schemas.get(table.name())).fieldNames());
     }
-  }
-
-  private static boolean isField(SensitiveColumns columns, String input, String column) {
-    return columns.comeFrom(input) && !RecordColumns.TRACE.contains(column);
   }
 
   private static List<String> aged(Table table) {

@@ -2,13 +2,11 @@ package dev.lakehouse.app.internal.checking;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.RowAccount;
-import dev.lakehouse.core.internal.lake.RunRecord.Check;
 import dev.lakehouse.core.internal.pipeline.Expectations;
-import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.text.Words;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -20,22 +18,16 @@ final class DefaultGates {
 
   private DefaultGates() {}
 
-  /** A default gate is listed among a table's checks only when it is missed. */
-  static List<Check> missedBy(Table table, Gate.Figures figures) {
-    Expectations.Rules own = table.expectations().blocking();
-    List<Check> checks = new ArrayList<>();
+  /** Returns how each gate is missed, by the key of the rule that would replace it. */
+  static Map<String, String> misses(Expectations.Rules own, Gate.Figures figures) {
+    Map<String, String> misses = new LinkedHashMap<>();
     if (own.maxQuarantined().isEmpty()) {
-      quarantine(figures)
-          .ifPresent(
-              miss ->
-                  checks.add(new Check(table.name(), "max_quarantined, by default", true, miss)));
+      quarantine(figures).ifPresent(miss -> misses.put("max_quarantined", miss));
     }
     if (own.maxDrop().isEmpty()) {
-      drop(figures)
-          .ifPresent(
-              miss -> checks.add(new Check(table.name(), "max_drop, by default", true, miss)));
+      drop(figures).ifPresent(miss -> misses.put("max_drop", miss));
     }
-    return checks;
+    return misses;
   }
 
   /** Returns how a snapshot deletes too much, as the rest of a sentence that names the table. */

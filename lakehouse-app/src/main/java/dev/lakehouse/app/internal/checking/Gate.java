@@ -68,7 +68,10 @@ public record Gate(Instant now) {
   /** Checks all but the assertions. */
   public GateResult judge(Table table, Figures figures) {
     List<Check> checks = check(table, (rules, found) -> misses(rules, figures, found));
-    checks.addAll(DefaultGates.missedBy(table, figures));
+    // A default gate is listed only when it is missed.
+    DefaultGates.misses(table.expectations().blocking(), figures)
+        .forEach(
+            (key, miss) -> checks.add(new Check(table.name(), key + ", by default", true, miss)));
     GateResult result = new GateResult(checks, List.of());
     Optional<String> note = totalLoss(table, figures.account(), figures.measures().batches());
     return result.passes() ? new GateResult(checks, note.stream().toList()) : result;

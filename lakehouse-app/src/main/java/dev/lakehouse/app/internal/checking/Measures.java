@@ -3,19 +3,26 @@ package dev.lakehouse.app.internal.checking;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Streams;
+import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.pipeline.Expectations;
+import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.step.StepResult.Batch;
+import dev.lakehouse.core.text.Words;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -100,5 +107,28 @@ public record Measures(
     Column newest =
         functions.max(functions.when(time.leq(functions.lit(now.plus(Duration.ofDays(1)))), time));
     return isDate ? newest.plus(functions.lit(Duration.ofDays(1))) : newest;
+  }
+
+  /** Runs an assertion, and returns how it fails, as the rest of a sentence that names it. */
+  public static Optional<String> failureOf(
+      SparkSession spark, Assertion assertion, Function<String, Dataset<Row>> tables) {
+    try {
+      Dataset<Row> result =
+          SqlQuery.parse(assertion.query())
+              .in(spark, Maps.toMap(assertion.inputs(), tables::apply));
+      if (result.schema().size() == 1
+          && result.schema().fields()[0].dataType().equals(DataTypes.BooleanType)) {
+        Row counts =
+            result.toDF("holds").selectExpr("count_if(holds is not true)", "count(*)").head();
+        String rows = counts.getLong(1) == 1 ? "" : " for " + Words.count(counts.getLong(0), "row");
+        return counts.getLong(0) == 0 ? Optional.empty() : Optional.of("is not true" + rows);
+      }
+      // The rows' values stay out of the message, which goes into logs.
+      return Optional.of(result.agg(functions.count("*")).head().getLong(0))
+          .filter(rows -> rows > 0)
+          .map(rows -> "finds " + Words.count(rows, "row"));
+    } catch (Exception e) {
+      throw Failures.explain("Cannot run the assertion " + Words.quote(assertion.name()), e);
+    }
   }
 }

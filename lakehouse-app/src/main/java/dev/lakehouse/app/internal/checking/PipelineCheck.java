@@ -11,12 +11,10 @@ import dev.lakehouse.core.internal.pipeline.Objective;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.spark.SparkSupport;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import dev.lakehouse.silver.internal.values.Parsers;
-import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -27,12 +25,6 @@ import org.apache.spark.sql.types.StructType;
 public final class PipelineCheck {
 
   private PipelineCheck() {}
-
-  /** A pipeline file in which the loader found no mistake. If it found any, all are thrown. */
-  public static PipelineFile load(Path path, Map<String, String> environment) {
-    SparkSupport.require();
-    return sound(PipelineFile.read(path, environment));
-  }
 
   /** The file, unless the loader has found a mistake. */
   public static PipelineFile sound(PipelineFile file) {
@@ -92,25 +84,12 @@ public final class PipelineCheck {
               });
     }
     for (Table table : pipeline.tables()) {
-      String name = table.name();
-      ConfigLocation location = top.at(table.layer(), name);
-      ExpectationCheck check = new ExpectationCheck(name, schemas, analyzer);
-      if (!table.hasContract() && schemas.containsKey(name)) {
-        if (pipeline.charts().containsKey(name)) {
-          ChartCheck.run(
-              pipeline.charts().get(name), name, schemas.get(name), location.at("chart"));
-        }
-        Sets.union(
-                pipeline.project().descriptionsOf(name).columns().keySet(),
-                pipeline.project().sensitivity().row(name).keySet())
-            .forEach(column -> check.find(column, "columns", location));
-      }
-      check.run(table.expectations().blocking(), location.at("expect"));
-      check.run(table.expectations().warning(), location.at("expect", "warn"));
+      new RuleCheck(table.name(), schemas, analyzer)
+          .run(pipeline, table, top.at(table.layer(), table.name()));
     }
     for (Objective objective : pipeline.objectives()) {
       if (objective instanceof Objective.Latency latency) {
-        new ExpectationCheck(latency.name(), schemas, analyzer)
+        new RuleCheck(latency.name(), schemas, analyzer)
             .analyze(
                 latency.query(),
                 latency.inputs(),

@@ -14,7 +14,6 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
@@ -26,7 +25,6 @@ import picocli.CommandLine.UnmatchedArgumentException;
     mixinStandardHelpOptions = true,
     scope = ScopeType.INHERIT,
     sortOptions = false,
-    versionProvider = Cli.Version.class,
     description =
         "Turns folders of messy files into bronze, silver and gold tables, and accounts for every row.",
     exitCodeListHeading = "%nExit codes:%n",
@@ -150,6 +148,7 @@ public final class Cli {
 
   /** Describing all commands to picocli takes a tenth of a quick one's time. */
   private static CommandLine withCommands(CommandLine top, String... arguments) {
+    top.getCommandSpec().version("lakehouse " + Lakehouse.version());
     String first = arguments.length == 0 || arguments[0].equals("completion") ? "" : arguments[0];
     List<Class<?>> named =
         COMMANDS.stream()
@@ -191,12 +190,5 @@ public final class Cli {
             .formatted(Lakehouse.version()));
     err.print(Secrets.hide(Throwables.getStackTraceAsString(failure)));
     return FAILED;
-  }
-
-  static final class Version implements IVersionProvider {
-    @Override
-    public String[] getVersion() {
-      return new String[] {"lakehouse " + Lakehouse.version()};
-    }
   }
 }

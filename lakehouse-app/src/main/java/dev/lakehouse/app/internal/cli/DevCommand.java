@@ -2,7 +2,6 @@ package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.internal.print.DiffPrinter;
-import dev.lakehouse.app.internal.print.TestPrinter;
 import dev.lakehouse.app.result.DevListener;
 import dev.lakehouse.app.result.DiffResult;
 import dev.lakehouse.app.result.TestReport;
@@ -38,7 +37,7 @@ final class DevCommand extends InputCommand implements Runnable, DevListener {
 
   @Override
   public void tested(TestReport report) {
-    TestPrinter.print(report, out(), /* namesThoseThatPass= */ false);
+    TestCommand.print(report, out(), /* namesThoseThatPass= */ false);
     out().flush();
   }
 

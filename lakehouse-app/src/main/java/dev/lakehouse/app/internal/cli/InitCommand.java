@@ -41,13 +41,13 @@ final class InitCommand extends Subcommand implements Runnable {
 
   @Override
   public void run() {
-    if (jdbc != null && !(arguments.isEmpty() && reading.settings().isEmpty())) {
+    if (jdbc != null && !(arguments.isEmpty() && reading.settings.isEmpty())) {
       throw LakehouseException.invalid(
           "--jdbc takes no files and no --set. Give one or the other.");
     }
     InitResult result =
         jdbc == null
-            ? Lakehouse.init(output, arguments, reading.settings(), loadOptions(), err()::println)
+            ? Lakehouse.init(output, arguments, reading.settings, loadOptions(), err()::println)
             : Lakehouse.initFromDatabase(output, jdbc, context().environment());
     if (jdbc != null) {
       result.warnings().forEach(err()::println);

@@ -46,7 +46,7 @@ final class PeekCommand extends Subcommand implements Callable<Integer> {
   @Override
   public Integer call() {
     most = limit.most();
-    Lakehouse.peek(arguments, reading.settings(), loadOptions(), this::print, this::printFailure);
+    Lakehouse.peek(arguments, reading.settings, loadOptions(), this::print, this::printFailure);
     return hasFailed ? Cli.FAILED : Cli.DONE;
   }
 

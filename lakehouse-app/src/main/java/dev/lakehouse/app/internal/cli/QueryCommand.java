@@ -20,7 +20,7 @@ final class QueryCommand extends SparkCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    view.format().print(view.snapshot(lakehouse(), this).queryRows(sql), out());
+    view.format.print(view.snapshot(lakehouse(), this).queryRows(sql), out());
     return Cli.DONE;
   }
 }

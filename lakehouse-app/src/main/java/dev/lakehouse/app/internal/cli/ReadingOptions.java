@@ -11,9 +11,5 @@ final class ReadingOptions {
       paramLabel = "KEY=VALUE",
       description =
           "A key of a bronze source, as in encoding=windows-1250, header=id,name or limits.columns=50000. Repeatable.")
-  private Map<String, String> settings = new LinkedHashMap<>();
-
-  Map<String, String> settings() {
-    return settings;
-  }
+  Map<String, String> settings = new LinkedHashMap<>();
 }

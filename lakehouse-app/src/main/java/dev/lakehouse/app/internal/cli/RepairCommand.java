@@ -1,7 +1,6 @@
 package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.app.internal.print.DamagePrinter;
 import dev.lakehouse.app.result.RepairResult;
 import dev.lakehouse.app.result.VerifyResult;
 import java.util.List;
@@ -22,7 +21,7 @@ final class RepairCommand extends InputCommand implements Callable<Integer> {
     Lakehouse lakehouse = lakehouse();
     if (dryRun) {
       List<VerifyResult.Damaged> remedies = lakehouse.verifyDeep().damage();
-      DamagePrinter.print(remedies, out());
+      VerifyCommand.print(remedies, out());
       println(
           remedies.isEmpty()
               ? "There is nothing to repair."
@@ -39,7 +38,7 @@ final class RepairCommand extends InputCommand implements Callable<Integer> {
       println("There is nothing to repair.");
       return;
     }
-    DamagePrinter.print(repair.mended(), out());
+    VerifyCommand.print(repair.mended(), out());
     println("");
     repair.warnings().forEach(this::warn);
     String rebuilt =

@@ -46,7 +46,7 @@ final class ShowCommand extends PipelineCommand implements Callable<Integer> {
       String value = split(condition).getValue();
       lookup = value.isEmpty() ? lookup.whereBlank(column) : lookup.where(column, value);
     }
-    if (view.format().print(lookup.read(), most, out())) {
+    if (view.format.print(lookup.read(), most, out())) {
       limit.noteMore(out(), err());
     }
     return Cli.DONE;

@@ -1,8 +1,9 @@
 package dev.lakehouse.app.internal.cli;
 
 import dev.lakehouse.app.TestOptions;
-import dev.lakehouse.app.internal.print.TestPrinter;
 import dev.lakehouse.app.result.TestReport;
+import dev.lakehouse.core.text.Words;
+import java.io.PrintWriter;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -40,7 +41,21 @@ final class TestCommand extends SparkCommand implements Callable<Integer> {
     report
         .recorded()
         .forEach(path -> println("Recorded " + path + ". Read it before you commit it."));
-    TestPrinter.print(report, out(), /* namesThoseThatPass= */ true);
+    print(report, out(), /* namesThoseThatPass= */ true);
     return report.passed() ? Cli.DONE : Cli.BLOCKED;
+  }
+
+  static void print(TestReport report, PrintWriter out, boolean namesThoseThatPass) {
+    for (TestReport.Case result : report.tests()) {
+      if (namesThoseThatPass || !result.passed()) {
+        out.println((result.passed() ? "ok    " : "FAIL  ") + Words.printable(result.name()));
+      }
+      result.failures().forEach(failure -> out.print(failure.indent(6)));
+    }
+    long failed = report.failed();
+    out.println(
+        Words.count(report.tests().size() - failed, "test")
+            + " passed"
+            + (failed == 0 ? "." : ", and " + Words.number(failed) + " failed."));
   }
 }

@@ -49,7 +49,7 @@ final class TraceCommand extends SparkCommand implements Callable<Integer>, RunL
             "--where names one column twice. Trace one value at a time.");
       }
     }
-    view.format().print(view.snapshot(lakehouse, this).traceRows(name, where, from), out());
+    view.format.print(view.snapshot(lakehouse, this).traceRows(name, where, from), out());
     return Cli.DONE;
   }
 

@@ -2,12 +2,14 @@ package dev.lakehouse.app.internal.cli;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.collect.Iterables;
 import dev.lakehouse.app.Lakehouse;
-import dev.lakehouse.app.internal.print.DamagePrinter;
 import dev.lakehouse.app.internal.print.Json;
 import dev.lakehouse.app.result.VerifyResult;
 import dev.lakehouse.core.text.Words;
+import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -16,6 +18,8 @@ import picocli.CommandLine.Option;
     name = "verify",
     description = "Checks the lake's files against each other. Exits with 1 if any is damaged.")
 final class VerifyCommand extends PipelineCommand implements Callable<Integer> {
+  private static final int MOST_LISTED = 50;
+
   @Option(
       names = "--deep",
       description =
@@ -37,7 +41,7 @@ final class VerifyCommand extends PipelineCommand implements Callable<Integer> {
           "The lake is sound"
               + (deep ? "." : ", by the names and sizes of its files. --deep reads them."));
     } else {
-      DamagePrinter.print(result.damage(), out());
+      print(result.damage(), out());
       String places = Words.count(result.damage().size(), "place");
       println("\nThe lake is damaged in " + places + ". To mend it: " + suggest("repair"));
     }
@@ -52,5 +56,17 @@ final class VerifyCommand extends PipelineCommand implements Callable<Integer> {
       file.put("problem", damage.problem()).put("repair", damage.remedy());
     }
     return json.set("notes", Json.of(result.notes()));
+  }
+
+  /** One line for each file, and one for what {@code repair} does about it. */
+  static void print(List<VerifyResult.Damaged> remedies, PrintWriter out) {
+    for (VerifyResult.Damaged found : Iterables.limit(remedies, MOST_LISTED)) {
+      out.println(Words.printable(found.file().toString()) + " " + found.problem() + ".");
+      out.println("  repair " + found.remedy() + ".");
+    }
+    if (remedies.size() > MOST_LISTED) {
+      String more = Words.count(remedies.size() - (long) MOST_LISTED, "more file");
+      out.println("And " + more + "; verify --json lists them all.");
+    }
   }
 }

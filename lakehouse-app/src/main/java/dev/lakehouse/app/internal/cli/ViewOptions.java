@@ -12,17 +12,13 @@ final class ViewOptions {
       names = "--format",
       paramLabel = "FORMAT",
       description = "table (the default), csv, or json with one object a line.")
-  private RowFormat format = RowFormat.TABLE;
+  RowFormat format = RowFormat.TABLE;
 
   @Option(
       names = "--run",
       paramLabel = "N",
       description = "Reads the tables of this run, or the quarantine of this blocked run.")
   private @Nullable Long run;
-
-  RowFormat format() {
-    return format;
-  }
 
   Snapshot snapshot(Lakehouse lakehouse, Subcommand command) {
     if (run != null) {

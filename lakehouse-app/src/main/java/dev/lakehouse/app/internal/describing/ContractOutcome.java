@@ -6,7 +6,7 @@ import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
-import dev.lakehouse.app.internal.reading.Redaction;
+import dev.lakehouse.app.internal.checking.Redaction;
 import dev.lakehouse.app.result.RecordedRun;
 import dev.lakehouse.app.result.TableDescription;
 import dev.lakehouse.app.result.TableDescription.Hidden;

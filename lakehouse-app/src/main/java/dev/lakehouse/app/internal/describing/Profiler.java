@@ -28,7 +28,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -110,12 +109,8 @@ public final class Profiler {
   }
 
   private static StructField field(StructType schema, String name) {
-    OptionalInt index = SqlTypes.indexOf(schema, name);
-    if (index.isEmpty()) {
-      String others = Suggestions.among(name, List.of(schema.fieldNames()));
-      throw LakehouseException.invalid("The table has no column " + quote(name) + ". " + others);
-    }
-    return schema.fields()[index.getAsInt()];
+    List<String> names = List.of(schema.fieldNames());
+    return schema.apply(Suggestions.require(name, names, "The table has no column"));
   }
 
   /** One column's value in a row: as text, and as a number if it is a finite one. */

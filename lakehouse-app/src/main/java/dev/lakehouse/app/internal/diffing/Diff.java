@@ -1,20 +1,23 @@
 package dev.lakehouse.app.internal.diffing;
 
+import static com.google.common.collect.ImmutableMap.toImmutableMap;
 import static java.util.function.Predicate.not;
 
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
-import dev.lakehouse.app.internal.diffing.TableComparison.Version;
+import com.google.common.collect.Sets;
+import dev.lakehouse.app.internal.checking.Redaction;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.internal.reading.LakeQuery;
 import dev.lakehouse.app.internal.reading.LakeView;
-import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.app.internal.running.DryRun;
 import dev.lakehouse.app.internal.running.Execution;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.result.DiffResult;
 import dev.lakehouse.app.result.TableDiff;
+import dev.lakehouse.app.result.TableDiff.ColumnChange;
+import dev.lakehouse.app.result.TableDiff.Presence;
 import dev.lakehouse.core.internal.failure.Failures;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunLog;
@@ -22,9 +25,13 @@ import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.text.Words;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
@@ -32,6 +39,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +48,9 @@ import org.jspecify.annotations.Nullable;
  * @param wanted takes the name of an output, or of a table that the pipeline has lost
  */
 public record Diff(Invocation call, Predicate<String> wanted) {
+  /** One version of a table, and which of its columns are hidden. */
+  private record Version(TableFiles files, Predicate<String> isHidden) {}
+
   /** What the next run would change. */
   public DiffResult ofNextRun(RunRequest request, boolean checksAll) {
     try (DryRun next = call.dryRun(request)) {
@@ -61,7 +72,9 @@ public record Diff(Invocation call, Predicate<String> wanted) {
     for (String name :
         Iterables.filter(names, each -> staged.isBuilt(each) && !remaining.leavesBehind(each))) {
       if (plan.kept().containsKey(name)) {
-        tables.add(TableComparison.ofKept(name));
+        tables.add(
+            new RowDiff(List.of(), new int[0])
+                .describe(name, Presence.BOTH, List.of(), any -> true));
         continue;
       }
       boolean stays = outputs.contains(name);
@@ -135,26 +148,6 @@ public record Diff(Invocation call, Predicate<String> wanted) {
     return run.status() == RunRecord.Status.PUBLISHED;
   }
 
-  private TableDiff compare(
-      String name,
-      Optional<Version> before,
-      Optional<Version> after,
-      Supplier<SparkSession> sessions) {
-    PipelineSpec pipeline = call.pipeline();
-    List<String> key =
-        pipeline
-            .writerOf(name)
-            .filter(table -> table.name().equals(name))
-            .map(Table::key)
-            .orElse(List.of());
-    try {
-      return TableComparison.of(name, before, after, key, sessions);
-    } catch (Exception e) {
-      RuntimeException failure = Failures.explain("Cannot compare table " + Words.quote(name), e);
-      throw pipeline.hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
-    }
-  }
-
   /**
    * What was hidden when a version was built stays hidden, whatever its columns hold now.
    *
@@ -167,7 +160,7 @@ public record Diff(Invocation call, Predicate<String> wanted) {
     }
     PipelineSpec pipeline = call.pipeline();
     LakeView lake = LakeView.of(pipeline, run);
-    Redaction now = new Redaction(pipeline, lake);
+    Redaction now = lake.redaction();
     boolean hasAny = pipeline.hasSensitiveColumns();
     List<String> then =
         run.concealment() == null && !hasAny ? List.of() : table.get().basis().sensitive();
@@ -180,5 +173,50 @@ public record Diff(Invocation call, Predicate<String> wanted) {
 
   private static Optional<TableRecord> committed(RunRecord run, String name) {
     return Optional.ofNullable(run.tables().get(name)).filter(table -> table.version() != null);
+  }
+
+  /** Compares two versions of a table, in the columns that both have. */
+  private TableDiff compare(
+      String name,
+      Optional<Version> earlier,
+      Optional<Version> later,
+      Supplier<SparkSession> sessions) {
+    Version before = earlier.orElseGet(() -> emptied(later.orElseThrow()));
+    Version after = later.orElseGet(() -> emptied(before));
+    Map<String, String> was = typesOf(before.files());
+    Map<String, String> is = typesOf(after.files());
+    List<ColumnChange> schema =
+        Sets.union(is.keySet(), was.keySet()).stream()
+            .map(column -> new ColumnChange(column, was.get(column), is.get(column)))
+            .filter(change -> !Objects.equals(change.before(), change.after()))
+            .toList();
+    List<String> columns = is.keySet().stream().filter(was::containsKey).toList();
+    Optional<Table> table = call.pipeline().writerOf(name).filter(it -> it.name().equals(name));
+    List<String> key = table.map(Table::key).orElse(List.of());
+    List<Integer> found =
+        key.stream()
+            .flatMap(part -> columns.stream().filter(part::equalsIgnoreCase))
+            .map(columns::indexOf)
+            .toList();
+    List<Integer> usable = found.size() == key.size() ? found : List.of();
+    Presence presence =
+        earlier.isEmpty() ? Presence.NEW : later.isEmpty() ? Presence.DROPPED : Presence.BOTH;
+    try {
+      return new RowComparison(columns, usable, sessions, RowComparison.USUAL_IN_MEMORY)
+          .of(before.files(), after.files())
+          .describe(name, presence, schema, before.isHidden().or(after.isHidden()));
+    } catch (Exception e) {
+      RuntimeException failure = Failures.explain("Cannot compare table " + Words.quote(name), e);
+      throw call.pipeline().hasSensitiveColumns() ? Failures.withoutValues(failure) : failure;
+    }
+  }
+
+  private static Version emptied(Version version) {
+    return new Version(version.files().with(List.of()), version.isHidden());
+  }
+
+  private static Map<String, String> typesOf(TableFiles files) {
+    return Arrays.stream(files.schema().fields())
+        .collect(toImmutableMap(StructField::name, field -> field.dataType().catalogString()));
   }
 }

@@ -1,23 +1,22 @@
 package dev.lakehouse.app.internal.print;
 
-import com.fasterxml.jackson.core.JsonGenerator;
-import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
 import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import java.io.IOException;
-import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.util.List;
 import org.yaml.snakeyaml.DumperOptions;
 
 /** Writes values as YAML on one line, with quotes wherever text could be read as anything else. */
 public final class YamlLine {
-  private static final YAMLFactory MINIMAL =
-      factory()
+  private static final YAMLMapper MINIMAL =
+      YAMLMapper.builder(factory())
           .enable(YAMLGenerator.Feature.MINIMIZE_QUOTES)
-          .enable(YAMLGenerator.Feature.ALWAYS_QUOTE_NUMBERS_AS_STRINGS);
-  private static final YAMLFactory QUOTING = factory();
+          .enable(YAMLGenerator.Feature.ALWAYS_QUOTE_NUMBERS_AS_STRINGS)
+          .build();
+  private static final YAMLMapper QUOTING = new YAMLMapper(factory());
 
   private YamlLine() {}
 
@@ -27,23 +26,17 @@ public final class YamlLine {
 
   /** Always in double quotes. */
   public static String quoted(String text) {
-    return write(QUOTING, JsonNodeFactory.instance.textNode(text));
+    return write(QUOTING, text);
   }
 
   /** Inside brackets, no value takes a line of its own. */
-  private static String write(YAMLFactory factory, JsonNode value) {
-    StringWriter text = new StringWriter();
-    try (JsonGenerator yaml = factory.createGenerator(text);
-        JsonParser tokens = value.traverse()) {
-      yaml.writeStartArray();
-      tokens.nextToken();
-      yaml.copyCurrentStructure(tokens);
-      yaml.writeEndArray();
+  private static String write(YAMLMapper yaml, Object value) {
+    try {
+      String list = yaml.writeValueAsString(List.of(value)).strip();
+      return list.substring(1, list.length() - 1);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    String list = text.toString().strip();
-    return list.substring(1, list.length() - 1);
   }
 
   private static YAMLFactory factory() {

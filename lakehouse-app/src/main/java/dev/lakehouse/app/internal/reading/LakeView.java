@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.Ownership;
+import dev.lakehouse.app.internal.checking.Redaction;
 import dev.lakehouse.app.internal.planning.Arrangement;
 import dev.lakehouse.bronze.internal.ledger.Ledger;
 import dev.lakehouse.bronze.internal.read.SourceScan;
@@ -21,17 +22,20 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.sql.spark.JavaFunction;
+import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.TableRows;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.text.Suggestions;
+import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -41,19 +45,10 @@ import org.apache.spark.sql.types.StructType;
 /**
  * The tables of one run, all at the versions that it recorded, and its sources with the files that
  * they had.
+ *
+ * @param pipeline empty for a lake that was opened without it
  */
-public final class LakeView {
-  /** Empty for a lake that was opened without its pipeline. */
-  private final Optional<PipelineSpec> pipeline;
-
-  private final Lake lake;
-  private final RunRecord run;
-
-  private LakeView(Optional<PipelineSpec> pipeline, Lake lake, RunRecord run) {
-    this.pipeline = pipeline;
-    this.lake = lake;
-    this.run = run;
-  }
+public record LakeView(Optional<PipelineSpec> pipeline, Lake lake, RunRecord record) {
 
   /** The last published run or, while there is none, the last blocked one with its rejects. */
   public static LakeView latest(PipelineSpec pipeline) {
@@ -82,7 +77,7 @@ public final class LakeView {
   }
 
   public long run() {
-    return run.run();
+    return record.run();
   }
 
   /**
@@ -98,8 +93,8 @@ public final class LakeView {
     return lake.runs()
         .lastAttempt()
         .filter(last -> last.status() != Status.PUBLISHED)
-        .filter(last -> last.run() > run.run() || run.operation().isMaintenance())
-        .map(last -> "These are the tables of run " + run.run() + ". " + endOf(last));
+        .filter(last -> last.run() > run() || record.operation().isMaintenance())
+        .map(last -> "These are the tables of run " + run() + ". " + endOf(last));
   }
 
   private static String endOf(RunRecord unpublished) {
@@ -111,7 +106,7 @@ public final class LakeView {
 
   /** Every name that can be read. */
   public List<String> names() {
-    return Stream.concat(run.sources().keySet().stream(), readable().keySet().stream()).toList();
+    return Stream.concat(record.sources().keySet().stream(), readable().keySet().stream()).toList();
   }
 
   /** A table or a source that can be read without Spark. */
@@ -138,14 +133,10 @@ public final class LakeView {
         name, Search.all(TableRows.kinds(files)), search -> TableRows.of(files, search));
   }
 
-  public RunRecord record() {
-    return run;
-  }
-
   /** Like {@link #resolve}, but not for a source. */
   public String resolveTable(String name) {
     String table = resolve(name);
-    if (run.sources().containsKey(table)) {
+    if (record.sources().containsKey(table)) {
       throw LakehouseException.invalid(
           quote(table)
               + " is a bronze source, whose files stay as they came. Name a silver or gold table.");
@@ -163,11 +154,11 @@ public final class LakeView {
           quote(name) + " has no layout of its own. Name a table of the pipeline file.");
     }
     Arrangement arrangement =
-        new Arrangement(table, name, requireNonNull(run.tables().get(name)), files(name));
+        new Arrangement(table, name, requireNonNull(record.tables().get(name)), files(name));
     if (arrangement.isEdited() || !arrangement.isPossible()) {
       throw LakehouseException.failed(
           "The layout or format of table %s has been edited since run %s. Run the pipeline first."
-              .formatted(quote(name), run.run()));
+              .formatted(quote(name), run()));
     }
     return table.storage();
   }
@@ -180,6 +171,12 @@ public final class LakeView {
 
   public StructType schema(String name) {
     return source(name).map(SourceScan::schema).orElseGet(() -> files(name).schema());
+  }
+
+  /** Which of the run's values the pipeline hides. */
+  public Redaction redaction() {
+    Supplier<SqlAnalyzer> analyzer = () -> SqlFunctions.analyzer().declare(functions());
+    return new Redaction(pipeline.orElseThrow(), this::schema, analyzer, Optional.of(record));
   }
 
   /** The functions that the pipeline declares. */
@@ -220,7 +217,7 @@ public final class LakeView {
 
   private Map<String, RunRecord.TableRecord> readable() {
     return Maps.filterEntries(
-        run.tables(),
+        record.tables(),
         table -> table.getValue().version() != null && !Table.isInternal(table.getKey()));
   }
 
@@ -232,43 +229,43 @@ public final class LakeView {
       return LakehouseException.invalid(
           "There is no table " + quote(name) + ". " + Suggestions.among(name, names()));
     }
-    String unpublished = "Table " + quote(name) + " has not been published: run " + run.run();
-    if (run.status() == Status.PUBLISHED) {
+    String unpublished = "Table " + quote(name) + " has not been published: run " + run();
+    if (record.status() == Status.PUBLISHED) {
       return LakehouseException.failed(unpublished + " did not have it. Run the pipeline again.");
     }
-    String end = run.status() == Status.BLOCKED ? " was blocked" : " failed";
+    String end = record.status() == Status.BLOCKED ? " was blocked" : " failed";
     Optional<LakeView> standing =
         lake.runs()
             .newestFirst()
-            .filter(earlier -> earlier.run() < run.run() && earlier.status() == Status.PUBLISHED)
+            .filter(earlier -> earlier.run() < run() && earlier.status() == Status.PUBLISHED)
             .findFirst()
             .map(earlier -> new LakeView(pipeline, lake, earlier));
     if (standing.isPresent() && standing.get().names().stream().anyMatch(name::equalsIgnoreCase)) {
       return LakehouseException.failed(
           "Run %s%s, and published no version of %s. To read the one that stayed, use --run %s."
-              .formatted(run.run(), end, quote(name), standing.get().run()));
+              .formatted(run(), end, quote(name), standing.get().run()));
     }
     return LakehouseException.failed(unpublished + end + ". Mend the cause, and run again.");
   }
 
   private Optional<SourceScan> source(String name) {
     String source = resolve(name);
-    RunRecord.SourceRecord record = run.sources().get(source);
-    if (record == null) {
+    RunRecord.SourceRecord files = record.sources().get(source);
+    if (files == null) {
       return Optional.empty();
     }
-    Optional<SourceScan> scan = Ledger.of(lake, source).filesIn(record).map(SourceScan::view);
+    Optional<SourceScan> scan = Ledger.of(lake, source).filesIn(files).map(SourceScan::view);
     if (scan.isEmpty()) {
       throw pipeline.flatMap(own -> own.source(source)).isPresent()
-          ? Ledger.of(lake, source).behind(run.run()).stop()
+          ? Ledger.of(lake, source).behind(run()).stop()
           : LakehouseException.failed(
               "Source %s of run %s is no longer in the lake under that name. Read a later run."
-                  .formatted(quote(source), run.run()));
+                  .formatted(quote(source), run()));
     }
     return scan;
   }
 
   public TableFiles files(String name) {
-    return new TableStore(lake).read(requireNonNull(run.tables().get(resolve(name))));
+    return new TableStore(lake).read(requireNonNull(record.tables().get(resolve(name))));
   }
 }

@@ -38,13 +38,9 @@ record Lineage(List<Stage> stages) {
       String link,
       String rows,
       String detail,
-      List<String> inputs,
+      String inputIds,
       String readsFrom,
-      boolean isBlocked) {
-    String inputIds() {
-      return String.join(" ", inputs);
-    }
-  }
+      boolean isBlocked) {}
 
   static Lineage of(LakeDescription lake, RecordedRun run) {
     List<Box> files = new ArrayList<>();
@@ -59,7 +55,8 @@ record Lineage(List<Stage> stages) {
           state == null
               ? ""
               : Words.count(state.files(), "file") + ", " + Words.bytes(state.bytes());
-      sources.add(new Box(name, name, "", rows, size, Lists.transform(boxes, Box::id), "", false));
+      String inputIds = String.join(" ", Lists.transform(boxes, Box::id));
+      sources.add(new Box(name, name, "", rows, size, inputIds, "", false));
     }
     List<Stage> stages =
         Lists.newArrayList(new Stage("Files", files), new Stage("Bronze", sources));
@@ -97,7 +94,7 @@ record Lineage(List<Stage> stages) {
   }
 
   private static Box fileBox(String id, String name, List<LandedFile> files) {
-    return new Box(id, name, "", records(files), "", List.of(), "", false);
+    return new Box(id, name, "", records(files), "", "", "", false);
   }
 
   private static String records(List<LandedFile> files) {
@@ -136,7 +133,7 @@ record Lineage(List<Stage> stages) {
         hasSection ? "#table-" + table.name() : "",
         built.or(() -> live).map(found -> Words.count(found.rows(), "row")).orElse("not built"),
         detail,
-        inputs,
+        String.join(" ", inputs),
         String.join(", ", table.inputs()),
         isBlocked);
   }

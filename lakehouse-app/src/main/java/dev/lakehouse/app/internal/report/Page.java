@@ -10,8 +10,9 @@ import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.util.Base64;
 
-/** Makes an HTML page that holds its own style and scripts, and is forbidden to fetch anything. */
-final class Page {
+/** An HTML page that holds its own style and scripts, and is forbidden to fetch anything. */
+record Page(
+    String title, String release, String style, String script, String scriptHash, String body) {
   /** The version is that of the POM. */
   private static final String CHART_LIBRARY =
       "/META-INF/resources/webjars/chart.js/4.5.1/dist/chart.umd.min.js";
@@ -22,20 +23,14 @@ final class Page {
           .emptyStringIsFalse(true)
           .withLoader(name -> new StringReader(resource(name + ".html")));
 
-  /** What {@code page.html} shows. */
-  private record Frame(
-      String title, String style, String script, String scriptHash, String body, String release) {}
-
-  private Page() {}
-
   static String of(String title, String release, Object content) {
     String script =
         resource(CHART_LIBRARY).replaceFirst("//# sourceMappingURL=.*", "") + resource("page.js");
     byte[] hash = Hashing.sha256().hashString(script, UTF_8).asBytes();
     String scriptHash = Base64.getEncoder().encodeToString(hash);
     String body = TEMPLATES.compile(resource("report.html")).execute(content);
-    Frame frame = new Frame(title, resource("page.css"), script, scriptHash, body, release);
-    return TEMPLATES.compile(resource("page.html")).execute(frame);
+    Page page = new Page(title, release, resource("page.css"), script, scriptHash, body);
+    return TEMPLATES.compile(resource("page.html")).execute(page);
   }
 
   /** A browser hashes a script after it has made the line ends alike. */

@@ -48,6 +48,7 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
   Set<String> find(Set<String> sources, long since, Set<String> unknown, Mentions values)
       throws IOException {
     List<RunRecord> runs = lake.runs().newestFirst().toList();
+    Set<String> present = locationsOf(pipeline.outputs());
     Map<String, String> today = new HashMap<>();
     Set<String> edited = new HashSet<>();
     Set<String> suspects = new HashSet<>();
@@ -62,7 +63,7 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
           if (isEarlier) {
             edited.add(location);
           }
-          if ((isEarlier || !isPresent(location))
+          if ((isEarlier || !present.contains(location))
               && table.builtInRun() >= since
               && !Collections.disjoint(run.sources().keySet(), sources)
               && !independent.contains(table.basis().fingerprint())) {
@@ -76,7 +77,7 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
     Set<String> found = new TreeSet<>();
     for (String location : today.keySet()) {
       String name = nameOf(location);
-      if (!isPresent(location)) {
+      if (!present.contains(location)) {
         if (values.isEmpty() ? suspects.contains(location) : holds(location, values)) {
           found.add(location);
         }
@@ -112,14 +113,6 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
     return Maps.filterValues(
             contents, seen -> sources.stream().allMatch(source -> seen.get(source).size() > 1))
         .keySet();
-  }
-
-  private boolean isPresent(String location) {
-    String name = nameOf(location);
-    return pipeline
-        .writerOf(name)
-        .filter(table -> location.equals(table.layer() + "/" + name))
-        .isPresent();
   }
 
   /** Returns the tables that have left the pipeline, and whose folders are still there. */

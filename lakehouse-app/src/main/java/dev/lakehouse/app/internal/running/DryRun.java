@@ -5,7 +5,6 @@ import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.PublishedTables;
-import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
@@ -21,7 +20,6 @@ import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -29,7 +27,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 
 /**
@@ -171,18 +168,6 @@ public final class DryRun implements AutoCloseable {
   /** The plan without what would be held back, as far as it has been staged. */
   public Plan plan() {
     return planned.leaving(heldBack());
-  }
-
-  Work work() {
-    return Work.of(lake.runs(), plan(), Exports.after(plan()));
-  }
-
-  /** The files and the tables of databases that the run would write. */
-  List<String> exports() {
-    return Stream.concat(
-            Exports.after(plan()).paths().stream().map(Path::toString),
-            new DatabaseExports(pipeline, lake).dueAfter(plan()).stream())
-        .toList();
   }
 
   /** Why the run would be blocked, as far as it has been staged. */

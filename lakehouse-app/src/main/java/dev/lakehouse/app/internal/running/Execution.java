@@ -2,11 +2,11 @@ package dev.lakehouse.app.internal.running;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lakehouse.app.internal.checking.Assertions;
 import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
+import dev.lakehouse.app.internal.checking.Measures;
+import dev.lakehouse.app.internal.checking.Redaction;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -256,7 +256,7 @@ public final class Execution {
             .allMatch(input -> isBuilt(input) && !(sparesReaders() && blocked.contains(input)))) {
           results.add(
               gate.judgeAssertions(
-                  table, assertion -> Assertions.failure(engine.spark(), assertion, stager::read)));
+                  table, assertion -> Measures.failureOf(engine.spark(), assertion, stager::read)));
         }
       } catch (LakehouseException e) {
         holds.fail(table.name(), e);

@@ -51,13 +51,10 @@ import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import org.apache.commons.io.function.IOConsumer;
 
 /** Lands every source of a pipeline on a thread of its own, so that Spark can start meanwhile. */
 public final class Ingestion {
-  /** One step in the landing of a source. */
-  private interface Task {
-    void apply(Landing landing) throws IOException;
-  }
 
   /** The selected sources, less those that are held back. */
   private final Map<String, Landing> landings = new LinkedHashMap<>();
@@ -331,10 +328,10 @@ public final class Ingestion {
         .toList();
   }
 
-  private void forEach(Task task) throws IOException {
+  private void forEach(IOConsumer<Landing> task) throws IOException {
     for (Landing landing : List.copyOf(landings.values())) {
       try {
-        task.apply(landing);
+        task.accept(landing);
       } catch (IOException | LakehouseException e) {
         if (!request.keepsGoing()) {
           throw e;

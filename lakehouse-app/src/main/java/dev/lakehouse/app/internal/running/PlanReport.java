@@ -5,9 +5,12 @@ import static java.util.Objects.requireNonNull;
 import static java.util.function.Predicate.not;
 
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
+import dev.lakehouse.app.internal.exporting.DatabaseExports;
+import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
 import dev.lakehouse.app.result.PlanResult;
@@ -23,6 +26,7 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -80,8 +84,11 @@ public final class PlanReport {
   private static PlanResult of(Invocation call, DryRun run) {
     PipelineSpec pipeline = call.pipeline();
     Plan plan = run.plan();
-    Work work = run.work();
-    List<String> exports = run.exports();
+    Lake lake = Lake.at(pipeline.lake());
+    Exports files = Exports.after(plan);
+    Work work = Work.of(lake.runs(), plan, files);
+    List<String> exports = new ArrayList<>(Lists.transform(files.paths(), Path::toString));
+    exports.addAll(new DatabaseExports(pipeline, lake).dueAfter(plan));
     if (pipeline.queriesMaskedSource()) {
       // Which of its columns a query gives away shows only with the files' headers.
       SqlAnalyzer analyzer = PipelineCheck.analyzer(pipeline, call.sessions());
@@ -91,7 +98,7 @@ public final class PlanReport {
           analyzer,
           Maps.transformValues(
               plan.lake().segments(),
-              files -> SourceScan.view(BronzeReader.filesOf(files.current())).schema()));
+              source -> SourceScan.view(BronzeReader.filesOf(source.current())).schema()));
     }
     return new PlanResult(
         plan.published().stream().mapToLong(RunRecord::run).findFirst(),

@@ -25,6 +25,7 @@ import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.table.committing.Transaction;
 import dev.lakehouse.core.text.Secrets;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -251,6 +252,15 @@ public record Publisher(
     return new RunRecord.Pace(rows, rows * 1000 / Math.max(1, millis), Math.max(0, quarantined));
   }
 
+  /** A lake can be moved, so what it records does not say where it was. */
+  private List<String> portable(List<String> messages) {
+    Path project = requireNonNull(pipeline.file().getParent());
+    return messages.stream()
+        .map(message -> Secrets.hide(message).replace(pipeline.lake().toString(), "<lake>"))
+        .map(message -> message.replace(project + "/", "").replace(" in " + project + ".", "."))
+        .toList();
+  }
+
   private static <T> Map<String, T> updated(Map<String, T> earlier, Map<String, T> newer) {
     Map<String, T> all = new LinkedHashMap<>(earlier);
     all.putAll(newer);
@@ -262,17 +272,5 @@ public record Publisher(
         .flatMap(table -> Stream.ofNullable(table.account()))
         .mapToLong(RowAccount::quarantined)
         .sum();
-  }
-
-  /** A lake can be moved, so what it records does not say where it was. */
-  private List<String> portable(List<String> messages) {
-    return messages.stream().map(this::portable).toList();
-  }
-
-  private String portable(String message) {
-    return Secrets.hide(message)
-        .replace(pipeline.lake().toString(), "<lake>")
-        .replace(requireNonNull(pipeline.file().getParent()) + "/", "")
-        .replace(" in " + pipeline.file().getParent() + ".", ".");
   }
 }

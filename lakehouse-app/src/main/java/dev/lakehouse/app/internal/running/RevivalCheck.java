@@ -5,7 +5,7 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.base.Joiner;
 import com.google.common.collect.Sets;
-import dev.lakehouse.app.internal.reading.Redaction;
+import dev.lakehouse.app.internal.checking.Redaction;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;

@@ -9,7 +9,6 @@ import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
-import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.bronze.internal.landing.Arrival;
 import dev.lakehouse.bronze.internal.ledger.LedgerCheck;
 import dev.lakehouse.core.LakehouseException;
@@ -37,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 /** A pipeline's one writer. It holds the lake's lock and Spark from its first run to its last. */
 public final class Runner implements AutoCloseable {
   private final PipelineSpec pipeline;
-  private final ProgressListener observer;
+
   private final Lake lake;
   private final Workspace workspace;
   private final Engine engine;
@@ -51,7 +50,7 @@ public final class Runner implements AutoCloseable {
   /** The pipeline's SQL sees the {@code clock}. */
   public Runner(Invocation call, InstantSource clock) {
     pipeline = call.pipeline();
-    observer = call.observer();
+
     lake = Lake.at(pipeline.lake()).withClock(clock);
     Exports.checkPaths(pipeline, lake);
     engine = call.engine();
@@ -73,7 +72,7 @@ public final class Runner implements AutoCloseable {
     Set<String> left = Sets.union(request.leftOut(), outcome.heldBack().keySet());
     try {
       List<String> written =
-          new DatabaseExports(pipeline, lake).catchUp(/* looks= */ true, left, observer);
+          new DatabaseExports(pipeline, lake).catchUp(/* looks= */ true, left, engine.observer());
       return outcome.withExported(
           Stream.concat(outcome.exported().stream(), written.stream()).toList());
     } catch (LakehouseException e) {
@@ -88,7 +87,8 @@ public final class Runner implements AutoCloseable {
 
   /** Writes the exports to databases that are behind the last published run, or throws. */
   public void exportToDatabases(RunRequest request) {
-    new DatabaseExports(pipeline, lake).catchUp(/* looks= */ false, request.leftOut(), observer);
+    new DatabaseExports(pipeline, lake)
+        .catchUp(/* looks= */ false, request.leftOut(), engine.observer());
   }
 
   private Outcome runAll(RunRequest request, Consumer<Outcome> batches) {

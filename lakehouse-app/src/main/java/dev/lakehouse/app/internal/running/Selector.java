@@ -1,13 +1,11 @@
 package dev.lakehouse.app.internal.running;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Multimaps;
 import com.google.common.collect.SetMultimap;
 import com.google.common.collect.Streams;
 import dev.lakehouse.app.internal.planning.Hashes;
-import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -79,16 +77,9 @@ public final class Selector {
               .orElseGet(
                   () -> pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow().name()));
     }
-    String tag = name.substring(TAG.length());
     SetMultimap<String, String> tags = pipeline.project().tags();
-    Set<String> tagged = Multimaps.filterValues(tags, tag::equalsIgnoreCase).keySet();
-    if (tagged.isEmpty()) {
-      throw LakehouseException.invalid(
-          "No table has the tag "
-              + quote(tag)
-              + ". "
-              + Suggestions.among(tag, new TreeSet<>(tags.values())));
-    }
-    return tagged;
+    Set<String> known = new TreeSet<>(tags.values());
+    String tag = Suggestions.require(name.substring(TAG.length()), known, "No table has the tag");
+    return Multimaps.filterValues(tags, tag::equalsIgnoreCase).keySet();
   }
 }

@@ -1,9 +1,9 @@
 package dev.lakehouse.app.internal.running;
 
 import com.google.common.base.Throwables;
+import dev.lakehouse.app.internal.checking.Redaction;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.TableKinds;
-import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.app.result.ProgressListener;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.failure.Failures;
@@ -187,7 +187,8 @@ record Stager(
 
   /** For the tables as this run would publish them. */
   Redaction redaction() {
-    return new Redaction(engine.pipeline(), this::schemaOf, () -> SqlAnalyzer.of(spark()));
+    return new Redaction(
+        engine.pipeline(), this::schemaOf, () -> SqlAnalyzer.of(spark()), Optional.empty());
   }
 
   StructType schemaOf(String name) {

@@ -1,9 +1,9 @@
 package dev.lakehouse.app.internal.running;
 
 import com.google.common.collect.Maps;
+import dev.lakehouse.app.internal.checking.Redaction;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
-import dev.lakehouse.app.internal.reading.Redaction;
 import dev.lakehouse.core.internal.lake.RunLog;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.SourceRecord;

@@ -1,4 +1,4 @@
-package dev.lakehouse.app.internal.reading;
+package dev.lakehouse.app.internal.checking;
 
 import static java.util.Objects.requireNonNull;
 
@@ -13,7 +13,6 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,35 +35,22 @@ public final class Redaction {
   private final Map<String, Predicate<String>> hidden = new HashMap<>();
   private final Supplier<SqlAnalyzer> analyzer;
 
-  public Redaction(PipelineSpec pipeline, LakeView lake) {
-    this(
-        pipeline,
-        lake::schema,
-        () -> SqlFunctions.analyzer().declare(pipeline.project().functions()),
-        lake.record().tables(),
-        isStale(pipeline, lake.record()));
-  }
-
   /**
-   * For tables that were built by the pipeline as it is. {@code schemas} gives the columns of a
-   * source or table.
+   * Judges a table when it is first asked about one of its columns.
+   *
+   * @param schemas gives the columns of a source or table
+   * @param run the one that has built the tables; empty if the pipeline builds them as it is
    */
   public Redaction(
-      PipelineSpec pipeline, Function<String, StructType> schemas, Supplier<SqlAnalyzer> analyzer) {
-    this(pipeline, schemas, analyzer, Map.of(), false);
-  }
-
-  private Redaction(
       PipelineSpec pipeline,
       Function<String, StructType> schemas,
       Supplier<SqlAnalyzer> analyzer,
-      Map<String, RunRecord.TableRecord> recorded,
-      boolean isStale) {
+      Optional<RunRecord> run) {
     this.pipeline = pipeline;
     this.schemas = schemas;
     this.analyzer = Suppliers.memoize(analyzer::get);
-    this.recorded = recorded;
-    this.isStale = isStale;
+    recorded = run.map(RunRecord::tables).orElse(Map.of());
+    isStale = run.isPresent() && isStale(pipeline, run.get());
     sensitive = pipeline.sensitiveColumns();
     hasAny = pipeline.hasSensitiveColumns();
   }
