@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
-import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.app.internal.planning.Plan;
@@ -183,11 +182,14 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
 
   /** A sentence for each export that an environment leaves out. */
   public List<String> leftOut() {
-    return Sets.difference(declared().keySet(), all().keySet()).stream()
+    return pipeline.tables().stream()
+        .filter(
+            table ->
+                pipeline.environment().isPresent() && table.storage().databaseExport().isPresent())
         .map(
             table ->
                 "Table "
-                    + quote(table)
+                    + quote(table.name())
                     + " is not exported to its database, since an environment writes only to its own lake.")
         .toList();
   }
@@ -250,16 +252,12 @@ public record DatabaseExports(PipelineSpec pipeline, Lake lake) {
   }
 
   private Map<String, DatabaseExport> all() {
-    return pipeline.environment().isEmpty() ? declared() : Map.of();
-  }
-
-  private Map<String, DatabaseExport> declared() {
     Map<String, DatabaseExport> all = new LinkedHashMap<>();
     for (Table table : pipeline.tables()) {
       table.storage().databaseExport().ifPresent(export -> all.put(table.name(), export));
     }
 
-    return all;
+    return pipeline.environment().isEmpty() ? all : Map.of();
   }
 
   private Map<String, String> receipts() {

@@ -14,7 +14,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 
 /** Reads the present version of a Delta table, unless that is the one that was read last. */
 record DeltaExtractor(Upstream.Delta delta) implements Extractor {
@@ -28,15 +27,11 @@ record DeltaExtractor(Upstream.Delta delta) implements Extractor {
     }
     try {
       ForeignTable table = new ForeignTable(delta.folder());
-      Optional<Position> same =
-          earlier
-              .position()
-              .filter(
-                  last ->
-                      idOf(table).equals(last.id())
-                          && Objects.equals(last.version(), table.version()));
-      return same.isPresent()
-          ? new Extraction(List.of(), same.get(), List.of())
+      Position last = earlier.position().orElse(null);
+      return last != null
+              && idOf(table).equals(last.id())
+              && Objects.equals(last.version(), table.version())
+          ? new Extraction(List.of(), last, List.of())
           : read(table, earlier, folder);
     } catch (LakehouseException e) {
       throw e;

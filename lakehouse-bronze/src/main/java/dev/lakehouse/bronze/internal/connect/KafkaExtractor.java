@@ -43,7 +43,7 @@ import org.jspecify.annotations.Nullable;
  * Reads a topic's committed records, up to where it ended when the read began. It joins no group,
  * and commits no offset.
  */
-final class KafkaExtractor implements Extractor {
+record KafkaExtractor(SourceSpec source, Upstream.Kafka kafka) implements Extractor {
   private static final Duration POLL = Duration.ofMillis(200);
   private static final int MOST_LOSSES = 3;
 
@@ -56,17 +56,6 @@ final class KafkaExtractor implements Extractor {
           "max.poll.records", "10000",
           "enable.metrics.push", "false");
 
-  private final SourceSpec source;
-  private final Upstream.Kafka kafka;
-  private final Map<String, Object> settings = new HashMap<>(DEFAULTS);
-
-  private KafkaExtractor(SourceSpec source, Upstream.Kafka kafka) {
-    this.source = source;
-    this.kafka = kafka;
-    settings.putAll(kafka.properties());
-    settings.put("bootstrap.servers", kafka.servers());
-  }
-
   /** Loads Kafka's classes, which a cluster may lack. */
   static Extractor of(SourceSpec source, Upstream.Kafka kafka) {
     return new KafkaExtractor(source, kafka);
@@ -75,7 +64,7 @@ final class KafkaExtractor implements Extractor {
   @Override
   public Extraction read(Earlier earlier, Path folder) throws IOException {
     try {
-      Admin admin = Admin.create(settings);
+      Admin admin = Admin.create(settings());
       try {
         return read(admin, earlier, folder);
       } finally {
@@ -246,7 +235,7 @@ final class KafkaExtractor implements Extractor {
     consumer.seek(partition, start);
     Duration patience =
         Duration.ofMillis(
-            Long.parseLong(String.valueOf(settings.get("default.api.timeout.ms")).strip()));
+            Long.parseLong(String.valueOf(settings().get("default.api.timeout.ms")).strip()));
     RowText row = new RowText();
     Optional<Position.Epoch> epoch = Optional.empty();
     Stopwatch silence = Stopwatch.createStarted();
@@ -290,8 +279,15 @@ final class KafkaExtractor implements Extractor {
         .build();
   }
 
+  private Map<String, Object> settings() {
+    Map<String, Object> settings = new HashMap<>(DEFAULTS);
+    settings.putAll(kafka.properties());
+    settings.put("bootstrap.servers", kafka.servers());
+    return settings;
+  }
+
   private KafkaConsumer<byte[], byte[]> consumer() {
-    Map<String, Object> own = new HashMap<>(settings);
+    Map<String, Object> own = settings();
     own.put("isolation.level", "read_committed");
     own.put("enable.auto.commit", "false");
     own.put("auto.offset.reset", "none");

@@ -6,6 +6,7 @@ import dev.lakehouse.bronze.internal.read.BronzeFile;
 import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.pipeline.Upstream;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -21,12 +22,12 @@ final class LandedRows {
   private final List<String> columns;
 
   /** The columns by which rows are compared. */
-  private final List<String> compared;
+  private final List<String> compared = new ArrayList<>();
 
   private final boolean isRemembered;
 
   /** New columns that a table reads, and that are not compared. */
-  private final List<String> awaited;
+  private final List<String> awaited = new ArrayList<>();
 
   private final String source;
 
@@ -43,25 +44,15 @@ final class LandedRows {
     List<String> last = extracts.isEmpty() ? List.of() : extracts.get(extracts.size() - 1).header();
     source = extracts.isEmpty() ? "" : extracts.get(0).source();
     isRemembered = earlier.position().isPresent() && last.equals(columns);
-    compared =
-        columns.stream()
-            .filter(
-                column ->
-                    !extracts.isEmpty()
-                        && (isRemembered
-                            || cursor.feedsOnlyKeyedTables()
-                            || extracts.stream()
-                                .allMatch(extract -> extract.header().contains(column))))
-            .toList();
-    awaited =
-        columns.stream()
-            .filter(
-                column ->
-                    !earlier.adopts()
-                        && !compared.contains(column)
-                        && !last.contains(column)
-                        && cursor.feeds(column))
-            .toList();
+    boolean comparesAll = isRemembered || cursor.feedsOnlyKeyedTables();
+    for (String column : columns) {
+      if (!extracts.isEmpty()
+          && (comparesAll || extracts.stream().allMatch(one -> one.header().contains(column)))) {
+        compared.add(column);
+      } else if (!earlier.adopts() && !last.contains(column) && cursor.feeds(column)) {
+        awaited.add(column);
+      }
+    }
     List<BronzeFile> needed =
         isRemembered
             ? extracts.subList(extracts.size() - 1, extracts.size())

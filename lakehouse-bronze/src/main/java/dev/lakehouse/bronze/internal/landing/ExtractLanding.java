@@ -65,8 +65,7 @@ final class ExtractLanding extends Landing {
   }
 
   @Override
-  void takeIn(Path folder, Workers workers, LongConsumer progress, boolean isPreview)
-      throws IOException {
+  void takeIn(Path folder, Workers workers, LongConsumer progress) throws IOException {
     try {
       if (reads) {
         enter(Extractor.of(source, upstream).read(earlier(), folder), folder);

@@ -97,8 +97,7 @@ class FileLanding extends Landing {
   }
 
   @Override
-  void takeIn(Path folder, Workers workers, LongConsumer progress, boolean isPreview)
-      throws IOException {
+  void takeIn(Path folder, Workers workers, LongConsumer progress) throws IOException {
     if (!isPreview && !touched.isEmpty()) {
       Files.createDirectories(folder);
     }
@@ -127,7 +126,7 @@ class FileLanding extends Landing {
         if (read.isGone()) {
           skipped.put(file.name(), Inbox.REMOVED);
           present.remove(file.name());
-        } else if (!enter(file, read, place, folder, isPreview) && !isPreview) {
+        } else if (!enter(file, read, place, folder) && !isPreview) {
           staged.drop(place);
         }
       }
@@ -135,8 +134,7 @@ class FileLanding extends Landing {
   }
 
   /** Takes a file that has been read to the ledger, and says whether its place is still needed. */
-  private boolean enter(
-      InputFile file, Fetch.Result read, Path place, Path folder, boolean isPreview)
+  private boolean enter(InputFile file, Fetch.Result read, Path place, Path folder)
       throws IOException {
     if (!read.isWhole()) {
       skipped.put(file.name(), "it is still being written, and is left for the next run");
@@ -174,9 +172,7 @@ class FileLanding extends Landing {
     for (LedgerEntry entry : arrived) {
       admission.noteIfRepeated(entry, counted);
       if (newNames.containsKey(entry.name())) {
-        moved
-            .of(entry, newNames.get(entry.name()))
-            .ifPresent(old -> notes.reportMove(entry.name(), old));
+        moved.check(entry, newNames.get(entry.name()), notes);
       }
     }
     admission.refuseDuplicatesInDoubt();

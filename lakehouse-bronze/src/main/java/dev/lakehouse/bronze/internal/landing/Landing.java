@@ -86,6 +86,7 @@ public abstract class Landing {
   final LandingNotes notes;
   final SortedMap<String, String> skipped = new TreeMap<>();
   final StagedCopies staged = new StagedCopies();
+  boolean isPreview;
   private final long run;
   private final List<LedgerEntry> landed = new ArrayList<>();
   private final Interner<List<String>> headers = Interners.newStrongInterner();
@@ -148,8 +149,7 @@ public abstract class Landing {
   public abstract boolean bringsNewContent();
 
   /** Enters the arrivals in the ledger, and calls {@link #announce} for each new segment. */
-  abstract void takeIn(Path folder, Workers workers, LongConsumer progress, boolean isPreview)
-      throws IOException;
+  abstract void takeIn(Path folder, Workers workers, LongConsumer progress) throws IOException;
 
   /** Judges the new segments beside the others, once all have today's schemas. */
   void check(List<LedgerEntry> arrived) throws IOException {}
@@ -163,7 +163,12 @@ public abstract class Landing {
    * {@link #preview}.
    */
   public void stage(Path folder, Workers workers, LongConsumer progress) throws IOException {
-    land(folder, workers, progress, /* isPreview= */ false);
+    ledger.current().forEach(notes::knowColumnsOf);
+    takeIn(folder, workers, progress);
+    Set<Long> fresh = Sets.union(numbersOf(landed), numbersOf(detectAgain(workers)));
+    check(landed);
+    filesOfAll(Collections2.filter(ledger.current(), entry -> fresh.contains(entry.sequence())))
+        .forEach(notes::report);
   }
 
   /**
@@ -171,17 +176,8 @@ public abstract class Landing {
    * committed.
    */
   public void preview(Path folder, Workers workers) throws IOException {
-    land(folder, workers, bytes -> {}, /* isPreview= */ true);
-  }
-
-  private void land(Path folder, Workers workers, LongConsumer progress, boolean isPreview)
-      throws IOException {
-    ledger.current().forEach(notes::knowColumnsOf);
-    takeIn(folder, workers, progress, isPreview);
-    Set<Long> fresh = Sets.union(numbersOf(landed), numbersOf(detectAgain(workers)));
-    check(landed);
-    filesOfAll(Collections2.filter(ledger.current(), entry -> fresh.contains(entry.sequence())))
-        .forEach(notes::report);
+    isPreview = true;
+    stage(folder, workers, bytes -> {});
   }
 
   /** The segments as they will be after the commit, in the order in which they landed. */

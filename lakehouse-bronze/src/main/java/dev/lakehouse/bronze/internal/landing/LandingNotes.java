@@ -113,23 +113,23 @@ final class LandingNotes {
    * Names start at the folder that a source's patterns share, so one more pattern can move them
    * all.
    */
-  void reportMove(String name, MovedFiles.Suspect old) {
-    if (old.isLikely()) {
+  void reportMove(String name, String old, boolean isLikely) {
+    if (isLikely) {
       problems.add(
           "File "
               + quote(name)
               + " of source "
               + quote(source.name())
               + " seems to be "
-              + quote(old.name())
+              + quote(old)
               + " under a new name, and the rows of both would count. If it is, retract "
-              + quote(old.name())
+              + quote(old)
               + " and run again. If it is another file, run once with --adopt.");
     } else {
       files.add(
           name,
           " may be "
-              + quote(old.name())
+              + quote(old)
               + " under a new name, whose rows stay too. If so, retract that one.");
     }
   }

@@ -40,9 +40,6 @@ final class MovedFiles {
   private static final int MOST_COMPARED = 20;
   private static final int ALL_COLUMNS = Integer.MAX_VALUE;
 
-  /** A landed file, and whether the run must not go on as if it were another one. */
-  record Suspect(String name, boolean isLikely) {}
-
   private final SourceSpec source;
   private final Function<LedgerEntry, Stream<BronzeFile>> files;
 
@@ -64,7 +61,8 @@ final class MovedFiles {
   }
 
   /** {@code entry} has a new name, under which it was {@code duplicate} until now. */
-  Optional<Suspect> of(LedgerEntry entry, Optional<Ledger.Duplicate> duplicate) throws IOException {
+  void check(LedgerEntry entry, Optional<Ledger.Duplicate> duplicate, LandingNotes notes)
+      throws IOException {
     List<LedgerEntry> namesakes = Lists.reverse(departed.get(lastPart(entry.name())));
     Predicate<LedgerEntry> wasItsDuplicate =
         old -> duplicate.isPresent() && duplicate.get().sha256().equals(old.sha256());
@@ -78,7 +76,8 @@ final class MovedFiles {
     if (moved.isPresent()) {
       // An edit can touch every record, but seldom what each starts with.
       boolean isSame = wasItsDuplicate.test(moved.get()) || sharedPart(moved.get(), entry, 1) > 0;
-      return Optional.of(new Suspect(moved.get().name(), isSame && doubles.test(moved.get())));
+      notes.reportMove(entry.name(), moved.get().name(), isSame && doubles.test(moved.get()));
+      return;
     }
     // A latest.csv that was the duplicate of one day's file, and now has the next day's rows, is no
     // move.
@@ -89,14 +88,13 @@ final class MovedFiles {
     if (renamed.isPresent()
         && doubles.test(renamed.get())
         && sharedPart(renamed.get(), entry, ALL_COLUMNS) > 0) {
-      return Optional.of(new Suspect(renamed.get().name(), true));
+      notes.reportMove(entry.name(), renamed.get().name(), /* isLikely= */ true);
+    } else if (!namesakes.isEmpty()
+        && compared++ < MOST_COMPARED
+        && sharedPart(namesakes.get(0), entry, ALL_COLUMNS) >= 0.5) {
+      // Nor need 2025/customers.csv be the file that was 2024/customers.csv, however alike.
+      notes.reportMove(entry.name(), namesakes.get(0).name(), /* isLikely= */ false);
     }
-    // Nor need 2025/customers.csv be the file that was 2024/customers.csv, however alike they are.
-    return !namesakes.isEmpty()
-            && compared++ < MOST_COMPARED
-            && sharedPart(namesakes.get(0), entry, ALL_COLUMNS) >= 0.5
-        ? Optional.of(new Suspect(namesakes.get(0).name(), false))
-        : Optional.empty();
   }
 
   /**

@@ -62,7 +62,15 @@ public final class SourceErasure {
 
     this.suppression = suppression;
     ReadOptions usual = ReadOptionsLoader.of(Map.of());
-    source = named.orElseGet(() -> new SourceSpec(name, ImmutableList.of(), usual, false, false));
+    source =
+        named.orElseGet(
+            () ->
+                new SourceSpec(
+                    name,
+                    ImmutableList.of(),
+                    usual,
+                    /* loadsSameContent= */ false,
+                    /* appendsOnChange= */ false));
     // An unfinished erasure may have renamed files in the ledger, and not yet in the run log.
     ledger =
         named.isEmpty() || ErasedSubjects.isUnfinished(lake)

@@ -260,23 +260,14 @@ final class Bindings {
       Stream<Header> others = known.stream().map(this::header).distinct();
       header
           .problemWith(column, () -> header.hint(column, columns, others.toList(), isSensitive))
-          .or(() -> secondName(header, column).filter(any -> privacy == SourceScan.Privacy.MASKED))
+          .or(
+              () ->
+                  header
+                      .problemUnderAMask(column)
+                      .filter(any -> privacy == SourceScan.Privacy.MASKED))
           .ifPresent(problems::add);
     }
     return List.copyOf(problems);
-  }
-
-  /** Masks go by a field's name, so a second name would get past them. */
-  private static Optional<String> secondName(Header header, WantedColumn column) {
-    return header
-        .fullNameOf(column)
-        .map(
-            name ->
-                "has a header of several rows, and its source has a mask. Give "
-                    + Words.quote(column.name())
-                    + " the full name, with from: "
-                    + Words.quote(name)
-                    + ".");
   }
 
   private Optional<String> unsettled(BronzeFile file, WantedColumn column, boolean isSensitive) {

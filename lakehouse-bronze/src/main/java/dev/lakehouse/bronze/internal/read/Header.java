@@ -117,11 +117,19 @@ final class Header {
             + Words.some(added);
   }
 
-  /** The full name of a column that is found only by the name in one row of its header. */
-  Optional<String> fullNameOf(WantedColumn column) {
-    return aliases.isEmpty() || !new Header(names).find(column.from()).isEmpty()
-        ? Optional.empty()
-        : find(column.from()).stream().findFirst().map(names::get);
+  /** Masks go by a field's name, so the name in one row of a header would get past them. */
+  Optional<String> problemUnderAMask(WantedColumn column) {
+    if (aliases.isEmpty()
+        || positionOf(column) == ABSENT
+        || new Header(names).positionOf(column) != ABSENT) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        "has a header of several rows, and its source has a mask. Give "
+            + quote(column.name())
+            + " the full name, with from: "
+            + quote(names.get(positionOf(column)))
+            + ".");
   }
 
   /** Whether a JSON file's top-level keys hold the start of one of the column's paths. */

@@ -24,10 +24,6 @@ public record WantedColumn(
     @Nullable DataType shape)
     implements WantedColumnBuilder.With {
 
-  public WantedColumn(String name, List<String> from, boolean mayBeAbsent, Needs needs) {
-    this(name, from, mayBeAbsent, needs, null, null);
-  }
-
   /** What each file's own values must settle before the column can be read. */
   public enum Needs {
     NOTHING,
@@ -38,7 +34,7 @@ public record WantedColumn(
 
   /** A column that is taken as text, from the files that have it. */
   public static WantedColumn text(String name, String from) {
-    return new WantedColumn(name, List.of(from), true, Needs.NOTHING);
+    return optional(name, List.of(from), null);
   }
 
   /** A column that files may lack, and whose notation they need not settle. */

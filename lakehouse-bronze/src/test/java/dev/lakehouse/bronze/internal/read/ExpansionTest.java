@@ -189,7 +189,8 @@ class ExpansionTest {
         Stream.of(paths)
             .map(
                 path ->
-                    new WantedColumn("c " + path, List.of(path), false, WantedColumn.Needs.NOTHING))
+                    new WantedColumn(
+                        "c " + path, List.of(path), false, WantedColumn.Needs.NOTHING, null, null))
             .toList(),
         Optional.ofNullable(expansion));
   }

@@ -32,9 +32,12 @@ class SourceScanTest {
 
     SourceScan scan =
         scan(
-            new WantedColumn("s", List.of("salt", "sel"), false, WantedColumn.Needs.NOTHING),
-            new WantedColumn("na", List.of("sodium"), false, WantedColumn.Needs.NOTHING),
-            new WantedColumn("name", List.of("product_name"), true, WantedColumn.Needs.NOTHING));
+            new WantedColumn(
+                "s", List.of("salt", "sel"), false, WantedColumn.Needs.NOTHING, null, null),
+            new WantedColumn(
+                "na", List.of("sodium"), false, WantedColumn.Needs.NOTHING, null, null),
+            new WantedColumn(
+                "name", List.of("product_name"), true, WantedColumn.Needs.NOTHING, null, null));
 
     assertThat(scan.bindingProblems()).isEmpty();
     assertThat(lines(scan.read(TestSpark.session()).select("_file", "_line", "s", "na", "name")))
@@ -48,8 +51,14 @@ class SourceScanTest {
     assertThat(
             scan(
                     new WantedColumn(
-                        "sugars", List.of("sugars_100g"), false, WantedColumn.Needs.NOTHING),
-                    new WantedColumn("salt", List.of("salt"), true, WantedColumn.Needs.NOTHING))
+                        "sugars",
+                        List.of("sugars_100g"),
+                        false,
+                        WantedColumn.Needs.NOTHING,
+                        null,
+                        null),
+                    new WantedColumn(
+                        "salt", List.of("salt"), true, WantedColumn.Needs.NOTHING, null, null))
                 .bindingProblems())
         .satisfiesExactly(
             problem ->
@@ -89,7 +98,7 @@ class SourceScanTest {
             + IntStream.range(0, 90_000).mapToObj(i -> i + "," + note).collect(joining("\n")));
 
     Dataset<Row> rows =
-        scan(new WantedColumn("id", List.of("id"), false, WantedColumn.Needs.NOTHING))
+        scan(new WantedColumn("id", List.of("id"), false, WantedColumn.Needs.NOTHING, null, null))
             .read(TestSpark.session());
 
     assertThat(

@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What a database says about its tables. */
 public final class Catalog {
+  private static final String SYSTEM_SCHEMAS =
+      "(?i)information_schema|sys|mysql|performance_schema";
+
   private final Connection connection;
   private final DatabaseMetaData meta;
   private final boolean hasSchemas;
@@ -66,19 +69,11 @@ public final class Catalog {
               "select nspname, relname from pg_class c join pg_namespace n on n.oid = c.relnamespace where relispartition",
               row -> new TableName(Optional.of(row.getString(1)), row.getString(2))));
     }
-    return list(
-            hasSchemas ? Optional.empty() : ownSchema(),
-            "%",
-            new String[] {"TABLE", "PARTITIONED TABLE"})
-        .stream()
+    String[] kinds = {"TABLE", "PARTITIONED TABLE"};
+    return list(hasSchemas ? Optional.empty() : ownSchema(), "%", kinds).stream()
         .map(Entry::table)
-        .filter(
-            table ->
-                !partitions.contains(table)
-                    && !table
-                        .schema()
-                        .orElse("")
-                        .matches("(?i)information_schema|sys|mysql|performance_schema"))
+        .filter(table -> !partitions.contains(table))
+        .filter(table -> !table.schema().orElse("").matches(SYSTEM_SCHEMAS))
         .toList();
   }
 

@@ -39,15 +39,11 @@ public enum Vendor {
   Map<String, String> defaults() {
     return switch (this) {
       case POSTGRES ->
-          Map.of(
-              "ApplicationName",
-              "lakehouse",
-              "tcpKeepAlive",
-              "true",
-              "binaryTransfer",
-              "false",
-              "reWriteBatchedInserts",
-              "true");
+          Map.ofEntries(
+              Map.entry("ApplicationName", "lakehouse"),
+              Map.entry("tcpKeepAlive", "true"),
+              Map.entry("binaryTransfer", "false"),
+              Map.entry("reWriteBatchedInserts", "true"));
       // Otherwise a tinyint(1) of 5 is true, a year is a date, and a float has six digits.
       case MYSQL ->
           Map.of("tinyInt1isBit", "false", "yearIsDateType", "false", "useServerPrepStmts", "true");

@@ -1,15 +1,17 @@
 package dev.lakehouse.core.internal.lake;
 
-import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.MapDifference;
 import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.WindowAccount;
 import dev.lakehouse.core.internal.external.Externals;
+import dev.lakehouse.core.internal.lake.Documents.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.time.Duration;
 import java.time.Instant;
@@ -19,7 +21,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -38,20 +39,20 @@ import org.jspecify.annotations.Nullable;
 @RecordBuilder
 public record RunRecord(
     long run,
-    String pipeline,
+    @Required String pipeline,
     String release,
-    Operation operation,
-    Status status,
+    @Required Operation operation,
+    @Required Status status,
     @Nullable Long restores,
-    String started,
+    @Required String started,
     long millis,
     @Nullable Pace pace,
-    Map<String, SourceRecord> sources,
-    Map<String, TableRecord> tables,
-    Map<String, String> exports,
-    List<String> problems,
-    List<String> warnings,
-    List<Check> checks,
+    @Required Map<String, SourceRecord> sources,
+    @Required Map<String, TableRecord> tables,
+    @Required Map<String, String> exports,
+    @Required List<String> problems,
+    @Required List<String> warnings,
+    @Required List<Check> checks,
     @Nullable String concealment,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> leftBehind)
     implements RunRecordBuilder.With {
@@ -60,12 +61,6 @@ public record RunRecord(
 
   public RunRecord {
     leftBehind = requireNonNullElse(leftBehind, List.of());
-    checkArgument(
-        Stream.of(
-                pipeline, operation, status, started, sources, tables, exports, problems, warnings,
-                checks)
-            .allMatch(Objects::nonNull),
-        "a part of the record is missing");
   }
 
   /** Stands in for a run of which no record is left. */
@@ -148,22 +143,15 @@ public record RunRecord(
   }
 
   private List<String> movedInputs(InputVersions read, Set<String> staleTables) {
+    MapDifference<String, String> contents =
+        Maps.difference(
+            Maps.transformValues(read.sources(), SourceRecord::content),
+            Maps.transformValues(sources, SourceRecord::content));
+    Map<String, Long> builtInRun = Maps.transformValues(tables, TableRecord::builtInRun);
+    Set<String> rebuilt = Maps.difference(read.tables(), builtInRun).entriesDiffering().keySet();
     return Stream.concat(
-            read.sources().entrySet().stream()
-                .filter(
-                    source ->
-                        sources.containsKey(source.getKey())
-                            && !sources
-                                .get(source.getKey())
-                                .content()
-                                .equals(source.getValue().content())),
-            read.tables().entrySet().stream()
-                .filter(
-                    input ->
-                        staleTables.contains(input.getKey())
-                            || (tables.containsKey(input.getKey())
-                                && tables.get(input.getKey()).builtInRun() != input.getValue())))
-        .map(Map.Entry::getKey)
+            contents.entriesDiffering().keySet().stream(),
+            read.tables().keySet().stream().filter(Sets.union(staleTables, rebuilt)::contains))
         .toList();
   }
 

@@ -44,15 +44,6 @@ public final class ExportTable implements AutoCloseable {
   private final Vendor vendor;
   private final Connection connection;
 
-  /** The export cannot be done as things stand. The message is the rest of a sentence. */
-  public static final class Refusal extends IOException {
-    private static final long serialVersionUID = 1L;
-
-    Refusal(String message) {
-      super(message);
-    }
-  }
-
   /** Connects. A table that it creates has {@code owner} in its comment, and is known by that. */
   public ExportTable(DatabaseExport export, String owner) throws Unreachable {
     this.export = export;
@@ -98,7 +89,8 @@ public final class ExportTable implements AutoCloseable {
   }
 
   /**
-   * The caller has made sure that the table is no other lake's.
+   * The caller has made sure that the table is no other lake's. If the export cannot be done as
+   * things stand, the message of the {@link IOException} is the rest of a sentence.
    *
    * @param adopts whether to take over a table that another pipeline has created
    */
@@ -120,7 +112,7 @@ public final class ExportTable implements AutoCloseable {
             || (wasCreatedByAnExport(comment)
                 && (adopts || ExportOwner.inComment(comment).isPresent()));
     if (!isOurs && !export.overwrites()) {
-      throw new Refusal(
+      throw new IOException(
           "that table exists, and this pipeline did not create it. Name another, or set overwrite: true to have its rows replaced.");
     }
     OtherTables others = new OtherTables(connection, vendor, table);

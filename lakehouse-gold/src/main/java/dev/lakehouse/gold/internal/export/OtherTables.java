@@ -5,7 +5,7 @@ import static dev.lakehouse.core.text.Words.quote;
 import dev.lakehouse.core.internal.database.Connections;
 import dev.lakehouse.core.internal.database.TableName;
 import dev.lakehouse.core.internal.database.Vendor;
-import dev.lakehouse.gold.internal.export.ExportTable.Refusal;
+import java.io.IOException;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.ResultSet;
@@ -43,17 +43,17 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
       """;
 
   /** Refuses, before anything is written, what the database's catalog shows to be a danger. */
-  void requireOutOfReach() throws SQLException, Refusal {
+  void requireOutOfReach() throws SQLException, IOException {
     for (Map.Entry<TableName, Boolean> referrer : referrers().entrySet()) {
       String other = "table " + quote(referrer.getKey().toString());
       if (referrer.getValue()) {
-        throw new Refusal(
+        throw new IOException(
             other
                 + " refers to it with ON DELETE CASCADE, SET NULL or SET DEFAULT, so replacing its rows would change that table's. Drop that foreign key, or export to another table.");
       }
       if (vendor == Vendor.MYSQL && !referrer.getKey().equals(table)) {
         // The delete runs without checks of foreign keys.
-        throw new Refusal(
+        throw new IOException(
             other
                 + " refers to it, and could be left with rows that refer to none. Drop that foreign key, or export to another table.");
       }
@@ -62,7 +62,7 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
       return;
     }
     if (isAViewOrSynonym()) {
-      throw new Refusal(
+      throw new IOException(
           "it is a view or a synonym, whose rows are those of other tables. Export to a table.");
     }
     List<String> triggers =
@@ -71,11 +71,11 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
           case ORACLE -> triggersInOracle();
           case MYSQL, H2 -> triggers("event_manipulation <> 'UPDATE' and ");
           default ->
-              throw new Refusal(
+              throw new IOException(
                   "its triggers cannot be listed in this kind of database. Export to a file.");
         };
     if (!triggers.isEmpty()) {
-      throw new Refusal(
+      throw new IOException(
           "its trigger "
               + quote(triggers.get(0))
               + " would run for each row, and could change other tables. Drop it, or export to another table.");
@@ -86,7 +86,7 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
    * Refuses a transaction of PostgreSQL that has written to another table, be it by a trigger, a
    * rule, a view or inheritance. Every write takes a lock that lasts until the commit.
    */
-  void requireUntouched() throws SQLException, Refusal {
+  void requireUntouched() throws SQLException, IOException {
     Connections.execute(connection, "set constraints all immediate");
     String name = table.sql(connection);
     List<String> written =
@@ -104,7 +104,7 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
             name,
             name);
     if (!written.isEmpty()) {
-      throw new Refusal(
+      throw new IOException(
           "replacing its rows would change table "
               + quote(written.get(0))
               + " too, through a trigger, a rule, a view, a foreign key or inheritance. Remove that link, or export to another table.");
@@ -112,11 +112,11 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
   }
 
   /** MySQL does not copy these with a table. */
-  void requireNoKeysOrTriggers() throws SQLException, Refusal {
+  void requireNoKeysOrTriggers() throws SQLException, IOException {
     try (ResultSet keys =
         connection.getMetaData().getImportedKeys(catalog(), schema(), table.name())) {
       if (keys.next() || !referrers().isEmpty() || !triggers("").isEmpty()) {
-        throw new Refusal(
+        throw new IOException(
             "a column gets another type, which takes a copy of the table, and the copy would lose its foreign keys and triggers. Change the column's type yourself, or drop those.");
       }
     }
@@ -149,7 +149,7 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
     return referrers;
   }
 
-  private List<String> triggers(String condition) throws SQLException, Refusal {
+  private List<String> triggers(String condition) throws SQLException, IOException {
     String schema = table.schema().orElse("");
     // MariaDB shows them to whoever may write to the table.
     if (vendor == Vendor.MYSQL
@@ -166,7 +166,7 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
   }
 
   /** Its catalog leaves out what the user has no right to, but a table's own properties tell. */
-  private List<String> triggersInSqlServer() throws SQLException, Refusal {
+  private List<String> triggersInSqlServer() throws SQLException, IOException {
     if (!hasProperty("TableHasInsertTrigger", "0") || !hasProperty("TableHasDeleteTrigger", "0")) {
       List<String> names =
           texts(
@@ -178,7 +178,7 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
       return names;
     }
     if (hasProperty("TableTemporalType", "2")) {
-      throw new Refusal(
+      throw new IOException(
           "it is system-versioned, so its old rows would go into its history table. Export to another table.");
     }
     if (!hasProperty("TableHasForeignRef", "0")
@@ -195,7 +195,7 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
   }
 
   /** Only a table's owner is sure to see its triggers, and not the foreign keys of other users. */
-  private List<String> triggersInOracle() throws SQLException, Refusal {
+  private List<String> triggersInOracle() throws SQLException, IOException {
     String owner = table.schema().orElse("");
     if (!texts("select user from dual").contains(owner)) {
       throw unseen("its triggers", "Connect as its owner");
@@ -206,8 +206,8 @@ record OtherTables(Connection connection, Vendor vendor, TableName table) {
     return texts(TRIGGERS_IN_ORACLE, owner, table.name());
   }
 
-  private static Refusal unseen(String what, String remedy) {
-    return new Refusal(
+  private static IOException unseen(String what, String remedy) {
+    return new IOException(
         "the user may not see "
             + what
             + ", which could change other tables. "

@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.database.Connections;
 import dev.lakehouse.core.internal.database.JdbcColumn;
 import dev.lakehouse.core.internal.database.TableName;
 import dev.lakehouse.core.internal.database.Vendor;
-import dev.lakehouse.gold.internal.export.ExportTable.Refusal;
+import java.io.IOException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -125,12 +125,12 @@ record TableDefinition(Connection connection, Vendor vendor, TableName table) {
   }
 
   /** PostgreSQL would cut a long name short, and say nothing. */
-  void requireWholeNames(List<ExportColumn> columns) throws SQLException, Refusal {
+  void requireWholeNames(List<ExportColumn> columns) throws SQLException, IOException {
     int most = connection.getMetaData().getMaxColumnNameLength();
     for (String name :
         Iterables.concat(List.of(table.name()), Lists.transform(columns, ExportColumn::name))) {
       if (vendor == Vendor.POSTGRES && name.getBytes(UTF_8).length > most) {
-        throw new Refusal(
+        throw new IOException(
             "the name "
                 + quote(name)
                 + " has more than the "
@@ -140,7 +140,7 @@ record TableDefinition(Connection connection, Vendor vendor, TableName table) {
     }
   }
 
-  void requireTransactions() throws SQLException, Refusal {
+  void requireTransactions() throws SQLException, IOException {
     if (vendor != Vendor.MYSQL) {
       return;
     }
@@ -151,7 +151,7 @@ record TableDefinition(Connection connection, Vendor vendor, TableName table) {
             table.schema().orElse(""),
             table.name());
     if (!engines.isEmpty()) {
-      throw new Refusal(
+      throw new IOException(
           "its engine "
               + engines.get(0)
               + " has no transactions, so readers would see it half filled. Change it to InnoDB.");

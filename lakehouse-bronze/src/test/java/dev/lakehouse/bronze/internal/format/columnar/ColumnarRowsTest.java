@@ -270,6 +270,6 @@ class ColumnarRowsTest {
   }
 
   private static WantedColumn wanted(String path) {
-    return new WantedColumn(path, List.of(path), false, WantedColumn.Needs.NOTHING);
+    return new WantedColumn(path, List.of(path), false, WantedColumn.Needs.NOTHING, null, null);
   }
 }
