@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Streams;
 import dev.lakehouse.bronze.internal.format.TreeValues;
 import java.util.List;
-import java.util.function.Function;
+import java.util.Objects;
 
 /** Decodes Kafka Connect's decimals, dates and times by a schema from a registry. */
 public final class ConnectTypes {
@@ -33,9 +33,14 @@ public final class ConnectTypes {
     JsonNode schema = resolved(given, root);
     String title = schema.path("title").asText();
     if (value.isArray() || (value.isObject() && !title.startsWith("io.debezium.data."))) {
-      Function<String, JsonNode> inner =
-          key -> value.isArray() ? schema.path("items") : schema.path("properties").path(key);
-      return TreeValues.withParts(value, (key, part) -> decodePart(part, inner.apply(key), root));
+      JsonNode each = schema.path(value.isArray() ? "items" : "additionalProperties");
+      return TreeValues.withParts(
+          value,
+          (key, part) ->
+              decodePart(
+                  part,
+                  Objects.requireNonNullElse(schema.path("properties").get(key), each),
+                  root));
     }
     return title.isEmpty() ? value : decode(value, title, schema.path("connect.parameters"));
   }

@@ -113,11 +113,12 @@ public final class DebeziumValues {
       case CONNECT + "Time", TIME + "Time" -> time(value, ChronoUnit.MILLIS);
       case TIME + "MicroTime" -> time(value, ChronoUnit.MICROS);
       case TIME + "NanoTime" -> time(value, ChronoUnit.NANOS);
-      default ->
-          TreeValues.withParts(
-              value,
-              (key, part) ->
-                  decoded(part, value.isArray() ? schema.path("items") : fieldOf(schema, key)));
+      default -> {
+        JsonNode each = schema.path(value.isArray() ? "items" : "values");
+        yield TreeValues.withParts(
+            value,
+            (key, part) -> decoded(part, each.isMissingNode() ? fieldOf(schema, key) : each));
+      }
     };
   }
 
