@@ -181,6 +181,25 @@ class SensitiveTest {
   }
 
   @Test
+  void maxAgeRefusesAValueThatComesFromAQuarantinedRecord() {
+    Shop shop =
+        people(
+            """
+        pipeline: visits
+        bronze: { raw: { files: data } }
+        silver:
+          visits: { from: raw, columns: { at: { type: timestamp, sensitive: true } } }
+        gold:
+          lost:
+            sql: select try_to_timestamp(raw) as at from visits_quarantine
+            expect: { max_age: { at: 1d } }
+        """);
+
+    assertThat(shop.call("validate").exits(2).err())
+        .contains("column \"at\" of table \"lost\" is sensitive");
+  }
+
+  @Test
   void aWindowHidesItsSensitiveGroups() throws IOException {
     Shop shop = new Shop(folder);
     shop.define(
