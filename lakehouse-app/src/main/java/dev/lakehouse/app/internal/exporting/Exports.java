@@ -40,6 +40,12 @@ import org.slf4j.LoggerFactory;
 public final class Exports implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Exports.class);
 
+  /** For a {@link #write} that must end at its first failure. */
+  public static final BiConsumer<String, RuntimeException> STOP =
+      (table, failure) -> {
+        throw failure;
+      };
+
   /** One export that is out of date, missing, or was changed by someone else. */
   record Due(Table table, Export export) {
     String key() {
@@ -180,11 +186,6 @@ public final class Exports implements AutoCloseable {
 
   public boolean areUpToDate() {
     return due.isEmpty();
-  }
-
-  /** For a {@link #write} that must end at its first failure. */
-  public static void stop(String table, RuntimeException failure) {
-    throw failure;
   }
 
   /** Tells {@code failed} of each table whose export cannot be written. */

@@ -138,7 +138,7 @@ public final class Rollback {
           name -> requireNonNull(files.get(name)),
           workspace.staging(),
           ProgressListener.SILENT,
-          Exports::stop);
+          Exports.STOP);
       RunRecord record =
           new Publisher(pipeline, transaction, started, warnings)
               .republish(Operation.ROLLBACK, target, exports.stamps());

@@ -125,7 +125,7 @@ record Rebuild(
       try (Exports exports = new Exports(pipeline, staged.tables(), Set.of(), Map.of())) {
         exports.leftAlone().forEach(warnings::add);
         exports.write(
-            engine::spark, staged::filesOf, lake.staging(), engine.observer(), Exports::stop);
+            engine::spark, staged::filesOf, lake.staging(), engine.observer(), Exports.STOP);
         RunRecord record =
             new Publisher(pipeline, transaction, started, warnings.soFar())
                 .publishErasure(

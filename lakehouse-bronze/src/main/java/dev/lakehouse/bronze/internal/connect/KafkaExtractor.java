@@ -298,7 +298,7 @@ record KafkaExtractor(SourceSpec source, Upstream.Kafka kafka) implements Extrac
   private TopicDescription describe(Admin admin) throws IOException {
     try {
       DescribeTopicsResult topics = admin.describeTopics(List.of(kafka.topic()));
-      return Iterables.getOnlyElement(Workers.await(topics.allTopicNames()).values());
+      return requireNonNull(Workers.await(topics.allTopicNames()).get(kafka.topic()));
     } catch (UnknownTopicOrPartitionException e) {
       throw new Unreachable(
           "the brokers at "

@@ -4,7 +4,6 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.lakehouse.bronze.internal.format.FileSchema;
@@ -202,7 +201,7 @@ public final class LedgerFiles {
       segment(segment).write(WholeEntries.of(batch));
       batch.forEach(entry -> homes.put(entry.sequence(), new Home(segment, entry.schemas())));
     }
-    while (!indexes.isEmpty() && Iterables.getLast(indexes).scope().size() <= recent.size()) {
+    while (!indexes.isEmpty() && indexes.get(indexes.size() - 1).scope().size() <= recent.size()) {
       Scope merged = indexes.remove(indexes.size() - 1).scope();
       recent.entries().or(merged.entries());
       recent.duplicates().addAll(merged.duplicates());

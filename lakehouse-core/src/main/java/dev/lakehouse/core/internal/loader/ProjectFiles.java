@@ -30,7 +30,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.PatternSyntaxException;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
 
@@ -93,9 +92,10 @@ final class ProjectFiles {
     Path folder = found.get();
     Path tests = main.resolveSibling(ProjectTests.FOLDER).normalize();
     List<Path> files = List.of();
-    try (Stream<Path> all = Selection.ofGlob(folder, glob).matches()) {
+    try {
       files =
-          all.filter(file -> Files.isRegularFile(file) && !file.startsWith(tests))
+          Selection.ofGlob(folder, glob).matches().stream()
+              .filter(file -> Files.isRegularFile(file) && !file.startsWith(tests))
               .filter(
                   file ->
                       !file.equals(main.normalize())

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.nio.file.PathMatcher;
 import java.nio.file.SimpleFileVisitor;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
@@ -121,10 +122,11 @@ public record Selection(Path folder, int depth, PathMatcher matcher, boolean exi
     Files.walkFileTree(folder, Set.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, visitor);
   }
 
-  /** The files and folders whose own paths match. The caller closes the stream. */
-  public Stream<Path> matches() throws IOException {
-    return Files.walk(folder, depth, FileVisitOption.FOLLOW_LINKS)
-        .filter(path -> matcher.matches(folder.relativize(path)));
+  /** The files and folders whose own paths match. */
+  public List<Path> matches() throws IOException {
+    try (Stream<Path> all = Files.walk(folder, depth, FileVisitOption.FOLLOW_LINKS)) {
+      return all.filter(path -> matcher.matches(folder.relativize(path))).toList();
+    }
   }
 
   /** Whether a selected file could be inside this folder. */
