@@ -25,8 +25,8 @@ import dev.lakehouse.silver.internal.history.KeyCounts;
 import dev.lakehouse.silver.internal.history.KeyCounts.Count;
 import dev.lakehouse.silver.internal.history.Rank;
 import dev.lakehouse.silver.internal.impute.Imputer;
-import dev.lakehouse.silver.internal.merge.ChangeWarnings;
 import dev.lakehouse.silver.internal.merge.SilverBuild;
+import dev.lakehouse.silver.internal.merge.SilverWarnings;
 import java.util.Objects;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -67,7 +67,7 @@ public final class Checked {
   /** The contract's columns, then a flag for each column that is capped or imputed. */
   public Dataset<Row> accepted() {
     if (rules.mayFilterDeletes() && hasOvertakenRow()) {
-      throw LakehouseException.failed(ChangeWarnings.ofOvertakenRow("the contract", "a record"));
+      throw LakehouseException.failed(SilverWarnings.ofOvertakenRow("the contract", "a record"));
     }
     Dataset<Row> rows = folded == null ? rowsThatAre(Outcome.ACCEPTED) : folded.get().rows();
     return new Imputer(rules, statistics -> {}).close(rows, rules.tableSchema());

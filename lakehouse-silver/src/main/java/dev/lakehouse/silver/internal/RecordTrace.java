@@ -70,7 +70,11 @@ record RecordTrace(SilverTable table, ContractPlan contract, StepContext context
 
   Rows of(Trace trace) {
     ContractRules rules = table.contract();
-    RecordMatch match = RecordMatch.of(trace, ValidatedRow.of(rules), table.name());
+    ValidatedRow shape = ValidatedRow.of(rules);
+    List<RecordMatch> match = new ArrayList<>();
+    trace
+        .where()
+        .forEach((name, text) -> match.add(RecordMatch.of(name, text, shape, table.name())));
     for (ColumnRule column : rules.columns()) {
       if ((column.cap().isPresent() || column.impute().isPresent())
           && trace.where().keySet().stream().anyMatch(column.name()::equalsIgnoreCase)) {
@@ -87,7 +91,7 @@ record RecordTrace(SilverTable table, ContractPlan contract, StepContext context
   }
 
   /** Returns all records of these keys or, without any, the records that match. */
-  private List<RowOutcome> find(RecordMatch match, Set<List<String>> keys) {
+  private List<RowOutcome> find(List<RecordMatch> match, Set<List<String>> keys) {
     ContractRules rules = table.contract();
     List<Segment> segments = FileOrder.ranked(rules, context.segmentsOf(table.name()).current());
     Dataset<Row> records = context.bronze().records(context.spark(), segments, rules);
@@ -120,7 +124,7 @@ record RecordTrace(SilverTable table, ContractPlan contract, StepContext context
 
   /** The work of a task. */
   private static Iterator<InternalRow> find(
-      Iterator<InternalRow> records, Steps steps, RecordMatch match, Set<List<String>> keys) {
+      Iterator<InternalRow> records, Steps steps, List<RecordMatch> match, Set<List<String>> keys) {
     RowValidator validate = new RowValidator(steps);
     List<InternalRow> found = new ArrayList<>();
     while (records.hasNext() && found.size() <= MOST_RECORDS) {
@@ -130,10 +134,10 @@ record RecordTrace(SilverTable table, ContractPlan contract, StepContext context
       long position = validate.positionOf(record);
       Object[] values = validate.values();
       // The table and its parents hold masked values, and a user may ask for either.
-      boolean matches = match.accepts(record, values, steps);
+      boolean matches = match.stream().allMatch(each -> each.accepts(record, values, steps));
       if (!steps.masks().columns().isEmpty()) {
         validate.mask(values);
-        matches |= match.accepts(record, values, steps);
+        matches |= match.stream().allMatch(each -> each.accepts(record, values, steps));
       }
       if (keys.isEmpty() ? matches : keys.contains(keyOf(i -> values[i], steps.validated()))) {
         @Nullable Object[] verdict = {

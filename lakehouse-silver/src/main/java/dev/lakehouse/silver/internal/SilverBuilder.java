@@ -6,7 +6,6 @@ import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.lake.RunRecord;
-import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
@@ -22,10 +21,12 @@ import dev.lakehouse.silver.internal.contract.ReferenceValidator.Parents;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.merge.Batches;
 import dev.lakehouse.silver.internal.merge.MergeRule;
+import dev.lakehouse.silver.internal.merge.MergeRule.Target;
 import dev.lakehouse.silver.internal.merge.ReferenceIndex;
 import dev.lakehouse.silver.internal.merge.SilverBuild;
 import dev.lakehouse.silver.internal.merge.SilverBuild.Result;
 import dev.lakehouse.silver.internal.merge.SilverIncrement;
+import dev.lakehouse.silver.internal.merge.SilverWarnings;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -90,10 +91,9 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
     }
     List<Segment> all = FileOrder.ranked(table.contract(), segments.current());
     Result validated = apply(table, all, Parents.in(context::read), context, context.staging());
-    Result built =
-        MergeRule.of(table.contract())
-            .complete(target(segments, context), validated, context.staging());
-    RemarkWarnings.of(table, built.account(), built.account()).forEach(context::warn);
+    Target target = new Target(table, contract, segments, context);
+    Result built = MergeRule.of(table.contract()).complete(target, validated, context.staging());
+    new SilverWarnings(target).ofValues(built.account(), built.account());
     return resultOf(built, all, context);
   }
 
@@ -117,7 +117,8 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
   private Optional<StepResult> update(SegmentChanges changed, StepContext context)
       throws IOException {
     RowAccount published = requireNonNull(context.previous(table.name()).orElseThrow().account());
-    SegmentChanges segments = changed.again(judgedOtherwise(changed.stayed(), context));
+    ReferenceIndex index = new ReferenceIndex(table, context);
+    SegmentChanges segments = changed.again(index.judgedOtherwise(changed.stayed()));
     if (segments.stayed().isEmpty()
         || MergeRule.of(table.contract()).obstacle(published, segments).isPresent()) {
       return Optional.empty();
@@ -129,34 +130,18 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
     SilverTable part = table.forPart();
     Result came =
         apply(part, segments.came(), Parents.in(context::read), context, staging.resolve("_came"));
-    Parents earlier = column -> index(context).earlierParent(column);
+    Parents earlier = index::earlierParent;
     Optional<Result> went =
         segments.went().isEmpty()
             ? Optional.empty()
             : Optional.of(apply(part, segments.went(), earlier, context, staging.resolve("_went")));
+    Target target = new Target(table, contract, segments, context);
     Optional<Result> updated =
-        new SilverIncrement(target(segments, context), published, came, went)
-            .stage(staging.resolve("_merged"));
+        new SilverIncrement(target, published, came, went).stage(staging.resolve("_merged"));
     updated.ifPresent(
-        merged ->
-            RemarkWarnings.of(table, merged.account(), came.account()).forEach(context::warn));
+        merged -> new SilverWarnings(target).ofValues(merged.account(), came.account()));
 
     return updated.map(merged -> resultOf(merged, segments.came(), context));
-  }
-
-  /** The segments that refer to a value which has come into a parent, or left it. */
-  private List<Segment> judgedOtherwise(List<Segment> segments, StepContext context) {
-    List<ColumnRule> columns =
-        table.contract().referring().stream()
-            .filter(
-                column ->
-                    !context
-                        .changeOf(table.name(), column.limits().references().orElseThrow().table())
-                        .isUnchanged())
-            .toList();
-    return columns.isEmpty()
-        ? List.of()
-        : index(context).affected(segments, columns, Parents.in(context::read));
   }
 
   private StepResult asPublished(RowAccount account, StepContext context) {
@@ -198,21 +183,7 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
         Words.bytes(SegmentChanges.bytesOf(segments)));
     long read = segments.stream().mapToLong(Segment::records).sum();
     Dataset<Row> validated = SilverBuild.validate(contract, records, parents);
-    return SilverBuild.stage(form, contract, validated, segments, read, folder);
-  }
-
-  private MergeRule.Target target(SegmentChanges segments, StepContext context) {
-    return new MergeRule.Target(
-        context.spark(),
-        table,
-        contract,
-        segments,
-        context::previousFiles,
-        context::warn,
-        context::doubt);
-  }
-
-  private ReferenceIndex index(StepContext context) {
-    return new ReferenceIndex(context.spark(), table, context.previousFiles(table.references()));
+    return new SilverBuild(context.spark(), form, contract, folder)
+        .stage(validated, segments, read);
   }
 }

@@ -19,7 +19,7 @@ import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.text.Words;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -80,23 +80,23 @@ record SqlInputs(GoldTable table, Map<String, Dataset<Row>> all, List<String> fi
   }
 
   Map<String, Dataset<Row>> rows() {
-    return Maps.toMap(
-        all.keySet(),
-        name -> filtered.contains(name) ? input(name).where(col(PROBLEM).isNull()) : input(name));
+    Map<String, Dataset<Row>> rows = new LinkedHashMap<>(all);
+    rows.replaceAll(
+        (name, its) -> filtered.contains(name) ? its.where(col(PROBLEM).isNull()) : its);
+    return rows;
   }
 
-  /** A sentence for each source that has records left out. It takes a job for each source. */
-  List<String> leftOut() {
-    List<String> sentences = new ArrayList<>();
+  /** Warns of each source that has records left out. It takes a job for each source. */
+  void warnOfLeftOut(StepContext context) {
     for (String source : filtered) {
       Row broken =
-          input(source)
+          requireNonNull(all.get(source))
               .where(col(PROBLEM).isNotNull())
               .agg(count(PROBLEM), min(struct(FILE, LINE)))
               .first();
       if (broken.getLong(0) > 0) {
         Row first = broken.getStruct(1);
-        sentences.add(
+        context.warn(
             "Table "
                 + quote(table.name())
                 + " leaves out "
@@ -112,10 +112,5 @@ record SqlInputs(GoldTable table, Map<String, Dataset<Row>> all, List<String> fi
                 + " where _problem is not null");
       }
     }
-    return sentences;
-  }
-
-  private Dataset<Row> input(String name) {
-    return requireNonNull(all.get(name));
   }
 }

@@ -178,7 +178,7 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
       try {
         StagedTable rows =
             new SqlMart(table).stage(context.spark(), inputs.rows(), context.staging());
-        inputs.leftOut().forEach(context::warn);
+        inputs.warnOfLeftOut(context);
         return rows;
       } catch (Exception e) {
         if (Throwables.getRootCause(e) instanceof NotSerializableException unsent) {

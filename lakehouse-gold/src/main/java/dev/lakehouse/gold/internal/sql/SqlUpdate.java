@@ -4,6 +4,8 @@ import com.google.common.base.Throwables;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
+import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.QueryShape;
 import dev.lakehouse.core.internal.table.files.DataFile;
@@ -22,13 +24,18 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Optional;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
 import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,6 +59,12 @@ record SqlUpdate(
   private static final Logger LOG = LoggerFactory.getLogger(SqlUpdate.class);
 
   static final long SMALL_BYTES = 4L << 20;
+
+  /** With more touched groups, computing all is as quick. */
+  private static final int MOST_GROUPS = 100_000;
+
+  /** A column with more values is held to their range alone. */
+  private static final int MOST_LISTED = 2_000;
 
   /**
    * Empty if the table must be built, or if that is less work.
@@ -115,14 +128,20 @@ record SqlUpdate(
     Dataset<Row> touching =
         over(
             SparkTable.read(spark, change.removed()).union(SparkTable.read(spark, change.added())));
-    Optional<Column> found =
-        TouchedGroups.of(
-            QueryShape.of(touching, changed).allGroups(spark),
-            keys.stream().map(this::asStored).toList());
-    if (found.isEmpty() || published.files().isEmpty()) {
+    Column[] columns = keys.stream().map(this::asStored).toArray(Column[]::new);
+    Dataset<Row> groups =
+        QueryShape.of(touching, changed).allGroups(spark).select(columns).distinct();
+    List<InternalRow> found =
+        Tasks.collect(groups.limit(MOST_GROUPS + 1), "finding the touched groups");
+    if (found.size() > MOST_GROUPS || published.files().isEmpty()) {
       return giveUp("very many of its groups change, or it had none");
     }
-    Column touched = found.get();
+    // The condition may hold for a few more groups.
+    Column touched =
+        IntStream.range(0, columns.length)
+            .mapToObj(i -> among(columns[i], found, i, groups.schema().fields()[i].dataType()))
+            .reduce(Column::and)
+            .orElseThrow();
     StagedTable none =
         new TableSink(spark, published.schema(), table.storage(), folder.resolve("came"))
             .staged(List.of());
@@ -141,6 +160,28 @@ record SqlUpdate(
                 gathered(
                     old.where(functions.not(touched.eqNullSafe(true))).union(all.where(touched))),
             folder.resolve(table.name())));
+  }
+
+  /** Spark carries the range down to the input, whose statistics then skip files. */
+  private static Column among(Column key, List<InternalRow> rows, int index, DataType type) {
+    NavigableSet<Object> values = new TreeSet<>(SparkValues.order(type));
+    rows.stream()
+        .filter(row -> !row.isNullAt(index))
+        .forEach(row -> values.add(row.get(index, type)));
+    Column condition =
+        values.isEmpty()
+            ? functions.lit(false)
+            : key.between(
+                SparkValues.literal(values.first(), type),
+                SparkValues.literal(values.last(), type));
+    if (values.size() > 1 && values.size() <= MOST_LISTED) {
+      condition =
+          condition.and(
+              key.isin(values.stream().map(value -> SparkValues.literal(value, type)).toArray()));
+    }
+    return rows.stream().anyMatch(row -> row.isNullAt(index))
+        ? condition.or(key.isNull())
+        : condition;
   }
 
   /** A partition's folder cannot tell empty text from null. */

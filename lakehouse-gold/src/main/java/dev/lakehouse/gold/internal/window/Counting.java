@@ -1,21 +1,36 @@
 package dev.lakehouse.gold.internal.window;
 
 import dev.lakehouse.core.WindowAccount.Position;
+import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
+import dev.lakehouse.core.internal.pipeline.TableLayout;
+import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.files.DataFile;
+import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
+import dev.lakehouse.core.internal.table.writing.spark.SideBySide;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
+import java.io.Serializable;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.expressions.Window;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,12 +58,39 @@ record Counting(
   /** Up to this many windows go through one task, which saves a shuffle. */
   private static final long FEW_WINDOWS = 500_000;
 
-  /** {@code checkpoint} is the stamp after the batch. */
-  record Counted(WindowFiles files, WindowStream.Changed stream, Checkpoint.Stamp checkpoint) {
+  /** Closed and open windows get files of their own, so that a closed window is written once. */
+  private enum To {
+    CLOSED,
+    /** Takes nothing if the table does not show its open windows. */
+    OPEN,
+    CHECKPOINT
+  }
+
+  /** The source rows that some windows count, and those that the open ones among them do. */
+  private record Totals(long rows, long openRows) implements Serializable {}
+
+  /**
+   * The windows that were open before a batch and those that it began, as they are after it.
+   *
+   * @param rows the source rows that all these windows count
+   * @param openRows those that the open ones count
+   * @param checkpoint the stamp after the batch
+   */
+  record Counted(
+      StagedTable closed,
+      TableFiles open,
+      long rows,
+      long openRows,
+      WindowStream.Changed stream,
+      Checkpoint.Stamp checkpoint) {
     Position position(Clock.Verdict verdict) {
-      List<String> open = files.open().stream().map(DataFile::name).toList();
+      List<String> files = open.files().stream().map(DataFile::name).toList();
       return new Position(
-          verdict.clock(), verdict.unconfirmed(), files.openRows(), open, checkpoint.token());
+          verdict.clock(), verdict.unconfirmed(), openRows, files, checkpoint.token());
+    }
+
+    long openWindows() {
+      return checkpoint.open().stream().mapToLong(DataFile::rows).sum();
     }
   }
 
@@ -70,8 +112,8 @@ record Counting(
       WindowStream.Changed changed =
           stream.feed(stamp.get(), rows, from, to, scratch.resolve("_changed"));
       Counted counted = write(merge(stamp.get(), changed.windows()), changed, stamp.get());
-      if (counted.files().rows() == position.openRows() + size
-          && counted.files().windows() == changed.stateRows()) {
+      if (counted.rows() == position.openRows() + size
+          && counted.closed().rows() + counted.openWindows() == changed.stateRows()) {
         return Optional.of(counted);
       }
       warnings.accept(subject + " does not agree with the tables." + mended);
@@ -100,7 +142,7 @@ record Counting(
     Dataset<Row> closed =
         query.aggregate(
             query.assign(both).where(end.gt(Clock.instant(from)).and(end.leq(Clock.instant(to)))));
-    Dataset<Row> all = closed.union(SparkTable.read(stream.spark(), open.windows()));
+    Dataset<Row> all = closed.union(SparkTable.read(rows.sparkSession(), open.windows()));
     return write(
         query.table().storage().forPart().layout().arrangesRows() ? all : all.hint("rebalance"),
         open,
@@ -113,9 +155,9 @@ record Counting(
         new TableFiles(
             stream.checkpoint().openWindows(), changed.schemaJson(), List.of(), stamp.open());
     Dataset<Row> both =
-        SparkTable.read(stream.spark(), changed)
+        SparkTable.read(rows.sparkSession(), changed)
             .withColumn(AGE, functions.lit(0))
-            .union(SparkTable.read(stream.spark(), before).withColumn(AGE, functions.lit(1)));
+            .union(SparkTable.read(rows.sparkSession(), before).withColumn(AGE, functions.lit(1)));
     return (before.rows() + changed.rows() <= FEW_WINDOWS ? both.coalesce(1) : both)
         .withColumn(
             AGE,
@@ -124,9 +166,65 @@ record Counting(
         .drop(AGE);
   }
 
+  /** Writes windows that have been through {@link WindowQuery#aggregate}, in one job. */
   private Counted write(Dataset<Row> windows, WindowStream.Changed changed, Checkpoint.Stamp before)
       throws IOException {
-    WindowFiles files = WindowFiles.write(stream, windows, to, table);
-    return new Counted(files, changed, before.next(files.saved()));
+    WindowQuery query = stream.windows();
+    // The table's writer takes the first columns of a row, and the checkpoint's takes all.
+    StructType columns = query.schema().add(WindowQuery.ROWS, DataTypes.LongType);
+    TableSink checkpoint =
+        new TableSink(
+            rows.sparkSession(),
+            columns,
+            Storage.plain(TableFormat.PARQUET),
+            stream.checkpoint().openWindows());
+    Dataset<Row> flagged =
+        windows
+            .withColumn(WindowQuery.CLOSED, functions.col(WindowQuery.END).leq(Clock.parameter(to)))
+            .select(
+                Arrays.stream(columns.fieldNames()).map(SqlTypes::column).toArray(Column[]::new));
+    int closedAt = query.schema().fieldIndex(WindowQuery.CLOSED);
+    TableLayout layout = query.table().storage().forPart().layout();
+    boolean showsOpen = query.table().showsOpen();
+    SideBySide<To, Totals> staged =
+        SideBySide.stage(
+            layout.arrangesRows()
+                ? Layouts.arrange(flagged, layout)
+                : flagged.sortWithinPartitions(query.key()),
+            query.table().name(),
+            Map.of(To.CLOSED, table, To.OPEN, table, To.CHECKPOINT, checkpoint),
+            (task, writers) -> route(task, closedAt, showsOpen, writers));
+    return new Counted(
+        staged.table(To.CLOSED),
+        staged.table(To.OPEN).files(),
+        staged.results().stream().mapToLong(Totals::rows).sum(),
+        staged.results().stream().mapToLong(Totals::openRows).sum(),
+        changed,
+        before.next(staged.table(To.CHECKPOINT).files().files()));
+  }
+
+  private static Totals route(
+      Iterator<InternalRow> windows,
+      int closedAt,
+      boolean showsOpen,
+      Function<To, TableSink.Writer> writers)
+      throws IOException {
+    int rowsAt = closedAt + 1;
+    long rows = 0;
+    long openRows = 0;
+    while (windows.hasNext()) {
+      InternalRow window = windows.next();
+      rows += window.getLong(rowsAt);
+      if (window.getBoolean(closedAt)) {
+        writers.apply(To.CLOSED).write(window);
+      } else {
+        openRows += window.getLong(rowsAt);
+        writers.apply(To.CHECKPOINT).write(window);
+        if (showsOpen) {
+          writers.apply(To.OPEN).write(window);
+        }
+      }
+    }
+    return new Totals(rows, openRows);
   }
 }

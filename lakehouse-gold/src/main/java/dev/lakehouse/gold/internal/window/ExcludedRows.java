@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -73,23 +74,19 @@ final class ExcludedRows {
    * two tables beside the window. Equal rows can have had different fates, so each of theirs takes
    * out one copy.
    */
-  static Dataset<Row> countedEarlier(
-      WindowQuery query,
-      Dataset<Row> traced,
-      Dataset<Row> late,
-      Dataset<Row> setAside,
-      long since) {
-    Dataset<Row> excluded = asSource(query, late).union(asSource(query, setAside));
-    return numberCopies(query, traced.select(query.used()), since)
+  Dataset<Row> countedEarlier(
+      Dataset<Row> traced, Function<String, Dataset<Row>> published, long since) {
+    Dataset<Row> excluded =
+        asSource(published.apply(query.table().late()))
+            .union(asSource(published.apply(query.table().setAside())));
+    return numberCopies(traced.select(query.used()), since)
         .join(
-            numberCopies(query, excluded, since).select(KEY, COPY),
-            new String[] {KEY, COPY},
-            "left_anti")
+            numberCopies(excluded, since).select(KEY, COPY), new String[] {KEY, COPY}, "left_anti")
         .select(query.used());
   }
 
   /** The rows from {@code since} on, each with its values as a key, and its number among equals. */
-  private static Dataset<Row> numberCopies(WindowQuery query, Dataset<Row> rows, long since) {
+  private Dataset<Row> numberCopies(Dataset<Row> rows, long since) {
     // JSON stands in for maps, which cannot be compared.
     Column key =
         functions.to_json(
@@ -101,7 +98,7 @@ final class ExcludedRows {
   }
 
   /** Undoes {@link #extend}. */
-  private static Dataset<Row> asSource(WindowQuery query, Dataset<Row> excluded) {
+  private Dataset<Row> asSource(Dataset<Row> excluded) {
     Column[] columns =
         Arrays.stream(excluded.columns())
             .limit(query.source().size())

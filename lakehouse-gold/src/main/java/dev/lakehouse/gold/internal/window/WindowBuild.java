@@ -7,7 +7,6 @@ import dev.lakehouse.core.WindowAccount.Position;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.parallel.Background;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.internal.step.StepResult;
@@ -84,7 +83,12 @@ final class WindowBuild {
       if (size != 0) {
         Dataset<Row> counting = excluded.counted(rows).select(query.used());
         long to = watermarkAt(verdict.clock());
-        done = count(new Counting(stream, counting, size, from, to, sink, folder(table.name())));
+        Counting batch = new Counting(stream, counting, size, from, to, sink, folder(table.name()));
+        Optional<Counting.Counted> resumed = batch.resume(position, context::warn);
+        done =
+            resumed.isPresent()
+                ? resumed.get()
+                : batch.restart(earlier.map(source -> rowsOfOpenWindows(source, excluded, from)));
       }
       late = lateRows.get();
     }
@@ -97,10 +101,10 @@ final class WindowBuild {
     WindowAccount account =
         new WindowAccount(
             context.filesOf(table.from()).rows(),
-            last.windowed() + (done == null ? 0 : done.files().rows() - position.openRows()),
+            last.windowed() + (done == null ? 0 : done.rows() - position.openRows()),
             late.rows(),
             setAside.rows(),
-            done == null ? last.open() : done.files().openWindows(),
+            done == null ? last.open() : done.openWindows(),
             next.clock() == null ? null : Clock.instant(watermarkAt(next.clock())).toString(),
             new WindowAccount.Batch(
                 added.rows(),
@@ -128,20 +132,11 @@ final class WindowBuild {
     return new StepResult(List.of(windows, late, setAside), null, account);
   }
 
-  private Counting.Counted count(Counting batch) throws IOException {
-    Optional<Counting.Counted> resumed = batch.resume(last.position(), context::warn);
-    return resumed.isPresent()
-        ? resumed.get()
-        : batch.restart(earlier.map(source -> rowsOfOpenWindows(source, batch.from())));
-  }
-
   /** The counted rows that can lie in a window which is open at this watermark. */
-  private Dataset<Row> rowsOfOpenWindows(TableFiles source, long watermark) {
-    return ExcludedRows.countedEarlier(
-        query,
+  private Dataset<Row> rowsOfOpenWindows(TableFiles source, ExcludedRows excluded, long watermark) {
+    return excluded.countedEarlier(
         traced(source),
-        SparkTable.read(context.spark(), context.previousFiles(table.late())),
-        SparkTable.read(context.spark(), context.previousFiles(table.setAside())),
+        name -> SparkTable.read(context.spark(), context.previousFiles(name)),
         Math.max(Clock.EARLIEST, watermark - Clock.micros(table.window().size())));
   }
 
@@ -154,12 +149,12 @@ final class WindowBuild {
           .map(files -> StagedTable.keeping(table.storage().format(), files, folder(table.name())))
           .orElse(sink.staged(List.of()));
     }
-    StagedTable closed = sink.staged(done.files().closed());
+    StagedTable closed = done.closed();
     if (before.isPresent()) {
       TableFiles kept = before.get().without(Set.copyOf(last.position().openFiles()));
       closed = new TableEdit(context.spark(), kept, closed, table.storage()).append();
     }
-    return closed.plus(sink.staged(done.files().open()).files());
+    return closed.plus(done.open());
   }
 
   /** Stages a batch's rows for one of the tables beside the window. Without any it takes no job. */
@@ -167,22 +162,20 @@ final class WindowBuild {
       throws IOException {
     StructType columns = requireNonNull(query.schemas().get(name));
     return hasAny
-        ? new TableSink(context.spark(), columns, plain(), folder(name)).stage(rows.get(), name)
+        ? new TableSink(context.spark(), columns, table.storageOf(name), folder(name))
+            .stage(rows.get(), name)
         : StagedTable.empty(table.storage().format(), columns, folder(name));
   }
 
   private StagedTable appended(String name, StagedTable added) throws IOException {
     return earlier.isEmpty()
         ? added
-        : new TableEdit(context.spark(), context.previousFiles(name), added, plain()).append();
+        : new TableEdit(context.spark(), context.previousFiles(name), added, table.storageOf(name))
+            .append();
   }
 
   private Path folder(String name) {
     return context.staging().resolve(name);
-  }
-
-  private Storage plain() {
-    return Storage.plain(table.storage().format());
   }
 
   private Dataset<Row> traced(TableFiles source) {

@@ -80,10 +80,6 @@ final class WindowStream implements AutoCloseable {
     checkpoint = new Checkpoint(folder);
   }
 
-  SparkSession spark() {
-    return spark;
-  }
-
   WindowQuery windows() {
     return windows;
   }

@@ -104,9 +104,9 @@ public final class ContractPlan {
     deleteWhen = condition("delete_when", rules.changes().deleteWhen());
     ignoreWhen = condition("ignore_when", rules.changes().ignoreWhen());
     patches = Patches.of(rules, where);
-    patches.check(rules, computations, checks, table, location);
-    new ReplaceCheck(rules, table, location).run(computations, ignoreWhen);
-    changes = new ChangeCheck(rules, table, location);
+    changes = new ChangeCheck(rules, table, computations, location);
+    changes.checkPartial(patches, checks);
+    changes.checkReplaceBy(ignoreWhen);
     tracked = changes.tracked(key, deleteWhen.<Set<Integer>>map(Formula::reads).orElse(Set.of()));
   }
 

@@ -36,8 +36,6 @@ public final class KeyReader {
   /** A record's texts, in the order of {@link KeyReader#fields}. */
   public record Texts(IntFunction<@Nullable String> text, IntFunction<Notation> notation) {}
 
-  private record Read(int column, ColumnReader reader) {}
-
   private final Supplier<SqlAnalyzer> analyzer;
   private final List<ColumnRule> columns;
   private final StructType row;
@@ -46,7 +44,7 @@ public final class KeyReader {
   private final Set<Integer> planned = new HashSet<>();
   private final List<List<String>> fields = new ArrayList<>();
   private final List<DataType> types = new ArrayList<>();
-  private final List<Read> reads = new ArrayList<>();
+  private final List<Steps.Read> reads = new ArrayList<>();
   private final List<Steps.Compute> computations = new ArrayList<>();
 
   /** Throws for SQL that is wrong, or that calls a function which only a session has. */
@@ -87,12 +85,11 @@ public final class KeyReader {
 
   private @Nullable Object[] valuesOf(Texts record) {
     @Nullable Object[] values = new Object[row.size()];
-    for (int i = 0; i < reads.size(); i++) {
-      String text = record.text().apply(i);
-      Read read = reads.get(i);
+    for (Steps.Read read : reads) {
+      String text = record.text().apply(read.inputIndex());
       if (text != null) {
-        values[read.column()] =
-            read.reader().tryRead(text, record.notation().apply(i)).orElse(null);
+        values[read.index()] =
+            read.reader().tryRead(text, record.notation().apply(read.inputIndex())).orElse(null);
       }
     }
     for (Steps.Compute step : computations) {
@@ -159,7 +156,7 @@ public final class KeyReader {
     fields.add(reading.from());
     DataType type = row.fields()[index].dataType();
     ColumnReader reader = ColumnReader.of(reading, type);
-    reads.add(new Read(index, reader));
+    reads.add(new Steps.Read(index, reads.size(), reader));
     types.add(reader.isVerbatim() || SqlTypes.holdsBytes(type) ? type : DataTypes.NullType);
   }
 }

@@ -1,11 +1,9 @@
 package dev.lakehouse.silver.internal.contract;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Sets;
-import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.notation.Verdict;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
@@ -13,11 +11,8 @@ import dev.lakehouse.silver.internal.history.Completion;
 import dev.lakehouse.silver.internal.spark.Formula;
 import java.io.Serializable;
 import java.util.Collections;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,45 +45,6 @@ record Patches(
         && !lost.contains(column)
         && Collections.disjoint(reads, lost)
         && (backfill || isAskedAgain(reads));
-  }
-
-  /**
-   * Reports the SQL that would have to wait, and then could not be evaluated. SQL of one field
-   * never has to: it has the field's value, or else its earlier result still holds.
-   */
-  void check(
-      ContractRules rules,
-      List<ContractPlan.Computation> computations,
-      Map<String, Formula> checks,
-      String table,
-      ConfigLocation location) {
-    Predicate<Set<Integer>> neverWaits =
-        reads ->
-            Collections.disjoint(reads, columns)
-                || (reads.size() == 1
-                    && computations.stream().noneMatch(step -> reads.contains(step.index())));
-    String why =
-        " of "
-            + table
-            + " may need an earlier value of its key, which does not go with a \"mask\" or \"_index\" in it. Move the rule to a gold table, or remove \"partial\".";
-    for (ContractPlan.Computation step : computations) {
-      Set<Integer> reads = step.formula().reads();
-      String name = rules.columns().get(step.index()).name();
-      if (columns.contains(step.index())
-          && !isComputedAgain(step.index(), step.backfill(), reads)
-          && (step.backfill() || !neverWaits.test(reads))) {
-        location.at("columns", name).report("the SQL of column " + quote(name) + why);
-      }
-    }
-    checks.forEach(
-        (name, check) -> {
-          if (!isAskedAgain(check.reads()) && !neverWaits.test(check.reads())) {
-            location.at("checks", name).report("check " + quote(name) + why);
-          }
-        });
-    if (!isAskedAgain(whereReads) && !Collections.disjoint(whereReads, columns)) {
-      location.at("where").report("\"where\"" + why);
-    }
   }
 
   /** Each task has a copy of its own. */

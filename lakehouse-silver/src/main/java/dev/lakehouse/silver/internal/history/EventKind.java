@@ -1,6 +1,9 @@
 package dev.lakehouse.silver.internal.history;
 
 import com.google.common.collect.ImmutableList;
+import java.util.Arrays;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.functions;
 
 /** What a record does to the row of its key. The order is stored, so new kinds go last. */
 public enum EventKind {
@@ -51,5 +54,10 @@ public enum EventKind {
   /** Whether it is counted as accepted, deleted or a duplicate. */
   public boolean competes() {
     return this == UPSERT || this == DELETE;
+  }
+
+  /** Selects the events of these kinds. */
+  static Column isAnyOf(EventKind... kinds) {
+    return functions.col(EventShape.KIND).isin(Arrays.stream(kinds).map(EventKind::code).toArray());
   }
 }

@@ -12,6 +12,8 @@ import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.spark.SparkValues;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.Serializable;
@@ -20,8 +22,12 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -161,7 +167,42 @@ public record EventShape(
     return SparkValues.row(row);
   }
 
-  /** Compares two events of a group as {@link EventDatasets#sorted} does those of a key. */
+  /** Returns events or seeds with their side, less those that are of no key. */
+  Dataset<Row> forFold(Dataset<Row> rows, Column side) {
+    Dataset<Row> keyed = rows.where(functions.not(EventKind.isAnyOf(EventKind.UNREADABLE)));
+    return rows.schema().size() > events.size()
+        ? keyed.withColumn(SIDE, side)
+        : keyed.select(
+            functions.col("*"),
+            functions.lit(null).cast(instantType()).as(SINCE),
+            functions.lit(false).as(STALE),
+            side.as(SIDE));
+  }
+
+  /**
+   * Brings the events of each key together, in the order of {@link #compare}, after those that are
+   * of its whole group. Ranges give files narrow statistics.
+   */
+  Dataset<Row> sorted(Dataset<Row> rows, boolean inRanges) {
+    Column[] groups = group().stream().map(SqlTypes::column).toArray(Column[]::new);
+    List<Column> order = Lists.newArrayList(groups);
+    if (replaces) {
+      order.add(functions.not(EventKind.isAnyOf(EventKind.REPLACEMENT, EventKind.GAP)));
+      key().forEach(name -> order.add(SqlTypes.column(name)));
+    }
+    order().forEach(name -> order.add(SqlTypes.column(name)));
+    Dataset<Row> ofKeys = rows.where(functions.not(EventKind.isAnyOf(EventKind.TRUNCATE)));
+    return (inRanges ? ofKeys.repartitionByRange(groups) : ofKeys.repartition(groups))
+        .sortWithinPartitions(order.toArray(Column[]::new));
+  }
+
+  /** Returns the events of the groups that {@link RowMatching#asOther} has given. */
+  Dataset<Row> ofGroups(Dataset<Row> rows, Dataset<Row> groups) {
+    Column same = replaces ? RowMatching.allEqual(group()) : RowMatching.sameKey(key());
+    return rows.join(groups, same, "left_semi");
+  }
+
+  /** Compares two events of a group as {@link #sorted} does those of a key. */
   int compare(InternalRow left, InternalRow right) {
     int by = compareOrder(left, right);
     return by == 0 ? compareLanding(left, right) : by;
@@ -358,7 +399,7 @@ public record EventShape(
     return SparkValues.row(row);
   }
 
-  /** Returns a row of {@link Removals}. */
+  /** Returns the key, whether its row and a closed version go, and from when on all versions do. */
   InternalRow removal(InternalRow event, boolean ofRow, boolean ofClosed, @Nullable Object from) {
     Stream<Object> key = keyAt.stream().map(at -> value(event, at));
     return SparkValues.row(Stream.concat(key, Stream.of(ofRow, ofClosed, from)).toArray());

@@ -30,7 +30,7 @@ final class FeedEvents extends AbstractIterator<InternalRow> {
   private final List<Event> ofGroup = new ArrayList<>();
   private final Deque<InternalRow> ready = new ArrayDeque<>();
 
-  /** {@code sorted} are in the order of {@link EventDatasets#sorted}. */
+  /** {@code sorted} are in the order of {@link EventShape#sorted}. */
   FeedEvents(EventShape shape, FeedFacts facts, Iterator<InternalRow> sorted) {
     this.shape = shape;
     this.facts = facts;

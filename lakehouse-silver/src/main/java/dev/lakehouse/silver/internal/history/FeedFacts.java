@@ -53,7 +53,7 @@ final class FeedFacts implements Serializable {
   FeedFacts(String table, EventShape shape, Dataset<Row> events) {
     this.table = table;
     this.shape = shape;
-    Column isTruncate = EventDatasets.isAnyOf(EventKind.TRUNCATE);
+    Column isTruncate = EventKind.isAnyOf(EventKind.TRUNCATE);
     Column isArrival =
         functions
             .col(Debezium.EVENT)
@@ -156,9 +156,7 @@ final class FeedFacts implements Serializable {
         functions.split_part(
             functions.col(Debezium.EVENT), functions.lit(FeedEvent.SEPARATOR), functions.lit(2));
     Dataset<Row> oldKeys = RowMatching.asOther(events.where(id.isInCollection(ids)), shape.group());
-    EventDatasets datasets = new EventDatasets(shape);
-    Dataset<Row> sorted =
-        datasets.sorted(datasets.ofGroups(events, oldKeys), /* inRanges= */ false);
+    Dataset<Row> sorted = shape.sorted(shape.ofGroups(events, oldKeys), /* inRanges= */ false);
     FeedEvents keys =
         new FeedEvents(shape, this, Tasks.collect(sorted, "old keys of " + table).iterator());
     record Departure(FeedEvent delete, List<Step> before) {}

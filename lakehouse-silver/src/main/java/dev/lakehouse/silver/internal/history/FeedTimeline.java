@@ -2,9 +2,12 @@ package dev.lakehouse.silver.internal.history;
 
 import static dev.lakehouse.core.text.Words.quote;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
+import com.google.common.collect.Streams;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
+import dev.lakehouse.silver.internal.history.FeedTimeline.Event;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,9 +55,9 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
       sorted = withLapses(withStaleChunksBack(sorted), events);
       if (checks) {
         requireOneTable(ofItsTable(sorted, event -> event));
-        new FeedDoubts(shape, facts.table()).check(sorted, ignored);
+        requireKnownRow(sorted, ignored);
       }
-      sorted = sorted.stream().filter(event -> FeedDoubts.hasEffect(shape, event)).toList();
+      sorted = sorted.stream().filter(this::hasEffect).toList();
     }
     if (shape.hasOrder()) {
       List<Step> own = inOwnOrder(sorted);
@@ -148,6 +151,118 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
     return kept;
   }
 
+  /**
+   * Stops where the events do not tell whether the key has a row, or which. {@code sorted} are in
+   * the feed's order, and {@code ignored} meet {@code ignore_when}.
+   */
+  private void requireKnownRow(List<Event> sorted, List<Event> ignored) {
+    List<Event> effective = new ArrayList<>(sorted);
+    effective.removeIf(this::isHeld);
+    Event last =
+        Streams.findLast(
+                effective.stream().filter(event -> shape.kind(event.row()) != EventKind.TRUNCATE))
+            .orElse(null);
+    if (last == null) {
+      return;
+    }
+    effective.removeIf(event -> event.place().isTruncate() && !event.table().equals(last.table()));
+    int at = effective.lastIndexOf(last);
+    List<Event> endings = effective.subList(at + 1, effective.size());
+    if (endings.stream().anyMatch(this::hasEffect)) {
+      return;
+    }
+    requireDatedSnapshot(effective.subList(0, at + 1));
+    if (shape.kind(last.row()) == EventKind.UPSERT) {
+      if (!endings.isEmpty()) {
+        throw lacking(last);
+      }
+      requireFreshChunk(effective, last);
+      for (Event event : ignored) {
+        requireNoDelete(last, event);
+      }
+    }
+  }
+
+  /** False for the lapse of a key in a snapshot that may not delete what it lacks. */
+  private boolean hasEffect(Event event) {
+    return !isLapse(event)
+        || (shape.feed().deletesAtSnapshots()
+            && !event.place().isUndated()
+            && !event.place().snapshot().equals(FeedEvent.UNMARKED));
+  }
+
+  private boolean isLapse(Event event) {
+    return shape.kind(event.row()) == EventKind.TRUNCATE && event.place().isSnapshot();
+  }
+
+  /** A filter leaves no trace in a snapshot's rows, and nothing says how many there are. */
+  private LakehouseException lacking(Event row) {
+    return cannotTell(
+        "whether the row from "
+            + shape.origin(row.row())
+            + " still exists: a later snapshot lacks it. "
+            + (shape.feed().deletesAtSnapshots()
+                ? "The snapshot's flattened records do not show that it is whole. Put source.snapshot and ts_ms into the connector's add.fields, and read them into columns; or retract the files before the snapshot."
+                : "If some of the snapshot's records are still to come, run again once they have. If your snapshots read whole tables, write missing_in_snapshot: delete.")
+            + " If they have a filter or are incremental, write missing_in_snapshot: keep.");
+  }
+
+  /** After a key's first snapshot, changes may have been lost before the next. */
+  private void requireDatedSnapshot(List<Event> events) {
+    Event last = events.get(events.size() - 1);
+    int at = events.size() - 1;
+    while (at > 0 && !events.get(at).place().isSnapshot()) {
+      at--;
+    }
+    Event row = events.get(at);
+    if (at > 0
+        && !last.place().isSnapshot()
+        && !last.place().isTombstone()
+        && !isLapse(row)
+        && FeedOrder.isInDoubt(last.place(), row.place())
+        && !shape.sameEffect(last.row(), row.row())
+        && !events.get(0).place().id().equals(row.place().id())) {
+      throw cannotTell(
+          "whether the change on "
+              + shape.origin(last.row())
+              + " is newer than the snapshot's row on "
+              + shape.origin(row.row())
+              + ". Only the time at which the connector sent them tells: put ts_ms into its add.fields, and read __ts_ms into a column. For these records, retract the files before the snapshot, or order the table with \"latest_by\".");
+    }
+  }
+
+  /** {@link FeedOrder} has put a row before the truncate if it came right after it. */
+  private void requireFreshChunk(List<Event> events, Event last) {
+    int first = Iterables.indexOf(events, event -> event.place().id().equals(last.place().id()));
+    if (first == 0 || !last.place().isIncremental()) {
+      return;
+    }
+    FeedEvent before = events.get(first - 1).place();
+    if (before.isTruncate() && last.place().emitted() - before.emitted() <= FeedOrder.CLOCK_SLACK) {
+      throw cannotTell(
+          "whether the row on "
+              + shape.origin(last.row())
+              + " still exists: an incremental snapshot sent it minutes after a truncate, and no insert came between. If the insert is still to come, run again once it has. If the table was filled without events, retract the files up to the truncate. Otherwise leave the row out with \"ignore_when\".");
+    }
+  }
+
+  /** The delete may be of this row, or of another with the same key that the table leaves out. */
+  private void requireNoDelete(Event row, Event ignored) {
+    List<Event> landed =
+        shape.landedAfter(row.row(), ignored.row()) ? List.of(ignored, row) : List.of(row, ignored);
+    if (ignored.place().isDelete()
+        && ignored.place().isPlaced()
+        && ignored.table().equals(row.table())
+        && FeedOrder.sort(landed, Event::place).get(1).equals(ignored)) {
+      throw cannotTell(
+          "whether the row from "
+              + shape.origin(row.row())
+              + " still exists: its delete on "
+              + shape.origin(ignored.row())
+              + " meets \"ignore_when\". Read the operation into a column, as in op: { type: string, from: _op }, and say there what is meant: \"... and op <> 'd'\" applies such deletes, and \"... and op is not null\" ignores them.");
+    }
+  }
+
   /** A row may move to another table, as between partitions, but cannot be in two at once. */
   private void requireOneTable(List<Event> sorted) {
     Event row = null;
@@ -224,7 +339,8 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
     if (!isKnown && sorted.stream().anyMatch(event -> event.place().isPlaced())) {
       Event plain =
           sorted.stream().filter(event -> !event.place().isPlaced()).findFirst().orElseThrow();
-      throw doubt(shape.origin(plain.row()) + " is no event of Debezium's, but has the key of one");
+      throw whichIsLater(
+          shape.origin(plain.row()) + " is no event of Debezium's, but has the key of one");
     }
     List<Event> records =
         sorted.stream().filter(event -> shape.kind(event.row()).competes()).toList();
@@ -238,7 +354,7 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
       }
       if (shape.place(other.row()) != shape.place(last.row())
           && !shape.sameEffect(other.row(), last.row())) {
-        throw doubt(
+        throw whichIsLater(
             shape.origin(other.row())
                 + " and "
                 + shape.origin(last.row())
@@ -247,13 +363,15 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
     }
   }
 
-  private LakehouseException doubt(String why) {
-    return LakehouseException.failed(
-        "Table "
-            + quote(facts.table())
-            + " cannot tell which record is the later: "
+  private LakehouseException whichIsLater(String why) {
+    return cannotTell(
+        "which record is the later: "
             + why
             + ". Check \"key\", or name a column that orders them in \"latest_by\".");
+  }
+
+  private LakehouseException cannotTell(String what) {
+    return LakehouseException.failed("Table " + quote(facts.table()) + " cannot tell " + what);
   }
 
   private boolean isHeld(Event event) {

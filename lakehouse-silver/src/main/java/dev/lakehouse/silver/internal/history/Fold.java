@@ -24,24 +24,8 @@ final class Fold {
     OPEN_VERSION,
     CLOSED_VERSION,
     SEED,
-    /** A row of {@link Removals}. */
+    /** Says what an update takes out for one key. */
     REMOVAL
-  }
-
-  /**
-   * What some tasks have counted.
-   *
-   * @param before of the published keys. Its rows and versions are only those that go
-   */
-  record Counts(KeyCounts before, KeyCounts after) implements Serializable {
-    static Counts sum(List<Counts> tasks, Snapshots snapshots) {
-      Counts sum = new Counts(new KeyCounts(snapshots.size()), new KeyCounts(snapshots.size()));
-      for (Counts task : tasks) {
-        sum.before.add(task.before);
-        sum.after.add(task.after);
-      }
-      return sum;
-    }
   }
 
   /**
@@ -90,11 +74,14 @@ final class Fold {
     advance();
   }
 
-  Counts allKeys() {
+  /** Counts the keys as they will be, less what the account has of them as they were. */
+  KeyCounts allKeys() {
     while (nextKey()) {
       // Its results have gone to the outputs.
     }
-    return new Counts(before, after);
+    after.carryOver(
+        -before.of(Count.COMPETING), -before.of(Count.DELETED), -before.of(Count.STALE));
+    return after;
   }
 
   /** False if there is none left. */
@@ -108,7 +95,7 @@ final class Fold {
     losesClosed = false;
     Timeline was = new Timeline(shape, given.snapshots(), before, this::oldVersion);
     Timeline will = new Timeline(shape, given.snapshots(), after, this::newVersion);
-    long versionsGone = before.of(Count.VERSIONS);
+    long versionsGone = after.of(Count.VERSIONS_GONE);
     differsFrom = null;
     int passed = 0;
     for (InternalRow event = first;
@@ -129,8 +116,8 @@ final class Fold {
       if (filtered != null && was.overtaker() == null) {
         after.noteOvertaker(shape.origin(filtered));
       }
-      before.countIf(was.row() != null, Count.ROWS);
-      if (was.row() != null || before.of(Count.VERSIONS) > versionsGone) {
+      after.countIf(was.row() != null, Count.ROWS_GONE);
+      if (was.row() != null || after.of(Count.VERSIONS_GONE) > versionsGone) {
         outputs.accept(
             Output.REMOVAL, shape.removal(first, was.row() != null, losesClosed, differsFrom));
       }
@@ -204,7 +191,7 @@ final class Fold {
   }
 
   private void oldVersion(InternalRow event, Object from, @Nullable Object to) {
-    before.countIf(differs, Count.VERSIONS);
+    after.countIf(differs, Count.VERSIONS_GONE);
     losesClosed |= differs && to != null;
   }
 

@@ -23,9 +23,8 @@ public final class FoldedDatasets {
 
   /** For snapshots and feeds it takes a job, to find what reaches across keys. */
   public FoldedDatasets(EventShape shape, Dataset<Row> events) {
-    EventDatasets datasets = new EventDatasets(shape);
-    Dataset<Row> all = datasets.forFold(events, functions.lit(EventShape.Side.CAME.code()));
-    sorted = datasets.sorted(all, /* inRanges= */ false);
+    Dataset<Row> all = shape.forFold(events, functions.lit(EventShape.Side.CAME.code()));
+    sorted = shape.sorted(all, /* inRanges= */ false);
     Snapshots snapshots =
         shape.hasSnapshots() ? Snapshots.of(events, shape, Map.of()) : Snapshots.NONE;
     given = Fold.Given.of("dataset", shape, snapshots, () -> all);
@@ -42,10 +41,10 @@ public final class FoldedDatasets {
 
   public KeyCounts counts() {
     Fold.Given told = given;
-    List<Fold.Counts> tasks =
+    List<KeyCounts> tasks =
         Tasks.run(
             sorted, "counting keys", events -> new Fold(told, events, (any, row) -> {}).allKeys());
-    return Fold.Counts.sum(tasks, told.snapshots()).after();
+    return KeyCounts.sum(tasks, told.snapshots());
   }
 
   private Dataset<Row> results(StructType schema, Set<Output> wanted) {

@@ -2,6 +2,7 @@ package dev.lakehouse.silver.internal.history;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -22,10 +23,10 @@ public final class KeyCounts implements Serializable {
     INCOMPLETE,
     /** How often two files of one snapshot have the same key. */
     REPEATS,
-    /** The rows of the keys that an update changes. */
-    ROWS,
-    /** The versions of those keys. */
-    VERSIONS
+    /** The published rows of the keys that an update changes. */
+    ROWS_GONE,
+    /** The published versions that it replaces. */
+    VERSIONS_GONE
   }
 
   private final long[] counts = new long[Count.values().length];
@@ -85,11 +86,22 @@ public final class KeyCounts implements Serializable {
     growth[snapshot] += rows;
   }
 
-  void add(KeyCounts other) {
-    other.fault().ifPresent(this::noteFault);
-    other.overtaker().ifPresent(this::noteOvertaker);
-    Arrays.setAll(counts, i -> counts[i] + other.counts[i]);
-    Arrays.setAll(lapses, i -> lapses[i] + other.lapses[i]);
-    Arrays.setAll(growth, i -> growth[i] + other.growth[i]);
+  /** Adds the counts that go on from one version of a table to the next. */
+  void carryOver(long competing, long deleted, long stale) {
+    counts[Count.COMPETING.ordinal()] += competing;
+    counts[Count.DELETED.ordinal()] += deleted;
+    counts[Count.STALE.ordinal()] += stale;
+  }
+
+  static KeyCounts sum(List<KeyCounts> tasks, Snapshots snapshots) {
+    KeyCounts sum = new KeyCounts(snapshots.size());
+    for (KeyCounts task : tasks) {
+      task.fault().ifPresent(sum::noteFault);
+      task.overtaker().ifPresent(sum::noteOvertaker);
+      Arrays.setAll(sum.counts, i -> sum.counts[i] + task.counts[i]);
+      Arrays.setAll(sum.lapses, i -> sum.lapses[i] + task.lapses[i]);
+      Arrays.setAll(sum.growth, i -> sum.growth[i] + task.growth[i]);
+    }
+    return sum;
   }
 }

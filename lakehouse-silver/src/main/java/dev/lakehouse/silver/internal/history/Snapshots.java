@@ -81,7 +81,7 @@ public final class Snapshots implements Serializable {
         Tasks.collect(
             events
                 .groupBy(functions.col(EventShape.PLACE), SqlTypes.column(shape.order().get(0)))
-                .agg(functions.bool_or(EventDatasets.isAnyOf(EventKind.UNREADABLE)))
+                .agg(functions.bool_or(EventKind.isAnyOf(EventKind.UNREADABLE)))
                 .limit(MOST + 1),
             "finding snapshots");
     if (rows.size() > MOST) {

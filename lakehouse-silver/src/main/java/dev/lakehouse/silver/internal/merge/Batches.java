@@ -1,13 +1,13 @@
 package dev.lakehouse.silver.internal.merge;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.StepResult.Batch;
+import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -22,6 +22,39 @@ import java.util.Set;
  * @param watched the columns whose nulls they count
  */
 public record Batches(List<Segment> scanned, Map<Long, FileCounts> counts, List<String> watched) {
+  /**
+   * What became of the records of one file, so that a bad file cannot hide among many good ones.
+   */
+  public static final class FileCounts implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    /** The rows that {@code explode} or {@code unpivot} gave beyond one for each record. */
+    long expanded;
+
+    long quarantined;
+
+    /** The quarantined rows, less those that only wait for a parent. */
+    long failed;
+
+    /** The rows that passed every check, duplicates included, if {@code max_null} needs them. */
+    long passed;
+
+    /** Among those, for each column that {@code max_null} names. */
+    final long[] nulls;
+
+    FileCounts(int watchedColumns) {
+      nulls = new long[watchedColumns];
+    }
+
+    void add(FileCounts other) {
+      expanded += other.expanded;
+      quarantined += other.quarantined;
+      failed += other.failed;
+      passed += other.passed;
+      Arrays.setAll(nulls, i -> nulls[i] + other.nulls[i]);
+    }
+  }
+
   /** The columns of {@code max_null}, less the imputed ones, whose nulls are never published. */
   public static List<String> watchedForNulls(SilverTable table) {
     ContractRules rules = table.contract();
@@ -36,10 +69,10 @@ public record Batches(List<Segment> scanned, Map<Long, FileCounts> counts, List<
    * batch.
    */
   public List<Batch> of(List<Segment> came, boolean isNewTable) {
-    Set<List<Object>> isNew = came.stream().map(Batches::contentOf).collect(toImmutableSet());
+    Set<Segment> isNew = Set.copyOf(came);
     Map<Long, List<Integer>> byRun = new LinkedHashMap<>();
     for (int i = 0; i < scanned.size(); i++) {
-      boolean hasCome = isNew.contains(contentOf(scanned.get(i)));
+      boolean hasCome = isNew.contains(scanned.get(i));
       if (hasCome || isNewTable) {
         byRun.computeIfAbsent(hasCome ? scanned.get(i).run() : 0, any -> new ArrayList<>()).add(i);
       }
@@ -69,9 +102,5 @@ public record Batches(List<Segment> scanned, Map<Long, FileCounts> counts, List<
 
   private FileCounts countsOf(long file) {
     return counts.getOrDefault(file, new FileCounts(watched.size()));
-  }
-
-  private static List<Object> contentOf(Segment file) {
-    return List.of(file.name(), file.run(), file.sha256());
   }
 }

@@ -9,7 +9,7 @@ import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
-import dev.lakehouse.core.internal.step.StepResult;
+import dev.lakehouse.core.internal.step.StepResult.Drop;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 
 /**
  * Keeps every event beside the table, and folds each key's into its row and its versions. No event
@@ -38,10 +39,11 @@ record KeptEvents(ContractRules contract) implements MergeRule {
   public Result complete(Target target, Result validated, Path folder) throws IOException {
     Snapshots snapshots = snapshotsIn(target, validated.table(), target.segments().current());
     EventTables.Staged staged = tables(target, folder).whole(validated.table().files(), snapshots);
-    Result result = folded(target, staged, validated, snapshots, RowAccount.NONE, folder);
+    Result result = folded(target, staged, validated, snapshots, folder);
     result =
         contract.closesGaps()
-            ? SilverBuild.secondPass(target.spark(), target.table(), result, folder)
+            ? new SilverBuild(target.spark(), target.table(), target.contract(), folder)
+                .secondPass(result)
             : result;
     result.account().verify(target.table().name());
     return result;
@@ -58,41 +60,37 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     SilverTable table = target.table();
     StagedTable came = increment.came().table();
     Set<Long> went = target.placesThatWent();
-    TableFiles base = target.published().apply(table.events());
+    TableFiles base = target.context().previousFiles(table.events());
     StagedTable events = target.replaced(table.events(), came);
     long validatedAgain = increment.went().map(result -> result.table().rows()).orElse(0L);
     if (events.rows() != base.rows() - validatedAgain + came.rows()) {
       return Optional.empty();
     }
     EventTables tables = tables(target, folder);
+    Function<String, TableFiles> published = target.context()::previousFiles;
     RowAccount earlier = increment.published();
     Result validated = increment.merged(events, 0);
     if (contract.changes().snapshot().isEmpty()) {
       Optional<EventTables.Staged> staged =
-          tables.touched(target.published(), went, came.files(), events.all());
+          tables.touched(published, earlier, went, came.files(), events.all());
       return staged.isEmpty()
           ? Optional.empty()
-          : Optional.of(folded(target, staged.get(), validated, Snapshots.NONE, earlier, folder));
+          : Optional.of(folded(target, staged.get(), validated, Snapshots.NONE, folder));
     }
-    Snapshots seen = Snapshots.read(target.spark(), target.published().apply(table.snapshots()));
+    Snapshots seen = Snapshots.read(target.spark(), published.apply(table.snapshots()));
     Snapshots fresh = snapshotsIn(target, came, target.segments().came());
     Snapshots all = seen.changed(went, fresh);
     boolean follows = went.isEmpty() && target.segments().cameLast() && seen.precede(fresh);
     EventTables.Staged staged =
         follows
-            ? tables.following(target.published(), came.files(), all, seen.size())
+            ? tables.following(published, earlier, came.files(), all, seen.size())
             : tables.whole(events.all(), all);
-    return Optional.of(folded(target, staged, validated, all, earlier, folder));
+    return Optional.of(folded(target, staged, validated, all, folder));
   }
 
   /** The duplicates come from the fold's own count of events, so that the account checks it. */
   private Result folded(
-      Target target,
-      EventTables.Staged staged,
-      Result validated,
-      Snapshots snapshots,
-      RowAccount earlier,
-      Path folder)
+      Target target, EventTables.Staged staged, Result validated, Snapshots snapshots, Path folder)
       throws IOException {
     SilverTable table = target.table();
     Map<String, StagedTable> beside = new HashMap<>(staged.tables());
@@ -102,23 +100,14 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     if (contract.changes().snapshot().isPresent()) {
       beside.put(table.snapshots(), tables(target, folder).stage(snapshots));
     }
-    KeyCounts before = staged.before();
-    KeyCounts after = staged.after();
-    boolean allKeys = staged.scope() != EventTables.Scope.SOME_KEYS;
-    long competing =
-        after.of(Count.COMPETING)
-            - before.of(Count.COMPETING)
-            + (staged.scope() == EventTables.Scope.ALL
-                ? 0
-                : earlier.accepted() + earlier.duplicates() + earlier.deleted());
-    long deleted =
-        after.of(Count.DELETED) + (allKeys ? 0 : earlier.deleted() - before.of(Count.DELETED));
-    long stale = after.of(Count.STALE) + (allKeys ? 0 : earlier.stale() - before.of(Count.STALE));
-    ChangeWarnings.ofKeys(target, stale, after, snapshots);
+    KeyCounts counts = staged.counts();
+    new SilverWarnings(target).ofKeys(counts, snapshots);
+    long deleted = counts.of(Count.DELETED);
+    long stale = counts.of(Count.STALE);
     RowAccount read = validated.account();
-    long duplicates = competing - rows.rows() - deleted;
+    long duplicates = counts.of(Count.COMPETING) - rows.rows() - deleted;
     RowAccount account = read.withKeys(rows.rows(), read.quarantined(), duplicates, deleted, stale);
-    List<StepResult.Drop> drops = drops(target, snapshots, after, rows.rows());
+    List<Drop> drops = drops(target, snapshots, counts, rows.rows());
     return new Result(rows, validated.quarantine(), account, validated.byFile(), beside, drops);
   }
 
@@ -136,7 +125,7 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     Snapshots found =
         Snapshots.of(
             SparkTable.read(target.spark(), events.files()), target.contract().events(), byName);
-    ChangeWarnings.ofSnapshots(target, segments, found);
+    new SilverWarnings(target).ofSnapshots(segments, found);
     return found;
   }
 
@@ -144,18 +133,17 @@ record KeptEvents(ContractRules contract) implements MergeRule {
    * Without a history, a snapshot that a later one follows counts only for the rows that the table,
    * which ends with {@code rows}, does not get back.
    */
-  private List<StepResult.Drop> drops(
-      Target target, Snapshots snapshots, KeyCounts counts, long rows) {
+  private List<Drop> drops(Target target, Snapshots snapshots, KeyCounts counts, long rows) {
     ListMultimap<Integer, String> files = MultimapBuilder.treeKeys().arrayListValues().build();
     for (Segment segment : target.segments().came()) {
       snapshots.at(target.placeOf(segment)).forEach(number -> files.put(number, segment.name()));
     }
-    List<StepResult.Drop> drops = new ArrayList<>();
+    List<Drop> drops = new ArrayList<>();
     for (int number : files.keySet()) {
       long before = counts.rowsBefore(number);
       boolean shows = contract.changes().history().isPresent() || number == snapshots.size() - 1;
       long deleted = Math.min(counts.deletedBy(number), shows ? Long.MAX_VALUE : before - rows);
-      drops.add(new StepResult.Drop(List.copyOf(files.get(number)), deleted, before));
+      drops.add(new Drop(List.copyOf(files.get(number)), deleted, before));
     }
     return drops;
   }

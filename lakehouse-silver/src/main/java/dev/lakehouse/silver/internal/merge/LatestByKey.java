@@ -31,6 +31,7 @@ import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.text.Words;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
+import dev.lakehouse.silver.internal.merge.SilverBuild.Result;
 import dev.lakehouse.silver.internal.values.Comparisons;
 import java.io.IOException;
 import java.lang.annotation.Target;
@@ -51,54 +52,37 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** One row for each key: that of its latest record. */
-final class LatestByKey implements MergeRule {
+record LatestByKey(ContractRules contract) implements MergeRule {
   /** Names what {@link Routes.To#FILTERED} has taken. It is never published. */
   static final String FILTERED = ".filtered";
 
   /** Orders the rows of one line, as in minified JSON or an exploded array. */
   private static final String ARRIVAL = ValidatedRow.PREFIX + "arrival";
 
-  private final List<String> key;
-  private final List<String> latestBy;
-  private final int[] positions;
-  private final boolean closesGaps;
-  private final boolean hasOptionalParts;
-
-  /** The first of the key, as the table spells it. */
-  private final String keyColumn;
-
-  /** Keys that both an old and a new row have. */
-  private record Clashes(long all, boolean isAnyWonByOld) {}
-
-  LatestByKey(ContractRules contract) {
-    key = contract.key();
-    latestBy = contract.latestBy();
-    closesGaps = contract.closesGaps();
-    hasOptionalParts = !contract.optionalInKey().isEmpty();
-    positions = Ints.toArray(contract.positionsOf(key));
-    keyColumn = positions.length == 0 ? key.get(0) : contract.columns().get(positions[0]).name();
-  }
-
   /** Marks all but the latest row of each key. Ties go to the later file, then the later line. */
   @Override
   public Dataset<Row> mark(Dataset<Row> validated) {
     Column passed = Outcome.isAnyOf(Outcome.ACCEPTED, Outcome.ENDED);
     // Rows that did not pass have no key. Their place in the input spreads them over the tasks.
-    List<Column> group = new ArrayList<>(Lists.transform(key, SqlTypes::column));
+    List<Column> group = new ArrayList<>(Lists.transform(key(), SqlTypes::column));
     group.add(functions.when(functions.not(passed), col(ValidatedRow.ORDER)));
     group.add(functions.when(functions.not(passed), col(ValidatedRow.LINE)));
     Stream<Column> latestFirst =
-        Stream.concat(latestBy.stream(), Stream.of(ValidatedRow.ORDER, ValidatedRow.LINE, ARRIVAL))
+        Stream.concat(
+                contract.latestBy().stream(),
+                Stream.of(ValidatedRow.ORDER, ValidatedRow.LINE, ARRIVAL))
             .map(name -> SqlTypes.column(name).desc_nulls_last());
     Dataset<Row> numbered = validated.withColumn(ARRIVAL, functions.monotonically_increasing_id());
     Dataset<Row> sorted =
-        (hasOptionalParts ? Optional.<KeyRanges>empty() : KeyRanges.of(validated, keyColumn))
+        Optional.of(keyColumn())
+            .filter(any -> contract.optionalInKey().isEmpty())
+            .flatMap(first -> KeyRanges.of(validated, first))
             .map(ranges -> Layouts.toTasks(numbered, ranges.task(), ranges.count()))
             .orElseGet(() -> numbered.repartition(group.toArray(Column[]::new)))
             .sortWithinPartitions(
                 Stream.concat(group.stream(), latestFirst).toArray(Column[]::new));
     StructType schema = validated.schema();
-    int[] ofKey = positions;
+    int[] ofKey = Ints.toArray(contract.positionsOf(key()));
     return Tasks.map(sorted, rows -> markRepeats(rows, schema, ofKey), schema);
   }
 
@@ -135,8 +119,7 @@ final class LatestByKey implements MergeRule {
   }
 
   @Override
-  public SilverBuild.Result complete(Target target, SilverBuild.Result validated, Path folder)
-      throws IOException {
+  public Result complete(Target target, Result validated, Path folder) throws IOException {
     doubtOvertakenRows(target, validated, validated.table());
     return validated;
   }
@@ -145,24 +128,24 @@ final class LatestByKey implements MergeRule {
    * The records that were just {@code validated} are the latest of all: with {@code latest_by}, a
    * table that has {@code where} is either always built or keeps its events.
    */
-  private void doubtOvertakenRows(Target target, SilverBuild.Result validated, StagedTable rows)
+  private void doubtOvertakenRows(Target target, Result validated, StagedTable rows)
       throws IOException {
     StagedTable filtered = validated.beside().get(FILTERED);
     if (filtered == null || filtered.rows() == 0) {
       return;
     }
-    KeyFiles sought = new KeyFiles(filtered.files(), keyColumn, Optional.empty());
+    KeyFiles sought = new KeyFiles(filtered.files(), keyColumn(), Optional.empty());
     TableFiles all = rows.all();
-    List<String> columns = ImmutableList.copyOf(Iterables.concat(key, RecordColumns.TRACE));
+    List<String> columns = ImmutableList.copyOf(Iterables.concat(key(), RecordColumns.TRACE));
     Dataset<Row> newer = asOther(SparkTable.read(target.spark(), filtered.files()), columns);
     for (Row found :
         SparkTable.read(
                 target.spark(), all.with(all.files().stream().filter(sought::mayBeIn).toList()))
-            .join(KeyFiles.joined(newer, filtered.rows()), allEqual(key))
-            .select(RowMatching.other(key.size()), RowMatching.other(key.size() + 1))
+            .join(KeyFiles.joined(newer, filtered.rows()), allEqual(key()))
+            .select(RowMatching.other(key().size()), RowMatching.other(key().size() + 1))
             .takeAsList(1)) {
       String origin = "line " + found.getLong(1) + " of " + Words.quote(found.getString(0));
-      ChangeWarnings.doubtOvertakenRow(target, origin);
+      new SilverWarnings(target).doubtOvertakenRow(origin);
     }
   }
 
@@ -171,7 +154,7 @@ final class LatestByKey implements MergeRule {
     if (!segments.cameLast()) {
       return Optional.of("a file that returns ranks before others");
     }
-    if (closesGaps) {
+    if (contract.closesGaps()) {
       return Optional.of(DEPENDS_ON_ALL_ROWS);
     }
     return !segments.went().isEmpty() && segments.came().isEmpty() && previous.duplicates() > 0
@@ -180,8 +163,7 @@ final class LatestByKey implements MergeRule {
   }
 
   @Override
-  public Optional<SilverBuild.Result> merge(SilverIncrement increment, Path folder)
-      throws IOException {
+  public Optional<Result> merge(SilverIncrement increment, Path folder) throws IOException {
     RowAccount gone = increment.gone();
     // A row that goes may have displaced another, which only bronze still has. That cannot matter
     // if no key was ever in two files, or if a new row displaces each row that goes.
@@ -193,8 +175,8 @@ final class LatestByKey implements MergeRule {
       Dataset<Row> rows =
           SparkTable.read(increment.spark(), increment.went().orElseThrow().table().files());
       if (subtracts) {
-        RowMatching.touch(edit, rows, key);
-        went = Optional.of(Removal.matching(asOther(rows, key), allEqual(key)));
+        RowMatching.touch(edit, rows, key());
+        went = Optional.of(Removal.matching(asOther(rows, key()), allEqual(key())));
       } else if (increment.came().table().rows() == 0
           || !displaced(increment).remaining().apply(rows).isEmpty()) {
         return Optional.empty();
@@ -202,11 +184,11 @@ final class LatestByKey implements MergeRule {
     }
     UnaryOperator<Dataset<Row>> remaining =
         went.map(Removal::remaining).orElse(UnaryOperator.identity());
-    Clashes clashes = findClashes(increment, edit, remaining);
+    List<Row> clashes = findClashes(increment, edit, remaining);
     SilverTable table = increment.target().table();
     Removal removal = went.map(displaced(increment)::or).orElseGet(() -> displaced(increment));
     TableEdit winners =
-        !clashes.isAnyWonByOld()
+        clashes.stream().allMatch(file -> file.getLong(2) == 0)
             ? edit
             : edit.adding(
                 newWinners(
@@ -219,26 +201,28 @@ final class LatestByKey implements MergeRule {
             : winners.stage((old, added) -> removal.remaining().apply(old).union(added), folder);
     doubtOvertakenRows(increment.target(), increment.came(), rows);
     // Rows that went but were not taken out are among the clashes, and are no duplicates.
-    return Optional.of(increment.merged(rows, clashes.all() - (subtracts ? 0 : gone.accepted())));
+    long displaced = clashes.stream().mapToLong(file -> file.getLong(1)).sum();
+    return Optional.of(increment.merged(rows, displaced - (subtracts ? 0 : gone.accepted())));
   }
 
-  private Clashes findClashes(
+  /**
+   * Returns each file with the number of its keys that a new row has too, and of those that its own
+   * row wins.
+   */
+  private List<Row> findClashes(
       SilverIncrement increment, TableEdit edit, UnaryOperator<Dataset<Row>> remaining)
       throws IOException {
-    KeyFiles sought = new KeyFiles(increment.came().table().files(), keyColumn, Optional.empty());
+    KeyFiles sought = new KeyFiles(increment.came().table().files(), keyColumn(), Optional.empty());
 
     Column wonByOld = functions.count_if(functions.not(otherIsLater()));
     UnaryOperator<Dataset<Row>> search =
         old ->
             remaining
                 .apply(old)
-                .join(newRanks(increment), allEqual(key))
+                .join(newRanks(increment), allEqual(key()))
                 .groupBy(SparkTable.FILE)
                 .agg(functions.count("*"), wonByOld);
-    List<Row> files = edit.touchWhere(sought::mayBeIn, search);
-    return new Clashes(
-        files.stream().mapToLong(file -> file.getLong(1)).sum(),
-        files.stream().anyMatch(file -> file.getLong(2) > 0));
+    return edit.touchWhere(sought::mayBeIn, search);
   }
 
   /** Stages the new rows again, without those that are older than the table's. */
@@ -249,10 +233,10 @@ final class LatestByKey implements MergeRule {
     TableFiles came = increment.came().table().files();
     Dataset<Row> staying =
         old.join(
-            newRanks(increment), allEqual(key).and(functions.not(otherIsLater())), "left_semi");
+            newRanks(increment), allEqual(key()).and(functions.not(otherIsLater())), "left_semi");
     Dataset<Row> rows =
         SparkTable.read(increment.spark(), came)
-            .join(asOther(staying, key), allEqual(key), "left_anti");
+            .join(asOther(staying, key()), allEqual(key()), "left_anti");
     return new TableSink(
             increment.spark(),
             came.schema(),
@@ -262,7 +246,7 @@ final class LatestByKey implements MergeRule {
   }
 
   private Removal displaced(SilverIncrement increment) {
-    return Removal.matching(newRanks(increment), allEqual(key).and(otherIsLater()));
+    return Removal.matching(newRanks(increment), allEqual(key()).and(otherIsLater()));
   }
 
   /** The key and the {@code latest_by} columns of the new rows, under other names. */
@@ -271,15 +255,24 @@ final class LatestByKey implements MergeRule {
     return KeyFiles.joined(
         asOther(
             SparkTable.read(increment.spark(), came.files()),
-            ImmutableList.copyOf(Iterables.concat(key, latestBy))),
+            ImmutableList.copyOf(Iterables.concat(key(), contract.latestBy()))),
         came.rows());
   }
 
   /** Structs compare as {@code latest_by} does, with null lowest. A tie goes to the later file. */
   private Column otherIsLater() {
-    if (latestBy.isEmpty()) {
-      return functions.lit(true);
-    }
-    return otherStruct(key.size(), latestBy.size()).geq(ownStruct(latestBy));
+    List<String> order = contract.latestBy();
+    return order.isEmpty()
+        ? functions.lit(true)
+        : otherStruct(key().size(), order.size()).geq(ownStruct(order));
+  }
+
+  private List<String> key() {
+    return contract.key();
+  }
+
+  /** The first of the key, as the table spells it. */
+  private String keyColumn() {
+    return contract.columns().get(contract.positionsOf(key()).get(0)).name();
   }
 }

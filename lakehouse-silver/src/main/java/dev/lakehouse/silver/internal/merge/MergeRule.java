@@ -8,6 +8,7 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.step.SegmentChanges;
+import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -23,8 +24,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.Consumer;
-import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -38,16 +37,13 @@ public interface MergeRule {
    * The table that is being built or updated.
    *
    * @param segments in an update, those that are judged again are among those that went and came
-   * @param published gives the files of one of its outputs
    */
   record Target(
-      SparkSession spark,
-      SilverTable table,
-      ContractPlan contract,
-      SegmentChanges segments,
-      Function<String, TableFiles> published,
-      Consumer<String> warnings,
-      Consumer<String> doubts) {
+      SilverTable table, ContractPlan contract, SegmentChanges segments, StepContext context) {
+    SparkSession spark() {
+      return context.spark();
+    }
+
     long placeOf(Segment segment) {
       return Rank.of(segment, table.sources()).place();
     }
@@ -61,8 +57,8 @@ public interface MergeRule {
      * those that went.
      */
     StagedTable replaced(String output, StagedTable came) throws IOException {
-      TableFiles base = published.apply(output);
-      TableEdit edit = new TableEdit(spark, base, came, table.storageOf(output));
+      TableFiles base = context.previousFiles(output);
+      TableEdit edit = new TableEdit(spark(), base, came, table.storageOf(output));
       List<Object> went = List.copyOf(new TreeSet<>(placesThatWent()));
       for (DataFile file : base.files()) {
         if (!went.isEmpty()

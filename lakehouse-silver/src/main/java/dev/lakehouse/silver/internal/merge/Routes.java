@@ -11,6 +11,7 @@ import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.contract.ValidatedRow.Outcome;
 import dev.lakehouse.silver.internal.history.EventShape;
 import dev.lakehouse.silver.internal.history.Rank;
+import dev.lakehouse.silver.internal.merge.Batches.FileCounts;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.Iterator;

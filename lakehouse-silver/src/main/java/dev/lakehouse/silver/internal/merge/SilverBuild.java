@@ -1,7 +1,11 @@
 package dev.lakehouse.silver.internal.merge;
 
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.lake.Folders;
+import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
@@ -23,20 +27,28 @@ import dev.lakehouse.silver.internal.contract.ReferenceValidator;
 import dev.lakehouse.silver.internal.contract.Steps;
 import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.contract.ValidatedRows;
+import dev.lakehouse.silver.internal.impute.Imputer;
+import dev.lakehouse.silver.internal.merge.Batches.FileCounts;
 import dev.lakehouse.silver.internal.merge.Routes.To;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToLongFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
 
 /** Stages a silver table and its quarantine in one pass over the records. */
-public final class SilverBuild {
+public record SilverBuild(
+    SparkSession spark, SilverTable table, ContractPlan contract, Path folder) {
   private static final long MANY_RECORDS = 1_000_000;
 
   /**
@@ -60,38 +72,26 @@ public final class SilverBuild {
     }
   }
 
-  private SilverBuild() {}
-
   /**
    * Builds the table in {@code folder}.
    *
    * @param validated the records of {@code segments}, after {@link #validate}
    * @param read how many records there are, by a count that does not come from {@code validated}
    */
-  public static Result stage(
-      SilverTable table,
-      ContractPlan contract,
-      Dataset<Row> validated,
-      List<Segment> segments,
-      long read,
-      Path folder)
+  public Result stage(Dataset<Row> validated, List<Segment> segments, long read)
       throws IOException {
-    SparkSession spark = validated.sparkSession();
     boolean keepsEvents = table.contract().keepsEvents();
 
     boolean arrangedLater =
         !keepsEvents
             && (table.contract().closesGaps()
                 || Layouts.needsStagedRows(table.storage().layout())
-                || wouldBeJudgedTwice(table, read));
+                || wouldBeJudgedTwice(read));
     TableLayout layout = keepsEvents || arrangedLater ? TableLayout.NONE : table.storage().layout();
     Routes routes = Routes.of(table, contract, segments);
     SideBySide<To, Tally> staged =
         SideBySide.stage(
-            Layouts.arrange(validated, layout),
-            table.name(),
-            sinks(spark, table, contract, arrangedLater, folder),
-            routes::route);
+            Layouts.arrange(validated, layout), table.name(), sinks(arrangedLater), routes::route);
     Tally total = new Tally(routes.watched().size());
     staged.results().forEach(total::add);
     StagedTable rows = staged.table(To.TABLE);
@@ -102,7 +102,7 @@ public final class SilverBuild {
     RowAccount account = total.account(read, rows, rejects, table.contract().schema());
     Result result = new Result(rows, rejects, account, total.byFileOrder, beside, List.of());
     if (arrangedLater) {
-      result = secondPass(spark, table, result, folder);
+      result = secondPass(result);
     }
     result.account().verify(table.name());
     return result;
@@ -112,7 +112,7 @@ public final class SilverBuild {
    * Spark reads rows twice to sort them, first for a sample. A key's shuffle stands in between, and
    * for few records a second pass costs less than staging them.
    */
-  private static boolean wouldBeJudgedTwice(SilverTable table, long read) {
+  private boolean wouldBeJudgedTwice(long read) {
     TableLayout layout = table.storage().layout();
     return layout.ordersRows()
         && layout.partitionBy().isEmpty()
@@ -134,50 +134,107 @@ public final class SilverBuild {
    * Closes the gaps of rows that were staged plainly, or else arranges them, and deletes their
    * files.
    */
-  static Result secondPass(SparkSession spark, SilverTable table, Result plain, Path folder)
-      throws IOException {
+  Result secondPass(Result plain) throws IOException {
     TableFiles files = plain.table().files();
     Path target = folder.resolve(table.name());
     Result done =
         table.contract().closesGaps()
-            ? ImputationPass.stage(table, SparkTable.read(spark, files), plain, target)
+            ? closeGaps(SparkTable.read(spark, files), plain)
             : plain.with(Rewrite.of(spark, files, table.storage(), target), Map.of(), Map.of());
     Folders.delete(files.folder());
     return done;
   }
 
-  /** {@code isPlain} says that a second pass gives the rows their layout. */
-  private static Map<To, TableSink> sinks(
-      SparkSession spark, SilverTable table, ContractPlan contract, boolean isPlain, Path folder)
+  /** Step 6, over the rows that the first pass has accepted. */
+  private Result closeGaps(Dataset<Row> accepted, Result first) throws IOException {
+    List<Dataset<Row>> cached = new ArrayList<>();
+    try {
+      Imputer gaps = new Imputer(table.contract(), statistics -> cached.add(statistics.persist()));
+      StructType schema = table.contract().tableSchema();
+      Dataset<Row> rows = gaps.close(accepted, table.stored(schema));
+      String name = table.name();
+      int firstFlag = table.contract().columns().size();
+      SideBySide<String, long[]> staged =
+          SideBySide.stage(
+              Layouts.arrange(rows, table.storage().layout()),
+              name,
+              Map.of(name, sink(rows.schema(), name)),
+              (task, writers) -> write(task, writers.apply(name), firstFlag, schema.size()));
+      ToLongFunction<String> flagged =
+          flag -> staged.results().stream().mapToLong(task -> task[schema.fieldIndex(flag)]).sum();
+      Map<String, RowAccount.Filling> imputed = new LinkedHashMap<>();
+      Map<String, Long> capped = new LinkedHashMap<>();
+      for (ColumnRule column : table.contract().columns()) {
+        if (column.impute().isPresent()) {
+          List<RowAccount.Fill> fills = fills(requireNonNull(gaps.fills().get(column.name())));
+          imputed.put(
+              column.name(),
+              new RowAccount.Filling(flagged.applyAsLong(column.imputedFlag()), fills));
+        }
+        if (column.cap().isPresent()) {
+          capped.put(column.name(), flagged.applyAsLong(column.cappedFlag()));
+        }
+      }
+      return first.with(staged.table(name), capped, imputed);
+    } finally {
+      cached.forEach(Dataset::unpersist);
+    }
+  }
+
+  /** Returns how many rows have each flag, by the position of its column. */
+  private static long[] write(
+      Iterator<InternalRow> rows, TableSink.Writer writer, int firstFlag, int width)
       throws IOException {
+    long[] flagged = new long[width];
+    while (rows.hasNext()) {
+      InternalRow row = rows.next();
+      writer.write(row);
+      for (int i = firstFlag; i < width; i++) {
+        flagged[i] += row.getBoolean(i) ? 1 : 0;
+      }
+    }
+    return flagged;
+  }
+
+  private static List<RowAccount.Fill> fills(Dataset<Row> groups) throws IOException {
+    List<RowAccount.Fill> fills = new ArrayList<>();
+    ObjectMapper json = new ObjectMapper();
+    for (Row row : groups.toDF("group", "value").sort("group").takeAsList(RowAccount.MOST_FILLS)) {
+      String group = row.getString(0).isEmpty() ? "{}" : row.getString(0);
+      fills.add(new RowAccount.Fill(json.readTree(group), row.getString(1)));
+    }
+    return fills;
+  }
+
+  /** {@code isPlain} says that a second pass gives the rows their layout. */
+  private Map<To, TableSink> sinks(boolean isPlain) throws IOException {
     ContractRules rules = table.contract();
     StructType traced = RecordColumns.withTrace(rules.schema());
-    Storage scratch = Storage.plain(TableFormat.PARQUET);
-    Storage plain = Storage.plain(table.storage().format());
     Map<To, TableSink> sinks = new EnumMap<>(To.class);
     if (isPlain) {
-      StructType columns = rules.closesGaps() ? traced : table.stored(rules.schema());
       sinks.put(
-          To.TABLE,
-          new TableSink(spark, columns, scratch, folder.resolve(table.name() + ".plain")));
+          To.TABLE, scratch(rules.closesGaps() ? traced : table.stored(rules.schema()), ".plain"));
+    } else if (rules.keepsEvents()) {
+      sinks.put(To.TABLE, sink(contract.events().events(), table.events()));
     } else {
-      String name = rules.keepsEvents() ? table.events() : table.name();
-      StructType columns =
-          rules.keepsEvents() ? contract.events().events() : table.stored(rules.tableSchema());
-      sinks.put(
-          To.TABLE, new TableSink(spark, columns, table.storageOf(name), folder.resolve(name)));
+      sinks.put(To.TABLE, sink(table.stored(rules.tableSchema()), table.name()));
     }
-    Path rejects = folder.resolve(table.quarantine());
-    sinks.put(
-        To.QUARANTINE, new TableSink(spark, ValidatedRow.of(rules).quarantine(), plain, rejects));
+    sinks.put(To.QUARANTINE, sink(ValidatedRow.of(rules).quarantine(), table.quarantine()));
     if (!rules.referring().isEmpty()) {
-      Path index = folder.resolve(table.references());
-      sinks.put(To.REFERENCES, new TableSink(spark, ReferenceIndex.schema(rules), plain, index));
+      sinks.put(To.REFERENCES, sink(ReferenceIndex.schema(rules), table.references()));
     }
     if (rules.mayFilterDeletes() && !rules.keepsEvents()) {
-      Path filtered = folder.resolve(table.name() + LatestByKey.FILTERED);
-      sinks.put(To.FILTERED, new TableSink(spark, traced, scratch, filtered));
+      sinks.put(To.FILTERED, scratch(traced, LatestByKey.FILTERED));
     }
     return sinks;
+  }
+
+  private TableSink sink(StructType columns, String output) throws IOException {
+    return new TableSink(spark, columns, table.storageOf(output), folder.resolve(output));
+  }
+
+  private TableSink scratch(StructType columns, String suffix) throws IOException {
+    return new TableSink(
+        spark, columns, Storage.plain(TableFormat.PARQUET), folder.resolve(table.name() + suffix));
   }
 }

@@ -2,7 +2,6 @@ package dev.lakehouse.silver.internal.merge;
 
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
-import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.layout.RowMatching;
@@ -33,9 +32,9 @@ public record SilverIncrement(
     if (merged == null) {
       return Optional.empty();
     }
-    TableFiles rejects = target.published().apply(table.quarantine());
+    TableFiles rejects = target.context().previousFiles(table.quarantine());
     TableEdit edit =
-        new TableEdit(spark(), rejects, came.quarantine(), Storage.plain(table.storage().format()));
+        new TableEdit(spark(), rejects, came.quarantine(), table.storageOf(table.quarantine()));
     StagedTable quarantine =
         RowMatching.exchange(
             spark(), edit, went.map(Result::quarantine), folder.resolve(table.quarantine()));
@@ -77,7 +76,7 @@ public record SilverIncrement(
   /** The committed table, and the rows that came. */
   TableEdit edit() {
     SilverTable table = target.table();
-    TableFiles rows = target.published().apply(table.name());
+    TableFiles rows = target.context().previousFiles(table.name());
     return new TableEdit(
         spark(), rows.as(table.stored(rows.schema())), came.table(), table.storageOf(table.name()));
   }

@@ -5,6 +5,7 @@ import static java.util.Comparator.comparingInt;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.silver.internal.contract.ValidatedRow.Note;
+import dev.lakehouse.silver.internal.merge.Batches.FileCounts;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

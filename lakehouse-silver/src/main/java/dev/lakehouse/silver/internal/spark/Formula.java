@@ -11,6 +11,7 @@ import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlExternals;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -50,35 +51,31 @@ public record Formula(
   /** SQL whose result can be cast to a column's type. */
   public static Formula value(String sql, DataType type, StructType row, SqlAnalyzer analyzer)
       throws SqlProblem {
-    Formula formula = analyze(sql, row, analyzer);
-    DataType found = formula.type();
-    if (!found.equals(DataTypes.NullType)
-        && !type.equals(DataTypes.NullType)
-        && !Cast$.MODULE$.canAnsiCast(found, type)) {
-      throw new SqlProblem(
-          "It gives "
-              + found.simpleString()
-              + ", which cannot become "
-              + type.simpleString()
-              + ". Change the type or the SQL.");
-    }
-    return formula.as(type);
+    Predicate<DataType> fits =
+        found -> type.equals(DataTypes.NullType) || Cast$.MODULE$.canAnsiCast(found, type);
+    String otherwise =
+        "which cannot become " + type.simpleString() + ". Change the type or the SQL.";
+    return analyze(sql, type, fits, otherwise, row, analyzer);
   }
 
   /** SQL that is true or false without a cast. */
   public static Formula condition(String sql, StructType row, SqlAnalyzer analyzer)
       throws SqlProblem {
-    Formula formula = analyze(sql, row, analyzer);
-    DataType found = formula.type();
-    if (!found.equals(DataTypes.NullType) && !found.equals(DataTypes.BooleanType)) {
-      throw new SqlProblem(
-          "It gives " + found.simpleString() + ", not true or false. Write a comparison.");
-    }
-    return formula.as(DataTypes.BooleanType);
+    DataType type = DataTypes.BooleanType;
+    return analyze(
+        sql, type, type::equals, "not true or false. Write a comparison.", row, analyzer);
   }
 
-  /** The formula with the type that Spark finds for it. */
-  private static Formula analyze(String sql, StructType row, SqlAnalyzer analyzer)
+  /**
+   * {@code otherwise} ends the message for a result that is not null, and whose type does not fit.
+   */
+  private static Formula analyze(
+      String sql,
+      DataType type,
+      Predicate<DataType> fits,
+      String otherwise,
+      StructType row,
+      SqlAnalyzer analyzer)
       throws SqlProblem {
     Expression parsed = analyzer.parse(sql);
     if (SubqueryExpression$.MODULE$.hasSubquery(parsed)) {
@@ -90,10 +87,14 @@ public record Formula(
         && project.projectList().size() == 1)) {
       throw notOfOneRow();
     }
+    DataType found = project.schema().fields()[0].dataType();
+    if (!found.equals(DataTypes.NullType) && !fits.test(found)) {
+      throw new SqlProblem("It gives " + found.simpleString() + ", " + otherwise);
+    }
     List<Attribute> columns = asJava(table.output());
     return new Formula(
         parsed,
-        project.schema().fields()[0].dataType(),
+        type,
         ImmutableSortedSet.copyOf(
             IntStream.range(0, columns.size())
                 .filter(i -> project.references().contains(columns.get(i)))
@@ -126,10 +127,6 @@ public record Formula(
 
   private Expression typed() {
     return new Cast(parsed, type, Option.empty(), EvalMode.ANSI());
-  }
-
-  private Formula as(DataType wanted) {
-    return new Formula(parsed, wanted, reads, repeatable, externals);
   }
 
   private static Project select(Expression expression, LogicalPlan table) {

@@ -1,5 +1,6 @@
 package dev.lakehouse.silver.internal.merge;
 
+import com.google.common.reflect.Reflection;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.loader.PipelineFile;
@@ -7,6 +8,7 @@ import dev.lakehouse.core.internal.pipeline.ColumnRule;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.step.StepContext;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.TableRows;
 import dev.lakehouse.core.testing.TestFiles;
@@ -74,13 +76,11 @@ public final class TestContract {
       }
     }
     return new Applied(
-        SilverBuild.stage(
-            table,
-            plan,
-            SilverBuild.validate(plan, spark.createDataFrame(records, schema), null),
-            List.of(),
-            read,
-            folder.resolve("staging" + ++builds)));
+        new SilverBuild(spark, table, plan, folder.resolve("staging" + ++builds))
+            .stage(
+                SilverBuild.validate(plan, spark.createDataFrame(records, schema), null),
+                List.of(),
+                read));
   }
 
   /** Empty if the table would have to be rebuilt. */
@@ -89,9 +89,17 @@ public final class TestContract {
     SilverBuild.Result old = base.result();
     Map<String, TableFiles> published =
         Map.of(table.name(), old.table().files(), table.quarantine(), old.quarantine().files());
+    StepContext context =
+        Reflection.newProxy(
+            StepContext.class,
+            (proxy, method, arguments) ->
+                switch (method.getName()) {
+                  case "spark" -> spark;
+                  case "previousFiles" -> published.get((String) arguments[0]);
+                  default -> throw new UnsupportedOperationException(method.getName());
+                });
     return new SilverIncrement(
-            new MergeRule.Target(
-                spark, table, plan, null, published::get, warning -> {}, doubt -> {}),
+            new MergeRule.Target(table, plan, null, context),
             old.account(),
             came.result(),
             went.map(Applied::result))
