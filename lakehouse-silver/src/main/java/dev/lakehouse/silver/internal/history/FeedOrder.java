@@ -20,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 
 /** Puts the events of one key in the order in which their database committed them. */
@@ -107,12 +108,44 @@ public final class FeedOrder {
         && delay <= CHUNK_DELAY;
   }
 
-  /** Whether a row of a chunk may have been read while a change was logged and not yet visible. */
-  static boolean mayHaveMissed(FeedEvent row, FeedEvent change) {
-    return row.isIncremental()
-        && row.connector().equals("postgresql")
-        && !change.isSnapshot()
-        && row.emitted() - change.emitted() <= CHUNK_DELAY;
+  /**
+   * PostgreSQL logs a commit before readers see it, so an incremental snapshot may send a row after
+   * a transaction that the row lacks. Only its values tell it from a row that shows a new column.
+   *
+   * @param agree whether the key has the same row after either event, or none after both
+   */
+  static <T> List<T> withStaleChunksBack(
+      List<T> sorted, Function<T, FeedEvent> place, BiPredicate<T, T> agree) {
+    List<T> events = new ArrayList<>();
+    for (T each : sorted) {
+      FeedEvent row = place.apply(each);
+      boolean mayBeStale = row.isIncremental() && row.connector().equals("postgresql");
+      events.add(mayBeStale ? placeOfChunk(each, events, place, agree) : events.size(), each);
+    }
+    return events;
+  }
+
+  private static <T> int placeOfChunk(
+      T row, List<T> earlier, Function<T, FeedEvent> place, BiPredicate<T, T> agree) {
+    List<T> events = earlier.stream().filter(each -> !place.apply(each).isTombstone()).toList();
+    T last = events.isEmpty() ? row : events.get(events.size() - 1);
+    FeedEvent change = place.apply(last);
+    long delay = place.apply(row).emitted() - change.emitted();
+    if (change.isSnapshot() || delay > CHUNK_DELAY || agree.test(last, row)) {
+      return earlier.size();
+    }
+    int at = events.size();
+    while (at > 0 && place.apply(events.get(at - 1)).time() == change.time()) {
+      at--;
+    }
+    // Without the values from before the transaction, only a short delay tells.
+    boolean isStale =
+        at > 0
+            ? agree.test(events.get(at - 1), row)
+            : place.apply(events.get(0)).op().matches("u|d")
+                && place.apply(row).isExact()
+                && delay <= ONE_SECOND;
+    return isStale ? earlier.indexOf(events.get(at)) : earlier.size();
   }
 
   /**

@@ -11,6 +11,7 @@ import dev.lakehouse.silver.internal.history.FeedTimeline.Event;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
@@ -52,7 +53,8 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
     boolean isKnown = landed.stream().allMatch(event -> event.place().isPlaced());
     List<Event> sorted = isKnown ? FeedOrder.sort(landed, Event::place) : landed;
     if (isKnown) {
-      sorted = withLapses(withStaleChunksBack(sorted), events);
+      BiPredicate<Event, Event> agree = (left, right) -> shape.sameEffect(left.row(), right.row());
+      sorted = withLapses(FeedOrder.withStaleChunksBack(sorted, Event::place, agree), events);
       if (checks) {
         requireOneTable(ofItsTable(sorted, event -> event));
         requireKnownRow(sorted, ignored);
@@ -76,28 +78,6 @@ record FeedTimeline(EventShape shape, FeedFacts facts, boolean checks) {
       steps.add(new Step(sorted.get(i), instants[i]));
     }
     return steps;
-  }
-
-  /**
-   * PostgreSQL logs a commit before readers see it, so an incremental snapshot may send a row after
-   * a transaction that the row lacks. Only its values tell it from a row that shows a new column.
-   */
-  private List<Event> withStaleChunksBack(List<Event> sorted) {
-    List<Event> events = new ArrayList<>();
-    for (Event event : sorted) {
-      int at = events.size();
-      Event last = at == 0 ? event : events.get(at - 1);
-      if (FeedOrder.mayHaveMissed(event.place(), last.place())
-          && !shape.sameEffect(last.row(), event.row())) {
-        while (at > 0 && events.get(at - 1).place().time() == last.place().time()) {
-          at--;
-        }
-        boolean isStale = at > 0 && shape.sameEffect(events.get(at - 1).row(), event.row());
-        at = isStale ? at : events.size();
-      }
-      events.add(at, event);
-    }
-    return events;
   }
 
   /**
