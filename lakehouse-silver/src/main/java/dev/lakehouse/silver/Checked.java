@@ -58,9 +58,8 @@ public final class Checked {
     SparkSession spark = input.sparkSession();
     ConfigLocation location = definition.location();
     ContractPlan plan = new ContractPlan(rules, "the contract", SqlAnalyzer.of(spark), location);
-    validated =
-        SilverBuild.validate(
-            plan, DatasetRecords.of(input, plan, location), Parents.in(spark::table));
+    Dataset<Row> records = new DatasetRecords(input, location).forContract(plan);
+    validated = SilverBuild.validate(plan, records, Parents.in(spark::table));
     folded = rules.keepsEvents() ? Suppliers.memoize(() -> fold(plan.events())) : null;
   }
 

@@ -30,34 +30,32 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 
 /** Makes records like those of bronze out of any dataset, for a contract to judge. */
-public final class DatasetRecords {
+public record DatasetRecords(Dataset<Row> input, ConfigLocation location) {
   private static final int RAW_CHARACTERS = 1000;
 
   /** A column of the dataset as text, and how that writes its values. */
   private record Text(Column cells, Notation notation) {}
 
-  private DatasetRecords() {}
-
   /** Throws with every mistake that has been reported, and each column or table that is missing. */
-  public static Dataset<Row> of(Dataset<Row> input, ContractPlan plan, ConfigLocation location) {
+  public Dataset<Row> forContract(ContractPlan plan) {
     List<Column> records = new ArrayList<>();
     StringBuilder notations = new StringBuilder();
     for (ColumnRule column : plan.rules().columns()) {
       if (column.reading().isPresent()) {
-        Text text = bind(column, column.reading().get(), input.schema(), location);
+        Text text = bind(column, column.reading().get());
         records.add(text.cells().as(column.name()));
         notations.append(text.notation().code());
       }
     }
-    plan.checkReferences(parent -> schemaOf(parent, input.sparkSession(), location));
+    plan.checkReferences(this::schemaOf);
     location.throwIfAnyMistake();
-    records.addAll(recordColumns(input));
+    records.addAll(recordColumns());
     records.add(lit(notations.toString()).as(RecordColumns.NOTATION));
     return input.select(records.toArray(Column[]::new));
   }
 
-  private static Optional<StructType> schemaOf(
-      String table, SparkSession spark, ConfigLocation location) {
+  private Optional<StructType> schemaOf(String table) {
+    SparkSession spark = input.sparkSession();
     if (!spark.catalog().tableExists(table)) {
       location.report(
           "\"references\" names "
@@ -69,24 +67,23 @@ public final class DatasetRecords {
   }
 
   /** What bronze would add to each record. */
-  private static List<Column> recordColumns(Dataset<Row> input) {
+  private List<Column> recordColumns() {
     Column json = json(functions.struct(col("*")), input.schema());
     return List.of(
-        orNull(RecordColumns.FILE, input).cast(DataTypes.StringType).as(RecordColumns.FILE),
-        orNull(RecordColumns.LINE, input).try_cast(DataTypes.LongType).as(RecordColumns.LINE),
+        orNull(RecordColumns.FILE).cast(DataTypes.StringType).as(RecordColumns.FILE),
+        orNull(RecordColumns.LINE).try_cast(DataTypes.LongType).as(RecordColumns.LINE),
         functions.monotonically_increasing_id().as(RecordColumns.FILE_ORDER),
-        orNull(RecordColumns.PROBLEM, input).cast(DataTypes.StringType).as(RecordColumns.PROBLEM),
+        orNull(RecordColumns.PROBLEM).cast(DataTypes.StringType).as(RecordColumns.PROBLEM),
         functions.substring(json, 1, RAW_CHARACTERS).as(RecordColumns.RAW));
   }
 
-  private static Column orNull(String name, Dataset<Row> input) {
+  private Column orNull(String name) {
     return List.of(input.columns()).contains(name) ? col(name) : lit(null);
   }
 
-  private static Text bind(
-      ColumnRule column, ColumnRule.Reading reading, StructType schema, ConfigLocation location) {
+  private Text bind(ColumnRule column, ColumnRule.Reading reading) {
     for (String path : reading.from()) {
-      Optional<Text> found = find(path, column.type(), schema, SqlTypes::column, location);
+      Optional<Text> found = find(path, column.type(), input.schema(), SqlTypes::column);
       if (found.isPresent()) {
         return found.get();
       }
@@ -98,18 +95,14 @@ public final class DatasetRecords {
               + " for "
               + quote(column.name())
               + ". "
-              + Suggestions.among(reading.from().get(0), List.of(schema.fieldNames())));
+              + Suggestions.among(reading.from().get(0), List.of(input.columns())));
     }
     return new Text(lit(null).cast(DataTypes.StringType), Notation.UNSEEN);
   }
 
   /** The text of the column, or of the field in a struct, that a path names. */
-  private static Optional<Text> find(
-      String path,
-      DataType wanted,
-      StructType schema,
-      Function<String, Column> field,
-      ConfigLocation location) {
+  private Optional<Text> find(
+      String path, DataType wanted, StructType schema, Function<String, Column> field) {
     List<String> names = Names.matching(path, List.of(schema.fieldNames()));
     if (names.size() > 1) {
       location.report(
@@ -133,8 +126,7 @@ public final class DatasetRecords {
     }
     for (String parent : Names.matching(path.substring(0, dot), List.of(schema.fieldNames()))) {
       if (schema.apply(parent).dataType() instanceof StructType inner) {
-        return find(
-            path.substring(dot + 1), wanted, inner, field.apply(parent)::getField, location);
+        return find(path.substring(dot + 1), wanted, inner, field.apply(parent)::getField);
       }
     }
     return Optional.empty();

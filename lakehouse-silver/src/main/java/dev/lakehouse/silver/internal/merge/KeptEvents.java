@@ -59,9 +59,9 @@ record KeptEvents(ContractRules contract) implements MergeRule {
     Target target = increment.target();
     SilverTable table = target.table();
     StagedTable came = increment.came().table();
-    Set<Long> went = target.placesThatWent();
+    Set<Long> went = increment.placesThatWent();
     TableFiles base = target.context().previousFiles(table.events());
-    StagedTable events = target.replaced(table.events(), came);
+    StagedTable events = increment.replaced(table.events(), came);
     long validatedAgain = increment.went().map(result -> result.table().rows()).orElse(0L);
     if (events.rows() != base.rows() - validatedAgain + came.rows()) {
       return Optional.empty();

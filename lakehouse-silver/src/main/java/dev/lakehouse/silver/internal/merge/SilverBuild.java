@@ -29,6 +29,7 @@ import dev.lakehouse.silver.internal.contract.ValidatedRow;
 import dev.lakehouse.silver.internal.contract.ValidatedRows;
 import dev.lakehouse.silver.internal.impute.Imputer;
 import dev.lakehouse.silver.internal.merge.Batches.FileCounts;
+import dev.lakehouse.silver.internal.merge.Routes.Tally;
 import dev.lakehouse.silver.internal.merge.Routes.To;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,11 +1,18 @@
 package dev.lakehouse.silver.internal.merge;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.rows.ValueKind;
+import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.layout.Removal;
 import dev.lakehouse.core.internal.table.layout.RowMatching;
 import dev.lakehouse.core.internal.table.layout.TableEdit;
+import dev.lakehouse.core.internal.table.reading.Skipping;
+import dev.lakehouse.silver.internal.history.EventShape;
 import dev.lakehouse.silver.internal.merge.SilverBuild.Result;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -13,7 +20,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 
 /**
  * Brings a committed silver table up to date from the files that came and went, with the rows that
@@ -51,7 +61,7 @@ public record SilverIncrement(
     Map<String, StagedTable> beside = new HashMap<>(merged.beside());
     StagedTable references = came.beside().get(table.references());
     if (references != null) {
-      beside.put(table.references(), target.replaced(table.references(), references));
+      beside.put(table.references(), replaced(table.references(), references));
     }
     return Optional.of(
         new Result(merged.table(), quarantine, account, came.byFile(), beside, merged.drops()));
@@ -79,5 +89,26 @@ public record SilverIncrement(
     TableFiles rows = target.context().previousFiles(table.name());
     return new TableEdit(
         spark(), rows.as(table.stored(rows.schema())), came.table(), table.storageOf(table.name()));
+  }
+
+  Set<Long> placesThatWent() {
+    return target.segments().went().stream().map(target::placeOf).collect(toImmutableSet());
+  }
+
+  /**
+   * Returns an output that has {@link EventShape#PLACE}, with the rows that came in place of those
+   * that went.
+   */
+  StagedTable replaced(String output, StagedTable came) throws IOException {
+    TableFiles base = target.context().previousFiles(output);
+    TableEdit edit = new TableEdit(spark(), base, came, target.table().storageOf(output));
+    List<Object> went = List.copyOf(new TreeSet<>(placesThatWent()));
+    for (DataFile file : base.files()) {
+      if (!went.isEmpty()
+          && new Skipping(file).mayHoldAny(EventShape.PLACE, ValueKind.EXACT, went)) {
+        edit.touch(file.name());
+      }
+    }
+    return edit.removing(Removal.where(functions.col(EventShape.PLACE).isInCollection(went)));
   }
 }
