@@ -169,6 +169,37 @@ class ReleasedLakesTest {
     requireTheManyFiles(shop);
   }
 
+  @Test
+  void formatThreeKeepsItsStaleTableItsFeedAndItsErasure(@TempDir Path folder) throws IOException {
+    Shop shop = copyOf("format-3", folder);
+    shop.call("verify", "--deep").exits(0);
+    assertThat(shop.call("history", "--format", "json").jsonLines())
+        .extracting(run -> run.get("status").asText())
+        .containsExactly("published", "blocked", "published", "published");
+    assertThat(
+            shop.call("run", "--select", "sales", "--select", "people", "--json")
+                .json()
+                .get("status")
+                .asText())
+        .isEqualTo("unchanged");
+    assertThat(shop.rows("totals")).containsExactly("tea,5");
+    assertThat(shop.call("plan", "--json").json().at("/tables/totals/stale").asBoolean()).isTrue();
+
+    shop.put("sales-c.csv", "id,at,buyer,item,price\n6,,eve,jam,7\n7,,ann,tea,1\n");
+    shop.put(
+        "people-b.jsonl",
+        """
+        {"op":"u","after":{"id":1,"city":"Riga"},"source":{"connector":"postgresql","name":"db","schema":"public","table":"people","ts_ms":30000,"lsn":30}}
+        """);
+    shop.call("run").exits(0);
+
+    assertThat(shop.rows("totals")).containsExactlyInAnyOrder("jam,5", "tea,6");
+    assertThat(shop.rows("people")).containsExactlyInAnyOrder("1,Oslo", "2,Bern");
+    assertThat(shop.rows("people_history")).hasSize(4);
+    shop.call("rollback", "--to", 2).exits(0);
+    assertThat(shop.deltaRows("silver/sales")).hasSize(2);
+  }
+
   /** Run 1 has 36 files of tea. Run 2 lacks the last, and has one that makes jam of the first. */
   private static void requireTheManyFiles(Shop shop) {
     shop.call("verify", "--deep").exits(0);
@@ -191,7 +222,7 @@ class ReleasedLakesTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"index", "segment"})
-  void aPartOfALedgerComesBackFromItsSpareOrIsMadeAgain(String kind, @TempDir Path folder)
+  void aPartOfALedgerComesBackFromItsBackupOrIsMadeAgain(String kind, @TempDir Path folder)
       throws IOException {
     Shop shop = copyOf("format-2", folder);
     List<String> records = shop.rows("raw");

@@ -130,7 +130,7 @@ final class EraseCommand extends SparkCommand implements Callable<Integer> {
     list(out, "  Also deleted", lake.cleared());
     if (!lake.lostRuns().isEmpty()) {
       long first = lake.lostRuns().get(0);
-      long last = Iterables.getLast(lake.lostRuns());
+      long last = lake.lostRuns().get(lake.lostRuns().size() - 1);
       out.println(
           "  %s can no longer be read for these tables, or rolled back to. The run log keeps no earlier warning or reason."
               .formatted(first == last ? "Run " + first : "Runs " + first + " to " + last));

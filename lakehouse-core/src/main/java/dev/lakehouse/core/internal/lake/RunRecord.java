@@ -116,14 +116,6 @@ public record RunRecord(
    */
   public record Pace(long rows, long rowsPerSecond, long quarantined) {}
 
-  /**
-   * Whether the table itself missed a blocking rule, and was not just held back with the others.
-   */
-  public boolean wasBlockedBy(String table) {
-    return checks.stream()
-        .anyMatch(check -> check.table().equals(table) && check.blocks() && check.miss() != null);
-  }
-
   public long erased() {
     return sources.values().stream().mapToLong(SourceRecord::erased).sum();
   }

@@ -7,7 +7,6 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Streams;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.FeedEvent;
-import dev.lakehouse.silver.internal.history.FeedTimeline.Event;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;

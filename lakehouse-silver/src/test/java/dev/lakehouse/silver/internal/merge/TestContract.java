@@ -106,6 +106,7 @@ public final class TestContract {
         .stage(folder.resolve("merged"));
   }
 
+  /** The tables that a contract has made. */
   public record Applied(SilverBuild.Result result) {
     public List<String> accepted() throws IOException {
       return TestSpark.lines(TableRows.all(result.table().files()));

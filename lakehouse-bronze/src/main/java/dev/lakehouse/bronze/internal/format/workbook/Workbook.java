@@ -25,6 +25,7 @@ public abstract class Workbook implements Closeable {
   /** What a name or a shared text in memory counts as, however short it is. */
   static final int NAME_SIZE = 100;
 
+  /** A sheet as the workbook lists it. */
   public record Sheet(String name, boolean isVisible) {}
 
   /** Takes a sheet's cells, in their order. */
