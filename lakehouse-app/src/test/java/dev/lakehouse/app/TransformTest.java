@@ -284,7 +284,7 @@ class TransformTest {
   }
 
   @Test
-  void aTransformThatMisbehavesFailsItsRunAndPublishesNothing() {
+  void aTransformThatMisbehavesIsRefusedWithTheCause() {
     deliver("a.csv", "1,2024-01-01,5,a@x,\n");
     String out = folder.resolve("written").toString();
     String input = folder.resolve("in/a.csv").toString();
@@ -348,7 +348,13 @@ class TransformTest {
     spark.catalog().dropTempView("callers");
     assertThat(foreign.count()).as("the caller's own jobs go on").isEqualTo(2);
     assertThat(Path.of(out + "-by-the-caller", "_SUCCESS")).doesNotExist();
+    assertThat(Path.of(out)).doesNotExist();
+  }
 
+  @Test
+  void aTransformThatWritesOrThrowsInATaskFailsItsRunAndPublishesNothing() {
+    deliver("a.csv", "1,2024-01-01,5,a@x,\n");
+    String out = folder.resolve("written").toString();
     for (Body body :
         List.<Body>of(
             tables -> {
