@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.google.common.base.Strings;
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.TimestampType;
@@ -17,7 +18,9 @@ import org.jspecify.annotations.Nullable;
 /** Picks the wanted values out of {@link Trees}, with a row for each record. */
 public class TreeRecords implements Records {
   final Trees trees;
-  private final List<List<String>> wanted;
+
+  /** Interned, as the keys of records are, so that a lookup compares no text. */
+  private final String[][] wanted;
 
   /** Each value is a text or a tree. */
   final @Nullable Object[] values;
@@ -27,7 +30,10 @@ public class TreeRecords implements Records {
   /** {@code wanted} has the paths of each field, of which the first that a record has wins. */
   public TreeRecords(Trees trees, List<List<String>> wanted) {
     this.trees = trees;
-    this.wanted = wanted;
+    this.wanted =
+        wanted.stream()
+            .map(paths -> paths.stream().map(String::intern).toArray(String[]::new))
+            .toArray(String[][]::new);
     values = new Object[wanted.size()];
   }
 
@@ -53,7 +59,7 @@ public class TreeRecords implements Records {
 
   /** Returns a wanted field of a sound row. */
   protected @Nullable Object find(int field) throws BrokenRecord {
-    for (String path : wanted.get(field)) {
+    for (String path : wanted[field]) {
       JsonNode found = trees.lookup().find(requireNonNull(trees.object()), path);
       if (found != null) {
         return trees.lookup().valueOf(field, path, found);
@@ -102,7 +108,7 @@ public class TreeRecords implements Records {
   @Override
   public boolean lacks(int index) {
     return values[index] == null
-        && wanted.get(index).stream().noneMatch(path -> isBelowNull(trees.object(), path));
+        && Stream.of(wanted[index]).noneMatch(path -> isBelowNull(trees.object(), path));
   }
 
   @Override

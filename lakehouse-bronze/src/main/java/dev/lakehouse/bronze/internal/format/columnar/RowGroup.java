@@ -56,7 +56,7 @@ final class RowGroup {
       if (passesOverTyped && column != null && !column.mayBeText()) {
         column.check(pages.getRowCount());
       } else {
-        row.putNull(field.getName());
+        row.putNull(field.getName().intern());
         columns.add(column);
       }
     }
