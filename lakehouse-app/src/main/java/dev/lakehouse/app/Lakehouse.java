@@ -188,9 +188,10 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   public RunResult run(RunOptions options) {
+    Invocation call = call().in(options.start(pipeline(), listener));
     RunRequest request = options.requestFor(pipeline());
     RunResult result;
-    try (Runner runner = call(options).runner()) {
+    try (Runner runner = call.runner()) {
       result = RunResult.of(runner.catchUp(request, batch -> listener.batch(RunResult.of(batch))));
     }
     return result.problems().isEmpty() || result.batch().isPresent() ? registered(result) : result;
@@ -205,8 +206,9 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   public WatchResult watch(RunOptions options, CompletionStage<?> stop) {
-    RunRequest request = options.requestFor(pipeline());
-    return Watch.until(stop, call(options), request, run -> listener.published(RunResult.of(run)));
+    Invocation call = call().in(options.start(pipeline(), listener));
+    RunRequest request = options.requestFor(pipeline()).withIsFromProduction(false);
+    return Watch.until(stop, call, request, run -> listener.published(RunResult.of(run)));
   }
 
   /** Says what a run would do, and why. It writes nothing, and starts no Spark. */
@@ -215,12 +217,17 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   public PlanResult plan(RunOptions options) {
-    return PlanReport.of(call(options), options.requestFor(pipeline()), /* checks= */ false);
+    return plan(options, /* checks= */ false);
   }
 
   /** Plans, and has Spark try the tables that could block the run, as {@code plan --check} does. */
   public PlanResult planAndCheck(RunOptions options) {
-    return PlanReport.of(call(options), options.requestFor(pipeline()), /* checks= */ true);
+    return plan(options, /* checks= */ true);
+  }
+
+  private PlanResult plan(RunOptions options, boolean checks) {
+    Invocation call = call(options);
+    return PlanReport.of(call, options.requestFor(call.pipeline()), checks);
   }
 
   /** Shows what the next run would change in the rows. It publishes nothing. */
@@ -319,7 +326,7 @@ public final class Lakehouse extends ReadOnlyLakehouse {
   }
 
   Invocation call(RunOptions options) {
-    return call().in(options.applyTo(pipeline()));
+    return call().in(options.forPreview(pipeline()));
   }
 
   /**

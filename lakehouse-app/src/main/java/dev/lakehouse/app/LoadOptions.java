@@ -1,8 +1,10 @@
 package dev.lakehouse.app;
 
+import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.running.Release;
 import dev.lakehouse.core.internal.loader.PipelineFile;
+import dev.lakehouse.core.internal.loader.Surroundings;
 import dev.lakehouse.core.internal.loader.UserPaths;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.store.Addresses;
@@ -23,6 +25,7 @@ public final class LoadOptions extends Options<LoadOptions> {
 
   private Map<String, String> variables = System.getenv();
   private Map<String, String> settings = Map.of();
+  private Map<String, String> vars = Map.of();
   private @Nullable String lake;
   private @Nullable String environment;
   private boolean reusesChecks;
@@ -40,6 +43,17 @@ public final class LoadOptions extends Options<LoadOptions> {
    */
   public LoadOptions variables(Map<String, String> values) {
     return with(copy -> copy.variables = Map.copyOf(values));
+  }
+
+  /** Gives one of the pipeline's {@code vars} this value, as {@code --var} does. */
+  public LoadOptions var(String name, Object value) {
+    return with(
+        copy ->
+            copy.vars =
+                ImmutableMap.<String, String>builder()
+                    .putAll(vars)
+                    .put(name, value.toString())
+                    .buildKeepingLast());
   }
 
   /**
@@ -87,7 +101,7 @@ public final class LoadOptions extends Options<LoadOptions> {
   PipelineFile load(String path) {
     return path.startsWith(CLASS_PATH)
         ? PipelineCheck.sound(
-            PipelineFile.ofResource(path.substring(CLASS_PATH.length()), variables, stores()))
+            PipelineFile.ofResource(path.substring(CLASS_PATH.length()), surroundings()))
         : load(pathOf(path));
   }
 
@@ -95,14 +109,12 @@ public final class LoadOptions extends Options<LoadOptions> {
   PipelineFile load(Path path) {
     PipelineFile.Shortcut shortcut = new PipelineFile.Shortcut(Release.VERSION, this::lakeFor);
     return PipelineCheck.sound(
-        reusesChecks
-            ? PipelineFile.read(path, variables, stores(), Optional.of(shortcut))
-            : read(path));
+        reusesChecks ? PipelineFile.read(path, surroundings(), Optional.of(shortcut)) : read(path));
   }
 
   /** Reads as far as it can, whatever mistakes the file has. */
   PipelineFile read(Path path) {
-    return PipelineFile.read(path, variables, stores(), Optional.empty());
+    return PipelineFile.read(path, surroundings(), Optional.empty());
   }
 
   Lakehouse applyTo(Lakehouse loaded) {
@@ -113,5 +125,9 @@ public final class LoadOptions extends Options<LoadOptions> {
   private Path lakeFor(Path own) {
     Path usual = lake == null ? own : UserPaths.require(lake);
     return environment == null ? usual : PipelineSpec.lakeOf(environment, usual);
+  }
+
+  private Surroundings surroundings() {
+    return new Surroundings(variables, vars, stores());
   }
 }

@@ -38,7 +38,7 @@ public final class Pipeline {
 
   /**
    * Puts a pipeline together. Each method sets the pipeline key of its name. Text is taken as it
-   * is, with no variables expanded.
+   * is, but for <code>${var:NAME}</code>.
    */
   public static final class Builder {
     private Keys keys;
@@ -71,6 +71,14 @@ public final class Pipeline {
     /** YAML files with further sources and tables. */
     public Builder include(String... files) {
       return set("include", files);
+    }
+
+    /**
+     * Declares a value for <code>${var:NAME}</code>: a number, a truth value, or else text. In SQL
+     * it stays a value, whatever it holds.
+     */
+    public Builder var(String name, Object value) {
+      return add("vars", name, value);
     }
 
     public Builder triggerInterval(String span) {
@@ -147,6 +155,22 @@ public final class Pipeline {
       Keys function = Keys.NONE.with("class", new JavaCode(udf)).with("returns", returns);
       for (int i = 0; i < parameters.length; i++) {
         function = function.named("parameters", String.valueOf(i + 1), parameters[i]);
+      }
+      return add("functions", name, function.map());
+    }
+
+    /**
+     * Declares a function in SQL, for all SQL of the pipeline.
+     *
+     * @param sql an expression, or for a table a query
+     * @param returns a Spark type, such as "decimal(16,2)", or "table"
+     * @param parameters each a name and a type, as in "cents long"
+     */
+    public Builder sqlFunction(String name, String sql, String returns, String... parameters) {
+      Keys function = Keys.NONE.with("sql", sql).with("returns", returns);
+      for (String parameter : parameters) {
+        String[] parts = parameter.strip().split("\\s+", 2);
+        function = function.named("parameters", parts[0], parts.length == 2 ? parts[1] : null);
       }
       return add("functions", name, function.map());
     }

@@ -5,6 +5,7 @@ import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.planning.RunRequest;
+import dev.lakehouse.app.internal.running.ProductionStart;
 import dev.lakehouse.app.internal.running.Selector;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -21,6 +22,7 @@ public final class RunOptions extends Options<RunOptions> {
   private boolean isFull;
   private boolean adopts;
   private boolean keepsGoing;
+  private boolean isFromProduction;
   private List<String> selected = List.of();
   private List<String> refreshed = List.of();
   private List<String> reread = List.of();
@@ -46,6 +48,14 @@ public final class RunOptions extends Options<RunOptions> {
    */
   public RunOptions keepGoing() {
     return with(copy -> copy.keepsGoing = true);
+  }
+
+  /**
+   * Starts an environment from production's last published run, and builds what differs. It copies
+   * no data, and asks for no input that production has.
+   */
+  public RunOptions fromProduction() {
+    return with(copy -> copy.isFromProduction = true);
   }
 
   /** Rebuilds every selected table from bronze. */
@@ -74,7 +84,22 @@ public final class RunOptions extends Options<RunOptions> {
     return with(copy -> copy.adopts = true);
   }
 
-  PipelineSpec applyTo(PipelineSpec pipeline) {
+  /** Returns the pipeline for a command that commits nothing. */
+  PipelineSpec forPreview(PipelineSpec pipeline) {
+    return isFromProduction
+        ? new ProductionStart(pipeline.withAdopts(adopts)).preview()
+        : pipeline.withAdopts(adopts);
+  }
+
+  /**
+   * Returns the pipeline for a run, once its environment has started from production if that is
+   * asked for.
+   */
+  PipelineSpec start(PipelineSpec pipeline, RunListener listener) {
+    if (isFromProduction) {
+      requestFor(pipeline);
+      new ProductionStart(pipeline.withAdopts(adopts)).apply(listener);
+    }
     return pipeline.withAdopts(adopts);
   }
 
@@ -91,7 +116,12 @@ public final class RunOptions extends Options<RunOptions> {
                 .map(name -> rereadable(pipeline.requireSource(name)))
                 .collect(toImmutableSet()),
             leftOut,
-            keepsGoing);
+            keepsGoing,
+            isFromProduction);
+    if (isFromProduction && !reread.isEmpty()) {
+      throw LakehouseException.invalid(
+          "--from-production takes no input, so it does not go with --reread. Run twice.");
+    }
     Set<String> unselected =
         Sets.intersection(Sets.union(request.tables(), request.reread()), leftOut);
     if (!unselected.isEmpty()) {

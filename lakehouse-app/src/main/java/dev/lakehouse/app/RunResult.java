@@ -28,6 +28,9 @@ import org.jspecify.annotations.Nullable;
  *     was filled in
  * @param windows for each window table, where its source's rows went and where its stream stands
  * @param built the tables whose rows it built or updated
+ * @param kept the readers of a changed table that needed no building, since what they read of it is
+ *     the same
+ * @param failures the tables such as {@code customers_failures}, which the blocked run has
  * @param landed the names of the files that it landed
  * @param erased the records of erased subjects that it kept from landing
  * @param exported the files and database tables that it exported to
@@ -45,6 +48,8 @@ public record RunResult(
     Map<String, RowAccount> accounts,
     Map<String, WindowAccount> windows,
     List<String> built,
+    List<String> kept,
+    List<String> failures,
     List<String> landed,
     List<Skipped> skipped,
     long erased,
@@ -97,6 +102,8 @@ public record RunResult(
         byTable(outcome, RunRecord.TableRecord::window),
         List.copyOf(
             Maps.filterValues(outcome.tables(), table -> table.builtInRun() == number).keySet()),
+        outcome.kept(),
+        outcome.failures(),
         outcome.sources().values().stream().flatMap(source -> source.landed().stream()).toList(),
         List.copyOf(skipped),
         record.map(RunRecord::erased).orElse(0L),

@@ -42,14 +42,19 @@ public final class Snapshot {
     return view.caveat();
   }
 
-  /** A table, a quarantine or a bronze source. */
+  /** A table, a view, a quarantine or a bronze source. */
   public Dataset<Row> table(SparkSession spark, String name) {
     return view.read(spark, name);
   }
 
-  /** A table, a quarantine or a bronze source, to be read without Spark. */
+  /**
+   * A table, a quarantine or a bronze source, to be read without Spark; or a view, which needs it.
+   */
   public Lookup lookup(String name) {
-    return new Lookup(view.searchable(name));
+    return new Lookup(
+        view.isView(name)
+            ? view.computed(lakehouse.spark().sessions().get(), name)
+            : view.searchable(name));
   }
 
   /** Read-only SQL over the run's tables and sources, with the library's functions. */

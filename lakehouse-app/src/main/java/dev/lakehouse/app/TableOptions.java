@@ -40,6 +40,27 @@ public final class TableOptions {
     return set(this, "format", format);
   }
 
+  /** {@code false} leaves the table out. */
+  public TableOptions enabled(boolean isEnabled) {
+    return set(this, "enabled", isEnabled);
+  }
+
+  /** Makes a query a view: it has no files, and its readers have its SQL inlined. */
+  public TableOptions view() {
+    return set(this, "view", true);
+  }
+
+  /** The columns that name a row of a gold table. They must be unique and not null. */
+  public TableOptions key(String... columns) {
+    return set(this, "key", columns);
+  }
+
+  /** Checks a column of a gold table. A row that fails blocks the run. */
+  public TableOptions column(String name, Consumer<Checks> checks) {
+    checks.accept(new Checks(name));
+    return this;
+  }
+
   /** Describes a column of a gold table. A silver table's columns are described in its contract. */
   public TableOptions description(String column, String text) {
     return ofColumn(column, "description", text);
@@ -95,6 +116,48 @@ public final class TableOptions {
   private TableOptions ofColumn(String column, String key, Object value) {
     keys = keys.with(List.of("columns", column, key), value);
     return this;
+  }
+
+  /**
+   * The checks of a gold table's column. A bound is a number, a {@code java.time} value, or text
+   * that reads as the column's type.
+   */
+  public final class Checks {
+    private final String column;
+
+    private Checks(String column) {
+      this.column = column;
+    }
+
+    public Checks required() {
+      return add("required", true);
+    }
+
+    public Checks min(Object bound) {
+      return add("min", bound);
+    }
+
+    public Checks max(Object bound) {
+      return add("max", bound);
+    }
+
+    public Checks matches(String regex) {
+      return add("matches", regex);
+    }
+
+    public Checks oneOf(Object... values) {
+      return add("one_of", values);
+    }
+
+    /** A column of a table or view, as in "stores.id". */
+    public Checks references(String parent) {
+      return add("references", parent);
+    }
+
+    private Checks add(String key, Object value) {
+      ofColumn(column, key, value);
+      return this;
+    }
   }
 
   /** The keys of {@code expect}. */

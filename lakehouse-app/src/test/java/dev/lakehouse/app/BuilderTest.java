@@ -50,12 +50,13 @@ class BuilderTest {
                   + " name=unpivot silver.value=unpivot export=exportCsv csv=exportCsv json=exportJson"
                   + " export.jdbc=exportJdbc export.url=exportJdbc sql_file=gold query.sql=gold columns=sensitive"
                   + " window=size time=from aggregates=aggregate chart.type=chart assert=assertion"
-                  + " functions=function function.class=function function.with=function parameters=function"
+                  + " vars=var function.sql=sqlFunction function.description=sqlFunction functions=function function.class=function function.with=function parameters=function"
                   + " missing_in_snapshot=deleteMissingInSnapshot returns=function transform=gold query.with=gold source.with=dataset");
 
   private static final Map<String, List<Class<?>>> OWNERS =
       ImmutableMap.<String, List<Class<?>>>builder()
           .put("source", List.of(Source.class))
+          .put("gold_columns", List.of(TableOptions.class, TableOptions.Checks.class))
           .put("column", List.of(ColumnRules.class, Impute.class))
           .put("silver", List.of(Contract.Builder.class, TableOptions.class))
           .put("windows", List.of(Windows.class, TableOptions.class))
@@ -340,7 +341,7 @@ class BuilderTest {
         pipeline: p
         bronze: { raw: { files: in, with: { a: 1 } }, revenue: { dataset: java.lang.String } }
         functions:
-          upper: { class: x, returns: int }
+          upper: { sql: 1, returns: int }
           money: { class: %1$s$Times, with: { factor: 1 }, parameters: { n: long }, returns: lnog }
           two: { class: %1$s$Times, parameters: { a: int, b: int }, returns: int }
         gold:

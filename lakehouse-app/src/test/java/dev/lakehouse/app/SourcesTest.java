@@ -255,7 +255,7 @@ class SourcesTest {
       Watch watch =
           new Watch(
               runner,
-              new RunRequest(false, Set.of(), Set.of("raw"), Set.of(), false),
+              RunRequest.NONE.withReread(Set.of("raw")),
               listener,
               published,
               () -> Instant.now().plusSeconds(60));

@@ -51,6 +51,11 @@ public final class Source {
     return dataset(spark -> rows);
   }
 
+  /** {@code false} leaves the source out. */
+  public Source enabled(boolean isEnabled) {
+    return set("enabled", isEnabled);
+  }
+
   public Source description(String text) {
     return set("description", text);
   }

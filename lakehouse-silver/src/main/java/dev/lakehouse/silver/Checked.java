@@ -69,7 +69,7 @@ public final class Checked {
       throw LakehouseException.failed(SilverWarnings.ofOvertakenRow("the contract", "a record"));
     }
     Dataset<Row> rows = folded == null ? rowsThatAre(Outcome.ACCEPTED) : folded.get().rows();
-    return new Imputer(rules, statistics -> {}).close(rows, rules.tableSchema());
+    return new Imputer(rules, statistics -> {}).close(rows, rules.kept(rules.tableSchema()));
   }
 
   /**
@@ -91,7 +91,7 @@ public final class Checked {
       throw LakehouseException.invalid(
           "The contract keeps no history. Call history() on its builder.");
     }
-    return requireNonNull(folded).get().history();
+    return requireNonNull(folded).get().history().drop(rules.helpers().toArray(String[]::new));
   }
 
   /** Runs a job that counts where the rows go. */

@@ -71,6 +71,11 @@ public final class ColumnRules {
     return set("sql", sql);
   }
 
+  /** {@code false} makes the column a helper: SQL sees it, and the table does not have it. */
+  public ColumnRules keep(boolean isKept) {
+    return set("keep", isKept);
+  }
+
   public ColumnRules required() {
     return set("required", true);
   }

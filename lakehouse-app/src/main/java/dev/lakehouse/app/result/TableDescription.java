@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A table's definition, and what it holds, without sensitive values or secrets.
  *
+ * @param isView whether it is only SQL, with no rows of its own
  * @param inputs the sources and tables that it reads, those of {@code references} included
  * @param sources the bronze sources of a silver table; empty for a gold one
  * @param outputs the table, and those that are built with it, such as its quarantine
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record TableDescription(
     String name,
+    boolean isView,
     List<String> inputs,
     List<String> sources,
     List<String> outputs,

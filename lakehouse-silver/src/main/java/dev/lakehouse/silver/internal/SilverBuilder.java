@@ -47,10 +47,10 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
   @Override
   public Map<String, StructType> schemas() {
     Map<String, StructType> schemas = new HashMap<>();
-    schemas.put(table.name(), table.contract().tableSchema());
+    schemas.put(table.name(), table.contract().kept(table.contract().tableSchema()));
     schemas.put(table.quarantine(), ValidatedRow.of(table.contract()).quarantine());
     if (table.contract().changes().history().isPresent()) {
-      schemas.put(table.history(), contract.events().history());
+      schemas.put(table.history(), table.contract().kept(contract.events().history()));
     }
     return schemas;
   }
@@ -158,7 +158,9 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
     SegmentChanges segments = context.segmentsOf(table.name());
     Optional<RunRecord.TableRecord> published = context.previous(table.name());
     Map<String, StagedTable> outputs = new HashMap<>(built.beside());
-    outputs.put(table.name(), built.table().showing(table.contract().tableSchema().size()));
+    outputs.put(
+        table.name(),
+        built.table().showing(table.contract().kept(table.contract().tableSchema()).size()));
     outputs.put(table.quarantine(), built.quarantine());
     List<StepResult.Drop> drops = new ArrayList<>(built.drops());
     OverwrittenSnapshots overwritten = new OverwrittenSnapshots(table, segments);
@@ -169,7 +171,8 @@ record SilverBuilder(SilverTable table, ContractPlan contract) implements TableB
         built.account(),
         null,
         batches.of(segments.came(), published.isEmpty()),
-        drops);
+        drops,
+        /* isKept= */ false);
   }
 
   private Result apply(

@@ -57,7 +57,10 @@ public record SilverKind(SilverTable table) implements TableKind {
         new ContractPlan(rules, "table " + quote(table.name()), analyzer, location);
     contract.checkReferences(parent -> Optional.ofNullable(schemas.get(parent)));
     Layouts.check(
-        table.storage().layout(), rules.tableSchema(), table.name(), location.at("layout"));
+        table.storage().layout(),
+        rules.kept(rules.tableSchema()),
+        table.name(),
+        location.at("layout"));
     return Optional.of(new SilverBuilder(table, contract));
   }
 

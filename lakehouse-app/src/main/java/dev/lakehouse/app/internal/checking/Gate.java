@@ -7,7 +7,6 @@ import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.Check;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.Expectations.Allowance;
-import dev.lakehouse.core.internal.pipeline.Expectations.Assertion;
 import dev.lakehouse.core.internal.pipeline.Expectations.Rules;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.StepResult;
@@ -21,7 +20,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -65,7 +63,7 @@ public record Gate(Instant now) {
     return GateResult.of(results);
   }
 
-  /** Checks all but the assertions. */
+  /** Checks all but the rules that {@link RowChecks} has. */
   public GateResult judge(Table table, Figures figures) {
     List<Check> checks = check(table, (rules, found) -> misses(rules, figures, found));
     // A default gate is listed only when it is missed.
@@ -107,19 +105,6 @@ public record Gate(Instant now) {
                     + remedy);
   }
 
-  /** {@code failure} runs an assertion, and tells how it fails. */
-  public GateResult judgeAssertions(Table table, Function<Assertion, Optional<String>> failure) {
-    BiConsumer<Rules, Findings> judge =
-        (rules, found) -> {
-          for (Assertion rule : rules.assertions()) {
-            String subject = "the assertion " + Words.quote(rule.name()) + " ";
-            found.add(
-                "assert: " + rule.name(), failure.apply(rule).map(how -> subject + how + "."));
-          }
-        };
-    return new GateResult(check(table, judge), List.of());
-  }
-
   private void misses(Rules rules, Figures figures, Findings found) {
     long rows = figures.rows();
     rules
@@ -133,9 +118,7 @@ public record Gate(Instant now) {
         .forEach(
             (name, most) ->
                 found.add("max_null of " + name + ": " + most, nulls(name, most, figures)));
-    if (!rules.unique().isEmpty()) {
-      found.add("unique: " + String.join(", ", rules.unique()), repeats(rules.unique(), figures));
-    }
+
     ages(rules, figures.measures().newest(), found);
   }
 
@@ -229,17 +212,6 @@ public record Gate(Instant now) {
 
   private static String originOf(StepResult.Batch batch) {
     return "They are from " + Words.some(batch.files()) + ".";
-  }
-
-  private static Optional<String> repeats(List<String> key, Figures figures) {
-    return Optional.ofNullable(figures.measures().repeats().get(key))
-        .filter(rows -> rows > 0)
-        .map(
-            rows ->
-                Words.some(key)
-                    + " should be unique, but would repeat in "
-                    + Words.count(rows, "row")
-                    + ".");
   }
 
   private void ages(Rules rules, Map<String, String> newest, Findings found) {

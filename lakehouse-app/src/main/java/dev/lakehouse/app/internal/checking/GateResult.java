@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.checking;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.core.internal.lake.RunRecord.Check;
 import dev.lakehouse.core.text.Words;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,14 +14,23 @@ import java.util.stream.Stream;
  * How tables fared against their {@code expect}.
  *
  * @param notes the warnings that are about no rule
+ * @param examples for a missed check, a sentence with its first rows. Later runs take the check
+ *     over, and may hide more, so it is kept apart
  */
-public record GateResult(List<Check> checks, List<String> notes) {
+public record GateResult(List<Check> checks, List<String> notes, Map<Check, String> examples) {
   public static final GateResult NONE = new GateResult(List.of(), List.of());
 
+  public GateResult(List<Check> checks, List<String> notes) {
+    this(checks, notes, Map.of());
+  }
+
   public static GateResult of(List<GateResult> parts) {
+    Map<Check, String> examples = new HashMap<>();
+    parts.forEach(part -> examples.putAll(part.examples));
     return new GateResult(
         parts.stream().flatMap(part -> part.checks.stream()).toList(),
-        parts.stream().flatMap(part -> part.notes.stream()).toList());
+        parts.stream().flatMap(part -> part.notes.stream()).toList(),
+        examples);
   }
 
   /** Why the run cannot publish. */
@@ -35,7 +45,13 @@ public record GateResult(List<Check> checks, List<String> notes) {
   private Stream<String> misses(boolean blocks, String verb) {
     return checks.stream()
         .filter(check -> check.blocks() == blocks && check.miss() != null)
-        .map(check -> "Table " + Words.quote(check.table()) + verb + check.miss());
+        .map(
+            check ->
+                "Table "
+                    + Words.quote(check.table())
+                    + verb
+                    + check.miss()
+                    + examples.getOrDefault(check, ""));
   }
 
   public boolean passes() {

@@ -3,7 +3,7 @@ package dev.lakehouse.app.internal.checking;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Sets;
+import com.google.common.collect.Iterables;
 import dev.lakehouse.app.internal.planning.TableKinds;
 import dev.lakehouse.core.internal.loader.ConfigLocation;
 import dev.lakehouse.core.internal.loader.PipelineFile;
@@ -14,7 +14,6 @@ import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
-import dev.lakehouse.silver.internal.values.Parsers;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -50,8 +49,8 @@ public final class PipelineCheck {
   }
 
   /**
-   * Throws every mistake, or gives each table's builder by its name. The analyzer and its session
-   * then have the pipeline's functions.
+   * Throws every mistake, or gives the builder of each table and view by its name. The analyzer and
+   * its session then have the pipeline's functions.
    *
    * @param pipeline that of {@code file}, on the lake that the caller has chosen
    * @param sources the columns of bronze sources; SQL over a source that is not here is passed over
@@ -63,15 +62,16 @@ public final class PipelineCheck {
       Map<String, StructType> sources) {
     ConfigLocation top = file.inspect();
     analyzer.declare(pipeline.project().functions());
-    Sets.intersection(pipeline.project().functions().keySet(), Parsers.all().keySet())
-        .forEach(
-            name ->
-                top.at("functions", name)
-                    .report("function " + quote(name) + " has the name of a parser. Rename it."));
+    PipelineSpec stored = pipeline.withViewsStored();
+    // A name may be given twice in a pipeline with mistakes.
+    Map<String, Table> inlined = new HashMap<>();
+    Iterables.concat(pipeline.tables(), pipeline.views())
+        .forEach(table -> inlined.put(table.name(), table));
     Map<String, StructType> schemas = new HashMap<>(sources);
     Map<String, TableBuilder> builders = new HashMap<>();
-    for (Table table : pipeline.tables()) {
-      TableKinds.of(table, pipeline)
+    for (Table table : stored.tables()) {
+      TableKinds.of(
+              table.hasContract() ? table : requireNonNull(inlined.get(table.name())), pipeline)
           .check(
               schemas,
               name -> requireNonNull(builders.get(name)).isRepeatable(),
@@ -83,7 +83,8 @@ public final class PipelineCheck {
                 schemas.putAll(builder.schemas());
               });
     }
-    for (Table table : pipeline.tables()) {
+    new FunctionCheck(pipeline.project(), schemas, analyzer).run(top);
+    for (Table table : stored.tables()) {
       new RuleCheck(table.name(), schemas, analyzer)
           .run(pipeline, table, top.at(table.layer(), table.name()));
     }
@@ -92,12 +93,13 @@ public final class PipelineCheck {
         new RuleCheck(latency.name(), schemas, analyzer)
             .analyze(
                 latency.query(),
+                pipeline.project().scope(),
                 latency.inputs(),
                 "the SQL of objective " + quote(latency.name()),
                 top.at("objectives", latency.name(), "query"));
       }
     }
-    ClearColumns.check(pipeline, schemas, analyzer, top);
+    ClearColumns.check(stored, schemas, analyzer, top);
     top.throwIfAnyMistake();
     return builders;
   }

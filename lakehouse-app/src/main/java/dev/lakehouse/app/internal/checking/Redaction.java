@@ -12,7 +12,10 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.ColumnFlow;
+import dev.lakehouse.core.internal.sql.spark.Query;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +24,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 
 /** Which values of one run may not be shown. */
@@ -46,9 +50,9 @@ public final class Redaction {
       Function<String, StructType> schemas,
       Supplier<SqlAnalyzer> analyzer,
       Optional<RunRecord> run) {
-    this.pipeline = pipeline;
-    this.schemas = schemas;
+    this.pipeline = pipeline.withViewsStored();
     this.analyzer = Suppliers.memoize(analyzer::get);
+    this.schemas = new ViewColumns(pipeline, schemas, this.analyzer);
     recorded = run.map(RunRecord::tables).orElse(Map.of());
     isStale = run.isPresent() && isStale(pipeline, run.get());
     sensitive = pipeline.sensitiveColumns();
@@ -65,6 +69,37 @@ public final class Redaction {
 
   public boolean hides(String table, String column) {
     return isStale || (hasAny && columnsOf(table).test(column));
+  }
+
+  /** Tells which columns of a query's result are hidden. */
+  Predicate<String> hiddenIn(String sql, SqlScope scope) {
+    try {
+      SqlQuery query = scope.withoutViews().parse(sql);
+      List<String> inputs =
+          Stream.concat(pipeline.sourceNames().stream(), pipeline.outputs().stream())
+              .filter(
+                  name ->
+                      query.tables().stream()
+                          .anyMatch(table -> table.name().equalsIgnoreCase(name)))
+              .toList();
+      return hasAny ? madeFromHidden(query, inputs) : column -> false;
+    } catch (SqlProblem | LakehouseException unknown) {
+      return column -> true;
+    }
+  }
+
+  private Predicate<String> madeFromHidden(Query query, List<String> inputs) throws SqlProblem {
+    Map<String, StructType> marked =
+        ColumnFlow.mark(inputs, schemas, (input, column) -> columnsOf(input).test(column));
+    Set<String> made =
+        ColumnFlow.of(query, marked, analyzer.get(), /* followsCounts= */ false).keySet();
+    return column -> made.stream().anyMatch(column::equalsIgnoreCase);
+  }
+
+  /** Whether one of these is a source in which masked values are clear. */
+  boolean areMaskedIn(List<String> inputs) {
+    return inputs.stream()
+        .anyMatch(SensitiveColumns.ofMasks(pipeline.tables(), pipeline.sources())::comeFrom);
   }
 
   public boolean hidesFills(SilverTable table, String column) {
@@ -117,13 +152,7 @@ public final class Redaction {
 
   private Predicate<String> resultOf(Table table) {
     try {
-      Map<String, StructType> inputs =
-          ColumnFlow.mark(
-              table.inputs(), schemas, (input, column) -> columnsOf(input).test(column));
-      Set<String> marked =
-          ColumnFlow.of(table.parsed(), inputs, analyzer.get(), /* followsCounts= */ false)
-              .keySet();
-      return column -> marked.stream().anyMatch(column::equalsIgnoreCase);
+      return madeFromHidden(table.parsed(), table.inputs());
     } catch (SqlProblem | LakehouseException unknown) {
       // A transform, or a function of a session, can be followed only in the run that builds it.
       Optional<List<String>> known =

@@ -14,9 +14,11 @@ import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
-import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.text.Suggestions;
+import dev.lakehouse.silver.internal.contract.ColumnLimits;
+import dev.lakehouse.silver.internal.contract.References;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -42,8 +44,40 @@ record RuleCheck(String table, Map<String, StructType> schemas, SqlAnalyzer anal
               pipeline.project().sensitivity().row(table).keySet())
           .forEach(column -> find(column, "columns", location));
     }
+    if (schemas.containsKey(table)) {
+      checkColumns(definition.expectations(), location);
+    }
     check(definition.expectations().blocking(), location.at("expect"));
     check(definition.expectations().warning(), location.at("expect", "warn"));
+  }
+
+  private void checkColumns(Expectations expect, ConfigLocation location) {
+    StructType schema = requireNonNull(schemas.get(table));
+    Layouts.checkKey(expect.key(), "key", schema, table, location);
+    expect
+        .columns()
+        .forEach(
+            (name, limits) ->
+                find(name, "columns", location)
+                    .ifPresent(
+                        type -> {
+                          new ColumnLimits(DataTypes.createStructField(name, type, true), limits)
+                              .lint(
+                                  "column " + quote(name) + " of table " + quote(table),
+                                  location.at("columns", name));
+                          limits
+                              .references()
+                              .filter(parent -> schemas.containsKey(parent.table()))
+                              .ifPresent(
+                                  parent ->
+                                      References.check(
+                                          name,
+                                          type,
+                                          parent,
+                                          requireNonNull(schemas.get(parent.table())),
+                                          "table " + quote(table),
+                                          location));
+                        }));
   }
 
   private void check(ChartRule chart, ConfigLocation location) {
@@ -81,7 +115,8 @@ record RuleCheck(String table, Map<String, StructType> schemas, SqlAnalyzer anal
     }
     for (Assertion rule : rules.assertions()) {
       String subject = "assertion " + quote(rule.name()) + " of table " + quote(table);
-      analyze(rule.query(), rule.inputs(), subject, location.at("assert", rule.name()));
+      analyze(
+          rule.query(), rule.scope(), rule.inputs(), subject, location.at("assert", rule.name()));
     }
   }
 
@@ -103,10 +138,11 @@ record RuleCheck(String table, Map<String, StructType> schemas, SqlAnalyzer anal
   }
 
   /** Reports the mistakes in a query, unless the columns of one of its inputs are unknown. */
-  void analyze(String query, List<String> inputs, String subject, ConfigLocation location) {
+  void analyze(
+      String query, SqlScope scope, List<String> inputs, String subject, ConfigLocation location) {
     try {
       if (schemas.keySet().containsAll(inputs)) {
-        analyzer.schemaOf(SqlQuery.parse(query), Maps.filterKeys(schemas, inputs::contains));
+        analyzer.schemaOf(scope.parse(query), Maps.filterKeys(schemas, inputs::contains));
       }
     } catch (SqlProblem problem) {
       location.report(problem.line(), subject + " is wrong: " + problem.getMessage());

@@ -4,7 +4,9 @@ import com.google.common.collect.Lists;
 import dev.lakehouse.app.Lakehouse;
 import dev.lakehouse.app.LoadOptions;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -30,6 +32,12 @@ abstract class PipelineCommand extends Subcommand {
       description = "Works on a lake and exports of this name's own, beside the usual lake.")
   private @Nullable String environment;
 
+  @Option(
+      names = "--var",
+      paramLabel = "NAME=VALUE",
+      description = "Gives one of the pipeline's vars this value. Repeatable.")
+  private Map<String, String> vars = new LinkedHashMap<>();
+
   /** The pipeline on the lake that these arguments name. */
   final Lakehouse lakehouse() {
     return Lakehouse.load(path, options().reuseChecks());
@@ -37,6 +45,9 @@ abstract class PipelineCommand extends Subcommand {
 
   LoadOptions options() {
     LoadOptions options = loadOptions();
+    for (Map.Entry<String, String> each : vars.entrySet()) {
+      options = options.var(each.getKey(), each.getValue());
+    }
     options = lake == null ? options : options.lake(lake);
     return environment == null ? options : options.env(environment);
   }
@@ -55,6 +66,7 @@ abstract class PipelineCommand extends Subcommand {
     if (environment != null) {
       Collections.addAll(arguments, "--env", environment);
     }
+    vars.forEach((name, value) -> Collections.addAll(arguments, "--var", name + "=" + value));
     return context().commandLine(arguments);
   }
 }

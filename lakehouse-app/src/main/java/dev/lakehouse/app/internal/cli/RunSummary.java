@@ -78,6 +78,11 @@ record RunSummary(RunResult outcome, PipelineCommand command) {
                       .formatted(run + stopped, seconds);
         });
     printCounts();
+    if (!outcome.kept().isEmpty()) {
+      command.out().println();
+      command.println(
+          "Kept, since what they read is the same: " + String.join(", ", outcome.kept()));
+    }
     for (Map.Entry<String, RowAccount> table : outcome.accounts().entrySet()) {
       printChanges(table.getKey(), table.getValue());
       printRejects(table.getKey(), table.getValue());
@@ -96,6 +101,13 @@ record RunSummary(RunResult outcome, PipelineCommand command) {
     PrintWriter err = command.err();
     err.println();
     outcome.problems().forEach(err::println);
+    for (String name : outcome.failures()) {
+      // A run that has published other tables leaves its problems to the next number.
+      long blocked = outcome.run().orElseThrow() + (outcome.batch().isPresent() ? 1 : 0);
+      err.println(
+          "See the rows that fail: "
+              + command.suggest("show", name, "--run", Long.toString(blocked)));
+    }
     if (!outcome.heldBack().isEmpty()) {
       err.println("Held back: " + String.join(", ", outcome.heldBack().keySet()) + ".");
       if (outcome.batch().isPresent()) {
@@ -109,8 +121,11 @@ record RunSummary(RunResult outcome, PipelineCommand command) {
       err.println("The lake was not changed.");
       return;
     }
+
     err.println(
-        "Correct the file under its own name, or change the contract or \"expect\", and run again.");
+        !outcome.failures().isEmpty()
+            ? "Correct the input, the SQL or the rule, and run again."
+            : "Correct the file under its own name, or change the contract or \"expect\", and run again.");
     List<String> landed = outcome.landed();
     String file = landed.size() == 1 ? landed.get(0) : "FILE";
     String run = landed.isEmpty() ? "N" : Long.toString(outcome.run().getAsLong());

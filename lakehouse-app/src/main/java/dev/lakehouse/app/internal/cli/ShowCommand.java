@@ -16,8 +16,9 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "show",
-    description = "Prints rows of a table, a quarantine or a bronze source. Starts no Spark.")
-final class ShowCommand extends PipelineCommand implements Callable<Integer> {
+    description =
+        "Prints rows of a table, a quarantine or a bronze source. Only a view starts Spark.")
+final class ShowCommand extends SparkCommand implements Callable<Integer> {
   @Parameters(
       index = "1",
       paramLabel = "TABLE",

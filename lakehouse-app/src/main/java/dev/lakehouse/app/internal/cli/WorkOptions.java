@@ -18,6 +18,12 @@ final class WorkOptions {
       description = "Publishes every table that depends on no blocked or failed table or source.")
   private boolean keepsGoing;
 
+  @Option(
+      names = "--from-production",
+      description =
+          "With --env: starts from production's last published run, without input, and builds only what differs.")
+  private boolean isFromProduction;
+
   @Option(names = "--full-refresh", description = "Rebuilds every table from bronze.")
   private boolean fullRefresh;
 
@@ -43,6 +49,7 @@ final class WorkOptions {
   RunOptions options() {
     RunOptions options = RunOptions.defaults().select(selected).refresh(refreshed).reread(reread);
     options = keepsGoing ? options.keepGoing() : options;
+    options = isFromProduction ? options.fromProduction() : options;
     options = fullRefresh ? options.fullRefresh() : options;
     return adopts ? options.adopt() : options;
   }

@@ -4,11 +4,12 @@ import static com.google.common.collect.ImmutableMap.toImmutableMap;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Suppliers;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.app.internal.checking.PipelineCheck;
 import dev.lakehouse.app.internal.checking.Redaction;
-import dev.lakehouse.app.internal.reading.LakeView;
+import dev.lakehouse.app.internal.checking.ViewColumns;
 import dev.lakehouse.app.internal.running.Invocation;
 import dev.lakehouse.app.internal.running.PlanReport;
 import dev.lakehouse.app.result.LakeDescription;
@@ -36,8 +37,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.spark.sql.types.StructType;
 
 /** Describes a lake from its pipeline, run log and ledgers. */
 public final class DescribedLake {
@@ -73,7 +76,8 @@ public final class DescribedLake {
         newestFirst().anyMatch(run -> Redaction.isStale(pipeline, run.lake().record())),
         PlanReport.staleTables(call),
         Maps.toMap(pipeline.sourceNames(), this::filesOf),
-        pipeline.tables().stream().collect(toImmutableMap(Table::name, this::describe)));
+        pipeline.withViewsStored().tables().stream()
+            .collect(toImmutableMap(Table::name, this::describe)));
   }
 
   private TableDescription describe(Table table) {
@@ -87,6 +91,7 @@ public final class DescribedLake {
         .forEach((column, from) -> lineage.add(new Origin(column, from, descriptions.of(column))));
     return new TableDescription(
         name,
+        pipeline.view(name).isPresent(),
         table.inputs(),
         silver.<List<String>>map(SilverTable::sources).orElse(List.of()),
         table.outputs().stream().filter(output -> !Table.isInternal(output)).toList(),
@@ -130,7 +135,10 @@ public final class DescribedLake {
     String problem =
         "Table " + Words.quote(table) + " has not been published. Run the pipeline first.";
     return published
-        .filter(run -> run.summary().tables().containsKey(table))
+        .filter(
+            run ->
+                run.summary().tables().containsKey(table)
+                    || run.summary().sources().containsKey(table))
         .orElseThrow(() -> LakehouseException.failed(problem));
   }
 
@@ -150,7 +158,7 @@ public final class DescribedLake {
   private Map<String, List<String>> fieldsOf(SilverTable silver) {
     String source = silver.sources().size() == 1 ? silver.sources().get(0) + "." : "";
     Map<String, List<String>> origins = new LinkedHashMap<>();
-    for (ColumnRule column : silver.contract().columns()) {
+    for (ColumnRule column : Iterables.filter(silver.contract().columns(), ColumnRule::isKept)) {
       Stream<String> fields =
           column.reading().stream().flatMap(it -> it.from().stream()).map(source::concat);
       Stream<String> sql =
@@ -167,13 +175,14 @@ public final class DescribedLake {
   private Map<String, List<String>> originsInQuery(Table table) {
     Map<String, List<String>> origins = new LinkedHashMap<>();
     try {
-      LakeView view = publisherOf(table.name()).lake();
-      Stream.of(view.schema(table.name()).fieldNames())
+      Function<String, StructType> schemas =
+          new ViewColumns(pipeline, name -> publisherOf(name).lake().schema(name), analyzer);
+      Stream.of(schemas.apply(table.name()).fieldNames())
           .forEach(column -> origins.put(column, List.of()));
       SetMultimap<String, String> flow =
           ColumnFlow.of(
               table.parsed(),
-              ColumnFlow.mark(table.inputs(), view::schema, (input, column) -> true),
+              ColumnFlow.mark(table.inputs(), schemas, (input, column) -> true),
               analyzer.get(),
               /* followsCounts= */ true);
       origins.replaceAll((column, none) -> flow.get(column).stream().map(Secrets::hide).toList());

@@ -38,7 +38,7 @@ public record Erasure(Invocation call) {
       for (PipelineSpec each : pipelines()) {
         Scratch scratch = Scratch.of(lakeOf(each), call.onCluster());
         held.register(scratch::close);
-        lakes.add(prepared(each, scratch.make(each), request, held));
+        lakes.add(prepared(each, scratch.make(each), request, held, lakes));
       }
       return receipt(request, lakes);
     } catch (IOException e) {
@@ -57,7 +57,7 @@ public record Erasure(Invocation call) {
         Workspace workspace = Workspace.openToErase(lakeOf(each));
         held.register(workspace::close);
         finishAnother(each, workspace, request);
-        lakes.add(prepared(each, workspace.lake(), request, held));
+        lakes.add(prepared(each, workspace.lake(), request, held, lakes));
       }
       EraseResult planned = receipt(request, lakes);
       if (!agrees.test(planned)) {
@@ -101,9 +101,10 @@ public record Erasure(Invocation call) {
     }
     List<EraseResult.OfLake> done = new ArrayList<>();
     try {
-      for (ReceiptDraft lake : lakes) {
-        EraseResult.OfLake its = planned.lakes().get(done.size());
-        done.add(lake.erasure().apply().map(run -> publishedAs(its, run)).orElse(its));
+      // An environment may point to files that production is about to delete.
+      for (int i = lakes.size() - 1; i >= 0; i--) {
+        EraseResult.OfLake its = planned.lakes().get(i);
+        done.add(0, lakes.get(i).erasure().apply().map(run -> publishedAs(its, run)).orElse(its));
       }
     } catch (LakehouseException e) {
       throw LakehouseException.failed(
@@ -144,12 +145,18 @@ public record Erasure(Invocation call) {
     }
   }
 
-  private ReceiptDraft prepared(PipelineSpec its, Lake lake, Request request, Closer held)
+  private ReceiptDraft prepared(
+      PipelineSpec its, Lake lake, Request request, Closer held, List<ReceiptDraft> earlier)
       throws IOException {
     Engine engine = call.in(its).engine();
     held.register(engine::close);
     ErasureGoal goal = ErasureGoal.erasing(request.values(), request.mentions());
-    return new ReceiptDraft(its, lake, request.mentions(), LakeErasure.prepare(engine, lake, goal));
+    return new ReceiptDraft(
+        its,
+        lake,
+        request.mentions(),
+        LakeErasure.prepare(
+            engine, lake, goal, earlier.stream().findFirst().map(ReceiptDraft::erasure)));
   }
 
   private static Lake lakeOf(PipelineSpec its) {

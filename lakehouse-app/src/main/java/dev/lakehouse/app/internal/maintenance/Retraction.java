@@ -22,6 +22,7 @@ import dev.lakehouse.bronze.internal.ledger.LedgerEntry.State;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Production;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -137,6 +138,9 @@ public record Retraction(Invocation call, Kind kind, OptionalLong run) {
     try (Engine engine = engineThatWarns(warnings)) {
       LakeErasure planned = LakeErasure.prepare(engine, lake, goal);
       planned.startSpark();
+      // An environment from production builds its tables from the copies that are about to go.
+      Set<String> environments =
+          purgeEnvironments(sourceOfFile, ledgers, warnings, /* borrow= */ true);
       planned.begin();
       Set<String> sharing = new HashSet<>();
       for (String source : goal.sources()) {
@@ -147,16 +151,7 @@ public record Retraction(Invocation call, Kind kind, OptionalLong run) {
       LakeErasure rest = LakeErasure.prepare(engine, lake, goal);
       List<String> deleted = rest.deleted();
       OptionalLong published = rest.complete().stream().mapToLong(RunRecord::run).findFirst();
-      Set<String> environments = new TreeSet<>();
-      for (PipelineSpec environment : Environments.of(call.pipeline())) {
-        sourceOfFile.forEach(
-            (file, source) -> {
-              if (purgeIn(
-                  environment, source, file, requireNonNull(ledgers.get(source)), warnings)) {
-                environments.add(environment.environment().orElseThrow());
-              }
-            });
-      }
+      environments.addAll(purgeEnvironments(sourceOfFile, ledgers, warnings, /* borrow= */ false));
       return new RetractResult(
           sourceOfFile,
           sharing,
@@ -166,6 +161,31 @@ public record Retraction(Invocation call, Kind kind, OptionalLong run) {
           environments,
           List.copyOf(warnings));
     }
+  }
+
+  /**
+   * Returns the environments that had one of the files, among those that {@code borrow} from
+   * production or the others.
+   */
+  private Set<String> purgeEnvironments(
+      Map<String, String> sourceOfFile,
+      Map<String, Ledger> ledgers,
+      Set<String> warnings,
+      boolean borrow)
+      throws IOException {
+    Set<String> names = new TreeSet<>();
+    for (PipelineSpec environment : Environments.of(call.pipeline())) {
+      if (Production.of(Lake.at(environment.lake())).isPresent() == borrow) {
+        sourceOfFile.forEach(
+            (file, source) -> {
+              if (purgeIn(
+                  environment, source, file, requireNonNull(ledgers.get(source)), warnings)) {
+                names.add(environment.environment().orElseThrow());
+              }
+            });
+      }
+    }
+    return names;
   }
 
   private Engine engineThatWarns(Set<String> warnings) {
@@ -216,7 +236,9 @@ public record Retraction(Invocation call, Kind kind, OptionalLong run) {
       } catch (LakehouseException e) {
         throw LakehouseException.failed(
             Words.quote(file)
-                + " is purged, but not yet in environment "
+                + (Production.of(lake).isPresent()
+                    ? " is not purged yet, because of environment "
+                    : " is purged, but not yet in environment ")
                 + name
                 + ": "
                 + e.getMessage()

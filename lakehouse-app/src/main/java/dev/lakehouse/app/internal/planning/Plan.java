@@ -164,6 +164,17 @@ public record Plan(
             step -> step.table().outputs().contains(output) && !step.step().action().keepsRows());
   }
 
+  /** See {@link dev.lakehouse.core.internal.step.StepContext#followsAnEdit}. */
+  public boolean followsAnEdit(String table) {
+    List<String> edited =
+        steps.stream()
+            .filter(each -> !each.step().followsInput() && !each.step().action().keepsRows())
+            .map(each -> each.table().name())
+            .toList();
+    return pipeline.downstreamOf(edited).contains(table)
+        || published().filter(run -> run.leftBehind().contains(table)).isPresent();
+  }
+
   public boolean buildsAnew(Table table) {
     return stepOf(table).filter(entry -> entry.step().action() == Step.Action.BUILD).isPresent();
   }

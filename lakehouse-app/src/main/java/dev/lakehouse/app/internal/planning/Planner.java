@@ -10,7 +10,7 @@ import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
-import dev.lakehouse.core.internal.sql.spark.JavaFunction;
+import dev.lakehouse.core.internal.sql.spark.DeclaredFunction;
 import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.step.SegmentChanges;
 import dev.lakehouse.core.internal.step.Step;
@@ -158,11 +158,11 @@ public final class Planner {
   }
 
   private static Optional<String> changedCode(Externals externals, PipelineSpec pipeline) {
-    Map<String, JavaFunction> declared = pipeline.project().functions();
+    Map<String, DeclaredFunction> declared = pipeline.project().functions();
     return externals.changedCode(
         name ->
             Optional.ofNullable(declared.get(name))
-                .map(JavaFunction::hash)
+                .map(DeclaredFunction::hash)
                 .orElseGet(() -> Parsers.hashOf(name)));
   }
 

@@ -30,7 +30,7 @@ public final class LakeQuery {
   public LakeQuery(LakeView lake, String sql) {
     this.lake = lake;
     try {
-      query = SqlQuery.parse(sql);
+      query = lake.scope().parse(sql);
     } catch (SqlProblem problem) {
       throw wrong(problem);
     }

@@ -3,6 +3,8 @@ package dev.lakehouse.app.internal.reading;
 import static dev.lakehouse.core.text.Words.quote;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import dev.lakehouse.app.internal.checking.Ownership;
 import dev.lakehouse.app.internal.checking.Redaction;
@@ -20,9 +22,12 @@ import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.rows.Search;
+import dev.lakehouse.core.internal.rows.SparkRows;
 import dev.lakehouse.core.internal.rows.ValueKind;
-import dev.lakehouse.core.internal.sql.spark.JavaFunction;
+import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.DeclaredFunction;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import dev.lakehouse.core.internal.table.committing.TableStore;
 import dev.lakehouse.core.internal.table.committing.spark.CatalogTables;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -32,6 +37,7 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -163,7 +169,38 @@ public record LakeView(Optional<PipelineSpec> pipeline, Lake lake, RunRecord rec
     return table.storage();
   }
 
+  /** Whether it is a view of the pipeline, which this run has not stored. */
+  public boolean isView(String name) {
+    return scope().hasView(name);
+  }
+
+  /** A view, whose rows Spark computes from this run's tables. */
+  public Searchable computed(SparkSession spark, String name) {
+    Dataset<Row> rows = read(spark, name);
+    return new Searchable(
+        name,
+        Search.all(TableRows.kinds(rows.schema())),
+        search -> search.over(new SparkRows(rows)));
+  }
+
+  /**
+   * The views and functions that a query can use. A table of this run goes before a view of its
+   * name.
+   */
+  SqlScope scope() {
+    return pipeline
+        .map(
+            own ->
+                own.project()
+                    .scope()
+                    .withViews(view -> names().stream().noneMatch(view::equalsIgnoreCase)))
+        .orElse(SqlScope.NONE);
+  }
+
   public Dataset<Row> read(SparkSession spark, String name) {
+    if (isView(name)) {
+      return new LakeQuery(this, "table " + SqlTypes.identifier(name)).in(LakeQuery.session(spark));
+    }
     return source(name)
         .map(scan -> scan.read(spark))
         .orElseGet(() -> SparkTable.read(spark, files(name)));
@@ -180,9 +217,9 @@ public record LakeView(Optional<PipelineSpec> pipeline, Lake lake, RunRecord rec
   }
 
   /** The functions that the pipeline declares. */
-  Map<String, JavaFunction> functions() {
+  Map<String, DeclaredFunction> functions() {
     return pipeline
-        .<Map<String, JavaFunction>>map(own -> own.project().functions())
+        .<Map<String, DeclaredFunction>>map(own -> own.project().functions())
         .orElse(Map.of());
   }
 
@@ -222,12 +259,39 @@ public record LakeView(Optional<PipelineSpec> pipeline, Lake lake, RunRecord rec
   }
 
   private LakehouseException absent(String name) {
+    if (isView(name)) {
+      return LakehouseException.invalid(
+          quote(name)
+              + " is a view, which has no files. Read it with show or query, and by its bare name.");
+    }
+    if (pipeline
+        .filter(own -> own.project().disabled().contains(name.toLowerCase(Locale.ROOT)))
+        .isPresent()) {
+      return LakehouseException.invalid(quote(name) + " is left out by enabled: false.");
+    }
+    Optional<RunRecord> blocked =
+        lake.runs()
+            .lastAttempt()
+            .filter(last -> last.status() != Status.PUBLISHED && last.run() != run());
+    if (name.contains(PipelineSpec.FAILURES)
+        && blocked.filter(last -> last.tables().containsKey(name)).isPresent()) {
+      return LakehouseException.failed(
+          "Only a blocked run has "
+              + quote(name)
+              + ". Read it with --run "
+              + blocked.get().run()
+              + ".");
+    }
     if (Table.isInternal(name)
         || pipeline.stream()
             .flatMap(own -> Stream.concat(own.sourceNames().stream(), own.outputs().stream()))
             .noneMatch(name::equalsIgnoreCase)) {
       return LakehouseException.invalid(
-          "There is no table " + quote(name) + ". " + Suggestions.among(name, names()));
+          "There is no table "
+              + quote(name)
+              + ". "
+              + Suggestions.among(
+                  name, ImmutableList.copyOf(Iterables.concat(names(), scope().views().keySet()))));
     }
     String unpublished = "Table " + quote(name) + " has not been published: run " + run();
     if (record.status() == Status.PUBLISHED) {
@@ -254,7 +318,8 @@ public record LakeView(Optional<PipelineSpec> pipeline, Lake lake, RunRecord rec
     if (files == null) {
       return Optional.empty();
     }
-    Optional<SourceScan> scan = Ledger.of(lake, source).filesIn(files).map(SourceScan::view);
+    Optional<SourceScan> scan =
+        Ledger.of(lake, source).requireBorrowedCopies().filesIn(files).map(SourceScan::view);
     if (scan.isEmpty()) {
       throw pipeline.flatMap(own -> own.source(source)).isPresent()
           ? Ledger.of(lake, source).behind(run()).stop()

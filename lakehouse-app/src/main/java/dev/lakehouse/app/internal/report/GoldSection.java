@@ -26,6 +26,21 @@ record GoldSection(
   private static final int MOST_ROWS = 10;
   private static final int MOST_COLUMNS = 30;
 
+  static GoldSection ofView(TableDescription view) {
+    String summary =
+        "A view"
+            + (view.inputs().isEmpty() ? "" : " of " + String.join(", ", view.inputs()))
+            + ". The command show computes its rows.";
+    return new GoldSection(
+        view.name(),
+        Definition.of(view),
+        summary,
+        List.of(),
+        null,
+        PageTable.of(List.of(), List.of()),
+        "");
+  }
+
   static GoldSection of(TableDescription table, RecordedRun run) {
     RecordedRun.TableState state = run.table(table.name()).orElseThrow();
     WindowAccount window = state.window();

@@ -1,8 +1,10 @@
 package dev.lakehouse.app.internal.report;
 
+import com.google.common.base.Splitter;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.MultimapBuilder;
+import com.google.common.collect.Streams;
 import dev.lakehouse.app.result.LakeDescription;
 import dev.lakehouse.app.result.LakeDescription.LandedFile;
 import dev.lakehouse.app.result.RecordedRun;
@@ -72,7 +74,18 @@ record Lineage(List<Stage> stages) {
     for (int depth : byDepth.keySet()) {
       stages.add(new Stage(depth == 0 ? "Silver" : "Gold", byDepth.get(depth)));
     }
-    return new Lineage(stages.stream().filter(stage -> !stage.boxes().isEmpty()).toList());
+    stages.removeIf(stage -> stage.boxes().isEmpty());
+    List<List<Box>> ordered =
+        BoxOrder.of(
+            Lists.transform(stages, Stage::boxes),
+            Box::id,
+            box -> Splitter.on(' ').omitEmptyStrings().splitToList(box.inputIds()));
+    return new Lineage(
+        Streams.zip(
+                stages.stream(),
+                ordered.stream(),
+                (stage, boxes) -> new Stage(stage.title(), boxes))
+            .toList());
   }
 
   /** The newest files by name, and the others as one box. */
@@ -126,12 +139,18 @@ record Lineage(List<Stage> stages) {
     }
     List<String> read = table.isSilver() ? table.sources() : table.inputs();
     List<String> inputs = read.stream().map(it -> writers.getOrDefault(it, it)).distinct().toList();
-    boolean hasSection = live.isPresent() || table.lastChecked().isPresent();
+    boolean hasSection =
+        live.isPresent()
+            || table.lastChecked().isPresent()
+            || (table.isView() && lake.published().isPresent());
     return new Box(
         table.name(),
         table.name(),
         hasSection ? "#table-" + table.name() : "",
-        built.or(() -> live).map(found -> Words.count(found.rows(), "row")).orElse("not built"),
+        built
+            .or(() -> live)
+            .map(found -> Words.count(found.rows(), "row"))
+            .orElse(table.isView() ? "view" : "not built"),
         detail,
         String.join(" ", inputs),
         String.join(", ", table.inputs()),

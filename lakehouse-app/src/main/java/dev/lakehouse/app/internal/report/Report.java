@@ -52,7 +52,9 @@ public record Report(
     for (TableDescription table : lake.tables().values()) {
       Optional<RecordedRun> published =
           lake.published().filter(run -> run.table(table.name()).isPresent());
-      if (table.isSilver()) {
+      if (table.isView()) {
+        lake.published().ifPresent(run -> gold.add(GoldSection.ofView(table)));
+      } else if (table.isSilver()) {
         table.lastChecked().ifPresent(last -> silver.add(SilverSection.of(table, last, published)));
       } else {
         published.ifPresent(run -> gold.add(GoldSection.of(table, run)));

@@ -3,6 +3,7 @@ package dev.lakehouse.app.internal.running;
 import static com.google.common.base.Predicates.in;
 import static com.google.common.base.Predicates.not;
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.Iterables;
@@ -10,12 +11,14 @@ import com.google.common.collect.Maps;
 import com.google.common.collect.SetMultimap;
 import dev.lakehouse.app.internal.checking.ExportedFiles;
 import dev.lakehouse.bronze.internal.erase.ValueSearch;
+import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.table.committing.TableCheck;
 import dev.lakehouse.core.internal.text.Mentions;
 import java.io.IOException;
 import java.io.Reader;
@@ -52,6 +55,7 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
     Map<String, String> today = new HashMap<>();
     Set<String> edited = new HashSet<>();
     Set<String> suspects = new HashSet<>();
+    Set<String> failures = new HashSet<>();
     Set<String> independent = fingerprintsIndependentOf(sources, runs);
     for (RunRecord run : runs) {
       for (TableRecord table : run.tables().values()) {
@@ -60,6 +64,9 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
           String definition = table.basis().definition();
           boolean isEarlier =
               !today.computeIfAbsent(location, any -> definition).equals(definition);
+          if (table.basis().equals(RunRecord.Basis.NONE)) {
+            failures.add(location);
+          }
           if (isEarlier) {
             edited.add(location);
           }
@@ -78,7 +85,10 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
     for (String location : today.keySet()) {
       String name = nameOf(location);
       if (!present.contains(location)) {
-        if (values.isEmpty() ? suspects.contains(location) : holds(location, values)) {
+        // Rows that have failed a check may be a subject's without naming it.
+        if (failures.contains(location)
+            ? !sources.isEmpty() || holds(location, values)
+            : values.isEmpty() ? suspects.contains(location) : holds(location, values)) {
           found.add(location);
         }
       } else if (!reached.contains(name)
@@ -113,6 +123,23 @@ record AffectedTables(PipelineSpec pipeline, Lake lake) {
     return Maps.filterValues(
             contents, seen -> sources.stream().allMatch(source -> seen.get(source).size() > 1))
         .keySet();
+  }
+
+  /**
+   * Returns the published tables that point to files which production no longer has, and their
+   * readers.
+   */
+  Set<String> freedByProduction() throws IOException {
+    List<String> names = new ArrayList<>();
+    Map<String, TableRecord> published =
+        lake.runs().last(RunRecord.Status.PUBLISHED).map(RunRecord::tables).orElse(Map.of());
+    for (String name : Iterables.filter(pipeline.outputs(), published::containsKey)) {
+      if (new TableCheck(lake)
+          .files(requireNonNull(published.get(name))).stream().anyMatch(Damage::isBorrowed)) {
+        names.add(pipeline.writerOf(name).orElseThrow().name());
+      }
+    }
+    return locationsOf(pipeline.downstreamOf(names));
   }
 
   /** Returns the tables that have left the pipeline, and whose folders are still there. */

@@ -26,6 +26,11 @@ public record Candidate(
         name, location(), staged, version -> recordIn(transaction.run()).withVersion(version));
   }
 
+  /** Whether its step was to change its rows, and has found no reason to. */
+  boolean isKept() {
+    return record.builtInRun() != NO_RUN && !step.step().action().keepsRows();
+  }
+
   String location() {
     return step.table().layer() + "/" + name;
   }

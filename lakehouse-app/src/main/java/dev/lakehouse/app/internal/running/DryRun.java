@@ -14,7 +14,6 @@ import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.lake.Workspace;
-import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
@@ -114,9 +113,7 @@ public final class DryRun implements AutoCloseable {
     // To check all takes every table that could block the run.
     Set<String> wanted = new HashSet<>(outputs);
     for (Table table : pipeline.tables()) {
-      if (checksAll
-          && (table.hasContract()
-              || !table.expectations().blocking().equals(Expectations.Rules.NONE))) {
+      if (checksAll && (table.hasContract() || table.expectations().canBlock())) {
         wanted.add(table.name());
       }
     }

@@ -118,6 +118,7 @@ public final class Engine implements AutoCloseable {
       queried.addAll(
           table.hasContract() ? table.expectations().assertionInputs() : table.dependencies());
     }
+    pipeline.views().forEach(view -> queried.addAll(view.inputs()));
     queried.removeIf(name -> !plan.isSource(name));
     // An earlier release may have published a query that leaks, so no step is needed to look.
     boolean mayLeak = pipeline.queriesMaskedSource() && !call.file().isChecked();

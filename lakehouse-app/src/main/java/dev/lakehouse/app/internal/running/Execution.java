@@ -2,17 +2,24 @@ package dev.lakehouse.app.internal.running;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lakehouse.app.internal.checking.FailedRows;
 import dev.lakehouse.app.internal.checking.Gate;
 import dev.lakehouse.app.internal.checking.GateResult;
-import dev.lakehouse.app.internal.checking.Measures;
 import dev.lakehouse.app.internal.checking.Redaction;
+import dev.lakehouse.app.internal.checking.RowChecks;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.RowAccount;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
+import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
+import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
+import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.text.Words;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -23,6 +30,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +60,7 @@ public final class Execution {
     final List<String> doubts = new CopyOnWriteArrayList<>();
     List<Candidate> candidates = List.of();
     GateResult verdict = GateResult.NONE;
+    @Nullable RowChecks checks;
     @Nullable RuntimeException failure;
 
     Attempt(Plan.Entry step) {
@@ -152,11 +162,15 @@ public final class Execution {
                 .withDoubts(attempt.doubts::add)
                 .stage(attempt.step);
       }
+      attempt.verdict =
+          GateResult.of(
+              List.of(
+                  gate.judge(table, attempt.candidates.get(0).figures()),
+                  checksOf(attempt).ofOwnRows()));
     } catch (RuntimeException e) {
       fail(attempt, e, readsBlocked);
       return;
     }
-    attempt.verdict = gate.judge(table, attempt.candidates.get(0).figures());
     if (!attempt.verdict.passes()) {
       blocked.addAll(table.outputs());
     }
@@ -186,6 +200,35 @@ public final class Execution {
               + " is left out. It reads a blocked table, and then: "
               + failure.getMessage());
     }
+  }
+
+  private RowChecks checksOf(Attempt attempt) {
+    if (attempt.checks == null) {
+      attempt.checks =
+          new RowChecks(attempt.step.table(), engine.spark(), stager::read, stager::redaction);
+    }
+    return attempt.checks;
+  }
+
+  /**
+   * Stages the rows that have failed a blocking rule, for each table that has such. Call it before
+   * any file is committed.
+   */
+  Map<Table, StagedTable> failures() throws IOException {
+    Map<Table, StagedTable> failures = new LinkedHashMap<>();
+    for (Attempt attempt : attempts.values()) {
+      if (attempt.checks != null && !attempt.checks.failed().isEmpty()) {
+        String name = plan.pipeline().failuresOf(attempt.step.table());
+        Dataset<Row> rows = FailedRows.union(attempt.checks.failed());
+        Path folder = stager.staging().resolve(name);
+        TableSink sink =
+            new TableSink(
+                engine.spark(), rows.schema(), Storage.plain(TableFormat.PARQUET), folder);
+        FailedRows.unlessAValueFails(() -> sink.stage(rows, name))
+            .ifPresent(staged -> failures.put(attempt.step.table(), staged));
+      }
+    }
+    return failures;
   }
 
   private boolean sparesReaders() {
@@ -254,9 +297,7 @@ public final class Execution {
       try {
         if (table.expectations().assertionInputs().stream()
             .allMatch(input -> isBuilt(input) && !(sparesReaders() && blocked.contains(input)))) {
-          results.add(
-              gate.judgeAssertions(
-                  table, assertion -> Measures.failureOf(engine.spark(), assertion, stager::read)));
+          results.add(checksOf(attemptOf(table)).ofAssertions());
         }
       } catch (LakehouseException e) {
         holds.fail(table.name(), e);

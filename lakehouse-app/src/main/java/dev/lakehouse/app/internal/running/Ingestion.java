@@ -40,6 +40,7 @@ import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -89,15 +90,21 @@ public final class Ingestion {
     PipelineSpec pipeline = engine.pipeline();
     Set<Path> ownFiles = ownFiles(pipeline);
     Suppression suppression = Identifiers.suppression(pipeline, lake);
-    Optional<Predicate<BronzeFile>> redetects =
-        lake.runs().last(RunRecord.Status.PUBLISHED).flatMap(Revisions::misjudgedFiles);
+    Optional<RunRecord> published = lake.runs().last(RunRecord.Status.PUBLISHED);
+    Collection<String> borrowed =
+        request.isFromProduction()
+            ? ProductionStart.sourcesOf(lake, published.orElseThrow())
+            : List.of();
+    Optional<Predicate<BronzeFile>> redetects = published.flatMap(Revisions::misjudgedFiles);
     boolean rebuilds = request.isFull() || !request.tables().isEmpty();
     Function<SourceSpec, Landing> open =
         source -> {
           boolean rereads = request.reread().contains(source.name());
           Landing.Intent intent =
               new Landing.Intent(pipeline.adopts(), rereads, rebuilds, redetects);
-          return Landing.of(source, lake, ownFiles, intent, suppression);
+          return borrowed.contains(source.name())
+              ? Landing.asOf(published.orElseThrow(), source, lake, intent)
+              : Landing.of(source, lake, ownFiles, intent, suppression);
         };
     return new Ingestion(engine, lake, request, open);
   }

@@ -40,6 +40,13 @@ public record Invocation(
   }
 
   public DryRun dryRun(RunRequest request) {
-    return new DryRun(this, Scratch.of(Lake.at(pipeline.lake()), onCluster), request, any -> true);
+    // An environment stages in a place of its own, even while it reads production.
+    Lake own =
+        Lake.at(pipeline.environment().isPresent() ? pipeline.declaredLake() : pipeline.lake());
+    return new DryRun(
+        this,
+        new Scratch(Lake.at(pipeline.lake()), Scratch.of(own, onCluster).folder()),
+        request,
+        any -> true);
   }
 }

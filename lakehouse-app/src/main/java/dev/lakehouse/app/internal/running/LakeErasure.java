@@ -17,6 +17,7 @@ import dev.lakehouse.core.internal.lake.ErasedSubjects;
 import dev.lakehouse.core.internal.lake.ErasedSubjects.Unfinished;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Production;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
@@ -80,18 +81,31 @@ public final class LakeErasure {
    * in the way.
    */
   public static LakeErasure prepare(Engine engine, Lake lake, ErasureGoal goal) throws IOException {
+    return prepare(engine, lake, goal, Optional.empty());
+  }
+
+  /**
+   * An environment that points to the files of {@code production} must lose all that those do, also
+   * the records of keys that only production knows.
+   */
+  public static LakeErasure prepare(
+      Engine engine, Lake lake, ErasureGoal goal, Optional<LakeErasure> production)
+      throws IOException {
     LakeErasure erasure = new LakeErasure(engine, lake, goal);
-    erasure.findWork();
+    erasure.findWork(
+        production.filter(any -> Production.of(lake).isPresent()).map(usual -> usual.subjects));
     return erasure;
   }
 
-  private void findWork() throws IOException {
+  private void findWork(Optional<ErasedSubjects> ofProduction) throws IOException {
     if (pipeline.lacksMaskKey() && goal.isPurge()) {
       throw LakehouseException.invalid(MaskKey.MISSING);
     }
     Suppression suppression =
         Identifiers.suppression(
-            pipeline, List.of(subjects), keys -> subjects = subjects.plusKeys(keys));
+            pipeline,
+            Stream.concat(Stream.of(subjects), ofProduction.stream()).toList(),
+            keys -> subjects = subjects.plusKeys(keys));
     for (Path folder : Folders.list(lake.root().resolve("bronze"))) {
       String name = String.valueOf(folder.getFileName());
       if (Files.isDirectory(folder)) {
@@ -118,6 +132,9 @@ public final class LakeErasure {
             before.isEmpty() ? goal.since() : 0,
             Sets.union(edited, unsearched),
             goal.mentions()));
+    if (!tables.isEmpty() && Production.of(lake).isPresent()) {
+      tables.addAll(affected.freedByProduction());
+    }
     work =
         new Unfinished(
             work.run(), before, tables, work.clearing(), work.isPurge() && goal.isPurge());

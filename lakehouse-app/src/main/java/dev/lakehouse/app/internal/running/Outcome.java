@@ -17,6 +17,8 @@ import java.util.Optional;
  * @param record the one that it has left in the run log
  * @param shown the run whose tables are reported: its own, the one that stands if it had no work,
  *     or the purge that ended it
+ * @param kept the tables whose steps have found nothing that would change them
+ * @param failures the tables of the rows that have failed a check
  * @param heldBack with {@code --keep-going}, why each table and source did not go on with the
  *     others
  */
@@ -26,6 +28,8 @@ public record Outcome(
     Optional<RunRecord> shown,
     boolean hasFailed,
     List<String> exported,
+    List<String> kept,
+    List<String> failures,
     List<String> problems,
     Map<String, String> heldBack,
     List<String> warnings)
@@ -38,6 +42,8 @@ public record Outcome(
         Optional.empty(),
         Optional.empty(),
         holds.hasFailed(),
+        List.of(),
+        List.of(),
         List.of(),
         problems,
         holds.heldBack(),

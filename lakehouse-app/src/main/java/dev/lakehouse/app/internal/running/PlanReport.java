@@ -13,6 +13,7 @@ import dev.lakehouse.app.internal.exporting.DatabaseExports;
 import dev.lakehouse.app.internal.exporting.Exports;
 import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.app.internal.planning.RunRequest;
+import dev.lakehouse.app.internal.planning.TableKinds;
 import dev.lakehouse.app.result.PlanResult;
 import dev.lakehouse.app.result.PlanResult.FileStep;
 import dev.lakehouse.app.result.PlanResult.TableStep;
@@ -152,14 +153,26 @@ public final class PlanReport {
         entries.add(new TableStep(table.name(), "keep", "it is up to date", false));
       } else {
         String action = step.step().action().name().toLowerCase(Locale.ROOT);
-        entries.add(
-            new TableStep(
-                table.name(), action, step.step().reason(), wereLeft.contains(table.name())));
+        boolean mayStay =
+            step.step().followsInput()
+                && TableKinds.of(table, pipeline).comparesColumns()
+                && plan.followsAnEdit(table.name());
+        String reason =
+            step.step().reason()
+                + (mayStay ? "; it is kept if the columns that it needs stay the same" : "");
+        entries.add(new TableStep(table.name(), action, reason, wereLeft.contains(table.name())));
       }
     }
     for (String name : Iterables.filter(plan.dropped(), each -> !Table.isInternal(each))) {
       entries.add(
-          new TableStep(name, "drop", "the pipeline no longer has it; its folder stays", false));
+          new TableStep(
+              name,
+              "drop",
+              (pipeline.view(name).isPresent()
+                      ? "it is a view now"
+                      : "the pipeline no longer has it")
+                  + "; its folder stays",
+              false));
     }
     return entries;
   }

@@ -23,6 +23,7 @@ import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.step.Segment;
 import dev.lakehouse.core.internal.table.committing.Transaction;
+import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.text.Secrets;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -59,6 +60,11 @@ public record Publisher(
                 .or(() -> leftBehind(name, plan))
                 .ifPresent(table -> tables.put(name, table));
           }
+          for (Candidate table : Iterables.filter(candidates, Candidate::isKept)) {
+            InputVersions read =
+                InputVersions.of(table.step().table().inputs(), plan.sources(), tables);
+            tables.computeIfPresent(table.name(), (name, record) -> record.withInputs(read));
+          }
           return draft(plan.sources(), tables)
               .pace(pace(plan, tables))
               .exports(updated(leftExports, exports))
@@ -83,11 +89,12 @@ public record Publisher(
         .map(table -> isUnchecked ? table.withBasis(table.basis().withExpectations("")) : table);
   }
 
-  /** Publishes no table. The rejects are kept for inspection. */
+  /** Publishes no table. The rejects, and the rows that fail a check, are kept for inspection. */
   RunRecord block(
       Status status,
       List<String> problems,
       List<Candidate> candidates,
+      Map<Table, StagedTable> failures,
       List<RunRecord.Check> checks,
       Map<String, SourceRecord> sources)
       throws IOException {
@@ -100,6 +107,25 @@ public record Publisher(
             table.name(), table.location(), table.staged(), record::withVersion);
       }
     }
+    failures.forEach(
+        (table, rows) -> {
+          String name = pipeline.failuresOf(table);
+          TableRecord record =
+              new TableRecord(
+                  null,
+                  RunRecord.Basis.NONE,
+                  InputVersions.NONE,
+                  transaction.run(),
+                  null,
+                  0,
+                  rows.rows(),
+                  rows.files().files().size(),
+                  rows.files().bytes(),
+                  null,
+                  null,
+                  Map.of());
+          transaction.addUnpublished(name, table.layer() + "/" + name, rows, record::withVersion);
+        });
     return transaction.commit(
         rejects ->
             draft(sources, updated(tables, rejects))
@@ -130,6 +156,22 @@ public record Publisher(
                 .checks(earlier.checks())
                 .concealment(earlier.concealment())
                 .leftBehind(earlier.leftBehind())
+                .build());
+  }
+
+  /**
+   * Publishes the transaction's tables, which have the rows of a run of another lake, as the first
+   * run of this one.
+   */
+  RunRecord publishCopy(RunRecord other) throws IOException {
+    return transaction.commit(
+        committed ->
+            draft(
+                    Maps.transformValues(other.sources(), SourceRecord::idle),
+                    following(other, committed, (was, now) -> true))
+                .checks(other.checks())
+                .concealment(other.concealment())
+                .leftBehind(other.leftBehind())
                 .build());
   }
 

@@ -6,6 +6,7 @@ import static dev.lakehouse.core.text.Words.quote;
 import com.google.common.base.Joiner;
 import com.google.common.collect.Sets;
 import dev.lakehouse.app.internal.checking.Redaction;
+import dev.lakehouse.app.internal.planning.Plan;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.pipeline.ColumnRule;
@@ -55,7 +56,13 @@ record RevivalCheck(SilverTable table, Rebuild rebuild, Redaction redaction, Men
     try {
       Ingestion old = Ingestion.asOf(rebuild.last(), rebuild.engine(), rebuild.scratch());
       // This builds nothing, unless an edit, an upgrade or damage has outdated a published table.
-      Execution before = Execution.preview(old, old.plan(), current, any -> {});
+      Plan plan = old.plan();
+      Execution before =
+          Execution.preview(
+              old,
+              plan.lake().incomplete().isEmpty() ? plan : old.planFullRefresh(rebuild.last()),
+              current,
+              any -> {});
       Execution after = rebuild.stage(names, rebuild.scratch(), Optional.empty(), any -> {});
       for (SilverTable table : keyed) {
         new RevivalCheck(table, rebuild, after.redaction(), subjects)
@@ -92,7 +99,8 @@ record RevivalCheck(SilverTable table, Rebuild rebuild, Redaction redaction, Men
     boolean isSteady = builder.isRepeatable() && builder.externals().equals(Externals.NONE);
     Column[] own =
         table.contract().columns().stream()
-            .filter(column -> column.cap().isEmpty() && column.impute().isEmpty())
+            .filter(
+                column -> column.isKept() && column.cap().isEmpty() && column.impute().isEmpty())
             .filter(column -> isSteady || column.sql().or(column::backfill).isEmpty())
             .map(column -> SqlTypes.column(column.name()))
             .toArray(Column[]::new);

@@ -24,7 +24,9 @@ import dev.lakehouse.core.internal.lake.RunRecord.Status;
 import dev.lakehouse.core.internal.lake.Workspace;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
+import dev.lakehouse.core.internal.pipeline.Table;
 import dev.lakehouse.core.internal.table.committing.Transaction;
+import dev.lakehouse.core.internal.table.files.StagedTable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -170,6 +172,8 @@ final class Run {
     Outcome outcome = outcome(holds);
     Plan plan = whole.leaving(outcome.heldBack());
     exports.leaveOut(outcome.heldBack().keySet());
+    Map<Table, StagedTable> failures = staged.failures();
+    outcome = outcome.withFailures(failures.keySet().stream().map(pipeline::failuresOf).toList());
     settle(plan);
     Publisher publisher = publisher();
     boolean landsFiles = outcome.stands() || holds.keepsGoing() || mode == Mode.ONCE;
@@ -190,6 +194,9 @@ final class Run {
         }
         outcome = outcome.recordedAs(publisher.publish(plan, passing, result, exports.stamps()));
         engine.registerTables();
+        outcome =
+            outcome.withKept(
+                passing.stream().filter(Candidate::isKept).map(Candidate::name).toList());
         outcome = outcome.withExported(Lists.transform(exports.publish(), Path::toString));
       }
     }
@@ -206,11 +213,13 @@ final class Run {
               status,
               outcome.problems(),
               held,
+              failures,
               checks,
               Maps.transformValues(landed, SourceRecord::idle));
       return outcome;
     }
-    return outcome.recordedAs(publisher.block(status, outcome.problems(), held, checks, landed));
+    return outcome.recordedAs(
+        publisher.block(status, outcome.problems(), held, failures, checks, landed));
   }
 
   private Outcome outcome(Holds holds) {
@@ -252,7 +261,7 @@ final class Run {
       // A run that was recorded before it failed keeps its tables.
       if (lake.runs().nextNumber() == number) {
         List<String> problems = List.of(Holds.wordsOf(failure));
-        publisher().block(Status.FAILED, problems, List.of(), List.of(), Map.of());
+        publisher().block(Status.FAILED, problems, List.of(), Map.of(), List.of(), Map.of());
       }
     } catch (IOException | LakehouseException e) {
       failure.addSuppressed(e);

@@ -93,7 +93,9 @@ public final class Runner implements AutoCloseable {
 
   private Outcome runAll(RunRequest request, Consumer<Outcome> batches) {
     List<Arrival> waiting =
-        !request.isEmpty() || pipeline.streaming().filesPerTrigger().isEmpty()
+        !request.isEmpty()
+                || request.isFromProduction()
+                || pipeline.streaming().filesPerTrigger().isEmpty()
             ? List.of()
             : arrivals(request);
     if (nextBatch(waiting).size() == waiting.size()) {

@@ -82,7 +82,8 @@ public final class SandboxRun implements AutoCloseable {
       pipeline.outputs().forEach(published.get()::requireBuilt);
       publisher.publish(done, published.get().candidates(), GateResult.NONE, Map.of());
     } else {
-      publisher.block(RunRecord.Status.BLOCKED, List.of(), List.of(), List.of(), done.sources());
+      publisher.block(
+          RunRecord.Status.BLOCKED, List.of(), List.of(), Map.of(), List.of(), done.sources());
     }
   }
 

@@ -17,6 +17,8 @@ import org.slf4j.LoggerFactory;
 public record Scratch(Lake real, Path folder) implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Scratch.class);
 
+  private static final String TEMPORARY = "lakehouse-";
+
   /**
    * Names one that needs no lock. A staged table lists old and new files together, so both must be
    * on one kind of storage, and in the executors' reach.
@@ -29,7 +31,7 @@ public record Scratch(Lake real, Path folder) implements AutoCloseable {
   static Scratch temporary(Lake real) {
     return new Scratch(
         real,
-        Path.of(System.getProperty("java.io.tmpdir"), "lakehouse-" + UUID.randomUUID())
+        Path.of(System.getProperty("java.io.tmpdir"), TEMPORARY + UUID.randomUUID())
             .toAbsolutePath());
   }
 
@@ -41,7 +43,7 @@ public record Scratch(Lake real, Path folder) implements AutoCloseable {
   /** Creates the folder, unless it is there, and gives {@link #lake}. */
   public Lake make(PipelineSpec pipeline) throws IOException {
     if (!Files.exists(folder)
-        && !folder.startsWith(real.root())
+        && String.valueOf(folder.getFileName()).startsWith(TEMPORARY)
         && folder.getFileSystem().supportedFileAttributeViews().contains("posix")) {
       // The folder for temporary files is everyone's.
       Files.createDirectory(

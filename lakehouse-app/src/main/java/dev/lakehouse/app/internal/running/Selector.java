@@ -34,11 +34,12 @@ public final class Selector {
       return Set.of();
     }
     Set<String> chosen = new HashSet<>();
+    PipelineSpec withViews = pipeline.withViewsStored();
     for (String pattern : patterns) {
-      Set<String> named = namedBy(pipeline, pattern.replaceFirst("\\+$", ""));
-      chosen.addAll(pipeline.upstreamOf(named));
+      Set<String> named = namedBy(withViews, pattern.replaceFirst("\\+$", ""));
+      chosen.addAll(withViews.upstreamOf(named));
       if (pattern.endsWith("+")) {
-        chosen.addAll(pipeline.downstreamOf(named));
+        chosen.addAll(withViews.downstreamOf(named));
       }
     }
     Lake lake = Lake.at(pipeline.lake());

@@ -144,6 +144,16 @@ record Stager(
   }
 
   @Override
+  public boolean followsAnEdit(String table) {
+    return plan.followsAnEdit(table);
+  }
+
+  @Override
+  public boolean isOrdered(String table) {
+    return plan.pipeline().writerOf(table).filter(Table::keepsItsOwnOrder).isPresent();
+  }
+
+  @Override
   public SegmentChanges segmentsOf(String table) {
     return plan.segmentsOf(table);
   }
@@ -233,7 +243,8 @@ record Stager(
       }
       Layouts.longPartitions(candidate.name(), candidate.staged()).ifPresent(warnings);
       LOG.info(
-          "Built {}: {} in {}, of which {} new, {} ms",
+          "{} {}: {} in {}, of which {} new, {} ms",
+          candidate.isKept() ? "Kept" : "Built",
           candidate.name(),
           Words.count(candidate.staged().rows(), "row"),
           Words.count(candidate.staged().all().files().size(), "file"),

@@ -84,7 +84,11 @@ record StepWork(Stager stager, Plan.Entry entry) {
               null,
               basis,
               earlier.map(TableRecord::inputs).orElse(InputVersions.NONE),
-              earlier.map(TableRecord::builtInRun).orElse(Candidate.NO_RUN),
+              stager
+                  .previous(name)
+                  .filter(any -> keepsRows || result.isKept())
+                  .map(TableRecord::builtInRun)
+                  .orElse(Candidate.NO_RUN),
               null,
               time.elapsed().toMillis(),
               staged.rows(),

@@ -25,7 +25,9 @@ public final class TracedRows {
   public static Rows open(Invocation call, RunRecord run, String name, Trace trace, Closer held)
       throws IOException {
     PipelineSpec pipeline = call.pipeline();
-    Table table = pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow();
+    Optional<Table> view = pipeline.view(name);
+    Table table =
+        view.orElseGet(() -> pipeline.writerOf(pipeline.requireOutput(name)).orElseThrow());
     if (!table.hasContract() && !table.name().equalsIgnoreCase(name)) {
       throw LakehouseException.invalid(
           "Each row of " + quote(name) + " has its own file and line. Read it with show.");
@@ -48,7 +50,12 @@ public final class TracedRows {
               + quote(table.name())
               + " cannot be traced without. Use show on its quarantine.");
     }
-    if (Planner.rebuild(plan, table, "").isEmpty()) {
+    if (view.isPresent()
+        && table.inputs().stream()
+            .allMatch(input -> plan.isSource(input) || plan.last(input).isPresent())) {
+      return engine.builder(table).trace(trace, Stager.of(sources, plan));
+    }
+    if (view.isPresent() || Planner.rebuild(plan, table, "").isEmpty()) {
       throw LakehouseException.failed(
           "Run "
               + run.run()

@@ -62,7 +62,7 @@ record GivenTable(String name, String layer, StructType schema, List<ObjectNode>
 
   @Override
   public Expectations expectations() {
-    return new Expectations(Expectations.Rules.NONE, Expectations.Rules.NONE, "");
+    return Expectations.NONE;
   }
 
   @Override

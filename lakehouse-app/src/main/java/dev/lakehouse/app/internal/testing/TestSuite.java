@@ -77,7 +77,8 @@ public record TestSuite(PipelineFile file, SparkSession session, Map<String, Str
         pipeline().tables().stream().filter(table -> read.contains(table.name())).toList());
   }
 
+  /** A test can give a view its rows, and expect some, as with a table. */
   PipelineSpec pipeline() {
-    return file.pipeline();
+    return file.pipeline().withViewsStored();
   }
 }

@@ -13,7 +13,6 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -33,7 +32,6 @@ class GateTest {
           null,
           new Measures(
               Map.of("price", 9L),
-              Map.of(List.of("id"), 0L, List.of("price"), 2L),
               Map.of("at", "2024-03-01T09:00:00Z"),
               List.of(new Batch(List.of("b.csv"), 20, 5, 5, Map.of(), 15, Map.of("price", 3L))),
               List.of()));
@@ -60,8 +58,6 @@ class GateTest {
           max_null: { price: 9 }   |
           max_null: { price: 8 }   | "price" is null in 9 of 90 rows (10.0%), and max_null is 8.
           max_null: { price: 19% } | "price" is null in 3 of 15 new rows (20.0%), and max_null is 19%. They are from "b.csv".
-          unique: id               |
-          unique: price            | "price" should be unique, but would repeat in 2 rows.
           max_age: { at: 3h }      |
           max_age: { at: 2h }      | its newest "at" is 3 hours old, and max_age is 2 hours.
           max_age: { day: 2h }     | "day" has no value up to now
@@ -94,7 +90,6 @@ class GateTest {
         new Measures(
             Map.of(),
             Map.of(),
-            Map.of(),
             List.of(new Batch(List.of("b.csv"), 9, 9, 9, Map.of("b.csv", 9L), 0, Map.of())),
             List.of());
     Gate.Figures figures =
@@ -125,7 +120,7 @@ class GateTest {
     Batch batch =
         new Batch(
             List.of("b.csv"), read, quarantined, failed, Map.of("b.csv", inOneFile), 0, Map.of());
-    Measures measures = new Measures(Map.of(), Map.of(), Map.of(), List.of(batch), List.of());
+    Measures measures = new Measures(Map.of(), Map.of(), List.of(batch), List.of());
 
     assertMiss(
         GATE.judge(table(rule), new Gate.Figures(900, 900, account(1000, 100), null, measures)),
@@ -146,7 +141,7 @@ class GateTest {
           """)
   void byDefaultASnapshotMustKeepMostRows(String rule, long deleted, long before, String miss) {
     StepResult.Drop drop = new StepResult.Drop(List.of("b.csv"), deleted, before);
-    Measures measures = new Measures(Map.of(), Map.of(), Map.of(), List.of(), List.of(drop));
+    Measures measures = new Measures(Map.of(), Map.of(), List.of(), List.of(drop));
 
     assertMiss(
         GATE.judge(
@@ -157,7 +152,7 @@ class GateTest {
 
   @Test
   void byDefaultATableMayEndEmptyButNotThroughTheQuarantine() {
-    Measures unmeasured = new Measures(Map.of(), Map.of(), Map.of(), List.of(), List.of());
+    Measures unmeasured = new Measures(Map.of(), Map.of(), List.of(), List.of());
     Function<RowAccount, GateResult> after =
         now ->
             GATE.judge(
@@ -191,18 +186,6 @@ class GateTest {
         .singleElement()
         .asString()
         .contains("5 hours old");
-  }
-
-  @Test
-  void anAssertionIsNamedWithItsFailure() {
-    GateResult result =
-        GATE.judgeAssertions(
-            table("assert: { cheap: price < 2, paid: price > 0 }"),
-            rule -> Optional.of("finds 2 rows").filter(any -> rule.name().equals("cheap")));
-
-    assertThat(result.objections())
-        .containsExactly("Table \"t\" is blocked: the assertion \"cheap\" finds 2 rows.");
-    assertThat(result.checks()).hasSize(2);
   }
 
   private static RowAccount account(long read, long quarantined) {

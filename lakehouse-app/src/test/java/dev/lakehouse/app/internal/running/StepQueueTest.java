@@ -149,7 +149,7 @@ class StepQueueTest {
         "gold",
         "",
         Storage.plain(TableFormat.DELTA),
-        new Expectations(Expectations.Rules.NONE, Expectations.Rules.NONE, ""));
+        Expectations.NONE);
   }
 
   private record Node(

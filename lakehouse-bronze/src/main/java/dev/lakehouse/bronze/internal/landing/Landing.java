@@ -126,10 +126,17 @@ public abstract class Landing {
 
   /** The source with the segments that a run had, and no input. It must not be committed. */
   public static Landing asOf(RunRecord run, SourceSpec source, Lake lake) {
+    return asOf(run, source, lake, Intent.USUAL);
+  }
+
+  /**
+   * The source with the segments that a run had, and no input. It may be committed only if the
+   * ledger has no others.
+   */
+  public static Landing asOf(RunRecord run, SourceSpec source, Lake lake, Intent intent) {
     Ledger ledger = Ledger.of(lake, source.name());
     Optional.ofNullable(run.sources().get(source.name())).ifPresent(ledger::rewindTo);
-    return new FileLanding(
-        source, run.run(), ledger, Intent.USUAL, Suppression.NONE, Inbox.none()) {
+    return new FileLanding(source, run.run(), ledger, intent, Suppression.NONE, Inbox.none()) {
       @Override
       List<LedgerEntry> counted() {
         return ledger.current();

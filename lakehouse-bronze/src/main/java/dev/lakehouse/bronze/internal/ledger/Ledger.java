@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.MultimapBuilder;
 import com.google.common.collect.SetMultimap;
 import com.google.common.collect.Streams;
@@ -16,6 +17,7 @@ import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.BackedUpDocument;
 import dev.lakehouse.core.internal.lake.Folders;
 import dev.lakehouse.core.internal.lake.Lake;
+import dev.lakehouse.core.internal.lake.Production;
 import dev.lakehouse.core.internal.lake.RunRecord;
 import dev.lakehouse.core.internal.store.FileIO;
 import java.io.IOException;
@@ -34,10 +36,10 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Every file that was ever landed for one source. Changes stay in memory until {@link #save}. */
 public final class Ledger {
@@ -61,7 +63,7 @@ public final class Ledger {
   private final Set<String> lost = new TreeSet<>();
 
   private boolean changed;
-  private FileIO.@Nullable Sizes copies;
+  private final Map<Path, FileIO.Sizes> copies = new ConcurrentHashMap<>();
 
   /** A ledger without entries, whatever the lake has. */
   public Ledger(Lake lake, String source) {
@@ -133,6 +135,25 @@ public final class Ledger {
     then.forEach(entry -> put(entry.withState(State.CURRENT)));
   }
 
+  /**
+   * Writes the ledger of an environment: this one as far as a run had it, and what has been
+   * retracted, with entries that point to this one's copies.
+   */
+  public void lendTo(Ledger empty, RunRecord.SourceRecord run) throws IOException {
+    rewindTo(run);
+    long last = current().stream().mapToLong(LedgerEntry::sequence).max().orElse(0);
+    String way = Production.wayFrom(empty.folder, folder);
+    for (LedgerEntry entry :
+        Iterables.filter(
+            all(), each -> each.sequence() <= last || each.state() == State.RETRACTED)) {
+      empty.put(entry.withCopy(way + entry.copy()).withSchemas(List.copyOf(entry.schemas())));
+      if (hasGivenUp(entry)) {
+        empty.giveUp(way + entry.copy());
+      }
+    }
+    empty.save();
+  }
+
   /** The files whose rows count, in the order in which they landed. */
   public ImmutableList<LedgerEntry> current() {
     return inState(State.CURRENT);
@@ -198,7 +219,7 @@ public final class Ledger {
         going.stream().filter(entry -> !needed.contains(entry.copy())).toList();
     unneeded.forEach(entry -> giveUp(entry.copy()));
     saveAnew(duplicate -> false);
-    for (LedgerEntry entry : unneeded) {
+    for (LedgerEntry entry : Iterables.filter(unneeded, each -> !each.borrowsItsCopy())) {
       Folders.delete(copyOf(entry));
     }
     return going.stream()
@@ -270,7 +291,7 @@ public final class Ledger {
   }
 
   public boolean hasLostFiles() {
-    return lost.stream().anyMatch(what -> !what.startsWith("files/"));
+    return lost.stream().anyMatch(what -> !what.contains("files/"));
   }
 
   public boolean isFirstOfItsName(LedgerEntry entry) {
@@ -317,7 +338,7 @@ public final class Ledger {
   }
 
   public Path copyOf(LedgerEntry entry) {
-    return folder.resolve(entry.copy());
+    return folder.resolve(entry.copy()).normalize();
   }
 
   /**
@@ -325,10 +346,28 @@ public final class Ledger {
    * listing.
    */
   public boolean hasCopy(LedgerEntry entry) {
-    if (copies == null) {
-      copies = FileIO.of(folder).sizesBelow(folder);
+    Path home = entry.borrowsItsCopy() ? requireNonNull(copyOf(entry).getParent()) : folder;
+    return copies
+        .computeIfAbsent(home, any -> FileIO.of(home).sizesBelow(home))
+        .of(copyOf(entry))
+        .isPresent();
+  }
+
+  /**
+   * Throws if this is the ledger of an environment, and production has lost a copy that it points
+   * to.
+   */
+  public Ledger requireBorrowedCopies() {
+    for (LedgerEntry entry : all()) {
+      if (entry.borrowsItsCopy() && !isPurged(entry) && !hasGivenUp(entry) && !hasCopy(entry)) {
+        throw new Damage(
+                copyOf(entry),
+                "is missing, and " + lake.root() + " needs it",
+                /* isBorrowed= */ true)
+            .stop();
+      }
     }
-    return copies.of(copyOf(entry)).isPresent();
+    return this;
   }
 
   /** Adds an entry, or updates the one with its sequence number. */

@@ -85,7 +85,7 @@ public final class LedgerCheck {
    * from what is left would drop files, or rank them wrongly.
    */
   public static Ledger trusted(Lake lake, String source) {
-    Ledger ledger = Ledger.of(lake, source);
+    Ledger ledger = Ledger.of(lake, source).requireBorrowedCopies();
     Optional<Long> unmet = firstUnmet(ledger, source, standing(lake.runs().newestFirst()));
     if (unmet.isPresent()) {
       throw ledger.behind(unmet.get()).stop();
@@ -175,6 +175,7 @@ public final class LedgerCheck {
             || (entry.stamp().isEmpty() && ErasedSubjects.ifAny(lake).isPresent());
     for (InputFile file : input.files()) {
       if (!mayHoldErased
+          && !entry.borrowsItsCopy()
           && file.size() == entry.size()
           && Integrity.sha256(file.path()).equals(entry.sha256())) {
         return new Finding(
@@ -184,9 +185,11 @@ public final class LedgerCheck {
       }
     }
     String remedy =
-        source.flatMap(SourceSpec::upstream).isPresent()
-            ? "run once with --reread " + name + ", or retract it, which gives up its rows."
-            : "put it back and repair again, or retract it.";
+        entry.borrowsItsCopy()
+            ? "start the environment again with --from-production."
+            : source.flatMap(SourceSpec::upstream).isPresent()
+                ? "run once with --reread " + name + ", or retract it, which gives up its rows."
+                : "put it back and repair again, or retract it.";
     String loss =
         (mayHoldErased
                 ? "If the input still has it, the next run lands again, without erased subjects, the content that "

@@ -6,6 +6,7 @@ import com.google.common.collect.Comparators;
 import dev.lakehouse.bronze.internal.format.FileSchema;
 import dev.lakehouse.bronze.internal.format.FileSchemas;
 import dev.lakehouse.bronze.internal.read.BronzeFile;
+import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.lake.Documents.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.nio.file.Path;
@@ -128,6 +129,13 @@ public record LedgerEntry(
   /** Counts the records of its copy, without reading its schemas. */
   public long records() {
     return FileSchemas.of(schemas).members().stream().mapToLong(FileSchemas.Member::records).sum();
+  }
+
+  /**
+   * Whether the copy is production's, and this is the ledger of an environment that points to it.
+   */
+  public boolean borrowsItsCopy() {
+    return copy.startsWith(Damage.BORROWED);
   }
 
   public String sha256OfCopy() {

@@ -24,13 +24,16 @@ import org.jspecify.annotations.Nullable;
  * rest. This is the stored form.
  *
  * @param texts the names of segments and the signatures of options, which rows refer to by position
+ * @param borrowed for each entry whose copy is production's, the position of the way there among
+ *     the texts
  */
 record LedgerIndex(
     @Required List<String> texts,
     @Required List<Outline> outlines,
     @Required List<Line> lines,
     @JsonProperty("twins") @Required Map<String, Ledger.Duplicate> duplicates,
-    @JsonInclude(JsonInclude.Include.NON_EMPTY) @Nullable Map<Long, LedgerEntry.Erased> erased)
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) @Nullable Map<Long, LedgerEntry.Erased> erased,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) @Nullable Map<Long, Integer> borrowed)
     implements Documents.Bulky {
 
   /**
@@ -61,7 +64,12 @@ record LedgerIndex(
     Map<Outline, Integer> outlines = new LinkedHashMap<>();
     List<Line> lines = new ArrayList<>();
     Map<Long, LedgerEntry.Erased> erased = new TreeMap<>();
+    Map<Long, Integer> borrowed = new TreeMap<>();
     for (LedgerEntry entry : entries) {
+      if (entry.borrowsItsCopy()) {
+        String way = entry.copy().substring(0, entry.copy().lastIndexOf("files/"));
+        borrowed.put(entry.sequence(), texts.computeIfAbsent(way, any -> texts.size()));
+      }
       Optional.ofNullable(entry.erased()).ifPresent(copy -> erased.put(entry.sequence(), copy));
       List<Long> members = new ArrayList<>();
       for (FileSchemas.Member member : FileSchemas.of(entry.schemas()).members()) {
@@ -83,7 +91,12 @@ record LedgerIndex(
               members));
     }
     return new LedgerIndex(
-        List.copyOf(texts.keySet()), List.copyOf(outlines.keySet()), lines, duplicates, erased);
+        List.copyOf(texts.keySet()),
+        List.copyOf(outlines.keySet()),
+        lines,
+        duplicates,
+        erased,
+        borrowed);
   }
 
   String segmentOf(Line line) {
@@ -98,13 +111,14 @@ record LedgerIndex(
               outlines.get(line.members().get(i).intValue()), line.members().get(i + 1)));
     }
     LedgerEntry.Erased copy = erased == null ? null : erased.get(line.sequence());
+    Integer way = borrowed == null ? null : borrowed.get(line.sequence());
     return new LedgerEntry(
         line.sequence(),
         line.run(),
         line.name(),
         line.sha256(),
         line.size(),
-        LedgerEntry.copyFor(line.name(), line.sha256(), copy),
+        (way == null ? "" : texts.get(way)) + LedgerEntry.copyFor(line.name(), line.sha256(), copy),
         line.landedAt(),
         line.state(),
         line.stamp(),

@@ -13,10 +13,26 @@ import org.jspecify.annotations.Nullable;
  * A file of a lake that is not as it was written.
  *
  * @param problem the rest of a sentence that starts with the file, such as {@code is missing}
+ * @param isBorrowed whether it is production's, and an environment points to it
  */
-public record Damage(Path file, String problem) {
+public record Damage(Path file, String problem, boolean isBorrowed) {
+  /** Starts the path of a file that an environment points to. */
+  public static final String BORROWED = "../";
+
+  private static final String FREED =
+      "This environment points to that file of production, where vacuum or erase has freed it since. Run it with --from-production to start from production's last run again.";
+
   /** How every message about damage ends. */
   public static final String REMEDY = "Run \"lakehouse repair\" on the pipeline to mend the lake.";
+
+  public Damage(Path file, String problem) {
+    this(file, problem, false);
+  }
+
+  /** Returns this damage to the file that a ledger or a log names by this path. */
+  public Damage at(String path) {
+    return new Damage(file, problem, path.startsWith(BORROWED));
+  }
 
   public static Damage missing(Path file) {
     return new Damage(file, "is missing");
@@ -49,7 +65,7 @@ public record Damage(Path file, String problem) {
   }
 
   public boolean isMissing() {
-    return equals(missing(file));
+    return problem.equals(missing(file).problem());
   }
 
   public String sentence() {
@@ -73,7 +89,8 @@ public record Damage(Path file, String problem) {
   }
 
   public LakehouseException stop(@Nullable Exception cause) {
-    return LakehouseException.failed(sentence() + " " + REMEDY, new Found(this, cause));
+    return LakehouseException.failed(
+        sentence() + " " + (isBorrowed ? FREED : REMEDY), new Found(this, cause));
   }
 
   /** The damage that a {@link #stop} was for. Any other failure is thrown again. */

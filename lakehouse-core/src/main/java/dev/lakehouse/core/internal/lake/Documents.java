@@ -21,10 +21,12 @@ import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The JSON files that describe a lake. Fields added by a later release are ignored. */
 public final class Documents {
@@ -36,6 +38,13 @@ public final class Documents {
           .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
           .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
           .enable(SerializationFeature.INDENT_OUTPUT);
+
+  /**
+   * A command asks for the last run once for each source, and its record grows with the pipeline.
+   */
+  private static volatile @Nullable ParsedRun lastRun;
+
+  private record ParsedRun(ByteBuffer bytes, @Nullable RunRecord run) {}
 
   private Documents() {}
 
@@ -64,15 +73,25 @@ public final class Documents {
     try {
       byte[] bytes = bytesIn(file);
       return Optional.ofNullable(
-          type == RunRecord.class
-              ? JSON.treeToValue(OldRunRecords.upgrade(JSON.readTree(bytes)), type)
-              : JSON.readValue(bytes, type));
+          type == RunRecord.class ? type.cast(runIn(bytes)) : JSON.readValue(bytes, type));
     } catch (NoSuchFileException | JacksonException | CharConversionException damaged) {
       return Optional.empty();
     } catch (IOException e) {
       throw LakehouseException.failed(
           "Cannot read " + file + ": " + Words.cause(e) + ". Check the lake's permissions.", e);
     }
+  }
+
+  private static @Nullable RunRecord runIn(byte[] bytes) throws IOException {
+    ParsedRun last = lastRun;
+    if (last == null || !last.bytes().equals(ByteBuffer.wrap(bytes))) {
+      last =
+          new ParsedRun(
+              ByteBuffer.wrap(bytes),
+              JSON.treeToValue(OldRunRecords.upgrade(JSON.readTree(bytes)), RunRecord.class));
+      lastRun = last;
+    }
+    return last.run();
   }
 
   static long size(Path file) throws IOException {

@@ -158,7 +158,10 @@ public record Lake(Path root, @Nullable Path scratch, InstantSource clock) {
   }
 
   public RunLog runs() {
-    return new RunLog(root.resolve("runs"), backup("runs"));
+    return new RunLog(
+        root.resolve("runs"),
+        backup("runs"),
+        () -> Production.of(this).map(Production::firstRun).orElse(1L));
   }
 
   /** Where the second copies of the run log, or of a table's Delta log, are. */

@@ -2,6 +2,7 @@ package dev.lakehouse.core.internal.lake;
 
 import static com.google.common.collect.ImmutableSet.toImmutableSet;
 
+import com.google.common.base.Suppliers;
 import com.google.common.collect.ContiguousSet;
 import com.google.common.collect.Sets;
 import dev.lakehouse.core.LakehouseException;
@@ -13,9 +14,11 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -39,7 +42,11 @@ public final class RunLog {
   private final Path folder;
   private final Path backups;
 
-  RunLog(Path folder, Path backups) {
+  private final Supplier<Long> first;
+
+  /** {@code first} gives the number at which the log starts. */
+  RunLog(Path folder, Path backups, Supplier<Long> first) {
+    this.first = Suppliers.memoize(first::get);
     this.folder = folder;
     this.backups = backups;
   }
@@ -47,7 +54,7 @@ public final class RunLog {
   public long nextNumber() {
     OptionalLong checkpoint = checkpoint();
     if (checkpoint.isEmpty()) {
-      return numbersNewestFirst().stream().findFirst().orElse(0L) + 1;
+      return numbersNewestFirst().stream().findFirst().map(last -> last + 1).orElseGet(first);
     }
     long next = checkpoint.getAsLong() + 1;
     while (document(next).exists()) {
@@ -77,7 +84,9 @@ public final class RunLog {
   /** Each record is read only when the stream comes to it. */
   public Stream<RunRecord> newestFirst() {
     return Stream.iterate(nextNumber() - 1, run -> run > 0, run -> run - 1)
-        .flatMap(run -> find(run).stream());
+        .map(run -> Map.entry(run, find(run)))
+        .takeWhile(run -> run.getValue().isPresent() || run.getKey() >= first.get())
+        .flatMap(run -> run.getValue().stream());
   }
 
   /** For a lake that may be damaged: returns the records of which either copy is left. */
@@ -151,7 +160,7 @@ public final class RunLog {
   public List<Finding> inspect(long leastRuns, String pipeline) {
     List<Finding> findings = new ArrayList<>();
     long last = Math.max(leastRuns, numbersNewestFirst().stream().findFirst().orElse(0L));
-    for (long run = 1; run <= last; run++) {
+    for (long run = first.get(); run <= last; run++) {
       BackedUpDocument<RunRecord> document = document(run);
       RunRecord stub = RunRecord.lost(run, pipeline);
       if (document.surviving().isPresent()) {

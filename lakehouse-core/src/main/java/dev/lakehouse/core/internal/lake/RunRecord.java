@@ -258,5 +258,8 @@ public record RunRecord(
       @Nullable Map<String, String> obstacles,
       @Nullable List<String> sensitive,
       @Nullable Externals externals)
-      implements RunRecordBasisBuilder.With {}
+      implements RunRecordBasisBuilder.With {
+    /** For rows that only a blocked run has. */
+    public static final Basis NONE = new Basis("", "", "", true, null, false, 0, null, null, null);
+  }
 }

@@ -31,7 +31,8 @@ public final class Salvage {
 
   /** Moves a file or folder out of the lake's way, if it is there. */
   public void setAside(Path path) throws IOException {
-    if (Files.exists(path)) {
+    // An environment may point to files of production.
+    if (path.normalize().startsWith(lake.root()) && Files.exists(path)) {
       Path target = folder.resolve(lake.root().relativize(path).toString());
       while (Files.exists(target)) {
         target = target.resolveSibling(target.getFileName() + "~");

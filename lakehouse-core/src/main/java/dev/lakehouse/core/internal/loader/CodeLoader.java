@@ -10,19 +10,13 @@ import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.TextNode;
 import com.google.common.base.Throwables;
-import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.external.CodeHash;
 import dev.lakehouse.core.internal.external.JavaCode;
-import dev.lakehouse.core.internal.spark.Sessions;
-import dev.lakehouse.core.internal.sql.spark.JavaFunction;
 import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import dev.lakehouse.core.internal.sql.spark.Transforms;
 import dev.lakehouse.core.text.Words;
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.DataType;
 
 /** Loads the keys that name Java code: a transform, a function, and the reader of a source. */
 final class CodeLoader {
@@ -57,34 +51,6 @@ final class CodeLoader {
     Class<?> wanted = table.has("transform") ? Transforms.find().type() : Object.class;
     return load(table, "transform", wanted)
         .map(code -> new TransformQuery(table.whole().key(), code));
-  }
-
-  static ImmutableMap<String, JavaFunction> functions(Setting functions) {
-    return functions.byName("\"functions\"", CodeLoader::function);
-  }
-
-  private static Optional<JavaFunction> function(Setting entry) {
-    String name = entry.key();
-    if (!name.matches("[a-z][a-z0-9_]*") || Sessions.builtInFunctions().contains(name)) {
-      entry.report(
-          quote(name)
-              + " cannot name a function. Use lower-case letters, digits and underscores, and no name of Spark's.");
-      return Optional.empty();
-    }
-    Section function = entry.section("function " + quote(name));
-    List<DataType> parameters =
-        function.entries("parameters").stream().map(ContractLoader::type).toList();
-    DataType returns = ContractLoader.type(function.require("returns", "string"));
-    function.require("class", "com.acme.Euros");
-    function.allow("with");
-    Optional<Class<?>> wanted = JavaFunction.typeFor(parameters.size());
-    if (wanted.isEmpty()) {
-      function.refuse(
-          "parameters", "are more than the 22 that Spark allows. Put some into a struct.");
-    }
-    return wanted
-        .flatMap(type -> load(function, "class", type))
-        .map(code -> new JavaFunction(name, code, parameters, returns));
   }
 
   private static Optional<Class<?>> classNamed(String name, Setting setting) {

@@ -103,6 +103,7 @@ final class ContractLoader {
             MaskKey.NONE);
     ChangeLoader.requireInstants(rules, table);
     LostChanges.refuse(rules, table);
+    refuseNeededHelpers(rules, table);
     return rules;
   }
 
@@ -131,18 +132,40 @@ final class ContractLoader {
         computed ? Optional.empty() : Optional.of(reading(name, column, isExact)),
         column.get("sql").text(),
         column.get("backfill").text(),
-        new Limits(
-            column.get("required").flag(false),
-            column.get("min").text(),
-            column.get("max").text(),
-            column.get("matches").text(),
-            column.get("one_of").texts(),
-            reference(column.get("references"), parents)),
+        limits(column, parents),
         ImputationLoader.cap(column),
         ImputationLoader.imputation(column),
         column.get("sensitive").flag(),
         column.get("mask").choice(Mask.class),
-        subjectKind(column.get("identifies"), computed));
+        subjectKind(column.get("identifies"), computed),
+        column.get("keep").flag(true));
+  }
+
+  static Limits limits(Section column, Parents parents) {
+    return new Limits(
+        column.get("required").flag(false),
+        column.get("min").text(),
+        column.get("max").text(),
+        column.get("matches").text(),
+        column.get("one_of").texts(),
+        reference(column.get("references"), parents));
+  }
+
+  private static void refuseNeededHelpers(ContractRules rules, Section table) {
+    for (ColumnRule column : Iterables.filter(rules.columns(), each -> !each.isKept())) {
+      ConfigLocation at = table.whole().location().at("columns", column.name(), "keep");
+      String subject =
+          "column " + quote(column.name()) + " of " + table.description() + " has keep: false, ";
+      if (rules.key().stream().anyMatch(column.name()::equalsIgnoreCase)) {
+        at.report(subject + "but the table needs its key to find a row again. Keep it.");
+      } else if (column.cap().isPresent() || column.impute().isPresent()) {
+        at.report(
+            subject
+                + "so nothing would see what \"cap\" or \"impute\" makes of it. Keep it, or use \"backfill\".");
+      } else if (rules.helpers().size() == rules.columns().size()) {
+        at.report(subject + "as all its columns have. Keep at least one.");
+      }
+    }
   }
 
   private static Optional<String> subjectKind(Setting setting, boolean computed) {

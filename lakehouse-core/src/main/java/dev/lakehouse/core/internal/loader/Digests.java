@@ -25,7 +25,16 @@ record Digests(Section table, boolean isSilver) {
    * planner sees to.
    */
   private static final Set<String> BESIDE_THE_ROWS =
-      Set.of("expect", "export", "layout", "chart", "description", "refresh", "tags");
+      Set.of(
+          "expect",
+          "export",
+          "layout",
+          "chart",
+          "description",
+          "refresh",
+          "tags",
+          "enabled",
+          "view");
 
   private static final Set<String> BESIDE_THE_VALUES = Set.of("description", "identifies");
 
@@ -39,7 +48,7 @@ record Digests(Section table, boolean isSilver) {
   /** The values that say what the absence of their key does. */
   private static final Pattern DEFAULTS =
       Pattern.compile(
-          "(?i)format=delta|emit=all|on_error=quarantine"
+          "(?i)format=delta|keep=true|emit=all|on_error=quarantine"
               + "|(may_be_absent|partial|history|snapshot|zero_is_missing|count_missing_as_zero)=false");
 
   /** Which columns that have only a type are hashed as {@code name: type}. */
@@ -74,12 +83,15 @@ record Digests(Section table, boolean isSilver) {
         Sets.difference(BESIDE_THE_ROWS, Set.of("layout")), Shortened.DESCRIBED, sql -> sql);
   }
 
-  /** The columns of a gold table only describe, and a transform has a hash of its own. */
+  /**
+   * The key and the columns of a gold table only check and describe, and a transform has a hash of
+   * its own.
+   */
   private Map<String, YamlNode> keysWithout(Set<String> ignored) {
     Map<String, YamlNode> keys =
         new TreeMap<>(Maps.transformValues(table.fields(), YamlNode.Field::value));
     keys.keySet().removeAll(ignored);
-    keys.keySet().removeAll(isSilver ? Set.of() : Set.of("columns", "transform", "with"));
+    keys.keySet().removeAll(isSilver ? Set.of() : Set.of("columns", "key", "transform", "with"));
     return keys;
   }
 

@@ -102,6 +102,10 @@ public record Keys(Map<String, @Nullable Object> map) {
     }
     return value == null
         ? new YamlNode.Empty(at, false)
-        : new YamlNode.Text(at, value.toString(), value.toString(), ScalarStyle.PLAIN);
+        : new YamlNode.Text(
+            at,
+            value.toString(),
+            value.toString(),
+            value instanceof String ? ScalarStyle.DOUBLE_QUOTED : ScalarStyle.PLAIN);
   }
 }

@@ -22,11 +22,14 @@ final class ObjectiveLoader {
 
   private ObjectiveLoader() {}
 
-  static ImmutableList<Objective> load(Setting objectives, TableNames names) {
-    return objectives.byName("\"objectives\"", entry -> objective(entry, names)).values().asList();
+  static ImmutableList<Objective> load(Setting objectives, TableNames names, SharedSql shared) {
+    return objectives
+        .byName("\"objectives\"", entry -> objective(entry, names, shared))
+        .values()
+        .asList();
   }
 
-  private static Optional<Objective> objective(Setting entry, TableNames names) {
+  private static Optional<Objective> objective(Setting entry, TableNames names, SharedSql shared) {
     Section section = entry.section("objective " + Words.quote(entry.key()));
     section.allow("max");
     if (section.has("size")) {
@@ -45,7 +48,7 @@ final class ObjectiveLoader {
         query.isPresent() ? section.require("max", "500ms").span() : Optional.empty();
     Optional<String> sql = query.text();
     Optional<ImmutableList<String>> inputs =
-        sql.flatMap(text -> names.inputsOf(text, query, section.description()));
+        sql.flatMap(text -> shared.readsOf(text, query, section.description()).map(shared::stored));
     return inputs.flatMap(
         read -> max.map(most -> new Objective.Latency(entry.key(), sql.get(), read, most)));
   }

@@ -10,7 +10,6 @@ import dev.lakehouse.core.internal.lake.Lake;
 import dev.lakehouse.core.internal.pipeline.MaskKey;
 import dev.lakehouse.core.internal.pipeline.PipelineSpec;
 import dev.lakehouse.core.internal.spark.SparkSupport;
-import dev.lakehouse.core.internal.store.Stores;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.InputStream;
@@ -69,13 +68,13 @@ public final class PipelineFile {
                     files.stores.adopt(way.lake().apply(loader.lake)), way.release(), digest));
     checked.map(CheckedSql::inputs).ifPresent(inputs::putAll);
     pipeline = loader.load(inputs, MaskKey.in(files.environment), files.stores);
-    MaskLoader.refuseClearValues(pipeline, top.location());
+    MaskLoader.refuseClearValues(pipeline.withViewsStored(), top.location());
     isChecked = files.mistakes.isEmpty() && checked.isPresent();
   }
 
   /** Reads a YAML file, or the {@code pipeline.yaml} in a folder. Throws only if it is not YAML. */
   public static PipelineFile read(Path path, Map<String, String> environment) {
-    return read(path, environment, Stores.standard(), Optional.empty());
+    return read(path, Surroundings.of(environment), Optional.empty());
   }
 
   /** Where this file is, as the caller spelled it. */
@@ -89,15 +88,12 @@ public final class PipelineFile {
   }
 
   /** Reads a pipeline file. With a shortcut, it parses no SQL that a run has checked. */
-  public static PipelineFile read(
-      Path path, Map<String, String> environment, Stores stores, Optional<Shortcut> shortcut) {
-    return new PipelineFile(
-        open(stores.adopt(path), environment, stores), Optional.empty(), shortcut);
+  public static PipelineFile read(Path path, Surroundings given, Optional<Shortcut> shortcut) {
+    return new PipelineFile(open(given.stores().adopt(path), given), Optional.empty(), shortcut);
   }
 
   /** Reads a pipeline file from the class path. Its data lies in the working folder. */
-  public static PipelineFile ofResource(
-      String name, Map<String, String> environment, Stores stores) {
+  public static PipelineFile ofResource(String name, Surroundings given) {
     String resource = name.replaceFirst("^/", "");
     URL found =
         CodeHash.loader()
@@ -125,7 +121,7 @@ public final class PipelineFile {
         file = Path.of(found.toURI());
       }
       Optional<Path> home = Optional.of(Path.of("").toAbsolutePath());
-      return new PipelineFile(open(file, environment, stores), home, Optional.empty());
+      return new PipelineFile(open(file, given), home, Optional.empty());
     } catch (IOException | URISyntaxException | FileSystemNotFoundException e) {
       throw LakehouseException.failed(
           "Cannot read " + found + ". Put the pipeline into a folder or a plain jar.", e);
@@ -136,16 +132,17 @@ public final class PipelineFile {
   public static PipelineFile of(Keys keys, Path folder, Map<String, String> environment) {
     Path file = folder.resolve("Pipeline.java");
     ProjectFiles files =
-        new ProjectFiles(file, keys.given("pipeline"), environment, Stores.standard());
+        new ProjectFiles(
+            file, keys.given("pipeline"), Surroundings.of(environment), /* isAFile= */ false);
     return new PipelineFile(files, Optional.empty(), Optional.empty());
   }
 
-  private static ProjectFiles open(Path path, Map<String, String> environment, Stores stores) {
+  private static ProjectFiles open(Path path, Surroundings given) {
     Path file = locate(path);
     Mistakes mistakes = new Mistakes(file.toString());
     Optional<YamlNode> document;
     try (InputStream in = Files.newInputStream(file)) {
-      document = new YamlReader(mistakes, null, new Variables(environment)).read(in);
+      document = new YamlReader(mistakes, null, given.environment()).read(in);
     } catch (IOException e) {
       throw LakehouseException.invalid(
           "Cannot read the pipeline file: "
@@ -163,7 +160,7 @@ public final class PipelineFile {
       mistakes.throwIfAny();
     }
     Setting top = Setting.of(document.orElseThrow(), "pipeline", "the file", mistakes);
-    return new ProjectFiles(file, top, environment, stores);
+    return new ProjectFiles(file, top, given, /* isAFile= */ true);
   }
 
   /**

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.CharMatcher;
-import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.internal.loader.YamlNode.Field;
 import dev.lakehouse.core.internal.loader.YamlNode.Mapping;
@@ -22,7 +21,6 @@ import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -38,7 +36,7 @@ import org.yaml.snakeyaml.DumperOptions.ScalarStyle;
  * still know where they stand.
  */
 final class ProjectFiles {
-  static final List<String> SECTIONS = List.of("bronze", "silver", "gold");
+  static final List<String> SECTIONS = List.of("bronze", "silver", "gold", "functions");
   private static final CharMatcher GLOB = CharMatcher.anyOf("*?[{");
   private static final int MOST_SQL_BYTES = 3_000_000;
 
@@ -47,16 +45,19 @@ final class ProjectFiles {
   final Map<String, String> environment;
   final Stores stores;
   final Mapping root;
+  private final Variables variables;
   private final Set<Path> named = new LinkedHashSet<>();
 
   /** {@code main} is the pipeline file, as the user spelled it. */
-  ProjectFiles(Path main, Setting document, Map<String, String> environment, Stores stores) {
-    this.stores = stores;
+  ProjectFiles(Path main, Setting document, Surroundings given, boolean isAFile) {
+    stores = given.stores();
     this.main = main;
     mistakes = document.mistakes();
-    this.environment = environment;
+    environment = given.environment();
+    variables = Variables.of(document, environment, given.vars(), isAFile);
     named.add(main);
-    root = join(document);
+    YamlNode expanded = variables.expand(document.node().orElseThrow(), "", isAFile);
+    root = join(Setting.of(expanded, document.key(), document.owner(), mistakes));
   }
 
   /** Every file that was named, also one that is missing, and the folders that globs search. */
@@ -71,9 +72,14 @@ final class ProjectFiles {
     Set<Path> files = new LinkedHashSet<>();
     include.texts().forEach(pattern -> files.addAll(find(pattern, include)));
     files.forEach(file -> read(file, include).ifPresent(included -> add(included, file, fields)));
-    Field gold = fields.get("gold");
-    if (gold != null && gold.value() instanceof Mapping tables) {
-      fields.put("gold", new Field(gold.keyPosition(), tables.map(this::withSql)));
+    for (String section : List.of("gold", "functions")) {
+      Field field = fields.get(section);
+      if (field != null && field.value() instanceof Mapping entries) {
+        fields.put(
+            section,
+            new Field(
+                field.keyPosition(), entries.map((name, entry) -> withSql(section, name, entry))));
+      }
     }
     return own.with(fields);
   }
@@ -121,7 +127,9 @@ final class ProjectFiles {
 
   private Optional<YamlNode> read(Path file, Setting include) {
     try (InputStream in = Files.newInputStream(file)) {
-      return new YamlReader(mistakes, file, new Variables(environment)).read(in);
+      return new YamlReader(mistakes, file, environment)
+          .read(in)
+          .map(node -> variables.expand(node, "", /* isAFile= */ true));
     } catch (IOException e) {
       include.refuse(
           "cannot be read: " + Words.cause(e) + ". Name YAML files, as in models/*.yaml.");
@@ -168,14 +176,16 @@ final class ProjectFiles {
   }
 
   /**
-   * The table as if the file's text stood under {@code sql}, so that moving it there changes no
-   * definition.
+   * The table or function as if the file's text stood under {@code sql}, so that moving it there
+   * changes no definition.
    */
-  private YamlNode withSql(String name, YamlNode entry) {
-    Setting setting = Setting.of(entry, name, "", mistakes).at("sql_file", "table " + quote(name));
+  private YamlNode withSql(String section, String name, YamlNode entry) {
+    String owner = (section.equals("gold") ? "table " : "function ") + quote(name);
+    Setting setting = Setting.of(entry, name, "", mistakes).at("sql_file", owner);
     if (!setting.isPresent()
         || !(entry instanceof Mapping table)
-        || table.fields().containsKey("window")) {
+        || table.fields().containsKey("window")
+        || Switches.isOff(table)) {
       return entry;
     }
     Map<String, Field> keys = new LinkedHashMap<>(table.without(Set.of("sql_file")).fields());
@@ -211,20 +221,8 @@ final class ProjectFiles {
               + ". The path starts at the folder of the file that has it.");
       return Optional.empty();
     }
-    List<String> lines = new ArrayList<>();
-    boolean isSound = true;
-    for (String line : Splitter.on('\n').split(text)) {
-      Position at = new Position(lines.size() + 1, 1, file);
-      Optional<String> expanded =
-          new Variables(environment).expand(line, problem -> mistakes.add(at, problem));
-      isSound &= expanded.isPresent();
-      lines.add(expanded.orElse(""));
-    }
-    return isSound
-        ? Optional.of(
-            new YamlNode.Text(
-                new Position(0, 1, file), String.join("\n", lines), text, ScalarStyle.LITERAL))
-        : Optional.empty();
+    YamlNode sql = new YamlNode.Text(new Position(0, 1, file), text, text, ScalarStyle.LITERAL);
+    return Optional.of(variables.expand(sql, "/gold//sql", /* isAFile= */ true));
   }
 
   /** The path is relative if the user's is, so that messages stay short. */

@@ -5,15 +5,19 @@ import static dev.lakehouse.core.text.Words.quote;
 import com.google.common.collect.HashBasedTable;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.ImmutableSetMultimap;
 import com.google.common.collect.ImmutableTable;
+import com.google.common.collect.Lists;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.pipeline.Descriptions;
 import dev.lakehouse.core.internal.pipeline.Project;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import dev.lakehouse.core.text.Spans;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -48,25 +52,31 @@ final class ProjectLoader {
     }
   }
 
-  /** Returns the table's digest. */
-  String gold(Section section) {
-    String name = section.whole().key();
+  /** Returns the columns that a gold table lists. */
+  List<Section> goldColumns(Section section) {
+    List<Section> columns = new ArrayList<>();
     for (Setting entry : section.entries("columns")) {
       Section column =
           entry.section("column " + quote(entry.key()) + " of " + section.description());
       column.get("description").text();
-      column.get("sensitive").flag().ifPresent(flag -> sensitivity.put(name, entry.key(), flag));
+      column
+          .get("sensitive")
+          .flag()
+          .ifPresent(flag -> sensitivity.put(section.whole().key(), entry.key(), flag));
+      columns.add(column);
     }
-    return table(section, /* isSilver= */ false);
+    return columns;
   }
 
   /** Returns the table's digest. */
-  String table(Section section, boolean isSilver) {
+  String table(Section section, boolean isSilver, SqlScope uses) {
+    section.allow("enabled");
     String name = section.whole().key();
     describe(section, section.entries("columns"));
     Digests digests = new Digests(section, isSilver);
-    digestsWithLayout.put(name, digests.withLayout());
-    equalDigests.putAll(name, digests.beforeFormat3());
+    digestsWithLayout.put(name, digests.withLayout() + uses.digest());
+    equalDigests.putAll(
+        name, Lists.transform(digests.beforeFormat3(), digest -> digest + uses.digest()));
     for (String tag : section.get("tags").texts()) {
       if (!tag.matches("[\\p{L}\\p{N}_][\\p{L}\\p{N}_.-]*")) {
         section.refuse(
@@ -83,7 +93,7 @@ final class ProjectLoader {
             text -> text.equals("never") ? Optional.of(Externals.NEVER) : Spans.parse(text),
             Setting.cannotBe("Give a length of time such as 1h, or never."))
         .ifPresent(span -> refresh.put(name, span));
-    return digests.current();
+    return digests.current() + uses.digest();
   }
 
   /** Notes the texts below a key that have variables. */
@@ -99,12 +109,15 @@ final class ProjectLoader {
     }
   }
 
-  Project project(ImmutableList<Path> files, Path folder, Section top) {
+  Project project(
+      ImmutableList<Path> files, Path folder, Section top, SharedSql shared, Set<String> disabled) {
     noteVariables(top.whole().node().orElseThrow(), /* isSql= */ false);
     return new Project(
         files,
         folder,
-        CodeLoader.functions(top.get("functions")),
+        shared.functions,
+        shared.all(),
+        ImmutableSet.copyOf(disabled),
         ImmutableMap.copyOf(descriptions),
         ImmutableTable.copyOf(sensitivity),
         ImmutableMap.copyOf(refresh),

@@ -28,6 +28,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -45,8 +46,11 @@ public final class ProjectTests {
   private final PipelineSpec pipeline;
   private final Mistakes mistakes;
 
+  /** Such a test is left out with its table. */
+  private boolean namesADisabledTable;
+
   private ProjectTests(PipelineSpec pipeline) {
-    this.pipeline = pipeline;
+    this.pipeline = pipeline.withViewsStored();
     mistakes = new Mistakes(pipeline.file().toString());
   }
 
@@ -74,8 +78,7 @@ public final class ProjectTests {
   private List<ProjectTest> read(Path file) {
     List<YamlNode> documents;
     try (InputStream in = Files.newInputStream(file)) {
-      documents =
-          new YamlReader(mistakes, file, /* variables= */ null).readAll(in).orElse(List.of());
+      documents = new YamlReader(mistakes, file, Map.of()).readAll(in).orElse(List.of());
     } catch (IOException e) {
       throw LakehouseException.failed("Cannot read a test: " + Words.cause(e) + ".", e);
     }
@@ -88,7 +91,11 @@ public final class ProjectTests {
       Section test = top.section("a test");
       test.allow("description");
       String name = test.require("test", "refunds lower the revenue").text().orElse("");
-      tests.add(new ProjectTest(name, file, i, top.place(), steps(test)));
+      namesADisabledTable = false;
+      ImmutableList<ProjectTest.Step> steps = steps(test);
+      if (!namesADisabledTable) {
+        tests.add(new ProjectTest(name, file, i, top.place(), steps));
+      }
     }
     return tests;
   }
@@ -178,10 +185,13 @@ public final class ProjectTests {
     return new ProjectTest.Expected(entry.place(), rows, counts.buildOrThrow());
   }
 
-  private static Optional<String> declared(Setting entry, Iterable<String> names, String kind) {
+  private Optional<String> declared(Setting entry, Iterable<String> names, String kind) {
     List<String> known = Streams.stream(names).filter(name -> !Table.isInternal(name)).toList();
     Optional<String> name = known.stream().filter(entry.key()::equalsIgnoreCase).findFirst();
-    if (name.isEmpty()) {
+    if (name.isEmpty()
+        && pipeline.project().disabled().contains(entry.key().toLowerCase(Locale.ROOT))) {
+      namesADisabledTable = true;
+    } else if (name.isEmpty()) {
       entry.report(
           "the pipeline has no "
               + kind

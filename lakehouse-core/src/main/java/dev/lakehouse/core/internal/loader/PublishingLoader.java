@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.loader;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableSet;
 import dev.lakehouse.core.internal.database.Vendor;
 import dev.lakehouse.core.internal.pipeline.DatabaseExport;
 import dev.lakehouse.core.internal.pipeline.Export;
@@ -54,7 +55,8 @@ final class PublishingLoader {
           "jdbc",
           "names a kind of database whose triggers lakehouse cannot list, so the export could change other tables. Export to PostgreSQL, MariaDB, MySQL, SQL Server, Oracle or H2, or to a file.");
     }
-    Storage storage = new Storage(format, layout(layout), exports(export), database);
+    Storage storage =
+        new Storage(format, layout(layout), exports(export), database, ImmutableSet.of());
     if (storage.layout().deletionVectors() && !(isKeyed && format == TableFormat.DELTA)) {
       layout.refuse(
           "deletion_vectors",

@@ -21,6 +21,19 @@ import java.util.Set;
  * end.
  */
 final class Section {
+  private static final Map<String, String> IN_DBT =
+      Map.of(
+          "materialized",
+          "view",
+          "not_null",
+          "required",
+          "accepted_values",
+          "one_of",
+          "relationships",
+          "references",
+          "unique_key",
+          "key");
+
   private final Setting whole;
   private final String description;
   private final Optional<YamlNode.Mapping> mapping;
@@ -127,7 +140,10 @@ final class Section {
       String advice =
           cutAtComma
               ? "Inside { }, a comma ends a value: put quotes around the value before it."
-              : Suggestions.among(key, keys);
+              : Optional.ofNullable(IN_DBT.get(key))
+                  .filter(keys::contains)
+                  .map(ours -> "What dbt calls that is " + quote(ours) + " here.")
+                  .orElseGet(() -> Suggestions.among(key, keys));
       unknown.report("unknown key " + quote(key) + " in " + description + ". " + advice);
       // A key that is only misspelled is not missing too.
       Suggestions.close(key, keys).ifPresent(missing::remove);

@@ -11,8 +11,11 @@ import dev.lakehouse.core.internal.pipeline.RecordColumns;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.SourceSpec;
 import dev.lakehouse.core.internal.pipeline.Table;
+import dev.lakehouse.core.internal.sql.spark.SqlFunction;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Loads one entry of {@code bronze}. */
 final class SourceLoader {
@@ -24,7 +27,11 @@ final class SourceLoader {
    * bytes were seen before, and although a later one takes its file's name.
    */
   static SourceSpec servingTables(
-      Setting entry, SourceSpec source, List<SilverTable> tables, List<Table> marts) {
+      Setting entry,
+      SourceSpec source,
+      List<SilverTable> tables,
+      List<Table> marts,
+      SqlScope shared) {
     List<ContractRules> readers =
         tables.stream()
             .filter(table -> table.sources().contains(source.name()))
@@ -49,7 +56,11 @@ final class SourceLoader {
     List<String> queries =
         marts.stream()
             .filter(mart -> mart.inputs().contains(source.name()))
-            .map(mart -> mart.query().orElse("select *"))
+            .flatMap(
+                mart ->
+                    Stream.concat(
+                        Stream.of(mart.query().orElse("select *")),
+                        shared.functions().values().stream().map(SqlFunction::sql)))
             .toList();
     boolean byName = readers.stream().anyMatch(SourceLoader::mayDateByName);
     return new SourceSpec(
@@ -90,6 +101,7 @@ final class SourceLoader {
   static SourceSpec load(Setting entry, Path folder, ProjectLoader project) {
     Section section = entry.section("source " + quote(entry.key()));
     project.describe(section, List.of());
+    section.allow("enabled");
 
     Setting files =
         UpstreamLoader.isAsked(section)

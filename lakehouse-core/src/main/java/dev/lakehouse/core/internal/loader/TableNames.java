@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.loader;
 
 import static com.google.common.collect.ImmutableList.toImmutableList;
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import static dev.lakehouse.core.text.Words.quote;
 
 import com.google.common.collect.ImmutableList;
@@ -8,8 +9,8 @@ import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.pipeline.SilverTable;
 import dev.lakehouse.core.internal.pipeline.WindowTable;
 import dev.lakehouse.core.internal.sql.SqlProblem;
-import dev.lakehouse.core.internal.sql.spark.SqlQuery;
 import dev.lakehouse.core.internal.sql.spark.SqlQuery.TableReference;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.text.Words;
@@ -31,6 +32,8 @@ final class TableNames {
 
   private final Map<String, String> byLowerCase = new LinkedHashMap<>();
   private final ImmutableList<String> sources;
+  private final Set<String> disabled;
+  private final Set<String> views;
   private final Map<String, List<String>> inputsByQuery;
 
   /**
@@ -40,7 +43,10 @@ final class TableNames {
       List<Setting> bronze,
       List<Setting> silver,
       List<Setting> gold,
+      Set<String> disabled,
       Map<String, List<String>> inputs) {
+    this.disabled = disabled;
+    views = gold.stream().filter(TableNames::isView).map(Setting::key).collect(toImmutableSet());
     inputsByQuery = inputs;
     sources = bronze.stream().map(Setting::key).collect(toImmutableList());
     for (Setting entry : Iterables.concat(bronze, silver, gold)) {
@@ -75,6 +81,10 @@ final class TableNames {
         || (!entry.has("sql") && !entry.has("transform") && entry.has("aggregates"));
   }
 
+  static boolean isView(Setting entry) {
+    return entry.textAt("view").equalsIgnoreCase("true") && !isWindow(entry);
+  }
+
   static Optional<String> database(Setting setting) {
     return setting.matching(
         "(?!(?i:global_temp)$)" + PLAIN.pattern(),
@@ -82,13 +92,42 @@ final class TableNames {
             "Start with a letter, use only letters, digits and underscores, and avoid Spark's own global_temp."));
   }
 
-  /** The table that {@code references} in the table {@code child} names, unless it is refused. */
-  Optional<String> parentOf(String child, String given, Setting references) {
+  /** The table or view that {@code references} names, unless it is refused. */
+  Optional<String> parentOf(String given, Setting references) {
     List<String> tables = all().stream().filter(name -> !sources.contains(name)).toList();
+    return isEnabled(given, references)
+        ? references.nameAmong(given, tables, "not a silver or gold table")
+        : Optional.empty();
+  }
+
+  /**
+   * The table that {@code references} in the silver table {@code child} names, unless it is
+   * refused.
+   */
+  Optional<String> parentOf(String child, String given, Setting references) {
     return references.unless(
-        references.nameAmong(given, tables, "not a silver or gold table"),
+        references.unless(
+            parentOf(given, references),
+            views::contains,
+            "names a view, which has no rows of its own to wait for. Name a stored table."),
         child::equals,
         "names its own table, whose rows would then depend on each other. Check it with \"assert\" under \"expect\".");
+  }
+
+  /** Refuses a key that names a disabled table. */
+  boolean isEnabled(String name, Setting setting) {
+    Optional<String> why = whyLeftOut(name);
+    why.ifPresent(words -> setting.refuse("names " + quote(name) + words));
+    return why.isEmpty();
+  }
+
+  private Optional<String> whyLeftOut(String name) {
+    return Optional.of(
+            ", which is left out by enabled: false. Disable its readers too, or enable it.")
+        .filter(
+            any ->
+                disabled.contains(name.toLowerCase(Locale.ROOT))
+                    && !byLowerCase.containsKey(name.toLowerCase(Locale.ROOT)));
   }
 
   ImmutableList<String> sources() {
@@ -103,13 +142,14 @@ final class TableNames {
    * The tables that a query reads, or empty after reporting why it cannot run. {@code table} says
    * whose query it is.
    */
-  Optional<ImmutableList<String>> inputsOf(String text, Setting sql, String table) {
+  Optional<ImmutableList<String>> inputsOf(
+      String text, SqlScope functions, Setting sql, String table) {
     List<String> known = inputsByQuery.get(CheckedSql.hash(text));
     if (known != null) {
       return Optional.of(ImmutableList.copyOf(known));
     }
     try {
-      Optional<ImmutableList<String>> inputs = resolve(SqlQuery.parse(text).tables(), sql, table);
+      Optional<ImmutableList<String>> inputs = resolve(functions.parse(text).tables(), sql, table);
       inputs.ifPresent(found -> inputsByQuery.put(CheckedSql.hash(text), found));
       return inputs;
     } catch (SqlProblem problem) {
@@ -145,7 +185,10 @@ final class TableNames {
         inputs.add(declared);
       } else {
         sound = false;
-        String advice = ", which the pipeline does not have. " + Suggestions.among(name, all());
+        String advice =
+            whyLeftOut(name)
+                .orElseGet(
+                    () -> ", which the pipeline does not have. " + Suggestions.among(name, all()));
         setting.location().report(reference.line(), reader + " reads " + quote(name) + advice);
       }
     }

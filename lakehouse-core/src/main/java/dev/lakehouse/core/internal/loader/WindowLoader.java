@@ -39,12 +39,17 @@ final class WindowLoader {
   static Optional<WindowTable> load(
       Section table,
       List<SilverTable> silver,
+      TableNames names,
       Storage storage,
       Expectations expect,
       String digest) {
     table.require("window", "{ time: event_time, size: 10m, watermark: 5m }");
     Section window = table.part("window");
-    Optional<String> from = source(table.require("from", "NAME_OF_A_SILVER_TABLE"), silver);
+    Setting input = table.require("from", "NAME_OF_A_SILVER_TABLE");
+    Optional<String> from =
+        names.isEnabled(table.whole().textAt("from"), input)
+            ? source(input, silver)
+            : Optional.empty();
     ImmutableList<String> groupBy = table.get("group_by").texts();
     ImmutableMap<String, String> aggregates =
         table

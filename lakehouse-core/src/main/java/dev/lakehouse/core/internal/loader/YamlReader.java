@@ -60,18 +60,18 @@ final class YamlReader {
   private final Mistakes mistakes;
   private final @Nullable Path file;
   private final Position start;
-  private final @Nullable Variables variables;
+
   private final int mostSize;
   private final int mostAliases;
   private int nodes;
 
-  /** {@code file} is null for the pipeline file. Without {@code variables}, text stays as it is. */
-  YamlReader(Mistakes mistakes, @Nullable Path file, @Nullable Variables variables) {
+  /** {@code file} is null for the pipeline file. {@code environment} may raise the limits. */
+  YamlReader(Mistakes mistakes, @Nullable Path file, Map<String, String> environment) {
     this.mistakes = mistakes;
     this.file = file;
-    this.variables = variables;
+
     start = new Position(1, 1, file);
-    Map<String, String> environment = variables == null ? Map.of() : variables.environment();
+
     mostSize = limit(environment, SIZE_VARIABLE, USUAL_SIZE);
     mostAliases = limit(environment, ALIASES_VARIABLE, USUAL_ALIASES);
   }
@@ -153,12 +153,8 @@ final class YamlReader {
     if (scalar.isPlain() && scalar.getValue().isEmpty()) {
       return new YamlNode.Empty(position, false);
     }
-    return (variables == null
-            ? Optional.of(scalar.getValue())
-            : variables.expand(scalar.getValue(), problem -> mistakes.add(position, problem)))
-        .<YamlNode>map(
-            text -> new YamlNode.Text(position, text, scalar.getValue(), scalar.getScalarStyle()))
-        .orElse(new YamlNode.Empty(position, true));
+    return new YamlNode.Text(
+        position, scalar.getValue(), scalar.getValue(), scalar.getScalarStyle());
   }
 
   private ImmutableMap<String, Field> fields(MappingNode mapping, int depth) {

@@ -12,6 +12,7 @@ import org.apache.spark.sql.types.DataType;
  *
  * @param type the column's type; {@code void} stands in for one that the loader refused
  * @param reading empty for a column that is computed by {@code sql}
+ * @param isKept false for a helper, which SQL sees and the table does not have
  * @param identifies the kind of subject that its values name, for {@code erase}
  * @param sensitive as written; {@link SensitiveColumns} decides for a column that does not say
  */
@@ -26,7 +27,8 @@ public record ColumnRule(
     Optional<Imputation> impute,
     Optional<Boolean> sensitive,
     Optional<Mask> mask,
-    Optional<String> identifies) {
+    Optional<String> identifies,
+    boolean isKept) {
 
   public boolean isHashed() {
     return mask.equals(Optional.of(Mask.HASH));
@@ -104,7 +106,16 @@ public record ColumnRule(
       Optional<String> max,
       Optional<String> matches,
       ImmutableList<String> oneOf,
-      Optional<Reference> references) {}
+      Optional<Reference> references) {
+    public static final Limits NONE =
+        new Limits(
+            false,
+            Optional.empty(),
+            Optional.empty(),
+            Optional.empty(),
+            ImmutableList.of(),
+            Optional.empty());
+  }
 
   /** The column of another table that must have each of this one's values. */
   public record Reference(String table, String column) {

@@ -6,14 +6,17 @@ import static com.google.common.collect.ImmutableSet.toImmutableSet;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Streams;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -54,6 +57,32 @@ public record ContractRules(
     return columns.stream().anyMatch(ColumnRule::isHashed);
   }
 
+  /** The names of the columns with {@code keep: false}. */
+  public ImmutableSet<String> helpers() {
+    return columns.stream()
+        .filter(column -> !column.isKept())
+        .map(ColumnRule::name)
+        .collect(toImmutableSet());
+  }
+
+  /** Returns these columns without the helpers. */
+  public StructType kept(StructType all) {
+    Set<String> helpers = helpers();
+    return new StructType(
+        Stream.of(all.fields())
+            .filter(field -> !helpers.contains(field.name()))
+            .toArray(StructField[]::new));
+  }
+
+  /** Each piece of SQL in it. */
+  public List<String> sql() {
+    return Streams.concat(
+            columns.stream().flatMap(column -> column.sql().or(column::backfill).stream()),
+            Stream.of(where, changes.deleteWhen(), changes.ignoreWhen()).flatMap(Optional::stream),
+            checks.values().stream())
+        .toList();
+  }
+
   /** The columns that have {@code references}. */
   public List<ColumnRule> referring() {
     return columns.stream().filter(column -> column.limits().references().isPresent()).toList();
@@ -61,12 +90,14 @@ public record ContractRules(
 
   /**
    * Whether all of a key's records are kept beside the table: its row can end or go back to an
-   * earlier record, or a late record can be older than one that {@code where} has left out.
+   * earlier record, the table lacks the helper that orders them, or a late record can be older than
+   * one that {@code where} has left out.
    */
   public boolean keepsEvents() {
     return !key.isEmpty()
         && (endsRows()
             || !referring().isEmpty()
+            || latestBy.stream().flatMap(this::named).anyMatch(column -> !column.isKept())
             || followsTombstones()
             || readsFlattenedFeed()
             || (mayFilterDeletes() && !latestBy.isEmpty() && !closesGaps()));

@@ -2,6 +2,7 @@ package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
@@ -11,8 +12,22 @@ import java.util.Optional;
  * What a table's new version is held to before it is committed.
  *
  * @param digest changes whenever the rules do
+ * @param key of a gold table: unique, and not null
+ * @param columns the checks of a gold table, by column. Its references are among the assertions too
  */
-public record Expectations(Rules blocking, Rules warning, String digest) {
+public record Expectations(
+    Rules blocking,
+    Rules warning,
+    String digest,
+    ImmutableList<String> key,
+    ImmutableMap<String, ColumnRule.Limits> columns) {
+  public static final Expectations NONE =
+      new Expectations(Rules.NONE, Rules.NONE, "", ImmutableList.of(), ImmutableMap.of());
+
+  public boolean canBlock() {
+    return !blocking.equals(Rules.NONE) || !key.isEmpty() || !columns.isEmpty();
+  }
+
   public List<Rules> both() {
     return List.of(blocking, warning);
   }
@@ -59,8 +74,22 @@ public record Expectations(Rules blocking, Rules warning, String digest) {
             ImmutableList.of());
   }
 
-  /** A query that gives one truth value for each row, or else the rows that should not exist. */
-  public record Assertion(String name, String query, ImmutableList<String> inputs) {}
+  /**
+   * A query that gives one truth value for each row, or else the rows that should not exist.
+   *
+   * @param inputs the sources and stored tables that it reads
+   * @param failing for a condition, the query of the table's rows that fail it. It is wrong if the
+   *     condition aggregates
+   * @param parent if present, {@code name} is the column that refers to it, and the query gives
+   *     that table
+   */
+  public record Assertion(
+      String name,
+      String query,
+      ImmutableList<String> inputs,
+      SqlScope scope,
+      Optional<String> failing,
+      Optional<ColumnRule.Reference> parent) {}
 
   /** A number of rows, or a percentage of a total. */
   public record Allowance(BigDecimal amount, boolean isPercentage) {

@@ -4,7 +4,7 @@ import com.google.common.collect.ImmutableList;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.spark.Query;
-import dev.lakehouse.core.internal.sql.spark.SqlQuery;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import dev.lakehouse.core.internal.sql.spark.TransformQuery;
 import dev.lakehouse.core.text.Words;
 import java.util.Optional;
@@ -13,6 +13,8 @@ import java.util.Optional;
  * The result of a query over other tables.
  *
  * @param sql for a {@code transform}, the name of its class
+ * @param inputs the sources and stored tables that it reads, also through views
+ * @param reads the sources, tables and views that it names
  */
 public record GoldTable(
     String name,
@@ -21,8 +23,16 @@ public record GoldTable(
     Storage storage,
     Expectations expectations,
     String digest,
-    Optional<TransformQuery> transform)
+    Optional<TransformQuery> transform,
+    ImmutableList<String> reads,
+    SqlScope scope)
     implements Table {
+  @Override
+  public GoldTable readingViews() {
+    return new GoldTable(
+        name, sql, reads, storage, expectations, digest, transform, reads, scope.withoutViews());
+  }
+
   @Override
   public String digest() {
     return digest + transform.map(query -> " " + query.code().hash()).orElse("");
@@ -49,10 +59,10 @@ public record GoldTable(
   @Override
   public Query parsed() {
     if (transform.isPresent()) {
-      return transform.get();
+      return scope.over(transform.get());
     }
     try {
-      return SqlQuery.parse(sql);
+      return scope.parseTable(sql);
     } catch (SqlProblem problem) {
       throw LakehouseException.invalid(
           "The SQL of table " + Words.quote(name) + " is wrong: " + problem.getMessage());

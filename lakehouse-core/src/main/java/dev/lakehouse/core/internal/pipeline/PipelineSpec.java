@@ -21,8 +21,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -36,6 +39,7 @@ import org.jspecify.annotations.Nullable;
  * What a pipeline file says.
  *
  * @param tables silver and gold tables, each after the tables that it reads
+ * @param views each after the views that it reads. No run builds them
  * @param charts by the name of their table
  * @param declaredLake the file's own, in whose place the caller may have put another {@code lake}
  * @param environment what {@code --env} names
@@ -51,6 +55,7 @@ public record PipelineSpec(
     Streaming streaming,
     ImmutableList<SourceSpec> sources,
     ImmutableList<Table> tables,
+    ImmutableList<Table> views,
     ImmutableList<Objective> objectives,
     ImmutableMap<String, ChartRule> charts,
     Project project,
@@ -59,6 +64,8 @@ public record PipelineSpec(
     boolean adopts,
     Stores stores)
     implements PipelineSpecBuilder.With {
+
+  public static final String FAILURES = "_failures";
 
   public PipelineSpec {
     lake = stores.adopt(lake);
@@ -73,6 +80,37 @@ public record PipelineSpec(
   /** The names of the tables and their quarantines, in build order. */
   public ImmutableList<String> outputs() {
     return tables.stream().flatMap(table -> table.outputs().stream()).collect(toImmutableList());
+  }
+
+  public Optional<Table> view(String name) {
+    return views.stream().filter(view -> view.name().equalsIgnoreCase(name)).findFirst();
+  }
+
+  /**
+   * Returns this pipeline as it would be without {@code view: true}, for all that treats a view as
+   * a table.
+   */
+  public PipelineSpec withViewsStored() {
+    if (views.isEmpty()) {
+      return this;
+    }
+    Map<String, Table> waiting = new HashMap<>();
+    views.forEach(view -> waiting.put(view.name(), view));
+    ImmutableList.Builder<Table> all = ImmutableList.builder();
+    Iterables.concat(tables, views).forEach(table -> addAfterItsViews(table, waiting, all));
+    return with().tables(all.build()).views(ImmutableList.of()).build();
+  }
+
+  private void addAfterItsViews(
+      Table table, Map<String, Table> waiting, ImmutableList.Builder<Table> all) {
+    if (waiting.remove(table.name()) != null || view(table.name()).isEmpty()) {
+      Table stored = table.readingViews();
+      for (String name : stored.inputs()) {
+        Optional.ofNullable(waiting.get(name))
+            .ifPresent(view -> addAfterItsViews(view, waiting, all));
+      }
+      all.add(stored);
+    }
   }
 
   public List<SilverTable> silverTables() {
@@ -108,7 +146,7 @@ public record PipelineSpec(
       Path path =
           environment.isEmpty()
               ? stores.adopt(export.path())
-              : lake.resolve("exports").resolve(name);
+              : declaredLake.resolve("exports").resolve(name);
       exports.add(new Export(export.format(), path));
     }
     return exports;
@@ -119,11 +157,32 @@ public record PipelineSpec(
     return tables.stream().filter(table -> table.outputs().contains(output)).findFirst();
   }
 
+  /** The name under which a blocked run keeps the rows that fail a table's checks. */
+  public String failuresOf(Table table) {
+    return Stream.iterate(1, number -> number + 1)
+        .map(number -> table.name() + FAILURES + (number == 1 ? "" : "_" + number))
+        .filter(
+            name ->
+                source(name).isEmpty()
+                    && view(name).isEmpty()
+                    && outputs().stream().noneMatch(name::equalsIgnoreCase))
+        .findFirst()
+        .orElseThrow();
+  }
+
   /**
    * The declared spelling of a table or of one beside it, or an error for the user who typed it.
    */
   public String requireOutput(String name) {
     List<String> known = outputs().stream().filter(output -> !Table.isInternal(output)).toList();
+    if (view(name).isPresent()) {
+      throw LakehouseException.invalid(
+          quote(name) + " is a view, which has no rows of its own. Name a table that reads it.");
+    }
+    if (project.disabled().contains(name.toLowerCase(Locale.ROOT))
+        && known.stream().noneMatch(name::equalsIgnoreCase)) {
+      throw LakehouseException.invalid(quote(name) + " is left out by enabled: false.");
+    }
     return Suggestions.require(name, known, "The pipeline has no silver or gold table");
   }
 
@@ -179,8 +238,8 @@ public record PipelineSpec(
   public Optional<Path> usualLake() {
     return environment.map(
         other -> {
-          String own = String.valueOf(lake.getFileName());
-          return lake.resolveSibling(own.substring(0, own.length() - other.length() - 1));
+          String own = String.valueOf(declaredLake.getFileName());
+          return declaredLake.resolveSibling(own.substring(0, own.length() - other.length() - 1));
         });
   }
 
@@ -207,22 +266,41 @@ public record PipelineSpec(
   }
 
   /**
-   * Null without sensitive columns. Otherwise it changes with every definition, since any may move
-   * their values.
+   * Null without sensitive columns. Otherwise it changes with every mark, and with every
+   * definition, since any may move their values.
    */
   public @Nullable String concealment() {
-    return concealment(Table::digest);
+    return concealment(table -> table.digest() + " marks " + marksOf(table));
   }
 
   /** Whether a run that has recorded this {@link #concealment} had today's definitions. */
   public boolean concealsAs(@Nullable String recorded) {
+    // Earlier records left the marks out. They quote no row of a table.
     return Objects.equals(recorded, concealment())
+        || Objects.equals(recorded, concealment(Table::digest))
         || Objects.equals(
             recorded,
             concealment(
                 table ->
                     Iterables.getFirst(project.equalDigests().get(table.name()), "")
                         + (table.traced() ? " traced" : "")));
+  }
+
+  /**
+   * The marks that rebuild nothing, and so are in no digest. Those of the views count for every
+   * table.
+   */
+  private String marksOf(Table table) {
+    Stream<String> identifying =
+        table.rules().stream()
+            .flatMap(rules -> rules.columns().stream())
+            .filter(column -> column.identifies().isPresent())
+            .map(ColumnRule::name);
+    Stream<String> said =
+        Stream.concat(Stream.of(table), views.stream())
+            .flatMap(each -> project.sensitivity().row(each.name()).entrySet().stream())
+            .map(String::valueOf);
+    return Stream.concat(identifying, said).sorted().collect(joining(" "));
   }
 
   private @Nullable String concealment(Function<Table, String> digest) {

@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.ImmutableSetMultimap;
 import com.google.common.collect.ImmutableTable;
-import dev.lakehouse.core.internal.sql.spark.JavaFunction;
+import dev.lakehouse.core.internal.sql.spark.DeclaredFunction;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Comparator;
@@ -19,6 +21,8 @@ import java.util.Optional;
  * @param files the pipeline file, those that it names, and the folders that its {@code include}
  *     searches
  * @param folder where the relative paths of data start
+ * @param scope all its views, and its functions in SQL
+ * @param disabled the names that {@code enabled: false} leaves out, in lower case
  * @param descriptions by source, table or history
  * @param sensitivity by gold table and column, what {@code sensitive} says
  * @param refresh by table, the least time between two builds for the sake of the clock
@@ -31,7 +35,9 @@ import java.util.Optional;
 public record Project(
     ImmutableList<Path> files,
     Path folder,
-    ImmutableMap<String, JavaFunction> functions,
+    ImmutableMap<String, DeclaredFunction> functions,
+    SqlScope scope,
+    ImmutableSet<String> disabled,
     ImmutableMap<String, Descriptions> descriptions,
     ImmutableTable<String, String, Boolean> sensitivity,
     ImmutableMap<String, Duration> refresh,

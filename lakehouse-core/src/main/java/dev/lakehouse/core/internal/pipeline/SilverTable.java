@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.pipeline;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableSet;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Optional;
@@ -117,7 +118,7 @@ public record SilverTable(
       return inKeyOrder(ChangeRules.VALID_TO);
     }
     if (output.equals(events())) {
-      return inKeyOrder(RecordColumns.PLACE);
+      return inKeyOrder(RecordColumns.PLACE).omitting(ImmutableSet.of());
     }
     return output.equals(name) && isInKeyOrder() ? inKeyOrder() : Table.super.storageOf(output);
   }

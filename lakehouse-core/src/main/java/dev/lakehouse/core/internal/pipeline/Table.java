@@ -29,6 +29,11 @@ public interface Table {
   /** The sources and tables that it reads, spelled as they are declared. */
   ImmutableList<String> inputs();
 
+  /** Returns this table as it would be if the views that it names were stored. */
+  default Table readingViews() {
+    return this;
+  }
+
   /** Its inputs, and what its assertions read. */
   default List<String> dependencies() {
     return Stream.concat(inputs().stream(), expectations().assertionInputs().stream()).toList();
@@ -80,7 +85,7 @@ public interface Table {
 
   /** The columns that name a row, if it has such. */
   default List<String> key() {
-    return rules().map(ContractRules::key).orElse(ImmutableList.of());
+    return rules().map(ContractRules::key).orElse(expectations().key());
   }
 
   /** The key with which it hashes columns, if it does. */

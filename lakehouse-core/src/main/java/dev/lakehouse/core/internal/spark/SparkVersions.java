@@ -10,6 +10,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.apache.commons.lang3.reflect.ConstructorUtils;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.spark.sql.catalyst.analysis.Analyzer;
@@ -84,6 +85,26 @@ public final class SparkVersions {
     Seq<?> all = CollectionConverters.asScala(names).toSeq();
     return new UnresolvedWith(
         query, (Seq<Tuple3<String, SubqueryAlias, Option<Object>>>) all, false);
+  }
+
+  /** Returns a query with other plans under its WITH names. */
+  @SuppressWarnings("unchecked")
+  public static LogicalPlan mapDefinitions(UnresolvedWith with, UnaryOperator<LogicalPlan> change) {
+    List<Product> names = new ArrayList<>();
+    List<?> earlier = asJava(with.cteRelations());
+    for (Object each : earlier) {
+      Product old = (Product) each;
+      LogicalPlan plan = change.apply((LogicalPlan) old.productElement(1));
+      names.add(
+          old.productArity() == 3
+              ? new Tuple3<>(old.productElement(0), plan, old.productElement(2))
+              : new Tuple2<>(old.productElement(0), plan));
+    }
+    Seq<?> all = CollectionConverters.asScala(names).toSeq();
+    return new UnresolvedWith(
+        with.child(),
+        (Seq<Tuple3<String, SubqueryAlias, Option<Object>>>) all,
+        with.allowRecursion());
   }
 
   /** The WITH names of a query, in order. */

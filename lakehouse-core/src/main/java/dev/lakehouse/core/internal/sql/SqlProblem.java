@@ -12,6 +12,7 @@ import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.core.text.Words;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.apache.spark.SparkThrowable;
@@ -37,14 +38,45 @@ public final class SqlProblem extends Exception {
     this.line = line;
   }
 
+  /**
+   * Returns a problem on a line of a query, for code that Spark calls. {@link #catching} unwraps
+   * it.
+   */
+  public static RuntimeException onLine(int line, String message) {
+    return new SqlProblem(message, line).unchecked();
+  }
+
+  /** Returns this problem for code that cannot declare it. */
+  public RuntimeException unchecked() {
+    return new Unchecked(this);
+  }
+
+  private static final class Unchecked extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    Unchecked(SqlProblem problem) {
+      super(problem.getMessage(), problem);
+    }
+  }
+
   /** Runs a call into Spark, whose Scala code throws analysis errors without declaring them. */
   public static <T> T catching(Supplier<T> call) throws SqlProblem {
+    return catching(call, Sessions::builtInFunctions);
+  }
+
+  /** {@code functions} gives the names to suggest for one that is unknown. */
+  public static <T> T catching(Supplier<T> call, Supplier<Set<String>> functions)
+      throws SqlProblem {
     try {
       return call.get();
     } catch (Exception e) {
+      if (e instanceof Unchecked && e.getCause() instanceof SqlProblem problem) {
+        throw problem;
+      }
       if (e instanceof AnalysisException analysis) {
         throw new SqlProblem(
-            sentence(analysis), analysis.line().isDefined() ? (Integer) analysis.line().get() : 1);
+            sentence(analysis, functions),
+            analysis.line().isDefined() ? (Integer) analysis.line().get() : 1);
       }
       if (e instanceof SparkThrowable || e instanceof LakehouseException) {
         throw new SqlProblem(sentence(e));
@@ -64,10 +96,15 @@ public final class SqlProblem extends Exception {
 
   /** Spark's message for an error, without its codes, its plan and its copy of the SQL. */
   public static String sentence(Throwable error) {
+    return sentence(error, Sessions::builtInFunctions);
+  }
+
+  private static String sentence(Throwable error, Supplier<Set<String>> functions) {
     if (error instanceof AnalysisException analysis
         && "UNRESOLVED_ROUTINE".equals(analysis.getCondition())) {
       return unknownFunction(
-          analysis.getMessageParameters().getOrDefault("routineName", "").replace("`", ""));
+          analysis.getMessageParameters().getOrDefault("routineName", "").replace("`", ""),
+          functions.get());
     }
     if (error instanceof AnalysisException analysis
         && "UNRESOLVED_COLUMN.WITH_SUGGESTION".equals(analysis.getCondition())) {
@@ -80,19 +117,26 @@ public final class SqlProblem extends Exception {
     return Words.printable(text.matches(".*[.?\\]]") ? text : text + ".");
   }
 
+  /** SQL's states of class 22 are such as a failed cast, an overflow or a division by zero. */
+  public static boolean isAboutAValue(Throwable failure) {
+    return failure instanceof SparkThrowable error
+        && String.valueOf(error.getSqlState()).startsWith("22");
+  }
+
   /** The line of the SQL text, from 1. */
   public int line() {
     return line;
   }
 
-  private static String unknownFunction(String name) {
-    List<String> known = Sessions.builtInFunctions().stream().sorted().toList();
+  private static String unknownFunction(String name, Set<String> functions) {
+    List<String> known = functions.stream().sorted().toList();
     return "There is no function "
         + quote(name)
         + ". "
         + Suggestions.close(name, known)
             .map(meant -> "Did you mean " + quote(meant) + "?")
-            .orElse("Use one of Spark SQL's built-in functions.");
+            .orElse(
+                "Use one of Spark SQL's built-in functions, or declare it under \"functions\".");
   }
 
   /** Spark lists five columns, in an order that often does not start with the one meant. */

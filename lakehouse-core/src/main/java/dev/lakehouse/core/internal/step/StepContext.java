@@ -25,6 +25,15 @@ public interface StepContext {
   /** How one of a table's inputs differs from the version that the table has recorded. */
   Change changeOf(String table, String input);
 
+  /**
+   * Whether anything but new input may have changed what a table reads: an edit, code or the clock,
+   * in this run or while it was stale.
+   */
+  boolean followsAnEdit(String table);
+
+  /** Whether a table has its rows in the order of its query's ORDER BY. */
+  boolean isOrdered(String table);
+
   /** The segments of a table's sources, against those that it has recorded. */
   SegmentChanges segmentsOf(String table);
 

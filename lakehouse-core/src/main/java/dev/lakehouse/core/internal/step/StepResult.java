@@ -12,17 +12,23 @@ import org.jspecify.annotations.Nullable;
  * What a step has staged.
  *
  * @param outputs in the order of {@link Table#outputs}
+ * @param isKept whether the step has found that nothing which decides the table's rows has changed
  */
 public record StepResult(
     List<StagedTable> outputs,
     @Nullable RowAccount account,
     @Nullable WindowAccount window,
     List<Batch> batches,
-    List<Drop> drops) {
+    List<Drop> drops,
+    boolean isKept) {
+  public static StepResult kept(StagedTable published) {
+    return new StepResult(List.of(published), null, null, List.of(), List.of(), true);
+  }
+
   public StepResult(
       List<StagedTable> outputs, @Nullable RowAccount account, @Nullable WindowAccount window) {
 
-    this(outputs, account, window, List.of(), List.of());
+    this(outputs, account, window, List.of(), List.of(), false);
   }
 
   /**

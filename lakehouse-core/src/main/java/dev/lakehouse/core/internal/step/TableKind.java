@@ -31,6 +31,13 @@ public interface TableKind {
       SqlAnalyzer analyzer,
       ConfigLocation location);
 
+  /**
+   * Whether a step that follows an edit keeps the table, if the columns that it needs are the same.
+   */
+  default boolean comparesColumns() {
+    return false;
+  }
+
   /** Whether even an update may have to read all of its input. */
   default boolean mayReadAll() {
     return false;

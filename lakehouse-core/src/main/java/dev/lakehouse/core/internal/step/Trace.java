@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.ImmutableMap;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.reading.TableRows;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +12,7 @@ import java.util.Optional;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * Asks where some rows of a table came from, or where some records went.
@@ -25,7 +25,7 @@ public record Trace(ImmutableMap<String, String> where, Optional<String> from) {
    * Selects the rows that it asks about, or throws for a column or a value that the table cannot
    * have.
    */
-  public Column conditionOn(TableFiles table) {
+  public Column conditionOn(StructType table) {
     Search search = Search.all(TableRows.kinds(table));
     Column condition = functions.lit(true);
     for (Map.Entry<String, String> given : where.entrySet()) {

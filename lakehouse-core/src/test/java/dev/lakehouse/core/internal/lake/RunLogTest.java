@@ -24,7 +24,7 @@ class RunLogTest {
 
   @BeforeEach
   void recordManyRuns() throws IOException {
-    log = new RunLog(folder.resolve("runs"), folder.resolve("spare"));
+    log = new RunLog(folder.resolve("runs"), folder.resolve("spare"), () -> 1L);
     for (int run = 1; run <= 105; run++) {
       log.add(RunRecord.lost(run, "p"));
     }

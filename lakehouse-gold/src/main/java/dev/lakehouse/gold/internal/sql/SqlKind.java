@@ -4,8 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Suppliers;
 import com.google.common.base.Throwables;
-import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
+import com.google.common.collect.Streams;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.Rows;
 import dev.lakehouse.core.internal.lake.RunRecord.TableRecord;
@@ -72,6 +73,11 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
   }
 
   @Override
+  public boolean comparesColumns() {
+    return true;
+  }
+
+  @Override
   public boolean mayReadAll() {
     return true;
   }
@@ -87,11 +93,31 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
       SqlAnalyzer analyzer,
       ConfigLocation location) {
     Map<String, StructType> inputs =
-        ImmutableMap.copyOf(Maps.filterKeys(schemas, table.inputs()::contains));
+        Maps.toMap(
+            Iterables.filter(table.inputs(), schemas::containsKey),
+            name -> requireNonNull(schemas.get(name)));
+    // Each view has a check of its own, so a mistake is reported where it stands.
     Optional<StructType> schema =
-        schemas.keySet().containsAll(table.inputs())
-            ? new SqlMart(table).check(inputs, analyzer, location)
+        schemas.keySet().containsAll(table.reads())
+            ? new SqlMart(table.readingViews())
+                .check(
+                    Maps.toMap(table.reads(), name -> requireNonNull(schemas.get(name))),
+                    analyzer,
+                    location)
             : Optional.empty();
+    if (schema.isPresent() && table.transform().isEmpty() && !table.scope().views().isEmpty()) {
+      try {
+        table.scope().parseTable(table.sql());
+      } catch (SqlProblem tooLarge) {
+        location
+            .at("sql")
+            .report(
+                "with its views in place, the SQL of table "
+                    + Words.quote(table.name())
+                    + " is wrong: "
+                    + tooLarge.getMessage());
+      }
+    }
     return Optional.of(
         new Builder(
             table,
@@ -131,37 +157,47 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
     /** An input may turn out to be unchanged, so even a build can end as less. */
     @Override
     public StepResult stage(Step step, StepContext context) throws IOException {
-      Optional<StagedTable> updated = step.followsInput() ? update(context) : Optional.empty();
-      StagedTable rows = updated.isPresent() ? updated.get() : build(context);
-      return new StepResult(List.of(rows), null, null);
+      if (!step.followsInput()) {
+        return new StepResult(List.of(build(context)), null, null);
+      }
+      Map<String, Change> changes =
+          new InputEffects(table, context, input -> NO_OBSTACLE.equals(obstacles().get(input)))
+              .changes();
+      if (changes.isEmpty()) {
+        return StepResult.kept(
+            StagedTable.keeping(
+                table.storage().format(),
+                context.previousFiles(table.name()),
+                context.staging().resolve(table.name())));
+      }
+      Optional<StagedTable> updated = update(changes, context);
+      return new StepResult(
+          List.of(updated.isPresent() ? updated.get() : build(context)), null, null);
     }
 
     @Override
     public Rows trace(Trace trace, StepContext context) {
       String subject = "Table " + Words.quote(table.name());
+      List<String> reads = table.reads();
       String input =
-          table.inputs().stream()
-              .filter(
-                  name ->
-                      trace.from().map(name::equalsIgnoreCase).orElse(table.inputs().size() == 1))
+          Streams.concat(
+                  reads.stream(), table.inputs().stream(), table.scope().views().keySet().stream())
+              .filter(name -> trace.from().map(name::equalsIgnoreCase).orElse(reads.size() == 1))
               .findFirst()
               .orElseThrow(
                   () ->
                       LakehouseException.invalid(
                           subject
                               + " reads "
-                              + (table.inputs().isEmpty()
+                              + (reads.isEmpty()
                                   ? "no table."
-                                  : Words.some(table.inputs())
+                                  : Words.some(reads)
                                       + ". Say whose rows you want, as in --from "
-                                      + table.inputs().get(0)
+                                      + reads.get(0)
                                       + ".")));
+      Dataset<Row> rows = new SqlMart(table).rows(context.spark(), inputs(context));
       try {
-        return new SparkRows(
-            RowsBehind.of(
-                new SqlMart(table).rows(context.spark(), inputs(context)),
-                trace.conditionOn(context.filesOf(table.name())),
-                input));
+        return new SparkRows(RowsBehind.of(rows, trace.conditionOn(rows.schema()), input));
       } catch (QueryShape.Obstacle obstacle) {
         throw LakehouseException.invalid(
             subject
@@ -194,20 +230,12 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
       }
     }
 
-    private Optional<StagedTable> update(StepContext context) throws IOException {
-      Map<String, Change> changes =
-          Maps.toMap(table.inputs(), input -> context.changeOf(table.name(), input));
-      List<String> changed =
-          List.copyOf(Maps.filterValues(changes, change -> !change.isUnchanged()).keySet());
+    private Optional<StagedTable> update(Map<String, Change> changes, StepContext context)
+        throws IOException {
       TableFiles published = context.previousFiles(table.name());
-      if (changed.isEmpty()) {
-        return Optional.of(
-            StagedTable.keeping(
-                table.storage().format(), published, context.staging().resolve(table.name())));
-      }
-      String input = changed.get(0);
+      String input = changes.keySet().iterator().next();
       Optional<FileChange> change = requireNonNull(changes.get(input)).files();
-      if (changed.size() > 1 || change.isEmpty() || !NO_OBSTACLE.equals(obstacles().get(input))) {
+      if (changes.size() > 1 || change.isEmpty() || !NO_OBSTACLE.equals(obstacles().get(input))) {
         return Optional.empty();
       }
       return new SqlUpdate(

@@ -6,6 +6,7 @@ import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.spark.Tasks;
+import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.QueryShape;
 import dev.lakehouse.core.internal.table.files.DataFile;
@@ -28,7 +29,6 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
-import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -90,7 +90,7 @@ record SqlUpdate(
       return giveUp("its query has " + obstacle.getMessage());
     } catch (Exception e) {
       // A condition that is carried down to the input meets rows that a join would have left out.
-      if (Throwables.getCausalChain(e).stream().noneMatch(SqlUpdate::isAboutAValue)) {
+      if (Throwables.getCausalChain(e).stream().noneMatch(SqlProblem::isAboutAValue)) {
         throw e;
       }
       return giveUp("its SQL fails on a value");
@@ -217,11 +217,5 @@ record SqlUpdate(
   private Optional<StagedTable> giveUp(String reason) {
     LOG.info("Computing {} whole, because {}", table.name(), reason);
     return Optional.empty();
-  }
-
-  /** SQL's states of class 22 are such as a failed cast, an overflow or a division by zero. */
-  private static boolean isAboutAValue(Throwable failure) {
-    return failure instanceof SparkThrowable error
-        && String.valueOf(error.getSqlState()).startsWith("22");
   }
 }

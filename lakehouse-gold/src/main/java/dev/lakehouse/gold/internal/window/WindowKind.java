@@ -155,7 +155,9 @@ public record WindowKind(WindowTable table, PipelineSpec pipeline) implements Ta
       Dataset<Row> rows =
           SparkTable.read(context.spark(), source.as(RecordColumns.withTrace(source.schema())));
       Dataset<Row> windows =
-          context.read(table.name()).where(trace.conditionOn(context.filesOf(table.name())));
+          context
+              .read(table.name())
+              .where(trace.conditionOn(context.filesOf(table.name()).schema()));
       Column time =
           rows.col(SqlTypes.identifier(table.window().time())).cast(DataTypes.TimestampType);
       Column isIn =

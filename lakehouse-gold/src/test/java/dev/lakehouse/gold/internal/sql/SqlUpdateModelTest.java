@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
+import dev.lakehouse.core.internal.pipeline.Expectations;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableFormat;
@@ -12,6 +13,7 @@ import dev.lakehouse.core.internal.spark.FixedClock;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.QueryShape;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
+import dev.lakehouse.core.internal.sql.spark.SqlScope;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.StagedTable;
@@ -140,9 +142,11 @@ class SqlUpdateModelTest {
                     result.matches("select (distinct )?item,.*")
                         ? pick(LAYOUTS)
                         : TableLayout.NONE),
-            null,
+            Expectations.NONE,
             "",
-            Optional.empty());
+            Optional.empty(),
+            ImmutableList.of("shops", "sales"),
+            SqlScope.NONE);
     TableFiles sales = write(rows(40));
     for (int i = 0; i < 2; i++) {
       sales = exchange(sales, List.of(), write(rows(5)));

@@ -9,7 +9,6 @@ import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.pipeline.Debezium;
 import dev.lakehouse.core.internal.pipeline.Expansion;
 import dev.lakehouse.core.internal.pipeline.RecordColumns;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.layout.Layouts;
 import dev.lakehouse.core.internal.text.Suggestions;
 import dev.lakehouse.silver.internal.contract.ContractPlan.Computation;
@@ -19,19 +18,13 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.DecimalType;
-import org.apache.spark.sql.types.IntegralType;
-import org.apache.spark.sql.types.StructType;
 
 /**
  * Checks the keys that relate a record to others against the contract's columns: {@code snapshot},
- * {@code history}, {@code partial}, {@code replace_by} and {@code references}.
+ * {@code history}, {@code partial} and {@code replace_by}.
  *
  * @param computations in the order in which they run
  */
@@ -70,37 +63,8 @@ record ChangeCheck(
                 column -> !ordersItself || !Debezium.DESCRIBES_EVENT.test(column)));
     tracked.removeAll(rules.positionsOf(rules.order()));
     tracked.removeAll(marksDeletes);
+    tracked.removeAll(rules.positionsWhere(column -> !column.isKept()));
     return tracked;
-  }
-
-  void checkReference(ColumnRule column, ColumnRule.Reference reference, StructType parent) {
-    ConfigLocation at = location.at("columns", column.name(), "references");
-    String subject = "\"references\" of column " + quote(column.name()) + " of " + table;
-    OptionalInt index = SqlTypes.indexOf(parent, reference.column());
-    if (index.isEmpty()) {
-      at.report(
-          subject
-              + " names "
-              + quote(reference.column())
-              + ", which is not a column of "
-              + quote(reference.table())
-              + ". "
-              + Suggestions.among(reference.column(), List.of(parent.fieldNames())));
-      return;
-    }
-    DataType own = column.type();
-    DataType other = parent.fields()[index.getAsInt()].dataType();
-    boolean matches =
-        (own.equals(other) && SqlTypes.isSimple(own)) || (isExact(own) && isExact(other));
-    if (!matches && !own.equals(DataTypes.NullType) && !other.equals(DataTypes.NullType)) {
-      at.report(
-          subject
-              + " would compare "
-              + own.simpleString()
-              + " with "
-              + other.simpleString()
-              + ". Give both columns the same type of text, numbers or dates.");
-    }
   }
 
   /**
@@ -247,9 +211,5 @@ record ChangeCheck(
                 + ": later rows would change what an earlier version said. Use \"backfill\", or fill the values in a gold table.");
       }
     }
-  }
-
-  private static boolean isExact(DataType type) {
-    return type instanceof IntegralType || type instanceof DecimalType;
   }
 }

@@ -56,7 +56,7 @@ final class ColumnCheck implements Serializable {
         column.sensitive().orElse(false)
             ? "its allowed values"
             : clip(String.join(", ", limits.oneOf()), 100);
-    lint.checkLimits(min, max);
+    lint.checkLimits();
   }
 
   void check(@Nullable Object value, List<Problem> problems) {

@@ -23,10 +23,9 @@ import java.util.regex.PatternSyntaxException;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
-import org.jspecify.annotations.Nullable;
 
 /** Reports the mistakes in the rules of one column. */
-record ColumnLint(ContractRules rules, ColumnRule column, String subject, ConfigLocation location) {
+record ColumnLint(ColumnRule column, String subject, ConfigLocation location) {
   /** Returns the value of a limit, or nothing if it has none. */
   Optional<Object> literal(String key, String text) {
     String type = column.type().simpleString();
@@ -61,7 +60,12 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Config
     }
   }
 
-  void checkLimits(@Nullable Object min, @Nullable Object max) {
+  void checkLimits() {
+    ColumnRule.Limits limits = column.limits();
+    Object min = limits.min().flatMap(text -> literal("min", text)).orElse(null);
+    Object max = limits.max().flatMap(text -> literal("max", text)).orElse(null);
+    limits.oneOf().forEach(text -> literal("one_of", text));
+    limits.matches().ifPresent(this::pattern);
     if (column.identifies().isPresent() && SqlTypes.holdsBytes(column.type())) {
       report("identifies", "needs text or a number to look for. Give the column the type string.");
     }
@@ -78,13 +82,13 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Config
     }
   }
 
-  void checkGaps() {
-    column.impute().ifPresent(this::checkImpute);
-    column.cap().ifPresent(this::checkCap);
+  void checkGaps(ContractRules rules) {
+    column.impute().ifPresent(impute -> checkImpute(rules, impute));
+    column.cap().ifPresent(cap -> checkCap(rules, cap));
   }
 
-  private void checkImpute(Imputation impute) {
-    checkEffects("impute", column.imputedFlag(), impute.by());
+  private void checkImpute(ContractRules rules, Imputation impute) {
+    checkEffects(rules, "impute", column.imputedFlag(), impute.by());
     boolean needsNumbers = !(impute.with() instanceof Statistic.Constant) || impute.zeroIsMissing();
     checkConstants("impute", impute.statistics(), needsNumbers);
     if (column.limits().required() && !impute.zeroIsMissing()) {
@@ -94,8 +98,8 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Config
     }
   }
 
-  private void checkCap(Cap cap) {
-    checkEffects("cap", column.cappedFlag(), cap.by());
+  private void checkCap(ContractRules rules, Cap cap) {
+    checkEffects(rules, "cap", column.cappedFlag(), cap.by());
     checkConstants("cap", cap.statistics(), /* needsNumbers= */ true);
     if (cap.min().isPresent()
         && cap.max().isPresent()
@@ -105,7 +109,7 @@ record ColumnLint(ContractRules rules, ColumnRule column, String subject, Config
   }
 
   /** Both keys add a flag to the table, and change the column's values. */
-  private void checkEffects(String key, String flag, List<String> by) {
+  private void checkEffects(ContractRules rules, String key, String flag, List<String> by) {
     Layouts.check(
         by,
         RecordColumns.withTrace(rules.schema()),

@@ -159,7 +159,10 @@ public final class ContractPlan {
       ColumnRule.Reference reference = column.limits().references().orElseThrow();
       parents
           .apply(reference.table())
-          .ifPresent(parent -> changes.checkReference(column, reference, parent));
+          .ifPresent(
+              parent ->
+                  References.check(
+                      column.name(), column.type(), reference, parent, table, location));
     }
   }
 
@@ -242,10 +245,10 @@ public final class ContractPlan {
         at.at(ColumnReader.ruleOf(reading)).report("in " + subject + ", " + e.getMessage());
       }
     }
-    ColumnLint lint = new ColumnLint(rules, column, subject, at);
+    ColumnLint lint = new ColumnLint(column, subject, at);
     columnChecks.add(
         new ColumnCheck(column, inKey && !rules.optionalInKey().contains(column.name()), lint));
-    lint.checkGaps();
+    lint.checkGaps(rules);
     Optional<String> sql = column.sql().or(column::backfill);
     if (sql.isPresent()) {
       boolean backfill = column.sql().isEmpty();

@@ -8,7 +8,7 @@ import dev.lakehouse.core.internal.pipeline.ContractRules;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
-import dev.lakehouse.core.internal.sql.spark.JavaFunction;
+import dev.lakehouse.core.internal.sql.spark.DeclaredFunction;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.silver.internal.spark.Formula;
 import dev.lakehouse.silver.internal.spark.SqlFunctions;
@@ -48,7 +48,7 @@ public final class KeyReader {
   private final List<Steps.Compute> computations = new ArrayList<>();
 
   /** Throws for SQL that is wrong, or that calls a function which only a session has. */
-  public KeyReader(ContractRules rules, List<String> names, Map<String, JavaFunction> functions)
+  public KeyReader(ContractRules rules, List<String> names, Map<String, DeclaredFunction> functions)
       throws SqlProblem {
     analyzer = Suppliers.memoize(() -> SqlFunctions.analyzer().declare(functions));
     columns = rules.columns();

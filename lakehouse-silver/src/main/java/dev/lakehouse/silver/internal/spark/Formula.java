@@ -82,7 +82,13 @@ public record Formula(
       throw notOfOneRow();
     }
     LogicalPlan table = SqlAnalyzer.tableOf(row);
-    if (!(analyzer.analyze(select(parsed, table)) instanceof Project project
+    LogicalPlan analyzed;
+    Externals externals;
+    try (SqlExternals calls = SqlExternals.open()) {
+      analyzed = analyzer.analyze(select(parsed, table));
+      externals = calls.in(parsed, analyzed);
+    }
+    if (!(analyzed instanceof Project project
         && project.child().equals(table)
         && project.projectList().size() == 1)) {
       throw notOfOneRow();
@@ -100,7 +106,7 @@ public record Formula(
                 .filter(i -> project.references().contains(columns.get(i)))
                 .iterator()),
         project.deterministic() && !project.containsPattern(TreePattern.CURRENT_LIKE()),
-        SqlExternals.of(parsed, project));
+        externals);
   }
 
   /** Has Spark optimize it, over an empty stand-in for the rows, into a form that tasks can run. */

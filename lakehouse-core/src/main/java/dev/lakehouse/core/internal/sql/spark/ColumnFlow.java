@@ -42,6 +42,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Expand;
 import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LocalRelation;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Range;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.types.Metadata;
@@ -56,6 +57,23 @@ import org.apache.spark.sql.types.StructType;
  */
 public final class ColumnFlow {
   private static final String MARK = "lakehouse.marked";
+
+  /** The steps that compute with no other columns than those in their expressions. */
+  private static final Set<String> READ_BY_NAME =
+      Sets.union(
+          QueryShape.PASSING,
+          Set.of(
+              "WithCTE",
+              "Project",
+              "Filter",
+              "Join",
+              "Aggregate",
+              "Window",
+              "Generate",
+              "Union",
+              "GlobalLimit",
+              "LocalLimit",
+              "Offset"));
 
   private final SetMultimap<ExprId, String> marks = LinkedHashMultimap.create();
   private final Map<Long, LogicalPlan> definitions = new HashMap<>();
@@ -123,6 +141,36 @@ public final class ColumnFlow {
       }
     }
     return used;
+  }
+
+  /**
+   * The marked columns, as {@code table.column}, whose values can have any effect on the query's
+   * rows. Where it cannot tell, it takes a column to have one.
+   *
+   * @param tables from {@link #mark}
+   */
+  public static Set<String> needed(
+      Query query, Map<String, StructType> tables, SqlAnalyzer analyzer) throws SqlProblem {
+    LogicalPlan plan = analyzer.analyze(query, tables);
+    ColumnFlow flow = new ColumnFlow(plan, /* followsCounts= */ true);
+    Set<String> needed = new HashSet<>(flow.carriedBy(asJava(plan.output())));
+    for (LogicalPlan step : SafePlan.PLANS.depthFirstPreOrder(plan)) {
+      // A leaf lists its own columns as its expressions.
+      for (Expression value :
+          step.children().isEmpty() ? List.<Expression>of() : asJava(step.expressions())) {
+        boolean isHandedOn =
+            step instanceof Project
+                && (value instanceof Alias alias ? alias.child() : value) instanceof Attribute;
+        if (!isHandedOn) {
+          SafePlan.partsOf(value).forEach(part -> needed.addAll(flow.carriedBy(part)));
+        }
+      }
+      if (!READ_BY_NAME.contains(step.nodeName())) {
+        asJava(step.children())
+            .forEach(child -> needed.addAll(flow.carriedBy(asJava(child.output()))));
+      }
+    }
+    return needed;
   }
 
   private void visit(LogicalPlan plan) {

@@ -5,11 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.base.Throwables;
 import com.google.common.collect.Lists;
-import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.external.HashedFunction;
 import dev.lakehouse.core.internal.external.JavaCode;
-import dev.lakehouse.core.text.Words;
 import java.io.Serializable;
 import java.lang.reflect.Method;
 import java.util.List;
@@ -30,7 +28,7 @@ import scala.collection.immutable.Seq;
 
 /** A function that a pipeline declares, and whose code is one of Spark's UDF0 to UDF22. */
 public record JavaFunction(String name, JavaCode code, List<DataType> parameters, DataType returns)
-    implements Function1<Row, @Nullable Object>, HashedFunction, Serializable {
+    implements DeclaredFunction, Function1<Row, @Nullable Object>, HashedFunction, Serializable {
 
   /** The method of each interface, by the number of its parameters. */
   private static final List<Method> CALLS =
@@ -47,6 +45,7 @@ public record JavaFunction(String name, JavaCode code, List<DataType> parameters
     }
   }
 
+  @Override
   public String hash() {
     return Externals.FUNCTION
         + code.hash()
@@ -59,19 +58,10 @@ public record JavaFunction(String name, JavaCode code, List<DataType> parameters
     return Externals.ofParser(name, hash()).and(code.externals(name));
   }
 
-  /**
-   * The expression for a call in SQL. Its arguments travel as one struct, however many they are.
-   */
+  /** Its arguments travel as one struct, however many they are. */
+  @Override
   public Expression call(Seq<Expression> arguments) {
-    if (arguments.size() != parameters.size()) {
-      throw LakehouseException.invalid(
-          name
-              + " takes "
-              + Words.count(parameters.size(), "argument")
-              + ", but has "
-              + arguments.size()
-              + ".");
-    }
+    DeclaredFunction.requireArguments(name, parameters.size(), arguments);
     List<Expression> typed =
         IntStream.range(0, parameters.size())
             .<Expression>mapToObj(

@@ -234,7 +234,7 @@ public final class RowsBehind {
     return CreateStruct$.MODULE$.apply(seq(List.<Expression>copyOf(fields)));
   }
 
-  private static Alias named(Expression value, String name) {
+  static Alias named(Expression value, String name) {
     return alias(value, name, NamedExpression$.MODULE$.newExprId());
   }
 

@@ -69,12 +69,18 @@ final class SafePlan {
       Traverser.forTree(
           step -> Iterables.concat(asJava(step.children()), asJava(step.subqueries())));
 
+  private static final Traverser<Expression> PARTS =
+      Traverser.forTree(part -> asJava(part.children()));
+
   private SafePlan() {}
 
   /** A step's expressions, with all their parts. */
   static Iterable<Expression> expressionsOf(LogicalPlan step) {
-    return Traverser.<Expression>forTree(part -> asJava(part.children()))
-        .depthFirstPreOrder(asJava(step.expressions()));
+    return PARTS.depthFirstPreOrder(asJava(step.expressions()));
+  }
+
+  static Iterable<Expression> partsOf(Expression whole) {
+    return PARTS.depthFirstPreOrder(whole);
   }
 
   /** The plan's tables must be those of {@link SqlAnalyzer#tableOf}. */

@@ -1,5 +1,8 @@
 package dev.lakehouse.core.internal.sql.spark;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+import static scala.jdk.javaapi.CollectionConverters.asJava;
+
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.spark.ClockWords;
 import dev.lakehouse.core.internal.spark.Sessions;
@@ -8,6 +11,7 @@ import dev.lakehouse.core.internal.spark.SqlSettings;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.SparkConf;
@@ -64,9 +68,13 @@ public record SqlAnalyzer(
   }
 
   /** Adds a pipeline's functions to this analyzer, and so to its session if it has one. */
-  public SqlAnalyzer declare(Map<String, JavaFunction> functions) {
+  public SqlAnalyzer declare(Map<String, DeclaredFunction> functions) {
     functions.forEach(
-        (name, function) -> registry.createOrReplaceTempFunction(name, function::call, "java_udf"));
+        (name, function) -> { // The check of the pipeline refuses a name of Spark's.
+          if (!Sessions.builtInFunctions().contains(name)) {
+            registry.createOrReplaceTempFunction(name, function::call, "java_udf");
+          }
+        });
     return this;
   }
 
@@ -101,8 +109,15 @@ public record SqlAnalyzer(
    * For a pipeline's SQL, over tables from {@link #tableOf}. It refuses what {@link SqlGuard} does.
    */
   public LogicalPlan analyze(LogicalPlan plan) throws SqlProblem {
-    LogicalPlan analyzed = SqlProblem.catching(() -> ClockWords.inCasts(analyzer.apply(plan)));
+    LogicalPlan analyzed =
+        SqlProblem.catching(() -> ClockWords.inCasts(analyzer.apply(plan)), this::functionNames);
     SqlGuard.checkPipeline(analyzed);
     return analyzed;
+  }
+
+  private Set<String> functionNames() {
+    return asJava(registry.listFunction()).stream()
+        .map(name -> name.funcName())
+        .collect(toImmutableSet());
   }
 }

@@ -27,10 +27,17 @@ import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.trees.TreeNode;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 import scala.Product;
 
 /** Finds the clock and the code that a piece of SQL depends on. */
-public final class SqlExternals {
+public final class SqlExternals implements AutoCloseable {
+  /**
+   * A function in SQL leaves no trace in an analyzed plan, so its calls are noted while Spark
+   * resolves them.
+   */
+  private static final ThreadLocal<@Nullable SqlExternals> OPEN = new ThreadLocal<>();
+
   /** Calls of a session's SQL functions, and reads of its variables. */
   private static final ImmutableSet<String> OF_THE_SESSION =
       ImmutableSet.of("SQLScalarFunction", "SQLTableFunction", "VariableReference");
@@ -40,21 +47,43 @@ public final class SqlExternals {
           "(?i)\\b(current_(date|time|timestamp)|localtimestamp|curdate|(try_)?reflect|java_method)\\b"
               + "|\\b(now|unix_timestamp)\\s*\\(\\s*\\)|['\"]\\s*(now|today|tomorrow|yesterday)\\b");
 
+  private Externals called = Externals.NONE;
+
   private SqlExternals() {}
+
+  /** Starts to note the functions that this thread's analysis calls. */
+  public static SqlExternals open() {
+    SqlExternals externals = new SqlExternals();
+    OPEN.set(externals);
+    return externals;
+  }
+
+  @Override
+  public void close() {
+    OPEN.remove();
+  }
+
+  static void noteCall(SqlFunction function) {
+    SqlExternals open = OPEN.get();
+    if (open != null) {
+      open.called = open.called.and(Externals.ofParser(function.name(), function.hash()));
+    }
+  }
 
   public static Externals of(Query query, Map<String, StructType> tables, SqlAnalyzer analyzer)
       throws SqlProblem {
-    SqlQuery bound = analyzer.bind(query, tables);
-    return query.externals(of(bound.plan(), analyzer.analyze(bound, tables)));
+    try (SqlExternals calls = open()) {
+      SqlQuery bound = analyzer.bind(query, tables);
+      return query.externals(calls.in(bound.plan(), analyzer.analyze(bound, tables)));
+    }
   }
 
   /**
    * Needs both forms, since a session's function may leave no trace of itself in the analyzed plan,
    * or have the name of one of Spark's.
    */
-  public static Externals of(TreeNode<?> parsed, LogicalPlan analyzed) {
-    Externals found =
-        nodesOf(analyzed).map(SqlExternals::ofNode).reduce(Externals.NONE, Externals::and);
+  public Externals in(TreeNode<?> parsed, LogicalPlan analyzed) {
+    Externals found = nodesOf(analyzed).map(SqlExternals::ofNode).reduce(called, Externals::and);
     return foreignFunctions(parsed)
         .filter(name -> !found.parsers().containsKey(name))
         .map(Externals::ofOpaque)

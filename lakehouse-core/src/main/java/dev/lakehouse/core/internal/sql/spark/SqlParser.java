@@ -7,6 +7,8 @@ import java.util.Optional;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.parser.CatalystSqlParser$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.trees.CurrentOrigin;
+import org.apache.spark.sql.catalyst.trees.Origin;
 import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.DataType;
 
@@ -40,5 +42,15 @@ public final class SqlParser {
     } catch (SqlProblem unknown) {
       return Optional.empty();
     }
+  }
+
+  /** Returns a problem with the part of a query that Spark is resolving. */
+  static RuntimeException problemHere(String message) {
+    return problemAt(CurrentOrigin.get(), message);
+  }
+
+  static RuntimeException problemAt(Origin origin, String message) {
+    return SqlProblem.onLine(
+        origin.line().isDefined() ? (Integer) origin.line().get() : 1, message);
   }
 }

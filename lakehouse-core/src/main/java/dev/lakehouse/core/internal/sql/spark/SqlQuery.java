@@ -2,7 +2,6 @@ package dev.lakehouse.core.internal.sql.spark;
 
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
-import com.google.common.base.CharMatcher;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.spark.FixedClock;
@@ -10,6 +9,7 @@ import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.spark.SparkVersions;
 import dev.lakehouse.core.internal.sql.SqlProblem;
+import dev.lakehouse.core.internal.sql.SqlText;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +25,7 @@ import org.apache.spark.sql.catalyst.expressions.NullsFirst$;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.types.StructType;
 import scala.collection.immutable.Seq;
 import scala.jdk.javaapi.CollectionConverters;
@@ -44,7 +45,12 @@ public record SqlQuery(LogicalPlan plan, ImmutableList<SqlQuery.TableReference> 
   private static final Set<String> RENAME = Set.of("Project", "SubqueryAlias");
 
   public static SqlQuery parse(String sql) throws SqlProblem {
-    String text = CharMatcher.whitespace().or(CharMatcher.is(';')).trimTrailingFrom(sql);
+    SqlText scanned = new SqlText(sql);
+    String text = scanned.statement();
+    if (scanned.code().contains("{{") || scanned.code().contains("{%")) {
+      throw new SqlProblem(
+          "It has Jinja, and SQL is not templated here. Write a table's plain name in place of ref or source, ${var:NAME} for a var, and a function for a macro.");
+    }
     if (text.matches(
         "(?is)\\s*(insert|update|delete|merge|create|drop|alter|truncate|set|cache)\\b.*")) {
       throw new SqlProblem("Only a query that reads is allowed. Start with SELECT or WITH.");
@@ -73,7 +79,8 @@ public record SqlQuery(LogicalPlan plan, ImmutableList<SqlQuery.TableReference> 
         .anyMatch(
             node ->
                 node instanceof UnresolvedAttribute name
-                    && name.nameParts().last().equalsIgnoreCase(column));
+                    && name.nameParts().last().equalsIgnoreCase(column)
+                    && !name.nameParts().head().equals(Inliner.WHOLE));
   }
 
   /** Makes a final order, and so the rows that a LIMIT keeps, the same in every run. */
@@ -104,9 +111,18 @@ public record SqlQuery(LogicalPlan plan, ImmutableList<SqlQuery.TableReference> 
 
   @Override
   public Dataset<Row> in(SparkSession spark, Map<String, Dataset<Row>> tables) {
-    return FixedClock.applyTo(
+    Dataset<Row> rows =
         Sessions.dataset(
-            spark, over(Maps.transformValues(tables, table -> table.queryExecution().analyzed()))));
+            spark, over(Maps.transformValues(tables, table -> table.queryExecution().analyzed())));
+    LogicalPlan analyzed = rows.queryExecution().analyzed();
+    LogicalPlan steady =
+        Inliner.mapSteps(
+            analyzed,
+            step ->
+                step instanceof SubqueryAlias view && view.alias().equals(Inliner.ORDERED)
+                    ? view.mapChildren(query -> withTiesBroken(query).orElse(query))
+                    : step);
+    return FixedClock.applyTo(steady.fastEquals(analyzed) ? rows : Sessions.dataset(spark, steady));
   }
 
   /**

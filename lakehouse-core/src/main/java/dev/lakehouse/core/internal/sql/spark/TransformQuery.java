@@ -101,8 +101,14 @@ public final class TransformQuery implements Query {
 
   @Override
   public Dataset<Row> in(SparkSession spark, Map<String, Dataset<Row>> tables) {
+    return in(this, spark, tables);
+  }
+
+  /** Returns the rows of a query that binds this transform. */
+  Dataset<Row> in(Query whole, SparkSession spark, Map<String, Dataset<Row>> tables) {
     try {
-      return bind(Optional.of(spark), Maps.transformValues(tables, Dataset::schema))
+      return whole
+          .bind(Optional.of(spark), Maps.transformValues(tables, Dataset::schema))
           .in(spark, tables);
     } catch (SqlProblem problem) {
       throw LakehouseException.failed(

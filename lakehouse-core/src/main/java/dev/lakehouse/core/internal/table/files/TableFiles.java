@@ -45,7 +45,9 @@ public record TableFiles(
     List<Damage> found = new ArrayList<>();
     for (DataFile file : files) {
       if (sizes.of(pathOf(file)).orElse(-1) != file.bytes()) {
-        Damage.ofSize(pathOf(file), file.bytes()).ifPresent(found::add);
+        Damage.ofSize(pathOf(file), file.bytes())
+            .map(each -> each.at(file.path()))
+            .ifPresent(found::add);
       }
       if (file.deleted() instanceof DeletionVector vector) {
         vector.damage().filter(damage -> !found.contains(damage)).ifPresent(found::add);
@@ -60,7 +62,8 @@ public record TableFiles(
    */
   public void requireSize(DataFile file) {
     if (FileIO.of(folder).has(Capability.CHEAP_LOOKUPS)) {
-      Optional<Damage> damage = Damage.ofSize(pathOf(file), file.bytes());
+      Optional<Damage> damage =
+          Damage.ofSize(pathOf(file), file.bytes()).map(each -> each.at(file.path()));
       if (damage.isPresent()) {
         throw damage.get().isMissing() ? gone(damage.get()) : damage.get().stop();
       }
@@ -145,9 +148,11 @@ public record TableFiles(
 
   /** The error for a version whose files cannot all be found. */
   public static LakehouseException gone(Damage damage) {
-    return LakehouseException.failed(
-        damage.sentence()
-            + " The files of this version are gone: they were vacuumed or erased, or removed by hand, or the table has started a new log. Choose a later run. If this is the last one, the lake is damaged. "
-            + Damage.REMEDY);
+    return damage.isBorrowed()
+        ? damage.stop()
+        : LakehouseException.failed(
+            damage.sentence()
+                + " The files of this version are gone: they were vacuumed or erased, or removed by hand, or the table has started a new log. Choose a later run. If this is the last one, the lake is damaged. "
+                + Damage.REMEDY);
   }
 }

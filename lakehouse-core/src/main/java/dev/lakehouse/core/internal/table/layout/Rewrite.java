@@ -4,8 +4,6 @@ import com.google.common.collect.Sets;
 import dev.lakehouse.core.LakehouseException;
 import dev.lakehouse.core.internal.pipeline.Storage;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
-import dev.lakehouse.core.internal.spark.SparkValues;
-import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
@@ -14,15 +12,11 @@ import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructField;
 
 /** Writes a table's own rows again, in a layout. */
 public final class Rewrite {
@@ -75,8 +69,10 @@ public final class Rewrite {
       SparkSession spark, TableFiles table, List<DataFile> old, Storage storage, Path folder)
       throws IOException {
     TableFiles before = table.with(old);
+    List<StructField> columns = List.of(table.schema().fields());
     StagedTable written = of(spark, before, storage.with(sized(storage.layout(), before)), folder);
-    if (!digest(spark, before).equals(digest(spark, written.files()))) {
+    if (!RowDigest.of(spark, before, columns)
+        .equals(RowDigest.of(spark, written.files(), columns))) {
       throw LakehouseException.failed(
           "The rows of table "
               + Words.quote(folder.getFileName())
@@ -100,25 +96,5 @@ public final class Rewrite {
         rows.partitions().stream()
             .allMatch(files -> rows.with(files).bytes() <= MOST_BYTES_FOR_A_TASK);
     return layout.withFiles(fits ? Optional.of(1) : Optional.empty(), Optional.of(target));
-  }
-
-  /** A count and a hash of the rows that do not depend on their order. */
-  private static Row digest(SparkSession spark, TableFiles table) {
-    // A hash passes over nulls, so where they are is hashed too.
-    Column[] values =
-        Arrays.stream(table.schema().fields())
-            .flatMap(
-                field -> {
-                  Column column = SqlTypes.column(field.name());
-                  return Stream.of(
-                      column.isNull(),
-                      SparkValues.isOrderable(field.dataType())
-                          ? column
-                          : functions.to_json(column));
-                })
-            .toArray(Column[]::new);
-    return SparkTable.read(spark, table)
-        .agg(functions.count("*"), functions.sum(functions.xxhash64(values).cast("decimal(20,0)")))
-        .head();
   }
 }

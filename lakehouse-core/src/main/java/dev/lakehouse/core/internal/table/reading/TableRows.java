@@ -10,6 +10,7 @@ import dev.lakehouse.core.internal.failure.Damage;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.Search;
 import dev.lakehouse.core.internal.rows.ValueKind;
+import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import io.delta.kernel.internal.types.DataTypeJsonSerDe;
@@ -74,6 +75,13 @@ public final class TableRows implements Rows {
     return table.files().stream()
         .filter(file -> search.conditions().stream().allMatch(new Skipping(file)::mayHold))
         .toList();
+  }
+
+  /** For rows that are in no file. */
+  public static ImmutableMap<String, ValueKind> kinds(
+      org.apache.spark.sql.types.StructType columns) {
+    return kinds(
+        new TableFiles(Path.of(""), SqlTypes.stored(columns).json(), List.of(), List.of()));
   }
 
   public static ImmutableMap<String, ValueKind> kinds(TableFiles table) {

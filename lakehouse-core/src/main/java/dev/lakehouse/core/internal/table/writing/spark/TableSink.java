@@ -76,6 +76,7 @@ public final class TableSink implements Serializable {
   private final PortablePath folder;
   private final TableFormat format;
   private final StructType schema;
+  private final StructType kept;
   private final int[] partitionOrdinals;
   private final int[] dataOrdinals;
   private final StructType dataSchema;
@@ -96,12 +97,18 @@ public final class TableSink implements Serializable {
     this.folder = new PortablePath(Files.createDirectories(folder));
     format = storage.format();
     schema = SqlTypes.stored(columns);
+    kept =
+        new StructType(
+            Arrays.stream(schema.fields())
+                .filter(field -> !storage.omitted().contains(field.name()))
+                .toArray(StructField[]::new));
     partitionOrdinals =
         storage.layout().partitionBy().stream()
             .mapToInt(name -> SqlTypes.indexOf(columns, name).orElseThrow())
             .toArray();
     dataOrdinals =
         IntStream.range(0, columns.size())
+            .filter(i -> !storage.omitted().contains(schema.fields()[i].name()))
             .filter(i -> Arrays.stream(partitionOrdinals).noneMatch(partition -> partition == i))
             .toArray();
     dataSchema =
@@ -141,8 +148,7 @@ public final class TableSink implements Serializable {
   public StagedTable staged(List<DataFile> written) {
     List<String> partitionBy =
         Arrays.stream(partitionOrdinals).mapToObj(i -> schema.fields()[i].name()).toList();
-    return StagedTable.of(
-        format, new TableFiles(folder.path(), schema.json(), partitionBy, written));
+    return StagedTable.of(format, new TableFiles(folder.path(), kept.json(), partitionBy, written));
   }
 
   /**
