@@ -4,6 +4,9 @@
 #   ./lakehouse dev sample-data/shop    tests and diffs after each save
 pipeline: shop
 include: [models/*.yaml]
+vars: { with_budget: true }
+functions:
+  held_on: { parameters: { day: date, since: date, until: date }, returns: boolean, sql: since <= day and (day < until) is not false }
 
 bronze:
   raw_orders:

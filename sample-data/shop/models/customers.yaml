@@ -18,8 +18,8 @@ silver:
     columns:
       customer: { type: string, identifies: customer }
       day:      date
-      sequence: long
-      op:       string
+      sequence: { type: long, keep: false }
+      op:       { type: string, keep: false }
       plan:     { type: string, required: true }
     key: [customer]
     latest_by: [day, sequence]
