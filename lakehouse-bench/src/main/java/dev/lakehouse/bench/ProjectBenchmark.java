@@ -2,6 +2,7 @@ package dev.lakehouse.bench;
 
 import static com.google.common.base.Verify.verify;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Stopwatch;
 import java.io.BufferedReader;
@@ -11,10 +12,14 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.io.function.IOSupplier;
 
-/** The edit loop: a save in {@code dev} against a cold run, and fifty tests against one. */
+/**
+ * The edit loop: a save in {@code dev} against a cold run, fifty tests against one, and a large
+ * project against a small one.
+ */
 final class ProjectBenchmark {
 
   private static final String TEST =
@@ -83,6 +88,47 @@ final class ProjectBenchmark {
             .with("one test", () -> processes.lakehouse("test", project, "product 1."))
             .with("50 tests", () -> processes.lakehouse("test", project))
             .measure(0, bench.rounds()));
+  }
+
+  /**
+   * A tenth of the tables are silver, each with a source of its own. Every other one joins and
+   * groups two earlier ones.
+   */
+  static List<Comparison> tables(Bench bench) throws IOException {
+    Processes processes = bench.processes();
+    Comparison checking = new Comparison("validate, by the size of the project");
+    Comparison running = new Comparison("Nothing to do, by the size of the project");
+    Path data = Files.createDirectories(bench.fresh("one-file"));
+    Files.writeString(data.resolve("a.csv"), "id,item,price\n1,tea,2.5\n2,jam,4\n");
+    for (int tables : bench.isFullSize() ? List.of(20, 200) : List.of(2, 3)) {
+      int silver = Math.max(1, tables / 10);
+      String yaml =
+          "pipeline: many\nbronze:\n"
+              + lines(0, silver, i -> "raw%d: { files: data }".formatted(i))
+              + "silver:\n"
+              + lines(
+                  0,
+                  silver,
+                  i ->
+                      "t%d: { from: raw%1$d, columns: { id: long, item: string, price: double }, key: id }"
+                          .formatted(i))
+              + "gold:\n"
+              + lines(
+                  silver,
+                  tables,
+                  i ->
+                      "t%d: { sql: 'select a.id, b.item, sum(a.price) + %1$d as price from t%d a join t%d b using (id) group by all' }"
+                          .formatted(i, i - silver, i % silver));
+      Path project = bench.project("tables-" + tables, yaml, data);
+      processes.lakehouse("run", project);
+      checking.with(tables + " tables", () -> processes.lakehouse("validate", project));
+      running.with(tables + " tables", () -> processes.lakehouse("run", project));
+    }
+    return List.of(checking.measure(0, bench.rounds()), running.measure(0, bench.rounds()));
+  }
+
+  private static String lines(int from, int to, IntFunction<String> line) {
+    return IntStream.range(from, to).mapToObj(i -> "  " + line.apply(i) + "\n").collect(joining());
   }
 
   /** Throws unless the round has printed this. */

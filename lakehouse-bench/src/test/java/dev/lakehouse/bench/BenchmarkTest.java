@@ -45,6 +45,7 @@ class BenchmarkTest {
     assertThat(List.of(System.getProperty("bench").split(",")))
         .as("-Dbench")
         .isSubsetOf(
+            "tables",
             "layouts",
             "shuffle",
             "files",
@@ -216,6 +217,12 @@ class BenchmarkTest {
   void tests() throws Exception {
     assertThat(run("tests", ProjectBenchmark::tests).get(0).variants())
         .containsExactly("one test", "50 tests");
+  }
+
+  @Test
+  void tables() throws Exception {
+    assertThat(run("tables", ProjectBenchmark::tables))
+        .allSatisfy(result -> assertThat(result.variants()).hasSize(2));
   }
 
   @Test
