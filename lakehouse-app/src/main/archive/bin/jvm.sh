@@ -56,10 +56,10 @@ is_small() {
     pipeline=$argument/pipeline.yaml
     # A file may be the pipeline, whatever its name, and its input then lies beside it.
     if [ -f "$argument" ]; then pipeline=$argument argument=$(dirname "$argument"); fi
-    if [ -f "$pipeline" ] && head -c 1000000 "$pipeline" | grep -Eq '^[^#]*((jdbc|kafka|delta)"? *:|\.\.|://|[$]\{|(^|[][ ,"'"'"'])[/~][^ ])'; then return 1; fi
+    if [ -f "$pipeline" ] && head -c 1000000 "$pipeline" | grep -Eq '^[^#]*((jdbc|kafka|delta)"? *:|\.\.|://|[$]\{[^v]|files:.*[$]\{|(^|[][ ,"'"'"'])[/~][^ ])'; then return 1; fi
     # An included file may name the folder above its own, which is most often the pipeline's.
     if [ -f "$pipeline" ] && grep -q '^include' "$pipeline" &&
-      grep -rEqs --include='*.yaml' --include='*.yml' '^[^#]*((jdbc|kafka|delta)"? *:|\.\./\.\.|://|[$]\{|files:.*[][ ,"'"'"'][/~][^ ])' "$argument"; then return 1; fi
+      grep -rEqs --include='*.yaml' --include='*.yml' '^[^#]*((jdbc|kafka|delta)"? *:|\.\./\.\.|://|[$]\{[^v]|files:.*[$]\{|files:.*[][ ,"'"'"'][/~][^ ])' "$argument"; then return 1; fi
     set -- "$@" "$argument"
   done
   [ $# -gt 0 ] && [ "$(find -L "$@" 2>/dev/null | head -n 2001 | wc -l)" -le 2000 ] &&

@@ -40,7 +40,10 @@ class LauncherTest {
     }
     shop.define(Shop.YAML.replace("files: data", "kafka: { servers: broker, topic: t }"));
     assertThat(isSmall("run", shop.folder())).isFalse();
-    shop.define(Shop.YAML);
+    shop.define(Shop.YAML.replace("files: data", "files: '${var:input}'"));
+    assertThat(isSmall("run", shop.folder())).isFalse();
+    shop.define(Shop.YAML + "description: ${var:about}\n");
+    assertThat(isSmall("run", shop.folder())).isTrue();
     Files.createSymbolicLink(shop.folder().resolve("data/more"), large);
     assertThat(isSmall("run", shop.folder())).isFalse();
   }
