@@ -152,7 +152,7 @@ class PlannerTest extends PlannedLake {
   }
 
   @Test
-  void aQueryIsUpdatedIfOneInputChangesAndNothingInItIsInTheWay() {
+  void aQueryIsUpdatedIfNothingInItIsInTheWayOfAnInputThatChanges() {
     obstacles = Map.of("both", "a final ORDER BY", "sales", "");
     files.put("raw", "a1 b2 c3");
     assertThat(steps(plan(false)))
@@ -162,7 +162,9 @@ class PlannerTest extends PlannedLake {
     files.put("other", "a1 b2 c3");
     assertThat(steps(plan(false)).get("both"))
         .startsWith("BUILD")
-        .endsWith("only a change of one table can be followed");
+        .endsWith("not yet judged its query");
+    obstacles = Map.of("sales", "", "items", "");
+    assertThat(steps(plan(false)).get("both")).startsWith("UPDATE");
   }
 
   @Test

@@ -1,6 +1,7 @@
 package dev.lakehouse.core.internal.spark;
 
 import java.util.Comparator;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -8,6 +9,7 @@ import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.InSet;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.RowOrdering;
 import org.apache.spark.sql.catalyst.util.ArrayBasedMapData;
@@ -21,6 +23,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
+import scala.jdk.javaapi.CollectionConverters;
 
 /** Values in the form that Spark's rows hold them. */
 public final class SparkValues {
@@ -51,6 +54,13 @@ public final class SparkValues {
 
   public static Column literal(Object value, DataType type) {
     return ExpressionUtils.column(new Literal(value, type));
+  }
+
+  /** As SQL's IN. Spark's planner would visit each value of that again and again. */
+  public static Column isIn(Column column, Set<Object> values) {
+    return ExpressionUtils.column(
+        new InSet(
+            ExpressionUtils.expression(column), CollectionConverters.asScala(values).toSet()));
   }
 
   /** As SQL's CAST does, in UTC. */

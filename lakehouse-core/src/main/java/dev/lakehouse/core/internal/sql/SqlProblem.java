@@ -117,10 +117,14 @@ public final class SqlProblem extends Exception {
     return Words.printable(text.matches(".*[.?\\]]") ? text : text + ".");
   }
 
-  /** SQL's states of class 22 are such as a failed cast, an overflow or a division by zero. */
+  /**
+   * SQL's states of class 22 are such as a failed cast, an overflow or a division by zero. The
+   * others are a subquery with several rows, a map with one key twice, a function that throws, and
+   * raise_error.
+   */
   public static boolean isAboutAValue(Throwable failure) {
     return failure instanceof SparkThrowable error
-        && String.valueOf(error.getSqlState()).startsWith("22");
+        && String.valueOf(error.getSqlState()).matches("22...|21000|23505|39000|P0001");
   }
 
   /** The line of the SQL text, from 1. */

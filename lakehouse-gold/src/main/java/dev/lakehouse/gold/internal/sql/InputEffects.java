@@ -27,7 +27,7 @@ import org.apache.spark.sql.types.StructType;
  * Finds the inputs whose changes can reach a query's rows. After an edit upstream, an input may be
  * new in all its files, and the same in the columns that the query needs.
  *
- * @param ignoresOrder whether the query is known to give the same rows for any order of an input
+ * @param ignoresOrder whether the query's rows are known to be right for any order of an input
  */
 record InputEffects(GoldTable table, StepContext context, Predicate<String> ignoresOrder) {
   /** By input, each change that the table must follow. */

@@ -24,9 +24,7 @@ import dev.lakehouse.core.internal.step.StepResult;
 import dev.lakehouse.core.internal.step.TableBuilder;
 import dev.lakehouse.core.internal.step.TableKind;
 import dev.lakehouse.core.internal.step.Trace;
-import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.StagedTable;
-import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.text.Words;
 import java.io.IOException;
 import java.io.NotSerializableException;
@@ -57,19 +55,20 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
     if (verdicts == null || changed.isEmpty()) {
       return Step.build(reason);
     }
-    if (changed.size() > 1) {
-      return Step.build(reason + ", and only a change of one table can be followed");
-    }
+
     if (inputs.values().stream().anyMatch(input -> input.kind() == Change.Kind.UNKNOWN)) {
       return Step.build(reason + ", and the version that it read is gone");
     }
-    String obstacle = verdicts.get(changed.iterator().next());
-    if (obstacle == null) {
-      return Step.build(reason + ", and this release has not yet judged its query");
+    for (String input : changed) {
+      String obstacle = verdicts.get(input);
+      if (obstacle == null) {
+        return Step.build(reason + ", and this release has not yet judged its query");
+      }
+      if (!obstacle.equals(NO_OBSTACLE)) {
+        return Step.build(reason + ", and its query has " + obstacle);
+      }
     }
-    return obstacle.equals(NO_OBSTACLE)
-        ? Step.update(reason)
-        : Step.build(reason + ", and its query has " + obstacle);
+    return Step.update(reason);
   }
 
   @Override
@@ -232,22 +231,22 @@ public record SqlKind(GoldTable table, List<String> sources) implements TableKin
 
     private Optional<StagedTable> update(Map<String, Change> changes, StepContext context)
         throws IOException {
-      TableFiles published = context.previousFiles(table.name());
-      String input = changes.keySet().iterator().next();
-      Optional<FileChange> change = requireNonNull(changes.get(input)).files();
-      if (changes.size() > 1 || change.isEmpty() || !NO_OBSTACLE.equals(obstacles().get(input))) {
+      if (!changes.entrySet().stream()
+          .allMatch(
+              input ->
+                  input.getValue().files().isPresent()
+                      && NO_OBSTACLE.equals(obstacles().get(input.getKey())))) {
         return Optional.empty();
       }
       return new SqlUpdate(
               context.spark(),
               table,
-              published,
+              context.previousFiles(table.name()),
               inputs(context),
-              input,
-              change.get(),
+              Maps.transformValues(changes, change -> change.versions().orElseThrow()),
               SqlUpdate.SMALL_BYTES)
           .stage(
-              context.filesOf(input).rows(),
+              table.inputs().stream().mapToLong(input -> context.filesOf(input).rows()).sum(),
               context.staging().resolve("_updated").resolve(table.name()));
     }
 

@@ -1,14 +1,18 @@
 package dev.lakehouse.gold.internal.sql;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Throwables;
+import com.google.common.collect.Maps;
 import dev.lakehouse.core.internal.pipeline.GoldTable;
 import dev.lakehouse.core.internal.pipeline.Storage;
+import dev.lakehouse.core.internal.pipeline.TableFormat;
 import dev.lakehouse.core.internal.pipeline.TableLayout;
-import dev.lakehouse.core.internal.spark.SparkValues;
 import dev.lakehouse.core.internal.spark.Tasks;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.QueryShape;
+import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.table.files.DataFile;
 import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.StagedTable;
@@ -20,32 +24,31 @@ import dev.lakehouse.core.internal.table.reading.spark.SparkTable;
 import dev.lakehouse.core.internal.table.writing.spark.TableSink;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableSet;
 import java.util.Optional;
-import java.util.TreeSet;
-import java.util.stream.IntStream;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Brings a query's published result up to date from the data files that one input has lost and
+ * Brings a query's published result up to date from the data files that its inputs have lost and
  * gained. Groups are computed again, never adjusted: a sum of doubles cannot be undone.
  *
  * @param inputs all of them, as they are now
- * @param changed the name of the one that {@code change} is of
+ * @param changed the versions of those that have changed, whose columns have not
  * @param smallBytes a smaller table is written whole, which keeps its order and saves a job
  */
 record SqlUpdate(
@@ -53,23 +56,21 @@ record SqlUpdate(
     GoldTable table,
     TableFiles published,
     Map<String, Dataset<Row>> inputs,
-    String changed,
-    FileChange change,
+    Map<String, Change.Versions> changed,
     long smallBytes) {
   private static final Logger LOG = LoggerFactory.getLogger(SqlUpdate.class);
 
   static final long SMALL_BYTES = 4L << 20;
 
-  /** With more touched groups, computing all is as quick. */
-  private static final int MOST_GROUPS = 100_000;
+  /** With more touched keys, computing all is as quick. */
+  private static final int MOST_KEYS = 100_000;
 
-  /** A column with more values is held to their range alone. */
-  private static final int MOST_LISTED = 2_000;
+  private static final int MOST_KEY_COLUMNS = 16;
 
   /**
    * Empty if the table must be built, or if that is less work.
    *
-   * @param rows in the changed input
+   * @param rows in all inputs together
    */
   Optional<StagedTable> stage(long rows, Path folder) throws IOException {
     try {
@@ -80,12 +81,34 @@ record SqlUpdate(
         // Another version of Spark can give the same query other types.
         return giveUp("its columns have changed");
       }
-      List<String> keys = QueryShape.of(all, changed).keys();
-      boolean onlyAdds = keys.isEmpty() && change.removed().files().isEmpty();
-      if (!onlyAdds && 2 * change.rows() > rows) {
-        return giveUp("much of " + changed + " was written again");
+      List<List<String>> keysByInput = new ArrayList<>();
+      Map<String, FileChange> changes = new LinkedHashMap<>();
+      for (Map.Entry<String, Change.Versions> input : changed.entrySet()) {
+        keysByInput.add(QueryShape.of(all, input.getKey()).keys());
+        changes.put(
+            input.getKey(),
+            FileChange.between(input.getValue().before(), input.getValue().after()).orElseThrow());
       }
-      return keys.isEmpty() ? byRow(folder) : byGroup(all, keys, folder);
+      keysByInput.removeIf(List::isEmpty);
+      boolean onlyAdds =
+          keysByInput.isEmpty()
+              && changes.values().stream().allMatch(change -> change.removed().files().isEmpty());
+      if (!onlyAdds
+          && (2 * changes.values().stream().mapToLong(FileChange::rows).sum() > rows
+              || !narrow(changes, keysByInput.isEmpty(), folder))) {
+        return giveUp("much of an input was written again");
+      }
+      if (keysByInput.isEmpty()) {
+        return byRow(changes, folder);
+      }
+      List<String> keys =
+          keysByInput.get(0).stream()
+              .filter(key -> keysByInput.stream().allMatch(others -> others.contains(key)))
+              .limit(MOST_KEY_COLUMNS)
+              .toList();
+      return keys.isEmpty()
+          ? giveUp("no column tells for all its inputs which rows their changes reach")
+          : byKey(all, keys, changes, folder);
     } catch (QueryShape.Obstacle obstacle) {
       return giveUp("its query has " + obstacle.getMessage());
     } catch (Exception e) {
@@ -97,17 +120,78 @@ record SqlUpdate(
     }
   }
 
-  private Optional<StagedTable> byRow(Path folder) throws IOException {
-    Dataset<Row> gained = over(SparkTable.read(spark, change.added()));
+  /**
+   * A small table is written again whole when one of its rows changes, and each of its rows may be
+   * joined to many. So this cuts such a change down to the rows that differ. False if those are
+   * still too many. Row by row, one that goes is too many, since what it was joined to is likely to
+   * lie in every file of the result.
+   */
+  private boolean narrow(Map<String, FileChange> changes, boolean isByRow, Path folder)
+      throws IOException {
+    for (Map.Entry<String, FileChange> input : changes.entrySet()) {
+      FileChange change = input.getValue();
+      long rows = requireNonNull(changed.get(input.getKey())).after().rows();
+      if (2 * change.rows() > rows && !change.removed().files().isEmpty()) {
+        if (RowMatching.obstacle(change.added().schema()).isPresent()) {
+          return false;
+        }
+        Path own = folder.resolve("_differing").resolve(input.getKey());
+        input.setValue(
+            new FileChange(
+                without(change.removed(), change.added(), own.resolve("gone")),
+                without(change.added(), change.removed(), own.resolve("came"))));
+        if (2 * input.getValue().rows() > Math.min(rows, published.rows())
+            || (isByRow && input.getValue().removed().rows() > 0)) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
+  private TableFiles without(TableFiles rows, TableFiles others, Path folder) throws IOException {
+    return new TableSink(spark, rows.schema(), Storage.plain(TableFormat.PARQUET), folder)
+        .stage(
+            RowMatching.subtract(SparkTable.read(spark, rows), SparkTable.read(spark, others)),
+            table.name())
+        .files();
+  }
+
+  /** Returns the {@link QueryShape#reach} of some rows of each change. Empty if there are none. */
+  private Optional<Dataset<Row>> reach(
+      Map<String, FileChange> changes,
+      Function<FileChange, Stream<TableFiles>> sides,
+      Column... columns)
+      throws QueryShape.Obstacle {
+    ChangeSteps steps =
+        new ChangeSteps(
+            spark, table.parsed(), inputs, Maps.transformValues(changed, Change.Versions::before));
+    List<Dataset<Row>> parts = new ArrayList<>();
+    for (Map.Entry<String, FileChange> input : changes.entrySet()) {
+      List<TableFiles> rows =
+          sides.apply(input.getValue()).filter(files -> files.rows() > 0).toList();
+      if (!rows.isEmpty()) {
+        parts.add(steps.reach(input.getKey(), rows).select(columns));
+      }
+    }
+    return parts.stream().reduce(Dataset::union);
+  }
+
+  private Optional<StagedTable> byRow(Map<String, FileChange> changes, Path folder)
+      throws IOException, QueryShape.Obstacle {
+    Dataset<Row> gained =
+        reach(changes, change -> Stream.of(change.added()), functions.col("*"))
+            .orElseGet(this::noRows);
+    Optional<Dataset<Row>> lost =
+        reach(changes, change -> Stream.of(change.removed()), functions.col("*"));
     Optional<StagedTable> gone = Optional.empty();
-    if (!change.removed().files().isEmpty()) {
+    if (lost.isPresent()) {
       Optional<String> obstacle = RowMatching.obstacle(published.schema());
       if (obstacle.isPresent()) {
         return giveUp(obstacle.get());
       }
-      Dataset<Row> lost = over(SparkTable.read(spark, change.removed()));
-      gone = Optional.of(part(RowMatching.subtract(lost, gained), folder.resolve("gone")));
-      gained = RowMatching.subtract(gained, lost);
+      gone = Optional.of(part(RowMatching.subtract(lost.get(), gained), folder.resolve("gone")));
+      gained = RowMatching.subtract(gained, lost.get());
     }
     StagedTable came = part(gained, folder.resolve("came"));
     long leaving = gone.map(StagedTable::rows).orElse(0L);
@@ -123,25 +207,19 @@ record SqlUpdate(
         : giveUp("it does not have the rows that are to go");
   }
 
-  private Optional<StagedTable> byGroup(Dataset<Row> all, List<String> keys, Path folder)
+  private Optional<StagedTable> byKey(
+      Dataset<Row> all, List<String> keys, Map<String, FileChange> changes, Path folder)
       throws IOException, QueryShape.Obstacle {
-    Dataset<Row> touching =
-        over(
-            SparkTable.read(spark, change.removed()).union(SparkTable.read(spark, change.added())));
     Column[] columns = keys.stream().map(this::asStored).toArray(Column[]::new);
-    Dataset<Row> groups =
-        QueryShape.of(touching, changed).allGroups(spark).select(columns).distinct();
+    Dataset<Row> reached =
+        reach(changes, change -> Stream.of(change.removed(), change.added()), columns)
+            .orElseGet(() -> noRows().select(columns));
     List<InternalRow> found =
-        Tasks.collect(groups.limit(MOST_GROUPS + 1), "finding the touched groups");
-    if (found.size() > MOST_GROUPS || published.files().isEmpty()) {
-      return giveUp("very many of its groups change, or it had none");
+        Tasks.collect(reached.distinct().limit(MOST_KEYS + 1), "finding the touched keys");
+    if (found.size() > MOST_KEYS || published.files().isEmpty()) {
+      return giveUp("very many of its rows change, or it had none");
     }
-    // The condition may hold for a few more groups.
-    Column touched =
-        IntStream.range(0, columns.length)
-            .mapToObj(i -> among(columns[i], found, i, groups.schema().fields()[i].dataType()))
-            .reduce(Column::and)
-            .orElseThrow();
+    Column touched = KeyCondition.of(columns, found, reached.schema());
     StagedTable none =
         new TableSink(spark, published.schema(), table.storage(), folder.resolve("came"))
             .staged(List.of());
@@ -162,28 +240,6 @@ record SqlUpdate(
             folder.resolve(table.name())));
   }
 
-  /** Spark carries the range down to the input, whose statistics then skip files. */
-  private static Column among(Column key, List<InternalRow> rows, int index, DataType type) {
-    NavigableSet<Object> values = new TreeSet<>(SparkValues.order(type));
-    rows.stream()
-        .filter(row -> !row.isNullAt(index))
-        .forEach(row -> values.add(row.get(index, type)));
-    Column condition =
-        values.isEmpty()
-            ? functions.lit(false)
-            : key.between(
-                SparkValues.literal(values.first(), type),
-                SparkValues.literal(values.last(), type));
-    if (values.size() > 1 && values.size() <= MOST_LISTED) {
-      condition =
-          condition.and(
-              key.isin(values.stream().map(value -> SparkValues.literal(value, type)).toArray()));
-    }
-    return rows.stream().anyMatch(row -> row.isNullAt(index))
-        ? condition.or(key.isNull())
-        : condition;
-  }
-
   /** A partition's folder cannot tell empty text from null. */
   private Column asStored(String key) {
     Column column = SqlTypes.column(key);
@@ -193,11 +249,8 @@ record SqlUpdate(
         : column;
   }
 
-  /** The query's result if the changed input had only these rows. */
-  private Dataset<Row> over(Dataset<Row> rows) {
-    Map<String, Dataset<Row>> tables = new LinkedHashMap<>(inputs);
-    tables.put(changed, rows);
-    return table.parsed().in(spark, tables);
+  private Dataset<Row> noRows() {
+    return SparkTable.read(spark, published.with(List.of()));
   }
 
   private StagedTable part(Dataset<Row> rows, Path folder) throws IOException {

@@ -14,8 +14,8 @@ import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.spark.QueryShape;
 import dev.lakehouse.core.internal.sql.spark.SqlAnalyzer;
 import dev.lakehouse.core.internal.sql.spark.SqlScope;
+import dev.lakehouse.core.internal.step.Change;
 import dev.lakehouse.core.internal.table.files.DataFile;
-import dev.lakehouse.core.internal.table.files.FileChange;
 import dev.lakehouse.core.internal.table.files.StagedTable;
 import dev.lakehouse.core.internal.table.files.TableFiles;
 import dev.lakehouse.core.internal.table.layout.SameRows;
@@ -185,8 +185,7 @@ class SqlUpdateModelTest {
                       table,
                       published,
                       inputs(next),
-                      "sales",
-                      FileChange.between(sales, next).orElseThrow(),
+                      Map.of("sales", new Change.Versions(sales, next)),
                       random.nextBoolean() ? 0 : SqlUpdate.SMALL_BYTES)
                   .stage(next.rows(), fresh());
       assertThat(update.isPresent() || !isFollowed || published.rows() == 0)

@@ -23,6 +23,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -81,8 +82,19 @@ public final class ColumnFlow {
   private final boolean followsCounts;
 
   private ColumnFlow(LogicalPlan plan, boolean followsCounts) {
+    this(plan, followsCounts, Set.of());
+  }
+
+  private ColumnFlow(LogicalPlan plan, boolean followsCounts, Set<ExprId> origins) {
     this.followsCounts = followsCounts;
+    origins.forEach(column -> marks.put(column, MARK));
     visit(plan);
+  }
+
+  /** Returns a test for the columns of a plan that are made from one of {@code origins}. */
+  static Predicate<Attribute> madeFrom(LogicalPlan plan, Set<ExprId> origins) {
+    ColumnFlow flow = new ColumnFlow(plan, /* followsCounts= */ true, origins);
+    return column -> flow.carriedBy(column).contains(MARK);
   }
 
   /** The mark is metadata, which survives the new identities that a self-join gives to columns. */

@@ -1,44 +1,37 @@
 package dev.lakehouse.core.internal.sql.spark;
 
-import static com.google.common.collect.ImmutableSet.toImmutableSet;
-import static java.util.Objects.requireNonNull;
 import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.collect.ImmutableMap;
-import com.google.common.collect.Sets;
+import com.google.common.collect.Iterables;
 import dev.lakehouse.core.internal.external.Externals;
 import dev.lakehouse.core.internal.spark.Sessions;
 import dev.lakehouse.core.internal.sql.SqlProblem;
 import dev.lakehouse.core.internal.sql.SqlTypes;
+import dev.lakehouse.core.internal.sql.spark.Flow.Kind;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
-import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
-import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
-import org.apache.spark.sql.catalyst.plans.logical.Distinct;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
+import org.apache.spark.sql.catalyst.plans.logical.Window;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
-import org.apache.spark.sql.catalyst.trees.TreePattern;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -55,20 +48,6 @@ public final class QueryShape {
     }
   }
 
-  /** How the rows of one step of the plan follow from the table. */
-  private enum Kind {
-    NOT_AT_ALL,
-    /** Each row of the table gives some rows, whatever its other rows are. */
-    BY_ROW,
-    BY_GROUP
-  }
-
-  /** {@code keys} are the columns that have one value for a group, whatever its rows are. */
-  private record Flow(Kind kind, Set<ExprId> keys) {
-    static final Flow NONE = new Flow(Kind.NOT_AT_ALL, Set.of());
-    static final Flow ROWS = new Flow(Kind.BY_ROW, Set.of());
-  }
-
   /** The steps that at most order, move or rename the rows of their input. */
   static final Set<String> PASSING =
       Set.of(
@@ -83,9 +62,13 @@ public final class QueryShape {
   private final LogicalPlan plan;
   private final String table;
   private final Map<Long, Flow> flows = new HashMap<>();
-  private final Map<Long, LogicalPlan> definitions = new HashMap<>();
-  private final Set<LogicalPlan> filtersOfGroups = Sets.newIdentityHashSet();
+
   private final Flow flow;
+
+  /**
+   * Whether the steps so far have a window function that orders tied rows in some way of its own.
+   */
+  private boolean breaksTies;
 
   private QueryShape(LogicalPlan plan, String table) throws Obstacle {
     this.plan = plan;
@@ -94,9 +77,11 @@ public final class QueryShape {
     if (flow.kind() == Kind.NOT_AT_ALL) {
       throw new Obstacle("no use for " + table);
     }
-    if (flow.kind() == Kind.BY_GROUP && keys().isEmpty()) {
+    if (flow.kind() == Kind.BY_KEY && keys().isEmpty()) {
       throw new Obstacle(
-          "a GROUP BY without a column of text, whole or decimal numbers or dates in the result");
+          "no column in its result that tells which rows a change of "
+              + table
+              + " reaches, such as a GROUP BY column that is no float");
     }
   }
 
@@ -111,7 +96,7 @@ public final class QueryShape {
           throw new Obstacle("code that cannot be seen");
         }
         SafePlan.require(plan);
-        if (new QueryShape(plan, table).flow.kind() == Kind.BY_GROUP
+        if (new QueryShape(plan, table).flow.kind() == Kind.BY_KEY
             && SafePlan.confusesZeros(plan)) {
           throw new Obstacle("an equality of floats, and an expression that tells 0.0 from -0.0");
         }
@@ -128,29 +113,26 @@ public final class QueryShape {
   }
 
   /**
-   * The columns of the result that tell groups apart; none if it follows row by row. Floats are
-   * left out, because Spark groups 0.0 with -0.0, but does not find one in a list that has the
-   * other.
+   * The columns of the result in which {@link #reach} is true; none if it follows row by row.
+   * Floats are left out, because Spark groups 0.0 with -0.0, but does not find one in a list that
+   * has the other.
    */
   public List<String> keys() {
     return asJava(plan.output()).stream()
         .filter(
             column -> flow.keys().contains(column.exprId()) && SqlTypes.isSimple(column.dataType()))
         .filter(column -> SqlTypes.comparesExactly(column.dataType()))
+        .filter(ColumnFlow.madeFrom(plan, SafePlan.unsteadyColumns(plan)).negate())
         .map(Attribute::name)
         .toList();
   }
 
-  /** The result, with the groups that HAVING leaves out. */
-  public Dataset<Row> allGroups(SparkSession spark) {
-    return Sessions.dataset(spark, unfiltered(plan));
-  }
-
-  private LogicalPlan unfiltered(LogicalPlan step) {
-    List<LogicalPlan> children = asJava(step.children()).stream().map(this::unfiltered).toList();
-    return filtersOfGroups.contains(step)
-        ? children.get(0)
-        : step.withNewChildren(SqlQuery.seq(children));
+  /**
+   * For a result over only the changed rows of the table: the rows that follow from them. With
+   * {@link #keys}, each row that the true result loses or gains has the keys of one of these.
+   */
+  public Dataset<Row> reach(SparkSession spark) {
+    return Sessions.dataset(spark, flow.reach());
   }
 
   private Flow flowOf(LogicalPlan step) throws Obstacle {
@@ -160,28 +142,74 @@ public final class QueryShape {
     if (step instanceof CTERelationDef definition) {
       // The pipeline's tables are bound first, and hold no step of the query.
       boolean isTheTable =
-          isNamed(definition, table) && flows.values().stream().allMatch(Flow.NONE::equals);
-      Flow own = isTheTable ? Flow.ROWS : flowOf(definition.child());
+          isNamed(definition, table) && flows.values().stream().noneMatch(Flow::readsTheTable);
+      Flow own =
+          isTheTable ? Flow.byRow(definition) : flowOf(definition.child()).through(definition);
       flows.put(definition.id(), own);
-      definitions.put(definition.id(), definition);
       return own;
     }
     List<Flow> inputs = new ArrayList<>();
     for (LogicalPlan child : asJava(step.children())) {
       inputs.add(flowOf(child));
     }
-    for (LogicalPlan subquery : asJava(step.subqueries())) {
-      if (flowOf(subquery).kind() != Kind.NOT_AT_ALL) {
-        throw new Obstacle("a subquery over " + table);
+    if (step instanceof WithCTE) {
+      return inputs
+          .get(inputs.size() - 1)
+          .with(step.withNewChildren(SqlQuery.seq(inputs.stream().map(Flow::reach).toList())));
+    }
+    long readers = inputs.stream().filter(Flow::readsTheTable).count();
+    Optional<Flow> bySubquery = flowOfSubqueries(step, readers > 0);
+    if (step instanceof Window && SafePlan.breaksTies(step)) {
+      // Computed again, it could break a tie in another way than for the rows that are published.
+      if (readers == 0) {
+        throw new Obstacle(
+            "a window function over another table that depends on the order of tied rows");
+      }
+      breaksTies = true;
+    }
+    if (readers == 0) {
+      return bySubquery.orElse(Flow.none(step));
+    }
+    if (step instanceof Union union) {
+      return CombinedFlow.ofUnion(union, inputs);
+    }
+    if (readers > 1 && step instanceof Join) {
+      throw new Obstacle("a join of " + table + " with itself");
+    }
+    if (inputs.size() > 1 && !(step instanceof Join)) {
+      throw obstacleIn(step);
+    }
+    Flow input = inputs.get(inputs.get(0).readsTheTable() ? 0 : 1);
+    Flow own =
+        step instanceof Join join
+            ? CombinedFlow.ofJoin(join, inputs.get(0), inputs.get(1))
+            : input.through(step);
+    return breaksTies && (step instanceof Join || step instanceof Generate)
+        ? own.withinKeysOf(input, step)
+        : own;
+  }
+
+  /** Empty if none of the step's subqueries reads the table. */
+  private Optional<Flow> flowOfSubqueries(LogicalPlan step, boolean inputReads) throws Obstacle {
+    Optional<Flow> found = Optional.empty();
+    for (SubqueryExpression subquery :
+        Iterables.filter(SafePlan.expressionsOf(step), SubqueryExpression.class)) {
+      Flow inner = flowOf(subquery.plan());
+      if (inner.readsTheTable()) {
+        if (inputReads || found.isPresent()) {
+          throw new Obstacle("a subquery over " + table + " beside another use of it");
+        }
+        found =
+            step instanceof Filter filter && !breaksTies
+                ? CombinedFlow.ofSubquery(filter, subquery, inner)
+                : Optional.empty();
+        if (found.isEmpty()) {
+          throw new Obstacle(
+              "a subquery over " + table + " other than a plain EXISTS or IN, such as NOT IN");
+        }
       }
     }
-    if (step instanceof WithCTE) {
-      return inputs.get(inputs.size() - 1);
-    }
-    if (inputs.stream().allMatch(Flow.NONE::equals)) {
-      return Flow.NONE;
-    }
-    return inputs.size() == 1 ? through(step, inputs.get(0)) : combined(step, inputs);
+    return found;
   }
 
   private Flow flowOf(CTERelationRef reference) throws Obstacle {
@@ -189,103 +217,16 @@ public final class QueryShape {
     if (defined == null) {
       throw new Obstacle("a recursive query");
     }
-    List<Attribute> inner = asJava(requireNonNull(definitions.get(reference.cteId())).output());
+    if (defined.kind() != Kind.BY_KEY) {
+      return defined.with(reference);
+    }
+    List<Attribute> inner = asJava(defined.reach().output());
     List<Attribute> outer = asJava(reference.output());
-    return new Flow(
-        defined.kind(),
+    return Flow.byKey(
+        reference,
         IntStream.range(0, outer.size())
-            .filter(i -> defined.keys().contains(inner.get(i).exprId()))
-            .mapToObj(i -> outer.get(i).exprId())
-            .collect(toImmutableSet()));
-  }
-
-  private Flow through(LogicalPlan step, Flow input) throws Obstacle {
-    if (PASSING.contains(step.nodeName())) {
-      return input;
-    }
-    boolean isGrouped = input.kind() == Kind.BY_GROUP;
-    if (step instanceof Filter) {
-      if (isGrouped) {
-        filtersOfGroups.add(step);
-      }
-      return input;
-    }
-    if (step instanceof Project project) {
-      return isGrouped
-          ? grouped(
-              asJava(project.projectList()),
-              value ->
-                  asJava(value.references().toSeq()).stream()
-                      .allMatch(column -> input.keys().contains(column.exprId())))
-          : input;
-    }
-    if (step instanceof Aggregate aggregate && !isGrouped) {
-      if (aggregate.groupingExpressions().isEmpty()) {
-        throw new Obstacle("an aggregate without GROUP BY");
-      }
-      return grouped(
-          asJava(aggregate.aggregateExpressions()),
-          value -> followsFrom(asJava(aggregate.groupingExpressions()), value));
-    }
-    if (step instanceof Distinct && !isGrouped) {
-      return grouped(asJava(step.output()), column -> SqlTypes.comparesExactly(column.dataType()));
-    }
-    if (step instanceof Generate && !isGrouped) {
-      return input;
-    }
-    throw obstacleIn(step, isGrouped);
-  }
-
-  private Flow combined(LogicalPlan step, List<Flow> inputs) throws Obstacle {
-    if (inputs.stream().anyMatch(input -> input.kind() == Kind.BY_GROUP)) {
-      throw obstacleIn(step, /* isGrouped= */ true);
-    }
-    if (step instanceof Union) {
-      if (inputs.contains(Flow.NONE)) {
-        throw new Obstacle("a UNION of " + table + " with other rows");
-      }
-      return Flow.ROWS;
-    }
-    if (!(step instanceof Join join)) {
-      throw obstacleIn(step, /* isGrouped= */ false);
-    }
-    if (!inputs.contains(Flow.NONE)) {
-      throw new Obstacle("a join of " + table + " with itself");
-    }
-    String type = join.joinType().sql();
-    if (!type.matches(
-        "INNER|CROSS|"
-            + (inputs.get(0).equals(Flow.ROWS) ? "LEFT (OUTER|SEMI|ANTI)" : "RIGHT OUTER"))) {
-      throw new Obstacle("a " + type + " JOIN that asks whether " + table + " has a match");
-    }
-    return Flow.ROWS;
-  }
-
-  /**
-   * Whether every row of a group gives the value that the group does. A condition on it is carried
-   * down to the rows, where one that is grouped with 0.0 may have -0.0.
-   */
-  private static boolean followsFrom(List<Expression> grouping, Expression value) {
-    if (grouping.stream().anyMatch(value::semanticEquals)) {
-      return SqlTypes.comparesExactly(value.dataType());
-    }
-    return !(value instanceof Attribute || value instanceof AggregateExpression)
-        && asJava(value.children()).stream().allMatch(part -> followsFrom(grouping, part));
-  }
-
-  private static Flow grouped(
-      List<? extends NamedExpression> columns, Predicate<Expression> isKey) {
-    return new Flow(
-        Kind.BY_GROUP,
-        columns.stream()
-            .filter(
-                column ->
-                    column instanceof Expression value
-                        && !value.references().isEmpty()
-                        && !value.containsPattern(TreePattern.PLAN_EXPRESSION())
-                        && isKey.test(value))
-            .map(NamedExpression::exprId)
-            .collect(toImmutableSet()));
+            .filter(i -> defined.knows(inner.get(i)))
+            .mapToObj(outer::get));
   }
 
   static boolean isNamed(CTERelationDef definition, String name) {
@@ -294,21 +235,17 @@ public final class QueryShape {
   }
 
   /** Names a step as users call it. */
-  static Obstacle obstacleIn(LogicalPlan step, boolean isGrouped) {
+  static Obstacle obstacleIn(LogicalPlan step) {
     String name = step.nodeName();
     return new Obstacle(
         switch (name) {
-          case "Window" -> "a window function";
           case "Expand" -> "ROLLUP, CUBE, grouping sets or sliding windows";
           case "Intersect", "Except", "Offset" -> name.toUpperCase(Locale.ROOT);
           case "GlobalLimit", "LocalLimit" -> "LIMIT";
           case "Sample" -> "TABLESAMPLE";
           case "LateralJoin" -> "a lateral join";
           case "UnionLoop" -> "a recursive query";
-          default ->
-              isGrouped
-                  ? "a further " + name.toLowerCase(Locale.ROOT) + " after its GROUP BY"
-                  : "a step that Spark calls " + name;
+          default -> "a step that Spark calls " + name;
         });
   }
 }

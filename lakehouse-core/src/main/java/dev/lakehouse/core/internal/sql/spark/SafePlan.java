@@ -4,15 +4,20 @@ import static scala.jdk.javaapi.CollectionConverters.asJava;
 
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Sets;
+import com.google.common.collect.Streams;
 import com.google.common.graph.Traverser;
 import dev.lakehouse.core.internal.spark.ClockWords;
 import dev.lakehouse.core.internal.sql.SqlTypes;
 import dev.lakehouse.core.internal.sql.spark.QueryShape.Obstacle;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import org.apache.spark.sql.catalyst.expressions.ArraySort$;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.LambdaFunction;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.RankLike;
 import org.apache.spark.sql.catalyst.expressions.RowFrame$;
 import org.apache.spark.sql.catalyst.expressions.ScalaUDF;
@@ -22,9 +27,13 @@ import org.apache.spark.sql.catalyst.expressions.WindowExpression;
 import org.apache.spark.sql.catalyst.expressions.WindowFrame;
 import org.apache.spark.sql.catalyst.expressions.WindowSpecDefinition;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.Distinct;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.SetOperation;
+import org.apache.spark.sql.catalyst.plans.logical.Window;
 import org.apache.spark.sql.catalyst.trees.TreePattern;
 import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.NumericType;
@@ -32,7 +41,7 @@ import org.apache.spark.sql.types.NumericType;
 /**
  * Holds a whole plan to the steps and expressions that are known to give the same values whenever
  * they are computed. An update mixes rows of several runs, so even the parts that read no changed
- * table must.
+ * table must. A window function that {@link #breaksTies} is left to {@link QueryShape}.
  */
 final class SafePlan {
   private static final Set<String> STEPS =
@@ -58,6 +67,11 @@ final class SafePlan {
               "Window"));
 
   private static final Set<String> COLLECTING = Set.of("CollectList", "CollectSet");
+
+  /** The window functions that go by a row's place, which ties leave open. */
+  private static final Set<String> BY_PLACE =
+      Set.of("RowNumber", "NTile", "Lag", "Lead", "NthValue", "First", "Last");
+
   private static final Set<String> EQUALITIES =
       Set.of("EqualTo", "EqualNullSafe", "In", "InSubquery");
 
@@ -91,10 +105,10 @@ final class SafePlan {
     }
     for (LogicalPlan step : PLANS.depthFirstPreOrder(plan)) {
       if (!STEPS.contains(step.nodeName())) {
-        throw QueryShape.obstacleIn(step, /* isGrouped= */ false);
+        throw QueryShape.obstacleIn(step);
       }
       for (Expression expression : asJava(step.expressions())) {
-        require(expression, /* ignoresOrder= */ false);
+        require(expression, Set.of());
       }
     }
   }
@@ -123,18 +137,54 @@ final class SafePlan {
     return equates && tellsApart;
   }
 
-  /** {@code ignoresOrder} says that the array which the expression gives is sorted or counted. */
-  private static void require(Expression expression, boolean ignoresOrder) throws Obstacle {
+  /**
+   * Returns the columns that are computed from the floats of several rows. Their values can differ
+   * between two runs: a sum in its last digits, and a group of 0.0 and -0.0 in its sign.
+   */
+  static Set<ExprId> unsteadyColumns(LogicalPlan plan) {
+    Set<ExprId> found = new HashSet<>();
+    for (LogicalPlan step : PLANS.depthFirstPreOrder(plan)) {
+      List<? extends NamedExpression> columns = List.of();
+      if (step instanceof Aggregate aggregate) {
+        List<Expression> grouping = asJava(aggregate.groupingExpressions());
+        columns =
+            asJava(aggregate.aggregateExpressions()).stream()
+                .filter(column -> !Flow.followsFrom(grouping, (Expression) column))
+                .toList();
+      } else if (step instanceof Window window) {
+        columns = asJava(window.windowExpressions());
+      } else if (step instanceof Distinct || step instanceof SetOperation) {
+        columns = asJava(step.output());
+      }
+      columns.stream()
+          .filter(column -> Iterables.any(partsOf((Expression) column), SafePlan::holdsFloats))
+          .forEach(column -> found.add(column.exprId()));
+    }
+    return found;
+  }
+
+  /** Whether a step has a window function whose value depends on the order of tied rows. */
+  static boolean breaksTies(LogicalPlan step) {
+    return Streams.stream(expressionsOf(step))
+        .anyMatch(
+            part ->
+                BY_PLACE.contains(classOf(part))
+                    || (part instanceof WindowExpression window && countsRows(window)));
+  }
+
+  /**
+   * {@code allowed} names the functions that depend on an order, and may stand here all the same.
+   */
+  private static void require(Expression expression, Set<String> allowed) throws Obstacle {
     // Spark has no step for a session window: it marks the column that it groups by.
     if (expression instanceof Attribute column
         && column.metadata().contains(SessionWindow.marker())) {
       throw new Obstacle("a session_window");
     }
-    if (expression instanceof WindowExpression window && countsRows(window)) {
-      throw new Obstacle("a window function that depends on the order of tied rows");
+    if (expression instanceof WindowExpression window && countsRows(window) && !isOrdered(window)) {
+      throw new Obstacle("a window function that counts rows without ORDER BY");
     }
-    if (!SafeExpressions.contains(expression)
-        && !(ignoresOrder && COLLECTING.contains(classOf(expression)))) {
+    if (!SafeExpressions.contains(expression) && !allowed.contains(classOf(expression))) {
       throw new Obstacle(
           (expression instanceof ScalaUDF call && call.udfName().isDefined()
                   ? call.udfName().get()
@@ -146,9 +196,19 @@ final class SafePlan {
     }
     for (Expression argument : asJava(expression.children())) {
       require(
-          argument,
-          expression instanceof AggregateExpression ? ignoresOrder : ignoresOrder(expression));
+          argument, expression instanceof AggregateExpression ? allowed : allowedIn(expression));
     }
+  }
+
+  private static Set<String> allowedIn(Expression call) {
+    if (call instanceof WindowExpression window && isOrdered(window)) {
+      return BY_PLACE;
+    }
+    return ignoresOrder(call) ? COLLECTING : Set.of();
+  }
+
+  private static boolean isOrdered(WindowExpression window) {
+    return window.windowSpec().orderSpec().nonEmpty();
   }
 
   private static boolean ignoresOrder(Expression call) {

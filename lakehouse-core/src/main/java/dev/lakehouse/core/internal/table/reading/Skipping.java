@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.common.collect.Range;
 import dev.lakehouse.core.internal.rows.Condition;
 import dev.lakehouse.core.internal.rows.ValueKind;
 import dev.lakehouse.core.internal.table.files.DataFile;
@@ -88,5 +89,16 @@ public final class Skipping {
       }
     }
     return statistics;
+  }
+
+  /** The least and the greatest value of a column of whole numbers. Empty if it may have a null. */
+  public Optional<Range<Long>> wholeNumbers(String column) {
+    JsonNode least = statistics().path("minValues").path(column);
+    JsonNode most = statistics().path("maxValues").path(column);
+    return least.isIntegralNumber()
+            && most.isIntegralNumber()
+            && statistics().path("nullCount").path(column).asLong(1) == 0
+        ? Optional.of(Range.closed(least.asLong(), most.asLong()))
+        : Optional.empty();
   }
 }

@@ -38,8 +38,8 @@ class QueryShapeTest {
       select * from sales join (select shop, rank() over (order by city) r, count(*) over (partition by city) n from shops) using (shop) |
       select * from sales where exists (select * from shops s where s.shop = sales.shop) |
       select shop, session_window.start from sales group by shop, session_window(at, '30 minutes') | a session_window
-      select cast(price as string) p, count(*) n from sales group by price | a GROUP BY without a column
-      select cast(k.price as string) p from (select distinct struct(price) k from sales) | a GROUP BY without a column
+      select cast(price as string) p, count(*) n from sales group by price | no column in its result
+      select cast(k.price as string) p from (select distinct struct(price) k from sales) | no column in its result
       select cast(price as string) p, count(*) n from sales join shops on price = shops.shop group by 1 | tells 0.0 from -0.0
       select shop, count(*) n from sales join shops using (shop) group by shop, city collate UTF8_LCASE | a collation
       select shop, first(price) p from sales group by 1 | first, which is not known
@@ -48,25 +48,41 @@ class QueryShapeTest {
       select * from sales join (select shop, row_number() over (order by city) r from shops) using (shop) | the order of tied rows
       select * from sales where at > cast('today' as date) | the clock
       select shop, version() v from sales | version
-      select count(*) n from sales group by shop                                     | a GROUP BY without a column
-      select price, count(*) n from sales group by 1                                 | a GROUP BY without a column
-      select shop, rank() over (order by price) r from sales                         | a window function
+      select count(*) n from sales group by shop                                     | no column in its result
+      select price, count(*) n from sales group by 1                                 | no column in its result
+      select shop, rank() over (order by price) r from sales                         | a window function without PARTITION BY
       select shop, count(*) n from sales group by rollup (shop)                      | ROLLUP
       select * from sales limit 3                                                             | LIMIT
       select * from sales join (select * from shops limit 1) using (shop)                              | LIMIT
       select * from sales where at > now()                                                    | the clock
       select * from sales where shop in (select shop from shops where rand() > 0.5)           | random numbers
       select * from sales where at > (select current_date)                                    | the clock
-      select * from shops left join sales using (shop)                                        | a LEFT OUTER JOIN
-      select * from sales full join shops using (shop)                                        | a FULL OUTER JOIN
-      select * from shops anti join sales using (shop)                                        | a LEFT ANTI JOIN
-      select a.shop from sales a join sales b using (at)                             | a join of sales with itself
-      select * from sales where price > (select avg(price) from sales)                        | an aggregate without GROUP BY
-      select * from shops where exists (select * from sales s where s.shop = shops.shop)               | a subquery over sales
-      select shop from sales union all select shop from shops                        | a UNION of sales with other rows
-      select shop from sales except select shop from shops                           | EXCEPT
-      select n, count(*) m from (select count(*) n from sales group by shop) group by n | a further aggregate
-      select * from (select shop, count(*) n from sales group by 1) join shops using (shop)   | a further join
+      select * from shops left join sales using (shop) |
+      select * from sales full join shops using (shop) |
+      select * from shops anti join sales using (shop) |
+      select at from shops left join sales using (shop) | no column in its result
+      select a.shop from sales a join sales b using (at) | a join of sales with itself
+      select * from sales where price > (select avg(price) from sales) | an aggregate without GROUP BY
+      select * from shops where not exists (select * from sales s where s.shop = shops.shop) |
+      select * from shops where shop in (select shop from sales group by 1 having count(*) > 1) |
+      select * from shops where shop in (select count(*) from sales group by shop) | a subquery over sales
+      select * from shops where shop not in (select shop from sales) | a subquery over sales
+      select * from sales where shop in (select shop + 1 from sales) | a subquery over sales
+      select shop from sales union all select shop from shops |
+      select shop from sales except select shop from shops | EXCEPT
+      select n, count(*) m from (select count(*) n from sales group by shop) group by n | a GROUP BY of values
+      select shop, max(n) m from (select shop, count(*) n from sales group by shop, at) group by 1 |
+      select * from (select shop, count(*) n from sales group by 1) join shops using (shop) |
+      select * from (select shop s, count(*) n from sales group by 1) join shops on n = shop | a join on a value
+      select shop, explode(all) t from (select shop, max(tags) all from sales group by 1) | an explode
+      select shop, row_number() over (partition by shop order by at) r, lag(price) over (partition by shop order by at) p from sales |
+      select at, rank() over (partition by shop order by at) r from sales | no column in its result
+      select city from (select *, row_number() over (partition by shop order by at) r from sales) s join shops p on s.shop = p.shop and tags[0] = city | no column in its result
+      select p.*, at from shops p left join (select *, row_number() over (partition by shop order by at) r from sales) s on s.shop = p.shop and r = 1 |
+      select mean, at from (select shop, bigint(avg(shop * 1e-1)) mean from shops group by 1) left join sales using (shop) | no column in its result
+      select * from (select shop s, count(*) n from sales group by 1) join shops on n = shop and city = 'Ulm' | a join on a value
+      select shop, first(price) over (partition by shop) p from sales | first, which is not known
+      select shop, sum(price) over (partition by shop rows 1 preceding) p from sales | counts rows without ORDER BY
       """)
   void whatKeepsAChangeFromBeingFollowedIsNamed(String sql, String construct) throws SqlProblem {
     String found =

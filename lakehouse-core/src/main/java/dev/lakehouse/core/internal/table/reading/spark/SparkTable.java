@@ -39,6 +39,7 @@ import org.apache.spark.sql.catalyst.expressions.BasePredicate;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.InSet;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.expressions.Predicate$;
@@ -254,6 +255,16 @@ public final class SparkTable implements FileIndex {
     }
     String column = attribute.name();
     ValueKind kind = requireNonNull(kinds.get(column));
+    if (filter instanceof InSet set) {
+      List<Object> sorted =
+          asJava(set.hset()).stream()
+              .flatMap(
+                  value ->
+                      Stream.ofNullable(constant(new Literal(value, attribute.dataType()), kind)))
+              .sorted(kind::compare)
+              .toList();
+      return file -> sorted.size() < set.hset().size() || file.mayHoldAny(column, kind, sorted);
+    }
     // What is not a constant becomes an open bound.
     List<@Nullable Object> values =
         operands.stream().skip(1).map(operand -> constant(operand, kind)).toList();
